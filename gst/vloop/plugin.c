@@ -1,0 +1,17 @@
+/* The plugin's entry point.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "gstvloopelements.h"
+
+static gboolean
+plugin_init (GstPlugin *plugin)
+{
+  return GST_ELEMENT_REGISTER (vlooptestsrc, plugin);
+}
+
+/* The source is LGPL, but libmaxflow makes the binary GPL. */
+GST_PLUGIN_DEFINE (GST_VERSION_MAJOR, GST_VERSION_MINOR, vloop,
+    "Seamless endless loops from a few seconds of video", plugin_init, VERSION,
+    "GPL", PACKAGE, GST_PACKAGE_ORIGIN)
