@@ -2,7 +2,13 @@ elements_deps = [vloop_dep, gst_base_dep]
 
 # The command links the elements too, so it runs wherever it lies.
 elements_lib = static_library('gstvloopelements',
+  'gstvlooptestbackdrop.c',
+  'gstvlooptestlake.c',
+  'gstvlooptestpatterns.c',
+  'gstvlooptestreeds.c',
+  'gstvlooptestrenderer.c',
   'gstvlooptestsrc.c',
+  'gstvlooptesttexture.c',
   dependencies: elements_deps,
   gnu_symbol_visibility: 'hidden',
   pic: true)

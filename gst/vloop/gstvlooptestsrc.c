@@ -1,0 +1,633 @@
+/* A source of generated scenes with known truth.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+/**
+ * SECTION:element-vlooptestsrc
+ * @title: vlooptestsrc
+ * @see_also: videotestsrc
+ *
+ * Generates scenes whose periods and still regions are known, for testing and
+ * demonstrating elements that make loops.
+ *
+ * Frame n depends only on the properties, the caps and n, so a seek gives the
+ * frame that playing gives. With #GstBaseSrc:num-buffers set, the stream is a
+ * clip of that many frames: it has a duration, and ends there after any seek.
+ * A frame rate of 0/1 gives frame 0 alone.
+ *
+ * ## Scenes
+ *
+ * Scenes are laid out for 16:9 and stretched over the frame. Below, x and y
+ * are fractions of the width and height from the top left, true to within a
+ * chroma sample. P and Q are #GstVloopTestSrc:period and
+ * #GstVloopTestSrc:second-period in whole frames. "Still" and "repeats" mean
+ * byte for byte, provided that #GstVloopTestSrc:noise is 0.
+ *
+ * * `pendulum`: repeats after P frames and no sooner. The pendulum stays
+ *   within x 0.23 to 0.77 and y 0.07 to 0.91, before a still, textured wall.
+ *   It is furthest right in frame 0 and swings back the way it came, so
+ *   frames n and P - n look alike.
+ * * `two-periods`: the patch at x 1/16 to 7/16 repeats after P frames, and the
+ *   one at x 9/16 to 15/16 after Q. Both span y 1/8 to 7/8. The rest is still.
+ * * `drift`: waves with period P fill the picture. At t seconds, a light adds
+ *   6t / sqrt (1 + (t / 16)²) to every luma sample of limited-range video: 6
+ *   levels a second at first, and 96 in the limit. Nothing clips, and no two
+ *   frames are equal until the light has settled, minutes later.
+ * * `passer-by`: the lower half is water that repeats after P frames. The
+ *   upper half is still up to 1 s, and again from 2 s. In between, a dark disc
+ *   enters from the left at a steady speed, along y 1/8 to 3/8. It comes to
+ *   rest at x 0.43 to 0.57.
+ * * `still`: the wall alone. All frames are equal.
+ * * `lake`: a lake at dusk, which ignores both periods and never repeats.
+ *   Clouds drift above y 0.36; water and reeds move below y 0.5. The mountains
+ *   are still, as is all of the band between those lines.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 vlooptestsrc scene=lake ! video/x-raw,width=1280,height=720 \
+ *     ! videoconvert ! autovideosink
+ * ]|
+ * Shows the lake.
+ *
+ * Since: 0.1
+ */
+
+#include "config.h"
+
+#include <glib/gi18n-lib.h>
+#include <gst/base/gstpushsrc.h>
+
+#include "gstvloopelements.h"
+#include "gstvlooptestrenderer.h"
+
+GST_DEBUG_CATEGORY_STATIC (gst_vloop_test_src_debug);
+#define GST_CAT_DEFAULT gst_vloop_test_src_debug
+
+typedef enum
+{
+  GST_VLOOP_TEST_SCENE_PENDULUM,
+  GST_VLOOP_TEST_SCENE_TWO_PERIODS,
+  GST_VLOOP_TEST_SCENE_DRIFT,
+  GST_VLOOP_TEST_SCENE_PASSER_BY,
+  GST_VLOOP_TEST_SCENE_STILL,
+  GST_VLOOP_TEST_SCENE_LAKE,
+} GstVloopTestScene;
+
+static const GstVloopTestPainter *const painters[] = {
+  [GST_VLOOP_TEST_SCENE_PENDULUM] = &gst_vloop_test_painter_pendulum,
+  [GST_VLOOP_TEST_SCENE_TWO_PERIODS] = &gst_vloop_test_painter_two_periods,
+  [GST_VLOOP_TEST_SCENE_DRIFT] = &gst_vloop_test_painter_drift,
+  [GST_VLOOP_TEST_SCENE_PASSER_BY] = &gst_vloop_test_painter_passer_by,
+  [GST_VLOOP_TEST_SCENE_STILL] = &gst_vloop_test_painter_still,
+  [GST_VLOOP_TEST_SCENE_LAKE] = &gst_vloop_test_painter_lake,
+};
+
+/**
+ * GstVloopTestScene:
+ *
+ * What #GstVloopTestSrc draws.
+ *
+ * Since: 0.1
+ */
+#define GST_TYPE_VLOOP_TEST_SCENE (gst_vloop_test_scene_get_type ())
+static GType
+gst_vloop_test_scene_get_type (void)
+{
+  static const GEnumValue values[] = {
+    { GST_VLOOP_TEST_SCENE_PENDULUM,
+        "A pendulum with exactly 'period', before a still wall", "pendulum" },
+    { GST_VLOOP_TEST_SCENE_TWO_PERIODS,
+        "A patch with 'period' on the left and one with 'second-period' on the "
+        "right, in a still surround",
+        "two-periods" },
+    { GST_VLOOP_TEST_SCENE_DRIFT,
+        "Waves with 'period', under a light that rises by 6 grey levels a "
+        "second and levels off at 96",
+        "drift" },
+    { GST_VLOOP_TEST_SCENE_PASSER_BY,
+        "Water with 'period' in the lower half; in the still upper half, a "
+        "dark disc enters at 1 s and rests in the middle from 2 s",
+        "passer-by" },
+    { GST_VLOOP_TEST_SCENE_STILL, "A wall where nothing moves", "still" },
+    { GST_VLOOP_TEST_SCENE_LAKE,
+        "A lake at dusk that never repeats, below still mountains", "lake" },
+    { 0, NULL, NULL },
+  };
+  static gsize type = 0;
+
+  if (g_once_init_enter (&type))
+    g_once_init_leave (
+        &type, g_enum_register_static ("GstVloopTestScene", values));
+  return type;
+}
+
+#define DEFAULT_SCENE GST_VLOOP_TEST_SCENE_PENDULUM
+#define DEFAULT_PERIOD (1200 * GST_MSECOND)
+#define DEFAULT_SECOND_PERIOD (1700 * GST_MSECOND)
+#define DEFAULT_SEED 0
+#define DEFAULT_NOISE 0
+#define DEFAULT_IS_LIVE FALSE
+
+enum
+{
+  PROP_0,
+  PROP_SCENE,
+  PROP_PERIOD,
+  PROP_SECOND_PERIOD,
+  PROP_SEED,
+  PROP_NOISE,
+  PROP_IS_LIVE,
+};
+
+typedef struct
+{
+  GstVloopTestScene scene;
+  GstClockTime period, second_period;
+  guint seed, noise;
+} Settings;
+
+typedef struct
+{
+  /* Written under the object lock, for the sake of queries. */
+  GstVideoInfo info;
+
+  /* Made on demand, for this scene and seed. */
+  GstVloopTestRenderer *renderer;
+  GstVloopTestScene scene;
+  guint seed;
+
+  /* A time and not a frame number, since a seek can come before the caps and
+   * the frame rate can change. */
+  GstClockTime position;
+  gboolean reverse;
+} State;
+
+#define GST_TYPE_VLOOP_TEST_SRC (gst_vloop_test_src_get_type ())
+G_DECLARE_FINAL_TYPE (
+    GstVloopTestSrc, gst_vloop_test_src, GST, VLOOP_TEST_SRC, GstPushSrc)
+
+struct _GstVloopTestSrc
+{
+  GstPushSrc parent;
+
+  Settings settings; /* Guarded by the object lock. */
+  State state; /* Guarded by the stream lock; cleared on stop. */
+};
+
+static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE ("src",
+    GST_PAD_SRC, GST_PAD_ALWAYS,
+    GST_STATIC_CAPS ("video/x-raw, format = (string) { I420, YV12, NV12 }, "
+                     "width = (int) [ 1, 16384 ], height = (int) [ 1, 16384 ], "
+                     "framerate = " GST_VIDEO_FPS_RANGE ", "
+                     "interlace-mode = (string) progressive"));
+
+#define gst_vloop_test_src_parent_class parent_class
+G_DEFINE_TYPE (GstVloopTestSrc, gst_vloop_test_src, GST_TYPE_PUSH_SRC);
+GST_ELEMENT_REGISTER_DEFINE (
+    vlooptestsrc, "vlooptestsrc", GST_RANK_NONE, GST_TYPE_VLOOP_TEST_SRC);
+
+/* GST_CLOCK_TIME_NONE if frame @n never comes. */
+static GstClockTime
+frame_to_time (const GstVideoInfo *info, guint64 n)
+{
+  if (info->fps_n == 0)
+    return n == 0 ? 0 : GST_CLOCK_TIME_NONE;
+  return gst_util_uint64_scale (n, info->fps_d * GST_SECOND, info->fps_n);
+}
+
+/* The frame on show at @time, given that timestamps are rounded down. */
+static guint64
+time_to_frame (const GstVideoInfo *info, GstClockTime time)
+{
+  if (info->fps_n == 0)
+    return 0;
+  return gst_util_uint64_scale_ceil (
+             time + 1, info->fps_n, info->fps_d * GST_SECOND) -
+      1;
+}
+
+/* Integer arithmetic, so that every cycle gets the very same phases. */
+static gfloat
+frame_to_phase (const GstVideoInfo *info, guint64 n, GstClockTime period)
+{
+  guint64 n_frames = gst_util_uint64_scale_round (
+      period, info->fps_n, info->fps_d * GST_SECOND);
+
+  n_frames = MAX (n_frames, 2);
+  return (gdouble) (n % n_frames) / n_frames;
+}
+
+/* GST_CLOCK_TIME_NONE if the stream is endless or has no caps yet. */
+static GstClockTime
+gst_vloop_test_src_get_duration (GstVloopTestSrc *self)
+{
+  GstClockTime duration = GST_CLOCK_TIME_NONE;
+
+  GST_OBJECT_LOCK (self);
+  gint n_frames = GST_BASE_SRC (self)->num_buffers;
+
+  if (n_frames >= 0)
+    duration = frame_to_time (&self->state.info, n_frames);
+  GST_OBJECT_UNLOCK (self);
+  return duration;
+}
+
+static GstCaps *
+gst_vloop_test_src_fixate (GstBaseSrc *src, GstCaps *caps)
+{
+  caps = gst_caps_make_writable (caps);
+
+  GstStructure *s = gst_caps_get_structure (caps, 0);
+
+  gst_structure_fixate_field_nearest_int (s, "width", 640);
+  gst_structure_fixate_field_nearest_int (s, "height", 360);
+  gst_structure_fixate_field_nearest_fraction (s, "framerate", 30, 1);
+  if (gst_structure_has_field (s, "pixel-aspect-ratio"))
+    gst_structure_fixate_field_nearest_fraction (s, "pixel-aspect-ratio", 1, 1);
+  else
+    gst_structure_set (s, "pixel-aspect-ratio", GST_TYPE_FRACTION, 1, 1, NULL);
+
+  return GST_BASE_SRC_CLASS (parent_class)->fixate (src, caps);
+}
+
+static gboolean
+gst_vloop_test_src_set_caps (GstBaseSrc *src, GstCaps *caps)
+{
+  GstVloopTestSrc *self = GST_VLOOP_TEST_SRC (src);
+  GstVideoInfo info;
+
+  if (!gst_video_info_from_caps (&info, caps)) {
+    GST_WARNING_OBJECT (self, "unusable caps %" GST_PTR_FORMAT, caps);
+    return FALSE;
+  }
+
+  GST_DEBUG_OBJECT (self, "caps %" GST_PTR_FORMAT, caps);
+  g_clear_pointer (&self->state.renderer, gst_vloop_test_renderer_free);
+  GST_OBJECT_LOCK (self);
+  self->state.info = info;
+  GST_OBJECT_UNLOCK (self);
+  return TRUE;
+}
+
+static gboolean
+gst_vloop_test_src_decide_allocation (GstBaseSrc *src, GstQuery *query)
+{
+  GstVloopTestSrc *self = GST_VLOOP_TEST_SRC (src);
+  g_autoptr (GstBufferPool) pool = NULL;
+  GstCaps *caps;
+  guint size = 0, min = 0, max = 0;
+
+  if (gst_query_get_n_allocation_pools (query) == 0)
+    gst_query_add_allocation_pool (query, NULL, 0, 0, 0);
+  gst_query_parse_nth_allocation_pool (query, 0, &pool, &size, &min, &max);
+  gst_query_parse_allocation (query, &caps, NULL);
+
+  if (pool == NULL)
+    pool = gst_video_buffer_pool_new ();
+  size = MAX (size, self->state.info.size);
+
+  GstStructure *config = gst_buffer_pool_get_config (pool);
+
+  gst_buffer_pool_config_set_params (config, caps, size, min, max);
+  if (gst_query_find_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL))
+    gst_buffer_pool_config_add_option (
+        config, GST_BUFFER_POOL_OPTION_VIDEO_META);
+
+  /* The base class configures the pool again, and handles a refusal. */
+  gst_buffer_pool_set_config (pool, config);
+  gst_query_set_nth_allocation_pool (query, 0, pool, size, min, max);
+
+  return GST_BASE_SRC_CLASS (parent_class)->decide_allocation (src, query);
+}
+
+static gboolean
+gst_vloop_test_src_query (GstBaseSrc *src, GstQuery *query)
+{
+  GstVloopTestSrc *self = GST_VLOOP_TEST_SRC (src);
+
+  switch (GST_QUERY_TYPE (query)) {
+    case GST_QUERY_DURATION: {
+      GstClockTime duration = gst_vloop_test_src_get_duration (self);
+      GstFormat format;
+
+      gst_query_parse_duration (query, &format, NULL);
+      if (format != GST_FORMAT_TIME || !GST_CLOCK_TIME_IS_VALID (duration))
+        break;
+      gst_query_set_duration (query, format, duration);
+      return TRUE;
+    }
+    case GST_QUERY_LATENCY: {
+      GST_OBJECT_LOCK (self);
+      GstClockTime latency = frame_to_time (&self->state.info, 1);
+      GST_OBJECT_UNLOCK (self);
+
+      if (!gst_base_src_is_live (src) || !GST_CLOCK_TIME_IS_VALID (latency))
+        break;
+      gst_query_set_latency (query, TRUE, latency, GST_CLOCK_TIME_NONE);
+      return TRUE;
+    }
+    default:
+      break;
+  }
+  return GST_BASE_SRC_CLASS (parent_class)->query (src, query);
+}
+
+/* The base class waits on the clock for the times given here. */
+static void
+gst_vloop_test_src_get_times (
+    GstBaseSrc *src, GstBuffer *buffer, GstClockTime *start, GstClockTime *end)
+{
+  *start = *end = GST_CLOCK_TIME_NONE;
+  if (!gst_base_src_is_live (src))
+    return;
+
+  *start = GST_BUFFER_PTS (buffer);
+  if (GST_BUFFER_DURATION_IS_VALID (buffer))
+    *end = *start + GST_BUFFER_DURATION (buffer);
+}
+
+static gboolean
+gst_vloop_test_src_is_seekable (GstBaseSrc *src)
+{
+  return TRUE;
+}
+
+static gboolean
+gst_vloop_test_src_do_seek (GstBaseSrc *src, GstSegment *segment)
+{
+  GstVloopTestSrc *self = GST_VLOOP_TEST_SRC (src);
+  gboolean reverse = segment->rate < 0;
+
+  if (reverse) {
+    GstClockTime stop = MIN (
+        segment->stop, gst_vloop_test_src_get_duration (self));
+
+    if (!GST_CLOCK_TIME_IS_VALID (stop) || stop < segment->start) {
+      GST_WARNING_OBJECT (self, "no end to play backwards from");
+      return FALSE;
+    }
+    if (stop != segment->stop)
+      segment->position = segment->stop = stop;
+  }
+
+  segment->time = segment->start;
+  self->state.position = segment->position;
+  self->state.reverse = reverse;
+
+  /* Frames sent before the seek must not shorten the clip after it. */
+  src->num_buffers_left = src->num_buffers;
+  return TRUE;
+}
+
+static gboolean
+gst_vloop_test_src_ensure_renderer (
+    GstVloopTestSrc *self, const Settings *settings)
+{
+  State *state = &self->state;
+
+  if (state->scene != settings->scene || state->seed != settings->seed)
+    g_clear_pointer (&state->renderer, gst_vloop_test_renderer_free);
+
+  if (state->renderer == NULL) {
+    GST_DEBUG_OBJECT (self, "preparing scene %d with seed %u", settings->scene,
+        settings->seed);
+    state->scene = settings->scene;
+    state->seed = settings->seed;
+    state->renderer = gst_vloop_test_renderer_new (
+        painters[state->scene], &state->info, state->seed);
+  }
+  return state->renderer != NULL;
+}
+
+static GstFlowReturn
+gst_vloop_test_src_draw (GstVloopTestSrc *self, guint64 n, GstBuffer *buffer)
+{
+  const GstVideoInfo *info = &self->state.info;
+  GstVideoFrame frame;
+
+  GST_OBJECT_LOCK (self);
+  Settings settings = self->settings;
+  GST_OBJECT_UNLOCK (self);
+
+  if (!gst_vloop_test_src_ensure_renderer (self, &settings)) {
+    GST_ELEMENT_ERROR (self, RESOURCE, NO_SPACE_LEFT,
+        (_ ("Not enough memory to draw the scene.")),
+        ("frames are %dx%d", info->width, info->height));
+    return GST_FLOW_ERROR;
+  }
+
+  /* At these sizes the default layout has padding, which would otherwise make
+   * equal frames differ in a file or a checksum. */
+  if (info->width % 8 != 0 || info->height % 2 != 0)
+    gst_buffer_memset (buffer, 0, 0, gst_buffer_get_size (buffer));
+
+  if (!gst_video_frame_map (&frame, info, buffer, GST_MAP_WRITE)) {
+    GST_ELEMENT_ERROR (
+        self, RESOURCE, WRITE, (NULL), ("could not map the frame"));
+    return GST_FLOW_ERROR;
+  }
+
+  GstVloopTestMoment moment = {
+    .seconds = (gdouble) frame_to_time (info, n) / GST_SECOND,
+    .phase = frame_to_phase (info, n, settings.period),
+    .second_phase = frame_to_phase (info, n, settings.second_period),
+  };
+
+  gst_vloop_test_renderer_render (
+      self->state.renderer, &moment, n, settings.noise, &frame);
+  gst_video_frame_unmap (&frame);
+  return GST_FLOW_OK;
+}
+
+static GstFlowReturn
+gst_vloop_test_src_fill (GstPushSrc *src, GstBuffer *buffer)
+{
+  GstVloopTestSrc *self = GST_VLOOP_TEST_SRC (src);
+  State *state = &self->state;
+
+  if (GST_VIDEO_INFO_FORMAT (&state->info) == GST_VIDEO_FORMAT_UNKNOWN)
+    return GST_FLOW_NOT_NEGOTIATED;
+
+  if (state->reverse
+          ? state->position == 0
+          : state->position >= gst_vloop_test_src_get_duration (self))
+    return GST_FLOW_EOS;
+
+  guint64 n = time_to_frame (
+      &state->info, state->reverse ? state->position - 1 : state->position);
+  GstClockTime start = frame_to_time (&state->info, n);
+  GstClockTime end = frame_to_time (&state->info, n + 1);
+
+  GST_BUFFER_PTS (buffer) = start;
+  GST_BUFFER_DTS (buffer) = GST_CLOCK_TIME_NONE;
+  GST_BUFFER_DURATION (buffer) =
+      GST_CLOCK_TIME_IS_VALID (end) ? end - start : GST_CLOCK_TIME_NONE;
+  GST_BUFFER_OFFSET (buffer) = n;
+  GST_BUFFER_OFFSET_END (buffer) = n + 1;
+  state->position = state->reverse ? start : end;
+
+  GST_LOG_OBJECT (self, "frame %" G_GUINT64_FORMAT " at %" GST_TIME_FORMAT, n,
+      GST_TIME_ARGS (start));
+  return gst_vloop_test_src_draw (self, n, buffer);
+}
+
+static gboolean
+gst_vloop_test_src_stop (GstBaseSrc *src)
+{
+  GstVloopTestSrc *self = GST_VLOOP_TEST_SRC (src);
+
+  g_clear_pointer (&self->state.renderer, gst_vloop_test_renderer_free);
+  GST_OBJECT_LOCK (self);
+  self->state = (State){ 0 };
+  gst_video_info_init (&self->state.info);
+  GST_OBJECT_UNLOCK (self);
+  return TRUE;
+}
+
+static void
+gst_vloop_test_src_set_property (
+    GObject *object, guint prop_id, const GValue *value, GParamSpec *pspec)
+{
+  GstVloopTestSrc *self = GST_VLOOP_TEST_SRC (object);
+
+  /* The base class takes the object lock itself. */
+  if (prop_id == PROP_IS_LIVE) {
+    gst_base_src_set_live (GST_BASE_SRC (self), g_value_get_boolean (value));
+    return;
+  }
+
+  GST_OBJECT_LOCK (self);
+  switch (prop_id) {
+    case PROP_SCENE:
+      self->settings.scene = g_value_get_enum (value);
+      break;
+    case PROP_PERIOD:
+      self->settings.period = g_value_get_uint64 (value);
+      break;
+    case PROP_SECOND_PERIOD:
+      self->settings.second_period = g_value_get_uint64 (value);
+      break;
+    case PROP_SEED:
+      self->settings.seed = g_value_get_uint (value);
+      break;
+    case PROP_NOISE:
+      self->settings.noise = g_value_get_uint (value);
+      break;
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, prop_id, pspec);
+      break;
+  }
+  GST_OBJECT_UNLOCK (self);
+}
+
+static void
+gst_vloop_test_src_get_property (
+    GObject *object, guint prop_id, GValue *value, GParamSpec *pspec)
+{
+  GstVloopTestSrc *self = GST_VLOOP_TEST_SRC (object);
+
+  if (prop_id == PROP_IS_LIVE) {
+    g_value_set_boolean (value, gst_base_src_is_live (GST_BASE_SRC (self)));
+    return;
+  }
+
+  GST_OBJECT_LOCK (self);
+  switch (prop_id) {
+    case PROP_SCENE:
+      g_value_set_enum (value, self->settings.scene);
+      break;
+    case PROP_PERIOD:
+      g_value_set_uint64 (value, self->settings.period);
+      break;
+    case PROP_SECOND_PERIOD:
+      g_value_set_uint64 (value, self->settings.second_period);
+      break;
+    case PROP_SEED:
+      g_value_set_uint (value, self->settings.seed);
+      break;
+    case PROP_NOISE:
+      g_value_set_uint (value, self->settings.noise);
+      break;
+    default:
+      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, prop_id, pspec);
+      break;
+  }
+  GST_OBJECT_UNLOCK (self);
+}
+
+static void
+gst_vloop_test_src_class_init (GstVloopTestSrcClass *klass)
+{
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+  GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
+  GstBaseSrcClass *base_class = GST_BASE_SRC_CLASS (klass);
+  GstPushSrcClass *push_class = GST_PUSH_SRC_CLASS (klass);
+  const GParamFlags flags = G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS;
+
+  GST_DEBUG_CATEGORY_INIT (
+      gst_vloop_test_src_debug, "vlooptestsrc", 0, "Loop test source");
+
+  object_class->set_property = gst_vloop_test_src_set_property;
+  object_class->get_property = gst_vloop_test_src_get_property;
+
+  g_object_class_install_property (object_class, PROP_SCENE,
+      g_param_spec_enum ("scene", "Scene", "What to draw",
+          GST_TYPE_VLOOP_TEST_SCENE, DEFAULT_SCENE,
+          flags | GST_PARAM_MUTABLE_PLAYING));
+  g_object_class_install_property (object_class, PROP_PERIOD,
+      g_param_spec_uint64 ("period", "Period",
+          "Period of the motion in nanoseconds, rounded to whole frames (at "
+          "least 2)",
+          0, G_MAXINT64, DEFAULT_PERIOD, flags | GST_PARAM_MUTABLE_PLAYING));
+  g_object_class_install_property (object_class, PROP_SECOND_PERIOD,
+      g_param_spec_uint64 ("second-period", "Second period",
+          "Period of the right patch of 'two-periods' in nanoseconds, rounded "
+          "to whole frames (at least 2)",
+          0, G_MAXINT64, DEFAULT_SECOND_PERIOD,
+          flags | GST_PARAM_MUTABLE_PLAYING));
+  g_object_class_install_property (object_class, PROP_SEED,
+      g_param_spec_uint ("seed", "Seed",
+          "Selects the textures, the landscape and the noise", 0, G_MAXUINT,
+          DEFAULT_SEED, flags | GST_PARAM_MUTABLE_PLAYING));
+  g_object_class_install_property (object_class, PROP_NOISE,
+      g_param_spec_uint ("noise", "Noise",
+          "Sensor noise: each luma sample of each frame is off by up to this "
+          "many grey levels, evenly distributed",
+          0, 255, DEFAULT_NOISE, flags | GST_PARAM_MUTABLE_PLAYING));
+  g_object_class_install_property (object_class, PROP_IS_LIVE,
+      g_param_spec_boolean ("is-live", "Is live",
+          "Whether to act as a live source", DEFAULT_IS_LIVE, flags));
+
+  gst_element_class_set_static_metadata (element_class, "Loop test source",
+      "Source/Video", "Generates scenes with known periods and still regions",
+      "The gst-vloop authors");
+  gst_element_class_add_static_pad_template (element_class, &src_template);
+
+  base_class->fixate = GST_DEBUG_FUNCPTR (gst_vloop_test_src_fixate);
+  base_class->set_caps = GST_DEBUG_FUNCPTR (gst_vloop_test_src_set_caps);
+  base_class->decide_allocation = GST_DEBUG_FUNCPTR (
+      gst_vloop_test_src_decide_allocation);
+  base_class->query = GST_DEBUG_FUNCPTR (gst_vloop_test_src_query);
+  base_class->get_times = GST_DEBUG_FUNCPTR (gst_vloop_test_src_get_times);
+  base_class->is_seekable = GST_DEBUG_FUNCPTR (gst_vloop_test_src_is_seekable);
+  base_class->do_seek = GST_DEBUG_FUNCPTR (gst_vloop_test_src_do_seek);
+  base_class->stop = GST_DEBUG_FUNCPTR (gst_vloop_test_src_stop);
+  push_class->fill = GST_DEBUG_FUNCPTR (gst_vloop_test_src_fill);
+
+  gst_type_mark_as_plugin_api (GST_TYPE_VLOOP_TEST_SCENE, 0);
+}
+
+static void
+gst_vloop_test_src_init (GstVloopTestSrc *self)
+{
+  self->settings = (Settings){
+    .scene = DEFAULT_SCENE,
+    .period = DEFAULT_PERIOD,
+    .second_period = DEFAULT_SECOND_PERIOD,
+    .seed = DEFAULT_SEED,
+    .noise = DEFAULT_NOISE,
+  };
+  gst_video_info_init (&self->state.info);
+
+  gst_base_src_set_format (GST_BASE_SRC (self), GST_FORMAT_TIME);
+  gst_base_src_set_live (GST_BASE_SRC (self), DEFAULT_IS_LIVE);
+}
