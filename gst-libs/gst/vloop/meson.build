@@ -1,2 +1,90 @@
-vloop_dep = declare_dependency(include_directories: config_inc,
-  dependencies: [gst_video_dep, gio_dep, libm])
+vloop_sources = files(
+  'core/arena.c',
+  'core/clip.c',
+  'core/error.c',
+  'core/i18n.c',
+  'core/job.c',
+  'core/kernels-c.c',
+  'core/kernels.c',
+  'core/memory.c',
+  'core/params.c',
+  'core/plan.c',
+  'core/proxy.c',
+  'core/scene.c',
+  'core/workers.c',
+  'math/expansion.c',
+  'math/filters.c',
+  'math/mincut.cc',
+  'math/poisson.c',
+  'vision/composite.c',
+  'vision/distance.c',
+  'loop/analysis.c',
+  'loop/blend.c',
+  'loop/cells.c',
+  'loop/classify.c',
+  'loop/costs.c',
+  'loop/cuts.c',
+  'loop/loop-plan.c',
+  'loop/loop-scene.c',
+  'loop/periods.c',
+  'loop/pixel.c',
+  'loop/report.c',
+  'loop/timemap.c',
+  'loop/view.c',
+  'loop/whole.c',
+)
+
+vloop_inc = [config_inc, include_directories('../..')]
+public_deps = [gst_dep, gst_video_dep, gio_dep]
+private_deps = [maxflow_dep, libm, dependency('intl'), dependency('threads')]
+vector_libs = []
+
+if have_orc
+  orc_files = {'c': '--implementation', 'h': '--header'}
+  foreach suffix, mode : orc_files
+    vloop_sources += custom_target(
+      input: 'core/vlooporc.orc',
+      output: 'vlooporc.' + suffix,
+      command: [orcc, mode, '--include', 'glib.h', '-o', '@OUTPUT@', '@INPUT@'])
+  endforeach
+  vloop_sources += files('core/kernels-orc.c')
+  private_deps += orc_dep
+endif
+
+# By itself, so that no other code is built for a CPU that may not be there.
+if have_avx2
+  vector_libs += static_library('gstvloop-avx2', 'core/kernels-avx2.c',
+    c_args: '-mavx2',
+    include_directories: vloop_inc,
+    dependencies: gio_dep,
+    gnu_symbol_visibility: 'hidden',
+    pic: true)
+endif
+
+# The plugin, the command and the tests use more than the installed API, so
+# they link this. It registers no GType, and so can share a process with the
+# shared library.
+vloop_internal = static_library('gstvloop-internal', vloop_sources,
+  include_directories: vloop_inc,
+  dependencies: public_deps + private_deps,
+  link_whole: vector_libs,
+  gnu_symbol_visibility: 'inlineshidden',
+  pic: true)
+vloop_dep = declare_dependency(link_with: vloop_internal,
+  include_directories: vloop_inc,
+  dependencies: public_deps + [libm])
+
+vloop_lib = library('gstvloop-' + api_version,
+  link_whole: vloop_internal,
+  dependencies: public_deps + private_deps,
+  version: '0.1.0',
+  install: true)
+
+install_headers('clip.h', 'error.h', 'params.h', 'plan.h', 'scene.h',
+  subdir: 'gstreamer-1.0/gst/vloop')
+
+import('pkgconfig').generate(vloop_lib,
+  name: 'gstreamer-vloop-' + api_version,
+  description: 'Seamless endless loops from a few seconds of video',
+  subdirs: 'gstreamer-1.0',
+  requires: ['gstreamer-video-1.0', 'gio-2.0'])

@@ -1,0 +1,177 @@
+/* Frame-sized blocks of memory, in huge pages, used again and again.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "arena.h"
+
+#include <sys/mman.h>
+#include <unistd.h>
+
+#include "memory.h"
+
+#define HUGE_PAGE ((gsize) 2 << 20)
+#define CHUNK_SIZE (16 * HUGE_PAGE)
+
+typedef struct
+{
+  guint8 *data;
+  gsize size;
+} Chunk;
+
+typedef struct
+{
+  GstVloopArena *arena;
+  guint8 *data;
+} Loan;
+
+struct _GstVloopArena
+{
+  gsize block_size;
+  gsize pitch;
+
+  GMutex lock;
+  GArray *chunks;
+  guint8 *fresh; /* The part of the newest chunk that was never lent. */
+  gsize n_fresh;
+  GPtrArray *free_blocks;
+};
+
+GstVloopArena *
+gst_vloop_arena_new (gsize block_size)
+{
+  GstVloopArena *self = g_atomic_rc_box_new0 (GstVloopArena);
+
+  self->block_size = block_size;
+  self->pitch = GST_ROUND_UP_64 (block_size);
+  g_mutex_init (&self->lock);
+  self->chunks = g_array_new (FALSE, FALSE, sizeof (Chunk));
+  self->free_blocks = g_ptr_array_new ();
+  return self;
+}
+
+GstVloopArena *
+gst_vloop_arena_ref (GstVloopArena *self)
+{
+  return g_atomic_rc_box_acquire (self);
+}
+
+static void
+arena_clear (gpointer data)
+{
+  GstVloopArena *self = data;
+
+  for (guint i = 0; i < self->chunks->len; i++) {
+    const Chunk *chunk = &g_array_index (self->chunks, Chunk, i);
+
+    munmap (chunk->data, chunk->size);
+  }
+  g_array_unref (self->chunks);
+  g_ptr_array_unref (self->free_blocks);
+  g_mutex_clear (&self->lock);
+}
+
+void
+gst_vloop_arena_unref (GstVloopArena *self)
+{
+  g_atomic_rc_box_release_full (self, arena_clear);
+}
+
+static gboolean
+add_chunk (GstVloopArena *self)
+{
+  gsize n_blocks = MAX (CHUNK_SIZE / self->pitch, 1);
+  /* One huge page more, so that the blocks can start on the edge of one. */
+  Chunk chunk = { .size = GST_ROUND_UP_N (n_blocks * self->pitch, HUGE_PAGE) +
+        HUGE_PAGE };
+
+  chunk.data = mmap (NULL, chunk.size, PROT_READ | PROT_WRITE,
+      MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  if (chunk.data == MAP_FAILED)
+    return FALSE;
+#ifdef MADV_HUGEPAGE
+  madvise (chunk.data, chunk.size, MADV_HUGEPAGE);
+#endif
+  g_array_append_val (self->chunks, chunk);
+  self->fresh = chunk.data + (-(guintptr) chunk.data & (HUGE_PAGE - 1));
+  self->n_fresh = n_blocks;
+  return TRUE;
+}
+
+static guint8 *
+take_block (GstVloopArena *self)
+{
+  if (self->free_blocks->len > 0)
+    return g_ptr_array_steal_index (
+        self->free_blocks, self->free_blocks->len - 1);
+  if (self->n_fresh == 0 && !add_chunk (self))
+    return NULL;
+
+  self->n_fresh--;
+  self->fresh += self->pitch;
+  return self->fresh - self->pitch;
+}
+
+static void
+end_loan (gpointer data)
+{
+  Loan *loan = data;
+
+  g_mutex_lock (&loan->arena->lock);
+  g_ptr_array_add (loan->arena->free_blocks, loan->data);
+  g_mutex_unlock (&loan->arena->lock);
+  gst_vloop_arena_unref (loan->arena);
+  g_free (loan);
+}
+
+gboolean
+gst_vloop_arena_alloc (
+    GstVloopArena *self, GstVloopBlock *block, GError **error)
+{
+  g_mutex_lock (&self->lock);
+  block->data = take_block (self);
+  g_mutex_unlock (&self->lock);
+  if (block->data == NULL) {
+    block->buffer = NULL;
+    gst_vloop_memory_set_error (error);
+    return FALSE;
+  }
+
+  Loan *loan = g_new (Loan, 1);
+  *loan = (Loan){ gst_vloop_arena_ref (self), block->data };
+  block->buffer = gst_buffer_new_wrapped_full (
+      0, block->data, self->block_size, 0, self->block_size, loan, end_loan);
+  return TRUE;
+}
+
+void
+gst_vloop_arena_trim (GstVloopArena *self)
+{
+  gsize page = sysconf (_SC_PAGESIZE);
+
+  g_mutex_lock (&self->lock);
+#ifdef MADV_NOHUGEPAGE
+  /* Or the kernel would, in time, fill the holes to make huge pages again. */
+  for (guint i = 0; i < self->chunks->len; i++) {
+    const Chunk *chunk = &g_array_index (self->chunks, Chunk, i);
+
+    madvise (chunk->data, chunk->size, MADV_NOHUGEPAGE);
+  }
+#endif
+  for (guint i = 0; i < self->free_blocks->len; i++) {
+    guint8 *data = g_ptr_array_index (self->free_blocks, i);
+    gsize skipped = -(guintptr) data & (page - 1);
+
+    if (skipped < self->pitch)
+      madvise (data + skipped, GST_ROUND_DOWN_N (self->pitch - skipped, page),
+          MADV_DONTNEED);
+  }
+  g_mutex_unlock (&self->lock);
+}
+
+void
+gst_vloop_block_clear (GstVloopBlock *block)
+{
+  gst_clear_buffer (&block->buffer);
+  block->data = NULL;
+}

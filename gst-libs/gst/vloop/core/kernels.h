@@ -1,0 +1,49 @@
+/* The inner loops, chosen for the CPU.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <glib.h>
+
+/* Layers are mixed in 16 bits: a sample times 2^6, and a weight of 2^14. */
+#define GST_VLOOP_MIX_BITS 6
+#define GST_VLOOP_MIX_HALF (1 << (GST_VLOOP_MIX_BITS - 1))
+#define GST_VLOOP_WEIGHT_ONE (1 << 14)
+
+/* Each works on @n samples at any alignment. All are integer, so that every
+ * version gives the same bytes; the plain C ones define what is right. */
+typedef struct
+{
+  const gchar *name;
+
+  /* sum += src */
+  void (*add_row) (guint16 *sum, const guint8 *src, gint n);
+  /* sum += (a - b)^2 */
+  void (*add_ssd) (guint32 *sum, const guint8 *a, const guint8 *b, gint n);
+  /* most = max (most, |a - b|) */
+  void (*max_difference) (
+      guint8 *most, const guint8 *a, const guint8 *b, gint n);
+  /* Running extremes, and the largest rise and fall so far. */
+  void (*track_range) (guint8 *low, guint8 *high, guint8 *rise, guint8 *fall,
+      const guint8 *src, gint n);
+
+  /* mix = top + (bottom - top) * at / 2^15, for @at below 2^15. */
+  void (*ramp) (
+      gint16 *mix, const gint16 *top, const gint16 *bottom, gint at, gint n);
+  /* mix += src * weight, the weight being a ramp as above. */
+  void (*add_layer) (gint16 *mix, const guint8 *src, const gint16 *top,
+      const gint16 *bottom, gint at, gint n);
+  /* dest = mix / 2^6, rounded and clamped */
+  void (*pack) (guint8 *dest, const gint16 *mix, gint n);
+} GstVloopKernels;
+
+extern const GstVloopKernels gst_vloop_kernels_c;
+extern const GstVloopKernels gst_vloop_kernels_orc;
+extern const GstVloopKernels gst_vloop_kernels_avx2;
+
+/* The versions that this build can run on this CPU, fastest first and ended
+ * by %NULL. */
+const GstVloopKernels *const *gst_vloop_kernels_list (void);
+
+/* The fastest version, or the one that VLOOP_KERNELS names. */
+const GstVloopKernels *gst_vloop_kernels_get (void);

@@ -1,0 +1,35 @@
+/* What every kind of plan has in common.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/vloop/plan.h>
+#include <gst/vloop/scene.h>
+
+#include "job.h"
+
+typedef struct
+{
+  void (*clear) (GstVloopPlan *plan);
+  /* Makes the kind of scene that plays this kind of plan. */
+  GstVloopScene *(*new_scene) (GstVloopPlan *plan, const GstVloopClip *clip,
+      GstVloopJob *job, GError **error);
+  /* Adds the plan's figures to an element's stats. */
+  void (*describe) (const GstVloopPlan *plan, GstStructure *stats);
+} GstVloopPlanClass;
+
+/* The first member of each solver's plan. */
+struct _GstVloopPlan
+{
+  const GstVloopPlanClass *klass;
+  GstVideoInfo clip_info;
+  guint clip_frames;
+  guint length;
+};
+
+/* @size is that of the solver's own struct, which comes back zeroed. */
+gpointer gst_vloop_plan_alloc (
+    const GstVloopPlanClass *klass, gsize size, const GstVloopClip *clip);
+
+/* Sets "n-frames" and "duration" of a pass, and the solver's own fields. */
+void gst_vloop_plan_describe (const GstVloopPlan *plan, GstStructure *stats);

@@ -1,0 +1,55 @@
+/* The small copy of a clip that all analysis reads.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/video/video.h>
+
+#include "arena.h"
+#include "kernels.h"
+
+/* Both sides are padded to a multiple of this by repeating the edge, so that
+ * square cells up to this size cover a proxy frame exactly. */
+#define GST_VLOOP_PROXY_ALIGN 8
+#define GST_VLOOP_PROXY_MAX_SIDE 640
+
+/* Whatever the clip's format, a proxy frame is 8-bit NV12 without gaps:
+ * @height rows of luma, then half as many of U and V by turns, all @width
+ * bytes long. A cell's chroma thus lies in the same columns as its luma. It is
+ * box-filtered by a power of two, to at most 640 pixels on a side (Liao et al.
+ * 2015, section 6.1), but keeps every frame, so that periods are exact. */
+typedef struct
+{
+  gint shift; /* A proxy pixel covers 2^shift by 2^shift of the clip's. */
+  gint width, height;
+  gsize frame_size;
+
+  /*< private >*/
+  const GstVloopKernels *kernels;
+  GstVloopArena *arena;
+  GArray *frames; /* GstVloopBlock */
+} GstVloopProxy;
+
+GstVloopProxy *gst_vloop_proxy_new (const GstVideoInfo *info);
+void gst_vloop_proxy_free (GstVloopProxy *proxy);
+gboolean gst_vloop_proxy_append (
+    GstVloopProxy *proxy, const GstVideoFrame *frame, GError **error);
+
+/* Differs, all but surely, between proxies whose size or pixels differ. */
+guint64 gst_vloop_proxy_get_fingerprint (const GstVloopProxy *proxy);
+
+static inline gint
+gst_vloop_proxy_get_n_frames (const GstVloopProxy *proxy)
+{
+  return proxy->frames->len;
+}
+
+/* Rows from @height on are chroma. */
+static inline const guint8 *
+gst_vloop_proxy_get_row (const GstVloopProxy *proxy, gint frame, gint row)
+{
+  return g_array_index (proxy->frames, GstVloopBlock, frame).data +
+      row * proxy->width;
+}
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopProxy, gst_vloop_proxy_free)

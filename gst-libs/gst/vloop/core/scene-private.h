@@ -1,0 +1,47 @@
+/* What every kind of scene has in common.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/vloop/scene.h>
+
+#include "clip-private.h"
+#include "plan-private.h"
+
+/* In all of these @n is below the plan's length. */
+typedef struct
+{
+  void (*clear) (GstVloopScene *scene);
+  /* Appends to @sources, once each, the numbers (guint) of the clip's frames
+   * that frame @n is made of. Returns %TRUE if it is one of them unchanged. */
+  gboolean (*list_sources) (GstVloopScene *scene, guint n, GArray *sources);
+  /* Draws frame @n, laid out as the scene's info says. */
+  void (*render) (GstVloopScene *scene, guint n, guint8 *pixels);
+} GstVloopSceneClass;
+
+/* The first member of each solver's scene. */
+struct _GstVloopScene
+{
+  const GstVloopSceneClass *klass; /* %NULL once the whole pass is kept. */
+  GstVloopPlan *plan;
+  GstVideoInfo info;
+  GstVloopWorkers *workers;
+  /* The clip's frames. Those that list_sources() names are always there. */
+  GstVloopBlock *sources;
+  /* What the solver's scene holds, for the memory budget. */
+  guint64 own_bytes;
+
+  /*< private >*/
+  GstVloopArena *arena;
+  GstBuffer **pass; /* %NULL if the pass does not fit the budget. */
+  guint n_rendered;
+  guint *n_users; /* For each source, the frames still to be made from it. */
+};
+
+/* @size is that of the solver's own struct, which comes back zeroed. */
+gpointer gst_vloop_scene_alloc (const GstVloopSceneClass *klass, gsize size,
+    GstVloopPlan *plan, const GstVloopClip *clip, GstVloopJob *job);
+
+/* gst_vloop_scene_new(), as part of a job. */
+GstVloopScene *gst_vloop_scene_new_in_job (const GstVloopClip *clip,
+    GstVloopPlan *plan, GstVloopJob *job, GError **error);

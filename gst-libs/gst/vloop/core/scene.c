@@ -1,0 +1,188 @@
+/* Hands out a scene's frames, and keeps a pass in place of the clip.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "scene-private.h"
+
+#include "i18n.h"
+#include "timing.h"
+
+gpointer
+gst_vloop_scene_alloc (const GstVloopSceneClass *klass, gsize size,
+    GstVloopPlan *plan, const GstVloopClip *clip, GstVloopJob *job)
+{
+  GstVloopScene *self = g_atomic_rc_box_alloc0 (size);
+
+  self->klass = klass;
+  self->plan = gst_vloop_plan_ref (plan);
+  self->info = clip->info;
+  self->workers = gst_vloop_workers_new (gst_vloop_job_get_n_workers (job));
+  self->arena = gst_vloop_arena_ref (clip->arena);
+  self->n_users = g_new0 (guint, plan->clip_frames);
+  self->sources = g_new0 (GstVloopBlock, plan->clip_frames);
+  return self;
+}
+
+/* Shares the frames that the plan uses, and decides whether to keep the pass.
+ * Each frame of it takes the place of sources that are used up, so in order it
+ * needs little more than the clip did; the budget must cover any order. */
+static void
+take_sources (GstVloopScene *self, const GstVloopClip *clip, GstVloopJob *job)
+{
+  g_autoptr (GArray) sources = g_array_new (FALSE, FALSE, sizeof (guint));
+  guint64 n_blocks = 0;
+
+  for (guint n = 0; n < self->plan->length; n++) {
+    if (gst_vloop_job_should_stop (job))
+      return;
+    g_array_set_size (sources, 0);
+    n_blocks += !self->klass->list_sources (self, n, sources);
+    for (guint i = 0; i < sources->len; i++)
+      self->n_users[g_array_index (sources, guint, i)]++;
+  }
+  for (guint i = 0; i < self->plan->clip_frames; i++) {
+    if (self->n_users[i] > 0) {
+      self->sources[i] = g_array_index (clip->frames, GstVloopBlock, i);
+      gst_buffer_ref (self->sources[i].buffer);
+      n_blocks++;
+    }
+  }
+  if (n_blocks * self->info.size + self->own_bytes <= clip->max_bytes)
+    self->pass = g_new0 (GstBuffer *, self->plan->length);
+}
+
+GstVloopScene *
+gst_vloop_scene_new_in_job (const GstVloopClip *clip, GstVloopPlan *plan,
+    GstVloopJob *job, GError **error)
+{
+  g_return_val_if_fail (clip->frames != NULL, NULL);
+
+  if (plan->clip_frames != gst_vloop_clip_get_n_frames (clip) ||
+      plan->clip_info.width != clip->info.width ||
+      plan->clip_info.height != clip->info.height) {
+    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
+        _ ("The plan is for another clip, with %u frames of %dx%d."),
+        plan->clip_frames, plan->clip_info.width, plan->clip_info.height);
+    return NULL;
+  }
+
+  g_autoptr (GstVloopScene)
+      self = plan->klass->new_scene (plan, clip, job, error);
+  if (self == NULL)
+    return NULL;
+  take_sources (self, clip, job);
+  return gst_vloop_job_check (job, error) ? g_steal_pointer (&self) : NULL;
+}
+
+GstVloopScene *
+gst_vloop_scene_new (const GstVloopClip *clip, GstVloopPlan *plan,
+    guint n_threads, GCancellable *cancellable, GError **error)
+{
+  g_return_val_if_fail (clip != NULL && plan != NULL, NULL);
+
+  g_autoptr (GstVloopJob) job = gst_vloop_job_new (n_threads, cancellable);
+  return gst_vloop_scene_new_in_job (clip, plan, job, error);
+}
+
+GstVloopScene *
+gst_vloop_scene_ref (GstVloopScene *self)
+{
+  return g_atomic_rc_box_acquire (self);
+}
+
+static void
+drop_renderer (GstVloopScene *self)
+{
+  if (self->klass != NULL)
+    self->klass->clear (self);
+  self->klass = NULL;
+  g_clear_pointer (&self->workers, gst_vloop_workers_free);
+}
+
+static void
+scene_clear (gpointer data)
+{
+  GstVloopScene *self = data;
+
+  drop_renderer (self);
+  for (guint i = 0; i < self->plan->clip_frames; i++)
+    gst_vloop_block_clear (&self->sources[i]);
+  for (guint n = 0; self->pass != NULL && n < self->plan->length; n++)
+    gst_clear_buffer (&self->pass[n]);
+  g_free (self->pass);
+  g_free (self->sources);
+  g_free (self->n_users);
+  gst_vloop_arena_unref (self->arena);
+  gst_vloop_plan_unref (self->plan);
+}
+
+void
+gst_vloop_scene_unref (GstVloopScene *self)
+{
+  g_atomic_rc_box_release_full (self, scene_clear);
+}
+
+const GstVideoInfo *
+gst_vloop_scene_get_info (const GstVloopScene *self)
+{
+  return &self->info;
+}
+
+static void
+keep_frame (
+    GstVloopScene *self, guint n, GstBuffer *frame, const GArray *sources)
+{
+  self->pass[n] = gst_buffer_ref (frame);
+  for (guint i = 0; i < sources->len; i++) {
+    guint source = g_array_index (sources, guint, i);
+
+    if (--self->n_users[source] == 0)
+      gst_vloop_block_clear (&self->sources[source]);
+  }
+  if (++self->n_rendered == self->plan->length) {
+    drop_renderer (self);
+    gst_vloop_arena_trim (self->arena);
+  }
+}
+
+static GstBuffer *
+make_frame (GstVloopScene *self, guint n, GError **error)
+{
+  g_autoptr (GArray) sources = g_array_new (FALSE, FALSE, sizeof (guint));
+  GstVloopBlock frame;
+
+  if (self->klass->list_sources (self, n, sources)) {
+    frame = self->sources[g_array_index (sources, guint, 0)];
+    gst_buffer_ref (frame.buffer);
+  } else if (gst_vloop_arena_alloc (self->arena, &frame, error)) {
+    self->klass->render (self, n, frame.data);
+  } else {
+    return NULL;
+  }
+
+  if (self->pass != NULL)
+    keep_frame (self, n, frame.buffer, sources);
+  return frame.buffer;
+}
+
+GstBuffer *
+gst_vloop_scene_get_frame (GstVloopScene *self, guint64 n, GError **error)
+{
+  g_return_val_if_fail (self != NULL, NULL);
+
+  guint phase = n % self->plan->length;
+  GstBuffer *frame = self->pass != NULL && self->pass[phase] != NULL
+      ? gst_buffer_ref (self->pass[phase])
+      : make_frame (self, phase, error);
+  if (frame == NULL)
+    return NULL;
+
+  frame = gst_buffer_make_writable (frame);
+  GST_BUFFER_PTS (frame) = gst_vloop_frame_to_time (&self->info, n);
+  GST_BUFFER_DURATION (frame) = gst_vloop_frame_to_time (&self->info, n + 1) -
+      GST_BUFFER_PTS (frame);
+  GST_BUFFER_OFFSET (frame) = n;
+  GST_BUFFER_OFFSET_END (frame) = n + 1;
+  return frame;
+}

@@ -1,0 +1,65 @@
+/* What a clip offers for looping, whatever the settings.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/vloop/core/clip-private.h>
+#include <gst/vloop/core/job.h>
+
+/* Liao et al. 2015, section 6.2. */
+typedef enum
+{
+  GST_VLOOP_CLASS_UNCHANGING,
+  GST_VLOOP_CLASS_UNLOOPABLE,
+  GST_VLOOP_CLASS_LOOPABLE,
+  GST_VLOOP_N_CLASSES
+} GstVloopClass;
+
+/* The best loop of the whole picture with one period. */
+typedef struct
+{
+  guint period;
+  guint start;
+  gfloat cost; /* In grey levels. */
+} GstVloopCut;
+
+/* Never changes once made. */
+typedef struct
+{
+  GstVideoInfo info;
+  guint n_frames;
+  guint64 fingerprint;
+
+  /* Maps with an entry for each 2 by 2 proxy pixels. */
+  gint width, height;
+  gint shift; /* An entry covers 2^shift of the clip's pixels each way. */
+  guint8 *classes;
+  guint8 *largest_step; /* From one frame to the next. */
+  gdouble shares[GST_VLOOP_N_CLASSES];
+
+  /* For each period from 0 to @n_frames: d(p) of Liao et al. 2015, section
+   * 5.3, and the start frame that achieves it. */
+  gfloat *cut_costs;
+  guint *cut_starts;
+  /* The line through the costs. Frames drift apart with time, and without
+   * this allowance the shortest loop would always win. */
+  gfloat trend_slope, trend_intercept;
+  gfloat mean_cost;
+} GstVloopAnalysis;
+
+GstVloopAnalysis *gst_vloop_analysis_new (
+    const GstVloopClip *clip, GstVloopJob *job, GError **error);
+GstVloopAnalysis *gst_vloop_analysis_ref (GstVloopAnalysis *analysis);
+void gst_vloop_analysis_unref (GstVloopAnalysis *analysis);
+
+/* Whether analysing @clip would give the same result. */
+gboolean gst_vloop_analysis_fits (
+    const GstVloopAnalysis *analysis, const GstVloopClip *clip);
+
+/* The steps of gst_vloop_analysis_new(), in order. */
+gboolean gst_vloop_analysis_classify (GstVloopAnalysis *analysis,
+    const GstVloopProxy *proxy, GstVloopJob *job, GError **error);
+gboolean gst_vloop_analysis_measure_cuts (GstVloopAnalysis *analysis,
+    const GstVloopProxy *proxy, GstVloopJob *job, GError **error);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopAnalysis, gst_vloop_analysis_unref)

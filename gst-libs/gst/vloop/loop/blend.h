@@ -1,0 +1,14 @@
+/* Gradient-domain blending of a loop's seams and wraps.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "loop-plan.h"
+
+/* The correction L_d of Liao et al. 2015, section 6.6, on the plan's grid, as
+ * the compositor takes it: [frame][Y, U, V][cell]. It is 0 in still cells. */
+gint16 *gst_vloop_blend_solve (const GstVloopLoopPlan *plan,
+    const GstVloopClip *clip, GstVloopJob *job, GError **error);
+
+/* The size of that correction in bytes. */
+guint64 gst_vloop_blend_get_size (const GstVloopLoopPlan *plan);

@@ -1,0 +1,82 @@
+/* Measures the proxy in square cells, a row of cells at a time.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "cells.h"
+
+#include <string.h>
+
+GstVloopGrid
+gst_vloop_cells_get_grid (const GstVloopProxy *proxy, gint shift)
+{
+  return (GstVloopGrid){ proxy->width >> shift, proxy->height >> shift,
+    proxy->shift + shift };
+}
+
+/* Defines a function that adds up every @step-th of each @size sums. The
+ * switch gives the loops constant bounds, which lets them vectorise. */
+#define DEFINE_FOLD(name, type) \
+  static inline void name##_sized ( \
+      gfloat *out, const type *sums, gint n, gint size, gint step) \
+  { \
+    for (gint x = 0; x < n; x++) { \
+      gint32 sum = 0; \
+      for (gint i = 0; i < size; i += step) \
+        sum += sums[x * size + i]; \
+      out[x] = sum * ((gfloat) (step * step) / (size * size)); \
+    } \
+  } \
+  static inline void name ( \
+      gfloat *out, const type *sums, gint n, gint size, gint step) \
+  { \
+    if (size == 2) \
+      name##_sized (out, sums, n, 2, step); \
+    else if (size == 4) \
+      name##_sized (out, sums, n, 4, step); \
+    else \
+      name##_sized (out, sums, n, 8, step); \
+  }
+
+DEFINE_FOLD (fold_errors, guint32)
+DEFINE_FOLD (fold_samples, guint16)
+
+void
+gst_vloop_cells_compare (const GstVloopProxy *proxy, const GstVloopGrid *grid,
+    gint row, gint a, gint b, gfloat *errors)
+{
+  const gint size = 1 << (grid->shift - proxy->shift);
+  guint32 sums[GST_VLOOP_PROXY_MAX_SIDE];
+
+  memset (sums, 0, proxy->width * sizeof *sums);
+  for (gint i = 0; i < size * 3 / 2; i++) {
+    gint y = i < size ? row * size + i
+                      : proxy->height + row * size / 2 + i - size;
+
+    proxy->kernels->add_ssd (sums, gst_vloop_proxy_get_row (proxy, a, y),
+        gst_vloop_proxy_get_row (proxy, b, y), proxy->width);
+  }
+  fold_errors (errors, sums, grid->width, size, 1);
+}
+
+void
+gst_vloop_cells_average (const GstVloopProxy *proxy, const GstVloopGrid *grid,
+    gint row, gint t, gint component, gfloat *means)
+{
+  const gint size = 1 << (grid->shift - proxy->shift);
+  const gint n_rows = component == GST_VIDEO_COMP_Y ? size : size / 2;
+  const gint first = row * n_rows +
+      (component == GST_VIDEO_COMP_Y ? 0 : proxy->height);
+  guint16 sums[GST_VLOOP_PROXY_MAX_SIDE];
+
+  memset (sums, 0, proxy->width * sizeof *sums);
+  for (gint y = first; y < first + n_rows; y++)
+    proxy->kernels->add_row (
+        sums, gst_vloop_proxy_get_row (proxy, t, y), proxy->width);
+
+  if (component == GST_VIDEO_COMP_Y)
+    fold_samples (means, sums, grid->width, size, 1);
+  else
+    fold_samples (
+        means, sums + (component == GST_VIDEO_COMP_V), grid->width, size, 2);
+}

@@ -1,0 +1,20 @@
+/* Measures the proxy in square cells, a row of cells at a time.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/vloop/core/proxy.h>
+#include <gst/vloop/vision/composite.h>
+
+/* Cells of 2^@shift proxy pixels on a side, from 2 to GST_VLOOP_PROXY_ALIGN. */
+GstVloopGrid gst_vloop_cells_get_grid (const GstVloopProxy *proxy, gint shift);
+
+/* Each cell's mean squared difference between frames @a and @b, taken pixel by
+ * pixel, so that a coarse grid still sees fine detail (Liao et al. 2015,
+ * section 6.5). */
+void gst_vloop_cells_compare (const GstVloopProxy *proxy,
+    const GstVloopGrid *grid, gint row, gint a, gint b, gfloat *errors);
+
+/* Each cell's mean of one component in frame @t. */
+void gst_vloop_cells_average (const GstVloopProxy *proxy,
+    const GstVloopGrid *grid, gint row, gint t, gint component, gfloat *means);

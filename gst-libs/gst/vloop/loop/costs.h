@@ -1,0 +1,58 @@
+/* What each candidate loop costs in each cell, and at each seam.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/vloop/math/expansion.h>
+
+#include "analysis.h"
+#include "timemap.h"
+
+/* What a label's seams depend on, in one cell. */
+typedef struct
+{
+  /* The squared differences between frames a period apart, summed up to the
+   * start frame. Two labels of one period disagree between their starts, so
+   * their seam is a difference of these (Liao et al. 2013, 3.2, case 3). */
+  gfloat position;
+  /* The mean squared difference from the still frame, and the mean of the
+   * difference in luma: all that cases 2 and 4 need. */
+  gfloat apart, offset;
+} GstVloopSeamTerms;
+
+/* The objective E* of Liao et al. 2015, section 5.2. */
+typedef struct
+{
+  GstVloopGrid grid;
+  /* Those of one period come together, by rising start; the still is last. */
+  const GstVloopCellLoop *labels;
+  guint n_labels;
+
+  gfloat
+      *own; /* [label][cell]: the temporal cost, or that of standing still. */
+  gfloat *wrap_size; /* [label][cell]: the jump at the wrap, in usual steps. */
+  GstVloopSeamTerms *terms; /* [cell][label] */
+  gfloat *seam_weights; /* [cell][right, down] */
+  guint8 *fixed; /* Cells that are not loopable. */
+} GstVloopCosts;
+
+/* @labels must outlive the result. @length is that of the pass, and @beta
+ * weighs seams against wraps. */
+GstVloopCosts *gst_vloop_costs_new (const GstVloopProxy *proxy,
+    const GstVloopAnalysis *analysis, const GstVloopGrid *grid,
+    const GstVloopCellLoop *labels, guint n_labels, guint length, gfloat beta,
+    GstVloopJob *job, GError **error);
+void gst_vloop_costs_free (GstVloopCosts *costs);
+
+/* A cost in the integers that the graph cut uses. */
+static inline gint32
+gst_vloop_cost_to_int (gfloat cost)
+{
+  return CLAMP (cost * 1024, 0, GST_VLOOP_MAX_COST);
+}
+
+/* A #GstVloopSeamFunc; @costs is the #GstVloopCosts. */
+gint32 gst_vloop_costs_get_seam (gint cell, gboolean down, guint label,
+    guint other_label, gconstpointer costs);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopCosts, gst_vloop_costs_free)

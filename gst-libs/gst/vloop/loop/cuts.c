@@ -1,0 +1,76 @@
+/* The cost of the best whole-picture cut for every period.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "analysis.h"
+
+#include <gst/vloop/math/filters.h>
+#include <gst/vloop/vision/distance.h>
+
+/* A long clip tries fewer start frames for each period, so that the number of
+ * comparisons stops growing with the square of its length. */
+#define COMPARISONS 30000
+#define MIN_STARTS 8
+
+typedef struct
+{
+  GstVloopAnalysis *analysis;
+  const GstVloopSamples *samples;
+} Task;
+
+static void
+measure_period (guint task, guint worker, gpointer data)
+{
+  const Task *self = data;
+  GstVloopAnalysis *analysis = self->analysis;
+  const gint n_frames = analysis->n_frames, period = task + 1;
+  const gint n_starts = MAX (COMPARISONS / n_frames, MIN_STARTS);
+  const gint step = (n_frames - period + n_starts - 1) / n_starts;
+  gfloat before = gst_vloop_samples_get_distance (self->samples, 0, period);
+
+  /* The longest period has only this one pair of frames to go by. */
+  analysis->cut_costs[period] = period + 1 < n_frames ? G_MAXFLOAT : before;
+  for (gint start = 1; start + period < n_frames; start += step) {
+    if (step > 1 && start > 1)
+      before = gst_vloop_samples_get_distance (
+          self->samples, start - 1, start + period - 1);
+
+    gfloat at = gst_vloop_samples_get_distance (
+        self->samples, start, start + period);
+    if ((before + at) / 2 < analysis->cut_costs[period]) {
+      analysis->cut_costs[period] = (before + at) / 2;
+      analysis->cut_starts[period] = start;
+    }
+    before = at;
+  }
+}
+
+gboolean
+gst_vloop_analysis_measure_cuts (GstVloopAnalysis *self,
+    const GstVloopProxy *proxy, GstVloopJob *job, GError **error)
+{
+  const gint n = self->n_frames, size = self->width * self->height;
+  g_autofree guint8 *mask = g_new (guint8, size);
+
+  for (gint i = 0; i < size; i++)
+    mask[i] = self->classes[i] == GST_VLOOP_CLASS_LOOPABLE;
+
+  g_autoptr (GstVloopSamples)
+      samples = gst_vloop_samples_new (proxy, mask, error);
+  Task task = { self, samples };
+  self->cut_costs = g_new0 (gfloat, n + 1);
+  self->cut_starts = g_new0 (guint, n + 1);
+  if (samples == NULL ||
+      !gst_vloop_job_run (job, n - 1, measure_period, &task, error))
+    return FALSE;
+  /* Nothing is known of the frame after the last. */
+  self->cut_costs[n] = self->cut_costs[n - 1];
+
+  /* The steep rise over the shortest periods is no part of the trend. */
+  const gint from = MAX (n / 5, 1);
+  gst_vloop_fit_line (
+      self->cut_costs, from, n, &self->trend_slope, &self->trend_intercept);
+  self->mean_cost = self->trend_intercept + self->trend_slope * (from + n) / 2;
+  return TRUE;
+}

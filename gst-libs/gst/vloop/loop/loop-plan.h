@@ -1,0 +1,30 @@
+/* The plan of a loop: a period and a start frame for each cell.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/vloop/core/plan-private.h>
+
+#include "analysis.h"
+#include "timemap.h"
+
+typedef struct
+{
+  GstVloopPlan parent;
+
+  GstVloopMethod method;
+  GstVloopGrid grid;
+  GstVloopCellLoop *cells;
+  guint periods[2]; /* The main one, and the second or 0. */
+  GstVloopAnalysis *analysis;
+} GstVloopLoopPlan;
+
+/* gst_vloop_plan_new(), as part of a job. @analysis may be %NULL, and is
+ * used only if it fits @clip. */
+GstVloopPlan *gst_vloop_loop_plan_new (const GstVloopClip *clip,
+    const GstVloopParams *params, GstVloopAnalysis *analysis, GstVloopJob *job,
+    GError **error);
+
+/* Fills @taps, one for each cell, for frame @n of the pass. */
+void gst_vloop_loop_plan_get_taps (
+    const GstVloopLoopPlan *plan, guint n, GstVloopTaps *taps);

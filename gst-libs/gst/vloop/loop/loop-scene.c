@@ -1,0 +1,96 @@
+/* Plays a loop's plan.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "loop-scene.h"
+
+#include "blend.h"
+
+typedef struct
+{
+  GstVloopScene parent;
+
+  const GstVloopLoopPlan *plan;
+  GstVloopCompositor *compositor;
+  gint16 *correction; /* %NULL if the plan is not blended. */
+  GstVloopTaps *taps;
+  guint8 *listed; /* For each frame of the clip; all 0 between calls. */
+} LoopScene;
+
+static void
+loop_scene_clear (GstVloopScene *scene)
+{
+  LoopScene *self = (LoopScene *) scene;
+
+  g_clear_pointer (&self->compositor, gst_vloop_compositor_free);
+  g_free (self->correction);
+  g_free (self->taps);
+  g_free (self->listed);
+}
+
+static gboolean
+loop_scene_list_sources (GstVloopScene *scene, guint n, GArray *sources)
+{
+  LoopScene *self = (LoopScene *) scene;
+
+  gst_vloop_loop_plan_get_taps (self->plan, n, self->taps);
+  for (gint i = 0; i < gst_vloop_grid_get_size (&self->plan->grid); i++) {
+    for (gint k = 0; k < GST_VLOOP_MAX_TAPS && self->taps[i].weights[k] > 0;
+         k++) {
+      guint frame = self->taps[i].frames[k];
+
+      if (!self->listed[frame])
+        g_array_append_val (sources, frame);
+      self->listed[frame] = TRUE;
+    }
+  }
+  for (guint i = 0; i < sources->len; i++)
+    self->listed[g_array_index (sources, guint, i)] = FALSE;
+  return sources->len == 1 && self->correction == NULL;
+}
+
+static void
+loop_scene_render (GstVloopScene *scene, guint n, guint8 *pixels)
+{
+  LoopScene *self = (LoopScene *) scene;
+  const gsize frame_size = scene->own_bytes / sizeof *self->correction /
+      scene->plan->length;
+
+  gst_vloop_loop_plan_get_taps (self->plan, n, self->taps);
+  gst_vloop_compositor_draw (self->compositor, scene->sources, self->taps,
+      self->correction ? self->correction + n * frame_size : NULL, pixels);
+}
+
+static const GstVloopSceneClass loop_scene_class = {
+  .clear = loop_scene_clear,
+  .list_sources = loop_scene_list_sources,
+  .render = loop_scene_render,
+};
+
+GstVloopScene *
+gst_vloop_loop_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
+    GstVloopJob *job, GError **error)
+{
+  LoopScene *self = gst_vloop_scene_alloc (
+      &loop_scene_class, sizeof *self, plan, clip, job);
+  g_autoptr (GstVloopScene) scene = &self->parent;
+
+  gst_vloop_job_begin_stage (job, "blend", 1);
+  self->plan = (const GstVloopLoopPlan *) plan;
+  self->taps = g_new (
+      GstVloopTaps, gst_vloop_grid_get_size (&self->plan->grid));
+  self->listed = g_new0 (guint8, plan->clip_frames);
+  self->compositor = gst_vloop_compositor_new (
+      &scene->info, &self->plan->grid, scene->workers, error);
+  if (self->compositor == NULL)
+    return NULL;
+
+  if (self->plan->method == GST_VLOOP_METHOD_PIXEL && plan->length > 1) {
+    self->correction = gst_vloop_blend_solve (self->plan, clip, job, error);
+    if (self->correction == NULL)
+      return NULL;
+    scene->own_bytes = gst_vloop_blend_get_size (self->plan);
+  }
+  return g_steal_pointer (&scene);
+}

@@ -1,0 +1,148 @@
+/* Chooses periods from an analysis.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "periods.h"
+
+#include <gst/vloop/core/i18n.h>
+#include <gst/vloop/core/timing.h>
+#include <math.h>
+
+#include "timemap.h"
+
+/* Differences of cost well below this many grey levels mean nothing. */
+#define NOISE 0.25f
+
+/* Penalties, in units of a period's strength: for being a clip's length from
+ * the liked range, for any scaling, and for each unit of change in speed. */
+#define DISLIKE 1.5f
+#define SCALING 0.1f
+#define SPEED_CHANGE 2.0f
+
+#define MAX_SECOND_SPEED_CHANGE 0.125f
+
+gboolean
+gst_vloop_period_range_init (GstVloopPeriodRange *self,
+    const GstVloopAnalysis *analysis, const GstVloopParams *params,
+    GError **error)
+{
+  const GstVideoInfo *info = &analysis->info;
+  const guint n_frames = analysis->n_frames;
+  guint64 shortest = gst_vloop_duration_to_frames (info, params->min_period);
+  guint64 longest = gst_vloop_duration_to_frames (info, params->max_period);
+  guint64 length = gst_vloop_duration_to_frames (info, params->loop_duration);
+  guint64 second = gst_vloop_duration_to_frames (info, GST_SECOND);
+
+  if (shortest > n_frames) {
+    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_TOO_SHORT,
+        _ ("min-period (%g s) is longer than the clip (%.3g s)."),
+        (gdouble) params->min_period / GST_SECOND,
+        gst_vloop_frames_to_seconds (info, n_frames));
+    return FALSE;
+  }
+  if (length > GST_VLOOP_MAX_FRAMES) {
+    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
+        _ ("loop-duration (%g s) is more than the limit of %d frames."),
+        (gdouble) params->loop_duration / GST_SECOND, GST_VLOOP_MAX_FRAMES);
+    return FALSE;
+  }
+
+  self->length = params->loop_duration ? MAX (length, 1) : 0;
+  self->longest = params->max_period ? CLAMP (longest, 1, n_frames) : n_frames;
+  if (self->length > 0)
+    self->longest = MIN (self->longest, self->length + self->length / 4);
+
+  if (params->min_period == 0) {
+    shortest = MIN (second, self->length ? self->longest / 2 : n_frames / 2);
+    shortest = MAX (shortest, 2);
+  }
+  self->shortest = CLAMP (shortest, 1, self->longest);
+  return TRUE;
+}
+
+GstVloopCut
+gst_vloop_get_cut (const GstVloopAnalysis *analysis, guint period)
+{
+  return (GstVloopCut){ period, analysis->cut_starts[period],
+    analysis->cut_costs[period] };
+}
+
+gfloat
+gst_vloop_get_expected_cost (const GstVloopAnalysis *analysis, guint period)
+{
+  return MAX (analysis->trend_intercept + analysis->trend_slope * period, 0) +
+      NOISE;
+}
+
+gfloat
+gst_vloop_get_period_strength (const GstVloopAnalysis *analysis, guint period)
+{
+  return (gst_vloop_get_expected_cost (analysis, period) - NOISE -
+             analysis->cut_costs[period]) /
+      (analysis->mean_cost + NOISE);
+}
+
+static gfloat
+get_speed_change (guint period, guint length)
+{
+  return fabsf (
+      (gfloat) (gst_vloop_count_repeats (period, length) * period) / length -
+      1);
+}
+
+static gfloat
+get_scaling_penalty (guint period, guint length)
+{
+  return length % period
+      ? SCALING + SPEED_CHANGE * get_speed_change (period, length)
+      : 0;
+}
+
+GstVloopCut
+gst_vloop_choose_period (const GstVloopAnalysis *analysis,
+    const GstVloopPeriodRange *range, guint liked_from, guint liked_to)
+{
+  guint best = range->longest;
+  gfloat best_score = -G_MAXFLOAT;
+
+  /* Downwards, so that the longer of two equals wins. */
+  for (guint period = range->longest; period >= range->shortest; period--) {
+    guint distance = MAX (period, liked_to) - liked_to + liked_from -
+        MIN (period, liked_from);
+    gfloat strength = gst_vloop_get_period_strength (analysis, period);
+    gfloat score = strength - DISLIKE * distance / analysis->n_frames -
+        get_scaling_penalty (period, range->length);
+
+    if (score > best_score) {
+      best_score = score;
+      best = period;
+    }
+  }
+  return gst_vloop_get_cut (analysis, best);
+}
+
+GstVloopCut
+gst_vloop_choose_second_period (const GstVloopAnalysis *analysis,
+    const GstVloopPeriodRange *range, const GstVloopCut *first, guint length)
+{
+  GstVloopCut best = { 0, 0, 0 };
+  gfloat best_score = -G_MAXFLOAT;
+
+  for (guint period = range->longest; period >= MAX (range->shortest, 2);
+       period--) {
+    gint apart = ABS ((gint) period - (gint) first->period);
+
+    if (4 * apart < (gint) MAX (period, first->period) ||
+        get_speed_change (period, length) > MAX_SECOND_SPEED_CHANGE)
+      continue;
+
+    gfloat score = gst_vloop_get_period_strength (analysis, period) -
+        get_scaling_penalty (period, length);
+    if (score > best_score) {
+      best_score = score;
+      best = gst_vloop_get_cut (analysis, period);
+    }
+  }
+  return best;
+}

@@ -1,0 +1,41 @@
+/* Chooses periods from an analysis.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/vloop/params.h>
+
+#include "analysis.h"
+
+/* All in frames. */
+typedef struct
+{
+  guint shortest, longest; /* What is allowed. */
+  guint length; /* Of a pass; 0 if it is to be the main period. */
+} GstVloopPeriodRange;
+
+gboolean gst_vloop_period_range_init (GstVloopPeriodRange *range,
+    const GstVloopAnalysis *analysis, const GstVloopParams *params,
+    GError **error);
+
+/* The period with the lowest detrended cost (Liao et al. 2015, section 6.4).
+ * One outside @liked_from to @liked_to, or that must be scaled to fit the
+ * length, has to be that much better. */
+GstVloopCut gst_vloop_choose_period (const GstVloopAnalysis *analysis,
+    const GstVloopPeriodRange *range, guint liked_from, guint liked_to);
+
+/* A fallback for the parts that @first does not suit. Its period is 0 if there
+ * is none that fits @length without a plain change of speed. */
+GstVloopCut gst_vloop_choose_second_period (const GstVloopAnalysis *analysis,
+    const GstVloopPeriodRange *range, const GstVloopCut *first, guint length);
+
+/* How far the cost of @period lies below the trend, as a share of the mean
+ * cost: about 1 for exact repetition, and about 0 for none. */
+gfloat gst_vloop_get_period_strength (
+    const GstVloopAnalysis *analysis, guint period);
+
+/* The trend's cost for @period. */
+gfloat gst_vloop_get_expected_cost (
+    const GstVloopAnalysis *analysis, guint period);
+
+GstVloopCut gst_vloop_get_cut (const GstVloopAnalysis *analysis, guint period);

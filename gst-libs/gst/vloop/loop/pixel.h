@@ -1,0 +1,12 @@
+/* The per-pixel loop of Liao et al. 2015.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "loop-plan.h"
+#include "periods.h"
+
+/* Fills in @plan. @range must allow a period of 2 or more. */
+gboolean gst_vloop_solve_pixels (GstVloopLoopPlan *plan,
+    const GstVloopProxy *proxy, const GstVloopPeriodRange *range,
+    GstVloopEffort effort, GstVloopJob *job, GError **error);

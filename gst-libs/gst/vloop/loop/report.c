@@ -1,0 +1,200 @@
+/* An analysis, put for people and programs.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "report.h"
+
+#include <gst/vloop/core/i18n.h>
+#include <gst/vloop/core/timing.h>
+
+#include "periods.h"
+
+#define MAX_LISTED 5
+/* A dip in the costs shallower than this is chance. */
+#define MIN_DEPTH 0.15f
+/* Periods this close in depth are told apart by length: the shortest is the
+ * motion's own, and the others its multiples. */
+#define SAME_DEPTH 0.1f
+/* A cut that differs by less than this many grey levels cannot be seen. */
+#define INVISIBLE_CUT 1.0f
+
+typedef struct
+{
+  GstVloopCut cut;
+  gfloat depth;
+} Dip;
+
+static void
+append_structure (GValue *array, GstStructure *structure)
+{
+  GValue value = G_VALUE_INIT;
+
+  g_value_take_boxed (g_value_init (&value, GST_TYPE_STRUCTURE), structure);
+  gst_value_array_append_and_take_value (array, &value);
+}
+
+/* How far the costs rise on one side of @period before they fall below it. */
+static gfloat
+get_rim (const GstVloopAnalysis *self, gint period, gint direction)
+{
+  const gfloat *costs = self->cut_costs;
+  gfloat rim = costs[period];
+
+  for (gint p = period + direction; p > 0 && p < (gint) self->n_frames;
+       p += direction) {
+    /* The first of several equal costs stands for them all. */
+    if (costs[p] < costs[period] ||
+        (p == period - 1 && costs[p] == costs[period]))
+      break;
+    rim = MAX (rim, costs[p]);
+  }
+  return rim;
+}
+
+/* The periods at which the clip comes back nearer to itself. */
+static GArray *
+find_dips (const GstVloopAnalysis *self)
+{
+  GArray *dips = g_array_new (FALSE, FALSE, sizeof (Dip));
+
+  for (guint period = 2; period + 2 < self->n_frames; period++) {
+    gfloat left = get_rim (self, period, -1), right = get_rim (self, period, 1);
+    gfloat rim = MIN (left, right);
+    Dip dip = { gst_vloop_get_cut (self, period),
+      (rim - self->cut_costs[period]) / (rim + 0.25f) };
+
+    if (dip.depth >= MIN_DEPTH)
+      g_array_append_val (dips, dip);
+  }
+  return dips;
+}
+
+static GstStructure *
+describe_cut (
+    const GstVloopAnalysis *self, const gchar *name, const GstVloopCut *cut)
+{
+  return gst_structure_new (name, "n-frames", G_TYPE_UINT, cut->period,
+      "duration", G_TYPE_UINT64,
+      gst_vloop_frame_to_time (&self->info, cut->period), NULL);
+}
+
+static void
+add_periods (const GstVloopAnalysis *self, GstStructure *report)
+{
+  g_autoptr (GArray) dips = find_dips (self);
+  GValue periods = G_VALUE_INIT;
+
+  gst_value_array_init (&periods, MAX_LISTED);
+  for (guint n = 0; n < MAX_LISTED && dips->len > 0; n++) {
+    const Dip *all = &g_array_index (dips, Dip, 0);
+    gfloat deepest = 0;
+    guint best = 0;
+
+    for (guint i = 0; i < dips->len; i++)
+      deepest = MAX (deepest, all[i].depth);
+    while (all[best].depth < deepest - SAME_DEPTH)
+      best++;
+
+    GstStructure *period = describe_cut (self, "period", &all[best].cut);
+    gst_structure_set (
+        period, "strength", G_TYPE_DOUBLE, (gdouble) all[best].depth, NULL);
+    append_structure (&periods, period);
+    g_array_remove_index (dips, best);
+  }
+  gst_structure_take_value (report, "periods", &periods);
+}
+
+/* The best cut in each fifth of the allowed periods, cheapest first. Returns
+ * the lowest cost. */
+static gfloat
+add_cuts (const GstVloopAnalysis *self, GstStructure *report)
+{
+  const GstVloopParams params = GST_VLOOP_PARAMS_INIT;
+  GstVloopPeriodRange range;
+  GstVloopCut best[MAX_LISTED];
+  GValue cuts = G_VALUE_INIT;
+
+  gst_vloop_period_range_init (&range, self, &params, NULL);
+  /* The whole clip's cost is not measured, so it is not offered. */
+  const guint n_periods = range.longest - range.shortest;
+  const guint n_cuts = MIN (n_periods, MAX_LISTED);
+
+  for (guint i = 0; i < n_cuts; i++) {
+    GstVloopCut cut = { 0, 0, G_MAXFLOAT };
+    guint place = i;
+
+    for (guint p = i * n_periods / n_cuts; p < (i + 1) * n_periods / n_cuts;
+         p++) {
+      if (self->cut_costs[range.shortest + p] <= cut.cost)
+        cut = gst_vloop_get_cut (self, range.shortest + p);
+    }
+    for (; place > 0 && best[place - 1].cost >= cut.cost; place--)
+      best[place] = best[place - 1];
+    best[place] = cut;
+  }
+
+  gst_value_array_init (&cuts, MAX_LISTED);
+  for (guint i = 0; i < n_cuts; i++) {
+    GstStructure *cut = describe_cut (self, "cut", &best[i]);
+
+    gst_structure_set (cut, "start-frame", G_TYPE_UINT, best[i].start, "start",
+        G_TYPE_UINT64, gst_vloop_frame_to_time (&self->info, best[i].start),
+        "cost", G_TYPE_DOUBLE, (gdouble) best[i].cost, NULL);
+    append_structure (&cuts, cut);
+  }
+  gst_structure_take_value (report, "cuts", &cuts);
+  return n_cuts > 0 ? best[0].cost : G_MAXFLOAT;
+}
+
+static void
+advise (GValue *advice, const gchar *code, const gchar *text)
+{
+  append_structure (advice,
+      gst_structure_new ("advice", "code", G_TYPE_STRING, code, "text",
+          G_TYPE_STRING, text, NULL));
+}
+
+static void
+add_advice (
+    const GstVloopAnalysis *self, gfloat lowest_cost, GstStructure *report)
+{
+  GValue advice = G_VALUE_INIT;
+
+  gst_value_array_init (&advice, 0);
+  if (self->shares[GST_VLOOP_CLASS_LOOPABLE] == 0)
+    advise (&advice, "no-motion",
+        _ ("Nothing in the clip can loop, so the result will be a still."));
+  else if (lowest_cost < INVISIBLE_CUT)
+    advise (&advice, "clean-cut",
+        _ ("The clip nearly repeats itself, so the method \"cut\" may be "
+           "enough."));
+  if (self->n_frames > 1 &&
+      gst_vloop_frames_to_seconds (&self->info, self->n_frames) < 2)
+    advise (&advice, "short-clip",
+        _ ("The clip is short, so the loop will look repetitive. Film 5 to 10 "
+           "seconds."));
+  if (self->shares[GST_VLOOP_CLASS_UNLOOPABLE] > 0.01)
+    advise (&advice, "one-way-change",
+        _ ("Something arrives or leaves for good, and will be frozen. Try a "
+           "calmer part of the clip."));
+  gst_structure_take_value (report, "advice", &advice);
+}
+
+GstStructure *
+gst_vloop_analysis_report (const GstVloopAnalysis *self)
+{
+  GstStructure *report = gst_structure_new ("vloop-analysis", "width",
+      G_TYPE_INT, self->info.width, "height", G_TYPE_INT, self->info.height,
+      "framerate", GST_TYPE_FRACTION, self->info.fps_n, self->info.fps_d,
+      "n-frames", G_TYPE_UINT, self->n_frames, "duration", G_TYPE_UINT64,
+      gst_vloop_frame_to_time (&self->info, self->n_frames), "loopable-share",
+      G_TYPE_DOUBLE, self->shares[GST_VLOOP_CLASS_LOOPABLE], "unloopable-share",
+      G_TYPE_DOUBLE, self->shares[GST_VLOOP_CLASS_UNLOOPABLE],
+      "unchanging-share", G_TYPE_DOUBLE,
+      self->shares[GST_VLOOP_CLASS_UNCHANGING], NULL);
+
+  add_periods (self, report);
+  add_advice (self, add_cuts (self, report), report);
+  return report;
+}

@@ -1,0 +1,85 @@
+/* Paints a loop's plan over its picture, for diagnosis.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "view.h"
+
+typedef struct
+{
+  gfloat r, g, b;
+} Colour;
+
+static const Colour grey = { 0.5f, 0.5f, 0.5f };
+
+/* From green through yellow to red, as in the papers' figures. */
+static Colour
+get_ramp (guint value, guint most)
+{
+  gfloat at = most > 0 ? (gfloat) value / most : 0;
+
+  return (Colour){ MIN (2 * at, 1), MIN (2 - 2 * at, 1), 0 };
+}
+
+static Colour
+get_colour (GstVloopView view, const GstVloopLoopPlan *plan, gint x, gint y)
+{
+  static const Colour classes[] = {
+    [GST_VLOOP_CLASS_UNCHANGING] = { 1, 1, 1 },
+    [GST_VLOOP_CLASS_UNLOOPABLE] = { 1, 0, 0 },
+    [GST_VLOOP_CLASS_LOOPABLE] = { 0, 1, 0 },
+  };
+  const GstVloopAnalysis *analysis = plan->analysis;
+  const GstVloopCellLoop *loop =
+      &plan->cells[(y >> plan->grid.shift) * plan->grid.width +
+          (x >> plan->grid.shift)];
+
+  if (view == GST_VLOOP_VIEW_CLASSES)
+    return classes[analysis->classes[(y >> analysis->shift) * analysis->width +
+        (x >> analysis->shift)]];
+  if (loop->period == 1)
+    return grey;
+  if (view == GST_VLOOP_VIEW_PERIODS)
+    return get_ramp (loop->period, analysis->n_frames);
+  return get_ramp (loop->start, analysis->n_frames - loop->period);
+}
+
+/* To BT.601 in limited range; the picture's own matrix would shift the hues
+ * too little to matter. */
+static void
+to_yuv (Colour colour, guint8 yuv[3])
+{
+  gfloat luma = 0.299f * colour.r + 0.587f * colour.g + 0.114f * colour.b;
+
+  yuv[0] = 16 + 219 * luma;
+  yuv[1] = 128.5f + 112 * (colour.b - luma) / 0.886f;
+  yuv[2] = 128.5f + 112 * (colour.r - luma) / 0.701f;
+}
+
+void
+gst_vloop_view_paint (
+    GstVloopView view, const GstVloopLoopPlan *plan, GstVideoFrame *frame)
+{
+  const GstVideoFormatInfo *format = frame->info.finfo;
+  const gint width = frame->info.width, shift = plan->analysis->shift;
+  g_autofree guint8 *line = g_new (guint8, 4 * GST_ROUND_UP_8 (width));
+  g_autofree guint8 *colours = g_new (guint8, 3 * plan->analysis->width);
+
+  for (gint y = 0; y < frame->info.height; y++) {
+    for (gint x = 0; y % (1 << shift) == 0 && x < plan->analysis->width; x++)
+      to_yuv (get_colour (view, plan, x << shift, y), colours + 3 * x);
+
+    format->unpack_func (format, GST_VIDEO_PACK_FLAG_NONE, line, frame->data,
+        frame->info.stride, 0, y, width);
+    for (gint x = 0; x < width; x++) {
+      const guint8 *yuv = colours + 3 * (x >> shift);
+      guint8 *ayuv = line + 4 * x;
+
+      ayuv[1] = (ayuv[1] + 2 * yuv[0]) / 3;
+      ayuv[2] = yuv[1];
+      ayuv[3] = yuv[2];
+    }
+    format->pack_func (format, GST_VIDEO_PACK_FLAG_NONE, line, 0, frame->data,
+        frame->info.stride, frame->info.chroma_site, y, width);
+  }
+}

@@ -1,0 +1,18 @@
+/* Small filters over arrays of floats.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <glib.h>
+
+/* Three box filters each way: close to a Gaussian of variance
+ * radius * (radius + 1), with no libm call that could differ between
+ * machines. Edges are repeated. */
+void gst_vloop_blur (gfloat *values, gint width, gint height, gint radius);
+
+/* The upper median of @n values, which are reordered. */
+gfloat gst_vloop_median (gfloat *values, gint n);
+
+/* The least-squares line through (i, values[i]) for @from <= i <= @to. */
+void gst_vloop_fit_line (
+    const gfloat *values, gint from, gint to, gfloat *slope, gfloat *intercept);

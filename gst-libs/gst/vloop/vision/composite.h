@@ -1,0 +1,49 @@
+/* Draws a picture from pieces of several frames.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/video/video.h>
+#include <gst/vloop/core/arena.h>
+#include <gst/vloop/core/kernels.h>
+#include <gst/vloop/core/workers.h>
+
+/* Square cells that cover a picture. */
+typedef struct
+{
+  gint width, height;
+  gint shift; /* A cell is 2^shift pixels on a side; 1 or more. */
+} GstVloopGrid;
+
+#define GST_VLOOP_MAX_TAPS 4
+
+/* What one cell shows. Weights add up to GST_VLOOP_WEIGHT_ONE; the unused
+ * taps come last, with weight 0. No frame comes twice. */
+typedef struct
+{
+  guint16 frames[GST_VLOOP_MAX_TAPS];
+  guint16 weights[GST_VLOOP_MAX_TAPS];
+} GstVloopTaps;
+
+/* The largest correction, in its units of 2^-GST_VLOOP_MIX_BITS grey levels. */
+#define GST_VLOOP_MAX_CORRECTION (127 << GST_VLOOP_MIX_BITS)
+
+typedef struct _GstVloopCompositor GstVloopCompositor;
+
+GstVloopCompositor *gst_vloop_compositor_new (const GstVideoInfo *info,
+    const GstVloopGrid *grid, GstVloopWorkers *workers, GError **error);
+void gst_vloop_compositor_free (GstVloopCompositor *compositor);
+
+/* Weights and corrections hold at the cells' centres and are interpolated
+ * between them, which feathers every seam. Where all cells around show one
+ * frame with no correction, the result is exactly that frame. @taps has an
+ * entry for each cell; @correction is %NULL, or a grid for each component. */
+void gst_vloop_compositor_draw (GstVloopCompositor *compositor,
+    const GstVloopBlock *sources, const GstVloopTaps *taps,
+    const gint16 *correction, guint8 *pixels);
+
+static inline gint
+gst_vloop_grid_get_size (const GstVloopGrid *grid)
+{
+  return grid->width * grid->height;
+}
