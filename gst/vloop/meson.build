@@ -1,26 +1,31 @@
-elements_deps = [vloop_dep, gst_base_dep]
+plugin_sources = files(
+  'gstvloopanalysisevent.c',
+  'gstvloopanalyze.c',
+  'gstvloopbase-collect.c',
+  'gstvloopbase-play.c',
+  'gstvloopbase-seek.c',
+  'gstvloopbase-solve.c',
+  'gstvloopbase.c',
+  'gstvloopcapture.c',
+  'gstvloopprogress.c',
+  'gstvloopsolve.c',
+  'gstvlooputils.c',
+  'plugin.c',
+  'testsrc/gstvlooptestbackdrop.c',
+  'testsrc/gstvlooptestlake.c',
+  'testsrc/gstvlooptestpatterns.c',
+  'testsrc/gstvlooptestreeds.c',
+  'testsrc/gstvlooptestrenderer.c',
+  'testsrc/gstvlooptestsrc.c',
+  'testsrc/gstvlooptesttexture.c',
+)
 
-# The command links the elements too, so it runs wherever it lies.
-elements_lib = static_library('gstvloopelements',
-  'gstvlooptestbackdrop.c',
-  'gstvlooptestlake.c',
-  'gstvlooptestpatterns.c',
-  'gstvlooptestreeds.c',
-  'gstvlooptestrenderer.c',
-  'gstvlooptestsrc.c',
-  'gstvlooptesttexture.c',
-  dependencies: elements_deps,
-  gnu_symbol_visibility: 'hidden',
-  pic: true)
-elements_dep = declare_dependency(link_with: elements_lib,
-  include_directories: include_directories('.'),
-  dependencies: elements_deps)
-
-plugin = shared_module('gstvloop', 'plugin.c',
-  dependencies: elements_dep,
+plugin_dir = get_option('libdir') / 'gstreamer-1.0'
+plugin = shared_module('gstvloop', plugin_sources,
+  dependencies: [vloop_dep, gst_base_dep],
   gnu_symbol_visibility: 'hidden',
   install: true,
-  install_dir: get_option('libdir') / 'gstreamer-1.0')
+  install_dir: plugin_dir)
 
 meson.add_devenv({'GST_PLUGIN_PATH': meson.current_build_dir()},
   method: 'prepend')

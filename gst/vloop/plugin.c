@@ -8,7 +8,12 @@
 static gboolean
 plugin_init (GstPlugin *plugin)
 {
-  return GST_ELEMENT_REGISTER (vlooptestsrc, plugin);
+  gboolean registered = FALSE;
+
+  registered |= GST_ELEMENT_REGISTER (vloopanalyze, plugin);
+  registered |= GST_ELEMENT_REGISTER (vloopsolve, plugin);
+  registered |= GST_ELEMENT_REGISTER (vlooptestsrc, plugin);
+  return registered;
 }
 
 /* The source is LGPL, but libmaxflow makes the binary GPL. */

@@ -53,10 +53,11 @@
 
 #include "config.h"
 
-#include <glib/gi18n-lib.h>
+#include <gst/vloop/core/i18n.h>
 #include <gst/base/gstpushsrc.h>
 
-#include "gstvloopelements.h"
+#include "../gstvloopelements.h"
+#include "../gstvlooputils.h"
 #include "gstvlooptestrenderer.h"
 
 GST_DEBUG_CATEGORY_STATIC (gst_vloop_test_src_debug);
@@ -112,12 +113,9 @@ gst_vloop_test_scene_get_type (void)
         "A lake at dusk that never repeats, below still mountains", "lake" },
     { 0, NULL, NULL },
   };
-  static gsize type = 0;
+  static gsize type;
 
-  if (g_once_init_enter (&type))
-    g_once_init_leave (
-        &type, g_enum_register_static ("GstVloopTestScene", values));
-  return type;
+  return gst_vloop_register_enum (&type, "GstVloopTestScene", values);
 }
 
 #define DEFAULT_SCENE GST_VLOOP_TEST_SCENE_PENDULUM
@@ -599,7 +597,7 @@ gst_vloop_test_src_class_init (GstVloopTestSrcClass *klass)
 
   gst_element_class_set_static_metadata (element_class, "Loop test source",
       "Source/Video", "Generates scenes with known periods and still regions",
-      "The gst-vloop authors");
+      GST_VLOOP_AUTHOR);
   gst_element_class_add_static_pad_template (element_class, &src_template);
 
   base_class->fixate = GST_DEBUG_FUNCPTR (gst_vloop_test_src_fixate);

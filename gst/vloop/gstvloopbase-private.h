@@ -1,0 +1,127 @@
+/* What the parts of the base class share.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "gstvloopbase.h"
+#include "gstvloopcapture.h"
+#include "gstvloopprogress.h"
+
+G_BEGIN_DECLS
+
+GST_DEBUG_CATEGORY_EXTERN (gst_vloop_base_debug);
+
+typedef enum
+{
+  GST_VLOOP_STATUS_IDLE,
+  GST_VLOOP_STATUS_COLLECTING,
+  GST_VLOOP_STATUS_SOLVING,
+  GST_VLOOP_STATUS_PLAYING,
+  GST_VLOOP_STATUS_ENDED,
+  GST_VLOOP_STATUS_FAILED,
+} GstVloopStatus;
+
+typedef struct
+{
+  GstVloopCaptureSettings capture;
+  gint num_buffers;
+  guint loop_count;
+  gboolean is_live;
+} GstVloopBaseSettings;
+
+typedef struct
+{
+  GstVloopCapture capture;
+  gboolean is_complete; /* Under the lock. */
+} GstVloopInput;
+
+/* Where the output stands. Replaced whole when it starts again. */
+typedef struct
+{
+  GstSegment segment;
+  guint32 seqnum;
+  gboolean needs_stream_start, needs_caps, needs_segment;
+  gint64 next_frame; /* Known once the segment is sent; -1 before frame 0. */
+  GstClockTime live_offset; /* The running time of frame 0. */
+  gboolean sent_eos;
+} GstVloopOutput;
+
+typedef struct
+{
+  GstVloopBase *base;
+  GstPad *srcpad;
+  GstVloopProgress progress;
+
+  GstVloopBaseSettings settings; /* Under the object lock. */
+  GRecMutex seek_lock; /* One seek at a time. */
+
+  /* Guards all below. It is never held while pushing or posting, and is taken
+   * before the object lock. */
+  GMutex lock;
+  GCond changed;
+
+  GstVloopStatus status;
+  GstStructure *stats;
+  GPtrArray *inputs; /* GstVloopInput */
+  gboolean input_is_live;
+  GstClockTime collect_began;
+  GstTagList *tags[2]; /* By GstTagScope. */
+
+  GThread *solver;
+  GCancellable *cancellable;
+  GstVloopScene *scene; /* Only the source pad's task renders with it. */
+
+  GstVloopOutput output;
+  gboolean is_active; /* The source pad is. */
+  gboolean is_playing; /* The element is in PLAYING. */
+  gboolean is_interrupted; /* The task is to stop waiting, and pause. */
+  gboolean must_end; /* The application sent EOS. */
+  GstClockID clock_wait;
+} GstVloopBasePrivate;
+
+GstVloopBasePrivate *gst_vloop_base_get_private (gpointer base);
+GstVloopBaseSettings gst_vloop_base_get_settings (GstVloopBasePrivate *self);
+
+/* Call without the lock. */
+void gst_vloop_base_set_status (
+    GstVloopBasePrivate *self, GstVloopStatus status);
+
+/* Answers a caps query with what lies beyond @other. */
+gboolean gst_vloop_base_query_caps (
+    GstPad *pad, GstPad *other, GstQuery *query);
+
+/* gstvloopbase-solve.c */
+
+/* Takes @clips. */
+void gst_vloop_base_start_solving (GstVloopBasePrivate *self, GPtrArray *clips);
+/* Returns at once; the solver notices within one graph cut. */
+void gst_vloop_base_cancel_solving (GstVloopBasePrivate *self);
+/* Waits for the solver, and drops its scene. The task must be paused. */
+void gst_vloop_base_discard_scene (GstVloopBasePrivate *self);
+
+/* gstvloopbase-play.c */
+
+gboolean gst_vloop_base_activate_output (
+    GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active);
+/* Pauses the task, with @flush_start first if it is not %NULL. */
+void gst_vloop_base_pause_output (
+    GstVloopBasePrivate *self, GstEvent *flush_start);
+void gst_vloop_base_resume_output (GstVloopBasePrivate *self);
+/* Ends the stream, whatever stage it is at. */
+void gst_vloop_base_end_output (GstVloopBasePrivate *self, guint32 seqnum);
+
+/* These four need the lock. */
+void gst_vloop_base_rewind_output (GstVloopBasePrivate *self);
+void gst_vloop_base_wake_output (GstVloopBasePrivate *self);
+gboolean gst_vloop_base_is_live (GstVloopBasePrivate *self);
+/* In frames; G_MAXINT64 if the stream is endless or not yet solved. */
+gint64 gst_vloop_base_get_end (GstVloopBasePrivate *self);
+
+/* gstvloopbase-seek.c */
+
+gboolean gst_vloop_base_src_event (
+    GstPad *pad, GstObject *parent, GstEvent *event);
+gboolean gst_vloop_base_src_query (
+    GstPad *pad, GstObject *parent, GstQuery *query);
+
+G_END_DECLS

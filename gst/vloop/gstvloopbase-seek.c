@@ -1,0 +1,223 @@
+/* The base class's answers to downstream, which never sees the clip's own
+ * timeline. SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <gst/vloop/core/timing.h>
+
+#include "gstvloopbase-private.h"
+
+#define GST_CAT_DEFAULT gst_vloop_base_debug
+
+/* Needs the lock. */
+static GstClockTime
+get_duration (GstVloopBasePrivate *self)
+{
+  gint64 end = gst_vloop_base_get_end (self);
+
+  return end < G_MAXINT64 ? gst_vloop_frame_to_time (&self->scene->info, end)
+                          : GST_CLOCK_TIME_NONE;
+}
+
+/* Needs the lock. Makes @segment the one that @event asks for. */
+static gboolean
+plan_seek (GstVloopBasePrivate *self, GstEvent *event, GstSegment *segment)
+{
+  GstSeekType start_type, stop_type;
+  GstSeekFlags flags;
+  GstFormat format;
+  gint64 start, stop;
+  gdouble rate;
+
+  gst_event_parse_seek (
+      event, &rate, &format, &flags, &start_type, &start, &stop_type, &stop);
+  *segment = self->output.segment;
+  segment->duration = get_duration (self);
+
+  gboolean has_end = GST_CLOCK_TIME_IS_VALID (segment->duration);
+  if (!self->is_active || format != GST_FORMAT_TIME ||
+      gst_vloop_base_is_live (self) ||
+      (flags & GST_SEEK_FLAG_INSTANT_RATE_CHANGE) ||
+      (start_type == GST_SEEK_TYPE_END && !has_end) ||
+      !gst_segment_do_seek (segment, rate, format, flags, start_type, start,
+          stop_type, stop, NULL))
+    return FALSE;
+
+  /* An endless stream has no end to play backwards from. */
+  if (rate < 0 && !GST_CLOCK_TIME_IS_VALID (segment->stop)) {
+    segment->stop = segment->duration;
+    return has_end;
+  }
+  return TRUE;
+}
+
+static GstEvent *
+with_seqnum (GstEvent *event, guint32 seqnum)
+{
+  gst_event_set_seqnum (event, seqnum);
+  return event;
+}
+
+static gboolean
+seek (GstVloopBasePrivate *self, GstEvent *event)
+{
+  const guint32 seqnum = gst_event_get_seqnum (event);
+  GstSeekFlags flags;
+  GstSegment segment;
+
+  g_mutex_lock (&self->lock);
+  /* After a tee, each sink sends the same seek. */
+  gboolean is_repeat = seqnum == self->output.seqnum;
+  gboolean is_possible = plan_seek (self, event, &segment);
+  g_mutex_unlock (&self->lock);
+  if (is_repeat || !is_possible)
+    return is_repeat;
+
+  gst_event_parse_seek (event, NULL, NULL, &flags, NULL, NULL, NULL, NULL);
+  const gboolean flush = (flags & GST_SEEK_FLAG_FLUSH) != 0;
+
+  g_rec_mutex_lock (&self->seek_lock);
+  gst_vloop_base_pause_output (
+      self, flush ? with_seqnum (gst_event_new_flush_start (), seqnum) : NULL);
+
+  /* Again, as the position has moved on. */
+  g_mutex_lock (&self->lock);
+  is_possible = plan_seek (self, event, &segment);
+  if (is_possible) {
+    GST_DEBUG_OBJECT (self->base, "seeking to %" GST_SEGMENT_FORMAT, &segment);
+    self->output.segment = segment;
+    self->output.seqnum = seqnum;
+    /* An end that cancelled the solver cannot be undone. */
+    self->must_end &= !flush || self->scene == NULL;
+  }
+  self->output.needs_segment = TRUE;
+  g_mutex_unlock (&self->lock);
+
+  if (flush)
+    gst_pad_push_event (
+        self->srcpad, with_seqnum (gst_event_new_flush_stop (TRUE), seqnum));
+  if (is_possible && (flags & GST_SEEK_FLAG_SEGMENT)) {
+    GstMessage *message = gst_message_new_segment_start (
+        GST_OBJECT (self->base), GST_FORMAT_TIME, segment.position);
+
+    gst_message_set_seqnum (message, seqnum);
+    gst_element_post_message (GST_ELEMENT (self->base), message);
+  }
+  gst_vloop_base_resume_output (self);
+  g_rec_mutex_unlock (&self->seek_lock);
+  return is_possible;
+}
+
+gboolean
+gst_vloop_base_src_event (GstPad *pad, GstObject *parent, GstEvent *event)
+{
+  gboolean handled = TRUE;
+
+  switch (GST_EVENT_TYPE (event)) {
+    case GST_EVENT_SEEK:
+      handled = seek (gst_vloop_base_get_private (parent), event);
+      break;
+    case GST_EVENT_QOS:
+      /* A decoder would answer by skipping frames of the clip. */
+    case GST_EVENT_LATENCY:
+      break;
+    default:
+      return gst_pad_event_default (pad, parent, event);
+  }
+  gst_event_unref (event);
+  return handled;
+}
+
+/* Needs the lock. Answers in time, or in frames once the rate is known. */
+static gboolean
+convert_time (GstVloopBasePrivate *self, GstClockTime time, GstFormat format,
+    gint64 *value)
+{
+  *value = time;
+  if (format == GST_FORMAT_DEFAULT && self->scene != NULL &&
+      GST_CLOCK_TIME_IS_VALID (time))
+    *value = gst_vloop_time_to_frame (&self->scene->info, time);
+  return format == GST_FORMAT_TIME ||
+      (format == GST_FORMAT_DEFAULT && self->scene != NULL);
+}
+
+static gboolean
+query_timeline (GstVloopBasePrivate *self, GstQuery *query)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+  const GstSegment *segment = &self->output.segment;
+  GstFormat format;
+  gint64 value;
+
+  switch (GST_QUERY_TYPE (query)) {
+    case GST_QUERY_POSITION:
+      gst_query_parse_position (query, &format, NULL);
+      if (!convert_time (self, segment->position, format, &value))
+        return FALSE;
+      gst_query_set_position (query, format, value);
+      return TRUE;
+    case GST_QUERY_DURATION:
+      gst_query_parse_duration (query, &format, NULL);
+      if (!convert_time (self, get_duration (self), format, &value))
+        return FALSE;
+      gst_query_set_duration (query, format, value);
+      return TRUE;
+    case GST_QUERY_SEEKING:
+      gst_query_parse_seeking (query, &format, NULL, NULL, NULL);
+      gst_query_set_seeking (query, format,
+          format == GST_FORMAT_TIME && !gst_vloop_base_is_live (self), 0,
+          format == GST_FORMAT_TIME ? (gint64) get_duration (self) : -1);
+      return TRUE;
+    case GST_QUERY_SEGMENT:
+      gst_query_set_segment (
+          query, segment->rate, GST_FORMAT_TIME, segment->start, segment->stop);
+      return TRUE;
+    default:
+      return FALSE;
+  }
+}
+
+/* Returns %NULL if there is no input yet. */
+static GstPad *
+get_first_input (GstVloopBasePrivate *self)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+  if (self->inputs->len == 0)
+    return NULL;
+  return gst_object_ref (
+      ((GstVloopInput *) g_ptr_array_index (self->inputs, 0))->capture.pad);
+}
+
+gboolean
+gst_vloop_base_src_query (GstPad *pad, GstObject *parent, GstQuery *query)
+{
+  GstVloopBasePrivate *self = gst_vloop_base_get_private (parent);
+  g_autoptr (GstPad) input = get_first_input (self);
+
+  switch (GST_QUERY_TYPE (query)) {
+    case GST_QUERY_POSITION:
+    case GST_QUERY_DURATION:
+    case GST_QUERY_SEEKING:
+    case GST_QUERY_SEGMENT:
+    case GST_QUERY_CONVERT:
+    case GST_QUERY_BUFFERING:
+      return query_timeline (self, query);
+    case GST_QUERY_LATENCY:
+      /* A frame is ready before its time comes, and can wait for ever. */
+      gst_query_set_latency (query,
+          gst_vloop_base_get_settings (self).is_live ||
+              (input != NULL && gst_vloop_peer_is_live (input)),
+          0, GST_CLOCK_TIME_NONE);
+      return TRUE;
+    case GST_QUERY_SCHEDULING:
+      gst_query_add_scheduling_mode (query, GST_PAD_MODE_PUSH);
+      return TRUE;
+    case GST_QUERY_CAPS:
+      if (input != NULL && !gst_pad_has_current_caps (pad))
+        return gst_vloop_base_query_caps (pad, input, query);
+      return gst_pad_query_default (pad, parent, query);
+    default:
+      return gst_pad_query_default (pad, parent, query);
+  }
+}

@@ -1,0 +1,146 @@
+/* The base class's solver thread.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "gstvloopbase-private.h"
+
+#define GST_CAT_DEFAULT gst_vloop_base_debug
+
+/* Not the source pad's task, so that a seek need not wait for the solver or
+ * throw its work away. */
+typedef struct
+{
+  GstVloopBasePrivate *self;
+  GPtrArray *clips;
+  GCancellable *cancellable;
+  GstClockTime collect_time;
+} Solver;
+
+static void
+solver_free (Solver *solver)
+{
+  g_clear_pointer (&solver->clips, g_ptr_array_unref);
+  g_object_unref (solver->cancellable);
+  g_free (solver);
+}
+
+static void
+report_progress (gdouble done, gpointer progress)
+{
+  gst_vloop_progress_solving (progress, done);
+}
+
+static GstStructure *
+make_stats (const Solver *solver, GstVloopJob *job, const GstVloopScene *scene)
+{
+  guint n_frames = 0;
+
+  for (guint i = 0; i < solver->clips->len; i++)
+    n_frames += gst_vloop_clip_get_n_frames (
+        g_ptr_array_index (solver->clips, i));
+
+  gst_vloop_job_begin_stage (job, NULL, 1);
+  GstStructure *stats = gst_structure_copy (gst_vloop_job_get_times (job));
+  gst_structure_set_name (stats, "vloop-stats");
+  gst_structure_set (stats, "collect-time", G_TYPE_UINT64, solver->collect_time,
+      "clip-frames", G_TYPE_UINT, n_frames, NULL);
+  gst_vloop_plan_describe (scene->plan, stats);
+  return stats;
+}
+
+/* The messages come first, so that an application has them before preroll. */
+static void
+publish (GstVloopBasePrivate *self, GstVloopScene *scene, GstStructure *stats)
+{
+  GstElement *element = GST_ELEMENT (self->base);
+
+  GST_INFO_OBJECT (element, "solved: %" GST_PTR_FORMAT, stats);
+  g_mutex_lock (&self->lock);
+  gst_structure_take (&self->stats, gst_structure_copy (stats));
+  g_mutex_unlock (&self->lock);
+  gst_element_post_message (
+      element, gst_message_new_element (GST_OBJECT (element), stats));
+  gst_vloop_progress_close (&self->progress, GST_PROGRESS_TYPE_COMPLETE);
+
+  g_mutex_lock (&self->lock);
+  self->scene = scene;
+  g_cond_broadcast (&self->changed);
+  g_mutex_unlock (&self->lock);
+  gst_element_post_message (
+      element, gst_message_new_duration_changed (GST_OBJECT (element)));
+}
+
+static gpointer
+solver_main (gpointer data)
+{
+  Solver *solver = data;
+  GstVloopBasePrivate *self = solver->self;
+  g_autoptr (GstVloopJob) job = gst_vloop_job_new (
+      gst_vloop_base_get_settings (self).capture.n_threads,
+      solver->cancellable);
+  g_autoptr (GError) error = NULL;
+
+  gst_vloop_job_set_progress_func (job, report_progress, &self->progress);
+  GstVloopScene *scene = GST_VLOOP_BASE_GET_CLASS (self->base)
+                             ->solve (self->base, solver->clips, job, &error);
+  if (scene != NULL) {
+    GstStructure *stats = make_stats (solver, job, scene);
+
+    /* From here the scene alone holds the frames, and can free them. */
+    g_clear_pointer (&solver->clips, g_ptr_array_unref);
+    publish (self, scene, stats);
+  } else if (!g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED)) {
+    gst_vloop_post_error (GST_ELEMENT (self->base), error);
+    gst_vloop_base_set_status (self, GST_VLOOP_STATUS_FAILED);
+  }
+  solver_free (solver);
+  return NULL;
+}
+
+void
+gst_vloop_base_start_solving (GstVloopBasePrivate *self, GPtrArray *clips)
+{
+  g_autoptr (GError) error = NULL;
+  Solver *solver = g_new (Solver, 1);
+
+  gst_vloop_base_set_status (self, GST_VLOOP_STATUS_SOLVING);
+  g_mutex_lock (&self->lock);
+  *solver = (Solver){ self, clips, g_object_ref (self->cancellable),
+    gst_util_get_timestamp () - self->collect_began };
+  self->solver = g_thread_try_new ("vloop-solver", solver_main, solver, &error);
+  g_mutex_unlock (&self->lock);
+
+  if (error != NULL) {
+    solver_free (solver);
+    gst_vloop_post_error (GST_ELEMENT (self->base), error);
+    gst_vloop_base_set_status (self, GST_VLOOP_STATUS_FAILED);
+  }
+}
+
+void
+gst_vloop_base_cancel_solving (GstVloopBasePrivate *self)
+{
+  g_mutex_lock (&self->lock);
+  g_cancellable_cancel (self->cancellable);
+  g_mutex_unlock (&self->lock);
+}
+
+void
+gst_vloop_base_discard_scene (GstVloopBasePrivate *self)
+{
+  g_mutex_lock (&self->lock);
+  GThread *solver = g_steal_pointer (&self->solver);
+  g_cancellable_cancel (self->cancellable);
+  g_object_unref (self->cancellable);
+  self->cancellable = g_cancellable_new ();
+  g_mutex_unlock (&self->lock);
+
+  if (solver != NULL)
+    g_thread_join (solver);
+
+  g_mutex_lock (&self->lock);
+  g_clear_pointer (&self->scene, gst_vloop_scene_unref);
+  g_mutex_unlock (&self->lock);
+  gst_vloop_base_set_status (self, GST_VLOOP_STATUS_IDLE);
+}

@@ -1,0 +1,179 @@
+/* Turns the buffers on a sink pad into a clip.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "gstvloopcapture.h"
+
+#include <gst/vloop/core/i18n.h>
+#include <gst/vloop/core/timing.h>
+#include <gst/vloop/core/workers.h>
+
+#define FILE_DURATION (10 * GST_SECOND)
+#define LIVE_DURATION (5 * GST_SECOND)
+
+void
+gst_vloop_capture_install_properties (GObjectClass *klass)
+{
+  g_object_class_install_property (klass, GST_VLOOP_PROP_CAPTURE_DURATION,
+      g_param_spec_uint64 ("capture-duration", "Capture duration",
+          "How much of the input to use, in nanoseconds "
+          "(0 = 10 s, or 5 s of a live source; -1 = all of it)",
+          0, G_MAXUINT64, 0, GST_VLOOP_PARAM_FLAGS));
+  g_object_class_install_property (klass, GST_VLOOP_PROP_MAX_MEMORY,
+      g_param_spec_uint64 ("max-memory", "Maximum memory",
+          "Bytes that the clip and the work on it may take; a larger clip is "
+          "cut short (0 = half of what the machine or cgroup allows)",
+          0, G_MAXUINT64, 0, GST_VLOOP_PARAM_FLAGS));
+  g_object_class_install_property (klass, GST_VLOOP_PROP_N_THREADS,
+      g_param_spec_uint ("n-threads", "Threads",
+          "Threads to work with; changes speed, never the result (0 = one per "
+          "core)",
+          0, GST_VLOOP_MAX_THREADS, 0, GST_VLOOP_PARAM_FLAGS));
+}
+
+gboolean
+gst_vloop_capture_settings_set (
+    GstVloopCaptureSettings *self, guint id, const GValue *value)
+{
+  switch (id) {
+    case GST_VLOOP_PROP_CAPTURE_DURATION:
+      self->duration = g_value_get_uint64 (value);
+      return TRUE;
+    case GST_VLOOP_PROP_MAX_MEMORY:
+      self->max_bytes = g_value_get_uint64 (value);
+      return TRUE;
+    case GST_VLOOP_PROP_N_THREADS:
+      self->n_threads = g_value_get_uint (value);
+      return TRUE;
+    default:
+      return FALSE;
+  }
+}
+
+gboolean
+gst_vloop_capture_settings_get (
+    const GstVloopCaptureSettings *self, guint id, GValue *value)
+{
+  switch (id) {
+    case GST_VLOOP_PROP_CAPTURE_DURATION:
+      g_value_set_uint64 (value, self->duration);
+      return TRUE;
+    case GST_VLOOP_PROP_MAX_MEMORY:
+      g_value_set_uint64 (value, self->max_bytes);
+      return TRUE;
+    case GST_VLOOP_PROP_N_THREADS:
+      g_value_set_uint (value, self->n_threads);
+      return TRUE;
+    default:
+      return FALSE;
+  }
+}
+
+void
+gst_vloop_capture_init (GstVloopCapture *self, GstPad *pad, gboolean proxy_only)
+{
+  *self = (GstVloopCapture){ .pad = pad, .proxy_only = proxy_only };
+  gst_video_info_init (&self->info);
+}
+
+void
+gst_vloop_capture_restart (GstVloopCapture *self)
+{
+  g_clear_pointer (&self->clip, gst_vloop_clip_unref);
+}
+
+gboolean
+gst_vloop_capture_set_caps (GstVloopCapture *self, const GstCaps *caps)
+{
+  g_autoptr (GError) error = NULL;
+  GstVideoInfo info;
+
+  if (!gst_video_info_from_caps (&info, caps))
+    return FALSE;
+  if (!gst_vloop_clip_check_info (&info, &error)) {
+    gst_vloop_post_error (GST_PAD_PARENT (self->pad), error);
+    return FALSE;
+  }
+  self->info = info;
+  return TRUE;
+}
+
+static gboolean
+begin_clip (GstVloopCapture *self, const GstVloopCaptureSettings *settings)
+{
+  gint64 upstream = -1;
+
+  self->clip = self->proxy_only
+      ? gst_vloop_clip_new_proxy_only (&self->info, settings->max_bytes, NULL)
+      : gst_vloop_clip_new (&self->info, settings->max_bytes, NULL);
+  self->is_live = gst_vloop_peer_is_live (self->pad);
+  self->duration = settings->duration;
+  if (self->duration == 0)
+    self->duration = self->is_live ? LIVE_DURATION : FILE_DURATION;
+
+  self->expected_duration = self->duration;
+  if (gst_pad_peer_query_duration (self->pad, GST_FORMAT_TIME, &upstream) &&
+      upstream > 0)
+    self->expected_duration = MIN (self->duration, (GstClockTime) upstream);
+  return self->clip != NULL;
+}
+
+static gdouble
+get_seconds (const GstVloopCapture *self)
+{
+  return gst_vloop_frames_to_seconds (
+      &self->clip->info, gst_vloop_clip_get_n_frames (self->clip));
+}
+
+GstFlowReturn
+gst_vloop_capture_add (GstVloopCapture *self,
+    const GstVloopCaptureSettings *settings, GstBuffer *buffer, gchar **notice)
+{
+  GstElement *element = GST_PAD_PARENT (self->pad);
+  g_autoptr (GError) error = NULL;
+  GstVideoFrame frame;
+
+  if (self->clip == NULL && !begin_clip (self, settings))
+    return GST_FLOW_NOT_NEGOTIATED;
+
+  if (gst_vloop_clip_has_lasted (
+          self->clip, self->duration, GST_BUFFER_PTS (buffer))) {
+    if (!self->is_live)
+      *notice = g_strdup_printf (_ ("The clip is longer than capture-duration; "
+                                    "only its first %.3g s are used."),
+          get_seconds (self));
+    return GST_FLOW_EOS;
+  }
+
+  if ((gst_buffer_get_video_meta (buffer) == NULL &&
+          gst_buffer_get_size (buffer) < self->info.size) ||
+      !gst_video_frame_map (&frame, &self->info, buffer, GST_MAP_READ)) {
+    GST_ELEMENT_ERROR (element, STREAM, FORMAT,
+        (_ ("A frame is too small for its format, or cannot be read.")),
+        ("%" G_GSIZE_FORMAT " bytes where the caps need %" G_GSIZE_FORMAT,
+            gst_buffer_get_size (buffer), self->info.size));
+    return GST_FLOW_ERROR;
+  }
+  gboolean added = gst_vloop_clip_append (self->clip, &frame, &error);
+  gst_video_frame_unmap (&frame);
+  if (added)
+    return GST_FLOW_OK;
+
+  if (gst_vloop_clip_get_n_frames (self->clip) == 0) {
+    gst_vloop_post_error (element, error);
+    return GST_FLOW_ERROR;
+  }
+  /* TRANSLATORS: the first value is a sentence that gives the reason. */
+  *notice = g_strdup_printf (_ ("%s Only the clip's first %.3g s are used."),
+      error->message, get_seconds (self));
+  return GST_FLOW_EOS;
+}
+
+gdouble
+gst_vloop_capture_get_progress (const GstVloopCapture *self)
+{
+  if (self->clip == NULL)
+    return 0;
+  return MIN (get_seconds (self) * GST_SECOND / self->expected_duration, 1);
+}

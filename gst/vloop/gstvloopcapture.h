@@ -1,0 +1,68 @@
+/* Turns the buffers on a sink pad into a clip.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "gstvlooputils.h"
+
+G_BEGIN_DECLS
+
+/* The properties of every element that captures. */
+typedef struct
+{
+  GstClockTime duration;
+  guint64 max_bytes;
+  guint n_threads;
+} GstVloopCaptureSettings;
+
+/* An element's own property ids start at the last of these. */
+enum
+{
+  GST_VLOOP_PROP_CAPTURE_DURATION = 1,
+  GST_VLOOP_PROP_MAX_MEMORY,
+  GST_VLOOP_PROP_N_THREADS,
+  GST_VLOOP_PROP_CAPTURE_LAST
+};
+
+void gst_vloop_capture_install_properties (GObjectClass *klass);
+
+/* Both return %FALSE if @id is not theirs. The caller holds the object lock. */
+gboolean gst_vloop_capture_settings_set (
+    GstVloopCaptureSettings *settings, guint id, const GValue *value);
+gboolean gst_vloop_capture_settings_get (
+    const GstVloopCaptureSettings *settings, guint id, GValue *value);
+
+/* Belongs to the pad's streaming thread. */
+typedef struct
+{
+  GstPad *pad;
+  gboolean proxy_only;
+
+  GstVideoInfo info; /* Of the buffers now arriving. */
+  GstVloopClip *clip; /* %NULL before the first buffer. */
+  gboolean is_live;
+  GstClockTime duration;
+  GstClockTime
+      expected_duration; /* For progress; may be GST_CLOCK_TIME_NONE. */
+} GstVloopCapture;
+
+/* @pad's parent posts the errors. */
+void gst_vloop_capture_init (
+    GstVloopCapture *capture, GstPad *pad, gboolean proxy_only);
+
+/* Drops the clip and keeps the caps. */
+void gst_vloop_capture_restart (GstVloopCapture *capture);
+
+gboolean gst_vloop_capture_set_caps (
+    GstVloopCapture *capture, const GstCaps *caps);
+
+/* The first buffer fixes the clip's format and reads @settings. Returns
+ * %GST_FLOW_EOS if the clip is complete without @buffer; @notice then says why
+ * it is cut short, unless that is as expected of a live source. */
+GstFlowReturn gst_vloop_capture_add (GstVloopCapture *capture,
+    const GstVloopCaptureSettings *settings, GstBuffer *buffer, gchar **notice);
+
+/* From 0 to 1. */
+gdouble gst_vloop_capture_get_progress (const GstVloopCapture *capture);
+
+G_END_DECLS

@@ -1,0 +1,57 @@
+/* Helpers that the elements share.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "gstvlooputils.h"
+
+/* Any size, so that frames past the limit get a message that names it, where
+ * the pipeline would only say "not negotiated". */
+#define CAPS GST_STATIC_CAPS (GST_VIDEO_CAPS_MAKE (GST_VLOOP_FORMATS))
+
+void
+gst_vloop_add_pad_templates (GstElementClass *klass)
+{
+  static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE (
+      "sink", GST_PAD_SINK, GST_PAD_ALWAYS, CAPS);
+  static GstStaticPadTemplate src = GST_STATIC_PAD_TEMPLATE (
+      "src", GST_PAD_SRC, GST_PAD_ALWAYS, CAPS);
+
+  gst_element_class_add_static_pad_template (klass, &sink);
+  gst_element_class_add_static_pad_template (klass, &src);
+}
+
+void
+gst_vloop_post_error (GstElement *element, const GError *error)
+{
+  if (g_error_matches (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_FORMAT))
+    GST_ELEMENT_ERROR (element, STREAM, FORMAT, ("%s", error->message), (NULL));
+  else if (g_error_matches (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS))
+    GST_ELEMENT_ERROR (
+        element, LIBRARY, SETTINGS, ("%s", error->message), (NULL));
+  else if (g_error_matches (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY))
+    GST_ELEMENT_ERROR (
+        element, RESOURCE, NO_SPACE_LEFT, ("%s", error->message), (NULL));
+  else
+    GST_ELEMENT_ERROR (element, STREAM, FAILED, ("%s", error->message), (NULL));
+}
+
+gboolean
+gst_vloop_peer_is_live (GstPad *sinkpad)
+{
+  g_autoptr (GstQuery) query = gst_query_new_latency ();
+  gboolean live = FALSE;
+
+  if (gst_pad_peer_query (sinkpad, query))
+    gst_query_parse_latency (query, &live, NULL, NULL);
+  return live;
+}
+
+GType
+gst_vloop_register_enum (
+    gsize *type, const gchar *name, const GEnumValue *values)
+{
+  if (g_once_init_enter (type))
+    g_once_init_leave (type, g_enum_register_static (name, values));
+  return *type;
+}
