@@ -14,7 +14,7 @@
 
 /* The budget keeps room to solve and play the clip: this many proxy frames'
  * worth for each frame and once over, and this many frames on their way out.
- * The finest solve's cost tables and Poisson grids take that much. */
+ * That covers the cost tables, and the Poisson grids at the usual effort. */
 #define SCRATCH_PER_FRAME 1
 #define SCRATCH_FIXED 128
 #define FRAMES_IN_FLIGHT 3

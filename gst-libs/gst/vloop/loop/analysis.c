@@ -49,8 +49,9 @@ analysis_clear (gpointer data)
 
   g_free (self->classes);
   g_free (self->largest_step);
-  g_free (self->cut_costs);
-  g_free (self->cut_starts);
+  g_free (self->best.costs);
+  g_free (self->best_starts);
+  g_free (self->mean.costs);
 }
 
 void

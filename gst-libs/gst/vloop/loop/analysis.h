@@ -6,22 +6,26 @@
 #include <gst/vloop/core/clip-private.h>
 #include <gst/vloop/core/job.h>
 
-/* Liao et al. 2015, section 6.2. */
+/* Liao et al. 2015, section 6.2. A pixel is of the last class that any of its
+ * components is. */
 typedef enum
 {
   GST_VLOOP_CLASS_UNCHANGING,
-  GST_VLOOP_CLASS_UNLOOPABLE,
   GST_VLOOP_CLASS_LOOPABLE,
+  GST_VLOOP_CLASS_UNLOOPABLE,
   GST_VLOOP_N_CLASSES
 } GstVloopClass;
 
-/* The best loop of the whole picture with one period. */
+/* How far apart frames are, in grey levels, for each period from 0 to the
+ * clip's length (Liao et al. 2015, section 5.3). */
 typedef struct
 {
-  guint period;
-  guint start;
-  gfloat cost; /* In grey levels. */
-} GstVloopCut;
+  guint n_frames;
+  gfloat *costs;
+  /* The line through the costs. Frames drift apart with time, and without
+   * this allowance the shortest loop would always win. */
+  gfloat slope, intercept;
+} GstVloopCurve;
 
 /* Never changes once made. */
 typedef struct
@@ -37,14 +41,11 @@ typedef struct
   guint8 *largest_step; /* From one frame to the next. */
   gdouble shares[GST_VLOOP_N_CLASSES];
 
-  /* For each period from 0 to @n_frames: d(p) of Liao et al. 2015, section
-   * 5.3, and the start frame that achieves it. */
-  gfloat *cut_costs;
-  guint *cut_starts;
-  /* The line through the costs. Frames drift apart with time, and without
-   * this allowance the shortest loop would always win. */
-  gfloat trend_slope, trend_intercept;
-  gfloat mean_cost;
+  /* At the best start frame, which is the paper's d(p) and what a cut needs. */
+  GstVloopCurve best;
+  guint *best_starts;
+  /* Averaged over all start frames, as staggered wraps use them all. */
+  GstVloopCurve mean;
 } GstVloopAnalysis;
 
 GstVloopAnalysis *gst_vloop_analysis_new (

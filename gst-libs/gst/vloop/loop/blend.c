@@ -181,23 +181,15 @@ gst_vloop_blend_get_size (const GstVloopLoopPlan *plan)
       N_COMPONENTS * sizeof (gint16);
 }
 
-static gboolean
-check_room (
-    const GstVloopLoopPlan *plan, const GstVloopClip *clip, GError **error)
+gboolean
+gst_vloop_blend_fits (const GstVloopLoopPlan *plan, const GstVloopClip *clip)
 {
-  guint64 needed = gst_vloop_blend_get_size (plan) +
-      (guint64) gst_vloop_grid_get_size (&plan->grid) *
-          (plan->parent.length * GST_VLOOP_POISSON_NODE_BYTES +
-              plan->parent.clip_frames * sizeof (gfloat));
+  guint64 scratch = plan->parent.length * GST_VLOOP_POISSON_NODE_BYTES +
+      plan->parent.clip_frames * sizeof (gfloat);
 
-  if (needed <= gst_vloop_clip_get_spare_bytes (clip))
-    return TRUE;
-  g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
-      _ ("max-memory (%.1f MiB) has no room to blend a loop of %.3g s at this "
-         "effort."),
-      GST_VLOOP_MIB (clip->max_bytes),
-      gst_vloop_frames_to_seconds (&clip->info, plan->parent.length));
-  return FALSE;
+  return gst_vloop_blend_get_size (plan) +
+      scratch * gst_vloop_grid_get_size (&plan->grid) <=
+      gst_vloop_clip_get_spare_bytes (clip);
 }
 
 /* Scales the weights so that a correction reaches as far, in the picture and
@@ -230,8 +222,13 @@ gst_vloop_blend_solve (const GstVloopLoopPlan *plan, const GstVloopClip *clip,
     .job = job,
     .n_cells = gst_vloop_grid_get_size (&plan->grid) };
 
-  if (!check_room (plan, clip, error))
+  if (!gst_vloop_blend_fits (plan, clip)) {
+    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
+        _ ("max-memory (%.1f MiB) has no room to blend a loop of %.3g s."),
+        GST_VLOOP_MIB (clip->max_bytes),
+        gst_vloop_frames_to_seconds (&clip->info, length));
     return NULL;
+  }
 
   g_autoptr (GstVloopPoisson) poisson = new_poisson (&self, error);
   if (poisson == NULL)

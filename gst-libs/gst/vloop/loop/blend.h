@@ -12,3 +12,7 @@ gint16 *gst_vloop_blend_solve (const GstVloopLoopPlan *plan,
 
 /* The size of that correction in bytes. */
 guint64 gst_vloop_blend_get_size (const GstVloopLoopPlan *plan);
+
+/* Whether solving for it fits what @clip leaves of its memory budget. */
+gboolean gst_vloop_blend_fits (
+    const GstVloopLoopPlan *plan, const GstVloopClip *clip);

@@ -11,10 +11,11 @@
 /* Liao et al. 2015, section 6.2, has a threshold of 10 and calls any one-way
  * change unloopable. That freezes slow, real motion, which blending can loop.
  * So the threshold is lower, a one-way change must be abrupt, and a few
- * loopable pixels outvote many others. */
+ * changing pixels outvote many unchanging ones. */
 #define THRESHOLD 4
 #define ABRUPT_STEP 24
-#define LOOPABLE_VOTES 8
+#define ONE_WAY 8 /* Times further in one direction than in the other. */
+#define CHANGING_VOTES 8
 
 /* A task is 8 rows of luma and their 4 of chroma. */
 #define LUMA_ROWS GST_VLOOP_PROXY_ALIGN
@@ -56,12 +57,12 @@ track_rows (
 static GstVloopClass
 classify_sample (const guint8 *track, gint size)
 {
-  gboolean rises = track[RISE * size] > THRESHOLD,
-           falls = track[FALL * size] > THRESHOLD;
+  const gint rise = track[RISE * size], fall = track[FALL * size];
 
-  if (!rises && !falls)
+  if (MAX (rise, fall) <= THRESHOLD)
     return GST_VLOOP_CLASS_UNCHANGING;
-  if (rises != falls && track[STEP * size] > ABRUPT_STEP)
+  if (MIN (rise, fall) <= MAX (THRESHOLD, MAX (rise, fall) / ONE_WAY) &&
+      track[STEP * size] > ABRUPT_STEP)
     return GST_VLOOP_CLASS_UNLOOPABLE;
   return GST_VLOOP_CLASS_LOOPABLE;
 }
@@ -108,7 +109,7 @@ vote (GstVloopAnalysis *self)
 
   for (gint i = 0; i < size; i++)
     scores[self->classes[i] * size + i] =
-        self->classes[i] == GST_VLOOP_CLASS_LOOPABLE ? LOOPABLE_VOTES : 1;
+        self->classes[i] == GST_VLOOP_CLASS_UNCHANGING ? 1 : CHANGING_VOTES;
   for (gint c = 0; c < GST_VLOOP_N_CLASSES; c++)
     gst_vloop_blur (scores + c * size, self->width, self->height, radius);
 

@@ -53,6 +53,22 @@ typedef struct
   gfloat *sums; /* Cumulative; frame t holds the sum of those before t. */
 } Row;
 
+/* Frees every cell whose feathered edge reaches the class map's entry. */
+static void
+free_cells (GstVloopCosts *costs, gint x, gint y, gint shift)
+{
+  const gint reach = (1 << shift) / 2;
+
+  for (gint dy = -reach; dy <= reach; dy += MAX (2 * reach, 1)) {
+    for (gint dx = -reach; dx <= reach; dx += MAX (2 * reach, 1)) {
+      gint column = MIN (MAX (x + dx, 0) >> shift, costs->grid.width - 1);
+      gint row = MIN (MAX (y + dy, 0) >> shift, costs->grid.height - 1);
+
+      costs->fixed[row * costs->grid.width + column] = FALSE;
+    }
+  }
+}
+
 static void
 read_classes (Build *self)
 {
@@ -68,7 +84,7 @@ read_classes (Build *self)
       gfloat blend = MIN (analysis->largest_step[entry] * BLEND_SCALE, 1);
 
       if (analysis->classes[entry] == GST_VLOOP_CLASS_LOOPABLE)
-        costs->fixed[cell] = FALSE;
+        free_cells (costs, x, y, shift);
       self->blend[cell] += blend / (1 << 2 * shift);
     }
   }
@@ -209,8 +225,8 @@ cost_label (const Row *self, guint l)
   const gint to = MIN (label->start + MAX (label->fade, 1), n_pairs);
   /* Section 5.3: a period must not win merely by being short. */
   const gfloat trend = gst_vloop_get_expected_cost (
-                           build->analysis, costs->labels[0].period) /
-      gst_vloop_get_expected_cost (build->analysis, label->period);
+                           &build->analysis->mean, costs->labels[0].period) /
+      gst_vloop_get_expected_cost (&build->analysis->mean, label->period);
   const gfloat repeats = (gfloat) gst_vloop_count_repeats (
                              label->period, build->length) /
       gst_vloop_count_repeats (costs->labels[0].period, build->length);

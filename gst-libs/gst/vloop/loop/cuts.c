@@ -28,22 +28,37 @@ measure_period (guint task, guint worker, gpointer data)
   const gint n_starts = MAX (COMPARISONS / n_frames, MIN_STARTS);
   const gint step = (n_frames - period + n_starts - 1) / n_starts;
   gfloat before = gst_vloop_samples_get_distance (self->samples, 0, period);
+  gfloat lowest = before, sum = before;
+  gint n = 1;
 
-  /* The longest period has only this one pair of frames to go by. */
-  analysis->cut_costs[period] = period + 1 < n_frames ? G_MAXFLOAT : before;
-  for (gint start = 1; start + period < n_frames; start += step) {
+  /* The longest period has only that one pair of frames to go by. */
+  for (gint start = 1; start + period < n_frames; start += step, n++) {
     if (step > 1 && start > 1)
       before = gst_vloop_samples_get_distance (
           self->samples, start - 1, start + period - 1);
 
     gfloat at = gst_vloop_samples_get_distance (
         self->samples, start, start + period);
-    if ((before + at) / 2 < analysis->cut_costs[period]) {
-      analysis->cut_costs[period] = (before + at) / 2;
-      analysis->cut_starts[period] = start;
+    if (start == 1 || (before + at) / 2 < lowest) {
+      lowest = (before + at) / 2;
+      analysis->best_starts[period] = start;
     }
+    sum += at;
     before = at;
   }
+  analysis->best.costs[period] = lowest;
+  analysis->mean.costs[period] = sum / n;
+}
+
+static void
+finish_curve (GstVloopCurve *curve, gint n_frames)
+{
+  curve->n_frames = n_frames;
+  /* Nothing is known of the frame after the last. */
+  curve->costs[n_frames] = curve->costs[n_frames - 1];
+  /* The steep rise over the shortest periods is no part of the trend. */
+  gst_vloop_fit_line (curve->costs, MAX (n_frames / 5, 1), n_frames,
+      &curve->slope, &curve->intercept);
 }
 
 gboolean
@@ -59,18 +74,13 @@ gst_vloop_analysis_measure_cuts (GstVloopAnalysis *self,
   g_autoptr (GstVloopSamples)
       samples = gst_vloop_samples_new (proxy, mask, error);
   Task task = { self, samples };
-  self->cut_costs = g_new0 (gfloat, n + 1);
-  self->cut_starts = g_new0 (guint, n + 1);
+  self->best.costs = g_new0 (gfloat, n + 1);
+  self->mean.costs = g_new0 (gfloat, n + 1);
+  self->best_starts = g_new0 (guint, n + 1);
   if (samples == NULL ||
       !gst_vloop_job_run (job, n - 1, measure_period, &task, error))
     return FALSE;
-  /* Nothing is known of the frame after the last. */
-  self->cut_costs[n] = self->cut_costs[n - 1];
-
-  /* The steep rise over the shortest periods is no part of the trend. */
-  const gint from = MAX (n / 5, 1);
-  gst_vloop_fit_line (
-      self->cut_costs, from, n, &self->trend_slope, &self->trend_intercept);
-  self->mean_cost = self->trend_intercept + self->trend_slope * (from + n) / 2;
+  finish_curve (&self->best, n);
+  finish_curve (&self->mean, n);
   return TRUE;
 }

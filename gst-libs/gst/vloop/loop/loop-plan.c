@@ -92,7 +92,7 @@ gst_vloop_loop_plan_new (const GstVloopClip *clip, const GstVloopParams *params,
   if (params->method != GST_VLOOP_METHOD_PIXEL || range.longest == 1)
     gst_vloop_solve_whole (self, clip->proxy, &range);
   else if (!gst_vloop_solve_pixels (
-               self, clip->proxy, &range, params->effort, job, error))
+               self, clip, &range, params->effort, job, error))
     return NULL;
   return g_steal_pointer (&plan);
 }

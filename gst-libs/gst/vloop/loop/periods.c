@@ -61,26 +61,22 @@ gst_vloop_period_range_init (GstVloopPeriodRange *self,
   return TRUE;
 }
 
-GstVloopCut
-gst_vloop_get_cut (const GstVloopAnalysis *analysis, guint period)
+gfloat
+gst_vloop_get_expected_cost (const GstVloopCurve *curve, guint period)
 {
-  return (GstVloopCut){ period, analysis->cut_starts[period],
-    analysis->cut_costs[period] };
+  return MAX (curve->intercept + curve->slope * period, 0) + NOISE;
 }
 
-gfloat
-gst_vloop_get_expected_cost (const GstVloopAnalysis *analysis, guint period)
+/* How far the cost of @period lies below the trend. For a shallow dip it is the
+ * residual d_R of section 5.3, as a share of the trend. It then rises like a
+ * logarithm, so that an exact repetition stands out from a near one. */
+static gfloat
+get_strength (const GstVloopCurve *curve, guint period)
 {
-  return MAX (analysis->trend_intercept + analysis->trend_slope * period, 0) +
-      NOISE;
-}
+  gfloat share = (curve->costs[period] + NOISE) /
+      gst_vloop_get_expected_cost (curve, period);
 
-gfloat
-gst_vloop_get_period_strength (const GstVloopAnalysis *analysis, guint period)
-{
-  return (gst_vloop_get_expected_cost (analysis, period) - NOISE -
-             analysis->cut_costs[period]) /
-      (analysis->mean_cost + NOISE);
+  return 4 * (1 - sqrtf (sqrtf (share)));
 }
 
 static gfloat
@@ -99,8 +95,8 @@ get_scaling_penalty (guint period, guint length)
       : 0;
 }
 
-GstVloopCut
-gst_vloop_choose_period (const GstVloopAnalysis *analysis,
+guint
+gst_vloop_choose_period (const GstVloopCurve *curve,
     const GstVloopPeriodRange *range, guint liked_from, guint liked_to)
 {
   guint best = range->longest;
@@ -110,8 +106,8 @@ gst_vloop_choose_period (const GstVloopAnalysis *analysis,
   for (guint period = range->longest; period >= range->shortest; period--) {
     guint distance = MAX (period, liked_to) - liked_to + liked_from -
         MIN (period, liked_from);
-    gfloat strength = gst_vloop_get_period_strength (analysis, period);
-    gfloat score = strength - DISLIKE * distance / analysis->n_frames -
+    gfloat score = get_strength (curve, period) -
+        DISLIKE * distance / curve->n_frames -
         get_scaling_penalty (period, range->length);
 
     if (score > best_score) {
@@ -119,29 +115,31 @@ gst_vloop_choose_period (const GstVloopAnalysis *analysis,
       best = period;
     }
   }
-  return gst_vloop_get_cut (analysis, best);
+  return best;
 }
 
-GstVloopCut
-gst_vloop_choose_second_period (const GstVloopAnalysis *analysis,
-    const GstVloopPeriodRange *range, const GstVloopCut *first, guint length)
+guint
+gst_vloop_choose_second_period (const GstVloopCurve *curve,
+    const GstVloopPeriodRange *range, gint first, guint length)
 {
-  GstVloopCut best = { 0, 0, 0 };
+  guint best = 0;
   gfloat best_score = -G_MAXFLOAT;
 
-  for (guint period = range->longest; period >= MAX (range->shortest, 2);
+  for (gint period = range->longest; period >= MAX ((gint) range->shortest, 2);
        period--) {
-    gint apart = ABS ((gint) period - (gint) first->period);
+    const gint repeats = gst_vloop_count_repeats (period, first);
 
-    if (4 * apart < (gint) MAX (period, first->period) ||
+    /* What repeats with a fraction of the main period does so with it too. */
+    if (ABS (repeats * period - first) <= repeats ||
+        4 * ABS (period - first) < MAX (period, first) ||
         get_speed_change (period, length) > MAX_SECOND_SPEED_CHANGE)
       continue;
 
-    gfloat score = gst_vloop_get_period_strength (analysis, period) -
+    gfloat score = get_strength (curve, period) -
         get_scaling_penalty (period, length);
     if (score > best_score) {
       best_score = score;
-      best = gst_vloop_get_cut (analysis, period);
+      best = period;
     }
   }
   return best;

@@ -21,21 +21,13 @@ gboolean gst_vloop_period_range_init (GstVloopPeriodRange *range,
 /* The period with the lowest detrended cost (Liao et al. 2015, section 6.4).
  * One outside @liked_from to @liked_to, or that must be scaled to fit the
  * length, has to be that much better. */
-GstVloopCut gst_vloop_choose_period (const GstVloopAnalysis *analysis,
+guint gst_vloop_choose_period (const GstVloopCurve *curve,
     const GstVloopPeriodRange *range, guint liked_from, guint liked_to);
 
-/* A fallback for the parts that @first does not suit. Its period is 0 if there
- * is none that fits @length without a plain change of speed. */
-GstVloopCut gst_vloop_choose_second_period (const GstVloopAnalysis *analysis,
-    const GstVloopPeriodRange *range, const GstVloopCut *first, guint length);
+/* A fallback for the parts that @first does not suit, or 0 if there is none
+ * that fits @length without a plain change of speed. */
+guint gst_vloop_choose_second_period (const GstVloopCurve *curve,
+    const GstVloopPeriodRange *range, gint first, guint length);
 
-/* How far the cost of @period lies below the trend, as a share of the mean
- * cost: about 1 for exact repetition, and about 0 for none. */
-gfloat gst_vloop_get_period_strength (
-    const GstVloopAnalysis *analysis, guint period);
-
-/* The trend's cost for @period. */
-gfloat gst_vloop_get_expected_cost (
-    const GstVloopAnalysis *analysis, guint period);
-
-GstVloopCut gst_vloop_get_cut (const GstVloopAnalysis *analysis, guint period);
+/* The trend's cost for @period; never 0. */
+gfloat gst_vloop_get_expected_cost (const GstVloopCurve *curve, guint period);

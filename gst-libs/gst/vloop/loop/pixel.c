@@ -10,6 +10,7 @@
 #include <gst/vloop/math/filters.h>
 #include <string.h>
 
+#include "blend.h"
 #include "cells.h"
 #include "costs.h"
 
@@ -77,17 +78,16 @@ choose_labels (GstVloopLoopPlan *plan, const GstVloopPeriodRange *range,
   const GstVloopAnalysis *analysis = plan->analysis;
   GArray *labels = g_array_new (FALSE, FALSE, sizeof (GstVloopCellLoop));
 
-  GstVloopCut first = gst_vloop_choose_period (analysis, range,
+  const guint first = gst_vloop_choose_period (&analysis->mean, range,
       (analysis->n_frames * LIKED_FROM + 99) / 100,
       (analysis->n_frames * LIKED_TO + 99) / 100);
-  plan->periods[0] = first.period;
-  plan->parent.length = range->length ? range->length : first.period;
-  add_labels (labels, analysis, first.period, preset->n_starts[0]);
+  plan->periods[0] = first;
+  plan->parent.length = range->length ? range->length : first;
+  add_labels (labels, analysis, first, preset->n_starts[0]);
 
   if (preset->n_starts[1] > 0) {
     plan->periods[1] = gst_vloop_choose_second_period (
-        analysis, range, &first, plan->parent.length)
-                           .period;
+        &analysis->mean, range, first, plan->parent.length);
     if (plan->periods[1] > 0)
       add_labels (labels, analysis, plan->periods[1], preset->n_starts[1]);
   }
@@ -240,7 +240,7 @@ fill_cells (
 }
 
 gboolean
-gst_vloop_solve_pixels (GstVloopLoopPlan *plan, const GstVloopProxy *proxy,
+gst_vloop_solve_pixels (GstVloopLoopPlan *plan, const GstVloopClip *clip,
     const GstVloopPeriodRange *range, GstVloopEffort effort, GstVloopJob *job,
     GError **error)
 {
@@ -248,10 +248,14 @@ gst_vloop_solve_pixels (GstVloopLoopPlan *plan, const GstVloopProxy *proxy,
   g_autoptr (GArray) labels = choose_labels (plan, range, preset);
 
   gst_vloop_job_begin_stage (job, "costs", 0.3);
-  plan->grid = gst_vloop_cells_get_grid (proxy, preset->cell_shift);
-  g_autoptr (GstVloopCosts) costs = gst_vloop_costs_new (proxy, plan->analysis,
-      &plan->grid, &g_array_index (labels, GstVloopCellLoop, 0), labels->len,
-      plan->parent.length, preset->beta, job, error);
+  plan->grid = gst_vloop_cells_get_grid (clip->proxy, preset->cell_shift);
+  /* A coarser grid is better than none. */
+  while (preset > presets && !gst_vloop_blend_fits (plan, clip))
+    plan->grid = gst_vloop_cells_get_grid (clip->proxy, (--preset)->cell_shift);
+
+  g_autoptr (GstVloopCosts) costs = gst_vloop_costs_new (clip->proxy,
+      plan->analysis, &plan->grid, &g_array_index (labels, GstVloopCellLoop, 0),
+      labels->len, plan->parent.length, preset->beta, job, error);
   if (costs == NULL)
     return FALSE;
 

@@ -8,5 +8,5 @@
 
 /* Fills in @plan. @range must allow a period of 2 or more. */
 gboolean gst_vloop_solve_pixels (GstVloopLoopPlan *plan,
-    const GstVloopProxy *proxy, const GstVloopPeriodRange *range,
+    const GstVloopClip *clip, const GstVloopPeriodRange *range,
     GstVloopEffort effort, GstVloopJob *job, GError **error);

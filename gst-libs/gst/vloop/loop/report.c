@@ -21,7 +21,7 @@
 
 typedef struct
 {
-  GstVloopCut cut;
+  guint period;
   gfloat depth;
 } Dip;
 
@@ -38,7 +38,7 @@ append_structure (GValue *array, GstStructure *structure)
 static gfloat
 get_rim (const GstVloopAnalysis *self, gint period, gint direction)
 {
-  const gfloat *costs = self->cut_costs;
+  const gfloat *costs = self->mean.costs;
   gfloat rim = costs[period];
 
   for (gint p = period + direction; p > 0 && p < (gint) self->n_frames;
@@ -61,8 +61,7 @@ find_dips (const GstVloopAnalysis *self)
   for (guint period = 2; period + 2 < self->n_frames; period++) {
     gfloat left = get_rim (self, period, -1), right = get_rim (self, period, 1);
     gfloat rim = MIN (left, right);
-    Dip dip = { gst_vloop_get_cut (self, period),
-      (rim - self->cut_costs[period]) / (rim + 0.25f) };
+    Dip dip = { period, (rim - self->mean.costs[period]) / (rim + 0.25f) };
 
     if (dip.depth >= MIN_DEPTH)
       g_array_append_val (dips, dip);
@@ -71,12 +70,10 @@ find_dips (const GstVloopAnalysis *self)
 }
 
 static GstStructure *
-describe_cut (
-    const GstVloopAnalysis *self, const gchar *name, const GstVloopCut *cut)
+describe_period (const GstVloopAnalysis *self, const gchar *name, guint period)
 {
-  return gst_structure_new (name, "n-frames", G_TYPE_UINT, cut->period,
-      "duration", G_TYPE_UINT64,
-      gst_vloop_frame_to_time (&self->info, cut->period), NULL);
+  return gst_structure_new (name, "n-frames", G_TYPE_UINT, period, "duration",
+      G_TYPE_UINT64, gst_vloop_frame_to_time (&self->info, period), NULL);
 }
 
 static void
@@ -96,7 +93,7 @@ add_periods (const GstVloopAnalysis *self, GstStructure *report)
     while (all[best].depth < deepest - SAME_DEPTH)
       best++;
 
-    GstStructure *period = describe_cut (self, "period", &all[best].cut);
+    GstStructure *period = describe_period (self, "period", all[best].period);
     gst_structure_set (
         period, "strength", G_TYPE_DOUBLE, (gdouble) all[best].depth, NULL);
     append_structure (&periods, period);
@@ -111,8 +108,9 @@ static gfloat
 add_cuts (const GstVloopAnalysis *self, GstStructure *report)
 {
   const GstVloopParams params = GST_VLOOP_PARAMS_INIT;
+  const gfloat *costs = self->best.costs;
   GstVloopPeriodRange range;
-  GstVloopCut best[MAX_LISTED];
+  guint best[MAX_LISTED];
   GValue cuts = G_VALUE_INIT;
 
   gst_vloop_period_range_init (&range, self, &params, NULL);
@@ -121,30 +119,28 @@ add_cuts (const GstVloopAnalysis *self, GstStructure *report)
   const guint n_cuts = MIN (n_periods, MAX_LISTED);
 
   for (guint i = 0; i < n_cuts; i++) {
-    GstVloopCut cut = { 0, 0, G_MAXFLOAT };
-    guint place = i;
+    guint period = range.shortest + i * n_periods / n_cuts, place = i;
 
-    for (guint p = i * n_periods / n_cuts; p < (i + 1) * n_periods / n_cuts;
-         p++) {
-      if (self->cut_costs[range.shortest + p] <= cut.cost)
-        cut = gst_vloop_get_cut (self, range.shortest + p);
-    }
-    for (; place > 0 && best[place - 1].cost >= cut.cost; place--)
+    for (guint p = period; p < range.shortest + (i + 1) * n_periods / n_cuts;
+         p++)
+      period = costs[p] <= costs[period] ? p : period;
+    for (; place > 0 && costs[best[place - 1]] >= costs[period]; place--)
       best[place] = best[place - 1];
-    best[place] = cut;
+    best[place] = period;
   }
 
   gst_value_array_init (&cuts, MAX_LISTED);
   for (guint i = 0; i < n_cuts; i++) {
-    GstStructure *cut = describe_cut (self, "cut", &best[i]);
+    GstStructure *cut = describe_period (self, "cut", best[i]);
+    const guint start = self->best_starts[best[i]];
 
-    gst_structure_set (cut, "start-frame", G_TYPE_UINT, best[i].start, "start",
-        G_TYPE_UINT64, gst_vloop_frame_to_time (&self->info, best[i].start),
-        "cost", G_TYPE_DOUBLE, (gdouble) best[i].cost, NULL);
+    gst_structure_set (cut, "start-frame", G_TYPE_UINT, start, "start",
+        G_TYPE_UINT64, gst_vloop_frame_to_time (&self->info, start), "cost",
+        G_TYPE_DOUBLE, (gdouble) costs[best[i]], NULL);
     append_structure (&cuts, cut);
   }
   gst_structure_take_value (report, "cuts", &cuts);
-  return n_cuts > 0 ? best[0].cost : G_MAXFLOAT;
+  return n_cuts > 0 ? costs[best[0]] : G_MAXFLOAT;
 }
 
 static void

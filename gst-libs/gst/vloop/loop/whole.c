@@ -14,10 +14,10 @@
 static GstVloopCellLoop
 choose_cut (const GstVloopAnalysis *analysis, const GstVloopPeriodRange *range)
 {
-  GstVloopCut cut = gst_vloop_choose_period (
-      analysis, range, analysis->n_frames * 2 / 5, analysis->n_frames);
+  guint period = gst_vloop_choose_period (
+      &analysis->best, range, analysis->n_frames * 2 / 5, analysis->n_frames);
 
-  return (GstVloopCellLoop){ cut.start, cut.period, 0 };
+  return (GstVloopCellLoop){ analysis->best_starts[period], period, 0 };
 }
 
 /* The longest period that plays a whole number of times in the length asked
@@ -46,7 +46,7 @@ choose_crossfade (
       MIN (n_frames - 2 * fade, range->longest), range->length);
   period = CLAMP (period, range->shortest, range->longest);
   fade = MIN (fade, MIN (period, n_frames - period) / 2);
-  return (GstVloopCellLoop){ CLAMP (analysis->cut_starts[period], fade,
+  return (GstVloopCellLoop){ CLAMP (analysis->best_starts[period], fade,
                                  n_frames - period - fade),
     period, fade };
 }

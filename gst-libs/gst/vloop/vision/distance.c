@@ -6,6 +6,7 @@
 #include "distance.h"
 
 #include <gst/vloop/core/memory.h>
+#include <math.h>
 
 #define MAX_SAMPLES 2048
 #define PERCENTILE 0.8f
@@ -104,7 +105,7 @@ gst_vloop_samples_get_distance (const GstVloopSamples *self, gint a, gint b)
     if (level > 0 && wanted > 0 && wanted <= count)
       percentile = level - 1 + wanted / count;
     wanted -= count;
-    sum += level * count;
+    sum += level * level * count;
   }
-  return (percentile + (gfloat) sum / self->n) / 2;
+  return (percentile + sqrtf ((gfloat) sum / self->n)) / 2;
 }

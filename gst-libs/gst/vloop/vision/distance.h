@@ -15,7 +15,7 @@ void gst_vloop_samples_free (GstVloopSamples *samples);
 
 /* In grey levels: the 80th percentile of the absolute error, which overlooks
  * the parts that will not loop anyway (Liao et al. 2015, section 5.3),
- * averaged with its mean, which still sees a small subject. */
+ * averaged with the RMS error, which still sees a small subject. */
 gfloat gst_vloop_samples_get_distance (
     const GstVloopSamples *samples, gint a, gint b);
 
