@@ -1,12 +1,25 @@
 check_tests = [
+  'libs/clip',
+  'libs/graphcut',
+  'libs/kernels',
+  'libs/loop',
+  'libs/poisson',
+  'elements/vloopbase',
+  'elements/vloopsolve',
   'elements/vlooptestsrc',
+  'generic/states',
 ]
 
+tap = find_program('tap.sh')
+check_deps = [vloop_dep, gst_check_dep]
+common_lib = static_library('common', 'common.c', dependencies: check_deps)
+
 foreach name : check_tests
-  suite = name.split('/')[0]
   test(name.split('/')[1],
-    executable(name.underscorify(), name + '.c',
-      dependencies: [vloop_dep, gst_check_dep]),
-    suite: suite, env: test_env, depends: plugin, protocol: 'tap',
-    timeout: 300)
+    tap,
+    args: executable(name.underscorify(), name + '.c',
+      link_with: common_lib, dependencies: check_deps),
+    suite: name.split('/')[0],
+    env: test_env + {'GST_TRACERS': 'leaks'},
+    depends: plugin, protocol: 'tap', timeout: 600)
 endforeach

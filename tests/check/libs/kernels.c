@@ -1,0 +1,135 @@
+/* Every fast kernel gives the bytes of its plain C twin.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <gst/check/check.h>
+#include <gst/vloop/core/kernels.h>
+
+#define SIZE 200
+
+/* Whole, so that a write past a row's end shows as a difference. */
+typedef struct
+{
+  guint8 a[SIZE], b[SIZE], bytes[4][SIZE], most[SIZE], packed[SIZE];
+  guint16 sums[SIZE];
+  guint32 squares[SIZE];
+  gint16 weights[2][SIZE], corrections[2][SIZE], ramp[SIZE], mix[SIZE];
+} Rows;
+
+static gint
+pick (GRand *rand, gint low, gint high)
+{
+  /* The extremes are where overflows are. */
+  switch (g_rand_int_range (rand, 0, 6)) {
+    case 0:
+      return low;
+    case 1:
+      return high;
+    default:
+      return g_rand_int_range (rand, low, high + 1);
+  }
+}
+
+static void
+fill (Rows *rows, GRand *rand)
+{
+  for (gint x = 0; x < SIZE; x++) {
+    rows->a[x] = pick (rand, 0, 255);
+    rows->b[x] = pick (rand, 0, 255);
+    rows->most[x] = pick (rand, 0, 255);
+    for (gint i = 0; i < 4; i++)
+      rows->bytes[i][x] = pick (rand, 0, 255);
+    rows->sums[x] = pick (rand, 0, 65280);
+    rows->squares[x] = pick (rand, 0, 1 << 30);
+    rows->mix[x] = pick (rand, -8128, 8128);
+    for (gint i = 0; i < 2; i++) {
+      rows->weights[i][x] = pick (rand, 0, GST_VLOOP_WEIGHT_ONE);
+      rows->corrections[i][x] = pick (rand, -8128, 8128);
+    }
+  }
+}
+
+static void
+run_all (const GstVloopKernels *kernels, Rows *r, gint x, gint at, gint n)
+{
+  kernels->add_row (r->sums + x, r->a + x, n);
+  kernels->add_ssd (r->squares + x, r->a + x, r->b, n);
+  kernels->max_difference (r->most + x, r->a, r->b + x, n);
+  kernels->track_range (
+      r->bytes[0] + x, r->bytes[1], r->bytes[2] + x, r->bytes[3], r->a + x, n);
+  kernels->ramp (r->ramp + x, r->corrections[0], r->corrections[1] + x, at, n);
+  kernels->add_layer (
+      r->mix + x, r->a, r->weights[0] + x, r->weights[1], at, n);
+  kernels->pack (r->packed, r->mix + x, n);
+}
+
+GST_START_TEST (test_kernels_equal_their_twins)
+{
+  g_autoptr (GRand) rand = g_rand_new_with_seed (1);
+
+  for (const GstVloopKernels *const *kernels = gst_vloop_kernels_list ();
+       *kernels; kernels++) {
+    for (gint n = 1; n < SIZE - 32; n++) {
+      Rows expected = { 0 };
+      gint x = g_rand_int_range (rand, 0, 32), at = pick (rand, 0, G_MAXINT16);
+
+      fill (&expected, rand);
+      Rows found = expected;
+      run_all (&gst_vloop_kernels_c, &expected, x, at, n);
+      run_all (*kernels, &found, x, at, n);
+      fail_unless (memcmp (&expected, &found, sizeof found) == 0,
+          "%s differs for %d samples", (*kernels)->name, n);
+    }
+  }
+}
+GST_END_TEST;
+
+GST_START_TEST (test_fastest_kernels_are_the_default)
+{
+  const gchar *expected = "c";
+
+#ifdef HAVE_ORC
+  expected = "orc";
+#endif
+#ifdef HAVE_AVX2
+  if (__builtin_cpu_supports ("avx2"))
+    expected = "avx2";
+#endif
+  g_unsetenv ("VLOOP_KERNELS");
+  fail_unless_equals_string (gst_vloop_kernels_get ()->name, expected);
+  g_setenv ("VLOOP_KERNELS", "c", TRUE);
+  fail_unless_equals_string (gst_vloop_kernels_get ()->name, "c");
+  g_unsetenv ("VLOOP_KERNELS");
+}
+GST_END_TEST;
+
+GST_START_TEST (test_full_weight_is_exact)
+{
+  for (gint value = 0; value < 256; value++) {
+    const gint16 one = GST_VLOOP_WEIGHT_ONE;
+    const guint8 source = value;
+    gint16 mix = 0;
+    guint8 result;
+
+    gst_vloop_kernels_c.add_layer (&mix, &source, &one, &one, 12345, 1);
+    gst_vloop_kernels_c.pack (&result, &mix, 1);
+    fail_unless_equals_int (result, value);
+  }
+}
+GST_END_TEST;
+
+static Suite *
+kernels_suite (void)
+{
+  Suite *suite = suite_create ("kernels");
+  TCase *tests = tcase_create ("general");
+
+  suite_add_tcase (suite, tests);
+  tcase_add_test (tests, test_kernels_equal_their_twins);
+  tcase_add_test (tests, test_fastest_kernels_are_the_default);
+  tcase_add_test (tests, test_full_weight_is_exact);
+  return suite;
+}
+
+GST_CHECK_MAIN (kernels);
