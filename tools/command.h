@@ -1,0 +1,25 @@
+/* What a subcommand provides.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "options.h"
+#include "report.h"
+
+struct _VloopCommand
+{
+  const gchar *name; /* %NULL for the one that needs no name. */
+  const gchar *element; /* Does the work; its properties give the options. */
+  gboolean writes_file;
+
+  /* For --help. The last two are translated when shown. */
+  const gchar *arguments;
+  const gchar *summary;
+  const gchar *description;
+
+  gboolean (*run) (
+      const VloopOptions *options, VloopReport *report, GError **error);
+};
+
+extern const VloopCommand vloop_loop_command;
+extern const VloopCommand vloop_analyze_command;

@@ -1,0 +1,101 @@
+/* The command line, turned into file names and element properties.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "options.h"
+
+#include <gst/vloop/core/i18n.h>
+
+#include "command.h"
+#include "elements.h"
+#include "failure.h"
+#include "settings.h"
+
+/* Looked for before parsing, so that a fault in an earlier option is reported
+ * as JSON too. */
+static gboolean
+asks_for_json (gchar **args)
+{
+  for (; *args != NULL && !g_str_equal (*args, "--"); args++) {
+    if (g_str_equal (*args, "--json"))
+      return TRUE;
+  }
+  return FALSE;
+}
+
+static gboolean
+take_files (VloopOptions *self, const VloopCommand *command, gchar **files,
+    GError **error)
+{
+  const guint n_wanted = command->writes_file ? 2 : 1;
+  const guint n_given = files ? g_strv_length (files) : 0;
+
+  if (n_given == 0 || *files[0] == '\0')
+    return vloop_fail_usage (error, _ ("No input file is named."));
+  if (n_given < n_wanted || *files[n_wanted - 1] == '\0')
+    return vloop_fail_usage (error, _ ("No output file is named."));
+  if (n_given > n_wanted) {
+    g_autofree gchar *name = g_filename_display_name (files[n_wanted]);
+
+    return vloop_fail_usage (error, _ ("\"%s\" is one file too many."), name);
+  }
+
+  self->input = g_strdup (files[0]);
+  self->output = g_strdup (files[1]);
+  return TRUE;
+}
+
+gboolean
+vloop_options_parse (VloopOptions *self, const VloopCommand *command,
+    gchar **args, GError **error)
+{
+  g_auto (GStrv) files = NULL;
+  gboolean json = FALSE;
+  const GOptionEntry writing[] = {
+    { "force", 'f', 0, G_OPTION_ARG_NONE, &self->force,
+        _ ("Replace OUT if it exists"), NULL },
+    G_OPTION_ENTRY_NULL,
+  };
+  const GOptionEntry common[] = {
+    { "json", 0, 0, G_OPTION_ARG_NONE, &json,
+        _ ("Print the result or the error as JSON"), NULL },
+    { "quiet", 'q', 0, G_OPTION_ARG_NONE, &self->quiet,
+        _ ("Show no progress bar or summary"), NULL },
+    { "version", 0, 0, G_OPTION_ARG_NONE, &self->version,
+        _ ("Print the version"), NULL },
+    { G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &files, NULL,
+        NULL },
+    G_OPTION_ENTRY_NULL,
+  };
+
+  self->json = asks_for_json (args);
+  self->element = vloop_make_element (command->element, error);
+  if (self->element == NULL)
+    return FALSE;
+
+  g_autoptr (VloopSettings) settings = vloop_settings_new (self->element);
+  g_autoptr (GOptionContext)
+      context = g_option_context_new (command->arguments);
+  g_option_context_set_summary (context, _ (command->summary));
+  g_option_context_set_description (context, _ (command->description));
+  vloop_settings_add_options (settings, context);
+  if (command->writes_file)
+    g_option_context_add_main_entries (context, writing, NULL);
+  g_option_context_add_main_entries (context, common, NULL);
+
+  g_auto (GStrv) copy = g_strdupv (args);
+  if (!g_option_context_parse_strv (context, &copy, error))
+    return FALSE;
+  return self->version ||
+      (take_files (self, command, files, error) &&
+          vloop_settings_apply (settings, error));
+}
+
+void
+vloop_options_clear (VloopOptions *self)
+{
+  gst_clear_object (&self->element);
+  g_clear_pointer (&self->input, g_free);
+  g_clear_pointer (&self->output, g_free);
+}

@@ -1,0 +1,28 @@
+/* The command line, turned into file names and element properties.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/gst.h>
+
+typedef struct _VloopCommand VloopCommand;
+
+typedef struct
+{
+  GstElement *element; /* The command's own, with its properties set. */
+  gchar *input;
+  gchar *output; /* %NULL if the command writes no file. */
+  gboolean force;
+  gboolean json;
+  gboolean quiet;
+  gboolean version; /* If set, the files are not. */
+} VloopOptions;
+
+/* @args starts with the program's or subcommand's name. Prints the help and
+ * exits if that is asked for. @self->json is valid even after a failure. */
+gboolean vloop_options_parse (VloopOptions *self, const VloopCommand *command,
+    gchar **args, GError **error);
+
+void vloop_options_clear (VloopOptions *self);
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (VloopOptions, vloop_options_clear)

@@ -1,0 +1,32 @@
+/* What a run has to tell, as words or as JSON.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/gst.h>
+
+#include "options.h"
+
+typedef struct _VloopReport VloopReport;
+
+/* Starts the clock. @options must outlive the result, and is read late. */
+VloopReport *vloop_report_new (const VloopOptions *options);
+void vloop_report_free (VloopReport *self);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (VloopReport, vloop_report_free)
+
+gdouble vloop_report_get_seconds (const VloopReport *self);
+
+/* Prints @text on stderr and keeps it for the JSON, unless it is a repeat. */
+void vloop_report_warn (VloopReport *self, const gchar *text);
+
+/* Copies the %NULL-terminated @fields of @structure, at any depth, into the
+ * JSON. The list is what keeps an element's other fields from becoming a
+ * promise. Hyphens become underscores, and nanoseconds (every #guint64)
+ * seconds. */
+void vloop_report_add_fields (VloopReport *self, const GstStructure *structure,
+    const gchar *const *fields);
+
+/* Prints @error, if any, and the JSON, if asked for. Returns the exit status.
+ */
+gint vloop_report_finish (VloopReport *self, const GError *error);

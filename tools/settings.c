@@ -1,0 +1,296 @@
+/* The options that stand for an element's properties.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "settings.h"
+
+#include <gst/vloop/core/i18n.h>
+#include <string.h>
+
+#include "failure.h"
+#include "units.h"
+
+/* Fills @value, which has the property's type, or says what was expected. */
+typedef gboolean (*ParseFunc) (
+    const gchar *text, GParamSpec *pspec, GValue *value, gchar **expected);
+
+static gchar *
+list_choices (GParamSpec *pspec)
+{
+  const GEnumClass *klass = G_PARAM_SPEC_ENUM (pspec)->enum_class;
+  GString *list = g_string_new (NULL);
+
+  for (guint i = 0; i < klass->n_values; i++)
+    g_string_append_printf (
+        list, "%s%s", i ? ", " : "", klass->values[i].value_nick);
+  return g_string_free (list, FALSE);
+}
+
+static gboolean
+parse_choice (
+    const gchar *text, GParamSpec *pspec, GValue *value, gchar **expected)
+{
+  const GEnumValue *choice = g_enum_get_value_by_nick (
+      G_PARAM_SPEC_ENUM (pspec)->enum_class, text);
+
+  if (choice == NULL) {
+    g_autofree gchar *list = list_choices (pspec);
+
+    *expected = g_strdup_printf (_ ("Choose from: %s."), list);
+    return FALSE;
+  }
+  g_value_set_enum (value, choice->value);
+  return TRUE;
+}
+
+/* To the elements a time or size of 0 means "the default", which is not what
+ * someone who types it has in mind. */
+static gboolean
+parse_time (
+    const gchar *text, GParamSpec *pspec, GValue *value, gchar **expected)
+{
+  GstClockTime time;
+
+  if (!vloop_parse_time (text, &time) || time == 0) {
+    *expected = g_strdup (
+        _ ("Give a time above zero, such as 4, 4.5s, 500ms or 1:02.5."));
+    return FALSE;
+  }
+  g_value_set_uint64 (value, time);
+  return TRUE;
+}
+
+static gboolean
+parse_time_or_all (
+    const gchar *text, GParamSpec *pspec, GValue *value, gchar **expected)
+{
+  if (!g_str_equal (text, "all"))
+    return parse_time (text, pspec, value, expected);
+  g_value_set_uint64 (value, GST_CLOCK_TIME_NONE);
+  return TRUE;
+}
+
+static gboolean
+parse_size (
+    const gchar *text, GParamSpec *pspec, GValue *value, gchar **expected)
+{
+  guint64 n_bytes;
+
+  if (!vloop_parse_size (text, &n_bytes) || n_bytes == 0) {
+    *expected = g_strdup (_ ("Give a size above zero, such as 500M or 2G."));
+    return FALSE;
+  }
+  g_value_set_uint64 (value, n_bytes);
+  return TRUE;
+}
+
+static gboolean
+parse_count (
+    const gchar *text, GParamSpec *pspec, GValue *value, gchar **expected)
+{
+  const GParamSpecUInt *range = G_PARAM_SPEC_UINT (pspec);
+  guint64 count;
+
+  if (!g_ascii_string_to_unsigned (
+          text, 10, range->minimum, range->maximum, &count, NULL)) {
+    *expected = g_strdup_printf (_ ("Give a whole number from %u to %u."),
+        range->minimum, range->maximum);
+    return FALSE;
+  }
+  g_value_set_uint (value, count);
+  return TRUE;
+}
+
+typedef struct
+{
+  const gchar *option;
+  const gchar *property;
+  ParseFunc parse;
+  const gchar *placeholder;
+  const gchar *help;
+} Setting;
+
+static const Setting table[] = {
+  { "method", "method", parse_choice, "M", N_ ("How to loop") },
+  { "effort", "effort", parse_choice, "E", N_ ("How hard to search") },
+  { "length", "loop-duration", parse_time, "T",
+      N_ ("Exact length of the loop (default: what suits the clip)") },
+  { "min-period", "min-period", parse_time, "T",
+      N_ ("Shortest stretch of the clip that may repeat") },
+  { "max-period", "max-period", parse_time, "T",
+      N_ ("Longest stretch of the clip that may repeat") },
+  { "capture-duration", "capture-duration", parse_time_or_all, "T",
+      N_ ("How much of IN to use, or \"all\" (default: 10s)") },
+  { "max-memory", "max-memory", parse_size, "SIZE",
+      N_ ("Memory for the clip (default: half of what there is)") },
+  { "threads", "n-threads", parse_count, "N",
+      N_ ("Threads to work with (default: one per core)") },
+  { "view", "view", parse_choice, "V", N_ ("The loop, or a map of it") },
+};
+
+struct _VloopSettings
+{
+  GstElement *element;
+  gchar *values[G_N_ELEMENTS (table)];
+  gchar *help[G_N_ELEMENTS (table)];
+  gchar *stabilize;
+};
+
+VloopSettings *
+vloop_settings_new (GstElement *element)
+{
+  VloopSettings *self = g_new0 (VloopSettings, 1);
+
+  self->element = element;
+  return self;
+}
+
+void
+vloop_settings_free (VloopSettings *self)
+{
+  for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
+    g_free (self->values[i]);
+    g_free (self->help[i]);
+  }
+  g_free (self->stabilize);
+  g_free (self);
+}
+
+static GParamSpec *
+find_property (const VloopSettings *self, const gchar *name)
+{
+  return g_object_class_find_property (
+      G_OBJECT_GET_CLASS (self->element), name);
+}
+
+static gchar *
+make_help (const Setting *setting, GParamSpec *pspec)
+{
+  if (!G_IS_PARAM_SPEC_ENUM (pspec))
+    return g_strdup (_ (setting->help));
+
+  const GParamSpecEnum *spec = G_PARAM_SPEC_ENUM (pspec);
+  g_autofree gchar *list = list_choices (pspec);
+  /* TRANSLATORS: what an option does, its choices, and the default choice. */
+  return g_strdup_printf (_ ("%s: %s (default: %s)"), _ (setting->help), list,
+      g_enum_get_value (spec->enum_class, spec->default_value)->value_nick);
+}
+
+static void
+add_option (GOptionContext *context, const gchar *name, gchar **value,
+    const gchar *help, const gchar *placeholder)
+{
+  const GOptionEntry entries[] = {
+    { name, 0, 0, G_OPTION_ARG_STRING, value, help, placeholder },
+    G_OPTION_ENTRY_NULL,
+  };
+
+  g_option_context_add_main_entries (context, entries, NULL);
+}
+
+void
+vloop_settings_add_options (VloopSettings *self, GOptionContext *context)
+{
+  for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
+    GParamSpec *pspec = find_property (self, table[i].property);
+
+    if (pspec == NULL)
+      continue;
+    self->help[i] = make_help (&table[i], pspec);
+    add_option (context, table[i].option, &self->values[i], self->help[i],
+        table[i].placeholder);
+  }
+  add_option (context, "stabilize", &self->stabilize,
+      _ ("How to steady a shaky clip: off"), "S");
+}
+
+static gboolean
+refuse_value (const gchar *option, const gchar *text, const gchar *expected,
+    GError **error)
+{
+  /* TRANSLATORS: the last value is a sentence that says what is allowed. */
+  return vloop_fail_usage (
+      error, _ ("--%s cannot be \"%s\". %s"), option, text, expected);
+}
+
+static gboolean
+apply_one (VloopSettings *self, const Setting *setting, const gchar *text,
+    GError **error)
+{
+  GParamSpec *pspec = find_property (self, setting->property);
+  g_auto (GValue) value = G_VALUE_INIT;
+  g_autofree gchar *expected = NULL;
+
+  if (!setting->parse (
+          text, pspec, g_value_init (&value, pspec->value_type), &expected))
+    return refuse_value (setting->option, text, expected, error);
+  g_object_set_property (G_OBJECT (self->element), pspec->name, &value);
+  return TRUE;
+}
+
+/* The element learns of this one only when it has read the clip. */
+static gboolean
+check_capture (VloopSettings *self, GError **error)
+{
+  GstClockTime period, capture;
+
+  if (find_property (self, "min-period") == NULL)
+    return TRUE;
+  g_object_get (
+      self->element, "min-period", &period, "capture-duration", &capture, NULL);
+  return capture == 0 || period <= capture ||
+      vloop_fail_usage (error, _ ("%s (%g s) is longer than %s (%g s)."),
+          "--min-period", (gdouble) period / GST_SECOND, "--capture-duration",
+          (gdouble) capture / GST_SECOND);
+}
+
+/* An element refuses to start on settings that no clip could satisfy. */
+static gboolean
+check_element (GstElement *element, GError **error)
+{
+  g_autoptr (GstBus) bus = gst_bus_new ();
+  g_autoptr (GError) refusal = NULL;
+
+  gst_element_set_bus (element, bus);
+  gst_element_set_state (element, GST_STATE_PAUSED);
+  gst_element_set_state (element, GST_STATE_NULL);
+  gst_element_set_bus (element, NULL);
+
+  g_autoptr (GstMessage)
+      message = gst_bus_pop_filtered (bus, GST_MESSAGE_ERROR);
+  if (message == NULL)
+    return TRUE;
+  gst_message_parse_error (message, &refusal, NULL);
+  g_autofree gchar *text = vloop_settings_reword (refusal->message);
+  return vloop_fail_usage (error, "%s", text);
+}
+
+gboolean
+vloop_settings_apply (VloopSettings *self, GError **error)
+{
+  for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
+    if (self->values[i] != NULL &&
+        !apply_one (self, &table[i], self->values[i], error))
+      return FALSE;
+  }
+  if (self->stabilize != NULL && !g_str_equal (self->stabilize, "off"))
+    return refuse_value (
+        "stabilize", self->stabilize, _ ("The only choice is off."), error);
+  return check_capture (self, error) && check_element (self->element, error);
+}
+
+gchar *
+vloop_settings_reword (const gchar *message)
+{
+  GString *text = g_string_new (message);
+
+  for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
+    g_autofree gchar *option = g_strconcat ("--", table[i].option, NULL);
+
+    /* A name without a hyphen is an ordinary word too. */
+    if (strchr (table[i].property, '-') != NULL)
+      g_string_replace (text, table[i].property, option, 0);
+  }
+  return g_string_free (text, FALSE);
+}
