@@ -1,0 +1,17 @@
+/* Hidden files that do not outlive the process.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <glib.h>
+
+/* Makes the signals that end the process remove the scratch files first, and a
+ * file size limit an ordinary write error. */
+void vloop_scratch_handle_signals (void);
+
+/* Creates an empty hidden file in @folder, and opens it for writing as @fd.
+ * Returns its path, or %NULL with errno set. For the main thread only. */
+gchar *vloop_scratch_create (const gchar *folder, gint *fd);
+
+/* Removes the file, if it is still there. Takes @path. */
+void vloop_scratch_remove (gchar *path);
