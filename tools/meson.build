@@ -1,0 +1,56 @@
+json_dep = dependency('json-glib-1.0', version: '>= 1.6',
+  required: get_option('tools'), include_type: 'system')
+gst_pbutils_dep = dependency('gstreamer-pbutils-1.0', version: gst_req,
+  required: get_option('tools'), include_type: 'system')
+have_tools = json_dep.found() and gst_pbutils_dep.found()
+if not have_tools
+  subdir_done()
+endif
+
+y4m_encoder_source = files('y4m-encoder.c')
+tool_sources = y4m_encoder_source + files(
+  'colorimetry.c',
+  'command-analyze.c',
+  'command-loop.c',
+  'elements.c',
+  'failure.c',
+  'formats.c',
+  'input.c',
+  'main.c',
+  'messages.c',
+  'options.c',
+  'outfile.c',
+  'output.c',
+  'pipeline.c',
+  'progress.c',
+  'report.c',
+  'scratch.c',
+  'settings.c',
+  'truncation.c',
+  'units.c',
+  'y4m-header.c',
+)
+
+# The way from bindir to the plugin is relative, so that an installed tree can
+# be moved.
+bin_parts = (get_option('prefix') / get_option('bindir')).split('/')
+plugin_parts = (get_option('prefix') / plugin_dir).split('/')
+way_up = []
+way_down = []
+foreach i : range(bin_parts.length() + plugin_parts.length())
+  bin_part = bin_parts.get(i, '')
+  plugin_part = plugin_parts.get(i, '')
+  if bin_part != plugin_part or way_up + way_down != []
+    way_up += bin_part == '' ? [] : ['..']
+    way_down += plugin_part == '' ? [] : [plugin_part]
+  endif
+endforeach
+
+vloop_tool = executable('vloop', tool_sources,
+  c_args: [
+    '-DPLUGIN_FILE="@0@"'.format(import('fs').name(plugin.full_path())),
+    '-DPLUGIN_DIR_BUILT="../gst/vloop"',
+    '-DPLUGIN_DIR_INSTALLED="@0@"'.format('/'.join(way_up + way_down)),
+  ],
+  dependencies: [vloop_dep, gst_pbutils_dep, json_dep],
+  install: true)

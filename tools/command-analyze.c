@@ -1,0 +1,126 @@
+/* vloop analyze IN: says how well a clip will loop.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <gst/vloop/core/i18n.h>
+
+#include "command.h"
+#include "elements.h"
+#include "pipeline.h"
+
+static const gchar *const json_fields[] = { "width", "height", "framerate",
+  "start-frame", "start", "n-frames", "duration", "loopable-share",
+  "unloopable-share", "unchanging-share", "periods", "strength", "cuts", "cost",
+  "advice", "code", "text", NULL };
+
+static gdouble
+get_seconds (const GstStructure *structure, const gchar *field)
+{
+  GstClockTime time = 0;
+
+  gst_structure_get_clock_time (structure, field, &time);
+  return (gdouble) time / GST_SECOND;
+}
+
+static gdouble
+get_double (const GstStructure *structure, const gchar *field)
+{
+  gdouble number = 0;
+
+  gst_structure_get_double (structure, field, &number);
+  return number;
+}
+
+static void
+print_period (const GstStructure *period)
+{
+  g_print (_ ("  %.2f s, strength %.2f\n"), get_seconds (period, "duration"),
+      get_double (period, "strength"));
+}
+
+static void
+print_cut (const GstStructure *cut)
+{
+  g_print (_ ("  %.2f s starting at %.2f s, mismatch %.1f\n"),
+      get_seconds (cut, "duration"), get_seconds (cut, "start"),
+      get_double (cut, "cost"));
+}
+
+static void
+print_advice (const GstStructure *advice)
+{
+  g_print ("  %s\n", gst_structure_get_string (advice, "text"));
+}
+
+static void
+print_list (const GstStructure *analysis, const gchar *field,
+    const gchar *heading, void (*print_item) (const GstStructure *))
+{
+  const GValue *list = gst_structure_get_value (analysis, field);
+
+  for (guint i = 0; i < gst_value_array_get_size (list); i++) {
+    if (i == 0)
+      g_print ("%s\n", heading);
+    print_item (gst_value_get_structure (gst_value_array_get_value (list, i)));
+  }
+}
+
+static void
+print_analysis (const gchar *path, const GstStructure *analysis)
+{
+  g_autofree gchar *name = g_filename_display_name (path);
+  gint width = 0, height = 0, fps_n = 0, fps_d = 1;
+
+  gst_structure_get (analysis, "width", G_TYPE_INT, &width, "height",
+      G_TYPE_INT, &height, "framerate", GST_TYPE_FRACTION, &fps_n, &fps_d,
+      NULL);
+  g_print (_ ("%s: %dx%d, %.2f s at %.4g frames a second\n"), name, width,
+      height, get_seconds (analysis, "duration"), (gdouble) fps_n / fps_d);
+  g_print (_ ("Of the picture, %.0f%% can loop, %.0f%% cannot, and %.0f%% is "
+              "still.\n"),
+      100 * get_double (analysis, "loopable-share"),
+      100 * get_double (analysis, "unloopable-share"),
+      100 * get_double (analysis, "unchanging-share"));
+  print_list (
+      analysis, "periods", _ ("The motion repeats after:"), print_period);
+  print_list (
+      analysis, "cuts", _ ("Best cuts of the whole picture:"), print_cut);
+  print_list (analysis, "advice", _ ("Advice:"), print_advice);
+}
+
+static gboolean
+run_analyze (const VloopOptions *options, VloopReport *report, GError **error)
+{
+  g_autoptr (GstElement) pipeline = vloop_pipeline_new (options, error);
+  if (pipeline == NULL)
+    return FALSE;
+
+  g_autoptr (GstElement) sink = vloop_make_element ("fakesink", error);
+  if (sink == NULL)
+    return FALSE;
+  gst_bin_add (GST_BIN (pipeline), sink);
+  gst_element_link (options->element, sink);
+
+  g_autoptr (GstStructure) analysis = vloop_pipeline_run (
+      pipeline, "vloop-analysis", options, report, error);
+  if (analysis == NULL)
+    return FALSE;
+
+  vloop_report_add_fields (report, analysis, json_fields);
+  if (!options->json)
+    print_analysis (options->input, analysis);
+  return TRUE;
+}
+
+const VloopCommand vloop_analyze_command = {
+  .name = "analyze",
+  .element = "vloopanalyze",
+  .arguments = "IN",
+  .summary = N_ (
+      "Says how much of a clip can loop, and at which periods and cuts."),
+  .description = N_ ("Examples:\n"
+                     "  vloop analyze waterfall.mp4\n"
+                     "  vloop analyze long.mp4 --capture-duration all --json"),
+  .run = run_analyze,
+};
