@@ -23,3 +23,5 @@ foreach name : check_tests
     env: test_env + {'GST_TRACERS': 'leaks'},
     depends: plugin, protocol: 'tap', timeout: 600)
 endforeach
+
+subdir('tools')

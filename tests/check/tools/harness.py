@@ -1,0 +1,155 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""What the tests of the vloop command share: helpers, and a TAP runner."""
+
+import json
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import tempfile
+import unittest
+from pathlib import Path
+
+VLOOP = os.environ["VLOOP"]
+# Only ever reached by a hang.
+TIMEOUT = 120
+EXTENSIONS = ("mp4", "mov", "mkv", "webm", "y4m")
+LOSSLESS = "-c:v libx264 -preset ultrafast -qp 0"
+# Makes a clip's frames come out as they went in: 0, 1, ... and back.
+UNCHANGED = ("--method", "bounce")
+# Starting ffmpeg takes longer than most tests do, so its clips are kept.
+PATTERNS = {}
+
+
+def tool(*words):
+    return subprocess.run(
+        [str(word) for word in words], stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE, check=True, timeout=TIMEOUT).stdout
+
+
+def ffmpeg(options, *words):
+    return tool("ffmpeg", "-v", "error", "-y", *options.split(), *words)
+
+
+def pattern(path, options="", size="64x48", rate="30", frames=12):
+    """Writes a clip with detail and colour, in which each frame differs."""
+    recipe = (f"-f lavfi -i testsrc=s={size}:r={rate} -frames:v {frames} "
+              f"-pix_fmt yuv420p {options}", path)
+    if recipe not in PATTERNS:
+        ffmpeg(*recipe)
+        PATTERNS[recipe] = Path(path).read_bytes()
+    Path(path).write_bytes(PATTERNS[recipe])
+    return path
+
+
+def scene(path, properties, frames=60, size=(160, 96)):
+    """Writes a scene of vlooptestsrc's as Y4M, at 30 frames a second."""
+    tool(*f"gst-launch-1.0 -q vlooptestsrc {properties} num-buffers={frames} "
+         f"! video/x-raw,format=I420,width={size[0]},height={size[1]},"
+         f"framerate=30/1 ! y4menc ! filesink location={path}".split())
+    return path
+
+
+def probe(path):
+    """What ffprobe says of the file's one stream."""
+    stream, = json.loads(tool("ffprobe", "-v", "error", "-count_frames",
+                              "-show_streams", "-of", "json", path))["streams"]
+    return stream
+
+
+def frames(path, filters="null"):
+    """Each frame's planes, as a player shows them."""
+    data = ffmpeg("-i", path, "-map", "0:v:0", "-vf", filters, "-vsync", "0",
+                  "-f", "yuv4mpegpipe", "-")
+    return data.split(b"FRAME\n")[1:]
+
+
+def difference(a, b):
+    assert len(a) == len(b), f"frames of {len(a)} and {len(b)} bytes"
+    return sum(abs(x - y) for x, y in zip(a, b)) / len(a)
+
+
+def wrap_step(video):
+    """The step from the last frame to the first, over the median step."""
+    usual = statistics.median(map(difference, video, video[1:]))
+    return difference(video[-1], video[0]) / usual
+
+
+def environment(**changes):
+    """Without GST_PLUGIN_PATH, since the command must find its own plugin."""
+    env = dict(os.environ, LC_ALL="C", TERM="xterm")
+    env.pop("GST_PLUGIN_PATH", None)
+    if "GST_REGISTRY" in env:
+        env["GST_REGISTRY"] += ".tools"
+    return {**env, **changes}
+
+
+class Case(unittest.TestCase):
+    """Runs each test in an empty folder of its own."""
+
+    def setUp(self):
+        if not all(map(shutil.which, ("ffmpeg", "ffprobe", "gst-launch-1.0"))):
+            self.skipTest("needs ffmpeg, ffprobe and gst-launch-1.0")
+        folder = tempfile.TemporaryDirectory()
+        self.addCleanup(folder.cleanup)
+        self.addCleanup(os.chdir, os.getcwd())
+        os.chdir(folder.name)
+
+    def start(self, *words, program=VLOOP, **options):
+        process = subprocess.Popen([program, *words], **{
+            "stdin": subprocess.DEVNULL, "stdout": subprocess.PIPE,
+            "stderr": subprocess.PIPE, "env": environment(), **options})
+        self.addCleanup(process.__exit__, None, None, None)
+        self.addCleanup(process.kill)
+        return process
+
+    def finish(self, process, status=0, feed=None):
+        """Returns stdout and stderr, and sees that nothing is left behind."""
+        out, err = (text.decode() if text else ""
+                    for text in process.communicate(feed, TIMEOUT))
+        self.assertEqual(process.returncode, status, err)
+        self.assertEqual(list(Path().rglob(".*")), [])
+        return out, err
+
+    def vloop(self, *words, status=0, feed=None, **options):
+        if feed is not None:
+            options["stdin"] = subprocess.PIPE
+        return self.finish(self.start(*words, **options), status, feed)
+
+    def json(self, *words, **options):
+        return json.loads(self.vloop(*words, "--json", **options)[0])
+
+    def refuses(self, words, *phrases, status=1, **options):
+        """The command fails, says each phrase, and changes no file."""
+        def files():
+            return {path: path.is_file() and path.stat().st_mtime_ns
+                    for path in Path().rglob("*")}
+
+        before = files()
+        out, err = self.vloop(*words, status=status, **options)
+        self.assertEqual(out, "")
+        for phrase in phrases:
+            self.assertIn(phrase, err)
+        self.assertEqual(files(), before)
+
+
+def main():
+    """Runs the calling script's tests, with one line of TAP for each."""
+    suites = unittest.defaultTestLoader.loadTestsFromModule(
+        sys.modules["__main__"])
+    tests = [test for suite in suites for test in suite]
+    failed = False
+
+    print(f"1..{len(tests)}")
+    for number, test in enumerate(tests, 1):
+        result = unittest.TestResult()
+        test.run(result)
+        faults = result.errors + result.failures
+        failed |= bool(faults)
+        skip = f" # SKIP {result.skipped[0][1]}" if result.skipped else ""
+        print("not ok" if faults else "ok", number,
+              test.id().removeprefix("__main__.") + skip, flush=True)
+        for where, trace in faults:
+            print(where, trace, sep="\n", file=sys.stderr)
+    sys.exit(failed)
