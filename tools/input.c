@@ -22,6 +22,8 @@
 
 /* On a demuxer: the pad of its first video stream. */
 #define CHOSEN_PAD_KEY "vloop-chosen-pad"
+/* On decodebin: set once a demuxer has offered video. */
+#define HAS_VIDEO_KEY "vloop-has-video"
 #define PIPE_BLOCK_SIZE (64 * 1024)
 
 static const gchar *
@@ -53,9 +55,12 @@ on_autoplug_continue (
       !gst_element_factory_list_is_type (
           gst_element_get_factory (element), GST_ELEMENT_FACTORY_TYPE_DEMUXER))
     return TRUE;
-  if (is_video (caps))
+  if (is_video (caps)) {
     g_object_replace_data (
         G_OBJECT (element), CHOSEN_PAD_KEY, NULL, pad, NULL, NULL);
+    g_object_set_data (
+        G_OBJECT (decodebin), HAS_VIDEO_KEY, GINT_TO_POINTER (TRUE));
+  }
   return g_object_get_data (G_OBJECT (element), CHOSEN_PAD_KEY) == pad;
 }
 
@@ -99,7 +104,11 @@ on_pad_added (GstElement *decodebin, GstPad *pad, GstPad *sink)
 static void
 on_no_more_pads (GstElement *decodebin, GstPad *sink)
 {
-  if (!gst_pad_is_linked (sink))
+  if (gst_pad_is_linked (sink))
+    return;
+  if (g_object_get_data (G_OBJECT (decodebin), HAS_VIDEO_KEY) != NULL)
+    GST_ELEMENT_ERROR (decodebin, CORE, MISSING_PLUGIN, (NULL), (NULL));
+  else
     vloop_post_failure (decodebin, _ ("The file has no video."));
 }
 

@@ -18,6 +18,7 @@
 
 typedef struct
 {
+  GstElement *pipeline;
   const VloopOptions *options;
   const gchar *result_name;
   VloopReport *report;
@@ -98,7 +99,7 @@ handle_warning (Run *run, GstMessage *message)
 
 /* The first error is the cause, and others follow from it. But decodebin's
  * "missing a plug-in" can overtake the input's error, which says which one, so
- * after it the bus is read until it falls quiet. */
+ * after it the threads are stopped and the rest of the bus is read. */
 static void
 handle_error (Run *run, GstMessage *message)
 {
@@ -112,6 +113,8 @@ handle_error (Run *run, GstMessage *message)
   g_set_error_literal (&run->error, VLOOP_FAILURE, 0, text);
   run->is_done = !g_error_matches (
       error, GST_CORE_ERROR, GST_CORE_ERROR_MISSING_PLUGIN);
+  if (!run->is_done)
+    gst_element_set_state (run->pipeline, GST_STATE_READY);
 }
 
 static void
@@ -154,9 +157,10 @@ vloop_pipeline_run (GstElement *pipeline, const gchar *result_name,
     const VloopOptions *options, VloopReport *report, GError **error)
 {
   g_autoptr (GstBus) bus = gst_element_get_bus (pipeline);
-  Run run = {
-    .options = options, .result_name = result_name, .report = report
-  };
+  Run run = { .pipeline = pipeline,
+    .options = options,
+    .result_name = result_name,
+    .report = report };
 
   vloop_progress_init (&run.progress, !options->quiet);
   const gboolean has_started = gst_element_set_state (
