@@ -54,4 +54,5 @@ subdir('tools')
 if have_nls
   subdir('po')
 endif
+subdir('docs/plugins')
 subdir('tests')

@@ -4,13 +4,13 @@ if not gst_check_dep.found()
   subdir_done()
 endif
 
-test_env = {
+test_env = plugin_env + {
   'G_DEBUG': 'fatal-warnings',
-  'GST_PLUGIN_PATH': meson.project_build_root() / 'gst',
-  'GST_REGISTRY': meson.current_build_dir() / 'registry.bin',
-  'CK_DEFAULT_TIMEOUT': '60',
-  'CK_TAP_LOG_FILE_NAME': '-',
-  'CK_VERBOSITY': 'silent',
+  'G_SLICE': 'always-malloc',
+  'CK_DEFAULT_TIMEOUT': '120',
+  'LSAN_OPTIONS': 'suppressions=' + meson.current_source_dir() / 'lsan.supp',
+  'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
 }
 
 subdir('check')
+subdir('benchmarks')

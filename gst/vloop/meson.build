@@ -29,3 +29,9 @@ plugin = shared_module('gstvloop', plugin_sources,
 
 meson.add_devenv({'GST_PLUGIN_PATH': meson.current_build_dir()},
   method: 'prepend')
+
+# For whatever the build itself runs.
+plugin_env = {
+  'GST_PLUGIN_PATH': meson.current_build_dir(),
+  'GST_REGISTRY': meson.project_build_root() / 'registry.bin',
+}

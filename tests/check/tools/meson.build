@@ -3,8 +3,8 @@ if not have_tools
 endif
 
 # NV12 comes from hardware decoders, not from files, so this one is in C.
-test('vloop-y4m',
-  executable('y4m', 'y4m.c', y4m_encoder_source,
+test('vloop-y4m', tap,
+  args: executable('y4m', 'y4m.c', y4m_encoder_source,
     dependencies: [vloop_dep, gst_check_dep]),
   suite: 'tools', env: test_env, protocol: 'tap')
 
@@ -13,9 +13,20 @@ if not python.found()
   subdir_done()
 endif
 
-foreach name : ['analyze', 'clips', 'files', 'formats', 'input', 'usage']
+tool_tests = ['analyze', 'clips', 'files', 'formats', 'input', 'usage']
+tool_env = test_env + {
+  'VLOOP': vloop_tool.full_path(),
+  'VLOOP_LOCALEDIR': meson.project_build_root() / 'po',
+}
+tool_needs = [plugin, vloop_tool]
+if have_nls
+  tool_tests += 'translation'
+  tool_needs += translations
+endif
+
+foreach name : tool_tests
   test('vloop-' + name, python,
     args: ['-B', files('test_@0@.py'.format(name))],
-    suite: 'tools', env: test_env + {'VLOOP': vloop_tool.full_path()},
-    depends: [plugin, vloop_tool], protocol: 'tap', timeout: 300)
+    suite: 'tools', env: tool_env,
+    depends: tool_needs, protocol: 'tap', timeout: 300)
 endforeach
