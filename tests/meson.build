@@ -8,9 +8,14 @@ test_env = plugin_env + {
   'G_DEBUG': 'fatal-warnings',
   'G_SLICE': 'always-malloc',
   'CK_DEFAULT_TIMEOUT': '120',
-  'LSAN_OPTIONS': 'suppressions=' + meson.current_source_dir() / 'lsan.supp',
   'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',
 }
+
+has_asan = get_option('b_sanitize').contains('address')
+if has_asan
+  # The stock plugin scanner cannot load a plugin that is built with ASan.
+  test_env += {'GST_REGISTRY_FORK': 'no'}
+endif
 
 subdir('check')
 subdir('benchmarks')

@@ -147,11 +147,11 @@ gst_vloop_solve_check_settings (GstVloopBase *base, GError **error)
 static void
 gst_vloop_solve_input_event (GstVloopBase *base, GstEvent *event)
 {
-  g_autoptr (GstVloopAnalysis)
-      analysis = gst_vloop_analysis_event_parse (event);
+  GstVloopAnalysis *analysis = gst_vloop_analysis_event_parse (event);
 
   if (analysis != NULL)
     analysis = swap_analysis (GST_VLOOP_SOLVE (base), analysis);
+  g_clear_pointer (&analysis, gst_vloop_analysis_unref);
 }
 
 static GstVloopScene *

@@ -16,7 +16,7 @@ static gint16 words[3][N];
   { \
     gint64 began = g_get_monotonic_time (); \
     for (gint row = 0; row < N_ROWS; row++) \
-      call; \
+      (call); \
     g_print (" %10.1f", (g_get_monotonic_time () - began) * 1000.0 / N_ROWS); \
   } \
   G_STMT_END

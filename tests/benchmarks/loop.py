@@ -46,8 +46,9 @@ def measure(words):
 
 
 def race(effort):
-    ours = ("gst-launch-1.0 -m filesrc location=in.mp4 ! decodebin ! vloopsolve"
-            f" effort={effort} num-buffers=150 ! fakesink").split()
+    ours = ("gst-launch-1.0 -m filesrc location=in.mp4 ! decodebin"
+            f" ! vloopsolve effort={effort} num-buffers=150"
+            " ! fakesink").split()
     peer = ["ffmpeg", "-v", "error", "-i", "in.mp4",
             "-filter_complex", CROSSFADE, "-f", "null", "-"]
     runs = []

@@ -18,9 +18,11 @@ foreach name : check_tests
   test(name.split('/')[1],
     tap,
     args: executable(name.underscorify(), name + '.c',
+      has_asan ? 'sanitizer.c' : [],
       link_with: common_lib, dependencies: check_deps),
     suite: name.split('/')[0],
-    env: test_env + {'GST_TRACERS': 'leaks'},
+    # LeakSanitizer sees more than the tracer, which itself leaks.
+    env: test_env + {'GST_TRACERS': has_asan ? '' : 'leaks'},
     depends: plugin, protocol: 'tap', timeout: 600)
 endforeach
 

@@ -8,6 +8,7 @@
 #include <gst/vloop/core/memory.h>
 #include <gst/vloop/core/timing.h>
 #include <gst/vloop/math/filters.h>
+#include <math.h>
 #include <string.h>
 
 #include "blend.h"
@@ -231,8 +232,8 @@ fill_cells (
   for (gsize i = 0; i < n_cells; i++) {
     GstVloopCellLoop loop = costs->labels[choices[i]];
     gint room = MIN (loop.start, n_frames - loop.start - loop.period);
-    gint fade =
-        loop.fade * MIN (FADE_BASE + FADE_GROWTH * sizes[i], FADE_LIMIT) + 0.5f;
+    gint fade = lroundf (
+        loop.fade * MIN (FADE_BASE + FADE_GROWTH * sizes[i], FADE_LIMIT));
 
     loop.fade = MIN (fade, MIN (room, loop.period / 2));
     plan->cells[i] = loop;

@@ -63,7 +63,7 @@ gst_vloop_view_paint (
   const GstVideoFormatInfo *format = frame->info.finfo;
   const gint width = frame->info.width, shift = plan->analysis->shift;
   g_autofree guint8 *line = g_new (guint8, 4 * GST_ROUND_UP_8 (width));
-  g_autofree guint8 *colours = g_new (guint8, 3 * plan->analysis->width);
+  g_autofree guint8 *colours = g_new0 (guint8, 3 * plan->analysis->width);
 
   for (gint y = 0; y < frame->info.height; y++) {
     for (gint x = 0; y % (1 << shift) == 0 && x < plan->analysis->width; x++)
