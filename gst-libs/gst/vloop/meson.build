@@ -18,6 +18,10 @@ vloop_sources = files(
   'math/poisson.c',
   'vision/composite.c',
   'vision/distance.c',
+  'vision/flow-kernels-c.c',
+  'vision/flow-refine.c',
+  'vision/flow-search.c',
+  'vision/flow.c',
   'loop/analysis.c',
   'loop/blend.c',
   'loop/cells.c',
@@ -54,6 +58,7 @@ endif
 # By itself, so that no other code is built for a CPU that may not be there.
 if have_avx2
   vector_libs += static_library('gstvloop-avx2', 'core/kernels-avx2.c',
+    'vision/flow-kernels-avx2.c',
     c_args: '-mavx2',
     include_directories: vloop_inc,
     dependencies: gio_dep,
