@@ -4,6 +4,7 @@ check_tests = [
   'libs/kernels',
   'libs/loop',
   'libs/poisson',
+  'libs/survey',
   'elements/vloopbase',
   'elements/vloopsolve',
   'elements/vlooptestsrc',

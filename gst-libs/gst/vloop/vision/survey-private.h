@@ -1,0 +1,74 @@
+/* What a survey keeps, and the steps of its search.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "survey.h"
+
+/* Whatever the picture's shape. */
+#define THUMB_WIDTH 32
+#define THUMB_HEIGHT 24
+#define THUMB_SIZE (THUMB_WIDTH * THUMB_HEIGHT)
+#define N_POINTS (THUMB_SIZE / 2)
+
+typedef struct
+{
+  GstClockTime time;
+  gfloat mean, contrast; /* Of the thumbnail; its standard deviation. */
+  gfloat x, y; /* The camera's step from the last record, in picture sizes. */
+  gfloat novelty; /* gst_vloop_record_compare() with the last record. */
+  guint8 thumb[THUMB_SIZE];
+  /* Single pixels, which show the fine motion that a thumbnail averages out. */
+  guint8 points[N_POINTS];
+} GstVloopRecord;
+
+struct _GstVloopSurvey
+{
+  GArray *records; /* GstVloopRecord */
+  guint n_frames;
+  guint step; /* Frames to a record. */
+  GstClockTime last_time, last_interval;
+};
+
+/* Records that follow each other. */
+typedef struct
+{
+  const GstVloopRecord *at;
+  gint n;
+} GstVloopShot;
+
+/* From 0 for the same edges, however lit, to about 1 for unrelated ones. */
+gfloat gst_vloop_record_compare (
+    const GstVloopRecord *a, const GstVloopRecord *b);
+
+/* Reorders the @n > 0 @values. */
+gfloat gst_vloop_survey_quantile (gfloat *values, gint n, gfloat fraction);
+
+/* The mean squared difference of @n bytes. */
+gfloat gst_vloop_survey_distance (const guint8 *a, const guint8 *b, gint n);
+
+/* The contrast under which a record of @shot is empty. */
+gfloat gst_vloop_shot_get_blank_level (GstVloopShot shot);
+
+/* Whether record @i > 0 starts another scene. */
+gboolean gst_vloop_shot_is_cut (GstVloopShot shot, gint i, gfloat blank_level);
+
+/* These shorten @shot, never to nothing, and return what they left out. */
+GstVloopFlaws gst_vloop_shot_trim_blank (
+    GstVloopShot *shot, gfloat blank_level);
+GstVloopFlaws gst_vloop_shot_trim_unsettled (GstVloopShot *shot);
+GstVloopFlaws gst_vloop_shot_trim_frozen (GstVloopShot *shot);
+
+/* Whether the last record is the first once more. */
+gboolean gst_vloop_shot_ends_on_first (GstVloopShot shot);
+gboolean gst_vloop_shot_is_loop (GstVloopShot shot);
+
+/* How badly @shot will loop: about 2 for water seen from a tripod. */
+gfloat gst_vloop_shot_get_cost (GstVloopShot shot);
+
+static inline gfloat
+gst_vloop_record_seconds_apart (
+    const GstVloopRecord *a, const GstVloopRecord *b)
+{
+  return (gfloat) ABS (GST_CLOCK_DIFF (a->time, b->time)) / GST_SECOND;
+}

@@ -1,0 +1,222 @@
+/* Chooses among the shots of a survey, and the windows in them.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "survey-private.h"
+
+#include <math.h>
+
+#define N_SAMPLES 16
+/* Windows start this many times in their own length. */
+#define WINDOW_OVERLAP 8
+
+/* In grey levels: motion under this is hardly there. */
+#define FAINT 0.3f
+#define STILL_COST 8.0f
+#define LEVEL_COST 0.1f
+/* For a camera that covers the picture's own size. */
+#define CAMERA_COST 40.0f
+/* For a window that has none of the length asked for. */
+#define SHORT_COST 12.0f
+
+static gfloat
+get_distance (const guint8 *a, const guint8 *b)
+{
+  return sqrtf (gst_vloop_survey_distance (a, b, THUMB_SIZE));
+}
+
+/* How far the camera strays, and how much it shakes on the way. */
+static gfloat
+measure_camera (GstVloopShot shot)
+{
+  gfloat x = 0, y = 0, farthest = 0, squares = 0;
+
+  for (gint i = 1; i < shot.n; i++) {
+    x += shot.at[i].x;
+    y += shot.at[i].y;
+    farthest = MAX (farthest, x * x + y * y);
+    squares += shot.at[i].x * shot.at[i].x + shot.at[i].y * shot.at[i].y;
+  }
+  return sqrtf (farthest) + sqrtf (squares);
+}
+
+/* The best match between the first quarter and the last. */
+static gfloat
+measure_return (GstVloopShot shot)
+{
+  const gint quarter = MAX (shot.n / 4, 1);
+  gfloat best = G_MAXFLOAT;
+
+  for (gint i = 0; i < quarter; i += MAX (quarter / 3, 1)) {
+    for (gint j = 0; j < quarter; j += MAX (quarter / 24, 1))
+      best = MIN (
+          best, get_distance (shot.at[i].thumb, shot.at[shot.n - 1 - j].thumb));
+  }
+  return best;
+}
+
+gfloat
+gst_vloop_shot_get_cost (GstVloopShot shot)
+{
+  const guint8 *samples[N_SAMPLES];
+  guint16 sums[THUMB_SIZE] = { 0 };
+  guint8 mean[THUMB_SIZE];
+  gfloat distances[N_SAMPLES], worst = 0;
+
+  for (gint i = 0; i < N_SAMPLES; i++) {
+    samples[i] = shot.at[i * (shot.n - 1) / (N_SAMPLES - 1)].thumb;
+    for (gint j = 0; j < THUMB_SIZE; j++)
+      sums[j] += samples[i][j];
+  }
+  for (gint j = 0; j < THUMB_SIZE; j++)
+    mean[j] = (sums[j] + N_SAMPLES / 2) / N_SAMPLES;
+  for (gint i = 0; i < N_SAMPLES; i++)
+    distances[i] = get_distance (samples[i], mean);
+  for (gint i = 0; i < shot.n; i++)
+    worst = MAX (worst, get_distance (shot.at[i].thumb, mean));
+
+  /* Water is always about as far from its mean; a passer-by stands out. What
+   * will not loop counts against the motion that will, and by itself. */
+  const gfloat motion = gst_vloop_survey_quantile (distances, N_SAMPLES, 0.5f);
+  const gfloat harm = measure_return (shot) + 2 * (worst - motion);
+
+  return harm / (motion + FAINT) + LEVEL_COST * harm +
+      STILL_COST * FAINT * FAINT / (FAINT * FAINT + 8 * motion * motion) +
+      CAMERA_COST * measure_camera (shot);
+}
+
+typedef struct
+{
+  const GstVloopSurvey *survey;
+  GstVloopShot all;
+  GstClockTime max_duration;
+
+  GstVloopShot best;
+  GstVloopFlaws flaws;
+  gfloat cost;
+  gboolean is_loop;
+} Search;
+
+static GstClockTime
+get_stop (const Search *self, GstVloopShot shot)
+{
+  return shot.at + shot.n < self->all.at + self->all.n
+      ? shot.at[shot.n].time
+      : self->survey->last_time + self->survey->last_interval;
+}
+
+static GstClockTime
+get_duration (const Search *self, GstVloopShot shot)
+{
+  return get_stop (self, shot) - shot.at->time;
+}
+
+/* Timestamps are rounded, to a millisecond in some containers. */
+static gboolean
+fits (const Search *self, GstVloopShot shot)
+{
+  const GstClockTime duration = get_duration (self, shot);
+
+  return duration - MIN (duration, GST_MSECOND) <= self->max_duration;
+}
+
+static void
+consider (
+    Search *self, GstVloopShot shot, GstVloopFlaws flaws, gboolean is_loop)
+{
+  const gfloat duration = (gfloat) get_duration (self, shot);
+  const gfloat cost = GST_CLOCK_TIME_IS_VALID (self->max_duration)
+      ? gst_vloop_shot_get_cost (shot) +
+          SHORT_COST * (1 - MIN (duration / (gfloat) self->max_duration, 1))
+      : -duration;
+
+  if (cost < self->cost) {
+    self->best = shot;
+    self->flaws = flaws;
+    self->cost = cost;
+    self->is_loop = is_loop;
+  }
+}
+
+static void
+search_windows (Search *self, GstVloopShot shot, GstVloopFlaws flaws)
+{
+  const GstVloopRecord *end = shot.at + shot.n;
+  GstVloopShot window = { shot.at, 1 };
+
+  for (;;) {
+    while (window.at + window.n < end &&
+        fits (self, (GstVloopShot){ window.at, window.n + 1 }))
+      window.n++;
+    consider (self, window, flaws, FALSE);
+
+    const gint n_left = (gint) (end - window.at) - window.n;
+    if (n_left == 0)
+      return;
+    window.at += CLAMP (window.n / WINDOW_OVERLAP, 1, n_left);
+    window.n = 1;
+  }
+}
+
+static void
+search_shot (Search *self, GstVloopShot shot, GstVloopFlaws flaws)
+{
+  gboolean is_loop = FALSE;
+
+  flaws |= gst_vloop_shot_trim_unsettled (&shot);
+  if (self->survey->step == 1) {
+    flaws |= gst_vloop_shot_trim_frozen (&shot);
+    if (gst_vloop_shot_ends_on_first (shot)) {
+      shot.n--;
+      flaws |= GST_VLOOP_FLAW_DUPLICATE;
+    }
+    is_loop = gst_vloop_shot_is_loop (shot);
+  }
+  if (fits (self, shot))
+    consider (self, shot, flaws, is_loop);
+  else
+    search_windows (self, shot, flaws);
+}
+
+GstVloopStretch
+gst_vloop_survey_find_stretch (
+    const GstVloopSurvey *survey, GstClockTime max_duration)
+{
+  if (survey->n_frames == 0)
+    return (GstVloopStretch){ 0 };
+
+  const GstVloopShot all = { &g_array_index (
+                                 survey->records, GstVloopRecord, 0),
+    (gint) survey->records->len };
+  const gfloat blank_level = gst_vloop_shot_get_blank_level (all);
+  Search self = { survey, all, MAX (max_duration, 1), all, .cost = G_MAXFLOAT };
+  GstVloopShot rest = all;
+  const GstVloopFlaws flaws = gst_vloop_shot_trim_blank (&rest, blank_level);
+
+  for (gint first = 0, i = 1; i <= rest.n; i++) {
+    if (i < rest.n && !gst_vloop_shot_is_cut (rest, i, blank_level))
+      continue;
+
+    GstVloopShot shot = { rest.at + first, i - first };
+    GstVloopFlaws own = shot.n < rest.n ? GST_VLOOP_FLAW_CUT : 0;
+
+    /* The cut may be anywhere among the frames that were not kept. */
+    if (survey->step > 1 && i < rest.n && shot.n > 1)
+      shot.n--;
+    own |= gst_vloop_shot_trim_blank (&shot, blank_level);
+    if (shot.at->contrast >= blank_level)
+      search_shot (&self, shot, flaws | own);
+    first = i;
+  }
+
+  const guint first = (guint) (self.best.at - all.at) * survey->step;
+  return (GstVloopStretch){
+    .first = first,
+    .n_frames = MIN (self.best.n * survey->step, survey->n_frames - first),
+    .start = self.best.at->time,
+    .stop = get_stop (&self, self.best),
+    .flaws = self.flaws,
+    .is_loop = self.is_loop,
+  };
+}
