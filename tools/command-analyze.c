@@ -12,7 +12,7 @@
 static const gchar *const json_fields[] = { "width", "height", "framerate",
   "start-frame", "start", "n-frames", "duration", "loopable-share",
   "unloopable-share", "unchanging-share", "periods", "strength", "cuts", "cost",
-  "advice", "code", "text", NULL };
+  "advice", "code", "text", "clip-start", "shake", "stabilized", NULL };
 
 static gdouble
 get_seconds (const GstStructure *structure, const gchar *field)

@@ -11,7 +11,8 @@
 
 static const gchar *const json_fields[] = { "width", "height", "framerate",
   "n-frames", "duration", "clip-frames", "moving-share", "periods", "share",
-  NULL };
+  "n-passes", "n-bytes", "has-sound", "has-alpha", "is-hdr", "advice", "code",
+  "text", "clip-start", "shake", "stabilized", NULL };
 
 static void
 print_summary (const gchar *path, const GstStructure *stats, gdouble seconds)
@@ -25,15 +26,19 @@ print_summary (const gchar *path, const GstStructure *stats, gdouble seconds)
   g_print (
       _ ("%s: a loop of %.2f s, %.0f%% of the picture moves, made in %.1f s\n"),
       name, (gdouble) duration / GST_SECOND, 100 * share, seconds);
+
+  const GValue *advice = gst_structure_get_value (stats, "advice");
+  for (guint i = 0; advice != NULL && i < gst_value_array_get_size (advice);
+       i++)
+    g_print ("  %s\n",
+        gst_structure_get_string (
+            gst_value_get_structure (gst_value_array_get_value (advice, i)),
+            "text"));
 }
 
 static gboolean
 run_loop (const VloopOptions *options, VloopReport *report, GError **error)
 {
-  const VloopFormat *format = vloop_format_find (options->output, error);
-  if (format == NULL)
-    return FALSE;
-
   g_autoptr (GstElement) pipeline = vloop_pipeline_new (options, error);
   if (pipeline == NULL)
     return FALSE;
@@ -43,20 +48,21 @@ run_loop (const VloopOptions *options, VloopReport *report, GError **error)
   if (file == NULL)
     return FALSE;
 
-  g_autoptr (VloopOutput)
-      output = vloop_output_new (options->element, format, file, error);
+  g_autoptr (VloopOutput) output = vloop_output_new (
+      options->element, &options->writing, file, error);
   if (output == NULL)
     return FALSE;
 
-  g_object_set (options->element, "loop-count", 1, NULL);
+  g_object_set (
+      options->element, "loop-count", options->writing.n_passes, NULL);
   g_autoptr (GstStructure) stats = vloop_pipeline_run (
       pipeline, "vloop-stats", options, report, error);
   if (stats == NULL || !vloop_outfile_commit (file, error))
     return FALSE;
 
   g_autoptr (GstStructure) encoded = vloop_output_describe (output);
-  vloop_report_add_fields (report, encoded, json_fields);
   vloop_report_add_fields (report, stats, json_fields);
+  vloop_report_add_fields (report, encoded, json_fields);
   if (!options->json && !options->quiet)
     print_summary (options->output, stats, vloop_report_get_seconds (report));
   return TRUE;
@@ -68,7 +74,8 @@ const VloopCommand vloop_loop_command = {
   .arguments = "IN OUT",
   .summary = N_ (
       "Turns a few seconds of video into one pass of a seamless loop.\n"
-      "OUT's extension picks the format: mp4, mov, mkv, webm or y4m.\n"
+      "OUT's extension picks the format: mp4, mov, mkv, webm, gif, webp or "
+      "y4m.\n"
       "\n"
       "Other commands, each with its own --help:\n"
       "  vloop analyze IN    Say how well a clip will loop"),
@@ -78,6 +85,7 @@ const VloopCommand vloop_loop_command = {
       "Examples:\n"
       "  vloop waterfall.mp4 loop.mp4\n"
       "  vloop flag.mov loop.webm --length 4s --effort best\n"
+      "  vloop lake.mp4 loop.gif --size 480 --max-file-size 5M\n"
       "  vloop candle.mp4 map.mp4 --view periods\n"
       "\n"
       "Exit status: 0 for success, 1 for failure, 2 for wrong usage."),

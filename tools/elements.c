@@ -45,6 +45,13 @@ get_provider (const gchar *factory)
   } providers[] = {
     { "vloop", PACKAGE },
     { "x264", "gst-plugins-ugly" },
+    { "x265", "gst-plugins-bad" },
+    { "h265", "gst-plugins-bad" },
+    { "avenc", "gst-libav" },
+    { "app", "gst-plugins-base" },
+    { "audio", "gst-plugins-base" },
+    { "opus", "gst-plugins-base" },
+    { "flac", "gst-plugins-good" },
     { "decodebin", "gst-plugins-base" },
     { "videoconvert", "gst-plugins-base" },
     { "matroska", "gst-plugins-good" },

@@ -1,38 +1,64 @@
-/* The output formats, with settings that hide the wrap.
+/* The output formats, and what each can hold.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
 
 #include <gst/video/video.h>
 
-/* What is to be encoded. */
-typedef struct
-{
-  GstVideoInfo info;
-  guint64 n_frames;
-  guint n_threads; /* 0 is one per core. */
-} VloopStream;
+#include "output-options.h"
+
+#define VLOOP_MAX_SIDE 8192
+
+typedef struct _VloopEncoding VloopEncoding;
 
 /* Sets up an element that has not been started. */
 typedef void (*VloopConfigureFunc) (
-    GstElement *element, const VloopStream *stream);
+    GstElement *element, const VloopEncoding *encoding);
 
 typedef struct
 {
-  const gchar *encoder;
-  const gchar *caps; /* Asked of the encoder, for the widest playback. */
+  GstVideoFormat pixels;
   gboolean needs_even_size;
-  VloopConfigureFunc configure; /* May be %NULL. */
+  gint min_side;
+  /* How often the file halves from the best quality to the worst one offered.
+   */
+  gdouble n_halvings;
+
+  /* For those that GStreamer encodes. All may be %NULL. */
+  const gchar *encoder, *parser;
+  const gchar *caps; /* Asked of the encoder, for the widest playback. */
+  VloopConfigureFunc configure;
 } VloopCodec;
 
 typedef struct
 {
+  const gchar *encoder;
+  const gchar *caps; /* Of what goes in. */
+  guint bitrate; /* For each channel; 0 if it is lossless. */
+  guint
+      priming; /* Samples that come first, and that the muxer does not mark. */
+} VloopSoundCodec;
+
+struct _VloopFormat
+{
   const gchar *extension;
+  /* %NULL if the command was built without @library. */
+  gboolean (*write) (const VloopEncoding *encoding, GError **error);
+  const gchar *library;
+
   const VloopCodec *codec;
-  const gchar *muxer; /* May be %NULL, as may the rest. */
+  /* The rest may be %NULL. */
+  const VloopCodec *alpha_codec, *hdr_codec;
+  const VloopSoundCodec *sound;
+  const gchar *muxer;
   VloopConfigureFunc configure;
   const gchar *spool_property; /* Names a temporary file of the muxer's. */
-} VloopFormat;
+
+  gboolean prefers_sdr; /* It is chosen in order to play everywhere. */
+};
 
 /* Goes by the extension of @path. An unknown one is a usage error. */
 const VloopFormat *vloop_format_find (const gchar *path, GError **error);
+
+/* Whether the libraries and elements for an ordinary clip are there. */
+gboolean vloop_format_check (const VloopFormat *format, GError **error);

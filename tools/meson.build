@@ -2,7 +2,9 @@ json_dep = dependency('json-glib-1.0', version: '>= 1.6',
   required: get_option('tools'), include_type: 'system')
 gst_pbutils_dep = dependency('gstreamer-pbutils-1.0', version: gst_req,
   required: get_option('tools'), include_type: 'system')
-have_tools = json_dep.found() and gst_pbutils_dep.found()
+gst_app_dep = dependency('gstreamer-app-1.0', version: gst_req,
+  required: get_option('tools'), include_type: 'system')
+have_tools = json_dep.found() and gst_pbutils_dep.found() and gst_app_dep.found()
 if not have_tools
   subdir_done()
 endif
@@ -31,6 +33,41 @@ tool_sources = y4m_encoder_source + files(
   'y4m-header.c',
 )
 
+tool_sources += files(
+  'codecs.c',
+  'converter.c',
+  'edit-list.c',
+  'encoding.c',
+  'output-options.c',
+  'reel.c',
+  'target.c',
+  'write-video.c',
+)
+
+# Each feature's source, and the libraries that it needs.
+extras = {
+  'gif': ['write-gif.c', ['cgif', 'imagequant']],
+  'webp': ['write-webp.c', ['libwebp', 'libwebpmux']],
+}
+tool_features = []
+extra_deps = [gst_app_dep]
+extra_args = []
+foreach feature, parts : extras
+  deps = []
+  is_found = true
+  foreach name : parts[1]
+    deps += dependency(name, required: get_option(feature),
+      include_type: 'system')
+    is_found = is_found and deps[-1].found()
+  endforeach
+  if is_found
+    tool_features += feature
+    tool_sources += files(parts[0])
+    extra_deps += deps
+    extra_args += '-DHAVE_' + feature.to_upper()
+  endif
+endforeach
+
 # The way from bindir to the plugin is relative, so that an installed tree can
 # be moved.
 bin_parts = (get_option('prefix') / get_option('bindir')).split('/')
@@ -47,10 +84,10 @@ foreach i : range(bin_parts.length() + plugin_parts.length())
 endforeach
 
 vloop_tool = executable('vloop', tool_sources,
-  c_args: [
+  c_args: extra_args + [
     '-DPLUGIN_FILE="@0@"'.format(import('fs').name(plugin.full_path())),
     '-DPLUGIN_DIR_BUILT="../gst/vloop"',
     '-DPLUGIN_DIR_INSTALLED="@0@"'.format('/'.join(way_up + way_down)),
   ],
-  dependencies: [vloop_dep, gst_pbutils_dep, json_dep],
+  dependencies: [vloop_dep, gst_pbutils_dep, json_dep] + extra_deps,
   install: true)

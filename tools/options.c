@@ -43,6 +43,11 @@ take_files (VloopOptions *self, const VloopCommand *command, gchar **files,
 
   self->input = g_strdup (files[0]);
   self->output = g_strdup (files[1]);
+  if (!command->writes_file)
+    return TRUE;
+  if (!vloop_output_options_finish (&self->writing, self->output, error))
+    return FALSE;
+  self->wants_sound = vloop_output_options_want_sound (&self->writing);
   return TRUE;
 }
 
@@ -79,6 +84,8 @@ vloop_options_parse (VloopOptions *self, const VloopCommand *command,
       context = g_option_context_new (command->arguments);
   g_option_context_set_summary (context, _ (command->summary));
   g_option_context_set_description (context, _ (command->description));
+  if (command->writes_file)
+    vloop_output_options_add (&self->writing, context);
   vloop_settings_add_options (settings, context);
   if (command->writes_file)
     g_option_context_add_main_entries (context, writing, NULL);

@@ -5,6 +5,8 @@
 
 #include <gst/gst.h>
 
+#include "output-options.h"
+
 typedef struct _VloopCommand VloopCommand;
 
 typedef struct
@@ -12,6 +14,8 @@ typedef struct
   GstElement *element; /* The command's own, with its properties set. */
   gchar *input;
   gchar *output; /* %NULL if the command writes no file. */
+  VloopOutputOptions writing;
+  gboolean wants_sound; /* The output can hold it, and it is not turned off. */
   gboolean force;
   gboolean json;
   gboolean quiet;

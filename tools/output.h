@@ -8,14 +8,14 @@
 
 typedef struct _VloopOutput VloopOutput;
 
-/* Adds the elements for @format to the bin that holds @source, which must know
- * its duration by the time it sends caps. Free the result only when the
- * pipeline has stopped. */
-VloopOutput *vloop_output_new (GstElement *source, const VloopFormat *format,
-    VloopOutfile *file, GError **error);
+/* Writes what @source plays into @file, and then posts EOS or an error on its
+ * pipeline. @source must be seekable, and know its duration by the time it
+ * sends caps. Free the result only when the pipeline has stopped. */
+VloopOutput *vloop_output_new (GstElement *source,
+    const VloopOutputOptions *options, VloopOutfile *file, GError **error);
 void vloop_output_free (VloopOutput *self);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (VloopOutput, vloop_output_free)
 
-/* The width, height and framerate that were encoded. */
+/* What was written, in the fields of the JSON. */
 GstStructure *vloop_output_describe (const VloopOutput *self);

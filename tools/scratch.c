@@ -66,7 +66,7 @@ vloop_scratch_create (const gchar *folder, gint *fd)
 
   /* Listed first, so that the file never exists unlisted. */
   g_atomic_pointer_set (slot, path);
-  *fd = g_mkstemp_full (path, O_WRONLY | O_CLOEXEC, 0666);
+  *fd = g_mkstemp_full (path, O_RDWR | O_CLOEXEC, 0666);
   if (*fd >= 0)
     return path;
 

@@ -9,7 +9,7 @@
  * file size limit an ordinary write error. */
 void vloop_scratch_handle_signals (void);
 
-/* Creates an empty hidden file in @folder, and opens it for writing as @fd.
+/* Creates an empty hidden file in @folder, and opens it as @fd.
  * Returns its path, or %NULL with errno set. For the main thread only. */
 gchar *vloop_scratch_create (const gchar *folder, gint *fd);
 

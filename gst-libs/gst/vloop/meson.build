@@ -26,6 +26,8 @@ vloop_sources = files(
   'vision/survey-join.c',
   'vision/survey-search.c',
   'vision/survey.c',
+  'vision/dither.c',
+  'vision/tonemap.c',
   'loop/analysis.c',
   'loop/blend.c',
   'loop/cells.c',

@@ -16,6 +16,7 @@ endif
 tool_tests = ['analyze', 'clips', 'files', 'formats', 'input', 'usage']
 tool_env = test_env + {
   'VLOOP': vloop_tool.full_path(),
+  'VLOOP_FEATURES': ' '.join(tool_features),
   'VLOOP_LOCALEDIR': meson.project_build_root() / 'po',
 }
 tool_needs = [plugin, vloop_tool]

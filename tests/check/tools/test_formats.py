@@ -100,7 +100,7 @@ class Formats(Case):
     def test_missing_encoder(self):
         os.mkdir("plugins")
         for plugin in ("coreelements", "playback", "videoconvertscale",
-                       "videocrop", "videofilter"):
+                       "videocrop", "videofilter", "app"):
             path = re.search(r"/\S+\.so\b",
                              tool("gst-inspect-1.0", plugin).decode())[0]
             Path("plugins", Path(path).name).symlink_to(path)

@@ -129,6 +129,8 @@ class Reports(Case):
         self.assertAlmostEqual(result.pop("moving_share"),
                                sum(period["share"] for period in periods))
         self.assertEqual(result, {
+            "n_passes": 1, "n_bytes": os.path.getsize("out.mp4"),
+            "has_sound": False, "has_alpha": False, "is_hdr": False,
             "input": "in.y4m", "output": "out.mp4", "width": 160, "height": 96,
             "framerate": {"numerator": 30, "denominator": 1}, "n_frames": 45,
             "duration": 1.5, "clip_frames": 60, "warnings": []})

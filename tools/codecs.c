@@ -1,0 +1,177 @@
+/* The codecs, with settings that hide the wrap.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "codecs.h"
+
+#include <math.h>
+
+#include "encoding.h"
+
+/* An encoder's errors carry over from each frame to the next, but not from the
+ * last to the key frame, so at the wrap they all change at once. Quantisers are
+ * therefore constant, and finer towards both ends, where that makes the errors
+ * too small to see. These go by distance from the wrap; the last is for all
+ * other frames. docs/output.md has the measurements. */
+#define RAMP_LENGTH 3
+static const gint h264_quantizers[RAMP_LENGTH + 1] = { 10, 14, 17, 20 };
+static const gint vp9_quantizers[RAMP_LENGTH + 1] = { 2, 5, 9, 14 };
+
+#define VP9_MAX_THREADS 16
+/* What the lowest quality adds to the quantisers. */
+#define H264_RANGE 14
+#define VP9_RANGE 30
+
+static guint
+get_ramp_step (guint64 n, guint64 n_frames)
+{
+  return MIN (MIN (n, n_frames - 1 - n), RAMP_LENGTH);
+}
+
+/* The options that x264 and x265 share. Returns the usual quantiser. */
+static gint
+append_ramp (GString *options, const VloopEncoding *encoding)
+{
+  const gint coarser = (gint) lround (H264_RANGE * encoding->loss);
+  const gint usual = h264_quantizers[RAMP_LENGTH];
+  const gchar *separator = ":zones=";
+  gchar ratio[G_ASCII_DTOSTR_BUF_SIZE];
+
+  /* The key frame's quantiser is set by this ratio, and no zone may be finer.
+   * The step size doubles with every six. */
+  g_ascii_formatd (
+      ratio, sizeof ratio, "%.2f", exp2 ((usual - h264_quantizers[0]) / 6.0));
+  g_string_append_printf (options, ":scenecut=0:bframes=0:ipratio=%s", ratio);
+
+  for (guint64 n = 1; n < encoding->n_frames; n++) {
+    const guint step = get_ramp_step (n, encoding->n_frames);
+
+    if (step < RAMP_LENGTH) {
+      g_string_append_printf (options, "%s%u,%u,q=%d", separator, (guint) n,
+          (guint) n, h264_quantizers[step] + coarser);
+      separator = "/";
+    }
+  }
+  return usual + coarser;
+}
+
+static void
+configure_h264 (GstElement *encoder, const VloopEncoding *encoding)
+{
+  g_autoptr (GString) options = g_string_new ("keyint=infinite");
+  const gint quantizer = append_ramp (options, encoding);
+
+  gst_util_set_object_arg (G_OBJECT (encoder), "speed-preset", "veryfast");
+  gst_util_set_object_arg (G_OBJECT (encoder), "pass", "quant");
+  g_object_set (encoder, "quantizer", quantizer, "threads", encoding->n_threads,
+      "option-string", options->str, NULL);
+}
+
+static void
+configure_h265 (GstElement *encoder, const VloopEncoding *encoding)
+{
+  g_autoptr (GString) options = g_string_new ("keyint=-1:info=0");
+  const gint quantizer = append_ramp (options, encoding);
+
+  if (encoding->n_threads > 0)
+    g_string_append_printf (options, ":pools=%u", encoding->n_threads);
+  gst_util_set_object_arg (G_OBJECT (encoder), "speed-preset", "superfast");
+  g_object_set (encoder, "qp", quantizer, "option-string", options->str, NULL);
+}
+
+typedef struct
+{
+  guint64 next_frame, n_frames;
+  gint quantizer, coarser;
+} Vp9Ramp;
+
+static GstPadProbeReturn
+set_vp9_quantizer (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
+{
+  Vp9Ramp *ramp = data;
+  const gint quantizer = ramp->coarser +
+      vp9_quantizers[get_ramp_step (ramp->next_frame++, ramp->n_frames)];
+
+  /* libvpx checks after each of these that the bounds are in order. */
+  if (quantizer != ramp->quantizer)
+    g_object_set (GST_PAD_PARENT (pad), "min-quantizer", 0, "max-quantizer",
+        quantizer, "min-quantizer", quantizer, NULL);
+  ramp->quantizer = quantizer;
+  return GST_PAD_PROBE_OK;
+}
+
+static void
+configure_vp9 (GstElement *encoder, const VloopEncoding *encoding)
+{
+  g_autoptr (GstPad) sink = gst_element_get_static_pad (encoder, "sink");
+  const guint n_threads = encoding->n_threads ? encoding->n_threads
+                                              : g_get_num_processors ();
+  Vp9Ramp *ramp = g_new0 (Vp9Ramp, 1);
+
+  /* Without lag, a change of quantiser applies to the very next frame. */
+  g_object_set (encoder, "deadline", (gint64) 1, "cpu-used", 7, "lag-in-frames",
+      0, "keyframe-max-dist", G_MAXINT, "row-mt", TRUE, "threads",
+      MIN (n_threads, VP9_MAX_THREADS), NULL);
+  gst_util_set_object_arg (G_OBJECT (encoder), "keyframe-mode", "disabled");
+
+  ramp->n_frames = encoding->n_frames;
+  ramp->coarser = (gint) lround (VP9_RANGE * encoding->loss);
+  gst_pad_add_probe (
+      sink, GST_PAD_PROBE_TYPE_BUFFER, set_vp9_quantizer, ramp, g_free);
+}
+
+static void
+configure_prores (GstElement *encoder, const VloopEncoding *encoding)
+{
+  gst_util_set_object_arg (G_OBJECT (encoder), "profile", "4444");
+  g_object_set (encoder, "alpha-bits", 8, "threads", encoding->n_threads, NULL);
+}
+
+const VloopCodec vloop_h264 = { .pixels = GST_VIDEO_FORMAT_I420,
+  .needs_even_size = TRUE,
+  .min_side = 2,
+  .n_halvings = 2.5,
+  .encoder = "x264enc",
+  .caps = "video/x-h264, profile = high",
+  .configure = configure_h264 };
+const VloopCodec vloop_h265 = { .pixels = GST_VIDEO_FORMAT_I420_10LE,
+  .needs_even_size = TRUE,
+  .min_side = 64,
+  .n_halvings = 2.5,
+  .encoder = "x265enc",
+  .parser = "h265parse",
+  .caps = "video/x-h265, stream-format = hvc1",
+  .configure = configure_h265 };
+const VloopCodec vloop_vp9 = { .pixels = GST_VIDEO_FORMAT_I420,
+  .n_halvings = 2.5,
+  .encoder = "vp9enc",
+  .caps = "video/x-vp9, profile = (string) 0",
+  .configure = configure_vp9 };
+const VloopCodec vloop_vp9_10_bit = { .pixels = GST_VIDEO_FORMAT_I420_10LE,
+  .n_halvings = 2.5,
+  .encoder = "vp9enc",
+  .caps = "video/x-vp9, profile = (string) 2",
+  .configure = configure_vp9 };
+const VloopCodec vloop_prores = { .pixels = GST_VIDEO_FORMAT_A444_10LE,
+  .encoder = "avenc_prores_ks",
+  .configure = configure_prores };
+const VloopCodec vloop_ffv1 = { .pixels = GST_VIDEO_FORMAT_A420,
+  .encoder = "avenc_ffv1" };
+const VloopCodec vloop_y4m = { .pixels = GST_VIDEO_FORMAT_I420,
+  .encoder = "vloopy4menc" };
+const VloopCodec vloop_gif = { .pixels = GST_VIDEO_FORMAT_RGBA,
+  .n_halvings = 0.3 };
+const VloopCodec vloop_webp = { .pixels = GST_VIDEO_FORMAT_RGBA,
+  .n_halvings = 1 };
+
+/* Browsers do not all play AAC at other rates. */
+const VloopSoundCodec vloop_aac = { .encoder = "avenc_aac",
+  .caps = "audio/x-raw, rate = { 48000, 44100 }",
+  .bitrate = 96000,
+  .priming = 1024 };
+const VloopSoundCodec vloop_opus = {
+  .encoder = "opusenc", .caps = "audio/x-raw, rate = 48000", .bitrate = 64000
+};
+const VloopSoundCodec vloop_flac = { .encoder = "flacenc",
+  .caps = "audio/x-raw, format = S24_32LE" };

@@ -1,0 +1,39 @@
+/* The options that say how the output is written.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <glib.h>
+
+typedef struct _VloopFormat VloopFormat;
+
+typedef enum
+{
+  VLOOP_HDR_AUTO,
+  VLOOP_HDR_KEEP,
+  VLOOP_HDR_MAP
+} VloopHdrMode;
+
+typedef struct
+{
+  const VloopFormat *format;
+  guint n_passes;
+  gint box_width, box_height; /* The picture is fitted into this; 0 is open. */
+  guint64 max_bytes; /* 0 is no limit. */
+  VloopHdrMode hdr;
+  gboolean flatten; /* Even if the format could hold the transparency. */
+  guint32 background; /* 0xRRGGBB */
+  gboolean no_audio;
+} VloopOutputOptions;
+
+/* Becomes the main group of @context, which must have none yet. @options must
+ * outlive it. */
+void vloop_output_options_add (
+    VloopOutputOptions *options, GOptionContext *context);
+
+/* After parsing: picks the format for @path, and sees that the options suit it.
+ */
+gboolean vloop_output_options_finish (
+    VloopOutputOptions *options, const gchar *path, GError **error);
+
+gboolean vloop_output_options_want_sound (const VloopOutputOptions *options);

@@ -1,0 +1,27 @@
+/* Chooses the codec, size and colours that a loop is written with.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "converter.h"
+#include "formats.h"
+
+typedef struct
+{
+  const VloopCodec *codec;
+  VloopConversion conversion;
+  gboolean has_alpha, is_hdr;
+} VloopTarget;
+
+/* @caps are the loop's, and must be fixed raw video. */
+void vloop_target_init (VloopTarget *self, const VloopOutputOptions *options,
+    const GstCaps *caps, gboolean is_transparent);
+
+/* Sets the size, format and colorimetry to convert to. @scale, at most 1, is on
+ * top of what @options ask for. */
+void vloop_target_set_scale (
+    VloopTarget *self, const VloopOutputOptions *options, gdouble scale);
+
+/* The caps of the converted frames, with the HDR metadata of @source if that
+ * still applies. */
+GstCaps *vloop_target_get_caps (const VloopTarget *self, const GstCaps *source);

@@ -1,0 +1,225 @@
+/* Writes the formats that GStreamer encodes, in a pipeline of their own.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <errno.h>
+#include <gst/app/gstappsrc.h>
+#include <gst/audio/audio.h>
+#include <gst/vloop/core/i18n.h>
+
+#include "edit-list.h"
+#include "elements.h"
+#include "encoding.h"
+#include "failure.h"
+#include "messages.h"
+
+/* Enough for converting and encoding to overlap. */
+#define QUEUED_FRAMES 2
+#define MIN_CHANNEL_BITRATE 12000
+
+typedef struct
+{
+  const VloopEncoding *encoding;
+  GstElement *pipeline;
+  GstElement *last; /* What the next element is linked to, if anything. */
+  GError *error; /* Once set, no more elements are added. */
+  guint64 n_frames;
+  GstElement *sound_encoder;
+} Writer;
+
+/* Returns the element, unowned. Takes properties as g_object_set() does. */
+static G_GNUC_NULL_TERMINATED GstElement *
+append (Writer *self, const gchar *factory, const gchar *property, ...)
+{
+  g_autoptr (GstElement) element = NULL;
+  va_list values;
+
+  if (factory != NULL && self->error == NULL)
+    element = vloop_make_element (factory, &self->error);
+  if (element == NULL)
+    return NULL;
+
+  va_start (values, property);
+  g_object_set_valist (G_OBJECT (element), property, values);
+  va_end (values);
+  gst_object_set_name (GST_OBJECT (element), NULL);
+  gst_bin_add (GST_BIN (self->pipeline), element);
+  if (self->last != NULL)
+    gst_element_link_pads_full (
+        self->last, NULL, element, NULL, GST_PAD_LINK_CHECK_NOTHING);
+  self->last = element;
+  return element;
+}
+
+static void
+append_filter (Writer *self, const gchar *text)
+{
+  g_autoptr (GstCaps) caps = gst_caps_from_string (text ? text : "ANY");
+
+  append (self, "capsfilter", "caps", caps, NULL);
+}
+
+static void
+feed_picture (GstAppSrc *source, guint length, gpointer data)
+{
+  Writer *self = data;
+  g_autoptr (GError) error = NULL;
+
+  if (self->n_frames++ == self->encoding->n_frames) {
+    gst_app_src_end_of_stream (source);
+    return;
+  }
+
+  GstBuffer *buffer = vloop_encoding_pull (self->encoding, 0, &error);
+  if (buffer != NULL)
+    gst_app_src_push_buffer (source, buffer);
+  else
+    vloop_post_failure (GST_ELEMENT (source), "%s", error->message);
+}
+
+/* Channels without positions can be neither mixed nor encoded. */
+static void
+start_sound (Writer *self, GstAppSrc *source, const GstCaps *given)
+{
+  const guint usual = self->encoding->format->sound->bitrate;
+  g_autoptr (GstCaps) caps = gst_caps_copy (given);
+  GstAudioInfo info;
+
+  gst_audio_info_from_caps (&info, caps);
+  if (GST_AUDIO_INFO_IS_UNPOSITIONED (&info) && info.channels > 1)
+    gst_caps_set_simple (caps, "channel-mask", GST_TYPE_BITMASK,
+        gst_audio_channel_get_fallback_mask (info.channels), NULL);
+  gst_app_src_set_caps (source, caps);
+
+  const guint n_channels = MIN (info.channels, 6);
+  if (usual > 0)
+    g_object_set (self->sound_encoder, "bitrate",
+        CLAMP (self->encoding->max_sound_bitrate,
+            MIN_CHANNEL_BITRATE * n_channels, usual * n_channels),
+        NULL);
+}
+
+static void
+feed_sound (GstAppSrc *source, guint length, gpointer data)
+{
+  Writer *self = data;
+  g_autoptr (GstSample) sample = vloop_reel_pull_sound (self->encoding->reel);
+  g_autoptr (GstCaps) caps = gst_app_src_get_caps (source);
+
+  if (sample == NULL) {
+    gst_app_src_end_of_stream (source);
+    return;
+  }
+  if (caps == NULL)
+    start_sound (self, source, gst_sample_get_caps (sample));
+  gst_app_src_push_buffer (
+      source, gst_buffer_ref (gst_sample_get_buffer (sample)));
+}
+
+static void
+start_branch (Writer *self, GstCaps *caps, GstAppSrcCallbacks callbacks)
+{
+  self->last = NULL;
+  if (append (self, "appsrc", "caps", caps, "format", GST_FORMAT_TIME, NULL))
+    gst_app_src_set_callbacks (
+        GST_APP_SRC (self->last), &callbacks, self, NULL);
+}
+
+static void
+end_branch (Writer *self, GstElement *end, const gchar *pad)
+{
+  if (self->error == NULL)
+    gst_element_link_pads_full (
+        self->last, "src", end, pad, GST_PAD_LINK_CHECK_NOTHING);
+}
+
+static void
+add_picture (Writer *self, GstElement *end)
+{
+  const VloopEncoding *encoding = self->encoding;
+  const VloopCodec *codec = encoding->codec;
+
+  start_branch (
+      self, encoding->caps, (GstAppSrcCallbacks){ .need_data = feed_picture });
+  append (self, "queue", "max-size-buffers", QUEUED_FRAMES, "max-size-bytes", 0,
+      "max-size-time", (guint64) 0, NULL);
+  if (append (self, codec->encoder, NULL, NULL) && codec->configure != NULL)
+    codec->configure (self->last, encoding);
+  append (self, codec->parser, NULL, NULL);
+  append_filter (self, codec->caps);
+  end_branch (self, end, encoding->format->muxer ? "video_%u" : "sink");
+}
+
+static void
+add_sound (Writer *self, GstElement *muxer)
+{
+  const VloopSoundCodec *codec = self->encoding->format->sound;
+
+  start_branch (self, NULL, (GstAppSrcCallbacks){ .need_data = feed_sound });
+  append (self, "audioresample", "quality", 8, NULL);
+  append (self, "audioconvert", NULL, NULL);
+  append_filter (self, codec->caps);
+  self->sound_encoder = append (self, codec->encoder, NULL, NULL);
+  end_branch (self, muxer, "audio_%u");
+}
+
+static void
+build (Writer *self)
+{
+  const VloopEncoding *encoding = self->encoding;
+  const VloopFormat *format = encoding->format;
+  GstElement *muxer = append (
+      self, format->muxer, format->spool_property, encoding->spool, NULL);
+  GstElement *sink = append (
+      self, "fdsink", "fd", encoding->fd, "sync", FALSE, "async", FALSE, NULL);
+
+  add_picture (self, muxer ? muxer : sink);
+  if (encoding->has_sound)
+    add_sound (self, muxer);
+  if (self->error == NULL && format->configure != NULL)
+    format->configure (muxer, encoding);
+}
+
+static void
+play (Writer *self)
+{
+  g_autoptr (GstBus) bus = gst_element_get_bus (self->pipeline);
+  const gboolean has_started = gst_element_set_state (
+                                   self->pipeline, GST_STATE_PLAYING) !=
+      GST_STATE_CHANGE_FAILURE;
+  g_autoptr (GstMessage) message = gst_bus_timed_pop_filtered (bus,
+      has_started ? GST_CLOCK_TIME_NONE : 0,
+      GST_MESSAGE_EOS | GST_MESSAGE_ERROR);
+
+  if (message == NULL) {
+    vloop_encoding_fail (EIO, &self->error);
+  } else if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR) {
+    g_autofree gchar *cause = vloop_explain_message (message);
+
+    g_set_error_literal (&self->error, VLOOP_FAILURE, 0, cause);
+  }
+  gst_element_set_state (self->pipeline, GST_STATE_NULL);
+}
+
+gboolean
+vloop_write_video (const VloopEncoding *encoding, GError **error)
+{
+  g_autoptr (GstElement)
+      pipeline = gst_object_ref_sink (gst_pipeline_new (NULL));
+  Writer self = { .encoding = encoding, .pipeline = pipeline };
+
+  vloop_reel_rewind (encoding->reel);
+  build (&self);
+  if (self.error == NULL)
+    play (&self);
+  if (self.error != NULL) {
+    g_propagate_error (error, self.error);
+    return FALSE;
+  }
+
+  const guint priming = encoding->has_sound ? encoding->format->sound->priming
+                                            : 0;
+  return priming == 0 || vloop_trim_mp4_sound (encoding->fd, priming) ||
+      vloop_encoding_fail (errno, error);
+}
