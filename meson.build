@@ -25,6 +25,8 @@ gio_dep = dependency('gio-2.0', version: '>= 2.72', include_type: 'system')
 gst_dep = dependency('gstreamer-1.0', version: gst_req, include_type: 'system')
 gst_base_dep = dependency('gstreamer-base-1.0', version: gst_req,
   include_type: 'system')
+gst_audio_dep = dependency('gstreamer-audio-1.0', version: gst_req,
+  include_type: 'system')
 gst_video_dep = dependency('gstreamer-video-1.0', version: gst_req,
   include_type: 'system')
 maxflow_dep = dependency('maxflow', include_type: 'system')

@@ -64,12 +64,14 @@ static GstFlowReturn
 analyze (GstVloopAnalyze *self)
 {
   g_autoptr (GstVloopClip) clip = g_steal_pointer (&self->capture.clip);
-  g_autoptr (GstVloopJob) job = gst_vloop_job_new (
-      get_settings (self).n_threads, self->cancellable);
+  const GstVloopPrepareParams params = get_settings (self).prepare;
+  g_autoptr (GstVloopJob)
+      job = gst_vloop_job_new (params.n_threads, self->cancellable);
   g_autoptr (GError) error = NULL;
-  g_autoptr (GstVloopAnalysis)
-      analysis = gst_vloop_analysis_new (clip, job, &error);
+  g_autoptr (GstVloopAnalysis) analysis = NULL;
 
+  if (gst_vloop_clip_prepare_in_job (clip, &params, job, &error))
+    analysis = gst_vloop_analysis_new (clip, job, &error);
   self->is_done = TRUE;
   if (g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED))
     return GST_FLOW_FLUSHING;
@@ -79,9 +81,10 @@ analyze (GstVloopAnalyze *self)
   }
 
   GST_DEBUG_OBJECT (self, "analysed %u frames", analysis->n_frames);
-  gst_element_post_message (GST_ELEMENT (self),
-      gst_message_new_element (
-          GST_OBJECT (self), gst_vloop_analysis_report (analysis)));
+  GstStructure *report = gst_vloop_analysis_report (analysis);
+  gst_vloop_clip_describe (clip, report);
+  gst_element_post_message (
+      GST_ELEMENT (self), gst_message_new_element (GST_OBJECT (self), report));
   gst_pad_push_event (GST_BASE_TRANSFORM_SRC_PAD (self),
       gst_vloop_analysis_event_new (analysis));
   return GST_FLOW_OK;
@@ -189,6 +192,7 @@ gst_vloop_analyze_finalize (GObject *object)
 static void
 gst_vloop_analyze_init (GstVloopAnalyze *self)
 {
+  self->settings = (GstVloopCaptureSettings) GST_VLOOP_CAPTURE_SETTINGS_INIT;
   self->cancellable = g_cancellable_new ();
   gst_vloop_capture_init (
       &self->capture, GST_BASE_TRANSFORM_SINK_PAD (self), TRUE);

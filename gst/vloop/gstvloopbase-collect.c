@@ -130,7 +130,7 @@ restart_input (
   gst_vloop_base_rewind_output (self);
   g_mutex_unlock (&self->lock);
 
-  gst_pad_push_event (self->srcpad, flush_stop);
+  gst_vloop_base_push_everywhere (self, flush_stop);
   gst_vloop_base_resume_output (self);
 }
 
@@ -226,4 +226,15 @@ gst_vloop_base_add_input (GstVloopBase *base, GstPad *pad)
   g_ptr_array_add (self->inputs, input);
   g_mutex_unlock (&self->lock);
   gst_element_add_pad (GST_ELEMENT (base), pad);
+}
+
+GstPad *
+gst_vloop_base_get_first_input (GstVloopBasePrivate *self)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+  if (self->inputs->len == 0)
+    return NULL;
+  return gst_object_ref (
+      ((GstVloopInput *) g_ptr_array_index (self->inputs, 0))->capture.pad);
 }

@@ -27,7 +27,9 @@ gst_vloop_base_get_end (GstVloopBasePrivate *self)
   if (self->scene != NULL && settings.num_buffers >= 0)
     end = settings.num_buffers;
   if (self->scene != NULL && settings.loop_count > 0)
-    end = MIN (end, (gint64) settings.loop_count * self->scene->plan->length);
+    end = MIN (end,
+        (gint64) gst_vloop_scene_count_frames (
+            self->scene, settings.loop_count));
   return end;
 }
 
@@ -40,6 +42,7 @@ gst_vloop_base_rewind_output (GstVloopBasePrivate *self)
     .needs_caps = TRUE,
     .needs_segment = TRUE,
     .live_offset = GST_CLOCK_TIME_NONE,
+    .group_id = gst_util_group_id_next (),
   };
   gst_segment_init (&self->output.segment, GST_FORMAT_TIME);
 }
@@ -57,25 +60,34 @@ static GstFlowReturn
 wait_until_ready (GstVloopBasePrivate *self)
 {
   for (;;) {
+    const GstVloopOutput *output = &self->output;
+    const gboolean can_play = self->scene != NULL &&
+        (self->is_playing || !gst_vloop_base_is_live (self));
+
     if (self->is_interrupted)
       return GST_FLOW_FLUSHING;
-    if (self->must_end || self->status == GST_VLOOP_STATUS_FAILED)
+    if (self->status == GST_VLOOP_STATUS_FAILED ||
+        (self->must_end &&
+            !(can_play && output->next_frame >= 0 &&
+                output->next_frame < output->last_call)))
       return GST_FLOW_EOS;
-    if (self->scene != NULL &&
-        (self->is_playing || !gst_vloop_base_is_live (self)))
+    if (can_play)
       return GST_FLOW_OK;
     g_cond_wait (&self->changed, &self->lock);
   }
 }
 
-static GstEvent *
-new_stream_start (GstVloopBasePrivate *self)
+/* gst_pad_create_stream_id() refuses an element with several sink pads. */
+GstEvent *
+gst_vloop_base_new_stream_start (GstVloopBasePrivate *self, const gchar *name)
 {
-  g_autofree gchar *id = gst_pad_create_stream_id (
-      self->srcpad, GST_ELEMENT (self->base), "loop");
+  g_autoptr (GstPad) input = gst_vloop_base_get_first_input (self);
+  g_autofree gchar *upstream = input ? gst_pad_get_stream_id (input) : NULL;
+  g_autofree gchar *id = g_strjoin (
+      "/", upstream ? upstream : GST_OBJECT_NAME (self->base), name, NULL);
   GstEvent *event = gst_event_new_stream_start (id);
 
-  gst_event_set_group_id (event, gst_util_group_id_next ());
+  gst_event_set_group_id (event, self->output.group_id);
   return event;
 }
 
@@ -126,11 +138,13 @@ push_pending_events (GstVloopBasePrivate *self, const GstVloopScene *scene)
     if (scene != NULL)
       find_first_frame (self);
     output->needs_segment = FALSE;
+    g_cond_broadcast (&self->changed);
   }
   g_mutex_unlock (&self->lock);
 
   if (needs_stream_start)
-    gst_pad_push_event (self->srcpad, new_stream_start (self));
+    gst_pad_push_event (
+        self->srcpad, gst_vloop_base_new_stream_start (self, "loop"));
   while (!g_queue_is_empty (&events))
     gst_pad_push_event (self->srcpad, g_queue_pop_head (&events));
 }
@@ -193,6 +207,8 @@ advance (GstVloopBasePrivate *self, const GstBuffer *frame)
   segment->position = segment->rate < 0 ? MAX (start, segment->start)
                                         : MIN (stop, segment->stop);
   self->output.next_frame += segment->rate < 0 ? -1 : 1;
+  if (self->sound_is_active)
+    g_cond_broadcast (&self->changed);
 }
 
 static GstFlowReturn
@@ -245,6 +261,8 @@ push_end (GstVloopBasePrivate *self, GstFlowReturn flow)
   const gboolean is_segment_done = flow == FLOW_SEGMENT_END &&
       !self->must_end && (output.segment.flags & GST_SEGMENT_FLAG_SEGMENT);
   self->output.sent_eos = !is_segment_done;
+  self->output.is_over = TRUE;
+  g_cond_broadcast (&self->changed);
   g_mutex_unlock (&self->lock);
 
   GstEvent *event;
@@ -301,12 +319,26 @@ interrupt (GstVloopBasePrivate *self)
 }
 
 void
+gst_vloop_base_push_everywhere (GstVloopBasePrivate *self, GstEvent *event)
+{
+  g_autoptr (GstPad) sound_pad = gst_vloop_base_get_sound_pad (self);
+
+  if (sound_pad != NULL)
+    gst_pad_push_event (sound_pad, gst_event_ref (event));
+  gst_pad_push_event (self->srcpad, event);
+}
+
+void
 gst_vloop_base_pause_output (GstVloopBasePrivate *self, GstEvent *flush_start)
 {
+  g_autoptr (GstPad) sound_pad = gst_vloop_base_get_sound_pad (self);
+
   interrupt (self);
   if (flush_start != NULL)
-    gst_pad_push_event (self->srcpad, flush_start);
+    gst_vloop_base_push_everywhere (self, flush_start);
   gst_pad_pause_task (self->srcpad);
+  if (sound_pad != NULL)
+    gst_pad_pause_task (sound_pad);
 }
 
 /* Needs the lock, which keeps the pad from being deactivated meanwhile. */
@@ -315,6 +347,7 @@ restart_task (GstVloopBasePrivate *self)
 {
   if (self->is_active && !self->is_interrupted)
     gst_pad_start_task (self->srcpad, output_loop, self, NULL);
+  gst_vloop_base_restart_sound (self);
 }
 
 void
@@ -322,7 +355,7 @@ gst_vloop_base_resume_output (GstVloopBasePrivate *self)
 {
   g_mutex_lock (&self->lock);
   self->is_interrupted = !self->is_active;
-  self->output.sent_eos = FALSE;
+  self->output.sent_eos = self->output.is_over = FALSE;
   restart_task (self);
   g_mutex_unlock (&self->lock);
 }
@@ -332,6 +365,8 @@ gst_vloop_base_end_output (GstVloopBasePrivate *self, guint32 seqnum)
 {
   g_mutex_lock (&self->lock);
   if (self->is_active && !self->output.sent_eos) {
+    if (!self->must_end)
+      self->output.last_call = gst_vloop_base_get_sound_frame (self);
     self->must_end = TRUE;
     self->output.seqnum = seqnum;
     g_cancellable_cancel (self->cancellable);

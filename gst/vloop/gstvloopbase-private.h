@@ -35,6 +35,22 @@ typedef struct
   gboolean is_complete; /* Under the lock. */
 } GstVloopInput;
 
+/* The clip's sound, as it arrives. */
+typedef struct
+{
+  GstPad *pad; /* %NULL unless it was requested. */
+  GstCaps *caps;
+  GstVloopSound *sound; /* Its start is a running time, while it is here. */
+  guint64 max_bytes;
+  gboolean is_complete;
+} GstVloopSoundInput;
+
+typedef struct
+{
+  gboolean has_started, has_segment, has_ended;
+  guint64 next_sample;
+} GstVloopSoundOutput;
+
 /* Where the output stands. Replaced whole when it starts again. */
 typedef struct
 {
@@ -44,6 +60,10 @@ typedef struct
   gint64 next_frame; /* Known once the segment is sent; -1 before frame 0. */
   GstClockTime live_offset; /* The running time of frame 0. */
   gboolean sent_eos;
+  gboolean is_over; /* No more frames will come in this segment. */
+  gint64 last_call; /* After EOS, frames up to here still meet their sound. */
+  guint group_id;
+  GstVloopSoundOutput sound;
 } GstVloopOutput;
 
 typedef struct
@@ -67,6 +87,11 @@ typedef struct
   GstClockTime collect_began;
   GstTagList *tags[2]; /* By GstTagScope. */
 
+  GstVloopSoundInput listening;
+  GstPad *sound_pad; /* audio_src; there as long as audio_sink is. */
+  GstCaps *sound_caps; /* Those of the scene's track. */
+  gboolean sound_is_active;
+
   GThread *solver;
   GCancellable *cancellable;
   GstVloopScene *scene; /* Only the source pad's task renders with it. */
@@ -82,6 +107,9 @@ typedef struct
 GstVloopBasePrivate *gst_vloop_base_get_private (gpointer base);
 GstVloopBaseSettings gst_vloop_base_get_settings (GstVloopBasePrivate *self);
 
+/* Returns a reference, or %NULL if there is no input yet. */
+GstPad *gst_vloop_base_get_first_input (GstVloopBasePrivate *self);
+
 /* Call without the lock. */
 void gst_vloop_base_set_status (
     GstVloopBasePrivate *self, GstVloopStatus status);
@@ -89,6 +117,28 @@ void gst_vloop_base_set_status (
 /* Answers a caps query with what lies beyond @other. */
 gboolean gst_vloop_base_query_caps (
     GstPad *pad, GstPad *other, GstQuery *query);
+
+/* gstvloopbase-listen.c */
+
+void gst_vloop_base_add_sound_templates (GstElementClass *klass);
+GstPad *gst_vloop_base_request_sound (GstElement *element,
+    GstPadTemplate *templ, const gchar *name, const GstCaps *caps);
+void gst_vloop_base_release_sound (GstElement *element, GstPad *pad);
+/* Waits for the sound that goes with @clip, and hands it over. */
+void gst_vloop_base_take_sound (GstVloopBasePrivate *self, GstVloopClip *clip,
+    GstClockTimeDiff running_offset, GCancellable *cancellable);
+/* Needs the lock. */
+void gst_vloop_base_forget_sound (GstVloopBasePrivate *self);
+
+/* gstvloopbase-sound.c */
+
+GstPad *gst_vloop_base_new_sound_pad (GstVloopBasePrivate *self);
+/* Returns a reference, or %NULL. */
+GstPad *gst_vloop_base_get_sound_pad (GstVloopBasePrivate *self);
+/* These two need the lock. */
+void gst_vloop_base_restart_sound (GstVloopBasePrivate *self);
+/* The frame that the sound has reached, or 0 if there is none playing. */
+gint64 gst_vloop_base_get_sound_frame (GstVloopBasePrivate *self);
 
 /* gstvloopbase-solve.c */
 
@@ -103,7 +153,12 @@ void gst_vloop_base_discard_scene (GstVloopBasePrivate *self);
 
 gboolean gst_vloop_base_activate_output (
     GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active);
-/* Pauses the task, with @flush_start first if it is not %NULL. */
+/* Sends @event, which it takes, from both source pads. */
+void gst_vloop_base_push_everywhere (
+    GstVloopBasePrivate *self, GstEvent *event);
+GstEvent *gst_vloop_base_new_stream_start (
+    GstVloopBasePrivate *self, const gchar *name);
+/* Pauses the tasks, with @flush_start first if it is not %NULL. */
 void gst_vloop_base_pause_output (
     GstVloopBasePrivate *self, GstEvent *flush_start);
 void gst_vloop_base_resume_output (GstVloopBasePrivate *self);

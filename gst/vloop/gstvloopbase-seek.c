@@ -91,11 +91,13 @@ seek (GstVloopBasePrivate *self, GstEvent *event)
     self->must_end &= !flush || self->scene == NULL;
   }
   self->output.needs_segment = TRUE;
+  self->output.last_call = 0;
+  self->output.sound.has_segment = self->output.sound.has_ended = FALSE;
   g_mutex_unlock (&self->lock);
 
   if (flush)
-    gst_pad_push_event (
-        self->srcpad, with_seqnum (gst_event_new_flush_stop (TRUE), seqnum));
+    gst_vloop_base_push_everywhere (
+        self, with_seqnum (gst_event_new_flush_stop (TRUE), seqnum));
   if (is_possible && (flags & GST_SEEK_FLAG_SEGMENT)) {
     GstMessage *message = gst_message_new_segment_start (
         GST_OBJECT (self->base), GST_FORMAT_TIME, segment.position);
@@ -177,23 +179,11 @@ query_timeline (GstVloopBasePrivate *self, GstQuery *query)
   }
 }
 
-/* Returns %NULL if there is no input yet. */
-static GstPad *
-get_first_input (GstVloopBasePrivate *self)
-{
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
-
-  if (self->inputs->len == 0)
-    return NULL;
-  return gst_object_ref (
-      ((GstVloopInput *) g_ptr_array_index (self->inputs, 0))->capture.pad);
-}
-
 gboolean
 gst_vloop_base_src_query (GstPad *pad, GstObject *parent, GstQuery *query)
 {
   GstVloopBasePrivate *self = gst_vloop_base_get_private (parent);
-  g_autoptr (GstPad) input = get_first_input (self);
+  g_autoptr (GstPad) input = gst_vloop_base_get_first_input (self);
 
   switch (GST_QUERY_TYPE (query)) {
     case GST_QUERY_POSITION:
@@ -214,7 +204,8 @@ gst_vloop_base_src_query (GstPad *pad, GstObject *parent, GstQuery *query)
       gst_query_add_scheduling_mode (query, GST_PAD_MODE_PUSH);
       return TRUE;
     case GST_QUERY_CAPS:
-      if (input != NULL && !gst_pad_has_current_caps (pad))
+      if (pad == self->srcpad && input != NULL &&
+          !gst_pad_has_current_caps (pad))
         return gst_vloop_base_query_caps (pad, input, query);
       return gst_pad_query_default (pad, parent, query);
     default:

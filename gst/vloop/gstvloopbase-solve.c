@@ -15,6 +15,7 @@ typedef struct
   GPtrArray *clips;
   GCancellable *cancellable;
   GstClockTime collect_time;
+  GstClockTimeDiff running_offset; /* Of the first input. */
 } Solver;
 
 static void
@@ -44,7 +45,9 @@ make_stats (const Solver *solver, GstVloopJob *job, const GstVloopScene *scene)
   GstStructure *stats = gst_structure_copy (gst_vloop_job_get_times (job));
   gst_structure_set_name (stats, "vloop-stats");
   gst_structure_set (stats, "collect-time", G_TYPE_UINT64, solver->collect_time,
-      "clip-frames", G_TYPE_UINT, n_frames, NULL);
+      "clip-frames", G_TYPE_UINT, n_frames, "has-sound", G_TYPE_BOOLEAN,
+      scene->track != NULL, NULL);
+  gst_vloop_clip_describe (g_ptr_array_index (solver->clips, 0), stats);
   gst_vloop_plan_describe (scene->plan, stats);
   return stats;
 }
@@ -71,19 +74,58 @@ publish (GstVloopBasePrivate *self, GstVloopScene *scene, GstStructure *stats)
       element, gst_message_new_duration_changed (GST_OBJECT (element)));
 }
 
+/* Scenes repeat or skip frames where downstream insists on another rate. */
+static void
+agree_on_rate (GstVloopBasePrivate *self, GstVideoInfo *info)
+{
+  g_autoptr (GstCaps) filter = gst_caps_new_simple ("video/x-raw", "framerate",
+      GST_TYPE_FRACTION_RANGE, 1, G_MAXINT, G_MAXINT, 1, NULL);
+  g_autoptr (GstCaps) wanted = gst_pad_peer_query_caps (self->srcpad, filter);
+  g_autoptr (GstCaps) own = gst_caps_new_simple ("video/x-raw", "framerate",
+      GST_TYPE_FRACTION, info->fps_n, info->fps_d, NULL);
+
+  if (gst_caps_is_empty (wanted) || gst_caps_can_intersect (wanted, own))
+    return;
+
+  g_autoptr (GstStructure)
+      first = gst_structure_copy (gst_caps_get_structure (wanted, 0));
+  gst_structure_fixate_field_nearest_fraction (
+      first, "framerate", info->fps_n, info->fps_d);
+  gst_structure_get_fraction (first, "framerate", &info->fps_n, &info->fps_d);
+}
+
+static GstVloopScene *
+solve (Solver *solver, const GstVloopPrepareParams *params, GstVloopJob *job,
+    GError **error)
+{
+  GstVloopBasePrivate *self = solver->self;
+
+  gst_vloop_base_take_sound (self, g_ptr_array_index (solver->clips, 0),
+      solver->running_offset, solver->cancellable);
+  for (guint i = 0; i < solver->clips->len; i++) {
+    GstVloopClip *clip = g_ptr_array_index (solver->clips, i);
+
+    if (!gst_vloop_clip_prepare_in_job (clip, params, job, error))
+      return NULL;
+    agree_on_rate (self, &clip->stream);
+  }
+  return GST_VLOOP_BASE_GET_CLASS (self->base)
+      ->solve (self->base, solver->clips, job, error);
+}
+
 static gpointer
 solver_main (gpointer data)
 {
   Solver *solver = data;
   GstVloopBasePrivate *self = solver->self;
-  g_autoptr (GstVloopJob) job = gst_vloop_job_new (
-      gst_vloop_base_get_settings (self).capture.n_threads,
-      solver->cancellable);
+  const GstVloopPrepareParams params =
+      gst_vloop_base_get_settings (self).capture.prepare;
+  g_autoptr (GstVloopJob)
+      job = gst_vloop_job_new (params.n_threads, solver->cancellable);
   g_autoptr (GError) error = NULL;
 
   gst_vloop_job_set_progress_func (job, report_progress, &self->progress);
-  GstVloopScene *scene = GST_VLOOP_BASE_GET_CLASS (self->base)
-                             ->solve (self->base, solver->clips, job, &error);
+  GstVloopScene *scene = solve (solver, &params, job, &error);
   if (scene != NULL) {
     GstStructure *stats = make_stats (solver, job, scene);
 
@@ -107,7 +149,9 @@ gst_vloop_base_start_solving (GstVloopBasePrivate *self, GPtrArray *clips)
   gst_vloop_base_set_status (self, GST_VLOOP_STATUS_SOLVING);
   g_mutex_lock (&self->lock);
   *solver = (Solver){ self, clips, g_object_ref (self->cancellable),
-    gst_util_get_timestamp () - self->collect_began };
+    gst_util_get_timestamp () - self->collect_began,
+    ((GstVloopInput *) g_ptr_array_index (self->inputs, 0))
+        ->capture.running_offset };
   self->solver = g_thread_try_new ("vloop-solver", solver_main, solver, &error);
   g_mutex_unlock (&self->lock);
 
@@ -123,6 +167,7 @@ gst_vloop_base_cancel_solving (GstVloopBasePrivate *self)
 {
   g_mutex_lock (&self->lock);
   g_cancellable_cancel (self->cancellable);
+  g_cond_broadcast (&self->changed);
   g_mutex_unlock (&self->lock);
 }
 
@@ -132,6 +177,7 @@ gst_vloop_base_discard_scene (GstVloopBasePrivate *self)
   g_mutex_lock (&self->lock);
   GThread *solver = g_steal_pointer (&self->solver);
   g_cancellable_cancel (self->cancellable);
+  g_cond_broadcast (&self->changed);
   g_object_unref (self->cancellable);
   self->cancellable = g_cancellable_new ();
   g_mutex_unlock (&self->lock);
@@ -141,6 +187,7 @@ gst_vloop_base_discard_scene (GstVloopBasePrivate *self)
 
   g_mutex_lock (&self->lock);
   g_clear_pointer (&self->scene, gst_vloop_scene_unref);
+  gst_clear_caps (&self->sound_caps);
   g_mutex_unlock (&self->lock);
   gst_vloop_base_set_status (self, GST_VLOOP_STATUS_IDLE);
 }

@@ -73,24 +73,25 @@ gst_vloop_base_set_status (GstVloopBasePrivate *self, GstVloopStatus status)
     g_object_notify (G_OBJECT (self->base), "status");
 }
 
-/* Format and size pass through. So does the rate, but an input without one
- * gives an output with any. */
+/* Format and size pass through. Any rate and interlacing can go in; what comes
+ * out is progressive, at the rate nearest the clip's that is wanted. */
 gboolean
 gst_vloop_base_query_caps (GstPad *pad, GstPad *other, GstQuery *query)
 {
   g_autoptr (GstCaps) allowed = gst_pad_get_pad_template_caps (pad);
   g_autoptr (GstCaps) peer = gst_pad_peer_query_caps (other, allowed);
-  GstCaps *caps = gst_caps_copy (peer), *filter;
+  GstCaps *caps = gst_caps_new_empty (), *filter;
 
   for (guint i = 0; i < gst_caps_get_size (peer); i++) {
     GstStructure *structure = gst_structure_copy (
         gst_caps_get_structure (peer, i));
 
-    if (GST_PAD_IS_SINK (pad))
-      gst_structure_set (structure, "framerate", GST_TYPE_FRACTION, 0, 1, NULL);
-    else
-      gst_structure_set (structure, "framerate", GST_TYPE_FRACTION_RANGE, 0, 1,
-          G_MAXINT, 1, NULL);
+    gst_structure_remove_fields (
+        structure, "interlace-mode", "field-order", NULL);
+    /* As it is first, so that a source that has the choice takes that rate. */
+    caps = gst_caps_merge_structure (caps, gst_structure_copy (structure));
+    gst_structure_set (structure, "framerate", GST_TYPE_FRACTION_RANGE, 0, 1,
+        G_MAXINT, 1, NULL);
     caps = gst_caps_merge_structure (caps, structure);
   }
 
@@ -176,6 +177,8 @@ stop (GstVloopBasePrivate *self)
   }
   for (guint i = 0; i < G_N_ELEMENTS (self->tags); i++)
     gst_clear_tag_list (&self->tags[i]);
+  gst_vloop_base_forget_sound (self);
+  gst_clear_caps (&self->listening.caps);
   self->input_is_live = self->must_end = FALSE;
   g_mutex_unlock (&self->lock);
 
@@ -276,7 +279,9 @@ gst_vloop_base_init (GstVloopBase *base)
   GstVloopBasePrivate *self = gst_vloop_base_get_private (base);
 
   self->base = base;
-  self->settings.num_buffers = -1;
+  self->settings = (GstVloopBaseSettings){
+    .capture = GST_VLOOP_CAPTURE_SETTINGS_INIT, .num_buffers = -1
+  };
   g_mutex_init (&self->lock);
   g_rec_mutex_init (&self->seek_lock);
   g_cond_init (&self->changed);
@@ -305,6 +310,10 @@ gst_vloop_base_class_init (GstVloopBaseClass *klass)
   object_class->get_property = gst_vloop_base_get_property;
   element_class->change_state = GST_DEBUG_FUNCPTR (gst_vloop_base_change_state);
   element_class->send_event = GST_DEBUG_FUNCPTR (gst_vloop_base_send_event);
+  element_class->request_new_pad = GST_DEBUG_FUNCPTR (
+      gst_vloop_base_request_sound);
+  element_class->release_pad = GST_DEBUG_FUNCPTR (gst_vloop_base_release_sound);
+  gst_vloop_base_add_sound_templates (element_class);
 
   gst_vloop_capture_install_properties (object_class);
   g_object_class_install_property (object_class, PROP_NUM_BUFFERS,

@@ -12,9 +12,29 @@
 #define FILE_DURATION (10 * GST_SECOND)
 #define LIVE_DURATION (5 * GST_SECOND)
 
+static GType
+gst_vloop_stabilize_get_type (void)
+{
+  static const GEnumValue values[] = {
+    { GST_VLOOP_STABILIZE_AUTO, "As global, but only if the camera shakes",
+        "auto" },
+    { GST_VLOOP_STABILIZE_OFF, "Move no pixel", "off" },
+    { GST_VLOOP_STABILIZE_GLOBAL,
+        "Move each frame whole, to lock the background", "global" },
+    { GST_VLOOP_STABILIZE_LOCAL,
+        "Also bend each frame, against parallax and rolling shutter", "local" },
+    { 0, NULL, NULL },
+  };
+  static gsize type;
+
+  return gst_vloop_register_enum (&type, "GstVloopStabilize", values);
+}
+
 void
 gst_vloop_capture_install_properties (GObjectClass *klass)
 {
+  const GstVloopCaptureSettings defaults = GST_VLOOP_CAPTURE_SETTINGS_INIT;
+
   g_object_class_install_property (klass, GST_VLOOP_PROP_CAPTURE_DURATION,
       g_param_spec_uint64 ("capture-duration", "Capture duration",
           "How much of the input to use, in nanoseconds "
@@ -30,6 +50,31 @@ gst_vloop_capture_install_properties (GObjectClass *klass)
           "Threads to work with; changes speed, never the result (0 = one per "
           "core)",
           0, GST_VLOOP_MAX_THREADS, 0, GST_VLOOP_PARAM_FLAGS));
+  g_object_class_install_property (klass, GST_VLOOP_PROP_MAX_FRAMERATE,
+      gst_param_spec_fraction ("max-framerate", "Maximum frame rate",
+          "Of a faster input, keep only every second, third or so frame (0/1 = "
+          "keep all)",
+          0, 1, G_MAXINT, 1, defaults.max_fps_n, defaults.max_fps_d,
+          GST_VLOOP_PARAM_FLAGS));
+  g_object_class_install_property (klass, GST_VLOOP_PROP_STABILIZE,
+      g_param_spec_enum ("stabilize", "Stabilize", "How to remove camera shake",
+          gst_vloop_stabilize_get_type (), defaults.prepare.stabilize,
+          GST_VLOOP_PARAM_FLAGS));
+  g_object_class_install_property (klass, GST_VLOOP_PROP_TRIM,
+      g_param_spec_boolean ("trim", "Trim",
+          "Leave out fades, cuts and jolts, and play a clip that already loops "
+          "as it is",
+          defaults.prepare.trim, GST_VLOOP_PARAM_FLAGS));
+  g_object_class_install_property (klass, GST_VLOOP_PROP_EQUALIZE,
+      g_param_spec_boolean ("equalize", "Equalize", "Undo changes of exposure",
+          defaults.prepare.equalize, GST_VLOOP_PARAM_FLAGS));
+  g_object_class_install_property (klass, GST_VLOOP_PROP_DROP_REPEATS,
+      g_param_spec_boolean ("drop-repeats", "Drop repeats",
+          "Where the input repeats frames at regular intervals, output its "
+          "true, lower rate instead of repeating frames likewise",
+          defaults.prepare.drop_repeats, GST_VLOOP_PARAM_FLAGS));
+
+  gst_type_mark_as_plugin_api (gst_vloop_stabilize_get_type (), 0);
 }
 
 gboolean
@@ -44,7 +89,23 @@ gst_vloop_capture_settings_set (
       self->max_bytes = g_value_get_uint64 (value);
       return TRUE;
     case GST_VLOOP_PROP_N_THREADS:
-      self->n_threads = g_value_get_uint (value);
+      self->prepare.n_threads = g_value_get_uint (value);
+      return TRUE;
+    case GST_VLOOP_PROP_MAX_FRAMERATE:
+      self->max_fps_n = gst_value_get_fraction_numerator (value);
+      self->max_fps_d = gst_value_get_fraction_denominator (value);
+      return TRUE;
+    case GST_VLOOP_PROP_STABILIZE:
+      self->prepare.stabilize = g_value_get_enum (value);
+      return TRUE;
+    case GST_VLOOP_PROP_TRIM:
+      self->prepare.trim = g_value_get_boolean (value);
+      return TRUE;
+    case GST_VLOOP_PROP_EQUALIZE:
+      self->prepare.equalize = g_value_get_boolean (value);
+      return TRUE;
+    case GST_VLOOP_PROP_DROP_REPEATS:
+      self->prepare.drop_repeats = g_value_get_boolean (value);
       return TRUE;
     default:
       return FALSE;
@@ -63,7 +124,22 @@ gst_vloop_capture_settings_get (
       g_value_set_uint64 (value, self->max_bytes);
       return TRUE;
     case GST_VLOOP_PROP_N_THREADS:
-      g_value_set_uint (value, self->n_threads);
+      g_value_set_uint (value, self->prepare.n_threads);
+      return TRUE;
+    case GST_VLOOP_PROP_MAX_FRAMERATE:
+      gst_value_set_fraction (value, self->max_fps_n, self->max_fps_d);
+      return TRUE;
+    case GST_VLOOP_PROP_STABILIZE:
+      g_value_set_enum (value, self->prepare.stabilize);
+      return TRUE;
+    case GST_VLOOP_PROP_TRIM:
+      g_value_set_boolean (value, self->prepare.trim);
+      return TRUE;
+    case GST_VLOOP_PROP_EQUALIZE:
+      g_value_set_boolean (value, self->prepare.equalize);
+      return TRUE;
+    case GST_VLOOP_PROP_DROP_REPEATS:
+      g_value_set_boolean (value, self->prepare.drop_repeats);
       return TRUE;
     default:
       return FALSE;
@@ -99,6 +175,15 @@ gst_vloop_capture_set_caps (GstVloopCapture *self, const GstCaps *caps)
   return TRUE;
 }
 
+GstClockTime
+gst_vloop_capture_settings_get_duration (
+    const GstVloopCaptureSettings *self, gboolean is_live)
+{
+  if (self->duration > 0)
+    return self->duration;
+  return is_live ? LIVE_DURATION : FILE_DURATION;
+}
+
 static gboolean
 begin_clip (GstVloopCapture *self, const GstVloopCaptureSettings *settings)
 {
@@ -107,16 +192,23 @@ begin_clip (GstVloopCapture *self, const GstVloopCaptureSettings *settings)
   self->clip = self->proxy_only
       ? gst_vloop_clip_new_proxy_only (&self->info, settings->max_bytes, NULL)
       : gst_vloop_clip_new (&self->info, settings->max_bytes, NULL);
+  if (self->clip == NULL)
+    return FALSE;
+  if (settings->max_fps_n > 0)
+    gst_vloop_clip_limit_rate (
+        self->clip, (gdouble) settings->max_fps_n / settings->max_fps_d);
+  gst_vloop_pad_get_offsets (
+      self->pad, &self->clip->stream_offset, &self->running_offset);
+
   self->is_live = gst_vloop_peer_is_live (self->pad);
-  self->duration = settings->duration;
-  if (self->duration == 0)
-    self->duration = self->is_live ? LIVE_DURATION : FILE_DURATION;
+  self->duration = gst_vloop_capture_settings_get_duration (
+      settings, self->is_live);
 
   self->expected_duration = self->duration;
   if (gst_pad_peer_query_duration (self->pad, GST_FORMAT_TIME, &upstream) &&
       upstream > 0)
     self->expected_duration = MIN (self->duration, (GstClockTime) upstream);
-  return self->clip != NULL;
+  return TRUE;
 }
 
 static gdouble

@@ -3,6 +3,8 @@
 
 #pragma once
 
+#include <gst/vloop/vision/prepare-private.h>
+
 #include "gstvlooputils.h"
 
 G_BEGIN_DECLS
@@ -12,8 +14,14 @@ typedef struct
 {
   GstClockTime duration;
   guint64 max_bytes;
-  guint n_threads;
+  gint max_fps_n, max_fps_d;
+  GstVloopPrepareParams prepare; /* Its n_threads is for all the work. */
 } GstVloopCaptureSettings;
+
+#define GST_VLOOP_CAPTURE_SETTINGS_INIT \
+  { \
+    .max_fps_n = 60, .max_fps_d = 1, .prepare = GST_VLOOP_PREPARE_PARAMS_INIT \
+  }
 
 /* An element's own property ids start at the last of these. */
 enum
@@ -21,6 +29,11 @@ enum
   GST_VLOOP_PROP_CAPTURE_DURATION = 1,
   GST_VLOOP_PROP_MAX_MEMORY,
   GST_VLOOP_PROP_N_THREADS,
+  GST_VLOOP_PROP_MAX_FRAMERATE,
+  GST_VLOOP_PROP_STABILIZE,
+  GST_VLOOP_PROP_TRIM,
+  GST_VLOOP_PROP_EQUALIZE,
+  GST_VLOOP_PROP_DROP_REPEATS,
   GST_VLOOP_PROP_CAPTURE_LAST
 };
 
@@ -41,6 +54,7 @@ typedef struct
   GstVideoInfo info; /* Of the buffers now arriving. */
   GstVloopClip *clip; /* %NULL before the first buffer. */
   gboolean is_live;
+  GstClockTimeDiff running_offset; /* From timestamps to running times. */
   GstClockTime duration;
   GstClockTime
       expected_duration; /* For progress; may be GST_CLOCK_TIME_NONE. */
@@ -61,6 +75,10 @@ gboolean gst_vloop_capture_set_caps (
  * it is cut short, unless that is as expected of a live source. */
 GstFlowReturn gst_vloop_capture_add (GstVloopCapture *capture,
     const GstVloopCaptureSettings *settings, GstBuffer *buffer, gchar **notice);
+
+/* How long a clip is to be; %GST_CLOCK_TIME_NONE for all of the input. */
+GstClockTime gst_vloop_capture_settings_get_duration (
+    const GstVloopCaptureSettings *settings, gboolean is_live);
 
 /* From 0 to 1. */
 gdouble gst_vloop_capture_get_progress (const GstVloopCapture *capture);

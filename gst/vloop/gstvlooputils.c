@@ -47,6 +47,24 @@ gst_vloop_peer_is_live (GstPad *sinkpad)
   return live;
 }
 
+void
+gst_vloop_pad_get_offsets (
+    GstPad *sinkpad, GstClockTimeDiff *stream, GstClockTimeDiff *running)
+{
+  g_autoptr (GstEvent)
+      event = gst_pad_get_sticky_event (sinkpad, GST_EVENT_SEGMENT, 0);
+  GstSegment segment;
+
+  if (event != NULL)
+    gst_event_copy_segment (event, &segment);
+  if (event == NULL || segment.format != GST_FORMAT_TIME)
+    gst_segment_init (&segment, GST_FORMAT_TIME);
+  if (stream != NULL)
+    *stream = GST_CLOCK_DIFF (segment.start, segment.time);
+  if (running != NULL)
+    *running = GST_CLOCK_DIFF (segment.start + segment.offset, segment.base);
+}
+
 GType
 gst_vloop_register_enum (
     gsize *type, const gchar *name, const GEnumValue *values)

@@ -23,6 +23,11 @@ void gst_vloop_post_error (GstElement *element, const GError *error);
 
 gboolean gst_vloop_peer_is_live (GstPad *sinkpad);
 
+/* What the segment on @sinkpad adds to a timestamp to make it a stream time
+ * and a running time. Either may be %NULL. */
+void gst_vloop_pad_get_offsets (
+    GstPad *sinkpad, GstClockTimeDiff *stream, GstClockTimeDiff *running);
+
 /* Registers the type on the first call. @type is static and starts as 0. */
 GType gst_vloop_register_enum (
     gsize *type, const gchar *name, const GEnumValue *values);

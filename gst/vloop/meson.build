@@ -2,9 +2,11 @@ plugin_sources = files(
   'gstvloopanalysisevent.c',
   'gstvloopanalyze.c',
   'gstvloopbase-collect.c',
+  'gstvloopbase-listen.c',
   'gstvloopbase-play.c',
   'gstvloopbase-seek.c',
   'gstvloopbase-solve.c',
+  'gstvloopbase-sound.c',
   'gstvloopbase.c',
   'gstvloopcapture.c',
   'gstvloopprogress.c',
@@ -22,7 +24,7 @@ plugin_sources = files(
 
 plugin_dir = get_option('libdir') / 'gstreamer-1.0'
 plugin = shared_module('gstvloop', plugin_sources,
-  dependencies: [vloop_dep, gst_base_dep],
+  dependencies: [vloop_dep, gst_audio_dep, gst_base_dep],
   gnu_symbol_visibility: 'hidden',
   install: true,
   install_dir: plugin_dir)

@@ -39,9 +39,15 @@ push_frame (GstHarness *h, guint value, gsize size, GstClockTime pts)
 static void
 push_clip (GstHarness *h, guint first_value)
 {
+  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (h->srcpad);
+  GstVideoInfo info;
+
+  gst_video_info_from_caps (&info, caps);
+  const GstClockTime step =
+      info.fps_n > 0 ? info.fps_d * GST_SECOND / info.fps_n : 80 * GST_MSECOND;
   for (guint n = 0; n < N_FRAMES; n++)
-    fail_unless_equals_int (push_frame (h, first_value + n, FRAME_SIZE,
-                                5 * GST_SECOND + n * 80 * GST_MSECOND),
+    fail_unless_equals_int (
+        push_frame (h, first_value + n, FRAME_SIZE, 5 * GST_SECOND + n * step),
         GST_FLOW_OK);
   gst_harness_push_event (h, gst_event_new_eos ());
 }

@@ -109,9 +109,9 @@ GST_START_TEST (test_unsupported_frames_are_refused)
   fail_unless (strstr (error->message, "16x8193") != NULL);
 
   g_clear_error (&error);
-  info = make_info (GST_VIDEO_FORMAT_v210, 16, 16, 30);
+  info = make_info (GST_VIDEO_FORMAT_RGB16, 16, 16, 30);
   fail_unless (gst_vloop_clip_new (&info, 0, &error) == NULL);
-  fail_unless (strstr (error->message, "v210") != NULL);
+  fail_unless (strstr (error->message, "RGB16") != NULL);
 }
 GST_END_TEST;
 

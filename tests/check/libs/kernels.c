@@ -85,6 +85,55 @@ GST_START_TEST (test_kernels_equal_their_twins)
 }
 GST_END_TEST;
 
+/* Gentle warps take the path without gathers, and wild ones the other. */
+GST_START_TEST (test_resampling_equals_its_twin)
+{
+  static const gint kinds[][2] = { { 8, 1 }, { 8, 2 }, { 12, 1 } };
+  const gint depth = kinds[__i__][0], step = kinds[__i__][1];
+  g_autoptr (GRand) rand = g_rand_new_with_seed (2);
+
+  for (gint width = 1; width < 90; width++) {
+    const gint height = 1 + width % 13, wild = width % 3 ? 3000 : 300000;
+    const gint stride = width * step << (depth > 8);
+    g_autofree guint8 *data = g_malloc0 ((gsize) stride * height);
+    const GstVloopComponent src = { data + step - 1, width, height, stride,
+      step, depth, 0, 0 };
+    gint32 xs[SIZE], ys[SIZE];
+
+    for (gint i = 0; i < width * height; i++)
+      gst_vloop_component_set (
+          &src, i % width, i / width, pick (rand, 0, (1 << depth) - 1));
+    for (gint i = 0; i < SIZE; i++) {
+      xs[i] = (i % 100 - 3) * 66000 + pick (rand, -wild, wild);
+      ys[i] = i * 2500 + pick (rand, -wild, wild);
+    }
+    for (const GstVloopKernels *const *kernels = gst_vloop_kernels_list ();
+         *kernels; kernels++) {
+      guint16 expected[SIZE] = { 0 }, found[SIZE] = { 0 };
+
+      gst_vloop_resample_c ((guint8 *) expected, &src, xs, ys, SIZE - width);
+      (*kernels)->resample ((guint8 *) found, &src, xs, ys, SIZE - width);
+      fail_unless (memcmp (expected, found, sizeof found) == 0,
+          "%s differs at a width of %d", (*kernels)->name, width);
+    }
+  }
+}
+GST_END_TEST;
+
+GST_START_TEST (test_resampling_follows_a_slope)
+{
+  guint8 slope[8] = { 0, 32, 64, 96, 128, 160, 192, 224 }, value;
+  const GstVloopComponent src = { slope, 8, 1, 8, 1, 8, 0, 0 };
+
+  for (gint32 i = 16, y = 0; i < 96; i++) {
+    const gint32 x = i * GST_VLOOP_PLACE_ONE / 16;
+
+    gst_vloop_resample_c (&value, &src, &x, &y, 1);
+    fail_unless_equals_int (value, 2 * i);
+  }
+}
+GST_END_TEST;
+
 GST_START_TEST (test_fastest_kernels_are_the_default)
 {
   const gchar *expected = "c";
@@ -127,6 +176,8 @@ kernels_suite (void)
 
   suite_add_tcase (suite, tests);
   tcase_add_test (tests, test_kernels_equal_their_twins);
+  tcase_add_loop_test (tests, test_resampling_equals_its_twin, 0, 3);
+  tcase_add_test (tests, test_resampling_follows_a_slope);
   tcase_add_test (tests, test_fastest_kernels_are_the_default);
   tcase_add_test (tests, test_full_weight_is_exact);
   return suite;

@@ -1,4 +1,4 @@
-/* The captured frames, as the solvers see them.
+/* What solvers and elements know about a clip.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
@@ -6,30 +6,54 @@
 #include <gst/vloop/clip.h>
 
 #include "arena.h"
+#include "layout.h"
 #include "proxy.h"
+#include "sound.h"
 
-#define GST_VLOOP_FORMATS "{ I420, YV12, NV12 }"
 #define GST_VLOOP_MAX_SIDE 8192
 #define GST_VLOOP_MAX_FRAMES 65535
 
+/* What was found, and done about it, while the clip was prepared. */
+typedef struct
+{
+  gboolean deinterlaced;
+  guint n_repeats; /* Dropped. */
+  guint flaws; /* GstVloopFlaws, of the frames trimmed off. */
+  gboolean is_loop; /* The last frame runs on into the first. */
+  gdouble shake; /* How far the background strays, in pixels (RMS). */
+  gboolean stabilized;
+  gdouble zoom; /* That hides a steadied picture's edges; else 1. */
+  gboolean pans; /* The camera moves too far to be held for the whole clip. */
+  gint reference; /* The frame that the others were bent to, or -1. */
+  gboolean equalized;
+} GstVloopFindings;
+
 struct _GstVloopClip
 {
-  /* Frames are stored with this info's strides and offsets. */
+  /* The layout in which frames are stored, at the clip's own rate. */
   GstVideoInfo info;
+  /* What scenes give. Its rate is higher if repeated frames are put back. */
+  GstVideoInfo stream;
   GstVloopProxy *proxy;
   guint64 max_bytes;
 
   /* Both are %NULL in a clip that keeps only its proxy. */
   GstVloopArena *arena;
   GArray *frames; /* GstVloopBlock */
+  GArray *times; /* GstClockTime; each frame's timestamp, if it had one. */
+
+  gboolean rate_is_known; /* It was given, and not worked out. */
+  gboolean is_interlaced; /* As the stream says. */
+  GstClockTimeDiff stream_offset; /* From timestamps to times in the file. */
+  GstVloopSound *sound; /* %NULL if there is none. */
+  GstVloopFindings findings;
 
   /*< private >*/
-  gboolean rate_is_known;
   GstClockTime first_pts;
   guint first_pts_frame;
-
-  GstVideoConverter *converter;
-  GstVideoInfo converter_info;
+  guint thinning, n_offered; /* One in so many frames is kept. */
+  GstClockTime min_step; /* The same where the rate is not known. */
+  GstVloopPacker packer;
 };
 
 /* A clip for analysis alone, from which no scene can be made. */
@@ -39,6 +63,10 @@ GstVloopClip *gst_vloop_clip_new_proxy_only (
 /* Whether a clip could take frames like these. */
 gboolean gst_vloop_clip_check_info (const GstVideoInfo *info, GError **error);
 
+/* Makes an empty clip keep only every second, third or so of the frames it is
+ * given, as needed to stay at or below @max_rate frames a second. */
+void gst_vloop_clip_limit_rate (GstVloopClip *clip, gdouble max_rate);
+
 /* Whether the clip is complete without a next frame stamped @pts, given that
  * it is to last @duration; 0 is no limit. */
 gboolean gst_vloop_clip_has_lasted (
@@ -46,3 +74,23 @@ gboolean gst_vloop_clip_has_lasted (
 
 /* What the frames and the proxy leave of the budget. */
 guint64 gst_vloop_clip_get_spare_bytes (const GstVloopClip *clip);
+
+/* The most frames that the budget has room for. */
+guint gst_vloop_clip_get_capacity (const GstVloopClip *clip);
+
+/* Frame @t, or its proxy in a clip that keeps nothing else. */
+GstVloopPicture gst_vloop_clip_get_picture (const GstVloopClip *clip, guint t);
+
+/* Brings the proxy up to date after frame @t was changed. */
+void gst_vloop_clip_refresh (GstVloopClip *clip, guint t);
+
+/* Makes the clip consist of the @n frames that @order lists. They never go
+ * back, but one may come several times. */
+gboolean gst_vloop_clip_select (
+    GstVloopClip *clip, const guint *order, guint n, GError **error);
+
+/* Keeps @n frames from @first on. */
+void gst_vloop_clip_trim (GstVloopClip *clip, guint first, guint n);
+
+/* The timestamp of the first frame, or 0 if it had none. */
+GstClockTime gst_vloop_clip_get_start (const GstVloopClip *clip);

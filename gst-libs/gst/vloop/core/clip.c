@@ -5,12 +5,18 @@
 
 #include "clip-private.h"
 
+#include <math.h>
+#include <string.h>
+
 #include "i18n.h"
 #include "memory.h"
 #include "timing.h"
 
 /* For frames that come with neither a rate nor timestamps. */
 #define FALLBACK_RATE 25
+
+/* A rate this much over the limit passes: phones' 60 is not quite 60. */
+#define RATE_SLACK 1.1
 
 /* The budget keeps room to solve and play the clip: this many proxy frames'
  * worth for each frame and once over, and this many frames on their way out.
@@ -22,15 +28,8 @@
 gboolean
 gst_vloop_clip_check_info (const GstVideoInfo *info, GError **error)
 {
-  GstVideoFormat format = GST_VIDEO_INFO_FORMAT (info);
+  GstVideoInfo layout;
 
-  if (format != GST_VIDEO_FORMAT_I420 && format != GST_VIDEO_FORMAT_YV12 &&
-      format != GST_VIDEO_FORMAT_NV12) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_FORMAT,
-        _ ("The pixel format %s is not supported."),
-        GST_VIDEO_INFO_NAME (info));
-    return FALSE;
-  }
   if (MIN (info->width, info->height) < 1 ||
       MAX (info->width, info->height) > GST_VLOOP_MAX_SIDE) {
     g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_FORMAT,
@@ -38,39 +37,52 @@ gst_vloop_clip_check_info (const GstVideoInfo *info, GError **error)
         info->width, info->height, GST_VLOOP_MAX_SIDE);
     return FALSE;
   }
+  if (!gst_vloop_layout_init (&layout, info)) {
+    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_FORMAT,
+        _ ("The pixel format %s is not supported."),
+        GST_VIDEO_INFO_NAME (info));
+    return FALSE;
+  }
   return TRUE;
+}
+
+static void
+set_rate (GstVloopClip *self, gint fps_n, gint fps_d)
+{
+  self->info.fps_n = self->stream.fps_n = fps_n;
+  self->info.fps_d = self->stream.fps_d = fps_d;
 }
 
 GstVloopClip *
 gst_vloop_clip_new_proxy_only (
     const GstVideoInfo *info, guint64 max_bytes, GError **error)
 {
-  GstVideoInfo layout;
+  GstVideoInfo packed;
 
   if (!gst_vloop_clip_check_info (info, error))
     return NULL;
 
   GstVloopClip *self = g_atomic_rc_box_new0 (GstVloopClip);
-  self->info = *info;
+  GstVideoInfo *stream = &self->stream;
+  *stream = *info;
   gst_video_info_set_format (
-      &layout, GST_VIDEO_INFO_FORMAT (info), info->width, info->height);
-  self->info.size = layout.size;
-  for (gint i = 0; i < GST_VIDEO_MAX_PLANES; i++) {
-    self->info.offset[i] = layout.offset[i];
-    self->info.stride[i] = layout.stride[i];
-  }
-  /* Frames are mixed whole, so a flag on each could not be kept. */
-  if (info->interlace_mode == GST_VIDEO_INTERLACE_MODE_MIXED)
-    self->info.interlace_mode = GST_VIDEO_INTERLACE_MODE_PROGRESSIVE;
+      &packed, GST_VIDEO_INFO_FORMAT (info), info->width, info->height);
+  stream->size = packed.size;
+  memcpy (stream->offset, packed.offset, sizeof packed.offset);
+  memcpy (stream->stride, packed.stride, sizeof packed.stride);
+  stream->interlace_mode = GST_VIDEO_INTERLACE_MODE_PROGRESSIVE;
+  GST_VIDEO_INFO_FIELD_ORDER (stream) = GST_VIDEO_FIELD_ORDER_UNKNOWN;
+  GST_VIDEO_INFO_FLAG_UNSET (stream, GST_VIDEO_FLAG_VARIABLE_FPS);
+  gst_vloop_layout_init (&self->info, stream);
 
   self->rate_is_known = info->fps_n > 0 && info->fps_d > 0 &&
       !GST_VIDEO_INFO_FLAG_IS_SET (info, GST_VIDEO_FLAG_VARIABLE_FPS);
-  if (!self->rate_is_known) {
-    GST_VIDEO_INFO_FLAG_UNSET (&self->info, GST_VIDEO_FLAG_VARIABLE_FPS);
-    self->info.fps_n = FALLBACK_RATE;
-    self->info.fps_d = 1;
-  }
+  if (!self->rate_is_known)
+    set_rate (self, FALLBACK_RATE, 1);
+  self->times = g_array_new (FALSE, FALSE, sizeof (GstClockTime));
+  self->findings = (GstVloopFindings){ .zoom = 1, .reference = -1 };
   self->first_pts = GST_CLOCK_TIME_NONE;
+  self->thinning = 1;
   self->max_bytes = max_bytes ? max_bytes
                               : gst_vloop_memory_get_default_budget ();
   self->proxy = gst_vloop_proxy_new (&self->info);
@@ -103,7 +115,9 @@ clip_clear (gpointer data)
 {
   GstVloopClip *self = data;
 
-  g_clear_pointer (&self->converter, gst_video_converter_free);
+  gst_vloop_packer_clear (&self->packer);
+  g_clear_pointer (&self->sound, gst_vloop_sound_unref);
+  g_array_unref (self->times);
   g_clear_pointer (&self->frames, g_array_unref);
   g_clear_pointer (&self->arena, gst_vloop_arena_unref);
   gst_vloop_proxy_free (self->proxy);
@@ -118,7 +132,7 @@ gst_vloop_clip_unref (GstVloopClip *self)
 const GstVideoInfo *
 gst_vloop_clip_get_info (const GstVloopClip *self)
 {
-  return &self->info;
+  return &self->stream;
 }
 
 guint
@@ -141,20 +155,30 @@ gst_vloop_clip_get_spare_bytes (const GstVloopClip *self)
       get_stored_bytes (self, gst_vloop_clip_get_n_frames (self));
 }
 
+guint
+gst_vloop_clip_get_capacity (const GstVloopClip *self)
+{
+  const guint64 fixed = get_stored_bytes (self, FRAMES_IN_FLIGHT) +
+      (guint64) self->proxy->frame_size * SCRATCH_FIXED;
+  const guint64 each = get_stored_bytes (self, 1) +
+      self->proxy->frame_size * SCRATCH_PER_FRAME;
+
+  return self->max_bytes < fixed
+      ? 0
+      : MIN ((self->max_bytes - fixed) / each, GST_VLOOP_MAX_FRAMES);
+}
+
 static gboolean
 check_room (const GstVloopClip *self, GError **error)
 {
   guint n_frames = gst_vloop_clip_get_n_frames (self) + 1;
-  guint64 needed = get_stored_bytes (self, n_frames + FRAMES_IN_FLIGHT) +
-      (guint64) self->proxy->frame_size *
-          (n_frames * SCRATCH_PER_FRAME + SCRATCH_FIXED);
 
   if (n_frames > GST_VLOOP_MAX_FRAMES) {
     g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_TOO_LONG,
         _ ("A clip can have at most %d frames."), GST_VLOOP_MAX_FRAMES);
     return FALSE;
   }
-  if (needed > self->max_bytes) {
+  if (n_frames > gst_vloop_clip_get_capacity (self)) {
     g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
         _ ("max-memory (%.1f MiB) has no room for frame %u at %dx%d."),
         GST_VLOOP_MIB (self->max_bytes), n_frames, self->info.width,
@@ -165,61 +189,29 @@ check_room (const GstVloopClip *self, GError **error)
 }
 
 static gboolean
-has_same_pixels (const GstVideoInfo *a, const GstVideoInfo *b)
-{
-  return a->finfo->format == b->finfo->format && a->width == b->width &&
-      a->height == b->height &&
-      gst_video_colorimetry_is_equal (&a->colorimetry, &b->colorimetry);
-}
-
-static void
-convert_frame (
-    GstVloopClip *self, const GstVideoFrame *frame, GstVideoFrame *dest)
-{
-  if (self->converter == NULL ||
-      !has_same_pixels (&frame->info, &self->converter_info)) {
-    GstVideoInfo from = frame->info;
-
-    /* The converter refuses to change these. */
-    from.fps_n = self->info.fps_n;
-    from.fps_d = self->info.fps_d;
-    from.interlace_mode = self->info.interlace_mode;
-    g_clear_pointer (&self->converter, gst_video_converter_free);
-    self->converter = gst_video_converter_new (&from, &self->info, NULL);
-    self->converter_info = from;
-  }
-  gst_video_converter_frame (self->converter, frame, dest);
-}
-
-static gboolean
 store_frame (GstVloopClip *self, const GstVideoFrame *frame, GError **error)
 {
-  gboolean fits = has_same_pixels (&frame->info, &self->info);
+  g_autofree guint8 *scratch = NULL;
   GstVloopBlock block = { NULL, NULL };
-  GstVideoFrame copy;
+  GstVloopPicture picture;
 
-  if (self->frames == NULL && fits)
-    return gst_vloop_proxy_append (self->proxy, frame, error);
+  if (self->frames == NULL && gst_vloop_layout_fits (&self->info, frame)) {
+    picture = gst_vloop_picture_from_frame (frame);
+    return gst_vloop_proxy_append (self->proxy, &picture, error);
+  }
 
-  if (self->arena != NULL)
+  if (self->frames != NULL)
     gst_vloop_arena_alloc (self->arena, &block, NULL);
   else
-    block.buffer = gst_buffer_new_allocate (NULL, self->info.size, NULL);
-  if (block.buffer == NULL ||
-      !gst_video_frame_map (
-          &copy, &self->info, block.buffer, GST_MAP_READWRITE)) {
-    gst_vloop_block_clear (&block);
+    block.data = scratch = g_try_malloc (self->info.size);
+  if (block.data == NULL) {
     gst_vloop_memory_set_error (error);
     return FALSE;
   }
 
-  if (fits)
-    gst_video_frame_copy (&copy, frame);
-  else
-    convert_frame (self, frame, &copy);
-  gboolean stored = gst_vloop_proxy_append (self->proxy, &copy, error);
-  gst_video_frame_unmap (&copy);
-
+  gst_vloop_packer_store (&self->packer, frame, &self->info, block.data);
+  picture = gst_vloop_picture_wrap (&self->info, block.data);
+  gboolean stored = gst_vloop_proxy_append (self->proxy, &picture, error);
   if (stored && self->frames != NULL)
     g_array_append_val (self->frames, block);
   else
@@ -243,14 +235,38 @@ derive_rate (GstVloopClip *self, const GstBuffer *buffer)
     step = (pts - self->first_pts) / (newest - self->first_pts_frame);
   }
 
-  if (!GST_CLOCK_TIME_IS_VALID (step) || step == 0)
-    return;
-  if (!gst_video_guess_framerate (step, &fps_n, &fps_d))
-    gst_util_double_to_fraction ((gdouble) GST_SECOND / step, &fps_n, &fps_d);
-  if (fps_n > 0 && fps_d > 0) {
-    self->info.fps_n = fps_n;
-    self->info.fps_d = fps_d;
+  if (GST_CLOCK_TIME_IS_VALID (step) && step > 0 &&
+      gst_vloop_guess_rate (step, &fps_n, &fps_d))
+    set_rate (self, fps_n, fps_d);
+}
+
+void
+gst_vloop_clip_limit_rate (GstVloopClip *self, gdouble max_rate)
+{
+  const gdouble rate = (gdouble) self->info.fps_n / self->info.fps_d;
+  const gint thinning = MIN (ceil (rate / (max_rate * RATE_SLACK)), G_MAXINT);
+  gint fps_n, fps_d;
+
+  if (!self->rate_is_known) {
+    self->min_step = GST_SECOND / (max_rate * RATE_SLACK);
+  } else if (gst_util_fraction_multiply (self->info.fps_n, self->info.fps_d, 1,
+                 thinning, &fps_n, &fps_d)) {
+    self->thinning = thinning;
+    set_rate (self, fps_n, fps_d);
   }
+}
+
+static gboolean
+is_thinned_out (GstVloopClip *self, GstClockTime pts)
+{
+  const guint n_frames = self->times->len;
+  const GstClockTime last = n_frames > 0
+      ? g_array_index (self->times, GstClockTime, n_frames - 1)
+      : GST_CLOCK_TIME_NONE;
+
+  return self->n_offered++ % self->thinning != 0 ||
+      (GST_CLOCK_TIME_IS_VALID (last) && GST_CLOCK_TIME_IS_VALID (pts) &&
+          pts > last && pts - last < self->min_step);
 }
 
 gboolean
@@ -259,8 +275,15 @@ gst_vloop_clip_append (
 {
   g_return_val_if_fail (self != NULL && frame != NULL, FALSE);
 
+  const GstClockTime pts = frame->buffer ? GST_BUFFER_PTS (frame->buffer)
+                                         : GST_CLOCK_TIME_NONE;
+  if (is_thinned_out (self, pts))
+    return TRUE;
   if (!check_room (self, error) || !store_frame (self, frame, error))
     return FALSE;
+
+  g_array_append_val (self->times, pts);
+  self->is_interlaced |= GST_VIDEO_FRAME_IS_INTERLACED (frame) != 0;
   if (!self->rate_is_known && frame->buffer != NULL)
     derive_rate (self, frame->buffer);
   return TRUE;

@@ -164,6 +164,147 @@ pack (guint8 *dest, const gint16 *mix, gint n)
     gst_vloop_kernels_c.pack (dest + x, mix + x, n - x);
 }
 
+#define EACH(value) _mm256_set1_epi32 (value)
+
+/* Each lane's four weights, as bytes. */
+static inline __m256i
+get_cubic_weights (__m256i place)
+{
+  return _mm256_castps_si256 (
+      _mm256_blendv_ps (_mm256_castsi256_ps (_mm256_permutevar8x32_epi32 (
+                            load (gst_vloop_cubic_weights[0]), place)),
+          _mm256_castsi256_ps (_mm256_permutevar8x32_epi32 (
+              load (gst_vloop_cubic_weights[8]), place)),
+          _mm256_castsi256_ps (_mm256_slli_epi32 (place, 28))));
+}
+
+/* Bytes @low and @high of each lane, as two signed words. */
+static inline __m256i
+widen (__m256i bytes, gint low, gint high)
+{
+  const __m256i lanes = _mm256_setr_epi32 (0, 0x04040404, 0x08080808,
+      0x0c0c0c0c, 0, 0x04040404, 0x08080808, 0x0c0c0c0c);
+
+  return _mm256_srai_epi16 (
+      _mm256_shuffle_epi8 (
+          bytes, _mm256_add_epi32 (lanes, EACH (low << 8 | high << 24))),
+      8);
+}
+
+/* Eight samples of bytes that lie side by side; @at is each one's top left. */
+static inline __m256i
+filter_bytes (const GstVloopComponent *src, __m256i at, __m256i across,
+    __m256i down, gboolean has_room)
+{
+  const gint first = _mm256_cvtsi256_si32 (at);
+  const __m256i apart = _mm256_sub_epi32 (at, EACH (first));
+  /* As a rule all lie in one row and close together, and need no gather. */
+  const gboolean is_close = has_room &&
+      _mm256_movemask_epi8 (_mm256_cmpeq_epi32 (
+          _mm256_min_epu32 (apart, EACH (12)), apart)) == -1;
+  const __m256i order = _mm256_add_epi8 (
+      _mm256_mullo_epi32 (apart, EACH (0x01010101)), EACH (0x03020100));
+  __m256i sum = EACH (1 << 11);
+
+  for (gint j = 0; j < 4; j++) {
+    const guint8 *row = gst_vloop_component_get_row (src, j);
+    const __m256i bytes = is_close
+        ? _mm256_shuffle_epi8 (_mm256_broadcastsi128_si256 (_mm_loadu_si128 (
+                                   (const void *) (row + first))),
+              order)
+        : _mm256_i32gather_epi32 ((const void *) row, at, 1);
+
+    sum = _mm256_add_epi32 (sum,
+        _mm256_madd_epi16 (
+            _mm256_maddubs_epi16 (bytes, across), widen (down, j, j)));
+  }
+  return sum;
+}
+
+/* The same for samples two bytes apart: deep ones, or NV12's chroma. */
+static inline __m256i
+filter_words (
+    const GstVloopComponent *src, __m256i at, __m256i across, __m256i down)
+{
+  const __m256i mask = EACH (src->depth > 8 ? -1 : 0x00ff00ff);
+  __m256i sum = EACH (1 << 11);
+
+  for (gint j = 0; j < 4; j++) {
+    const guint8 *row = gst_vloop_component_get_row (src, j);
+    __m256i line = _mm256_setzero_si256 ();
+
+    for (gint k = 0; k < 4; k += 2) {
+      const __m256i words = _mm256_and_si256 (
+          _mm256_i32gather_epi32 ((const void *) (row + 2 * k), at, 1), mask);
+
+      line = _mm256_add_epi32 (
+          line, _mm256_madd_epi16 (words, widen (across, k, k + 1)));
+    }
+    sum = _mm256_add_epi32 (sum,
+        _mm256_mullo_epi32 (line, _mm256_srai_epi32 (widen (down, j, j), 16)));
+  }
+  return sum;
+}
+
+static inline gboolean
+is_within (__m256i values, gint most)
+{
+  return most >= 0 &&
+      _mm256_movemask_epi8 (_mm256_cmpeq_epi32 (
+          _mm256_min_epu32 (values, EACH (most)), values)) == -1;
+}
+
+static void
+resample (guint8 *dest, const GstVloopComponent *component, const gint32 *xs,
+    const gint32 *ys, gint n)
+{
+  const GstVloopComponent src = *component;
+  const gint size = src.step << (src.depth > 8);
+  /* Rounds to a sixteenth, and moves to the first of the four taps. */
+  const __m256i bias = EACH ((1 << 11) - GST_VLOOP_PLACE_ONE);
+  gint i = 0;
+
+  for (; i + 8 <= n; i += 8) {
+    const __m256i x = _mm256_srai_epi32 (
+        _mm256_add_epi32 (load (xs + i), bias), 12);
+    const __m256i y = _mm256_srai_epi32 (
+        _mm256_add_epi32 (load (ys + i), bias), 12);
+    const __m256i left = _mm256_srai_epi32 (x, 4);
+    const __m256i top = _mm256_srai_epi32 (y, 4);
+
+    if (!is_within (left, src.width - 5) || !is_within (top, src.height - 4)) {
+      gst_vloop_resample_c (dest + i * size, &src, xs + i, ys + i, 8);
+      continue;
+    }
+
+    const __m256i at = _mm256_add_epi32 (_mm256_slli_epi32 (left, size - 1),
+        _mm256_mullo_epi32 (top, EACH (src.stride)));
+    const __m256i across = get_cubic_weights (x), down = get_cubic_weights (y);
+    const __m256i sums = _mm256_srai_epi32 (size == 1
+            ? filter_bytes (&src, at, across, down,
+                  _mm256_cvtsi256_si32 (left) + 16 <= src.width)
+            : filter_words (&src, at, across, down),
+        12);
+    const __m128i words = _mm_min_epu16 (
+        _mm_packus_epi32 (
+            _mm256_castsi256_si128 (sums), _mm256_extracti128_si256 (sums, 1)),
+        _mm_set1_epi16 ((1 << src.depth) - 1));
+    guint16 values[8];
+
+    if (size == 1) {
+      _mm_storel_epi64 ((void *) (dest + i), _mm_packus_epi16 (words, words));
+    } else if (src.depth > 8) {
+      _mm_storeu_si128 ((void *) (dest + 2 * i), words);
+    } else {
+      _mm_storeu_si128 ((void *) values, words);
+      for (gint k = 0; k < 8; k++)
+        dest[2 * (i + k)] = values[k];
+    }
+  }
+  if (i < n)
+    gst_vloop_resample_c (dest + i * size, &src, xs + i, ys + i, n - i);
+}
+
 const GstVloopKernels gst_vloop_kernels_avx2 = {
   .name = "avx2",
   .add_row = add_row,
@@ -173,4 +314,5 @@ const GstVloopKernels gst_vloop_kernels_avx2 = {
   .ramp = ramp,
   .add_layer = add_layer,
   .pack = pack,
+  .resample = resample,
 };

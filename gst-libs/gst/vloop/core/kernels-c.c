@@ -68,6 +68,41 @@ pack (guint8 *dest, const gint16 *mix, gint n)
         (mix[x] + GST_VLOOP_MIX_HALF) >> GST_VLOOP_MIX_BITS, 0, 255);
 }
 
+/* Rounded such that each also has its centre of mass in the right place. */
+const gint8 gst_vloop_cubic_weights[16][4] = { { 0, 64, 0, 0 },
+  { -2, 64, 2, 0 }, { -3, 62, 5, 0 }, { -4, 59, 10, -1 }, { -5, 56, 15, -2 },
+  { -5, 52, 19, -2 }, { -5, 47, 25, -3 }, { -4, 41, 30, -3 },
+  { -4, 36, 36, -4 }, { -3, 30, 41, -4 }, { -3, 25, 47, -5 },
+  { -2, 19, 52, -5 }, { -2, 15, 56, -5 }, { -1, 10, 59, -4 }, { 0, 5, 62, -3 },
+  { 0, 2, 64, -2 } };
+
+void
+gst_vloop_resample_c (guint8 *dest, const GstVloopComponent *src,
+    const gint32 *xs, const gint32 *ys, gint n)
+{
+  const gboolean is_deep = src->depth > 8;
+
+  for (gint i = 0; i < n; i++) {
+    const gint x = (xs[i] + (1 << 11)) >> 12, y = (ys[i] + (1 << 11)) >> 12;
+    const gint8 *across = gst_vloop_cubic_weights[x & 15];
+    const gint8 *down = gst_vloop_cubic_weights[y & 15];
+    gint columns[4], sum = 1 << 11;
+
+    for (gint k = 0; k < 4; k++)
+      columns[k] = CLAMP ((x >> 4) + k - 1, 0, src->width - 1) * src->step;
+    for (gint j = 0; j < 4; j++) {
+      const guint8 *row = gst_vloop_component_get_row (
+          src, CLAMP ((y >> 4) + j - 1, 0, src->height - 1));
+
+      for (gint k = 0; k < 4; k++)
+        sum += down[j] * across[k] *
+            gst_vloop_sample_get (row, columns[k], is_deep);
+    }
+    gst_vloop_sample_set (dest, i * src->step, is_deep,
+        CLAMP (sum >> 12, 0, (1 << src->depth) - 1));
+  }
+}
+
 const GstVloopKernels gst_vloop_kernels_c = {
   .name = "c",
   .add_row = add_row,
@@ -77,4 +112,5 @@ const GstVloopKernels gst_vloop_kernels_c = {
   .ramp = ramp,
   .add_layer = add_layer,
   .pack = pack,
+  .resample = gst_vloop_resample_c,
 };

@@ -15,4 +15,5 @@ const GstVloopKernels gst_vloop_kernels_orc = {
   .ramp = vloop_orc_ramp,
   .add_layer = vloop_orc_add_layer,
   .pack = vloop_orc_pack,
+  .resample = gst_vloop_resample_c,
 };

@@ -3,12 +3,17 @@
 
 #pragma once
 
-#include <glib.h>
+#include "picture.h"
 
 /* Layers are mixed in 16 bits: a sample times 2^6, and a weight of 2^14. */
 #define GST_VLOOP_MIX_BITS 6
 #define GST_VLOOP_MIX_HALF (1 << (GST_VLOOP_MIX_BITS - 1))
 #define GST_VLOOP_WEIGHT_ONE (1 << 14)
+
+/* Places in a component are fixed-point, with sample i at i << 16. They are
+ * resolved to a sixteenth, where these weights add up to 64 (Catmull-Rom). */
+#define GST_VLOOP_PLACE_ONE (1 << 16)
+extern const gint8 gst_vloop_cubic_weights[16][4];
 
 /* Each works on @n samples at any alignment. All are integer, so that every
  * version gives the same bytes; the plain C ones define what is right. */
@@ -35,11 +40,20 @@ typedef struct
       const gint16 *bottom, gint at, gint n);
   /* dest = mix / 2^6, rounded and clamped */
   void (*pack) (guint8 *dest, const gint16 *mix, gint n);
+
+  /* Bicubic samples of @src, whose edges are repeated. @dest has the depth and
+   * the step of @src. */
+  void (*resample) (guint8 *dest, const GstVloopComponent *src,
+      const gint32 *xs, const gint32 *ys, gint n);
 } GstVloopKernels;
 
 extern const GstVloopKernels gst_vloop_kernels_c;
 extern const GstVloopKernels gst_vloop_kernels_orc;
 extern const GstVloopKernels gst_vloop_kernels_avx2;
+
+/* ORC has no way to gather, so its table shares this one. */
+void gst_vloop_resample_c (guint8 *dest, const GstVloopComponent *src,
+    const gint32 *xs, const gint32 *ys, gint n);
 
 /* The versions that this build can run on this CPU, fastest first and ended
  * by %NULL. */

@@ -5,6 +5,7 @@
 
 #include "plan-private.h"
 
+#include "clip-private.h"
 #include "timing.h"
 
 gpointer
@@ -14,7 +15,7 @@ gst_vloop_plan_alloc (
   GstVloopPlan *self = g_atomic_rc_box_alloc0 (size);
 
   self->klass = klass;
-  self->clip_info = *gst_vloop_clip_get_info (clip);
+  self->clip_info = clip->info;
   self->clip_frames = gst_vloop_clip_get_n_frames (clip);
   return self;
 }

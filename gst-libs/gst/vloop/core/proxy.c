@@ -17,10 +17,10 @@ gst_vloop_proxy_new (const GstVideoInfo *info)
   while (
       MAX (info->width, info->height) > GST_VLOOP_PROXY_MAX_SIDE << self->shift)
     self->shift++;
-  self->width = GST_ROUND_UP_N (
-      GST_VIDEO_SUB_SCALE (self->shift, info->width), GST_VLOOP_PROXY_ALIGN);
-  self->height = GST_ROUND_UP_N (
-      GST_VIDEO_SUB_SCALE (self->shift, info->height), GST_VLOOP_PROXY_ALIGN);
+  self->inner_width = GST_VIDEO_SUB_SCALE (self->shift, info->width);
+  self->inner_height = GST_VIDEO_SUB_SCALE (self->shift, info->height);
+  self->width = GST_ROUND_UP_N (self->inner_width, GST_VLOOP_PROXY_ALIGN);
+  self->height = GST_ROUND_UP_N (self->inner_height, GST_VLOOP_PROXY_ALIGN);
   self->frame_size = self->width * self->height * 3 / 2;
 
   self->kernels = gst_vloop_kernels_get ();
@@ -47,69 +47,132 @@ halve (guint16 *restrict dest, const guint16 *restrict src, gint step, gint n)
     dest[x] = src[2 * x * step] + src[(2 * x + 1) * step];
 }
 
-/* Box-filters one component into rows of @dest, @dest_step bytes apart. Sums
- * of up to 16 by 16 samples fit 16 bits. */
 static void
-shrink_component (const GstVloopProxy *self, const GstVideoFrame *frame,
-    gint component, guint8 *dest, gint dest_step)
+add_deep_row (
+    guint16 *restrict sum, const guint16 *restrict src, gint shift, gint n)
 {
-  const GstVideoFormatInfo *format = frame->info.finfo;
-  const gint halved = component > 0;
-  const gint shift_x = self->shift + halved - format->w_sub[component];
-  const gint shift_y = self->shift + halved - format->h_sub[component];
-  const gint width = GST_VIDEO_FRAME_COMP_WIDTH (frame, component);
-  const gint height = GST_VIDEO_FRAME_COMP_HEIGHT (frame, component);
-  const gint step = GST_VIDEO_FRAME_COMP_PSTRIDE (frame, component);
-  const gint stride = GST_VIDEO_FRAME_COMP_STRIDE (frame, component);
-  const guint8 *src = GST_VIDEO_FRAME_COMP_DATA (frame, component);
-  const gint dest_width = self->width >> halved;
-  const gint n_bytes = (width - 1) * step + 1;
-  const gint shift = shift_x + shift_y;
+  for (gint x = 0; x < n; x++)
+    sum[x] += src[x] >> shift;
+}
+
+/* Box-filters @from into @to. Sums of up to 256 samples fit 16 bits; of a
+ * larger box, every fourth row is taken. */
+static void
+shrink_component (const GstVloopProxy *self, const GstVloopComponent *from,
+    const GstVloopComponent *to)
+{
+  const gint shift_x = to->shift_x - from->shift_x;
+  const gint shift_y = to->shift_y - from->shift_y;
+  const gint skip = shift_x + shift_y > 8 ? 2 : 0;
+  const gint shift = shift_x + shift_y - skip;
+  const gint step = from->step, n_samples = (from->width - 1) * step + 1;
+  const gint width = to->width, dest_step = to->step;
   guint16 rows[2][GST_VLOOP_MAX_SIDE];
 
-  for (gint y = 0; y < self->height >> halved; y++) {
+  for (gint y = 0; y < to->height; y++) {
     guint16 *sums = rows[0];
     gint sums_step = step;
 
-    memset (sums, 0, n_bytes * sizeof *sums);
-    for (gint row = y << shift_y; row < (y + 1) << shift_y; row++)
-      self->kernels->add_row (
-          sums, src + (gssize) MIN (row, height - 1) * stride, n_bytes);
-    for (gint x = width; x < dest_width << shift_x; x++)
-      sums[x * step] = sums[n_bytes - 1];
+    memset (sums, 0, n_samples * sizeof *sums);
+    for (gint row = y << shift_y; row < (y + 1) << shift_y; row += 1 << skip) {
+      const guint8 *src = gst_vloop_component_get_row (
+          from, MIN (row, from->height - 1));
+
+      if (from->depth > 8)
+        add_deep_row (sums, (const guint16 *) src, from->depth - 8, n_samples);
+      else
+        self->kernels->add_row (sums, src, n_samples);
+    }
+    for (gint x = from->width; x < width << shift_x; x++)
+      sums[x * step] = sums[n_samples - 1];
 
     for (gint left = shift_x - 1; left >= 0; left--) {
       guint16 *other = rows[sums == rows[0]];
 
       if (sums_step == 1)
-        halve (other, sums, 1, dest_width << left);
+        halve (other, sums, 1, width << left);
       else
-        halve (other, sums, 2, dest_width << left);
+        halve (other, sums, 2, width << left);
       sums = other;
       sums_step = 1;
     }
 
-    guint8 *out = dest + y * self->width;
+    guint8 *out = gst_vloop_component_get_row (to, y);
     const guint16 half = (1 << shift) >> 1;
-    for (gint x = 0; x < dest_width; x++)
+    for (gint x = 0; x < width; x++)
       out[x * dest_step] = (guint16) (sums[x * sums_step] + half) >> shift;
   }
 }
 
+/* To full-range BT.601, which the compositor undoes for its corrections. */
+static void
+shrink_rgb (const GstVloopProxy *self, const GstVloopPicture *from,
+    const GstVloopPicture *to)
+{
+  const gint width = self->width, size = width * self->height;
+  g_autofree guint8 *rgb = g_new0 (guint8, 3 * size);
+  const guint8 *red = rgb, *green = red + size, *blue = green + size;
+  guint8 *luma = to->components[0].data, *chroma = to->components[1].data;
+
+  for (gint c = 0; c < 3; c++) {
+    GstVloopComponent plane = to->components[0];
+
+    plane.data = rgb + c * size;
+    shrink_component (self, &from->components[c], &plane);
+  }
+  for (gint i = 0; i < size; i++)
+    luma[i] = (77 * red[i] + 150 * green[i] + 29 * blue[i] + 128) >> 8;
+
+#define QUAD(p) ((p)[i] + (p)[i + 1] + (p)[i + width] + (p)[i + width + 1])
+  for (gint y = 0; y < self->height; y += 2) {
+    for (gint i = y * width; i < (y + 1) * width; i += 2) {
+      *chroma++ = 128 + (QUAD (blue) - QUAD (luma)) * 143 / 1024;
+      *chroma++ = 128 + (QUAD (red) - QUAD (luma)) * 181 / 1024;
+    }
+  }
+#undef QUAD
+}
+
+GstVloopPicture
+gst_vloop_proxy_wrap (const GstVloopProxy *self, guint8 *data)
+{
+  const gint width = self->width, height = self->height, shift = self->shift;
+  GstVloopPicture picture = { .n_components = 3,
+    .components = { { data, width, height, width, 1, 8, shift, shift } } };
+
+  for (gint c = 1; c < 3; c++)
+    picture.components[c] = (GstVloopComponent){ data + width * height + c - 1,
+      width / 2, height / 2, width, 2, 8, shift + 1, shift + 1 };
+  return picture;
+}
+
+void
+gst_vloop_proxy_update (
+    GstVloopProxy *self, gint t, const GstVloopPicture *picture)
+{
+  const GstVloopPicture small = gst_vloop_proxy_wrap (
+      self, g_array_index (self->frames, GstVloopBlock, t).data);
+
+  if (picture->is_rgb) {
+    shrink_rgb (self, picture, &small);
+    return;
+  }
+  for (gint c = 0; c < MIN (picture->n_components, 3); c++)
+    shrink_component (self, &picture->components[c], &small.components[c]);
+  if (picture->n_components == 1)
+    memset (small.components[1].data, 128, self->frame_size / 3);
+}
+
 gboolean
 gst_vloop_proxy_append (
-    GstVloopProxy *self, const GstVideoFrame *frame, GError **error)
+    GstVloopProxy *self, const GstVloopPicture *picture, GError **error)
 {
   GstVloopBlock block;
 
   if (!gst_vloop_arena_alloc (self->arena, &block, error))
     return FALSE;
-
-  guint8 *chroma = block.data + self->width * self->height;
-  shrink_component (self, frame, GST_VIDEO_COMP_Y, block.data, 1);
-  shrink_component (self, frame, GST_VIDEO_COMP_U, chroma, 2);
-  shrink_component (self, frame, GST_VIDEO_COMP_V, chroma + 1, 2);
   g_array_append_val (self->frames, block);
+  gst_vloop_proxy_update (self, self->frames->len - 1, picture);
   return TRUE;
 }
 

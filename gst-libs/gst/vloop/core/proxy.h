@@ -6,7 +6,9 @@
 #include <gst/video/video.h>
 
 #include "arena.h"
+#include "image.h"
 #include "kernels.h"
+#include "picture.h"
 
 /* Both sides are padded to a multiple of this by repeating the edge, so that
  * square cells up to this size cover a proxy frame exactly. */
@@ -22,9 +24,9 @@ typedef struct
 {
   gint shift; /* A proxy pixel covers 2^shift by 2^shift of the clip's. */
   gint width, height;
+  gint inner_width, inner_height; /* Without the padding. */
   gsize frame_size;
 
-  /*< private >*/
   const GstVloopKernels *kernels;
   GstVloopArena *arena;
   GArray *frames; /* GstVloopBlock */
@@ -33,7 +35,14 @@ typedef struct
 GstVloopProxy *gst_vloop_proxy_new (const GstVideoInfo *info);
 void gst_vloop_proxy_free (GstVloopProxy *proxy);
 gboolean gst_vloop_proxy_append (
-    GstVloopProxy *proxy, const GstVideoFrame *frame, GError **error);
+    GstVloopProxy *proxy, const GstVloopPicture *picture, GError **error);
+
+/* Makes frame @t anew. Different frames may be done on different threads. */
+void gst_vloop_proxy_update (
+    GstVloopProxy *proxy, gint t, const GstVloopPicture *picture);
+
+/* The proxy frame in @data, padding included. */
+GstVloopPicture gst_vloop_proxy_wrap (const GstVloopProxy *proxy, guint8 *data);
 
 /* Differs, all but surely, between proxies whose size or pixels differ. */
 guint64 gst_vloop_proxy_get_fingerprint (const GstVloopProxy *proxy);
@@ -50,6 +59,14 @@ gst_vloop_proxy_get_row (const GstVloopProxy *proxy, gint frame, gint row)
 {
   return g_array_index (proxy->frames, GstVloopBlock, frame).data +
       row * proxy->width;
+}
+
+/* Without the padding. */
+static inline GstVloopImage
+gst_vloop_proxy_get_luma (const GstVloopProxy *proxy, gint frame)
+{
+  return (GstVloopImage){ gst_vloop_proxy_get_row (proxy, frame, 0),
+    proxy->inner_width, proxy->inner_height, proxy->width };
 }
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopProxy, gst_vloop_proxy_free)

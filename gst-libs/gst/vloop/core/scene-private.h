@@ -15,7 +15,7 @@ typedef struct
   /* Appends to @sources, once each, the numbers (guint) of the clip's frames
    * that frame @n is made of. Returns %TRUE if it is one of them unchanged. */
   gboolean (*list_sources) (GstVloopScene *scene, guint n, GArray *sources);
-  /* Draws frame @n, laid out as the scene's info says. */
+  /* Draws frame @n, in the scene's layout. */
   void (*render) (GstVloopScene *scene, guint n, guint8 *pixels);
 } GstVloopSceneClass;
 
@@ -24,7 +24,9 @@ struct _GstVloopScene
 {
   const GstVloopSceneClass *klass; /* %NULL once the whole pass is kept. */
   GstVloopPlan *plan;
-  GstVideoInfo info;
+  GstVideoInfo info; /* Of the frames that go out. */
+  GstVideoInfo layout; /* Of the sources and of what is drawn, at their rate. */
+  GstVloopTrack *track; /* %NULL if the clip has no sound. */
   GstVloopWorkers *workers;
   /* The clip's frames. Those that list_sources() names are always there. */
   GstVloopBlock *sources;
@@ -33,6 +35,10 @@ struct _GstVloopScene
 
   /*< private >*/
   GstVloopArena *arena;
+  /* Where the layout is not what goes out, frames are drawn on the canvas. */
+  GstVloopBlock canvas;
+  GstVloopArena *out_arena;
+  GstVloopPacker packer;
   GstBuffer **pass; /* %NULL if the pass does not fit the budget. */
   guint n_rendered;
   guint *n_users; /* For each source, the frames still to be made from it. */
@@ -45,3 +51,7 @@ gpointer gst_vloop_scene_alloc (const GstVloopSceneClass *klass, gsize size,
 /* gst_vloop_scene_new(), as part of a job. */
 GstVloopScene *gst_vloop_scene_new_in_job (const GstVloopClip *clip,
     GstVloopPlan *plan, GstVloopJob *job, GError **error);
+
+/* The frames that go out in @n_passes. */
+guint64 gst_vloop_scene_count_frames (
+    const GstVloopScene *scene, guint64 n_passes);

@@ -5,6 +5,8 @@
 
 #include "scene-private.h"
 
+#include <string.h>
+
 #include "i18n.h"
 #include "timing.h"
 
@@ -16,9 +18,13 @@ gst_vloop_scene_alloc (const GstVloopSceneClass *klass, gsize size,
 
   self->klass = klass;
   self->plan = gst_vloop_plan_ref (plan);
-  self->info = clip->info;
+  self->info = clip->stream;
+  self->layout = clip->info;
   self->workers = gst_vloop_workers_new (gst_vloop_job_get_n_workers (job));
   self->arena = gst_vloop_arena_ref (clip->arena);
+  self->out_arena = gst_vloop_layout_is_plain (&self->layout, &self->info)
+      ? gst_vloop_arena_ref (clip->arena)
+      : gst_vloop_arena_new (self->info.size);
   self->n_users = g_new0 (guint, plan->clip_frames);
   self->sources = g_new0 (GstVloopBlock, plan->clip_frames);
   return self;
@@ -37,7 +43,8 @@ take_sources (GstVloopScene *self, const GstVloopClip *clip, GstVloopJob *job)
     if (gst_vloop_job_should_stop (job))
       return;
     g_array_set_size (sources, 0);
-    n_blocks += !self->klass->list_sources (self, n, sources);
+    n_blocks += !self->klass->list_sources (self, n, sources) ||
+        self->out_arena != self->arena;
     for (guint i = 0; i < sources->len; i++)
       self->n_users[g_array_index (sources, guint, i)]++;
   }
@@ -48,7 +55,8 @@ take_sources (GstVloopScene *self, const GstVloopClip *clip, GstVloopJob *job)
       n_blocks++;
     }
   }
-  if (n_blocks * self->info.size + self->own_bytes <= clip->max_bytes)
+  if (n_blocks * MAX (self->info.size, self->layout.size) + self->own_bytes <=
+      clip->max_bytes)
     self->pass = g_new0 (GstBuffer *, self->plan->length);
 }
 
@@ -97,6 +105,8 @@ drop_renderer (GstVloopScene *self)
   if (self->klass != NULL)
     self->klass->clear (self);
   self->klass = NULL;
+  gst_vloop_block_clear (&self->canvas);
+  gst_vloop_packer_clear (&self->packer);
   g_clear_pointer (&self->workers, gst_vloop_workers_free);
 }
 
@@ -113,7 +123,10 @@ scene_clear (gpointer data)
   g_free (self->pass);
   g_free (self->sources);
   g_free (self->n_users);
+  if (self->track != NULL)
+    self->track->free (self->track);
   gst_vloop_arena_unref (self->arena);
+  gst_vloop_arena_unref (self->out_arena);
   gst_vloop_plan_unref (self->plan);
 }
 
@@ -127,6 +140,22 @@ const GstVideoInfo *
 gst_vloop_scene_get_info (const GstVloopScene *self)
 {
   return &self->info;
+}
+
+/* Turns a count of frames at one rate into one at another. */
+static guint64
+scale_count (
+    guint64 n, const GstVideoInfo *from, const GstVideoInfo *to, gboolean up)
+{
+  return (up ? gst_util_uint64_scale_ceil : gst_util_uint64_scale) (
+      n, (guint64) to->fps_n * from->fps_d, (guint64) to->fps_d * from->fps_n);
+}
+
+guint64
+gst_vloop_scene_count_frames (const GstVloopScene *self, guint64 n_passes)
+{
+  return scale_count (
+      n_passes * self->plan->length, &self->layout, &self->info, TRUE);
 }
 
 static void
@@ -150,15 +179,29 @@ static GstBuffer *
 make_frame (GstVloopScene *self, guint n, GError **error)
 {
   g_autoptr (GArray) sources = g_array_new (FALSE, FALSE, sizeof (guint));
+  const GstVloopBlock *same = self->klass->list_sources (self, n, sources)
+      ? &self->sources[g_array_index (sources, guint, 0)]
+      : NULL;
+  const gboolean is_plain = self->out_arena == self->arena;
   GstVloopBlock frame;
 
-  if (self->klass->list_sources (self, n, sources)) {
-    frame = self->sources[g_array_index (sources, guint, 0)];
-    gst_buffer_ref (frame.buffer);
-  } else if (gst_vloop_arena_alloc (self->arena, &frame, error)) {
+  if (!is_plain && self->canvas.buffer == NULL &&
+      !gst_vloop_arena_alloc (self->arena, &self->canvas, error))
+    return NULL;
+
+  if (is_plain && same != NULL) {
+    frame.buffer = gst_buffer_ref (same->buffer);
+  } else if (!gst_vloop_arena_alloc (self->out_arena, &frame, error)) {
+    return NULL;
+  } else if (is_plain) {
     self->klass->render (self, n, frame.data);
   } else {
-    return NULL;
+    if (same != NULL)
+      memcpy (self->canvas.data, same->data, self->layout.size);
+    else
+      self->klass->render (self, n, self->canvas.data);
+    gst_vloop_packer_restore (&self->packer, &self->layout, self->canvas.data,
+        &self->info, frame.data);
   }
 
   if (self->pass != NULL)
@@ -171,7 +214,8 @@ gst_vloop_scene_get_frame (GstVloopScene *self, guint64 n, GError **error)
 {
   g_return_val_if_fail (self != NULL, NULL);
 
-  guint phase = n % self->plan->length;
+  guint phase = scale_count (n, &self->info, &self->layout, FALSE) %
+      self->plan->length;
   GstBuffer *frame = self->pass != NULL && self->pass[phase] != NULL
       ? gst_buffer_ref (self->pass[phase])
       : make_frame (self, phase, error);

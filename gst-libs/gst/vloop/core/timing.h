@@ -32,6 +32,15 @@ gst_vloop_duration_to_frames (const GstVideoInfo *info, GstClockTime duration)
       duration, info->fps_n, info->fps_d * GST_SECOND);
 }
 
+/* The rate of frames @step apart, snapped to a common one that is close. */
+static inline gboolean
+gst_vloop_guess_rate (GstClockTime step, gint *fps_n, gint *fps_d)
+{
+  if (!gst_video_guess_framerate (step, fps_n, fps_d))
+    gst_util_double_to_fraction ((gdouble) GST_SECOND / step, fps_n, fps_d);
+  return *fps_n > 0 && *fps_d > 0;
+}
+
 static inline gdouble
 gst_vloop_frames_to_seconds (const GstVideoInfo *info, guint64 n_frames)
 {

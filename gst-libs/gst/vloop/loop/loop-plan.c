@@ -5,6 +5,7 @@
 
 #include "loop-plan.h"
 
+#include <gst/vloop/core/describe.h>
 #include <gst/vloop/core/timing.h>
 
 #include "loop-scene.h"
@@ -42,23 +43,20 @@ static void
 loop_plan_describe (const GstVloopPlan *plan, GstStructure *stats)
 {
   const GstVloopLoopPlan *self = (const GstVloopLoopPlan *) plan;
-  GValue periods = G_VALUE_INIT;
 
-  gst_value_array_init (&periods, G_N_ELEMENTS (self->periods));
+  gst_vloop_structure_ensure_array (stats, "periods");
   for (guint i = 0; i < G_N_ELEMENTS (self->periods); i++) {
     gdouble share = get_share (self, self->periods[i]);
-    GValue entry = G_VALUE_INIT;
 
-    if (self->periods[i] < 2 || share == 0)
-      continue;
-    g_value_take_boxed (g_value_init (&entry, GST_TYPE_STRUCTURE),
-        gst_structure_new ("period", "n-frames", G_TYPE_UINT, self->periods[i],
-            "duration", G_TYPE_UINT64,
-            gst_vloop_frame_to_time (&plan->clip_info, self->periods[i]),
-            "share", G_TYPE_DOUBLE, share, NULL));
-    gst_value_array_append_and_take_value (&periods, &entry);
+    if (self->periods[i] > 1 && share > 0)
+      gst_vloop_structure_append (stats, "periods",
+          gst_structure_new ("period", "n-frames", G_TYPE_UINT,
+              self->periods[i], "duration", G_TYPE_UINT64,
+              gst_vloop_frame_to_time (&plan->clip_info, self->periods[i]),
+              "share", G_TYPE_DOUBLE, share, NULL));
   }
-  gst_structure_take_value (stats, "periods", &periods);
+  if (!self->is_whole_clip)
+    gst_vloop_analysis_advise (self->analysis, stats);
   gst_structure_set (
       stats, "moving-share", G_TYPE_DOUBLE, 1 - get_share (self, 1), NULL);
 }
@@ -89,7 +87,14 @@ gst_vloop_loop_plan_new (const GstVloopClip *clip, const GstVloopParams *params,
       !gst_vloop_period_range_init (&range, self->analysis, params, error))
     return NULL;
 
-  if (params->method != GST_VLOOP_METHOD_PIXEL || range.longest == 1)
+  self->is_whole_clip = clip->findings.is_loop &&
+      range.longest == plan->clip_frames &&
+      params->method != GST_VLOOP_METHOD_BOUNCE &&
+      range.length % plan->clip_frames == 0;
+  if (self->is_whole_clip)
+    self->method = GST_VLOOP_METHOD_CUT;
+
+  if (self->method != GST_VLOOP_METHOD_PIXEL || range.longest == 1)
     gst_vloop_solve_whole (self, clip->proxy, &range);
   else if (!gst_vloop_solve_pixels (
                self, clip, &range, params->effort, job, error))

@@ -13,6 +13,7 @@ typedef struct
   GstVloopPlan parent;
 
   GstVloopMethod method;
+  gboolean is_whole_clip; /* It was a loop already, and plays as it is. */
   GstVloopGrid grid;
   GstVloopCellLoop *cells;
   guint periods[2]; /* The main one, and the second or 0. */

@@ -5,6 +5,8 @@
 
 #include "loop-scene.h"
 
+#include <gst/vloop/sound/repeat.h>
+
 #include "blend.h"
 
 typedef struct
@@ -58,7 +60,7 @@ loop_scene_render (GstVloopScene *scene, guint n, guint8 *pixels)
       scene->plan->length;
 
   gst_vloop_loop_plan_get_taps (self->plan, n, self->taps);
-  gst_vloop_compositor_draw (self->compositor, scene->sources, self->taps,
+  gst_vloop_compositor_draw (self->compositor, scene->sources, self->taps, NULL,
       self->correction ? self->correction + n * frame_size : NULL, pixels);
 }
 
@@ -67,6 +69,21 @@ static const GstVloopSceneClass loop_scene_class = {
   .list_sources = loop_scene_list_sources,
   .render = loop_scene_render,
 };
+
+/* The mean start frame of the cells that move. */
+static guint
+find_usual_start (const GstVloopLoopPlan *plan)
+{
+  guint64 sum = 0, n = 0;
+
+  for (gint i = 0; i < gst_vloop_grid_get_size (&plan->grid); i++) {
+    if (plan->cells[i].period > 1) {
+      sum += plan->cells[i].start;
+      n++;
+    }
+  }
+  return n > 0 ? sum / n : 0;
+}
 
 GstVloopScene *
 gst_vloop_loop_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
@@ -82,7 +99,7 @@ gst_vloop_loop_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
       GstVloopTaps, gst_vloop_grid_get_size (&self->plan->grid));
   self->listed = g_new0 (guint8, plan->clip_frames);
   self->compositor = gst_vloop_compositor_new (
-      &scene->info, &self->plan->grid, scene->workers, error);
+      &scene->layout, &self->plan->grid, scene->workers, error);
   if (self->compositor == NULL)
     return NULL;
 
@@ -92,5 +109,8 @@ gst_vloop_loop_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
       return NULL;
     scene->own_bytes = gst_vloop_blend_get_size (self->plan);
   }
+  if (clip->sound != NULL)
+    scene->track = gst_vloop_track_new_repeating (
+        clip, plan->length, find_usual_start (self->plan));
   return g_steal_pointer (&scene);
 }

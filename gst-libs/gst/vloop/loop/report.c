@@ -5,6 +5,7 @@
 
 #include "report.h"
 
+#include <gst/vloop/core/describe.h>
 #include <gst/vloop/core/i18n.h>
 #include <gst/vloop/core/timing.h>
 
@@ -143,40 +144,6 @@ add_cuts (const GstVloopAnalysis *self, GstStructure *report)
   return n_cuts > 0 ? costs[best[0]] : G_MAXFLOAT;
 }
 
-static void
-advise (GValue *advice, const gchar *code, const gchar *text)
-{
-  append_structure (advice,
-      gst_structure_new ("advice", "code", G_TYPE_STRING, code, "text",
-          G_TYPE_STRING, text, NULL));
-}
-
-static void
-add_advice (
-    const GstVloopAnalysis *self, gfloat lowest_cost, GstStructure *report)
-{
-  GValue advice = G_VALUE_INIT;
-
-  gst_value_array_init (&advice, 0);
-  if (self->shares[GST_VLOOP_CLASS_LOOPABLE] == 0)
-    advise (&advice, "no-motion",
-        _ ("Nothing in the clip can loop, so the result will be a still."));
-  else if (lowest_cost < INVISIBLE_CUT)
-    advise (&advice, "clean-cut",
-        _ ("The clip nearly repeats itself, so the method \"cut\" may be "
-           "enough."));
-  if (self->n_frames > 1 &&
-      gst_vloop_frames_to_seconds (&self->info, self->n_frames) < 2)
-    advise (&advice, "short-clip",
-        _ ("The clip is short, so the loop will look repetitive. Film 5 to 10 "
-           "seconds."));
-  if (self->shares[GST_VLOOP_CLASS_UNLOOPABLE] > 0.01)
-    advise (&advice, "one-way-change",
-        _ ("Something arrives or leaves for good, and will be frozen. Try a "
-           "calmer part of the clip."));
-  gst_structure_take_value (report, "advice", &advice);
-}
-
 GstStructure *
 gst_vloop_analysis_report (const GstVloopAnalysis *self)
 {
@@ -191,6 +158,11 @@ gst_vloop_analysis_report (const GstVloopAnalysis *self)
       self->shares[GST_VLOOP_CLASS_UNCHANGING], NULL);
 
   add_periods (self, report);
-  add_advice (self, add_cuts (self, report), report);
+  if (add_cuts (self, report) < INVISIBLE_CUT &&
+      self->shares[GST_VLOOP_CLASS_LOOPABLE] > 0)
+    gst_vloop_structure_advise (report, "clean-cut",
+        _ ("The clip nearly repeats itself, so the method \"cut\" may be "
+           "enough."));
+  gst_vloop_analysis_advise (self, report);
   return report;
 }

@@ -44,16 +44,19 @@ get_colour (GstVloopView view, const GstVloopLoopPlan *plan, gint x, gint y)
   return get_ramp (loop->start, analysis->n_frames - loop->period);
 }
 
-/* To BT.601 in limited range; the picture's own matrix would shift the hues
- * too little to matter. */
+/* To what @format unpacks to, from 0 to 1. YUV is BT.601 in limited range; the
+ * picture's own matrix would shift the hues too little to matter. */
 static void
-to_yuv (Colour colour, guint8 yuv[3])
+convert (Colour colour, const GstVideoFormatInfo *format, gfloat out[3])
 {
-  gfloat luma = 0.299f * colour.r + 0.587f * colour.g + 0.114f * colour.b;
+  const gfloat luma = 0.299f * colour.r + 0.587f * colour.g + 0.114f * colour.b;
+  const gboolean is_rgb = GST_VIDEO_FORMAT_INFO_IS_RGB (format);
 
-  yuv[0] = 16 + 219 * luma;
-  yuv[1] = 128.5f + 112 * (colour.b - luma) / 0.886f;
-  yuv[2] = 128.5f + 112 * (colour.r - luma) / 0.701f;
+  out[0] = is_rgb ? colour.r : (16 + 219 * luma) / 255;
+  out[1] = is_rgb ? colour.g
+                  : (128.5f + 112 * (colour.b - luma) / 0.886f) / 255;
+  out[2] = is_rgb ? colour.b
+                  : (128.5f + 112 * (colour.r - luma) / 0.701f) / 255;
 }
 
 void
@@ -62,22 +65,27 @@ gst_vloop_view_paint (
 {
   const GstVideoFormatInfo *format = frame->info.finfo;
   const gint width = frame->info.width, shift = plan->analysis->shift;
-  g_autofree guint8 *line = g_new (guint8, 4 * GST_ROUND_UP_8 (width));
-  g_autofree guint8 *colours = g_new0 (guint8, 3 * plan->analysis->width);
+  const gboolean is_deep = format->depth[0] > 8;
+  const gint white = is_deep ? G_MAXUINT16 : G_MAXUINT8;
+  /* The picture shows through in these; chroma is replaced. */
+  const gint n_mixed = GST_VIDEO_FORMAT_INFO_IS_RGB (format) ? 3 : 1;
+  g_autofree guint8 *line = g_new (guint8, 8 * (width + 8));
+  g_autofree gfloat *colours = g_new0 (gfloat, 3 * plan->analysis->width);
 
   for (gint y = 0; y < frame->info.height; y++) {
     for (gint x = 0; y % (1 << shift) == 0 && x < plan->analysis->width; x++)
-      to_yuv (get_colour (view, plan, x << shift, y), colours + 3 * x);
+      convert (get_colour (view, plan, x << shift, y), format, colours + 3 * x);
 
     format->unpack_func (format, GST_VIDEO_PACK_FLAG_NONE, line, frame->data,
         frame->info.stride, 0, y, width);
     for (gint x = 0; x < width; x++) {
-      const guint8 *yuv = colours + 3 * (x >> shift);
-      guint8 *ayuv = line + 4 * x;
+      for (gint c = 0; c < 3; c++) {
+        const gint paint = colours[3 * (x >> shift) + c] * white;
+        const gint own = gst_vloop_sample_get (line, 4 * x + 1 + c, is_deep);
 
-      ayuv[1] = (ayuv[1] + 2 * yuv[0]) / 3;
-      ayuv[2] = yuv[1];
-      ayuv[3] = yuv[2];
+        gst_vloop_sample_set (line, 4 * x + 1 + c, is_deep,
+            c < n_mixed ? (own + 2 * paint) / 3 : paint);
+      }
     }
     format->pack_func (format, GST_VIDEO_PACK_FLAG_NONE, line, 0, frame->data,
         frame->info.stride, frame->info.chroma_site, y, width);

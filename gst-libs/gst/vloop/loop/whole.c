@@ -69,6 +69,8 @@ gst_vloop_solve_whole (GstVloopLoopPlan *plan, const GstVloopProxy *proxy,
 
   if (range->longest == 1)
     loop = (GstVloopCellLoop){ plan->analysis->n_frames / 2, 1, 0 };
+  else if (plan->is_whole_clip)
+    loop = (GstVloopCellLoop){ 0, plan->analysis->n_frames, 0 };
   else if (plan->method == GST_VLOOP_METHOD_BOUNCE)
     loop = choose_bounce (range);
   else if (plan->method == GST_VLOOP_METHOD_CROSSFADE)

@@ -8,12 +8,15 @@
 #include <gst/vloop/core/memory.h>
 #include <string.h>
 
+#include "warp.h"
+
 /* The picture is drawn in bands that reach from one row of cell centres to the
  * next, and each band in runs of cells that use the same frame. */
 typedef struct
 {
   guint16 frame;
   gint first, last; /* Columns of cells. */
+  gboolean is_shifted;
 } Run;
 
 typedef struct
@@ -31,6 +34,8 @@ typedef struct
   gint16 *cells; /* A value for each column, and one more at each end. */
   gint16 *edges[2]; /* Values along the top and the bottom of the band. */
   gint16 *mix; /* The band's rows. */
+  GstVloopOffset *offsets[2]; /* Of a run's cells, above and below the band. */
+  guint8 *shifted; /* One row of a run, taken from where those say. */
 } Scratch;
 
 struct _GstVloopCompositor
@@ -41,12 +46,14 @@ struct _GstVloopCompositor
   const GstVloopKernels *kernels;
   Plane planes[GST_VIDEO_MAX_PLANES];
   gint row_size;
+  gint depth;
   Scratch *scratch;
   guint n_scratch;
 
   /* The picture being drawn. */
   const GstVloopBlock *sources;
   const GstVloopTaps *taps;
+  const GstVloopShifts *shifts;
   const gint16 *correction;
   guint8 *pixels;
 };
@@ -77,6 +84,7 @@ gst_vloop_compositor_new (const GstVideoInfo *info, const GstVloopGrid *grid,
   GstVloopCompositor *self = g_new0 (GstVloopCompositor, 1);
 
   self->info = *info;
+  self->depth = GST_VIDEO_INFO_COMP_DEPTH (info, 0);
   self->grid = *grid;
   self->workers = workers;
   self->kernels = gst_vloop_kernels_get ();
@@ -91,6 +99,9 @@ gst_vloop_compositor_new (const GstVideoInfo *info, const GstVloopGrid *grid,
     scratch->cells = g_new (gint16, grid->width + 2);
     scratch->edges[0] = g_new (gint16, self->row_size);
     scratch->edges[1] = g_new (gint16, self->row_size);
+    scratch->offsets[0] = g_new (GstVloopOffset, grid->width + 2);
+    scratch->offsets[1] = g_new (GstVloopOffset, grid->width + 2);
+    scratch->shifted = g_new (guint8, 2 * self->row_size);
     scratch->mix = g_try_new (gint16, (gsize) self->row_size << grid->shift);
     if (scratch->mix == NULL) {
       gst_vloop_compositor_free (self);
@@ -109,6 +120,9 @@ gst_vloop_compositor_free (GstVloopCompositor *self)
     g_free (self->scratch[i].cells);
     g_free (self->scratch[i].edges[0]);
     g_free (self->scratch[i].edges[1]);
+    g_free (self->scratch[i].offsets[0]);
+    g_free (self->scratch[i].offsets[1]);
+    g_free (self->scratch[i].shifted);
     g_free (self->scratch[i].mix);
   }
   g_free (self->scratch);
@@ -123,7 +137,8 @@ find_runs (const GstVloopCompositor *self, const gint rows[2], Run *runs)
 
   for (gint x = 0; x < self->grid.width; x++) {
     for (gint side = 0; side < 2; side++) {
-      const GstVloopTaps *taps = &self->taps[rows[side] * self->grid.width + x];
+      const gint cell = rows[side] * self->grid.width + x;
+      const GstVloopTaps *taps = &self->taps[cell];
 
       for (gint k = 0; k < GST_VLOOP_MAX_TAPS && taps->weights[k] > 0; k++) {
         gint i = n_ended;
@@ -131,8 +146,10 @@ find_runs (const GstVloopCompositor *self, const gint rows[2], Run *runs)
         while (i < n_runs && runs[i].frame != taps->frames[k])
           i++;
         if (i == n_runs)
-          runs[n_runs++] = (Run){ taps->frames[k], x, x };
+          runs[n_runs++] = (Run){ taps->frames[k], x, x, FALSE };
         runs[i].last = x;
+        runs[i].is_shifted |= self->shifts != NULL &&
+            (self->shifts[cell].x[k] != 0 || self->shifts[cell].y[k] != 0);
       }
     }
     for (gint i = n_ended; i < n_runs; i++) {
@@ -182,6 +199,33 @@ spread (const Plane *plane, gint16 *edge, const gint16 *cells, gint first,
     interpolate (out, cells + first, n_gaps, plane->shift_x, step);
 }
 
+/* One component's correction for a row of cells. */
+static void
+get_correction (
+    const GstVloopCompositor *self, gint component, gint row, gint16 *values)
+{
+  /* Of U and V in R, G and B, in 256ths. */
+  static const gint shares[3][2] = { { 0, 359 }, { -88, -183 }, { 454, 0 } };
+  const gint width = self->grid.width, size = width * self->grid.height;
+  const gint16 *yuv = self->correction + row * width;
+
+  if (component == GST_VIDEO_COMP_A) {
+    memset (values, 0, width * sizeof *values);
+  } else if (GST_VIDEO_INFO_IS_RGB (&self->info)) {
+    for (gint x = 0; x < width; x++) {
+      const gint value = yuv[x] +
+          (shares[component][0] * yuv[size + x] +
+              shares[component][1] * yuv[2 * size + x]) /
+              256;
+
+      values[x] = CLAMP (
+          value, -GST_VLOOP_MAX_CORRECTION, GST_VLOOP_MAX_CORRECTION);
+    }
+  } else {
+    memcpy (values, yuv + component * size, width * sizeof *values);
+  }
+}
+
 static void
 spread_correction (const GstVloopCompositor *self, const Plane *plane,
     Scratch *scratch, gint row, gint16 *edge)
@@ -189,12 +233,9 @@ spread_correction (const GstVloopCompositor *self, const Plane *plane,
   const gint width = self->grid.width;
 
   for (gint i = 0; i < plane->n_components; i++) {
-    const gint16 *values = self->correction +
-        (plane->components[i] * self->grid.height + row) * width;
-
-    memcpy (scratch->cells + 1, values, width * sizeof *values);
-    scratch->cells[0] = values[0];
-    scratch->cells[width + 1] = values[width - 1];
+    get_correction (self, plane->components[i], row, scratch->cells + 1);
+    scratch->cells[0] = scratch->cells[1];
+    scratch->cells[width + 1] = scratch->cells[width];
     spread (plane, edge + i, scratch->cells, 0, width - 1);
   }
 }
@@ -218,6 +259,82 @@ spread_weights (const GstVloopCompositor *self, const Plane *plane,
     spread (plane, edge + i, scratch->cells, run->first, run->last);
 }
 
+/* Adds the shift that a cell has for @frame to @sum, if it shows that frame. */
+static gboolean
+add_shift (const GstVloopCompositor *self, gint x, gint y, guint frame,
+    GstVloopOffset *sum)
+{
+  const gint cell = CLAMP (y, 0, self->grid.height - 1) * self->grid.width +
+      CLAMP (x, 0, self->grid.width - 1);
+
+  for (gint k = 0; k < GST_VLOOP_MAX_TAPS && self->taps[cell].weights[k] > 0;
+       k++) {
+    if (self->taps[cell].frames[k] == frame) {
+      sum->x += self->shifts[cell].x[k] / 16.0f;
+      sum->y += self->shifts[cell].y[k] / 16.0f;
+      return TRUE;
+    }
+  }
+  return FALSE;
+}
+
+/* A cell that does not show the run's frame goes along with its neighbours. */
+static void
+gather_offsets (const GstVloopCompositor *self, const Run *run, gint row,
+    GstVloopOffset *offsets)
+{
+  for (gint x = run->first - 1; x <= run->last + 1; x++) {
+    GstVloopOffset sum = { 0, 0 };
+    gint n = add_shift (self, x, row, run->frame, &sum);
+
+    for (gint i = n > 0 ? 9 : 0; i < 9; i++)
+      n += add_shift (self, x + i % 3 - 1, row + i / 3 - 1, run->frame, &sum);
+    offsets[x + 1] = (GstVloopOffset){ sum.x / MAX (n, 1), sum.y / MAX (n, 1) };
+  }
+}
+
+/* Row @y of a shifted run, from sample @x on. */
+static const guint8 *
+shift_row (const GstVloopCompositor *self, const Plane *plane, Scratch *scratch,
+    const Run *run, gint x, gint y, gint n, gint at)
+{
+  const GstVloopPicture picture = gst_vloop_picture_wrap (
+      &self->info, self->sources[run->frame].data);
+  const GstVloopMeshRow mesh = { scratch->offsets[0], scratch->offsets[1],
+    at / 32768.0f, self->grid.shift };
+  const gint step = plane->n_components;
+
+  for (gint i = 0; i < step; i++)
+    gst_vloop_warp_row (self->kernels, scratch->shifted + i,
+        &picture.components[plane->components[i]], &mesh, x / step, y,
+        n / step);
+  return scratch->shifted;
+}
+
+/* As the kernels add_layer and pack, for samples of more than 8 bits. */
+static void
+add_deep_layer (gint16 *restrict mix, const guint16 *src, const gint16 *top,
+    const gint16 *bottom, gint16 at, gint n, gint depth)
+{
+  const gint16 scale = 1 << (15 - depth);
+
+  for (gint x = 0; x < n; x++) {
+    const gint16 rise = bottom[x] - top[x], sample = src[x] * scale;
+    const gint16 weight = top[x] + (gint16) ((rise * at) >> 16) * 2;
+
+    mix[x] += (gint16) ((sample * weight) >> 16) * 2;
+  }
+}
+
+static void
+pack_deep (guint16 *restrict dest, const gint16 *mix, gint n, gint depth)
+{
+  const gint shift = GST_VLOOP_MIX_BITS + 8 - depth;
+
+  for (gint x = 0; x < n; x++)
+    dest[x] = CLAMP ((mix[x] + (1 << shift) / 2) >> shift, 0, (1 << depth) - 1);
+}
+
 static void
 draw_plane (const GstVloopCompositor *self, gint p, gint band,
     const gint rows[2], Scratch *scratch)
@@ -233,6 +350,7 @@ draw_plane (const GstVloopCompositor *self, gint p, gint band,
   const gint16 *upper = scratch->edges[0] + margin,
                *lower = scratch->edges[1] + margin;
   const gint stride = self->info.stride[p];
+  const gboolean is_deep = self->depth > 8;
 
 #define AT(y) \
   (cell_height > 1 ? (2 * ((y) -band_top) + 1) << (14 - plane->shift_y) : 0)
@@ -259,17 +377,34 @@ draw_plane (const GstVloopCompositor *self, gint p, gint band,
     const gint x = MAX (run->first * gap - margin, 0);
     const gint n = MIN ((run->last + 2) * gap - margin, plane->n_samples) - x;
 
-    for (gint side = 0; side < 2; side++)
+    for (gint side = 0; side < 2; side++) {
       spread_weights (
           self, plane, scratch, run, rows[side], scratch->edges[side]);
-    for (gint y = top; y < end && n > 0; y++)
-      self->kernels->add_layer (MIX (y) + x, source + y * stride + x, upper + x,
-          lower + x, AT (y), n);
+      if (run->is_shifted)
+        gather_offsets (self, run, rows[side], scratch->offsets[side]);
+    }
+    for (gint y = top; y < end && n > 0; y++) {
+      const guint8 *row = run->is_shifted
+          ? shift_row (self, plane, scratch, run, x, y, n, AT (y))
+          : source + y * stride + (x << is_deep);
+
+      if (is_deep)
+        add_deep_layer (MIX (y) + x, (const guint16 *) row, upper + x,
+            lower + x, AT (y), n, self->depth);
+      else
+        self->kernels->add_layer (
+            MIX (y) + x, row, upper + x, lower + x, AT (y), n);
+    }
   }
 
-  for (gint y = top; y < end; y++)
-    self->kernels->pack (self->pixels + self->info.offset[p] + y * stride,
-        MIX (y), plane->n_samples);
+  for (gint y = top; y < end; y++) {
+    guint8 *row = self->pixels + self->info.offset[p] + y * stride;
+
+    if (is_deep)
+      pack_deep ((guint16 *) row, MIX (y), plane->n_samples, self->depth);
+    else
+      self->kernels->pack (row, MIX (y), plane->n_samples);
+  }
 
 #undef AT
 #undef MIX
@@ -291,10 +426,11 @@ draw_band (guint task, guint worker, gpointer data)
 void
 gst_vloop_compositor_draw (GstVloopCompositor *self,
     const GstVloopBlock *sources, const GstVloopTaps *taps,
-    const gint16 *correction, guint8 *pixels)
+    const GstVloopShifts *shifts, const gint16 *correction, guint8 *pixels)
 {
   self->sources = sources;
   self->taps = taps;
+  self->shifts = shifts;
   self->correction = correction;
   self->pixels = pixels;
   gst_vloop_workers_run (self->workers, self->grid.height + 1, draw_band, self);

@@ -25,22 +25,30 @@ typedef struct
   guint16 weights[GST_VLOOP_MAX_TAPS];
 } GstVloopTaps;
 
+/* Where each tap is taken from, relative to the cell, in sixteenths of a pixel.
+ * This is what turns a fade into a morph. */
+typedef struct
+{
+  gint16 x[GST_VLOOP_MAX_TAPS], y[GST_VLOOP_MAX_TAPS];
+} GstVloopShifts;
+
 /* The largest correction, in its units of 2^-GST_VLOOP_MIX_BITS grey levels. */
 #define GST_VLOOP_MAX_CORRECTION (127 << GST_VLOOP_MIX_BITS)
 
 typedef struct _GstVloopCompositor GstVloopCompositor;
 
-GstVloopCompositor *gst_vloop_compositor_new (const GstVideoInfo *info,
+GstVloopCompositor *gst_vloop_compositor_new (const GstVideoInfo *layout,
     const GstVloopGrid *grid, GstVloopWorkers *workers, GError **error);
 void gst_vloop_compositor_free (GstVloopCompositor *compositor);
 
 /* Weights and corrections hold at the cells' centres and are interpolated
  * between them, which feathers every seam. Where all cells around show one
  * frame with no correction, the result is exactly that frame. @taps has an
- * entry for each cell; @correction is %NULL, or a grid for each component. */
+ * entry for each cell; so has @shifts, unless it is %NULL. @correction is
+ * %NULL, or a grid each for the proxy's Y, U and V. */
 void gst_vloop_compositor_draw (GstVloopCompositor *compositor,
     const GstVloopBlock *sources, const GstVloopTaps *taps,
-    const gint16 *correction, guint8 *pixels);
+    const GstVloopShifts *shifts, const gint16 *correction, guint8 *pixels);
 
 static inline gint
 gst_vloop_grid_get_size (const GstVloopGrid *grid)

@@ -1,0 +1,92 @@
+/* Changing a clip's frames after they were collected.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <string.h>
+
+#include "clip-private.h"
+
+GstVloopPicture
+gst_vloop_clip_get_picture (const GstVloopClip *self, guint t)
+{
+  if (self->frames == NULL)
+    return gst_vloop_proxy_wrap (self->proxy,
+        g_array_index (self->proxy->frames, GstVloopBlock, t).data);
+  return gst_vloop_picture_wrap (
+      &self->info, g_array_index (self->frames, GstVloopBlock, t).data);
+}
+
+void
+gst_vloop_clip_refresh (GstVloopClip *self, guint t)
+{
+  const GstVloopPicture picture = gst_vloop_clip_get_picture (self, t);
+
+  if (self->frames != NULL)
+    gst_vloop_proxy_update (self->proxy, t, &picture);
+}
+
+/* A frame that comes again is copied, as later steps change frames in place. */
+static gboolean
+select_blocks (GArray *blocks, GstVloopArena *arena, gsize size,
+    const guint *order, guint n, GError **error)
+{
+  g_autofree GstVloopBlock *chosen = g_new0 (GstVloopBlock, n);
+  gboolean complete = TRUE;
+
+  for (guint i = 0; i < n; i++) {
+    GstVloopBlock *block = &g_array_index (blocks, GstVloopBlock, order[i]);
+
+    chosen[i] = *block;
+    *block = (GstVloopBlock){ NULL, NULL };
+  }
+  g_array_set_size (blocks, 0);
+
+  for (guint i = 1; i < n && complete; i++) {
+    if (chosen[i].buffer != NULL)
+      continue;
+    complete = gst_vloop_arena_alloc (arena, &chosen[i], error);
+    if (complete)
+      memcpy (chosen[i].data, chosen[i - 1].data, size);
+  }
+  g_array_append_vals (blocks, chosen, n);
+  return complete;
+}
+
+gboolean
+gst_vloop_clip_select (
+    GstVloopClip *self, const guint *order, guint n, GError **error)
+{
+  GArray *times = g_array_sized_new (FALSE, FALSE, sizeof (GstClockTime), n);
+
+  for (guint i = 0; i < n; i++)
+    g_array_append_val (
+        times, g_array_index (self->times, GstClockTime, order[i]));
+  g_array_unref (self->times);
+  self->times = times;
+
+  return select_blocks (self->proxy->frames, self->proxy->arena,
+             self->proxy->frame_size, order, n, error) &&
+      (self->frames == NULL ||
+          select_blocks (
+              self->frames, self->arena, self->info.size, order, n, error));
+}
+
+void
+gst_vloop_clip_trim (GstVloopClip *self, guint first, guint n)
+{
+  GArray *const arrays[] = { self->times, self->proxy->frames, self->frames };
+
+  for (guint i = 0; i < G_N_ELEMENTS (arrays) && arrays[i] != NULL; i++) {
+    g_array_set_size (arrays[i], first + n);
+    g_array_remove_range (arrays[i], 0, first);
+  }
+}
+
+GstClockTime
+gst_vloop_clip_get_start (const GstVloopClip *self)
+{
+  const GstClockTime start = g_array_index (self->times, GstClockTime, 0);
+
+  return GST_CLOCK_TIME_IS_VALID (start) ? start : 0;
+}

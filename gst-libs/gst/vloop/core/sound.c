@@ -1,0 +1,72 @@
+/* Sound as it was recorded.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "sound.h"
+
+#include <math.h>
+#include <string.h>
+
+GstVloopSound *
+gst_vloop_sound_new (gint rate, gint n_channels)
+{
+  GstVloopSound *self = g_atomic_rc_box_new0 (GstVloopSound);
+
+  self->rate = rate;
+  self->n_channels = n_channels;
+  return self;
+}
+
+GstVloopSound *
+gst_vloop_sound_ref (GstVloopSound *self)
+{
+  return g_atomic_rc_box_acquire (self);
+}
+
+static void
+sound_clear (gpointer data)
+{
+  g_free (((GstVloopSound *) data)->samples);
+}
+
+void
+gst_vloop_sound_unref (GstVloopSound *self)
+{
+  g_atomic_rc_box_release_full (self, sound_clear);
+}
+
+gboolean
+gst_vloop_sound_append (GstVloopSound *self, gconstpointer samples, gsize n)
+{
+  const gsize size = self->n_channels * sizeof (gfloat);
+
+  if (n == 0)
+    return TRUE;
+  if (self->n_samples + n > self->capacity) {
+    const gsize capacity = (self->n_samples + n) * 3 / 2;
+    gfloat *grown = g_try_realloc_n (self->samples, capacity, size);
+
+    if (grown == NULL)
+      return FALSE;
+    self->samples = grown;
+    self->capacity = capacity;
+  }
+
+  gfloat *added = self->samples + self->n_samples * self->n_channels;
+  memcpy (added, samples, n * size);
+  for (gsize i = 0; i < n * self->n_channels; i++)
+    added[i] = isfinite (added[i]) ? added[i] : 0;
+  self->n_samples += n;
+  return TRUE;
+}
+
+gint64
+gst_vloop_sound_find (const GstVloopSound *self, GstClockTime time)
+{
+  const GstClockTimeDiff since = (GstClockTimeDiff) time - self->start;
+  const gint64 n = gst_util_uint64_scale_int_round (
+      ABS (since), self->rate, GST_SECOND);
+
+  return since < 0 ? -n : n;
+}

@@ -1,0 +1,45 @@
+/* Sound: as it was recorded, and as a scene plays it.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/gst.h>
+
+/* Interleaved samples from -1 to 1. Counts and places are per channel. */
+typedef struct
+{
+  gint rate, n_channels;
+  gfloat *samples;
+  gsize n_samples;
+  /* When the first sample plays, on the clock of the frames' timestamps. */
+  GstClockTimeDiff start;
+
+  /*< private >*/
+  gsize capacity;
+} GstVloopSound;
+
+GstVloopSound *gst_vloop_sound_new (gint rate, gint n_channels);
+GstVloopSound *gst_vloop_sound_ref (GstVloopSound *sound);
+void gst_vloop_sound_unref (GstVloopSound *sound);
+
+/* Values that are not finite are stored as silence. Returns %FALSE if the
+ * system is out of memory. */
+gboolean gst_vloop_sound_append (
+    GstVloopSound *sound, gconstpointer samples, gsize n_samples);
+
+/* The sample that plays at @time, which may lie outside the sound. */
+gint64 gst_vloop_sound_find (const GstVloopSound *sound, GstClockTime time);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopSound, gst_vloop_sound_unref)
+
+/* A scene's endless sound. It never changes once made, so it can be rendered
+ * on one thread while the frames are on another. */
+typedef struct _GstVloopTrack GstVloopTrack;
+struct _GstVloopTrack
+{
+  gint rate, n_channels;
+  /* Sample 0 plays with the start of frame 0. */
+  void (*render) (
+      const GstVloopTrack *track, guint64 first, gsize n, gfloat *samples);
+  void (*free) (GstVloopTrack *track);
+};

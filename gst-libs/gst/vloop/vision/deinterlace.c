@@ -1,0 +1,167 @@
+/* Finding and removing interlacing.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <string.h>
+
+#include "prepare-private.h"
+
+#define N_PROBED 6 /* Frames. */
+#define BLOCK 16
+/* Mean grey levels: of a block that moves, and of combs that can be seen. */
+#define MOVING 4
+#define VISIBLE 3
+/* One in so many moving blocks is combed in interlaced footage. */
+#define COMBED_SHARE 12
+#define MIN_COMBED 8
+
+typedef struct
+{
+  GstVloopClip *clip;
+  gint component;
+} Task;
+
+/* Where fields differ, a row is less like its neighbour than the row beyond. */
+static void
+probe_block (const GstVloopComponent *luma, const GstVloopComponent *next,
+    gint left, gint top, guint *n_moving, guint *n_combed)
+{
+  gint change = 0, near = 0, far = 0;
+
+  for (gint y = top; y < top + BLOCK / 2; y++) {
+    for (gint x = left; x < left + BLOCK; x += 2) {
+      const gint value = gst_vloop_component_get (luma, x, y);
+
+      change += ABS (value - gst_vloop_component_get (next, x, y));
+      near += ABS (value - gst_vloop_component_get (luma, x, y + 1));
+      far += ABS (value - gst_vloop_component_get (luma, x, y + 2));
+    }
+  }
+
+  const gint unit = BLOCK * BLOCK / 4 << (luma->depth - 8);
+  if (change > MOVING * unit) {
+    ++*n_moving;
+    *n_combed += near > far * 3 / 2 && near > VISIBLE * unit;
+  }
+}
+
+static gboolean
+looks_interlaced (const GstVloopClip *clip)
+{
+  const guint n_pairs = gst_vloop_clip_get_n_frames (clip) - 1;
+  const guint n_probed = MIN (n_pairs, N_PROBED);
+  const gint step = BLOCK << clip->proxy->shift / 2;
+  guint n_moving = 0, n_combed = 0;
+
+  for (guint i = 0; i < n_probed; i++) {
+    const guint t = (2 * i + 1) * n_pairs / (2 * n_probed);
+    const GstVloopPicture now = gst_vloop_clip_get_picture (clip, t);
+    const GstVloopPicture next = gst_vloop_clip_get_picture (clip, t + 1);
+
+    for (gint y = 0; y + BLOCK <= clip->info.height; y += step) {
+      for (gint x = 0; x + BLOCK <= clip->info.width; x += step)
+        probe_block (
+            now.components, next.components, x, y, &n_moving, &n_combed);
+    }
+  }
+  return n_combed >= MIN_COMBED && n_combed * COMBED_SHARE > n_moving;
+}
+
+/* A row of the dropped field is interpolated, but strays from what it was no
+ * further than the picture moves there. So what stands still stays sharp.
+ * @rows holds the row and its two neighbours, before, now and after. */
+static inline void
+mend_row (guint8 *restrict dest, const guint8 *rows[3][3],
+    const guint8 *beyond[2], gint n, gboolean is_deep, gint white)
+{
+#define AT(row) gst_vloop_sample_get (row, x, is_deep)
+  for (gint x = 0; x < n; x++) {
+    const gint above = AT (rows[1][0]), own = AT (rows[1][1]),
+               below = AT (rows[1][2]);
+    gint motion = 0;
+
+    for (gint t = 0; t < 3; t += 2) {
+      const gint here = ABS (AT (rows[t][1]) - own);
+      const gint beside =
+          (ABS (AT (rows[t][0]) - above) + ABS (AT (rows[t][2]) - below)) / 2;
+
+      motion = MAX (motion, MAX (here, beside));
+    }
+
+    gint value = (9 * (above + below) - AT (beyond[0]) - AT (beyond[1]) + 8) >>
+        4;
+    value = CLAMP (value, own - motion, own + motion);
+    gst_vloop_sample_set (dest, x, is_deep, CLAMP (value, 0, white));
+  }
+#undef AT
+}
+
+/* A task is one row through all frames, so that it can be done in place. */
+static void
+mend_rows (guint task, guint worker, gpointer data)
+{
+  const Task *self = data;
+  const gint n_frames = gst_vloop_clip_get_n_frames (self->clip);
+  const GstVloopComponent shape =
+      gst_vloop_clip_get_picture (self->clip, 0).components[self->component];
+  const gint y = 2 * task + 1, last_kept = (shape.height - 1) & ~1;
+  const gint ys[] = { y - 1, y, MIN (y + 1, last_kept) };
+  const gint n = shape.width * shape.step, size = n << (shape.depth > 8);
+  g_autofree guint8 *saved = g_new (guint8, 2 * size);
+
+  for (gint t = 0; t < n_frames; t++) {
+    const guint8 *rows[3][3], *beyond[2];
+    GstVloopComponent frames[3];
+
+    for (gint i = 0; i < 3; i++) {
+      frames[i] = gst_vloop_clip_get_picture (
+          self->clip, CLAMP (t + i - 1, 0, n_frames - 1))
+                      .components[self->component];
+      for (gint k = 0; k < 3; k++)
+        rows[i][k] = gst_vloop_component_get_row (&frames[i], ys[k]);
+    }
+    beyond[0] = gst_vloop_component_get_row (&frames[1], MAX (y - 3, 0));
+    beyond[1] = gst_vloop_component_get_row (
+        &frames[1], MIN (y + 3, last_kept));
+
+    guint8 *dest = gst_vloop_component_get_row (&frames[1], y);
+    rows[1][1] = memcpy (saved + t % 2 * size, dest, size);
+    rows[0][1] = t > 0 ? saved + (t - 1) % 2 * size : rows[1][1];
+    rows[2][1] = t + 1 < n_frames ? rows[2][1] : rows[1][1];
+    if (shape.depth > 8)
+      mend_row (dest, rows, beyond, n, TRUE, (1 << shape.depth) - 1);
+    else
+      mend_row (dest, rows, beyond, n, FALSE, G_MAXUINT8);
+  }
+}
+
+static void
+refresh_frame (guint t, guint worker, gpointer clip)
+{
+  gst_vloop_clip_refresh (clip, t);
+}
+
+gboolean
+gst_vloop_clip_deinterlace (
+    GstVloopClip *clip, GstVloopJob *job, GError **error)
+{
+  const GstVideoFormatInfo *format = clip->info.finfo;
+
+  if (clip->frames == NULL || !(clip->is_interlaced || looks_interlaced (clip)))
+    return TRUE;
+
+  for (guint c = 0; c < format->n_components; c++) {
+    Task task = { clip, c };
+
+    /* The first component of a plane takes the others along. */
+    if (format->poffset[c] == 0 &&
+        !gst_vloop_job_run (job,
+            GST_VIDEO_INFO_COMP_HEIGHT (&clip->info, c) / 2, mend_rows, &task,
+            error))
+      return FALSE;
+  }
+  clip->findings.deinterlaced = TRUE;
+  return gst_vloop_job_run (
+      job, gst_vloop_clip_get_n_frames (clip), refresh_frame, clip, error);
+}

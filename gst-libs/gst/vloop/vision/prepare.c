@@ -1,0 +1,70 @@
+/* Turning footage as it was shot into footage that can loop.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <gst/vloop/core/describe.h>
+#include <gst/vloop/core/i18n.h>
+#include <gst/vloop/core/timing.h>
+
+#include "prepare-private.h"
+
+gboolean
+gst_vloop_clip_prepare_in_job (GstVloopClip *clip,
+    const GstVloopPrepareParams *params, GstVloopJob *job, GError **error)
+{
+  if (gst_vloop_clip_get_n_frames (clip) < 2)
+    return TRUE;
+
+  gst_vloop_job_begin_stage (job, "prepare", 0.02);
+  if (!gst_vloop_clip_deinterlace (clip, job, error) ||
+      !gst_vloop_clip_even_out (clip, error) ||
+      !gst_vloop_clip_drop_repeats (clip, error))
+    return FALSE;
+  if (params->drop_repeats) {
+    clip->stream.fps_n = clip->info.fps_n;
+    clip->stream.fps_d = clip->info.fps_d;
+  }
+  return TRUE;
+}
+
+gboolean
+gst_vloop_clip_prepare (GstVloopClip *clip, const GstVloopPrepareParams *params,
+    GCancellable *cancellable, GError **error)
+{
+  static const GstVloopPrepareParams defaults = GST_VLOOP_PREPARE_PARAMS_INIT;
+
+  g_return_val_if_fail (clip != NULL, FALSE);
+
+  if (params == NULL)
+    params = &defaults;
+  g_autoptr (GstVloopJob)
+      job = gst_vloop_job_new (params->n_threads, cancellable);
+  return gst_vloop_clip_prepare_in_job (clip, params, job, error);
+}
+
+void
+gst_vloop_clip_describe (const GstVloopClip *clip, GstStructure *report)
+{
+  const GstVloopFindings *found = &clip->findings;
+  const GstClockTimeDiff start =
+      (GstClockTimeDiff) gst_vloop_clip_get_start (clip) + clip->stream_offset;
+
+  gst_structure_set (report, "clip-start", G_TYPE_UINT64,
+      (guint64) MAX (start, 0), "clip-duration", G_TYPE_UINT64,
+      gst_vloop_frame_to_time (&clip->info, gst_vloop_clip_get_n_frames (clip)),
+      "deinterlaced", G_TYPE_BOOLEAN, found->deinterlaced, "repeated-frames",
+      G_TYPE_UINT, found->n_repeats, "was-loop", G_TYPE_BOOLEAN, found->is_loop,
+      "shake", G_TYPE_DOUBLE, found->shake, "stabilized", G_TYPE_BOOLEAN,
+      found->stabilized, "zoom", G_TYPE_DOUBLE, found->zoom, "equalized",
+      G_TYPE_BOOLEAN, found->equalized, NULL);
+
+  gst_vloop_structure_ensure_array (report, "advice");
+  if (found->pans)
+    gst_vloop_structure_advise (report, "camera-moves",
+        found->stabilized
+            ? _ ("The camera pans or drifts, so only the steadiest part of the "
+                 "clip is used. Rest it on something, or film for longer.")
+            : _ ("The camera moves too far to be held still, so the loop will "
+                 "dissolve. Try a part of the clip where it rests."));
+}

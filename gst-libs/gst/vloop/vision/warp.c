@@ -1,0 +1,121 @@
+/* Bending a picture by a mesh of offsets.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "warp.h"
+
+#include <string.h>
+
+#define CHUNK 512
+/* Keeps places inside 32 bits, whatever the offsets. */
+#define MAX_OFFSET 8192.0f
+
+GstVloopMesh *
+gst_vloop_mesh_new (gint width, gint height, gint shift)
+{
+  GstVloopMesh *self = g_new (GstVloopMesh, 1);
+
+  self->width = GST_VIDEO_SUB_SCALE (shift, width) + 2;
+  self->height = GST_VIDEO_SUB_SCALE (shift, height) + 2;
+  self->shift = shift;
+  self->offsets = g_new0 (GstVloopOffset, self->width * self->height);
+  return self;
+}
+
+void
+gst_vloop_mesh_free (GstVloopMesh *self)
+{
+  g_free (self->offsets);
+  g_free (self);
+}
+
+static inline gint32
+to_place (gfloat upper, gfloat lower, gfloat at, gint shift)
+{
+  const gfloat offset = upper + (lower - upper) * at;
+
+  return CLAMP (offset, -MAX_OFFSET, MAX_OFFSET) *
+      (GST_VLOOP_PLACE_ONE >> shift);
+}
+
+static inline void
+fill_places (gint32 *places, gint32 first, gint32 step, gint n)
+{
+  for (gint i = 0; i < n; i++, first += step)
+    places[i] = first;
+}
+
+/* Returns %FALSE if none of the @n samples is moved. */
+static gboolean
+find_places (gint32 *xs, gint32 *ys, const GstVloopComponent *src,
+    const GstVloopMeshRow *mesh, gint x, gint y, gint n)
+{
+  const gint shift = mesh->shift - src->shift_x, size = 1 << shift;
+  gint32 moved = 0;
+
+  for (gint i = 0; i < n;) {
+    const gint column = x + i + (size + 1) / 2;
+    const gint node = column >> shift, into = column & (size - 1);
+    const gint count = MIN (size - into, n - i);
+    const GstVloopOffset *upper = mesh->upper + node;
+    const GstVloopOffset *lower = mesh->lower + node;
+    gint32 dx[2], dy[2];
+
+    for (gint k = 0; k < 2; k++) {
+      dx[k] = to_place (upper[k].x, lower[k].x, mesh->at, src->shift_x);
+      dy[k] = to_place (upper[k].y, lower[k].y, mesh->at, src->shift_y);
+      moved |= dx[k] | dy[k];
+    }
+
+    const gint32 step_x = (dx[1] - dx[0]) >> shift;
+    const gint32 step_y = (dy[1] - dy[0]) >> shift;
+    const gint half = size > 1;
+    fill_places (xs + i,
+        (x + i) * GST_VLOOP_PLACE_ONE + dx[0] + step_x * into +
+            half * step_x / 2,
+        GST_VLOOP_PLACE_ONE + step_x, count);
+    fill_places (ys + i,
+        y * GST_VLOOP_PLACE_ONE + dy[0] + step_y * into + half * step_y / 2,
+        step_y, count);
+    i += count;
+  }
+  return moved != 0;
+}
+
+void
+gst_vloop_warp_row (const GstVloopKernels *kernels, guint8 *dest,
+    const GstVloopComponent *src, const GstVloopMeshRow *mesh, gint x, gint y,
+    gint n)
+{
+  const gint size = src->step << (src->depth > 8);
+  gint32 xs[CHUNK], ys[CHUNK];
+
+  for (gint i = 0; i < n; i += CHUNK) {
+    const gint count = MIN (CHUNK, n - i);
+
+    if (find_places (xs, ys, src, mesh, x + i, y, count) || src->step > 1)
+      kernels->resample (dest + i * size, src, xs, ys, count);
+    else
+      memcpy (dest + i * size,
+          gst_vloop_component_get_row (src, y) + (x + i) * size, count * size);
+  }
+}
+
+void
+gst_vloop_warp_component (const GstVloopComponent *dest,
+    const GstVloopComponent *src, const GstVloopMesh *mesh)
+{
+  const GstVloopKernels *kernels = gst_vloop_kernels_get ();
+  const gfloat scale = (gfloat) (1 << src->shift_y) / (1 << mesh->shift);
+
+  for (gint y = 0; y < src->height; y++) {
+    const gfloat place = (y + 0.5f) * scale + 0.5f;
+    const GstVloopOffset *upper = mesh->offsets + (gint) place * mesh->width;
+    const GstVloopMeshRow row = { upper, upper + mesh->width,
+      place - (gint) place, mesh->shift };
+
+    gst_vloop_warp_row (kernels, gst_vloop_component_get_row (dest, y), src,
+        &row, 0, y, src->width);
+  }
+}

@@ -1,0 +1,179 @@
+/* Sound that loops with the picture.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include <gst/vloop/core/clip-private.h>
+#include <gst/vloop/sound/repeat.h>
+#include <math.h>
+
+#include "../common.h"
+
+#define RATE 44100
+#define N_FRAMES 150
+#define LENGTH 97 /* Frames; 142,732.59 samples. */
+#define PASS (LENGTH * 1001.0 / 30000 * RATE)
+
+typedef gfloat (*Wave) (gint i, gint channel);
+
+static gfloat
+tone (gint i, gint channel)
+{
+  return 0.5 * sin (2 * G_PI * (437 + 437 * (channel % 2)) * i / RATE);
+}
+
+static gfloat
+hiss (gint i, gint channel)
+{
+  return g_random_double_range (-0.5, 0.5);
+}
+
+static gfloat
+silence (gint i, gint channel)
+{
+  return i == 9 ? NAN : 0;
+}
+
+/* A click with frame 60. */
+static gfloat
+click (gint i, gint channel)
+{
+  return i == (gint) (60 * 1001.0 / 30000 * RATE);
+}
+
+static GstVloopTrack *
+make_track (Wave wave, gdouble seconds, gint n_channels)
+{
+  g_autoptr (Video) video = video_run (
+      "videotestsrc num-buffers=%d ! video/x-raw,format=I420,width=16,"
+      "height=16,framerate=30000/1001",
+      N_FRAMES);
+  g_autoptr (GstVloopClip) clip = video_to_clip (video, 0);
+  gfloat sample[8];
+
+  g_random_set_seed (1);
+  clip->sound = gst_vloop_sound_new (RATE, n_channels);
+  for (gint i = 0; i < seconds * RATE; i++) {
+    for (gint c = 0; c < n_channels; c++)
+      sample[c] = wave (i, c);
+    gst_vloop_sound_append (clip->sound, sample, 1);
+  }
+  return gst_vloop_track_new_repeating (clip, LENGTH, 20);
+}
+
+static gfloat *
+render (const GstVloopTrack *track, guint64 first, gsize n)
+{
+  gfloat *samples = g_new (gfloat, n * track->n_channels);
+
+  track->render (track, first, n, samples);
+  return samples;
+}
+
+/* The RMS level's extremes, over windows of @window samples. */
+static void
+expect_level (const gfloat *samples, gint n, gint step, gint window,
+    gdouble level, gdouble tolerance)
+{
+  for (gint i = 0; i + window <= n; i += window / 2) {
+    gdouble sum = 0;
+
+    for (gint k = i; k < i + window; k++)
+      sum += samples[(gsize) k * step] * samples[(gsize) k * step];
+    fail_unless (fabs (sqrt (sum / window) / level - 1) < tolerance,
+        "the level is %g at %d", sqrt (sum / window), i);
+  }
+}
+
+/* Longer than the picture, barely as long as the pass, and far shorter. */
+static const gdouble durations[] = { 9, 5, PASS / RATE, 1.3, 0.2 };
+
+GST_START_TEST (test_a_tone_has_no_click_or_dip)
+{
+  GstVloopTrack *track = make_track (tone, durations[__i__], 6);
+  const gint n = 2.2 * PASS;
+  g_autofree gfloat *samples = render (track, 0, n);
+
+  for (gint c = 0; c < 6; c += 5) {
+    const gdouble steepest = 0.5 * 2 * G_PI * 437 * (1 + c % 2) / RATE;
+    gdouble step = 0;
+
+    expect_level (samples + c, n, 6, 505, sqrt (0.125), 0.03);
+    for (gint i = 1; i < n; i++)
+      step = MAX (step, fabsf (samples[i * 6 + c] - samples[i * 6 + c - 6]));
+    fail_unless (step < steepest * 1.05);
+  }
+  track->free (track);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_noise_keeps_its_level)
+{
+  GstVloopTrack *track = make_track (hiss, 5, 1);
+  g_autofree gfloat *samples = render (track, 0, 2 * PASS);
+
+  expect_level (samples, 2 * PASS, 1, 882, sqrt (1.0 / 12), 0.15);
+  track->free (track);
+}
+GST_END_TEST;
+
+static gdouble
+find_click (const GstVloopTrack *track, guint64 pass)
+{
+  const guint64 first = pass * PASS;
+  g_autofree gfloat *samples = render (track, first, PASS);
+  gint loudest = 0;
+
+  for (gint i = 0; i < (gint) PASS; i++)
+    loudest = samples[i] > samples[loudest] ? i : loudest;
+  return first + loudest - pass * PASS;
+}
+
+GST_START_TEST (test_sound_stays_with_the_picture)
+{
+  GstVloopTrack *track = make_track (click, 5, 1);
+  const gdouble place = find_click (track, 0);
+
+  fail_unless (fabs (place - 60 * PASS / LENGTH) < 0.01 * RATE);
+  fail_unless (fabs (find_click (track, 10000) - place) <= 1);
+  /* Thirty years. */
+  fail_unless (fabs (find_click (track, 300000007) - place) <= 1);
+  track->free (track);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_silence_and_next_to_nothing)
+{
+  GstVloopTrack *track = make_track (silence, 5, 2);
+  g_autofree gfloat *samples = render (track, 0, PASS);
+  gint n_loud = 0;
+
+  for (gint i = 0; i < 2 * (gint) PASS; i++)
+    n_loud += samples[i] != 0;
+  fail_unless_equals_int (n_loud, 0);
+  track->free (track);
+
+  fail_unless (make_track (tone, 0, 1) == NULL);
+  for (gint n = 1; n < 400; n += 19) {
+    track = make_track (tone, (gdouble) n / RATE, 1);
+    fail_unless ((track != NULL) == (n > 96) || n == 96);
+    if (track != NULL)
+      track->free (track);
+  }
+}
+GST_END_TEST;
+
+static Suite *
+sound_suite (void)
+{
+  Suite *suite = suite_create ("sound");
+  TCase *tests = tcase_create ("general");
+
+  suite_add_tcase (suite, tests);
+  tcase_add_loop_test (
+      tests, test_a_tone_has_no_click_or_dip, 0, G_N_ELEMENTS (durations));
+  tcase_add_test (tests, test_noise_keeps_its_level);
+  tcase_add_test (tests, test_sound_stays_with_the_picture);
+  tcase_add_test (tests, test_silence_and_next_to_nothing);
+  return suite;
+}
+
+GST_CHECK_MAIN (sound);
