@@ -76,7 +76,7 @@ compare (GstVloopFlowResidual *residual, const GstVloopFlowPatch *patch,
   *residual = sums;
 }
 
-/* Kroeger et al. 2016, eq. (3). */
+/* A vote counts by how well it fits the pixel, up to a grey level. */
 static void
 vote (GstVloopFlowVotes *votes, gint column, const guint8 *a,
     const GstVloopFlowPlace *b, gint stride, gint offset, gfloat u, gfloat v)

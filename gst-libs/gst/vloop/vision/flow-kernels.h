@@ -41,7 +41,7 @@ typedef struct
 
 /* A level is made dense and refined in tiles that stay in the cache. */
 #define FLOW_TILE_WIDTH 144
-#define FLOW_TILE_HEIGHT 80
+#define FLOW_TILE_HEIGHT 96
 
 /* The patches' votes, with room for those that jut out of the tile. */
 #define FLOW_VOTES_STRIDE (FLOW_TILE_WIDTH + 2 * FLOW_PATCH)
@@ -59,7 +59,7 @@ typedef struct
   (8 + ((y) + 1) * FLOW_ROW + (1 & (x)) * FLOW_HALF + ((x) >> 1))
 typedef gfloat GstVloopFlowPlane[FLOW_AT (0, FLOW_TILE_HEIGHT + 1)];
 
-/* The weights of the energy of Kroeger et al. 2016, section 2.3. */
+/* The weights of the energy of Kroeger et al. 2016. */
 typedef struct
 {
   gfloat intensity, gradient, smoothness;
@@ -102,8 +102,8 @@ typedef struct
 
 typedef struct
 {
-  /* Makes @n pixels from twice as many in each of two rows. */
-  void (*halve) (guint8 *dest, const guint8 *top, const guint8 *bottom, gint n);
+  /* Makes a row of half the @width from four rows. */
+  void (*halve) (guint8 *dest, const guint8 *const *rows, gint width);
 
   void (*load_patch) (GstVloopFlowPatch *patch, const guint8 *a, gint stride);
   void (*compare) (GstVloopFlowResidual *residual,

@@ -17,11 +17,13 @@
 
 /* Squares that keep the robust penalties and the normalisation finite. */
 #define DATA_EPSILON 1e-4f
-#define SMOOTH_EPSILON 1e-5f
-#define NOISE 1.0f
+#define SMOOTH_EPSILON 2e-5f
+#define NOISE 8.0f
 /* Holds a pixel with neither data nor neighbours where it is. */
 #define INERTIA 1e-3f
-#define OVER_RELAXATION 1.7f
+#define OVER_RELAXATION 1.8f
+
+#define HALVE_CHUNK 512
 
 /* Samples @n pixels of @b into @dest, for every other column from @x on. */
 static void warp_span (gfloat *dest, const GstVloopImage *b, const gfloat *u,
@@ -48,15 +50,32 @@ get_span (const GstVloopFlowTile *t, gint odd, gint y)
   INDEPENDENT \
   for (gssize k = (span).first; (k) < (span).first + (span).n; (k)++)
 
-static inline void
-halve (guint8 *dest, const guint8 *top, const guint8 *bottom, gint n)
+static inline guint16
+filter_column (const guint8 *const *rows, gssize x)
 {
-  INDEPENDENT
-  for (gssize x = 0; x < n; x++) {
-    guint16 sum = top[2 * x] + top[2 * x + 1] + bottom[2 * x] +
-        bottom[2 * x + 1] + 2;
+  return rows[0][x] + 3 * (rows[1][x] + rows[2][x]) + rows[3][x];
+}
 
-    dest[x] = sum >> 2;
+/* Weighted 1 3 3 1 both ways: what a box lets alias would move wrongly. */
+static inline void
+halve (guint8 *dest, const guint8 *const *rows, gint width)
+{
+  guint16 sums[HALVE_CHUNK + 3];
+
+  for (gssize x = 0; x < width; x += HALVE_CHUNK) {
+    gssize n = MIN (width - x, HALVE_CHUNK);
+
+    sums[0] = filter_column (rows, MAX (x - 1, 0));
+    for (gssize i = 0; i < n; i++)
+      sums[i + 1] = filter_column (rows, x + i);
+    sums[n + 1] = sums[n + 2] = filter_column (rows, MIN (x + n, width - 1));
+
+    for (gssize i = 0; i < (n + 1) / 2; i++) {
+      const guint16 *s = sums + 2 * i;
+      guint16 sum = s[0] + 3 * (s[1] + s[2]) + s[3] + 32;
+
+      dest[x / 2 + i] = sum >> 6;
+    }
   }
 }
 
@@ -153,7 +172,7 @@ warp (GstVloopFlowTile *t, const GstVloopImage *b, gfloat offset)
 }
 
 /* Each constraint is divided by the length of its gradient, so that strong
- * edges do not outvote the rest (Kroeger et al. 2016, section 2.3). */
+ * edges do not outvote the rest. */
 static inline void
 linearize (GstVloopFlowTile *t, const GstVloopImage *b, gfloat offset)
 {
@@ -238,6 +257,7 @@ weigh_data (GstVloopFlowTile *t, Span span, gfloat intensity, gfloat gradient)
     gfloat yy = wi * iy * iy + wg * t->jyy[k] + INERTIA;
     gfloat links = t->right[k] + t->right[k + span.left] + t->down[k] +
         t->down[k - FLOW_ROW];
+    /* One division for both. */
     gfloat inverse = 1 / ((xx + links) * (yy + links));
 
     t->inverse_u[k] = inverse * (yy + links);

@@ -12,9 +12,8 @@ typedef struct
   gint spacing; /* Of the patches. */
   gint n_passes; /* Over the patches, in alternating directions. */
   gint n_steps; /* Of descent, for a patch in a pass. */
-  gint reach; /* How far, in pixels of a level, guesses are scattered. */
+  gboolean try_still; /* Much of a video is; nothing in a moved view is. */
 
-  gint overlap; /* Of the tiles. */
   gint n_warps;
   gint n_weighings; /* For each warp. */
   gint n_sweeps; /* For each weighing. */
@@ -47,7 +46,7 @@ typedef struct
 } GstVloopFlowStage;
 
 /* Fills in the matches and the brightness, starting from the flow of the
- * level above, if any, as a field over this level's pixels. */
+ * level above, if there is one. */
 void gst_vloop_flow_search (
     GstVloopFlowStage *stage, const GstVloopFlowField *coarse);
 

@@ -1,5 +1,5 @@
 /* From patches to a vector for each pixel: densification and variational
- * refinement, Kroeger et al. 2016, sections 2.2 and 2.3.
+ * refinement, Kroeger et al. 2016.
  *
  * A few sweeps carry a change only a few pixels. So tiles that overlap are
  * solved each by itself, in the cache and with no waiting between sweeps.
@@ -11,6 +11,8 @@
 
 #include "flow-private.h"
 
+#define OVERLAP 8
+
 typedef struct
 {
   const GstVloopFlowStage *stage;
@@ -20,11 +22,14 @@ typedef struct
 } Tiling;
 
 static gint
-count_tiles (gint side, gint most, gint overlap)
+count_tiles (gint side, gint most)
 {
-  gint inner = most - 2 * overlap;
+  gint inner = most - 2 * OVERLAP;
 
-  return side <= most ? 1 : (side + inner - 1) / inner;
+  if (side <= most)
+    return 1;
+  /* No tile overlaps the border. */
+  return side <= 2 * (most - OVERLAP) ? 2 : (side + inner - 1) / inner;
 }
 
 /* The first column or row of patches that can reach @position. */
@@ -65,6 +70,36 @@ collect_votes (const GstVloopFlowStage *stage, GstVloopFlowTile *tile)
   }
 }
 
+static inline void
+pin (GstVloopFlowTile *tile, gint k)
+{
+  /* Far more than the pull of any neighbour. */
+  const gfloat hold = 0x1p40f;
+
+  tile->pull_u[k] = tile->u[k] * hold;
+  tile->pull_v[k] = tile->v[k] * hold;
+  tile->inverse_u[k] = tile->inverse_v[k] = 1 / hold;
+}
+
+/* Holds the sides where the level goes on. Left free, they would flatten any
+ * slope in the flow, and the tiles would meet at a step. */
+static void
+pin_sides (GstVloopFlowTile *tile, const GstVloopImage *level)
+{
+  for (gint y = 0; y < tile->height; y++) {
+    if (tile->x > 0)
+      pin (tile, FLOW_AT (0, y));
+    if (tile->x + tile->width < level->width)
+      pin (tile, FLOW_AT (tile->width - 1, y));
+  }
+  for (gint x = 0; x < tile->width; x++) {
+    if (tile->y > 0)
+      pin (tile, FLOW_AT (x, 0));
+    if (tile->y + tile->height < level->height)
+      pin (tile, FLOW_AT (x, tile->height - 1));
+  }
+}
+
 static void
 minimize (const GstVloopFlowStage *stage, GstVloopFlowTile *tile)
 {
@@ -77,14 +112,26 @@ minimize (const GstVloopFlowStage *stage, GstVloopFlowTile *tile)
         tile, &stage->level->b, (gfloat) stage->brighter / FLOW_GREY);
     for (gint i = 0; i < preset->n_weighings; i++) {
       kernels->weigh (tile, &preset->energy);
+      pin_sides (tile, &stage->level->a);
       for (gint sweep = 0; sweep < preset->n_sweeps; sweep++)
         kernels->relax (tile);
     }
   }
 }
 
-/* Adding zero drops the sign of a zero, which can depend on the tile that
- * the worker had before. */
+/* The limit keeps what unrelated images lead to from doubling at each level
+ * until it overflows. Adding zero drops the sign of a zero, which can depend
+ * on the tile that the worker had before. */
+static inline gfloat
+finish (gfloat value, gfloat scale)
+{
+  const gfloat limit = GST_VLOOP_FLOW_MAX_SIDE;
+
+  value = value * scale + 0.0f;
+  value = MIN (value, limit);
+  return MAX (value, -limit);
+}
+
 static void
 store_row (
     gfloat *dest, const gfloat *plane, gint x, gint y, gint n, gfloat scale)
@@ -93,11 +140,11 @@ store_row (
   const gfloat *second = plane + FLOW_AT (x + 1, y);
 
   for (gssize i = 0; i < n / 2; i++) {
-    dest[2 * i] = first[i] * scale + 0.0f;
-    dest[2 * i + 1] = second[i] * scale + 0.0f;
+    dest[2 * i] = finish (first[i], scale);
+    dest[2 * i + 1] = finish (second[i], scale);
   }
   if (n % 2)
-    dest[n - 1] = first[n / 2] * scale + 0.0f;
+    dest[n - 1] = finish (first[n / 2], scale);
 }
 
 static void
@@ -106,17 +153,16 @@ refine_tile (guint task, guint worker, gpointer data)
   const Tiling *tiling = data;
   GstVloopFlowField *field = tiling->field;
   GstVloopFlowTile *tile = tiling->tiles[worker];
-  gint overlap = tiling->stage->preset->overlap;
   gint column = task % tiling->columns, row = task / tiling->columns;
   gint left = field->width * column / tiling->columns;
   gint right = field->width * (column + 1) / tiling->columns;
   gint top = field->height * row / tiling->rows;
   gint bottom = field->height * (row + 1) / tiling->rows;
 
-  tile->x = MAX (left - overlap, 0);
-  tile->y = MAX (top - overlap, 0);
-  tile->width = MIN (right + overlap, field->width) - tile->x;
-  tile->height = MIN (bottom + overlap, field->height) - tile->y;
+  tile->x = MAX (left - OVERLAP, 0);
+  tile->y = MAX (top - OVERLAP, 0);
+  tile->width = MIN (right + OVERLAP, field->width) - tile->x;
+  tile->height = MIN (bottom + OVERLAP, field->height) - tile->y;
 
   collect_votes (tiling->stage, tile);
   minimize (tiling->stage, tile);
@@ -133,10 +179,9 @@ void
 gst_vloop_flow_refine (const GstVloopFlowStage *stage, GstVloopFlowTile **tiles,
     GstVloopFlowField *field)
 {
-  gint overlap = stage->preset->overlap;
   Tiling tiling = { stage, tiles, field,
-    count_tiles (field->width, FLOW_TILE_WIDTH, overlap),
-    count_tiles (field->height, FLOW_TILE_HEIGHT, overlap) };
+    count_tiles (field->width, FLOW_TILE_WIDTH),
+    count_tiles (field->height, FLOW_TILE_HEIGHT) };
 
   flow_run (stage->workers, tiling.columns * tiling.rows, refine_tile, &tiling);
 }

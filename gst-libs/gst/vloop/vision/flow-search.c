@@ -1,5 +1,5 @@
-/* Finds where each patch went: Kroeger et al. 2016, section 2.1, with the
- * vectors that fit handed on from neighbour to neighbour.
+/* Finds where each patch went: the inverse search of Kroeger et al. 2016,
+ * with the vectors that fit handed on from neighbour to neighbour.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -16,7 +16,16 @@
 /* In 1 / FLOW_ONE pixel. */
 #define MAX_STEP (2 * FLOW_ONE)
 #define MIN_STEP 2
-#define SAME_GUESS 8
+#define SAME_GUESS 16
+
+/* A flat or repeating patch fits in many places. So each pixel, up to LEASH,
+ * that it strays from what the level above found costs a share more, in 64ths,
+ * and a toll of about the noise in a patch. */
+#define LEASH (4 * FLOW_ONE)
+#define STRAY_SHARE 12
+#define STRAY_TOLL 2000
+/* What divides the cost of being brighter than the rest of the image. */
+#define LIGHT_DISCOUNT 16
 
 typedef struct
 {
@@ -31,6 +40,8 @@ typedef struct
   GstVloopFlowPatch patch;
   const GstVloopFlowStage *stage;
   gint x, y;
+  gint expected_u, expected_v;
+  gint leash;
   GstVloopFlowMatch best;
   GstVloopFlowResidual residual;
   gboolean moved;
@@ -45,8 +56,15 @@ try_vector (Search *s, gint u, gint v)
 
   s->stage->kernels->compare (&r, &s->patch, &place, b->stride);
 
-  /* Without the mean, a change of light costs nothing. */
-  gint32 cost = r.squares - (gint64) r.sum * r.sum / FLOW_PATCH_AREA;
+  /* Without the mean, a change of light costs next to nothing. */
+  gint64 light = r.sum - s->stage->brighter * FLOW_PATCH_AREA;
+  gint64 cost = r.squares - (gint64) r.sum * r.sum / FLOW_PATCH_AREA +
+      light * light / FLOW_PATCH_AREA / LIGHT_DISCOUNT;
+  gint stray = MIN (
+      ABS (u - s->expected_u) + ABS (v - s->expected_v), s->leash);
+
+  cost += (cost * STRAY_SHARE / 64 + STRAY_TOLL) * stray / FLOW_ONE;
+  cost = MIN (cost, G_MAXINT32 - 1);
   if (cost >= s->best.cost)
     return FALSE;
   s->best = (GstVloopFlowMatch){ u, v, cost, r.sum / FLOW_PATCH_AREA };
@@ -101,46 +119,56 @@ descend (Search *s)
   }
 }
 
+/* What the level above found at the patch's centre. */
 static void
-get_coarse (const Search *s, const GstVloopFlowField *coarse, gint dx, gint dy,
-    gint *u, gint *v)
+expect (Search *s, const GstVloopFlowField *coarse)
 {
-  gint x = CLAMP ((s->x + FLOW_PATCH / 2 + dx) / 2, 0, coarse->width - 1);
-  gint y = CLAMP ((s->y + FLOW_PATCH / 2 + dy) / 2, 0, coarse->height - 1);
+  gint x = MIN ((s->x + FLOW_PATCH / 2) / 2, coarse->width - 1);
+  gint y = MIN ((s->y + FLOW_PATCH / 2) / 2, coarse->height - 1);
   gfloat scale = 2.0f * FLOW_ONE / (1 << coarse->shift);
 
-  *u = round_to_int (coarse->u[y * coarse->width + x] * scale);
-  *v = round_to_int (coarse->v[y * coarse->width + x] * scale);
+  s->expected_u = round_to_int (coarse->u[y * coarse->width + x] * scale);
+  s->expected_v = round_to_int (coarse->v[y * coarse->width + x] * scale);
+}
+
+/* A patch that leaves the picture has nothing to match, so the nearest one
+ * that stays stands in for it. */
+static gint
+keep_in_view (gint origin, gint motion, gint side)
+{
+  gint last = MAX (side - FLOW_PATCH, 0);
+  gint pixels = (motion + FLOW_ONE / 2) >> FLOW_BITS;
+
+  origin = CLAMP (origin + pixels, 0, last) - pixels;
+  return CLAMP (origin, 0, last);
 }
 
 static void
-guess_first (Search *s, const GstVloopFlowField *coarse)
+begin (Search *s, const Pass *pass, gint column, gint row)
 {
-  gint u = 0, v = 0;
+  const GstVloopFlowStage *stage = s->stage;
+  const GstVloopImage *a = &stage->level->a;
 
-  if (coarse != NULL)
-    get_coarse (s, coarse, 0, 0, &u, &v);
+  s->x = flow_patch_origin (column, stage->preset->spacing, a->width);
+  s->y = flow_patch_origin (row, stage->preset->spacing, a->height);
+  if (pass->coarse != NULL)
+    expect (s, pass->coarse);
+
+  gint u = s->expected_u, v = s->expected_v;
+  if (pass->index > 0) {
+    u = stage->matches[row * stage->level->columns + column].u;
+    v = stage->matches[row * stage->level->columns + column].v;
+  }
+  s->x = keep_in_view (s->x, u, a->width);
+  s->y = keep_in_view (s->y, v, a->height);
+  stage->kernels->load_patch (
+      &s->patch, a->data + s->y * a->stride + s->x, a->stride);
+
   s->best.cost = G_MAXINT32;
   try_vector (s, u, v);
-  /* Most of a looping clip is still. */
-  if ((s->best.u != 0 || s->best.v != 0))
+  s->moved = pass->index == 0;
+  if (stage->preset->try_still && pass->index == 0 && (u != 0 || v != 0))
     try_vector (s, 0, 0);
-}
-
-/* Guesses at shrinking distances, which find what is too small for the
- * levels above to see and too fast for descent. */
-static void
-guess_around (Search *s, gint pass)
-{
-  guint32 state = s->x * 0x9e3779b1u + s->y * 0x85ebca77u + pass * 0xc2b2ae3du;
-
-  for (gint reach = s->stage->preset->reach; reach > 1; reach /= 2) {
-    state = (state ^ state >> 15) * 0x2c1b3c6du + 1;
-
-    gint du = (gint8) (state >> 24) * reach * FLOW_ONE / 128;
-    gint dv = (gint8) (state >> 16) * reach * FLOW_ONE / 128;
-    try_guess (s, s->best.u + du, s->best.v + dv);
-  }
 }
 
 /* Every other pass has its bands half a band higher, so that vectors travel
@@ -156,36 +184,25 @@ search_band (guint task, guint worker, gpointer data)
 {
   const Pass *pass = data;
   const GstVloopFlowStage *stage = pass->stage;
-  const GstVloopImage *a = &stage->level->a;
-  gint columns = stage->level->columns, spacing = stage->preset->spacing;
+  gint columns = stage->level->columns;
   gint top = (gint) task * BAND - get_band_offset (pass);
   gint end = MIN (top + BAND, stage->level->rows);
   gint way = pass->index % 2 ? -1 : 1;
-  Search s = { .stage = stage };
+  Search s = { .stage = stage, .leash = pass->coarse ? LEASH : 0 };
 
   top = MAX (top, 0);
   for (gint j = 0; j < end - top; j++) {
     gint row = way > 0 ? top + j : end - 1 - j;
 
-    s.y = flow_patch_origin (row, spacing, a->height);
     for (gint i = 0; i < columns; i++) {
       gint column = way > 0 ? i : columns - 1 - i;
       GstVloopFlowMatch *match = &stage->matches[row * columns + column];
 
-      s.x = flow_patch_origin (column, spacing, a->width);
-      stage->kernels->load_patch (
-          &s.patch, a->data + s.y * a->stride + s.x, a->stride);
-      s.moved = FALSE;
-      if (pass->index == 0)
-        guess_first (&s, pass->coarse);
-      else
-        s.best = *match;
-
+      begin (&s, pass, column, row);
       if (i > 0)
         try_guess (&s, match[-way].u, match[-way].v);
       if (j > 0)
         try_guess (&s, match[-way * columns].u, match[-way * columns].v);
-      guess_around (&s, pass->index);
       if (s.moved)
         descend (&s);
       *match = s.best;

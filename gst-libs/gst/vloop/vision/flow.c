@@ -15,42 +15,26 @@
 #define MIN_FINEST 32
 
 static const GstVloopFlowPreset presets[] = {
-  [GST_VLOOP_FLOW_FAST] = { .shift = 2,
-      .spacing = 4,
-      .n_passes = 2,
-      .n_steps = 6,
-      .overlap = 4,
-      .n_warps = 1,
-      .n_weighings = 3,
-      .n_sweeps = 4,
-      .energy = { .intensity = 0.5f,
-          .gradient = 1,
-          .smoothness = 4,
-          .edges = 0.02f } },
-  [GST_VLOOP_FLOW_MEDIUM] = { .shift = 1,
-      .spacing = 3,
-      .n_passes = 2,
-      .n_steps = 8,
-      .overlap = 4,
-      .n_warps = 1,
-      .n_weighings = 5,
-      .n_sweeps = 5,
-      .energy = { .intensity = 0.5f,
-          .gradient = 1,
-          .smoothness = 4,
-          .edges = 0.02f } },
-  [GST_VLOOP_FLOW_FINE] = { .shift = 0,
-      .spacing = 3,
-      .n_passes = 4,
-      .n_steps = 8,
-      .overlap = 6,
-      .n_warps = 2,
-      .n_weighings = 3,
-      .n_sweeps = 5,
-      .energy = { .intensity = 0.5f,
-          .gradient = 1,
-          .smoothness = 4,
-          .edges = 0.02f } },
+  [GST_VLOOP_FLOW_FAST] = {
+    .shift = 2, .spacing = 4, .n_passes = 2, .n_steps = 6,
+    .try_still = TRUE,
+    .n_warps = 1, .n_weighings = 3, .n_sweeps = 4,
+    .energy = { .intensity = 0.35f, .gradient = 1, .smoothness = 2.0f,
+      .edges = 0.02f },
+  },
+  [GST_VLOOP_FLOW_MEDIUM] = {
+    .shift = 0, .spacing = 4, .n_passes = 2, .n_steps = 4,
+    .try_still = TRUE,
+    .n_warps = 1, .n_weighings = 4, .n_sweeps = 4,
+    .energy = { .intensity = 0.15f, .gradient = 1, .smoothness = 2.0f,
+      .edges = 0.01f },
+  },
+  [GST_VLOOP_FLOW_FINE] = {
+    .shift = 0, .spacing = 3, .n_passes = 4, .n_steps = 8,
+    .n_warps = 2, .n_weighings = 3, .n_sweeps = 5,
+    .energy = { .intensity = 0.25f, .gradient = 1, .smoothness = 3.5f,
+      .edges = 0.02f },
+  },
 };
 
 struct _GstVloopFlow
@@ -202,16 +186,12 @@ static void
 halve_image (const GstVloopFlowKernels *kernels, const GstVloopImage *dest,
     const GstVloopImage *src)
 {
-  gint last = src->width - 1;
-
   for (gint y = 0; y < dest->height; y++) {
-    const guint8 *top = get_row (src, 2 * y);
-    const guint8 *bottom = get_row (src, MIN (2 * y + 1, src->height - 1));
-    guint8 *row = get_row (dest, y);
+    const guint8 *rows[4];
 
-    kernels->halve (row, top, bottom, src->width / 2);
-    if (src->width % 2)
-      row[last / 2] = (top[last] + bottom[last] + 1) / 2;
+    for (gint i = 0; i < 4; i++)
+      rows[i] = get_row (src, CLAMP (2 * y - 1 + i, 0, src->height - 1));
+    kernels->halve (get_row (dest, y), rows, src->width);
   }
 }
 
@@ -280,10 +260,12 @@ gst_vloop_flow_compute (GstVloopFlow *self, const GstVloopImage *a,
   Pyramids pyramids = { self, { a, b } };
   flow_run (workers, 2, build_pyramid, &pyramids);
 
+  GstVloopFlowStage stage = { .preset = self->preset,
+    .kernels = self->kernels,
+    .workers = workers,
+    .matches = self->matches };
   for (gint i = self->coarsest; i >= self->finest; i--) {
-    GstVloopFlowStage stage = { self->preset, self->kernels, workers,
-      &self->levels[i], self->matches, 0 };
-
+    stage.level = &self->levels[i];
     gst_vloop_flow_search (&stage, i < self->coarsest ? &self->field : NULL);
     self->field.width = stage.level->a.width;
     self->field.height = stage.level->a.height;

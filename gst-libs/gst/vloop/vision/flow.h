@@ -11,8 +11,8 @@
 typedef enum
 {
   GST_VLOOP_FLOW_FAST, /* A vector for 4x4 pixels, to compare many pairs. */
-  GST_VLOOP_FLOW_MEDIUM, /* For 2x2 pixels, to morph between video frames. */
-  GST_VLOOP_FLOW_FINE, /* For each pixel, and views that are far apart. */
+  GST_VLOOP_FLOW_MEDIUM, /* For each pixel, to morph between video frames. */
+  GST_VLOOP_FLOW_FINE, /* The same, for views that are far apart. */
 } GstVloopFlowQuality;
 
 /* One vector for each block of 1 << @shift pixels a side, taken at the
