@@ -3,3 +3,6 @@ benchmark('kernels',
   verbose: true)
 benchmark('loop', find_program('loop.py'),
   env: plugin_env, depends: plugin, verbose: true, timeout: 600)
+benchmark('flow', find_program('flow.py'),
+  args: shared_module('flow', 'flow.c', dependencies: vloop_dep),
+  env: plugin_env, depends: plugin, verbose: true, timeout: 600)

@@ -1,5 +1,6 @@
 check_tests = [
   'libs/clip',
+  'libs/flow',
   'libs/graphcut',
   'libs/kernels',
   'libs/layout',
