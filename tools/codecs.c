@@ -19,6 +19,7 @@ static const gint h264_quantizers[RAMP_LENGTH + 1] = { 10, 14, 17, 20 };
 static const gint vp9_quantizers[RAMP_LENGTH + 1] = { 2, 5, 9, 14 };
 
 #define VP9_MAX_THREADS 16
+#define PRORES_COLORS_OFFSET 22
 /* What the lowest quality adds to the quantisers. */
 #define H264_RANGE 14
 #define VP9_RANGE 30
@@ -121,9 +122,28 @@ configure_vp9 (GstElement *encoder, const VloopEncoding *encoding)
       sink, GST_PAD_PROBE_TYPE_BUFFER, set_vp9_quantizer, ramp, g_free);
 }
 
+/* avenc_prores_ks leaves the colours unspecified in each frame's header, which
+ * decoders believe rather than the container. */
+static GstPadProbeReturn
+mark_prores_colors (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
+{
+  const GstVideoColorimetry *colors = data;
+  const guint8 codes[] = { gst_video_color_primaries_to_iso (colors->primaries),
+    gst_video_transfer_function_to_iso (colors->transfer),
+    gst_video_color_matrix_to_iso (colors->matrix) };
+
+  probe->data = gst_buffer_make_writable (probe->data);
+  gst_buffer_fill (probe->data, PRORES_COLORS_OFFSET, codes, sizeof codes);
+  return GST_PAD_PROBE_OK;
+}
+
 static void
 configure_prores (GstElement *encoder, const VloopEncoding *encoding)
 {
+  g_autoptr (GstPad) src = gst_element_get_static_pad (encoder, "src");
+
+  gst_pad_add_probe (src, GST_PAD_PROBE_TYPE_BUFFER, mark_prores_colors,
+      (gpointer) &encoding->info.colorimetry, NULL);
   gst_util_set_object_arg (G_OBJECT (encoder), "profile", "4444");
   g_object_set (encoder, "alpha-bits", 8, "threads", encoding->n_threads, NULL);
 }

@@ -7,7 +7,9 @@
 
 #include "command.h"
 #include "elements.h"
+#include "failure.h"
 #include "pipeline.h"
+#include "sheet.h"
 
 static const gchar *const json_fields[] = { "width", "height", "framerate",
   "start-frame", "start", "n-frames", "duration", "loopable-share",
@@ -89,9 +91,48 @@ print_analysis (const gchar *path, const GstStructure *analysis)
   print_list (analysis, "advice", _ ("Advice:"), print_advice);
 }
 
+#ifdef HAVE_REPORT
+static VloopOutfile *
+open_sheet (const VloopOptions *options, GError **error)
+{
+  g_object_set (options->element, "details", TRUE, NULL);
+  return vloop_outfile_new (
+      options->sheet, options->input, options->force, error);
+}
+#else
+static VloopOutfile *
+open_sheet (const VloopOptions *options, GError **error)
+{
+  vloop_fail (error, options->sheet,
+      _ ("This vloop cannot write .%s files. Build it again with: %s."), "png",
+      "cairo");
+  return NULL;
+}
+#endif
+
+static gboolean
+check_sheet_name (const gchar *path, GError **error)
+{
+  g_autofree gchar *lower = g_ascii_strdown (path, -1);
+  g_autofree gchar *name = g_filename_display_name (path);
+
+  return g_str_has_suffix (lower, ".png") ||
+      vloop_fail_usage (error,
+          _ ("%s: The output's name must end in one of: %s."), name, ".png");
+}
+
 static gboolean
 run_analyze (const VloopOptions *options, VloopReport *report, GError **error)
 {
+  g_autoptr (VloopOutfile) sheet = NULL;
+
+  if (options->sheet != NULL) {
+    if (check_sheet_name (options->sheet, error))
+      sheet = open_sheet (options, error);
+    if (sheet == NULL)
+      return FALSE;
+  }
+
   g_autoptr (GstElement) pipeline = vloop_pipeline_new (options, error);
   if (pipeline == NULL)
     return FALSE;
@@ -107,10 +148,30 @@ run_analyze (const VloopOptions *options, VloopReport *report, GError **error)
   if (analysis == NULL)
     return FALSE;
 
+#ifdef HAVE_REPORT
+  g_autofree gchar *title = g_filename_display_basename (options->input);
+  if (sheet != NULL && !vloop_sheet_write (analysis, title, sheet, error))
+    return FALSE;
+#endif
+
   vloop_report_add_fields (report, analysis, json_fields);
   if (!options->json)
     print_analysis (options->input, analysis);
   return TRUE;
+}
+
+static void
+add_options (VloopOptions *options, GOptionContext *context)
+{
+  const GOptionEntry entries[] = {
+    { "report", 0, 0, G_OPTION_ARG_FILENAME, &options->sheet,
+        _ ("Draw what moves, the periods and the chosen loop"), "PNG" },
+    { "force", 'f', 0, G_OPTION_ARG_NONE, &options->force,
+        _ ("Replace the report if it exists"), NULL },
+    G_OPTION_ENTRY_NULL,
+  };
+
+  g_option_context_add_main_entries (context, entries, NULL);
 }
 
 const VloopCommand vloop_analyze_command = {
@@ -122,5 +183,6 @@ const VloopCommand vloop_analyze_command = {
   .description = N_ ("Examples:\n"
                      "  vloop analyze waterfall.mp4\n"
                      "  vloop analyze long.mp4 --capture-duration all --json"),
+  .add_options = add_options,
   .run = run_analyze,
 };

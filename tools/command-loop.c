@@ -78,7 +78,8 @@ const VloopCommand vloop_loop_command = {
       "y4m.\n"
       "\n"
       "Other commands, each with its own --help:\n"
-      "  vloop analyze IN    Say how well a clip will loop"),
+      "  vloop analyze IN    Say how well a clip will loop\n"
+      "  vloop check LOOP    Say whether a loop's join shows"),
   .description = N_ (
       "Times (T) look like 4, 4.5s, 500ms or 1:02.5; sizes like 500M or 2G.\n"
       "\n"

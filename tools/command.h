@@ -17,9 +17,12 @@ struct _VloopCommand
   const gchar *summary;
   const gchar *description;
 
+  /* For those that are not the element's. May be %NULL. */
+  void (*add_options) (VloopOptions *options, GOptionContext *context);
   gboolean (*run) (
       const VloopOptions *options, VloopReport *report, GError **error);
 };
 
 extern const VloopCommand vloop_loop_command;
 extern const VloopCommand vloop_analyze_command;
+extern const VloopCommand vloop_check_command;

@@ -24,6 +24,8 @@ struct _VloopConverter
   GstVloopToneMap *tone_map;
   GstVloopWorkers *workers;
   guint16 background[3];
+
+  gboolean makes_rgb; /* From the AYUV that @pack leaves. */
 };
 
 static void
@@ -41,7 +43,10 @@ init_step (Step *step, const GstVideoInfo *from, const GstVideoInfo *to,
 
   step->from = *from;
   step->to = *to;
-  step->converter = gst_video_converter_new (from, to, config);
+  /* The range is converted only along with the matrix, and grey has any. */
+  if (GST_VIDEO_INFO_IS_GRAY (from))
+    step->from.colorimetry.matrix = GST_VIDEO_COLOR_MATRIX_SMPTE240M;
+  step->converter = gst_video_converter_new (&step->from, to, config);
 }
 
 static void
@@ -86,8 +91,8 @@ init_between (VloopConverter *self, GstVideoInfo *info)
   self->between = gst_buffer_new_allocate (NULL, info->size, NULL);
 
   if (conversion->tone_map) {
-    self->tone_map = gst_vloop_tone_map_new (
-        &info->colorimetry, conversion->peak);
+    self->tone_map = gst_vloop_tone_map_new (&info->colorimetry,
+        CLAMP (conversion->from.finfo->depth[0], 8, 16), conversion->peak);
     self->workers = gst_vloop_workers_new (conversion->n_threads);
     gst_video_colorimetry_from_string (
         &info->colorimetry, GST_VIDEO_COLORIMETRY_BT709);
@@ -106,7 +111,15 @@ vloop_converter_new (const VloopConversion *conversion)
     init_between (self, &info);
   else if (gst_video_info_is_equal (&info, &conversion->to))
     return self;
-  init_step (&self->pack, &info, &conversion->to, conversion->n_threads);
+
+  GstVideoInfo packed = conversion->to;
+  self->makes_rgb = GST_VIDEO_INFO_IS_YUV (&info) &&
+      GST_VIDEO_INFO_FORMAT (&packed) == GST_VIDEO_FORMAT_RGBA;
+  if (self->makes_rgb) {
+    packed.finfo = gst_video_format_get_info (GST_VIDEO_FORMAT_AYUV);
+    packed.colorimetry = info.colorimetry;
+  }
+  init_step (&self->pack, &info, &packed, conversion->n_threads);
   return self;
 }
 
@@ -155,6 +168,34 @@ flatten (GstVideoFrame *frame, const guint16 background[3])
   }
 }
 
+/* GstVideoConverter's own matrix turns white into 253, which shows as a grey
+ * box on a white page. */
+static void
+make_rgb (guint8 *pixels, gsize size, const GstVideoColorimetry *colors)
+{
+  const gboolean is_full = colors->range == GST_VIDEO_COLOR_RANGE_0_255;
+  const gdouble one = 1 << 16, chroma = is_full ? one : one * 255 / 224;
+  gdouble kr = 0.299, kb = 0.114;
+
+  gst_video_color_matrix_get_Kr_Kb (colors->matrix, &kr, &kb);
+  const gint black = is_full ? 0 : 16;
+  const gint luma = (gint) (is_full ? one : one * 255 / 219);
+  const gint rv = (gint) (chroma * 2 * (1 - kr));
+  const gint bu = (gint) (chroma * 2 * (1 - kb));
+  const gint gv = (gint) (rv * kr / (1 - kr - kb));
+  const gint gu = (gint) (bu * kb / (1 - kr - kb));
+
+  for (guint8 *p = pixels; p < pixels + size; p += 4) {
+    const gint y = (p[1] - black) * luma + (1 << 15);
+    const gint u = p[2] - 128, v = p[3] - 128;
+
+    p[3] = p[0];
+    p[0] = CLAMP ((y + rv * v) >> 16, 0, 255);
+    p[1] = CLAMP ((y - gu * u - gv * v) >> 16, 0, 255);
+    p[2] = CLAMP ((y + bu * u) >> 16, 0, 255);
+  }
+}
+
 static gboolean
 fill_between (VloopConverter *self, GstBuffer *buffer)
 {
@@ -183,6 +224,12 @@ vloop_converter_run (VloopConverter *self, GstBuffer *buffer)
   if ((self->between != NULL && !fill_between (self, buffer)) ||
       !run_step (&self->pack, self->between ? self->between : buffer, out))
     return NULL;
+
+  GstMapInfo map;
+  if (self->makes_rgb && gst_buffer_map (out, &map, GST_MAP_READWRITE)) {
+    make_rgb (map.data, map.size, &self->pack.to.colorimetry);
+    gst_buffer_unmap (out, &map);
+  }
   gst_buffer_copy_into (out, buffer, GST_BUFFER_COPY_TIMESTAMPS, 0, -1);
   return g_steal_pointer (&out);
 }

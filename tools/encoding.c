@@ -7,9 +7,9 @@
 
 #include <errno.h>
 #include <gst/vloop/core/i18n.h>
-#include <unistd.h>
 
 #include "failure.h"
+#include "outfile.h"
 
 #define MAX_SHOWN_RATE 50
 
@@ -45,15 +45,8 @@ gboolean
 vloop_encoding_write (
     const VloopEncoding *self, const guint8 *data, gsize size, GError **error)
 {
-  while (size > 0) {
-    const gssize n_written = write (self->fd, data, size);
-
-    if (n_written < 0 && errno != EINTR)
-      return vloop_encoding_fail (errno, error);
-    data += MAX (n_written, 0);
-    size -= MAX (n_written, 0);
-  }
-  return TRUE;
+  return vloop_write_all (self->fd, data, size) ||
+      vloop_encoding_fail (errno, error);
 }
 
 guint64

@@ -11,6 +11,7 @@
 
 static const VloopCommand *const named_commands[] = {
   &vloop_analyze_command,
+  &vloop_check_command,
 };
 
 static const VloopCommand *

@@ -35,6 +35,7 @@ tool_sources = y4m_encoder_source + files(
 
 tool_sources += files(
   'codecs.c',
+  'command-check.c',
   'converter.c',
   'edit-list.c',
   'encoding.c',
@@ -44,10 +45,11 @@ tool_sources += files(
   'write-video.c',
 )
 
-# Each feature's source, and the libraries that it needs.
+# Each feature's sources, and the libraries that it needs.
 extras = {
-  'gif': ['write-gif.c', ['cgif', 'imagequant']],
-  'webp': ['write-webp.c', ['libwebp', 'libwebpmux']],
+  'gif': [['write-gif.c'], ['cgif', 'imagequant']],
+  'report': [['sheet.c', 'sheet-draw.c'], ['cairo', 'cairo-png']],
+  'webp': [['write-webp.c'], ['libwebp', 'libwebpmux']],
 }
 tool_features = []
 extra_deps = [gst_app_dep]

@@ -89,6 +89,8 @@ vloop_options_parse (VloopOptions *self, const VloopCommand *command,
   vloop_settings_add_options (settings, context);
   if (command->writes_file)
     g_option_context_add_main_entries (context, writing, NULL);
+  if (command->add_options != NULL)
+    command->add_options (self, context);
   g_option_context_add_main_entries (context, common, NULL);
 
   g_auto (GStrv) copy = g_strdupv (args);
@@ -105,4 +107,5 @@ vloop_options_clear (VloopOptions *self)
   gst_clear_object (&self->element);
   g_clear_pointer (&self->input, g_free);
   g_clear_pointer (&self->output, g_free);
+  g_clear_pointer (&self->sheet, g_free);
 }

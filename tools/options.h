@@ -16,6 +16,8 @@ typedef struct
   gchar *output; /* %NULL if the command writes no file. */
   VloopOutputOptions writing;
   gboolean wants_sound; /* The output can hold it, and it is not turned off. */
+  gchar *sheet; /* Where analyze draws its report, or %NULL. */
+  gdouble threshold; /* The highest score that check lets pass. */
   gboolean force;
   gboolean json;
   gboolean quiet;

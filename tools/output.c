@@ -234,6 +234,17 @@ write_file (gpointer data)
   return NULL;
 }
 
+/* The loop has the light of the clip, whether or not its caps say so. */
+static void
+inherit_hdr_metadata (VloopOutput *self)
+{
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (self->source, "sink");
+  g_autoptr (GstCaps) clip = pad ? gst_pad_get_current_caps (pad) : NULL;
+
+  if (clip != NULL)
+    vloop_copy_hdr_metadata (self->caps, clip);
+}
+
 /* The codec and its settings depend on the loop. */
 static GstPadProbeReturn
 start_on_caps (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
@@ -247,7 +258,8 @@ start_on_caps (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
     return GST_PAD_PROBE_OK;
 
   gst_event_parse_caps (event, &caps);
-  self->caps = gst_caps_ref (caps);
+  self->caps = gst_caps_copy (caps);
+  inherit_hdr_metadata (self);
   self->thread = g_thread_try_new ("vloop-output", write_file, self, &error);
   if (self->thread == NULL)
     vloop_post_failure (self->voice, "%s", error->message);

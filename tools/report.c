@@ -19,6 +19,7 @@ struct _VloopReport
   gint64 began;
   JsonObject *json;
   GPtrArray *warnings;
+  gint status;
 };
 
 VloopReport *
@@ -27,7 +28,7 @@ vloop_report_new (const VloopOptions *options)
   VloopReport *self = g_new (VloopReport, 1);
 
   *self = (VloopReport){ options, g_get_monotonic_time (), json_object_new (),
-    g_ptr_array_new_with_free_func (g_free) };
+    g_ptr_array_new_with_free_func (g_free), EXIT_SUCCESS };
   return self;
 }
 
@@ -160,6 +161,12 @@ print_json (VloopReport *self, const gchar *error)
   putchar ('\n');
 }
 
+void
+vloop_report_set_status (VloopReport *self, gint status)
+{
+  self->status = status;
+}
+
 gint
 vloop_report_finish (VloopReport *self, const GError *error)
 {
@@ -181,5 +188,5 @@ vloop_report_finish (VloopReport *self, const GError *error)
         g_strerror (errno));
     return EXIT_FAILURE;
   }
-  return EXIT_SUCCESS;
+  return self->status;
 }

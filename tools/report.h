@@ -27,6 +27,9 @@ void vloop_report_warn (VloopReport *self, const gchar *text);
 void vloop_report_add_fields (VloopReport *self, const GstStructure *structure,
     const gchar *const *fields);
 
+/* The exit status of a run that does not fail; 0 until this is called. */
+void vloop_report_set_status (VloopReport *self, gint status);
+
 /* Prints @error, if any, and the JSON, if asked for. Returns the exit status.
  */
 gint vloop_report_finish (VloopReport *self, const GError *error);

@@ -25,3 +25,5 @@ void vloop_target_set_scale (
 /* The caps of the converted frames, with the HDR metadata of @source if that
  * still applies. */
 GstCaps *vloop_target_get_caps (const VloopTarget *self, const GstCaps *source);
+
+void vloop_copy_hdr_metadata (GstCaps *to, const GstCaps *from);

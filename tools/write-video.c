@@ -16,6 +16,7 @@
 
 /* Enough for converting and encoding to overlap. */
 #define QUEUED_FRAMES 2
+#define SOUND_DELAY (3 * GST_SECOND)
 #define MIN_CHANNEL_BITRATE 12000
 
 typedef struct
@@ -148,6 +149,11 @@ add_picture (Writer *self, GstElement *end)
     codec->configure (self->last, encoding);
   append (self, codec->parser, NULL, NULL);
   append_filter (self, codec->caps);
+  /* The solver plays sound only so far ahead of the picture, so frames must
+   * keep coming while the muxer waits for an encoder's large block. */
+  if (encoding->has_sound)
+    append (self, "queue", "max-size-buffers", 0, "max-size-bytes", 0,
+        "max-size-time", SOUND_DELAY, NULL);
   end_branch (self, end, encoding->format->muxer ? "video_%u" : "sink");
 }
 

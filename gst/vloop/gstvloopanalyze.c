@@ -22,6 +22,7 @@
  */
 
 #include <gst/base/gstbasetransform.h>
+#include <gst/vloop/loop/details.h>
 #include <gst/vloop/loop/report.h>
 
 #include "gstvloopanalysisevent.h"
@@ -35,11 +36,17 @@ GST_DEBUG_CATEGORY_STATIC (gst_vloop_analyze_debug);
 G_DECLARE_FINAL_TYPE (
     GstVloopAnalyze, gst_vloop_analyze, GST, VLOOP_ANALYZE, GstBaseTransform)
 
+enum
+{
+  PROP_DETAILS = GST_VLOOP_PROP_CAPTURE_LAST
+};
+
 struct _GstVloopAnalyze
 {
   GstBaseTransform parent;
 
   GstVloopCaptureSettings settings; /* Under the object lock. */
+  gboolean details; /* Atomic. */
   GCancellable *cancellable;
 
   /* The streaming thread's. */
@@ -69,22 +76,27 @@ analyze (GstVloopAnalyze *self)
       job = gst_vloop_job_new (params.n_threads, self->cancellable);
   g_autoptr (GError) error = NULL;
   g_autoptr (GstVloopAnalysis) analysis = NULL;
+  g_autoptr (GstStructure) report = NULL;
 
   if (gst_vloop_clip_prepare_in_job (clip, &params, job, &error))
     analysis = gst_vloop_analysis_new (clip, job, &error);
+  if (analysis != NULL) {
+    report = gst_vloop_analysis_report (analysis);
+    gst_vloop_clip_describe (clip, report);
+    if (g_atomic_int_get (&self->details))
+      gst_vloop_analysis_add_details (analysis, clip, job, report, &error);
+  }
   self->is_done = TRUE;
   if (g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED))
     return GST_FLOW_FLUSHING;
-  if (analysis == NULL) {
+  if (error != NULL) {
     gst_vloop_post_error (GST_ELEMENT (self), error);
     return GST_FLOW_ERROR;
   }
 
   GST_DEBUG_OBJECT (self, "analysed %u frames", analysis->n_frames);
-  GstStructure *report = gst_vloop_analysis_report (analysis);
-  gst_vloop_clip_describe (clip, report);
-  gst_element_post_message (
-      GST_ELEMENT (self), gst_message_new_element (GST_OBJECT (self), report));
+  gst_element_post_message (GST_ELEMENT (self),
+      gst_message_new_element (GST_OBJECT (self), g_steal_pointer (&report)));
   gst_pad_push_event (GST_BASE_TRANSFORM_SRC_PAD (self),
       gst_vloop_analysis_event_new (analysis));
   return GST_FLOW_OK;
@@ -165,8 +177,11 @@ gst_vloop_analyze_set_property (
     GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
   GST_OBJECT_LOCK (object);
-  if (!gst_vloop_capture_settings_set (
-          &GST_VLOOP_ANALYZE (object)->settings, id, value))
+  if (id == PROP_DETAILS)
+    g_atomic_int_set (
+        &GST_VLOOP_ANALYZE (object)->details, g_value_get_boolean (value));
+  else if (!gst_vloop_capture_settings_set (
+               &GST_VLOOP_ANALYZE (object)->settings, id, value))
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   GST_OBJECT_UNLOCK (object);
 }
@@ -178,7 +193,10 @@ gst_vloop_analyze_get_property (
   const GstVloopCaptureSettings settings = get_settings (
       GST_VLOOP_ANALYZE (object));
 
-  if (!gst_vloop_capture_settings_get (&settings, id, value))
+  if (id == PROP_DETAILS)
+    g_value_set_boolean (
+        value, g_atomic_int_get (&GST_VLOOP_ANALYZE (object)->details));
+  else if (!gst_vloop_capture_settings_get (&settings, id, value))
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
 }
 
@@ -221,6 +239,11 @@ gst_vloop_analyze_class_init (GstVloopAnalyzeClass *klass)
       gst_vloop_analyze_transform_ip);
 
   gst_vloop_capture_install_properties (object_class);
+  g_object_class_install_property (object_class, PROP_DETAILS,
+      g_param_spec_boolean ("details", "Details",
+          "Add maps, cost curves and the loop that would be chosen to the "
+          "message",
+          FALSE, G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS));
   gst_vloop_add_pad_templates (element_class);
   gst_element_class_set_static_metadata (element_class, "Video loop analyser",
       "Filter/Analyzer/Video", "Measures how well a clip will loop",

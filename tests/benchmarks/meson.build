@@ -6,3 +6,7 @@ benchmark('loop', find_program('loop.py'),
 benchmark('flow', find_program('flow.py'),
   args: shared_module('flow', 'flow.c', dependencies: vloop_dep),
   env: plugin_env, depends: plugin, verbose: true, timeout: 600)
+if have_tools
+  benchmark('browser', find_program('browser.py'), args: vloop_tool,
+    env: plugin_env, depends: plugin, verbose: true, timeout: 600)
+endif

@@ -6,6 +6,7 @@ check_tests = [
   'libs/layout',
   'libs/loop',
   'libs/poisson',
+  'libs/tonemap',
   'libs/survey',
   'libs/sound',
   'elements/soundpads',

@@ -15,6 +15,7 @@ VLOOP = os.environ["VLOOP"]
 # Only ever reached by a hang.
 TIMEOUT = 120
 EXTENSIONS = ("mp4", "mov", "mkv", "webm", "y4m")
+FEATURES = os.environ.get("VLOOP_FEATURES", "").split()
 LOSSLESS = "-c:v libx264 -preset ultrafast -qp 0"
 # Makes a clip's frames come out as they went in: 0, 1, ... and back.
 UNCHANGED = ("--method", "bounce")

@@ -14,6 +14,7 @@ if not python.found()
 endif
 
 tool_tests = ['analyze', 'clips', 'files', 'formats', 'input', 'usage']
+tool_tests += ['animations', 'check', 'colours', 'report', 'sizes']
 tool_env = test_env + {
   'VLOOP': vloop_tool.full_path(),
   'VLOOP_FEATURES': ' '.join(tool_features),

@@ -157,21 +157,25 @@ gst_vloop_colorimetry_is_wide (const GstVideoColorimetry *colorimetry)
 }
 
 GstVloopToneMap *
-gst_vloop_tone_map_new (const GstVideoColorimetry *from, gdouble peak)
+gst_vloop_tone_map_new (
+    const GstVideoColorimetry *from, guint depth, gdouble peak)
 {
   const gboolean is_hlg = from->transfer == GST_VIDEO_TRANSFER_ARIB_STD_B67;
   const gboolean is_pq = from->transfer == GST_VIDEO_TRANSFER_SMPTE2084;
   const gboolean is_full = from->range == GST_VIDEO_COLOR_RANGE_0_255;
+  /* What one step of 8 bits has become. */
+  const gfloat level = (gfloat) (1 << (depth - 8)) * G_MAXUINT16 /
+      ((1 << depth) - 1);
   GstVloopToneMap *self = g_new (GstVloopToneMap, 1);
   gdouble kr = KR_709, kb = KB_709;
 
   gst_video_color_matrix_get_Kr_Kb (from->matrix, &kr, &kb);
   self->kr = kr;
   self->kb = kb;
-  self->offsets[0] = is_full ? 0 : 16 << 8;
-  self->offsets[1] = 128 << 8;
-  self->scales[0] = 1.0f / (is_full ? G_MAXUINT16 : 219 << 8);
-  self->scales[1] = 1.0f / (is_full ? G_MAXUINT16 : 224 << 8);
+  self->offsets[0] = is_full ? 0 : 16 * level;
+  self->offsets[1] = 128 * level;
+  self->scales[0] = 1 / (is_full ? G_MAXUINT16 : 219 * level);
+  self->scales[1] = 1 / (is_full ? G_MAXUINT16 : 224 * level);
   init_gamut (self, from->primaries);
 
   if (!is_pq || peak <= 0)

@@ -1,0 +1,71 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""--size, --repeat and --max-file-size."""
+
+import os
+
+from harness import (UNCHANGED, Case, difference, frames, main, pattern, probe,
+                     scene)
+from pictures import ANIMATIONS, read
+
+
+class Sizes(Case):
+    def test_size_fits_the_picture_and_keeps_its_shape(self):
+        pattern("in.y4m", "-vf setsar=2/1", size="60x80")
+        for size, name, expected in (("60x60", "a.y4m", (60, 40)),
+                                     ("x120", "b.y4m", (180, 120)),
+                                     ("45x", "c.webm", (45, 30)),
+                                     ("45", "d.mp4", (44, 30))):
+            with self.subTest(size):
+                self.vloop("in.y4m", name, "--size", size, *UNCHANGED)
+                stream = probe(name)
+                self.assertEqual((stream["width"], stream["height"]), expected)
+                self.assertEqual(stream["sample_aspect_ratio"], "1:1")
+                scaled = frames("in.y4m", "scale=%d:%d" % expected)
+                self.assertLess(difference(frames(name)[0], scaled[0]), 5)
+
+    def test_repeat(self):
+        self.vloop(pattern("in.y4m"), "one.y4m")
+        result = self.json("in.y4m", "three.y4m", "--repeat", "3")
+        self.assertEqual(frames("three.y4m"), 3 * frames("one.y4m"))
+        self.assertEqual((result["n_passes"], result["n_frames"]),
+                         (3, len(frames("three.y4m"))))
+
+    def test_file_size_is_met_and_mostly_used(self):
+        scene("in.y4m", "scene=lake noise=3", frames=20)
+        for extension in ["mp4", "webm", "y4m"] + ANIMATIONS:
+            with self.subTest(extension):
+                name = f"out.{extension}"
+                free = self.json("in.y4m", name)
+                limit = free["n_bytes"] // 4
+                result = self.json("in.y4m", name, "-f", "--max-file-size",
+                                   str(limit))
+                self.assertEqual(os.path.getsize(name), result["n_bytes"])
+                self.assertLessEqual(result["n_bytes"], limit)
+                self.assertGreater(result["n_bytes"], 0.6 * limit)
+                self.assertEqual(len(read(name)), free["n_frames"])
+
+    def test_a_generous_limit_changes_nothing(self):
+        self.vloop(pattern("in.y4m"), "free.y4m")
+        self.vloop("in.y4m", "out.y4m", "--max-file-size", "1G")
+        self.assertEqual(frames("out.y4m"), frames("free.y4m"))
+
+    def test_a_limit_that_cannot_be_met(self):
+        self.refuses([pattern("in.y4m"), "out.mp4", "--max-file-size", "300"],
+                     "out.mp4", "Even at 32x24", "--max-file-size")
+
+    def test_wrong_values(self):
+        for option, values in {
+                "--size": ("", "x", "0", "1x1", "9000", "2x2x2", "-4"),
+                "--repeat": ("0", "1.5", "10001"),
+                "--max-file-size": ("0", "big"),
+                "--background": ("red", "12345", "0x1234"),
+                "--hdr": ("yes",)}.items():
+            for value in values:
+                self.refuses(["in.y4m", "out.mp4", f"{option}={value}"],
+                             f'{option} cannot be "{value}"', status=2)
+        self.refuses(["in.y4m", "out.gif", "--hdr", "keep"], "cannot hold HDR",
+                     status=2)
+
+
+if __name__ == "__main__":
+    main()
