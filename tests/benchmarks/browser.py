@@ -95,12 +95,15 @@ def report(name: str, result: Any) -> None:
     wraps = [n for n in range(1, len(frames))
              if frames[n]["media"] < frames[n - 1]["media"]][1:]
     longest = [max(holds[n - 2:n + 2]) for n in wraps]
+    middles = [(a + b) // 2 for a, b in zip(wraps, wraps[1:])]
+    elsewhere = [max(holds[n - 2:n + 2]) for n in middles]
     passes = [frames[b + 4]["wall"] - frames[a + 4]["wall"]
               - 1000 * (frames[b + 4]["media"] - frames[a + 4]["media"])
               for a, b in zip(wraps, wraps[1:])]
     print(f"{name:28}", *(f"{value:9.1f}" for value in (
-        statistics.median(holds), statistics.median(longest), max(longest),
-        statistics.mean(passes) - 1000 * result["length"])), flush=True)
+        statistics.median(elsewhere), statistics.median(longest),
+        max(longest), statistics.mean(passes) - 1000 * result["length"])),
+        flush=True)
 
 
 def make_clip() -> None:
@@ -130,11 +133,11 @@ def main() -> None:
         run(vloop, "in.mp4", "sound.mp4")
         run(*"ffmpeg -v error -i silent.y4m peer.mp4".split())
 
-        print(f"Over {WRAPS} wraps, in ms: how long a frame usually stays; the"
-              " longest stay at a\nwrap, median and worst; and how much longer"
-              " a pass takes than the file lasts.")
+        print(f"Over {WRAPS} wraps, in ms: the longest that one of four frames"
+              " stays, in mid-file\nand at the wrap (medians), and at the"
+              " worst wrap; and the time that a pass adds.")
         print(f"{'':28}", *(f"{title:>9}" for title in (
-            "usual", "at wrap", "worst", "per pass")))
+            "mid-file", "at wrap", "worst", "per pass")))
         for name, path in (("mp4, no sound", "silent.mp4"),
                            ("mp4, with sound", "sound.mp4"),
                            ("webm, no sound", "silent.webm"),

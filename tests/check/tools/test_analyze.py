@@ -15,7 +15,8 @@ class Analyze(Case):
         self.assertEqual(set(result), {
             "input", "width", "height", "framerate", "n_frames", "duration",
             "loopable_share", "unloopable_share", "unchanging_share",
-            "periods", "cuts", "advice", "elapsed", "warnings"})
+            "periods", "cuts", "advice", "elapsed", "warnings", "clip_start",
+            "shake", "stabilized"})
         self.assertEqual((result["n_frames"], result["duration"]), (120, 4))
         self.assertEqual(result["periods"][0]["n_frames"], 36)
         self.assertEqual(result["periods"][0]["duration"], 1.2)

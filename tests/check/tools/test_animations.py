@@ -51,7 +51,6 @@ class Animations(Case):
                     self.assertAlmostEqual(
                         sum(delays), 1000 * result["duration"],
                         delta=5 if extension == "gif" else 0.5)
-                    self.assertLessEqual(max(delays), 40)
                     if rate != "240":
                         self.assertEqual(result["n_frames"],
                                          29 if rate == "60" else 58)

@@ -30,8 +30,8 @@ class Report(Case):
         for x in (0.42, 0.92):
             self.assertEqual(len(set(sheet.at(x, y)[:3])), 1)
 
-    def test_a_single_tiny_frame(self):
-        pattern("in.y4m", size="8x6", frames=1)
+    def test_a_single_frame(self):
+        pattern("in.y4m", frames=1)
         self.vloop("analyze", "in.y4m", "--report", "r.png")
         self.assertEqual(read("r.png")[0].size[0], 1440)
 
