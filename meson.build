@@ -29,6 +29,12 @@ gst_audio_dep = dependency('gstreamer-audio-1.0', version: gst_req,
   include_type: 'system')
 gst_video_dep = dependency('gstreamer-video-1.0', version: gst_req,
   include_type: 'system')
+gst_audio_dep = dependency('gstreamer-audio-1.0', version: gst_req,
+  include_type: 'system')
+gst_pbutils_dep = dependency('gstreamer-pbutils-1.0', version: gst_req,
+  include_type: 'system')
+gst_tag_dep = dependency('gstreamer-tag-1.0', version: gst_req,
+  include_type: 'system')
 maxflow_dep = dependency('maxflow', include_type: 'system')
 orc_dep = dependency('orc-0.4', required: get_option('orc'),
   include_type: 'system')

@@ -8,6 +8,7 @@
 #include "command.h"
 #include "elements.h"
 #include "failure.h"
+#include "input.h"
 #include "pipeline.h"
 #include "sheet.h"
 
@@ -69,9 +70,9 @@ print_list (const GstStructure *analysis, const gchar *field,
 }
 
 static void
-print_analysis (const gchar *path, const GstStructure *analysis)
+print_analysis (const VloopOptions *options, const GstStructure *analysis)
 {
-  g_autofree gchar *name = g_filename_display_name (path);
+  g_autofree gchar *name = g_filename_display_name (options->input);
   gint width = 0, height = 0, fps_n = 0, fps_d = 1;
 
   gst_structure_get (analysis, "width", G_TYPE_INT, &width, "height",
@@ -79,6 +80,7 @@ print_analysis (const gchar *path, const GstStructure *analysis)
       NULL);
   g_print (_ ("%s: %dx%d, %.2f s at %.4g frames a second\n"), name, width,
       height, get_seconds (analysis, "duration"), (gdouble) fps_n / fps_d);
+  vloop_input_print_window (options);
   g_print (_ ("Of the picture, %.0f%% can loop, %.0f%% cannot, and %.0f%% is "
               "still.\n"),
       100 * get_double (analysis, "loopable-share"),
@@ -156,7 +158,7 @@ run_analyze (const VloopOptions *options, VloopReport *report, GError **error)
 
   vloop_report_add_fields (report, analysis, json_fields);
   if (!options->json)
-    print_analysis (options->input, analysis);
+    print_analysis (options, analysis);
   return TRUE;
 }
 

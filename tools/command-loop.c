@@ -6,6 +6,7 @@
 #include <gst/vloop/core/i18n.h>
 
 #include "command.h"
+#include "input.h"
 #include "output.h"
 #include "pipeline.h"
 
@@ -63,8 +64,10 @@ run_loop (const VloopOptions *options, VloopReport *report, GError **error)
   g_autoptr (GstStructure) encoded = vloop_output_describe (output);
   vloop_report_add_fields (report, stats, json_fields);
   vloop_report_add_fields (report, encoded, json_fields);
-  if (!options->json && !options->quiet)
+  if (!options->json && !options->quiet) {
     print_summary (options->output, stats, vloop_report_get_seconds (report));
+    vloop_input_print_window (options);
+  }
   return TRUE;
 }
 

@@ -96,13 +96,3 @@ vloop_add_elements (GstBin *bin, const gchar *const *factories, GError **error)
   }
   return TRUE;
 }
-
-GstPad *
-vloop_expose_pad (GstElement *bin, GstElement *child, const gchar *name)
-{
-  g_autoptr (GstPad) target = gst_element_get_static_pad (child, name);
-  GstPad *pad = gst_ghost_pad_new (name, target);
-
-  gst_element_add_pad (bin, pad);
-  return pad;
-}

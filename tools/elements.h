@@ -16,7 +16,3 @@ GstElement *vloop_make_element (const gchar *factory, GError **error);
  * each under its factory's name. */
 gboolean vloop_add_elements (
     GstBin *bin, const gchar *const *factories, GError **error);
-
-/* Gives @bin a pad that stands for @child's pad @name. Returns it, unowned. */
-GstPad *vloop_expose_pad (
-    GstElement *bin, GstElement *child, const gchar *name);

@@ -1,145 +1,155 @@
-/* A file, as upright raw video.
+/* The source of the clip, and the options that choose a part of it.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
 
 #include "input.h"
 
-#include <errno.h>
-#include <fcntl.h>
-#include <gst/pbutils/pbutils.h>
-#include <gst/video/video.h>
 #include <gst/vloop/core/i18n.h>
-#include <sys/stat.h>
-#include <unistd.h>
+#include <math.h>
 
-#include "colorimetry.h"
 #include "elements.h"
 #include "failure.h"
-#include "messages.h"
-#include "truncation.h"
-#include "y4m.h"
+#include "units.h"
 
-/* On a demuxer: the pad of its first video stream. */
-#define CHOSEN_PAD_KEY "vloop-chosen-pad"
-/* On decodebin: set once a demuxer has offered video. */
-#define HAS_VIDEO_KEY "vloop-has-video"
-#define PIPE_BLOCK_SIZE (64 * 1024)
+#define MIN_FPS 0.001
+#define MAX_FPS 1000
 
-static const gchar *
-get_media_type (const GstCaps *caps)
+static gboolean
+refuse (const gchar *option, const gchar *text, const gchar *expected,
+    GError **error)
 {
-  return caps != NULL && gst_caps_get_size (caps) > 0
-      ? gst_structure_get_name (gst_caps_get_structure (caps, 0))
-      : "";
+  return vloop_fail_usage (
+      error, _ ("--%s cannot be \"%s\". %s"), option, text, expected);
 }
 
 static gboolean
-is_video (const GstCaps *caps)
+parse_time (
+    const gchar *option, const gchar *text, GstElement *source, GError **error)
 {
-  return g_str_has_prefix (get_media_type (caps), "video/") ||
-      g_str_has_prefix (get_media_type (caps), "image/");
+  GstClockTime time;
+
+  if (!vloop_parse_time (text, &time) || time > G_MAXINT64)
+    return refuse (option, text,
+        _ ("Give a time such as 4, 4.5s, 500ms or 1:02.5."), error);
+  g_object_set (source, option, time, NULL);
+  return TRUE;
 }
 
-/* Streams are chosen as they leave the demuxer. Further on, each has its own
- * thread, and their order is chance. */
 static gboolean
-on_autoplug_continue (
-    GstElement *decodebin, GstPad *ghost, GstCaps *caps, gpointer unused)
+parse_track (
+    const gchar *option, const gchar *text, GstElement *source, GError **error)
 {
-  g_autoptr (GstPad) pad = gst_ghost_pad_get_target (GST_GHOST_PAD (ghost));
-  g_autoptr (GstElement) element = pad ? gst_pad_get_parent_element (pad)
-                                       : NULL;
+  guint64 track;
 
-  if (element == NULL ||
-      !gst_element_factory_list_is_type (
-          gst_element_get_factory (element), GST_ELEMENT_FACTORY_TYPE_DEMUXER))
-    return TRUE;
-  if (is_video (caps)) {
-    g_object_replace_data (
-        G_OBJECT (element), CHOSEN_PAD_KEY, NULL, pad, NULL, NULL);
-    g_object_set_data (
-        G_OBJECT (decodebin), HAS_VIDEO_KEY, GINT_TO_POINTER (TRUE));
+  if (!g_ascii_string_to_unsigned (text, 10, 0, G_MAXINT, &track, NULL))
+    return refuse (option, text, _ ("Give 0 for the first, 1, 2..."), error);
+  g_object_set (source, "video-track", (gint) track, NULL);
+  return TRUE;
+}
+
+static gboolean
+parse_fps (
+    const gchar *option, const gchar *text, GstElement *source, GError **error)
+{
+  gchar *end;
+  gdouble rate = g_ascii_strtod (text, &end);
+  gint n, d;
+
+  if (*end == '/')
+    rate /= g_ascii_strtod (end + 1, &end);
+  if (*end != '\0' || !(rate >= MIN_FPS && rate <= MAX_FPS))
+    return refuse (option, text,
+        _ ("Give a rate up to 1000, such as 24, 12.5 or 30000/1001."), error);
+
+  /* 29.97 and its kin are short for these. */
+  const gdouble ntsc = round (rate * 1.001);
+  if (ntsc >= 24 && fabs (rate - ntsc / 1.001) < 0.005) {
+    n = 1000 * (gint) ntsc;
+    d = 1001;
+  } else {
+    gst_util_double_to_fraction (rate, &n, &d);
   }
-  return g_object_get_data (G_OBJECT (element), CHOSEN_PAD_KEY) == pad;
+  g_object_set (source, "framerate", n, d, NULL);
+  return TRUE;
+}
+
+static const struct
+{
+  const gchar *option;
+  gboolean (*parse) (const gchar *option, const gchar *text, GstElement *source,
+      GError **error);
+  const gchar *placeholder, *help;
+} table[VLOOP_N_INPUT_OPTIONS] = {
+  [VLOOP_INPUT_START] = { "start", parse_time, "T",
+      N_ ("Where in the input to begin (default: chosen if it is long)") },
+  [VLOOP_INPUT_STOP] = { "stop", parse_time, "T",
+      N_ ("Where in the input to end") },
+  [VLOOP_INPUT_TRACK] = { "track", parse_track, "N",
+      N_ ("Which video track to use (0 is the first)") },
+  [VLOOP_INPUT_FPS] = { "fps", parse_fps, "R",
+      N_ ("The rate of numbered images such as %04d.png (default: 30)") },
+};
+
+void
+vloop_input_add_options (VloopOptions *options, GOptionContext *context)
+{
+  for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
+    const GOptionEntry entries[] = {
+      { table[i].option, 0, 0, G_OPTION_ARG_STRING, &options->reading[i],
+          _ (table[i].help), table[i].placeholder },
+      G_OPTION_ENTRY_NULL,
+    };
+
+    g_option_context_add_main_entries (context, entries, NULL);
+  }
 }
 
 static void
-on_element_added (GstBin *decodebin, GstElement *element, gpointer unused)
+name_input (VloopOptions *options)
 {
-  const gchar *name = GST_OBJECT_NAME (gst_element_get_factory (element));
+  /* As a path, it can be told from the output. */
+  gchar *path = g_filename_from_uri (options->input, NULL, NULL);
+  const gboolean is_uri = gst_uri_is_valid (options->input) &&
+      strstr (options->input, "://") != NULL &&
+      !g_file_test (options->input, G_FILE_TEST_EXISTS);
 
-  if (g_str_equal (name, "y4mdec"))
-    vloop_y4m_assist_decoder (element);
-  else if (g_str_equal (name, "h264parse") || g_str_equal (name, "h265parse"))
-    vloop_prefer_stream_colorimetry (element);
+  if (is_uri && path != NULL) {
+    g_free (options->input);
+    options->input = g_steal_pointer (&path);
+    g_object_set (options->source, "location", options->input, NULL);
+  } else {
+    g_object_set (
+        options->source, is_uri ? "uri" : "location", options->input, NULL);
+  }
+  g_free (path);
 }
 
-static void
-on_unknown_type (
-    GstElement *decodebin, GstPad *pad, GstCaps *caps, gpointer unused)
+gboolean
+vloop_input_finish_options (VloopOptions *options, GError **error)
 {
-  if (!is_video (caps) || !gst_caps_is_fixed (caps)) {
-    vloop_post_failure (decodebin, _ ("This is not a video file."));
-    return;
+  GstClockTime start, stop;
+
+  options->source = vloop_make_element ("vloopclipsrc", error);
+  if (options->source == NULL)
+    return FALSE;
+  for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
+    if (options->reading[i] != NULL &&
+        !table[i].parse (
+            table[i].option, options->reading[i], options->source, error))
+      return FALSE;
   }
 
-  g_autofree gchar *decoder = gst_pb_utils_get_decoder_description (caps);
-  vloop_post_failure (decodebin, _ ("A GStreamer element is missing: %s (%s)."),
-      decoder, get_media_type (caps));
+  g_object_get (options->source, "start", &start, "stop", &stop, NULL);
+  if (start >= stop)
+    return vloop_fail_usage (error,
+        _ ("--start (%g s) must come before --stop (%g s)."),
+        (gdouble) start / GST_SECOND, (gdouble) stop / GST_SECOND);
+  name_input (options);
+  return TRUE;
 }
 
-static void
-on_pad_added (GstElement *decodebin, GstPad *pad, GstPad *sink)
-{
-  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
-
-  if (caps == NULL)
-    caps = gst_pad_query_caps (pad, NULL);
-  if (g_str_equal (get_media_type (caps), "video/x-raw") &&
-      !gst_pad_is_linked (sink))
-    gst_pad_link_full (pad, sink, GST_PAD_LINK_CHECK_NOTHING);
-}
-
-static void
-on_no_more_pads (GstElement *decodebin, GstPad *sink)
-{
-  if (gst_pad_is_linked (sink))
-    return;
-  if (g_object_get_data (G_OBJECT (decodebin), HAS_VIDEO_KEY) != NULL)
-    GST_ELEMENT_ERROR (decodebin, CORE, MISSING_PLUGIN, (NULL), (NULL));
-  else
-    vloop_post_failure (decodebin, _ ("The file has no video."));
-}
-
-/* videoflip copies even the frames that it does not turn, so it is put in the
- * stream's way only when a tag calls for it. */
-static GstPadProbeReturn
-flip_if_tagged (GstPad *pad, GstPadProbeInfo *probe, gpointer flip)
-{
-  GstEvent *event = GST_PAD_PROBE_INFO_EVENT (probe);
-  GstVideoOrientationMethod method;
-  GstTagList *tags;
-
-  if (GST_EVENT_TYPE (event) != GST_EVENT_TAG)
-    return GST_PAD_PROBE_OK;
-  gst_event_parse_tag (event, &tags);
-  if (!gst_video_orientation_from_tag (tags, &method) ||
-      method == GST_VIDEO_ORIENTATION_IDENTITY)
-    return GST_PAD_PROBE_OK;
-
-  g_autoptr (GstPad)
-      ghost = gst_element_get_static_pad (GST_ELEMENT_PARENT (flip), "src");
-  g_autoptr (GstPad) src = gst_element_get_static_pad (flip, "src");
-  g_autoptr (GstPad) sink = gst_element_get_static_pad (flip, "sink");
-
-  gst_ghost_pad_set_target (GST_GHOST_PAD (ghost), src);
-  gst_pad_link_full (pad, sink, GST_PAD_LINK_CHECK_NOTHING);
-  return GST_PAD_PROBE_REMOVE;
-}
-
-/* The tags describe the clip's file, not the loop. Its rotation, above all, has
- * been applied, and a player would apply it again. */
+/* The tags describe the clip's file, not the loop. */
 static GstPadProbeReturn
 drop_tags (GstPad *pad, GstPadProbeInfo *probe, gpointer unused)
 {
@@ -148,96 +158,46 @@ drop_tags (GstPad *pad, GstPadProbeInfo *probe, gpointer unused)
       : GST_PAD_PROBE_OK;
 }
 
-static gboolean
-check_file (
-    const gchar *path, gint fd, const struct stat *status, GError **error)
-{
-  if (S_ISDIR (status->st_mode))
-    return vloop_fail (error, path, _ ("This is a folder, not a video file."));
-  if (!S_ISREG (status->st_mode))
-    return TRUE;
-  if (status->st_size == 0)
-    return vloop_fail (error, path, _ ("The file is empty."));
-
-  const guint64 size = status->st_size;
-  const guint64 declared = vloop_get_declared_size (fd, size);
-  if (declared <= size)
-    return TRUE;
-
-  g_autofree gchar *missing = g_format_size (declared - size);
-  return vloop_fail (error, path,
-      _ ("The file is truncated: it ends at least %s too soon."), missing);
-}
-
 static void
-close_fd (gpointer fd)
+link_stream (const VloopOptions *options, const gchar *from, const gchar *to)
 {
-  close (GPOINTER_TO_INT (fd));
-}
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (options->source, from);
 
-static GstElement *
-make_source (const gchar *path, GError **error)
-{
-  const gint fd = open (path, O_RDONLY | O_CLOEXEC | O_NOCTTY);
-  GstElement *source = NULL;
-  struct stat status;
-
-  if (fd < 0 || fstat (fd, &status) != 0)
-    vloop_fail (error, path, _ ("Cannot read: %s."), g_strerror (errno));
-  else if (check_file (path, fd, &status, error))
-    source = vloop_make_element (
-        S_ISREG (status.st_mode) ? "filesrc" : "fdsrc", error);
-
-  /* Only filesrc lets a demuxer pull, and only fdsrc can be stopped while it
-   * waits on a pipe. */
-  if (source != NULL && !S_ISREG (status.st_mode)) {
-    g_object_set (source, "fd", fd, "blocksize", PIPE_BLOCK_SIZE, NULL);
-    g_object_set_data_full (
-        G_OBJECT (source), "vloop-fd", GINT_TO_POINTER (fd), close_fd);
-    return source;
-  }
-  if (source != NULL)
-    g_object_set (source, "location", path, NULL);
-  if (fd >= 0)
-    close (fd);
-  return source;
-}
-
-GstElement *
-vloop_input_new (const gchar *path, GError **error)
-{
-  static const gchar *const factories[] = { "decodebin", "videoconvert",
-    "videoflip", NULL };
-  g_autoptr (GstElement) self = gst_object_ref_sink (gst_bin_new (NULL));
-  g_autoptr (GstElement) source = make_source (path, error);
-  GstBin *bin = GST_BIN (self);
-
-  if (source == NULL || !vloop_add_elements (bin, factories, error))
-    return NULL;
-
-  g_autoptr (GstElement) decode = gst_bin_get_by_name (bin, "decodebin");
-  g_autoptr (GstElement) convert = gst_bin_get_by_name (bin, "videoconvert");
-  g_autoptr (GstElement) flip = gst_bin_get_by_name (bin, "videoflip");
-  g_autoptr (GstPad) sink = gst_element_get_static_pad (convert, "sink");
-  g_autoptr (GstPad) src = gst_element_get_static_pad (convert, "src");
-
-  g_object_set (convert, "n-threads", 0, NULL);
-  g_object_set (flip, "video-direction", GST_VIDEO_ORIENTATION_AUTO, NULL);
-  gst_bin_add (bin, source);
-  gst_element_link (source, decode);
   gst_pad_add_probe (
-      src, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, flip_if_tagged, flip, NULL);
-  gst_pad_add_probe (vloop_expose_pad (self, convert, "src"),
-      GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, drop_tags, NULL, NULL);
+      pad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, drop_tags, NULL, NULL);
+  gst_element_link_pads (options->source, from, options->element, to);
+}
 
-  gst_pb_utils_init ();
-  g_signal_connect (
-      decode, "autoplug-continue", G_CALLBACK (on_autoplug_continue), NULL);
-  g_signal_connect (
-      decode, "element-added", G_CALLBACK (on_element_added), NULL);
-  g_signal_connect (decode, "unknown-type", G_CALLBACK (on_unknown_type), NULL);
-  g_signal_connect (decode, "pad-added", G_CALLBACK (on_pad_added), sink);
-  g_signal_connect (decode, "no-more-pads", G_CALLBACK (on_no_more_pads), sink);
-  vloop_set_subject (self, path);
-  return g_steal_pointer (&self);
+void
+vloop_input_link (const VloopOptions *options)
+{
+  link_stream (options, "video_src", "sink");
+  if (options->wants_sound)
+    link_stream (options, "audio_src", "audio_sink");
+}
+
+void
+vloop_input_report_window (const VloopOptions *options, VloopReport *report)
+{
+  static const gchar *const fields[] = { "window-start", "window-stop", NULL };
+  g_autoptr (GstStructure) window = gst_structure_new_empty ("window");
+  GstClockTime start, stop;
+
+  g_object_get (options->source, "start", &start, "stop", &stop, NULL);
+  if (start > 0 || GST_CLOCK_TIME_IS_VALID (stop))
+    gst_structure_set (window, fields[0], G_TYPE_UINT64, start, NULL);
+  if (GST_CLOCK_TIME_IS_VALID (stop))
+    gst_structure_set (window, fields[1], G_TYPE_UINT64, stop, NULL);
+  vloop_report_add_fields (report, window, fields);
+}
+
+void
+vloop_input_print_window (const VloopOptions *options)
+{
+  GstClockTime start, stop;
+
+  g_object_get (options->source, "start", &start, "stop", &stop, NULL);
+  if (GST_CLOCK_TIME_IS_VALID (stop))
+    g_print (_ ("  The clip is the input from %.2f s to %.2f s.\n"),
+        (gdouble) start / GST_SECOND, (gdouble) stop / GST_SECOND);
 }

@@ -1,11 +1,22 @@
-/* A file, as upright raw video.
+/* The source of the clip, and the options that choose a part of it.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
 
-#include <gst/gst.h>
+#include "options.h"
+#include "report.h"
 
-/* Returns a full reference to a bin whose "src" pad gives the first video
- * stream of @path. What can be known without decoding fails here; the rest
- * through the bus. Opening a named pipe waits for its writer. */
-GstElement *vloop_input_new (const gchar *path, GError **error);
+void vloop_input_add_options (VloopOptions *options, GOptionContext *context);
+
+/* After parsing: makes @options->source, and sets its properties. */
+gboolean vloop_input_finish_options (VloopOptions *options, GError **error);
+
+/* Links the source to the command's element; both are in one pipeline. */
+void vloop_input_link (const VloopOptions *options);
+
+/* Adds to the JSON the part of the input that was read, if that is not all. */
+void vloop_input_report_window (
+    const VloopOptions *options, VloopReport *report);
+
+/* The same as a line of the summary. */
+void vloop_input_print_window (const VloopOptions *options);

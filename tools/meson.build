@@ -1,17 +1,14 @@
 json_dep = dependency('json-glib-1.0', version: '>= 1.6',
   required: get_option('tools'), include_type: 'system')
-gst_pbutils_dep = dependency('gstreamer-pbutils-1.0', version: gst_req,
-  required: get_option('tools'), include_type: 'system')
 gst_app_dep = dependency('gstreamer-app-1.0', version: gst_req,
   required: get_option('tools'), include_type: 'system')
-have_tools = json_dep.found() and gst_pbutils_dep.found() and gst_app_dep.found()
+have_tools = json_dep.found() and gst_app_dep.found()
 if not have_tools
   subdir_done()
 endif
 
 y4m_encoder_source = files('y4m-encoder.c')
 tool_sources = y4m_encoder_source + files(
-  'colorimetry.c',
   'command-analyze.c',
   'command-loop.c',
   'elements.c',
@@ -26,11 +23,11 @@ tool_sources = y4m_encoder_source + files(
   'pipeline.c',
   'progress.c',
   'report.c',
+  'scan.c',
   'scratch.c',
   'settings.c',
-  'truncation.c',
   'units.c',
-  'y4m-header.c',
+  'window.c',
 )
 
 tool_sources += files(
@@ -91,5 +88,5 @@ vloop_tool = executable('vloop', tool_sources,
     '-DPLUGIN_DIR_BUILT="../gst/vloop"',
     '-DPLUGIN_DIR_INSTALLED="@0@"'.format('/'.join(way_up + way_down)),
   ],
-  dependencies: [vloop_dep, gst_pbutils_dep, json_dep] + extra_deps,
+  dependencies: [vloop_dep, gst_audio_dep, json_dep] + extra_deps,
   install: true)

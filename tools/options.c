@@ -10,6 +10,7 @@
 #include "command.h"
 #include "elements.h"
 #include "failure.h"
+#include "input.h"
 #include "settings.h"
 
 /* Looked for before parsing, so that a fault in an earlier option is reported
@@ -86,6 +87,7 @@ vloop_options_parse (VloopOptions *self, const VloopCommand *command,
   g_option_context_set_description (context, _ (command->description));
   if (command->writes_file)
     vloop_output_options_add (&self->writing, context);
+  vloop_input_add_options (self, context);
   vloop_settings_add_options (settings, context);
   if (command->writes_file)
     g_option_context_add_main_entries (context, writing, NULL);
@@ -98,6 +100,7 @@ vloop_options_parse (VloopOptions *self, const VloopCommand *command,
     return FALSE;
   return self->version ||
       (take_files (self, command, files, error) &&
+          vloop_input_finish_options (self, error) &&
           vloop_settings_apply (settings, error));
 }
 
@@ -105,6 +108,9 @@ void
 vloop_options_clear (VloopOptions *self)
 {
   gst_clear_object (&self->element);
+  gst_clear_object (&self->source);
+  for (guint i = 0; i < VLOOP_N_INPUT_OPTIONS; i++)
+    g_clear_pointer (&self->reading[i], g_free);
   g_clear_pointer (&self->input, g_free);
   g_clear_pointer (&self->output, g_free);
   g_clear_pointer (&self->sheet, g_free);

@@ -9,9 +9,20 @@
 
 typedef struct _VloopCommand VloopCommand;
 
+enum
+{
+  VLOOP_INPUT_START,
+  VLOOP_INPUT_STOP,
+  VLOOP_INPUT_TRACK,
+  VLOOP_INPUT_FPS,
+  VLOOP_N_INPUT_OPTIONS
+};
+
 typedef struct
 {
   GstElement *element; /* The command's own, with its properties set. */
+  GstElement *source; /* A vloopclipsrc, likewise. */
+  gchar *reading[VLOOP_N_INPUT_OPTIONS]; /* As typed, or %NULL. */
   gchar *input;
   gchar *output; /* %NULL if the command writes no file. */
   VloopOutputOptions writing;

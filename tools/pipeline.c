@@ -11,6 +11,7 @@
 #include "input.h"
 #include "messages.h"
 #include "progress.h"
+#include "window.h"
 
 #define REDRAW_INTERVAL (100 * GST_MSECOND)
 /* The part of the bar for reading and solving; the rest is for encoding. */
@@ -33,15 +34,12 @@ typedef struct
 GstElement *
 vloop_pipeline_new (const VloopOptions *options, GError **error)
 {
-  g_autoptr (GstElement) input = vloop_input_new (options->input, error);
-
-  if (input == NULL)
-    return NULL;
-
   GstElement *pipeline = gst_object_ref_sink (gst_pipeline_new (NULL));
+
   vloop_set_subject (pipeline, options->input);
-  gst_bin_add_many (GST_BIN (pipeline), input, options->element, NULL);
-  gst_element_link (input, options->element);
+  gst_bin_add_many (
+      GST_BIN (pipeline), options->source, options->element, NULL);
+  vloop_input_link (options);
   return pipeline;
 }
 
@@ -97,24 +95,14 @@ handle_warning (Run *run, GstMessage *message)
   vloop_report_warn (run->report, text);
 }
 
-/* The first error is the cause, and others follow from it. But decodebin's
- * "missing a plug-in" can overtake the input's error, which says which one, so
- * after it the threads are stopped and the rest of the bus is read. */
+/* The first error is the cause, and others follow from it. */
 static void
 handle_error (Run *run, GstMessage *message)
 {
-  g_autoptr (GError) error = NULL;
   g_autofree gchar *text = vloop_explain_message (message);
 
-  gst_message_parse_error (message, &error, NULL);
-  if (run->error != NULL && error->domain != VLOOP_FAILURE)
-    return;
-  g_clear_error (&run->error);
   g_set_error_literal (&run->error, VLOOP_FAILURE, 0, text);
-  run->is_done = !g_error_matches (
-      error, GST_CORE_ERROR, GST_CORE_ERROR_MISSING_PLUGIN);
-  if (!run->is_done)
-    gst_element_set_state (run->pipeline, GST_STATE_READY);
+  run->is_done = TRUE;
 }
 
 static void
@@ -163,6 +151,7 @@ vloop_pipeline_run (GstElement *pipeline, const gchar *result_name,
     .report = report };
 
   vloop_progress_init (&run.progress, !options->quiet);
+  vloop_window_choose (options, &run.progress);
   const gboolean has_started = gst_element_set_state (
                                    pipeline, GST_STATE_PLAYING) !=
       GST_STATE_CHANGE_FAILURE;
@@ -172,7 +161,7 @@ vloop_pipeline_run (GstElement *pipeline, const gchar *result_name,
 
     if (message != NULL)
       handle_message (&run, message);
-    else if (!has_started || run.error != NULL)
+    else if (!has_started)
       break;
     poll_progress (&run);
   }
@@ -184,6 +173,8 @@ vloop_pipeline_run (GstElement *pipeline, const gchar *result_name,
     g_propagate_error (error, run.error);
   } else if (run.result == NULL) {
     vloop_fail (error, options->input, _ ("The clip has no frames."));
+  } else {
+    vloop_input_report_window (options, report);
   }
   return run.result;
 }

@@ -1,4 +1,15 @@
 plugin_sources = files(
+  'clipsrc/gstvloopclipsrc-streams.c',
+  'clipsrc/gstvloopclipsrc-window.c',
+  'clipsrc/gstvloopclipsrc.c',
+  'clipsrc/gstvloopgifparse.c',
+  'clipsrc/gstvloopmissing.c',
+  'clipsrc/gstvlooporientation.c',
+  'clipsrc/gstvlooporigin.c',
+  'clipsrc/gstvloopquirks.c',
+  'clipsrc/gstvloopreader.c',
+  'clipsrc/gstvlooptruncation.c',
+  'clipsrc/gstvloopy4mdec.c',
   'gstvloopanalysisevent.c',
   'gstvloopanalyze.c',
   'gstvloopbase-collect.c',
@@ -24,7 +35,8 @@ plugin_sources = files(
 
 plugin_dir = get_option('libdir') / 'gstreamer-1.0'
 plugin = shared_module('gstvloop', plugin_sources,
-  dependencies: [vloop_dep, gst_audio_dep, gst_base_dep],
+  dependencies: [vloop_dep, gst_audio_dep, gst_audio_dep, gst_base_dep, gst_pbutils_dep,
+    gst_tag_dep],
   gnu_symbol_visibility: 'hidden',
   install: true,
   install_dir: plugin_dir)

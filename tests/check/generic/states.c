@@ -3,8 +3,8 @@
 
 #include "../common.h"
 
-static const gchar *const elements[] = { "vloopanalyze", "vloopsolve",
-  "vlooptestsrc" };
+static const gchar *const elements[] = { "vloopanalyze", "vloopclipsrc",
+  "vloopsolve", "vlooptestsrc" };
 
 GST_START_TEST (test_properties_start_at_their_defaults_and_keep_values)
 {
@@ -41,6 +41,8 @@ GST_START_TEST (test_unlinked_element_changes_state)
   g_autoptr (GstElement) element = gst_object_ref_sink (
       gst_element_factory_make (elements[__i__], NULL));
 
+  if (g_str_equal (elements[__i__], "vloopclipsrc"))
+    g_object_set (element, "location", "/dev/null", NULL);
   for (GstState from = GST_STATE_NULL; from <= GST_STATE_PLAYING; from++) {
     for (GstState to = GST_STATE_PLAYING; to >= GST_STATE_NULL; to--) {
       fail_if (

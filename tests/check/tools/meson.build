@@ -15,6 +15,7 @@ endif
 
 tool_tests = ['analyze', 'clips', 'files', 'formats', 'input', 'usage']
 tool_tests += ['animations', 'check', 'colours', 'report', 'sizes']
+tool_tests = ['analyze', 'clips', 'files', 'formats', 'input', 'sources', 'usage']
 tool_env = test_env + {
   'VLOOP': vloop_tool.full_path(),
   'VLOOP_FEATURES': ' '.join(tool_features),

@@ -89,7 +89,7 @@ class Options(Case):
     def test_capture_duration(self):
         pattern("in.y4m", rate="5", frames=60)
         for words, n_frames, n_warnings in (
-                ([], 50, 1), (["--capture-duration", "2"], 10, 1),
+                (["--start", "0"], 50, 1), (["--capture-duration", "2"], 10, 0),
                 (["--capture-duration", "all"], 60, 0)):
             result = self.json("in.y4m", "out.y4m", "--force", *words)
             self.assertEqual(result["clip_frames"], n_frames)

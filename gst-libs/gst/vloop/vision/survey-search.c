@@ -17,6 +17,8 @@
 #define LEVEL_COST 0.1f
 /* For a camera that covers the picture's own size. */
 #define CAMERA_COST 40.0f
+/* For frames with no edge in common. */
+#define NOVELTY_COST 10.0f
 /* For a window that has none of the length asked for. */
 #define SHORT_COST 12.0f
 
@@ -39,6 +41,18 @@ measure_camera (GstVloopShot shot)
     squares += shot.at[i].x * shot.at[i].x + shot.at[i].y * shot.at[i].y;
   }
   return sqrtf (farthest) + sqrtf (squares);
+}
+
+/* Stands in for the camera's track where frames are too far apart to give one.
+ */
+static gfloat
+measure_novelty (GstVloopShot shot)
+{
+  gfloat sum = 0;
+
+  for (gint i = 1; i < shot.n; i++)
+    sum += shot.at[i].novelty;
+  return sum / (gfloat) MAX (shot.n - 1, 1);
 }
 
 /* The best match between the first quarter and the last. */
@@ -83,7 +97,8 @@ gst_vloop_shot_get_cost (GstVloopShot shot)
 
   return harm / (motion + FAINT) + LEVEL_COST * harm +
       STILL_COST * FAINT * FAINT / (FAINT * FAINT + 8 * motion * motion) +
-      CAMERA_COST * measure_camera (shot);
+      CAMERA_COST * measure_camera (shot) +
+      NOVELTY_COST * measure_novelty (shot);
 }
 
 typedef struct

@@ -39,6 +39,12 @@ gst_vloop_survey_free (GstVloopSurvey *self)
   g_free (self);
 }
 
+guint
+gst_vloop_survey_get_n_frames (const GstVloopSurvey *self)
+{
+  return self->n_frames;
+}
+
 static int
 compare_floats (const void *a, const void *b)
 {

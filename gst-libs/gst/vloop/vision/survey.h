@@ -43,6 +43,8 @@ void gst_vloop_survey_free (GstVloopSurvey *survey);
 void gst_vloop_survey_add (
     GstVloopSurvey *survey, const GstVloopImage *luma, GstClockTime time);
 
+guint gst_vloop_survey_get_n_frames (const GstVloopSurvey *survey);
+
 /* The longest flawless stretch; or, if there is more of that than
  * @max_duration (%GST_CLOCK_TIME_NONE for any), the window that promises the
  * best loop. It is empty only if no frame was added. */

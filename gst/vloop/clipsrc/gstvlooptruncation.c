@@ -3,13 +3,11 @@
 
 #include "config.h"
 
-#include "truncation.h"
-
-#include <gst/gst.h>
 #include <string.h>
 #include <unistd.h>
 
-#include "y4m.h"
+#include "gstvloopclipsrc-private.h"
+#include "gstvloopy4mdec.h"
 
 /* Enough for any header that is read here. */
 #define PEEK_SIZE 256
@@ -98,16 +96,16 @@ static guint64
 measure_y4m (const Peek *peek, const Peek *first, guint64 n_left)
 {
   const gchar *end = strchr (peek->data, '\n');
-  const guint64 frame_size = vloop_y4m_get_frame_size (first->data);
+  const guint64 frame_size = gst_vloop_y4m_get_frame_size (first->data);
 
   if (peek->offset == 0)
     return end ? end + 1 - peek->data : 0;
   if (frame_size == 0 ||
-      strncmp (peek->data, VLOOP_Y4M_FRAME,
-          MIN (n_left, strlen (VLOOP_Y4M_FRAME))) != 0)
+      strncmp (peek->data, GST_VLOOP_Y4M_FRAME,
+          MIN (n_left, strlen (GST_VLOOP_Y4M_FRAME))) != 0)
     return 0;
-  return (end ? (guint64) (end - peek->data) : strlen (VLOOP_Y4M_FRAME)) + 1 +
-      frame_size;
+  return (end ? (guint64) (end - peek->data) : strlen (GST_VLOOP_Y4M_FRAME)) +
+      1 + frame_size;
 }
 
 static MeasureFunc
@@ -119,7 +117,7 @@ identify (const Peek *first)
     return measure_ebml;
   if (g_str_has_prefix (first->data, "RIFF"))
     return measure_riff;
-  if (g_str_has_prefix (first->data, VLOOP_Y4M_MAGIC))
+  if (g_str_has_prefix (first->data, GST_VLOOP_Y4M_MAGIC))
     return measure_y4m;
   return NULL;
 }
@@ -132,7 +130,7 @@ peek_at (Peek *peek, gint fd, guint64 offset)
 }
 
 guint64
-vloop_get_declared_size (gint fd, guint64 size)
+gst_vloop_get_declared_size (gint fd, guint64 size)
 {
   Peek first, peek;
   const MeasureFunc measure = peek_at (&first, fd, 0) ? identify (&first)
