@@ -13,9 +13,9 @@ if not python.found()
   subdir_done()
 endif
 
-tool_tests = ['analyze', 'clips', 'files', 'formats', 'input', 'usage']
-tool_tests += ['animations', 'check', 'colours', 'report', 'sizes']
 tool_tests = ['analyze', 'clips', 'files', 'formats', 'input', 'sources', 'usage']
+tool_tests += ['animations', 'check', 'colours', 'report', 'sizes',
+  'soundtrack']
 tool_env = test_env + {
   'VLOOP': vloop_tool.full_path(),
   'VLOOP_FEATURES': ' '.join(tool_features),

@@ -60,7 +60,7 @@ class Check(Case):
     def test_words_and_other_formats(self):
         waves("good.y4m", range(PERIOD), 25)
         waves("bad.y4m", range(20), 25)
-        for extension in ("mp4", "webm"):
+        for extension in ("mp4", "gif"):
             for name, status, words in (("good", 0, "is seamless"),
                                         ("bad", 3, "jumps at the join")):
                 ffmpeg(f"-i {name}.y4m {name}.{extension}")
