@@ -18,6 +18,13 @@
 static const gint h264_quantizers[RAMP_LENGTH + 1] = { 10, 14, 17, 20 };
 static const gint vp9_quantizers[RAMP_LENGTH + 1] = { 2, 5, 9, 14 };
 
+/* For each channel. */
+#define AAC_BITRATE 96000
+#define OPUS_BITRATE 64000
+#define MIN_BITRATE 12000
+#define FLAC_MIN_BLOCK 16
+#define FLAC_BLOCK 4096
+
 #define VP9_MAX_THREADS 16
 #define PRORES_COLORS_OFFSET 22
 /* What the lowest quality adds to the quantisers. */
@@ -148,6 +155,43 @@ configure_prores (GstElement *encoder, const VloopEncoding *encoding)
   g_object_set (encoder, "alpha-bits", 8, "threads", encoding->n_threads, NULL);
 }
 
+static void
+set_bitrate (GstElement *encoder, const VloopEncoding *encoding,
+    const GstAudioInfo *info, guint usual)
+{
+  const guint n = MIN (info->channels, encoding->format->sound->max_channels);
+
+  g_object_set (encoder, "bitrate",
+      CLAMP (encoding->max_sound_bitrate, n * MIN_BITRATE, n * usual), NULL);
+}
+
+static void
+configure_aac (GstElement *encoder, const VloopEncoding *encoding,
+    const GstAudioInfo *info)
+{
+  set_bitrate (encoder, encoding, info, AAC_BITRATE);
+}
+
+static void
+configure_opus (GstElement *encoder, const VloopEncoding *encoding,
+    const GstAudioInfo *info)
+{
+  set_bitrate (encoder, encoding, info, OPUS_BITRATE);
+}
+
+/* flacenc sends its events out of order unless one block is full before the
+ * end. */
+static void
+configure_flac (GstElement *encoder, const VloopEncoding *encoding,
+    const GstAudioInfo *info)
+{
+  const guint64 n_samples = gst_util_uint64_scale (encoding->n_frames,
+      (guint64) encoding->info.fps_d * info->rate, encoding->info.fps_n);
+
+  g_object_set (encoder, "blocksize",
+      (guint) CLAMP (n_samples / 2, FLAC_MIN_BLOCK, FLAC_BLOCK), NULL);
+}
+
 const VloopCodec vloop_h264 = { .pixels = GST_VIDEO_FORMAT_I420,
   .needs_even_size = TRUE,
   .min_side = 2,
@@ -188,10 +232,14 @@ const VloopCodec vloop_webp = { .pixels = GST_VIDEO_FORMAT_RGBA,
 /* Browsers do not all play AAC at other rates. */
 const VloopSoundCodec vloop_aac = { .encoder = "avenc_aac",
   .caps = "audio/x-raw, rate = { 48000, 44100 }",
-  .bitrate = 96000,
+  .max_channels = 6,
+  .configure = configure_aac,
   .priming = 1024 };
-const VloopSoundCodec vloop_opus = {
-  .encoder = "opusenc", .caps = "audio/x-raw, rate = 48000", .bitrate = 64000
-};
+const VloopSoundCodec vloop_opus = { .encoder = "opusenc",
+  .caps = "audio/x-raw, rate = 48000",
+  .max_channels = 8,
+  .configure = configure_opus };
 const VloopSoundCodec vloop_flac = { .encoder = "flacenc",
-  .caps = "audio/x-raw, format = S24_32LE" };
+  .caps = "audio/x-raw, format = S24_32LE",
+  .max_channels = 8,
+  .configure = configure_flac };

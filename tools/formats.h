@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <gst/audio/audio.h>
 #include <gst/video/video.h>
 
 #include "output-options.h"
@@ -34,7 +35,10 @@ typedef struct
 {
   const gchar *encoder;
   const gchar *caps; /* Of what goes in. */
-  guint bitrate; /* For each channel; 0 if it is lossless. */
+  gint max_channels;
+  /* @info is of the sound before it is converted. */
+  void (*configure) (GstElement *encoder, const VloopEncoding *encoding,
+      const GstAudioInfo *info);
   guint
       priming; /* Samples that come first, and that the muxer does not mark. */
 } VloopSoundCodec;

@@ -5,7 +5,6 @@
 
 #include <errno.h>
 #include <gst/app/gstappsrc.h>
-#include <gst/audio/audio.h>
 #include <gst/vloop/core/i18n.h>
 
 #include "edit-list.h"
@@ -17,7 +16,6 @@
 /* Enough for converting and encoding to overlap. */
 #define QUEUED_FRAMES 2
 #define SOUND_DELAY (3 * GST_SECOND)
-#define MIN_CHANNEL_BITRATE 12000
 
 typedef struct
 {
@@ -26,7 +24,7 @@ typedef struct
   GstElement *last; /* What the next element is linked to, if anything. */
   GError *error; /* Once set, no more elements are added. */
   guint64 n_frames;
-  GstElement *sound_encoder;
+  GstElement *mixer, *sound_filter, *sound_encoder;
 } Writer;
 
 /* Returns the element, unowned. Takes properties as g_object_set() does. */
@@ -79,26 +77,48 @@ feed_picture (GstAppSrc *source, guint length, gpointer data)
     vloop_post_failure (GST_ELEMENT (source), "%s", error->message);
 }
 
-/* Channels without positions can be neither mixed nor encoded. */
+static void
+keep_first_pair (GstElement *mixer, gint n_channels)
+{
+  g_autoptr (GString) zeros = g_string_new (NULL);
+
+  for (gint i = 2; i < n_channels; i++)
+    g_string_append (zeros, ", (float) 0");
+
+  g_autofree gchar *matrix = g_strdup_printf (
+      "<<(float) 1, (float) 0%s>, <(float) 0, (float) 1%s>>", zeros->str,
+      zeros->str);
+  gst_util_set_object_arg (G_OBJECT (mixer), "mix-matrix", matrix);
+}
+
 static void
 start_sound (Writer *self, GstAppSrc *source, const GstCaps *given)
 {
-  const guint usual = self->encoding->format->sound->bitrate;
+  const VloopSoundCodec *codec = self->encoding->format->sound;
   g_autoptr (GstCaps) caps = gst_caps_copy (given);
+  g_autoptr (GstCaps) wanted = gst_caps_from_string (codec->caps);
   GstAudioInfo info;
 
   gst_audio_info_from_caps (&info, caps);
-  if (GST_AUDIO_INFO_IS_UNPOSITIONED (&info) && info.channels > 1)
-    gst_caps_set_simple (caps, "channel-mask", GST_TYPE_BITMASK,
-        gst_audio_channel_get_fallback_mask (info.channels), NULL);
-  gst_app_src_set_caps (source, caps);
+  gint n_channels = MIN (info.channels, codec->max_channels);
 
-  const guint n_channels = MIN (info.channels, 6);
-  if (usual > 0)
-    g_object_set (self->sound_encoder, "bitrate",
-        CLAMP (self->encoding->max_sound_bitrate,
-            MIN_CHANNEL_BITRATE * n_channels, usual * n_channels),
-        NULL);
+  /* Channels without positions can be neither mixed nor encoded. */
+  if (GST_AUDIO_INFO_IS_UNPOSITIONED (&info) && info.channels > 1) {
+    const guint64 mask = gst_audio_channel_get_fallback_mask (info.channels);
+
+    gst_caps_set_simple (caps, "channel-mask", GST_TYPE_BITMASK, mask, NULL);
+    if (mask == 0) {
+      n_channels = 2;
+      keep_first_pair (self->mixer, info.channels);
+    }
+  }
+  gst_caps_set_simple (wanted, "channels", G_TYPE_INT, n_channels, NULL);
+  if (n_channels == 2)
+    gst_caps_set_simple (wanted, "channel-mask", GST_TYPE_BITMASK,
+        gst_audio_channel_get_fallback_mask (2), NULL);
+  g_object_set (self->sound_filter, "caps", wanted, NULL);
+  codec->configure (self->sound_encoder, self->encoding, &info);
+  gst_app_src_set_caps (source, caps);
 }
 
 static void
@@ -164,8 +184,8 @@ add_sound (Writer *self, GstElement *muxer)
 
   start_branch (self, NULL, (GstAppSrcCallbacks){ .need_data = feed_sound });
   append (self, "audioresample", "quality", 8, NULL);
-  append (self, "audioconvert", NULL, NULL);
-  append_filter (self, codec->caps);
+  self->mixer = append (self, "audioconvert", NULL, NULL);
+  self->sound_filter = append (self, "capsfilter", NULL, NULL);
   self->sound_encoder = append (self, codec->encoder, NULL, NULL);
   end_branch (self, muxer, "audio_%u");
 }

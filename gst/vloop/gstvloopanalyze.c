@@ -89,7 +89,7 @@ analyze (GstVloopAnalyze *self)
   self->is_done = TRUE;
   if (g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED))
     return GST_FLOW_FLUSHING;
-  if (error != NULL) {
+  if (analysis == NULL || error != NULL) {
     gst_vloop_post_error (GST_ELEMENT (self), error);
     return GST_FLOW_ERROR;
   }

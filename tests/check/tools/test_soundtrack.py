@@ -66,6 +66,21 @@ class Soundtrack(Case):
                 self.assertGreater(centre, 0.05)
                 self.assertLess(left, 0.005)
 
+    def test_unusual_layouts(self):
+        for layout, counts in (("2.1", (3, 3, 3)), ("7.1", (6, 8, 8)),
+                               ("hexadecagonal", (2, 2, 2))):
+            clip(options=f"-af pan={layout}|c0=c0|c1=c0 -c:a pcm_s16le")
+            for extension, count in zip(("mp4", "mkv", "webm"), counts):
+                with self.subTest(layout=layout, extension=extension):
+                    name = f"out.{extension}"
+                    self.vloop("in.mkv", name, "-f")
+                    self.assertEqual(tracks(name)[0]["channels"], count)
+                    self.assertGreater(loudness(samples(name)), 0.005)
+
+    def test_a_very_short_track(self):
+        self.vloop(clip(options="-t 0.1"), "out.mkv", "--length", "0.07")
+        self.assertAlmostEqual(len(samples("out.mkv")), 3203, delta=2)
+
     def test_odd_rates_keep_their_pitch(self):
         clip("sine=f=437:r=7001")
         for extension in ("mp4", "mkv", "webm"):

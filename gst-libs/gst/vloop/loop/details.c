@@ -27,13 +27,13 @@ get_map_info (const GstVideoInfo *clip, GstVideoFormat format, gint shift)
 /* @planes all have the same @stride. */
 static void
 set_sample (GstStructure *report, const gchar *field, const GstVideoInfo *info,
-    const guint8 *const *planes, gint stride)
+    const guint8 *const *planes, gint n_planes, gint stride)
 {
   guint8 *data = g_malloc0 (info->size);
   g_autoptr (GstBuffer) buffer = gst_buffer_new_wrapped (data, info->size);
   g_autoptr (GstCaps) caps = gst_video_info_to_caps (info);
 
-  for (gint p = 0; p < (gint) GST_VIDEO_INFO_N_PLANES (info); p++) {
+  for (gint p = 0; p < n_planes; p++) {
     for (gint y = 0; y < GST_VIDEO_INFO_COMP_HEIGHT (info, p); y++)
       memcpy (data + info->offset[p] + (gsize) y * info->stride[p],
           planes[p] + (gsize) y * stride, MIN (stride, info->stride[p]));
@@ -49,7 +49,7 @@ set_map (GstStructure *report, const gchar *field, const GstVideoInfo *clip,
 {
   const GstVideoInfo info = get_map_info (clip, GST_VIDEO_FORMAT_GRAY8, shift);
 
-  set_sample (report, field, &info, &entries, stride);
+  set_sample (report, field, &info, &entries, 1, stride);
 }
 
 static void
@@ -64,7 +64,8 @@ add_picture (const GstVloopClip *clip, GstStructure *report)
 
   if (GST_VIDEO_INFO_IS_YUV (&clip->info))
     info.colorimetry = clip->info.colorimetry;
-  set_sample (report, "picture", &info, planes, proxy->width);
+  set_sample (
+      report, "picture", &info, planes, G_N_ELEMENTS (planes), proxy->width);
 }
 
 static void
