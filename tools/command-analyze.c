@@ -80,7 +80,7 @@ print_analysis (const VloopOptions *options, const GstStructure *analysis)
       NULL);
   g_print (_ ("%s: %dx%d, %.2f s at %.4g frames a second\n"), name, width,
       height, get_seconds (analysis, "duration"), (gdouble) fps_n / fps_d);
-  vloop_input_print_window (options);
+  vloop_input_print_window (options, analysis);
   g_print (_ ("Of the picture, %.0f%% can loop, %.0f%% cannot, and %.0f%% is "
               "still.\n"),
       100 * get_double (analysis, "loopable-share"),

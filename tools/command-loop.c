@@ -66,7 +66,7 @@ run_loop (const VloopOptions *options, VloopReport *report, GError **error)
   vloop_report_add_fields (report, encoded, json_fields);
   if (!options->json && !options->quiet) {
     print_summary (options->output, stats, vloop_report_get_seconds (report));
-    vloop_input_print_window (options);
+    vloop_input_print_window (options, stats);
   }
   return TRUE;
 }

@@ -192,12 +192,16 @@ vloop_input_report_window (const VloopOptions *options, VloopReport *report)
 }
 
 void
-vloop_input_print_window (const VloopOptions *options)
+vloop_input_print_window (
+    const VloopOptions *options, const GstStructure *result)
 {
-  GstClockTime start, stop;
+  GstClockTime start = 0, duration = 0, stop;
 
-  g_object_get (options->source, "start", &start, "stop", &stop, NULL);
-  if (GST_CLOCK_TIME_IS_VALID (stop))
+  g_object_get (options->source, "stop", &stop, NULL);
+  if (gst_structure_get (result, "clip-start", G_TYPE_UINT64, &start,
+          "clip-duration", G_TYPE_UINT64, &duration, NULL) &&
+      (start > 0 || GST_CLOCK_TIME_IS_VALID (stop)))
     g_print (_ ("  The clip is the input from %.2f s to %.2f s.\n"),
-        (gdouble) start / GST_SECOND, (gdouble) stop / GST_SECOND);
+        (gdouble) start / GST_SECOND,
+        (gdouble) (start + duration) / GST_SECOND);
 }

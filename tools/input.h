@@ -18,5 +18,6 @@ void vloop_input_link (const VloopOptions *options);
 void vloop_input_report_window (
     const VloopOptions *options, VloopReport *report);
 
-/* The same as a line of the summary. */
-void vloop_input_print_window (const VloopOptions *options);
+/* Prints the part that the element's @result says it kept, if not from 0. */
+void vloop_input_print_window (
+    const VloopOptions *options, const GstStructure *result);

@@ -120,6 +120,8 @@ static const Setting table[] = {
       N_ ("Shortest stretch of the clip that may repeat") },
   { "max-period", "max-period", parse_time, "T",
       N_ ("Longest stretch of the clip that may repeat") },
+  { "stabilize", "stabilize", parse_choice, "S",
+      N_ ("How to steady a shaky clip") },
   { "capture-duration", "capture-duration", parse_time_or_all, "T",
       N_ ("How much of IN to use, or \"all\" (default: 10s)") },
   { "max-memory", "max-memory", parse_size, "SIZE",
@@ -129,12 +131,22 @@ static const Setting table[] = {
   { "view", "view", parse_choice, "V", N_ ("The loop, or a map of it") },
 };
 
+/* Each turns a property off. */
+static const struct
+{
+  const gchar *option, *property, *help;
+} switches[] = {
+  { "no-trim", "trim",
+      N_ ("Keep black frames, fades, cuts and jolts in the clip") },
+  { "no-equalize", "equalize", N_ ("Leave changes of exposure as they are") },
+};
+
 struct _VloopSettings
 {
   GstElement *element;
   gchar *values[G_N_ELEMENTS (table)];
   gchar *help[G_N_ELEMENTS (table)];
-  gchar *stabilize;
+  gboolean is_off[G_N_ELEMENTS (switches)];
 };
 
 VloopSettings *
@@ -153,7 +165,6 @@ vloop_settings_free (VloopSettings *self)
     g_free (self->values[i]);
     g_free (self->help[i]);
   }
-  g_free (self->stabilize);
   g_free (self);
 }
 
@@ -201,8 +212,16 @@ vloop_settings_add_options (VloopSettings *self, GOptionContext *context)
     add_option (context, table[i].option, &self->values[i], self->help[i],
         table[i].placeholder);
   }
-  add_option (context, "stabilize", &self->stabilize,
-      _ ("How to steady a shaky clip: off"), "S");
+  for (guint i = 0; i < G_N_ELEMENTS (switches); i++) {
+    const GOptionEntry entries[] = {
+      { switches[i].option, 0, 0, G_OPTION_ARG_NONE, &self->is_off[i],
+          _ (switches[i].help), NULL },
+      G_OPTION_ENTRY_NULL,
+    };
+
+    if (find_property (self, switches[i].property) != NULL)
+      g_option_context_add_main_entries (context, entries, NULL);
+  }
 }
 
 static gboolean
@@ -274,9 +293,10 @@ vloop_settings_apply (VloopSettings *self, GError **error)
         !apply_one (self, &table[i], self->values[i], error))
       return FALSE;
   }
-  if (self->stabilize != NULL && !g_str_equal (self->stabilize, "off"))
-    return refuse_value (
-        "stabilize", self->stabilize, _ ("The only choice is off."), error);
+  for (guint i = 0; i < G_N_ELEMENTS (switches); i++) {
+    if (self->is_off[i])
+      g_object_set (self->element, switches[i].property, FALSE, NULL);
+  }
   return check_capture (self, error) && check_element (self->element, error);
 }
 

@@ -8,13 +8,15 @@
 #include "scan.h"
 
 #define MIB (1024.0 * 1024.0)
-/* Of frames: what is kept whole, and what is kept of more than that. */
-#define WHOLE_BYTES (1638 * MIB)
+/* Of frames: what is kept whole, and what is kept of more than that. With the
+ * codecs' own memory, the first is as much of 4K as fits in 2.1 GB. */
+#define WHOLE_BYTES (1450 * MIB)
 #define WINDOW_BYTES (650 * MIB)
 
 #define DEFAULT_CAPTURE (10 * GST_SECOND)
 #define MIN_WINDOW (4 * GST_SECOND)
 #define THIN_RATE 30
+#define ASSUMED_RATE 60
 /* A container's length is that of its longest track, and rounded. */
 #define SLACK (GST_SECOND / 10)
 
@@ -46,11 +48,10 @@ get_rate (const Input *self)
 {
   const gdouble rate = self->info.fps_n > 0
       ? (gdouble) self->info.fps_n / self->info.fps_d
-      : THIN_RATE;
+      : ASSUMED_RATE;
   gint n = 0, d = 1;
 
-  if (has_property (self->options->element, "max-framerate"))
-    g_object_get (self->options->element, "max-framerate", &n, &d, NULL);
+  g_object_get (self->options->element, "max-framerate", &n, &d, NULL);
   return n > 0 ? MIN (rate, (gdouble) n / d) : rate;
 }
 
@@ -65,8 +66,7 @@ count_bytes (const Input *self, GstClockTime duration)
 static void
 thin (const Input *self)
 {
-  if (get_rate (self) > THIN_RATE &&
-      has_property (self->options->element, "max-framerate"))
+  if (get_rate (self) > THIN_RATE)
     g_object_set (self->options->element, "max-framerate", THIN_RATE, 1, NULL);
 }
 

@@ -11,6 +11,7 @@ check_tests = [
   'libs/sound',
   'elements/soundpads',
   'elements/vloopbase',
+  'elements/vloopclipsrc',
   'elements/vloopsolve',
   'elements/vlooptestsrc',
   'generic/states',

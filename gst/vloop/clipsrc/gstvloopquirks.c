@@ -5,6 +5,7 @@
 
 #include "gstvloopclipsrc-private.h"
 
+#define MAX_RATE 1001
 #define FIELD "colorimetry"
 #define CONTAINER_KEY "vloop-container-colorimetry"
 
@@ -95,12 +96,55 @@ keep_gif_delays (GstElement *decoder)
   gst_element_foreach_pad (decoder, watch_timing, timings);
 }
 
+/* Where the container has no rate, a parser offers that of the stream's clock,
+ * such as 30000, and durations to match. */
+static GstPadProbeReturn
+forget_absurd_rate (GstPad *pad, GstPadProbeInfo *probe, gpointer unused)
+{
+  GstCaps *caps;
+  gint n, d;
+
+  if (GST_IS_BUFFER (probe->data)) {
+    if (GST_BUFFER_DURATION (probe->data) < GST_SECOND / MAX_RATE) {
+      probe->data = gst_buffer_make_writable (probe->data);
+      GST_BUFFER_DURATION (probe->data) = GST_CLOCK_TIME_NONE;
+    }
+    return GST_PAD_PROBE_OK;
+  }
+  if (GST_EVENT_TYPE (probe->data) != GST_EVENT_CAPS)
+    return GST_PAD_PROBE_OK;
+
+  gst_event_parse_caps (probe->data, &caps);
+  if (gst_structure_get_fraction (
+          gst_caps_get_structure (caps, 0), "framerate", &n, &d) &&
+      n / d >= MAX_RATE) {
+    g_autoptr (GstCaps) unknown = gst_caps_copy (caps);
+
+    gst_caps_set_simple (unknown, "framerate", GST_TYPE_FRACTION, 0, 1, NULL);
+    gst_event_unref (probe->data);
+    probe->data = gst_event_new_caps (unknown);
+  }
+  return GST_PAD_PROBE_OK;
+}
+
+/* On both sides, as a decoder may read the rate from the stream itself. */
+static gboolean
+watch_rate (GstElement *decoder, GstPad *pad, gpointer unused)
+{
+  gst_pad_add_probe (pad,
+      GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
+      forget_absurd_rate, NULL, NULL);
+  return TRUE;
+}
+
 void
 gst_vloop_mend_element (GstElement *element)
 {
   GstElementFactory *factory = gst_element_get_factory (element);
   const gchar *name = factory ? GST_OBJECT_NAME (factory) : "";
 
+  if (GST_IS_VIDEO_DECODER (element))
+    gst_element_foreach_pad (element, watch_rate, NULL);
   if (g_str_equal (name, "h264parse") || g_str_equal (name, "h265parse"))
     prefer_stream_colorimetry (element);
   else if (g_str_equal (name, "avdec_gif"))

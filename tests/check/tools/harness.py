@@ -66,6 +66,12 @@ def frames(path, filters="null"):
     return data.split(b"FRAME\n")[1:]
 
 
+def as_rgb(path, filters="null"):
+    """The first frame's colours, too coarsely for subsampling to show."""
+    return ffmpeg("-i", path, "-vf", f"{filters},format=rgb24,scale=8:8",
+                  *"-frames:v 1 -pix_fmt rgb24 -f rawvideo -".split())
+
+
 def difference(a, b):
     assert len(a) == len(b), f"frames of {len(a)} and {len(b)} bytes"
     return sum(abs(x - y) for x, y in zip(a, b)) / len(a)
@@ -133,6 +139,21 @@ class Case(unittest.TestCase):
         for phrase in phrases:
             self.assertIn(phrase, err)
         self.assertEqual(files(), before)
+
+
+class Reading(Case):
+    """For tests of what reaches the solver."""
+
+    def read(self, name, *words, out="out.y4m", **options):
+        return self.json(name, out, "--force", *UNCHANGED, *words, **options)
+
+    def assert_looks_like(self, source, limit=6, out="out.y4m", how="null"):
+        self.assertLess(difference(as_rgb(out), as_rgb(source, how)), limit)
+
+    def assert_rate(self, result, rate, places=2):
+        found = result["framerate"]
+        self.assertAlmostEqual(
+            found["numerator"] / found["denominator"], rate, places)
 
 
 def main():

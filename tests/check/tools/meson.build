@@ -13,7 +13,7 @@ if not python.found()
   subdir_done()
 endif
 
-tool_tests = ['analyze', 'clips', 'files', 'formats', 'input', 'sources', 'usage']
+tool_tests = ['analyze', 'clips', 'files', 'footage', 'formats', 'input', 'sources', 'usage']
 tool_tests += ['animations', 'check', 'colours', 'report', 'sizes',
   'soundtrack']
 tool_env = test_env + {

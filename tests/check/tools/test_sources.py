@@ -8,8 +8,8 @@ import struct
 import threading
 from pathlib import Path
 
-from harness import (LOSSLESS, UNCHANGED, Case, difference, environment,
-                     ffmpeg, frames, main, pattern, probe)
+from harness import (LOSSLESS, Reading, environment, ffmpeg, frames, main,
+                     pattern, probe)
 
 # The signs of a track's matrix (a, b, c, d), and what a player does for them.
 MATRICES = {
@@ -29,25 +29,6 @@ def with_matrix(source, path, signs):
     struct.pack_into(">5i", data, data.rindex(b"tkhd") + 44, a, b, 0, c, d)
     Path(path).write_bytes(data)
     return path
-
-
-def as_rgb(path, filters="null"):
-    """The first frame's colours, too coarsely for subsampling to show."""
-    return ffmpeg("-i", path, "-vf", f"{filters},format=rgb24,scale=8:8",
-                  *"-frames:v 1 -pix_fmt rgb24 -f rawvideo -".split())
-
-
-class Reading(Case):
-    def read(self, name, *words, out="out.y4m", **options):
-        return self.json(name, out, "--force", *UNCHANGED, *words, **options)
-
-    def assert_looks_like(self, source, limit=6, out="out.y4m", how="null"):
-        self.assertLess(difference(as_rgb(out), as_rgb(source, how)), limit)
-
-    def assert_rate(self, result, rate, places=2):
-        found = result["framerate"]
-        self.assertAlmostEqual(
-            found["numerator"] / found["denominator"], rate, places)
 
 
 class Orientation(Reading):

@@ -44,7 +44,7 @@ class Options(Case):
                 ("--threads", ["-1", "1.5", "257"], "0 to 256"),
                 ("--method", ["magic"], "pixel, cut, crossfade, bounce"),
                 ("--view", ["1"], "periods"),
-                ("--stabilize", ["auto"], "off")):
+                ("--stabilize", ["tripod"], "auto, off, global, local")):
             for value in values:
                 with self.subTest(option=option, value=value):
                     self.refuses(["a.mp4", "b.mp4", option, value],
@@ -89,7 +89,8 @@ class Options(Case):
     def test_capture_duration(self):
         pattern("in.y4m", rate="5", frames=60)
         for words, n_frames, n_warnings in (
-                (["--start", "0"], 50, 1), (["--capture-duration", "2"], 10, 0),
+                (["--start", "0"], 50, 1),
+                (["--capture-duration", "2"], 10, 0),
                 (["--capture-duration", "all"], 60, 0)):
             result = self.json("in.y4m", "out.y4m", "--force", *words)
             self.assertEqual(result["clip_frames"], n_frames)

@@ -1,0 +1,167 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Footage as cameras and editors leave it comes out right."""
+
+import array
+from pathlib import Path
+
+from harness import (LOSSLESS, Reading, difference, environment, ffmpeg,
+                     frames, main, pattern, probe)
+
+# Fixed hills above, and ripples that do not repeat below.
+LAKE = ("110+40*sin(X/7+2*sin(Y/9))+20*sin(Y/4+X/23)"
+        "+gt(Y\\,48)*25*sin(X/3+T*(5+3*sin(Y)))")
+
+
+def lake(path, filters="null", seconds=3, rate=30, luma=LAKE, options=""):
+    ffmpeg("-f lavfi -i", f"nullsrc=s=96x72:r={rate}:d={seconds},"
+           f"format=yuv420p,geq=cb=128:cr=128:lum={luma},{filters}",
+           *f"{LOSSLESS} {options}".split(), path)
+    return path
+
+
+def numbered(path, rate, count, filters="null", options=""):
+    """Frame N is flat, and N + 16 bright."""
+    return lake(path, f"trim=end_frame={count},{filters}", count / rate + 1,
+                rate, "16+N", options)
+
+
+def levels(path):
+    return [frame[0] - 16 for frame in frames(path)]
+
+
+class Formats(Reading):
+    def test_pixel_formats(self):
+        for layout, codec in (
+                ("yuv422p", "libx264 -qp 0"), ("yuv444p", "libx264 -qp 0"),
+                ("gray", "png"), ("rgb24", "png"), ("gbrp", "libx264rgb"),
+                ("yuv422p10le", "prores"), ("yuv420p10le", "libx264 -qp 0"),
+                ("yuvj420p", "libx264 -qp 0"), ("yuvj422p", "mjpeg -q:v 1")):
+            with self.subTest(layout):
+                pattern("in.mov", f"-c:v {codec} -pix_fmt {layout}")
+                result = self.read("in.mov", out="out.mp4")
+                self.assertEqual(result["clip_frames"], 12)
+                self.assert_looks_like("in.mov", out="out.mp4")
+
+    def test_odd_size(self):
+        pattern("in.webm", "-lossless 1 -deadline realtime", "67x49")
+        self.read("in.webm")
+        self.assertEqual(frames("out.y4m")[0], frames("in.webm")[0])
+
+    def test_alpha(self):
+        for codec in ("libvpx", "libvpx-vp9"):
+            with self.subTest(codec):
+                pattern("in.webm", "-vf format=yuva420p,geq=lum=p(X\\,Y):"
+                        "a=255*gt(X\\,31) -pix_fmt yuva420p -auto-alt-ref 0 "
+                        f"-c:v {codec} -deadline realtime")
+                self.read("in.webm", out="out.mkv")
+                alpha = ffmpeg("-i out.mkv -vf alphaextract "
+                               "-frames:v 1 -pix_fmt gray -f rawvideo -")
+                self.assertLess(alpha[64 * 20 + 8], 8)
+                self.assertGreater(alpha[64 * 20 + 56], 247)
+
+    def test_hdr_is_kept(self):
+        pattern("in.mp4", f"{LOSSLESS} -pix_fmt yuv420p10le -colorspace "
+                "bt2020nc -color_primaries bt2020 -color_trc arib-std-b67",
+                "128x96")
+        self.read("in.mp4", "--hdr", "keep", out="out.mkv")
+        stream = probe("out.mkv")
+        self.assertEqual(stream["color_transfer"], "arib-std-b67")
+        self.assertEqual(stream["pix_fmt"], "yuv420p10le")
+
+    def test_size_changes_in_mid_stream(self):
+        Path("in.h264").write_bytes(b"".join(
+            Path(pattern("part.h264", LOSSLESS, size)).read_bytes()
+            for size in ("64x48", "128x96")))
+        ffmpeg("-r 30 -i in.h264 -c copy in.ts")
+        result = self.read("in.ts", "--no-trim")
+        self.assertEqual((result["width"], result["clip_frames"]), (64, 24))
+        video = frames("out.y4m")
+        self.assertLess(difference(video[12], video[0]), 15)
+
+    def test_interlacing(self):
+        def combing(frame):
+            rows = [frame[96 * y:96 * (y + 1)] for y in range(72)]
+            return sum(map(difference, rows, rows[1:])) / 71
+
+        for name, options in (("flagged.ts", "-c:v mpeg2video -q:v 1 "
+                               "-flags +ilme+ildct -top 1"),
+                              ("unflagged.mkv", "-field_order progressive")):
+            with self.subTest(name):
+                lake(name, "tinterlace=interleave_top,setfield=prog", 2, 60,
+                     "128+90*sin((X+3*N)/6)*gt(X\\,16)", options)
+                self.assertGreater(combing(frames(name)[5]), 15)
+                self.read(name, "--stabilize", "off")
+                self.assertLess(combing(frames("out.y4m")[5]), 4)
+
+
+class Rates(Reading):
+    def test_variable_rate(self):
+        numbered("in.mkv", 30, 60, "select=lt(n\\,20)+gt(n\\,29)+mod(n\\,2)",
+                 "-vsync vfr")
+        result = self.read("in.mkv", "--no-trim", "--no-equalize")
+        rate = result["framerate"]
+        step = 30 * rate["denominator"] / rate["numerator"]
+        self.assertAlmostEqual(result["clip_frames"] * step, 60, delta=1.5)
+        for n, level in enumerate(levels("out.y4m")[:result["clip_frames"]]):
+            self.assertAlmostEqual(level, n * step, delta=1.5)
+
+    def test_gif_delays(self):
+        ffmpeg(f"-i {numbered('in.mkv', 10, 12)} -vsync vfr -vf",
+               "select=not(between(n\\,4\\,6)),lutyuv=y=16+(val-16)*16,"
+               "format=gray", "in.gif")
+        result = self.read("in.gif", "--no-trim", "--no-equalize")
+        self.assert_rate(result, 10)
+        shown = [round(level / 16) for level in levels("out.y4m")[:12]]
+        self.assertEqual(shown[:4] + shown[7:], [0, 1, 2, 3, 7, 8, 9, 10, 11])
+
+    def test_rate_of_the_clock_is_not_believed(self):
+        numbered("in.mkv", 30, 30)
+        ffmpeg("-i in.mkv -c copy -bsf:v h264_metadata=tick_rate=60000,"
+               "setts=ts=TS+7*mod(N\\,2) -r 30000 in.mkv.flv")
+        result = self.read("in.mkv.flv", "--no-trim")
+        self.assertAlmostEqual(result["clip_frames"], 30, delta=1)
+
+    def test_high_rates(self):
+        for rate in (120, 240):
+            result = self.read(numbered("in.mp4", rate, rate // 2),
+                               "--no-trim", "--no-equalize")
+            self.assert_rate(result, 60)
+            self.assertEqual(levels("out.y4m")[:30],
+                             list(range(0, rate // 2, rate // 60)))
+
+    def test_repeated_frames_keep_their_beat(self):
+        self.json(lake("in.mkv", "fps=30", 4, 25), "out.y4m")
+        video = frames("out.y4m")
+        repeats = [n for n in range(len(video)) if video[n] == video[n - 1]]
+        self.assertAlmostEqual(len(repeats), len(video) / 6, delta=1)
+        for before, after in zip(repeats, repeats[1:]):
+            self.assertAlmostEqual(after - before, 6, delta=1)
+
+
+class Sound(Reading):
+    def test_any_length_and_interleaving(self):
+        """Large frames, so that they overflow the decoder's queues."""
+        pattern("video.y4m", size="320x240", frames=90)
+        for name, seconds, options in (
+                ("short.mkv", 1.5, "huffyuv"), ("long.mkv", 60, "huffyuv"),
+                ("late.mov", 3, "v210 -chunk_duration 100000000"),
+                ("late.avi", 3, "huffyuv -chunk_duration 100000000")):
+            with self.subTest(name):
+                ffmpeg(f"-i video.y4m -f lavfi -i sine=d={seconds} "
+                       f"-c:a pcm_s16le -c:v {options}", name)
+                result = self.json(name, "out.mkv", "--force", "--method=cut")
+                self.assertTrue(result["has_sound"])
+                sound = array.array("h", ffmpeg("-i out.mkv -ac 1 -f s16le -"))
+                self.assertGreater(max(sound), 2000)
+
+    def test_missing_decoder_costs_only_the_sound(self):
+        ffmpeg(f"-i {pattern('in.y4m')} -f lavfi -i sine=d=1 {LOSSLESS} "
+               "-c:a flac in.mkv")
+        result = self.read("in.mkv", out="out.mkv", env=environment(
+            GST_PLUGIN_FEATURE_RANK="flacdec:0,avdec_flac:0"))
+        self.assertFalse(result["has_sound"])
+        self.assertRegex(result["warnings"][0], "FLAC.*plugins-good")
+
+
+if __name__ == "__main__":
+    main()
