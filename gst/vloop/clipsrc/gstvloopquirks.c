@@ -9,6 +9,14 @@
 #define FIELD "colorimetry"
 #define CONTAINER_KEY "vloop-container-colorimetry"
 
+static const gchar *
+get_factory_name (GstElement *element)
+{
+  GstElementFactory *factory = gst_element_get_factory (element);
+
+  return factory ? GST_OBJECT_NAME (factory) : "";
+}
+
 /* Hides the container's value on the way in, and fills it in on the way out. */
 static GstPadProbeReturn
 edit_caps (GstPad *pad, GstPadProbeInfo *probe, gpointer parser)
@@ -137,12 +145,39 @@ watch_rate (GstElement *decoder, GstPad *pad, gpointer unused)
   return TRUE;
 }
 
+/* decodebin swallows an element's errors until just after it has started it, so
+ * a demuxer that fails at once would leave the pipeline waiting for ever. All
+ * that time, the typefind before it holds its stream lock. */
+static GstPadProbeReturn
+wait_until_plugged (GstPad *pad, GstPadProbeInfo *probe, gpointer unused)
+{
+  g_autoptr (GstPad) peer = gst_pad_get_peer (pad);
+  g_autoptr (GstElement) before = peer ? gst_pad_get_parent_element (peer)
+                                       : NULL;
+
+  if (before != NULL && g_str_equal (get_factory_name (before), "typefind")) {
+    g_autoptr (GstPad) sink = gst_element_get_static_pad (before, "sink");
+
+    GST_PAD_STREAM_LOCK (sink);
+    GST_PAD_STREAM_UNLOCK (sink);
+  }
+  return GST_PAD_PROBE_REMOVE;
+}
+
+static gboolean
+watch_first_pull (GstElement *element, GstPad *pad, gpointer unused)
+{
+  gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_PULL | GST_PAD_PROBE_TYPE_BUFFER,
+      wait_until_plugged, NULL, NULL);
+  return TRUE;
+}
+
 void
 gst_vloop_mend_element (GstElement *element)
 {
-  GstElementFactory *factory = gst_element_get_factory (element);
-  const gchar *name = factory ? GST_OBJECT_NAME (factory) : "";
+  const gchar *name = get_factory_name (element);
 
+  gst_element_foreach_sink_pad (element, watch_first_pull, NULL);
   if (GST_IS_VIDEO_DECODER (element))
     gst_element_foreach_pad (element, watch_rate, NULL);
   if (g_str_equal (name, "h264parse") || g_str_equal (name, "h265parse"))

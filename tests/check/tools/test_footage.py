@@ -116,10 +116,10 @@ class Rates(Reading):
 
     def test_rate_of_the_clock_is_not_believed(self):
         numbered("in.mkv", 30, 30)
-        ffmpeg("-i in.mkv -c copy -bsf:v h264_metadata=tick_rate=60000,"
-               "setts=ts=TS+7*mod(N\\,2) -r 30000 in.mkv.flv")
-        result = self.read("in.mkv.flv", "--no-trim")
-        self.assertAlmostEqual(result["clip_frames"], 30, delta=1)
+        ffmpeg("-i in.mkv -c copy -bsf:v h264_metadata=tick_rate=60000 in.ts")
+        result = self.read("in.ts", "--no-trim")
+        self.assertEqual(result["clip_frames"], 30)
+        self.assert_rate(result, 30)
 
     def test_high_rates(self):
         for rate in (120, 240):

@@ -60,6 +60,13 @@ class BadInput(Case):
                 os.truncate(name, os.path.getsize(name) * 2 // 3)
                 self.refuses_input(name, "truncated")
 
+    def test_demuxer_that_fails_at_once(self):
+        """Its error races with the plugging of the demuxer."""
+        Path("in.mp4").write_bytes(
+            b"\0\0\0\x10ftypisom\0\0\0\0" + b"\0\0\0\x40free" + bytes(56))
+        for _ in range(20):
+            self.refuses_input("in.mp4", "no playable streams")
+
     def test_frames_too_large(self):
         self.refuses_input(pattern("in.mp4", LOSSLESS, "8200x16", frames=2),
                            "8200x16", "8192")
