@@ -109,6 +109,8 @@ gst_vloop_view_get_type (void)
     { GST_VLOOP_VIEW_CLASSES,
         "Loopable (green), unloopable (red) and unchanging (white) pixels",
         "classes" },
+    { GST_VLOOP_VIEW_MORPHS,
+        "Wraps that fade (green) or morph (red); grey is still", "morphs" },
     { 0, NULL, NULL },
   };
   static gsize type;

@@ -3,6 +3,8 @@
 
 #include "common.h"
 
+#include <math.h>
+
 static Video *
 video_new (void)
 {
@@ -64,6 +66,62 @@ video_run (const gchar *format, ...)
     g_ptr_array_add (self->messages, message);
   gst_element_set_state (pipeline, GST_STATE_NULL);
   return self;
+}
+
+Video *
+video_paint (Painter painter, gint width, gint height, gint n_frames)
+{
+  Video *self = video_new ();
+
+  gst_video_info_set_format (&self->info, GST_VIDEO_FORMAT_I420, width, height);
+  self->info.fps_n = 30;
+  for (gint t = 0; t < n_frames; t++) {
+    guint8 *pixels = memset (g_malloc (self->info.size), 128, self->info.size);
+    GstBuffer *buffer = gst_buffer_new_wrapped (pixels, self->info.size);
+
+    for (gint y = 0; y < height; y++) {
+      for (gint x = 0; x < width; x++) {
+        const glong luma = lround (painter (x, y, t));
+
+        pixels[y * self->info.stride[0] + x] = CLAMP (luma, 0, 255);
+      }
+    }
+    GST_BUFFER_PTS (buffer) = t * GST_SECOND / 30;
+    g_ptr_array_add (self->frames, buffer);
+  }
+  return self;
+}
+
+gint
+video_get_luma (const Video *self, guint frame, gint x, gint y)
+{
+  guint8 luma = 0;
+
+  gst_buffer_extract (
+      self->frames->pdata[frame], y * self->info.stride[0] + x, &luma, 1);
+  return luma;
+}
+
+gdouble
+get_texture (gdouble x, gdouble y, gdouble size, guint seed)
+{
+  const gdouble left = floor (x / size), top = floor (y / size);
+  gdouble sum = 0;
+
+  for (gint j = 0; j < 2; j++) {
+    for (gint i = 0; i < 2; i++) {
+      const gdouble u = 1 - fabs (x / size - left - i);
+      const gdouble v = 1 - fabs (y / size - top - j);
+      guint32 bits = (guint32) (gint) (left + i) * 0x9e3779b1u +
+          (guint32) (gint) (top + j) * 0x85ebca6bu + seed * 0xc2b2ae35u;
+
+      bits = (bits ^ bits >> 15) * 0x2c1b3c6du;
+      bits = (bits ^ bits >> 13) * 0x297a2d39u;
+      sum += u * u * (3 - 2 * u) * v * v * (3 - 2 * v) *
+          (bits / 2147483648.0 - 1);
+    }
+  }
+  return sum;
 }
 
 GstVloopClip *

@@ -30,6 +30,17 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (Video, video_free)
 /* Runs a pipeline, to which a sink is added, until it ends or fails. */
 Video *video_run (const gchar *format, ...) G_GNUC_PRINTF (1, 2);
 
+/* The luma at a place in frame @t. */
+typedef gdouble (*Painter) (gdouble x, gdouble y, gint t);
+
+/* Grey I420 frames at 30 a second. */
+Video *video_paint (Painter painter, gint width, gint height, gint n_frames);
+
+gint video_get_luma (const Video *video, guint frame, gint x, gint y);
+
+/* A smooth pattern from -1 to 1 with features @size pixels across. */
+gdouble get_texture (gdouble x, gdouble y, gdouble size, guint seed);
+
 /* One pass of the loop that @params gives. */
 Video *video_loop (const Video *source, const GstVloopParams *params);
 

@@ -26,6 +26,21 @@ gst_vloop_clip_refresh (GstVloopClip *self, guint t)
     gst_vloop_proxy_update (self->proxy, t, &picture);
 }
 
+gboolean
+gst_vloop_clip_renew (GstVloopClip *self, guint t, GstVloopBlock *old)
+{
+  GstVloopBlock *block = &g_array_index (
+      self->frames ? self->frames : self->proxy->frames, GstVloopBlock, t);
+  GstVloopBlock fresh;
+
+  if (!gst_vloop_arena_alloc (
+          self->frames ? self->arena : self->proxy->arena, &fresh, NULL))
+    return FALSE;
+  *old = *block;
+  *block = fresh;
+  return TRUE;
+}
+
 /* A frame that comes again is copied, as later steps change frames in place. */
 static gboolean
 select_blocks (GArray *blocks, GstVloopArena *arena, gsize size,
@@ -89,4 +104,22 @@ gst_vloop_clip_get_start (const GstVloopClip *self)
   const GstClockTime start = g_array_index (self->times, GstClockTime, 0);
 
   return GST_CLOCK_TIME_IS_VALID (start) ? start : 0;
+}
+
+gboolean
+gst_vloop_clip_is_opaque (const GstVloopClip *self)
+{
+  if (!GST_VIDEO_INFO_HAS_ALPHA (&self->info) || self->frames == NULL)
+    return TRUE;
+
+  const GstVloopComponent alpha = gst_vloop_clip_get_picture (
+      self, self->frames->len / 2)
+                                      .components[GST_VIDEO_COMP_A];
+  for (gint y = 0; y < alpha.height; y += 4) {
+    for (gint x = 0; x < alpha.width; x += 4) {
+      if (gst_vloop_component_get (&alpha, x, y) < 1 << (alpha.depth - 1))
+        return FALSE;
+    }
+  }
+  return TRUE;
 }

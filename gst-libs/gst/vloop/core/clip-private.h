@@ -84,6 +84,10 @@ GstVloopPicture gst_vloop_clip_get_picture (const GstVloopClip *clip, guint t);
 /* Brings the proxy up to date after frame @t was changed. */
 void gst_vloop_clip_refresh (GstVloopClip *clip, guint t);
 
+/* Gives that picture fresh memory, and hands the old to the caller. Different
+ * frames may be done on different threads. %FALSE if there is no memory. */
+gboolean gst_vloop_clip_renew (GstVloopClip *clip, guint t, GstVloopBlock *old);
+
 /* Makes the clip consist of the @n frames that @order lists. They never go
  * back, but one may come several times. */
 gboolean gst_vloop_clip_select (
@@ -91,6 +95,9 @@ gboolean gst_vloop_clip_select (
 
 /* Keeps @n frames from @first on. */
 void gst_vloop_clip_trim (GstVloopClip *clip, guint first, guint n);
+
+/* Judged by the middle frame. GIFs and PNGs have alpha that they seldom use. */
+gboolean gst_vloop_clip_is_opaque (const GstVloopClip *clip);
 
 /* The timestamp of the first frame, or 0 if it had none. */
 GstClockTime gst_vloop_clip_get_start (const GstVloopClip *clip);

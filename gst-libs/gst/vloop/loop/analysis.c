@@ -6,6 +6,7 @@
 #include "analysis.h"
 
 #include <gst/vloop/core/i18n.h>
+#include <gst/vloop/core/timing.h>
 
 GstVloopAnalysis *
 gst_vloop_analysis_new (
@@ -24,6 +25,10 @@ gst_vloop_analysis_new (
   self->info = clip->info;
   self->n_frames = gst_vloop_clip_get_n_frames (clip);
   self->fingerprint = gst_vloop_proxy_get_fingerprint (proxy);
+  self->is_stabilized = clip->findings.stabilized;
+  self->step = CLAMP (
+      gst_vloop_duration_to_frames (&clip->info, GST_SECOND / 30), 1,
+      MAX (self->n_frames / 4, 1));
   self->width = proxy->width / 2;
   self->height = proxy->height / 2;
   self->shift = proxy->shift + 1;

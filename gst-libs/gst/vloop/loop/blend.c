@@ -133,7 +133,11 @@ add_wraps (const Blend *self, guint n, gfloat *rhs)
         moments[i] = gst_vloop_cell_loop_get_moment (
             &loops[cell], length, (n + length - 1 + i) % length);
     }
-    rhs[cell] += self->time_weight *
+    /* A morph does not change a cell's colour: it moves another one in. */
+    const gfloat faded = self->plan->morphs != NULL
+        ? 1 - self->plan->morphs[cell] / (gfloat) G_MAXUINT8
+        : 1;
+    rhs[cell] += self->time_weight * faded *
         (get_wrap_excess (self, &moments[1], &moments[2], cell) -
             get_wrap_excess (self, &moments[0], &moments[1], cell));
   }

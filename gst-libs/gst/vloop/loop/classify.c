@@ -17,6 +17,11 @@
 #define ONE_WAY 8 /* Times further in one direction than in the other. */
 #define CHANGING_VOTES 8
 
+/* Steadying leaves the background's edges shimmering by up to this share of
+ * their contrast. A few pixels that pass even that prove less. */
+#define SHIMMER 0.5f
+#define STABILIZED_VOTES 2
+
 /* A task is 8 rows of luma and their 4 of chroma. */
 #define LUMA_ROWS GST_VLOOP_PROXY_ALIGN
 #define ROWS (LUMA_ROWS * 3 / 2)
@@ -38,9 +43,9 @@ typedef struct
 } Task;
 
 static void
-track_rows (
-    const GstVloopProxy *proxy, gint first_row, gint n_rows, guint8 *tracks)
+track_rows (const Task *self, gint first_row, gint n_rows, guint8 *tracks)
 {
+  const GstVloopProxy *proxy = self->proxy;
   const gint size = ROWS * proxy->width, n = n_rows * proxy->width;
 
   memset (tracks + LOW * size, G_MAXUINT8, n);
@@ -50,16 +55,36 @@ track_rows (
     proxy->kernels->track_range (tracks + LOW * size, tracks + HIGH * size,
         tracks + RISE * size, tracks + FALL * size, rows, n);
     proxy->kernels->max_difference (tracks + STEP * size, rows,
-        gst_vloop_proxy_get_row (proxy, MAX (t - 1, 0), first_row), n);
+        gst_vloop_proxy_get_row (
+            proxy, MAX (t - self->analysis->step, 0), first_row),
+        n);
   }
 }
 
+/* The range of the luma round entry (@x, @y), in the middle frame. */
+static gint
+get_contrast (const GstVloopProxy *proxy, gint x, gint y)
+{
+  gint low = G_MAXUINT8, high = 0;
+
+  for (gint j = MAX (2 * y - 1, 0); j < MIN (2 * y + 3, proxy->height); j++) {
+    const guint8 *row = gst_vloop_proxy_get_row (
+        proxy, gst_vloop_proxy_get_n_frames (proxy) / 2, j);
+
+    for (gint i = MAX (2 * x - 1, 0); i < MIN (2 * x + 3, proxy->width); i++) {
+      low = MIN (low, row[i]);
+      high = MAX (high, row[i]);
+    }
+  }
+  return high - low;
+}
+
 static GstVloopClass
-classify_sample (const guint8 *track, gint size)
+classify_sample (const guint8 *track, gint size, gint slack)
 {
   const gint rise = track[RISE * size], fall = track[FALL * size];
 
-  if (MAX (rise, fall) <= THRESHOLD)
+  if (MAX (rise, fall) <= THRESHOLD + slack)
     return GST_VLOOP_CLASS_UNCHANGING;
   if (MIN (rise, fall) <= MAX (THRESHOLD, MAX (rise, fall) / ONE_WAY) &&
       track[STEP * size] > ABRUPT_STEP)
@@ -76,8 +101,8 @@ classify_rows (guint task, guint worker, gpointer data)
   const gint size = ROWS * proxy->width, first = task * LUMA_ROWS / 2;
   g_autofree guint8 *tracks = g_new0 (guint8, N_TRACKS * size);
 
-  track_rows (proxy, 2 * first, LUMA_ROWS, tracks);
-  track_rows (proxy, proxy->height + first, LUMA_ROWS / 2,
+  track_rows (self, 2 * first, LUMA_ROWS, tracks);
+  track_rows (self, proxy->height + first, LUMA_ROWS / 2,
       tracks + LUMA_ROWS * proxy->width);
 
   for (gint y = 0; y < LUMA_ROWS / 2; y++) {
@@ -85,10 +110,13 @@ classify_rows (guint task, guint worker, gpointer data)
 
     for (gint x = 0; x < proxy->width; x++) {
       const gint entry = (first + y) * analysis->width + x / 2;
+      const gint slack = analysis->is_stabilized
+          ? SHIMMER * get_contrast (proxy, x / 2, first + y)
+          : 0;
 
       for (guint i = 0; i < G_N_ELEMENTS (rows); i++) {
         const guint8 *track = tracks + rows[i] * proxy->width + x;
-        guint8 klass = classify_sample (track, size);
+        guint8 klass = classify_sample (track, size, slack);
 
         analysis->classes[entry] = MAX (analysis->classes[entry], klass);
         analysis->largest_step[entry] = MAX (
@@ -105,11 +133,12 @@ vote (GstVloopAnalysis *self)
   const gint size = self->width * self->height;
   /* The paper's sigma of 7 pixels in 480. */
   const gint radius = (MAX (self->width, self->height) + 40) / 80;
+  const gint votes = self->is_stabilized ? STABILIZED_VOTES : CHANGING_VOTES;
   g_autofree gfloat *scores = g_new0 (gfloat, GST_VLOOP_N_CLASSES * size);
 
   for (gint i = 0; i < size; i++)
     scores[self->classes[i] * size + i] =
-        self->classes[i] == GST_VLOOP_CLASS_UNCHANGING ? 1 : CHANGING_VOTES;
+        self->classes[i] == GST_VLOOP_CLASS_UNCHANGING ? 1 : votes;
   for (gint c = 0; c < GST_VLOOP_N_CLASSES; c++)
     gst_vloop_blur (scores + c * size, self->width, self->height, radius);
 

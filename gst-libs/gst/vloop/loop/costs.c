@@ -96,14 +96,15 @@ static void
 measure_steps (const Row *self)
 {
   const Build *build = self->build;
-  const gint n = MIN (build->n_frames - 1, STEP_FRAMES);
+  const gint lag = build->analysis->step;
+  const gint n = MIN (build->n_frames - lag, STEP_FRAMES);
   gfloat *steps = build->step + self->row * self->width;
 
   for (gint i = 0; i < n; i++) {
-    gint t = i * (build->n_frames - 1) / n;
+    gint t = i * (build->n_frames - lag) / n;
 
     gst_vloop_cells_compare (
-        build->proxy, &build->costs->grid, self->row, t, t + 1, self->sums);
+        build->proxy, &build->costs->grid, self->row, t, t + lag, self->sums);
     for (gint x = 0; x < self->width; x++)
       steps[x] += sqrtf (self->sums[x]) / n;
   }
@@ -244,6 +245,7 @@ cost_label (const Row *self, guint l)
 
     costs->own[entry] = 2 * (jump * allowance + blur) * build->blend[cell] /
         (1 + LAMBDA_TEMPORAL * step);
+    costs->jumps[entry] = jump;
     costs->wrap_size[entry] = sqrtf (jump) / (step + NOISE);
     costs->terms[(gsize) cell * costs->n_labels + l].position =
         self->sums[label->start * self->width + x] / label->period;
@@ -301,10 +303,12 @@ gst_vloop_costs_new (const GstVloopProxy *proxy,
   self->n_labels = n_labels;
   self->own = g_try_new (gfloat, n_labels * n_cells);
   self->wrap_size = g_try_new0 (gfloat, n_labels * n_cells);
+  self->jumps = g_try_new0 (gfloat, n_labels * n_cells);
   self->terms = g_try_new0 (GstVloopSeamTerms, n_labels * n_cells);
   self->seam_weights = g_new0 (gfloat, 2 * n_cells);
   self->fixed = g_new (guint8, n_cells);
-  if (self->own == NULL || self->wrap_size == NULL || self->terms == NULL) {
+  if (self->own == NULL || self->wrap_size == NULL || self->jumps == NULL ||
+      self->terms == NULL) {
     gst_vloop_memory_set_error (error);
     return NULL;
   }
@@ -320,6 +324,7 @@ gst_vloop_costs_free (GstVloopCosts *self)
 {
   g_free (self->own);
   g_free (self->wrap_size);
+  g_free (self->jumps);
   g_free (self->terms);
   g_free (self->seam_weights);
   g_free (self->fixed);

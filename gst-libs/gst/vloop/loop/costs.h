@@ -31,6 +31,7 @@ typedef struct
   gfloat
       *own; /* [label][cell]: the temporal cost, or that of standing still. */
   gfloat *wrap_size; /* [label][cell]: the jump at the wrap, in usual steps. */
+  gfloat *jumps; /* [label][cell]: the same as a mean squared difference. */
   GstVloopSeamTerms *terms; /* [cell][label] */
   gfloat *seam_weights; /* [cell][right, down] */
   guint8 *fixed; /* Cells that are not loopable. */

@@ -18,6 +18,7 @@ loop_plan_clear (GstVloopPlan *plan)
   GstVloopLoopPlan *self = (GstVloopLoopPlan *) plan;
 
   g_free (self->cells);
+  g_free (self->morphs);
   g_clear_pointer (&self->analysis, gst_vloop_analysis_unref);
 }
 
@@ -117,6 +118,17 @@ gst_vloop_plan_new (const GstVloopClip *clip, const GstVloopParams *params,
   return gst_vloop_loop_plan_new (clip, params, NULL, job, error);
 }
 
+GstVloopMoment
+gst_vloop_loop_plan_get_moment (
+    const GstVloopLoopPlan *self, gint cell, guint n)
+{
+  const GstVloopCellLoop *loop = &self->cells[cell];
+
+  return self->method == GST_VLOOP_METHOD_BOUNCE
+      ? gst_vloop_cell_loop_get_bounce (loop, self->parent.length, n)
+      : gst_vloop_cell_loop_get_moment (loop, self->parent.length, n);
+}
+
 void
 gst_vloop_loop_plan_get_taps (
     const GstVloopLoopPlan *self, guint n, GstVloopTaps *taps)
@@ -129,9 +141,7 @@ gst_vloop_loop_plan_get_taps (
       continue;
     }
 
-    GstVloopMoment moment = self->method == GST_VLOOP_METHOD_BOUNCE
-        ? gst_vloop_cell_loop_get_bounce (loop, self->parent.length, n)
-        : gst_vloop_cell_loop_get_moment (loop, self->parent.length, n);
+    GstVloopMoment moment = gst_vloop_loop_plan_get_moment (self, i, n);
     taps[i] = gst_vloop_moment_get_taps (&moment, self->parent.clip_frames);
   }
 }

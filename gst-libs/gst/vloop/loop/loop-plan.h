@@ -16,6 +16,7 @@ typedef struct
   gboolean is_whole_clip; /* It was a loop already, and plays as it is. */
   GstVloopGrid grid;
   GstVloopCellLoop *cells;
+  guint8 *morphs; /* How far each cell's wrap is morphed, of 255; or %NULL. */
   guint periods[2]; /* The main one, and the second or 0. */
   GstVloopAnalysis *analysis;
 } GstVloopLoopPlan;
@@ -25,6 +26,9 @@ typedef struct
 GstVloopPlan *gst_vloop_loop_plan_new (const GstVloopClip *clip,
     const GstVloopParams *params, GstVloopAnalysis *analysis, GstVloopJob *job,
     GError **error);
+
+GstVloopMoment gst_vloop_loop_plan_get_moment (
+    const GstVloopLoopPlan *plan, gint cell, guint n);
 
 /* Fills @taps, one for each cell, for frame @n of the pass. */
 void gst_vloop_loop_plan_get_taps (

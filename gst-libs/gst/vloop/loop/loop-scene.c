@@ -8,6 +8,7 @@
 #include <gst/vloop/sound/repeat.h>
 
 #include "blend.h"
+#include "morphing.h"
 
 typedef struct
 {
@@ -16,6 +17,7 @@ typedef struct
   const GstVloopLoopPlan *plan;
   GstVloopCompositor *compositor;
   gint16 *correction; /* %NULL if the plan is not blended. */
+  GstVloopMorphs *morphs;
   GstVloopTaps *taps;
   guint8 *listed; /* For each frame of the clip; all 0 between calls. */
 } LoopScene;
@@ -26,6 +28,7 @@ loop_scene_clear (GstVloopScene *scene)
   LoopScene *self = (LoopScene *) scene;
 
   g_clear_pointer (&self->compositor, gst_vloop_compositor_free);
+  g_clear_pointer (&self->morphs, gst_vloop_morphs_free);
   g_free (self->correction);
   g_free (self->taps);
   g_free (self->listed);
@@ -56,11 +59,12 @@ static void
 loop_scene_render (GstVloopScene *scene, guint n, guint8 *pixels)
 {
   LoopScene *self = (LoopScene *) scene;
-  const gsize frame_size = scene->own_bytes / sizeof *self->correction /
-      scene->plan->length;
+  const gsize frame_size = gst_vloop_blend_get_size (self->plan) /
+      sizeof *self->correction / scene->plan->length;
 
   gst_vloop_loop_plan_get_taps (self->plan, n, self->taps);
-  gst_vloop_compositor_draw (self->compositor, scene->sources, self->taps, NULL,
+  gst_vloop_compositor_draw (self->compositor, scene->sources, self->taps,
+      gst_vloop_morphs_get_shifts (self->morphs, n, self->taps),
       self->correction ? self->correction + n * frame_size : NULL, pixels);
 }
 
@@ -109,6 +113,12 @@ gst_vloop_loop_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
       return NULL;
     scene->own_bytes = gst_vloop_blend_get_size (self->plan);
   }
+
+  self->morphs = gst_vloop_morphs_new (self->plan, clip->proxy, job, error);
+  if (self->morphs == NULL)
+    return NULL;
+  scene->own_bytes += gst_vloop_morphs_get_size (self->morphs);
+
   if (clip->sound != NULL)
     scene->track = gst_vloop_track_new_repeating (
         clip, plan->length, find_usual_start (self->plan));

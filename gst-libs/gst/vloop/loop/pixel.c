@@ -14,6 +14,7 @@
 #include "blend.h"
 #include "cells.h"
 #include "costs.h"
+#include "morphing.h"
 
 /* Half the shortest usual fade. A cell's own is FADE_BASE of that, and
  * FADE_GROWTH more for each usual step that its wrap has to bridge. */
@@ -74,7 +75,7 @@ add_labels (GArray *labels, const GstVloopAnalysis *analysis, guint period,
 /* Liao et al. 2015, section 6.4. */
 static GArray *
 choose_labels (GstVloopLoopPlan *plan, const GstVloopPeriodRange *range,
-    const Preset *preset)
+    const Preset *preset, gint reference)
 {
   const GstVloopAnalysis *analysis = plan->analysis;
   GArray *labels = g_array_new (FALSE, FALSE, sizeof (GstVloopCellLoop));
@@ -93,8 +94,11 @@ choose_labels (GstVloopLoopPlan *plan, const GstVloopPeriodRange *range,
       add_labels (labels, analysis, plan->periods[1], preset->n_starts[1]);
   }
 
-  /* The frame that most of the labels share. */
-  GstVloopCellLoop still = { analysis->n_frames / 2, 1, 0 };
+  /* The frame that most of the labels share, or the one that all were bent to
+   * (E_aligned in Liao et al. 2013, section 6). */
+  GstVloopCellLoop still = {
+    reference < 0 ? analysis->n_frames / 2 : (guint) reference, 1, 0
+  };
   g_array_append_val (labels, still);
   return labels;
 }
@@ -246,7 +250,8 @@ gst_vloop_solve_pixels (GstVloopLoopPlan *plan, const GstVloopClip *clip,
     GError **error)
 {
   const Preset *preset = &presets[effort];
-  g_autoptr (GArray) labels = choose_labels (plan, range, preset);
+  g_autoptr (GArray)
+      labels = choose_labels (plan, range, preset, clip->findings.reference);
 
   gst_vloop_job_begin_stage (job, "costs", 0.3);
   plan->grid = gst_vloop_cells_get_grid (clip->proxy, preset->cell_shift);
@@ -266,5 +271,11 @@ gst_vloop_solve_pixels (GstVloopLoopPlan *plan, const GstVloopClip *clip,
   if (!label_cells (costs, preset->n_sweeps, choices, job, error))
     return FALSE;
   fill_cells (plan, costs, choices);
-  return TRUE;
+
+  gst_vloop_job_begin_stage (job, "morphs", 0.8);
+  const gsize n_cells = gst_vloop_grid_get_size (&plan->grid);
+  g_autofree gfloat *jumps = g_new (gfloat, n_cells);
+  for (gsize i = 0; i < n_cells; i++)
+    jumps[i] = costs->jumps[choices[i] * n_cells + i];
+  return gst_vloop_loop_plan_add_morphs (plan, clip->proxy, jumps, job, error);
 }

@@ -39,6 +39,9 @@ get_colour (GstVloopView view, const GstVloopLoopPlan *plan, gint x, gint y)
         (x >> analysis->shift)]];
   if (loop->period == 1)
     return grey;
+  if (view == GST_VLOOP_VIEW_MORPHS)
+    return get_ramp (
+        plan->morphs ? plan->morphs[loop - plan->cells] : 0, G_MAXUINT8);
   if (view == GST_VLOOP_VIEW_PERIODS)
     return get_ramp (loop->period, analysis->n_frames);
   return get_ramp (loop->start, analysis->n_frames - loop->period);

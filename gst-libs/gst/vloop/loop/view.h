@@ -11,6 +11,7 @@ typedef enum
   GST_VLOOP_VIEW_PERIODS,
   GST_VLOOP_VIEW_STARTS,
   GST_VLOOP_VIEW_CLASSES,
+  GST_VLOOP_VIEW_MORPHS,
 } GstVloopView;
 
 /* Colours @frame in place; a third of its own luma shows through. */

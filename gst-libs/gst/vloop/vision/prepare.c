@@ -8,6 +8,26 @@
 #include <gst/vloop/core/timing.h>
 
 #include "prepare-private.h"
+#include "survey.h"
+
+static void
+trim (GstVloopClip *clip)
+{
+  g_autoptr (GstVloopSurvey) survey = gst_vloop_survey_new ();
+
+  for (guint t = 0; t < gst_vloop_clip_get_n_frames (clip); t++) {
+    const GstVloopImage luma = gst_vloop_proxy_get_luma (clip->proxy, t);
+
+    gst_vloop_survey_add (
+        survey, &luma, gst_vloop_frame_to_time (&clip->info, t));
+  }
+
+  const GstVloopStretch stretch = gst_vloop_survey_find_stretch (
+      survey, GST_CLOCK_TIME_NONE);
+  clip->findings.flaws = stretch.flaws;
+  clip->findings.is_loop = stretch.is_loop;
+  gst_vloop_clip_trim (clip, stretch.first, stretch.n_frames);
+}
 
 gboolean
 gst_vloop_clip_prepare_in_job (GstVloopClip *clip,
@@ -25,7 +45,16 @@ gst_vloop_clip_prepare_in_job (GstVloopClip *clip,
     clip->stream.fps_n = clip->info.fps_n;
     clip->stream.fps_d = clip->info.fps_d;
   }
-  return TRUE;
+
+  if (params->trim)
+    trim (clip);
+  /* Whoever made a loop chose how it looks. */
+  if (clip->findings.is_loop && params->stabilize == GST_VLOOP_STABILIZE_AUTO)
+    return TRUE;
+  return gst_vloop_clip_stabilize (
+             clip, params->stabilize, params->trim, job, error) &&
+      (!params->equalize || clip->findings.is_loop ||
+          gst_vloop_clip_equalize (clip, job, error));
 }
 
 gboolean
@@ -60,6 +89,9 @@ gst_vloop_clip_describe (const GstVloopClip *clip, GstStructure *report)
       G_TYPE_BOOLEAN, found->equalized, NULL);
 
   gst_vloop_structure_ensure_array (report, "advice");
+  if (found->flaws & GST_VLOOP_FLAW_CUT)
+    gst_vloop_structure_advise (report, "scene-cut",
+        _ ("The clip has a cut, so only its longest shot is used."));
   if (found->pans)
     gst_vloop_structure_advise (report, "camera-moves",
         found->stabilized

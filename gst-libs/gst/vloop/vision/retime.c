@@ -19,7 +19,10 @@
 
 /* A repeated frame differs from the one before by at most this share of what
  * the fresh ones around it do: a codec does not repeat exactly. */
-#define REPEAT_SHARE 0.2f
+#define REPEAT_SHARE 0.4f
+/* A pendulum also all but stands still at regular times, but slows down for it,
+ * to less than this share of its speed. */
+#define SLOWING 0.85f
 #define MIN_FRESH 0.3f /* RMS grey levels. */
 #define MAX_REPEATS 5 /* In a row. */
 #define MIN_CYCLES 4
@@ -149,7 +152,7 @@ get_cadence (const guint8 *marks, gint n, gboolean which)
       last = t;
     }
   }
-  if (n_gaps < MIN_CYCLES || last - first < n / 2)
+  if (n_gaps < MIN_CYCLES || last - first < n * 3 / 4)
     return 0;
 
   const gdouble mean = (gdouble) (last - first) / n_gaps;
@@ -160,6 +163,21 @@ get_cadence (const guint8 *marks, gint n, gboolean which)
     }
   }
   return n_regular >= REGULAR_SHARE * n_gaps ? mean : 0;
+}
+
+static gboolean
+slows_down (const gfloat *steps, const guint8 *marks, gint n)
+{
+  gdouble sums[2] = { 0, 0 }, counts[2] = { 0, 0 };
+
+  for (gint t = 1; t + 1 < n; t++) {
+    const gint is_beside = marks[t - 1] || marks[t + 1];
+
+    sums[is_beside] += marks[t] ? 0 : steps[t];
+    counts[is_beside] += !marks[t];
+  }
+  return counts[0] > MIN_CYCLES &&
+      sums[1] * counts[0] < SLOWING * sums[0] * counts[1];
 }
 
 gboolean
@@ -179,16 +197,10 @@ gst_vloop_clip_drop_repeats (GstVloopClip *clip, GError **error)
       order[n_fresh++] = t;
   }
 
-  /* The rarer kind of frame shows the pattern. A pendulum also all but stands
-   * still at regular times, but slows down for it. */
+  /* The rarer kind of frame shows the pattern. */
   const gboolean are_rare = 2 * n_fresh > n;
   const gdouble cadence = get_cadence (marks, n, are_rare);
-  for (gint t = 2; t + 1 < n && are_rare; t++) {
-    if (marks[t] && !marks[t - 1] && !marks[t + 1] &&
-        steps[t] > REPEAT_SHARE * 1.5f * MIN (steps[t - 1], steps[t + 1]))
-      return TRUE;
-  }
-  if (cadence == 0)
+  if (cadence == 0 || slows_down (steps, marks, n))
     return TRUE;
 
   set_rate_from_step (&clip->info,

@@ -1,0 +1,36 @@
+/* How the camera moved, judged by the background.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/vloop/core/job.h>
+#include <gst/vloop/core/proxy.h>
+
+#include "registration.h"
+
+/* All in pixels of the proxy. */
+typedef struct
+{
+  /* The frames in which the background was followed; none if there is no
+   * background, as in a picture of nothing but water. */
+  gint first, n_frames;
+  /* For each frame of the clip: from the middle frame's view to its own. */
+  GstVloopHomography *views;
+  gfloat shake; /* How far the background strays from its mean place (RMS). */
+  gfloat residual; /* How far its points stray from those views. */
+  gfloat reach; /* The share of the width or height that they span. */
+  gfloat glide; /* The distance moved, if all was one even slide; else 0. */
+} GstVloopCamera;
+
+/* A quick look at a few frames. %TRUE if enough of the picture stays within
+ * @tolerance of its place; @shake is then how near. */
+gboolean gst_vloop_camera_is_fixed (
+    const GstVloopProxy *proxy, gfloat tolerance, gfloat *shake);
+
+/* Looks at every @step-th frame, and numbers them as if there were no others.
+ */
+GstVloopCamera *gst_vloop_camera_new (
+    const GstVloopProxy *proxy, gint step, GstVloopJob *job, GError **error);
+void gst_vloop_camera_free (GstVloopCamera *camera);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopCamera, gst_vloop_camera_free)
