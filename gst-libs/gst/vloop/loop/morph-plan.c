@@ -16,6 +16,7 @@
  * better hidden by wrapping at different moments, which a morph gives up. */
 #define DOUBLED 250.0f
 #define GLARING 1500.0f
+#define GLARING_SHARE 10 /* One cell in so many. */
 /* The share of the difference that may be left after morphing. Flow explains a
  * good deal of any two frames of fire, and following it only makes them swim.
  */
@@ -23,7 +24,7 @@
 /* What a tear in the flow costs, for each squared proxy pixel between cells. */
 #define TEAR 30.0f
 /* Half the dissolve in the middle of a morph. */
-#define FADE (GST_SECOND / 10)
+#define FADE (GST_SECOND / 6)
 /* The blur radius, in proxy pixels, of the evidence and of a region's edge. */
 #define JUDGING 12
 
@@ -95,12 +96,12 @@ find_candidates (const Probes *self, const gfloat *jumps, guint8 *morphs)
   }
 
   const GstVloopGrid *grid = &self->plan->grid;
-  g_autofree guint8 *glares = g_new0 (guint8,
+  g_autofree gint *glares = g_new0 (gint,
       gst_vloop_find_regions (morphs, grid->width, grid->height, regions) + 1);
   for (gsize i = 0; i < self->n_cells; i++)
-    glares[regions[i]] |= map[i] > GLARING;
+    glares[regions[i]] += (map[i] > GLARING) * GLARING_SHARE - 1;
   for (gsize i = 0; i < self->n_cells; i++) {
-    morphs[i] *= glares[regions[i]];
+    morphs[i] *= glares[regions[i]] > 0;
     is_found |= morphs[i] > 0;
   }
   return is_found;

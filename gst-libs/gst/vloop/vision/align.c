@@ -10,8 +10,8 @@
 #include "flow.h"
 
 #define N_SAMPLED 24 /* Frames. */
-/* In nodes: how far an edge's flow spreads. */
-#define SMOOTHING 2
+/* An edge's flow spreads over a share of the picture: one in so many nodes. */
+#define SMOOTHING 16
 /* With no edge near, this mean squared gradient pulls the bend to nothing. */
 #define STIFFNESS 0.02f
 /* Grey levels by which a pixel may differ and still be the same edge. */
@@ -202,7 +202,8 @@ gst_vloop_aligner_bend (
           &images[0], &images[1], NULL),
       frame, mesh, sums);
   for (gint k = 0; k < N_SUMS; k++)
-    gst_vloop_blur (sums + k * n_nodes, mesh->width, mesh->height, SMOOTHING);
+    gst_vloop_blur (sums + k * n_nodes, mesh->width, mesh->height,
+        MAX (MAX (mesh->width, mesh->height) / SMOOTHING, 1));
 
   for (gint i = 0; i < n_nodes; i++) {
     const gfloat *sum = sums + i;
