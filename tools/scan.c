@@ -7,6 +7,9 @@
 
 #include <gst/app/gstappsink.h>
 #include <gst/vloop/core/i18n.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #define POLL_INTERVAL (20 * GST_MSECOND)
 #define SAMPLE_WIDTH 256
@@ -30,6 +33,10 @@ reader_clear (Reader *self)
   if (self->pipeline != NULL)
     gst_element_set_state (self->pipeline, GST_STATE_NULL);
   gst_clear_object (&self->pipeline);
+#ifdef __GLIBC__
+  /* The decoder's frames would otherwise add to the peak of the real run. */
+  malloc_trim (0);
+#endif
 }
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (Reader, reader_clear)

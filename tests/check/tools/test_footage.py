@@ -138,6 +138,52 @@ class Rates(Reading):
             self.assertAlmostEqual(after - before, 6, delta=1)
 
 
+class GoodPart(Reading):
+    def assert_kept(self, name, first, count, *words, delta=0):
+        result = self.read(name, *words)
+        self.assertAlmostEqual(result["clip_start"] * 30, first,
+                               delta=delta + 0.1)
+        self.assertAlmostEqual(result["clip_frames"], count, delta=2 * delta)
+
+    def test_clean_clip_is_whole(self):
+        self.assert_kept(lake("in.mkv"), 0, 90)
+
+    def test_black_frames(self):
+        lake("in.mkv", "tpad=start=4:stop=2")
+        self.assert_kept("in.mkv", 4, 90)
+        self.assert_kept("in.mkv", 0, 96, "--no-trim")
+
+    def test_fades(self):
+        self.assert_kept(
+            lake("in.mkv", "fade=in:0:12,fade=out:77:12"), 12, 66, delta=1)
+
+    def test_cut(self):
+        self.assert_kept(lake("in.mkv", "vflip=enable=lt(n\\,25)"), 25, 65)
+
+    def test_jolt(self):
+        lake("in.mkv", "crop=88:64:4+lt(n\\,8)*(2*mod(n\\,2)-1):4:exact=1")
+        self.assert_kept("in.mkv", 8, 82, delta=1)
+
+    def test_exposure_ramp(self):
+        lake("in.mkv", luma=f"({LAKE})*min(0.6+N/30\\,1)")
+        self.assert_kept("in.mkv", 12, 78, delta=1)
+
+    def test_slow_change_of_exposure(self):
+        lake("in.mkv", luma=f"({LAKE})*(0.85+N/600)")
+        for words, low, high in (((), -3, 3), (("--no-equalize",), 12, 20)):
+            self.read("in.mkv", *words)
+            video = frames("out.y4m")
+            rise = (sum(video[89][:4000]) - sum(video[0][:4000])) / 4000
+            self.assertTrue(low < rise < high, rise)
+
+    def test_loop_comes_back_as_it_is(self):
+        luma = LAKE.replace("T*(5+3*sin(Y))", "2*PI*N/45")
+        for count in (45, 46):
+            lake("in.mkv", f"trim=end_frame={count}", luma=luma)
+            self.json("in.mkv", "out.y4m", "--force")
+            self.assertEqual(frames("out.y4m"), frames("in.mkv")[:45])
+
+
 class Sound(Reading):
     def test_any_length_and_interleaving(self):
         """Large frames, so that they overflow the decoder's queues."""

@@ -199,8 +199,8 @@ class Window(Reading):
             for start, stop, first, count in ((0.1, 0.5, 3, 12),
                                               (14.21, 15, 427, 23)):
                 with self.subTest(name, start=start):
-                    result = self.read(
-                        name, "--start", str(start), "--stop", str(stop))
+                    result = self.read(name, "--no-trim", "--start",
+                                       str(start), "--stop", str(stop))
                     self.assertEqual(result["clip_frames"], count)
                     self.assertEqual(result["window_start"], start)
                     self.assertEqual(frames("out.y4m")[0], whole[first])

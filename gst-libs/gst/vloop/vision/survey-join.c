@@ -10,6 +10,7 @@
 #define MIN_RECORDS 6
 /* Ratios of squared distances. */
 #define REPEAT_RATIO 0.02f
+#define NOISY_REPEAT_RATIO 0.15f
 #define DUPLICATE_RATIO 0.3f
 #define JOIN_RATIO 2.0f
 #define FAR_RATIO 2.0f
@@ -117,34 +118,45 @@ get_usual (GstVloopShot shot, Measure measure, gfloat fraction)
   return gst_vloop_survey_quantile (values, shot.n - 3, fraction);
 }
 
+/* The steps under @limit in a row, from the one before record @i on. */
+static gint
+count_repeats (GstVloopShot shot, gint i, gint way, gfloat limit)
+{
+  gint n = 0;
+
+  for (; i > 0 && i < shot.n &&
+       compare_both (&shot.at[i - 1], &shot.at[i]) < limit;
+       i += way)
+    n++;
+  return n;
+}
+
 GstVloopFlaws
 gst_vloop_shot_trim_frozen (GstVloopShot *shot)
 {
   if (shot->n < MIN_RECORDS)
     return 0;
 
-  const gfloat limit = REPEAT_RATIO * get_usual (*shot, measure_points, 0.75f);
-  gint head = -1, run = 0, longest = 0;
+  const gfloat usual = get_usual (*shot, measure_points, 0.75f);
+  gint head = count_repeats (*shot, 1, 1, REPEAT_RATIO * usual);
+  gint tail = count_repeats (*shot, shot->n - 1, -1, REPEAT_RATIO * usual);
+  gint longest = 0;
 
-  for (gint i = 1; i < shot->n; i++) {
-    if (compare_both (&shot->at[i - 1], &shot->at[i]) < limit) {
-      run++;
-      continue;
-    }
-    if (head < 0)
-      head = run;
-    else
+  for (gint i = head + 2; i < shot->n - tail; i++) {
+    const gint run = count_repeats (*shot, i, 1, NOISY_REPEAT_RATIO * usual);
+
+    i += run;
+    if (i < shot->n)
       longest = MAX (longest, run);
-    run = 0;
   }
 
   /* Where frames repeat throughout, one more at an end is no flaw. */
   head = head > longest ? head : 0;
-  run = run > longest ? run : 0;
-  if (head + run == 0 || shot->n - head - run < MIN_RECORDS)
+  tail = tail > longest ? tail : 0;
+  if (head + tail == 0 || shot->n - head - tail < MIN_RECORDS)
     return 0;
   shot->at += head;
-  shot->n -= head + run;
+  shot->n -= head + tail;
   return GST_VLOOP_FLAW_DUPLICATE;
 }
 
