@@ -191,8 +191,6 @@ check_room (const GstVloopClip *self, GError **error)
 static gboolean
 store_frame (GstVloopClip *self, const GstVideoFrame *frame, GError **error)
 {
-  g_autofree guint8 *scratch = NULL;
-  GstVloopBlock block = { NULL, NULL };
   GstVloopPicture picture;
 
   if (self->frames == NULL && gst_vloop_layout_fits (&self->info, frame)) {
@@ -200,10 +198,11 @@ store_frame (GstVloopClip *self, const GstVideoFrame *frame, GError **error)
     return gst_vloop_proxy_append (self->proxy, &picture, error);
   }
 
+  g_autofree guint8 *scratch = self->frames ? NULL
+                                            : g_try_malloc (self->info.size);
+  GstVloopBlock block = { NULL, scratch };
   if (self->frames != NULL)
     gst_vloop_arena_alloc (self->arena, &block, NULL);
-  else
-    block.data = scratch = g_try_malloc (self->info.size);
   if (block.data == NULL) {
     gst_vloop_memory_set_error (error);
     return FALSE;

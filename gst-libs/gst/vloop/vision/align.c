@@ -7,6 +7,8 @@
 
 #include <gst/vloop/math/filters.h>
 
+#include <math.h>
+
 #include "flow.h"
 
 #define N_SAMPLED 24 /* Frames. */
@@ -75,7 +77,8 @@ choose_reference (
     GstVloopAligner *self, gint shift, GstVloopMeshFunc func, gpointer data)
 {
   const gint n_frames = gst_vloop_proxy_get_n_frames (self->proxy);
-  const gint n = MIN (n_frames, N_SAMPLED), size = self->width * self->height;
+  const gint n = CLAMP (n_frames, 1, N_SAMPLED),
+             size = self->width * self->height;
   g_autoptr (GstVloopMesh)
       mesh = gst_vloop_mesh_new (self->width << self->proxy->shift,
           self->height << self->proxy->shift, shift);
@@ -162,7 +165,7 @@ add_edges (const GstVloopAligner *self, const GstVloopFlowField *field,
               field->width +
           MIN (x >> field->shift, field->width - 1);
       const gfloat u = field->u[at], v = field->v[at];
-      const gint to_x = x + u + 0.5f, to_y = y + v + 0.5f;
+      const gint to_x = lrintf (x + u), to_y = lrintf (y + v);
 
       if (to_x < 0 || to_y < 0 || to_x >= self->width || to_y >= self->height)
         continue;

@@ -250,9 +250,12 @@ gst_vloop_features_find (const GstVloopPyramid *pyramid, gint n_cells)
               sums + 3 * (y * n_columns + x), n_columns);
 
           if (strength > strongest) {
+            const gint column = MARGIN + (x + 1) * BLOCK,
+                       row = MARGIN + (y + 1) * BLOCK;
+
             strongest = strength;
-            place = (GstVloopPoint){ MARGIN + (x + 1) * BLOCK - width / 2.0f,
-              MARGIN + (y + 1) * BLOCK - height / 2.0f };
+            place =
+                (GstVloopPoint){ column - width / 2.0f, row - height / 2.0f };
           }
         }
       }

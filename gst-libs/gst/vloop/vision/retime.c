@@ -71,7 +71,7 @@ gboolean
 gst_vloop_clip_even_out (GstVloopClip *clip, GError **error)
 {
   const guint n = gst_vloop_clip_get_n_frames (clip);
-  g_autofree gdouble *times = g_new (gdouble, n);
+  g_autofree gdouble *times = g_new0 (gdouble, n);
   const gdouble usual = n > 2 ? read_times (clip, times) : 0;
   gboolean is_even = TRUE;
 

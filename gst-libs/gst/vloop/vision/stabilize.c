@@ -99,7 +99,7 @@ get_seen (const Stabilizer *self, gint t)
 static Window
 choose_window (const Stabilizer *self, gint n, gint shortest)
 {
-  g_autofree Box *seen = g_new (Box, (guint) n);
+  g_autofree Box *seen = g_new0 (Box, (guint) n);
   Window best = { 0 };
   gdouble highest = 0;
 
