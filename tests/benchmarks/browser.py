@@ -4,7 +4,7 @@
 usage: browser.py VLOOP
 
 Plays loops of the generated lake, or of the file that VLOOP_BENCHMARK_CLIP
-names, and prints for how long the frames at each wrap stay on the screen.
+names, and prints by how much each wrap holds the picture up.
 """
 import http.server
 import json
@@ -90,20 +90,20 @@ def report(name: str, result: Any) -> None:
     if "error" in result:
         sys.exit(f"{name} does not play: {result['error']}")
     frames = result["frames"]
-    holds = [b["wall"] - a["wall"] for a, b in zip(frames, frames[1:])]
+
+    def delay(n: int) -> float:
+        """How much longer the steps round frame n took than the file says."""
+        a, b = frames[n - 3], frames[n + 3]
+        due = (b["media"] - a["media"]) % result["length"]
+        return float(b["wall"] - a["wall"] - 1000 * due)
+
     # The first wrap is left out: the browser is still starting.
     wraps = [n for n in range(1, len(frames))
              if frames[n]["media"] < frames[n - 1]["media"]][1:]
-    longest = [max(holds[n - 2:n + 2]) for n in wraps]
     middles = [(a + b) // 2 for a, b in zip(wraps, wraps[1:])]
-    elsewhere = [max(holds[n - 2:n + 2]) for n in middles]
-    passes = [frames[b + 4]["wall"] - frames[a + 4]["wall"]
-              - 1000 * (frames[b + 4]["media"] - frames[a + 4]["media"])
-              for a, b in zip(wraps, wraps[1:])]
-    print(f"{name:28}", *(f"{value:9.1f}" for value in (
-        statistics.median(elsewhere), statistics.median(longest),
-        max(longest), statistics.mean(passes) - 1000 * result["length"])),
-        flush=True)
+    figures = (statistics.mean(map(delay, middles)),
+               statistics.mean(map(delay, wraps)), max(map(delay, wraps)))
+    print(f"{name:24}", *(f"{value:9.1f}" for value in figures), flush=True)
 
 
 def make_clip() -> None:
@@ -133,11 +133,9 @@ def main() -> None:
         run(vloop, "in.mp4", "sound.mp4")
         run(*"ffmpeg -v error -i silent.y4m peer.mp4".split())
 
-        print(f"Over {WRAPS} wraps, in ms: the longest that one of four frames"
-              " stays, in mid-file\nand at the wrap (medians), and at the"
-              " worst wrap; and the time that a pass adds.")
-        print(f"{'':28}", *(f"{title:>9}" for title in (
-            "mid-file", "at wrap", "worst", "per pass")))
+        print(f"Delay in ms, as a mean of {WRAPS}. A frame lasts 33.3 ms.")
+        print(f"{'':24}", *(f"{title:>9}" for title in (
+            "mid-file", "at wrap", "worst")))
         for name, path in (("mp4, no sound", "silent.mp4"),
                            ("mp4, with sound", "sound.mp4"),
                            ("webm, no sound", "silent.webm"),
