@@ -22,6 +22,7 @@ static const gint vp9_quantizers[RAMP_LENGTH + 1] = { 2, 5, 9, 14 };
 #define AAC_BITRATE 96000
 #define OPUS_BITRATE 64000
 #define MIN_BITRATE 12000
+#define OPUS_PRIMING (7 * GST_MSECOND)
 #define FLAC_MIN_BLOCK 16
 #define FLAC_BLOCK 4096
 
@@ -176,6 +177,11 @@ static void
 configure_opus (GstElement *encoder, const VloopEncoding *encoding,
     const GstAudioInfo *info)
 {
+  g_autoptr (GstPad) src = gst_element_get_static_pad (encoder, "src");
+
+  /* The priming must not come before the picture. Chromium would seek by the
+   * sound, miss the key frame, and stop for good at the first wrap. */
+  gst_pad_set_offset (src, OPUS_PRIMING);
   set_bitrate (encoder, encoding, info, OPUS_BITRATE);
 }
 

@@ -21,7 +21,7 @@ from pathlib import Path
 from typing import Any
 
 WRAPS = 10
-TIMEOUT = 120
+TIMEOUT = 60
 SKIPPED = 77
 PAGE = """<!DOCTYPE html><video loop autoplay></video><script>
 const video = document.querySelector("video"), frames = [];
@@ -80,6 +80,8 @@ def play(browser: str, path: str) -> Any:
             start_new_session=True)
         try:
             return json.loads(results.get(timeout=TIMEOUT))
+        except queue.Empty:
+            return {"error": "it stopped"}
         finally:
             os.killpg(child.pid, signal.SIGKILL)
             child.wait()
@@ -129,18 +131,18 @@ def main() -> None:
         os.chdir(scratch)
         make_clip()
         for name in ("silent.mp4", "silent.webm", "silent.y4m"):
-            run(vloop, "in.mp4", name, "--no-audio")
-        run(vloop, "in.mp4", "sound.mp4")
-        run(*"ffmpeg -v error -i silent.y4m peer.mp4".split())
+            run(vloop, "-q", "in.mp4", name, "--no-audio")
+        for name in ("sound.mp4", "sound.webm", "sound.mkv"):
+            run(vloop, "-q", "in.mp4", name)
+        run(*"ffmpeg -v error -i silent.y4m silent-ffmpeg.mp4".split())
+        run(*"ffmpeg -v error -i sound.mkv sound-ffmpeg.mp4".split())
 
         print(f"Delay in ms, as a mean of {WRAPS}. A frame lasts 33.3 ms.")
         print(f"{'':24}", *(f"{title:>9}" for title in (
             "mid-file", "at wrap", "worst")))
-        for name, path in (("mp4, no sound", "silent.mp4"),
-                           ("mp4, with sound", "sound.mp4"),
-                           ("webm, no sound", "silent.webm"),
-                           ("FFmpeg's default mp4", "peer.mp4")):
-            report(name, play(browser, path))
+        for kind in ("silent", "sound"):
+            for ending in (".mp4", "-ffmpeg.mp4", ".webm"):
+                report(kind + ending, play(browser, kind + ending))
 
 
 if __name__ == "__main__":

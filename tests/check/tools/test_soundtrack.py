@@ -42,6 +42,9 @@ class Soundtrack(Case):
                 self.assertTrue(result["has_sound"])
                 self.assertEqual(track["codec_name"], codec)
 
+                # Chromium cannot loop a WebM whose sound starts before 0.
+                self.assertTrue(0 <= float(track["start_time"]) < 0.01)
+
                 heard, length = samples(name), result["duration"] * 48000
                 if codec == "aac":
                     # FFmpeg decodes the padding, but believes the edit list.
