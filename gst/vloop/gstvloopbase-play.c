@@ -26,10 +26,17 @@ gst_vloop_base_get_end (GstVloopBasePrivate *self)
 
   if (self->scene != NULL && settings.num_buffers >= 0)
     end = settings.num_buffers;
-  if (self->scene != NULL && settings.loop_count > 0)
+  if (self->scene != NULL && settings.loop_count > 0 &&
+      self->scene->plan->length > 0)
     end = MIN (end,
         (gint64) gst_vloop_scene_count_frames (
             self->scene, settings.loop_count));
+  if (self->scene != NULL && settings.duration > 0) {
+    const gint64 n = gst_vloop_duration_to_frames (
+        &self->scene->info, settings.duration);
+
+    end = MIN (end, MAX (n, 1));
+  }
   return end;
 }
 
@@ -107,6 +114,25 @@ find_first_frame (GstVloopBasePrivate *self)
   self->output.next_frame = n;
 }
 
+/* Needs the lock. GstVideoInfo has no room for HDR metadata. */
+static GstCaps *
+make_caps (GstVloopBasePrivate *self, const GstVloopScene *scene)
+{
+  GstCaps *caps = gst_video_info_to_caps (&scene->info);
+  const GstVloopInput *input = g_ptr_array_index (self->inputs, 0);
+  GstVideoMasteringDisplayInfo display;
+  GstVideoContentLightLevel level;
+
+  if (input->capture.caps == NULL)
+    return caps;
+  if (gst_video_mastering_display_info_from_caps (
+          &display, input->capture.caps))
+    gst_video_mastering_display_info_add_to_caps (&display, caps);
+  if (gst_video_content_light_level_from_caps (&level, input->capture.caps))
+    gst_video_content_light_level_add_to_caps (&level, caps);
+  return caps;
+}
+
 /* Sends what must come before the next buffer or the end. Without a scene,
  * there are no caps to send. */
 static void
@@ -120,7 +146,7 @@ push_pending_events (GstVloopBasePrivate *self, const GstVloopScene *scene)
   output->needs_stream_start = FALSE;
 
   if (output->needs_caps && scene != NULL) {
-    g_autoptr (GstCaps) caps = gst_video_info_to_caps (&scene->info);
+    g_autoptr (GstCaps) caps = make_caps (self, scene);
 
     g_queue_push_tail (&events, gst_event_new_caps (caps));
     output->needs_caps = FALSE;
@@ -224,6 +250,12 @@ push_frame (GstVloopBasePrivate *self, GstVloopScene *scene, gboolean is_first)
   g_mutex_unlock (&self->lock);
   if (!has_frame)
     return FLOW_SEGMENT_END;
+
+  if (klass->steer != NULL) {
+    gst_object_sync_values (
+        GST_OBJECT (self->base), gst_vloop_frame_to_time (&scene->info, n));
+    klass->steer (self->base, scene, n);
+  }
 
   g_autoptr (GstBuffer) frame = gst_vloop_scene_get_frame (scene, n, &error);
   if (frame == NULL) {

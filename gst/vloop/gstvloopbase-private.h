@@ -26,6 +26,8 @@ typedef struct
   GstVloopCaptureSettings capture;
   gint num_buffers;
   guint loop_count;
+  GstClockTime duration;
+  guint seed;
   gboolean is_live;
 } GstVloopBaseSettings;
 

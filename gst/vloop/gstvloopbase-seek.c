@@ -113,11 +113,17 @@ seek (GstVloopBasePrivate *self, GstEvent *event)
 gboolean
 gst_vloop_base_src_event (GstPad *pad, GstObject *parent, GstEvent *event)
 {
+  GstVloopBaseClass *klass = GST_VLOOP_BASE_GET_CLASS (parent);
   gboolean handled = TRUE;
 
   switch (GST_EVENT_TYPE (event)) {
     case GST_EVENT_SEEK:
       handled = seek (gst_vloop_base_get_private (parent), event);
+      break;
+    case GST_EVENT_NAVIGATION:
+      /* Upstream's picture is no longer the one on show. */
+      handled = klass->navigate != NULL &&
+          klass->navigate (GST_VLOOP_BASE (parent), event);
       break;
     case GST_EVENT_QOS:
       /* A decoder would answer by skipping frames of the clip. */

@@ -12,6 +12,8 @@ enum
 {
   PROP_NUM_BUFFERS = GST_VLOOP_PROP_CAPTURE_LAST,
   PROP_LOOP_COUNT,
+  PROP_DURATION,
+  PROP_SEED,
   PROP_IS_LIVE,
   PROP_STATUS,
   PROP_STATS,
@@ -49,7 +51,15 @@ gst_vloop_base_get_settings (GstVloopBasePrivate *self)
   GST_OBJECT_LOCK (self->base);
   GstVloopBaseSettings settings = self->settings;
   GST_OBJECT_UNLOCK (self->base);
+  settings.capture.file_duration =
+      GST_VLOOP_BASE_GET_CLASS (self->base)->file_duration;
   return settings;
+}
+
+guint
+gst_vloop_base_get_seed (GstVloopBase *base)
+{
+  return gst_vloop_base_get_settings (gst_vloop_base_get_private (base)).seed;
 }
 
 void
@@ -116,13 +126,17 @@ gst_vloop_base_set_property (
     settings->num_buffers = g_value_get_int (value);
   else if (id == PROP_LOOP_COUNT)
     settings->loop_count = g_value_get_uint (value);
+  else if (id == PROP_DURATION)
+    settings->duration = g_value_get_uint64 (value);
+  else if (id == PROP_SEED)
+    settings->seed = g_value_get_uint (value);
   else if (id == PROP_IS_LIVE)
     settings->is_live = g_value_get_boolean (value);
   else if (!gst_vloop_capture_settings_set (&settings->capture, id, value))
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   GST_OBJECT_UNLOCK (object);
 
-  if (id == PROP_NUM_BUFFERS || id == PROP_LOOP_COUNT)
+  if (id == PROP_NUM_BUFFERS || id == PROP_LOOP_COUNT || id == PROP_DURATION)
     gst_element_post_message (GST_ELEMENT (object),
         gst_message_new_duration_changed (GST_OBJECT (object)));
 }
@@ -139,6 +153,10 @@ gst_vloop_base_get_property (
     g_value_set_int (value, settings.num_buffers);
   else if (id == PROP_LOOP_COUNT)
     g_value_set_uint (value, settings.loop_count);
+  else if (id == PROP_DURATION)
+    g_value_set_uint64 (value, settings.duration);
+  else if (id == PROP_SEED)
+    g_value_set_uint (value, settings.seed);
   else if (id == PROP_IS_LIVE)
     g_value_set_boolean (value, settings.is_live);
   else if (id == PROP_STATUS)
@@ -322,8 +340,19 @@ gst_vloop_base_class_init (GstVloopBaseClass *klass)
           GST_VLOOP_PARAM_FLAGS_PLAYING));
   g_object_class_install_property (object_class, PROP_LOOP_COUNT,
       g_param_spec_uint ("loop-count", "Loop count",
-          "Length of the output in passes of the loop (0 = endless)", 0,
-          G_MAXUINT, 0, GST_VLOOP_PARAM_FLAGS_PLAYING));
+          "Length of the output in passes of the loop, if it has passes (0 = "
+          "endless)",
+          0, G_MAXUINT, 0, GST_VLOOP_PARAM_FLAGS_PLAYING));
+  g_object_class_install_property (object_class, PROP_DURATION,
+      g_param_spec_uint64 ("duration", "Duration",
+          "Length of the output in nanoseconds, to the nearest frame (0 = "
+          "endless)",
+          0, G_MAXINT64, 0, GST_VLOOP_PARAM_FLAGS_PLAYING));
+  g_object_class_install_property (object_class, PROP_SEED,
+      g_param_spec_uint ("seed", "Seed",
+          "Picks the random choices, if the element makes any; the same seed "
+          "gives the same frames",
+          0, G_MAXUINT, 0, GST_VLOOP_PARAM_FLAGS));
   g_object_class_install_property (object_class, PROP_IS_LIVE,
       g_param_spec_boolean ("is-live", "Is live",
           "Play in real time, from the current running time (always so after a "

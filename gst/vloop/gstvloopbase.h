@@ -19,6 +19,9 @@ struct _GstVloopBaseClass
 {
   GstElementClass parent_class;
 
+  /* What a capture-duration of 0 means for a file; 0 is the usual. */
+  GstClockTime file_duration;
+
   /* Refuses contradictory properties before any data flows. */
   gboolean (*check_settings) (GstVloopBase *base, GError **error);
 
@@ -29,6 +32,14 @@ struct _GstVloopBaseClass
    * #GstVloopClip of one frame or more for each input, in order. */
   GstVloopScene *(*solve) (GstVloopBase *base, const GPtrArray *clips,
       GstVloopJob *job, GError **error);
+
+  /* Hands the controls to @scene before it renders frame @n, on the thread that
+   * does so. Controlled properties have just been brought up to date. */
+  void (*steer) (GstVloopBase *base, GstVloopScene *scene, guint64 n);
+
+  /* Sees each navigation event from downstream, on any thread. Returns %TRUE if
+   * it was used. */
+  gboolean (*navigate) (GstVloopBase *base, GstEvent *event);
 
   /* May change a frame on its way out. Its memory is shared until mapped for
    * writing. */
@@ -41,5 +52,7 @@ struct _GstVloopBaseClass
 
 /* Adds @pad to the element, and collects a clip from it. */
 void gst_vloop_base_add_input (GstVloopBase *base, GstPad *pad);
+
+guint gst_vloop_base_get_seed (GstVloopBase *base);
 
 G_END_DECLS

@@ -38,7 +38,8 @@ gst_vloop_capture_install_properties (GObjectClass *klass)
   g_object_class_install_property (klass, GST_VLOOP_PROP_CAPTURE_DURATION,
       g_param_spec_uint64 ("capture-duration", "Capture duration",
           "How much of the input to use, in nanoseconds "
-          "(0 = 10 s, or 5 s of a live source; -1 = all of it)",
+          "(0 = what suits the element: 10 s for a loop, a minute for a "
+          "texture, 5 s of a live source; -1 = all of it)",
           0, G_MAXUINT64, 0, GST_VLOOP_PARAM_FLAGS));
   g_object_class_install_property (klass, GST_VLOOP_PROP_MAX_MEMORY,
       g_param_spec_uint64 ("max-memory", "Maximum memory",
@@ -157,6 +158,7 @@ void
 gst_vloop_capture_restart (GstVloopCapture *self)
 {
   g_clear_pointer (&self->clip, gst_vloop_clip_unref);
+  gst_clear_caps (&self->caps);
 }
 
 gboolean
@@ -181,7 +183,9 @@ gst_vloop_capture_settings_get_duration (
 {
   if (self->duration > 0)
     return self->duration;
-  return is_live ? LIVE_DURATION : FILE_DURATION;
+  if (is_live)
+    return LIVE_DURATION;
+  return self->file_duration > 0 ? self->file_duration : FILE_DURATION;
 }
 
 static gboolean
@@ -194,6 +198,7 @@ begin_clip (GstVloopCapture *self, const GstVloopCaptureSettings *settings)
       : gst_vloop_clip_new (&self->info, settings->max_bytes, NULL);
   if (self->clip == NULL)
     return FALSE;
+  gst_caps_take (&self->caps, gst_pad_get_current_caps (self->pad));
   if (settings->max_fps_n > 0)
     gst_vloop_clip_limit_rate (
         self->clip, (gdouble) settings->max_fps_n / settings->max_fps_d);

@@ -13,6 +13,7 @@ G_BEGIN_DECLS
 typedef struct
 {
   GstClockTime duration;
+  GstClockTime file_duration; /* What 0 means, if not the usual. */
   guint64 max_bytes;
   gint max_fps_n, max_fps_d;
   GstVloopPrepareParams prepare; /* Its n_threads is for all the work. */
@@ -52,6 +53,7 @@ typedef struct
   gboolean proxy_only;
 
   GstVideoInfo info; /* Of the buffers now arriving. */
+  GstCaps *caps; /* The clip's. */
   GstVloopClip *clip; /* %NULL before the first buffer. */
   gboolean is_live;
   GstClockTimeDiff running_offset; /* From timestamps to running times. */

@@ -15,6 +15,9 @@ G_BEGIN_DECLS
 #define GST_VLOOP_PARAM_FLAGS_PLAYING \
   (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING)
 
+#define GST_VLOOP_PARAM_FLAGS_CONTROL \
+  (GST_VLOOP_PARAM_FLAGS_PLAYING | GST_PARAM_CONTROLLABLE)
+
 /* Adds "sink" and "src", for all formats that a clip can hold. */
 void gst_vloop_add_pad_templates (GstElementClass *klass);
 

@@ -22,6 +22,7 @@ video_free (Video *self)
 {
   g_ptr_array_unref (self->frames);
   g_ptr_array_unref (self->messages);
+  gst_clear_caps (&self->caps);
   g_free (self);
 }
 
@@ -31,6 +32,7 @@ keep_frame (GstElement *sink, GstBuffer *buffer, GstPad *pad, Video *self)
   g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
 
   fail_unless (gst_video_info_from_caps (&self->info, caps));
+  gst_caps_replace (&self->caps, caps);
   g_ptr_array_add (self->frames, gst_buffer_copy_deep (buffer));
 }
 

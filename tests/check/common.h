@@ -20,6 +20,7 @@ typedef struct
 typedef struct
 {
   GstVideoInfo info;
+  GstCaps *caps; /* Of a pipeline's run. */
   GPtrArray *frames; /* GstBuffer */
   GPtrArray *messages; /* GstMessage; of a pipeline's run. */
 } Video;

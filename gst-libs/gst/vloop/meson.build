@@ -67,6 +67,8 @@ vloop_sources = files(
   'loop/timemap.c',
   'loop/view.c',
   'loop/whole.c',
+  'texture/signatures.c',
+  'texture/transitions.c',
 )
 
 vloop_inc = [config_inc, include_directories('../..')]

@@ -39,7 +39,7 @@ GST_VLOOP_API void gst_vloop_plan_unref (GstVloopPlan *plan);
  * gst_vloop_plan_get_length:
  * @plan: a plan
  *
- * Returns: the number of frames in one pass
+ * Returns: the number of frames in one pass, or 0 if the plan never repeats
  * Since: 0.1
  */
 GST_VLOOP_API guint gst_vloop_plan_get_length (const GstVloopPlan *plan);

@@ -300,6 +300,22 @@ GST_START_TEST (test_file_with_sound_prerolls)
 }
 GST_END_TEST;
 
+GST_START_TEST (test_hdr_metadata_is_kept)
+{
+  g_autoptr (Video) loop = video_run (
+      "videotestsrc num-buffers=3 ! video/x-raw,format=P010_10LE,width=16,"
+      "height=16,colorimetry=bt2100-pq,content-light-level=(string)1000:400 ! "
+      "vloopsolve num-buffers=2");
+
+  fail_unless_equals_int (
+      loop->info.colorimetry.transfer, GST_VIDEO_TRANSFER_SMPTE2084);
+  fail_unless_equals_string (
+      gst_structure_get_string (
+          gst_caps_get_structure (loop->caps, 0), "content-light-level"),
+      "1000:400");
+}
+GST_END_TEST;
+
 static Suite *
 vloopsolve_suite (void)
 {
@@ -322,6 +338,7 @@ vloopsolve_suite (void)
   tcase_add_loop_test (tests, test_progress_rises_and_is_closed, 0,
       G_N_ELEMENTS (progress_cases));
   tcase_add_test (tests, test_file_with_sound_prerolls);
+  tcase_add_test (tests, test_hdr_metadata_is_kept);
   return suite;
 }
 

@@ -13,7 +13,7 @@ typedef struct
 {
   guint8 a[SIZE], b[SIZE], bytes[4][SIZE], most[SIZE], packed[SIZE];
   guint16 sums[SIZE];
-  guint32 squares[SIZE];
+  guint32 squares[SIZE], total;
   gint16 weights[2][SIZE], corrections[2][SIZE], ramp[SIZE], mix[SIZE];
 } Rows;
 
@@ -55,6 +55,7 @@ run_all (const GstVloopKernels *kernels, Rows *r, gint x, gint at, gint n)
 {
   kernels->add_row (r->sums + x, r->a + x, n);
   kernels->add_ssd (r->squares + x, r->a + x, r->b, n);
+  kernels->sum_ssd (&r->total, r->a, r->b + x, n);
   kernels->max_difference (r->most + x, r->a, r->b + x, n);
   kernels->track_range (
       r->bytes[0] + x, r->bytes[1], r->bytes[2] + x, r->bytes[3], r->a + x, n);

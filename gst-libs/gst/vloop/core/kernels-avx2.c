@@ -55,6 +55,33 @@ add_ssd (guint32 *sum, const guint8 *a, const guint8 *b, gint n)
     gst_vloop_kernels_c.add_ssd (sum + x, a + x, b + x, n - x);
 }
 
+static void
+sum_ssd (guint32 *sum, const guint8 *a, const guint8 *b, gint n)
+{
+  const __m256i low_bytes = _mm256_set1_epi16 (0xff);
+  __m256i sums = _mm256_setzero_si256 ();
+  guint32 lanes[8];
+  gint x = 0;
+
+  for (; x + 32 <= n; x += 32) {
+    const __m256i va = load (a + x), vb = load (b + x);
+    const __m256i apart = _mm256_sub_epi8 (
+        _mm256_max_epu8 (va, vb), _mm256_min_epu8 (va, vb));
+    const __m256i even = _mm256_and_si256 (apart, low_bytes);
+    const __m256i odd = _mm256_srli_epi16 (apart, 8);
+
+    sums = _mm256_add_epi32 (sums,
+        _mm256_add_epi32 (
+            _mm256_madd_epi16 (even, even), _mm256_madd_epi16 (odd, odd)));
+  }
+  store (lanes, sums);
+  *sum = 0;
+  if (x < n)
+    gst_vloop_kernels_c.sum_ssd (sum, a + x, b + x, n - x);
+  for (gint i = 0; i < 8; i++)
+    *sum += lanes[i];
+}
+
 static inline void
 raise_to (guint8 *most, __m256i value)
 {
@@ -309,6 +336,7 @@ const GstVloopKernels gst_vloop_kernels_avx2 = {
   .name = "avx2",
   .add_row = add_row,
   .add_ssd = add_ssd,
+  .sum_ssd = sum_ssd,
   .max_difference = max_difference,
   .track_range = track_range,
   .ramp = ramp,

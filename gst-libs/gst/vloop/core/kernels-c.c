@@ -20,6 +20,16 @@ add_ssd (guint32 *sum, const guint8 *a, const guint8 *b, gint n)
 }
 
 static void
+sum_ssd (guint32 *sum, const guint8 *a, const guint8 *b, gint n)
+{
+  guint32 total = 0;
+
+  for (gint x = 0; x < n; x++)
+    total += (a[x] - b[x]) * (a[x] - b[x]);
+  *sum = total;
+}
+
+static void
 max_difference (guint8 *most, const guint8 *a, const guint8 *b, gint n)
 {
   for (gint x = 0; x < n; x++)
@@ -107,6 +117,7 @@ const GstVloopKernels gst_vloop_kernels_c = {
   .name = "c",
   .add_row = add_row,
   .add_ssd = add_ssd,
+  .sum_ssd = sum_ssd,
   .max_difference = max_difference,
   .track_range = track_range,
   .ramp = ramp,

@@ -10,6 +10,7 @@ const GstVloopKernels gst_vloop_kernels_orc = {
   .name = "orc",
   .add_row = vloop_orc_add_row,
   .add_ssd = vloop_orc_add_ssd,
+  .sum_ssd = vloop_orc_sum_ssd,
   .max_difference = vloop_orc_max_difference,
   .track_range = vloop_orc_track_range,
   .ramp = vloop_orc_ramp,

@@ -25,6 +25,8 @@ typedef struct
   void (*add_row) (guint16 *sum, const guint8 *src, gint n);
   /* sum += (a - b)^2 */
   void (*add_ssd) (guint32 *sum, const guint8 *a, const guint8 *b, gint n);
+  /* *sum = the sum of (a - b)^2, for n up to 32768 */
+  void (*sum_ssd) (guint32 *sum, const guint8 *a, const guint8 *b, gint n);
   /* most = max (most, |a - b|) */
   void (*max_difference) (
       guint8 *most, const guint8 *a, const guint8 *b, gint n);

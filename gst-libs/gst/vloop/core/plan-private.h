@@ -24,7 +24,7 @@ struct _GstVloopPlan
   const GstVloopPlanClass *klass;
   GstVideoInfo clip_info;
   guint clip_frames;
-  guint length;
+  guint length; /* 0 if it never repeats. */
 };
 
 /* @size is that of the solver's own struct, which comes back zeroed. */

@@ -8,15 +8,17 @@
 #include "clip-private.h"
 #include "plan-private.h"
 
-/* In all of these @n is below the plan's length. */
+/* In all of these @n is below the plan's length, if it has one. A scene that
+ * has none keeps all the clip's frames, and renders each frame when it is asked
+ * to. */
 typedef struct
 {
   void (*clear) (GstVloopScene *scene);
   /* Appends to @sources, once each, the numbers (guint) of the clip's frames
    * that frame @n is made of. Returns %TRUE if it is one of them unchanged. */
-  gboolean (*list_sources) (GstVloopScene *scene, guint n, GArray *sources);
+  gboolean (*list_sources) (GstVloopScene *scene, guint64 n, GArray *sources);
   /* Draws frame @n, in the scene's layout. */
-  void (*render) (GstVloopScene *scene, guint n, guint8 *pixels);
+  void (*render) (GstVloopScene *scene, guint64 n, guint8 *pixels);
 } GstVloopSceneClass;
 
 /* The first member of each solver's scene. */
@@ -25,7 +27,8 @@ struct _GstVloopScene
   const GstVloopSceneClass *klass; /* %NULL once the whole pass is kept. */
   GstVloopPlan *plan;
   GstVideoInfo info; /* Of the frames that go out. */
-  GstVideoInfo layout; /* Of the sources and of what is drawn, at their rate. */
+  GstVideoInfo layout; /* Of the sources, and as a rule of what is drawn; at
+                          their rate. */
   GstVloopTrack *track; /* %NULL if the clip has no sound. */
   GstVloopWorkers *workers;
   /* The clip's frames. Those that list_sources() names are always there. */
@@ -36,7 +39,8 @@ struct _GstVloopScene
   /*< private >*/
   GstVloopArena *arena;
   /* Where the layout is not what goes out, frames are drawn on the canvas. */
-  GstVloopBlock canvas;
+  guint8 *canvas;
+  GstVideoInfo canvas_layout;
   GstVloopArena *out_arena;
   GstVloopPacker packer;
   GstBuffer **pass; /* %NULL if the pass does not fit the budget. */
@@ -48,10 +52,16 @@ struct _GstVloopScene
 gpointer gst_vloop_scene_alloc (const GstVloopSceneClass *klass, gsize size,
     GstVloopPlan *plan, const GstVloopClip *clip, GstVloopJob *job);
 
+/* For a scene that draws another size or format than the clip's, before its
+ * first frame. @info's rate is ignored. render() then draws in the layout that
+ * is returned, and list_sources() must not return %TRUE. */
+const GstVideoInfo *gst_vloop_scene_set_output (
+    GstVloopScene *scene, const GstVideoInfo *info);
+
 /* gst_vloop_scene_new(), as part of a job. */
 GstVloopScene *gst_vloop_scene_new_in_job (const GstVloopClip *clip,
     GstVloopPlan *plan, GstVloopJob *job, GError **error);
 
-/* The frames that go out in @n_passes. */
+/* The frames that go out in @n_passes; 0 if there are no passes. */
 guint64 gst_vloop_scene_count_frames (
     const GstVloopScene *scene, guint64 n_passes);

@@ -8,6 +8,7 @@
 #include <string.h>
 
 #include "i18n.h"
+#include "memory.h"
 #include "timing.h"
 
 gpointer
@@ -19,7 +20,7 @@ gst_vloop_scene_alloc (const GstVloopSceneClass *klass, gsize size,
   self->klass = klass;
   self->plan = gst_vloop_plan_ref (plan);
   self->info = clip->stream;
-  self->layout = clip->info;
+  self->layout = self->canvas_layout = clip->info;
   self->workers = gst_vloop_workers_new (gst_vloop_job_get_n_workers (job));
   self->arena = gst_vloop_arena_ref (clip->arena);
   self->out_arena = gst_vloop_layout_is_plain (&self->layout, &self->info)
@@ -28,6 +29,20 @@ gst_vloop_scene_alloc (const GstVloopSceneClass *klass, gsize size,
   self->n_users = g_new0 (guint, plan->clip_frames);
   self->sources = g_new0 (GstVloopBlock, plan->clip_frames);
   return self;
+}
+
+const GstVideoInfo *
+gst_vloop_scene_set_output (GstVloopScene *self, const GstVideoInfo *info)
+{
+  const gint fps_n = self->info.fps_n, fps_d = self->info.fps_d;
+
+  self->info = *info;
+  self->info.fps_n = fps_n;
+  self->info.fps_d = fps_d;
+  gst_vloop_layout_init (&self->canvas_layout, &self->info);
+  gst_vloop_arena_unref (self->out_arena);
+  self->out_arena = gst_vloop_arena_new (self->info.size);
+  return &self->canvas_layout;
 }
 
 /* Shares the frames that the plan uses, and decides whether to keep the pass.
@@ -49,14 +64,15 @@ take_sources (GstVloopScene *self, const GstVloopClip *clip, GstVloopJob *job)
       self->n_users[g_array_index (sources, guint, i)]++;
   }
   for (guint i = 0; i < self->plan->clip_frames; i++) {
-    if (self->n_users[i] > 0) {
+    if (self->n_users[i] > 0 || self->plan->length == 0) {
       self->sources[i] = g_array_index (clip->frames, GstVloopBlock, i);
       gst_buffer_ref (self->sources[i].buffer);
       n_blocks++;
     }
   }
-  if (n_blocks * MAX (self->info.size, self->layout.size) + self->own_bytes <=
-      clip->max_bytes)
+  if (self->plan->length > 0 &&
+      n_blocks * MAX (self->info.size, self->layout.size) + self->own_bytes <=
+          clip->max_bytes)
     self->pass = g_new0 (GstBuffer *, self->plan->length);
 }
 
@@ -105,7 +121,7 @@ drop_renderer (GstVloopScene *self)
   if (self->klass != NULL)
     self->klass->clear (self);
   self->klass = NULL;
-  gst_vloop_block_clear (&self->canvas);
+  g_clear_pointer (&self->canvas, g_free);
   gst_vloop_packer_clear (&self->packer);
   g_clear_pointer (&self->workers, gst_vloop_workers_free);
 }
@@ -176,18 +192,21 @@ keep_frame (
 }
 
 static GstBuffer *
-make_frame (GstVloopScene *self, guint n, GError **error)
+make_frame (GstVloopScene *self, guint64 n, GError **error)
 {
   g_autoptr (GArray) sources = g_array_new (FALSE, FALSE, sizeof (guint));
   const GstVloopBlock *same = self->klass->list_sources (self, n, sources)
       ? &self->sources[g_array_index (sources, guint, 0)]
       : NULL;
-  const gboolean is_plain = self->out_arena == self->arena;
+  const gboolean is_plain = gst_vloop_layout_is_plain (
+      &self->canvas_layout, &self->info);
   GstVloopBlock frame;
 
-  if (!is_plain && self->canvas.buffer == NULL &&
-      !gst_vloop_arena_alloc (self->arena, &self->canvas, error))
+  if (!is_plain && self->canvas == NULL &&
+      (self->canvas = g_try_malloc (self->canvas_layout.size)) == NULL) {
+    gst_vloop_memory_set_error (error);
     return NULL;
+  }
 
   if (is_plain && same != NULL) {
     frame.buffer = gst_buffer_ref (same->buffer);
@@ -197,10 +216,10 @@ make_frame (GstVloopScene *self, guint n, GError **error)
     self->klass->render (self, n, frame.data);
   } else {
     if (same != NULL)
-      memcpy (self->canvas.data, same->data, self->layout.size);
+      memcpy (self->canvas, same->data, self->layout.size);
     else
-      self->klass->render (self, n, self->canvas.data);
-    gst_vloop_packer_restore (&self->packer, &self->layout, self->canvas.data,
+      self->klass->render (self, n, self->canvas);
+    gst_vloop_packer_restore (&self->packer, &self->canvas_layout, self->canvas,
         &self->info, frame.data);
   }
 
@@ -214,8 +233,10 @@ gst_vloop_scene_get_frame (GstVloopScene *self, guint64 n, GError **error)
 {
   g_return_val_if_fail (self != NULL, NULL);
 
-  guint phase = scale_count (n, &self->info, &self->layout, FALSE) %
-      self->plan->length;
+  guint64 phase = scale_count (n, &self->info, &self->layout, FALSE);
+  if (self->plan->length > 0)
+    phase %= self->plan->length;
+
   GstBuffer *frame = self->pass != NULL && self->pass[phase] != NULL
       ? gst_buffer_ref (self->pass[phase])
       : make_frame (self, phase, error);

@@ -32,8 +32,8 @@ gint64 gst_vloop_sound_find (const GstVloopSound *sound, GstClockTime time);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopSound, gst_vloop_sound_unref)
 
-/* A scene's endless sound. It never changes once made, so it can be rendered
- * on one thread while the frames are on another. */
+/* A scene's endless sound. It can be rendered on one thread while the frames
+ * are on another. */
 typedef struct _GstVloopTrack GstVloopTrack;
 struct _GstVloopTrack
 {

@@ -26,6 +26,22 @@ convuwl square, wide_a
 addl sum, sum, square
 
 
+.function vloop_orc_sum_ssd
+.accumulator 4 sum guint32
+.source 1 a guint8
+.source 1 b guint8
+.temp 2 wide_a
+.temp 2 wide_b
+.temp 4 square
+
+convubw wide_a, a
+convubw wide_b, b
+subw wide_a, wide_a, wide_b
+mullw wide_a, wide_a, wide_a
+convuwl square, wide_a
+accl sum, square
+
+
 .function vloop_orc_max_difference
 .dest 1 most guint8
 .source 1 a guint8

@@ -35,7 +35,7 @@ loop_scene_clear (GstVloopScene *scene)
 }
 
 static gboolean
-loop_scene_list_sources (GstVloopScene *scene, guint n, GArray *sources)
+loop_scene_list_sources (GstVloopScene *scene, guint64 n, GArray *sources)
 {
   LoopScene *self = (LoopScene *) scene;
 
@@ -56,7 +56,7 @@ loop_scene_list_sources (GstVloopScene *scene, guint n, GArray *sources)
 }
 
 static void
-loop_scene_render (GstVloopScene *scene, guint n, guint8 *pixels)
+loop_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
 {
   LoopScene *self = (LoopScene *) scene;
   const gsize frame_size = gst_vloop_blend_get_size (self->plan) /
