@@ -35,6 +35,7 @@ gst_pbutils_dep = dependency('gstreamer-pbutils-1.0', version: gst_req,
   include_type: 'system')
 gst_tag_dep = dependency('gstreamer-tag-1.0', version: gst_req,
   include_type: 'system')
+pixbuf_dep = dependency('gdk-pixbuf-2.0', include_type: 'system')
 maxflow_dep = dependency('maxflow', include_type: 'system')
 orc_dep = dependency('orc-0.4', required: get_option('orc'),
   include_type: 'system')

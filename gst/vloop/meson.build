@@ -1,4 +1,7 @@
-plugin_sources = files(
+# Named, because its test is built with it.
+mask_source = files('gstvloopmask.c')
+
+plugin_sources = mask_source + files(
   'clipsrc/gstvloopclipsrc-streams.c',
   'clipsrc/gstvloopclipsrc-window.c',
   'clipsrc/gstvloopclipsrc.c',
@@ -35,8 +38,8 @@ plugin_sources = files(
 
 plugin_dir = get_option('libdir') / 'gstreamer-1.0'
 plugin = shared_module('gstvloop', plugin_sources,
-  dependencies: [vloop_dep, gst_audio_dep, gst_audio_dep, gst_base_dep, gst_pbutils_dep,
-    gst_tag_dep],
+  dependencies: [vloop_dep, gst_audio_dep, gst_base_dep, gst_pbutils_dep,
+    gst_tag_dep, pixbuf_dep],
   gnu_symbol_visibility: 'hidden',
   install: true,
   install_dir: plugin_dir)

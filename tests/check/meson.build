@@ -11,6 +11,7 @@ check_tests = [
   'libs/tonemap',
   'libs/survey',
   'libs/sound',
+  'elements/mask',
   'elements/soundpads',
   'elements/vloopbase',
   'elements/vloopclipsrc',
@@ -23,12 +24,19 @@ tap = find_program('tap.sh')
 check_deps = [vloop_dep, gst_check_dep]
 common_lib = static_library('common', 'common.c', dependencies: check_deps)
 
+# For tests of parts of the plugin that it does not export.
+extra_deps = {
+  'elements/mask': declare_dependency(sources: mask_source,
+    dependencies: pixbuf_dep),
+}
+
 foreach name : check_tests
   test(name.split('/')[1],
     tap,
     args: executable(name.underscorify(), name + '.c',
       has_asan ? 'sanitizer.c' : [],
-      link_with: common_lib, dependencies: check_deps),
+      link_with: common_lib,
+      dependencies: [check_deps, extra_deps.get(name, [])]),
     suite: name.split('/')[0],
     # LeakSanitizer sees more than the tracer, which itself leaks.
     env: test_env + {'GST_TRACERS': has_asan ? '' : 'leaks'},

@@ -9,6 +9,7 @@ vloop_sources = files(
   'core/kernels-c.c',
   'core/kernels.c',
   'core/layout.c',
+  'core/mask.c',
   'core/memory.c',
   'core/params.c',
   'core/picture.c',

@@ -1,0 +1,96 @@
+/* A grey picture that says something about each part of a clip.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "mask.h"
+
+GstVloopMask *
+gst_vloop_mask_new (gint width, gint height)
+{
+  g_return_val_if_fail (width > 0 && height > 0, NULL);
+
+  guint8 *data = g_try_malloc0_n (width, height);
+  if (data == NULL)
+    return NULL;
+
+  GstVloopMask *self = g_atomic_rc_box_new (GstVloopMask);
+  *self = (GstVloopMask){ width, height, data };
+  return self;
+}
+
+GstVloopMask *
+gst_vloop_mask_ref (GstVloopMask *self)
+{
+  return g_atomic_rc_box_acquire (self);
+}
+
+static void
+mask_clear (gpointer data)
+{
+  g_free (((GstVloopMask *) data)->data);
+}
+
+void
+gst_vloop_mask_unref (GstVloopMask *self)
+{
+  g_atomic_rc_box_release_full (self, mask_clear);
+}
+
+/* A cell along one axis, in units that make a mask pixel @unit long and the
+ * cell's ends whole numbers. */
+typedef struct
+{
+  gint64 begin, end, unit;
+} Span;
+
+static Span
+get_span (gint cell, gint cell_shift, gint clip_size, gint mask_size)
+{
+  const gint64 index = MIN (cell, (clip_size - 1) >> cell_shift);
+
+  return (Span){ (index << cell_shift) * mask_size,
+    MIN ((index + 1) << cell_shift, clip_size) * mask_size, clip_size };
+}
+
+static guint64
+get_overlap (const Span *span, gint64 pixel)
+{
+  return MIN (span->end, (pixel + 1) * span->unit) -
+      MAX (span->begin, pixel * span->unit);
+}
+
+static guint8
+get_mean (const GstVloopMask *self, const Span *across, const Span *down)
+{
+  const guint64 area = (across->end - across->begin) *
+      (down->end - down->begin);
+  const gint64 left = across->begin / across->unit;
+  guint64 sum = area / 2;
+
+  for (gint64 y = down->begin / down->unit; y * down->unit < down->end; y++) {
+    const guint8 *row = self->data + y * self->width;
+    guint64 row_sum = 0;
+
+    for (gint64 x = left; x * across->unit < across->end; x++)
+      row_sum += row[x] * get_overlap (across, x);
+    sum += row_sum * get_overlap (down, y);
+  }
+  return sum / area;
+}
+
+void
+gst_vloop_mask_shrink (const GstVloopMask *self, gint clip_width,
+    gint clip_height, gint cell_shift, gint grid_width, gint grid_height,
+    guint8 *means)
+{
+  for (gint y = 0; y < grid_height; y++) {
+    const Span down = get_span (y, cell_shift, clip_height, self->height);
+
+    for (gint x = 0; x < grid_width; x++) {
+      const Span across = get_span (x, cell_shift, clip_width, self->width);
+
+      *means++ = get_mean (self, &across, &down);
+    }
+  }
+}

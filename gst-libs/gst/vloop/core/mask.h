@@ -1,0 +1,27 @@
+/* A grey picture that says something about each part of a clip.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <glib.h>
+
+/* It is stretched over the whole frame, whatever its size. */
+typedef struct
+{
+  gint width, height;
+  guint8 *data; /* 0 is black and 255 white. Rows have no padding. */
+} GstVloopMask;
+
+/* All black. Returns %NULL if the system is out of memory. */
+GstVloopMask *gst_vloop_mask_new (gint width, gint height);
+GstVloopMask *gst_vloop_mask_ref (GstVloopMask *mask);
+void gst_vloop_mask_unref (GstVloopMask *mask);
+
+/* Fills @means, of @grid_width by @grid_height, with the mask's mean over each
+ * square cell of 2 ^ @cell_shift clip pixels. A cell that crosses the clip's
+ * edge counts what is inside; those past it repeat the last. */
+void gst_vloop_mask_shrink (const GstVloopMask *mask, gint clip_width,
+    gint clip_height, gint cell_shift, gint grid_width, gint grid_height,
+    guint8 *means);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopMask, gst_vloop_mask_unref)
