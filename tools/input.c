@@ -6,11 +6,11 @@
 #include "input.h"
 
 #include <gst/vloop/core/i18n.h>
+#include <gst/vloop/core/units.h>
 #include <math.h>
 
 #include "elements.h"
 #include "failure.h"
-#include "units.h"
 
 #define MIN_FPS 0.001
 #define MAX_FPS 1000
@@ -29,7 +29,7 @@ parse_time (
 {
   GstClockTime time;
 
-  if (!vloop_parse_time (text, &time) || time > G_MAXINT64)
+  if (!gst_vloop_parse_time (text, &time) || time > G_MAXINT64)
     return refuse (option, text,
         _ ("Give a time such as 4, 4.5s, 500ms or 1:02.5."), error);
   g_object_set (source, option, time, NULL);

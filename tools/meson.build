@@ -26,7 +26,6 @@ tool_sources = y4m_encoder_source + files(
   'scan.c',
   'scratch.c',
   'settings.c',
-  'units.c',
   'window.c',
 )
 

@@ -6,11 +6,11 @@
 #include "output-options.h"
 
 #include <gst/vloop/core/i18n.h>
+#include <gst/vloop/core/units.h>
 #include <string.h>
 
 #include "failure.h"
 #include "formats.h"
-#include "units.h"
 
 #define MAX_PASSES 10000
 
@@ -74,7 +74,8 @@ parse_max_bytes (
 {
   VloopOutputOptions *self = data;
 
-  return (vloop_parse_size (text, &self->max_bytes) && self->max_bytes > 0) ||
+  return (gst_vloop_parse_size (text, &self->max_bytes) &&
+             self->max_bytes > 0) ||
       refuse (option, text, _ ("Give a size above zero, such as 500K or 8M."),
           error);
 }

@@ -6,10 +6,10 @@
 #include "settings.h"
 
 #include <gst/vloop/core/i18n.h>
+#include <gst/vloop/core/units.h>
 #include <string.h>
 
 #include "failure.h"
-#include "units.h"
 
 /* Fills @value, which has the property's type, or says what was expected. */
 typedef gboolean (*ParseFunc) (
@@ -52,7 +52,7 @@ parse_time (
 {
   GstClockTime time;
 
-  if (!vloop_parse_time (text, &time) || time == 0) {
+  if (!gst_vloop_parse_time (text, &time) || time == 0) {
     *expected = g_strdup (
         _ ("Give a time above zero, such as 4, 4.5s, 500ms or 1:02.5."));
     return FALSE;
@@ -77,7 +77,7 @@ parse_size (
 {
   guint64 n_bytes;
 
-  if (!vloop_parse_size (text, &n_bytes) || n_bytes == 0) {
+  if (!gst_vloop_parse_size (text, &n_bytes) || n_bytes == 0) {
     *expected = g_strdup (_ ("Give a size above zero, such as 500M or 2G."));
     return FALSE;
   }

@@ -17,6 +17,7 @@ vloop_sources = files(
   'core/proxy.c',
   'core/scene.c',
   'core/sound.c',
+  'core/units.c',
   'core/workers.c',
   'math/expansion.c',
   'math/filters.c',

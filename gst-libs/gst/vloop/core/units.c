@@ -38,7 +38,7 @@ round_to_integer (gdouble number, guint64 *integer)
 }
 
 gboolean
-vloop_parse_time (const gchar *text, GstClockTime *time)
+gst_vloop_parse_time (const gchar *text, GstClockTime *time)
 {
   static const struct
   {
@@ -74,7 +74,7 @@ vloop_parse_time (const gchar *text, GstClockTime *time)
 }
 
 gboolean
-vloop_parse_size (const gchar *text, guint64 *n_bytes)
+gst_vloop_parse_size (const gchar *text, guint64 *n_bytes)
 {
   static const gchar prefixes[] = "KMGT";
   gdouble number;
