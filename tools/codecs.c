@@ -26,6 +26,8 @@ static const gint vp9_quantizers[RAMP_LENGTH + 1] = { 2, 5, 9, 14 };
 #define FLAC_MIN_BLOCK 16
 #define FLAC_BLOCK 4096
 
+/* GStreamer's muxers take no smaller frames. */
+#define MUXER_MIN_SIDE 16
 #define VP9_MAX_THREADS 16
 #define PRORES_COLORS_OFFSET 22
 /* What the lowest quality adds to the quantisers. */
@@ -200,7 +202,7 @@ configure_flac (GstElement *encoder, const VloopEncoding *encoding,
 
 const VloopCodec vloop_h264 = { .pixels = GST_VIDEO_FORMAT_I420,
   .needs_even_size = TRUE,
-  .min_side = 2,
+  .min_side = MUXER_MIN_SIDE,
   .n_halvings = 2.5,
   .encoder = "x264enc",
   .caps = "video/x-h264, profile = high",
@@ -214,19 +216,23 @@ const VloopCodec vloop_h265 = { .pixels = GST_VIDEO_FORMAT_I420_10LE,
   .caps = "video/x-h265, stream-format = hvc1",
   .configure = configure_h265 };
 const VloopCodec vloop_vp9 = { .pixels = GST_VIDEO_FORMAT_I420,
+  .min_side = MUXER_MIN_SIDE,
   .n_halvings = 2.5,
   .encoder = "vp9enc",
   .caps = "video/x-vp9, profile = (string) 0",
   .configure = configure_vp9 };
 const VloopCodec vloop_vp9_10_bit = { .pixels = GST_VIDEO_FORMAT_I420_10LE,
+  .min_side = MUXER_MIN_SIDE,
   .n_halvings = 2.5,
   .encoder = "vp9enc",
   .caps = "video/x-vp9, profile = (string) 2",
   .configure = configure_vp9 };
 const VloopCodec vloop_prores = { .pixels = GST_VIDEO_FORMAT_A444_10LE,
+  .min_side = MUXER_MIN_SIDE,
   .encoder = "avenc_prores_ks",
   .configure = configure_prores };
 const VloopCodec vloop_ffv1 = { .pixels = GST_VIDEO_FORMAT_A420,
+  .min_side = MUXER_MIN_SIDE,
   .encoder = "avenc_ffv1" };
 const VloopCodec vloop_y4m = { .pixels = GST_VIDEO_FORMAT_I420,
   .encoder = "vloopy4menc" };

@@ -131,8 +131,9 @@ encode (VloopOutput *self, gdouble n_halvings, GError **error)
       &self->target, self->options, exp2 ((by_quality - n_halvings) / 2));
   if (MIN (info->width, info->height) < encoding->codec->min_side) {
     g_set_error (error, VLOOP_FAILURE, 0,
-        _ ("Frames of %dx%d pixels are too small for this format."),
-        info->width, info->height);
+        _ ("Frames of %dx%d pixels are too small for this format, which "
+           "needs %d on each side. Enlarge them with --size."),
+        info->width, info->height, encoding->codec->min_side);
     return FALSE;
   }
   if (ftruncate (encoding->fd, 0) != 0 ||

@@ -71,9 +71,12 @@ class Formats(Case):
             expected = frames("in.y4m", f"crop={width}:{height}:0:0:exact=1")
             self.assertLess(difference(frames(name)[0], expected[0]), 1)
 
-    def test_frames_too_small_for_h264(self):
-        self.refuses([pattern("in.y4m", size="1x64"), "out.mp4"],
-                     "out.mp4", "1x64")
+    def test_frames_too_small_for_a_container(self):
+        pattern("in.y4m", size="14x64")
+        for name in ("out.mp4", "out.mov", "out.mkv", "out.webm"):
+            self.refuses(["in.y4m", name], name, "14x64", "16", "--size")
+            self.assertEqual(
+                self.json("in.y4m", name, "--size", "16x")["width"], 16)
 
     def test_y4m_with_padded_rows(self):
         for size in ("854x16", "427x17"):
