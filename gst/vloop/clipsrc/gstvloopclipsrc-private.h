@@ -62,7 +62,7 @@ struct _GstVloopClipSrc
     GstVloopOrigin origin;
     GstElement *decoder, *convert, *flip, *queue;
     GstVloopStream video, audio;
-    gint has_failed, has_sought;
+    gint has_failed, is_sound_broken, has_sought;
 
     /* Guarded by the object lock. */
     GSList *inner_bins; /* The decoder's decodebins. */

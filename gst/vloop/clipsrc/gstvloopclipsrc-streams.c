@@ -356,7 +356,7 @@ link_sound (GstVloopClipSrc *self)
     gst_pad_link_full (audio->decoded, sink, GST_PAD_LINK_CHECK_NOTHING);
     return;
   }
-  if (audio->caps != NULL) {
+  if (audio->caps != NULL && !g_atomic_int_get (&self->state.is_sound_broken)) {
     g_autofree gchar *missing = gst_vloop_describe_missing_decoder (
         audio->caps);
 

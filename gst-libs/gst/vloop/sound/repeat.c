@@ -27,6 +27,8 @@
 #define PADDING_LEVEL 1e-4f
 /* A still picture's sound loops in its own time, up to this many seconds. */
 #define STILL_LENGTH 30
+/* Fewer seconds than this, repeated to fill a longer clip, are a buzz. */
+#define SCRAP 0.2
 
 #define N_TAPS 12
 #define PHASE_BITS 10
@@ -210,8 +212,10 @@ gst_vloop_track_new_repeating (
   const Range usable = find_usable (clip, origin);
   const gdouble room = usable.end - usable.first;
   const gdouble frame = gst_vloop_frames_to_seconds (info, 1) * sound->rate;
+  const gdouble scrap = MIN (
+      SCRAP * sound->rate, gst_vloop_clip_get_n_frames (clip) * frame / 4);
 
-  if (room < 8 * N_TAPS)
+  if (room < MAX (8 * N_TAPS, scrap))
     return NULL;
   if (length == 1)
     length = MAX (room * 0.9 / frame, 1);
