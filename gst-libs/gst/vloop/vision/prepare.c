@@ -10,6 +10,9 @@
 #include "prepare-private.h"
 #include "survey.h"
 
+/* In picture sizes. */
+#define PAN_TRAVEL 0.25f
+
 static void
 trim (GstVloopClip *clip)
 {
@@ -26,6 +29,9 @@ trim (GstVloopClip *clip)
       survey, GST_CLOCK_TIME_NONE);
   clip->findings.flaws = stretch.flaws;
   clip->findings.is_loop = stretch.is_loop;
+  /* The stabiliser needs points that stay in view, which a long pan lacks. */
+  clip->findings.pans = stretch.travel > PAN_TRAVEL && !stretch.is_loop;
+  GST_DEBUG ("the camera travels %g of the picture", stretch.travel);
   gst_vloop_clip_trim (clip, stretch.first, stretch.n_frames);
 }
 

@@ -267,7 +267,7 @@ gst_vloop_clip_stabilize (GstVloopClip *clip, GstVloopStabilize mode,
 
   const gdouble glide = camera->glide / proxy->inner_width;
   if (is_auto && (camera->shake < fixed || glide > MEANT_GLIDE)) {
-    clip->findings.pans = glide > PAN_GLIDE;
+    clip->findings.pans |= glide > PAN_GLIDE;
     return TRUE;
   }
   clip->findings.shake = camera->shake * scale;
@@ -282,7 +282,7 @@ gst_vloop_clip_stabilize (GstVloopClip *clip, GstVloopStabilize mode,
 
   const Window window = choose_window (&self, camera->n_frames, shortest);
   /* Water that keeps its look for a few frames is no sign of a pan. */
-  clip->findings.pans = 2 * window.n_frames < n_frames &&
+  clip->findings.pans |= 2 * window.n_frames < n_frames &&
       camera->shake > MEANT_GLIDE * proxy->inner_width;
   if (window.n_frames == 0)
     return TRUE;

@@ -28,19 +28,28 @@ get_distance (const guint8 *a, const guint8 *b)
   return sqrtf (gst_vloop_survey_distance (a, b, THUMB_SIZE));
 }
 
-/* How far the camera strays, and how much it shakes on the way. */
 static gfloat
-measure_camera (GstVloopShot shot)
+measure_travel (GstVloopShot shot)
 {
-  gfloat x = 0, y = 0, farthest = 0, squares = 0;
+  gfloat x = 0, y = 0, farthest = 0;
 
   for (gint i = 1; i < shot.n; i++) {
     x += shot.at[i].x;
     y += shot.at[i].y;
     farthest = MAX (farthest, x * x + y * y);
-    squares += shot.at[i].x * shot.at[i].x + shot.at[i].y * shot.at[i].y;
   }
-  return sqrtf (farthest) + sqrtf (squares);
+  return sqrtf (farthest);
+}
+
+/* How far the camera strays, and how much it shakes on the way. */
+static gfloat
+measure_camera (GstVloopShot shot)
+{
+  gfloat squares = 0;
+
+  for (gint i = 1; i < shot.n; i++)
+    squares += shot.at[i].x * shot.at[i].x + shot.at[i].y * shot.at[i].y;
+  return measure_travel (shot) + sqrtf (squares);
 }
 
 /* Stands in for the camera's track where frames are too far apart to give one.
@@ -233,5 +242,6 @@ gst_vloop_survey_find_stretch (
     .stop = get_stop (&self, self.best),
     .flaws = self.flaws,
     .is_loop = self.is_loop,
+    .travel = measure_travel (self.best),
   };
 }

@@ -29,6 +29,7 @@ typedef struct
    * picture, or noise in which any frame could follow any other, has none and
    * is better left to a solver. */
   gboolean is_loop;
+  gfloat travel; /* How far the camera gets from its start, in picture sizes. */
 } GstVloopStretch;
 
 /* Keeps about a kilobyte for each frame, and 21 MB at most: past 16384 frames
