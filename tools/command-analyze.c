@@ -15,7 +15,7 @@
 static const gchar *const json_fields[] = { "width", "height", "framerate",
   "start-frame", "start", "n-frames", "duration", "loopable-share",
   "unloopable-share", "unchanging-share", "periods", "strength", "cuts", "cost",
-  "advice", "code", "text", "clip-start", "shake", "stabilized", NULL };
+  "advice", "code", "text", VLOOP_FINDINGS_FIELDS, NULL };
 
 static gdouble
 get_seconds (const GstStructure *structure, const gchar *field)

@@ -13,7 +13,7 @@
 static const gchar *const json_fields[] = { "width", "height", "framerate",
   "n-frames", "duration", "clip-frames", "moving-share", "periods", "share",
   "n-passes", "n-bytes", "has-sound", "has-alpha", "is-hdr", "advice", "code",
-  "text", "clip-start", "shake", "stabilized", NULL };
+  "text", VLOOP_FINDINGS_FIELDS, NULL };
 
 static void
 print_summary (const gchar *path, const GstStructure *stats, gdouble seconds)
@@ -54,8 +54,9 @@ run_loop (const VloopOptions *options, VloopReport *report, GError **error)
   if (output == NULL)
     return FALSE;
 
-  g_object_set (
-      options->element, "loop-count", options->writing.n_passes, NULL);
+  /* A file may have any rate, so it need not judder as the input did. */
+  g_object_set (options->element, "loop-count", options->writing.n_passes,
+      "drop-repeats", TRUE, NULL);
   g_autoptr (GstStructure) stats = vloop_pipeline_run (
       pipeline, "vloop-stats", options, report, error);
   if (stats == NULL || !vloop_outfile_commit (file, error))

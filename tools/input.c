@@ -14,6 +14,8 @@
 
 #define MIN_FPS 0.001
 #define MAX_FPS 1000
+/* The sound's priming often puts a file's first frame this late. */
+#define MAX_LEAD_IN (30 * GST_MSECOND)
 
 static gboolean
 refuse (const gchar *option, const gchar *text, const gchar *expected,
@@ -200,7 +202,7 @@ vloop_input_print_window (
   g_object_get (options->source, "stop", &stop, NULL);
   if (gst_structure_get (result, "clip-start", G_TYPE_UINT64, &start,
           "clip-duration", G_TYPE_UINT64, &duration, NULL) &&
-      (start > 0 || GST_CLOCK_TIME_IS_VALID (stop)))
+      (start > MAX_LEAD_IN || GST_CLOCK_TIME_IS_VALID (stop)))
     g_print (_ ("  The clip is the input from %.2f s to %.2f s.\n"),
         (gdouble) start / GST_SECOND,
         (gdouble) (start + duration) / GST_SECOND);

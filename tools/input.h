@@ -6,6 +6,11 @@
 #include "options.h"
 #include "report.h"
 
+/* What preparing the clip found and did; see docs/messages.md. */
+#define VLOOP_FINDINGS_FIELDS \
+  "clip-start", "clip-duration", "deinterlaced", "repeated-frames", \
+      "was-loop", "shake", "stabilized", "zoom", "equalized"
+
 void vloop_input_add_options (VloopOptions *options, GOptionContext *context);
 
 /* After parsing: makes @options->source, and sets its properties. */

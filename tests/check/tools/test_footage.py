@@ -129,13 +129,12 @@ class Rates(Reading):
             self.assertEqual(levels("out.y4m")[:30],
                              list(range(0, rate // 2, rate // 60)))
 
-    def test_repeated_frames_keep_their_beat(self):
-        self.json(lake("in.mkv", "fps=30", 4, 25), "out.y4m")
+    def test_repeated_frames_are_dropped(self):
+        result = self.json(lake("in.mkv", "fps=30", 4, 25), "out.y4m")
+        self.assert_rate(result, 25)
+        self.assertAlmostEqual(result["repeated_frames"], 20, delta=1)
         video = frames("out.y4m")
-        repeats = [n for n in range(len(video)) if video[n] == video[n - 1]]
-        self.assertAlmostEqual(len(repeats), len(video) / 6, delta=1)
-        for before, after in zip(repeats, repeats[1:]):
-            self.assertAlmostEqual(after - before, 6, delta=1)
+        self.assertEqual(len(set(video)), len(video))
 
 
 class GoodPart(Reading):
@@ -171,7 +170,8 @@ class GoodPart(Reading):
     def test_slow_change_of_exposure(self):
         lake("in.mkv", luma=f"({LAKE})*(0.85+N/600)")
         for words, low, high in (((), -3, 3), (("--no-equalize",), 12, 20)):
-            self.read("in.mkv", *words)
+            result = self.read("in.mkv", *words)
+            self.assertEqual(result["equalized"], not words)
             video = frames("out.y4m")
             rise = (sum(video[89][:4000]) - sum(video[0][:4000])) / 4000
             self.assertTrue(low < rise < high, rise)
@@ -180,8 +180,23 @@ class GoodPart(Reading):
         luma = LAKE.replace("T*(5+3*sin(Y))", "2*PI*N/45")
         for count in (45, 46):
             lake("in.mkv", f"trim=end_frame={count}", luma=luma)
-            self.json("in.mkv", "out.y4m", "--force")
+            result = self.json("in.mkv", "out.y4m", "--force")
             self.assertEqual(frames("out.y4m"), frames("in.mkv")[:45])
+            for found in (result, self.json("analyze", "in.mkv")):
+                self.assertTrue(found["was_loop"])
+                self.assertAlmostEqual(found["clip_duration"], 1.5)
+
+    def test_a_long_pan_is_explained(self):
+        """No point of the scene stays in view for the whole clip."""
+        lake("in.mkv", luma="110+40*sin((X+2*N)/7+2*sin(Y/9))"
+             "+30*sin(Y/4+(X+2*N)/23)")
+        for words in ((), ("--stabilize", "off")):
+            advice = self.json("analyze", "in.mkv", *words)["advice"]
+            self.assertIn("camera-moves", [each["code"] for each in advice])
+
+    def test_a_first_frame_that_is_a_little_late_is_no_window(self):
+        lake("in.mkv", options="-output_ts_offset 0.007")
+        self.assertNotIn("from", self.vloop("in.mkv", "out.y4m")[0])
 
 
 class Sound(Reading):
@@ -207,6 +222,19 @@ class Sound(Reading):
             GST_PLUGIN_FEATURE_RANK="flacdec:0,avdec_flac:0"))
         self.assertFalse(result["has_sound"])
         self.assertRegex(result["warnings"][0], "FLAC.*plugins-good")
+
+    def test_broken_sound_costs_only_the_sound(self):
+        ffmpeg(f"-i {pattern('in.y4m')} -f lavfi -i sine=d=1 {LOSSLESS} "
+               "-c:a flac -bsf:a noise=2 in.mkv")
+        result = self.read("in.mkv", out="out.mkv")
+        self.assertFalse(result["has_sound"])
+        self.assertEqual(result["warnings"], [
+            "in.mkv: The sound is left out. It cannot be decoded."])
+
+    def test_a_scrap_of_sound_is_not_made_into_a_buzz(self):
+        ffmpeg(f"-i {lake('in.mkv')} -f lavfi -i sine=d=0.05 -c:v copy "
+               "-c:a pcm_s16le scrap.mkv")
+        self.assertFalse(self.read("scrap.mkv", out="out.mkv")["has_sound"])
 
 
 if __name__ == "__main__":
