@@ -10,9 +10,6 @@
 
 #define GST_CAT_DEFAULT gst_vloop_base_debug
 
-/* How far sound may run ahead of the picture. A muxer holds the frames back
- * until sound comes out of an encoder, which must be fed that far ahead. */
-#define LEAD GST_SECOND
 #define LIVE_LEAD (100 * GST_MSECOND)
 #define BUFFERS_A_SECOND 50
 
@@ -112,7 +109,8 @@ plan_turn (GstVloopBasePrivate *self, Turn *turn)
       (guint64) MAX (track->rate / BUFFERS_A_SECOND, 1));
   turn->offset = is_live && has_clock ? output->live_offset : 0;
   return turn->n_samples == 0 ||
-      get_time (track, turn->first) < shown + (is_live ? LIVE_LEAD : LEAD);
+      get_time (track, turn->first) <
+      shown + (is_live ? LIVE_LEAD : GST_VLOOP_SOUND_LEAD);
 }
 
 /* Audio sinks refuse an end that no caps came before. */

@@ -13,6 +13,7 @@ plugin_sources = mask_source + files(
   'clipsrc/gstvloopreader.c',
   'clipsrc/gstvlooptruncation.c',
   'clipsrc/gstvloopy4mdec.c',
+  'gstvideotexture.c',
   'gstvloopanalysisevent.c',
   'gstvloopanalyze.c',
   'gstvloopbase-collect.c',

@@ -15,7 +15,8 @@ CROSSFADE = (
     "[0:v]split[a][b];[a]trim=start=1,setpts=PTS-STARTPTS[m];"
     "[b]trim=end=1,setpts=PTS-STARTPTS[h];"
     "[m][h]xfade=transition=fade:duration=1:offset=3")
-STAGES = ("collect", "classify", "periods", "costs", "labels", "blend")
+STAGES = ("collect", "prepare", "classify", "periods", "costs", "labels",
+          "morphs", "blend")
 
 
 def make_clip():

@@ -1,5 +1,6 @@
 check_tests = [
   'libs/clip',
+  'libs/compound',
   'libs/flow',
   'libs/graphcut',
   'libs/kernels',
@@ -13,6 +14,8 @@ check_tests = [
   'libs/sound',
   'elements/mask',
   'elements/soundpads',
+  'libs/texture',
+  'elements/videotexture',
   'elements/vloopbase',
   'elements/vloopclipsrc',
   'elements/vloopsolve',

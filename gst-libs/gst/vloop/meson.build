@@ -48,8 +48,10 @@ vloop_sources = files(
   'vision/survey.c',
   'vision/dither.c',
   'vision/tonemap.c',
+  'sound/follow.c',
   'sound/join.c',
   'sound/repeat.c',
+  'sound/resample.c',
   'loop/advice.c',
   'loop/analysis.c',
   'loop/blend.c',
@@ -69,8 +71,16 @@ vloop_sources = files(
   'loop/timemap.c',
   'loop/view.c',
   'loop/whole.c',
+  'texture/compound.c',
+  'texture/jump.c',
+  'texture/parts.c',
+  'texture/path.c',
   'texture/signatures.c',
+  'texture/texture-plan.c',
+  'texture/texture-scene.c',
+  'texture/texture.c',
   'texture/transitions.c',
+  'texture/walker.c',
 )
 
 vloop_inc = [config_inc, include_directories('../..')]

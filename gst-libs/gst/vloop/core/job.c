@@ -53,6 +53,12 @@ gst_vloop_job_set_progress_func (
   self->progress_data = data;
 }
 
+GCancellable *
+gst_vloop_job_get_cancellable (const GstVloopJob *self)
+{
+  return self->cancellable;
+}
+
 guint
 gst_vloop_job_get_n_workers (const GstVloopJob *self)
 {

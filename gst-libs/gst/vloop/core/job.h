@@ -17,6 +17,7 @@ GstVloopJob *gst_vloop_job_new (guint n_threads, GCancellable *cancellable);
 void gst_vloop_job_free (GstVloopJob *job);
 void gst_vloop_job_set_progress_func (
     GstVloopJob *job, GstVloopProgressFunc func, gpointer data);
+GCancellable *gst_vloop_job_get_cancellable (const GstVloopJob *job);
 guint gst_vloop_job_get_n_workers (const GstVloopJob *job);
 
 /* Ends the stage before, and starts one that takes the job's progress up to

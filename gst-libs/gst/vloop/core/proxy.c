@@ -30,6 +30,19 @@ gst_vloop_proxy_new (const GstVideoInfo *info)
   return self;
 }
 
+GstVloopProxy *
+gst_vloop_proxy_share (const GstVloopProxy *proxy)
+{
+  GstVloopProxy *self = g_memdup2 (proxy, sizeof *proxy);
+
+  self->arena = gst_vloop_arena_ref (proxy->arena);
+  self->frames = g_array_copy (proxy->frames);
+  g_array_set_clear_func (self->frames, (GDestroyNotify) gst_vloop_block_clear);
+  for (guint t = 0; t < self->frames->len; t++)
+    gst_buffer_ref (g_array_index (self->frames, GstVloopBlock, t).buffer);
+  return self;
+}
+
 void
 gst_vloop_proxy_free (GstVloopProxy *self)
 {

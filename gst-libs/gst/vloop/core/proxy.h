@@ -33,6 +33,8 @@ typedef struct
 } GstVloopProxy;
 
 GstVloopProxy *gst_vloop_proxy_new (const GstVideoInfo *info);
+/* Another proxy with the same frames, which are not copied. */
+GstVloopProxy *gst_vloop_proxy_share (const GstVloopProxy *proxy);
 void gst_vloop_proxy_free (GstVloopProxy *proxy);
 gboolean gst_vloop_proxy_append (
     GstVloopProxy *proxy, const GstVloopPicture *picture, GError **error);

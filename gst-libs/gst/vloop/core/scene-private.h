@@ -44,6 +44,7 @@ struct _GstVloopScene
   GstVloopArena *out_arena;
   GstVloopPacker packer;
   GstBuffer **pass; /* %NULL if the pass does not fit the budget. */
+  gboolean has_sources;
   guint n_rendered;
   guint *n_users; /* For each source, the frames still to be made from it. */
 };
@@ -57,6 +58,11 @@ gpointer gst_vloop_scene_alloc (const GstVloopSceneClass *klass, gsize size,
  * is returned, and list_sources() must not return %TRUE. */
 const GstVideoInfo *gst_vloop_scene_set_output (
     GstVloopScene *scene, const GstVideoInfo *info);
+
+/* The last step in making a scene. gst_vloop_scene_new() sees to it, but a
+ * constructor that is called directly must. */
+gboolean gst_vloop_scene_take_sources (GstVloopScene *scene,
+    const GstVloopClip *clip, GstVloopJob *job, GError **error);
 
 /* gst_vloop_scene_new(), as part of a job. */
 GstVloopScene *gst_vloop_scene_new_in_job (const GstVloopClip *clip,

@@ -48,15 +48,20 @@ gst_vloop_scene_set_output (GstVloopScene *self, const GstVideoInfo *info)
 /* Shares the frames that the plan uses, and decides whether to keep the pass.
  * Each frame of it takes the place of sources that are used up, so in order it
  * needs little more than the clip did; the budget must cover any order. */
-static void
-take_sources (GstVloopScene *self, const GstVloopClip *clip, GstVloopJob *job)
+gboolean
+gst_vloop_scene_take_sources (GstVloopScene *self, const GstVloopClip *clip,
+    GstVloopJob *job, GError **error)
 {
   g_autoptr (GArray) sources = g_array_new (FALSE, FALSE, sizeof (guint));
   guint64 n_blocks = 0;
 
+  if (self->has_sources)
+    return TRUE;
+  self->has_sources = TRUE;
+
   for (guint n = 0; n < self->plan->length; n++) {
-    if (gst_vloop_job_should_stop (job))
-      return;
+    if (!gst_vloop_job_check (job, error))
+      return FALSE;
     g_array_set_size (sources, 0);
     n_blocks += !self->klass->list_sources (self, n, sources) ||
         self->out_arena != self->arena;
@@ -74,6 +79,7 @@ take_sources (GstVloopScene *self, const GstVloopClip *clip, GstVloopJob *job)
       n_blocks * MAX (self->info.size, self->layout.size) + self->own_bytes <=
           clip->max_bytes)
     self->pass = g_new0 (GstBuffer *, self->plan->length);
+  return TRUE;
 }
 
 GstVloopScene *
@@ -93,10 +99,9 @@ gst_vloop_scene_new_in_job (const GstVloopClip *clip, GstVloopPlan *plan,
 
   g_autoptr (GstVloopScene)
       self = plan->klass->new_scene (plan, clip, job, error);
-  if (self == NULL)
+  if (self == NULL || !gst_vloop_scene_take_sources (self, clip, job, error))
     return NULL;
-  take_sources (self, clip, job);
-  return gst_vloop_job_check (job, error) ? g_steal_pointer (&self) : NULL;
+  return g_steal_pointer (&self);
 }
 
 GstVloopScene *

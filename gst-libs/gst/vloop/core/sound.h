@@ -32,6 +32,11 @@ gint64 gst_vloop_sound_find (const GstVloopSound *sound, GstClockTime time);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopSound, gst_vloop_sound_unref)
 
+/* How far a track may be rendered ahead of the frames. A muxer holds frames
+ * back until sound comes out of an encoder, which must be fed that far ahead.
+ */
+#define GST_VLOOP_SOUND_LEAD GST_SECOND
+
 /* A scene's endless sound. It can be rendered on one thread while the frames
  * are on another. */
 typedef struct _GstVloopTrack GstVloopTrack;

@@ -19,7 +19,6 @@ typedef struct
   gint16 *correction; /* %NULL if the plan is not blended. */
   GstVloopMorphs *morphs;
   GstVloopTaps *taps;
-  guint8 *listed; /* For each frame of the clip; all 0 between calls. */
 } LoopScene;
 
 static void
@@ -31,7 +30,6 @@ loop_scene_clear (GstVloopScene *scene)
   g_clear_pointer (&self->morphs, gst_vloop_morphs_free);
   g_free (self->correction);
   g_free (self->taps);
-  g_free (self->listed);
 }
 
 static gboolean
@@ -40,18 +38,7 @@ loop_scene_list_sources (GstVloopScene *scene, guint64 n, GArray *sources)
   LoopScene *self = (LoopScene *) scene;
 
   gst_vloop_loop_plan_get_taps (self->plan, n, self->taps);
-  for (gint i = 0; i < gst_vloop_grid_get_size (&self->plan->grid); i++) {
-    for (gint k = 0; k < GST_VLOOP_MAX_TAPS && self->taps[i].weights[k] > 0;
-         k++) {
-      guint frame = self->taps[i].frames[k];
-
-      if (!self->listed[frame])
-        g_array_append_val (sources, frame);
-      self->listed[frame] = TRUE;
-    }
-  }
-  for (guint i = 0; i < sources->len; i++)
-    self->listed[g_array_index (sources, guint, i)] = FALSE;
+  gst_vloop_taps_list_frames (self->taps, &self->plan->grid, sources);
   return sources->len == 1 && self->correction == NULL;
 }
 
@@ -101,7 +88,6 @@ gst_vloop_loop_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
   self->plan = (const GstVloopLoopPlan *) plan;
   self->taps = g_new (
       GstVloopTaps, gst_vloop_grid_get_size (&self->plan->grid));
-  self->listed = g_new0 (guint8, plan->clip_frames);
   self->compositor = gst_vloop_compositor_new (
       &scene->layout, &self->plan->grid, scene->workers, error);
   if (self->compositor == NULL)

@@ -5,7 +5,6 @@
 
 #include <gst/vloop/core/memory.h>
 #include <gst/vloop/core/timing.h>
-#include <gst/vloop/math/filters.h>
 #include <gst/vloop/vision/morph.h>
 #include <string.h>
 
@@ -112,14 +111,7 @@ measure_step (guint t, guint worker, gpointer data)
   g_autofree gfloat *morphed = g_new (gfloat, n_cells);
   gst_vloop_morpher_measure (
       task->morpher, worker, t, t + 1, motions, plain, morphed);
-  gst_vloop_blur (plain, grid->width, grid->height, 1);
-  gst_vloop_blur (morphed, grid->width, grid->height, 1);
-  for (gint i = 0; i < n_cells; i++) {
-    const gfloat gain = 4 * (1 - (morphed[i] + 1) / (plain[i] + 1));
-
-    motions[i].x *= CLAMP (gain, 0, 1);
-    motions[i].y *= CLAMP (gain, 0, 1);
-  }
+  gst_vloop_motions_confine (motions, grid, plain, morphed);
 }
 
 static gboolean

@@ -10,6 +10,7 @@
 #include <string.h>
 
 #include "join.h"
+#include "resample.h"
 
 /* The cycle that joins best is a little longer or shorter than the pass, and a
  * pass is seldom a whole number of samples. So the cycle is resampled to fit,
@@ -30,8 +31,8 @@
 /* Fewer seconds than this, repeated to fill a longer clip, are a buzz. */
 #define SCRAP 0.2
 
-#define N_TAPS 12
-#define PHASE_BITS 10
+#define N_TAPS GST_VLOOP_SOUND_TAPS
+#define PHASE_BITS GST_VLOOP_PHASE_BITS
 
 typedef struct
 {
@@ -43,7 +44,6 @@ typedef struct
   guint64 offset; /* The place in it of the track's first sample. */
   /* @n_cycles take exactly @span samples of the track. */
   guint64 n_cycles, span;
-  gfloat taps[1 << PHASE_BITS][N_TAPS];
 } Repeat;
 
 typedef struct
@@ -65,7 +65,7 @@ repeat_render (
   for (gsize i = 0; i < n; i++, at = (at + self->n_cycles) % self->span) {
     const guint64 place = gst_util_uint64_scale (
         at, self->n_samples << PHASE_BITS, self->span);
-    const gfloat *taps = self->taps[place % (1 << PHASE_BITS)];
+    const gfloat *taps = gst_vloop_sound_get_taps (place);
     const gfloat *from = self->cycle +
         ((place >> PHASE_BITS) + self->offset) % self->n_samples * step;
 
@@ -84,23 +84,6 @@ repeat_free (GstVloopTrack *track)
 {
   g_free (((Repeat *) track)->cycle);
   g_free (track);
-}
-
-/* Lagrange's polynomial, between the two middle taps. */
-static void
-fill_taps (Repeat *self)
-{
-  for (gint phase = 0; phase < 1 << PHASE_BITS; phase++) {
-    const gdouble x = N_TAPS / 2.0 - 1 + (gdouble) phase / (1 << PHASE_BITS);
-
-    for (gint k = 0; k < N_TAPS; k++) {
-      gdouble weight = 1;
-
-      for (gint j = 0; j < N_TAPS; j++)
-        weight *= j == k ? 1 : (x - j) / (k - j);
-      self->taps[phase][k] = weight;
-    }
-  }
 }
 
 static gboolean
@@ -239,10 +222,9 @@ gst_vloop_track_new_repeating (
   }
 
   const gint64 n_samples = self->n_samples;
-  const gint64 lead = origin - join.arriving - (N_TAPS / 2 - 1);
+  const gint64 lead = origin - join.arriving - GST_VLOOP_SOUND_CENTRE;
   self->offset = (lead % n_samples + n_samples) % n_samples;
   self->n_cycles = (guint64) n_cycles * info->fps_n;
   self->span = (guint64) length * info->fps_d * sound->rate;
-  fill_taps (self);
   return &self->parent;
 }

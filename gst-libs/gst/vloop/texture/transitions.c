@@ -96,7 +96,9 @@ search_tile (const Search *self, gint top, gint left, gfloat *distances)
     for (gint x = 1; x + 1 < n_columns; x++) {
       const GstVloopLink link = { top + y, left + x - 1, costs[x] };
 
+      /* A slope that runs into the clip's end is no minimum. */
       if (costs[x] < costs[x - 1] && costs[x] <= costs[x + 1] &&
+          !isinf (costs[x - 1] + costs[x + 1]) &&
           ABS (link.to - link.from) >= self->spec->min_span)
         offer (self, link);
     }

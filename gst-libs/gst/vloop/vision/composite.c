@@ -435,3 +435,20 @@ gst_vloop_compositor_draw (GstVloopCompositor *self,
   self->pixels = pixels;
   gst_vloop_workers_run (self->workers, self->grid.height + 1, draw_band, self);
 }
+
+void
+gst_vloop_taps_list_frames (
+    const GstVloopTaps *taps, const GstVloopGrid *grid, GArray *frames)
+{
+  guint8 listed[(G_MAXUINT16 + 1) / 8] = { 0 };
+
+  for (gint i = 0; i < gst_vloop_grid_get_size (grid); i++) {
+    for (gint k = 0; k < GST_VLOOP_MAX_TAPS && taps[i].weights[k] > 0; k++) {
+      const guint frame = taps[i].frames[k];
+
+      if (!(listed[frame / 8] & 1 << frame % 8))
+        g_array_append_val (frames, frame);
+      listed[frame / 8] |= 1 << frame % 8;
+    }
+  }
+}

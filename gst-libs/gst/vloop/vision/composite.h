@@ -50,6 +50,10 @@ void gst_vloop_compositor_draw (GstVloopCompositor *compositor,
     const GstVloopBlock *sources, const GstVloopTaps *taps,
     const GstVloopShifts *shifts, const gint16 *correction, guint8 *pixels);
 
+/* Appends the numbers (guint) of the frames that @taps use, once each. */
+void gst_vloop_taps_list_frames (
+    const GstVloopTaps *taps, const GstVloopGrid *grid, GArray *frames);
+
 static inline gint
 gst_vloop_grid_get_size (const GstVloopGrid *grid)
 {

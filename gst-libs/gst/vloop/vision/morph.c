@@ -5,6 +5,7 @@
 
 #include "morph.h"
 
+#include <gst/vloop/math/filters.h>
 #include <math.h>
 #include <string.h>
 
@@ -163,4 +164,18 @@ gst_vloop_morpher_measure (GstVloopMorpher *self, guint worker, gint a, gint b,
   morph_image (self, &second, motions, 0.5f, room + 3 * size);
   compare (self, first.data, second.data, plain);
   compare (self, room + 2 * size, room + 3 * size, morphed);
+}
+
+void
+gst_vloop_motions_confine (GstVloopMotion *motions, const GstVloopGrid *grid,
+    gfloat *plain, gfloat *morphed)
+{
+  gst_vloop_blur (plain, grid->width, grid->height, 1);
+  gst_vloop_blur (morphed, grid->width, grid->height, 1);
+  for (gint i = 0; i < gst_vloop_grid_get_size (grid); i++) {
+    const gfloat gain = 4 * (1 - (morphed[i] + 1) / (plain[i] + 1));
+
+    motions[i].x *= CLAMP (gain, 0, 1);
+    motions[i].y *= CLAMP (gain, 0, 1);
+  }
 }

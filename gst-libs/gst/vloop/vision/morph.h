@@ -29,4 +29,9 @@ void gst_vloop_morpher_free (GstVloopMorpher *morpher);
 void gst_vloop_morpher_measure (GstVloopMorpher *morpher, guint worker, gint a,
     gint b, GstVloopMotion *motions, gfloat *plain, gfloat *morphed);
 
+/* Fades @motions to nothing where they do not bring the frames closer. The
+ * other two are blurred on the way. */
+void gst_vloop_motions_confine (GstVloopMotion *motions,
+    const GstVloopGrid *grid, gfloat *plain, gfloat *morphed);
+
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopMorpher, gst_vloop_morpher_free)

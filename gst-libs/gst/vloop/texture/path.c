@@ -1,0 +1,231 @@
+/* Which frame of the clip a texture shows at any time.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "path.h"
+
+#include <gst/vloop/math/portable.h>
+
+/* A walk depends on its past, yet a seek cannot replay months. So free play is
+ * made of tours that start and end at the texture's home, each with a past of
+ * its own. An epoch plays all of them, in an order of its own. All epochs are
+ * thus equally long, and any time is found by replaying one tour. */
+#define N_TOURS 64
+/* A tour lasts at least this many seconds, and times the frames in range. */
+#define TOUR_SECONDS 60
+#define TOUR_ROUNDS 4
+
+#define HISTORY 8192
+/* Steered play has no tours, and a seek replays it from at most this far back.
+ */
+#define MAX_REPLAY 200000
+
+struct _GstVloopPath
+{
+  const guint16 *loop;
+  guint length;
+
+  GMutex lock;
+  GstVloopWalker walker;
+  GstVloopSteering steering;
+  gint64 begin, end; /* The times that the history holds. */
+  guint16 history[HISTORY];
+
+  gint64 tour_lengths[N_TOURS]; /* 0 where not known yet. */
+  guint64 tour; /* Counted over all epochs. */
+  gint64 tour_start;
+  gboolean is_astray; /* Steering has left it outside any tour. */
+};
+
+GstVloopPath *
+gst_vloop_path_new_random (
+    const GstVloopTexture *texture, const GstVloopChance *chance)
+{
+  GstVloopPath *self = gst_vloop_path_new_loop (NULL, 0);
+
+  self->steering = (GstVloopSteering) GST_VLOOP_STEERING_INIT;
+  gst_vloop_walker_init (&self->walker, texture, chance);
+  return self;
+}
+
+GstVloopPath *
+gst_vloop_path_new_loop (const guint16 *frames, guint length)
+{
+  GstVloopPath *self = g_new0 (GstVloopPath, 1);
+
+  self->loop = frames;
+  self->length = length;
+  g_mutex_init (&self->lock);
+  return self;
+}
+
+void
+gst_vloop_path_free (GstVloopPath *self)
+{
+  gst_vloop_walker_clear (&self->walker);
+  g_mutex_clear (&self->lock);
+  g_free (self);
+}
+
+void
+gst_vloop_path_steer (GstVloopPath *self, const GstVloopSteering *steering)
+{
+  g_mutex_lock (&self->lock);
+  self->steering = *steering;
+  g_mutex_unlock (&self->lock);
+}
+
+/* Which of the tours comes as number @tour. */
+static guint
+get_tour_index (const GstVloopPath *self, guint64 tour)
+{
+  const guint64 key = gst_vloop_hash (
+      ~self->walker.chance.seed, tour / N_TOURS);
+  guint order[N_TOURS] = { 0 };
+
+  for (guint i = 1; i < N_TOURS; i++) {
+    const guint other = gst_vloop_hash (key, i) % (i + 1);
+
+    order[i] = order[other];
+    order[other] = i;
+  }
+  return order[tour % N_TOURS];
+}
+
+/* Returns %FALSE once the step has ended the tour, which is @age frames old. */
+static gboolean
+tour_on (GstVloopWalker *walker, gint64 age)
+{
+  const GstVloopTexture *texture = walker->texture;
+  const gint64 overtime = age + 1 -
+      (gint64) MAX (TOUR_SECONDS * texture->rate,
+          TOUR_ROUNDS * (texture->last - texture->first));
+
+  gst_vloop_walker_step (walker, MAX (overtime, 0) / texture->rate);
+  return overtime < 0 || walker->frame != texture->home;
+}
+
+static gint64
+measure_tour (GstVloopPath *self, guint index)
+{
+  if (self->tour_lengths[index] == 0) {
+    gst_vloop_walker_start (&self->walker, index, self->walker.texture->home);
+    while (tour_on (&self->walker, self->tour_lengths[index]++))
+      ;
+  }
+  return self->tour_lengths[index];
+}
+
+static void
+begin_tour (GstVloopPath *self, guint64 tour, gint64 start)
+{
+  self->tour = tour;
+  self->tour_start = start;
+  self->is_astray = FALSE;
+  gst_vloop_walker_start (
+      &self->walker, get_tour_index (self, tour), self->walker.texture->home);
+}
+
+static void
+restart_steered (GstVloopPath *self, gint64 time)
+{
+  const GstVloopSteering *steering = &self->steering;
+  const gint last = MAX (self->walker.texture->n_frames - 10, 0);
+  const gint64 start = MAX (time - MAX_REPLAY, 0);
+  const gdouble place = steering->focus >= 0
+      ? (steering->focus - steering->focus_width / 2) * last
+      : (steering->dilation > 0 ? start / steering->dilation : 0);
+
+  gst_vloop_walker_start (
+      &self->walker, N_TOURS + start, CLAMP (place, 0, last));
+  self->begin = self->end = start;
+}
+
+static void
+restart (GstVloopPath *self, gint64 time)
+{
+  gint64 start = 0;
+  guint64 tour = 0;
+
+  if (gst_vloop_steering_is_on (&self->steering) ||
+      !gst_vloop_texture_is_good (self->walker.texture)) {
+    restart_steered (self, time);
+    return;
+  }
+
+  for (; time > 0; tour++) {
+    if (tour == N_TOURS) {
+      const gint64 epoch = start;
+
+      tour = time / epoch * N_TOURS;
+      start = time / epoch * epoch;
+    }
+
+    const gint64 length = measure_tour (self, get_tour_index (self, tour));
+    if (start + length > time)
+      break;
+    start += length;
+  }
+  begin_tour (self, tour, start);
+  self->begin = self->end = start;
+}
+
+/* With no steering, a walker outside the range is led back to it. Where there
+ * is no range, it hovers where it is. */
+static GstVloopSteering
+lead_home (const GstVloopWalker *walker)
+{
+  const GstVloopTexture *texture = walker->texture;
+  const gdouble place = gst_vloop_texture_is_good (texture) ? texture->home
+                                                            : walker->cursor;
+
+  return (GstVloopSteering){ .focus = place / MAX (texture->n_frames - 1, 1) };
+}
+
+static void
+extend (GstVloopPath *self)
+{
+  GstVloopWalker *walker = &self->walker;
+  const GstVloopTexture *texture = walker->texture;
+
+  self->history[self->end++ % HISTORY] = walker->frame;
+  self->begin = MAX (self->begin, self->end - HISTORY);
+
+  if (gst_vloop_steering_is_on (&self->steering)) {
+    gst_vloop_walker_steer (walker, &self->steering);
+    self->is_astray = TRUE;
+  } else if (walker->frame < texture->first || walker->frame > texture->last ||
+      !gst_vloop_texture_is_good (texture)) {
+    const GstVloopSteering steering = lead_home (walker);
+
+    gst_vloop_walker_steer (walker, &steering);
+  } else if (self->is_astray) {
+    self->is_astray = FALSE;
+    self->tour_start = self->end;
+    gst_vloop_walker_step (walker, 0);
+  } else if (!tour_on (walker, self->end - 1 - self->tour_start)) {
+    begin_tour (self, self->tour + 1, self->end);
+  }
+}
+
+void
+gst_vloop_path_get (GstVloopPath *self, gint64 first, gint n, gint *frames)
+{
+  if (self->loop != NULL) {
+    for (gint i = 0; i < n; i++)
+      frames[i] = self->loop[((first + i) % self->length + self->length) %
+          self->length];
+    return;
+  }
+
+  const gint64 from = MAX (first, 0);
+  g_mutex_lock (&self->lock);
+  if (self->end == 0 || from < self->begin || from > self->end + HISTORY)
+    restart (self, from);
+  while (self->end < MAX (first + n, 1))
+    extend (self);
+  for (gint64 t = first; t < first + n; t++)
+    frames[t - first] = self->history[MAX (t, 0) % HISTORY] + MIN (t, 0);
+  g_mutex_unlock (&self->lock);
+}

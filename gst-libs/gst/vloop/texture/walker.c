@@ -1,0 +1,231 @@
+/* Choosing a texture's next frame (Schödl et al. 2000, sections 4 and 7.4).
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "walker.h"
+
+#include <gst/vloop/math/portable.h>
+#include <string.h>
+
+/* All penalties are natural logarithms of odds, as D'' / sigma is. */
+
+/* The paper leaves variety as an open problem. Here a choice pays for each time
+ * that the next so many seconds were seen before, for each time that its link
+ * was taken, and for coming soon after another jump. */
+#define BLOCK 4
+#define AHEAD 1.5
+#define SEEN_PENALTY 3.0
+#define TAKEN_PENALTY 1.5
+#define HASTE_PENALTY 8.0
+#define HASTE 1.0
+/* Steered play has no end to its walks, so it forgets by halves. */
+#define MEMORY 20.0
+
+/* Eq. (10), but with the square of the distance, in these many seconds. So play
+ * never falls far behind, however dear the jumps are. */
+#define LEASH 0.2
+/* The leash's far end moves to a new focus at this many times the clip's speed.
+ */
+#define TRAVEL 3
+
+#define MAX_CHOICES 32
+
+typedef struct
+{
+  gint n;
+  gint frames[MAX_CHOICES];
+  gdouble penalties[MAX_CHOICES];
+} Choices;
+
+void
+gst_vloop_walker_init (GstVloopWalker *self, const GstVloopTexture *texture,
+    const GstVloopChance *chance)
+{
+  *self = (GstVloopWalker){ .texture = texture,
+    .chance = *chance,
+    .seen = g_new0 (gfloat, texture->n_frames / BLOCK + 1),
+    .taken = g_new0 (
+        gfloat, gst_vloop_transitions_count (texture->links) + 1) };
+}
+
+void
+gst_vloop_walker_clear (GstVloopWalker *self)
+{
+  g_free (self->seen);
+  g_free (self->taken);
+}
+
+void
+gst_vloop_walker_start (GstVloopWalker *self, guint64 index, gint frame)
+{
+  const GstVloopTexture *texture = self->texture;
+
+  self->key = gst_vloop_hash (self->chance.seed, index);
+  self->n_steps = self->run = 0;
+  self->frame = frame;
+  self->is_steered = FALSE;
+  memset (self->seen, 0, (texture->n_frames / BLOCK + 1) * sizeof (gfloat));
+  memset (self->taken, 0,
+      gst_vloop_transitions_count (texture->links) * sizeof (gfloat));
+}
+
+static gdouble
+get_staleness (const GstVloopWalker *self, gint frame, gint last)
+{
+  const gint first = frame / BLOCK;
+  const gint end =
+      MIN (frame + (gint) (AHEAD * self->texture->rate), MAX (last, frame)) /
+          BLOCK +
+      1;
+  gfloat sum = 0;
+
+  for (gint i = first; i < end; i++)
+    sum += self->seen[i];
+  return sum / (end - first);
+}
+
+static gdouble
+get_haste (const GstVloopWalker *self)
+{
+  return HASTE_PENALTY * MAX (1 - self->run / (HASTE * self->texture->rate), 0);
+}
+
+static void
+add_choice (Choices *choices, gint frame, gdouble penalty)
+{
+  if (choices->n < MAX_CHOICES) {
+    choices->frames[choices->n] = frame;
+    choices->penalties[choices->n++] = penalty;
+  }
+}
+
+/* Eq. (5). Returns which was taken. With no choice, play stands still. */
+static gint
+choose (GstVloopWalker *self, Choices *choices)
+{
+  gdouble least = G_MAXDOUBLE, total = 0;
+  gint k = 0;
+
+  if (choices->n == 0)
+    add_choice (choices, self->frame, 0);
+  for (gint i = 0; i < choices->n; i++)
+    least = MIN (least, choices->penalties[i]);
+  for (gint i = 0; i < choices->n; i++) {
+    total += gst_vloop_exp (least - choices->penalties[i]);
+    choices->penalties[i] = total;
+  }
+
+  const gdouble drawn = total * gst_vloop_random (self->key, self->n_steps++);
+  while (k + 1 < choices->n && choices->penalties[k] <= drawn)
+    k++;
+
+  self->run = choices->frames[k] == self->frame + 1
+      ? MIN (self->run, G_MAXINT16) + 1
+      : 0;
+  self->frame = choices->frames[k];
+  self->seen[self->frame / BLOCK] += 1.0f / BLOCK;
+  return k;
+}
+
+void
+gst_vloop_walker_step (GstVloopWalker *self, gdouble homesickness)
+{
+  const GstVloopTexture *texture = self->texture;
+  const GstVloopTransitions *table = texture->links;
+  const gint next = self->frame + 1;
+  const gdouble sigma = texture->sigma * self->chance.sigma;
+  const gdouble variety = self->chance.variety;
+  const guint first = table->first[next], end = table->first[next + 1];
+  Choices choices = { 0 };
+
+  self->is_steered = FALSE;
+  for (guint k = first; k <= end; k++) {
+    const gboolean jumps = k < end;
+    const gint to = jumps ? table->links[k].to : next;
+    /* Behind home, play would have to come round again. */
+    const gint way = to <= texture->home ? 0
+                                         : to - texture->home + texture->rate;
+
+    if (to <= texture->last)
+      add_choice (&choices, to,
+          gst_vloop_texture_anticipate (
+              texture, jumps ? table->links[k].cost : 0, to) /
+                  sigma +
+              homesickness * way / texture->rate +
+              variety * SEEN_PENALTY * get_staleness (self, to, texture->last) +
+              variety * jumps *
+                  (TAKEN_PENALTY * self->taken[k] + get_haste (self)));
+  }
+
+  const guint taken = first + choose (self, &choices);
+  if (taken < end)
+    self->taken[taken]++;
+}
+
+/* The frames that cost nothing to show: from the cursor to where it is bound.
+ */
+static void
+move_cursor (GstVloopWalker *self, const GstVloopSteering *steering,
+    gdouble *low, gdouble *high)
+{
+  const gdouble last = self->texture->n_frames - 1;
+
+  if (!self->is_steered)
+    self->cursor = self->frame;
+  self->is_steered = TRUE;
+
+  if (steering->focus < 0) {
+    self->cursor = MIN (self->cursor + 1 / steering->dilation, last);
+    *low = *high = self->cursor;
+    return;
+  }
+
+  *low = (steering->focus - steering->focus_width / 2) * last;
+  *high = (steering->focus + steering->focus_width / 2) * last;
+  if (self->cursor < *low)
+    self->cursor = *low = MIN (MAX (self->cursor + TRAVEL, self->frame), *low);
+  else if (self->cursor > *high)
+    self->cursor = *high = MAX (
+        MIN (self->cursor - TRAVEL, self->frame), *high);
+}
+
+void
+gst_vloop_walker_steer (GstVloopWalker *self, const GstVloopSteering *steering)
+{
+  const GstVloopTexture *texture = self->texture;
+  const GstVloopTransitions *table = texture->all_links;
+  const gint next = self->frame + 1;
+  /* Past this frame there is no link to come back by. */
+  const gint last = texture->n_frames - 2 -
+      gst_vloop_texture_get_spec (texture->rate).spread;
+  const gdouble sigma = texture->steered_sigma * self->chance.sigma;
+  Choices choices = { 0 };
+  gdouble low, high;
+
+  move_cursor (self, steering, &low, &high);
+  if (self->n_steps % (guint64) (MEMORY * texture->rate + 1) == 0) {
+    for (gint i = 0; i <= texture->n_frames / BLOCK; i++)
+      self->seen[i] /= 2;
+  }
+
+  for (guint k = table->first[next]; k <= table->first[next + 1]; k++) {
+    const gboolean jumps = k < table->first[next + 1];
+    const gint to = jumps ? table->links[k].to : next;
+    const gdouble away = MAX (MAX (low - to, to - high), 0) /
+        (LEASH * texture->rate);
+    /* Only within the focus, or the unseen rest of the clip would beckon. */
+    const gdouble staleness = steering->focus < 0
+        ? 0
+        : get_staleness (self,
+              CLAMP (to, MAX (low, 0), MAX (MIN (high, last), 0)),
+              MIN (high, last));
+
+    if (to <= last)
+      add_choice (&choices, to,
+          away * away +
+              (jumps ? table->links[k].cost / sigma + get_haste (self) : 0) +
+              self->chance.variety * MIN (staleness, 2));
+  }
+  choose (self, &choices);
+}

@@ -1,0 +1,73 @@
+#!/usr/bin/env python3
+"""Time videotexture's analysis beside decoding, and its play on one thread.
+
+The footage is the generated lake, or the file that VLOOP_BENCHMARK_CLIP names.
+Five seconds of it are repeated to make up the length.
+"""
+import os
+import statistics
+import subprocess
+import sys
+import tempfile
+
+sys.dont_write_bytecode = True
+from loop import make_clip, measure  # noqa: E402
+
+ROUNDS = 3
+
+
+def lengthen(name, seconds, scale):
+    short = "in.mp4"
+    if scale:
+        short = "small.mp4"
+        subprocess.run(f"ffmpeg -v error -y -i in.mp4 -vf scale={scale}"
+                       f" -preset veryfast {short}".split(), check=True)
+    subprocess.run(f"ffmpeg -v error -stream_loop {seconds // 5 - 1}"
+                   f" -i {short} -c copy {name}".split(), check=True)
+
+
+def launch(name, element):
+    return measure(f"gst-launch-1.0 -m filesrc location={name} ! decodebin"
+                   f" ! {element} ! fakesink".split())
+
+
+def analyse(name, what):
+    runs = []
+    for _ in range(ROUNDS):
+        run = launch(name, "videotexture capture-duration=-1 trim=false"
+                           " num-buffers=1")
+        run["decoding"] = launch(name, "identity")["total"]
+        run["ratio"] = run["total"] / run["decoding"]
+        runs.append(run)
+    print(f"{what:16}", *(
+        f"{statistics.median(run[key] for run in runs):11.4g}" for key in
+        ("collect", "transitions", "total", "decoding", "ratio", "MiB")))
+
+
+def play(transition):
+    element = f"videotexture n-threads=1 transition={transition} num-buffers="
+    spent = (launch("in.mp4", element + "6001")["total"]
+             - launch("in.mp4", element + "1")["total"])
+    print(f"{transition:10} {6000 / max(spent, 0.01):8.0f} frames a second")
+
+
+def main():
+    with tempfile.TemporaryDirectory() as scratch:
+        os.chdir(scratch)
+        make_clip()
+        lengthen("minute.mp4", 60, None)
+        lengthen("one.mp4", 60, "426:240")
+        lengthen("ten.mp4", 600, "426:240")
+        print(f"Medians of {ROUNDS} rounds, in seconds.")
+        print(" " * 16, *(f"{name:>11}" for name in (
+            "collect", "transitions", "total", "decoding", "ratio", "MiB")))
+        analyse("minute.mp4", "1 min of 1080p")
+        analyse("one.mp4", "1 min of 240p")
+        analyse("ten.mp4", "10 min of 240p")
+        print("1080p on one thread:")
+        for transition in ("crossfade", "morph", "seams", "auto"):
+            play(transition)
+
+
+if __name__ == "__main__":
+    main()
