@@ -152,9 +152,9 @@ GST_START_TEST (test_silence_and_next_to_nothing)
   track->free (track);
 
   fail_unless (make_track (tone, 0, 1) == NULL);
-  for (gint n = 1; n < 400; n += 19) {
+  for (gint n = 1; n < RATE / 2; n = n * 3 / 2 + 1) {
     track = make_track (tone, (gdouble) n / RATE, 1);
-    fail_unless ((track != NULL) == (n > 96) || n == 96);
+    fail_unless ((track != NULL) == (n > 0.15 * RATE));
     if (track != NULL)
       track->free (track);
   }

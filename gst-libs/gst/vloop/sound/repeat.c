@@ -29,7 +29,7 @@
 /* A still picture's sound loops in its own time, up to this many seconds. */
 #define STILL_LENGTH 30
 /* Fewer seconds than this, repeated to fill a longer clip, are a buzz. */
-#define SCRAP 0.2
+#define SCRAP 0.15
 
 #define N_TAPS GST_VLOOP_SOUND_TAPS
 #define PHASE_BITS GST_VLOOP_PHASE_BITS
