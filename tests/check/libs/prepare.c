@@ -70,6 +70,14 @@ pan (gdouble x, gdouble y, gint t)
   return wall (x + 3 * t, y, t);
 }
 
+/* They drift by four pixels, and slowly change their shape. */
+static gdouble
+clouds (gdouble x, gdouble y, gint t)
+{
+  return wall (x + 0.08 * t + 0.12 * sin (y / 9 + t / 7.0),
+      y + 0.12 * sin (x / 11 + t / 6.0), t);
+}
+
 static GstVloopClip *
 prepare (const Video *video, GstVloopStabilize mode, guint n_threads)
 {
@@ -141,6 +149,15 @@ GST_START_TEST (test_a_tripod_shot_is_untouched)
   fail_unless_equals_int (gst_vloop_clip_get_n_frames (clip), N_FRAMES);
   for (guint t = 0; t < N_FRAMES; t++)
     fail_unless (is_frame (clip, t, video, t));
+}
+GST_END_TEST;
+
+GST_START_TEST (test_slow_clouds_are_not_followed)
+{
+  g_autoptr (Video) video = video_paint (clouds, WIDTH, HEIGHT, N_FRAMES);
+  g_autoptr (GstVloopClip) clip = prepare (video, GST_VLOOP_STABILIZE_AUTO, 0);
+
+  fail_if (clip->findings.stabilized);
 }
 GST_END_TEST;
 
@@ -333,6 +350,7 @@ prepare_suite (void)
   tcase_add_loop_test (tests, test_the_background_is_locked, 0, 2);
   tcase_add_loop_test (tests, test_a_tripod_shot_is_untouched, 0, 2);
   tcase_add_test (tests, test_local_alignment_straightens_a_rolling_shutter);
+  tcase_add_test (tests, test_slow_clouds_are_not_followed);
   tcase_add_test (tests, test_a_pan_gets_advice);
   tcase_add_test (tests, test_exposure_is_evened_and_flicker_kept);
   tcase_add_loop_test (tests, test_fields_are_merged_flagged_or_not, 0, 2);

@@ -356,6 +356,7 @@ measure_path (GstVloopCamera *self, gfloat radius)
     length += slope * slope * self->n_frames * self->n_frames / 2;
   }
   self->shake = sqrt (stray);
+  self->jitter = sqrt (off_line);
   self->glide = off_line < GLIDE_ERROR * GLIDE_ERROR * length ? sqrt (length)
                                                               : 0;
 }

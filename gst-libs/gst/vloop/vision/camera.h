@@ -17,6 +17,7 @@ typedef struct
   /* For each frame of the clip: from the middle frame's view to its own. */
   GstVloopHomography *views;
   gfloat shake; /* How far the background strays from its mean place (RMS). */
+  gfloat jitter; /* The same, but from a straight, even path. */
   gfloat residual; /* How far its points stray from those views. */
   gfloat reach; /* The share of the width or height that they span. */
   gfloat glide; /* The distance moved, if all was one even slide; else 0. */

@@ -25,6 +25,10 @@
 /* An even slide across more of the picture is a pan, or clouds: it is meant. */
 #define MEANT_GLIDE 0.02f
 #define PAN_GLIDE 0.15f
+/* Slow clouds also slide evenly, but for less than this share of what their
+ * changes of shape leave unexplained. No hand is that steady. */
+#define DRIFT_JITTER 1.4f
+#define DRIFT_RATIO 4
 
 /* Up to the first zoom the whole clip is kept; past the second, nothing is. */
 #define FREE_ZOOM 1.12
@@ -208,6 +212,13 @@ is_camera (const GstVloopCamera *camera)
       camera->shake * (camera->residual < NOISE ? RIGID_IN_NOISE : RIGID);
 }
 
+static gboolean
+is_drift (const GstVloopCamera *camera)
+{
+  return camera->jitter < DRIFT_JITTER * camera->residual &&
+      camera->shake > DRIFT_RATIO * camera->jitter;
+}
+
 /* Follows the camera, but stops early and leaves @camera %NULL if a look at a
  * few frames shows that it does not shake. */
 static gboolean
@@ -258,15 +269,16 @@ gst_vloop_clip_stabilize (GstVloopClip *clip, GstVloopStabilize mode,
   if (camera == NULL || camera->n_frames == 0)
     return TRUE;
 
-  GST_DEBUG (
-      "followed %d of %d frames: shake %g, residual %g, reach %g, glide %g",
-      camera->n_frames, n_frames, camera->shake, camera->residual,
-      camera->reach, camera->glide);
+  GST_DEBUG ("followed %d of %d frames: shake %g, jitter %g, residual %g, "
+             "reach %g, glide %g",
+      camera->n_frames, n_frames, camera->shake, camera->jitter,
+      camera->residual, camera->reach, camera->glide);
   if (is_auto && !is_camera (camera))
     return TRUE;
 
   const gdouble glide = camera->glide / proxy->inner_width;
-  if (is_auto && (camera->shake < fixed || glide > MEANT_GLIDE)) {
+  if (is_auto &&
+      (camera->shake < fixed || glide > MEANT_GLIDE || is_drift (camera))) {
     clip->findings.pans |= glide > PAN_GLIDE;
     return TRUE;
   }
