@@ -3,6 +3,7 @@
 
 #include "config.h"
 
+#include <gst/audio/audio.h>
 #include <gst/vloop/core/i18n.h>
 
 #include "gstvloopclipsrc-private.h"
@@ -185,6 +186,33 @@ on_autoplug_continue (
   return is_wanted && !is_read_here (caps);
 }
 
+static GstBusSyncReply
+on_sound_message (GstBus *bus, GstMessage *message, gpointer data)
+{
+  GstVloopClipSrc *self = data;
+
+  GST_INFO_OBJECT (self, "%" GST_PTR_FORMAT, message);
+  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR &&
+      g_atomic_int_compare_and_exchange (
+          &self->state.is_sound_broken, FALSE, TRUE))
+    GST_ELEMENT_WARNING (self, STREAM, DECODE,
+        ("%s", _ ("The sound is left out. It cannot be decoded.")), (NULL));
+  gst_message_unref (message);
+  return GST_BUS_DROP;
+}
+
+/* The picture can do without sound, but a bin that has seen an error never
+ * finishes its change of state. So the decoder gets a bus of its own. If it
+ * stops the stream, the demuxer still posts an error. */
+static void
+isolate_sound_decoder (GstVloopClipSrc *self, GstElement *decoder)
+{
+  g_autoptr (GstBus) bus = gst_bus_new ();
+
+  gst_bus_set_sync_handler (bus, on_sound_message, self, NULL);
+  gst_element_set_bus (decoder, bus);
+}
+
 static void
 on_element_added (
     GstBin *decoder, GstBin *bin, GstElement *element, GstVloopClipSrc *self)
@@ -199,6 +227,8 @@ on_element_added (
   GST_OBJECT_UNLOCK (self);
 
   gst_vloop_mend_element (element);
+  if (GST_IS_AUDIO_DECODER (element))
+    isolate_sound_decoder (self, element);
   if (is_bare && factory != NULL &&
       g_str_equal (GST_OBJECT_NAME (factory), "jpegdec")) {
     g_autoptr (GstPad) sink = gst_element_get_static_pad (element, "sink");

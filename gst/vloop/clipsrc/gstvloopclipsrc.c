@@ -22,7 +22,6 @@
 #include "config.h"
 
 #include <gst/pbutils/pbutils.h>
-#include <gst/audio/audio.h>
 #include <gst/vloop/core/i18n.h>
 
 #include "../gstvloopelements.h"
@@ -256,14 +255,6 @@ is_about_missing_decoder (GstMessage *message)
               error, GST_STREAM_ERROR, GST_STREAM_ERROR_CODEC_NOT_FOUND));
 }
 
-static gboolean
-is_sound_trouble (GstMessage *message)
-{
-  return (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR ||
-             GST_MESSAGE_TYPE (message) == GST_MESSAGE_WARNING) &&
-      GST_IS_AUDIO_DECODER (message->src);
-}
-
 static void
 handle_message (GstBin *bin, GstMessage *message)
 {
@@ -273,15 +264,6 @@ handle_message (GstBin *bin, GstMessage *message)
   if (is_about_missing_decoder (message)) {
     if (is_error)
       gst_vloop_clip_src_explain_no_video (self);
-  } else if (is_sound_trouble (message)) {
-    /* The picture can do without. A decoder that stops the stream also makes
-     * the demuxer post an error. */
-    GST_INFO_OBJECT (self, "%" GST_PTR_FORMAT, message);
-    if (is_error &&
-        g_atomic_int_compare_and_exchange (
-            &self->state.is_sound_broken, FALSE, TRUE))
-      GST_ELEMENT_WARNING (self, STREAM, DECODE,
-          ("%s", _ ("The sound is left out. It cannot be decoded.")), (NULL));
   } else if (!is_error || !g_atomic_int_get (&self->state.has_failed)) {
     GST_BIN_CLASS (gst_vloop_clip_src_parent_class)
         ->handle_message (bin, gst_message_ref (message));

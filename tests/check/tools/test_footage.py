@@ -224,12 +224,14 @@ class Sound(Reading):
         self.assertRegex(result["warnings"][0], "FLAC.*plugins-good")
 
     def test_broken_sound_costs_only_the_sound(self):
+        """Several times, as the error races with the start of the picture."""
         ffmpeg(f"-i {pattern('in.y4m')} -f lavfi -i sine=d=1 {LOSSLESS} "
                "-c:a flac -bsf:a noise=2 in.mkv")
-        result = self.read("in.mkv", out="out.mkv")
-        self.assertFalse(result["has_sound"])
-        self.assertEqual(result["warnings"], [
-            "in.mkv: The sound is left out. It cannot be decoded."])
+        for _ in range(5):
+            result = self.read("in.mkv", out="out.mkv")
+            self.assertFalse(result["has_sound"])
+            self.assertEqual(result["warnings"], [
+                "in.mkv: The sound is left out. It cannot be decoded."])
 
     def test_a_scrap_of_sound_is_not_made_into_a_buzz(self):
         ffmpeg(f"-i {lake('in.mkv')} -f lavfi -i sine=d=0.05 -c:v copy "
