@@ -64,4 +64,5 @@ if have_nls
   subdir('po')
 endif
 subdir('docs/plugins')
+subdir('examples')
 subdir('tests')

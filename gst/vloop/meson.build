@@ -35,6 +35,10 @@ plugin_sources = mask_source + files(
   'testsrc/gstvlooptestrenderer.c',
   'testsrc/gstvlooptestsrc.c',
   'testsrc/gstvlooptesttexture.c',
+  'texturesrc/gstvloopfeed.c',
+  'texturesrc/gstvloopoutlet.c',
+  'texturesrc/gstvlooptexturesrc.c',
+  'texturesrc/gstvloopuri.c',
 )
 
 plugin_dir = get_option('libdir') / 'gstreamer-1.0'

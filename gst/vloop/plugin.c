@@ -15,6 +15,7 @@ plugin_init (GstPlugin *plugin)
   registered |= GST_ELEMENT_REGISTER (vloopclipsrc, plugin);
   registered |= GST_ELEMENT_REGISTER (vloopsolve, plugin);
   registered |= GST_ELEMENT_REGISTER (vlooptestsrc, plugin);
+  registered |= GST_ELEMENT_REGISTER (videotexturesrc, plugin);
   return registered;
 }
 

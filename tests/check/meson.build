@@ -16,6 +16,7 @@ check_tests = [
   'elements/soundpads',
   'libs/texture',
   'elements/videotexture',
+  'elements/videotexturesrc',
   'elements/vloopbase',
   'elements/vloopclipsrc',
   'elements/vloopsolve',

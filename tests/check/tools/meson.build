@@ -16,12 +16,14 @@ endif
 tool_tests = ['analyze', 'clips', 'files', 'footage', 'formats', 'input', 'sources', 'usage']
 tool_tests += ['animations', 'check', 'colours', 'report', 'sizes',
   'soundtrack']
+tool_tests += ['players']
 tool_env = test_env + {
   'VLOOP': vloop_tool.full_path(),
   'VLOOP_FEATURES': ' '.join(tool_features),
+  'VLOOP_STEER': steer_example.full_path(),
   'VLOOP_LOCALEDIR': meson.project_build_root() / 'po',
 }
-tool_needs = [plugin, vloop_tool]
+tool_needs = [plugin, vloop_tool, steer_example]
 if have_nls
   tool_tests += 'translation'
   tool_needs += translations

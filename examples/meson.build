@@ -1,0 +1,1 @@
+steer_example = executable('steer', 'steer.c', dependencies: gst_dep)

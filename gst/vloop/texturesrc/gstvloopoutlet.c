@@ -1,0 +1,96 @@
+/* A source pad that behaves as players need it to.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "gstvloopoutlet.h"
+
+#define SEEKABLE_AHEAD (120 * GST_SECOND)
+#define COLLECTION_KEY "vloop-collection"
+
+/* Any time can be sought, but gst-play-1.0 seeks only where the range has an
+ * end, and by a share of it. So the range ends a little ahead of the play. */
+static gboolean
+answer_query (GstPad *pad, GstObject *parent, GstQuery *query)
+{
+  gboolean is_seekable;
+  GstFormat format;
+  gint64 end, position;
+
+  if (!gst_pad_query_default (pad, parent, query))
+    return FALSE;
+  if (GST_QUERY_TYPE (query) == GST_QUERY_SEEKING) {
+    gst_query_parse_seeking (query, &format, &is_seekable, NULL, &end);
+    if (is_seekable && end < 0 &&
+        gst_pad_query_position (pad, format, &position) &&
+        position < G_MAXINT64 - SEEKABLE_AHEAD)
+      gst_query_set_seeking (query, format, TRUE, 0, position + SEEKABLE_AHEAD);
+  }
+  return TRUE;
+}
+
+static gboolean
+pass_event (GstPad *internal, GstObject *parent, GstEvent *event)
+{
+  GstPad *pad = GST_PAD (parent);
+  GstStreamCollection *collection = g_object_get_data (
+      G_OBJECT (pad), COLLECTION_KEY);
+  guint group_id;
+
+  if (GST_EVENT_TYPE (event) != GST_EVENT_STREAM_START || collection == NULL)
+    return gst_pad_event_default (internal, parent, event);
+
+  GstStream *stream = gst_stream_collection_get_stream (
+      collection, g_str_has_prefix (GST_PAD_NAME (pad), "audio") ? 1 : 0);
+  GstEvent *start = gst_event_new_stream_start (stream->stream_id);
+  gst_event_set_stream (start, stream);
+  if (gst_event_parse_group_id (event, &group_id))
+    gst_event_set_group_id (start, group_id);
+  gst_event_unref (event);
+  return gst_pad_push_event (pad, start) &&
+      gst_pad_push_event (pad, gst_event_new_stream_collection (collection));
+}
+
+GstPad *
+gst_vloop_outlet_new (GstElement *feed, GstPadTemplate *templ)
+{
+  const gchar *name = GST_PAD_TEMPLATE_NAME_TEMPLATE (templ);
+  g_autoptr (GstPad) target = gst_element_get_static_pad (feed, name);
+  GstPad *pad = gst_ghost_pad_new_from_template (name, target, templ);
+  g_autoptr (GstPad)
+      internal = GST_PAD (gst_proxy_pad_get_internal (GST_PROXY_PAD (pad)));
+
+  gst_pad_set_query_function (pad, answer_query);
+  gst_pad_set_event_function (internal, pass_event);
+  gst_pad_set_active (pad, TRUE);
+  return pad;
+}
+
+static void
+add_stream (GstStreamCollection *collection, GstPad *pad, GstStreamType type)
+{
+  g_autoptr (GstCaps) caps = gst_pad_get_pad_template_caps (pad);
+  g_autofree gchar *id = g_strjoin ("/",
+      gst_stream_collection_get_upstream_id (collection),
+      gst_stream_type_get_name (type), NULL);
+
+  gst_stream_collection_add_stream (
+      collection, gst_stream_new (id, caps, type, GST_STREAM_FLAG_SELECT));
+  g_object_set_data_full (G_OBJECT (pad), COLLECTION_KEY,
+      gst_object_ref (collection), gst_object_unref);
+}
+
+void
+gst_vloop_outlets_announce (GstPad *video, GstPad *audio)
+{
+  g_autoptr (GstElement) element = gst_pad_get_parent_element (video);
+  g_autofree gchar *id = g_uuid_string_random ();
+  GstStreamCollection *collection = gst_stream_collection_new (id);
+
+  add_stream (collection, video, GST_STREAM_TYPE_VIDEO);
+  if (audio != NULL)
+    add_stream (collection, audio, GST_STREAM_TYPE_AUDIO);
+  gst_element_post_message (element,
+      gst_message_new_stream_collection (GST_OBJECT (element), collection));
+  gst_object_unref (collection);
+}

@@ -1,0 +1,291 @@
+/* The URIs videotexture:///path?name=value and vloop:///path?name=value.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "gstvloopuri.h"
+
+#include <gst/vloop/core/i18n.h>
+#include <gst/vloop/core/units.h>
+#include <math.h>
+
+const gchar *const gst_vloop_uri_schemes[] = {
+  [GST_VLOOP_MODE_TEXTURE] = "videotexture",
+  [GST_VLOOP_MODE_LOOP] = "vloop",
+  NULL,
+};
+
+/* A URI may come from a stranger's playlist, so it reaches only the properties
+ * listed here. None that names a file to write may ever be among them. */
+static const gchar *const times[] = { "capture-duration", "duration",
+  "loop-duration", "max-period", "min-period", "start", "stop", NULL };
+static const gchar *const sizes[] = { "max-memory", NULL };
+static const gchar *const others[] = { "audio", "auto-rotate", "dilation",
+  "drop-repeats", "effort", "equalize", "focus", "focus-width", "framerate",
+  "is-live", "loop-count", "mask-location", "max-framerate", "max-regions",
+  "method", "n-threads", "num-buffers", "seed", "sigma", "stabilize",
+  "transition", "trim", "variety", "video-track", "view", NULL };
+
+typedef struct
+{
+  GObject *object;
+  const gchar *name;
+  GValue old;
+} Change;
+
+gboolean
+gst_vloop_uri_get_mode (const gchar *uri, GstVloopMode *mode)
+{
+  const gchar *scheme = uri ? g_uri_peek_scheme (uri) : NULL;
+
+  for (guint i = 0; gst_vloop_uri_schemes[i] != NULL; i++) {
+    if (g_strcmp0 (scheme, gst_vloop_uri_schemes[i]) == 0) {
+      if (mode != NULL)
+        *mode = i;
+      return TRUE;
+    }
+  }
+  return FALSE;
+}
+
+gchar *
+gst_vloop_uri_new (GstVloopMode mode, const gchar *location)
+{
+  g_autofree gchar *folder = g_get_current_dir ();
+  g_autofree gchar *path = g_path_is_absolute (location)
+      ? g_strdup (location)
+      : g_build_filename (folder, location, NULL);
+  g_autofree gchar *escaped = g_uri_escape_string (path, "/", FALSE);
+
+  return g_strconcat (gst_vloop_uri_schemes[mode], "://", escaped, NULL);
+}
+
+/* People type names as they are, so a % that starts no escape is itself. */
+static gchar *
+unescape (const gchar *text, gsize length)
+{
+  GString *plain = g_string_sized_new (length);
+
+  for (gsize i = 0; i < length; i++) {
+    const gint byte = text[i] == '%' && i + 2 < length &&
+            g_ascii_isxdigit (text[i + 1]) && g_ascii_isxdigit (text[i + 2])
+        ? g_ascii_xdigit_value (text[i + 1]) * 16 +
+            g_ascii_xdigit_value (text[i + 2])
+        : 0;
+
+    g_string_append_c (plain, byte != 0 ? (gchar) byte : text[i]);
+    i += byte != 0 ? 2 : 0;
+  }
+  return g_string_free (plain, FALSE);
+}
+
+static gchar *
+make_printable (const gchar *text)
+{
+  return g_utf8_make_valid (text, -1);
+}
+
+gchar *
+gst_vloop_uri_get_location (const gchar *uri, GError **error)
+{
+  const gchar *path = strchr (uri, ':') + 1;
+
+  if (g_str_has_prefix (path, "//localhost/"))
+    path += strlen ("//localhost");
+  else if (g_str_has_prefix (path, "//"))
+    path += strlen ("//");
+  if (*path == '/')
+    return unescape (path, strcspn (path, "?"));
+
+  g_autofree gchar *shown = make_printable (uri);
+  g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND,
+      _ ("The URI \"%s\" needs a full path, as in %s:///videos/clip.mp4."),
+      shown, g_uri_peek_scheme (uri));
+  return NULL;
+}
+
+/* A plain integer is nanoseconds, as the property has it. A small one was
+ * surely meant as seconds, and is refused rather than guessed at. */
+static gboolean
+read_time (const gchar *text, guint64 *time)
+{
+  if (g_ascii_string_to_unsigned (text, 10, 0, G_MAXUINT64, time, NULL))
+    return *time == 0 || *time >= GST_MSECOND;
+  return gst_vloop_parse_time (text, time);
+}
+
+static gboolean
+read_value (const GParamSpec *spec, const gchar *text, GValue *value)
+{
+  const GEnumValue *choice;
+  gboolean is_valid;
+  guint64 natural = 0;
+  gint64 integer = 0;
+  gchar *end;
+
+  switch (G_TYPE_FUNDAMENTAL (spec->value_type)) {
+    case G_TYPE_STRING:
+      g_value_set_string (value, text);
+      return *text != '\0';
+    case G_TYPE_ENUM:
+      choice = g_enum_get_value_by_nick (
+          G_PARAM_SPEC_ENUM (spec)->enum_class, text);
+      g_value_set_enum (value, choice ? choice->value : 0);
+      return choice != NULL;
+    case G_TYPE_DOUBLE:
+      g_value_set_double (value, g_ascii_strtod (text, &end));
+      return end > text && *end == '\0' &&
+          isfinite (g_value_get_double (value));
+    case G_TYPE_INT:
+      is_valid = g_ascii_string_to_signed (
+          text, 10, G_MININT, G_MAXINT, &integer, NULL);
+      g_value_set_int (value, (gint) integer);
+      return is_valid;
+    case G_TYPE_UINT:
+      is_valid = g_ascii_string_to_unsigned (
+          text, 10, 0, G_MAXUINT, &natural, NULL);
+      g_value_set_uint (value, natural);
+      return is_valid;
+    case G_TYPE_UINT64:
+      is_valid = g_strv_contains (times, spec->name)
+          ? read_time (text, &natural)
+          : gst_vloop_parse_size (text, &natural);
+      g_value_set_uint64 (value, natural);
+      return is_valid;
+    default:
+      return gst_value_deserialize (value, text);
+  }
+}
+
+static gchar *
+describe_choices (const GEnumClass *choices)
+{
+  g_autoptr (GString) list = g_string_new (NULL);
+
+  for (guint i = 0; i < choices->n_values; i++)
+    g_string_append_printf (
+        list, "%s%s", i > 0 ? ", " : "", choices->values[i].value_nick);
+  return g_strdup_printf (_ ("Choose from: %s."), list->str);
+}
+
+static gchar *
+describe_range (gdouble least, gdouble most)
+{
+  return g_strdup_printf (
+      _ ("Give a number from %.10g to %.10g."), least, most);
+}
+
+static gchar *
+describe_values (const GParamSpec *spec)
+{
+  if (g_strv_contains (times, spec->name))
+    return g_strdup (_ ("Give a time with its unit, such as 4s or 500ms."));
+  if (g_strv_contains (sizes, spec->name))
+    return g_strdup (_ ("Give a size such as 500M or 2G."));
+
+  switch (G_TYPE_FUNDAMENTAL (spec->value_type)) {
+    case G_TYPE_STRING:
+      return g_strdup (_ ("Give the name of a file."));
+    case G_TYPE_BOOLEAN:
+      return g_strdup_printf (_ ("Choose from: %s."), "true, false");
+    case G_TYPE_ENUM:
+      return describe_choices (G_PARAM_SPEC_ENUM (spec)->enum_class);
+    case G_TYPE_DOUBLE:
+      return describe_range (G_PARAM_SPEC_DOUBLE (spec)->minimum,
+          G_PARAM_SPEC_DOUBLE (spec)->maximum);
+    case G_TYPE_INT:
+      return describe_range (
+          G_PARAM_SPEC_INT (spec)->minimum, G_PARAM_SPEC_INT (spec)->maximum);
+    case G_TYPE_UINT:
+      return describe_range (
+          G_PARAM_SPEC_UINT (spec)->minimum, G_PARAM_SPEC_UINT (spec)->maximum);
+    default:
+      return g_strdup (
+          _ ("Give a rate up to 1000, such as 24, 12.5 or 30000/1001."));
+  }
+}
+
+static GParamSpec *
+find_property (GObject *const *objects, const gchar *name, GObject **owner)
+{
+  GParamSpec *spec = NULL;
+
+  if (!g_strv_contains (times, name) && !g_strv_contains (sizes, name) &&
+      !g_strv_contains (others, name))
+    return NULL;
+  for (; *objects != NULL && spec == NULL; objects++) {
+    *owner = *objects;
+    spec = g_object_class_find_property (G_OBJECT_GET_CLASS (*owner), name);
+  }
+  return spec;
+}
+
+static gboolean
+apply_parameter (const gchar *scheme, const gchar *pair,
+    GObject *const *objects, GstVloopUriChanges **changes, GError **error)
+{
+  const gsize length = strcspn (pair, "=");
+  const gchar *escaped = pair + length + (pair[length] == '=');
+  g_autofree gchar *name = unescape (pair, length);
+  g_autofree gchar *text = unescape (escaped, strlen (escaped));
+  g_auto (GValue) value = G_VALUE_INIT;
+  GObject *owner;
+  GParamSpec *spec = find_property (objects, name, &owner);
+
+  if (spec == NULL) {
+    g_autofree gchar *shown = make_printable (name);
+
+    g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
+        _ ("A %s: URI has no parameter \"%s\"."), scheme, shown);
+    return FALSE;
+  }
+  if (!read_value (spec, text, g_value_init (&value, spec->value_type)) ||
+      g_param_value_validate (spec, &value)) {
+    g_autofree gchar *shown = make_printable (text);
+    g_autofree gchar *advice = describe_values (spec);
+
+    g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
+        _ ("The URI parameter \"%s\" cannot be \"%s\". %s"), name, shown,
+        advice);
+    return FALSE;
+  }
+
+  Change *change = g_new (Change, 1);
+  *change = (Change){ .object = owner, .name = spec->name };
+  g_object_get_property (owner, name, &change->old);
+  *changes = g_slist_prepend (*changes, change);
+  g_object_set_property (owner, name, &value);
+  return TRUE;
+}
+
+gboolean
+gst_vloop_uri_apply (const gchar *uri, GObject *const *objects,
+    GstVloopUriChanges **changes, GError **error)
+{
+  const gchar *query = strchr (uri, '?');
+  g_auto (GStrv) pairs = g_strsplit (query ? query + 1 : "", "&", -1);
+
+  for (gchar **pair = pairs; *pair != NULL; pair++) {
+    if (**pair != '\0' &&
+        !apply_parameter (
+            g_uri_peek_scheme (uri), *pair, objects, changes, error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+static void
+undo (gpointer data)
+{
+  Change *change = data;
+
+  g_object_set_property (change->object, change->name, &change->old);
+  g_value_unset (&change->old);
+  g_free (change);
+}
+
+void
+gst_vloop_uri_revert (GstVloopUriChanges **changes)
+{
+  g_clear_slist (changes, undo);
+}
