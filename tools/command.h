@@ -11,6 +11,9 @@ struct _VloopCommand
   const gchar *name; /* %NULL for the one that needs no name. */
   const gchar *element; /* Does the work; its properties give the options. */
   gboolean writes_file;
+  /* How much of a long input to use, memory allowing. With 0 it is a few
+   * seconds, and little memory. */
+  GstClockTime window;
 
   /* For --help. The last two are translated when shown. */
   const gchar *arguments;
@@ -26,3 +29,4 @@ struct _VloopCommand
 extern const VloopCommand vloop_loop_command;
 extern const VloopCommand vloop_analyze_command;
 extern const VloopCommand vloop_check_command;
+extern const VloopCommand vloop_texture_command;

@@ -11,6 +11,7 @@ y4m_encoder_source = files('y4m-encoder.c')
 tool_sources = y4m_encoder_source + files(
   'command-analyze.c',
   'command-loop.c',
+  'command-texture.c',
   'elements.c',
   'failure.c',
   'formats.c',
@@ -22,6 +23,7 @@ tool_sources = y4m_encoder_source + files(
   'output.c',
   'pipeline.c',
   'progress.c',
+  'render.c',
   'report.c',
   'scan.c',
   'scratch.c',

@@ -75,6 +75,7 @@ vloop_options_parse (VloopOptions *self, const VloopCommand *command,
     G_OPTION_ENTRY_NULL,
   };
 
+  self->command = command;
   self->json = asks_for_json (args);
   self->element = vloop_make_element (command->element, error);
   if (self->element == NULL)

@@ -20,6 +20,7 @@ enum
 
 typedef struct
 {
+  const VloopCommand *command;
   GstElement *element; /* The command's own, with its properties set. */
   GstElement *source; /* A vloopclipsrc, likewise. */
   gchar *reading[VLOOP_N_INPUT_OPTIONS]; /* As typed, or %NULL. */
@@ -29,6 +30,7 @@ typedef struct
   gboolean wants_sound; /* The output can hold it, and it is not turned off. */
   gchar *sheet; /* Where analyze draws its report, or %NULL. */
   gdouble threshold; /* The highest score that check lets pass. */
+  gboolean is_loop; /* texture writes a loop, not random play. */
   gboolean force;
   gboolean json;
   gboolean quiet;

@@ -102,6 +102,37 @@ parse_count (
   return TRUE;
 }
 
+static gboolean
+parse_number (
+    const gchar *text, GParamSpec *pspec, GValue *value, gchar **expected)
+{
+  const GParamSpecDouble *range = G_PARAM_SPEC_DOUBLE (pspec);
+  /* Below zero is "off", which is said by leaving the option out. */
+  const gdouble least = MAX (range->minimum, 0);
+  gchar *end, ends[2][G_ASCII_DTOSTR_BUF_SIZE];
+  const gdouble number = g_ascii_strtod (text, &end);
+
+  if (end == text || *end != '\0' ||
+      !(number >= least && number <= range->maximum)) {
+    *expected = g_strdup_printf (_ ("Give a number from %s to %s."),
+        g_ascii_formatd (ends[0], sizeof ends[0], "%g", least),
+        g_ascii_formatd (ends[1], sizeof ends[1], "%g", range->maximum));
+    return FALSE;
+  }
+  g_value_set_double (value, number);
+  return TRUE;
+}
+
+static gboolean
+parse_file (
+    const gchar *text, GParamSpec *pspec, GValue *value, gchar **expected)
+{
+  if (*text == '\0')
+    *expected = g_strdup (_ ("Give the name of a file."));
+  g_value_set_string (value, text);
+  return *text != '\0';
+}
+
 typedef struct
 {
   const gchar *option;
@@ -109,26 +140,52 @@ typedef struct
   ParseFunc parse;
   const gchar *placeholder;
   const gchar *help;
+  const gchar *element; /* If it is not for each that has the property. */
 } Setting;
 
+/* Of two rows for one option, the first that applies counts. */
 static const Setting table[] = {
-  { "method", "method", parse_choice, "M", N_ ("How to loop") },
-  { "effort", "effort", parse_choice, "E", N_ ("How hard to search") },
+  { "method", "method", parse_choice, "M", N_ ("How to loop"), NULL },
+  { "effort", "effort", parse_choice, "E", N_ ("How hard to search"), NULL },
   { "length", "loop-duration", parse_time, "T",
-      N_ ("Exact length of the loop (default: what suits the clip)") },
+      N_ ("Exact length of the loop (default: what suits the clip)"),
+      "vloopsolve" },
+  { "length", "duration", parse_time, "T",
+      N_ ("Length of the output (default: 60s)"), "videotexture" },
+  { "seed", "seed", parse_count, "N",
+      N_ ("Picks the order of play (default: 0)"), "videotexture" },
+  { "sigma", "sigma", parse_number, "X",
+      N_ ("Lower takes only the best jumps, higher takes more (default: 1)"),
+      NULL },
+  { "variety", "variety", parse_number, "X",
+      N_ ("How hard to avoid what has been shown; 0 is not at all"), NULL },
+  { "transition", "transition", parse_choice, "K", N_ ("How to hide jumps"),
+      NULL },
+  { "max-regions", "max-regions", parse_count, "N",
+      N_ ("Parts of the picture that may jump independently"), NULL },
+  { "mask", "mask-location", parse_file, "IMAGE",
+      N_ ("What may move: white may, and black is still"), NULL },
+  { "focus", "focus", parse_number, "X",
+      N_ ("Stay near this place in the clip, from 0 to 1"), NULL },
+  { "focus-width", "focus-width", parse_number, "X",
+      N_ ("Share of the clip that counts as near"), NULL },
+  { "dilation", "dilation", parse_number, "X",
+      N_ ("Go through the clip once, in this many times its length"), NULL },
   { "min-period", "min-period", parse_time, "T",
-      N_ ("Shortest stretch of the clip that may repeat") },
+      N_ ("Shortest stretch of the clip that may repeat"), NULL },
   { "max-period", "max-period", parse_time, "T",
-      N_ ("Longest stretch of the clip that may repeat") },
+      N_ ("Longest stretch of the clip that may repeat"), NULL },
   { "stabilize", "stabilize", parse_choice, "S",
-      N_ ("How to steady a shaky clip") },
+      N_ ("How to steady a shaky clip"), NULL },
   { "capture-duration", "capture-duration", parse_time_or_all, "T",
-      N_ ("How much of IN to use, or \"all\" (default: 10s)") },
+      N_ ("How much of IN to use, or \"all\" (default: 60s)"), "videotexture" },
+  { "capture-duration", "capture-duration", parse_time_or_all, "T",
+      N_ ("How much of IN to use, or \"all\" (default: 10s)"), NULL },
   { "max-memory", "max-memory", parse_size, "SIZE",
-      N_ ("Memory for the clip (default: half of what there is)") },
+      N_ ("Memory for the clip (default: half of what there is)"), NULL },
   { "threads", "n-threads", parse_count, "N",
-      N_ ("Threads to work with (default: one per core)") },
-  { "view", "view", parse_choice, "V", N_ ("The loop, or a map of it") },
+      N_ ("Threads to work with (default: one per core)"), NULL },
+  { "view", "view", parse_choice, "V", N_ ("The loop, or a map of it"), NULL },
 };
 
 /* Each turns a property off. */
@@ -189,11 +246,13 @@ make_help (const Setting *setting, GParamSpec *pspec)
 }
 
 static void
-add_option (GOptionContext *context, const gchar *name, gchar **value,
-    const gchar *help, const gchar *placeholder)
+add_option (GOptionContext *context, const Setting *setting, gchar **value,
+    const gchar *help)
 {
+  const GOptionArg kind = setting->parse == parse_file ? G_OPTION_ARG_FILENAME
+                                                       : G_OPTION_ARG_STRING;
   const GOptionEntry entries[] = {
-    { name, 0, 0, G_OPTION_ARG_STRING, value, help, placeholder },
+    { setting->option, 0, 0, kind, value, help, setting->placeholder },
     G_OPTION_ENTRY_NULL,
   };
 
@@ -203,14 +262,19 @@ add_option (GOptionContext *context, const gchar *name, gchar **value,
 void
 vloop_settings_add_options (VloopSettings *self, GOptionContext *context)
 {
+  const gchar *element = GST_OBJECT_NAME (
+      gst_element_get_factory (self->element));
+  const gchar *last = "";
+
   for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
     GParamSpec *pspec = find_property (self, table[i].property);
 
-    if (pspec == NULL)
+    if (pspec == NULL || g_str_equal (table[i].option, last) ||
+        (table[i].element != NULL && !g_str_equal (table[i].element, element)))
       continue;
     self->help[i] = make_help (&table[i], pspec);
-    add_option (context, table[i].option, &self->values[i], self->help[i],
-        table[i].placeholder);
+    add_option (context, &table[i], &self->values[i], self->help[i]);
+    last = table[i].option;
   }
   for (guint i = 0; i < G_N_ELEMENTS (switches); i++) {
     const GOptionEntry entries[] = {
@@ -309,7 +373,8 @@ vloop_settings_reword (const gchar *message)
     g_autofree gchar *option = g_strconcat ("--", table[i].option, NULL);
 
     /* A name without a hyphen is an ordinary word too. */
-    if (strchr (table[i].property, '-') != NULL)
+    if (strchr (table[i].property, '-') != NULL &&
+        (i == 0 || !g_str_equal (table[i].property, table[i - 1].property)))
       g_string_replace (text, table[i].property, option, 0);
   }
   return g_string_free (text, FALSE);

@@ -5,6 +5,9 @@
 
 #include "window.h"
 
+#include <gst/vloop/core/memory.h>
+
+#include "command.h"
 #include "scan.h"
 
 #define MIB (1024.0 * 1024.0)
@@ -12,6 +15,9 @@
  * codecs' own memory, the first is as much of 4K as fits in 2.1 GB. */
 #define WHOLE_BYTES (1450 * MIB)
 #define WINDOW_BYTES (650 * MIB)
+
+/* Of max-memory; the rest is for the proxy and the solver. */
+#define FRAMES_SHARE 0.8
 
 #define DEFAULT_CAPTURE (10 * GST_SECOND)
 #define MIN_WINDOW (4 * GST_SECOND)
@@ -84,6 +90,23 @@ get_window_length (const Input *self)
   const GstClockTime length = (GstClockTime) CLAMP (
       seconds * GST_SECOND, MIN_WINDOW, DEFAULT_CAPTURE);
   return MAX (length, MIN (period, self->duration) + GST_SECOND);
+}
+
+/* As much of @wanted as the element's memory holds. */
+static GstClockTime
+fit_memory (const Input *self, GstClockTime wanted)
+{
+  guint64 budget;
+
+  g_object_get (self->options->element, "max-memory", &budget, NULL);
+  const gdouble room = FRAMES_SHARE *
+      (gdouble) (budget > 0 ? budget : gst_vloop_memory_get_default_budget ());
+  if (count_bytes (self, MIN (wanted, self->duration)) <= room)
+    return wanted;
+  thin (self);
+
+  const gdouble seconds = room / count_bytes (self, GST_SECOND);
+  return (GstClockTime) CLAMP (seconds * GST_SECOND, GST_SECOND, wanted);
 }
 
 /* Narrows @pass to the surroundings of the most promising window of @length,
@@ -172,6 +195,9 @@ vloop_window_choose (const VloopOptions *options, VloopProgress *progress)
       !can_be_read_again (options->source) ||
       !vloop_scan_peek (options->source, &self.info, &self.duration))
     return;
+
+  if (capture == 0 && options->command->window > 0)
+    capture = fit_memory (&self, options->command->window);
 
   /* Whoever sets the length has made up their mind about the memory. */
   if (capture > 0) {

@@ -1,0 +1,72 @@
+/* What the commands that write a video share.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "render.h"
+
+#include "input.h"
+#include "output.h"
+#include "pipeline.h"
+
+static const gchar *const common_fields[] = { "width", "height", "framerate",
+  "n-frames", "duration", "clip-frames", "n-passes", "n-bytes", "has-sound",
+  "has-alpha", "is-hdr", "advice", "code", "text", VLOOP_FINDINGS_FIELDS,
+  NULL };
+
+static void
+print_advice (const GstStructure *stats)
+{
+  const GValue *advice = gst_structure_get_value (stats, "advice");
+
+  for (guint i = 0; advice != NULL && i < gst_value_array_get_size (advice);
+       i++)
+    g_print ("  %s\n",
+        gst_structure_get_string (
+            gst_value_get_structure (gst_value_array_get_value (advice, i)),
+            "text"));
+}
+
+gboolean
+vloop_render (const VloopOptions *options, const gchar *const *json_fields,
+    VloopSummaryFunc print_summary, VloopReport *report, GError **error)
+{
+  g_autoptr (GstElement) pipeline = vloop_pipeline_new (options, error);
+  if (pipeline == NULL)
+    return FALSE;
+
+  g_autoptr (VloopOutfile) file = vloop_outfile_new (
+      options->output, options->input, options->force, error);
+  if (file == NULL)
+    return FALSE;
+
+  g_autoptr (VloopOutput) output = vloop_output_new (
+      options->element, &options->writing, file, error);
+  if (output == NULL)
+    return FALSE;
+
+  /* A file may have any rate, so it need not judder as the input did. */
+  g_object_set (options->element, "drop-repeats", TRUE, NULL);
+  g_autoptr (GstStructure) stats = vloop_pipeline_run (
+      pipeline, "vloop-stats", options, report, error);
+  if (stats == NULL || !vloop_outfile_commit (file, error))
+    return FALSE;
+
+  g_autoptr (GstStructure) encoded = vloop_output_describe (output);
+  vloop_report_add_fields (report, stats, json_fields);
+  vloop_report_add_fields (report, stats, common_fields);
+  vloop_report_add_fields (report, encoded, common_fields);
+  if (options->json || options->quiet)
+    return TRUE;
+
+  g_autofree gchar *name = g_filename_display_name (options->output);
+  GstClockTime length;
+  g_object_get (options->element, "duration", &length, NULL);
+  if (length > 0)
+    gst_structure_set_value (
+        stats, "duration", gst_structure_get_value (encoded, "duration"));
+  print_summary (name, stats, vloop_report_get_seconds (report));
+  print_advice (stats);
+  vloop_input_print_window (options, stats);
+  return TRUE;
+}

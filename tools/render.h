@@ -1,0 +1,18 @@
+/* What the commands that write a video share.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "options.h"
+#include "report.h"
+
+/* Prints one line about the file called @name, from the element's @stats. In
+ * random play, their "duration" is that of the file. */
+typedef void (*VloopSummaryFunc) (
+    const gchar *name, const GstStructure *stats, gdouble seconds);
+
+/* Writes the element's output, which must end, to OUT. The report gets the
+ * usual fields, and the element's own @json_fields. */
+gboolean vloop_render (const VloopOptions *options,
+    const gchar *const *json_fields, VloopSummaryFunc print_summary,
+    VloopReport *report, GError **error);
