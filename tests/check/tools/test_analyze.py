@@ -16,6 +16,8 @@ class Analyze(Case):
             "input", "width", "height", "framerate", "n_frames", "duration",
             "loopable_share", "unloopable_share", "unchanging_share",
             "periods", "cuts", "advice", "elapsed", "warnings", "clip_start",
+            "clip_duration", "was_loop", "deinterlaced", "zoom",
+            "repeated_frames", "equalized",
             "shake", "stabilized"})
         self.assertEqual((result["n_frames"], result["duration"]), (120, 4))
         self.assertEqual(result["periods"][0]["n_frames"], 36)

@@ -5,7 +5,7 @@ import array
 from pathlib import Path
 
 from harness import (LOSSLESS, Reading, difference, environment, ffmpeg,
-                     frames, main, pattern, probe)
+                     frames, main, pattern, probe, tool)
 
 # Fixed hills above, and ripples that do not repeat below.
 LAKE = ("110+40*sin(X/7+2*sin(Y/9))+20*sin(Y/4+X/23)"
@@ -135,6 +135,17 @@ class Rates(Reading):
         self.assertAlmostEqual(result["repeated_frames"], 20, delta=1)
         video = frames("out.y4m")
         self.assertEqual(len(set(video)), len(video))
+
+    def test_repeated_frames_keep_their_beat_in_a_pipeline(self):
+        lake("in.mkv", "fps=30", 4, 25)
+        tool(*"gst-launch-1.0 -q filesrc location=in.mkv ! decodebin "
+             "! vloopsolve loop-count=1 ! y4menc "
+             "! filesink location=out.y4m".split())
+        video = frames("out.y4m")
+        repeats = [n for n in range(len(video)) if video[n] == video[n - 1]]
+        self.assertAlmostEqual(len(repeats), len(video) / 6, delta=1)
+        for before, after in zip(repeats, repeats[1:]):
+            self.assertAlmostEqual(after - before, 6, delta=1)
 
 
 class GoodPart(Reading):
