@@ -19,6 +19,7 @@ typedef struct
   const GstVloopTrack *track;
   guint64 first, n_samples; /* No samples is the end. */
   GstClockTime offset;
+  gboolean is_caps_only;
 } Turn;
 
 GstPad *
@@ -92,8 +93,13 @@ plan_turn (GstVloopBasePrivate *self, Turn *turn)
   const gboolean has_clock = GST_CLOCK_TIME_IS_VALID (output->live_offset);
 
   *turn = (Turn){ .track = track };
-  if (output->needs_segment || (is_live && !has_clock && !output->is_over))
+  if (output->needs_segment)
     return FALSE;
+  /* playbin holds the first frame back until it has seen the sound's caps. */
+  if (is_live && !has_clock && !output->is_over) {
+    turn->is_caps_only = TRUE;
+    return !output->sound.has_started;
+  }
   if (track == NULL)
     return TRUE;
 
@@ -208,7 +214,7 @@ sound_loop (gpointer data)
   GstPad *pad = data;
   GstVloopBasePrivate *self = gst_pad_get_element_private (pad);
   gboolean is_due = FALSE;
-  Turn turn;
+  Turn turn = { 0 };
 
   g_mutex_lock (&self->lock);
   while (self->sound_is_active && !is_due) {
@@ -219,8 +225,10 @@ sound_loop (gpointer data)
     if (!is_due)
       g_cond_wait (&self->changed, &self->lock);
   }
-  const GstVloopOutput output = self->output;
-  if (is_due) {
+  GstVloopOutput output = self->output;
+  if (is_due && turn.is_caps_only) {
+    self->output.sound.has_started = output.sound.has_segment = TRUE;
+  } else if (is_due) {
     self->output.sound.has_started = self->output.sound.has_segment = TRUE;
     self->output.sound.next_sample = turn.first + turn.n_samples;
   }
@@ -236,7 +244,7 @@ sound_loop (gpointer data)
 
   if (flow == GST_FLOW_FLUSHING)
     gst_pad_pause_task (pad);
-  else if (flow != GST_FLOW_OK || turn.n_samples == 0)
+  else if (flow != GST_FLOW_OK || (turn.n_samples == 0 && !turn.is_caps_only))
     push_end (self, pad, flow);
 }
 

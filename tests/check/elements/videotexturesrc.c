@@ -214,6 +214,19 @@ GST_START_TEST (test_player_stops_while_solving_and_starts_again)
 }
 GST_END_TEST;
 
+GST_START_TEST (test_player_plays_live_sound)
+{
+  g_autoptr (GstElement)
+      player = make_player (__i__, "?is-live=true&num-buffers=5");
+
+  write_file (TRUE);
+  g_object_set (player, "video-sink",
+      gst_element_factory_make ("fakesink", NULL), "audio-sink",
+      gst_element_factory_make ("fakesink", NULL), NULL);
+  fail_if (play (player));
+}
+GST_END_TEST;
+
 static void
 expect_error (GstElement *player, const gchar *words)
 {
@@ -327,6 +340,7 @@ videotexturesrc_suite (void)
   tcase_add_loop_test (tests, test_player_plays_pauses_and_seeks, 0, 8);
   tcase_add_loop_test (
       tests, test_player_stops_while_solving_and_starts_again, 0, 4);
+  tcase_add_loop_test (tests, test_player_plays_live_sound, 0, 2);
   tcase_add_loop_test (tests, test_errors_name_their_cause, 0, 2);
   tcase_add_test (tests, test_uri_sets_properties_until_the_next);
   tcase_add_loop_test (tests, test_downstream_picks_the_format, 0, 2);
