@@ -88,7 +88,7 @@ describe (GstElementFactory *factory)
       "|\n|---|---|---|---|---|\n");
   for (guint i = 0; i < n_specs; i++) {
     /* What is inherited from GStreamer is in its own manual. */
-    if (g_str_has_prefix (g_type_name (specs[i]->owner_type), "GstVloop"))
+    if (g_str_has_prefix (g_type_name (specs[i]->owner_type), "GstV"))
       append_property (page, enums, specs[i]);
   }
   g_string_append (page, enums->str);

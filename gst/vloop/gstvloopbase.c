@@ -89,7 +89,10 @@ gboolean
 gst_vloop_base_query_caps (GstPad *pad, GstPad *other, GstQuery *query)
 {
   g_autoptr (GstCaps) allowed = gst_pad_get_pad_template_caps (pad);
-  g_autoptr (GstCaps) peer = gst_pad_peer_query_caps (other, allowed);
+  g_autoptr (GstCaps)
+      peer = GST_VLOOP_BASE_GET_CLASS (GST_PAD_PARENT (pad))->changes_format
+      ? gst_caps_ref (allowed)
+      : gst_pad_peer_query_caps (other, allowed);
   GstCaps *caps = gst_caps_new_empty (), *filter;
 
   for (guint i = 0; i < gst_caps_get_size (peer); i++) {

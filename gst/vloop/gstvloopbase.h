@@ -22,6 +22,9 @@ struct _GstVloopBaseClass
   /* What a capture-duration of 0 means for a file; 0 is the usual. */
   GstClockTime file_duration;
 
+  /* The output's format and size do not follow from the input's. */
+  gboolean changes_format;
+
   /* Refuses contradictory properties before any data flows. */
   gboolean (*check_settings) (GstVloopBase *base, GError **error);
 

@@ -14,6 +14,7 @@ plugin_sources = mask_source + files(
   'clipsrc/gstvlooptruncation.c',
   'clipsrc/gstvloopy4mdec.c',
   'gstvideotexture.c',
+  'gstvideosprite.c',
   'gstvloopanalysisevent.c',
   'gstvloopanalyze.c',
   'gstvloopbase-collect.c',

@@ -11,6 +11,7 @@ plugin_init (GstPlugin *plugin)
   gboolean registered = FALSE;
 
   registered |= GST_ELEMENT_REGISTER (videotexture, plugin);
+  registered |= GST_ELEMENT_REGISTER (videosprite, plugin);
   registered |= GST_ELEMENT_REGISTER (vloopanalyze, plugin);
   registered |= GST_ELEMENT_REGISTER (vloopclipsrc, plugin);
   registered |= GST_ELEMENT_REGISTER (vloopsolve, plugin);

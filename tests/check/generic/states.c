@@ -3,8 +3,8 @@
 
 #include "../common.h"
 
-static const gchar *const elements[] = { "vloopanalyze", "vloopclipsrc",
-  "vloopsolve", "vlooptestsrc" };
+static const gchar *const elements[] = { "videosprite", "vloopanalyze",
+  "vloopclipsrc", "vloopsolve", "vlooptestsrc" };
 
 GST_START_TEST (test_properties_start_at_their_defaults_and_keep_values)
 {
@@ -19,7 +19,7 @@ GST_START_TEST (test_properties_start_at_their_defaults_and_keep_values)
     g_auto (GValue) got = G_VALUE_INIT;
 
     if (!(specs[i]->flags & G_PARAM_WRITABLE) ||
-        !g_str_has_prefix (g_type_name (specs[i]->owner_type), "GstVloop"))
+        !g_str_has_prefix (g_type_name (specs[i]->owner_type), "GstV"))
       continue;
     g_object_get_property (G_OBJECT (element), specs[i]->name, &got);
     fail_unless (g_param_value_defaults (specs[i], &got), "%s", specs[i]->name);
