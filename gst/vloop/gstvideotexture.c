@@ -87,8 +87,10 @@ gst_vloop_transition_get_type (void)
 
 static GstVloopScene *
 fall_back (GstVideoTexture *self, const GstVloopClip *clip,
-    GstClockTime loop_duration, GstVloopJob *job, GError **error)
+    GstClockTime loop_duration, GstVloopMask *mask, GstVloopJob *job,
+    GError **error)
 {
+  const GstVloopLoopExtras extras = { .mask = mask };
   GstVloopParams params = GST_VLOOP_PARAMS_INIT;
 
   GST_ELEMENT_WARNING (self, STREAM, FAILED,
@@ -97,9 +99,12 @@ fall_back (GstVideoTexture *self, const GstVloopClip *clip,
           "it plays as a loop.")),
       (NULL));
   params.loop_duration = loop_duration;
+  /* Any shade but black is a region. */
+  if (mask != NULL)
+    gst_vloop_mask_harden (mask, 16);
 
   g_autoptr (GstVloopPlan)
-      plan = gst_vloop_loop_plan_new (clip, &params, NULL, job, error);
+      plan = gst_vloop_loop_plan_new (clip, &params, &extras, job, error);
   return plan ? gst_vloop_scene_new_in_job (clip, plan, job, error) : NULL;
 }
 
@@ -132,7 +137,7 @@ gst_video_texture_solve (GstVloopBase *base, const GPtrArray *clips,
     return NULL;
   if (!gst_vloop_texture_plan_is_good (plan) &&
       (plan->length > 0 || !gst_vloop_steering_is_on (&play.steering)))
-    return fall_back (self, clip, params.loop_duration, job, error);
+    return fall_back (self, clip, params.loop_duration, mask, job, error);
   return gst_vloop_texture_scene_new (plan, clip, &play, job, error);
 }
 

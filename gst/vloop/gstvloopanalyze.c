@@ -38,7 +38,8 @@ G_DECLARE_FINAL_TYPE (
 
 enum
 {
-  PROP_DETAILS = GST_VLOOP_PROP_CAPTURE_LAST
+  PROP_DETAILS = GST_VLOOP_PROP_CAPTURE_LAST,
+  PROP_REGIONS,
 };
 
 struct _GstVloopAnalyze
@@ -46,7 +47,7 @@ struct _GstVloopAnalyze
   GstBaseTransform parent;
 
   GstVloopCaptureSettings settings; /* Under the object lock. */
-  gboolean details; /* Atomic. */
+  gboolean details, regions; /* Atomic. */
   GCancellable *cancellable;
 
   /* The streaming thread's. */
@@ -79,12 +80,14 @@ analyze (GstVloopAnalyze *self)
   g_autoptr (GstStructure) report = NULL;
 
   if (gst_vloop_clip_prepare_in_job (clip, &params, job, &error))
-    analysis = gst_vloop_analysis_new (clip, job, &error);
+    analysis = gst_vloop_analysis_new (clip, NULL, job, &error);
   if (analysis != NULL) {
     report = gst_vloop_analysis_report (analysis);
     gst_vloop_clip_describe (clip, report);
     if (g_atomic_int_get (&self->details))
       gst_vloop_analysis_add_details (analysis, clip, job, report, &error);
+    if (error == NULL && g_atomic_int_get (&self->regions))
+      gst_vloop_analysis_add_regions (analysis, clip, job, report, &error);
   }
   self->is_done = TRUE;
   if (g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED))
@@ -120,6 +123,8 @@ gst_vloop_analyze_transform_ip (GstBaseTransform *transform, GstBuffer *buffer)
   if (self->is_done)
     return GST_FLOW_OK;
 
+  /* Frames that are steadied in full give a slightly different proxy. */
+  self->capture.proxy_only = !g_atomic_int_get (&self->regions);
   GstFlowReturn flow = gst_vloop_capture_add (
       &self->capture, &settings, buffer, &notice);
   if (notice != NULL)
@@ -180,6 +185,9 @@ gst_vloop_analyze_set_property (
   if (id == PROP_DETAILS)
     g_atomic_int_set (
         &GST_VLOOP_ANALYZE (object)->details, g_value_get_boolean (value));
+  else if (id == PROP_REGIONS)
+    g_atomic_int_set (
+        &GST_VLOOP_ANALYZE (object)->regions, g_value_get_boolean (value));
   else if (!gst_vloop_capture_settings_set (
                &GST_VLOOP_ANALYZE (object)->settings, id, value))
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
@@ -196,6 +204,9 @@ gst_vloop_analyze_get_property (
   if (id == PROP_DETAILS)
     g_value_set_boolean (
         value, g_atomic_int_get (&GST_VLOOP_ANALYZE (object)->details));
+  else if (id == PROP_REGIONS)
+    g_value_set_boolean (
+        value, g_atomic_int_get (&GST_VLOOP_ANALYZE (object)->regions));
   else if (!gst_vloop_capture_settings_get (&settings, id, value))
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
 }
@@ -239,6 +250,11 @@ gst_vloop_analyze_class_init (GstVloopAnalyzeClass *klass)
       gst_vloop_analyze_transform_ip);
 
   gst_vloop_capture_install_properties (object_class);
+  g_object_class_install_property (object_class, PROP_REGIONS,
+      g_param_spec_boolean ("regions", "Regions",
+          "Also list the regions of the default loop, as vloopsolve numbers "
+          "them; this keeps the full frames",
+          FALSE, GST_VLOOP_PARAM_FLAGS));
   g_object_class_install_property (object_class, PROP_DETAILS,
       g_param_spec_boolean ("details", "Details",
           "Add maps, cost curves and the loop that would be chosen to the "

@@ -26,28 +26,14 @@
  */
 
 #include <gst/vloop/core/i18n.h>
-#include <gst/vloop/loop/view.h>
 
 #include "gstvloopanalysisevent.h"
-#include "gstvloopbase.h"
 #include "gstvloopelements.h"
+#include "gstvloopmask.h"
+#include "gstvloopsolve-private.h"
 
 GST_DEBUG_CATEGORY_STATIC (gst_vloop_solve_debug);
 #define GST_CAT_DEFAULT gst_vloop_solve_debug
-
-#define GST_TYPE_VLOOP_SOLVE (gst_vloop_solve_get_type ())
-G_DECLARE_FINAL_TYPE (
-    GstVloopSolve, gst_vloop_solve, GST, VLOOP_SOLVE, GstVloopBase)
-
-struct _GstVloopSolve
-{
-  GstVloopBase parent;
-
-  /* All under the object lock. */
-  GstVloopParams params;
-  GstVloopView view;
-  GstVloopAnalysis *analysis; /* From upstream. */
-};
 
 enum
 {
@@ -56,6 +42,11 @@ enum
   PROP_MIN_PERIOD,
   PROP_MAX_PERIOD,
   PROP_LOOP_DURATION,
+  PROP_FREE_RUN,
+  PROP_MASK_LOCATION,
+  PROP_STILL_TIME,
+  PROP_DYNAMISM,
+  PROP_REGION_LEVELS,
   PROP_VIEW,
 };
 
@@ -87,7 +78,9 @@ gst_vloop_effort_get_type (void)
     { GST_VLOOP_EFFORT_FAST, "A coarse grid and one period", "fast" },
     { GST_VLOOP_EFFORT_BALANCED, "A finer grid and two periods", "balanced" },
     { GST_VLOOP_EFFORT_BEST,
-        "The finest seams, at several times the solving time", "best" },
+        "Every period for every part, and the finest seams, at many times the "
+        "solving time",
+        "best" },
     { 0, NULL, NULL },
   };
   static gsize type;
@@ -111,6 +104,12 @@ gst_vloop_view_get_type (void)
         "classes" },
     { GST_VLOOP_VIEW_MORPHS,
         "Wraps that fade (green) or morph (red); grey is still", "morphs" },
+    { GST_VLOOP_VIEW_REGIONS,
+        "Regions, each in a colour of its own; grey is still", "regions" },
+    { GST_VLOOP_VIEW_THRESHOLDS,
+        "The dynamism at which each part wakes, from green (0) to red (1); "
+        "grey is still",
+        "thresholds" },
     { 0, NULL, NULL },
   };
   static gsize type;
@@ -143,7 +142,8 @@ gst_vloop_solve_check_settings (GstVloopBase *base, GError **error)
 {
   const GstVloopParams params = get_params (GST_VLOOP_SOLVE (base));
 
-  return gst_vloop_params_check (&params, error);
+  return gst_vloop_params_check (&params, error) &&
+      gst_vloop_solve_check_regions (GST_VLOOP_SOLVE (base), error);
 }
 
 static void
@@ -167,15 +167,42 @@ gst_vloop_solve_solve (GstVloopBase *base, const GPtrArray *clips,
 
   GST_DEBUG_OBJECT (self, "solving %u frames, %s an analysis from upstream",
       gst_vloop_clip_get_n_frames (clip), analysis ? "with" : "without");
+
+  GST_OBJECT_LOCK (self);
+  g_autofree gchar *location = g_strdup (self->mask_location);
+  GstVloopLoopExtras extras = { .analysis = analysis,
+    .has_still_time = GST_CLOCK_TIME_IS_VALID (self->still_time),
+    .still_time = self->still_time };
+  GST_OBJECT_UNLOCK (self);
+
+  g_autoptr (GstVloopMask) mask = NULL;
+  if (location != NULL) {
+    extras.mask = mask = gst_vloop_mask_load (
+        location, &clip->info, gst_vloop_job_get_cancellable (job), error);
+    if (mask == NULL)
+      return NULL;
+    gst_vloop_mask_harden (mask, 128);
+  }
+
   g_autoptr (GstVloopPlan)
-      plan = gst_vloop_loop_plan_new (clip, &params, analysis, job, error);
+      plan = gst_vloop_loop_plan_new (clip, &params, &extras, job, error);
   if (plan == NULL)
     return NULL;
 
   if (gst_vloop_clip_get_n_frames (clip) == 1)
     GST_ELEMENT_WARNING (self, STREAM, FAILED,
         (_ ("The clip has only one frame, so it plays as a still.")), (NULL));
-  return gst_vloop_scene_new_in_job (clip, plan, job, error);
+
+  GstVloopScene *loop = gst_vloop_scene_new_in_job (clip, plan, job, error);
+  if (loop == NULL)
+    return NULL;
+
+  g_autoptr (GstVloopScene)
+      scene = gst_vloop_dynamism_scene_new (loop, clip, job);
+  gst_vloop_job_begin_stage (job, "levels", 1);
+  return gst_vloop_solve_adopt_scene (self, scene, error)
+      ? g_steal_pointer (&scene)
+      : NULL;
 }
 
 static void
@@ -191,7 +218,11 @@ gst_vloop_solve_finish_frame (
   if (view != GST_VLOOP_VIEW_OUTPUT &&
       gst_video_frame_map (&frame, &scene->info, buffer,
           GST_MAP_READWRITE | GST_VIDEO_FRAME_MAP_FLAG_NO_REF)) {
-    gst_vloop_view_paint (view, (const GstVloopLoopPlan *) scene->plan, &frame);
+    gst_vloop_view_paint (view, (const GstVloopLoopPlan *) scene->plan,
+        gst_vloop_view_needs_levels (view)
+            ? gst_vloop_dynamism_scene_get_levels (scene, NULL)
+            : NULL,
+        &frame);
     gst_video_frame_unmap (&frame);
   }
 }
@@ -202,6 +233,7 @@ gst_vloop_solve_stop (GstVloopBase *base)
   GstVloopAnalysis *analysis = swap_analysis (GST_VLOOP_SOLVE (base), NULL);
 
   g_clear_pointer (&analysis, gst_vloop_analysis_unref);
+  gst_vloop_solve_adopt_scene (GST_VLOOP_SOLVE (base), NULL, NULL);
 }
 
 static void
@@ -226,6 +258,22 @@ gst_vloop_solve_set_property (
       break;
     case PROP_LOOP_DURATION:
       self->params.loop_duration = g_value_get_uint64 (value);
+      break;
+    case PROP_FREE_RUN:
+      self->params.free_run = g_value_get_boolean (value);
+      break;
+    case PROP_MASK_LOCATION:
+      g_free (self->mask_location);
+      self->mask_location = g_value_dup_string (value);
+      break;
+    case PROP_STILL_TIME:
+      self->still_time = g_value_get_uint64 (value);
+      break;
+    case PROP_DYNAMISM:
+      self->dynamism = g_value_get_double (value);
+      break;
+    case PROP_REGION_LEVELS:
+      gst_vloop_solve_set_region_levels (self, g_value_get_string (value));
       break;
     case PROP_VIEW:
       self->view = g_value_get_enum (value);
@@ -260,6 +308,21 @@ gst_vloop_solve_get_property (
     case PROP_LOOP_DURATION:
       g_value_set_uint64 (value, self->params.loop_duration);
       break;
+    case PROP_FREE_RUN:
+      g_value_set_boolean (value, self->params.free_run);
+      break;
+    case PROP_MASK_LOCATION:
+      g_value_set_string (value, self->mask_location);
+      break;
+    case PROP_STILL_TIME:
+      g_value_set_uint64 (value, self->still_time);
+      break;
+    case PROP_DYNAMISM:
+      g_value_set_double (value, self->dynamism);
+      break;
+    case PROP_REGION_LEVELS:
+      g_value_take_string (value, gst_vloop_solve_get_region_levels (self));
+      break;
     case PROP_VIEW:
       g_value_set_enum (value, self->view);
       break;
@@ -271,8 +334,23 @@ gst_vloop_solve_get_property (
 }
 
 static void
+gst_vloop_solve_finalize (GObject *object)
+{
+  GstVloopSolve *self = GST_VLOOP_SOLVE (object);
+
+  g_free (self->mask_location);
+  g_free (self->bad_levels);
+  g_array_unref (self->region_levels);
+  G_OBJECT_CLASS (gst_vloop_solve_parent_class)->finalize (object);
+}
+
+static void
 gst_vloop_solve_init (GstVloopSolve *self)
 {
+  self->still_time = GST_CLOCK_TIME_NONE;
+  self->dynamism = 1;
+  self->region_levels = g_array_new (
+      FALSE, FALSE, sizeof (GstVloopRegionLevel));
   self->params = (GstVloopParams) GST_VLOOP_PARAMS_INIT;
 }
 
@@ -289,6 +367,9 @@ gst_vloop_solve_class_init (GstVloopSolveClass *klass)
 
   object_class->set_property = gst_vloop_solve_set_property;
   object_class->get_property = gst_vloop_solve_get_property;
+  object_class->finalize = gst_vloop_solve_finalize;
+  base_class->steer = gst_vloop_solve_steer;
+  base_class->navigate = gst_vloop_solve_navigate;
   base_class->check_settings = gst_vloop_solve_check_settings;
   base_class->input_event = gst_vloop_solve_input_event;
   base_class->solve = gst_vloop_solve_solve;
@@ -319,12 +400,35 @@ gst_vloop_solve_class_init (GstVloopSolveClass *klass)
           "Exact length of one pass, in nanoseconds; motion is sped up or "
           "slowed down a little to fit (0 = what suits the clip)",
           0, G_MAXINT64, defaults.loop_duration, GST_VLOOP_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_FREE_RUN,
+      g_param_spec_boolean ("free-run", "Free run",
+          "Let each part keep its own period, with no common length; with "
+          "effort=best the whole picture then practically never repeats",
+          defaults.free_run, GST_VLOOP_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_MASK_LOCATION,
+      g_param_spec_string ("mask-location", "Mask location",
+          "Image in which white may loop and black is still", NULL,
+          GST_VLOOP_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_STILL_TIME,
+      g_param_spec_uint64 ("still-time", "Still time",
+          "Time in the input of the frame that still parts show, in "
+          "nanoseconds (-1 = put a clean still together from several)",
+          0, G_MAXUINT64, GST_CLOCK_TIME_NONE, GST_VLOOP_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_DYNAMISM,
+      g_param_spec_double ("dynamism", "Dynamism",
+          "From a still (0), by way of the subtlest motion, to all of it (1)",
+          0, 1, 1, GST_VLOOP_PARAM_FLAGS_CONTROL));
+  g_object_class_install_property (object_class, PROP_REGION_LEVELS,
+      g_param_spec_string ("region-levels", "Region levels",
+          "Regions with a dynamism of their own, such as 1=0,3=0.5", NULL,
+          GST_VLOOP_PARAM_FLAGS_PLAYING));
   g_object_class_install_property (object_class, PROP_VIEW,
       g_param_spec_enum ("view", "View",
           "The loop, or a diagnostic map painted over it",
           gst_vloop_view_get_type (), GST_VLOOP_VIEW_OUTPUT,
           GST_VLOOP_PARAM_FLAGS_PLAYING));
 
+  gst_vloop_solve_install_signals (klass);
   gst_vloop_add_pad_templates (element_class);
   gst_element_class_set_static_metadata (element_class, "Video loop solver",
       "Filter/Effect/Video",

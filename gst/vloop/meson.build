@@ -26,6 +26,7 @@ plugin_sources = mask_source + files(
   'gstvloopbase.c',
   'gstvloopcapture.c',
   'gstvloopprogress.c',
+  'gstvloopsolve-regions.c',
   'gstvloopsolve.c',
   'gstvlooputils.c',
   'plugin.c',

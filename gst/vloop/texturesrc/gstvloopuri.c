@@ -18,13 +18,15 @@ const gchar *const gst_vloop_uri_schemes[] = {
 /* A URI may come from a stranger's playlist, so it reaches only the properties
  * listed here. None that names a file to write may ever be among them. */
 static const gchar *const times[] = { "capture-duration", "duration",
-  "loop-duration", "max-period", "min-period", "start", "stop", NULL };
+  "loop-duration", "max-period", "min-period", "start", "still-time", "stop",
+  NULL };
 static const gchar *const sizes[] = { "max-memory", NULL };
 static const gchar *const others[] = { "audio", "auto-rotate", "dilation",
-  "drop-repeats", "effort", "equalize", "focus", "focus-width", "framerate",
-  "is-live", "loop-count", "mask-location", "max-framerate", "max-regions",
-  "method", "n-threads", "num-buffers", "seed", "sigma", "stabilize",
-  "transition", "trim", "variety", "video-track", "view", NULL };
+  "drop-repeats", "dynamism", "effort", "equalize", "focus", "focus-width",
+  "framerate", "free-run", "is-live", "loop-count", "mask-location",
+  "max-framerate", "max-regions", "method", "n-threads", "num-buffers",
+  "region-levels", "seed", "sigma", "stabilize", "transition", "trim",
+  "variety", "video-track", "view", NULL };
 
 typedef struct
 {

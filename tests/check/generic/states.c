@@ -25,8 +25,11 @@ GST_START_TEST (test_properties_start_at_their_defaults_and_keep_values)
     fail_unless (g_param_value_defaults (specs[i], &got), "%s", specs[i]->name);
 
     g_value_init (&set, specs[i]->value_type);
-    fail_unless (gst_value_deserialize (
-        &set, G_IS_PARAM_SPEC_BOOLEAN (specs[i]) ? "true" : "2"));
+    if (g_str_equal (specs[i]->name, "region-levels"))
+      g_value_set_static_string (&set, "2=0.5");
+    else
+      fail_unless (gst_value_deserialize (
+          &set, G_IS_PARAM_SPEC_BOOLEAN (specs[i]) ? "true" : "2"));
     g_param_value_validate (specs[i], &set);
     g_object_set_property (G_OBJECT (element), specs[i]->name, &set);
     g_object_get_property (G_OBJECT (element), specs[i]->name, &got);

@@ -63,8 +63,9 @@ GST_START_TEST (test_periodic_clip_comes_back_unchanged)
 
   params.effort = __i__;
   g_autoptr (Video) loop = video_loop (source, &params);
-  fail_unless_equals_int (loop->frames->len, 72);
-  for (guint n = 0; n < 72; n++)
+  fail_unless_equals_int (
+      loop->frames->len, __i__ == GST_VLOOP_EFFORT_BEST ? 36 : 72);
+  for (guint n = 0; n < loop->frames->len; n++)
     fail_unless_equals_float (
         video_compare (loop, n, source, n, WHOLE_PICTURE), 0);
 }

@@ -181,10 +181,10 @@ GST_START_TEST (test_frequencies_match_the_probabilities)
 
     /* Eq. (5) and (8). */
     if (i < texture->last)
-      odds[i + 1] = exp (-GST_VLOOP_TEXTURE_ALPHA * texture->futures[i + 1] /
+      odds[i + 1] = expf (-GST_VLOOP_TEXTURE_ALPHA * texture->futures[i + 1] /
           (2 * texture->sigma));
     for (guint k = links->first[i + 1]; k < links->first[i + 2]; k++)
-      odds[links->links[k].to] = exp (
+      odds[links->links[k].to] = expf (
           -(links->links[k].cost +
               GST_VLOOP_TEXTURE_ALPHA * texture->futures[links->links[k].to]) /
           (2 * texture->sigma));

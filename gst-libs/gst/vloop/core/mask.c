@@ -94,3 +94,10 @@ gst_vloop_mask_shrink (const GstVloopMask *self, gint clip_width,
     }
   }
 }
+
+void
+gst_vloop_mask_harden (GstVloopMask *self, guint8 level)
+{
+  for (gsize i = 0; i < (gsize) self->width * self->height; i++)
+    self->data[i] = self->data[i] < level ? 0 : G_MAXUINT8;
+}

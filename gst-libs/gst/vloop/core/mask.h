@@ -17,6 +17,9 @@ GstVloopMask *gst_vloop_mask_new (gint width, gint height);
 GstVloopMask *gst_vloop_mask_ref (GstVloopMask *mask);
 void gst_vloop_mask_unref (GstVloopMask *mask);
 
+/* Makes each pixel white if it reaches @level, and else black. */
+void gst_vloop_mask_harden (GstVloopMask *mask, guint8 level);
+
 /* Fills @means, of @grid_width by @grid_height, with the mask's mean over each
  * square cell of 2 ^ @cell_shift clip pixels. A cell that crosses the clip's
  * edge counts what is inside; those past it repeat the last. */

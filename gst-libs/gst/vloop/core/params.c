@@ -28,6 +28,13 @@ gst_vloop_params_check (const GstVloopParams *params, GError **error)
   g_return_val_if_fail (params->method <= GST_VLOOP_METHOD_BOUNCE, FALSE);
   g_return_val_if_fail (params->effort <= GST_VLOOP_EFFORT_BEST, FALSE);
 
+  if (params->free_run && params->loop_duration > 0) {
+    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
+        _ ("With free-run there is no pass, so loop-duration (%g s) cannot be "
+           "met."),
+        (gdouble) params->loop_duration / GST_SECOND);
+    return FALSE;
+  }
   return check_order ("min-period", params->min_period, "max-period",
              params->max_period, error) &&
       check_order ("min-period", params->min_period, "loop-duration",

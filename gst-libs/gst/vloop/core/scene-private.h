@@ -19,6 +19,9 @@ typedef struct
   gboolean (*list_sources) (GstVloopScene *scene, guint64 n, GArray *sources);
   /* Draws frame @n, in the scene's layout. */
   void (*render) (GstVloopScene *scene, guint64 n, guint8 *pixels);
+  /* For a scene that only changes another one's frames; it then needs no
+   * list_sources(). Returns frame @n, which may be past the plan's length. */
+  GstBuffer *(*get_frame) (GstVloopScene *scene, guint64 n, GError **error);
 } GstVloopSceneClass;
 
 /* The first member of each solver's scene. */
@@ -58,6 +61,10 @@ gpointer gst_vloop_scene_alloc (const GstVloopSceneClass *klass, gsize size,
  * is returned, and list_sources() must not return %TRUE. */
 const GstVideoInfo *gst_vloop_scene_set_output (
     GstVloopScene *scene, const GstVideoInfo *info);
+
+/* Has the class's render() draw a frame, and returns it as it is to go out. */
+GstBuffer *gst_vloop_scene_draw (
+    GstVloopScene *scene, guint64 n, GError **error);
 
 /* The last step in making a scene. gst_vloop_scene_new() sees to it, but a
  * constructor that is called directly must. */

@@ -196,41 +196,62 @@ keep_frame (
   }
 }
 
+/* Frame @n; or @same, unless that is %NULL. */
 static GstBuffer *
-make_frame (GstVloopScene *self, guint64 n, GError **error)
+draw (GstVloopScene *self, guint64 n, const GstVloopBlock *same, GError **error)
 {
-  g_autoptr (GArray) sources = g_array_new (FALSE, FALSE, sizeof (guint));
-  const GstVloopBlock *same = self->klass->list_sources (self, n, sources)
-      ? &self->sources[g_array_index (sources, guint, 0)]
-      : NULL;
   const gboolean is_plain = gst_vloop_layout_is_plain (
       &self->canvas_layout, &self->info);
   GstVloopBlock frame;
 
+  if (is_plain && same != NULL)
+    return gst_buffer_ref (same->buffer);
   if (!is_plain && self->canvas == NULL &&
       (self->canvas = g_try_malloc (self->canvas_layout.size)) == NULL) {
     gst_vloop_memory_set_error (error);
     return NULL;
   }
-
-  if (is_plain && same != NULL) {
-    frame.buffer = gst_buffer_ref (same->buffer);
-  } else if (!gst_vloop_arena_alloc (self->out_arena, &frame, error)) {
+  if (!gst_vloop_arena_alloc (self->out_arena, &frame, error))
     return NULL;
-  } else if (is_plain) {
-    self->klass->render (self, n, frame.data);
-  } else {
-    if (same != NULL)
-      memcpy (self->canvas, same->data, self->layout.size);
-    else
-      self->klass->render (self, n, self->canvas);
+
+  if (same != NULL)
+    memcpy (self->canvas, same->data, self->layout.size);
+  else
+    self->klass->render (self, n, is_plain ? frame.data : self->canvas);
+  if (!is_plain)
     gst_vloop_packer_restore (&self->packer, &self->canvas_layout, self->canvas,
         &self->info, frame.data);
-  }
-
-  if (self->pass != NULL)
-    keep_frame (self, n, frame.buffer, sources);
   return frame.buffer;
+}
+
+GstBuffer *
+gst_vloop_scene_draw (GstVloopScene *self, guint64 n, GError **error)
+{
+  return draw (self, n, NULL, error);
+}
+
+static GstBuffer *
+find_frame (GstVloopScene *self, guint64 n, GError **error)
+{
+  if (self->klass != NULL && self->klass->get_frame != NULL)
+    return self->klass->get_frame (self, n, error);
+
+  if (self->plan->length > 0)
+    n %= self->plan->length;
+  if (self->pass != NULL && self->pass[n] != NULL)
+    return gst_buffer_ref (self->pass[n]);
+
+  g_return_val_if_fail (self->klass != NULL, NULL);
+
+  g_autoptr (GArray) sources = g_array_new (FALSE, FALSE, sizeof (guint));
+  GstBuffer *frame = draw (self, n,
+      self->klass->list_sources (self, n, sources)
+          ? &self->sources[g_array_index (sources, guint, 0)]
+          : NULL,
+      error);
+  if (frame != NULL && self->pass != NULL)
+    keep_frame (self, n, frame, sources);
+  return frame;
 }
 
 GstBuffer *
@@ -238,13 +259,8 @@ gst_vloop_scene_get_frame (GstVloopScene *self, guint64 n, GError **error)
 {
   g_return_val_if_fail (self != NULL, NULL);
 
-  guint64 phase = scale_count (n, &self->info, &self->layout, FALSE);
-  if (self->plan->length > 0)
-    phase %= self->plan->length;
-
-  GstBuffer *frame = self->pass != NULL && self->pass[phase] != NULL
-      ? gst_buffer_ref (self->pass[phase])
-      : make_frame (self, phase, error);
+  GstBuffer *frame = find_frame (
+      self, scale_count (n, &self->info, &self->layout, FALSE), error);
   if (frame == NULL)
     return NULL;
 

@@ -9,8 +9,8 @@
 #include <gst/vloop/core/timing.h>
 
 GstVloopAnalysis *
-gst_vloop_analysis_new (
-    const GstVloopClip *clip, GstVloopJob *job, GError **error)
+gst_vloop_analysis_new (const GstVloopClip *clip, const GstVloopMask *mask,
+    GstVloopJob *job, GError **error)
 {
   const GstVloopProxy *proxy = clip->proxy;
 
@@ -32,7 +32,7 @@ gst_vloop_analysis_new (
   self->width = proxy->width / 2;
   self->height = proxy->height / 2;
   self->shift = proxy->shift + 1;
-  if (!gst_vloop_analysis_classify (self, proxy, job, error))
+  if (!gst_vloop_analysis_classify (self, proxy, mask, job, error))
     return NULL;
 
   gst_vloop_job_begin_stage (job, "periods", 0.15);

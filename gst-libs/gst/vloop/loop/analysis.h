@@ -5,6 +5,7 @@
 
 #include <gst/vloop/core/clip-private.h>
 #include <gst/vloop/core/job.h>
+#include <gst/vloop/core/mask.h>
 
 /* Liao et al. 2015, section 6.2. A pixel is of the last class that any of its
  * components is. */
@@ -50,8 +51,9 @@ typedef struct
   GstVloopCurve mean;
 } GstVloopAnalysis;
 
-GstVloopAnalysis *gst_vloop_analysis_new (
-    const GstVloopClip *clip, GstVloopJob *job, GError **error);
+/* Where @mask, which may be %NULL, is black, the clip counts as unchanging. */
+GstVloopAnalysis *gst_vloop_analysis_new (const GstVloopClip *clip,
+    const GstVloopMask *mask, GstVloopJob *job, GError **error);
 GstVloopAnalysis *gst_vloop_analysis_ref (GstVloopAnalysis *analysis);
 void gst_vloop_analysis_unref (GstVloopAnalysis *analysis);
 
@@ -65,7 +67,8 @@ void gst_vloop_analysis_advise (
 
 /* The steps of gst_vloop_analysis_new(), in order. */
 gboolean gst_vloop_analysis_classify (GstVloopAnalysis *analysis,
-    const GstVloopProxy *proxy, GstVloopJob *job, GError **error);
+    const GstVloopProxy *proxy, const GstVloopMask *mask, GstVloopJob *job,
+    GError **error);
 gboolean gst_vloop_analysis_measure_cuts (GstVloopAnalysis *analysis,
     const GstVloopProxy *proxy, GstVloopJob *job, GError **error);
 

@@ -5,6 +5,7 @@
 
 #include "cells.h"
 
+#include <gst/vloop/math/filters.h>
 #include <string.h>
 
 GstVloopGrid
@@ -79,4 +80,37 @@ gst_vloop_cells_average (const GstVloopProxy *proxy, const GstVloopGrid *grid,
   else
     fold_samples (
         means, sums + (component == GST_VIDEO_COMP_V), grid->width, size, 2);
+}
+
+gfloat *
+gst_vloop_cells_read_mask (const GstVloopGrid *grid, const GstVloopMask *mask,
+    const GstVideoInfo *info)
+{
+  if (mask == NULL)
+    return NULL;
+
+  /* In half cells, as that is how far a cell is feathered into its neighbours.
+   */
+  const gint width = 2 * grid->width, height = 2 * grid->height;
+  const gint n_cells = gst_vloop_grid_get_size (grid);
+  g_autofree guint8 *halves = g_new (guint8, width * height);
+  g_autofree gfloat *near = g_new (gfloat, n_cells);
+  gfloat *freedom = g_new (gfloat, n_cells);
+
+  gst_vloop_mask_shrink (
+      mask, info->width, info->height, grid->shift - 1, width, height, halves);
+  for (gint i = 0; i < n_cells; i++) {
+    const gint x = 2 * (i % grid->width) - 1, y = 2 * (i / grid->width) - 1;
+
+    near[i] = 1;
+    for (gint k = 0; k < 16; k++)
+      near[i] *= halves[CLAMP (y + k / 4, 0, height - 1) * width +
+                     CLAMP (x + k % 4, 0, width - 1)] == G_MAXUINT8;
+    freedom[i] = near[i];
+  }
+  gst_vloop_blur (near, grid->width, grid->height,
+      MAX (MAX (grid->width, grid->height) / 80, 1));
+  for (gint i = 0; i < n_cells; i++)
+    freedom[i] *= CLAMP (2 * near[i] - 1, 0.01f, 1);
+  return freedom;
 }

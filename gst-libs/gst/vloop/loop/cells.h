@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <gst/vloop/core/mask.h>
 #include <gst/vloop/core/proxy.h>
 #include <gst/vloop/vision/composite.h>
 
@@ -18,3 +19,8 @@ void gst_vloop_cells_compare (const GstVloopProxy *proxy,
 /* Each cell's mean of one component in frame @t. */
 void gst_vloop_cells_average (const GstVloopProxy *proxy,
     const GstVloopGrid *grid, gint row, gint t, gint component, gfloat *means);
+
+/* How free each cell is to move: 0 if it would touch a black pixel of @mask,
+ * and rising to 1 over the next few cells. %NULL if @mask is. */
+gfloat *gst_vloop_cells_read_mask (const GstVloopGrid *grid,
+    const GstVloopMask *mask, const GstVideoInfo *info);

@@ -151,6 +151,18 @@ vote (GstVloopAnalysis *self)
 }
 
 static void
+apply_mask (GstVloopAnalysis *self, const GstVloopMask *mask)
+{
+  g_autofree guint8 *shades = g_new (guint8, self->width * self->height);
+
+  gst_vloop_mask_shrink (mask, self->info.width, self->info.height, self->shift,
+      self->width, self->height, shades);
+  for (gint i = 0; i < self->width * self->height; i++)
+    self->classes[i] = shades[i] > 0 ? self->classes[i]
+                                     : GST_VLOOP_CLASS_UNCHANGING;
+}
+
+static void
 count_shares (GstVloopAnalysis *self)
 {
   const gint width = GST_VIDEO_SUB_SCALE (self->shift, self->info.width);
@@ -166,7 +178,7 @@ count_shares (GstVloopAnalysis *self)
 
 gboolean
 gst_vloop_analysis_classify (GstVloopAnalysis *self, const GstVloopProxy *proxy,
-    GstVloopJob *job, GError **error)
+    const GstVloopMask *mask, GstVloopJob *job, GError **error)
 {
   Task task = { self, proxy };
 
@@ -176,6 +188,8 @@ gst_vloop_analysis_classify (GstVloopAnalysis *self, const GstVloopProxy *proxy,
           job, proxy->height / LUMA_ROWS, classify_rows, &task, error))
     return FALSE;
   vote (self);
+  if (mask != NULL)
+    apply_mask (self, mask);
   count_shares (self);
   return TRUE;
 }

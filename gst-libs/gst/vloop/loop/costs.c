@@ -213,6 +213,22 @@ compare_with_still (const Row *self)
   }
 }
 
+gfloat
+gst_vloop_costs_get_allowance (
+    const GstVloopAnalysis *analysis, guint period, guint main, guint length)
+{
+  /* Section 5.3: a period must not win merely by being short. */
+  const gfloat trend = gst_vloop_get_expected_cost (&analysis->mean, main) /
+      gst_vloop_get_expected_cost (&analysis->mean, period);
+  const gfloat repeats = length == 0
+      ? (gfloat) main / period
+      : (gfloat) gst_vloop_count_repeats (period, length) /
+          gst_vloop_count_repeats (main, length);
+
+  return MAX (trend * trend, 1) * repeats *
+      (period == main || length == 0 ? 1 : SECOND_PERIOD_FACTOR);
+}
+
 static void
 cost_label (const Row *self, guint l)
 {
@@ -224,15 +240,8 @@ cost_label (const Row *self, guint l)
    * fade mixes count here. */
   const gint from = MAX (label->start - MAX (label->fade, 1), 0);
   const gint to = MIN (label->start + MAX (label->fade, 1), n_pairs);
-  /* Section 5.3: a period must not win merely by being short. */
-  const gfloat trend = gst_vloop_get_expected_cost (
-                           &build->analysis->mean, costs->labels[0].period) /
-      gst_vloop_get_expected_cost (&build->analysis->mean, label->period);
-  const gfloat repeats = (gfloat) gst_vloop_count_repeats (
-                             label->period, build->length) /
-      gst_vloop_count_repeats (costs->labels[0].period, build->length);
-  const gfloat allowance = MAX (trend * trend, 1) * repeats *
-      (label->period == costs->labels[0].period ? 1 : SECOND_PERIOD_FACTOR);
+  const gfloat allowance = gst_vloop_costs_get_allowance (
+      build->analysis, label->period, costs->labels[0].period, build->length);
   const gboolean is_scaled = build->length % label->period != 0;
 
   for (gint x = 0; x < self->width; x++) {
@@ -241,10 +250,11 @@ cost_label (const Row *self, guint l)
         cell;
     const gfloat step = build->step[cell];
     const gfloat jump = get_mean (self, x, from, to);
-    const gfloat blur = is_scaled ? step * step * SCALING_BLUR : 0;
+    const gfloat weight = 2 * build->blend[cell] / (1 + LAMBDA_TEMPORAL * step);
 
-    costs->own[entry] = 2 * (jump * allowance + blur) * build->blend[cell] /
-        (1 + LAMBDA_TEMPORAL * step);
+    costs->blurs[cell] = weight * step * step * SCALING_BLUR;
+    costs->own[entry] = weight * jump * allowance +
+        is_scaled * costs->blurs[cell];
     costs->jumps[entry] = jump;
     costs->wrap_size[entry] = sqrtf (jump) / (step + NOISE);
     costs->terms[(gsize) cell * costs->n_labels + l].position =
@@ -286,33 +296,46 @@ cost_row (guint task, guint worker, gpointer data)
 }
 
 GstVloopCosts *
+gst_vloop_costs_alloc (const GstVloopGrid *grid, const GstVloopCellLoop *labels,
+    guint n_labels, GError **error)
+{
+  const gsize n_cells = gst_vloop_grid_get_size (grid);
+  g_autoptr (GstVloopCosts) self = g_new0 (GstVloopCosts, 1);
+
+  self->grid = *grid;
+  self->labels = labels;
+  self->n_labels = n_labels;
+  self->own = g_try_new0 (gfloat, n_labels * n_cells);
+  self->wrap_size = g_try_new0 (gfloat, n_labels * n_cells);
+  self->jumps = g_try_new0 (gfloat, n_labels * n_cells);
+  self->terms = g_try_new0 (GstVloopSeamTerms, n_labels * n_cells);
+  self->seam_weights = g_new0 (gfloat, 2 * n_cells);
+  self->blurs = g_new0 (gfloat, n_cells);
+  self->fixed = g_new0 (guint8, n_cells);
+  if (self->own == NULL || self->wrap_size == NULL || self->jumps == NULL ||
+      self->terms == NULL) {
+    gst_vloop_memory_set_error (error);
+    return NULL;
+  }
+  return g_steal_pointer (&self);
+}
+
+GstVloopCosts *
 gst_vloop_costs_new (const GstVloopProxy *proxy,
     const GstVloopAnalysis *analysis, const GstVloopGrid *grid,
     const GstVloopCellLoop *labels, guint n_labels, guint length, gfloat beta,
     GstVloopJob *job, GError **error)
 {
   const gsize n_cells = gst_vloop_grid_get_size (grid);
-  g_autoptr (GstVloopCosts) self = g_new0 (GstVloopCosts, 1);
+  g_autoptr (GstVloopCosts)
+      self = gst_vloop_costs_alloc (grid, labels, n_labels, error);
   g_autofree gfloat *blend = g_new0 (gfloat, n_cells);
   g_autofree gfloat *step = g_new0 (gfloat, n_cells);
   Build build = { self, proxy, analysis, length, beta, analysis->n_frames, job,
     blend, step };
 
-  self->grid = *grid;
-  self->labels = labels;
-  self->n_labels = n_labels;
-  self->own = g_try_new (gfloat, n_labels * n_cells);
-  self->wrap_size = g_try_new0 (gfloat, n_labels * n_cells);
-  self->jumps = g_try_new0 (gfloat, n_labels * n_cells);
-  self->terms = g_try_new0 (GstVloopSeamTerms, n_labels * n_cells);
-  self->seam_weights = g_new0 (gfloat, 2 * n_cells);
-  self->fixed = g_new (guint8, n_cells);
-  if (self->own == NULL || self->wrap_size == NULL || self->jumps == NULL ||
-      self->terms == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (self == NULL)
     return NULL;
-  }
-
   read_classes (&build);
   if (!gst_vloop_job_run (job, grid->height, cost_row, &build, error))
     return NULL;
@@ -327,8 +350,28 @@ gst_vloop_costs_free (GstVloopCosts *self)
   g_free (self->jumps);
   g_free (self->terms);
   g_free (self->seam_weights);
+  g_free (self->blurs);
   g_free (self->fixed);
   g_free (self);
+}
+
+void
+gst_vloop_costs_apply_mask (
+    GstVloopCosts *self, const GstVloopMask *mask, const GstVideoInfo *info)
+{
+  const gsize n_cells = gst_vloop_grid_get_size (&self->grid);
+  g_autofree gfloat *freedom = gst_vloop_cells_read_mask (
+      &self->grid, mask, info);
+  gfloat *still = self->own + (self->n_labels - 1) * n_cells;
+
+  for (gsize i = 0; freedom != NULL && i < n_cells; i++) {
+    const gfloat square = freedom[i] * freedom[i];
+
+    self->fixed[i] |= freedom[i] == 0;
+    if (freedom[i] < 1)
+      still[i] = MIN (still[i],
+          self->own[i] + still[i] * square * square * square * square);
+  }
 }
 
 gint32

@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <gst/vloop/core/mask.h>
 #include <gst/vloop/math/expansion.h>
 
 #include "analysis.h"
@@ -34,16 +35,29 @@ typedef struct
   gfloat *jumps; /* [label][cell]: the same as a mean squared difference. */
   GstVloopSeamTerms *terms; /* [cell][label] */
   gfloat *seam_weights; /* [cell][right, down] */
+  gfloat *blurs; /* [cell]: what it adds to be scaled in time. */
   guint8 *fixed; /* Cells that are not loopable. */
 } GstVloopCosts;
 
-/* @labels must outlive the result. @length is that of the pass, and @beta
+/* @labels must outlive the result. @length is that of the pass, or 0, and @beta
  * weighs seams against wraps. */
 GstVloopCosts *gst_vloop_costs_new (const GstVloopProxy *proxy,
     const GstVloopAnalysis *analysis, const GstVloopGrid *grid,
     const GstVloopCellLoop *labels, guint n_labels, guint length, gfloat beta,
     GstVloopJob *job, GError **error);
+/* The same with its tables zeroed, for the caller to fill. */
+GstVloopCosts *gst_vloop_costs_alloc (const GstVloopGrid *grid,
+    const GstVloopCellLoop *labels, guint n_labels, GError **error);
 void gst_vloop_costs_free (GstVloopCosts *costs);
+
+/* Fixes the cells that @mask, if there is one, makes still. Near them standing
+ * still costs little, so that the seam can find a quiet path. */
+void gst_vloop_costs_apply_mask (
+    GstVloopCosts *costs, const GstVloopMask *mask, const GstVideoInfo *info);
+
+/* How many times its own a wrap of @period costs, beside one of @main. */
+gfloat gst_vloop_costs_get_allowance (
+    const GstVloopAnalysis *analysis, guint period, guint main, guint length);
 
 /* A cost in the integers that the graph cut uses. */
 static inline gint32

@@ -9,7 +9,7 @@
 #include <gst/vloop/core/timing.h>
 #include <string.h>
 
-#include "loop-plan.h"
+#include "levels.h"
 
 /* Each pixel covers 2^@shift of the clip's each way. */
 static GstVideoInfo
@@ -142,14 +142,37 @@ describe_loop (const GstVloopLoopPlan *plan)
   return loop;
 }
 
+static GstVloopPlan *
+solve (GstVloopAnalysis *self, const GstVloopClip *clip, GstVloopJob *job,
+    GError **error)
+{
+  const GstVloopParams params = GST_VLOOP_PARAMS_INIT;
+  const GstVloopLoopExtras extras = { .analysis = self };
+
+  return gst_vloop_loop_plan_new (clip, &params, &extras, job, error);
+}
+
+gboolean
+gst_vloop_analysis_add_regions (GstVloopAnalysis *self,
+    const GstVloopClip *clip, GstVloopJob *job, GstStructure *report,
+    GError **error)
+{
+  g_autoptr (GstVloopPlan) plan = solve (self, clip, job, error);
+  const GstVloopLoopPlan *loop = (const GstVloopLoopPlan *) plan;
+  g_autoptr (GstVloopLevels) levels =
+      plan ? gst_vloop_levels_new (loop, clip->proxy, job, error) : NULL;
+
+  if (levels != NULL)
+    gst_vloop_levels_describe (levels, loop, report);
+  return levels != NULL;
+}
+
 gboolean
 gst_vloop_analysis_add_details (GstVloopAnalysis *self,
     const GstVloopClip *clip, GstVloopJob *job, GstStructure *report,
     GError **error)
 {
-  const GstVloopParams params = GST_VLOOP_PARAMS_INIT;
-  g_autoptr (GstVloopPlan)
-      plan = gst_vloop_loop_plan_new (clip, &params, self, job, error);
+  g_autoptr (GstVloopPlan) plan = solve (self, clip, job, error);
 
   if (plan == NULL)
     return FALSE;

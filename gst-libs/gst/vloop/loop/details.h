@@ -10,3 +10,8 @@
 gboolean gst_vloop_analysis_add_details (GstVloopAnalysis *analysis,
     const GstVloopClip *clip, GstVloopJob *job, GstStructure *report,
     GError **error);
+
+/* Adds the "regions" of the default loop. */
+gboolean gst_vloop_analysis_add_regions (GstVloopAnalysis *analysis,
+    const GstVloopClip *clip, GstVloopJob *job, GstStructure *report,
+    GError **error);

@@ -6,8 +6,10 @@
 #include "loop-plan.h"
 
 #include <gst/vloop/core/describe.h>
+#include <gst/vloop/core/i18n.h>
 #include <gst/vloop/core/timing.h>
 
+#include "levels.h"
 #include "loop-scene.h"
 #include "pixel.h"
 #include "whole.h"
@@ -19,47 +21,49 @@ loop_plan_clear (GstVloopPlan *plan)
 
   g_free (self->cells);
   g_free (self->morphs);
+  g_clear_pointer (&self->levels, gst_vloop_levels_unref);
   g_clear_pointer (&self->analysis, gst_vloop_analysis_unref);
 }
 
-/* The share of the picture whose period is @period. */
-static gdouble
-get_share (const GstVloopLoopPlan *self, guint period)
+/* The share of the picture that has each period. */
+static gdouble *
+count_shares (const GstVloopLoopPlan *self)
 {
   const GstVideoInfo *info = &self->parent.clip_info;
-  const gint size = 1 << self->grid.shift;
-  gint n_pixels = 0;
+  gdouble *shares = g_new0 (gdouble, self->parent.clip_frames + 1);
 
-  for (gint y = 0; y * size < info->height; y++) {
-    for (gint x = 0; x * size < info->width; x++) {
-      if (self->cells[y * self->grid.width + x].period == period)
-        n_pixels += MIN (size, info->width - x * size) *
-            MIN (size, info->height - y * size);
-    }
-  }
-  return (gdouble) n_pixels / (info->width * info->height);
+  for (gint i = 0; i < gst_vloop_grid_get_size (&self->grid); i++)
+    shares[self->cells[i].period] += gst_vloop_grid_count_pixels (
+        &self->grid, i, info);
+  for (guint period = 0; period <= self->parent.clip_frames; period++)
+    shares[period] /= info->width * info->height;
+  return shares;
 }
 
 static void
 loop_plan_describe (const GstVloopPlan *plan, GstStructure *stats)
 {
   const GstVloopLoopPlan *self = (const GstVloopLoopPlan *) plan;
+  g_autofree gdouble *shares = count_shares (self);
 
+  gst_structure_set (stats, "moving-share", G_TYPE_DOUBLE, 1 - shares[1], NULL);
   gst_vloop_structure_ensure_array (stats, "periods");
-  for (guint i = 0; i < G_N_ELEMENTS (self->periods); i++) {
-    gdouble share = get_share (self, self->periods[i]);
-
-    if (self->periods[i] > 1 && share > 0)
+  shares[1] = 0;
+  /* The main one first, and then by their shares. */
+  for (guint period = self->period; period > 0;) {
+    if (shares[period] > 0)
       gst_vloop_structure_append (stats, "periods",
-          gst_structure_new ("period", "n-frames", G_TYPE_UINT,
-              self->periods[i], "duration", G_TYPE_UINT64,
-              gst_vloop_frame_to_time (&plan->clip_info, self->periods[i]),
-              "share", G_TYPE_DOUBLE, share, NULL));
+          gst_structure_new ("period", "n-frames", G_TYPE_UINT, period,
+              "duration", G_TYPE_UINT64,
+              gst_vloop_frame_to_time (&plan->clip_info, period), "share",
+              G_TYPE_DOUBLE, shares[period], NULL));
+    shares[period] = 0;
+    period = 0;
+    for (guint other = 2; other <= plan->clip_frames; other++)
+      period = shares[other] > shares[period] ? other : period;
   }
   if (!self->is_whole_clip)
     gst_vloop_analysis_advise (self->analysis, stats);
-  gst_structure_set (
-      stats, "moving-share", G_TYPE_DOUBLE, 1 - get_share (self, 1), NULL);
 }
 
 static const GstVloopPlanClass loop_plan_class = {
@@ -68,23 +72,59 @@ static const GstVloopPlanClass loop_plan_class = {
   .describe = loop_plan_describe,
 };
 
+/* By default the frame that most of the labels share, or the one that all were
+ * bent to (E_aligned in Liao et al. 2013, section 6). */
+static gboolean
+choose_still (GstVloopLoopPlan *self, const GstVloopClip *clip,
+    const GstVloopLoopExtras *extras, GError **error)
+{
+  const guint n_frames = self->parent.clip_frames;
+
+  self->still = clip->findings.reference < 0 ? n_frames / 2
+                                             : (guint) clip->findings.reference;
+  self->still_is_chosen = extras->has_still_time;
+  if (!extras->has_still_time)
+    return TRUE;
+
+  const GstClockTimeDiff start =
+      (GstClockTimeDiff) gst_vloop_clip_get_start (clip) + clip->stream_offset;
+  const GstClockTimeDiff since = (GstClockTimeDiff) extras->still_time - start;
+  const GstClockTimeDiff duration = gst_vloop_frame_to_time (
+      &clip->info, n_frames);
+  if (since < -GST_SECOND / 2 || since > duration + GST_SECOND / 2) {
+    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
+        _ ("still-time (%g s) is outside the clip, which runs from %.3g s to "
+           "%.3g s."),
+        (gdouble) extras->still_time / GST_SECOND, (gdouble) start / GST_SECOND,
+        (gdouble) (start + duration) / GST_SECOND);
+    return FALSE;
+  }
+  self->still = MIN (
+      gst_vloop_duration_to_frames (&clip->info, MAX (since, 0)), n_frames - 1);
+  return TRUE;
+}
+
 GstVloopPlan *
 gst_vloop_loop_plan_new (const GstVloopClip *clip, const GstVloopParams *params,
-    GstVloopAnalysis *analysis, GstVloopJob *job, GError **error)
+    const GstVloopLoopExtras *extras, GstVloopJob *job, GError **error)
 {
   GstVloopLoopPlan *self = gst_vloop_plan_alloc (
       &loop_plan_class, sizeof *self, clip);
   g_autoptr (GstVloopPlan) plan = &self->parent;
+  const GstVloopLoopExtras none = { 0 };
   GstVloopPeriodRange range;
 
+  if (extras == NULL)
+    extras = &none;
   if (!gst_vloop_params_check (params, error))
     return NULL;
 
   self->method = params->method;
-  self->analysis = analysis != NULL && gst_vloop_analysis_fits (analysis, clip)
-      ? gst_vloop_analysis_ref (analysis)
-      : gst_vloop_analysis_new (clip, job, error);
-  if (self->analysis == NULL ||
+  self->analysis = extras->analysis != NULL && extras->mask == NULL &&
+          gst_vloop_analysis_fits (extras->analysis, clip)
+      ? gst_vloop_analysis_ref (extras->analysis)
+      : gst_vloop_analysis_new (clip, extras->mask, job, error);
+  if (self->analysis == NULL || !choose_still (self, clip, extras, error) ||
       !gst_vloop_period_range_init (&range, self->analysis, params, error))
     return NULL;
 
@@ -96,9 +136,9 @@ gst_vloop_loop_plan_new (const GstVloopClip *clip, const GstVloopParams *params,
     self->method = GST_VLOOP_METHOD_CUT;
 
   if (self->method != GST_VLOOP_METHOD_PIXEL || range.longest == 1)
-    gst_vloop_solve_whole (self, clip->proxy, &range);
+    gst_vloop_solve_whole (self, clip->proxy, &range, extras->mask);
   else if (!gst_vloop_solve_pixels (
-               self, clip, &range, params->effort, job, error))
+               self, clip, &range, params, extras->mask, job, error))
     return NULL;
   return g_steal_pointer (&plan);
 }
@@ -120,10 +160,13 @@ gst_vloop_plan_new (const GstVloopClip *clip, const GstVloopParams *params,
 
 GstVloopMoment
 gst_vloop_loop_plan_get_moment (
-    const GstVloopLoopPlan *self, gint cell, guint n)
+    const GstVloopLoopPlan *self, gint cell, guint64 n)
 {
   const GstVloopCellLoop *loop = &self->cells[cell];
 
+  if (self->parent.length == 0)
+    return gst_vloop_cell_loop_get_moment (
+        loop, loop->period, n % loop->period);
   return self->method == GST_VLOOP_METHOD_BOUNCE
       ? gst_vloop_cell_loop_get_bounce (loop, self->parent.length, n)
       : gst_vloop_cell_loop_get_moment (loop, self->parent.length, n);
@@ -131,7 +174,7 @@ gst_vloop_loop_plan_get_moment (
 
 void
 gst_vloop_loop_plan_get_taps (
-    const GstVloopLoopPlan *self, guint n, GstVloopTaps *taps)
+    const GstVloopLoopPlan *self, guint64 n, GstVloopTaps *taps)
 {
   for (gint i = 0; i < gst_vloop_grid_get_size (&self->grid); i++) {
     const GstVloopCellLoop *loop = &self->cells[i];

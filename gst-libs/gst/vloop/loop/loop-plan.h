@@ -3,10 +3,13 @@
 
 #pragma once
 
+#include <gst/vloop/core/mask.h>
 #include <gst/vloop/core/plan-private.h>
 
 #include "analysis.h"
 #include "timemap.h"
+
+typedef struct _GstVloopLevels GstVloopLevels;
 
 typedef struct
 {
@@ -17,19 +20,31 @@ typedef struct
   GstVloopGrid grid;
   GstVloopCellLoop *cells;
   guint8 *morphs; /* How far each cell's wrap is morphed, of 255; or %NULL. */
-  guint periods[2]; /* The main one, and the second or 0. */
+  guint period; /* The main one. */
+  guint still; /* The frame that cells which never move show. */
+  gboolean
+      still_is_chosen; /* Then so do all the others, when they are frozen. */
   GstVloopAnalysis *analysis;
+  GstVloopLevels *levels; /* %NULL unless they were worked out with the plan. */
 } GstVloopLoopPlan;
 
-/* gst_vloop_plan_new(), as part of a job. @analysis may be %NULL, and is
- * used only if it fits @clip. */
+/* What elements may ask for besides the params. All may be 0 or %NULL. */
+typedef struct
+{
+  GstVloopAnalysis *analysis; /* Used only if it fits the clip. */
+  const GstVloopMask *mask; /* Black and white only. */
+  gboolean has_still_time;
+  GstClockTime still_time; /* In the input's stream time. */
+} GstVloopLoopExtras;
+
+/* gst_vloop_plan_new(), as part of a job. @extras may be %NULL. */
 GstVloopPlan *gst_vloop_loop_plan_new (const GstVloopClip *clip,
-    const GstVloopParams *params, GstVloopAnalysis *analysis, GstVloopJob *job,
-    GError **error);
+    const GstVloopParams *params, const GstVloopLoopExtras *extras,
+    GstVloopJob *job, GError **error);
 
 GstVloopMoment gst_vloop_loop_plan_get_moment (
-    const GstVloopLoopPlan *plan, gint cell, guint n);
+    const GstVloopLoopPlan *plan, gint cell, guint64 n);
 
 /* Fills @taps, one for each cell, for frame @n of the pass. */
 void gst_vloop_loop_plan_get_taps (
-    const GstVloopLoopPlan *plan, guint n, GstVloopTaps *taps);
+    const GstVloopLoopPlan *plan, guint64 n, GstVloopTaps *taps);

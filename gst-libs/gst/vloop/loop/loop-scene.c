@@ -39,15 +39,16 @@ loop_scene_list_sources (GstVloopScene *scene, guint64 n, GArray *sources)
 
   gst_vloop_loop_plan_get_taps (self->plan, n, self->taps);
   gst_vloop_taps_list_frames (self->taps, &self->plan->grid, sources);
-  return sources->len == 1 && self->correction == NULL;
+  return sources->len == 1 && self->correction == NULL &&
+      self->plan->morphs == NULL;
 }
 
 static void
 loop_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
 {
   LoopScene *self = (LoopScene *) scene;
-  const gsize frame_size = gst_vloop_blend_get_size (self->plan) /
-      sizeof *self->correction / scene->plan->length;
+  const gsize frame_size = (gsize) 3 *
+      gst_vloop_grid_get_size (&self->plan->grid);
 
   gst_vloop_loop_plan_get_taps (self->plan, n, self->taps);
   gst_vloop_compositor_draw (self->compositor, scene->sources, self->taps,
@@ -106,7 +107,8 @@ gst_vloop_loop_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
   scene->own_bytes += gst_vloop_morphs_get_size (self->morphs);
 
   if (clip->sound != NULL)
-    scene->track = gst_vloop_track_new_repeating (
-        clip, plan->length, find_usual_start (self->plan));
+    scene->track = gst_vloop_track_new_repeating (clip,
+        plan->length > 0 ? plan->length : self->plan->period,
+        find_usual_start (self->plan));
   return g_steal_pointer (&scene);
 }

@@ -41,7 +41,7 @@ typedef struct
 static gint
 get_start (const Probes *self, gint probe)
 {
-  const gint room = self->plan->parent.clip_frames - self->plan->periods[0] - 1;
+  const gint room = self->plan->parent.clip_frames - self->plan->period - 1;
 
   return self->fade + probe * (room - 2 * self->fade) / (N_PROBES - 1);
 }
@@ -55,8 +55,8 @@ probe_start (guint task, guint worker, gpointer data)
   const gfloat unit = 16 << self->proxy->shift;
   g_autofree GstVloopMotion *motions = g_new (GstVloopMotion, self->n_cells);
 
-  gst_vloop_morpher_measure (self->morpher, worker, t + self->plan->periods[0],
-      t, motions, self->plain + first, self->morphed + first);
+  gst_vloop_morpher_measure (self->morpher, worker, t + self->plan->period, t,
+      motions, self->plain + first, self->morphed + first);
   for (gsize i = width + 1; i < self->n_cells; i++) {
     for (gsize j = i - width; j < i; j += MAX (width - 1, 1)) {
       const gfloat x = (motions[i].x - motions[j].x) / unit;
@@ -157,7 +157,7 @@ settle_regions (const Probes *self, guint8 **morphs)
         (*morphs)[i] = 0;
       else if (regions[i] == region)
         plan->cells[i] = (GstVloopCellLoop){ get_start (self, probe),
-          plan->periods[0], self->fade };
+          plan->period, self->fade };
     }
   }
   if (is_used)
@@ -169,7 +169,7 @@ gst_vloop_loop_plan_add_morphs (GstVloopLoopPlan *plan,
     const GstVloopProxy *proxy, const gfloat *jumps, GstVloopJob *job,
     GError **error)
 {
-  const gint period = plan->periods[0];
+  const gint period = plan->period;
   const gint room = plan->parent.clip_frames - period - 1;
   const gint fade = gst_vloop_duration_to_frames (
       &plan->parent.clip_info, FADE);

@@ -91,8 +91,7 @@ measure_wrap (guint t, guint worker, gpointer data)
 
   if (task->morphs->wraps[t] != NULL)
     gst_vloop_morpher_measure (task->morpher, worker,
-        t + task->morphs->plan->periods[0], t, task->morphs->wraps[t], NULL,
-        NULL);
+        t + task->morphs->plan->period, t, task->morphs->wraps[t], NULL, NULL);
 }
 
 /* Neighbouring frames are morphed wherever that makes them more alike. */
@@ -137,7 +136,7 @@ gst_vloop_morphs_new (const GstVloopLoopPlan *plan, const GstVloopProxy *proxy,
   self->n_cells = gst_vloop_grid_get_size (&plan->grid);
   self->reach = ONE *
       CLAMP (gst_vloop_duration_to_frames (&plan->parent.clip_info, REACH), 1,
-          MAX (plan->periods[0] / 2, 1));
+          MAX (plan->period / 2, 1));
   self->wraps = g_new0 (GstVloopMotion *, plan->parent.clip_frames);
   self->steps = g_new0 (GstVloopMotion *, plan->parent.clip_frames);
   self->shifts = g_new0 (GstVloopShifts, self->n_cells);
@@ -209,7 +208,7 @@ shift_cell (const GstVloopMorphs *self, gint cell, const GstVloopMoment *moment,
 
 const GstVloopShifts *
 gst_vloop_morphs_get_shifts (
-    GstVloopMorphs *self, guint n, const GstVloopTaps *taps)
+    GstVloopMorphs *self, guint64 n, const GstVloopTaps *taps)
 {
   if (self->n_tables == 0)
     return NULL;

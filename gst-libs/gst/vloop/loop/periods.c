@@ -79,9 +79,11 @@ get_strength (const GstVloopCurve *curve, guint period)
   return 4 * (1 - sqrtf (sqrtf (share)));
 }
 
-static gfloat
-get_speed_change (guint period, guint length)
+gfloat
+gst_vloop_get_speed_change (guint period, guint length)
 {
+  if (length == 0)
+    return 0;
   return fabsf (
       (gfloat) (gst_vloop_count_repeats (period, length) * period) / length -
       1);
@@ -91,7 +93,7 @@ static gfloat
 get_scaling_penalty (guint period, guint length)
 {
   return length % period
-      ? SCALING + SPEED_CHANGE * get_speed_change (period, length)
+      ? SCALING + SPEED_CHANGE * gst_vloop_get_speed_change (period, length)
       : 0;
 }
 
@@ -132,7 +134,7 @@ gst_vloop_choose_second_period (const GstVloopCurve *curve,
     /* What repeats with a fraction of the main period does so with it too. */
     if (ABS (repeats * period - first) <= repeats ||
         4 * ABS (period - first) < MAX (period, first) ||
-        get_speed_change (period, length) > MAX_SECOND_SPEED_CHANGE)
+        gst_vloop_get_speed_change (period, length) > MAX_SECOND_SPEED_CHANGE)
       continue;
 
     gfloat score = get_strength (curve, period) -

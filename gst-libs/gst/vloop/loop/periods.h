@@ -31,3 +31,7 @@ guint gst_vloop_choose_second_period (const GstVloopCurve *curve,
 
 /* The trend's cost for @period; never 0. */
 gfloat gst_vloop_get_expected_cost (const GstVloopCurve *curve, guint period);
+
+/* How much faster or slower @period plays in a pass of @length, or of none (0).
+ */
+gfloat gst_vloop_get_speed_change (guint period, guint length);

@@ -12,6 +12,11 @@ typedef struct
 
 static const Colour grey = { 0.5f, 0.5f, 0.5f };
 
+/* Red, green, blue, yellow, magenta, cyan, orange, violet, white and brown. */
+static const Colour palette[] = { { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0.2f, 1 },
+  { 1, 1, 0 }, { 1, 0, 1 }, { 0, 1, 1 }, { 1, 0.5f, 0 }, { 0.5f, 0, 0.9f },
+  { 1, 1, 1 }, { 0.45f, 0.25f, 0.05f } };
+
 /* From green through yellow to red, as in the papers' figures. */
 static Colour
 get_ramp (guint value, guint most)
@@ -22,7 +27,8 @@ get_ramp (guint value, guint most)
 }
 
 static Colour
-get_colour (GstVloopView view, const GstVloopLoopPlan *plan, gint x, gint y)
+get_colour (GstVloopView view, const GstVloopLoopPlan *plan,
+    const GstVloopLevels *levels, gint x, gint y)
 {
   static const Colour classes[] = {
     [GST_VLOOP_CLASS_UNCHANGING] = { 1, 1, 1 },
@@ -39,6 +45,11 @@ get_colour (GstVloopView view, const GstVloopLoopPlan *plan, gint x, gint y)
         (x >> analysis->shift)]];
   if (loop->period == 1)
     return grey;
+  if (view == GST_VLOOP_VIEW_REGIONS && levels != NULL)
+    return palette[(levels->regions[loop - plan->cells] - 1) %
+        G_N_ELEMENTS (palette)];
+  if (view == GST_VLOOP_VIEW_THRESHOLDS && levels != NULL)
+    return get_ramp (levels->thresholds[loop - plan->cells], G_MAXUINT16);
   if (view == GST_VLOOP_VIEW_MORPHS)
     return get_ramp (
         plan->morphs ? plan->morphs[loop - plan->cells] : 0, G_MAXUINT8);
@@ -63,8 +74,8 @@ convert (Colour colour, const GstVideoFormatInfo *format, gfloat out[3])
 }
 
 void
-gst_vloop_view_paint (
-    GstVloopView view, const GstVloopLoopPlan *plan, GstVideoFrame *frame)
+gst_vloop_view_paint (GstVloopView view, const GstVloopLoopPlan *plan,
+    const GstVloopLevels *levels, GstVideoFrame *frame)
 {
   const GstVideoFormatInfo *format = frame->info.finfo;
   const gint width = frame->info.width, shift = plan->analysis->shift;
@@ -77,7 +88,8 @@ gst_vloop_view_paint (
 
   for (gint y = 0; y < frame->info.height; y++) {
     for (gint x = 0; y % (1 << shift) == 0 && x < plan->analysis->width; x++)
-      convert (get_colour (view, plan, x << shift, y), format, colours + 3 * x);
+      convert (get_colour (view, plan, levels, x << shift, y), format,
+          colours + 3 * x);
 
     format->unpack_func (format, GST_VIDEO_PACK_FLAG_NONE, line, frame->data,
         frame->info.stride, 0, y, width);

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "loop-plan.h"
+#include "levels.h"
 
 typedef enum
 {
@@ -12,8 +12,16 @@ typedef enum
   GST_VLOOP_VIEW_STARTS,
   GST_VLOOP_VIEW_CLASSES,
   GST_VLOOP_VIEW_MORPHS,
+  GST_VLOOP_VIEW_REGIONS,
+  GST_VLOOP_VIEW_THRESHOLDS,
 } GstVloopView;
 
+static inline gboolean
+gst_vloop_view_needs_levels (GstVloopView view)
+{
+  return view == GST_VLOOP_VIEW_REGIONS || view == GST_VLOOP_VIEW_THRESHOLDS;
+}
+
 /* Colours @frame in place; a third of its own luma shows through. */
-void gst_vloop_view_paint (
-    GstVloopView view, const GstVloopLoopPlan *plan, GstVideoFrame *frame);
+void gst_vloop_view_paint (GstVloopView view, const GstVloopLoopPlan *plan,
+    const GstVloopLevels *levels, GstVideoFrame *frame);

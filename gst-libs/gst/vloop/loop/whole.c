@@ -63,12 +63,12 @@ choose_bounce (const GstVloopPeriodRange *range)
 
 void
 gst_vloop_solve_whole (GstVloopLoopPlan *plan, const GstVloopProxy *proxy,
-    const GstVloopPeriodRange *range)
+    const GstVloopPeriodRange *range, const GstVloopMask *mask)
 {
   GstVloopCellLoop loop;
 
   if (range->longest == 1)
-    loop = (GstVloopCellLoop){ plan->analysis->n_frames / 2, 1, 0 };
+    loop = (GstVloopCellLoop){ plan->still, 1, 0 };
   else if (plan->is_whole_clip)
     loop = (GstVloopCellLoop){ 0, plan->analysis->n_frames, 0 };
   else if (plan->method == GST_VLOOP_METHOD_BOUNCE)
@@ -78,7 +78,7 @@ gst_vloop_solve_whole (GstVloopLoopPlan *plan, const GstVloopProxy *proxy,
   else
     loop = choose_cut (plan->analysis, range);
 
-  plan->periods[0] = loop.period;
+  plan->period = loop.period;
   if (range->length > 0)
     plan->parent.length = range->length;
   else if (plan->method == GST_VLOOP_METHOD_BOUNCE)
@@ -88,6 +88,11 @@ gst_vloop_solve_whole (GstVloopLoopPlan *plan, const GstVloopProxy *proxy,
 
   plan->grid = gst_vloop_cells_get_grid (proxy, CELL_SHIFT);
   plan->cells = g_new (GstVloopCellLoop, gst_vloop_grid_get_size (&plan->grid));
+
+  g_autofree gfloat *freedom = gst_vloop_cells_read_mask (
+      &plan->grid, mask, &plan->parent.clip_info);
   for (gint i = 0; i < gst_vloop_grid_get_size (&plan->grid); i++)
-    plan->cells[i] = loop;
+    plan->cells[i] = freedom == NULL || freedom[i] > 0
+        ? loop
+        : (GstVloopCellLoop){ plan->still, 1, 0 };
 }

@@ -113,7 +113,7 @@ search_rows (guint task, guint worker, gpointer data)
   const gint side = TILE + 2 + 3 * self->spec->spread;
   const gint n_near = n_tiles > MAX_TILES ? MAX_TILES / 2 : n_tiles;
   const gint near = CLAMP ((gint) task - n_near / 2, 0, n_tiles - n_near);
-  g_autofree gfloat *distances = g_new (gfloat, side * side);
+  g_autofree gfloat *distances = g_new0 (gfloat, side * side);
 
   for (gint tile = 0; tile < n_tiles && !gst_vloop_job_should_stop (self->job);
        tile++) {

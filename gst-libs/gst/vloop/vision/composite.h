@@ -54,6 +54,17 @@ void gst_vloop_compositor_draw (GstVloopCompositor *compositor,
 void gst_vloop_taps_list_frames (
     const GstVloopTaps *taps, const GstVloopGrid *grid, GArray *frames);
 
+/* How many of the picture's pixels lie in @cell. */
+static inline gint
+gst_vloop_grid_count_pixels (
+    const GstVloopGrid *grid, gint cell, const GstVideoInfo *info)
+{
+  const gint size = 1 << grid->shift;
+
+  return CLAMP (info->width - cell % grid->width * size, 0, size) *
+      CLAMP (info->height - cell / grid->width * size, 0, size);
+}
+
 static inline gint
 gst_vloop_grid_get_size (const GstVloopGrid *grid)
 {
