@@ -253,9 +253,9 @@ GST_START_TEST (test_follows_a_path)
         : 300 * fabs (MAX (fabs (at.x - 0.5), fabs (at.y - 0.5)) - 0.3);
 
     /* It takes corners at a run, and so a little wide. */
-    fail_unless (off < 4 * RADIUS, "%g off", off);
+    fail_unless (off < 5 * RADIUS, "%g off", off);
     mean += off / 3000;
-    n_passed += 300 * hypotf (at.x - next.x, at.y - next.y) < 2 * RADIUS + 1;
+    n_passed += 300 * hypotf (at.x - next.x, at.y - next.y) < 3 * RADIUS + 1;
   }
   fail_unless (mean < RADIUS, "%g off on average", mean);
   fail_unless (__i__ ? n_passed > 8 : n_passed == 4, "%u corners", n_passed);
@@ -323,6 +323,28 @@ GST_START_TEST (test_seeking_equals_playing)
 }
 GST_END_TEST;
 
+static gdouble
+paint_swarm (gdouble x, gdouble y, gint t)
+{
+  const gboolean is_inside = x > 8 && x < WIDTH - 8 && y > 8 && y < HEIGHT - 8;
+
+  return 200 -
+      150 * is_inside * cover (fmod (x + t, 24) - 12, fmod (y, 24) - 12, 3);
+}
+
+GST_START_TEST (test_swarm_is_no_subject)
+{
+  g_autoptr (Video) video = video_paint (paint_swarm, WIDTH, HEIGHT, 60);
+  g_autoptr (GstVloopClip) clip = video_to_clip (video, 0);
+  g_autoptr (GstVloopJob) job = gst_vloop_job_new (0, NULL);
+  g_autoptr (GError) error = NULL;
+
+  fail_if (gst_vloop_sprite_plan_new (clip, GST_VLOOP_MATTE_AUTO, job, &error));
+  fail_unless (
+      strstr (error->message, "no subject") != NULL, "%s", error->message);
+}
+GST_END_TEST;
+
 GST_START_TEST (test_bad_paths_are_refused)
 {
   static const gchar *const texts[] = { "0.5", "0.5,", ",0.5", "0.5,0.5,0.5",
@@ -353,6 +375,7 @@ sprite_suite (void)
   tcase_add_loop_test (tests, test_follows_a_path, 0, 2);
   tcase_add_loop_test (tests, test_stays_inside_and_never_leaps, 0, 2);
   tcase_add_test (tests, test_seeking_equals_playing);
+  tcase_add_test (tests, test_swarm_is_no_subject);
   tcase_add_test (tests, test_bad_paths_are_refused);
   return suite;
 }

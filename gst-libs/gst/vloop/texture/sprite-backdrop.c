@@ -181,9 +181,9 @@ spread_background (Grid *grid)
           planes + (gsize) c * size, grid->width, grid->height, radius);
     for (gint i = 0; i < size; i++) {
       for (gint c = 0; c < 3; c++)
-        grid->smooth[i].c[c] = 0.5f +
+        grid->smooth[i].c[c] = gst_vloop_level_round (
             (planes[c * size + i] + 0.02f * grid->smooth[i].c[c]) /
-                (planes[3 * size + i] + 0.02f);
+            (planes[3 * size + i] + 0.02f));
     }
   }
 }
@@ -230,7 +230,7 @@ get_smooth (const Grid *grid, gint x, gint y)
     const gfloat b = lower->c[c] +
         (u - left) * (lower[next].c[c] - lower->c[c]);
 
-    colour.c[c] = a + (v - top) * (b - a) + 0.5f;
+    colour.c[c] = gst_vloop_level_round (a + (v - top) * (b - a));
   }
   return colour;
 }

@@ -30,6 +30,14 @@ typedef struct
   gfloat contrast; /* The subject's usual distance from it; 0 until known. */
 } GstVloopBackdrop;
 
+static inline guint8
+gst_vloop_level_round (gfloat level)
+{
+  const gint halves = (gint) (2 * level) + 1;
+
+  return CLAMP (halves, 0, 511) / 2;
+}
+
 /* In RMS levels. */
 static inline gfloat
 gst_vloop_colour_compare (GstVloopColour a, GstVloopColour b)

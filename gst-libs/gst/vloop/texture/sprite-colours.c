@@ -43,14 +43,6 @@ get_smooth (const GstVloopComponent *colour, gint x, gint y)
       0.25f;
 }
 
-static inline guint8
-to_byte (gfloat value)
-{
-  const gint level = (gint) (value + 0.5f);
-
-  return CLAMP (level, 0, 255);
-}
-
 void
 gst_vloop_read_colours (const GstVideoInfo *layout, guint8 *frame, gint x,
     gint y, gint step, gint n, GstVloopColour *colours)
@@ -86,12 +78,14 @@ gst_vloop_read_colours (const GstVideoInfo *layout, guint8 *frame, gint x,
       v[c] = (v[c] - offsets[c]) * gains[c];
     }
     colours[i] = picture.is_rgb
-        ? (GstVloopColour){ { to_byte (v[0]), to_byte (v[1]), to_byte (v[2]) } }
-        : (GstVloopColour){ { to_byte (v[0] + red * v[2]),
-              to_byte (v[0] - green_u * v[1] - green_v * v[2]),
-              to_byte (v[0] + blue * v[1]) } };
+        ? (GstVloopColour){ { gst_vloop_level_round (v[0]),
+              gst_vloop_level_round (v[1]), gst_vloop_level_round (v[2]) } }
+        : (GstVloopColour){ { gst_vloop_level_round (v[0] + red * v[2]),
+              gst_vloop_level_round (v[0] - green_u * v[1] - green_v * v[2]),
+              gst_vloop_level_round (v[0] + blue * v[1]) } };
     colours[i].c[3] = alpha
-        ? to_byte (gst_vloop_component_get (alpha, x, y) * gains[3])
+        ? gst_vloop_level_round (
+              gst_vloop_component_get (alpha, x, y) * gains[3])
         : 255;
   }
 }

@@ -121,21 +121,24 @@ keep_largest (GstVloopCutout *self)
   const guint n = gst_vloop_find_regions (
       self->kinds, self->width, self->height, self->regions);
   g_autofree gdouble *masses = g_new0 (gdouble, n + 1);
-  gdouble square = 0;
+  gdouble square = 0, total = 0;
   guint best = 0;
 
   for (gint i = 0; i < size; i++) {
     if (self->kinds[i] == SOLID)
       masses[self->regions[i]] += self->distances[i];
   }
-  for (guint k = 1; k <= n; k++)
+  for (guint k = 1; k <= n; k++) {
     best = masses[k] > masses[best] ? k : best;
+    total += masses[k];
+  }
   for (gint i = 0; i < size; i++) {
     if (self->regions[i] != best)
       self->kinds[i] = BACKGROUND;
     else if (self->kinds[i] == SOLID)
       square += self->distances[i] * self->distances[i];
   }
+  self->share = best > 0 ? masses[best] / total : 0;
   self->contrast = best > 0 ? square / masses[best] : 0;
 }
 
@@ -243,7 +246,8 @@ unmix (
 
     colour.c[c] = CLAMP (level, 0, 255);
   }
-  colour.c[3] = 255 * alpha * CLAMP (distance / floor - 1, 0, 1) + 0.5f;
+  colour.c[3] = gst_vloop_level_round (
+      255 * alpha * CLAMP (distance / floor - 1, 0, 1));
   return colour;
 }
 

@@ -19,6 +19,7 @@ typedef struct
   gint step, width, height;
   GstVloopColour *pixels;
   gfloat contrast; /* Of this frame's subject; 0 if there is none. */
+  gfloat share; /* The subject's, of all that differs from the background. */
 
   /*< private >*/
   gsize capacity;

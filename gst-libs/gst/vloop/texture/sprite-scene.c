@@ -170,7 +170,7 @@ draw_band (guint band, guint worker, gpointer data)
           &self->canvas.components[c], y);
 
       for (gint i = 0; i < n; i++)
-        row[self->area.left + i] = (gint) (sums[c * n + i] + 0.5f);
+        row[self->area.left + i] = gst_vloop_level_round (sums[c * n + i]);
     }
   }
 }

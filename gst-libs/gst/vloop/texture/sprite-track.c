@@ -15,6 +15,7 @@
 #define N_PROBES 15
 #define MIN_AREA 12
 #define MIN_ALPHA 16
+#define MIN_SHARE 0.4f
 
 enum
 {
@@ -28,6 +29,7 @@ enum
 typedef struct
 {
   gfloat area;
+  gfloat haze; /* 1 if it is all opaque; more, the more of it is faint. */
   guint edges; /* A bit for each one of the picture's that it touches. */
 } Sighting;
 
@@ -40,7 +42,7 @@ typedef struct
   GstVloopBox picture;
   GstVloopCutout *cutouts; /* For each worker. */
   Sighting *sightings;
-  gfloat contrasts[N_PROBES];
+  gfloat contrasts[N_PROBES], shares[N_PROBES];
   GstVloopSignatures *signatures;
   GstVloopOffset reach; /* From the centre to a signature's edges. */
 } Tracker;
@@ -66,6 +68,7 @@ probe_contrast (guint k, guint worker, gpointer data)
       2 * SEARCH_SIDE);
 
   self->contrasts[k] = cutout ? cutout->contrast : 0;
+  self->shares[k] = cutout ? cutout->share : 0;
 }
 
 /* The edges in the result are those of the cutout's window. */
@@ -75,7 +78,7 @@ measure (const GstVloopCutout *cutout, GstVloopPose *pose)
   const GstVloopBox window = cutout->window;
   const gint step = cutout->step;
   GstVloopBox box = { cutout->width, cutout->height, 0, 0 };
-  gint64 mass = 0, sum_x = 0, sum_y = 0;
+  gint64 cover = 0, mass = 0, sum_x = 0, sum_y = 0;
 
   for (gint y = 0; y < cutout->height; y++) {
     for (gint x = 0; x < cutout->width; x++) {
@@ -85,6 +88,7 @@ measure (const GstVloopCutout *cutout, GstVloopPose *pose)
         continue;
       box = (GstVloopBox){ MIN (box.left, x), MIN (box.top, y),
         MAX (box.right, x + 1), y + 1 };
+      cover += alpha;
       /* Squared, so that a shadow or a swinging tail hardly counts. */
       mass += alpha * alpha;
       sum_x += alpha * alpha * x;
@@ -92,14 +96,14 @@ measure (const GstVloopCutout *cutout, GstVloopPose *pose)
     }
   }
   if (mass == 0)
-    return (Sighting){ 0, 0 };
+    return (Sighting){ 0, 0, 0 };
 
   pose->box = (GstVloopBox){ window.left + box.left * step,
     window.top + box.top * step, window.left + box.right * step,
     window.top + box.bottom * step };
   pose->centre = (GstVloopOffset){ window.left + (gdouble) sum_x * step / mass,
     window.top + (gdouble) sum_y * step / mass };
-  return (Sighting){ mass / (255.0 * 255) * step * step,
+  return (Sighting){ mass / (255.0 * 255) * step * step, 255.0 * cover / mass,
     (box.left == 0) << LEFT | (box.top == 0) << TOP |
         (box.right == cutout->width) << RIGHT |
         (box.bottom == cutout->height) << BOTTOM };
@@ -169,25 +173,30 @@ judge_poses (const Tracker *self)
 {
   const guint anchored = find_anchors (self);
   g_autofree gfloat *areas = g_new0 (gfloat, self->n_frames);
+  g_autofree gfloat *hazes = g_new0 (gfloat, self->n_frames);
   GstVloopPose *poses = self->plan->poses;
   gint n = 0;
 
   for (gint t = 0; t < self->n_frames; t++) {
     if (self->sightings[t].area >= MIN_AREA &&
-        (self->sightings[t].edges & ~anchored) == 0)
+        (self->sightings[t].edges & ~anchored) == 0) {
+      hazes[n] = self->sightings[t].haze;
       areas[n++] = self->sightings[t].area;
+    }
   }
   if (n == 0 || anchored == (1 << N_EDGES) - 1)
     return 0;
 
   const gfloat usual = gst_vloop_median (areas, n);
+  /* Much more is a stray shadow that has joined the subject's. */
+  const gfloat most_haze = 1.2f * gst_vloop_median (hazes, n);
   self->plan->radius = sqrtf (usual / (gfloat) G_PI);
   n = 0;
   for (gint t = 0; t < self->n_frames; t++) {
     const Sighting *seen = &self->sightings[t];
 
     poses[t].is_whole = seen->area > 0.5f * usual && seen->area < 2 * usual &&
-        (seen->edges & ~anchored) == 0;
+        seen->haze < most_haze && (seen->edges & ~anchored) == 0;
     /* A leap is a cut, or something else taken for the subject. */
     if (t > 0 && poses[t - 1].is_whole &&
         gst_vloop_offset_get_length (
@@ -351,13 +360,20 @@ track (Tracker *self, GError **error)
   if (!gst_vloop_job_run (job, N_PROBES, probe_contrast, self, error))
     return FALSE;
   for (gint k = 0; k < N_PROBES; k++) {
-    if (self->contrasts[k] > 0)
+    if (self->contrasts[k] > 0) {
+      self->shares[n_found] = self->shares[k];
       self->contrasts[n_found++] = self->contrasts[k];
+    }
   }
   self->plan->backdrop.contrast = gst_vloop_median (
       self->contrasts, MAX (n_found, 1));
 
-  if (!gst_vloop_job_run (job, self->n_frames, find_subject, self, error))
+  /* In water or leaves, the largest speck is no subject. */
+  const gboolean stands_out = n_found == 0 ||
+      gst_vloop_median (self->shares, n_found) > MIN_SHARE;
+
+  if (stands_out &&
+      !gst_vloop_job_run (job, self->n_frames, find_subject, self, error))
     return FALSE;
   if (judge_poses (self) == 0) {
     g_set_error_literal (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_TOO_SHORT,

@@ -20,6 +20,9 @@
 #define ARRIVED 0.4f
 #define STRAYED 1.0f
 #define LOOKAHEAD 2.0f
+/* How near it must come to a point of a path, before it and beside it. */
+#define PASSED 1.5f
+#define NEAR_MISS 3.0f
 
 /* The random numbers of each frame. */
 enum
@@ -134,8 +137,9 @@ follow_path (GstVloopWalk *self, const GstVloopStage *stage)
   const GstVloopOffset rest = subtract (to, self->place);
   const gfloat radius = stage->plan->radius, ahead = dot (rest, way);
 
-  if (ahead < STRAYED * radius &&
-      gst_vloop_offset_get_length (rest) < LOOKAHEAD * radius)
+  /* Having passed a point closely, it does not turn back for it. */
+  if (gst_vloop_offset_get_length (rest) <
+      (ahead < radius ? NEAR_MISS : PASSED) * radius)
     self->path_index = index + 1;
   return add_scaled (to, way, -MAX (ahead - LOOKAHEAD * radius, 0));
 }
