@@ -14,12 +14,6 @@ G_BEGIN_DECLS
 G_DECLARE_FINAL_TYPE (
     GstVloopSolve, gst_vloop_solve, GST, VLOOP_SOLVE, GstVloopBase)
 
-typedef struct
-{
-  guint region;
-  gdouble level;
-} GstVloopRegionLevel;
-
 struct _GstVloopSolve
 {
   GstVloopBase parent;

@@ -166,25 +166,25 @@ gst_vloop_solve_adopt_scene (
   return TRUE;
 }
 
+static void
+hand_over_controls (GstVloopSolve *self, GstVloopScene *scene)
+{
+  GST_OBJECT_LOCK (self);
+  const gdouble dynamism = self->dynamism;
+  g_autoptr (GArray) levels = g_array_copy (self->region_levels);
+  GST_OBJECT_UNLOCK (self);
+
+  gst_vloop_dynamism_scene_set_levels (
+      scene, dynamism, (const GstVloopRegionLevel *) levels->data, levels->len);
+}
+
 void
 gst_vloop_solve_steer (GstVloopBase *base, GstVloopScene *scene, guint64 n)
 {
   GstVloopSolve *self = GST_VLOOP_SOLVE (base);
   g_autoptr (GError) error = NULL;
 
-  GST_OBJECT_LOCK (self);
-  const gdouble dynamism = self->dynamism;
-  g_autoptr (GArray) levels = g_array_copy (self->region_levels);
-  GST_OBJECT_UNLOCK (self);
-
-  gst_vloop_dynamism_scene_set_level (scene, dynamism);
-  gst_vloop_dynamism_scene_reset_regions (scene);
-  for (guint i = 0; i < levels->len; i++) {
-    const GstVloopRegionLevel *entry = &g_array_index (
-        levels, GstVloopRegionLevel, i);
-
-    gst_vloop_dynamism_scene_set_region (scene, entry->region, entry->level);
-  }
+  hand_over_controls (self, scene);
   post_regions_once (self, scene);
 
   if (!gst_vloop_solve_check_regions (self, &error)) {
@@ -239,6 +239,8 @@ gst_vloop_solve_navigate (GstVloopBase *base, GstEvent *event)
       !(x >= 0 && y >= 0 && x < G_MAXINT && y < G_MAXINT))
     return FALSE;
 
+  /* No frame has done so, if play is paused. */
+  hand_over_controls (self, scene);
   const guint region = gst_vloop_dynamism_scene_find_region (
       scene, x, y, &is_looping);
   if (region > 0)

@@ -269,36 +269,22 @@ gst_vloop_dynamism_scene_new (
 }
 
 void
-gst_vloop_dynamism_scene_set_level (GstVloopScene *scene, gdouble dynamism)
-{
-  Dynamism *self = (Dynamism *) scene;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
-
-  self->dynamism = dynamism;
-}
-
-void
-gst_vloop_dynamism_scene_set_region (
-    GstVloopScene *scene, guint region, gdouble level)
+gst_vloop_dynamism_scene_set_levels (GstVloopScene *scene, gdouble dynamism,
+    const GstVloopRegionLevel *regions, guint n)
 {
   Dynamism *self = (Dynamism *) scene;
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
   const gdouble follow = GST_VLOOP_FOLLOW;
 
-  if (region == 0 || region > MAX_REGIONS)
-    return;
-  while (self->region_levels->len <= region)
-    g_array_append_val (self->region_levels, follow);
-  g_array_index (self->region_levels, gdouble, region) = level;
-}
-
-void
-gst_vloop_dynamism_scene_reset_regions (GstVloopScene *scene)
-{
-  Dynamism *self = (Dynamism *) scene;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
-
+  self->dynamism = dynamism;
   g_array_set_size (self->region_levels, 0);
+  for (const GstVloopRegionLevel *own = regions; n > 0; own++, n--) {
+    if (own->region > MAX_REGIONS)
+      continue;
+    while (self->region_levels->len <= own->region)
+      g_array_append_val (self->region_levels, follow);
+    g_array_index (self->region_levels, gdouble, own->region) = own->level;
+  }
 }
 
 const GstVloopLevels *

@@ -10,6 +10,12 @@
 /* A region's level, to have it follow the dynamism of the whole. */
 #define GST_VLOOP_FOLLOW (-1.0)
 
+typedef struct
+{
+  guint region;
+  gdouble level;
+} GstVloopRegionLevel;
+
 /* Mixes the frames of @loop, which it takes, with a still. @loop plays a
  * #GstVloopLoopPlan of @clip.
  *
@@ -22,15 +28,10 @@ GstVloopScene *gst_vloop_dynamism_scene_new (
 /* All of these may be called from any thread. A change is faded in over 20
  * frames (Liao et al. 2013, section 7), unless play starts or seeks there. */
 
-void gst_vloop_dynamism_scene_set_level (
-    GstVloopScene *scene, gdouble dynamism);
-
-/* Regions that do not exist are ignored. */
-void gst_vloop_dynamism_scene_set_region (
-    GstVloopScene *scene, guint region, gdouble level);
-
-/* Makes all regions follow. */
-void gst_vloop_dynamism_scene_reset_regions (GstVloopScene *scene);
+/* Regions that are not among the @n follow @dynamism; those that do not exist
+ * are ignored. */
+void gst_vloop_dynamism_scene_set_levels (GstVloopScene *scene,
+    gdouble dynamism, const GstVloopRegionLevel *regions, guint n);
 
 /* Works them out if need be. They last as long as the scene. */
 const GstVloopLevels *gst_vloop_dynamism_scene_get_levels (

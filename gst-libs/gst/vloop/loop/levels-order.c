@@ -20,7 +20,13 @@
 #define BETA 2.0f
 #define BETA_STEP 0.25f
 #define MIN_BETA 0.01f
-#define UNIT 4096
+#define UNIT 65536
+/* A region with less of the picture is a thing, such as a fish, and wakes
+ * whole. A larger one, such as a lake, wakes behind a front that follows this
+ * share of its activity, smoothed over one in so many cells. */
+#define LARGE 0.15
+#define FRONT_SHARE 0.2f
+#define FRONT_SMOOTHING 12
 
 enum
 {
@@ -102,11 +108,16 @@ find_split (const Order *self, const gint *cells, gint n, gdouble variance,
     }
     if (*beta < MIN_BETA)
       *beta = 0;
-    for (gint i = 0; i < N_BISECTIONS * (*beta > 0 ? 1 : 2); i++) {
+    if (low >= high)
+      break;
+    for (gint i = 0; i < N_BISECTIONS; i++) {
       const gfloat price = (low + high) / 2;
 
       *looping = try_cut (self, cells, n, price, *beta);
-      if (fabs (*looping / variance - 0.5) < 0.5 - FAIR_SHARE)
+      /* With no seams left to give up, any split will do. */
+      if (fabs (*looping / variance - 0.5) < 0.5 - FAIR_SHARE ||
+          (*beta == 0 && i == N_BISECTIONS - 1 && *looping > 0.01 * variance &&
+              *looping < 0.99 * variance))
         return TRUE;
       *(*looping < variance / 2 ? &low : &high) = price;
     }
@@ -198,6 +209,33 @@ spread_in_regions (
   }
 }
 
+/* Mostly that of the cell's region, so that regions wake one after the other.
+ */
+static void
+find_activities (const GstVloopLevels *levels, const GstVloopGrid *grid,
+    const gfloat *variances, gfloat most, gfloat *activities)
+{
+  const gint n_cells = gst_vloop_grid_get_size (grid);
+  g_autofree gdouble *sums = g_new0 (gdouble, levels->n_regions + 1);
+  g_autofree gint *areas = g_new0 (gint, levels->n_regions + 1);
+
+  for (gint i = 0; i < n_cells; i++) {
+    activities[i] = sqrtf (variances[i]) / most;
+    sums[levels->regions[i]] += activities[i];
+    areas[levels->regions[i]]++;
+  }
+  gst_vloop_blur (activities, grid->width, grid->height,
+      MAX (MAX (grid->width, grid->height) / FRONT_SMOOTHING, 1));
+  for (gint i = 0; i < n_cells; i++) {
+    const guint region = levels->regions[i];
+    const gfloat mean = sums[region] / areas[region];
+
+    activities[i] = mean +
+        (areas[region] > LARGE * n_cells) * FRONT_SHARE *
+            (activities[i] - mean);
+  }
+}
+
 gboolean
 gst_vloop_levels_order (GstVloopLevels *levels, const GstVloopLoopPlan *plan,
     const gfloat *variances, const gfloat *apart, GstVloopJob *job,
@@ -221,19 +259,15 @@ gst_vloop_levels_order (GstVloopLevels *levels, const GstVloopLoopPlan *plan,
   }
 
   for (gint i = 0; i < n_cells; i++) {
-    activities[i] = sqrtf (variances[i]);
-    most = MAX (most, activities[i]);
+    most = MAX (most, sqrtf (variances[i]));
     self.total += variances[i];
     states[i] = FROZEN;
     if (plan->cells[i].period > 1)
       cells[n++] = i;
   }
-  for (gint i = 0; i < n_cells; i++) {
-    activities[i] /= most;
+  for (gint i = 0; i < n_cells; i++)
     seams[i] = MIN (sqrtf (apart[i]) / most, 2);
-  }
-  gst_vloop_blur (activities, grid->width, grid->height,
-      MAX (MAX (grid->width, grid->height) / 60, 1));
+  find_activities (levels, grid, variances, most, activities);
 
   order_cells (&self, cells, n, 0, self.total, BETA);
   gst_vloop_mincut_free (self.cut);

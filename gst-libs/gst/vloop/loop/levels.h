@@ -16,7 +16,7 @@ struct _GstVloopLevels
   guint16 *thresholds;
   /* The same, for a level that is given to its region alone. */
   guint16 *own_thresholds;
-  /* From 1 up, the largest first; 0 where nothing ever moves. */
+  /* From 1 up, the one that moves most first; 0 where nothing ever moves. */
   guint16 *regions;
   guint n_regions;
 };
