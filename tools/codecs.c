@@ -238,6 +238,7 @@ const VloopCodec vloop_y4m = { .pixels = GST_VIDEO_FORMAT_I420,
   .encoder = "vloopy4menc" };
 const VloopCodec vloop_gif = { .pixels = GST_VIDEO_FORMAT_RGBA,
   .n_halvings = 0.3 };
+const VloopCodec vloop_png = { .pixels = GST_VIDEO_FORMAT_RGBA };
 const VloopCodec vloop_webp = { .pixels = GST_VIDEO_FORMAT_RGBA,
   .n_halvings = 1 };
 

@@ -10,12 +10,13 @@
 #include "failure.h"
 #include "input.h"
 #include "pipeline.h"
+#include "regions.h"
 #include "sheet.h"
 
 static const gchar *const json_fields[] = { "width", "height", "framerate",
   "start-frame", "start", "n-frames", "duration", "loopable-share",
   "unloopable-share", "unchanging-share", "periods", "strength", "cuts", "cost",
-  "advice", "code", "text", VLOOP_FINDINGS_FIELDS, NULL };
+  "advice", "code", "text", VLOOP_FINDINGS_FIELDS, VLOOP_REGIONS_FIELDS, NULL };
 
 static gdouble
 get_seconds (const GstStructure *structure, const gchar *field)
@@ -90,6 +91,7 @@ print_analysis (const VloopOptions *options, const GstStructure *analysis)
       analysis, "periods", _ ("The motion repeats after:"), print_period);
   print_list (
       analysis, "cuts", _ ("Best cuts of the whole picture:"), print_cut);
+  vloop_regions_print (analysis);
   print_list (analysis, "advice", _ ("Advice:"), print_advice);
 }
 
@@ -145,6 +147,8 @@ run_analyze (const VloopOptions *options, VloopReport *report, GError **error)
   gst_bin_add (GST_BIN (pipeline), sink);
   gst_element_link (options->element, sink);
 
+  /* As for a loop, so that the regions are the same. */
+  g_object_set (options->element, "drop-repeats", TRUE, NULL);
   g_autoptr (GstStructure) analysis = vloop_pipeline_run (
       pipeline, "vloop-analysis", options, report, error);
   if (analysis == NULL)
@@ -173,6 +177,7 @@ add_options (VloopOptions *options, GOptionContext *context)
     G_OPTION_ENTRY_NULL,
   };
 
+  g_object_set (options->element, "regions", TRUE, NULL);
   g_option_context_add_main_entries (context, entries, NULL);
 }
 

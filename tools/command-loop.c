@@ -6,10 +6,12 @@
 #include <gst/vloop/core/i18n.h>
 
 #include "command.h"
+#include "failure.h"
+#include "regions.h"
 #include "render.h"
 
-static const gchar *const json_fields[] = { "moving-share", "periods", "share",
-  "n-frames", "duration", NULL };
+static const gchar *const json_fields[] = { "moving-share", "periods",
+  VLOOP_REGIONS_FIELDS, NULL };
 
 static void
 print_summary (const gchar *name, const GstStructure *stats, gdouble seconds)
@@ -24,12 +26,38 @@ print_summary (const gchar *name, const GstStructure *stats, gdouble seconds)
       name, (gdouble) duration / GST_SECOND, 100 * share, seconds);
 }
 
+static void
+print_free_summary (
+    const gchar *name, const GstStructure *stats, gdouble seconds)
+{
+  GstClockTime duration = 0;
+
+  gst_structure_get_clock_time (stats, "duration", &duration);
+  g_print (_ ("%s: %.2f s of the per-pixel loop, made in %.1f s\n"), name,
+      (gdouble) duration / GST_SECOND, seconds);
+}
+
 static gboolean
 run_loop (const VloopOptions *options, VloopReport *report, GError **error)
 {
-  g_object_set (
-      options->element, "loop-count", options->writing.n_passes, NULL);
-  return vloop_render (options, json_fields, print_summary, report, error);
+  const guint n_passes = options->writing.n_passes;
+  gboolean runs_free;
+  GstClockTime length;
+
+  g_object_get (
+      options->element, "free-run", &runs_free, "duration", &length, NULL);
+  if (!vloop_regions_apply (options, error))
+    return FALSE;
+  if (runs_free && n_passes > 1)
+    return vloop_fail_usage (
+        error, _ ("--repeat needs passes, and --free-run has none."));
+
+  if (!runs_free)
+    g_object_set (options->element, "loop-count", n_passes, NULL);
+  else if (length == 0)
+    g_object_set (options->element, "duration", VLOOP_DEFAULT_LENGTH, NULL);
+  return vloop_render (options, json_fields,
+      runs_free ? print_free_summary : print_summary, report, error);
 }
 
 const VloopCommand vloop_loop_command = {
@@ -43,6 +71,7 @@ const VloopCommand vloop_loop_command = {
       "\n"
       "Other commands, each with its own --help:\n"
       "  vloop texture IN OUT  Write any length of video that does not repeat\n"
+      "  vloop still IN OUT    Write a clean still, to paint a mask on\n"
       "  vloop analyze IN      Say how well a clip will loop\n"
       "  vloop check LOOP      Say whether a loop's join shows"),
   .description = N_ (
@@ -55,5 +84,6 @@ const VloopCommand vloop_loop_command = {
       "  vloop candle.mp4 map.mp4 --view periods\n"
       "\n"
       "Exit status: 0 for success, 1 for failure, 2 for wrong usage."),
+  .add_options = vloop_regions_add_options,
   .run = run_loop,
 };

@@ -9,8 +9,6 @@
 #include "failure.h"
 #include "render.h"
 
-#define DEFAULT_LENGTH (60 * GST_SECOND)
-
 /* The last five are for a clip that plays as its per-pixel loop. */
 static const gchar *const json_fields[] = { "n-jumps", "n-regions",
   "used-share", "moving-share", "periods", "share", "n-frames", "duration",
@@ -54,7 +52,7 @@ run_texture (const VloopOptions *options, VloopReport *report, GError **error)
   g_object_get (options->element, "duration", &length, "focus", &focus,
       "dilation", &dilation, NULL);
   if (length == 0)
-    length = DEFAULT_LENGTH;
+    length = VLOOP_DEFAULT_LENGTH;
   if (!options->is_loop && n_passes > 1)
     return vloop_fail_usage (
         error, _ ("--repeat needs --loop: random play has no passes."));

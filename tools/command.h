@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include "formats.h"
 #include "options.h"
 #include "report.h"
 
@@ -11,6 +12,8 @@ struct _VloopCommand
   const gchar *name; /* %NULL for the one that needs no name. */
   const gchar *element; /* Does the work; its properties give the options. */
   gboolean writes_file;
+  const VloopFormat *format; /* %NULL for any video, by OUT's extension. */
+  const gchar *const *omitted; /* Options that it has no use for, or %NULL. */
   /* How much of a long input to use, memory allowing. With 0 it is a few
    * seconds, and little memory. */
   GstClockTime window;
@@ -29,4 +32,5 @@ struct _VloopCommand
 extern const VloopCommand vloop_loop_command;
 extern const VloopCommand vloop_analyze_command;
 extern const VloopCommand vloop_check_command;
+extern const VloopCommand vloop_still_command;
 extern const VloopCommand vloop_texture_command;

@@ -31,6 +31,7 @@ struct _VloopEncoding
  * caller. */
 gboolean vloop_write_video (const VloopEncoding *encoding, GError **error);
 gboolean vloop_write_gif (const VloopEncoding *encoding, GError **error);
+gboolean vloop_write_png (const VloopEncoding *encoding, GError **error);
 gboolean vloop_write_webp (const VloopEncoding *encoding, GError **error);
 
 /* Passes over @n_skipped frames, and returns the next one, converted. */

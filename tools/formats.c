@@ -80,16 +80,23 @@ static const VloopFormat formats[] = {
       .alpha_codec = &vloop_webp },
 };
 
+const VloopFormat vloop_png_format = { .extension = "png",
+  .write = vloop_write_png,
+  .codec = &vloop_png,
+  .alpha_codec = &vloop_png };
+
 const VloopFormat *
-vloop_format_find (const gchar *path, GError **error)
+vloop_format_find (const gchar *path, const VloopFormat *only, GError **error)
 {
+  const VloopFormat *known = only ? only : formats;
+  const guint n_known = only ? 1 : G_N_ELEMENTS (formats);
   const gchar *dot = strrchr (path, '.');
   g_autoptr (GString) list = g_string_new (NULL);
 
-  for (guint i = 0; i < G_N_ELEMENTS (formats); i++) {
-    if (dot != NULL && g_ascii_strcasecmp (dot + 1, formats[i].extension) == 0)
-      return &formats[i];
-    g_string_append_printf (list, "%s.%s", i ? ", " : "", formats[i].extension);
+  for (guint i = 0; i < n_known; i++) {
+    if (dot != NULL && g_ascii_strcasecmp (dot + 1, known[i].extension) == 0)
+      return &known[i];
+    g_string_append_printf (list, "%s.%s", i ? ", " : "", known[i].extension);
   }
 
   g_autofree gchar *name = g_filename_display_name (path);

@@ -61,8 +61,13 @@ struct _VloopFormat
   gboolean prefers_sdr; /* It is chosen in order to play everywhere. */
 };
 
-/* Goes by the extension of @path. An unknown one is a usage error. */
-const VloopFormat *vloop_format_find (const gchar *path, GError **error);
+/* For one picture. */
+extern const VloopFormat vloop_png_format;
+
+/* Goes by the extension of @path, which must be that of @only or, if that is
+ * %NULL, of a video. Another is a usage error. */
+const VloopFormat *vloop_format_find (
+    const gchar *path, const VloopFormat *only, GError **error);
 
 /* Whether the libraries and elements for an ordinary clip are there. */
 gboolean vloop_format_check (const VloopFormat *format, GError **error);

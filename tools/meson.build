@@ -11,6 +11,7 @@ y4m_encoder_source = files('y4m-encoder.c')
 tool_sources = y4m_encoder_source + files(
   'command-analyze.c',
   'command-loop.c',
+  'command-still.c',
   'command-texture.c',
   'elements.c',
   'failure.c',
@@ -23,6 +24,7 @@ tool_sources = y4m_encoder_source + files(
   'output.c',
   'pipeline.c',
   'progress.c',
+  'regions.c',
   'render.c',
   'report.c',
   'scan.c',
@@ -40,6 +42,7 @@ tool_sources += files(
   'output-options.c',
   'reel.c',
   'target.c',
+  'write-png.c',
   'write-video.c',
 )
 

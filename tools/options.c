@@ -46,6 +46,7 @@ take_files (VloopOptions *self, const VloopCommand *command, gchar **files,
   self->output = g_strdup (files[1]);
   if (!command->writes_file)
     return TRUE;
+  self->writing.format = command->format;
   if (!vloop_output_options_finish (&self->writing, self->output, error))
     return FALSE;
   self->wants_sound = vloop_output_options_want_sound (&self->writing);
@@ -87,9 +88,9 @@ vloop_options_parse (VloopOptions *self, const VloopCommand *command,
   g_option_context_set_summary (context, _ (command->summary));
   g_option_context_set_description (context, _ (command->description));
   if (command->writes_file)
-    vloop_output_options_add (&self->writing, context);
+    vloop_output_options_add (&self->writing, command->omitted, context);
   vloop_input_add_options (self, context);
-  vloop_settings_add_options (settings, context);
+  vloop_settings_add_options (settings, command->omitted, context);
   if (command->writes_file)
     g_option_context_add_main_entries (context, writing, NULL);
   if (command->add_options != NULL)
@@ -112,6 +113,8 @@ vloop_options_clear (VloopOptions *self)
   gst_clear_object (&self->source);
   for (guint i = 0; i < VLOOP_N_INPUT_OPTIONS; i++)
     g_clear_pointer (&self->reading[i], g_free);
+  for (guint i = 0; i < VLOOP_N_REGION_OPTIONS; i++)
+    g_clear_pointer (&self->regions[i], g_strfreev);
   g_clear_pointer (&self->input, g_free);
   g_clear_pointer (&self->output, g_free);
   g_clear_pointer (&self->sheet, g_free);

@@ -18,12 +18,15 @@ enum
   VLOOP_N_INPUT_OPTIONS
 };
 
+#define VLOOP_N_REGION_OPTIONS 3
+
 typedef struct
 {
   const VloopCommand *command;
   GstElement *element; /* The command's own, with its properties set. */
   GstElement *source; /* A vloopclipsrc, likewise. */
   gchar *reading[VLOOP_N_INPUT_OPTIONS]; /* As typed, or %NULL. */
+  gchar **regions[VLOOP_N_REGION_OPTIONS]; /* Likewise, each time given. */
   gchar *input;
   gchar *output; /* %NULL if the command writes no file. */
   VloopOutputOptions writing;

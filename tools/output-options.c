@@ -121,7 +121,8 @@ parse_background (
 }
 
 void
-vloop_output_options_add (VloopOutputOptions *self, GOptionContext *context)
+vloop_output_options_add (VloopOutputOptions *self, const gchar *const *omitted,
+    GOptionContext *context)
 {
   const GOptionEntry entries[] = {
     { "repeat", 0, 0, G_OPTION_ARG_CALLBACK, parse_repeat,
@@ -142,7 +143,12 @@ vloop_output_options_add (VloopOutputOptions *self, GOptionContext *context)
   GOptionGroup *group = g_option_group_new (NULL, NULL, NULL, self, NULL);
 
   self->n_passes = 1;
-  g_option_group_add_entries (group, entries);
+  for (const GOptionEntry *entry = entries; entry->long_name; entry++) {
+    const GOptionEntry one[] = { *entry, G_OPTION_ENTRY_NULL };
+
+    if (omitted == NULL || !g_strv_contains (omitted, entry->long_name))
+      g_option_group_add_entries (group, one);
+  }
   g_option_context_set_main_group (context, group);
 }
 
@@ -150,7 +156,7 @@ gboolean
 vloop_output_options_finish (
     VloopOutputOptions *self, const gchar *path, GError **error)
 {
-  self->format = vloop_format_find (path, error);
+  self->format = vloop_format_find (path, self->format, error);
   if (self->format == NULL)
     return FALSE;
   return self->hdr != VLOOP_HDR_KEEP || self->format->hdr_codec != NULL ||

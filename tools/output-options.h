@@ -27,11 +27,12 @@ typedef struct
 } VloopOutputOptions;
 
 /* Becomes the main group of @context, which must have none yet. @options must
- * outlive it. */
-void vloop_output_options_add (
-    VloopOutputOptions *options, GOptionContext *context);
+ * outlive it. The options in @omitted, which may be %NULL, are not offered. */
+void vloop_output_options_add (VloopOutputOptions *options,
+    const gchar *const *omitted, GOptionContext *context);
 
-/* After parsing: picks the format for @path, and sees that the options suit it.
+/* After parsing: picks the format for @path, unless it is set, and sees that
+ * the options suit it.
  */
 gboolean vloop_output_options_finish (
     VloopOutputOptions *options, const gchar *path, GError **error);

@@ -27,7 +27,7 @@ typedef struct
 
   gboolean element_reports_progress;
   gboolean is_done;
-  GstStructure *result;
+  GstStructure *result, *regions;
   GError *error;
 } Run;
 
@@ -126,6 +126,9 @@ handle_message (Run *run, GstMessage *message)
         handle_progress (run, message);
       break;
     case GST_MESSAGE_ELEMENT:
+      if (gst_message_has_name (message, "vloop-regions"))
+        gst_structure_take (&run->regions,
+            gst_structure_copy (gst_message_get_structure (message)));
       if (run->result == NULL &&
           gst_message_has_name (message, run->result_name)) {
         run->result = gst_structure_copy (gst_message_get_structure (message));
@@ -168,6 +171,10 @@ vloop_pipeline_run (GstElement *pipeline, const gchar *result_name,
   vloop_progress_hide (&run.progress);
   gst_element_set_state (pipeline, GST_STATE_NULL);
 
+  if (run.result != NULL && run.regions != NULL)
+    gst_structure_set_value (run.result, "regions",
+        gst_structure_get_value (run.regions, "regions"));
+  gst_clear_structure (&run.regions);
   if (run.error != NULL) {
     gst_clear_structure (&run.result);
     g_propagate_error (error, run.error);

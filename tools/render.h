@@ -6,6 +6,9 @@
 #include "options.h"
 #include "report.h"
 
+/* Of output that has no length of its own. */
+#define VLOOP_DEFAULT_LENGTH (60 * GST_SECOND)
+
 /* Prints one line about the file called @name, from the element's @stats. In
  * random play, their "duration" is that of the file. */
 typedef void (*VloopSummaryFunc) (

@@ -62,6 +62,20 @@ parse_time (
 }
 
 static gboolean
+parse_moment (
+    const gchar *text, GParamSpec *pspec, GValue *value, gchar **expected)
+{
+  GstClockTime time;
+
+  if (!gst_vloop_parse_time (text, &time) || time > G_MAXINT64) {
+    *expected = g_strdup (_ ("Give a time such as 4, 4.5s, 500ms or 1:02.5."));
+    return FALSE;
+  }
+  g_value_set_uint64 (value, time);
+  return TRUE;
+}
+
+static gboolean
 parse_time_or_all (
     const gchar *text, GParamSpec *pspec, GValue *value, gchar **expected)
 {
@@ -165,6 +179,11 @@ static const Setting table[] = {
       N_ ("Parts of the picture that may jump independently"), NULL },
   { "mask", "mask-location", parse_file, "IMAGE",
       N_ ("What may move: white may, and black is still"), NULL },
+  { "dynamism", "dynamism", parse_number, "D",
+      N_ ("From a still (0) to all the motion (1, the default)"), NULL },
+  { "still-time", "still-time", parse_moment, "T",
+      N_ ("The frame of IN that still parts show (default: a clean mix)"),
+      NULL },
   { "focus", "focus", parse_number, "X",
       N_ ("Stay near this place in the clip, from 0 to 1"), NULL },
   { "focus-width", "focus-width", parse_number, "X",
@@ -188,7 +207,7 @@ static const Setting table[] = {
   { "view", "view", parse_choice, "V", N_ ("The loop, or a map of it"), NULL },
 };
 
-/* Each turns a property off. */
+/* Each turns a property off if it begins with "no-", and else on. */
 static const struct
 {
   const gchar *option, *property, *help;
@@ -196,6 +215,11 @@ static const struct
   { "no-trim", "trim",
       N_ ("Keep black frames, fades, cuts and jolts in the clip") },
   { "no-equalize", "equalize", N_ ("Leave changes of exposure as they are") },
+  { "no-regions", "regions",
+      N_ ("List no regions, which saves time and memory") },
+  { "free-run", "free-run",
+      N_ ("Let each part keep its own period: OUT lasts --length (default: "
+          "60s), and is no loop") },
 };
 
 struct _VloopSettings
@@ -203,7 +227,7 @@ struct _VloopSettings
   GstElement *element;
   gchar *values[G_N_ELEMENTS (table)];
   gchar *help[G_N_ELEMENTS (table)];
-  gboolean is_off[G_N_ELEMENTS (switches)];
+  gboolean is_given[G_N_ELEMENTS (switches)];
 };
 
 VloopSettings *
@@ -259,8 +283,15 @@ add_option (GOptionContext *context, const Setting *setting, gchar **value,
   g_option_context_add_main_entries (context, entries, NULL);
 }
 
+static gboolean
+is_omitted (const gchar *const *omitted, const gchar *option)
+{
+  return omitted != NULL && g_strv_contains (omitted, option);
+}
+
 void
-vloop_settings_add_options (VloopSettings *self, GOptionContext *context)
+vloop_settings_add_options (
+    VloopSettings *self, const gchar *const *omitted, GOptionContext *context)
 {
   const gchar *element = GST_OBJECT_NAME (
       gst_element_get_factory (self->element));
@@ -270,6 +301,7 @@ vloop_settings_add_options (VloopSettings *self, GOptionContext *context)
     GParamSpec *pspec = find_property (self, table[i].property);
 
     if (pspec == NULL || g_str_equal (table[i].option, last) ||
+        is_omitted (omitted, table[i].option) ||
         (table[i].element != NULL && !g_str_equal (table[i].element, element)))
       continue;
     self->help[i] = make_help (&table[i], pspec);
@@ -278,12 +310,13 @@ vloop_settings_add_options (VloopSettings *self, GOptionContext *context)
   }
   for (guint i = 0; i < G_N_ELEMENTS (switches); i++) {
     const GOptionEntry entries[] = {
-      { switches[i].option, 0, 0, G_OPTION_ARG_NONE, &self->is_off[i],
+      { switches[i].option, 0, 0, G_OPTION_ARG_NONE, &self->is_given[i],
           _ (switches[i].help), NULL },
       G_OPTION_ENTRY_NULL,
     };
 
-    if (find_property (self, switches[i].property) != NULL)
+    if (find_property (self, switches[i].property) != NULL &&
+        !is_omitted (omitted, switches[i].option))
       g_option_context_add_main_entries (context, entries, NULL);
   }
 }
@@ -310,6 +343,21 @@ apply_one (VloopSettings *self, const Setting *setting, const gchar *text,
     return refuse_value (setting->option, text, expected, error);
   g_object_set_property (G_OBJECT (self->element), pspec->name, &value);
   return TRUE;
+}
+
+/* What runs free has no length of its own, so --length is the output's. */
+static void
+redirect_length (VloopSettings *self)
+{
+  gboolean runs_free = FALSE;
+  GstClockTime length;
+
+  if (find_property (self, "free-run") != NULL)
+    g_object_get (
+        self->element, "free-run", &runs_free, "loop-duration", &length, NULL);
+  if (runs_free)
+    g_object_set (self->element, "duration", length, "loop-duration",
+        (GstClockTime) 0, NULL);
 }
 
 /* The element learns of this one only when it has read the clip. */
@@ -358,9 +406,11 @@ vloop_settings_apply (VloopSettings *self, GError **error)
       return FALSE;
   }
   for (guint i = 0; i < G_N_ELEMENTS (switches); i++) {
-    if (self->is_off[i])
-      g_object_set (self->element, switches[i].property, FALSE, NULL);
+    if (self->is_given[i])
+      g_object_set (self->element, switches[i].property,
+          !g_str_has_prefix (switches[i].option, "no-"), NULL);
   }
+  redirect_length (self);
   return check_capture (self, error) && check_element (self->element, error);
 }
 
@@ -377,5 +427,6 @@ vloop_settings_reword (const gchar *message)
         (i == 0 || !g_str_equal (table[i].property, table[i - 1].property)))
       g_string_replace (text, table[i].property, option, 0);
   }
+  g_string_replace (text, "free-run", "--free-run", 0);
   return g_string_free (text, FALSE);
 }

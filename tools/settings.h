@@ -13,9 +13,10 @@ void vloop_settings_free (VloopSettings *self);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (VloopSettings, vloop_settings_free)
 
-/* Offers each option whose property the element has. @self must outlive
- * @context. */
-void vloop_settings_add_options (VloopSettings *self, GOptionContext *context);
+/* Offers each option whose property the element has, but for those in @omitted,
+ * which may be %NULL. @self must outlive @context. */
+void vloop_settings_add_options (
+    VloopSettings *self, const gchar *const *omitted, GOptionContext *context);
 
 /* Sets the parsed values on the element. Malformed or contradictory ones are a
  * usage error. */

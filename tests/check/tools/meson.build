@@ -16,7 +16,7 @@ endif
 tool_tests = ['analyze', 'clips', 'files', 'footage', 'formats', 'input', 'sources', 'usage']
 tool_tests += ['animations', 'check', 'colours', 'report', 'sizes',
   'soundtrack']
-tool_tests += ['players', 'texture']
+tool_tests += ['dynamism', 'players', 'texture']
 tool_env = test_env + {
   'VLOOP': vloop_tool.full_path(),
   'VLOOP_FEATURES': ' '.join(tool_features),

@@ -16,6 +16,7 @@ class Analyze(Case):
             "input", "width", "height", "framerate", "n_frames", "duration",
             "loopable_share", "unloopable_share", "unchanging_share",
             "periods", "cuts", "advice", "elapsed", "warnings", "clip_start",
+            "regions",
             "clip_duration", "was_loop", "deinterlaced", "zoom",
             "repeated_frames", "equalized",
             "shake", "stabilized"})

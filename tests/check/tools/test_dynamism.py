@@ -1,0 +1,112 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Dynamism, regions and masks from the command line, and vloop still."""
+
+from pathlib import Path
+
+import harness
+
+LEFT, RIGHT = "crop=64:96:0:0", "crop=64:96:96:0"
+
+
+def two_patches(path, options=""):
+    """A large patch on the left and a small one on the right, both waving."""
+    wave = "128+{}*sin(X/3+2*PI*N/36)"
+    luma = (f"if(between(X,8,55)*between(Y,16,79),{wave.format(60)},"
+            f"if(between(X,112,143)*between(Y,32,63),{wave.format(25)},"
+            "60+X/2+Y/2))")
+    harness.ffmpeg(
+        "-f lavfi -i color=s=160x96:r=30 -frames:v 90 -vf",
+        f"format=yuv420p,geq=lum='{luma}':cb=128:cr=128", *options.split(),
+        path)
+
+
+def moves(path):
+    return [len(set(harness.frames(path, side))) > 1 for side in (LEFT, RIGHT)]
+
+
+class Loop(harness.Case):
+    def setUp(self):
+        super().setUp()
+        two_patches("in.y4m")
+
+    def loop(self, *words):
+        self.vloop("in.y4m", "out.y4m", "--force", *words)
+        return moves("out.y4m")
+
+    def test_analyze_numbers_the_regions_that_the_options_set(self):
+        regions = self.json("analyze", "in.y4m")["regions"]
+        self.assertEqual([(r["id"], r["x"] > 80) for r in regions],
+                         [(1, False), (2, True)])
+        self.assertIn("\n  2: ", self.vloop("analyze", "in.y4m")[0])
+        self.assertEqual(
+            self.json("in.y4m", "a.y4m", "--freeze", "1")["regions"], regions)
+        self.assertEqual(moves("a.y4m"), [False, True])
+        self.assertEqual(self.loop("--dynamism", "0", "--wake", "1"),
+                         [True, False])
+        self.assertEqual(self.loop("--region", "1=1,2=0"), [True, False])
+        self.assertEqual(self.loop("--freeze=1", "--freeze=2"), [False] * 2)
+        self.assertNotIn(
+            "regions", self.json("analyze", "in.y4m", "--no-regions"))
+
+    def test_mask_painted_on_the_still(self):
+        self.vloop("still", "in.y4m", "still.png")
+        harness.ffmpeg("-i still.png -vf", "format=gray,geq=255*gt(X\\,80)",
+                       "mask.png")
+        self.assertEqual(self.loop("--mask", "mask.png"), [False, True])
+
+    def test_free_run_has_the_length_asked_for(self):
+        result = self.json("in.y4m", "out.y4m", "--free-run", "--length", "7")
+        self.assertEqual(result["n_frames"], 210)
+        self.assertEqual(len(harness.frames("out.y4m")), 210)
+
+    def test_still_time_chooses_the_frame(self):
+        for time, n in ("0", 0), ("0.5", 15):
+            self.vloop("still", "in.y4m", "a.png", "-f", "--still-time", time)
+            wanted = harness.ffmpeg(
+                f"-i in.y4m -vf trim=start_frame={n} -frames:v 1 "
+                "-pix_fmt rgb24 -f rawvideo -")
+            found = harness.ffmpeg("-i a.png -pix_fmt rgb24 -f rawvideo -")
+            self.assertLess(harness.difference(found, wanted), 1.5)
+
+    def test_wrong_usage(self):
+        for words, phrase in (
+                ("--dynamism 1.5", "from 0 to 1"), ("--freeze 0", "from 1 up"),
+                ("--freeze=", "from 1 up"), ("--wake 1=1", "from 1 up"),
+                ("--region 2", "2=0.5"), ("--region 2=nan", "2=0.5"),
+                ("--freeze 1,2 --wake 2", "Region 2"),
+                ("--still-time x", "Give a time"),
+                ("--free-run --repeat 2", "--free-run")):
+            self.refuses(["in.y4m", "out.y4m", *words.split()], phrase,
+                         status=2)
+        self.refuses(["still", "in.y4m", "a.jpg"], ".png", status=2)
+        self.refuses(["still", "in.y4m", "a.png", "--repeat=2"], status=2)
+        self.refuses(["still", "in.y4m", "a.png", "--still-time", "9"],
+                     "--still-time (9 s) is outside")
+
+
+class Still(harness.Case):
+    def test_upright_with_square_pixels(self):
+        harness.pattern("wide.mp4", "-vf setsar=2")
+        harness.ffmpeg("-i wide.mp4 -c copy -metadata:s:v rotate=90 in.mp4")
+        self.vloop("still", "in.mp4", "a.png", "--still-time", "0")
+        found = harness.probe("a.png")
+        self.assertEqual(found["width"] * 128, found["height"] * 48)
+        self.assertLess(harness.difference(
+            harness.as_rgb("a.png"), harness.as_rgb("in.mp4")), 8)
+
+    def test_alpha_is_kept(self):
+        harness.ffmpeg(
+            "-f lavfi -i testsrc=s=64x48 -frames:v 12 -c:v png -vf",
+            "format=rgba,geq=r=200:g=N:b=0:a=255*gt(X\\,31)", "in.mov")
+        self.assertTrue(self.json("still", "in.mov", "a.png")["has_alpha"])
+        alpha = harness.ffmpeg("-i a.png -pix_fmt rgba -f rawvideo -")[3::4]
+        self.assertEqual(alpha, (bytes(32) + b"\xff" * 32) * 48)
+
+    def test_an_existing_file_is_kept(self):
+        harness.pattern("in.y4m")
+        Path("a.png").write_text("mine")
+        self.refuses(["still", "in.y4m", "a.png"], "--force")
+
+
+if __name__ == "__main__":
+    harness.main()
