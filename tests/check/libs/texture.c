@@ -254,6 +254,42 @@ GST_START_TEST (test_a_seek_finds_what_playing_would)
 }
 GST_END_TEST;
 
+/* The way home from frame 300 leads away from it first, past a short loop. And
+ * a fussy walker has a perfect loop before home that it need never leave. */
+GST_START_TEST (test_every_tour_comes_home)
+{
+  static const GstVloopLink links[] = { { 40, 10, 0 }, { 100, 0, 1 },
+    { 300, 150, 1 }, { 400, 50, 1 } };
+  const GstVloopChance chance = ((GstVloopChance[]){
+      USUAL, { 1, 1, 0 }, { 1, 0.01, 0 }, { 1, 100, 10 } })[__i__];
+  gfloat futures[401];
+  g_autoptr (GstVloopTransitions) table = gst_vloop_transitions_new_from_links (
+      401, links, G_N_ELEMENTS (links));
+  const GstVloopTexture texture = { .n_frames = 401,
+    .rate = RATE,
+    .last = 399,
+    .home = 60,
+    .links = table,
+    .futures = futures,
+    .sigma = 0.2 };
+
+  gst_vloop_transitions_anticipate (
+      table, NULL, GST_VLOOP_TEXTURE_ALPHA, futures);
+
+  g_autofree gint *played = play (&texture, chance, NULL, 100000);
+  g_autoptr (GstVloopPath) path = gst_vloop_path_new_random (&texture, &chance);
+  gint frame, longest = 0;
+
+  for (gint t = 0, away = 0; t < 100000; t++) {
+    away = played[t] == texture.home ? 0 : away + 1;
+    longest = MAX (longest, away);
+  }
+  fail_unless (longest < 180 * RATE, "%d", longest);
+  gst_vloop_path_get (path, 99999, 1, &frame);
+  fail_unless_equals_int (frame, played[99999]);
+}
+GST_END_TEST;
+
 GST_START_TEST (test_the_slider_steers_while_playing)
 {
   const GstVloopChance chance = USUAL;
@@ -325,6 +361,7 @@ texture_suite (void)
   tcase_add_test (tests, test_frequencies_match_the_probabilities);
   tcase_add_test (tests, test_variety_shows_the_whole_clip);
   tcase_add_test (tests, test_a_seek_finds_what_playing_would);
+  tcase_add_loop_test (tests, test_every_tour_comes_home, 0, 4);
   tcase_add_test (tests, test_the_slider_steers_while_playing);
   tcase_add_loop_test (tests, test_dilation_keeps_the_speed_of_motion, 0, 3);
   tcase_add_test (tests, test_a_loop_of_any_length_is_possible);

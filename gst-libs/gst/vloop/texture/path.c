@@ -15,6 +15,8 @@
 /* A tour lasts at least this many seconds, and times the frames in range. */
 #define TOUR_SECONDS 60
 #define TOUR_ROUNDS 4
+/* After this many seconds more, getting home matters more than how. */
+#define PATIENCE 10
 
 #define HISTORY 8192
 /* Steered play has no tours, and a seek replays it from at most this far back.
@@ -101,8 +103,11 @@ tour_on (GstVloopWalker *walker, gint64 age)
   const gint64 overtime = age + 1 -
       (gint64) MAX (TOUR_SECONDS * texture->rate,
           TOUR_ROUNDS * (texture->last - texture->first));
+  const gdouble late = MAX (overtime, 0) / texture->rate;
+  const gdouble urge = late / PATIENCE;
 
-  gst_vloop_walker_step (walker, MAX (overtime, 0) / texture->rate);
+  /* Gentle at first. In the end it outgrows any cost, and any variety. */
+  gst_vloop_walker_step (walker, late * (1 + urge * urge * urge));
   return overtime < 0 || walker->frame != texture->home;
 }
 

@@ -38,12 +38,44 @@ typedef struct
   gdouble penalties[MAX_CHOICES];
 } Choices;
 
+static gint
+get_stride (const GstVloopTexture *texture, gboolean jumps)
+{
+  return 1 + jumps * (gint) MIN (texture->rate, 1000);
+}
+
+/* The least time from each frame to home, in frames, if a jump counts as a
+ * second. Nearness in the clip will not do: the only way back may lie ahead. */
+static gint *
+measure_ways (const GstVloopTexture *texture)
+{
+  const GstVloopTransitions *table = texture->links;
+  gint *ways = g_new (gint, texture->n_frames + 1);
+
+  for (gint t = 0; t <= texture->n_frames; t++)
+    ways[t] = t == texture->home ? 0 : G_MAXINT / 2;
+  for (gboolean has_changed = TRUE; has_changed;) {
+    has_changed = FALSE;
+    for (gint t = texture->last; t >= texture->first; t--) {
+      gint least = 1 + ways[t + 1];
+
+      for (guint k = table->first[t + 1]; k < table->first[t + 2]; k++)
+        least = MIN (
+            least, get_stride (texture, TRUE) + ways[table->links[k].to]);
+      has_changed |= least < ways[t];
+      ways[t] = MIN (ways[t], least);
+    }
+  }
+  return ways;
+}
+
 void
 gst_vloop_walker_init (GstVloopWalker *self, const GstVloopTexture *texture,
     const GstVloopChance *chance)
 {
   *self = (GstVloopWalker){ .texture = texture,
     .chance = *chance,
+    .ways = measure_ways (texture),
     .seen = g_new0 (gfloat, texture->n_frames / BLOCK + 1),
     .taken = g_new0 (
         gfloat, gst_vloop_transitions_count (texture->links) + 1) };
@@ -52,6 +84,7 @@ gst_vloop_walker_init (GstVloopWalker *self, const GstVloopTexture *texture,
 void
 gst_vloop_walker_clear (GstVloopWalker *self)
 {
+  g_free (self->ways);
   g_free (self->seen);
   g_free (self->taken);
 }
@@ -143,9 +176,7 @@ gst_vloop_walker_step (GstVloopWalker *self, gdouble homesickness)
   for (guint k = first; k <= end; k++) {
     const gboolean jumps = k < end;
     const gint to = jumps ? table->links[k].to : next;
-    /* Behind home, play would have to come round again. */
-    const gint way = to <= texture->home ? 0
-                                         : to - texture->home + texture->rate;
+    const gint way = get_stride (texture, jumps) + self->ways[to];
 
     if (to <= texture->last)
       add_choice (&choices, to,

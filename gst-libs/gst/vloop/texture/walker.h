@@ -42,6 +42,7 @@ typedef struct
   gint run; /* Frames since the last jump. */
   gdouble cursor; /* Where steering wants play to be by now. */
   gboolean is_steered;
+  gint *ways; /* How far each frame is from home. */
   gfloat *seen; /* How often each block of frames was shown. */
   gfloat *taken; /* How often each link was. */
 } GstVloopWalker;
