@@ -1,10 +1,13 @@
 /* Every element survives any order of states, seeks and settings.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
+#include <glib/gstdio.h>
+
 #include "../common.h"
 
-static const gchar *const elements[] = { "videosprite", "vloopanalyze",
-  "vloopclipsrc", "vloopsolve", "vlooptestsrc" };
+static const gchar *const elements[] = { "videosprite", "videotexture",
+  "videotexturesrc", "vloopanalyze", "vloopclipsrc", "vloopsolve",
+  "vlooptestsrc" };
 
 GST_START_TEST (test_properties_start_at_their_defaults_and_keep_values)
 {
@@ -27,6 +30,8 @@ GST_START_TEST (test_properties_start_at_their_defaults_and_keep_values)
     g_value_init (&set, specs[i]->value_type);
     if (g_str_equal (specs[i]->name, "region-levels"))
       g_value_set_static_string (&set, "2=0.5");
+    else if (g_str_equal (specs[i]->name, "mode"))
+      g_value_set_enum (&set, 1);
     else
       fail_unless (gst_value_deserialize (
           &set, G_IS_PARAM_SPEC_BOOLEAN (specs[i]) ? "true" : "2"));
@@ -39,13 +44,36 @@ GST_START_TEST (test_properties_start_at_their_defaults_and_keep_values)
 }
 GST_END_TEST;
 
+static GstPadProbeReturn
+drop (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  return GST_PAD_PROBE_DROP;
+}
+
+static gboolean
+drop_buffers (GstElement *element, GstPad *pad, gpointer data)
+{
+  gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, drop, NULL, NULL);
+  return TRUE;
+}
+
 GST_START_TEST (test_unlinked_element_changes_state)
 {
+  g_autofree gchar *path = NULL;
   g_autoptr (GstElement) element = gst_object_ref_sink (
       gst_element_factory_make (elements[__i__], NULL));
 
-  if (g_str_equal (elements[__i__], "vloopclipsrc"))
-    g_object_set (element, "location", "/dev/null", NULL);
+  /* An error from any thread fails a bin's change of state. So a source needs a
+   * good clip, and must not find that its pads lead nowhere. */
+  if (GST_IS_BIN (element)) {
+    g_close (g_file_open_tmp ("states-XXXXXX.y4m", &path, NULL), NULL);
+    fail_unless (g_file_set_contents (path,
+        "YUV4MPEG2 W4 H2 F30:1 C420\nFRAME\naaaaaaaaaaaaFRAME\nbbbbbbbbbbbb",
+        -1, NULL));
+    g_object_set (element, "location", path, NULL);
+    gst_element_foreach_src_pad (element, drop_buffers, NULL);
+    g_signal_connect (element, "pad-added", G_CALLBACK (drop_buffers), NULL);
+  }
   for (GstState from = GST_STATE_NULL; from <= GST_STATE_PLAYING; from++) {
     for (GstState to = GST_STATE_PLAYING; to >= GST_STATE_NULL; to--) {
       fail_if (
@@ -53,6 +81,8 @@ GST_START_TEST (test_unlinked_element_changes_state)
       fail_if (gst_element_set_state (element, to) == GST_STATE_CHANGE_FAILURE);
     }
   }
+  if (path != NULL)
+    g_unlink (path);
 }
 GST_END_TEST;
 
