@@ -327,6 +327,21 @@ GST_START_TEST (test_dilation_keeps_the_speed_of_motion)
 }
 GST_END_TEST;
 
+GST_START_TEST (test_steering_stays_within_a_tiny_clip)
+{
+  static const GstVloopSteering steerings[] = { { 0, 0, 0 }, { 1, 1, 0 },
+    { -1, 0, 0.001 }, GST_VLOOP_STEERING_INIT };
+
+  for (gint n = 1; n <= 20; n++) {
+    g_autoptr (GstVloopTexture) texture = analyse (pendulum, n);
+    g_autofree gint *frames = play (texture, USUAL, &steerings[__i__], 100);
+
+    for (gint t = 0; t < 100; t++)
+      fail_unless (frames[t] >= 0 && frames[t] < n);
+  }
+}
+GST_END_TEST;
+
 GST_START_TEST (test_a_loop_of_any_length_is_possible)
 {
   g_autoptr (GstVloopSignatures) signatures = sign (hand_enters, 175);
@@ -364,6 +379,7 @@ texture_suite (void)
   tcase_add_loop_test (tests, test_every_tour_comes_home, 0, 4);
   tcase_add_test (tests, test_the_slider_steers_while_playing);
   tcase_add_loop_test (tests, test_dilation_keeps_the_speed_of_motion, 0, 3);
+  tcase_add_loop_test (tests, test_steering_stays_within_a_tiny_clip, 0, 4);
   tcase_add_test (tests, test_a_loop_of_any_length_is_possible);
   return suite;
 }

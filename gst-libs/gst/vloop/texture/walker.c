@@ -240,8 +240,10 @@ gst_vloop_walker_steer (GstVloopWalker *self, const GstVloopSteering *steering)
       self->seen[i] /= 2;
   }
 
-  for (guint k = table->first[next]; k <= table->first[next + 1]; k++) {
-    const gboolean jumps = k < table->first[next + 1];
+  /* A clip of one frame has no next. */
+  const guint end = table->first[MIN (next + 1, texture->n_frames)];
+  for (guint k = table->first[next]; k <= end; k++) {
+    const gboolean jumps = k < end;
     const gint to = jumps ? table->links[k].to : next;
     const gdouble away = MAX (MAX (low - to, to - high), 0) /
         (LEASH * texture->rate);
