@@ -38,7 +38,12 @@ extra_deps = {
     dependencies: pixbuf_dep),
 }
 
+# The library's tests need no plugins. Under ASan a stale registry is rebuilt in
+# the test's own process, which would be blamed for what other plugins leak.
+suite_envs = has_asan ? {'libs': {'GST_REGISTRY_DISABLE': 'yes'}} : {}
+
 foreach name : check_tests
+  env = test_env + suite_envs.get(name.split('/')[0], {})
   test(name.split('/')[1],
     tap,
     args: executable(name.underscorify(), name + '.c',
@@ -47,7 +52,7 @@ foreach name : check_tests
       dependencies: [check_deps, extra_deps.get(name, [])]),
     suite: name.split('/')[0],
     # LeakSanitizer sees more than the tracer, which itself leaks.
-    env: test_env + {'GST_TRACERS': has_asan ? '' : 'leaks'},
+    env: env + {'GST_TRACERS': has_asan ? '' : 'leaks'},
     depends: plugin, protocol: 'tap', timeout: 600)
 endforeach
 
