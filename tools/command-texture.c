@@ -42,6 +42,18 @@ print_summary (const gchar *name, const GstStructure *stats, gdouble seconds)
         (gdouble) duration / GST_SECOND, seconds);
 }
 
+/* Steered play is not bound to the share of the clip that free play uses. */
+static void
+print_steered_summary (
+    const gchar *name, const GstStructure *stats, gdouble seconds)
+{
+  GstClockTime duration = 0;
+
+  gst_structure_get_clock_time (stats, "duration", &duration);
+  g_print (_ ("%s: a steered texture of %.2f s, made in %.1f s\n"), name,
+      (gdouble) duration / GST_SECOND, seconds);
+}
+
 static gboolean
 run_texture (const VloopOptions *options, VloopReport *report, GError **error)
 {
@@ -65,7 +77,9 @@ run_texture (const VloopOptions *options, VloopReport *report, GError **error)
         n_passes, "duration", (GstClockTime) 0, NULL);
   else
     g_object_set (options->element, "duration", length, NULL);
-  return vloop_render (options, json_fields, print_summary, report, error);
+  return vloop_render (options, json_fields,
+      focus >= 0 || dilation > 0 ? print_steered_summary : print_summary,
+      report, error);
 }
 
 const VloopCommand vloop_texture_command = {

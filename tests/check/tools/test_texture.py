@@ -29,6 +29,11 @@ class Texture(harness.Case):
         out, _ = self.vloop("texture", "in.y4m", "out.y4m", "--size", "16")
         self.assertIn("out.y4m: a texture of 60.00 s", out)
 
+    def test_steered_play_claims_no_share_of_the_clip(self):
+        out, _ = self.vloop("texture", "in.y4m", "out.y4m", "--length", "1s",
+                            "--dilation", "2")
+        self.assertIn("out.y4m: a steered texture of 1.00 s, made in", out)
+
     def test_seed(self):
         harness.ffmpeg("-i in.y4m -vf noise=c0s=2:c0f=t noisy.y4m")
         files = []
