@@ -6,6 +6,7 @@ endif
 
 test_env = plugin_env + {
   'G_DEBUG': 'fatal-warnings',
+  'VLOOP_TEST_FILES': meson.current_source_dir() / 'files',
   'G_SLICE': 'always-malloc',
   'CK_DEFAULT_TIMEOUT': '120',
   'UBSAN_OPTIONS': 'halt_on_error=1:print_stacktrace=1',

@@ -95,6 +95,17 @@ handle_warning (Run *run, GstMessage *message)
   vloop_report_warn (run->report, text);
 }
 
+/* The element plays on, but the command was told to write that file. */
+static gboolean
+is_unsaved_plan (GstMessage *message)
+{
+  g_autoptr (GError) error = NULL;
+
+  gst_message_parse_warning (message, &error, NULL);
+  return g_error_matches (
+      error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_OPEN_WRITE);
+}
+
 /* The first error is the cause, and others follow from it. */
 static void
 handle_error (Run *run, GstMessage *message)
@@ -115,7 +126,10 @@ handle_message (Run *run, GstMessage *message)
       handle_error (run, message);
       break;
     case GST_MESSAGE_WARNING:
-      handle_warning (run, message);
+      if (is_ours && is_unsaved_plan (message))
+        handle_error (run, message);
+      else
+        handle_warning (run, message);
       break;
     case GST_MESSAGE_INFO:
       if (is_ours)

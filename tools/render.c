@@ -5,14 +5,18 @@
 
 #include "render.h"
 
+#include <gst/vloop/core/i18n.h>
+#include <gst/vloop/core/plan-file.h>
+
+#include "failure.h"
 #include "input.h"
 #include "output.h"
 #include "pipeline.h"
 
 static const gchar *const common_fields[] = { "width", "height", "framerate",
   "n-frames", "duration", "clip-frames", "n-passes", "n-bytes", "has-sound",
-  "has-alpha", "is-hdr", "advice", "code", "text", VLOOP_FINDINGS_FIELDS,
-  NULL };
+  "has-alpha", "is-hdr", "plan-loaded", "advice", "code", "text",
+  VLOOP_FINDINGS_FIELDS, NULL };
 
 static void
 print_advice (const GstStructure *stats)
@@ -27,10 +31,25 @@ print_advice (const GstStructure *stats)
             "text"));
 }
 
+static gboolean
+check_plan (const VloopOptions *options, GError **error)
+{
+  g_autofree gchar *plan = NULL;
+
+  g_object_get (options->element, "plan-location", &plan, NULL);
+  return plan == NULL ||
+      !(gst_vloop_plan_file_is_same (plan, options->input) ||
+          gst_vloop_plan_file_is_same (plan, options->output)) ||
+      vloop_fail_usage (error, _ ("--plan must be neither IN nor OUT."));
+}
+
 gboolean
 vloop_render (const VloopOptions *options, const gchar *const *json_fields,
     VloopSummaryFunc print_summary, VloopReport *report, GError **error)
 {
+  if (!check_plan (options, error))
+    return FALSE;
+
   g_autoptr (GstElement) pipeline = vloop_pipeline_new (options, error);
   if (pipeline == NULL)
     return FALSE;

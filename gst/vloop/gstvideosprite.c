@@ -24,6 +24,7 @@
  */
 
 #include <gst/video/navigation.h>
+#include <gst/vloop/texture/sprite-plan-file.h>
 #include <gst/vloop/texture/sprite-scene.h>
 
 #include "gstvloopbase.h"
@@ -143,6 +144,21 @@ agree_on_stage (GstVideoSprite *self, GstVloopScene *scene, GError **error)
       width, height, error);
 }
 
+typedef struct
+{
+  const GstVloopClip *clip;
+  GstVloopMatte matte;
+} Request;
+
+static GstVloopPlan *
+make_plan (
+    gpointer data, gboolean will_be_saved, GstVloopJob *job, GError **error)
+{
+  const Request *request = data;
+
+  return gst_vloop_sprite_plan_new (request->clip, request->matte, job, error);
+}
+
 static GstVloopScene *
 gst_video_sprite_solve (GstVloopBase *base, const GPtrArray *clips,
     GstVloopJob *job, GError **error)
@@ -154,8 +170,13 @@ gst_video_sprite_solve (GstVloopBase *base, const GPtrArray *clips,
   const GstVloopMatte matte = self->matte;
   GST_OBJECT_UNLOCK (self);
 
+  const GstVloopPlanner planner = { .solve = make_plan,
+    .data = &(Request){ clip, matte } };
+  g_auto (GstVloopRecipe) recipe = { 0 };
+  gst_vloop_sprite_recipe_init (&recipe, &clip, matte);
+
   g_autoptr (GstVloopPlan)
-      plan = gst_vloop_sprite_plan_new (clip, matte, job, error);
+      plan = gst_vloop_base_get_plan (base, &recipe, &planner, job, error);
   g_autoptr (GstVloopScene)
       scene = plan ? gst_vloop_scene_new_in_job (clip, plan, job, error) : NULL;
   return scene != NULL && agree_on_stage (self, scene, error)

@@ -24,7 +24,7 @@
 
 #include <gst/vloop/core/i18n.h>
 #include <gst/vloop/loop/loop-plan.h>
-#include <gst/vloop/texture/texture-plan.h>
+#include <gst/vloop/texture/texture-plan-file.h>
 
 #include "gstvloopbase.h"
 #include "gstvloopelements.h"
@@ -85,27 +85,52 @@ gst_vloop_transition_get_type (void)
   return gst_vloop_register_enum (&type, "GstVloopTransition", values);
 }
 
-static GstVloopScene *
-fall_back (GstVideoTexture *self, const GstVloopClip *clip,
-    GstClockTime loop_duration, GstVloopMask *mask, GstVloopJob *job,
-    GError **error)
+typedef struct
 {
-  const GstVloopLoopExtras extras = { .mask = mask };
+  const GstVloopClip *clip;
+  const GstVloopTextureParams *params;
+  GstVloopMask *mask;
+  gboolean is_steered; /* Then it needs no good jumps. */
+} Request;
+
+static gboolean
+is_texture (const GstVloopPlan *plan)
+{
+  return plan->klass == &gst_vloop_texture_plan_class;
+}
+
+/* A texture, or else a loop. */
+static GstVloopPlan *
+make_plan (
+    gpointer data, gboolean will_be_saved, GstVloopJob *job, GError **error)
+{
+  const Request *request = data;
+  g_autoptr (GstVloopPlan) plan = gst_vloop_texture_plan_new (
+      request->clip, request->params, job, error);
+
+  if (plan == NULL || request->is_steered ||
+      gst_vloop_texture_plan_is_good (plan))
+    return g_steal_pointer (&plan);
+
+  const GstVloopLoopExtras extras = { .mask = request->mask };
   GstVloopParams params = GST_VLOOP_PARAMS_INIT;
-
-  GST_ELEMENT_WARNING (self, STREAM, FAILED,
-      (_ ("The clip has no two frames that are alike enough to jump between, "
-          "so "
-          "it plays as a loop.")),
-      (NULL));
-  params.loop_duration = loop_duration;
+  params.loop_duration = request->params->loop_duration;
   /* Any shade but black is a region. */
-  if (mask != NULL)
-    gst_vloop_mask_harden (mask, 16);
+  if (request->mask != NULL)
+    gst_vloop_mask_harden (request->mask, 16);
+  return gst_vloop_loop_plan_new (request->clip, &params, &extras, job, error);
+}
 
-  g_autoptr (GstVloopPlan)
-      plan = gst_vloop_loop_plan_new (clip, &params, &extras, job, error);
-  return plan ? gst_vloop_scene_new_in_job (clip, plan, job, error) : NULL;
+/* Steering matters only to a clip without good jumps. */
+static const gchar *
+find_conflict (const GstVloopPlan *plan, gpointer data)
+{
+  const Request *request = data;
+  const gboolean suits = is_texture (plan)
+      ? request->is_steered || gst_vloop_texture_plan_is_good (plan)
+      : !request->is_steered;
+
+  return suits ? NULL : "focus/dilation";
 }
 
 static GstVloopScene *
@@ -131,14 +156,24 @@ gst_video_texture_solve (GstVloopBase *base, const GPtrArray *clips,
       return NULL;
   }
 
+  Request request = { clip, &params, mask,
+    params.loop_duration == 0 && gst_vloop_steering_is_on (&play.steering) };
+  const GstVloopPlanner planner = { make_plan, find_conflict, &request };
+  g_auto (GstVloopRecipe) recipe = { 0 };
+  gst_vloop_texture_recipe_init (&recipe, &clip, &params);
+
   g_autoptr (GstVloopPlan)
-      plan = gst_vloop_texture_plan_new (clip, &params, job, error);
+      plan = gst_vloop_base_get_plan (base, &recipe, &planner, job, error);
   if (plan == NULL)
     return NULL;
-  if (!gst_vloop_texture_plan_is_good (plan) &&
-      (plan->length > 0 || !gst_vloop_steering_is_on (&play.steering)))
-    return fall_back (self, clip, params.loop_duration, mask, job, error);
-  return gst_vloop_texture_scene_new (plan, clip, &play, job, error);
+  if (is_texture (plan))
+    return gst_vloop_texture_scene_new (plan, clip, &play, job, error);
+
+  GST_ELEMENT_WARNING (self, STREAM, FAILED,
+      (_ ("The clip has no two frames that are alike enough to jump between, "
+          "so it plays as a loop.")),
+      (NULL));
+  return gst_vloop_scene_new_in_job (clip, plan, job, error);
 }
 
 static void

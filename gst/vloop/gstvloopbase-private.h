@@ -29,6 +29,7 @@ typedef struct
   GstClockTime duration;
   guint seed;
   gboolean is_live;
+  gboolean plan_is_read_only;
 } GstVloopBaseSettings;
 
 typedef struct
@@ -75,6 +76,8 @@ typedef struct
   GstVloopProgress progress;
 
   GstVloopBaseSettings settings; /* Under the object lock. */
+  gchar *plan_location; /* Likewise. */
+  gboolean plan_was_loaded; /* Only the solver's thread uses it. */
   GRecMutex seek_lock; /* One seek at a time. */
 
   /* Guards all below. It is never held while pushing or posting, and is taken

@@ -46,7 +46,8 @@ make_stats (const Solver *solver, GstVloopJob *job, const GstVloopScene *scene)
   gst_structure_set_name (stats, "vloop-stats");
   gst_structure_set (stats, "collect-time", G_TYPE_UINT64, solver->collect_time,
       "clip-frames", G_TYPE_UINT, n_frames, "has-sound", G_TYPE_BOOLEAN,
-      scene->track != NULL, NULL);
+      scene->track != NULL, "plan-loaded", G_TYPE_BOOLEAN,
+      solver->self->plan_was_loaded, NULL);
   gst_vloop_clip_describe (g_ptr_array_index (solver->clips, 0), stats);
   gst_vloop_plan_describe (scene->plan, stats);
   return stats;

@@ -15,6 +15,8 @@ enum
   PROP_DURATION,
   PROP_SEED,
   PROP_IS_LIVE,
+  PROP_PLAN_LOCATION,
+  PROP_PLAN_READ_ONLY,
   PROP_STATUS,
   PROP_STATS,
 };
@@ -118,11 +120,18 @@ gst_vloop_base_query_caps (GstPad *pad, GstPad *other, GstQuery *query)
 }
 
 static void
+replace_string (gchar **string, const GValue *value)
+{
+  g_free (*string);
+  *string = g_value_dup_string (value);
+}
+
+static void
 gst_vloop_base_set_property (
     GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
-  GstVloopBaseSettings *settings =
-      &gst_vloop_base_get_private (object)->settings;
+  GstVloopBasePrivate *self = gst_vloop_base_get_private (object);
+  GstVloopBaseSettings *settings = &self->settings;
 
   GST_OBJECT_LOCK (object);
   if (id == PROP_NUM_BUFFERS)
@@ -135,6 +144,10 @@ gst_vloop_base_set_property (
     settings->seed = g_value_get_uint (value);
   else if (id == PROP_IS_LIVE)
     settings->is_live = g_value_get_boolean (value);
+  else if (id == PROP_PLAN_LOCATION)
+    replace_string (&self->plan_location, value);
+  else if (id == PROP_PLAN_READ_ONLY)
+    settings->plan_is_read_only = g_value_get_boolean (value);
   else if (!gst_vloop_capture_settings_set (&settings->capture, id, value))
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   GST_OBJECT_UNLOCK (object);
@@ -152,6 +165,7 @@ gst_vloop_base_get_property (
   const GstVloopBaseSettings settings = gst_vloop_base_get_settings (self);
 
   g_mutex_lock (&self->lock);
+  GST_OBJECT_LOCK (object);
   if (id == PROP_NUM_BUFFERS)
     g_value_set_int (value, settings.num_buffers);
   else if (id == PROP_LOOP_COUNT)
@@ -162,12 +176,17 @@ gst_vloop_base_get_property (
     g_value_set_uint (value, settings.seed);
   else if (id == PROP_IS_LIVE)
     g_value_set_boolean (value, settings.is_live);
+  else if (id == PROP_PLAN_LOCATION)
+    g_value_set_string (value, self->plan_location);
+  else if (id == PROP_PLAN_READ_ONLY)
+    g_value_set_boolean (value, settings.plan_is_read_only);
   else if (id == PROP_STATUS)
     g_value_set_enum (value, self->status);
   else if (id == PROP_STATS)
     g_value_set_boxed (value, self->stats);
   else if (!gst_vloop_capture_settings_get (&settings.capture, id, value))
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+  GST_OBJECT_UNLOCK (object);
   g_mutex_unlock (&self->lock);
 }
 
@@ -284,6 +303,7 @@ gst_vloop_base_finalize (GObject *object)
 {
   GstVloopBasePrivate *self = gst_vloop_base_get_private (object);
 
+  g_free (self->plan_location);
   g_ptr_array_unref (self->inputs);
   gst_structure_free (self->stats);
   g_object_unref (self->cancellable);
@@ -361,6 +381,14 @@ gst_vloop_base_class_init (GstVloopBaseClass *klass)
           "Play in real time, from the current running time (always so after a "
           "live source)",
           FALSE, GST_VLOOP_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_PLAN_LOCATION,
+      g_param_spec_string ("plan-location", "Plan location",
+          "File whose plan is played if it fits the clip and the settings; "
+          "else the new plan is saved there",
+          NULL, GST_VLOOP_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_PLAN_READ_ONLY,
+      g_param_spec_boolean ("plan-read-only", "Plan is read-only",
+          "Never write to plan-location", FALSE, GST_VLOOP_PARAM_FLAGS));
   g_object_class_install_property (object_class, PROP_STATUS,
       g_param_spec_enum ("status", "Status", "What the element is doing",
           gst_vloop_status_get_type (), GST_VLOOP_STATUS_IDLE,

@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <gst/vloop/core/plan-file-store.h>
 #include <gst/vloop/core/scene-private.h>
 
 #include "gstvlooputils.h"
@@ -32,7 +33,8 @@ struct _GstVloopBaseClass
   void (*input_event) (GstVloopBase *base, GstEvent *event);
 
   /* Runs on a thread of its own, once every input is complete. @clips has a
-   * #GstVloopClip of one frame or more for each input, in order. */
+   * #GstVloopClip of one frame or more for each input, in order. It gets its
+   * plan from gst_vloop_base_get_plan(). */
   GstVloopScene *(*solve) (GstVloopBase *base, const GPtrArray *clips,
       GstVloopJob *job, GError **error);
 
@@ -55,6 +57,23 @@ struct _GstVloopBaseClass
 
 /* Adds @pad to the element, and collects a clip from it. */
 void gst_vloop_base_add_input (GstVloopBase *base, GstPad *pad);
+
+/* How a plan is made when there is none to load. */
+typedef struct
+{
+  GstVloopPlan *(*solve) (
+      gpointer data, gboolean will_be_saved, GstVloopJob *job, GError **error);
+  /* May be %NULL. For a setting that only some plans depend on: returns its
+   * name if a loaded @plan does not suit it. */
+  const gchar *(*find_conflict) (const GstVloopPlan *plan, gpointer data);
+  gpointer data;
+} GstVloopPlanner;
+
+/* Loads the plan at plan-location if it fits @recipe; else solves, and saves
+ * the result there. For use in solve(). */
+GstVloopPlan *gst_vloop_base_get_plan (GstVloopBase *base,
+    GstVloopRecipe *recipe, const GstVloopPlanner *planner, GstVloopJob *job,
+    GError **error);
 
 guint gst_vloop_base_get_seed (GstVloopBase *base);
 

@@ -26,6 +26,7 @@
  */
 
 #include <gst/vloop/core/i18n.h>
+#include <gst/vloop/loop/loop-plan-file.h>
 
 #include "gstvloopanalysisevent.h"
 #include "gstvloopelements.h"
@@ -156,6 +157,34 @@ gst_vloop_solve_input_event (GstVloopBase *base, GstEvent *event)
   g_clear_pointer (&analysis, gst_vloop_analysis_unref);
 }
 
+typedef struct
+{
+  const GstVloopClip *clip;
+  const GstVloopParams *params;
+  const GstVloopLoopExtras *extras;
+} Request;
+
+/* Levels are otherwise left until they are needed, but a saved plan has them so
+ * that it can be steered at once. */
+static GstVloopPlan *
+make_plan (
+    gpointer data, gboolean will_be_saved, GstVloopJob *job, GError **error)
+{
+  const Request *request = data;
+  g_autoptr (GstVloopPlan) plan = gst_vloop_loop_plan_new (
+      request->clip, request->params, request->extras, job, error);
+  GstVloopLoopPlan *loop = (GstVloopLoopPlan *) plan;
+
+  if (plan != NULL && will_be_saved) {
+    gst_vloop_job_begin_stage (job, "levels", 0.9);
+    loop->levels = gst_vloop_levels_new (
+        loop, request->clip->proxy, job, error);
+    if (loop->levels == NULL)
+      return NULL;
+  }
+  return g_steal_pointer (&plan);
+}
+
 static GstVloopScene *
 gst_vloop_solve_solve (GstVloopBase *base, const GPtrArray *clips,
     GstVloopJob *job, GError **error)
@@ -184,8 +213,13 @@ gst_vloop_solve_solve (GstVloopBase *base, const GPtrArray *clips,
     gst_vloop_mask_harden (mask, 128);
   }
 
+  const GstVloopPlanner planner = { .solve = make_plan,
+    .data = &(Request){ clip, &params, &extras } };
+  g_auto (GstVloopRecipe) recipe = { 0 };
+  gst_vloop_loop_recipe_init (&recipe, &clip, &params, &extras);
+
   g_autoptr (GstVloopPlan)
-      plan = gst_vloop_loop_plan_new (clip, &params, &extras, job, error);
+      plan = gst_vloop_base_get_plan (base, &recipe, &planner, job, error);
   if (plan == NULL)
     return NULL;
 

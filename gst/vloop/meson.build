@@ -19,6 +19,7 @@ plugin_sources = mask_source + files(
   'gstvloopanalyze.c',
   'gstvloopbase-collect.c',
   'gstvloopbase-listen.c',
+  'gstvloopbase-plan.c',
   'gstvloopbase-play.c',
   'gstvloopbase-seek.c',
   'gstvloopbase-solve.c',

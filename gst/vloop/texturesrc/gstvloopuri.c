@@ -16,7 +16,8 @@ const gchar *const gst_vloop_uri_schemes[] = {
 };
 
 /* A URI may come from a stranger's playlist, so it reaches only the properties
- * listed here. None that names a file to write may ever be among them. */
+ * listed here. None may ever name a file to write, so plan-location brings
+ * plan-read-only with it. */
 static const gchar *const times[] = { "capture-duration", "duration",
   "loop-duration", "max-period", "min-period", "start", "still-time", "stop",
   NULL };
@@ -25,8 +26,8 @@ static const gchar *const others[] = { "audio", "auto-rotate", "dilation",
   "drop-repeats", "dynamism", "effort", "equalize", "focus", "focus-width",
   "framerate", "free-run", "is-live", "loop-count", "mask-location",
   "max-framerate", "max-regions", "method", "n-threads", "num-buffers",
-  "region-levels", "seed", "sigma", "stabilize", "transition", "trim",
-  "variety", "video-track", "view", NULL };
+  "plan-location", "region-levels", "seed", "sigma", "stabilize", "transition",
+  "trim", "variety", "video-track", "view", NULL };
 
 typedef struct
 {
@@ -222,6 +223,17 @@ find_property (GObject *const *objects, const gchar *name, GObject **owner)
   return spec;
 }
 
+/* @name must be a static string. */
+static void
+remember (GObject *object, const gchar *name, GstVloopUriChanges **changes)
+{
+  Change *change = g_new (Change, 1);
+
+  *change = (Change){ .object = object, .name = name };
+  g_object_get_property (object, name, &change->old);
+  *changes = g_slist_prepend (*changes, change);
+}
+
 static gboolean
 apply_parameter (const gchar *scheme, const gchar *pair,
     GObject *const *objects, GstVloopUriChanges **changes, GError **error)
@@ -252,10 +264,11 @@ apply_parameter (const gchar *scheme, const gchar *pair,
     return FALSE;
   }
 
-  Change *change = g_new (Change, 1);
-  *change = (Change){ .object = owner, .name = spec->name };
-  g_object_get_property (owner, name, &change->old);
-  *changes = g_slist_prepend (*changes, change);
+  if (g_str_equal (spec->name, "plan-location")) {
+    remember (owner, "plan-read-only", changes);
+    g_object_set (owner, "plan-read-only", TRUE, NULL);
+  }
+  remember (owner, spec->name, changes);
   g_object_set_property (owner, name, &value);
   return TRUE;
 }

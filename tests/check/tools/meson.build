@@ -17,6 +17,7 @@ tool_tests = ['analyze', 'clips', 'files', 'footage', 'formats', 'input', 'sourc
 tool_tests += ['animations', 'check', 'colours', 'report', 'sizes',
   'soundtrack']
 tool_tests += ['dynamism', 'players', 'texture']
+tool_tests += 'plans'
 tool_env = test_env + {
   'VLOOP': vloop_tool.full_path(),
   'VLOOP_FEATURES': ' '.join(tool_features),

@@ -127,6 +127,29 @@ follow_links (const gchar *path)
 }
 
 static gboolean
+is_same_node (const gchar *path, const gchar *other)
+{
+  GStatBuf a, b;
+
+  return g_stat (path, &a) == 0 && g_stat (other, &b) == 0 &&
+      a.st_dev == b.st_dev && a.st_ino == b.st_ino;
+}
+
+gboolean
+gst_vloop_plan_file_is_same (const gchar *path, const gchar *other)
+{
+  g_autofree gchar *a = follow_links (path);
+  g_autofree gchar *b = follow_links (other);
+  g_autofree gchar *folder_a = g_path_get_dirname (a);
+  g_autofree gchar *folder_b = g_path_get_dirname (b);
+  g_autofree gchar *name_a = g_path_get_basename (a);
+  g_autofree gchar *name_b = g_path_get_basename (b);
+
+  return is_same_node (a, b) ||
+      (g_str_equal (name_a, name_b) && is_same_node (folder_a, folder_b));
+}
+
+static gboolean
 write_all (gint fd, GBytes *bytes)
 {
   gsize size;

@@ -7,6 +7,7 @@
 #include <gst/vloop/scene.h>
 
 #include "job.h"
+#include "plan-file-data.h"
 
 typedef struct
 {
@@ -16,6 +17,16 @@ typedef struct
       GstVloopJob *job, GError **error);
   /* Adds the plan's figures to an element's stats. */
   void (*describe) (const GstVloopPlan *plan, GstStructure *stats);
+
+  /* For a plan that can be saved: its name in the file, and its struct's size.
+   */
+  const gchar *kind;
+  gsize size;
+  void (*save) (const GstVloopPlan *plan, GVariantDict *data);
+  /* Fills in a zeroed plan whose first member is set. It must leave @reader
+   * invalid if a scene could come to harm. */
+  void (*load) (GstVloopPlan *plan, GstVloopReader *reader,
+      const GstVloopClip *const *clips, guint n_clips);
 } GstVloopPlanClass;
 
 /* The first member of each solver's plan. */
@@ -30,6 +41,10 @@ struct _GstVloopPlan
 /* @size is that of the solver's own struct, which comes back zeroed. */
 gpointer gst_vloop_plan_alloc (
     const GstVloopPlanClass *klass, gsize size, const GstVloopClip *clip);
+
+/* Whether @clip has the size and the length of the plan's own. */
+gboolean gst_vloop_plan_check_clip (
+    const GstVloopPlan *plan, const GstVloopClip *clip, GError **error);
 
 /* Sets "n-frames" and "duration" of a pass, and the solver's own fields. */
 void gst_vloop_plan_describe (const GstVloopPlan *plan, GstStructure *stats);

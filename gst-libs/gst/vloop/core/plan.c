@@ -6,6 +6,7 @@
 #include "plan-private.h"
 
 #include "clip-private.h"
+#include "i18n.h"
 #include "timing.h"
 
 gpointer
@@ -44,6 +45,20 @@ guint
 gst_vloop_plan_get_length (const GstVloopPlan *self)
 {
   return self->length;
+}
+
+gboolean
+gst_vloop_plan_check_clip (
+    const GstVloopPlan *self, const GstVloopClip *clip, GError **error)
+{
+  if (self->clip_frames == gst_vloop_clip_get_n_frames (clip) &&
+      self->clip_info.width == clip->info.width &&
+      self->clip_info.height == clip->info.height)
+    return TRUE;
+  g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
+      _ ("The plan is for another clip, with %u frames of %dx%d."),
+      self->clip_frames, self->clip_info.width, self->clip_info.height);
+  return FALSE;
 }
 
 void

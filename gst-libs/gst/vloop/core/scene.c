@@ -7,7 +7,6 @@
 
 #include <string.h>
 
-#include "i18n.h"
 #include "memory.h"
 #include "timing.h"
 
@@ -88,14 +87,8 @@ gst_vloop_scene_new_in_job (const GstVloopClip *clip, GstVloopPlan *plan,
 {
   g_return_val_if_fail (clip->frames != NULL, NULL);
 
-  if (plan->clip_frames != gst_vloop_clip_get_n_frames (clip) ||
-      plan->clip_info.width != clip->info.width ||
-      plan->clip_info.height != clip->info.height) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
-        _ ("The plan is for another clip, with %u frames of %dx%d."),
-        plan->clip_frames, plan->clip_info.width, plan->clip_info.height);
+  if (!gst_vloop_plan_check_clip (plan, clip, error))
     return NULL;
-  }
 
   g_autoptr (GstVloopScene)
       self = plan->klass->new_scene (plan, clip, job, error);

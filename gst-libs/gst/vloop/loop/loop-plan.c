@@ -11,6 +11,7 @@
 
 #include "levels.h"
 #include "loop-scene.h"
+#include "loop-plan-file.h"
 #include "pixel.h"
 #include "whole.h"
 
@@ -66,10 +67,14 @@ loop_plan_describe (const GstVloopPlan *plan, GstStructure *stats)
     gst_vloop_analysis_advise (self->analysis, stats);
 }
 
-static const GstVloopPlanClass loop_plan_class = {
+const GstVloopPlanClass gst_vloop_loop_plan_class = {
   .clear = loop_plan_clear,
   .new_scene = gst_vloop_loop_scene_new,
   .describe = loop_plan_describe,
+  .kind = "loop",
+  .size = sizeof (GstVloopLoopPlan),
+  .save = gst_vloop_loop_plan_save,
+  .load = gst_vloop_loop_plan_load,
 };
 
 /* By default the frame that most of the labels share, or the one that all were
@@ -109,7 +114,7 @@ gst_vloop_loop_plan_new (const GstVloopClip *clip, const GstVloopParams *params,
     const GstVloopLoopExtras *extras, GstVloopJob *job, GError **error)
 {
   GstVloopLoopPlan *self = gst_vloop_plan_alloc (
-      &loop_plan_class, sizeof *self, clip);
+      &gst_vloop_loop_plan_class, sizeof *self, clip);
   g_autoptr (GstVloopPlan) plan = &self->parent;
   const GstVloopLoopExtras none = { 0 };
   GstVloopPeriodRange range;

@@ -15,6 +15,9 @@
 /* A tour lasts at least this many seconds, and times the frames in range. */
 #define TOUR_SECONDS 60
 #define TOUR_ROUNDS 4
+/* One that has not come home in this many times that is cut off: the links of a
+ * saved plan may not lead there. */
+#define MAX_OVERTIME 16
 /* After this many seconds more, getting home matters more than how. */
 #define PATIENCE 10
 
@@ -100,15 +103,16 @@ static gboolean
 tour_on (GstVloopWalker *walker, gint64 age)
 {
   const GstVloopTexture *texture = walker->texture;
-  const gint64 overtime = age + 1 -
-      (gint64) MAX (TOUR_SECONDS * texture->rate,
-          TOUR_ROUNDS * (texture->last - texture->first));
+  const gint64 least = MAX (TOUR_SECONDS * texture->rate,
+      TOUR_ROUNDS * (texture->last - texture->first));
+  const gint64 overtime = age + 1 - least;
   const gdouble late = MAX (overtime, 0) / texture->rate;
   const gdouble urge = late / PATIENCE;
 
   /* Gentle at first. In the end it outgrows any cost, and any variety. */
   gst_vloop_walker_step (walker, late * (1 + urge * urge * urge));
-  return overtime < 0 || walker->frame != texture->home;
+  return overtime < 0 ||
+      (walker->frame != texture->home && overtime < MAX_OVERTIME * least);
 }
 
 static gint64

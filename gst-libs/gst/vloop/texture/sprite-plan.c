@@ -9,6 +9,7 @@
 #include <gst/vloop/math/filters.h>
 #include <string.h>
 
+#include "sprite-plan-file.h"
 #include "sprite-scene.h"
 
 #define MAX_LINKS 32
@@ -246,6 +247,16 @@ sprite_plan_describe (const GstVloopPlan *plan, GstStructure *stats)
       (gdouble) self->speed * gst_vloop_sprite_plan_get_rate (self), NULL);
 }
 
+const GstVloopPlanClass gst_vloop_sprite_plan_class = {
+  .clear = sprite_plan_clear,
+  .new_scene = gst_vloop_sprite_scene_new,
+  .describe = sprite_plan_describe,
+  .kind = "sprite",
+  .size = sizeof (GstVloopSpritePlan),
+  .save = gst_vloop_sprite_plan_save,
+  .load = gst_vloop_sprite_plan_load,
+};
+
 static gboolean
 find_jumps (GstVloopSpritePlan *self, const GstVloopSignatures *signatures,
     GstVloopJob *job, GError **error)
@@ -287,10 +298,8 @@ GstVloopPlan *
 gst_vloop_sprite_plan_new (const GstVloopClip *clip, GstVloopMatte matte,
     GstVloopJob *job, GError **error)
 {
-  static const GstVloopPlanClass klass = { .clear = sprite_plan_clear,
-    .new_scene = gst_vloop_sprite_scene_new,
-    .describe = sprite_plan_describe };
-  GstVloopSpritePlan *self = gst_vloop_plan_alloc (&klass, sizeof *self, clip);
+  GstVloopSpritePlan *self = gst_vloop_plan_alloc (
+      &gst_vloop_sprite_plan_class, sizeof *self, clip);
   g_autoptr (GstVloopPlan) plan = &self->parent;
 
   gst_vloop_job_begin_stage (job, "background", 0.1);

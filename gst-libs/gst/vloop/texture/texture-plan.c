@@ -10,6 +10,7 @@
 #include <gst/vloop/loop/cells.h>
 
 #include "compound.h"
+#include "texture-plan-file.h"
 
 #define CELL_SHIFT 2
 
@@ -48,10 +49,14 @@ texture_plan_describe (const GstVloopPlan *plan, GstStructure *stats)
       (gdouble) (main->last - main->first + 1) / main->n_frames, NULL);
 }
 
-static const GstVloopPlanClass texture_plan_class = {
+const GstVloopPlanClass gst_vloop_texture_plan_class = {
   .clear = texture_plan_clear,
   .new_scene = texture_plan_new_scene,
   .describe = texture_plan_describe,
+  .kind = "texture",
+  .size = sizeof (GstVloopTexturePlan),
+  .save = gst_vloop_texture_plan_save,
+  .load = gst_vloop_texture_plan_load,
 };
 
 static gboolean
@@ -79,7 +84,7 @@ gst_vloop_texture_plan_new (const GstVloopClip *clip,
     const GstVloopTextureParams *params, GstVloopJob *job, GError **error)
 {
   GstVloopTexturePlan *self = gst_vloop_plan_alloc (
-      &texture_plan_class, sizeof *self, clip);
+      &gst_vloop_texture_plan_class, sizeof *self, clip);
   g_autoptr (GstVloopPlan) plan = &self->parent;
   const GstVloopGrid grid = gst_vloop_cells_get_grid (clip->proxy, CELL_SHIFT);
   const gdouble rate = 1 / gst_vloop_frames_to_seconds (&clip->info, 1);

@@ -1,0 +1,246 @@
+/* A loop's plan in a file.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "loop-plan-file.h"
+
+#include "cells.h"
+#include "levels.h"
+
+static const GstVloopParams defaults = GST_VLOOP_PARAMS_INIT;
+
+static const gchar *const share_keys[GST_VLOOP_N_CLASSES] = {
+  [GST_VLOOP_CLASS_UNCHANGING] = "unchanging-share",
+  [GST_VLOOP_CLASS_LOOPABLE] = "loopable-share",
+  [GST_VLOOP_CLASS_UNLOOPABLE] = "unloopable-share",
+};
+
+void
+gst_vloop_loop_recipe_init (GstVloopRecipe *recipe,
+    const GstVloopClip *const *clip, const GstVloopParams *params,
+    const GstVloopLoopExtras *extras)
+{
+  gst_vloop_recipe_init (recipe, "loop", clip, 1);
+  recipe->classes[0] = &gst_vloop_loop_plan_class;
+  gst_vloop_recipe_add_number (
+      recipe, "method", params->method, defaults.method);
+  gst_vloop_recipe_add_number (
+      recipe, "effort", params->effort, defaults.effort);
+  gst_vloop_recipe_add_number (recipe, "min-period", params->min_period, 0);
+  gst_vloop_recipe_add_number (recipe, "max-period", params->max_period, 0);
+  gst_vloop_recipe_add_number (
+      recipe, "loop-duration", params->loop_duration, 0);
+  gst_vloop_recipe_add_number (recipe, "free-run", !!params->free_run, 0);
+  if (extras == NULL)
+    return;
+
+  gst_vloop_recipe_add_mask (recipe, extras->mask);
+  /* From the clip's start, since the fingerprint has no timestamps. */
+  if (extras->has_still_time)
+    gst_vloop_recipe_add_number (recipe, "still-time",
+        extras->still_time - gst_vloop_clip_get_start (*clip) -
+            (*clip)->stream_offset,
+        G_MININT64);
+}
+
+GstVloopGrid
+gst_vloop_loop_load_grid (const GstVloopProxy *proxy, GstVloopReader *reader)
+{
+  const gint coarsest = g_bit_nth_msf (GST_VLOOP_PROXY_ALIGN, -1);
+  const gint shift = gst_vloop_reader_get_int (
+      reader, "cell-shift", proxy->shift + 1, proxy->shift + coarsest);
+
+  return gst_vloop_cells_get_grid (proxy, shift - proxy->shift);
+}
+
+/* Each field by itself, which compresses best. */
+static void
+save_cells (const GstVloopLoopPlan *self, GVariantDict *data)
+{
+  const gsize n = gst_vloop_grid_get_size (&self->grid);
+  g_autofree guint16 *fields = g_new (guint16, 3 * n);
+
+  for (gsize i = 0; i < n; i++) {
+    fields[i] = self->cells[i].start;
+    fields[n + i] = self->cells[i].period;
+    fields[2 * n + i] = self->cells[i].fade;
+  }
+  gst_vloop_data_put_words (data, "starts", fields, n);
+  gst_vloop_data_put_words (data, "periods", fields + n, n);
+  gst_vloop_data_put_words (data, "fades", fields + 2 * n, n);
+  if (self->morphs != NULL)
+    gst_vloop_data_put_bytes (data, "morphs", self->morphs, n);
+}
+
+static void
+load_cells (GstVloopLoopPlan *self, GstVloopReader *reader)
+{
+  const guint n_frames = self->parent.clip_frames;
+  const gsize n = gst_vloop_grid_get_size (&self->grid);
+  g_autofree guint16 *starts = gst_vloop_reader_get_words (
+      reader, "starts", n, 0, n_frames - 1);
+  g_autofree guint16 *periods = gst_vloop_reader_get_words (
+      reader, "periods", n, 1, n_frames);
+  g_autofree guint16 *fades = gst_vloop_reader_get_words (
+      reader, "fades", n, 0, n_frames);
+
+  if (gst_vloop_reader_has (reader, "morphs"))
+    self->morphs = gst_vloop_reader_get_bytes (reader, "morphs", n, G_MAXUINT8);
+  self->cells = g_new (GstVloopCellLoop, n);
+  for (gsize i = 0; i < n; i++) {
+    const guint end = starts[i] + periods[i];
+
+    self->cells[i] = (GstVloopCellLoop){ starts[i], periods[i], fades[i] };
+    gst_vloop_reader_require (reader, end <= n_frames && fades[i] <= starts[i]);
+    /* A morph leads from the frame after the main period. */
+    if (self->morphs != NULL && self->morphs[i] > 0)
+      gst_vloop_reader_require (
+          reader, periods[i] == self->period && end < n_frames);
+  }
+}
+
+static void
+save_levels (const GstVloopLevels *levels, gsize n, GVariantDict *data)
+{
+  g_variant_dict_insert (data, "n-regions", "i", levels->n_regions);
+  gst_vloop_data_put_words (data, "regions", levels->regions, n);
+  gst_vloop_data_put_words (data, "stills", levels->stills, n);
+  gst_vloop_data_put_words (data, "thresholds", levels->thresholds, n);
+  gst_vloop_data_put_words (data, "own-thresholds", levels->own_thresholds, n);
+}
+
+static void
+load_map (guint16 **map, GstVloopReader *reader, const gchar *key, gsize n,
+    guint16 high)
+{
+  g_free (*map);
+  *map = gst_vloop_reader_get_words (reader, key, n, 0, high);
+}
+
+static void
+load_levels (GstVloopLoopPlan *self, GstVloopReader *reader)
+{
+  const gsize n = gst_vloop_grid_get_size (&self->grid);
+  GstVloopLevels *levels = self->levels = gst_vloop_levels_alloc (&self->grid);
+  g_autofree guint8 *is_kept = g_malloc0 (self->parent.clip_frames);
+  guint frames[GST_VLOOP_N_STILLS];
+
+  levels->n_regions = gst_vloop_reader_get_int (
+      reader, "n-regions", 0, MIN (n, G_MAXUINT16));
+  load_map (&levels->regions, reader, "regions", n, levels->n_regions);
+  load_map (&levels->stills, reader, "stills", n, self->parent.clip_frames - 1);
+  load_map (&levels->thresholds, reader, "thresholds", n, G_MAXUINT16);
+  load_map (&levels->own_thresholds, reader, "own-thresholds", n, G_MAXUINT16);
+
+  /* A scene keeps no other frames for the still. */
+  for (guint k = gst_vloop_levels_list_stills (self, frames); k-- > 0;)
+    is_kept[frames[k]] = TRUE;
+  for (gsize i = 0; i < n; i++)
+    gst_vloop_reader_require (reader, is_kept[levels->stills[i]]);
+}
+
+/* Only what the views and the advice need. With no fingerprint it fits no clip,
+ * so it cannot be solved from. */
+static GstVloopAnalysis *
+load_analysis (const GstVloopClip *clip, GstVloopReader *reader)
+{
+  GstVloopAnalysis *self = g_atomic_rc_box_new0 (GstVloopAnalysis);
+
+  self->info = clip->info;
+  self->n_frames = gst_vloop_clip_get_n_frames (clip);
+  self->width = clip->proxy->width / 2;
+  self->height = clip->proxy->height / 2;
+  self->shift = clip->proxy->shift + 1;
+  self->classes = gst_vloop_reader_get_bytes (reader, "classes",
+      (gsize) self->width * self->height, GST_VLOOP_N_CLASSES - 1);
+  /* Rounding may have taken a share past 1. */
+  for (guint i = 0; i < GST_VLOOP_N_CLASSES; i++)
+    self->shares[i] = gst_vloop_reader_get_double (reader, share_keys[i], 0, 2);
+  return self;
+}
+
+void
+gst_vloop_loop_plan_save (const GstVloopPlan *plan, GVariantDict *data)
+{
+  const GstVloopLoopPlan *self = (const GstVloopLoopPlan *) plan;
+  const GstVloopAnalysis *analysis = self->analysis;
+
+  g_variant_dict_insert (data, "method", "i", self->method);
+  g_variant_dict_insert (data, "is-whole-clip", "b", self->is_whole_clip);
+  g_variant_dict_insert (data, "cell-shift", "i", self->grid.shift);
+  g_variant_dict_insert (data, "period", "i", self->period);
+  g_variant_dict_insert (data, "still", "i", self->still);
+  g_variant_dict_insert (data, "still-is-chosen", "b", self->still_is_chosen);
+  save_cells (self, data);
+
+  gst_vloop_data_put_bytes (data, "classes", analysis->classes,
+      (gsize) analysis->width * analysis->height);
+  for (guint i = 0; i < GST_VLOOP_N_CLASSES; i++)
+    g_variant_dict_insert (data, share_keys[i], "d", analysis->shares[i]);
+  if (self->levels != NULL)
+    save_levels (self->levels, gst_vloop_grid_get_size (&self->grid), data);
+}
+
+void
+gst_vloop_loop_plan_load (GstVloopPlan *plan, GstVloopReader *reader,
+    const GstVloopClip *const *clips, guint n_clips)
+{
+  GstVloopLoopPlan *self = (GstVloopLoopPlan *) plan;
+  const gint n_frames = plan->clip_frames;
+
+  self->grid = gst_vloop_loop_load_grid (clips[0]->proxy, reader);
+  self->method = gst_vloop_reader_get_int (
+      reader, "method", GST_VLOOP_METHOD_PIXEL, GST_VLOOP_METHOD_BOUNCE);
+  self->is_whole_clip = gst_vloop_reader_get_boolean (reader, "is-whole-clip");
+  self->period = gst_vloop_reader_get_int (reader, "period", 1, n_frames);
+  self->still = gst_vloop_reader_get_int (reader, "still", 0, n_frames - 1);
+  self->still_is_chosen = gst_vloop_reader_get_boolean (
+      reader, "still-is-chosen");
+  load_cells (self, reader);
+  self->analysis = load_analysis (clips[0], reader);
+  if (gst_vloop_reader_has (reader, "regions"))
+    load_levels (self, reader);
+}
+
+gboolean
+gst_vloop_plan_save (const GstVloopPlan *plan, const GstVloopClip *clip,
+    const GstVloopParams *params, const gchar *path, GError **error)
+{
+  g_return_val_if_fail (plan != NULL && clip != NULL && path != NULL, FALSE);
+  g_return_val_if_fail (plan->klass == &gst_vloop_loop_plan_class, FALSE);
+
+  if (!gst_vloop_plan_check_clip (plan, clip, error))
+    return FALSE;
+  if (params == NULL)
+    params = &defaults;
+
+  /* A plan never changes, so the levels go into a shallow copy. */
+  GstVloopLoopPlan whole = *(const GstVloopLoopPlan *) plan;
+  g_autoptr (GstVloopLevels) levels = NULL;
+  if (whole.levels == NULL) {
+    g_autoptr (GstVloopJob) job = gst_vloop_job_new (params->n_threads, NULL);
+
+    whole.levels = levels = gst_vloop_levels_new (
+        &whole, clip->proxy, job, error);
+    if (levels == NULL)
+      return FALSE;
+  }
+
+  g_auto (GstVloopRecipe) recipe = { 0 };
+  gst_vloop_loop_recipe_init (&recipe, &clip, params, NULL);
+  return gst_vloop_recipe_save (&recipe, &whole.parent, path, error);
+}
+
+GstVloopPlan *
+gst_vloop_plan_load (const GstVloopClip *clip, const GstVloopParams *params,
+    const gchar *path, GError **error)
+{
+  g_auto (GstVloopRecipe) recipe = { 0 };
+
+  g_return_val_if_fail (clip != NULL && path != NULL, NULL);
+
+  gst_vloop_loop_recipe_init (
+      &recipe, &clip, params != NULL ? params : &defaults, NULL);
+  return gst_vloop_recipe_load (&recipe, path, error);
+}

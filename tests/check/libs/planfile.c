@@ -1,0 +1,380 @@
+/* Saved plans: the file, and what becomes of bad ones.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include <glib/gstdio.h>
+#include <gst/vloop/loop/dynamism.h>
+#include <gst/vloop/loop/loop-plan-file.h>
+#include <gst/vloop/texture/sprite-plan-file.h>
+#include <gst/vloop/texture/texture-plan-file.h>
+#include <math.h>
+
+#include "../common.h"
+
+#define N_FRAMES 72
+#define N_MUTANTS 24 /* Of each value in a plan. */
+
+static const gchar *const kinds[] = { "loop", "texture", "sprite" };
+static const GstVloopTextureParams texture_params = { .max_parts = 8 };
+static GstVloopClip *clip;
+
+/* A disc that goes to and fro in 24 frames. The plans in tests/files are of
+ * this footage, so it must never change. */
+static gdouble
+paint (gdouble x, gdouble y, gint t)
+{
+  const gdouble across = x - 14 - 3 * ABS (t % 24 - 12);
+  const gdouble down = y - 20 - ABS (t % 12 - 6);
+
+  return across * across + down * down < 36 ? 30 : 170 + (gint) x / 8;
+}
+
+static void
+set_up (void)
+{
+  g_autoptr (Video) video = video_paint (paint, 64, 48, N_FRAMES);
+
+  clip = video_to_clip (video, 16 << 20);
+}
+
+static void
+tear_down (void)
+{
+  g_clear_pointer (&clip, gst_vloop_clip_unref);
+}
+
+static const GstVloopClip *const *
+get_clips (void)
+{
+  return (const GstVloopClip *const *) &clip;
+}
+
+static void
+init_recipe (GstVloopRecipe *recipe, guint kind)
+{
+  const GstVloopParams params = GST_VLOOP_PARAMS_INIT;
+
+  if (kind == 0)
+    gst_vloop_loop_recipe_init (recipe, get_clips (), &params, NULL);
+  else if (kind == 1)
+    gst_vloop_texture_recipe_init (recipe, get_clips (), &texture_params);
+  else
+    gst_vloop_sprite_recipe_init (recipe, get_clips (), GST_VLOOP_MATTE_AUTO);
+}
+
+static gchar *
+get_kept_path (guint kind)
+{
+  return g_strdup_printf (
+      "%s/%s-1.vloop", g_getenv ("VLOOP_TEST_FILES"), kinds[kind]);
+}
+
+static GBytes *
+read_kept (guint kind)
+{
+  g_autofree gchar *path = get_kept_path (kind);
+  gchar *data;
+  gsize size;
+
+  fail_unless (g_file_get_contents (path, &data, &size, NULL));
+  return g_bytes_new_take (data, size);
+}
+
+/* Returns how many of the frames that it drew differ from the one before. */
+static guint
+play (GstVloopPlan *plan)
+{
+  g_autoptr (GstVloopJob) job = gst_vloop_job_new (1, NULL);
+  g_autoptr (GstStructure) stats = gst_structure_new_empty ("stats");
+  g_autoptr (GError) error = NULL;
+  g_autoptr (GstVloopScene)
+      scene = gst_vloop_scene_new_in_job (clip, plan, job, &error);
+  g_autoptr (GstBuffer) before = NULL;
+  guint n_changes = 0;
+
+  gst_vloop_plan_describe (plan, stats);
+  if (scene == NULL) {
+    fail_unless (error != NULL);
+    return 0;
+  }
+  if (plan->klass == &gst_vloop_loop_plan_class) {
+    scene = gst_vloop_dynamism_scene_new (scene, clip, job);
+    gst_vloop_dynamism_scene_set_levels (scene, 0.9, NULL, 0);
+    gst_vloop_levels_describe (
+        gst_vloop_dynamism_scene_get_levels (scene, NULL),
+        (const GstVloopLoopPlan *) plan, stats);
+  }
+  /* The last is past the end of a texture's first tour. */
+  for (guint n = 0; n < 16; n++) {
+    g_autoptr (GstBuffer)
+        frame = gst_vloop_scene_get_frame (scene, n < 15 ? 5 * n : 9000, NULL);
+    GstMapInfo map;
+
+    fail_unless (frame != NULL && gst_buffer_map (frame, &map, GST_MAP_READ));
+    n_changes += before && gst_buffer_memcmp (before, 0, map.data, map.size);
+    gst_buffer_unmap (frame, &map);
+    gst_buffer_replace (&before, frame);
+  }
+  return n_changes;
+}
+
+GST_START_TEST (test_version_1_opens_and_plays)
+{
+  g_autofree gchar *path = get_kept_path (__i__);
+  g_auto (GstVloopRecipe) recipe = { 0 };
+  g_autoptr (GError) error = NULL;
+
+  init_recipe (&recipe, __i__);
+
+  g_autoptr (GstVloopPlan) plan = gst_vloop_recipe_load (&recipe, path, &error);
+  fail_unless (plan != NULL, "%s", error ? error->message : "");
+  fail_unless_equals_string (plan->klass->kind, kinds[__i__]);
+  fail_unless_equals_int (plan->length % 24, 0);
+  fail_unless (play (plan) >= 10);
+}
+GST_END_TEST;
+
+static void
+assert_refused (const guint8 *data, gsize size, const gchar *reason)
+{
+  g_autoptr (GBytes) bytes = g_bytes_new (data, size);
+  g_autoptr (GError) error = NULL;
+
+  fail_unless (gst_vloop_plan_file_unpack (bytes, "name", &error) == NULL &&
+      g_error_matches (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_BAD_PLAN) &&
+      strstr (error->message, "\"name\"") && strstr (error->message, reason));
+}
+
+GST_START_TEST (test_every_truncation_and_flip_is_refused)
+{
+  gsize size;
+  g_autofree guint8 *data = g_bytes_unref_to_data (read_kept (__i__), &size);
+
+  for (gsize i = 0; i < size; i++) {
+    assert_refused (data, i, i == 0 ? "not a plan" : "damaged");
+    data[i] ^= 1 << i % 8;
+    assert_refused (data, size, i < 8 ? "not a plan" : "damaged");
+    data[i] ^= 1 << i % 8;
+  }
+}
+GST_END_TEST;
+
+static void
+seal (guint8 *data, gsize size)
+{
+  g_autoptr (GChecksum) checksum = g_checksum_new (G_CHECKSUM_SHA256);
+  gsize n = 32;
+
+  g_checksum_update (checksum, data, size - n);
+  g_checksum_get_digest (checksum, data + size - n, &n);
+}
+
+GST_START_TEST (test_a_false_header_is_refused)
+{
+  gsize size;
+  g_autofree guint8 *data = g_bytes_unref_to_data (read_kept (0), &size);
+  const guint32 unpacked = GST_READ_UINT32_LE (data + 12);
+  const guint32 lies[] = { 0, 1, unpacked - 1, unpacked + 1, G_MAXUINT32 };
+
+  for (guint i = 0; i < G_N_ELEMENTS (lies); i++) {
+    GST_WRITE_UINT32_LE (data + 12, lies[i]);
+    seal (data, size);
+    assert_refused (data, size, "damaged");
+  }
+  GST_WRITE_UINT32_LE (data + 8, 2);
+  seal (data, size);
+  assert_refused (data, size, "version 2");
+}
+GST_END_TEST;
+
+static void
+spoil_number (guint8 *at, gchar type, GRand *dice)
+{
+  static const gdouble numbers[] = { 0, 1, -1, 1e-19, 1e19, 1e38, 900, 60,
+    INFINITY, -INFINITY, NAN };
+  static const gint32 integers[] = { 0, 1, 2, 3, -1, N_FRAMES - 2, N_FRAMES - 1,
+    N_FRAMES, 24, 40, 255, G_MAXINT32, G_MININT32 };
+  const gdouble d = numbers[g_rand_int (dice) % G_N_ELEMENTS (numbers)];
+  const gint32 i = integers[g_rand_int (dice) % G_N_ELEMENTS (integers)];
+
+  if (type == 'd')
+    memcpy (at, &d, sizeof d);
+  else if (type == 'u')
+    memcpy (at, &(gfloat){ d }, sizeof (gfloat));
+  else if (type == 'i')
+    memcpy (at, &i, sizeof i);
+  else if (type == 'q')
+    memcpy (at, &(guint16){ i }, sizeof (guint16));
+  else
+    *at = i;
+}
+
+/* Changes one number of @value, a run of them, or how many there are. */
+static GVariant *
+spoil_value (GVariant *value, GRand *dice)
+{
+  const gchar *type = g_variant_get_type_string (value);
+  const gchar element = type[strlen (type) - 1];
+  gsize size = g_variant_get_size (value);
+  const gsize n = *type == 'a' ? g_variant_n_children (value) : 1;
+  guint8 *data = g_memdup2 (g_variant_get_data (value), size);
+
+  if (n > 0) {
+    const gsize at = g_rand_int (dice) % n, step = size / n;
+    const gsize end = g_rand_boolean (dice) ? n : at + 1;
+
+    spoil_number (data + at * step, element, dice);
+    for (gsize k = at + 1; k < end; k++)
+      memcpy (data + k * step, data + at * step, step);
+    if (g_rand_int (dice) % 12 == 0)
+      size -= step;
+  }
+  return g_variant_new_from_data (
+      G_VARIANT_TYPE (type), data, size, FALSE, g_free, data);
+}
+
+/* Entry @index of @data; where that is a list, any entry of its first. */
+static GVariant *
+spoil (GVariant *data, gsize index, GRand *dice)
+{
+  g_autoptr (GVariant) value = NULL;
+  const gchar *key;
+  GVariantDict spoilt;
+
+  g_variant_get_child (data, index, "{&sv}", &key, &value);
+  g_variant_dict_init (&spoilt, data);
+  if (g_variant_is_of_type (value, G_VARIANT_TYPE ("aa{sv}"))) {
+    g_autoptr (GVariant) first = g_variant_get_child_value (value, 0);
+    GVariant *part = spoil (
+        first, g_rand_int (dice) % g_variant_n_children (first), dice);
+
+    g_variant_dict_insert_value (
+        &spoilt, key, g_variant_new_array (NULL, &part, 1));
+  } else if (g_rand_int (dice) % 12 == 0) {
+    g_variant_dict_insert (&spoilt, key, "s", "nonsense");
+  } else {
+    g_variant_dict_insert_value (&spoilt, key, spoil_value (value, dice));
+  }
+  return g_variant_dict_end (&spoilt);
+}
+
+GST_START_TEST (test_wrong_values_are_refused_or_play)
+{
+  g_autoptr (GBytes) bytes = read_kept (__i__);
+  g_autoptr (GstVloopPlanFile)
+      file = gst_vloop_plan_file_unpack (bytes, "name", NULL);
+  g_autoptr (GRand) dice = g_rand_new_with_seed (1);
+  g_auto (GstVloopRecipe) recipe = { 0 };
+  const gsize n_entries = g_variant_n_children (file->data);
+  /* Most of a texture is in one entry. */
+  const gsize n = N_MUTANTS * MAX (n_entries, 20);
+  guint n_played = 0;
+
+  init_recipe (&recipe, __i__);
+  for (gsize i = 0; i < n; i++) {
+    g_autoptr (GVariant)
+        data = g_variant_ref_sink (spoil (file->data, i % n_entries, dice));
+    g_autoptr (GstVloopPlan) plan = gst_vloop_plan_from_data (
+        recipe.classes[0], data, get_clips (), 1);
+
+    if (plan != NULL) {
+      play (plan);
+      n_played++;
+    }
+  }
+  fail_unless (n_played > n / 10 && n_played < n - n / 10);
+}
+GST_END_TEST;
+
+/* As a file with a good checksum would hold it: the GVariant itself is bad. */
+GST_START_TEST (test_malformed_data_is_refused_or_plays)
+{
+  g_autoptr (GBytes) bytes = read_kept (__i__);
+  g_autoptr (GstVloopPlanFile)
+      file = gst_vloop_plan_file_unpack (bytes, "name", NULL);
+  g_autoptr (GRand) dice = g_rand_new_with_seed (2);
+  g_auto (GstVloopRecipe) recipe = { 0 };
+  const gsize size = g_variant_get_size (file->data);
+  guint n_refused = 0;
+
+  init_recipe (&recipe, __i__);
+  for (gsize i = 0; i < 100; i++) {
+    g_autofree guint8 *copy = g_memdup2 (g_variant_get_data (file->data), size);
+
+    /* The offsets are at the end. */
+    copy[size - 1 - g_rand_int (dice) % (i % 2 ? size : 40)] = g_rand_int (
+        dice);
+
+    g_autoptr (GVariant) data = g_variant_ref_sink (g_variant_new_from_data (
+        G_VARIANT_TYPE_VARDICT, copy, size, FALSE, NULL, NULL));
+    g_autoptr (GstVloopPlan) plan = gst_vloop_plan_from_data (
+        recipe.classes[0], data, get_clips (), 1);
+    if (plan != NULL)
+      play (plan);
+    n_refused += plan == NULL;
+  }
+  fail_unless (n_refused > 10);
+}
+GST_END_TEST;
+
+static void
+assert_no_load (
+    const GstVloopParams *params, const gchar *path, GQuark domain, gint code)
+{
+  g_autoptr (GError) error = NULL;
+
+  fail_unless (gst_vloop_plan_load (clip, params, path, &error) == NULL);
+  fail_unless (g_error_matches (error, domain, code), "%s", error->message);
+}
+
+GST_START_TEST (test_public_calls)
+{
+  g_autofree gchar *folder = g_dir_make_tmp (NULL, NULL);
+  g_autofree gchar *path = g_build_filename (folder, "plan", NULL);
+  g_autoptr (GstVloopPlan) plan = gst_vloop_plan_new (clip, NULL, NULL, NULL);
+  GstVloopParams params = GST_VLOOP_PARAMS_INIT;
+  g_autofree gchar *text = NULL;
+
+  assert_no_load (NULL, path, G_FILE_ERROR, G_FILE_ERROR_NOENT);
+  fail_unless (gst_vloop_plan_save (plan, clip, NULL, path, NULL));
+
+  params.n_threads = 3;
+  g_autoptr (GstVloopPlan)
+      loaded = gst_vloop_plan_load (clip, &params, path, NULL);
+  fail_unless (loaded != NULL && loaded->length == plan->length);
+  fail_unless (((GstVloopLoopPlan *) loaded)->levels != NULL);
+  params.effort = GST_VLOOP_EFFORT_FAST;
+  assert_no_load (&params, path, GST_VLOOP_ERROR, GST_VLOOP_ERROR_STALE_PLAN);
+
+  /* No solver made this one, so none may replace it as stale. */
+  g_autoptr (GstVloopPlanFile)
+      other = gst_vloop_plan_file_new ("other", NULL, NULL, NULL);
+  fail_unless (gst_vloop_plan_file_write (other, path, NULL));
+  assert_no_load (NULL, path, GST_VLOOP_ERROR, GST_VLOOP_ERROR_BAD_PLAN);
+
+  fail_unless (g_file_set_contents (path, "notes", -1, NULL));
+  fail_if (gst_vloop_plan_save (plan, clip, NULL, path, NULL));
+  fail_unless (g_file_get_contents (path, &text, NULL, NULL));
+  fail_unless_equals_string (text, "notes");
+  fail_unless (g_unlink (path) == 0 && g_rmdir (folder) == 0);
+}
+GST_END_TEST;
+
+static Suite *
+planfile_suite (void)
+{
+  Suite *suite = suite_create ("planfile");
+  TCase *tests = tcase_create ("general");
+  const gint n = G_N_ELEMENTS (kinds);
+
+  suite_add_tcase (suite, tests);
+  tcase_add_checked_fixture (tests, set_up, tear_down);
+  tcase_add_loop_test (tests, test_version_1_opens_and_plays, 0, n);
+  tcase_add_loop_test (tests, test_every_truncation_and_flip_is_refused, 0, n);
+  tcase_add_test (tests, test_a_false_header_is_refused);
+  tcase_add_loop_test (tests, test_wrong_values_are_refused_or_play, 0, n);
+  tcase_add_loop_test (tests, test_malformed_data_is_refused_or_plays, 0, n);
+  tcase_add_test (tests, test_public_calls);
+  return suite;
+}
+
+GST_CHECK_MAIN (planfile);
