@@ -4,6 +4,7 @@
 #include <glib/gstdio.h>
 #include <gst/vloop/loop/dynamism.h>
 #include <gst/vloop/loop/loop-plan-file.h>
+#include <gst/vloop/loop/view.h>
 #include <gst/vloop/texture/sprite-plan-file.h>
 #include <gst/vloop/texture/texture-plan-file.h>
 #include <math.h>
@@ -79,6 +80,18 @@ read_kept (guint kind)
   return g_bytes_new_take (data, size);
 }
 
+static void
+paint_views (GstVloopScene *scene)
+{
+  g_autofree guint8 *pixels = g_malloc0 (scene->info.size);
+  GstVideoFrame frame = gst_vloop_frame_wrap (&scene->info, pixels);
+
+  for (gint view = GST_VLOOP_VIEW_PERIODS; view <= GST_VLOOP_VIEW_THRESHOLDS;
+       view++)
+    gst_vloop_view_paint (view, (const GstVloopLoopPlan *) scene->plan,
+        gst_vloop_dynamism_scene_get_levels (scene, NULL), &frame);
+}
+
 /* Returns how many of the frames that it drew differ from the one before. */
 static guint
 play (GstVloopPlan *plan)
@@ -102,6 +115,7 @@ play (GstVloopPlan *plan)
     gst_vloop_levels_describe (
         gst_vloop_dynamism_scene_get_levels (scene, NULL),
         (const GstVloopLoopPlan *) plan, stats);
+    paint_views (scene);
   }
   /* The last is past the end of a texture's first tour. */
   for (guint n = 0; n < 16; n++) {
@@ -113,6 +127,9 @@ play (GstVloopPlan *plan)
     n_changes += before && gst_buffer_memcmp (before, 0, map.data, map.size);
     gst_buffer_unmap (frame, &map);
     gst_buffer_replace (&before, frame);
+    if (n == 6 || n == 10)
+      gst_vloop_texture_scene_steer (
+          scene, &(GstVloopSteering){ .focus = n == 6 ? 1 : -1 });
   }
   return n_changes;
 }
