@@ -35,9 +35,16 @@ static const gint vp9_quantizers[RAMP_LENGTH + 1] = { 2, 5, 9, 14 };
 #define VP9_RANGE 30
 
 static guint
-get_ramp_step (guint64 n, guint64 n_frames)
+get_ramp_step (guint64 n, const VloopEncoding *encoding)
 {
-  return MIN (MIN (n, n_frames - 1 - n), RAMP_LENGTH);
+  const guint64 start = encoding->loop_start;
+  const guint64 stop = encoding->loop_stop ? encoding->loop_stop
+                                           : encoding->n_frames;
+
+  if (n < start)
+    return 0;
+  return n < stop ? MIN (MIN (n - start, stop - 1 - n), RAMP_LENGTH)
+                  : RAMP_LENGTH;
 }
 
 /* The options that x264 and x265 share. Returns the usual quantiser. */
@@ -56,7 +63,7 @@ append_ramp (GString *options, const VloopEncoding *encoding)
   g_string_append_printf (options, ":scenecut=0:bframes=0:ipratio=%s", ratio);
 
   for (guint64 n = 1; n < encoding->n_frames; n++) {
-    const guint step = get_ramp_step (n, encoding->n_frames);
+    const guint step = get_ramp_step (n, encoding);
 
     if (step < RAMP_LENGTH) {
       g_string_append_printf (options, "%s%u,%u,q=%d", separator, (guint) n,
@@ -93,7 +100,8 @@ configure_h265 (GstElement *encoder, const VloopEncoding *encoding)
 
 typedef struct
 {
-  guint64 next_frame, n_frames;
+  const VloopEncoding *encoding;
+  guint64 next_frame;
   gint quantizer, coarser;
 } Vp9Ramp;
 
@@ -102,7 +110,7 @@ set_vp9_quantizer (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
 {
   Vp9Ramp *ramp = data;
   const gint quantizer = ramp->coarser +
-      vp9_quantizers[get_ramp_step (ramp->next_frame++, ramp->n_frames)];
+      vp9_quantizers[get_ramp_step (ramp->next_frame++, ramp->encoding)];
 
   /* libvpx checks after each of these that the bounds are in order. */
   if (quantizer != ramp->quantizer)
@@ -126,7 +134,7 @@ configure_vp9 (GstElement *encoder, const VloopEncoding *encoding)
       MIN (n_threads, VP9_MAX_THREADS), NULL);
   gst_util_set_object_arg (G_OBJECT (encoder), "keyframe-mode", "disabled");
 
-  ramp->n_frames = encoding->n_frames;
+  ramp->encoding = encoding;
   ramp->coarser = (gint) lround (VP9_RANGE * encoding->loss);
   gst_pad_add_probe (
       sink, GST_PAD_PROBE_TYPE_BUFFER, set_vp9_quantizer, ramp, g_free);

@@ -72,6 +72,7 @@ const VloopCommand vloop_loop_command = {
       "Other commands, each with its own --help:\n"
       "  vloop texture IN OUT  Write any length of video that does not repeat\n"
       "  vloop still IN OUT    Write a clean still, to paint a mask on\n"
+      "  vloop pack IN OUT     Write a short video and a plan, to steer later\n"
       "  vloop analyze IN      Say how well a clip will loop\n"
       "  vloop check LOOP      Say whether a loop's join shows"),
   .description = N_ (

@@ -13,6 +13,8 @@ struct _VloopCommand
   const gchar *element; /* Does the work; its properties give the options. */
   gboolean writes_file;
   const VloopFormat *format; /* %NULL for any video, by OUT's extension. */
+  /* If not %NULL, the result's "plan" is written under OUT's name and this. */
+  const gchar *plan_suffix;
   const gchar *const *omitted; /* Options that it has no use for, or %NULL. */
   /* How much of a long input to use, memory allowing. With 0 it is a few
    * seconds, and little memory. */
@@ -32,5 +34,6 @@ struct _VloopCommand
 extern const VloopCommand vloop_loop_command;
 extern const VloopCommand vloop_analyze_command;
 extern const VloopCommand vloop_check_command;
+extern const VloopCommand vloop_pack_command;
 extern const VloopCommand vloop_still_command;
 extern const VloopCommand vloop_texture_command;

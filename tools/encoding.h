@@ -19,6 +19,7 @@ struct _VloopEncoding
   GstVideoInfo info; /* Of the converted frames. */
   GstCaps *caps; /* The same, with any HDR metadata. */
   guint64 n_frames;
+  guint loop_start, loop_stop; /* The frames that repeat; 0 and 0 for all. */
   gboolean has_alpha, has_sound;
 
   gdouble

@@ -12,6 +12,7 @@
 static const VloopCommand *const named_commands[] = {
   &vloop_analyze_command,
   &vloop_check_command,
+  &vloop_pack_command,
   &vloop_still_command,
   &vloop_texture_command,
 };

@@ -11,6 +11,7 @@ y4m_encoder_source = files('y4m-encoder.c')
 tool_sources = y4m_encoder_source + files(
   'command-analyze.c',
   'command-loop.c',
+  'command-pack.c',
   'command-still.c',
   'command-texture.c',
   'elements.c',

@@ -159,6 +159,13 @@ vloop_output_options_finish (
   self->format = vloop_format_find (path, self->format, error);
   if (self->format == NULL)
     return FALSE;
+  if (self->is_exact && self->format->codec->encoder == NULL)
+    return vloop_fail_usage (error,
+        _ ("A .%s file cannot hold a compact video. Write .mp4, .mov, .mkv, "
+           ".webm or .y4m."),
+        self->format->extension);
+  if (self->is_exact && self->format->hdr_codec != NULL)
+    self->hdr = VLOOP_HDR_KEEP;
   return self->hdr != VLOOP_HDR_KEEP || self->format->hdr_codec != NULL ||
       vloop_fail_usage (error,
           _ ("A .%s file cannot hold HDR. Leave out --hdr keep, or write "

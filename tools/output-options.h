@@ -24,6 +24,7 @@ typedef struct
   gboolean flatten; /* Even if the format could hold the transparency. */
   guint32 background; /* 0xRRGGBB */
   gboolean no_audio;
+  gboolean is_exact; /* Every frame, its colours and its alpha must be kept. */
 } VloopOutputOptions;
 
 /* Becomes the main group of @context, which must have none yet. @options must

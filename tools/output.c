@@ -84,6 +84,7 @@ static gboolean
 prepare (VloopOutput *self, GError **error)
 {
   VloopEncoding *encoding = &self->encoding;
+  g_autoptr (GstStructure) stats = NULL;
   GstVideoInfo info;
   gint64 duration;
 
@@ -95,6 +96,10 @@ prepare (VloopOutput *self, GError **error)
     return FALSE;
   }
   encoding->n_frames = gst_vloop_duration_to_frames (&info, duration);
+  g_object_get (self->source, "stats", &stats, NULL);
+  if (stats != NULL)
+    gst_structure_get (stats, "loop-start", G_TYPE_UINT, &encoding->loop_start,
+        "loop-stop", G_TYPE_UINT, &encoding->loop_stop, NULL);
   encoding->has_sound = vloop_output_options_want_sound (self->options) &&
       vloop_reel_has_sound (encoding->reel);
   encoding->max_sound_bitrate = self->options->max_bytes == 0
@@ -107,6 +112,13 @@ prepare (VloopOutput *self, GError **error)
   self->target.conversion.n_threads = encoding->n_threads;
   encoding->codec = self->target.codec;
   encoding->has_alpha = self->target.has_alpha;
+  if (self->options->is_exact &&
+      (self->target.conversion.flatten || self->target.conversion.tone_map)) {
+    g_set_error_literal (error, VLOOP_FAILURE, 0,
+        _ ("This format would lose the clip's transparency or range of "
+           "colours. Write .mov or .mkv."));
+    return FALSE;
+  }
   if (self->target.conversion.flatten && !self->options->flatten)
     GST_ELEMENT_WARNING (self->voice, STREAM, FORMAT,
         ("%s",

@@ -27,7 +27,7 @@ typedef struct
 
   gboolean element_reports_progress;
   gboolean is_done;
-  GstStructure *result, *regions;
+  GstStructure *result, *extras;
   GError *error;
 } Run;
 
@@ -140,8 +140,9 @@ handle_message (Run *run, GstMessage *message)
         handle_progress (run, message);
       break;
     case GST_MESSAGE_ELEMENT:
-      if (gst_message_has_name (message, "vloop-regions"))
-        gst_structure_take (&run->regions,
+      if (gst_message_has_name (message, "vloop-regions") ||
+          gst_message_has_name (message, "vloop-compact"))
+        gst_structure_take (&run->extras,
             gst_structure_copy (gst_message_get_structure (message)));
       if (run->result == NULL &&
           gst_message_has_name (message, run->result_name)) {
@@ -155,6 +156,13 @@ handle_message (Run *run, GstMessage *message)
     default:
       break;
   }
+}
+
+static gboolean
+copy_field (GQuark field, const GValue *value, gpointer to)
+{
+  gst_structure_id_set_value (to, field, value);
+  return TRUE;
 }
 
 GstStructure *
@@ -185,10 +193,9 @@ vloop_pipeline_run (GstElement *pipeline, const gchar *result_name,
   vloop_progress_hide (&run.progress);
   gst_element_set_state (pipeline, GST_STATE_NULL);
 
-  if (run.result != NULL && run.regions != NULL)
-    gst_structure_set_value (run.result, "regions",
-        gst_structure_get_value (run.regions, "regions"));
-  gst_clear_structure (&run.regions);
+  if (run.result != NULL && run.extras != NULL)
+    gst_structure_foreach (run.extras, copy_field, run.result);
+  gst_clear_structure (&run.extras);
   if (run.error != NULL) {
     gst_clear_structure (&run.result);
     g_propagate_error (error, run.error);

@@ -12,8 +12,8 @@ GstElement *vloop_pipeline_new (const VloopOptions *options, GError **error);
 
 /* Plays @pipeline, showing progress and warnings, and stops it: at the end of
  * the stream, or as soon as there is a result if no file is being written.
- * Returns the element message named @result_name, with the "regions" of a
- * vloop-regions message if there was one. */
+ * Returns the element message named @result_name, with the fields of the last
+ * vloop-regions or vloop-compact message. */
 GstStructure *vloop_pipeline_run (GstElement *pipeline,
     const gchar *result_name, const VloopOptions *options, VloopReport *report,
     GError **error);

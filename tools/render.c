@@ -5,9 +5,11 @@
 
 #include "render.h"
 
+#include <errno.h>
 #include <gst/vloop/core/i18n.h>
 #include <gst/vloop/core/plan-file.h>
 
+#include "command.h"
 #include "failure.h"
 #include "input.h"
 #include "output.h"
@@ -35,12 +37,33 @@ static gboolean
 check_plan (const VloopOptions *options, GError **error)
 {
   g_autofree gchar *plan = NULL;
+  g_autofree gchar *beside = g_strconcat (
+      options->output, options->command->plan_suffix, NULL);
 
   g_object_get (options->element, "plan-location", &plan, NULL);
   return plan == NULL ||
       !(gst_vloop_plan_file_is_same (plan, options->input) ||
-          gst_vloop_plan_file_is_same (plan, options->output)) ||
+          gst_vloop_plan_file_is_same (plan, options->output) ||
+          gst_vloop_plan_file_is_same (plan, beside)) ||
       vloop_fail_usage (error, _ ("--plan must be neither IN nor OUT."));
+}
+
+/* Adds the file's name and size to @stats. */
+static gboolean
+write_plan (VloopOutfile *file, GstStructure *stats, GError **error)
+{
+  const gchar *path = vloop_outfile_get_path (file);
+  g_autofree gchar *name = g_filename_display_name (path);
+  gsize size;
+  const guint8 *data = g_bytes_get_data (
+      g_value_get_boxed (gst_structure_get_value (stats, "plan")), &size);
+
+  if (!vloop_write_all (vloop_outfile_get_fd (file), data, size))
+    return vloop_fail (
+        error, path, _ ("Cannot write: %s."), g_strerror (errno));
+  gst_structure_set (stats, "compact-plan", G_TYPE_STRING, name,
+      "compact-plan-bytes", G_TYPE_INT64, (gint64) size, NULL);
+  return vloop_outfile_commit (file, error);
 }
 
 gboolean
@@ -59,6 +82,16 @@ vloop_render (const VloopOptions *options, const gchar *const *json_fields,
   if (file == NULL)
     return FALSE;
 
+  g_autoptr (VloopOutfile) plan = NULL;
+  if (options->command->plan_suffix != NULL) {
+    g_autofree gchar *path = g_strconcat (
+        options->output, options->command->plan_suffix, NULL);
+
+    plan = vloop_outfile_new (path, options->input, options->force, error);
+    if (plan == NULL)
+      return FALSE;
+  }
+
   g_autoptr (VloopOutput) output = vloop_output_new (
       options->element, &options->writing, file, error);
   if (output == NULL)
@@ -68,7 +101,8 @@ vloop_render (const VloopOptions *options, const gchar *const *json_fields,
   g_object_set (options->element, "drop-repeats", TRUE, NULL);
   g_autoptr (GstStructure) stats = vloop_pipeline_run (
       pipeline, "vloop-stats", options, report, error);
-  if (stats == NULL || !vloop_outfile_commit (file, error))
+  if (stats == NULL || (plan != NULL && !write_plan (plan, stats, error)) ||
+      !vloop_outfile_commit (file, error))
     return FALSE;
 
   g_autoptr (GstStructure) encoded = vloop_output_describe (output);

@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 /* The output and its muxer's spool. */
-#define MAX_FILES 2
+#define MAX_FILES 3
 
 static gchar *paths[MAX_FILES];
 

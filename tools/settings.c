@@ -161,11 +161,10 @@ typedef struct
 static const Setting table[] = {
   { "method", "method", parse_choice, "M", N_ ("How to loop"), NULL },
   { "effort", "effort", parse_choice, "E", N_ ("How hard to search"), NULL },
-  { "length", "loop-duration", parse_time, "T",
-      N_ ("Exact length of the loop (default: what suits the clip)"),
-      "vloopsolve" },
   { "length", "duration", parse_time, "T",
       N_ ("Length of the output (default: 60s)"), "videotexture" },
+  { "length", "loop-duration", parse_time, "T",
+      N_ ("Exact length of the loop (default: what suits the clip)"), NULL },
   { "seed", "seed", parse_count, "N",
       N_ ("Picks the order of play (default: 0)"), "videotexture" },
   { "sigma", "sigma", parse_number, "X",

@@ -199,15 +199,18 @@ begin_clip (GstVloopCapture *self, const GstVloopCaptureSettings *settings)
   if (self->clip == NULL)
     return FALSE;
   gst_caps_take (&self->caps, gst_pad_get_current_caps (self->pad));
-  if (settings->max_fps_n > 0)
+  self->clip->is_verbatim = GST_OBJECT_FLAG_IS_SET (
+      self->pad, GST_VLOOP_PAD_FLAG_VERBATIM);
+  if (settings->max_fps_n > 0 && !self->clip->is_verbatim)
     gst_vloop_clip_limit_rate (
         self->clip, (gdouble) settings->max_fps_n / settings->max_fps_d);
   gst_vloop_pad_get_offsets (
       self->pad, &self->clip->stream_offset, &self->running_offset);
 
   self->is_live = gst_vloop_peer_is_live (self->pad);
-  self->duration = gst_vloop_capture_settings_get_duration (
-      settings, self->is_live);
+  self->duration = self->clip->is_verbatim
+      ? GST_CLOCK_TIME_NONE
+      : gst_vloop_capture_settings_get_duration (settings, self->is_live);
 
   self->expected_duration = self->duration;
   if (gst_pad_peer_query_duration (self->pad, GST_FORMAT_TIME, &upstream) &&

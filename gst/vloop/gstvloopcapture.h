@@ -46,6 +46,9 @@ gboolean gst_vloop_capture_settings_set (
 gboolean gst_vloop_capture_settings_get (
     const GstVloopCaptureSettings *settings, guint id, GValue *value);
 
+/* On a sink pad: the clip is all of the input, and is not prepared. */
+#define GST_VLOOP_PAD_FLAG_VERBATIM GST_PAD_FLAG_LAST
+
 /* Belongs to the pad's streaming thread. */
 typedef struct
 {

@@ -14,7 +14,9 @@ plugin_init (GstPlugin *plugin)
   registered |= GST_ELEMENT_REGISTER (videosprite, plugin);
   registered |= GST_ELEMENT_REGISTER (vloopanalyze, plugin);
   registered |= GST_ELEMENT_REGISTER (vloopclipsrc, plugin);
+  registered |= GST_ELEMENT_REGISTER (vlooppack, plugin);
   registered |= GST_ELEMENT_REGISTER (vloopsolve, plugin);
+  registered |= GST_ELEMENT_REGISTER (vloopunpack, plugin);
   registered |= GST_ELEMENT_REGISTER (vlooptestsrc, plugin);
   registered |= GST_ELEMENT_REGISTER (videotexturesrc, plugin);
   return registered;

@@ -9,6 +9,8 @@ benchmark('flow', find_program('flow.py'),
   args: shared_module('flow', 'flow.c', dependencies: vloop_dep),
   env: plugin_env, depends: plugin, verbose: true, timeout: 600)
 if have_tools
+  benchmark('compact', find_program('compact.py'), args: vloop_tool,
+    env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
   benchmark('browser', find_program('browser.py'), args: vloop_tool,
     env: plugin_env, depends: plugin, verbose: true, timeout: 600)
 endif

@@ -27,6 +27,7 @@ check_tests = [
   'elements/vloopclipsrc',
   'elements/vloopsolve',
   'elements/vlooptestsrc',
+  'elements/vloopunpack',
   'generic/states',
 ]
 
@@ -38,6 +39,8 @@ common_lib = static_library('common', 'common.c', dependencies: check_deps)
 extra_deps = {
   'elements/mask': declare_dependency(sources: mask_source,
     dependencies: pixbuf_dep),
+  'elements/vloopunpack': declare_dependency(compile_args:
+    '-DDATA_DIR="@0@"'.format(meson.current_source_dir() / 'data')),
 }
 
 # The library's tests need no plugins. Under ASan a stale registry is rebuilt in

@@ -5,6 +5,8 @@
 
 #include "gstvloopfeed.h"
 
+#include <gst/vloop/loop/compact.h>
+
 struct _GstVloopFeed
 {
   GstBin parent;
@@ -17,13 +19,12 @@ struct _GstVloopFeed
 G_DEFINE_TYPE (GstVloopFeed, gst_vloop_feed, GST_TYPE_BIN)
 
 GstVloopFeed *
-gst_vloop_feed_new (GstVloopMode mode)
+gst_vloop_feed_new (const gchar *solver)
 {
   GstVloopFeed *self = g_object_new (gst_vloop_feed_get_type (), NULL);
 
   self->clip = gst_element_factory_make ("vloopclipsrc", "clip");
-  self->solver = gst_element_factory_make (
-      mode == GST_VLOOP_MODE_LOOP ? "vloopsolve" : "videotexture", "solver");
+  self->solver = gst_element_factory_make (solver, "solver");
   g_object_set (self->solver, "drop-repeats", TRUE, NULL);
   gst_bin_add_many (GST_BIN (self), self->clip, self->solver, NULL);
   gst_element_link_pads_full (self->clip, "video_src", self->solver, "sink",
@@ -35,6 +36,21 @@ gst_vloop_feed_new (GstVloopMode mode)
       GST_ELEMENT (self), gst_ghost_pad_new ("video_src", video));
   gst_element_add_pad (GST_ELEMENT (self), self->audio_src);
   return self;
+}
+
+gchar *
+gst_vloop_feed_find_compact_plan (const gchar *path)
+{
+  g_autofree gchar *plan = g_strconcat (path, GST_VLOOP_COMPACT_SUFFIX, NULL);
+
+  if (!g_file_test (plan, G_FILE_TEST_IS_REGULAR))
+    return NULL;
+
+  /* One that cannot be read counts, so that its fault is reported. */
+  g_autoptr (GstVloopPlanFile) file = gst_vloop_plan_file_read (plan, NULL);
+  return file == NULL || g_str_equal (file->kind, GST_VLOOP_COMPACT_KIND)
+      ? g_steal_pointer (&plan)
+      : NULL;
 }
 
 GstElement *

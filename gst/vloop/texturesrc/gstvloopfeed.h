@@ -11,7 +11,11 @@ G_BEGIN_DECLS
  * errors name the file. */
 G_DECLARE_FINAL_TYPE (GstVloopFeed, gst_vloop_feed, GST, VLOOP_FEED, GstBin)
 
-GstVloopFeed *gst_vloop_feed_new (GstVloopMode mode);
+/* @solver is the name of a factory. */
+GstVloopFeed *gst_vloop_feed_new (const gchar *solver);
+
+/* The plan that makes the file at @path a compact video, or %NULL. */
+gchar *gst_vloop_feed_find_compact_plan (const gchar *path);
 
 /* Unowned. */
 GstElement *gst_vloop_feed_get_clip (GstVloopFeed *feed);

@@ -35,6 +35,7 @@ enum
   PROP_URI,
   PROP_MODE,
   PROP_AUDIO,
+  PROP_COMPACT_LOCATION,
 };
 
 G_DECLARE_FINAL_TYPE (
@@ -46,6 +47,7 @@ struct _GstVloopTextureSrc
 
   /* Guarded by the object lock. */
   gchar *location, *uri; /* At most one is set. */
+  gchar *compact_location;
   GstVloopMode mode;
   gboolean wants_audio;
   gboolean is_stale; /* The feed does not reflect those yet. */
@@ -53,7 +55,7 @@ struct _GstVloopTextureSrc
   GstVloopFeed *feed; /* Replaced only under the state lock as well. */
 
   /* Guarded by the state lock. */
-  GstVloopMode feed_mode;
+  const gchar *solver_name;
   GstVloopUriChanges *changes;
   GError *uri_error; /* Kept until there is a bus to post it on. */
 };
@@ -92,12 +94,20 @@ gst_vloop_mode_get_type (void)
 }
 
 static void
-replace_feed (GstVloopTextureSrc *self, GstVloopMode mode)
+ensure_feed (GstVloopTextureSrc *self, GstVloopMode mode, gboolean is_compact)
 {
-  GstVloopFeed *old = self->feed, *feed = gst_vloop_feed_new (mode);
+  const gchar *name = mode == GST_VLOOP_MODE_LOOP ? "vloopsolve"
+                                                  : "videotexture";
+
+  if (is_compact)
+    name = "vloopunpack";
+  if (g_strcmp0 (name, self->solver_name) == 0)
+    return;
+
+  GstVloopFeed *old = self->feed, *feed = gst_vloop_feed_new (name);
 
   gst_bin_add (GST_BIN (self), GST_ELEMENT (feed));
-  self->feed_mode = mode;
+  self->solver_name = name;
   GST_OBJECT_LOCK (self);
   self->feed = feed;
   GST_OBJECT_UNLOCK (self);
@@ -105,6 +115,20 @@ replace_feed (GstVloopTextureSrc *self, GstVloopMode mode)
     gst_element_set_state (GST_ELEMENT (old), GST_STATE_NULL);
     gst_bin_remove (GST_BIN (self), GST_ELEMENT (old));
   }
+}
+
+/* @path is %NULL if the clip is not a local file. */
+static gchar *
+choose_compact_plan (const gchar *uri, const gchar *path, const gchar *given)
+{
+  g_autofree gchar *own = gst_vloop_uri_get_mode (uri, NULL)
+      ? gst_vloop_uri_get_parameter (uri, "compact-location")
+      : NULL;
+  const gchar *named = own ? own : given;
+
+  if (named != NULL)
+    return *named != '\0' ? g_strdup (named) : NULL;
+  return path ? gst_vloop_feed_find_compact_plan (path) : NULL;
 }
 
 /* Needs the state lock. It is done as early as can be, so that what an
@@ -117,6 +141,7 @@ configure (GstVloopTextureSrc *self)
   const GstVloopMode mode = self->mode;
   g_autofree gchar *location = g_strdup (self->location);
   g_autofree gchar *uri = g_strdup (self->uri);
+  g_autofree gchar *given = g_strdup (self->compact_location);
   self->is_stale &= !is_due;
   GST_OBJECT_UNLOCK (self);
   if (!is_due)
@@ -124,9 +149,21 @@ configure (GstVloopTextureSrc *self)
 
   g_clear_error (&self->uri_error);
   gst_vloop_uri_revert (&self->changes);
-  if (mode != self->feed_mode)
-    replace_feed (self, mode);
-  if (!gst_vloop_uri_get_mode (uri, NULL)) {
+
+  const gboolean is_ours = gst_vloop_uri_get_mode (uri, NULL);
+  g_autofree gchar *path = NULL;
+  if (uri == NULL)
+    path = g_strdup (location);
+  else
+    path = is_ours ? gst_vloop_uri_get_location (uri, &self->uri_error)
+                   : g_filename_from_uri (uri, NULL, NULL);
+
+  g_autofree gchar *plan = choose_compact_plan (uri, path, given);
+  ensure_feed (self, mode, plan != NULL);
+  if (plan != NULL)
+    g_object_set (
+        gst_vloop_feed_get_solver (self->feed), "compact-location", plan, NULL);
+  if (!is_ours) {
     gst_vloop_feed_set_source (self->feed, location, uri);
     return;
   }
@@ -134,7 +171,6 @@ configure (GstVloopTextureSrc *self)
   GObject *const objects[] = { G_OBJECT (self),
     G_OBJECT (gst_vloop_feed_get_clip (self->feed)),
     G_OBJECT (gst_vloop_feed_get_solver (self->feed)), NULL };
-  g_autofree gchar *path = gst_vloop_uri_get_location (uri, &self->uri_error);
   gst_vloop_feed_set_source (self->feed, path, NULL);
   if (path != NULL)
     gst_vloop_uri_apply (uri, objects, &self->changes, &self->uri_error);
@@ -266,6 +302,10 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
     case PROP_MODE:
       self->mode = g_value_get_enum (value);
       break;
+    case PROP_COMPACT_LOCATION:
+      g_free (self->compact_location);
+      self->compact_location = g_value_dup_string (value);
+      break;
     case PROP_AUDIO:
       self->wants_audio = g_value_get_boolean (value);
       break;
@@ -299,6 +339,9 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
     case PROP_MODE:
       g_value_set_enum (value, self->mode);
       break;
+    case PROP_COMPACT_LOCATION:
+      g_value_set_string (value, self->compact_location);
+      break;
     case PROP_AUDIO:
       g_value_set_boolean (value, self->wants_audio);
       break;
@@ -322,6 +365,7 @@ finalize (GObject *object)
 
   g_free (self->location);
   g_free (self->uri);
+  g_free (self->compact_location);
   g_clear_error (&self->uri_error);
   G_OBJECT_CLASS (gst_vloop_texture_src_parent_class)->finalize (object);
 }
@@ -451,6 +495,12 @@ gst_vloop_texture_src_class_init (GstVloopTextureSrcClass *klass)
   g_object_class_install_property (object_class, PROP_AUDIO,
       g_param_spec_boolean ("audio", "Audio",
           "Play the clip's sound, if it has any", TRUE, GST_VLOOP_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_COMPACT_LOCATION,
+      g_param_spec_string ("compact-location", "Compact location",
+          "The plan of a compact video, which vloopunpack then plays in any "
+          "mode (NULL = the clip's name and .vloop, if there is such a plan; "
+          "empty = none)",
+          NULL, GST_VLOOP_PARAM_FLAGS));
   gst_type_mark_as_plugin_api (gst_vloop_mode_get_type (), 0);
 
   gst_element_class_add_static_pad_template (element_class, &video_template);
@@ -465,5 +515,5 @@ static void
 gst_vloop_texture_src_init (GstVloopTextureSrc *self)
 {
   self->wants_audio = TRUE;
-  replace_feed (self, self->mode);
+  ensure_feed (self, self->mode, FALSE);
 }

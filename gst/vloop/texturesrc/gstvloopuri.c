@@ -107,6 +107,39 @@ gst_vloop_uri_get_location (const gchar *uri, GError **error)
   return NULL;
 }
 
+static gchar **
+split_query (const gchar *uri)
+{
+  const gchar *query = strchr (uri, '?');
+
+  return g_strsplit (query ? query + 1 : "", "&", -1);
+}
+
+static void
+split_pair (const gchar *pair, gchar **name, gchar **text)
+{
+  const gsize length = strcspn (pair, "=");
+  const gchar *escaped = pair + length + (pair[length] == '=');
+
+  *name = unescape (pair, length);
+  *text = unescape (escaped, strlen (escaped));
+}
+
+gchar *
+gst_vloop_uri_get_parameter (const gchar *uri, const gchar *name)
+{
+  g_auto (GStrv) pairs = split_query (uri);
+
+  for (guint i = g_strv_length (pairs); i-- > 0;) {
+    g_autofree gchar *found = NULL, *text = NULL;
+
+    split_pair (pairs[i], &found, &text);
+    if (g_str_equal (found, name))
+      return g_steal_pointer (&text);
+  }
+  return NULL;
+}
+
 /* A plain integer is nanoseconds, as the property has it. A small one was
  * surely meant as seconds, and is refused rather than guessed at. */
 static gboolean
@@ -238,12 +271,15 @@ static gboolean
 apply_parameter (const gchar *scheme, const gchar *pair,
     GObject *const *objects, GstVloopUriChanges **changes, GError **error)
 {
-  const gsize length = strcspn (pair, "=");
-  const gchar *escaped = pair + length + (pair[length] == '=');
-  g_autofree gchar *name = unescape (pair, length);
-  g_autofree gchar *text = unescape (escaped, strlen (escaped));
+  g_autofree gchar *name = NULL, *text = NULL;
   g_auto (GValue) value = G_VALUE_INIT;
   GObject *owner;
+
+  split_pair (pair, &name, &text);
+  /* It has been read already, since it decides which solver there is. */
+  if (g_str_equal (name, "compact-location"))
+    return TRUE;
+
   GParamSpec *spec = find_property (objects, name, &owner);
 
   if (spec == NULL) {
@@ -277,8 +313,7 @@ gboolean
 gst_vloop_uri_apply (const gchar *uri, GObject *const *objects,
     GstVloopUriChanges **changes, GError **error)
 {
-  const gchar *query = strchr (uri, '?');
-  g_auto (GStrv) pairs = g_strsplit (query ? query + 1 : "", "&", -1);
+  g_auto (GStrv) pairs = split_query (uri);
 
   for (gchar **pair = pairs; *pair != NULL; pair++) {
     if (**pair != '\0' &&

@@ -24,6 +24,9 @@ gchar *gst_vloop_uri_new (GstVloopMode mode, const gchar *location);
 
 gchar *gst_vloop_uri_get_location (const gchar *uri, GError **error);
 
+/* The last value that @uri gives to @name, or %NULL. */
+gchar *gst_vloop_uri_get_parameter (const gchar *uri, const gchar *name);
+
 /* What a URI's parameters have replaced. */
 typedef GSList GstVloopUriChanges;
 

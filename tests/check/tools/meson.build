@@ -16,7 +16,7 @@ endif
 tool_tests = ['analyze', 'clips', 'files', 'footage', 'formats', 'input', 'sources', 'usage']
 tool_tests += ['animations', 'check', 'colours', 'report', 'sizes',
   'soundtrack']
-tool_tests += ['dynamism', 'players', 'texture']
+tool_tests += ['compact', 'dynamism', 'players', 'texture']
 tool_tests += 'plans'
 tool_env = test_env + {
   'VLOOP': vloop_tool.full_path(),

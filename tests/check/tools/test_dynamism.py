@@ -4,24 +4,7 @@
 from pathlib import Path
 
 import harness
-
-LEFT, RIGHT = "crop=64:96:0:0", "crop=64:96:96:0"
-
-
-def two_patches(path, options=""):
-    """A large patch on the left and a small one on the right, both waving."""
-    wave = "128+{}*sin(X/3+2*PI*N/36)"
-    luma = (f"if(between(X,8,55)*between(Y,16,79),{wave.format(60)},"
-            f"if(between(X,112,143)*between(Y,32,63),{wave.format(25)},"
-            "60+X/2+Y/2))")
-    harness.ffmpeg(
-        "-f lavfi -i color=s=160x96:r=30 -frames:v 90 -vf",
-        f"format=yuv420p,geq=lum='{luma}':cb=128:cr=128", *options.split(),
-        path)
-
-
-def moves(path):
-    return [len(set(harness.frames(path, side))) > 1 for side in (LEFT, RIGHT)]
+from patches import moves, two_patches
 
 
 class Loop(harness.Case):

@@ -44,6 +44,7 @@ struct _GstVloopClip
 
   gboolean rate_is_known; /* It was given, and not worked out. */
   gboolean is_interlaced; /* As the stream says. */
+  gboolean is_verbatim; /* Each frame has a meaning, so none may be changed. */
   GstClockTimeDiff stream_offset; /* From timestamps to times in the file. */
   GstVloopSound *sound; /* %NULL if there is none. */
   GstVloopFindings findings;

@@ -40,6 +40,10 @@ get_colour (GstVloopView view, const GstVloopLoopPlan *plan,
       &plan->cells[(y >> plan->grid.shift) * plan->grid.width +
           (x >> plan->grid.shift)];
 
+  /* The plan of a compact video has no analysis. */
+  if (view == GST_VLOOP_VIEW_CLASSES && analysis == NULL)
+    return classes[loop->period > 1 ? GST_VLOOP_CLASS_LOOPABLE
+                                    : GST_VLOOP_CLASS_UNCHANGING];
   if (view == GST_VLOOP_VIEW_CLASSES)
     return classes[analysis->classes[(y >> analysis->shift) * analysis->width +
         (x >> analysis->shift)]];
@@ -54,8 +58,8 @@ get_colour (GstVloopView view, const GstVloopLoopPlan *plan,
     return get_ramp (
         plan->morphs ? plan->morphs[loop - plan->cells] : 0, G_MAXUINT8);
   if (view == GST_VLOOP_VIEW_PERIODS)
-    return get_ramp (loop->period, analysis->n_frames);
-  return get_ramp (loop->start, analysis->n_frames - loop->period);
+    return get_ramp (loop->period, plan->parent.clip_frames);
+  return get_ramp (loop->start, plan->parent.clip_frames - loop->period);
 }
 
 /* To what @format unpacks to, from 0 to 1. YUV is BT.601 in limited range; the
@@ -78,16 +82,18 @@ gst_vloop_view_paint (GstVloopView view, const GstVloopLoopPlan *plan,
     const GstVloopLevels *levels, GstVideoFrame *frame)
 {
   const GstVideoFormatInfo *format = frame->info.finfo;
-  const gint width = frame->info.width, shift = plan->analysis->shift;
+  const gint width = frame->info.width,
+             shift = plan->analysis ? plan->analysis->shift : plan->grid.shift;
+  const gint n_columns = ((width - 1) >> shift) + 1;
   const gboolean is_deep = format->depth[0] > 8;
   const gint white = is_deep ? G_MAXUINT16 : G_MAXUINT8;
   /* The picture shows through in these; chroma is replaced. */
   const gint n_mixed = GST_VIDEO_FORMAT_INFO_IS_RGB (format) ? 3 : 1;
   g_autofree guint8 *line = g_new (guint8, 8 * (width + 8));
-  g_autofree gfloat *colours = g_new0 (gfloat, 3 * plan->analysis->width);
+  g_autofree gfloat *colours = g_new0 (gfloat, 3 * n_columns);
 
   for (gint y = 0; y < frame->info.height; y++) {
-    for (gint x = 0; y % (1 << shift) == 0 && x < plan->analysis->width; x++)
+    for (gint x = 0; y % (1 << shift) == 0 && x < n_columns; x++)
       convert (get_colour (view, plan, levels, x << shift, y), format,
           colours + 3 * x);
 

@@ -43,6 +43,8 @@ gst_vloop_clip_prepare_in_job (GstVloopClip *clip,
     return TRUE;
 
   gst_vloop_job_begin_stage (job, "prepare", 0.02);
+  if (clip->is_verbatim)
+    return gst_vloop_clip_even_out (clip, error);
   if (!gst_vloop_clip_deinterlace (clip, job, error) ||
       !gst_vloop_clip_even_out (clip, error) ||
       !gst_vloop_clip_drop_repeats (clip, error))
