@@ -150,6 +150,43 @@ GST_START_TEST (test_version_1_opens_and_plays)
 }
 GST_END_TEST;
 
+/* Another release may choose its stills from other frames than this one. */
+GST_START_TEST (test_a_still_may_be_of_any_frame)
+{
+  g_autoptr (GBytes) bytes = read_kept (0);
+  g_autoptr (GstVloopPlanFile)
+      file = gst_vloop_plan_file_unpack (bytes, "name", NULL);
+  g_autoptr (GstVloopJob) job = gst_vloop_job_new (1, NULL);
+  GstVloopReader reader = GST_VLOOP_READER_INIT (file->data);
+  const gsize n = gst_vloop_reader_count (&reader, "stills", G_MAXSIZE);
+  g_autofree guint16 *stills = g_new (guint16, n);
+
+  for (guint t = 0; t < 8; t++) {
+    GVariantDict changed;
+
+    for (gsize i = 0; i < n; i++)
+      stills[i] = t;
+    g_variant_dict_init (&changed, file->data);
+    gst_vloop_data_put_words (&changed, "stills", stills, n);
+
+    g_autoptr (GVariant)
+        data = g_variant_ref_sink (g_variant_dict_end (&changed));
+    g_autoptr (GstVloopPlan) plan = gst_vloop_plan_from_data (
+        &gst_vloop_loop_plan_class, data, get_clips (), 1);
+    fail_unless (plan != NULL);
+
+    g_autoptr (GstVloopScene) scene = gst_vloop_dynamism_scene_new (
+        gst_vloop_scene_new_in_job (clip, plan, job, NULL), clip, job);
+    gst_vloop_dynamism_scene_set_levels (scene, 0, NULL, 0);
+
+    g_autoptr (GstBuffer) frame = gst_vloop_scene_get_frame (scene, 0, NULL);
+    fail_unless (gst_buffer_memcmp (frame, 0,
+                     g_array_index (clip->frames, GstVloopBlock, t).data,
+                     (gsize) clip->info.width * clip->info.height) == 0);
+  }
+}
+GST_END_TEST;
+
 static void
 assert_refused (const guint8 *data, gsize size, const gchar *reason)
 {
@@ -386,6 +423,7 @@ planfile_suite (void)
   suite_add_tcase (suite, tests);
   tcase_add_checked_fixture (tests, set_up, tear_down);
   tcase_add_loop_test (tests, test_version_1_opens_and_plays, 0, n);
+  tcase_add_test (tests, test_a_still_may_be_of_any_frame);
   tcase_add_loop_test (tests, test_every_truncation_and_flip_is_refused, 0, n);
   tcase_add_test (tests, test_a_false_header_is_refused);
   tcase_add_loop_test (tests, test_wrong_values_are_refused_or_play, 0, n);

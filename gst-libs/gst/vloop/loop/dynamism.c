@@ -231,6 +231,15 @@ static const GstVloopSceneClass dynamism_class = {
   .get_frame = dynamism_get_frame,
 };
 
+static void
+keep_frame (GstVloopScene *scene, const GstVloopClip *clip, guint t)
+{
+  if (scene->sources[t].buffer == NULL) {
+    scene->sources[t] = g_array_index (clip->frames, GstVloopBlock, t);
+    gst_buffer_ref (scene->sources[t].buffer);
+  }
+}
+
 GstVloopScene *
 gst_vloop_dynamism_scene_new (
     GstVloopScene *loop, const GstVloopClip *clip, GstVloopJob *job)
@@ -255,15 +264,14 @@ gst_vloop_dynamism_scene_new (
   self->region_levels = g_array_new (FALSE, FALSE, sizeof (gdouble));
   self->taps = g_new (GstVloopTaps, n_cells);
   self->steps = memset (g_malloc (n_cells), N_STEPS, n_cells);
-  if (self->plan->levels != NULL)
+  if (self->plan->levels != NULL) {
     self->levels = gst_vloop_levels_ref (self->plan->levels);
-  else
+    for (gint i = 0; i < n_cells; i++)
+      keep_frame (scene, clip, self->levels->stills[i]);
+  } else {
     self->proxy = gst_vloop_proxy_share (clip->proxy);
-
-  for (guint k = gst_vloop_levels_list_stills (self->plan, frames); k-- > 0;) {
-    scene->sources[frames[k]] = g_array_index (
-        clip->frames, GstVloopBlock, frames[k]);
-    gst_buffer_ref (scene->sources[frames[k]].buffer);
+    for (guint k = gst_vloop_levels_list_stills (self->plan, frames); k-- > 0;)
+      keep_frame (scene, clip, frames[k]);
   }
   return scene;
 }

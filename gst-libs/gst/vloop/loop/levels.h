@@ -28,7 +28,8 @@ GstVloopLevels *gst_vloop_levels_new (const GstVloopLoopPlan *plan,
 GstVloopLevels *gst_vloop_levels_ref (GstVloopLevels *levels);
 void gst_vloop_levels_unref (GstVloopLevels *levels);
 
-/* The only frames that the stills can be. Returns how many. */
+/* The frames that new stills are chosen from; those of a saved plan may be any.
+ * Returns how many. */
 guint gst_vloop_levels_list_stills (
     const GstVloopLoopPlan *plan, guint frames[GST_VLOOP_N_STILLS]);
 

@@ -123,8 +123,6 @@ load_levels (GstVloopLoopPlan *self, GstVloopReader *reader)
 {
   const gsize n = gst_vloop_grid_get_size (&self->grid);
   GstVloopLevels *levels = self->levels = gst_vloop_levels_alloc (&self->grid);
-  g_autofree guint8 *is_kept = g_malloc0 (self->parent.clip_frames);
-  guint frames[GST_VLOOP_N_STILLS];
 
   levels->n_regions = gst_vloop_reader_get_int (
       reader, "n-regions", 0, MIN (n, G_MAXUINT16));
@@ -132,12 +130,6 @@ load_levels (GstVloopLoopPlan *self, GstVloopReader *reader)
   load_map (&levels->stills, reader, "stills", n, self->parent.clip_frames - 1);
   load_map (&levels->thresholds, reader, "thresholds", n, G_MAXUINT16);
   load_map (&levels->own_thresholds, reader, "own-thresholds", n, G_MAXUINT16);
-
-  /* A scene keeps no other frames for the still. */
-  for (guint k = gst_vloop_levels_list_stills (self, frames); k-- > 0;)
-    is_kept[frames[k]] = TRUE;
-  for (gsize i = 0; i < n; i++)
-    gst_vloop_reader_require (reader, is_kept[levels->stills[i]]);
 }
 
 /* Only what the views and the advice need. With no fingerprint it fits no clip,
