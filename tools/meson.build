@@ -31,6 +31,7 @@ tool_sources = y4m_encoder_source + files(
   'scan.c',
   'scratch.c',
   'settings.c',
+  'values.c',
   'window.c',
 )
 

@@ -6,152 +6,16 @@
 #include "settings.h"
 
 #include <gst/vloop/core/i18n.h>
-#include <gst/vloop/core/units.h>
 #include <string.h>
 
 #include "failure.h"
-
-/* Fills @value, which has the property's type, or says what was expected. */
-typedef gboolean (*ParseFunc) (
-    const gchar *text, GParamSpec *pspec, GValue *value, gchar **expected);
-
-static gchar *
-list_choices (GParamSpec *pspec)
-{
-  const GEnumClass *klass = G_PARAM_SPEC_ENUM (pspec)->enum_class;
-  GString *list = g_string_new (NULL);
-
-  for (guint i = 0; i < klass->n_values; i++)
-    g_string_append_printf (
-        list, "%s%s", i ? ", " : "", klass->values[i].value_nick);
-  return g_string_free (list, FALSE);
-}
-
-static gboolean
-parse_choice (
-    const gchar *text, GParamSpec *pspec, GValue *value, gchar **expected)
-{
-  const GEnumValue *choice = g_enum_get_value_by_nick (
-      G_PARAM_SPEC_ENUM (pspec)->enum_class, text);
-
-  if (choice == NULL) {
-    g_autofree gchar *list = list_choices (pspec);
-
-    *expected = g_strdup_printf (_ ("Choose from: %s."), list);
-    return FALSE;
-  }
-  g_value_set_enum (value, choice->value);
-  return TRUE;
-}
-
-/* To the elements a time or size of 0 means "the default", which is not what
- * someone who types it has in mind. */
-static gboolean
-parse_time (
-    const gchar *text, GParamSpec *pspec, GValue *value, gchar **expected)
-{
-  GstClockTime time;
-
-  if (!gst_vloop_parse_time (text, &time) || time == 0) {
-    *expected = g_strdup (
-        _ ("Give a time above zero, such as 4, 4.5s, 500ms or 1:02.5."));
-    return FALSE;
-  }
-  g_value_set_uint64 (value, time);
-  return TRUE;
-}
-
-static gboolean
-parse_moment (
-    const gchar *text, GParamSpec *pspec, GValue *value, gchar **expected)
-{
-  GstClockTime time;
-
-  if (!gst_vloop_parse_time (text, &time) || time > G_MAXINT64) {
-    *expected = g_strdup (_ ("Give a time such as 4, 4.5s, 500ms or 1:02.5."));
-    return FALSE;
-  }
-  g_value_set_uint64 (value, time);
-  return TRUE;
-}
-
-static gboolean
-parse_time_or_all (
-    const gchar *text, GParamSpec *pspec, GValue *value, gchar **expected)
-{
-  if (!g_str_equal (text, "all"))
-    return parse_time (text, pspec, value, expected);
-  g_value_set_uint64 (value, GST_CLOCK_TIME_NONE);
-  return TRUE;
-}
-
-static gboolean
-parse_size (
-    const gchar *text, GParamSpec *pspec, GValue *value, gchar **expected)
-{
-  guint64 n_bytes;
-
-  if (!gst_vloop_parse_size (text, &n_bytes) || n_bytes == 0) {
-    *expected = g_strdup (_ ("Give a size above zero, such as 500M or 2G."));
-    return FALSE;
-  }
-  g_value_set_uint64 (value, n_bytes);
-  return TRUE;
-}
-
-static gboolean
-parse_count (
-    const gchar *text, GParamSpec *pspec, GValue *value, gchar **expected)
-{
-  const GParamSpecUInt *range = G_PARAM_SPEC_UINT (pspec);
-  guint64 count;
-
-  if (!g_ascii_string_to_unsigned (
-          text, 10, range->minimum, range->maximum, &count, NULL)) {
-    *expected = g_strdup_printf (_ ("Give a whole number from %u to %u."),
-        range->minimum, range->maximum);
-    return FALSE;
-  }
-  g_value_set_uint (value, count);
-  return TRUE;
-}
-
-static gboolean
-parse_number (
-    const gchar *text, GParamSpec *pspec, GValue *value, gchar **expected)
-{
-  const GParamSpecDouble *range = G_PARAM_SPEC_DOUBLE (pspec);
-  /* Below zero is "off", which is said by leaving the option out. */
-  const gdouble least = MAX (range->minimum, 0);
-  gchar *end, ends[2][G_ASCII_DTOSTR_BUF_SIZE];
-  const gdouble number = g_ascii_strtod (text, &end);
-
-  if (end == text || *end != '\0' ||
-      !(number >= least && number <= range->maximum)) {
-    *expected = g_strdup_printf (_ ("Give a number from %s to %s."),
-        g_ascii_formatd (ends[0], sizeof ends[0], "%g", least),
-        g_ascii_formatd (ends[1], sizeof ends[1], "%g", range->maximum));
-    return FALSE;
-  }
-  g_value_set_double (value, number);
-  return TRUE;
-}
-
-static gboolean
-parse_file (
-    const gchar *text, GParamSpec *pspec, GValue *value, gchar **expected)
-{
-  if (*text == '\0')
-    *expected = g_strdup (_ ("Give the name of a file."));
-  g_value_set_string (value, text);
-  return *text != '\0';
-}
+#include "values.h"
 
 typedef struct
 {
   const gchar *option;
   const gchar *property;
-  ParseFunc parse;
+  VloopValueParser *parse;
   const gchar *placeholder;
   const gchar *help;
   const gchar *element; /* If it is not for each that has the property. */
@@ -159,54 +23,56 @@ typedef struct
 
 /* Of two rows for one option, the first that applies counts. */
 static const Setting table[] = {
-  { "method", "method", parse_choice, "M", N_ ("How to loop"), NULL },
-  { "effort", "effort", parse_choice, "E", N_ ("How hard to search"), NULL },
-  { "length", "duration", parse_time, "T",
+  { "method", "method", vloop_parse_choice, "M", N_ ("How to loop"), NULL },
+  { "effort", "effort", vloop_parse_choice, "E", N_ ("How hard to search"),
+      NULL },
+  { "length", "duration", vloop_parse_time, "T",
       N_ ("Length of the output (default: 60s)"), "videotexture" },
-  { "length", "loop-duration", parse_time, "T",
+  { "length", "loop-duration", vloop_parse_time, "T",
       N_ ("Exact length of the loop (default: what suits the clip)"), NULL },
-  { "seed", "seed", parse_count, "N",
+  { "seed", "seed", vloop_parse_count, "N",
       N_ ("Picks the order of play (default: 0)"), "videotexture" },
-  { "sigma", "sigma", parse_number, "X",
+  { "sigma", "sigma", vloop_parse_number, "X",
       N_ ("Lower takes only the best jumps, higher takes more (default: 1)"),
       NULL },
-  { "variety", "variety", parse_number, "X",
+  { "variety", "variety", vloop_parse_number, "X",
       N_ ("How hard to avoid what has been shown; 0 is not at all"), NULL },
-  { "transition", "transition", parse_choice, "K", N_ ("How to hide jumps"),
-      NULL },
-  { "max-regions", "max-regions", parse_count, "N",
+  { "transition", "transition", vloop_parse_choice, "K",
+      N_ ("How to hide jumps"), NULL },
+  { "max-regions", "max-regions", vloop_parse_count, "N",
       N_ ("Parts of the picture that may jump independently"), NULL },
-  { "mask", "mask-location", parse_file, "IMAGE",
+  { "mask", "mask-location", vloop_parse_file, "IMAGE",
       N_ ("What may move: white may, and black is still"), NULL },
-  { "dynamism", "dynamism", parse_number, "D",
+  { "dynamism", "dynamism", vloop_parse_number, "D",
       N_ ("From a still (0) to all the motion (1, the default)"), NULL },
-  { "still-time", "still-time", parse_moment, "T",
+  { "still-time", "still-time", vloop_parse_moment, "T",
       N_ ("The frame of IN that still parts show (default: a clean mix)"),
       NULL },
-  { "focus", "focus", parse_number, "X",
+  { "focus", "focus", vloop_parse_number, "X",
       N_ ("Stay near this place in the clip, from 0 to 1"), NULL },
-  { "focus-width", "focus-width", parse_number, "X",
+  { "focus-width", "focus-width", vloop_parse_number, "X",
       N_ ("Share of the clip that counts as near"), NULL },
-  { "dilation", "dilation", parse_number, "X",
+  { "dilation", "dilation", vloop_parse_number, "X",
       N_ ("Go through the clip once, in this many times its length"), NULL },
-  { "min-period", "min-period", parse_time, "T",
+  { "min-period", "min-period", vloop_parse_time, "T",
       N_ ("Shortest stretch of the clip that may repeat"), NULL },
-  { "max-period", "max-period", parse_time, "T",
+  { "max-period", "max-period", vloop_parse_time, "T",
       N_ ("Longest stretch of the clip that may repeat"), NULL },
-  { "stabilize", "stabilize", parse_choice, "S",
+  { "stabilize", "stabilize", vloop_parse_choice, "S",
       N_ ("How to steady a shaky clip"), NULL },
-  { "capture-duration", "capture-duration", parse_time_or_all, "T",
+  { "capture-duration", "capture-duration", vloop_parse_time_or_all, "T",
       N_ ("How much of IN to use, or \"all\" (default: 60s)"), "videotexture" },
-  { "capture-duration", "capture-duration", parse_time_or_all, "T",
+  { "capture-duration", "capture-duration", vloop_parse_time_or_all, "T",
       N_ ("How much of IN to use, or \"all\" (default: 10s)"), NULL },
-  { "plan", "plan-location", parse_file, "FILE",
+  { "plan", "plan-location", vloop_parse_file, "FILE",
       N_ ("Use the plan in FILE if it fits; else solve, and save it there"),
       NULL },
-  { "max-memory", "max-memory", parse_size, "SIZE",
+  { "max-memory", "max-memory", vloop_parse_size, "SIZE",
       N_ ("Memory for the clip (default: half of what there is)"), NULL },
-  { "threads", "n-threads", parse_count, "N",
+  { "threads", "n-threads", vloop_parse_count, "N",
       N_ ("Threads to work with (default: one per core)"), NULL },
-  { "view", "view", parse_choice, "V", N_ ("The loop, or a map of it"), NULL },
+  { "view", "view", vloop_parse_choice, "V", N_ ("The loop, or a map of it"),
+      NULL },
 };
 
 /* Each turns a property off if it begins with "no-", and else on. */
@@ -265,7 +131,7 @@ make_help (const Setting *setting, GParamSpec *pspec)
     return g_strdup (_ (setting->help));
 
   const GParamSpecEnum *spec = G_PARAM_SPEC_ENUM (pspec);
-  g_autofree gchar *list = list_choices (pspec);
+  g_autofree gchar *list = vloop_list_choices (pspec);
   /* TRANSLATORS: what an option does, its choices, and the default choice. */
   return g_strdup_printf (_ ("%s: %s (default: %s)"), _ (setting->help), list,
       g_enum_get_value (spec->enum_class, spec->default_value)->value_nick);
@@ -275,8 +141,9 @@ static void
 add_option (GOptionContext *context, const Setting *setting, gchar **value,
     const gchar *help)
 {
-  const GOptionArg kind = setting->parse == parse_file ? G_OPTION_ARG_FILENAME
-                                                       : G_OPTION_ARG_STRING;
+  const GOptionArg kind = setting->parse == vloop_parse_file
+      ? G_OPTION_ARG_FILENAME
+      : G_OPTION_ARG_STRING;
   const GOptionEntry entries[] = {
     { setting->option, 0, 0, kind, value, help, setting->placeholder },
     G_OPTION_ENTRY_NULL,

@@ -32,6 +32,10 @@ struct _GstVloopSolve
   gboolean has_posted_regions;
 };
 
+/* gstvloopsolve-properties.c */
+
+void gst_vloop_solve_install_properties (GstVloopSolveClass *klass);
+
 /* gstvloopsolve-regions.c */
 
 void gst_vloop_solve_install_signals (GstVloopSolveClass *klass);

@@ -28,6 +28,7 @@ plugin_sources = mask_source + files(
   'gstvloopcapture.c',
   'gstvlooppack.c',
   'gstvloopprogress.c',
+  'gstvloopsolve-properties.c',
   'gstvloopsolve-regions.c',
   'gstvloopsolve.c',
   'gstvloopunpack.c',
