@@ -31,6 +31,10 @@ class Loop(harness.Case):
         self.assertNotIn(
             "regions", self.json("analyze", "in.y4m", "--no-regions"))
 
+    def test_waves_that_all_run_one_way_are_no_pan(self):
+        advice = self.json("analyze", "in.y4m")["advice"]
+        self.assertNotIn("camera-moves", [each["code"] for each in advice])
+
     def test_mask_painted_on_the_still(self):
         self.vloop("still", "in.y4m", "still.png")
         harness.ffmpeg("-i still.png -vf", "format=gray,geq=255*gt(X\\,80)",

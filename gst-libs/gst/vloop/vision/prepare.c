@@ -13,6 +13,58 @@
 /* In picture sizes. */
 #define PAN_TRAVEL 0.25f
 
+/* The camera rests if this share of the picture is anchored. */
+#define ANCHORED_SHARE 0.25
+#define N_PROBES 32 /* On a side. */
+#define N_GLANCES 12 /* Frames. */
+#define ANCHOR_REACH 7 /* One in so many of the longer side: the least pan. */
+#define ANCHOR_NOISE 4 /* Grey levels. */
+
+/* Whether a place keeps its level, though a pan either way would have brought
+ * it another. What is even along one axis, such as a sky or a black bar, tells
+ * nothing. */
+static gboolean
+is_anchored (const GstVloopProxy *proxy, gint x, gint y)
+{
+  const gint n_frames = gst_vloop_proxy_get_n_frames (proxy);
+  const gint width = proxy->inner_width, height = proxy->inner_height;
+  const gint reach = MAX (width, height) / ANCHOR_REACH;
+  const gint own = gst_vloop_proxy_get_row (proxy, n_frames / 2, y)[x];
+  const gint others[][2] = { { x - reach, y }, { x + reach, y },
+    { x, y - reach }, { x, y + reach } };
+  gint change = 0;
+
+  for (gint k = 0; k < N_GLANCES; k++) {
+    const gint t = k * (n_frames - 1) / (N_GLANCES - 1);
+
+    change = MAX (change, ABS (gst_vloop_proxy_get_row (proxy, t, y)[x] - own));
+  }
+  for (guint k = 0; k < G_N_ELEMENTS (others); k++) {
+    const gint other = gst_vloop_proxy_get_row (proxy, n_frames / 2,
+        CLAMP (
+            others[k][1], 0, height - 1))[CLAMP (others[k][0], 0, width - 1)];
+
+    if (ABS (other - own) <= 4 * change + ANCHOR_NOISE)
+      return FALSE;
+  }
+  return TRUE;
+}
+
+/* Tracking needs detail, so where all of that flows one way past a smooth
+ * background, as a river does, it reports a pan. */
+static gboolean
+camera_rests (const GstVloopProxy *proxy)
+{
+  gint n = 0;
+
+  for (gint i = 0; i < N_PROBES * N_PROBES; i++)
+    n += is_anchored (proxy,
+        (2 * (i % N_PROBES) + 1) * proxy->inner_width / (2 * N_PROBES),
+        (2 * (i / N_PROBES) + 1) * proxy->inner_height / (2 * N_PROBES));
+  GST_DEBUG ("%d of %d places are anchored", n, N_PROBES * N_PROBES);
+  return n > ANCHORED_SHARE * N_PROBES * N_PROBES;
+}
+
 static void
 trim (GstVloopClip *clip)
 {
@@ -59,10 +111,13 @@ gst_vloop_clip_prepare_in_job (GstVloopClip *clip,
   /* Whoever made a loop chose how it looks. */
   if (clip->findings.is_loop && params->stabilize == GST_VLOOP_STABILIZE_AUTO)
     return TRUE;
-  return gst_vloop_clip_stabilize (
-             clip, params->stabilize, params->trim, job, error) &&
-      (!params->equalize || clip->findings.is_loop ||
-          gst_vloop_clip_equalize (clip, job, error));
+  if (!gst_vloop_clip_stabilize (
+          clip, params->stabilize, params->trim, job, error))
+    return FALSE;
+  if (clip->findings.pans && !clip->findings.stabilized)
+    clip->findings.pans = !camera_rests (clip->proxy);
+  return !params->equalize || clip->findings.is_loop ||
+      gst_vloop_clip_equalize (clip, job, error);
 }
 
 gboolean
