@@ -283,19 +283,74 @@ vloop_settings_apply (VloopSettings *self, GError **error)
   return check_capture (self, error) && check_element (self->element, error);
 }
 
+/* Translations have their own. */
+static gboolean
+is_quotation_mark (const gchar *text)
+{
+  static const gchar *const marks[] = { "\"", "„", "“", "”", "«", "»" };
+
+  for (guint i = 0; i < G_N_ELEMENTS (marks); i++) {
+    if (g_str_has_prefix (text, marks[i]))
+      return TRUE;
+  }
+  return FALSE;
+}
+
+static gboolean
+is_in_name (gchar c)
+{
+  return g_ascii_isalnum (c) || c == '-' || c == '_' || c == '/';
+}
+
+/* The length of @property, if that is the word that @text begins with. A name
+ * without a hyphen is an ordinary word too. */
+static gsize
+match_property (const gchar *text, const gchar *property)
+{
+  const gsize n = strlen (property);
+
+  return strchr (property, '-') != NULL && g_str_has_prefix (text, property) &&
+          !is_in_name (text[n])
+      ? n
+      : 0;
+}
+
+/* The option for the property that @text begins with, and that one's length. */
+static const gchar *
+find_option (const gchar *text, gsize *n)
+{
+  for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
+    *n = match_property (text, table[i].property);
+    if (*n > 0)
+      return table[i].option;
+  }
+  for (guint i = 0; i < G_N_ELEMENTS (switches); i++) {
+    *n = match_property (text, switches[i].property);
+    if (*n > 0)
+      return switches[i].option;
+  }
+  return NULL;
+}
+
 gchar *
 vloop_settings_reword (const gchar *message)
 {
-  GString *text = g_string_new (message);
+  GString *text = g_string_new (NULL);
+  gboolean is_quoted = FALSE; /* That is the user's, such as a file's name. */
+  gsize n;
 
-  for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
-    g_autofree gchar *option = g_strconcat ("--", table[i].option, NULL);
+  for (const gchar *at = message; *at != '\0'; at += n) {
+    const gchar *option = is_quoted || (at > message && is_in_name (at[-1]))
+        ? NULL
+        : find_option (at, &n);
 
-    /* A name without a hyphen is an ordinary word too. */
-    if (strchr (table[i].property, '-') != NULL &&
-        (i == 0 || !g_str_equal (table[i].property, table[i - 1].property)))
-      g_string_replace (text, table[i].property, option, 0);
+    if (option != NULL) {
+      g_string_append_printf (text, "--%s", option);
+      continue;
+    }
+    n = 1;
+    g_string_append_c (text, *at);
+    is_quoted ^= is_quotation_mark (at);
   }
-  g_string_replace (text, "free-run", "--free-run", 0);
   return g_string_free (text, FALSE);
 }

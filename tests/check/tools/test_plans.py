@@ -37,6 +37,11 @@ class Plans(Case):
         self.assertIn("another mask",
                       self.vloop(*PLANNED, "--mask", "mask.pgm")[1])
 
+    def test_a_name_like_a_property_is_not_reworded(self):
+        for name in "free-run", "my max-period plan":
+            Path(name).write_text("notes")
+            self.refuses([*LOOP, "--plan", name], f'"{name}" is not a plan')
+
     def test_bad_files_are_named_and_kept(self):
         self.vloop(*PLANNED)
         good = Path("plan").read_bytes()
