@@ -88,7 +88,8 @@ vloop_render (const VloopOptions *options, const gchar *const *json_fields,
         options->output, options->command->plan_suffix, NULL);
 
     plan = vloop_outfile_new (path, options->input, options->force, error);
-    if (plan == NULL)
+    /* The user never named this file, so --force is not enough. */
+    if (plan == NULL || !gst_vloop_plan_file_may_replace (path, error))
       return FALSE;
   }
 

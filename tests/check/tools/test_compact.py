@@ -137,6 +137,8 @@ class Compact(harness.Case):
                      "--plan", status=2)
         Path("c.mp4.vloop").write_text("mine")
         self.refuses(["pack", "in.y4m", "c.mp4"], "c.mp4.vloop", "--force")
+        self.refuses(["pack", "in.y4m", "c.mp4", "--force"], "not a plan")
+        self.assertEqual(Path("c.mp4.vloop").read_text(), "mine")
         harness.ffmpeg("-f lavfi -i testsrc=s=64x48 -frames:v 5 -c:v png -vf "
                        "format=rgba,colorchannelmixer=aa=0.5 in.mov")
         self.refuses(["pack", "in.mov", "d.mp4"], "transparency")

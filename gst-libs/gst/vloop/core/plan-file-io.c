@@ -107,6 +107,19 @@ gst_vloop_plan_file_read (const gchar *path, GError **error)
   return gst_vloop_plan_file_unpack (bytes, path, error);
 }
 
+gboolean
+gst_vloop_plan_file_may_replace (const gchar *path, GError **error)
+{
+  g_autoptr (GError) problem = NULL;
+  GStatBuf status;
+  g_auto (Fd) fd = open_plan (path, &status, &problem);
+
+  if (fd >= 0 || g_error_matches (problem, G_FILE_ERROR, G_FILE_ERROR_NOENT))
+    return TRUE;
+  g_propagate_error (error, g_steal_pointer (&problem));
+  return FALSE;
+}
+
 /* Unlike realpath(), this follows a link to a file that is not there yet. */
 static gchar *
 follow_links (const gchar *path)

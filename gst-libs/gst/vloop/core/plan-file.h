@@ -50,6 +50,9 @@ GstVloopPlanFile *gst_vloop_plan_file_read (const gchar *path, GError **error);
 gboolean gst_vloop_plan_file_write (
     const GstVloopPlanFile *file, const gchar *path, GError **error);
 
+/* Whether there is a plan at @path, or nothing. */
+gboolean gst_vloop_plan_file_may_replace (const gchar *path, GError **error);
+
 /* Whether two paths lead to one file, or would once it is written. */
 gboolean gst_vloop_plan_file_is_same (const gchar *path, const gchar *other);
 
