@@ -26,6 +26,18 @@ print_summary (const gchar *name, const GstStructure *stats, gdouble seconds)
       name, (gdouble) duration / GST_SECOND, 100 * share, seconds);
 }
 
+/* The share is that of the loop with nothing frozen. */
+static void
+print_calm_summary (
+    const gchar *name, const GstStructure *stats, gdouble seconds)
+{
+  GstClockTime duration = 0;
+
+  gst_structure_get_clock_time (stats, "duration", &duration);
+  g_print (_ ("%s: a loop of %.2f s, made in %.1f s\n"), name,
+      (gdouble) duration / GST_SECOND, seconds);
+}
+
 static void
 print_free_summary (
     const gchar *name, const GstStructure *stats, gdouble seconds)
@@ -33,8 +45,22 @@ print_free_summary (
   GstClockTime duration = 0;
 
   gst_structure_get_clock_time (stats, "duration", &duration);
-  g_print (_ ("%s: %.2f s of the per-pixel loop, made in %.1f s\n"), name,
+  g_print (_ ("%s: %.2f s of a loop that runs free, made in %.1f s\n"), name,
       (gdouble) duration / GST_SECOND, seconds);
+}
+
+static VloopSummaryFunc
+choose_summary (GstElement *element)
+{
+  g_autofree gchar *levels = NULL;
+  gboolean runs_free;
+  gdouble dynamism;
+
+  g_object_get (element, "free-run", &runs_free, "dynamism", &dynamism,
+      "region-levels", &levels, NULL);
+  if (runs_free)
+    return print_free_summary;
+  return dynamism < 1 || levels != NULL ? print_calm_summary : print_summary;
 }
 
 static gboolean
@@ -56,8 +82,8 @@ run_loop (const VloopOptions *options, VloopReport *report, GError **error)
     g_object_set (options->element, "loop-count", n_passes, NULL);
   else if (length == 0)
     g_object_set (options->element, "duration", VLOOP_DEFAULT_LENGTH, NULL);
-  return vloop_render (options, json_fields,
-      runs_free ? print_free_summary : print_summary, report, error);
+  return vloop_render (
+      options, json_fields, choose_summary (options->element), report, error);
 }
 
 const VloopCommand vloop_loop_command = {

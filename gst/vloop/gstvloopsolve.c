@@ -27,6 +27,7 @@
 
 #include <gst/vloop/core/i18n.h>
 #include <gst/vloop/loop/loop-plan-file.h>
+#include <string.h>
 
 #include "gstvloopanalysisevent.h"
 #include "gstvloopelements.h"
@@ -107,6 +108,29 @@ make_plan (
   return g_steal_pointer (&plan);
 }
 
+static GstVloopMask *
+load_mask (GstVloopSolve *self, const gchar *location, const GstVloopClip *clip,
+    GstVloopJob *job, GError **error)
+{
+  GstVloopMask *mask = gst_vloop_mask_load (
+      location, &clip->info, gst_vloop_job_get_cancellable (job), error);
+
+  if (mask == NULL)
+    return NULL;
+  gst_vloop_mask_harden (mask, 128);
+  /* As when it was painted in red or blue on black. */
+  if (memchr (mask->data, 255, (gsize) mask->width * mask->height) == NULL) {
+    g_autofree gchar *shown = g_filename_display_name (location);
+
+    GST_ELEMENT_WARNING (self, RESOURCE, SETTINGS,
+        (_ ("The mask \"%s\" has nothing brighter than mid-grey, so nothing "
+            "moves."),
+            shown),
+        (NULL));
+  }
+  return mask;
+}
+
 static GstVloopScene *
 gst_vloop_solve_solve (GstVloopBase *base, const GPtrArray *clips,
     GstVloopJob *job, GError **error)
@@ -128,11 +152,9 @@ gst_vloop_solve_solve (GstVloopBase *base, const GPtrArray *clips,
 
   g_autoptr (GstVloopMask) mask = NULL;
   if (location != NULL) {
-    extras.mask = mask = gst_vloop_mask_load (
-        location, &clip->info, gst_vloop_job_get_cancellable (job), error);
+    extras.mask = mask = load_mask (self, location, clip, job, error);
     if (mask == NULL)
       return NULL;
-    gst_vloop_mask_harden (mask, 128);
   }
 
   const GstVloopPlanner planner = { .solve = make_plan,

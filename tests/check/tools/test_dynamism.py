@@ -35,6 +35,16 @@ class Loop(harness.Case):
         advice = self.json("analyze", "in.y4m")["advice"]
         self.assertNotIn("camera-moves", [each["code"] for each in advice])
 
+    def test_the_summary_claims_no_motion_that_is_frozen(self):
+        for words in [], ["--dynamism=0"], ["--freeze=1"]:
+            summary = self.vloop("in.y4m", "out.y4m", "-f", *words)[0]
+            self.assertEqual("picture moves" in summary, not words)
+
+    def test_a_mask_that_lets_nothing_move_is_named(self):
+        harness.ffmpeg("-f lavfi -i color=red:s=160x96 -frames:v 1 red.png")
+        self.assertIn('"red.png" has nothing brighter', self.vloop(
+            "in.y4m", "out.y4m", "--mask", "red.png")[1])
+
     def test_mask_painted_on_the_still(self):
         self.vloop("still", "in.y4m", "still.png")
         harness.ffmpeg("-i still.png -vf", "format=gray,geq=255*gt(X\\,80)",
