@@ -175,7 +175,7 @@ gst_vloop_levels_find_regions (GstVloopLevels *levels,
   const gint n_cells = gst_vloop_grid_get_size (&plan->grid);
   const gint min_area = MIN_AREA * n_cells;
   g_autofree gfloat *heights = g_new (gfloat, n_cells);
-  g_autofree Basin *basins = g_new (Basin, n_cells);
+  g_autofree Basin *basins = g_new0 (Basin, n_cells);
 
   for (gint i = 0; i < n_cells; i++)
     heights[i] = sqrtf (variances[i]) + NOISE;
