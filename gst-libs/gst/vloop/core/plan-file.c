@@ -65,8 +65,7 @@ gst_vloop_plan_file_set_damaged (GError **error, const gchar *name)
   g_autofree gchar *shown = g_filename_display_name (name);
 
   g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_BAD_PLAN,
-      _ ("The plan \"%s\" is damaged. Delete it to have it made again."),
-      shown);
+      _ ("The plan \"%s\" is damaged. Delete it, and make it again."), shown);
 }
 
 void
