@@ -11,6 +11,7 @@ vloop_sources = files(
   'core/layout.c',
   'core/mask.c',
   'core/memory.c',
+  'core/pager.c',
   'core/params.c',
   'core/picture.c',
   'core/plan-file-data.c',

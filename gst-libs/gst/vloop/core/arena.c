@@ -12,11 +12,14 @@
 
 #define HUGE_PAGE ((gsize) 2 << 20)
 #define CHUNK_SIZE (16 * HUGE_PAGE)
+#define PAGED_CHUNK_SIZE (4 * HUGE_PAGE)
 
 typedef struct
 {
   guint8 *data;
   gsize size;
+  gsize reserved; /* Of the pager's budget. */
+  gboolean is_on_disk;
 } Chunk;
 
 typedef struct
@@ -29,6 +32,7 @@ struct _GstVloopArena
 {
   gsize block_size;
   gsize pitch;
+  GstVloopPager *pager; /* May be %NULL. */
 
   GMutex lock;
   GArray *chunks;
@@ -56,6 +60,12 @@ gst_vloop_arena_ref (GstVloopArena *self)
   return g_atomic_rc_box_acquire (self);
 }
 
+void
+gst_vloop_arena_set_pager (GstVloopArena *self, GstVloopPager *pager)
+{
+  self->pager = gst_vloop_pager_ref (pager);
+}
+
 static void
 arena_clear (gpointer data)
 {
@@ -64,8 +74,14 @@ arena_clear (gpointer data)
   for (guint i = 0; i < self->chunks->len; i++) {
     const Chunk *chunk = &g_array_index (self->chunks, Chunk, i);
 
-    munmap (chunk->data, chunk->size);
+    if (chunk->is_on_disk)
+      gst_vloop_pager_unmap (self->pager, chunk->data);
+    else
+      munmap (chunk->data, chunk->size);
+    if (chunk->reserved > 0)
+      gst_vloop_pager_unreserve (self->pager, chunk->reserved);
   }
+  g_clear_pointer (&self->pager, gst_vloop_pager_unref);
   g_array_unref (self->chunks);
   g_ptr_array_unref (self->free_blocks);
   g_mutex_clear (&self->lock);
@@ -78,19 +94,52 @@ gst_vloop_arena_unref (GstVloopArena *self)
 }
 
 static gboolean
-add_chunk (GstVloopArena *self)
+add_disk_chunk (GstVloopArena *self, gsize n_blocks, GError **error)
+{
+  const Chunk *full = &g_array_index (
+      self->chunks, Chunk, self->chunks->len - 1);
+  Chunk chunk = { .size = n_blocks * self->pitch, .is_on_disk = TRUE };
+
+  if (full->is_on_disk)
+    madvise (full->data, full->size, MADV_DONTNEED);
+  chunk.data = gst_vloop_pager_map (self->pager, chunk.size, error);
+  if (chunk.data == NULL)
+    return FALSE;
+  g_array_append_val (self->chunks, chunk);
+  self->fresh = chunk.data;
+  self->n_fresh = n_blocks;
+  return TRUE;
+}
+
+static gboolean
+add_chunk (GstVloopArena *self, GError **error)
 {
   gsize n_blocks = MAX (CHUNK_SIZE / self->pitch, 1);
+
+  /* Many arenas share a pager, so they start small. Each gets its first block
+   * whatever the state of the disk. */
+  if (self->pager != NULL) {
+    n_blocks = MIN (n_blocks, MAX (PAGED_CHUNK_SIZE / self->pitch, 1));
+    n_blocks = MIN (n_blocks, (gsize) 1 << MIN (self->chunks->len, 20));
+    if (!gst_vloop_pager_reserve (
+            self->pager, n_blocks * self->pitch, self->chunks->len == 0))
+      return add_disk_chunk (self, n_blocks, error);
+  }
+
   /* One huge page more, so that the blocks can start on the edge of one. */
   Chunk chunk = { .size = GST_ROUND_UP_N (n_blocks * self->pitch, HUGE_PAGE) +
-        HUGE_PAGE };
+        HUGE_PAGE,
+    .reserved = self->pager ? n_blocks * self->pitch : 0 };
 
   chunk.data = mmap (NULL, chunk.size, PROT_READ | PROT_WRITE,
       MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (chunk.data == MAP_FAILED)
+  if (chunk.data == MAP_FAILED) {
+    gst_vloop_memory_set_error (error);
     return FALSE;
+  }
 #ifdef MADV_HUGEPAGE
-  madvise (chunk.data, chunk.size, MADV_HUGEPAGE);
+  if (n_blocks * self->pitch >= HUGE_PAGE)
+    madvise (chunk.data, chunk.size, MADV_HUGEPAGE);
 #endif
   g_array_append_val (self->chunks, chunk);
   self->fresh = chunk.data + (-(guintptr) chunk.data & (HUGE_PAGE - 1));
@@ -99,12 +148,12 @@ add_chunk (GstVloopArena *self)
 }
 
 static guint8 *
-take_block (GstVloopArena *self)
+take_block (GstVloopArena *self, GError **error)
 {
   if (self->free_blocks->len > 0)
     return g_ptr_array_steal_index (
         self->free_blocks, self->free_blocks->len - 1);
-  if (self->n_fresh == 0 && !add_chunk (self))
+  if (self->n_fresh == 0 && !add_chunk (self, error))
     return NULL;
 
   self->n_fresh--;
@@ -129,11 +178,10 @@ gst_vloop_arena_alloc (
     GstVloopArena *self, GstVloopBlock *block, GError **error)
 {
   g_mutex_lock (&self->lock);
-  block->data = take_block (self);
+  block->data = take_block (self, error);
   g_mutex_unlock (&self->lock);
   if (block->data == NULL) {
     block->buffer = NULL;
-    gst_vloop_memory_set_error (error);
     return FALSE;
   }
 

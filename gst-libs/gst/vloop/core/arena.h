@@ -5,6 +5,8 @@
 
 #include <gst/gst.h>
 
+#include "pager.h"
+
 /* Touching fresh 4 KiB pages costs about as much as decoding into them, so
  * frames are cut from large mappings, and a freed frame's pages go to the
  * next one. Thread-safe; it lives until its last buffer is gone. */
@@ -19,6 +21,9 @@ typedef struct
 GstVloopArena *gst_vloop_arena_new (gsize block_size);
 GstVloopArena *gst_vloop_arena_ref (GstVloopArena *arena);
 void gst_vloop_arena_unref (GstVloopArena *arena);
+
+/* Makes a new arena take its memory from @pager. */
+void gst_vloop_arena_set_pager (GstVloopArena *arena, GstVloopPager *pager);
 
 gboolean gst_vloop_arena_alloc (
     GstVloopArena *arena, GstVloopBlock *block, GError **error);

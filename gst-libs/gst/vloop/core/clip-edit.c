@@ -98,6 +98,26 @@ gst_vloop_clip_trim (GstVloopClip *self, guint first, guint n)
   }
 }
 
+GstVloopClip *
+gst_vloop_clip_new_part (const GstVloopClip *clip, guint first, guint n)
+{
+  GstVloopClip *self = g_atomic_rc_box_new (GstVloopClip);
+
+  *self = *clip;
+  self->proxy = gst_vloop_proxy_share (clip->proxy);
+  self->pager = clip->pager ? gst_vloop_pager_ref (clip->pager) : NULL;
+  self->arena = gst_vloop_arena_ref (clip->arena);
+  self->frames = g_array_copy (clip->frames);
+  g_array_set_clear_func (self->frames, (GDestroyNotify) gst_vloop_block_clear);
+  for (guint t = 0; t < self->frames->len; t++)
+    gst_buffer_ref (g_array_index (self->frames, GstVloopBlock, t).buffer);
+  self->times = g_array_copy (clip->times);
+  self->sound = NULL;
+  self->packer = (GstVloopPacker){ 0 };
+  gst_vloop_clip_trim (self, first, n);
+  return self;
+}
+
 GstClockTime
 gst_vloop_clip_get_start (const GstVloopClip *self)
 {

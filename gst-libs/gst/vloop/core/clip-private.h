@@ -36,6 +36,7 @@ struct _GstVloopClip
   GstVideoInfo stream;
   GstVloopProxy *proxy;
   guint64 max_bytes;
+  GstVloopPager *pager; /* %NULL if the budget is a limit to its length. */
 
   /* Both are %NULL in a clip that keeps only its proxy. */
   GstVloopArena *arena;
@@ -60,6 +61,9 @@ struct _GstVloopClip
 /* A clip for analysis alone, from which no scene can be made. */
 GstVloopClip *gst_vloop_clip_new_proxy_only (
     const GstVideoInfo *info, guint64 max_bytes, GError **error);
+
+/* Makes an empty clip keep its frames with @pager, however many they are. */
+void gst_vloop_clip_set_pager (GstVloopClip *clip, GstVloopPager *pager);
 
 /* Whether a clip could take frames like these. */
 gboolean gst_vloop_clip_check_info (const GstVideoInfo *info, GError **error);
@@ -96,6 +100,10 @@ gboolean gst_vloop_clip_select (
 
 /* Keeps @n frames from @first on. */
 void gst_vloop_clip_trim (GstVloopClip *clip, guint first, guint n);
+
+/* Another clip, which shares @n frames from @first on. It has no sound. */
+GstVloopClip *gst_vloop_clip_new_part (
+    const GstVloopClip *clip, guint first, guint n);
 
 /* Judged by the middle frame. GIFs and PNGs have alpha that they seldom use. */
 gboolean gst_vloop_clip_is_opaque (const GstVloopClip *clip);

@@ -110,6 +110,14 @@ gst_vloop_clip_ref (GstVloopClip *self)
   return g_atomic_rc_box_acquire (self);
 }
 
+void
+gst_vloop_clip_set_pager (GstVloopClip *self, GstVloopPager *pager)
+{
+  self->pager = gst_vloop_pager_ref (pager);
+  gst_vloop_arena_set_pager (self->arena, pager);
+  gst_vloop_arena_set_pager (self->proxy->arena, pager);
+}
+
 static void
 clip_clear (gpointer data)
 {
@@ -120,6 +128,7 @@ clip_clear (gpointer data)
   g_array_unref (self->times);
   g_clear_pointer (&self->frames, g_array_unref);
   g_clear_pointer (&self->arena, gst_vloop_arena_unref);
+  g_clear_pointer (&self->pager, gst_vloop_pager_unref);
   gst_vloop_proxy_free (self->proxy);
 }
 
@@ -151,8 +160,10 @@ get_stored_bytes (const GstVloopClip *self, guint64 n_frames)
 guint64
 gst_vloop_clip_get_spare_bytes (const GstVloopClip *self)
 {
-  return self->max_bytes -
-      get_stored_bytes (self, gst_vloop_clip_get_n_frames (self));
+  const guint64 stored = get_stored_bytes (
+      self, gst_vloop_clip_get_n_frames (self));
+
+  return self->max_bytes - MIN (stored, self->max_bytes);
 }
 
 guint
@@ -163,6 +174,8 @@ gst_vloop_clip_get_capacity (const GstVloopClip *self)
   const guint64 each = get_stored_bytes (self, 1) +
       self->proxy->frame_size * SCRATCH_PER_FRAME;
 
+  if (self->pager != NULL)
+    return GST_VLOOP_MAX_FRAMES;
   return self->max_bytes < fixed
       ? 0
       : MIN ((self->max_bytes - fixed) / each, GST_VLOOP_MAX_FRAMES);
@@ -201,8 +214,9 @@ store_frame (GstVloopClip *self, const GstVideoFrame *frame, GError **error)
   g_autofree guint8 *scratch = self->frames ? NULL
                                             : g_try_malloc (self->info.size);
   GstVloopBlock block = { NULL, scratch };
-  if (self->frames != NULL)
-    gst_vloop_arena_alloc (self->arena, &block, NULL);
+  if (self->frames != NULL &&
+      !gst_vloop_arena_alloc (self->arena, &block, error))
+    return FALSE;
   if (block.data == NULL) {
     gst_vloop_memory_set_error (error);
     return FALSE;
