@@ -4,6 +4,7 @@
 #include "config.h"
 
 #include <gst/vloop/core/i18n.h>
+#include <string.h>
 
 #include "gstvloopbase-private.h"
 
@@ -15,7 +16,7 @@ get_input_flow (const GstVloopBasePrivate *self, const GstVloopInput *input)
 {
   if (self->status == GST_VLOOP_STATUS_FAILED)
     return GST_FLOW_ERROR;
-  if (input->is_complete || self->must_end)
+  if (input->is_complete || self->inputs_are_closed || self->must_end)
     return GST_FLOW_EOS;
   return GST_FLOW_OK;
 }
@@ -24,6 +25,8 @@ get_input_flow (const GstVloopBasePrivate *self, const GstVloopInput *input)
 static GPtrArray *
 take_clips (GstVloopBasePrivate *self)
 {
+  if (self->inputs->len == 0 || self->inputs_are_closed)
+    return NULL;
   for (guint i = 0; i < self->inputs->len; i++) {
     if (!((GstVloopInput *) g_ptr_array_index (self->inputs, i))->is_complete)
       return NULL;
@@ -35,6 +38,8 @@ take_clips (GstVloopBasePrivate *self)
     GstVloopInput *input = g_ptr_array_index (self->inputs, i);
 
     g_ptr_array_add (clips, g_steal_pointer (&input->capture.clip));
+    self->inputs_are_closed = gst_vloop_capture_is_one_of_many (
+        &input->capture);
   }
   return clips;
 }
@@ -54,8 +59,10 @@ complete_input (GstVloopBasePrivate *self, GstVloopInput *input)
   g_mutex_unlock (&self->lock);
 
   if (is_empty) {
-    GST_ELEMENT_ERROR (self->base, STREAM, FAILED,
-        (_ ("The clip has no frames.")),
+    g_autofree gchar *text = gst_vloop_capture_name (
+        &input->capture, _ ("The clip has no frames."));
+
+    GST_ELEMENT_ERROR (self->base, STREAM, FAILED, ("%s", text),
         ("EOS before any buffer on pad %s", GST_PAD_NAME (input->capture.pad)));
     gst_vloop_base_set_status (self, GST_VLOOP_STATUS_FAILED);
   } else if (clips != NULL) {
@@ -101,8 +108,11 @@ input_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
   flow = gst_vloop_capture_add (
       &input->capture, &settings.capture, buffer, &notice);
   gst_buffer_unref (buffer);
-  if (notice != NULL)
-    GST_ELEMENT_WARNING (parent, STREAM, FAILED, ("%s", notice), (NULL));
+  if (notice != NULL) {
+    g_autofree gchar *text = gst_vloop_capture_name (&input->capture, notice);
+
+    GST_ELEMENT_WARNING (parent, STREAM, FAILED, ("%s", text), (NULL));
+  }
 
   if (flow == GST_FLOW_OK) {
     begin_collecting (self, input);
@@ -134,6 +144,19 @@ restart_input (
   gst_vloop_base_resume_output (self);
 }
 
+/* One of many cannot start the whole scene again, as the others would not be
+ * sent again. So a flush only counts while the clips are being collected. */
+static void
+flush_one_of_many (GstVloopBasePrivate *self, GstVloopInput *input)
+{
+  g_mutex_lock (&self->lock);
+  if (!self->inputs_are_closed) {
+    gst_vloop_capture_restart (&input->capture);
+    input->is_complete = FALSE;
+  }
+  g_mutex_unlock (&self->lock);
+}
+
 static void
 keep_tags (GstVloopBasePrivate *self, GstEvent *event)
 {
@@ -161,11 +184,16 @@ input_event (GstPad *pad, GstObject *parent, GstEvent *event)
   GST_LOG_OBJECT (pad, "%" GST_PTR_FORMAT, event);
   switch (GST_EVENT_TYPE (event)) {
     case GST_EVENT_FLUSH_START:
+      if (gst_vloop_capture_is_one_of_many (&input->capture))
+        break;
       gst_vloop_base_cancel_solving (self);
       gst_vloop_base_pause_output (self, gst_event_ref (event));
       break;
     case GST_EVENT_FLUSH_STOP:
-      restart_input (self, input, gst_event_ref (event));
+      if (gst_vloop_capture_is_one_of_many (&input->capture))
+        flush_one_of_many (self, input);
+      else
+        restart_input (self, input, gst_event_ref (event));
       break;
     case GST_EVENT_CAPS:
       gst_event_parse_caps (event, &caps);
@@ -209,7 +237,19 @@ input_query (GstPad *pad, GstObject *parent, GstQuery *query)
   }
 }
 
-void
+static gint
+compare_inputs (gconstpointer a, gconstpointer b)
+{
+  const gchar *first = GST_PAD_NAME (
+      (*(GstVloopInput *const *) a)->capture.pad);
+  const gchar *second = GST_PAD_NAME (
+      (*(GstVloopInput *const *) b)->capture.pad);
+  const gint longer = (gint) strlen (first) - (gint) strlen (second);
+
+  return longer != 0 ? longer : strcmp (first, second);
+}
+
+gboolean
 gst_vloop_base_add_input (GstVloopBase *base, GstPad *pad)
 {
   GstVloopBasePrivate *self = gst_vloop_base_get_private (base);
@@ -224,8 +264,34 @@ gst_vloop_base_add_input (GstVloopBase *base, GstPad *pad)
 
   g_mutex_lock (&self->lock);
   g_ptr_array_add (self->inputs, input);
+  g_ptr_array_sort (self->inputs, compare_inputs);
+  const gboolean is_in_time = !self->inputs_are_closed;
   g_mutex_unlock (&self->lock);
   gst_element_add_pad (GST_ELEMENT (base), pad);
+  return is_in_time;
+}
+
+void
+gst_vloop_base_remove_input (GstVloopBase *base, GstPad *pad)
+{
+  GstVloopBasePrivate *self = gst_vloop_base_get_private (base);
+  GstVloopInput *input = gst_pad_get_element_private (pad);
+
+  /* This waits for its streaming thread. */
+  gst_pad_set_active (pad, FALSE);
+
+  g_mutex_lock (&self->lock);
+  gst_vloop_capture_restart (&input->capture);
+  g_ptr_array_remove (self->inputs, input);
+  GPtrArray *clips = self->status == GST_VLOOP_STATUS_COLLECTING &&
+          !self->must_end
+      ? take_clips (self)
+      : NULL;
+  g_mutex_unlock (&self->lock);
+
+  gst_element_remove_pad (GST_ELEMENT (base), pad);
+  if (clips != NULL)
+    gst_vloop_base_start_solving (self, clips);
 }
 
 GstPad *

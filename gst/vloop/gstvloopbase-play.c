@@ -119,11 +119,12 @@ static GstCaps *
 make_caps (GstVloopBasePrivate *self, const GstVloopScene *scene)
 {
   GstCaps *caps = gst_video_info_to_caps (&scene->info);
-  const GstVloopInput *input = g_ptr_array_index (self->inputs, 0);
+  const GstVloopInput *input =
+      self->inputs->len > 0 ? g_ptr_array_index (self->inputs, 0) : NULL;
   GstVideoMasteringDisplayInfo display;
   GstVideoContentLightLevel level;
 
-  if (input->capture.caps == NULL)
+  if (input == NULL || input->capture.caps == NULL)
     return caps;
   if (gst_video_mastering_display_info_from_caps (
           &display, input->capture.caps))

@@ -88,6 +88,7 @@ typedef struct
   GstVloopStatus status;
   GstStructure *stats;
   GPtrArray *inputs; /* GstVloopInput */
+  gboolean inputs_are_closed; /* They are many, and their clips were taken. */
   gboolean input_is_live;
   GstClockTime collect_began;
   GstTagList *tags[2]; /* By GstTagScope. */

@@ -100,18 +100,22 @@ solve (Solver *solver, const GstVloopPrepareParams *params, GstVloopJob *job,
     GError **error)
 {
   GstVloopBasePrivate *self = solver->self;
+  const GstVloopBaseClass *klass = GST_VLOOP_BASE_GET_CLASS (self->base);
 
   gst_vloop_base_take_sound (self, g_ptr_array_index (solver->clips, 0),
       solver->running_offset, solver->cancellable);
+  if (klass->arrange != NULL &&
+      !klass->arrange (self->base, solver->clips, job, error))
+    return NULL;
   for (guint i = 0; i < solver->clips->len; i++) {
     GstVloopClip *clip = g_ptr_array_index (solver->clips, i);
 
     if (!gst_vloop_clip_prepare_in_job (clip, params, job, error))
       return NULL;
     agree_on_rate (self, &clip->stream);
+    gst_vloop_pager_page_out (clip->pager);
   }
-  return GST_VLOOP_BASE_GET_CLASS (self->base)
-      ->solve (self->base, solver->clips, job, error);
+  return klass->solve (self->base, solver->clips, job, error);
 }
 
 static gpointer
@@ -151,8 +155,10 @@ gst_vloop_base_start_solving (GstVloopBasePrivate *self, GPtrArray *clips)
   g_mutex_lock (&self->lock);
   *solver = (Solver){ self, clips, g_object_ref (self->cancellable),
     gst_util_get_timestamp () - self->collect_began,
-    ((GstVloopInput *) g_ptr_array_index (self->inputs, 0))
-        ->capture.running_offset };
+    self->inputs->len == 0
+        ? 0
+        : ((GstVloopInput *) g_ptr_array_index (self->inputs, 0))
+              ->capture.running_offset };
   self->solver = g_thread_try_new ("vloop-solver", solver_main, solver, &error);
   g_mutex_unlock (&self->lock);
 

@@ -199,6 +199,18 @@ set_playing (GstVloopBasePrivate *self, gboolean is_playing)
   g_mutex_unlock (&self->lock);
 }
 
+static void
+renew_pager (GstVloopBasePrivate *self, gboolean is_wanted)
+{
+  GstVloopCaptureSettings *capture = &self->settings.capture;
+
+  GST_OBJECT_LOCK (self->base);
+  g_clear_pointer (&capture->pager, gst_vloop_pager_unref);
+  if (is_wanted)
+    capture->pager = gst_vloop_pager_new (capture->max_bytes);
+  GST_OBJECT_UNLOCK (self->base);
+}
+
 /* The pads are inactive. */
 static void
 stop (GstVloopBasePrivate *self)
@@ -220,7 +232,9 @@ stop (GstVloopBasePrivate *self)
   gst_vloop_base_forget_sound (self);
   gst_clear_caps (&self->listening.caps);
   self->input_is_live = self->must_end = FALSE;
+  self->inputs_are_closed = FALSE;
   g_mutex_unlock (&self->lock);
+  renew_pager (self, FALSE);
 
   if (klass->stop != NULL)
     klass->stop (self->base);
@@ -239,6 +253,8 @@ gst_vloop_base_change_state (GstElement *element, GstStateChange transition)
     gst_vloop_post_error (element, error);
     return GST_STATE_CHANGE_FAILURE;
   }
+  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED)
+    renew_pager (self, klass->pages_frames);
   if (transition == GST_STATE_CHANGE_PAUSED_TO_READY)
     gst_vloop_base_cancel_solving (self);
   set_playing (
@@ -303,6 +319,7 @@ gst_vloop_base_finalize (GObject *object)
 {
   GstVloopBasePrivate *self = gst_vloop_base_get_private (object);
 
+  renew_pager (self, FALSE);
   g_free (self->plan_location);
   g_ptr_array_unref (self->inputs);
   gst_structure_free (self->stats);

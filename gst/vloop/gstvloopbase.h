@@ -26,11 +26,19 @@ struct _GstVloopBaseClass
   /* The output's format and size do not follow from the input's. */
   gboolean changes_format;
 
+  /* Frames past max-memory go to the disk, and no clip is cut short for it. */
+  gboolean pages_frames;
+
   /* Refuses contradictory properties before any data flows. */
   gboolean (*check_settings) (GstVloopBase *base, GError **error);
 
   /* Sees each custom event from upstream; none goes further. */
   void (*input_event) (GstVloopBase *base, GstEvent *event);
+
+  /* May replace the @clips as they were collected, before they are prepared.
+   * Runs on the same thread as solve(). */
+  gboolean (*arrange) (
+      GstVloopBase *base, GPtrArray *clips, GstVloopJob *job, GError **error);
 
   /* Runs on a thread of its own, once every input is complete. @clips has a
    * #GstVloopClip of one frame or more for each input, in order. It gets its
@@ -55,8 +63,13 @@ struct _GstVloopBaseClass
   void (*stop) (GstVloopBase *base);
 };
 
-/* Adds @pad to the element, and collects a clip from it. */
-void gst_vloop_base_add_input (GstVloopBase *base, GstPad *pad);
+/* Adds @pad to the element, and collects a clip from it. Inputs are in the
+ * order of the numbers that end their names. Returns %FALSE if the pad comes
+ * too late for this stream. */
+gboolean gst_vloop_base_add_input (GstVloopBase *base, GstPad *pad);
+
+/* Takes @pad from the element, which no longer waits for it. */
+void gst_vloop_base_remove_input (GstVloopBase *base, GstPad *pad);
 
 /* How a plan is made when there is none to load. */
 typedef struct

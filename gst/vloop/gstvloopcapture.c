@@ -162,6 +162,32 @@ gst_vloop_capture_restart (GstVloopCapture *self)
 }
 
 gboolean
+gst_vloop_capture_is_one_of_many (const GstVloopCapture *self)
+{
+  const GstPadTemplate *templ = GST_PAD_PAD_TEMPLATE (self->pad);
+
+  return templ != NULL && templ->presence == GST_PAD_REQUEST;
+}
+
+gchar *
+gst_vloop_capture_name (const GstVloopCapture *self, const gchar *text)
+{
+  return gst_vloop_capture_is_one_of_many (self)
+      ? g_strdup_printf ("%s: %s", GST_PAD_NAME (self->pad), text)
+      : g_strdup (text);
+}
+
+static void
+post_error (const GstVloopCapture *self, const GError *error)
+{
+  g_autofree gchar *text = gst_vloop_capture_name (self, error->message);
+  g_autoptr (GError)
+      named = g_error_new_literal (error->domain, error->code, text);
+
+  gst_vloop_post_error (GST_PAD_PARENT (self->pad), named);
+}
+
+gboolean
 gst_vloop_capture_set_caps (GstVloopCapture *self, const GstCaps *caps)
 {
   g_autoptr (GError) error = NULL;
@@ -170,7 +196,7 @@ gst_vloop_capture_set_caps (GstVloopCapture *self, const GstCaps *caps)
   if (!gst_video_info_from_caps (&info, caps))
     return FALSE;
   if (!gst_vloop_clip_check_info (&info, &error)) {
-    gst_vloop_post_error (GST_PAD_PARENT (self->pad), error);
+    post_error (self, error);
     return FALSE;
   }
   self->info = info;
@@ -198,6 +224,8 @@ begin_clip (GstVloopCapture *self, const GstVloopCaptureSettings *settings)
       : gst_vloop_clip_new (&self->info, settings->max_bytes, NULL);
   if (self->clip == NULL)
     return FALSE;
+  if (settings->pager != NULL)
+    gst_vloop_clip_set_pager (self->clip, settings->pager);
   gst_caps_take (&self->caps, gst_pad_get_current_caps (self->pad));
   self->clip->is_verbatim = GST_OBJECT_FLAG_IS_SET (
       self->pad, GST_VLOOP_PAD_FLAG_VERBATIM);
@@ -249,8 +277,10 @@ gst_vloop_capture_add (GstVloopCapture *self,
   if ((gst_buffer_get_video_meta (buffer) == NULL &&
           gst_buffer_get_size (buffer) < self->info.size) ||
       !gst_video_frame_map (&frame, &self->info, buffer, GST_MAP_READ)) {
-    GST_ELEMENT_ERROR (element, STREAM, FORMAT,
-        (_ ("A frame is too small for its format, or cannot be read.")),
+    g_autofree gchar *text = gst_vloop_capture_name (
+        self, _ ("A frame is too small for its format, or cannot be read."));
+
+    GST_ELEMENT_ERROR (element, STREAM, FORMAT, ("%s", text),
         ("%" G_GSIZE_FORMAT " bytes where the caps need %" G_GSIZE_FORMAT,
             gst_buffer_get_size (buffer), self->info.size));
     return GST_FLOW_ERROR;
@@ -261,7 +291,7 @@ gst_vloop_capture_add (GstVloopCapture *self,
     return GST_FLOW_OK;
 
   if (gst_vloop_clip_get_n_frames (self->clip) == 0) {
-    gst_vloop_post_error (element, error);
+    post_error (self, error);
     return GST_FLOW_ERROR;
   }
   /* TRANSLATORS: the first value is a sentence that gives the reason. */

@@ -15,6 +15,7 @@ typedef struct
   GstClockTime duration;
   GstClockTime file_duration; /* What 0 means, if not the usual. */
   guint64 max_bytes;
+  GstVloopPager *pager; /* Not owned, and as a rule %NULL. */
   gint max_fps_n, max_fps_d;
   GstVloopPrepareParams prepare; /* Its n_threads is for all the work. */
 } GstVloopCaptureSettings;
@@ -84,6 +85,13 @@ GstFlowReturn gst_vloop_capture_add (GstVloopCapture *capture,
 /* How long a clip is to be; %GST_CLOCK_TIME_NONE for all of the input. */
 GstClockTime gst_vloop_capture_settings_get_duration (
     const GstVloopCaptureSettings *settings, gboolean is_live);
+
+/* Whether the pad is one of a number that were requested. */
+gboolean gst_vloop_capture_is_one_of_many (const GstVloopCapture *capture);
+
+/* @text, with the pad's name before it if it is one of many. */
+gchar *gst_vloop_capture_name (
+    const GstVloopCapture *capture, const gchar *text);
 
 /* From 0 to 1. */
 gdouble gst_vloop_capture_get_progress (const GstVloopCapture *capture);
