@@ -97,6 +97,7 @@ const VloopCommand vloop_loop_command = {
       "\n"
       "Other commands, each with its own --help:\n"
       "  vloop texture IN OUT  Write any length of video that does not repeat\n"
+      "  vloop views IN... OUT Move between clips from several viewpoints\n"
       "  vloop still IN OUT    Write a clean still, to paint a mask on\n"
       "  vloop pack IN OUT     Write a short video and a plan, to steer later\n"
       "  vloop analyze IN      Say how well a clip will loop\n"

@@ -12,6 +12,7 @@ struct _VloopCommand
   const gchar *name; /* %NULL for the one that needs no name. */
   const gchar *element; /* Does the work; its properties give the options. */
   gboolean writes_file;
+  guint max_inputs; /* If the element has a request pad for each; else 0. */
   const VloopFormat *format; /* %NULL for any video, by OUT's extension. */
   /* If not %NULL, the result's "plan" is written under OUT's name and this. */
   const gchar *plan_suffix;
@@ -37,3 +38,4 @@ extern const VloopCommand vloop_check_command;
 extern const VloopCommand vloop_pack_command;
 extern const VloopCommand vloop_still_command;
 extern const VloopCommand vloop_texture_command;
+extern const VloopCommand vloop_views_command;

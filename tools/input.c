@@ -108,46 +108,69 @@ vloop_input_add_options (VloopOptions *options, GOptionContext *context)
 }
 
 static void
-name_input (VloopOptions *options)
+name_input (GstElement *source, gchar **input)
 {
   /* As a path, it can be told from the output. */
-  gchar *path = g_filename_from_uri (options->input, NULL, NULL);
-  const gboolean is_uri = gst_uri_is_valid (options->input) &&
-      strstr (options->input, "://") != NULL &&
-      !g_file_test (options->input, G_FILE_TEST_EXISTS);
+  gchar *path = g_filename_from_uri (*input, NULL, NULL);
+  const gboolean is_uri = gst_uri_is_valid (*input) &&
+      strstr (*input, "://") != NULL &&
+      !g_file_test (*input, G_FILE_TEST_EXISTS);
 
   if (is_uri && path != NULL) {
-    g_free (options->input);
-    options->input = g_steal_pointer (&path);
-    g_object_set (options->source, "location", options->input, NULL);
+    g_free (*input);
+    *input = g_steal_pointer (&path);
+    g_object_set (source, "location", *input, NULL);
   } else {
-    g_object_set (
-        options->source, is_uri ? "uri" : "location", options->input, NULL);
+    g_object_set (source, is_uri ? "uri" : "location", *input, NULL);
   }
   g_free (path);
+}
+
+static GstElement *
+make_source (const VloopOptions *options, gchar **input, GError **error)
+{
+  g_autoptr (GstElement) source = vloop_make_element ("vloopclipsrc", error);
+  GstClockTime start, stop;
+
+  if (source == NULL)
+    return NULL;
+  for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
+    if (options->reading[i] != NULL &&
+        !table[i].parse (table[i].option, options->reading[i], source, error))
+      return NULL;
+  }
+
+  g_object_get (source, "start", &start, "stop", &stop, NULL);
+  if (start >= stop) {
+    vloop_fail_usage (error,
+        _ ("--start (%g s) must come before --stop (%g s)."),
+        (gdouble) start / GST_SECOND, (gdouble) stop / GST_SECOND);
+    return NULL;
+  }
+  name_input (source, input);
+  return g_steal_pointer (&source);
 }
 
 gboolean
 vloop_input_finish_options (VloopOptions *options, GError **error)
 {
-  GstClockTime start, stop;
+  options->source = make_source (options, &options->input, error);
+  if (options->source == NULL || options->inputs == NULL)
+    return options->source != NULL;
 
-  options->source = vloop_make_element ("vloopclipsrc", error);
-  if (options->source == NULL)
-    return FALSE;
-  for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
-    if (options->reading[i] != NULL &&
-        !table[i].parse (
-            table[i].option, options->reading[i], options->source, error))
+  options->sources = g_ptr_array_new_with_free_func (gst_object_unref);
+  for (gchar **input = options->inputs; *input != NULL; input++) {
+    GstElement *source = make_source (options, input, error);
+
+    if (source == NULL)
       return FALSE;
-  }
 
-  g_object_get (options->source, "start", &start, "stop", &stop, NULL);
-  if (start >= stop)
-    return vloop_fail_usage (error,
-        _ ("--start (%g s) must come before --stop (%g s)."),
-        (gdouble) start / GST_SECOND, (gdouble) stop / GST_SECOND);
-  name_input (options);
+    g_autofree gchar *name = g_strdup_printf ("input%u", options->sources->len);
+    gst_element_set_name (source, name);
+    g_ptr_array_add (options->sources, source);
+  }
+  gst_object_replace (
+      (GstObject **) &options->source, options->sources->pdata[0]);
   return TRUE;
 }
 
@@ -161,21 +184,30 @@ drop_tags (GstPad *pad, GstPadProbeInfo *probe, gpointer unused)
 }
 
 static void
-link_stream (const VloopOptions *options, const gchar *from, const gchar *to)
+link_stream (const VloopOptions *options, GstElement *source, const gchar *from,
+    const gchar *to)
 {
-  g_autoptr (GstPad) pad = gst_element_get_static_pad (options->source, from);
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (source, from);
 
   gst_pad_add_probe (
       pad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, drop_tags, NULL, NULL);
-  gst_element_link_pads (options->source, from, options->element, to);
+  gst_element_link_pads (source, from, options->element, to);
 }
 
 void
 vloop_input_link (const VloopOptions *options)
 {
-  link_stream (options, "video_src", "sink");
+  if (options->sources != NULL) {
+    for (guint i = 0; i < options->sources->len; i++) {
+      g_autofree gchar *name = g_strdup_printf ("sink_%u", i);
+
+      link_stream (options, options->sources->pdata[i], "video_src", name);
+    }
+    return;
+  }
+  link_stream (options, options->source, "video_src", "sink");
   if (options->wants_sound)
-    link_stream (options, "audio_src", "audio_sink");
+    link_stream (options, options->source, "audio_src", "audio_sink");
 }
 
 void

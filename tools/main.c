@@ -15,6 +15,7 @@ static const VloopCommand *const named_commands[] = {
   &vloop_pack_command,
   &vloop_still_command,
   &vloop_texture_command,
+  &vloop_views_command,
 };
 
 static const VloopCommand *

@@ -14,6 +14,7 @@ tool_sources = y4m_encoder_source + files(
   'command-pack.c',
   'command-still.c',
   'command-texture.c',
+  'command-views.c',
   'elements.c',
   'failure.c',
   'formats.c',

@@ -66,6 +66,31 @@ is_full_disk (GstMessage *message, const GError *error)
       GST_OBJECT_FLAG_IS_SET (message->src, GST_ELEMENT_FLAG_SINK);
 }
 
+static gboolean
+name_source (const GMatchInfo *match, GString *text, gpointer element)
+{
+  g_autofree gchar *name = g_match_info_fetch (match, 0);
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (element, name);
+  g_autoptr (GstPad) peer = pad ? gst_pad_get_peer (pad) : NULL;
+  g_autofree gchar *path = peer ? find_subject (GST_OBJECT (peer)) : NULL;
+  g_autofree gchar *shown = g_filename_display_name (path ? path : name);
+
+  g_string_append (text, shown);
+  return FALSE;
+}
+
+/* An element with many inputs knows them only by their pads. */
+static gchar *
+name_sources (GstObject *object, const gchar *cause)
+{
+  g_autoptr (GRegex)
+      pads = g_regex_new ("(?<![^ ])sink_[0-9]+(?=[: ])", G_REGEX_RAW, 0, NULL);
+
+  return GST_IS_ELEMENT (object)
+      ? g_regex_replace_eval (pads, cause, -1, 0, 0, name_source, object, NULL)
+      : g_strdup (cause);
+}
+
 gchar *
 vloop_explain_message (GstMessage *message)
 {
@@ -83,5 +108,6 @@ vloop_explain_message (GstMessage *message)
   g_autofree gchar *cause = is_full_disk (message, error)
       ? g_strdup_printf (_ ("Cannot write: %s."), g_strerror (ENOSPC))
       : get_cause (error, debug);
-  return path ? vloop_name_file (path, cause) : g_steal_pointer (&cause);
+  return path ? vloop_name_file (path, cause)
+              : name_sources (message->src, cause);
 }

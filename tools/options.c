@@ -29,8 +29,10 @@ static gboolean
 take_files (VloopOptions *self, const VloopCommand *command, gchar **files,
     GError **error)
 {
-  const guint n_wanted = command->writes_file ? 2 : 1;
   const guint n_given = files ? g_strv_length (files) : 0;
+  const guint n_inputs = n_given > 2 && command->max_inputs > 0 ? n_given - 1
+                                                                : 1;
+  const guint n_wanted = n_inputs + (command->writes_file ? 1 : 0);
 
   if (n_given == 0 || *files[0] == '\0')
     return vloop_fail_usage (error, _ ("No input file is named."));
@@ -42,14 +44,23 @@ take_files (VloopOptions *self, const VloopCommand *command, gchar **files,
     return vloop_fail_usage (error, _ ("\"%s\" is one file too many."), name);
   }
 
+  if (n_inputs > MAX (command->max_inputs, 1))
+    return vloop_fail_usage (error, _ ("%u inputs are named; the limit is %u."),
+        n_inputs, command->max_inputs);
+
   self->input = g_strdup (files[0]);
-  self->output = g_strdup (files[1]);
+  self->output = g_strdup (files[n_inputs]);
+  if (command->max_inputs > 0) {
+    self->inputs = g_strdupv (files);
+    g_clear_pointer (&self->inputs[n_inputs], g_free);
+  }
   if (!command->writes_file)
     return TRUE;
   self->writing.format = command->format;
   if (!vloop_output_options_finish (&self->writing, self->output, error))
     return FALSE;
-  self->wants_sound = vloop_output_options_want_sound (&self->writing);
+  self->wants_sound = command->max_inputs == 0 &&
+      vloop_output_options_want_sound (&self->writing);
   return TRUE;
 }
 
@@ -116,6 +127,8 @@ vloop_options_clear (VloopOptions *self)
   for (guint i = 0; i < VLOOP_N_REGION_OPTIONS; i++)
     g_clear_pointer (&self->regions[i], g_strfreev);
   g_clear_pointer (&self->input, g_free);
+  g_clear_pointer (&self->inputs, g_strfreev);
+  g_clear_pointer (&self->sources, g_ptr_array_unref);
   g_clear_pointer (&self->output, g_free);
   g_clear_pointer (&self->sheet, g_free);
 }

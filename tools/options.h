@@ -28,6 +28,10 @@ typedef struct
   gchar *reading[VLOOP_N_INPUT_OPTIONS]; /* As typed, or %NULL. */
   gchar **regions[VLOOP_N_REGION_OPTIONS]; /* Likewise, each time given. */
   gchar *input;
+  /* Of a command that takes many, %NULL-terminated, and their sources. The
+   * first of each is the same as above. Else %NULL. */
+  gchar **inputs;
+  GPtrArray *sources;
   gchar *output; /* %NULL if the command writes no file. */
   VloopOutputOptions writing;
   gboolean wants_sound; /* The output can hold it, and it is not turned off. */

@@ -36,9 +36,16 @@ vloop_pipeline_new (const VloopOptions *options, GError **error)
 {
   GstElement *pipeline = gst_object_ref_sink (gst_pipeline_new (NULL));
 
-  vloop_set_subject (pipeline, options->input);
-  gst_bin_add_many (
-      GST_BIN (pipeline), options->source, options->element, NULL);
+  if (options->sources == NULL) {
+    vloop_set_subject (pipeline, options->input);
+    gst_bin_add (GST_BIN (pipeline), options->source);
+  }
+  for (guint i = 0; options->sources != NULL && i < options->sources->len;
+       i++) {
+    vloop_set_subject (options->sources->pdata[i], options->inputs[i]);
+    gst_bin_add (GST_BIN (pipeline), options->sources->pdata[i]);
+  }
+  gst_bin_add (GST_BIN (pipeline), options->element);
   vloop_input_link (options);
   return pipeline;
 }

@@ -48,6 +48,23 @@ check_plan (const VloopOptions *options, GError **error)
       vloop_fail_usage (error, _ ("--plan must be neither IN nor OUT."));
 }
 
+static gboolean
+check_inputs (const VloopOptions *options, GError **error)
+{
+  g_autofree gchar *plan = NULL;
+
+  g_object_get (options->element, "plan-location", &plan, NULL);
+  for (gchar **input = options->inputs; input != NULL && *input != NULL;
+       input++) {
+    if (plan != NULL && gst_vloop_plan_file_is_same (plan, *input))
+      return vloop_fail_usage (error, _ ("--plan must be neither IN nor OUT."));
+    if (gst_vloop_plan_file_is_same (options->output, *input))
+      return vloop_fail (error, options->output,
+          _ ("This is the input, which is never overwritten."));
+  }
+  return TRUE;
+}
+
 /* Adds the file's name and size to @stats. */
 static gboolean
 write_plan (VloopOutfile *file, GstStructure *stats, GError **error)
@@ -70,7 +87,7 @@ gboolean
 vloop_render (const VloopOptions *options, const gchar *const *json_fields,
     VloopSummaryFunc print_summary, VloopReport *report, GError **error)
 {
-  if (!check_plan (options, error))
+  if (!check_plan (options, error) || !check_inputs (options, error))
     return FALSE;
 
   g_autoptr (GstElement) pipeline = vloop_pipeline_new (options, error);
@@ -121,6 +138,7 @@ vloop_render (const VloopOptions *options, const gchar *const *json_fields,
         stats, "duration", gst_structure_get_value (encoded, "duration"));
   print_summary (name, stats, vloop_report_get_seconds (report));
   print_advice (stats);
-  vloop_input_print_window (options, stats);
+  if (options->sources == NULL)
+    vloop_input_print_window (options, stats);
   return TRUE;
 }

@@ -132,11 +132,26 @@ set_file_name (VloopReport *self, const gchar *member, const gchar *path)
 }
 
 static void
+set_file_names (VloopReport *self, const gchar *member, gchar **paths)
+{
+  JsonArray *names = json_array_new ();
+
+  for (; *paths != NULL; paths++) {
+    g_autofree gchar *name = g_filename_display_name (*paths);
+
+    json_array_add_string_element (names, name);
+  }
+  json_object_set_array_member (self->json, member, names);
+}
+
+static void
 print_json (VloopReport *self, const gchar *error)
 {
   JsonArray *warnings = json_array_new ();
 
   set_file_name (self, "input", self->options->input);
+  if (self->options->inputs != NULL)
+    set_file_names (self, "inputs", self->options->inputs);
   set_file_name (self, "output", self->options->output);
   json_object_set_double_member (
       self->json, "elapsed", vloop_report_get_seconds (self));

@@ -181,7 +181,8 @@ vloop_window_choose (const VloopOptions *options, VloopProgress *progress)
   Input self = { .options = options, .progress = progress };
   GstClockTime capture, stop;
 
-  if (!has_property (options->element, "capture-duration"))
+  if (options->sources != NULL ||
+      !has_property (options->element, "capture-duration"))
     return;
   g_object_get (options->element, "capture-duration", &capture, NULL);
   g_object_get (options->source, "stop", &stop, NULL);

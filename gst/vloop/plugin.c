@@ -12,6 +12,7 @@ plugin_init (GstPlugin *plugin)
 
   registered |= GST_ELEMENT_REGISTER (videotexture, plugin);
   registered |= GST_ELEMENT_REGISTER (videosprite, plugin);
+  registered |= GST_ELEMENT_REGISTER (viewinterp, plugin);
   registered |= GST_ELEMENT_REGISTER (vloopanalyze, plugin);
   registered |= GST_ELEMENT_REGISTER (vloopclipsrc, plugin);
   registered |= GST_ELEMENT_REGISTER (vlooppack, plugin);

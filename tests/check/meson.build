@@ -23,6 +23,8 @@ check_tests = [
   'libs/texture',
   'elements/videotexture',
   'elements/videotexturesrc',
+  'elements/viewinterp',
+  'elements/views',
   'elements/vloopbase',
   'elements/vloopclipsrc',
   'elements/vloopsolve',

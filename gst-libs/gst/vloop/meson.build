@@ -108,6 +108,20 @@ vloop_sources = files(
   'texture/texture.c',
   'texture/transitions.c',
   'texture/walker.c',
+  'views/across-flow.c',
+  'views/across.c',
+  'views/atlas.c',
+  'views/between.c',
+  'views/conform.c',
+  'views/ensemble.c',
+  'views/parallax.c',
+  'views/rig.c',
+  'views/splat.c',
+  'views/stops.c',
+  'views/take.c',
+  'views/views-plan-file.c',
+  'views/views-plan.c',
+  'views/views-scene.c',
 )
 
 vloop_inc = [config_inc, include_directories('../..')]

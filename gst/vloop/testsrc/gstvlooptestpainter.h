@@ -16,6 +16,7 @@ typedef struct
   gdouble seconds; /* Since frame 0. */
   gfloat phase; /* Position within the period, from 0 to 1. */
   gfloat second_phase; /* The same for the second period. */
+  gfloat viewpoint[3]; /* Right, down and forwards. */
 } GstVloopTestMoment;
 
 typedef struct
@@ -35,5 +36,6 @@ extern const GstVloopTestPainter gst_vloop_test_painter_drift;
 extern const GstVloopTestPainter gst_vloop_test_painter_passer_by;
 extern const GstVloopTestPainter gst_vloop_test_painter_still;
 extern const GstVloopTestPainter gst_vloop_test_painter_lake;
+extern const GstVloopTestPainter gst_vloop_test_painter_depth;
 
 G_END_DECLS

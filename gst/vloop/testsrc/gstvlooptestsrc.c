@@ -40,6 +40,10 @@
  * * `lake`: a lake at dusk, which ignores both periods and never repeats.
  *   Clouds drift above y 0.36; water and reeds move below y 0.5. The mountains
  *   are still, as is all of the band between those lines.
+ * * `depth`: a wall, a pendulum with period P and a post, 20, 10 and 7 units
+ *   from the camera. Only this scene follows #GstVloopTestSrc:viewpoint-x and
+ *   its kin: a unit sideways shifts each layer by the frame's height over its
+ *   depth.
  *
  * ## Example launch line
  * |[
@@ -71,6 +75,7 @@ typedef enum
   GST_VLOOP_TEST_SCENE_PASSER_BY,
   GST_VLOOP_TEST_SCENE_STILL,
   GST_VLOOP_TEST_SCENE_LAKE,
+  GST_VLOOP_TEST_SCENE_DEPTH,
 } GstVloopTestScene;
 
 static const GstVloopTestPainter *const painters[] = {
@@ -80,6 +85,7 @@ static const GstVloopTestPainter *const painters[] = {
   [GST_VLOOP_TEST_SCENE_PASSER_BY] = &gst_vloop_test_painter_passer_by,
   [GST_VLOOP_TEST_SCENE_STILL] = &gst_vloop_test_painter_still,
   [GST_VLOOP_TEST_SCENE_LAKE] = &gst_vloop_test_painter_lake,
+  [GST_VLOOP_TEST_SCENE_DEPTH] = &gst_vloop_test_painter_depth,
 };
 
 /**
@@ -111,6 +117,10 @@ gst_vloop_test_scene_get_type (void)
     { GST_VLOOP_TEST_SCENE_STILL, "A wall where nothing moves", "still" },
     { GST_VLOOP_TEST_SCENE_LAKE,
         "A lake at dusk that never repeats, below still mountains", "lake" },
+    { GST_VLOOP_TEST_SCENE_DEPTH,
+        "A pendulum with 'period' between a wall and a post, seen from the "
+        "viewpoint",
+        "depth" },
     { 0, NULL, NULL },
   };
   static gsize type;
@@ -134,6 +144,10 @@ enum
   PROP_SEED,
   PROP_NOISE,
   PROP_IS_LIVE,
+  PROP_TIME_OFFSET,
+  PROP_VIEWPOINT_X,
+  PROP_VIEWPOINT_Y,
+  PROP_VIEWPOINT_Z,
 };
 
 typedef struct
@@ -141,6 +155,8 @@ typedef struct
   GstVloopTestScene scene;
   GstClockTime period, second_period;
   guint seed, noise;
+  GstClockTime time_offset;
+  gdouble viewpoint[3];
 } Settings;
 
 typedef struct
@@ -402,6 +418,7 @@ gst_vloop_test_src_draw (GstVloopTestSrc *self, guint64 n, GstBuffer *buffer)
   const GstVideoInfo *info = &self->state.info;
   GstVideoFrame frame;
 
+  gst_object_sync_values (GST_OBJECT (self), GST_BUFFER_PTS (buffer));
   GST_OBJECT_LOCK (self);
   Settings settings = self->settings;
   GST_OBJECT_UNLOCK (self);
@@ -424,10 +441,13 @@ gst_vloop_test_src_draw (GstVloopTestSrc *self, guint64 n, GstBuffer *buffer)
     return GST_FLOW_ERROR;
   }
 
+  n += time_to_frame (info, settings.time_offset);
   GstVloopTestMoment moment = {
     .seconds = (gdouble) frame_to_time (info, n) / GST_SECOND,
     .phase = frame_to_phase (info, n, settings.period),
     .second_phase = frame_to_phase (info, n, settings.second_period),
+    .viewpoint = { settings.viewpoint[0], settings.viewpoint[1],
+        settings.viewpoint[2] },
   };
 
   gst_vloop_test_renderer_render (
@@ -510,6 +530,15 @@ gst_vloop_test_src_set_property (
     case PROP_NOISE:
       self->settings.noise = g_value_get_uint (value);
       break;
+    case PROP_TIME_OFFSET:
+      self->settings.time_offset = g_value_get_uint64 (value);
+      break;
+    case PROP_VIEWPOINT_X:
+    case PROP_VIEWPOINT_Y:
+    case PROP_VIEWPOINT_Z:
+      self->settings.viewpoint[prop_id - PROP_VIEWPOINT_X] =
+          g_value_get_double (value);
+      break;
     default:
       G_OBJECT_WARN_INVALID_PROPERTY_ID (object, prop_id, pspec);
       break;
@@ -544,6 +573,15 @@ gst_vloop_test_src_get_property (
       break;
     case PROP_NOISE:
       g_value_set_uint (value, self->settings.noise);
+      break;
+    case PROP_TIME_OFFSET:
+      g_value_set_uint64 (value, self->settings.time_offset);
+      break;
+    case PROP_VIEWPOINT_X:
+    case PROP_VIEWPOINT_Y:
+    case PROP_VIEWPOINT_Z:
+      g_value_set_double (
+          value, self->settings.viewpoint[prop_id - PROP_VIEWPOINT_X]);
       break;
     default:
       G_OBJECT_WARN_INVALID_PROPERTY_ID (object, prop_id, pspec);
@@ -594,6 +632,23 @@ gst_vloop_test_src_class_init (GstVloopTestSrcClass *klass)
   g_object_class_install_property (object_class, PROP_IS_LIVE,
       g_param_spec_boolean ("is-live", "Is live",
           "Whether to act as a live source", DEFAULT_IS_LIVE, flags));
+  g_object_class_install_property (object_class, PROP_TIME_OFFSET,
+      g_param_spec_uint64 ("time-offset", "Time offset",
+          "How long the scene has run by frame 0, in nanoseconds, rounded down "
+          "to whole frames",
+          0, G_MAXINT64 / 2, 0, flags | GST_PARAM_MUTABLE_PLAYING));
+  g_object_class_install_property (object_class, PROP_VIEWPOINT_X,
+      g_param_spec_double ("viewpoint-x", "Viewpoint x",
+          "How far to the right the camera of 'depth' stands", -100, 100, 0,
+          GST_VLOOP_PARAM_FLAGS_CONTROL));
+  g_object_class_install_property (object_class, PROP_VIEWPOINT_Y,
+      g_param_spec_double ("viewpoint-y", "Viewpoint y",
+          "How far down the camera of 'depth' stands", -100, 100, 0,
+          GST_VLOOP_PARAM_FLAGS_CONTROL));
+  g_object_class_install_property (object_class, PROP_VIEWPOINT_Z,
+      g_param_spec_double ("viewpoint-z", "Viewpoint z",
+          "How far forward the camera of 'depth' stands", -6, 6, 0,
+          GST_VLOOP_PARAM_FLAGS_CONTROL));
 
   gst_element_class_set_static_metadata (element_class, "Loop test source",
       "Source/Video", "Generates scenes with known periods and still regions",

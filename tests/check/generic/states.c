@@ -6,7 +6,7 @@
 #include "../common.h"
 
 static const gchar *const elements[] = { "videosprite", "videotexture",
-  "videotexturesrc", "vloopanalyze", "vloopclipsrc", "vloopsolve",
+  "videotexturesrc", "viewinterp", "vloopanalyze", "vloopclipsrc", "vloopsolve",
   "vlooptestsrc" };
 
 GST_START_TEST (test_properties_start_at_their_defaults_and_keep_values)
@@ -30,7 +30,7 @@ GST_START_TEST (test_properties_start_at_their_defaults_and_keep_values)
     g_value_init (&set, specs[i]->value_type);
     if (g_str_equal (specs[i]->name, "region-levels"))
       g_value_set_static_string (&set, "2=0.5");
-    else if (g_str_equal (specs[i]->name, "mode"))
+    else if (G_IS_PARAM_SPEC_ENUM (specs[i]))
       g_value_set_enum (&set, 1);
     else
       fail_unless (gst_value_deserialize (

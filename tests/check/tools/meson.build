@@ -18,6 +18,7 @@ tool_tests += ['animations', 'check', 'colours', 'report', 'sizes',
   'soundtrack']
 tool_tests += ['compact', 'dynamism', 'players', 'texture']
 tool_tests += 'plans'
+tool_tests += 'views'
 tool_env = test_env + {
   'VLOOP': vloop_tool.full_path(),
   'VLOOP_FEATURES': ' '.join(tool_features),

@@ -1,0 +1,247 @@
+/* The parallax between neighbouring views, worked out once where it can be.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "atlas.h"
+
+#define FINE_PIXELS G_MAXINT
+#define COARSE_PIXELS (352 * 288)
+/* For the maps of pairs of frames: a share of the budget, up to a limit. */
+#define CACHE_SHARE 8
+#define MAX_CACHE_BYTES ((guint64) 384 << 20)
+
+typedef struct
+{
+  GstVloopParallax *fine; /* %NULL if the views are not related. */
+  guint8 *moving[2]; /* Where it does not hold; %NULL if it does everywhere. */
+} Sheet;
+
+typedef struct
+{
+  gint64 key;
+  GstVloopParallax *map;
+  GList link;
+} Entry;
+
+struct _GstVloopAtlas
+{
+  const GstVloopViewsPlan *plan;
+  const GPtrArray *clips;
+  GstVloopJob *job; /* Only while it is made. */
+  Sheet sheets[GST_VLOOP_MAX_VIEWS];
+
+  GstVloopParallaxFinder *finder;
+  GstVloopParallax *spare; /* For a coarse map that is not kept. */
+  GHashTable *entries;
+  GQueue by_age; /* The one last used comes first. */
+  guint max_entries;
+
+  const Sheet *sheet;
+  const GstVloopParallax *coarse;
+  GstVloopParallax *merged;
+};
+
+static void
+entry_free (gpointer data)
+{
+  gst_vloop_parallax_free (((Entry *) data)->map);
+  g_free (data);
+}
+
+static gfloat
+get_gain (const GstVloopAtlas *self, guint gap)
+{
+  return self->plan->views[gap].tone.gain /
+      self->plan->views[(gap + 1) % self->plan->n_views].tone.gain;
+}
+
+/* A pixel's vector changes if it moves, or if the one it leads to does. */
+static void
+find_moving (Sheet *sheet, const GstVloopView *a, const GstVloopView *b)
+{
+  const GstVloopParallax *map = sheet->fine;
+  g_autofree guint8 *first = gst_vloop_view_get_moving (a, map);
+  g_autofree guint8 *second = gst_vloop_view_get_moving (b, map);
+  const guint8 *const own[] = { first, second };
+  gboolean any = FALSE;
+
+  for (gint side = 0; side < 2; side++) {
+    sheet->moving[side] = g_new (guint8, map->width * map->height);
+    for (gint y = 0, i = 0; y < map->height; y++) {
+      for (gint x = 0; x < map->width; x++, i++) {
+        sheet->moving[side][i] = own[side][i] |
+            own[!side]
+               [gst_vloop_parallax_follow (map, x, y, map->vectors[side][i])];
+        any |= own[side][i];
+      }
+    }
+  }
+  for (gint side = 0; !any && side < 2; side++)
+    g_clear_pointer (&sheet->moving[side], g_free);
+}
+
+static void
+make_sheet (guint index, guint worker, gpointer data)
+{
+  GstVloopAtlas *self = data;
+  const GstVloopGap *gap = &self->plan->gaps[index];
+  const guint next = (index + 1) % self->plan->n_views;
+  const GstVloopClip *a = self->clips->pdata[index],
+                     *b = self->clips->pdata[next];
+  const GstVloopView *views[] = { &self->plan->views[index],
+    &self->plan->views[next] };
+  const GstVloopImage first = gst_vloop_proxy_get_luma (a->proxy,
+      views[0]->is_still ? (gint) gst_vloop_clip_get_n_frames (a) / 2
+                         : gap->keys[0]);
+  const GstVloopImage second = gst_vloop_proxy_get_luma (b->proxy,
+      views[1]->is_still ? (gint) gst_vloop_clip_get_n_frames (b) / 2
+                         : gap->keys[1]);
+  Sheet *sheet = &self->sheets[index];
+
+  if (!gap->is_related)
+    return;
+
+  g_autoptr (GstVloopParallaxFinder) finder = gst_vloop_parallax_finder_new (
+      a->proxy, FINE_PIXELS, GST_VLOOP_FLOW_FINE, NULL);
+  sheet->fine = gst_vloop_parallax_new (a->proxy, FINE_PIXELS, NULL);
+  if (finder == NULL || sheet->fine == NULL) {
+    gst_vloop_job_fail_for_memory (self->job);
+    return;
+  }
+  gst_vloop_parallax_find (
+      finder, &first, &second, get_gain (self, index), sheet->fine, NULL);
+  find_moving (sheet, views[0], views[1]);
+}
+
+GstVloopAtlas *
+gst_vloop_atlas_new (const GstVloopViewsPlan *plan, const GPtrArray *clips,
+    GstVloopJob *job, GError **error)
+{
+  g_autoptr (GstVloopAtlas) self = g_new0 (GstVloopAtlas, 1);
+  const GstVloopClip *clip = clips->pdata[0];
+
+  self->plan = plan;
+  self->clips = clips;
+  self->job = job;
+  self->entries = g_hash_table_new_full (
+      g_int64_hash, g_int64_equal, NULL, entry_free);
+  self->merged = gst_vloop_parallax_new (clip->proxy, FINE_PIXELS, error);
+  if (self->merged != NULL)
+    self->spare = gst_vloop_parallax_new (clip->proxy, COARSE_PIXELS, error);
+  if (self->spare != NULL)
+    self->finder = gst_vloop_parallax_finder_new (
+        clip->proxy, COARSE_PIXELS, GST_VLOOP_FLOW_MEDIUM, error);
+  if (self->finder == NULL ||
+      !gst_vloop_job_run (job, plan->n_gaps, make_sheet, self, error))
+    return NULL;
+
+  self->job = NULL;
+  self->max_entries = MIN (clip->max_bytes / CACHE_SHARE, MAX_CACHE_BYTES) /
+      (2 * sizeof (GstVloopVector) * self->spare->width * self->spare->height +
+          4096);
+  return g_steal_pointer (&self);
+}
+
+void
+gst_vloop_atlas_free (GstVloopAtlas *self)
+{
+  for (Sheet *sheet = self->sheets; sheet < self->sheets + GST_VLOOP_MAX_VIEWS;
+       sheet++) {
+    g_clear_pointer (&sheet->fine, gst_vloop_parallax_free);
+    g_free (sheet->moving[0]);
+    g_free (sheet->moving[1]);
+  }
+  g_clear_pointer (&self->finder, gst_vloop_parallax_finder_free);
+  g_clear_pointer (&self->spare, gst_vloop_parallax_free);
+  g_clear_pointer (&self->merged, gst_vloop_parallax_free);
+  g_hash_table_unref (self->entries);
+  g_free (self);
+}
+
+const GstVloopParallax *
+gst_vloop_atlas_get_shape (const GstVloopAtlas *self)
+{
+  return self->merged;
+}
+
+/* An entry that is in neither list: a new one, or the oldest, or %NULL. */
+static Entry *
+take_entry (GstVloopAtlas *self)
+{
+  const GstVloopClip *clip = self->clips->pdata[0];
+  GstVloopParallax *map = self->by_age.length < self->max_entries
+      ? gst_vloop_parallax_new (clip->proxy, COARSE_PIXELS, NULL)
+      : NULL;
+  Entry *entry = NULL;
+
+  if (map != NULL) {
+    entry = g_new (Entry, 1);
+    *entry = (Entry){ .map = map, .link = { .data = entry } };
+  } else if (self->by_age.length > 0) {
+    entry = g_queue_pop_tail_link (&self->by_age)->data;
+    g_hash_table_steal (self->entries, &entry->key);
+  }
+  return entry;
+}
+
+static const GstVloopParallax *
+get_coarse (GstVloopAtlas *self, guint gap, GstVloopTake *const takes[2],
+    GstVloopWorkers *workers)
+{
+  const gboolean will_recur = takes[0]->frame >= 0 && takes[1]->frame >= 0;
+  const gint64 key = (gint64) gap << 32 |
+      (gint64) MAX (takes[0]->frame, 0) << 16 | MAX (takes[1]->frame, 0);
+  Entry *entry = will_recur ? g_hash_table_lookup (self->entries, &key) : NULL;
+
+  if (entry != NULL) {
+    g_queue_unlink (&self->by_age, &entry->link);
+  } else {
+    entry = will_recur ? take_entry (self) : NULL;
+    gst_vloop_parallax_find (self->finder, &takes[0]->luma, &takes[1]->luma,
+        get_gain (self, gap), entry ? entry->map : self->spare, workers);
+    if (entry == NULL)
+      return self->spare;
+    entry->key = key;
+    g_hash_table_insert (self->entries, &entry->key, entry);
+  }
+  g_queue_push_head_link (&self->by_age, &entry->link);
+  return entry->map;
+}
+
+static void
+merge (guint side, guint worker, gpointer data)
+{
+  const GstVloopAtlas *self = data;
+  const GstVloopParallax *fine = self->sheet->fine;
+  const gint shift = self->coarse->shift - fine->shift;
+  const gint most = G_MAXINT16 >> shift;
+
+  for (gint y = 0, i = 0; y < fine->height; y++) {
+    const GstVloopVector *coarse = self->coarse->vectors[side] +
+        (y >> shift) * self->coarse->width;
+    const guint8 *moving = self->sheet->moving[side];
+
+    for (gint x = 0; x < fine->width; x++, i++) {
+      const GstVloopVector own = coarse[x >> shift];
+
+      self->merged->vectors[side][i] = moving[i]
+          ? (GstVloopVector){ CLAMP (own.x, -most, most) * (1 << shift),
+              CLAMP (own.y, -most, most) * (1 << shift), own.doubt }
+          : fine->vectors[side][i];
+    }
+  }
+}
+
+const GstVloopParallax *
+gst_vloop_atlas_get (GstVloopAtlas *self, guint gap,
+    GstVloopTake *const takes[2], GstVloopWorkers *workers)
+{
+  self->sheet = &self->sheets[gap];
+  if (self->sheet->moving[0] == NULL)
+    return self->sheet->fine;
+
+  self->coarse = get_coarse (self, gap, takes, workers);
+  gst_vloop_workers_run (workers, 2, merge, self);
+  return self->merged;
+}

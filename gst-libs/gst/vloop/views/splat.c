@@ -1,0 +1,165 @@
+/* Carries a map of parallax to a viewpoint between its two pictures.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "splat.h"
+
+#include <gst/vloop/core/memory.h>
+#include <string.h>
+
+/* The paper moves a mesh over each picture and dissolves the two, which doubles
+ * whatever only one of them shows. Here each pixel is carried along its vector
+ * as in Baker et al. 2011, section 3.3.2. Where several land, the one that both
+ * pictures agree on is in front; where few do, that picture has no say. */
+
+#define WAY_BITS 12
+#define BAND 16
+#define ONE GST_VLOOP_VECTOR_ONE
+/* What one pixel brings, in all. */
+#define FULL_COVER 256
+/* A picture keeps this much say where it covers nothing, out of FULL_COVER. */
+#define LEAST_SAY 2
+
+/* What has reached one pixel. The grid has a margin of one all round. */
+typedef struct _GstVloopLanding
+{
+  gint16 x, y; /* The vector of the one in front. */
+  guint16 rank; /* Its claim to be; 0 if there is none. */
+  guint16 cover;
+} Landing;
+
+GstVloopSplat *
+gst_vloop_splat_new (const GstVloopParallax *like, GError **error)
+{
+  const gsize n = (gsize) like->width * like->height;
+  const gsize n_landings = (gsize) (like->width + 2) * (like->height + 2);
+  g_autofree gint16 *planes = g_try_new (gint16, GST_VLOOP_SPLAT_PLANES * n);
+  g_autofree Landing *landings = g_try_new (Landing, 2 * n_landings);
+
+  if (planes == NULL || landings == NULL) {
+    gst_vloop_memory_set_error (error);
+    return NULL;
+  }
+
+  GstVloopSplat *self = g_new (GstVloopSplat, 1);
+  *self = (GstVloopSplat){
+    .width = like->width, .height = like->height, .shift = like->shift
+  };
+  self->planes[0] = g_steal_pointer (&planes);
+  for (gint i = 1; i < GST_VLOOP_SPLAT_PLANES; i++)
+    self->planes[i] = self->planes[0] + i * n;
+  self->landings[0] = g_steal_pointer (&landings);
+  self->landings[1] = self->landings[0] + n_landings;
+  return self;
+}
+
+void
+gst_vloop_splat_free (GstVloopSplat *self)
+{
+  g_free (self->planes[0]);
+  g_free (self->landings[0]);
+  g_free (self);
+}
+
+static inline gint
+scale (gint length, gint share)
+{
+  return (length * share + (1 << (WAY_BITS - 1))) >> WAY_BITS;
+}
+
+static inline void
+land (Landing *landing, GstVloopVector vector, gint cover)
+{
+  const gint rank = cover > 0 ? 16 * (256 - vector.doubt) + cover / 2 : 0;
+
+  landing->cover = MIN (landing->cover + cover, FULL_COVER);
+  if (rank > landing->rank) {
+    landing->x = vector.x;
+    landing->y = vector.y;
+    landing->rank = rank;
+  }
+}
+
+static void
+carry (guint side, guint worker, gpointer data)
+{
+  const GstVloopSplat *self = data;
+  const gint width = self->width, height = self->height, stride = width + 2;
+  const gint share = self->shares[side];
+  const GstVloopVector *vectors = self->map->vectors[side];
+  Landing *landings = self->landings[side];
+
+  memset (landings, 0, sizeof *landings * stride * (height + 2));
+  for (gint y = 0; y < height; y++) {
+    for (gint x = 0; x < width; x++) {
+      const GstVloopVector vector = *vectors++;
+      const gint to_x = (x + 1) * ONE + scale (vector.x, share);
+      const gint to_y = (y + 1) * ONE + scale (vector.y, share);
+
+      if ((guint) to_x >= (guint) (width + 1) * ONE ||
+          (guint) to_y >= (guint) (height + 1) * ONE)
+        continue;
+
+      const gint right = to_x % ONE / 2, down = to_y % ONE / 2;
+      Landing *corner = landings + to_y / ONE * stride + to_x / ONE;
+      land (corner, vector, (16 - right) * (16 - down));
+      land (corner + 1, vector, right * (16 - down));
+      land (corner + stride, vector, (16 - right) * down);
+      land (corner + stride + 1, vector, right * down);
+    }
+  }
+}
+
+/* Where neither picture lands, the row's last vectors carry on. */
+static void
+settle_row (const GstVloopSplat *self, gint y)
+{
+  const gint first = (y + 1) * (self->width + 2) + 1;
+  const Landing *a = self->landings[0] + first, *b = self->landings[1] + first;
+  const gint share = self->shares[0], rest = self->shares[1];
+  gint16 *planes[GST_VLOOP_SPLAT_PLANES];
+  gint ax = 0, ay = 0, bx = 0, by = 0;
+
+  for (gint i = 0; i < GST_VLOOP_SPLAT_PLANES; i++)
+    planes[i] = self->planes[i] + y * self->width;
+  for (gint x = 0; x < self->width; x++, a++, b++) {
+    if (a->rank > 0 || b->rank > 0) {
+      ax = a->rank > 0 ? a->x : -b->x;
+      ay = a->rank > 0 ? a->y : -b->y;
+      bx = b->rank > 0 ? b->x : -a->x;
+      by = b->rank > 0 ? b->y : -a->y;
+    }
+    planes[0][x] = -scale (ax, share);
+    planes[1][x] = -scale (ay, share);
+    planes[2][x] = -scale (bx, rest);
+    planes[3][x] = -scale (by, rest);
+
+    const gfloat say_a = rest * (a->cover * a->cover / FULL_COVER + LEAST_SAY);
+    const gfloat say_b = share * (b->cover * b->cover / FULL_COVER + LEAST_SAY);
+    planes[GST_VLOOP_SPLAT_SHARE][x] =
+        (gint16) ((1 << GST_VLOOP_SHARE_BITS) * say_b / (say_a + say_b) + 0.5f);
+  }
+}
+
+static void
+settle (guint band, guint worker, gpointer data)
+{
+  const GstVloopSplat *self = data;
+
+  for (gint y = band * BAND; y < MIN ((gint) (band + 1) * BAND, self->height);
+       y++)
+    settle_row (self, y);
+}
+
+void
+gst_vloop_splat_run (GstVloopSplat *self, const GstVloopParallax *map,
+    gfloat share, GstVloopWorkers *workers)
+{
+  self->map = map;
+  self->shares[0] = (gint) (share * (1 << WAY_BITS) + 0.5f);
+  self->shares[1] = (1 << WAY_BITS) - self->shares[0];
+  gst_vloop_workers_run (workers, 2, carry, self);
+  gst_vloop_workers_run (
+      workers, (self->height + BAND - 1) / BAND, settle, self);
+}

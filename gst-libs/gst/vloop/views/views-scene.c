@@ -1,0 +1,129 @@
+/* An endless texture at any place on the cameras' path.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "views-scene.h"
+
+#include "atlas.h"
+
+/* Frames between the times that those on the disk are let go of. */
+#define PAGE_OUT_INTERVAL 16
+
+typedef struct
+{
+  GstVloopScene parent;
+
+  GPtrArray *clips;
+  GstVloopEnsemble *ensemble;
+  GstVloopTake *takes[2];
+  GstVloopAtlas *atlas;
+  GstVloopBetween *between;
+
+  gdouble position;
+  GstVloopSteering steering;
+} ViewsScene;
+
+static void
+views_scene_clear (GstVloopScene *scene)
+{
+  ViewsScene *self = (ViewsScene *) scene;
+
+  g_clear_pointer (&self->between, gst_vloop_between_free);
+  g_clear_pointer (&self->atlas, gst_vloop_atlas_free);
+  g_clear_pointer (&self->takes[0], gst_vloop_take_free);
+  g_clear_pointer (&self->takes[1], gst_vloop_take_free);
+  g_clear_pointer (&self->ensemble, gst_vloop_ensemble_free);
+  g_clear_pointer (&self->clips, g_ptr_array_unref);
+}
+
+/* It holds its clips itself. */
+static gboolean
+views_scene_list_sources (GstVloopScene *scene, guint64 n, GArray *sources)
+{
+  return FALSE;
+}
+
+/* The four frames of section 3.3 are the two sides of a jump in each of the two
+ * views. They are morphed in time first, so that a frame without a jump needs
+ * only the morph in space, and stays sharp. */
+static void
+views_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
+{
+  ViewsScene *self = (ViewsScene *) scene;
+  const GstVloopViewsPlan *plan = (const GstVloopViewsPlan *) scene->plan;
+  GstVloopTake **takes = self->takes;
+  GstVloopEnd ends[2] = { 0 };
+  gfloat share;
+  const gint view = gst_vloop_views_plan_locate (plan, self->position, &share);
+  const gint views[] = { view, (view + 1) % plan->n_views };
+
+  gst_vloop_ensemble_settle (self->ensemble, n, n + 2 * takes[0]->reach,
+      views[share > 0.5f], &self->steering);
+  if (takes[0]->view != view &&
+      (takes[1]->view == view || takes[0]->view == views[1])) {
+    GstVloopTake *other = takes[0];
+
+    takes[0] = takes[1];
+    takes[1] = other;
+  }
+  for (gint side = 0; side < (share > 0 ? 2 : 1); side++) {
+    gst_vloop_take_draw (takes[side], self->ensemble, views[side], n);
+    ends[side] =
+        (GstVloopEnd){ takes[side]->pixels, plan->views[views[side]].tone };
+  }
+  gst_vloop_between_draw (self->between, ends,
+      share > 0 ? gst_vloop_atlas_get (self->atlas, view, takes, scene->workers)
+                : NULL,
+      share, pixels);
+
+  if (n % PAGE_OUT_INTERVAL == 0)
+    gst_vloop_pager_page_out (((GstVloopClip *) self->clips->pdata[0])->pager);
+}
+
+static const GstVloopSceneClass views_scene_class = {
+  .clear = views_scene_clear,
+  .list_sources = views_scene_list_sources,
+  .render = views_scene_render,
+};
+
+GstVloopScene *
+gst_vloop_views_scene_new (GstVloopPlan *plan, GPtrArray *clips,
+    const GstVloopChance *chance, GstVloopJob *job, GError **error)
+{
+  const GstVloopViewsPlan *views = (const GstVloopViewsPlan *) plan;
+  const GstVloopClip *clip = clips->pdata[0];
+  ViewsScene *self = gst_vloop_scene_alloc (
+      &views_scene_class, sizeof *self, plan, clip, job);
+  g_autoptr (GstVloopScene) scene = &self->parent;
+
+  /* So that what goes out is not drawn in the clip's memory, on the disk. */
+  gst_vloop_scene_set_output (scene, &clip->stream);
+  self->clips = g_ptr_array_ref (clips);
+  self->steering = (GstVloopSteering) GST_VLOOP_STEERING_INIT;
+  self->ensemble = gst_vloop_ensemble_new (views, chance);
+  for (gint side = 0; side < 2; side++) {
+    self->takes[side] = gst_vloop_take_new (
+        views, clips, scene->workers, error);
+    if (self->takes[side] == NULL)
+      return NULL;
+  }
+
+  gst_vloop_job_begin_stage (job, "parallax", 1);
+  self->atlas = gst_vloop_atlas_new (views, clips, job, error);
+  if (self->atlas == NULL)
+    return NULL;
+  self->between = gst_vloop_between_new (&clip->info,
+      gst_vloop_atlas_get_shape (self->atlas), scene->workers, error);
+  return self->between != NULL ? g_steal_pointer (&scene) : NULL;
+}
+
+void
+gst_vloop_views_scene_steer (
+    GstVloopScene *scene, gdouble position, const GstVloopSteering *steering)
+{
+  ViewsScene *self = (ViewsScene *) scene;
+
+  self->position = position;
+  self->steering = *steering;
+}
