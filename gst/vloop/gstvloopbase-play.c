@@ -15,11 +15,11 @@
 gboolean
 gst_vloop_base_is_live (GstVloopBasePrivate *self)
 {
-  return self->input_is_live || gst_vloop_base_get_settings (self).is_live;
+  return self->input_is_live || gst_vloop_base_is_live_source (self);
 }
 
-gint64
-gst_vloop_base_get_end (GstVloopBasePrivate *self)
+static gint64
+get_length (GstVloopBasePrivate *self)
 {
   const GstVloopBaseSettings settings = gst_vloop_base_get_settings (self);
   gint64 end = G_MAXINT64;
@@ -40,6 +40,17 @@ gst_vloop_base_get_end (GstVloopBasePrivate *self)
   return end;
 }
 
+gint64
+gst_vloop_base_get_end (GstVloopBasePrivate *self)
+{
+  const GstVloopBaseClass *klass = GST_VLOOP_BASE_GET_CLASS (self->base);
+  const gint64 length = get_length (self);
+
+  if (self->scene != NULL && klass->get_end != NULL)
+    return klass->get_end (self->base, self->output.origin);
+  return length < G_MAXINT64 ? self->output.origin + length : length;
+}
+
 void
 gst_vloop_base_rewind_output (GstVloopBasePrivate *self)
 {
@@ -48,7 +59,6 @@ gst_vloop_base_rewind_output (GstVloopBasePrivate *self)
     .needs_stream_start = TRUE,
     .needs_caps = TRUE,
     .needs_segment = TRUE,
-    .live_offset = GST_CLOCK_TIME_NONE,
     .group_id = gst_util_group_id_next (),
   };
   gst_segment_init (&self->output.segment, GST_FORMAT_TIME);
@@ -62,9 +72,8 @@ gst_vloop_base_wake_output (GstVloopBasePrivate *self)
   g_cond_broadcast (&self->changed);
 }
 
-/* Needs the lock. Waits until there is a scene and the time to play it. */
-static GstFlowReturn
-wait_until_ready (GstVloopBasePrivate *self)
+GstFlowReturn
+gst_vloop_base_wait_until_ready (GstVloopBasePrivate *self)
 {
   for (;;) {
     const GstVloopOutput *output = &self->output;
@@ -119,17 +128,17 @@ static GstCaps *
 make_caps (GstVloopBasePrivate *self, const GstVloopScene *scene)
 {
   GstCaps *caps = gst_video_info_to_caps (&scene->info);
-  const GstVloopInput *input =
-      self->inputs->len > 0 ? g_ptr_array_index (self->inputs, 0) : NULL;
+  const GstCaps *input = self->inputs->len > 0
+      ? ((GstVloopInput *) g_ptr_array_index (self->inputs, 0))->capture.caps
+      : self->model_caps;
   GstVideoMasteringDisplayInfo display;
   GstVideoContentLightLevel level;
 
-  if (input == NULL || input->capture.caps == NULL)
+  if (input == NULL)
     return caps;
-  if (gst_video_mastering_display_info_from_caps (
-          &display, input->capture.caps))
+  if (gst_video_mastering_display_info_from_caps (&display, input))
     gst_video_mastering_display_info_add_to_caps (&display, caps);
-  if (gst_video_content_light_level_from_caps (&level, input->capture.caps))
+  if (gst_video_content_light_level_from_caps (&level, input))
     gst_video_content_light_level_add_to_caps (&level, caps);
   return caps;
 }
@@ -191,38 +200,6 @@ is_in_segment (GstVloopBasePrivate *self, gint64 n)
       gst_segment_clip (segment, GST_FORMAT_TIME, start, stop, NULL, NULL);
 }
 
-/* Needs the lock. Moves a live frame to the running time, and waits for it. */
-static GstFlowReturn
-wait_for_clock (GstVloopBasePrivate *self, GstBuffer *frame)
-{
-  GstElement *element = GST_ELEMENT (self->base);
-
-  if (!GST_CLOCK_TIME_IS_VALID (self->output.live_offset)) {
-    GstClockTime now = gst_element_get_current_running_time (element);
-
-    self->output.live_offset = GST_CLOCK_TIME_IS_VALID (now) ? now : 0;
-  }
-  GST_BUFFER_PTS (frame) += self->output.live_offset;
-
-  GstClockReturn waited = GST_CLOCK_UNSCHEDULED;
-  GstFlowReturn flow;
-  while ((flow = wait_until_ready (self)) == GST_FLOW_OK &&
-      waited == GST_CLOCK_UNSCHEDULED) {
-    g_autoptr (GstClock) clock = gst_element_get_clock (element);
-
-    if (clock == NULL)
-      break;
-
-    GstClockID id = self->clock_wait = gst_clock_new_single_shot_id (
-        clock, gst_element_get_base_time (element) + GST_BUFFER_PTS (frame));
-    g_mutex_unlock (&self->lock);
-    waited = gst_clock_id_wait (id, NULL);
-    g_mutex_lock (&self->lock);
-    g_clear_pointer (&self->clock_wait, gst_clock_id_unref);
-  }
-  return flow;
-}
-
 /* Needs the lock. */
 static void
 advance (GstVloopBasePrivate *self, const GstBuffer *frame)
@@ -241,37 +218,33 @@ advance (GstVloopBasePrivate *self, const GstBuffer *frame)
 static GstFlowReturn
 push_frame (GstVloopBasePrivate *self, GstVloopScene *scene, gboolean is_first)
 {
-  GstVloopBaseClass *klass = GST_VLOOP_BASE_GET_CLASS (self->base);
   g_autoptr (GError) error = NULL;
   GstFlowReturn flow = GST_FLOW_OK;
 
   g_mutex_lock (&self->lock);
+  const gboolean is_live = gst_vloop_base_is_live (self);
+  const gboolean has_skipped = is_live && gst_vloop_base_keep_pace (self);
   const gint64 n = self->output.next_frame;
   const gboolean has_frame = is_in_segment (self, n);
   g_mutex_unlock (&self->lock);
   if (!has_frame)
     return FLOW_SEGMENT_END;
 
-  if (klass->steer != NULL) {
-    gst_object_sync_values (
-        GST_OBJECT (self->base), gst_vloop_frame_to_time (&scene->info, n));
-    klass->steer (self->base, scene, n);
-  }
-
-  g_autoptr (GstBuffer) frame = gst_vloop_scene_get_frame (scene, n, &error);
+  g_autoptr (GstBuffer) frame = gst_vloop_base_render (
+      self->base, scene, n, gst_vloop_frame_to_time (&scene->info, n), &error);
   if (frame == NULL) {
     gst_vloop_post_error (GST_ELEMENT (self->base), error);
     gst_vloop_base_set_status (self, GST_VLOOP_STATUS_FAILED);
     return GST_FLOW_EOS;
   }
-  if (is_first)
+  if (is_first || has_skipped)
     GST_BUFFER_FLAG_SET (frame, GST_BUFFER_FLAG_DISCONT);
-  if (klass->finish_frame != NULL)
-    klass->finish_frame (self->base, scene, frame);
 
   g_mutex_lock (&self->lock);
-  if (gst_vloop_base_is_live (self))
-    flow = wait_for_clock (self, frame);
+  if (is_live) {
+    GST_BUFFER_PTS (frame) += self->output.live_offset;
+    flow = gst_vloop_base_wait_for_clock (self, GST_BUFFER_PTS (frame));
+  }
   if (flow == GST_FLOW_OK)
     advance (self, frame);
   g_mutex_unlock (&self->lock);
@@ -321,7 +294,7 @@ output_loop (gpointer data)
   GstVloopBasePrivate *self = data;
 
   g_mutex_lock (&self->lock);
-  GstFlowReturn flow = wait_until_ready (self);
+  GstFlowReturn flow = gst_vloop_base_wait_until_ready (self);
   /* Nobody drops the scene without pausing this task first. */
   GstVloopScene *scene = self->scene;
   const gboolean is_first = self->output.needs_segment;
@@ -378,7 +351,7 @@ gst_vloop_base_pause_output (GstVloopBasePrivate *self, GstEvent *flush_start)
 static void
 restart_task (GstVloopBasePrivate *self)
 {
-  if (self->is_active && !self->is_interrupted)
+  if (self->is_active && !self->is_interrupted && self->driver == NULL)
     gst_pad_start_task (self->srcpad, output_loop, self, NULL);
   gst_vloop_base_restart_sound (self);
 }
@@ -430,7 +403,8 @@ gst_vloop_base_activate_output (
     return gst_pad_stop_task (pad);
 
   /* Without the lock: making the task posts a message. */
-  gboolean started = gst_pad_start_task (pad, output_loop, self, NULL);
+  gboolean started = self->driver != NULL ||
+      gst_pad_start_task (pad, output_loop, self, NULL);
   g_mutex_lock (&self->lock);
   self->is_active = started;
   g_mutex_unlock (&self->lock);

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "gstvloopbase.h"
+#include "gstvloopbase-drive.h"
 #include "gstvloopcapture.h"
 #include "gstvloopprogress.h"
 
@@ -29,6 +29,7 @@ typedef struct
   GstClockTime duration;
   guint seed;
   gboolean is_live;
+  GstVloopPhase phase;
   gboolean plan_is_read_only;
 } GstVloopBaseSettings;
 
@@ -61,7 +62,10 @@ typedef struct
   guint32 seqnum;
   gboolean needs_stream_start, needs_caps, needs_segment;
   gint64 next_frame; /* Known once the segment is sent; -1 before frame 0. */
-  GstClockTime live_offset; /* The running time of frame 0. */
+  gint64 origin; /* The frame that the stream began with. */
+  gint64 skipped_to; /* The frames before this one were never sent. */
+  gboolean is_paced; /* Live output has begun, */
+  GstClockTimeDiff live_offset; /* and this is the running time of frame 0. */
   gboolean sent_eos;
   gboolean is_over; /* No more frames will come in this segment. */
   gint64 last_call; /* After EOS, frames up to here still meet their sound. */
@@ -78,6 +82,7 @@ typedef struct
   GstVloopBaseSettings settings; /* Under the object lock. */
   gchar *plan_location; /* Likewise. */
   gboolean plan_was_loaded; /* Only the solver's thread uses it. */
+  GstVloopSolvedFunc driver; /* Set only while the element is stopped. */
   GRecMutex seek_lock; /* One seek at a time. */
 
   /* Guards all below. It is never held while pushing or posting, and is taken
@@ -91,6 +96,7 @@ typedef struct
   gboolean inputs_are_closed; /* They are many, and their clips were taken. */
   gboolean input_is_live;
   GstClockTime collect_began;
+  GstCaps *model_caps; /* Stand in for the input's, if there is none. */
   GstTagList *tags[2]; /* By GstTagScope. */
 
   GstVloopSoundInput listening;
@@ -108,10 +114,14 @@ typedef struct
   gboolean is_interrupted; /* The task is to stop waiting, and pause. */
   gboolean must_end; /* The application sent EOS. */
   GstClockID clock_wait;
+  GstClockTime pipeline_latency;
 } GstVloopBasePrivate;
 
 GstVloopBasePrivate *gst_vloop_base_get_private (gpointer base);
 GstVloopBaseSettings gst_vloop_base_get_settings (GstVloopBasePrivate *self);
+
+/* Whether the properties make the output live, whatever the input is. */
+gboolean gst_vloop_base_is_live_source (GstVloopBasePrivate *self);
 
 /* Returns a reference, or %NULL if there is no input yet. */
 GstPad *gst_vloop_base_get_first_input (GstVloopBasePrivate *self);
@@ -171,12 +181,23 @@ void gst_vloop_base_resume_output (GstVloopBasePrivate *self);
 /* Ends the stream, whatever stage it is at. */
 void gst_vloop_base_end_output (GstVloopBasePrivate *self, guint32 seqnum);
 
-/* These four need the lock. */
+/* These need the lock. */
 void gst_vloop_base_rewind_output (GstVloopBasePrivate *self);
 void gst_vloop_base_wake_output (GstVloopBasePrivate *self);
 gboolean gst_vloop_base_is_live (GstVloopBasePrivate *self);
 /* In frames; G_MAXINT64 if the stream is endless or not yet solved. */
 gint64 gst_vloop_base_get_end (GstVloopBasePrivate *self);
+
+/* Waits until there is a scene and the time to play it. */
+GstFlowReturn gst_vloop_base_wait_until_ready (GstVloopBasePrivate *self);
+
+/* gstvloopbase-clock.c; these need the lock. */
+
+/* Ties the next frame of live output to the clock. Returns %TRUE if frames had
+ * to be left out for that. */
+gboolean gst_vloop_base_keep_pace (GstVloopBasePrivate *self);
+GstFlowReturn gst_vloop_base_wait_for_clock (
+    GstVloopBasePrivate *self, GstClockTime running_time);
 
 /* gstvloopbase-seek.c */
 

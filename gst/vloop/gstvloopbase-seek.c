@@ -15,8 +15,9 @@ get_duration (GstVloopBasePrivate *self)
 {
   gint64 end = gst_vloop_base_get_end (self);
 
-  return end < G_MAXINT64 ? gst_vloop_frame_to_time (&self->scene->info, end)
-                          : GST_CLOCK_TIME_NONE;
+  return end < G_MAXINT64
+      ? gst_vloop_frame_to_time (&self->scene->info, end - self->output.origin)
+      : GST_CLOCK_TIME_NONE;
 }
 
 /* Needs the lock. Makes @segment the one that @event asks for. */
@@ -114,11 +115,12 @@ gboolean
 gst_vloop_base_src_event (GstPad *pad, GstObject *parent, GstEvent *event)
 {
   GstVloopBaseClass *klass = GST_VLOOP_BASE_GET_CLASS (parent);
+  GstVloopBasePrivate *self = gst_vloop_base_get_private (parent);
   gboolean handled = TRUE;
 
   switch (GST_EVENT_TYPE (event)) {
     case GST_EVENT_SEEK:
-      handled = seek (gst_vloop_base_get_private (parent), event);
+      handled = seek (self, event);
       break;
     case GST_EVENT_NAVIGATION:
       /* Upstream's picture is no longer the one on show. */
@@ -127,7 +129,11 @@ gst_vloop_base_src_event (GstPad *pad, GstObject *parent, GstEvent *event)
       break;
     case GST_EVENT_QOS:
       /* A decoder would answer by skipping frames of the clip. */
+      break;
     case GST_EVENT_LATENCY:
+      g_mutex_lock (&self->lock);
+      gst_event_parse_latency (event, &self->pipeline_latency);
+      g_mutex_unlock (&self->lock);
       break;
     default:
       return gst_pad_event_default (pad, parent, event);
@@ -202,7 +208,7 @@ gst_vloop_base_src_query (GstPad *pad, GstObject *parent, GstQuery *query)
     case GST_QUERY_LATENCY:
       /* A frame is ready before its time comes, and can wait for ever. */
       gst_query_set_latency (query,
-          gst_vloop_base_get_settings (self).is_live ||
+          gst_vloop_base_is_live_source (self) ||
               (input != NULL && gst_vloop_peer_is_live (input)),
           0, GST_CLOCK_TIME_NONE);
       return TRUE;

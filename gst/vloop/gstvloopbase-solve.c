@@ -73,6 +73,10 @@ publish (GstVloopBasePrivate *self, GstVloopScene *scene, GstStructure *stats)
   g_mutex_unlock (&self->lock);
   gst_element_post_message (
       element, gst_message_new_duration_changed (GST_OBJECT (element)));
+  if (self->driver != NULL) {
+    gst_vloop_base_set_status (self, GST_VLOOP_STATUS_PLAYING);
+    self->driver (self->base);
+  }
 }
 
 /* Scenes repeat or skip frames where downstream insists on another rate. */

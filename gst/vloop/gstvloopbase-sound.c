@@ -18,7 +18,7 @@ typedef struct
 {
   const GstVloopTrack *track;
   guint64 first, n_samples; /* No samples is the end. */
-  GstClockTime offset;
+  GstClockTimeDiff offset;
   gboolean is_caps_only;
 } Turn;
 
@@ -90,7 +90,7 @@ plan_turn (GstVloopBasePrivate *self, Turn *turn)
   const GstVloopOutput *output = &self->output;
   const GstVloopTrack *track = get_track (self);
   const gboolean is_live = gst_vloop_base_is_live (self);
-  const gboolean has_clock = GST_CLOCK_TIME_IS_VALID (output->live_offset);
+  const gboolean has_clock = output->is_paced;
 
   *turn = (Turn){ .track = track };
   if (output->needs_segment)
@@ -111,6 +111,10 @@ plan_turn (GstVloopBasePrivate *self, Turn *turn)
       : gst_util_uint64_scale_int_ceil (
             output->segment.start + output->segment.offset, track->rate,
             GST_SECOND);
+  turn->first = MAX (turn->first,
+      gst_util_uint64_scale_int_ceil (
+          gst_vloop_frame_to_time (&self->scene->info, output->skipped_to),
+          track->rate, GST_SECOND));
   turn->n_samples = MIN (last - MIN (turn->first, last),
       (guint64) MAX (track->rate / BUFFERS_A_SECOND, 1));
   turn->offset = is_live && has_clock ? output->live_offset : 0;
@@ -158,7 +162,7 @@ push_pending_events (
 }
 
 static GstFlowReturn
-push_samples (GstPad *pad, const Turn *turn, gboolean is_first)
+push_samples (GstPad *pad, const Turn *turn, gboolean is_discont)
 {
   const GstVloopTrack *track = turn->track;
   const gsize n_values = turn->n_samples * track->n_channels;
@@ -178,7 +182,7 @@ push_samples (GstPad *pad, const Turn *turn, gboolean is_first)
   GST_BUFFER_DURATION (buffer) = get_time (
                                      track, turn->first + turn->n_samples) -
       get_time (track, turn->first);
-  if (is_first)
+  if (is_discont)
     GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
 
   GstFlowReturn flow = gst_pad_push (pad, buffer);
@@ -237,9 +241,10 @@ sound_loop (gpointer data)
   GstFlowReturn flow = GST_FLOW_FLUSHING;
   if (is_due) {
     push_pending_events (self, pad, &output);
-    flow = turn.n_samples > 0
-        ? push_samples (pad, &turn, !output.sound.has_segment)
-        : GST_FLOW_OK;
+    flow = turn.n_samples > 0 ? push_samples (pad, &turn,
+                                    !output.sound.has_segment ||
+                                        turn.first != output.sound.next_sample)
+                              : GST_FLOW_OK;
   }
 
   if (flow == GST_FLOW_FLUSHING)
@@ -251,7 +256,7 @@ sound_loop (gpointer data)
 void
 gst_vloop_base_restart_sound (GstVloopBasePrivate *self)
 {
-  if (self->sound_is_active && !self->is_interrupted &&
+  if (self->sound_is_active && !self->is_interrupted && self->driver == NULL &&
       !self->output.sound.has_ended)
     gst_pad_start_task (self->sound_pad, sound_loop, self->sound_pad, NULL);
 }
@@ -268,8 +273,10 @@ activate (GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active)
   self->sound_is_active = active;
   g_cond_broadcast (&self->changed);
   g_mutex_unlock (&self->lock);
-  return active ? gst_pad_start_task (pad, sound_loop, pad, NULL)
-                : gst_pad_stop_task (pad);
+  if (!active)
+    return gst_pad_stop_task (pad);
+  return self->driver != NULL ||
+      gst_pad_start_task (pad, sound_loop, pad, NULL);
 }
 
 GstPad *

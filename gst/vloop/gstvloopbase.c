@@ -15,6 +15,7 @@ enum
   PROP_DURATION,
   PROP_SEED,
   PROP_IS_LIVE,
+  PROP_PHASE,
   PROP_PLAN_LOCATION,
   PROP_PLAN_READ_ONLY,
   PROP_STATUS,
@@ -41,6 +42,21 @@ gst_vloop_status_get_type (void)
   return gst_vloop_register_enum (&type, "GstVloopStatus", values);
 }
 
+GType
+gst_vloop_phase_get_type (void)
+{
+  static const GEnumValue values[] = {
+    { GST_VLOOP_PHASE_STREAM, "The stream begins with the first frame",
+        "stream" },
+    { GST_VLOOP_PHASE_CLOCK, "The time on the pipeline's clock picks the frame",
+        "clock" },
+    { 0, NULL, NULL },
+  };
+  static gsize type;
+
+  return gst_vloop_register_enum (&type, "GstVloopPhase", values);
+}
+
 GstVloopBasePrivate *
 gst_vloop_base_get_private (gpointer base)
 {
@@ -56,6 +72,14 @@ gst_vloop_base_get_settings (GstVloopBasePrivate *self)
   settings.capture.file_duration =
       GST_VLOOP_BASE_GET_CLASS (self->base)->file_duration;
   return settings;
+}
+
+gboolean
+gst_vloop_base_is_live_source (GstVloopBasePrivate *self)
+{
+  const GstVloopBaseSettings settings = gst_vloop_base_get_settings (self);
+
+  return settings.is_live || settings.phase == GST_VLOOP_PHASE_CLOCK;
 }
 
 guint
@@ -144,6 +168,8 @@ gst_vloop_base_set_property (
     settings->seed = g_value_get_uint (value);
   else if (id == PROP_IS_LIVE)
     settings->is_live = g_value_get_boolean (value);
+  else if (id == PROP_PHASE)
+    settings->phase = g_value_get_enum (value);
   else if (id == PROP_PLAN_LOCATION)
     replace_string (&self->plan_location, value);
   else if (id == PROP_PLAN_READ_ONLY)
@@ -176,6 +202,8 @@ gst_vloop_base_get_property (
     g_value_set_uint (value, settings.seed);
   else if (id == PROP_IS_LIVE)
     g_value_set_boolean (value, settings.is_live);
+  else if (id == PROP_PHASE)
+    g_value_set_enum (value, settings.phase);
   else if (id == PROP_PLAN_LOCATION)
     g_value_set_string (value, self->plan_location);
   else if (id == PROP_PLAN_READ_ONLY)
@@ -231,7 +259,9 @@ stop (GstVloopBasePrivate *self)
     gst_clear_tag_list (&self->tags[i]);
   gst_vloop_base_forget_sound (self);
   gst_clear_caps (&self->listening.caps);
+  gst_clear_caps (&self->model_caps);
   self->input_is_live = self->must_end = FALSE;
+  self->pipeline_latency = 0;
   self->inputs_are_closed = FALSE;
   g_mutex_unlock (&self->lock);
   renew_pager (self, FALSE);
@@ -267,7 +297,7 @@ gst_vloop_base_change_state (GstElement *element, GstStateChange transition)
     stop (self);
   if (result == GST_STATE_CHANGE_SUCCESS &&
       GST_STATE_TRANSITION_NEXT (transition) == GST_STATE_PAUSED &&
-      gst_vloop_base_get_settings (self).is_live)
+      gst_vloop_base_is_live_source (self))
     return GST_STATE_CHANGE_NO_PREROLL;
   return result;
 }
@@ -398,6 +428,12 @@ gst_vloop_base_class_init (GstVloopBaseClass *klass)
           "Play in real time, from the current running time (always so after a "
           "live source)",
           FALSE, GST_VLOOP_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_PHASE,
+      g_param_spec_enum ("phase", "Phase",
+          "What picks the frame; with clock the output is live, and players "
+          "that share a clock show the same frame",
+          gst_vloop_phase_get_type (), GST_VLOOP_PHASE_STREAM,
+          GST_VLOOP_PARAM_FLAGS));
   g_object_class_install_property (object_class, PROP_PLAN_LOCATION,
       g_param_spec_string ("plan-location", "Plan location",
           "File whose plan is played if it fits the clip and the settings; "
@@ -416,5 +452,6 @@ gst_vloop_base_class_init (GstVloopBaseClass *klass)
           GST_TYPE_STRUCTURE, G_PARAM_READABLE | G_PARAM_STATIC_STRINGS));
 
   gst_type_mark_as_plugin_api (gst_vloop_status_get_type (), 0);
+  gst_type_mark_as_plugin_api (gst_vloop_phase_get_type (), 0);
   gst_type_mark_as_plugin_api (GST_TYPE_VLOOP_BASE, 0);
 }

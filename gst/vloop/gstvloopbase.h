@@ -14,6 +14,14 @@ G_BEGIN_DECLS
 G_DECLARE_DERIVABLE_TYPE (
     GstVloopBase, gst_vloop_base, GST, VLOOP_BASE, GstElement)
 
+typedef enum
+{
+  GST_VLOOP_PHASE_STREAM,
+  GST_VLOOP_PHASE_CLOCK,
+} GstVloopPhase;
+
+GType gst_vloop_phase_get_type (void);
+
 /* A subclass adds a pad template "src", and either a template "sink" or pads
  * of its own through gst_vloop_base_add_input(). Only solve() is needed. */
 struct _GstVloopBaseClass
@@ -58,6 +66,11 @@ struct _GstVloopBaseClass
    * writing. */
   void (*finish_frame) (
       GstVloopBase *base, GstVloopScene *scene, GstBuffer *frame);
+
+  /* For an element whose length does not follow from its own properties: the
+   * frame after the last, or G_MAXINT64. The stream began with frame @origin.
+   */
+  gint64 (*get_end) (GstVloopBase *base, gint64 origin);
 
   /* Forgets what the last stream left. */
   void (*stop) (GstVloopBase *base);

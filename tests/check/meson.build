@@ -15,6 +15,7 @@ check_tests = [
   'libs/survey',
   'libs/sound',
   'libs/sprite',
+  'elements/changes',
   'elements/mask',
   'elements/plans',
   'elements/dynamism',

@@ -122,6 +122,13 @@ vloop_sources = files(
   'views/views-plan-file.c',
   'views/views-plan.c',
   'views/views-scene.c',
+  'show/act.c',
+  'show/dissolve.c',
+  'show/plain.c',
+  'show/show-action.c',
+  'show/show-sound.c',
+  'show/show.c',
+  'show/thumbnail.c',
 )
 
 vloop_inc = [config_inc, include_directories('../..')]

@@ -52,10 +52,9 @@ pass_event (GstPad *internal, GstObject *parent, GstEvent *event)
 }
 
 GstPad *
-gst_vloop_outlet_new (GstElement *feed, GstPadTemplate *templ)
+gst_vloop_outlet_new (GstPad *target, GstPadTemplate *templ)
 {
   const gchar *name = GST_PAD_TEMPLATE_NAME_TEMPLATE (templ);
-  g_autoptr (GstPad) target = gst_element_get_static_pad (feed, name);
   GstPad *pad = gst_ghost_pad_new_from_template (name, target, templ);
   g_autoptr (GstPad)
       internal = GST_PAD (gst_proxy_pad_get_internal (GST_PROXY_PAD (pad)));

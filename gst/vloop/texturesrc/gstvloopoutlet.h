@@ -7,8 +7,8 @@
 
 G_BEGIN_DECLS
 
-/* An active ghost pad of @feed's pad with the name of @templ. */
-GstPad *gst_vloop_outlet_new (GstElement *feed, GstPadTemplate *templ);
+/* An active ghost pad of @target, with the name of @templ. */
+GstPad *gst_vloop_outlet_new (GstPad *target, GstPadTemplate *templ);
 
 /* Makes the pads one collection of streams, and posts it from their parent.
  * playbin3 otherwise starts with whichever stream reaches it first. Call this

@@ -25,7 +25,7 @@ static const gchar *const sizes[] = { "max-memory", NULL };
 static const gchar *const others[] = { "audio", "auto-rotate", "dilation",
   "drop-repeats", "dynamism", "effort", "equalize", "focus", "focus-width",
   "framerate", "free-run", "is-live", "loop-count", "mask-location",
-  "max-framerate", "max-regions", "method", "n-threads", "num-buffers",
+  "max-framerate", "max-regions", "method", "n-threads", "num-buffers", "phase",
   "plan-location", "region-levels", "seed", "sigma", "stabilize", "transition",
   "trim", "variety", "video-track", "view", NULL };
 
@@ -322,6 +322,21 @@ gst_vloop_uri_apply (const gchar *uri, GObject *const *objects,
       return FALSE;
   }
   return TRUE;
+}
+
+const GValue *
+gst_vloop_uri_find_replaced (
+    const GstVloopUriChanges *changes, gconstpointer object, const gchar *name)
+{
+  const GValue *oldest = NULL;
+
+  for (; changes != NULL; changes = changes->next) {
+    const Change *change = changes->data;
+
+    if (change->object == object && g_str_equal (change->name, name))
+      oldest = &change->old;
+  }
+  return oldest;
 }
 
 static void

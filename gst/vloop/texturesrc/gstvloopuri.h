@@ -35,6 +35,10 @@ typedef GSList GstVloopUriChanges;
 gboolean gst_vloop_uri_apply (const gchar *uri, GObject *const *objects,
     GstVloopUriChanges **changes, GError **error);
 
+/* What @object's property @name was before, or %NULL if it was not changed. */
+const GValue *gst_vloop_uri_find_replaced (
+    const GstVloopUriChanges *changes, gconstpointer object, const gchar *name);
+
 /* Puts the old values back, and empties @changes. The objects must be alive. */
 void gst_vloop_uri_revert (GstVloopUriChanges **changes);
 

@@ -152,10 +152,8 @@ gst_vloop_layout_fits (const GstVideoInfo *layout, const GstVideoFrame *frame)
       has_same_picture (layout, &frame->info);
 }
 
-/* A picture of another shape gets borders. */
-static void
-keep_shape (
-    GstStructure *config, const GstVideoInfo *from, const GstVideoInfo *to)
+GstVideoRectangle
+gst_vloop_find_fit (const GstVideoInfo *from, const GstVideoInfo *to)
 {
   const gdouble widening = (gdouble) from->width * from->par_n * to->height *
       to->par_d /
@@ -163,14 +161,25 @@ keep_shape (
 
   /* Streams that adapt their size round it, and mean the same picture. */
   if (!(widening < 0.95 || widening > 1.05))
-    return;
+    return (GstVideoRectangle){ 0, 0, to->width, to->height };
 
   const gint width = MAX (to->width * MIN (widening, 1), 1);
   const gint height = MAX (to->height / MAX (widening, 1), 1);
-  gst_structure_set (config, GST_VIDEO_CONVERTER_OPT_DEST_X, G_TYPE_INT,
-      (to->width - width) / 2, GST_VIDEO_CONVERTER_OPT_DEST_Y, G_TYPE_INT,
-      (to->height - height) / 2, GST_VIDEO_CONVERTER_OPT_DEST_WIDTH, G_TYPE_INT,
-      width, GST_VIDEO_CONVERTER_OPT_DEST_HEIGHT, G_TYPE_INT, height, NULL);
+  return (GstVideoRectangle){ (to->width - width) / 2,
+    (to->height - height) / 2, width, height };
+}
+
+/* A picture of another shape gets borders. */
+static void
+keep_shape (
+    GstStructure *config, const GstVideoInfo *from, const GstVideoInfo *to)
+{
+  const GstVideoRectangle box = gst_vloop_find_fit (from, to);
+
+  gst_structure_set (config, GST_VIDEO_CONVERTER_OPT_DEST_X, G_TYPE_INT, box.x,
+      GST_VIDEO_CONVERTER_OPT_DEST_Y, G_TYPE_INT, box.y,
+      GST_VIDEO_CONVERTER_OPT_DEST_WIDTH, G_TYPE_INT, box.w,
+      GST_VIDEO_CONVERTER_OPT_DEST_HEIGHT, G_TYPE_INT, box.h, NULL);
 }
 
 static void
@@ -207,6 +216,20 @@ void
 gst_vloop_packer_clear (GstVloopPacker *self)
 {
   g_clear_pointer (&self->converter, gst_video_converter_free);
+}
+
+void
+gst_vloop_packer_fit (GstVloopPacker *self, const GstVideoFrame *frame,
+    const GstVideoInfo *stream, guint8 *data)
+{
+  GstVideoFrame dest = gst_vloop_frame_wrap (stream, data);
+
+  if (frame->info.finfo == stream->finfo &&
+      has_same_picture (&frame->info, stream) &&
+      frame->info.par_n == stream->par_n && frame->info.par_d == stream->par_d)
+    gst_video_frame_copy (&dest, frame);
+  else
+    convert (self, frame, &dest);
 }
 
 void

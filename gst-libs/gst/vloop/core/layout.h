@@ -41,6 +41,14 @@ typedef struct
 
 void gst_vloop_packer_clear (GstVloopPacker *packer);
 
+/* Where in a frame of @to one of @from ends up, when it is scaled to fit. */
+GstVideoRectangle gst_vloop_find_fit (
+    const GstVideoInfo *from, const GstVideoInfo *to);
+
+/* Writes @frame to @data as a frame of @stream, scaled to fit. */
+void gst_vloop_packer_fit (GstVloopPacker *packer, const GstVideoFrame *frame,
+    const GstVideoInfo *stream, guint8 *data);
+
 /* Stores @frame in @data. One of another size or shape is scaled to fit. */
 void gst_vloop_packer_store (GstVloopPacker *packer, const GstVideoFrame *frame,
     const GstVideoInfo *layout, guint8 *data);

@@ -32,7 +32,8 @@ plan_clear (gpointer data)
 {
   GstVloopPlan *self = data;
 
-  self->klass->clear (self);
+  if (self->klass->clear != NULL)
+    self->klass->clear (self);
 }
 
 void
@@ -67,5 +68,6 @@ gst_vloop_plan_describe (const GstVloopPlan *self, GstStructure *stats)
   gst_structure_set (stats, "n-frames", G_TYPE_UINT, self->length, "duration",
       G_TYPE_UINT64, gst_vloop_frame_to_time (&self->clip_info, self->length),
       NULL);
-  self->klass->describe (self, stats);
+  if (self->klass->describe != NULL)
+    self->klass->describe (self, stats);
 }

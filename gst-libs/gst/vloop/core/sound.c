@@ -70,3 +70,17 @@ gst_vloop_sound_find (const GstVloopSound *self, GstClockTime time)
 
   return since < 0 ? -n : n;
 }
+
+void
+gst_vloop_sound_read (
+    const GstVloopSound *self, gint64 first, gsize n, gfloat *samples)
+{
+  const gsize size = self->n_channels * sizeof (gfloat);
+  const gint64 begin = MAX (first, 0);
+  const gint64 end = MIN (first + (gint64) n, (gint64) self->n_samples);
+
+  memset (samples, 0, n * size);
+  if (begin < end)
+    memcpy (samples + (begin - first) * self->n_channels,
+        self->samples + begin * self->n_channels, (end - begin) * size);
+}

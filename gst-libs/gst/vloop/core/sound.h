@@ -30,6 +30,10 @@ gboolean gst_vloop_sound_append (
 /* The sample that plays at @time, which may lie outside the sound. */
 gint64 gst_vloop_sound_find (const GstVloopSound *sound, GstClockTime time);
 
+/* Copies @n samples from @first on. Outside the sound there is silence. */
+void gst_vloop_sound_read (
+    const GstVloopSound *sound, gint64 first, gsize n, gfloat *samples);
+
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopSound, gst_vloop_sound_unref)
 
 /* How far a track may be rendered ahead of the frames. A muxer holds frames

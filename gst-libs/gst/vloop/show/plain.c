@@ -1,0 +1,73 @@
+/* A clip as it is.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "plain.h"
+
+typedef struct
+{
+  GstVloopTrack parent;
+
+  GstVloopSound *sound;
+  gint64 origin; /* The sample of frame 0. */
+} Track;
+
+static void
+track_render (
+    const GstVloopTrack *track, guint64 first, gsize n, gfloat *samples)
+{
+  const Track *self = (const Track *) track;
+
+  gst_vloop_sound_read (self->sound, self->origin + (gint64) first, n, samples);
+}
+
+static void
+track_free (GstVloopTrack *track)
+{
+  gst_vloop_sound_unref (((Track *) track)->sound);
+  g_free (track);
+}
+
+static void
+scene_clear (GstVloopScene *scene)
+{
+}
+
+static gboolean
+scene_list_sources (GstVloopScene *scene, guint64 n, GArray *sources)
+{
+  const guint frame = n;
+
+  g_array_append_val (sources, frame);
+  return TRUE;
+}
+
+GstVloopScene *
+gst_vloop_plain_scene_new (
+    const GstVloopClip *clip, GstVloopJob *job, GError **error)
+{
+  static const GstVloopPlanClass plan_class = { 0 };
+  static const GstVloopSceneClass klass = { .clear = scene_clear,
+    .list_sources = scene_list_sources };
+  g_autoptr (GstVloopPlan)
+      plan = gst_vloop_plan_alloc (&plan_class, sizeof *plan, clip);
+
+  plan->length = plan->clip_frames;
+
+  g_autoptr (GstVloopScene)
+      scene = gst_vloop_scene_alloc (&klass, sizeof *scene, plan, clip, job);
+  if (clip->sound != NULL) {
+    Track *track = g_new (Track, 1);
+
+    *track = (Track){
+      { clip->sound->rate, clip->sound->n_channels, track_render, track_free },
+      gst_vloop_sound_ref (clip->sound),
+      gst_vloop_sound_find (clip->sound, gst_vloop_clip_get_start (clip)),
+    };
+    scene->track = &track->parent;
+  }
+  return gst_vloop_scene_take_sources (scene, clip, job, error)
+      ? g_steal_pointer (&scene)
+      : NULL;
+}
