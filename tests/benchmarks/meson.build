@@ -5,6 +5,8 @@ benchmark('loop', find_program('loop.py'),
   env: plugin_env, depends: plugin, verbose: true, timeout: 600)
 benchmark('texture', find_program('texture.py'),
   env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
+benchmark('views', find_program('views.py'),
+  env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
 benchmark('flow', find_program('flow.py'),
   args: shared_module('flow', 'flow.c', dependencies: vloop_dep),
   env: plugin_env, depends: plugin, verbose: true, timeout: 600)

@@ -114,6 +114,7 @@ vloop_sources = files(
   'views/between.c',
   'views/conform.c',
   'views/ensemble.c',
+  'views/parallax-mend.c',
   'views/parallax.c',
   'views/rig.c',
   'views/splat.c',

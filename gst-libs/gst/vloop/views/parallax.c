@@ -7,14 +7,13 @@
 
 #include <gst/vloop/core/memory.h>
 #include <math.h>
-#include <string.h>
 
 #define MAX_VECTOR 20000
 #define BLACK 16
-/* A vector that the one at its end does not undo to within so many pixels, and
- * this share of its length, is of a hidden pixel (Sundaram et al. 2010). */
-#define SLACK 1.0f
-#define SLACK_SHARE 0.05f
+/* A vector that the one at its end does not undo to within a pixel, and a share
+ * of its length, is of a hidden pixel (Sundaram et al. 2010). */
+#define SLACK GST_VLOOP_VECTOR_ONE
+#define SLACK_DIVISOR 20
 /* Grey levels: a vector that fits this well is kept all the same. */
 #define GOOD_FIT 4
 /* On the way to a visible pixel, a step costs as much as so many grey levels.
@@ -36,13 +35,13 @@ typedef struct
   guint8 *pixels, *errors;
   gint32 *distances;
   GstVloopFlow *flow;
-  const GstVloopFlowField *field;
 } Side;
 
 struct _GstVloopParallaxFinder
 {
   gint width, height;
   gint shift; /* From the proxy. */
+  gboolean is_fine;
   Side sides[2];
   GstVloopParallax *map;
 };
@@ -90,6 +89,7 @@ gst_vloop_parallax_finder_new (const GstVloopProxy *proxy, gint max_pixels,
   g_autoptr (GstVloopParallaxFinder) self = g_new0 (GstVloopParallaxFinder, 1);
   const GstVloopParallax shape = get_shape (proxy, max_pixels);
 
+  self->is_fine = quality == GST_VLOOP_FLOW_FINE;
   self->width = shape.width;
   self->height = shape.height;
   self->shift = shape.shift - proxy->shift;
@@ -152,31 +152,6 @@ level (GstVloopParallaxFinder *self, gfloat gain)
     pixels[i] = (pixels[i] * factor + BLACK * (256 - factor) + 128) >> 8;
 }
 
-static void
-run_flow (guint task, guint worker, gpointer data)
-{
-  GstVloopParallaxFinder *self = data;
-  Side *side = &self->sides[task];
-  const GstVloopImage own = { side->pixels, self->width, self->height,
-    self->width };
-  GstVloopImage other = own;
-
-  other.data = self->sides[!task].pixels;
-  side->field = gst_vloop_flow_compute (side->flow, &own, &other, NULL);
-}
-
-static inline void
-read_field (
-    const GstVloopFlowField *field, gint x, gint y, gfloat *u, gfloat *v)
-{
-  if (field->shift > 0) {
-    gst_vloop_flow_field_sample (field, x, y, u, v);
-  } else {
-    *u = field->u[y * field->width + x];
-    *v = field->v[y * field->width + x];
-  }
-}
-
 static inline gint16
 to_vector (gfloat pixels)
 {
@@ -202,35 +177,50 @@ sample (
 }
 
 static void
-check_vectors (GstVloopParallaxFinder *self, gint index)
+run_flow (guint task, guint worker, gpointer data)
 {
-  const Side *side = &self->sides[index], *other = &self->sides[!index];
+  GstVloopParallaxFinder *self = data;
+  const GstVloopImage own = { self->sides[task].pixels, self->width,
+    self->height, self->width };
+  const GstVloopImage other = { self->sides[!task].pixels, self->width,
+    self->height, self->width };
+  const GstVloopFlowField *field = gst_vloop_flow_compute (
+      self->sides[task].flow, &own, &other, NULL);
+
+  for (gint i = 0; i < self->width * self->height; i++)
+    self->map->vectors[task][i] =
+        (GstVloopVector){ to_vector (field->u[i]), to_vector (field->v[i]), 0 };
+  if (self->is_fine)
+    gst_vloop_vectors_mend (self->map->vectors[task], &own, &other);
+}
+
+static void
+check_vectors (guint index, guint worker, gpointer data)
+{
+  const GstVloopParallaxFinder *self = data;
+  const Side *side = &self->sides[index];
   const gint one = GST_VLOOP_VECTOR_ONE;
   GstVloopVector *vector = self->map->vectors[index];
 
   for (gint y = 0, i = 0; y < self->height; y++) {
     for (gint x = 0; x < self->width; x++, i++, vector++) {
-      gfloat u, v, back_u, back_v;
-
-      read_field (side->field, x, y, &u, &v);
-      *vector = (GstVloopVector){ to_vector (u), to_vector (v), 0 };
-
       const gint to_x = x * one + vector->x, to_y = y * one + vector->y;
       const gint in_x = CLAMP (to_x, 0, (self->width - 1) * one);
       const gint in_y = CLAMP (to_y, 0, (self->height - 1) * one);
-      if (ABS (to_x - in_x) + ABS (to_y - in_y) > one) {
-        /* It leaves the picture, and nothing speaks against its vector. */
+      const GstVloopVector *back =
+          &self->map->vectors[!index][gst_vloop_parallax_follow (
+              self->map, x, y, *vector)];
+      /* Nothing speaks against the vector of one that leaves the picture. */
+      const gboolean leaves = ABS (to_x - in_x) + ABS (to_y - in_y) > one;
+
+      if (leaves ||
+          ABS (vector->x + back->x) + ABS (vector->y + back->y) >
+              SLACK + (ABS (vector->x) + ABS (vector->y)) / SLACK_DIVISOR)
         vector->doubt = GST_VLOOP_HIDDEN;
-        side->errors[i] = 0;
-        continue;
-      }
-      read_field (other->field, (in_x + one / 2) / one, (in_y + one / 2) / one,
-          &back_u, &back_v);
-      if (fabsf (u + back_u) + fabsf (v + back_v) >
-          SLACK + SLACK_SHARE * (fabsf (u) + fabsf (v)))
-        vector->doubt = GST_VLOOP_HIDDEN;
-      side->errors[i] = ABS (
-          side->pixels[i] - sample (self, other->pixels, in_x, in_y));
+      side->errors[i] = leaves
+          ? 0
+          : ABS (side->pixels[i] -
+                sample (self, self->sides[!index].pixels, in_x, in_y));
     }
   }
 }
@@ -304,7 +294,6 @@ fill_hidden (GstVloopParallaxFinder *self, gint index)
 static void
 finish_side (guint task, guint worker, gpointer data)
 {
-  check_vectors (data, task);
   add_errors (data, task);
   fill_hidden (data, task);
 }
@@ -334,6 +323,7 @@ gst_vloop_parallax_find (GstVloopParallaxFinder *self, const GstVloopImage *a,
   for_both (self, shrink, workers);
   level (self, gain);
   for_both (self, run_flow, workers);
+  for_both (self, check_vectors, workers);
   for_both (self, finish_side, workers);
 }
 

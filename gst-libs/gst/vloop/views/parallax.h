@@ -44,7 +44,7 @@ gst_vloop_parallax_follow (
 /* The memory for working out one map at a time. */
 typedef struct _GstVloopParallaxFinder GstVloopParallaxFinder;
 
-/* For maps made with the same @proxy and @max_pixels. */
+/* For maps made with the same @proxy and @max_pixels. @quality is not fast. */
 GstVloopParallaxFinder *gst_vloop_parallax_finder_new (
     const GstVloopProxy *proxy, gint max_pixels, GstVloopFlowQuality quality,
     GError **error);
@@ -69,6 +69,12 @@ typedef struct
 GstVloopMotionFigures gst_vloop_parallax_sum_up (
     const GstVloopParallaxFinder *finder, const GstVloopParallax *map,
     guint8 *const unwanted[2]);
+
+/* parallax-mend.c */
+
+/* Improves the @vectors from @a to @b, whose rows are not padded. */
+void gst_vloop_vectors_mend (
+    GstVloopVector *vectors, const GstVloopImage *a, const GstVloopImage *b);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopParallax, gst_vloop_parallax_free)
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (

@@ -19,7 +19,7 @@
 /* What one pixel brings, in all. */
 #define FULL_COVER 256
 /* A picture keeps this much say where it covers nothing, out of FULL_COVER. */
-#define LEAST_SAY 2
+#define LEAST_SAY 12
 
 /* What has reached one pixel. The grid has a margin of one all round. */
 typedef struct _GstVloopLanding
@@ -152,6 +152,48 @@ settle (guint band, guint worker, gpointer data)
     settle_row (self, y);
 }
 
+static inline gint16
+combine (gint16 a, gint16 b, gint16 c, gboolean is_mean)
+{
+  const gint16 low = MIN (a, b), high = MAX (a, b), upper = MIN (high, c);
+
+  return is_mean ? (gint16) (a + 2 * b + c + 2) >> 2 : MAX (low, upper);
+}
+
+/* Over 3x3 pixels, in place. With a constant @is_mean it vectorises. */
+static inline void
+filter (gint16 *plane, gint width, gint height, gboolean is_mean)
+{
+  gint16 above[GST_VLOOP_PROXY_MAX_SIDE],
+      columns[GST_VLOOP_PROXY_MAX_SIDE + 2] = { 0 };
+
+  memcpy (above, plane, width * sizeof *above);
+  for (gint y = 0; y < height; y++, plane += width) {
+    const gint16 *below = plane + (y + 1 < height ? width : 0);
+
+    for (gint x = 0; x < width; x++)
+      columns[x + 1] = combine (above[x], plane[x], below[x], is_mean);
+    memcpy (above, plane, width * sizeof *above);
+    columns[0] = columns[1];
+    columns[width + 1] = columns[width];
+    for (gint x = 0; x < width; x++)
+      plane[x] = combine (columns[x], columns[x + 1], columns[x + 2], is_mean);
+  }
+}
+
+/* Single pixels that won or lost by chance would show as specks. Vectors get a
+ * median, which keeps their edges. */
+static void
+soften (guint plane, guint worker, gpointer data)
+{
+  const GstVloopSplat *self = data;
+
+  if (plane == GST_VLOOP_SPLAT_SHARE)
+    filter (self->planes[plane], self->width, self->height, TRUE);
+  else
+    filter (self->planes[plane], self->width, self->height, FALSE);
+}
+
 void
 gst_vloop_splat_run (GstVloopSplat *self, const GstVloopParallax *map,
     gfloat share, GstVloopWorkers *workers)
@@ -162,4 +204,5 @@ gst_vloop_splat_run (GstVloopSplat *self, const GstVloopParallax *map,
   gst_vloop_workers_run (workers, 2, carry, self);
   gst_vloop_workers_run (
       workers, (self->height + BAND - 1) / BAND, settle, self);
+  gst_vloop_workers_run (workers, GST_VLOOP_SPLAT_PLANES, soften, self);
 }
