@@ -14,7 +14,7 @@
 
 /* Frame n belongs to the clock's time n / rate. A pause moves the base time,
  * and with it every frame's running time. */
-static gboolean
+static void
 follow_clock (GstVloopBasePrivate *self)
 {
   GstElement *element = GST_ELEMENT (self->base);
@@ -30,7 +30,7 @@ follow_clock (GstVloopBasePrivate *self)
       now <= gst_vloop_frame_to_time (info, output->next_frame + 1) +
               self->pipeline_latency + MAX_LATENESS;
   if (is_on_time)
-    return FALSE;
+    return;
 
   output->skipped_to = output->next_frame = MAX (
       output->next_frame, (gint64) gst_vloop_time_to_frame (info, now) + 1);
@@ -40,23 +40,20 @@ follow_clock (GstVloopBasePrivate *self)
     output->origin = output->next_frame;
   output->live_offset = -(GstClockTimeDiff) base_time;
   output->is_paced = TRUE;
-  return TRUE;
 }
 
-gboolean
+void
 gst_vloop_base_keep_pace (GstVloopBasePrivate *self)
 {
-  if (gst_vloop_base_get_settings (self).phase == GST_VLOOP_PHASE_CLOCK)
-    return follow_clock (self);
-
-  if (!self->output.is_paced) {
+  if (gst_vloop_base_get_settings (self).phase == GST_VLOOP_PHASE_CLOCK) {
+    follow_clock (self);
+  } else if (!self->output.is_paced) {
     const GstClockTime now = gst_element_get_current_running_time (
         GST_ELEMENT (self->base));
 
     self->output.live_offset = GST_CLOCK_TIME_IS_VALID (now) ? now : 0;
     self->output.is_paced = TRUE;
   }
-  return FALSE;
 }
 
 GstFlowReturn

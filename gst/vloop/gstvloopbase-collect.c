@@ -16,7 +16,8 @@ get_input_flow (const GstVloopBasePrivate *self, const GstVloopInput *input)
 {
   if (self->status == GST_VLOOP_STATUS_FAILED)
     return GST_FLOW_ERROR;
-  if (input->is_complete || self->inputs_are_closed || self->must_end)
+  if (input->is_complete || self->inputs_are_closed || self->must_end ||
+      (self->live != NULL && self->output.sent_eos))
     return GST_FLOW_EOS;
   return GST_FLOW_OK;
 }
@@ -105,6 +106,15 @@ input_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
     return flow;
   }
 
+  if (self->live != NULL ||
+      (input->capture.clip == NULL && gst_vloop_base_would_relay (self, pad))) {
+    flow = gst_vloop_base_relay_frame (self, &input->capture, buffer);
+    gst_buffer_unref (buffer);
+    if (flow != GST_FLOW_OK)
+      gst_vloop_base_set_status (self, GST_VLOOP_STATUS_FAILED);
+    return flow;
+  }
+
   flow = gst_vloop_capture_add (
       &input->capture, &settings.capture, buffer, &notice);
   gst_buffer_unref (buffer);
@@ -182,6 +192,10 @@ input_event (GstPad *pad, GstObject *parent, GstEvent *event)
   GstCaps *caps;
 
   GST_LOG_OBJECT (pad, "%" GST_PTR_FORMAT, event);
+  if (gst_vloop_base_relay_event (self, event)) {
+    gst_event_unref (event);
+    return TRUE;
+  }
   switch (GST_EVENT_TYPE (event)) {
     case GST_EVENT_FLUSH_START:
       if (gst_vloop_capture_is_one_of_many (&input->capture))

@@ -86,6 +86,12 @@ sound_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
 
   gst_vloop_pad_get_offsets (pad, NULL, &offset);
   g_mutex_lock (&self->lock);
+  if (self->live != NULL) {
+    g_mutex_unlock (&self->lock);
+    flow = gst_vloop_base_relay_sound (self, pad, buffer);
+    gst_buffer_unref (buffer);
+    return flow;
+  }
   if (input->is_complete || self->must_end) {
     flow = GST_FLOW_EOS;
   } else if (input->sound == NULL &&
@@ -100,9 +106,19 @@ sound_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
         is_full (input, &settings);
     gst_buffer_unmap (buffer, &map);
   }
+  const gboolean is_alone = flow == GST_FLOW_OK && input->is_complete &&
+      self->status == GST_VLOOP_STATUS_IDLE;
   g_cond_broadcast (&self->changed);
   g_mutex_unlock (&self->lock);
   gst_buffer_unref (buffer);
+
+  /* A microphone may run for any time before its camera does. */
+  if (is_alone && gst_vloop_peer_is_live (pad)) {
+    g_mutex_lock (&self->lock);
+    if (self->live == NULL)
+      gst_vloop_base_forget_sound (self);
+    g_mutex_unlock (&self->lock);
+  }
   return flow;
 }
 
@@ -127,7 +143,8 @@ sound_event (GstPad *pad, GstObject *parent, GstEvent *event)
       input->is_complete = TRUE;
       break;
     case GST_EVENT_FLUSH_STOP:
-      gst_vloop_base_forget_sound (self);
+      if (self->live == NULL)
+        gst_vloop_base_forget_sound (self);
       break;
     default:
       break;

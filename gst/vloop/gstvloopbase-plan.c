@@ -58,7 +58,8 @@ gst_vloop_base_get_plan (GstVloopBase *base, GstVloopRecipe *recipe,
   GST_OBJECT_UNLOCK (base);
 
   self->plan_was_loaded = FALSE;
-  if (location == NULL || *location == '\0')
+  /* No two captures of a live source have the same plan. */
+  if (location == NULL || *location == '\0' || self->live != NULL)
     return planner->solve (planner->data, FALSE, job, error);
 
   gst_vloop_job_begin_stage (job, "load", 0);

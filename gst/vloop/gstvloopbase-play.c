@@ -77,7 +77,7 @@ gst_vloop_base_wait_until_ready (GstVloopBasePrivate *self)
 {
   for (;;) {
     const GstVloopOutput *output = &self->output;
-    const gboolean can_play = self->scene != NULL &&
+    const gboolean can_play = (self->scene != NULL || self->live != NULL) &&
         (self->is_playing || !gst_vloop_base_is_live (self));
 
     if (self->is_interrupted)
@@ -171,7 +171,7 @@ push_pending_events (GstVloopBasePrivate *self, const GstVloopScene *scene)
         g_queue_push_tail (
             &events, gst_event_new_tag (gst_tag_list_ref (self->tags[i])));
     }
-    if (scene != NULL)
+    if (scene != NULL && self->live == NULL)
       find_first_frame (self);
     output->needs_segment = FALSE;
     g_cond_broadcast (&self->changed);
@@ -222,16 +222,22 @@ push_frame (GstVloopBasePrivate *self, GstVloopScene *scene, gboolean is_first)
   GstFlowReturn flow = GST_FLOW_OK;
 
   g_mutex_lock (&self->lock);
-  const gboolean is_live = gst_vloop_base_is_live (self);
-  const gboolean has_skipped = is_live && gst_vloop_base_keep_pace (self);
+  GstVloopLive *live = self->live;
+  const gboolean must_wait = gst_vloop_base_is_live (self) && live == NULL;
+  if (must_wait)
+    gst_vloop_base_keep_pace (self);
   const gint64 n = self->output.next_frame;
+  const gboolean has_skipped = n > 0 && n == self->output.skipped_to;
   const gboolean has_frame = is_in_segment (self, n);
   g_mutex_unlock (&self->lock);
   if (!has_frame)
     return FLOW_SEGMENT_END;
 
-  g_autoptr (GstBuffer) frame = gst_vloop_base_render (
-      self->base, scene, n, gst_vloop_frame_to_time (&scene->info, n), &error);
+  /* The subclass knows nothing of a live show, and sees only its loops. */
+  g_autoptr (GstBuffer) frame = live != NULL
+      ? gst_vloop_scene_get_frame (scene, n, &error)
+      : gst_vloop_base_render (self->base, scene, n,
+            gst_vloop_frame_to_time (&scene->info, n), &error);
   if (frame == NULL) {
     gst_vloop_post_error (GST_ELEMENT (self->base), error);
     gst_vloop_base_set_status (self, GST_VLOOP_STATUS_FAILED);
@@ -240,11 +246,13 @@ push_frame (GstVloopBasePrivate *self, GstVloopScene *scene, gboolean is_first)
   if (is_first || has_skipped)
     GST_BUFFER_FLAG_SET (frame, GST_BUFFER_FLAG_DISCONT);
 
+  if (live != NULL)
+    gst_vloop_live_note_frame (live, frame);
+
   g_mutex_lock (&self->lock);
-  if (is_live) {
-    GST_BUFFER_PTS (frame) += self->output.live_offset;
+  GST_BUFFER_PTS (frame) += self->output.live_offset;
+  if (must_wait)
     flow = gst_vloop_base_wait_for_clock (self, GST_BUFFER_PTS (frame));
-  }
   if (flow == GST_FLOW_OK)
     advance (self, frame);
   g_mutex_unlock (&self->lock);
@@ -295,14 +303,24 @@ output_loop (gpointer data)
 
   g_mutex_lock (&self->lock);
   GstFlowReturn flow = gst_vloop_base_wait_until_ready (self);
+  GstVloopLive *live = self->live;
+  if (flow == GST_FLOW_OK && live != NULL) {
+    g_mutex_unlock (&self->lock);
+    flow = gst_vloop_live_prepare_frame (live);
+    g_mutex_lock (&self->lock);
+  }
   /* Nobody drops the scene without pausing this task first. */
   GstVloopScene *scene = self->scene;
   const gboolean is_first = self->output.needs_segment;
+  const gboolean has_nothing_yet = flow == GST_FLOW_OK && scene == NULL;
+  self->output.next_frame += has_nothing_yet;
   g_mutex_unlock (&self->lock);
+  if (has_nothing_yet)
+    return;
 
   if (flow != GST_FLOW_FLUSHING)
     push_pending_events (self, scene);
-  if (flow == GST_FLOW_OK && is_first)
+  if (flow == GST_FLOW_OK && is_first && live == NULL)
     gst_vloop_base_set_status (self, GST_VLOOP_STATUS_PLAYING);
   if (flow == GST_FLOW_OK)
     flow = push_frame (self, scene, is_first);

@@ -19,7 +19,38 @@ typedef enum
   GST_VLOOP_STATUS_PLAYING,
   GST_VLOOP_STATUS_ENDED,
   GST_VLOOP_STATUS_FAILED,
+  GST_VLOOP_STATUS_LIVE,
 } GstVloopStatus;
+
+typedef enum
+{
+  GST_VLOOP_LIVE_AUTO,
+  GST_VLOOP_LIVE_MANUAL,
+  GST_VLOOP_LIVE_RECORD,
+} GstVloopLiveMode;
+
+/* The latest action signal. */
+typedef enum
+{
+  GST_VLOOP_WISH_NONE,
+  GST_VLOOP_WISH_CAPTURE,
+  GST_VLOOP_WISH_RELEASE,
+} GstVloopWish;
+
+enum
+{
+  GST_VLOOP_PROP_LIVE_MODE = GST_VLOOP_PROP_CAPTURE_LAST,
+  GST_VLOOP_PROP_REFRESH,
+  GST_VLOOP_PROP_COVER_TIMEOUT,
+  GST_VLOOP_PROP_DISSOLVE_DURATION,
+  GST_VLOOP_PROP_LATENCY,
+  GST_VLOOP_PROP_LIVE_LAST
+};
+
+#define GST_VLOOP_DEFAULT_DISSOLVE (500 * GST_MSECOND)
+#define GST_VLOOP_DEFAULT_LATENCY (40 * GST_MSECOND)
+
+typedef struct _GstVloopLive GstVloopLive;
 
 typedef struct
 {
@@ -31,6 +62,8 @@ typedef struct
   gboolean is_live;
   GstVloopPhase phase;
   gboolean plan_is_read_only;
+  GstVloopLiveMode live_mode;
+  GstClockTime refresh, cover_timeout, dissolve, latency;
 } GstVloopBaseSettings;
 
 typedef struct
@@ -104,6 +137,11 @@ typedef struct
   GstCaps *sound_caps; /* Those of the scene's track. */
   gboolean sound_is_active;
 
+  /* Set by the first frame of a live source that is passed through, and kept
+   * until the element stops. */
+  GstVloopLive *live;
+  GstVloopWish wish;
+
   GThread *solver;
   GCancellable *cancellable;
   GstVloopScene *scene; /* Only the source pad's task renders with it. */
@@ -148,6 +186,8 @@ void gst_vloop_base_forget_sound (GstVloopBasePrivate *self);
 
 /* gstvloopbase-sound.c */
 
+/* For when there is no sound to take them from. */
+GstCaps *gst_vloop_base_make_up_sound_caps (GstPad *pad);
 GstPad *gst_vloop_base_new_sound_pad (GstVloopBasePrivate *self);
 /* Returns a reference, or %NULL. */
 GstPad *gst_vloop_base_get_sound_pad (GstVloopBasePrivate *self);
@@ -158,7 +198,14 @@ gint64 gst_vloop_base_get_sound_frame (GstVloopBasePrivate *self);
 
 /* gstvloopbase-solve.c */
 
-/* Takes @clips. */
+/* Gives @info the nearest rate that downstream takes. */
+void gst_vloop_base_agree_on_rate (
+    GstVloopBasePrivate *self, GstVideoInfo *info);
+/* Prepares and solves the clips that it is given, and posts the statistics. */
+GstVloopScene *gst_vloop_base_solve (GstVloopBasePrivate *self,
+    GPtrArray *taken, GstClockTime collect_time, GCancellable *cancellable,
+    GError **error);
+/* The same on a thread of its own; the scene is then played. */
 void gst_vloop_base_start_solving (GstVloopBasePrivate *self, GPtrArray *clips);
 /* Returns at once; the solver notices within one graph cut. */
 void gst_vloop_base_cancel_solving (GstVloopBasePrivate *self);
@@ -193,11 +240,41 @@ GstFlowReturn gst_vloop_base_wait_until_ready (GstVloopBasePrivate *self);
 
 /* gstvloopbase-clock.c; these need the lock. */
 
-/* Ties the next frame of live output to the clock. Returns %TRUE if frames had
- * to be left out for that. */
-gboolean gst_vloop_base_keep_pace (GstVloopBasePrivate *self);
+/* Ties the next frame of live output to the clock. */
+void gst_vloop_base_keep_pace (GstVloopBasePrivate *self);
 GstFlowReturn gst_vloop_base_wait_for_clock (
     GstVloopBasePrivate *self, GstClockTime running_time);
+
+/* gstvloopbase-live-api.c; the caller of the last two holds the object lock. */
+
+void gst_vloop_live_install (GObjectClass *klass);
+gboolean gst_vloop_live_settings_set (
+    GstVloopBaseSettings *settings, guint id, const GValue *value);
+gboolean gst_vloop_live_settings_get (
+    GstVloopBaseSettings *settings, guint id, GValue *value);
+
+/* gstvloopbase-live-input.c; call these without the lock. */
+
+/* Whether @input has a live source that is to be passed through. */
+gboolean gst_vloop_base_would_relay (GstVloopBasePrivate *self, GstPad *input);
+/* The latency of the output then, upstream's included. */
+GstClockTime gst_vloop_base_measure_latency (
+    GstVloopBasePrivate *self, GstPad *input);
+GstFlowReturn gst_vloop_base_relay_frame (
+    GstVloopBasePrivate *self, GstVloopCapture *capture, GstBuffer *buffer);
+GstFlowReturn gst_vloop_base_relay_sound (
+    GstVloopBasePrivate *self, GstPad *pad, GstBuffer *buffer);
+/* Returns %TRUE if there is no more to do about @event. */
+gboolean gst_vloop_base_relay_event (
+    GstVloopBasePrivate *self, GstEvent *event);
+
+/* gstvloopbase-live.c; likewise. */
+
+/* Waits for the next frame's time, and decides what it shows. There may still
+ * be no scene after that. */
+GstFlowReturn gst_vloop_live_prepare_frame (GstVloopLive *live);
+void gst_vloop_live_note_frame (GstVloopLive *live, GstBuffer *frame);
+void gst_vloop_live_free (GstVloopLive *live);
 
 /* gstvloopbase-seek.c */
 

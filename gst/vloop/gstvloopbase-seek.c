@@ -206,11 +206,16 @@ gst_vloop_base_src_query (GstPad *pad, GstObject *parent, GstQuery *query)
     case GST_QUERY_BUFFERING:
       return query_timeline (self, query);
     case GST_QUERY_LATENCY:
-      /* A frame is ready before its time comes, and can wait for ever. */
-      gst_query_set_latency (query,
-          gst_vloop_base_is_live_source (self) ||
-              (input != NULL && gst_vloop_peer_is_live (input)),
-          0, GST_CLOCK_TIME_NONE);
+      /* Other frames are ready before their time comes, and can wait for ever.
+       */
+      if (input != NULL && gst_vloop_base_would_relay (self, input))
+        gst_query_set_latency (query, TRUE,
+            gst_vloop_base_measure_latency (self, input), GST_CLOCK_TIME_NONE);
+      else
+        gst_query_set_latency (query,
+            gst_vloop_base_is_live_source (self) ||
+                (input != NULL && gst_vloop_peer_is_live (input)),
+            0, GST_CLOCK_TIME_NONE);
       return TRUE;
     case GST_QUERY_SCHEDULING:
       gst_query_add_scheduling_mode (query, GST_PAD_MODE_PUSH);

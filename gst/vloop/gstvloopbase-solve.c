@@ -32,32 +32,25 @@ report_progress (gdouble done, gpointer progress)
   gst_vloop_progress_solving (progress, done);
 }
 
-static GstStructure *
-make_stats (const Solver *solver, GstVloopJob *job, const GstVloopScene *scene)
+static void
+post_stats (GstVloopBasePrivate *self, const GPtrArray *clips,
+    GstClockTime collect_time, GstVloopJob *job, const GstVloopScene *scene)
 {
+  GstElement *element = GST_ELEMENT (self->base);
   guint n_frames = 0;
 
-  for (guint i = 0; i < solver->clips->len; i++)
-    n_frames += gst_vloop_clip_get_n_frames (
-        g_ptr_array_index (solver->clips, i));
+  for (guint i = 0; i < clips->len; i++)
+    n_frames += gst_vloop_clip_get_n_frames (g_ptr_array_index (clips, i));
 
   gst_vloop_job_begin_stage (job, NULL, 1);
   GstStructure *stats = gst_structure_copy (gst_vloop_job_get_times (job));
   gst_structure_set_name (stats, "vloop-stats");
-  gst_structure_set (stats, "collect-time", G_TYPE_UINT64, solver->collect_time,
+  gst_structure_set (stats, "collect-time", G_TYPE_UINT64, collect_time,
       "clip-frames", G_TYPE_UINT, n_frames, "has-sound", G_TYPE_BOOLEAN,
       scene->track != NULL, "plan-loaded", G_TYPE_BOOLEAN,
-      solver->self->plan_was_loaded, NULL);
-  gst_vloop_clip_describe (g_ptr_array_index (solver->clips, 0), stats);
+      self->plan_was_loaded, NULL);
+  gst_vloop_clip_describe (g_ptr_array_index (clips, 0), stats);
   gst_vloop_plan_describe (scene->plan, stats);
-  return stats;
-}
-
-/* The messages come first, so that an application has them before preroll. */
-static void
-publish (GstVloopBasePrivate *self, GstVloopScene *scene, GstStructure *stats)
-{
-  GstElement *element = GST_ELEMENT (self->base);
 
   GST_INFO_OBJECT (element, "solved: %" GST_PTR_FORMAT, stats);
   g_mutex_lock (&self->lock);
@@ -65,6 +58,14 @@ publish (GstVloopBasePrivate *self, GstVloopScene *scene, GstStructure *stats)
   g_mutex_unlock (&self->lock);
   gst_element_post_message (
       element, gst_message_new_element (GST_OBJECT (element), stats));
+}
+
+/* The messages come first, so that an application has them before preroll. */
+static void
+publish (GstVloopBasePrivate *self, GstVloopScene *scene)
+{
+  GstElement *element = GST_ELEMENT (self->base);
+
   gst_vloop_progress_close (&self->progress, GST_PROGRESS_TYPE_COMPLETE);
 
   g_mutex_lock (&self->lock);
@@ -80,8 +81,8 @@ publish (GstVloopBasePrivate *self, GstVloopScene *scene, GstStructure *stats)
 }
 
 /* Scenes repeat or skip frames where downstream insists on another rate. */
-static void
-agree_on_rate (GstVloopBasePrivate *self, GstVideoInfo *info)
+void
+gst_vloop_base_agree_on_rate (GstVloopBasePrivate *self, GstVideoInfo *info)
 {
   g_autoptr (GstCaps) filter = gst_caps_new_simple ("video/x-raw", "framerate",
       GST_TYPE_FRACTION_RANGE, 1, G_MAXINT, G_MAXINT, 1, NULL);
@@ -99,27 +100,34 @@ agree_on_rate (GstVloopBasePrivate *self, GstVideoInfo *info)
   gst_structure_get_fraction (first, "framerate", &info->fps_n, &info->fps_d);
 }
 
-static GstVloopScene *
-solve (Solver *solver, const GstVloopPrepareParams *params, GstVloopJob *job,
-    GError **error)
+GstVloopScene *
+gst_vloop_base_solve (GstVloopBasePrivate *self, GPtrArray *taken,
+    GstClockTime collect_time, GCancellable *cancellable, GError **error)
 {
-  GstVloopBasePrivate *self = solver->self;
   const GstVloopBaseClass *klass = GST_VLOOP_BASE_GET_CLASS (self->base);
+  const GstVloopPrepareParams params =
+      gst_vloop_base_get_settings (self).capture.prepare;
+  g_autoptr (GstVloopJob)
+      job = gst_vloop_job_new (params.n_threads, cancellable);
+  /* After this the scene alone holds the frames, and can free them. */
+  g_autoptr (GPtrArray) clips = taken;
 
-  gst_vloop_base_take_sound (self, g_ptr_array_index (solver->clips, 0),
-      solver->running_offset, solver->cancellable);
-  if (klass->arrange != NULL &&
-      !klass->arrange (self->base, solver->clips, job, error))
+  gst_vloop_job_set_progress_func (job, report_progress, &self->progress);
+  if (klass->arrange != NULL && !klass->arrange (self->base, clips, job, error))
     return NULL;
-  for (guint i = 0; i < solver->clips->len; i++) {
-    GstVloopClip *clip = g_ptr_array_index (solver->clips, i);
+  for (guint i = 0; i < clips->len; i++) {
+    GstVloopClip *clip = g_ptr_array_index (clips, i);
 
-    if (!gst_vloop_clip_prepare_in_job (clip, params, job, error))
+    if (!gst_vloop_clip_prepare_in_job (clip, &params, job, error))
       return NULL;
-    agree_on_rate (self, &clip->stream);
+    gst_vloop_base_agree_on_rate (self, &clip->stream);
     gst_vloop_pager_page_out (clip->pager);
   }
-  return klass->solve (self->base, solver->clips, job, error);
+
+  GstVloopScene *scene = klass->solve (self->base, clips, job, error);
+  if (scene != NULL)
+    post_stats (self, clips, collect_time, job, scene);
+  return scene;
 }
 
 static gpointer
@@ -127,20 +135,16 @@ solver_main (gpointer data)
 {
   Solver *solver = data;
   GstVloopBasePrivate *self = solver->self;
-  const GstVloopPrepareParams params =
-      gst_vloop_base_get_settings (self).capture.prepare;
-  g_autoptr (GstVloopJob)
-      job = gst_vloop_job_new (params.n_threads, solver->cancellable);
   g_autoptr (GError) error = NULL;
 
-  gst_vloop_job_set_progress_func (job, report_progress, &self->progress);
-  GstVloopScene *scene = solve (solver, &params, job, &error);
-  if (scene != NULL) {
-    GstStructure *stats = make_stats (solver, job, scene);
+  gst_vloop_base_take_sound (self, g_ptr_array_index (solver->clips, 0),
+      solver->running_offset, solver->cancellable);
 
-    /* From here the scene alone holds the frames, and can free them. */
-    g_clear_pointer (&solver->clips, g_ptr_array_unref);
-    publish (self, scene, stats);
+  GstVloopScene *scene = gst_vloop_base_solve (self,
+      g_steal_pointer (&solver->clips), solver->collect_time,
+      solver->cancellable, &error);
+  if (scene != NULL) {
+    publish (self, scene);
   } else if (!g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED)) {
     gst_vloop_post_error (GST_ELEMENT (self->base), error);
     gst_vloop_base_set_status (self, GST_VLOOP_STATUS_FAILED);

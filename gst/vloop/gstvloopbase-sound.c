@@ -118,14 +118,24 @@ plan_turn (GstVloopBasePrivate *self, Turn *turn)
   turn->n_samples = MIN (last - MIN (turn->first, last),
       (guint64) MAX (track->rate / BUFFERS_A_SECOND, 1));
   turn->offset = is_live && has_clock ? output->live_offset : 0;
+  if (self->live != NULL && turn->n_samples > 0 && !output->is_over) {
+    /* The source's sound is only sure to be there up to the latest frame. */
+    const guint64 arrived = count_samples (track,
+        gst_vloop_frame_to_time (
+            &self->scene->info, MAX (output->next_frame - 1, 0)));
+
+    turn->n_samples = MIN (
+        turn->n_samples, arrived - MIN (turn->first, arrived));
+    return turn->n_samples > 0;
+  }
   return turn->n_samples == 0 ||
       get_time (track, turn->first) <
       shown + (is_live ? LIVE_LEAD : GST_VLOOP_SOUND_LEAD);
 }
 
 /* Audio sinks refuse an end that no caps came before. */
-static GstCaps *
-make_up_caps (GstPad *pad)
+GstCaps *
+gst_vloop_base_make_up_sound_caps (GstPad *pad)
 {
   g_autoptr (GstCaps) allowed = gst_pad_get_pad_template_caps (pad);
   GstCaps *caps = gst_caps_make_writable (
@@ -148,7 +158,7 @@ push_pending_events (
     /* The solver set these, and has finished. */
     g_autoptr (GstCaps) caps = self->scene != NULL && self->sound_caps != NULL
         ? gst_caps_ref (self->sound_caps)
-        : make_up_caps (pad);
+        : gst_vloop_base_make_up_sound_caps (pad);
 
     gst_pad_push_event (pad, gst_vloop_base_new_stream_start (self, "sound"));
     gst_pad_push_event (pad, gst_event_new_caps (caps));

@@ -10,7 +10,7 @@ GST_DEBUG_CATEGORY (gst_vloop_base_debug);
 
 enum
 {
-  PROP_NUM_BUFFERS = GST_VLOOP_PROP_CAPTURE_LAST,
+  PROP_NUM_BUFFERS = GST_VLOOP_PROP_LIVE_LAST,
   PROP_LOOP_COUNT,
   PROP_DURATION,
   PROP_SEED,
@@ -35,6 +35,8 @@ gst_vloop_status_get_type (void)
     { GST_VLOOP_STATUS_PLAYING, "Playing the loop", "playing" },
     { GST_VLOOP_STATUS_ENDED, "The output has ended", "ended" },
     { GST_VLOOP_STATUS_FAILED, "An error was posted", "failed" },
+    { GST_VLOOP_STATUS_LIVE, "Showing a live source, with no loop asked for",
+        "live" },
     { 0, NULL, NULL },
   };
   static gsize type;
@@ -174,7 +176,8 @@ gst_vloop_base_set_property (
     replace_string (&self->plan_location, value);
   else if (id == PROP_PLAN_READ_ONLY)
     settings->plan_is_read_only = g_value_get_boolean (value);
-  else if (!gst_vloop_capture_settings_set (&settings->capture, id, value))
+  else if (!gst_vloop_capture_settings_set (&settings->capture, id, value) &&
+      !gst_vloop_live_settings_set (settings, id, value))
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   GST_OBJECT_UNLOCK (object);
 
@@ -212,7 +215,8 @@ gst_vloop_base_get_property (
     g_value_set_enum (value, self->status);
   else if (id == PROP_STATS)
     g_value_set_boxed (value, self->stats);
-  else if (!gst_vloop_capture_settings_get (&settings.capture, id, value))
+  else if (!gst_vloop_capture_settings_get (&settings.capture, id, value) &&
+      !gst_vloop_live_settings_get (&self->settings, id, value))
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   GST_OBJECT_UNLOCK (object);
   g_mutex_unlock (&self->lock);
@@ -260,6 +264,8 @@ stop (GstVloopBasePrivate *self)
   gst_vloop_base_forget_sound (self);
   gst_clear_caps (&self->listening.caps);
   gst_clear_caps (&self->model_caps);
+  g_clear_pointer (&self->live, gst_vloop_live_free);
+  self->wish = GST_VLOOP_WISH_NONE;
   self->input_is_live = self->must_end = FALSE;
   self->pipeline_latency = 0;
   self->inputs_are_closed = FALSE;
@@ -367,9 +373,11 @@ gst_vloop_base_init (GstVloopBase *base)
   GstVloopBasePrivate *self = gst_vloop_base_get_private (base);
 
   self->base = base;
-  self->settings = (GstVloopBaseSettings){
-    .capture = GST_VLOOP_CAPTURE_SETTINGS_INIT, .num_buffers = -1
-  };
+  self->settings =
+      (GstVloopBaseSettings){ .capture = GST_VLOOP_CAPTURE_SETTINGS_INIT,
+        .num_buffers = -1,
+        .dissolve = GST_VLOOP_DEFAULT_DISSOLVE,
+        .latency = GST_VLOOP_DEFAULT_LATENCY };
   g_mutex_init (&self->lock);
   g_rec_mutex_init (&self->seek_lock);
   g_cond_init (&self->changed);
@@ -450,6 +458,8 @@ gst_vloop_base_class_init (GstVloopBaseClass *klass)
       g_param_spec_boxed ("stats", "Statistics",
           "The latest loop's figures, and the time that each stage took",
           GST_TYPE_STRUCTURE, G_PARAM_READABLE | G_PARAM_STATIC_STRINGS));
+
+  gst_vloop_live_install (object_class);
 
   gst_type_mark_as_plugin_api (gst_vloop_status_get_type (), 0);
   gst_type_mark_as_plugin_api (gst_vloop_phase_get_type (), 0);

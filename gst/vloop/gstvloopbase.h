@@ -34,6 +34,9 @@ struct _GstVloopBaseClass
   /* The output's format and size do not follow from the input's. */
   gboolean changes_format;
 
+  /* A live source is recorded like a file, and never passed through. */
+  gboolean records_once;
+
   /* Frames past max-memory go to the disk, and no clip is cut short for it. */
   gboolean pages_frames;
 

@@ -254,11 +254,28 @@ get_seconds (const GstVloopCapture *self)
       &self->clip->info, gst_vloop_clip_get_n_frames (self->clip));
 }
 
+gboolean
+gst_vloop_capture_map (
+    const GstVloopCapture *self, GstBuffer *buffer, GstVideoFrame *frame)
+{
+  if ((gst_buffer_get_video_meta (buffer) == NULL &&
+          gst_buffer_get_size (buffer) < self->info.size) ||
+      !gst_video_frame_map (frame, &self->info, buffer, GST_MAP_READ)) {
+    g_autofree gchar *text = gst_vloop_capture_name (
+        self, _ ("A frame is too small for its format, or cannot be read."));
+
+    GST_ELEMENT_ERROR (GST_PAD_PARENT (self->pad), STREAM, FORMAT, ("%s", text),
+        ("%" G_GSIZE_FORMAT " bytes where the caps need %" G_GSIZE_FORMAT,
+            gst_buffer_get_size (buffer), self->info.size));
+    return FALSE;
+  }
+  return TRUE;
+}
+
 GstFlowReturn
 gst_vloop_capture_add (GstVloopCapture *self,
     const GstVloopCaptureSettings *settings, GstBuffer *buffer, gchar **notice)
 {
-  GstElement *element = GST_PAD_PARENT (self->pad);
   g_autoptr (GError) error = NULL;
   GstVideoFrame frame;
 
@@ -274,17 +291,8 @@ gst_vloop_capture_add (GstVloopCapture *self,
     return GST_FLOW_EOS;
   }
 
-  if ((gst_buffer_get_video_meta (buffer) == NULL &&
-          gst_buffer_get_size (buffer) < self->info.size) ||
-      !gst_video_frame_map (&frame, &self->info, buffer, GST_MAP_READ)) {
-    g_autofree gchar *text = gst_vloop_capture_name (
-        self, _ ("A frame is too small for its format, or cannot be read."));
-
-    GST_ELEMENT_ERROR (element, STREAM, FORMAT, ("%s", text),
-        ("%" G_GSIZE_FORMAT " bytes where the caps need %" G_GSIZE_FORMAT,
-            gst_buffer_get_size (buffer), self->info.size));
+  if (!gst_vloop_capture_map (self, buffer, &frame))
     return GST_FLOW_ERROR;
-  }
   gboolean added = gst_vloop_clip_append (self->clip, &frame, &error);
   gst_video_frame_unmap (&frame);
   if (added)

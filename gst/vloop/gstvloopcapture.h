@@ -76,6 +76,10 @@ void gst_vloop_capture_restart (GstVloopCapture *capture);
 gboolean gst_vloop_capture_set_caps (
     GstVloopCapture *capture, const GstCaps *caps);
 
+/* For reading. Posts an error if @buffer does not suit the caps. */
+gboolean gst_vloop_capture_map (
+    const GstVloopCapture *capture, GstBuffer *buffer, GstVideoFrame *frame);
+
 /* The first buffer fixes the clip's format and reads @settings. Returns
  * %GST_FLOW_EOS if the clip is complete without @buffer; @notice then says why
  * it is cut short, unless that is as expected of a live source. */

@@ -75,6 +75,7 @@ gst_vloop_pack_class_init (GstVloopPackClass *klass)
 {
   GstVloopBaseClass *base_class = GST_VLOOP_BASE_CLASS (klass);
 
+  base_class->records_once = TRUE;
   base_class->solve = gst_vloop_pack_solve;
   base_class->steer = NULL;
   base_class->navigate = NULL;

@@ -145,6 +145,7 @@ gst_vloop_unpack_class_init (GstVloopUnpackClass *klass)
   object_class->get_property = gst_vloop_unpack_get_property;
   object_class->constructed = gst_vloop_unpack_constructed;
   object_class->finalize = gst_vloop_unpack_finalize;
+  GST_VLOOP_BASE_CLASS (klass)->records_once = TRUE;
   GST_VLOOP_BASE_CLASS (klass)->solve = gst_vloop_unpack_solve;
 
   g_object_class_install_property (object_class, PROP_COMPACT_LOCATION,

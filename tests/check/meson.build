@@ -16,6 +16,8 @@ check_tests = [
   'libs/sound',
   'libs/sprite',
   'elements/changes',
+  'elements/live',
+  'elements/phase',
   'elements/mask',
   'elements/plans',
   'elements/dynamism',

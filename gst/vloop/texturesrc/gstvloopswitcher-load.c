@@ -122,7 +122,7 @@ open_show (GstVloopSwitcher *self, GstVloopAct *act)
     gst_audio_info_from_caps (&sound, sound_caps);
 
   GstVloopScene *show = gst_vloop_show_new (
-      &info, sound.rate, sound.channels, act, &error);
+      &info, sound.rate, sound.channels, act, 0, &error);
   if (show == NULL) {
     gst_vloop_post_error (GST_ELEMENT (self), error);
     return;

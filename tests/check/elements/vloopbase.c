@@ -378,7 +378,8 @@ GST_END_TEST;
 
 GST_START_TEST (test_live_output_starts_now)
 {
-  GstHarness *h = new_harness (__i__ ? "is-live=true" : "", CAPS ("25/1"));
+  GstHarness *h = new_harness (
+      __i__ ? "is-live=true" : "live-mode=record", CAPS ("25/1"));
   g_autoptr (GstBus) bus = gst_bus_new ();
   g_autoptr (GstQuery) latency = gst_query_new_latency ();
   gboolean is_live;

@@ -8,6 +8,8 @@
 #include <math.h>
 #include <string.h>
 
+#define MAX_JITTER (30 * GST_MSECOND)
+
 GstVloopSound *
 gst_vloop_sound_new (gint rate, gint n_channels)
 {
@@ -83,4 +85,44 @@ gst_vloop_sound_read (
   if (begin < end)
     memcpy (samples + (begin - first) * self->n_channels,
         self->samples + begin * self->n_channels, (end - begin) * size);
+}
+
+/* By whole seconds, so that no sample changes its time. */
+static void
+forget_seconds (GstVloopSound *self, guint64 n_seconds)
+{
+  const gsize n = MIN (n_seconds * self->rate, self->n_samples);
+
+  self->n_samples -= n;
+  if (self->n_samples > 0)
+    memmove (self->samples, self->samples + n * self->n_channels,
+        self->n_samples * self->n_channels * sizeof (gfloat));
+  self->start += n_seconds * GST_SECOND;
+}
+
+void
+gst_vloop_sound_record (GstVloopSound *self, GstClockTime time,
+    gconstpointer samples, gsize n, GstClockTime keep)
+{
+  const GstClockTimeDiff excess = (GstClockTimeDiff) (time - keep) -
+      self->start;
+
+  if (excess >= 2 * GST_SECOND)
+    forget_seconds (self, excess / GST_SECOND);
+
+  const gsize size = self->n_channels * sizeof (gfloat);
+  const gint64 gap = gst_vloop_sound_find (self, time) -
+      (gint64) self->n_samples;
+  const gint64 jitter = gst_util_uint64_scale_int (
+      MAX_JITTER, self->rate, GST_SECOND);
+  const gsize n_skipped = gap < -jitter ? MIN ((gsize) -gap, n) : 0;
+
+  if (gap > jitter) {
+    g_autofree gpointer silence = g_try_malloc0_n (gap, size);
+
+    if (silence == NULL || !gst_vloop_sound_append (self, silence, gap))
+      return;
+  }
+  gst_vloop_sound_append (
+      self, (const guint8 *) samples + n_skipped * size, n - n_skipped);
 }

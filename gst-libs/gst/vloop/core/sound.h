@@ -27,6 +27,12 @@ void gst_vloop_sound_unref (GstVloopSound *sound);
 gboolean gst_vloop_sound_append (
     GstVloopSound *sound, gconstpointer samples, gsize n_samples);
 
+/* Appends what a live source has stamped @time, and forgets what is older than
+ * @keep. Jitter in the times is ignored; past that, gaps are filled with
+ * silence and overlaps left out. */
+void gst_vloop_sound_record (GstVloopSound *sound, GstClockTime time,
+    gconstpointer samples, gsize n_samples, GstClockTime keep);
+
 /* The sample that plays at @time, which may lie outside the sound. */
 gint64 gst_vloop_sound_find (const GstVloopSound *sound, GstClockTime time);
 

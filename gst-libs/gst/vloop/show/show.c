@@ -180,7 +180,7 @@ show_clear (GstVloopScene *scene)
 
 GstVloopScene *
 gst_vloop_show_new (const GstVideoInfo *info, gint sound_rate, gint n_channels,
-    GstVloopAct *first, GError **error)
+    GstVloopAct *first, gint64 start, GError **error)
 {
   static const GstVloopPlanClass plan_class = { 0 };
   static const GstVloopSceneClass klass = { .clear = show_clear,
@@ -196,7 +196,8 @@ gst_vloop_show_new (const GstVideoInfo *info, gint sound_rate, gint n_channels,
       plan = gst_vloop_plan_alloc (&plan_class, sizeof *plan, clip);
   GstVloopShow *self = gst_vloop_scene_alloc (
       &klass, sizeof *self, plan, clip, job);
-  const GstVloopCue cue = { .act = gst_vloop_act_ref (first) };
+  const GstVloopCue cue = { .act = gst_vloop_act_ref (first),
+    .offset = -start };
 
   g_mutex_init (&self->lock);
   g_cond_init (&self->decided);

@@ -8,14 +8,14 @@
 /* For a position: the act shows frame n when the show does. */
 #define GST_VLOOP_IN_STEP (-1)
 
-/* A scene that plays @first in step. With a @sound_rate above 0 it has a track,
- * which is silent during acts that have no sound of that rate and those
- * channels. The other functions may be called from any thread.
+/* A scene that plays @first from frame @start on. With a @sound_rate above 0 it
+ * has a track, which is silent during acts that have no sound of that rate and
+ * those channels. The other functions may be called from any thread.
  *
  * Asking for an earlier frame than before ends all that is under way, in favour
  * of the last act that was cued. */
 GstVloopScene *gst_vloop_show_new (const GstVideoInfo *info, gint sound_rate,
-    gint n_channels, GstVloopAct *first, GError **error);
+    gint n_channels, GstVloopAct *first, gint64 start, GError **error);
 
 /* Goes over to @act, from its @position on, as soon as the frames and the sound
  * already given out allow. It takes the place of an act that has not begun. */
