@@ -100,10 +100,11 @@ gst_vloop_base_set_status (GstVloopBasePrivate *self, GstVloopStatus status)
           status == GST_VLOOP_STATUS_IDLE);
   if (changes)
     self->status = status;
+  const gboolean has_failed = self->status == GST_VLOOP_STATUS_FAILED;
   g_cond_broadcast (&self->changed);
   g_mutex_unlock (&self->lock);
 
-  if (status == GST_VLOOP_STATUS_FAILED)
+  if (has_failed)
     gst_vloop_progress_close (&self->progress, GST_PROGRESS_TYPE_ERROR);
   else if (status == GST_VLOOP_STATUS_ENDED || status == GST_VLOOP_STATUS_IDLE)
     gst_vloop_progress_close (&self->progress, GST_PROGRESS_TYPE_CANCELED);
