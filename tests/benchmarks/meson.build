@@ -3,6 +3,8 @@ benchmark('kernels',
   verbose: true)
 benchmark('loop', find_program('loop.py'),
   env: plugin_env, depends: plugin, verbose: true, timeout: 600)
+benchmark('play', find_program('play.py'),
+  env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
 benchmark('texture', find_program('texture.py'),
   env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
 benchmark('views', find_program('views.py'),

@@ -21,6 +21,7 @@ check_tests = [
   'elements/mask',
   'elements/plans',
   'elements/dynamism',
+  'elements/soak',
   'elements/soundpads',
   'elements/videosprite',
   'libs/texture',
@@ -54,12 +55,17 @@ suite_envs = has_asan ? {'libs': {'GST_REGISTRY_DISABLE': 'yes'}} : {}
 
 foreach name : check_tests
   env = test_env + suite_envs.get(name.split('/')[0], {})
+  program = executable(name.underscorify(), name + '.c',
+    has_asan ? 'sanitizer.c' : [],
+    link_with: common_lib,
+    dependencies: [check_deps, extra_deps.get(name, [])])
+  if name == 'elements/soak'
+    benchmark('soak', program, env: env + {'VLOOP_SOAK': '1'},
+      depends: plugin, verbose: true, timeout: 3600)
+  endif
   test(name.split('/')[1],
     tap,
-    args: executable(name.underscorify(), name + '.c',
-      has_asan ? 'sanitizer.c' : [],
-      link_with: common_lib,
-      dependencies: [check_deps, extra_deps.get(name, [])]),
+    args: program,
     suite: name.split('/')[0],
     # LeakSanitizer sees more than the tracer, which itself leaks.
     env: env + {'GST_TRACERS': has_asan ? '' : 'leaks'},
