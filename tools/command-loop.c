@@ -98,6 +98,7 @@ const VloopCommand vloop_loop_command = {
       "Other commands, each with its own --help:\n"
       "  vloop texture IN OUT  Write any length of video that does not repeat\n"
       "  vloop views IN... OUT Move between clips from several viewpoints\n"
+      "  vloop panorama IN OUT Write a wide loop from one pan of the camera\n"
       "  vloop still IN OUT    Write a clean still, to paint a mask on\n"
       "  vloop pack IN OUT     Write a short video and a plan, to steer later\n"
       "  vloop analyze IN      Say how well a clip will loop\n"

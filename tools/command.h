@@ -14,12 +14,14 @@ struct _VloopCommand
   gboolean writes_file;
   guint max_inputs; /* If the element has a request pad for each; else 0. */
   const VloopFormat *format; /* %NULL for any video, by OUT's extension. */
+  gboolean writes_stills; /* OUT may be a PNG too. */
   /* If not %NULL, the result's "plan" is written under OUT's name and this. */
   const gchar *plan_suffix;
   const gchar *const *omitted; /* Options that it has no use for, or %NULL. */
   /* How much of a long input to use, memory allowing. With 0 it is a few
    * seconds, and little memory. */
   GstClockTime window;
+  gboolean reads_all; /* No part of a long input is chosen. */
 
   /* For --help. The last two are translated when shown. */
   const gchar *arguments;
@@ -36,6 +38,7 @@ extern const VloopCommand vloop_loop_command;
 extern const VloopCommand vloop_analyze_command;
 extern const VloopCommand vloop_check_command;
 extern const VloopCommand vloop_pack_command;
+extern const VloopCommand vloop_panorama_command;
 extern const VloopCommand vloop_still_command;
 extern const VloopCommand vloop_texture_command;
 extern const VloopCommand vloop_views_command;

@@ -85,16 +85,23 @@ const VloopFormat vloop_png_format = { .extension = "png",
   .codec = &vloop_png,
   .alpha_codec = &vloop_png };
 
+gboolean
+vloop_format_suits (const VloopFormat *format, const gchar *path)
+{
+  const gchar *dot = strrchr (path, '.');
+
+  return dot != NULL && g_ascii_strcasecmp (dot + 1, format->extension) == 0;
+}
+
 const VloopFormat *
 vloop_format_find (const gchar *path, const VloopFormat *only, GError **error)
 {
   const VloopFormat *known = only ? only : formats;
   const guint n_known = only ? 1 : G_N_ELEMENTS (formats);
-  const gchar *dot = strrchr (path, '.');
   g_autoptr (GString) list = g_string_new (NULL);
 
   for (guint i = 0; i < n_known; i++) {
-    if (dot != NULL && g_ascii_strcasecmp (dot + 1, known[i].extension) == 0)
+    if (vloop_format_suits (&known[i], path))
       return &known[i];
     g_string_append_printf (list, "%s.%s", i ? ", " : "", known[i].extension);
   }

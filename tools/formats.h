@@ -64,6 +64,8 @@ struct _VloopFormat
 /* For one picture. */
 extern const VloopFormat vloop_png_format;
 
+gboolean vloop_format_suits (const VloopFormat *format, const gchar *path);
+
 /* Goes by the extension of @path, which must be that of @only or, if that is
  * %NULL, of a video. Another is a usage error. */
 const VloopFormat *vloop_format_find (

@@ -13,6 +13,7 @@ static const VloopCommand *const named_commands[] = {
   &vloop_analyze_command,
   &vloop_check_command,
   &vloop_pack_command,
+  &vloop_panorama_command,
   &vloop_still_command,
   &vloop_texture_command,
   &vloop_views_command,

@@ -12,6 +12,7 @@ tool_sources = y4m_encoder_source + files(
   'command-analyze.c',
   'command-loop.c',
   'command-pack.c',
+  'command-panorama.c',
   'command-still.c',
   'command-texture.c',
   'command-views.c',

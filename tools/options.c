@@ -56,7 +56,10 @@ take_files (VloopOptions *self, const VloopCommand *command, gchar **files,
   }
   if (!command->writes_file)
     return TRUE;
-  self->writing.format = command->format;
+  self->writing.format = command->writes_stills &&
+          vloop_format_suits (&vloop_png_format, self->output)
+      ? &vloop_png_format
+      : command->format;
   if (!vloop_output_options_finish (&self->writing, self->output, error))
     return FALSE;
   self->wants_sound = command->max_inputs == 0 &&

@@ -119,6 +119,14 @@ prepare (VloopOutput *self, GError **error)
            "colours. Write .mov or .mkv."));
     return FALSE;
   }
+  if (vloop_target_is_too_large (&self->target) &&
+      self->options->box_width + self->options->box_height == 0)
+    GST_ELEMENT_WARNING (self->voice, STREAM, FORMAT,
+        (_ ("The picture is %dx%d, and is scaled down to the %d pixels on a "
+            "side that this format can take. A .y4m or .png file keeps the "
+            "full size."),
+            info.width, info.height, VLOOP_MAX_SIDE),
+        (NULL));
   if (self->target.conversion.flatten && !self->options->flatten)
     GST_ELEMENT_WARNING (self->voice, STREAM, FORMAT,
         ("%s",

@@ -8,6 +8,8 @@
 #include <gst/vloop/vision/tonemap.h>
 #include <math.h>
 
+#include "codecs.h"
+
 /* Players take an unmarked picture up to this height for BT.601. */
 #define MAX_SD_HEIGHT 576
 
@@ -99,6 +101,15 @@ round_side (const VloopCodec *codec, gdouble side, gint limit)
   return unit * CLAMP (n_units, 1, limit / unit);
 }
 
+gboolean
+vloop_target_is_too_large (const VloopTarget *self)
+{
+  const GstVideoInfo *from = &self->conversion.from;
+
+  return self->codec != &vloop_y4m && self->codec != &vloop_png &&
+      MAX (from->width, from->height) > VLOOP_MAX_SIDE;
+}
+
 void
 vloop_target_set_scale (
     VloopTarget *self, const VloopOutputOptions *options, gdouble scale)
@@ -108,6 +119,7 @@ vloop_target_set_scale (
   GstVideoInfo *to = &self->conversion.to;
   const gboolean has_box = options->box_width + options->box_height > 0;
   const gboolean is_scaled = has_box || scale < 1 ||
+      vloop_target_is_too_large (self) ||
       (codec->encoder == NULL && from->par_n != from->par_d);
   gint width = from->width, height = from->height;
 

@@ -197,6 +197,10 @@ vloop_window_choose (const VloopOptions *options, VloopProgress *progress)
       !vloop_scan_peek (options->source, &self.info, &self.duration))
     return;
 
+  if (options->command->reads_all) {
+    fit_memory (&self, self.duration);
+    return;
+  }
   if (capture == 0 && options->command->window > 0)
     capture = fit_memory (&self, options->command->window);
 

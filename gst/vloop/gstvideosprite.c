@@ -115,24 +115,11 @@ gst_video_sprite_check_settings (GstVloopBase *base, GError **error)
 static gboolean
 agree_on_stage (GstVideoSprite *self, GstVloopScene *scene, GError **error)
 {
-  g_autoptr (GstPad)
-      pad = gst_element_get_static_pad (GST_ELEMENT (self), "src");
-  g_autoptr (GstCaps) allowed = gst_pad_get_pad_template_caps (pad);
-  g_autoptr (GstCaps) wanted = gst_pad_peer_query_caps (pad, allowed);
   gint width = scene->info.width, height = scene->info.height;
-  g_autoptr (GstCaps) own = gst_caps_new_simple ("video/x-raw", "width",
-      G_TYPE_INT, width, "height", G_TYPE_INT, height, NULL);
+  g_autoptr (GstStructure)
+      first = gst_vloop_agree_on_size (GST_ELEMENT (self), &width, &height);
 
-  if (gst_caps_can_intersect (wanted, own))
-    gst_caps_take (&wanted, gst_caps_intersect (wanted, own));
-  /* If nothing suits, the first buffer says so in the usual way. */
-  g_autoptr (GstStructure) first = gst_structure_copy (gst_caps_get_structure (
-      gst_caps_is_empty (wanted) ? allowed : wanted, 0));
-  gst_structure_fixate_field_nearest_int (first, "width", width);
-  gst_structure_fixate_field_nearest_int (first, "height", height);
   gst_structure_fixate_field_string (first, "format", "BGRA");
-  gst_structure_get_int (first, "width", &width);
-  gst_structure_get_int (first, "height", &height);
   GST_DEBUG_OBJECT (self, "the stage is %" GST_PTR_FORMAT, first);
 
   GST_OBJECT_LOCK (self);

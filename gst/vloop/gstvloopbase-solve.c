@@ -3,6 +3,8 @@
 
 #include "config.h"
 
+#include <gst/vloop/core/timing.h>
+
 #include "gstvloopbase-private.h"
 
 #define GST_CAT_DEFAULT gst_vloop_base_debug
@@ -51,6 +53,12 @@ post_stats (GstVloopBasePrivate *self, const GPtrArray *clips,
       self->plan_was_loaded, NULL);
   gst_vloop_clip_describe (g_ptr_array_index (clips, 0), stats);
   gst_vloop_plan_describe (scene->plan, stats);
+  if (scene->n_turns > 1) {
+    const guint length = scene->n_turns * scene->plan->length;
+
+    gst_structure_set (stats, "n-frames", G_TYPE_UINT, length, "duration",
+        G_TYPE_UINT64, gst_vloop_frame_to_time (&scene->layout, length), NULL);
+  }
 
   GST_INFO_OBJECT (element, "solved: %" GST_PTR_FORMAT, stats);
   g_mutex_lock (&self->lock);
@@ -118,6 +126,7 @@ gst_vloop_base_solve (GstVloopBasePrivate *self, GPtrArray *taken,
   for (guint i = 0; i < clips->len; i++) {
     GstVloopClip *clip = g_ptr_array_index (clips, i);
 
+    clip->may_pan = GST_VLOOP_BASE_GET_CLASS (self->base)->takes_pans;
     if (!gst_vloop_clip_prepare_in_job (clip, &params, job, error))
       return NULL;
     gst_vloop_base_agree_on_rate (self, &clip->stream);

@@ -40,6 +40,9 @@ struct _GstVloopBaseClass
   /* Frames past max-memory go to the disk, and no clip is cut short for it. */
   gboolean pages_frames;
 
+  /* A clip in which the camera pans is neither trimmed nor steadied. */
+  gboolean takes_pans;
+
   /* Refuses contradictory properties before any data flows. */
   gboolean (*check_settings) (GstVloopBase *base, GError **error);
 

@@ -39,7 +39,7 @@ gst_vloop_capture_install_properties (GObjectClass *klass)
       g_param_spec_uint64 ("capture-duration", "Capture duration",
           "How much of the input to use, in nanoseconds "
           "(0 = what suits the element: 10 s for a loop, a minute for a "
-          "texture, 5 s of a live source; -1 = all of it)",
+          "texture, two for a panorama, 5 s of a live source; -1 = all of it)",
           0, G_MAXUINT64, 0, GST_VLOOP_PARAM_FLAGS));
   g_object_class_install_property (klass, GST_VLOOP_PROP_MAX_MEMORY,
       g_param_spec_uint64 ("max-memory", "Maximum memory",

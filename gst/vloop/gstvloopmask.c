@@ -235,6 +235,28 @@ fill (GstVloopMask *mask, const GdkPixbuf *pixbuf, gint noise)
   }
 }
 
+gboolean
+gst_vloop_mask_check_shape (const GstVloopMask *mask, const gchar *location,
+    const GstVideoInfo *clip, GError **error)
+{
+  /* A frame saved to paint on may have been made square-pixelled, or not. */
+  const gdouble stored = (gdouble) clip->width / clip->height;
+  const gdouble shown = clip->par_n > 0 ? stored * clip->par_n / clip->par_d
+                                        : stored;
+
+  if (has_shape (mask->width, mask->height, stored) ||
+      has_shape (mask->width, mask->height, shown))
+    return TRUE;
+
+  g_autofree gchar *name = g_filename_display_name (location);
+  FAIL (error,
+      _ ("The mask \"%s\" is %dx%d, which is not the shape of the clip's "
+         "%dx%d."),
+      name, mask->width, mask->height, (gint) lround (shown * clip->height),
+      clip->height);
+  return FALSE;
+}
+
 GstVloopMask *
 gst_vloop_mask_load (const gchar *location, const GstVideoInfo *clip,
     GCancellable *cancellable, GError **error)
@@ -247,25 +269,14 @@ gst_vloop_mask_load (const gchar *location, const GstVideoInfo *clip,
   if (pixbuf == NULL)
     return NULL;
 
-  /* A frame saved to paint on may have been made square-pixelled, or not. */
-  const gint width = gdk_pixbuf_get_width (pixbuf);
-  const gint height = gdk_pixbuf_get_height (pixbuf);
-  const gdouble stored = (gdouble) clip->width / clip->height;
-  const gdouble shown = clip->par_n > 0 ? stored * clip->par_n / clip->par_d
-                                        : stored;
-  if (!has_shape (width, height, stored) && !has_shape (width, height, shown)) {
-    FAIL (error,
-        _ ("The mask \"%s\" is %dx%d, which is not the shape of the clip's "
-           "%dx%d."),
-        name, width, height, (gint) lround (shown * clip->height),
-        clip->height);
+  g_autoptr (GstVloopMask) mask = gst_vloop_mask_new (
+      gdk_pixbuf_get_width (pixbuf), gdk_pixbuf_get_height (pixbuf));
+  if (mask == NULL) {
+    fail_to_read (error, name, g_strerror (ENOMEM));
     return NULL;
   }
-
-  GstVloopMask *mask = gst_vloop_mask_new (width, height);
-  if (mask != NULL)
-    fill (mask, pixbuf, is_jpeg ? JPEG_NOISE : 0);
-  else
-    fail_to_read (error, name, g_strerror (ENOMEM));
-  return mask;
+  if (clip != NULL && !gst_vloop_mask_check_shape (mask, location, clip, error))
+    return NULL;
+  fill (mask, pixbuf, is_jpeg ? JPEG_NOISE : 0);
+  return g_steal_pointer (&mask);
 }

@@ -73,3 +73,24 @@ gst_vloop_register_enum (
     g_once_init_leave (type, g_enum_register_static (name, values));
   return *type;
 }
+
+GstStructure *
+gst_vloop_agree_on_size (GstElement *element, gint *width, gint *height)
+{
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (element, "src");
+  g_autoptr (GstCaps) allowed = gst_pad_get_pad_template_caps (pad);
+  g_autoptr (GstCaps) wanted = gst_pad_peer_query_caps (pad, allowed);
+  g_autoptr (GstCaps) own = gst_caps_new_simple ("video/x-raw", "width",
+      G_TYPE_INT, *width, "height", G_TYPE_INT, *height, NULL);
+
+  if (gst_caps_can_intersect (wanted, own))
+    gst_caps_take (&wanted, gst_caps_intersect (wanted, own));
+  /* If nothing suits, the first buffer says so in the usual way. */
+  GstStructure *first = gst_structure_copy (gst_caps_get_structure (
+      gst_caps_is_empty (wanted) ? allowed : wanted, 0));
+  gst_structure_fixate_field_nearest_int (first, "width", *width);
+  gst_structure_fixate_field_nearest_int (first, "height", *height);
+  gst_structure_get_int (first, "width", width);
+  gst_structure_get_int (first, "height", height);
+  return first;
+}

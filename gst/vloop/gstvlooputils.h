@@ -31,6 +31,11 @@ gboolean gst_vloop_peer_is_live (GstPad *sinkpad);
 void gst_vloop_pad_get_offsets (
     GstPad *sinkpad, GstClockTimeDiff *stream, GstClockTimeDiff *running);
 
+/* Changes the size to the nearest that the peer of "src" takes. Returns what
+ * else it asks. */
+GstStructure *gst_vloop_agree_on_size (
+    GstElement *element, gint *width, gint *height);
+
 /* Registers the type on the first call. @type is static and starts as 0. */
 GType gst_vloop_register_enum (
     gsize *type, const gchar *name, const GEnumValue *values);

@@ -13,6 +13,8 @@ plugin_sources = mask_source + files(
   'clipsrc/gstvloopreader.c',
   'clipsrc/gstvlooptruncation.c',
   'clipsrc/gstvloopy4mdec.c',
+  'gstpanostitch-steer.c',
+  'gstpanostitch.c',
   'gstvideotexture.c',
   'gstvideosprite.c',
   'gstviewinterp-pads.c',

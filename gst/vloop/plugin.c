@@ -10,6 +10,7 @@ plugin_init (GstPlugin *plugin)
 {
   gboolean registered = FALSE;
 
+  registered |= GST_ELEMENT_REGISTER (panostitch, plugin);
   registered |= GST_ELEMENT_REGISTER (videotexture, plugin);
   registered |= GST_ELEMENT_REGISTER (videosprite, plugin);
   registered |= GST_ELEMENT_REGISTER (viewinterp, plugin);

@@ -9,6 +9,8 @@ benchmark('texture', find_program('texture.py'),
   env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
 benchmark('views', find_program('views.py'),
   env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
+benchmark('panorama', find_program('panorama.py'),
+  env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
 benchmark('flow', find_program('flow.py'),
   args: shared_module('flow', 'flow.c', dependencies: vloop_dep),
   env: plugin_env, depends: plugin, verbose: true, timeout: 600)

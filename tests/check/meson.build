@@ -8,6 +8,7 @@ check_tests = [
   'libs/loop',
   'libs/stages',
   'libs/morph',
+  'libs/panorama',
   'libs/planfile',
   'libs/poisson',
   'libs/prepare',
@@ -19,6 +20,7 @@ check_tests = [
   'elements/live',
   'elements/phase',
   'elements/mask',
+  'elements/panostitch',
   'elements/plans',
   'elements/dynamism',
   'elements/soak',
@@ -49,18 +51,13 @@ extra_deps = {
     '-DDATA_DIR="@0@"'.format(meson.current_source_dir() / 'data')),
 }
 
-# The library's tests need no plugins. Under ASan a stale registry is rebuilt in
-# the test's own process, which would be blamed for what other plugins leak.
-suite_envs = has_asan ? {'libs': {'GST_REGISTRY_DISABLE': 'yes'}} : {}
-
 foreach name : check_tests
-  env = test_env + suite_envs.get(name.split('/')[0], {})
   program = executable(name.underscorify(), name + '.c',
     has_asan ? 'sanitizer.c' : [],
     link_with: common_lib,
     dependencies: [check_deps, extra_deps.get(name, [])])
   if name == 'elements/soak'
-    benchmark('soak', program, env: env + {'VLOOP_SOAK': '1'},
+    benchmark('soak', program, env: test_env + {'VLOOP_SOAK': '1'},
       depends: plugin, verbose: true, timeout: 3600)
   endif
   test(name.split('/')[1],
@@ -68,7 +65,7 @@ foreach name : check_tests
     args: program,
     suite: name.split('/')[0],
     # LeakSanitizer sees more than the tracer, which itself leaks.
-    env: env + {'GST_TRACERS': has_asan ? '' : 'leaks'},
+    env: test_env + {'GST_TRACERS': has_asan ? '' : 'leaks'},
     depends: plugin, protocol: 'tap', timeout: 600)
 endforeach
 

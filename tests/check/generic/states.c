@@ -5,9 +5,9 @@
 
 #include "../common.h"
 
-static const gchar *const elements[] = { "videosprite", "videotexture",
-  "videotexturesrc", "viewinterp", "vloopanalyze", "vloopclipsrc", "vloopsolve",
-  "vlooptestsrc" };
+static const gchar *const elements[] = { "panostitch", "videosprite",
+  "videotexture", "videotexturesrc", "viewinterp", "vloopanalyze",
+  "vloopclipsrc", "vloopsolve", "vlooptestsrc" };
 
 GST_START_TEST (test_properties_start_at_their_defaults_and_keep_values)
 {

@@ -17,8 +17,8 @@ tool_tests = ['analyze', 'clips', 'files', 'footage', 'formats', 'input', 'sourc
 tool_tests += ['animations', 'check', 'colours', 'report', 'sizes',
   'soundtrack']
 tool_tests += ['compact', 'dynamism', 'players', 'texture']
-tool_tests += 'plans'
 tool_tests += 'views'
+tool_tests += ['panorama', 'plans']
 tool_env = test_env + {
   'VLOOP': vloop_tool.full_path(),
   'VLOOP_FEATURES': ' '.join(tool_features),

@@ -18,7 +18,8 @@ class Clips(Case):
         for path in PATHS:
             with self.subTest(path.name):
                 result = self.json(path, "out.mp4", "--force", "--effort",
-                                   "fast", "--capture-duration", "300ms")
+                                   "fast", "--capture-duration", "300ms",
+                                   "--no-audio")
                 stream = probe("out.mp4")
                 self.assertGreater(result["n_frames"], 1)
                 self.assertGreater(result["moving_share"], 0)

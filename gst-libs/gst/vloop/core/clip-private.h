@@ -24,6 +24,7 @@ typedef struct
   gboolean stabilized;
   gdouble zoom; /* That hides a steadied picture's edges; else 1. */
   gboolean pans; /* The camera moves too far to be held for the whole clip. */
+  gboolean is_pan; /* It may pan, and seems to, and so was left as it is. */
   gint reference; /* The frame that the others were bent to, or -1. */
   gboolean equalized;
 } GstVloopFindings;
@@ -46,6 +47,7 @@ struct _GstVloopClip
   gboolean rate_is_known; /* It was given, and not worked out. */
   gboolean is_interlaced; /* As the stream says. */
   gboolean is_verbatim; /* Each frame has a meaning, so none may be changed. */
+  gboolean may_pan; /* If it does, it is neither trimmed nor steadied. */
   GstClockTimeDiff stream_offset; /* From timestamps to times in the file. */
   GstVloopSound *sound; /* %NULL if there is none. */
   GstVloopFindings findings;

@@ -261,3 +261,18 @@ gst_vloop_packer_restore (GstVloopPacker *self, const GstVideoInfo *layout,
   else
     convert (self, &source, &frame);
 }
+
+GstVideoInfo
+gst_vloop_info_resize (const GstVideoInfo *info, gint width, gint height)
+{
+  GstVideoInfo sized, result = *info;
+
+  gst_video_info_set_format (
+      &sized, GST_VIDEO_INFO_FORMAT (info), width, height);
+  result.width = width;
+  result.height = height;
+  result.size = sized.size;
+  memcpy (result.offset, sized.offset, sizeof sized.offset);
+  memcpy (result.stride, sized.stride, sizeof sized.stride);
+  return result;
+}

@@ -61,3 +61,7 @@ void gst_vloop_packer_restore (GstVloopPacker *packer,
 
 /* A frame that needs no unmapping. */
 GstVideoFrame gst_vloop_frame_wrap (const GstVideoInfo *info, guint8 *data);
+
+/* @info at another size, with the default strides. */
+GstVideoInfo gst_vloop_info_resize (
+    const GstVideoInfo *info, gint width, gint height);

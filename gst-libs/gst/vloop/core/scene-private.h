@@ -38,6 +38,7 @@ struct _GstVloopScene
   GstVloopBlock *sources;
   /* What the solver's scene holds, for the memory budget. */
   guint64 own_bytes;
+  guint n_turns; /* Of the plan, in one pass; as a rule 1. */
 
   /*< private >*/
   GstVloopArena *arena;
@@ -61,6 +62,15 @@ gpointer gst_vloop_scene_alloc (const GstVloopSceneClass *klass, gsize size,
  * is returned, and list_sources() must not return %TRUE. */
 const GstVideoInfo *gst_vloop_scene_set_output (
     GstVloopScene *scene, const GstVideoInfo *info);
+
+/* For a scene that needs none of the clip's frames, after
+ * gst_vloop_scene_set_output(). */
+void gst_vloop_scene_forgo_sources (GstVloopScene *scene);
+
+/* @inner, cropped to the shape of @width by @height and scaled to that. */
+GstVloopScene *gst_vloop_scene_new_scaled (GstVloopScene *inner,
+    const GstVloopClip *clip, gint width, gint height, GstVloopJob *job,
+    GError **error);
 
 /* Has the class's render() draw a frame, and returns it as it is to go out. */
 GstBuffer *gst_vloop_scene_draw (

@@ -17,6 +17,7 @@ gst_vloop_scene_alloc (const GstVloopSceneClass *klass, gsize size,
   GstVloopScene *self = g_atomic_rc_box_alloc0 (size);
 
   self->klass = klass;
+  self->n_turns = 1;
   self->plan = gst_vloop_plan_ref (plan);
   self->info = clip->stream;
   self->layout = self->canvas_layout = clip->info;
@@ -42,6 +43,14 @@ gst_vloop_scene_set_output (GstVloopScene *self, const GstVideoInfo *info)
   gst_vloop_arena_unref (self->out_arena);
   self->out_arena = gst_vloop_arena_new (self->info.size);
   return &self->canvas_layout;
+}
+
+void
+gst_vloop_scene_forgo_sources (GstVloopScene *self)
+{
+  self->has_sources = TRUE;
+  gst_vloop_arena_unref (self->arena);
+  self->arena = gst_vloop_arena_ref (self->out_arena);
 }
 
 /* Shares the frames that the plan uses, and decides whether to keep the pass.
@@ -168,8 +177,8 @@ scale_count (
 guint64
 gst_vloop_scene_count_frames (const GstVloopScene *self, guint64 n_passes)
 {
-  return scale_count (
-      n_passes * self->plan->length, &self->layout, &self->info, TRUE);
+  return scale_count (n_passes * self->n_turns * self->plan->length,
+      &self->layout, &self->info, TRUE);
 }
 
 static void

@@ -5,6 +5,7 @@
 
 #include <gst/vloop/core/memory.h>
 #include <gst/vloop/math/expansion.h>
+#include <gst/vloop/math/filters.h>
 #include <string.h>
 
 #include "cells.h"
@@ -42,29 +43,6 @@ gst_vloop_levels_list_stills (const GstVloopLoopPlan *plan, guint frames[N])
   return n;
 }
 
-/* The median of each sample, by counting which are below which. */
-static void
-find_medians (
-    guint8 *restrict medians, const guint8 *const *rows, gint n_rows, gint n)
-{
-  guint8 ranks[GST_VLOOP_PROXY_MAX_SIDE];
-
-  memset (medians, 0, n);
-  for (gint a = 0; a < n_rows; a++) {
-    const guint8 *own = rows[a], half = n_rows / 2;
-
-    memset (ranks, 0, n);
-    for (gint b = 0; b < n_rows; b++) {
-      const guint8 *other = rows[b];
-
-      for (gint x = 0; x < n; x++)
-        ranks[x] += other[x] < own[x];
-    }
-    for (gint x = 0; x < n; x++)
-      medians[x] = MAX (medians[x], ranks[x] <= half ? own[x] : 0);
-  }
-}
-
 /* The proxy's rows that a row of cells covers: luma, and then chroma. */
 static gint
 get_row (const Still *self, gint row, gint i)
@@ -92,7 +70,7 @@ cost_row (guint row, guint worker, gpointer data)
     for (gint l = 0; l < n; l++)
       rows[l] = gst_vloop_proxy_get_row (
           proxy, self->frames[l], get_row (self, row, i));
-    find_medians (medians, rows, n, proxy->width);
+    gst_vloop_find_medians (medians, rows, n, proxy->width);
     for (gint l = 0; l < n; l++)
       proxy->kernels->add_ssd (sums[l], rows[l], medians, proxy->width);
   }

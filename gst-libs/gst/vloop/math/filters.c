@@ -5,6 +5,8 @@
 
 #include "filters.h"
 
+#include <string.h>
+
 static void
 blur_line (gfloat *values, gint n, gint step, gint radius, gfloat *copy)
 {
@@ -76,4 +78,27 @@ gst_vloop_fit_line (
   }
   *slope = spread > 0 ? moment / spread : 0;
   *intercept = sum / (to - from + 1) - *slope * centre;
+}
+
+/* By counting which are below which. */
+void
+gst_vloop_find_medians (
+    guint8 *restrict medians, const guint8 *const *rows, gint n_rows, gint n)
+{
+  guint8 ranks[GST_VLOOP_MAX_MEDIANS];
+
+  memset (medians, 0, n);
+  for (gint a = 0; a < n_rows; a++) {
+    const guint8 *own = rows[a], half = n_rows / 2;
+
+    memset (ranks, 0, n);
+    for (gint b = 0; b < n_rows; b++) {
+      const guint8 *other = rows[b];
+
+      for (gint x = 0; x < n; x++)
+        ranks[x] += other[x] < own[x];
+    }
+    for (gint x = 0; x < n; x++)
+      medians[x] = MAX (medians[x], ranks[x] <= half ? own[x] : 0);
+  }
 }

@@ -1,4 +1,4 @@
-/* Small filters over arrays of floats.
+/* Small filters over arrays.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
@@ -16,3 +16,9 @@ gfloat gst_vloop_median (gfloat *values, gint n);
 /* The least-squares line through (i, values[i]) for @from <= i <= @to. */
 void gst_vloop_fit_line (
     const gfloat *values, gint from, gint to, gfloat *slope, gfloat *intercept);
+
+#define GST_VLOOP_MAX_MEDIANS 640
+
+/* The upper median, over up to 255 @rows, of each of their @n samples. */
+void gst_vloop_find_medians (
+    guint8 *restrict medians, const guint8 *const *rows, gint n_rows, gint n);

@@ -19,7 +19,7 @@ gst_vloop_solve_linear (gdouble *matrix, gdouble *rhs, gint n)
       gdouble *row = matrix + (gsize) j * n;
       const gdouble factor = row[i] / pivot[i];
 
-      for (gint k = i; k < n; k++)
+      for (gint k = i; k < n && factor != 0; k++)
         row[k] -= factor * pivot[k];
       rhs[j] -= factor * rhs[i];
     }

@@ -23,6 +23,42 @@ gst_vloop_exp (gdouble x)
   return ldexp (sum, (gint) whole);
 }
 
+/* Likewise, and good to about 1e-12 for angles of a few turns. */
+static inline gdouble
+gst_vloop_sin (gdouble x)
+{
+  const gdouble turns = floor (x / G_PI + 0.5), rest = x - turns * G_PI;
+  gdouble sum = 1;
+
+  for (gint k = 18; k > 0; k -= 2)
+    sum = 1 - sum * rest * rest / (k * (k + 1));
+  return fmod (turns, 2) != 0 ? -rest * sum : rest * sum;
+}
+
+static inline gdouble
+gst_vloop_cos (gdouble x)
+{
+  return gst_vloop_sin (x + G_PI_2);
+}
+
+static inline gdouble
+gst_vloop_atan2 (gdouble y, gdouble x)
+{
+  const gboolean is_steep = fabs (y) > fabs (x);
+  gdouble slope = is_steep ? x / y : (x != 0 ? y / x : 0), sum = 0;
+
+  /* A quarter of the angle, where the series is quick. */
+  for (gint i = 0; i < 2; i++)
+    slope /= 1 + sqrt (1 + slope * slope);
+  for (gint k = 17; k > 0; k -= 2)
+    sum = 1.0 / k - sum * slope * slope;
+
+  const gdouble angle = 4 * slope * sum;
+  if (is_steep)
+    return copysign (G_PI_2, y) - angle;
+  return x < 0 ? angle + copysign (G_PI, y) : angle;
+}
+
 /* Random bits that follow from @key and @index alone (SplitMix64). */
 static inline guint64
 gst_vloop_hash (guint64 key, guint64 index)

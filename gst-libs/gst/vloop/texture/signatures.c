@@ -93,7 +93,7 @@ sum_rows (const GstVloopProxy *proxy, gint t, gint first, gint n, guint16 *sums)
 static inline guint8
 average (const guint16 *sums, gint side, gint step)
 {
-  const gint n = side * side / (step * step);
+  const gint n = MAX (side * side / (step * step), 1);
   gint sum = n / 2;
 
   for (gint i = 0; i < side; i += step)

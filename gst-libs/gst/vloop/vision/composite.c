@@ -49,6 +49,8 @@ struct _GstVloopCompositor
   gint depth;
   Scratch *scratch;
   guint n_scratch;
+  GstVloopFetchFunc fetch;
+  gconstpointer fetch_data;
 
   /* The picture being drawn. */
   const GstVloopBlock *sources;
@@ -311,6 +313,26 @@ shift_row (const GstVloopCompositor *self, const Plane *plane, Scratch *scratch,
   return scratch->shifted;
 }
 
+/* Row @y of a run in plane @p, from sample @x on. */
+static const guint8 *
+get_row (const GstVloopCompositor *self, gint p, Scratch *scratch,
+    const Run *run, gint x, gint y, gint n, gint at)
+{
+  const Plane *plane = &self->planes[p];
+  const gint step = plane->n_components;
+
+  if (run->is_shifted)
+    return shift_row (self, plane, scratch, run, x, y, n, at);
+  if (self->fetch == NULL)
+    return self->sources[run->frame].data + self->info.offset[p] +
+        y * self->info.stride[p] + (x << (self->depth > 8));
+
+  for (gint i = 0; i < step; i++)
+    self->fetch (self->fetch_data, run->frame, plane->components[i], x / step,
+        y, n / step, scratch->shifted + i);
+  return scratch->shifted;
+}
+
 /* As the kernels add_layer and pack, for samples of more than 8 bits. */
 static void
 add_deep_layer (gint16 *restrict mix, const guint16 *src, const gint16 *top,
@@ -371,8 +393,6 @@ draw_plane (const GstVloopCompositor *self, gint p, gint band,
 
   for (gint i = 0; i < scratch->n_runs; i++) {
     const Run *run = &scratch->runs[i];
-    const guint8 *source = self->sources[run->frame].data +
-        self->info.offset[p];
     const gint gap = cell_width * plane->n_components;
     const gint x = MAX (run->first * gap - margin, 0);
     const gint n = MIN ((run->last + 2) * gap - margin, plane->n_samples) - x;
@@ -384,9 +404,7 @@ draw_plane (const GstVloopCompositor *self, gint p, gint band,
         gather_offsets (self, run, rows[side], scratch->offsets[side]);
     }
     for (gint y = top; y < end && n > 0; y++) {
-      const guint8 *row = run->is_shifted
-          ? shift_row (self, plane, scratch, run, x, y, n, AT (y))
-          : source + y * stride + (x << is_deep);
+      const guint8 *row = get_row (self, p, scratch, run, x, y, n, AT (y));
 
       if (is_deep)
         add_deep_layer (MIX (y) + x, (const guint16 *) row, upper + x,
@@ -421,6 +439,14 @@ draw_band (guint task, guint worker, gpointer data)
   scratch->n_runs = find_runs (self, rows, scratch->runs);
   for (guint p = 0; p < GST_VIDEO_INFO_N_PLANES (&self->info); p++)
     draw_plane (self, p, band, rows, scratch);
+}
+
+void
+gst_vloop_compositor_set_fetch (
+    GstVloopCompositor *self, GstVloopFetchFunc func, gconstpointer data)
+{
+  self->fetch = func;
+  self->fetch_data = data;
 }
 
 void

@@ -50,6 +50,16 @@ void gst_vloop_compositor_draw (GstVloopCompositor *compositor,
     const GstVloopBlock *sources, const GstVloopTaps *taps,
     const GstVloopShifts *shifts, const gint16 *correction, guint8 *pixels);
 
+/* For sources that are not pictures of the compositor's own size: writes @n
+ * samples of one component of @frame, from (@x, @y) on, with the layout's step.
+ * It is called from several threads. */
+typedef void (*GstVloopFetchFunc) (gconstpointer data, guint frame,
+    gint component, gint x, gint y, gint n, guint8 *samples);
+
+/* From then on, gst_vloop_compositor_draw() takes no sources and no shifts. */
+void gst_vloop_compositor_set_fetch (
+    GstVloopCompositor *compositor, GstVloopFetchFunc func, gconstpointer data);
+
 /* Appends the numbers (guint) of the frames that @taps use, once each. */
 void gst_vloop_taps_list_frames (
     const GstVloopTaps *taps, const GstVloopGrid *grid, GArray *frames);

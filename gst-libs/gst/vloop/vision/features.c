@@ -151,8 +151,8 @@ dot (const gfloat *a, const gfloat *b)
   return sum;
 }
 
-static void
-init_feature (
+void
+gst_vloop_feature_init (
     GstVloopFeature *self, const GstVloopPyramid *pyramid, GstVloopPoint place)
 {
   self->place = place;
@@ -261,7 +261,7 @@ gst_vloop_features_find (const GstVloopPyramid *pyramid, gint n_cells)
       }
       if (strongest > MIN_CORNER) {
         g_array_set_size (features, features->len + 1);
-        init_feature (
+        gst_vloop_feature_init (
             &g_array_index (features, GstVloopFeature, features->len - 1),
             pyramid, place);
       }

@@ -49,6 +49,10 @@ typedef struct
  * #GstVloopFeature. */
 GArray *gst_vloop_features_find (const GstVloopPyramid *pyramid, gint n_cells);
 
+/* Describes what @pyramid has at @place. @feature starts zeroed. */
+void gst_vloop_feature_init (GstVloopFeature *feature,
+    const GstVloopPyramid *pyramid, GstVloopPoint place);
+
 /* Moves @place from a guess to where @feature is in @pyramid (Lucas and Kanade
  * 1981). The guess may be off by about 3 pixels, doubled for each level past
  * the first. Returns the correlation there, whatever the exposure; 0 if the

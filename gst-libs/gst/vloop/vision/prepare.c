@@ -12,6 +12,9 @@
 
 /* In picture sizes. */
 #define PAN_TRAVEL 0.25f
+#define PANORAMA_TRAVEL 0.08f
+/* What is kept of a long clip that was to be a pan, and is none. */
+#define LOOP_DURATION (10 * GST_SECOND)
 
 /* The camera rests if this share of the picture is anchored. */
 #define ANCHORED_SHARE 0.25
@@ -65,10 +68,10 @@ camera_rests (const GstVloopProxy *proxy)
   return n > ANCHORED_SHARE * N_PROBES * N_PROBES;
 }
 
-static void
-trim (GstVloopClip *clip)
+static GstVloopSurvey *
+survey_clip (const GstVloopClip *clip)
 {
-  g_autoptr (GstVloopSurvey) survey = gst_vloop_survey_new ();
+  GstVloopSurvey *survey = gst_vloop_survey_new ();
 
   for (guint t = 0; t < gst_vloop_clip_get_n_frames (clip); t++) {
     const GstVloopImage luma = gst_vloop_proxy_get_luma (clip->proxy, t);
@@ -76,9 +79,15 @@ trim (GstVloopClip *clip)
     gst_vloop_survey_add (
         survey, &luma, gst_vloop_frame_to_time (&clip->info, t));
   }
+  return survey;
+}
 
+static void
+trim (GstVloopClip *clip, const GstVloopSurvey *survey)
+{
   const GstVloopStretch stretch = gst_vloop_survey_find_stretch (
-      survey, GST_CLOCK_TIME_NONE);
+      survey, clip->may_pan ? LOOP_DURATION : GST_CLOCK_TIME_NONE);
+
   clip->findings.flaws = stretch.flaws;
   clip->findings.is_loop = stretch.is_loop;
   /* The stabiliser needs points that stay in view, which a long pan lacks. */
@@ -106,8 +115,15 @@ gst_vloop_clip_prepare_in_job (GstVloopClip *clip,
     clip->stream.fps_d = clip->info.fps_d;
   }
 
+  g_autoptr (GstVloopSurvey)
+      survey = params->trim || clip->may_pan ? survey_clip (clip) : NULL;
+  clip->findings.is_pan = clip->may_pan &&
+      gst_vloop_survey_get_travel (survey) > PANORAMA_TRAVEL &&
+      !camera_rests (clip->proxy);
+  if (clip->findings.is_pan)
+    return TRUE;
   if (params->trim)
-    trim (clip);
+    trim (clip, survey);
   /* Whoever made a loop chose how it looks. */
   if (clip->findings.is_loop && params->stabilize == GST_VLOOP_STABILIZE_AUTO)
     return TRUE;

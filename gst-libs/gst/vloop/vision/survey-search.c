@@ -245,3 +245,11 @@ gst_vloop_survey_find_stretch (
     .travel = measure_travel (self.best),
   };
 }
+
+gfloat
+gst_vloop_survey_get_travel (const GstVloopSurvey *survey)
+{
+  return measure_travel (
+      (GstVloopShot){ (const GstVloopRecord *) survey->records->data,
+          (gint) survey->records->len });
+}

@@ -46,6 +46,9 @@ void gst_vloop_survey_add (
 
 guint gst_vloop_survey_get_n_frames (const GstVloopSurvey *survey);
 
+/* As in #GstVloopStretch, but over all frames. */
+gfloat gst_vloop_survey_get_travel (const GstVloopSurvey *survey);
+
 /* The longest flawless stretch; or, if there is more of that than
  * @max_duration (%GST_CLOCK_TIME_NONE for any), the window that promises the
  * best loop. It is empty only if no frame was added. */

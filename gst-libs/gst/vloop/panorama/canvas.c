@@ -1,0 +1,287 @@
+/* The cylinder that a pan is projected onto, unrolled.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "canvas.h"
+
+#include <gst/vloop/math/linear.h>
+#include <gst/vloop/math/portable.h>
+
+#define CELL GST_VLOOP_CANVAS_CELL
+/* A short pan says little of where up is, and leans this much on how the camera
+ * was held. It is the variance of the angle over a pan of about ten degrees. */
+#define UPRIGHT 0.003
+/* In proxy pixels: an edge this close outside a cell does not cost the cell. */
+#define SLACK 0.4
+#define CHUNK 256
+
+struct _GstVloopProjector
+{
+  const GstVloopPan *pan;
+  const GstVloopKernels *kernels;
+  gdouble focal; /* In the clip's pixels, as is the centre. */
+  gdouble centre_x, centre_y;
+  /* A direction is the sum of its column's part and its row's. */
+  gfloat *columns[3];
+  GstVloopVector *rows;
+};
+
+static gboolean
+is_vertical (const GstVloopPan *pan, const GstVloopProxy *proxy)
+{
+  const gint step = pan->n_frames / 30 + 1;
+  gdouble across = 0, down = 0;
+
+  for (gint t = step; t < pan->n_frames; t += step) {
+    const GstVloopVector ahead = gst_vloop_to_camera (
+        &pan->rotations[t - step], pan->rotations[t].z);
+
+    across += fabs (ahead.x);
+    down += fabs (ahead.y);
+  }
+  return down > across;
+}
+
+/* The direction that the cameras' sideways axes are all most nearly square to:
+ * nobody holds a camera level, but few twist it far. */
+static GstVloopVector
+find_axis (const GstVloopPan *pan, gboolean vertical)
+{
+  gdouble matrix[9] = { 0 }, axis[3] = { 0 };
+
+  for (gint t = 0; t < pan->n_frames; t++) {
+    const GstVloopRotation *r = &pan->rotations[t];
+    const GstVloopVector along = vertical ? r->y : r->x,
+                         up = vertical ? r->x : r->y;
+
+    gst_vloop_add_equation (
+        matrix, axis, 3, (gdouble[]){ along.x, along.y, along.z }, 0, 1);
+    gst_vloop_add_equation (
+        matrix, axis, 3, (gdouble[]){ up.x, up.y, up.z }, 1, UPRIGHT);
+    gst_vloop_add_equation (matrix, axis, 3,
+        (gdouble[]){ r->z.x, r->z.y, r->z.z }, 0, UPRIGHT * 1e-2);
+  }
+  if (!gst_vloop_solve_linear (matrix, axis, 3))
+    return vertical ? pan->rotations->x : pan->rotations->y;
+  return gst_vloop_normalize ((GstVloopVector){ axis[0], axis[1], axis[2] });
+}
+
+static void
+turn_world (GstVloopPan *pan, GstVloopVector axis, GstVloopVector ahead,
+    gboolean vertical)
+{
+  const GstVloopVector z = gst_vloop_normalize (
+      gst_vloop_add (ahead, -gst_vloop_dot (ahead, axis), axis));
+  const GstVloopRotation world = vertical
+      ? (GstVloopRotation){ axis, gst_vloop_cross (z, axis), z }
+      : (GstVloopRotation){ gst_vloop_cross (axis, z), axis, z };
+
+  for (guint i = 0; i < pan->anchors->len; i++) {
+    GstVloopVector *anchor = &g_array_index (pan->anchors, GstVloopVector, i);
+
+    *anchor = gst_vloop_to_camera (&world, *anchor);
+  }
+  for (gint t = 0; t < pan->n_frames; t++) {
+    GstVloopRotation *r = &pan->rotations[t];
+
+    *r = (GstVloopRotation){ gst_vloop_to_camera (&world, r->x),
+      gst_vloop_to_camera (&world, r->y), gst_vloop_to_camera (&world, r->z) };
+  }
+}
+
+/* The least and the most of what is seen, round the cylinder and along its
+ * axis. Round it they may be more than a turn apart. */
+static void
+find_extent (const GstVloopPan *pan, const GstVloopProxy *proxy,
+    gboolean vertical, gdouble low[2], gdouble high[2])
+{
+  const GstVloopCanvas bare = { .is_vertical = vertical, .radius = pan->focal };
+  const gdouble turn = 2 * G_PI * pan->focal;
+  gdouble middle = 0;
+
+  low[0] = low[1] = G_MAXDOUBLE;
+  high[0] = high[1] = -G_MAXDOUBLE;
+  for (gint t = 0; t < pan->n_frames; t++) {
+    for (gint k = 0; k < 9; k++) {
+      /* The centre comes first. */
+      const gint column = (k + 1) % 3 - 1, row = (k / 3 + 1) % 3 - 1;
+      const GstVloopPoint p = gst_vloop_canvas_find (&bare,
+          gst_vloop_look (&pan->rotations[t], pan->focal,
+              (GstVloopPoint){ column * proxy->inner_width / 2.0f,
+                  row * proxy->inner_height / 2.0f }));
+      gdouble place[] = { vertical ? p.y : p.x, vertical ? p.x : p.y };
+
+      place[0] +=
+          t > 0 || k > 0 ? turn * floor ((middle - place[0]) / turn + 0.5) : 0;
+      middle = k == 0 ? place[0] : middle;
+      for (gint i = 0; i < 2; i++) {
+        low[i] = MIN (low[i], place[i]);
+        high[i] = MAX (high[i], place[i]);
+      }
+    }
+  }
+}
+
+/* To what a plan's file keeps, so that a loaded plan gives the same pixels. */
+static GstVloopVector
+round_vector (GstVloopVector v)
+{
+  return (GstVloopVector){ (gfloat) v.x, (gfloat) v.y, (gfloat) v.z };
+}
+
+GstVloopCanvas
+gst_vloop_canvas_fit (GstVloopPan *pan, const GstVloopProxy *proxy)
+{
+  const gboolean vertical = is_vertical (pan, proxy);
+  const GstVloopVector axis = vertical ? GST_VLOOP_UNTURNED.x
+                                       : GST_VLOOP_UNTURNED.y;
+  GstVloopCanvas self = { .grid.shift = proxy->shift + 3,
+    .is_vertical = vertical,
+    .radius = pan->focal };
+  const gint most = GST_VLOOP_MAX_CANVAS_SIDE >> self.grid.shift;
+  gdouble low[2], high[2];
+
+  turn_world (pan, find_axis (pan, vertical), pan->rotations->z, vertical);
+  find_extent (pan, proxy, vertical, low, high);
+
+  /* The ends of a closed canvas lie where the pan was halfway, and so run on
+   * into each other with no seam at all. */
+  self.is_closed = !vertical &&
+      high[0] - low[0] > 2 * G_PI * pan->focal + 2 * CELL;
+  const gdouble middle = (low[0] + high[0]) / 2 +
+      self.is_closed * G_PI * pan->focal;
+  turn_world (pan, axis,
+      gst_vloop_canvas_look (
+          &self, vertical ? 0 : middle, vertical ? middle : 0),
+      vertical);
+  for (GstVloopRotation *r = pan->rotations; r < pan->rotations + pan->n_frames;
+       r++)
+    *r = (GstVloopRotation){ round_vector (r->x), round_vector (r->y),
+      round_vector (r->z) };
+
+  const gdouble turn = 2 * G_PI * pan->focal / CELL;
+  /* A camera that looks steeply up would stretch a cylinder without end. */
+  const gdouble first = MAX (low[1], -2 * pan->focal) - SLACK,
+                last = MIN (high[1], 2 * pan->focal);
+  const gint along = CLAMP (self.is_closed
+          ? turn + 0.5
+          : MIN ((high[0] - low[0] + 2 * SLACK) / CELL, turn),
+      1, most);
+  const gint across = CLAMP ((last - first + SLACK) / CELL, 1, most);
+  self.is_closed &= along < most;
+  if (self.is_closed)
+    self.radius = along * CELL / (2 * G_PI);
+
+  self.grid.width = vertical ? across : along;
+  self.grid.height = vertical ? along : across;
+  self.left = vertical ? first + SLACK : -along * CELL / 2.0;
+  self.top = vertical ? -along * CELL / 2.0 : first + SLACK;
+  return self;
+}
+
+GstVloopVector
+gst_vloop_canvas_look (const GstVloopCanvas *self, gdouble x, gdouble y)
+{
+  const gdouble u = (x + self->left) / self->radius,
+                v = (y + self->top) / self->radius;
+
+  if (self->is_vertical)
+    return (GstVloopVector){ u, gst_vloop_sin (v), gst_vloop_cos (v) };
+  return (GstVloopVector){ gst_vloop_sin (u), v, gst_vloop_cos (u) };
+}
+
+GstVloopPoint
+gst_vloop_canvas_find (const GstVloopCanvas *self, GstVloopVector d)
+{
+  const gdouble along = self->is_vertical ? d.y : d.x;
+  const gdouble angle = gst_vloop_atan2 (along, d.z);
+  const gdouble height = (self->is_vertical ? d.x : d.y) /
+      MAX (sqrt (along * along + d.z * d.z), 1e-3);
+
+  return (GstVloopPoint){ (self->is_vertical ? height : angle) * self->radius -
+        self->left,
+    (self->is_vertical ? angle : height) * self->radius - self->top };
+}
+
+GstVloopProjector *
+gst_vloop_projector_new (const GstVloopCanvas *canvas, const GstVloopPan *pan,
+    const GstVloopProxy *proxy, const GstVloopComponent *shape)
+{
+  const gdouble scale = 1 << proxy->shift;
+  const GstVloopVector corner = gst_vloop_canvas_look (canvas, 0, 0);
+  GstVloopProjector *self = g_new (GstVloopProjector, 1);
+
+  *self = (GstVloopProjector){ pan, gst_vloop_kernels_get (),
+    pan->focal * scale, proxy->inner_width * scale / 2,
+    proxy->inner_height * scale / 2, { NULL }, NULL };
+  for (gint i = 0; i < 3; i++)
+    self->columns[i] = g_new (gfloat, shape->width);
+  self->rows = g_new (GstVloopVector, shape->height);
+
+  for (gint x = 0; x < shape->width; x++) {
+    const GstVloopVector part = gst_vloop_add (
+        gst_vloop_canvas_look (
+            canvas, (x + 0.5) * (1 << shape->shift_x) / scale, 0),
+        -1, corner);
+
+    self->columns[0][x] = part.x;
+    self->columns[1][x] = part.y;
+    self->columns[2][x] = part.z;
+  }
+  for (gint y = 0; y < shape->height; y++)
+    self->rows[y] = gst_vloop_canvas_look (
+        canvas, 0, (y + 0.5) * (1 << shape->shift_y) / scale);
+  return self;
+}
+
+void
+gst_vloop_projector_free (GstVloopProjector *self)
+{
+  for (gint i = 0; i < 3; i++)
+    g_free (self->columns[i]);
+  g_free (self->rows);
+  g_free (self);
+}
+
+void
+gst_vloop_projector_sample (const GstVloopProjector *self, gint t,
+    const GstVloopComponent *source, gint x, gint y, gint n, guint8 *samples)
+{
+  const GstVloopRotation *r = &self->pan->rotations[t];
+  const GstVloopVector row = gst_vloop_to_camera (r, self->rows[y]);
+  const gfloat m[3][4] = { { r->x.x, r->x.y, r->x.z, row.x },
+    { r->y.x, r->y.y, r->y.z, row.y }, { r->z.x, r->z.y, r->z.z, row.z } };
+  const gfloat unit_x = GST_VLOOP_PLACE_ONE >> source->shift_x,
+               unit_y = GST_VLOOP_PLACE_ONE >> source->shift_y;
+  const gfloat focal_x = self->focal * unit_x, focal_y = self->focal * unit_y;
+  const gfloat centre_x = self->centre_x * unit_x - GST_VLOOP_PLACE_ONE / 2.0;
+  const gfloat centre_y = self->centre_y * unit_y - GST_VLOOP_PLACE_ONE / 2.0;
+  const gint size = source->step << (source->depth > 8);
+  gint32 xs[CHUNK], ys[CHUNK];
+
+  for (gint done = 0; done < n; done += CHUNK) {
+    const gfloat *a = self->columns[0] + x + done,
+                 *b = self->columns[1] + x + done,
+                 *c = self->columns[2] + x + done;
+    const gint count = MIN (CHUNK, n - done);
+
+    for (gint i = 0; i < count; i++) {
+      const gfloat z = m[2][0] * a[i] + m[2][1] * b[i] + m[2][2] * c[i] +
+          m[2][3];
+      const gfloat scale = 1 / (z > 0.05f ? z : 0.05f);
+      const gfloat u =
+          (m[0][0] * a[i] + m[0][1] * b[i] + m[0][2] * c[i] + m[0][3]) * scale *
+              focal_x +
+          centre_x;
+      const gfloat v =
+          (m[1][0] * a[i] + m[1][1] * b[i] + m[1][2] * c[i] + m[1][3]) * scale *
+              focal_y +
+          centre_y;
+
+      xs[i] = CLAMP (u, -1e9f, 1e9f);
+      ys[i] = CLAMP (v, -1e9f, 1e9f);
+    }
+    self->kernels->resample (samples + done * size, source, xs, ys, count);
+  }
+}

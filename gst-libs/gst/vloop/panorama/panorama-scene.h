@@ -1,0 +1,32 @@
+/* Playing a panoramic video texture.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "panorama-plan.h"
+#include "window.h"
+
+/* Renders the still and each loop once, and keeps nothing of the clip. It shows
+ * the whole panorama, until it is given a window. */
+GstVloopScene *gst_vloop_panorama_scene_new (GstVloopPlan *plan,
+    const GstVloopClip *clip, GstVloopJob *job, GError **error);
+
+gboolean gst_vloop_scene_is_panorama (const GstVloopScene *scene);
+
+/* Before the first frame. */
+gboolean gst_vloop_panorama_scene_set_window (
+    GstVloopScene *scene, gint width, gint height, GError **error);
+
+/* Before the first frame, and after the window: makes a pass as long as a tour
+ * of about
+ * @duration; 0 is a slow one. Returns its frames. */
+guint gst_vloop_panorama_scene_plan_tour (
+    GstVloopScene *scene, const GstVloopGaze *gaze, GstClockTime duration);
+
+const GstVloopCanvas *gst_vloop_panorama_scene_get_canvas (
+    const GstVloopScene *scene);
+
+/* Between frames. With @is_still nothing moves, and the mosaic shows
+ * everywhere. */
+void gst_vloop_panorama_scene_look (
+    GstVloopScene *scene, const GstVloopGaze *gaze, gboolean is_still);

@@ -1,0 +1,89 @@
+/* Directions, and the rotations of a camera.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "rotation.h"
+
+#include <gst/vloop/math/linear.h>
+#include <math.h>
+
+#define N_ITERATIONS 8
+
+GstVloopVector
+gst_vloop_normalize (GstVloopVector v)
+{
+  const gdouble length = MAX (sqrt (gst_vloop_dot (v, v)), 1e-30);
+
+  return (GstVloopVector){ v.x / length, v.y / length, v.z / length };
+}
+
+GstVloopVector
+gst_vloop_look (const GstVloopRotation *r, gdouble focal, GstVloopPoint p)
+{
+  return gst_vloop_to_world (
+      r, gst_vloop_normalize ((GstVloopVector){ p.x, p.y, focal }));
+}
+
+gboolean
+gst_vloop_project (const GstVloopRotation *r, gdouble focal, GstVloopVector v,
+    GstVloopPoint *p)
+{
+  const GstVloopVector own = gst_vloop_to_camera (r, v);
+
+  if (own.z <= 0.05 * sqrt (gst_vloop_dot (v, v)))
+    return FALSE;
+  *p = (GstVloopPoint){ focal * own.x / own.z, focal * own.y / own.z };
+  return TRUE;
+}
+
+/* Cayley's formula, which is exactly a rotation and needs no sine. */
+void
+gst_vloop_turn (GstVloopRotation *r, GstVloopVector axis)
+{
+  const gdouble scale = 1 / (1 + gst_vloop_dot (axis, axis) / 4);
+  GstVloopVector *const axes[] = { &r->x, &r->y, &r->z };
+
+  for (guint i = 0; i < G_N_ELEMENTS (axes); i++) {
+    const GstVloopVector once = gst_vloop_cross (axis, *axes[i]);
+
+    *axes[i] = gst_vloop_add (gst_vloop_add (*axes[i], scale, once), scale / 2,
+        gst_vloop_cross (axis, once));
+  }
+}
+
+gdouble
+gst_vloop_fit_rotation (GstVloopRotation *r, gdouble focal,
+    const GstVloopSighting *sightings, guint n, gdouble tolerance)
+{
+  gdouble cost = 0, total = 1e-9;
+
+  for (gint i = 0; i < N_ITERATIONS; i++) {
+    /* The first rounds bring it near. */
+    const gdouble reach = tolerance * (i < 2 ? 1000 : (i < 4 ? 4 : 1));
+    gdouble matrix[9] = { 0 }, step[3] = { 0 };
+
+    cost = 0;
+    total = 1e-9;
+    for (const GstVloopSighting *s = sightings; s < sightings + n; s++) {
+      const GstVloopVector d = gst_vloop_look (r, focal, s->pixel);
+      const GstVloopVector miss = gst_vloop_add (s->direction, -1, d);
+      const gdouble square = gst_vloop_dot (miss, miss) * focal * focal;
+      const gdouble trust = 1 / (1 + square / (reach * reach));
+      const gdouble weight = s->weight * trust * trust * focal * focal;
+
+      gst_vloop_add_equation (
+          matrix, step, 3, (gdouble[]){ 0, d.z, -d.y }, miss.x, weight);
+      gst_vloop_add_equation (
+          matrix, step, 3, (gdouble[]){ -d.z, 0, d.x }, miss.y, weight);
+      gst_vloop_add_equation (
+          matrix, step, 3, (gdouble[]){ d.y, -d.x, 0 }, miss.z, weight);
+      cost += s->weight * square * trust;
+      total += s->weight;
+    }
+    if (n < 3 || !gst_vloop_solve_linear (matrix, step, 3))
+      break;
+    gst_vloop_turn (r, (GstVloopVector){ step[0], step[1], step[2] });
+  }
+  return cost / total;
+}

@@ -1,0 +1,19 @@
+/* A slow look along a panorama and back, or round it.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "window.h"
+
+/* How long a tour takes that is slow enough for a sign. */
+gdouble gst_vloop_tour_get_seconds (const GstVloopCanvas *canvas, gint width,
+    gint height, const GstVloopGaze *gaze);
+
+/* @gaze, turned along the pan to where the tour is when a share @done of it has
+ * passed. */
+GstVloopGaze gst_vloop_tour_look (
+    const GstVloopCanvas *canvas, GstVloopGaze gaze, gdouble done);
+
+/* A @share of the way from @from to @to, starting and stopping gently. */
+GstVloopGaze gst_vloop_gaze_glide (const GstVloopCanvas *canvas,
+    GstVloopGaze from, GstVloopGaze to, gdouble share);

@@ -1,0 +1,255 @@
+/* The registered clip, V (x, y, t) of Agarwala et al. 2005, cell by cell.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "volume.h"
+
+#include <math.h>
+#include <string.h>
+
+#define CELL GST_VLOOP_CANVAS_CELL
+/* In proxy pixels: a cell may reach this far out of a frame, and still count as
+ * seen. */
+#define OVERHANG 1.0
+/* Across the pan, the crop keeps what was seen this often beside the best cell
+ * there. The rest could not loop with its neighbours. */
+#define WELL_SEEN 0.5
+
+typedef struct
+{
+  const GstVloopCanvas *canvas;
+  const GstVloopPan *pan;
+  const GstVloopProxy *proxy;
+  GstVloopVolume *volume;
+  GstVloopProjector *projectors[2];
+  GstVloopJob *job;
+} Builder;
+
+/* All but the blocks. */
+static GstVloopFootprint
+find_footprint (const GstVloopCanvas *canvas, const GstVloopPan *pan,
+    const GstVloopProxy *proxy, gint t)
+{
+  const GstVloopRotation *r = &pan->rotations[t];
+  const GstVloopPoint centre = gst_vloop_canvas_find (canvas, r->z);
+  const gfloat half_width = proxy->inner_width / 2.0f,
+               half_height = proxy->inner_height / 2.0f;
+  const gdouble turn = 2 * G_PI * canvas->radius;
+  gdouble left = centre.x, right = left, top = centre.y, bottom = top;
+
+  for (gint k = 0; k < 9; k++) {
+    const gint column = k % 3 - 1, row = k / 3 - 1;
+    const GstVloopPoint p = gst_vloop_canvas_find (canvas,
+        gst_vloop_look (r, pan->focal,
+            (GstVloopPoint){ column * half_width, row * half_height }));
+    const gdouble x = p.x +
+        (canvas->is_vertical ? 0
+                             : turn * floor ((centre.x - p.x) / turn + 0.5));
+
+    left = MIN (left, x);
+    right = MAX (right, x);
+    top = MIN (top, p.y);
+    bottom = MAX (bottom, p.y);
+  }
+
+  const gint width = canvas->grid.width, height = canvas->grid.height;
+  const gint first = CLAMP (
+      floor (left / CELL), canvas->is_closed ? -width : 0, width);
+  GstVloopFootprint self = { .left = (first + width) % width,
+    .top = CLAMP (top / CELL, 0, height) };
+  self.width = CLAMP (
+      right / CELL + 1 - first, 0, canvas->is_closed ? width : width - first);
+  self.height = CLAMP (bottom / CELL + 1 - self.top, 0, height - self.top);
+  self.is_seen = memset (
+      g_malloc (self.width * self.height + 1), TRUE, self.width * self.height);
+
+  for (gint y = 0; y <= self.height; y++) {
+    for (gint x = 0; x <= self.width; x++) {
+      GstVloopPoint p;
+
+      if (gst_vloop_project (r, pan->focal,
+              gst_vloop_canvas_look (
+                  canvas, (first + x) * CELL, (self.top + y) * CELL),
+              &p) &&
+          fabsf (p.x) <= half_width + OVERHANG &&
+          fabsf (p.y) <= half_height + OVERHANG)
+        continue;
+      for (gint j = MAX (y - 1, 0); j < MIN (y + 1, self.height); j++) {
+        for (gint i = MAX (x - 1, 0); i < MIN (x + 1, self.width); i++)
+          self.is_seen[j * self.width + i] = FALSE;
+      }
+    }
+  }
+  return self;
+}
+
+/* Returns 1 for each cell that was seen well, and else 0. */
+static gint *
+find_well_seen (const GstVloopCanvas *canvas, const GstVloopPan *pan,
+    const GstVloopProxy *proxy)
+{
+  const gint width = canvas->grid.width,
+             n_cells = gst_vloop_grid_get_size (&canvas->grid);
+  g_autofree gint *most = g_new0 (gint, MAX (width, canvas->grid.height));
+  gint *counts = g_new0 (gint, n_cells);
+
+  for (gint t = 0; t < pan->n_frames; t++) {
+    const GstVloopFootprint frame = find_footprint (canvas, pan, proxy, t);
+
+    for (gint i = 0; i < frame.width * frame.height; i++)
+      counts[gst_vloop_footprint_get_cell (&frame, &canvas->grid, i)] +=
+          frame.is_seen[i];
+    g_free (frame.is_seen);
+  }
+  for (gint pass = 0; pass < 2; pass++) {
+    for (gint i = 0; i < n_cells; i++) {
+      gint *best = &most[canvas->is_vertical ? i / width : i % width];
+
+      if (pass == 0)
+        *best = MAX (*best, counts[i]);
+      else
+        counts[i] = counts[i] > WELL_SEEN * *best;
+    }
+  }
+  return counts;
+}
+
+gboolean
+gst_vloop_canvas_crop (
+    GstVloopCanvas *self, const GstVloopPan *pan, const GstVloopProxy *proxy)
+{
+  const gint width = self->grid.width;
+  g_autofree gint *heights = find_well_seen (self, pan, proxy);
+  gint left = 0, top = 0, n_columns = 0, n_rows = 0;
+  gdouble best = 0;
+
+  for (gint i = width; i < gst_vloop_grid_get_size (&self->grid); i++)
+    heights[i] *= heights[i - width] + 1;
+  for (gint y = 0; y < self->grid.height; y++) {
+    const gint *row = heights + y * width;
+
+    for (gint first = 0; first < width; first++) {
+      /* Else the box could begin further left. */
+      if (first > 0 && row[first - 1] >= row[first])
+        continue;
+      for (gint x = first, height = row[first]; x < width && row[x] > 0; x++) {
+        const gint length = x - first + 1;
+
+        height = MIN (height, row[x]);
+        /* The length of the pan is worth more than its breadth, and a full turn
+         * most. */
+        const gdouble worth = (gdouble) length * height *
+            (self->is_vertical ? height : length) *
+            (self->is_closed && length == width ? 3 : 1);
+        if (worth > best) {
+          best = worth;
+          left = first;
+          top = y - height + 1;
+          n_columns = length;
+          n_rows = height;
+        }
+      }
+    }
+  }
+
+  self->is_closed &= n_columns == width;
+  self->left += left * CELL;
+  self->top += top * CELL;
+  self->grid.width = n_columns;
+  self->grid.height = n_rows;
+  return best > 0;
+}
+
+static void
+project_frame (guint t, guint worker, gpointer data)
+{
+  const Builder *self = data;
+  const GstVloopProxy *proxy = self->proxy;
+  const GstVloopPicture source = gst_vloop_proxy_wrap (proxy,
+      g_array_index (proxy->frames, GstVloopBlock, self->pan->first + t).data);
+  GstVloopFootprint *frame = &self->volume->frames[t];
+
+  *frame = find_footprint (self->canvas, self->pan, proxy, t);
+  frame->blocks = g_try_malloc (
+      (gsize) frame->width * frame->height * GST_VLOOP_BLOCK + 1);
+  if (frame->blocks == NULL) {
+    gst_vloop_job_fail_for_memory (self->job);
+    return;
+  }
+
+  g_autofree guint8 *row = g_malloc ((gsize) frame->width * CELL + 1);
+  const gint n_first = MIN (
+      frame->width, self->canvas->grid.width - frame->left);
+  for (gint c = 0; c < 3; c++) {
+    const gint size = c == 0 ? CELL : CELL / 2,
+               step = source.components[c].step;
+    const gint offset = c == 0 ? 0 : CELL * CELL + (c - 1) * size * size;
+
+    for (gint y = 0; y < frame->height * size; y++) {
+      guint8 *out = frame->blocks +
+          (gsize) y / size * frame->width * GST_VLOOP_BLOCK + offset +
+          y % size * size;
+
+      gst_vloop_projector_sample (self->projectors[c > 0], t,
+          &source.components[c], frame->left * size, frame->top * size + y,
+          n_first * size, row);
+      gst_vloop_projector_sample (self->projectors[c > 0], t,
+          &source.components[c], 0, frame->top * size + y,
+          (frame->width - n_first) * size, row + n_first * CELL);
+      for (gint x = 0; x < frame->width; x++, out += GST_VLOOP_BLOCK) {
+        for (gint i = 0; i < size; i++)
+          out[i] = row[x * CELL + i * step];
+      }
+    }
+  }
+}
+
+GstVloopVolume *
+gst_vloop_volume_new (const GstVloopCanvas *canvas, const GstVloopPan *pan,
+    const GstVloopProxy *proxy, GstVloopJob *job, GError **error)
+{
+  g_autoptr (GstVloopVolume) self = g_new (GstVloopVolume, 1);
+  Builder builder = { canvas, pan, proxy, self, { NULL, NULL }, job };
+
+  *self = (GstVloopVolume){ canvas->grid, canvas->is_closed, pan->n_frames,
+    g_new0 (GstVloopFootprint, pan->n_frames), proxy->kernels };
+  for (gint i = 0; i < 2; i++) {
+    const GstVloopComponent shape = { .width = canvas->grid.width * CELL >> i,
+      .height = canvas->grid.height * CELL >> i,
+      .shift_x = proxy->shift + i,
+      .shift_y = proxy->shift + i };
+
+    builder.projectors[i] = gst_vloop_projector_new (
+        canvas, pan, proxy, &shape);
+  }
+
+  const gboolean is_done = gst_vloop_job_run (
+      job, pan->n_frames, project_frame, &builder, error);
+  gst_vloop_projector_free (builder.projectors[0]);
+  gst_vloop_projector_free (builder.projectors[1]);
+  return is_done ? g_steal_pointer (&self) : NULL;
+}
+
+void
+gst_vloop_volume_free (GstVloopVolume *self)
+{
+  for (gint t = 0; t < self->n_frames; t++) {
+    g_free (self->frames[t].is_seen);
+    g_free (self->frames[t].blocks);
+  }
+  g_free (self->frames);
+  g_free (self);
+}
+
+gfloat
+gst_vloop_block_get_mean (const guint8 *block, gint component)
+{
+  const guint8 *samples = block + (component == 0 ? 0 : 48 + 16 * component);
+  const gint n = component == 0 ? 64 : 16;
+  gint sum = 0;
+
+  for (gint i = 0; i < n; i++)
+    sum += samples[i];
+  return (gfloat) sum / n;
+}

@@ -1,0 +1,487 @@
+/* Panoramas of a generated world, filmed by a camera whose moves are known.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include <gst/vloop/panorama/panorama-scene.h>
+#include <gst/vloop/panorama/tour.h>
+#include <math.h>
+
+#include "../common.h"
+
+#define WIDTH 240
+#define HEIGHT 144
+#define FOCAL 210.0
+#define DEGREE (G_PI / 180)
+#define PERIOD 36
+
+/* The world is a cylinder of radius FOCAL, with a waterfall between these
+ * angles. */
+#define FALL_FROM (35 * DEGREE)
+#define FALL_TO (55 * DEGREE)
+
+typedef struct
+{
+  gdouble yaw, pitch, roll;
+  gdouble gain;
+} Pose;
+
+static struct
+{
+  Pose (*move) (gint t);
+  gboolean is_sideways; /* The whole world is turned on its side. */
+  gboolean has_passer_by;
+} shot;
+
+#define ROCK_WIDTH 1340
+#define ROCK_HEIGHT 240
+
+static gdouble
+get_rock (gdouble x, gdouble y)
+{
+  static gfloat rock[ROCK_HEIGHT][ROCK_WIDTH];
+  const gint left = x, top = y;
+
+  for (gint j = rock[0][0] > 0 ? ROCK_HEIGHT : 0; j < ROCK_HEIGHT; j++) {
+    for (gint i = 0; i < ROCK_WIDTH; i++)
+      rock[j][i] = 120 + 30 * get_texture (i, j, 5, 1) +
+          30 * get_texture (i, j, 23, 2);
+  }
+  return (top + 1 - y) *
+      ((left + 1 - x) * rock[top][left] + (x - left) * rock[top][left + 1]) +
+      (y - top) *
+      ((left + 1 - x) * rock[top + 1][left] +
+          (x - left) * rock[top + 1][left + 1]);
+}
+
+static gdouble
+get_world (gdouble angle, gdouble height, gint t)
+{
+  const gdouble x = angle * FOCAL, y = height * FOCAL;
+
+  if (angle > FALL_FROM && angle < FALL_TO)
+    return 130 +
+        50 *
+        get_texture (x, fmod (y + 1080 - 3 * (t % PERIOD), 3 * PERIOD), 6, 9);
+  if (shot.has_passer_by && hypot (x + 260 - 5 * t, y) < 10)
+    return 16;
+  return get_rock (x + ROCK_WIDTH / 2.0, y + ROCK_HEIGHT / 2.0);
+}
+
+static GstVloopRotation
+get_rotation (Pose pose)
+{
+  const gdouble cy = cos (pose.yaw), sy = sin (pose.yaw), cp = cos (pose.pitch),
+                sp = sin (pose.pitch);
+  const GstVloopVector none = { 0, 0, 0 }, right = { cy, 0, -sy },
+                       down = { sy * sp, cp, cy * sp };
+
+  return (GstVloopRotation){ gst_vloop_add (
+                                 gst_vloop_add (none, cos (pose.roll), right),
+                                 sin (pose.roll), down),
+    gst_vloop_add (
+        gst_vloop_add (none, cos (pose.roll), down), -sin (pose.roll), right),
+    { sy * cp, -sp, cy * cp } };
+}
+
+static gdouble
+film (gdouble x, gdouble y, gint t)
+{
+  static Pose pose;
+  static GstVloopRotation r;
+
+  if (x == 0 && y == 0) {
+    pose = shot.move (t);
+    r = get_rotation (pose);
+  }
+
+  const GstVloopVector d = gst_vloop_to_world (&r,
+      (GstVloopVector){ (shot.is_sideways ? y : x) + 0.5 - WIDTH / 2.0,
+          (shot.is_sideways ? x : y) + 0.5 - HEIGHT / 2.0, FOCAL });
+  return 16 +
+      pose.gain *
+      (get_world (atan2 (d.x, d.z), d.y / sqrt (d.x * d.x + d.z * d.z), t) -
+          16);
+}
+
+static GstVloopClip *
+shoot (Pose (*move) (gint t), gint n_frames)
+{
+  shot.move = move;
+
+  g_autoptr (Video)
+      video = video_paint (film, shot.is_sideways ? HEIGHT : WIDTH,
+          shot.is_sideways ? WIDTH : HEIGHT, n_frames);
+  return video_to_clip (video, 0);
+}
+
+static Pose
+pan_right (gint t)
+{
+  return (Pose){ 0.7 * DEGREE * t, 0, 0, 1 };
+}
+
+static Pose
+pan_left_by_hand (gint t)
+{
+  return (Pose){ (90 - 0.7 * t + 0.6 * sin (t * 0.5)) * DEGREE,
+    (4 + sin (t * 0.21)) * DEGREE, 1.5 * DEGREE * sin (t * 0.13), 1 };
+}
+
+static Pose
+pause_and_reverse (gint t)
+{
+  return (Pose){ 1.2 * DEGREE * (CLAMP (t - 10, 0, 65) - MAX (t - 85, 0)),
+    0.02 * DEGREE * t, 0, 1 };
+}
+
+static Pose
+change_exposure (gint t)
+{
+  return (Pose){ 0.7 * DEGREE * t, 0, 0, t < 60 ? 0.9 : 1.1 };
+}
+
+static Pose
+turn_round (gint t)
+{
+  return (
+      Pose){ 2.5 * DEGREE * t, 0.5 * DEGREE * sin (t * 0.1), 0, 1 - 0.001 * t };
+}
+
+static Pose
+hurry (gint t)
+{
+  return (Pose){ 6 * DEGREE * (t - 10), 0, 0, 1 };
+}
+
+static Pose
+cut_away (gint t)
+{
+  return (Pose){ 0.7 * DEGREE * t + (t < 30 ? G_PI : 0), 0, 0, 1 };
+}
+
+static GstVloopPlan *
+solve (const GstVloopClip *clip, const GstVloopMask *mask, guint n_threads)
+{
+  g_autoptr (GstVloopJob) job = gst_vloop_job_new (n_threads, NULL);
+  GstVloopPlan *plan = gst_vloop_panorama_plan_new (
+      clip, &(GstVloopPanoramaParams){ .mask = mask }, job, NULL);
+
+  fail_unless (plan != NULL);
+  return plan;
+}
+
+static const GstVloopPanoramaPlan *
+as_panorama (const GstVloopPlan *plan)
+{
+  return (const GstVloopPanoramaPlan *) plan;
+}
+
+static Video *
+play (GstVloopScene *scene, guint n_frames)
+{
+  Video *video = video_paint (NULL, 1, 1, 0);
+
+  video->info = scene->info;
+  for (guint n = 0; n < n_frames; n++)
+    g_ptr_array_add (video->frames, gst_vloop_scene_get_frame (scene, n, NULL));
+  return video;
+}
+
+static Video *
+render (const GstVloopClip *clip, GstVloopPlan *plan, guint n_threads)
+{
+  g_autoptr (GstVloopScene)
+      scene = gst_vloop_scene_new (clip, plan, n_threads, NULL, NULL);
+
+  return play (scene, plan->length);
+}
+
+static gdouble
+get_angle_between (const GstVloopRotation *a, const GstVloopRotation *b)
+{
+  return acos (MIN ((gst_vloop_dot (a->x, b->x) + gst_vloop_dot (a->y, b->y) +
+                        gst_vloop_dot (a->z, b->z) - 1) /
+          2,
+      1));
+}
+
+/* @r as the first camera sees it. */
+static GstVloopRotation
+relate (const GstVloopRotation *first, const GstVloopRotation *r)
+{
+  return (GstVloopRotation){ gst_vloop_to_camera (first, r->x),
+    gst_vloop_to_camera (first, r->y), gst_vloop_to_camera (first, r->z) };
+}
+
+static Pose (*const moves[]) (gint t) = { pan_right, pan_left_by_hand,
+  pause_and_reverse, change_exposure, turn_round };
+
+GST_START_TEST (test_lens_and_angles_are_recovered)
+{
+  g_autoptr (GstVloopClip)
+      clip = shoot (moves[__i__], moves[__i__] == turn_round ? 150 : 130);
+  g_autoptr (GstVloopJob) job = gst_vloop_job_new (0, NULL);
+  g_autoptr (GstVloopPan) pan = gst_vloop_pan_new (clip->proxy, job, NULL);
+  const GstVloopRotation first = get_rotation (moves[__i__](0));
+
+  fail_unless_equals_int (pan->n_frames, gst_vloop_clip_get_n_frames (clip));
+  fail_unless (
+      fabs (pan->focal / FOCAL - 1) < 0.02, "focal length %g", pan->focal);
+  for (gint t = 0; t < pan->n_frames; t++) {
+    const GstVloopRotation own = get_rotation (moves[__i__](t));
+    const GstVloopRotation truth = relate (&first, &own),
+                           found = relate (pan->rotations, &pan->rotations[t]);
+
+    fail_unless (get_angle_between (&truth, &found) < 0.1 * DEGREE,
+        "frame %d is off by %g degrees", t,
+        get_angle_between (&truth, &found) / DEGREE);
+  }
+}
+GST_END_TEST;
+
+/* The world's angle at a place along the panorama, if the pan began at @yaw. */
+static gdouble
+get_angle_at (const GstVloopPanoramaPlan *plan, gdouble yaw, gdouble place)
+{
+  const GstVloopPoint start = gst_vloop_canvas_find (
+      &plan->canvas, plan->pan->rotations->z);
+
+  return remainder (yaw +
+          (place + 0.5 - (plan->canvas.is_vertical ? start.y : start.x)) /
+              plan->canvas.radius,
+      2 * G_PI);
+}
+
+/* The mean error of the worst strip of rock, once the brightness of the whole
+ * is matched. It asserts that rock is still, and that water is not. */
+static gdouble
+compare_with_world (
+    const GstVloopPanoramaPlan *plan, const Video *video, gdouble yaw)
+{
+  const gboolean vertical = plan->canvas.is_vertical;
+  const gint length = vertical ? video->info.height : video->info.width,
+             breadth = vertical ? video->info.width : video->info.height;
+  g_autofree gdouble *errors = g_new0 (gdouble, length / 8);
+  gdouble made = 1e-9, truth = 1e-9, worst = 0;
+
+  shot.has_passer_by = FALSE;
+  for (gint pass = 0; pass < 2; pass++) {
+    for (gint i = 0; i < length; i++) {
+      const gdouble angle = get_angle_at (plan, yaw, i);
+      const gboolean is_rock = fabs (angle - (FALL_FROM + FALL_TO) / 2) >
+              22 * DEGREE &&
+          fabs (angle) < 178 * DEGREE;
+      gdouble change = 0;
+
+      for (gint j = 0; j < breadth; j++) {
+        const gint luma =
+            video_get_luma (video, 0, vertical ? j : i, vertical ? i : j) - 16;
+        const gdouble real =
+            get_world (angle,
+                (j + 0.5 + (vertical ? plan->canvas.left : plan->canvas.top)) /
+                    plan->canvas.radius,
+                0) -
+            16;
+
+        change += ABS (luma + 16 -
+            video_get_luma (video, video->frames->len / 2, vertical ? j : i,
+                vertical ? i : j));
+        made += pass == 0 && is_rock ? luma : 0;
+        truth += pass == 0 && is_rock ? real : 0;
+        errors[i / 8] += pass == 1 && is_rock
+            ? fabs (luma * truth / made - real) / breadth / 8
+            : 0;
+      }
+      fail_if (is_rock && change > 0, "rock moves at %d", i);
+      fail_if (angle > FALL_FROM + DEGREE && angle < FALL_TO - DEGREE &&
+              change < 5 * breadth,
+          "water is still at %d", i);
+      worst = MAX (worst, errors[i / 8]);
+    }
+  }
+  return worst;
+}
+
+GST_START_TEST (test_the_world_comes_back_level_and_alive)
+{
+  Pose (*move) (gint t) = moves[__i__ < 4 ? __i__ : 0];
+
+  shot.is_sideways = __i__ == 4;
+  shot.has_passer_by = __i__ == 5;
+
+  g_autoptr (GstVloopClip) clip = shoot (move, 130);
+  g_autoptr (GstVloopPlan) plan = solve (clip, NULL, 0);
+  g_autoptr (Video) video = render (clip, plan, 0);
+  g_autofree gchar *warning = gst_vloop_panorama_tell_fast_pan (
+      as_panorama (plan));
+  const gdouble error = compare_with_world (
+      as_panorama (plan), video, move (0).yaw);
+
+  fail_unless_equals_int (
+      as_panorama (plan)->canvas.is_vertical, shot.is_sideways);
+  fail_unless (MAX (video->info.width, video->info.height) > 2 * WIDTH - 16);
+  fail_unless (error < 5, "a strip is off by %g", error);
+  fail_unless_equals_int (plan->length, PERIOD);
+  fail_unless (warning == NULL);
+  fail_unless (video_get_largest_step (video, WHOLE_PICTURE, TRUE) <
+      1.15 * video_compare (video, 0, video, 1, WHOLE_PICTURE));
+}
+GST_END_TEST;
+
+GST_START_TEST (test_a_full_turn_closes)
+{
+  g_autoptr (GstVloopClip) clip = shoot (turn_round, 150);
+  g_autoptr (GstVloopPlan) plan = solve (clip, NULL, 0);
+  g_autoptr (GstVloopScene)
+      scene = gst_vloop_scene_new (clip, plan, 0, NULL, NULL);
+  g_autoptr (Video) whole = play (scene, plan->length);
+  const gint last = whole->info.width - 1;
+  gdouble across = 0, beside = 0;
+
+  fail_unless (as_panorama (plan)->canvas.is_closed);
+  fail_unless (fabs (whole->info.width - 2 * G_PI * FOCAL) < 8);
+  fail_unless (compare_with_world (as_panorama (plan), whole, 0) < 5);
+  for (gint y = 0; y < whole->info.height; y++) {
+    across += ABS (
+        video_get_luma (whole, 0, 0, y) - video_get_luma (whole, 0, last, y));
+    beside += ABS (video_get_luma (whole, 0, 0, y) -
+                  video_get_luma (whole, 0, 1, y)) +
+        ABS (video_get_luma (whole, 0, last - 1, y) -
+            video_get_luma (whole, 0, last, y));
+  }
+  fail_unless (across < 0.75 * beside, "%g across the ends, %g beside them",
+      across, beside / 2);
+
+  fail_unless (gst_vloop_panorama_scene_set_window (scene, 96, 64, NULL));
+  gst_vloop_panorama_scene_look (scene, &(GstVloopGaze){ 0, 0.5, 1 }, FALSE);
+  g_autoptr (Video) start = play (scene, 1);
+  gst_vloop_panorama_scene_look (scene, &(GstVloopGaze){ 1, 0.5, 1 }, FALSE);
+  g_autoptr (Video) end = play (scene, 1);
+  fail_unless (video_compare (start, 0, end, 0, WHOLE_PICTURE) < 0.1);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_a_window_sees_what_a_camera_would)
+{
+  g_autoptr (GstVloopClip) clip = shoot (pan_right, 130);
+  g_autoptr (GstVloopPlan) plan = solve (clip, NULL, 0);
+  g_autoptr (GstVloopScene)
+      scene = gst_vloop_scene_new (clip, plan, 0, NULL, NULL);
+  const GstVloopCanvas *canvas = &as_panorama (plan)->canvas;
+  const gdouble scale = canvas->grid.height * 8.0 / 64 / 1.5;
+  const gdouble yaw = get_angle_at (as_panorama (plan), 0, -0.5) +
+      atan (48 * scale / FOCAL);
+  gdouble error = 0;
+
+  fail_unless (gst_vloop_panorama_scene_set_window (scene, 96, 64, NULL));
+  gst_vloop_panorama_scene_look (scene, &(GstVloopGaze){ 0, 0.5, 1.5 }, FALSE);
+
+  g_autoptr (Video) video = play (scene, 1);
+  for (gint y = 0; y < 64; y++) {
+    for (gint x = 0; x < 96; x++) {
+      const gdouble u = (x - 47.5) * scale,
+                    v = (y - 31.5) * scale + canvas->top +
+          canvas->grid.height * 4;
+
+      error +=
+          fabs (video_get_luma (video, 0, x, y) -
+              get_world (yaw + atan (u / FOCAL), v / hypot (u, FOCAL), 0)) /
+          (96 * 64);
+    }
+  }
+  fail_unless (error < 3, "off by %g", error);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_a_quick_pan_is_still_and_says_so)
+{
+  g_autoptr (GstVloopClip) clip = shoot (hurry, 30);
+  g_autoptr (GstVloopPlan) plan = solve (clip, NULL, 0);
+  g_autofree gchar *warning = gst_vloop_panorama_tell_fast_pan (
+      as_panorama (plan));
+
+  fail_unless_equals_int (plan->length, 1);
+  fail_unless (strstr (warning, "4 s to cross") != NULL);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_the_longest_stretch_is_used)
+{
+  g_autoptr (GstVloopClip) clip = shoot (cut_away, 120);
+  g_autoptr (GstVloopPlan) plan = solve (clip, NULL, 0);
+  g_autofree gchar *warning = gst_vloop_panorama_tell_lost_track (
+      as_panorama (plan));
+
+  fail_unless (
+      strstr (warning, "from 1.00 s to 4.00 s") != NULL, "%s", warning);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_a_mask_decides_what_moves)
+{
+  g_autoptr (GstVloopClip) clip = shoot (pan_right, 130);
+  g_autoptr (GstVloopMask) mask = gst_vloop_mask_new (16, 4);
+
+  memset (mask->data + 32, 255, 32);
+
+  g_autoptr (GstVloopPlan) plan = solve (clip, mask, 0);
+  g_autoptr (Video) video = render (clip, plan, 0);
+  fail_unless (
+      video_get_largest_step (video, (Area){ 0, 0, 16, 6 }, TRUE) == 0);
+  fail_unless (
+      video_get_largest_step (video, (Area){ 0, 9, 16, 16 }, TRUE) > 1);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_threads_change_no_byte)
+{
+  g_autoptr (GstVloopClip) clip = shoot (pan_left_by_hand, 100);
+  g_autoptr (GstVloopPlan) one = solve (clip, NULL, 1);
+  g_autoptr (GstVloopPlan) three = solve (clip, NULL, 3);
+  g_autoptr (Video) a = render (clip, one, 1);
+  g_autoptr (Video) b = render (clip, three, 3);
+
+  fail_unless (video_is_equal (a, b));
+}
+GST_END_TEST;
+
+GST_START_TEST (test_a_tour_comes_back_to_its_start)
+{
+  const GstVloopGaze gaze = { 0.3, 0.6, 2 };
+  const GstVloopCanvas open = { .is_closed = FALSE },
+                       closed = { .is_closed = TRUE },
+                       upright = { .is_vertical = TRUE };
+
+  fail_unless (gst_vloop_tour_look (&open, gaze, 0).pan == 0 &&
+      gst_vloop_tour_look (&open, gaze, 0.5).pan == 1);
+  fail_unless (gst_vloop_tour_look (&open, gaze, 0.999).pan < 1e-4);
+  fail_unless (gst_vloop_tour_look (&closed, gaze, 0.25).pan == 0.25);
+  fail_unless (gst_vloop_tour_look (&upright, gaze, 0.5).tilt == 1 &&
+      gst_vloop_tour_look (&upright, gaze, 0.5).pan == 0.3);
+  fail_unless (fabs (gst_vloop_gaze_glide (&closed, (GstVloopGaze){ 0.8, 0, 1 },
+                         (GstVloopGaze){ 0.1, 0, 1 }, 0.5)
+                         .pan -
+                   0.95) < 1e-9);
+}
+GST_END_TEST;
+
+static Suite *
+panorama_suite (void)
+{
+  Suite *suite = suite_create ("panorama");
+  TCase *tests = tcase_create ("general");
+
+  suite_add_tcase (suite, tests);
+  tcase_add_loop_test (
+      tests, test_lens_and_angles_are_recovered, 0, G_N_ELEMENTS (moves));
+  tcase_add_loop_test (tests, test_the_world_comes_back_level_and_alive, 0, 6);
+  tcase_add_test (tests, test_a_full_turn_closes);
+  tcase_add_test (tests, test_a_window_sees_what_a_camera_would);
+  tcase_add_test (tests, test_a_quick_pan_is_still_and_says_so);
+  tcase_add_test (tests, test_the_longest_stretch_is_used);
+  tcase_add_test (tests, test_a_mask_decides_what_moves);
+  tcase_add_test (tests, test_threads_change_no_byte);
+  tcase_add_test (tests, test_a_tour_comes_back_to_its_start);
+  return suite;
+}
+
+GST_CHECK_MAIN (panorama);
