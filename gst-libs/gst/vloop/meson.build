@@ -133,6 +133,7 @@ vloop_sources = files(
   'show/show-sound.c',
   'show/show.c',
   'show/thumbnail.c',
+  'panorama/bars.c',
   'panorama/bundle.c',
   'panorama/canvas.c',
   'panorama/columns.c',

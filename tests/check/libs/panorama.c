@@ -28,7 +28,7 @@ static struct
 {
   Pose (*move) (gint t);
   gboolean is_sideways; /* The whole world is turned on its side. */
-  gboolean has_passer_by;
+  gboolean has_passer_by, has_bar;
 } shot;
 
 #define ROCK_WIDTH 1340
@@ -92,6 +92,9 @@ film (gdouble x, gdouble y, gint t)
     pose = shot.move (t);
     r = get_rotation (pose);
   }
+
+  if (shot.has_bar && x >= WIDTH - 5)
+    return 16;
 
   const GstVloopVector d = gst_vloop_to_world (&r,
       (GstVloopVector){ (shot.is_sideways ? y : x) + 0.5 - WIDTH / 2.0,
@@ -306,7 +309,7 @@ GST_START_TEST (test_the_world_comes_back_level_and_alive)
   Pose (*move) (gint t) = moves[__i__ < 4 ? __i__ : 0];
 
   shot.is_sideways = __i__ == 4;
-  shot.has_passer_by = __i__ == 5;
+  shot.has_passer_by = shot.has_bar = __i__ == 5;
 
   g_autoptr (GstVloopClip) clip = shoot (move, 130);
   g_autoptr (GstVloopPlan) plan = solve (clip, NULL, 0);

@@ -167,6 +167,8 @@ gst_vloop_exposure_clear (GstVloopExposure *self)
   g_clear_pointer (&self->levels, g_free);
 }
 
+/* Colour gets half of the gain: all of it would be right in the shade, and none
+ * in the highlights. */
 static void
 fill_curves (GstVloopExposer *self, gint depth, gboolean is_chroma, gint black)
 {
@@ -182,7 +184,7 @@ fill_curves (GstVloopExposer *self, gint depth, gboolean is_chroma, gint black)
       const gfloat share = (i - zero) / range;
       const gfloat value = zero +
           range *
-              (is_chroma ? share * (gfloat) gain : apply_gain (share, gain)) +
+              (is_chroma ? share * sqrtf (gain) : apply_gain (share, gain)) +
           0.5f;
 
       *out++ = CLAMP (value, 0, self->n_values - 1);

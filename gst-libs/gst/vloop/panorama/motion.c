@@ -386,6 +386,7 @@ gst_vloop_pan_new (const GstVloopProxy *proxy, GstVloopJob *job, GError **error)
     choose_keys (&self, 3 * KEY_STEP);
   /* The normal equations grow with the square of their number. */
   g_array_set_size (keys, MIN (keys->len, 2 * MAX_KEYS));
+  pan->bars = gst_vloop_bars_find (proxy);
   pan->first = tracks->first;
   pan->n_frames = get_key (&self, keys->len - 1) + 1;
   pan->rotations = g_new0 (GstVloopRotation, pan->n_frames);

@@ -6,6 +6,7 @@
 #include <gst/vloop/core/job.h>
 #include <gst/vloop/core/proxy.h>
 
+#include "bars.h"
 #include "rotation.h"
 
 /* A camera that slides is one that turns with an endless lens. This many times
@@ -15,6 +16,7 @@
 typedef struct
 {
   gint first, n_frames; /* The stretch of the clip that could be followed. */
+  GstVloopBars bars;
   gdouble focal; /* In proxy pixels. */
   gboolean is_flat; /* The focal length is GST_VLOOP_FLAT_FOCAL. */
   GstVloopRotation *rotations; /* One for each frame of the stretch. */

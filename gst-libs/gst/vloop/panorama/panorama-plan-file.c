@@ -46,6 +46,10 @@ save_pan (const GstVloopPan *pan, GVariantDict *data)
   g_variant_dict_insert (data, "n-frames", "i", pan->n_frames);
   g_variant_dict_insert (data, "focal-length", "d", pan->focal);
   g_variant_dict_insert (data, "is-flat", "b", pan->is_flat);
+  gst_vloop_data_put_words (data, "bars",
+      (guint16[]){
+          pan->bars.left, pan->bars.top, pan->bars.right, pan->bars.bottom },
+      4);
   gst_vloop_data_put_floats (data, "rotations", values, n);
 }
 
@@ -73,6 +77,10 @@ load_pan (gint clip_frames, GstVloopReader *reader)
   pan->focal = gst_vloop_reader_get_double (
       reader, "focal-length", SHORTEST_FOCAL, FARTHEST);
   pan->is_flat = gst_vloop_reader_get_boolean (reader, "is-flat");
+
+  g_autofree guint16 *bars = gst_vloop_reader_get_words (
+      reader, "bars", 4, 0, GST_VLOOP_PROXY_MAX_SIDE);
+  pan->bars = (GstVloopBars){ bars[0], bars[1], bars[2], bars[3] };
   pan->rotations = g_new (GstVloopRotation, pan->n_frames);
 
   g_autofree gfloat *values = gst_vloop_reader_get_floats (

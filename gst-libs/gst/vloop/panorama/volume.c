@@ -72,8 +72,10 @@ find_footprint (const GstVloopCanvas *canvas, const GstVloopPan *pan,
               gst_vloop_canvas_look (
                   canvas, (first + x) * CELL, (self.top + y) * CELL),
               &p) &&
-          fabsf (p.x) <= half_width + OVERHANG &&
-          fabsf (p.y) <= half_height + OVERHANG)
+          p.x >= pan->bars.left - half_width - OVERHANG &&
+          p.x <= half_width - pan->bars.right + OVERHANG &&
+          p.y >= pan->bars.top - half_height - OVERHANG &&
+          p.y <= half_height - pan->bars.bottom + OVERHANG)
         continue;
       for (gint j = MAX (y - 1, 0); j < MIN (y + 1, self.height); j++) {
         for (gint i = MAX (x - 1, 0); i < MIN (x + 1, self.width); i++)
