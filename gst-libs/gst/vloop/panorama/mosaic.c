@@ -30,6 +30,9 @@
 #define LABEL_FRAMES 24
 #define MEDIAN_WEIGHT 0.3f
 #define BLUR_WEIGHT 0.3f
+/* The cost of a cell that is 25 grey levels off its median. */
+#define STRANGE 1200.0f
+#define MAX_RESCUERS 32
 
 typedef struct
 {
@@ -249,6 +252,38 @@ choose_labels (const GstVloopVolume *volume, gint32 *frames)
   return labels;
 }
 
+/* Near the ends of a pan, all the usual frames that see a cell may have a
+ * passer-by there. Lists frames that would do better. */
+static GArray *
+choose_rescuers (const Task *task, const gint32 *frames)
+{
+  const GstVloopVolume *volume = task->volume;
+  GArray *labels = g_array_new (FALSE, FALSE, sizeof (gint32));
+
+  for (gint cell = 0; cell < gst_vloop_grid_get_size (&volume->grid) &&
+       labels->len < MAX_RESCUERS;
+       cell++) {
+    const gfloat own = get_still_cost (cell, frames[cell], task);
+    gfloat least = own / 8;
+    gint32 best = -1;
+
+    for (gint32 t = 0; own > STRANGE && t < volume->n_frames; t++) {
+      const gfloat cost = get_still_cost (cell, t, task);
+
+      best = cost < least ? t : best;
+      least = MIN (least, cost);
+    }
+    for (guint k = 0; k < labels->len && best >= 0; k++)
+      best = get_still_cost (cell, g_array_index (labels, gint32, k), task) <
+              own / 8
+          ? -1
+          : best;
+    if (best >= 0)
+      g_array_append_val (labels, best);
+  }
+  return labels;
+}
+
 gboolean
 gst_vloop_mosaic_solve (const GstVloopVolume *volume,
     const GstVloopCellFacts *facts, guint16 *frames, GstVloopJob *job,
@@ -268,6 +303,11 @@ gst_vloop_mosaic_solve (const GstVloopVolume *volume,
           labels->len, 0, 0, job, error) ||
       !gst_vloop_seams_expand (
           &seams, (const gint32 *) labels->data, labels->len, 0, 4, job, error))
+    return FALSE;
+
+  g_autoptr (GArray) rescuers = choose_rescuers (&task, offsets);
+  if (!gst_vloop_seams_expand (&seams, (const gint32 *) rescuers->data,
+          rescuers->len, 0, 0, job, error))
     return FALSE;
   for (gint i = 0; i < n_cells; i++)
     frames[i] = offsets[i];
