@@ -14,6 +14,7 @@ check_tests = [
   'libs/prepare',
   'libs/tonemap',
   'libs/survey',
+  'libs/show',
   'libs/sound',
   'libs/sprite',
   'elements/changes',
@@ -56,8 +57,11 @@ foreach name : check_tests
     has_asan ? 'sanitizer.c' : [],
     link_with: common_lib,
     dependencies: [check_deps, extra_deps.get(name, [])])
+  env = test_env
   if name == 'elements/soak'
-    benchmark('soak', program, env: test_env + {'VLOOP_SOAK': '1'},
+    # What threads keep for themselves would count as memory in use.
+    env += {'GLIBC_TUNABLES': 'glibc.malloc.tcache_count=0'}
+    benchmark('soak', program, env: env + {'VLOOP_SOAK': '1'},
       depends: plugin, verbose: true, timeout: 3600)
   endif
   test(name.split('/')[1],
@@ -65,7 +69,7 @@ foreach name : check_tests
     args: program,
     suite: name.split('/')[0],
     # LeakSanitizer sees more than the tracer, which itself leaks.
-    env: test_env + {'GST_TRACERS': has_asan ? '' : 'leaks'},
+    env: env + {'GST_TRACERS': has_asan ? '' : 'leaks'},
     depends: plugin, protocol: 'tap', timeout: 600)
 endforeach
 

@@ -1,7 +1,8 @@
 /* Memory, threads and descriptors stay level, however long a screen runs.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-/* With VLOOP_SOAK set, as in the benchmarks, it runs the full counts. */
+/* VLOOP_SOAK=1, as in the benchmarks, runs the full counts; 2 runs twice those.
+ */
 
 #include <glib/gstdio.h>
 #include <malloc.h>
@@ -29,7 +30,10 @@ typedef struct
 static guint
 get_count (guint full, guint quick)
 {
-  return g_getenv ("VLOOP_SOAK") != NULL ? full : quick;
+  const gchar *times = g_getenv ("VLOOP_SOAK");
+
+  return times ? full * CLAMP (g_ascii_strtoll (times, NULL, 10), 1, 1000)
+               : quick;
 }
 
 static gint64

@@ -1,0 +1,186 @@
+/* The parts of a show: dissolves, thumbnails, cues and live sound.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include <gst/vloop/show/dissolve.h>
+#include <gst/vloop/show/show.h>
+#include <string.h>
+
+#include "../common.h"
+
+#define RATE 1000
+#define STEP (40 * GST_MSECOND)
+
+static GstVideoInfo
+make_info (GstVideoFormat format, gint width, gint height)
+{
+  GstVideoInfo info;
+
+  gst_video_info_set_format (&info, format, width, height);
+  info.fps_n = 25;
+  info.fps_d = 1;
+  return info;
+}
+
+static GstBuffer *
+make_grey (const GstVideoInfo *info, guint8 level)
+{
+  const GstVideoInfo plain = make_info (
+      GST_VIDEO_FORMAT_RGB, info->width, info->height);
+  g_autofree guint8 *pixels = memset (g_malloc (plain.size), level, plain.size);
+  const GstVideoFrame frame = gst_vloop_frame_wrap (&plain, pixels);
+  guint8 *data = g_malloc0 (info->size);
+  GstVloopPacker packer = { 0 };
+
+  gst_vloop_packer_fit (&packer, &frame, info, data);
+  gst_vloop_packer_clear (&packer);
+  return gst_buffer_new_wrapped (data, info->size);
+}
+
+GST_START_TEST (test_dissolve_suits_every_format)
+{
+  g_auto (GStrv) names = g_strsplit_set (GST_VLOOP_FORMATS, "{, }", -1);
+  g_autofree GstVloopThumbnail *seen = g_new (GstVloopThumbnail, 3);
+
+  for (gchar **name = names; *name != NULL; name++) {
+    if (**name == '\0')
+      continue;
+
+    const GstVideoInfo info = make_info (
+        gst_video_format_from_string (*name), 132, 20);
+    g_autoptr (GstBuffer) dark = make_grey (&info, 40),
+                          light = make_grey (&info, 200);
+    g_autoptr (GstBuffer) wanted = make_grey (&info, 80),
+                          mixed = make_grey (&info, 0);
+    GstMapInfo a, b, dest;
+
+    gst_buffer_map (dark, &a, GST_MAP_READ);
+    gst_buffer_map (light, &b, GST_MAP_READ);
+    gst_buffer_map (mixed, &dest, GST_MAP_WRITE);
+    gst_vloop_dissolve (
+        &info, dest.data, a.data, b.data, GST_VLOOP_DISSOLVE_ONE / 4);
+    gst_buffer_unmap (mixed, &dest);
+    gst_buffer_unmap (light, &b);
+    gst_buffer_unmap (dark, &a);
+
+    gst_vloop_thumbnail_init (&seen[0], &info, mixed);
+    gst_vloop_thumbnail_init (&seen[1], &info, wanted);
+    gst_vloop_thumbnail_init (&seen[2], &info, dark);
+    fail_unless (
+        gst_vloop_thumbnail_compare (&seen[0], &seen[1]) <= sizeof *seen, "%s",
+        *name);
+    fail_unless (
+        gst_vloop_thumbnail_compare (&seen[0], &seen[2]) > 200 * sizeof *seen,
+        "%s", *name);
+  }
+}
+GST_END_TEST;
+
+/* A frame's value is the act's number and the frame's. */
+static GstBuffer *
+render (gpointer data, guint64 n, GstClockTime time, GError **error)
+{
+  return gst_buffer_new_wrapped (
+      memset (g_malloc (16), (gint) (GPOINTER_TO_UINT (data) + n % 50), 16),
+      16);
+}
+
+static GstVloopAct *
+make_act (guint number)
+{
+  const GstVideoInfo info = make_info (GST_VIDEO_FORMAT_GRAY8, 4, 4);
+
+  return gst_vloop_act_new (
+      &info, 50, NULL, render, GUINT_TO_POINTER (number), NULL);
+}
+
+static guint8
+get_value (GstVloopScene *show, guint64 n)
+{
+  g_autoptr (GstBuffer) frame = gst_vloop_scene_get_frame (show, n, NULL);
+  guint8 value = 0;
+
+  gst_buffer_extract (frame, 0, &value, 1);
+  return value;
+}
+
+GST_START_TEST (test_cue_waits_for_the_sound_and_outlasts_a_seek)
+{
+  g_autoptr (GstVloopAct) first = make_act (0), skipped = make_act (100),
+                          next = make_act (200);
+  g_autoptr (GstVloopScene)
+      show = gst_vloop_show_new (&first->info, RATE, 1, first, 0, NULL);
+  gfloat samples[390];
+
+  fail_unless_equals_int (get_value (show, 0), 0);
+  show->track->render (show->track, 0, G_N_ELEMENTS (samples), samples);
+  gst_vloop_show_cue (show, skipped, 0, 0);
+  gst_vloop_show_cue (show, next, 5, 0);
+
+  for (guint n = 1; n < 20; n++) {
+    fail_unless_equals_int (get_value (show, n), n < 10 ? n : 205 + n - 10);
+    fail_unless_equals_int (gst_vloop_show_is_changing (show), n < 10);
+  }
+  fail_unless_equals_int (get_value (show, 12), 207);
+  fail_unless_equals_int (get_value (show, 3), 203);
+}
+GST_END_TEST;
+
+static void
+record (GstVloopSound *sound, GstClockTime time, gfloat value)
+{
+  gfloat samples[100];
+
+  for (gsize i = 0; i < G_N_ELEMENTS (samples); i++)
+    samples[i] = value;
+  gst_vloop_sound_record (
+      sound, time, samples, G_N_ELEMENTS (samples), GST_SECOND);
+}
+
+static gint
+hear (const GstVloopSound *sound, GstClockTime time)
+{
+  gfloat value;
+
+  gst_vloop_sound_read (sound, gst_vloop_sound_find (sound, time), 1, &value);
+  return (gint) value;
+}
+
+GST_START_TEST (test_live_sound_keeps_its_times)
+{
+  g_autoptr (GstVloopSound) sound = gst_vloop_sound_new (RATE, 1);
+  const GstClockTime tenth = GST_SECOND / 10,
+                     later = GST_SECOND * 3600 * 24 * 400;
+
+  for (gint i = 0; i < 1000; i++) {
+    record (sound, i * tenth + i % 2 * 20 * GST_MSECOND, (gfloat) i);
+    fail_unless (sound->n_samples <= 4 * RATE);
+    fail_unless_equals_int (hear (sound, i * tenth), i);
+    fail_unless_equals_int (
+        hear (sound, MAX (i - 10, 0) * tenth), MAX (i - 10, 0));
+  }
+
+  /* A long gap takes no room, and an overlap gives way to what was there. */
+  record (sound, later, 1);
+  record (sound, later + STEP, 2);
+  fail_unless (sound->n_samples <= 4 * RATE);
+  fail_unless_equals_int (hear (sound, later - GST_MSECOND), 0);
+  fail_unless_equals_int (hear (sound, later + tenth - GST_MSECOND), 1);
+  fail_unless_equals_int (hear (sound, later + tenth), 2);
+  fail_unless_equals_int (hear (sound, later + tenth + STEP), 0);
+}
+GST_END_TEST;
+
+static Suite *
+show_suite (void)
+{
+  Suite *suite = suite_create ("show");
+  TCase *tests = tcase_create ("general");
+
+  suite_add_tcase (suite, tests);
+  tcase_add_test (tests, test_dissolve_suits_every_format);
+  tcase_add_test (tests, test_cue_waits_for_the_sound_and_outlasts_a_seek);
+  tcase_add_test (tests, test_live_sound_keeps_its_times);
+  return suite;
+}
+
+GST_CHECK_MAIN (show);
