@@ -5,8 +5,11 @@
 
 #include "atlas.h"
 
+#include <string.h>
+
 #define FINE_PIXELS G_MAXINT
 #define COARSE_PIXELS (352 * 288)
+#define EDGE (2 * GST_VLOOP_VECTOR_ONE)
 /* For the maps of pairs of frames: a share of the budget, up to a limit. */
 #define CACHE_SHARE 8
 #define MAX_CACHE_BYTES ((guint64) 384 << 20)
@@ -209,26 +212,38 @@ get_coarse (GstVloopAtlas *self, guint gap, GstVloopTake *const takes[2],
   return entry->map;
 }
 
+/* What a neighbour adds to a coarse vector that is doubled. Across an edge it is
+ * nothing. */
+static inline gint
+lean (gint own, gint neighbour)
+{
+  return ABS (neighbour - own) < EDGE ? (neighbour - own) / 2 : 0;
+}
+
 static void
 merge (guint side, guint worker, gpointer data)
 {
   const GstVloopAtlas *self = data;
   const GstVloopParallax *fine = self->sheet->fine;
   const gint shift = self->coarse->shift - fine->shift;
-  const gint most = G_MAXINT16 >> shift;
+  const gint width = self->coarse->width, height = self->coarse->height;
+  const guint8 *moving = self->sheet->moving[side];
+  GstVloopVector *merged = self->merged->vectors[side];
 
+  memcpy (merged, fine->vectors[side], sizeof *merged * fine->width * fine->height);
   for (gint y = 0, i = 0; y < fine->height; y++) {
-    const GstVloopVector *coarse = self->coarse->vectors[side] +
-        (y >> shift) * self->coarse->width;
-    const guint8 *moving = self->sheet->moving[side];
+    const GstVloopVector *row = self->coarse->vectors[side] + (y >> shift) * width;
+    const GstVloopVector *next = self->coarse->vectors[side] + CLAMP ((y + (y % 2 ? 1 : -1)) >> shift, 0, height - 1) * width;
 
     for (gint x = 0; x < fine->width; x++, i++) {
-      const GstVloopVector own = coarse[x >> shift];
+      if (!moving[i])
+        continue;
 
-      self->merged->vectors[side][i] = moving[i]
-          ? (GstVloopVector){ CLAMP (own.x, -most, most) * (1 << shift),
-              CLAMP (own.y, -most, most) * (1 << shift), own.doubt }
-          : fine->vectors[side][i];
+      const GstVloopVector own = row[x >> shift], below = next[x >> shift];
+      const GstVloopVector beside = row[CLAMP ((x + (x % 2 ? 1 : -1)) >> shift, 0, width - 1)];
+      const gint u = own.x * (1 << shift) + (shift > 0 ? lean (own.x, beside.x) + lean (own.x, below.x) : 0);
+      const gint v = own.y * (1 << shift) + (shift > 0 ? lean (own.y, beside.y) + lean (own.y, below.y) : 0);
+      merged[i] = (GstVloopVector){ CLAMP (u, -GST_VLOOP_MAX_VECTOR, GST_VLOOP_MAX_VECTOR), CLAMP (v, -GST_VLOOP_MAX_VECTOR, GST_VLOOP_MAX_VECTOR), own.doubt };
     }
   }
 }

@@ -147,6 +147,12 @@ walk (GstVloopEnsemble *self, Player *player)
                                             : 0;
 }
 
+static gfloat
+get_haste (const GstVloopTexture *texture, gint run)
+{
+  return HASTE_PRICE * MAX (1 - run / (HASTE * texture->rate), 0);
+}
+
 /* How far @frame is out of step with the lead, now and in the near future. */
 static gfloat
 get_lag (const Choice *self, gint frame)
@@ -189,6 +195,13 @@ consider (Choice *self, gint frame, gfloat cost)
   }
 }
 
+/* A jump that lands near the end calls for another soon. */
+static void
+consider_jump (Choice *self, gint frame, gfloat cost)
+{
+  consider (self, frame, cost + get_haste (self->texture, self->last - frame));
+}
+
 /* The paper's condition: a frame that matches the lead must also be one that
  * could follow within its own clip. It may be a few frames off a link. */
 static void
@@ -201,7 +214,7 @@ consider_jumps (Choice *self, gint next, gfloat price)
   const gfloat step = MAX (self->texture->step, 0.01f);
 
   for (const GstVloopLink *link = first; link < end; link++)
-    consider (self, link->to, price + MIN (link->cost / step, LOST));
+    consider_jump (self, link->to, price + MIN (link->cost / step, 2 * LOST));
   for (guint k = self->across->first[self->lead];
        k < self->across->first[self->lead + 1]; k++) {
     const gint to = self->across->links[k].to;
@@ -209,7 +222,7 @@ consider_jumps (Choice *self, gint next, gfloat price)
 
     for (const GstVloopLink *link = first; link < end; link++)
       cost = MIN (cost, link->cost / step + ABS (to - link->to));
-    consider (self, to, price + cost);
+    consider_jump (self, to, price + cost);
   }
 }
 
@@ -229,9 +242,7 @@ follow (GstVloopEnsemble *self, Player *player,
   } else {
     consider (&choice, next, 0);
     if (choice.cost > LASTING * IN_STEP)
-      consider_jumps (&choice, next,
-          PRICE +
-              HASTE_PRICE * MAX (1 - player->run / (HASTE * texture->rate), 0));
+      consider_jumps (&choice, next, PRICE + get_haste (texture, player->run));
   }
   player->is_walking = FALSE;
   player->run = choice.frame == next ? MIN (player->run, G_MAXINT16) + 1 : 0;

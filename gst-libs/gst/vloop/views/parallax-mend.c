@@ -1,16 +1,18 @@
-/* Mending flow where a near object has dragged its surroundings along.
+/* Mending flow where it has gone wrong.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
 
+#include <gst/vloop/math/filters.h>
 #include <gst/vloop/math/portable.h>
 #include <stdlib.h>
 
 #include "parallax.h"
 
-/* A pixel takes a vector from round about that fits clearly better, as in
- * Barnes et al. 2009. It must differ by so many pixels, and leave this
- * percentage of the error, less a margin in grey levels. */
+/* A near object drags its surroundings along. So a pixel takes a vector from
+ * round about that fits clearly better, as in Barnes et al. 2009. It must
+ * differ by so many pixels, and leave this percentage of the error, less a
+ * margin in grey levels. */
 #define DISTINCT 2
 #define BETTER 85
 #define MARGIN 1
@@ -18,6 +20,16 @@
 
 #define HALF 4 /* Of a patch's side. */
 #define AREA (4 * HALF * HALF)
+
+/* Cells of 2^this pixels on a side, and a blur over so many of them. */
+#define CELL_SHIFT 2
+#define RADIUS 2
+/* A pixel is lost with this doubt, and then counts so much. Between these
+ * shares of lost ones, a place goes from its own vectors to the smooth ones. */
+#define LOST 24
+#define LOST_WEIGHT 0.15f
+#define FEW_LOST 0.27f
+#define MANY_LOST 0.45f
 
 /* The differences over a patch round (@x, @y), if it moved by @vector; -1 if
  * that leaves the picture. */
@@ -107,4 +119,58 @@ gst_vloop_vectors_mend (
 {
   for (gint pass = 0; pass < N_PASSES; pass++)
     sweep (vectors, a, b, pass);
+}
+
+void
+gst_vloop_vectors_calm (GstVloopVector *vectors, gint width, gint height)
+{
+  const gint columns = GST_VIDEO_SUB_SCALE (CELL_SHIFT, width),
+             rows = GST_VIDEO_SUB_SCALE (CELL_SHIFT, height),
+             n = columns * rows;
+  g_autofree gfloat *counts = g_new0 (gfloat, 4 * n);
+  gfloat *losses = counts + n;
+  const GstVloopFlowField smooth = { columns, rows, CELL_SHIFT, counts + 2 * n,
+    counts + 3 * n };
+  const GstVloopFlowField shares = { columns, rows, CELL_SHIFT, losses,
+    losses };
+
+  for (gint y = 0; y < height; y += 2) {
+    for (gint x = 0; x < width; x += 2) {
+      const GstVloopVector vector = vectors[y * width + x];
+      const gint cell = (y >> CELL_SHIFT) * columns + (x >> CELL_SHIFT);
+      /* One that leaves the picture is hidden without an error. */
+      const gboolean is_lost = vector.doubt >= LOST &&
+          vector.doubt != GST_VLOOP_HIDDEN;
+      const gfloat weight = is_lost ? LOST_WEIGHT : 1;
+
+      counts[cell]++;
+      losses[cell] += is_lost;
+      smooth.u[cell] += weight * vector.x;
+      smooth.v[cell] += weight * vector.y;
+    }
+  }
+  for (gint i = 0; i < 4; i++)
+    gst_vloop_blur (counts + i * n, columns, rows, RADIUS);
+  for (gint i = 0; i < n; i++) {
+    const gfloat weight = counts[i] - (1 - LOST_WEIGHT) * losses[i];
+    const gfloat share = (losses[i] / counts[i] - FEW_LOST) /
+        (MANY_LOST - FEW_LOST);
+
+    smooth.u[i] /= weight;
+    smooth.v[i] /= weight;
+    losses[i] = CLAMP (share, 0, 1);
+  }
+
+  for (gint y = 0; y < height; y++) {
+    for (gint x = 0; x < width; x++, vectors++) {
+      gfloat u, v, share;
+
+      if (losses[(y >> CELL_SHIFT) * columns + (x >> CELL_SHIFT)] == 0)
+        continue;
+      gst_vloop_flow_field_sample (&smooth, x, y, &u, &v);
+      gst_vloop_flow_field_sample (&shares, x, y, &share, &share);
+      vectors->x += (gint) (share * (u - vectors->x));
+      vectors->y += (gint) (share * (v - vectors->y));
+    }
+  }
 }

@@ -8,7 +8,6 @@
 #include <gst/vloop/core/memory.h>
 #include <math.h>
 
-#define MAX_VECTOR 20000
 #define BLACK 16
 /* A vector that the one at its end does not undo to within a pixel, and a share
  * of its length, is of a hidden pixel (Sundaram et al. 2010). */
@@ -156,9 +155,9 @@ static inline gint16
 to_vector (gfloat pixels)
 {
   const gfloat units = CLAMP (
-      pixels * GST_VLOOP_VECTOR_ONE, -MAX_VECTOR, MAX_VECTOR);
+      pixels * GST_VLOOP_VECTOR_ONE, -GST_VLOOP_MAX_VECTOR, GST_VLOOP_MAX_VECTOR);
 
-  return (gint) (units + (MAX_VECTOR + 0.5f)) - MAX_VECTOR;
+  return (gint) (units + (GST_VLOOP_MAX_VECTOR + 0.5f)) - GST_VLOOP_MAX_VECTOR;
 }
 
 /* Bilinear, at a place in a vector's units that is inside the picture. */
@@ -294,8 +293,13 @@ fill_hidden (GstVloopParallaxFinder *self, gint index)
 static void
 finish_side (guint task, guint worker, gpointer data)
 {
-  add_errors (data, task);
-  fill_hidden (data, task);
+  GstVloopParallaxFinder *self = data;
+
+  add_errors (self, task);
+  fill_hidden (self, task);
+  if (!self->is_fine)
+    gst_vloop_vectors_calm (
+        self->map->vectors[task], self->width, self->height);
 }
 
 static void

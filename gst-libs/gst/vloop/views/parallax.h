@@ -8,6 +8,7 @@
 
 #define GST_VLOOP_VECTOR_BITS 5
 #define GST_VLOOP_VECTOR_ONE (1 << GST_VLOOP_VECTOR_BITS)
+#define GST_VLOOP_MAX_VECTOR 20000
 /* A doubt from here up is that of a pixel which the other picture lacks. */
 #define GST_VLOOP_HIDDEN 128
 
@@ -75,6 +76,11 @@ GstVloopMotionFigures gst_vloop_parallax_sum_up (
 /* Improves the @vectors from @a to @b, whose rows are not padded. */
 void gst_vloop_vectors_mend (
     GstVloopVector *vectors, const GstVloopImage *a, const GstVloopImage *b);
+
+/* Where two takes show different things over a wide area, as in the folds of a
+ * flag, smooths the vectors. The morph then dissolves there, and does not tear.
+ */
+void gst_vloop_vectors_calm (GstVloopVector *vectors, gint width, gint height);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopParallax, gst_vloop_parallax_free)
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (

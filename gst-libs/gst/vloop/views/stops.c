@@ -21,8 +21,10 @@
 #define TRIPOD 0.001f
 #define HAND 0.006f
 #define MIN_REST 3 /* Samples. */
-/* Two rests that are no further apart are one, which something has passed. */
-#define SAME_PLACE 0.004f
+/* Two rests that are no further apart than so many times that are one, which a
+ * jolt or a passer-by has broken. */
+#define SAME_PLACE 4
+#define MIN_MOVE 0.01f
 
 /* A travelling camera gets further in a longer time, and its frames agree as
  * those of water do not. Its stills are this far apart. */
@@ -95,17 +97,23 @@ compare_floats (const void *a, const void *b)
       (*(const gfloat *) a < *(const gfloat *) b);
 }
 
-static GArray *
-find_rests (const Sample *samples, gint n)
+/* The most motion that a rest may have. */
+static gfloat
+find_calm (const Sample *samples, gint n)
 {
-  GArray *rests = g_array_new (FALSE, FALSE, sizeof (Rest));
   g_autofree gfloat *sorted = g_new (gfloat, n);
 
   for (gint i = 0; i < n; i++)
     sorted[i] = samples[i].motion.least;
   qsort (sorted, n, sizeof *sorted, compare_floats);
+  return CLAMP (CALM_TIMES * sorted[n / 5], TRIPOD, HAND);
+}
 
-  const gfloat calm = CLAMP (CALM_TIMES * sorted[n / 5], TRIPOD, HAND);
+static GArray *
+find_rests (const Sample *samples, gint n, gfloat calm)
+{
+  GArray *rests = g_array_new (FALSE, FALSE, sizeof (Rest));
+
   for (gint i = 0, run = 0; i <= n; i++) {
     if (i < n && samples[i].motion.least <= calm) {
       run++;
@@ -122,8 +130,8 @@ find_rests (const Sample *samples, gint n)
 }
 
 static gboolean
-join_rests (
-    const GstVloopClip *clip, GArray *rests, GstVloopJob *job, GError **error)
+join_rests (const GstVloopClip *clip, GArray *rests, gfloat calm,
+    GstVloopJob *job, GError **error)
 {
   const guint n = rests->len - 1;
   g_autofree Sample *gaps = g_new0 (Sample, n);
@@ -135,7 +143,10 @@ join_rests (
   if (!measure (clip, gaps, n, job, error))
     return FALSE;
   for (guint i = n; i-- > 0;) {
-    if (gaps[i].motion.least <= SAME_PLACE) {
+    const GstVloopMotionFigures *move = &gaps[i].motion;
+
+    if (move->least <= SAME_PLACE * calm ||
+        (move->agreement > RIGID && move->mean < MIN_MOVE)) {
       g_array_index (rests, Rest, i).last =
           g_array_index (rests, Rest, i + 1).last;
       g_array_remove_index (rests, i + 1);
@@ -205,8 +216,9 @@ gst_vloop_views_split (GPtrArray *clips, GstVloopJob *job, GError **error)
   if (!measure (clip, samples, n, job, error))
     return FALSE;
 
-  g_autoptr (GArray) rests = find_rests (samples, n);
-  if (rests->len > 0 ? !join_rests (clip, rests, job, error)
+  const gfloat calm = find_calm (samples, n);
+  g_autoptr (GArray) rests = find_rests (samples, n, calm);
+  if (rests->len > 0 ? !join_rests (clip, rests, calm, job, error)
                      : !add_stills (clip, samples, n, rests, job, error))
     return FALSE;
   if (rests->len > GST_VLOOP_MAX_VIEWS) {
