@@ -212,8 +212,8 @@ get_coarse (GstVloopAtlas *self, guint gap, GstVloopTake *const takes[2],
   return entry->map;
 }
 
-/* What a neighbour adds to a coarse vector that is doubled. Across an edge it is
- * nothing. */
+/* What a neighbour adds to a coarse vector that is doubled. Across an edge it
+ * is nothing. */
 static inline gint
 lean (gint own, gint neighbour)
 {
@@ -230,20 +230,28 @@ merge (guint side, guint worker, gpointer data)
   const guint8 *moving = self->sheet->moving[side];
   GstVloopVector *merged = self->merged->vectors[side];
 
-  memcpy (merged, fine->vectors[side], sizeof *merged * fine->width * fine->height);
+  memcpy (
+      merged, fine->vectors[side], sizeof *merged * fine->width * fine->height);
   for (gint y = 0, i = 0; y < fine->height; y++) {
-    const GstVloopVector *row = self->coarse->vectors[side] + (y >> shift) * width;
-    const GstVloopVector *next = self->coarse->vectors[side] + CLAMP ((y + (y % 2 ? 1 : -1)) >> shift, 0, height - 1) * width;
+    const GstVloopVector *row = self->coarse->vectors[side] +
+        (y >> shift) * width;
+    const GstVloopVector *next = self->coarse->vectors[side] +
+        CLAMP ((y + (y % 2 ? 1 : -1)) >> shift, 0, height - 1) * width;
 
     for (gint x = 0; x < fine->width; x++, i++) {
       if (!moving[i])
         continue;
 
       const GstVloopVector own = row[x >> shift], below = next[x >> shift];
-      const GstVloopVector beside = row[CLAMP ((x + (x % 2 ? 1 : -1)) >> shift, 0, width - 1)];
-      const gint u = own.x * (1 << shift) + (shift > 0 ? lean (own.x, beside.x) + lean (own.x, below.x) : 0);
-      const gint v = own.y * (1 << shift) + (shift > 0 ? lean (own.y, beside.y) + lean (own.y, below.y) : 0);
-      merged[i] = (GstVloopVector){ CLAMP (u, -GST_VLOOP_MAX_VECTOR, GST_VLOOP_MAX_VECTOR), CLAMP (v, -GST_VLOOP_MAX_VECTOR, GST_VLOOP_MAX_VECTOR), own.doubt };
+      const GstVloopVector beside =
+          row[CLAMP ((x + (x % 2 ? 1 : -1)) >> shift, 0, width - 1)];
+      const gint u = own.x * (1 << shift) +
+          (shift > 0 ? lean (own.x, beside.x) + lean (own.x, below.x) : 0);
+      const gint v = own.y * (1 << shift) +
+          (shift > 0 ? lean (own.y, beside.y) + lean (own.y, below.y) : 0);
+      merged[i] = (GstVloopVector){ CLAMP (u, -GST_VLOOP_MAX_VECTOR,
+                                        GST_VLOOP_MAX_VECTOR),
+        CLAMP (v, -GST_VLOOP_MAX_VECTOR, GST_VLOOP_MAX_VECTOR), own.doubt };
     }
   }
 }

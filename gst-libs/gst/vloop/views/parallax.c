@@ -154,8 +154,8 @@ level (GstVloopParallaxFinder *self, gfloat gain)
 static inline gint16
 to_vector (gfloat pixels)
 {
-  const gfloat units = CLAMP (
-      pixels * GST_VLOOP_VECTOR_ONE, -GST_VLOOP_MAX_VECTOR, GST_VLOOP_MAX_VECTOR);
+  const gfloat units = CLAMP (pixels * GST_VLOOP_VECTOR_ONE,
+      -GST_VLOOP_MAX_VECTOR, GST_VLOOP_MAX_VECTOR);
 
   return (gint) (units + (GST_VLOOP_MAX_VECTOR + 0.5f)) - GST_VLOOP_MAX_VECTOR;
 }
