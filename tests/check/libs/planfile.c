@@ -7,6 +7,7 @@
 #include <gst/vloop/loop/view.h>
 #include <gst/vloop/texture/sprite-plan-file.h>
 #include <gst/vloop/texture/texture-plan-file.h>
+#include <gst/vloop/views/views-scene.h>
 #include <math.h>
 
 #include "../common.h"
@@ -14,9 +15,10 @@
 #define N_FRAMES 72
 #define N_MUTANTS 24 /* Of each value in a plan. */
 
-static const gchar *const kinds[] = { "loop", "texture", "sprite" };
+static const gchar *const kinds[] = { "loop", "texture", "sprite", "views" };
 static const GstVloopTextureParams texture_params = { .max_parts = 8 };
 static GstVloopClip *clip;
+static GPtrArray *views; /* That clip, and one from beside it. */
 
 /* A disc that goes to and fro in 24 frames. The plans in tests/files are of
  * this footage, so it must never change. */
@@ -29,18 +31,30 @@ paint (gdouble x, gdouble y, gint t)
   return across * across + down * down < 36 ? 30 : 170 + (gint) x / 8;
 }
 
+static gdouble
+paint_beside (gdouble x, gdouble y, gint t)
+{
+  return paint (x + 2, y, t + 7);
+}
+
 static void
 set_up (void)
 {
   g_autoptr (Video) video = video_paint (paint, 64, 48, N_FRAMES);
+  g_autoptr (Video) beside = video_paint (paint_beside, 64, 48, N_FRAMES - 10);
 
   clip = video_to_clip (video, 16 << 20);
+  views = g_ptr_array_new_with_free_func (
+      (GDestroyNotify) gst_vloop_clip_unref);
+  g_ptr_array_add (views, gst_vloop_clip_ref (clip));
+  g_ptr_array_add (views, video_to_clip (beside, 16 << 20));
 }
 
 static void
 tear_down (void)
 {
   g_clear_pointer (&clip, gst_vloop_clip_unref);
+  g_clear_pointer (&views, g_ptr_array_unref);
 }
 
 static const GstVloopClip *const *
@@ -58,8 +72,11 @@ init_recipe (GstVloopRecipe *recipe, guint kind)
     gst_vloop_loop_recipe_init (recipe, get_clips (), &params, NULL);
   else if (kind == 1)
     gst_vloop_texture_recipe_init (recipe, get_clips (), &texture_params);
-  else
+  else if (kind == 2)
     gst_vloop_sprite_recipe_init (recipe, get_clips (), GST_VLOOP_MATTE_AUTO);
+  else
+    gst_vloop_views_recipe_init (
+        recipe, views, &(GstVloopViewsParams){ .max_parts = 1 });
 }
 
 static gchar *
@@ -99,8 +116,11 @@ play (GstVloopPlan *plan)
   g_autoptr (GstVloopJob) job = gst_vloop_job_new (1, NULL);
   g_autoptr (GstStructure) stats = gst_structure_new_empty ("stats");
   g_autoptr (GError) error = NULL;
-  g_autoptr (GstVloopScene)
-      scene = gst_vloop_scene_new_in_job (clip, plan, job, &error);
+  const gboolean has_views = plan->klass == &gst_vloop_views_plan_class;
+  g_autoptr (GstVloopScene) scene = has_views
+      ? gst_vloop_views_scene_new (
+            plan, views, &(GstVloopChance){ 0, 1, 1 }, job, &error)
+      : gst_vloop_scene_new_in_job (clip, plan, job, &error);
   g_autoptr (GstBuffer) before = NULL;
   guint n_changes = 0;
 
@@ -127,7 +147,10 @@ play (GstVloopPlan *plan)
     n_changes += before && gst_buffer_memcmp (before, 0, map.data, map.size);
     gst_buffer_unmap (frame, &map);
     gst_buffer_replace (&before, frame);
-    if (n == 6 || n == 10)
+    if (has_views)
+      gst_vloop_views_scene_steer (scene, n % 5 == 3 ? 0.7 : n % 2,
+          &(GstVloopSteering){ .focus = n / 4 == 2 ? 1 : -1 });
+    else if (n == 6 || n == 10)
       gst_vloop_texture_scene_steer (
           scene, &(GstVloopSteering){ .focus = n == 6 ? 1 : -1 });
   }
@@ -298,11 +321,16 @@ spoil (GVariant *data, gsize index, GRand *dice)
   g_variant_dict_init (&spoilt, data);
   if (g_variant_is_of_type (value, G_VARIANT_TYPE ("aa{sv}"))) {
     g_autoptr (GVariant) first = g_variant_get_child_value (value, 0);
-    GVariant *part = spoil (
-        first, g_rand_int (dice) % g_variant_n_children (first), dice);
+    g_autoptr (GVariant) second = g_variant_n_children (value) > 1
+        ? g_variant_get_child_value (value, 1)
+        : NULL;
+    GVariant *parts[] = {
+      spoil (first, g_rand_int (dice) % g_variant_n_children (first), dice),
+      second
+    };
 
     g_variant_dict_insert_value (
-        &spoilt, key, g_variant_new_array (NULL, &part, 1));
+        &spoilt, key, g_variant_new_array (NULL, parts, second ? 2 : 1));
   } else if (g_rand_int (dice) % 12 == 0) {
     g_variant_dict_insert (&spoilt, key, "s", "nonsense");
   } else {
@@ -320,7 +348,7 @@ GST_START_TEST (test_wrong_values_are_refused_or_play)
   g_auto (GstVloopRecipe) recipe = { 0 };
   const gsize n_entries = g_variant_n_children (file->data);
   /* Most of a texture is in one entry. */
-  const gsize n = N_MUTANTS * MAX (n_entries, 20);
+  const gsize n = N_MUTANTS * MAX (n_entries, __i__ == 3 ? 8 : 20);
   guint n_played = 0;
 
   init_recipe (&recipe, __i__);
@@ -328,7 +356,7 @@ GST_START_TEST (test_wrong_values_are_refused_or_play)
     g_autoptr (GVariant)
         data = g_variant_ref_sink (spoil (file->data, i % n_entries, dice));
     g_autoptr (GstVloopPlan) plan = gst_vloop_plan_from_data (
-        recipe.classes[0], data, get_clips (), 1);
+        recipe.classes[0], data, recipe.clips, recipe.n_clips);
 
     if (plan != NULL) {
       play (plan);
@@ -361,7 +389,7 @@ GST_START_TEST (test_malformed_data_is_refused_or_plays)
     g_autoptr (GVariant) data = g_variant_ref_sink (g_variant_new_from_data (
         G_VARIANT_TYPE_VARDICT, copy, size, FALSE, NULL, NULL));
     g_autoptr (GstVloopPlan) plan = gst_vloop_plan_from_data (
-        recipe.classes[0], data, get_clips (), 1);
+        recipe.classes[0], data, recipe.clips, recipe.n_clips);
     if (plan != NULL)
       play (plan);
     n_refused += plan == NULL;

@@ -33,6 +33,16 @@ class Views(harness.Case):
         self.assertEqual([sweep[0], sweep[15]],
                          frames("a.y4m") + frames("c.y4m"))
 
+    def test_a_mask_freezes_a_part_in_every_view(self):
+        clips = view("a.y4m", 0, 30), view("b.y4m", 0.2, 30)
+        Path("mask.pgm").write_bytes(
+            b"P5 128 72 255\n" + (b"\0" * 64 + b"\xff" * 64) * 72)
+        self.vloop("views", *clips, "out.y4m", "--position", "1", "--length",
+                   "400ms", "--mask", "mask.pgm", "--no-trim")
+        rows = [frame[48 * 128:49 * 128] for frame in frames("out.y4m")]
+        self.assertEqual(len({row[:56] for row in rows}), 1)
+        self.assertGreater(len({row[72:] for row in rows}), 3)
+
     def test_messages_name_the_files(self):
         view("a.y4m", 0)
         scene("lake.y4m", "scene=lake", 1, (128, 72))

@@ -61,11 +61,12 @@ get_gain (const GstVloopAtlas *self, guint gap)
 
 /* A pixel's vector changes if it moves, or if the one it leads to does. */
 static void
-find_moving (Sheet *sheet, const GstVloopView *a, const GstVloopView *b)
+find_moving (
+    Sheet *sheet, const GstVloopViewpoint *a, const GstVloopViewpoint *b)
 {
   const GstVloopParallax *map = sheet->fine;
-  g_autofree guint8 *first = gst_vloop_view_get_moving (a, map);
-  g_autofree guint8 *second = gst_vloop_view_get_moving (b, map);
+  g_autofree guint8 *first = gst_vloop_viewpoint_get_moving (a, map);
+  g_autofree guint8 *second = gst_vloop_viewpoint_get_moving (b, map);
   const guint8 *const own[] = { first, second };
   gboolean any = FALSE;
 
@@ -92,7 +93,7 @@ make_sheet (guint index, guint worker, gpointer data)
   const guint next = (index + 1) % self->plan->n_views;
   const GstVloopClip *a = self->clips->pdata[index],
                      *b = self->clips->pdata[next];
-  const GstVloopView *views[] = { &self->plan->views[index],
+  const GstVloopViewpoint *views[] = { &self->plan->views[index],
     &self->plan->views[next] };
   const GstVloopImage first = gst_vloop_proxy_get_luma (a->proxy,
       views[0]->is_still ? (gint) gst_vloop_clip_get_n_frames (a) / 2

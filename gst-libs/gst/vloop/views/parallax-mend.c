@@ -10,7 +10,7 @@
 #include "parallax.h"
 
 /* A near object drags its surroundings along. So a pixel takes a vector from
- * round about that fits clearly better, as in Barnes et al. 2009. It must
+ * round about that fits clearly better. It must
  * differ by so many pixels, and leave this percentage of the error, less a
  * margin in grey levels. */
 #define DISTINCT 2

@@ -10,7 +10,7 @@
 
 #define BLACK 16
 /* A vector that the one at its end does not undo to within a pixel, and a share
- * of its length, is of a hidden pixel (Sundaram et al. 2010). */
+ * of its length, is of a hidden pixel. */
 #define SLACK GST_VLOOP_VECTOR_ONE
 #define SLACK_DIVISOR 20
 /* Grey levels: a vector that fits this well is kept all the same. */
@@ -267,7 +267,7 @@ relax (const Side *side, GstVloopVector *vectors, gint i, gint from)
 
 /* Flow is smooth across the edge of an object, and would stretch what it hides
  * or uncovers. Those pixels take the vector of the nearest visible one that no
- * edge parts them from, as in Revaud et al. 2015. */
+ * edge parts them from. */
 static void
 fill_hidden (GstVloopParallaxFinder *self, gint index)
 {

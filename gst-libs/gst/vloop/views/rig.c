@@ -43,8 +43,8 @@ typedef struct
 } Survey;
 
 guint8 *
-gst_vloop_view_get_moving (
-    const GstVloopView *view, const GstVloopParallax *map)
+gst_vloop_viewpoint_get_moving (
+    const GstVloopViewpoint *view, const GstVloopParallax *map)
 {
   const GstVloopParts *parts = view->textures->parts;
   const GstVloopGrid *grid = &parts->grid;
@@ -159,8 +159,8 @@ measure_gap (guint index, guint worker, gpointer data)
   const guint next = (index + 1) % self->plan->n_views;
   const GstVloopClip *const clips[] = { self->clips->pdata[index],
     self->clips->pdata[next] };
-  const GstVloopView *a = &self->plan->views[index],
-                     *b = &self->plan->views[next];
+  const GstVloopViewpoint *a = &self->plan->views[index],
+                          *b = &self->plan->views[next];
   const gint n_samples = a->is_still && b->is_still ? 1 : N_SAMPLES;
   GstVloopGap *gap = &self->plan->gaps[index];
   g_autoptr (GstVloopParallax)
@@ -175,8 +175,8 @@ measure_gap (guint index, guint worker, gpointer data)
     return;
   }
 
-  g_autofree guint8 *moving_a = gst_vloop_view_get_moving (a, map);
-  g_autofree guint8 *moving_b = gst_vloop_view_get_moving (b, map);
+  g_autofree guint8 *moving_a = gst_vloop_viewpoint_get_moving (a, map);
+  g_autofree guint8 *moving_b = gst_vloop_viewpoint_get_moving (b, map);
   for (gint k = 0; k < n_samples; k++) {
     GstVloopImage lumas[2];
     gint frames[2];

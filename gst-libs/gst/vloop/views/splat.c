@@ -9,9 +9,9 @@
 #include <string.h>
 
 /* The paper moves a mesh over each picture and dissolves the two, which doubles
- * whatever only one of them shows. Here each pixel is carried along its vector
- * as in Baker et al. 2011, section 3.3.2. Where several land, the one that both
- * pictures agree on is in front; where few do, that picture has no say. */
+ * whatever only one of them shows. Here each pixel is carried along its vector.
+ * Where several land, the one that both pictures agree on is in front; where
+ * few do, that picture has no say. */
 
 #define WAY_BITS 12
 #define BAND 16

@@ -34,7 +34,7 @@ name_table (guint part, gint side)
 }
 
 static GVariant *
-save_view (const GstVloopView *view)
+save_view (const GstVloopViewpoint *view)
 {
   g_autoptr (GVariant) textures = g_variant_ref_sink (
       gst_vloop_plan_to_data (&view->textures->parent));
@@ -90,7 +90,7 @@ load_view (GstVloopViewsPlan *self, guint index, GVariant *data,
     const GstVloopClip *clip)
 {
   GstVloopReader reader = GST_VLOOP_READER_INIT (data);
-  GstVloopView *view = &self->views[index];
+  GstVloopViewpoint *view = &self->views[index];
 
   view->is_still = gst_vloop_reader_get_boolean (&reader, "is-still");
   view->tone.gain = gst_vloop_reader_get_double (

@@ -39,7 +39,7 @@ views_plan_describe (const GstVloopPlan *plan, GstStructure *stats)
       self->n_gaps == self->n_views, "n-regions", G_TYPE_UINT,
       self->views[0].textures->parts->n_parts, NULL);
   for (guint i = 0; i < self->n_views; i++) {
-    const GstVloopView *view = &self->views[i];
+    const GstVloopViewpoint *view = &self->views[i];
 
     gst_vloop_structure_append (stats, "views",
         gst_structure_new ("view", "position", G_TYPE_DOUBLE,
@@ -119,7 +119,7 @@ add_view (GstVloopViewsPlan *self, const GstVloopClip *clip,
 {
   const GstVloopGrid grid = gst_vloop_cells_get_grid (
       clip->proxy, GST_VLOOP_VIEWS_CELL_SHIFT);
-  GstVloopView *view = &self->views[self->n_views++];
+  GstVloopViewpoint *view = &self->views[self->n_views++];
   g_autofree guint8 *shades = NULL;
   guint max_parts = view == self->views ? params->max_parts : 1;
 
@@ -139,7 +139,7 @@ add_view (GstVloopViewsPlan *self, const GstVloopClip *clip,
 }
 
 static GstVloopSignatures *
-sign_part (const GstVloopView *view, const GstVloopClip *clip, guint part,
+sign_part (const GstVloopViewpoint *view, const GstVloopClip *clip, guint part,
     GstVloopJob *job, GError **error)
 {
   g_autofree guint8 *mask = gst_vloop_parts_get_mask (

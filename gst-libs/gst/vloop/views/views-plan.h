@@ -34,7 +34,7 @@ typedef struct
   GstVloopTexturePlan *textures; /* All views have the same number of parts. */
   gboolean is_still;
   GstVloopTone tone;
-} GstVloopView;
+} GstVloopViewpoint;
 
 /* The way from one view to the next; in a ring, from the last to the first. */
 typedef struct
@@ -54,7 +54,7 @@ typedef struct
 
   guint n_views, n_gaps; /* They are equal in a ring. */
   gint master; /* The view that all others keep time with, or -1. */
-  GstVloopView views[GST_VLOOP_MAX_VIEWS];
+  GstVloopViewpoint views[GST_VLOOP_MAX_VIEWS];
   GstVloopGap gaps[GST_VLOOP_MAX_VIEWS];
 } GstVloopViewsPlan;
 
@@ -81,8 +81,8 @@ gboolean gst_vloop_views_survey (GstVloopViewsPlan *plan,
     GError **error);
 
 /* A byte for each pixel of @map, set near whatever moves in @view. */
-guint8 *gst_vloop_view_get_moving (
-    const GstVloopView *view, const GstVloopParallax *map);
+guint8 *gst_vloop_viewpoint_get_moving (
+    const GstVloopViewpoint *view, const GstVloopParallax *map);
 
 /* views-plan-file.c */
 
