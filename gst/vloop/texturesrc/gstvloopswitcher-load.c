@@ -321,13 +321,12 @@ update (GstVloopSwitcher *self, GstVloopFeed *unused)
 static void
 load (GstVloopSwitcher *self, guint role, GstVloopFeed *feed)
 {
-  g_autoptr (GstVloopFeed) before = NULL;
-
   g_mutex_lock (&self->lock);
-  before = self->loads[role].wanted;
+  GstVloopFeed *before = self->loads[role].wanted;
   self->loads[role].wanted = feed ? gst_object_ref (feed) : NULL;
   add_job (self, update, NULL);
   g_mutex_unlock (&self->lock);
+  gst_clear_object (&before);
 }
 
 void

@@ -93,7 +93,8 @@ finish_frame (GstVloopBase *base, GstVloopScene *show, GstBuffer *frame)
   GstVloopSwitcher *self = GST_VLOOP_SWITCHER (base);
   g_autoptr (GstVloopAct) act = gst_vloop_show_get_act (show);
   GstVloopFeed *feed = ((GstVloopReel *) act->data)->feed;
-  g_autoptr (GstVloopFeed) before = NULL, last_picture = NULL;
+  g_autoptr (GstVloopFeed) before = NULL;
+  GstVloopFeed *last_picture = NULL;
   const gint64 n = GST_BUFFER_OFFSET (frame);
 
   g_mutex_lock (&self->lock);
@@ -114,6 +115,7 @@ finish_frame (GstVloopBase *base, GstVloopScene *show, GstBuffer *frame)
   const gboolean is_first = self->n_frames++ == 0;
   g_mutex_unlock (&self->lock);
 
+  gst_clear_object (&last_picture);
   if (is_action (before))
     gst_vloop_switcher_report (self, before, "ended", frame->pts, NULL);
   if (is_new && is_action (feed))

@@ -294,8 +294,9 @@ GST_START_TEST (test_sound_goes_on_through_silent_files)
 
   for (gint k = 0; k < 3; k++) {
     const gboolean has_sound = k % 2 == 0;
-    gfloat peak = pull_sound (&heard, &last);
+    gfloat peak;
 
+    pull_sound (&heard, &last);
     g_object_set (source, "location", has_sound ? "b.mov" : "a.y4m", NULL);
     while ((pull_frame (NULL) != 100) != has_sound) {
       peak = pull_sound (&heard, &last);
@@ -387,6 +388,30 @@ GST_START_TEST (test_settings_and_controls_carry_over)
 }
 GST_END_TEST;
 
+/* Both pictures bounce between their first and their tenth frame. */
+GST_START_TEST (test_every_picture_follows_the_clock)
+{
+  write_ramp ("a.y4m", 64, FPS, 100, 1, 10);
+  write_ramp ("b.y4m", 64, FPS, 200, 1, 10);
+  start ("location=a.y4m phase=clock dissolve-duration=0 ! " SINK "name=video");
+
+  for (gint n_seen = 0, n_new = 0; n_new < 3; n_seen++) {
+    g_autoptr (GstSample) sample = pull ("video");
+    GstBuffer *buffer = gst_sample_get_buffer (sample);
+    const guint64 n = (gst_element_get_base_time (pipeline) + buffer->pts) /
+        STEP % 18;
+    guint8 luma = 0;
+
+    gst_buffer_extract (buffer, 0, &luma, 1);
+    fail_unless_equals_int (luma % 100, n < 10 ? n : 18 - n);
+    n_new += luma >= 200;
+    if (n_seen == 2)
+      g_object_set (source, "location", "b.y4m", NULL);
+  }
+  stop ();
+}
+GST_END_TEST;
+
 GST_START_TEST (test_downstream_picks_the_size)
 {
   gint edge;
@@ -451,6 +476,7 @@ changes_suite (void)
   tcase_add_test (tests, test_sound_goes_on_through_silent_files);
   tcase_add_test (tests, test_action_leaves_and_rejoins_where_it_matches);
   tcase_add_test (tests, test_settings_and_controls_carry_over);
+  tcase_add_test (tests, test_every_picture_follows_the_clock);
   tcase_add_loop_test (tests, test_downstream_picks_the_size, 0, 2);
   tcase_add_test (tests, test_clicks_reach_the_picture_on_show);
   return suite;

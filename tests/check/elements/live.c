@@ -448,8 +448,9 @@ GST_START_TEST (test_other_elements_loop_a_live_source)
   static const gchar *const cases[][2] = {
     { "videotexture", "I420" },
     { "videosprite", "BGRA" },
+    { "panostitch", "I420" },
   };
-  const gboolean changes_format = !g_str_equal (cases[__i__][1], "I420");
+  const gboolean changes_format = __i__ > 0;
   g_autoptr (Video)
       video = video_run ("vlooptestsrc scene=pendulum num-buffers=100 ! " CAPS (
           "width=96,height=64"));
@@ -496,7 +497,7 @@ live_suite (void)
   tcase_add_test (tests, test_frames_leave_within_the_latency);
   tcase_add_test (tests, test_failure_to_solve_is_a_warning);
   tcase_add_test (tests, test_sound_goes_over_with_the_picture);
-  tcase_add_loop_test (tests, test_other_elements_loop_a_live_source, 0, 2);
+  tcase_add_loop_test (tests, test_other_elements_loop_a_live_source, 0, 3);
   return suite;
 }
 
