@@ -55,8 +55,8 @@ def analyse():
     for settings in ("metric=l2", "max-memory=1000000000", "metric=flow"):
         run = launch(f"viewinterp name=v num-buffers=1 {settings}", N_CLIPS)
         print(f"{settings}: {run['clock'] / decoding['clock']:.2f} times"
-              f" decoding, {run['CPU'] / decoding['CPU']:.2f} times its CPU\n ",
-              *(f"{name} {value:.1f}" for name, value in run.items()))
+              f" decoding, {run['CPU'] / decoding['CPU']:.2f} times its CPU")
+        print(" ", *(f"{name} {value:.1f}" for name, value in run.items()))
 
 
 def play():

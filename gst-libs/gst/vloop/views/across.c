@@ -44,7 +44,7 @@ shrink_frame (guint t, guint worker, gpointer data)
     gst_vloop_cells_average (
         self->proxy, grid, row, t, GST_VIDEO_COMP_Y, means);
     for (gint x = 0; x < grid->width; x++)
-      out[row * grid->width + x] = (gint) (means[x] + 0.5f);
+      out[row * grid->width + x] = ((gint) (2 * means[x]) + 1) / 2;
   }
 }
 

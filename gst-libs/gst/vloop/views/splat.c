@@ -135,10 +135,11 @@ settle_row (const GstVloopSplat *self, gint y)
     planes[2][x] = -scale (bx, rest);
     planes[3][x] = -scale (by, rest);
 
-    const gfloat say_a = rest * (a->cover * a->cover / FULL_COVER + LEAST_SAY);
-    const gfloat say_b = share * (b->cover * b->cover / FULL_COVER + LEAST_SAY);
-    planes[GST_VLOOP_SPLAT_SHARE][x] =
-        (gint16) ((1 << GST_VLOOP_SHARE_BITS) * say_b / (say_a + say_b) + 0.5f);
+    const gint say_a = rest * (a->cover * a->cover / FULL_COVER + LEAST_SAY);
+    const gint say_b = share * (b->cover * b->cover / FULL_COVER + LEAST_SAY);
+    const gint twice = (gint) ((gfloat) (2 * say_b << GST_VLOOP_SHARE_BITS) /
+        (gfloat) (say_a + say_b));
+    planes[GST_VLOOP_SPLAT_SHARE][x] = (twice + 1) / 2;
   }
 }
 

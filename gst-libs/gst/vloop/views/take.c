@@ -16,8 +16,8 @@
  * q, carried on to now. */
 typedef struct
 {
-  gint n_jumps;
   const GstVloopJump *jumps[MAX_JUMPS];
+  gint n_jumps;
   gint times[MAX_JUMPS];
   gint frames[MAX_JUMPS + 1];
 } Strands;

@@ -114,8 +114,8 @@ load_gap (GstVloopViewsPlan *self, guint index, GVariant *data)
   GstVloopReader reader = GST_VLOOP_READER_INIT (data);
   GstVloopGap *gap = &self->gaps[index];
   const gint n_first = self->views[index].textures->parent.clip_frames;
-  const gint n_second =
-      self->views[(index + 1) % self->n_views].textures->parent.clip_frames;
+  const gint n_second = self->views[index + 1 < self->n_views ? index + 1 : 0]
+                            .textures->parent.clip_frames;
 
   gap->distance = gst_vloop_reader_get_double (
       &reader, "distance", LEAST_DISTANCE, MOST_DISTANCE);
