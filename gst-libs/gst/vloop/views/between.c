@@ -101,7 +101,11 @@ stretch (gint32 *restrict out, const gint32 *restrict nodes, gint n, gint up)
 {
   const gint size = 1 << up;
 
-  for (gint x = 0; x < n; x++) {
+  for (gint x = 0; up == 1 && x < n; x++) {
+    out[2 * x] = 3 * nodes[x] + nodes[x - 1];
+    out[2 * x + 1] = 3 * nodes[x] + nodes[x + 1];
+  }
+  for (gint x = 0; up > 1 && x < n; x++) {
     for (gint i = 0; i < size; i++) {
       const gint off = 2 * i + 1 - size;
 

@@ -15,6 +15,7 @@
 
 #define WAY_BITS 12
 #define BAND 16
+#define RANK_SHIFT 19 /* A proxy has fewer than 2^this pixels. */
 #define ONE GST_VLOOP_VECTOR_ONE
 /* What one pixel brings, in all. */
 #define FULL_COVER 256
@@ -24,9 +25,10 @@
 /* What has reached one pixel. The grid has a margin of one all round. */
 typedef struct _GstVloopLanding
 {
-  gint16 x, y; /* The vector of the one in front. */
-  guint16 rank; /* Its claim to be; 0 if there is none. */
-  guint16 cover;
+  /* The one in front: its rank above RANK_SHIFT, and its pixel's index below; 0
+   * if there is none. As one number, it is kept without a branch. */
+  guint32 front;
+  guint32 cover;
 } Landing;
 
 GstVloopSplat *
@@ -68,17 +70,15 @@ scale (gint length, gint share)
   return (length * share + (1 << (WAY_BITS - 1))) >> WAY_BITS;
 }
 
+/* @claim is the pixel's index, and its rank but for how near it lands. */
 static inline void
-land (Landing *landing, GstVloopVector vector, gint cover)
+land (Landing *landing, guint32 claim, guint32 cover)
 {
-  const gint rank = cover > 0 ? 16 * (256 - vector.doubt) + cover / 2 : 0;
+  const guint32 front = (claim + (cover / 2 << RANK_SHIFT)) &
+      -(guint32) (cover > 0);
 
-  landing->cover = MIN (landing->cover + cover, FULL_COVER);
-  if (rank > landing->rank) {
-    landing->x = vector.x;
-    landing->y = vector.y;
-    landing->rank = rank;
-  }
+  landing->cover += cover;
+  landing->front = MAX (landing->front, front);
 }
 
 static void
@@ -94,21 +94,31 @@ carry (guint side, guint worker, gpointer data)
   for (gint y = 0; y < height; y++) {
     for (gint x = 0; x < width; x++) {
       const GstVloopVector vector = *vectors++;
-      const gint to_x = (x + 1) * ONE + scale (vector.x, share);
-      const gint to_y = (y + 1) * ONE + scale (vector.y, share);
+      const guint to_x = (x + 1) * ONE + scale (vector.x, share);
+      const guint to_y = (y + 1) * ONE + scale (vector.y, share);
 
-      if ((guint) to_x >= (guint) (width + 1) * ONE ||
-          (guint) to_y >= (guint) (height + 1) * ONE)
+      if (to_x >= (guint) (width + 1) * ONE ||
+          to_y >= (guint) (height + 1) * ONE)
         continue;
 
       const gint right = to_x % ONE / 2, down = to_y % ONE / 2;
+      const guint32 claim = 16U * (256 - vector.doubt) << RANK_SHIFT |
+          (y * width + x);
       Landing *corner = landings + to_y / ONE * stride + to_x / ONE;
-      land (corner, vector, (16 - right) * (16 - down));
-      land (corner + 1, vector, right * (16 - down));
-      land (corner + stride, vector, (16 - right) * down);
-      land (corner + stride + 1, vector, right * down);
+      land (corner, claim, (16 - right) * (16 - down));
+      land (corner + 1, claim, right * (16 - down));
+      land (corner + stride, claim, (16 - right) * down);
+      land (corner + stride + 1, claim, right * down);
     }
   }
+}
+
+static inline gint
+get_say (const Landing *landing)
+{
+  const guint cover = MIN (landing->cover, FULL_COVER);
+
+  return cover * cover / FULL_COVER + LEAST_SAY;
 }
 
 /* Where neither picture lands, the row's last vectors carry on. */
@@ -124,19 +134,24 @@ settle_row (const GstVloopSplat *self, gint y)
   for (gint i = 0; i < GST_VLOOP_SPLAT_PLANES; i++)
     planes[i] = self->planes[i] + y * self->width;
   for (gint x = 0; x < self->width; x++, a++, b++) {
-    if (a->rank > 0 || b->rank > 0) {
-      ax = a->rank > 0 ? a->x : -b->x;
-      ay = a->rank > 0 ? a->y : -b->y;
-      bx = b->rank > 0 ? b->x : -a->x;
-      by = b->rank > 0 ? b->y : -a->y;
+    if (a->front > 0 || b->front > 0) {
+      const GstVloopVector *on =
+          &self->map->vectors[0][a->front % (1 << RANK_SHIFT)];
+      const GstVloopVector *back =
+          &self->map->vectors[1][b->front % (1 << RANK_SHIFT)];
+
+      ax = a->front > 0 ? on->x : -back->x;
+      ay = a->front > 0 ? on->y : -back->y;
+      bx = b->front > 0 ? back->x : -on->x;
+      by = b->front > 0 ? back->y : -on->y;
     }
     planes[0][x] = -scale (ax, share);
     planes[1][x] = -scale (ay, share);
     planes[2][x] = -scale (bx, rest);
     planes[3][x] = -scale (by, rest);
 
-    const gint say_a = rest * (a->cover * a->cover / FULL_COVER + LEAST_SAY);
-    const gint say_b = share * (b->cover * b->cover / FULL_COVER + LEAST_SAY);
+    const gint say_a = rest * get_say (a);
+    const gint say_b = share * get_say (b);
     const gint twice = (gint) ((gfloat) (2 * say_b << GST_VLOOP_SHARE_BITS) /
         (gfloat) (say_a + say_b));
     planes[GST_VLOOP_SPLAT_SHARE][x] = (twice + 1) / 2;
