@@ -60,6 +60,7 @@ config_inc = include_directories('.')
 subdir('gst-libs/gst/vloop')
 subdir('gst/vloop')
 subdir('tools')
+subdir('data')
 if have_nls
   subdir('po')
 endif

@@ -101,6 +101,8 @@ const VloopCommand vloop_loop_command = {
       "  vloop panorama IN OUT Write a wide loop from one pan of the camera\n"
       "  vloop still IN OUT    Write a clean still, to paint a mask on\n"
       "  vloop pack IN OUT     Write a short video and a plan, to steer later\n"
+      "  vloop play SOURCE...  Show loops in a window, or as a sign\n"
+      "  vloop serve SOURCE    Stream a loop over RTSP or HLS\n"
       "  vloop analyze IN      Say how well a clip will loop\n"
       "  vloop check LOOP      Say whether a loop's join shows"),
   .description = N_ (

@@ -32,6 +32,9 @@ struct _VloopCommand
   void (*add_options) (VloopOptions *options, GOptionContext *context);
   gboolean (*run) (
       const VloopOptions *options, VloopReport *report, GError **error);
+  /* In place of all the above but the names and the help, for a command that
+   * reads its own options. @args starts with its name. */
+  gboolean (*run_alone) (gchar **args, GError **error);
 };
 
 extern const VloopCommand vloop_loop_command;
@@ -39,6 +42,8 @@ extern const VloopCommand vloop_analyze_command;
 extern const VloopCommand vloop_check_command;
 extern const VloopCommand vloop_pack_command;
 extern const VloopCommand vloop_panorama_command;
+extern const VloopCommand vloop_play_command;
+extern const VloopCommand vloop_serve_command;
 extern const VloopCommand vloop_still_command;
 extern const VloopCommand vloop_texture_command;
 extern const VloopCommand vloop_views_command;

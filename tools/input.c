@@ -107,6 +107,17 @@ vloop_input_add_options (VloopOptions *options, GOptionContext *context)
   }
 }
 
+void
+vloop_input_repeat_options (const VloopOptions *options, GStrvBuilder *args)
+{
+  for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
+    g_autofree gchar *option = g_strconcat ("--", table[i].option, NULL);
+
+    if (options->reading[i] != NULL)
+      g_strv_builder_add_many (args, option, options->reading[i], NULL);
+  }
+}
+
 static void
 name_input (GstElement *source, gchar **input)
 {

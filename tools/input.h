@@ -13,6 +13,10 @@
 
 void vloop_input_add_options (VloopOptions *options, GOptionContext *context);
 
+/* Adds those options as they were given. */
+void vloop_input_repeat_options (
+    const VloopOptions *options, GStrvBuilder *args);
+
 /* After parsing: makes @options->source, and sets its properties. */
 gboolean vloop_input_finish_options (VloopOptions *options, GError **error);
 

@@ -14,6 +14,8 @@ static const VloopCommand *const named_commands[] = {
   &vloop_check_command,
   &vloop_pack_command,
   &vloop_panorama_command,
+  &vloop_play_command,
+  &vloop_serve_command,
   &vloop_still_command,
   &vloop_texture_command,
   &vloop_views_command,
@@ -50,6 +52,8 @@ run (gchar **argv, VloopOptions *options, VloopReport *report, GError **error)
     return FALSE;
   vloop_load_plugin (argv[0]);
 
+  if (command->run_alone != NULL)
+    return command->run_alone (argv + 1, error);
   if (!vloop_options_parse (
           options, command, argv + (command->name != NULL), error))
     return FALSE;

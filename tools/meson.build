@@ -2,7 +2,9 @@ json_dep = dependency('json-glib-1.0', version: '>= 1.6',
   required: get_option('tools'), include_type: 'system')
 gst_app_dep = dependency('gstreamer-app-1.0', version: gst_req,
   required: get_option('tools'), include_type: 'system')
-have_tools = json_dep.found() and gst_app_dep.found()
+gst_net_dep = dependency('gstreamer-net-1.0', version: gst_req,
+  required: get_option('tools'), include_type: 'system')
+have_tools = json_dep.found() and gst_app_dep.found() and gst_net_dep.found()
 if not have_tools
   subdir_done()
 endif
@@ -50,14 +52,45 @@ tool_sources += files(
   'write-video.c',
 )
 
+playlist_source = files('show/playlist.c')
+tool_sources += playlist_source + files(
+  'play/clock.c',
+  'play/command-play.c',
+  'play/keys.c',
+  'play/screen.c',
+  'play/sinks.c',
+  'serve/broadcast.c',
+  'serve/command-serve.c',
+  'show/cache.c',
+  'show/camera.c',
+  'show/director.c',
+  'show/item.c',
+  'show/lineup.c',
+  'show/locate.c',
+  'show/log.c',
+  'show/models.c',
+  'show/orders.c',
+  'show/poster.c',
+  'show/running-order.c',
+  'show/service.c',
+  'show/show-options.c',
+  'show/solving.c',
+  'show/stage.c',
+  'show/store.c',
+)
+
 # Each feature's sources, and the libraries that it needs.
 extras = {
   'gif': [['write-gif.c'], ['cgif', 'imagequant']],
+  'hls': [['serve/hls.c'], ['libsoup-3.0']],
+  'rtsp': [['serve/rtsp.c'], ['gstreamer-rtsp-server-1.0']],
+  'systemd': [[], ['libsystemd']],
+  'x11': [['play/x11-window.c'], ['x11']],
   'report': [['sheet.c', 'sheet-draw.c'], ['cairo', 'cairo-png']],
   'webp': [['write-webp.c'], ['libwebp', 'libwebpmux']],
 }
 tool_features = []
-extra_deps = [gst_app_dep]
+extra_deps = [gst_app_dep, gst_net_dep]
 extra_args = []
 foreach feature, parts : extras
   deps = []

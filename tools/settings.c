@@ -221,6 +221,24 @@ vloop_settings_add_options (
   }
 }
 
+void
+vloop_settings_repeat_options (
+    const VloopSettings *self, const gchar *const *omitted, GStrvBuilder *args)
+{
+  for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
+    g_autofree gchar *option = g_strconcat ("--", table[i].option, NULL);
+
+    if (self->values[i] != NULL && !is_omitted (omitted, table[i].option))
+      g_strv_builder_add_many (args, option, self->values[i], NULL);
+  }
+  for (guint i = 0; i < G_N_ELEMENTS (switches); i++) {
+    g_autofree gchar *option = g_strconcat ("--", switches[i].option, NULL);
+
+    if (self->is_given[i] && !is_omitted (omitted, switches[i].option))
+      g_strv_builder_add (args, option);
+  }
+}
+
 static gboolean
 refuse_value (const gchar *option, const gchar *text, const gchar *expected,
     GError **error)

@@ -22,5 +22,9 @@ void vloop_settings_add_options (
  * usage error. */
 gboolean vloop_settings_apply (VloopSettings *self, GError **error);
 
+/* Adds the options as they were given, but for those in @omitted. */
+void vloop_settings_repeat_options (
+    const VloopSettings *self, const gchar *const *omitted, GStrvBuilder *args);
+
 /* Rewrites an element's message to speak of options, not of properties. */
 gchar *vloop_settings_reword (const gchar *message);

@@ -8,6 +8,11 @@ test('vloop-y4m', tap,
     dependencies: [vloop_dep, gst_check_dep]),
   suite: 'tools', env: test_env, protocol: 'tap')
 
+test('vloop-playlist', tap,
+  args: executable('playlist', 'playlist.c', playlist_source,
+    dependencies: [vloop_dep, gst_check_dep]),
+  suite: 'tools', env: test_env, protocol: 'tap')
+
 python = find_program('python3', required: get_option('tests'))
 if not python.found()
   subdir_done()
@@ -19,6 +24,7 @@ tool_tests += ['animations', 'check', 'colours', 'report', 'sizes',
 tool_tests += ['compact', 'dynamism', 'players', 'texture']
 tool_tests += 'views'
 tool_tests += ['panorama', 'plans']
+tool_tests += ['play', 'screens', 'serve']
 tool_env = test_env + {
   'VLOOP': vloop_tool.full_path(),
   'VLOOP_FEATURES': ' '.join(tool_features),

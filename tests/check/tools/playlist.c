@@ -1,0 +1,102 @@
+/* Tests of the playlist parser.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "../../../tools/show/playlist.h"
+
+#include <gst/check/gstcheck.h>
+
+static const gchar sample[] = "#EXTM3U\r\n"
+                              "#EXTINF:12.5 tvg-id=\"x\",Lake, at dawn\r\n"
+                              "clips\\grün 湖.mp4 \r\n"
+                              "\r\n"
+                              "#EXTINF:-1,Unknown\n"
+                              "\t\"C:\\My Videos\\b.mp4\"\r"
+                              "vloop:///c.mp4?start=1s";
+
+static const struct
+{
+  const gchar *name;
+  gboolean has_mark;
+} encodings[] = { { "UTF-8", FALSE }, { "UTF-8", TRUE }, { "UTF-16LE", FALSE },
+  { "UTF-16LE", TRUE }, { "UTF-16BE", FALSE }, { "UTF-16BE", TRUE },
+  { "UTF-32LE", TRUE }, { "UTF-32BE", TRUE } };
+
+static guint8 *
+encode (gint n, gsize *size)
+{
+  g_autofree gchar *text = g_strconcat (
+      encodings[n].has_mark ? "\ufeff" : "", sample, NULL);
+
+  return (guint8 *) g_convert (
+      text, -1, encodings[n].name, "UTF-8", NULL, size, NULL);
+}
+
+static void
+check_entry (GArray *entries, guint n, const gchar *location, GstClockTime time)
+{
+  const VloopPlaylistEntry *entry = &g_array_index (
+      entries, VloopPlaylistEntry, n);
+
+  fail_unless_equals_string (entry->location, location);
+  fail_unless_equals_uint64 (entry->time, time);
+}
+
+GST_START_TEST (test_encodings)
+{
+  gsize size;
+  g_autofree guint8 *data = encode (__i__, &size);
+  g_autoptr (GArray) entries = vloop_playlist_parse (data, size, NULL);
+
+  fail_unless (entries != NULL && entries->len == 3);
+  check_entry (entries, 0, "clips\\grün 湖.mp4", 12500 * GST_MSECOND);
+  check_entry (entries, 1, "C:\\My Videos\\b.mp4", 0);
+  check_entry (entries, 2, "vloop:///c.mp4?start=1s", 0);
+
+  for (gsize n = 0; n < size; n++) {
+    g_autofree guint8 *start = g_memdup2 (data, n);
+    g_autoptr (GError) error = NULL;
+    g_autoptr (GArray) some = vloop_playlist_parse (start, n, &error);
+
+    fail_unless ((some == NULL) == (error != NULL));
+  }
+}
+GST_END_TEST;
+
+GST_START_TEST (test_code_page_and_wild_times)
+{
+  static const guint8 text[] = "#EXTINF:nan\ngr\xfcn\n#extinf:1e300\nb\n\x1a";
+  g_autoptr (GArray)
+      entries = vloop_playlist_parse (text, sizeof text - 1, NULL);
+
+  fail_unless_equals_int (entries->len, 2);
+  check_entry (entries, 0, "gr\xfcn", 0);
+  check_entry (entries, 1, "b", GST_SECOND * GST_SECOND);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_refusals)
+{
+  static const guint8 hls[] = "#EXTM3U\n#EXT-X-TARGETDURATION:2\na.ts\n";
+  static const guint8 binary[] = "some video\0with a zero";
+  g_autofree gchar *huge = g_strnfill (VLOOP_PLAYLIST_MAX_BYTES + 1, '\n');
+
+  fail_if (vloop_playlist_parse (hls, sizeof hls - 1, NULL));
+  fail_if (vloop_playlist_parse (binary, sizeof binary - 1, NULL));
+  fail_if (vloop_playlist_parse ((guint8 *) huge, strlen (huge), NULL));
+}
+GST_END_TEST;
+
+static Suite *
+playlist_suite (void)
+{
+  Suite *suite = suite_create ("playlist");
+  TCase *tests = tcase_create ("general");
+
+  suite_add_tcase (suite, tests);
+  tcase_add_loop_test (tests, test_encodings, 0, G_N_ELEMENTS (encodings));
+  tcase_add_test (tests, test_code_page_and_wild_times);
+  tcase_add_test (tests, test_refusals);
+  return suite;
+}
+
+GST_CHECK_MAIN (playlist)

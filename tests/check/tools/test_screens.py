@@ -1,0 +1,167 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""vloop play: on a real X server, and on several screens in step."""
+
+import os
+import shutil
+import socket
+import statistics
+import struct
+import threading
+import time
+from pathlib import Path
+
+import harness
+import shows
+from shows import BLUE, GREEN, HEIGHT, QUICK, RED, WIDTH, clip, colour_of
+
+NTP_EPOCH = 2208988800
+
+
+class OnX11(shows.Case):
+    """The screen is wider than the picture, which fills x from 96 to 224."""
+
+    def setUp(self):
+        super().setUp()
+        if "x11" not in harness.FEATURES or not all(
+                map(shutil.which, ("Xvfb", "xdotool"))):
+            self.skipTest("needs Xlib, Xvfb and xdotool")
+        server = self.start(*"-displayfd 1 -nolisten tcp -noreset -fbdir . "
+                            "-screen 0 320x96x24".split(), program="Xvfb")
+        self.addCleanup(server.wait)
+        self.addCleanup(server.terminate)
+        self.display = ":" + server.stdout.readline().decode().strip()
+
+    def screen(self):
+        return Path("Xvfb_screen0").read_bytes()[-320 * 96 * 4:]
+
+    def colour(self, x=160, y=80):
+        return colour_of(self.screen()[4 * (320 * y + x):][2::-1])
+
+    def moves(self):
+        screens = set()
+        for _ in range(8):
+            screens.add(self.screen())
+            time.sleep(0.04)
+        return len(screens) > 1
+
+    def xdotool(self, words):
+        self.assertEqual(self.start(
+            *words.split(), program="xdotool",
+            env=self.env(DISPLAY=self.display)).wait(), 0)
+
+    def show(self, *words):
+        return self.run_show("play", "-F", *words, DISPLAY=self.display)
+
+    def test_folder_is_filled_with_good_and_bad_files(self):
+        os.mkdir("in")
+        whole = Path(clip("blue.y4m", BLUE)).read_bytes()
+        show = self.show("in", *QUICK, "--dissolve", "0", "--time", "0.3")
+        show.hear("Waiting")
+
+        Path("in/1 empty.mp4").touch()
+        Path("in/2 noise.mkv").write_bytes(bytes(range(256)) * 20)
+        Path("in/3 half.y4m").write_bytes(whole[:len(whole) // 2])
+        clip("in/.hidden.y4m", GREEN)
+        clip("in/download.y4m.part", GREEN)
+        os.mkfifo("in/pipe.mp4")
+        os.symlink("nowhere", "in/link.mp4")
+        with open("in/4 open.y4m", "wb") as stalled:
+            stalled.write(Path("in/.hidden.y4m").read_bytes())
+            stalled.flush()
+            clip("in/10 red.y4m")
+            show.until(lambda: self.colour() == RED)
+            self.assertIsNone(self.colour(x=40))
+            show.until(self.moves)
+
+            Path("in/3 half.y4m").write_bytes(whole)
+            show.until(lambda: self.colour() == BLUE)
+            show.hear("Showing .*red", 2)
+            self.assertEqual(show.said("open|hidden|download|pipe|link"), [])
+        os.remove("in/10 red.y4m")
+        show.until(lambda: self.colour() == GREEN)
+
+        # Each bad file was tried once, and named once.
+        self.assertEqual(sorted(show.said(r"Solving .*/\d (empty|noise)")),
+                         ["empty", "noise"])
+        self.assertEqual(len(show.said("warning: .*(empty|noise)")), 2)
+        self.xdotool("mousemove 160 50 key q")
+        show.end()
+
+    def test_a_click_freezes_what_is_under_it(self):
+        show = self.show(clip("a.y4m"))
+        show.hear("Showing")
+        show.until(self.moves)
+        self.xdotool("mousemove 200 24 click 1")
+        show.until(lambda: not self.moves())
+        self.xdotool("key 0")
+        show.until(self.moves)
+        show.stop()
+
+
+class InStep(shows.Case):
+    def assert_in_step(self, first, late):
+        """The same frames appear within one frame's time."""
+        def is_in_step():
+            start = len(late.frames)
+            frames = late.next_frames(30)
+            first.next_frames(3)
+            self.assertGreater(len(set(frames)), 10)
+            return statistics.median(
+                min((abs(then - now)
+                     for then, other in zip(first.times, first.frames)
+                     if other == frame), default=1)
+                for now, frame in zip(late.times[start:], frames)) < 1 / 30
+
+        # Load delays frames for a while; a wrong phase would stay.
+        self.assertTrue(any(is_in_step() for _ in range(8)))
+        first.stop()
+        late.stop()
+
+    def start_playing(self, *words):
+        show = self.play(*words)
+        show.hear("Showing")
+        show.next_frames(5)
+        return show
+
+    def test_late_player_follows_a_provider(self):
+        words = clip("a.y4m", period=59, frames=130), *QUICK
+        first = self.start_playing(*words, "--provide-clock", "0")
+        self.assert_in_step(first, self.start_playing(
+            *words, "--clock", first.hear(r"net://127.0.0.1:\d+")))
+
+    def test_textures_follow_ntp(self):
+        server = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        server.bind(("127.0.0.1", 0))
+
+        def answer():
+            while True:
+                request, client = server.recvfrom(48)
+                now = int((time.time() + NTP_EPOCH) * 2**32) % 2**64
+                server.sendto(struct.pack(
+                    ">BBbb12xQ8sQQ", 0x24, 1, 0, -20, now, request[40:], now,
+                    now), client)
+
+        threading.Thread(target=answer, daemon=True).start()
+        words = (clip("a.y4m", period=59, frames=190), "--mode", "texture",
+                 "--clock", f"ntp://127.0.0.1:{server.getsockname()[1]}")
+        self.assert_in_step(
+            self.start_playing(*words), self.start_playing(*words))
+
+    def test_tile_is_its_part_of_the_picture(self):
+        harness.ffmpeg(
+            "-f lavfi -i", f"color=red:{WIDTH}x{HEIGHT},"
+            f"drawbox=32:0:32:24:blue:fill", "-frames:v", "1", "a.png")
+        for tile, colour in ("2,1", BLUE), ("2,2", RED):
+            show = self.play("a.png", "--wall", "2x2", "--tile", tile,
+                             size=(32, 24))
+            show.hear("Showing")
+            show.see(colour)
+            frame = show.frames[-1]
+            show.stop()
+            self.assertEqual(
+                {colour_of(frame[3 * (32 * y + x):][:3])
+                 for x in range(1, 31) for y in range(1, 23)}, {colour})
+
+
+if __name__ == "__main__":
+    harness.main()

@@ -1,0 +1,254 @@
+/* Serves the encoded stream over RTSP.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <gst/app/app.h>
+#include <gst/rtsp-server/rtsp-server.h>
+
+#include "channels.h"
+
+#define PATH "/loop"
+#define MAX_VIEWERS 200
+#define CLEANUP_SECONDS 5
+/* What waits for a viewer who does not keep up. */
+#define MAX_BACKLOG (5 * GST_SECOND)
+
+/* Each viewer has payloaders of their own, and so begins with a key frame and
+ * cannot hold the others up. */
+#define SOURCE \
+  "appsrc is-live=true format=time max-bytes=0 leaky-type=downstream"
+#define VIDEO_MEDIA \
+  SOURCE " name=video ! rtph264pay name=pay0 pt=96 config-interval=-1"
+#define SOUND_MEDIA " " SOURCE " name=sound ! rtpmp4gpay name=pay1 pt=97"
+
+enum
+{
+  VIDEO,
+  SOUND,
+};
+
+typedef struct
+{
+  GWeakRef media;
+  GstAppSrc *sources[2];
+  GstClockTime start; /* Of the first key frame, once there was one. */
+  GstClockTime running_start;
+} Viewer;
+
+typedef struct
+{
+  VloopChannel channel;
+  GstRTSPServer *server;
+  guint listener, cleaner;
+  GMutex lock;
+  GPtrArray *viewers;
+} Rtsp;
+
+static void
+viewer_free (gpointer data)
+{
+  Viewer *viewer = data;
+
+  g_weak_ref_clear (&viewer->media);
+  gst_clear_object (&viewer->sources[VIDEO]);
+  gst_clear_object (&viewer->sources[SOUND]);
+  g_free (viewer);
+}
+
+static void
+on_media (GstRTSPMediaFactory *factory, GstRTSPMedia *media, gpointer data)
+{
+  Rtsp *self = data;
+  g_autoptr (GstElement) bin = gst_rtsp_media_get_element (media);
+  Viewer *viewer = g_new (Viewer, 1);
+
+  *viewer = (Viewer){ .start = GST_CLOCK_TIME_NONE };
+  g_weak_ref_init (&viewer->media, media);
+  for (guint i = VIDEO; i <= SOUND; i++) {
+    viewer->sources[i] = (GstAppSrc *) gst_bin_get_by_name (
+        GST_BIN (bin), i == VIDEO ? "video" : "sound");
+    if (viewer->sources[i] != NULL)
+      gst_app_src_set_max_time (viewer->sources[i], MAX_BACKLOG);
+  }
+  g_mutex_lock (&self->lock);
+  g_ptr_array_add (self->viewers, viewer);
+  g_mutex_unlock (&self->lock);
+}
+
+static void
+send_to (Viewer *viewer, guint stream, GstSample *sample)
+{
+  GstBuffer *buffer = gst_sample_get_buffer (sample);
+  /* x264enc shifts its timestamps, and says so in the segment. */
+  const GstClockTime time = gst_segment_to_running_time (
+      gst_sample_get_segment (sample), GST_FORMAT_TIME,
+      GST_BUFFER_PTS (buffer));
+
+  if (!GST_CLOCK_TIME_IS_VALID (viewer->start) && stream == VIDEO &&
+      !GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_DELTA_UNIT)) {
+    viewer->running_start = gst_element_get_current_running_time (
+        GST_ELEMENT (viewer->sources[VIDEO]));
+    if (GST_CLOCK_TIME_IS_VALID (viewer->running_start))
+      viewer->start = time;
+  }
+  if (!GST_CLOCK_TIME_IS_VALID (time) || time < viewer->start)
+    return;
+
+  g_autoptr (GstBuffer) copy = gst_buffer_copy (buffer);
+  GST_BUFFER_PTS (copy) = GST_BUFFER_DTS (copy) = time - viewer->start +
+      viewer->running_start;
+
+  g_autoptr (GstSample)
+      moved = gst_sample_new (copy, gst_sample_get_caps (sample), NULL, NULL);
+  gst_app_src_push_sample (viewer->sources[stream], moved);
+}
+
+static GstFlowReturn
+hand_out (Rtsp *self, guint stream, GstAppSink *sink)
+{
+  g_autoptr (GstSample) sample = gst_app_sink_pull_sample (sink);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+  for (guint i = self->viewers->len; sample != NULL && i-- > 0;) {
+    Viewer *viewer = self->viewers->pdata[i];
+    g_autoptr (GstRTSPMedia) media = g_weak_ref_get (&viewer->media);
+
+    if (media != NULL)
+      send_to (viewer, stream, sample);
+    else
+      g_ptr_array_remove_index_fast (self->viewers, i);
+  }
+  return GST_FLOW_OK;
+}
+
+static GstFlowReturn
+on_video (GstAppSink *sink, gpointer self)
+{
+  return hand_out (self, VIDEO, sink);
+}
+
+static GstFlowReturn
+on_sound (GstAppSink *sink, gpointer self)
+{
+  return hand_out (self, SOUND, sink);
+}
+
+static void
+add_sink (Rtsp *self, GstBin *pipeline, GstElement *tee, guint stream)
+{
+  GstElement *sink = gst_element_factory_make ("appsink", NULL);
+  GstAppSinkCallbacks callbacks = { .new_sample = stream == VIDEO ? on_video
+                                                                  : on_sound };
+
+  g_object_set (sink, "sync", FALSE, "async", FALSE, NULL);
+  gst_app_sink_set_callbacks (GST_APP_SINK (sink), &callbacks, self, NULL);
+  if (stream == SOUND) {
+    g_autoptr (GstCaps)
+        caps = gst_caps_from_string ("audio/mpeg, stream-format=raw");
+
+    gst_app_sink_set_caps (GST_APP_SINK (sink), caps);
+  }
+  gst_bin_add (pipeline, sink);
+  vloop_broadcast_tap (pipeline, tee, sink, "sink");
+}
+
+static void
+attach (VloopChannel *channel, GstBin *pipeline, GstElement *video,
+    GstElement *sound)
+{
+  Rtsp *self = (Rtsp *) channel;
+  g_autoptr (GstRTSPMountPoints)
+      mounts = gst_rtsp_server_get_mount_points (self->server);
+  GstRTSPMediaFactory *factory = gst_rtsp_media_factory_new ();
+
+  add_sink (self, pipeline, video, VIDEO);
+  if (sound != NULL)
+    add_sink (self, pipeline, sound, SOUND);
+  gst_rtsp_media_factory_set_launch (factory,
+      sound ? "( " VIDEO_MEDIA SOUND_MEDIA " )" : "( " VIDEO_MEDIA " )");
+  gst_rtsp_media_factory_set_protocols (
+      factory, GST_RTSP_LOWER_TRANS_UDP | GST_RTSP_LOWER_TRANS_TCP);
+  g_signal_connect (factory, "media-configure", G_CALLBACK (on_media), self);
+  gst_rtsp_mount_points_add_factory (mounts, PATH, factory);
+}
+
+/* A viewer who vanishes says nothing. */
+static gboolean
+clean_up (gpointer server)
+{
+  g_autoptr (GstRTSPSessionPool)
+      sessions = gst_rtsp_server_get_session_pool (server);
+
+  gst_rtsp_session_pool_cleanup (sessions);
+  return G_SOURCE_CONTINUE;
+}
+
+static GstRTSPFilterResult
+hang_up (GstRTSPServer *server, GstRTSPClient *client, gpointer unused)
+{
+  return GST_RTSP_FILTER_REMOVE;
+}
+
+static void
+clear (gpointer data)
+{
+  Rtsp *self = data;
+
+  g_ptr_array_unref (self->viewers);
+  g_mutex_clear (&self->lock);
+  g_free (self->channel.url);
+  g_free (self);
+}
+
+static void
+rtsp_free (VloopChannel *channel)
+{
+  Rtsp *self = (Rtsp *) channel;
+
+  g_clear_handle_id (&self->listener, g_source_remove);
+  g_clear_handle_id (&self->cleaner, g_source_remove);
+  gst_rtsp_server_client_filter (self->server, hang_up, NULL);
+  g_object_unref (self->server);
+}
+
+VloopChannel *
+vloop_rtsp_new (const gchar *address, guint16 port, GError **error)
+{
+  static const gchar *const needed[] = { "rtpbin", "rtph264pay", "rtpmp4gpay",
+    NULL };
+  g_autofree gchar *service = g_strdup_printf ("%u", port);
+
+  if (!vloop_check_elements (needed, error))
+    return NULL;
+
+  Rtsp *self = g_new (Rtsp, 1);
+  *self = (Rtsp){ .channel = { NULL, attach, rtsp_free },
+    .server = gst_rtsp_server_new (),
+    .viewers = g_ptr_array_new_with_free_func (viewer_free) };
+  g_mutex_init (&self->lock);
+  /* Clients keep the server alive while their threads wind down. */
+  g_object_set_data_full (G_OBJECT (self->server), "vloop", self, clear);
+  g_object_set (self->server, "address", address, "service", service, NULL);
+
+  g_autoptr (GstRTSPSessionPool)
+      sessions = gst_rtsp_server_get_session_pool (self->server);
+  g_autoptr (GstRTSPThreadPool)
+      threads = gst_rtsp_server_get_thread_pool (self->server);
+  gst_rtsp_session_pool_set_max_sessions (sessions, MAX_VIEWERS);
+  /* A viewer's thread waits for their first key frame. */
+  gst_rtsp_thread_pool_set_max_threads (threads, MAX_VIEWERS);
+
+  g_autoptr (GSource)
+      source = gst_rtsp_server_create_source (self->server, NULL, error);
+  if (source == NULL) {
+    rtsp_free (&self->channel);
+    return NULL;
+  }
+  self->listener = g_source_attach (source, NULL);
+  self->cleaner = g_timeout_add_seconds (
+      CLEANUP_SECONDS, clean_up, self->server);
+  self->channel.url = g_uri_join (G_URI_FLAGS_NONE, "rtsp", NULL, address,
+      gst_rtsp_server_get_bound_port (self->server), PATH, NULL, NULL);
+  return &self->channel;
+}

@@ -1,0 +1,102 @@
+/* A live source that is started again when it fails.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "camera.h"
+
+#include "../elements.h"
+
+/* Enough for a network camera to answer and reach a key frame. */
+#define PATIENCE_SECONDS 8
+
+struct _VloopCamera
+{
+  GstElement *decoder, *converter;
+  guint timer;
+  gint has_sent; /* Atomic: since the timer last looked. */
+  gboolean has_ever_sent;
+};
+
+static void
+on_pad (GstElement *decoder, GstPad *pad, gpointer data)
+{
+  GstPad *sink = ((VloopCamera *) data)->converter->sinkpads->data;
+
+  /* Sound does not suit the converter, and is left unlinked. */
+  if (!gst_pad_is_linked (sink))
+    gst_pad_link (pad, sink);
+}
+
+static GstPadProbeReturn
+on_frame (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
+{
+  g_atomic_int_set (&((VloopCamera *) data)->has_sent, TRUE);
+  return GST_PAD_PROBE_OK;
+}
+
+/* An error, an end and a stall all come to the same. */
+static gboolean
+check (gpointer data)
+{
+  VloopCamera *self = data;
+
+  if (g_atomic_int_compare_and_exchange (&self->has_sent, TRUE, FALSE)) {
+    self->has_ever_sent = TRUE;
+  } else if (self->has_ever_sent) {
+    gst_element_set_state (self->decoder, GST_STATE_NULL);
+    gst_element_sync_state_with_parent (self->decoder);
+  }
+  return G_SOURCE_CONTINUE;
+}
+
+VloopCamera *
+vloop_camera_new (const gchar *source, const VloopShowOptions *options,
+    GstElement *solver, GError **error)
+{
+  g_autofree gchar *uri = g_strconcat (
+      *source == '/' ? "v4l2://" : "", source, NULL);
+
+  g_autoptr (GstElement) decoder = vloop_make_element ("uridecodebin", error);
+  GstElement *converter = decoder ? vloop_make_element ("videoconvert", error)
+                                  : NULL;
+
+  if (converter == NULL)
+    return NULL;
+
+  VloopCamera *self = g_new (VloopCamera, 1);
+  *self = (VloopCamera){ g_steal_pointer (&decoder), converter,
+    g_timeout_add_seconds (PATIENCE_SECONDS, check, self), FALSE, FALSE };
+  g_object_set (self->decoder, "uri", uri, "async-handling", TRUE, NULL);
+  g_signal_connect (self->decoder, "pad-added", G_CALLBACK (on_pad), self);
+  gst_pad_add_probe (converter->sinkpads->data, GST_PAD_PROBE_TYPE_BUFFER,
+      on_frame, self, NULL);
+
+  g_object_set (solver, "refresh", options->refresh, "cover-timeout",
+      options->cover, "dissolve-duration", options->dissolve, NULL);
+  if (options->is_manual)
+    gst_util_set_object_arg (G_OBJECT (solver), "live-mode", "manual");
+  gst_bin_add_many (
+      GST_BIN (GST_OBJECT_PARENT (solver)), self->decoder, converter, NULL);
+  gst_element_link_pads (converter, "src", solver, NULL);
+  return self;
+}
+
+void
+vloop_camera_free (VloopCamera *self)
+{
+  g_source_remove (self->timer);
+  gst_object_unref (self->decoder);
+  gst_object_unref (self->converter);
+  g_free (self);
+}
+
+gboolean
+vloop_camera_has_posted (const VloopCamera *self, GstMessage *message)
+{
+  /* A source that has been replaced has no parent any more. */
+  return gst_object_has_as_ancestor (
+             message->src, GST_OBJECT (self->decoder)) ||
+      !gst_object_has_as_ancestor (
+          message->src, GST_OBJECT_PARENT (self->decoder));
+}

@@ -1,0 +1,14 @@
+/* What a command that runs for months has to tell.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <glib.h>
+
+void vloop_log_set_quiet (gboolean is_quiet);
+
+/* One line on standard output, and the status that systemd shows. */
+void vloop_log_status (const gchar *format, ...) G_GNUC_PRINTF (1, 2);
+
+/* One line on standard error, unless it was among the last few. */
+void vloop_log_warning (const gchar *format, ...) G_GNUC_PRINTF (1, 2);

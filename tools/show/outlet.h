@@ -1,0 +1,34 @@
+/* Where a show goes: a screen, or a stream.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/gst.h>
+
+/* It outlives the pipelines that feed it, so that it keeps the last picture
+ * when a source fails or is replaced. */
+typedef struct _VloopOutlet VloopOutlet;
+struct _VloopOutlet
+{
+  /* Its errors end the show. */
+  GstElement *pipeline;
+  /* A size for pictures that have none of their own. */
+  gint width, height;
+
+  /* Called from any thread, at the @time on the show's clock at which @frame is
+   * due. */
+  void (*show) (VloopOutlet *outlet, GstSample *frame, GstClockTime time,
+      gboolean has_sound);
+
+  /* Called again and again while no frames come. @poster may be %NULL. */
+  void (*stand_by) (VloopOutlet *outlet, GstSample *poster, GstClockTime time);
+
+  /* A floating element for one source's sound. Called from any thread. */
+  GstElement *(*make_sound_sink) (VloopOutlet *outlet);
+
+  /* How many frames have really gone out. */
+  guint64 (*count_frames) (VloopOutlet *outlet);
+};
+
+/* The time on @sink's clock at which it lets @sample go. */
+GstClockTime vloop_get_due_time (GstElement *sink, GstSample *sample);
