@@ -14,7 +14,7 @@
 /* Shapes are bent towards each other for this long before a wrap, and let go
  * for as long after it. The dissolve is much shorter, so one flow serves for
  * all. */
-#define REACH (GST_SECOND * 2 / 3)
+#define REACH (GST_SECOND / 2)
 
 struct _GstVloopMorphs
 {
