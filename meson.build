@@ -29,8 +29,6 @@ gst_audio_dep = dependency('gstreamer-audio-1.0', version: gst_req,
   include_type: 'system')
 gst_video_dep = dependency('gstreamer-video-1.0', version: gst_req,
   include_type: 'system')
-gst_audio_dep = dependency('gstreamer-audio-1.0', version: gst_req,
-  include_type: 'system')
 gst_pbutils_dep = dependency('gstreamer-pbutils-1.0', version: gst_req,
   include_type: 'system')
 gst_tag_dep = dependency('gstreamer-tag-1.0', version: gst_req,

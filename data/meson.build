@@ -1,3 +1,6 @@
+subdir('command')
+subdir('presets')
+
 if not have_tools or 'systemd' not in tool_features
   subdir_done()
 endif

@@ -22,8 +22,9 @@ enum
   PROP_STATS,
 };
 
-G_DEFINE_ABSTRACT_TYPE_WITH_PRIVATE (
-    GstVloopBase, gst_vloop_base, GST_TYPE_ELEMENT)
+G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstVloopBase, gst_vloop_base,
+    GST_TYPE_ELEMENT,
+    G_ADD_PRIVATE (GstVloopBase) G_IMPLEMENT_INTERFACE (GST_TYPE_PRESET, NULL))
 
 static GType
 gst_vloop_status_get_type (void)

@@ -71,6 +71,8 @@ plugin = shared_module('gstvloop', plugin_sources,
   dependencies: [vloop_dep, gst_audio_dep, gst_base_dep, gst_pbutils_dep,
     gst_tag_dep, pixbuf_dep],
   gnu_symbol_visibility: 'hidden',
+  # Its copy of the library must not mix with one that the application links.
+  link_args: cc.get_supported_link_arguments('-Wl,--exclude-libs,ALL'),
   install: true,
   install_dir: plugin_dir)
 

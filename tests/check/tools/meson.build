@@ -25,13 +25,17 @@ tool_tests += ['compact', 'dynamism', 'players', 'texture']
 tool_tests += 'views'
 tool_tests += ['panorama', 'plans']
 tool_tests += ['play', 'screens', 'serve']
+tool_tests += ['batch', 'install']
+preset_helper = executable('preset', 'preset.c', dependencies: gst_dep)
 tool_env = test_env + {
+  'VLOOP_PRESET': preset_helper.full_path(),
+  'VLOOP_IS_COMPLETE': (tool_features.length() == extras.keys().length()).to_string(),
   'VLOOP': vloop_tool.full_path(),
   'VLOOP_FEATURES': ' '.join(tool_features),
   'VLOOP_STEER': steer_example.full_path(),
   'VLOOP_LOCALEDIR': meson.project_build_root() / 'po',
 }
-tool_needs = [plugin, vloop_tool, steer_example]
+tool_needs = [plugin, vloop_lib, vloop_tool, preset_helper, steer_example]
 if have_nls
   tool_tests += 'translation'
   tool_needs += translations

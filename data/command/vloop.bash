@@ -1,0 +1,38 @@
+# Completion for vloop. Its commands, options and choices are read from --help.
+# shellcheck shell=bash
+
+_vloop_offer() {
+  mapfile -t COMPREPLY < <(compgen -W "$1" -- "$2")
+}
+
+_vloop() {
+  local program=$1 word=$2 before=$3 help commands
+  local -a command=()
+
+  # Bash splits --option=value at the sign.
+  if [[ $word == = ]]; then
+    word=
+  elif [[ $before == = ]]; then
+    before=${COMP_WORDS[COMP_CWORD - 2]}
+  fi
+
+  help=$(LC_ALL=C "$program" --help 2>/dev/null)
+  commands=$(sed -nE 's/^  vloop ([a-z]+) [A-Z].*/\1/p' <<<"$help")
+  if ((COMP_CWORD > 1)) && grep -qxF -- "${COMP_WORDS[1]}" <<<"$commands"; then
+    command=("${COMP_WORDS[1]}")
+    help=$(LC_ALL=C "$program" "${command[@]}" --help 2>/dev/null)
+  fi
+
+  COMPREPLY=()
+  if [[ $word == -* ]]; then
+    _vloop_offer "$(sed -nE 's/^  (-., )?(--[a-z-]+).*/\2/p' <<<"$help")" "$word"
+  elif [[ $before == --* ]]; then
+    _vloop_offer "$(grep -F -- "  $before=" <<<"$help" |
+      sed -nE 's/.*: ([a-z0-9]+(, [a-z0-9]+)+) \(default.*/\1/p' | tr -d ,)" "$word"
+  elif ((COMP_CWORD == 1)); then
+    _vloop_offer "$commands" "$word"
+    mapfile -t -O "${#COMPREPLY[@]}" COMPREPLY < <(compgen -f -- "$word")
+  fi
+}
+
+complete -o default -o filenames -F _vloop vloop
