@@ -117,6 +117,7 @@ vloop_render (const VloopOptions *options, const gchar *const *json_fields,
 
   /* A file may have any rate, so it need not judder as the input did. */
   g_object_set (options->element, "drop-repeats", TRUE, NULL);
+  gst_util_set_object_arg (G_OBJECT (options->element), "live-mode", "record");
   g_autoptr (GstStructure) stats = vloop_pipeline_run (
       pipeline, "vloop-stats", options, report, error);
   if (stats == NULL || (plan != NULL && !write_plan (plan, stats, error)) ||
