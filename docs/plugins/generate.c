@@ -88,7 +88,8 @@ describe (GstElementFactory *factory)
       "|\n|---|---|---|---|---|\n");
   for (guint i = 0; i < n_specs; i++) {
     /* What is inherited from GStreamer is in its own manual. */
-    if (g_str_has_prefix (g_type_name (specs[i]->owner_type), "GstV"))
+    if (specs[i]->owner_type == G_OBJECT_TYPE (element) ||
+        g_str_has_prefix (g_type_name (specs[i]->owner_type), "GstV"))
       append_property (page, enums, specs[i]);
   }
   g_string_append (page, enums->str);
