@@ -5,6 +5,8 @@
 #include <gst/vloop/loop/dynamism.h>
 #include <gst/vloop/loop/loop-plan-file.h>
 #include <gst/vloop/loop/view.h>
+#include <gst/vloop/panorama/panorama-plan-file.h>
+#include <gst/vloop/panorama/panorama-scene.h>
 #include <gst/vloop/texture/sprite-plan-file.h>
 #include <gst/vloop/texture/texture-plan-file.h>
 #include <gst/vloop/views/views-scene.h>
@@ -137,6 +139,11 @@ play (GstVloopPlan *plan)
         (const GstVloopLoopPlan *) plan, stats);
     paint_views (scene);
   }
+  if (gst_vloop_scene_is_panorama (scene)) {
+    fail_unless (gst_vloop_panorama_scene_set_window (scene, 24, 16, NULL));
+    fail_unless (gst_vloop_panorama_scene_plan_tour (
+                     scene, &(GstVloopGaze){ 0, 0, 1 }, 0) > 0);
+  }
   /* The last is past the end of a texture's first tour. */
   for (guint n = 0; n < 16; n++) {
     g_autoptr (GstBuffer)
@@ -150,6 +157,9 @@ play (GstVloopPlan *plan)
     if (has_views)
       gst_vloop_views_scene_steer (scene, n % 5 == 3 ? 0.7 : n % 2,
           &(GstVloopSteering){ .focus = n / 4 == 2 ? 1 : -1 });
+    else if (gst_vloop_scene_is_panorama (scene))
+      gst_vloop_panorama_scene_look (
+          scene, &(GstVloopGaze){ n % 3 / 2.0, n % 2, 1 + n / 4.0 }, FALSE);
     else if (n == 6 || n == 10)
       gst_vloop_texture_scene_steer (
           scene, &(GstVloopSteering){ .focus = n == 6 ? 1 : -1 });
@@ -339,24 +349,21 @@ spoil (GVariant *data, gsize index, GRand *dice)
   return g_variant_dict_end (&spoilt);
 }
 
-GST_START_TEST (test_wrong_values_are_refused_or_play)
+static void
+assert_refused_or_played (
+    const GstVloopRecipe *recipe, GVariant *good, gsize least)
 {
-  g_autoptr (GBytes) bytes = read_kept (__i__);
-  g_autoptr (GstVloopPlanFile)
-      file = gst_vloop_plan_file_unpack (bytes, "name", NULL);
   g_autoptr (GRand) dice = g_rand_new_with_seed (1);
-  g_auto (GstVloopRecipe) recipe = { 0 };
-  const gsize n_entries = g_variant_n_children (file->data);
+  const gsize n_entries = g_variant_n_children (good);
   /* Most of a texture is in one entry. */
-  const gsize n = N_MUTANTS * MAX (n_entries, __i__ == 3 ? 8 : 20);
+  const gsize n = N_MUTANTS * MAX (n_entries, least);
   guint n_played = 0;
 
-  init_recipe (&recipe, __i__);
   for (gsize i = 0; i < n; i++) {
     g_autoptr (GVariant)
-        data = g_variant_ref_sink (spoil (file->data, i % n_entries, dice));
+        data = g_variant_ref_sink (spoil (good, i % n_entries, dice));
     g_autoptr (GstVloopPlan) plan = gst_vloop_plan_from_data (
-        recipe.classes[0], data, recipe.clips, recipe.n_clips);
+        recipe->classes[0], data, recipe->clips, recipe->n_clips);
 
     if (plan != NULL) {
       play (plan);
@@ -364,6 +371,47 @@ GST_START_TEST (test_wrong_values_are_refused_or_play)
     }
   }
   fail_unless (n_played > n / 10 && n_played < n - n / 10);
+}
+
+GST_START_TEST (test_wrong_values_are_refused_or_play)
+{
+  g_autoptr (GBytes) bytes = read_kept (__i__);
+  g_autoptr (GstVloopPlanFile)
+      file = gst_vloop_plan_file_unpack (bytes, "name", NULL);
+  g_auto (GstVloopRecipe) recipe = { 0 };
+
+  init_recipe (&recipe, __i__);
+  assert_refused_or_played (&recipe, file->data, __i__ == 3 ? 8 : 20);
+}
+GST_END_TEST;
+
+static gdouble
+paint_pan (gdouble x, gdouble y, gint t)
+{
+  return 120 + 60 * get_texture (x + 2 * t, y, 5, 1);
+}
+
+GST_START_TEST (test_a_wrong_panorama_is_refused_or_plays)
+{
+  g_autoptr (Video) video = video_paint (paint_pan, 96, 64, 16);
+  g_autoptr (GstVloopMask) mask = gst_vloop_mask_new (2, 1);
+  g_autoptr (GstVloopJob) job = gst_vloop_job_new (1, NULL);
+  const GstVloopPanoramaParams params = { GST_SECOND / 15, GST_SECOND / 15,
+    mask };
+
+  tear_down ();
+  clip = video_to_clip (video, 16 << 20);
+  mask->data[0] = 255;
+
+  g_autoptr (GstVloopPlan)
+      plan = gst_vloop_panorama_plan_new (clip, &params, job, NULL);
+  fail_unless (plan != NULL && plan->length == 2);
+
+  g_autoptr (GVariant)
+      data = g_variant_take_ref (gst_vloop_plan_to_data (plan));
+  g_auto (GstVloopRecipe) recipe = { 0 };
+  gst_vloop_panorama_recipe_init (&recipe, get_clips (), &params);
+  assert_refused_or_played (&recipe, data, 0);
 }
 GST_END_TEST;
 
@@ -455,6 +503,7 @@ planfile_suite (void)
   tcase_add_loop_test (tests, test_every_truncation_and_flip_is_refused, 0, n);
   tcase_add_test (tests, test_a_false_header_is_refused);
   tcase_add_loop_test (tests, test_wrong_values_are_refused_or_play, 0, n);
+  tcase_add_test (tests, test_a_wrong_panorama_is_refused_or_plays);
   tcase_add_loop_test (tests, test_malformed_data_is_refused_or_plays, 0, n);
   tcase_add_test (tests, test_public_calls);
   return suite;
