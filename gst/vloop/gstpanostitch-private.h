@@ -29,7 +29,7 @@ typedef struct
   GstVloopCanvas canvas;
   gint width, height; /* 0 if there is none. */
   GstVloopGaze gaze; /* Of the latest frame. */
-  guint tour_length; /* In frames; 0 without a tour. */
+  gboolean tours;
 
   gboolean is_dragged;
   gdouble pointer_x, pointer_y;

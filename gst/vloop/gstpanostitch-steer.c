@@ -24,12 +24,16 @@ typedef struct
   gint zoom;
 } Move;
 
+/* From a live source the window may be that of the next panorama already, while
+ * @scene is still on show, so the tour's course is taken from @scene. */
 static GstVloopGaze
-follow_tour (GstPanoStitch *self, const GstVideoInfo *info, guint64 n)
+follow_tour (GstPanoStitch *self, const GstVloopScene *scene, guint64 n)
 {
+  const GstVloopCanvas *canvas = gst_vloop_panorama_scene_get_canvas (scene);
+  const guint64 length = gst_vloop_scene_count_frames (scene, 1);
   GstPanoStitchWindow *window = &self->window;
-  const GstVloopGaze toured = gst_vloop_tour_look (&window->canvas, self->gaze,
-      (gdouble) (n % window->tour_length) / window->tour_length);
+  const GstVloopGaze toured = gst_vloop_tour_look (
+      canvas, self->gaze, (gdouble) (n % length) / length);
 
   if (window->was_moved) {
     window->is_held = TRUE;
@@ -37,12 +41,12 @@ follow_tour (GstPanoStitch *self, const GstVideoInfo *info, guint64 n)
   }
 
   const gdouble idle = (gdouble) gst_vloop_frame_to_time (
-                           info, n - MIN (n, window->moved_at)) /
+                           &scene->info, n - MIN (n, window->moved_at)) /
       GST_SECOND;
   window->is_held &= n >= window->moved_at && idle < WAIT + GLIDE;
-  return window->is_held ? gst_vloop_gaze_glide (&window->canvas, self->gaze,
-                               toured, (idle - WAIT) / GLIDE)
-                         : toured;
+  return window->is_held
+      ? gst_vloop_gaze_glide (canvas, self->gaze, toured, (idle - WAIT) / GLIDE)
+      : toured;
 }
 
 void
@@ -54,9 +58,8 @@ gst_pano_stitch_steer (GstVloopBase *base, GstVloopScene *scene, guint64 n)
     return;
 
   GST_OBJECT_LOCK (self);
-  self->window.gaze = self->window.tour_length > 0
-      ? follow_tour (self, &scene->info, n)
-      : self->gaze;
+  self->window.gaze = self->window.tours ? follow_tour (self, scene, n)
+                                         : self->gaze;
   self->window.was_moved = FALSE;
   gst_vloop_panorama_scene_look (
       scene, &self->window.gaze, self->view == GST_PANO_STITCH_VIEW_STILL);
@@ -146,7 +149,7 @@ make_move (GstPanoStitch *self, Move move)
   gdouble pan, tilt;
 
   /* From where the tour has got to. */
-  if (window->tour_length > 0 && !window->was_moved)
+  if (window->tours && !window->was_moved)
     *gaze = (GstVloopGaze){ window->gaze.pan, window->gaze.tilt, gaze->zoom };
   window->was_moved = TRUE;
 

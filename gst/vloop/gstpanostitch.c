@@ -99,6 +99,32 @@ gst_pano_stitch_check_settings (GstVloopBase *base, GError **error)
   return gst_vloop_params_check (&params, error);
 }
 
+/* With no @plan, the mask is for an ordinary loop. */
+static gboolean
+check_mask (
+    const Request *request, const GstVloopPanoramaPlan *plan, GError **error)
+{
+  const GstVloopMask *mask = request->params.mask;
+  const GstVideoInfo info = plan != NULL
+      ? gst_vloop_panorama_get_info (plan, &request->clip->info)
+      : request->clip->info;
+  g_autoptr (GError) problem = NULL;
+
+  if (gst_vloop_mask_check_shape (
+          mask, request->mask_location, &info, &problem))
+    return TRUE;
+
+  g_autofree gchar *name = g_filename_display_name (request->mask_location);
+  if (plan == NULL)
+    g_propagate_error (error, g_steal_pointer (&problem));
+  else
+    g_set_error (error, problem->domain, problem->code,
+        _ ("The mask \"%s\" is %dx%d, which is not the shape of the panorama's "
+           "%dx%d. Paint it on the panorama's still."),
+        name, mask->width, mask->height, info.width, info.height);
+  return FALSE;
+}
+
 /* A panorama, or else a loop. */
 static GstVloopPlan *
 make_plan (
@@ -117,12 +143,8 @@ make_plan (
     return NULL;
   }
 
-  const GstVideoInfo info = plan != NULL
-      ? gst_vloop_panorama_get_info (
-            (const GstVloopPanoramaPlan *) plan, &clip->info)
-      : clip->info;
   if (mask != NULL &&
-      !gst_vloop_mask_check_shape (mask, request->mask_location, &info, error))
+      !check_mask (request, (const GstVloopPanoramaPlan *) plan, error))
     return NULL;
   if (plan != NULL)
     return g_steal_pointer (&plan);
@@ -154,10 +176,11 @@ open_window (GstPanoStitch *self, GstVloopScene *scene, gint width, gint height,
     .canvas = *gst_vloop_panorama_scene_get_canvas (scene),
     .width = width,
     .height = height,
-    .gaze = self->gaze
+    .gaze = self->gaze,
+    .tours = self->tours
   };
   if (self->tours)
-    self->window.tour_length = gst_vloop_panorama_scene_plan_tour (
+    gst_vloop_panorama_scene_plan_tour (
         scene, &self->gaze, self->tour_duration);
   GST_OBJECT_UNLOCK (self);
   return TRUE;
@@ -179,8 +202,9 @@ make_scene (GstPanoStitch *self, GstVloopPlan *plan, const GstVloopClip *clip,
   if (!gst_vloop_scene_is_panorama (scene)) {
     GST_ELEMENT_WARNING (self, STREAM, FAILED,
         ("%s",
-            clip->findings.is_pan
-                ? _ ("The camera does not pan far enough, or cannot be "
+            clip->findings.is_pan || clip->findings.pans
+                ? _ ("The camera does not pan far enough, pans aslant or "
+                     "cannot be "
                      "followed, so the clip plays as an ordinary loop.")
                 : _ ("The camera does not pan, so the clip plays as an "
                      "ordinary loop.")),
@@ -203,10 +227,11 @@ make_scene (GstPanoStitch *self, GstVloopPlan *plan, const GstVloopClip *clip,
 }
 
 static void
-warn_of_flaws (GstPanoStitch *self, const GstVloopPanoramaPlan *plan)
+warn_of_flaws (GstPanoStitch *self, const GstVloopPanoramaPlan *plan,
+    GstClockTime min_period)
 {
   g_autofree gchar *lost = gst_vloop_panorama_tell_lost_track (plan);
-  g_autofree gchar *fast = gst_vloop_panorama_tell_fast_pan (plan);
+  g_autofree gchar *fast = gst_vloop_panorama_tell_fast_pan (plan, min_period);
 
   if (lost != NULL)
     GST_ELEMENT_WARNING (self, STREAM, FAILED, ("%s", lost), (NULL));
@@ -244,7 +269,8 @@ gst_pano_stitch_solve (GstVloopBase *base, const GPtrArray *clips,
   if (plan == NULL)
     return NULL;
   if (plan->klass == &gst_vloop_panorama_plan_class)
-    warn_of_flaws (self, (const GstVloopPanoramaPlan *) plan);
+    warn_of_flaws (
+        self, (const GstVloopPanoramaPlan *) plan, request.params.min_period);
   return make_scene (self, plan, clip, job, error);
 }
 

@@ -171,6 +171,33 @@ GST_START_TEST (test_a_plan_of_version_1_plays)
 }
 GST_END_TEST;
 
+GST_START_TEST (test_a_live_source_becomes_a_panorama)
+{
+  g_autoptr (Video) video = video_paint (slide, 128, 96, N_FRAMES);
+  GstHarness *h = gst_harness_new ("panostitch");
+  guint n_out = 0;
+
+  g_object_set (h->element, "capture-duration", 2 * GST_SECOND, NULL);
+  gst_harness_set_src_caps (h, gst_video_info_to_caps (&video->info));
+  /* The camera pans, and then rests for as long as the solver takes. */
+  for (guint n = 0; n_out < 5; n++, g_usleep (500)) {
+    GstBuffer *frame = gst_buffer_copy (
+        video->frames->pdata[MIN (n, N_FRAMES - 1)]);
+
+    frame->pts = n * GST_SECOND / 30;
+    fail_unless_equals_int (gst_harness_push (h, frame), GST_FLOW_OK);
+    gst_harness_crank_single_clock_wait (h);
+    gst_harness_wait_for_clock_id_waits (h, 1, 60);
+
+    g_autoptr (GstBuffer) out = gst_harness_try_pull (h);
+    fail_if (out == NULL ? n_out > 0
+                         : gst_buffer_get_size (out) < 1.5 * video->info.size);
+    n_out += out != NULL;
+  }
+  gst_harness_teardown (h);
+}
+GST_END_TEST;
+
 static gdouble
 send (GstElement *element, GstEvent *event, const gchar *property)
 {
@@ -237,6 +264,7 @@ panostitch_suite (void)
   tcase_add_test (tests, test_no_pan_is_an_ordinary_loop);
   tcase_add_test (tests, test_plans_give_the_same_frames);
   tcase_add_test (tests, test_a_plan_of_version_1_plays);
+  tcase_add_test (tests, test_a_live_source_becomes_a_panorama);
   tcase_add_test (tests, test_pointer_and_keys_move_the_window);
   return suite;
 }

@@ -158,7 +158,7 @@ hurry (gint t)
 static Pose
 cut_away (gint t)
 {
-  return (Pose){ 0.7 * DEGREE * t + (t < 30 ? G_PI : 0), 0, 0, 1 };
+  return (Pose){ 0.7 * DEGREE * t + (t < 15 ? G_PI : 0), 0, 0, 1 };
 }
 
 static GstVloopPlan *
@@ -215,22 +215,17 @@ relate (const GstVloopRotation *first, const GstVloopRotation *r)
     gst_vloop_to_camera (first, r->y), gst_vloop_to_camera (first, r->z) };
 }
 
-static Pose (*const moves[]) (gint t) = { pan_right, pan_left_by_hand,
-  pause_and_reverse, change_exposure, turn_round };
-
-GST_START_TEST (test_lens_and_angles_are_recovered)
+static void
+assert_lens_and_angles (const GstVloopPlan *plan)
 {
-  g_autoptr (GstVloopClip)
-      clip = shoot (moves[__i__], moves[__i__] == turn_round ? 150 : 130);
-  g_autoptr (GstVloopJob) job = gst_vloop_job_new (0, NULL);
-  g_autoptr (GstVloopPan) pan = gst_vloop_pan_new (clip->proxy, job, NULL);
-  const GstVloopRotation first = get_rotation (moves[__i__](0));
+  const GstVloopPan *pan = as_panorama (plan)->pan;
+  const GstVloopRotation first = get_rotation (shot.move (0));
 
-  fail_unless_equals_int (pan->n_frames, gst_vloop_clip_get_n_frames (clip));
+  fail_unless_equals_int (pan->n_frames, plan->clip_frames);
   fail_unless (
       fabs (pan->focal / FOCAL - 1) < 0.02, "focal length %g", pan->focal);
   for (gint t = 0; t < pan->n_frames; t++) {
-    const GstVloopRotation own = get_rotation (moves[__i__](t));
+    const GstVloopRotation own = get_rotation (shot.move (t));
     const GstVloopRotation truth = relate (&first, &own),
                            found = relate (pan->rotations, &pan->rotations[t]);
 
@@ -239,7 +234,6 @@ GST_START_TEST (test_lens_and_angles_are_recovered)
         get_angle_between (&truth, &found) / DEGREE);
   }
 }
-GST_END_TEST;
 
 /* The world's angle at a place along the panorama, if the pan began at @yaw. */
 static gdouble
@@ -304,20 +298,14 @@ compare_with_world (
   return worst;
 }
 
-GST_START_TEST (test_the_world_comes_back_level_and_alive)
+static void
+assert_the_world_is_level_and_alive (
+    const GstVloopPlan *plan, const Video *video)
 {
-  Pose (*move) (gint t) = moves[__i__ < 4 ? __i__ : 0];
-
-  shot.is_sideways = __i__ == 4;
-  shot.has_passer_by = shot.has_bar = __i__ == 5;
-
-  g_autoptr (GstVloopClip) clip = shoot (move, 130);
-  g_autoptr (GstVloopPlan) plan = solve (clip, NULL, 0);
-  g_autoptr (Video) video = render (clip, plan, 0);
   g_autofree gchar *warning = gst_vloop_panorama_tell_fast_pan (
-      as_panorama (plan));
+      as_panorama (plan), 0);
   const gdouble error = compare_with_world (
-      as_panorama (plan), video, move (0).yaw);
+      as_panorama (plan), video, shot.move (0).yaw);
 
   fail_unless_equals_int (
       as_panorama (plan)->canvas.is_vertical, shot.is_sideways);
@@ -328,47 +316,11 @@ GST_START_TEST (test_the_world_comes_back_level_and_alive)
   fail_unless (video_get_largest_step (video, WHOLE_PICTURE, TRUE) <
       1.15 * video_compare (video, 0, video, 1, WHOLE_PICTURE));
 }
-GST_END_TEST;
 
-GST_START_TEST (test_a_full_turn_closes)
+static void
+assert_a_window_sees_what_a_camera_would (GstVloopScene *scene)
 {
-  g_autoptr (GstVloopClip) clip = shoot (turn_round, 150);
-  g_autoptr (GstVloopPlan) plan = solve (clip, NULL, 0);
-  g_autoptr (GstVloopScene)
-      scene = gst_vloop_scene_new (clip, plan, 0, NULL, NULL);
-  g_autoptr (Video) whole = play (scene, plan->length);
-  const gint last = whole->info.width - 1;
-  gdouble across = 0, beside = 0;
-
-  fail_unless (as_panorama (plan)->canvas.is_closed);
-  fail_unless (fabs (whole->info.width - 2 * G_PI * FOCAL) < 8);
-  fail_unless (compare_with_world (as_panorama (plan), whole, 0) < 5);
-  for (gint y = 0; y < whole->info.height; y++) {
-    across += ABS (
-        video_get_luma (whole, 0, 0, y) - video_get_luma (whole, 0, last, y));
-    beside += ABS (video_get_luma (whole, 0, 0, y) -
-                  video_get_luma (whole, 0, 1, y)) +
-        ABS (video_get_luma (whole, 0, last - 1, y) -
-            video_get_luma (whole, 0, last, y));
-  }
-  fail_unless (across < 0.75 * beside, "%g across the ends, %g beside them",
-      across, beside / 2);
-
-  fail_unless (gst_vloop_panorama_scene_set_window (scene, 96, 64, NULL));
-  gst_vloop_panorama_scene_look (scene, &(GstVloopGaze){ 0, 0.5, 1 }, FALSE);
-  g_autoptr (Video) start = play (scene, 1);
-  gst_vloop_panorama_scene_look (scene, &(GstVloopGaze){ 1, 0.5, 1 }, FALSE);
-  g_autoptr (Video) end = play (scene, 1);
-  fail_unless (video_compare (start, 0, end, 0, WHOLE_PICTURE) < 0.1);
-}
-GST_END_TEST;
-
-GST_START_TEST (test_a_window_sees_what_a_camera_would)
-{
-  g_autoptr (GstVloopClip) clip = shoot (pan_right, 130);
-  g_autoptr (GstVloopPlan) plan = solve (clip, NULL, 0);
-  g_autoptr (GstVloopScene)
-      scene = gst_vloop_scene_new (clip, plan, 0, NULL, NULL);
+  const GstVloopPlan *plan = scene->plan;
   const GstVloopCanvas *canvas = &as_panorama (plan)->canvas;
   const gdouble scale = canvas->grid.height * 8.0 / 64 / 1.5;
   const gdouble yaw = get_angle_at (as_panorama (plan), 0, -0.5) +
@@ -393,35 +345,10 @@ GST_START_TEST (test_a_window_sees_what_a_camera_would)
   }
   fail_unless (error < 3, "off by %g", error);
 }
-GST_END_TEST;
-
-GST_START_TEST (test_a_quick_pan_is_still_and_says_so)
-{
-  g_autoptr (GstVloopClip) clip = shoot (hurry, 30);
-  g_autoptr (GstVloopPlan) plan = solve (clip, NULL, 0);
-  g_autofree gchar *warning = gst_vloop_panorama_tell_fast_pan (
-      as_panorama (plan));
-
-  fail_unless_equals_int (plan->length, 1);
-  fail_unless (strstr (warning, "4 s to cross") != NULL);
-}
-GST_END_TEST;
-
-GST_START_TEST (test_the_longest_stretch_is_used)
-{
-  g_autoptr (GstVloopClip) clip = shoot (cut_away, 120);
-  g_autoptr (GstVloopPlan) plan = solve (clip, NULL, 0);
-  g_autofree gchar *warning = gst_vloop_panorama_tell_lost_track (
-      as_panorama (plan));
-
-  fail_unless (
-      strstr (warning, "from 1.00 s to 4.00 s") != NULL, "%s", warning);
-}
-GST_END_TEST;
 
 GST_START_TEST (test_a_mask_decides_what_moves)
 {
-  g_autoptr (GstVloopClip) clip = shoot (pan_right, 130);
+  g_autoptr (GstVloopClip) clip = shoot (pan_right, 60);
   g_autoptr (GstVloopMask) mask = gst_vloop_mask_new (16, 4);
 
   memset (mask->data + 32, 255, 32);
@@ -435,15 +362,124 @@ GST_START_TEST (test_a_mask_decides_what_moves)
 }
 GST_END_TEST;
 
-GST_START_TEST (test_threads_change_no_byte)
+/* Filming and solving take the time, so each clip answers all that it can. */
+GST_START_TEST (test_an_even_pan_gives_the_world)
 {
-  g_autoptr (GstVloopClip) clip = shoot (pan_left_by_hand, 100);
+  g_autoptr (GstVloopClip) clip = shoot (pan_right, 130);
+  g_autoptr (GstVloopPlan) plan = solve (clip, NULL, 0);
+  g_autoptr (GstVloopScene)
+      scene = gst_vloop_scene_new (clip, plan, 0, NULL, NULL);
+  g_autoptr (Video) video = play (scene, plan->length);
+
+  assert_lens_and_angles (plan);
+  assert_the_world_is_level_and_alive (plan, video);
+  assert_a_window_sees_what_a_camera_would (scene);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_a_pan_by_hand_gives_it_with_any_threads)
+{
+  g_autoptr (GstVloopClip) clip = shoot (pan_left_by_hand, 130);
   g_autoptr (GstVloopPlan) one = solve (clip, NULL, 1);
   g_autoptr (GstVloopPlan) three = solve (clip, NULL, 3);
   g_autoptr (Video) a = render (clip, one, 1);
   g_autoptr (Video) b = render (clip, three, 3);
 
+  assert_lens_and_angles (one);
+  assert_the_world_is_level_and_alive (one, a);
   fail_unless (video_is_equal (a, b));
+}
+GST_END_TEST;
+
+GST_START_TEST (test_an_uneven_pan_gives_it)
+{
+  g_autoptr (GstVloopClip)
+      clip = shoot (__i__ == 0 ? pause_and_reverse : change_exposure, 130);
+  g_autoptr (GstVloopPlan) plan = solve (clip, NULL, 0);
+  g_autoptr (Video) video = render (clip, plan, 0);
+
+  assert_lens_and_angles (plan);
+  assert_the_world_is_level_and_alive (plan, video);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_a_tilt_or_a_spoilt_view_gives_it)
+{
+  shot.is_sideways = __i__ == 0;
+  shot.has_passer_by = shot.has_bar = __i__ == 1;
+
+  g_autoptr (GstVloopClip) clip = shoot (pan_right, 130);
+  g_autoptr (GstVloopPlan) plan = solve (clip, NULL, 0);
+  g_autoptr (Video) video = render (clip, plan, 0);
+  assert_the_world_is_level_and_alive (plan, video);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_a_full_turn_closes)
+{
+  g_autoptr (GstVloopClip) clip = shoot (turn_round, 150);
+  g_autoptr (GstVloopPlan) plan = solve (clip, NULL, 0);
+  g_autoptr (GstVloopScene)
+      scene = gst_vloop_scene_new (clip, plan, 0, NULL, NULL);
+  g_autoptr (Video) whole = play (scene, plan->length);
+  const gint last = whole->info.width - 1;
+  gdouble across = 0, beside = 0;
+
+  assert_lens_and_angles (plan);
+  fail_unless (as_panorama (plan)->canvas.is_closed);
+  fail_unless (fabs (whole->info.width - 2 * G_PI * FOCAL) < 8);
+  fail_unless (compare_with_world (as_panorama (plan), whole, 0) < 5);
+  for (gint y = 0; y < whole->info.height; y++) {
+    across += ABS (
+        video_get_luma (whole, 0, 0, y) - video_get_luma (whole, 0, last, y));
+    beside += ABS (video_get_luma (whole, 0, 0, y) -
+                  video_get_luma (whole, 0, 1, y)) +
+        ABS (video_get_luma (whole, 0, last - 1, y) -
+            video_get_luma (whole, 0, last, y));
+  }
+  fail_unless (across < 0.75 * beside, "%g across the ends, %g beside them",
+      across, beside / 2);
+
+  fail_unless (gst_vloop_panorama_scene_set_window (scene, 96, 64, NULL));
+  gst_vloop_panorama_scene_look (scene, &(GstVloopGaze){ 0, 0.5, 1 }, FALSE);
+  g_autoptr (Video) start = play (scene, 1);
+  gst_vloop_panorama_scene_look (scene, &(GstVloopGaze){ 1, 0.5, 1 }, FALSE);
+  g_autoptr (Video) end = play (scene, 1);
+  fail_unless (video_compare (start, 0, end, 0, WHOLE_PICTURE) < 0.1);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_a_quick_pan_is_still_and_says_so)
+{
+  g_autoptr (GstVloopClip) clip = shoot (hurry, 30);
+  g_autoptr (GstVloopPlan) plan = solve (clip, NULL, 0);
+  g_autofree gchar *warning = gst_vloop_panorama_tell_fast_pan (
+      as_panorama (plan), 0);
+
+  fail_unless_equals_int (plan->length, 1);
+  fail_unless (strstr (warning, "4 s to cross") != NULL);
+
+  g_autofree gchar *slower = gst_vloop_panorama_tell_fast_pan (
+      as_panorama (plan), 5 * GST_SECOND);
+  fail_unless (strstr (slower, "10 s to cross") != NULL);
+
+  /* With no loop at all, the still must fit. */
+  g_autoptr (GError) error = NULL;
+  clip->max_bytes = 1 << 16;
+  fail_unless (gst_vloop_scene_new (clip, plan, 1, NULL, &error) == NULL);
+  fail_unless (strstr (error->message, "no room for a panorama") != NULL);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_the_longest_stretch_is_used)
+{
+  g_autoptr (GstVloopClip) clip = shoot (cut_away, 45);
+  g_autoptr (GstVloopPlan) plan = solve (clip, NULL, 0);
+  g_autofree gchar *warning = gst_vloop_panorama_tell_lost_track (
+      as_panorama (plan));
+
+  fail_unless (
+      strstr (warning, "from 0.50 s to 1.50 s") != NULL, "%s", warning);
 }
 GST_END_TEST;
 
@@ -474,15 +510,14 @@ panorama_suite (void)
   TCase *tests = tcase_create ("general");
 
   suite_add_tcase (suite, tests);
-  tcase_add_loop_test (
-      tests, test_lens_and_angles_are_recovered, 0, G_N_ELEMENTS (moves));
-  tcase_add_loop_test (tests, test_the_world_comes_back_level_and_alive, 0, 6);
+  tcase_add_test (tests, test_an_even_pan_gives_the_world);
+  tcase_add_test (tests, test_a_pan_by_hand_gives_it_with_any_threads);
+  tcase_add_loop_test (tests, test_an_uneven_pan_gives_it, 0, 2);
+  tcase_add_loop_test (tests, test_a_tilt_or_a_spoilt_view_gives_it, 0, 2);
   tcase_add_test (tests, test_a_full_turn_closes);
-  tcase_add_test (tests, test_a_window_sees_what_a_camera_would);
   tcase_add_test (tests, test_a_quick_pan_is_still_and_says_so);
   tcase_add_test (tests, test_the_longest_stretch_is_used);
   tcase_add_test (tests, test_a_mask_decides_what_moves);
-  tcase_add_test (tests, test_threads_change_no_byte);
   tcase_add_test (tests, test_a_tour_comes_back_to_its_start);
   return suite;
 }

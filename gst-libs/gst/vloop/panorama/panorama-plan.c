@@ -12,6 +12,7 @@
 #include <gst/vloop/math/filters.h>
 #include <gst/vloop/math/portable.h>
 #include <gst/vloop/math/regions.h>
+#include <math.h>
 #include <string.h>
 
 #include "mosaic.h"
@@ -68,15 +69,18 @@ gst_vloop_panorama_tell_lost_track (const GstVloopPanoramaPlan *self)
 }
 
 gchar *
-gst_vloop_panorama_tell_fast_pan (const GstVloopPanoramaPlan *self)
+gst_vloop_panorama_tell_fast_pan (
+    const GstVloopPanoramaPlan *self, GstClockTime min_period)
 {
+  const gdouble rest = MAX (ceil ((gdouble) min_period / GST_SECOND), 2);
+
   if (self->hurried_share <= HURRIED)
     return NULL;
   return g_strdup_printf (
       _ ("%.0f%% of what moves passed too quickly to loop, and is still. Pan "
          "so slowly that things take "
-         "4 s to cross the picture, and rest for 2 s at each end."),
-      100 * self->hurried_share);
+         "%.0f s to cross the picture, and rest for %.0f s at each end."),
+      100 * self->hurried_share, 2 * rest, rest);
 }
 
 static void

@@ -49,4 +49,5 @@ GstVideoInfo gst_vloop_panorama_get_info (
 
 /* Each returns a warning for the user, or %NULL if there is no cause. */
 gchar *gst_vloop_panorama_tell_lost_track (const GstVloopPanoramaPlan *plan);
-gchar *gst_vloop_panorama_tell_fast_pan (const GstVloopPanoramaPlan *plan);
+gchar *gst_vloop_panorama_tell_fast_pan (
+    const GstVloopPanoramaPlan *plan, GstClockTime min_period);

@@ -160,30 +160,39 @@ find_spans (const GstVloopCanvas *canvas, const GstVloopPanoramaLoop *loop)
   return spans;
 }
 
+/* The clip goes as soon as the scene is made, so they need not fit side by
+ * side. */
+static gboolean
+claim (
+    PanoramaScene *self, const GstVloopClip *clip, guint64 size, GError **error)
+{
+  self->parent.own_bytes += size;
+  if (self->parent.own_bytes <= clip->max_bytes)
+    return TRUE;
+  g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
+      _ ("max-memory (%.1f MiB) has no room for a panorama of %dx%d."),
+      GST_VLOOP_MIB (clip->max_bytes), self->whole.width, self->whole.height);
+  return FALSE;
+}
+
 static gboolean
 make_room (PanoramaScene *self, const GstVloopClip *clip, GError **error)
 {
+  self->parent.own_bytes = 0;
+  if (!claim (self, clip, (guint64) 3 * self->whole.size, error))
+    return FALSE;
   self->still = g_try_malloc (self->whole.size);
-  gboolean has_memory = self->still != NULL;
 
-  self->parent.own_bytes = 3 * self->whole.size;
+  gboolean has_memory = self->still != NULL;
   for (guint i = 0; i < self->plan->n_loops && has_memory; i++) {
     Reel *reel = &self->reels[i];
+    const guint64 length = self->plan->loops[i].length;
 
     reel->spans = find_spans (&self->plan->canvas, &self->plan->loops[i]);
     reel->frame_size = copy_spans (self, reel, self->still, NULL, FALSE);
-    self->parent.own_bytes += reel->frame_size * self->plan->loops[i].length;
-    /* The clip goes as soon as this is made, so they need not fit side by side.
-     */
-    if (self->parent.own_bytes > clip->max_bytes) {
-      g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
-          _ ("max-memory (%.1f MiB) has no room for a panorama of %dx%d."),
-          GST_VLOOP_MIB (clip->max_bytes), self->whole.width,
-          self->whole.height);
+    if (!claim (self, clip, reel->frame_size * length, error))
       return FALSE;
-    }
-    reel->frames = g_try_malloc_n (
-        reel->frame_size, self->plan->loops[i].length);
+    reel->frames = g_try_malloc_n (reel->frame_size, length);
     has_memory = reel->frames != NULL;
   }
   if (!has_memory)
