@@ -71,8 +71,8 @@ get_rotation (Pose pose)
 {
   const gdouble cy = cos (pose.yaw), sy = sin (pose.yaw), cp = cos (pose.pitch),
                 sp = sin (pose.pitch);
-  const GstVloopVector none = { 0, 0, 0 }, right = { cy, 0, -sy },
-                       down = { sy * sp, cp, cy * sp };
+  const GstVloopVec3 none = { 0, 0, 0 }, right = { cy, 0, -sy },
+                     down = { sy * sp, cp, cy * sp };
 
   return (GstVloopRotation){ gst_vloop_add (
                                  gst_vloop_add (none, cos (pose.roll), right),
@@ -96,8 +96,8 @@ film (gdouble x, gdouble y, gint t)
   if (shot.has_bar && x >= WIDTH - 5)
     return 16;
 
-  const GstVloopVector d = gst_vloop_to_world (&r,
-      (GstVloopVector){ (shot.is_sideways ? y : x) + 0.5 - WIDTH / 2.0,
+  const GstVloopVec3 d = gst_vloop_to_world (&r,
+      (GstVloopVec3){ (shot.is_sideways ? y : x) + 0.5 - WIDTH / 2.0,
           (shot.is_sideways ? x : y) + 0.5 - HEIGHT / 2.0, FOCAL });
   return 16 +
       pose.gain *

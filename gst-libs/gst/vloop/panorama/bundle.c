@@ -35,11 +35,11 @@ gst_vloop_key_pair_fit (const GstVloopKeyPair *pair,
 }
 
 /* In pixels, so that a longer lens does not seem to fit better. */
-static GstVloopVector
+static GstVloopVec3
 get_miss (const GstVloopRotation *a, const GstVloopRotation *b, gdouble focal,
     const GstVloopMatch *match)
 {
-  return gst_vloop_add ((GstVloopVector){ 0, 0, 0 }, focal,
+  return gst_vloop_add ((GstVloopVec3){ 0, 0, 0 }, focal,
       gst_vloop_add (gst_vloop_look (a, focal, match->from), -1,
           gst_vloop_look (b, focal, match->to)));
 }
@@ -55,10 +55,10 @@ add_pair (const GstVloopKeyPair *pair, const GstVloopRotation *rotations,
   for (guint i = 0; i < pair->matches->len; i++) {
     const GstVloopMatch *match = &g_array_index (
         pair->matches, GstVloopMatch, i);
-    const GstVloopVector p = gst_vloop_look (a, focal, match->from);
-    const GstVloopVector q = gst_vloop_look (b, focal, match->to);
-    const GstVloopVector miss = get_miss (a, b, focal, match);
-    const GstVloopVector longer = gst_vloop_add (
+    const GstVloopVec3 p = gst_vloop_look (a, focal, match->from);
+    const GstVloopVec3 q = gst_vloop_look (b, focal, match->to);
+    const GstVloopVec3 miss = get_miss (a, b, focal, match);
+    const GstVloopVec3 longer = gst_vloop_add (
         get_miss (a, b, focal * (1 + 1e-5), match), -1, miss);
     const gdouble rows[3][7] = {
       { 0, p.z, -p.y, 0, -q.z, q.y, longer.x * 1e5 },
@@ -114,9 +114,8 @@ gst_vloop_bundle_adjust (GstVloopRotation *rotations, gint n_keys,
 
     for (gint k = 0; k < n_keys; k++)
       gst_vloop_turn (&rotations[k],
-          gst_vloop_add ((GstVloopVector){ 0, 0, 0 }, 1 / *focal,
-              (GstVloopVector){
-                  step[3 * k], step[3 * k + 1], step[3 * k + 2] }));
+          gst_vloop_add ((GstVloopVec3){ 0, 0, 0 }, 1 / *focal,
+              (GstVloopVec3){ step[3 * k], step[3 * k + 1], step[3 * k + 2] }));
     *focal *= 1 + CLAMP (step[n - 1], -MAX_FOCAL_STEP, MAX_FOCAL_STEP);
   }
   return TRUE;

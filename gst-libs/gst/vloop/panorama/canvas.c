@@ -24,7 +24,7 @@ struct _GstVloopProjector
   gdouble centre_x, centre_y;
   /* A direction is the sum of its column's part and its row's. */
   gfloat *columns[3];
-  GstVloopVector *rows;
+  GstVloopVec3 *rows;
 };
 
 static gboolean
@@ -34,7 +34,7 @@ is_vertical (const GstVloopPan *pan, const GstVloopProxy *proxy)
   gdouble across = 0, down = 0;
 
   for (gint t = step; t < pan->n_frames; t += step) {
-    const GstVloopVector ahead = gst_vloop_to_camera (
+    const GstVloopVec3 ahead = gst_vloop_to_camera (
         &pan->rotations[t - step], pan->rotations[t].z);
 
     across += fabs (ahead.x);
@@ -45,15 +45,15 @@ is_vertical (const GstVloopPan *pan, const GstVloopProxy *proxy)
 
 /* The direction that the cameras' sideways axes are all most nearly square to:
  * nobody holds a camera level, but few twist it far. */
-static GstVloopVector
+static GstVloopVec3
 find_axis (const GstVloopPan *pan, gboolean vertical)
 {
   gdouble matrix[9] = { 0 }, axis[3] = { 0 };
 
   for (gint t = 0; t < pan->n_frames; t++) {
     const GstVloopRotation *r = &pan->rotations[t];
-    const GstVloopVector along = vertical ? r->y : r->x,
-                         up = vertical ? r->x : r->y;
+    const GstVloopVec3 along = vertical ? r->y : r->x,
+                       up = vertical ? r->x : r->y;
 
     gst_vloop_add_equation (
         matrix, axis, 3, (gdouble[]){ along.x, along.y, along.z }, 0, 1);
@@ -64,21 +64,21 @@ find_axis (const GstVloopPan *pan, gboolean vertical)
   }
   if (!gst_vloop_solve_linear (matrix, axis, 3))
     return vertical ? pan->rotations->x : pan->rotations->y;
-  return gst_vloop_normalize ((GstVloopVector){ axis[0], axis[1], axis[2] });
+  return gst_vloop_normalize ((GstVloopVec3){ axis[0], axis[1], axis[2] });
 }
 
 static void
-turn_world (GstVloopPan *pan, GstVloopVector axis, GstVloopVector ahead,
-    gboolean vertical)
+turn_world (
+    GstVloopPan *pan, GstVloopVec3 axis, GstVloopVec3 ahead, gboolean vertical)
 {
-  const GstVloopVector z = gst_vloop_normalize (
+  const GstVloopVec3 z = gst_vloop_normalize (
       gst_vloop_add (ahead, -gst_vloop_dot (ahead, axis), axis));
   const GstVloopRotation world = vertical
       ? (GstVloopRotation){ axis, gst_vloop_cross (z, axis), z }
       : (GstVloopRotation){ gst_vloop_cross (axis, z), axis, z };
 
   for (guint i = 0; i < pan->anchors->len; i++) {
-    GstVloopVector *anchor = &g_array_index (pan->anchors, GstVloopVector, i);
+    GstVloopVec3 *anchor = &g_array_index (pan->anchors, GstVloopVec3, i);
 
     *anchor = gst_vloop_to_camera (&world, *anchor);
   }
@@ -124,18 +124,18 @@ find_extent (const GstVloopPan *pan, const GstVloopProxy *proxy,
 }
 
 /* To what a plan's file keeps, so that a loaded plan gives the same pixels. */
-static GstVloopVector
-round_vector (GstVloopVector v)
+static GstVloopVec3
+round_vector (GstVloopVec3 v)
 {
-  return (GstVloopVector){ (gfloat) v.x, (gfloat) v.y, (gfloat) v.z };
+  return (GstVloopVec3){ (gfloat) v.x, (gfloat) v.y, (gfloat) v.z };
 }
 
 GstVloopCanvas
 gst_vloop_canvas_fit (GstVloopPan *pan, const GstVloopProxy *proxy)
 {
   const gboolean vertical = is_vertical (pan, proxy);
-  const GstVloopVector axis = vertical ? GST_VLOOP_UNTURNED.x
-                                       : GST_VLOOP_UNTURNED.y;
+  const GstVloopVec3 axis = vertical ? GST_VLOOP_UNTURNED.x
+                                     : GST_VLOOP_UNTURNED.y;
   GstVloopCanvas self = { .grid.shift = proxy->shift + 3,
     .is_vertical = vertical,
     .radius = pan->focal };
@@ -180,19 +180,19 @@ gst_vloop_canvas_fit (GstVloopPan *pan, const GstVloopProxy *proxy)
   return self;
 }
 
-GstVloopVector
+GstVloopVec3
 gst_vloop_canvas_look (const GstVloopCanvas *self, gdouble x, gdouble y)
 {
   const gdouble u = (x + self->left) / self->radius,
                 v = (y + self->top) / self->radius;
 
   if (self->is_vertical)
-    return (GstVloopVector){ u, gst_vloop_sin (v), gst_vloop_cos (v) };
-  return (GstVloopVector){ gst_vloop_sin (u), v, gst_vloop_cos (u) };
+    return (GstVloopVec3){ u, gst_vloop_sin (v), gst_vloop_cos (v) };
+  return (GstVloopVec3){ gst_vloop_sin (u), v, gst_vloop_cos (u) };
 }
 
 GstVloopPoint
-gst_vloop_canvas_find (const GstVloopCanvas *self, GstVloopVector d)
+gst_vloop_canvas_find (const GstVloopCanvas *self, GstVloopVec3 d)
 {
   const gdouble along = self->is_vertical ? d.y : d.x;
   const gdouble angle = gst_vloop_atan2 (along, d.z);
@@ -209,7 +209,7 @@ gst_vloop_projector_new (const GstVloopCanvas *canvas, const GstVloopPan *pan,
     const GstVloopProxy *proxy, const GstVloopComponent *shape)
 {
   const gdouble scale = 1 << proxy->shift;
-  const GstVloopVector corner = gst_vloop_canvas_look (canvas, 0, 0);
+  const GstVloopVec3 corner = gst_vloop_canvas_look (canvas, 0, 0);
   GstVloopProjector *self = g_new (GstVloopProjector, 1);
 
   *self = (GstVloopProjector){ pan, gst_vloop_kernels_get (),
@@ -217,10 +217,10 @@ gst_vloop_projector_new (const GstVloopCanvas *canvas, const GstVloopPan *pan,
     proxy->inner_height * scale / 2, { NULL }, NULL };
   for (gint i = 0; i < 3; i++)
     self->columns[i] = g_new (gfloat, shape->width);
-  self->rows = g_new (GstVloopVector, shape->height);
+  self->rows = g_new (GstVloopVec3, shape->height);
 
   for (gint x = 0; x < shape->width; x++) {
-    const GstVloopVector part = gst_vloop_add (
+    const GstVloopVec3 part = gst_vloop_add (
         gst_vloop_canvas_look (
             canvas, (x + 0.5) * (1 << shape->shift_x) / scale, 0),
         -1, corner);
@@ -249,7 +249,7 @@ gst_vloop_projector_sample (const GstVloopProjector *self, gint t,
     const GstVloopComponent *source, gint x, gint y, gint n, guint8 *samples)
 {
   const GstVloopRotation *r = &self->pan->rotations[t];
-  const GstVloopVector row = gst_vloop_to_camera (r, self->rows[y]);
+  const GstVloopVec3 row = gst_vloop_to_camera (r, self->rows[y]);
   const gfloat m[3][4] = { { r->x.x, r->x.y, r->x.z, row.x },
     { r->y.x, r->y.y, r->y.z, row.y }, { r->z.x, r->z.y, r->z.z, row.z } };
   const gfloat unit_x = GST_VLOOP_PLACE_ONE >> source->shift_x,

@@ -37,12 +37,12 @@ gst_vloop_canvas_get_length (const GstVloopCanvas *canvas)
 
 /* The direction of a place, counted from the canvas's corner. Not normalised.
  */
-GstVloopVector gst_vloop_canvas_look (
+GstVloopVec3 gst_vloop_canvas_look (
     const GstVloopCanvas *canvas, gdouble x, gdouble y);
 
 /* Its inverse; along the pan, within half a turn of straight ahead. */
 GstVloopPoint gst_vloop_canvas_find (
-    const GstVloopCanvas *canvas, GstVloopVector direction);
+    const GstVloopCanvas *canvas, GstVloopVec3 direction);
 
 /* Samples of frames, at the places of one component of a picture of the canvas.
  */

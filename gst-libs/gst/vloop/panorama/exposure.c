@@ -10,7 +10,7 @@
 
 #define CELL GST_VLOOP_CANVAS_CELL
 #define STEP 1.0027112750502025 /* The 256th root of 2. */
-#define N_GAINS (2 * GST_VLOOP_MAX_GAIN + 1)
+#define N_GAINS (2 * GST_VLOOP_MAX_GAIN_STEPS + 1)
 #define N_ROUNDS 3
 /* Frames are matched on cells between these shares of white. */
 #define DARK 0.04f
@@ -101,9 +101,9 @@ count_steps (gdouble gain)
 {
   gint n = 0;
 
-  for (; gain > STEP && n < 4 * GST_VLOOP_MAX_GAIN; n++)
+  for (; gain > STEP && n < 4 * GST_VLOOP_MAX_GAIN_STEPS; n++)
     gain /= STEP;
-  for (; gain < 1 / STEP && n > -4 * GST_VLOOP_MAX_GAIN; n--)
+  for (; gain < 1 / STEP && n > -4 * GST_VLOOP_MAX_GAIN_STEPS; n--)
     gain *= STEP;
   return n;
 }
@@ -231,7 +231,7 @@ gst_vloop_exposer_apply (const GstVloopExposer *self, gint t, gint x, gint y,
     gint n, guint8 *samples)
 {
   const gint16 *level = self->levels + (self->is_vertical ? y : x);
-  const gint own = self->gains[t] + GST_VLOOP_MAX_GAIN,
+  const gint own = self->gains[t] + GST_VLOOP_MAX_GAIN_STEPS,
              stride = !self->is_vertical;
   const gint step = self->step, n_values = self->n_values;
   const gboolean is_deep = self->is_deep;
@@ -265,7 +265,7 @@ gst_vloop_exposure_apply_to_volume (const GstVloopExposure *self,
           self->levels[canvas->is_vertical ? cell / volume->grid.width
                                            : cell % volume->grid.width];
       const gint first = 256 *
-          CLAMP (gain + GST_VLOOP_MAX_GAIN, 0, N_GAINS - 1);
+          CLAMP (gain + GST_VLOOP_MAX_GAIN_STEPS, 0, N_GAINS - 1);
 
       for (gint k = 0; k < GST_VLOOP_BLOCK && gain != 0; k++)
         block[k] = tables[k >= CELL * CELL].curves[first + block[k]];

@@ -6,7 +6,7 @@
 #include "volume.h"
 
 /* Gains are counted in steps of 1/256 of a doubling, up to two doublings. */
-#define GST_VLOOP_MAX_GAIN 512
+#define GST_VLOOP_MAX_GAIN_STEPS 512
 
 /* A sample is given its frame's gain, less the level of its place along the
  * pan. One gain for each frame would do if the picture could hold all that the

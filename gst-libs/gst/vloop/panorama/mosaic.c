@@ -144,7 +144,7 @@ measure_anchors (const GstVloopCellFacts *self, const GstVloopCanvas *canvas,
 
   for (guint i = 0; i < directions->len; i++) {
     const GstVloopPoint p = gst_vloop_canvas_find (
-        canvas, g_array_index (directions, GstVloopVector, i));
+        canvas, g_array_index (directions, GstVloopVec3, i));
     const gfloat x = p.x / GST_VLOOP_CANVAS_CELL,
                  y = p.y / GST_VLOOP_CANVAS_CELL;
 

@@ -237,7 +237,7 @@ find_earlier (const Solver *self, gint b)
   gint best = -1;
 
   for (gint a = b - 1; a >= 0; a--) {
-    const GstVloopVector apart = gst_vloop_add (
+    const GstVloopVec3 apart = gst_vloop_add (
         self->poses[a].z, -1, self->poses[b].z);
     const gdouble angle = sqrt (gst_vloop_dot (apart, apart));
 
@@ -278,7 +278,7 @@ close_loops (Solver *self, GstVloopJob *job)
 
 /* Adds what frame @t says of each track's direction. */
 static void
-sight_tracks (const Solver *self, gint t, GstVloopVector *directions)
+sight_tracks (const Solver *self, gint t, GstVloopVec3 *directions)
 {
   const GArray *spots = g_ptr_array_index (self->tracks->spots, t);
 
@@ -292,7 +292,7 @@ sight_tracks (const Solver *self, gint t, GstVloopVector *directions)
 }
 
 static void
-place_frame (const Solver *self, gint t, const GstVloopVector *directions)
+place_frame (const Solver *self, gint t, const GstVloopVec3 *directions)
 {
   const GArray *spots = g_ptr_array_index (self->tracks->spots, t);
   g_autofree GstVloopSighting *sightings = g_new (
@@ -301,7 +301,7 @@ place_frame (const Solver *self, gint t, const GstVloopVector *directions)
 
   for (guint i = 0; i < spots->len; i++) {
     const GstVloopSpot *spot = &g_array_index (spots, GstVloopSpot, i);
-    const GstVloopVector direction = directions[spot->track];
+    const GstVloopVec3 direction = directions[spot->track];
 
     if (gst_vloop_dot (direction, direction) > 0)
       sightings[n++] = (GstVloopSighting){ spot->place,
@@ -317,8 +317,8 @@ place_frame (const Solver *self, gint t, const GstVloopVector *directions)
 static void
 place_frames (const Solver *self)
 {
-  g_autofree GstVloopVector *directions = g_new0 (
-      GstVloopVector, self->tracks->lengths->len + 1);
+  g_autofree GstVloopVec3 *directions = g_new0 (
+      GstVloopVec3, self->tracks->lengths->len + 1);
 
   for (guint k = 0; k < self->keys->len; k++) {
     self->pan->rotations[get_key (self, k)] = self->poses[k];
@@ -334,7 +334,7 @@ place_frames (const Solver *self)
   for (gint t = 0; t < self->pan->n_frames; t++)
     place_frame (self, t, directions);
 
-  self->pan->anchors = g_array_new (FALSE, FALSE, sizeof (GstVloopVector));
+  self->pan->anchors = g_array_new (FALSE, FALSE, sizeof (GstVloopVec3));
   for (guint i = 0; i < self->tracks->lengths->len; i++) {
     if (gst_vloop_tracks_get_weight (self->tracks, i) >= 1 &&
         gst_vloop_dot (directions[i], directions[i]) > 0)

@@ -20,7 +20,7 @@ typedef struct
   gdouble focal; /* In proxy pixels. */
   gboolean is_flat; /* The focal length is GST_VLOOP_FLAT_FOCAL. */
   GstVloopRotation *rotations; /* One for each frame of the stretch. */
-  GArray *anchors; /* GstVloopVector: places that are known to stand still. Not
+  GArray *anchors; /* GstVloopVec3: places that are known to stand still. Not
                       saved. */
 } GstVloopPan;
 

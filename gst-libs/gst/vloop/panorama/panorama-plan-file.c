@@ -33,7 +33,7 @@ save_pan (const GstVloopPan *pan, GVariantDict *data)
   gfloat *out = values;
 
   for (gint t = 0; t < pan->n_frames; t++) {
-    const GstVloopVector axes[] = { pan->rotations[t].x, pan->rotations[t].y,
+    const GstVloopVec3 axes[] = { pan->rotations[t].x, pan->rotations[t].y,
       pan->rotations[t].z };
 
     for (gint i = 0; i < N_AXES; i++) {
@@ -56,7 +56,7 @@ save_pan (const GstVloopPan *pan, GVariantDict *data)
 static gboolean
 is_rotation (const GstVloopRotation *r)
 {
-  const GstVloopVector miss = gst_vloop_add (
+  const GstVloopVec3 miss = gst_vloop_add (
       gst_vloop_cross (r->x, r->y), -1, r->z);
 
   return fabs (gst_vloop_dot (r->x, r->x) - 1) +

@@ -10,26 +10,26 @@
 
 #define N_ITERATIONS 8
 
-GstVloopVector
-gst_vloop_normalize (GstVloopVector v)
+GstVloopVec3
+gst_vloop_normalize (GstVloopVec3 v)
 {
   const gdouble length = MAX (sqrt (gst_vloop_dot (v, v)), 1e-30);
 
-  return (GstVloopVector){ v.x / length, v.y / length, v.z / length };
+  return (GstVloopVec3){ v.x / length, v.y / length, v.z / length };
 }
 
-GstVloopVector
+GstVloopVec3
 gst_vloop_look (const GstVloopRotation *r, gdouble focal, GstVloopPoint p)
 {
   return gst_vloop_to_world (
-      r, gst_vloop_normalize ((GstVloopVector){ p.x, p.y, focal }));
+      r, gst_vloop_normalize ((GstVloopVec3){ p.x, p.y, focal }));
 }
 
 gboolean
-gst_vloop_project (const GstVloopRotation *r, gdouble focal, GstVloopVector v,
-    GstVloopPoint *p)
+gst_vloop_project (
+    const GstVloopRotation *r, gdouble focal, GstVloopVec3 v, GstVloopPoint *p)
 {
-  const GstVloopVector own = gst_vloop_to_camera (r, v);
+  const GstVloopVec3 own = gst_vloop_to_camera (r, v);
 
   if (own.z <= 0.05 * sqrt (gst_vloop_dot (v, v)))
     return FALSE;
@@ -39,13 +39,13 @@ gst_vloop_project (const GstVloopRotation *r, gdouble focal, GstVloopVector v,
 
 /* Cayley's formula, which is exactly a rotation and needs no sine. */
 void
-gst_vloop_turn (GstVloopRotation *r, GstVloopVector axis)
+gst_vloop_turn (GstVloopRotation *r, GstVloopVec3 axis)
 {
   const gdouble scale = 1 / (1 + gst_vloop_dot (axis, axis) / 4);
-  GstVloopVector *const axes[] = { &r->x, &r->y, &r->z };
+  GstVloopVec3 *const axes[] = { &r->x, &r->y, &r->z };
 
   for (guint i = 0; i < G_N_ELEMENTS (axes); i++) {
-    const GstVloopVector once = gst_vloop_cross (axis, *axes[i]);
+    const GstVloopVec3 once = gst_vloop_cross (axis, *axes[i]);
 
     *axes[i] = gst_vloop_add (gst_vloop_add (*axes[i], scale, once), scale / 2,
         gst_vloop_cross (axis, once));
@@ -66,8 +66,8 @@ gst_vloop_fit_rotation (GstVloopRotation *r, gdouble focal,
     cost = 0;
     total = 1e-9;
     for (const GstVloopSighting *s = sightings; s < sightings + n; s++) {
-      const GstVloopVector d = gst_vloop_look (r, focal, s->pixel);
-      const GstVloopVector miss = gst_vloop_add (s->direction, -1, d);
+      const GstVloopVec3 d = gst_vloop_look (r, focal, s->pixel);
+      const GstVloopVec3 miss = gst_vloop_add (s->direction, -1, d);
       const gdouble square = gst_vloop_dot (miss, miss) * focal * focal;
       const gdouble trust = 1 / (1 + square / (reach * reach));
       const gdouble weight = s->weight * trust * trust * focal * focal;
@@ -83,7 +83,7 @@ gst_vloop_fit_rotation (GstVloopRotation *r, gdouble focal,
     }
     if (n < 3 || !gst_vloop_solve_linear (matrix, step, 3))
       break;
-    gst_vloop_turn (r, (GstVloopVector){ step[0], step[1], step[2] });
+    gst_vloop_turn (r, (GstVloopVec3){ step[0], step[1], step[2] });
   }
   return cost / total;
 }

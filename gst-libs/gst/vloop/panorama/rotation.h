@@ -9,72 +9,72 @@
 typedef struct
 {
   gdouble x, y, z;
-} GstVloopVector;
+} GstVloopVec3;
 
 /* The camera's three axes, as directions in the world. */
 typedef struct
 {
-  GstVloopVector x, y, z;
+  GstVloopVec3 x, y, z;
 } GstVloopRotation;
 
 #define GST_VLOOP_UNTURNED \
   ((GstVloopRotation){ { 1, 0, 0 }, { 0, 1, 0 }, { 0, 0, 1 } })
 
 static inline gdouble
-gst_vloop_dot (GstVloopVector a, GstVloopVector b)
+gst_vloop_dot (GstVloopVec3 a, GstVloopVec3 b)
 {
   return a.x * b.x + a.y * b.y + a.z * b.z;
 }
 
-static inline GstVloopVector
-gst_vloop_cross (GstVloopVector a, GstVloopVector b)
+static inline GstVloopVec3
+gst_vloop_cross (GstVloopVec3 a, GstVloopVec3 b)
 {
-  return (GstVloopVector){ a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z,
+  return (GstVloopVec3){ a.y * b.z - a.z * b.y, a.z * b.x - a.x * b.z,
     a.x * b.y - a.y * b.x };
 }
 
 /* @a + @times * @b */
-static inline GstVloopVector
-gst_vloop_add (GstVloopVector a, gdouble times, GstVloopVector b)
+static inline GstVloopVec3
+gst_vloop_add (GstVloopVec3 a, gdouble times, GstVloopVec3 b)
 {
-  return (GstVloopVector){ a.x + times * b.x, a.y + times * b.y,
-    a.z + times * b.z };
+  return (
+      GstVloopVec3){ a.x + times * b.x, a.y + times * b.y, a.z + times * b.z };
 }
 
-GstVloopVector gst_vloop_normalize (GstVloopVector v);
+GstVloopVec3 gst_vloop_normalize (GstVloopVec3 v);
 
-static inline GstVloopVector
-gst_vloop_to_world (const GstVloopRotation *r, GstVloopVector v)
+static inline GstVloopVec3
+gst_vloop_to_world (const GstVloopRotation *r, GstVloopVec3 v)
 {
-  const GstVloopVector none = { 0, 0, 0 };
+  const GstVloopVec3 none = { 0, 0, 0 };
 
   return gst_vloop_add (
       gst_vloop_add (gst_vloop_add (none, v.x, r->x), v.y, r->y), v.z, r->z);
 }
 
-static inline GstVloopVector
-gst_vloop_to_camera (const GstVloopRotation *r, GstVloopVector v)
+static inline GstVloopVec3
+gst_vloop_to_camera (const GstVloopRotation *r, GstVloopVec3 v)
 {
-  return (GstVloopVector){ gst_vloop_dot (v, r->x), gst_vloop_dot (v, r->y),
+  return (GstVloopVec3){ gst_vloop_dot (v, r->x), gst_vloop_dot (v, r->y),
     gst_vloop_dot (v, r->z) };
 }
 
 /* The direction of a pixel, for a focal length in pixels. */
-GstVloopVector gst_vloop_look (
+GstVloopVec3 gst_vloop_look (
     const GstVloopRotation *r, gdouble focal, GstVloopPoint p);
 
 /* Its inverse. Returns %FALSE if @v is behind the camera. */
-gboolean gst_vloop_project (const GstVloopRotation *r, gdouble focal,
-    GstVloopVector v, GstVloopPoint *p);
+gboolean gst_vloop_project (
+    const GstVloopRotation *r, gdouble focal, GstVloopVec3 v, GstVloopPoint *p);
 
 /* Turns @r about @axis, in the world, by about its length in radians. */
-void gst_vloop_turn (GstVloopRotation *r, GstVloopVector axis);
+void gst_vloop_turn (GstVloopRotation *r, GstVloopVec3 axis);
 
 /* A pixel that is to be seen in a direction. */
 typedef struct
 {
   GstVloopPoint pixel;
-  GstVloopVector direction;
+  GstVloopVec3 direction;
   gdouble weight;
 } GstVloopSighting;
 
