@@ -11,6 +11,8 @@
 #define PATH "/loop"
 #define MAX_VIEWERS 200
 #define CLEANUP_SECONDS 5
+#define FIRST_UDP_PORT 20000
+#define LAST_UDP_PORT 29999
 /* What waits for a viewer who does not keep up. */
 #define MAX_BACKLOG (5 * GST_SECOND)
 
@@ -153,6 +155,20 @@ add_sink (Rtsp *self, GstBin *pipeline, GstElement *tee, guint stream)
   vloop_broadcast_tap (pipeline, tee, sink, "sink");
 }
 
+/* Otherwise the sockets for UDP would listen on every interface. */
+static void
+confine (GstRTSPMediaFactory *factory, GstRTSPServer *server)
+{
+  g_autofree gchar *text = gst_rtsp_server_get_address (server);
+  g_autoptr (GInetAddress) address = g_inet_address_new_from_string (text);
+  g_autoptr (GstRTSPAddressPool) pool = gst_rtsp_address_pool_new ();
+
+  if (address != NULL && !g_inet_address_get_is_any (address) &&
+      gst_rtsp_address_pool_add_range (
+          pool, text, text, FIRST_UDP_PORT, LAST_UDP_PORT, 0))
+    gst_rtsp_media_factory_set_address_pool (factory, pool);
+}
+
 static void
 attach (VloopChannel *channel, GstBin *pipeline, GstElement *video,
     GstElement *sound)
@@ -169,6 +185,7 @@ attach (VloopChannel *channel, GstBin *pipeline, GstElement *video,
       sound ? "( " VIDEO_MEDIA SOUND_MEDIA " )" : "( " VIDEO_MEDIA " )");
   gst_rtsp_media_factory_set_protocols (
       factory, GST_RTSP_LOWER_TRANS_UDP | GST_RTSP_LOWER_TRANS_TCP);
+  confine (factory, self->server);
   g_signal_connect (factory, "media-configure", G_CALLBACK (on_media), self);
   gst_rtsp_mount_points_add_factory (mounts, PATH, factory);
 }

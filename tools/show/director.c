@@ -378,6 +378,8 @@ vloop_director_run (VloopDirector *self, VloopOutlet *outlet,
   vloop_service_stop ();
   g_source_remove (ticker);
   g_source_remove (watch);
+  /* First, since a stage may be waiting for it to take a frame. */
+  gst_element_set_state (outlet->pipeline, GST_STATE_NULL);
   stop_loading (self);
   g_clear_pointer (&self->stage, vloop_stage_free);
   if (self->error == NULL)

@@ -29,8 +29,9 @@ static const struct
 };
 
 static const gchar *const omitted[] = { "length", "plan", "view", NULL };
-/* A solved loop has all levels in it. */
-static const gchar *const not_for_solver[] = { "dynamism", NULL };
+/* These only steer what has been solved. */
+static const gchar *const not_for_solver[] = { "dynamism", "position", "sweep",
+  "tilt", "tour", "zoom", NULL };
 
 gboolean
 vloop_refuse_option (const gchar *option, const gchar *text,

@@ -234,10 +234,16 @@ build (VloopStage *self, const VloopItem *item, const VloopScript *script,
 static gchar *
 explain (const VloopStage *self, GstMessage *message)
 {
-  g_autofree gchar *text = vloop_explain_message (message);
+  g_autoptr (GError) error = NULL;
 
-  return self->name ? g_strjoin (": ", self->name, text, NULL)
-                    : g_steal_pointer (&text);
+  if (self->camera == NULL)
+    return vloop_explain_message (message);
+  /* The command's wording is for files. */
+  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR)
+    gst_message_parse_error (message, &error, NULL);
+  else
+    gst_message_parse_warning (message, &error, NULL);
+  return g_strjoin (": ", self->name, error->message, NULL);
 }
 
 static gboolean

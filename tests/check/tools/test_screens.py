@@ -15,6 +15,8 @@ import shows
 from shows import BLUE, GREEN, HEIGHT, QUICK, RED, WIDTH, clip, colour_of
 
 NTP_EPOCH = 2208988800
+DRAG = ("mousemove 180 48 mousedown 1 mousemove 160 48 mousemove 140 48 "
+        "mouseup 1")
 
 
 class OnX11(shows.Case):
@@ -96,6 +98,38 @@ class OnX11(shows.Case):
         self.xdotool("key 0")
         show.until(self.moves)
         show.stop()
+
+    def assert_steered(self, show, actions, order):
+        """Each action moves a still picture; the order brings it back."""
+        def is_at_rest():
+            return not self.moves() and any(self.screen()[::4])
+
+        show.hear("Showing")
+        show.order(order)
+        show.order("ping")
+        show.hear("ping")
+        show.until(is_at_rest)
+        home = self.screen()
+        for action in actions:
+            self.xdotool(action)
+            show.until(lambda: self.screen() != home and is_at_rest())
+            show.order(order)
+            show.until(lambda: self.screen() == home)
+        show.stop()
+
+    def test_panorama_is_panned(self):
+        harness.scene("wide.y4m", "scene=passer-by", 1, (320, 96))
+        harness.ffmpeg("-stream_loop -1 -i wide.y4m -vf crop=128:96:n*4:0 "
+                       "-frames:v 49 pan.y4m")
+        self.assert_steered(
+            self.show("--mode", "panorama", "pan.y4m", "--size", "128x96"),
+            (DRAG, "key Right"), "pan 0.5")
+
+    def test_views_are_moved_between(self):
+        views = [harness.scene(f"{x}.y4m", f"scene=depth viewpoint-x={x}", 1,
+                               (128, 72)) for x in (0, 0.4)]
+        self.assert_steered(self.show("--mode", "views", *views),
+                            (DRAG, "key Right"), "position 0.5")
 
 
 class InStep(shows.Case):

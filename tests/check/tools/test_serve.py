@@ -48,6 +48,15 @@ def free_port(kind):
         return probe.getsockname()[1]
 
 
+def udp_addresses(pid):
+    """Where the process listens, as the kernel writes it."""
+    own = {os.path.basename(os.path.realpath(link))
+           for link in Path(f"/proc/{pid}/fd").iterdir()}
+    rows = map(str.split, Path("/proc/net/udp").read_text().splitlines())
+    return {row[1].split(":")[0] for row in rows
+            if f"socket:[{row[9]}]" in own}
+
+
 def status_of(url):
     try:
         return urllib.request.build_opener(
@@ -109,6 +118,8 @@ class Serving(Viewing):
         self.assertIn("already in use", self.vloop(
             "serve", "a.mkv", "--rtsp", rtsp.split("/")[2], status=1,
             env=self.env())[1])
+        show.until(lambda: udp_addresses(show.process.pid))
+        self.assertEqual(udp_addresses(show.process.pid), {"0100007F"})
         for path, viewer in viewers.items():
             with self.subTest(path):
                 self.assert_even_and_in_step(viewer, path, 20)
