@@ -2,6 +2,7 @@
 """What the tests of the vloop command share: helpers, and a TAP runner."""
 
 import json
+import multiprocessing
 import os
 import shutil
 import statistics
@@ -156,22 +157,43 @@ class Reading(Case):
             found["numerator"] / found["denominator"], rate, places)
 
 
-def main():
-    """Runs the calling script's tests, with one line of TAP for each."""
+def list_tests():
     suites = unittest.defaultTestLoader.loadTestsFromModule(
         sys.modules["__main__"])
-    tests = [test for suite in suites for test in suite]
+    return [test for suite in suites for test in suite]
+
+
+def run_test(index):
+    """Returns what went wrong, and why the test was skipped."""
+    result = unittest.TestResult()
+    list_tests()[index].run(result)
+    return ([f"{where}\n{trace}"
+             for where, trace in result.errors + result.failures],
+            f" # SKIP {result.skipped[0][1]}" if result.skipped else "")
+
+
+def report(run_all):
+    tests = list_tests()
     failed = False
 
-    print(f"1..{len(tests)}")
-    for number, test in enumerate(tests, 1):
-        result = unittest.TestResult()
-        test.run(result)
-        faults = result.errors + result.failures
+    print(f"1..{len(tests)}", flush=True)
+    for index, (faults, skip) in enumerate(
+            run_all(run_test, range(len(tests)))):
         failed |= bool(faults)
-        skip = f" # SKIP {result.skipped[0][1]}" if result.skipped else ""
-        print("not ok" if faults else "ok", number,
-              test.id().removeprefix("__main__.") + skip, flush=True)
-        for where, trace in faults:
-            print(where, trace, sep="\n", file=sys.stderr)
+        print("not ok" if faults else "ok", index + 1,
+              tests[index].id().removeprefix("__main__.") + skip, flush=True)
+        for fault in faults:
+            print(fault, file=sys.stderr)
     sys.exit(failed)
+
+
+def main(jobs=1):
+    """Runs the calling script's tests, with one line of TAP for each.
+
+    More jobs are for tests that mostly wait for a clock.
+    """
+    if jobs == 1:
+        report(map)
+    else:
+        with multiprocessing.get_context("fork").Pool(jobs) as pool:
+            report(pool.imap)

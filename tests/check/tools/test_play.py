@@ -187,4 +187,4 @@ class Caching(shows.Case):
 
 
 if __name__ == "__main__":
-    harness.main()
+    harness.main(jobs=5)

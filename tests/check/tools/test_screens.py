@@ -198,4 +198,4 @@ class InStep(shows.Case):
 
 
 if __name__ == "__main__":
-    harness.main()
+    harness.main(jobs=7)

@@ -185,4 +185,4 @@ class Pipelines(Viewing):
 
 
 if __name__ == "__main__":
-    harness.main()
+    harness.main(jobs=5)
