@@ -51,6 +51,7 @@ plugin_sources = mask_source + files(
   'testsrc/gstvlooptestpatterns.c',
   'testsrc/gstvlooptestreeds.c',
   'testsrc/gstvlooptestrenderer.c',
+  'testsrc/gstvlooptestsrc-properties.c',
   'testsrc/gstvlooptestsrc.c',
   'testsrc/gstvlooptesttexture.c',
   'texturesrc/gstvloopfeed-settings.c',

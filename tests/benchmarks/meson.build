@@ -1,6 +1,8 @@
 benchmark('kernels',
   executable('kernels', 'kernels.c', dependencies: vloop_dep),
   verbose: true)
+benchmark('growth', find_program('growth.py'),
+  env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
 benchmark('loop', find_program('loop.py'),
   env: plugin_env, depends: plugin, verbose: true, timeout: 600)
 benchmark('play', find_program('play.py'),

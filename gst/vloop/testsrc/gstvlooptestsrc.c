@@ -58,25 +58,12 @@
 #include "config.h"
 
 #include <gst/vloop/core/i18n.h>
-#include <gst/base/gstpushsrc.h>
 
 #include "../gstvloopelements.h"
-#include "../gstvlooputils.h"
-#include "gstvlooptestrenderer.h"
+#include "gstvlooptestsrc-private.h"
 
 GST_DEBUG_CATEGORY_STATIC (gst_vloop_test_src_debug);
 #define GST_CAT_DEFAULT gst_vloop_test_src_debug
-
-typedef enum
-{
-  GST_VLOOP_TEST_SCENE_PENDULUM,
-  GST_VLOOP_TEST_SCENE_TWO_PERIODS,
-  GST_VLOOP_TEST_SCENE_DRIFT,
-  GST_VLOOP_TEST_SCENE_PASSER_BY,
-  GST_VLOOP_TEST_SCENE_STILL,
-  GST_VLOOP_TEST_SCENE_LAKE,
-  GST_VLOOP_TEST_SCENE_DEPTH,
-} GstVloopTestScene;
 
 static const GstVloopTestPainter *const painters[] = {
   [GST_VLOOP_TEST_SCENE_PENDULUM] = &gst_vloop_test_painter_pendulum,
@@ -86,105 +73,6 @@ static const GstVloopTestPainter *const painters[] = {
   [GST_VLOOP_TEST_SCENE_STILL] = &gst_vloop_test_painter_still,
   [GST_VLOOP_TEST_SCENE_LAKE] = &gst_vloop_test_painter_lake,
   [GST_VLOOP_TEST_SCENE_DEPTH] = &gst_vloop_test_painter_depth,
-};
-
-/**
- * GstVloopTestScene:
- *
- * What #GstVloopTestSrc draws.
- *
- * Since: 0.1
- */
-#define GST_TYPE_VLOOP_TEST_SCENE (gst_vloop_test_scene_get_type ())
-static GType
-gst_vloop_test_scene_get_type (void)
-{
-  static const GEnumValue values[] = {
-    { GST_VLOOP_TEST_SCENE_PENDULUM,
-        "A pendulum with exactly 'period', before a still wall", "pendulum" },
-    { GST_VLOOP_TEST_SCENE_TWO_PERIODS,
-        "A patch with 'period' on the left and one with 'second-period' on the "
-        "right, in a still surround",
-        "two-periods" },
-    { GST_VLOOP_TEST_SCENE_DRIFT,
-        "Waves with 'period', under a light that rises by 6 grey levels a "
-        "second and levels off at 96",
-        "drift" },
-    { GST_VLOOP_TEST_SCENE_PASSER_BY,
-        "Water with 'period' in the lower half; in the still upper half, a "
-        "dark disc enters at 1 s and rests in the middle from 2 s",
-        "passer-by" },
-    { GST_VLOOP_TEST_SCENE_STILL, "A wall where nothing moves", "still" },
-    { GST_VLOOP_TEST_SCENE_LAKE,
-        "A lake at dusk that never repeats, below still mountains", "lake" },
-    { GST_VLOOP_TEST_SCENE_DEPTH,
-        "A pendulum with 'period' between a wall and a post, seen from the "
-        "viewpoint",
-        "depth" },
-    { 0, NULL, NULL },
-  };
-  static gsize type;
-
-  return gst_vloop_register_enum (&type, "GstVloopTestScene", values);
-}
-
-#define DEFAULT_SCENE GST_VLOOP_TEST_SCENE_PENDULUM
-#define DEFAULT_PERIOD (1200 * GST_MSECOND)
-#define DEFAULT_SECOND_PERIOD (1700 * GST_MSECOND)
-#define DEFAULT_SEED 0
-#define DEFAULT_NOISE 0
-#define DEFAULT_IS_LIVE FALSE
-
-enum
-{
-  PROP_0,
-  PROP_SCENE,
-  PROP_PERIOD,
-  PROP_SECOND_PERIOD,
-  PROP_SEED,
-  PROP_NOISE,
-  PROP_IS_LIVE,
-  PROP_TIME_OFFSET,
-  PROP_VIEWPOINT_X,
-  PROP_VIEWPOINT_Y,
-  PROP_VIEWPOINT_Z,
-};
-
-typedef struct
-{
-  GstVloopTestScene scene;
-  GstClockTime period, second_period;
-  guint seed, noise;
-  GstClockTime time_offset;
-  gdouble viewpoint[3];
-} Settings;
-
-typedef struct
-{
-  /* Written under the object lock, for the sake of queries. */
-  GstVideoInfo info;
-
-  /* Made on demand, for this scene and seed. */
-  GstVloopTestRenderer *renderer;
-  GstVloopTestScene scene;
-  guint seed;
-
-  /* A time and not a frame number, since a seek can come before the caps and
-   * the frame rate can change. */
-  GstClockTime position;
-  gboolean reverse;
-} State;
-
-#define GST_TYPE_VLOOP_TEST_SRC (gst_vloop_test_src_get_type ())
-G_DECLARE_FINAL_TYPE (
-    GstVloopTestSrc, gst_vloop_test_src, GST, VLOOP_TEST_SRC, GstPushSrc)
-
-struct _GstVloopTestSrc
-{
-  GstPushSrc parent;
-
-  Settings settings; /* Guarded by the object lock. */
-  State state; /* Guarded by the stream lock; cleared on stop. */
 };
 
 static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE ("src",
@@ -502,154 +390,16 @@ gst_vloop_test_src_stop (GstBaseSrc *src)
 }
 
 static void
-gst_vloop_test_src_set_property (
-    GObject *object, guint prop_id, const GValue *value, GParamSpec *pspec)
-{
-  GstVloopTestSrc *self = GST_VLOOP_TEST_SRC (object);
-
-  /* The base class takes the object lock itself. */
-  if (prop_id == PROP_IS_LIVE) {
-    gst_base_src_set_live (GST_BASE_SRC (self), g_value_get_boolean (value));
-    return;
-  }
-
-  GST_OBJECT_LOCK (self);
-  switch (prop_id) {
-    case PROP_SCENE:
-      self->settings.scene = g_value_get_enum (value);
-      break;
-    case PROP_PERIOD:
-      self->settings.period = g_value_get_uint64 (value);
-      break;
-    case PROP_SECOND_PERIOD:
-      self->settings.second_period = g_value_get_uint64 (value);
-      break;
-    case PROP_SEED:
-      self->settings.seed = g_value_get_uint (value);
-      break;
-    case PROP_NOISE:
-      self->settings.noise = g_value_get_uint (value);
-      break;
-    case PROP_TIME_OFFSET:
-      self->settings.time_offset = g_value_get_uint64 (value);
-      break;
-    case PROP_VIEWPOINT_X:
-    case PROP_VIEWPOINT_Y:
-    case PROP_VIEWPOINT_Z:
-      self->settings.viewpoint[prop_id - PROP_VIEWPOINT_X] =
-          g_value_get_double (value);
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, prop_id, pspec);
-      break;
-  }
-  GST_OBJECT_UNLOCK (self);
-}
-
-static void
-gst_vloop_test_src_get_property (
-    GObject *object, guint prop_id, GValue *value, GParamSpec *pspec)
-{
-  GstVloopTestSrc *self = GST_VLOOP_TEST_SRC (object);
-
-  if (prop_id == PROP_IS_LIVE) {
-    g_value_set_boolean (value, gst_base_src_is_live (GST_BASE_SRC (self)));
-    return;
-  }
-
-  GST_OBJECT_LOCK (self);
-  switch (prop_id) {
-    case PROP_SCENE:
-      g_value_set_enum (value, self->settings.scene);
-      break;
-    case PROP_PERIOD:
-      g_value_set_uint64 (value, self->settings.period);
-      break;
-    case PROP_SECOND_PERIOD:
-      g_value_set_uint64 (value, self->settings.second_period);
-      break;
-    case PROP_SEED:
-      g_value_set_uint (value, self->settings.seed);
-      break;
-    case PROP_NOISE:
-      g_value_set_uint (value, self->settings.noise);
-      break;
-    case PROP_TIME_OFFSET:
-      g_value_set_uint64 (value, self->settings.time_offset);
-      break;
-    case PROP_VIEWPOINT_X:
-    case PROP_VIEWPOINT_Y:
-    case PROP_VIEWPOINT_Z:
-      g_value_set_double (
-          value, self->settings.viewpoint[prop_id - PROP_VIEWPOINT_X]);
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, prop_id, pspec);
-      break;
-  }
-  GST_OBJECT_UNLOCK (self);
-}
-
-static void
 gst_vloop_test_src_class_init (GstVloopTestSrcClass *klass)
 {
-  GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
   GstBaseSrcClass *base_class = GST_BASE_SRC_CLASS (klass);
   GstPushSrcClass *push_class = GST_PUSH_SRC_CLASS (klass);
-  const GParamFlags flags = G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS;
 
   GST_DEBUG_CATEGORY_INIT (
       gst_vloop_test_src_debug, "vlooptestsrc", 0, "Loop test source");
 
-  object_class->set_property = gst_vloop_test_src_set_property;
-  object_class->get_property = gst_vloop_test_src_get_property;
-
-  g_object_class_install_property (object_class, PROP_SCENE,
-      g_param_spec_enum ("scene", "Scene", "What to draw",
-          GST_TYPE_VLOOP_TEST_SCENE, DEFAULT_SCENE,
-          flags | GST_PARAM_MUTABLE_PLAYING));
-  g_object_class_install_property (object_class, PROP_PERIOD,
-      g_param_spec_uint64 ("period", "Period",
-          "Period of the motion in nanoseconds, rounded to whole frames (at "
-          "least 2)",
-          0, G_MAXINT64, DEFAULT_PERIOD, flags | GST_PARAM_MUTABLE_PLAYING));
-  g_object_class_install_property (object_class, PROP_SECOND_PERIOD,
-      g_param_spec_uint64 ("second-period", "Second period",
-          "Period of the right patch of 'two-periods' in nanoseconds, rounded "
-          "to whole frames (at least 2)",
-          0, G_MAXINT64, DEFAULT_SECOND_PERIOD,
-          flags | GST_PARAM_MUTABLE_PLAYING));
-  g_object_class_install_property (object_class, PROP_SEED,
-      g_param_spec_uint ("seed", "Seed",
-          "Selects the textures, the landscape and the noise", 0, G_MAXUINT,
-          DEFAULT_SEED, flags | GST_PARAM_MUTABLE_PLAYING));
-  g_object_class_install_property (object_class, PROP_NOISE,
-      g_param_spec_uint ("noise", "Noise",
-          "Sensor noise: each luma sample of each frame is off by up to this "
-          "many grey levels, evenly distributed",
-          0, 255, DEFAULT_NOISE, flags | GST_PARAM_MUTABLE_PLAYING));
-  g_object_class_install_property (object_class, PROP_IS_LIVE,
-      g_param_spec_boolean ("is-live", "Is live",
-          "Whether to act as a live source", DEFAULT_IS_LIVE, flags));
-  g_object_class_install_property (object_class, PROP_TIME_OFFSET,
-      g_param_spec_uint64 ("time-offset", "Time offset",
-          "How long the scene has run by frame 0, in nanoseconds, rounded down "
-          "to whole frames",
-          0, G_MAXINT64 / 2, 0, flags | GST_PARAM_MUTABLE_PLAYING));
-  g_object_class_install_property (object_class, PROP_VIEWPOINT_X,
-      g_param_spec_double ("viewpoint-x", "Viewpoint x",
-          "How far to the right the camera of 'depth' stands", -100, 100, 0,
-          GST_VLOOP_PARAM_FLAGS_CONTROL));
-  g_object_class_install_property (object_class, PROP_VIEWPOINT_Y,
-      g_param_spec_double ("viewpoint-y", "Viewpoint y",
-          "How far down the camera of 'depth' stands", -100, 100, 0,
-          GST_VLOOP_PARAM_FLAGS_CONTROL));
-  g_object_class_install_property (object_class, PROP_VIEWPOINT_Z,
-      g_param_spec_double ("viewpoint-z", "Viewpoint z",
-          "How far forward the camera of 'depth' stands", -6, 6, 0,
-          GST_VLOOP_PARAM_FLAGS_CONTROL));
-
+  gst_vloop_test_src_install_properties (G_OBJECT_CLASS (klass));
   gst_element_class_set_static_metadata (element_class, "Loop test source",
       "Source/Video", "Generates scenes with known periods and still regions",
       GST_VLOOP_AUTHOR);
@@ -665,22 +415,12 @@ gst_vloop_test_src_class_init (GstVloopTestSrcClass *klass)
   base_class->do_seek = GST_DEBUG_FUNCPTR (gst_vloop_test_src_do_seek);
   base_class->stop = GST_DEBUG_FUNCPTR (gst_vloop_test_src_stop);
   push_class->fill = GST_DEBUG_FUNCPTR (gst_vloop_test_src_fill);
-
-  gst_type_mark_as_plugin_api (GST_TYPE_VLOOP_TEST_SCENE, 0);
 }
 
 static void
 gst_vloop_test_src_init (GstVloopTestSrc *self)
 {
-  self->settings = (Settings){
-    .scene = DEFAULT_SCENE,
-    .period = DEFAULT_PERIOD,
-    .second_period = DEFAULT_SECOND_PERIOD,
-    .seed = DEFAULT_SEED,
-    .noise = DEFAULT_NOISE,
-  };
+  gst_vloop_test_src_init_properties (self);
   gst_video_info_init (&self->state.info);
-
   gst_base_src_set_format (GST_BASE_SRC (self), GST_FORMAT_TIME);
-  gst_base_src_set_live (GST_BASE_SRC (self), DEFAULT_IS_LIVE);
 }

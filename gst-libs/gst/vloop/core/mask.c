@@ -19,12 +19,6 @@ gst_vloop_mask_new (gint width, gint height)
   return self;
 }
 
-GstVloopMask *
-gst_vloop_mask_ref (GstVloopMask *self)
-{
-  return g_atomic_rc_box_acquire (self);
-}
-
 static void
 mask_clear (gpointer data)
 {

@@ -14,7 +14,6 @@ typedef struct
 
 /* All black. Returns %NULL if the system is out of memory. */
 GstVloopMask *gst_vloop_mask_new (gint width, gint height);
-GstVloopMask *gst_vloop_mask_ref (GstVloopMask *mask);
 void gst_vloop_mask_unref (GstVloopMask *mask);
 
 /* Makes each pixel white if it reaches @level, and else black. */

@@ -53,12 +53,6 @@ gst_vloop_seam_free (GstVloopSeam *self)
   g_free (self);
 }
 
-guint
-gst_vloop_seam_get_n_frames (const GstVloopSeam *self)
-{
-  return self->n_frames;
-}
-
 static void
 choose_size (GstVloopSeam *self, const GstVideoInfo *info)
 {

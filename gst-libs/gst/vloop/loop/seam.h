@@ -29,7 +29,6 @@ void gst_vloop_seam_free (GstVloopSeam *seam);
  * %GST_VLOOP_MAX_FRAMES. */
 gboolean gst_vloop_seam_add (
     GstVloopSeam *seam, const GstVideoFrame *frame, GError **error);
-guint gst_vloop_seam_get_n_frames (const GstVloopSeam *seam);
 
 /* Needs at least one frame. */
 GstVloopSeamScore gst_vloop_seam_score (GstVloopSeam *seam);
