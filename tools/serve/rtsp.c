@@ -17,11 +17,11 @@
 #define MAX_BACKLOG (5 * GST_SECOND)
 
 /* Each viewer has payloaders of their own, and so begins with a key frame and
- * cannot hold the others up. */
+ * cannot hold the others up. That frame brings its parameter sets: rtph264pay
+ * would repeat them between its slices, and so split it in two. */
 #define SOURCE \
   "appsrc is-live=true format=time max-bytes=0 leaky-type=downstream"
-#define VIDEO_MEDIA \
-  SOURCE " name=video ! rtph264pay name=pay0 pt=96 config-interval=-1"
+#define VIDEO_MEDIA SOURCE " name=video ! rtph264pay name=pay0  pt=96"
 #define SOUND_MEDIA " " SOURCE " name=sound ! rtpmp4gpay name=pay1 pt=97"
 
 enum

@@ -102,8 +102,9 @@ class Serving(Viewing):
             self.skipTest("built without gst-rtsp-server or libsoup")
 
     def test_rtsp_and_hls_over_twenty_wraps(self):
-        show = self.run_show("serve", blinker("a.mkv"), *BLINKING,
-                             "--rtsp", "0", "--hls", "0")
+        # Large enough for a frame to be encoded in slices.
+        show = self.run_show("serve", blinker("a.mkv"), *BLINKING, "--size",
+                             "192x144", "--rtsp", "0", "--hls", "0")
         rtsp = show.hear(r"rtsp://127.0.0.1:\S+")
         hls = show.hear(r"http://127.0.0.1:\S+")
         show.until(lambda: status_of(hls) == 200)
