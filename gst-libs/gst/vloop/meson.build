@@ -91,6 +91,7 @@ vloop_sources = files(
   'loop/whole.c',
   'texture/compound.c',
   'texture/jump.c',
+  'texture/mixer.c',
   'texture/parts.c',
   'texture/path.c',
   'texture/signatures.c',

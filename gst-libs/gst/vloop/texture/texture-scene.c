@@ -1,19 +1,15 @@
-/* Drawing video textures: strands that fade, morph and are feathered together.
+/* Playing video textures, with their sound.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
 
 #include <gst/vloop/core/timing.h>
-#include <gst/vloop/math/filters.h>
 #include <gst/vloop/sound/follow.h>
 #include <gst/vloop/sound/repeat.h>
-#include <string.h>
 
+#include "mixer.h"
 #include "path.h"
 #include "texture-plan.h"
-
-#define MAX_JUMPS 8 /* Under way at once, in one part. */
-#define MAX_LAYERS 24
 
 /* What the picture and the sound share, since either may outlive the other. */
 typedef struct
@@ -23,22 +19,6 @@ typedef struct
       *paths[GST_VLOOP_MAX_PARTS]; /* %NULL for a part that is still. */
 } Paths;
 
-/* One part at one time. Strand q is the clip as it runs between jumps q - 1 and
- * q, carried on to now. */
-typedef struct
-{
-  const GstVloopJump *jumps[MAX_JUMPS];
-  gint n_jumps;
-  gint times[MAX_JUMPS];
-  gint frames[MAX_JUMPS + 1];
-} Strands;
-
-typedef struct
-{
-  gint frame;
-  gfloat weight, x, y;
-} Layer;
-
 typedef struct
 {
   GstVloopScene parent;
@@ -46,10 +26,9 @@ typedef struct
   const GstVloopParts *parts;
   Paths *paths;
   GstVloopJumper *jumper;
+  GstVloopMixer *mixer;
   GstVloopCompositor *compositor;
   gint lookahead;
-  gint still; /* The frame of the cells that have no part. */
-  gfloat *feathers; /* [part, and then the still][cell]; %NULL for one part. */
 
   /* The frame that was last worked out. */
   gint64 n;
@@ -82,172 +61,32 @@ texture_scene_clear (GstVloopScene *scene)
   g_clear_pointer (&self->compositor, gst_vloop_compositor_free);
   g_clear_pointer (&self->jumper, gst_vloop_jumper_free);
   g_clear_pointer (&self->paths, paths_unref);
-  g_free (self->feathers);
+  g_clear_pointer (&self->mixer, gst_vloop_mixer_free);
   g_free (self->taps);
   g_free (self->shifts);
-}
-
-static gboolean
-is_over (const GstVloopJump *jump, gint time)
-{
-  return jump->times == NULL && jump->motions == NULL &&
-      (time < -jump->fade || time >= jump->fade);
-}
-
-static Strands
-find_strands (TextureScene *self, guint part, gint64 n)
-{
-  GstVloopPath *path = self->paths->paths[part];
-  const gint reach = gst_vloop_jumper_get_reach (self->jumper);
-  const gint last = self->parent.plan->clip_frames - 1;
-  Strands strands = { .frames = { self->still } };
-
-  if (path == NULL)
-    return strands;
-
-  /* Further than is needed, so that it is never the sound's thread, with its
-   * own timing, that settles the path. */
-  g_autofree gint *frames = g_new (gint, reach + self->lookahead + 1);
-  gst_vloop_path_get (path, n - reach, reach + self->lookahead + 1, frames);
-
-  strands.frames[0] = frames[0] + reach;
-  for (gint i = 1; i <= 2 * reach; i++) {
-    const gint time = reach - i;
-
-    if (frames[i] == frames[i - 1] + 1)
-      continue;
-
-    const GstVloopJump *jump = gst_vloop_jumper_get (
-        self->jumper, self->parts->owners, part, frames[i - 1] + 1, frames[i]);
-    const gboolean is_cut = is_over (jump, time) ||
-        strands.n_jumps == MAX_JUMPS;
-    if (is_cut && time < 0)
-      break;
-    if (is_cut) {
-      strands.n_jumps = 0;
-    } else {
-      strands.jumps[strands.n_jumps] = jump;
-      strands.times[strands.n_jumps++] = time;
-    }
-    strands.frames[strands.n_jumps] = frames[i] + time;
-  }
-  for (gint q = 0; q <= strands.n_jumps; q++)
-    strands.frames[q] = CLAMP (strands.frames[q], 0, last);
-  return strands;
-}
-
-static void
-add_layer (Layer *layers, gint *n, Layer layer)
-{
-  gint i = 0;
-
-  if (layer.weight <= 0)
-    return;
-  while (i < *n && layers[i].frame != layer.frame)
-    i++;
-  if (i < *n)
-    layers[i].weight += layer.weight;
-  else if (i < MAX_LAYERS)
-    layers[(*n)++] = layer;
-}
-
-/* The multi-way crossfade of eq. (9). Each morph moves all strands, those
- * before it one way and those after it the other, which is the paper's
- * consensus. */
-static void
-add_strands (const Strands *strands, gint cell, gint reach, gfloat weight,
-    Layer *layers, gint *n)
-{
-  gfloat x = 0, y = 0;
-
-  for (gint q = 0; q < strands->n_jumps; q++) {
-    const GstVloopMotion *motions = strands->jumps[q]->motions;
-    const gfloat at = 0.5f + (strands->times[q] + 0.5f) / (2 * reach);
-
-    if (motions != NULL) {
-      x += (1 - at * at * (3 - 2 * at)) * motions[cell].x;
-      y += (1 - at * at * (3 - 2 * at)) * motions[cell].y;
-    }
-  }
-  for (gint q = strands->n_jumps; q > 0; q--) {
-    const GstVloopJump *jump = strands->jumps[q - 1];
-    const gfloat own = weight *
-        gst_vloop_jump_get_fade (jump, cell, strands->times[q - 1]);
-
-    add_layer (layers, n, (Layer){ strands->frames[q], own, x, y });
-    weight -= own;
-    if (jump->motions != NULL) {
-      x -= jump->motions[cell].x;
-      y -= jump->motions[cell].y;
-    }
-  }
-  add_layer (layers, n, (Layer){ strands->frames[0], weight, x, y });
-}
-
-/* Keeps the heaviest layers. */
-static void
-set_taps (Layer *layers, gint n, GstVloopTaps *taps, GstVloopShifts *shifts)
-{
-  const gint n_kept = MIN (n, GST_VLOOP_MAX_TAPS);
-  gint left = GST_VLOOP_WEIGHT_ONE;
-  gfloat total = 0;
-
-  for (gint k = 0; k < n_kept; k++) {
-    for (gint i = k + 1; i < n; i++) {
-      if (layers[i].weight > layers[k].weight) {
-        const Layer lighter = layers[k];
-
-        layers[k] = layers[i];
-        layers[i] = lighter;
-      }
-    }
-    total += layers[k].weight;
-  }
-
-  *taps = (GstVloopTaps){ { 0 }, { 0 } };
-  for (gint k = n_kept - 1; k >= 0; k--) {
-    taps->frames[k] = layers[k].frame;
-    taps->weights[k] = k > 0 ? layers[k].weight / total * GST_VLOOP_WEIGHT_ONE
-                             : left;
-    left -= taps->weights[k];
-    shifts->x[k] = CLAMP (layers[k].x, G_MININT16, G_MAXINT16);
-    shifts->y[k] = CLAMP (layers[k].y, G_MININT16, G_MAXINT16);
-  }
 }
 
 static void
 work_out (TextureScene *self, gint64 n)
 {
-  const gint n_parts = self->parts->n_parts;
-  const gsize n_cells = gst_vloop_grid_get_size (&self->parts->grid);
   const gint reach = gst_vloop_jumper_get_reach (self->jumper);
-  Strands strands[GST_VLOOP_MAX_PARTS + 1] = { 0 };
+  /* Further than is needed, so that it is never the sound's thread, with its
+   * own timing, that settles the path. */
+  const gint n_frames = reach + self->lookahead + 1;
 
   if (n == self->n)
     return;
   self->n = n;
 
+  g_autofree gint *frames = g_new (gint, n_frames);
   gst_vloop_jumper_forget (self->jumper);
-  for (gint part = 0; part < n_parts; part++)
-    strands[part] = find_strands (self, part, n);
-  strands[n_parts].frames[0] = self->still;
-  self->plain =
-      self->feathers == NULL && strands->n_jumps == 0 ? strands->frames[0] : -1;
-
-  for (gsize cell = 0; cell < n_cells && self->plain < 0; cell++) {
-    Layer layers[MAX_LAYERS];
-    gint n_layers = 0;
-
-    for (gint part = 0; part <= n_parts; part++) {
-      const gfloat weight = self->feathers
-          ? self->feathers[part * n_cells + cell]
-          : (gfloat) (part == 0);
-
-      if (weight > 0)
-        add_strands (&strands[part], cell, reach, weight, layers, &n_layers);
-    }
-    set_taps (layers, n_layers, &self->taps[cell], &self->shifts[cell]);
+  for (guint part = 0; part < self->parts->n_parts; part++) {
+    if (self->paths->paths[part] == NULL)
+      continue;
+    gst_vloop_path_get (self->paths->paths[part], n - reach, n_frames, frames);
+    gst_vloop_mixer_follow (self->mixer, part, frames, reach, self->jumper);
   }
+  self->plain = gst_vloop_mixer_mix (self->mixer, self->taps, self->shifts);
 }
 
 static gboolean
@@ -278,33 +117,6 @@ static const GstVloopSceneClass texture_scene_class = {
   .list_sources = texture_scene_list_sources,
   .render = texture_scene_render,
 };
-
-/* Parts taper into each other, but what is to be still stays exactly so. */
-static gfloat *
-make_feathers (const GstVloopParts *parts)
-{
-  const gsize n_cells = gst_vloop_grid_get_size (&parts->grid);
-
-  if (parts->n_parts == 1 &&
-      !memchr (parts->owners, GST_VLOOP_NO_PART, n_cells))
-    return NULL;
-
-  gfloat *feathers = g_new (gfloat, (parts->n_parts + 1) * n_cells);
-  for (guint part = 0; part <= parts->n_parts; part++) {
-    const guint owner = part < parts->n_parts ? part : GST_VLOOP_NO_PART;
-    gfloat *feather = feathers + part * n_cells;
-
-    for (gsize i = 0; i < n_cells; i++)
-      feather[i] = parts->owners[i] == owner;
-    gst_vloop_blur (feather, parts->grid.width, parts->grid.height, 1);
-    for (gsize i = 0; i < n_cells; i++) {
-      if (feather[i] < 0.02f ||
-          (parts->owners[i] == GST_VLOOP_NO_PART && owner != GST_VLOOP_NO_PART))
-        feather[i] = 0;
-    }
-  }
-  return feathers;
-}
 
 static Paths *
 make_paths (GstVloopPlan *plan, const GstVloopTexturePlay *play)
@@ -362,9 +174,10 @@ gst_vloop_texture_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
 
   self->parts = textures->parts;
   self->n = -1;
-  self->still = textures->textures[0]->home;
   self->paths = make_paths (plan, play);
-  self->feathers = make_feathers (self->parts);
+  self->mixer = gst_vloop_mixer_new ();
+  gst_vloop_mixer_set_clip (
+      self->mixer, self->parts, plan->clip_frames, textures->textures[0]->home);
   self->taps = g_new0 (GstVloopTaps, gst_vloop_grid_get_size (grid));
   self->shifts = g_new0 (GstVloopShifts, gst_vloop_grid_get_size (grid));
   self->jumper = gst_vloop_jumper_new (

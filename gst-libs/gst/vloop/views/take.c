@@ -6,21 +6,6 @@
 #include "take.h"
 
 #include <gst/vloop/core/memory.h>
-#include <gst/vloop/math/filters.h>
-#include <string.h>
-
-#define MAX_JUMPS 3 /* Under way at once, in one part. */
-#define MIN_FEATHER 0.02f
-
-/* One part at one time. Strand q is the clip as it runs between jumps q - 1 and
- * q, carried on to now. */
-typedef struct
-{
-  const GstVloopJump *jumps[MAX_JUMPS];
-  gint n_jumps;
-  gint times[MAX_JUMPS];
-  gint frames[MAX_JUMPS + 1];
-} Strands;
 
 static GstVloopJumper *
 new_jumper (const GstVloopTake *self, guint view, GError **error)
@@ -47,7 +32,7 @@ gst_vloop_take_new (const GstVloopViewsPlan *plan, const GPtrArray *clips,
     .clips = clips,
     .proxy = gst_vloop_proxy_new (&clip->info),
     .canvas = g_try_malloc0 (clip->info.size),
-    .feathers = g_new (gfloat, (parts->n_parts + 1) * n_cells),
+    .mixer = gst_vloop_mixer_new (),
     .taps = g_new (GstVloopTaps, n_cells),
     .shifts = g_new (GstVloopShifts, n_cells) };
   if (self->canvas == NULL) {
@@ -71,7 +56,7 @@ gst_vloop_take_free (GstVloopTake *self)
   g_clear_pointer (&self->compositor, gst_vloop_compositor_free);
   gst_vloop_proxy_free (self->proxy);
   g_free (self->canvas);
-  g_free (self->feathers);
+  gst_vloop_mixer_free (self->mixer);
   g_free (self->taps);
   g_free (self->shifts);
   g_free (self);
@@ -81,160 +66,37 @@ gst_vloop_take_free (GstVloopTake *self)
 static void
 change_view (GstVloopTake *self, guint view)
 {
-  const GstVloopParts *parts = self->plan->views[view].textures->parts;
-  const gsize n_cells = gst_vloop_grid_get_size (&parts->grid);
+  const gint n_frames = gst_vloop_clip_get_n_frames (self->clips->pdata[view]);
 
   self->view = view;
   g_clear_pointer (&self->jumper, gst_vloop_jumper_free);
   if (!self->plan->views[view].is_still)
     self->jumper = new_jumper (self, view, NULL);
-
-  self->is_whole = parts->n_parts == 1 &&
-      !memchr (parts->owners, GST_VLOOP_NO_PART, n_cells);
-  for (guint part = 0; part <= parts->n_parts; part++) {
-    const guint owner = part < parts->n_parts ? part : GST_VLOOP_NO_PART;
-    gfloat *feather = self->feathers + part * n_cells;
-
-    for (gsize i = 0; i < n_cells; i++)
-      feather[i] = parts->owners[i] == owner;
-    if (!self->is_whole)
-      gst_vloop_blur (feather, parts->grid.width, parts->grid.height, 1);
-    for (gsize i = 0; owner != GST_VLOOP_NO_PART && i < n_cells; i++)
-      feather[i] *= parts->owners[i] != GST_VLOOP_NO_PART;
-  }
+  gst_vloop_mixer_set_clip (self->mixer,
+      self->plan->views[view].textures->parts, n_frames, n_frames / 2);
 }
 
-static Strands
-find_strands (
-    GstVloopTake *self, const GstVloopEnsemble *ensemble, guint part, gint64 n)
-{
-  const GstVloopTexturePlan *textures = self->plan->views[self->view].textures;
-  gint before = gst_vloop_ensemble_get (ensemble, self->view, part, n);
-  Strands strands = { .frames = { before + self->reach } };
-
-  for (gint i = 1; i <= 2 * self->reach; i++) {
-    const gint frame = gst_vloop_ensemble_get (
-        ensemble, self->view, part, n + i);
-    const gint time = self->reach - i, from = before + 1;
-
-    before = frame;
-    if (frame == from)
-      continue;
-
-    const GstVloopJump *jump = self->jumper != NULL &&
-            strands.n_jumps < MAX_JUMPS &&
-            from < (gint) textures->parent.clip_frames
-        ? gst_vloop_jumper_get (
-              self->jumper, textures->parts->owners, part, from, frame)
-        : NULL;
-    if (jump != NULL &&
-        (jump->times != NULL || jump->motions != NULL ||
-            (time >= -jump->fade && time < jump->fade))) {
-      strands.jumps[strands.n_jumps] = jump;
-      strands.times[strands.n_jumps++] = time;
-    } else if (time < 0) {
-      break;
-    } else {
-      strands.n_jumps = 0;
-    }
-    strands.frames[strands.n_jumps] = frame + time;
-  }
-  for (gint q = 0; q <= strands.n_jumps; q++)
-    strands.frames[q] = CLAMP (
-        strands.frames[q], 0, (gint) textures->parent.clip_frames - 1);
-  return strands;
-}
-
-/* Keeps the heaviest taps, in order. Their weights are yet to be scaled. */
-static void
-add_tap (GstVloopTaps *taps, GstVloopShifts *shifts, gint frame, gfloat share,
-    gfloat x, gfloat y)
-{
-  gint weight = (gint) (share * GST_VLOOP_WEIGHT_ONE), k = 0;
-
-  while (k + 1 < GST_VLOOP_MAX_TAPS && taps->weights[k] > 0 &&
-      taps->frames[k] != frame)
-    k++;
-  if (taps->frames[k] == frame)
-    weight += taps->weights[k];
-  if (weight <= taps->weights[k])
-    return;
-  for (; k > 0 && taps->weights[k - 1] < weight; k--) {
-    taps->frames[k] = taps->frames[k - 1];
-    taps->weights[k] = taps->weights[k - 1];
-    shifts->x[k] = shifts->x[k - 1];
-    shifts->y[k] = shifts->y[k - 1];
-  }
-  taps->frames[k] = frame;
-  taps->weights[k] = weight;
-  shifts->x[k] = CLAMP (x, G_MININT16, G_MAXINT16);
-  shifts->y[k] = CLAMP (y, G_MININT16, G_MAXINT16);
-}
-
-/* Schödl et al. 2000, eq. (9). A morph moves the strands before it one way, and
- * those after it the other. */
-static void
-add_strands (
-    GstVloopTake *self, const Strands *strands, gint cell, gfloat weight)
-{
-  gfloat x = 0, y = 0;
-
-  for (gint q = 0; q < strands->n_jumps; q++) {
-    const GstVloopMotion *motions = strands->jumps[q]->motions;
-    const gfloat at = 0.5f + (strands->times[q] + 0.5f) / (2 * self->reach);
-    const gfloat left = 1 - at * at * (3 - 2 * at);
-
-    x += motions ? left * motions[cell].x : 0;
-    y += motions ? left * motions[cell].y : 0;
-  }
-  for (gint q = strands->n_jumps; q > 0; q--) {
-    const GstVloopJump *jump = strands->jumps[q - 1];
-    const gfloat own = weight *
-        gst_vloop_jump_get_fade (jump, cell, strands->times[q - 1]);
-
-    add_tap (
-        &self->taps[cell], &self->shifts[cell], strands->frames[q], own, x, y);
-    weight -= own;
-    x -= jump->motions ? jump->motions[cell].x : 0;
-    y -= jump->motions ? jump->motions[cell].y : 0;
-  }
-  add_tap (
-      &self->taps[cell], &self->shifts[cell], strands->frames[0], weight, x, y);
-}
-
-static void
-mix (GstVloopTake *self, const Strands *strands, const GstVloopParts *parts)
+/* Returns the frame that the picture is, or -1 if it is a mix. */
+static gint
+work_out (GstVloopTake *self, const GstVloopEnsemble *ensemble, gint64 n)
 {
   const GstVloopClip *clip = self->clips->pdata[self->view];
-  const gsize n_cells = gst_vloop_grid_get_size (&parts->grid);
-  const GstVloopPicture picture = gst_vloop_picture_wrap (
-      &clip->info, self->canvas);
+  const GstVloopParts *parts = self->plan->views[self->view].textures->parts;
+  const gint last = 2 * self->reach;
+  g_autofree gint *frames = g_new0 (gint, last + 1);
 
-  memset (self->taps, 0, n_cells * sizeof *self->taps);
-  memset (self->shifts, 0, n_cells * sizeof *self->shifts);
-  for (gsize cell = 0; cell < n_cells; cell++) {
-    guint16 *weights = self->taps[cell].weights;
-    gint total = 0, left = GST_VLOOP_WEIGHT_ONE;
-
-    for (guint part = 0; part <= parts->n_parts; part++) {
-      if (self->feathers[part * n_cells + cell] > MIN_FEATHER)
-        add_strands (
-            self, &strands[part], cell, self->feathers[part * n_cells + cell]);
-    }
-    for (gint k = 0; k < GST_VLOOP_MAX_TAPS; k++)
-      total += weights[k];
-    for (gint k = 1; k < GST_VLOOP_MAX_TAPS && weights[k] > 0; k++) {
-      weights[k] = weights[k] * GST_VLOOP_WEIGHT_ONE / MAX (total, 1);
-      left -= weights[k];
-    }
-    weights[0] = left;
+  if (self->jumper != NULL)
+    gst_vloop_jumper_forget (self->jumper);
+  for (guint part = 0; part < parts->n_parts; part++) {
+    for (gint i = 0; i <= last; i++)
+      frames[i] = gst_vloop_ensemble_get (ensemble, self->view, part, n + i);
+    gst_vloop_mixer_follow (
+        self->mixer, part, frames, self->reach, self->jumper);
+    gst_vloop_pager_prefetch (clip->pager,
+        g_array_index (clip->frames, GstVloopBlock, frames[last]).data,
+        clip->info.size);
   }
-  gst_vloop_compositor_draw (self->compositor,
-      (const GstVloopBlock *) clip->frames->data, self->taps, self->shifts,
-      NULL, self->canvas);
-  gst_vloop_proxy_update (self->proxy, 0, &picture);
-  self->pixels = self->canvas;
-  self->luma = gst_vloop_proxy_get_luma (self->proxy, 0);
+  return gst_vloop_mixer_mix (self->mixer, self->taps, self->shifts);
 }
 
 void
@@ -242,35 +104,25 @@ gst_vloop_take_draw (
     GstVloopTake *self, const GstVloopEnsemble *ensemble, guint view, gint64 n)
 {
   const GstVloopClip *clip = self->clips->pdata[view];
-  const GstVloopParts *parts = self->plan->views[view].textures->parts;
-  Strands strands[GST_VLOOP_MAX_PARTS + 1] = { 0 };
 
   if (self->view != (gint) view)
     change_view (self, view);
-  if (self->jumper != NULL)
-    gst_vloop_jumper_forget (self->jumper);
-
-  self->frame = strands[parts->n_parts].frames[0] =
-      gst_vloop_clip_get_n_frames (clip) / 2;
-  if (!self->plan->views[view].is_still) {
-    for (guint part = 0; part < parts->n_parts; part++) {
-      const gint coming = gst_vloop_ensemble_get (
-          ensemble, view, part, n + 2 * self->reach);
-
-      strands[part] = find_strands (self, ensemble, part, n);
-      gst_vloop_pager_prefetch (clip->pager,
-          g_array_index (clip->frames, GstVloopBlock, coming).data,
-          clip->info.size);
-    }
-    self->frame = self->is_whole && strands->n_jumps == 0 ? strands->frames[0]
-                                                          : -1;
-  }
-
-  if (self->frame < 0) {
-    mix (self, strands, parts);
-  } else {
+  self->frame = self->plan->views[view].is_still
+      ? (gint) gst_vloop_clip_get_n_frames (clip) / 2
+      : work_out (self, ensemble, n);
+  if (self->frame >= 0) {
     self->pixels =
         g_array_index (clip->frames, GstVloopBlock, self->frame).data;
     self->luma = gst_vloop_proxy_get_luma (clip->proxy, self->frame);
+    return;
   }
+
+  const GstVloopPicture picture = gst_vloop_picture_wrap (
+      &clip->info, self->canvas);
+  gst_vloop_compositor_draw (self->compositor,
+      (const GstVloopBlock *) clip->frames->data, self->taps, self->shifts,
+      NULL, self->canvas);
+  gst_vloop_proxy_update (self->proxy, 0, &picture);
+  self->pixels = self->canvas;
+  self->luma = gst_vloop_proxy_get_luma (self->proxy, 0);
 }

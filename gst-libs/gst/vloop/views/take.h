@@ -3,6 +3,8 @@
 
 #pragma once
 
+#include <gst/vloop/texture/mixer.h>
+
 #include "ensemble.h"
 
 typedef struct
@@ -20,8 +22,7 @@ typedef struct
   GstVloopCompositor *compositor;
   GstVloopProxy *proxy;
   guint8 *canvas;
-  gfloat *feathers; /* [part, and then the still][cell] */
-  gboolean is_whole; /* One part covers the picture. */
+  GstVloopMixer *mixer;
   GstVloopTaps *taps;
   GstVloopShifts *shifts;
 } GstVloopTake;

@@ -1,0 +1,238 @@
+/* Mixing one picture of a texture: strands that fade, morph and are feathered
+ * together.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "mixer.h"
+
+#include <gst/vloop/math/filters.h>
+#include <string.h>
+
+#define MAX_JUMPS 8 /* Under way at once, in one part. */
+#define MAX_LAYERS 24
+#define MIN_FEATHER 0.02f
+
+/* One part at one time. Strand q is the clip as it runs between jumps q - 1 and
+ * q, carried on to now. */
+typedef struct
+{
+  const GstVloopJump *jumps[MAX_JUMPS];
+  gint n_jumps;
+  gint times[MAX_JUMPS];
+  gint frames[MAX_JUMPS + 1];
+} Strands;
+
+typedef struct
+{
+  gint frame;
+  gfloat weight, x, y;
+} Layer;
+
+struct _GstVloopMixer
+{
+  const GstVloopParts *parts;
+  gint n_frames, reach;
+  gfloat *feathers; /* [part, and then the still][cell]; %NULL for one part. */
+  Strands strands[GST_VLOOP_MAX_PARTS + 1];
+};
+
+GstVloopMixer *
+gst_vloop_mixer_new (void)
+{
+  return g_new0 (GstVloopMixer, 1);
+}
+
+void
+gst_vloop_mixer_free (GstVloopMixer *self)
+{
+  g_free (self->feathers);
+  g_free (self);
+}
+
+/* Parts taper into each other, but what is to be still stays exactly so. */
+static gfloat *
+make_feathers (const GstVloopParts *parts)
+{
+  const gsize n_cells = gst_vloop_grid_get_size (&parts->grid);
+
+  if (parts->n_parts == 1 &&
+      !memchr (parts->owners, GST_VLOOP_NO_PART, n_cells))
+    return NULL;
+
+  gfloat *feathers = g_new (gfloat, (parts->n_parts + 1) * n_cells);
+  for (guint part = 0; part <= parts->n_parts; part++) {
+    const guint owner = part < parts->n_parts ? part : GST_VLOOP_NO_PART;
+    gfloat *feather = feathers + part * n_cells;
+
+    for (gsize i = 0; i < n_cells; i++)
+      feather[i] = parts->owners[i] == owner;
+    gst_vloop_blur (feather, parts->grid.width, parts->grid.height, 1);
+    for (gsize i = 0; i < n_cells; i++) {
+      if (feather[i] < MIN_FEATHER ||
+          (parts->owners[i] == GST_VLOOP_NO_PART && owner != GST_VLOOP_NO_PART))
+        feather[i] = 0;
+    }
+  }
+  return feathers;
+}
+
+void
+gst_vloop_mixer_set_clip (
+    GstVloopMixer *self, const GstVloopParts *parts, gint n_frames, gint still)
+{
+  self->parts = parts;
+  self->n_frames = n_frames;
+  g_free (self->feathers);
+  self->feathers = make_feathers (parts);
+  for (guint part = 0; part <= parts->n_parts; part++)
+    self->strands[part] = (Strands){ .frames = { still } };
+}
+
+static gboolean
+is_over (const GstVloopJump *jump, gint time)
+{
+  return jump->times == NULL && jump->motions == NULL &&
+      (time < -jump->fade || time >= jump->fade);
+}
+
+void
+gst_vloop_mixer_follow (GstVloopMixer *self, guint part, const gint *frames,
+    gint reach, GstVloopJumper *jumper)
+{
+  Strands strands = { .frames = { frames[0] + reach } };
+
+  for (gint i = 1; i <= 2 * reach; i++) {
+    const gint time = reach - i;
+
+    if (frames[i] == frames[i - 1] + 1)
+      continue;
+
+    const GstVloopJump *jump = jumper == NULL
+        ? NULL
+        : gst_vloop_jumper_get (
+              jumper, self->parts->owners, part, frames[i - 1] + 1, frames[i]);
+    const gboolean is_cut = jump == NULL || is_over (jump, time) ||
+        strands.n_jumps == MAX_JUMPS;
+    if (is_cut && time < 0)
+      break;
+    if (is_cut) {
+      strands.n_jumps = 0;
+    } else {
+      strands.jumps[strands.n_jumps] = jump;
+      strands.times[strands.n_jumps++] = time;
+    }
+    strands.frames[strands.n_jumps] = frames[i] + time;
+  }
+  for (gint q = 0; q <= strands.n_jumps; q++)
+    strands.frames[q] = CLAMP (strands.frames[q], 0, self->n_frames - 1);
+  self->strands[part] = strands;
+  self->reach = reach;
+}
+
+static void
+add_layer (Layer *layers, gint *n, Layer layer)
+{
+  gint i = 0;
+
+  if (layer.weight <= 0)
+    return;
+  while (i < *n && layers[i].frame != layer.frame)
+    i++;
+  if (i < *n)
+    layers[i].weight += layer.weight;
+  else if (i < MAX_LAYERS)
+    layers[(*n)++] = layer;
+}
+
+/* The multi-way crossfade of eq. (9). Each morph moves all strands, those
+ * before it one way and those after it the other, which is the paper's
+ * consensus. */
+static void
+add_strands (const Strands *strands, gint cell, gint reach, gfloat weight,
+    Layer *layers, gint *n)
+{
+  gfloat x = 0, y = 0;
+
+  for (gint q = 0; q < strands->n_jumps; q++) {
+    const GstVloopMotion *motions = strands->jumps[q]->motions;
+    const gfloat at = 0.5f + (strands->times[q] + 0.5f) / (2 * reach);
+
+    if (motions != NULL) {
+      x += (1 - at * at * (3 - 2 * at)) * motions[cell].x;
+      y += (1 - at * at * (3 - 2 * at)) * motions[cell].y;
+    }
+  }
+  for (gint q = strands->n_jumps; q > 0; q--) {
+    const GstVloopJump *jump = strands->jumps[q - 1];
+    const gfloat own = weight *
+        gst_vloop_jump_get_fade (jump, cell, strands->times[q - 1]);
+
+    add_layer (layers, n, (Layer){ strands->frames[q], own, x, y });
+    weight -= own;
+    if (jump->motions != NULL) {
+      x -= jump->motions[cell].x;
+      y -= jump->motions[cell].y;
+    }
+  }
+  add_layer (layers, n, (Layer){ strands->frames[0], weight, x, y });
+}
+
+/* Keeps the heaviest layers. */
+static void
+set_taps (Layer *layers, gint n, GstVloopTaps *taps, GstVloopShifts *shifts)
+{
+  const gint n_kept = MIN (n, GST_VLOOP_MAX_TAPS);
+  gint left = GST_VLOOP_WEIGHT_ONE;
+  gfloat total = 0;
+
+  for (gint k = 0; k < n_kept; k++) {
+    for (gint i = k + 1; i < n; i++) {
+      if (layers[i].weight > layers[k].weight) {
+        const Layer lighter = layers[k];
+
+        layers[k] = layers[i];
+        layers[i] = lighter;
+      }
+    }
+    total += layers[k].weight;
+  }
+
+  *taps = (GstVloopTaps){ { 0 }, { 0 } };
+  for (gint k = n_kept - 1; k >= 0; k--) {
+    taps->frames[k] = layers[k].frame;
+    taps->weights[k] = k > 0 ? layers[k].weight / total * GST_VLOOP_WEIGHT_ONE
+                             : left;
+    left -= taps->weights[k];
+    shifts->x[k] = CLAMP (layers[k].x, G_MININT16, G_MAXINT16);
+    shifts->y[k] = CLAMP (layers[k].y, G_MININT16, G_MAXINT16);
+  }
+}
+
+gint
+gst_vloop_mixer_mix (
+    const GstVloopMixer *self, GstVloopTaps *taps, GstVloopShifts *shifts)
+{
+  const gint n_parts = self->parts->n_parts;
+  const gsize n_cells = gst_vloop_grid_get_size (&self->parts->grid);
+
+  if (self->feathers == NULL && self->strands->n_jumps == 0)
+    return self->strands->frames[0];
+
+  for (gsize cell = 0; cell < n_cells; cell++) {
+    Layer layers[MAX_LAYERS];
+    gint n_layers = 0;
+
+    for (gint part = 0; part <= n_parts; part++) {
+      const gfloat weight = self->feathers
+          ? self->feathers[part * n_cells + cell]
+          : (gfloat) (part == 0);
+
+      if (weight > 0)
+        add_strands (
+            &self->strands[part], cell, self->reach, weight, layers, &n_layers);
+    }
+    set_taps (layers, n_layers, &taps[cell], &shifts[cell]);
+  }
+  return -1;
+}
