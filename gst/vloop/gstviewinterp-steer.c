@@ -19,8 +19,9 @@ gst_view_interp_steer (GstVloopBase *base, GstVloopScene *scene, guint64 n)
 
   GST_OBJECT_LOCK (self);
   const GstVloopSteering steering = self->steering;
+  const gboolean is_sweeping = self->sweep_duration > 0;
   gdouble position = self->position;
-  if (self->sweep_duration > 0) {
+  if (is_sweeping) {
     const gdouble done = (gdouble) (time % self->sweep_duration) /
         self->sweep_duration;
 
@@ -31,6 +32,7 @@ gst_view_interp_steer (GstVloopBase *base, GstVloopScene *scene, guint64 n)
   self->state.shown = position;
   GST_OBJECT_UNLOCK (self);
 
+  gst_vloop_views_scene_set_sweeping (scene, is_sweeping);
   gst_vloop_views_scene_steer (scene, position, &steering);
 }
 

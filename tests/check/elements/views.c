@@ -241,23 +241,58 @@ GST_START_TEST (test_views_between_are_the_true_ones)
 }
 GST_END_TEST;
 
+/* From the start and ten years in; freely, and with a focus. */
 GST_START_TEST (test_a_seek_gives_the_frame_that_play_does)
 {
-  g_auto (Shoot) found = shoot ("depth", 2, 60, 4, (GstVloopViewsParams){ 0 });
+  const GstVloopSteering steering = { __i__ % 2 ? 0.5 : -1, 0.8, 0 };
+  const gint64 start = __i__ / 2 * G_GINT64_CONSTANT (9460000000);
+  g_auto (Shoot) found = shoot ("depth", 3, 60, 4, (GstVloopViewsParams){ 0 });
   g_autoptr (GstVloopEnsemble)
       playing = gst_vloop_ensemble_new (found.plan, &chance);
   g_autoptr (GstVloopEnsemble)
       seeking = gst_vloop_ensemble_new (found.plan, &chance);
 
-  gst_vloop_ensemble_settle (
-      seeking, G_MAXINT64 / 4, G_MAXINT64 / 4, 0, &free_play);
-  gst_vloop_ensemble_settle (seeking, 5000, 5000, 0, &free_play);
-  gst_vloop_ensemble_settle (seeking, 1500, 1600, 0, &free_play);
-  for (gint step = 0; step <= 1600; step++)
-    gst_vloop_ensemble_settle (playing, step, step, 0, &free_play);
-  for (gint step = 1500; step <= 1600; step++)
-    fail_unless_equals_int (gst_vloop_ensemble_get (seeking, 1, 0, step),
-        gst_vloop_ensemble_get (playing, 1, 0, step));
+  for (gint64 step = start; step < start + 30000; step++) {
+    const gboolean seeks = step % 2999 == 0;
+
+    gst_vloop_ensemble_settle (playing, step, step + 1, 0, &steering);
+    if (seeks) {
+      gst_vloop_ensemble_settle (
+          seeking, step + 20000, step + 20000, 2, &steering);
+      gst_vloop_ensemble_settle (seeking, step, step, 0, &steering);
+    }
+    for (guint view = 0; view < 3; view++) {
+      const gint frame = gst_vloop_ensemble_get (playing, view, 0, step);
+      const gint next = gst_vloop_ensemble_get (playing, view, 0, step + 1);
+
+      if (seeks)
+        fail_unless_equals_int (
+            gst_vloop_ensemble_get (seeking, view, 0, step), frame);
+      if (get_offset (next, frame + 1, PERIOD) > 1)
+        fail ("view %u goes from %d to %d at %" G_GINT64_FORMAT, view, frame,
+            next, step);
+    }
+  }
+}
+GST_END_TEST;
+
+GST_START_TEST (test_a_seek_in_a_sweep_gives_the_frame_that_play_does)
+{
+  g_auto (Shoot) found = shoot ("depth", 3, 60, 5, (GstVloopViewsParams){ 0 });
+  g_autoptr (Video) made = film ("depth", 0, 0, 1);
+
+  for (guint seeks = 0; seeks < 2; seeks++) {
+    g_autoptr (GstVloopScene) scene = gst_vloop_views_scene_new (
+        &found.plan->parent, found.clips, &chance, found.job, NULL);
+
+    gst_vloop_views_scene_set_sweeping (scene, TRUE);
+    for (guint n = seeks ? 400 : 0; n <= 400; n += 20) {
+      gst_vloop_views_scene_steer (scene, n / 400.0, &free_play);
+      g_ptr_array_add (
+          made->frames, gst_vloop_scene_get_frame (scene, n, NULL));
+    }
+  }
+  fail_unless (video_compare (made, 21, made, 22, WHOLE_PICTURE) == 0);
 }
 GST_END_TEST;
 
@@ -321,7 +356,8 @@ views_suite (void)
   tcase_add_test (tests, test_a_rig_shows_one_moment);
   tcase_add_test (tests, test_focus_picks_a_range_in_every_clip);
   tcase_add_test (tests, test_views_between_are_the_true_ones);
-  tcase_add_test (tests, test_a_seek_gives_the_frame_that_play_does);
+  tcase_add_loop_test (tests, test_a_seek_gives_the_frame_that_play_does, 0, 4);
+  tcase_add_test (tests, test_a_seek_in_a_sweep_gives_the_frame_that_play_does);
   tcase_add_test (tests, test_a_recording_is_split_where_the_camera_moves);
   return suite;
 }

@@ -6,11 +6,13 @@
 #include "path.h"
 
 #include <gst/vloop/math/portable.h>
+#include <string.h>
 
 /* A walk depends on its past, yet a seek cannot replay months. So free play is
  * made of tours that start and end at the texture's home, each with a past of
  * its own. An epoch plays all of them, in an order of its own. All epochs are
- * thus equally long, and any time is found by replaying one tour. */
+ * thus equally long, and any time is found by replaying one tour. So it is with
+ * a focus that stays put, which has a home of its own. */
 #define N_TOURS 64
 /* A tour lasts at least this many seconds, and times the frames in range. */
 #define TOUR_SECONDS 60
@@ -22,8 +24,8 @@
 #define PATIENCE 10
 
 #define HISTORY 8192
-/* Steered play has no tours, and a seek replays it from at most this far back.
- */
+/* Other steered play has no tours, and a seek replays it from at most this far
+ * back. */
 #define MAX_REPLAY 200000
 
 struct _GstVloopPath
@@ -37,6 +39,7 @@ struct _GstVloopPath
   gint64 begin, end; /* The times that the history holds. */
   guint16 history[HISTORY];
 
+  gint focus_home; /* -1 if it is not known yet. */
   gint64 tour_lengths[N_TOURS]; /* 0 where not known yet. */
   guint64 tour; /* Counted over all epochs. */
   gint64 tour_start;
@@ -50,6 +53,7 @@ gst_vloop_path_new_random (
   GstVloopPath *self = gst_vloop_path_new_loop (NULL, 0);
 
   self->steering = (GstVloopSteering) GST_VLOOP_STEERING_INIT;
+  self->focus_home = -1;
   gst_vloop_walker_init (&self->walker, texture, chance);
   return self;
 }
@@ -77,6 +81,13 @@ void
 gst_vloop_path_steer (GstVloopPath *self, const GstVloopSteering *steering)
 {
   g_mutex_lock (&self->lock);
+  if (steering->focus != self->steering.focus ||
+      (steering->focus >= 0 &&
+          steering->focus_width != self->steering.focus_width)) {
+    memset (self->tour_lengths, 0, sizeof self->tour_lengths);
+    self->focus_home = -1;
+    self->is_astray = TRUE;
+  }
   self->steering = *steering;
   g_mutex_unlock (&self->lock);
 }
@@ -98,29 +109,72 @@ get_tour_index (const GstVloopPath *self, guint64 tour)
   return order[tour % N_TOURS];
 }
 
+static gint64
+get_least_length (const GstVloopPath *self)
+{
+  const GstVloopTexture *texture = self->walker.texture;
+  const gint n_frames = self->steering.focus >= 0
+      ? (gint) (self->steering.focus_width * texture->n_frames)
+      : texture->last - texture->first;
+
+  return MAX (TOUR_SECONDS * texture->rate, MAX (TOUR_ROUNDS * n_frames, 1));
+}
+
+/* The frame that a trial walk, once it has settled, passes most often. */
+static gint
+find_focus_home (GstVloopPath *self)
+{
+  GstVloopWalker *walker = &self->walker;
+  const GstVloopSteering *steering = &self->steering;
+  const gint last = MAX (walker->texture->n_frames - 10, 0);
+  const gdouble place = (steering->focus - steering->focus_width / 2) * last;
+  const gint64 length = get_least_length (self);
+  g_autofree guint *visits = g_new0 (guint, walker->texture->n_frames);
+  gint home = 0;
+
+  gst_vloop_walker_start (walker, N_TOURS, CLAMP (place, 0, last));
+  for (gint64 age = -length / 4; age < length; age++) {
+    gst_vloop_walker_steer (walker, steering);
+    visits[walker->frame] += age >= 0;
+    if (visits[walker->frame] > visits[home])
+      home = walker->frame;
+  }
+  return home;
+}
+
+static gint
+get_home (const GstVloopPath *self)
+{
+  return self->steering.focus >= 0 ? self->focus_home
+                                   : self->walker.texture->home;
+}
+
 /* Returns %FALSE once the step has ended the tour, which is @age frames old. */
 static gboolean
-tour_on (GstVloopWalker *walker, gint64 age)
+tour_on (GstVloopPath *self, gint64 age)
 {
-  const GstVloopTexture *texture = walker->texture;
-  const gint64 least = MAX (TOUR_SECONDS * texture->rate,
-      TOUR_ROUNDS * (texture->last - texture->first));
+  GstVloopWalker *walker = &self->walker;
+  const gint64 least = get_least_length (self);
   const gint64 overtime = age + 1 - least;
-  const gdouble late = MAX (overtime, 0) / texture->rate;
+  const gdouble late = MAX (overtime, 0) / walker->texture->rate;
   const gdouble urge = late / PATIENCE;
 
-  /* Gentle at first. In the end it outgrows any cost, and any variety. */
-  gst_vloop_walker_step (walker, late * (1 + urge * urge * urge));
+  /* The pull is gentle at first. In the end it outgrows any cost, and any
+   * variety. A focus needs none, as its home is where play keeps passing. */
+  if (self->steering.focus >= 0)
+    gst_vloop_walker_steer (walker, &self->steering);
+  else
+    gst_vloop_walker_step (walker, late * (1 + urge * urge * urge));
   return overtime < 0 ||
-      (walker->frame != texture->home && overtime < MAX_OVERTIME * least);
+      (walker->frame != get_home (self) && overtime < MAX_OVERTIME * least);
 }
 
 static gint64
 measure_tour (GstVloopPath *self, guint index)
 {
   if (self->tour_lengths[index] == 0) {
-    gst_vloop_walker_start (&self->walker, index, self->walker.texture->home);
-    while (tour_on (&self->walker, self->tour_lengths[index]++))
+    gst_vloop_walker_start (&self->walker, index, get_home (self));
+    while (tour_on (self, self->tour_lengths[index]++))
       ;
   }
   return self->tour_lengths[index];
@@ -133,21 +187,18 @@ begin_tour (GstVloopPath *self, guint64 tour, gint64 start)
   self->tour_start = start;
   self->is_astray = FALSE;
   gst_vloop_walker_start (
-      &self->walker, get_tour_index (self, tour), self->walker.texture->home);
+      &self->walker, get_tour_index (self, tour), get_home (self));
 }
 
 static void
 restart_steered (GstVloopPath *self, gint64 time)
 {
-  const GstVloopSteering *steering = &self->steering;
+  const gdouble dilation = self->steering.dilation;
   const gint last = MAX (self->walker.texture->n_frames - 10, 0);
   const gint64 start = MAX (time - MAX_REPLAY, 0);
-  const gdouble place = steering->focus >= 0
-      ? (steering->focus - steering->focus_width / 2) * last
-      : (steering->dilation > 0 ? start / steering->dilation : 0);
+  const gdouble place = dilation > 0 ? start / dilation : 0;
 
-  gst_vloop_walker_start (
-      &self->walker, N_TOURS + start, CLAMP (place, 0, last));
+  gst_vloop_walker_start (&self->walker, N_TOURS + start, MIN (place, last));
   self->begin = self->end = start;
 }
 
@@ -157,7 +208,10 @@ restart (GstVloopPath *self, gint64 time)
   gint64 start = 0;
   guint64 tour = 0;
 
-  if (gst_vloop_steering_is_on (&self->steering) ||
+  if (self->steering.focus >= 0) {
+    if (self->focus_home < 0)
+      self->focus_home = find_focus_home (self);
+  } else if (self->steering.dilation > 0 ||
       !gst_vloop_texture_is_good (self->walker.texture)) {
     restart_steered (self, time);
     return;
@@ -193,6 +247,13 @@ lead_home (const GstVloopWalker *walker)
 }
 
 static void
+go_on_tour (GstVloopPath *self)
+{
+  if (!tour_on (self, self->end - 1 - self->tour_start))
+    begin_tour (self, self->tour + 1, self->end);
+}
+
+static void
 extend (GstVloopPath *self)
 {
   GstVloopWalker *walker = &self->walker;
@@ -201,7 +262,9 @@ extend (GstVloopPath *self)
   self->history[self->end++ % HISTORY] = walker->frame;
   self->begin = MAX (self->begin, self->end - HISTORY);
 
-  if (gst_vloop_steering_is_on (&self->steering)) {
+  if (self->steering.focus >= 0 && !self->is_astray) {
+    go_on_tour (self);
+  } else if (gst_vloop_steering_is_on (&self->steering)) {
     gst_vloop_walker_steer (walker, &self->steering);
     self->is_astray = TRUE;
   } else if (walker->frame < texture->first || walker->frame > texture->last ||
@@ -213,9 +276,28 @@ extend (GstVloopPath *self)
     self->is_astray = FALSE;
     self->tour_start = self->end;
     gst_vloop_walker_step (walker, 0);
-  } else if (!tour_on (walker, self->end - 1 - self->tour_start)) {
-    begin_tour (self, self->tour + 1, self->end);
+  } else {
+    go_on_tour (self);
   }
+}
+
+void
+gst_vloop_path_resume (GstVloopPath *self, gint64 time, gint frame)
+{
+  g_mutex_lock (&self->lock);
+  gst_vloop_walker_start (&self->walker, N_TOURS + time, frame);
+  self->begin = self->end = time;
+  self->is_astray = TRUE;
+  extend (self);
+  g_mutex_unlock (&self->lock);
+}
+
+void
+gst_vloop_path_forget (GstVloopPath *self)
+{
+  g_mutex_lock (&self->lock);
+  self->begin = self->end = 0;
+  g_mutex_unlock (&self->lock);
 }
 
 void

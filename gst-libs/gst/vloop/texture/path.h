@@ -19,6 +19,11 @@ void gst_vloop_path_free (GstVloopPath *path);
 void gst_vloop_path_steer (
     GstVloopPath *path, const GstVloopSteering *steering);
 
+/* A random path goes on from @frame at @time, wherever it was. */
+void gst_vloop_path_resume (GstVloopPath *path, gint64 time, gint frame);
+/* It is then as if its present steering had held from the start. */
+void gst_vloop_path_forget (GstVloopPath *path);
+
 /* The frames from time @first on, at most a few thousand. Before time 0 a
  * random path has no jumps, and so may name frames that the clip lacks. */
 void gst_vloop_path_get (

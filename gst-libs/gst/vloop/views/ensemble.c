@@ -5,10 +5,13 @@
 
 #include "ensemble.h"
 
+#include <gst/vloop/texture/path.h>
+
 #define HISTORY 1024
-/* A seek plays through so many steps to get where it would have been. Further
- * on, a new walk begins at each multiple of it. */
-#define MAX_REPLAY 9000
+/* A view that leads has a path, in which any time can be found. A follower
+ * depends on its past, so after every so many steps it goes to the frame that
+ * best matches its lead, wherever it was. A seek replays from the last such. */
+#define ROUND 9000
 
 /* A follower's costs are all in frames: of being out of step, or of the motion
  * that a jump skips. Past this many, one is as bad as another. */
@@ -30,8 +33,10 @@
 
 typedef struct
 {
-  GstVloopWalker walker; /* Its frame is the one on show, whoever chose it. */
-  gboolean is_walking;
+  const GstVloopTexture *texture;
+  GstVloopPath *path;
+  gint frame;
+  gboolean is_walking; /* The frame is the path's. */
   gint run; /* Frames since the last jump. */
 } Player;
 
@@ -72,9 +77,10 @@ gst_vloop_ensemble_new (
     GstVloopChance own = *chance;
 
     own.seed += (guint64) i << 32;
-    gst_vloop_walker_init (&self->players[i].walker,
-        plan->views[i / self->n_parts].textures->textures[i % self->n_parts],
-        &own);
+    self->players[i].texture =
+        plan->views[i / self->n_parts].textures->textures[i % self->n_parts];
+    self->players[i].path = gst_vloop_path_new_random (
+        self->players[i].texture, &own);
   }
   return self;
 }
@@ -83,7 +89,7 @@ void
 gst_vloop_ensemble_free (GstVloopEnsemble *self)
 {
   for (guint i = 0; i < self->plan->n_views * self->n_parts; i++)
-    gst_vloop_walker_clear (&self->players[i].walker);
+    gst_vloop_path_free (self->players[i].path);
   g_free (self->players);
   g_free (self->history);
   g_free (self);
@@ -120,31 +126,32 @@ begin_choice (const GstVloopEnsemble *self, const GstVloopTexture *texture)
   return choice;
 }
 
+static void
+go_to (Player *player, gint frame)
+{
+  player->run = frame == player->frame + 1 ? MIN (player->run, G_MAXINT16) + 1
+                                           : 0;
+  player->frame = frame;
+}
+
 /* A clip without good jumps takes the least bad, as a steered one does. */
 static void
 walk (GstVloopEnsemble *self, Player *player)
 {
-  GstVloopWalker *walker = &player->walker;
-  const GstVloopTexture *texture = walker->texture;
-  const gint before = walker->frame;
-  GstVloopSteering steering = self->steering;
+  const GstVloopSteering anywhere = { .focus = 0.5, .focus_width = 1 };
+  gint frame;
 
-  if (!player->is_walking)
-    gst_vloop_walker_start (walker, self->next, before);
+  gst_vloop_path_steer (player->path,
+      self->steering.focus >= 0 || gst_vloop_texture_is_good (player->texture)
+          ? &self->steering
+          : &anywhere);
+  if (self->next == self->begun)
+    gst_vloop_path_forget (player->path);
+  else if (!player->is_walking)
+    gst_vloop_path_resume (player->path, self->next - 1, player->frame);
   player->is_walking = TRUE;
-
-  if (plays_freely (self, texture) && before <= texture->last) {
-    gst_vloop_walker_step (walker, 0);
-  } else {
-    if (plays_freely (self, texture))
-      steering = (GstVloopSteering){ .focus = (gdouble) texture->first /
-            texture->n_frames };
-    else if (steering.focus < 0)
-      steering = (GstVloopSteering){ .focus = 0.5, .focus_width = 1 };
-    gst_vloop_walker_steer (walker, &steering);
-  }
-  player->run = walker->frame == before + 1 ? MIN (player->run, G_MAXINT16) + 1
-                                            : 0;
+  gst_vloop_path_get (player->path, self->next, 1, &frame);
+  go_to (player, frame);
 }
 
 static gfloat
@@ -230,23 +237,23 @@ static void
 follow (GstVloopEnsemble *self, Player *player,
     const GstVloopTransitions *across, gint lead)
 {
-  const GstVloopTexture *texture = player->walker.texture;
-  const gint next = player->walker.frame + 1;
+  const GstVloopTexture *texture = player->texture;
+  const gint next = player->frame + 1;
   Choice choice = begin_choice (self, texture);
 
   choice.across = across;
   choice.lead = lead;
-  if (self->next == self->begun) {
+  if (self->next % ROUND == 0) {
     for (gint frame = choice.first; frame <= choice.last; frame++)
       consider (&choice, frame, 0);
+    player->frame = choice.frame; /* So that its run is forgotten too. */
   } else {
     consider (&choice, next, 0);
     if (choice.cost > LASTING * IN_STEP)
       consider_jumps (&choice, next, PRICE + get_haste (texture, player->run));
   }
   player->is_walking = FALSE;
-  player->run = choice.frame == next ? MIN (player->run, G_MAXINT16) + 1 : 0;
-  player->walker.frame = choice.frame;
+  go_to (player, choice.frame);
 }
 
 /* @across is %NULL if the view has nothing to follow. */
@@ -257,13 +264,10 @@ move (GstVloopEnsemble *self, guint view, guint part,
   Player *player = &self->players[view * self->n_parts + part];
 
   if (self->plan->views[view].is_still) {
-    player->walker.frame = player->walker.texture->n_frames / 2;
+    player->frame = player->texture->n_frames / 2;
   } else if (across != NULL) {
     follow (self, player, across,
-        self->players[neighbour * self->n_parts + part].walker.frame);
-  } else if (self->next == self->begun) {
-    player->walker.frame = begin_choice (self, player->walker.texture).frame;
-    player->is_walking = FALSE;
+        self->players[neighbour * self->n_parts + part].frame);
   } else {
     walk (self, player);
   }
@@ -279,14 +283,13 @@ step_part (GstVloopEnsemble *self, guint part, guint leader)
   if (plan->master >= 0) {
     move (self, plan->master, part, NULL, 0);
     for (guint view = 0; view < n; view++) {
-      GstVloopWalker *walker =
-          &self->players[view * self->n_parts + part].walker;
+      Player *player = &self->players[view * self->n_parts + part];
       const gint frame =
-          self->players[plan->master * self->n_parts + part].walker.frame;
+          self->players[plan->master * self->n_parts + part].frame;
 
-      walker->frame = plan->views[view].is_still
-          ? walker->texture->n_frames / 2
-          : MIN (frame, walker->texture->n_frames - 1);
+      player->frame = plan->views[view].is_still
+          ? player->texture->n_frames / 2
+          : MIN (frame, player->texture->n_frames - 1);
     }
     return;
   }
@@ -312,8 +315,8 @@ gst_vloop_ensemble_settle (GstVloopEnsemble *self, gint64 first, gint64 last,
 
   self->steering = *steering;
   if (first < MAX (self->begun, self->next - HISTORY) ||
-      first - self->next > MAX_REPLAY)
-    self->begun = self->next = first - first % MAX_REPLAY;
+      first - self->next > ROUND)
+    self->begun = self->next = first - first % ROUND;
 
   for (; self->next <= last; self->next++) {
     guint16 *frames = self->history + self->next % HISTORY * n_players;
@@ -321,7 +324,7 @@ gst_vloop_ensemble_settle (GstVloopEnsemble *self, gint64 first, gint64 last,
     for (guint part = 0; part < self->n_parts; part++)
       step_part (self, part, leader);
     for (guint i = 0; i < n_players; i++)
-      frames[i] = self->players[i].walker.frame;
+      frames[i] = self->players[i].frame;
   }
 }
 

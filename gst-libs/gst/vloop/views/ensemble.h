@@ -17,7 +17,8 @@ GstVloopEnsemble *gst_vloop_ensemble_new (
 void gst_vloop_ensemble_free (GstVloopEnsemble *ensemble);
 
 /* Settles the steps from @first to @last, which are at most a few hundred
- * apart. @leader and @steering count for those that are not settled yet. */
+ * apart. @leader and @steering count for those that are not settled yet.
+ * While they stay the same, a step's frames depend on its number alone. */
 void gst_vloop_ensemble_settle (GstVloopEnsemble *ensemble, gint64 first,
     gint64 last, guint leader, const GstVloopSteering *steering);
 

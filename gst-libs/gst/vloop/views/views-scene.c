@@ -21,6 +21,7 @@ typedef struct
   GstVloopBetween *between;
 
   gdouble position;
+  gboolean is_sweeping;
   GstVloopSteering steering;
 } ViewsScene;
 
@@ -57,9 +58,12 @@ views_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
   gfloat share;
   const gint view = gst_vloop_views_plan_locate (plan, self->position, &share);
   const gint views[] = { view, (view + 1) % plan->n_views };
+  /* If a sweep handed the lead on, a seek would have to replay all of it. */
+  const guint leader = self->is_sweeping ? plan->n_views / 2
+                                         : (guint) views[share > 0.5f];
 
-  gst_vloop_ensemble_settle (self->ensemble, n, n + 2 * takes[0]->reach,
-      views[share > 0.5f], &self->steering);
+  gst_vloop_ensemble_settle (
+      self->ensemble, n, n + 2 * takes[0]->reach, leader, &self->steering);
   if (takes[0]->view != view &&
       (takes[1]->view == view || takes[0]->view == views[1])) {
     GstVloopTake *other = takes[0];
@@ -126,4 +130,10 @@ gst_vloop_views_scene_steer (
 
   self->position = position;
   self->steering = *steering;
+}
+
+void
+gst_vloop_views_scene_set_sweeping (GstVloopScene *scene, gboolean is_sweeping)
+{
+  ((ViewsScene *) scene)->is_sweeping = is_sweeping;
 }

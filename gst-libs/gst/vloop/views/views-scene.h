@@ -13,3 +13,7 @@ GstVloopScene *gst_vloop_views_scene_new (GstVloopPlan *plan, GPtrArray *clips,
  * jumps that are under way. */
 void gst_vloop_views_scene_steer (
     GstVloopScene *scene, gdouble position, const GstVloopSteering *steering);
+
+/* Whether the position follows from the time. The frames then do too. */
+void gst_vloop_views_scene_set_sweeping (
+    GstVloopScene *scene, gboolean is_sweeping);
