@@ -72,9 +72,11 @@ gst_vloop_job_begin_stage (GstVloopJob *self, const gchar *name, gdouble until)
 
   if (self->stage != NULL) {
     g_autofree gchar *field = g_strconcat (self->stage, "-time", NULL);
+    GstClockTime before = 0;
 
-    gst_structure_set (
-        self->times, field, G_TYPE_UINT64, now - self->stage_began, NULL);
+    gst_structure_get_clock_time (self->times, field, &before);
+    gst_structure_set (self->times, field, G_TYPE_UINT64,
+        before + now - self->stage_began, NULL);
   }
   self->stage = name;
   self->stage_began = now;

@@ -28,7 +28,8 @@ void gst_vloop_job_begin_stage (
 /* Reports how much of the current stage is done, from 0 to 1. */
 void gst_vloop_job_report (GstVloopJob *job, gdouble done);
 
-/* A field "NAME-time" for each ended stage, in nanoseconds. */
+/* A field "NAME-time" for each ended stage, in nanoseconds. Stages of one name
+ * add up. */
 const GstStructure *gst_vloop_job_get_times (const GstVloopJob *job);
 
 /* Returns %FALSE with @error set if the job is cancelled or has failed. */
