@@ -143,6 +143,21 @@ GST_START_TEST (test_clips_of_other_sizes_rates_and_exposures)
 }
 GST_END_TEST;
 
+/* The second is the first with more above and below, or at both sides. */
+GST_START_TEST (test_another_shape_is_cropped)
+{
+  g_autoptr (Video) made = video_run (
+      STILL ("") " ! v. " STILL ("") " ! "
+                                     "videobox %s ! v. " VIEWS
+                                     "position=1 num-buffers=1",
+      __i__ == 0 ? "top=-12 bottom=-12" : "left=-20 right=-20");
+  g_autoptr (Video) truth = video_run (STILL (""));
+  const gdouble error = video_compare (made, 0, truth, 0, WHOLE_PICTURE);
+
+  fail_unless (error < 1, "off by %g", error);
+}
+GST_END_TEST;
+
 GST_START_TEST (test_a_sweep_has_no_jump)
 {
   g_autoptr (Video) clip = video_run (CLIP (""));
@@ -385,6 +400,7 @@ viewinterp_suite (void)
   tcase_add_test (tests, test_a_path_towards_the_subject);
   tcase_add_test (tests, test_a_ring_is_noticed_and_swept);
   tcase_add_test (tests, test_clips_of_other_sizes_rates_and_exposures);
+  tcase_add_loop_test (tests, test_another_shape_is_cropped, 0, 2);
   tcase_add_test (tests, test_a_sweep_has_no_jump);
   tcase_add_test (tests, test_threads_paging_and_plans_change_no_pixel);
   tcase_add_test (tests, test_a_full_disk_drops_no_view);

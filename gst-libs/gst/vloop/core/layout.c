@@ -183,6 +183,18 @@ keep_shape (
 }
 
 static void
+crop_to_shape (
+    GstStructure *config, const GstVideoInfo *from, const GstVideoInfo *to)
+{
+  const GstVideoRectangle box = gst_vloop_find_fit (to, from);
+
+  gst_structure_set (config, GST_VIDEO_CONVERTER_OPT_SRC_X, G_TYPE_INT, box.x,
+      GST_VIDEO_CONVERTER_OPT_SRC_Y, G_TYPE_INT, box.y,
+      GST_VIDEO_CONVERTER_OPT_SRC_WIDTH, G_TYPE_INT, box.w,
+      GST_VIDEO_CONVERTER_OPT_SRC_HEIGHT, G_TYPE_INT, box.h, NULL);
+}
+
+static void
 convert (GstVloopPacker *self, const GstVideoFrame *frame, GstVideoFrame *dest)
 {
   GstVideoFrame source = *frame;
@@ -203,7 +215,8 @@ convert (GstVloopPacker *self, const GstVideoFrame *frame, GstVideoFrame *dest)
         GST_VIDEO_DITHER_NONE, GST_VIDEO_CONVERTER_OPT_CHROMA_MODE,
         GST_TYPE_VIDEO_CHROMA_MODE, GST_VIDEO_CHROMA_MODE_NONE, NULL);
 
-    keep_shape (config, &source.info, &dest->info);
+    (self->crops ? crop_to_shape : keep_shape) (
+        config, &source.info, &dest->info);
     gst_vloop_packer_clear (self);
     self->from = source.info;
     self->converter = gst_video_converter_new (

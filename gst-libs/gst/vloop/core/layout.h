@@ -37,6 +37,7 @@ typedef struct
 {
   GstVideoConverter *converter;
   GstVideoInfo from;
+  gboolean crops; /* A picture of another shape; else it gets borders. */
 } GstVloopPacker;
 
 void gst_vloop_packer_clear (GstVloopPacker *packer);

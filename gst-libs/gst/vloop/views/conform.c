@@ -104,6 +104,8 @@ convert (const GstVloopClip *clip, const GstVloopClip *model, gdouble step,
 
   if (copy == NULL || !reader_open (&reader, job, error))
     return NULL;
+  /* Borders have no match in the next view, so a morph would tear them. */
+  copy->packer.crops = TRUE;
   if (clip->pager != NULL)
     gst_vloop_clip_set_pager (copy, clip->pager);
   for (gint t = 0; t * step <= last && t < GST_VLOOP_MAX_FRAMES; t++) {
