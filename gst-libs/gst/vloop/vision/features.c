@@ -38,7 +38,7 @@ gst_vloop_pyramid_new (gint width, gint height)
 void
 gst_vloop_pyramid_free (GstVloopPyramid *self)
 {
-  for (gint l = 0; l < self->n_levels; l++)
+  for (gint l = 0; l < GST_VLOOP_PYRAMID_LEVELS; l++)
     g_free (self->levels[l].pixels);
   g_free (self->row);
   g_free (self);

@@ -13,6 +13,7 @@
 /* An image, smoothed, at its own size and at half, a quarter and so on. */
 typedef struct
 {
+  /* May be lowered, to fill and use fewer. */
   gint n_levels;
   struct
   {
