@@ -12,10 +12,12 @@ gst_req = '>= 1.22'
 cc = meson.get_compiler('c')
 
 # Fused multiply-adds round differently, and the output must be the same
-# bytes on every CPU. Callbacks have parameters that they do not need.
+# bytes on every CPU. Without errno and traps, loops over floats vectorise.
+# Callbacks have parameters that they do not need.
 add_project_arguments(
   '-D_GNU_SOURCE', '-DG_LOG_DOMAIN="vloop"',
   cc.get_supported_arguments('-ffp-contract=off', '-fno-math-errno',
+    '-fno-trapping-math',
     '-Wno-unused-parameter', '-Wshadow', '-Wvla'),
   language: ['c', 'cpp'])
 add_project_arguments(

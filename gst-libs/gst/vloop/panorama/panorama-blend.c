@@ -282,19 +282,23 @@ solve (const GstVloopPanoramaBlend *blend, const GstVloopPanoramaLoop *loop,
 
 GstVloopPanoramaBlend *
 gst_vloop_panorama_blend_new (const GstVloopPanoramaPlan *plan,
-    const GstVloopClip *clip, GstVloopJob *job, GError **error)
+    GstVloopVolume *volume, const GstVloopClip *clip, GstVloopJob *job,
+    GError **error)
 {
   g_autoptr (GstVloopPanoramaBlend) self = g_new0 (GstVloopPanoramaBlend, 1);
 
   self->plan = plan;
   self->n_cells = gst_vloop_grid_get_size (&plan->canvas.grid);
   self->fade = gst_vloop_duration_to_frames (&clip->info, FADE * GST_SECOND);
-  self->volume = gst_vloop_volume_new (
-      &plan->canvas, plan->pan, clip->proxy, job, error);
-  if (self->volume == NULL)
-    return NULL;
-  gst_vloop_exposure_apply_to_volume (&plan->exposure, self->volume,
-      &plan->canvas, gst_vloop_get_black (&clip->info));
+  self->volume = volume;
+  if (volume == NULL) {
+    self->volume = gst_vloop_volume_new (
+        &plan->canvas, plan->pan, clip->proxy, job, error);
+    if (self->volume == NULL)
+      return NULL;
+    gst_vloop_exposure_apply_to_volume (&plan->exposure, self->volume,
+        &plan->canvas, gst_vloop_get_black (&clip->info));
+  }
 
   self->still = solve (self, NULL, job, error);
   for (guint i = 0; i < plan->n_loops && self->still != NULL; i++) {

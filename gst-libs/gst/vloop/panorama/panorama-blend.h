@@ -9,9 +9,10 @@
  * taps name frames of the pan. */
 typedef struct _GstVloopPanoramaBlend GstVloopPanoramaBlend;
 
+/* Takes @volume, which is as the plan keeps it, or %NULL. */
 GstVloopPanoramaBlend *gst_vloop_panorama_blend_new (
-    const GstVloopPanoramaPlan *plan, const GstVloopClip *clip,
-    GstVloopJob *job, GError **error);
+    const GstVloopPanoramaPlan *plan, GstVloopVolume *volume,
+    const GstVloopClip *clip, GstVloopJob *job, GError **error);
 void gst_vloop_panorama_blend_free (GstVloopPanoramaBlend *blend);
 
 /* Time @n of each loop that is that long, and elsewhere the still; -1 is the

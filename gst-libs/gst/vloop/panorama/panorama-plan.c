@@ -50,6 +50,7 @@ panorama_plan_clear (GstVloopPlan *plan)
   }
   g_clear_pointer (&self->pan, gst_vloop_pan_free);
   gst_vloop_exposure_clear (&self->exposure);
+  g_clear_pointer (&self->volume, gst_vloop_volume_free);
   g_free (self->stills);
 }
 
@@ -326,7 +327,7 @@ solve (GstVloopPanoramaPlan *self, const GstVloopClip *clip,
   g_autofree guint8 *is_moving = g_new0 (guint8, n_cells);
 
   gst_vloop_job_begin_stage (job, "project", 0.4);
-  g_autoptr (GstVloopVolume) volume = gst_vloop_volume_new (
+  GstVloopVolume *volume = self->volume = gst_vloop_volume_new (
       &self->canvas, self->pan, clip->proxy, job, error);
   if (volume == NULL)
     return FALSE;

@@ -34,6 +34,10 @@ typedef struct
 
   /* Of what moves, the share that passed too quickly to loop. */
   gdouble hurried_share;
+
+  /* What it was solved on, with its exposure applied, until a scene takes that.
+   */
+  GstVloopVolume *volume;
 } GstVloopPanoramaPlan;
 
 extern const GstVloopPlanClass gst_vloop_panorama_plan_class;

@@ -254,8 +254,10 @@ draw (PanoramaScene *self, const GstVloopClip *clip, GstVloopJob *job,
   Source source = { self->plan, clip, { NULL }, { NULL } };
 
   gst_vloop_job_begin_stage (job, "blend", 0.85);
-  g_autoptr (GstVloopPanoramaBlend)
-      blend = gst_vloop_panorama_blend_new (self->plan, clip, job, error);
+  g_autoptr (GstVloopPanoramaBlend) blend = gst_vloop_panorama_blend_new (
+      self->plan,
+      g_steal_pointer (&((GstVloopPanoramaPlan *) self->parent.plan)->volume),
+      clip, job, error);
   GstVloopCompositor *compositor = blend != NULL
       ? gst_vloop_compositor_new (
             &self->whole, &self->plan->canvas.grid, self->parent.workers, error)

@@ -64,14 +64,22 @@ find_footprint (const GstVloopCanvas *canvas, const GstVloopPan *pan,
   self.is_seen = memset (
       g_malloc (self.width * self.height + 1), TRUE, self.width * self.height);
 
+  /* A direction is the sum of its column's part and its row's. */
+  const GstVloopVec3 corner = gst_vloop_canvas_look (canvas, 0, 0);
+  g_autofree GstVloopVec3 *columns = g_new0 (GstVloopVec3, self.width + 1);
+  for (gint x = 0; x <= self.width; x++)
+    columns[x] = gst_vloop_add (
+        gst_vloop_canvas_look (canvas, (first + x) * CELL, 0), -1, corner);
+
   for (gint y = 0; y <= self.height; y++) {
+    const GstVloopVec3 row = gst_vloop_canvas_look (
+        canvas, 0, (self.top + y) * CELL);
+
     for (gint x = 0; x <= self.width; x++) {
       GstVloopPoint p;
 
-      if (gst_vloop_project (r, pan->focal,
-              gst_vloop_canvas_look (
-                  canvas, (first + x) * CELL, (self.top + y) * CELL),
-              &p) &&
+      if (gst_vloop_project (
+              r, pan->focal, gst_vloop_add (row, 1, columns[x]), &p) &&
           p.x >= pan->bars.left - half_width - OVERHANG &&
           p.x <= half_width - pan->bars.right + OVERHANG &&
           p.y >= pan->bars.top - half_height - OVERHANG &&

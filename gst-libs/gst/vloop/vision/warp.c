@@ -39,11 +39,16 @@ to_place (gfloat upper, gfloat lower, gfloat at, gint shift)
       (GST_VLOOP_PLACE_ONE >> shift);
 }
 
+/* Runs are short, so this writes whole fours, and up to three places too many.
+ */
 static inline void
-fill_places (gint32 *places, gint32 first, gint32 step, gint n)
+fill_places (gint32 *places, guint32 first, guint32 step, gint n)
 {
-  for (gint i = 0; i < n; i++, first += step)
-    places[i] = first;
+  typedef guint32 Four __attribute__ ((vector_size (16)));
+  Four four = { first, first + step, first + 2 * step, first + 3 * step };
+
+  for (gint i = 0; i < n; i += 4, four += 4 * step)
+    memcpy (places + i, &four, sizeof four);
 }
 
 /* Returns %FALSE if none of the @n samples is moved. */
@@ -52,21 +57,25 @@ find_places (gint32 *xs, gint32 *ys, const GstVloopComponent *src,
     const GstVloopMeshRow *mesh, gint x, gint y, gint n)
 {
   const gint shift = mesh->shift - src->shift_x, size = 1 << shift;
-  gint32 moved = 0;
+  const gint first = x + (size + 1) / 2;
+  const GstVloopOffset *upper = mesh->upper + (first >> shift);
+  const GstVloopOffset *lower = mesh->lower + (first >> shift);
+  const gfloat at = mesh->at;
+  const gint shift_x = src->shift_x, shift_y = src->shift_y;
+  gint32 dx[2] = { 0, to_place (upper->x, lower->x, at, shift_x) };
+  gint32 dy[2] = { 0, to_place (upper->y, lower->y, at, shift_y) };
+  gint32 moved = dx[1] | dy[1];
 
-  for (gint i = 0; i < n;) {
-    const gint column = x + i + (size + 1) / 2;
-    const gint node = column >> shift, into = column & (size - 1);
+  for (gint i = 0, into = first & (size - 1); i < n; into = 0) {
     const gint count = MIN (size - into, n - i);
-    const GstVloopOffset *upper = mesh->upper + node;
-    const GstVloopOffset *lower = mesh->lower + node;
-    gint32 dx[2], dy[2];
 
-    for (gint k = 0; k < 2; k++) {
-      dx[k] = to_place (upper[k].x, lower[k].x, mesh->at, src->shift_x);
-      dy[k] = to_place (upper[k].y, lower[k].y, mesh->at, src->shift_y);
-      moved |= dx[k] | dy[k];
-    }
+    upper++;
+    lower++;
+    dx[0] = dx[1];
+    dy[0] = dy[1];
+    dx[1] = to_place (upper->x, lower->x, at, shift_x);
+    dy[1] = to_place (upper->y, lower->y, at, shift_y);
+    moved |= dx[1] | dy[1];
 
     const gint32 step_x = (dx[1] - dx[0]) >> shift;
     const gint32 step_y = (dy[1] - dy[0]) >> shift;
@@ -89,7 +98,7 @@ gst_vloop_warp_row (const GstVloopKernels *kernels, guint8 *dest,
     gint n)
 {
   const gint size = src->step << (src->depth > 8);
-  gint32 xs[CHUNK], ys[CHUNK];
+  gint32 xs[CHUNK + 3], ys[CHUNK + 3];
 
   for (gint i = 0; i < n; i += CHUNK) {
     const gint count = MIN (CHUNK, n - i);
