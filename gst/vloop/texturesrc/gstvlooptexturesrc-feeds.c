@@ -8,8 +8,8 @@
 
 static guint picture_setup_signal;
 
-GstVloopFeed *
-gst_vloop_texture_src_get_feed (GstVloopTextureSrc *self)
+static GstVloopFeed *
+get_feed (GstVloopTextureSrc *self)
 {
   GST_OBJECT_LOCK (self);
   GstVloopFeed *feed = gst_object_ref (self->feed);
@@ -49,7 +49,7 @@ configure_picture (GstVloopTextureSrc *self)
   if (!is_due)
     return;
 
-  g_autoptr (GstVloopFeed) model = gst_vloop_texture_src_get_feed (self);
+  g_autoptr (GstVloopFeed) model = get_feed (self);
   g_autoptr (GstVloopFeed)
       feed = gst_vloop_feed_new (&source, model, !is_started);
   if (!is_started) {
@@ -139,7 +139,7 @@ gst_vloop_texture_src_prepare (GstVloopTextureSrc *self)
 
   gst_vloop_texture_src_configure (self);
 
-  g_autoptr (GstVloopFeed) feed = gst_vloop_texture_src_get_feed (self);
+  g_autoptr (GstVloopFeed) feed = get_feed (self);
   set_up (self, feed);
   g_object_get (gst_vloop_feed_get_solver (feed), "is-live", &is_live, "phase",
       &phase, NULL);
@@ -158,7 +158,7 @@ gst_vloop_texture_src_start (GstVloopTextureSrc *self)
   self->is_started = self->is_action_stale = TRUE;
   GST_OBJECT_UNLOCK (self);
 
-  g_autoptr (GstVloopFeed) feed = gst_vloop_texture_src_get_feed (self);
+  g_autoptr (GstVloopFeed) feed = get_feed (self);
   if (!gst_vloop_switcher_open (self->switcher, feed))
     return FALSE;
   configure_action (self);

@@ -34,7 +34,6 @@ struct _GstVloopTextureSrc
 
 void gst_vloop_texture_src_install_signals (GstVloopTextureSrcClass *klass);
 void gst_vloop_texture_src_add_switcher (GstVloopTextureSrc *self);
-GstVloopFeed *gst_vloop_texture_src_get_feed (GstVloopTextureSrc *self);
 
 /* Makes feeds for what has been set. It is done as early as can be, so that
  * what an application then sets on the children wins over the URI. */

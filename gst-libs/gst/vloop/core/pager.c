@@ -222,18 +222,12 @@ gst_vloop_pager_prefetch (GstVloopPager *self, guint8 *data, gsize size)
 {
   const gsize into = (guintptr) data % sysconf (_SC_PAGESIZE);
 
-  if (gst_vloop_pager_get_disk_bytes (self) > 0)
-    madvise (data - into, size + into, MADV_WILLNEED);
-}
-
-guint64
-gst_vloop_pager_get_disk_bytes (GstVloopPager *self)
-{
   if (self == NULL)
-    return 0;
+    return;
 
   g_mutex_lock (&self->lock);
-  const guint64 n_bytes = self->end;
+  const gboolean has_file = self->end > 0;
   g_mutex_unlock (&self->lock);
-  return n_bytes;
+  if (has_file)
+    madvise (data - into, size + into, MADV_WILLNEED);
 }

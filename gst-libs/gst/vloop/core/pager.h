@@ -31,6 +31,4 @@ void gst_vloop_pager_page_out (GstVloopPager *pager);
 /* Starts reading what will soon be needed, if it is on the disk. */
 void gst_vloop_pager_prefetch (GstVloopPager *pager, guint8 *data, gsize size);
 
-guint64 gst_vloop_pager_get_disk_bytes (GstVloopPager *pager);
-
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopPager, gst_vloop_pager_unref)

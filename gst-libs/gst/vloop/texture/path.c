@@ -262,13 +262,15 @@ extend (GstVloopPath *self)
   self->history[self->end++ % HISTORY] = walker->frame;
   self->begin = MAX (self->begin, self->end - HISTORY);
 
-  if (self->steering.focus >= 0 && !self->is_astray) {
-    go_on_tour (self);
-  } else if (gst_vloop_steering_is_on (&self->steering)) {
+  /* A tour that began with the focus set has it built in. */
+  const gboolean is_focused = self->steering.focus >= 0 && !self->is_astray;
+  const gboolean is_lost = walker->frame < texture->first ||
+      walker->frame > texture->last || !gst_vloop_texture_is_good (texture);
+
+  if (!is_focused && gst_vloop_steering_is_on (&self->steering)) {
     gst_vloop_walker_steer (walker, &self->steering);
     self->is_astray = TRUE;
-  } else if (walker->frame < texture->first || walker->frame > texture->last ||
-      !gst_vloop_texture_is_good (texture)) {
+  } else if (!is_focused && is_lost) {
     const GstVloopSteering steering = lead_home (walker);
 
     gst_vloop_walker_steer (walker, &steering);

@@ -63,9 +63,6 @@ GstVloopFlaws gst_vloop_shot_trim_frozen (GstVloopShot *shot);
 gboolean gst_vloop_shot_ends_on_first (GstVloopShot shot);
 gboolean gst_vloop_shot_is_loop (GstVloopShot shot);
 
-/* How badly @shot will loop: about 2 for water seen from a tripod. */
-gfloat gst_vloop_shot_get_cost (GstVloopShot shot);
-
 static inline gfloat
 gst_vloop_record_seconds_apart (
     const GstVloopRecord *a, const GstVloopRecord *b)

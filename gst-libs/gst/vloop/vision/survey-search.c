@@ -79,8 +79,9 @@ measure_return (GstVloopShot shot)
   return best;
 }
 
-gfloat
-gst_vloop_shot_get_cost (GstVloopShot shot)
+/* How badly @shot will loop: about 2 for water seen from a tripod. */
+static gfloat
+get_shot_cost (GstVloopShot shot)
 {
   const guint8 *samples[N_SAMPLES];
   guint16 sums[THUMB_SIZE] = { 0 };
@@ -151,7 +152,7 @@ consider (
 {
   const gfloat duration = (gfloat) get_duration (self, shot);
   const gfloat cost = GST_CLOCK_TIME_IS_VALID (self->max_duration)
-      ? gst_vloop_shot_get_cost (shot) +
+      ? get_shot_cost (shot) +
           SHORT_COST * (1 - MIN (duration / (gfloat) self->max_duration, 1))
       : -duration;
 
