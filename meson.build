@@ -22,6 +22,9 @@ add_project_arguments(
   language: ['c', 'cpp'])
 add_project_arguments(
   cc.get_supported_arguments('-Wmissing-prototypes'), language: 'c')
+if get_option('fuzzers')
+  add_project_arguments('-fsanitize=fuzzer-no-link', language: ['c', 'cpp'])
+endif
 
 gio_dep = dependency('gio-2.0', version: '>= 2.72', include_type: 'system')
 gst_dep = dependency('gstreamer-1.0', version: gst_req, include_type: 'system')

@@ -19,4 +19,5 @@ if has_asan
 endif
 
 subdir('check')
+subdir('fuzz')
 subdir('benchmarks')

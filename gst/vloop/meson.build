@@ -68,9 +68,10 @@ plugin_sources = mask_source + files(
 )
 
 plugin_dir = get_option('libdir') / 'gstreamer-1.0'
+plugin_deps = [vloop_dep, gst_audio_dep, gst_base_dep, gst_pbutils_dep,
+  gst_tag_dep, pixbuf_dep]
 plugin = shared_module('gstvloop', plugin_sources,
-  dependencies: [vloop_dep, gst_audio_dep, gst_base_dep, gst_pbutils_dep,
-    gst_tag_dep, pixbuf_dep],
+  dependencies: plugin_deps,
   gnu_symbol_visibility: 'hidden',
   # Its copy of the library must not mix with one that the application links.
   link_args: cc.get_supported_link_arguments('-Wl,--exclude-libs,ALL'),

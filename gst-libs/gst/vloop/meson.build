@@ -186,6 +186,8 @@ endif
 # they link this. It registers no GType, and so can share a process with the
 # shared library.
 vloop_internal = static_library('gstvloop-internal', vloop_sources,
+  # To trace each comparison in the pixel loops would take most of the time.
+  c_args: get_option('fuzzers') ? '-fno-sanitize-coverage=trace-cmp' : [],
   include_directories: vloop_inc,
   dependencies: public_deps + private_deps,
   link_whole: vector_libs,

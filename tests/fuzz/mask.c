@@ -1,0 +1,62 @@
+/* Fuzzes the reading of a mask, and its fitting to a grid.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include <gdk-pixbuf/gdk-pixbuf.h>
+
+#include "../../gst/vloop/gstvloopmask.h"
+#include "fuzz.h"
+
+#define WIDTH 50
+#define HEIGHT 38
+#define SHIFT 3
+#define COLUMNS 8
+#define ROWS 6
+
+/* The decoders are not ours. These few give pictures of every sort. */
+void
+fuzz_set_up (void)
+{
+  static const gchar *const wanted[] = { "bmp", "jpeg", "png", "pnm", NULL };
+  g_autoptr (GSList) formats = gdk_pixbuf_get_formats ();
+
+  for (const GSList *item = formats; item != NULL; item = item->next) {
+    g_autofree gchar *name = gdk_pixbuf_format_get_name (item->data);
+
+    gdk_pixbuf_format_set_disabled (
+        item->data, !g_strv_contains (wanted, name));
+  }
+}
+
+/* No mean is darker than the darkest pixel, or lighter than the lightest. */
+static void
+try_shrinking (const GstVloopMask *mask)
+{
+  guint8 means[COLUMNS * ROWS], least = G_MAXUINT8, most = 0;
+
+  for (gint i = 0; i < mask->width * mask->height; i++) {
+    least = MIN (least, mask->data[i]);
+    most = MAX (most, mask->data[i]);
+  }
+  gst_vloop_mask_shrink (mask, WIDTH, HEIGHT, SHIFT, COLUMNS, ROWS, means);
+  for (guint i = 0; i < G_N_ELEMENTS (means); i++)
+    g_assert_true (means[i] >= least && means[i] <= most);
+}
+
+void
+fuzz_try (const guint8 *data, gsize size)
+{
+  g_autoptr (GError) error = NULL;
+  g_autoptr (GstVloopMask) mask = gst_vloop_mask_load (
+      fuzz_get_path (data, size), NULL, NULL, &error);
+  GstVideoInfo clip;
+
+  fuzz_check_outcome (mask != NULL, error);
+  if (mask == NULL)
+    return;
+  try_shrinking (mask);
+
+  gst_video_info_set_format (&clip, GST_VIDEO_FORMAT_I420, WIDTH, HEIGHT);
+  const gboolean fits = gst_vloop_mask_check_shape (
+      mask, "name", &clip, &error);
+  fuzz_check_outcome (fits, error);
+}
