@@ -9,6 +9,7 @@ plugin_sources = mask_source + files(
   'clipsrc/gstvloopmissing.c',
   'clipsrc/gstvlooporientation.c',
   'clipsrc/gstvlooporigin.c',
+  'clipsrc/gstvloopoversize.c',
   'clipsrc/gstvloopquirks.c',
   'clipsrc/gstvloopreader.c',
   'clipsrc/gstvlooptruncation.c',

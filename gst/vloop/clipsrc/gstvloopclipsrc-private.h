@@ -101,6 +101,10 @@ void gst_vloop_clip_src_find_first_time (
 /* Lets only what lies between start and stop out of the decoded pads. */
 void gst_vloop_clip_src_apply_window (GstVloopClipSrc *self);
 
+/* Fails before the video @decoder allocates a frame that is too large: a file
+ * of a hundred bytes can ask for gigabytes, and GLib aborts without them. */
+void gst_vloop_clip_src_limit_size (GstVloopClipSrc *self, GstElement *decoder);
+
 /* A sentence that names the decoder for @caps, and its package. */
 gchar *gst_vloop_describe_missing_decoder (const GstCaps *caps);
 

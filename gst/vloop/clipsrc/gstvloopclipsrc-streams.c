@@ -227,6 +227,8 @@ on_element_added (
   GST_OBJECT_UNLOCK (self);
 
   gst_vloop_mend_element (element);
+  if (GST_IS_VIDEO_DECODER (element))
+    gst_vloop_clip_src_limit_size (self, element);
   if (GST_IS_AUDIO_DECODER (element))
     isolate_sound_decoder (self, element);
   if (is_bare && factory != NULL &&
@@ -262,6 +264,7 @@ add_reader (GstVloopClipSrc *self, GstPad *pad, const gchar *type)
 
   g_autoptr (GstPad) parsed = append (self, pad, gst_vloop_gif_parse_new ());
   gst_vloop_mend_element (decoder);
+  gst_vloop_clip_src_limit_size (self, decoder);
   return append (self, parsed, decoder);
 }
 

@@ -8,10 +8,10 @@
 #include <gst/base/gstadapter.h>
 #include <gst/vloop/core/i18n.h>
 
+#include "../gstvlooputils.h"
 #include "gstvloopreader.h"
 
 #define MAX_LINE 1024
-#define MAX_SIDE 16384
 
 G_DECLARE_FINAL_TYPE (
     GstVloopY4mDec, gst_vloop_y4m_dec, GST, VLOOP_Y4M_DEC, GstElement)
@@ -98,8 +98,9 @@ parse_ratio (const gchar *text, gint *n, gint *d)
   }
 }
 
+/* Sets @error only for frames that are too large. */
 static gboolean
-parse_header (const gchar *header, GstVideoInfo *info)
+parse_header (const gchar *header, GstVideoInfo *info, GError **error)
 {
   g_autofree gchar *line = g_strndup (header, strcspn (header, "\n"));
   g_auto (GStrv) words = g_strsplit (line, " ", -1);
@@ -108,11 +109,12 @@ parse_header (const gchar *header, GstVideoInfo *info)
     return FALSE;
 
   const GstVideoFormat format = parse_format (find_field (words, "C", "420"));
-  const gint width = parse_number (find_field (words, "W", ""), MAX_SIDE);
-  const gint height = parse_number (find_field (words, "H", ""), MAX_SIDE);
+  const gint width = parse_number (find_field (words, "W", ""), G_MAXINT);
+  const gint height = parse_number (find_field (words, "H", ""), G_MAXINT);
   const gchar fields = *find_field (words, "I", "p");
   const gchar *range = find_field (words, "XCOLORRANGE=", "");
   if (format == GST_VIDEO_FORMAT_UNKNOWN || width == 0 || height == 0 ||
+      !gst_vloop_clip_check_size (width, height, error) ||
       !gst_video_info_set_format (info, format, width, height))
     return FALSE;
 
@@ -145,7 +147,7 @@ gst_vloop_y4m_get_frame_size (const gchar *header)
   GstVideoInfo info;
   guint64 size = 0;
 
-  if (!parse_header (header, &info))
+  if (!parse_header (header, &info, NULL))
     return 0;
   for (guint i = 0; i < GST_VIDEO_INFO_N_PLANES (&info); i++)
     size += get_row_size (&info, i) * GST_VIDEO_INFO_COMP_HEIGHT (&info, i);
@@ -164,12 +166,16 @@ begin (GstVloopY4mDec *self, const gchar *header)
 {
   g_autoptr (GstPad)
       sink = gst_element_get_static_pad (GST_ELEMENT (self), "sink");
+  g_autoptr (GError) error = NULL;
   GstSegment segment;
   gint64 size;
 
-  if (!parse_header (header, &self->info)) {
+  if (!parse_header (header, &self->info, &error)) {
     GST_ELEMENT_ERROR (self, STREAM, FORMAT,
-        (_ ("The size or pixel format of this Y4M file is not supported.")),
+        ("%s",
+            error ? error->message
+                  : _ ("The size or pixel format of this Y4M file is not "
+                       "supported.")),
         (NULL));
     return GST_FLOW_ERROR;
   }

@@ -26,6 +26,8 @@ tool_tests += 'views'
 tool_tests += ['panorama', 'plans']
 tool_tests += ['play', 'screens', 'serve']
 tool_tests += ['batch', 'docs', 'install']
+tool_tests += ['batch', 'install']
+tool_tests += ['limits', 'text']
 preset_helper = executable('preset', 'preset.c', dependencies: gst_dep)
 tool_env = test_env + {
   'VLOOP_PRESET': preset_helper.full_path(),

@@ -68,6 +68,7 @@ GstVloopClip *gst_vloop_clip_new_proxy_only (
 void gst_vloop_clip_set_pager (GstVloopClip *clip, GstVloopPager *pager);
 
 /* Whether a clip could take frames like these. */
+gboolean gst_vloop_clip_check_size (gint width, gint height, GError **error);
 gboolean gst_vloop_clip_check_info (const GstVideoInfo *info, GError **error);
 
 /* Makes an empty clip keep only every second, third or so of the frames it is

@@ -26,17 +26,23 @@
 #define FRAMES_IN_FLIGHT 3
 
 gboolean
+gst_vloop_clip_check_size (gint width, gint height, GError **error)
+{
+  if (MIN (width, height) >= 1 && MAX (width, height) <= GST_VLOOP_MAX_SIDE)
+    return TRUE;
+  g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_FORMAT,
+      _ ("The frames are %dx%d pixels; the limit is %d on a side."), width,
+      height, GST_VLOOP_MAX_SIDE);
+  return FALSE;
+}
+
+gboolean
 gst_vloop_clip_check_info (const GstVideoInfo *info, GError **error)
 {
   GstVideoInfo layout;
 
-  if (MIN (info->width, info->height) < 1 ||
-      MAX (info->width, info->height) > GST_VLOOP_MAX_SIDE) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_FORMAT,
-        _ ("The frames are %dx%d pixels; the limit is %d on a side."),
-        info->width, info->height, GST_VLOOP_MAX_SIDE);
+  if (!gst_vloop_clip_check_size (info->width, info->height, error))
     return FALSE;
-  }
   if (!gst_vloop_layout_init (&layout, info)) {
     g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_FORMAT,
         _ ("The pixel format %s is not supported."),
