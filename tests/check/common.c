@@ -37,25 +37,15 @@ keep_frame (GstElement *sink, GstBuffer *buffer, GstPad *pad, Video *self)
 }
 
 Video *
-video_run (const gchar *format, ...)
+video_play (GstElement *pipeline)
 {
   Video *self = video_new ();
-  g_autoptr (GError) error = NULL;
   GstMessage *message;
-  va_list args;
-
-  va_start (args, format);
-  g_autofree gchar *start = g_strdup_vprintf (format, args);
-  va_end (args);
-
-  g_autofree gchar *description = g_strconcat (
-      start, " ! fakesink name=end signal-handoffs=true", NULL);
-  g_autoptr (GstElement) pipeline = gst_parse_launch (description, &error);
-  fail_unless (error == NULL, "%s", error ? error->message : "");
   g_autoptr (GstElement) sink = gst_bin_get_by_name (GST_BIN (pipeline), "end");
   g_autoptr (GstBus) bus = gst_element_get_bus (pipeline);
 
-  g_signal_connect (sink, "handoff", G_CALLBACK (keep_frame), self);
+  const gulong handler = g_signal_connect (
+      sink, "handoff", G_CALLBACK (keep_frame), self);
   gst_element_set_state (pipeline, GST_STATE_PLAYING);
   do {
     message = gst_bus_timed_pop (bus, GST_CLOCK_TIME_NONE);
@@ -67,7 +57,25 @@ video_run (const gchar *format, ...)
   while ((message = gst_bus_pop (bus)) != NULL)
     g_ptr_array_add (self->messages, message);
   gst_element_set_state (pipeline, GST_STATE_NULL);
+  g_signal_handler_disconnect (sink, handler);
   return self;
+}
+
+Video *
+video_run (const gchar *format, ...)
+{
+  g_autoptr (GError) error = NULL;
+  va_list args;
+
+  va_start (args, format);
+  g_autofree gchar *start = g_strdup_vprintf (format, args);
+  va_end (args);
+
+  g_autofree gchar *description = g_strconcat (
+      start, " ! fakesink name=end signal-handoffs=true", NULL);
+  g_autoptr (GstElement) pipeline = gst_parse_launch (description, &error);
+  fail_unless (error == NULL, "%s", error ? error->message : "");
+  return video_play (pipeline);
 }
 
 Video *

@@ -31,6 +31,9 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (Video, video_free)
 /* Runs a pipeline, to which a sink is added, until it ends or fails. */
 Video *video_run (const gchar *format, ...) G_GNUC_PRINTF (1, 2);
 
+/* The same for one that ends in "fakesink name=end signal-handoffs=true". */
+Video *video_play (GstElement *pipeline);
+
 /* The luma at a place in frame @t. */
 typedef gdouble (*Painter) (gdouble x, gdouble y, gint t);
 

@@ -37,19 +37,23 @@ check_tests = [
   'elements/vloopsolve',
   'elements/vlooptestsrc',
   'elements/vloopunpack',
+  'generic/invariants',
   'generic/states',
 ]
 
 tap = find_program('tap.sh')
 check_deps = [vloop_dep, gst_check_dep]
-common_lib = static_library('common', 'common.c', dependencies: check_deps)
+common_lib = static_library('common', 'common.c', 'chance.c',
+  dependencies: check_deps)
+
+data_dep = declare_dependency(compile_args:
+  '-DDATA_DIR="@0@"'.format(meson.current_source_dir() / 'data'))
 
 # For tests of parts of the plugin that it does not export.
 extra_deps = {
   'elements/mask': declare_dependency(sources: mask_source,
     dependencies: pixbuf_dep),
-  'elements/vloopunpack': declare_dependency(compile_args:
-    '-DDATA_DIR="@0@"'.format(meson.current_source_dir() / 'data')),
+  'elements/vloopunpack': data_dep,
 }
 
 foreach name : check_tests
