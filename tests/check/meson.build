@@ -39,6 +39,7 @@ check_tests = [
   'elements/vloopunpack',
   'generic/invariants',
   'generic/states',
+  'generic/stress',
 ]
 
 tap = find_program('tap.sh')
@@ -54,6 +55,7 @@ extra_deps = {
   'elements/mask': declare_dependency(sources: mask_source,
     dependencies: pixbuf_dep),
   'elements/vloopunpack': data_dep,
+  'generic/stress': data_dep,
 }
 
 foreach name : check_tests
