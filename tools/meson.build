@@ -57,6 +57,7 @@ tool_sources += playlist_source + files(
   'play/clock.c',
   'play/command-play.c',
   'play/keys.c',
+  'play/named-clock.c',
   'play/screen.c',
   'play/sinks.c',
   'serve/broadcast.c',

@@ -11,6 +11,7 @@
 #include "../failure.h"
 #include "../show/log.h"
 #include "../show/show-options.h"
+#include "named-clock.h"
 
 #define NTP_PORT 123
 #define MAX_PTP_DOMAIN 255
@@ -53,9 +54,10 @@ make_follower (const gchar *source, GError **error)
           source, G_URI_FLAGS_NONE, &scheme, &host, &port, NULL) &&
       *host != '\0') {
     if (g_str_equal (scheme, "net") && port > 0)
-      return gst_net_client_clock_new (NULL, host, port, 0);
+      return vloop_named_clock_new (gst_net_client_clock_new, host, port);
     if (g_str_equal (scheme, "ntp"))
-      return gst_ntp_clock_new (NULL, host, port > 0 ? port : NTP_PORT, 0);
+      return vloop_named_clock_new (
+          gst_ntp_clock_new, host, port > 0 ? port : NTP_PORT);
   }
 
   g_autofree gchar *expected = g_strdup_printf (_ ("Choose from: %s."),
