@@ -137,6 +137,8 @@ on_request (SoupServer *server, SoupServerMessage *message, const char *path,
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
   GBytes *bytes = g_hash_table_lookup (self->files, path);
 
+  /* libsoup 3.2 never closes a kept connection that the viewer has left. */
+  soup_message_headers_replace (headers, "Connection", "close");
   if (method != SOUP_METHOD_GET && method != SOUP_METHOD_HEAD) {
     soup_server_message_set_status (
         message, SOUP_STATUS_METHOD_NOT_ALLOWED, NULL);
@@ -200,6 +202,10 @@ vloop_hls_new (const gchar *address, guint16 port, GError **error)
     hls_free (&self->channel);
     return NULL;
   }
+
+  /* Connections inherit this, which ends those whose viewer has vanished. */
+  g_autoptr (GSList) listeners = soup_server_get_listeners (self->server);
+  g_socket_set_keepalive (listeners->data, TRUE);
 
   GSList *uris = soup_server_get_uris (self->server);
   self->channel.url = g_uri_join (G_URI_FLAGS_NONE, "http", NULL, address,
