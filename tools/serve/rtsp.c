@@ -78,6 +78,17 @@ on_media (GstRTSPMediaFactory *factory, GstRTSPMedia *media, gpointer data)
   g_mutex_unlock (&self->lock);
 }
 
+static gboolean
+is_playing (const Viewer *viewer)
+{
+  GstElement *source = GST_ELEMENT (viewer->sources[VIDEO]);
+
+  GST_OBJECT_LOCK (source);
+  const GstState state = GST_STATE (source);
+  GST_OBJECT_UNLOCK (source);
+  return state == GST_STATE_PLAYING;
+}
+
 static void
 send_to (Viewer *viewer, guint stream, GstSample *sample)
 {
@@ -87,7 +98,10 @@ send_to (Viewer *viewer, guint stream, GstSample *sample)
       gst_sample_get_segment (sample), GST_FORMAT_TIME,
       GST_BUFFER_PTS (buffer));
 
-  if (!GST_CLOCK_TIME_IS_VALID (viewer->start) && stream == VIDEO &&
+  /* A viewer's running time stands still in a pause, so they join anew. */
+  if (!is_playing (viewer)) {
+    viewer->start = GST_CLOCK_TIME_NONE;
+  } else if (!GST_CLOCK_TIME_IS_VALID (viewer->start) && stream == VIDEO &&
       !GST_BUFFER_FLAG_IS_SET (buffer, GST_BUFFER_FLAG_DELTA_UNIT)) {
     viewer->running_start = gst_element_get_current_running_time (
         GST_ELEMENT (viewer->sources[VIDEO]));
