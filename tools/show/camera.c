@@ -9,23 +9,50 @@
 
 /* Enough for a network camera to answer and reach a key frame. */
 #define PATIENCE_SECONDS 8
+/* How long RTMP's frames are held back, so that they leave evenly. */
+#define RTMP_DELAY (500 * GST_MSECOND)
 
 struct _VloopCamera
 {
   GstElement *decoder, *converter;
+  GstElement *pacer; /* %NULL if the source is live by itself. */
   guint timer;
   gint has_sent; /* Atomic: since the timer last looked. */
   gboolean has_ever_sent;
 };
 
+/* Each connection has timestamps of its own. */
+static GstPadProbeReturn
+move_to_now (GstPad *pad, GstPadProbeInfo *probe, gpointer pacer)
+{
+  g_autoptr (GstEvent)
+      event = gst_pad_get_sticky_event (pad, GST_EVENT_SEGMENT, 0);
+  const GstClockTime now = gst_element_get_current_running_time (pacer);
+  const GstSegment *segment;
+
+  if (event == NULL || !GST_CLOCK_TIME_IS_VALID (now))
+    return GST_PAD_PROBE_DROP;
+  gst_event_parse_segment (event, &segment);
+
+  const GstClockTime own = gst_segment_to_running_time (
+      segment, GST_FORMAT_TIME, GST_BUFFER_PTS (probe->data));
+  if (!GST_CLOCK_TIME_IS_VALID (own))
+    return GST_PAD_PROBE_DROP;
+  gst_pad_set_offset (pad, GST_CLOCK_DIFF (own, now + RTMP_DELAY));
+  return GST_PAD_PROBE_REMOVE;
+}
+
 static void
 on_pad (GstElement *decoder, GstPad *pad, gpointer data)
 {
-  GstPad *sink = ((VloopCamera *) data)->converter->sinkpads->data;
+  const VloopCamera *self = data;
+  GstPad *sink = self->converter->sinkpads->data;
 
   /* Sound does not suit the converter, and is left unlinked. */
-  if (!gst_pad_is_linked (sink))
-    gst_pad_link (pad, sink);
+  if (!gst_pad_is_linked (sink) &&
+      gst_pad_link (pad, sink) == GST_PAD_LINK_OK && self->pacer != NULL)
+    gst_pad_add_probe (
+        pad, GST_PAD_PROBE_TYPE_BUFFER, move_to_now, self->pacer, NULL);
 }
 
 static GstPadProbeReturn
@@ -54,6 +81,7 @@ VloopCamera *
 vloop_camera_new (const gchar *source, const VloopShowOptions *options,
     GstElement *solver, GError **error)
 {
+  GstBin *pipeline = GST_BIN (GST_OBJECT_PARENT (solver));
   g_autofree gchar *uri = g_strconcat (
       *source == '/' ? "v4l2://" : "", source, NULL);
 
@@ -65,8 +93,9 @@ vloop_camera_new (const gchar *source, const VloopShowOptions *options,
     return NULL;
 
   VloopCamera *self = g_new (VloopCamera, 1);
-  *self = (VloopCamera){ g_steal_pointer (&decoder), converter,
-    g_timeout_add_seconds (PATIENCE_SECONDS, check, self), FALSE, FALSE };
+  *self = (VloopCamera){ .decoder = g_steal_pointer (&decoder),
+    .converter = converter,
+    .timer = g_timeout_add_seconds (PATIENCE_SECONDS, check, self) };
   g_object_set (self->decoder, "uri", uri, "async-handling", TRUE, NULL);
   g_signal_connect (self->decoder, "pad-added", G_CALLBACK (on_pad), self);
   gst_pad_add_probe (converter->sinkpads->data, GST_PAD_PROBE_TYPE_BUFFER,
@@ -76,9 +105,16 @@ vloop_camera_new (const gchar *source, const VloopShowOptions *options,
       options->cover, "dissolve-duration", options->dissolve, NULL);
   if (options->is_manual)
     gst_util_set_object_arg (G_OBJECT (solver), "live-mode", "manual");
-  gst_bin_add_many (
-      GST_BIN (GST_OBJECT_PARENT (solver)), self->decoder, converter, NULL);
-  gst_element_link_pads (converter, "src", solver, NULL);
+  gst_bin_add_many (pipeline, self->decoder, converter, NULL);
+
+  /* GStreamer reads RTMP like a file, which the solver would record once. */
+  if (g_ascii_strncasecmp (source, "rtmp", strlen ("rtmp")) == 0) {
+    self->pacer = gst_element_factory_make ("clocksync", NULL);
+    gst_bin_add (pipeline, self->pacer);
+    gst_element_link (converter, self->pacer);
+  }
+  gst_element_link_pads (
+      self->pacer ? self->pacer : converter, "src", solver, NULL);
   return self;
 }
 
