@@ -22,6 +22,7 @@
 #define SILENCE_TICKS (10 * 60 * TICKS_A_SECOND)
 /* From the word that a picture has changed until that is surely so. */
 #define SHOW_DELAY (500 * GST_MSECOND)
+#define MAX_CLOCK_STEP (10 * GST_SECOND)
 
 struct _VloopDirector
 {
@@ -31,6 +32,7 @@ struct _VloopDirector
   GMainLoop *loop;
   GError *error;
   guint64 n_ticks;
+  GstClockTimeDiff clock_lead; /* Over this machine's own, at the last tick. */
 
   VloopStage *stage;
   VloopPlace shown; /* It is kept when the stage fails. */
@@ -276,6 +278,11 @@ update (VloopDirector *self)
     load (self, index);
   }
 
+  /* The clock may pass items faster than they are solved. If each were given
+   * up for the next, none would ever be ready. */
+  if (self->setup.is_clock_shared && vloop_store_is_busy (self->store))
+    return;
+
   VloopItem *item = get_item (self, index);
   vloop_store_prepare (self->store,
       item == self->shown.item && self->stage != NULL ? NULL
@@ -311,12 +318,29 @@ check_progress (VloopDirector *self)
   }
 }
 
+/* A clock leaps by decades when it first answers. The picture would follow, but
+ * a sound device would wait for that time to come. */
+static void
+check_clock (VloopDirector *self)
+{
+  const GstClockTimeDiff lead = GST_CLOCK_DIFF (
+      g_get_monotonic_time () * GST_USECOND,
+      gst_clock_get_time (self->setup.clock));
+
+  if (self->n_ticks > 0 && lead - self->clock_lead > MAX_CLOCK_STEP) {
+    stop_loading (self);
+    g_clear_pointer (&self->stage, vloop_stage_free);
+  }
+  self->clock_lead = lead;
+}
+
 static gboolean
 on_tick (gpointer data)
 {
   VloopDirector *self = data;
   VloopOutlet *outlet = self->setup.outlet;
 
+  check_clock (self);
   if (++self->n_ticks % TICKS_A_SECOND == 0) {
     vloop_lineup_scan (self->lineup);
     self->is_shown_gone = !vloop_place_find (&self->shown, self->lineup);
@@ -409,12 +433,6 @@ VloopStage *
 vloop_director_get_stage (VloopDirector *self)
 {
   return self->stage;
-}
-
-gboolean
-vloop_director_has_many (const VloopDirector *self)
-{
-  return vloop_lineup_has_many (self->lineup);
 }
 
 VloopDirector *

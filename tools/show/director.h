@@ -13,9 +13,6 @@ void vloop_director_free (VloopDirector *self);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (VloopDirector, vloop_director_free)
 
-/* Whether there is, or can ever be, more than one item. */
-gboolean vloop_director_has_many (const VloopDirector *self);
-
 /* Runs the main loop until vloop_director_quit() or an error. With a
  * @shared_clock, its time picks the item and the frame. */
 gboolean vloop_director_run (VloopDirector *self, VloopOutlet *outlet,

@@ -215,6 +215,12 @@ vloop_store_prepare (VloopStore *self, VloopItem *item)
   stop_solving (self);
 }
 
+gboolean
+vloop_store_is_busy (const VloopStore *self)
+{
+  return self->solving != NULL;
+}
+
 static GString *
 begin_uri (VloopMode mode, const gchar *path)
 {
