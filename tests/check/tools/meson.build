@@ -18,16 +18,37 @@ if not python.found()
   subdir_done()
 endif
 
-tool_tests = ['analyze', 'clips', 'files', 'footage', 'formats', 'input', 'sources', 'usage']
-tool_tests += ['animations', 'check', 'colours', 'report', 'sizes',
-  'soundtrack']
-tool_tests += ['compact', 'dynamism', 'players', 'texture']
-tool_tests += 'views'
-tool_tests += ['panorama', 'plans']
-tool_tests += ['play', 'screens', 'serve']
-tool_tests += ['batch', 'docs', 'install']
-tool_tests += ['batch', 'install']
-tool_tests += ['limits', 'text']
+tool_tests = [
+  'analyze',
+  'animations',
+  'batch',
+  'check',
+  'clips',
+  'colours',
+  'compact',
+  'docs',
+  'dynamism',
+  'files',
+  'footage',
+  'formats',
+  'input',
+  'install',
+  'limits',
+  'panorama',
+  'plans',
+  'play',
+  'players',
+  'report',
+  'screens',
+  'serve',
+  'sizes',
+  'soundtrack',
+  'sources',
+  'text',
+  'texture',
+  'usage',
+  'views',
+]
 preset_helper = executable('preset', 'preset.c', dependencies: gst_dep)
 tool_env = test_env + {
   'VLOOP_PRESET': preset_helper.full_path(),
