@@ -2,7 +2,7 @@
 fuzz_targets = {
   'container': [],
   'mask': [],
-  'plan': files('plan-edit.c', 'plan-panorama.c'),
+  'plan': files('plan-edit.c'),
   'uri': [],
   'values': [],
 }

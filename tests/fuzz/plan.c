@@ -4,6 +4,7 @@
 #include <gst/vloop/loop/compact.h>
 #include <gst/vloop/loop/loop-plan-file.h>
 #include <gst/vloop/loop/view.h>
+#include <gst/vloop/panorama/panorama-scene.h>
 #include <gst/vloop/texture/sprite-plan-file.h>
 #include <gst/vloop/texture/sprite-scene.h>
 #include <gst/vloop/texture/texture-plan-file.h>
@@ -11,7 +12,6 @@
 
 #include "fuzz.h"
 #include "plan-edit.h"
-#include "plan-panorama.h"
 
 typedef enum
 {
@@ -135,6 +135,19 @@ show_levels (GstVloopScene *scene, GstVloopView view)
       scene, 0.6, &(GstVloopRegionLevel){ 1, 1 }, 1);
 }
 
+static gboolean
+steer_panorama (GstVloopScene *scene, guint way)
+{
+  const GstVloopGaze gaze = { 0.9, 0.1, way };
+
+  if (!gst_vloop_panorama_scene_set_window (scene, 40, 30, NULL))
+    return FALSE;
+  if (way == 2)
+    gst_vloop_panorama_scene_plan_tour (scene, &gaze, 0);
+  gst_vloop_panorama_scene_look (scene, &gaze, way == 3);
+  return TRUE;
+}
+
 /* Does to a scene what its element may do before the first frame. */
 static gboolean
 steer (Kind kind, GstVloopScene *scene, guint way)
@@ -149,7 +162,7 @@ steer (Kind kind, GstVloopScene *scene, guint way)
       gst_vloop_sprite_scene_steer (scene,
           &(GstVloopSpriteControls){ .has_target = way % 2,
               .target = { 0.9, 0.1 },
-              .turn_rate = way / 2 * 90.0f });
+              .turn_rate = way < 2 ? 0 : 90 });
       return gst_vloop_sprite_scene_set_stage (
           scene, GST_VIDEO_FORMAT_RGBA, 96, 64, NULL);
     case KIND_VIEWS:
