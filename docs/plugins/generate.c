@@ -39,6 +39,20 @@ get_access (const GParamSpec *spec)
                                                  : "before starting";
 }
 
+/* As a user would write it. */
+static gchar *
+format_default (const GValue *value)
+{
+  gchar number[G_ASCII_DTOSTR_BUF_SIZE];
+
+  if (G_VALUE_HOLDS_DOUBLE (value))
+    return g_strdup (g_ascii_formatd (
+        number, sizeof number, "%g", g_value_get_double (value)));
+  if (G_VALUE_HOLDS_UINT64 (value) && g_value_get_uint64 (value) == G_MAXUINT64)
+    return g_strdup ("-1");
+  return gst_value_serialize (value);
+}
+
 static void
 append_property (GString *page, GString *enums, GParamSpec *spec)
 {
@@ -56,7 +70,7 @@ append_property (GString *page, GString *enums, GParamSpec *spec)
       g_string_append_printf (enums, "| `%s` | %s |\n",
           klass->values[i].value_nick, klass->values[i].value_name);
   } else if (!G_IS_PARAM_SPEC_BOXED (spec) && !G_IS_PARAM_SPEC_STRING (spec)) {
-    text = gst_value_serialize (initial);
+    text = format_default (initial);
   }
 
   g_string_append_printf (page, "| `%s` |", spec->name);
@@ -66,6 +80,48 @@ append_property (GString *page, GString *enums, GParamSpec *spec)
   append_cell (page, get_access (spec));
   append_cell (page, g_param_spec_get_blurb (spec));
   g_string_append_c (page, '\n');
+}
+
+/* What is inherited from GStreamer is in its own manual. */
+static gboolean
+is_ours (GType type, GstElement *element)
+{
+  return type == G_OBJECT_TYPE (element) ||
+      g_str_has_prefix (g_type_name (type), "GstV");
+}
+
+static void
+append_signal (GString *page, guint id)
+{
+  GSignalQuery query;
+
+  g_signal_query (id, &query);
+  g_string_append_printf (page, "| `%s` | %s |", query.signal_name,
+      query.signal_flags & G_SIGNAL_ACTION ? "application" : "element");
+  for (guint i = 0; i < query.n_params; i++)
+    g_string_append_printf (
+        page, "%s %s", i > 0 ? "," : "", g_type_name (query.param_types[i]));
+  g_string_append_printf (page, " | %s |\n", g_type_name (query.return_type));
+}
+
+static void
+append_signals (GString *page, GstElement *element)
+{
+  g_autoptr (GString) rows = g_string_new (NULL);
+
+  for (GType type = G_OBJECT_TYPE (element); is_ours (type, element);
+       type = g_type_parent (type)) {
+    guint n_ids;
+    g_autofree guint *ids = g_signal_list_ids (type, &n_ids);
+
+    for (guint i = 0; i < n_ids; i++)
+      append_signal (rows, ids[i]);
+  }
+  if (rows->len > 0)
+    g_string_append_printf (page,
+        "\n## Signals\n\n| name | emitted by | arguments | returns |\n"
+        "|---|---|---|---|\n%s",
+        rows->str);
 }
 
 static gchar *
@@ -87,12 +143,11 @@ describe (GstElementFactory *factory)
       "\n## Properties\n\n| name | type | default | set | meaning "
       "|\n|---|---|---|---|---|\n");
   for (guint i = 0; i < n_specs; i++) {
-    /* What is inherited from GStreamer is in its own manual. */
-    if (specs[i]->owner_type == G_OBJECT_TYPE (element) ||
-        g_str_has_prefix (g_type_name (specs[i]->owner_type), "GstV"))
+    if (is_ours (specs[i]->owner_type, element))
       append_property (page, enums, specs[i]);
   }
   g_string_append (page, enums->str);
+  append_signals (page, element);
   return g_string_free (page, FALSE);
 }
 
