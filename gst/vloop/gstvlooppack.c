@@ -15,6 +15,12 @@
  * #GstVloopSolve:dynamism, #GstVloopSolve:region-levels and #GstVloopSolve:view
  * have no effect here; they are set when the pair is played.
  *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 -m vlooptestsrc num-buffers=90 ! vlooppack loop-count=1 !
+ * fakesink
+ * ]|
+ *
  * Since: 0.1
  */
 

@@ -1,4 +1,5 @@
 #!/usr/bin/env python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Time the wrap of <video loop> in headless Chromium.
 
 usage: browser.py VLOOP

@@ -1,4 +1,5 @@
 #!/usr/bin/env python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Compare the size of the compact form with that of the clip it came from.
 
 usage: compact.py VLOOP [CLIP...]

@@ -1,4 +1,5 @@
 #!/usr/bin/python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Score and time the optical flow beside OpenCV's DIS, medium preset.
 
 usage: flow.py MODULE

@@ -1,4 +1,5 @@
 #!/usr/bin/env python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Show how a loop's time and memory grow with its pixels and its frames.
 
 The footage is that of loop.py, enlarged, or played to and fro.

@@ -1,4 +1,5 @@
 #!/usr/bin/env python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Time a loop of 5 s of 1080p, stage by stage, beside ffmpeg's crossfade.
 
 The footage is the generated lake, or the file that VLOOP_BENCHMARK_CLIP names.

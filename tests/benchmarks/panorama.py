@@ -1,4 +1,5 @@
 #!/usr/bin/env python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Time a generated panorama of 6000x1200, and a 1080p window onto it.
 
 The camera slides for 50 s along a wall whose lower half is water.

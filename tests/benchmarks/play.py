@@ -1,4 +1,5 @@
 #!/usr/bin/env python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """CPU time to play a solved 1080p loop, beside ffmpeg decoding it over again.
 
 The footage is the generated lake, or the file that VLOOP_BENCHMARK_CLIP names.

@@ -1,4 +1,5 @@
 #!/usr/bin/env python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Time videotexture's analysis beside decoding, and its play on one thread.
 
 The footage is the generated lake, or the file that VLOOP_BENCHMARK_CLIP names.

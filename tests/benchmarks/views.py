@@ -1,4 +1,5 @@
 #!/usr/bin/env python3
+# SPDX-License-Identifier: LGPL-2.1-or-later
 """Time viewinterp's analysis beside decoding, and its frames, at 720p.
 
 The footage is 15 clips of 10 s of the generated scene with depth, at 8 Mbit/s.
