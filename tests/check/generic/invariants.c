@@ -97,8 +97,10 @@ film (const GstVideoInfo *info, Painter painter, gint shift, gint n_frames)
   painted.fps_n = info->fps_n;
   painted.fps_d = info->fps_d;
 
-  GstVideoConverter *converter = gst_video_converter_new (&painted, info, NULL);
   for (gint t = 0; t < n_frames; t++) {
+    /* One that is kept spoils the chroma of a very low picture. */
+    GstVideoConverter *converter = gst_video_converter_new (
+        &painted, info, NULL);
     guint8 *p = pixels, *data = g_malloc0 (info->size);
     GstVideoFrame from = gst_vloop_frame_wrap (&painted, pixels),
                   to = gst_vloop_frame_wrap (info, data);
@@ -113,8 +115,8 @@ film (const GstVideoInfo *info, Painter painter, gint shift, gint n_frames)
     }
     gst_video_converter_frame (converter, &from, &to);
     g_ptr_array_add (frames, gst_buffer_new_wrapped (data, info->size));
+    gst_video_converter_free (converter);
   }
-  gst_video_converter_free (converter);
   return frames;
 }
 
@@ -329,7 +331,7 @@ invariants_suite (void)
   suite_add_tcase (suite, tests);
   chance_add_test (tests, test_strides_and_threads_change_nothing,
       N_CASES * (gint) G_N_ELEMENTS (solvers));
-  chance_add_test (tests, test_a_still_comes_back_unchanged, N_CASES);
+  chance_add_test (tests, test_a_still_comes_back_unchanged, 70);
   return suite;
 }
 

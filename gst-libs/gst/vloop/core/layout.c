@@ -215,6 +215,12 @@ convert (GstVloopPacker *self, const GstVideoFrame *frame, GstVideoFrame *dest)
         GST_VIDEO_DITHER_NONE, GST_VIDEO_CONVERTER_OPT_CHROMA_MODE,
         GST_TYPE_VIDEO_CHROMA_MODE, GST_VIDEO_CHROMA_MODE_NONE, NULL);
 
+    if (source.info.width == dest->info.width &&
+        source.info.height == dest->info.height)
+      gst_structure_set (config,
+          GST_VIDEO_CONVERTER_OPT_CHROMA_RESAMPLER_METHOD,
+          GST_TYPE_VIDEO_RESAMPLER_METHOD, GST_VIDEO_RESAMPLER_METHOD_NEAREST,
+          NULL);
     (self->crops ? crop_to_shape : keep_shape) (
         config, &source.info, &dest->info);
     gst_vloop_packer_clear (self);
