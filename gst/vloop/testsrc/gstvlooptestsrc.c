@@ -253,6 +253,28 @@ gst_vloop_test_src_is_seekable (GstBaseSrc *src)
   return TRUE;
 }
 
+/* Refused only in do_seek, a seek would have flushed the segment away. */
+static gboolean
+gst_vloop_test_src_event (GstBaseSrc *src, GstEvent *event)
+{
+  if (GST_EVENT_TYPE (event) == GST_EVENT_SEEK) {
+    GstSeekType stop_type;
+    gint64 stop;
+    gdouble rate;
+
+    gst_event_parse_seek (
+        event, &rate, NULL, NULL, NULL, NULL, &stop_type, &stop);
+    if (rate < 0 && (stop_type != GST_SEEK_TYPE_SET || stop < 0) &&
+        !GST_CLOCK_TIME_IS_VALID (
+            gst_vloop_test_src_get_duration (GST_VLOOP_TEST_SRC (src)))) {
+      GST_WARNING_OBJECT (src, "no end to play backwards from");
+      return FALSE;
+    }
+  }
+  return GST_BASE_SRC_CLASS (gst_vloop_test_src_parent_class)
+      ->event (src, event);
+}
+
 static gboolean
 gst_vloop_test_src_do_seek (GstBaseSrc *src, GstSegment *segment)
 {
@@ -263,10 +285,9 @@ gst_vloop_test_src_do_seek (GstBaseSrc *src, GstSegment *segment)
     GstClockTime stop = MIN (
         segment->stop, gst_vloop_test_src_get_duration (self));
 
-    if (!GST_CLOCK_TIME_IS_VALID (stop) || stop < segment->start) {
-      GST_WARNING_OBJECT (self, "no end to play backwards from");
+    if (!GST_CLOCK_TIME_IS_VALID (stop))
       return FALSE;
-    }
+    segment->start = MIN (segment->start, stop);
     if (stop != segment->stop)
       segment->position = segment->stop = stop;
   }
@@ -412,6 +433,7 @@ gst_vloop_test_src_class_init (GstVloopTestSrcClass *klass)
   base_class->query = GST_DEBUG_FUNCPTR (gst_vloop_test_src_query);
   base_class->get_times = GST_DEBUG_FUNCPTR (gst_vloop_test_src_get_times);
   base_class->is_seekable = GST_DEBUG_FUNCPTR (gst_vloop_test_src_is_seekable);
+  base_class->event = GST_DEBUG_FUNCPTR (gst_vloop_test_src_event);
   base_class->do_seek = GST_DEBUG_FUNCPTR (gst_vloop_test_src_do_seek);
   base_class->stop = GST_DEBUG_FUNCPTR (gst_vloop_test_src_stop);
   push_class->fill = GST_DEBUG_FUNCPTR (gst_vloop_test_src_fill);
