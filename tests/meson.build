@@ -13,9 +13,14 @@ test_env = plugin_env + {
 }
 
 has_asan = get_option('b_sanitize').contains('address')
-if has_asan
-  # The stock plugin scanner cannot load a plugin that is built with ASan.
+has_tsan = get_option('b_sanitize') == 'thread'
+if has_asan or has_tsan
+  # The stock plugin scanner cannot load a plugin that is built with either.
   test_env += {'GST_REGISTRY_FORK': 'no'}
+endif
+if has_tsan
+  # It cannot tell in what order GLib and GStreamer do their own work.
+  test_env += {'TSAN_OPTIONS': 'ignore_noninstrumented_modules=1'}
 endif
 
 subdir('check')

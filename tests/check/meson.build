@@ -61,6 +61,7 @@ extra_deps = {
 foreach name : check_tests
   program = executable(name.underscorify(), name + '.c',
     has_asan ? 'sanitizer.c' : [],
+    has_tsan ? 'sanitizer-locks.c' : [],
     link_with: common_lib,
     dependencies: [check_deps, extra_deps.get(name, [])])
   env = test_env
