@@ -11,6 +11,7 @@
 #define PATIENCE_SECONDS 8
 /* How long RTMP's frames are held back, so that they leave evenly. */
 #define RTMP_DELAY (500 * GST_MSECOND)
+#define MAX_RTMP_DELAY (2 * RTMP_DELAY)
 
 struct _VloopCamera
 {
@@ -21,9 +22,10 @@ struct _VloopCamera
   gboolean has_ever_sent;
 };
 
-/* Each connection has timestamps of its own. */
+/* Each connection has timestamps of its own. They may begin with a backlog,
+ * leap, or drift away from our clock. */
 static GstPadProbeReturn
-move_to_now (GstPad *pad, GstPadProbeInfo *probe, gpointer pacer)
+keep_near_now (GstPad *pad, GstPadProbeInfo *probe, gpointer pacer)
 {
   g_autoptr (GstEvent)
       event = gst_pad_get_sticky_event (pad, GST_EVENT_SEGMENT, 0);
@@ -38,8 +40,12 @@ move_to_now (GstPad *pad, GstPadProbeInfo *probe, gpointer pacer)
       segment, GST_FORMAT_TIME, GST_BUFFER_PTS (probe->data));
   if (!GST_CLOCK_TIME_IS_VALID (own))
     return GST_PAD_PROBE_DROP;
-  gst_pad_set_offset (pad, GST_CLOCK_DIFF (own, now + RTMP_DELAY));
-  return GST_PAD_PROBE_REMOVE;
+
+  const GstClockTimeDiff lead = GST_CLOCK_DIFF (now, own);
+  const GstClockTimeDiff delay = lead + gst_pad_get_offset (pad);
+  if (delay < 0 || delay > MAX_RTMP_DELAY)
+    gst_pad_set_offset (pad, RTMP_DELAY - lead);
+  return GST_PAD_PROBE_OK;
 }
 
 static void
@@ -52,7 +58,7 @@ on_pad (GstElement *decoder, GstPad *pad, gpointer data)
   if (!gst_pad_is_linked (sink) &&
       gst_pad_link (pad, sink) == GST_PAD_LINK_OK && self->pacer != NULL)
     gst_pad_add_probe (
-        pad, GST_PAD_PROBE_TYPE_BUFFER, move_to_now, self->pacer, NULL);
+        pad, GST_PAD_PROBE_TYPE_BUFFER, keep_near_now, self->pacer, NULL);
 }
 
 static GstPadProbeReturn
@@ -110,6 +116,9 @@ vloop_camera_new (const gchar *source, const VloopShowOptions *options,
   /* GStreamer reads RTMP like a file, which the solver would record once. */
   if (g_ascii_strncasecmp (source, "rtmp", strlen ("rtmp")) == 0) {
     self->pacer = gst_element_factory_make ("clocksync", NULL);
+    /* It only makes the stream live. The frames wait in the solver: if they
+     * waited here, a backlog would never show in their timestamps. */
+    g_object_set (self->pacer, "ts-offset", -MAX_RTMP_DELAY, NULL);
     gst_bin_add (pipeline, self->pacer);
     gst_element_link (converter, self->pacer);
   }

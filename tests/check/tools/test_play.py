@@ -7,6 +7,7 @@ import socket
 from pathlib import Path
 
 import harness
+import rtmp
 import shows
 from shows import BLUE, GREEN, QUICK, RED, cache_entries, clip, colour_of
 
@@ -65,6 +66,17 @@ class Playing(shows.Case):
             self.assertGreater(len(set(show.next_frames(10))), 1)
             show.stop()
         self.assertTrue(show.said("without sound"))
+
+    def test_rtmp_is_a_camera_whose_timestamps_may_leap(self):
+        camera = rtmp.Camera(clip("a.y4m"))
+        green = rtmp.encode(clip("b.y4m", GREEN))
+        show = self.play(camera.url, "--manual")
+        show.see(RED)
+        camera.lead = 3600 * 1000
+        camera.frames = green
+        show.see(GREEN)
+        show.until(lambda: len(set(show.next_frames(5))) == 5)
+        show.stop()
 
     def test_refusals(self):
         Path("bad.mp4").write_text("no video")
