@@ -4,9 +4,12 @@
 import array
 import json
 import os
+import re
 import shlex
 import socket
+import time
 import urllib.error
+import urllib.parse
 import urllib.request
 from pathlib import Path
 
@@ -16,6 +19,7 @@ from shows import GREEN, QUICK, RED, clip
 
 PERIOD = 1 / 3
 BLINKING = *QUICK, "--min-period", "0.3", "--max-period", "0.35"
+NAL_TYPE, KEY_SLICE, RTP_FRAME = 0x1f, 5, 90000 // 30
 MANUAL = Path(__file__).resolve().parents[3] / "docs/serve.md"
 
 
@@ -65,6 +69,48 @@ def status_of(url):
         return error.code
 
 
+def connect(url):
+    with socket.create_connection(
+            ("127.0.0.1", urllib.parse.urlsplit(url).port),
+            harness.TIMEOUT) as connection:
+        return connection.makefile("rwb")
+
+
+class RtspViewer:
+    """Takes the picture over TCP. ffmpeg's command cannot pause."""
+
+    def __init__(self, url):
+        self.url, self.line, self.session = url, connect(url), ""
+        shows.wait_for(lambda: " 200 OK" in self.ask("DESCRIBE"))
+        self.session = re.search(r"Session: [^;\n]+", self.ask(
+            "SETUP", "/stream=0",
+            "Transport: RTP/AVP/TCP;interleaved=0-1\r\n"))[0] + "\r\n"
+
+    def read_packet(self):
+        head = self.line.read(4)
+        return head[1], self.line.read(int.from_bytes(head[2:], "big"))
+
+    def ask(self, method, path="", headers=""):
+        self.line.write(f"{method} {self.url}{path} RTSP/1.0\r\nCSeq: 1\r\n"
+                        f"{self.session}{headers}\r\n".encode())
+        self.line.flush()
+        while self.line.peek(1).startswith(b"$"):
+            self.read_packet()
+        answer = "\n".join(iter(
+            lambda: self.line.readline().decode().strip(), ""))
+        size = re.search(r"Content-Length: (\d+)", answer)
+        self.line.read(int(size[1]) if size else 0)
+        return answer
+
+    def read_frame(self):
+        """Its timestamp, and whether it is a key frame. It must be small."""
+        while True:
+            channel, packet = self.read_packet()
+            kind = packet[12] & NAL_TYPE
+            if channel == 0 and kind <= KEY_SLICE:
+                return int.from_bytes(packet[4:8], "big"), kind == KEY_SLICE
+
+
 class Viewing(shows.Case):
     def record(self, options, url, path, wraps):
         return self.start(
@@ -109,6 +155,11 @@ class Serving(Viewing):
         hls = show.hear(r"http://127.0.0.1:\S+")
         show.until(lambda: status_of(hls) == 200)
         self.assertEqual(status_of(hls + "/../../etc/passwd"), 404)
+        with connect(hls) as line:
+            line.write(b"GET /loop.m3u8 HTTP/1.1\r\nHost: here\r\n\r\n")
+            line.flush()
+            # This ends only if the server hangs up.
+            self.assertIn(b"#EXTM3U", line.read())
         viewers = {
             path: self.record(options, url, path, 20)
             for path, options, url in (
@@ -124,6 +175,29 @@ class Serving(Viewing):
         for path, viewer in viewers.items():
             with self.subTest(path):
                 self.assert_even_and_in_step(viewer, path, 20)
+        show.stop()
+
+    def test_rtsp_viewer_resumes_at_a_key_frame(self):
+        show = self.run_show("serve", clip("a.y4m"), *QUICK, "--rtsp", "0")
+        show.hear("Showing")
+        viewer = RtspViewer(show.hear(r"rtsp://\S+"))
+        viewer.ask("PLAY")
+        viewer.read_frame()
+
+        def find_break():
+            viewer.ask("PAUSE")
+            time.sleep(0.2)
+            info = viewer.ask("PLAY")
+            last = int(re.search(r"rtptime=(\d+)", info)[1])
+            # A frame or two may have been on their way.
+            for _ in range(5):
+                stamp, is_key = viewer.read_frame()
+                if (stamp - last + 1) % 2**32 % RTP_FRAME > 2:
+                    return [is_key]
+                last = stamp
+            return None
+
+        self.assertEqual(show.until(find_break), [True])
         show.stop()
 
     def test_a_stream_is_a_camera_for_play(self):
@@ -186,4 +260,4 @@ class Pipelines(Viewing):
 
 
 if __name__ == "__main__":
-    harness.main(jobs=5)
+    harness.main(jobs=6)
