@@ -318,16 +318,21 @@ check_progress (VloopDirector *self)
   }
 }
 
+static GstClockTimeDiff
+measure_lead (GstClock *clock)
+{
+  return GST_CLOCK_DIFF (
+      g_get_monotonic_time () * GST_USECOND, gst_clock_get_time (clock));
+}
+
 /* A clock leaps by decades when it first answers. The picture would follow, but
  * a sound device would wait for that time to come. */
 static void
 check_clock (VloopDirector *self)
 {
-  const GstClockTimeDiff lead = GST_CLOCK_DIFF (
-      g_get_monotonic_time () * GST_USECOND,
-      gst_clock_get_time (self->setup.clock));
+  const GstClockTimeDiff lead = measure_lead (self->setup.clock);
 
-  if (self->n_ticks > 0 && lead - self->clock_lead > MAX_CLOCK_STEP) {
+  if (lead - self->clock_lead > MAX_CLOCK_STEP) {
     stop_loading (self);
     g_clear_pointer (&self->stage, vloop_stage_free);
   }
@@ -395,6 +400,7 @@ vloop_director_run (VloopDirector *self, VloopOutlet *outlet,
   self->setup.outlet = outlet;
   self->setup.clock = shared_clock ? shared_clock : own_clock;
   self->setup.is_clock_shared = shared_clock != NULL;
+  self->clock_lead = measure_lead (self->setup.clock);
   update (self);
   if (self->error == NULL)
     g_main_loop_run (self->loop);

@@ -12,7 +12,8 @@ from pathlib import Path
 
 import harness
 import shows
-from shows import BLUE, GREEN, HEIGHT, QUICK, RED, WIDTH, clip, colour_of
+from shows import (BLUE, GREEN, HEIGHT, QUICK, RED, WIDTH, cache_entries, clip,
+                   colour_of)
 
 NTP_EPOCH = 2208988800
 DRAG = ("mousemove 180 48 mousedown 1 mousemove 160 48 mousemove 140 48 "
@@ -163,23 +164,37 @@ class InStep(shows.Case):
         self.assert_in_step(first, self.start_playing(
             *words, "--clock", first.hear(r"net://127.0.0.1:\d+")))
 
-    def test_textures_follow_ntp(self):
+    def test_textures_follow_ntp_that_answers_late(self):
         server = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
         server.bind(("127.0.0.1", 0))
+        is_up = threading.Event()
 
         def answer():
             while True:
                 request, client = server.recvfrom(48)
                 now = int((time.time() + NTP_EPOCH) * 2**32) % 2**64
-                server.sendto(struct.pack(
-                    ">BBbb12xQ8sQQ", 0x24, 1, 0, -20, now, request[40:], now,
-                    now), client)
+                if is_up.is_set():
+                    server.sendto(struct.pack(
+                        ">BBbb12xQ8sQQ", 0x24, 1, 0, -20, now, request[40:],
+                        now, now), client)
 
         threading.Thread(target=answer, daemon=True).start()
         words = (clip("a.y4m", period=59, frames=190), "--mode", "texture",
-                 "--clock", f"ntp://127.0.0.1:{server.getsockname()[1]}")
-        self.assert_in_step(
-            self.start_playing(*words), self.start_playing(*words))
+                 "--clock", f"ntp://localhost:{server.getsockname()[1]}")
+        first = self.start_playing(*words)
+        first.hear("does not answer yet")
+        is_up.set()
+        # It starts anew, for the sake of a sound device.
+        first.hear("Showing", 2)
+        self.assert_in_step(first, self.start_playing(*words))
+
+    def test_clock_may_outrun_the_solver(self):
+        show = self.play(*(clip(f"{n}.y4m", frames=90) for n in range(3)),
+                         "--clock", "system", "--time", "1ms")
+        show.until(lambda: len(cache_entries("*/result.json")) == 3)
+        show.hear("Showing")
+        show.stop()
+        self.assertEqual(len(show.said("Solving")), 3)
 
     def test_tile_is_its_part_of_the_picture(self):
         harness.ffmpeg(
@@ -198,4 +213,4 @@ class InStep(shows.Case):
 
 
 if __name__ == "__main__":
-    harness.main(jobs=7)
+    harness.main(jobs=8)
