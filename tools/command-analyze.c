@@ -15,8 +15,9 @@
 
 static const gchar *const json_fields[] = { "width", "height", "framerate",
   "start-frame", "start", "n-frames", "duration", "loopable-share",
-  "unloopable-share", "unchanging-share", "periods", "strength", "cuts", "cost",
-  "advice", "code", "text", VLOOP_FINDINGS_FIELDS, VLOOP_REGIONS_FIELDS, NULL };
+  "unloopable-share", "unchanging-share", "motion-periods", "strength", "cuts",
+  "cost", "advice", "code", "text", VLOOP_FINDINGS_FIELDS, VLOOP_REGIONS_FIELDS,
+  NULL };
 
 static gdouble
 get_seconds (const GstStructure *structure, const gchar *field)
@@ -87,8 +88,8 @@ print_analysis (const VloopOptions *options, const GstStructure *analysis)
       100 * get_double (analysis, "loopable-share"),
       100 * get_double (analysis, "unloopable-share"),
       100 * get_double (analysis, "unchanging-share"));
-  print_list (
-      analysis, "periods", _ ("The motion repeats after:"), print_period);
+  print_list (analysis, "motion-periods", _ ("The motion repeats after:"),
+      print_period);
   print_list (
       analysis, "cuts", _ ("Best cuts of the whole picture:"), print_cut);
   vloop_regions_print (analysis);

@@ -18,7 +18,7 @@
 
 static const gchar *const json_fields[] = { "width", "height", "n-frames",
   "duration", "verdict", "jump", "pace", "threshold", "worst-jump",
-  "worst-frame", "worst-time", "moving-share", NULL };
+  "worst-frame", "worst-time", "join-moving-share", NULL };
 
 /* The streaming thread's, until the pipeline has stopped. */
 typedef struct
@@ -100,7 +100,7 @@ describe (
       score->worst_jump, "worst-frame", G_TYPE_UINT, score->worst_frame,
       "worst-time", G_TYPE_UINT64,
       g_array_index (self->times, GstClockTime, score->worst_frame),
-      "moving-share", G_TYPE_DOUBLE, score->moving_share, NULL);
+      "join-moving-share", G_TYPE_DOUBLE, score->moving_share, NULL);
 }
 
 static void

@@ -12,7 +12,7 @@
 #include "render.h"
 
 static const gchar *const json_fields[] = { "moving-share", "periods",
-  "compact-plan", "compact-plan-bytes", VLOOP_REGIONS_FIELDS, NULL };
+  "compact-location", "n-compact-bytes", VLOOP_REGIONS_FIELDS, NULL };
 /* The player sets the first three, and the plan describes the frames as they
  * are. --free-run means less here, and has its own help. */
 static const gchar *const omitted[] = { "dynamism", "view", "repeat",
@@ -40,7 +40,7 @@ print_summary (const gchar *name, const GstStructure *stats, gdouble seconds)
   g_print (
       _ ("%s: a compact video of %.2f s, with the plan %s, made in %.1f s\n"),
       name, (gdouble) duration / GST_SECOND,
-      gst_structure_get_string (stats, "compact-plan"), seconds);
+      gst_structure_get_string (stats, "compact-location"), seconds);
 }
 
 static gboolean

@@ -13,7 +13,7 @@
 #define DEFAULT_LENGTH (10 * GST_SECOND)
 
 static const gchar *const json_fields[] = { "is-ring", "n-regions", "views",
-  "position", "clip-frames", "is-still", "gain", "dissolves", NULL };
+  "position", "n-clip-frames", "is-still", "gain", "has-dissolve", NULL };
 
 static void
 print_summary (const gchar *name, const GstStructure *stats, gdouble seconds)

@@ -8,8 +8,9 @@
 
 /* What preparing the clip found and did; see docs/messages.md. */
 #define VLOOP_FINDINGS_FIELDS \
-  "clip-start", "clip-duration", "deinterlaced", "repeated-frames", \
-      "was-loop", "shake", "stabilized", "zoom", "equalized"
+  "clip-start", "clip-duration", "is-deinterlaced", "n-repeated-frames", \
+      "is-already-loop", "shake", "is-stabilized", "enlargement", \
+      "is-equalized"
 
 void vloop_input_add_options (VloopOptions *options, GOptionContext *context);
 

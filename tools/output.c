@@ -98,8 +98,9 @@ prepare (VloopOutput *self, GError **error)
   encoding->n_frames = gst_vloop_duration_to_frames (&info, duration);
   g_object_get (self->source, "stats", &stats, NULL);
   if (stats != NULL)
-    gst_structure_get (stats, "loop-start", G_TYPE_UINT, &encoding->loop_start,
-        "loop-stop", G_TYPE_UINT, &encoding->loop_stop, NULL);
+    gst_structure_get (stats, "loop-start-frame", G_TYPE_UINT,
+        &encoding->loop_start, "loop-stop-frame", G_TYPE_UINT,
+        &encoding->loop_stop, NULL);
   encoding->has_sound = vloop_output_options_want_sound (self->options) &&
       vloop_reel_has_sound (encoding->reel);
   encoding->max_sound_bitrate = self->options->max_bytes == 0

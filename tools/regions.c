@@ -123,7 +123,7 @@ print_region (const GstStructure *region)
   gst_structure_get (region, "id", G_TYPE_UINT, &id, "x", G_TYPE_INT, &x, "y",
       G_TYPE_INT, &y, "width", G_TYPE_INT, &width, "height", G_TYPE_INT,
       &height, "share", G_TYPE_DOUBLE, &share, "duration", G_TYPE_UINT64,
-      &period, "threshold", G_TYPE_DOUBLE, &threshold, NULL);
+      &period, "wake-threshold", G_TYPE_DOUBLE, &threshold, NULL);
   g_print (_ ("  %u: %.1f%% of the picture, %dx%d at %d,%d, repeats after "
               "%.2f s, wakes near %.2f\n"),
       id, 100 * share, width, height, x, y, (gdouble) period / GST_SECOND,

@@ -8,7 +8,7 @@
 /* See docs/messages.md. */
 #define VLOOP_REGIONS_FIELDS \
   "regions", "id", "x", "y", "width", "height", "share", "n-frames", \
-      "duration", "threshold"
+      "duration", "wake-threshold"
 
 void vloop_regions_add_options (VloopOptions *options, GOptionContext *context);
 

@@ -16,8 +16,8 @@
 #include "pipeline.h"
 
 static const gchar *const common_fields[] = { "width", "height", "framerate",
-  "n-frames", "duration", "clip-frames", "n-passes", "n-bytes", "has-sound",
-  "has-alpha", "is-hdr", "plan-loaded", "advice", "code", "text",
+  "n-frames", "duration", "n-clip-frames", "n-passes", "n-bytes", "has-sound",
+  "has-alpha", "is-hdr", "is-plan-loaded", "advice", "code", "text",
   VLOOP_FINDINGS_FIELDS, NULL };
 
 static void
@@ -78,8 +78,8 @@ write_plan (VloopOutfile *file, GstStructure *stats, GError **error)
   if (!vloop_write_all (vloop_outfile_get_fd (file), data, size))
     return vloop_fail (
         error, path, _ ("Cannot write: %s."), g_strerror (errno));
-  gst_structure_set (stats, "compact-plan", G_TYPE_STRING, name,
-      "compact-plan-bytes", G_TYPE_INT64, (gint64) size, NULL);
+  gst_structure_set (stats, "compact-location", G_TYPE_STRING, name,
+      "n-compact-bytes", G_TYPE_INT64, (gint64) size, NULL);
   return vloop_outfile_commit (file, error);
 }
 

@@ -45,7 +45,7 @@ static const Setting table[] = {
       N_ ("Go there and back, or once round, in this time"), "viewinterp" },
   { "metric", "metric", vloop_parse_choice, "M",
       N_ ("How to match frames across views"), "viewinterp" },
-  { "path", "path", vloop_parse_choice, "K",
+  { "path-shape", "path-shape", vloop_parse_choice, "K",
       N_ ("Whether the views make a ring"), "viewinterp" },
   { "sigma", "sigma", vloop_parse_number, "X",
       N_ ("Lower takes only the best jumps, higher takes more (default: 1)"),

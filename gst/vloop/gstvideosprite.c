@@ -63,8 +63,8 @@ enum
   PROP_REPEAT_PATH,
   PROP_TURN_RATE,
   PROP_INTERACTIVE,
-  PROP_POSITION_X,
-  PROP_POSITION_Y,
+  PROP_SHOWN_X,
+  PROP_SHOWN_Y,
 };
 
 static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE ("sink",
@@ -322,9 +322,9 @@ gst_video_sprite_get_property (
     g_value_set_double (value, self->turn_rate);
   else if (id == PROP_INTERACTIVE)
     g_value_set_boolean (value, self->is_interactive);
-  else if (id == PROP_POSITION_X)
+  else if (id == PROP_SHOWN_X)
     g_value_set_double (value, self->position.x);
-  else if (id == PROP_POSITION_Y)
+  else if (id == PROP_SHOWN_Y)
     g_value_set_double (value, self->position.y);
   else
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
@@ -427,12 +427,12 @@ gst_video_sprite_class_init (GstVideoSpriteClass *klass)
       g_param_spec_boolean ("interactive", "Interactive",
           "Let the pointer or a touch set the target", TRUE,
           GST_VLOOP_PARAM_FLAGS_PLAYING));
-  g_object_class_install_property (object_class, PROP_POSITION_X,
-      g_param_spec_double ("position-x", "Position X",
+  g_object_class_install_property (object_class, PROP_SHOWN_X,
+      g_param_spec_double ("shown-x", "Shown X",
           "The sprite's centre in the latest frame, from 0 (left) to 1 (right)",
           0, 1, 0.5, G_PARAM_READABLE | G_PARAM_STATIC_STRINGS));
-  g_object_class_install_property (object_class, PROP_POSITION_Y,
-      g_param_spec_double ("position-y", "Position Y",
+  g_object_class_install_property (object_class, PROP_SHOWN_Y,
+      g_param_spec_double ("shown-y", "Shown Y",
           "The sprite's centre in the latest frame, from 0 (top) to 1 (bottom)",
           0, 1, 0.5, G_PARAM_READABLE | G_PARAM_STATIC_STRINGS));
 

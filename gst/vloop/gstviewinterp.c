@@ -38,7 +38,7 @@ enum
   PROP_FOCUS,
   PROP_FOCUS_WIDTH,
   PROP_METRIC,
-  PROP_PATH,
+  PROP_PATH_SHAPE,
   PROP_SYNCHRONIZED,
   PROP_SPLIT,
   PROP_MAX_REGIONS,
@@ -226,7 +226,7 @@ gst_view_interp_set_property (
     self->sweep_duration = g_value_get_uint64 (value);
   } else if (id == PROP_METRIC) {
     self->params.metric = g_value_get_enum (value);
-  } else if (id == PROP_PATH) {
+  } else if (id == PROP_PATH_SHAPE) {
     self->params.shape = g_value_get_enum (value);
   } else if (id == PROP_MAX_REGIONS) {
     self->params.max_parts = g_value_get_uint (value);
@@ -256,7 +256,7 @@ gst_view_interp_get_property (
     g_value_set_uint64 (value, self->sweep_duration);
   else if (id == PROP_METRIC)
     g_value_set_enum (value, self->params.metric);
-  else if (id == PROP_PATH)
+  else if (id == PROP_PATH_SHAPE)
     g_value_set_enum (value, self->params.shape);
   else if (id == PROP_MAX_REGIONS)
     g_value_set_uint (value, self->params.max_parts);
@@ -346,8 +346,9 @@ gst_view_interp_class_init (GstViewInterpClass *klass)
           "How frames of neighbouring views are compared",
           gst_vloop_metric_get_type (), GST_VLOOP_METRIC_L2,
           GST_VLOOP_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_PATH,
-      g_param_spec_enum ("path", "Path", "Whether the cameras' path is closed",
+  g_object_class_install_property (object_class, PROP_PATH_SHAPE,
+      g_param_spec_enum ("path-shape", "Path shape",
+          "Whether the cameras' path is closed",
           gst_vloop_path_shape_get_type (), GST_VLOOP_PATH_AUTO,
           GST_VLOOP_PARAM_FLAGS));
   g_object_class_install_property (object_class, PROP_SYNCHRONIZED,

@@ -48,8 +48,8 @@ post_stats (GstVloopBasePrivate *self, const GPtrArray *clips,
   GstStructure *stats = gst_structure_copy (gst_vloop_job_get_times (job));
   gst_structure_set_name (stats, "vloop-stats");
   gst_structure_set (stats, "collect-time", G_TYPE_UINT64, collect_time,
-      "clip-frames", G_TYPE_UINT, n_frames, "has-sound", G_TYPE_BOOLEAN,
-      scene->track != NULL, "plan-loaded", G_TYPE_BOOLEAN,
+      "n-clip-frames", G_TYPE_UINT, n_frames, "has-sound", G_TYPE_BOOLEAN,
+      scene->track != NULL, "is-plan-loaded", G_TYPE_BOOLEAN,
       self->plan_was_loaded, NULL);
   gst_vloop_clip_describe (g_ptr_array_index (clips, 0), stats);
   gst_vloop_plan_describe (scene->plan, stats);

@@ -145,7 +145,7 @@ GST_START_TEST (test_plans_give_the_same_frames)
   gboolean is_loaded = FALSE;
 
   fail_unless (gst_structure_get_boolean (
-                   get_stats (loaded), "plan-loaded", &is_loaded) &&
+                   get_stats (loaded), "is-plan-loaded", &is_loaded) &&
       is_loaded);
   fail_unless (video_is_equal (solved, loaded));
   fail_unless (video_says (stale, GST_MESSAGE_WARNING, "another max-period"));
@@ -163,7 +163,7 @@ GST_START_TEST (test_a_plan_of_version_1_plays)
   gboolean is_loaded = FALSE;
 
   fail_unless (gst_structure_get_boolean (
-                   get_stats (video), "plan-loaded", &is_loaded) &&
+                   get_stats (video), "is-plan-loaded", &is_loaded) &&
       is_loaded);
   fail_unless (video->frames->len == 32 && video->info.width == 272);
   fail_unless (

@@ -53,8 +53,8 @@ was_loaded (const Video *video)
 {
   gboolean is_loaded = FALSE;
 
-  fail_unless (
-      gst_structure_get_boolean (get_stats (video), "plan-loaded", &is_loaded));
+  fail_unless (gst_structure_get_boolean (
+      get_stats (video), "is-plan-loaded", &is_loaded));
   return is_loaded;
 }
 
@@ -64,7 +64,7 @@ is_also_in (GQuark field, const GValue *value, gpointer other)
   const gchar *name = g_quark_to_string (field);
 
   return g_str_has_suffix (name, "-time") ||
-      g_str_equal (name, "plan-loaded") ||
+      g_str_equal (name, "is-plan-loaded") ||
       gst_value_compare (value, gst_structure_id_get_value (other, field)) ==
       GST_VALUE_EQUAL;
 }

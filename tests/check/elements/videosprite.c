@@ -97,7 +97,7 @@ GST_START_TEST (test_pointer_steers)
   fail_unless_equals_float (y, 0.3);
 
   seek (pipeline, 10);
-  g_object_get (sprite, "position-x", &x, "position-y", &y, NULL);
+  g_object_get (sprite, "shown-x", &x, "shown-y", &y, NULL);
   fail_unless (hypot (200 * x - 150, 150 * y - 45) < 30, "at %g, %g", x, y);
   gst_element_set_state (pipeline, GST_STATE_NULL);
 }

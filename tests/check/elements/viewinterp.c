@@ -100,7 +100,7 @@ GST_START_TEST (test_a_ring_is_noticed_and_swept)
   g_autoptr (Video)
       ring = video_run (SQUARE "sweep-duration=800000000 num-buffers=25");
   g_autoptr (Video)
-      line = video_run (SQUARE "path=open position=1 num-buffers=1");
+      line = video_run (SQUARE "path-shape=open position=1 num-buffers=1");
   g_autoptr (Video) last = video_run (STILL ("viewpoint-y=0.6"));
   g_autoptr (Video) closing = video_run (STILL ("viewpoint-y=0.3"));
 
@@ -136,7 +136,7 @@ GST_START_TEST (test_clips_of_other_sizes_rates_and_exposures)
 
   fail_unless_equals_int (made->info.width, 128);
   fail_unless_equals_int (made->info.fps_n, 30);
-  gst_structure_get_uint (get_view (made, 1), "clip-frames", &n_frames);
+  gst_structure_get_uint (get_view (made, 1), "n-clip-frames", &n_frames);
   fail_unless_equals_int (n_frames, 59);
   fail_unless (
       fabs (get_brightness (made, 30) / get_brightness (made, 0) - 1) < 0.04);
@@ -182,13 +182,13 @@ GST_START_TEST (test_threads_paging_and_plans_change_no_pixel)
 
   g_setenv ("VLOOP_KERNELS", "c", TRUE);
   g_autoptr (Video) loaded = video_run (PLAY "plan-location=%s", plan);
-  g_autoptr (Video)
-      stale = video_run (PLAY "num-buffers=1 path=ring plan-location=%s", plan);
+  g_autoptr (Video) stale = video_run (
+      PLAY "num-buffers=1 path-shape=ring plan-location=%s", plan);
 
   fail_unless (g_unlink (plan) == 0 && g_rmdir (folder) == 0);
-  fail_unless (is_set (get_stats (loaded), "plan-loaded") &&
+  fail_unless (is_set (get_stats (loaded), "is-plan-loaded") &&
       video_is_equal (usual, loaded));
-  fail_unless (video_says (stale, GST_MESSAGE_WARNING, "another path"));
+  fail_unless (video_says (stale, GST_MESSAGE_WARNING, "another path-shape"));
   /* A container may have no disk at all. */
   fail_unless (video_is_equal (usual, paged) ||
       video_says (paged, GST_MESSAGE_WARNING, "XDG_CACHE_HOME"));
@@ -234,8 +234,8 @@ GST_START_TEST (test_strangers_dissolve)
 
   fail_unless (video_says (
       made, GST_MESSAGE_WARNING, "sink_1 and sink_2 have too little"));
-  fail_unless (!is_set (get_view (made, 0), "dissolves") &&
-      is_set (get_view (made, 1), "dissolves"));
+  fail_unless (!is_set (get_view (made, 0), "has-dissolve") &&
+      is_set (get_view (made, 1), "has-dissolve"));
   for (gint x = 0; x < 128; x++)
     fail_unless (
         ABS (2 * video_get_luma (made, 0, x, 9) - video_get_luma (a, 0, x, 9) -

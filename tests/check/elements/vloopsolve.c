@@ -27,7 +27,7 @@ get_clip_frames (const Video *video)
   guint n_frames = 0;
 
   gst_structure_get_uint (
-      get_structure (video, "vloop-stats"), "clip-frames", &n_frames);
+      get_structure (video, "vloop-stats"), "n-clip-frames", &n_frames);
   return n_frames;
 }
 
@@ -77,7 +77,7 @@ GST_START_TEST (test_analyser_passes_frames_and_reports)
   gdouble loopable = 0;
 
   fail_unless (video_is_equal (source, passed));
-  fail_unless_equals_int (get_listed_frames (report, "periods", 0), 36);
+  fail_unless_equals_int (get_listed_frames (report, "motion-periods", 0), 36);
   fail_unless_equals_int (get_listed_frames (report, "cuts", 0) % 36, 0);
   gst_structure_get_double (report, "loopable-share", &loopable);
   fail_unless (loopable > 0.1 && loopable < 0.5);

@@ -46,7 +46,8 @@ GST_START_TEST (test_period_is_found)
       ((GstVloopLoopPlan *) plan)->analysis);
   GstVloopParams params = GST_VLOOP_PARAMS_INIT;
 
-  fail_unless_equals_int (get_listed_frames (report, "periods", 0), period);
+  fail_unless_equals_int (
+      get_listed_frames (report, "motion-periods", 0), period);
   fail_unless_equals_int (gst_vloop_plan_get_length (plan) % period, 0);
 
   params.min_period = FRAMES (10);

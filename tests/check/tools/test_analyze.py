@@ -15,14 +15,13 @@ class Analyze(Case):
         self.assertEqual(set(result), {
             "input", "width", "height", "framerate", "n_frames", "duration",
             "loopable_share", "unloopable_share", "unchanging_share",
-            "periods", "cuts", "advice", "elapsed", "warnings", "clip_start",
-            "regions",
-            "clip_duration", "was_loop", "deinterlaced", "zoom",
-            "repeated_frames", "equalized",
-            "shake", "stabilized"})
+            "motion_periods", "cuts", "advice", "elapsed", "warnings",
+            "regions", "clip_start", "clip_duration", "is_already_loop",
+            "is_deinterlaced", "enlargement", "n_repeated_frames",
+            "is_equalized", "shake", "is_stabilized"})
         self.assertEqual((result["n_frames"], result["duration"]), (120, 4))
-        self.assertEqual(result["periods"][0]["n_frames"], 36)
-        self.assertEqual(result["periods"][0]["duration"], 1.2)
+        self.assertEqual(result["motion_periods"][0]["n_frames"], 36)
+        self.assertEqual(result["motion_periods"][0]["duration"], 1.2)
         self.assertEqual(set(result["cuts"][0]), {
             "start_frame", "start", "n_frames", "duration", "cost"})
         self.assertEqual(result["advice"][0]["code"], "clean-cut")

@@ -31,7 +31,7 @@ class Check(Case):
         result = self.judge(range(PERIOD), "seamless")
         self.assertAlmostEqual(result["jump"], 1, delta=0.05)
         self.assertAlmostEqual(result["pace"], 1, delta=0.05)
-        self.assertAlmostEqual(result["moving_share"], 1 / 3)
+        self.assertAlmostEqual(result["join_moving_share"], 1 / 3)
         self.assertEqual(result["n_frames"], PERIOD)
         self.assertAlmostEqual(result["duration"], 1, places=6)
 

@@ -34,8 +34,8 @@ class Compact(harness.Case):
     def test_a_lossless_pair_plays_the_loop_at_each_level(self):
         two_patches("in.y4m")
         result = self.json("pack", "in.y4m", "c.y4m")
-        self.assertEqual(result["compact_plan"], "c.y4m.vloop")
-        self.assertEqual(result["compact_plan_bytes"],
+        self.assertEqual(result["compact_location"], "c.y4m.vloop")
+        self.assertEqual(result["n_compact_bytes"],
                          os.path.getsize("c.y4m.vloop"))
         self.assertEqual(len(result["regions"]), 2)
         for words, query in (("", ""), ("--dynamism 0", "dynamism=0"),

@@ -39,7 +39,7 @@ class Formats(Reading):
             with self.subTest(layout):
                 pattern("in.mov", f"-c:v {codec} -pix_fmt {layout}")
                 result = self.read("in.mov", out="out.mp4")
-                self.assertEqual(result["clip_frames"], 12)
+                self.assertEqual(result["n_clip_frames"], 12)
                 self.assert_looks_like("in.mov", out="out.mp4")
 
     def test_odd_size(self):
@@ -74,7 +74,7 @@ class Formats(Reading):
             for size in ("64x48", "128x96")))
         ffmpeg("-r 30 -i in.h264 -c copy in.ts")
         result = self.read("in.ts", "--no-trim")
-        self.assertEqual((result["width"], result["clip_frames"]), (64, 24))
+        self.assertEqual((result["width"], result["n_clip_frames"]), (64, 24))
         video = frames("out.y4m")
         self.assertLess(difference(video[12], video[0]), 15)
 
@@ -101,8 +101,8 @@ class Rates(Reading):
         result = self.read("in.mkv", "--no-trim", "--no-equalize")
         rate = result["framerate"]
         step = 30 * rate["denominator"] / rate["numerator"]
-        self.assertAlmostEqual(result["clip_frames"] * step, 60, delta=1.5)
-        for n, level in enumerate(levels("out.y4m")[:result["clip_frames"]]):
+        self.assertAlmostEqual(result["n_clip_frames"] * step, 60, delta=1.5)
+        for n, level in enumerate(levels("out.y4m")[:result["n_clip_frames"]]):
             self.assertAlmostEqual(level, n * step, delta=1.5)
 
     def test_gif_delays(self):
@@ -118,7 +118,7 @@ class Rates(Reading):
         numbered("in.mkv", 30, 30)
         ffmpeg("-i in.mkv -c copy -bsf:v h264_metadata=tick_rate=60000 in.ts")
         result = self.read("in.ts", "--no-trim")
-        self.assertEqual(result["clip_frames"], 30)
+        self.assertEqual(result["n_clip_frames"], 30)
         self.assert_rate(result, 30)
 
     def test_high_rates(self):
@@ -132,7 +132,7 @@ class Rates(Reading):
     def test_repeated_frames_are_dropped(self):
         result = self.json(lake("in.mkv", "fps=30", 4, 25), "out.y4m")
         self.assert_rate(result, 25)
-        self.assertAlmostEqual(result["repeated_frames"], 20, delta=1)
+        self.assertAlmostEqual(result["n_repeated_frames"], 20, delta=1)
         video = frames("out.y4m")
         self.assertEqual(len(set(video)), len(video))
 
@@ -153,7 +153,7 @@ class GoodPart(Reading):
         result = self.read(name, *words)
         self.assertAlmostEqual(result["clip_start"] * 30, first,
                                delta=delta + 0.1)
-        self.assertAlmostEqual(result["clip_frames"], count, delta=2 * delta)
+        self.assertAlmostEqual(result["n_clip_frames"], count, delta=2 * delta)
 
     def test_clean_clip_is_whole(self):
         self.assert_kept(lake("in.mkv"), 0, 90)
@@ -182,7 +182,7 @@ class GoodPart(Reading):
         lake("in.mkv", luma=f"({LAKE})*(0.85+N/600)")
         for words, low, high in (((), -3, 3), (("--no-equalize",), 12, 20)):
             result = self.read("in.mkv", *words)
-            self.assertEqual(result["equalized"], not words)
+            self.assertEqual(result["is_equalized"], not words)
             video = frames("out.y4m")
             rise = (sum(video[89][:4000]) - sum(video[0][:4000])) / 4000
             self.assertTrue(low < rise < high, rise)
@@ -194,7 +194,7 @@ class GoodPart(Reading):
             result = self.json("in.mkv", "out.y4m", "--force")
             self.assertEqual(frames("out.y4m"), frames("in.mkv")[:45])
             for found in (result, self.json("analyze", "in.mkv")):
-                self.assertTrue(found["was_loop"])
+                self.assertTrue(found["is_already_loop"])
                 self.assertAlmostEqual(found["clip_duration"], 1.5)
 
     def test_a_long_pan_is_explained(self):

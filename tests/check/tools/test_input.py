@@ -84,7 +84,7 @@ class BadInput(Case):
 class GoodInput(Case):
     def assert_reads(self, name, n_frames=12, **options):
         result = self.json(name, "out.y4m", "--force", *UNCHANGED, **options)
-        self.assertEqual(result["clip_frames"], n_frames)
+        self.assertEqual(result["n_clip_frames"], n_frames)
         return result
 
     def test_whole_files_and_trailing_bytes(self):

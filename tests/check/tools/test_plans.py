@@ -24,9 +24,9 @@ class Plans(Case):
 
     def test_both_commands_give_the_same_file(self):
         for words in (PLANNED, ("texture", *PLANNED, "--length", "3s")):
-            self.assertFalse(self.json(*words)["plan_loaded"])
+            self.assertFalse(self.json(*words)["is_plan_loaded"])
             solved = Path("out.y4m").read_bytes()
-            self.assertTrue(self.json(*words)["plan_loaded"])
+            self.assertTrue(self.json(*words)["is_plan_loaded"])
             self.assertEqual(Path("out.y4m").read_bytes(), solved)
 
     def test_a_repainted_mask_makes_it_stale(self):
@@ -87,7 +87,7 @@ class Plans(Case):
         self.vloop(*words)
         for name in ("store", "store/plan"):
             os.chmod(name, 0o500)
-            self.assertTrue(self.json(*words)["plan_loaded"])
+            self.assertTrue(self.json(*words)["is_plan_loaded"])
             self.refuses((*words, "--effort", "fast"), "Permission denied")
             os.chmod(name, 0o700)
 

@@ -70,14 +70,14 @@ class Pictures(Reading):
         for layout in ("gray", "yuv411p", "yuv422p", "yuv444p10le"):
             with self.subTest(layout):
                 pattern("in.y4m", f"-pix_fmt {layout} -strict -1", "68x50")
-                self.assertEqual(self.read("in.y4m")["clip_frames"], 12)
+                self.assertEqual(self.read("in.y4m")["n_clip_frames"], 12)
                 self.assert_looks_like("in.y4m", 10)
 
     def test_single_images(self):
         for name in ("in.png", "in.bmp", "50%d.tiff", "in.webp"):
             with self.subTest(name):
                 pattern(name, "-pix_fmt rgb24 -update 1 -lossless 1", frames=1)
-                self.assertEqual(self.read(name)["clip_frames"], 1)
+                self.assertEqual(self.read(name)["n_clip_frames"], 1)
                 self.assert_looks_like(pattern("in.y4m"))
 
     def test_numbered_images(self):
@@ -88,13 +88,13 @@ class Pictures(Reading):
         for words, rate in (((), 30), (("--fps", "12.5"), 12.5),
                             (("--fps", "29.97"), 30000 / 1001)):
             result = self.read("100%s/f%04d.png", *words)
-            self.assertEqual(result["clip_frames"], 12)
+            self.assertEqual(result["n_clip_frames"], 12)
             self.assert_rate(result, rate, 6)
         self.assert_looks_like("in.y4m")
 
         os.remove("100%s/f0105.png")
         result = self.read("100%s/f%04d.png")
-        self.assertEqual(result["clip_frames"], 7)
+        self.assertEqual(result["n_clip_frames"], 7)
         self.assertIn("first 7 of 11 images", result["warnings"][0])
         self.refuses(["g%04d.png", "o.mp4"], "g%04d.png", "no numbered image")
 
@@ -105,11 +105,12 @@ class Pictures(Reading):
 
     def test_gif(self):
         result = self.read(pattern("in.gif", "-pix_fmt rgb8", rate="20"))
-        self.assertEqual(result["clip_frames"], 12)
+        self.assertEqual(result["n_clip_frames"], 12)
         self.assert_rate(result, 20)
         self.assert_looks_like("in.gif")
         clip = Path("in.gif").read_bytes()
-        self.assertEqual(self.read("/dev/stdin", feed=clip)["clip_frames"], 12)
+        self.assertEqual(
+            self.read("/dev/stdin", feed=clip)["n_clip_frames"], 12)
         Path("in.gif").write_bytes(clip[:-40])
         self.refuses(["in.gif", "o.mp4"], "truncated")
 
@@ -134,7 +135,7 @@ class Tracks(Reading):
 
     def test_slow_pictures_alone_are_the_video(self):
         pattern("in.mkv", "-c:v mjpeg -strict unofficial", rate="1", frames=5)
-        self.assertEqual(self.read("in.mkv")["clip_frames"], 5)
+        self.assertEqual(self.read("in.mkv")["n_clip_frames"], 5)
 
     def test_missing_decoder_names_its_package(self):
         env = environment(GST_PLUGIN_FEATURE_RANK="avdec_mpeg4:0,qtdemux:0")
@@ -161,7 +162,7 @@ class Names(Reading):
                      "\xe9t\xe9 ! x.mkv", "c:d.mkv", os.fsdecode(b"\xff.mkv")):
             Path(name).write_bytes(clip)
             for given in (name, Path(name).absolute().as_uri()):
-                self.assertEqual(self.read(given)["clip_frames"], 12)
+                self.assertEqual(self.read(given)["n_clip_frames"], 12)
 
     def test_uri_is_not_overwritten(self):
         uri = Path(pattern("in.mkv", LOSSLESS)).absolute().as_uri()
@@ -185,7 +186,7 @@ class Names(Reading):
             with self.subTest(name):
                 pattern(name, options, rate="25")
                 result = self.read(base + name, env=env)
-                self.assertEqual(result["clip_frames"], 12)
+                self.assertEqual(result["n_clip_frames"], 12)
         self.refuses([base + "gone.mp4", "o.mp4"], "gone.mp4", env=env)
 
 
@@ -201,20 +202,21 @@ class Window(Reading):
                 with self.subTest(name, start=start):
                     result = self.read(name, "--no-trim", "--start",
                                        str(start), "--stop", str(stop))
-                    self.assertEqual(result["clip_frames"], count)
+                    self.assertEqual(result["n_clip_frames"], count)
                     self.assertEqual(result["window_start"], start)
                     self.assertEqual(frames("out.y4m")[0], whole[first])
 
     def test_pipe(self):
         clip = Path(pattern("in.mkv", LOSSLESS, frames=90)).read_bytes()
         result = self.read("/dev/stdin", "--start", "2", feed=clip)
-        self.assertEqual(result["clip_frames"], 30)
+        self.assertEqual(result["n_clip_frames"], 30)
         self.assertEqual(frames("out.y4m")[0], frames("in.mkv")[60])
 
     def test_stop_overrides_the_default_length(self):
         result = self.read(pattern("in.mkv", LOSSLESS, rate="5", frames=70),
                            "--stop", "12")
-        self.assertEqual((result["clip_frames"], result["warnings"]), (60, []))
+        self.assertEqual((result["n_clip_frames"], result["warnings"]),
+                         (60, []))
 
     def test_empty_windows(self):
         for name in (pattern("in.mkv", LOSSLESS), pattern("in.y4m")):
@@ -250,7 +252,7 @@ class Window(Reading):
         ffmpeg("-f lavfi -i", "nullsrc=s=64x48:r=10:d=13,geq=cb=128:cr=128:"
                "lum=128+60*sin(X/5+Y/7+2*PI*N/130)+30*sin(X*Y/40)",
                *LOSSLESS.split(), "in.mkv")
-        self.assertEqual(self.read("in.mkv")["clip_frames"], 130)
+        self.assertEqual(self.read("in.mkv")["n_clip_frames"], 130)
 
 
 if __name__ == "__main__":

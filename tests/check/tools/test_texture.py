@@ -69,7 +69,7 @@ class Texture(harness.Case):
     def test_window_is_a_minute_or_what_memory_holds(self):
         harness.scene("long.y4m", "scene=pendulum", 900)
         result = self.texture("--length", "1", name="long.y4m")
-        self.assertEqual(result["clip_frames"], 900)
+        self.assertEqual(result["n_clip_frames"], 900)
         result = self.texture(
             "--length", "1", "--max-memory", "10M", name="long.y4m")
         self.assertAlmostEqual(

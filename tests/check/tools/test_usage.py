@@ -93,7 +93,7 @@ class Options(Case):
                 (["--capture-duration", "2"], 10, 0),
                 (["--capture-duration", "all"], 60, 0)):
             result = self.json("in.y4m", "out.y4m", "--force", *words)
-            self.assertEqual(result["clip_frames"], n_frames)
+            self.assertEqual(result["n_clip_frames"], n_frames)
             self.assertEqual(len(result["warnings"]), n_warnings)
 
     def test_max_memory(self):
@@ -102,7 +102,7 @@ class Options(Case):
                      "in.y4m", "memory")
         result = self.json("in.y4m", "out.y4m", "--max-memory", "32MiB",
                            "--method", "cut")
-        self.assertLess(result["clip_frames"], 200)
+        self.assertLess(result["n_clip_frames"], 200)
         self.assertIn("memory", result["warnings"][0])
 
     def test_plugin_from_the_registry(self):
@@ -134,7 +134,7 @@ class Reports(Case):
             "has_sound": False, "has_alpha": False, "is_hdr": False,
             "input": "in.y4m", "output": "out.mp4", "width": 160, "height": 96,
             "framerate": {"numerator": 30, "denominator": 1}, "n_frames": 45,
-            "duration": 1.5, "clip_frames": 60, "warnings": []}, result)
+            "duration": 1.5, "n_clip_frames": 60, "warnings": []}, result)
 
     def test_json_on_failure(self):
         result = self.json("gone.mp4", "out.mp4", status=1)

@@ -56,8 +56,8 @@ pack_plan_describe (const GstVloopPlan *plan, GstStructure *stats)
   const PackPlan *self = (const PackPlan *) plan;
 
   self->source->klass->describe (self->source, stats);
-  gst_structure_set (stats, "loop-start", G_TYPE_UINT, START, "loop-stop",
-      G_TYPE_UINT, START + self->longest, NULL);
+  gst_structure_set (stats, "loop-start-frame", G_TYPE_UINT, START,
+      "loop-stop-frame", G_TYPE_UINT, START + self->longest, NULL);
 }
 
 static const GstVloopPlanClass pack_plan_class = {

@@ -96,7 +96,7 @@ describe_region (
       MIN (bottom << grid->shift, info->height) - top, "share", G_TYPE_DOUBLE,
       area / (info->width * info->height), "n-frames", G_TYPE_UINT, period,
       "duration", G_TYPE_UINT64, gst_vloop_frame_to_time (info, period),
-      "threshold", G_TYPE_DOUBLE, threshold / MAX (area, 1), NULL);
+      "wake-threshold", G_TYPE_DOUBLE, threshold / MAX (area, 1), NULL);
 }
 
 void

@@ -100,7 +100,7 @@ add_periods (const GstVloopAnalysis *self, GstStructure *report)
     append_structure (&periods, period);
     g_array_remove_index (dips, best);
   }
-  gst_structure_take_value (report, "periods", &periods);
+  gst_structure_take_value (report, "motion-periods", &periods);
 }
 
 /* The best cut in each fifth of the allowed periods, cheapest first. Returns

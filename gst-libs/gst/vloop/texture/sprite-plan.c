@@ -240,8 +240,8 @@ sprite_plan_describe (const GstVloopPlan *plan, GstStructure *stats)
     n_played += !isinf (self->futures[t]);
   }
   gst_structure_set (stats, "matte", G_TYPE_STRING,
-      mattes[self->backdrop.matte], "subject-frames", G_TYPE_UINT, n_whole,
-      "usable-frames", G_TYPE_UINT, n_played, "transitions", G_TYPE_UINT,
+      mattes[self->backdrop.matte], "n-subject-frames", G_TYPE_UINT, n_whole,
+      "n-usable-frames", G_TYPE_UINT, n_played, "n-jumps", G_TYPE_UINT,
       gst_vloop_transitions_count (self->transitions), "subject-size",
       G_TYPE_DOUBLE, 2.0 * self->radius, "subject-speed", G_TYPE_DOUBLE,
       (gdouble) self->speed * gst_vloop_sprite_plan_get_rate (self), NULL);

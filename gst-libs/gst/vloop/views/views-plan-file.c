@@ -20,7 +20,7 @@ gst_vloop_views_recipe_init (GstVloopRecipe *recipe, const GPtrArray *clips,
   gst_vloop_recipe_add_number (
       recipe, "metric", params->metric, GST_VLOOP_METRIC_L2);
   gst_vloop_recipe_add_number (
-      recipe, "path", params->shape, GST_VLOOP_PATH_AUTO);
+      recipe, "path-shape", params->shape, GST_VLOOP_PATH_AUTO);
   gst_vloop_recipe_add_number (
       recipe, "synchronized", params->is_synchronized, FALSE);
   gst_vloop_recipe_add_number (recipe, "max-regions", params->max_parts, 1);

@@ -43,10 +43,10 @@ views_plan_describe (const GstVloopPlan *plan, GstStructure *stats)
 
     gst_vloop_structure_append (stats, "views",
         gst_structure_new ("view", "position", G_TYPE_DOUBLE,
-            gst_vloop_views_plan_get_position (self, i), "clip-frames",
+            gst_vloop_views_plan_get_position (self, i), "n-clip-frames",
             G_TYPE_UINT, view->textures->parent.clip_frames, "is-still",
             G_TYPE_BOOLEAN, view->is_still, "gain", G_TYPE_DOUBLE,
-            (gdouble) view->tone.gain, "dissolves", G_TYPE_BOOLEAN,
+            (gdouble) view->tone.gain, "has-dissolve", G_TYPE_BOOLEAN,
             i < self->n_gaps && !self->gaps[i].is_related, NULL));
   }
 }

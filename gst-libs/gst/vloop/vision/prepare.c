@@ -161,11 +161,12 @@ gst_vloop_clip_describe (const GstVloopClip *clip, GstStructure *report)
   gst_structure_set (report, "clip-start", G_TYPE_UINT64,
       (guint64) MAX (start, 0), "clip-duration", G_TYPE_UINT64,
       gst_vloop_frame_to_time (&clip->info, gst_vloop_clip_get_n_frames (clip)),
-      "deinterlaced", G_TYPE_BOOLEAN, found->deinterlaced, "repeated-frames",
-      G_TYPE_UINT, found->n_repeats, "was-loop", G_TYPE_BOOLEAN, found->is_loop,
-      "shake", G_TYPE_DOUBLE, found->shake, "stabilized", G_TYPE_BOOLEAN,
-      found->stabilized, "zoom", G_TYPE_DOUBLE, found->zoom, "equalized",
-      G_TYPE_BOOLEAN, found->equalized, NULL);
+      "is-deinterlaced", G_TYPE_BOOLEAN, found->deinterlaced,
+      "n-repeated-frames", G_TYPE_UINT, found->n_repeats, "is-already-loop",
+      G_TYPE_BOOLEAN, found->is_loop, "shake", G_TYPE_DOUBLE, found->shake,
+      "is-stabilized", G_TYPE_BOOLEAN, found->stabilized, "enlargement",
+      G_TYPE_DOUBLE, found->zoom, "is-equalized", G_TYPE_BOOLEAN,
+      found->equalized, NULL);
 
   gst_vloop_structure_ensure_array (report, "advice");
   if (found->flaws & GST_VLOOP_FLAW_CUT)
