@@ -11,6 +11,7 @@
 
 #include "../elements.h"
 #include "../messages.h"
+#include "../settings.h"
 #include "camera.h"
 #include "locate.h"
 #include "log.h"
@@ -231,21 +232,6 @@ build (VloopStage *self, const VloopItem *item, const VloopScript *script,
                      : add_clips (self, script, error);
 }
 
-static gchar *
-explain (const VloopStage *self, GstMessage *message)
-{
-  g_autoptr (GError) error = NULL;
-
-  if (self->camera == NULL)
-    return vloop_explain_message (message);
-  /* The command's wording is for files. */
-  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR)
-    gst_message_parse_error (message, &error, NULL);
-  else
-    gst_message_parse_warning (message, &error, NULL);
-  return g_strjoin (": ", self->name, error->message, NULL);
-}
-
 static gboolean
 is_about_sound (const VloopStage *self, GstMessage *message)
 {
@@ -254,6 +240,24 @@ is_about_sound (const VloopStage *self, GstMessage *message)
 
   return sink != NULL &&
       gst_object_has_as_ancestor (message->src, GST_OBJECT (sink));
+}
+
+static gchar *
+explain (const VloopStage *self, GstMessage *message)
+{
+  g_autoptr (GError) error = NULL;
+
+  /* The command's wording is for files, and would lose the name that
+   * videotexturesrc has put in. */
+  if (self->camera == NULL &&
+      (self->source == NULL || is_about_sound (self, message)))
+    return vloop_explain_message (message);
+  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR)
+    gst_message_parse_error (message, &error, NULL);
+  else
+    gst_message_parse_warning (message, &error, NULL);
+  return self->camera ? g_strjoin (": ", self->name, error->message, NULL)
+                      : vloop_settings_reword (error->message);
 }
 
 static void
@@ -272,10 +276,12 @@ handle_picture (VloopStage *self, const GstStructure *fields)
           gst_structure_get_string (fields, "source"), self->wanted_uri) != 0)
     return;
   g_clear_pointer (&self->wanted_uri, g_free);
-  if (gst_structure_get (fields, "error", G_TYPE_ERROR, &error, NULL))
-    tell (self, VLOOP_STAGE_REFUSED, error->message);
-  else
-    tell (self, VLOOP_STAGE_CHANGED, NULL);
+  gst_structure_get (fields, "error", G_TYPE_ERROR, &error, NULL);
+
+  /* In the words of the warning before it, so that the log has it once. */
+  g_autofree gchar *cause = error ? vloop_settings_reword (error->message)
+                                  : NULL;
+  tell (self, cause ? VLOOP_STAGE_REFUSED : VLOOP_STAGE_CHANGED, cause);
 }
 
 static void
