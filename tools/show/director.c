@@ -47,6 +47,7 @@ struct _VloopDirector
   VloopItem *loading;
   VloopStage *incoming;
   gboolean is_loading_cached;
+  gint n_steps_ahead; /* Of what is on show. */
   guint64 load_tick;
   GstSample *poster;
 };
@@ -200,6 +201,7 @@ load (VloopDirector *self, gint index)
   vloop_place_set (&self->next, self->lineup, index);
   self->loading = vloop_item_ref (self->next.item);
   self->load_tick = self->n_ticks;
+  self->n_steps_ahead = self->n_skips != 0 ? self->n_skips : 1;
   self->n_skips = 0;
   vloop_store_open (self->store, self->loading, &script);
   self->is_loading_cached = script.is_cached;
@@ -278,16 +280,14 @@ update (VloopDirector *self)
     load (self, index);
   }
 
-  /* The clock may pass items faster than they are solved. If each were given
-   * up for the next, none would ever be ready. */
-  if (self->setup.is_clock_shared && vloop_store_is_busy (self->store))
-    return;
-
+  /* The clock may pass items faster than they are solved, and a dead camera
+   * asks for its turn again and again. If the work were given up each time,
+   * nothing would ever be ready. */
   VloopItem *item = get_item (self, index);
-  vloop_store_prepare (self->store,
-      item == self->shown.item && self->stage != NULL ? NULL
-          : vloop_store_is_ready (self->store, item)  ? NULL
-                                                      : item);
+  if ((item != self->shown.item || self->stage == NULL) &&
+      !vloop_store_is_ready (self->store, item) &&
+      !(self->setup.is_clock_shared && vloop_store_is_busy (self->store)))
+    vloop_store_prepare (self->store, item);
 }
 
 static void
@@ -427,11 +427,18 @@ vloop_director_quit (VloopDirector *self)
 void
 vloop_director_skip (VloopDirector *self, gint n_steps)
 {
-  if (self->setup.is_clock_shared)
+  if (self->setup.is_clock_shared) {
     vloop_log_warning (
         "%s", _ ("With a shared clock, the time picks the item."));
-  else
-    self->n_skips += n_steps;
+    return;
+  }
+  /* A camera that is switched off would hold the order up for long. */
+  if (self->loading != NULL && self->loading->kind == VLOOP_ITEM_CAMERA &&
+      self->shown_at != 0) {
+    self->n_skips += self->n_steps_ahead;
+    stop_loading (self);
+  }
+  self->n_skips += n_steps;
   update (self);
 }
 

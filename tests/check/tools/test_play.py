@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """vloop play: sources, orders, the cache and systemd."""
 
+import contextlib
 import os
 import signal
 import socket
@@ -10,6 +11,16 @@ import harness
 import rtmp
 import shows
 from shows import BLUE, GREEN, QUICK, RED, cache_entries, clip, colour_of
+
+
+def url_of(server):
+    return f"rtsp://127.0.0.1:{server.getsockname()[1]}/camera"
+
+
+def signal_children(pid, number):
+    for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split():
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(int(child), number)
 
 
 class Playing(shows.Case):
@@ -77,6 +88,52 @@ class Playing(shows.Case):
         show.see(GREEN)
         show.until(lambda: len(set(show.next_frames(5))) == 5)
         show.stop()
+
+    def test_next_passes_a_silent_camera(self):
+        camera = socket.create_server(("127.0.0.1", 0))
+        self.addCleanup(camera.close)
+        show = self.play(clip("a.y4m"), url_of(camera), clip("b.y4m", GREEN),
+                         *QUICK, "--no-cache", "--dissolve", "0")
+        show.see(RED)
+        show.order("next")
+        show.order("next")
+        show.see(GREEN)
+        show.stop()
+        self.assertEqual(show.said("warning: rtsp"), [])
+
+    def test_dead_camera_does_not_restart_the_solving(self):
+        camera = socket.create_server(("127.0.0.1", 0))
+        self.addCleanup(camera.close)
+        camera.settimeout(harness.TIMEOUT)
+        show = self.play(url_of(camera), clip("a.y4m"), *QUICK, "--time", "1")
+
+        def refuse():
+            with camera.accept()[0] as caller:
+                caller.recv(4096)
+                caller.sendall(b"RTSP/1.0 404 Not Found\r\nCSeq: 1\r\n\r\n")
+
+        refuse()
+        show.hear("Solving")
+        # This makes it a slow clip, which lasts until the camera is retried.
+        signal_children(show.process.pid, signal.SIGSTOP)
+        refuse()
+        signal_children(show.process.pid, signal.SIGCONT)
+        camera.close()
+        show.see(RED)
+        show.stop()
+        self.assertEqual(len(show.said("Solving")), 1)
+
+    def test_uncached_faults_name_their_files_once(self):
+        for name in "first.mp4", "last.mp4", "action.mp4":
+            Path(name).write_text("no video")
+        show = self.play("first.mp4", clip("a.y4m"), "last.mp4", *QUICK,
+                         "--no-cache", "--no-audio", "--time", "0.1",
+                         "--action", "action.mp4")
+        show.hear(r"warning: \S*last.mp4")
+        show.hear(r"warning: \S*action.mp4")
+        show.stop()
+        self.assertEqual(len(show.said("warning")), 3, show.lines)
+        self.assertTrue(show.said(r"warning: \S*first.mp4"))
 
     def test_refusals(self):
         Path("bad.mp4").write_text("no video")
@@ -199,4 +256,4 @@ class Caching(shows.Case):
 
 
 if __name__ == "__main__":
-    harness.main(jobs=5)
+    harness.main(jobs=7)
