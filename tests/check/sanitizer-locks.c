@@ -58,6 +58,20 @@ g_cond_wait_until (GCond *cond, GMutex *mutex, gint64 end_time)
   return is_woken;
 }
 
+gboolean (g_once_init_enter) (volatile void *location)
+{
+  const gboolean is_first = REAL (g_once_init_enter) (location);
+
+  __tsan_acquire ((gpointer) location);
+  return is_first;
+}
+
+void (g_once_init_leave) (volatile void *location, gsize result)
+{
+  __tsan_release ((gpointer) location);
+  REAL (g_once_init_leave) (location, result);
+}
+
 typedef struct
 {
   GFunc func;

@@ -252,7 +252,9 @@ graphcut_suite (void)
   tcase_add_test (tests, test_expansion_leaves_no_better_move);
   tcase_add_test (tests, test_strips_lower_the_energy_alike_on_any_threads);
 #ifndef __SANITIZE_ADDRESS__
-  tcase_add_test (tests, test_mincut_survives_running_out_of_memory);
+  /* qemu-user ignores the limit. */
+  if (g_getenv ("VLOOP_EMULATOR") == NULL)
+    tcase_add_test (tests, test_mincut_survives_running_out_of_memory);
 #endif
   return suite;
 }
