@@ -3,11 +3,15 @@
 
 #include "config.h"
 
+#include <gst/vloop/core/i18n.h>
 #include <locale.h>
+#include <string.h>
 
 #include "command.h"
 #include "elements.h"
+#include "failure.h"
 #include "scratch.h"
+#include "spelling.h"
 
 static const VloopCommand *const named_commands[] = {
   &vloop_analyze_command,
@@ -31,6 +35,20 @@ find_command (const gchar *word)
   return &vloop_loop_command;
 }
 
+/* The command that @word was meant for, unless it may well be a file. */
+static const gchar *
+guess_command (const gchar *word)
+{
+  if (word == NULL || *word == '-' || strpbrk (word, "./:%") != NULL ||
+      g_file_test (word, G_FILE_TEST_EXISTS))
+    return NULL;
+  for (guint i = 0; i < G_N_ELEMENTS (named_commands); i++) {
+    if (vloop_is_misspelling (word, named_commands[i]->name))
+      return named_commands[i]->name;
+  }
+  return NULL;
+}
+
 static void
 set_locale (void)
 {
@@ -52,6 +70,15 @@ run (gchar **argv, VloopOptions *options, VloopReport *report, GError **error)
     return FALSE;
   vloop_load_plugin (argv[0]);
 
+  const gchar *meant = command->name ? NULL : guess_command (argv[1]);
+  if (meant != NULL) {
+    g_autofree gchar *typed = g_filename_display_name (argv[1]);
+
+    options->json = vloop_options_ask_for_json (argv);
+    return vloop_fail_usage (error,
+        _ ("\"%s\" is neither a command nor a file. Did you mean \"%s\"?"),
+        typed, meant);
+  }
   if (command->run_alone != NULL)
     return command->run_alone (argv + 1, error);
   if (!vloop_options_parse (

@@ -35,6 +35,7 @@ tool_sources = y4m_encoder_source + files(
   'scan.c',
   'scratch.c',
   'settings.c',
+  'spelling.c',
   'values.c',
   'window.c',
 )

@@ -13,10 +13,8 @@
 #include "input.h"
 #include "settings.h"
 
-/* Looked for before parsing, so that a fault in an earlier option is reported
- * as JSON too. */
-static gboolean
-asks_for_json (gchar **args)
+gboolean
+vloop_options_ask_for_json (gchar **args)
 {
   for (; *args != NULL && !g_str_equal (*args, "--"); args++) {
     if (g_str_equal (*args, "--json"))
@@ -91,7 +89,7 @@ vloop_options_parse (VloopOptions *self, const VloopCommand *command,
   };
 
   self->command = command;
-  self->json = asks_for_json (args);
+  self->json = vloop_options_ask_for_json (args);
   self->element = vloop_make_element (command->element, error);
   if (self->element == NULL)
     return FALSE;

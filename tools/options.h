@@ -45,6 +45,10 @@ typedef struct
   gboolean version; /* If set, the files are not. */
 } VloopOptions;
 
+/* Needs no parsing, so that a fault in an earlier word can be reported as JSON
+ * too. */
+gboolean vloop_options_ask_for_json (gchar **args);
+
 /* @args starts with the program's or subcommand's name. Prints the help and
  * exits if that is asked for. @self->json is valid even after a failure. */
 gboolean vloop_options_parse (VloopOptions *self, const VloopCommand *command,

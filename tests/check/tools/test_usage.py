@@ -35,6 +35,16 @@ class Options(Case):
             with self.subTest(words):
                 self.refuses(words, phrase, "--help", status=2)
 
+    def test_mistyped_command(self):
+        for typed, meant in (("texure", "texture"), ("paly", "play"),
+                             ("Analyse", "analyze")):
+            self.refuses([typed, "a.mp4", "--loop"], f'mean "{meant}"',
+                         status=2)
+        self.assertIn('"views"', self.json("view", status=2)["error"])
+        Path("view").touch()
+        for name in ("view", "lake", "texture."):
+            self.refuses([name, "a.mp4", "b.mp4"], "too many", status=2)
+
     def test_malformed_values(self):
         for option, values, hint in (
                 ("--length", ["", "0", "-1", "4x", "1e3", "nan", "4,5", "1:60",
