@@ -99,6 +99,14 @@ class Install(Case):
         self.assertEqual(complete("a", "b", "--sig"), [])
         self.assertEqual(complete("--effort", "b"), ["balanced", "best"])
         self.assertEqual(complete("--method", "=", "p"), ["pixel"])
+        self.assertEqual(complete("play", "--mode", ""),
+                         ["loop", "texture", "panorama", "views"])
+        self.assertEqual(complete("play", "--mode", "=", "t"), ["texture"])
+        self.assertEqual(complete("play", "--mode", "texture", "--sig"),
+                         ["--sigma"])
+        self.assertEqual(
+            complete("play", "--mode", "=", "views", "--metric", "f"),
+            ["flow"])
 
 
 if __name__ == "__main__":
