@@ -29,6 +29,9 @@
 #include "gstvloopelements.h"
 #include "gstvloopmask.h"
 
+GST_DEBUG_CATEGORY_STATIC (gst_view_interp_debug);
+#define GST_CAT_DEFAULT gst_view_interp_debug
+
 enum
 {
   PROP_POSITION = 1,
@@ -166,6 +169,8 @@ gst_view_interp_solve (GstVloopBase *base, const GPtrArray *inputs,
     return NULL;
 
   const GstVloopViewsPlan *views = (const GstVloopViewsPlan *) plan;
+  GST_DEBUG_OBJECT (self, "%u views of %dx%d, with %u gaps", views->n_views,
+      info->width, info->height, views->n_gaps);
   warn_of_dissolves (self, views);
   GST_OBJECT_LOCK (self);
   self->state.width = info->width;
@@ -327,6 +332,9 @@ gst_view_interp_class_init (GstViewInterpClass *klass)
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
   GstVloopBaseClass *base_class = GST_VLOOP_BASE_CLASS (klass);
+
+  GST_DEBUG_CATEGORY_INIT (
+      gst_view_interp_debug, "viewinterp", 0, "Viewpoint video textures");
 
   object_class->set_property = gst_view_interp_set_property;
   object_class->get_property = gst_view_interp_get_property;

@@ -29,6 +29,9 @@
 #include "gstvloopelements.h"
 #include "gstvloopsolve-private.h"
 
+GST_DEBUG_CATEGORY_STATIC (gst_vloop_pack_debug);
+#define GST_CAT_DEFAULT gst_vloop_pack_debug
+
 #define GST_TYPE_VLOOP_PACK (gst_vloop_pack_get_type ())
 G_DECLARE_FINAL_TYPE (
     GstVloopPack, gst_vloop_pack, GST, VLOOP_PACK, GstVloopSolve)
@@ -60,6 +63,9 @@ gst_vloop_pack_solve (GstVloopBase *base, const GPtrArray *clips,
   if (plan == NULL)
     return NULL;
 
+  GST_DEBUG_OBJECT (base, "the compact plan has %" G_GSIZE_FORMAT " bytes",
+      g_bytes_get_size (plan));
+
   GstStructure *message = gst_structure_new (
       "vloop-compact", "plan", G_TYPE_BYTES, plan, NULL);
   gst_vloop_levels_describe (gst_vloop_dynamism_scene_get_levels (loop, NULL),
@@ -80,6 +86,9 @@ static void
 gst_vloop_pack_class_init (GstVloopPackClass *klass)
 {
   GstVloopBaseClass *base_class = GST_VLOOP_BASE_CLASS (klass);
+
+  GST_DEBUG_CATEGORY_INIT (
+      gst_vloop_pack_debug, "vlooppack", 0, "Packing of compact loops");
 
   base_class->records_once = TRUE;
   base_class->solve = gst_vloop_pack_solve;

@@ -28,6 +28,9 @@
 #include "gstvloopelements.h"
 #include "gstvloopsolve-private.h"
 
+GST_DEBUG_CATEGORY_STATIC (gst_vloop_unpack_debug);
+#define GST_CAT_DEFAULT gst_vloop_unpack_debug
+
 #define GST_TYPE_VLOOP_UNPACK (gst_vloop_unpack_get_type ())
 G_DECLARE_FINAL_TYPE (
     GstVloopUnpack, gst_vloop_unpack, GST, VLOOP_UNPACK, GstVloopSolve)
@@ -62,6 +65,9 @@ load_plan (GstVloopUnpack *self, const GstVloopClip *clip, GError **error)
   }
 
   g_autofree gchar *name = g_filename_display_name (location);
+  GST_DEBUG_OBJECT (self, "loading %s for %u frames", name,
+      gst_vloop_clip_get_n_frames (clip));
+
   g_autoptr (GstVloopPlanFile)
       file = gst_vloop_plan_file_read (location, error);
   return file ? gst_vloop_compact_plan_load (file, name, clip, error) : NULL;
@@ -140,6 +146,9 @@ static void
 gst_vloop_unpack_class_init (GstVloopUnpackClass *klass)
 {
   GObjectClass *object_class = G_OBJECT_CLASS (klass);
+
+  GST_DEBUG_CATEGORY_INIT (
+      gst_vloop_unpack_debug, "vloopunpack", 0, "Playing of compact loops");
 
   object_class->set_property = gst_vloop_unpack_set_property;
   object_class->get_property = gst_vloop_unpack_get_property;
