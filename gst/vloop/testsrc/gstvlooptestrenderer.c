@@ -49,8 +49,8 @@ init_components (Component components[3], const GstVideoInfo *info)
 }
 
 GstVloopTestRenderer *
-gst_vloop_test_renderer_new (
-    const GstVloopTestPainter *painter, const GstVideoInfo *info, guint32 seed)
+gst_vloop_test_renderer_new (const GstVloopTestPainter *painter,
+    const GstVideoInfo *info, gint width, gint height, guint32 seed)
 {
   GstVloopTestRenderer *self = g_new0 (GstVloopTestRenderer, 1);
 
@@ -58,9 +58,9 @@ gst_vloop_test_renderer_new (
   self->seed = seed;
   init_components (self->components, info);
 
-  self->rows[0] = g_try_new (GstVloopTestColor, info->width + 1);
-  self->rows[1] = g_try_new (GstVloopTestColor, info->width + 1);
-  self->state = painter->create (info->width, info->height, seed);
+  self->rows[0] = g_try_new (GstVloopTestColor, width + 1);
+  self->rows[1] = g_try_new (GstVloopTestColor, width + 1);
+  self->state = painter->create (width, height, seed);
   if (self->rows[0] == NULL || self->rows[1] == NULL || self->state == NULL) {
     gst_vloop_test_renderer_free (self);
     return NULL;
@@ -93,11 +93,10 @@ frame_row (GstVideoFrame *frame, gint component, gint row)
       (gssize) row * GST_VIDEO_FRAME_COMP_STRIDE (frame, component);
 }
 
+/* Ends a row of the frame, and brings its highlights into range. */
 static void
-paint_row (
-    GstVloopTestRenderer *self, gint row, gint width, GstVloopTestColor *pixels)
+finish_row (GstVloopTestColor *pixels, gint width)
 {
-  self->painter->paint_row (self->state, row, pixels);
   for (gint x = 0; x < width; x++) {
     pixels[x] = RGB (limit (pixels[x].r, 0, 255), limit (pixels[x].g, 0, 255),
         limit (pixels[x].b, 0, 255));
@@ -145,8 +144,8 @@ add_noise (guint8 *luma, gint width, guint32 key, gint amplitude)
 
 void
 gst_vloop_test_renderer_render (GstVloopTestRenderer *self,
-    const GstVloopTestMoment *moment, guint64 frame_number, guint noise,
-    GstVideoFrame *frame)
+    const GstVloopTestMoment *moment, gint left, gint top, guint64 frame_number,
+    guint noise, GstVideoFrame *frame)
 {
   gint width = GST_VIDEO_FRAME_WIDTH (frame);
   gint height = GST_VIDEO_FRAME_HEIGHT (frame);
@@ -155,14 +154,15 @@ gst_vloop_test_renderer_render (GstVloopTestRenderer *self,
   self->painter->set_moment (self->state, moment);
 
   for (gint row = 0; row < height; row++) {
-    GstVloopTestColor *pixels = self->rows[row % 2];
+    GstVloopTestColor *pixels = self->rows[row % 2] + left;
     guint8 *luma = frame_row (frame, GST_VIDEO_COMP_Y, row);
 
-    paint_row (self, row, width, pixels);
+    self->painter->paint_row (self->state, top + row, self->rows[row % 2]);
+    finish_row (pixels, width);
     write_luma (self->components[GST_VIDEO_COMP_Y], pixels, width, luma);
     if (noise > 0)
       add_noise (luma, width, hash (key, row), noise);
     if (row % 2 == 1 || row == height - 1)
-      write_chroma (self, self->rows[0], pixels, frame, row / 2);
+      write_chroma (self, self->rows[0] + left, pixels, frame, row / 2);
   }
 }

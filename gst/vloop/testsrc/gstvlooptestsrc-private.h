@@ -26,6 +26,8 @@ typedef struct
   guint seed, noise;
   GstClockTime time_offset;
   gdouble viewpoint[3];
+  guint shake_distance, pan_distance;
+  GstClockTime pan_duration;
 } Settings;
 
 typedef struct
@@ -33,10 +35,10 @@ typedef struct
   /* Written under the object lock, for the sake of queries. */
   GstVideoInfo info;
 
-  /* Made on demand, for this scene and seed. */
+  /* Made on demand, for these settings. */
   GstVloopTestRenderer *renderer;
   GstVloopTestScene scene;
-  guint seed;
+  guint seed, shake_distance, pan_distance;
 
   /* A time and not a frame number, since a seek can come before the caps and
    * the frame rate can change. */

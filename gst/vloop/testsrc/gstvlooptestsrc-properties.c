@@ -51,6 +51,7 @@ gst_vloop_test_scene_get_type (void)
 #define DEFAULT_SEED 0
 #define DEFAULT_NOISE 0
 #define DEFAULT_IS_LIVE FALSE
+#define DEFAULT_PAN_DURATION (10 * GST_SECOND)
 
 enum
 {
@@ -65,6 +66,9 @@ enum
   PROP_VIEWPOINT_X,
   PROP_VIEWPOINT_Y,
   PROP_VIEWPOINT_Z,
+  PROP_SHAKE_DISTANCE,
+  PROP_PAN_DISTANCE,
+  PROP_PAN_DURATION,
 };
 
 static void
@@ -104,6 +108,15 @@ gst_vloop_test_src_set_property (
     case PROP_VIEWPOINT_Z:
       self->settings.viewpoint[prop_id - PROP_VIEWPOINT_X] =
           g_value_get_double (value);
+      break;
+    case PROP_SHAKE_DISTANCE:
+      self->settings.shake_distance = g_value_get_uint (value);
+      break;
+    case PROP_PAN_DISTANCE:
+      self->settings.pan_distance = g_value_get_uint (value);
+      break;
+    case PROP_PAN_DURATION:
+      self->settings.pan_duration = g_value_get_uint64 (value);
       break;
     default:
       G_OBJECT_WARN_INVALID_PROPERTY_ID (object, prop_id, pspec);
@@ -149,6 +162,15 @@ gst_vloop_test_src_get_property (
       g_value_set_double (
           value, self->settings.viewpoint[prop_id - PROP_VIEWPOINT_X]);
       break;
+    case PROP_SHAKE_DISTANCE:
+      g_value_set_uint (value, self->settings.shake_distance);
+      break;
+    case PROP_PAN_DISTANCE:
+      g_value_set_uint (value, self->settings.pan_distance);
+      break;
+    case PROP_PAN_DURATION:
+      g_value_set_uint64 (value, self->settings.pan_duration);
+      break;
     default:
       G_OBJECT_WARN_INVALID_PROPERTY_ID (object, prop_id, pspec);
       break;
@@ -181,8 +203,8 @@ gst_vloop_test_src_install_properties (GObjectClass *object_class)
           flags | GST_PARAM_MUTABLE_PLAYING));
   g_object_class_install_property (object_class, PROP_SEED,
       g_param_spec_uint ("seed", "Seed",
-          "Selects the textures, the landscape and the noise", 0, G_MAXUINT,
-          DEFAULT_SEED, flags | GST_PARAM_MUTABLE_PLAYING));
+          "Selects the textures, the landscape, the noise and the shake", 0,
+          G_MAXUINT, DEFAULT_SEED, flags | GST_PARAM_MUTABLE_PLAYING));
   g_object_class_install_property (object_class, PROP_NOISE,
       g_param_spec_uint ("noise", "Noise",
           "Sensor noise: each luma sample of each frame is off by up to this "
@@ -208,6 +230,22 @@ gst_vloop_test_src_install_properties (GObjectClass *object_class)
       g_param_spec_double ("viewpoint-z", "Viewpoint z",
           "How far forward the camera of 'depth' stands", -6, 6, 0,
           GST_VLOOP_PARAM_FLAGS_CONTROL));
+  g_object_class_install_property (object_class, PROP_SHAKE_DISTANCE,
+      g_param_spec_uint ("shake-distance", "Shake distance",
+          "Each frame is off by up to this many whole pixels along each axis, "
+          "evenly distributed",
+          0, 64, 0, GST_VLOOP_PARAM_FLAGS_PLAYING));
+  g_object_class_install_property (object_class, PROP_PAN_DISTANCE,
+      g_param_spec_uint ("pan-distance", "Pan distance",
+          "The scene is this many pixels wider than the frame, and the camera "
+          "slides to its right end and back",
+          0, 8192, 0, GST_VLOOP_PARAM_FLAGS_PLAYING));
+  g_object_class_install_property (object_class, PROP_PAN_DURATION,
+      g_param_spec_uint64 ("pan-duration", "Pan duration",
+          "Time for one way of the pan in nanoseconds, rounded down to whole "
+          "frames (at least 1)",
+          0, G_MAXINT64 / 2, DEFAULT_PAN_DURATION,
+          GST_VLOOP_PARAM_FLAGS_PLAYING));
 
   gst_type_mark_as_plugin_api (GST_TYPE_VLOOP_TEST_SCENE, 0);
 }
@@ -221,6 +259,7 @@ gst_vloop_test_src_init_properties (GstVloopTestSrc *self)
     .second_period = DEFAULT_SECOND_PERIOD,
     .seed = DEFAULT_SEED,
     .noise = DEFAULT_NOISE,
+    .pan_duration = DEFAULT_PAN_DURATION,
   };
   gst_base_src_set_live (GST_BASE_SRC (self), DEFAULT_IS_LIVE);
 }

@@ -45,6 +45,15 @@
  *   its kin: a unit sideways shifts each layer by the frame's height over its
  *   depth.
  *
+ * ## Shake and pan
+ *
+ * With #GstVloopTestSrc:shake-distance S and #GstVloopTestSrc:pan-distance D,
+ * the scene is drawn 2S + D pixels wider than the frame and 2S higher, and the
+ * fractions above are of that picture. A frame is a part of it, at whole
+ * pixels. Its corner goes at an even speed from (S, S) to (S + D, S) in
+ * #GstVloopTestSrc:pan-duration, then back, and is off by up to S along each
+ * axis.
+ *
  * ## Example launch line
  * |[
  * gst-launch-1.0 vlooptestsrc scene=lake ! video/x-raw,width=1280,height=720 \
@@ -307,18 +316,44 @@ gst_vloop_test_src_ensure_renderer (
 {
   State *state = &self->state;
 
-  if (state->scene != settings->scene || state->seed != settings->seed)
+  if (state->scene != settings->scene || state->seed != settings->seed ||
+      state->shake_distance != settings->shake_distance ||
+      state->pan_distance != settings->pan_distance)
     g_clear_pointer (&state->renderer, gst_vloop_test_renderer_free);
 
   if (state->renderer == NULL) {
+    const gint margins = 2 * (gint) settings->shake_distance;
+
     GST_DEBUG_OBJECT (self, "preparing scene %d with seed %u", settings->scene,
         settings->seed);
     state->scene = settings->scene;
     state->seed = settings->seed;
-    state->renderer = gst_vloop_test_renderer_new (
-        painters[state->scene], &state->info, state->seed);
+    state->shake_distance = settings->shake_distance;
+    state->pan_distance = settings->pan_distance;
+    state->renderer = gst_vloop_test_renderer_new (painters[state->scene],
+        &state->info, state->info.width + margins + (gint) state->pan_distance,
+        state->info.height + margins, state->seed);
   }
   return state->renderer != NULL;
+}
+
+/* How far the camera has slid by frame @n, in pixels. */
+static gint
+get_pan (const GstVideoInfo *info, const Settings *settings, guint64 n)
+{
+  const guint64 way = MAX (time_to_frame (info, settings->pan_duration), 1);
+  const guint64 step = n % way;
+
+  return (gint) gst_util_uint64_scale_round (
+      n / way % 2 == 0 ? step : way - step, settings->pan_distance, way);
+}
+
+/* From 0 to twice the distance, along @axis. */
+static gint
+get_shake (const Settings *settings, guint64 n, guint axis)
+{
+  return (gint) (hash (hash (~settings->seed, axis), n) %
+      (2 * settings->shake_distance + 1));
 }
 
 static GstFlowReturn
@@ -359,8 +394,9 @@ gst_vloop_test_src_draw (GstVloopTestSrc *self, guint64 n, GstBuffer *buffer)
         settings.viewpoint[2] },
   };
 
-  gst_vloop_test_renderer_render (
-      self->state.renderer, &moment, n, settings.noise, &frame);
+  gst_vloop_test_renderer_render (self->state.renderer, &moment,
+      get_pan (info, &settings, n) + get_shake (&settings, n, 0),
+      get_shake (&settings, n, 1), n, settings.noise, &frame);
   gst_video_frame_unmap (&frame);
   return GST_FLOW_OK;
 }

@@ -524,6 +524,60 @@ GST_START_TEST (test_live)
 }
 GST_END_TEST;
 
+/* Whether the luma of @part is that of @picture from @left and @top on. */
+static gboolean
+is_part (GstSample *part, GstSample *picture, gint left, gint top)
+{
+  GstVideoFrame a, b;
+  gboolean is_same = TRUE;
+
+  map_sample (&a, part);
+  map_sample (&b, picture);
+  for (gint y = 0; y < a.info.height && is_same; y++) {
+    for (gint x = 0; x < a.info.width; x++)
+      is_same &= value_at (&a, 0, x, y) == value_at (&b, 0, left + x, top + y);
+  }
+  gst_video_frame_unmap (&a);
+  gst_video_frame_unmap (&b);
+  return is_same;
+}
+
+GST_START_TEST (test_pan)
+{
+  static const gint lefts[] = { 0, 7, 13, 20, 13, 7, 0, 7 };
+  g_autoptr (Clip) wide = clip_new (
+      "pendulum", "", "format=I420,width=148,height=72,framerate=10/1", 8);
+  g_autoptr (Clip) clip = clip_new (
+      "pendulum", "pan-distance=20 pan-duration=300000000", SMALL, 8);
+
+  for (guint n = 0; n < G_N_ELEMENTS (lefts); n++)
+    fail_unless (
+        is_part (sample_at (clip, n), sample_at (wide, n), lefts[n], 0));
+}
+GST_END_TEST;
+
+GST_START_TEST (test_shake)
+{
+  g_autoptr (Clip) large = clip_new (
+      scenes[__i__], "", "format=I420,width=130,height=74,framerate=10/1", 16);
+  g_autoptr (Clip)
+      clip = clip_new (scenes[__i__], "shake-distance=1", SMALL, 16);
+  guint lefts = 0, tops = 0;
+
+  for (guint n = 0; n < 16; n++) {
+    gint i = 0;
+
+    while (i < 9 &&
+        !is_part (sample_at (clip, n), sample_at (large, n), i % 3, i / 3))
+      i++;
+    fail_unless (i < 9, "frame %u is no part of the scene", n);
+    lefts |= 1 << i % 3;
+    tops |= 1 << i / 3;
+  }
+  fail_unless (lefts == 7 && tops == 7);
+}
+GST_END_TEST;
+
 static Suite *
 vlooptestsrc_suite (void)
 {
@@ -547,6 +601,8 @@ vlooptestsrc_suite (void)
   tcase_add_loop_test (tc, test_seek, 0, G_N_ELEMENTS (scenes));
   tcase_add_loop_test (tc, test_seed, 0, G_N_ELEMENTS (scenes));
   tcase_add_test (tc, test_noise);
+  tcase_add_test (tc, test_pan);
+  tcase_add_loop_test (tc, test_shake, 0, G_N_ELEMENTS (scenes));
   tcase_add_test (tc, test_live);
   return suite;
 }
