@@ -44,7 +44,6 @@ struct _GstPanoStitch
 
   /* All under the object lock. */
   GstClockTime min_period, max_period, tour_duration;
-  gchar *mask_location;
   GstPanoStitchView view;
   GstVloopGaze gaze;
   gboolean tours, is_interactive;

@@ -246,19 +246,15 @@ gst_pano_stitch_solve (GstVloopBase *base, const GPtrArray *clips,
   GstPanoStitch *self = GST_PANO_STITCH (base);
   const GstVloopClip *clip = g_ptr_array_index (clips, 0);
   g_autoptr (GstVloopMask) mask = NULL;
+  g_autofree gchar *location = NULL;
+
+  if (!gst_vloop_base_load_mask (base, NULL, job, &mask, &location, error))
+    return NULL;
 
   GST_OBJECT_LOCK (self);
-  g_autofree gchar *location = g_strdup (self->mask_location);
-  Request request = { clip, { self->min_period, self->max_period, NULL },
+  Request request = { clip, { self->min_period, self->max_period, mask },
     location };
   GST_OBJECT_UNLOCK (self);
-
-  if (location != NULL) {
-    request.params.mask = mask = gst_vloop_mask_load (
-        location, NULL, gst_vloop_job_get_cancellable (job), error);
-    if (mask == NULL)
-      return NULL;
-  }
 
   const GstVloopPlanner planner = { .solve = make_plan, .data = &request };
   g_auto (GstVloopRecipe) recipe = { 0 };
@@ -322,8 +318,7 @@ gst_pano_stitch_set_property (
   } else if (id == PROP_INTERACTIVE) {
     self->is_interactive = g_value_get_boolean (value);
   } else if (id == PROP_MASK_LOCATION) {
-    g_free (self->mask_location);
-    self->mask_location = g_value_dup_string (value);
+    gst_vloop_base_set_mask_location (object, value);
   } else {
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   }
@@ -350,17 +345,10 @@ gst_pano_stitch_get_property (
   else if (id == PROP_INTERACTIVE)
     g_value_set_boolean (value, self->is_interactive);
   else if (id == PROP_MASK_LOCATION)
-    g_value_set_string (value, self->mask_location);
+    gst_vloop_base_get_mask_location (object, value);
   else
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   GST_OBJECT_UNLOCK (self);
-}
-
-static void
-gst_pano_stitch_finalize (GObject *object)
-{
-  g_free (GST_PANO_STITCH (object)->mask_location);
-  G_OBJECT_CLASS (gst_pano_stitch_parent_class)->finalize (object);
 }
 
 static void
@@ -382,7 +370,6 @@ gst_pano_stitch_class_init (GstPanoStitchClass *klass)
 
   object_class->set_property = gst_pano_stitch_set_property;
   object_class->get_property = gst_pano_stitch_get_property;
-  object_class->finalize = gst_pano_stitch_finalize;
   base_class->file_duration = 120 * GST_SECOND;
   base_class->changes_format = TRUE;
   base_class->takes_pans = TRUE;
@@ -425,11 +412,9 @@ gst_pano_stitch_class_init (GstPanoStitchClass *klass)
       g_param_spec_boolean ("interactive", "Interactive",
           "Let dragging, the wheel and the keys move the window", TRUE,
           GST_VLOOP_PARAM_FLAGS_PLAYING));
-  g_object_class_install_property (object_class, PROP_MASK_LOCATION,
-      g_param_spec_string ("mask-location", "Mask location",
-          "Image of the panorama's shape in which white loops and black is "
-          "still (default: what moves, loops)",
-          NULL, GST_VLOOP_PARAM_FLAGS));
+  gst_vloop_base_install_mask_location (object_class, PROP_MASK_LOCATION,
+      "Image of the panorama's shape in which white loops and black is still "
+      "(default: what moves, loops)");
   g_object_class_install_property (object_class, PROP_MIN_PERIOD,
       g_param_spec_uint64 ("min-period", "Minimum period",
           "Shortest loop of a region, in nanoseconds (0 = 1 s, or down to 0.5 "

@@ -28,7 +28,6 @@
 
 #include "gstvloopbase.h"
 #include "gstvloopelements.h"
-#include "gstvloopmask.h"
 
 GST_DEBUG_CATEGORY_STATIC (gst_video_texture_debug);
 #define GST_CAT_DEFAULT gst_video_texture_debug
@@ -44,7 +43,6 @@ struct _GstVideoTexture
   /* All under the object lock. */
   GstVloopTextureParams params;
   GstVloopTexturePlay play;
-  gchar *mask_location;
 };
 
 enum
@@ -145,16 +143,12 @@ gst_video_texture_solve (GstVloopBase *base, const GPtrArray *clips,
   GST_OBJECT_LOCK (self);
   GstVloopTextureParams params = self->params;
   GstVloopTexturePlay play = self->play;
-  g_autofree gchar *location = g_strdup (self->mask_location);
   GST_OBJECT_UNLOCK (self);
   play.chance.seed = gst_vloop_base_get_seed (base);
 
-  if (location != NULL) {
-    params.mask = mask = gst_vloop_mask_load (
-        location, &clip->info, gst_vloop_job_get_cancellable (job), error);
-    if (mask == NULL)
-      return NULL;
-  }
+  if (!gst_vloop_base_load_mask (base, &clip->info, job, &mask, NULL, error))
+    return NULL;
+  params.mask = mask;
 
   Request request = { clip, &params, mask,
     params.loop_duration == 0 && gst_vloop_steering_is_on (&play.steering) };
@@ -218,8 +212,7 @@ gst_video_texture_set_property (
   } else if (id == PROP_MAX_REGIONS) {
     self->params.max_parts = g_value_get_uint (value);
   } else if (id == PROP_MASK_LOCATION) {
-    g_free (self->mask_location);
-    self->mask_location = g_value_dup_string (value);
+    gst_vloop_base_set_mask_location (object, value);
   } else {
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   }
@@ -243,17 +236,10 @@ gst_video_texture_get_property (
   else if (id == PROP_MAX_REGIONS)
     g_value_set_uint (value, self->params.max_parts);
   else if (id == PROP_MASK_LOCATION)
-    g_value_set_string (value, self->mask_location);
+    gst_vloop_base_get_mask_location (object, value);
   else
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   GST_OBJECT_UNLOCK (self);
-}
-
-static void
-gst_video_texture_finalize (GObject *object)
-{
-  g_free (GST_VIDEO_TEXTURE (object)->mask_location);
-  G_OBJECT_CLASS (gst_video_texture_parent_class)->finalize (object);
 }
 
 static void
@@ -276,7 +262,6 @@ gst_video_texture_class_init (GstVideoTextureClass *klass)
 
   object_class->set_property = gst_video_texture_set_property;
   object_class->get_property = gst_video_texture_get_property;
-  object_class->finalize = gst_video_texture_finalize;
   base_class->file_duration = 60 * GST_SECOND;
   base_class->solve = gst_video_texture_solve;
   base_class->steer = gst_video_texture_steer;
@@ -307,12 +292,9 @@ gst_video_texture_class_init (GstVideoTextureClass *klass)
           "picture "
           "as one)",
           1, GST_VLOOP_MAX_PARTS, DEFAULT_MAX_REGIONS, GST_VLOOP_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_MASK_LOCATION,
-      g_param_spec_string ("mask-location", "Mask location",
-          "Image that gives the regions: each patch of one shade is one, and "
-          "black "
-          "is still",
-          NULL, GST_VLOOP_PARAM_FLAGS));
+  gst_vloop_base_install_mask_location (object_class, PROP_MASK_LOCATION,
+      "Image that gives the regions: each patch of one shade is one, and black "
+      "is still");
   g_object_class_install_property (object_class, PROP_FOCUS,
       g_param_spec_double ("focus", "Focus",
           "Steer play to this place in the clip, from 0 to 1 (-1 = play all of "

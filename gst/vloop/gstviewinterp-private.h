@@ -21,7 +21,6 @@ struct _GstViewInterp
 
   /* All under the object lock. */
   GstVloopViewsParams params;
-  gchar *mask_location;
   gboolean splits;
   gdouble position;
   GstClockTime sweep_duration;

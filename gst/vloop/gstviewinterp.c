@@ -27,7 +27,6 @@
 
 #include "gstviewinterp-private.h"
 #include "gstvloopelements.h"
-#include "gstvloopmask.h"
 
 GST_DEBUG_CATEGORY_STATIC (gst_view_interp_debug);
 #define GST_CAT_DEFAULT gst_view_interp_debug
@@ -142,7 +141,6 @@ gst_view_interp_solve (GstVloopBase *base, const GPtrArray *inputs,
 
   GST_OBJECT_LOCK (self);
   Request request = { .params = self->params };
-  g_autofree gchar *location = g_strdup (self->mask_location);
   GST_OBJECT_UNLOCK (self);
 
   g_autoptr (GPtrArray) clips = gst_vloop_views_conform (
@@ -152,12 +150,9 @@ gst_view_interp_solve (GstVloopBase *base, const GPtrArray *inputs,
   request.clips = clips;
 
   const GstVideoInfo *info = &((GstVloopClip *) clips->pdata[0])->info;
-  if (location != NULL) {
-    request.params.mask = mask = gst_vloop_mask_load (
-        location, info, gst_vloop_job_get_cancellable (job), error);
-    if (mask == NULL)
-      return NULL;
-  }
+  if (!gst_vloop_base_load_mask (base, info, job, &mask, NULL, error))
+    return NULL;
+  request.params.mask = mask;
 
   const GstVloopPlanner planner = { make_plan, NULL, &request };
   g_auto (GstVloopRecipe) recipe = { 0 };
@@ -236,8 +231,7 @@ gst_view_interp_set_property (
   } else if (id == PROP_MAX_REGIONS) {
     self->params.max_parts = g_value_get_uint (value);
   } else if (id == PROP_MASK_LOCATION) {
-    g_free (self->mask_location);
-    self->mask_location = g_value_dup_string (value);
+    gst_vloop_base_set_mask_location (object, value);
   } else {
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   }
@@ -266,7 +260,7 @@ gst_view_interp_get_property (
   else if (id == PROP_MAX_REGIONS)
     g_value_set_uint (value, self->params.max_parts);
   else if (id == PROP_MASK_LOCATION)
-    g_value_set_string (value, self->mask_location);
+    gst_vloop_base_get_mask_location (object, value);
   else
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   GST_OBJECT_UNLOCK (self);
@@ -277,7 +271,6 @@ gst_view_interp_finalize (GObject *object)
 {
   GstViewInterp *self = GST_VIEW_INTERP (object);
 
-  g_free (self->mask_location);
   g_rec_mutex_clear (&self->request_lock);
   G_OBJECT_CLASS (gst_view_interp_parent_class)->finalize (object);
 }
@@ -374,11 +367,9 @@ gst_view_interp_class_init (GstViewInterpClass *klass)
           "Parts of the picture that may play independently, if there is no "
           "mask",
           1, GST_VLOOP_MAX_PARTS, 1, GST_VLOOP_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_MASK_LOCATION,
-      g_param_spec_string ("mask-location", "Mask location",
-          "Image that gives the regions in the first view: each patch of one "
-          "shade is one, and black is still",
-          NULL, GST_VLOOP_PARAM_FLAGS));
+  gst_vloop_base_install_mask_location (object_class, PROP_MASK_LOCATION,
+      "Image that gives the regions in the first view: each patch of one shade "
+      "is one, and black is still");
 
   gst_view_interp_set_up_pads (element_class);
   gst_element_class_set_static_metadata (element_class,

@@ -113,7 +113,7 @@ typedef struct
   GstVloopProgress progress;
 
   GstVloopBaseSettings settings; /* Under the object lock. */
-  gchar *plan_location; /* Likewise. */
+  gchar *plan_location, *mask_location; /* Likewise. */
   gboolean plan_was_loaded; /* Only the solver's thread uses it. */
   GstVloopSolvedFunc driver; /* Set only while the element is stopped. */
   GRecMutex seek_lock; /* One seek at a time. */

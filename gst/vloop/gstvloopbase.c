@@ -359,6 +359,7 @@ gst_vloop_base_finalize (GObject *object)
 
   renew_pager (self, FALSE);
   g_free (self->plan_location);
+  g_free (self->mask_location);
   g_ptr_array_unref (self->inputs);
   gst_structure_free (self->stats);
   g_object_unref (self->cancellable);

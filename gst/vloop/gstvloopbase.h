@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <gst/vloop/core/mask.h>
 #include <gst/vloop/core/plan-file-store.h>
 #include <gst/vloop/core/scene-private.h>
 
@@ -108,5 +109,18 @@ GstVloopPlan *gst_vloop_base_get_plan (GstVloopBase *base,
     GError **error);
 
 guint gst_vloop_base_get_seed (GstVloopBase *base);
+
+/* For a subclass that takes a mask. It passes property @id on to the next two,
+ * with the object lock held. @blurb is static. */
+void gst_vloop_base_install_mask_location (
+    GObjectClass *klass, guint id, const gchar *blurb);
+void gst_vloop_base_set_mask_location (GObject *object, const GValue *value);
+void gst_vloop_base_get_mask_location (GObject *object, GValue *value);
+
+/* Reads the image at mask-location, and leaves @mask and @location alone if
+ * that is not set. @shape and @location may be %NULL. For use in solve(). */
+gboolean gst_vloop_base_load_mask (GstVloopBase *base,
+    const GstVideoInfo *shape, GstVloopJob *job, GstVloopMask **mask,
+    gchar **location, GError **error);
 
 G_END_DECLS

@@ -20,7 +20,6 @@ struct _GstVloopSolve
 
   /* All under the object lock. */
   GstVloopParams params;
-  gchar *mask_location;
   GstClockTime still_time;
   GstVloopView view;
   GstVloopAnalysis *analysis; /* From upstream. */

@@ -110,8 +110,7 @@ gst_vloop_solve_set_property (
       self->params.free_run = g_value_get_boolean (value);
       break;
     case PROP_MASK_LOCATION:
-      g_free (self->mask_location);
-      self->mask_location = g_value_dup_string (value);
+      gst_vloop_base_set_mask_location (object, value);
       break;
     case PROP_STILL_TIME:
       self->still_time = g_value_get_uint64 (value);
@@ -159,7 +158,7 @@ gst_vloop_solve_get_property (
       g_value_set_boolean (value, self->params.free_run);
       break;
     case PROP_MASK_LOCATION:
-      g_value_set_string (value, self->mask_location);
+      gst_vloop_base_get_mask_location (object, value);
       break;
     case PROP_STILL_TIME:
       g_value_set_uint64 (value, self->still_time);
@@ -218,10 +217,8 @@ gst_vloop_solve_install_properties (GstVloopSolveClass *klass)
           "Let each part keep its own period, with no common length; with "
           "effort=best the whole picture then practically never repeats",
           defaults.free_run, GST_VLOOP_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_MASK_LOCATION,
-      g_param_spec_string ("mask-location", "Mask location",
-          "Image in which white may loop and black is still", NULL,
-          GST_VLOOP_PARAM_FLAGS));
+  gst_vloop_base_install_mask_location (object_class, PROP_MASK_LOCATION,
+      "Image in which white may loop and black is still");
   g_object_class_install_property (object_class, PROP_STILL_TIME,
       g_param_spec_uint64 ("still-time", "Still time",
           "Time in the input of the frame that still parts show, in "

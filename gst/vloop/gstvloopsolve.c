@@ -31,7 +31,6 @@
 
 #include "gstvloopanalysisevent.h"
 #include "gstvloopelements.h"
-#include "gstvloopmask.h"
 #include "gstvloopsolve-private.h"
 
 GST_DEBUG_CATEGORY_STATIC (gst_vloop_solve_debug);
@@ -108,15 +107,9 @@ make_plan (
   return g_steal_pointer (&plan);
 }
 
-static GstVloopMask *
-load_mask (GstVloopSolve *self, const gchar *location, const GstVloopClip *clip,
-    GstVloopJob *job, GError **error)
+static void
+harden_mask (GstVloopSolve *self, GstVloopMask *mask, const gchar *location)
 {
-  GstVloopMask *mask = gst_vloop_mask_load (
-      location, &clip->info, gst_vloop_job_get_cancellable (job), error);
-
-  if (mask == NULL)
-    return NULL;
   gst_vloop_mask_harden (mask, 128);
   /* As when it was painted in red or blue on black. */
   if (memchr (mask->data, 255, (gsize) mask->width * mask->height) == NULL) {
@@ -128,7 +121,6 @@ load_mask (GstVloopSolve *self, const gchar *location, const GstVloopClip *clip,
             shown),
         (NULL));
   }
-  return mask;
 }
 
 static GstVloopScene *
@@ -144,18 +136,19 @@ gst_vloop_solve_solve (GstVloopBase *base, const GPtrArray *clips,
       gst_vloop_clip_get_n_frames (clip), analysis ? "with" : "without");
 
   GST_OBJECT_LOCK (self);
-  g_autofree gchar *location = g_strdup (self->mask_location);
   GstVloopLoopExtras extras = { .analysis = analysis,
     .has_still_time = GST_CLOCK_TIME_IS_VALID (self->still_time),
     .still_time = self->still_time };
   GST_OBJECT_UNLOCK (self);
 
   g_autoptr (GstVloopMask) mask = NULL;
-  if (location != NULL) {
-    extras.mask = mask = load_mask (self, location, clip, job, error);
-    if (mask == NULL)
-      return NULL;
-  }
+  g_autofree gchar *location = NULL;
+  if (!gst_vloop_base_load_mask (
+          base, &clip->info, job, &mask, &location, error))
+    return NULL;
+  if (mask != NULL)
+    harden_mask (self, mask, location);
+  extras.mask = mask;
 
   const GstVloopPlanner planner = { .solve = make_plan,
     .data = &(Request){ clip, &params, &extras } };
@@ -219,7 +212,6 @@ gst_vloop_solve_finalize (GObject *object)
 {
   GstVloopSolve *self = GST_VLOOP_SOLVE (object);
 
-  g_free (self->mask_location);
   g_free (self->bad_levels);
   g_array_unref (self->region_levels);
   G_OBJECT_CLASS (gst_vloop_solve_parent_class)->finalize (object);

@@ -31,6 +31,7 @@ plugin_sources = mask_source + files(
   'gstvloopbase-live-input.c',
   'gstvloopbase-live-solve.c',
   'gstvloopbase-live.c',
+  'gstvloopbase-mask.c',
   'gstvloopbase-plan.c',
   'gstvloopbase-play.c',
   'gstvloopbase-seek.c',
