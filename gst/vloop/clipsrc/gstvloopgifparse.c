@@ -106,7 +106,6 @@ begin (GstVloopGifParse *self, const Frame *frames, guint n_frames)
 {
   GstClockTime duration = 0;
   gboolean is_even = TRUE;
-  GstSegment segment;
 
   for (guint i = 0; i < n_frames; i++) {
     duration += frames[i].delay * TICK;
@@ -121,9 +120,7 @@ begin (GstVloopGifParse *self, const Frame *frames, guint n_frames)
       GST_READ_UINT16_LE (self->file->data + 6), "height", G_TYPE_INT,
       GST_READ_UINT16_LE (self->file->data + 8), "framerate", GST_TYPE_FRACTION,
       is_even ? 100 : 0, frames->delay, NULL);
-  gst_segment_init (&segment, GST_FORMAT_TIME);
-  gst_pad_push_event (self->srcpad, gst_event_new_caps (caps));
-  gst_pad_push_event (self->srcpad, gst_event_new_segment (&segment));
+  gst_vloop_push_caps_and_segment (self->srcpad, caps);
 }
 
 static gboolean
@@ -179,11 +176,9 @@ chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
 static gboolean
 sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
 {
-  const GstEventType type = GST_EVENT_TYPE (event);
-
-  if (type != GST_EVENT_CAPS && type != GST_EVENT_SEGMENT &&
-      (type != GST_EVENT_EOS || push_frames (GST_VLOOP_GIF_PARSE (parent))))
-    return gst_pad_event_default (pad, parent, event);
+  if (GST_EVENT_TYPE (event) != GST_EVENT_EOS ||
+      push_frames (GST_VLOOP_GIF_PARSE (parent)))
+    return gst_vloop_drop_caps_and_segment (pad, parent, event);
   gst_event_unref (event);
   return TRUE;
 }

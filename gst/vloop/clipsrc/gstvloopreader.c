@@ -40,3 +40,24 @@ gst_vloop_query_with_duration (
   gst_query_set_duration (query, format, (gint64) known);
   return TRUE;
 }
+
+gboolean
+gst_vloop_drop_caps_and_segment (
+    GstPad *pad, GstObject *parent, GstEvent *event)
+{
+  if (GST_EVENT_TYPE (event) != GST_EVENT_CAPS &&
+      GST_EVENT_TYPE (event) != GST_EVENT_SEGMENT)
+    return gst_pad_event_default (pad, parent, event);
+  gst_event_unref (event);
+  return TRUE;
+}
+
+void
+gst_vloop_push_caps_and_segment (GstPad *srcpad, GstCaps *caps)
+{
+  GstSegment segment;
+
+  gst_segment_init (&segment, GST_FORMAT_TIME);
+  gst_pad_push_event (srcpad, gst_event_new_caps (caps));
+  gst_pad_push_event (srcpad, gst_event_new_segment (&segment));
+}

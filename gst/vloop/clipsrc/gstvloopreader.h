@@ -17,4 +17,12 @@ GstPad *gst_vloop_add_reader_pads (GstElement *element,
 gboolean gst_vloop_query_with_duration (
     GstPad *pad, GstQuery *query, const GstClockTime *duration);
 
+/* An event function for "sink": upstream's caps and segment are those of bytes.
+ */
+gboolean gst_vloop_drop_caps_and_segment (
+    GstPad *pad, GstObject *parent, GstEvent *event);
+
+/* Begins the stream of frames, at time 0. */
+void gst_vloop_push_caps_and_segment (GstPad *srcpad, GstCaps *caps);
+
 G_END_DECLS

@@ -167,7 +167,6 @@ begin (GstVloopY4mDec *self, const gchar *header)
   g_autoptr (GstPad)
       sink = gst_element_get_static_pad (GST_ELEMENT (self), "sink");
   g_autoptr (GError) error = NULL;
-  GstSegment segment;
   gint64 size;
 
   if (!parse_header (header, &self->info, &error)) {
@@ -188,9 +187,7 @@ begin (GstVloopY4mDec *self, const gchar *header)
   }
 
   g_autoptr (GstCaps) caps = gst_video_info_to_caps (&self->info);
-  gst_segment_init (&segment, GST_FORMAT_TIME);
-  gst_pad_push_event (self->srcpad, gst_event_new_caps (caps));
-  gst_pad_push_event (self->srcpad, gst_event_new_segment (&segment));
+  gst_vloop_push_caps_and_segment (self->srcpad, caps);
   return GST_FLOW_OK;
 }
 
@@ -267,16 +264,6 @@ chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
 }
 
 static gboolean
-sink_event (GstPad *pad, GstObject *parent, GstEvent *event)
-{
-  if (GST_EVENT_TYPE (event) != GST_EVENT_CAPS &&
-      GST_EVENT_TYPE (event) != GST_EVENT_SEGMENT)
-    return gst_pad_event_default (pad, parent, event);
-  gst_event_unref (event);
-  return TRUE;
-}
-
-static gboolean
 src_query (GstPad *pad, GstObject *parent, GstQuery *query)
 {
   return gst_vloop_query_with_duration (
@@ -301,7 +288,7 @@ gst_vloop_y4m_dec_init (GstVloopY4mDec *self)
 {
   self->adapter = gst_adapter_new ();
   self->srcpad = gst_vloop_add_reader_pads (
-      GST_ELEMENT (self), chain, sink_event, src_query);
+      GST_ELEMENT (self), chain, gst_vloop_drop_caps_and_segment, src_query);
 }
 
 GstElement *
