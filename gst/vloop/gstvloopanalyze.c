@@ -27,6 +27,7 @@
 
 #include "gstvloopanalysisevent.h"
 #include "gstvloopcapture.h"
+#include "gstvlooppads.h"
 #include "gstvloopelements.h"
 
 GST_DEBUG_CATEGORY_STATIC (gst_vloop_analyze_debug);

@@ -7,6 +7,7 @@
 #include <gst/vloop/core/plan-file-store.h>
 #include <gst/vloop/core/scene-private.h>
 
+#include "gstvlooppads.h"
 #include "gstvlooputils.h"
 
 G_BEGIN_DECLS

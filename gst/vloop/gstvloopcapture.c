@@ -9,6 +9,8 @@
 #include <gst/vloop/core/timing.h>
 #include <gst/vloop/core/workers.h>
 
+#include "gstvlooppads.h"
+
 #define FILE_DURATION (10 * GST_SECOND)
 #define LIVE_DURATION (5 * GST_SECOND)
 

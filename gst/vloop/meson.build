@@ -40,6 +40,7 @@ plugin_sources = mask_source + files(
   'gstvloopbase.c',
   'gstvloopcapture.c',
   'gstvlooppack.c',
+  'gstvlooppads.c',
   'gstvloopprogress.c',
   'gstvloopsolve-properties.c',
   'gstvloopsolve-regions.c',

@@ -1,0 +1,25 @@
+/* What the elements offer on their pads, and ask of their peers.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/gst.h>
+
+G_BEGIN_DECLS
+
+/* Adds "sink" and "src", for all formats that a clip can hold. */
+void gst_vloop_add_pad_templates (GstElementClass *klass);
+
+gboolean gst_vloop_peer_is_live (GstPad *sinkpad);
+
+/* What the segment on @sinkpad adds to a timestamp to make it a stream time
+ * and a running time. Either may be %NULL. */
+void gst_vloop_pad_get_offsets (
+    GstPad *sinkpad, GstClockTimeDiff *stream, GstClockTimeDiff *running);
+
+/* Changes the size to the nearest that the peer of "src" takes. Returns what
+ * else it asks. */
+GstStructure *gst_vloop_agree_on_size (
+    GstElement *element, gint *width, gint *height);
+
+G_END_DECLS
