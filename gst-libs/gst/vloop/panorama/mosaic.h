@@ -1,27 +1,10 @@
-/* The still panorama, and which parts of it move (Agarwala et al. 2005, 3.2).
+/* The still panorama (Agarwala et al. 2005, 3.2).
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
 
+#include "cell-facts.h"
 #include "seams.h"
-
-/* What is known of each cell by itself. */
-typedef struct
-{
-  gfloat *change; /* Its usual mean square over a short time. */
-  guint16 *stay; /* The most frames in a row that see it. */
-  guint8 *medians; /* A block for each. */
-} GstVloopCellFacts;
-
-GstVloopCellFacts *gst_vloop_cell_facts_new (const GstVloopVolume *volume,
-    gdouble rate, GstVloopJob *job, GError **error);
-
-/* Fills @motion with each cell's change, over what noise and jitter explain; 1
- * is the limit. @anchors are those of a #GstVloopPan. */
-void gst_vloop_cell_facts_rate_motion (const GstVloopCellFacts *facts,
-    const GstVloopCanvas *canvas, const GArray *anchors, gfloat *motion);
-
-void gst_vloop_cell_facts_free (GstVloopCellFacts *facts);
 
 /* Fills @frames with the frame that each cell shows in the still: near to its
  * median, which leaves out passers-by, sharp, and with seams that do not show.
@@ -29,5 +12,3 @@ void gst_vloop_cell_facts_free (GstVloopCellFacts *facts);
 gboolean gst_vloop_mosaic_solve (const GstVloopVolume *volume,
     const GstVloopCellFacts *facts, guint16 *frames, GstVloopJob *job,
     GError **error);
-
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopCellFacts, gst_vloop_cell_facts_free)

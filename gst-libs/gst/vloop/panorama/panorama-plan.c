@@ -15,6 +15,7 @@
 #include <math.h>
 #include <string.h>
 
+#include "crop.h"
 #include "mosaic.h"
 #include "panorama-plan-file.h"
 #include "panorama-scene.h"

@@ -26,10 +26,9 @@ typedef struct
   const GstVloopKernels *kernels;
 } GstVloopVolume;
 
-/* Shrinks @canvas to the largest box that @pan saw well. %FALSE if there is
- * none. */
-gboolean gst_vloop_canvas_crop (
-    GstVloopCanvas *canvas, const GstVloopPan *pan, const GstVloopProxy *proxy);
+/* That of frame @t, but for the blocks. The caller frees its is_seen. */
+GstVloopFootprint gst_vloop_footprint_find (const GstVloopCanvas *canvas,
+    const GstVloopPan *pan, const GstVloopProxy *proxy, gint t);
 
 GstVloopVolume *gst_vloop_volume_new (const GstVloopCanvas *canvas,
     const GstVloopPan *pan, const GstVloopProxy *proxy, GstVloopJob *job,
@@ -79,5 +78,8 @@ gst_vloop_volume_compare (
 }
 
 gfloat gst_vloop_block_get_mean (const guint8 *block, gint component);
+
+/* The mean square of the steps between neighbouring pixels. */
+gfloat gst_vloop_block_get_slope (const guint8 *block);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopVolume, gst_vloop_volume_free)

@@ -1,0 +1,26 @@
+/* Which cells of a panorama move (Agarwala et al. 2005, 3.2).
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "volume.h"
+
+/* What is known of each cell by itself. */
+typedef struct
+{
+  gfloat *change; /* Its usual mean square over a short time. */
+  guint16 *stay; /* The most frames in a row that see it. */
+  guint8 *medians; /* A block for each. */
+} GstVloopCellFacts;
+
+GstVloopCellFacts *gst_vloop_cell_facts_new (const GstVloopVolume *volume,
+    gdouble rate, GstVloopJob *job, GError **error);
+
+/* Fills @motion with each cell's change, over what noise and jitter explain; 1
+ * is the limit. @anchors are those of a #GstVloopPan. */
+void gst_vloop_cell_facts_rate_motion (const GstVloopCellFacts *facts,
+    const GstVloopCanvas *canvas, const GArray *anchors, gfloat *motion);
+
+void gst_vloop_cell_facts_free (GstVloopCellFacts *facts);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopCellFacts, gst_vloop_cell_facts_free)
