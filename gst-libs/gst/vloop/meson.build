@@ -118,6 +118,8 @@ vloop_sources = files(
   'views/ensemble.c',
   'views/parallax-mend.c',
   'views/parallax.c',
+  'views/rig-parts.c',
+  'views/rig-tones.c',
   'views/rig.c',
   'views/splat.c',
   'views/stops.c',
