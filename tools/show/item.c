@@ -62,12 +62,14 @@ read_uri (VloopItem *self)
   const gchar *scheme = g_uri_peek_scheme (self->source);
   g_autoptr (GUri) uri = g_uri_parse (
       self->source, G_URI_FLAGS_PARSE_RELAXED | G_URI_FLAGS_HAS_PASSWORD, NULL);
-  g_autofree gchar *text = uri && g_uri_get_password (uri)
-      ? g_uri_to_string_partial (uri, G_URI_HIDE_PASSWORD)
+  const gboolean is_camera = g_strv_contains (live_schemes, scheme);
+  /* A camera's query may hold one too, such as SRT's passphrase. */
+  g_autofree gchar *text = uri && (is_camera || g_uri_get_password (uri))
+      ? g_uri_to_string_partial (
+            uri, G_URI_HIDE_PASSWORD | (is_camera ? G_URI_HIDE_QUERY : 0))
       : g_strdup (self->source);
 
-  self->kind = g_strv_contains (live_schemes, scheme) ? VLOOP_ITEM_CAMERA
-                                                      : VLOOP_ITEM_URI;
+  self->kind = is_camera ? VLOOP_ITEM_CAMERA : VLOOP_ITEM_URI;
   self->name = g_utf8_make_valid (text, -1);
   if (uri != NULL &&
       (g_str_equal (scheme, "vloop") || g_str_equal (scheme, "videotexture")))

@@ -101,6 +101,20 @@ class Playing(shows.Case):
         show.stop()
         self.assertEqual(show.said("warning: rtsp"), [])
 
+    def test_a_cameras_secrets_are_not_told(self):
+        camera = socket.create_server(("127.0.0.1", 0))
+        self.addCleanup(camera.close)
+        camera.settimeout(harness.TIMEOUT)
+        url = url_of(camera).replace("//", "//me:secret@") + "?key=secret"
+        show = self.play(url, clip("a.y4m"), *QUICK, "--no-cache")
+        with camera.accept()[0] as caller:
+            caller.recv(4096)
+            caller.sendall(b"RTSP/1.0 404 Not Found\r\nCSeq: 1\r\n\r\n")
+        camera.close()
+        show.hear("warning: rtsp")
+        show.stop()
+        self.assertEqual(show.said("secret"), [])
+
     def test_dead_camera_does_not_restart_the_solving(self):
         camera = socket.create_server(("127.0.0.1", 0))
         self.addCleanup(camera.close)
