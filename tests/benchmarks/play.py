@@ -15,6 +15,7 @@ from loop import make_clip  # noqa: E402
 
 FIRST = 300
 MINUTE = 1800
+N_MINUTES = 5
 SOURCE = "gst-launch-1.0 -q videotexturesrc location=in.mp4 mode=loop"
 PLAYERS = {
     "videotexturesrc": SOURCE + " solver::num-buffers={} ! fakesink",
@@ -41,11 +42,12 @@ def main():
               " ! filesink location=loop.y4m")
         spend("ffmpeg -v error -i loop.y4m -preset veryfast -b:v 12M loop.mp4")
         print("Seconds of CPU. The first 10 s include reading and solving.")
-        print(f"{'':26}{'first 10 s':>12}{'next minute':>12}")
+        print(f"{'':26}{'first 10 s':>12}{'each minute':>12}")
         for name, command in PLAYERS.items():
             first = spend(command.format(FIRST))
-            more = spend(command.format(FIRST + MINUTE)) - first
-            print(f"{name:26}{first:12.2f}{more:12.2f}", flush=True)
+            more = spend(command.format(FIRST + N_MINUTES * MINUTE)) - first
+            print(f"{name:26}{first:12.2f}{more / N_MINUTES:12.2f}",
+                  flush=True)
 
 
 if __name__ == "__main__":

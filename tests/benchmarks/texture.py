@@ -3,7 +3,7 @@
 """Time videotexture's analysis beside decoding, and its play on one thread.
 
 The footage is the generated lake, or the file that VLOOP_BENCHMARK_CLIP names.
-Five seconds of it are repeated to make up the length.
+About five seconds of it are repeated to make up the length.
 """
 import os
 import statistics
@@ -15,16 +15,17 @@ sys.dont_write_bytecode = True
 from loop import make_clip, measure  # noqa: E402
 
 ROUNDS = 3
+# Frames. Were it a divisor of the length, the stabiliser's evenly spaced
+# glances would all see one frame, as they never do in real footage.
+PIECE = 149
 
 
-def lengthen(name, seconds, scale):
-    short = "in.mp4"
-    if scale:
-        short = "small.mp4"
-        subprocess.run(f"ffmpeg -v error -y -i in.mp4 -vf scale={scale}"
-                       f" -preset veryfast {short}".split(), check=True)
-    subprocess.run(f"ffmpeg -v error -stream_loop {seconds // 5 - 1}"
-                   f" -i {short} -c copy {name}".split(), check=True)
+def lengthen(name, seconds, scale, rate):
+    subprocess.run(f"ffmpeg -v error -y -i in.mp4 -vf scale={scale}"
+                   f" -frames:v {PIECE} -preset veryfast -b:v {rate}"
+                   " short.mp4".split(), check=True)
+    subprocess.run(f"ffmpeg -v error -stream_loop -1 -i short.mp4 -t {seconds}"
+                   f" -c copy {name}".split(), check=True)
 
 
 def launch(name, element):
@@ -56,9 +57,9 @@ def main():
     with tempfile.TemporaryDirectory() as scratch:
         os.chdir(scratch)
         make_clip()
-        lengthen("minute.mp4", 60, None)
-        lengthen("one.mp4", 60, "426:240")
-        lengthen("ten.mp4", 600, "426:240")
+        lengthen("minute.mp4", 60, "1920:1080", "12M")
+        lengthen("one.mp4", 60, "426:240", "600k")
+        lengthen("ten.mp4", 600, "426:240", "600k")
         print(f"Medians of {ROUNDS} rounds, in seconds.")
         print(" " * 16, *(f"{name:>11}" for name in (
             "collect", "transitions", "total", "decoding", "ratio", "MiB")))
