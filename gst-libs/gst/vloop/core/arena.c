@@ -13,6 +13,8 @@
 #define HUGE_PAGE ((gsize) 2 << 20)
 #define CHUNK_SIZE (16 * HUGE_PAGE)
 #define PAGED_CHUNK_SIZE (4 * HUGE_PAGE)
+/* Smaller arenas would waste too large a share on pages that they never use. */
+#define N_CHUNKS_BEFORE_POPULATING 4
 
 typedef struct
 {
@@ -39,6 +41,7 @@ struct _GstVloopArena
   guint8 *fresh; /* The part of the newest chunk that was never lent. */
   gsize n_fresh;
   GPtrArray *free_blocks;
+  GThread *populator; /* Of the newest chunk. May be %NULL. */
 };
 
 GstVloopArena *
@@ -71,6 +74,7 @@ arena_clear (gpointer data)
 {
   GstVloopArena *self = data;
 
+  g_clear_pointer (&self->populator, g_thread_join);
   for (guint i = 0; i < self->chunks->len; i++) {
     const Chunk *chunk = &g_array_index (self->chunks, Chunk, i);
 
@@ -111,6 +115,36 @@ add_disk_chunk (GstVloopArena *self, gsize n_blocks, GError **error)
   return TRUE;
 }
 
+#ifdef MADV_POPULATE_WRITE
+/* A page at a time, since each call holds up the process's other mmap()s. The
+ * first is the borrower's own to touch. */
+static gpointer
+populate (gpointer data)
+{
+  g_autofree Chunk *span = data;
+
+  for (gsize done = HUGE_PAGE; done < span->size; done += HUGE_PAGE)
+    madvise (span->data + done, HUGE_PAGE, MADV_POPULATE_WRITE);
+  return NULL;
+}
+#endif
+
+/* The kernel takes longer to clear new pages than we do to fill them, and a
+ * decoder would wait for both. If this fails, they are cleared when touched. */
+static void
+populate_fresh (GstVloopArena *self)
+{
+#ifdef MADV_POPULATE_WRITE
+  Chunk *span = g_new (Chunk, 1);
+
+  *span = (Chunk){ .data = self->fresh, .size = self->n_fresh * self->pitch };
+  g_clear_pointer (&self->populator, g_thread_join);
+  self->populator = g_thread_try_new ("vloop-pages", populate, span, NULL);
+  if (self->populator == NULL)
+    g_free (span);
+#endif
+}
+
 static gboolean
 add_chunk (GstVloopArena *self, GError **error)
 {
@@ -144,6 +178,8 @@ add_chunk (GstVloopArena *self, GError **error)
   g_array_append_val (self->chunks, chunk);
   self->fresh = chunk.data + (-(guintptr) chunk.data & (HUGE_PAGE - 1));
   self->n_fresh = n_blocks;
+  if (self->pager == NULL && self->chunks->len > N_CHUNKS_BEFORE_POPULATING)
+    populate_fresh (self);
   return TRUE;
 }
 
@@ -192,12 +228,23 @@ gst_vloop_arena_alloc (
   return TRUE;
 }
 
+/* Gives back the whole pages within a range. */
+static void
+release (guint8 *data, gsize size)
+{
+  const gsize page = sysconf (_SC_PAGESIZE);
+  const gsize skipped = -(guintptr) data & (page - 1);
+
+  if (skipped < size)
+    madvise (
+        data + skipped, GST_ROUND_DOWN_N (size - skipped, page), MADV_DONTNEED);
+}
+
 void
 gst_vloop_arena_trim (GstVloopArena *self)
 {
-  gsize page = sysconf (_SC_PAGESIZE);
-
   g_mutex_lock (&self->lock);
+  g_clear_pointer (&self->populator, g_thread_join);
 #ifdef MADV_NOHUGEPAGE
   /* Or the kernel would, in time, fill the holes to make huge pages again. */
   for (guint i = 0; i < self->chunks->len; i++) {
@@ -206,14 +253,9 @@ gst_vloop_arena_trim (GstVloopArena *self)
     madvise (chunk->data, chunk->size, MADV_NOHUGEPAGE);
   }
 #endif
-  for (guint i = 0; i < self->free_blocks->len; i++) {
-    guint8 *data = g_ptr_array_index (self->free_blocks, i);
-    gsize skipped = -(guintptr) data & (page - 1);
-
-    if (skipped < self->pitch)
-      madvise (data + skipped, GST_ROUND_DOWN_N (self->pitch - skipped, page),
-          MADV_DONTNEED);
-  }
+  for (guint i = 0; i < self->free_blocks->len; i++)
+    release (g_ptr_array_index (self->free_blocks, i), self->pitch);
+  release (self->fresh, self->n_fresh * self->pitch);
   g_mutex_unlock (&self->lock);
 }
 
