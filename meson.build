@@ -22,6 +22,10 @@ add_project_arguments(
   language: ['c', 'cpp'])
 add_project_arguments(
   cc.get_supported_arguments('-Wmissing-prototypes'), language: 'c')
+# Before 15, clang takes a g_autoptr that only unlocks or frees for unused.
+if cc.get_id() == 'clang' and cc.version().version_compare('< 15')
+  add_project_arguments('-Wno-unused-variable', language: 'c')
+endif
 if get_option('fuzzers')
   add_project_arguments('-fsanitize=fuzzer-no-link', language: ['c', 'cpp'])
 endif

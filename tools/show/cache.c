@@ -11,6 +11,7 @@
 #include <gst/vloop/core/i18n.h>
 #include <sys/file.h>
 #include <unistd.h>
+#include <utime.h>
 
 #include "../failure.h"
 
