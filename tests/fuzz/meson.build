@@ -16,7 +16,7 @@ fuzz_lib = static_library('fuzz', 'fuzz.c',
 
 foreach name, sources : fuzz_targets
   program = executable(name, name + '.c', sources,
-    get_option('fuzzers') ? 'quarks.c' : 'replay.c',
+    get_option('fuzzers') ? [] : 'replay.c',
     has_asan ? '../check/sanitizer.c' : [],
     link_with: fuzz_lib,
     link_args: get_option('fuzzers') ? '-fsanitize=fuzzer' : [],

@@ -59,10 +59,15 @@ void
 fuzz_try (const guint8 *data, gsize size)
 {
   g_autofree gchar *uri = fuzz_get_text (data, size);
+  g_autofree gchar *scheme = g_ascii_strdown (uri, strcspn (uri, ":"));
+  const GQuark known = g_quark_try_string (scheme);
   GstVloopMode mode;
 
-  if (!gst_vloop_uri_get_mode (uri, &mode))
+  if (!gst_vloop_uri_get_mode (uri, &mode)) {
+    /* GLib never frees an interned string. */
+    g_assert_cmpuint (g_quark_try_string (scheme), ==, known);
     return;
+  }
   try_location (mode, uri);
   try_parameters (solvers[mode], uri);
 }

@@ -10,7 +10,7 @@
 gboolean
 vloop_is_uri (const gchar *text)
 {
-  const gchar *scheme = g_uri_peek_scheme (text);
+  g_autofree gchar *scheme = g_uri_parse_scheme (text);
 
   return scheme != NULL && strlen (scheme) > 1 &&
       g_str_has_prefix (text + strlen (scheme), "://");

@@ -39,10 +39,11 @@ typedef struct
 gboolean
 gst_vloop_uri_get_mode (const gchar *uri, GstVloopMode *mode)
 {
-  const gchar *scheme = uri ? g_uri_peek_scheme (uri) : NULL;
+  /* g_uri_peek_scheme() would keep every unknown scheme for ever. */
+  g_autofree gchar *scheme = uri ? g_uri_parse_scheme (uri) : NULL;
 
-  for (guint i = 0; gst_vloop_uri_schemes[i] != NULL; i++) {
-    if (g_strcmp0 (scheme, gst_vloop_uri_schemes[i]) == 0) {
+  for (guint i = 0; scheme != NULL && gst_vloop_uri_schemes[i] != NULL; i++) {
+    if (g_ascii_strcasecmp (scheme, gst_vloop_uri_schemes[i]) == 0) {
       if (mode != NULL)
         *mode = i;
       return TRUE;
