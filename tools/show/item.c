@@ -8,7 +8,6 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <gst/vloop/loop/compact.h>
-#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -60,8 +59,7 @@ is_compact (const gchar *path)
 static void
 read_uri (VloopItem *self)
 {
-  g_autofree gchar *scheme = g_ascii_strdown (
-      self->source, strcspn (self->source, ":"));
+  g_autofree gchar *scheme = gst_uri_get_protocol (self->source);
   g_autoptr (GUri) uri = g_uri_parse (
       self->source, G_URI_FLAGS_PARSE_RELAXED | G_URI_FLAGS_HAS_PASSWORD, NULL);
   const gboolean is_camera = g_strv_contains (live_schemes, scheme);
