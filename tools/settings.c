@@ -58,6 +58,11 @@ static const Setting table[] = {
       N_ ("Parts of the picture that may jump independently"), NULL },
   { "mask", "mask-location", vloop_parse_file, "IMAGE",
       N_ ("What may move: white may, and black is still"), NULL },
+  { "mask-feather", "mask-feather", vloop_parse_count, "PX",
+      N_ ("Soften the mask's edge over PX pixels, and let its greys blend"),
+      NULL },
+  { "still", "still-location", vloop_parse_file, "IMAGE",
+      N_ ("A retouched still, to show wherever the picture is frozen"), NULL },
   { "dynamism", "dynamism", vloop_parse_number, "D",
       N_ ("From a still (0) to all the motion (1, the default)"), NULL },
   { "still-time", "still-time", vloop_parse_moment, "T",
@@ -105,6 +110,7 @@ static const struct
 {
   const gchar *option, *property, *help;
 } switches[] = {
+  { "mask-invert", "mask-invert", N_ ("Swap black and white in the mask") },
   { "no-trim", "trim",
       N_ ("Keep black frames, fades, cuts and jolts in the clip") },
   { "no-equalize", "equalize", N_ ("Leave changes of exposure as they are") },

@@ -41,7 +41,6 @@ enum
   PROP_TOUR,
   PROP_TOUR_DURATION,
   PROP_INTERACTIVE,
-  PROP_MASK_LOCATION,
   PROP_MIN_PERIOD,
   PROP_MAX_PERIOD,
 };
@@ -317,9 +316,7 @@ gst_pano_stitch_set_property (
     self->tours = g_value_get_boolean (value);
   } else if (id == PROP_INTERACTIVE) {
     self->is_interactive = g_value_get_boolean (value);
-  } else if (id == PROP_MASK_LOCATION) {
-    gst_vloop_base_set_mask_location (object, value);
-  } else {
+  } else if (!gst_vloop_base_set_mask_property (object, id, value)) {
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   }
   GST_OBJECT_UNLOCK (self);
@@ -344,9 +341,7 @@ gst_pano_stitch_get_property (
     g_value_set_boolean (value, self->tours);
   else if (id == PROP_INTERACTIVE)
     g_value_set_boolean (value, self->is_interactive);
-  else if (id == PROP_MASK_LOCATION)
-    gst_vloop_base_get_mask_location (object, value);
-  else
+  else if (!gst_vloop_base_get_mask_property (object, id, value))
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   GST_OBJECT_UNLOCK (self);
 }
@@ -412,7 +407,7 @@ gst_pano_stitch_class_init (GstPanoStitchClass *klass)
       g_param_spec_boolean ("interactive", "Interactive",
           "Let dragging, the wheel and the keys move the window", TRUE,
           GST_VLOOP_PARAM_FLAGS_PLAYING));
-  gst_vloop_base_install_mask_location (object_class, PROP_MASK_LOCATION,
+  gst_vloop_base_install_mask_properties (object_class,
       "Image of the panorama's shape in which white loops and black is still "
       "(default: what moves, loops)");
   g_object_class_install_property (object_class, PROP_MIN_PERIOD,

@@ -52,7 +52,6 @@ enum
   PROP_TRANSITION,
   PROP_LOOP_DURATION,
   PROP_MAX_REGIONS,
-  PROP_MASK_LOCATION,
   PROP_FOCUS,
   PROP_FOCUS_WIDTH,
   PROP_DILATION,
@@ -211,9 +210,7 @@ gst_video_texture_set_property (
     self->params.loop_duration = g_value_get_uint64 (value);
   } else if (id == PROP_MAX_REGIONS) {
     self->params.max_parts = g_value_get_uint (value);
-  } else if (id == PROP_MASK_LOCATION) {
-    gst_vloop_base_set_mask_location (object, value);
-  } else {
+  } else if (!gst_vloop_base_set_mask_property (object, id, value)) {
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   }
   GST_OBJECT_UNLOCK (self);
@@ -235,9 +232,7 @@ gst_video_texture_get_property (
     g_value_set_uint64 (value, self->params.loop_duration);
   else if (id == PROP_MAX_REGIONS)
     g_value_set_uint (value, self->params.max_parts);
-  else if (id == PROP_MASK_LOCATION)
-    gst_vloop_base_get_mask_location (object, value);
-  else
+  else if (!gst_vloop_base_get_mask_property (object, id, value))
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   GST_OBJECT_UNLOCK (self);
 }
@@ -292,7 +287,7 @@ gst_video_texture_class_init (GstVideoTextureClass *klass)
           "picture "
           "as one)",
           1, GST_VLOOP_MAX_PARTS, DEFAULT_MAX_REGIONS, GST_VLOOP_PARAM_FLAGS));
-  gst_vloop_base_install_mask_location (object_class, PROP_MASK_LOCATION,
+  gst_vloop_base_install_mask_properties (object_class,
       "Image that gives the regions: each patch of one shade is one, and black "
       "is still");
   g_object_class_install_property (object_class, PROP_FOCUS,

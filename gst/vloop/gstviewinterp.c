@@ -44,7 +44,6 @@ enum
   PROP_SYNCHRONIZED,
   PROP_SPLIT,
   PROP_MAX_REGIONS,
-  PROP_MASK_LOCATION,
 };
 
 G_DEFINE_TYPE (GstViewInterp, gst_view_interp, GST_TYPE_VLOOP_BASE)
@@ -230,9 +229,7 @@ gst_view_interp_set_property (
     self->params.shape = g_value_get_enum (value);
   } else if (id == PROP_MAX_REGIONS) {
     self->params.max_parts = g_value_get_uint (value);
-  } else if (id == PROP_MASK_LOCATION) {
-    gst_vloop_base_set_mask_location (object, value);
-  } else {
+  } else if (!gst_vloop_base_set_mask_property (object, id, value)) {
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   }
   GST_OBJECT_UNLOCK (self);
@@ -259,9 +256,7 @@ gst_view_interp_get_property (
     g_value_set_enum (value, self->params.shape);
   else if (id == PROP_MAX_REGIONS)
     g_value_set_uint (value, self->params.max_parts);
-  else if (id == PROP_MASK_LOCATION)
-    gst_vloop_base_get_mask_location (object, value);
-  else
+  else if (!gst_vloop_base_get_mask_property (object, id, value))
     G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
   GST_OBJECT_UNLOCK (self);
 }
@@ -367,7 +362,7 @@ gst_view_interp_class_init (GstViewInterpClass *klass)
           "Parts of the picture that may play independently, if there is no "
           "mask",
           1, GST_VLOOP_MAX_PARTS, 1, GST_VLOOP_PARAM_FLAGS));
-  gst_vloop_base_install_mask_location (object_class, PROP_MASK_LOCATION,
+  gst_vloop_base_install_mask_properties (object_class,
       "Image that gives the regions in the first view: each patch of one shade "
       "is one, and black is still");
 

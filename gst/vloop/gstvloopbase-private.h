@@ -114,6 +114,7 @@ typedef struct
 
   GstVloopBaseSettings settings; /* Under the object lock. */
   gchar *plan_location, *mask_location; /* Likewise. */
+  gboolean mask_is_inverted; /* Likewise. */
   gboolean plan_was_loaded; /* Only the solver's thread uses it. */
   GstVloopSolvedFunc driver; /* Set only while the element is stopped. */
   GRecMutex seek_lock; /* One seek at a time. */

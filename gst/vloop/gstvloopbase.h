@@ -111,12 +111,15 @@ GstVloopPlan *gst_vloop_base_get_plan (GstVloopBase *base,
 
 guint gst_vloop_base_get_seed (GstVloopBase *base);
 
-/* For a subclass that takes a mask. It passes property @id on to the next two,
- * with the object lock held. @blurb is static. */
-void gst_vloop_base_install_mask_location (
-    GObjectClass *klass, guint id, const gchar *blurb);
-void gst_vloop_base_set_mask_location (GObject *object, const GValue *value);
-void gst_vloop_base_get_mask_location (GObject *object, GValue *value);
+/* For a subclass that takes a mask: mask-location, with the static @blurb, and
+ * mask-invert. It passes the properties that it does not know on to the next
+ * two, with the object lock held. They return %FALSE if they do not either. */
+void gst_vloop_base_install_mask_properties (
+    GObjectClass *klass, const gchar *blurb);
+gboolean gst_vloop_base_set_mask_property (
+    GObject *object, guint id, const GValue *value);
+gboolean gst_vloop_base_get_mask_property (
+    GObject *object, guint id, GValue *value);
 
 /* Reads the image at mask-location, and leaves @mask and @location alone if
  * that is not set. @shape and @location may be %NULL. For use in solve(). */

@@ -20,6 +20,8 @@ struct _GstVloopSolve
 
   /* All under the object lock. */
   GstVloopParams params;
+  guint mask_feather;
+  gchar *still_location;
   GstClockTime still_time;
   GstVloopView view;
   GstVloopAnalysis *analysis; /* From upstream. */

@@ -13,7 +13,8 @@ enum
   PROP_MAX_PERIOD,
   PROP_LOOP_DURATION,
   PROP_FREE_RUN,
-  PROP_MASK_LOCATION,
+  PROP_MASK_FEATHER,
+  PROP_STILL_LOCATION,
   PROP_STILL_TIME,
   PROP_DYNAMISM,
   PROP_REGION_LEVELS,
@@ -109,8 +110,12 @@ gst_vloop_solve_set_property (
     case PROP_FREE_RUN:
       self->params.free_run = g_value_get_boolean (value);
       break;
-    case PROP_MASK_LOCATION:
-      gst_vloop_base_set_mask_location (object, value);
+    case PROP_MASK_FEATHER:
+      self->mask_feather = g_value_get_uint (value);
+      break;
+    case PROP_STILL_LOCATION:
+      g_free (self->still_location);
+      self->still_location = g_value_dup_string (value);
       break;
     case PROP_STILL_TIME:
       self->still_time = g_value_get_uint64 (value);
@@ -125,7 +130,8 @@ gst_vloop_solve_set_property (
       self->view = g_value_get_enum (value);
       break;
     default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+      if (!gst_vloop_base_set_mask_property (object, id, value))
+        G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
       break;
   }
   GST_OBJECT_UNLOCK (self);
@@ -157,8 +163,11 @@ gst_vloop_solve_get_property (
     case PROP_FREE_RUN:
       g_value_set_boolean (value, self->params.free_run);
       break;
-    case PROP_MASK_LOCATION:
-      gst_vloop_base_get_mask_location (object, value);
+    case PROP_MASK_FEATHER:
+      g_value_set_uint (value, self->mask_feather);
+      break;
+    case PROP_STILL_LOCATION:
+      g_value_set_string (value, self->still_location);
       break;
     case PROP_STILL_TIME:
       g_value_set_uint64 (value, self->still_time);
@@ -173,7 +182,8 @@ gst_vloop_solve_get_property (
       g_value_set_enum (value, self->view);
       break;
     default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+      if (!gst_vloop_base_get_mask_property (object, id, value))
+        G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
       break;
   }
   GST_OBJECT_UNLOCK (self);
@@ -217,8 +227,18 @@ gst_vloop_solve_install_properties (GstVloopSolveClass *klass)
           "Let each part keep its own period, with no common length; with "
           "effort=best the whole picture then practically never repeats",
           defaults.free_run, GST_VLOOP_PARAM_FLAGS));
-  gst_vloop_base_install_mask_location (object_class, PROP_MASK_LOCATION,
-      "Image in which white may loop and black is still");
+  gst_vloop_base_install_mask_properties (
+      object_class, "Image in which white may loop and black is still");
+  g_object_class_install_property (object_class, PROP_MASK_FEATHER,
+      g_param_spec_uint ("mask-feather", "Mask feather",
+          "Soften the mask's edge over this many pixels, and let its greys "
+          "blend (0 = a hard edge at mid-grey)",
+          0, GST_VLOOP_MAX_FEATHER, 0, GST_VLOOP_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_STILL_LOCATION,
+      g_param_spec_string ("still-location", "Still location",
+          "Image of the clip's size that shows wherever the picture is frozen "
+          "(default: a still made from the clip)",
+          NULL, GST_VLOOP_PARAM_FLAGS));
   g_object_class_install_property (object_class, PROP_STILL_TIME,
       g_param_spec_uint64 ("still-time", "Still time",
           "Time in the input of the frame that still parts show, in "

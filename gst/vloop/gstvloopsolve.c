@@ -27,11 +27,12 @@
 
 #include <gst/vloop/core/i18n.h>
 #include <gst/vloop/loop/loop-plan-file.h>
-#include <string.h>
+#include <gst/vloop/loop/loop-scene.h>
 
 #include "gstvloopanalysisevent.h"
 #include "gstvloopelements.h"
 #include "gstvloopsolve-private.h"
+#include "gstvloopstill.h"
 
 GST_DEBUG_CATEGORY_STATIC (gst_vloop_solve_debug);
 #define GST_CAT_DEFAULT gst_vloop_solve_debug
@@ -107,20 +108,54 @@ make_plan (
   return g_steal_pointer (&plan);
 }
 
-static void
-harden_mask (GstVloopSolve *self, GstVloopMask *mask, const gchar *location)
+/* As when it was painted in red or blue on black. */
+static gboolean
+is_dark (const GstVloopMask *mask)
 {
-  gst_vloop_mask_harden (mask, 128);
-  /* As when it was painted in red or blue on black. */
-  if (memchr (mask->data, 255, (gsize) mask->width * mask->height) == NULL) {
+  for (gsize i = 0; i < (gsize) mask->width * mask->height; i++) {
+    if (mask->data[i] >= GST_VLOOP_MASK_MID_GREY)
+      return FALSE;
+  }
+  return TRUE;
+}
+
+/* @mask may be %NULL. */
+static void
+warn_if_still (GstVloopSolve *self, const GstVloopPlan *plan,
+    const GstVloopMask *mask, const gchar *location)
+{
+  if (plan->clip_frames == 1) {
+    GST_ELEMENT_WARNING (self, STREAM, FAILED,
+        (_ ("The clip has only one frame, so it plays as a still.")), (NULL));
+  } else if (mask != NULL &&
+      gst_vloop_loop_plan_is_still ((const GstVloopLoopPlan *) plan)) {
     g_autofree gchar *shown = g_filename_display_name (location);
 
     GST_ELEMENT_WARNING (self, RESOURCE, SETTINGS,
-        (_ ("The mask \"%s\" has nothing brighter than mid-grey, so nothing "
-            "moves."),
+        (is_dark (mask) ? _ ("The mask \"%s\" has nothing brighter than "
+                             "mid-grey, so nothing "
+                             "moves.")
+                        : _ ("The mask \"%s\" leaves nothing that moves. Paint "
+                             "white where the clip moves, or invert the mask."),
             shown),
         (NULL));
   }
+}
+
+/* Leaves @still alone if still-location is not set. */
+static gboolean
+load_still (GstVloopSolve *self, const GstVloopClip *clip, GstVloopJob *job,
+    GBytes **still, GError **error)
+{
+  GST_OBJECT_LOCK (self);
+  g_autofree gchar *location = g_strdup (self->still_location);
+  GST_OBJECT_UNLOCK (self);
+
+  if (location == NULL)
+    return TRUE;
+  *still = gst_vloop_still_load (
+      location, &clip->info, gst_vloop_job_get_cancellable (job), error);
+  return *still != NULL;
 }
 
 static GstVloopScene *
@@ -137,17 +172,21 @@ gst_vloop_solve_solve (GstVloopBase *base, const GPtrArray *clips,
 
   GST_OBJECT_LOCK (self);
   GstVloopLoopExtras extras = { .analysis = analysis,
+    .mask_feather = self->mask_feather,
     .has_still_time = GST_CLOCK_TIME_IS_VALID (self->still_time),
     .still_time = self->still_time };
   GST_OBJECT_UNLOCK (self);
 
   g_autoptr (GstVloopMask) mask = NULL;
+  g_autoptr (GBytes) still = NULL;
   g_autofree gchar *location = NULL;
   if (!gst_vloop_base_load_mask (
-          base, &clip->info, job, &mask, &location, error))
+          base, &clip->info, job, &mask, &location, error) ||
+      !load_still (self, clip, job, &still, error))
     return NULL;
-  if (mask != NULL)
-    harden_mask (self, mask, location);
+  /* Greys that make no difference must not make a saved plan stale. */
+  if (mask != NULL && extras.mask_feather == 0)
+    gst_vloop_mask_harden (mask, GST_VLOOP_MASK_MID_GREY);
   extras.mask = mask;
 
   const GstVloopPlanner planner = { .solve = make_plan,
@@ -160,16 +199,17 @@ gst_vloop_solve_solve (GstVloopBase *base, const GPtrArray *clips,
   if (plan == NULL)
     return NULL;
 
-  if (gst_vloop_clip_get_n_frames (clip) == 1)
-    GST_ELEMENT_WARNING (self, STREAM, FAILED,
-        (_ ("The clip has only one frame, so it plays as a still.")), (NULL));
+  warn_if_still (self, plan, mask, location);
 
-  GstVloopScene *loop = gst_vloop_scene_new_in_job (clip, plan, job, error);
+  GstVloopScene *loop = gst_vloop_loop_scene_new_with_still (
+      plan, clip, still, job, error);
   if (loop == NULL)
     return NULL;
 
   g_autoptr (GstVloopScene)
       scene = gst_vloop_dynamism_scene_new (loop, clip, job);
+  if (still != NULL)
+    gst_vloop_dynamism_scene_set_still (scene, still);
   gst_vloop_job_begin_stage (job, "levels", 1);
   return gst_vloop_solve_adopt_scene (self, scene, error)
       ? g_steal_pointer (&scene)
@@ -212,6 +252,7 @@ gst_vloop_solve_finalize (GObject *object)
 {
   GstVloopSolve *self = GST_VLOOP_SOLVE (object);
 
+  g_free (self->still_location);
   g_free (self->bad_levels);
   g_array_unref (self->region_levels);
   G_OBJECT_CLASS (gst_vloop_solve_parent_class)->finalize (object);

@@ -1,5 +1,5 @@
 # Named, because its test is built with it.
-mask_source = files('gstvloopmask.c')
+mask_source = files('gstvloopimage.c', 'gstvloopmask.c')
 
 plugin_sources = mask_source + files(
   'clipsrc/gstvloopclipsrc-streams.c',
@@ -45,6 +45,7 @@ plugin_sources = mask_source + files(
   'gstvloopsolve-properties.c',
   'gstvloopsolve-regions.c',
   'gstvloopsolve.c',
+  'gstvloopstill.c',
   'gstvloopunpack.c',
   'gstvlooputils.c',
   'plugin.c',

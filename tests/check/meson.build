@@ -6,6 +6,7 @@ check_tests = [
   'libs/kernels',
   'libs/layout',
   'libs/loop',
+  'libs/masking',
   'libs/morph',
   'libs/panorama',
   'libs/planfile',

@@ -62,12 +62,23 @@ add_file (GChecksum *sum, const gchar *path)
   add_text (sum, stamp);
 }
 
+/* The file that @property names, if @element has that and it is set. */
+static void
+add_image (GChecksum *sum, GstElement *element, const gchar *property)
+{
+  g_autofree gchar *path = NULL;
+
+  if (g_object_class_find_property (G_OBJECT_GET_CLASS (element), property))
+    g_object_get (element, property, &path, NULL);
+  if (path != NULL)
+    add_file (sum, path);
+}
+
 static gchar *
 make_key (const VloopStore *self, const VloopItem *item)
 {
   const VloopShowOptions *options = self->options;
   g_autoptr (GChecksum) sum = g_checksum_new (G_CHECKSUM_SHA256);
-  g_autofree gchar *mask = NULL;
 
   add_text (sum, VERSION);
   add_text (sum, GST_OBJECT_NAME (options->models.element));
@@ -77,9 +88,8 @@ make_key (const VloopStore *self, const VloopItem *item)
     add_text (sum, *arg);
   for (gchar **view = options->views; view != NULL && *view != NULL; view++)
     add_file (sum, *view);
-  g_object_get (options->models.element, "mask-location", &mask, NULL);
-  if (mask != NULL)
-    add_file (sum, mask);
+  add_image (sum, options->models.element, "mask-location");
+  add_image (sum, options->models.element, "still-location");
   return g_strdup (g_checksum_get_string (sum));
 }
 

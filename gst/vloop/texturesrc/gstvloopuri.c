@@ -24,10 +24,11 @@ static const gchar *const times[] = { "capture-duration", "duration",
 static const gchar *const sizes[] = { "max-memory", NULL };
 static const gchar *const others[] = { "audio", "auto-rotate", "dilation",
   "drop-repeats", "dynamism", "effort", "equalize", "focus", "focus-width",
-  "framerate", "free-run", "is-live", "loop-count", "mask-location",
-  "max-framerate", "max-regions", "method", "n-threads", "num-buffers", "phase",
-  "plan-location", "region-levels", "seed", "sigma", "stabilize", "transition",
-  "trim", "variety", "video-track", "view", NULL };
+  "framerate", "free-run", "is-live", "loop-count", "mask-feather",
+  "mask-invert", "mask-location", "max-framerate", "max-regions", "method",
+  "n-threads", "num-buffers", "phase", "plan-location", "region-levels", "seed",
+  "sigma", "stabilize", "still-location", "transition", "trim", "variety",
+  "video-track", "view", NULL };
 
 typedef struct
 {

@@ -51,6 +51,46 @@ class Loop(harness.Case):
                        "mask.png")
         self.assertEqual(self.loop("--mask", "mask.png"), [False, True])
 
+    def write_half_mask(self):
+        harness.ffmpeg("-i in.y4m -frames:v 1 -vf",
+                       "format=gray,geq=255*gt(X\\,80)", "mask.png")
+
+    def test_an_inverted_mask_frees_the_other_half(self):
+        self.write_half_mask()
+        self.assertEqual(self.loop("--mask", "mask.png", "--mask-invert"),
+                         [True, False])
+
+    def test_a_mask_over_nothing_that_moves_is_named(self):
+        harness.ffmpeg("-i in.y4m -frames:v 1 -vf",
+                       "format=gray,geq=255*lt(X+Y\\,4)", "corner.png")
+        self.assertIn('"corner.png" leaves nothing that moves', self.vloop(
+            "in.y4m", "out.y4m", "--mask", "corner.png")[1])
+
+    def test_a_plan_depends_on_the_feather_but_not_on_the_still(self):
+        self.write_half_mask()
+        words = "in.y4m", "out.y4m", "-f", "--plan=plan", "--mask=mask.png"
+        self.vloop(*words)
+        self.assertTrue(
+            self.json(*words, "--still=mask.png")["is_plan_loaded"])
+        for option in "--mask-feather=8", "--mask-invert":
+            self.assertIn("is stale", self.vloop(*words, option)[1])
+
+    def test_the_written_still_comes_back(self):
+        self.vloop("still", "in.y4m", "still.png")
+        self.vloop("in.y4m", "own.y4m", "--dynamism=0")
+        self.vloop("in.y4m", "given.y4m", "--dynamism=0", "--still=still.png")
+        own, given = (harness.ffmpeg(f"-i {name} -frames:v 1 -f rawvideo -")
+                      for name in ("own.y4m", "given.y4m"))
+        self.assertLess(harness.difference(own, given), 0.5)
+
+    def test_a_wrong_still_is_named(self):
+        harness.ffmpeg("-f lavfi -i color=s=80x48 -frames:v 1 small.png")
+        Path("notes.png").write_text("notes")
+        for name, phrase in (("small.png", '"small.png" is 80x48'),
+                             ("notes.png", '"notes.png": It is not an image'),
+                             ("none.png", '"none.png"')):
+            self.refuses(["in.y4m", "out.y4m", "--still", name], phrase)
+
     def test_free_run_has_the_length_asked_for(self):
         result = self.json("in.y4m", "out.y4m", "--free-run", "--length", "7")
         self.assertEqual(result["n_frames"], 210)

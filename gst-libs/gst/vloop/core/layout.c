@@ -138,6 +138,13 @@ apply_alpha (const GstVideoInfo *layout, guint8 *data, gboolean undo)
   }
 }
 
+void
+gst_vloop_layout_apply_alpha (const GstVideoInfo *layout, guint8 *data)
+{
+  if (GST_VIDEO_INFO_HAS_ALPHA (layout))
+    apply_alpha (layout, data, FALSE);
+}
+
 static gboolean
 has_same_picture (const GstVideoInfo *a, const GstVideoInfo *b)
 {
@@ -262,8 +269,7 @@ gst_vloop_packer_store (GstVloopPacker *self, const GstVideoFrame *frame,
     gst_video_frame_copy (&dest, frame);
   else
     convert (self, frame, &dest);
-  if (GST_VIDEO_INFO_HAS_ALPHA (layout))
-    apply_alpha (layout, data, FALSE);
+  gst_vloop_layout_apply_alpha (layout, data);
 }
 
 void

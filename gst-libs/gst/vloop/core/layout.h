@@ -32,6 +32,9 @@ gboolean gst_vloop_layout_is_plain (
 gboolean gst_vloop_layout_fits (
     const GstVideoInfo *layout, const GstVideoFrame *frame);
 
+/* Makes a picture in @layout a stored frame, by fading its colours in place. */
+void gst_vloop_layout_apply_alpha (const GstVideoInfo *layout, guint8 *data);
+
 /* Carries frames one way between a layout and a stream. Starts zeroed. */
 typedef struct
 {

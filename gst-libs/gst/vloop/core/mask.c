@@ -5,6 +5,8 @@
 
 #include "mask.h"
 
+#include <string.h>
+
 GstVloopMask *
 gst_vloop_mask_new (gint width, gint height)
 {
@@ -94,4 +96,63 @@ gst_vloop_mask_harden (GstVloopMask *self, guint8 level)
 {
   for (gsize i = 0; i < (gsize) self->width * self->height; i++)
     self->data[i] = self->data[i] < level ? 0 : G_MAXUINT8;
+}
+
+void
+gst_vloop_mask_invert (GstVloopMask *self)
+{
+  for (gsize i = 0; i < (gsize) self->width * self->height; i++)
+    self->data[i] = G_MAXUINT8 - self->data[i];
+}
+
+/* A box filter over @n values that lie @step apart; the ends are repeated. */
+static void
+blur_line (guint8 *values, gsize step, gint n, gint radius, guint8 *copy)
+{
+  gint sum = radius;
+
+  for (gint i = 0; i < n; i++)
+    copy[i] = values[i * step];
+  for (gint i = -radius; i <= radius; i++)
+    sum += copy[CLAMP (i, 0, n - 1)];
+  for (gint i = 0; i < n; i++) {
+    values[i * step] = sum / (2 * radius + 1);
+    sum += copy[MIN (i + radius + 1, n - 1)] - copy[MAX (i - radius, 0)];
+  }
+}
+
+static void
+blur (GstVloopMask *self, gint radius)
+{
+  const gsize width = self->width;
+  g_autofree guint8 *copy = g_new0 (guint8, MAX (self->width, self->height));
+
+  for (gint y = 0; y < self->height; y++)
+    blur_line (self->data + y * width, 1, self->width, radius, copy);
+  for (gint x = 0; x < self->width; x++)
+    blur_line (self->data + x, width, self->height, radius, copy);
+}
+
+GstVloopMask *
+gst_vloop_mask_fit (
+    const GstVloopMask *mask, gint width, gint height, guint feather)
+{
+  GstVloopMask *self = gst_vloop_mask_new (width, height);
+  const gint reach = MIN (feather, GST_VLOOP_MAX_FEATHER) / 2;
+
+  if (self == NULL)
+    return NULL;
+  if (mask->width == width && mask->height == height)
+    memcpy (self->data, mask->data, (gsize) width * height);
+  else
+    gst_vloop_mask_shrink (mask, width, height, 0, width, height, self->data);
+
+  if (feather == 0) {
+    gst_vloop_mask_harden (self, GST_VLOOP_MASK_MID_GREY);
+  } else {
+    /* Two boxes, since the corners of a straight ramp would show. */
+    blur (self, reach / 2);
+    blur (self, reach - reach / 2);
+  }
+  return self;
 }

@@ -5,6 +5,9 @@
 
 #include <glib.h>
 
+#define GST_VLOOP_MASK_MID_GREY 128
+#define GST_VLOOP_MAX_FEATHER 1000
+
 /* It is stretched over the whole frame, whatever its size. */
 typedef struct
 {
@@ -18,6 +21,14 @@ void gst_vloop_mask_unref (GstVloopMask *mask);
 
 /* Makes each pixel white if it reaches @level, and else black. */
 void gst_vloop_mask_harden (GstVloopMask *mask, guint8 level);
+
+void gst_vloop_mask_invert (GstVloopMask *mask);
+
+/* A copy of @width by @height. With a @feather of 0 it is hardened at mid-grey.
+ * Otherwise it keeps its greys, and each edge becomes a ramp of that many
+ * pixels, half on either side. Returns %NULL if the system is out of memory. */
+GstVloopMask *gst_vloop_mask_fit (
+    const GstVloopMask *mask, gint width, gint height, guint feather);
 
 /* Fills @means, of @grid_width by @grid_height, with the mask's mean over each
  * square cell of 2 ^ @cell_shift clip pixels. A cell that crosses the clip's

@@ -15,7 +15,10 @@ gst_vloop_analysis_advise (const GstVloopAnalysis *self, GstStructure *report)
   gst_vloop_structure_ensure_array (report, "advice");
   if (self->shares[GST_VLOOP_CLASS_LOOPABLE] == 0)
     gst_vloop_structure_advise (report, "no-motion",
-        _ ("Nothing in the clip can loop, so the result will be a still."));
+        self->is_masked ? _ ("Nothing under the mask's white can loop, so the "
+                             "result will be a still.")
+                        : _ ("Nothing in the clip can loop, so the result will "
+                             "be a still."));
   if (self->n_frames > 1 &&
       gst_vloop_frames_to_seconds (&self->info, self->n_frames) < 2)
     gst_vloop_structure_advise (report, "short-clip",

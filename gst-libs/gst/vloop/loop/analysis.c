@@ -9,7 +9,7 @@
 #include <gst/vloop/core/timing.h>
 
 GstVloopAnalysis *
-gst_vloop_analysis_new (const GstVloopClip *clip, const GstVloopMask *mask,
+gst_vloop_analysis_new (const GstVloopClip *clip, const GstVloopMaskEdge *edge,
     GstVloopJob *job, GError **error)
 {
   const GstVloopProxy *proxy = clip->proxy;
@@ -26,17 +26,19 @@ gst_vloop_analysis_new (const GstVloopClip *clip, const GstVloopMask *mask,
   self->n_frames = gst_vloop_clip_get_n_frames (clip);
   self->fingerprint = gst_vloop_proxy_get_fingerprint (proxy);
   self->is_stabilized = clip->findings.stabilized;
+  self->is_masked = edge != NULL;
   self->step = CLAMP (
       gst_vloop_duration_to_frames (&clip->info, GST_SECOND / 30), 1,
       MAX (self->n_frames / 4, 1));
   self->width = proxy->width / 2;
   self->height = proxy->height / 2;
   self->shift = proxy->shift + 1;
-  if (!gst_vloop_analysis_classify (self, proxy, mask, job, error))
+  if (!gst_vloop_analysis_classify (
+          self, proxy, edge != NULL ? edge->mask : NULL, job, error))
     return NULL;
 
   gst_vloop_job_begin_stage (job, "periods", 0.15);
-  if (!gst_vloop_analysis_measure_cuts (self, proxy, job, error))
+  if (!gst_vloop_analysis_measure_cuts (self, proxy, edge, job, error))
     return NULL;
   return g_steal_pointer (&self);
 }

@@ -5,7 +5,8 @@
 
 #include <gst/vloop/core/clip-private.h>
 #include <gst/vloop/core/job.h>
-#include <gst/vloop/core/mask.h>
+
+#include "mask-edge.h"
 
 /* Liao et al. 2015, section 6.2. A pixel is of the last class that any of its
  * components is. */
@@ -34,7 +35,7 @@ typedef struct
   GstVideoInfo info;
   guint n_frames;
   guint64 fingerprint;
-  gboolean is_stabilized;
+  gboolean is_stabilized, is_masked;
   gint step; /* The frames in about 1/30 s, over which motion is judged. */
 
   /* Maps with an entry for each 2 by 2 proxy pixels. */
@@ -51,9 +52,10 @@ typedef struct
   GstVloopCurve mean;
 } GstVloopAnalysis;
 
-/* Where @mask, which may be %NULL, is black, the clip counts as unchanging. */
+/* @edge may be %NULL. Where its mask is black, the clip counts as unchanging.
+ */
 GstVloopAnalysis *gst_vloop_analysis_new (const GstVloopClip *clip,
-    const GstVloopMask *mask, GstVloopJob *job, GError **error);
+    const GstVloopMaskEdge *edge, GstVloopJob *job, GError **error);
 GstVloopAnalysis *gst_vloop_analysis_ref (GstVloopAnalysis *analysis);
 void gst_vloop_analysis_unref (GstVloopAnalysis *analysis);
 
@@ -70,6 +72,7 @@ gboolean gst_vloop_analysis_classify (GstVloopAnalysis *analysis,
     const GstVloopProxy *proxy, const GstVloopMask *mask, GstVloopJob *job,
     GError **error);
 gboolean gst_vloop_analysis_measure_cuts (GstVloopAnalysis *analysis,
-    const GstVloopProxy *proxy, GstVloopJob *job, GError **error);
+    const GstVloopProxy *proxy, const GstVloopMaskEdge *edge, GstVloopJob *job,
+    GError **error);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopAnalysis, gst_vloop_analysis_unref)

@@ -30,6 +30,8 @@ typedef struct
   gint n_cells;
   gfloat time_weight;
   gint16 *correction;
+  /* By the mask. What is beside such a cell need not match it. */
+  const guint8 *is_hidden;
 
   /* For the component being solved. */
   gint component;
@@ -76,7 +78,8 @@ add_seams (const Blend *self, const GstVloopTaps *taps, gfloat *rhs)
     for (gint i = 0; i < 2; i++) {
       const GstVloopTaps *here = &taps[cell], *there = &taps[others[i]];
 
-      if (memcmp (here, there, sizeof *here) == 0)
+      if (memcmp (here, there, sizeof *here) == 0 || self->is_hidden[cell] ||
+          self->is_hidden[others[i]])
         continue;
 
       gfloat excess = (look (self, there, cell) - look (self, here, cell) +
@@ -210,8 +213,9 @@ new_poisson (Blend *self, GError **error)
   self->time_weight = TIME_WEIGHT * size * size *
       CLAMP (rate * rate, 0.01f, 100);
   for (gint cell = 0; cell < self->n_cells; cell++)
-    screening[cell] = plan->cells[cell].period == 1 ? STILL_SCREENING
-                                                    : SCREENING * size * size;
+    screening[cell] = plan->cells[cell].period == 1 && !self->is_hidden[cell]
+        ? STILL_SCREENING
+        : SCREENING * size * size;
   return gst_vloop_poisson_new (plan->grid.width, plan->grid.height,
       plan->parent.length, self->time_weight, screening, error);
 }
@@ -221,7 +225,10 @@ gst_vloop_blend_solve (const GstVloopLoopPlan *plan, const GstVloopClip *clip,
     GstVloopJob *job, GError **error)
 {
   const guint length = plan->parent.length, n_frames = plan->parent.clip_frames;
+  g_autofree guint8 *is_hidden = gst_vloop_cells_find_hidden (
+      &plan->grid, plan->mask);
   Blend self = { .plan = plan,
+    .is_hidden = is_hidden,
     .proxy = clip->proxy,
     .job = job,
     .n_cells = gst_vloop_grid_get_size (&plan->grid) };

@@ -114,3 +114,26 @@ gst_vloop_cells_read_mask (const GstVloopGrid *grid, const GstVloopMask *mask,
     freedom[i] *= CLAMP (2 * near[i] - 1, 0.01f, 1);
   return freedom;
 }
+
+guint8 *
+gst_vloop_cells_find_hidden (const GstVloopGrid *grid, const GstVloopMask *mask)
+{
+  const gint n_cells = gst_vloop_grid_get_size (grid);
+  const gint half = 1 << (grid->shift - 1);
+  guint8 *is_hidden = g_new0 (guint8, n_cells);
+
+  for (gint i = 0; mask != NULL && i < n_cells; i++) {
+    const gint x = i % grid->width * 2 * half, y = i / grid->width * 2 * half;
+    const gint left = MAX (x - half, 0),
+               right = MIN (x + 3 * half, mask->width);
+    const gint bottom = MIN (y + 3 * half, mask->height);
+    guint8 shades = 0;
+
+    for (gint row = MAX (y - half, 0); row < bottom && shades == 0; row++) {
+      for (gint column = left; column < right; column++)
+        shades |= mask->data[(gsize) row * mask->width + column];
+    }
+    is_hidden[i] = shades == 0;
+  }
+  return is_hidden;
+}

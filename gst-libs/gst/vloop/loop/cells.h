@@ -24,3 +24,8 @@ void gst_vloop_cells_average (const GstVloopProxy *proxy,
  * and rising to 1 over the next few cells. %NULL if @mask is. */
 gfloat *gst_vloop_cells_read_mask (const GstVloopGrid *grid,
     const GstVloopMask *mask, const GstVideoInfo *info);
+
+/* For each cell, whether @mask is black in all of it and as far as it is
+ * feathered into its neighbours. @mask has the clip's size, or is %NULL. */
+guint8 *gst_vloop_cells_find_hidden (
+    const GstVloopGrid *grid, const GstVloopMask *mask);

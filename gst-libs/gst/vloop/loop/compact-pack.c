@@ -168,7 +168,7 @@ place (Repack *self, guint n)
     const guint8 *from = self->pixels + span->offset;
     const guint turn = span->turn;
 
-    if (turn > 1 && n < turn) {
+    if (n < turn) {
       memcpy (frames[n].data + span->offset, from, span->size);
     } else if (turn > 1 && turn != length && n < 2 * turn) {
       guint8 *to = frames[n - turn].data + span->offset;

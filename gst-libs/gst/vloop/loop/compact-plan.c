@@ -52,9 +52,10 @@ alloc_plan (const GstVloopClip *clip, const GstVloopGrid *grid)
 
   self->loop.grid = *grid;
   self->loop.cells = g_new0 (GstVloopCellLoop, gst_vloop_grid_get_size (grid));
-  self->loop.still = GST_VLOOP_COMPACT_STILL;
-  self->loop.still_is_chosen = TRUE;
+  self->loop.still = GST_VLOOP_COMPACT_START;
   self->loop.levels = gst_vloop_levels_alloc (grid);
+  G_STATIC_ASSERT (GST_VLOOP_COMPACT_STILL == 0);
+  self->loop.levels->still_map = gst_vloop_still_map_alloc (grid);
   return self;
 }
 
@@ -176,8 +177,8 @@ gst_vloop_compact_plan_save (const GstVloopCompactPlan *self)
     { "height", loop->parent.clip_info.height },
     { "n-frames", (gint) loop->parent.clip_frames },
     { "length", (gint) loop->parent.length }, { "period", (gint) loop->period },
-    { "grid-width", loop->grid.width }, { "grid-height", loop->grid.height },
-    { "grid-shift", loop->grid.shift } };
+    { "rest-frame", (gint) loop->still }, { "grid-width", loop->grid.width },
+    { "grid-height", loop->grid.height }, { "grid-shift", loop->grid.shift } };
   g_autofree guint16 *turns = g_new (guint16, n_cells);
   g_auto (GVariantDict) data = G_VARIANT_DICT_INIT (NULL);
 
@@ -224,6 +225,10 @@ read_cells (GstVloopLoopPlan *self, GstVloopReader *reader)
   self->parent.length = gst_vloop_reader_get_int (
       reader, "length", 0, GST_VLOOP_MAX_FRAMES);
   self->period = gst_vloop_reader_get_int (reader, "period", 1, longest);
+  self->still = gst_vloop_reader_has (reader, "rest-frame")
+      ? gst_vloop_reader_get_int (reader, "rest-frame", GST_VLOOP_COMPACT_STILL,
+            GST_VLOOP_COMPACT_START)
+      : GST_VLOOP_COMPACT_STILL;
   g_free (levels->regions);
   levels->regions = gst_vloop_reader_get_words (
       reader, "regions", n_cells, 0, MIN (n_cells, G_MAXUINT16));
@@ -231,8 +236,7 @@ read_cells (GstVloopLoopPlan *self, GstVloopReader *reader)
   get_thresholds (reader, "own-thresholds", levels->own_thresholds, n_cells);
   for (gint i = 0; i < n_cells; i++) {
     self->cells[i].period = turns[i];
-    self->cells[i].start = turns[i] > 1 ? GST_VLOOP_COMPACT_START
-                                        : GST_VLOOP_COMPACT_STILL;
+    self->cells[i].start = turns[i] > 1 ? GST_VLOOP_COMPACT_START : self->still;
     levels->n_regions = MAX (levels->n_regions, levels->regions[i]);
     gst_vloop_reader_require (reader, self->parent.length % turns[i] == 0);
   }

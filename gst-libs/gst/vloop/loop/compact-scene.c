@@ -110,12 +110,12 @@ static void
 compact_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
 {
   const GArray *spans = ((CompactScene *) scene)->spans;
+  const guint rest = ((const GstVloopLoopPlan *) scene->plan)->still;
 
   for (guint i = 0; i < spans->len; i++) {
     const GstVloopSpan *span = &g_array_index (spans, GstVloopSpan, i);
-    const guint frame = span->turn > 1
-        ? GST_VLOOP_COMPACT_START + n % span->turn
-        : GST_VLOOP_COMPACT_STILL;
+    const guint frame =
+        span->turn > 1 ? GST_VLOOP_COMPACT_START + n % span->turn : rest;
 
     memcpy (pixels + span->offset, scene->sources[frame].data + span->offset,
         span->size);

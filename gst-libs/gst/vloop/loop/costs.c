@@ -27,6 +27,10 @@
 /* Mixing neighbouring frames blurs by this share of a squared step. */
 #define SCALING_BLUR 0.25f
 
+/* A step at a mask's edge, which shows in every frame, against one at a wrap.
+ */
+#define EDGE_WEIGHT 2.0f
+
 /* Statistics over more frames than these are no better. */
 #define STEP_FRAMES 48
 #define EDGE_FRAMES 16
@@ -355,22 +359,55 @@ gst_vloop_costs_free (GstVloopCosts *self)
   g_free (self);
 }
 
-void
-gst_vloop_costs_apply_mask (
-    GstVloopCosts *self, const GstVloopMask *mask, const GstVideoInfo *info)
+static gboolean
+starts_black (const GstVloopGrid *grid, const GstVloopMask *mask, gint cell)
 {
-  const gsize n_cells = gst_vloop_grid_get_size (&self->grid);
-  g_autofree gfloat *freedom = gst_vloop_cells_read_mask (
-      &self->grid, mask, info);
-  gfloat *still = self->own + (self->n_labels - 1) * n_cells;
+  const gint x = MIN (cell % grid->width << grid->shift, mask->width - 1);
+  const gsize y = MIN (cell / grid->width << grid->shift, mask->height - 1);
 
-  for (gsize i = 0; freedom != NULL && i < n_cells; i++) {
-    const gfloat square = freedom[i] * freedom[i];
+  return mask->data[y * mask->width + x] == 0;
+}
 
-    self->fixed[i] |= freedom[i] == 0;
-    if (freedom[i] < 1)
-      still[i] = MIN (still[i],
-          self->own[i] + still[i] * square * square * square * square);
+static gboolean
+has_free_neighbour (const GstVloopGrid *grid, const guint8 *fixed, gint cell)
+{
+  for (gint k = 0; k < 9; k++) {
+    if (!fixed[gst_vloop_grid_get_neighbour (grid, cell, k)])
+      return TRUE;
+  }
+  return FALSE;
+}
+
+void
+gst_vloop_costs_apply_mask (GstVloopCosts *self, const GstVloopMaskEdge *edge)
+{
+  if (edge == NULL)
+    return;
+
+  const gint n_cells = gst_vloop_grid_get_size (&self->grid);
+  const guint still = self->n_labels - 1;
+  g_autofree guint8 *is_hidden = gst_vloop_cells_find_hidden (
+      &self->grid, edge->mask);
+  g_autofree guint8 *was_fixed = g_memdup2 (self->fixed, n_cells);
+
+  gst_vloop_mask_edge_add_costs (
+      edge, &self->grid, self->labels, still, EDGE_WEIGHT, self->own);
+  for (gint i = 0; i < n_cells; i++) {
+    /* What is under black counts as unchanging, but would be feathered into the
+     * white beside it. */
+    self->fixed[i] = is_hidden[i] ||
+        (was_fixed[i] &&
+            !(starts_black (&self->grid, edge->mask, i) &&
+                has_free_neighbour (&self->grid, was_fixed, i)));
+    if (!self->fixed[i])
+      self->own[(gsize) still * n_cells + i] = GST_VLOOP_MAX_COST;
+    /* Nobody sees a seam with a hidden cell. */
+    for (gint down = 0; down < 2; down++) {
+      const gint other = i + (down ? self->grid.width : 1);
+
+      if (is_hidden[i] || (other < n_cells && is_hidden[other]))
+        self->seam_weights[2 * i + down] = 0;
+    }
   }
 }
 

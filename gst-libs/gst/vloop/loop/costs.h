@@ -3,7 +3,6 @@
 
 #pragma once
 
-#include <gst/vloop/core/mask.h>
 #include <gst/vloop/math/expansion.h>
 
 #include "analysis.h"
@@ -50,10 +49,11 @@ GstVloopCosts *gst_vloop_costs_alloc (const GstVloopGrid *grid,
     const GstVloopCellLoop *labels, guint n_labels, GError **error);
 void gst_vloop_costs_free (GstVloopCosts *costs);
 
-/* Fixes the cells that @mask, if there is one, makes still. Near them standing
- * still costs little, so that the seam can find a quiet path. */
+/* Does nothing if @edge is %NULL. Otherwise the cells that its mask hides are
+ * fixed, the others must loop if they can, and they pay for what they would
+ * show crossing the edge. */
 void gst_vloop_costs_apply_mask (
-    GstVloopCosts *costs, const GstVloopMask *mask, const GstVideoInfo *info);
+    GstVloopCosts *costs, const GstVloopMaskEdge *edge);
 
 /* How many times its own a wrap of @period costs, beside one of @main. */
 gfloat gst_vloop_costs_get_allowance (

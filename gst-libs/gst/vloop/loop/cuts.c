@@ -12,12 +12,23 @@
  * comparisons stops growing with the square of its length. */
 #define COMPARISONS 30000
 #define MIN_STARTS 8
+/* A step at a mask's edge, against one of the same height at the cut. */
+#define EDGE_WEIGHT 1.0f
 
 typedef struct
 {
   GstVloopAnalysis *analysis;
   const GstVloopSamples *samples;
+  const GstVloopMaskEdge *edge;
 } Task;
+
+static gfloat
+get_edge_cost (const Task *self, gint start, gint period)
+{
+  return self->edge != NULL
+      ? EDGE_WEIGHT * gst_vloop_mask_edge_get_step (self->edge, start, period)
+      : 0;
+}
 
 static void
 measure_period (guint task, guint worker, gpointer data)
@@ -28,7 +39,7 @@ measure_period (guint task, guint worker, gpointer data)
   const gint n_starts = MAX (COMPARISONS / n_frames, MIN_STARTS);
   const gint step = (n_frames - period + n_starts - 1) / n_starts;
   gfloat before = gst_vloop_samples_get_distance (self->samples, 0, period);
-  gfloat lowest = before, sum = before;
+  gfloat lowest = before + get_edge_cost (self, 0, period), sum = before;
   gint n = 1;
 
   /* The longest period has only that one pair of frames to go by. */
@@ -39,8 +50,9 @@ measure_period (guint task, guint worker, gpointer data)
 
     gfloat at = gst_vloop_samples_get_distance (
         self->samples, start, start + period);
-    if (start == 1 || (before + at) / 2 < lowest) {
-      lowest = (before + at) / 2;
+    const gfloat cost = (before + at) / 2 + get_edge_cost (self, start, period);
+    if (start == 1 || cost < lowest) {
+      lowest = cost;
       analysis->best_starts[period] = start;
     }
     sum += at;
@@ -63,7 +75,8 @@ finish_curve (GstVloopCurve *curve, gint n_frames)
 
 gboolean
 gst_vloop_analysis_measure_cuts (GstVloopAnalysis *self,
-    const GstVloopProxy *proxy, GstVloopJob *job, GError **error)
+    const GstVloopProxy *proxy, const GstVloopMaskEdge *edge, GstVloopJob *job,
+    GError **error)
 {
   const gint n = self->n_frames, size = self->width * self->height;
   g_autofree guint8 *mask = g_new (guint8, size);
@@ -73,7 +86,7 @@ gst_vloop_analysis_measure_cuts (GstVloopAnalysis *self,
 
   g_autoptr (GstVloopSamples)
       samples = gst_vloop_samples_new (proxy, mask, error);
-  Task task = { self, samples };
+  Task task = { self, samples, edge };
   self->best.costs = g_new0 (gfloat, n + 1);
   self->mean.costs = g_new0 (gfloat, n + 1);
   self->best_starts = g_new0 (guint, n + 1);

@@ -6,6 +6,7 @@
 #include "dynamism.h"
 
 #include <gst/vloop/core/memory.h>
+#include <gst/vloop/vision/stencil.h>
 #include <string.h>
 
 #define N_STEPS 20
@@ -37,11 +38,14 @@ typedef struct
 
   GstVloopCompositor *compositor;
   GstVloopBlock layers[2];
-  guint8 *still, *unpacked;
+  GBytes *still;
+  GstVloopStencil *stencil; /* Keeps rounding out of what the mask freezes. */
+  guint8 *unpacked;
   GstVloopPacker packer;
   GstVloopTaps *taps;
 
   guint8 *steps; /* How far each cell has faded into its loop. */
+  gint rest_step; /* The same for the cells that are far from any motion. */
   guint64 last_n;
   gboolean has_played;
 } Dynamism;
@@ -59,7 +63,8 @@ dynamism_clear (GstVloopScene *scene)
   g_clear_pointer (&self->levels, gst_vloop_levels_unref);
   g_clear_pointer (&self->compositor, gst_vloop_compositor_free);
   gst_vloop_packer_clear (&self->packer);
-  g_free (self->still);
+  g_clear_pointer (&self->still, g_bytes_unref);
+  g_clear_pointer (&self->stencil, gst_vloop_stencil_free);
   g_free (self->unpacked);
   g_free (self->taps);
   g_free (self->steps);
@@ -92,9 +97,19 @@ ensure_still (Dynamism *self, GError **error)
   if (!ensure_levels (self, error))
     return FALSE;
 
-  self->still = g_try_realloc (self->still, scene->layout.size);
+  if (self->still == NULL)
+    self->still = gst_vloop_still_draw (self->levels->still_map, &scene->layout,
+        scene->sources, scene->workers, error);
+  if (self->still == NULL)
+    return FALSE;
+  if (self->plan->mask != NULL && self->stencil == NULL) {
+    self->stencil = gst_vloop_stencil_new (
+        self->plan->mask, &scene->layout, &scene->info, FALSE, error);
+    if (self->stencil == NULL)
+      return FALSE;
+  }
   self->unpacked = g_try_realloc (self->unpacked, scene->layout.size);
-  if (self->still == NULL || self->unpacked == NULL) {
+  if (self->unpacked == NULL) {
     gst_vloop_memory_set_error (error);
     return FALSE;
   }
@@ -103,12 +118,7 @@ ensure_still (Dynamism *self, GError **error)
   if (self->compositor == NULL)
     return FALSE;
 
-  for (gint i = 0; i < gst_vloop_grid_get_size (&self->plan->grid); i++)
-    self->taps[i] =
-        (GstVloopTaps){ { self->levels->stills[i] }, { GST_VLOOP_WEIGHT_ONE } };
-  gst_vloop_compositor_draw (
-      self->compositor, scene->sources, self->taps, NULL, NULL, self->still);
-  self->layers[STILL].data = self->still;
+  self->layers[STILL].data = (guint8 *) g_bytes_get_data (self->still, NULL);
   for (guint t = 0; t < scene->plan->clip_frames; t++)
     gst_vloop_block_clear (&scene->sources[t]);
   return TRUE;
@@ -132,20 +142,17 @@ static gint
 get_step (const Dynamism *self, gint cell)
 {
   const GstVloopGrid *grid = &self->plan->grid;
-  const gint x = cell % grid->width, y = cell / grid->width;
   gint most = -1;
 
   if (self->plan->cells[cell].period > 1)
     return self->steps[cell];
   for (gint k = 0; k < 9; k++) {
-    const gint other = CLAMP (y + k / 3 - 1, 0, grid->height - 1) *
-            grid->width +
-        CLAMP (x + k % 3 - 1, 0, grid->width - 1);
+    const gint other = gst_vloop_grid_get_neighbour (grid, cell, k);
 
     if (self->plan->cells[other].period > 1)
       most = MAX (most, self->steps[other]);
   }
-  return MAX (most, 0);
+  return most >= 0 ? most : self->rest_step;
 }
 
 /* Moves the fades on to frame @n. Returns %TRUE if the loop shows everywhere.
@@ -157,14 +164,21 @@ fade (Dynamism *self, guint64 n)
   /* A frame may be skipped or repeated on the way to another rate. */
   const guint64 passed = MAX (n, self->last_n) - MIN (n, self->last_n);
   const gint pace = self->has_played && passed <= 2 ? (gint) passed : N_STEPS;
-  gboolean is_whole = TRUE;
+  gboolean is_whole = TRUE, is_awake = self->dynamism > 0;
 
   for (gint i = 0; i < n_cells; i++) {
-    const gint step = self->steps[i] + (is_looping (self, i) ? pace : -pace);
+    const gboolean loops = is_looping (self, i);
+    const gint step = self->steps[i] + (loops ? pace : -pace);
 
     self->steps[i] = CLAMP (step, 0, N_STEPS);
     is_whole &= self->steps[i] == N_STEPS || self->plan->cells[i].period == 1;
+    is_awake |= loops;
   }
+  /* The loop's own still parts may come from another frame than the still's. */
+  self->rest_step = CLAMP (
+      self->rest_step + (is_awake ? pace : -pace), 0, N_STEPS);
+  is_whole &= self->rest_step == N_STEPS;
+
   for (gint i = 0; i < n_cells && !is_whole; i++) {
     const gint weight = get_step (self, i) * GST_VLOOP_WEIGHT_ONE / N_STEPS;
 
@@ -183,6 +197,9 @@ dynamism_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
 
   gst_vloop_compositor_draw (
       self->compositor, self->layers, self->taps, NULL, NULL, pixels);
+  if (self->stencil != NULL)
+    gst_vloop_stencil_apply (
+        self->stencil, self->layers[STILL].data, pixels, scene->workers);
 }
 
 static GstBuffer *
@@ -240,6 +257,27 @@ keep_frame (GstVloopScene *scene, const GstVloopClip *clip, guint t)
   }
 }
 
+/* Those that the still is made of, or may yet be. */
+static void
+keep_frames (Dynamism *self, const GstVloopClip *clip)
+{
+  const GstVloopLoopPlan *plan = self->plan;
+  const GstVloopStillMap *map = plan->levels != NULL ? plan->levels->still_map
+                                                     : plan->still_map;
+  guint frames[GST_VLOOP_N_STILLS];
+
+  if (map != NULL) {
+    for (gint i = 0; i < gst_vloop_grid_get_size (&map->grid); i++)
+      keep_frame (&self->parent, clip, map->frames[i]);
+    return;
+  }
+
+  const guint n = gst_vloop_still_list_frames (
+      plan->parent.clip_frames, plan->still, plan->still_is_chosen, frames);
+  for (guint k = 0; k < n; k++)
+    keep_frame (&self->parent, clip, frames[k]);
+}
+
 GstVloopScene *
 gst_vloop_dynamism_scene_new (
     GstVloopScene *loop, const GstVloopClip *clip, GstVloopJob *job)
@@ -247,7 +285,6 @@ gst_vloop_dynamism_scene_new (
   Dynamism *self = gst_vloop_scene_alloc (
       &dynamism_class, sizeof *self, loop->plan, clip, job);
   GstVloopScene *scene = &self->parent;
-  guint frames[GST_VLOOP_N_STILLS];
 
   self->plan = (const GstVloopLoopPlan *) loop->plan;
   self->loop = loop;
@@ -264,16 +301,24 @@ gst_vloop_dynamism_scene_new (
   self->region_levels = g_array_new (FALSE, FALSE, sizeof (gdouble));
   self->taps = g_new (GstVloopTaps, n_cells);
   self->steps = memset (g_malloc (n_cells), N_STEPS, n_cells);
-  if (self->plan->levels != NULL) {
+  self->rest_step = N_STEPS;
+  if (self->plan->levels != NULL)
     self->levels = gst_vloop_levels_ref (self->plan->levels);
-    for (gint i = 0; i < n_cells; i++)
-      keep_frame (scene, clip, self->levels->stills[i]);
-  } else {
+  else
     self->proxy = gst_vloop_proxy_share (clip->proxy);
-    for (guint k = gst_vloop_levels_list_stills (self->plan, frames); k-- > 0;)
-      keep_frame (scene, clip, frames[k]);
-  }
+  keep_frames (self, clip);
   return scene;
+}
+
+void
+gst_vloop_dynamism_scene_set_still (GstVloopScene *scene, GBytes *still)
+{
+  Dynamism *self = (Dynamism *) scene;
+
+  g_return_if_fail (self->still == NULL);
+  g_return_if_fail (g_bytes_get_size (still) == scene->layout.size);
+
+  self->still = g_bytes_ref (still);
 }
 
 void

@@ -25,6 +25,10 @@ typedef struct
 GstVloopScene *gst_vloop_dynamism_scene_new (
     GstVloopScene *loop, const GstVloopClip *clip, GstVloopJob *job);
 
+/* Before the first frame: has @still, a frame in the clip's layout, show in
+ * place of the one that would be made from the clip. */
+void gst_vloop_dynamism_scene_set_still (GstVloopScene *scene, GBytes *still);
+
 /* All of these may be called from any thread. A change is faded in over 20
  * frames (Liao et al. 2013, section 7), unless play starts or seeks there. */
 

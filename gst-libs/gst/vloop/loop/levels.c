@@ -8,13 +8,64 @@
 #include <gst/vloop/core/describe.h>
 #include <gst/vloop/core/timing.h>
 
+#define N_SAMPLES 16 /* Of a loop, for its variance. */
+
+typedef struct
+{
+  const GstVloopLoopPlan *plan;
+  const GstVloopProxy *proxy;
+  const GstVloopStillMap *still;
+  gfloat *variances, *apart;
+} Measure;
+
+static void
+measure_cell (const Measure *self, gint row, gint column)
+{
+  const gint cell = row * self->plan->grid.width + column;
+  const gint size = self->proxy->width / self->plan->grid.width;
+  const GstVloopCellLoop *loop = &self->plan->cells[cell];
+  const guint frame = gst_vloop_still_map_get_frame (
+      self->still, &self->plan->grid, cell);
+  gint64 spread = 0, apart = 0;
+
+  for (gint y = row * size; y < (row + 1) * size; y++) {
+    const guint8 *still = gst_vloop_proxy_get_row (self->proxy, frame, y) +
+        column * size;
+    gint sums[GST_VLOOP_PROXY_ALIGN] = { 0 }, squares = 0;
+
+    for (gint k = 0; k < N_SAMPLES; k++) {
+      const guint8 *own = gst_vloop_proxy_get_row (self->proxy,
+                              loop->start + k * loop->period / N_SAMPLES, y) +
+          column * size;
+
+      for (gint x = 0; x < size; x++) {
+        sums[x] += own[x] - still[x];
+        squares += (own[x] - still[x]) * (own[x] - still[x]);
+      }
+    }
+    apart += squares;
+    spread += (gint64) squares * N_SAMPLES;
+    for (gint x = 0; x < size; x++)
+      spread -= (gint64) sums[x] * sums[x];
+  }
+  self->variances[cell] = (gfloat) spread /
+      (N_SAMPLES * N_SAMPLES * size * size);
+  self->apart[cell] = (gfloat) apart / (N_SAMPLES * size * size);
+}
+
+static void
+measure_row (guint row, guint worker, gpointer data)
+{
+  for (gint x = 0; x < ((const Measure *) data)->plan->grid.width; x++)
+    measure_cell (data, row, x);
+}
+
 GstVloopLevels *
 gst_vloop_levels_alloc (const GstVloopGrid *grid)
 {
   const gint n_cells = gst_vloop_grid_get_size (grid);
   GstVloopLevels *self = g_atomic_rc_box_new0 (GstVloopLevels);
 
-  self->stills = g_new0 (guint16, n_cells);
   self->thresholds = g_new0 (guint16, n_cells);
   self->own_thresholds = g_new0 (guint16, n_cells);
   self->regions = g_new0 (guint16, n_cells);
@@ -30,8 +81,13 @@ gst_vloop_levels_new (const GstVloopLoopPlan *plan, const GstVloopProxy *proxy,
   g_autofree gfloat *variances = g_new0 (gfloat, n_cells);
   g_autofree gfloat *apart = g_new0 (gfloat, n_cells);
 
-  if (!gst_vloop_levels_choose_stills (
-          self, plan, proxy, variances, apart, job, error))
+  self->still_map = plan->still_map != NULL
+      ? gst_vloop_still_map_ref (plan->still_map)
+      : gst_vloop_still_map_new (
+            proxy, plan->still, plan->still_is_chosen, job, error);
+  if (self->still_map == NULL ||
+      !gst_vloop_job_run (job, plan->grid.height, measure_row,
+          &(Measure){ plan, proxy, self->still_map, variances, apart }, error))
     return NULL;
   gst_vloop_levels_find_regions (self, plan, variances);
   if (!gst_vloop_levels_order (self, plan, variances, apart, job, error))
@@ -50,7 +106,7 @@ levels_clear (gpointer data)
 {
   GstVloopLevels *self = data;
 
-  g_free (self->stills);
+  g_clear_pointer (&self->still_map, gst_vloop_still_map_unref);
   g_free (self->thresholds);
   g_free (self->own_thresholds);
   g_free (self->regions);

@@ -5,13 +5,11 @@
 
 #include "loop-plan.h"
 
-#define GST_VLOOP_N_STILLS 12
-
 /* Plain data, with an entry for each cell of the plan's grid. It never changes
  * once made. */
 struct _GstVloopLevels
 {
-  guint16 *stills; /* s': the frame that a frozen cell shows. */
+  GstVloopStillMap *still_map; /* s': what a frozen cell shows. */
   /* a: the cell loops at any higher dynamism than this many 65536ths. */
   guint16 *thresholds;
   /* The same, for a level that is given to its region alone. */
@@ -21,17 +19,12 @@ struct _GstVloopLevels
   guint n_regions;
 };
 
-/* Zeroed. */
+/* Zeroed, and with no still. */
 GstVloopLevels *gst_vloop_levels_alloc (const GstVloopGrid *grid);
 GstVloopLevels *gst_vloop_levels_new (const GstVloopLoopPlan *plan,
     const GstVloopProxy *proxy, GstVloopJob *job, GError **error);
 GstVloopLevels *gst_vloop_levels_ref (GstVloopLevels *levels);
 void gst_vloop_levels_unref (GstVloopLevels *levels);
-
-/* The frames that new stills are chosen from; those of a saved plan may be any.
- * Returns how many. */
-guint gst_vloop_levels_list_stills (
-    const GstVloopLoopPlan *plan, guint frames[GST_VLOOP_N_STILLS]);
 
 /* Sets the list "regions" of @structure. */
 void gst_vloop_levels_describe (const GstVloopLevels *levels,
@@ -39,9 +32,6 @@ void gst_vloop_levels_describe (const GstVloopLevels *levels,
 
 /* The steps of gst_vloop_levels_new(), in order. @variances holds that of each
  * cell over its loop, and @apart its mean squared difference from its still. */
-gboolean gst_vloop_levels_choose_stills (GstVloopLevels *levels,
-    const GstVloopLoopPlan *plan, const GstVloopProxy *proxy, gfloat *variances,
-    gfloat *apart, GstVloopJob *job, GError **error);
 void gst_vloop_levels_find_regions (GstVloopLevels *levels,
     const GstVloopLoopPlan *plan, const gfloat *variances);
 gboolean gst_vloop_levels_order (GstVloopLevels *levels,

@@ -36,6 +36,9 @@ gst_vloop_loop_recipe_init (GstVloopRecipe *recipe,
     return;
 
   gst_vloop_recipe_add_mask (recipe, extras->mask);
+  if (extras->mask != NULL)
+    gst_vloop_recipe_add_number (
+        recipe, "mask-feather", extras->mask_feather, 0);
   /* From the clip's start, since the fingerprint has no timestamps. */
   if (extras->has_still_time)
     gst_vloop_recipe_add_number (recipe, "still-time",
@@ -44,14 +47,20 @@ gst_vloop_loop_recipe_init (GstVloopRecipe *recipe,
         G_MININT64);
 }
 
-GstVloopGrid
-gst_vloop_loop_load_grid (const GstVloopProxy *proxy, GstVloopReader *reader)
+static GstVloopGrid
+load_grid (const GstVloopProxy *proxy, GstVloopReader *reader, const gchar *key)
 {
   const gint coarsest = g_bit_nth_msf (GST_VLOOP_PROXY_ALIGN, -1);
   const gint shift = gst_vloop_reader_get_int (
-      reader, "cell-shift", proxy->shift + 1, proxy->shift + coarsest);
+      reader, key, proxy->shift + 1, proxy->shift + coarsest);
 
   return gst_vloop_cells_get_grid (proxy, shift - proxy->shift);
+}
+
+GstVloopGrid
+gst_vloop_loop_load_grid (const GstVloopProxy *proxy, GstVloopReader *reader)
+{
+  return load_grid (proxy, reader, "cell-shift");
 }
 
 /* Each field by itself, which compresses best. */
@@ -105,7 +114,6 @@ save_levels (const GstVloopLevels *levels, gsize n, GVariantDict *data)
 {
   g_variant_dict_insert (data, "n-regions", "i", levels->n_regions);
   gst_vloop_data_put_words (data, "regions", levels->regions, n);
-  gst_vloop_data_put_words (data, "stills", levels->stills, n);
   gst_vloop_data_put_words (data, "thresholds", levels->thresholds, n);
   gst_vloop_data_put_words (data, "own-thresholds", levels->own_thresholds, n);
 }
@@ -118,16 +126,79 @@ load_map (guint16 **map, GstVloopReader *reader, const gchar *key, gsize n,
   *map = gst_vloop_reader_get_words (reader, key, n, 0, high);
 }
 
+/* "stills" is the same on the plan's own grid, which every reader knows. */
+static void
+save_still_map (
+    const GstVloopStillMap *map, const GstVloopGrid *grid, GVariantDict *data)
+{
+  const gint n = gst_vloop_grid_get_size (grid);
+  g_autofree guint16 *stills = g_new (guint16, n);
+
+  for (gint i = 0; i < n; i++)
+    stills[i] = gst_vloop_still_map_get_frame (map, grid, i);
+  gst_vloop_data_put_words (data, "stills", stills, n);
+  if (map->grid.shift != grid->shift) {
+    g_variant_dict_insert (data, "still-cell-shift", "i", map->grid.shift);
+    gst_vloop_data_put_words (data, "still-frames", map->frames,
+        gst_vloop_grid_get_size (&map->grid));
+  }
+}
+
+static void
+load_still_map (
+    GstVloopLoopPlan *self, const GstVloopProxy *proxy, GstVloopReader *reader)
+{
+  const gboolean has_own_grid = gst_vloop_reader_has (reader, "still-frames");
+  const GstVloopGrid grid =
+      has_own_grid ? load_grid (proxy, reader, "still-cell-shift") : self->grid;
+
+  self->still_map = gst_vloop_still_map_alloc (&grid);
+  load_map (&self->still_map->frames, reader,
+      has_own_grid ? "still-frames" : "stills", gst_vloop_grid_get_size (&grid),
+      self->parent.clip_frames - 1);
+}
+
+static void
+save_mask (const GstVloopLoopPlan *self, GVariantDict *data)
+{
+  gst_vloop_data_put_bytes (data, "mask", self->mask->data,
+      (gsize) self->mask->width * self->mask->height);
+  if (self->mask_cuts_motion) {
+    g_variant_dict_insert (data, "cut-x", "i", self->cut_x);
+    g_variant_dict_insert (data, "cut-y", "i", self->cut_y);
+  }
+}
+
+static void
+load_mask (GstVloopLoopPlan *self, GstVloopReader *reader)
+{
+  const gint width = self->parent.clip_info.width;
+  const gint height = self->parent.clip_info.height;
+
+  self->mask = gst_vloop_mask_new (width, height);
+  if (!gst_vloop_reader_require (reader, self->mask != NULL))
+    return;
+  g_free (self->mask->data);
+  self->mask->data = gst_vloop_reader_get_bytes (
+      reader, "mask", (gsize) width * height, G_MAXUINT8);
+  self->analysis->is_masked = TRUE;
+  self->mask_cuts_motion = gst_vloop_reader_has (reader, "cut-x");
+  if (self->mask_cuts_motion) {
+    self->cut_x = gst_vloop_reader_get_int (reader, "cut-x", 0, width);
+    self->cut_y = gst_vloop_reader_get_int (reader, "cut-y", 0, height);
+  }
+}
+
 static void
 load_levels (GstVloopLoopPlan *self, GstVloopReader *reader)
 {
   const gsize n = gst_vloop_grid_get_size (&self->grid);
   GstVloopLevels *levels = self->levels = gst_vloop_levels_alloc (&self->grid);
 
+  levels->still_map = gst_vloop_still_map_ref (self->still_map);
   levels->n_regions = gst_vloop_reader_get_int (
       reader, "n-regions", 0, MIN (n, G_MAXUINT16));
   load_map (&levels->regions, reader, "regions", n, levels->n_regions);
-  load_map (&levels->stills, reader, "stills", n, self->parent.clip_frames - 1);
   load_map (&levels->thresholds, reader, "thresholds", n, G_MAXUINT16);
   load_map (&levels->own_thresholds, reader, "own-thresholds", n, G_MAXUINT16);
 }
@@ -157,6 +228,8 @@ gst_vloop_loop_plan_save (const GstVloopPlan *plan, GVariantDict *data)
 {
   const GstVloopLoopPlan *self = (const GstVloopLoopPlan *) plan;
   const GstVloopAnalysis *analysis = self->analysis;
+  const GstVloopStillMap *still_map =
+      self->levels != NULL ? self->levels->still_map : self->still_map;
 
   g_variant_dict_insert (data, "method", "i", self->method);
   g_variant_dict_insert (data, "is-whole-clip", "b", self->is_whole_clip);
@@ -170,6 +243,10 @@ gst_vloop_loop_plan_save (const GstVloopPlan *plan, GVariantDict *data)
       (gsize) analysis->width * analysis->height);
   for (guint i = 0; i < GST_VLOOP_N_CLASSES; i++)
     g_variant_dict_insert (data, share_keys[i], "d", analysis->shares[i]);
+  if (still_map != NULL)
+    save_still_map (still_map, &self->grid, data);
+  if (self->mask != NULL)
+    save_mask (self, data);
   if (self->levels != NULL)
     save_levels (self->levels, gst_vloop_grid_get_size (&self->grid), data);
 }
@@ -191,7 +268,14 @@ gst_vloop_loop_plan_load (GstVloopPlan *plan, GstVloopReader *reader,
       reader, "still-is-chosen");
   load_cells (self, reader);
   self->analysis = load_analysis (clips[0], reader);
-  if (gst_vloop_reader_has (reader, "regions"))
+
+  const gboolean has_mask = gst_vloop_reader_has (reader, "mask");
+  const gboolean has_levels = gst_vloop_reader_has (reader, "regions");
+  if (has_mask || has_levels)
+    load_still_map (self, clips[0]->proxy, reader);
+  if (has_mask)
+    load_mask (self, reader);
+  if (has_levels)
     load_levels (self, reader);
 }
 

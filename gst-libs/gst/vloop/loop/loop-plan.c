@@ -7,6 +7,7 @@
 
 #include <gst/vloop/core/describe.h>
 #include <gst/vloop/core/i18n.h>
+#include <gst/vloop/core/memory.h>
 #include <gst/vloop/core/timing.h>
 
 #include "levels.h"
@@ -22,6 +23,8 @@ loop_plan_clear (GstVloopPlan *plan)
 
   g_free (self->cells);
   g_free (self->morphs);
+  g_clear_pointer (&self->mask, gst_vloop_mask_unref);
+  g_clear_pointer (&self->still_map, gst_vloop_still_map_unref);
   g_clear_pointer (&self->levels, gst_vloop_levels_unref);
   g_clear_pointer (&self->analysis, gst_vloop_analysis_unref);
 }
@@ -65,6 +68,15 @@ loop_plan_describe (const GstVloopPlan *plan, GstStructure *stats)
   }
   if (!self->is_whole_clip)
     gst_vloop_analysis_advise (self->analysis, stats);
+  if (self->mask_cuts_motion) {
+    g_autofree gchar *text = g_strdup_printf (
+        _ ("Something moves across the mask's edge near x=%d, y=%d, and is cut "
+           "off there. Paint the mask wider, or soften it with "
+           "--mask-feather."),
+        self->cut_x, self->cut_y);
+
+    gst_vloop_structure_advise (stats, "mask-cuts-motion", text);
+  }
 }
 
 const GstVloopPlanClass gst_vloop_loop_plan_class = {
@@ -109,6 +121,24 @@ choose_still (GstVloopLoopPlan *self, const GstVloopClip *clip,
   return TRUE;
 }
 
+/* Gives the plan its mask, and the still that shows under it. */
+static GstVloopMaskEdge *
+adopt_mask (GstVloopLoopPlan *self, const GstVloopClip *clip,
+    const GstVloopLoopExtras *extras, GstVloopJob *job, GError **error)
+{
+  self->mask = gst_vloop_mask_fit (
+      extras->mask, clip->info.width, clip->info.height, extras->mask_feather);
+  if (self->mask == NULL) {
+    gst_vloop_memory_set_error (error);
+    return NULL;
+  }
+  self->still_map = gst_vloop_still_map_new (
+      clip->proxy, self->still, self->still_is_chosen, job, error);
+  return self->still_map != NULL
+      ? gst_vloop_mask_edge_new (self->mask, self->still_map, clip->proxy)
+      : NULL;
+}
+
 GstVloopPlan *
 gst_vloop_loop_plan_new (const GstVloopClip *clip, const GstVloopParams *params,
     const GstVloopLoopExtras *extras, GstVloopJob *job, GError **error)
@@ -117,19 +147,27 @@ gst_vloop_loop_plan_new (const GstVloopClip *clip, const GstVloopParams *params,
       &gst_vloop_loop_plan_class, sizeof *self, clip);
   g_autoptr (GstVloopPlan) plan = &self->parent;
   const GstVloopLoopExtras none = { 0 };
+  g_autoptr (GstVloopMaskEdge) edge = NULL;
   GstVloopPeriodRange range;
 
   if (extras == NULL)
     extras = &none;
-  if (!gst_vloop_params_check (params, error))
+  if (!gst_vloop_params_check (params, error) ||
+      !choose_still (self, clip, extras, error))
     return NULL;
+  /* The analysis refuses an empty clip. */
+  if (extras->mask != NULL && plan->clip_frames > 0) {
+    edge = adopt_mask (self, clip, extras, job, error);
+    if (edge == NULL)
+      return NULL;
+  }
 
   self->method = params->method;
   self->analysis = extras->analysis != NULL && extras->mask == NULL &&
           gst_vloop_analysis_fits (extras->analysis, clip)
       ? gst_vloop_analysis_ref (extras->analysis)
-      : gst_vloop_analysis_new (clip, extras->mask, job, error);
-  if (self->analysis == NULL || !choose_still (self, clip, extras, error) ||
+      : gst_vloop_analysis_new (clip, edge, job, error);
+  if (self->analysis == NULL ||
       !gst_vloop_period_range_init (&range, self->analysis, params, error))
     return NULL;
 
@@ -141,10 +179,13 @@ gst_vloop_loop_plan_new (const GstVloopClip *clip, const GstVloopParams *params,
     self->method = GST_VLOOP_METHOD_CUT;
 
   if (self->method != GST_VLOOP_METHOD_PIXEL || range.longest == 1)
-    gst_vloop_solve_whole (self, clip->proxy, &range, extras->mask);
+    gst_vloop_solve_whole (self, clip->proxy, &range);
   else if (!gst_vloop_solve_pixels (
-               self, clip, &range, params, extras->mask, job, error))
+               self, clip, &range, params, edge, job, error))
     return NULL;
+  self->mask_cuts_motion = edge != NULL &&
+      gst_vloop_mask_edge_find_cut (
+          edge, &self->grid, self->cells, &self->cut_x, &self->cut_y);
   return g_steal_pointer (&plan);
 }
 
@@ -161,6 +202,16 @@ gst_vloop_plan_new (const GstVloopClip *clip, const GstVloopParams *params,
   g_autoptr (GstVloopJob)
       job = gst_vloop_job_new (params->n_threads, cancellable);
   return gst_vloop_loop_plan_new (clip, params, NULL, job, error);
+}
+
+gboolean
+gst_vloop_loop_plan_is_still (const GstVloopLoopPlan *self)
+{
+  for (gint i = 0; i < gst_vloop_grid_get_size (&self->grid); i++) {
+    if (self->cells[i].period > 1)
+      return self->analysis->shares[GST_VLOOP_CLASS_UNCHANGING] >= 1;
+  }
+  return TRUE;
 }
 
 GstVloopMoment

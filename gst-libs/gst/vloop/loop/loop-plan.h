@@ -7,6 +7,7 @@
 #include <gst/vloop/core/plan-private.h>
 
 #include "analysis.h"
+#include "still.h"
 #include "timemap.h"
 
 typedef struct _GstVloopLevels GstVloopLevels;
@@ -24,6 +25,12 @@ typedef struct
   guint still; /* The frame that cells which never move show. */
   gboolean
       still_is_chosen; /* Then so do all the others, when they are frozen. */
+  /* Of the clip's size: how much of the loop each pixel shows, and so how
+   * little of the still. It may be %NULL even if the cells follow a mask. */
+  GstVloopMask *mask;
+  GstVloopStillMap *still_map; /* There is one with a mask; else maybe not. */
+  gboolean mask_cuts_motion; /* Plainly, and most of all at this pixel: */
+  gint cut_x, cut_y;
   GstVloopAnalysis *analysis;
   GstVloopLevels *levels; /* %NULL unless they were worked out with the plan. */
 } GstVloopLoopPlan;
@@ -32,7 +39,8 @@ typedef struct
 typedef struct
 {
   GstVloopAnalysis *analysis; /* Used only if it fits the clip. */
-  const GstVloopMask *mask; /* Black and white only. */
+  const GstVloopMask *mask;
+  guint mask_feather; /* As for gst_vloop_mask_fit(). */
   gboolean has_still_time;
   GstClockTime still_time; /* In the input's stream time. */
 } GstVloopLoopExtras;
@@ -41,6 +49,9 @@ typedef struct
 GstVloopPlan *gst_vloop_loop_plan_new (const GstVloopClip *clip,
     const GstVloopParams *params, const GstVloopLoopExtras *extras,
     GstVloopJob *job, GError **error);
+
+/* Whether every frame is the same, but for noise. */
+gboolean gst_vloop_loop_plan_is_still (const GstVloopLoopPlan *plan);
 
 GstVloopMoment gst_vloop_loop_plan_get_moment (
     const GstVloopLoopPlan *plan, gint cell, guint64 n);

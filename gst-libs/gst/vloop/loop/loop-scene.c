@@ -6,6 +6,8 @@
 #include "loop-scene.h"
 
 #include <gst/vloop/sound/repeat.h>
+#include <gst/vloop/vision/stencil.h>
+#include <string.h>
 
 #include "blend.h"
 #include "morphing.h"
@@ -19,6 +21,12 @@ typedef struct
   gint16 *correction; /* %NULL if the plan is not blended. */
   GstVloopMorphs *morphs;
   GstVloopTaps *taps;
+
+  /* With neither a mask nor a given still, these are %NULL, and cells that
+   * never move show a frame of the clip. */
+  GBytes *still;
+  GstVloopBlock *layers; /* The clip's frames, and then the still. */
+  GstVloopStencil *stencil; /* Only with a mask. */
 } LoopScene;
 
 static void
@@ -30,6 +38,9 @@ loop_scene_clear (GstVloopScene *scene)
   g_clear_pointer (&self->morphs, gst_vloop_morphs_free);
   g_free (self->correction);
   g_free (self->taps);
+  g_clear_pointer (&self->still, g_bytes_unref);
+  g_clear_pointer (&self->stencil, gst_vloop_stencil_free);
+  g_free (self->layers);
 }
 
 static gboolean
@@ -40,7 +51,24 @@ loop_scene_list_sources (GstVloopScene *scene, guint64 n, GArray *sources)
   gst_vloop_loop_plan_get_taps (self->plan, n, self->taps);
   gst_vloop_taps_list_frames (self->taps, &self->plan->grid, sources);
   return sources->len == 1 && self->correction == NULL &&
-      self->plan->morphs == NULL;
+      self->plan->morphs == NULL && self->still == NULL;
+}
+
+/* Points the taps of the cells that never move at the still, if there is one.
+ * Returns the frames that the taps then refer to. */
+static const GstVloopBlock *
+tap_still (LoopScene *self)
+{
+  const guint still = self->plan->parent.clip_frames;
+
+  if (self->still == NULL)
+    return self->parent.sources;
+  for (gint i = 0; i < gst_vloop_grid_get_size (&self->plan->grid); i++) {
+    if (self->plan->cells[i].period == 1)
+      self->taps[i] = (GstVloopTaps){ { still }, { GST_VLOOP_WEIGHT_ONE } };
+  }
+  return memcpy (
+      self->layers, self->parent.sources, still * sizeof *self->layers);
 }
 
 static void
@@ -51,9 +79,15 @@ loop_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
       gst_vloop_grid_get_size (&self->plan->grid);
 
   gst_vloop_loop_plan_get_taps (self->plan, n, self->taps);
-  gst_vloop_compositor_draw (self->compositor, scene->sources, self->taps,
-      gst_vloop_morphs_get_shifts (self->morphs, n, self->taps),
+  const GstVloopShifts *shifts = gst_vloop_morphs_get_shifts (
+      self->morphs, n, self->taps);
+  const GstVloopBlock *layers = tap_still (self);
+
+  gst_vloop_compositor_draw (self->compositor, layers, self->taps, shifts,
       self->correction ? self->correction + n * frame_size : NULL, pixels);
+  if (self->stencil != NULL)
+    gst_vloop_stencil_apply (self->stencil,
+        g_bytes_get_data (self->still, NULL), pixels, scene->workers);
 }
 
 static const GstVloopSceneClass loop_scene_class = {
@@ -77,8 +111,38 @@ find_usual_start (const GstVloopLoopPlan *plan)
   return n > 0 ? sum / n : 0;
 }
 
-GstVloopScene *
-gst_vloop_loop_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
+static gboolean
+prepare_still (
+    LoopScene *self, const GstVloopClip *clip, GBytes *given, GError **error)
+{
+  GstVloopScene *scene = &self->parent;
+  const GstVloopLoopPlan *plan = self->plan;
+  const guint n_frames = plan->parent.clip_frames;
+
+  if (given == NULL && plan->mask == NULL)
+    return TRUE;
+
+  self->still = given != NULL
+      ? g_bytes_ref (given)
+      : gst_vloop_still_draw (plan->still_map, &scene->layout,
+            &g_array_index (clip->frames, GstVloopBlock, 0), scene->workers,
+            error);
+  if (self->still == NULL)
+    return FALSE;
+  self->layers = g_new0 (GstVloopBlock, n_frames + 1);
+  self->layers[n_frames].data = (guint8 *) g_bytes_get_data (self->still, NULL);
+  scene->own_bytes += scene->layout.size;
+  if (plan->mask == NULL)
+    return TRUE;
+
+  self->stencil = gst_vloop_stencil_new (
+      plan->mask, &scene->layout, &scene->info, TRUE, error);
+  scene->own_bytes += scene->layout.size;
+  return self->stencil != NULL;
+}
+
+static GstVloopScene *
+make_scene (GstVloopPlan *plan, const GstVloopClip *clip, GBytes *still,
     GstVloopJob *job, GError **error)
 {
   LoopScene *self = gst_vloop_scene_alloc (
@@ -105,10 +169,35 @@ gst_vloop_loop_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
   if (self->morphs == NULL)
     return NULL;
   scene->own_bytes += gst_vloop_morphs_get_size (self->morphs);
+  if (!prepare_still (self, clip, still, error))
+    return NULL;
 
   if (clip->sound != NULL)
     scene->track = gst_vloop_track_new_repeating (clip,
         plan->length > 0 ? plan->length : self->plan->period,
         find_usual_start (self->plan));
+  return g_steal_pointer (&scene);
+}
+
+GstVloopScene *
+gst_vloop_loop_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
+    GstVloopJob *job, GError **error)
+{
+  return make_scene (plan, clip, NULL, job, error);
+}
+
+GstVloopScene *
+gst_vloop_loop_scene_new_with_still (GstVloopPlan *plan,
+    const GstVloopClip *clip, GBytes *still, GstVloopJob *job, GError **error)
+{
+  g_return_val_if_fail (
+      still == NULL || g_bytes_get_size (still) == clip->info.size, NULL);
+
+  if (!gst_vloop_plan_check_clip (plan, clip, error))
+    return NULL;
+
+  g_autoptr (GstVloopScene) scene = make_scene (plan, clip, still, job, error);
+  if (scene == NULL || !gst_vloop_scene_take_sources (scene, clip, job, error))
+    return NULL;
   return g_steal_pointer (&scene);
 }

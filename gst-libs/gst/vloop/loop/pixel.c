@@ -87,7 +87,7 @@ adopt_stages (
 
 static gboolean
 label_cells (GstVloopLoopPlan *plan, const GstVloopClip *clip,
-    const GstVloopMask *mask, const GArray *labels, const Preset *preset,
+    const GstVloopMaskEdge *edge, const GArray *labels, const Preset *preset,
     const GstVloopStages *stages, GstVloopJob *job, GError **error)
 {
   const gsize n_cells = gst_vloop_grid_get_size (&plan->grid);
@@ -98,14 +98,17 @@ label_cells (GstVloopLoopPlan *plan, const GstVloopClip *clip,
       labels->len, plan->parent.length, preset->beta, job, error);
   if (costs == NULL)
     return FALSE;
-  gst_vloop_costs_apply_mask (costs, mask, &clip->info);
+  gst_vloop_costs_apply_mask (costs, edge);
 
   gst_vloop_job_begin_stage (job, "labels", 0.75);
   g_autofree guint16 *choices = g_new0 (guint16, n_cells);
   gst_vloop_labels_start (costs, choices);
   if (stages != NULL)
     adopt_stages (costs, stages, choices);
-  if (!gst_vloop_labels_improve (costs, preset->n_sweeps, choices, job, error))
+  /* A mask leaves fewer cells and draws the eye to them, so it is worth one
+   * more sweep, for the rows that were held between strips. */
+  if (!gst_vloop_labels_improve (
+          costs, preset->n_sweeps + (edge != NULL), choices, job, error))
     return FALSE;
 
   g_autofree gfloat *sizes = g_new (gfloat, n_cells);
@@ -126,7 +129,7 @@ label_cells (GstVloopLoopPlan *plan, const GstVloopClip *clip,
 gboolean
 gst_vloop_solve_pixels (GstVloopLoopPlan *plan, const GstVloopClip *clip,
     const GstVloopPeriodRange *range, const GstVloopParams *params,
-    const GstVloopMask *mask, GstVloopJob *job, GError **error)
+    const GstVloopMaskEdge *edge, GstVloopJob *job, GError **error)
 {
   const Preset *preset = &presets[params->effort];
   const guint n_frames = plan->parent.clip_frames;
@@ -139,7 +142,7 @@ gst_vloop_solve_pixels (GstVloopLoopPlan *plan, const GstVloopClip *clip,
 
   if (params->effort == GST_VLOOP_EFFORT_BEST) {
     gst_vloop_job_begin_stage (job, "stages", 0.6);
-    stages = gst_vloop_stages_new (plan, clip, range, mask, job, error);
+    stages = gst_vloop_stages_new (plan, clip, range, edge, job, error);
     if (stages == NULL)
       return FALSE;
     plan->period = stages->periods[0];
@@ -158,5 +161,5 @@ gst_vloop_solve_pixels (GstVloopLoopPlan *plan, const GstVloopClip *clip,
   /* A coarser grid is better than none. */
   while (preset > presets && !gst_vloop_blend_fits (plan, clip))
     plan->grid = gst_vloop_cells_get_grid (clip->proxy, (--preset)->cell_shift);
-  return label_cells (plan, clip, mask, labels, preset, stages, job, error);
+  return label_cells (plan, clip, edge, labels, preset, stages, job, error);
 }

@@ -6,9 +6,9 @@
 #include "loop-plan.h"
 #include "periods.h"
 
-/* Fills in @plan. @range must allow a period of 2 or more; @mask may be %NULL.
+/* Fills in @plan. @range must allow a period of 2 or more; @edge may be %NULL.
  */
 gboolean gst_vloop_solve_pixels (GstVloopLoopPlan *plan,
     const GstVloopClip *clip, const GstVloopPeriodRange *range,
-    const GstVloopParams *params, const GstVloopMask *mask, GstVloopJob *job,
-    GError **error);
+    const GstVloopParams *params, const GstVloopMaskEdge *edge,
+    GstVloopJob *job, GError **error);

@@ -43,7 +43,7 @@ typedef struct
   const GstVloopLoopPlan *plan;
   const GstVloopClip *clip;
   const GstVloopPeriodRange *range;
-  const GstVloopMask *mask;
+  const GstVloopMaskEdge *edge;
   GstVloopGrid grid;
   gsize n_cells;
   gint *votes; /* [row][period] */
@@ -196,7 +196,7 @@ solve_period (Solver *self, guint label, GstVloopJob *job, GError **error)
           BETA, job, error);
   if (costs == NULL)
     return FALSE;
-  gst_vloop_costs_apply_mask (costs, self->mask, &self->clip->info);
+  gst_vloop_costs_apply_mask (costs, self->edge);
 
   /* Standing still is for the second stage to offer. */
   for (gsize i = 0; i < self->n_cells; i++) {
@@ -357,7 +357,7 @@ solve (Solver *self, GstVloopStages *stages, GstVloopJob *job, GError **error)
 
 GstVloopStages *
 gst_vloop_stages_new (const GstVloopLoopPlan *plan, const GstVloopClip *clip,
-    const GstVloopPeriodRange *range, const GstVloopMask *mask,
+    const GstVloopPeriodRange *range, const GstVloopMaskEdge *edge,
     GstVloopJob *job, GError **error)
 {
   g_autoptr (GstVloopStages) stages = g_new0 (GstVloopStages, 1);
@@ -366,7 +366,7 @@ gst_vloop_stages_new (const GstVloopLoopPlan *plan, const GstVloopClip *clip,
   Solver self = { .plan = plan,
     .clip = clip,
     .range = range,
-    .mask = mask,
+    .edge = edge,
     .grid = gst_vloop_cells_get_grid (clip->proxy, CELL_SHIFT),
     .labels = labels };
 

@@ -25,7 +25,7 @@ typedef struct
  * there is to be one. */
 GstVloopStages *gst_vloop_stages_new (const GstVloopLoopPlan *plan,
     const GstVloopClip *clip, const GstVloopPeriodRange *range,
-    const GstVloopMask *mask, GstVloopJob *job, GError **error);
+    const GstVloopMaskEdge *edge, GstVloopJob *job, GError **error);
 void gst_vloop_stages_free (GstVloopStages *stages);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopStages, gst_vloop_stages_free)

@@ -63,7 +63,7 @@ choose_bounce (const GstVloopPeriodRange *range)
 
 void
 gst_vloop_solve_whole (GstVloopLoopPlan *plan, const GstVloopProxy *proxy,
-    const GstVloopPeriodRange *range, const GstVloopMask *mask)
+    const GstVloopPeriodRange *range)
 {
   GstVloopCellLoop loop;
 
@@ -89,10 +89,9 @@ gst_vloop_solve_whole (GstVloopLoopPlan *plan, const GstVloopProxy *proxy,
   plan->grid = gst_vloop_cells_get_grid (proxy, CELL_SHIFT);
   plan->cells = g_new (GstVloopCellLoop, gst_vloop_grid_get_size (&plan->grid));
 
-  g_autofree gfloat *freedom = gst_vloop_cells_read_mask (
-      &plan->grid, mask, &plan->parent.clip_info);
+  g_autofree guint8 *is_hidden = gst_vloop_cells_find_hidden (
+      &plan->grid, plan->mask);
   for (gint i = 0; i < gst_vloop_grid_get_size (&plan->grid); i++)
-    plan->cells[i] = freedom == NULL || freedom[i] > 0
-        ? loop
-        : (GstVloopCellLoop){ plan->still, 1, 0 };
+    plan->cells[i] = is_hidden[i] ? (GstVloopCellLoop){ plan->still, 1, 0 }
+                                  : loop;
 }

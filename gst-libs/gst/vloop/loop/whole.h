@@ -9,4 +9,4 @@
 /* Fills in @plan for a cut, a crossfade or a bounce, or as a still if @range
  * allows no more than one frame. */
 void gst_vloop_solve_whole (GstVloopLoopPlan *plan, const GstVloopProxy *proxy,
-    const GstVloopPeriodRange *range, const GstVloopMask *mask);
+    const GstVloopPeriodRange *range);

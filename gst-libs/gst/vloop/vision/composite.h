@@ -75,6 +75,17 @@ gst_vloop_grid_count_pixels (
       CLAMP (info->height - cell / grid->width * size, 0, size);
 }
 
+/* Cell @k, from 0 to 8, of the 3 by 3 round @cell. The edges are repeated. */
+static inline gint
+gst_vloop_grid_get_neighbour (const GstVloopGrid *grid, gint cell, gint k)
+{
+  const gint x = cell % grid->width + k % 3 - 1;
+  const gint y = cell / grid->width + k / 3 - 1;
+
+  return CLAMP (y, 0, grid->height - 1) * grid->width +
+      CLAMP (x, 0, grid->width - 1);
+}
+
 static inline gint
 gst_vloop_grid_get_size (const GstVloopGrid *grid)
 {
