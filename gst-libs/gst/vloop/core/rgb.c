@@ -5,6 +5,8 @@
 
 #include "rgb.h"
 
+#include <math.h>
+
 #include "layout.h"
 #include "memory.h"
 
@@ -75,7 +77,7 @@ get_sample (const Source *source, const Formula *formula,
     }
   }
 
-  const gint value = formula->offset + sum / MAX (n, 1) + 0.5;
+  const gint value = lround (formula->offset + sum / MAX (n, 1));
   return CLAMP (value, 0, (1 << component->depth) - 1);
 }
 

@@ -11,8 +11,9 @@
 #define MIN_RISE 32
 /* Steps of up to this many grey levels are lost in the picture's own detail. */
 #define UNSEEN_STEP 8
-/* The edge is plain where it steps by this many grey levels more, for this
- * share of the time, across one of so many blocks of the longer side. */
+/* The edge is plain where it steps by this many grey levels more, and half the
+ * still's own contrast, for this share of the time, across one of so many
+ * blocks of the longer side. */
 #define PLAIN_STEP 48
 #define PLAIN_SHARE 0.15f
 #define N_BLOCKS 12
@@ -23,6 +24,7 @@ typedef struct
   guint16 x, y;
   guint8 rise; /* Of the mask. */
   guint8 still; /* The still's luma. */
+  guint8 contrast; /* The range of that in the five by five pixels round it. */
 } Point;
 
 static gint
@@ -61,6 +63,25 @@ get_rise (const guint8 *shades, gint width, gint height, gint x, gint y)
 }
 
 static void
+read_still (const GstVloopProxy *proxy, gint t, Point *point)
+{
+  gint low = G_MAXUINT8, high = 0;
+
+  for (gint y = MAX (point->y - 2, 0); y < MIN (point->y + 3, proxy->height);
+       y++) {
+    const guint8 *row = gst_vloop_proxy_get_row (proxy, t, y);
+
+    for (gint x = MAX (point->x - 2, 0); x < MIN (point->x + 3, proxy->width);
+         x++) {
+      low = MIN (low, row[x]);
+      high = MAX (high, row[x]);
+    }
+  }
+  point->still = gst_vloop_proxy_get_row (proxy, t, point->y)[point->x];
+  point->contrast = high - low;
+}
+
+static void
 list_points (GstVloopMaskEdge *self, const GstVloopStillMap *still)
 {
   const GstVloopProxy *proxy = self->proxy;
@@ -71,12 +92,12 @@ list_points (GstVloopMaskEdge *self, const GstVloopStillMap *still)
       proxy->shift, width, height, shades);
   for (gint y = 0; y < height; y++) {
     for (gint x = 0; x < width; x++) {
-      Point point = { x, y, get_rise (shades, width, height, x, y), 0 };
+      Point point = { x, y, get_rise (shades, width, height, x, y), 0, 0 };
 
       if (point.rise < MIN_RISE)
         continue;
-      point.still = gst_vloop_proxy_get_row (
-          proxy, still->frames[get_cell (self, &still->grid, &point)], y)[x];
+      read_still (
+          proxy, still->frames[get_cell (self, &still->grid, &point)], &point);
       g_array_append_val (self->points, point);
     }
   }
@@ -171,7 +192,7 @@ gst_vloop_mask_edge_find_cut (const GstVloopMaskEdge *self,
     if (loop->period == 1)
       continue;
     for (gint t = loop->start; t < loop->start + loop->period; t++)
-      n += get_step (self, point, t) > PLAIN_STEP;
+      n += get_step (self, point, t) > PLAIN_STEP + point->contrast / 2;
     *share += (gfloat) n / loop->period;
     if (*share > worst) {
       worst = *share;
