@@ -12,12 +12,13 @@
 #include "pipeline.h"
 #include "regions.h"
 #include "sheet.h"
+#include "subjects.h"
 
 static const gchar *const json_fields[] = { "width", "height", "framerate",
   "start-frame", "start", "n-frames", "duration", "loopable-share",
   "unloopable-share", "unchanging-share", "motion-periods", "strength", "cuts",
   "cost", "advice", "code", "text", VLOOP_FINDINGS_FIELDS, VLOOP_REGIONS_FIELDS,
-  NULL };
+  VLOOP_SUBJECTS_FIELDS, NULL };
 
 static gdouble
 get_seconds (const GstStructure *structure, const gchar *field)
@@ -93,6 +94,7 @@ print_analysis (const VloopOptions *options, const GstStructure *analysis)
   print_list (
       analysis, "cuts", _ ("Best cuts of the whole picture:"), print_cut);
   vloop_regions_print (analysis);
+  vloop_subjects_print (analysis);
   print_list (analysis, "advice", _ ("Advice:"), print_advice);
 }
 

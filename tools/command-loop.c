@@ -9,9 +9,10 @@
 #include "failure.h"
 #include "regions.h"
 #include "render.h"
+#include "subjects.h"
 
 static const gchar *const json_fields[] = { "moving-share", "periods",
-  VLOOP_REGIONS_FIELDS, NULL };
+  VLOOP_REGIONS_FIELDS, VLOOP_SUBJECTS_FIELDS, NULL };
 
 static void
 print_summary (const gchar *name, const GstStructure *stats, gdouble seconds)

@@ -10,9 +10,11 @@
 #include "failure.h"
 #include "regions.h"
 #include "render.h"
+#include "subjects.h"
 
 static const gchar *const json_fields[] = { "moving-share", "periods",
-  "compact-location", "n-compact-bytes", VLOOP_REGIONS_FIELDS, NULL };
+  "compact-location", "n-compact-bytes", VLOOP_REGIONS_FIELDS,
+  VLOOP_SUBJECTS_FIELDS, NULL };
 /* The player sets the first three, and the plan describes the frames as they
  * are. --free-run means less here, and has its own help. */
 static const gchar *const omitted[] = { "dynamism", "view", "repeat",

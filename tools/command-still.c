@@ -8,8 +8,10 @@
 #include "command.h"
 #include "regions.h"
 #include "render.h"
+#include "subjects.h"
 
-static const gchar *const json_fields[] = { VLOOP_REGIONS_FIELDS, NULL };
+static const gchar *const json_fields[] = { VLOOP_REGIONS_FIELDS,
+  VLOOP_SUBJECTS_FIELDS, NULL };
 static const gchar *const omitted[] = { "dynamism", "free-run", "hdr",
   "max-file-size", "no-audio", "repeat", NULL };
 

@@ -48,6 +48,7 @@ tool_sources += files(
   'encoding.c',
   'output-options.c',
   'reel.c',
+  'subjects.c',
   'target.c',
   'write-png.c',
   'write-video.c',

@@ -14,6 +14,7 @@
 #include "input.h"
 #include "output.h"
 #include "pipeline.h"
+#include "subjects.h"
 
 static const gchar *const common_fields[] = { "width", "height", "framerate",
   "n-frames", "duration", "n-clip-frames", "n-passes", "n-bytes", "has-sound",
@@ -21,16 +22,19 @@ static const gchar *const common_fields[] = { "width", "height", "framerate",
   VLOOP_FINDINGS_FIELDS, NULL };
 
 static void
-print_advice (const GstStructure *stats)
+print_advice (const GstStructure *stats, const VloopReport *report)
 {
   const GValue *advice = gst_structure_get_value (stats, "advice");
 
   for (guint i = 0; advice != NULL && i < gst_value_array_get_size (advice);
-       i++)
-    g_print ("  %s\n",
-        gst_structure_get_string (
-            gst_value_get_structure (gst_value_array_get_value (advice, i)),
-            "text"));
+       i++) {
+    const gchar *text = gst_structure_get_string (
+        gst_value_get_structure (gst_value_array_get_value (advice, i)),
+        "text");
+
+    if (!vloop_report_has_warned (report, text))
+      g_print ("  %s\n", text);
+  }
 }
 
 static gboolean
@@ -138,7 +142,9 @@ vloop_render (const VloopOptions *options, const gchar *const *json_fields,
     gst_structure_set_value (
         stats, "duration", gst_structure_get_value (encoded, "duration"));
   print_summary (name, stats, vloop_report_get_seconds (report));
-  print_advice (stats);
+  if (options->command != &vloop_still_command)
+    vloop_subjects_print_summary (stats);
+  print_advice (stats, report);
   if (options->sources == NULL)
     vloop_input_print_window (options, stats);
   return TRUE;

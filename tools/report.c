@@ -46,13 +46,19 @@ vloop_report_get_seconds (const VloopReport *self)
   return (gdouble) (g_get_monotonic_time () - self->began) / G_USEC_PER_SEC;
 }
 
+gboolean
+vloop_report_has_warned (const VloopReport *self, const gchar *text)
+{
+  return g_ptr_array_find_with_equal_func (
+      self->warnings, text, g_str_equal, NULL);
+}
+
 void
 vloop_report_warn (VloopReport *self, const gchar *text)
 {
   g_autofree gchar *valid = g_utf8_make_valid (text, -1);
 
-  if (g_ptr_array_find_with_equal_func (
-          self->warnings, valid, g_str_equal, NULL))
+  if (vloop_report_has_warned (self, valid))
     return;
   g_printerr (_ ("vloop: warning: %s\n"), valid);
   g_ptr_array_add (self->warnings, g_steal_pointer (&valid));

@@ -56,6 +56,11 @@ static const Setting table[] = {
       N_ ("How to hide jumps"), NULL },
   { "max-regions", "max-regions", vloop_parse_count, "N",
       N_ ("Parts of the picture that may jump independently"), NULL },
+  { "subjects", "subjects", vloop_parse_choice, "S",
+      N_ ("What to do with people, vehicles and animals"), NULL },
+  { "subject", "subject-modes", vloop_parse_list, "N=T,...",
+      N_ ("Keep, freeze, bounce or remove these; \"vloop analyze\" lists them"),
+      NULL },
   { "mask", "mask-location", vloop_parse_file, "IMAGE",
       N_ ("What may move: white may, and black is still"), NULL },
   { "mask-feather", "mask-feather", vloop_parse_count, "PX",
@@ -130,7 +135,7 @@ static const struct
 struct _VloopSettings
 {
   GstElement *element;
-  gchar *values[G_N_ELEMENTS (table)];
+  GStrv values[G_N_ELEMENTS (table)]; /* Each time that it was given. */
   gchar *help[G_N_ELEMENTS (table)];
   gboolean is_given[G_N_ELEMENTS (switches)];
 };
@@ -148,7 +153,7 @@ void
 vloop_settings_free (VloopSettings *self)
 {
   for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
-    g_free (self->values[i]);
+    g_strfreev (self->values[i]);
     g_free (self->help[i]);
   }
   g_free (self);
@@ -175,12 +180,12 @@ make_help (const Setting *setting, GParamSpec *pspec)
 }
 
 static void
-add_option (GOptionContext *context, const Setting *setting, gchar **value,
+add_option (GOptionContext *context, const Setting *setting, GStrv *value,
     const gchar *help)
 {
   const GOptionArg kind = setting->parse == vloop_parse_file
-      ? G_OPTION_ARG_FILENAME
-      : G_OPTION_ARG_STRING;
+      ? G_OPTION_ARG_FILENAME_ARRAY
+      : G_OPTION_ARG_STRING_ARRAY;
   const GOptionEntry entries[] = {
     { setting->option, 0, 0, kind, value, help, setting->placeholder },
     G_OPTION_ENTRY_NULL,
@@ -227,15 +232,29 @@ vloop_settings_add_options (
   }
 }
 
+/* Lists add up; otherwise the last one counts. */
+static gchar *
+get_value (const VloopSettings *self, guint row)
+{
+  GStrv given = self->values[row];
+
+  if (given == NULL)
+    return NULL;
+  return table[row].parse == vloop_parse_list
+      ? g_strjoinv (",", given)
+      : g_strdup (given[g_strv_length (given) - 1]);
+}
+
 void
 vloop_settings_repeat_options (
     const VloopSettings *self, const gchar *const *omitted, GStrvBuilder *args)
 {
   for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
     g_autofree gchar *option = g_strconcat ("--", table[i].option, NULL);
+    g_autofree gchar *value = get_value (self, i);
 
-    if (self->values[i] != NULL && !is_omitted (omitted, table[i].option))
-      g_strv_builder_add_many (args, option, self->values[i], NULL);
+    if (value != NULL && !is_omitted (omitted, table[i].option))
+      g_strv_builder_add_many (args, option, value, NULL);
   }
   for (guint i = 0; i < G_N_ELEMENTS (switches); i++) {
     g_autofree gchar *option = g_strconcat ("--", switches[i].option, NULL);
@@ -325,8 +344,9 @@ gboolean
 vloop_settings_apply (VloopSettings *self, GError **error)
 {
   for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
-    if (self->values[i] != NULL &&
-        !apply_one (self, &table[i], self->values[i], error))
+    g_autofree gchar *value = get_value (self, i);
+
+    if (value != NULL && !apply_one (self, &table[i], value, error))
       return FALSE;
   }
   for (guint i = 0; i < G_N_ELEMENTS (switches); i++) {

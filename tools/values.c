@@ -139,3 +139,11 @@ vloop_parse_file (
   g_value_set_string (value, text);
   return *text != '\0';
 }
+
+gboolean
+vloop_parse_list (
+    const gchar *text, GParamSpec *pspec, GValue *value, gchar **expected)
+{
+  g_value_set_string (value, text);
+  return TRUE;
+}

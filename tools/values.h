@@ -17,6 +17,8 @@ VloopValueParser vloop_parse_size;
 VloopValueParser vloop_parse_count;
 VloopValueParser vloop_parse_number;
 VloopValueParser vloop_parse_file;
+/* The element judges the entries. The option may be given more than once. */
+VloopValueParser vloop_parse_list;
 
 /* The nicks of an enum property, with commas between them. */
 gchar *vloop_list_choices (GParamSpec *pspec);

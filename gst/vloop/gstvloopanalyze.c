@@ -85,10 +85,10 @@ analyze (GstVloopAnalyze *self)
   if (analysis != NULL) {
     report = gst_vloop_analysis_report (analysis);
     gst_vloop_clip_describe (clip, report);
-    if (g_atomic_int_get (&self->details))
-      gst_vloop_analysis_add_details (analysis, clip, job, report, &error);
-    if (error == NULL && g_atomic_int_get (&self->regions))
-      gst_vloop_analysis_add_regions (analysis, clip, job, report, &error);
+    gst_vloop_analysis_add_loop (analysis, clip,
+        (g_atomic_int_get (&self->details) ? GST_VLOOP_REPORT_DETAILS : 0) |
+            (g_atomic_int_get (&self->regions) ? GST_VLOOP_REPORT_REGIONS : 0),
+        job, report, &error);
   }
   self->is_done = TRUE;
   if (g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED))

@@ -20,6 +20,8 @@ struct _GstVloopSolve
 
   /* All under the object lock. */
   GstVloopParams params;
+  gboolean method_fallback;
+  gchar *subject_modes;
   guint mask_feather;
   gchar *still_location;
   GstClockTime still_time;

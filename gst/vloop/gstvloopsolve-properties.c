@@ -8,11 +8,14 @@
 enum
 {
   PROP_METHOD = 1,
+  PROP_METHOD_FALLBACK, /* After it, so that copying them in order works. */
   PROP_EFFORT,
   PROP_MIN_PERIOD,
   PROP_MAX_PERIOD,
   PROP_LOOP_DURATION,
   PROP_FREE_RUN,
+  PROP_SUBJECTS,
+  PROP_SUBJECT_MODES,
   PROP_MASK_FEATHER,
   PROP_STILL_LOCATION,
   PROP_STILL_TIME,
@@ -56,6 +59,27 @@ gst_vloop_effort_get_type (void)
 }
 
 static GType
+gst_vloop_subject_mode_get_type (void)
+{
+  static const GEnumValue values[] = {
+    { GST_VLOOP_SUBJECTS_AUTO, "Each gets the treatment that suits it",
+        "auto" },
+    { GST_VLOOP_SUBJECTS_KEEP, "All move, even if some must fade in and out",
+        "keep" },
+    { GST_VLOOP_SUBJECTS_FREEZE, "All stand still, while the scenery moves",
+        "freeze" },
+    { GST_VLOOP_SUBJECTS_REMOVE, "The scenery is filled in where they were",
+        "remove" },
+    { GST_VLOOP_SUBJECTS_OFF,
+        "They are not looked for, and loop as scenery does", "off" },
+    { 0, NULL, NULL },
+  };
+  static gsize type;
+
+  return gst_vloop_register_enum (&type, "GstVloopSubjectMode", values);
+}
+
+static GType
 gst_vloop_view_get_type (void)
 {
   static const GEnumValue values[] = {
@@ -77,6 +101,8 @@ gst_vloop_view_get_type (void)
         "The dynamism at which each part wakes, from green (0) to red (1); "
         "grey is still",
         "thresholds" },
+    { GST_VLOOP_VIEW_SUBJECTS,
+        "Subjects, each in a colour of its own; grey is scenery", "subjects" },
     { 0, NULL, NULL },
   };
   static gsize type;
@@ -94,6 +120,10 @@ gst_vloop_solve_set_property (
   switch (id) {
     case PROP_METHOD:
       self->params.method = g_value_get_enum (value);
+      self->method_fallback = FALSE;
+      break;
+    case PROP_METHOD_FALLBACK:
+      self->method_fallback = g_value_get_boolean (value);
       break;
     case PROP_EFFORT:
       self->params.effort = g_value_get_enum (value);
@@ -109,6 +139,13 @@ gst_vloop_solve_set_property (
       break;
     case PROP_FREE_RUN:
       self->params.free_run = g_value_get_boolean (value);
+      break;
+    case PROP_SUBJECTS:
+      self->params.subjects = g_value_get_enum (value);
+      break;
+    case PROP_SUBJECT_MODES:
+      g_free (self->subject_modes);
+      self->subject_modes = g_value_dup_string (value);
       break;
     case PROP_MASK_FEATHER:
       self->mask_feather = g_value_get_uint (value);
@@ -148,6 +185,9 @@ gst_vloop_solve_get_property (
     case PROP_METHOD:
       g_value_set_enum (value, self->params.method);
       break;
+    case PROP_METHOD_FALLBACK:
+      g_value_set_boolean (value, self->method_fallback);
+      break;
     case PROP_EFFORT:
       g_value_set_enum (value, self->params.effort);
       break;
@@ -162,6 +202,12 @@ gst_vloop_solve_get_property (
       break;
     case PROP_FREE_RUN:
       g_value_set_boolean (value, self->params.free_run);
+      break;
+    case PROP_SUBJECTS:
+      g_value_set_enum (value, self->params.subjects);
+      break;
+    case PROP_SUBJECT_MODES:
+      g_value_set_string (value, self->subject_modes);
       break;
     case PROP_MASK_FEATHER:
       g_value_set_uint (value, self->mask_feather);
@@ -202,6 +248,12 @@ gst_vloop_solve_install_properties (GstVloopSolveClass *klass)
       g_param_spec_enum ("method", "Method", "How to loop",
           gst_vloop_method_get_type (), defaults.method,
           GST_VLOOP_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_METHOD_FALLBACK,
+      g_param_spec_boolean ("method-fallback", "Method fallback",
+          "Use a crossfade in place of the pixel method if the camera cannot "
+          "be "
+          "held still; setting method turns this off",
+          TRUE, GST_VLOOP_PARAM_FLAGS));
   g_object_class_install_property (object_class, PROP_EFFORT,
       g_param_spec_enum ("effort", "Effort",
           "How hard the pixel method searches", gst_vloop_effort_get_type (),
@@ -227,6 +279,15 @@ gst_vloop_solve_install_properties (GstVloopSolveClass *klass)
           "Let each part keep its own period, with no common length; with "
           "effort=best the whole picture then practically never repeats",
           defaults.free_run, GST_VLOOP_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_SUBJECTS,
+      g_param_spec_enum ("subjects", "Subjects",
+          "What to do with people, vehicles and animals",
+          gst_vloop_subject_mode_get_type (), defaults.subjects,
+          GST_VLOOP_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_SUBJECT_MODES,
+      g_param_spec_string ("subject-modes", "Subject modes",
+          "Subjects to keep, freeze, bounce or remove, such as 1=keep,3=remove",
+          NULL, GST_VLOOP_PARAM_FLAGS));
   gst_vloop_base_install_mask_properties (
       object_class, "Image in which white may loop and black is still");
   g_object_class_install_property (object_class, PROP_MASK_FEATHER,
@@ -260,5 +321,6 @@ gst_vloop_solve_install_properties (GstVloopSolveClass *klass)
 
   gst_type_mark_as_plugin_api (gst_vloop_method_get_type (), 0);
   gst_type_mark_as_plugin_api (gst_vloop_effort_get_type (), 0);
+  gst_type_mark_as_plugin_api (gst_vloop_subject_mode_get_type (), 0);
   gst_type_mark_as_plugin_api (gst_vloop_view_get_type (), 0);
 }

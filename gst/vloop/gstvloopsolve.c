@@ -25,9 +25,12 @@
  * Since: 0.1
  */
 
+#include <gst/vloop/core/describe.h>
 #include <gst/vloop/core/i18n.h>
 #include <gst/vloop/loop/loop-plan-file.h>
 #include <gst/vloop/loop/loop-scene.h>
+#include <gst/vloop/subject/requests.h>
+#include <gst/vloop/subject/subjects-describe.h>
 
 #include "gstvloopanalysisevent.h"
 #include "gstvloopelements.h"
@@ -61,12 +64,37 @@ swap_analysis (GstVloopSolve *self, GstVloopAnalysis *analysis)
   return before;
 }
 
+static GArray *
+get_subject_requests (GstVloopSolve *self, GError **error)
+{
+  GST_OBJECT_LOCK (self);
+  g_autofree gchar *text = g_utf8_make_valid (
+      self->subject_modes != NULL ? self->subject_modes : "", -1);
+  const gboolean is_off = self->params.subjects == GST_VLOOP_SUBJECTS_OFF;
+  GST_OBJECT_UNLOCK (self);
+
+  g_autoptr (GArray) requests = gst_vloop_subject_requests_parse (text);
+  if (requests == NULL)
+    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
+        _ ("subject-modes (\"%s\") should look like 1=keep,3=remove: subjects "
+           "from 1 up, each with one of keep, freeze, bounce and remove."),
+        text);
+  else if (is_off && requests->len > 0)
+    g_set_error_literal (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
+        _ ("subject-modes cannot be used while subjects are off."));
+  else
+    return g_steal_pointer (&requests);
+  return NULL;
+}
+
 static gboolean
 gst_vloop_solve_check_settings (GstVloopBase *base, GError **error)
 {
   const GstVloopParams params = get_params (GST_VLOOP_SOLVE (base));
+  g_autoptr (GArray)
+      requests = get_subject_requests (GST_VLOOP_SOLVE (base), error);
 
-  return gst_vloop_params_check (&params, error) &&
+  return requests != NULL && gst_vloop_params_check (&params, error) &&
       gst_vloop_solve_check_regions (GST_VLOOP_SOLVE (base), error);
 }
 
@@ -106,6 +134,46 @@ make_plan (
       return NULL;
   }
   return g_steal_pointer (&plan);
+}
+
+static const gchar *
+find_conflict (const GstVloopPlan *plan, gpointer data)
+{
+  const Request *request = data;
+
+  return ((const GstVloopLoopPlan *) plan)->is_fallback &&
+          !request->extras->may_fall_back
+      ? "method"
+      : NULL;
+}
+
+static void
+warn_of_subjects (
+    GstVloopSolve *self, const GstVloopPlan *plan, const GArray *requests)
+{
+  const GstVloopSubjects *subjects =
+      ((const GstVloopLoopPlan *) plan)->subjects;
+  const guint n = subjects != NULL ? subjects->list->len : 0;
+  const guint highest = requests->len > 0
+      ? g_array_index (requests, GstVloopSubjectRequest, requests->len - 1).id
+      : 0;
+  g_autoptr (GstStructure) report = gst_structure_new_empty ("report");
+
+  if (highest > n)
+    GST_ELEMENT_WARNING (self, LIBRARY, SETTINGS,
+        (_ ("There is no subject %u; the clip has %u."), highest, n), (NULL));
+
+  /* All the advice on subjects is of something that shows. */
+  gst_vloop_structure_ensure_array (report, "advice");
+  gst_vloop_subjects_describe (subjects, &plan->clip_info, report);
+  const GValue *advice = gst_structure_get_value (report, "advice");
+  for (guint i = 0; i < gst_value_array_get_size (advice); i++)
+    GST_ELEMENT_WARNING (self, STREAM, FAILED,
+        ("%s",
+            gst_structure_get_string (
+                gst_value_get_structure (gst_value_array_get_value (advice, i)),
+                "text")),
+        (NULL));
 }
 
 /* As when it was painted in red or blue on black. */
@@ -170,8 +238,14 @@ gst_vloop_solve_solve (GstVloopBase *base, const GPtrArray *clips,
   GST_DEBUG_OBJECT (self, "solving %u frames, %s an analysis from upstream",
       gst_vloop_clip_get_n_frames (clip), analysis ? "with" : "without");
 
+  g_autoptr (GArray) requests = get_subject_requests (self, error);
+  if (requests == NULL)
+    return NULL;
+
   GST_OBJECT_LOCK (self);
   GstVloopLoopExtras extras = { .analysis = analysis,
+    .subject_requests = requests,
+    .may_fall_back = self->method_fallback,
     .mask_feather = self->mask_feather,
     .has_still_time = GST_CLOCK_TIME_IS_VALID (self->still_time),
     .still_time = self->still_time };
@@ -190,6 +264,7 @@ gst_vloop_solve_solve (GstVloopBase *base, const GPtrArray *clips,
   extras.mask = mask;
 
   const GstVloopPlanner planner = { .solve = make_plan,
+    .find_conflict = find_conflict,
     .data = &(Request){ clip, &params, &extras } };
   g_auto (GstVloopRecipe) recipe = { 0 };
   gst_vloop_loop_recipe_init (&recipe, &clip, &params, &extras);
@@ -200,6 +275,7 @@ gst_vloop_solve_solve (GstVloopBase *base, const GPtrArray *clips,
     return NULL;
 
   warn_if_still (self, plan, mask, location);
+  warn_of_subjects (self, plan, requests);
 
   GstVloopScene *loop = gst_vloop_loop_scene_new_with_still (
       plan, clip, still, job, error);
@@ -233,6 +309,7 @@ gst_vloop_solve_finish_frame (
         gst_vloop_view_needs_levels (view)
             ? gst_vloop_dynamism_scene_get_levels (scene, NULL)
             : NULL,
+        gst_vloop_scene_get_plan_frame (scene, GST_BUFFER_OFFSET (buffer)),
         &frame);
     gst_video_frame_unmap (&frame);
   }
@@ -253,6 +330,7 @@ gst_vloop_solve_finalize (GObject *object)
   GstVloopSolve *self = GST_VLOOP_SOLVE (object);
 
   g_free (self->still_location);
+  g_free (self->subject_modes);
   g_free (self->bad_levels);
   g_array_unref (self->region_levels);
   G_OBJECT_CLASS (gst_vloop_solve_parent_class)->finalize (object);
@@ -262,6 +340,7 @@ static void
 gst_vloop_solve_init (GstVloopSolve *self)
 {
   self->still_time = GST_CLOCK_TIME_NONE;
+  self->method_fallback = TRUE;
   self->dynamism = 1;
   self->region_levels = g_array_new (
       FALSE, FALSE, sizeof (GstVloopRegionLevel));

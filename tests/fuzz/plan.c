@@ -130,7 +130,7 @@ show_levels (GstVloopScene *scene, GstVloopView view)
   GstVideoFrame frame = gst_vloop_frame_wrap (&scene->info, pixels);
 
   gst_vloop_levels_describe (levels, plan, regions);
-  gst_vloop_view_paint (view, plan, levels, &frame);
+  gst_vloop_view_paint (view, plan, levels, 0, &frame);
   gst_vloop_dynamism_scene_set_levels (
       scene, 0.6, &(GstVloopRegionLevel){ 1, 1 }, 1);
 }

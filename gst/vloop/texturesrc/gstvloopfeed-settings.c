@@ -7,7 +7,7 @@
 
 /* These mean something for one clip only. */
 static const gchar *const own[] = { "compact-location", "location",
-  "plan-location", "region-levels", "uri", NULL };
+  "plan-location", "region-levels", "subject-modes", "uri", NULL };
 
 /* Whether @to has a property that means the same as @spec. */
 static gboolean

@@ -26,9 +26,10 @@ static const gchar *const others[] = { "audio", "auto-rotate", "dilation",
   "drop-repeats", "dynamism", "effort", "equalize", "focus", "focus-width",
   "framerate", "free-run", "is-live", "loop-count", "mask-feather",
   "mask-invert", "mask-location", "max-framerate", "max-regions", "method",
-  "n-threads", "num-buffers", "phase", "plan-location", "region-levels", "seed",
-  "sigma", "stabilize", "still-location", "transition", "trim", "variety",
-  "video-track", "view", NULL };
+  "method-fallback", "n-threads", "num-buffers", "phase", "plan-location",
+  "region-levels", "seed", "sigma", "stabilize", "still-location",
+  "subject-modes", "subjects", "transition", "trim", "variety", "video-track",
+  "view", NULL };
 
 typedef struct
 {

@@ -105,10 +105,10 @@ paint_views (GstVloopScene *scene)
   g_autofree guint8 *pixels = g_malloc0 (scene->info.size);
   GstVideoFrame frame = gst_vloop_frame_wrap (&scene->info, pixels);
 
-  for (gint view = GST_VLOOP_VIEW_PERIODS; view <= GST_VLOOP_VIEW_THRESHOLDS;
+  for (gint view = GST_VLOOP_VIEW_PERIODS; view <= GST_VLOOP_VIEW_SUBJECTS;
        view++)
     gst_vloop_view_paint (view, (const GstVloopLoopPlan *) scene->plan,
-        gst_vloop_dynamism_scene_get_levels (scene, NULL), &frame);
+        gst_vloop_dynamism_scene_get_levels (scene, NULL), 0, &frame);
 }
 
 /* Returns how many of the frames that it drew differ from the one before. */

@@ -59,6 +59,12 @@ gst_vloop_job_get_cancellable (const GstVloopJob *self)
   return self->cancellable;
 }
 
+GstVloopWorkers *
+gst_vloop_job_get_workers (const GstVloopJob *self)
+{
+  return self->workers;
+}
+
 guint
 gst_vloop_job_get_n_workers (const GstVloopJob *self)
 {

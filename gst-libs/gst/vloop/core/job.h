@@ -18,6 +18,7 @@ void gst_vloop_job_free (GstVloopJob *job);
 void gst_vloop_job_set_progress_func (
     GstVloopJob *job, GstVloopProgressFunc func, gpointer data);
 GCancellable *gst_vloop_job_get_cancellable (const GstVloopJob *job);
+GstVloopWorkers *gst_vloop_job_get_workers (const GstVloopJob *job);
 guint gst_vloop_job_get_n_workers (const GstVloopJob *job);
 
 /* Ends the stage before, and starts one that takes the job's progress up to

@@ -27,6 +27,7 @@ gst_vloop_params_check (const GstVloopParams *params, GError **error)
   g_return_val_if_fail (params != NULL, FALSE);
   g_return_val_if_fail (params->method <= GST_VLOOP_METHOD_BOUNCE, FALSE);
   g_return_val_if_fail (params->effort <= GST_VLOOP_EFFORT_BEST, FALSE);
+  g_return_val_if_fail (params->subjects <= GST_VLOOP_SUBJECTS_OFF, FALSE);
 
   if (params->free_run && params->loop_duration > 0) {
     g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,

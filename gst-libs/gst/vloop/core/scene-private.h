@@ -85,6 +85,9 @@ gboolean gst_vloop_scene_take_sources (GstVloopScene *scene,
 GstVloopScene *gst_vloop_scene_new_in_job (const GstVloopClip *clip,
     GstVloopPlan *plan, GstVloopJob *job, GError **error);
 
+/* The frame of the plan that goes out as frame @n. */
+guint64 gst_vloop_scene_get_plan_frame (const GstVloopScene *scene, guint64 n);
+
 /* The frames that go out in @n_passes; 0 if there are no passes. */
 guint64 gst_vloop_scene_count_frames (
     const GstVloopScene *scene, guint64 n_passes);

@@ -175,6 +175,12 @@ scale_count (
 }
 
 guint64
+gst_vloop_scene_get_plan_frame (const GstVloopScene *self, guint64 n)
+{
+  return scale_count (n, &self->info, &self->layout, FALSE);
+}
+
+guint64
 gst_vloop_scene_count_frames (const GstVloopScene *self, guint64 n_passes)
 {
   return scale_count (n_passes * self->n_turns * self->plan->length,
@@ -262,7 +268,7 @@ gst_vloop_scene_get_frame (GstVloopScene *self, guint64 n, GError **error)
   g_return_val_if_fail (self != NULL, NULL);
 
   GstBuffer *frame = find_frame (
-      self, scale_count (n, &self->info, &self->layout, FALSE), error);
+      self, gst_vloop_scene_get_plan_frame (self, n), error);
   if (frame == NULL)
     return NULL;
 

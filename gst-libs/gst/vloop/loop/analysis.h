@@ -63,10 +63,6 @@ void gst_vloop_analysis_unref (GstVloopAnalysis *analysis);
 gboolean gst_vloop_analysis_fits (
     const GstVloopAnalysis *analysis, const GstVloopClip *clip);
 
-/* Adds to the "advice" of @report. */
-void gst_vloop_analysis_advise (
-    const GstVloopAnalysis *analysis, GstStructure *report);
-
 /* The steps of gst_vloop_analysis_new(), in order. */
 gboolean gst_vloop_analysis_classify (GstVloopAnalysis *analysis,
     const GstVloopProxy *proxy, const GstVloopMask *mask, GstVloopJob *job,

@@ -222,14 +222,14 @@ new_poisson (Blend *self, GError **error)
 
 gint16 *
 gst_vloop_blend_solve (const GstVloopLoopPlan *plan, const GstVloopClip *clip,
-    GstVloopJob *job, GError **error)
+    const GstVloopProxy *scenery, GstVloopJob *job, GError **error)
 {
   const guint length = plan->parent.length, n_frames = plan->parent.clip_frames;
   g_autofree guint8 *is_hidden = gst_vloop_cells_find_hidden (
       &plan->grid, plan->mask);
   Blend self = { .plan = plan,
     .is_hidden = is_hidden,
-    .proxy = clip->proxy,
+    .proxy = scenery,
     .job = job,
     .n_cells = gst_vloop_grid_get_size (&plan->grid) };
 

@@ -6,9 +6,11 @@
 #include "loop-plan.h"
 
 /* The correction L_d of Liao et al. 2015, section 6.6, on the plan's grid, as
- * the compositor takes it: [frame][Y, U, V][cell]. It is 0 in still cells. */
+ * the compositor takes it: [frame][Y, U, V][cell]. It is 0 in still cells.
+ * @scenery is the proxy of @clip without its subjects. */
 gint16 *gst_vloop_blend_solve (const GstVloopLoopPlan *plan,
-    const GstVloopClip *clip, GstVloopJob *job, GError **error);
+    const GstVloopClip *clip, const GstVloopProxy *scenery, GstVloopJob *job,
+    GError **error);
 
 /* The size of that correction in bytes. */
 guint64 gst_vloop_blend_get_size (const GstVloopLoopPlan *plan);

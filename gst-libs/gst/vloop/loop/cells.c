@@ -8,13 +8,6 @@
 #include <gst/vloop/math/filters.h>
 #include <string.h>
 
-GstVloopGrid
-gst_vloop_cells_get_grid (const GstVloopProxy *proxy, gint shift)
-{
-  return (GstVloopGrid){ proxy->width >> shift, proxy->height >> shift,
-    proxy->shift + shift };
-}
-
 /* Defines a function that adds up every @step-th of each @size sums. The
  * switch gives the loops constant bounds, which lets them vectorise. */
 #define DEFINE_FOLD(name, type) \

@@ -7,9 +7,6 @@
 #include <gst/vloop/core/proxy.h>
 #include <gst/vloop/vision/composite.h>
 
-/* Cells of 2^@shift proxy pixels on a side, from 2 to GST_VLOOP_PROXY_ALIGN. */
-GstVloopGrid gst_vloop_cells_get_grid (const GstVloopProxy *proxy, gint shift);
-
 /* Each cell's mean squared difference between frames @a and @b, taken pixel by
  * pixel, so that a coarse grid still sees fine detail (Liao et al. 2015,
  * section 6.5). */

@@ -142,42 +142,12 @@ describe_loop (const GstVloopLoopPlan *plan)
   return loop;
 }
 
-static GstVloopPlan *
-solve (GstVloopAnalysis *self, const GstVloopClip *clip, GstVloopJob *job,
-    GError **error)
+static void
+add_details (const GstVloopAnalysis *self, const GstVloopClip *clip,
+    const GstVloopLoopPlan *plan, GstStructure *report)
 {
-  const GstVloopParams params = GST_VLOOP_PARAMS_INIT;
-  const GstVloopLoopExtras extras = { .analysis = self };
+  g_autoptr (GstStructure) loop = describe_loop (plan);
 
-  return gst_vloop_loop_plan_new (clip, &params, &extras, job, error);
-}
-
-gboolean
-gst_vloop_analysis_add_regions (GstVloopAnalysis *self,
-    const GstVloopClip *clip, GstVloopJob *job, GstStructure *report,
-    GError **error)
-{
-  g_autoptr (GstVloopPlan) plan = solve (self, clip, job, error);
-  const GstVloopLoopPlan *loop = (const GstVloopLoopPlan *) plan;
-  g_autoptr (GstVloopLevels) levels =
-      plan ? gst_vloop_levels_new (loop, clip->proxy, job, error) : NULL;
-
-  if (levels != NULL)
-    gst_vloop_levels_describe (levels, loop, report);
-  return levels != NULL;
-}
-
-gboolean
-gst_vloop_analysis_add_details (GstVloopAnalysis *self,
-    const GstVloopClip *clip, GstVloopJob *job, GstStructure *report,
-    GError **error)
-{
-  g_autoptr (GstVloopPlan) plan = solve (self, clip, job, error);
-
-  if (plan == NULL)
-    return FALSE;
-
-  g_autoptr (GstStructure) loop = describe_loop ((GstVloopLoopPlan *) plan);
   gst_structure_set (report, "loop", GST_TYPE_STRUCTURE, loop, NULL);
   add_picture (clip, report);
   set_map (
@@ -185,5 +155,34 @@ gst_vloop_analysis_add_details (GstVloopAnalysis *self,
   set_map (report, "motion", &self->info, self->shift, self->largest_step,
       self->width);
   add_costs (self, report);
-  return TRUE;
+}
+
+gboolean
+gst_vloop_analysis_add_loop (GstVloopAnalysis *self, const GstVloopClip *clip,
+    GstVloopReportFlags flags, GstVloopJob *job, GstStructure *report,
+    GError **error)
+{
+  const GstVloopLoopExtras extras = { .analysis = self, .may_fall_back = TRUE };
+  GstVloopParams params = GST_VLOOP_PARAMS_INIT;
+
+  /* The subjects and the advice come out the same. */
+  if (flags == 0)
+    params.effort = GST_VLOOP_EFFORT_FAST;
+
+  g_autoptr (GstVloopPlan)
+      plan = gst_vloop_loop_plan_new (clip, &params, &extras, job, error);
+  const GstVloopLoopPlan *loop = (const GstVloopLoopPlan *) plan;
+  if (plan == NULL)
+    return FALSE;
+  gst_vloop_loop_plan_advise (loop, report);
+  if (flags & GST_VLOOP_REPORT_DETAILS)
+    add_details (self, clip, loop, report);
+  if (!(flags & GST_VLOOP_REPORT_REGIONS))
+    return TRUE;
+
+  g_autoptr (GstVloopLevels)
+      levels = gst_vloop_levels_new (loop, clip->proxy, job, error);
+  if (levels != NULL)
+    gst_vloop_levels_describe (levels, loop, report);
+  return levels != NULL;
 }

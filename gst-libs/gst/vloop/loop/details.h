@@ -5,13 +5,14 @@
 
 #include "analysis.h"
 
-/* Adds to @report the fields that docs/messages.md lists as details. For them,
- * the loop is solved with the default settings; @clip needs only its proxy. */
-gboolean gst_vloop_analysis_add_details (GstVloopAnalysis *analysis,
-    const GstVloopClip *clip, GstVloopJob *job, GstStructure *report,
-    GError **error);
+typedef enum
+{
+  GST_VLOOP_REPORT_DETAILS = 1 << 0, /* As docs/messages.md lists them. */
+  GST_VLOOP_REPORT_REGIONS = 1 << 1,
+} GstVloopReportFlags;
 
-/* Adds the "regions" of the default loop. */
-gboolean gst_vloop_analysis_add_regions (GstVloopAnalysis *analysis,
-    const GstVloopClip *clip, GstVloopJob *job, GstStructure *report,
-    GError **error);
+/* Solves the loop with the default settings, and adds to @report its subjects,
+ * the advice and what @flags ask for. @clip needs only its proxy. */
+gboolean gst_vloop_analysis_add_loop (GstVloopAnalysis *analysis,
+    const GstVloopClip *clip, GstVloopReportFlags flags, GstVloopJob *job,
+    GstStructure *report, GError **error);

@@ -98,7 +98,8 @@ ensure_still (Dynamism *self, GError **error)
     return FALSE;
 
   if (self->still == NULL)
-    self->still = gst_vloop_still_draw (self->levels->still_map, &scene->layout,
+    self->still = gst_vloop_still_draw (self->levels->still_map,
+        gst_vloop_loop_plan_get_still_subjects (self->plan), &scene->layout,
         scene->sources, scene->workers, error);
   if (self->still == NULL)
     return FALSE;
@@ -266,6 +267,16 @@ keep_frames (Dynamism *self, const GstVloopClip *clip)
                                                      : plan->still_map;
   guint frames[GST_VLOOP_N_STILLS];
 
+  /* What is behind the subjects may come from any frame, so that still is drawn
+   * now if there is the memory. */
+  if (gst_vloop_loop_plan_get_still_subjects (plan) != NULL) {
+    self->still = gst_vloop_still_draw (map, plan->subjects,
+        &self->parent.layout, &g_array_index (clip->frames, GstVloopBlock, 0),
+        self->parent.workers, NULL);
+    for (guint t = 0; self->still == NULL && t < plan->parent.clip_frames; t++)
+      keep_frame (&self->parent, clip, t);
+    return;
+  }
   if (map != NULL) {
     for (gint i = 0; i < gst_vloop_grid_get_size (&map->grid); i++)
       keep_frame (&self->parent, clip, map->frames[i]);
@@ -315,9 +326,9 @@ gst_vloop_dynamism_scene_set_still (GstVloopScene *scene, GBytes *still)
 {
   Dynamism *self = (Dynamism *) scene;
 
-  g_return_if_fail (self->still == NULL);
   g_return_if_fail (g_bytes_get_size (still) == scene->layout.size);
 
+  g_clear_pointer (&self->still, g_bytes_unref);
   self->still = g_bytes_ref (still);
 }
 

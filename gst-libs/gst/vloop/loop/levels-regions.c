@@ -170,7 +170,8 @@ number_basins (Basin *basins, gint n_cells, gint min_area)
 
 void
 gst_vloop_levels_find_regions (GstVloopLevels *levels,
-    const GstVloopLoopPlan *plan, const gfloat *variances)
+    const GstVloopLoopPlan *plan, const guint8 *is_crossed,
+    const gfloat *variances)
 {
   const gint n_cells = gst_vloop_grid_get_size (&plan->grid);
   const gint min_area = MIN_AREA * n_cells;
@@ -199,8 +200,9 @@ gst_vloop_levels_find_regions (GstVloopLevels *levels,
           a->is_lively == b->is_lively &&
           edge->height > VALLEY * MIN (a->peak, b->peak);
 
-      if (a != b &&
-          (is_one || (round > 0 && MIN (a->core, b->core) <= min_area)))
+      if (a != b && is_crossed[edge->a] == is_crossed[edge->b] &&
+          (is_one || is_crossed[edge->a] ||
+              (round > 0 && MIN (a->core, b->core) <= min_area)))
         join (a, b);
     }
   }

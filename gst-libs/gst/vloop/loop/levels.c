@@ -7,13 +7,15 @@
 
 #include <gst/vloop/core/describe.h>
 #include <gst/vloop/core/timing.h>
+#include <gst/vloop/subject/fill.h>
 
 #define N_SAMPLES 16 /* Of a loop, for its variance. */
 
 typedef struct
 {
   const GstVloopLoopPlan *plan;
-  const GstVloopProxy *proxy;
+  const GstVloopProxy *scenery, *proxy; /* Without the subjects, and with. */
+  const guint8 *is_crossed; /* By a subject that moves. */
   const GstVloopStillMap *still;
   gfloat *variances, *apart;
 } Measure;
@@ -23,18 +25,22 @@ measure_cell (const Measure *self, gint row, gint column)
 {
   const gint cell = row * self->plan->grid.width + column;
   const gint size = self->proxy->width / self->plan->grid.width;
-  const GstVloopCellLoop *loop = &self->plan->cells[cell];
+  const GstVloopProxy *proxy = self->is_crossed[cell] ? self->proxy
+                                                      : self->scenery;
+  const GstVloopCellLoop *loop = self->is_crossed[cell]
+      ? &(GstVloopCellLoop){ 0, self->plan->parent.clip_frames, 0 }
+      : &self->plan->cells[cell];
   const guint frame = gst_vloop_still_map_get_frame (
       self->still, &self->plan->grid, cell);
   gint64 spread = 0, apart = 0;
 
   for (gint y = row * size; y < (row + 1) * size; y++) {
-    const guint8 *still = gst_vloop_proxy_get_row (self->proxy, frame, y) +
+    const guint8 *still = gst_vloop_proxy_get_row (self->scenery, frame, y) +
         column * size;
     gint sums[GST_VLOOP_PROXY_ALIGN] = { 0 }, squares = 0;
 
     for (gint k = 0; k < N_SAMPLES; k++) {
-      const guint8 *own = gst_vloop_proxy_get_row (self->proxy,
+      const guint8 *own = gst_vloop_proxy_get_row (proxy,
                               loop->start + k * loop->period / N_SAMPLES, y) +
           column * size;
 
@@ -72,6 +78,28 @@ gst_vloop_levels_alloc (const GstVloopGrid *grid)
   return self;
 }
 
+/* All of a region that holds a subject's path wakes at one level. */
+static void
+wake_subjects_whole (
+    GstVloopLevels *self, const guint8 *is_crossed, gint n_cells)
+{
+  g_autofree guint64 *sums = g_new0 (guint64, self->n_regions + 1);
+  g_autofree guint *counts = g_new0 (guint, self->n_regions + 1);
+
+  for (gint i = 0; i < n_cells; i++) {
+    sums[self->regions[i]] += is_crossed[i] * self->thresholds[i];
+    counts[self->regions[i]] += is_crossed[i];
+  }
+  for (gint i = 0; i < n_cells; i++) {
+    const guint region = self->regions[i];
+
+    if (region > 0 && counts[region] > 0) {
+      self->thresholds[i] = sums[region] / counts[region];
+      self->own_thresholds[i] = G_MAXINT16;
+    }
+  }
+}
+
 GstVloopLevels *
 gst_vloop_levels_new (const GstVloopLoopPlan *plan, const GstVloopProxy *proxy,
     GstVloopJob *job, GError **error)
@@ -80,18 +108,28 @@ gst_vloop_levels_new (const GstVloopLoopPlan *plan, const GstVloopProxy *proxy,
   g_autoptr (GstVloopLevels) self = gst_vloop_levels_alloc (&plan->grid);
   g_autofree gfloat *variances = g_new0 (gfloat, n_cells);
   g_autofree gfloat *apart = g_new0 (gfloat, n_cells);
+  g_autofree guint8 *is_crossed = plan->subjects != NULL
+      ? gst_vloop_subjects_find_cells (plan->subjects, &plan->grid)
+      : g_malloc0 (n_cells);
+  g_autoptr (GstVloopProxy)
+      scenery = gst_vloop_fill_proxy (plan->subjects, proxy, job, error);
 
+  if (scenery == NULL)
+    return NULL;
   self->still_map = plan->still_map != NULL
       ? gst_vloop_still_map_ref (plan->still_map)
       : gst_vloop_still_map_new (
             proxy, plan->still, plan->still_is_chosen, job, error);
   if (self->still_map == NULL ||
       !gst_vloop_job_run (job, plan->grid.height, measure_row,
-          &(Measure){ plan, proxy, self->still_map, variances, apart }, error))
+          &(Measure){ plan, scenery, proxy, is_crossed, self->still_map,
+              variances, apart },
+          error))
     return NULL;
-  gst_vloop_levels_find_regions (self, plan, variances);
+  gst_vloop_levels_find_regions (self, plan, is_crossed, variances);
   if (!gst_vloop_levels_order (self, plan, variances, apart, job, error))
     return NULL;
+  wake_subjects_whole (self, is_crossed, n_cells);
   return g_steal_pointer (&self);
 }
 

@@ -31,9 +31,11 @@ void gst_vloop_levels_describe (const GstVloopLevels *levels,
     const GstVloopLoopPlan *plan, GstStructure *structure);
 
 /* The steps of gst_vloop_levels_new(), in order. @variances holds that of each
- * cell over its loop, and @apart its mean squared difference from its still. */
+ * cell over its loop, and @apart its mean squared difference from its still.
+ * The cells that subjects cross make regions of their own. */
 void gst_vloop_levels_find_regions (GstVloopLevels *levels,
-    const GstVloopLoopPlan *plan, const gfloat *variances);
+    const GstVloopLoopPlan *plan, const guint8 *is_crossed,
+    const gfloat *variances);
 gboolean gst_vloop_levels_order (GstVloopLevels *levels,
     const GstVloopLoopPlan *plan, const gfloat *variances, const gfloat *apart,
     GstVloopJob *job, GError **error);

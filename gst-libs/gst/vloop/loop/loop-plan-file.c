@@ -5,6 +5,9 @@
 
 #include "loop-plan-file.h"
 
+#include <gst/vloop/subject/requests.h>
+#include <gst/vloop/subject/subjects-file.h>
+
 #include "cells.h"
 #include "levels.h"
 
@@ -32,9 +35,15 @@ gst_vloop_loop_recipe_init (GstVloopRecipe *recipe,
   gst_vloop_recipe_add_number (
       recipe, "loop-duration", params->loop_duration, 0);
   gst_vloop_recipe_add_number (recipe, "free-run", !!params->free_run, 0);
+  gst_vloop_recipe_add_number (
+      recipe, "subjects", params->subjects, defaults.subjects);
   if (extras == NULL)
     return;
 
+  if (extras->subject_requests != NULL && extras->subject_requests->len > 0)
+    g_variant_dict_insert_value (&recipe->settings, "subject-modes",
+        g_variant_new_take_string (
+            gst_vloop_subject_requests_format (extras->subject_requests)));
   gst_vloop_recipe_add_mask (recipe, extras->mask);
   if (extras->mask != NULL)
     gst_vloop_recipe_add_number (
@@ -237,7 +246,10 @@ gst_vloop_loop_plan_save (const GstVloopPlan *plan, GVariantDict *data)
   g_variant_dict_insert (data, "period", "i", self->period);
   g_variant_dict_insert (data, "still", "i", self->still);
   g_variant_dict_insert (data, "still-is-chosen", "b", self->still_is_chosen);
+  if (self->is_fallback)
+    g_variant_dict_insert (data, "is-fallback", "b", TRUE);
   save_cells (self, data);
+  gst_vloop_subjects_save (self->subjects, data);
 
   gst_vloop_data_put_bytes (data, "classes", analysis->classes,
       (gsize) analysis->width * analysis->height);
@@ -266,12 +278,14 @@ gst_vloop_loop_plan_load (GstVloopPlan *plan, GstVloopReader *reader,
   self->still = gst_vloop_reader_get_int (reader, "still", 0, n_frames - 1);
   self->still_is_chosen = gst_vloop_reader_get_boolean (
       reader, "still-is-chosen");
+  self->is_fallback = gst_vloop_reader_has (reader, "is-fallback");
   load_cells (self, reader);
+  self->subjects = gst_vloop_subjects_load (clips[0], plan->length, reader);
   self->analysis = load_analysis (clips[0], reader);
 
   const gboolean has_mask = gst_vloop_reader_has (reader, "mask");
   const gboolean has_levels = gst_vloop_reader_has (reader, "regions");
-  if (has_mask || has_levels)
+  if (has_mask || has_levels || self->subjects != NULL)
     load_still_map (self, clips[0]->proxy, reader);
   if (has_mask)
     load_mask (self, reader);

@@ -9,10 +9,12 @@
 #include <gst/vloop/core/i18n.h>
 #include <gst/vloop/core/memory.h>
 #include <gst/vloop/core/timing.h>
+#include <gst/vloop/subject/fill.h>
 
 #include "levels.h"
 #include "loop-scene.h"
 #include "loop-plan-file.h"
+#include "loop-subjects.h"
 #include "pixel.h"
 #include "whole.h"
 
@@ -23,6 +25,7 @@ loop_plan_clear (GstVloopPlan *plan)
 
   g_free (self->cells);
   g_free (self->morphs);
+  g_clear_pointer (&self->subjects, gst_vloop_subjects_free);
   g_clear_pointer (&self->mask, gst_vloop_mask_unref);
   g_clear_pointer (&self->still_map, gst_vloop_still_map_unref);
   g_clear_pointer (&self->levels, gst_vloop_levels_unref);
@@ -66,17 +69,7 @@ loop_plan_describe (const GstVloopPlan *plan, GstStructure *stats)
     for (guint other = 2; other <= plan->clip_frames; other++)
       period = shares[other] > shares[period] ? other : period;
   }
-  if (!self->is_whole_clip)
-    gst_vloop_analysis_advise (self->analysis, stats);
-  if (self->mask_cuts_motion) {
-    g_autofree gchar *text = g_strdup_printf (
-        _ ("Something moves across the mask's edge near x=%d, y=%d, and is cut "
-           "off there. Paint the mask wider, or soften it with "
-           "--mask-feather."),
-        self->cut_x, self->cut_y);
-
-    gst_vloop_structure_advise (stats, "mask-cuts-motion", text);
-  }
+  gst_vloop_loop_plan_advise (self, stats);
 }
 
 const GstVloopPlanClass gst_vloop_loop_plan_class = {
@@ -121,22 +114,110 @@ choose_still (GstVloopLoopPlan *self, const GstVloopClip *clip,
   return TRUE;
 }
 
-/* Gives the plan its mask, and the still that shows under it. */
-static GstVloopMaskEdge *
-adopt_mask (GstVloopLoopPlan *self, const GstVloopClip *clip,
-    const GstVloopLoopExtras *extras, GstVloopJob *job, GError **error)
+static gboolean
+fit_mask (
+    GstVloopLoopPlan *self, const GstVloopLoopExtras *extras, GError **error)
 {
+  const GstVideoInfo *info = &self->parent.clip_info;
+
+  if (extras->mask == NULL)
+    return TRUE;
   self->mask = gst_vloop_mask_fit (
-      extras->mask, clip->info.width, clip->info.height, extras->mask_feather);
-  if (self->mask == NULL) {
+      extras->mask, info->width, info->height, extras->mask_feather);
+  if (self->mask == NULL)
     gst_vloop_memory_set_error (error);
-    return NULL;
+  return self->mask != NULL;
+}
+
+static gboolean
+is_unsteady (const GstVloopClip *clip)
+{
+  return clip->findings.pans && !clip->findings.stabilized;
+}
+
+/* Leaves @treater %NULL if there are none, or if they are best left alone. */
+static gboolean
+find_subjects (GstVloopLoopPlan *self, const GstVloopClip *clip,
+    const GstVloopParams *params, const GstVloopLoopExtras *extras,
+    GstVloopTreater **treater, GstVloopJob *job, GError **error)
+{
+  const GstVloopTreatParams treat = { params->subjects,
+    extras->subject_requests, self->still_is_chosen ? (gint) self->still : -1,
+    self->mask };
+  const gboolean is_asked = params->subjects != GST_VLOOP_SUBJECTS_AUTO ||
+      (treat.requests != NULL && treat.requests->len > 0);
+
+  if (params->subjects == GST_VLOOP_SUBJECTS_OFF || is_unsteady (clip) ||
+      (!is_asked && self->method != GST_VLOOP_METHOD_PIXEL))
+    return TRUE;
+
+  gst_vloop_job_begin_stage (job, "subjects", 0.04);
+  g_autoptr (GstVloopSubjects)
+      found = gst_vloop_subjects_find (clip, job, error);
+  if (found == NULL)
+    return FALSE;
+  if (found->list->len == 0 ||
+      (!is_asked && clip->findings.is_loop &&
+          gst_vloop_subjects_wrap_round (found)))
+    return TRUE;
+  self->subjects = g_steal_pointer (&found);
+  *treater = gst_vloop_treater_new (
+      self->subjects, clip->proxy, &treat, job, error);
+  return *treater != NULL;
+}
+
+/* @scenery is the clip without its subjects. @treater may be %NULL. */
+static gboolean
+solve_scenery (GstVloopLoopPlan *self, const GstVloopClip *scenery,
+    const GstVloopParams *params, GstVloopAnalysis *known,
+    GstVloopTreater *treater, GstVloopJob *job, GError **error)
+{
+  const guint n_frames = self->parent.clip_frames;
+  g_autoptr (GstVloopMaskEdge) edge = NULL;
+  GstVloopPeriodRange range;
+
+  /* The analysis refuses an empty clip. */
+  if ((self->mask != NULL || treater != NULL) && n_frames > 0) {
+    self->still_map = gst_vloop_still_map_new (
+        scenery->proxy, self->still, self->still_is_chosen, job, error);
+    if (self->still_map == NULL)
+      return FALSE;
+    if (self->mask != NULL)
+      edge = gst_vloop_mask_edge_new (
+          self->mask, self->still_map, scenery->proxy);
   }
-  self->still_map = gst_vloop_still_map_new (
-      clip->proxy, self->still, self->still_is_chosen, job, error);
-  return self->still_map != NULL
-      ? gst_vloop_mask_edge_new (self->mask, self->still_map, clip->proxy)
-      : NULL;
+
+  self->analysis = known != NULL && edge == NULL &&
+          gst_vloop_analysis_fits (known, scenery)
+      ? gst_vloop_analysis_ref (known)
+      : gst_vloop_analysis_new (scenery, edge, job, error);
+  if (self->analysis == NULL ||
+      !gst_vloop_period_range_init (&range, self->analysis, params, error))
+    return FALSE;
+
+  self->is_whole_clip = scenery->findings.is_loop && treater == NULL &&
+      range.longest == n_frames && params->method != GST_VLOOP_METHOD_BOUNCE &&
+      range.length % n_frames == 0;
+  if (self->is_whole_clip)
+    self->method = GST_VLOOP_METHOD_CUT;
+
+  if (self->method != GST_VLOOP_METHOD_PIXEL || range.longest == 1) {
+    gst_vloop_solve_whole (self, scenery->proxy, &range);
+  } else {
+    const gboolean has_say = treater != NULL && range.length == 0 &&
+        params->effort != GST_VLOOP_EFFORT_BEST;
+
+    if ((has_say &&
+            !gst_vloop_choose_period_with_subjects (
+                self, treater, &range, job, error)) ||
+        !gst_vloop_solve_pixels (
+            self, scenery, &range, params, edge, job, error))
+      return FALSE;
+  }
+  self->mask_cuts_motion = edge != NULL &&
+      gst_vloop_mask_edge_find_cut (
+          edge, &self->grid, self->cells, &self->cut_x, &self->cut_y);
+  return TRUE;
 }
 
 GstVloopPlan *
@@ -147,45 +228,33 @@ gst_vloop_loop_plan_new (const GstVloopClip *clip, const GstVloopParams *params,
       &gst_vloop_loop_plan_class, sizeof *self, clip);
   g_autoptr (GstVloopPlan) plan = &self->parent;
   const GstVloopLoopExtras none = { 0 };
-  g_autoptr (GstVloopMaskEdge) edge = NULL;
-  GstVloopPeriodRange range;
+  g_autoptr (GstVloopTreater) treater = NULL;
 
   if (extras == NULL)
     extras = &none;
+  self->is_fallback = extras->may_fall_back &&
+      params->method == GST_VLOOP_METHOD_PIXEL && is_unsteady (clip);
+  self->method = self->is_fallback ? GST_VLOOP_METHOD_CROSSFADE
+                                   : params->method;
   if (!gst_vloop_params_check (params, error) ||
-      !choose_still (self, clip, extras, error))
+      !choose_still (self, clip, extras, error) ||
+      !fit_mask (self, extras, error) ||
+      !find_subjects (self, clip, params, extras, &treater, job, error))
     return NULL;
-  /* The analysis refuses an empty clip. */
-  if (extras->mask != NULL && plan->clip_frames > 0) {
-    edge = adopt_mask (self, clip, extras, job, error);
-    if (edge == NULL)
+
+  /* Solvers read only the proxy, and keep nothing of a clip. */
+  GstVloopClip scenery = *clip;
+  g_autoptr (GstVloopProxy) proxy = scenery.proxy = gst_vloop_fill_proxy (
+      self->subjects, clip->proxy, job, error);
+  if (proxy == NULL ||
+      !solve_scenery (
+          self, &scenery, params, extras->analysis, treater, job, error))
+    return NULL;
+  if (treater != NULL) {
+    gst_vloop_job_begin_stage (job, "subjects", 0.85);
+    if (!gst_vloop_loop_plan_add_subjects (self, treater, job, error))
       return NULL;
   }
-
-  self->method = params->method;
-  self->analysis = extras->analysis != NULL && extras->mask == NULL &&
-          gst_vloop_analysis_fits (extras->analysis, clip)
-      ? gst_vloop_analysis_ref (extras->analysis)
-      : gst_vloop_analysis_new (clip, edge, job, error);
-  if (self->analysis == NULL ||
-      !gst_vloop_period_range_init (&range, self->analysis, params, error))
-    return NULL;
-
-  self->is_whole_clip = clip->findings.is_loop &&
-      range.longest == plan->clip_frames &&
-      params->method != GST_VLOOP_METHOD_BOUNCE &&
-      range.length % plan->clip_frames == 0;
-  if (self->is_whole_clip)
-    self->method = GST_VLOOP_METHOD_CUT;
-
-  if (self->method != GST_VLOOP_METHOD_PIXEL || range.longest == 1)
-    gst_vloop_solve_whole (self, clip->proxy, &range);
-  else if (!gst_vloop_solve_pixels (
-               self, clip, &range, params, edge, job, error))
-    return NULL;
-  self->mask_cuts_motion = edge != NULL &&
-      gst_vloop_mask_edge_find_cut (
-          edge, &self->grid, self->cells, &self->cut_x, &self->cut_y);
   return g_steal_pointer (&plan);
 }
 
@@ -207,6 +276,8 @@ gst_vloop_plan_new (const GstVloopClip *clip, const GstVloopParams *params,
 gboolean
 gst_vloop_loop_plan_is_still (const GstVloopLoopPlan *self)
 {
+  if (gst_vloop_subjects_move (self->subjects))
+    return FALSE;
   for (gint i = 0; i < gst_vloop_grid_get_size (&self->grid); i++) {
     if (self->cells[i].period > 1)
       return self->analysis->shares[GST_VLOOP_CLASS_UNCHANGING] >= 1;

@@ -5,6 +5,7 @@
 
 #include <gst/vloop/core/mask.h>
 #include <gst/vloop/core/plan-private.h>
+#include <gst/vloop/subject/subjects.h>
 
 #include "analysis.h"
 #include "still.h"
@@ -17,6 +18,7 @@ typedef struct
   GstVloopPlan parent;
 
   GstVloopMethod method;
+  gboolean is_fallback; /* The camera moves, so the method is not "pixel". */
   gboolean is_whole_clip; /* It was a loop already, and plays as it is. */
   GstVloopGrid grid;
   GstVloopCellLoop *cells;
@@ -28,7 +30,11 @@ typedef struct
   /* Of the clip's size: how much of the loop each pixel shows, and so how
    * little of the still. It may be %NULL even if the cells follow a mask. */
   GstVloopMask *mask;
-  GstVloopStillMap *still_map; /* There is one with a mask; else maybe not. */
+  /* They are drawn over the cells, which show the clip without them. %NULL if
+   * there are none. */
+  GstVloopSubjects *subjects;
+  /* There is one with a mask or with subjects; else maybe not. */
+  GstVloopStillMap *still_map;
   gboolean mask_cuts_motion; /* Plainly, and most of all at this pixel: */
   gint cut_x, cut_y;
   GstVloopAnalysis *analysis;
@@ -41,6 +47,8 @@ typedef struct
   GstVloopAnalysis *analysis; /* Used only if it fits the clip. */
   const GstVloopMask *mask;
   guint mask_feather; /* As for gst_vloop_mask_fit(). */
+  const GArray *subject_requests; /* GstVloopSubjectRequest */
+  gboolean may_fall_back; /* The method was not asked for. */
   gboolean has_still_time;
   GstClockTime still_time; /* In the input's stream time. */
 } GstVloopLoopExtras;
@@ -49,6 +57,17 @@ typedef struct
 GstVloopPlan *gst_vloop_loop_plan_new (const GstVloopClip *clip,
     const GstVloopParams *params, const GstVloopLoopExtras *extras,
     GstVloopJob *job, GError **error);
+
+/* Adds to the "advice" of @report, and sets its "subjects". */
+void gst_vloop_loop_plan_advise (
+    const GstVloopLoopPlan *plan, GstStructure *report);
+
+/* Those that the still has to be drawn with: none if it is one chosen frame. */
+static inline const GstVloopSubjects *
+gst_vloop_loop_plan_get_still_subjects (const GstVloopLoopPlan *plan)
+{
+  return plan->still_is_chosen ? NULL : plan->subjects;
+}
 
 /* Whether every frame is the same, but for noise. */
 gboolean gst_vloop_loop_plan_is_still (const GstVloopLoopPlan *plan);

@@ -6,6 +6,8 @@
 #include "loop-scene.h"
 
 #include <gst/vloop/sound/repeat.h>
+#include <gst/vloop/subject/fill.h>
+#include <gst/vloop/subject/layers.h>
 #include <gst/vloop/vision/stencil.h>
 #include <string.h>
 
@@ -21,6 +23,10 @@ typedef struct
   gint16 *correction; /* %NULL if the plan is not blended. */
   GstVloopMorphs *morphs;
   GstVloopTaps *taps;
+
+  /* Both are %NULL without subjects. */
+  GstVloopFill *fill;
+  GstVloopLayers *subjects;
 
   /* With neither a mask nor a given still, these are %NULL, and cells that
    * never move show a frame of the clip. */
@@ -38,6 +44,8 @@ loop_scene_clear (GstVloopScene *scene)
   g_clear_pointer (&self->morphs, gst_vloop_morphs_free);
   g_free (self->correction);
   g_free (self->taps);
+  g_clear_pointer (&self->fill, gst_vloop_fill_free);
+  g_clear_pointer (&self->subjects, gst_vloop_layers_free);
   g_clear_pointer (&self->still, g_bytes_unref);
   g_clear_pointer (&self->stencil, gst_vloop_stencil_free);
   g_free (self->layers);
@@ -49,7 +57,11 @@ loop_scene_list_sources (GstVloopScene *scene, guint64 n, GArray *sources)
   LoopScene *self = (LoopScene *) scene;
 
   gst_vloop_loop_plan_get_taps (self->plan, n, self->taps);
+  if (self->fill != NULL)
+    gst_vloop_fill_apply (self->fill, self->taps, NULL);
   gst_vloop_taps_list_frames (self->taps, &self->plan->grid, sources);
+  if (self->subjects != NULL)
+    gst_vloop_layers_list_frames (self->subjects, n, sources);
   return sources->len == 1 && self->correction == NULL &&
       self->plan->morphs == NULL && self->still == NULL;
 }
@@ -79,12 +91,18 @@ loop_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
       gst_vloop_grid_get_size (&self->plan->grid);
 
   gst_vloop_loop_plan_get_taps (self->plan, n, self->taps);
-  const GstVloopShifts *shifts = gst_vloop_morphs_get_shifts (
+  GstVloopShifts *shifts = gst_vloop_morphs_get_shifts (
       self->morphs, n, self->taps);
+  if (self->fill != NULL)
+    gst_vloop_fill_apply (self->fill, self->taps, shifts);
+
   const GstVloopBlock *layers = tap_still (self);
 
   gst_vloop_compositor_draw (self->compositor, layers, self->taps, shifts,
       self->correction ? self->correction + n * frame_size : NULL, pixels);
+  if (self->subjects != NULL)
+    gst_vloop_layers_draw (self->subjects, n, scene->sources, &scene->layout,
+        pixels, scene->workers);
   if (self->stencil != NULL)
     gst_vloop_stencil_apply (self->stencil,
         g_bytes_get_data (self->still, NULL), pixels, scene->workers);
@@ -124,7 +142,8 @@ prepare_still (
 
   self->still = given != NULL
       ? g_bytes_ref (given)
-      : gst_vloop_still_draw (plan->still_map, &scene->layout,
+      : gst_vloop_still_draw (plan->still_map,
+            gst_vloop_loop_plan_get_still_subjects (plan), &scene->layout,
             &g_array_index (clip->frames, GstVloopBlock, 0), scene->workers,
             error);
   if (self->still == NULL)
@@ -141,6 +160,49 @@ prepare_still (
   return self->stencil != NULL;
 }
 
+static gboolean
+prepare_scenery (
+    LoopScene *self, const GstVloopClip *clip, GstVloopJob *job, GError **error)
+{
+  GstVloopScene *scene = &self->parent;
+  const GstVloopLoopPlan *plan = self->plan;
+  g_autoptr (GstVloopProxy)
+      proxy = gst_vloop_fill_proxy (plan->subjects, clip->proxy, job, error);
+
+  if (proxy == NULL)
+    return FALSE;
+  if (plan->method == GST_VLOOP_METHOD_PIXEL && plan->parent.length > 1) {
+    self->correction = gst_vloop_blend_solve (plan, clip, proxy, job, error);
+    if (self->correction == NULL)
+      return FALSE;
+    scene->own_bytes = gst_vloop_blend_get_size (plan);
+  }
+
+  self->morphs = gst_vloop_morphs_new (plan, proxy, job, error);
+  if (self->morphs == NULL)
+    return FALSE;
+  scene->own_bytes += gst_vloop_morphs_get_size (self->morphs);
+  return TRUE;
+}
+
+static gboolean
+prepare_subjects (
+    LoopScene *self, const GstVloopClip *clip, GstVloopJob *job, GError **error)
+{
+  const GstVloopLoopPlan *plan = self->plan;
+
+  if (plan->subjects == NULL)
+    return TRUE;
+  self->fill = gst_vloop_fill_new (
+      plan->subjects, &plan->grid, self->parent.workers, error);
+  if (self->fill == NULL)
+    return FALSE;
+  self->parent.own_bytes += gst_vloop_fill_get_size (self->fill);
+  self->subjects = gst_vloop_layers_new (
+      plan->subjects, clip->proxy, job, error);
+  return self->subjects != NULL;
+}
+
 static GstVloopScene *
 make_scene (GstVloopPlan *plan, const GstVloopClip *clip, GBytes *still,
     GstVloopJob *job, GError **error)
@@ -155,21 +217,9 @@ make_scene (GstVloopPlan *plan, const GstVloopClip *clip, GBytes *still,
       GstVloopTaps, gst_vloop_grid_get_size (&self->plan->grid));
   self->compositor = gst_vloop_compositor_new (
       &scene->layout, &self->plan->grid, scene->workers, error);
-  if (self->compositor == NULL)
-    return NULL;
-
-  if (self->plan->method == GST_VLOOP_METHOD_PIXEL && plan->length > 1) {
-    self->correction = gst_vloop_blend_solve (self->plan, clip, job, error);
-    if (self->correction == NULL)
-      return NULL;
-    scene->own_bytes = gst_vloop_blend_get_size (self->plan);
-  }
-
-  self->morphs = gst_vloop_morphs_new (self->plan, clip->proxy, job, error);
-  if (self->morphs == NULL)
-    return NULL;
-  scene->own_bytes += gst_vloop_morphs_get_size (self->morphs);
-  if (!prepare_still (self, clip, still, error))
+  if (self->compositor == NULL || !prepare_scenery (self, clip, job, error) ||
+      !prepare_subjects (self, clip, job, error) ||
+      !prepare_still (self, clip, still, error))
     return NULL;
 
   if (clip->sound != NULL)

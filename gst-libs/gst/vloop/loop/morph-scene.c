@@ -206,7 +206,7 @@ shift_cell (const GstVloopMorphs *self, gint cell, const GstVloopMoment *moment,
   }
 }
 
-const GstVloopShifts *
+GstVloopShifts *
 gst_vloop_morphs_get_shifts (
     GstVloopMorphs *self, guint64 n, const GstVloopTaps *taps)
 {

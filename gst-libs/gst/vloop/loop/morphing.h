@@ -22,7 +22,7 @@ guint64 gst_vloop_morphs_get_size (const GstVloopMorphs *morphs);
 
 /* The shifts for @taps, which are those of frame @n; %NULL if there are none.
  * They are valid until the next call. */
-const GstVloopShifts *gst_vloop_morphs_get_shifts (
+GstVloopShifts *gst_vloop_morphs_get_shifts (
     GstVloopMorphs *morphs, guint64 n, const GstVloopTaps *taps);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopMorphs, gst_vloop_morphs_free)

@@ -99,7 +99,8 @@ get_scaling_penalty (guint period, guint length)
 
 guint
 gst_vloop_choose_period (const GstVloopCurve *curve,
-    const GstVloopPeriodRange *range, guint liked_from, guint liked_to)
+    const GstVloopPeriodRange *range, guint liked_from, guint liked_to,
+    gfloat *result)
 {
   guint best = range->longest;
   gfloat best_score = -G_MAXFLOAT;
@@ -117,6 +118,8 @@ gst_vloop_choose_period (const GstVloopCurve *curve,
       best = period;
     }
   }
+  if (result != NULL)
+    *result = best_score;
   return best;
 }
 

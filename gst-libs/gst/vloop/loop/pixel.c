@@ -126,17 +126,26 @@ label_cells (GstVloopLoopPlan *plan, const GstVloopClip *clip,
   return gst_vloop_loop_plan_add_morphs (plan, clip->proxy, jumps, job, error);
 }
 
+guint
+gst_vloop_choose_main_period (const GstVloopAnalysis *analysis,
+    const GstVloopPeriodRange *range, gfloat *score)
+{
+  const guint n_frames = analysis->n_frames;
+
+  return gst_vloop_choose_period (&analysis->mean, range,
+      (n_frames * LIKED_FROM + 99) / 100, (n_frames * LIKED_TO + 99) / 100,
+      score);
+}
+
 gboolean
 gst_vloop_solve_pixels (GstVloopLoopPlan *plan, const GstVloopClip *clip,
     const GstVloopPeriodRange *range, const GstVloopParams *params,
     const GstVloopMaskEdge *edge, GstVloopJob *job, GError **error)
 {
   const Preset *preset = &presets[params->effort];
-  const guint n_frames = plan->parent.clip_frames;
   g_autoptr (GstVloopStages) stages = NULL;
 
-  plan->period = gst_vloop_choose_period (&plan->analysis->mean, range,
-      (n_frames * LIKED_FROM + 99) / 100, (n_frames * LIKED_TO + 99) / 100);
+  plan->period = gst_vloop_choose_main_period (plan->analysis, range, NULL);
   if (!params->free_run)
     plan->parent.length = range->length ? range->length : plan->period;
 

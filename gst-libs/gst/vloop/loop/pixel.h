@@ -6,6 +6,10 @@
 #include "loop-plan.h"
 #include "periods.h"
 
+/* As gst_vloop_choose_period(), leaving room to stagger the wraps. */
+guint gst_vloop_choose_main_period (const GstVloopAnalysis *analysis,
+    const GstVloopPeriodRange *range, gfloat *score);
+
 /* Fills in @plan. @range must allow a period of 2 or more; @edge may be %NULL.
  */
 gboolean gst_vloop_solve_pixels (GstVloopLoopPlan *plan,

@@ -157,12 +157,12 @@ gst_vloop_analysis_report (const GstVloopAnalysis *self)
       "unchanging-share", G_TYPE_DOUBLE,
       self->shares[GST_VLOOP_CLASS_UNCHANGING], NULL);
 
+  gst_vloop_structure_ensure_array (report, "advice");
   add_periods (self, report);
   if (add_cuts (self, report) < INVISIBLE_CUT &&
       self->shares[GST_VLOOP_CLASS_LOOPABLE] > 0)
     gst_vloop_structure_advise (report, "clean-cut",
         _ ("The clip nearly repeats itself, so the method \"cut\" may be "
            "enough."));
-  gst_vloop_analysis_advise (self, report);
   return report;
 }

@@ -8,6 +8,8 @@
 #include <gst/vloop/core/memory.h>
 #include <gst/vloop/math/expansion.h>
 #include <gst/vloop/math/filters.h>
+#include <gst/vloop/subject/fill.h>
+#include <gst/vloop/subject/layers.h>
 
 #include "cells.h"
 
@@ -180,7 +182,8 @@ gst_vloop_still_map_get_frame (
 }
 
 GBytes *
-gst_vloop_still_draw (const GstVloopStillMap *map, const GstVideoInfo *layout,
+gst_vloop_still_draw (const GstVloopStillMap *map,
+    const GstVloopSubjects *subjects, const GstVideoInfo *layout,
     const GstVloopBlock *sources, GstVloopWorkers *workers, GError **error)
 {
   const gint n_cells = gst_vloop_grid_get_size (&map->grid);
@@ -192,13 +195,24 @@ gst_vloop_still_draw (const GstVloopStillMap *map, const GstVideoInfo *layout,
     return NULL;
   }
 
+  g_autoptr (GstVloopFill) fill = NULL;
+  if (subjects != NULL) {
+    fill = gst_vloop_fill_new (subjects, &map->grid, workers, error);
+    if (fill == NULL)
+      return NULL;
+  }
+
   GstVloopCompositor *compositor = gst_vloop_compositor_new (
       layout, &map->grid, workers, error);
   if (compositor == NULL)
     return NULL;
   for (gint i = 0; i < n_cells; i++)
     taps[i] = (GstVloopTaps){ { map->frames[i] }, { GST_VLOOP_WEIGHT_ONE } };
+  if (fill != NULL)
+    gst_vloop_fill_apply (fill, taps, NULL);
   gst_vloop_compositor_draw (compositor, sources, taps, NULL, NULL, pixels);
   gst_vloop_compositor_free (compositor);
+  if (subjects != NULL)
+    gst_vloop_layers_draw_still (subjects, sources, layout, pixels, workers);
   return g_bytes_new_take (g_steal_pointer (&pixels), layout->size);
 }

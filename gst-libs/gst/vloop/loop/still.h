@@ -5,6 +5,7 @@
 
 #include <gst/vloop/core/job.h>
 #include <gst/vloop/core/proxy.h>
+#include <gst/vloop/subject/subjects.h>
 #include <gst/vloop/vision/composite.h>
 
 #define GST_VLOOP_N_STILLS 12
@@ -36,10 +37,10 @@ guint gst_vloop_still_list_frames (guint n_frames, guint base,
 guint gst_vloop_still_map_get_frame (
     const GstVloopStillMap *map, const GstVloopGrid *grid, gint cell);
 
-/* The still at full size. @sources are the clip's frames, in @layout; only
- * those that @map names are read. */
+/* The still at full size. @sources are the clip's frames, in @layout;
+ * if @subjects is %NULL, only those that @map names are read. */
 GBytes *gst_vloop_still_draw (const GstVloopStillMap *map,
-    const GstVideoInfo *layout, const GstVloopBlock *sources,
-    GstVloopWorkers *workers, GError **error);
+    const GstVloopSubjects *subjects, const GstVideoInfo *layout,
+    const GstVloopBlock *sources, GstVloopWorkers *workers, GError **error);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopStillMap, gst_vloop_still_map_unref)

@@ -5,6 +5,8 @@
 
 #include "view.h"
 
+#include <gst/vloop/subject/layers.h>
+
 typedef struct
 {
   gfloat r, g, b;
@@ -28,7 +30,7 @@ get_ramp (guint value, guint most)
 
 static Colour
 get_colour (GstVloopView view, const GstVloopLoopPlan *plan,
-    const GstVloopLevels *levels, gint x, gint y)
+    const GstVloopLevels *levels, const guint8 *subjects, gint x, gint y)
 {
   static const Colour classes[] = {
     [GST_VLOOP_CLASS_UNCHANGING] = { 1, 1, 1 },
@@ -40,6 +42,14 @@ get_colour (GstVloopView view, const GstVloopLoopPlan *plan,
       &plan->cells[(y >> plan->grid.shift) * plan->grid.width +
           (x >> plan->grid.shift)];
 
+  if (view == GST_VLOOP_VIEW_SUBJECTS) {
+    const GstVloopMapSize *size = subjects ? &plan->subjects->size : NULL;
+    const guint colour = subjects
+        ? subjects[(y >> size->shift) * size->width + (x >> size->shift)]
+        : 0;
+
+    return colour > 0 ? palette[colour - 1] : grey;
+  }
   /* The plan of a compact video has no analysis. */
   if (view == GST_VLOOP_VIEW_CLASSES && analysis == NULL)
     return classes[loop->period > 1 ? GST_VLOOP_CLASS_LOOPABLE
@@ -79,7 +89,7 @@ convert (Colour colour, const GstVideoFormatInfo *format, gfloat out[3])
 
 void
 gst_vloop_view_paint (GstVloopView view, const GstVloopLoopPlan *plan,
-    const GstVloopLevels *levels, GstVideoFrame *frame)
+    const GstVloopLevels *levels, guint64 n, GstVideoFrame *frame)
 {
   const GstVideoFormatInfo *format = frame->info.finfo;
   const gint width = frame->info.width,
@@ -91,10 +101,14 @@ gst_vloop_view_paint (GstVloopView view, const GstVloopLoopPlan *plan,
   const gint n_mixed = GST_VIDEO_FORMAT_INFO_IS_RGB (format) ? 3 : 1;
   g_autofree guint8 *line = g_new (guint8, 8 * (width + 8));
   g_autofree gfloat *colours = g_new0 (gfloat, 3 * n_columns);
+  g_autofree guint8 *subjects = view == GST_VLOOP_VIEW_SUBJECTS &&
+          plan->subjects
+      ? gst_vloop_layers_draw_map (plan->subjects, n, G_N_ELEMENTS (palette))
+      : NULL;
 
   for (gint y = 0; y < frame->info.height; y++) {
     for (gint x = 0; y % (1 << shift) == 0 && x < n_columns; x++)
-      convert (get_colour (view, plan, levels, x << shift, y), format,
+      convert (get_colour (view, plan, levels, subjects, x << shift, y), format,
           colours + 3 * x);
 
     format->unpack_func (format, GST_VIDEO_PACK_FLAG_NONE, line, frame->data,

@@ -14,6 +14,7 @@ typedef enum
   GST_VLOOP_VIEW_MORPHS,
   GST_VLOOP_VIEW_REGIONS,
   GST_VLOOP_VIEW_THRESHOLDS,
+  GST_VLOOP_VIEW_SUBJECTS,
 } GstVloopView;
 
 static inline gboolean
@@ -22,6 +23,7 @@ gst_vloop_view_needs_levels (GstVloopView view)
   return view == GST_VLOOP_VIEW_REGIONS || view == GST_VLOOP_VIEW_THRESHOLDS;
 }
 
-/* Colours @frame in place; a third of its own luma shows through. */
+/* Colours @frame, which is frame @n of the plan, in place; a third of its own
+ * luma shows through. */
 void gst_vloop_view_paint (GstVloopView view, const GstVloopLoopPlan *plan,
-    const GstVloopLevels *levels, GstVideoFrame *frame);
+    const GstVloopLevels *levels, guint64 n, GstVideoFrame *frame);

@@ -14,8 +14,8 @@
 static GstVloopCellLoop
 choose_cut (const GstVloopAnalysis *analysis, const GstVloopPeriodRange *range)
 {
-  guint period = gst_vloop_choose_period (
-      &analysis->best, range, analysis->n_frames * 2 / 5, analysis->n_frames);
+  guint period = gst_vloop_choose_period (&analysis->best, range,
+      analysis->n_frames * 2 / 5, analysis->n_frames, NULL);
 
   return (GstVloopCellLoop){ analysis->best_starts[period], period, 0 };
 }

@@ -9,3 +9,23 @@
  * reading order; other cells get 0. Returns how many there are. */
 guint gst_vloop_find_regions (
     const guint8 *mask, gint width, gint height, guint *regions);
+
+/* Disjoint sets. Each member starts as its own parent, and a set is known by
+ * its lowest member. */
+static inline guint
+gst_vloop_sets_find (guint *parents, guint i)
+{
+  while (parents[i] != i) {
+    parents[i] = parents[parents[i]];
+    i = parents[i];
+  }
+  return i;
+}
+
+static inline void
+gst_vloop_sets_join (guint *parents, guint a, guint b)
+{
+  a = gst_vloop_sets_find (parents, a);
+  b = gst_vloop_sets_find (parents, b);
+  parents[MAX (a, b)] = MIN (a, b);
+}

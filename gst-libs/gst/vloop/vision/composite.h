@@ -6,6 +6,7 @@
 #include <gst/video/video.h>
 #include <gst/vloop/core/arena.h>
 #include <gst/vloop/core/kernels.h>
+#include <gst/vloop/core/proxy.h>
 #include <gst/vloop/core/workers.h>
 
 /* Square cells that cover a picture. */
@@ -14,6 +15,14 @@ typedef struct
   gint width, height;
   gint shift; /* A cell is 2^shift pixels on a side; 1 or more. */
 } GstVloopGrid;
+
+/* Cells of 2^@shift proxy pixels on a side, from 2 to GST_VLOOP_PROXY_ALIGN. */
+static inline GstVloopGrid
+gst_vloop_cells_get_grid (const GstVloopProxy *proxy, gint shift)
+{
+  return (GstVloopGrid){ proxy->width >> shift, proxy->height >> shift,
+    proxy->shift + shift };
+}
 
 #define GST_VLOOP_MAX_TAPS 4
 

@@ -10,7 +10,6 @@
 #include <string.h>
 
 #include "flow.h"
-#include "warp.h"
 
 struct _GstVloopMorpher
 {
@@ -95,16 +94,11 @@ read_motions (const GstVloopMorpher *self, const GstVloopFlowField *field,
   }
 }
 
-static void
-morph_image (const GstVloopMorpher *self, const GstVloopImage *image,
-    const GstVloopMotion *motions, gfloat share, guint8 *out)
+GstVloopMesh *
+gst_vloop_motions_to_mesh (
+    const GstVloopMotion *motions, const GstVloopGrid *grid, gfloat share)
 {
-  const GstVloopGrid *grid = &self->grid;
-  const gint shift = self->proxy->shift + self->shift;
-  const GstVloopComponent src = { (guint8 *) image->data, image->width,
-    image->height, image->stride, 1, 8, shift, shift };
-  GstVloopComponent dest = src;
-  g_autoptr (GstVloopMesh) mesh = gst_vloop_mesh_new (
+  GstVloopMesh *mesh = gst_vloop_mesh_new (
       grid->width << grid->shift, grid->height << grid->shift, grid->shift);
 
   for (gint y = 0; y < mesh->height; y++) {
@@ -118,6 +112,20 @@ morph_image (const GstVloopMorpher *self, const GstVloopImage *image,
           (GstVloopOffset){ motion.x * share / 16, motion.y * share / 16 };
     }
   }
+  return mesh;
+}
+
+static void
+morph_image (const GstVloopMorpher *self, const GstVloopImage *image,
+    const GstVloopMotion *motions, gfloat share, guint8 *out)
+{
+  const gint shift = self->proxy->shift + self->shift;
+  const GstVloopComponent src = { (guint8 *) image->data, image->width,
+    image->height, image->stride, 1, 8, shift, shift };
+  GstVloopComponent dest = src;
+  g_autoptr (GstVloopMesh)
+      mesh = gst_vloop_motions_to_mesh (motions, &self->grid, share);
+
   dest.data = out;
   gst_vloop_warp_component (&dest, &src, mesh);
 }

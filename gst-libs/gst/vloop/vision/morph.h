@@ -7,6 +7,7 @@
 #include <gst/vloop/core/proxy.h>
 
 #include "composite.h"
+#include "warp.h"
 
 /* In sixteenths of the clip's pixels, as it is halfway. At share s of the morph
  * the first frame is shifted by -s times this, and the second by 1 - s. */
@@ -33,5 +34,9 @@ void gst_vloop_morpher_measure (GstVloopMorpher *morpher, guint worker, gint a,
  * other two are blurred on the way. */
 void gst_vloop_motions_confine (GstVloopMotion *motions,
     const GstVloopGrid *grid, gfloat *plain, gfloat *morphed);
+
+/* The mesh that shifts a frame by @share of @motions. */
+GstVloopMesh *gst_vloop_motions_to_mesh (
+    const GstVloopMotion *motions, const GstVloopGrid *grid, gfloat share);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopMorpher, gst_vloop_morpher_free)

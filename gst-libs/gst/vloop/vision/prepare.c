@@ -177,6 +177,6 @@ gst_vloop_clip_describe (const GstVloopClip *clip, GstStructure *report)
         found->stabilized
             ? _ ("The camera pans or drifts, so only the steadiest part of the "
                  "clip is used. Rest it on something, or film for longer.")
-            : _ ("The camera moves too far to be held still, so the loop will "
-                 "dissolve. Try a part of the clip where it rests."));
+            : _ ("The camera moves too far to be held still. Try a part of the "
+                 "clip where it rests, or \"vloop panorama\" if it pans."));
 }

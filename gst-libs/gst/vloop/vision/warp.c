@@ -111,18 +111,26 @@ gst_vloop_warp_row (const GstVloopKernels *kernels, guint8 *dest,
   }
 }
 
+GstVloopMeshRow
+gst_vloop_mesh_get_row (
+    const GstVloopMesh *mesh, const GstVloopComponent *component, gint y)
+{
+  const gfloat scale = (gfloat) (1 << component->shift_y) / (1 << mesh->shift);
+  const gfloat place = (y + 0.5f) * scale + 0.5f;
+  const GstVloopOffset *upper = mesh->offsets + (gint) place * mesh->width;
+
+  return (GstVloopMeshRow){ upper, upper + mesh->width, place - (gint) place,
+    mesh->shift };
+}
+
 void
 gst_vloop_warp_component (const GstVloopComponent *dest,
     const GstVloopComponent *src, const GstVloopMesh *mesh)
 {
   const GstVloopKernels *kernels = gst_vloop_kernels_get ();
-  const gfloat scale = (gfloat) (1 << src->shift_y) / (1 << mesh->shift);
 
   for (gint y = 0; y < src->height; y++) {
-    const gfloat place = (y + 0.5f) * scale + 0.5f;
-    const GstVloopOffset *upper = mesh->offsets + (gint) place * mesh->width;
-    const GstVloopMeshRow row = { upper, upper + mesh->width,
-      place - (gint) place, mesh->shift };
+    const GstVloopMeshRow row = gst_vloop_mesh_get_row (mesh, src, y);
 
     gst_vloop_warp_row (kernels, gst_vloop_component_get_row (dest, y), src,
         &row, 0, y, src->width);

@@ -39,6 +39,10 @@ gst_vloop_mesh_get_place (const GstVloopMesh *mesh, gint i)
   return (i - 0.5f) * (1 << mesh->shift);
 }
 
+/* The mesh at row @y of @component. */
+GstVloopMeshRow gst_vloop_mesh_get_row (
+    const GstVloopMesh *mesh, const GstVloopComponent *component, gint y);
+
 /* Writes @n samples of row @y from column @x on, with the step of @src. */
 void gst_vloop_warp_row (const GstVloopKernels *kernels, guint8 *dest,
     const GstVloopComponent *src, const GstVloopMeshRow *mesh, gint x, gint y,

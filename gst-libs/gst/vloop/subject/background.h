@@ -1,0 +1,63 @@
+/* What each place usually looks like, and what stands out from that.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/vloop/core/job.h>
+#include <gst/vloop/core/proxy.h>
+
+#include "shape.h"
+
+/* A colour map is Y, U and V, one map after the other, in grey levels times
+ * this. */
+#define GST_VLOOP_COLOUR_UNIT 16
+#define GST_VLOOP_N_COLOURS 3
+#define GST_VLOOP_MAX_SAMPLES 31
+
+typedef struct
+{
+  const GstVloopProxy *proxy;
+  GstVloopMapSize size;
+  /* Colour maps: the median over time, and the usual distance from it. */
+  gint16 *median, *spread;
+  gint16 *slopes; /* The median's change from one entry to the next. */
+
+  /* The colour maps that those were measured from, spread over the clip. */
+  gint n_samples;
+  gint16 *samples;
+} GstVloopBackground;
+
+GstVloopMapSize gst_vloop_map_size_from_proxy (const GstVloopProxy *proxy);
+
+/* @proxy must outlive the result. */
+GstVloopBackground *gst_vloop_background_new (
+    const GstVloopProxy *proxy, GstVloopJob *job, GError **error);
+void gst_vloop_background_free (GstVloopBackground *background);
+
+/* The frame that a sample was taken from, and its colour map. */
+gint gst_vloop_background_get_frame (
+    const GstVloopBackground *background, gint sample);
+
+static inline gint16 *
+gst_vloop_background_get_sample (
+    const GstVloopBackground *background, gint sample)
+{
+  return background->samples +
+      (gsize) sample * GST_VLOOP_N_COLOURS *
+      gst_vloop_map_get_area (&background->size);
+}
+
+/* Frame @t as a colour map, smoothed so that ripples and grain count less. */
+void gst_vloop_background_read (
+    const GstVloopBackground *background, gint t, gint16 *colours);
+
+/* The connected shapes that stand out in frame @t. */
+GPtrArray *gst_vloop_background_find_outliers (
+    const GstVloopBackground *background, gint t);
+
+/* Smooths @map by 1 2 1 each way, and divides it by 2^@shift. @room is the size
+ * of a map. */
+void gst_vloop_map_smooth (
+    gint16 *map, gint16 *room, const GstVloopMapSize *size, gint shift);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopBackground, gst_vloop_background_free)

@@ -1,0 +1,380 @@
+/* The scenery without the subjects: what is behind them, from other moments.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "fill.h"
+
+#include <gst/vloop/core/memory.h>
+#include <string.h>
+
+#define MARGIN 1 /* Entries round a shape. */
+/* Not all of one that stays is told from the background, so more is taken: in
+ * entries, and in parts of a second. */
+#define STAYER_MARGIN 3
+#define STAYER_LEAD 6
+#define RAMP 10 /* A part of a second. */
+#define MAX_LAGS 128
+#define CELLS_PER_TASK 64
+#define PROXY_CELL_SHIFT 2
+#define FULL 255
+
+/* What a cell shows in place of a frame. */
+typedef struct
+{
+  guint16 frame;
+  guint16 weight; /* Of that, up to FULL. */
+} Patch;
+
+struct _GstVloopFill
+{
+  gint n_frames;
+  gint n_cells; /* Those that a subject ever covers. */
+  gint *cells;
+  Patch *patches; /* [those cells][frame] */
+};
+
+typedef struct
+{
+  GstVloopFill *fill;
+  const GstVloopSubjects *subjects;
+  const GstVloopGrid *grid;
+  guint8 *covered; /* [frame][cell] */
+  gint *held; /* The frame that a cell shows throughout, or -1. */
+  gint lags[MAX_LAGS], n_lags;
+} Build;
+
+/* A cell is feathered as far as the centres of the next. */
+static gint
+get_feather (const Build *self)
+{
+  return (1 << (self->grid->shift - self->subjects->size.shift)) / 2;
+}
+
+static void
+cover_frame (guint t, guint worker, gpointer data)
+{
+  const Build *self = data;
+  guint8 *cells = self->covered +
+      (gsize) t * gst_vloop_grid_get_size (self->grid);
+
+  GST_VLOOP_FOREACH_SUBJECT (subject, self->subjects) {
+    const gboolean stays = gst_vloop_subject_stays (subject);
+    const gint lead = stays ? self->subjects->second / STAYER_LEAD : 0;
+
+    for (gint near = (gint) t - lead; near <= (gint) t + lead;
+         near += MAX (lead / 2, 1)) {
+      const GstVloopShape *shape = gst_vloop_tube_get_shape (
+          subject->tube, near);
+
+      if (shape != NULL)
+        gst_vloop_subjects_mark_cells (self->subjects, shape,
+            (stays ? STAYER_MARGIN : MARGIN) + get_feather (self), self->grid,
+            cells);
+    }
+  }
+}
+
+static void
+hold_cores (const Build *self)
+{
+  const gint n_cells = gst_vloop_grid_get_size (self->grid);
+  g_autofree guint8 *cells = g_malloc (n_cells);
+
+  for (gint i = 0; i < n_cells; i++)
+    self->held[i] = -1;
+  GST_VLOOP_FOREACH_SUBJECT (subject, self->subjects) {
+    if (subject->core->area == 0)
+      continue;
+    memset (cells, 0, n_cells);
+    gst_vloop_subjects_mark_cells (
+        self->subjects, subject->core, 0, self->grid, cells);
+    for (gint i = 0; i < n_cells; i++)
+      self->held[i] = cells[i] ? subject->still : self->held[i];
+  }
+}
+
+/* All cells try the same few in the same order, so that neighbours mostly agree
+ * and moving water is filled in as one piece. */
+static void
+list_lags (Build *self)
+{
+  const gint n_frames = self->subjects->n_frames;
+  const gint unit = MAX (MAX (self->subjects->second, n_frames / 16 + 1), 4);
+
+  for (gint parts = 1; parts <= 4; parts *= 2) {
+    for (gint k = 1; k * unit / parts < n_frames && self->n_lags < MAX_LAGS;
+         k += 1 + (parts > 1)) {
+      self->lags[self->n_lags++] = k * unit / parts;
+      self->lags[self->n_lags++] = -k * unit / parts;
+    }
+  }
+}
+
+/* The lag that serves longest from frame @t on, up to @wanted frames. @clear
+ * says for how long each frame is followed by ones with no subject. */
+static gint
+choose_lag (const Build *self, const gint *clear, gint t, gint wanted, gint *n)
+{
+  gint best = 0;
+
+  *n = 0;
+  for (gint k = 0; k < self->n_lags && *n < wanted; k++) {
+    const gint from = t + self->lags[k];
+
+    if (from >= 0 && from < self->subjects->n_frames && clear[from] > *n) {
+      *n = MIN (clear[from], wanted);
+      best = self->lags[k];
+    }
+  }
+  return best;
+}
+
+static gint
+find_nearest_clear (const Build *self, const gint *clear, gint t)
+{
+  const gint n_frames = self->subjects->n_frames;
+
+  for (gint lag = 0; lag < n_frames; lag++) {
+    if (t >= lag && clear[t - lag] > 0)
+      return t - lag;
+    if (t + lag < n_frames && clear[t + lag] > 0)
+      return t + lag;
+  }
+  return t;
+}
+
+static void
+patch_cell (const Build *self, gint cell, Patch *patches, gint *clear)
+{
+  const gint n_frames = self->subjects->n_frames;
+  const gsize n_cells = gst_vloop_grid_get_size (self->grid);
+  const gint step = FULL / (self->subjects->second / RAMP + 1) + 1;
+  gint held = self->held[cell], n_clear = 0, weight = 0;
+
+  clear[n_frames] = 0;
+  for (gint t = n_frames; t-- > 0;) {
+    clear[t] = self->covered[t * n_cells + cell] ? 0 : clear[t + 1] + 1;
+    n_clear += clear[t] > 0;
+    weight = clear[t] > 0 ? MAX (weight - step, 0) : FULL;
+    patches[t] = (Patch){ t, weight };
+  }
+  if (held < 0 && n_clear == 0)
+    held = n_frames / 2;
+  for (gint t = 0; t < n_frames; t++) {
+    if (held >= 0)
+      patches[t] = (Patch){ held, FULL };
+    else if (t > 0)
+      patches[t].weight = MAX (patches[t].weight, patches[t - 1].weight - step);
+  }
+
+  for (gint t = 0, end = 0, n; t < n_frames && held < 0; t += MAX (n, 1)) {
+    for (end = MAX (end, t); end < n_frames && patches[end].weight > 0;)
+      end++;
+
+    const gint lag = choose_lag (self, clear, t, end - t, &n);
+    for (gint k = t; k < t + n; k++)
+      patches[k].frame = k + lag;
+    if (n == 0 && end > t)
+      patches[t].frame = find_nearest_clear (self, clear, t);
+  }
+}
+
+static void
+patch_cells (guint task, guint worker, gpointer data)
+{
+  const Build *self = data;
+  const GstVloopFill *fill = self->fill;
+  const gint first = task * CELLS_PER_TASK;
+  g_autofree gint *clear = g_new (gint, fill->n_frames + 1);
+
+  for (gint i = first; i < MIN (first + CELLS_PER_TASK, fill->n_cells); i++)
+    patch_cell (self, fill->cells[i],
+        fill->patches + (gsize) i * fill->n_frames, clear);
+}
+
+static void
+list_cells (const Build *self)
+{
+  const gint n_cells = gst_vloop_grid_get_size (self->grid);
+  g_autofree guint8 *ever = g_malloc0 (n_cells);
+
+  for (gint t = 0; t < self->fill->n_frames; t++) {
+    for (gint i = 0; i < n_cells; i++)
+      ever[i] |= self->covered[(gsize) t * n_cells + i];
+  }
+  self->fill->cells = g_new (gint, n_cells);
+  for (gint i = 0; i < n_cells; i++) {
+    if (ever[i] || self->held[i] >= 0)
+      self->fill->cells[self->fill->n_cells++] = i;
+  }
+}
+
+GstVloopFill *
+gst_vloop_fill_new (const GstVloopSubjects *subjects, const GstVloopGrid *grid,
+    GstVloopWorkers *workers, GError **error)
+{
+  const gint n_cells = gst_vloop_grid_get_size (grid);
+  g_autoptr (GstVloopFill) self = g_new0 (GstVloopFill, 1);
+  g_autofree guint8 *covered = g_try_malloc0_n (subjects->n_frames, n_cells);
+  g_autofree gint *held = g_new (gint, n_cells);
+  Build build = { self, subjects, grid, covered, held, { 0 }, 0 };
+
+  self->n_frames = subjects->n_frames;
+  if (covered != NULL) {
+    gst_vloop_workers_run (workers, self->n_frames, cover_frame, &build);
+    hold_cores (&build);
+    list_cells (&build);
+    self->patches = g_try_malloc (gst_vloop_fill_get_size (self) + 1);
+  }
+  if (self->patches == NULL) {
+    gst_vloop_memory_set_error (error);
+    return NULL;
+  }
+  list_lags (&build);
+  gst_vloop_workers_run (workers,
+      (self->n_cells + CELLS_PER_TASK - 1) / CELLS_PER_TASK, patch_cells,
+      &build);
+  return g_steal_pointer (&self);
+}
+
+void
+gst_vloop_fill_free (GstVloopFill *self)
+{
+  g_free (self->cells);
+  g_free (self->patches);
+  g_free (self);
+}
+
+gsize
+gst_vloop_fill_get_size (const GstVloopFill *self)
+{
+  return (gsize) self->n_cells * self->n_frames * sizeof (Patch);
+}
+
+/* Returns where in @taps the frame is. */
+static gint
+add_tap (GstVloopTaps *taps, guint frame, guint weight)
+{
+  gint k = 0;
+
+  while (taps->weights[k] > 0 && taps->frames[k] != frame)
+    k++;
+  taps->frames[k] = frame;
+  taps->weights[k] += weight;
+  return k;
+}
+
+static void
+patch_taps (const Patch *patches, GstVloopTaps *taps, GstVloopShifts *shifts)
+{
+  const GstVloopTaps before = *taps;
+  const GstVloopShifts moved = shifts ? *shifts : (GstVloopShifts){ 0 };
+  /* A ramp takes two taps for one. */
+  const gboolean has_room = before.weights[GST_VLOOP_MAX_TAPS / 2] == 0;
+
+  *taps = (GstVloopTaps){ 0 };
+  for (gint k = 0; k < GST_VLOOP_MAX_TAPS && before.weights[k] > 0; k++) {
+    const Patch patch = patches[before.frames[k]];
+    const guint filled = has_room ? before.weights[k] * patch.weight / FULL
+                                  : before.weights[k] * (patch.weight == FULL);
+
+    for (gint is_own = 0; is_own < 2; is_own++) {
+      const guint weight = is_own ? before.weights[k] - filled : filled;
+
+      if (weight == 0)
+        continue;
+
+      const gint at = add_tap (
+          taps, is_own ? before.frames[k] : patch.frame, weight);
+      if (shifts != NULL) {
+        shifts->x[at] = moved.x[k];
+        shifts->y[at] = moved.y[k];
+      }
+    }
+  }
+}
+
+void
+gst_vloop_fill_apply (
+    const GstVloopFill *self, GstVloopTaps *taps, GstVloopShifts *shifts)
+{
+  for (gint i = 0; i < self->n_cells; i++) {
+    const Patch *patches = self->patches + (gsize) i * self->n_frames;
+    GstVloopTaps *own = &taps[self->cells[i]];
+
+    if (own->weights[1] > 0 || patches[own->frames[0]].weight > 0)
+      patch_taps (patches, own, shifts ? &shifts[self->cells[i]] : NULL);
+  }
+}
+
+typedef struct
+{
+  const GstVloopFill *fill;
+  const GstVloopProxy *source;
+  GstVloopProxy *proxy;
+  GstVloopJob *job;
+} Copy;
+
+static void
+patch_proxy_frame (guint t, guint worker, gpointer data)
+{
+  enum
+  {
+    SIDE = 1 << PROXY_CELL_SHIFT
+  };
+  const Copy *self = data;
+  const GstVloopFill *fill = self->fill;
+  const gint width = self->source->width, height = self->source->height;
+  GstVloopBlock *block = &g_array_index (self->proxy->frames, GstVloopBlock, t);
+  GstVloopBlock own = { 0 };
+
+  for (gint i = 0; i < fill->n_cells; i++) {
+    const Patch patch = fill->patches[(gsize) i * fill->n_frames + t];
+    const gint x = fill->cells[i] % (width / SIDE) * SIDE;
+    const gint y = fill->cells[i] / (width / SIDE) * SIDE;
+    const guint8 *from = gst_vloop_proxy_get_row (self->source, patch.frame, 0);
+
+    if (patch.weight == 0)
+      continue;
+    if (own.data == NULL) {
+      if (!gst_vloop_arena_alloc (self->proxy->arena, &own, NULL)) {
+        gst_vloop_job_fail_for_memory (self->job);
+        return;
+      }
+      memcpy (own.data, block->data, self->source->frame_size);
+    }
+    for (gint row = 0; row < SIDE * 3 / 2; row++) {
+      const gint at = x +
+          width * (row < SIDE ? y + row : height + y / 2 + row - SIDE);
+
+      if (patch.weight == FULL)
+        memcpy (own.data + at, from + at, SIDE);
+      for (gint k = at; k < at + SIDE && patch.weight < FULL; k++)
+        own.data[k] += (from[k] - own.data[k]) * patch.weight / FULL;
+    }
+  }
+  if (own.data != NULL) {
+    gst_vloop_block_clear (block);
+    *block = own;
+  }
+}
+
+GstVloopProxy *
+gst_vloop_fill_proxy (const GstVloopSubjects *subjects,
+    const GstVloopProxy *source, GstVloopJob *job, GError **error)
+{
+  const GstVloopGrid grid = gst_vloop_cells_get_grid (source, PROXY_CELL_SHIFT);
+  g_autoptr (GstVloopProxy) proxy = gst_vloop_proxy_share (source);
+
+  if (subjects == NULL)
+    return g_steal_pointer (&proxy);
+
+  g_autoptr (GstVloopFill) fill = gst_vloop_fill_new (
+      subjects, &grid, gst_vloop_job_get_workers (job), error);
+  return fill != NULL &&
+          gst_vloop_job_run (job, subjects->n_frames, patch_proxy_frame,
+              &(Copy){ fill, source, proxy, job }, error)
+      ? g_steal_pointer (&proxy)
+      : NULL;
+}

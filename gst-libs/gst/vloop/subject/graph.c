@@ -1,0 +1,163 @@
+/* The subjects in each frame, joined where they touch and from frame to frame.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "graph.h"
+
+#include <gst/vloop/math/regions.h>
+
+/* One that starts or ends in the open may have been lost by the tracker, or may
+ * have come through a door. */
+#define LOOSE_SHARE 0.3f
+
+gint
+gst_vloop_graph_get_overlap (
+    const GstVloopGraph *self, guint a, gint t, guint b, gint u)
+{
+  const GstVloopShape *one =
+      gst_vloop_profile_get (&self->profiles->list[a], t)->matte;
+  const GstVloopShape *other =
+      gst_vloop_profile_get (&self->profiles->list[b], u)->matte;
+
+  return one != NULL && other != NULL ? gst_vloop_shape_get_overlap (one, other)
+                                      : 0;
+}
+
+static void
+add_nodes (GstVloopGraph *self, gint t)
+{
+  const guint *present = (const guint *) self->present[t]->data;
+  const guint n = self->present[t]->len;
+  g_autofree guint *parents = g_new (guint, n + 1);
+
+  for (guint i = 0; i < n; i++) {
+    parents[i] = i;
+    for (guint j = 0; j < i; j++) {
+      if (gst_vloop_graph_get_overlap (self, present[i], t, present[j], t) > 0)
+        gst_vloop_sets_join (parents, i, j);
+    }
+  }
+  for (guint i = 0; i < n; i++) {
+    const GstVloopProfile *profile = &self->profiles->list[present[i]];
+    const GstVloopProfileFrame *frame = gst_vloop_profile_get (profile, t);
+    const guint root = gst_vloop_sets_find (parents, i);
+    const guint index = root == i
+        ? self->nodes->len
+        : gst_vloop_graph_get_node (self, present[root], t);
+    const gfloat x = frame->matte != NULL
+        ? frame->matte->x / self->profiles->subjects->size.width
+        : 0;
+
+    if (root == i)
+      g_array_append_vals (self->nodes, &(GstVloopNode){ .t = t, .x = x }, 1);
+    g_array_index (self->nodes, GstVloopNode, index).area += frame->area;
+    self->node_of[present[i]][t - profile->first] = index;
+  }
+}
+
+static void
+add_edge (
+    GstVloopGraph *self, guint earlier, guint later, gint area, gint stayer)
+{
+  const GstVloopEdge edge = { { earlier, later }, area, stayer };
+
+  g_array_append_val (self->edges, edge);
+}
+
+/* Joins the end of a subject, in frame @t, to the one that it came out of or
+ * went into in frame @beyond. */
+static void
+tie_end (GstVloopGraph *self, guint subject, gint t, gint beyond)
+{
+  const GstVloopSubjects *subjects = self->profiles->subjects;
+  const GstVloopProfileFrame *frame = gst_vloop_profile_get (
+      &self->profiles->list[subject], t);
+  const guint own = gst_vloop_graph_get_node (self, subject, t);
+  guint nearest = 0;
+  gint most = 0;
+
+  if (beyond < 0 || beyond >= subjects->n_frames)
+    return;
+  for (guint i = 0; i < self->present[beyond]->len; i++) {
+    const guint other = g_array_index (self->present[beyond], guint, i);
+    const gint overlap = gst_vloop_graph_get_overlap (
+        self, subject, t, other, beyond);
+
+    if (overlap > most) {
+      most = overlap;
+      nearest = gst_vloop_graph_get_node (self, other, beyond);
+    }
+  }
+  if (most > 0)
+    add_edge (self, MIN (own, nearest), MAX (own, nearest), frame->area, -1);
+  else if (!gst_vloop_box_is_at_edge (&frame->matte->box, &subjects->size))
+    g_array_index (self->nodes, GstVloopNode, own).loose_area += LOOSE_SHARE *
+        frame->area;
+}
+
+static void
+add_edges (GstVloopGraph *self, guint subject)
+{
+  const GstVloopProfile *profile = &self->profiles->list[subject];
+  const gboolean stays = gst_vloop_subject_stays (profile->subject);
+  gint area = 0;
+
+  for (gint t = profile->first; t + 1 < profile->end; t++) {
+    const gint now = gst_vloop_profile_get (profile, t)->area;
+    const gint next = gst_vloop_profile_get (profile, t + 1)->area;
+
+    /* One that is hidden must come out again. */
+    area = stays ? (profile->usual_area + now) / 2
+                 : (now > 0 ? MAX (now, next) : area);
+    add_edge (self, gst_vloop_graph_get_node (self, subject, t),
+        gst_vloop_graph_get_node (self, subject, t + 1), area,
+        stays ? (gint) subject : -1);
+  }
+  tie_end (self, subject, profile->first, profile->first - 1);
+  tie_end (self, subject, profile->end - 1, profile->end);
+}
+
+GstVloopGraph *
+gst_vloop_graph_new (const GstVloopProfiles *profiles, const guint8 *is_member)
+{
+  const gint n_frames = profiles->subjects->n_frames;
+  GstVloopGraph *self = g_new (GstVloopGraph, 1);
+
+  *self = (GstVloopGraph){ profiles,
+    g_array_new (FALSE, FALSE, sizeof (GstVloopNode)),
+    g_array_new (FALSE, FALSE, sizeof (GstVloopEdge)),
+    g_new0 (guint *, profiles->n), g_new (GArray *, n_frames) };
+  for (gint t = 0; t < n_frames; t++)
+    self->present[t] = g_array_new (FALSE, FALSE, sizeof (guint));
+  for (guint i = 0; i < profiles->n; i++) {
+    const GstVloopProfile *profile = &profiles->list[i];
+
+    if (!is_member[i])
+      continue;
+    self->node_of[i] = g_new0 (guint, profile->end - profile->first);
+    for (gint t = profile->first; t < profile->end; t++)
+      g_array_append_val (self->present[t], i);
+  }
+  for (gint t = 0; t < n_frames; t++)
+    add_nodes (self, t);
+  for (guint i = 0; i < profiles->n; i++) {
+    if (is_member[i])
+      add_edges (self, i);
+  }
+  return self;
+}
+
+void
+gst_vloop_graph_free (GstVloopGraph *self)
+{
+  for (guint i = 0; i < self->profiles->n; i++)
+    g_free (self->node_of[i]);
+  for (gint t = 0; t < self->profiles->subjects->n_frames; t++)
+    g_array_unref (self->present[t]);
+  g_array_unref (self->nodes);
+  g_array_unref (self->edges);
+  g_free (self->node_of);
+  g_free (self->present);
+  g_free (self);
+}

@@ -1,0 +1,52 @@
+/* The subjects in each frame, joined where they touch and from frame to frame.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "profile.h"
+
+/* All that touch each other in one frame. A loop shows a node whole or not at
+ * all, so nothing is ever cut in two. */
+typedef struct
+{
+  gint t;
+  gint area;
+  gfloat x; /* From 0 at the left to 1 at the right. */
+  /* The area that appears or vanishes here, though it did not in the clip. */
+  gfloat loose_area;
+} GstVloopNode;
+
+/* To show only one of the two would make @area appear or vanish. */
+typedef struct
+{
+  guint nodes[2]; /* The earlier first. */
+  gfloat area;
+  gint stayer; /* The index of its subject if that stays, or else -1. */
+} GstVloopEdge;
+
+typedef struct
+{
+  const GstVloopProfiles *profiles;
+  GArray *nodes, *edges;
+  /* For each subject, %NULL if it is left out; else its node in each of its
+   * frames. */
+  guint **node_of;
+  GArray **present; /* For each frame, the indices (guint) of its subjects. */
+} GstVloopGraph;
+
+/* Of the subjects for which @is_member is set. */
+GstVloopGraph *gst_vloop_graph_new (
+    const GstVloopProfiles *profiles, const guint8 *is_member);
+void gst_vloop_graph_free (GstVloopGraph *graph);
+
+static inline guint
+gst_vloop_graph_get_node (const GstVloopGraph *graph, guint subject, gint t)
+{
+  return graph->node_of[subject][t - graph->profiles->list[subject].first];
+}
+
+/* How much subject @a in frame @t would cover of @b in frame @u. */
+gint gst_vloop_graph_get_overlap (
+    const GstVloopGraph *graph, guint a, gint t, guint b, gint u);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopGraph, gst_vloop_graph_free)

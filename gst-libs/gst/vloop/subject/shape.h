@@ -1,0 +1,98 @@
+/* A part of a map, held as runs along its rows.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <glib.h>
+
+/* Subjects are found on maps with an entry for each 2 by 2 proxy pixels. Rows
+ * have no padding. */
+typedef struct
+{
+  gint width, height;
+  gint shift; /* An entry covers 2^shift of the clip's pixels each way. */
+} GstVloopMapSize;
+
+/* In both, @right and @bottom are just outside. */
+typedef struct
+{
+  guint16 y, left, right;
+} GstVloopRun;
+
+typedef struct
+{
+  gint left, top, right, bottom;
+} GstVloopBox;
+
+/* It may be empty, or in several parts. Free it with g_free(). */
+typedef struct
+{
+  gint area;
+  GstVloopBox box;
+  gfloat x, y; /* Its centre. */
+  guint n_runs;
+  GstVloopRun runs[]; /* In reading order. */
+} GstVloopShape;
+
+static inline gint
+gst_vloop_map_get_area (const GstVloopMapSize *size)
+{
+  return size->width * size->height;
+}
+
+/* @box with @margin round it, as far as the map goes. */
+GstVloopBox gst_vloop_box_grow (
+    const GstVloopBox *box, gint margin, const GstVloopMapSize *size);
+/* Makes @box, which may be empty, cover @other too. */
+void gst_vloop_box_add (GstVloopBox *box, const GstVloopBox *other);
+/* The space between them; negative if they overlap. */
+gint gst_vloop_box_get_gap (const GstVloopBox *a, const GstVloopBox *b);
+
+static inline gboolean
+gst_vloop_box_is_at_edge (const GstVloopBox *box, const GstVloopMapSize *size)
+{
+  return MIN (box->left, box->top) <= 1 || box->right >= size->width - 1 ||
+      box->bottom >= size->height - 1;
+}
+
+GstVloopShape *gst_vloop_shape_new (const GstVloopRun *runs, guint n_runs);
+
+/* The entries of @map, within @box unless that is %NULL, that are not 0. */
+GstVloopShape *gst_vloop_shape_new_from_map (
+    const guint8 *map, const GstVloopMapSize *size, const GstVloopBox *box);
+
+/* Both together; @b may be %NULL. */
+GstVloopShape *gst_vloop_shape_unite (
+    const GstVloopShape *a, const GstVloopShape *b);
+
+/* @shape moved by (@x, @y), and with @margin round it. */
+GstVloopShape *gst_vloop_shape_move (const GstVloopShape *shape, gint x, gint y,
+    gint margin, const GstVloopMapSize *size);
+
+/* Its 4-connected parts, in reading order. */
+GPtrArray *gst_vloop_shape_split (const GstVloopShape *shape);
+
+/* @shape with whatever it encloses. */
+GstVloopShape *gst_vloop_shape_fill_holes (const GstVloopShape *shape);
+
+gint gst_vloop_shape_get_overlap (
+    const GstVloopShape *a, const GstVloopShape *b);
+
+/* Whether they come within @reach of each other. */
+gboolean gst_vloop_shape_is_near (const GstVloopShape *a,
+    const GstVloopShape *b, gint reach, const GstVloopMapSize *size);
+
+void gst_vloop_shape_paint (const GstVloopShape *shape, guint8 *map,
+    const GstVloopMapSize *size, guint8 value);
+
+/* Writes the places in the map of up to @n entries, evenly spread. Returns how
+ * many. */
+gint gst_vloop_shape_sample (const GstVloopShape *shape,
+    const GstVloopMapSize *size, gint *entries, gint n);
+
+/* Fills the gaps of up to twice @radius in a map of 0 and 1. */
+void gst_vloop_map_close (
+    guint8 *map, const GstVloopMapSize *size, gint radius);
+
+/* The 4-connected parts of what is not 0. */
+GPtrArray *gst_vloop_map_split (const guint8 *map, const GstVloopMapSize *size);

@@ -1,0 +1,128 @@
+/* People, vehicles and animals: where they are, and what a loop does with them.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "subjects.h"
+
+#include <gst/vloop/core/timing.h>
+#include <string.h>
+
+#include "background.h"
+#include "playback.h"
+
+static void
+subject_clear (gpointer data)
+{
+  GstVloopSubject *subject = data;
+
+  gst_vloop_tube_free (subject->tube);
+  g_free (subject->zone);
+  g_free (subject->core);
+  g_free (subject->opacities);
+}
+
+GstVloopSubjects *
+gst_vloop_subjects_new (const GstVloopClip *clip)
+{
+  GstVloopSubjects *self = g_new0 (GstVloopSubjects, 1);
+  const guint64 second = gst_vloop_duration_to_frames (&clip->info, GST_SECOND);
+
+  self->size = gst_vloop_map_size_from_proxy (clip->proxy);
+  self->n_frames = gst_vloop_clip_get_n_frames (clip);
+  self->second = CLAMP (second, 1, GST_VLOOP_MAX_FRAMES);
+  self->cycle = 1;
+  self->list = g_array_new (FALSE, TRUE, sizeof (GstVloopSubject));
+  g_array_set_clear_func (self->list, subject_clear);
+  return self;
+}
+
+void
+gst_vloop_subjects_free (GstVloopSubjects *self)
+{
+  g_array_unref (self->list);
+  g_free (self);
+}
+
+GstVloopSubject *
+gst_vloop_subjects_add (GstVloopSubjects *self, GstVloopTube *tube,
+    GstVloopShape *zone, GstVloopShape *core)
+{
+  const GstVloopSubject subject = {
+    .tube = tube,
+    .zone = zone != NULL ? zone : gst_vloop_shape_new (NULL, 0),
+    .core = core != NULL ? core : gst_vloop_shape_new (NULL, 0),
+    .still = tube->first,
+    .opacities = g_malloc0 (tube->shapes->len),
+    .n_bounces = 1,
+  };
+
+  g_array_append_val (self->list, subject);
+  return &g_array_index (self->list, GstVloopSubject, self->list->len - 1);
+}
+
+GstVloopShape *
+gst_vloop_subject_get_matte (
+    const GstVloopSubject *subject, gint t, gboolean is_frozen)
+{
+  return gst_vloop_shape_unite (is_frozen ? subject->core : subject->zone,
+      gst_vloop_tube_get_shape (subject->tube, t));
+}
+
+void
+gst_vloop_subjects_mark_cells (const GstVloopSubjects *self,
+    const GstVloopShape *shape, gint margin, const GstVloopGrid *grid,
+    guint8 *cells)
+{
+  const gint shift = grid->shift - self->size.shift;
+
+  for (const GstVloopRun *run = shape->runs; run < shape->runs + shape->n_runs;
+       run++) {
+    const gint left = MAX (run->left - margin, 0) >> shift;
+    const gint right = MIN (
+        (run->right - 1 + margin) >> shift, grid->width - 1);
+    const gint bottom = MIN ((run->y + margin) >> shift, grid->height - 1);
+
+    for (gint y = MAX (run->y - margin, 0) >> shift; y <= bottom; y++)
+      memset (cells + y * grid->width + left, 1, right - left + 1);
+  }
+}
+
+guint8 *
+gst_vloop_subjects_find_cells (
+    const GstVloopSubjects *self, const GstVloopGrid *grid)
+{
+  /* A cell is feathered as far as the centres of the next. */
+  const gint margin = GST_VLOOP_MAX_MARGIN +
+      (1 << (grid->shift - self->size.shift)) / 2;
+  guint8 *cells = g_malloc0 (gst_vloop_grid_get_size (grid));
+
+  GST_VLOOP_FOREACH_SUBJECT (subject, self) {
+    const GstVloopTube *tube = subject->tube;
+
+    if (!gst_vloop_subject_moves (subject))
+      continue;
+    gst_vloop_subjects_mark_cells (self, subject->zone, margin, grid, cells);
+    for (gint t = tube->first; t < gst_vloop_tube_get_end (tube); t++) {
+      const GstVloopShape *shape = gst_vloop_tube_get_shape (tube, t);
+
+      if (shape != NULL &&
+          (gst_vloop_subject_shows_frame (self, subject, t) ||
+              (subject->is_in_still && t == subject->still)))
+        gst_vloop_subjects_mark_cells (self, shape, margin, grid, cells);
+    }
+  }
+  return cells;
+}
+
+gboolean
+gst_vloop_subjects_move (const GstVloopSubjects *self)
+{
+  if (self == NULL)
+    return FALSE;
+  GST_VLOOP_FOREACH_SUBJECT (subject, self) {
+    if (gst_vloop_subject_moves (subject))
+      return TRUE;
+  }
+  return FALSE;
+}

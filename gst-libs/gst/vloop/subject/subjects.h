@@ -1,0 +1,114 @@
+/* People, vehicles and animals: where they are, and what a loop does with them.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/vloop/core/clip-private.h>
+#include <gst/vloop/core/job.h>
+#include <gst/vloop/vision/composite.h>
+
+#include "tube.h"
+
+#define GST_VLOOP_MAX_SUBJECTS 4096
+/* The most entries round a matte that are drawn with it. */
+#define GST_VLOOP_MAX_MARGIN 4
+
+/* Plan files hold these numbers. */
+typedef enum
+{
+  GST_VLOOP_TREATMENT_REMOVE,
+  GST_VLOOP_TREATMENT_FREEZE,
+  GST_VLOOP_TREATMENT_KEEP, /* Its whole passage is laid into the loop. */
+  GST_VLOOP_TREATMENT_FADE, /* A part of it is, and fades in or out. */
+  GST_VLOOP_TREATMENT_MORPH, /* It wraps as one. */
+  GST_VLOOP_TREATMENT_BOUNCE,
+  GST_VLOOP_N_TREATMENTS
+} GstVloopTreatment;
+
+typedef struct
+{
+  GstVloopTube *tube; /* What stands out from the background. */
+  /* Both are empty for one that passes. One that stays is only partly told from
+   * the background, so all of @zone goes with it; behind @core nothing is
+   * known. Its tube lasts the whole clip. */
+  GstVloopShape *zone, *core;
+  gint still; /* The frame in which it is frozen. */
+  gboolean is_in_still;
+  gboolean is_to_remove; /* As the user asked; it may be impossible. */
+
+  GstVloopTreatment treatment;
+  /* Kept or faded: frame t shows at t + @start of the cycle, with the opacity
+   * @opacities[t - the tube's first]. Otherwise its first frame. */
+  gint start;
+  guint8 *opacities;
+  gint n_bounces; /* In a cycle. */
+  gboolean is_severed; /* A mask cuts through it. */
+  gboolean is_one_way; /* It would be seen to go backwards. */
+} GstVloopSubject;
+
+/* A plan's subjects never change. */
+typedef struct
+{
+  GstVloopMapSize size;
+  gint n_frames;
+  gint second; /* Frames. */
+  gint cycle; /* The frames after which they all repeat; it divides a pass. */
+  GArray *list; /* GstVloopSubject, the largest first; numbered from 1. */
+} GstVloopSubjects;
+
+/* With none in it. */
+GstVloopSubjects *gst_vloop_subjects_new (const GstVloopClip *clip);
+void gst_vloop_subjects_free (GstVloopSubjects *subjects);
+
+/* Appends one that is removed. It takes the arguments; the last two may be
+ * %NULL. */
+GstVloopSubject *gst_vloop_subjects_add (GstVloopSubjects *subjects,
+    GstVloopTube *tube, GstVloopShape *zone, GstVloopShape *core);
+
+/* Searches @clip's proxy. What it finds has yet to be given treatments. */
+GstVloopSubjects *gst_vloop_subjects_find (
+    const GstVloopClip *clip, GstVloopJob *job, GError **error);
+
+#define GST_VLOOP_FOREACH_SUBJECT(subject, subjects) \
+  for (GstVloopSubject *subject = (GstVloopSubject *) (subjects)->list->data; \
+       subject != NULL && \
+       subject < \
+           (GstVloopSubject *) (subjects)->list->data + (subjects)->list->len; \
+       subject++)
+
+static inline guint
+gst_vloop_subjects_get_index (
+    const GstVloopSubjects *subjects, const GstVloopSubject *subject)
+{
+  return subject - (const GstVloopSubject *) subjects->list->data;
+}
+
+static inline gboolean
+gst_vloop_subject_stays (const GstVloopSubject *subject)
+{
+  return subject->zone->area > 0;
+}
+
+static inline gboolean
+gst_vloop_subject_moves (const GstVloopSubject *subject)
+{
+  return subject->treatment >= GST_VLOOP_TREATMENT_KEEP;
+}
+
+/* All that has to be shown of frame @t for the subject to be whole there. */
+GstVloopShape *gst_vloop_subject_get_matte (
+    const GstVloopSubject *subject, gint t, gboolean is_frozen);
+
+/* For each cell of @grid, whether a subject that moves may show there. */
+guint8 *gst_vloop_subjects_find_cells (
+    const GstVloopSubjects *subjects, const GstVloopGrid *grid);
+
+/* Sets to 1 the cells of @grid that come within @margin of @shape. */
+void gst_vloop_subjects_mark_cells (const GstVloopSubjects *subjects,
+    const GstVloopShape *shape, gint margin, const GstVloopGrid *grid,
+    guint8 *cells);
+
+/* Whether the loop shows any that moves. @subjects may be %NULL. */
+gboolean gst_vloop_subjects_move (const GstVloopSubjects *subjects);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopSubjects, gst_vloop_subjects_free)

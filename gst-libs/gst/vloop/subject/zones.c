@@ -1,0 +1,238 @@
+/* The parts of the picture in which subjects move, judged each as a whole.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "zones.h"
+
+#include <gst/vloop/math/filters.h>
+#include <string.h>
+
+#include "change.h"
+
+#define MIN_AREA 24 /* Entries. */
+#define GAP 2 /* Entries, to either side, that are closed. */
+/* With this share of all outliers known to be passers the scenery is quiet, and
+ * the benefit of the doubt goes to the others. */
+#define QUIET 0.25
+/* A place changes slowly if it gets this many times further in half the clip
+ * than in a moment, and by this many grey levels at least. */
+#define SLOW 2.0f
+#define FAINT 6.0f
+#define PLAIN 12.0f
+/* A zone is not extended to more than this share of the picture. */
+#define MAX_EXTENT 0.6
+#define MIN_SEEN 0.25f
+
+typedef enum
+{
+  SCENERY,
+  ROAD,
+  SUBJECT,
+} Verdict;
+
+typedef struct
+{
+  GstVloopChange change;
+  gfloat presence; /* The share of the frames that have an outlier there. */
+  gfloat share; /* Of all outliers. */
+} Evidence;
+
+static gint64
+sum_volumes (const GPtrArray *tubes)
+{
+  gint64 sum = 0;
+
+  for (guint i = 0; i < tubes->len; i++)
+    sum += gst_vloop_tube_get_volume (tubes->pdata[i]);
+  return sum;
+}
+
+static Evidence
+gather (const GstVloopChanges *changes, const GstVloopShape *zone,
+    const GPtrArray *tubes, gint n_frames)
+{
+  Evidence found = { .change = gst_vloop_changes_get_mean (changes, zone) };
+  g_autofree guint8 *is_present = g_malloc0 (n_frames);
+
+  for (guint i = 0; i < tubes->len; i++) {
+    const GstVloopTube *tube = tubes->pdata[i];
+
+    if (gst_vloop_shape_get_overlap (tube->shapes->pdata[0], zone) == 0)
+      continue;
+    found.share += gst_vloop_tube_get_volume (tube);
+    for (gint t = tube->first; t < gst_vloop_tube_get_end (tube); t++)
+      is_present[t] |= gst_vloop_tube_get_shape (tube, t) != NULL;
+  }
+  for (gint t = 0; t < n_frames; t++)
+    found.presence += (gfloat) is_present[t] / n_frames;
+  found.share /= sum_volumes (tubes);
+  return found;
+}
+
+/* Scenery never rests, and is soon as far from itself as it will get. Subjects
+ * move in bursts, and what they change stays changed. Clouds do too, but have
+ * no edges. */
+static Verdict
+judge (const Evidence *found, gboolean is_quiet)
+{
+  const GstVloopChange *c = &found->change;
+  const gfloat slowness = c->lasting / (c->quick + 0.01f);
+  const gfloat evenness = c->usual_quick / (c->quick + 0.01f);
+  const gfloat sharpness = c->edge / (c->lasting + 0.01f);
+
+  GST_LOG ("zone: change %.1f, slowness %.2f, evenness %.2f, sharpness %.2f, "
+           "presence %.2f, share %.2f",
+      c->lasting, slowness, evenness, sharpness, found->presence, found->share);
+  if (sharpness < 0.22f)
+    return SCENERY;
+  if (is_quiet && evenness < 0.62f)
+    return ROAD;
+  if (c->lasting > 9 && found->presence > 0.4f &&
+      ((evenness < 0.62f && slowness > 1.25f) ||
+          (evenness < 0.7f && slowness > 2.5f)))
+    return SUBJECT;
+  /* Small, sharp motion that goes on in one place alone: a face, or a bird
+   * before water. */
+  return sharpness > 0.7f && c->lasting > 15 && slowness > 1.1f &&
+          found->presence > 0.6f && found->share > 0.6f
+      ? SUBJECT
+      : SCENERY;
+}
+
+/* A map of 1 where the change is usually slow and reaches @least. */
+static guint8 *
+find_slow (const GstVloopChange *all, const GstVloopMapSize *size, gfloat least,
+    gfloat sharpness)
+{
+  const gint area = gst_vloop_map_get_area (size);
+  g_autofree gfloat *excess = g_new (gfloat, area);
+  guint8 *map = g_malloc (area);
+
+  /* Among so few samples of lively water, some look slow by chance. */
+  for (gint i = 0; i < area; i++)
+    excess[i] = all[i].usual_lasting - SLOW * all[i].usual_quick;
+  gst_vloop_blur (excess, size->width, size->height, 2);
+  for (gint i = 0; i < area; i++)
+    map[i] = excess[i] > least / 8 && all[i].usual_lasting > least &&
+        all[i].usual_lasting > SLOW * all[i].usual_quick &&
+        all[i].edge >= sharpness * all[i].lasting;
+  return map;
+}
+
+/* Shoulders hardly move, but must go with the head. */
+static GPtrArray *
+extend (const GPtrArray *zones, const GstVloopChanges *changes,
+    const GstVloopMapSize *size, GstVloopJob *job, GError **error)
+{
+  const gint area = gst_vloop_map_get_area (size);
+  g_autofree guint8 *kept = g_malloc0 (area);
+
+  for (guint i = 0; i < zones->len; i++) {
+    const GstVloopBox *own = &((GstVloopShape *) zones->pdata[i])->box;
+    const GstVloopBox near = gst_vloop_box_grow (
+        own, MAX (own->right - own->left, own->bottom - own->top) / 2, size);
+
+    for (gint y = near.top; y < near.bottom; y++)
+      memset (kept + y * size->width + near.left, 1, near.right - near.left);
+  }
+
+  g_autofree GstVloopChange *all = gst_vloop_changes_get_all (
+      changes, kept, job, error);
+  if (all == NULL)
+    return NULL;
+
+  g_autofree guint8 *map = find_slow (all, size, FAINT, 0.4f);
+  memset (kept, 0, area);
+  for (guint i = 0; i < zones->len; i++) {
+    gst_vloop_shape_paint (zones->pdata[i], map, size, 1);
+    gst_vloop_shape_paint (zones->pdata[i], kept, size, 1);
+  }
+  gst_vloop_map_close (map, size, 2 * GAP);
+
+  g_autoptr (GPtrArray) parts = gst_vloop_map_split (map, size);
+  for (guint k = 0; k < parts->len; k++) {
+    g_autofree GstVloopShape *part = gst_vloop_shape_fill_holes (
+        parts->pdata[k]);
+    gint own = 0;
+
+    for (guint i = 0; i < zones->len; i++)
+      own += gst_vloop_shape_get_overlap (part, zones->pdata[i]);
+    if (part->area < MIN (4 * own, MAX_EXTENT * area))
+      gst_vloop_shape_paint (part, kept, size, 1);
+  }
+
+  /* It costs nothing to take in what is calm in between. */
+  memcpy (map, kept, area);
+  gst_vloop_map_close (map, size, MIN (size->width, size->height) / 10);
+  for (gint i = 0; i < area; i++)
+    kept[i] |= map[i] && all[i].usual_quick < FAINT;
+  return gst_vloop_map_split (kept, size);
+}
+
+GPtrArray *
+gst_vloop_find_zones (const GstVloopBackground *background,
+    const GPtrArray *tubes, const GPtrArray *passers, gint second,
+    GPtrArray *roads, GstVloopJob *job, GError **error)
+{
+  const GstVloopMapSize *size = &background->size;
+  const gint n_frames = gst_vloop_proxy_get_n_frames (background->proxy);
+  g_autofree guint8 *map = g_malloc0 (gst_vloop_map_get_area (size));
+  g_autoptr (GPtrArray) lasting = g_ptr_array_new ();
+
+  for (guint i = 0; i < tubes->len; i++) {
+    if (gst_vloop_tube_is_lasting (tubes->pdata[i], second)) {
+      gst_vloop_tube_paint (tubes->pdata[i], map, size);
+      g_ptr_array_add (lasting, tubes->pdata[i]);
+    }
+  }
+  gst_vloop_map_close (map, size, GAP);
+
+  g_autoptr (GPtrArray) zones = gst_vloop_map_split (map, size);
+  g_autoptr (GstVloopChanges)
+      changes = gst_vloop_changes_new (background, passers, second);
+  const gint64 known = sum_volumes (passers);
+  const gboolean is_quiet = known > QUIET * (known + sum_volumes (lasting));
+  for (guint i = zones->len; i-- > 0;) {
+    const GstVloopShape *zone = zones->pdata[i];
+    Verdict verdict = SCENERY;
+
+    if (zone->area >= MIN_AREA) {
+      const Evidence found = gather (changes, zone, lasting, n_frames);
+
+      verdict = judge (&found, is_quiet);
+    }
+    if (verdict == ROAD)
+      g_ptr_array_add (roads, g_ptr_array_steal_index (zones, i));
+    else if (verdict == SCENERY)
+      g_ptr_array_remove_index (zones, i);
+  }
+  return zones->len > 0 ? extend (zones, changes, size, job, error)
+                        : g_steal_pointer (&zones);
+}
+
+guint8 *
+gst_vloop_find_hidden (const GstVloopBackground *background,
+    const GPtrArray *zones, const GPtrArray *tubes, gint second,
+    GstVloopJob *job, GError **error)
+{
+  const GstVloopMapSize *size = &background->size;
+  const gint area = gst_vloop_map_get_area (size);
+  g_autofree guint8 *wanted = g_malloc0 (area);
+  g_autoptr (GstVloopChanges)
+      changes = gst_vloop_changes_new (background, tubes, second);
+
+  for (guint i = 0; i < zones->len; i++)
+    gst_vloop_shape_paint (zones->pdata[i], wanted, size, 1);
+
+  g_autofree GstVloopChange *all = gst_vloop_changes_get_all (
+      changes, wanted, job, error);
+  if (all == NULL)
+    return NULL;
+
+  guint8 *map = find_slow (all, size, PLAIN, 0);
+  for (gint i = 0; i < area; i++)
+    map[i] |= wanted[i] && all[i].seen < MIN_SEEN;
+  gst_vloop_map_close (map, size, GAP);
+  return map;
+}

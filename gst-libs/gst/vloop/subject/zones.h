@@ -1,0 +1,22 @@
+/* The parts of the picture in which subjects move, judged each as a whole.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "background.h"
+#include "tube.h"
+
+/* One tube seldom tells a head that turns from a flag that flaps, but all that
+ * happens in one place does. Returns a #GstVloopShape for each connected place
+ * where @tubes are subjects. @passers are known to be. Places with more of
+ * those, such as a road or a square, are added to @roads instead. */
+GPtrArray *gst_vloop_find_zones (const GstVloopBackground *background,
+    const GPtrArray *tubes, const GPtrArray *passers, gint second,
+    GPtrArray *roads, GstVloopJob *job, GError **error);
+
+/* A map of 1 where in @zones the background is hardly ever seen, because of
+ * @tubes or of something that rests there for so long that it is taken for
+ * background. */
+guint8 *gst_vloop_find_hidden (const GstVloopBackground *background,
+    const GPtrArray *zones, const GPtrArray *tubes, gint second,
+    GstVloopJob *job, GError **error);
