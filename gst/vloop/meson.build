@@ -56,6 +56,7 @@ plugin_sources = mask_source + files(
   'testsrc/gstvlooptestrenderer.c',
   'testsrc/gstvlooptestsrc-properties.c',
   'testsrc/gstvlooptestsrc.c',
+  'testsrc/gstvlooptestsubjects.c',
   'testsrc/gstvlooptesttexture.c',
   'texturesrc/gstvloopfeed-settings.c',
   'texturesrc/gstvloopfeed.c',

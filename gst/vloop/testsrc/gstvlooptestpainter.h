@@ -11,12 +11,25 @@ G_BEGIN_DECLS
  * down. The stage is stretched over the frame. */
 #define STAGE_WIDTH (16.0f / 9)
 
+typedef enum
+{
+  GST_VLOOP_TEST_SUBJECTS_NONE,
+  GST_VLOOP_TEST_SUBJECTS_CROSSES,
+  GST_VLOOP_TEST_SUBJECTS_DRIFTS,
+  GST_VLOOP_TEST_SUBJECTS_ARRIVES,
+  GST_VLOOP_TEST_SUBJECTS_LEAVES,
+  GST_VLOOP_TEST_SUBJECTS_STAYS,
+  GST_VLOOP_TEST_SUBJECTS_CROWD,
+  GST_VLOOP_TEST_SUBJECTS_TRAFFIC,
+} GstVloopTestSubjects;
+
 typedef struct
 {
   gdouble seconds; /* Since frame 0. */
   gfloat phase; /* Position within the period, from 0 to 1. */
   gfloat second_phase; /* The same for the second period. */
   gfloat viewpoint[3]; /* Right, down and forwards. */
+  GstVloopTestSubjects subjects; /* The renderer lays them over the scene. */
 } GstVloopTestMoment;
 
 typedef struct

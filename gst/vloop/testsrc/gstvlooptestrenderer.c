@@ -5,6 +5,8 @@
 
 #include "gstvlooptestrenderer.h"
 
+#include "gstvlooptestsubjects.h"
+
 /* One of Y, U and V as a function of R, G and B. */
 typedef struct
 {
@@ -16,6 +18,7 @@ struct _GstVloopTestRenderer
 {
   const GstVloopTestPainter *painter;
   gpointer state;
+  GstVloopTestOverlay *overlay;
   guint32 seed;
   Component components[3];
 
@@ -61,7 +64,9 @@ gst_vloop_test_renderer_new (const GstVloopTestPainter *painter,
   self->rows[0] = g_try_new (GstVloopTestColor, width + 1);
   self->rows[1] = g_try_new (GstVloopTestColor, width + 1);
   self->state = painter->create (width, height, seed);
-  if (self->rows[0] == NULL || self->rows[1] == NULL || self->state == NULL) {
+  self->overlay = gst_vloop_test_overlay_new (width, height, seed);
+  if (self->rows[0] == NULL || self->rows[1] == NULL || self->state == NULL ||
+      self->overlay == NULL) {
     gst_vloop_test_renderer_free (self);
     return NULL;
   }
@@ -72,6 +77,7 @@ void
 gst_vloop_test_renderer_free (GstVloopTestRenderer *self)
 {
   g_clear_pointer (&self->state, self->painter->destroy);
+  g_clear_pointer (&self->overlay, gst_vloop_test_overlay_free);
   g_free (self->rows[0]);
   g_free (self->rows[1]);
   g_free (self);
@@ -152,12 +158,15 @@ gst_vloop_test_renderer_render (GstVloopTestRenderer *self,
   guint32 key = hash (hash (self->seed, frame_number >> 32), frame_number);
 
   self->painter->set_moment (self->state, moment);
+  gst_vloop_test_overlay_set_moment (self->overlay, moment);
 
   for (gint row = 0; row < height; row++) {
     GstVloopTestColor *pixels = self->rows[row % 2] + left;
     guint8 *luma = frame_row (frame, GST_VIDEO_COMP_Y, row);
 
     self->painter->paint_row (self->state, top + row, self->rows[row % 2]);
+    gst_vloop_test_overlay_paint_row (
+        self->overlay, top + row, self->rows[row % 2]);
     finish_row (pixels, width);
     write_luma (self->components[GST_VIDEO_COMP_Y], pixels, width, luma);
     if (noise > 0)

@@ -22,6 +22,7 @@ typedef enum
 typedef struct
 {
   GstVloopTestScene scene;
+  GstVloopTestSubjects subjects;
   GstClockTime period, second_period;
   guint seed, noise;
   GstClockTime time_offset;

@@ -45,6 +45,40 @@ gst_vloop_test_scene_get_type (void)
   return gst_vloop_register_enum (&type, "GstVloopTestScene", values);
 }
 
+/**
+ * GstVloopTestSubjects:
+ *
+ * What #GstVloopTestSrc lays over its scene.
+ *
+ * Since: 0.2
+ */
+#define GST_TYPE_VLOOP_TEST_SUBJECTS (gst_vloop_test_subjects_get_type ())
+static GType
+gst_vloop_test_subjects_get_type (void)
+{
+  static const GEnumValue values[] = {
+    { GST_VLOOP_TEST_SUBJECTS_NONE, "The scene alone", "none" },
+    { GST_VLOOP_TEST_SUBJECTS_CROSSES, "One crosses between 1.2 s and 4 s",
+        "crosses" },
+    { GST_VLOOP_TEST_SUBJECTS_DRIFTS, "One travels slowly and never leaves",
+        "drifts" },
+    { GST_VLOOP_TEST_SUBJECTS_ARRIVES,
+        "One enters after 1.5 s and rests from 4 s", "arrives" },
+    { GST_VLOOP_TEST_SUBJECTS_LEAVES,
+        "One rests until 2 s and is gone by 4.5 s", "leaves" },
+    { GST_VLOOP_TEST_SUBJECTS_STAYS, "A large one nods and turns in its place",
+        "stays" },
+    { GST_VLOOP_TEST_SUBJECTS_CROWD,
+        "A few at a time cross both ways, and never touch", "crowd" },
+    { GST_VLOOP_TEST_SUBJECTS_TRAFFIC, "Many cross both ways, and some touch",
+        "traffic" },
+    { 0, NULL, NULL },
+  };
+  static gsize type;
+
+  return gst_vloop_register_enum (&type, "GstVloopTestSubjects", values);
+}
+
 #define DEFAULT_SCENE GST_VLOOP_TEST_SCENE_PENDULUM
 #define DEFAULT_PERIOD (1200 * GST_MSECOND)
 #define DEFAULT_SECOND_PERIOD (1700 * GST_MSECOND)
@@ -69,6 +103,7 @@ enum
   PROP_SHAKE_DISTANCE,
   PROP_PAN_DISTANCE,
   PROP_PAN_DURATION,
+  PROP_SUBJECTS,
 };
 
 static void
@@ -87,6 +122,9 @@ gst_vloop_test_src_set_property (
   switch (prop_id) {
     case PROP_SCENE:
       self->settings.scene = g_value_get_enum (value);
+      break;
+    case PROP_SUBJECTS:
+      self->settings.subjects = g_value_get_enum (value);
       break;
     case PROP_PERIOD:
       self->settings.period = g_value_get_uint64 (value);
@@ -140,6 +178,9 @@ gst_vloop_test_src_get_property (
   switch (prop_id) {
     case PROP_SCENE:
       g_value_set_enum (value, self->settings.scene);
+      break;
+    case PROP_SUBJECTS:
+      g_value_set_enum (value, self->settings.subjects);
       break;
     case PROP_PERIOD:
       g_value_set_uint64 (value, self->settings.period);
@@ -247,7 +288,19 @@ gst_vloop_test_src_install_properties (GObjectClass *object_class)
           0, G_MAXINT64 / 2, DEFAULT_PAN_DURATION,
           GST_VLOOP_PARAM_FLAGS_PLAYING));
 
+  /**
+   * GstVloopTestSrc:subjects:
+   *
+   * Since: 0.2
+   */
+  g_object_class_install_property (object_class, PROP_SUBJECTS,
+      g_param_spec_enum ("subjects", "Subjects",
+          "Green ellipses of known size to lay over the scene",
+          GST_TYPE_VLOOP_TEST_SUBJECTS, GST_VLOOP_TEST_SUBJECTS_NONE,
+          GST_VLOOP_PARAM_FLAGS_PLAYING));
+
   gst_type_mark_as_plugin_api (GST_TYPE_VLOOP_TEST_SCENE, 0);
+  gst_type_mark_as_plugin_api (GST_TYPE_VLOOP_TEST_SUBJECTS, 0);
 }
 
 void

@@ -45,6 +45,32 @@
  *   its kin: a unit sideways shifts each layer by the frame's height over its
  *   depth.
  *
+ * ## Subjects
+ *
+ * #GstVloopTestSrc:subjects lays solid, textured ellipses over any scene. Each
+ * is 0.1125 of the width by 0.12 of the height, so it covers 0.0106 of the
+ * picture, and casts a soft shadow down and to the right. Some are light and
+ * some dark, but all have the same green chroma. The larger of U and V is at
+ * most 98 on a subject and at least 124 anywhere else, so a frame alone tells
+ * whether each is whole and opaque.
+ *
+ * * `crosses`: one crosses from left to right along y 0.55, between 1.2 s and
+ *   4 s.
+ * * `drifts`: one travels to the right ever more slowly, and bobs. Its centre
+ *   is at x 0.2 + 0.7t / (t + 8) at t seconds.
+ * * `arrives`: one enters from the left after 1.5 s, and rests at x 0.5,
+ *   y 0.55 from 4 s.
+ * * `leaves`: one rests there until 2 s, and has left on the right by 4.5 s.
+ * * `stays`: one of 2.5 times the width and height nods and turns about that
+ *   place, and never repeats.
+ * * `crowd`: they keep crossing along y 0.17 and 0.59 to the right, and 0.38
+ *   and 0.8 to the left, and never touch. The first in the top lane is in view
+ *   at 0 s, the first in the bottom lane from 4 s to 8 s, and those of the
+ *   middle lanes come and go between 0.3 s and 4.8 s.
+ * * `traffic`: about five are in view at a time, in two lanes each way, at
+ *   gaps that the seed selects. Each is in view for under 3 s, and touches any
+ *   that it overtakes.
+ *
  * ## Shake and pan
  *
  * With #GstVloopTestSrc:shake-distance S and #GstVloopTestSrc:pan-distance D,
@@ -392,6 +418,7 @@ gst_vloop_test_src_draw (GstVloopTestSrc *self, guint64 n, GstBuffer *buffer)
     .second_phase = frame_to_phase (info, n, settings.second_period),
     .viewpoint = { settings.viewpoint[0], settings.viewpoint[1],
         settings.viewpoint[2] },
+    .subjects = settings.subjects,
   };
 
   gst_vloop_test_renderer_render (self->state.renderer, &moment,

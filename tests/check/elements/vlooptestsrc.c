@@ -578,6 +578,139 @@ GST_START_TEST (test_shake)
 }
 GST_END_TEST;
 
+#define LARGER "format=I420,width=320,height=180,framerate=10/1"
+#define SUBJECT_AREA 0.0106
+
+/* What is green in a frame. */
+typedef struct
+{
+  gdouble count; /* Its area, in subjects. */
+  gdouble x, y; /* Its centre. */
+  gint least; /* Of the larger of U and V, in the whole frame. */
+} Green;
+
+static Green
+find_green (const Clip *clip, guint n)
+{
+  Green green = { .least = G_MAXINT };
+  GstVideoFrame frame;
+
+  map_sample (&frame, sample_at (clip, n));
+
+  gint width = GST_VIDEO_FRAME_COMP_WIDTH (&frame, 1);
+  gint height = GST_VIDEO_FRAME_COMP_HEIGHT (&frame, 1);
+
+  for (gint y = 0; y < height; y++) {
+    for (gint x = 0; x < width; x++) {
+      gint u = value_at (&frame, 1, x, y), v = value_at (&frame, 2, x, y);
+
+      green.least = MIN (green.least, MAX (u, v));
+      if (MAX (u, v) < 112) {
+        green.count++;
+        green.x += (x + 0.5) / width;
+        green.y += (y + 0.5) / height;
+      }
+    }
+  }
+  gst_video_frame_unmap (&frame);
+  green.x /= MAX (green.count, 1);
+  green.y /= MAX (green.count, 1);
+  green.count /= SUBJECT_AREA * width * height;
+  return green;
+}
+
+GST_START_TEST (test_only_subjects_are_green)
+{
+  g_autoptr (Clip) empty = clip_new (scenes[__i__], "", LARGER, 30);
+  g_autoptr (Clip)
+      clip = clip_new (scenes[__i__], "subjects=drifts", LARGER, 30);
+
+  for (guint n = 0; n < 30; n++) {
+    Green green = find_green (clip, n);
+
+    fail_unless (find_green (empty, n).least >= 124);
+    fail_unless (green.least <= 98);
+    fail_unless (fabs (green.count - 1) < 0.1, "%g subjects", green.count);
+    fail_unless (same (
+        sample_at (clip, n), sample_at (empty, n), (Region){ 0, 0, 1, 0.4 }));
+  }
+}
+GST_END_TEST;
+
+GST_START_TEST (test_subject_paths)
+{
+  static const struct
+  {
+    const gchar *property;
+    guint frame;
+    gdouble count, x, y;
+  } cases[] = {
+    { "subjects=crosses", 12, 0, 0, 0 },
+    { "subjects=crosses", 25, 1, 0.498, 0.55 },
+    { "subjects=crosses", 40, 0, 0, 0 },
+    { "subjects=drifts", 0, 1, 0.2, 0.55 },
+    { "subjects=drifts", 80, 1, 0.55, 0.55 },
+    { "subjects=arrives", 15, 0, 0, 0 },
+    { "subjects=arrives", 40, 1, 0.5, 0.55 },
+    { "subjects=arrives", 80, 1, 0.5, 0.55 },
+    { "subjects=leaves", 20, 1, 0.5, 0.55 },
+    { "subjects=leaves", 45, 0, 0, 0 },
+    { "subjects=stays", 0, 6.25, 0.5, 0.55 },
+    { "subjects=stays", 47, 6.25, 0.5, 0.55 },
+    { "subjects=crowd", 0, 1, 0.468, 0.17 },
+    { "subjects=crowd", 55, 1, 0.634, 0.8 },
+  };
+
+  for (guint i = 0; i < G_N_ELEMENTS (cases); i++) {
+    g_autofree gchar *properties = g_strdup_printf (
+        "%s time-offset=%u00000000", cases[i].property, cases[i].frame);
+    g_autoptr (Clip) clip = clip_new ("still",
+        cases[i].frame > 0 ? properties : cases[i].property, LARGER, 1);
+    Green green = find_green (clip, 0);
+
+    fail_unless (fabs (green.count - cases[i].count) <= 0.08 * cases[i].count &&
+            fabs (green.x - cases[i].x) < 0.015 &&
+            fabs (green.y - cases[i].y) < 0.041,
+        "%s: %g subjects at %g, %g", properties, green.count, green.x, green.y);
+  }
+}
+GST_END_TEST;
+
+GST_START_TEST (test_subject_casts_shadow)
+{
+  g_autoptr (Clip) empty = clip_new ("still", "", LARGER, 1);
+  g_autoptr (Clip) clip = clip_new ("still", "subjects=leaves", LARGER, 1);
+  Change below = change (sample_at (empty, 0), sample_at (clip, 0), 0,
+      (Region){ 0.5, 0.615, 0.52, 0.63 });
+
+  fail_unless (below.max < -20 && below.min > -60);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_staying_subject_never_repeats)
+{
+  g_autoptr (Clip) clip = clip_new ("still", "subjects=stays", SMALL, 200);
+
+  assert_period (clip, 0, 0, 0, 1, 1);
+  assert_still (clip, 0, 0, 0.3, 1);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_traffic_keeps_coming)
+{
+  g_autoptr (Clip) clip = clip_new ("still", "subjects=traffic", LARGER, 200);
+  gdouble sum = 0;
+
+  for (guint n = 0; n < 200; n++) {
+    gdouble count = find_green (clip, n).count;
+
+    fail_unless (count > 2);
+    sum += count;
+  }
+  fail_unless (fabs (sum / 200 - 5) < 1, "%g subjects", sum / 200);
+}
+GST_END_TEST;
+
 static Suite *
 vlooptestsrc_suite (void)
 {
@@ -603,6 +736,12 @@ vlooptestsrc_suite (void)
   tcase_add_test (tc, test_noise);
   tcase_add_test (tc, test_pan);
   tcase_add_loop_test (tc, test_shake, 0, G_N_ELEMENTS (scenes));
+  tcase_add_loop_test (
+      tc, test_only_subjects_are_green, 0, G_N_ELEMENTS (scenes));
+  tcase_add_test (tc, test_subject_paths);
+  tcase_add_test (tc, test_subject_casts_shadow);
+  tcase_add_test (tc, test_staying_subject_never_repeats);
+  tcase_add_test (tc, test_traffic_keeps_coming);
   tcase_add_test (tc, test_live);
   return suite;
 }
