@@ -32,6 +32,7 @@ vloop_sources = files(
   'math/poisson.c',
   'math/regions.c',
   'vision/align.c',
+  'vision/camera-check.c',
   'vision/camera.c',
   'vision/composite.c',
   'vision/deinterlace.c',

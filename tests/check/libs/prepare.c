@@ -78,6 +78,87 @@ clouds (gdouble x, gdouble y, gint t)
       y + 0.12 * sin (x / 11 + t / 6.0), t);
 }
 
+static gdouble
+blur (gdouble x, gdouble y)
+{
+  return 120 + 30 * get_texture (x, y, 70, 5);
+}
+
+/* It leans about its foot. */
+static gdouble
+stalk (gdouble x, gdouble y, gint t)
+{
+  const gdouble own = x - 0.05 * sin (t / 5.1) * (1.2 * HEIGHT - y);
+
+  return fabs (own - WIDTH / 2.0) < 14 ? wall (own, y, t) : blur (x, y);
+}
+
+static gdouble
+masts (gdouble x, gdouble y, gint t)
+{
+  const gdouble own = x + 4 * sin (t / 6.3);
+
+  return fmod (own + 50, 60) < 22 && y > 20 ? wall (own, y, t) : blur (x, y);
+}
+
+static gdouble
+lay_animal (gdouble behind, gdouble x, gdouble y, gint t)
+{
+  const gdouble own = x - 4 * sin (t / 5.1);
+
+  return hypot (own - WIDTH / 2.0, y - 0.6 * HEIGHT) < 0.33 * WIDTH
+      ? wall (own, y, t)
+      : behind;
+}
+
+static gdouble
+animal (gdouble x, gdouble y, gint t)
+{
+  return lay_animal (blur (x, y), x, y, t);
+}
+
+static gdouble
+animal_on_white (gdouble x, gdouble y, gint t)
+{
+  return lay_animal (220, x, y, t);
+}
+
+static const Painter tripod_shots[] = { river, subject, stalk, masts, animal,
+  animal_on_white };
+
+static gdouble
+skyline (gdouble x, gdouble y, gint t)
+{
+  return y > 0.7 * HEIGHT ? wall (x, y, t) : 200;
+}
+
+static gdouble
+shaky_skyline (gdouble x, gdouble y, gint t)
+{
+  return shake (skyline, x, y, t);
+}
+
+/* The bars stay where they are, as a background would. */
+static gdouble
+shaky_letterbox (gdouble x, gdouble y, gint t)
+{
+  return fabs (y - HEIGHT / 2.0) < 0.36 * HEIGHT ? shake (wall, x, y, t) : 16;
+}
+
+/* They all go one way and keep changing their look, over ice with marks that
+ * are too fine for a thumbnail. */
+static gdouble
+skaters (gdouble x, gdouble y, gint t)
+{
+  const gdouble own = fmod (x + 900 - 2 * t + 37 * floor (y / 40), 150) - 30;
+  const gdouble ice = 180 +
+      8 * sin (1.1 * x) * sin (1.3 * y) * (get_texture (x, y, 9, 6) > 0.3);
+
+  return hypot (own, fmod (y, 40) - 20) < 14 + 2 * get_texture (own, y, 4, t)
+      ? 60 + 50 * get_texture (own, y, 3, t)
+      : ice;
+}
+
 static GstVloopClip *
 prepare (const Video *video, GstVloopStabilize mode, guint n_threads)
 {
@@ -143,12 +224,33 @@ GST_END_TEST;
 GST_START_TEST (test_a_tripod_shot_is_untouched)
 {
   g_autoptr (Video)
-      video = video_paint (__i__ ? subject : river, WIDTH, HEIGHT, N_FRAMES);
+      video = video_paint (tripod_shots[__i__], WIDTH, HEIGHT, N_FRAMES);
   g_autoptr (GstVloopClip) clip = prepare (video, GST_VLOOP_STABILIZE_AUTO, 0);
 
   fail_unless_equals_int (gst_vloop_clip_get_n_frames (clip), N_FRAMES);
   for (guint t = 0; t < N_FRAMES; t++)
     fail_unless (is_frame (clip, t, video, t));
+}
+GST_END_TEST;
+
+GST_START_TEST (test_plain_parts_do_not_hide_a_shake)
+{
+  g_autoptr (Video) video = video_paint (
+      __i__ ? shaky_skyline : shaky_letterbox, WIDTH, HEIGHT, N_FRAMES);
+  g_autoptr (GstVloopClip) clip = prepare (video, GST_VLOOP_STABILIZE_AUTO, 0);
+
+  fail_unless (clip->findings.stabilized);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_skaters_are_no_pan)
+{
+  g_autoptr (Video) video = video_paint (skaters, WIDTH, HEIGHT, 2 * N_FRAMES);
+  g_autoptr (GstVloopClip) clip = video_to_clip (video, 0);
+
+  fail_unless (gst_vloop_clip_prepare (clip, NULL, NULL, NULL));
+  fail_if (clip->findings.pans);
+  fail_if (clip->findings.stabilized);
 }
 GST_END_TEST;
 
@@ -348,7 +450,10 @@ prepare_suite (void)
 
   suite_add_tcase (suite, tests);
   tcase_add_loop_test (tests, test_the_background_is_locked, 0, 2);
-  tcase_add_loop_test (tests, test_a_tripod_shot_is_untouched, 0, 2);
+  tcase_add_loop_test (
+      tests, test_a_tripod_shot_is_untouched, 0, G_N_ELEMENTS (tripod_shots));
+  tcase_add_loop_test (tests, test_plain_parts_do_not_hide_a_shake, 0, 2);
+  tcase_add_test (tests, test_skaters_are_no_pan);
   tcase_add_test (tests, test_local_alignment_straightens_a_rolling_shutter);
   tcase_add_test (tests, test_slow_clouds_are_not_followed);
   tcase_add_test (tests, test_a_pan_gets_advice);

@@ -426,6 +426,8 @@ gst_vloop_camera_new (
     return NULL;
   }
 
+  self->step = step;
+  self->middle = middle;
   self->views = g_new0 (GstVloopHomography, n_frames);
   return track (&tracker, error) ? g_steal_pointer (&self) : NULL;
 }

@@ -14,6 +14,7 @@ typedef struct
   /* The frames in which the background was followed; none if there is no
    * background, as in a picture of nothing but water. */
   gint first, n_frames;
+  gint step, middle; /* Frame t is the proxy's frame t * step. */
   /* For each frame of the clip: from the middle frame's view to its own. */
   GstVloopHomography *views;
   gfloat shake; /* How far the background strays from its mean place (RMS). */
@@ -33,5 +34,11 @@ gboolean gst_vloop_camera_is_fixed (
 GstVloopCamera *gst_vloop_camera_new (
     const GstVloopProxy *proxy, gint step, GstVloopJob *job, GError **error);
 void gst_vloop_camera_free (GstVloopCamera *camera);
+
+/* Whether the views are those of a subject, judged by places all over the
+ * picture. Corners cannot tell where the background is blurred or plain, but
+ * such a background is worse off for being moved. */
+gboolean gst_vloop_camera_follows_subject (
+    const GstVloopCamera *camera, const GstVloopProxy *proxy);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopCamera, gst_vloop_camera_free)

@@ -7,6 +7,7 @@
 #include <gst/vloop/core/i18n.h>
 #include <gst/vloop/core/timing.h>
 
+#include "camera.h"
 #include "prepare-private.h"
 #include "survey.h"
 
@@ -22,6 +23,10 @@
 #define N_GLANCES 12 /* Frames. */
 #define ANCHOR_REACH 7 /* One in so many of the longer side: the least pan. */
 #define ANCHOR_NOISE 4 /* Grey levels. */
+/* It also rests if this share ends as it began, and the background's
+ * corners stray by less than this share of the width. */
+#define CALM_SHARE 0.25
+#define MAX_STRAY 0.005f
 
 /* Whether a place keeps its level, though a pan either way would have brought
  * it another. What is even along one axis, such as a sky or a black bar, tells
@@ -53,19 +58,49 @@ is_anchored (const GstVloopProxy *proxy, gint x, gint y)
   return TRUE;
 }
 
-/* Tracking needs detail, so where all of that flows one way past a smooth
- * background, as a river does, it reports a pan. */
+/* Whether a place ends on the level that it began with. */
 static gboolean
-camera_rests (const GstVloopProxy *proxy)
+is_calm (const GstVloopProxy *proxy, gint x, gint y)
 {
-  gint n = 0;
+  const gint last = gst_vloop_proxy_get_n_frames (proxy) - 1;
 
-  for (gint i = 0; i < N_PROBES * N_PROBES; i++)
-    n += is_anchored (proxy,
-        (2 * (i % N_PROBES) + 1) * proxy->inner_width / (2 * N_PROBES),
-        (2 * (i / N_PROBES) + 1) * proxy->inner_height / (2 * N_PROBES));
-  GST_DEBUG ("%d of %d places are anchored", n, N_PROBES * N_PROBES);
-  return n > ANCHORED_SHARE * N_PROBES * N_PROBES;
+  return ABS (gst_vloop_proxy_get_row (proxy, 0, y)[x] -
+             gst_vloop_proxy_get_row (proxy, last, y)[x]) <= ANCHOR_NOISE;
+}
+
+static gboolean
+corners_stay (const GstVloopProxy *proxy, GstVloopJob *job)
+{
+  const gint n_frames = gst_vloop_proxy_get_n_frames (proxy);
+  const gint step = MAX (n_frames / N_GLANCES, 1);
+  g_autoptr (GstVloopCamera)
+      camera = gst_vloop_camera_new (proxy, step, job, NULL);
+
+  return camera != NULL && 2 * camera->n_frames * step > n_frames &&
+      camera->shake < MAX_STRAY * proxy->inner_width;
+}
+
+/* The survey needs detail, so where most of that flows one way past a smooth
+ * background, as a river or skaters do, it reports a pan. */
+static gboolean
+camera_rests (const GstVloopProxy *proxy, GstVloopJob *job)
+{
+  const gint n = N_PROBES * N_PROBES;
+  gint n_anchored = 0, n_calm = 0;
+
+  for (gint i = 0; i < n; i++) {
+    const gint x = (2 * (i % N_PROBES) + 1) * proxy->inner_width /
+        (2 * N_PROBES);
+    const gint y = (2 * (i / N_PROBES) + 1) * proxy->inner_height /
+        (2 * N_PROBES);
+
+    n_anchored += is_anchored (proxy, x, y);
+    n_calm += is_calm (proxy, x, y);
+  }
+  GST_DEBUG (
+      "of %d places, %d are anchored and %d calm", n, n_anchored, n_calm);
+  return n_anchored > ANCHORED_SHARE * n ||
+      (n_calm > CALM_SHARE * n && corners_stay (proxy, job));
 }
 
 static GstVloopSurvey *
@@ -119,7 +154,7 @@ gst_vloop_clip_prepare_in_job (GstVloopClip *clip,
       survey = params->trim || clip->may_pan ? survey_clip (clip) : NULL;
   clip->findings.is_pan = clip->may_pan &&
       gst_vloop_survey_get_travel (survey) > PANORAMA_TRAVEL &&
-      !camera_rests (clip->proxy);
+      !camera_rests (clip->proxy, job);
   if (clip->findings.is_pan)
     return TRUE;
   if (params->trim)
@@ -131,7 +166,7 @@ gst_vloop_clip_prepare_in_job (GstVloopClip *clip,
           clip, params->stabilize, params->trim, job, error))
     return FALSE;
   if (clip->findings.pans && !clip->findings.stabilized)
-    clip->findings.pans = !camera_rests (clip->proxy);
+    clip->findings.pans = !camera_rests (clip->proxy, job);
   return !params->equalize || clip->findings.is_loop ||
       gst_vloop_clip_equalize (clip, job, error);
 }

@@ -241,7 +241,8 @@ follow_if_shaky (GstVloopClip *clip, gfloat fixed, GstVloopCamera **camera,
     if (rough == NULL)
       return FALSE;
     if (rough->n_frames * step >= n_frames && rough->reach > MIN_REACH &&
-        !is_camera (rough) && rough->shake < MEANT_GLIDE * proxy->inner_width)
+        (is_camera (rough) ? gst_vloop_camera_follows_subject (rough, proxy)
+                           : rough->shake < MEANT_GLIDE * proxy->inner_width))
       return TRUE;
   }
   *camera = gst_vloop_camera_new (proxy, 1, job, error);
@@ -273,7 +274,8 @@ gst_vloop_clip_stabilize (GstVloopClip *clip, GstVloopStabilize mode,
              "reach %g, glide %g",
       camera->n_frames, n_frames, camera->shake, camera->jitter,
       camera->residual, camera->reach, camera->glide);
-  if (is_auto && !is_camera (camera))
+  if (is_auto &&
+      (!is_camera (camera) || gst_vloop_camera_follows_subject (camera, proxy)))
     return TRUE;
 
   const gdouble glide = camera->glide / proxy->inner_width;
