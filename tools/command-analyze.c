@@ -185,6 +185,7 @@ add_options (VloopOptions *options, GOptionContext *context)
 const VloopCommand vloop_analyze_command = {
   .name = "analyze",
   .element = "vloopanalyze",
+  .keeps_subjects = TRUE,
   .arguments = "IN",
   .summary = N_ (
       "Says how much of a clip can loop, and at which periods and cuts."),

@@ -88,6 +88,7 @@ run_loop (const VloopOptions *options, VloopReport *report, GError **error)
 
 const VloopCommand vloop_loop_command = {
   .element = "vloopsolve",
+  .keeps_subjects = TRUE,
   .writes_file = TRUE,
   .arguments = "IN OUT",
   .summary = N_ (

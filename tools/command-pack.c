@@ -60,6 +60,7 @@ run_pack (const VloopOptions *options, VloopReport *report, GError **error)
 const VloopCommand vloop_pack_command = {
   .name = "pack",
   .element = "vlooppack",
+  .keeps_subjects = TRUE,
   .writes_file = TRUE,
   .plan_suffix = GST_VLOOP_COMPACT_SUFFIX,
   .omitted = omitted,

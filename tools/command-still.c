@@ -29,6 +29,7 @@ run_still (const VloopOptions *options, VloopReport *report, GError **error)
 const VloopCommand vloop_still_command = {
   .name = "still",
   .element = "vloopsolve",
+  .keeps_subjects = TRUE,
   .writes_file = TRUE,
   .format = &vloop_png_format,
   .omitted = omitted,

@@ -22,6 +22,7 @@ struct _VloopCommand
    * seconds, and little memory. */
   GstClockTime window;
   gboolean reads_all; /* No part of a long input is chosen. */
+  gboolean keeps_subjects; /* Passers-by may be in the part that is. */
 
   /* For --help. The last two are translated when shown. */
   const gchar *arguments;

@@ -6,6 +6,7 @@
 #include "window.h"
 
 #include <gst/vloop/core/memory.h>
+#include <gst/vloop/core/plan-file.h>
 
 #include "command.h"
 #include "scan.h"
@@ -20,6 +21,7 @@
 #define FRAMES_SHARE 0.8
 
 #define DEFAULT_CAPTURE (10 * GST_SECOND)
+#define BUSY_WINDOW (20 * GST_SECOND)
 #define MIN_WINDOW (4 * GST_SECOND)
 #define THIN_RATE 30
 #define ASSUMED_RATE 60
@@ -92,15 +94,33 @@ get_window_length (const Input *self)
   return MAX (length, MIN (period, self->duration) + GST_SECOND);
 }
 
-/* As much of @wanted as the element's memory holds. */
-static GstClockTime
-fit_memory (const Input *self, GstClockTime wanted)
+/* The bytes of frames that the element's memory holds. */
+static gdouble
+get_room (const Input *self)
 {
   guint64 budget;
 
   g_object_get (self->options->element, "max-memory", &budget, NULL);
-  const gdouble room = FRAMES_SHARE *
+  return FRAMES_SHARE *
       (gdouble) (budget > 0 ? budget : gst_vloop_memory_get_default_budget ());
+}
+
+/* For footage in which subjects keep passing. */
+static GstClockTime
+get_busy_length (const Input *self)
+{
+  const gdouble seconds = MIN (WINDOW_BYTES, get_room (self)) /
+      count_bytes (self, GST_SECOND);
+
+  return (GstClockTime) MIN (seconds * GST_SECOND, BUSY_WINDOW);
+}
+
+/* As much of @wanted as the element's memory holds. */
+static GstClockTime
+fit_memory (const Input *self, GstClockTime wanted)
+{
+  const gdouble room = get_room (self);
+
   if (count_bytes (self, MIN (wanted, self->duration)) <= room)
     return wanted;
   thin (self);
@@ -135,6 +155,33 @@ find_region (const Input *self, GstClockTime length, VloopScanPass *pass)
   pass->stop = pass->start + span;
 }
 
+/* A plan fits only the frames that it was made from. One that does not count
+ * its subjects is of version 0.1, whose window was chosen without them. */
+static gboolean
+plan_ignores_subjects (GstElement *element)
+{
+  g_autofree gchar *path = NULL;
+
+  if (has_property (element, "plan-location"))
+    g_object_get (element, "plan-location", &path, NULL);
+
+  g_autoptr (GstVloopPlanFile)
+      file = path ? gst_vloop_plan_file_read (path, NULL) : NULL;
+  return file != NULL &&
+      !g_variant_lookup (file->data, "n-subjects", "*", NULL);
+}
+
+static GstVloopStretch
+find_window (const Input *self, const GstVloopSurvey *survey,
+    GstClockTime length, gboolean may_be_longer)
+{
+  if (!self->options->command->keeps_subjects ||
+      plan_ignores_subjects (self->options->element))
+    return gst_vloop_survey_find_stretch (survey, length);
+  return gst_vloop_survey_find_stretch_with_subjects (
+      survey, length, may_be_longer ? get_busy_length (self) : length);
+}
+
 static void
 take_best (const Input *self, GstClockTime length, gboolean may_be_longer)
 {
@@ -155,7 +202,7 @@ take_best (const Input *self, GstClockTime length, gboolean may_be_longer)
   if (!best.is_loop || (best.flaws & ~GST_VLOOP_FLAW_DUPLICATE) ||
       !may_be_longer || pass.stop < self->duration || pass.start > 0 ||
       count_bytes (self, best.stop - best.start) > WHOLE_BYTES)
-    best = gst_vloop_survey_find_stretch (survey, length);
+    best = find_window (self, survey, length, may_be_longer);
   g_object_set (options->source, "start", best.start, "stop", best.stop, NULL);
   g_object_set (
       options->element, "capture-duration", GST_CLOCK_TIME_NONE, NULL);

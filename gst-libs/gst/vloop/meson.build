@@ -52,6 +52,7 @@ vloop_sources = files(
   'vision/survey-flaws.c',
   'vision/survey-join.c',
   'vision/survey-search.c',
+  'vision/survey-subjects.c',
   'vision/survey.c',
   'vision/dither.c',
   'vision/tonemap.c',

@@ -243,6 +243,73 @@ GST_START_TEST (test_best_window)
 }
 GST_END_TEST;
 
+#define PASSAGE 36 /* Frames. */
+
+/* A figure sets out every @headway frames, from frame @first on. */
+static GstVloopSurvey *
+survey_walkers (gint n_frames, gint first, gint headway)
+{
+  GstVloopSurvey *survey = gst_vloop_survey_new ();
+
+  for (gint t = 0; t < n_frames; t++)
+    add (survey,
+        (Frame){ .time = t,
+            .walker = t >= first ? 3 * ((t - first) % headway) : 0 });
+  return survey;
+}
+
+static GstVloopStretch
+find_with_subjects (const GstVloopSurvey *survey)
+{
+  return gst_vloop_survey_find_stretch_with_subjects (
+      survey, 4 * GST_SECOND, 8 * GST_SECOND);
+}
+
+GST_START_TEST (test_window_ends_cut_nobody)
+{
+  const gint first = 7 * __i__, headway = 85;
+  g_autoptr (GstVloopSurvey) survey = survey_walkers (300, first, headway);
+  const GstVloopStretch stretch = find_with_subjects (survey);
+  const gint start = (gint) stretch.first + headway - first;
+
+  fail_unless (stretch.n_frames >= 100 && stretch.n_frames <= 120, "%u",
+      stretch.n_frames);
+  fail_unless (start % headway >= PASSAGE, "%u", stretch.first);
+  fail_unless ((start + stretch.n_frames - 1) % headway >= PASSAGE);
+}
+GST_END_TEST;
+
+/* The camera shakes, but for the four seconds in which somebody passes. */
+GST_START_TEST (test_a_whole_passage_is_no_flaw)
+{
+  g_autoptr (GstVloopSurvey) survey = gst_vloop_survey_new ();
+
+  for (gint t = 0; t < 360; t++)
+    add (survey,
+        (Frame){ .time = t,
+            .shift = t < 120 || t >= 240 ? 0.6 * hash (t, 0, 0) : 0,
+            .walker = 3 * MAX (t - 160, 0) });
+
+  const guint plain =
+      gst_vloop_survey_find_stretch (survey, 4 * GST_SECOND).first;
+  const guint first = find_with_subjects (survey).first;
+  fail_unless (plain <= 45 || plain >= 190, "%u", plain);
+  fail_unless (first >= 90 && first <= 150, "%u", first);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_only_a_busy_scene_gets_a_longer_window)
+{
+  g_autoptr (GstVloopSurvey) busy = survey_walkers (400, 0, PASSAGE);
+  g_autoptr (GstVloopSurvey) empty = survey_walkers (400, 400, PASSAGE);
+
+  fail_unless_equals_int (find_with_subjects (busy).n_frames, 240);
+  fail_unless_equals_int (find_with_subjects (empty).n_frames, 120);
+  fail_unless_equals_int (find_with_subjects (empty).first,
+      gst_vloop_survey_find_stretch (empty, 4 * GST_SECOND).first);
+}
+GST_END_TEST;
+
 GST_START_TEST (test_more_frames_than_are_kept)
 {
   g_autoptr (GstVloopSurvey) survey = gst_vloop_survey_new ();
@@ -279,6 +346,9 @@ survey_suite (void)
   tcase_add_test (tcase, test_loops);
   tcase_add_test (tcase, test_stills_and_noise_are_no_loops);
   tcase_add_test (tcase, test_best_window);
+  tcase_add_loop_test (tcase, test_window_ends_cut_nobody, 0, 6);
+  tcase_add_test (tcase, test_a_whole_passage_is_no_flaw);
+  tcase_add_test (tcase, test_only_a_busy_scene_gets_a_longer_window);
   tcase_add_test (tcase, test_more_frames_than_are_kept);
   return suite;
 }

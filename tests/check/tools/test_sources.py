@@ -4,12 +4,13 @@
 import functools
 import http.server
 import os
+import shutil
 import struct
 import threading
 from pathlib import Path
 
 from harness import (LOSSLESS, Reading, environment, ffmpeg, frames, main,
-                     pattern, probe)
+                     pattern, probe, scene)
 
 # The signs of a track's matrix (a, b, c, d), and what a player does for them.
 MATRICES = {
@@ -247,6 +248,24 @@ class Window(Reading):
                 frames("out.y4m")[0], frames(name)[round(start * 10)])
         out, _ = self.vloop(name, "out.y4m", "--force")
         self.assertIn(f"from {start:.2f} s to {stop:.2f} s", out)
+
+    def busy_window(self, *words):
+        """The seconds that are taken of 14 s of traffic."""
+        if not Path("in.y4m").exists():
+            scene("in.y4m", "scene=still subjects=traffic", 420, (128, 72))
+        result = self.read("in.y4m", *words)
+        return round(result["window_stop"] - result["window_start"]), result
+
+    def test_traffic_gets_a_longer_window_unless_it_is_limited(self):
+        self.assertEqual(self.busy_window()[0], 14)
+        self.assertEqual(self.busy_window("--capture-duration", "6s")[0], 6)
+
+    def test_a_plan_keeps_the_window_of_its_version(self):
+        shutil.copy(Path(__file__).parents[2] / "files/loop-1.vloop", "old")
+        self.assertEqual(self.busy_window("--plan", "old")[0], 10)
+        self.busy_window("--plan", "new")
+        seconds, result = self.busy_window("--plan", "new")
+        self.assertEqual((seconds, result["is_plan_loaded"]), (14, True))
 
     def test_long_loop_is_kept_whole(self):
         ffmpeg("-f lavfi -i", "nullsrc=s=64x48:r=10:d=13,geq=cb=128:cr=128:"

@@ -63,6 +63,9 @@ GstVloopFlaws gst_vloop_shot_trim_frozen (GstVloopShot *shot);
 gboolean gst_vloop_shot_ends_on_first (GstVloopShot shot);
 gboolean gst_vloop_shot_is_loop (GstVloopShot shot);
 
+/* For each record, how many cells of its thumbnail subjects cover. */
+void gst_vloop_shot_find_subjects (GstVloopShot shot, guint16 *cover);
+
 static inline gfloat
 gst_vloop_record_seconds_apart (
     const GstVloopRecord *a, const GstVloopRecord *b)

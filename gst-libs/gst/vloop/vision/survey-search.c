@@ -21,6 +21,15 @@
 #define NOVELTY_COST 10.0f
 /* For a window that has none of the length asked for. */
 #define SHORT_COST 12.0f
+/* For an end that cuts subjects: from half of this for a glimpse of one, to
+ * three quarters if they cover that many cells, and all for a crowd. */
+#define CUT_COST 8.0f
+#define CUT_CELLS 24.0f
+/* An end moves in by up to one in so many records, to where it cuts nobody. */
+#define MAX_RETREAT 3
+/* A window is busy if subjects cover this many cells for this share of it. */
+#define BUSY_CELLS 2
+#define BUSY_SHARE 0.6f
 
 static gfloat
 get_distance (const guint8 *a, const guint8 *b)
@@ -79,14 +88,21 @@ measure_return (GstVloopShot shot)
   return best;
 }
 
-/* How badly @shot will loop: about 2 for water seen from a tripod. */
 static gfloat
-get_shot_cost (GstVloopShot shot)
+get_cut_cost (guint cover)
+{
+  return cover > 0 ? CUT_COST / 2 * (1 + cover / (cover + CUT_CELLS)) : 0;
+}
+
+/* How badly @shot will loop: about 2 for water seen from a tripod. Subjects
+ * that @cover knows of count only at its ends. */
+static gfloat
+get_shot_cost (GstVloopShot shot, const guint16 *cover)
 {
   const guint8 *samples[N_SAMPLES];
   guint16 sums[THUMB_SIZE] = { 0 };
   guint8 mean[THUMB_SIZE];
-  gfloat distances[N_SAMPLES], worst = 0;
+  gfloat distances[N_SAMPLES];
 
   for (gint i = 0; i < N_SAMPLES; i++) {
     samples[i] = shot.at[i * (shot.n - 1) / (N_SAMPLES - 1)].thumb;
@@ -97,18 +113,24 @@ get_shot_cost (GstVloopShot shot)
     mean[j] = (sums[j] + N_SAMPLES / 2) / N_SAMPLES;
   for (gint i = 0; i < N_SAMPLES; i++)
     distances[i] = get_distance (samples[i], mean);
-  for (gint i = 0; i < shot.n; i++)
-    worst = MAX (worst, get_distance (shot.at[i].thumb, mean));
 
   /* Water is always about as far from its mean; a passer-by stands out. What
    * will not loop counts against the motion that will, and by itself. */
   const gfloat motion = gst_vloop_survey_quantile (distances, N_SAMPLES, 0.5f);
+  gfloat worst = motion;
+
+  for (gint i = 0; i < shot.n; i++) {
+    if (cover[i] == 0)
+      worst = MAX (worst, get_distance (shot.at[i].thumb, mean));
+  }
+
   const gfloat harm = measure_return (shot) + 2 * (worst - motion);
 
   return harm / (motion + FAINT) + LEVEL_COST * harm +
       STILL_COST * FAINT * FAINT / (FAINT * FAINT + 8 * motion * motion) +
       CAMERA_COST * measure_camera (shot) +
-      NOVELTY_COST * measure_novelty (shot);
+      NOVELTY_COST * measure_novelty (shot) + get_cut_cost (cover[0]) +
+      get_cut_cost (cover[shot.n - 1]);
 }
 
 typedef struct
@@ -116,12 +138,20 @@ typedef struct
   const GstVloopSurvey *survey;
   GstVloopShot all;
   GstClockTime max_duration;
+  gboolean seeks_subjects;
+  guint16 *cover; /* For each record; all 0 unless they are sought. */
 
   GstVloopShot best;
   GstVloopFlaws flaws;
   gfloat cost;
   gboolean is_loop;
 } Search;
+
+static guint16 *
+get_cover (const Search *self, GstVloopShot shot)
+{
+  return self->cover + (shot.at - self->all.at);
+}
 
 static GstClockTime
 get_stop (const Search *self, GstVloopShot shot)
@@ -152,7 +182,7 @@ consider (
 {
   const gfloat duration = (gfloat) get_duration (self, shot);
   const gfloat cost = GST_CLOCK_TIME_IS_VALID (self->max_duration)
-      ? get_shot_cost (shot) +
+      ? get_shot_cost (shot, get_cover (self, shot)) +
           SHORT_COST * (1 - MIN (duration / (gfloat) self->max_duration, 1))
       : -duration;
 
@@ -162,6 +192,34 @@ consider (
     self->cost = cost;
     self->is_loop = is_loop;
   }
+}
+
+/* How many records lie before the first without a subject, going @way from
+ * @cover; 0 if more than @most do. */
+static gint
+count_covered (const guint16 *cover, gssize way, gint most)
+{
+  for (gint i = 0; i <= most; i++) {
+    if (cover[i * way] == 0)
+      return i;
+  }
+  return 0;
+}
+
+/* Also tries it without the passages that its ends cut. */
+static void
+consider_window (
+    Search *self, GstVloopShot shot, GstVloopFlaws flaws, gboolean is_loop)
+{
+  const guint16 *cover = get_cover (self, shot);
+  const gint head = count_covered (cover, 1, shot.n / MAX_RETREAT);
+  const gint tail = count_covered (
+      cover + shot.n - 1, -1, shot.n / MAX_RETREAT);
+
+  consider (self, shot, flaws, is_loop);
+  if (head + tail > 0 && !is_loop)
+    consider (self, (GstVloopShot){ shot.at + head, shot.n - head - tail },
+        flaws, FALSE);
 }
 
 static void
@@ -174,7 +232,7 @@ search_windows (Search *self, GstVloopShot shot, GstVloopFlaws flaws)
     while (window.at + window.n < end &&
         fits (self, (GstVloopShot){ window.at, window.n + 1 }))
       window.n++;
-    consider (self, window, flaws, FALSE);
+    consider_window (self, window, flaws, FALSE);
 
     const gint n_left = (gint) (end - window.at) - window.n;
     if (n_left == 0)
@@ -198,15 +256,28 @@ search_shot (Search *self, GstVloopShot shot, GstVloopFlaws flaws)
     }
     is_loop = gst_vloop_shot_is_loop (shot);
   }
+  if (self->seeks_subjects)
+    gst_vloop_shot_find_subjects (shot, get_cover (self, shot));
   if (fits (self, shot))
-    consider (self, shot, flaws, is_loop);
+    consider_window (self, shot, flaws, is_loop);
   else
     search_windows (self, shot, flaws);
 }
 
-GstVloopStretch
-gst_vloop_survey_find_stretch (
-    const GstVloopSurvey *survey, GstClockTime max_duration)
+static gboolean
+is_busy (const Search *self, GstVloopShot shot)
+{
+  const guint16 *cover = get_cover (self, shot);
+  gint n = 0;
+
+  for (gint i = 0; i < shot.n; i++)
+    n += cover[i] >= BUSY_CELLS;
+  return n > BUSY_SHARE * shot.n;
+}
+
+static GstVloopStretch
+search (const GstVloopSurvey *survey, GstClockTime max_duration,
+    gboolean seeks_subjects)
 {
   if (survey->n_frames == 0)
     return (GstVloopStretch){ 0 };
@@ -215,7 +286,9 @@ gst_vloop_survey_find_stretch (
                                  survey->records, GstVloopRecord, 0),
     (gint) survey->records->len };
   const gfloat blank_level = gst_vloop_shot_get_blank_level (all);
-  Search self = { survey, all, MAX (max_duration, 1), all, .cost = G_MAXFLOAT };
+  g_autofree guint16 *cover = g_new0 (guint16, all.n);
+  Search self = { survey, all, MAX (max_duration, 1), seeks_subjects, cover,
+    all, .cost = G_MAXFLOAT };
   GstVloopShot rest = all;
   const GstVloopFlaws flaws = gst_vloop_shot_trim_blank (&rest, blank_level);
 
@@ -244,7 +317,26 @@ gst_vloop_survey_find_stretch (
     .flaws = self.flaws,
     .is_loop = self.is_loop,
     .travel = measure_travel (self.best),
+    .is_busy = is_busy (&self, self.best),
   };
+}
+
+GstVloopStretch
+gst_vloop_survey_find_stretch (
+    const GstVloopSurvey *survey, GstClockTime max_duration)
+{
+  return search (survey, max_duration, FALSE);
+}
+
+GstVloopStretch
+gst_vloop_survey_find_stretch_with_subjects (const GstVloopSurvey *survey,
+    GstClockTime max_duration, GstClockTime busy_duration)
+{
+  const GstVloopStretch stretch = search (survey, max_duration, TRUE);
+
+  return stretch.is_busy && busy_duration > max_duration
+      ? search (survey, busy_duration, TRUE)
+      : stretch;
 }
 
 gfloat

@@ -30,6 +30,8 @@ typedef struct
    * is better left to a solver. */
   gboolean is_loop;
   gfloat travel; /* How far the camera gets from its start, in picture sizes. */
+  gboolean
+      is_busy; /* Subjects were sought, and are in view most of the time. */
 } GstVloopStretch;
 
 /* Keeps about a kilobyte for each frame, and 21 MB at most: past 16384 frames
@@ -54,5 +56,12 @@ gfloat gst_vloop_survey_get_travel (const GstVloopSurvey *survey);
  * best loop. It is empty only if no frame was added. */
 GstVloopStretch gst_vloop_survey_find_stretch (
     const GstVloopSurvey *survey, GstClockTime max_duration);
+
+/* The same for a solver that keeps passers-by whole: the window may hold them,
+ * but its ends should cut none. Where they keep coming, it is up to
+ * @busy_duration long instead, so that more of them come and go within it. */
+GstVloopStretch gst_vloop_survey_find_stretch_with_subjects (
+    const GstVloopSurvey *survey, GstClockTime max_duration,
+    GstClockTime busy_duration);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopSurvey, gst_vloop_survey_free)
