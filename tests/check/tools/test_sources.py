@@ -229,10 +229,13 @@ class Window(Reading):
                      "must come before", status=2)
 
     def long_clip(self, name, seconds, good):
-        """A camera that wanders, but for 12 s from @good on."""
+        """A camera that wanders, but for 12 s from @good on.
+
+        It does not see the counter, whose digits would pass for subjects.
+        """
         ffmpeg(f"-f lavfi -i testsrc=s=128x96:r=10:d={seconds} -vf",
-               f"crop=64:48:32+if(between(t\\,{good}\\,{good + 12})\\,0\\,"
-               "30*sin(t/1.3)):40", *LOSSLESS.split(), "-g", "10",
+               f"crop=64:40:32+if(between(t\\,{good}\\,{good + 12})\\,0\\,"
+               "30*sin(t/1.3)):56", *LOSSLESS.split(), "-g", "10",
                "-pix_fmt", "yuv420p", name)
         return name
 

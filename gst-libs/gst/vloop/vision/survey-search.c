@@ -26,7 +26,7 @@
 #define CUT_COST 8.0f
 #define CUT_CELLS 24.0f
 /* An end moves in by up to one in so many records, to where it cuts nobody. */
-#define MAX_RETREAT 3
+#define MAX_RETREAT 4
 /* A window is busy if subjects cover this many cells for this share of it. */
 #define BUSY_CELLS 2
 #define BUSY_SHARE 0.6f
