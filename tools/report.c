@@ -49,8 +49,9 @@ vloop_report_get_seconds (const VloopReport *self)
 gboolean
 vloop_report_has_warned (const VloopReport *self, const gchar *text)
 {
+  /* An element's warning has the file's name before it. */
   return g_ptr_array_find_with_equal_func (
-      self->warnings, text, g_str_equal, NULL);
+      self->warnings, text, (GEqualFunc) g_str_has_suffix, NULL);
 }
 
 void
@@ -58,7 +59,8 @@ vloop_report_warn (VloopReport *self, const gchar *text)
 {
   g_autofree gchar *valid = g_utf8_make_valid (text, -1);
 
-  if (vloop_report_has_warned (self, valid))
+  if (g_ptr_array_find_with_equal_func (
+          self->warnings, valid, g_str_equal, NULL))
     return;
   g_printerr (_ ("vloop: warning: %s\n"), valid);
   g_ptr_array_add (self->warnings, g_steal_pointer (&valid));

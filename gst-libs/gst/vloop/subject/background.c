@@ -13,7 +13,9 @@
 #define N_COLOURS GST_VLOOP_N_COLOURS
 #define MAX_WIDTH (GST_VLOOP_PROXY_MAX_SIDE / 2)
 #define N_SAMPLES GST_VLOOP_MAX_SAMPLES
+#define MIN_SAMPLES 6
 #define COLOUR_BITS 12
+#define LEFT_OUT (4 << COLOUR_BITS)
 
 /* The spread is the distance that this many in 100 samples keep within, so that
  * a subject may rest somewhere for half of the clip. For Gaussian noise the
@@ -37,6 +39,12 @@
 /* Grey levels that an encoder changes by itself. */
 static const gfloat noise[N_COLOURS] = { 2.5f, 1.2f, 1.2f };
 
+typedef struct
+{
+  const GstVloopBackground *background;
+  const guint8 *covered;
+} Task;
+
 GstVloopMapSize
 gst_vloop_map_size_from_proxy (const GstVloopProxy *proxy)
 {
@@ -44,8 +52,10 @@ gst_vloop_map_size_from_proxy (const GstVloopProxy *proxy)
     (proxy->inner_height + 1) / 2, proxy->shift + 1 };
 }
 
-void
-gst_vloop_map_smooth (gint16 *restrict map, gint16 *restrict room,
+/* Smooths @map by 1 2 1 each way, and divides it by 2^@shift. @room is the size
+ * of a map. */
+static inline void
+smooth (gint16 *restrict map, gint16 *restrict room,
     const GstVloopMapSize *size, gint shift)
 {
   const gint width = size->width, height = size->height, last = width - 1;
@@ -66,9 +76,9 @@ gst_vloop_map_smooth (gint16 *restrict map, gint16 *restrict room,
   }
 }
 
-void
-gst_vloop_background_read (
-    const GstVloopBackground *self, gint t, gint16 *restrict colours)
+/* Frame @t as a colour map, smoothed so that ripples and grain count less. */
+static void
+read_frame (const GstVloopBackground *self, gint t, gint16 *restrict colours)
 {
   const GstVloopProxy *proxy = self->proxy;
   const gint width = self->size.width;
@@ -91,8 +101,7 @@ gst_vloop_background_read (
     }
   }
   for (gint c = 0; c < N_COLOURS; c++)
-    gst_vloop_map_smooth (
-        colours + c * area, room, &self->size, c == 0 ? 2 : 0);
+    smooth (colours + c * area, room, &self->size, c == 0 ? 2 : 0);
 }
 
 gint
@@ -107,19 +116,18 @@ read_sample (guint sample, guint worker, gpointer data)
 {
   const GstVloopBackground *self = data;
 
-  gst_vloop_background_read (self,
-      gst_vloop_background_get_frame (self, sample),
+  read_frame (self, gst_vloop_background_get_frame (self, sample),
       gst_vloop_background_get_sample (self, sample));
 }
 
-/* In each column, the value that has @rank others below it. It is found a bit
+/* In each column, the value that has @ranks others below it. It is found a bit
  * at a time, which vectorises. */
 static void
 find_ranked (gint16 *restrict found, gint16 rows[][MAX_WIDTH], gint n_rows,
-    gint16 rank, gint width)
+    const gint16 *ranks, gint width)
 {
   memset (found, 0, width * sizeof *found);
-  for (gint16 bit = 1 << (COLOUR_BITS - 1); bit > 0; bit >>= 1) {
+  for (gint16 bit = 1 << (COLOUR_BITS - 1); bit > 1; bit >>= 1) {
     gint16 tried[MAX_WIDTH], n_below[MAX_WIDTH];
 
     for (gint x = 0; x < width; x++) {
@@ -131,28 +139,61 @@ find_ranked (gint16 *restrict found, gint16 rows[][MAX_WIDTH], gint n_rows,
         n_below[x] += rows[k][x] < tried[x];
     }
     for (gint x = 0; x < width; x++)
-      found[x] = n_below[x] <= rank ? tried[x] : found[x];
+      found[x] = n_below[x] <= ranks[x] ? tried[x] : found[x];
+  }
+}
+
+/* Puts the covered samples past all others, unless too few would be left. */
+static void
+leave_out (
+    const Task *task, gint y, gint16 rows[][MAX_WIDTH], gint16 *restrict counts)
+{
+  const GstVloopMapSize *size = &task->background->size;
+  const gint n = task->background->n_samples, width = size->width;
+
+  for (gint pass = 0; pass < 2; pass++) {
+    for (gint k = 0; k < n; k++) {
+      const guint8 *covered = task->covered +
+          (gsize) (k * size->height + y) * width;
+
+      for (gint x = 0; x < width && pass == 0; x++)
+        counts[x] -= covered[x];
+      for (gint x = 0; x < width && pass == 1; x++)
+        rows[k][x] |= (covered[x] & (counts[x] < n)) * LEFT_OUT;
+    }
+    for (gint x = 0; x < width; x++)
+      counts[x] = counts[x] < MIN_SAMPLES ? n : counts[x];
   }
 }
 
 static void
 measure_row (guint row, guint worker, gpointer data)
 {
-  const GstVloopBackground *self = data;
+  const Task *task = data;
+  const GstVloopBackground *self = task->background;
   const gint width = self->size.width, n = self->n_samples;
   const gsize first = (gsize) row * width;
   gint16 *median = self->median + first;
-  gint16 rows[N_SAMPLES][MAX_WIDTH];
+  gint16 rows[N_SAMPLES][MAX_WIDTH], counts[MAX_WIDTH], ranks[MAX_WIDTH];
 
   for (gint k = 0; k < n; k++)
     memcpy (rows[k], gst_vloop_background_get_sample (self, k) + first,
         width * sizeof (gint16));
-  find_ranked (median, rows, n, n / 2, width);
+  for (gint x = 0; x < width; x++)
+    counts[x] = n;
+  if (task->covered != NULL)
+    leave_out (task, row % self->size.height, rows, counts);
+  for (gint x = 0; x < width; x++)
+    ranks[x] = counts[x] / 2;
+  find_ranked (median, rows, n, ranks, width);
+
   for (gint k = 0; k < n; k++) {
     for (gint x = 0; x < width; x++)
       rows[k][x] = ABS ((gint16) (rows[k][x] - median[x]));
   }
-  find_ranked (self->spread + first, rows, n, n * SPREAD_RANK / 100, width);
+  for (gint x = 0; x < width; x++)
+    ranks[x] = counts[x] * SPREAD_RANK / 100;
+  find_ranked (self->spread + first, rows, n, ranks, width);
 }
 
 static void
@@ -167,21 +208,22 @@ find_slopes (const gint16 *restrict median, gint16 *restrict slopes,
         2;
 }
 
-static gboolean
-measure (GstVloopBackground *self, GstVloopJob *job, GError **error)
+gboolean
+gst_vloop_background_measure (GstVloopBackground *self, const guint8 *covered,
+    GstVloopJob *job, GError **error)
 {
   const gint area = gst_vloop_map_get_area (&self->size);
   g_autofree gint16 *room = g_new (gint16, area);
 
-  if (!gst_vloop_job_run (
-          job, N_COLOURS * self->size.height, measure_row, self, error))
+  if (!gst_vloop_job_run (job, N_COLOURS * self->size.height, measure_row,
+          &(Task){ self, covered }, error))
     return FALSE;
   for (gint c = 0; c < N_COLOURS; c++) {
     gint16 *spread = self->spread + c * area;
 
     /* So few samples give a noisy figure. */
     for (gint pass = 0; pass < 6; pass++)
-      gst_vloop_map_smooth (spread, room, &self->size, 4);
+      smooth (spread, room, &self->size, 4);
     for (gint i = 0; i < area; i++)
       spread[i] = SIGMAS * spread[i] + UNIT * noise[c];
     find_slopes (self->median + c * area, self->slopes + c * area, &self->size);
@@ -205,7 +247,7 @@ gst_vloop_background_new (
   self->slopes = g_new0 (gint16, n);
   self->samples = g_new (gint16, n * self->n_samples);
   if (!gst_vloop_job_run (job, self->n_samples, read_sample, self, error) ||
-      !measure (self, job, error))
+      !gst_vloop_background_measure (self, NULL, job, error))
     return NULL;
   return g_steal_pointer (&self);
 }
@@ -262,7 +304,7 @@ score (const GstVloopBackground *self, gint16 *restrict colours)
     /* The limit keeps a glaring edge from spreading. */
     colours[i] = UNIT * sqrtf (MIN (sum, MAX_SCORE * MAX_SCORE));
   }
-  gst_vloop_map_smooth (colours, colours + area, &self->size, 4);
+  smooth (colours, colours + area, &self->size, 4);
 }
 
 static gboolean
@@ -278,15 +320,15 @@ is_strong (const GstVloopShape *shape, const gint16 *scores, gint width)
   return n >= MIN_STRONG;
 }
 
-GPtrArray *
-gst_vloop_background_find_outliers (const GstVloopBackground *self, gint t)
+guint8 *
+gst_vloop_background_mark_outliers (const GstVloopBackground *self, gint t)
 {
   const GstVloopMapSize *size = &self->size;
   const gint area = gst_vloop_map_get_area (size);
   g_autofree gint16 *scores = g_new0 (gint16, N_COLOURS * area);
   g_autofree guint8 *map = g_malloc (area);
 
-  gst_vloop_background_read (self, t, scores);
+  read_frame (self, t, scores);
   score (self, scores);
   for (gint i = 0; i < area; i++)
     map[i] = scores[i] > WEAK;
@@ -302,5 +344,5 @@ gst_vloop_background_find_outliers (const GstVloopBackground *self, gint t)
       gst_vloop_shape_paint (solid, map, size, 1);
     }
   }
-  return gst_vloop_map_split (map, size);
+  return g_steal_pointer (&map);
 }

@@ -34,6 +34,11 @@ GstVloopBackground *gst_vloop_background_new (
     const GstVloopProxy *proxy, GstVloopJob *job, GError **error);
 void gst_vloop_background_free (GstVloopBackground *background);
 
+/* Measures it anew. @covered is %NULL, or for each sample a map of 1 where it
+ * does not count. */
+gboolean gst_vloop_background_measure (GstVloopBackground *background,
+    const guint8 *covered, GstVloopJob *job, GError **error);
+
 /* The frame that a sample was taken from, and its colour map. */
 gint gst_vloop_background_get_frame (
     const GstVloopBackground *background, gint sample);
@@ -47,17 +52,8 @@ gst_vloop_background_get_sample (
       gst_vloop_map_get_area (&background->size);
 }
 
-/* Frame @t as a colour map, smoothed so that ripples and grain count less. */
-void gst_vloop_background_read (
-    const GstVloopBackground *background, gint t, gint16 *colours);
-
-/* The connected shapes that stand out in frame @t. */
-GPtrArray *gst_vloop_background_find_outliers (
+/* A map of 1 where something stands out in frame @t. */
+guint8 *gst_vloop_background_mark_outliers (
     const GstVloopBackground *background, gint t);
-
-/* Smooths @map by 1 2 1 each way, and divides it by 2^@shift. @room is the size
- * of a map. */
-void gst_vloop_map_smooth (
-    gint16 *map, gint16 *room, const GstVloopMapSize *size, gint shift);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopBackground, gst_vloop_background_free)

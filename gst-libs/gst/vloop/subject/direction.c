@@ -11,59 +11,95 @@
 #include "background.h"
 #include "tube.h"
 
-#define N_FLOWS 16
-#define FLOW_SHIFT 1 /* From entries to the flow's cells. */
-#define FLOW_NOISE 0.25f /* Proxy pixels. */
-#define FEW_PAIRS 0.2f /* For each entry; fewer prove little. */
+#define N_FLOWS 12
+#define CELL_SHIFT 1 /* From entries to the flow's cells. */
+#define NOISE 0.25f /* Proxy pixels. */
+#define FEW_PAIRS 0.1f /* For each entry; fewer prove little. */
 #define N_POINTS 512
 
-typedef struct
+struct _GstVloopDirections
 {
   const GstVloopProxy *proxy;
+  const GPtrArray *tubes;
+  GstVloopMapSize size;
+  GstVloopGrid grid;
   GstVloopMorpher *morpher;
-  gint n_cells, lag;
-  GstVloopMotion *motions; /* [flow][cell] */
-} Flows;
-
-static gint
-get_flow_frame (const Flows *self, gint k)
-{
-  return (2 * k + 1) *
-      (gst_vloop_proxy_get_n_frames (self->proxy) - self->lag) / (2 * N_FLOWS);
-}
+  gint lag;
+  GstVloopMotion *motions[N_FLOWS];
+  guint8 *is_seen[N_FLOWS]; /* Maps of the tubes. */
+};
 
 static void
 measure_flow (guint k, guint worker, gpointer data)
 {
-  const Flows *self = data;
-  const gint t = get_flow_frame (self, k);
+  GstVloopDirections *self = data;
+  const gint t = (2 * k + 1) *
+      (gst_vloop_proxy_get_n_frames (self->proxy) - self->lag) / (2 * N_FLOWS);
 
-  gst_vloop_morpher_measure (self->morpher, worker, t, t + self->lag,
-      self->motions + (gsize) k * self->n_cells, NULL, NULL);
+  self->motions[k] = g_new (
+      GstVloopMotion, gst_vloop_grid_get_size (&self->grid));
+  gst_vloop_morpher_measure (
+      self->morpher, worker, t, t + self->lag, self->motions[k], NULL, NULL);
+  self->is_seen[k] = g_malloc0 (gst_vloop_map_get_area (&self->size));
+  for (guint i = 0; i < self->tubes->len; i++) {
+    const GstVloopShape *shape = gst_vloop_tube_get_shape (
+        self->tubes->pdata[i], t);
+
+    if (shape != NULL)
+      gst_vloop_shape_paint (shape, self->is_seen[k], &self->size, 1);
+  }
 }
 
-static gfloat
-get_direction (const Flows *self, const GstVloopGrid *grid,
-    const GstVloopMapSize *size, const GstVloopShape *zone,
-    const guint8 *is_seen)
+GstVloopDirections *
+gst_vloop_directions_new (const GstVloopProxy *proxy, const GPtrArray *tubes,
+    gint second, GstVloopJob *job, GError **error)
+{
+  g_autoptr (GstVloopDirections) self = g_new0 (GstVloopDirections, 1);
+
+  self->proxy = proxy;
+  self->tubes = tubes;
+  self->size = gst_vloop_map_size_from_proxy (proxy);
+  self->grid = gst_vloop_cells_get_grid (proxy, CELL_SHIFT + 1);
+  self->lag = MAX (second / 6, 1);
+
+  g_autoptr (GstVloopMorpher) morpher = self->morpher = gst_vloop_morpher_new (
+      proxy, &self->grid, FALSE, job, error);
+  return morpher != NULL &&
+          gst_vloop_job_run (job, N_FLOWS, measure_flow, self, error)
+      ? g_steal_pointer (&self)
+      : NULL;
+}
+
+void
+gst_vloop_directions_free (GstVloopDirections *self)
+{
+  for (gint k = 0; k < N_FLOWS; k++) {
+    g_free (self->motions[k]);
+    g_free (self->is_seen[k]);
+  }
+  g_free (self);
+}
+
+gfloat
+gst_vloop_directions_get_agreement (
+    const GstVloopDirections *self, const GstVloopShape *zone)
 {
   const gfloat unit = 16 << self->proxy->shift;
+  const gint width = self->size.width;
   gint entries[N_POINTS];
-  const gint n = gst_vloop_shape_sample (
-      zone, size, entries, G_N_ELEMENTS (entries));
+  const gint n = gst_vloop_shape_sample (zone, &self->size, entries, N_POINTS);
   gfloat agreement = 0, all = FEW_PAIRS * n;
 
   for (gint i = 0; i < n; i++) {
-    const gint cell = (entries[i] / size->width >> FLOW_SHIFT) * grid->width +
-        (entries[i] % size->width >> FLOW_SHIFT);
+    const gint cell = (entries[i] / width >> CELL_SHIFT) * self->grid.width +
+        (entries[i] % width >> CELL_SHIFT);
     gfloat x = 0, y = 0, sum = 0;
 
     for (gint k = 0; k < N_FLOWS; k++) {
-      const GstVloopMotion motion = self->motions[k * self->n_cells + cell];
+      const GstVloopMotion motion = self->motions[k][cell];
       const gfloat length = sqrtf (motion.x * motion.x + motion.y * motion.y);
 
-      if (!is_seen[k * gst_vloop_map_get_area (size) + entries[i]] ||
-          length < FLOW_NOISE * unit)
+      if (!self->is_seen[k][entries[i]] || length < NOISE * unit)
         continue;
 
       /* With each vector before it. One wild length must not count for much. */
@@ -75,39 +111,6 @@ get_direction (const Flows *self, const GstVloopGrid *grid,
       sum += length * scale;
     }
   }
-  return agreement / MAX (all, 1);
-}
-
-gboolean
-gst_vloop_measure_direction (const GstVloopProxy *proxy, const GPtrArray *zones,
-    const GPtrArray *tubes, gint second, gfloat *directions, GstVloopJob *job,
-    GError **error)
-{
-  const GstVloopMapSize size = gst_vloop_map_size_from_proxy (proxy);
-  const GstVloopGrid grid = gst_vloop_cells_get_grid (proxy, FLOW_SHIFT + 1);
-  g_autoptr (GstVloopMorpher)
-      morpher = gst_vloop_morpher_new (proxy, &grid, FALSE, job, error);
-  g_autofree GstVloopMotion *motions = g_new (
-      GstVloopMotion, N_FLOWS * gst_vloop_grid_get_size (&grid));
-  g_autofree guint8 *is_seen = g_malloc0_n (
-      N_FLOWS, gst_vloop_map_get_area (&size));
-  Flows self = { proxy, morpher, gst_vloop_grid_get_size (&grid),
-    MAX (second / 6, 1), motions };
-
-  if (morpher == NULL ||
-      !gst_vloop_job_run (job, N_FLOWS, measure_flow, &self, error))
-    return FALSE;
-  for (guint i = 0; i < tubes->len * N_FLOWS; i++) {
-    const gint k = i % N_FLOWS;
-    const GstVloopShape *shape = gst_vloop_tube_get_shape (
-        tubes->pdata[i / N_FLOWS], get_flow_frame (&self, k));
-
-    if (shape != NULL)
-      gst_vloop_shape_paint (
-          shape, is_seen + k * gst_vloop_map_get_area (&size), &size, 1);
-  }
-  for (guint i = 0; i < zones->len; i++)
-    directions[i] = get_direction (
-        &self, &grid, &size, zones->pdata[i], is_seen);
-  return TRUE;
+  GST_DEBUG ("the flows agree by %.2f", agreement / all);
+  return agreement / all;
 }

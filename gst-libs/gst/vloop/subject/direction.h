@@ -6,9 +6,19 @@
 #include <gst/vloop/core/job.h>
 #include <gst/vloop/core/proxy.h>
 
-/* For each of @zones, the mean cosine between the flows of @tubes at one place
- * and two times: near 1 for a ship or a road, and near 0 for a head that turns.
+#include "shape.h"
+
+typedef struct _GstVloopDirections GstVloopDirections;
+
+/* Measures the flow of @tubes at some times. @second is the frames in a second.
  */
-gboolean gst_vloop_measure_direction (const GstVloopProxy *proxy,
-    const GPtrArray *zones, const GPtrArray *tubes, gint second,
-    gfloat *directions, GstVloopJob *job, GError **error);
+GstVloopDirections *gst_vloop_directions_new (const GstVloopProxy *proxy,
+    const GPtrArray *tubes, gint second, GstVloopJob *job, GError **error);
+void gst_vloop_directions_free (GstVloopDirections *directions);
+
+/* The mean cosine between the flows at one place of @zone and two times: near 1
+ * for a ship, and near 0 for a head that turns. */
+gfloat gst_vloop_directions_get_agreement (
+    const GstVloopDirections *directions, const GstVloopShape *zone);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopDirections, gst_vloop_directions_free)

@@ -8,16 +8,25 @@
 #include <gst/vloop/core/memory.h>
 #include <string.h>
 
-#define MARGIN 1 /* Entries round a shape. */
-/* Not all of one that stays is told from the background, so more is taken: in
- * entries, and in parts of a second. */
-#define STAYER_MARGIN 3
-#define STAYER_LEAD 6
+/* Shadows and limbs can be missed, so a cell counts as covered with a wide
+ * margin of entries and of a part of a second, unless that leaves it less than
+ * one frame in so many. */
+#define MARGIN 1
+#define WIDE_MARGIN 5
+#define WIDE_LEAD 4
+#define MIN_CLEAR 8
 #define RAMP 10 /* A part of a second. */
 #define MAX_LAGS 128
 #define CELLS_PER_TASK 64
 #define PROXY_CELL_SHIFT 2
 #define FULL 255
+
+enum
+{
+  CLEAR,
+  NEAR,
+  COVERED
+};
 
 /* What a cell shows in place of a frame. */
 typedef struct
@@ -55,22 +64,19 @@ static void
 cover_frame (guint t, guint worker, gpointer data)
 {
   const Build *self = data;
-  guint8 *cells = self->covered +
-      (gsize) t * gst_vloop_grid_get_size (self->grid);
+  const gsize n_cells = gst_vloop_grid_get_size (self->grid);
+  guint8 *cells = self->covered + t * n_cells;
 
-  GST_VLOOP_FOREACH_SUBJECT (subject, self->subjects) {
-    const gboolean stays = gst_vloop_subject_stays (subject);
-    const gint lead = stays ? self->subjects->second / STAYER_LEAD : 0;
+  for (gint cover = NEAR; cover <= COVERED; cover++) {
+    const gint margin = (cover == NEAR ? WIDE_MARGIN : MARGIN) +
+        get_feather (self);
 
-    for (gint near = (gint) t - lead; near <= (gint) t + lead;
-         near += MAX (lead / 2, 1)) {
-      const GstVloopShape *shape = gst_vloop_tube_get_shape (
-          subject->tube, near);
+    GST_VLOOP_FOREACH_SUBJECT (subject, self->subjects) {
+      const GstVloopShape *shape = gst_vloop_tube_get_shape (subject->tube, t);
 
       if (shape != NULL)
-        gst_vloop_subjects_mark_cells (self->subjects, shape,
-            (stays ? STAYER_MARGIN : MARGIN) + get_feather (self), self->grid,
-            cells);
+        gst_vloop_subjects_mark_cells (
+            self->subjects, shape, margin, self->grid, cells, cover);
     }
   }
 }
@@ -88,7 +94,7 @@ hold_cores (const Build *self)
       continue;
     memset (cells, 0, n_cells);
     gst_vloop_subjects_mark_cells (
-        self->subjects, subject->core, 0, self->grid, cells);
+        self->subjects, subject->core, 0, self->grid, cells, 1);
     for (gint i = 0; i < n_cells; i++)
       self->held[i] = cells[i] ? subject->still : self->held[i];
   }
@@ -144,18 +150,41 @@ find_nearest_clear (const Build *self, const gint *clear, gint t)
   return t;
 }
 
+/* Fills @clear for a cell, and returns in how many frames it is. A frame counts
+ * as covered if it is within @lead of one with a cover of @least. */
+static gint
+find_clear (const Build *self, gint cell, guint8 least, gint lead, gint *clear)
+{
+  const gint n_frames = self->subjects->n_frames;
+  const gsize n_cells = gst_vloop_grid_get_size (self->grid);
+  gint n_clear = 0, nearest = G_MAXINT;
+
+  clear[n_frames] = 0;
+  for (gint ahead = n_frames - 1; ahead >= -lead; ahead--) {
+    const gint t = ahead + lead;
+
+    if (ahead >= 0 && self->covered[ahead * n_cells + cell] >= least)
+      nearest = ahead;
+    if (t < n_frames) {
+      clear[t] = nearest <= t + lead ? 0 : clear[t + 1] + 1;
+      n_clear += clear[t] > 0;
+    }
+  }
+  return n_clear;
+}
+
 static void
 patch_cell (const Build *self, gint cell, Patch *patches, gint *clear)
 {
   const gint n_frames = self->subjects->n_frames;
-  const gsize n_cells = gst_vloop_grid_get_size (self->grid);
   const gint step = FULL / (self->subjects->second / RAMP + 1) + 1;
-  gint held = self->held[cell], n_clear = 0, weight = 0;
+  gint held = self->held[cell], weight = 0;
+  gint n_clear = find_clear (
+      self, cell, NEAR, self->subjects->second / WIDE_LEAD, clear);
 
-  clear[n_frames] = 0;
+  if (MIN_CLEAR * n_clear < n_frames)
+    n_clear = find_clear (self, cell, COVERED, 0, clear);
   for (gint t = n_frames; t-- > 0;) {
-    clear[t] = self->covered[t * n_cells + cell] ? 0 : clear[t + 1] + 1;
-    n_clear += clear[t] > 0;
     weight = clear[t] > 0 ? MAX (weight - step, 0) : FULL;
     patches[t] = (Patch){ t, weight };
   }

@@ -10,6 +10,12 @@
 /* One that starts or ends in the open may have been lost by the tracker, or may
  * have come through a door. */
 #define LOOSE_SHARE 0.3f
+/* Shares of the smaller's area and of their time together; and what a second of
+ * a sliver costs, beside a tear of its size. */
+#define BRUSH_AREA 0.25f
+#define BRUSH_TIME 0.35f
+#define BRUSH_COST 0.5f
+#define DISTANT 0.35f /* Of its usual area. */
 
 gint
 gst_vloop_graph_get_overlap (
@@ -24,17 +30,75 @@ gst_vloop_graph_get_overlap (
                                       : 0;
 }
 
+static gboolean
+is_distant (const GstVloopProfile *profile, gint t)
+{
+  return gst_vloop_profile_get (profile, t)->area <
+      DISTANT * profile->usual_area;
+}
+
+/* Whether they touch only slightly, and only on their ways past each other or
+ * far away. */
+static gboolean
+only_brush (const GstVloopGraph *self, guint a, guint b)
+{
+  const GstVloopProfile *one = &self->profiles->list[a];
+  const GstVloopProfile *other = &self->profiles->list[b];
+  const gint first = MAX (one->first, other->first),
+             end = MIN (one->end, other->end);
+  const gint spare = self->profiles->subjects->second / 3;
+  gint n_touching = 0, n_apart = 0;
+
+  if (gst_vloop_subject_stays (one->subject) ||
+      gst_vloop_subject_stays (other->subject))
+    return FALSE;
+  for (gint t = first; t < end; t++) {
+    const gint overlap = gst_vloop_graph_get_overlap (self, a, t, b, t);
+    const gint area = MIN (gst_vloop_profile_get (one, t)->area,
+        gst_vloop_profile_get (other, t)->area);
+
+    n_apart += overlap == 0;
+    if (overlap == 0 || (is_distant (one, t) && is_distant (other, t)))
+      continue;
+    if (overlap > BRUSH_AREA * area || t < first + spare || t >= end - spare)
+      return FALSE;
+    n_touching++;
+  }
+  return n_touching < BRUSH_TIME * (end - first) && n_apart > 3 * spare;
+}
+
+/* @brushes remembers that for each pair. */
+static gboolean
+is_brush (const GstVloopGraph *self, GHashTable *brushes, guint a, guint b)
+{
+  gpointer key = GUINT_TO_POINTER (a * GST_VLOOP_MAX_SUBJECTS + b);
+  gpointer value;
+
+  if (!g_hash_table_lookup_extended (brushes, key, NULL, &value)) {
+    value = GINT_TO_POINTER (only_brush (self, a, b));
+    g_hash_table_insert (brushes, key, value);
+  }
+  return value != NULL;
+}
+
 static void
-add_nodes (GstVloopGraph *self, gint t)
+add_nodes (GstVloopGraph *self, GHashTable *brushes, gint t)
 {
   const guint *present = (const guint *) self->present[t]->data;
-  const guint n = self->present[t]->len;
+  const guint n = self->present[t]->len, n_edges = self->edges->len;
   g_autofree guint *parents = g_new (guint, n + 1);
 
   for (guint i = 0; i < n; i++) {
     parents[i] = i;
     for (guint j = 0; j < i; j++) {
-      if (gst_vloop_graph_get_overlap (self, present[i], t, present[j], t) > 0)
+      const gint overlap = gst_vloop_graph_get_overlap (
+          self, present[i], t, present[j], t);
+      const GstVloopEdge brush = { { present[i], present[j] },
+        BRUSH_COST * overlap / self->profiles->subjects->second, -1, TRUE };
+
+      if (overlap > 0 && is_brush (self, brushes, present[i], present[j]))
+        g_array_append_val (self->edges, brush);
+      else if (overlap > 0)
         gst_vloop_sets_join (parents, i, j);
     }
   }
@@ -54,13 +118,22 @@ add_nodes (GstVloopGraph *self, gint t)
     g_array_index (self->nodes, GstVloopNode, index).area += frame->area;
     self->node_of[present[i]][t - profile->first] = index;
   }
+  /* The brushes were noted by their subjects. */
+  for (guint i = self->edges->len; i-- > n_edges;) {
+    guint *ends = g_array_index (self->edges, GstVloopEdge, i).nodes;
+
+    ends[0] = gst_vloop_graph_get_node (self, ends[0], t);
+    ends[1] = gst_vloop_graph_get_node (self, ends[1], t);
+    if (ends[0] == ends[1])
+      g_array_remove_index (self->edges, i);
+  }
 }
 
 static void
 add_edge (
     GstVloopGraph *self, guint earlier, guint later, gint area, gint stayer)
 {
-  const GstVloopEdge edge = { { earlier, later }, area, stayer };
+  const GstVloopEdge edge = { { earlier, later }, area, stayer, FALSE };
 
   g_array_append_val (self->edges, edge);
 }
@@ -122,6 +195,7 @@ GstVloopGraph *
 gst_vloop_graph_new (const GstVloopProfiles *profiles, const guint8 *is_member)
 {
   const gint n_frames = profiles->subjects->n_frames;
+  g_autoptr (GHashTable) brushes = g_hash_table_new (NULL, NULL);
   GstVloopGraph *self = g_new (GstVloopGraph, 1);
 
   *self = (GstVloopGraph){ profiles,
@@ -140,7 +214,7 @@ gst_vloop_graph_new (const GstVloopProfiles *profiles, const guint8 *is_member)
       g_array_append_val (self->present[t], i);
   }
   for (gint t = 0; t < n_frames; t++)
-    add_nodes (self, t);
+    add_nodes (self, brushes, t);
   for (guint i = 0; i < profiles->n; i++) {
     if (is_member[i])
       add_edges (self, i);

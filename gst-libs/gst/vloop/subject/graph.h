@@ -5,7 +5,7 @@
 
 #include "profile.h"
 
-/* All that touch each other in one frame. A loop shows a node whole or not at
+/* All that are joined in one frame. A loop shows a node whole or not at
  * all, so nothing is ever cut in two. */
 typedef struct
 {
@@ -22,6 +22,9 @@ typedef struct
   guint nodes[2]; /* The earlier first. */
   gfloat area;
   gint stayer; /* The index of its subject if that stays, or else -1. */
+  /* Two things on their own ways touch in one frame. To show only one would
+   * leave a sliver of the other. */
+  gboolean is_brush;
 } GstVloopEdge;
 
 typedef struct

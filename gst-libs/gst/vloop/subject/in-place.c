@@ -179,7 +179,7 @@ gst_vloop_subject_try_morph (const GstVloopSubjects *subjects,
   gint n = 0, n_plain = 0;
   gfloat worst = 0;
   gst_vloop_subjects_mark_cells (
-      subjects, profile->subject->zone, 0, &grid, is_own);
+      subjects, profile->subject->zone, 0, &grid, is_own, 1);
   gst_vloop_blur (errors, grid.width, grid.height, 1);
   for (gint i = 0; i < n_cells; i++) {
     const gint bend = MAX (ABS (motions[i].x), ABS (motions[i].y)) /

@@ -29,7 +29,7 @@ typedef struct
   const GstVloopSubject *subject;
   GstVloopPose pose;
   guint8 opacity;
-  gboolean is_frozen;
+  gboolean is_tight; /* Without its zone. */
 } Appearance;
 
 typedef struct
@@ -123,10 +123,10 @@ gst_vloop_layers_free (GstVloopLayers *self)
 
 static void
 add_frame (GArray *list, const GstVloopSubject *subject, gint t, guint8 opacity,
-    gboolean is_frozen)
+    gboolean is_tight)
 {
   const Appearance appearance = { subject, { .frames = { t, t } }, opacity,
-    is_frozen };
+    is_tight };
 
   if (opacity > 0)
     g_array_append_val (list, appearance);
@@ -149,15 +149,15 @@ list_appearances (
         gst_vloop_subject_get_pose (subjects, subject, n), G_MAXUINT8, FALSE };
 
       g_array_append_val (list, appearance);
-    } else if (gst_vloop_subject_moves (subject) || with_removed) {
-      /* A passage that outlasts the cycle shows more than once. */
-      for (guint i =
-               (n + cycle - (subject->start + tube->first) % cycle) % cycle;
-           i < tube->shapes->len; i += cycle)
-        add_frame (list, subject, tube->first + i,
-            gst_vloop_subject_moves (subject) ? subject->opacities[i] : 1,
-            FALSE);
     }
+
+    /* A passage that outlasts the cycle shows more than once. */
+    for (guint i = (n + cycle - (subject->delay + tube->first) % cycle) % cycle;
+         i < tube->shapes->len; i += cycle)
+      add_frame (list, subject, tube->first + i,
+          MAX (subject->opacities[i],
+              with_removed && subject->treatment == GST_VLOOP_TREATMENT_REMOVE),
+          !gst_vloop_subject_passes (subject));
   }
   return list;
 }
@@ -188,10 +188,11 @@ get_depth (const Appearance *self)
   const GstVloopShape *shape = gst_vloop_tube_get_shape (
       self->subject->tube, self->pose.frames[0]);
 
-  if (self->is_frozen)
+  if (self->is_tight && self->pose.frames[0] == self->subject->still)
     return -2;
   return (G_MAXUINT8 - self->opacity) * GST_VLOOP_PROXY_MAX_SIDE +
-      (gst_vloop_subject_stays (self->subject) || shape == NULL
+      ((gst_vloop_subject_stays (self->subject) && !self->is_tight) ||
+                  shape == NULL
               ? -1
               : shape->box.bottom);
 }
@@ -209,12 +210,12 @@ make_layer (const GstVloopLayers *self, const Appearance *appearance,
   const GstVloopSubject *subject = appearance->subject;
   const GstVloopPose *pose = &appearance->pose;
   g_autofree GstVloopShape *matte = gst_vloop_subject_get_matte (
-      subject, pose->frames[0], appearance->is_frozen);
+      subject, pose->frames[0], appearance->is_tight);
   GstVloopLayer layer = {
     .weight = pose->weight,
     .matte = gst_vloop_shape_unite (
         matte, gst_vloop_tube_get_shape (subject->tube, pose->frames[1])),
-    .feather = gst_vloop_subject_stays (subject) && !appearance->is_frozen
+    .feather = gst_vloop_subject_stays (subject) && !appearance->is_tight
         ? ZONE_FEATHER
         : FEATHER,
     .opacity = appearance->opacity,

@@ -13,7 +13,9 @@
  * the overlap with others that is allowed in all its frames together. */
 #define SLIGHT 0.25f
 #define BRUSH 0.15f
-#define SPECK 12 /* Entries. */
+/* Of the picture: a smaller tear is always slight, and one four times the size
+ * never. */
+#define SPECK 0.0008f
 
 typedef struct
 {
@@ -53,6 +55,8 @@ find_groups (const Layout *self)
   const GstVloopGraph *graph = self->graph;
   g_autofree guint *owners = g_new0 (guint, graph->nodes->len + 1);
   g_autofree gfloat *tears = g_new0 (gfloat, graph->nodes->len + 1);
+  const gint speck = SPECK *
+      gst_vloop_map_get_area (&self->profiles->subjects->size);
   gfloat torn = 0;
 
   for (guint i = 0; i < self->profiles->n; i++) {
@@ -71,7 +75,7 @@ find_groups (const Layout *self)
 
     if (self->is_shown[a] && self->is_shown[b]) {
       gst_vloop_sets_join (self->parents, owners[a] - 1, owners[b] - 1);
-    } else if (self->is_shown[a] || self->is_shown[b]) {
+    } else if ((self->is_shown[a] || self->is_shown[b]) && !edge->is_brush) {
       tears[self->is_shown[a] ? a : b] += edge->area;
       torn += edge->area;
     }
@@ -88,7 +92,7 @@ find_groups (const Layout *self)
           !shows (self, i, t - 1) || !shows (self, i, t + 1);
 
       self->is_torn[i] |= is_end &&
-          area > MAX (SLIGHT * profile->usual_area, SPECK);
+          area > CLAMP (SLIGHT * profile->usual_area, speck, 4 * speck);
     }
   }
   return torn;
@@ -178,7 +182,7 @@ place_group (const Layout *self, guint group, gboolean is_fixed)
   for (guint i = group; i < self->profiles->n; i++) {
     if (!is_in_group (self, i, group))
       continue;
-    self->profiles->list[i].subject->start = MAX (delay, 0);
+    self->profiles->list[i].subject->delay = MAX (delay, 0);
     FOREACH_FRAME (self, i, t)
       self->is_shown[gst_vloop_graph_get_node (self->graph, i, t)] &= delay >=
           0;

@@ -212,7 +212,8 @@ add_collisions (Problem *self, const guint8 *is_free, gint t, gint u)
       const guint b = g_array_index (graph->present[u], guint, j);
       const GstVloopEdge edge = { { gst_vloop_graph_get_node (graph, a, t),
                                       gst_vloop_graph_get_node (graph, b, u) },
-        COLLISION * gst_vloop_graph_get_overlap (graph, a, t, b, u), -1 };
+        COLLISION * gst_vloop_graph_get_overlap (graph, a, t, b, u), -1,
+        FALSE };
 
       if (edge.area > 0 && is_free[edge.nodes[0]] && is_free[edge.nodes[1]])
         g_array_append_val (self->collisions, edge);
@@ -262,6 +263,8 @@ gst_vloop_graph_fade_tears (
           graph->edges, GstVloopEdge, i / 2);
       const guint own = edge->nodes[i % 2], other = edge->nodes[1 - i % 2];
 
+      if (edge->is_brush)
+        continue;
       if (distance == 1 ? is_shown[own] != is_shown[other]
                         : is_shown[own] == is_shown[other] &&
                   distances[other] == distance - 1)

@@ -87,6 +87,27 @@ runs_finish (GArray *runs)
   return shape;
 }
 
+static void
+runs_add_from_map (GArray *runs, const guint8 *row, gint y, gint x, gint end)
+{
+  while (x < end) {
+    guint64 eight = 1;
+
+    /* Most of a map is empty. */
+    if (x + 8 <= end)
+      memcpy (&eight, row + x, sizeof eight);
+    if (row[x] == 0) {
+      x += eight == 0 ? 8 : 1;
+      continue;
+    }
+
+    const guint8 *zero = memchr (row + x, 0, end - x);
+    const gint right = zero != NULL ? zero - row : end;
+    runs_add (runs, y, x, right);
+    x = right;
+  }
+}
+
 GstVloopShape *
 gst_vloop_shape_new_from_map (
     const guint8 *map, const GstVloopMapSize *size, const GstVloopBox *box)
@@ -96,26 +117,21 @@ gst_vloop_shape_new_from_map (
 
   if (box == NULL)
     box = &all;
-  for (gint y = box->top; y < box->bottom; y++) {
-    const guint8 *row = map + y * size->width;
+  for (gint y = box->top; y < box->bottom; y++)
+    runs_add_from_map (runs, map + y * size->width, y, box->left, box->right);
+  return runs_finish (runs);
+}
 
-    for (gint x = box->left; x < box->right;) {
-      guint64 eight = 1;
+GstVloopShape *
+gst_vloop_shape_select (
+    const GstVloopShape *self, const guint8 *map, const GstVloopMapSize *size)
+{
+  GArray *runs = runs_new (self->n_runs);
 
-      /* Most of a map is empty. */
-      if (x + 8 <= box->right)
-        memcpy (&eight, row + x, sizeof eight);
-      if (row[x] == 0) {
-        x += eight == 0 ? 8 : 1;
-        continue;
-      }
-
-      const gint left = x;
-      while (x < box->right && row[x] != 0)
-        x++;
-      runs_add (runs, y, left, x);
-    }
-  }
+  for (const GstVloopRun *run = self->runs; run < self->runs + self->n_runs;
+       run++)
+    runs_add_from_map (
+        runs, map + run->y * size->width, run->y, run->left, run->right);
   return runs_finish (runs);
 }
 

@@ -61,6 +61,10 @@ GstVloopShape *gst_vloop_shape_new (const GstVloopRun *runs, guint n_runs);
 GstVloopShape *gst_vloop_shape_new_from_map (
     const guint8 *map, const GstVloopMapSize *size, const GstVloopBox *box);
 
+/* The entries of @shape at which @map is not 0. */
+GstVloopShape *gst_vloop_shape_select (
+    const GstVloopShape *shape, const guint8 *map, const GstVloopMapSize *size);
+
 /* Both together; @b may be %NULL. */
 GstVloopShape *gst_vloop_shape_unite (
     const GstVloopShape *a, const GstVloopShape *b);

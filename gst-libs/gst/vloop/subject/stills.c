@@ -10,9 +10,6 @@
 
 #define N_POINTS 64
 #define N_TRIES 60 /* Frames. */
-/* One that is there from the first frame to the last is what was filmed, unless
- * there are more than these. */
-#define MAX_LASTING 3
 
 gint
 gst_vloop_subject_get_intrusion (
@@ -37,6 +34,28 @@ gst_vloop_subject_get_intrusion (
   return sum;
 }
 
+/* Where something waits, the empty road may be what stands out. So this counts
+ * only what reaches out of the zone, and would be cut off. */
+static gint
+get_overhang (
+    const GstVloopSubjects *self, const GstVloopSubject *subject, gint t)
+{
+  g_autofree GstVloopShape *inner = gst_vloop_shape_move (
+      subject->zone, 0, 0, GST_VLOOP_MAX_MARGIN, &self->size);
+  g_autofree GstVloopShape *outer = gst_vloop_shape_move (
+      inner, 0, 0, GST_VLOOP_MAX_MARGIN, &self->size);
+  gint sum = 0;
+
+  GST_VLOOP_FOREACH_SUBJECT (other, self) {
+    const GstVloopShape *shape = gst_vloop_tube_get_shape (other->tube, t);
+
+    if (shape != NULL && other != subject)
+      sum += gst_vloop_shape_get_overlap (shape, outer) -
+          gst_vloop_shape_get_overlap (shape, inner);
+  }
+  return sum;
+}
+
 /* It should be alone, sharp, and wholly in the picture. One that passes should
  * have its usual size and be in nobody's way, and one that stays its usual
  * look. */
@@ -47,8 +66,10 @@ get_still_cost (const GstVloopSubjects *self, const GstVloopSubject *subject,
   const GstVloopTube *tube = subject->tube;
   const GstVloopShape *shape = gst_vloop_tube_get_shape (tube, t);
   const gfloat late = (t - tube->first + 0.5f) / tube->shapes->len - 0.5f;
-  gfloat cost = late * late +
-      20 * gst_vloop_subject_get_intrusion (self, subject, t) / usual;
+  const gint in_the_way = subject->is_waiting
+      ? get_overhang (self, subject, t)
+      : gst_vloop_subject_get_intrusion (self, subject, t);
+  gfloat cost = late * late + 20 * in_the_way / usual;
 
   if (gst_vloop_subject_stays (subject))
     return cost + 2 * gst_vloop_tube_get_area (tube, t) / usual;
@@ -81,6 +102,8 @@ count_paths (const GstVloopSubjects *self)
   return counts;
 }
 
+/* One that is there from the first frame to the last is what was filmed, except
+ * in a crowd, where others would run through it if it stood still. */
 static gboolean
 is_lasting (const GstVloopSubjects *self, const GstVloopSubject *subject)
 {
@@ -92,10 +115,7 @@ void
 gst_vloop_subjects_choose_stills (GstVloopSubjects *self)
 {
   g_autofree guint8 *n_paths = count_paths (self);
-  gint n_lasting = 0;
 
-  GST_VLOOP_FOREACH_SUBJECT (subject, self)
-    n_lasting += is_lasting (self, subject);
   GST_VLOOP_FOREACH_SUBJECT (subject, self) {
     const GstVloopTube *tube = subject->tube;
     const gfloat usual = MAX (
@@ -112,9 +132,7 @@ gst_vloop_subjects_choose_stills (GstVloopSubjects *self)
       }
     }
     subject->is_in_still = gst_vloop_subject_stays (subject) ||
-        (n_lasting <= MAX_LASTING && is_lasting (self, subject) &&
-            gst_vloop_subject_get_intrusion (self, subject, subject->still) ==
-                0);
+        (is_lasting (self, subject) && !gst_vloop_subjects_are_crowd (self));
   }
 }
 
@@ -168,7 +186,7 @@ void
 gst_vloop_subjects_fill_still (GstVloopSubjects *self)
 {
   /* Those who touch must be frozen together. */
-  if (self->list->len > MAX_LASTING)
+  if (self->list->len > 1)
     gst_vloop_subjects_take_still_from (self, find_fullest_frame (self));
   GST_VLOOP_FOREACH_SUBJECT (subject, self)
     subject->is_in_still = subject->is_in_still || has_room (self, subject);

@@ -67,7 +67,7 @@ find_tear (const Report *self, const GstVloopSubject *subject)
 
     if (is_end && area > worst.area) {
       worst.area = area;
-      worst.n = (t + subject->start) % self->subjects->cycle;
+      worst.n = (t + subject->delay) % self->subjects->cycle;
       worst.box = get_box_at (self, subject, t);
     }
   }

@@ -38,6 +38,7 @@ save_subject (const GstVloopSubject *subject)
   g_variant_dict_insert (&data, "first", "i", tube->first);
   g_variant_dict_insert (&data, "still", "i", subject->still);
   g_variant_dict_insert (&data, "treatment", "i", subject->treatment);
+  g_variant_dict_insert (&data, "delay", "i", subject->delay);
   g_variant_dict_insert (&data, "start", "i", subject->start);
   g_variant_dict_insert (&data, "n-bounces", "i", subject->n_bounces);
   g_variant_dict_insert (&data, "is-in-still", "b", subject->is_in_still);
@@ -125,6 +126,8 @@ load_subject (GstVloopSubjects *self, GstVloopReader *reader)
   subject->still = gst_vloop_reader_get_int (reader, "still", 0, last);
   subject->treatment = gst_vloop_reader_get_int (
       reader, "treatment", 0, GST_VLOOP_N_TREATMENTS - 1);
+  subject->delay = gst_vloop_reader_get_int (
+      reader, "delay", 0, self->cycle - 1);
   subject->start = gst_vloop_reader_get_int (
       reader, "start", 0, GST_VLOOP_MAX_FRAMES);
   subject->n_bounces = gst_vloop_reader_get_int (

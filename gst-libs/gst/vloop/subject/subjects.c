@@ -11,6 +11,9 @@
 #include "background.h"
 #include "playback.h"
 
+#define CROWD 5
+#define MINOR 10 /* One that is this many times smaller does not count. */
+
 static void
 subject_clear (gpointer data)
 {
@@ -61,18 +64,30 @@ gst_vloop_subjects_add (GstVloopSubjects *self, GstVloopTube *tube,
   return &g_array_index (self->list, GstVloopSubject, self->list->len - 1);
 }
 
+gboolean
+gst_vloop_subjects_are_crowd (const GstVloopSubjects *self)
+{
+  gint largest = 0, n = 0;
+
+  GST_VLOOP_FOREACH_SUBJECT (subject, self)
+    largest = MAX (largest, gst_vloop_tube_get_usual_area (subject->tube));
+  GST_VLOOP_FOREACH_SUBJECT (subject, self)
+    n += MINOR * gst_vloop_tube_get_usual_area (subject->tube) > largest;
+  return n >= CROWD;
+}
+
 GstVloopShape *
 gst_vloop_subject_get_matte (
-    const GstVloopSubject *subject, gint t, gboolean is_frozen)
+    const GstVloopSubject *subject, gint t, gboolean is_tight)
 {
-  return gst_vloop_shape_unite (is_frozen ? subject->core : subject->zone,
+  return gst_vloop_shape_unite (is_tight ? subject->core : subject->zone,
       gst_vloop_tube_get_shape (subject->tube, t));
 }
 
 void
 gst_vloop_subjects_mark_cells (const GstVloopSubjects *self,
     const GstVloopShape *shape, gint margin, const GstVloopGrid *grid,
-    guint8 *cells)
+    guint8 *cells, guint8 value)
 {
   const gint shift = grid->shift - self->size.shift;
 
@@ -84,7 +99,7 @@ gst_vloop_subjects_mark_cells (const GstVloopSubjects *self,
     const gint bottom = MIN ((run->y + margin) >> shift, grid->height - 1);
 
     for (gint y = MAX (run->y - margin, 0) >> shift; y <= bottom; y++)
-      memset (cells + y * grid->width + left, 1, right - left + 1);
+      memset (cells + y * grid->width + left, value, right - left + 1);
   }
 }
 
@@ -99,18 +114,23 @@ gst_vloop_subjects_find_cells (
 
   GST_VLOOP_FOREACH_SUBJECT (subject, self) {
     const GstVloopTube *tube = subject->tube;
+    const gboolean moves = gst_vloop_subject_moves (subject);
+    gboolean is_touched = FALSE;
 
-    if (!gst_vloop_subject_moves (subject))
-      continue;
-    gst_vloop_subjects_mark_cells (self, subject->zone, margin, grid, cells);
     for (gint t = tube->first; t < gst_vloop_tube_get_end (tube); t++) {
       const GstVloopShape *shape = gst_vloop_tube_get_shape (tube, t);
+      const gboolean is_own = gst_vloop_subject_shows_frame (
+                                  self, subject, t) ||
+          (subject->is_in_still && t == subject->still);
 
       if (shape != NULL &&
-          (gst_vloop_subject_shows_frame (self, subject, t) ||
-              (subject->is_in_still && t == subject->still)))
-        gst_vloop_subjects_mark_cells (self, shape, margin, grid, cells);
+          ((moves && is_own) || subject->opacities[t - tube->first] > 0))
+        gst_vloop_subjects_mark_cells (self, shape, margin, grid, cells, 1);
+      is_touched |= subject->opacities[t - tube->first] > 0;
     }
+    if (moves || is_touched)
+      gst_vloop_subjects_mark_cells (
+          self, moves ? subject->zone : subject->core, margin, grid, cells, 1);
   }
   return cells;
 }

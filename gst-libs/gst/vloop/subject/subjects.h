@@ -37,12 +37,17 @@ typedef struct
   gboolean is_to_remove; /* As the user asked; it may be impossible. */
 
   GstVloopTreatment treatment;
-  /* Kept or faded: frame t shows at t + @start of the cycle, with the opacity
-   * @opacities[t - the tube's first]. Otherwise its first frame. */
-  gint start;
+  /* Frame t shows at t + @delay of the cycle, with the opacity @opacities[t -
+   * the tube's first]. Even one that is removed may show for a moment, as it
+   * fades into one that is kept. */
   guint8 *opacities;
+  gint delay;
+  gint start; /* The first frame of a morph or a bounce. */
   gint n_bounces; /* In a cycle. */
   gboolean is_severed; /* A mask cuts through it. */
+
+  /* These are not saved. */
+  gboolean is_waiting; /* It stays where others pass. */
   gboolean is_one_way; /* It would be seen to go backwards. */
 } GstVloopSubject;
 
@@ -95,18 +100,29 @@ gst_vloop_subject_moves (const GstVloopSubject *subject)
   return subject->treatment >= GST_VLOOP_TREATMENT_KEEP;
 }
 
-/* All that has to be shown of frame @t for the subject to be whole there. */
+/* Whether there are so many that no one of them is what was filmed. */
+gboolean gst_vloop_subjects_are_crowd (const GstVloopSubjects *subjects);
+
+static inline gboolean
+gst_vloop_subject_passes (const GstVloopSubject *subject)
+{
+  return subject->treatment == GST_VLOOP_TREATMENT_KEEP ||
+      subject->treatment == GST_VLOOP_TREATMENT_FADE;
+}
+
+/* All that has to be shown of frame @t for the subject to be whole there.
+ * With @is_tight, its core stands in for its zone. */
 GstVloopShape *gst_vloop_subject_get_matte (
-    const GstVloopSubject *subject, gint t, gboolean is_frozen);
+    const GstVloopSubject *subject, gint t, gboolean is_tight);
 
 /* For each cell of @grid, whether a subject that moves may show there. */
 guint8 *gst_vloop_subjects_find_cells (
     const GstVloopSubjects *subjects, const GstVloopGrid *grid);
 
-/* Sets to 1 the cells of @grid that come within @margin of @shape. */
+/* Sets to @value the cells of @grid that come within @margin of @shape. */
 void gst_vloop_subjects_mark_cells (const GstVloopSubjects *subjects,
     const GstVloopShape *shape, gint margin, const GstVloopGrid *grid,
-    guint8 *cells);
+    guint8 *cells, guint8 value);
 
 /* Whether the loop shows any that moves. @subjects may be %NULL. */
 gboolean gst_vloop_subjects_move (const GstVloopSubjects *subjects);

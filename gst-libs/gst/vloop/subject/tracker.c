@@ -307,8 +307,10 @@ static void
 find_outliers (guint t, guint worker, gpointer data)
 {
   const Tracker *self = data;
+  g_autofree guint8 *map = gst_vloop_background_mark_outliers (
+      self->background, t);
 
-  self->outliers[t] = gst_vloop_background_find_outliers (self->background, t);
+  self->outliers[t] = gst_vloop_map_split (map, self->size);
   g_ptr_array_sort (self->outliers[t], compare_areas);
 }
 

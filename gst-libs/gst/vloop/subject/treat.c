@@ -20,15 +20,15 @@
  * with nothing torn, more is kept and faded in and out, up to the last share. A
  * tear shows less in a crowd. */
 #define LEAST_MOTION 0.2
-#define LEAST_CROWD_MOTION 0.45
+#define LEAST_CROWD_MOTION 0.42
 #define ENOUGH_MOTION 0.55
-#define CROWD 5 /* Subjects. */
 /* As in #GstVloopSelector. */
 #define FIRST_WORTH 0.1f
 #define WORTH_STEP 1.5f
 #define FULL_WORTH 4.0f
-/* In a score: for tearing all that shows once a second, and for a wrap between
- * frames that are as unlike as usual. */
+/* In a score: for keeping none of the least motion, for tearing all that shows
+ * once a second, and for a wrap between frames that are as unlike as usual. */
+#define DULL_COST 4.0f
 #define TEAR_COST 1.0f
 #define WRAP_COST 0.15f
 
@@ -192,19 +192,28 @@ get_motion_share (const GstVloopTreater *self)
       (scenery + self->motion);
 }
 
+static gdouble
+get_least_share (const GstVloopTreater *self)
+{
+  return gst_vloop_subjects_are_crowd (self->subjects) ? LEAST_CROWD_MOTION
+                                                       : LEAST_MOTION;
+}
+
 /* Finds how much must be torn for the loop to move. */
 static gboolean
 choose_worth (GstVloopTreater *self, GstVloopJob *job, GError **error)
 {
   const gint cycle = self->subjects->n_frames * 3 / 4;
 
-  if (!lay_out (self, cycle, error))
-    return FALSE;
-  GST_DEBUG (
-      "with no tears, %.2f of the motion is kept", get_motion_share (self));
-  if (get_motion_share (self) >=
-      (self->profiles->n < CROWD ? LEAST_MOTION : LEAST_CROWD_MOTION))
-    return TRUE;
+  /* A shorter loop is fuller with the same passages. */
+  for (gint tenths = 5; tenths <= 7; tenths += 2) {
+    if (!lay_out (self, self->subjects->n_frames * tenths / 10, error))
+      return FALSE;
+    GST_DEBUG (
+        "with no tears, %.2f of the motion is kept", get_motion_share (self));
+    if (get_motion_share (self) >= get_least_share (self))
+      return TRUE;
+  }
 
   self->may_tear = TRUE;
   while (self->worth < FULL_WORTH && get_motion_share (self) < ENOUGH_MOTION) {
@@ -270,6 +279,8 @@ gst_vloop_treater_rate (
 
   const Shown shown = sum_shown (self);
   *score = shown.motion / all -
+      DULL_COST *
+          MAX (1 - get_motion_share (self) / get_least_share (self), 0) -
       TEAR_COST * self->torn * subjects->second / (shown.area + 1);
   for (guint i = 0; i < self->profiles->n; i++) {
     const GstVloopProfile *profile = &self->profiles->list[i];

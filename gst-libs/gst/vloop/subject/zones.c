@@ -22,14 +22,10 @@
 #define PLAIN 12.0f
 /* A zone is not extended to more than this share of the picture. */
 #define MAX_EXTENT 0.6
+/* A place changes in bursts if its usual change is less than this share of the
+ * mean. */
+#define BURSTS 0.62f
 #define MIN_SEEN 0.25f
-
-typedef enum
-{
-  SCENERY,
-  ROAD,
-  SUBJECT,
-} Verdict;
 
 typedef struct
 {
@@ -70,34 +66,43 @@ gather (const GstVloopChanges *changes, const GstVloopShape *zone,
   return found;
 }
 
+static gfloat
+get_slowness (const GstVloopChange *change)
+{
+  return change->lasting / (change->quick + 0.01f);
+}
+
+static gfloat
+get_evenness (const GstVloopChange *change)
+{
+  return change->usual_quick / (change->quick + 0.01f);
+}
+
 /* Scenery never rests, and is soon as far from itself as it will get. Subjects
  * move in bursts, and what they change stays changed. Clouds do too, but have
  * no edges. */
-static Verdict
-judge (const Evidence *found, gboolean is_quiet)
+static gboolean
+is_subject (const Evidence *found, gboolean is_quiet)
 {
   const GstVloopChange *c = &found->change;
-  const gfloat slowness = c->lasting / (c->quick + 0.01f);
-  const gfloat evenness = c->usual_quick / (c->quick + 0.01f);
+  const gfloat slowness = get_slowness (c), evenness = get_evenness (c);
   const gfloat sharpness = c->edge / (c->lasting + 0.01f);
 
   GST_LOG ("zone: change %.1f, slowness %.2f, evenness %.2f, sharpness %.2f, "
            "presence %.2f, share %.2f",
       c->lasting, slowness, evenness, sharpness, found->presence, found->share);
   if (sharpness < 0.22f)
-    return SCENERY;
-  if (is_quiet && evenness < 0.62f)
-    return ROAD;
+    return FALSE;
+  if (is_quiet && evenness < BURSTS)
+    return TRUE;
   if (c->lasting > 9 && found->presence > 0.4f &&
-      ((evenness < 0.62f && slowness > 1.25f) ||
+      ((evenness < BURSTS && slowness > 1.25f) ||
           (evenness < 0.7f && slowness > 2.5f)))
-    return SUBJECT;
+    return TRUE;
   /* Small, sharp motion that goes on in one place alone: a face, or a bird
    * before water. */
   return sharpness > 0.7f && c->lasting > 15 && slowness > 1.1f &&
-          found->presence > 0.6f && found->share > 0.6f
-      ? SUBJECT
-      : SCENERY;
+      found->presence > 0.6f && found->share > 0.6f;
 }
 
 /* A map of 1 where the change is usually slow and reaches @least. */
@@ -170,10 +175,40 @@ extend (const GPtrArray *zones, const GstVloopChanges *changes,
   return gst_vloop_map_split (kept, size);
 }
 
-GPtrArray *
+static void
+zone_clear (gpointer data)
+{
+  g_free (((GstVloopZone *) data)->shape);
+}
+
+/* A zone is of the kind of its largest part, before it was extended. */
+static void
+add_zone (GArray *zones, const GstVloopChanges *changes,
+    const GstVloopShape *shape, const GPtrArray *parts)
+{
+  const GstVloopShape *largest = NULL;
+  gint most = 0;
+
+  for (guint i = 0; i < parts->len; i++) {
+    const gint overlap = gst_vloop_shape_get_overlap (shape, parts->pdata[i]);
+
+    largest = overlap > most ? parts->pdata[i] : largest;
+    most = MAX (most, overlap);
+  }
+
+  if (largest == NULL)
+    return;
+
+  const GstVloopChange change = gst_vloop_changes_get_mean (changes, largest);
+  const GstVloopZone zone = { gst_vloop_shape_unite (shape, NULL),
+    get_evenness (&change) < BURSTS, get_slowness (&change) > SLOW };
+  g_array_append_val (zones, zone);
+}
+
+GArray *
 gst_vloop_find_zones (const GstVloopBackground *background,
     const GPtrArray *tubes, const GPtrArray *passers, gint second,
-    GPtrArray *roads, GstVloopJob *job, GError **error)
+    GstVloopJob *job, GError **error)
 {
   const GstVloopMapSize *size = &background->size;
   const gint n_frames = gst_vloop_proxy_get_n_frames (background->proxy);
@@ -188,33 +223,40 @@ gst_vloop_find_zones (const GstVloopBackground *background,
   }
   gst_vloop_map_close (map, size, GAP);
 
-  g_autoptr (GPtrArray) zones = gst_vloop_map_split (map, size);
+  g_autoptr (GPtrArray) parts = gst_vloop_map_split (map, size);
   g_autoptr (GstVloopChanges)
       changes = gst_vloop_changes_new (background, passers, second);
   const gint64 known = sum_volumes (passers);
   const gboolean is_quiet = known > QUIET * (known + sum_volumes (lasting));
-  for (guint i = zones->len; i-- > 0;) {
-    const GstVloopShape *zone = zones->pdata[i];
-    Verdict verdict = SCENERY;
+  for (guint i = parts->len; i-- > 0;) {
+    const GstVloopShape *part = parts->pdata[i];
+    const Evidence found = part->area >= MIN_AREA
+        ? gather (changes, part, lasting, n_frames)
+        : (Evidence){ 0 };
 
-    if (zone->area >= MIN_AREA) {
-      const Evidence found = gather (changes, zone, lasting, n_frames);
-
-      verdict = judge (&found, is_quiet);
-    }
-    if (verdict == ROAD)
-      g_ptr_array_add (roads, g_ptr_array_steal_index (zones, i));
-    else if (verdict == SCENERY)
-      g_ptr_array_remove_index (zones, i);
+    if (!is_subject (&found, is_quiet))
+      g_ptr_array_remove_index (parts, i);
   }
-  return zones->len > 0 ? extend (zones, changes, size, job, error)
-                        : g_steal_pointer (&zones);
+
+  /* Passers are told from the background well enough as they are. */
+  g_autoptr (GPtrArray) shapes = is_quiet || parts->len == 0
+      ? g_ptr_array_ref (parts)
+      : extend (parts, changes, size, job, error);
+  if (shapes == NULL)
+    return NULL;
+
+  GArray *zones = g_array_new (FALSE, FALSE, sizeof (GstVloopZone));
+  g_array_set_clear_func (zones, zone_clear);
+  for (guint i = 0; i < shapes->len; i++) {
+    add_zone (zones, changes, shapes->pdata[i], parts);
+  }
+  return zones;
 }
 
 guint8 *
 gst_vloop_find_hidden (const GstVloopBackground *background,
-    const GPtrArray *zones, const GPtrArray *tubes, gint second,
-    GstVloopJob *job, GError **error)
+    const GArray *zones, const GPtrArray *tubes, gint second, GstVloopJob *job,
+    GError **error)
 {
   const GstVloopMapSize *size = &background->size;
   const gint area = gst_vloop_map_get_area (size);
@@ -223,7 +265,8 @@ gst_vloop_find_hidden (const GstVloopBackground *background,
       changes = gst_vloop_changes_new (background, tubes, second);
 
   for (guint i = 0; i < zones->len; i++)
-    gst_vloop_shape_paint (zones->pdata[i], wanted, size, 1);
+    gst_vloop_shape_paint (
+        g_array_index (zones, GstVloopZone, i).shape, wanted, size, 1);
 
   g_autofree GstVloopChange *all = gst_vloop_changes_get_all (
       changes, wanted, job, error);

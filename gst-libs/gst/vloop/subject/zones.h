@@ -6,17 +6,23 @@
 #include "background.h"
 #include "tube.h"
 
+typedef struct
+{
+  GstVloopShape *shape;
+  gboolean has_bursts; /* Its places are mostly at rest. */
+  gboolean is_slow; /* What changes there stays changed. */
+} GstVloopZone;
+
 /* One tube seldom tells a head that turns from a flag that flaps, but all that
- * happens in one place does. Returns a #GstVloopShape for each connected place
- * where @tubes are subjects. @passers are known to be. Places with more of
- * those, such as a road or a square, are added to @roads instead. */
-GPtrArray *gst_vloop_find_zones (const GstVloopBackground *background,
+ * happens in one place does. Returns a #GstVloopZone for each connected place
+ * where @tubes are subjects. @passers are known to be. */
+GArray *gst_vloop_find_zones (const GstVloopBackground *background,
     const GPtrArray *tubes, const GPtrArray *passers, gint second,
-    GPtrArray *roads, GstVloopJob *job, GError **error);
+    GstVloopJob *job, GError **error);
 
 /* A map of 1 where in @zones the background is hardly ever seen, because of
  * @tubes or of something that rests there for so long that it is taken for
  * background. */
 guint8 *gst_vloop_find_hidden (const GstVloopBackground *background,
-    const GPtrArray *zones, const GPtrArray *tubes, gint second,
-    GstVloopJob *job, GError **error);
+    const GArray *zones, const GPtrArray *tubes, gint second, GstVloopJob *job,
+    GError **error);
