@@ -3,8 +3,10 @@
 
 #include "config.h"
 
+#include <gst/vloop/core/describe.h>
 #include <gst/vloop/core/i18n.h>
 #include <gst/vloop/loop/seam.h>
+#include <math.h>
 
 #include "command.h"
 #include "failure.h"
@@ -15,10 +17,17 @@
 /* The worst of many ordinary steps scores higher than any given one. */
 #define INNER_ALLOWANCE 1.25
 #define EXIT_VISIBLE 3
+#define MAX_PRINTED_FAULTS 3
 
 static const gchar *const json_fields[] = { "width", "height", "n-frames",
   "duration", "verdict", "jump", "pace", "threshold", "worst-jump",
-  "worst-frame", "worst-time", "join-moving-share", NULL };
+  "worst-frame", "worst-time", "join-moving-share", "is-moving", "faults",
+  "kind", "frame", "time", "x", "y", "strength", NULL };
+
+static const gchar *const fault_names[] = {
+  [GST_VLOOP_FAULT_GHOST] = "ghost",
+  [GST_VLOOP_FAULT_TEAR] = "tear",
+};
 
 /* The streaming thread's, until the pipeline has stopped. */
 typedef struct
@@ -100,7 +109,58 @@ describe (
       score->worst_jump, "worst-frame", G_TYPE_UINT, score->worst_frame,
       "worst-time", G_TYPE_UINT64,
       g_array_index (self->times, GstClockTime, score->worst_frame),
-      "join-moving-share", G_TYPE_DOUBLE, score->moving_share, NULL);
+      "join-moving-share", G_TYPE_DOUBLE, score->moving_share, "is-moving",
+      G_TYPE_BOOLEAN, score->moves, NULL);
+}
+
+static GstVideoRectangle
+get_box (const Check *self, const GstVloopFault *fault)
+{
+  const gint x = lround (fault->left * self->info.width);
+  const gint y = lround (fault->top * self->info.height);
+
+  return (GstVideoRectangle){ x, y,
+    lround (fault->right * self->info.width) - x,
+    lround (fault->bottom * self->info.height) - y };
+}
+
+static void
+describe_faults (const Check *self, const GArray *faults, GstStructure *result)
+{
+  gst_vloop_structure_ensure_array (result, "faults");
+  for (guint i = 0; i < faults->len; i++) {
+    const GstVloopFault *fault = &g_array_index (faults, GstVloopFault, i);
+    const GstVideoRectangle box = get_box (self, fault);
+
+    gst_vloop_structure_append (result, "faults",
+        gst_structure_new ("fault", "kind", G_TYPE_STRING,
+            fault_names[fault->kind], "frame", G_TYPE_UINT, fault->frame,
+            "time", G_TYPE_UINT64,
+            g_array_index (self->times, GstClockTime, fault->frame), "x",
+            G_TYPE_INT, box.x, "y", G_TYPE_INT, box.y, "width", G_TYPE_INT,
+            box.w, "height", G_TYPE_INT, box.h, "strength", G_TYPE_UINT,
+            fault->strength, NULL));
+  }
+}
+
+static void
+print_faults (const Check *self, const GArray *faults)
+{
+  for (guint i = 0; i < MIN (faults->len, MAX_PRINTED_FAULTS); i++) {
+    const GstVloopFault *fault = &g_array_index (faults, GstVloopFault, i);
+    const GstVideoRectangle box = get_box (self, fault);
+
+    g_print (fault->kind == GST_VLOOP_FAULT_GHOST
+            ? _ ("  Something fades or is seen twice at %.2f s, near x %d, y "
+                 "%d.\n")
+            : _ ("  Something pops or is cut off at %.2f s, near x %d, y "
+                 "%d.\n"),
+        (gdouble) g_array_index (self->times, GstClockTime, fault->frame) /
+            GST_SECOND,
+        box.x + box.w / 2, box.y + box.h / 2);
+  }
+  if (faults->len > MAX_PRINTED_FAULTS)
+    g_print ("  %s\n", _ ("There are more such places, which --json lists."));
 }
 
 static void
@@ -147,7 +207,11 @@ run_check (const VloopOptions *options, VloopReport *report, GError **error)
     return FALSE;
 
   const GstVloopSeamScore score = gst_vloop_seam_score (seam);
-  const gchar *verdict = "seamless", *sentence = _ ("The join is seamless.");
+  g_autoptr (GArray) faults = gst_vloop_seam_find_faults (seam);
+  const gchar *verdict = "seamless";
+  const gchar *sentence = score.moves
+      ? _ ("The join is seamless.")
+      : _ ("Nothing moves, so there is no join to see.");
   if (score.jump > options->threshold) {
     verdict = "jump";
     sentence = _ ("The picture jumps at the join.");
@@ -158,16 +222,27 @@ run_check (const VloopOptions *options, VloopReport *report, GError **error)
   } else if (score.worst_jump > INNER_ALLOWANCE * options->threshold) {
     verdict = "inner-jump";
     sentence = _ ("The ends meet, but the picture jumps inside the loop.");
+  } else if (faults->len > 0) {
+    const GstVloopFaultKind kind =
+        g_array_index (faults, GstVloopFault, 0).kind;
+
+    verdict = fault_names[kind];
+    sentence = kind == GST_VLOOP_FAULT_GHOST
+        ? _ ("The ends meet, but the loop has ghosts.")
+        : _ ("The ends meet, but the loop has torn figures.");
   }
   if (!g_str_equal (verdict, "seamless"))
     vloop_report_set_status (report, EXIT_VISIBLE);
 
   describe (&self, &score, result);
+  describe_faults (&self, faults, result);
   gst_structure_set (result, "verdict", G_TYPE_STRING, verdict, "threshold",
       G_TYPE_DOUBLE, options->threshold, NULL);
   vloop_report_add_fields (report, result, json_fields);
-  if (!options->json && !options->quiet)
+  if (!options->json && !options->quiet) {
     print_score (&self, &score, options, sentence);
+    print_faults (&self, faults);
+  }
   return TRUE;
 }
 

@@ -18,6 +18,8 @@
 #define UNIT 64
 /* A step that nobody sees. */
 #define NOISE (1.5 * UNIT)
+/* A change that is more than an encoder's doing. */
+#define MOTION (4 * UNIT)
 /* Steps on each side that one is compared with. It spans the cadence of
  * footage with regularly repeated frames. */
 #define REACH 5
@@ -32,6 +34,8 @@ struct _GstVloopSeam
   /* Step n leads to frame n, so step 0 is the join. Each has a guint16 for
    * every block: the root mean square of the difference. */
   GPtrArray *steps;
+  GstVloopFaultFinder *finder;
+  gboolean moves;
 };
 
 GstVloopSeam *
@@ -50,6 +54,7 @@ gst_vloop_seam_free (GstVloopSeam *self)
   gst_clear_buffer (&self->first);
   gst_clear_buffer (&self->last);
   g_ptr_array_unref (self->steps);
+  g_clear_pointer (&self->finder, gst_vloop_fault_finder_free);
   g_free (self);
 }
 
@@ -67,6 +72,7 @@ choose_size (GstVloopSeam *self, const GstVideoInfo *info)
     self->small.chroma_site = info->chroma_site;
   }
   self->n_blocks = columns * rows;
+  self->finder = gst_vloop_fault_finder_new (columns * BLOCK, rows * BLOCK);
 }
 
 static GstBuffer *
@@ -92,6 +98,9 @@ shrink (GstVloopSeam *self, const GstVideoFrame *frame)
   GstBuffer *buffer = gst_buffer_new_allocate (NULL, self->small.size, NULL);
   if (gst_video_frame_map (&small, &self->small, buffer, GST_MAP_WRITE)) {
     gst_video_converter_frame (self->converter, &whole, &small);
+    gst_vloop_fault_finder_add (self->finder,
+        &(GstVloopImage){ small.data[0], small.info.width, small.info.height,
+            small.info.stride[0] });
     gst_video_frame_unmap (&small);
   }
   return buffer;
@@ -129,6 +138,19 @@ measure_step (const GstVloopSeam *self, GstBuffer *from, GstBuffer *to)
   return step;
 }
 
+/* Compared with the first frame, so that the slowest motion adds up. */
+static gboolean
+has_moved (const GstVloopSeam *self, GstBuffer *frame)
+{
+  g_autofree guint16 *step = measure_step (self, self->first, frame);
+
+  for (guint i = 0; i < self->n_blocks; i++) {
+    if (step[i] > MOTION)
+      return TRUE;
+  }
+  return FALSE;
+}
+
 gboolean
 gst_vloop_seam_add (
     GstVloopSeam *self, const GstVideoFrame *frame, GError **error)
@@ -147,6 +169,7 @@ gst_vloop_seam_add (
     self->first = gst_buffer_ref (small);
   g_ptr_array_add (
       self->steps, self->last ? measure_step (self, self->last, small) : NULL);
+  self->moves = self->moves || has_moved (self, small);
   gst_buffer_replace (&self->last, small);
   return TRUE;
 }
@@ -220,7 +243,7 @@ judge_pace (const GstVloopSeam *self, GstVloopSeamScore *score)
 GstVloopSeamScore
 gst_vloop_seam_score (GstVloopSeam *self)
 {
-  GstVloopSeamScore score = { 0 };
+  GstVloopSeamScore score = { .moves = self->moves };
 
   g_return_val_if_fail (self->n_frames > 0, score);
 
@@ -241,4 +264,12 @@ gst_vloop_seam_score (GstVloopSeam *self)
   }
   judge_pace (self, &score);
   return score;
+}
+
+GArray *
+gst_vloop_seam_find_faults (GstVloopSeam *self)
+{
+  g_return_val_if_fail (self->n_frames > 0, NULL);
+
+  return gst_vloop_fault_finder_finish (self->finder);
 }

@@ -5,6 +5,8 @@
 
 #include <gst/video/video.h>
 
+#include "seam-faults.h"
+
 typedef struct _GstVloopSeam GstVloopSeam;
 
 typedef struct
@@ -20,17 +22,21 @@ typedef struct
   gdouble worst_jump;
   guint worst_frame;
   gdouble moving_share;
+  gboolean moves; /* Anything, at any time. */
 } GstVloopSeamScore;
 
 GstVloopSeam *gst_vloop_seam_new (void);
 void gst_vloop_seam_free (GstVloopSeam *seam);
 
-/* Keeps about 2 kB. Frames may be of any format, which may change. Fails after
- * %GST_VLOOP_MAX_FRAMES. */
+/* Keeps about 2 kB, beside what the search for faults does. Frames may be of
+ * any format, which may change. Fails after %GST_VLOOP_MAX_FRAMES. */
 gboolean gst_vloop_seam_add (
     GstVloopSeam *seam, const GstVideoFrame *frame, GError **error);
 
 /* Needs at least one frame. */
 GstVloopSeamScore gst_vloop_seam_score (GstVloopSeam *seam);
+
+/* Likewise, and only once: see gst_vloop_fault_finder_finish(). */
+GArray *gst_vloop_seam_find_faults (GstVloopSeam *seam);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopSeam, gst_vloop_seam_free)
