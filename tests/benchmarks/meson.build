@@ -19,6 +19,8 @@ benchmark('flow', find_program('flow.py'),
 if have_tools
   benchmark('compact', find_program('compact.py'), args: vloop_tool,
     env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
+  benchmark('quality', find_program('quality.py'), args: vloop_tool,
+    env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
   benchmark('browser', find_program('browser.py'), args: vloop_tool,
     env: plugin_env, depends: plugin, verbose: true, timeout: 600)
 endif
