@@ -54,12 +54,14 @@ find_background (Background *self, GstVloopShot shot, gint i)
 {
   const gint first = find_within (shot, i, -1, REACH);
   const gint last = find_within (shot, i, 1, REACH);
+  const guint8 *samples[N_SAMPLES];
   gfloat values[N_SAMPLES];
 
+  for (gint k = 0; k < N_SAMPLES; k++)
+    samples[k] = shot.at[first + k * (last - first) / (N_SAMPLES - 1)].thumb;
   for (gint cell = 0; cell < THUMB_SIZE; cell++) {
     for (gint k = 0; k < N_SAMPLES; k++)
-      values[k] =
-          shot.at[first + k * (last - first) / (N_SAMPLES - 1)].thumb[cell];
+      values[k] = samples[k][cell];
     self->levels[cell] = gst_vloop_median (values, N_SAMPLES);
     for (gint k = 0; k < N_SAMPLES; k++)
       values[k] = fabsf (values[k] - self->levels[cell]);
