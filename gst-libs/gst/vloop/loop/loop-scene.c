@@ -185,6 +185,19 @@ prepare_scenery (
   return TRUE;
 }
 
+/* Whether all that moves has the subjects' cycle, at its own speed. */
+static gboolean
+is_in_step (const GstVloopLoopPlan *plan)
+{
+  const gint cycle = plan->subjects->cycle;
+
+  for (gint i = 0; i < gst_vloop_grid_get_size (&plan->grid); i++) {
+    if (plan->cells[i].period > 1 && plan->cells[i].period != cycle)
+      return FALSE;
+  }
+  return plan->method != GST_VLOOP_METHOD_BOUNCE && plan->parent.length % cycle == 0;
+}
+
 static gboolean
 prepare_subjects (
     LoopScene *self, const GstVloopClip *clip, GstVloopJob *job, GError **error)
@@ -194,7 +207,7 @@ prepare_subjects (
   if (plan->subjects == NULL)
     return TRUE;
   self->fill = gst_vloop_fill_new (
-      plan->subjects, &plan->grid, self->parent.workers, error);
+      plan->subjects, &plan->grid, is_in_step (plan), self->parent.workers, error);
   if (self->fill == NULL)
     return FALSE;
   self->parent.own_bytes += gst_vloop_fill_get_size (self->fill);

@@ -197,7 +197,7 @@ gst_vloop_still_draw (const GstVloopStillMap *map,
 
   g_autoptr (GstVloopFill) fill = NULL;
   if (subjects != NULL) {
-    fill = gst_vloop_fill_new (subjects, &map->grid, workers, error);
+    fill = gst_vloop_fill_new (subjects, &map->grid, FALSE, workers, error);
     if (fill == NULL)
       return NULL;
   }

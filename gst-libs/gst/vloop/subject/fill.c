@@ -12,10 +12,10 @@
  * margin of entries and of a part of a second, unless that leaves it less than
  * one frame in so many. */
 #define MARGIN 1
-#define WIDE_MARGIN 5
-#define WIDE_LEAD 4
+#define WIDE_MARGIN 2
+#define WIDE_LEAD 15
 #define MIN_CLEAR 8
-#define RAMP 10 /* A part of a second. */
+#define RAMP 5 /* A part of a second. */
 #define MAX_LAGS 128
 #define CELLS_PER_TASK 64
 #define PROXY_CELL_SHIFT 2
@@ -48,6 +48,7 @@ typedef struct
   GstVloopFill *fill;
   const GstVloopSubjects *subjects;
   const GstVloopGrid *grid;
+  gboolean is_in_step;
   guint8 *covered; /* [frame][cell] */
   gint *held; /* The frame that a cell shows throughout, or -1. */
   gint lags[MAX_LAGS], n_lags;
@@ -58,6 +59,18 @@ static gint
 get_feather (const Build *self)
 {
   return (1 << (self->grid->shift - self->subjects->size.shift)) / 2;
+}
+
+static gboolean
+is_drawn_over (const Build *self, const GstVloopSubject *subject,
+    const GstVloopShape *shape, gint t)
+{
+  if (!self->is_in_step || !gst_vloop_subject_moves (subject))
+    return FALSE;
+  return gst_vloop_subject_passes (subject)
+      ? subject->delay == 0 &&
+          subject->opacities[t - subject->tube->first] == G_MAXUINT8
+      : gst_vloop_shape_get_overlap (shape, subject->zone) == shape->area;
 }
 
 static void
@@ -74,7 +87,7 @@ cover_frame (guint t, guint worker, gpointer data)
     GST_VLOOP_FOREACH_SUBJECT (subject, self->subjects) {
       const GstVloopShape *shape = gst_vloop_tube_get_shape (subject->tube, t);
 
-      if (shape != NULL)
+      if (shape != NULL && !is_drawn_over (self, subject, shape, t))
         gst_vloop_subjects_mark_cells (
             self->subjects, shape, margin, self->grid, cells, cover);
     }
@@ -100,20 +113,17 @@ hold_cores (const Build *self)
   }
 }
 
-/* All cells try the same few in the same order, so that neighbours mostly agree
+/* All cells try the same few, nearest first, so that neighbours mostly agree
  * and moving water is filled in as one piece. */
 static void
 list_lags (Build *self)
 {
   const gint n_frames = self->subjects->n_frames;
-  const gint unit = MAX (MAX (self->subjects->second, n_frames / 16 + 1), 4);
+  const gint step = MAX (self->subjects->second / 4, 2 * n_frames / MAX_LAGS + 1);
 
-  for (gint parts = 1; parts <= 4; parts *= 2) {
-    for (gint k = 1; k * unit / parts < n_frames && self->n_lags < MAX_LAGS;
-         k += 1 + (parts > 1)) {
-      self->lags[self->n_lags++] = k * unit / parts;
-      self->lags[self->n_lags++] = -k * unit / parts;
-    }
+  for (gint lag = step; lag < n_frames; lag += step) {
+    self->lags[self->n_lags++] = lag;
+    self->lags[self->n_lags++] = -lag;
   }
 }
 
@@ -240,14 +250,14 @@ list_cells (const Build *self)
 }
 
 GstVloopFill *
-gst_vloop_fill_new (const GstVloopSubjects *subjects, const GstVloopGrid *grid,
+gst_vloop_fill_new (const GstVloopSubjects *subjects, const GstVloopGrid *grid, gboolean is_in_step,
     GstVloopWorkers *workers, GError **error)
 {
   const gint n_cells = gst_vloop_grid_get_size (grid);
   g_autoptr (GstVloopFill) self = g_new0 (GstVloopFill, 1);
   g_autofree guint8 *covered = g_try_malloc0_n (subjects->n_frames, n_cells);
   g_autofree gint *held = g_new (gint, n_cells);
-  Build build = { self, subjects, grid, covered, held, { 0 }, 0 };
+  Build build = { self, subjects, grid, is_in_step, covered, held, { 0 }, 0 };
 
   self->n_frames = subjects->n_frames;
   if (covered != NULL) {
@@ -400,7 +410,7 @@ gst_vloop_fill_proxy (const GstVloopSubjects *subjects,
     return g_steal_pointer (&proxy);
 
   g_autoptr (GstVloopFill) fill = gst_vloop_fill_new (
-      subjects, &grid, gst_vloop_job_get_workers (job), error);
+      subjects, &grid, FALSE, gst_vloop_job_get_workers (job), error);
   return fill != NULL &&
           gst_vloop_job_run (job, subjects->n_frames, patch_proxy_frame,
               &(Copy){ fill, source, proxy, job }, error)

@@ -6,6 +6,7 @@
 #include <math.h>
 
 #include "passers.h"
+#include "refine.h"
 #include "stayers.h"
 #include "stills.h"
 #include "subjects.h"
@@ -86,20 +87,6 @@ gather_parts (Finder *self, GPtrArray *tubes, gboolean may_be_new)
   }
 }
 
-/* What comes in at the edge is too small to be seen in its first frames. */
-static void
-extend_at_edge (const Finder *self, GstVloopTube *tube, gint way)
-{
-  const gint t = way < 0 ? tube->first : gst_vloop_tube_get_end (tube) - 1;
-  const GstVloopShape *shape = gst_vloop_tube_get_shape (tube, t);
-
-  for (gint k = 1; k <= self->subjects->second / 15 + 1 && t + way * k > 0 &&
-       t + way * k < self->subjects->n_frames - 1 &&
-       gst_vloop_box_is_at_edge (&shape->box, self->size);
-       k++)
-    gst_vloop_tube_add (tube, t + way * k, shape);
-}
-
 static gint64
 get_size (const GstVloopSubject *subject)
 {
@@ -116,7 +103,7 @@ compare_subjects (gconstpointer a, gconstpointer b)
 }
 
 static void
-finish (Finder *self)
+finish (Finder *self, const GstVloopBackground *background)
 {
   GstVloopSubjects *subjects = self->subjects;
 
@@ -124,8 +111,7 @@ finish (Finder *self)
     GstVloopTube *tube = g_ptr_array_steal_index (
         self->passers, self->passers->len - 1);
 
-    extend_at_edge (self, tube, -1);
-    extend_at_edge (self, tube, 1);
+    gst_vloop_extend_tube (tube, background, subjects->second);
     gst_vloop_subjects_add (subjects, tube, NULL, NULL);
   }
   g_array_sort (subjects->list, compare_subjects);
@@ -165,6 +151,6 @@ gst_vloop_subjects_find (
   /* Only now, or a passer could lose a limb to one that stays. */
   gst_vloop_subjects_give_to_stayers (subjects, passers);
   gst_vloop_subjects_give_to_stayers (subjects, sure);
-  finish (&self);
+  finish (&self, background);
   return g_steal_pointer (&subjects);
 }

@@ -7,9 +7,6 @@
 
 #include <gst/vloop/math/regions.h>
 
-/* One that starts or ends in the open may have been lost by the tracker, or may
- * have come through a door. */
-#define LOOSE_SHARE 0.3f
 /* Shares of the smaller's area and of their time together; and what a second of
  * a sliver costs, beside a tear of its size. */
 #define BRUSH_AREA 0.25f
@@ -165,8 +162,7 @@ tie_end (GstVloopGraph *self, guint subject, gint t, gint beyond)
   if (most > 0)
     add_edge (self, MIN (own, nearest), MAX (own, nearest), frame->area, -1);
   else if (!gst_vloop_box_is_at_edge (&frame->matte->box, &subjects->size))
-    g_array_index (self->nodes, GstVloopNode, own).loose_area += LOOSE_SHARE *
-        frame->area;
+    g_array_index (self->nodes, GstVloopNode, own).loose_area += frame->area;
 }
 
 static void

@@ -14,6 +14,7 @@
  * and the share of it that is spoilt. */
 #define TURN_COST 0.25f
 #define SPOILT_COST 10.0f
+#define SAME 0.15f /* Of the usual distance between two frames. */
 #define CELL_SHIFT 2
 /* Mean squared differences that a morph may leave: in the worst place, and in
  * more than one in so many cells. Nor may it bend by more proxy pixels. */
@@ -134,6 +135,20 @@ gst_vloop_subject_find_wrap (const GstVloopSubjects *subjects,
     }
   }
   return best;
+}
+
+gboolean
+gst_vloop_subject_try_wrap (
+    const GstVloopSubjects *subjects, const GstVloopProfile *profile)
+{
+  gfloat distance;
+  const gint start = gst_vloop_subject_find_wrap (subjects, profile, &distance);
+
+  if (distance > SAME)
+    return FALSE;
+  profile->subject->treatment = GST_VLOOP_TREATMENT_MORPH;
+  profile->subject->start = start;
+  return TRUE;
 }
 
 typedef struct

@@ -16,6 +16,11 @@ gboolean gst_vloop_subject_try_bounce (const GstVloopSubjects *subjects,
 gint gst_vloop_subject_find_wrap (const GstVloopSubjects *subjects,
     const GstVloopProfile *profile, gfloat *distance);
 
+/* Makes the subject morph, if it is so nearly the same on both sides of that
+ * wrap that there is no doubt. */
+gboolean gst_vloop_subject_try_wrap (
+    const GstVloopSubjects *subjects, const GstVloopProfile *profile);
+
 /* Makes the subject morph, if flow hides that wrap. */
 gboolean gst_vloop_subject_try_morph (const GstVloopSubjects *subjects,
     const GstVloopProfile *profile, const GstVloopProxy *proxy,

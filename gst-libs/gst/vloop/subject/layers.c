@@ -12,7 +12,7 @@
 #include "playback.h"
 
 #define FEATHER 1
-#define ZONE_FEATHER (GST_VLOOP_MAX_MARGIN - 1)
+#define ZONE_FEATHER 1
 #define CELL_SHIFT 2 /* Of the flow, in proxy pixels. */
 
 struct _GstVloopLayers
@@ -53,10 +53,17 @@ measure_flow (guint t, guint worker, gpointer data)
   const GstVloopLayers *self = task->layers;
   GstVloopMotion *motions = self->flows[task->is_wrap][t];
 
-  if (motions != NULL)
-    gst_vloop_morpher_measure (task->morpher, worker,
-        task->is_wrap ? t + self->subjects->cycle : t,
-        task->is_wrap ? t : t + 1, motions, NULL, NULL);
+  if (motions == NULL)
+    return;
+
+  const gsize n_cells = gst_vloop_grid_get_size (&self->grid);
+  g_autofree gfloat *errors = task->is_wrap ? g_new (gfloat, 2 * n_cells) : NULL;
+  gst_vloop_morpher_measure (task->morpher, worker,
+      task->is_wrap ? t + self->subjects->cycle : t, task->is_wrap ? t : t + 1,
+      motions, errors, errors ? errors + n_cells : NULL);
+  /* Water in the zone would only be made to swim. */
+  if (task->is_wrap)
+    gst_vloop_motions_confine (motions, &self->grid, errors, errors + n_cells);
 }
 
 static gboolean

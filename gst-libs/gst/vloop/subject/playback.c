@@ -34,8 +34,11 @@ get_bounce (
     const GstVloopSubjects *self, const GstVloopSubject *subject, gint n)
 {
   const gint cycle = self->cycle, n_bounces = subject->n_bounces;
-  const gint turned = (gint64) n * n_bounces % cycle;
-  const gdouble ease = get_ease (self, cycle, n_bounces);
+  const gint slowing = get_ease (self, cycle, n_bounces);
+  /* On its first way forwards it is in step with the scenery round it. */
+  const gint late = n + slowing / 2 + cycle - subject->start % cycle;
+  const gint turned = (gint64) late * n_bounces % cycle;
+  const gdouble ease = slowing;
   const gdouble since = (gdouble) MIN (turned, cycle - turned) / n_bounces;
   const gdouble until = cycle / (2.0 * n_bounces) - since;
   gdouble place = since - ease / 2;

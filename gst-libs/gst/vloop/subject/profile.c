@@ -13,6 +13,7 @@
 #define N_POINTS 128
 #define N_SCENERY_POINTS 1024
 #define N_SCENERY_FRAMES 24
+#define MAX_CORE 20 /* Times smaller than the zone. */
 #define N_PAIRS 16
 #define NOISE 3 /* Grey levels. */
 
@@ -105,6 +106,19 @@ measure_scenery (guint k, guint worker, gpointer data)
   self->scenery[k] = measure_motion (self, rest, t, N_SCENERY_POINTS);
 }
 
+static gfloat
+compare_looks (const GstVloopProfile *self, gint a, gint b)
+{
+  gint sum = 0;
+
+  for (gint i = 0; i < GST_VLOOP_LOOK_POINTS; i++) {
+    const gint difference = self->looks[a][i] - self->looks[b][i];
+
+    sum += difference * difference;
+  }
+  return sqrtf (sum);
+}
+
 static void
 take_looks (const Measure *self, GstVloopProfile *profile)
 {
@@ -119,11 +133,10 @@ take_looks (const Measure *self, GstVloopProfile *profile)
     for (gint i = 0; i < n; i++)
       profile->looks[t][i] = get_luma (self, t, entries[i]);
   }
-  profile->usual_distance = 1;
   for (gint k = 0; k < N_PAIRS; k++) {
     const gint t = k * (n_frames / 2) / N_PAIRS;
 
-    sum += gst_vloop_profile_compare (profile, t, t + n_frames / 2);
+    sum += compare_looks (profile, t, t + n_frames / 2);
   }
   profile->usual_distance = sum / N_PAIRS + 1;
 }
@@ -131,14 +144,16 @@ take_looks (const Measure *self, GstVloopProfile *profile)
 gfloat
 gst_vloop_profile_compare (const GstVloopProfile *self, gint a, gint b)
 {
-  gint sum = 0;
+  const gfloat distance = compare_looks (self, a, b) / self->usual_distance;
+  const GstVloopSubject *subject = self->subject;
+  if (MAX_CORE * subject->core->area > subject->zone->area)
+    return distance;
 
-  for (gint i = 0; i < GST_VLOOP_LOOK_POINTS; i++) {
-    const gint difference = self->looks[a][i] - self->looks[b][i];
-
-    sum += difference * difference;
-  }
-  return sqrtf (sum) / self->usual_distance;
+  /* The water round it is never the same twice. But if nothing stands out in
+   * either frame, it is in its usual pose in both. */
+  const gfloat area = gst_vloop_tube_get_area (subject->tube, a) +
+      gst_vloop_tube_get_area (subject->tube, b);
+  return MIN (distance, area / (self->usual_area + 1) + distance / 10);
 }
 
 static void

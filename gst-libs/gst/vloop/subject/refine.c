@@ -7,12 +7,15 @@
 
 #include <math.h>
 
+#include "pattern.h"
+
 /* A shape grows by up to this share of its size, within these entries. */
 #define REACH 0.35f
 #define MIN_REACH 2
 #define MAX_REACH 8
 #define GAP 2 /* Entries, to either side, that are closed. */
 #define OTHER 20 /* Grey levels from the background. */
+#define SAME_LOOK 0.6f /* A mismatch. */
 #define DOUBTFUL_GAP 6
 #define DOUBTFUL 0.4f
 
@@ -164,4 +167,76 @@ gst_vloop_refine_tubes (GPtrArray *tubes, GstVloopBackground *background,
     tube->shapes = refined[i];
   }
   return is_done;
+}
+
+/* The frame with the largest shape within @n of frame @t, going in @way. */
+static gint
+find_fullest (const GstVloopTube *tube, gint t, gint way, gint n)
+{
+  gint best = t;
+
+  for (gint k = 1; k <= n; k++) {
+    if (gst_vloop_tube_get_area (tube, t + way * k) >
+        1.2f * gst_vloop_tube_get_area (tube, best))
+      best = t + way * k;
+  }
+  return best;
+}
+
+static void
+extend (GstVloopTube *tube, const GstVloopBackground *background, gint second,
+    gint way)
+{
+  const gint n_frames = gst_vloop_proxy_get_n_frames (background->proxy);
+  const gint end = way < 0 ? tube->first : gst_vloop_tube_get_end (tube) - 1;
+  const gint from = find_fullest (tube, end, -way, second / 4);
+  g_autofree GstVloopShape *shape = gst_vloop_shape_unite (
+      gst_vloop_tube_get_shape (tube, from), NULL);
+  const GstVloopShape *inner = gst_vloop_tube_get_shape (tube, from - way);
+  GstVloopStep place = { 0, 0 }, speed = { 0, 0 };
+  GstVloopPattern pattern;
+
+  if (inner != NULL)
+    speed = (GstVloopStep){ 2 * (shape->x - inner->x), 2 * (shape->y - inner->y) };
+  gst_vloop_pattern_init (&pattern, background, shape, from);
+  for (gint t = from + way; t >= 0 && t < n_frames && way * (t - end) <= second;
+       t += way) {
+    const GstVloopStep guesses[] = { { place.x + speed.x, place.y + speed.y }, place };
+    const GstVloopStep before = place;
+
+    if (gst_vloop_pattern_find (
+            &pattern, t, guesses, G_N_ELEMENTS (guesses), &place) > SAME_LOOK)
+      break;
+    speed = (GstVloopStep){ place.x - before.x, place.y - before.y };
+
+    g_autofree GstVloopShape *moved = gst_vloop_shape_move (
+        shape, place.x / 2, place.y / 2, 0, &background->size);
+    if (moved->area > 0)
+      gst_vloop_tube_add (tube, t, moved);
+  }
+}
+
+/* What is left of it at the edge is too small to be found. */
+static void
+extend_at_edge (GstVloopTube *tube, const GstVloopBackground *background,
+    gint second, gint way)
+{
+  const gint last = gst_vloop_proxy_get_n_frames (background->proxy) - 1;
+  const gint t = way < 0 ? tube->first : gst_vloop_tube_get_end (tube) - 1;
+  const GstVloopShape *shape = gst_vloop_tube_get_shape (tube, t);
+
+  for (gint k = 1; k <= second / 15 + 1 && t + way * k > 0 && t + way * k < last &&
+       gst_vloop_box_is_at_edge (&shape->box, &background->size);
+       k++)
+    gst_vloop_tube_add (tube, t + way * k, shape);
+}
+
+void
+gst_vloop_extend_tube (
+    GstVloopTube *tube, const GstVloopBackground *background, gint second)
+{
+  for (gint way = -1; way <= 1; way += 2) {
+    extend (tube, background, second, way);
+    extend_at_edge (tube, background, second, way);
+  }
 }

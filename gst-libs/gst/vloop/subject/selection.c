@@ -19,6 +19,7 @@
 /* Nothing is known behind one that stays, so it must always show; but only
  * once, so this is less than what a collision costs. */
 #define STAYER_WORTH 0.4f
+#define LOOSE_SHARE 0.5f /* Of a tear, for an end that may be none. */
 #define COLLISION 1.0f
 /* Outside a place's own lap, showing costs this share of what it is worth. */
 #define OUT_OF_TURN 0.2f
@@ -107,7 +108,7 @@ make_problem (const GstVloopSelector *selector)
     const gint t = self.nodes[i].t;
 
     self.states[i] = t < fade || t >= subjects->n_frames - fade ? HIDDEN : OPEN;
-    self.costs[i] = self.nodes[i].loose_area;
+    self.costs[i] = LOOSE_SHARE * self.nodes[i].loose_area;
   }
   for (guint i = 0; i < graph->profiles->n; i++) {
     if (graph->node_of[i] != NULL)
@@ -272,6 +273,7 @@ gst_vloop_graph_fade_tears (
     }
     /* Those that it touches must not fade with it. */
     for (guint i = 0; i < n_nodes; i++) {
+      areas[i] += distance == 1 && is_shown[i] ? nodes[i].loose_area : 0;
       if (distances[i] == 0 && areas[i] > 0 &&
           areas[i] >= MIN_TORN_SHARE * nodes[i].area)
         distances[i] = distance;

@@ -17,7 +17,7 @@
  * the second if the zone is no more than a core, as on a road. */
 #define INSIDE 0.4
 #define INSIDE_CORE 0.85
-/* A zone in which things come and go is a road if less than the first share of
+/* A zone in which things come and go is a road if it is among passers and less than the first share of
  * it is hidden; or if the second share of what happens there passes through the
  * picture, or so many things in the clip do. */
 #define ROAD_HIDDEN 0.12f
@@ -81,7 +81,7 @@ is_road (const GstVloopSubjects *subjects, const GstVloopZone *zone,
       zone->shape->area, zone->shape->x, zone->shape->y, hidden,
       (gdouble) through / all, n_through);
   return zone->has_bursts &&
-      (hidden < ROAD_HIDDEN || through > ROAD_THROUGH * all ||
+      ((hidden < ROAD_HIDDEN && zone->is_among_passers) || through > ROAD_THROUGH * all ||
           n_through >= ROAD_PASSERS);
 }
 
@@ -185,16 +185,20 @@ gst_vloop_subjects_add_stayers (GstVloopSubjects *subjects,
       continue;
     }
 
-    const gboolean may_be_one_way = zone->is_slow || zone->has_bursts;
-    if (may_be_one_way && directions == NULL) {
-      directions = gst_vloop_directions_new (
-          background->proxy, passers, subjects->second, job, error);
+    /* If so little is hidden, things do not stay there but come and go. */
+    gboolean is_one_way = zone->has_bursts &&
+        core->area < ROAD_HIDDEN * zone->shape->area;
+    if (!is_one_way && (zone->is_slow || zone->has_bursts)) {
+      if (directions == NULL)
+        directions = gst_vloop_directions_new (
+            background->proxy, passers, subjects->second, job, error);
       if (directions == NULL)
         return FALSE;
+      is_one_way =
+          gst_vloop_directions_get_agreement (directions, zone->shape) > ONE_WAY;
     }
     add_stayer (subjects, zone->shape, g_steal_pointer (&core))->is_one_way =
-        may_be_one_way &&
-        gst_vloop_directions_get_agreement (directions, zone->shape) > ONE_WAY;
+        is_one_way;
   }
   return TRUE;
 }

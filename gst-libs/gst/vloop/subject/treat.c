@@ -96,10 +96,13 @@ try_in_place (const GstVloopTreater *self, guint i)
 
   if (wanted == GST_VLOOP_TREATMENT_BOUNCE)
     return gst_vloop_subject_try_bounce (self->subjects, profile, TRUE);
-  return (wanted == AUTO || wanted == GST_VLOOP_TREATMENT_KEEP) &&
-      gst_vloop_subject_stays (subject) && !subject->is_one_way &&
-      gst_vloop_subject_try_bounce (
-          self->subjects, profile, self->may_tear || wanted != AUTO);
+  if (!gst_vloop_subject_stays (subject) ||
+      (wanted != AUTO && wanted != GST_VLOOP_TREATMENT_KEEP))
+    return FALSE;
+  return gst_vloop_subject_try_wrap (self->subjects, profile) ||
+      (!subject->is_one_way &&
+          gst_vloop_subject_try_bounce (
+              self->subjects, profile, self->may_tear || wanted != AUTO));
 }
 
 static gboolean

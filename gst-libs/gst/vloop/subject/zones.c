@@ -184,7 +184,7 @@ zone_clear (gpointer data)
 /* A zone is of the kind of its largest part, before it was extended. */
 static void
 add_zone (GArray *zones, const GstVloopChanges *changes,
-    const GstVloopShape *shape, const GPtrArray *parts)
+    const GstVloopShape *shape, const GPtrArray *parts, gboolean is_quiet)
 {
   const GstVloopShape *largest = NULL;
   gint most = 0;
@@ -201,7 +201,7 @@ add_zone (GArray *zones, const GstVloopChanges *changes,
 
   const GstVloopChange change = gst_vloop_changes_get_mean (changes, largest);
   const GstVloopZone zone = { gst_vloop_shape_unite (shape, NULL),
-    get_evenness (&change) < BURSTS, get_slowness (&change) > SLOW };
+    get_evenness (&change) < BURSTS, is_quiet, get_slowness (&change) > SLOW };
   g_array_append_val (zones, zone);
 }
 
@@ -248,7 +248,7 @@ gst_vloop_find_zones (const GstVloopBackground *background,
   GArray *zones = g_array_new (FALSE, FALSE, sizeof (GstVloopZone));
   g_array_set_clear_func (zones, zone_clear);
   for (guint i = 0; i < shapes->len; i++) {
-    add_zone (zones, changes, shapes->pdata[i], parts);
+    add_zone (zones, changes, shapes->pdata[i], parts, is_quiet);
   }
   return zones;
 }
