@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <gst/vloop/math/box.h>
 #include <glib.h>
 
 /* Subjects are found on maps with an entry for each 2 by 2 proxy pixels. Rows
@@ -13,16 +14,11 @@ typedef struct
   gint shift; /* An entry covers 2^shift of the clip's pixels each way. */
 } GstVloopMapSize;
 
-/* In both, @right and @bottom are just outside. */
+/* @right is just outside. */
 typedef struct
 {
   guint16 y, left, right;
 } GstVloopRun;
-
-typedef struct
-{
-  gint left, top, right, bottom;
-} GstVloopBox;
 
 /* It may be empty, or in several parts. Free it with g_free(). */
 typedef struct

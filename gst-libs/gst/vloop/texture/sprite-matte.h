@@ -3,13 +3,9 @@
 
 #pragma once
 
-#include "sprite-backdrop.h"
+#include <gst/vloop/math/box.h>
 
-/* In the clip's pixels; @right and @bottom are just outside. */
-typedef struct
-{
-  gint left, top, right, bottom;
-} GstVloopBox;
+#include "sprite-backdrop.h"
 
 /* Every @step-th pixel of a window on a frame. Starts zeroed, and keeps its
  * memory from one cut to the next. */
