@@ -11,6 +11,7 @@
 
 #include "failure.h"
 #include "sheet-draw.h"
+#include "subjects.h"
 
 #define WIDTH 1440
 #define MARGIN 32
@@ -19,6 +20,7 @@
 #define MAP_HEIGHT 470
 #define CHART_HEIGHT 330
 #define ADVICE_HEIGHT 26
+#define SUBJECT_HEIGHT 30
 #define PANEL_WIDTH ((WIDTH - 2 * MARGIN - PADDING) / 2.0)
 
 #define LOOPABLE 0x2fd6b5
@@ -275,6 +277,85 @@ draw_stretches (cairo_t *cr, VloopArea panel, const GstStructure *analysis)
       _ ("A thicker bar covers more of the picture."));
 }
 
+static guint
+count_subjects (const GstStructure *analysis)
+{
+  return MIN (get_count (analysis, "subjects"), VLOOP_MAX_LISTED_SUBJECTS);
+}
+
+/* With the gap above the panel. */
+static gint
+get_subjects_height (const GstStructure *analysis)
+{
+  const gint n = count_subjects (analysis);
+
+  return n > 0 ? PADDING + 114 + n * SUBJECT_HEIGHT : 0;
+}
+
+/* The picture's outline, with the subject's box in it. */
+static void
+draw_place (cairo_t *cr, VloopArea area, const GstStructure *analysis,
+    const GstStructure *subject, guint32 color)
+{
+  const gdouble width = get_number (analysis, "width");
+  const gdouble height = get_number (analysis, "height");
+  const gdouble scale = MIN (area.width / width, area.height / height);
+
+  vloop_draw_box (cr,
+      (VloopArea){ area.x, area.y, scale * width, scale * height }, 0,
+      VLOOP_RULE);
+  vloop_draw_box (cr,
+      (VloopArea){ area.x + scale * get_number (subject, "x"),
+          area.y + scale * get_number (subject, "y"),
+          MAX (scale * get_number (subject, "width"), 2),
+          MAX (scale * get_number (subject, "height"), 2) },
+      0, color);
+}
+
+static guint32
+get_treatment_color (const gchar *treatment)
+{
+  if (g_str_equal (treatment, "fade"))
+    return UNLOOPABLE;
+  return g_str_equal (treatment, "freeze") || g_str_equal (treatment, "remove")
+      ? VLOOP_FAINT
+      : LOOPABLE;
+}
+
+static void
+draw_subjects (cairo_t *cr, VloopArea panel, const GstStructure *analysis)
+{
+  const gdouble seconds = get_number (analysis, "duration");
+  const gdouble half = PANEL_WIDTH + PADDING;
+  const VloopArea area = draw_panel (cr, panel, _ ("Subjects"));
+  const VloopArea plot = draw_time_axis (cr,
+      (VloopArea){ area.x + half, area.y, area.width - half, area.height },
+      seconds);
+  gdouble x = area.x;
+
+  for (guint i = 0; i < count_subjects (analysis); i++) {
+    const GstStructure *subject = get_entry (analysis, "subjects", i);
+    const guint32 color = get_treatment_color (
+        gst_structure_get_string (subject, "treatment"));
+    const gdouble start = get_number (subject, "start") / seconds;
+    const gdouble stop = get_number (subject, "stop") / seconds;
+    const gdouble y = area.y + i * SUBJECT_HEIGHT;
+    g_autofree gchar *text = vloop_subject_describe (subject);
+
+    draw_place (cr, (VloopArea){ area.x, y, 48, SUBJECT_HEIGHT - 4 }, analysis,
+        subject, color);
+    vloop_draw_text (cr, area.x + 60, y + 18,
+        (VloopFont){ 15, VLOOP_INK, FALSE, 0, half - 60 }, "%s", text);
+    vloop_draw_box (cr,
+        (VloopArea){ plot.x + plot.width * start, y + 6,
+            plot.width * (stop - start), 14 },
+        3, color);
+  }
+  draw_key (cr, area, &x, LOOPABLE, _ ("moves whole"));
+  draw_key (cr, area, &x, UNLOOPABLE, _ ("faded in or out"));
+  draw_key (cr, area, &x, VLOOP_FAINT, _ ("frozen or removed"));
+}
+
 static void
 draw_sheet (cairo_t *cr, const GstStructure *analysis, const gchar *title)
 {
@@ -282,6 +363,7 @@ draw_sheet (cairo_t *cr, const GstStructure *analysis, const gchar *title)
   const gdouble seconds = get_number (analysis, "duration");
   const gdouble right = MARGIN + PANEL_WIDTH + PADDING;
   const gdouble lower = HEADER_HEIGHT + MAP_HEIGHT + PADDING;
+  const gdouble bottom = lower + CHART_HEIGHT + get_subjects_height (analysis);
 
   vloop_draw_set_color (cr, VLOOP_PAPER);
   cairo_paint (cr);
@@ -307,10 +389,14 @@ draw_sheet (cairo_t *cr, const GstStructure *analysis, const gchar *title)
       cr, (VloopArea){ MARGIN, lower, PANEL_WIDTH, CHART_HEIGHT }, analysis);
   draw_stretches (
       cr, (VloopArea){ right, lower, PANEL_WIDTH, CHART_HEIGHT }, analysis);
+  if (count_subjects (analysis) > 0)
+    draw_subjects (cr,
+        (VloopArea){ MARGIN, lower + CHART_HEIGHT + PADDING, WIDTH - 2 * MARGIN,
+            get_subjects_height (analysis) - PADDING },
+        analysis);
 
   for (guint i = 0; i < get_count (analysis, "advice"); i++)
-    vloop_draw_text (cr, MARGIN,
-        lower + CHART_HEIGHT + 6 + (i + 1) * ADVICE_HEIGHT,
+    vloop_draw_text (cr, MARGIN, bottom + 6 + (i + 1) * ADVICE_HEIGHT,
         (VloopFont){ 15, VLOOP_INK, FALSE, 0, WIDTH - 2 * MARGIN }, "%s",
         gst_structure_get_string (get_entry (analysis, "advice", i), "text"));
 }
@@ -327,6 +413,7 @@ vloop_sheet_write (const GstStructure *analysis, const gchar *title,
     VloopOutfile *file, GError **error)
 {
   const gint height = HEADER_HEIGHT + MAP_HEIGHT + PADDING + CHART_HEIGHT +
+      get_subjects_height (analysis) +
       (gint) get_count (analysis, "advice") * ADVICE_HEIGHT + MARGIN;
   cairo_surface_t *surface = cairo_image_surface_create (
       CAIRO_FORMAT_RGB24, WIDTH, height);

@@ -7,9 +7,6 @@
 
 #include <gst/vloop/core/i18n.h>
 
-/* The rest are small, and are in the JSON. */
-#define MAX_PRINTED 20
-
 static const struct
 {
   const gchar *treatment, *words;
@@ -49,8 +46,8 @@ find_row (const GstStructure *subject)
   return row;
 }
 
-static void
-print_subject (const GstStructure *subject)
+gchar *
+vloop_subject_describe (const GstStructure *subject)
 {
   gint x = 0, y = 0, width = 0, height = 0;
   GstClockTime time = 0, start = 0, stop = 0;
@@ -60,10 +57,10 @@ print_subject (const GstStructure *subject)
       G_TYPE_INT, &y, "width", G_TYPE_INT, &width, "height", G_TYPE_INT,
       &height, "time", G_TYPE_UINT64, &time, "start", G_TYPE_UINT64, &start,
       "stop", G_TYPE_UINT64, &stop, NULL);
-  g_print (_ ("  %u: seen from %.1f to %.1f s, %dx%d at %d,%d at %.1f s, %s\n"),
-      id, (gdouble) start / GST_SECOND, (gdouble) stop / GST_SECOND, width,
-      height, x, y, (gdouble) time / GST_SECOND,
-      _ (table[find_row (subject)].words));
+  return g_strdup_printf (
+      _ ("%u: seen from %.1f to %.1f s, %dx%d at %d,%d at %.1f s, %s"), id,
+      (gdouble) start / GST_SECOND, (gdouble) stop / GST_SECOND, width, height,
+      x, y, (gdouble) time / GST_SECOND, _ (table[find_row (subject)].words));
 }
 
 void
@@ -73,9 +70,12 @@ vloop_subjects_print (const GstStructure *result)
 
   if (n > 0)
     g_print ("%s\n", _ ("Subjects, for --subject:"));
-  for (guint i = 0; i < MIN (n, MAX_PRINTED); i++)
-    print_subject (get_subject (result, i));
-  if (n > MAX_PRINTED)
+  for (guint i = 0; i < MIN (n, VLOOP_MAX_LISTED_SUBJECTS); i++) {
+    g_autofree gchar *text = vloop_subject_describe (get_subject (result, i));
+
+    g_print ("  %s\n", text);
+  }
+  if (n > VLOOP_MAX_LISTED_SUBJECTS)
     g_print (_ ("  The smaller ones, up to %u, are listed by --json.\n"), n);
 }
 

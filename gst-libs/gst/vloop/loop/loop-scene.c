@@ -195,7 +195,8 @@ is_in_step (const GstVloopLoopPlan *plan)
     if (plan->cells[i].period > 1 && plan->cells[i].period != cycle)
       return FALSE;
   }
-  return plan->method != GST_VLOOP_METHOD_BOUNCE && plan->parent.length % cycle == 0;
+  return plan->method != GST_VLOOP_METHOD_BOUNCE &&
+      plan->parent.length % cycle == 0;
 }
 
 static gboolean
@@ -206,8 +207,8 @@ prepare_subjects (
 
   if (plan->subjects == NULL)
     return TRUE;
-  self->fill = gst_vloop_fill_new (
-      plan->subjects, &plan->grid, is_in_step (plan), self->parent.workers, error);
+  self->fill = gst_vloop_fill_new (plan->subjects, &plan->grid,
+      is_in_step (plan), self->parent.workers, error);
   if (self->fill == NULL)
     return FALSE;
   self->parent.own_bytes += gst_vloop_fill_get_size (self->fill);

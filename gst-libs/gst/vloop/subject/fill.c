@@ -49,7 +49,8 @@ typedef struct
   const GstVloopSubjects *subjects;
   const GstVloopGrid *grid;
   gboolean is_in_step;
-  guint8 *covered; /* [frame][cell] */
+  /* [frame][cell]: by any subject, and by one that is not drawn over. */
+  guint8 *covered, *spoilt;
   gint *held; /* The frame that a cell shows throughout, or -1. */
   gint lags[MAX_LAGS], n_lags;
 } Build;
@@ -65,7 +66,7 @@ static gboolean
 is_drawn_over (const Build *self, const GstVloopSubject *subject,
     const GstVloopShape *shape, gint t)
 {
-  if (!self->is_in_step || !gst_vloop_subject_moves (subject))
+  if (!gst_vloop_subject_moves (subject))
     return FALSE;
   return gst_vloop_subject_passes (subject)
       ? subject->delay == 0 &&
@@ -78,7 +79,6 @@ cover_frame (guint t, guint worker, gpointer data)
 {
   const Build *self = data;
   const gsize n_cells = gst_vloop_grid_get_size (self->grid);
-  guint8 *cells = self->covered + t * n_cells;
 
   for (gint cover = NEAR; cover <= COVERED; cover++) {
     const gint margin = (cover == NEAR ? WIDE_MARGIN : MARGIN) +
@@ -87,9 +87,13 @@ cover_frame (guint t, guint worker, gpointer data)
     GST_VLOOP_FOREACH_SUBJECT (subject, self->subjects) {
       const GstVloopShape *shape = gst_vloop_tube_get_shape (subject->tube, t);
 
-      if (shape != NULL && !is_drawn_over (self, subject, shape, t))
-        gst_vloop_subjects_mark_cells (
-            self->subjects, shape, margin, self->grid, cells, cover);
+      if (shape == NULL)
+        continue;
+      gst_vloop_subjects_mark_cells (self->subjects, shape, margin, self->grid,
+          self->covered + t * n_cells, cover);
+      if (self->is_in_step && !is_drawn_over (self, subject, shape, t))
+        gst_vloop_subjects_mark_cells (self->subjects, shape, margin,
+            self->grid, self->spoilt + t * n_cells, cover);
     }
   }
 }
@@ -119,7 +123,8 @@ static void
 list_lags (Build *self)
 {
   const gint n_frames = self->subjects->n_frames;
-  const gint step = MAX (self->subjects->second / 4, 2 * n_frames / MAX_LAGS + 1);
+  const gint step = MAX (
+      self->subjects->second / 4, 2 * n_frames / MAX_LAGS + 1);
 
   for (gint lag = step; lag < n_frames; lag += step) {
     self->lags[self->n_lags++] = lag;
@@ -160,10 +165,12 @@ find_nearest_clear (const Build *self, const gint *clear, gint t)
   return t;
 }
 
-/* Fills @clear for a cell, and returns in how many frames it is. A frame counts
- * as covered if it is within @lead of one with a cover of @least. */
+/* Fills @clear from a cell's @covers, and returns in how many frames it is. A
+ * frame counts as covered if it is within @lead of one with a cover of @least.
+ */
 static gint
-find_clear (const Build *self, gint cell, guint8 least, gint lead, gint *clear)
+find_clear (const Build *self, const guint8 *covers, guint8 least, gint lead,
+    gint *clear)
 {
   const gint n_frames = self->subjects->n_frames;
   const gsize n_cells = gst_vloop_grid_get_size (self->grid);
@@ -173,7 +180,7 @@ find_clear (const Build *self, gint cell, guint8 least, gint lead, gint *clear)
   for (gint ahead = n_frames - 1; ahead >= -lead; ahead--) {
     const gint t = ahead + lead;
 
-    if (ahead >= 0 && self->covered[ahead * n_cells + cell] >= least)
+    if (ahead >= 0 && covers[ahead * n_cells] >= least)
       nearest = ahead;
     if (t < n_frames) {
       clear[t] = nearest <= t + lead ? 0 : clear[t + 1] + 1;
@@ -189,16 +196,20 @@ patch_cell (const Build *self, gint cell, Patch *patches, gint *clear)
   const gint n_frames = self->subjects->n_frames;
   const gint step = FULL / (self->subjects->second / RAMP + 1) + 1;
   gint held = self->held[cell], weight = 0;
-  gint n_clear = find_clear (
-      self, cell, NEAR, self->subjects->second / WIDE_LEAD, clear);
+  const gint lead = self->subjects->second / WIDE_LEAD;
+  const gboolean is_wide = MIN_CLEAR *
+          find_clear (self, self->covered + cell, NEAR, lead, clear) >=
+      n_frames;
+  const guint8 least = is_wide ? NEAR : COVERED;
 
-  if (MIN_CLEAR * n_clear < n_frames)
-    n_clear = find_clear (self, cell, COVERED, 0, clear);
+  find_clear (self, self->spoilt + cell, least, is_wide * lead, clear);
   for (gint t = n_frames; t-- > 0;) {
     weight = clear[t] > 0 ? MAX (weight - step, 0) : FULL;
     patches[t] = (Patch){ t, weight };
   }
-  if (held < 0 && n_clear == 0)
+  if (find_clear (self, self->covered + cell, least, is_wide * lead, clear) ==
+          0 &&
+      held < 0)
     held = n_frames / 2;
   for (gint t = 0; t < n_frames; t++) {
     if (held >= 0)
@@ -240,7 +251,7 @@ list_cells (const Build *self)
 
   for (gint t = 0; t < self->fill->n_frames; t++) {
     for (gint i = 0; i < n_cells; i++)
-      ever[i] |= self->covered[(gsize) t * n_cells + i];
+      ever[i] |= self->spoilt[(gsize) t * n_cells + i];
   }
   self->fill->cells = g_new (gint, n_cells);
   for (gint i = 0; i < n_cells; i++) {
@@ -250,17 +261,20 @@ list_cells (const Build *self)
 }
 
 GstVloopFill *
-gst_vloop_fill_new (const GstVloopSubjects *subjects, const GstVloopGrid *grid, gboolean is_in_step,
-    GstVloopWorkers *workers, GError **error)
+gst_vloop_fill_new (const GstVloopSubjects *subjects, const GstVloopGrid *grid,
+    gboolean is_in_step, GstVloopWorkers *workers, GError **error)
 {
   const gint n_cells = gst_vloop_grid_get_size (grid);
   g_autoptr (GstVloopFill) self = g_new0 (GstVloopFill, 1);
-  g_autofree guint8 *covered = g_try_malloc0_n (subjects->n_frames, n_cells);
+  g_autofree guint8 *covered = g_try_malloc0_n (
+      (gsize) (1 + is_in_step) * subjects->n_frames, n_cells);
   g_autofree gint *held = g_new (gint, n_cells);
-  Build build = { self, subjects, grid, is_in_step, covered, held, { 0 }, 0 };
+  Build build = { self, subjects, grid, is_in_step, covered, covered, held,
+    { 0 }, 0 };
 
   self->n_frames = subjects->n_frames;
   if (covered != NULL) {
+    build.spoilt += (gsize) is_in_step * subjects->n_frames * n_cells;
     gst_vloop_workers_run (workers, self->n_frames, cover_frame, &build);
     hold_cores (&build);
     list_cells (&build);

@@ -7,12 +7,13 @@
 
 typedef struct _GstVloopFill GstVloopFill;
 
-/* @grid is of 2 proxy pixels or more. With @is_in_step, the loop shows only such
- * frames of the scenery as its cycle has at that time. Then nothing is filled in
- * where the subjects' layers will show the same, or cover it. Without, the
- * result does not depend on their treatments. */
+/* @grid is of 2 proxy pixels or more. With @is_in_step, the loop shows only
+ * such frames of the scenery as its cycle has at that time. Then nothing is
+ * filled in where the subjects' layers will show the same, or cover it.
+ * Without, the result does not depend on their treatments. */
 GstVloopFill *gst_vloop_fill_new (const GstVloopSubjects *subjects,
-    const GstVloopGrid *grid, gboolean is_in_step, GstVloopWorkers *workers, GError **error);
+    const GstVloopGrid *grid, gboolean is_in_step, GstVloopWorkers *workers,
+    GError **error);
 void gst_vloop_fill_free (GstVloopFill *fill);
 gsize gst_vloop_fill_get_size (const GstVloopFill *fill);
 

@@ -12,8 +12,8 @@ typedef struct
   gint t;
   gint area;
   gfloat x; /* From 0 at the left to 1 at the right. */
-  /* The area that appears or vanishes here in the open. It may have been lost by
-   * the tracker, or may have gone through a door. */
+  /* The area that appears or vanishes here in the open. It may have been lost
+   * by the tracker, or may have gone through a door. */
   gfloat loose_area;
 } GstVloopNode;
 

@@ -57,7 +57,8 @@ measure_flow (guint t, guint worker, gpointer data)
     return;
 
   const gsize n_cells = gst_vloop_grid_get_size (&self->grid);
-  g_autofree gfloat *errors = task->is_wrap ? g_new (gfloat, 2 * n_cells) : NULL;
+  g_autofree gfloat *errors = task->is_wrap ? g_new (gfloat, 2 * n_cells)
+                                            : NULL;
   gst_vloop_morpher_measure (task->morpher, worker,
       task->is_wrap ? t + self->subjects->cycle : t, task->is_wrap ? t : t + 1,
       motions, errors, errors ? errors + n_cells : NULL);

@@ -197,11 +197,13 @@ extend (GstVloopTube *tube, const GstVloopBackground *background, gint second,
   GstVloopPattern pattern;
 
   if (inner != NULL)
-    speed = (GstVloopStep){ 2 * (shape->x - inner->x), 2 * (shape->y - inner->y) };
+    speed =
+        (GstVloopStep){ 2 * (shape->x - inner->x), 2 * (shape->y - inner->y) };
   gst_vloop_pattern_init (&pattern, background, shape, from);
   for (gint t = from + way; t >= 0 && t < n_frames && way * (t - end) <= second;
        t += way) {
-    const GstVloopStep guesses[] = { { place.x + speed.x, place.y + speed.y }, place };
+    const GstVloopStep guesses[] = { { place.x + speed.x, place.y + speed.y },
+      place };
     const GstVloopStep before = place;
 
     if (gst_vloop_pattern_find (
@@ -225,7 +227,8 @@ extend_at_edge (GstVloopTube *tube, const GstVloopBackground *background,
   const gint t = way < 0 ? tube->first : gst_vloop_tube_get_end (tube) - 1;
   const GstVloopShape *shape = gst_vloop_tube_get_shape (tube, t);
 
-  for (gint k = 1; k <= second / 15 + 1 && t + way * k > 0 && t + way * k < last &&
+  for (gint k = 1;
+       k <= second / 15 + 1 && t + way * k > 0 && t + way * k < last &&
        gst_vloop_box_is_at_edge (&shape->box, &background->size);
        k++)
     gst_vloop_tube_add (tube, t + way * k, shape);

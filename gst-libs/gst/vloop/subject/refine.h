@@ -14,6 +14,7 @@ gboolean gst_vloop_refine_tubes (GPtrArray *tubes,
     GError **error);
 
 /* A subject may be found late or lost early, before a lively background or at
- * the picture's edge. This follows it on from both ends of @tube by its look. */
+ * the picture's edge. This follows it on from both ends of @tube by its look.
+ */
 void gst_vloop_extend_tube (
     GstVloopTube *tube, const GstVloopBackground *background, gint second);

@@ -17,9 +17,9 @@
  * the second if the zone is no more than a core, as on a road. */
 #define INSIDE 0.4
 #define INSIDE_CORE 0.85
-/* A zone in which things come and go is a road if it is among passers and less than the first share of
- * it is hidden; or if the second share of what happens there passes through the
- * picture, or so many things in the clip do. */
+/* A zone in which things come and go is a road if it is among passers and less
+ * than the first share of it is hidden; or if the second share of what happens
+ * there passes through the picture, or so many things in the clip do. */
 #define ROAD_HIDDEN 0.12f
 #define ROAD_THROUGH 0.35f
 #define ROAD_PASSERS 4
@@ -81,8 +81,8 @@ is_road (const GstVloopSubjects *subjects, const GstVloopZone *zone,
       zone->shape->area, zone->shape->x, zone->shape->y, hidden,
       (gdouble) through / all, n_through);
   return zone->has_bursts &&
-      ((hidden < ROAD_HIDDEN && zone->is_among_passers) || through > ROAD_THROUGH * all ||
-          n_through >= ROAD_PASSERS);
+      ((hidden < ROAD_HIDDEN && zone->is_among_passers) ||
+          through > ROAD_THROUGH * all || n_through >= ROAD_PASSERS);
 }
 
 /* The larger parts of @hidden that lie in @zone, with what they enclose. */
@@ -194,8 +194,8 @@ gst_vloop_subjects_add_stayers (GstVloopSubjects *subjects,
             background->proxy, passers, subjects->second, job, error);
       if (directions == NULL)
         return FALSE;
-      is_one_way =
-          gst_vloop_directions_get_agreement (directions, zone->shape) > ONE_WAY;
+      is_one_way = gst_vloop_directions_get_agreement (
+                       directions, zone->shape) > ONE_WAY;
     }
     add_stayer (subjects, zone->shape, g_steal_pointer (&core))->is_one_way =
         is_one_way;

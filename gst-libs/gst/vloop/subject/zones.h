@@ -10,7 +10,8 @@ typedef struct
 {
   GstVloopShape *shape;
   gboolean has_bursts; /* Its places are mostly at rest. */
-  gboolean is_among_passers; /* Much of the clip's motion is known to be theirs. */
+  gboolean
+      is_among_passers; /* Much of the clip's motion is known to be theirs. */
   gboolean is_slow; /* What changes there stays changed. */
 } GstVloopZone;
 
