@@ -121,6 +121,8 @@ gst_vloop_solve_set_property (
     case PROP_METHOD:
       self->params.method = g_value_get_enum (value);
       self->method_fallback = FALSE;
+      /* This is queued until the property has been set. */
+      g_object_notify (object, "method-fallback");
       break;
     case PROP_METHOD_FALLBACK:
       self->method_fallback = g_value_get_boolean (value);
@@ -251,8 +253,7 @@ gst_vloop_solve_install_properties (GstVloopSolveClass *klass)
   g_object_class_install_property (object_class, PROP_METHOD_FALLBACK,
       g_param_spec_boolean ("method-fallback", "Method fallback",
           "Use a crossfade in place of the pixel method if the camera cannot "
-          "be "
-          "held still; setting method turns this off",
+          "be held still; setting method turns this off",
           TRUE, GST_VLOOP_PARAM_FLAGS));
   g_object_class_install_property (object_class, PROP_EFFORT,
       g_param_spec_enum ("effort", "Effort",

@@ -16,6 +16,7 @@ check_tests = [
   'libs/sound',
   'libs/sprite',
   'libs/stages',
+  'libs/subjects',
   'libs/survey',
   'libs/texture',
   'libs/tonemap',

@@ -73,11 +73,11 @@ wall (gdouble x, gdouble y, gint t)
   return 120 + 40 * get_texture (x, y, 6, 1);
 }
 
-/* Someone crosses, and is in the picture in every frame. */
+/* Someone comes in, and is still crossing when the clip ends. */
 static gdouble
 crossing (gdouble x, gdouble y, gint t)
 {
-  return fabs (x - 10 - 1.2 * t) < 8 && fabs (y - 48) < 20 ? 20
+  return fabs (x + 20 - 1.2 * t) < 8 && fabs (y - 48) < 20 ? 20
                                                            : wall (x, y, t);
 }
 

@@ -13,6 +13,8 @@ GST_START_TEST (test_properties_start_at_their_defaults_and_keep_values)
 {
   g_autoptr (GstElement) element = gst_object_ref_sink (
       gst_element_factory_make (elements[__i__], NULL));
+  g_autoptr (GstElement) untouched = gst_object_ref_sink (
+      gst_element_factory_make (elements[__i__], NULL));
   guint n_specs;
   g_autofree GParamSpec **specs = g_object_class_list_properties (
       G_OBJECT_GET_CLASS (element), &n_specs);
@@ -24,7 +26,7 @@ GST_START_TEST (test_properties_start_at_their_defaults_and_keep_values)
     if (!(specs[i]->flags & G_PARAM_WRITABLE) ||
         !g_str_has_prefix (g_type_name (specs[i]->owner_type), "GstV"))
       continue;
-    g_object_get_property (G_OBJECT (element), specs[i]->name, &got);
+    g_object_get_property (G_OBJECT (untouched), specs[i]->name, &got);
     fail_unless (g_param_value_defaults (specs[i], &got), "%s", specs[i]->name);
 
     g_value_init (&set, specs[i]->value_type);

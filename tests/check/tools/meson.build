@@ -44,6 +44,7 @@ tool_tests = [
   'sizes',
   'soundtrack',
   'sources',
+  'subjects',
   'text',
   'texture',
   'usage',

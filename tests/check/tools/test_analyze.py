@@ -18,7 +18,7 @@ class Analyze(Case):
             "motion_periods", "cuts", "advice", "elapsed", "warnings",
             "regions", "clip_start", "clip_duration", "is_already_loop",
             "is_deinterlaced", "enlargement", "n_repeated_frames",
-            "is_equalized", "shake", "is_stabilized"})
+            "is_equalized", "shake", "is_stabilized", "subjects"})
         self.assertEqual((result["n_frames"], result["duration"]), (120, 4))
         self.assertEqual(result["motion_periods"][0]["n_frames"], 36)
         self.assertEqual(result["motion_periods"][0]["duration"], 1.2)

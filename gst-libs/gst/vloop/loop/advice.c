@@ -10,6 +10,19 @@
 
 #include "loop-plan.h"
 
+static gboolean
+has_unfinished_passage (const GstVloopSubjects *subjects)
+{
+  GST_VLOOP_FOREACH_SUBJECT (subject, subjects) {
+    if (!gst_vloop_subject_moves (subject) && !subject->is_to_remove &&
+        !gst_vloop_subject_stays (subject) &&
+        (subject->tube->first == 0 ||
+            gst_vloop_tube_get_end (subject->tube) == subjects->n_frames))
+      return TRUE;
+  }
+  return FALSE;
+}
+
 static void
 advise_on_scenery (const GstVloopLoopPlan *self, GstStructure *report)
 {
@@ -28,6 +41,10 @@ advise_on_scenery (const GstVloopLoopPlan *self, GstStructure *report)
     gst_vloop_structure_advise (report, "one-way-change",
         _ ("A part of the scenery changes for good, so it cannot loop cleanly. "
            "Try a calmer part of the clip."));
+  else if (self->subjects != NULL && has_unfinished_passage (self->subjects))
+    gst_vloop_structure_advise (report, "one-way-change",
+        _ ("What does not both come and go within the clip is frozen or "
+           "removed. To keep it, use a longer clip."));
 }
 
 void

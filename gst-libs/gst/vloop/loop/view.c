@@ -41,15 +41,15 @@ get_colour (GstVloopView view, const GstVloopLoopPlan *plan,
   const GstVloopCellLoop *loop =
       &plan->cells[(y >> plan->grid.shift) * plan->grid.width +
           (x >> plan->grid.shift)];
+  const GstVloopMapSize *size = subjects ? &plan->subjects->size : NULL;
+  const guint subject = subjects
+      ? subjects[(y >> size->shift) * size->width + (x >> size->shift)]
+      : 0;
 
-  if (view == GST_VLOOP_VIEW_SUBJECTS) {
-    const GstVloopMapSize *size = subjects ? &plan->subjects->size : NULL;
-    const guint colour = subjects
-        ? subjects[(y >> size->shift) * size->width + (x >> size->shift)]
-        : 0;
-
-    return colour > 0 ? palette[colour - 1] : grey;
-  }
+  if (view == GST_VLOOP_VIEW_SUBJECTS)
+    return subject > 0 ? palette[subject - 1] : grey;
+  if (subject > 0)
+    return classes[subject];
   /* The plan of a compact video has no analysis. */
   if (view == GST_VLOOP_VIEW_CLASSES && analysis == NULL)
     return classes[loop->period > 1 ? GST_VLOOP_CLASS_LOOPABLE
@@ -87,6 +87,18 @@ convert (Colour colour, const GstVideoFormatInfo *format, gfloat out[3])
                   : (128.5f + 112 * (colour.r - luma) / 0.701f) / 255;
 }
 
+/* The classes are those of the scenery, so the subjects' paths are added. */
+static guint8 *
+map_subjects (GstVloopView view, const GstVloopSubjects *subjects, guint64 n)
+{
+  if (subjects != NULL && view == GST_VLOOP_VIEW_SUBJECTS)
+    return gst_vloop_layers_draw_map (subjects, n, G_N_ELEMENTS (palette));
+  return subjects != NULL && view == GST_VLOOP_VIEW_CLASSES
+      ? gst_vloop_subjects_draw_paths (
+            subjects, GST_VLOOP_CLASS_LOOPABLE, GST_VLOOP_CLASS_UNLOOPABLE)
+      : NULL;
+}
+
 void
 gst_vloop_view_paint (GstVloopView view, const GstVloopLoopPlan *plan,
     const GstVloopLevels *levels, guint64 n, GstVideoFrame *frame)
@@ -101,10 +113,7 @@ gst_vloop_view_paint (GstVloopView view, const GstVloopLoopPlan *plan,
   const gint n_mixed = GST_VIDEO_FORMAT_INFO_IS_RGB (format) ? 3 : 1;
   g_autofree guint8 *line = g_new (guint8, 8 * (width + 8));
   g_autofree gfloat *colours = g_new0 (gfloat, 3 * n_columns);
-  g_autofree guint8 *subjects = view == GST_VLOOP_VIEW_SUBJECTS &&
-          plan->subjects
-      ? gst_vloop_layers_draw_map (plan->subjects, n, G_N_ELEMENTS (palette))
-      : NULL;
+  g_autofree guint8 *subjects = map_subjects (view, plan->subjects, n);
 
   for (gint y = 0; y < frame->info.height; y++) {
     for (gint x = 0; y % (1 << shift) == 0 && x < n_columns; x++)

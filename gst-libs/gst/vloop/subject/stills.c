@@ -94,7 +94,7 @@ count_paths (const GstVloopSubjects *self)
 
   GST_VLOOP_FOREACH_SUBJECT (subject, self) {
     memset (map, 0, area);
-    gst_vloop_tube_paint (subject->tube, map, &self->size);
+    gst_vloop_tube_paint (subject->tube, map, &self->size, 1);
     gst_vloop_shape_paint (subject->zone, map, &self->size, 1);
     for (gint i = 0; i < area; i++)
       counts[i] = MIN (counts[i] + map[i], 2);

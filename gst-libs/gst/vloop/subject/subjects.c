@@ -104,6 +104,22 @@ gst_vloop_subjects_mark_cells (const GstVloopSubjects *self,
 }
 
 guint8 *
+gst_vloop_subjects_draw_paths (
+    const GstVloopSubjects *self, guint8 moving, guint8 resting)
+{
+  guint8 *map = g_malloc0 (gst_vloop_map_get_area (&self->size));
+
+  for (gint moves = FALSE; moves <= TRUE; moves++) {
+    GST_VLOOP_FOREACH_SUBJECT (subject, self) {
+      if (gst_vloop_subject_moves (subject) == moves)
+        gst_vloop_tube_paint (
+            subject->tube, map, &self->size, moves ? moving : resting);
+    }
+  }
+  return map;
+}
+
+guint8 *
 gst_vloop_subjects_find_cells (
     const GstVloopSubjects *self, const GstVloopGrid *grid)
 {

@@ -119,6 +119,11 @@ GstVloopShape *gst_vloop_subject_get_matte (
 guint8 *gst_vloop_subjects_find_cells (
     const GstVloopSubjects *subjects, const GstVloopGrid *grid);
 
+/* A map that is 0 but where subjects ever are: @moving for those that the loop
+ * shows in motion, and else @resting. */
+guint8 *gst_vloop_subjects_draw_paths (
+    const GstVloopSubjects *subjects, guint8 moving, guint8 resting);
+
 /* Sets to @value the cells of @grid that come within @margin of @shape. */
 void gst_vloop_subjects_mark_cells (const GstVloopSubjects *subjects,
     const GstVloopShape *shape, gint margin, const GstVloopGrid *grid,

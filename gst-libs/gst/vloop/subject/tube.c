@@ -81,12 +81,12 @@ gst_vloop_tube_is_lasting (const GstVloopTube *self, gint second)
 }
 
 void
-gst_vloop_tube_paint (
-    const GstVloopTube *self, guint8 *map, const GstVloopMapSize *size)
+gst_vloop_tube_paint (const GstVloopTube *self, guint8 *map,
+    const GstVloopMapSize *size, guint8 value)
 {
   for (guint i = 0; i < self->shapes->len; i++) {
     if (self->shapes->pdata[i] != NULL)
-      gst_vloop_shape_paint (self->shapes->pdata[i], map, size, 1);
+      gst_vloop_shape_paint (self->shapes->pdata[i], map, size, value);
   }
 }
 

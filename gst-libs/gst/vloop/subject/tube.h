@@ -58,9 +58,9 @@ gint64 gst_vloop_tube_get_volume (const GstVloopTube *tube);
  * second. */
 gboolean gst_vloop_tube_is_lasting (const GstVloopTube *tube, gint second);
 
-/* Sets all that it ever covers to 1. */
-void gst_vloop_tube_paint (
-    const GstVloopTube *tube, guint8 *map, const GstVloopMapSize *size);
+/* Sets all that it ever covers to @value. */
+void gst_vloop_tube_paint (const GstVloopTube *tube, guint8 *map,
+    const GstVloopMapSize *size, guint8 value);
 
 /* How much of its volume lies in @shape. */
 gint64 gst_vloop_tube_get_overlap (

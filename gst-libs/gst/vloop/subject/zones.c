@@ -217,7 +217,7 @@ gst_vloop_find_zones (const GstVloopBackground *background,
 
   for (guint i = 0; i < tubes->len; i++) {
     if (gst_vloop_tube_is_lasting (tubes->pdata[i], second)) {
-      gst_vloop_tube_paint (tubes->pdata[i], map, size);
+      gst_vloop_tube_paint (tubes->pdata[i], map, size, 1);
       g_ptr_array_add (lasting, tubes->pdata[i]);
     }
   }
