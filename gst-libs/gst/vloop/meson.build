@@ -78,6 +78,7 @@ vloop_sources = files(
   'subject/profile.c',
   'subject/refine.c',
   'subject/requests.c',
+  'subject/rigid.c',
   'subject/selection.c',
   'subject/shape.c',
   'subject/stayers.c',

@@ -107,10 +107,12 @@ drifts (gdouble x, gdouble y, gint t)
 }
 
 static gdouble
-sways (gdouble x, gdouble y, gint t)
+fidgets (gdouble x, gdouble y, gint t)
 {
+  const gdouble swing = sin (t / 11.0);
+
   return disc (
-      x, y, t, 96 + 5 * sin (t / 13.0) + 3 * sin (t / 31.0), 2 * RADIUS);
+      x, y, t, 96 + 9 * swing * swing * swing * cos (t / 47.0), 2 * RADIUS);
 }
 
 static const struct
@@ -121,7 +123,7 @@ static const struct
 } scenes[] = {
   { crosses, RADIUS, TRUE, FALSE },
   { drifts, RADIUS, FALSE, TRUE },
-  { sways, 2 * RADIUS, TRUE, TRUE },
+  { fidgets, 2 * RADIUS, TRUE, TRUE },
 };
 
 static GstVloopClip *

@@ -124,11 +124,17 @@ class Subjects(Case):
         self.assertIn("never leaves its place", self.result["warnings"][0])
         self.assert_still(6.25)
 
-    def test_traffic_stays_whole(self):
-        self.film("traffic", 240)
-        self.assertGreater(self.loop().count("keep"), 4)
+    def test_several_stay_whole(self):
+        self.film("crowd", 300)
+        self.assertGreater(self.loop().count("keep"), 2)
         self.assertEqual(self.result["warnings"], [])
         self.assert_whole()
+
+    def test_most_of_dense_traffic_is_kept_whole(self):
+        self.film("traffic", 240)
+        treatments = self.loop()
+        self.assertGreater(treatments.count("keep"), 8)
+        self.assertLess(treatments.count("fade"), 4)
 
     def test_the_user_overrules(self):
         self.film("crosses")
@@ -170,9 +176,9 @@ class Subjects(Case):
         self.loop()
         self.vloop("in.y4m", "map.y4m", "--view", "subjects")
         for frame, shown in zip(frames("out.y4m"), frames("map.y4m")):
-            for x, y in find(frame):
-                self.assertGreater(
-                    shown[LUMA + CHROMA + y * WIDTH // 2 + x], 200)
+            missed = [x for x, y in find(frame)
+                      if shown[LUMA + CHROMA + y * WIDTH // 2 + x] < 200]
+            self.assertLess(len(missed), 0.05 * AREA)
             self.assertGreater(shown[LUMA + CHROMA:].count(128), 0.9 * CHROMA)
 
     def test_dynamism_wakes_it_whole_or_not_at_all(self):

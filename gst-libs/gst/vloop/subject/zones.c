@@ -6,9 +6,11 @@
 #include "zones.h"
 
 #include <gst/vloop/math/filters.h>
+#include <math.h>
 #include <string.h>
 
 #include "change.h"
+#include "rigid.h"
 
 #define MIN_AREA 24 /* Entries. */
 #define GAP 2 /* Entries, to either side, that are closed. */
@@ -26,6 +28,7 @@
  * mean. */
 #define BURSTS 0.62f
 #define MIN_SEEN 0.25f
+#define RIGID_PRESENCE 0.5f
 
 typedef struct
 {
@@ -99,10 +102,38 @@ is_subject (const Evidence *found, gboolean is_quiet)
       ((evenness < BURSTS && slowness > 1.25f) ||
           (evenness < 0.7f && slowness > 2.5f)))
     return TRUE;
+  /* One that mostly rests, and is plain to see when it does not. */
+  if (evenness < 0.55f && sharpness > 0.5f && c->lasting > 15 &&
+      slowness > 1.25f && found->share > 0.6f)
+    return TRUE;
   /* Small, sharp motion that goes on in one place alone: a face, or a bird
    * before water. */
   return sharpness > 0.7f && c->lasting > 15 && slowness > 1.1f &&
       found->presence > 0.6f && found->share > 0.6f;
+}
+
+/* If @part is the outline of something that sways, makes it cover that and no
+ * more of the water round it than need be, and paints it in @bodies. */
+static gboolean
+take_rigid (
+    const GstVloopBackground *background, GstVloopShape **part, guint8 *bodies)
+{
+  const GstVloopMapSize *size = &background->size;
+  g_autofree GstVloopShape *body = gst_vloop_find_rigid_body (
+      background, *part);
+
+  if (body == NULL)
+    return FALSE;
+
+  g_autofree GstVloopShape *outline = *part;
+  g_autofree GstVloopShape *near = gst_vloop_shape_move (
+      body, 0, 0, sqrtf (body->area) / 2, size);
+  g_autofree guint8 *map = g_malloc0 (gst_vloop_map_get_area (size));
+  gst_vloop_shape_paint (outline, map, size, 1);
+  gst_vloop_shape_paint (body, map, size, 1);
+  *part = gst_vloop_shape_select (near, map, size);
+  gst_vloop_shape_paint (*part, bodies, size, 1);
+  return TRUE;
 }
 
 /* A map of 1 where the change is usually slow and reaches @least. */
@@ -179,12 +210,15 @@ static void
 zone_clear (gpointer data)
 {
   g_free (((GstVloopZone *) data)->shape);
+  g_free (((GstVloopZone *) data)->body);
 }
 
-/* A zone is of the kind of its largest part, before it was extended. */
+/* A zone is of the kind of its largest part, before it was extended. This takes
+ * @body. */
 static void
 add_zone (GArray *zones, const GstVloopChanges *changes,
-    const GstVloopShape *shape, const GPtrArray *parts, gboolean is_quiet)
+    const GstVloopShape *shape, const GPtrArray *parts, GstVloopShape *body,
+    gboolean is_quiet)
 {
   const GstVloopShape *largest = NULL;
   gint most = 0;
@@ -196,11 +230,13 @@ add_zone (GArray *zones, const GstVloopChanges *changes,
     most = MAX (most, overlap);
   }
 
-  if (largest == NULL)
+  if (largest == NULL) {
+    g_free (body);
     return;
+  }
 
   const GstVloopChange change = gst_vloop_changes_get_mean (changes, largest);
-  const GstVloopZone zone = { gst_vloop_shape_unite (shape, NULL),
+  const GstVloopZone zone = { gst_vloop_shape_unite (shape, NULL), body,
     get_evenness (&change) < BURSTS, is_quiet, get_slowness (&change) > SLOW };
   g_array_append_val (zones, zone);
 }
@@ -213,6 +249,7 @@ gst_vloop_find_zones (const GstVloopBackground *background,
   const GstVloopMapSize *size = &background->size;
   const gint n_frames = gst_vloop_proxy_get_n_frames (background->proxy);
   g_autofree guint8 *map = g_malloc0 (gst_vloop_map_get_area (size));
+  g_autofree guint8 *bodies = g_malloc0 (gst_vloop_map_get_area (size));
   g_autoptr (GPtrArray) lasting = g_ptr_array_new ();
 
   for (guint i = 0; i < tubes->len; i++) {
@@ -234,7 +271,10 @@ gst_vloop_find_zones (const GstVloopBackground *background,
         ? gather (changes, part, lasting, n_frames)
         : (Evidence){ 0 };
 
-    if (!is_subject (&found, is_quiet))
+    if (!is_subject (&found, is_quiet) &&
+        !(found.presence > RIGID_PRESENCE &&
+            take_rigid (
+                background, (GstVloopShape **) &parts->pdata[i], bodies)))
       g_ptr_array_remove_index (parts, i);
   }
 
@@ -247,9 +287,9 @@ gst_vloop_find_zones (const GstVloopBackground *background,
 
   GArray *zones = g_array_new (FALSE, FALSE, sizeof (GstVloopZone));
   g_array_set_clear_func (zones, zone_clear);
-  for (guint i = 0; i < shapes->len; i++) {
-    add_zone (zones, changes, shapes->pdata[i], parts, is_quiet);
-  }
+  for (guint i = 0; i < shapes->len; i++)
+    add_zone (zones, changes, shapes->pdata[i], parts,
+        gst_vloop_shape_select (shapes->pdata[i], bodies, size), is_quiet);
   return zones;
 }
 
@@ -276,6 +316,9 @@ gst_vloop_find_hidden (const GstVloopBackground *background,
   guint8 *map = find_slow (all, size, PLAIN, 0);
   for (gint i = 0; i < area; i++)
     map[i] |= wanted[i] && all[i].seen < MIN_SEEN;
+  for (guint i = 0; i < zones->len; i++)
+    gst_vloop_shape_paint (
+        g_array_index (zones, GstVloopZone, i).body, map, size, 1);
   gst_vloop_map_close (map, size, GAP);
   return map;
 }

@@ -9,6 +9,7 @@
 typedef struct
 {
   GstVloopShape *shape;
+  GstVloopShape *body; /* The part that sways as one piece; mostly empty. */
   gboolean has_bursts; /* Its places are mostly at rest. */
   gboolean
       is_among_passers; /* Much of the clip's motion is known to be theirs. */

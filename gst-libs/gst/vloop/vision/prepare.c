@@ -150,8 +150,10 @@ gst_vloop_clip_prepare_in_job (GstVloopClip *clip,
     clip->stream.fps_d = clip->info.fps_d;
   }
 
-  g_autoptr (GstVloopSurvey)
-      survey = params->trim || clip->may_pan ? survey_clip (clip) : NULL;
+  g_autoptr (GstVloopSurvey) survey = params->trim || clip->may_pan ||
+          params->stabilize != GST_VLOOP_STABILIZE_OFF
+      ? survey_clip (clip)
+      : NULL;
   clip->findings.is_pan = clip->may_pan &&
       gst_vloop_survey_get_travel (survey) > PANORAMA_TRAVEL &&
       !camera_rests (clip->proxy, job);
@@ -165,6 +167,8 @@ gst_vloop_clip_prepare_in_job (GstVloopClip *clip,
   if (!gst_vloop_clip_stabilize (
           clip, params->stabilize, params->trim, job, error))
     return FALSE;
+  if (!params->trim && survey != NULL && !clip->findings.stabilized)
+    clip->findings.pans |= gst_vloop_survey_get_travel (survey) > PAN_TRAVEL;
   if (clip->findings.pans && !clip->findings.stabilized)
     clip->findings.pans = !camera_rests (clip->proxy, job);
   return !params->equalize || clip->findings.is_loop ||
