@@ -44,7 +44,7 @@ advise_on_scenery (const GstVloopLoopPlan *self, GstStructure *report)
   else if (self->subjects != NULL && has_unfinished_passage (self->subjects))
     gst_vloop_structure_advise (report, "one-way-change",
         _ ("What does not both come and go within the clip is frozen or "
-           "removed. To keep it, use a longer clip."));
+           "removed. To keep it, use a longer clip or --subjects keep."));
 }
 
 void

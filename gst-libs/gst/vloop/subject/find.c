@@ -54,6 +54,31 @@ is_part (
   return 3 * n_along > 2 * n_seen;
 }
 
+/* Whether @part comes in at the picture's edge and turns into @whole, or the
+ * other way round: the tracker can lose a thing that bends, and find it anew.
+ */
+static gboolean
+is_continued (
+    const Finder *self, const GstVloopTube *part, const GstVloopTube *whole)
+{
+  const gint ends[] = { part->first, gst_vloop_tube_get_end (part) - 1 };
+
+  if (3 * gst_vloop_tube_get_usual_area (part) <
+      gst_vloop_tube_get_usual_area (whole))
+    return FALSE;
+  for (gint k = 0; k < 2; k++) {
+    const GstVloopShape *outer = gst_vloop_tube_get_shape (part, ends[1 - k]);
+    const GstVloopShape *inner = gst_vloop_tube_get_shape (part, ends[k]);
+    const GstVloopShape *next = gst_vloop_tube_get_shape (
+        whole, ends[k] + 2 * k - 1);
+
+    if (next != NULL && gst_vloop_box_is_at_edge (&outer->box, self->size) &&
+        gst_vloop_shape_is_near (inner, next, REACH, self->size))
+      return TRUE;
+  }
+  return FALSE;
+}
+
 static gint
 compare_tubes (gconstpointer a, gconstpointer b)
 {
@@ -73,7 +98,9 @@ gather_parts (Finder *self, GPtrArray *tubes, gboolean may_be_new)
     guint k = 0;
 
     while (k < self->passers->len &&
-        !is_part (self, tubes->pdata[i], self->passers->pdata[k]))
+        !is_part (self, tubes->pdata[i], self->passers->pdata[k]) &&
+        (may_be_new ||
+            !is_continued (self, tubes->pdata[i], self->passers->pdata[k])))
       k++;
     if (k < self->passers->len) {
       gst_vloop_tube_merge (self->passers->pdata[k], tubes->pdata[i]);

@@ -11,7 +11,7 @@
 #define N_PAIRS 8
 #define MIN_BODY 64 /* Entries. */
 #define MAX_OUTLINE 10 /* Times the body's area. */
-#define MAX_DEFORMATION 0.33f
+#define MAX_DEFORMATION 0.22f
 /* The search's steps are halved from the first to the last, in entries. */
 #define FIRST_STEP 4.0f
 #define LAST_STEP 0.5f
