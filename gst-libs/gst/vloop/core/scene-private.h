@@ -39,6 +39,10 @@ struct _GstVloopScene
   /* What the solver's scene holds, for the memory budget. */
   guint64 own_bytes;
   guint n_turns; /* Of the plan, in one pass; as a rule 1. */
+  /* So many frames are drawn before any is kept. It is for a scene whose
+   * sources are used up late: keeping its pass takes new memory, which is
+   * wasted on one who wants a single pass. */
+  guint n_unkept;
 
   /*< private >*/
   GstVloopArena *arena;

@@ -257,7 +257,9 @@ find_frame (GstVloopScene *self, guint64 n, GError **error)
           ? &self->sources[g_array_index (sources, guint, 0)]
           : NULL,
       error);
-  if (frame != NULL && self->pass != NULL)
+  if (self->n_unkept > 0)
+    self->n_unkept--;
+  else if (frame != NULL && self->pass != NULL)
     keep_frame (self, n, frame, sources);
   return frame;
 }

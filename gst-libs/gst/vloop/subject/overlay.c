@@ -6,7 +6,6 @@
 #include "overlay.h"
 
 #include <gst/vloop/core/proxy.h>
-#include <string.h>
 
 #define RIM 1
 #define BAND 32 /* Rows of the clip in a task. */
@@ -39,6 +38,7 @@ typedef struct
   GstVloopComponent dest, sources[2];
   gint y;
   guint8 *room[3]; /* For a row of each frame, and of their mix. */
+  guint16 *weights;
 } Row;
 
 static void
@@ -150,41 +150,71 @@ fetch (const Row *row, gint x, gint n)
   return row->room[2];
 }
 
-/* Draws from the centre of entry @first to that of @last. @alphas has entry i
- * at i + 1. */
+static inline void
+mix_by (guint8 *restrict dest, const guint8 *restrict source,
+    const guint16 *restrict weights, gint n, gint step, gboolean is_deep)
+{
+  for (gint i = 0; i < n; i++) {
+    const guint sum = gst_vloop_sample_get (dest, i * step, is_deep) *
+            (ONE - weights[i]) +
+        gst_vloop_sample_get (source, i * step, is_deep) * weights[i] + ONE / 2;
+
+    /* The cast lets the compiler use narrow vectors. */
+    gst_vloop_sample_set (
+        dest, i * step, is_deep, is_deep ? sum / ONE : (guint16) sum / ONE);
+  }
+}
+
+/* Fills in the weights of the samples from the centre of entry @first to that
+ * of
+ * @last. @alphas has entry i at i + 1. */
 static void
-draw_span (const Overlay *self, const Row *row, const gint *alphas, gint first,
-    gint last)
+spread_alphas (const Overlay *self, const Row *row, const guint16 *alphas,
+    gint first, gint last)
+{
+  const gint shift = row->dest.shift_x,
+             left = find_sample (self, first, &row->dest);
+  const gint stride = ONE << shift >> self->size->shift;
+  guint16 *weight = row->weights;
+
+  for (gint i = first, x = left; i < last;) {
+    const gint from = alphas[i + 1], rise = alphas[i + 2] - from;
+    gint at = locate (self, x, shift) - i * ONE;
+
+    i++;
+    while (rise == 0 && i < last && alphas[i + 2] == from)
+      i++;
+
+    const gint n = find_sample (self, i, &row->dest) - x;
+    if (rise == 0) {
+      for (gint k = 0; k < n; k++)
+        weight[k] = from;
+    } else {
+      for (gint k = 0; k < n; k++, at += stride)
+        weight[k] = (guint) (from * ONE + rise * at) / ONE;
+    }
+    weight += n;
+    x += n;
+  }
+}
+
+static void
+draw_span (const Overlay *self, const Row *row, const guint16 *alphas,
+    gint first, gint last)
 {
   const GstVloopComponent *dest = &row->dest;
   const gboolean is_deep = dest->depth > 8;
-  const gint size = dest->step << is_deep;
   const gint left = find_sample (self, first, dest);
-  const guint8 *from = fetch (row, left, find_sample (self, last, dest) - left);
-  guint8 *to = gst_vloop_component_get_row (dest, row->y) + left * size;
+  const gint n = find_sample (self, last, dest) - left;
+  const guint8 *from = fetch (row, left, n);
+  guint8 *to = gst_vloop_component_get_row (dest, row->y) +
+      (left * dest->step << is_deep);
 
-  for (gint i = first, x = left; i < last;) {
-    gint next = i;
-
-    while (next < last && dest->step == 1 &&
-        alphas[next + 1] + alphas[next + 2] == 2 * ONE)
-      next++;
-
-    const gint end = find_sample (self, MAX (next, i + 1), dest);
-    if (next > i) {
-      memcpy (
-          to + (x - left) * size, from + (x - left) * size, (end - x) * size);
-      x = end;
-    }
-    for (; x < end; x++) {
-      const gint at = locate (self, x, dest->shift_x) - i * ONE;
-      const gint offset = (x - left) * size;
-
-      mix (to + offset, to + offset, from + offset, 1, 1,
-          (alphas[i + 1] * (ONE - at) + alphas[i + 2] * at) / ONE, is_deep);
-    }
-    i = MAX (next, i + 1);
-  }
+  spread_alphas (self, row, alphas, first, last);
+  if (dest->step == 1 && !is_deep)
+    mix_by (to, from, row->weights, n, 1, FALSE);
+  else
+    mix_by (to, from, row->weights, n, dest->step, is_deep);
 }
 
 static void
@@ -198,10 +228,11 @@ draw_row (const Overlay *self, const Row *row, const Alpha *alpha)
   const gint at = place % ONE;
   const guint16 *upper = alpha->values + place / ONE * width;
   const guint16 *lower = upper + (at > 0) * width;
-  gint alphas[MAX_WIDTH + 2];
+  guint16 alphas[MAX_WIDTH + 2];
 
   for (gint x = 0; x < width; x++)
-    alphas[box->left + x + 1] = (upper[x] * (ONE - at) + lower[x] * at) / ONE;
+    alphas[box->left + x + 1] =
+        (guint) (upper[x] * (ONE - at) + lower[x] * at) / ONE;
   alphas[box->left] = alphas[box->left + 1];
   alphas[box->right + 1] = alphas[box->right];
 
@@ -223,6 +254,7 @@ draw_band (guint band, guint worker, gpointer data)
       self->layout, self->pixels);
   const gsize row_size = (gsize) 4 * self->layout->width + 64;
   g_autofree guint8 *room = g_malloc (3 * row_size);
+  g_autofree guint16 *weights = g_new (guint16, self->layout->width);
 
   for (guint i = 0; i < self->n_layers; i++) {
     const GstVloopLayer *layer = &self->layers[i];
@@ -234,7 +266,8 @@ draw_band (guint band, guint worker, gpointer data)
 
     for (gint c = 0; c < dest.n_components && top < bottom; c++) {
       Row row = { self->kernels, layer, dest.components[c],
-        .room = { room, room + row_size, room + 2 * row_size } };
+        .room = { room, room + row_size, room + 2 * row_size },
+        .weights = weights };
       const gint end = MIN (bottom >> row.dest.shift_y, row.dest.height);
 
       for (gint k = 0; k < 2; k++)
