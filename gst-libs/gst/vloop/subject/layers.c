@@ -12,7 +12,6 @@
 #include "playback.h"
 
 #define FEATHER 1
-#define ZONE_FEATHER 1
 #define CELL_SHIFT 2 /* Of the flow, in proxy pixels. */
 
 struct _GstVloopLayers
@@ -151,7 +150,9 @@ list_appearances (
     const GstVloopTube *tube = subject->tube;
 
     if (subject->treatment == GST_VLOOP_TREATMENT_FREEZE) {
-      add_frame (list, subject, subject->still, G_MAXUINT8, TRUE);
+      /* Without a core, there is no telling where in its zone it ends. */
+      add_frame (list, subject, subject->still, G_MAXUINT8,
+          gst_vloop_subject_has_core (subject));
     } else if (subject->treatment >= GST_VLOOP_TREATMENT_MORPH) {
       const Appearance appearance = { subject,
         gst_vloop_subject_get_pose (subjects, subject, n), G_MAXUINT8, FALSE };
@@ -223,9 +224,7 @@ make_layer (const GstVloopLayers *self, const Appearance *appearance,
     .weight = pose->weight,
     .matte = gst_vloop_shape_unite (
         matte, gst_vloop_tube_get_shape (subject->tube, pose->frames[1])),
-    .feather = gst_vloop_subject_stays (subject) && !appearance->is_tight
-        ? ZONE_FEATHER
-        : FEATHER,
+    .feather = FEATHER,
     .opacity = appearance->opacity,
   };
 
@@ -291,8 +290,8 @@ gst_vloop_layers_draw_still (const GstVloopSubjects *subjects,
   g_autoptr (GArray) list = g_array_new (FALSE, FALSE, sizeof (Appearance));
 
   GST_VLOOP_FOREACH_SUBJECT (subject, subjects)
-    add_frame (
-        list, subject, subject->still, subject->is_in_still * G_MAXUINT8, TRUE);
+    add_frame (list, subject, subject->still, subject->is_in_still * G_MAXUINT8,
+        FALSE);
   draw (NULL, list, &subjects->size, sources, layout, pixels, workers);
 }
 

@@ -13,7 +13,6 @@
 #define N_POINTS 128
 #define N_SCENERY_POINTS 1024
 #define N_SCENERY_FRAMES 24
-#define MAX_CORE 20 /* Times smaller than the zone. */
 #define N_PAIRS 16
 #define NOISE 3 /* Grey levels. */
 
@@ -146,7 +145,7 @@ gst_vloop_profile_compare (const GstVloopProfile *self, gint a, gint b)
 {
   const gfloat distance = compare_looks (self, a, b) / self->usual_distance;
   const GstVloopSubject *subject = self->subject;
-  if (MAX_CORE * subject->core->area > subject->zone->area)
+  if (gst_vloop_subject_has_core (subject))
     return distance;
 
   /* The water round it is never the same twice. But if nothing stands out in

@@ -94,6 +94,13 @@ gst_vloop_subject_stays (const GstVloopSubject *subject)
   return subject->zone->area > 0;
 }
 
+/* Whether a fair part of its zone is always covered. */
+static inline gboolean
+gst_vloop_subject_has_core (const GstVloopSubject *subject)
+{
+  return 20 * subject->core->area > subject->zone->area;
+}
+
 static inline gboolean
 gst_vloop_subject_moves (const GstVloopSubject *subject)
 {

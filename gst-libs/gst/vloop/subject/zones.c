@@ -22,6 +22,11 @@
 #define SLOW 2.0f
 #define FAINT 6.0f
 #define PLAIN 12.0f
+/* Where the surroundings change by the first, in grey levels, a place is calm
+ * with the second share of that. */
+#define LIVELY 10.0f
+#define CALM 0.5f
+#define N_STEPS 8
 /* A zone is not extended to more than this share of the picture. */
 #define MAX_EXTENT 0.6
 /* A place changes in bursts if its usual change is less than this share of the
@@ -156,6 +161,59 @@ find_slow (const GstVloopChange *all, const GstVloopMapSize *size, gfloat least,
   return map;
 }
 
+/* As far as the rest of a subject is looked for. */
+static GstVloopBox
+get_surroundings (const GstVloopShape *zone, const GstVloopMapSize *size)
+{
+  const GstVloopBox *own = &zone->box;
+
+  return gst_vloop_box_grow (
+      own, MAX (own->right - own->left, own->bottom - own->top) / 2, size);
+}
+
+/* Before lively water, what is calm next to @zone is the rest of its subject: a
+ * heron's neck and body. This adds it to @kept. */
+static void
+add_calm (const GstVloopShape *zone, const GstVloopChange *all,
+    const GstVloopMapSize *size, guint8 *kept)
+{
+  const GstVloopBox near = get_surroundings (zone, size);
+  const gint width = near.right - near.left,
+             area = width * (near.bottom - near.top);
+  g_autofree gfloat *changes = g_new (gfloat, area);
+  g_autofree guint8 *map = g_malloc0 (gst_vloop_map_get_area (size));
+  gfloat mean = 0;
+
+  for (gint i = 0; i < area; i++) {
+    changes[i] =
+        all[(near.top + i / width) * size->width + near.left + i % width].quick;
+    mean += changes[i] / area;
+  }
+  if (mean < LIVELY)
+    return;
+  gst_vloop_blur (changes, width, area / width, 1);
+  for (gint i = 0; i < area; i++)
+    map[(near.top + i / width) * size->width + near.left + i % width] =
+        changes[i] < CALM * mean;
+
+  g_autoptr (GPtrArray) parts = gst_vloop_map_split (map, size);
+  for (guint k = 0; k < parts->len; k++) {
+    const GstVloopShape *part = parts->pdata[k];
+
+    if (part->area < MIN_AREA || part->area > zone->area)
+      continue;
+
+    /* The neck lies between the two. */
+    for (gint step = 0; step < N_STEPS; step++) {
+      g_autofree GstVloopShape *moved = gst_vloop_shape_move (part,
+          (zone->x - part->x) * step / N_STEPS,
+          (zone->y - part->y) * step / N_STEPS, GAP, size);
+
+      gst_vloop_shape_paint (moved, kept, size, 1);
+    }
+  }
+}
+
 /* Shoulders hardly move, but must go with the head. */
 static GPtrArray *
 extend (const GPtrArray *zones, const GstVloopChanges *changes,
@@ -165,9 +223,7 @@ extend (const GPtrArray *zones, const GstVloopChanges *changes,
   g_autofree guint8 *kept = g_malloc0 (area);
 
   for (guint i = 0; i < zones->len; i++) {
-    const GstVloopBox *own = &((GstVloopShape *) zones->pdata[i])->box;
-    const GstVloopBox near = gst_vloop_box_grow (
-        own, MAX (own->right - own->left, own->bottom - own->top) / 2, size);
+    const GstVloopBox near = get_surroundings (zones->pdata[i], size);
 
     for (gint y = near.top; y < near.bottom; y++)
       memset (kept + y * size->width + near.left, 1, near.right - near.left);
@@ -183,6 +239,7 @@ extend (const GPtrArray *zones, const GstVloopChanges *changes,
   for (guint i = 0; i < zones->len; i++) {
     gst_vloop_shape_paint (zones->pdata[i], map, size, 1);
     gst_vloop_shape_paint (zones->pdata[i], kept, size, 1);
+    add_calm (zones->pdata[i], all, size, kept);
   }
   gst_vloop_map_close (map, size, 2 * GAP);
 
