@@ -28,11 +28,14 @@ print_advice (const GstStructure *stats, const VloopReport *report)
 
   for (guint i = 0; advice != NULL && i < gst_value_array_get_size (advice);
        i++) {
-    const gchar *text = gst_structure_get_string (
-        gst_value_get_structure (gst_value_array_get_value (advice, i)),
-        "text");
+    const GstStructure *entry = gst_value_get_structure (
+        gst_value_array_get_value (advice, i));
+    const gchar *text = gst_structure_get_string (entry, "text");
 
-    if (!vloop_report_has_warned (report, text))
+    /* The solver warns of subjects itself, if they show. */
+    if (!vloop_report_has_warned (report, text) &&
+        !g_str_has_prefix (
+            gst_structure_get_string (entry, "code"), "subject-"))
       g_print ("  %s\n", text);
   }
 }

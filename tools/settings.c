@@ -340,6 +340,24 @@ check_element (GstElement *element, GError **error)
   return vloop_fail_usage (error, "%s", text);
 }
 
+static gboolean
+check_mask (const VloopSettings *self, GError **error)
+{
+  GObjectClass *klass = G_OBJECT_GET_CLASS (self->element);
+  g_autofree gchar *mask = NULL;
+  gboolean is_inverted = FALSE;
+  guint feather = 0;
+
+  if (g_object_class_find_property (klass, "mask-invert") != NULL)
+    g_object_get (self->element, "mask-location", &mask, "mask-invert",
+        &is_inverted, NULL);
+  if (g_object_class_find_property (klass, "mask-feather") != NULL)
+    g_object_get (self->element, "mask-feather", &feather, NULL);
+  return mask != NULL || (!is_inverted && feather == 0) ||
+      vloop_fail_usage (
+          error, _ ("--mask-invert and --mask-feather need --mask."));
+}
+
 gboolean
 vloop_settings_apply (VloopSettings *self, GError **error)
 {
@@ -355,7 +373,8 @@ vloop_settings_apply (VloopSettings *self, GError **error)
           !g_str_has_prefix (switches[i].option, "no-"), NULL);
   }
   redirect_length (self);
-  return check_capture (self, error) && check_element (self->element, error);
+  return check_capture (self, error) && check_mask (self, error) &&
+      check_element (self->element, error);
 }
 
 /* Translations have their own. */

@@ -161,19 +161,27 @@ warn_of_subjects (
 
   if (highest > n)
     GST_ELEMENT_WARNING (self, LIBRARY, SETTINGS,
-        (_ ("There is no subject %u; the clip has %u."), highest, n), (NULL));
+        (_ ("There is no subject %u; %u were found."), highest, n), (NULL));
+
+  GST_OBJECT_LOCK (self);
+  const gboolean is_still = self->dynamism == 0 &&
+      self->region_levels->len == 0;
+  GST_OBJECT_UNLOCK (self);
 
   /* All the advice on subjects is of something that shows. */
   gst_vloop_structure_ensure_array (report, "advice");
   gst_vloop_subjects_describe (subjects, &plan->clip_info, report);
-  const GValue *advice = gst_structure_get_value (report, "advice");
-  for (guint i = 0; i < gst_value_array_get_size (advice); i++)
-    GST_ELEMENT_WARNING (self, STREAM, FAILED,
-        ("%s",
-            gst_structure_get_string (
-                gst_value_get_structure (gst_value_array_get_value (advice, i)),
-                "text")),
-        (NULL));
+  const GValue *list = gst_structure_get_value (report, "advice");
+  for (guint i = 0; i < gst_value_array_get_size (list); i++) {
+    const GstStructure *advice = gst_value_get_structure (
+        gst_value_array_get_value (list, i));
+
+    if (!is_still ||
+        g_str_equal (
+            gst_structure_get_string (advice, "code"), "subject-stays"))
+      GST_ELEMENT_WARNING (self, STREAM, FAILED,
+          ("%s", gst_structure_get_string (advice, "text")), (NULL));
+  }
 }
 
 /* As when it was painted in red or blue on black. */

@@ -227,8 +227,8 @@ change (GVariant *data, const gchar *key, gint value)
 
 GST_START_TEST (test_a_damaged_subject_is_refused_or_plays)
 {
-  static const gchar *const keys[] = { "first", "still", "treatment", "delay",
-    "start", "n-bounces", "subject-cycle" };
+  static const gchar *const keys[] = { "first", "still", "treatment", "wanted",
+    "delay", "start", "n-bounces", "subject-cycle" };
   static const gint values[] = { -1, 0, 1, 2, 4, 5, N_FRAMES - 1, G_MAXINT };
   g_autoptr (GstVloopClip) clip = film (__i__);
   g_autoptr (GstVloopPlan) plan = solve (clip, 0);

@@ -135,6 +135,20 @@ class Subjects(Case):
         treatments = self.loop()
         self.assertGreater(treatments.count("keep"), 8)
         self.assertLess(treatments.count("fade"), 4)
+        self.assertFalse(any(one["stays"] for one in self.result["subjects"]))
+
+    def test_a_loop_of_a_loop_is_left_as_it_is(self):
+        self.film("crosses")
+        self.vloop("in.y4m", "once.y4m")
+        self.vloop("once.y4m", "twice.y4m")
+        self.assertEqual(frames("twice.y4m"), frames("once.y4m"))
+
+    def test_a_wish_that_is_not_met_is_warned_of(self):
+        self.film("crosses")
+        self.assertEqual(self.loop("--length", "0.2", "--subject", "1=keep"),
+                         ["remove"])
+        self.assertEqual(codes(self.result), ["subject-left-out"])
+        self.assertIn("no room", self.result["warnings"][0])
 
     def test_the_user_overrules(self):
         self.film("crosses")
@@ -156,6 +170,9 @@ class Subjects(Case):
         self.assertIn(f"at {subject['fade_time']:.2f} s of the loop, near "
                       f"x={subject['fade_x']}", self.result["warnings"][0])
 
+        self.assertEqual(self.json("still", "in.y4m", "still.png",
+                                   "--subjects", "keep")["warnings"], [])
+
         track, n = follow("out.y4m"), round(30 * subject["fade_time"])
         near = [track[(n + k) % len(track)] for k in range(-5, 6)]
         self.assertEqual(min(near)[0], 0)
@@ -168,6 +185,8 @@ class Subjects(Case):
                       ["--subject", "1=keep", "--subject", "1=remove"],
                       ["--subjects", "off", "--subject", "1=keep"]):
             self.refuses(["in.y4m", "out.y4m", *words], "subject", status=2)
+        self.refuses(["in.y4m", "out.y4m", "--mask-invert"], "need --mask",
+                     status=2)
         self.loop("--subject", "9=keep")
         self.assertIn("no subject 9", self.result["warnings"][0])
 

@@ -127,8 +127,10 @@ gst_vloop_plan_set_stale (
   g_autofree gchar *name = g_strescape (start, NULL);
 
   g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_STALE_PLAN,
-      _ ("The plan \"%s\" is stale: it was made with another %s."), shown,
-      name);
+      g_str_has_prefix (setting, "subject")
+          ? _ ("The plan \"%s\" is stale: it was made with other %s.")
+          : _ ("The plan \"%s\" is stale: it was made with another %s."),
+      shown, name);
 }
 
 /* Whether each of @some is also in @others. */

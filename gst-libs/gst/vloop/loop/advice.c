@@ -14,7 +14,8 @@ static gboolean
 has_unfinished_passage (const GstVloopSubjects *subjects)
 {
   GST_VLOOP_FOREACH_SUBJECT (subject, subjects) {
-    if (!gst_vloop_subject_moves (subject) && !subject->is_to_remove &&
+    if (!gst_vloop_subject_moves (subject) &&
+        subject->wanted == GST_VLOOP_TREATMENT_AUTO &&
         !gst_vloop_subject_stays (subject) &&
         (subject->tube->first == 0 ||
             gst_vloop_tube_get_end (subject->tube) == subjects->n_frames))

@@ -158,7 +158,7 @@ find_subjects (GstVloopLoopPlan *self, const GstVloopClip *clip,
     return FALSE;
   if (found->list->len == 0 ||
       (!is_asked && clip->findings.is_loop &&
-          gst_vloop_subjects_wrap_round (found)))
+          gst_vloop_subjects_wrap_round (found, clip->proxy)))
     return TRUE;
   self->subjects = g_steal_pointer (&found);
   *treater = gst_vloop_treater_new (

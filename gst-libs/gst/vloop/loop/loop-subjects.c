@@ -13,36 +13,41 @@
 /* The scenery's best period in each of these tenths of the clip is tried. */
 #define FIRST_TENTH 4
 #define SUBJECT_WEIGHT 2.0f /* Against the scenery's score. */
+#define N_POINTS 128
+#define NOISE 4 /* Grey levels. */
 
+/* Whether what is at the clip's @end changes much more on the way to its other
+ * end than in the steps next to it. */
 static gboolean
-is_met (const GstVloopSubjects *self, const GstVloopShape *shape, gint t)
+jumps (const GstVloopSubjects *self, const GstVloopSubject *subject,
+    const GstVloopProxy *proxy, gint end)
 {
-  gint overlap = 0;
+  const gint last = self->n_frames - 1, width = self->size.width;
+  const gint steps[][2] = { { last, 0 }, { 0, 1 }, { last - 1, last } };
+  g_autofree GstVloopShape *matte = gst_vloop_subject_get_matte (
+      subject, end, FALSE);
+  gint entries[N_POINTS], sums[G_N_ELEMENTS (steps)] = { 0 };
+  const gint n = gst_vloop_shape_sample (matte, &self->size, entries, N_POINTS);
 
-  GST_VLOOP_FOREACH_SUBJECT (other, self) {
-    g_autofree GstVloopShape *matte = gst_vloop_subject_get_matte (
-        other, t, FALSE);
+  for (guint k = 0; k < G_N_ELEMENTS (steps); k++) {
+    for (gint i = 0; i < n; i++) {
+      const gint x = 2 * (entries[i] % width), y = 2 * (entries[i] / width);
 
-    overlap += gst_vloop_shape_get_overlap (shape, matte);
+      sums[k] += ABS (gst_vloop_proxy_get_row (proxy, steps[k][0], y)[x] -
+          gst_vloop_proxy_get_row (proxy, steps[k][1], y)[x]);
+    }
   }
-  return 3 * overlap > shape->area;
+  return sums[0] > 2 * MAX (sums[1], sums[2]) + NOISE * n;
 }
 
 gboolean
-gst_vloop_subjects_wrap_round (const GstVloopSubjects *self)
+gst_vloop_subjects_wrap_round (
+    const GstVloopSubjects *self, const GstVloopProxy *proxy)
 {
-  const gint ends[] = { 0, self->n_frames - 1 };
-
   GST_VLOOP_FOREACH_SUBJECT (subject, self) {
-    for (gint k = 0; k < 2; k++) {
-      const GstVloopShape *shape = gst_vloop_tube_get_shape (
-          subject->tube, ends[k]);
-
-      if (shape != NULL &&
-          2 * shape->area > gst_vloop_tube_get_usual_area (subject->tube) &&
-          !is_met (self, shape, ends[1 - k]))
-        return FALSE;
-    }
+    if (jumps (self, subject, proxy, 0) ||
+        jumps (self, subject, proxy, self->n_frames - 1))
+      return FALSE;
   }
   return TRUE;
 }

@@ -9,7 +9,8 @@
 #include "periods.h"
 
 /* Whether every subject at the clip's end runs on into its start. */
-gboolean gst_vloop_subjects_wrap_round (const GstVloopSubjects *subjects);
+gboolean gst_vloop_subjects_wrap_round (
+    const GstVloopSubjects *subjects, const GstVloopProxy *proxy);
 
 /* Narrows @range to the main period that suits both the scenery and the
  * subjects, if any of those will move. */

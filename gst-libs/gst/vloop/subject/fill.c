@@ -107,7 +107,7 @@ hold_cores (const Build *self)
   for (gint i = 0; i < n_cells; i++)
     self->held[i] = -1;
   GST_VLOOP_FOREACH_SUBJECT (subject, self->subjects) {
-    if (subject->core->area == 0)
+    if (subject->core->area == 0 || !subject->is_in_still)
       continue;
     memset (cells, 0, n_cells);
     gst_vloop_subjects_mark_cells (

@@ -7,6 +7,7 @@
 
 #include <math.h>
 
+#include "change.h"
 #include "direction.h"
 #include "refine.h"
 #include "zones.h"
@@ -31,6 +32,8 @@
 #define FAST 1.5f
 /* With more of a direction, a zone cannot be played backwards. */
 #define ONE_WAY 0.45f
+#define SCENERY_SEEN 0.7f
+#define SCENERY_EVENNESS 0.8f
 
 static gboolean
 is_inside (const GstVloopTube *tube, const GstVloopShape *zone, gdouble share)
@@ -122,7 +125,8 @@ add_stayer (
 /* On a road, some wait while others pass. Of one who stands and turns, only the
  * outline is hidden. */
 static void
-add_waiting (GstVloopSubjects *subjects, const GstVloopShape *cores)
+add_waiting (GstVloopSubjects *subjects, const GstVloopShape *cores,
+    const GstVloopChanges *changes)
 {
   const GstVloopMapSize *size = &subjects->size;
   g_autofree guint8 *map = g_malloc0 (gst_vloop_map_get_area (size));
@@ -132,6 +136,14 @@ add_waiting (GstVloopSubjects *subjects, const GstVloopShape *cores)
 
   g_autoptr (GPtrArray) parts = gst_vloop_map_split (map, size);
   for (guint i = 0; i < parts->len; i++) {
+    const GstVloopChange change = gst_vloop_changes_get_mean (
+        changes, parts->pdata[i]);
+
+    /* It is water or a cloud: mostly in view, and never at rest. */
+    if (change.seen > SCENERY_SEEN &&
+        change.usual_quick > SCENERY_EVENNESS * change.quick)
+      continue;
+
     g_autofree GstVloopShape *zone = gst_vloop_shape_move (
         parts->pdata[i], 0, 0, 1, size);
     GstVloopSubject *subject = add_stayer (
@@ -172,6 +184,8 @@ gst_vloop_subjects_add_stayers (GstVloopSubjects *subjects,
 
   g_autofree guint8 *hidden = gst_vloop_find_hidden (
       background, zones, passers, subjects->second, job, error);
+  g_autoptr (GstVloopChanges)
+      changes = gst_vloop_changes_new (background, passers, subjects->second);
   g_autoptr (GstVloopDirections) directions = NULL;
   if (hidden == NULL)
     return FALSE;
@@ -181,7 +195,7 @@ gst_vloop_subjects_add_stayers (GstVloopSubjects *subjects,
         zone->shape, hidden, &subjects->size);
 
     if (is_road (subjects, zone, core, passers, n_sure)) {
-      add_waiting (subjects, core);
+      add_waiting (subjects, core, changes);
       continue;
     }
 

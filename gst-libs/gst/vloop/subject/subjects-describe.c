@@ -48,6 +48,23 @@ get_box_at (const Report *self, const GstVloopSubject *subject, gint t)
   return get_box (self, &matte->box);
 }
 
+/* The middle of a zone, or of two who walk together, may be empty. */
+static GstVideoRectangle
+get_largest_part (const Report *self, const GstVloopSubject *subject, gint t)
+{
+  g_autofree GstVloopShape *matte = gst_vloop_subject_get_matte (
+      subject, t, TRUE);
+  g_autoptr (GPtrArray) parts = gst_vloop_shape_split (matte);
+  const GstVloopShape *largest = subject->zone;
+
+  for (guint i = 0; i < parts->len; i++) {
+    const GstVloopShape *part = parts->pdata[i];
+
+    largest = i == 0 || part->area > largest->area ? part : largest;
+  }
+  return get_box (self, &largest->box);
+}
+
 static Tear
 find_tear (const Report *self, const GstVloopSubject *subject)
 {
@@ -68,7 +85,7 @@ find_tear (const Report *self, const GstVloopSubject *subject)
     if (is_end && area > worst.area) {
       worst.area = area;
       worst.n = (t + subject->delay) % self->subjects->cycle;
-      worst.box = get_box_at (self, subject, t);
+      worst.box = get_largest_part (self, subject, t);
     }
   }
   return worst;
@@ -138,7 +155,7 @@ advise_on_tears (const Report *self)
 static void
 advise (const Report *self)
 {
-  gboolean has_severed = FALSE, has_unremoved = FALSE;
+  gboolean has_severed = FALSE, has_unremoved = FALSE, has_unkept = FALSE;
 
   GST_VLOOP_FOREACH_SUBJECT (subject, self->subjects) {
     const guint id = gst_vloop_subjects_get_index (self->subjects, subject) + 1;
@@ -155,13 +172,23 @@ advise (const Report *self)
              "--subject %u=freeze."),
           id, box.x + box.w / 2, box.y + box.h / 2, id);
       gst_vloop_structure_advise (self->structure, "subject-masked", text);
-    } else if (subject->is_to_remove && is_frozen && !has_unremoved) {
+    } else if (subject->wanted == GST_VLOOP_TREATMENT_REMOVE && is_frozen &&
+        !has_unremoved) {
       has_unremoved = TRUE;
       text = g_strdup_printf (
           _ ("Subject %u, near x=%d, y=%d, never leaves its place, so it is "
              "frozen and not removed. Use a part of the clip without it."),
           id, box.x + box.w / 2, box.y + box.h / 2);
       gst_vloop_structure_advise (self->structure, "subject-stays", text);
+    } else if (subject->wanted >= GST_VLOOP_TREATMENT_KEEP &&
+        subject->wanted != GST_VLOOP_TREATMENT_AUTO &&
+        !gst_vloop_subject_moves (subject) && !has_unkept) {
+      has_unkept = TRUE;
+      text = g_strdup_printf (
+          _ ("Subject %u, near x=%d, y=%d, was to move, but the loop has no "
+             "room for it. Use a longer loop or clip."),
+          id, box.x + box.w / 2, box.y + box.h / 2);
+      gst_vloop_structure_advise (self->structure, "subject-left-out", text);
     }
   }
   advise_on_tears (self);

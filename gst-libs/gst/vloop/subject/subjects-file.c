@@ -43,7 +43,7 @@ save_subject (const GstVloopSubject *subject)
   g_variant_dict_insert (&data, "n-bounces", "i", subject->n_bounces);
   g_variant_dict_insert (&data, "is-in-still", "b", subject->is_in_still);
   g_variant_dict_insert (&data, "is-severed", "b", subject->is_severed);
-  g_variant_dict_insert (&data, "is-to-remove", "b", subject->is_to_remove);
+  g_variant_dict_insert (&data, "wanted", "i", subject->wanted);
   return g_variant_dict_end (&data);
 }
 
@@ -134,7 +134,8 @@ load_subject (GstVloopSubjects *self, GstVloopReader *reader)
       reader, "n-bounces", 1, GST_VLOOP_MAX_FRAMES);
   subject->is_in_still = gst_vloop_reader_get_boolean (reader, "is-in-still");
   subject->is_severed = gst_vloop_reader_get_boolean (reader, "is-severed");
-  subject->is_to_remove = gst_vloop_reader_get_boolean (reader, "is-to-remove");
+  subject->wanted = gst_vloop_reader_get_int (
+      reader, "wanted", 0, GST_VLOOP_TREATMENT_AUTO);
   gst_vloop_reader_require (reader, stays_in_clip (self, subject));
 }
 

@@ -57,6 +57,7 @@ gst_vloop_subjects_add (GstVloopSubjects *self, GstVloopTube *tube,
     .core = core != NULL ? core : gst_vloop_shape_new (NULL, 0),
     .still = tube->first,
     .opacities = g_malloc0 (tube->shapes->len),
+    .wanted = GST_VLOOP_TREATMENT_AUTO,
     .n_bounces = 1,
   };
 

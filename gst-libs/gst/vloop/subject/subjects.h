@@ -22,7 +22,8 @@ typedef enum
   GST_VLOOP_TREATMENT_FADE, /* A part of it is, and fades in or out. */
   GST_VLOOP_TREATMENT_MORPH, /* It wraps as one. */
   GST_VLOOP_TREATMENT_BOUNCE,
-  GST_VLOOP_N_TREATMENTS
+  GST_VLOOP_N_TREATMENTS,
+  GST_VLOOP_TREATMENT_AUTO = GST_VLOOP_N_TREATMENTS /* Only as a wish. */
 } GstVloopTreatment;
 
 typedef struct
@@ -34,7 +35,7 @@ typedef struct
   GstVloopShape *zone, *core;
   gint still; /* The frame in which it is frozen. */
   gboolean is_in_still;
-  gboolean is_to_remove; /* As the user asked; it may be impossible. */
+  GstVloopTreatment wanted; /* By the user; it may be impossible. */
 
   GstVloopTreatment treatment;
   /* Frame t shows at t + @delay of the cycle, with the opacity @opacities[t -

@@ -6,7 +6,6 @@
 #include "treat.h"
 
 #include <gst/vloop/core/memory.h>
-#include <string.h>
 
 #include "in-place.h"
 #include "passages.h"
@@ -14,7 +13,7 @@
 #include "requests.h"
 #include "stills.h"
 
-#define AUTO GST_VLOOP_N_TREATMENTS
+#define AUTO GST_VLOOP_TREATMENT_AUTO
 
 /* A loop has to move. If less than this share of the clip's motion can be kept
  * with nothing torn, more is kept and faded in and out, up to the last share. A
@@ -41,9 +40,7 @@ struct _GstVloopTreater
   gboolean may_tear;
   gfloat worth;
 
-  /* For each subject. */
-  guint8 *wanted; /* A treatment, or AUTO. */
-  guint8 *is_member; /* Of the graph. */
+  guint8 *is_member; /* Of the graph, for each subject. */
 
   GstVloopGraph *graph;
   gfloat torn;
@@ -65,7 +62,8 @@ read_wanted (GstVloopTreater *self, const GstVloopTreatParams *params)
     gst_vloop_subjects_take_still_from (subjects, params->still);
   else if (params->mode == GST_VLOOP_SUBJECTS_FREEZE)
     gst_vloop_subjects_fill_still (subjects);
-  memset (self->wanted, by_mode[params->mode], subjects->list->len);
+  GST_VLOOP_FOREACH_SUBJECT (subject, subjects)
+    subject->wanted = by_mode[params->mode];
 
   for (guint k = 0; params->requests && k < params->requests->len; k++) {
     const GstVloopSubjectRequest *request = &g_array_index (
@@ -73,17 +71,24 @@ read_wanted (GstVloopTreater *self, const GstVloopTreatParams *params)
 
     if (request->id > subjects->list->len)
       continue;
-    self->wanted[request->id - 1] = request->treatment;
-    g_array_index (subjects->list, GstVloopSubject, request->id - 1)
-        .is_in_still |= request->treatment == GST_VLOOP_TREATMENT_FREEZE;
+
+    GstVloopSubject *subject = &g_array_index (
+        subjects->list, GstVloopSubject, request->id - 1);
+    subject->wanted = request->treatment;
+    subject->is_in_still |= request->treatment == GST_VLOOP_TREATMENT_FREEZE;
   }
+  /* Where things only come and go, the background is known. */
   GST_VLOOP_FOREACH_SUBJECT (subject, subjects) {
-    subject->is_to_remove =
-        self->wanted[gst_vloop_subjects_get_index (subjects, subject)] ==
-        GST_VLOOP_TREATMENT_REMOVE;
-    subject->is_in_still &= !subject->is_to_remove ||
-        gst_vloop_subject_stays (subject);
+    if (subject->wanted == GST_VLOOP_TREATMENT_REMOVE)
+      subject->is_in_still &= gst_vloop_subject_stays (subject) &&
+          (!subject->is_one_way || gst_vloop_subject_has_core (subject));
   }
+}
+
+static GstVloopTreatment
+get_wanted (const GstVloopTreater *self, guint i)
+{
+  return g_array_index (self->subjects->list, GstVloopSubject, i).wanted;
 }
 
 /* Whether it now moves in its place. */
@@ -92,7 +97,7 @@ try_in_place (const GstVloopTreater *self, guint i)
 {
   const GstVloopProfile *profile = &self->profiles->list[i];
   const GstVloopSubject *subject = profile->subject;
-  const guint wanted = self->wanted[i];
+  const guint wanted = get_wanted (self, i);
 
   if (wanted == GST_VLOOP_TREATMENT_BOUNCE)
     return gst_vloop_subject_try_bounce (self->subjects, profile, TRUE);
@@ -110,11 +115,13 @@ is_member (const GstVloopTreater *self, guint i)
 {
   const GstVloopSubject *subject = self->profiles->list[i].subject;
 
-  if (self->wanted[i] != AUTO && self->wanted[i] != GST_VLOOP_TREATMENT_KEEP)
+  if (get_wanted (self, i) != AUTO &&
+      get_wanted (self, i) != GST_VLOOP_TREATMENT_KEEP)
     return FALSE;
   /* One that stays has to be there all round the cycle. */
   return !gst_vloop_subject_stays (subject) ||
-      (subject->is_one_way && (self->may_tear || self->wanted[i] != AUTO) &&
+      (subject->is_one_way &&
+          (self->may_tear || get_wanted (self, i) != AUTO) &&
           self->subjects->cycle <= self->subjects->n_frames -
                   2 * gst_vloop_subjects_get_fade (self->subjects));
 }
@@ -129,7 +136,7 @@ lay_out (GstVloopTreater *self, gint cycle, GError **error)
 
   self->subjects->cycle = cycle;
   for (guint i = 0; i < n; i++) {
-    const gboolean is_kept = self->wanted[i] == GST_VLOOP_TREATMENT_KEEP;
+    const gboolean is_kept = get_wanted (self, i) == GST_VLOOP_TREATMENT_KEEP;
     const gboolean stays = gst_vloop_subject_stays (
         self->profiles->list[i].subject);
 
@@ -236,7 +243,6 @@ gst_vloop_treater_new (GstVloopSubjects *subjects, const GstVloopProxy *proxy,
 
   self->subjects = subjects;
   self->proxy = proxy;
-  self->wanted = g_malloc0 (subjects->list->len);
   self->is_member = g_malloc0 (subjects->list->len);
   read_wanted (self, params);
   self->profiles = gst_vloop_profiles_new (
@@ -246,7 +252,7 @@ gst_vloop_treater_new (GstVloopSubjects *subjects, const GstVloopProxy *proxy,
 
   /* What the user stops is no reason to tear others. */
   for (guint i = 0; i < self->profiles->n; i++) {
-    if (self->wanted[i] >= GST_VLOOP_TREATMENT_KEEP)
+    if (get_wanted (self, i) >= GST_VLOOP_TREATMENT_KEEP)
       self->motion += self->profiles->list[i].motion / subjects->n_frames;
   }
   return choose_worth (self, job, error) ? g_steal_pointer (&self) : NULL;
@@ -257,7 +263,6 @@ gst_vloop_treater_free (GstVloopTreater *self)
 {
   g_clear_pointer (&self->graph, gst_vloop_graph_free);
   g_clear_pointer (&self->profiles, gst_vloop_profiles_free);
-  g_free (self->wanted);
   g_free (self->is_member);
   g_free (self);
 }
@@ -267,7 +272,7 @@ may_morph (const GstVloopTreater *self, guint i)
 {
   return self->profiles->list[i].subject->treatment ==
       GST_VLOOP_TREATMENT_BOUNCE &&
-      self->wanted[i] != GST_VLOOP_TREATMENT_BOUNCE;
+      get_wanted (self, i) != GST_VLOOP_TREATMENT_BOUNCE;
 }
 
 gboolean
