@@ -196,8 +196,8 @@ solve_scenery (GstVloopLoopPlan *self, const GstVloopClip *scenery,
     return FALSE;
 
   self->is_whole_clip = scenery->findings.is_loop && treater == NULL &&
-      range.longest == n_frames && params->method != GST_VLOOP_METHOD_BOUNCE &&
-      range.length % n_frames == 0;
+      n_frames > 0 && range.longest == n_frames &&
+      params->method != GST_VLOOP_METHOD_BOUNCE && range.length % n_frames == 0;
   if (self->is_whole_clip)
     self->method = GST_VLOOP_METHOD_CUT;
 

@@ -60,6 +60,7 @@ smooth (gint16 *restrict map, gint16 *restrict room,
 {
   const gint width = size->width, height = size->height, last = width - 1;
 
+  g_assert (width > 1);
   for (gint y = 0; y < height; y++) {
     const gint16 *above = map + MAX (y - 1, 0) * width, *own = map + y * width,
                  *below = map + MIN (y + 1, height - 1) * width;
@@ -71,8 +72,8 @@ smooth (gint16 *restrict map, gint16 *restrict room,
     for (gint x = 1; x < last; x++)
       map[x] = (guint16) (room[x - 1] + 2 * room[x] + room[x + 1]) >>
           (shift & 15);
-    map[0] = (3 * room[0] + room[MIN (1, last)]) >> shift;
-    map[last] = (3 * room[last] + room[MAX (last - 1, 0)]) >> shift;
+    map[0] = (3 * room[0] + room[1]) >> shift;
+    map[last] = (3 * room[last] + room[last - 1]) >> shift;
   }
 }
 

@@ -5,6 +5,7 @@
 
 #include "change.h"
 
+#include <math.h>
 #include <gst/vloop/math/filters.h>
 
 #define UNIT GST_VLOOP_COLOUR_UNIT
@@ -48,9 +49,8 @@ gst_vloop_changes_new (
 {
   GstVloopChanges *self = g_new (GstVloopChanges, 1);
   const gint n = background->n_samples;
-  const gint lag = QUICK * second * n /
-          gst_vloop_proxy_get_n_frames (background->proxy) +
-      0.5f;
+  const gint lag = lroundf (
+      QUICK * second * n / gst_vloop_proxy_get_n_frames (background->proxy));
 
   *self = (GstVloopChanges){ background, CLAMP (lag, 1, MAX (n / 4, 1)),
     g_new0 (guint32, gst_vloop_map_get_area (&background->size)) };

@@ -39,8 +39,9 @@ typedef struct
 
 #define FOREACH_FRAME(self, i, t) \
   for (gint t = (self)->profiles->list[i].first; \
-       (self)->graph->node_of[i] != NULL && t < (self)->profiles->list[i].end; \
-       t++)
+       (self)->graph->node_of[i] != NULL && \
+       (t) < (self)->profiles->list[i].end; \
+       (t)++)
 
 static gboolean
 shows (const Layout *self, guint subject, gint t)

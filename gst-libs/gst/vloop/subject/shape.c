@@ -198,7 +198,7 @@ gst_vloop_shape_split (const GstVloopShape *self)
 {
   const GstVloopRun *runs = self->runs;
   GPtrArray *parts = g_ptr_array_new_with_free_func (g_free);
-  g_autofree guint *parents = g_new (guint, self->n_runs);
+  g_autofree guint *parents = g_new0 (guint, self->n_runs);
   g_autofree GArray **lists = g_new0 (GArray *, self->n_runs);
 
   for (guint i = 0, above = 0; i < self->n_runs; i++) {

@@ -141,9 +141,8 @@ advise_on_tears (const Report *self)
       n);
   g_autofree gchar *text = g_strdup_printf (
       _ ("Subject %u fades at %.2f s of the loop, near x=%d, y=%d. Use a "
-         "longer "
-         "clip, in which subjects come and go, or freeze or remove them with "
-         "--subjects or --subject."),
+         "longer clip, in which subjects come and go, or freeze or remove them "
+         "with --subjects or --subject."),
       worst.id, gst_vloop_frames_to_seconds (self->info, worst.n),
       worst.box.x + worst.box.w / 2, worst.box.y + worst.box.h / 2);
   g_autofree gchar *both = g_strconcat (count, " ", text, NULL);
@@ -168,8 +167,7 @@ advise (const Report *self)
       text = g_strdup_printf (
           _ ("Subject %u, near x=%d, y=%d, moves across the mask's edge and is "
              "cut off there. Paint all that it reaches white, or freeze it "
-             "with "
-             "--subject %u=freeze."),
+             "with --subject %u=freeze."),
           id, box.x + box.w / 2, box.y + box.h / 2, id);
       gst_vloop_structure_advise (self->structure, "subject-masked", text);
     } else if (subject->wanted == GST_VLOOP_TREATMENT_REMOVE && is_frozen &&

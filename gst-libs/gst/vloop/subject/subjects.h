@@ -76,11 +76,12 @@ GstVloopSubjects *gst_vloop_subjects_find (
     const GstVloopClip *clip, GstVloopJob *job, GError **error);
 
 #define GST_VLOOP_FOREACH_SUBJECT(subject, subjects) \
-  for (GstVloopSubject *subject = (GstVloopSubject *) (subjects)->list->data; \
-       subject != NULL && \
-       subject < \
+  for (GstVloopSubject * (subject) = \
+           (GstVloopSubject *) (subjects)->list->data; \
+       (subject) != NULL && \
+       (subject) < \
            (GstVloopSubject *) (subjects)->list->data + (subjects)->list->len; \
-       subject++)
+       (subject)++)
 
 static inline guint
 gst_vloop_subjects_get_index (
