@@ -15,7 +15,7 @@
 #define WIDE_MARGIN 2
 #define WIDE_LEAD 15
 #define MIN_CLEAR 8
-#define RAMP 5 /* A part of a second. */
+#define RAMP 10 /* A part of a second. */
 #define MAX_LAGS 128
 #define CELLS_PER_TASK 64
 #define PROXY_CELL_SHIFT 2
