@@ -21,6 +21,7 @@
 #define LEAST_MOTION 0.2
 #define LEAST_CROWD_MOTION 0.42
 #define ENOUGH_MOTION 0.55
+#define SOLID 0.25 /* Of a zone, for its core. */
 /* As in #GstVloopSelector. */
 #define FIRST_WORTH 0.1f
 #define WORTH_STEP 1.5f
@@ -110,6 +111,14 @@ try_in_place (const GstVloopTreater *self, guint i)
               self->subjects, profile, self->may_tear || wanted != AUTO));
 }
 
+/* A fade would show a ship twice, side by side. */
+static gboolean
+never_finishes (const GstVloopSubject *subject)
+{
+  return subject->wanted == AUTO && subject->is_one_way &&
+      !subject->is_waiting && subject->core->area > SOLID * subject->zone->area;
+}
+
 static gboolean
 is_member (const GstVloopTreater *self, guint i)
 {
@@ -117,6 +126,8 @@ is_member (const GstVloopTreater *self, guint i)
 
   if (get_wanted (self, i) != AUTO &&
       get_wanted (self, i) != GST_VLOOP_TREATMENT_KEEP)
+    return FALSE;
+  if (never_finishes (subject))
     return FALSE;
   /* One that stays has to be there all round the cycle. */
   return !gst_vloop_subject_stays (subject) ||
@@ -250,9 +261,10 @@ gst_vloop_treater_new (GstVloopSubjects *subjects, const GstVloopProxy *proxy,
   if (self->profiles == NULL)
     return NULL;
 
-  /* What the user stops is no reason to tear others. */
+  /* What has to stop is no reason to tear others. */
   for (guint i = 0; i < self->profiles->n; i++) {
-    if (get_wanted (self, i) >= GST_VLOOP_TREATMENT_KEEP)
+    if (get_wanted (self, i) >= GST_VLOOP_TREATMENT_KEEP &&
+        !never_finishes (self->profiles->list[i].subject))
       self->motion += self->profiles->list[i].motion / subjects->n_frames;
   }
   return choose_worth (self, job, error) ? g_steal_pointer (&self) : NULL;
