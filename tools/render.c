@@ -22,7 +22,7 @@ static const gchar *const common_fields[] = { "width", "height", "framerate",
   VLOOP_FINDINGS_FIELDS, NULL };
 
 static void
-print_advice (const GstStructure *stats, const VloopReport *report)
+print_advice (const GstStructure *stats)
 {
   const GValue *advice = gst_structure_get_value (stats, "advice");
 
@@ -33,8 +33,7 @@ print_advice (const GstStructure *stats, const VloopReport *report)
     const gchar *text = gst_structure_get_string (entry, "text");
 
     /* The solver warns of subjects itself, if they show. */
-    if (!vloop_report_has_warned (report, text) &&
-        !g_str_has_prefix (
+    if (!g_str_has_prefix (
             gst_structure_get_string (entry, "code"), "subject-"))
       g_print ("  %s\n", text);
   }
@@ -147,7 +146,7 @@ vloop_render (const VloopOptions *options, const gchar *const *json_fields,
   print_summary (name, stats, vloop_report_get_seconds (report));
   if (options->command != &vloop_still_command)
     vloop_subjects_print_summary (stats);
-  print_advice (stats, report);
+  print_advice (stats);
   if (options->sources == NULL)
     vloop_input_print_window (options, stats);
   return TRUE;

@@ -46,14 +46,6 @@ vloop_report_get_seconds (const VloopReport *self)
   return (gdouble) (g_get_monotonic_time () - self->began) / G_USEC_PER_SEC;
 }
 
-gboolean
-vloop_report_has_warned (const VloopReport *self, const gchar *text)
-{
-  /* An element's warning has the file's name before it. */
-  return g_ptr_array_find_with_equal_func (
-      self->warnings, text, (GEqualFunc) g_str_has_suffix, NULL);
-}
-
 void
 vloop_report_warn (VloopReport *self, const gchar *text)
 {

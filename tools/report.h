@@ -19,7 +19,6 @@ gdouble vloop_report_get_seconds (const VloopReport *self);
 
 /* Prints @text on stderr and keeps it for the JSON, unless it is a repeat. */
 void vloop_report_warn (VloopReport *self, const gchar *text);
-gboolean vloop_report_has_warned (const VloopReport *self, const gchar *text);
 
 /* Copies the %NULL-terminated @fields of @structure, at any depth, into the
  * JSON. The list is what keeps an element's other fields from becoming a

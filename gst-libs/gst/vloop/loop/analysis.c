@@ -26,7 +26,6 @@ gst_vloop_analysis_new (const GstVloopClip *clip, const GstVloopMaskEdge *edge,
   self->n_frames = gst_vloop_clip_get_n_frames (clip);
   self->fingerprint = gst_vloop_proxy_get_fingerprint (proxy);
   self->is_stabilized = clip->findings.stabilized;
-  self->is_masked = edge != NULL;
   self->step = CLAMP (
       gst_vloop_duration_to_frames (&clip->info, GST_SECOND / 30), 1,
       MAX (self->n_frames / 4, 1));

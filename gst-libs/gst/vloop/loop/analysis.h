@@ -35,7 +35,7 @@ typedef struct
   GstVideoInfo info;
   guint n_frames;
   guint64 fingerprint;
-  gboolean is_stabilized, is_masked;
+  gboolean is_stabilized;
   gint step; /* The frames in about 1/30 s, over which motion is judged. */
 
   /* Maps with an entry for each 2 by 2 proxy pixels. */

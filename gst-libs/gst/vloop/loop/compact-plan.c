@@ -102,9 +102,8 @@ gst_vloop_compact_plan_new (const GstVloopLoopPlan *plan,
   GstVloopLevels *own = self->loop.levels;
   guint longest = 1;
 
-  g_autofree guint8 *is_crossed = plan->subjects != NULL
-      ? gst_vloop_subjects_find_cells (plan->subjects, &plan->grid)
-      : g_malloc0 (n_cells);
+  g_autofree guint8 *is_crossed = gst_vloop_subjects_find_cells (
+      plan->subjects, &plan->grid);
   for (gint i = 0; i < n_cells; i++) {
     const guint turn = is_crossed[i] && plan->parent.length > 0
         ? plan->parent.length

@@ -108,9 +108,8 @@ gst_vloop_levels_new (const GstVloopLoopPlan *plan, const GstVloopProxy *proxy,
   g_autoptr (GstVloopLevels) self = gst_vloop_levels_alloc (&plan->grid);
   g_autofree gfloat *variances = g_new0 (gfloat, n_cells);
   g_autofree gfloat *apart = g_new0 (gfloat, n_cells);
-  g_autofree guint8 *is_crossed = plan->subjects != NULL
-      ? gst_vloop_subjects_find_cells (plan->subjects, &plan->grid)
-      : g_malloc0 (n_cells);
+  g_autofree guint8 *is_crossed = gst_vloop_subjects_find_cells (
+      plan->subjects, &plan->grid);
   g_autoptr (GstVloopProxy)
       scenery = gst_vloop_fill_proxy (plan->subjects, proxy, job, error);
 

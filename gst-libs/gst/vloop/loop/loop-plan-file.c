@@ -190,7 +190,6 @@ load_mask (GstVloopLoopPlan *self, GstVloopReader *reader)
   g_free (self->mask->data);
   self->mask->data = gst_vloop_reader_get_bytes (
       reader, "mask", (gsize) width * height, G_MAXUINT8);
-  self->analysis->is_masked = TRUE;
   self->mask_cuts_motion = gst_vloop_reader_has (reader, "cut-x");
   if (self->mask_cuts_motion) {
     self->cut_x = gst_vloop_reader_get_int (reader, "cut-x", 0, width);

@@ -55,13 +55,6 @@ typedef struct
   gint lags[MAX_LAGS], n_lags;
 } Build;
 
-/* A cell is feathered as far as the centres of the next. */
-static gint
-get_feather (const Build *self)
-{
-  return (1 << (self->grid->shift - self->subjects->size.shift)) / 2;
-}
-
 static gboolean
 is_drawn_over (const Build *self, const GstVloopSubject *subject,
     const GstVloopShape *shape, gint t)
@@ -82,7 +75,7 @@ cover_frame (guint t, guint worker, gpointer data)
 
   for (gint cover = NEAR; cover <= COVERED; cover++) {
     const gint margin = (cover == NEAR ? WIDE_MARGIN : MARGIN) +
-        get_feather (self);
+        gst_vloop_subjects_get_cell_feather (self->subjects, self->grid);
 
     GST_VLOOP_FOREACH_SUBJECT (subject, self->subjects) {
       const GstVloopShape *shape = gst_vloop_tube_get_shape (subject->tube, t);

@@ -11,7 +11,6 @@
 #include "overlay.h"
 #include "playback.h"
 
-#define FEATHER 1
 #define CELL_SHIFT 2 /* Of the flow, in proxy pixels. */
 
 struct _GstVloopLayers
@@ -224,7 +223,6 @@ make_layer (const GstVloopLayers *self, const Appearance *appearance,
     .weight = pose->weight,
     .matte = gst_vloop_shape_unite (
         matte, gst_vloop_tube_get_shape (subject->tube, pose->frames[1])),
-    .feather = FEATHER,
     .opacity = appearance->opacity,
   };
 

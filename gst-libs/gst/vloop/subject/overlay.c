@@ -7,7 +7,9 @@
 
 #include <gst/vloop/core/proxy.h>
 
+/* Entries round a matte: a solid rim, and a feather outside that. */
 #define RIM 1
+#define FEATHER 1
 #define BAND 32 /* Rows of the clip in a task. */
 #define ONE 256
 #define MAX_WIDTH (GST_VLOOP_PROXY_MAX_SIDE / 2)
@@ -48,15 +50,15 @@ make_alpha (guint index, guint worker, gpointer data)
   const GstVloopLayer *layer = &self->layers[index];
   Alpha *alpha = &self->alphas[index];
   const GstVloopBox box = alpha->box = gst_vloop_box_grow (
-      &layer->matte->box, RIM + layer->feather + 1, self->size);
+      &layer->matte->box, RIM + FEATHER + 1, self->size);
   const gint width = box.right - box.left;
 
   alpha->values = g_new0 (guint16, width * (box.bottom - box.top));
-  for (gint step = 0; step <= layer->feather; step++) {
+  for (gint step = 0; step <= FEATHER; step++) {
     const gint value = ONE * layer->opacity * (step + 1) /
-        (G_MAXUINT8 * (layer->feather + 1));
+        (G_MAXUINT8 * (FEATHER + 1));
     g_autofree GstVloopShape *grown = gst_vloop_shape_move (
-        layer->matte, 0, 0, RIM + layer->feather - step, self->size);
+        layer->matte, 0, 0, RIM + FEATHER - step, self->size);
 
     for (const GstVloopRun *run = grown->runs;
          run < grown->runs + grown->n_runs; run++) {
@@ -166,8 +168,7 @@ mix_by (guint8 *restrict dest, const guint8 *restrict source,
 }
 
 /* Fills in the weights of the samples from the centre of entry @first to that
- * of
- * @last. @alphas has entry i at i + 1. */
+ * of @last. @alphas has entry i at i + 1. */
 static void
 spread_alphas (const Overlay *self, const Row *row, const guint16 *alphas,
     gint first, gint last)

@@ -17,7 +17,6 @@ typedef struct
   gfloat weight; /* Of the second. */
 
   GstVloopShape *matte;
-  gint feather; /* Entries, outside a solid rim of one. */
   guint8 opacity;
 } GstVloopLayer;
 

@@ -182,10 +182,10 @@ gst_vloop_subjects_add_stayers (GstVloopSubjects *subjects,
   if (zones->len == 0)
     return TRUE;
 
-  g_autofree guint8 *hidden = gst_vloop_find_hidden (
-      background, zones, passers, subjects->second, job, error);
   g_autoptr (GstVloopChanges)
       changes = gst_vloop_changes_new (background, passers, subjects->second);
+  g_autofree guint8 *hidden = gst_vloop_find_hidden (
+      background, zones, changes, job, error);
   g_autoptr (GstVloopDirections) directions = NULL;
   if (hidden == NULL)
     return FALSE;

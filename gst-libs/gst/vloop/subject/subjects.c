@@ -124,11 +124,13 @@ guint8 *
 gst_vloop_subjects_find_cells (
     const GstVloopSubjects *self, const GstVloopGrid *grid)
 {
-  /* A cell is feathered as far as the centres of the next. */
-  const gint margin = GST_VLOOP_MAX_MARGIN +
-      (1 << (grid->shift - self->size.shift)) / 2;
   guint8 *cells = g_malloc0 (gst_vloop_grid_get_size (grid));
 
+  if (self == NULL)
+    return cells;
+
+  const gint margin = GST_VLOOP_MAX_MARGIN +
+      gst_vloop_subjects_get_cell_feather (self, grid);
   GST_VLOOP_FOREACH_SUBJECT (subject, self) {
     const GstVloopTube *tube = subject->tube;
     const gboolean moves = gst_vloop_subject_moves (subject);

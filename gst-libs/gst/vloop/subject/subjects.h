@@ -124,7 +124,16 @@ gst_vloop_subject_passes (const GstVloopSubject *subject)
 GstVloopShape *gst_vloop_subject_get_matte (
     const GstVloopSubject *subject, gint t, gboolean is_tight);
 
-/* For each cell of @grid, whether a subject that moves may show there. */
+/* In entries: a cell is feathered as far as the centres of the next. */
+static inline gint
+gst_vloop_subjects_get_cell_feather (
+    const GstVloopSubjects *subjects, const GstVloopGrid *grid)
+{
+  return (1 << (grid->shift - subjects->size.shift)) / 2;
+}
+
+/* For each cell of @grid, whether a subject that moves may show there.
+ * @subjects may be %NULL. */
 guint8 *gst_vloop_subjects_find_cells (
     const GstVloopSubjects *subjects, const GstVloopGrid *grid);
 

@@ -352,14 +352,12 @@ gst_vloop_find_zones (const GstVloopBackground *background,
 
 guint8 *
 gst_vloop_find_hidden (const GstVloopBackground *background,
-    const GArray *zones, const GPtrArray *tubes, gint second, GstVloopJob *job,
+    const GArray *zones, const GstVloopChanges *changes, GstVloopJob *job,
     GError **error)
 {
   const GstVloopMapSize *size = &background->size;
   const gint area = gst_vloop_map_get_area (size);
   g_autofree guint8 *wanted = g_malloc0 (area);
-  g_autoptr (GstVloopChanges)
-      changes = gst_vloop_changes_new (background, tubes, second);
 
   for (guint i = 0; i < zones->len; i++)
     gst_vloop_shape_paint (

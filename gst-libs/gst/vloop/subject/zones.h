@@ -3,8 +3,7 @@
 
 #pragma once
 
-#include "background.h"
-#include "tube.h"
+#include "change.h"
 
 typedef struct
 {
@@ -24,8 +23,8 @@ GArray *gst_vloop_find_zones (const GstVloopBackground *background,
     GstVloopJob *job, GError **error);
 
 /* A map of 1 where in @zones the background is hardly ever seen, because of
- * @tubes or of something that rests there for so long that it is taken for
- * background. */
+ * the tubes of @changes or of something that rests there for so long that it is
+ * taken for background. */
 guint8 *gst_vloop_find_hidden (const GstVloopBackground *background,
-    const GArray *zones, const GPtrArray *tubes, gint second, GstVloopJob *job,
+    const GArray *zones, const GstVloopChanges *changes, GstVloopJob *job,
     GError **error);
