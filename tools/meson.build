@@ -54,32 +54,9 @@ tool_sources += files(
   'write-video.c',
 )
 
-playlist_source = files('show/playlist.c')
-tool_sources += playlist_source + files(
-  'play/clock.c',
-  'play/command-play.c',
-  'play/keys.c',
-  'play/named-clock.c',
-  'play/screen.c',
-  'play/sinks.c',
+tool_sources += files(
   'serve/broadcast.c',
   'serve/command-serve.c',
-  'show/cache.c',
-  'show/camera.c',
-  'show/director.c',
-  'show/item.c',
-  'show/lineup.c',
-  'show/locate.c',
-  'show/log.c',
-  'show/models.c',
-  'show/orders.c',
-  'show/poster.c',
-  'show/running-order.c',
-  'show/service.c',
-  'show/show-options.c',
-  'show/solving.c',
-  'show/stage.c',
-  'show/store.c',
 )
 
 # Each feature's sources, and the libraries that it needs.
@@ -87,11 +64,12 @@ extras = {
   'gif': [['write-gif.c'], ['cgif', 'imagequant']],
   'hls': [['serve/hls.c'], ['libsoup-3.0']],
   'rtsp': [['serve/rtsp.c'], ['gstreamer-rtsp-server-1.0']],
-  'systemd': [[], ['libsystemd']],
-  'x11': [['play/x11-window.c'], ['x11']],
   'report': [['sheet.c', 'sheet-draw.c'], ['cairo', 'cairo-png']],
   'webp': [['write-webp.c'], ['libwebp', 'libwebpmux']],
 }
+subdir('show')
+subdir('play')
+
 tool_features = []
 extra_deps = [gst_app_dep, gst_net_dep]
 extra_args = []

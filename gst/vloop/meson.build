@@ -2,18 +2,6 @@
 mask_source = files('gstvloopimage.c', 'gstvloopmask.c')
 
 plugin_sources = mask_source + files(
-  'clipsrc/gstvloopclipsrc-streams.c',
-  'clipsrc/gstvloopclipsrc-window.c',
-  'clipsrc/gstvloopclipsrc.c',
-  'clipsrc/gstvloopgifparse.c',
-  'clipsrc/gstvloopmissing.c',
-  'clipsrc/gstvlooporientation.c',
-  'clipsrc/gstvlooporigin.c',
-  'clipsrc/gstvloopoversize.c',
-  'clipsrc/gstvloopquirks.c',
-  'clipsrc/gstvloopreader.c',
-  'clipsrc/gstvlooptruncation.c',
-  'clipsrc/gstvloopy4mdec.c',
   'gstpanostitch-steer.c',
   'gstpanostitch.c',
   'gstvideotexture.c',
@@ -71,6 +59,7 @@ plugin_sources = mask_source + files(
   'texturesrc/gstvlooptexturesrc.c',
   'texturesrc/gstvloopuri.c',
 )
+subdir('clipsrc')
 
 plugin_dir = get_option('libdir') / 'gstreamer-1.0'
 plugin_deps = [vloop_dep, gst_audio_dep, gst_base_dep, gst_pbutils_dep,
