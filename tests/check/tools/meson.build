@@ -34,6 +34,7 @@ tool_tests = [
   'input',
   'install',
   'limits',
+  'package',
   'panorama',
   'plans',
   'play',
