@@ -9,6 +9,7 @@
 
 #include "../failure.h"
 #include "../messages.h"
+#include "locate.h"
 #include "log.h"
 #include "running-order.h"
 #include "service.h"
@@ -17,7 +18,7 @@
  * fault. */
 #define TICKS_A_SECOND 5
 #define MAX_STALL_TICKS (20 * TICKS_A_SECOND)
-#define MAX_CAMERA_TICKS (30 * TICKS_A_SECOND)
+#define MAX_NO_INPUT_TICKS (30 * TICKS_A_SECOND)
 #define MAX_LOAD_TICKS (30 * 60 * TICKS_A_SECOND)
 #define SILENCE_TICKS (10 * 60 * TICKS_A_SECOND)
 /* From the word that a picture has changed until that is surely so. */
@@ -47,8 +48,8 @@ struct _VloopDirector
   VloopItem *loading;
   VloopStage *incoming;
   gboolean is_loading_cached;
-  gint n_steps_ahead; /* Of what is on show. */
-  guint64 load_tick;
+  gint n_asked_steps; /* From what is on show; 0 if its time was up. */
+  guint64 load_tick, last_input_tick;
   GstSample *poster;
 };
 
@@ -63,6 +64,8 @@ get_item (const VloopDirector *self, gint index)
 static void
 stop_loading (VloopDirector *self)
 {
+  if (self->stage != NULL)
+    vloop_stage_cancel_change (self->stage);
   g_clear_pointer (&self->incoming, vloop_stage_free);
   g_clear_pointer (&self->loading, vloop_item_unref);
   g_clear_pointer (&self->poster, gst_sample_unref);
@@ -104,6 +107,7 @@ give_up_loading (VloopDirector *self, const gchar *cause)
     vloop_store_discard (self->store, self->loading);
   else
     put_aside (self, self->loading, cause);
+  self->n_skips += self->n_asked_steps;
   stop_loading (self);
 }
 
@@ -150,10 +154,22 @@ go_on_air (VloopDirector *self)
 static void
 drop_stage (VloopDirector *self, VloopStage *stage)
 {
-  if (stage == self->incoming || self->incoming == NULL)
-    stop_loading (self);
   if (stage == self->stage)
     g_clear_pointer (&self->stage, vloop_stage_free);
+  else
+    g_clear_pointer (&self->incoming, vloop_stage_free);
+  if (self->incoming == NULL)
+    stop_loading (self);
+}
+
+/* For the stage on air. If its item were loaded anew, the turn of that might
+ * never end. */
+static void
+move_on (VloopDirector *self)
+{
+  drop_stage (self, self->stage);
+  if (self->loading == NULL && self->n_skips == 0)
+    self->n_skips = 1;
 }
 
 static void
@@ -166,6 +182,8 @@ on_stage_event (
     go_on_air (self);
   } else if (event == VLOOP_STAGE_CHANGED && self->loading != NULL) {
     finish_loading (self);
+  } else if (event == VLOOP_STAGE_ENDED) {
+    move_on (self);
   } else if (event == VLOOP_STAGE_SOUND_FAILED) {
     vloop_log_warning (_ ("The show goes on without sound. %s"), cause);
     self->silent_until = self->n_ticks + SILENCE_TICKS;
@@ -200,9 +218,15 @@ load (VloopDirector *self, gint index)
 
   vloop_place_set (&self->next, self->lineup, index);
   self->loading = vloop_item_ref (self->next.item);
-  self->load_tick = self->n_ticks;
-  self->n_steps_ahead = self->n_skips != 0 ? self->n_skips : 1;
+  self->load_tick = self->last_input_tick = self->n_ticks;
+  self->n_asked_steps = self->n_skips;
   self->n_skips = 0;
+  if (self->loading->kind != VLOOP_ITEM_CAMERA &&
+      !vloop_check_file (self->loading->source, &error)) {
+    self->is_loading_cached = FALSE;
+    give_up_loading (self, error->message);
+    return;
+  }
   vloop_store_open (self->store, self->loading, &script);
   self->is_loading_cached = script.is_cached;
   if (self->stage != NULL && wants_sound == self->setup.wants_sound &&
@@ -218,19 +242,25 @@ load (VloopDirector *self, gint index)
   self->incoming = vloop_stage_new (
       &self->setup, self->loading, &script, &error);
   if (self->incoming == NULL)
-    fail (self, error->message);
+    give_up_loading (self, error->message);
 }
 
-/* After a restart, what is solved comes before what is not. */
+/* After a restart, what is solved comes before what is not. What is remote
+ * waits for its turn, since the network may not be up. */
 static gint
 find_opener (VloopDirector *self)
 {
+  const gint first = vloop_order_step (self->lineup, VLOOP_NO_SLOT, 1);
+
   for (gint i = 0; i < (gint) vloop_lineup_get_length (self->lineup); i++) {
-    if (vloop_item_is_usable (get_item (self, i)) &&
-        vloop_store_is_ready (self->store, get_item (self, i)))
+    VloopItem *item = get_item (self, i);
+
+    if (vloop_item_is_usable (item) &&
+        vloop_store_is_ready (self->store, item) &&
+        (i == first || !vloop_item_is_remote (item)))
       return i;
   }
-  return vloop_order_step (self->lineup, VLOOP_NO_SLOT, 1);
+  return first;
 }
 
 /* The slot that ought to be on show. */
@@ -291,31 +321,44 @@ update (VloopDirector *self)
 }
 
 static void
-check_progress (VloopDirector *self)
+check_loading (VloopDirector *self)
 {
-  const guint n_frames = self->stage ? vloop_stage_count_frames (self->stage)
-                                     : 0;
+  if (!vloop_item_is_remote (self->loading) ||
+      vloop_stage_poll_loading (self->incoming ? self->incoming : self->stage))
+    self->last_input_tick = self->n_ticks;
 
-  if (n_frames != self->n_frames)
-    self->last_frame_tick = self->n_ticks;
-  self->n_frames = n_frames;
-
-  if (self->loading != NULL &&
-      self->n_ticks - self->load_tick >
-          (self->loading->kind == VLOOP_ITEM_CAMERA ? MAX_CAMERA_TICKS
-                                                    : MAX_LOAD_TICKS)) {
+  if (self->n_ticks - self->last_input_tick > MAX_NO_INPUT_TICKS ||
+      self->n_ticks - self->load_tick > MAX_LOAD_TICKS) {
     g_autofree gchar *cause = vloop_name_file (
         self->loading->name, _ ("No frames come."));
 
     give_up_loading (self, cause);
+  } else if (self->setup.is_clock_shared && self->incoming != NULL &&
+      vloop_stage_is_slow (self->incoming) &&
+      choose (self) != self->next.index) {
+    /* Its turn has passed before a frame was due. */
+    stop_loading (self);
   }
-  if (self->stage != NULL &&
-      self->n_ticks - self->last_frame_tick > MAX_STALL_TICKS) {
-    if (self->shown.item != NULL)
-      vloop_log_warning (
-          "%s: %s", self->shown.item->name, _ ("No frames come."));
-    drop_stage (self, self->stage);
+}
+
+static void
+check_playing (VloopDirector *self)
+{
+  const guint n_frames = vloop_stage_count_frames (self->stage);
+  const guint64 frame_ticks = vloop_stage_get_frame_time (self->stage) /
+      (GST_SECOND / TICKS_A_SECOND);
+
+  if (n_frames != self->n_frames)
+    self->last_frame_tick = self->n_ticks;
+  self->n_frames = n_frames;
+  if (self->n_ticks - self->last_frame_tick <= frame_ticks + MAX_STALL_TICKS) {
+    vloop_stage_repeat_slow_frame (self->stage);
+    return;
   }
+
+  if (self->shown.item != NULL)
+    vloop_log_warning ("%s: %s", self->shown.item->name, _ ("No frames come."));
+  move_on (self);
 }
 
 static GstClockTimeDiff
@@ -333,8 +376,8 @@ check_clock (VloopDirector *self)
   const GstClockTimeDiff lead = measure_lead (self->setup.clock);
 
   if (lead - self->clock_lead > MAX_CLOCK_STEP) {
-    stop_loading (self);
     g_clear_pointer (&self->stage, vloop_stage_free);
+    stop_loading (self);
   }
   self->clock_lead = lead;
 }
@@ -351,7 +394,10 @@ on_tick (gpointer data)
     self->is_shown_gone = !vloop_place_find (&self->shown, self->lineup);
     vloop_place_find (&self->next, self->lineup);
   }
-  check_progress (self);
+  if (self->loading != NULL)
+    check_loading (self);
+  if (self->stage != NULL)
+    check_playing (self);
   update (self);
 
   if (self->stage == NULL)
@@ -365,12 +411,32 @@ on_tick (gpointer data)
   return G_SOURCE_CONTINUE;
 }
 
+static void
+handle_refusal (VloopDirector *self, const GstStructure *fields)
+{
+  g_autoptr (GstSample)
+      frame = self->stage ? vloop_stage_get_frame (self->stage) : NULL;
+  g_autoptr (GstCaps) caps = NULL;
+
+  /* It may be about a stage that is gone. */
+  gst_structure_get (fields, "caps", GST_TYPE_CAPS, &caps, NULL);
+  if (frame == NULL || self->shown.item == NULL ||
+      !gst_caps_is_equal (caps, gst_sample_get_caps (frame)))
+    return;
+
+  g_autofree gchar *cause = vloop_name_file (
+      self->shown.item->name, _ ("The video sink does not take its frames."));
+  on_stage_event (self->stage, VLOOP_STAGE_FAILED, cause, self);
+}
+
 static gboolean
 on_outlet_message (GstBus *bus, GstMessage *message, gpointer data)
 {
   g_autoptr (GError) error = NULL;
   g_autofree gchar *debug = NULL;
 
+  if (gst_message_has_name (message, VLOOP_OUTLET_REFUSED))
+    handle_refusal (data, gst_message_get_structure (message));
   if (GST_MESSAGE_TYPE (message) != GST_MESSAGE_ERROR)
     return G_SOURCE_CONTINUE;
 
@@ -410,8 +476,8 @@ vloop_director_run (VloopDirector *self, VloopOutlet *outlet,
   g_source_remove (watch);
   /* First, since a stage may be waiting for it to take a frame. */
   gst_element_set_state (outlet->pipeline, GST_STATE_NULL);
-  stop_loading (self);
   g_clear_pointer (&self->stage, vloop_stage_free);
+  stop_loading (self);
   if (self->error == NULL)
     return TRUE;
   g_propagate_error (error, g_steal_pointer (&self->error));
@@ -432,10 +498,10 @@ vloop_director_skip (VloopDirector *self, gint n_steps)
         "%s", _ ("With a shared clock, the time picks the item."));
     return;
   }
-  /* A camera that is switched off would hold the order up for long. */
-  if (self->loading != NULL && self->loading->kind == VLOOP_ITEM_CAMERA &&
+  /* A camera or a server that is silent would hold the order up for long. */
+  if (self->loading != NULL && vloop_item_is_remote (self->loading) &&
       self->shown_at != 0) {
-    self->n_skips += self->n_steps_ahead;
+    self->n_skips += self->n_asked_steps != 0 ? self->n_asked_steps : 1;
     stop_loading (self);
   }
   self->n_skips += n_steps;

@@ -71,9 +71,7 @@ read_uri (VloopItem *self)
 
   self->kind = is_camera ? VLOOP_ITEM_CAMERA : VLOOP_ITEM_URI;
   self->name = g_utf8_make_valid (text, -1);
-  if (uri != NULL &&
-      (g_str_equal (scheme, "vloop") || g_str_equal (scheme, "videotexture")))
-    self->path = g_strdup (g_uri_get_path (uri));
+  self->path = vloop_get_local_path (self->source);
 }
 
 VloopItem *
@@ -125,6 +123,12 @@ void
 vloop_item_unref (VloopItem *item)
 {
   g_rc_box_release_full (item, clear);
+}
+
+gboolean
+vloop_item_is_remote (const VloopItem *item)
+{
+  return item->path == NULL;
 }
 
 gboolean

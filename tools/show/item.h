@@ -39,6 +39,9 @@ void vloop_item_unref (VloopItem *item);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (VloopItem, vloop_item_unref)
 
+/* It is a camera, or a URI with no local file behind it. */
+gboolean vloop_item_is_remote (const VloopItem *item);
+
 gboolean vloop_item_has_changed (const VloopItem *item);
 
 /* Takes the file for whole, without waiting to see whether it grows. */

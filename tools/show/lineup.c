@@ -61,6 +61,8 @@ read_playlist (Source *source, GError **error)
 
   g_free (source->read_stamp);
   source->read_stamp = vloop_stamp (source->location);
+  if (!vloop_check_file (source->location, error))
+    return FALSE;
 
   FILE *file = fopen (source->location, "rbe");
   const gsize size = file ? fread (data, 1, VLOOP_PLAYLIST_MAX_BYTES + 1, file)

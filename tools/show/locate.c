@@ -5,7 +5,11 @@
 
 #include "locate.h"
 
+#include <gst/vloop/core/i18n.h>
 #include <string.h>
+#include <sys/stat.h>
+
+#include "../failure.h"
 
 gboolean
 vloop_is_uri (const gchar *text)
@@ -14,6 +18,32 @@ vloop_is_uri (const gchar *text)
 
   return scheme != NULL && strlen (scheme) > 1 &&
       g_str_has_prefix (text + strlen (scheme), "://");
+}
+
+gchar *
+vloop_get_local_path (const gchar *source)
+{
+  static const gchar *const schemes[] = { "file", "videotexture", "vloop",
+    NULL };
+
+  if (!vloop_is_uri (source))
+    return g_strdup (source);
+
+  const gchar *path = strchr (strstr (source, "://") + strlen ("://"), '/');
+  return path != NULL && g_strv_contains (schemes, g_uri_peek_scheme (source))
+      ? g_uri_unescape_segment (path, path + strcspn (path, "?"), NULL)
+      : NULL;
+}
+
+gboolean
+vloop_check_file (const gchar *source, GError **error)
+{
+  g_autofree gchar *path = vloop_get_local_path (source);
+  struct stat status;
+
+  return path == NULL || stat (path, &status) != 0 ||
+      S_ISREG (status.st_mode) ||
+      vloop_fail (error, path, _ ("This is not a regular file."));
 }
 
 static gchar *

@@ -2,9 +2,11 @@ playlist_source = files('playlist.c')
 tool_sources += playlist_source + files(
   'cache.c',
   'camera.c',
+  'child.c',
   'director.c',
   'item.c',
   'lineup.c',
+  'load-monitor.c',
   'locate.c',
   'log.c',
   'models.c',

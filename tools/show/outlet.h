@@ -30,5 +30,9 @@ struct _VloopOutlet
   guint64 (*count_frames) (VloopOutlet *outlet);
 };
 
+/* The name of an application message from the pipeline: a frame with these
+ * "caps" cannot be shown. */
+#define VLOOP_OUTLET_REFUSED "vloop-outlet-refused"
+
 /* The time on @sink's clock at which it lets @sample go. */
 GstClockTime vloop_get_due_time (GstElement *sink, GstSample *sample);

@@ -13,6 +13,7 @@
 #include "../failure.h"
 #include "../input.h"
 #include "../settings.h"
+#include "locate.h"
 #include "log.h"
 
 #define MAX_SIDE 8192
@@ -155,6 +156,12 @@ finish (VloopShowOptions *self, VloopSettings *settings, GError **error)
     self->sources[0] = g_strdup (self->views[0]);
   }
   vloop_log_set_quiet (self->models.quiet);
+
+  g_autoptr (GError) fault = NULL;
+  if (self->action != NULL && !vloop_check_file (self->action, &fault)) {
+    vloop_log_warning ("%s", fault->message);
+    g_clear_pointer (&self->action, g_free);
+  }
   return TRUE;
 }
 

@@ -7,18 +7,18 @@
 
 #include <gst/vloop/core/i18n.h>
 #include <json-glib/json-glib.h>
-#include <signal.h>
-#include <sys/resource.h>
-#ifdef __linux__
-#include <sys/prctl.h>
-#endif
+#include <time.h>
 
 #include "../failure.h"
+#include "child.h"
 #include "log.h"
 
-#define OWN_EXECUTABLE "/proc/self/exe"
-#define BACKGROUND_NICENESS 5
+#define CHECK_SECONDS 5
 #define MAX_SECONDS (30 * 60)
+/* A process that uses less CPU time than this between checks is waiting for
+ * something, and may do so only for a while. */
+#define MIN_CPU_TIME (5 * G_TIME_SPAN_MILLISECOND)
+#define MAX_IDLE_SECONDS 30
 
 struct _VloopSolving
 {
@@ -28,6 +28,8 @@ struct _VloopSolving
   guint timeout;
   VloopSolvedFunc solved;
   gpointer data;
+  guint seconds, idle_seconds;
+  gint64 cpu_time;
 };
 
 static JsonObject *
@@ -79,49 +81,55 @@ on_ended (GObject *object, GAsyncResult *result, gpointer data)
   }
 }
 
-static gboolean
-on_timeout (gpointer data)
+/* In microseconds, or -1 if the system does not tell. */
+static gint64
+get_cpu_time (GSubprocess *process)
 {
-  g_subprocess_force_exit (((VloopSolving *) data)->process);
-  return G_SOURCE_CONTINUE;
+  const gchar *pid = g_subprocess_get_identifier (process);
+  struct timespec time;
+  clockid_t clock;
+
+  if (pid == NULL ||
+      clock_getcpuclockid ((pid_t) g_ascii_strtoll (pid, NULL, 10), &clock) !=
+          0 ||
+      clock_gettime (clock, &time) != 0)
+    return -1;
+  return (gint64) time.tv_sec * G_USEC_PER_SEC + time.tv_nsec / 1000;
 }
 
-static void
-set_up_child (gpointer in_background)
+static gboolean
+check_progress (gpointer data)
 {
-#ifdef __linux__
-  prctl (PR_SET_PDEATHSIG, SIGKILL);
-#endif
-  if (in_background)
-    setpriority (
-        PRIO_PROCESS, 0, getpriority (PRIO_PROCESS, 0) + BACKGROUND_NICENESS);
+  VloopSolving *self = data;
+  const gint64 cpu_time = get_cpu_time (self->process);
+  const gboolean is_idle = cpu_time >= 0 &&
+      cpu_time - self->cpu_time < MIN_CPU_TIME;
+
+  self->cpu_time = cpu_time;
+  self->seconds += CHECK_SECONDS;
+  self->idle_seconds = is_idle ? self->idle_seconds + CHECK_SECONDS : 0;
+  if (self->seconds >= MAX_SECONDS || self->idle_seconds >= MAX_IDLE_SECONDS)
+    g_subprocess_force_exit (self->process);
+  return G_SOURCE_CONTINUE;
 }
 
 VloopSolving *
 vloop_solving_new (gchar **args, const gchar *clip, gboolean in_background,
     VloopSolvedFunc solved, gpointer data, GError **error)
 {
-  g_autoptr (GSubprocessLauncher) launcher = g_subprocess_launcher_new (
-      G_SUBPROCESS_FLAGS_STDOUT_PIPE | G_SUBPROCESS_FLAGS_STDERR_SILENCE);
-  g_autoptr (GStrvBuilder) builder = g_strv_builder_new ();
+  GSubprocess *process = vloop_child_new (
+      (const gchar *const *) args, in_background, error);
 
-  g_strv_builder_add (builder,
-      g_file_test (OWN_EXECUTABLE, G_FILE_TEST_EXISTS) ? OWN_EXECUTABLE
-                                                       : "vloop");
-  g_strv_builder_addv (builder, (const gchar **) args);
-  g_strv_builder_add (builder, "--json");
-  g_subprocess_launcher_set_child_setup (
-      launcher, set_up_child, GINT_TO_POINTER (in_background), NULL);
-
-  g_auto (GStrv) argv = g_strv_builder_end (builder);
-  GSubprocess *process = g_subprocess_launcher_spawnv (
-      launcher, (const gchar *const *) argv, error);
   if (process == NULL)
     return NULL;
 
   VloopSolving *self = g_new (VloopSolving, 1);
-  *self = (VloopSolving){ process, g_cancellable_new (), g_strdup (clip),
-    g_timeout_add_seconds (MAX_SECONDS, on_timeout, self), solved, data };
+  *self = (VloopSolving){ .process = process,
+    .cancellable = g_cancellable_new (),
+    .clip = g_strdup (clip),
+    .timeout = g_timeout_add_seconds (CHECK_SECONDS, check_progress, self),
+    .solved = solved,
+    .data = data };
   g_subprocess_communicate_utf8_async (
       process, NULL, self->cancellable, on_ended, self);
   return self;

@@ -22,7 +22,7 @@ typedef enum
 typedef void (*VloopSolvedFunc) (
     VloopOutcome outcome, const gchar *text, gpointer data);
 
-/* @args begin with the subcommand, and have @clip among them. */
+/* @args begin with the subcommand, and have @clip and --json among them. */
 VloopSolving *vloop_solving_new (gchar **args, const gchar *clip,
     gboolean in_background, VloopSolvedFunc solved, gpointer data,
     GError **error);

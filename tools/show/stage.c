@@ -13,6 +13,7 @@
 #include "../messages.h"
 #include "../settings.h"
 #include "camera.h"
+#include "load-monitor.h"
 #include "locate.h"
 #include "log.h"
 #include "models.h"
@@ -22,6 +23,8 @@
 #define QUEUED_FRAMES 3
 /* Screens agree only if they all wait equally long, with sound or without. */
 #define SHARED_LATENCY (300 * GST_MSECOND)
+/* Frames that last longer are those of a slow clip. */
+#define MAX_FRAME_TIME (GST_SECOND / 4)
 
 struct _VloopStage
 {
@@ -31,9 +34,14 @@ struct _VloopStage
   GstElement *queue, *sink;
   VloopCamera *camera;
   guint watch;
-  gchar *name; /* Of a camera, whose own messages do not say. */
-  gchar *wanted_uri;
+  gchar *name; /* Of its first item. A camera's own messages do not say. */
+  gchar *shown_uri, *wanted_uri;
+  VloopLoadMonitor monitor;
   gint is_on_air, has_sound, n_frames; /* Atomic. */
+  gboolean is_starting; /* Another thread is setting the pipeline's state. */
+
+  GMutex lock; /* Held while the outlet is used. */
+  gboolean is_closed; /* The outlet may be gone. */
 };
 
 GstClockTime
@@ -45,11 +53,19 @@ vloop_get_due_time (GstElement *sink, GstSample *sample)
           GST_FORMAT_TIME, GST_BUFFER_PTS (gst_sample_get_buffer (sample)));
 }
 
+/* Needs the lock. */
+static void
+show (VloopStage *self, GstSample *frame, GstClockTime time)
+{
+  if (g_atomic_int_get (&self->is_on_air))
+    self->setup.outlet->show (
+        self->setup.outlet, frame, time, g_atomic_int_get (&self->has_sound));
+}
+
 static GstFlowReturn
 on_frame (GstAppSink *sink, gpointer data)
 {
   VloopStage *self = data;
-  VloopOutlet *outlet = self->setup.outlet;
   g_autoptr (GstSample) frame = gst_app_sink_pull_sample (sink);
 
   if (frame == NULL)
@@ -58,9 +74,9 @@ on_frame (GstAppSink *sink, gpointer data)
     gst_element_post_message (self->sink,
         gst_message_new_application (
             GST_OBJECT (sink), gst_structure_new_empty (STARTED)));
-  if (g_atomic_int_get (&self->is_on_air))
-    outlet->show (outlet, frame, vloop_get_due_time (self->sink, frame),
-        g_atomic_int_get (&self->has_sound));
+  g_mutex_lock (&self->lock);
+  show (self, frame, vloop_get_due_time (self->sink, frame));
+  g_mutex_unlock (&self->lock);
   return GST_FLOW_OK;
 }
 
@@ -83,7 +99,11 @@ on_source_pad (GstElement *source, GstPad *pad, gpointer data)
     return;
   }
 
-  GstElement *sink = self->setup.outlet->make_sound_sink (self->setup.outlet);
+  g_mutex_lock (&self->lock);
+  GstElement *sink = self->is_closed
+      ? NULL
+      : self->setup.outlet->make_sound_sink (self->setup.outlet);
+  g_mutex_unlock (&self->lock);
   if (sink == NULL)
     return;
   gst_object_set_name (GST_OBJECT (sink), SOUND_SINK);
@@ -91,6 +111,13 @@ on_source_pad (GstElement *source, GstPad *pad, gpointer data)
   gst_element_sync_state_with_parent (sink);
   link_to (pad, sink);
   g_atomic_int_set (&self->has_sound, TRUE);
+}
+
+static void
+on_picture_setup (
+    GstElement *source, GstElement *clip, GstElement *solver, gpointer data)
+{
+  vloop_load_monitor_watch (&((VloopStage *) data)->monitor, clip, solver);
 }
 
 static GstElement *
@@ -135,7 +162,10 @@ add_source (VloopStage *self, const gchar *uri, GError **error)
       setup->fills_silence, "dissolve-duration", setup->options->dissolve,
       "action-uri", setup->options->action, NULL);
   set_uri (self, uri);
+  self->shown_uri = g_strdup (uri);
   set_phase (self, self->source);
+  g_signal_connect (
+      self->source, "picture-setup", G_CALLBACK (on_picture_setup), self);
   g_signal_connect (
       self->source, "pad-added", G_CALLBACK (on_source_pad), self);
   return TRUE;
@@ -166,8 +196,9 @@ add_clips (VloopStage *self, const VloopScript *script, GError **error)
   for (gchar **name = script->clips; *name != NULL; name++) {
     GstElement *clip = add (self, "vloopclipsrc", error);
 
-    if (clip == NULL)
+    if (clip == NULL || !vloop_check_file (*name, error))
       return FALSE;
+    vloop_load_monitor_watch (&self->monitor, clip, self->solver);
     vloop_model_copy (options->models.source, clip);
     g_object_set (clip, vloop_is_uri (*name) ? "uri" : "location", *name, NULL);
     vloop_set_subject (clip, *name);
@@ -182,7 +213,6 @@ add_clips (VloopStage *self, const VloopScript *script, GError **error)
 static gboolean
 add_camera (VloopStage *self, const VloopItem *item, GError **error)
 {
-  self->name = g_strdup (item->name);
   if (add_solver (self, error))
     self->camera = vloop_camera_new (
         item->source, self->setup.options, self->solver, error);
@@ -271,12 +301,17 @@ handle_picture (VloopStage *self, const GstStructure *fields)
 {
   g_autoptr (GError) error = NULL;
 
-  if (self->wanted_uri == NULL ||
-      g_strcmp0 (
-          gst_structure_get_string (fields, "source"), self->wanted_uri) != 0)
+  if (self->wanted_uri == NULL)
     return;
+
+  g_autofree gchar *wanted = g_utf8_make_valid (self->wanted_uri, -1);
+  if (g_strcmp0 (gst_structure_get_string (fields, "source"), wanted) != 0)
+    return;
+  if (!gst_structure_get (fields, "error", G_TYPE_ERROR, &error, NULL)) {
+    g_free (self->shown_uri);
+    self->shown_uri = g_steal_pointer (&self->wanted_uri);
+  }
   g_clear_pointer (&self->wanted_uri, g_free);
-  gst_structure_get (fields, "error", G_TYPE_ERROR, &error, NULL);
 
   /* In the words of the warning before it, so that the log has it once. */
   g_autofree gchar *cause = error ? vloop_settings_reword (error->message)
@@ -330,7 +365,9 @@ on_message (GstBus *bus, GstMessage *message, gpointer data)
         tell (self, VLOOP_STAGE_FAILED, text);
       break;
     case GST_MESSAGE_EOS:
-      if (self->camera != NULL) {
+      if (self->camera == NULL && vloop_stage_count_frames (self) > 0) {
+        tell (self, VLOOP_STAGE_ENDED, NULL);
+      } else {
         text = g_strjoin (": ", self->name, _ ("No frames come."), NULL);
         tell (self, VLOOP_STAGE_FAILED, text);
       }
@@ -341,6 +378,38 @@ on_message (GstBus *bus, GstMessage *message, gpointer data)
   return G_SOURCE_CONTINUE;
 }
 
+static void
+destroy (VloopStage *self)
+{
+  gst_element_set_state (self->pipeline, GST_STATE_NULL);
+  g_clear_pointer (&self->camera, vloop_camera_free);
+  gst_object_unref (self->pipeline);
+  vloop_load_monitor_clear (&self->monitor);
+  g_mutex_clear (&self->lock);
+  g_free (self->shown_uri);
+  g_free (self->wanted_uri);
+  g_free (self->name);
+  g_free (self);
+}
+
+static gboolean
+on_started (gpointer data)
+{
+  VloopStage *self = data;
+
+  self->is_starting = FALSE;
+  if (self->is_closed)
+    destroy (self);
+  return G_SOURCE_REMOVE;
+}
+
+static void
+start_async (GstElement *pipeline, gpointer self)
+{
+  gst_element_set_state (pipeline, GST_STATE_PLAYING);
+  g_idle_add_full (G_PRIORITY_HIGH, on_started, self, NULL);
+}
+
 VloopStage *
 vloop_stage_new (const VloopStageSetup *setup, const VloopItem *item,
     const VloopScript *script, GError **error)
@@ -348,7 +417,9 @@ vloop_stage_new (const VloopStageSetup *setup, const VloopItem *item,
   VloopStage *self = g_new (VloopStage, 1);
 
   *self = (VloopStage){ .setup = *setup,
+    .name = g_strdup (item->name),
     .pipeline = gst_object_ref_sink (gst_pipeline_new (NULL)) };
+  g_mutex_init (&self->lock);
   self->watch = gst_bus_add_watch (
       GST_ELEMENT_BUS (self->pipeline), on_message, self);
   gst_pipeline_use_clock (GST_PIPELINE (self->pipeline), setup->clock);
@@ -358,8 +429,13 @@ vloop_stage_new (const VloopStageSetup *setup, const VloopItem *item,
     vloop_stage_free (self);
     return NULL;
   }
-  /* A failure comes as a message. */
-  gst_element_set_state (self->pipeline, GST_STATE_PLAYING);
+  /* A failure comes as a message. Some sources connect while their state is
+   * set, which can take minutes. */
+  self->is_starting = vloop_item_is_remote (item);
+  if (self->is_starting)
+    gst_element_call_async (self->pipeline, start_async, self, NULL);
+  else
+    gst_element_set_state (self->pipeline, GST_STATE_PLAYING);
   return self;
 }
 
@@ -367,12 +443,12 @@ void
 vloop_stage_free (VloopStage *self)
 {
   g_source_remove (self->watch);
-  gst_element_set_state (self->pipeline, GST_STATE_NULL);
-  g_clear_pointer (&self->camera, vloop_camera_free);
-  gst_object_unref (self->pipeline);
-  g_free (self->wanted_uri);
-  g_free (self->name);
-  g_free (self);
+  vloop_stage_set_on_air (self, FALSE);
+  g_mutex_lock (&self->lock);
+  self->is_closed = TRUE;
+  g_mutex_unlock (&self->lock);
+  if (!self->is_starting)
+    destroy (self);
 }
 
 void
@@ -381,14 +457,64 @@ vloop_stage_set_on_air (VloopStage *self, gboolean is_on_air)
   g_atomic_int_set (&self->is_on_air, is_on_air);
 }
 
+static gboolean
+get_info (VloopStage *self, GstVideoInfo *info)
+{
+  g_autoptr (GstCaps)
+      caps = gst_pad_get_current_caps (self->sink->sinkpads->data);
+
+  return caps != NULL && gst_video_info_from_caps (info, caps);
+}
+
+GstClockTime
+vloop_stage_get_frame_time (VloopStage *self)
+{
+  GstVideoInfo info;
+
+  return get_info (self, &info) && info.fps_n > 0
+      ? gst_util_uint64_scale_int (GST_SECOND, info.fps_d, info.fps_n)
+      : 0;
+}
+
+gboolean
+vloop_stage_is_slow (VloopStage *self)
+{
+  return vloop_stage_get_frame_time (self) > MAX_FRAME_TIME;
+}
+
+void
+vloop_stage_repeat_slow_frame (VloopStage *self)
+{
+  if (!vloop_stage_is_slow (self))
+    return;
+
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+  g_autoptr (GstSample) frame = vloop_stage_get_frame (self);
+  if (frame != NULL)
+    show (self, frame, gst_clock_get_time (self->setup.clock));
+}
+
+/* One that blocked as it connects would hold up every later change. */
+static gboolean
+opens_at_once (const gchar *uri)
+{
+  g_autofree gchar *path = vloop_get_local_path (uri);
+
+  return path != NULL || gst_uri_has_protocol (uri, "http") ||
+      gst_uri_has_protocol (uri, "https");
+}
+
 gboolean
 vloop_stage_change (VloopStage *self, const VloopScript *script)
 {
-  g_autoptr (GstSample) frame = vloop_stage_get_frame (self);
   GstVideoInfo info;
 
-  if (self->source == NULL || script->uri == NULL || frame == NULL ||
-      !gst_video_info_from_caps (&info, gst_sample_get_caps (frame)))
+  if (self->source == NULL || script->uri == NULL || !get_info (self, &info) ||
+      !opens_at_once (script->uri) || !opens_at_once (self->shown_uri))
+    return FALSE;
+  /* A change waits for the next frame, and all items get one rate. */
+  if (vloop_stage_is_slow (self) ||
+      (script->rate > 0 && GST_SECOND / script->rate > MAX_FRAME_TIME))
     return FALSE;
   /* 30 frames a second are no better than 29.97. */
   if (self->setup.options->width == 0 &&
@@ -397,9 +523,23 @@ vloop_stage_change (VloopStage *self, const VloopScript *script)
     return FALSE;
 
   g_free (self->wanted_uri);
-  self->wanted_uri = g_utf8_make_valid (script->uri, -1);
+  self->wanted_uri = g_strdup (script->uri);
   set_uri (self, script->uri);
   return TRUE;
+}
+
+void
+vloop_stage_cancel_change (VloopStage *self)
+{
+  if (self->wanted_uri != NULL)
+    set_uri (self, self->shown_uri);
+  g_clear_pointer (&self->wanted_uri, g_free);
+}
+
+gboolean
+vloop_stage_poll_loading (VloopStage *self)
+{
+  return vloop_load_monitor_poll (&self->monitor);
 }
 
 gboolean

@@ -9,6 +9,7 @@
 #include <math.h>
 
 #include "cache.h"
+#include "locate.h"
 #include "log.h"
 #include "models.h"
 #include "poster.h"
@@ -105,7 +106,8 @@ static gboolean
 is_solved_apart (const VloopStore *self, const VloopItem *item)
 {
   return self->cache != NULL && item->kind == VLOOP_ITEM_FILE &&
-      !item->cannot_be_cached && self->options->mode <= VLOOP_MODE_TEXTURE;
+      !item->cannot_be_cached && self->options->mode <= VLOOP_MODE_TEXTURE &&
+      vloop_check_file (item->source, NULL);
 }
 
 gboolean
@@ -193,7 +195,7 @@ make_args (const VloopStore *self)
   else
     g_strv_builder_add (args, "pack");
   g_strv_builder_addv (args, (const gchar **) self->options->solver_args);
-  g_strv_builder_add_many (args, self->item->source, loop, NULL);
+  g_strv_builder_add_many (args, self->item->source, loop, "--json", NULL);
   return g_strv_builder_end (args);
 }
 
