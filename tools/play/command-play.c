@@ -35,6 +35,23 @@ read_wall (VloopScreenSetup *setup, const gchar *wall, const gchar *tile,
 }
 
 static gboolean
+read_rotation (VloopScreenSetup *setup, const gchar *text, GError **error)
+{
+  guint64 degrees = 0;
+
+  if (text == NULL ||
+      (g_ascii_string_to_unsigned (text, 10, 0, 270, &degrees, NULL) &&
+          degrees % 90 == 0)) {
+    setup->rotation = (gint) degrees;
+    return TRUE;
+  }
+
+  g_autofree gchar *expected = g_strdup_printf (
+      _ ("Choose from: %s."), "0, 90, 180, 270");
+  return vloop_refuse_option ("rotate", text, expected, error);
+}
+
+static gboolean
 check_audio_sink (const gchar *description, GError **error)
 {
   g_autoptr (GstElement) sink =
@@ -86,10 +103,14 @@ run_play (gchar **args, GError **error)
   g_auto (VloopShowOptions) options = { 0 };
   VloopScreenSetup setup = { 0 };
   g_autofree gchar *followed = NULL, *provided = NULL, *wall = NULL,
-                   *tile = NULL, *video_sink = NULL, *audio_sink = NULL;
+                   *tile = NULL, *rotation = NULL, *video_sink = NULL,
+                   *audio_sink = NULL;
   const GOptionEntry entries[] = {
     { "fullscreen", 'F', 0, G_OPTION_ARG_NONE, &setup.is_fullscreen,
         _ ("Fill the screen"), NULL },
+    { "rotate", 0, 0, G_OPTION_ARG_STRING, &rotation,
+        _ ("Turn the picture clockwise: 0, 90, 180, 270 (default: 0)"),
+        "DEGREES" },
     { "video-sink", 0, 0, G_OPTION_ARG_STRING, &video_sink,
         _ ("Show the picture with these elements (default: Wayland, X11 or "
            "KMS)"),
@@ -111,6 +132,7 @@ run_play (gchar **args, GError **error)
   if (!vloop_show_options_parse (
           &options, &vloop_play_command, entries, args, error) ||
       !read_wall (&setup, wall, tile, error) ||
+      !read_rotation (&setup, rotation, error) ||
       !check_audio_sink (audio_sink, error))
     return FALSE;
   if (followed != NULL && provided != NULL)

@@ -7,4 +7,7 @@ tool_sources += files(
   'sinks.c',
 )
 
-extras += {'x11': [['play/x11-window.c'], ['x11']]}
+extras += {
+  'kms': [['play/kms.c'], ['libdrm']],
+  'x11': [['play/x11-window.c'], ['x11']],
+}

@@ -7,9 +7,13 @@
 
 #include <gst/app/app.h>
 #include <gst/video/video.h>
+#include <math.h>
 
 #include "../elements.h"
 #include "sinks.h"
+#ifdef HAVE_KMS
+#include "kms.h"
+#endif
 #ifdef HAVE_X11
 #include "x11-window.h"
 #endif
@@ -18,18 +22,22 @@
 #define DEFAULT_HEIGHT 720
 /* A display that cannot keep up skips frames, and stays in step. */
 #define QUEUED_FRAMES 2
+/* Limits to a pixel aspect ratio, and to its two terms. */
+#define MAX_STRETCH 16.0
+#define MAX_PAR_TERM 1000
 
 typedef struct
 {
   VloopOutlet outlet;
   VloopScreenSetup setup;
-  GstElement *source, *sink; /* They belong to the pipeline. */
+  GstElement *source, *scaler, *sink; /* They belong to the pipeline. */
   gpointer window;
   GstSample *black;
   gboolean wants_fullscreen; /* And the sink has yet to be told. */
 
   GMutex lock; /* Guards all below. */
   gboolean has_played;
+  GstCaps *taken_caps; /* The latest that the sink was found to take. */
   GstVideoInfo info; /* Of the latest frame. */
   GstVideoRectangle tile;
 } Screen;
@@ -99,13 +107,25 @@ move_to_frame (Screen *self, const GstVideoInfo *shown, GstEvent *event)
   if (tile->w == 0 || !gst_navigation_event_get_coordinates (event, &x, &y))
     return;
 
-  const gdouble stretch = (gdouble) self->info.par_n * shown->par_d /
-      self->info.par_d / shown->par_n;
-  const gdouble scale = MIN (
-      shown->width / (tile->w * stretch), (gdouble) shown->height / tile->h);
+  /* From the centre, in square pixels, and turned back. */
+  gdouble width = (gdouble) shown->width * shown->par_n / shown->par_d;
+  gdouble height = shown->height;
+  x = (x / shown->width - 0.5) * width;
+  y -= height / 2;
+  for (gint angle = 0; angle < self->setup.rotation; angle += 90) {
+    const gdouble old_x = x, old_width = width;
+
+    x = y;
+    y = -old_x;
+    width = height;
+    height = old_width;
+  }
+
+  const gdouble stretch = (gdouble) self->info.par_n / self->info.par_d;
+  const gdouble scale = MIN (width / (tile->w * stretch), height / tile->h);
   gst_navigation_event_set_coordinates (event,
-      tile->x + tile->w / 2.0 + (x - shown->width / 2.0) / (scale * stretch),
-      tile->y + tile->h / 2.0 + (y - shown->height / 2.0) / scale);
+      tile->x + tile->w / 2.0 + x / (scale * stretch),
+      tile->y + tile->h / 2.0 + y / scale);
 }
 
 static gboolean
@@ -148,6 +168,51 @@ on_input (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
   return GST_PAD_PROBE_DROP;
 }
 
+/* A frame that the sink refused would stop the pipeline. */
+static gboolean
+can_show (Screen *self, GstSample *frame)
+{
+  GstCaps *caps = gst_sample_get_caps (frame);
+
+  g_mutex_lock (&self->lock);
+  const gboolean is_known = caps == self->taken_caps;
+  g_mutex_unlock (&self->lock);
+  if (is_known)
+    return TRUE;
+
+  g_autoptr (GstCaps)
+      common = gst_pad_query_caps (self->scaler->sinkpads->data, caps);
+  if (gst_caps_is_empty (common))
+    return FALSE;
+  g_mutex_lock (&self->lock);
+  gst_caps_replace (&self->taken_caps, caps);
+  g_mutex_unlock (&self->lock);
+  return TRUE;
+}
+
+/* A file can state any pixel aspect ratio, and the scaler fails when a product
+ * with it overflows. */
+static GstCaps *
+limit_par (GstCaps *caps)
+{
+  gint n, d;
+
+  if (!gst_structure_get_fraction (
+          gst_caps_get_structure (caps, 0), "pixel-aspect-ratio", &n, &d) ||
+      n <= 0)
+    return gst_caps_ref (caps);
+
+  const gdouble stretch = (gdouble) MAX (n, d) / MIN (n, d);
+  if (MAX (n, d) <= MAX_PAR_TERM && stretch <= MAX_STRETCH)
+    return gst_caps_ref (caps);
+
+  const gint lesser = (gint) lround (MAX_PAR_TERM / MIN (stretch, MAX_STRETCH));
+  GstCaps *limited = gst_caps_copy (caps);
+  gst_caps_set_simple (limited, "pixel-aspect-ratio", GST_TYPE_FRACTION,
+      n > d ? MAX_PAR_TERM : lesser, n > d ? lesser : MAX_PAR_TERM, NULL);
+  return limited;
+}
+
 static void
 push (Screen *self, GstSample *frame, gboolean is_played)
 {
@@ -156,8 +221,8 @@ push (Screen *self, GstSample *frame, gboolean is_played)
 
   /* It is due now, and the stages' times have nothing in common. */
   GST_BUFFER_PTS (buffer) = GST_BUFFER_DTS (buffer) = GST_CLOCK_TIME_NONE;
-  g_autoptr (GstSample)
-      sample = gst_sample_new (buffer, gst_sample_get_caps (frame), NULL, NULL);
+  g_autoptr (GstCaps) caps = limit_par (gst_sample_get_caps (frame));
+  g_autoptr (GstSample) sample = gst_sample_new (buffer, caps, NULL, NULL);
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
 
   self->has_played |= is_played;
@@ -169,7 +234,15 @@ static void
 show (VloopOutlet *outlet, GstSample *frame, GstClockTime time,
     gboolean has_sound)
 {
-  push ((Screen *) outlet, frame, TRUE);
+  Screen *self = (Screen *) outlet;
+
+  if (can_show (self, frame))
+    push (self, frame, TRUE);
+  else
+    gst_element_post_message (self->source,
+        gst_message_new_application (GST_OBJECT (self->source),
+            gst_structure_new (VLOOP_OUTLET_REFUSED, "caps", GST_TYPE_CAPS,
+                gst_sample_get_caps (frame), NULL)));
 }
 
 /* Only until something has played. After that the sink keeps the last frame,
@@ -179,7 +252,7 @@ stand_by (VloopOutlet *outlet, GstSample *poster, GstClockTime time)
 {
   Screen *self = (Screen *) outlet;
 
-  push (self, poster ? poster : self->black, FALSE);
+  push (self, poster && can_show (self, poster) ? poster : self->black, FALSE);
 }
 
 static GstElement *
@@ -230,22 +303,32 @@ make_black (gint width, gint height)
   return gst_sample_new (buffer, caps, NULL, NULL);
 }
 
+/* Where the picture fills a display, this gives the outlet its size. */
 static gboolean
-fill_screen (Screen *self, GError **error)
+open_display (Screen *self, GError **error)
 {
-#ifdef HAVE_X11
   g_autoptr (GstElement) sink = vloop_get_inner_sink (self->sink);
-  const gchar *kind = sink ? G_OBJECT_TYPE_NAME (sink) : "";
+  G_GNUC_UNUSED const gchar *kind = sink ? G_OBJECT_TYPE_NAME (sink) : "";
 
-  if (g_str_equal (kind, "GstXImageSink") ||
-      g_str_equal (kind, "GstXvImageSink")) {
-    self->window = vloop_x11_window_new (
+  self->wants_fullscreen = self->setup.is_fullscreen;
+#ifdef HAVE_KMS
+  if (g_str_equal (kind, "GstKMSSink")) {
+    /* --size picks the mode only for a sink that the user has set up. */
+    self->outlet.width = self->setup.video_sink ? self->setup.width : 0;
+    self->outlet.height = self->setup.video_sink ? self->setup.height : 0;
+    return vloop_kms_open (
         sink, &self->outlet.width, &self->outlet.height, error);
-    if (self->window == NULL)
-      return FALSE;
   }
 #endif
-  self->wants_fullscreen = TRUE;
+#ifdef HAVE_X11
+  if (self->setup.is_fullscreen &&
+      (g_str_equal (kind, "GstXImageSink") ||
+          g_str_equal (kind, "GstXvImageSink"))) {
+    self->window = vloop_x11_window_new (
+        sink, &self->outlet.width, &self->outlet.height, error);
+    return self->window != NULL;
+  }
+#endif
   return TRUE;
 }
 
@@ -259,19 +342,27 @@ add_probe (GstElement *element, GstPadProbeType type, GstPadProbeCallback func,
 static gboolean
 build (Screen *self, GError **error)
 {
-  static const gchar *const factories[] = { "appsrc", "videocrop",
+  const gboolean is_tiled = self->setup.n_columns * self->setup.n_rows > 1;
+  const gboolean is_rotated = self->setup.rotation != 0;
+  /* videocrop and videoflip do not take every format. */
+  const gchar *const factories[] = { "appsrc",
+    is_tiled || is_rotated ? "videoconvert" : NULL,
+    is_tiled ? "videocrop" : NULL, is_rotated ? "videoflip" : NULL,
     "videoconvertscale" };
   GstBin *bin = GST_BIN (self->outlet.pipeline);
-  const gboolean is_tiled = self->setup.n_columns * self->setup.n_rows > 1;
   GstElement *last = NULL;
 
   for (guint i = 0; i < G_N_ELEMENTS (factories); i++) {
-    if (!is_tiled && g_str_equal (factories[i], "videocrop"))
+    if (factories[i] == NULL)
       continue;
 
     g_autoptr (GstElement) element = vloop_make_element (factories[i], error);
     if (element == NULL)
       return FALSE;
+    /* Its first directions are the quarter turns, in order. */
+    if (g_str_equal (factories[i], "videoflip"))
+      g_object_set (
+          element, "video-direction", self->setup.rotation / 90, NULL);
     gst_bin_add (bin, element);
     if (last != NULL)
       gst_element_link (last, element);
@@ -282,6 +373,7 @@ build (Screen *self, GError **error)
   g_object_set (self->source, "format", GST_FORMAT_TIME, "max-bytes",
       (guint64) 0, "max-buffers", (guint64) QUEUED_FRAMES, "leaky-type",
       GST_APP_LEAKY_TYPE_DOWNSTREAM, NULL);
+  self->scaler = last;
   g_object_set (last, "n-threads", 0, NULL);
   add_probe (self->source, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, on_caps, self);
   add_probe (last, GST_PAD_PROBE_TYPE_EVENT_UPSTREAM, on_input, self);
@@ -292,10 +384,12 @@ build (Screen *self, GError **error)
   if (sink == NULL)
     return FALSE;
   gst_bin_add (bin, self->sink = sink);
+  if (!open_display (self, error))
+    return FALSE;
   gst_element_link_pads_full (
       last, "src", sink, "sink", GST_PAD_LINK_CHECK_NOTHING);
   gst_pipeline_use_clock (GST_PIPELINE (bin), NULL);
-  return !self->setup.is_fullscreen || fill_screen (self, error);
+  return TRUE;
 }
 
 VloopOutlet *
@@ -312,8 +406,10 @@ vloop_screen_new (const VloopScreenSetup *setup, GError **error)
     return NULL;
   }
 
-  self->outlet.width *= setup->n_columns;
-  self->outlet.height *= setup->n_rows;
+  const gint width = self->outlet.width, height = self->outlet.height;
+  const gboolean is_on_side = setup->rotation % 180 != 0;
+  self->outlet.width = (is_on_side ? height : width) * setup->n_columns;
+  self->outlet.height = (is_on_side ? width : height) * setup->n_rows;
   self->black = setup->width > 0 ? make_black (setup->width, setup->height)
                                  : make_black (DEFAULT_WIDTH, DEFAULT_HEIGHT);
   /* A failure comes as a message. */
@@ -327,11 +423,15 @@ vloop_screen_free (VloopOutlet *outlet)
   Screen *self = (Screen *) outlet;
 
   gst_element_set_state (outlet->pipeline, GST_STATE_NULL);
+  /* It may have been opened before the pipeline was. */
+  if (self->sink != NULL)
+    gst_element_set_state (self->sink, GST_STATE_NULL);
   gst_object_unref (outlet->pipeline);
 #ifdef HAVE_X11
   g_clear_pointer (&self->window, vloop_x11_window_free);
 #endif
   g_clear_pointer (&self->black, gst_sample_unref);
+  gst_clear_caps (&self->taken_caps);
   g_mutex_clear (&self->lock);
   g_free (self);
 }

@@ -10,6 +10,7 @@ typedef struct
   gboolean is_fullscreen;
   gint width, height; /* Of the window before there is a picture, or 0. */
   gint n_columns, n_rows, column, row; /* Of a wall; places count from 0. */
+  gint rotation; /* Clockwise: 0, 90, 180 or 270 degrees. */
   const gchar *video_sink, *audio_sink; /* Descriptions, or %NULL. */
 
   /* Gets keys and the mouse in the main loop. Coordinates are those of the

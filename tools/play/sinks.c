@@ -8,6 +8,7 @@
 #include <gst/base/gstbasesink.h>
 #include <gst/vloop/core/i18n.h>
 
+#include "../elements.h"
 #include "../failure.h"
 #include "../show/show-options.h"
 
@@ -35,7 +36,6 @@ try_sink (const gchar *factory)
   if (sink == NULL)
     return NULL;
 
-  /* kmssink opens its device only on the way to PAUSED. */
   const gboolean works = gst_element_set_state (sink, GST_STATE_PAUSED) !=
       GST_STATE_CHANGE_FAILURE;
   gst_element_set_state (sink, GST_STATE_NULL);
@@ -50,27 +50,41 @@ is_set (const gchar *variable)
   return value != NULL && *value != '\0';
 }
 
+static GstElement *
+make_kms_sink (GError **error)
+{
+#ifdef HAVE_KMS
+  GstElement *sink = vloop_make_element ("kmssink", error);
+
+  /* The picture then replaces the console, and needs no overlay plane. */
+  if (sink != NULL)
+    g_object_set (sink, "force-modesetting", TRUE, NULL);
+  return sink;
+#else
+  g_set_error_literal (error, VLOOP_FAILURE, 0,
+      _ ("There is no screen: neither WAYLAND_DISPLAY nor DISPLAY is set, and "
+         "this vloop was built without KMS."));
+  return NULL;
+#endif
+}
+
 GstElement *
 vloop_find_video_sink (GError **error)
 {
   const gboolean has_wayland = is_set ("WAYLAND_DISPLAY");
   const gboolean has_x11 = is_set ("DISPLAY");
-  GstElement *sink = has_wayland ? try_sink ("waylandsink") : NULL;
 
+  if (!has_wayland && !has_x11)
+    return make_kms_sink (error);
+
+  GstElement *sink = has_wayland ? try_sink ("waylandsink") : NULL;
   if (sink == NULL && has_x11)
     sink = try_sink ("xvimagesink");
   if (sink == NULL && has_x11)
     sink = try_sink ("ximagesink");
-  if (!has_wayland && !has_x11)
-    sink = try_sink ("kmssink");
-
-  if (sink == NULL && (has_wayland || has_x11))
+  if (sink == NULL)
     vloop_fail (error, g_getenv (has_wayland ? "WAYLAND_DISPLAY" : "DISPLAY"),
         _ ("The display cannot be opened."));
-  else if (sink == NULL)
-    g_set_error_literal (error, VLOOP_FAILURE, 0,
-        _ ("There is no screen: neither WAYLAND_DISPLAY nor DISPLAY is set, "
-           "and no KMS device can be opened."));
   return sink;
 }
 

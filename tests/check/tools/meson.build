@@ -45,6 +45,7 @@ tool_tests = [
   'sizes',
   'soundtrack',
   'sources',
+  'stalls',
   'subjects',
   'text',
   'texture',
@@ -61,6 +62,14 @@ tool_env = test_env + {
   'VLOOP_LOCALEDIR': meson.project_build_root() / 'po',
 }
 tool_needs = [plugin, vloop_lib, vloop_tool, preset_helper, steer_example]
+if 'kms' in tool_features
+  mock_drm = shared_module('mock-drm', 'mock-drm.c',
+    dependencies: [vloop_dep.partial_dependency(includes: true), gst_dep,
+      dependency('libdrm', include_type: 'system'), dependency('dl')])
+  tool_tests += 'kms'
+  tool_env += {'VLOOP_MOCK_DRM': mock_drm.full_path()}
+  tool_needs += mock_drm
+endif
 if have_nls
   tool_tests += 'translation'
   tool_needs += translations

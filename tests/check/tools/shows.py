@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """What the tests of vloop play and vloop serve share."""
 
+import contextlib
 import math
 import os
 import re
+import statistics
 import subprocess
 import threading
 import time
@@ -33,6 +35,14 @@ def clip(path, colour=RED, period=15, frames=45):
     return path
 
 
+def plain(path, colour, size, shape="1", rate=30, layout="yuv420p"):
+    """A clip of one colour, whose pixels have the given shape."""
+    harness.ffmpeg(
+        f"-f lavfi -i color={colour}:{size}:r={rate},format=rgb24,"
+        f"setsar={shape}:100000 -frames:v 6 -pix_fmt {layout} -c:v ffv1", path)
+    return path
+
+
 def colour_of(frame):
     """Of an RGB frame's last pixel: RED, GREEN, BLUE or None."""
     pixel = list(frame[-3:])
@@ -51,6 +61,12 @@ def wait_for(condition, what=""):
 
 def cache_entries(pattern="*"):
     return sorted(Path("cache/vloop").glob(pattern))
+
+
+def signal_children(pid, number):
+    for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split():
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(int(child), number)
 
 
 class Show:
@@ -131,9 +147,12 @@ class Case(harness.Case):
             env.pop(name, None)
         return {**env, **changes}
 
-    def run_show(self, *words, pipe=(None,), size=(0, 0), **env):
+    def run_show(self, *words, pipe=(None,), size=(0, 0), inside=(), **env):
+        """@inside is a command that runs another, as nsenter does."""
+        program, *words = *inside, harness.VLOOP, *words
         process = self.start(
-            *words, stdin=subprocess.PIPE, stderr=subprocess.STDOUT,
+            *words, program=program, stdin=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
             env=self.env(**env), pass_fds=pipe[1:])
         return Show(process, pipe[0], 3 * size[0] * size[1])
 
@@ -146,4 +165,32 @@ class Case(harness.Case):
         show = self.run_show("play", "--video-sink", sink, *words,
                              pipe=pipe, size=size, **env)
         os.close(pipe[1])
+        return show
+
+
+class InStep(Case):
+    """For screens that share a clock."""
+
+    def assert_in_step(self, first, late):
+        """The same frames appear within one frame's time."""
+        def is_in_step():
+            start = len(late.frames)
+            frames = late.next_frames(30)
+            first.next_frames(3)
+            self.assertGreater(len(set(frames)), 10)
+            return statistics.median(
+                min((abs(then - now)
+                     for then, other in zip(first.times, first.frames)
+                     if other == frame), default=1)
+                for now, frame in zip(late.times[start:], frames)) < 1 / 30
+
+        # Load delays frames for a while; a wrong phase would stay.
+        self.assertTrue(any(is_in_step() for _ in range(8)))
+        first.stop()
+        late.stop()
+
+    def start_playing(self, *words, **options):
+        show = self.play(*words, **options)
+        show.hear("Showing")
+        show.next_frames(5)
         return show

@@ -1,7 +1,6 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """vloop play: sources, orders, the cache and systemd."""
 
-import contextlib
 import os
 import signal
 import socket
@@ -10,17 +9,12 @@ from pathlib import Path
 import harness
 import rtmp
 import shows
-from shows import BLUE, GREEN, QUICK, RED, cache_entries, clip, colour_of
+from shows import (BLUE, GREEN, QUICK, RED, cache_entries, clip, colour_of,
+                   signal_children)
 
 
 def url_of(server):
     return f"rtsp://127.0.0.1:{server.getsockname()[1]}/camera"
-
-
-def signal_children(pid, number):
-    for child in Path(f"/proc/{pid}/task/{pid}/children").read_text().split():
-        with contextlib.suppress(ProcessLookupError):
-            os.kill(int(child), number)
 
 
 class Playing(shows.Case):
@@ -160,6 +154,7 @@ class Playing(shows.Case):
                 ([".", "--mode", "x"], "--mode cannot be", 2),
                 ([".", "--time", "0"], "--time cannot be", 2),
                 ([".", "--wall", "2x1", "--tile", "3,1"], "--tile cannot", 2),
+                ([".", "--rotate", "45"], "--rotate cannot be", 2),
                 ([".", "--clock", "net://x"], "--clock cannot be", 2)):
             with self.subTest(words):
                 self.assertIn(phrase, self.vloop(

@@ -4,7 +4,6 @@
 import os
 import shutil
 import socket
-import statistics
 import struct
 import threading
 import time
@@ -13,7 +12,7 @@ from pathlib import Path
 import harness
 import shows
 from shows import (BLUE, GREEN, HEIGHT, QUICK, RED, WIDTH, cache_entries, clip,
-                   colour_of)
+                   colour_of, plain)
 
 NTP_EPOCH = 2208988800
 DRAG = ("mousemove 180 48 mousedown 1 mousemove 160 48 mousemove 140 48 "
@@ -100,6 +99,27 @@ class OnX11(shows.Case):
         show.until(self.moves)
         show.stop()
 
+    def test_a_click_finds_its_place_in_a_turned_picture(self):
+        # The picture then fills x from 124 to 196, and moves on the right.
+        show = self.show(clip("a.y4m"), "--rotate", "90")
+        show.hear("Showing")
+        show.until(self.moves)
+        self.xdotool("mousemove 178 78 click 1")
+        show.until(lambda: not self.moves())
+        show.stop()
+
+    def test_no_shape_ends_the_show_in_a_window(self):
+        for size, shape in (("2048x2", "1"), ("2x2048", "1"),
+                            ("8192x16", "1000"), ("64x2048", "1/1000"),
+                            ("854x478", "65521/65519")):
+            with self.subTest(size, shape=shape):
+                show = self.run_show(
+                    "play", plain("a.mkv", "red", size, shape),
+                    plain("b.mkv", "lime", "320x96", rate=60), *QUICK,
+                    "--time", "0.5", DISPLAY=self.display)
+                show.hear("Showing .*b.mkv")
+                show.stop()
+
     def assert_steered(self, show, actions, order):
         """Each action moves a still picture; the order brings it back."""
         def is_at_rest():
@@ -133,31 +153,7 @@ class OnX11(shows.Case):
                             (DRAG, "key Right"), "position 0.5")
 
 
-class InStep(shows.Case):
-    def assert_in_step(self, first, late):
-        """The same frames appear within one frame's time."""
-        def is_in_step():
-            start = len(late.frames)
-            frames = late.next_frames(30)
-            first.next_frames(3)
-            self.assertGreater(len(set(frames)), 10)
-            return statistics.median(
-                min((abs(then - now)
-                     for then, other in zip(first.times, first.frames)
-                     if other == frame), default=1)
-                for now, frame in zip(late.times[start:], frames)) < 1 / 30
-
-        # Load delays frames for a while; a wrong phase would stay.
-        self.assertTrue(any(is_in_step() for _ in range(8)))
-        first.stop()
-        late.stop()
-
-    def start_playing(self, *words):
-        show = self.play(*words)
-        show.hear("Showing")
-        show.next_frames(5)
-        return show
-
+class InStep(shows.InStep):
     def test_late_player_follows_a_provider(self):
         words = clip("a.y4m", period=59, frames=130), *QUICK
         first = self.start_playing(*words, "--provide-clock", "0")
@@ -210,6 +206,37 @@ class InStep(shows.Case):
             self.assertEqual(
                 {colour_of(frame[3 * (32 * y + x):][:3])
                  for x in range(1, 31) for y in range(1, 23)}, {colour})
+
+
+class Rotation(shows.Case):
+    def test_corner_goes_round_clockwise(self):
+        for layout in "yuv420p", "yuv422p", "gbrp10le":
+            harness.ffmpeg(
+                "-f lavfi -i color=red:64x48,drawbox=0:0:32:24:blue:fill "
+                f"-frames:v 3 -c:v ffv1 -pix_fmt {layout} {layout}.mkv")
+        for degrees, corner, layout in (
+                (0, 0, "yuv420p"), (90, 1, "yuv420p"), (180, 2, "gbrp10le"),
+                (270, 3, "yuv422p")):
+            width, height = (48, 64) if degrees % 180 else (64, 48)
+            show = self.play(f"{layout}.mkv", *QUICK, "--rotate", str(degrees),
+                             size=(width, height))
+            show.until(lambda: show.frames and colour_of(show.frames[-1]))
+            frame = show.frames[-1]
+            show.stop()
+            found = [colour_of(frame[3 * (width * y + x):][:3]) for x, y in (
+                (0, 0), (width - 1, 0), (width - 1, height - 1),
+                (0, height - 1))]
+            self.assertEqual(
+                found, [BLUE if i == corner else RED for i in range(4)])
+
+    def test_wall_is_divided_as_it_is_seen(self):
+        harness.ffmpeg("-f lavfi -i color=red:64x48,drawbox=32:0:32:48:blue:"
+                       "fill -frames:v 1 a.png")
+        show = self.play("a.png", "--wall", "2x1", "--tile", "2,1",
+                         "--rotate", "90", size=(48, 32))
+        show.see(BLUE)
+        self.assertEqual(colour_of(show.frames[-1][:3]), BLUE)
+        show.stop()
 
 
 if __name__ == "__main__":
