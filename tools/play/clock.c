@@ -12,6 +12,7 @@
 #include "../show/log.h"
 #include "../show/show-options.h"
 #include "named-clock.h"
+#include "ptp-clock.h"
 
 #define NTP_PORT 123
 #define MAX_PTP_DOMAIN 255
@@ -23,16 +24,6 @@ new_system_clock (GstClockType type)
 {
   return gst_object_ref_sink (
       g_object_new (GST_TYPE_SYSTEM_CLOCK, "clock-type", type, NULL));
-}
-
-static GstClock *
-follow_ptp (guint domain, GError **error)
-{
-  if (gst_ptp_init (GST_PTP_CLOCK_ID_NONE, NULL))
-    return gst_ptp_clock_new (NULL, domain);
-  g_set_error_literal (
-      error, VLOOP_FAILURE, 0, _ ("GStreamer's PTP helper cannot be started."));
-  return NULL;
 }
 
 static GstClock *
@@ -48,7 +39,7 @@ make_follower (const gchar *source, GError **error)
       (g_str_has_prefix (source, "ptp://") &&
           g_ascii_string_to_unsigned (source + strlen ("ptp://"), 10, 0,
               MAX_PTP_DOMAIN, &domain, NULL)))
-    return follow_ptp (domain, error);
+    return vloop_ptp_clock_new (domain);
 
   if (g_uri_split_network (
           source, G_URI_FLAGS_NONE, &scheme, &host, &port, NULL) &&

@@ -9,6 +9,7 @@
 #include "../show/orders.h"
 #include "clock.h"
 #include "keys.h"
+#include "ptp-clock.h"
 #include "screen.h"
 #include "sinks.h"
 
@@ -129,6 +130,9 @@ run_play (gchar **args, GError **error)
     G_OPTION_ENTRY_NULL,
   };
 
+  if (g_strv_length (args) == 3 &&
+      g_str_equal (args[1], VLOOP_PTP_CHILD_OPTION))
+    vloop_ptp_run_child (args[2]);
   if (!vloop_show_options_parse (
           &options, &vloop_play_command, entries, args, error) ||
       !read_wall (&setup, wall, tile, error) ||

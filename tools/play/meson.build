@@ -3,6 +3,7 @@ tool_sources += files(
   'command-play.c',
   'keys.c',
   'named-clock.c',
+  'ptp-clock.c',
   'screen.c',
   'sinks.c',
 )

@@ -39,6 +39,7 @@ tool_tests = [
   'plans',
   'play',
   'players',
+  'ptp',
   'report',
   'screens',
   'serve',
