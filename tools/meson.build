@@ -57,13 +57,15 @@ tool_sources += files(
 tool_sources += files(
   'serve/broadcast.c',
   'serve/command-serve.c',
+  'serve/listener.c',
 )
 
 # Each feature's sources, and the libraries that it needs.
 extras = {
   'gif': [['write-gif.c'], ['cgif', 'imagequant']],
   'hls': [['serve/hls.c'], ['libsoup-3.0']],
-  'rtsp': [['serve/rtsp.c'], ['gstreamer-rtsp-server-1.0']],
+  'rtsp': [['serve/rtsp.c', 'serve/rtsp-media.c', 'serve/rtsp-server.c'],
+    ['gstreamer-rtsp-1.0', 'gstreamer-rtsp-server-1.0']],
   'report': [['sheet.c', 'sheet-draw.c'], ['cairo', 'cairo-png']],
   'webp': [['write-webp.c'], ['libwebp', 'libwebpmux']],
 }

@@ -46,6 +46,8 @@ typedef struct
   VloopOutlet outlet;
   VloopBroadcastSetup setup;
   gint n_encoded; /* Atomic. */
+  guint n_reported; /* The main thread's. */
+  guint segment_frames, segment_position; /* The encoder's thread's. */
 
   GMutex frame_lock; /* Taken first. */
   GstAppSrc *frames; /* %NULL until the first; it belongs to the pipeline. */
@@ -101,6 +103,20 @@ on_encoded (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
   return GST_PAD_PROBE_OK;
 }
 
+/* A segment of an odd number of frames has groups of two lengths. */
+static GstPadProbeReturn
+start_segment (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
+{
+  Broadcast *self = data;
+
+  if (self->segment_position == 0)
+    gst_pad_send_event (pad,
+        gst_video_event_new_downstream_force_key_unit (GST_CLOCK_TIME_NONE,
+            GST_CLOCK_TIME_NONE, GST_CLOCK_TIME_NONE, FALSE, 0));
+  self->segment_position = (self->segment_position + 1) % self->segment_frames;
+  return GST_PAD_PROBE_OK;
+}
+
 static void
 choose_format (Broadcast *self, const GstVideoInfo *first)
 {
@@ -123,10 +139,14 @@ choose_format (Broadcast *self, const GstVideoInfo *first)
       BITS_A_PIXEL * width * height * rate / 1000, MIN_BITRATE);
 
   g_object_set (get_element (self, "format"), "caps", caps, NULL);
+
   /* A viewer can join at each key frame. */
-  g_object_set (get_element (self, "encoder"), "key-int-max",
-      (guint) MAX (rate + 0.5, 1), "bitrate",
-      setup->bitrate ? setup->bitrate : usual, NULL);
+  GstElement *encoder = get_element (self, "encoder");
+  self->segment_frames = (guint) MAX (VLOOP_SEGMENT_SECONDS * rate + 0.5, 1);
+  g_object_set (encoder, "key-int-max", (self->segment_frames + 1) / 2,
+      "bitrate", setup->bitrate ? setup->bitrate : usual, NULL);
+  gst_pad_add_probe (encoder->sinkpads->data, GST_PAD_PROBE_TYPE_BUFFER,
+      start_segment, self, NULL);
 }
 
 /* Needs the frame lock. */
@@ -285,10 +305,20 @@ stand_by (VloopOutlet *outlet, GstSample *poster, GstClockTime time)
     push_frame (self, time, FALSE);
 }
 
+/* Frames that nobody can ask for do not count, so a watchdog notices. */
 static guint64
 count_frames (VloopOutlet *outlet)
 {
-  return (guint) g_atomic_int_get (&((Broadcast *) outlet)->n_encoded);
+  Broadcast *self = (Broadcast *) outlet;
+
+  for (guint i = 0; i < self->setup.channels->len; i++) {
+    const VloopChannel *channel = self->setup.channels->pdata[i];
+
+    if (!vloop_listener_is_working (channel->listener))
+      return self->n_reported;
+  }
+  self->n_reported = (guint) g_atomic_int_get (&self->n_encoded);
+  return self->n_reported;
 }
 
 VloopOutlet *

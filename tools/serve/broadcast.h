@@ -4,12 +4,17 @@
 #pragma once
 
 #include "../show/outlet.h"
+#include "listener.h"
+
+/* Two groups of pictures last this long, to the nearest frame. */
+#define VLOOP_SEGMENT_SECONDS 2
 
 /* A way to the viewers. */
 typedef struct _VloopChannel VloopChannel;
 struct _VloopChannel
 {
   gchar *url;
+  VloopListener *listener;
 
   /* Adds elements to @pipeline that take H.264 from the tee @video, and AAC
    * from the tee @sound, which may be %NULL. Called once, from any thread. */

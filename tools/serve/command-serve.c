@@ -4,6 +4,7 @@
 #include "config.h"
 
 #include <gst/vloop/core/i18n.h>
+#include <sys/resource.h>
 
 #include "../failure.h"
 #include "../show/log.h"
@@ -11,9 +12,12 @@
 #include "channels.h"
 
 #define MAX_BITRATE 1000000
+/* More than all viewers can take, and what is kept for playing and solving. */
+#define WANTED_DESCRIPTORS 16384
+#define RESERVED_DESCRIPTORS 64
 
 typedef VloopChannel *(*ChannelFunc) (
-    const gchar *address, guint16 port, GError **error);
+    const gchar *address, guint16 port, guint n_descriptors, GError **error);
 
 #ifndef HAVE_RTSP
 #define vloop_rtsp_new NULL
@@ -28,10 +32,37 @@ channel_free (gpointer channel)
   ((VloopChannel *) channel)->free (channel);
 }
 
+/* Raises the limit on open files, and finds each channel's share of it. */
+static gboolean
+share_descriptors (guint n_channels, guint *share, GError **error)
+{
+  const guint needed = RESERVED_DESCRIPTORS +
+      n_channels * VLOOP_MIN_CHANNEL_DESCRIPTORS;
+  struct rlimit limit = { 0 };
+
+  getrlimit (RLIMIT_NOFILE, &limit);
+  const struct rlimit raised = { MIN (limit.rlim_max, WANTED_DESCRIPTORS),
+    limit.rlim_max };
+  if (raised.rlim_cur > limit.rlim_cur &&
+      setrlimit (RLIMIT_NOFILE, &raised) == 0)
+    limit = raised;
+
+  const guint n_allowed = (guint) MIN (limit.rlim_cur, WANTED_DESCRIPTORS);
+  if (n_allowed < needed) {
+    g_set_error (error, VLOOP_FAILURE, 0,
+        _ ("The limit on open files is %u, and serving needs %u. Raise it with "
+           "ulimit -n or LimitNOFILE."),
+        n_allowed, needed);
+    return FALSE;
+  }
+  *share = (n_allowed - RESERVED_DESCRIPTORS) / n_channels;
+  return TRUE;
+}
+
 /* @where is %NULL if the option was not given. */
 static gboolean
 add_channel (GPtrArray *channels, const gchar *option, const gchar *where,
-    ChannelFunc open, GError **error)
+    ChannelFunc open, guint n_descriptors, GError **error)
 {
   g_autoptr (GError) fault = NULL;
   g_autofree gchar *address = NULL;
@@ -45,7 +76,7 @@ add_channel (GPtrArray *channels, const gchar *option, const gchar *where,
   if (!vloop_parse_listener (option, where, &address, &port, error))
     return FALSE;
 
-  VloopChannel *channel = open (address, port, &fault);
+  VloopChannel *channel = open (address, port, n_descriptors, &fault);
   if (channel == NULL) {
     g_set_error (
         error, VLOOP_FAILURE, 0, "--%s %s: %s", option, where, fault->message);
@@ -79,6 +110,7 @@ run_serve (gchar **args, GError **error)
   g_auto (VloopShowOptions) options = { 0 };
   g_autofree gchar *rtsp = NULL, *hls = NULL, *bitrate = NULL;
   guint64 n_kilobits = 0;
+  guint share;
   const GOptionEntry entries[] = {
     { "rtsp", 0, 0, G_OPTION_ARG_STRING, &rtsp,
         _ ("Serve RTSP here (default: 127.0.0.1:8554, unless there is --hls)"),
@@ -108,9 +140,10 @@ run_serve (gchar **args, GError **error)
   const VloopBroadcastSetup setup = { options.width, options.height,
     (guint) n_kilobits, channels };
   return director != NULL &&
+      share_descriptors (rtsp && hls ? 2 : 1, &share, error) &&
       add_channel (channels, "rtsp", rtsp || hls ? rtsp : "8554",
-          vloop_rtsp_new, error) &&
-      add_channel (channels, "hls", hls, vloop_hls_new, error) &&
+          vloop_rtsp_new, share, error) &&
+      add_channel (channels, "hls", hls, vloop_hls_new, share, error) &&
       serve (director, &setup, error);
 }
 

@@ -8,7 +8,8 @@
 #include "channels.h"
 
 #define PLAYLIST "/loop.m3u8"
-#define SEGMENT_SECONDS 2
+#define MAX_CONNECTIONS 1000
+#define CONNECTION_DESCRIPTORS (VLOOP_LISTENER_DESCRIPTORS + 1)
 #define N_LISTED 6
 /* RFC 8216, section 6.2.2: a segment stays for a playlist's length after it was
  * last listed. */
@@ -96,6 +97,22 @@ delete_file (GstElement *sink, const gchar *path, gpointer data)
   g_hash_table_remove (self->files, path);
 }
 
+/* hlssink2 takes whole seconds, and ends a segment a key frame early rather
+ * than let it last 2.002 s. RFC 8216, section 4.3.3.1 rounds the lengths. */
+static void
+allow_longer_segments (GstElement *sink)
+{
+  g_autoptr (GstIterator)
+      splitters = gst_bin_iterate_all_by_element_factory_name (
+          GST_BIN (sink), "splitmuxsink");
+  g_auto (GValue) splitter = G_VALUE_INIT;
+
+  if (gst_iterator_next (splitters, &splitter) == GST_ITERATOR_OK)
+    g_object_set (g_value_get_object (&splitter), "max-size-time",
+        VLOOP_SEGMENT_SECONDS * GST_SECOND + GST_SECOND / 2 - GST_MSECOND,
+        NULL);
+}
+
 static void
 attach (VloopChannel *channel, GstBin *pipeline, GstElement *video,
     GstElement *sound)
@@ -106,8 +123,9 @@ attach (VloopChannel *channel, GstBin *pipeline, GstElement *video,
       "/%" G_GINT64_MODIFIER "x-%%u.ts", g_get_real_time ());
 
   g_object_set (sink, "location", names, "playlist-location", PLAYLIST,
-      "target-duration", SEGMENT_SECONDS, "playlist-length", N_LISTED,
-      "max-files", N_KEPT, NULL);
+      "target-duration", VLOOP_SEGMENT_SECONDS, "playlist-length", N_LISTED,
+      "max-files", N_KEPT, "send-keyframe-requests", FALSE, NULL);
+  allow_longer_segments (sink);
   g_signal_connect (
       sink, "get-playlist-stream", G_CALLBACK (open_file), channel);
   g_signal_connect (
@@ -169,10 +187,23 @@ on_headers (SoupServer *server, SoupServerMessage *message, const char *path,
 }
 
 static void
+on_connection (GSocket *socket, GInetSocketAddress *peer, gpointer server)
+{
+  g_autoptr (GSocketConnection)
+      connection = g_socket_connection_factory_create_connection (socket);
+  g_autoptr (GSocketAddress) local = g_socket_get_local_address (socket, NULL);
+
+  if (local != NULL)
+    soup_server_accept_iostream (
+        server, G_IO_STREAM (connection), local, G_SOCKET_ADDRESS (peer), NULL);
+}
+
+static void
 hls_free (VloopChannel *channel)
 {
   Hls *self = (Hls *) channel;
 
+  g_clear_pointer (&channel->listener, vloop_listener_free);
   g_object_unref (self->server);
   g_hash_table_unref (self->files);
   g_mutex_clear (&self->lock);
@@ -181,35 +212,30 @@ hls_free (VloopChannel *channel)
 }
 
 VloopChannel *
-vloop_hls_new (const gchar *address, guint16 port, GError **error)
+vloop_hls_new (
+    const gchar *address, guint16 port, guint n_descriptors, GError **error)
 {
   static const gchar *const needed[] = { "hlssink2", "mpegtsmux", NULL };
-  g_autoptr (GSocketAddress)
-      place = g_inet_socket_address_new_from_string (address, port);
 
   if (!vloop_check_elements (needed, error))
     return NULL;
 
   Hls *self = g_new (Hls, 1);
-  *self = (Hls){ .channel = { NULL, attach, hls_free },
+  *self = (Hls){ .channel = { NULL, NULL, attach, hls_free },
     .server = soup_server_new (NULL, NULL),
     .files = g_hash_table_new_full (
         g_str_hash, g_str_equal, g_free, (GDestroyNotify) g_bytes_unref) };
   g_mutex_init (&self->lock);
   soup_server_add_early_handler (self->server, NULL, on_headers, NULL, NULL);
   soup_server_add_handler (self->server, NULL, on_request, self, NULL);
-  if (!soup_server_listen (self->server, place, 0, error)) {
+  self->channel.listener = vloop_listener_new (address, port,
+      MIN (n_descriptors / CONNECTION_DESCRIPTORS, MAX_CONNECTIONS),
+      on_connection, self->server, error);
+  if (self->channel.listener == NULL) {
     hls_free (&self->channel);
     return NULL;
   }
-
-  /* Connections inherit this, which ends those whose viewer has vanished. */
-  g_autoptr (GSList) listeners = soup_server_get_listeners (self->server);
-  g_socket_set_keepalive (listeners->data, TRUE);
-
-  GSList *uris = soup_server_get_uris (self->server);
   self->channel.url = g_uri_join (G_URI_FLAGS_NONE, "http", NULL, address,
-      g_uri_get_port (uris->data), PLAYLIST, NULL, NULL);
-  g_slist_free_full (uris, (GDestroyNotify) g_uri_unref);
+      vloop_listener_get_port (self->channel.listener), PLAYLIST, NULL, NULL);
   return &self->channel;
 }

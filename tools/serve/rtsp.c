@@ -4,12 +4,12 @@
 #include "config.h"
 
 #include <gst/app/app.h>
-#include <gst/rtsp-server/rtsp-server.h>
 
 #include "channels.h"
+#include "rtsp-media.h"
+#include "rtsp-server.h"
 
 #define PATH "/loop"
-#define MAX_VIEWERS 200
 #define CLEANUP_SECONDS 5
 #define FIRST_UDP_PORT 20000
 #define LAST_UDP_PORT 29999
@@ -18,11 +18,13 @@
 
 /* Each viewer has payloaders of their own, and so begins with a key frame and
  * cannot hold the others up. That frame brings its parameter sets: rtph264pay
- * would repeat them between its slices, and so split it in two. */
-#define SOURCE \
-  "appsrc is-live=true format=time max-bytes=0 leaky-type=downstream"
-#define VIDEO_MEDIA SOURCE " name=video ! rtph264pay name=pay0  pt=96"
-#define SOUND_MEDIA " " SOURCE " name=sound ! rtpmp4gpay name=pay1 pt=97"
+ * would repeat them between its slices, and so split it in two. A stream that
+ * the viewer has not set up is not linked, which the tee makes harmless. */
+#define SOURCE(name) \
+  "appsrc name=" name " is-live=true format=time max-bytes=0 " \
+  "leaky-type=downstream ! tee allow-not-linked=true ! "
+#define VIDEO_MEDIA SOURCE ("video") "rtph264pay name=pay0 pt=96 "
+#define SOUND_MEDIA SOURCE ("sound") "rtpmp4gpay name=pay1 pt=97 "
 
 enum
 {
@@ -42,7 +44,7 @@ typedef struct
 {
   VloopChannel channel;
   GstRTSPServer *server;
-  guint listener, cleaner;
+  guint cleaner;
   GMutex lock;
   GPtrArray *viewers;
 } Rtsp;
@@ -195,8 +197,10 @@ attach (VloopChannel *channel, GstBin *pipeline, GstElement *video,
   add_sink (self, pipeline, video, VIDEO);
   if (sound != NULL)
     add_sink (self, pipeline, sound, SOUND);
-  gst_rtsp_media_factory_set_launch (factory,
-      sound ? "( " VIDEO_MEDIA SOUND_MEDIA " )" : "( " VIDEO_MEDIA " )");
+  gst_rtsp_media_factory_set_launch (
+      factory, sound ? "( " VIDEO_MEDIA SOUND_MEDIA ")" : "( " VIDEO_MEDIA ")");
+  gst_rtsp_media_factory_set_media_gtype (
+      factory, vloop_rtsp_media_get_type ());
   gst_rtsp_media_factory_set_protocols (
       factory, GST_RTSP_LOWER_TRANS_UDP | GST_RTSP_LOWER_TRANS_TCP);
   confine (factory, self->server);
@@ -237,49 +241,37 @@ rtsp_free (VloopChannel *channel)
 {
   Rtsp *self = (Rtsp *) channel;
 
-  g_clear_handle_id (&self->listener, g_source_remove);
-  g_clear_handle_id (&self->cleaner, g_source_remove);
+  vloop_listener_free (channel->listener);
+  g_source_remove (self->cleaner);
   gst_rtsp_server_client_filter (self->server, hang_up, NULL);
   g_object_unref (self->server);
 }
 
 VloopChannel *
-vloop_rtsp_new (const gchar *address, guint16 port, GError **error)
+vloop_rtsp_new (
+    const gchar *address, guint16 port, guint n_descriptors, GError **error)
 {
   static const gchar *const needed[] = { "rtpbin", "rtph264pay", "rtpmp4gpay",
     NULL };
-  g_autofree gchar *service = g_strdup_printf ("%u", port);
+  VloopListener *listener;
 
   if (!vloop_check_elements (needed, error))
     return NULL;
 
+  GstRTSPServer *server = vloop_rtsp_server_new (
+      address, port, n_descriptors, &listener, error);
+  if (server == NULL)
+    return NULL;
+
   Rtsp *self = g_new (Rtsp, 1);
-  *self = (Rtsp){ .channel = { NULL, attach, rtsp_free },
-    .server = gst_rtsp_server_new (),
+  *self = (Rtsp){ .channel = { NULL, listener, attach, rtsp_free },
+    .server = server,
+    .cleaner = g_timeout_add_seconds (CLEANUP_SECONDS, clean_up, server),
     .viewers = g_ptr_array_new_with_free_func (viewer_free) };
   g_mutex_init (&self->lock);
   /* Clients keep the server alive while their threads wind down. */
-  g_object_set_data_full (G_OBJECT (self->server), "vloop", self, clear);
-  g_object_set (self->server, "address", address, "service", service, NULL);
-
-  g_autoptr (GstRTSPSessionPool)
-      sessions = gst_rtsp_server_get_session_pool (self->server);
-  g_autoptr (GstRTSPThreadPool)
-      threads = gst_rtsp_server_get_thread_pool (self->server);
-  gst_rtsp_session_pool_set_max_sessions (sessions, MAX_VIEWERS);
-  /* A viewer's thread waits for their first key frame. */
-  gst_rtsp_thread_pool_set_max_threads (threads, MAX_VIEWERS);
-
-  g_autoptr (GSource)
-      source = gst_rtsp_server_create_source (self->server, NULL, error);
-  if (source == NULL) {
-    rtsp_free (&self->channel);
-    return NULL;
-  }
-  self->listener = g_source_attach (source, NULL);
-  self->cleaner = g_timeout_add_seconds (
-      CLEANUP_SECONDS, clean_up, self->server);
+  g_object_set_data_full (G_OBJECT (server), "vloop", self, clear);
   self->channel.url = g_uri_join (G_URI_FLAGS_NONE, "rtsp", NULL, address,
-      gst_rtsp_server_get_bound_port (self->server), PATH, NULL, NULL);
+      vloop_listener_get_port (listener), PATH, NULL, NULL);
   return &self->channel;
 }

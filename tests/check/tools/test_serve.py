@@ -8,18 +8,16 @@ import re
 import shlex
 import socket
 import time
-import urllib.error
-import urllib.parse
-import urllib.request
 from pathlib import Path
 
 import harness
 import shows
 from shows import GREEN, QUICK, RED, clip
+from viewers import RtspViewer, connect, fetch, status_of
 
 PERIOD = 1 / 3
 BLINKING = *QUICK, "--min-period", "0.3", "--max-period", "0.35"
-NAL_TYPE, KEY_SLICE, RTP_FRAME = 0x1f, 5, 90000 // 30
+RTP_FRAME = 90000 // 30
 MANUAL = Path(__file__).resolve().parents[3] / "docs/serve.md"
 
 
@@ -59,56 +57,6 @@ def udp_addresses(pid):
     rows = map(str.split, Path("/proc/net/udp").read_text().splitlines())
     return {row[1].split(":")[0] for row in rows
             if f"socket:[{row[9]}]" in own}
-
-
-def status_of(url):
-    try:
-        return urllib.request.build_opener(
-            urllib.request.ProxyHandler({})).open(url).status
-    except urllib.error.HTTPError as error:
-        return error.code
-
-
-def connect(url):
-    with socket.create_connection(
-            ("127.0.0.1", urllib.parse.urlsplit(url).port),
-            harness.TIMEOUT) as connection:
-        return connection.makefile("rwb")
-
-
-class RtspViewer:
-    """Takes the picture over TCP. ffmpeg's command cannot pause."""
-
-    def __init__(self, url):
-        self.url, self.line, self.session = url, connect(url), ""
-        shows.wait_for(lambda: " 200 OK" in self.ask("DESCRIBE"))
-        self.session = re.search(r"Session: [^;\n]+", self.ask(
-            "SETUP", "/stream=0",
-            "Transport: RTP/AVP/TCP;interleaved=0-1\r\n"))[0] + "\r\n"
-
-    def read_packet(self):
-        head = self.line.read(4)
-        return head[1], self.line.read(int.from_bytes(head[2:], "big"))
-
-    def ask(self, method, path="", headers=""):
-        self.line.write(f"{method} {self.url}{path} RTSP/1.0\r\nCSeq: 1\r\n"
-                        f"{self.session}{headers}\r\n".encode())
-        self.line.flush()
-        while self.line.peek(1).startswith(b"$"):
-            self.read_packet()
-        answer = "\n".join(iter(
-            lambda: self.line.readline().decode().strip(), ""))
-        size = re.search(r"Content-Length: (\d+)", answer)
-        self.line.read(int(size[1]) if size else 0)
-        return answer
-
-    def read_frame(self):
-        """Its timestamp, and whether it is a key frame. It must be small."""
-        while True:
-            channel, packet = self.read_packet()
-            kind = packet[12] & NAL_TYPE
-            if channel == 0 and kind <= KEY_SLICE:
-                return int.from_bytes(packet[4:8], "big"), kind == KEY_SLICE
 
 
 class Viewing(shows.Case):
@@ -155,7 +103,7 @@ class Serving(Viewing):
         hls = show.hear(r"http://127.0.0.1:\S+")
         show.until(lambda: status_of(hls) == 200)
         self.assertEqual(status_of(hls + "/../../etc/passwd"), 404)
-        with connect(hls) as line:
+        with connect(hls) as connection, connection.makefile("rwb") as line:
             line.write(b"GET /loop.m3u8 HTTP/1.1\r\nHost: here\r\n\r\n")
             line.flush()
             # This ends only if the server hangs up.
@@ -181,6 +129,7 @@ class Serving(Viewing):
         show = self.run_show("serve", clip("a.y4m"), *QUICK, "--rtsp", "0")
         show.hear("Showing")
         viewer = RtspViewer(show.hear(r"rtsp://\S+"))
+        show.until(viewer.set_up)
         viewer.ask("PLAY")
         viewer.read_frame()
 
@@ -199,6 +148,33 @@ class Serving(Viewing):
 
         self.assertEqual(show.until(find_break), [True])
         show.stop()
+
+    def test_rtsp_viewer_of_one_stream_resumes(self):
+        show = self.run_show("serve", blinker("a.mkv"), *QUICK, "--rtsp", "0")
+        for stream in 0, 1:
+            viewer = RtspViewer(show.hear(r"rtsp://\S+"))
+            show.until(lambda: viewer.set_up([stream]))
+            for _ in range(2):
+                self.assertIn(" 200 ", viewer.ask("PLAY"))
+                for _ in range(20):
+                    self.assertEqual(viewer.read_packet()[0] // 2, stream)
+                self.assertIn(" 200 ", viewer.ask("PAUSE"))
+        show.stop()
+
+    def test_hls_segments_last_two_seconds_at_any_rate(self):
+        lengths = {"30000/1001": 2.002, "24000/1001": 2.002, "25/2": 2,
+                   "60000/1001": 2.002, "83/10": 17 / 8.3, "1": 2}
+        servers = [self.run_show(
+            "serve", harness.pattern(f"{n}.y4m", rate=rate), *QUICK, "--hls",
+            "0") for n, rate in enumerate(lengths)]
+        for show, (rate, length) in zip(servers, lengths.items()):
+            url = show.hear(r"http://\S+")
+            show.until(lambda: fetch(url)[1].count(b"#EXTINF") >= 4)
+            playlist = fetch(url)[1].decode()
+            self.assertIn("#EXT-X-TARGETDURATION:2\n", playlist)
+            for found in re.findall(r"#EXTINF:([\d.]+)", playlist):
+                self.assertAlmostEqual(float(found), length, 3, rate)
+            show.stop()
 
     def test_a_stream_is_a_camera_for_play(self):
         server = self.run_show(
