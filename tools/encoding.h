@@ -14,7 +14,8 @@ struct _VloopEncoding
   VloopReel *reel;
   VloopConverter *converter;
   gint fd; /* Of an empty file. */
-  const gchar *spool;
+  const gchar *path; /* Of the same. */
+  const gchar *spool; /* Of another, if the format has a remuxer. */
 
   GstVideoInfo info; /* Of the converted frames. */
   GstCaps *caps; /* The same, with any HDR metadata. */

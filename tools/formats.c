@@ -20,21 +20,6 @@
 #define vloop_write_webp NULL
 #endif
 
-#define MIN_TIMESCALE 10000
-
-/* Every frame lasts a whole number of ticks, so the rate and the length are
- * exact. */
-static void
-configure_quicktime (GstElement *muxer, const VloopEncoding *encoding)
-{
-  const guint fps_n = encoding->info.fps_n;
-  const guint timescale = fps_n * ((MIN_TIMESCALE + fps_n - 1) / fps_n);
-  g_autoptr (GstPad) video = gst_element_get_static_pad (muxer, "video_0");
-
-  g_object_set (muxer, "faststart", TRUE, "movie-timescale", timescale, NULL);
-  g_object_set (video, "trak-timescale", timescale, NULL);
-}
-
 static const VloopFormat formats[] = {
   { .extension = "mp4",
       .write = vloop_write_video,
@@ -42,8 +27,7 @@ static const VloopFormat formats[] = {
       .hdr_codec = &vloop_h265,
       .sound = &vloop_aac,
       .muxer = "mp4mux",
-      .configure = configure_quicktime,
-      .spool_property = "faststart-file",
+      .remuxer = "mp4",
       .prefers_sdr = TRUE },
   { .extension = "mov",
       .write = vloop_write_video,
@@ -52,15 +36,15 @@ static const VloopFormat formats[] = {
       .hdr_codec = &vloop_h265,
       .sound = &vloop_aac,
       .muxer = "qtmux",
-      .configure = configure_quicktime,
-      .spool_property = "faststart-file" },
+      .remuxer = "mov" },
   { .extension = "mkv",
       .write = vloop_write_video,
       .codec = &vloop_h264,
       .alpha_codec = &vloop_ffv1,
       .hdr_codec = &vloop_h265,
       .sound = &vloop_flac,
-      .muxer = "matroskamux" },
+      .muxer = "matroskamux",
+      .remuxer = "matroska" },
   { .extension = "webm",
       .write = vloop_write_video,
       .codec = &vloop_vp9,

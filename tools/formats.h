@@ -6,15 +6,12 @@
 #include <gst/audio/audio.h>
 #include <gst/video/video.h>
 
+#include "levels.h"
 #include "output-options.h"
 
 #define VLOOP_MAX_SIDE 8192
 
 typedef struct _VloopEncoding VloopEncoding;
-
-/* Sets up an element that has not been started. */
-typedef void (*VloopConfigureFunc) (
-    GstElement *element, const VloopEncoding *encoding);
 
 typedef struct
 {
@@ -28,7 +25,9 @@ typedef struct
   /* For those that GStreamer encodes. All may be %NULL. */
   const gchar *encoder, *parser;
   const gchar *caps; /* Asked of the encoder, for the widest playback. */
-  VloopConfigureFunc configure;
+  /* @encoder has not been started. */
+  void (*configure) (GstElement *encoder, const VloopEncoding *encoding);
+  const VloopLevels *levels;
 } VloopCodec;
 
 typedef struct
@@ -55,8 +54,7 @@ struct _VloopFormat
   const VloopCodec *alpha_codec, *hdr_codec;
   const VloopSoundCodec *sound;
   const gchar *muxer;
-  VloopConfigureFunc configure;
-  const gchar *spool_property; /* Names a temporary file of the muxer's. */
+  const gchar *remuxer; /* The one of libavformat's that finishes the file. */
 
   gboolean prefers_sdr; /* It is chosen in order to play everywhere. */
 };

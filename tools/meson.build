@@ -9,6 +9,11 @@ if not have_tools
   subdir_done()
 endif
 
+libav_deps = []
+foreach name : ['libavcodec', 'libavformat', 'libavutil']
+  libav_deps += dependency(name, include_type: 'system')
+endforeach
+
 y4m_encoder_source = files('y4m-encoder.c')
 tool_sources = y4m_encoder_source + files(
   'command-analyze.c',
@@ -44,10 +49,11 @@ tool_sources += files(
   'codecs.c',
   'command-check.c',
   'converter.c',
-  'edit-list.c',
   'encoding.c',
+  'levels.c',
   'output-options.c',
   'reel.c',
+  'remux.c',
   'subjects.c',
   'target.c',
   'write-png.c',
@@ -112,5 +118,5 @@ vloop_tool = executable('vloop', tool_sources,
     '-DPLUGIN_DIR_BUILT="../gst/vloop"',
     '-DPLUGIN_DIR_INSTALLED="@0@"'.format('/'.join(way_up + way_down)),
   ],
-  dependencies: [vloop_dep, gst_audio_dep, json_dep] + extra_deps,
+  dependencies: [vloop_dep, gst_audio_dep, json_dep] + libav_deps + extra_deps,
   install: true)

@@ -122,6 +122,12 @@ vloop_outfile_get_fd (const VloopOutfile *self)
 }
 
 const gchar *
+vloop_outfile_get_temporary (const VloopOutfile *self)
+{
+  return self->temporary;
+}
+
+const gchar *
 vloop_outfile_get_spool (VloopOutfile *self, GError **error)
 {
   gint fd;

@@ -20,9 +20,11 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (VloopOutfile, vloop_outfile_free)
 /* The name that was asked for. */
 const gchar *vloop_outfile_get_path (const VloopOutfile *self);
 
+/* The hidden file. */
 gint vloop_outfile_get_fd (const VloopOutfile *self);
+const gchar *vloop_outfile_get_temporary (const VloopOutfile *self);
 
-/* A second hidden file on the same disk, for a muxer's own use. */
+/* A second hidden file on the same disk, for what is yet to be remuxed. */
 const gchar *vloop_outfile_get_spool (VloopOutfile *self, GError **error);
 
 /* Flushes the file to the disk and gives it its name. */

@@ -301,10 +301,11 @@ vloop_output_new (GstElement *source, const VloopOutputOptions *options,
   self->source = source;
   encoding->format = options->format;
   encoding->fd = vloop_outfile_get_fd (file);
+  encoding->path = vloop_outfile_get_temporary (file);
   g_object_get (source, "n-threads", &encoding->n_threads, NULL);
   if (!vloop_format_check (options->format, error))
     return NULL;
-  if (options->format->spool_property != NULL) {
+  if (options->format->remuxer != NULL) {
     encoding->spool = vloop_outfile_get_spool (file, error);
     if (encoding->spool == NULL)
       return NULL;

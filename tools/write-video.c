@@ -4,14 +4,16 @@
 #include "config.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <gst/app/gstappsrc.h>
 #include <gst/vloop/core/i18n.h>
+#include <unistd.h>
 
-#include "edit-list.h"
 #include "elements.h"
 #include "encoding.h"
 #include "failure.h"
 #include "messages.h"
+#include "remux.h"
 
 /* Enough for converting and encoding to overlap. */
 #define QUEUED_FRAMES 2
@@ -25,6 +27,8 @@ typedef struct
   GError *error; /* Once set, no more elements are added. */
   guint64 n_frames;
   GstElement *mixer, *sound_filter, *sound_encoder;
+  GstElement *picture_filter;
+  gchar *level; /* As the encoder states it, once the pipeline has ended. */
 } Writer;
 
 /* Returns the element, unowned. Takes properties as g_object_set() does. */
@@ -51,12 +55,12 @@ append (Writer *self, const gchar *factory, const gchar *property, ...)
   return element;
 }
 
-static void
+static GstElement *
 append_filter (Writer *self, const gchar *text)
 {
   g_autoptr (GstCaps) caps = gst_caps_from_string (text ? text : "ANY");
 
-  append (self, "capsfilter", "caps", caps, NULL);
+  return append (self, "capsfilter", "caps", caps, NULL);
 }
 
 static void
@@ -168,7 +172,7 @@ add_picture (Writer *self, GstElement *end)
   if (append (self, codec->encoder, NULL, NULL) && codec->configure != NULL)
     codec->configure (self->last, encoding);
   append (self, codec->parser, NULL, NULL);
-  append_filter (self, codec->caps);
+  self->picture_filter = append_filter (self, codec->caps);
   /* The solver plays sound only so far ahead of the picture, so frames must
    * keep coming while the muxer waits for an encoder's large block. */
   if (encoding->has_sound)
@@ -191,20 +195,26 @@ add_sound (Writer *self, GstElement *muxer)
 }
 
 static void
-build (Writer *self)
+build (Writer *self, gint fd)
 {
   const VloopEncoding *encoding = self->encoding;
-  const VloopFormat *format = encoding->format;
-  GstElement *muxer = append (
-      self, format->muxer, format->spool_property, encoding->spool, NULL);
+  GstElement *muxer = append (self, encoding->format->muxer, NULL, NULL);
   GstElement *sink = append (
-      self, "fdsink", "fd", encoding->fd, "sync", FALSE, "async", FALSE, NULL);
+      self, "fdsink", "fd", fd, "sync", FALSE, "async", FALSE, NULL);
 
   add_picture (self, muxer ? muxer : sink);
   if (encoding->has_sound)
     add_sound (self, muxer);
-  if (self->error == NULL && format->configure != NULL)
-    format->configure (muxer, encoding);
+}
+
+static gchar *
+get_level (GstElement *filter)
+{
+  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (filter->srcpads->data);
+
+  return caps ? g_strdup (gst_structure_get_string (
+                    gst_caps_get_structure (caps, 0), "level"))
+              : NULL;
 }
 
 static void
@@ -224,6 +234,8 @@ play (Writer *self)
     g_autofree gchar *cause = vloop_explain_message (message);
 
     g_set_error_literal (&self->error, VLOOP_FAILURE, 0, cause);
+  } else {
+    self->level = get_level (self->picture_filter);
   }
   gst_element_set_state (self->pipeline, GST_STATE_NULL);
 }
@@ -234,18 +246,23 @@ vloop_write_video (const VloopEncoding *encoding, GError **error)
   g_autoptr (GstElement)
       pipeline = gst_object_ref_sink (gst_pipeline_new (NULL));
   Writer self = { .encoding = encoding, .pipeline = pipeline };
+  const gint fd = encoding->spool
+      ? open (encoding->spool, O_WRONLY | O_TRUNC | O_CLOEXEC)
+      : encoding->fd;
 
+  if (fd < 0)
+    return vloop_encoding_fail (errno, error);
   vloop_reel_rewind (encoding->reel);
-  build (&self);
+  build (&self, fd);
   if (self.error == NULL)
     play (&self);
+  if (encoding->spool != NULL && close (fd) != 0 && self.error == NULL)
+    vloop_encoding_fail (errno, &self.error);
+
+  g_autofree gchar *level = self.level;
   if (self.error != NULL) {
     g_propagate_error (error, self.error);
     return FALSE;
   }
-
-  const guint priming = encoding->has_sound ? encoding->format->sound->priming
-                                            : 0;
-  return priming == 0 || vloop_trim_mp4_sound (encoding->fd, priming) ||
-      vloop_encoding_fail (errno, error);
+  return encoding->spool == NULL || vloop_remux (encoding, level, error);
 }

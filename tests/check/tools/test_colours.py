@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Pixel formats, transparency and HDR, in every output format."""
 
-from harness import UNCHANGED, Case, ffmpeg, main, probe, tool
+from harness import (LOSSLESS, UNCHANGED, Case, ffmpeg, main, pattern, probe,
+                     tool)
 from pictures import ANIMATIONS, VIDEOS, distance, read
 
 ORANGE, DARK = (200, 110, 40), (30, 30, 30)
@@ -51,6 +52,28 @@ class Colours(Case):
                 with self.subTest(clip=clip, extension=extension):
                     self.assert_halves(self.convert(clip, extension)[1], left,
                                        DARK)
+
+    def test_the_vp9_stream_names_its_matrix(self):
+        for matrix, curve, primaries, levels in (
+                ("bt709", "iec61966-2-1", "bt709", "tv"),
+                ("bt709", "bt709", "smpte432", "pc"),
+                ("bt470bg", "bt709", "bt709", "pc"),
+                ("smpte240m", "bt709", "bt709", "tv"),
+                ("bt2020nc", "bt2020-10", "bt2020", "tv"),
+                ("bt2020nc", "arib-std-b67", "bt2020", "tv"),
+                ("bt2020nc", "smpte2084", "bt2020", "tv")):
+            with self.subTest(matrix=matrix, curve=curve):
+                pattern("in.mp4", f"{LOSSLESS} -pix_fmt yuv420p10le "
+                        f"-colorspace {matrix} -color_trc {curve} "
+                        f"-color_primaries {primaries} -color_range {levels}")
+                self.vloop("in.mp4", "out.webm", "-f", *UNCHANGED)
+                # IVF says nothing of colours.
+                ffmpeg("-i out.webm -c copy out.ivf")
+                bare, stream = probe("out.ivf"), probe("out.webm")
+                self.assertEqual(
+                    (bare.get("color_space"), bare["color_range"],
+                     stream["color_transfer"], stream["color_primaries"]),
+                    (matrix, levels, curve, primaries))
 
     def test_transparency_is_kept_or_filled(self):
         halves("in.mov", "-c:v png -pix_fmt rgba", alpha=64)

@@ -5,6 +5,9 @@ import array
 import json
 import math
 import os
+import re
+import struct
+from pathlib import Path
 
 from harness import LOSSLESS, Case, ffmpeg, main, tool
 
@@ -56,6 +59,17 @@ class Soundtrack(Case):
                 for start in (0, int(length) - 480):
                     self.assertGreater(loudness(heard[start:start + 440]),
                                        0.8 * usual)
+
+    def test_aac_has_an_edit_list_and_a_roll_group(self):
+        for name in ("out.mp4", "out.mov"):
+            self.vloop(clip(), name)
+            data = Path(name).read_bytes()
+            self.assertRegex(data, rb"(?s)sgpd....roll.{8}\xff\xff")
+            self.assertRegex(data, rb"(?s)sbgp....roll")
+            picture, sound = (
+                struct.unpack(">III", edits)
+                for edits in re.findall(rb"(?s)elst\0{4}(.{12})", data))
+            self.assertEqual(sound, (1, picture[1], 1024))
 
     def test_surround_keeps_its_channels_in_place(self):
         clip("sine=f=437:r=48000", "-af pan=5.1(side)|FC=c0")

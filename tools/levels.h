@@ -1,0 +1,16 @@
+/* The bit rates that the levels of H.264 and H.265 allow.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <glib.h>
+
+typedef struct _VloopLevels VloopLevels;
+
+extern const VloopLevels vloop_h264_levels, vloop_h265_levels;
+
+/* At a constant quantiser, encoders choose the level from size and frame rate
+ * alone. Returns the libavcodec bitstream filter that raises @level, as caps
+ * name it, to one that allows @bitrate; or %NULL if there is no need. */
+gchar *vloop_levels_get_filter (
+    const VloopLevels *levels, const gchar *level, guint64 bitrate);
