@@ -43,6 +43,14 @@ gst_pbutils_dep = dependency('gstreamer-pbutils-1.0', version: gst_req,
 gst_tag_dep = dependency('gstreamer-tag-1.0', version: gst_req,
   include_type: 'system')
 pixbuf_dep = dependency('gdk-pixbuf-2.0', include_type: 'system')
+libav_deps = []
+foreach name, version : {'libavformat': '59.27', 'libavcodec': '59.37',
+    'libavutil': '57.28', 'libswscale': '6.7'}
+  libav_deps += dependency(name, version: '>= ' + version,
+    include_type: 'system')
+endforeach
+turbojpeg_dep = dependency('libturbojpeg', include_type: 'system')
+webp_demux_dep = dependency('libwebpdemux', include_type: 'system')
 maxflow_dep = dependency('maxflow', include_type: 'system')
 orc_dep = dependency('orc-0.4', required: get_option('orc'),
   include_type: 'system')

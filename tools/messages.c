@@ -7,6 +7,7 @@
 
 #include <errno.h>
 #include <gst/vloop/core/i18n.h>
+#include <gst/vloop/core/message.h>
 
 #include "failure.h"
 #include "settings.h"
@@ -94,16 +95,9 @@ name_sources (GstObject *object, const gchar *cause)
 gchar *
 vloop_explain_message (GstMessage *message)
 {
-  g_autoptr (GError) error = NULL;
-  g_autofree gchar *debug = NULL;
-
-  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR)
-    gst_message_parse_error (message, &error, &debug);
-  else if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_WARNING)
-    gst_message_parse_warning (message, &error, &debug);
-  else
-    gst_message_parse_info (message, &error, &debug);
-
+  g_autoptr (GError) error = gst_vloop_message_get_error (message);
+  const gchar *debug = gst_structure_get_string (
+      gst_message_get_structure (message), "debug");
   g_autofree gchar *path = find_subject (message->src);
   g_autofree gchar *cause = is_full_disk (message, error)
       ? g_strdup_printf (_ ("Cannot write: %s."), g_strerror (ENOSPC))

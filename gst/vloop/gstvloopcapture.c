@@ -189,6 +189,25 @@ post_error (const GstVloopCapture *self, const GError *error)
   gst_vloop_post_error (GST_PAD_PARENT (self->pad), named);
 }
 
+/* Of a colorimetry without a matrix, GStreamer discards the rest as well. */
+static void
+keep_partial_colorimetry (GstVideoInfo *info, const GstCaps *caps)
+{
+  const gchar *text = gst_structure_get_string (
+      gst_caps_get_structure (caps, 0), "colorimetry");
+  GstVideoColorimetry stated, *colors = &info->colorimetry;
+
+  if (text == NULL || !gst_video_colorimetry_from_string (&stated, text) ||
+      !GST_VIDEO_INFO_IS_YUV (info) || stated.matrix == colors->matrix)
+    return;
+  if (stated.range != GST_VIDEO_COLOR_RANGE_UNKNOWN)
+    colors->range = stated.range;
+  if (stated.transfer != GST_VIDEO_TRANSFER_UNKNOWN)
+    colors->transfer = stated.transfer;
+  if (stated.primaries != GST_VIDEO_COLOR_PRIMARIES_UNKNOWN)
+    colors->primaries = stated.primaries;
+}
+
 gboolean
 gst_vloop_capture_set_caps (GstVloopCapture *self, const GstCaps *caps)
 {
@@ -201,6 +220,7 @@ gst_vloop_capture_set_caps (GstVloopCapture *self, const GstCaps *caps)
     post_error (self, error);
     return FALSE;
   }
+  keep_partial_colorimetry (&info, caps);
   self->info = info;
   return TRUE;
 }

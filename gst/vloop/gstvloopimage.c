@@ -7,7 +7,9 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <gst/video/video.h>
 #include <gst/vloop/core/i18n.h>
+#include <gst/vloop/decode/decoder.h>
 #include <gst/vloop/error.h>
 #include <sys/stat.h>
 #include <unistd.h>
@@ -74,6 +76,13 @@ fail_to_read (GError **error, const gchar *name, const gchar *cause)
   return FALSE;
 }
 
+static gboolean
+fail_as_unknown (GError **error, const gchar *name)
+{
+  return fail_to_read (error, name,
+      _ ("It is not an image of a known kind, such as PNG or JPEG."));
+}
+
 /* The decoder's own complaint goes to @fault. */
 static gboolean
 feed (Decoder *decoder, gint fd, const gchar *name, GCancellable *cancellable,
@@ -84,6 +93,8 @@ feed (Decoder *decoder, gint fd, const gchar *name, GCancellable *cancellable,
 
   if (fstat (fd, &status) != 0 || !S_ISREG (status.st_mode))
     return fail_to_read (error, name, _ ("It is not a regular file."));
+  if (status.st_size == 0)
+    return fail_as_unknown (error, name);
   if (status.st_size > (gint64) MAX_FILE_MIB << 20) {
     FAIL (error, _ ("The image \"%s\" is larger than %d MiB."), name,
         MAX_FILE_MIB);
@@ -101,6 +112,53 @@ feed (Decoder *decoder, gint fd, const gchar *name, GCancellable *cancellable,
       return TRUE;
   }
   return FALSE;
+}
+
+static GdkPixbuf *
+copy_sample (GstSample *sample)
+{
+  GstVideoFrame frame;
+  GstVideoInfo info;
+
+  if (!gst_video_info_from_caps (&info, gst_sample_get_caps (sample)) ||
+      !gst_video_frame_map (
+          &frame, &info, gst_sample_get_buffer (sample), GST_MAP_READ))
+    return NULL;
+
+  g_autoptr (GdkPixbuf) lent = gdk_pixbuf_new_from_data (frame.data[0],
+      GDK_COLORSPACE_RGB, TRUE, 8, info.width, info.height,
+      GST_VIDEO_FRAME_PLANE_STRIDE (&frame, 0), NULL, NULL);
+  GdkPixbuf *copy = gdk_pixbuf_copy (lent);
+  gst_video_frame_unmap (&frame);
+  return copy;
+}
+
+/* For what GdkPixbuf has no loader of its own for, such as WebP and AVIF. */
+static GdkPixbuf *
+load_first_frame (const gchar *location, const gchar *name,
+    GCancellable *cancellable, GError **error)
+{
+  GstVloopDecoderParams params = GST_VLOOP_DECODER_PARAMS_INIT;
+  g_autoptr (GError) fault = NULL;
+
+  params.location = location;
+  params.wants_rgba = TRUE;
+  params.n_threads = 1;
+  g_autoptr (GstVloopDecoder)
+      decoder = gst_vloop_decoder_new (&params, cancellable, &fault);
+  g_autoptr (GstSample) sample = decoder
+      ? gst_vloop_decoder_read (decoder, GST_STREAM_TYPE_VIDEO, &fault)
+      : NULL;
+  GdkPixbuf *pixbuf = sample ? copy_sample (sample) : NULL;
+
+  if (pixbuf != NULL ||
+      g_cancellable_set_error_if_cancelled (cancellable, error))
+    return pixbuf;
+  if (g_error_matches (fault, GST_STREAM_ERROR, GST_STREAM_ERROR_WRONG_TYPE))
+    fail_as_unknown (error, name);
+  else
+    fail_to_read (error, name, fault ? fault->message : g_strerror (ENOMEM));
+  return NULL;
 }
 
 GdkPixbuf *
@@ -141,8 +199,7 @@ gst_vloop_image_load (const gchar *location, gboolean *is_jpeg,
            "megapixels."),
         name, decoder.width, decoder.height, MAX_SIDE, MAX_MEGAPIXELS);
   } else if (format == NULL) {
-    fail_to_read (error, name,
-        _ ("It is not an image of a known kind, such as PNG or JPEG."));
+    return load_first_frame (location, name, cancellable, error);
   } else if (fault != NULL || pixbuf == NULL ||
       (has_scans && decoder.is_in_scan) ||
       decoder.n_decoded < (gint64) decoder.width * decoder.height) {

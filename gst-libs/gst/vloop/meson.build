@@ -4,6 +4,7 @@ vloop_sources = files(
   'core/clip.c',
   'core/describe.c',
   'core/error.c',
+  'core/frame-rate.c',
   'core/i18n.c',
   'core/job.c',
   'core/kernels-c.c',
@@ -11,6 +12,7 @@ vloop_sources = files(
   'core/layout.c',
   'core/mask.c',
   'core/memory.c',
+  'core/message.c',
   'core/pager.c',
   'core/params.c',
   'core/picture.c',
@@ -24,8 +26,26 @@ vloop_sources = files(
   'core/scene-scaled.c',
   'core/scene.c',
   'core/sound.c',
+  'core/temporary.c',
   'core/units.c',
   'core/workers.c',
+  'decode/audio-output.c',
+  'decode/boxes.c',
+  'decode/byte-source.c',
+  'decode/container.c',
+  'decode/decoder.c',
+  'decode/demuxer.c',
+  'decode/file-source.c',
+  'decode/jpeg.c',
+  'decode/libav.c',
+  'decode/orientation.c',
+  'decode/pixel-format.c',
+  'decode/sequence-source.c',
+  'decode/stream-decoder.c',
+  'decode/tracks.c',
+  'decode/truncation.c',
+  'decode/video-output.c',
+  'decode/webp.c',
   'math/expansion.c',
   'math/filters.c',
   'math/linear.c',
@@ -197,7 +217,8 @@ vloop_sources = files(
 
 vloop_inc = [config_inc, include_directories('../..')]
 public_deps = [gst_dep, gst_video_dep, gio_dep]
-private_deps = [maxflow_dep, libm, dependency('intl'), dependency('threads')]
+private_deps = [gst_audio_dep, libav_deps, maxflow_dep, turbojpeg_dep,
+  webp_demux_dep, libm, dependency('intl'), dependency('threads')]
 vector_libs = []
 
 if have_orc

@@ -5,8 +5,9 @@
  * SECTION:element-vloopclipsrc
  * @title: vloopclipsrc
  *
- * Decodes a part of a video file, a GIF, an image or numbered images. Frames
- * come upright, and in the decoder's own format unless downstream refuses that.
+ * Decodes a part of a video file, an animation, an image or numbered images,
+ * with FFmpeg's libraries. Frames come upright, and in the decoder's own format
+ * or the nearest that the solvers take, unless downstream refuses that.
  * The sound is decoded only if `audio_src` is linked before the element starts;
  * if there is none, that pad ends at once. Stream time is the time in the file.
  *
@@ -21,20 +22,35 @@
 
 #include "config.h"
 
-#include <gst/pbutils/pbutils.h>
 #include <gst/vloop/core/i18n.h>
+#include <gst/vloop/core/message.h>
 
 #include "../gstvloopelements.h"
 #include "../gstvlooputils.h"
-#include "gstvloopclipsrc-private.h"
+#include "gstvloopbin.h"
+#include "gstvlooptracksrc.h"
+#include "gstvloopuridecoder.h"
 
-GST_DEBUG_CATEGORY (gst_vloop_clip_src_debug);
+GST_DEBUG_CATEGORY_STATIC (gst_vloop_clip_src_debug);
 #define GST_CAT_DEFAULT gst_vloop_clip_src_debug
 
-#define DEFAULT_IMAGE_RATE 30
-#define PIPE_BLOCK_SIZE (64 * 1024)
-/* Minutes of sound, so that it never holds up the picture. */
-#define MAX_QUEUED_SOUND (128 * 1024 * 1024)
+G_DECLARE_FINAL_TYPE (
+    GstVloopClipSrc, gst_vloop_clip_src, GST, VLOOP_CLIP_SRC, GstBin)
+
+struct _GstVloopClipSrc
+{
+  GstBin parent;
+
+  /* Guarded by the object lock. */
+  gchar *location, *uri; /* At most one is set. */
+  GstVloopDecoderParams settings; /* Without those. */
+
+  GstPad *video_src, *audio_src;
+
+  /* From READY to PAUSED and back. */
+  GstVloopDecoder *decoder;
+  gint has_failed;
+};
 
 enum
 {
@@ -56,136 +72,104 @@ G_DEFINE_TYPE (GstVloopClipSrc, gst_vloop_clip_src, GST_TYPE_BIN)
 GST_ELEMENT_REGISTER_DEFINE (
     vloopclipsrc, "vloopclipsrc", GST_RANK_NONE, gst_vloop_clip_src_get_type ())
 
-void
-gst_vloop_clip_src_fail (GstVloopClipSrc *self, GError *error)
+static void
+post (GstVloopClipSrc *self, GstMessageType type, const GError *error)
 {
-  if (g_atomic_int_compare_and_exchange (&self->state.has_failed, FALSE, TRUE))
-    gst_element_message_full (GST_ELEMENT (self), GST_MESSAGE_ERROR,
-        error->domain, error->code, g_strdup (error->message), NULL, __FILE__,
-        GST_FUNCTION, __LINE__);
-  g_error_free (error);
+  gst_element_message_full (GST_ELEMENT (self), type, error->domain,
+      error->code, g_strdup (error->message), NULL, __FILE__, GST_FUNCTION,
+      __LINE__);
 }
 
 static void
-set_up_source (GstElement *decoder, GstElement *source, GstVloopClipSrc *self)
+post_warning (const GError *warning, gpointer self)
 {
-  const GstVloopClipSrcSettings *settings = &self->state.settings;
-  const GstVloopOrigin *origin = &self->state.origin;
-  const gboolean has_rate = settings->fps_n > 0;
-
-  if (origin->pattern != NULL)
-    g_object_set (source, "stop-index", origin->last_index, "start-index",
-        origin->first_index, "location", origin->pattern, "framerate",
-        has_rate ? settings->fps_n : DEFAULT_IMAGE_RATE,
-        has_rate ? settings->fps_d : 1, NULL);
-  else if (gst_uri_has_protocol (origin->uri, "fd"))
-    g_object_set (source, "blocksize", PIPE_BLOCK_SIZE, NULL);
+  post (self, GST_MESSAGE_WARNING, warning);
 }
 
-static GstElement *
-add_child (GstVloopClipSrc *self, const gchar *factory, const gchar *package)
-{
-  GstElement *child = gst_element_factory_make (factory, NULL);
-
-  if (child != NULL)
-    gst_bin_add (GST_BIN (self), child);
-  else
-    gst_vloop_clip_src_fail (self,
-        g_error_new (GST_CORE_ERROR, GST_CORE_ERROR_MISSING_PLUGIN,
-            _ ("The GStreamer element \"%s\" is missing. It comes with %s."),
-            factory, package));
-  return child;
-}
-
+/* Leads the pad @name of @source through a converter to @ghost. */
 static gboolean
-add_sound_branch (GstVloopClipSrc *self)
+link_source (GstVloopClipSrc *self, GstElement *source, const gchar *name,
+    GstPad *ghost, GError **error)
 {
-  GstElement *queue = add_child (self, "queue", "libgstreamer1.0-0");
-  GstElement *convert = add_child (
-      self, "audioconvert", "gstreamer1.0-plugins-base");
+  const gboolean is_video = ghost == self->video_src;
+  GstElement *convert = gst_vloop_bin_add_new (
+      GST_BIN (self), is_video ? "videoconvert" : "audioconvert", error);
 
-  if (queue == NULL || convert == NULL)
+  if (convert == NULL)
     return FALSE;
+  if (is_video)
+    g_object_set (convert, "n-threads", 0, NULL);
 
   g_autoptr (GstPad) src = gst_element_get_static_pad (convert, "src");
-  g_object_set (queue, "max-size-buffers", 0, "max-size-time", (guint64) 0,
-      "max-size-bytes", MAX_QUEUED_SOUND, "silent", TRUE, NULL);
-  gst_element_link (queue, convert);
-  gst_ghost_pad_set_target (GST_GHOST_PAD (self->audio_src), src);
-  self->state.queue = queue;
+  gst_element_link_pads_full (
+      source, name, convert, "sink", GST_PAD_LINK_CHECK_NOTHING);
+  gst_ghost_pad_set_target (GST_GHOST_PAD (ghost), src);
   return TRUE;
 }
 
 static gboolean
-open_origin (GstVloopClipSrc *self, GError **error)
+add_decoder (
+    GstVloopClipSrc *self, const GstVloopDecoderParams *params, GError **error)
 {
-  GstVloopClipSrcSettings *settings = &self->state.settings;
+  g_autoptr (GCancellable) cancellable = g_cancellable_new ();
 
-  GST_OBJECT_LOCK (self);
-  *settings = self->settings;
-  g_autofree gchar *location = g_strdup (g_steal_pointer (&settings->location));
-  g_autofree gchar *uri = g_strdup (g_steal_pointer (&settings->uri));
-  GST_OBJECT_UNLOCK (self);
+  self->decoder = gst_vloop_decoder_new (params, cancellable, error);
+  for (gint is_audio = 0; self->decoder != NULL; is_audio++) {
+    GstElement *source = gst_vloop_track_src_new (self->decoder, params,
+        cancellable, is_audio ? GST_STREAM_TYPE_AUDIO : GST_STREAM_TYPE_VIDEO);
 
-  if (settings->start >= settings->stop) {
-    g_set_error_literal (error, GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS,
-        _ ("The start must come before the stop."));
-    return FALSE;
+    gst_bin_add (GST_BIN (self), source);
+    if (!link_source (self, source, "src",
+            is_audio ? self->audio_src : self->video_src, error))
+      break;
+    if (is_audio || !params->wants_audio)
+      return TRUE;
   }
-  if (!gst_vloop_origin_open (&self->state.origin, location, uri, error))
-    return FALSE;
+  return FALSE;
+}
 
-  const GstVloopOrigin *origin = &self->state.origin;
-  const gint n_used = origin->last_index - origin->first_index + 1;
-  if (origin->n_images > n_used)
-    GST_ELEMENT_WARNING (self, RESOURCE, NOT_FOUND,
-        (_ ("There is a gap in the numbers; only the first %d of %d images are "
-            "used."),
-            n_used, origin->n_images),
-        (NULL));
-  if (settings->fps_n > 0 && origin->pattern == NULL)
-    GST_ELEMENT_WARNING (self, LIBRARY, SETTINGS,
-        (_ ("Only numbered images take a frame rate; this clip keeps its "
-            "own.")),
-        (NULL));
-  return TRUE;
+static gboolean
+add_uri_decoder (
+    GstVloopClipSrc *self, const GstVloopDecoderParams *params, GError **error)
+{
+  GstElement *source = gst_vloop_uri_decoder_new (params, error);
+
+  return source != NULL && gst_bin_add (GST_BIN (self), source) &&
+      link_source (self, source, "video", self->video_src, error) &&
+      (!params->wants_audio ||
+          link_source (self, source, "audio", self->audio_src, error));
 }
 
 static gboolean
 start (GstVloopClipSrc *self)
 {
-  GError *error = NULL;
+  g_autoptr (GError) error = NULL;
 
-  if (!open_origin (self, &error)) {
-    gst_vloop_clip_src_fail (self, error);
-    return FALSE;
-  }
+  GST_OBJECT_LOCK (self);
+  GstVloopDecoderParams params = self->settings;
+  g_autofree gchar *location = g_strdup (self->location);
+  g_autofree gchar *uri = g_strdup (self->uri);
+  GST_OBJECT_UNLOCK (self);
+  params.location = location;
+  params.uri = uri;
+  params.wants_audio = gst_pad_is_linked (self->audio_src);
+  params.warn = post_warning;
+  params.data = self;
 
-  self->state.video.owner = self->state.audio.owner = self;
-  self->state.decoder = add_child (
-      self, "uridecodebin", "gstreamer1.0-plugins-base");
-  self->state.convert = add_child (
-      self, "videoconvert", "gstreamer1.0-plugins-base");
-  self->state.flip = add_child (self, "videoflip", "gstreamer1.0-plugins-good");
-  if (self->state.has_failed ||
-      (gst_pad_is_linked (self->audio_src) && !add_sound_branch (self)))
-    return FALSE;
+  if (params.start >= params.stop)
+    g_set_error_literal (&error, GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS,
+        _ ("The start must come before the stop."));
+  else if (location == NULL && uri == NULL)
+    g_set_error_literal (&error, GST_RESOURCE_ERROR,
+        GST_RESOURCE_ERROR_NOT_FOUND, _ ("No input file is named."));
+  else if (gst_vloop_decoder_takes (&params))
+    add_decoder (self, &params, &error);
+  else
+    add_uri_decoder (self, &params, &error);
 
-  /* A download lets a demuxer go to and fro, as MP4 and GIF need to. */
-  g_object_set (self->state.decoder, "uri", self->state.origin.uri, "download",
-      TRUE, NULL);
-  g_object_set (self->state.convert, "n-threads", 0, NULL);
-  g_signal_connect (
-      self->state.decoder, "source-setup", G_CALLBACK (set_up_source), self);
-  gst_vloop_clip_src_connect (self);
-  return TRUE;
-}
-
-static void
-clear_stream (GstVloopStream *stream)
-{
-  gst_clear_caps (&stream->caps);
-  gst_clear_object (&stream->decoded);
+  if (error != NULL)
+    post (self, GST_MESSAGE_ERROR, error);
+  return error == NULL;
 }
 
 static void
@@ -195,31 +179,14 @@ stop (GstVloopClipSrc *self)
 
   gst_ghost_pad_set_target (GST_GHOST_PAD (self->video_src), NULL);
   gst_ghost_pad_set_target (GST_GHOST_PAD (self->audio_src), NULL);
-  /* A message can keep a decodebin alive after its uridecodebin, which it would
-   * still tell of the pads that it removes. */
-  if (self->state.decoder != NULL)
-    gst_element_set_state (self->state.decoder, GST_STATE_NULL);
-  for (GSList *l = self->state.inner_bins; l != NULL; l = l->next)
-    g_signal_handlers_disconnect_by_data (l->data, self->state.decoder);
-  g_clear_slist (&self->state.inner_bins, gst_object_unref);
-
   while (bin->children != NULL) {
     GstElement *child = bin->children->data;
 
     gst_element_set_state (child, GST_STATE_NULL);
     gst_bin_remove (bin, child);
   }
-
-  gst_vloop_origin_clear (&self->state.origin);
-  GST_OBJECT_LOCK (self);
-  clear_stream (&self->state.video);
-  clear_stream (&self->state.audio);
-  gst_clear_object (&self->state.cover);
-  g_free (self->state.cover_id);
-  g_free (self->state.video_id);
-  memset (&self->state, 0, sizeof self->state);
-  self->state.origin.fd = -1;
-  GST_OBJECT_UNLOCK (self);
+  g_clear_pointer (&self->decoder, gst_vloop_decoder_free);
+  g_atomic_int_set (&self->has_failed, FALSE);
 }
 
 static GstStateChangeReturn
@@ -239,51 +206,39 @@ change_state (GstElement *element, GstStateChange transition)
   return result;
 }
 
-/* Whether @message is the decoder's vague word that it found nothing to use. */
-static gboolean
-is_about_missing_decoder (GstMessage *message)
-{
-  g_autoptr (GError) error = NULL;
-
-  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR)
-    gst_message_parse_error (message, &error, NULL);
-  else if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_WARNING)
-    gst_message_parse_warning (message, &error, NULL);
-  return GST_IS_BIN (message->src) &&
-      (g_error_matches (error, GST_CORE_ERROR, GST_CORE_ERROR_MISSING_PLUGIN) ||
-          g_error_matches (
-              error, GST_STREAM_ERROR, GST_STREAM_ERROR_CODEC_NOT_FOUND));
-}
-
+/* The first error is the cause, and others follow from it. */
 static void
 handle_message (GstBin *bin, GstMessage *message)
 {
   GstVloopClipSrc *self = GST_VLOOP_CLIP_SRC (bin);
-  const gboolean is_error = GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR;
 
-  if (is_about_missing_decoder (message)) {
-    if (is_error)
-      gst_vloop_clip_src_explain_no_video (self);
-  } else if (!is_error || !g_atomic_int_get (&self->state.has_failed)) {
+  if (GST_MESSAGE_TYPE (message) != GST_MESSAGE_ERROR) {
     GST_BIN_CLASS (gst_vloop_clip_src_parent_class)
-        ->handle_message (bin, gst_message_ref (message));
+        ->handle_message (bin, message);
+    return;
   }
+
+  g_autoptr (GError) error = gst_vloop_message_get_error (message);
+  GST_INFO_OBJECT (self, "%" GST_PTR_FORMAT, message);
+  if (g_atomic_int_compare_and_exchange (&self->has_failed, FALSE, TRUE))
+    post (self, GST_MESSAGE_ERROR, error);
   gst_message_unref (message);
 }
 
 static void
 set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 {
-  GstVloopClipSrcSettings *settings = &GST_VLOOP_CLIP_SRC (object)->settings;
+  GstVloopClipSrc *self = GST_VLOOP_CLIP_SRC (object);
+  GstVloopDecoderParams *settings = &self->settings;
 
   GST_OBJECT_LOCK (object);
   switch (id) {
     case PROP_LOCATION:
     case PROP_URI:
-      g_clear_pointer (&settings->location, g_free);
-      g_clear_pointer (&settings->uri, g_free);
-      *(id == PROP_URI ? &settings->uri : &settings->location) =
-          g_value_dup_string (value);
+      g_clear_pointer (&self->location, g_free);
+      g_clear_pointer (&self->uri, g_free);
+      *(id == PROP_URI ? &self->uri : &self->location) = g_value_dup_string (
+          value);
       break;
     case PROP_VIDEO_TRACK:
       settings->video_track = g_value_get_int (value);
@@ -310,16 +265,16 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
 static void
 get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
 {
-  const GstVloopClipSrcSettings *settings =
-      &GST_VLOOP_CLIP_SRC (object)->settings;
+  const GstVloopClipSrc *self = GST_VLOOP_CLIP_SRC (object);
+  const GstVloopDecoderParams *settings = &self->settings;
 
   GST_OBJECT_LOCK (object);
   switch (id) {
     case PROP_LOCATION:
-      g_value_set_string (value, settings->location);
+      g_value_set_string (value, self->location);
       break;
     case PROP_URI:
-      g_value_set_string (value, settings->uri);
+      g_value_set_string (value, self->uri);
       break;
     case PROP_VIDEO_TRACK:
       g_value_set_int (value, settings->video_track);
@@ -347,8 +302,8 @@ finalize (GObject *object)
 {
   GstVloopClipSrc *self = GST_VLOOP_CLIP_SRC (object);
 
-  g_free (self->settings.location);
-  g_free (self->settings.uri);
+  g_free (self->location);
+  g_free (self->uri);
   G_OBJECT_CLASS (gst_vloop_clip_src_parent_class)->finalize (object);
 }
 
@@ -365,8 +320,8 @@ install_properties (GObjectClass *klass)
           NULL, GST_VLOOP_PARAM_FLAGS));
   g_object_class_install_property (klass, PROP_VIDEO_TRACK,
       g_param_spec_int ("video-track", "Video track",
-          "Which video track to decode, from 0 (-1 = the first that is not "
-          "cover art)",
+          "Which video track to decode, from 0 (-1 = the one that a player "
+          "would show)",
           -1, G_MAXINT, -1, GST_VLOOP_PARAM_FLAGS));
   g_object_class_install_property (klass, PROP_START,
       g_param_spec_uint64 ("start", "Start",
@@ -397,7 +352,6 @@ gst_vloop_clip_src_class_init (GstVloopClipSrcClass *klass)
 
   GST_DEBUG_CATEGORY_INIT (
       gst_vloop_clip_src_debug, "vloopclipsrc", 0, "Clip source");
-  gst_pb_utils_init ();
 
   object_class->set_property = set_property;
   object_class->get_property = get_property;
@@ -445,11 +399,7 @@ add_pad (GstVloopClipSrc *self, const gchar *name)
 static void
 gst_vloop_clip_src_init (GstVloopClipSrc *self)
 {
-  self->settings = (GstVloopClipSrcSettings){ .video_track = -1,
-    .stop = GST_CLOCK_TIME_NONE,
-    .fps_d = 1,
-    .auto_rotate = TRUE };
-  self->state.origin.fd = -1;
+  self->settings = (GstVloopDecoderParams) GST_VLOOP_DECODER_PARAMS_INIT;
   self->video_src = add_pad (self, "video_src");
   self->audio_src = add_pad (self, "audio_src");
   gst_bin_set_suppressed_flags (

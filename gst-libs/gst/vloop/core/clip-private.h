@@ -6,6 +6,7 @@
 #include <gst/vloop/clip.h>
 
 #include "arena.h"
+#include "frame-rate.h"
 #include "layout.h"
 #include "proxy.h"
 #include "sound.h"
@@ -44,7 +45,7 @@ struct _GstVloopClip
   GArray *frames; /* GstVloopBlock */
   GArray *times; /* GstClockTime; each frame's timestamp, if it had one. */
 
-  gboolean rate_is_known; /* It was given, and not worked out. */
+  GstVloopFrameRate rate; /* Of the frames as they were appended. */
   gboolean is_interlaced; /* As the stream says. */
   gboolean is_verbatim; /* Each frame has a meaning, so none may be changed. */
   gboolean may_pan; /* If it does, it is neither trimmed nor steadied. */
@@ -53,10 +54,6 @@ struct _GstVloopClip
   GstVloopFindings findings;
 
   /*< private >*/
-  GstClockTime first_pts;
-  guint first_pts_frame;
-  guint thinning, n_offered; /* One in so many frames is kept. */
-  GstClockTime min_step; /* The same where the rate is not known. */
   GstVloopPacker packer;
 };
 

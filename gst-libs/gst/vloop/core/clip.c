@@ -5,18 +5,13 @@
 
 #include "clip-private.h"
 
-#include <math.h>
 #include <string.h>
 
 #include "i18n.h"
 #include "memory.h"
-#include "timing.h"
 
 /* For frames that come with neither a rate nor timestamps. */
 #define FALLBACK_RATE 25
-
-/* A rate this much over the limit passes: phones' 60 is not quite 60. */
-#define RATE_SLACK 1.1
 
 /* The budget keeps room to solve and play the clip: this many proxy frames'
  * worth for each frame and once over, and this many frames on their way out.
@@ -53,8 +48,14 @@ gst_vloop_clip_check_info (const GstVideoInfo *info, GError **error)
 }
 
 static void
-set_rate (GstVloopClip *self, gint fps_n, gint fps_d)
+update_rate (GstVloopClip *self)
 {
+  gint fps_n, fps_d;
+
+  if (!gst_vloop_frame_rate_get (&self->rate, &fps_n, &fps_d)) {
+    fps_n = FALLBACK_RATE;
+    fps_d = 1;
+  }
   self->info.fps_n = self->stream.fps_n = fps_n;
   self->info.fps_d = self->stream.fps_d = fps_d;
 }
@@ -81,14 +82,10 @@ gst_vloop_clip_new_proxy_only (
   GST_VIDEO_INFO_FLAG_UNSET (stream, GST_VIDEO_FLAG_VARIABLE_FPS);
   gst_vloop_layout_init (&self->info, stream);
 
-  self->rate_is_known = info->fps_n > 0 && info->fps_d > 0 &&
-      !GST_VIDEO_INFO_FLAG_IS_SET (info, GST_VIDEO_FLAG_VARIABLE_FPS);
-  if (!self->rate_is_known)
-    set_rate (self, FALLBACK_RATE, 1);
+  gst_vloop_frame_rate_init (&self->rate, info);
+  update_rate (self);
   self->times = g_array_new (FALSE, FALSE, sizeof (GstClockTime));
   self->findings = (GstVloopFindings){ .zoom = 1, .reference = -1 };
-  self->first_pts = GST_CLOCK_TIME_NONE;
-  self->thinning = 1;
   self->max_bytes = max_bytes ? max_bytes
                               : gst_vloop_memory_get_default_budget ();
   self->proxy = gst_vloop_proxy_new (&self->info);
@@ -238,54 +235,11 @@ store_frame (GstVloopClip *self, const GstVideoFrame *frame, GError **error)
   return stored;
 }
 
-/* The mean rate so far, snapped to a common one where it is close. */
-static void
-derive_rate (GstVloopClip *self, const GstBuffer *buffer)
-{
-  GstClockTime pts = GST_BUFFER_PTS (buffer);
-  GstClockTime step = GST_BUFFER_DURATION (buffer);
-  guint newest = gst_vloop_clip_get_n_frames (self) - 1;
-  gint fps_n, fps_d;
-
-  if (!GST_CLOCK_TIME_IS_VALID (self->first_pts)) {
-    self->first_pts = pts;
-    self->first_pts_frame = newest;
-  } else if (GST_CLOCK_TIME_IS_VALID (pts) && pts > self->first_pts) {
-    step = (pts - self->first_pts) / (newest - self->first_pts_frame);
-  }
-
-  if (GST_CLOCK_TIME_IS_VALID (step) && step > 0 &&
-      gst_vloop_guess_rate (step, &fps_n, &fps_d))
-    set_rate (self, fps_n, fps_d);
-}
-
 void
 gst_vloop_clip_limit_rate (GstVloopClip *self, gdouble max_rate)
 {
-  const gdouble rate = (gdouble) self->info.fps_n / self->info.fps_d;
-  const gint thinning = MIN (ceil (rate / (max_rate * RATE_SLACK)), G_MAXINT);
-  gint fps_n, fps_d;
-
-  if (!self->rate_is_known) {
-    self->min_step = GST_SECOND / (max_rate * RATE_SLACK);
-  } else if (gst_util_fraction_multiply (self->info.fps_n, self->info.fps_d, 1,
-                 thinning, &fps_n, &fps_d)) {
-    self->thinning = thinning;
-    set_rate (self, fps_n, fps_d);
-  }
-}
-
-static gboolean
-is_thinned_out (GstVloopClip *self, GstClockTime pts)
-{
-  const guint n_frames = self->times->len;
-  const GstClockTime last = n_frames > 0
-      ? g_array_index (self->times, GstClockTime, n_frames - 1)
-      : GST_CLOCK_TIME_NONE;
-
-  return self->n_offered++ % self->thinning != 0 ||
-      (GST_CLOCK_TIME_IS_VALID (last) && GST_CLOCK_TIME_IS_VALID (pts) &&
-          pts > last && pts - last < self->min_step);
+  gst_vloop_frame_rate_limit (&self->rate, max_rate);
+  update_rate (self);
 }
 
 gboolean
@@ -296,15 +250,17 @@ gst_vloop_clip_append (
 
   const GstClockTime pts = frame->buffer ? GST_BUFFER_PTS (frame->buffer)
                                          : GST_CLOCK_TIME_NONE;
-  if (is_thinned_out (self, pts))
+  if (!gst_vloop_frame_rate_offer (&self->rate, pts))
     return TRUE;
   if (!check_room (self, error) || !store_frame (self, frame, error))
     return FALSE;
 
   g_array_append_val (self->times, pts);
   self->is_interlaced |= GST_VIDEO_FRAME_IS_INTERLACED (frame) != 0;
-  if (!self->rate_is_known && frame->buffer != NULL)
-    derive_rate (self, frame->buffer);
+  gst_vloop_frame_rate_add (&self->rate, pts,
+      frame->buffer ? GST_BUFFER_DURATION (frame->buffer)
+                    : GST_CLOCK_TIME_NONE);
+  update_rate (self);
   return TRUE;
 }
 
@@ -312,12 +268,6 @@ gboolean
 gst_vloop_clip_has_lasted (
     const GstVloopClip *self, GstClockTime duration, GstClockTime pts)
 {
-  guint n_frames = gst_vloop_clip_get_n_frames (self);
-
-  if (duration == 0 || n_frames == 0)
-    return FALSE;
-  if (GST_CLOCK_TIME_IS_VALID (self->first_pts) &&
-      GST_CLOCK_TIME_IS_VALID (pts))
-    return pts > self->first_pts && pts - self->first_pts >= duration;
-  return n_frames >= gst_vloop_duration_to_frames (&self->info, duration);
+  return gst_vloop_frame_rate_has_lasted (
+      &self->rate, &self->info, duration, pts);
 }

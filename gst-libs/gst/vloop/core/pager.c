@@ -14,15 +14,9 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
-#ifdef __linux__
-#include <linux/fs.h>
-#include <linux/magic.h>
-#include <sys/ioctl.h>
-#include <sys/vfs.h>
-#endif
-
 #include "i18n.h"
 #include "memory.h"
+#include "temporary.h"
 
 #define FRAMES_SHARE 0.6
 /* Of the disk, for everyone else. */
@@ -101,34 +95,6 @@ gst_vloop_pager_unreserve (GstVloopPager *self, gsize size)
   g_mutex_unlock (&self->lock);
 }
 
-/* -1 also if @folder is itself in memory. */
-static gint
-open_in (const gchar *folder)
-{
-#ifdef __linux__
-  struct statfs system;
-  const gint flags = FS_NOCOW_FL;
-
-  if (statfs (folder, &system) != 0 || system.f_type == TMPFS_MAGIC ||
-      system.f_type == RAMFS_MAGIC)
-    return -1;
-
-  const gint nameless = open (folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
-  if (nameless >= 0) {
-    /* Or a page that is written twice would need room twice. */
-    if (system.f_type == BTRFS_SUPER_MAGIC)
-      ioctl (nameless, FS_IOC_SETFLAGS, &flags);
-    return nameless;
-  }
-#endif
-  g_autofree gchar *path = g_build_filename (folder, ".vloop-XXXXXX", NULL);
-  const gint fd = g_mkstemp_full (path, O_RDWR | O_CLOEXEC, 0600);
-
-  if (fd >= 0)
-    unlink (path);
-  return fd;
-}
-
 /* Returns an errno. Passing the limit on a file's size would raise a signal. */
 static gint
 grow (GstVloopPager *self, gsize size)
@@ -153,11 +119,9 @@ guint8 *
 gst_vloop_pager_map (GstVloopPager *self, gsize size, GError **error)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
-  const gchar *const folders[] = { g_get_user_cache_dir (), "/var/tmp",
-    g_get_tmp_dir () };
 
-  for (guint i = 0; i < G_N_ELEMENTS (folders) && self->fd < 0; i++)
-    self->fd = open_in (folders[i]);
+  if (self->fd < 0)
+    self->fd = gst_vloop_open_temporary (FALSE);
   if (self->fd < 0) {
     g_set_error_literal (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
         _ ("max-memory is used up, and XDG_CACHE_HOME is no folder on a disk "

@@ -5,10 +5,13 @@
 
 #include "plan-file-store.h"
 
+#include <math.h>
+
 #include "clip-private.h"
 #include "i18n.h"
 
 #define SOLVER_KEY "solver"
+#define SAME_RATE 0.04
 
 void
 gst_vloop_recipe_init (GstVloopRecipe *self, const gchar *solver,
@@ -153,6 +156,27 @@ check_settings (
   return TRUE;
 }
 
+/* A plan counts in frames, and readers differ a little on the rate of a clip
+ * whose timestamps are uneven. */
+static gboolean
+is_same_clip (GVariant *prints, GVariant *others, gsize index)
+{
+  struct
+  {
+    guint32 width, height, fps_n, fps_d, n_frames;
+    guint64 hash;
+  } a, b;
+
+  g_variant_get_child (prints, index, "(uuuuut)", &a.width, &a.height, &a.fps_n,
+      &a.fps_d, &a.n_frames, &a.hash);
+  g_variant_get_child (others, index, "(uuuuut)", &b.width, &b.height, &b.fps_n,
+      &b.fps_d, &b.n_frames, &b.hash);
+  return a.width == b.width && a.height == b.height &&
+      a.n_frames == b.n_frames && a.hash == b.hash &&
+      fabs ((gdouble) a.fps_n * b.fps_d - (gdouble) b.fps_n * a.fps_d) <=
+      SAME_RATE * b.fps_n * a.fps_d;
+}
+
 static gboolean
 check_fit (GstVloopRecipe *self, const GstVloopPlanFile *file,
     const gchar *path, GError **error)
@@ -176,8 +200,11 @@ check_fit (GstVloopRecipe *self, const GstVloopPlanFile *file,
   if (!check_settings (settings, file->settings, path, error) ||
       !check_settings (file->settings, settings, path, error))
     return FALSE;
-  if (g_variant_n_children (file->clips) != self->n_clips ||
-      !g_variant_equal (file->clips, clips)) {
+
+  gboolean fits = g_variant_n_children (file->clips) == self->n_clips;
+  for (guint i = 0; fits && i < self->n_clips; i++)
+    fits = is_same_clip (file->clips, clips, i);
+  if (!fits) {
     g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_STALE_PLAN,
         _ ("The plan \"%s\" is stale: it was made for another clip."), shown);
     return FALSE;

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <gst/video/video.h>
+#include <math.h>
 
 /* When frame @n starts. */
 static inline GstClockTime
@@ -32,12 +33,16 @@ gst_vloop_duration_to_frames (const GstVideoInfo *info, GstClockTime duration)
       duration, info->fps_n, info->fps_d * GST_SECOND);
 }
 
-/* The rate of frames @step apart, snapped to a common one that is close. */
+/* The rate of frames @step apart, snapped to a common one that is close, or
+ * else to three or four digits. */
 static inline gboolean
 gst_vloop_guess_rate (GstClockTime step, gint *fps_n, gint *fps_d)
 {
+  const gdouble rate = (gdouble) GST_SECOND / step;
+  const gdouble scale = rate >= 10 ? 100 : rate >= 1 ? 1000 : 1e6;
+
   if (!gst_video_guess_framerate (step, fps_n, fps_d))
-    gst_util_double_to_fraction ((gdouble) GST_SECOND / step, fps_n, fps_d);
+    gst_util_double_to_fraction (round (rate * scale) / scale, fps_n, fps_d);
   return *fps_n > 0 && *fps_d > 0;
 }
 

@@ -12,10 +12,13 @@
 
 /* Timestamps this many frames off an even grid are only jitter. */
 #define JITTER 1.0
-/* A stated rate this near to the timestamps' is taken for the truth. */
+/* Rates this near are the same to the eye. */
 #define SAME_RATE 0.03
-/* A longer gap, in usual steps, is a pause in recording and is closed. */
-#define MAX_GAP 30
+/* So much may a rate be off, for the sake of a round number; or with jitter, so
+ * much. Containers round times to a millisecond. */
+#define EXACT_RATE 0.002
+#define ROUGH_RATE 0.01
+#define ROUNDING GST_MSECOND
 
 /* A repeated frame differs from the one before by at most this share of what
  * the fresh ones around it do: a codec does not repeat exactly. */
@@ -28,17 +31,30 @@
 #define MIN_CYCLES 4
 #define REGULAR_SHARE 0.85
 
-static void
-set_rate_from_step (GstVideoInfo *info, gdouble step)
+static gboolean
+is_near (gint fps_n, gint fps_d, gdouble step, gdouble tolerance)
 {
-  const gdouble stated = gst_vloop_frames_to_seconds (info, 1) * GST_SECOND;
-  gint fps_n, fps_d;
+  return fabs (step * fps_n / fps_d / GST_SECOND - 1) <= tolerance;
+}
 
-  if (fabs (step / stated - 1) > SAME_RATE && step >= 1 &&
-      gst_vloop_guess_rate (step, &fps_n, &fps_d)) {
-    info->fps_n = fps_n;
-    info->fps_d = fps_d;
+/* Prefers the stated rate, then a common one, then a whole number. */
+static void
+set_rate_from_step (GstVloopClip *clip, gdouble step, gdouble tolerance)
+{
+  gint fps_n = clip->rate.fps_n, fps_d = clip->rate.fps_d;
+
+  if (step < 1)
+    return;
+  if (!is_near (fps_n, fps_d, step, tolerance) &&
+      !gst_video_guess_framerate (step, &fps_n, &fps_d)) {
+    fps_n = lround (GST_SECOND / step);
+    fps_d = 1;
+    if (!is_near (fps_n, fps_d, step, tolerance) &&
+        !gst_vloop_guess_rate (step, &fps_n, &fps_d))
+      return;
   }
+  clip->info.fps_n = fps_n;
+  clip->info.fps_d = fps_d;
 }
 
 /* Each frame's time from the first, with pauses closed. Returns the usual step,
@@ -62,9 +78,27 @@ read_times (const GstVloopClip *clip, gdouble *times)
   for (guint t = 1; t < n; t++) {
     const gdouble step = stamps[t] - stamps[t - 1];
 
-    times[t] = times[t - 1] + (step > MAX_GAP * usual ? usual : step);
+    times[t] = times[t - 1] + (step > GST_VLOOP_MAX_GAP * usual ? usual : step);
   }
   return usual;
+}
+
+/* The mean of the steps that are about the @usual one, which is finer than any
+ * one of them. */
+static gdouble
+refine_step (const gdouble *times, guint n, gdouble usual)
+{
+  gdouble sum = 0, count = 0;
+
+  for (guint t = 1; t < n; t++) {
+    const gdouble step = times[t] - times[t - 1];
+
+    if (fabs (step - usual) < usual / 2) {
+      sum += step;
+      count++;
+    }
+  }
+  return count > 0 ? sum / count : usual;
 }
 
 gboolean
@@ -73,28 +107,50 @@ gst_vloop_clip_even_out (GstVloopClip *clip, GError **error)
   const guint n = gst_vloop_clip_get_n_frames (clip);
   g_autofree gdouble *times = g_new0 (gdouble, n);
   const gdouble usual = n > 2 ? read_times (clip, times) : 0;
-  gboolean is_even = TRUE;
+  gdouble jitter = 0;
 
   if (usual <= 0)
     return TRUE;
 
-  const gdouble mean = times[n - 1] / (n - 1);
+  const gdouble span = times[n - 1], mean = span / (n - 1);
   for (guint t = 0; t < n; t++)
-    is_even &= fabs (times[t] - t * mean) <= JITTER * mean;
+    jitter = MAX (jitter, fabs (times[t] - t * mean));
+  /* An animation often rests on its last frame. */
+  const gdouble rest = clip->rate.last_duration <= GST_VLOOP_MAX_GAP * usual &&
+          clip->rate.last_duration > (1 + JITTER) * MAX (usual, mean)
+      ? clip->rate.last_duration - usual
+      : 0;
   /* A dropped frame here and there is less seen than a held one. */
-  is_even |= fabs (usual / mean - 1) < SAME_RATE;
+  const gboolean is_even = rest == 0 &&
+      (jitter <= JITTER * mean || fabs (usual / mean - 1) < SAME_RATE);
 
   /* Held frames take memory too. */
-  const gdouble least = times[n - 1] / (gst_vloop_clip_get_capacity (clip) - 1);
-  set_rate_from_step (&clip->info, is_even ? mean : MAX (usual, least));
+  const guint capacity = gst_vloop_clip_get_capacity (clip);
+  const gdouble least = (span + rest) / (capacity - 1);
+  const gdouble fine = refine_step (times, n, usual);
+  const gdouble tolerance = MAX (
+      CLAMP (2 * jitter / span, EXACT_RATE, ROUGH_RATE), ROUNDING / span);
+  /* So few dropped frames are no reason for an odd rate. */
+  const gboolean is_whole = fabs (span / fine - (n - 1)) <
+      MAX (1.5, ROUGH_RATE * n);
+  if (is_even)
+    set_rate_from_step (clip,
+        is_whole &&
+                is_near (clip->rate.fps_n, clip->rate.fps_d, fine, tolerance)
+            ? fine
+            : mean,
+        tolerance);
+  else if (fabs (fine - usual) <= ROUNDING && fine > least)
+    set_rate_from_step (clip, fine, ROUGH_RATE);
+  else
+    set_rate_from_step (clip, MAX (usual, least), SAME_RATE);
   clip->stream.fps_n = clip->info.fps_n;
   clip->stream.fps_d = clip->info.fps_d;
   if (is_even)
     return TRUE;
 
   const gdouble step = gst_vloop_frames_to_seconds (&clip->info, GST_SECOND);
-  const guint n_even = MIN (
-      times[n - 1] / step + 1.5, gst_vloop_clip_get_capacity (clip));
+  const guint n_even = MIN ((span + rest) / step + 1.5, capacity);
   g_autofree guint *order = g_new (guint, n_even);
   for (guint i = 0, t = 0; i < n_even; i++) {
     while (t + 1 < n && times[t + 1] < (i + 0.5) * step)
@@ -203,9 +259,10 @@ gst_vloop_clip_drop_repeats (GstVloopClip *clip, GError **error)
   if (cadence == 0 || slows_down (steps, marks, n))
     return TRUE;
 
-  set_rate_from_step (&clip->info,
+  set_rate_from_step (clip,
       gst_vloop_frames_to_seconds (&clip->info, GST_SECOND) *
-          (are_rare ? cadence / (cadence - 1) : cadence));
+          (are_rare ? cadence / (cadence - 1) : cadence),
+      EXACT_RATE);
   clip->findings.n_repeats = n - n_fresh;
   return gst_vloop_clip_select (clip, order, n_fresh, error);
 }

@@ -1,0 +1,51 @@
+/* How fast frames arrive. Their timestamps outrank the rate that is stated.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/video/video.h>
+
+#define GST_VLOOP_N_RECENT_FRAMES 16
+
+/* A longer gap, in usual steps, is a pause in recording and is closed. */
+#define GST_VLOOP_MAX_GAP 30
+
+typedef struct
+{
+  gint fps_n, fps_d; /* As stated, of the frames that are kept; or 0. */
+  /* How long the last frame kept says it lasts, if the others said so truly. */
+  GstClockTime last_duration;
+
+  /*< private >*/
+  gdouble stated_step, min_step; /* Of the frames offered; or 0. */
+  GstClockTime recent[GST_VLOOP_N_RECENT_FRAMES];
+  guint64 n_offered;
+  guint n_skipped; /* Since the last that was kept. */
+
+  guint n_frames, n_steps;
+  GstClockTime last, elapsed; /* The latter is without pauses. */
+  gboolean are_durations_true;
+} GstVloopFrameRate;
+
+void gst_vloop_frame_rate_init (
+    GstVloopFrameRate *rate, const GstVideoInfo *info);
+
+/* From now on, only every second, third or so frame is kept, as needed to stay
+ * at or below @max_rate frames a second. */
+void gst_vloop_frame_rate_limit (GstVloopFrameRate *rate, gdouble max_rate);
+
+/* Whether to keep the next frame, which is stamped @pts. */
+gboolean gst_vloop_frame_rate_offer (GstVloopFrameRate *rate, GstClockTime pts);
+
+/* Counts a frame that was kept. */
+void gst_vloop_frame_rate_add (
+    GstVloopFrameRate *rate, GstClockTime pts, GstClockTime duration);
+
+/* The rate so far. Returns %FALSE if nothing tells it. */
+gboolean gst_vloop_frame_rate_get (
+    const GstVloopFrameRate *rate, gint *fps_n, gint *fps_d);
+
+/* Whether the frames last for @duration without a next one stamped @pts. @info
+ * has their rate. */
+gboolean gst_vloop_frame_rate_has_lasted (const GstVloopFrameRate *rate,
+    const GstVideoInfo *info, GstClockTime duration, GstClockTime pts);

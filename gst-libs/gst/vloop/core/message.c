@@ -1,0 +1,77 @@
+/* Puts the cause into GStreamer's errors that name none.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "message.h"
+
+#include "i18n.h"
+
+static gchar *
+explain_flow (GstMessage *message, GstFlowReturn flow)
+{
+  g_autoptr (GstPad) pad = GST_IS_ELEMENT (message->src)
+      ? gst_element_get_static_pad (GST_ELEMENT (message->src), "src")
+      : NULL;
+  g_autoptr (GstCaps) caps = pad ? gst_pad_get_current_caps (pad) : NULL;
+  g_autofree gchar *format = caps ? gst_caps_to_string (caps) : NULL;
+
+  if (flow == GST_FLOW_NOT_NEGOTIATED && format != NULL)
+    return g_strdup_printf (
+        _ ("The next element does not take this format: %s."), format);
+  if (flow == GST_FLOW_NOT_NEGOTIATED)
+    return g_strdup_printf (
+        _ ("\"%s\" and the next element have no format in common."),
+        GST_MESSAGE_SRC_NAME (message));
+  if (flow == GST_FLOW_NOT_LINKED)
+    return g_strdup_printf (_ ("Nothing takes the stream that \"%s\" gives."),
+        GST_MESSAGE_SRC_NAME (message));
+  return g_strdup_printf (_ ("An element after \"%s\" failed on the stream."),
+      GST_MESSAGE_SRC_NAME (message));
+}
+
+/* The first line of @debug is the place in the source. */
+static gchar *
+add_detail (GstMessage *message, const gchar *text, const gchar *debug)
+{
+  const gchar *line_end = debug ? strchr (debug, '\n') : NULL;
+  g_autofree gchar *detail = g_utf8_make_valid (
+      line_end ? line_end + 1 : "", -1);
+
+  g_strdelimit (g_strstrip (detail), "\n", ' ');
+  return g_strdup_printf ("%s (%s%s%s)", text, GST_MESSAGE_SRC_NAME (message),
+      *detail != '\0' ? ": " : "", detail);
+}
+
+GError *
+gst_vloop_message_get_error (GstMessage *message)
+{
+  const GstStructure *details = NULL;
+  g_autofree gchar *debug = NULL;
+  GError *error = NULL;
+  gint flow;
+
+  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR) {
+    gst_message_parse_error (message, &error, &debug);
+    gst_message_parse_error_details (message, &details);
+  } else if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_WARNING) {
+    gst_message_parse_warning (message, &error, &debug);
+  } else {
+    gst_message_parse_info (message, &error, &debug);
+  }
+
+  const GQuark domain = error->domain;
+  g_autofree gchar *general = domain == GST_CORE_ERROR ||
+          domain == GST_LIBRARY_ERROR || domain == GST_RESOURCE_ERROR ||
+          domain == GST_STREAM_ERROR
+      ? gst_error_get_message (domain, error->code)
+      : NULL;
+  g_autofree gchar *text = error->message;
+  if (details != NULL && gst_structure_get_int (details, "flow-return", &flow))
+    error->message = explain_flow (message, flow);
+  else if (g_strcmp0 (text, general) == 0)
+    error->message = add_detail (message, text, debug);
+  else
+    error->message = g_steal_pointer (&text);
+  return error;
+}

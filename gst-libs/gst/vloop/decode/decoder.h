@@ -1,0 +1,61 @@
+/* Reads the frames and the sound of a file, a pipe, a download or numbered
+ * images. SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gio/gio.h>
+#include <gst/gst.h>
+
+typedef struct _GstVloopDecoder GstVloopDecoder;
+
+typedef struct
+{
+  const gchar *location, *uri; /* One of these. */
+  gint video_track; /* -1 (default) is the one that a player would show. */
+  /* Only frames that begin from the one time up to the other are given. */
+  GstClockTime start, stop;
+  gint fps_n, fps_d; /* Of numbered images; 0 (default) is 30 a second. */
+  gboolean auto_rotate; /* Turn frames upright. Default %TRUE. */
+  gboolean wants_audio; /* If so, it must be read or closed. */
+  gboolean wants_rgba; /* Else frames have the nearest format to their own. */
+  GstClockTime key_interval; /* Unless 0, only key frames, this far apart. */
+  guint n_threads; /* 0 (default) is as many as suit the machine. */
+
+  /* Called from any thread that uses the decoder. May be %NULL. */
+  void (*warn) (const GError *warning, gpointer data);
+  gpointer data;
+} GstVloopDecoderParams;
+
+#define GST_VLOOP_DECODER_PARAMS_INIT \
+  { \
+    .video_track = -1, .stop = GST_CLOCK_TIME_NONE, .fps_d = 1, \
+    .auto_rotate = TRUE \
+  }
+
+/* Whether @params name a path, or a URI of a file or for HTTP. The playlists of
+ * HLS and DASH are not taken. */
+gboolean gst_vloop_decoder_takes (const GstVloopDecoderParams *params);
+
+/* Checks what can be known without waiting. The rest is found by the first
+ * read. Errors are GStreamer's, or in %GST_VLOOP_ERROR. */
+GstVloopDecoder *gst_vloop_decoder_new (const GstVloopDecoderParams *params,
+    GCancellable *cancellable, GError **error);
+void gst_vloop_decoder_free (GstVloopDecoder *decoder);
+
+/* @type is %GST_STREAM_TYPE_VIDEO or %GST_STREAM_TYPE_AUDIO, and each may have
+ * a thread of its own. Timestamps are times in the file. Returns %NULL at the
+ * end, with @error set if that is a failure. The sound never fails: it ends. */
+GstSample *gst_vloop_decoder_read (
+    GstVloopDecoder *decoder, GstStreamType type, GError **error);
+
+/* Gives up the rest of a stream, which else holds up the other. From the thread
+ * that reads it. */
+void gst_vloop_decoder_close (GstVloopDecoder *decoder, GstStreamType type);
+
+/* Where the video ends; %GST_CLOCK_TIME_NONE while that is unknown. */
+GstClockTime gst_vloop_decoder_get_duration (GstVloopDecoder *decoder);
+
+/* The file's tags and orientation. From the video's thread, after a frame. */
+GstTagList *gst_vloop_decoder_get_tags (GstVloopDecoder *decoder);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopDecoder, gst_vloop_decoder_free)

@@ -1,0 +1,25 @@
+/* Where packets come from: a container, numbered images or a WebP file.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "libav.h"
+
+/* Each kind extends this. */
+typedef struct _GstVloopPacketSource GstVloopPacketSource;
+
+struct _GstVloopPacketSource
+{
+  AVFormatContext *format; /* Describes the streams, once it is open. */
+  gboolean are_images; /* Each packet is a file, so damage is an error. */
+
+  /* May wait for a pipe or a server. */
+  gboolean (*open) (GstVloopPacketSource *source, GError **error);
+  /* Returns %FALSE at the end, with @error set if that is a failure. */
+  gboolean (*read) (
+      GstVloopPacketSource *source, AVPacket *packet, GError **error);
+  /* Goes to where @video can be decoded from @time on, or stays. */
+  void (*seek) (
+      GstVloopPacketSource *source, const AVStream *video, gint64 time);
+  void (*free) (GstVloopPacketSource *source);
+};

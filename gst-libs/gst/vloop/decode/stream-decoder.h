@@ -1,0 +1,39 @@
+/* Decodes one stream, and gives each frame its time in the file.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "demuxer.h"
+
+/* Starts zeroed, but for the first group. */
+typedef struct
+{
+  GstVloopDemuxer *demuxer;
+  AVStream *stream;
+  GstClockTimeDiff origin; /* What the container calls the beginning. */
+  GstClockTime usual_duration; /* Of a picture that has none. */
+  GstClockTime key_interval; /* Unless 0, only key frames, this far apart. */
+  gboolean is_strict; /* Damage is an error. */
+
+  /* Of the last frame. The time is negative before the beginning. */
+  GstClockTimeDiff time;
+  GstClockTime duration;
+  guint64 n_frames;
+  gchar *damage; /* Why frames were left out, if any were. */
+
+  /*< private >*/
+  AVCodecContext *codec;
+  AVFrame *first_jpeg;
+  GstClockTimeDiff next_key;
+} GstVloopStreamDecoder;
+
+/* 0 threads is as many as suit the machine. */
+gboolean gst_vloop_stream_decoder_open (
+    GstVloopStreamDecoder *decoder, guint n_threads, GError **error);
+
+/* Also drops the rest of the stream. */
+void gst_vloop_stream_decoder_close (GstVloopStreamDecoder *decoder);
+
+/* Returns %NULL at the end, with @error set if that is a failure. */
+AVFrame *gst_vloop_stream_decoder_read (
+    GstVloopStreamDecoder *decoder, GError **error);
