@@ -9,11 +9,7 @@ if not have_tools
   subdir_done()
 endif
 
-libav_deps = []
-foreach name : ['libavcodec', 'libavformat', 'libavutil']
-  libav_deps += dependency(name, include_type: 'system')
-endforeach
-
+rtsp_media_source = files('serve/rtsp-media.c')
 y4m_encoder_source = files('y4m-encoder.c')
 tool_sources = y4m_encoder_source + files(
   'command-analyze.c',

@@ -13,6 +13,7 @@
 
 #define DEFAULT_WIDTH 1280
 #define DEFAULT_HEIGHT 720
+#define MIN_RATE 4
 #define DEFAULT_RATE 30
 #define MIN_SIDE 16
 #define MIN_BITRATE 500
@@ -127,8 +128,10 @@ choose_format (Broadcast *self, const GstVideoInfo *first)
       (setup->width ? setup->width : own_width) & ~1, MIN_SIDE);
   const gint height = MAX (
       (setup->height ? setup->height : first->height) & ~1, MIN_SIDE);
-  const gint fps_n = first->fps_n > 0 ? first->fps_n : DEFAULT_RATE;
-  const gint fps_d = first->fps_n > 0 ? first->fps_d : 1;
+  /* Later items, and the watchdog, need more than a slide show's rate. */
+  const gboolean has_rate = first->fps_n >= (gint64) MIN_RATE * first->fps_d;
+  const gint fps_n = has_rate ? first->fps_n : DEFAULT_RATE;
+  const gint fps_d = has_rate ? first->fps_d : 1;
   const gdouble rate = (gdouble) fps_n / fps_d;
   g_autoptr (GstCaps) caps = gst_caps_new_simple ("video/x-raw", "format",
       G_TYPE_STRING, "I420", "width", G_TYPE_INT, width, "height", G_TYPE_INT,

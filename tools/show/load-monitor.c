@@ -5,22 +5,11 @@
 
 #include "load-monitor.h"
 
-#include <gst/base/gstbasesrc.h>
-
 static GstPadProbeReturn
 on_buffer (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
 {
   g_atomic_int_set (&((VloopLoadMonitor *) data)->has_input, TRUE);
   return GST_PAD_PROBE_OK;
-}
-
-/* A download may have to be complete before there is a frame. */
-static void
-on_element (GstBin *clip, GstBin *parent, GstElement *element, gpointer self)
-{
-  if (GST_IS_BASE_SRC (element))
-    gst_pad_add_probe (GST_BASE_SRC_PAD (element), GST_PAD_PROBE_TYPE_BUFFER,
-        on_buffer, self, NULL);
 }
 
 void
@@ -30,10 +19,28 @@ vloop_load_monitor_watch (
   g_autoptr (GstPad) pad = gst_element_get_static_pad (clip, "video_src");
 
   gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, on_buffer, self, NULL);
-  if (GST_IS_BIN (clip))
-    g_signal_connect (
-        clip, "deep-element-added", G_CALLBACK (on_element), self);
   g_weak_ref_set (&self->solver, solver);
+}
+
+static gboolean
+add_bytes (GstElement *solver, GstPad *pad, gpointer sum)
+{
+  gint64 n;
+
+  if (gst_pad_peer_query_position (pad, GST_FORMAT_BYTES, &n))
+    *(gint64 *) sum += MAX (n, 0);
+  return TRUE;
+}
+
+/* A download may have to be complete before there is a frame. */
+static gboolean
+has_new_bytes (VloopLoadMonitor *self, GstElement *solver)
+{
+  const gint64 before = self->n_bytes;
+
+  self->n_bytes = 0;
+  gst_element_foreach_sink_pad (solver, add_bytes, &self->n_bytes);
+  return self->n_bytes > before;
 }
 
 static gboolean
@@ -53,7 +60,8 @@ vloop_load_monitor_poll (VloopLoadMonitor *self)
   g_autoptr (GstElement) solver = g_weak_ref_get (&self->solver);
 
   return g_atomic_int_compare_and_exchange (&self->has_input, TRUE, FALSE) ||
-      (solver != NULL && !needs_input (solver));
+      (solver != NULL &&
+          (!needs_input (solver) || has_new_bytes (self, solver)));
 }
 
 void

@@ -9,6 +9,7 @@
 typedef struct
 {
   GWeakRef solver;
+  gint64 n_bytes; /* Read by the last poll. */
   gint has_input; /* Atomic: since the last poll. */
 } VloopLoadMonitor;
 

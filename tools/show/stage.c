@@ -8,6 +8,7 @@
 #include <gst/app/app.h>
 #include <gst/video/video.h>
 #include <gst/vloop/core/i18n.h>
+#include <gst/vloop/core/message.h>
 
 #include "../elements.h"
 #include "../messages.h"
@@ -275,17 +276,13 @@ is_about_sound (const VloopStage *self, GstMessage *message)
 static gchar *
 explain (const VloopStage *self, GstMessage *message)
 {
-  g_autoptr (GError) error = NULL;
-
   /* The command's wording is for files, and would lose the name that
    * videotexturesrc has put in. */
   if (self->camera == NULL &&
       (self->source == NULL || is_about_sound (self, message)))
     return vloop_explain_message (message);
-  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR)
-    gst_message_parse_error (message, &error, NULL);
-  else
-    gst_message_parse_warning (message, &error, NULL);
+
+  g_autoptr (GError) error = gst_vloop_message_get_error (message);
   return self->camera ? g_strjoin (": ", self->name, error->message, NULL)
                       : vloop_settings_reword (error->message);
 }

@@ -62,26 +62,43 @@ decide_allocation (GstBaseSrc *src, GstQuery *query)
   return TRUE;
 }
 
+/* Needs the lock. */
 static gboolean
-query (GstBaseSrc *src, GstQuery *query)
+ask_decoder (GstVloopDecoder *decoder, GstQuery *query)
 {
   GstFormat format;
 
-  if (GST_QUERY_TYPE (query) != GST_QUERY_DURATION)
-    return GST_BASE_SRC_CLASS (gst_vloop_track_src_parent_class)
-        ->query (src, query);
+  if (GST_QUERY_TYPE (query) == GST_QUERY_DURATION) {
+    const GstClockTime duration = gst_vloop_decoder_get_duration (decoder);
 
-  GstVloopTrackSrc *self = GST_VLOOP_TRACK_SRC (src);
-  GST_OBJECT_LOCK (self);
-  const GstClockTime duration = self->decoder
-      ? gst_vloop_decoder_get_duration (self->decoder)
-      : GST_CLOCK_TIME_NONE;
-  GST_OBJECT_UNLOCK (self);
-  gst_query_parse_duration (query, &format, NULL);
-  if (format != GST_FORMAT_TIME || !GST_CLOCK_TIME_IS_VALID (duration))
+    gst_query_parse_duration (query, &format, NULL);
+    if (format != GST_FORMAT_TIME || !GST_CLOCK_TIME_IS_VALID (duration))
+      return FALSE;
+    gst_query_set_duration (query, format, (gint64) duration);
+    return TRUE;
+  }
+  if (GST_QUERY_TYPE (query) != GST_QUERY_POSITION)
     return FALSE;
-  gst_query_set_duration (query, format, (gint64) duration);
-  return TRUE;
+  gst_query_parse_position (query, &format, NULL);
+  if (format == GST_FORMAT_BYTES)
+    gst_query_set_position (
+        query, format, (gint64) gst_vloop_decoder_get_n_bytes_read (decoder));
+  return format == GST_FORMAT_BYTES;
+}
+
+static gboolean
+query (GstBaseSrc *src, GstQuery *query)
+{
+  GstVloopTrackSrc *self = GST_VLOOP_TRACK_SRC (src);
+
+  GST_OBJECT_LOCK (self);
+  const gboolean is_answered = self->decoder != NULL &&
+      ask_decoder (self->decoder, query);
+  GST_OBJECT_UNLOCK (self);
+  return is_answered ||
+      (GST_QUERY_TYPE (query) != GST_QUERY_DURATION &&
+          GST_BASE_SRC_CLASS (gst_vloop_track_src_parent_class)
+              ->query (src, query));
 }
 
 /* An EOS from the application stops the wait for a pipe or a server, too. */

@@ -7,6 +7,7 @@
 
 #include <gst/video/video.h>
 #include <gst/vloop/core/i18n.h>
+#include <stdatomic.h>
 
 #include "gstvloopbin.h"
 
@@ -23,6 +24,7 @@ struct _GstVloopUriDecoder
   GstVloopDecoderParams params; /* Without the names. */
   GstPad *video, *audio; /* Where the decoded streams go. Not owned. */
   gint n_tracks;
+  _Atomic GstClockTime origin; /* The running time of the first buffer. */
 };
 
 G_DEFINE_TYPE (GstVloopUriDecoder, gst_vloop_uri_decoder, GST_TYPE_BIN)
@@ -31,7 +33,8 @@ G_DEFINE_TYPE (GstVloopUriDecoder, gst_vloop_uri_decoder, GST_TYPE_BIN)
 static GstPadProbeReturn
 cut (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
 {
-  const GstVloopDecoderParams *params = data;
+  GstVloopUriDecoder *self = data;
+  GstClockTime none = GST_CLOCK_TIME_NONE;
   g_autoptr (GstEvent)
       event = gst_pad_get_sticky_event (pad, GST_EVENT_SEGMENT, 0);
   const GstSegment *segment = NULL;
@@ -43,8 +46,13 @@ cut (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
 
   const GstClockTime time = gst_segment_to_running_time (
       segment, GST_FORMAT_TIME, GST_BUFFER_PTS (probe->data));
-  if (!GST_CLOCK_TIME_IS_VALID (time) || time < params->stop)
-    return time < params->start ? GST_PAD_PROBE_DROP : GST_PAD_PROBE_OK;
+  if (!GST_CLOCK_TIME_IS_VALID (time))
+    return GST_PAD_PROBE_OK;
+
+  atomic_compare_exchange_strong (&self->origin, &none, time);
+  const GstClockTime elapsed = time - MIN (time, self->origin);
+  if (elapsed < self->params.stop)
+    return elapsed < self->params.start ? GST_PAD_PROBE_DROP : GST_PAD_PROBE_OK;
 
   g_autoptr (GstPad) peer = gst_pad_get_peer (pad);
   if (peer != NULL)
@@ -73,8 +81,7 @@ on_pad_added (GstElement *decoder, GstPad *pad, GstVloopUriDecoder *self)
   if (sink != NULL &&
       gst_pad_link_full (pad, sink, GST_PAD_LINK_CHECK_NOTHING) ==
           GST_PAD_LINK_OK)
-    gst_pad_add_probe (
-        pad, GST_PAD_PROBE_TYPE_BUFFER, cut, &self->params, NULL);
+    gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, cut, self, NULL);
 }
 
 static void
@@ -194,4 +201,5 @@ gst_vloop_uri_decoder_class_init (GstVloopUriDecoderClass *klass)
 static void
 gst_vloop_uri_decoder_init (GstVloopUriDecoder *self)
 {
+  self->origin = GST_CLOCK_TIME_NONE;
 }

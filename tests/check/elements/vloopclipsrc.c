@@ -2,6 +2,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include <glib/gstdio.h>
+#include <sys/stat.h>
 
 #include "../common.h"
 
@@ -257,6 +258,45 @@ GST_START_TEST (test_stops_at_any_moment)
 }
 GST_END_TEST;
 
+GST_START_TEST (test_stops_while_a_pipe_is_silent)
+{
+  g_autoptr (GstElement)
+      pipeline = parse ("vloopclipsrc name=file file.video_src ! fakesink "
+                        "file.audio_src ! fakesink");
+
+  fail_if (g_unlink (path) || mkfifo (path, 0600));
+  fail_unless_equals_int (gst_element_set_state (pipeline, GST_STATE_PLAYING),
+      GST_STATE_CHANGE_ASYNC);
+  fail_unless_equals_int (
+      gst_element_get_state (pipeline, NULL, NULL, GST_SECOND / 5),
+      GST_STATE_CHANGE_ASYNC);
+  fail_unless_equals_int (gst_element_set_state (pipeline, GST_STATE_NULL),
+      GST_STATE_CHANGE_SUCCESS);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_flow_error_names_its_cause)
+{
+  write_file (VIDEO "! mux.");
+
+  g_autoptr (Video) video = video_run (
+      "vloopclipsrc location=%s ! video/x-raw,width=99", path);
+  fail_unless (video_says (video, GST_MESSAGE_ERROR, "width=(int)32"));
+}
+GST_END_TEST;
+
+/* As GStreamer's own decoders give it. */
+GST_START_TEST (test_solver_keeps_a_range_that_has_no_matrix)
+{
+  g_autoptr (Video) video = video_run (
+      "videotestsrc num-buffers=2 ! " SMALL_CAPS " ! capssetter "
+      "caps=video/x-raw,colorimetry=(string)1:0:0:0 ! vloopsolve loop-count=1");
+
+  fail_unless_equals_int (
+      video->info.colorimetry.range, GST_VIDEO_COLOR_RANGE_0_255);
+}
+GST_END_TEST;
+
 static Suite *
 vloopclipsrc_suite (void)
 {
@@ -270,6 +310,9 @@ vloopclipsrc_suite (void)
   tcase_add_loop_test (tcase, test_window, 0, 2);
   tcase_add_test (tcase, test_rotation_is_in_the_pixels_or_the_tag);
   tcase_add_test (tcase, test_stops_at_any_moment);
+  tcase_add_test (tcase, test_stops_while_a_pipe_is_silent);
+  tcase_add_test (tcase, test_flow_error_names_its_cause);
+  tcase_add_test (tcase, test_solver_keeps_a_range_that_has_no_matrix);
   return suite;
 }
 

@@ -5,6 +5,7 @@
 #include <gst/vloop/core/clip-private.h>
 #include <gst/vloop/core/memory.h>
 #include <gst/vloop/core/timing.h>
+#include <gst/vloop/vision/prepare-private.h>
 
 #include "../common.h"
 
@@ -151,6 +152,35 @@ GST_START_TEST (test_rate_comes_from_timestamps)
 }
 GST_END_TEST;
 
+/* Up to 60 frames a second, for 2 s, with times rounded to a millisecond. */
+GST_START_TEST (test_thinning_and_length_follow_timestamps)
+{
+  static const struct
+  {
+    gint stated, real, kept;
+  } rates[] = { { 30, 30, 30 }, { 240, 240, 60 }, { 100, 100, 50 },
+    { 1000, 30, 30 }, { 120, 30, 30 }, { 100, 60, 60 }, { 30, 240, 60 },
+    { 1, 30, 30 }, { 0, 120, 60 } };
+  const GstVideoInfo info = make_info (
+      GST_VIDEO_FORMAT_I420, 16, 16, rates[__i__].stated);
+  g_autoptr (GstVloopClip) clip = gst_vloop_clip_new (&info, 0, NULL);
+  GstClockTime pts = 0;
+
+  gst_vloop_clip_limit_rate (clip, 60);
+  for (gint n = 1; !gst_vloop_clip_has_lasted (clip, 2 * GST_SECOND, pts);
+       n++) {
+    append_pattern (clip, info, pts, NULL);
+    pts = (n * 2000 / rates[__i__].real + 1) / 2 * GST_MSECOND;
+  }
+  fail_unless (gst_vloop_clip_even_out (clip, NULL));
+  fail_unless_equals_int (clip->info.fps_n, rates[__i__].kept);
+  fail_unless_equals_int (clip->info.fps_d, 1);
+  /* It takes a frame or two to see that the stated rate is wrong. */
+  fail_unless (gst_vloop_clip_get_n_frames (clip) - 2 * rates[__i__].kept <=
+      (rates[__i__].stated < rates[__i__].real ? 2 : 0));
+}
+GST_END_TEST;
+
 GST_START_TEST (test_times_and_frames_are_inverse)
 {
   GstVideoInfo info = make_info (GST_VIDEO_FORMAT_I420, 16, 16, 30000);
@@ -210,6 +240,7 @@ clip_suite (void)
   tcase_add_loop_test (
       tests, test_full_clip_still_solves, 0, GST_VLOOP_EFFORT_BEST + 1);
   tcase_add_test (tests, test_rate_comes_from_timestamps);
+  tcase_add_loop_test (tests, test_thinning_and_length_follow_timestamps, 0, 9);
   tcase_add_test (tests, test_times_and_frames_are_inverse);
   tcase_add_test (tests, test_cgroup_limits);
   return suite;

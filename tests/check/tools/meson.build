@@ -13,6 +13,14 @@ test('vloop-playlist', tap,
     dependencies: [vloop_dep, gst_check_dep]),
   suite: 'tools', env: test_env, protocol: 'tap')
 
+if 'rtsp' in tool_features
+  test('vloop-rtsp-media', tap,
+    args: executable('rtsp-media', 'rtsp-media.c', rtsp_media_source,
+      dependencies: [vloop_dep, gst_check_dep,
+        dependency('gstreamer-rtsp-server-1.0', include_type: 'system')]),
+    suite: 'tools', env: test_env, protocol: 'tap')
+endif
+
 python = find_program('python3', required: get_option('tests'))
 if not python.found()
   subdir_done()
@@ -26,11 +34,15 @@ tool_tests = [
   'clips',
   'colours',
   'compact',
+  'connections',
+  'crossed',
   'docs',
   'dynamism',
+  'encoding',
   'files',
   'footage',
   'formats',
+  'images',
   'input',
   'install',
   'limits',

@@ -11,11 +11,9 @@ import json
 import math
 import os
 import random
-import re
 from fractions import Fraction
-from pathlib import Path
 
-from harness import UNCHANGED, Case, ffmpeg, main, tool
+from harness import UNCHANGED, Case, ffmpeg, main, probe, tool
 
 SAMPLE_SIZE = 36
 SIZE = (256, 128)
@@ -263,19 +261,20 @@ class Crossed(Case):
         step *= math.ceil(1 / 66 / step)
         self.assertAlmostEqual(step * Fraction(**result["framerate"]), 1,
                                delta=0.011)
-        self.assertAlmostEqual(result["clip_duration"],
-                               times[-1] - times[0] + step, delta=0.6 * step)
+        # A single frame that is missing is not made up for.
+        self.assertAlmostEqual(
+            result["clip_duration"], times[-1] - times[0] + step,
+            delta=step * (0.6 if regular == steps else 1.1))
 
     def compare_sound(self, name, times, result):
         """Without the solver, which would loop it."""
-        log = tool(*(
-            f"gst-launch-1.0 -v vloopclipsrc name=clip location={name} "
-            "clip.video_src ! fakesink clip.audio_src ! audio/x-raw,format="
-            "F32LE ! identity silent=false ! filesink location=sound.raw"
-        ).split()).decode()
-        n_channels = int(re.search(r"channels=\(int\)(\d+)", log)[1])
-        first = float(re.search(r"pts: 0:00:([\d.]+)", log)[1])
-        ours = describe_sound(Path("sound.raw").read_bytes(), n_channels)
+        tool(*(f"gst-launch-1.0 -q vloopclipsrc name=clip location={name} "
+               "clip.video_src ! fakesink clip.audio_src ! audio/x-raw,format="
+               "F32LE ! matroskamux ! filesink location=sound.mka").split())
+        stream = probe("sound.mka")
+        n_channels, first = stream["channels"], float(stream["start_time"])
+        ours = describe_sound(
+            ffmpeg("-i sound.mka -c copy -f f32le -"), n_channels)
         theirs = describe_sound(
             ffmpeg(f"-v quiet -i {name} -f f32le -"), n_channels)
 

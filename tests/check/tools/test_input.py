@@ -1,12 +1,14 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """What is read, and what is refused."""
 
+import json
 import os
+import struct
 import unittest
 from pathlib import Path
 
 from harness import (LOSSLESS, UNCHANGED, Case, difference, environment,
-                     ffmpeg, frames, main, pattern, probe)
+                     ffmpeg, frames, main, pattern, probe, tool)
 
 CONTAINERS = {
     "fast.mp4": f"{LOSSLESS} -movflags faststart",
@@ -60,25 +62,34 @@ class BadInput(Case):
                 os.truncate(name, os.path.getsize(name) * 2 // 3)
                 self.refuses_input(name, "truncated")
 
-    def test_demuxer_that_fails_at_once(self):
-        """Its error races with the plugging of the demuxer."""
+    def test_no_frame_may_be_missing(self):
+        for name in "fast.mp4", "fragments.mp4", "in.mkv", "in.avi":
+            with self.subTest(name):
+                pattern(name, CONTAINERS[name])
+                last = json.loads(tool(
+                    "ffprobe", "-v", "error", "-show_packets", "-of", "json",
+                    name))["packets"][-1]
+                os.truncate(name, int(last["pos"]) + int(last["size"]) - 1)
+                self.refuses_input(name, "truncated")
+
+    def test_damaged_header(self):
         Path("in.mp4").write_bytes(
             b"\0\0\0\x10ftypisom\0\0\0\0" + b"\0\0\0\x40free" + bytes(56))
-        for _ in range(20):
-            self.refuses_input("in.mp4", "no playable streams")
+        self.refuses_input("in.mp4", "damaged", "moov atom not found")
+
+    def test_list_of_files_is_not_followed(self):
+        Path("in.mp4").write_text(
+            f"ffconcat version 1.0\nfile {pattern('a.y4m')}\n")
+        self.refuses_input("in.mp4", "not a video")
 
     def test_frames_too_large(self):
         self.refuses_input(pattern("in.mp4", LOSSLESS, "8200x16", frames=2),
                            "8200x16", "8192")
 
     def test_missing_decoder(self):
-        env = environment(
-            GST_PLUGIN_FEATURE_RANK="vp9dec:0,avdec_vp9:0,vavp9dec:0,"
-                                    "vaapivp9dec:0,nvvp9dec:0")
-        pattern("in.webm", "-deadline realtime")
-        ffmpeg("-i in.webm -f lavfi -i sine=d=0.4 -c:v copy sound.mkv")
-        for name in ("in.webm", "sound.mkv"):
-            self.refuses_input(name, "missing", "VP9 decoder", env=env)
+        data = Path(pattern("in.avi", "-c:v ffv1")).read_bytes()
+        Path("in.avi").write_bytes(data.replace(b"FFV1", b"Qq42"))
+        self.refuses_input("in.avi", 'no decoder for the codec "Qq42"')
 
 
 class GoodInput(Case):
@@ -102,7 +113,7 @@ class GoodInput(Case):
             self.assert_reads("in")
 
     def test_pipe(self):
-        for name in ("in.y4m", "in.mkv", "fast.mp4"):
+        for name in ("in.y4m", "in.mkv", "fast.mp4", "slow.mp4"):
             clip = Path(pattern(name, CONTAINERS[name])).read_bytes()
             self.assert_reads("/dev/stdin", feed=clip)
 
@@ -112,15 +123,57 @@ class GoodInput(Case):
         self.assertEqual(probe("out.y4m")["color_range"], "pc")
         self.assertIn(frames("out.y4m")[0], frames("in.y4m"))
 
-    def test_only_the_first_video_stream_is_decoded(self):
-        ffmpeg(f"-f lavfi -i sine=d=3 -i {pattern('a.y4m', frames=90)} "
-               f"-i {pattern('b.y4m', size='96x64')} -map 0 -map 1 -map 2 "
-               f"-c:a flac {LOSSLESS} -c:v:1 mjpeg -strict unofficial in.mkv")
-        _, log = self.vloop("in.mkv", "out.y4m", "--capture-duration", "1",
-                            env=environment(GST_DEBUG="GST_ELEMENT_FACTORY:4"))
-        self.assertEqual(probe("out.y4m")["width"], 64)
-        self.assertIn("h264", log)
-        self.assertNotRegex(log, "flac|jpeg")
+    def test_size_is_overstated_with_no_frame_missing(self):
+        # Where the size is from a mark, and how it is stored.
+        for name, mark, offset, layout in (
+                ("fast.mp4", b"mdat", -4, ">I"), ("slow.mp4", b"moov", -4, ">I"),
+                ("in.mkv", b"\x18\x53\x80\x67", 4, ">Q"),
+                ("in.avi", b"RIFF", 4, "<I")):
+            with self.subTest(name):
+                data = bytearray(
+                    Path(pattern(name, CONTAINERS[name])).read_bytes())
+                at = data.index(mark) + offset
+                size, = struct.unpack_from(layout, data, at)
+                struct.pack_into(layout, data, at, size + 8)
+                Path(name).write_bytes(data)
+                self.assert_reads(name)
+
+    def test_damaged_frame_is_left_out(self):
+        pattern("in.mov", "-c:v png -pix_fmt rgb24")
+        parts = Path("in.mov").read_bytes().split(b"IHDR")
+        Path("in.mov").write_bytes(
+            b"IHDR".join(parts[:6]) + b"XXXX" + b"IHDR".join(parts[6:]))
+        warning, = self.assert_reads("in.mov", 11)["warnings"]
+        self.assertIn("in.mov: Damaged frames are left out", warning)
+
+    def test_video_is_a_small_part_of_the_file(self):
+        ffmpeg(f"-i {pattern('in.y4m')} -f lavfi -i sine=r=8000:d=30 "
+               f"{LOSSLESS} song.mp4")
+        ffmpeg(f"-i in.y4m {LOSSLESS} -output_ts_offset 20 late.mp4")
+        for name in "song.mp4", "late.mp4":
+            self.assertEqual(self.assert_reads(name)["clip_start"], 0)
+
+    def test_streams_that_were_joined(self):
+        part = Path(pattern("in.ts", LOSSLESS, frames=30)).read_bytes()
+        Path("in.ts").write_bytes(part * 2)
+        result = self.json("in.ts", "out.y4m", "--no-trim", *UNCHANGED)
+        self.assertEqual(result["clip_duration"], 2)
+
+    def test_stated_rate_is_wrong(self):
+        data = Path(pattern("in.mkv", "-c:v ffv1", frames=90)).read_bytes()
+        # Matroska's DefaultDuration.
+        at = data.index(b"\x23\xe3\x83\x84") + 4
+        for rate in 1000, 120, 31, 10:
+            Path("in.mkv").write_bytes(
+                data[:at] + struct.pack(">I", 10**9 // rate) + data[at + 4:])
+            self.assertEqual(self.assert_reads("in.mkv", 90)["framerate"],
+                             {"numerator": 30, "denominator": 1})
+
+    def test_y4m_keeps_its_chroma_siting(self):
+        for site in "left", "center", "topleft":
+            self.assert_reads(
+                pattern("in.y4m", f"-chroma_sample_location {site}"))
+            self.assertEqual(probe("out.y4m")["chroma_location"], site)
 
     def test_rotation_is_applied_once(self):
         pattern("flat.mp4", LOSSLESS)

@@ -6,7 +6,7 @@ import os
 import resource
 from pathlib import Path
 
-from harness import Case, main, scene
+from harness import Case, main, pattern, scene
 
 LOOP = ("in.y4m", "out.y4m", "--force")
 PLANNED = (*LOOP, "--plan", "plan")
@@ -90,6 +90,13 @@ class Plans(Case):
             self.assertTrue(self.json(*words)["is_plan_loaded"])
             self.refuses((*words, "--effort", "fast"), "Permission denied")
             os.chmod(name, 0o700)
+
+    def test_plan_fits_the_same_frames_at_nearly_the_same_rate(self):
+        data = Path(pattern("in.y4m", frames=40)).read_bytes()
+        self.json(*PLANNED)
+        for rate, fits in (b"F299:10", True), (b"F25:1", False):
+            Path("in.y4m").write_bytes(data.replace(b"F30:1", rate, 1))
+            self.assertEqual(self.json(*PLANNED)["is_plan_loaded"], fits)
 
 
 main()

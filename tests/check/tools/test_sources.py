@@ -10,7 +10,7 @@ import threading
 from pathlib import Path
 
 from harness import (LOSSLESS, Reading, environment, ffmpeg, frames, main,
-                     pattern, probe, scene)
+                     pattern, probe, scene, tool)
 
 # The signs of a track's matrix (a, b, c, d), and what a player does for them.
 MATRICES = {
@@ -138,17 +138,59 @@ class Tracks(Reading):
         pattern("in.mkv", "-c:v mjpeg -strict unofficial", rate="1", frames=5)
         self.assertEqual(self.read("in.mkv")["n_clip_frames"], 5)
 
-    def test_missing_decoder_names_its_package(self):
-        env = environment(GST_PLUGIN_FEATURE_RANK="avdec_mpeg4:0,qtdemux:0")
-        self.refuses([pattern("in.avi", "-c:v mpeg4"), "o.mp4"], "MPEG-4",
-                     "install gstreamer1.0-libav", env=env)
-        self.refuses([pattern("in.mp4", LOSSLESS), "o.mp4"], "demuxer",
-                     "install gstreamer1.0-plugins-good", env=env)
+    def test_default_track_is_the_one_that_a_player_shows(self):
+        pattern("a.y4m", size="96x64")
+        pattern("b.y4m")
+        for name in "in.mkv", "in.mp4":
+            for default, width in (0, 96), (1, 64):
+                ffmpeg(f"-i a.y4m -i b.y4m -map 0 -map 1 {LOSSLESS} "
+                       f"-disposition:{default} default "
+                       f"-disposition:{1 - default} 0 {name}")
+                self.assertEqual(self.read(name)["width"], width)
+                self.assertEqual(self.read(name, "--track", "0")["width"], 96)
+
+    def test_default_sound_is_the_one_that_a_player_plays(self):
+        ffmpeg(f"-i {pattern('a.y4m')} -f lavfi -i sine=r=32000:d=0.4 -f lavfi"
+               f" -i sine=r=48000:d=0.4 -map 0 -map 1 -map 2 {LOSSLESS} -c:a "
+               "flac -disposition:a:0 0 -disposition:a:1 default in.mkv")
+        self.read("in.mkv", out="out.mkv")
+        self.assertIn(b"sample_rate=48000", tool(
+            "ffprobe", "-v", "error", "-show_streams", "out.mkv"))
+
+    def test_sound_without_a_decoder_is_left_out(self):
+        ffmpeg(f"-i {pattern('a.y4m')} -f lavfi -i sine=d=0.4 {LOSSLESS} "
+               "-c:a flac in.mkv")
+        Path("in.mkv").write_bytes(
+            Path("in.mkv").read_bytes().replace(b"A_FLAC", b"A_NONE"))
+        result = self.read("in.mkv", out="out.mkv")
+        self.assertFalse(result["has_sound"])
+        self.assertRegex(result["warnings"][0], "sound is left out.*decoder")
 
 
 class QuietHandler(http.server.SimpleHTTPRequestHandler):
     def log_message(self, *words):
         pass
+
+
+class RangeHandler(QuietHandler):
+    def do_GET(self):
+        path = Path(self.translate_path(self.path))
+        if not path.exists():
+            return self.send_error(404)
+        data = path.read_bytes()
+        start = int(self.headers["Range"].split("=")[1].split("-")[0])
+        self.send_response(206)
+        self.send_header("Content-Range",
+                         f"bytes {start}-{len(data) - 1}/{len(data)}")
+        self.send_header("Content-Length", str(len(data) - start))
+        self.end_headers()
+        self.wfile.write(data[start:])
+
+
+class BreakingHandler(QuietHandler):
+    def copyfile(self, source, target):
+        data = source.read()
+        target.write(data[:len(data) * 2 // 3])
 
 
 class QuietServer(http.server.ThreadingHTTPServer):
@@ -172,23 +214,48 @@ class Names(Reading):
     def test_unknown_protocol(self):
         self.refuses(["nonsense://clip", "o.mp4"], "nonsense://clip", "URIs")
 
-    def test_http(self):
+    def serve(self, handler):
         server = QuietServer(("127.0.0.1", 0), functools.partial(
-            QuietHandler, directory=os.getcwd()))
+            handler, directory=os.getcwd()))
         threading.Thread(target=server.serve_forever, daemon=True).start()
         self.addCleanup(server.server_close)
         self.addCleanup(server.shutdown)
-        base = f"http://127.0.0.1:{server.server_port}/"
-        env = {key: value for key, value in environment().items()
-               if not key.lower().endswith("_proxy")}
+        env = environment(XDG_CACHE_HOME=os.path.abspath("no/such/folder"))
+        return f"http://127.0.0.1:{server.server_port}/", {
+            key: value for key, value in env.items()
+            if not key.lower().endswith("_proxy")}
 
-        for name, options in (("in.mp4", LOSSLESS), ("in.mkv", LOSSLESS),
-                              ("in.gif", "-pix_fmt rgb8"), ("in.y4m", "")):
-            with self.subTest(name):
-                pattern(name, options, rate="25")
-                result = self.read(base + name, env=env)
-                self.assertEqual(result["n_clip_frames"], 12)
-        self.refuses([base + "gone.mp4", "o.mp4"], "gone.mp4", env=env)
+    def test_http(self):
+        for handler in QuietHandler, RangeHandler:
+            base, env = self.serve(handler)
+            for name, options in (("a b.mp4", LOSSLESS), ("in.mkv", LOSSLESS),
+                                  ("in.gif", "-pix_fmt rgb8"), ("in.y4m", "")):
+                with self.subTest(name):
+                    pattern(name, options, "320x240", rate="25")
+                    result = self.read(base + name, env=env)
+                    self.assertEqual(result["n_clip_frames"], 12)
+            self.refuses([base + "gone.mp4", "o.mp4"], "gone.mp4", "404",
+                         env=env)
+
+    def test_download_that_breaks_off(self):
+        base, env = self.serve(BreakingHandler)
+        pattern("in.mkv", LOSSLESS, "320x240")
+        self.refuses([base + "in.mkv", "o.mp4"], "in.mkv", "Cannot read",
+                     env=env)
+
+    def test_uris_that_gstreamer_reads(self):
+        base, env = self.serve(QuietHandler)
+        ffmpeg(f"-i {pattern('in.y4m', frames=60)} -f lavfi -i sine=d=2 "
+               f"{LOSSLESS} in.m3u8")
+        pattern("in.mkv", LOSSLESS, frames=60)
+        for uri, has_sound in ((base + "in.m3u8", True),
+                               (f"pushfile://{os.getcwd()}/in.mkv", False)):
+            result = self.read(uri, "--start", "0.49", "--stop", "1.49",
+                               out="out.mkv", env=env)
+            self.assertEqual((result["n_clip_frames"], result["has_sound"]),
+                             (30, has_sound))
+        self.refuses([f"pushfile://{os.getcwd()}/gone.mkv", "o.mp4"],
+                     "gone.mkv", "No such file")
 
 
 class Window(Reading):

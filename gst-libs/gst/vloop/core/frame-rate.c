@@ -20,6 +20,7 @@ void
 gst_vloop_frame_rate_init (GstVloopFrameRate *self, const GstVideoInfo *info)
 {
   *self = (GstVloopFrameRate){ .fps_d = 1,
+    .thinning = 1,
     .last_duration = GST_CLOCK_TIME_NONE,
     .last = GST_CLOCK_TIME_NONE,
     .are_durations_true = TRUE };
@@ -27,44 +28,33 @@ gst_vloop_frame_rate_init (GstVloopFrameRate *self, const GstVideoInfo *info)
       !GST_VIDEO_INFO_FLAG_IS_SET (info, GST_VIDEO_FLAG_VARIABLE_FPS)) {
     self->fps_n = info->fps_n;
     self->fps_d = info->fps_d;
-    self->stated_step = gst_vloop_frames_to_seconds (info, GST_SECOND);
   }
-}
-
-/* One in so many frames is kept. */
-static gdouble
-get_thinning (const GstVloopFrameRate *self, gdouble step)
-{
-  return step > 0 ? MAX (ceil (self->min_step / step), 1) : 1;
 }
 
 void
 gst_vloop_frame_rate_limit (GstVloopFrameRate *self, gdouble max_rate)
 {
+  const gdouble rate = (gdouble) self->fps_n / self->fps_d;
+
   self->min_step = GST_SECOND / (max_rate * RATE_SLACK);
-  if (!gst_util_fraction_multiply (self->fps_n, self->fps_d, 1,
-          MIN (get_thinning (self, self->stated_step), G_MAXINT), &self->fps_n,
-          &self->fps_d))
+  self->thinning = CLAMP (ceil (rate / (max_rate * RATE_SLACK)), 1, G_MAXINT);
+  if (!gst_util_fraction_multiply (self->fps_n, self->fps_d, 1, self->thinning,
+          &self->fps_n, &self->fps_d))
     self->fps_n = 0;
 }
 
-/* As near to the stated step as the recent timestamps allow, so that their
- * jitter does not change which frames are kept. */
-static gdouble
-estimate_step (const GstVloopFrameRate *self, GstClockTime pts)
+static gboolean
+is_as_stated (const GstVloopFrameRate *self)
 {
-  const guint n = MIN (self->n_offered, GST_VLOOP_N_RECENT_FRAMES);
-  const GstClockTime oldest =
-      self->recent[(self->n_offered - n) % GST_VLOOP_N_RECENT_FRAMES];
+  if (self->fps_n == 0)
+    return FALSE;
 
-  if (n == 0 || !GST_CLOCK_TIME_IS_VALID (pts) || pts <= oldest)
-    return self->stated_step;
-
-  const gdouble step = (gdouble) (pts - oldest) / n;
-  const gdouble doubt = self->min_step / 2 / n;
-  return self->stated_step > 0
-      ? CLAMP (self->stated_step, step - doubt, step + doubt)
-      : step;
+  const gdouble step = (gdouble) GST_SECOND * self->fps_d / self->fps_n;
+  const gdouble stated = step * self->n_steps;
+  return fabs (self->elapsed - stated) <=
+      MAX (SAME_RATE * stated,
+          JITTER *
+              MIN (step, (gdouble) self->elapsed / MAX (self->n_steps, 1)));
 }
 
 static gboolean
@@ -73,14 +63,18 @@ follows (const GstVloopFrameRate *self, GstClockTime pts)
   return GST_CLOCK_TIME_IS_VALID (pts) && pts > self->last;
 }
 
+/* While the stated rate holds, jitter does not change which frames are kept. */
 gboolean
 gst_vloop_frame_rate_offer (GstVloopFrameRate *self, GstClockTime pts)
 {
-  const gboolean is_kept = self->n_offered == 0 ||
-      self->n_skipped + 1 >= get_thinning (self, estimate_step (self, pts)) ||
-      (follows (self, pts) && pts - self->last >= 2 * self->min_step);
+  const gboolean is_due = self->n_skipped + 1 >= self->thinning;
 
-  self->recent[self->n_offered++ % GST_VLOOP_N_RECENT_FRAMES] = pts;
+  self->has_strayed |= !is_as_stated (self);
+
+  const gboolean is_kept = self->n_frames == 0 ||
+      (follows (self, pts) ? pts - self->last >= self->min_step ||
+                  (is_due && !self->has_strayed)
+                           : is_due);
   self->n_skipped = is_kept ? 0 : self->n_skipped + 1;
   return is_kept;
 }
@@ -111,17 +105,6 @@ gst_vloop_frame_rate_add (
   self->last = pts;
   self->last_duration = self->are_durations_true ? duration
                                                  : GST_CLOCK_TIME_NONE;
-}
-
-static gboolean
-is_as_stated (const GstVloopFrameRate *self)
-{
-  if (self->fps_n == 0)
-    return FALSE;
-
-  const gdouble step = (gdouble) GST_SECOND * self->fps_d / self->fps_n;
-  return fabs (self->elapsed / step - self->n_steps) <=
-      MAX (SAME_RATE * self->n_steps, JITTER);
 }
 
 gboolean

@@ -5,8 +5,6 @@
 
 #include <gst/video/video.h>
 
-#define GST_VLOOP_N_RECENT_FRAMES 16
-
 /* A longer gap, in usual steps, is a pause in recording and is closed. */
 #define GST_VLOOP_MAX_GAP 30
 
@@ -17,10 +15,10 @@ typedef struct
   GstClockTime last_duration;
 
   /*< private >*/
-  gdouble stated_step, min_step; /* Of the frames offered; or 0. */
-  GstClockTime recent[GST_VLOOP_N_RECENT_FRAMES];
-  guint64 n_offered;
+  GstClockTime min_step;
+  guint thinning; /* By the stated rate, one in so many frames is kept. */
   guint n_skipped; /* Since the last that was kept. */
+  gboolean has_strayed; /* From the stated rate. */
 
   guint n_frames, n_steps;
   GstClockTime last, elapsed; /* The latter is without pauses. */

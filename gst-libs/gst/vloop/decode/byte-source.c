@@ -204,6 +204,7 @@ read_bytes (void *opaque, uint8_t *data, int size)
   if (gst_vloop_byte_source_has_failed (self, NULL))
     return AVERROR_EXIT;
   self->position += MAX (n, 0);
+  self->n_read += MAX (n, 0);
   return n > 0 ? (int) n : AVERROR_EOF;
 }
 

@@ -20,6 +20,7 @@ typedef struct
   guint8 head[GST_VLOOP_HEAD_SIZE + 1]; /* Padded with zeroes. */
   gint head_size;
   AVIOContext *io; /* For libavformat. */
+  _Atomic guint64 n_read; /* Bytes, in all. For any thread. */
   GError *error; /* Why @io failed, if it has. */
 
   /*< private >*/

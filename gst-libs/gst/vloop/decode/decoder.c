@@ -297,6 +297,8 @@ read_video (GstVloopDecoder *self, GError **error)
   } while (frame != NULL && video->time + TOLERANCE < start);
 
   if (failure != NULL) {
+    if (video->damage != NULL && self->source->name_file != NULL)
+      self->source->name_file (self->source, video->n_frames, &failure);
     g_propagate_error (error, failure);
     return NULL;
   }
@@ -389,6 +391,12 @@ GstClockTime
 gst_vloop_decoder_get_duration (GstVloopDecoder *self)
 {
   return self->duration;
+}
+
+guint64
+gst_vloop_decoder_get_n_bytes_read (GstVloopDecoder *self)
+{
+  return self->source->n_bytes_read ? *self->source->n_bytes_read : 0;
 }
 
 GstTagList *

@@ -55,6 +55,9 @@ void gst_vloop_decoder_close (GstVloopDecoder *decoder, GstStreamType type);
 /* Where the video ends; %GST_CLOCK_TIME_NONE while that is unknown. */
 GstClockTime gst_vloop_decoder_get_duration (GstVloopDecoder *decoder);
 
+/* It grows while a download is under way, even if that gives no frames yet. */
+guint64 gst_vloop_decoder_get_n_bytes_read (GstVloopDecoder *decoder);
+
 /* The file's tags and orientation. From the video's thread, after a frame. */
 GstTagList *gst_vloop_decoder_get_tags (GstVloopDecoder *decoder);
 

@@ -109,9 +109,11 @@ gst_vloop_file_source_new (GstVloopByteSource *bytes)
 {
   FileSource *self = g_new0 (FileSource, 1);
 
-  self->parent = (GstVloopPacketSource){
-    .open = open_file, .read = read_packet, .seek = seek, .free = free_source
-  };
+  self->parent = (GstVloopPacketSource){ .n_bytes_read = &bytes->n_read,
+    .open = open_file,
+    .read = read_packet,
+    .seek = seek,
+    .free = free_source };
   self->bytes = bytes;
   return &self->parent;
 }

@@ -11,6 +11,7 @@ typedef struct _GstVloopPacketSource GstVloopPacketSource;
 struct _GstVloopPacketSource
 {
   AVFormatContext *format; /* Describes the streams, once it is open. */
+  const _Atomic guint64 *n_bytes_read; /* May be %NULL. */
   gboolean are_images; /* Each packet is a file, so damage is an error. */
 
   /* May wait for a pipe or a server. */
@@ -21,5 +22,7 @@ struct _GstVloopPacketSource
   /* Goes to where @video can be decoded from @time on, or stays. */
   void (*seek) (
       GstVloopPacketSource *source, const AVStream *video, gint64 time);
+  /* Says in @error which file gave packet @n, of those read. May be %NULL. */
+  void (*name_file) (GstVloopPacketSource *source, gint n, GError **error);
   void (*free) (GstVloopPacketSource *source);
 };

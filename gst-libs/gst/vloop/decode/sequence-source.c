@@ -20,7 +20,7 @@ typedef struct
   GCancellable *cancellable;
 
   GstVloopByteSource *first_bytes;
-  gint n_read;
+  gint n_skipped, n_read;
 } SequenceSource;
 
 static gchar *
@@ -66,9 +66,10 @@ find_first_image (SequenceSource *self)
 }
 
 static void
-name_image (const SequenceSource *self, GError **error)
+name_file (GstVloopPacketSource *source, gint n, GError **error)
 {
-  g_autofree gchar *path = get_path (self, self->first + self->n_read);
+  const SequenceSource *self = (SequenceSource *) source;
+  g_autofree gchar *path = get_path (self, self->first + self->n_skipped + n);
   g_autofree gchar *name = g_filename_display_basename (path);
 
   g_prefix_error (error, "%s: ", name);
@@ -79,7 +80,8 @@ static AVFormatContext *
 open_image (
     const SequenceSource *self, GstVloopByteSource **bytes, GError **error)
 {
-  g_autofree gchar *path = get_path (self, self->first + self->n_read);
+  g_autofree gchar *path = get_path (
+      self, self->first + self->n_skipped + self->n_read);
   AVFormatContext *format = NULL;
 
   *bytes = gst_vloop_byte_source_new_for_path (path, self->cancellable, error);
@@ -96,7 +98,7 @@ open_sequence (GstVloopPacketSource *source, GError **error)
 
   source->format = open_image (self, &self->first_bytes, error);
   if (source->format == NULL) {
-    name_image (self, error);
+    name_file (source, self->n_read, error);
     return FALSE;
   }
 
@@ -142,13 +144,13 @@ read_packet (GstVloopPacketSource *source, AVPacket *packet, GError **error)
 {
   SequenceSource *self = (SequenceSource *) source;
 
-  if (self->n_read == self->n_images)
+  if (self->n_skipped + self->n_read == self->n_images)
     return FALSE;
   if (!read_image (self, packet, error)) {
-    name_image (self, error);
+    name_file (source, self->n_read, error);
     return FALSE;
   }
-  packet->pts = packet->dts = self->n_read++;
+  packet->pts = packet->dts = self->n_skipped + self->n_read++;
   packet->duration = 1;
   return TRUE;
 }
@@ -158,7 +160,7 @@ seek (GstVloopPacketSource *source, const AVStream *video, gint64 time)
 {
   SequenceSource *self = (SequenceSource *) source;
 
-  self->n_read = CLAMP (time - 1, 0, self->n_images - 1);
+  self->n_skipped = CLAMP (time - 1, 0, self->n_images - 1);
 }
 
 static void
@@ -190,7 +192,12 @@ gst_vloop_sequence_source_new (const gchar *pattern, AVRational rate,
   g_autofree gchar *digits = g_match_info_fetch (match, 2);
   SequenceSource *self = g_new (SequenceSource, 1);
   *self = (SequenceSource){
-    .parent = { NULL, TRUE, open_sequence, read_packet, seek, free_source },
+    .parent = { .are_images = TRUE,
+        .open = open_sequence,
+        .read = read_packet,
+        .seek = seek,
+        .name_file = name_file,
+        .free = free_source },
     .prefix = g_match_info_fetch (match, 1),
     .suffix = g_match_info_fetch (match, 3),
     .n_digits = (gint) g_ascii_strtoll (digits, NULL, 10),

@@ -114,7 +114,7 @@ gst_vloop_webp_new (
   stream->duration = 0;
   for (guint i = 0; i < info.frame_count; i++)
     stream->duration += get_delay (self, i);
-  stream->r_frame_rate = av_d2q (
+  stream->avg_frame_rate = av_d2q (
       1000.0 * info.frame_count / MAX (stream->duration, 1), 1001000);
   return g_steal_pointer (&self);
 }

@@ -83,22 +83,74 @@ read_times (const GstVloopClip *clip, gdouble *times)
   return usual;
 }
 
-/* The mean of the steps that are about the @usual one, which is finer than any
- * one of them. */
-static gdouble
-refine_step (const gdouble *times, guint n, gdouble usual)
+/* How @n times follow each other. */
+typedef struct
 {
-  gdouble sum = 0, count = 0;
+  gdouble span, mean;
+  gdouble regular; /* The mean of the steps near the usual one. */
+  guint n_irregular;
+  gdouble jitter; /* How far they stray from an even grid. */
+} Steps;
+
+static Steps
+measure_steps (const gdouble *times, guint n, gdouble usual)
+{
+  Steps steps = { times[n - 1], .mean = times[n - 1] / (n - 1) };
 
   for (guint t = 1; t < n; t++) {
     const gdouble step = times[t] - times[t - 1];
 
-    if (fabs (step - usual) < usual / 2) {
-      sum += step;
-      count++;
-    }
+    if (fabs (step - usual) < usual / 2)
+      steps.regular += step;
+    else
+      steps.n_irregular++;
+    steps.jitter = MAX (steps.jitter, fabs (times[t] - t * steps.mean));
   }
-  return count > 0 ? sum / count : usual;
+  steps.regular = steps.n_irregular < n - 1
+      ? steps.regular / (n - 1 - steps.n_irregular)
+      : usual;
+  return steps;
+}
+
+/* For frames that are played one after the other. */
+static void
+set_even_rate (GstVloopClip *clip, const Steps *steps, guint n)
+{
+  /* So few dropped frames are no reason for an odd rate. */
+  const gdouble few = MAX (1.5, ROUGH_RATE * n);
+  const gboolean is_regular = steps->n_irregular < few + 1 &&
+      fabs (steps->span / steps->regular - (n - 1)) < few;
+
+  set_rate_from_step (clip, is_regular ? steps->regular : steps->mean,
+      MAX (CLAMP (2 * steps->jitter / steps->span, EXACT_RATE, ROUGH_RATE),
+          ROUNDING / steps->span));
+}
+
+/* Puts the frames on a grid that lasts for @span, and holds them as needed. */
+static gboolean
+resample (GstVloopClip *clip, const gdouble *times, const Steps *steps,
+    gdouble usual, gdouble span, GError **error)
+{
+  const guint n = gst_vloop_clip_get_n_frames (clip);
+  /* Held frames take memory too. */
+  const guint capacity = gst_vloop_clip_get_capacity (clip);
+  const gdouble least = span / (capacity - 1);
+
+  /* The usual step may be a rounded one. */
+  if (fabs (steps->regular - usual) <= ROUNDING && steps->regular > least)
+    set_rate_from_step (clip, steps->regular, ROUGH_RATE);
+  else
+    set_rate_from_step (clip, MAX (usual, least), SAME_RATE);
+
+  const gdouble step = gst_vloop_frames_to_seconds (&clip->info, GST_SECOND);
+  const guint n_even = MIN (span / step + 1.5, capacity);
+  g_autofree guint *order = g_new (guint, n_even);
+  for (guint i = 0, t = 0; i < n_even; i++) {
+    while (t + 1 < n && times[t + 1] < (i + 0.5) * step)
+      t++;
+    order[i] = t;
+  }
+  return gst_vloop_clip_select (clip, order, n_even, error);
 }
 
 gboolean
@@ -107,57 +159,27 @@ gst_vloop_clip_even_out (GstVloopClip *clip, GError **error)
   const guint n = gst_vloop_clip_get_n_frames (clip);
   g_autofree gdouble *times = g_new0 (gdouble, n);
   const gdouble usual = n > 2 ? read_times (clip, times) : 0;
-  gdouble jitter = 0;
 
   if (usual <= 0)
     return TRUE;
 
-  const gdouble span = times[n - 1], mean = span / (n - 1);
-  for (guint t = 0; t < n; t++)
-    jitter = MAX (jitter, fabs (times[t] - t * mean));
+  const Steps steps = measure_steps (times, n, usual);
   /* An animation often rests on its last frame. */
-  const gdouble rest = clip->rate.last_duration <= GST_VLOOP_MAX_GAP * usual &&
-          clip->rate.last_duration > (1 + JITTER) * MAX (usual, mean)
-      ? clip->rate.last_duration - usual
+  const GstClockTime last = clip->rate.last_duration;
+  const gdouble rest = last <= GST_VLOOP_MAX_GAP * usual &&
+          last > (1 + JITTER) * MAX (usual, steps.mean)
+      ? last - usual
       : 0;
   /* A dropped frame here and there is less seen than a held one. */
-  const gboolean is_even = rest == 0 &&
-      (jitter <= JITTER * mean || fabs (usual / mean - 1) < SAME_RATE);
-
-  /* Held frames take memory too. */
-  const guint capacity = gst_vloop_clip_get_capacity (clip);
-  const gdouble least = (span + rest) / (capacity - 1);
-  const gdouble fine = refine_step (times, n, usual);
-  const gdouble tolerance = MAX (
-      CLAMP (2 * jitter / span, EXACT_RATE, ROUGH_RATE), ROUNDING / span);
-  /* So few dropped frames are no reason for an odd rate. */
-  const gboolean is_whole = fabs (span / fine - (n - 1)) <
-      MAX (1.5, ROUGH_RATE * n);
-  if (is_even)
-    set_rate_from_step (clip,
-        is_whole &&
-                is_near (clip->rate.fps_n, clip->rate.fps_d, fine, tolerance)
-            ? fine
-            : mean,
-        tolerance);
-  else if (fabs (fine - usual) <= ROUNDING && fine > least)
-    set_rate_from_step (clip, fine, ROUGH_RATE);
-  else
-    set_rate_from_step (clip, MAX (usual, least), SAME_RATE);
+  if (rest == 0 &&
+      (steps.jitter <= JITTER * steps.mean ||
+          fabs (usual / steps.mean - 1) < SAME_RATE))
+    set_even_rate (clip, &steps, n);
+  else if (!resample (clip, times, &steps, usual, steps.span + rest, error))
+    return FALSE;
   clip->stream.fps_n = clip->info.fps_n;
   clip->stream.fps_d = clip->info.fps_d;
-  if (is_even)
-    return TRUE;
-
-  const gdouble step = gst_vloop_frames_to_seconds (&clip->info, GST_SECOND);
-  const guint n_even = MIN ((span + rest) / step + 1.5, capacity);
-  g_autofree guint *order = g_new (guint, n_even);
-  for (guint i = 0, t = 0; i < n_even; i++) {
-    while (t + 1 < n && times[t + 1] < (i + 0.5) * step)
-      t++;
-    order[i] = t;
-  }
-  return gst_vloop_clip_select (clip, order, n_even, error);
+  return TRUE;
 }
 
 /* The RMS difference in luma from the frame before, on every fourth row. */

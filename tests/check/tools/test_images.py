@@ -1,0 +1,170 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""Photos, animations and Motion Photos that ffmpeg does not write by itself."""
+
+import struct
+from pathlib import Path
+
+from harness import (FEATURES, LOSSLESS, Reading, as_rgb, difference, ffmpeg,
+                     frames, main, pattern, tool)
+
+
+def box(kind, content):
+    return struct.pack(">I", len(content) + 8) + kind + content
+
+
+def segment(marker, content):
+    return struct.pack(">BBH", 0xFF, marker, len(content) + 2) + content
+
+
+def flat_jpeg(values, adobe_transform):
+    """16 by 16 pixels of one colour, with a component for each value."""
+    numbers = range(1, len(values) + 1)
+    # Every size of a DC difference has a code of 4 bits, and 0 ends a block.
+    tables = (bytes([0, 0, 0, 0, 9] + [0] * 12) + bytes(range(9))
+              + bytes([0x10, 1] + [0] * 15 + [0]))
+    bits = ""
+    for step in [value - 128 for value in values] + [0] * 3 * len(values):
+        size = abs(step).bit_length()
+        code = step if step > 0 else step + (1 << size) - 1
+        bits += f"{size:04b}" + (f"{code:0{size}b}" if size else "") + "0"
+    bits += "1" * (-len(bits) % 8)
+    return b"".join((
+        b"\xff\xd8", segment(0xEE, b"Adobe\0d\0\0\0\0" + adobe_transform),
+        segment(0xDB, bytes([0] + [8] * 64)),
+        segment(0xC0, struct.pack(">BHHB", 8, 16, 16, len(values))
+                + b"".join(bytes([n, 0x11, 0]) for n in numbers)),
+        segment(0xC4, tables),
+        segment(0xDA, bytes([len(values)])
+                + b"".join(bytes([n, 0]) for n in numbers) + b"\0\x3f\0"),
+        int(bits, 2).to_bytes(len(bits) // 8, "big").replace(
+            b"\xff", b"\xff\0"), b"\xff\xd9"))
+
+
+def jpeg(name="still.jpg", size="64x48"):
+    return Path(pattern(name, "-pix_fmt yuvj420p -q:v 1", size,
+                        frames=1)).read_bytes()
+
+
+class Photos(Reading):
+    def test_cmyk_and_rgb_jpeg(self):
+        # Adobe stores inks inverted: 255 is none.
+        for values, transform, colour in (
+                ((200, 110, 40, 255), b"\0", (200, 110, 40)),
+                ((200, 110, 40, 128), b"\0", (100, 55, 20)),
+                ((55, 128, 128, 255), b"\2", (200, 200, 200)),
+                ((200, 110, 40), b"\0", (200, 110, 40))):
+            with self.subTest(values):
+                Path("in.jpg").write_bytes(flat_jpeg(values, transform))
+                self.read("in.jpg", out="out.mkv")
+                self.assertLess(difference(as_rgb("out.mkv")[:3], colour), 4)
+
+    def test_gain_map_is_not_a_second_frame(self):
+        Path("in.jpg").write_bytes(jpeg() + jpeg("map.jpg", "16x12"))
+        self.assertEqual(self.read("in.jpg")["n_clip_frames"], 1)
+        Path("in.mjpeg").write_bytes(jpeg() * 3)
+        self.assertEqual(
+            self.read("in.mjpeg", "--no-trim")["n_clip_frames"], 3)
+
+    def test_jpeg_has_the_pixels_that_saved_plans_were_made_from(self):
+        for layout in "yuvj420p", "yuvj422p":
+            pattern("in.avi", f"-c:v mjpeg -pix_fmt {layout}")
+            self.assertEqual(*(
+                tool(*f"gst-launch-1.0 -q {source} ! fdsink".split())
+                for source in ("vloopclipsrc location=in.avi",
+                               "filesrc location=in.avi ! avidemux ! jpegdec")))
+
+    def test_damaged_image_is_named(self):
+        for extension in "png", "jpg":
+            ffmpeg(f"-i {pattern('in.y4m')} %d.{extension}")
+            path = Path(f"7.{extension}")
+            path.write_bytes(path.read_bytes()[:path.stat().st_size * 2 // 3])
+            for name in path.name, f"%d.{extension}":
+                self.refuses([name, "o.mp4"], path.name, "cannot be decoded")
+
+
+class MotionPhotos(Reading):
+    def layouts(self, movie):
+        gain_map = jpeg("map.jpg", "16x12")
+        heif = box(b"ftyp", b"heic\0\0\0\0mif1heic") + box(
+            b"meta", bytes(4)) + box(b"mdat", bytes(300))
+        return {
+            "google.jpg": jpeg() + movie,
+            "hdr.jpg": jpeg() + gain_map + movie,
+            "samsung.jpg": jpeg() + b"MotionPhoto_Data" + movie
+            + b"SEFH" + bytes(24) + b"SEFT",
+            "in.heic": heif + box(b"mpvd", movie),
+            "in.avif": Path(pattern("still.avif", "-cpu-used 8", frames=1))
+            .read_bytes() + box(b"mpvd", movie),
+        }
+
+    def test_the_video_is_read(self):
+        movie = Path(pattern("in.mp4", LOSSLESS, "96x64")).read_bytes()
+        for name, data in self.layouts(movie).items():
+            with self.subTest(name):
+                Path(name).write_bytes(data)
+                self.assertEqual(self.read(name)["n_clip_frames"], 12)
+                self.assertEqual(frames("out.y4m")[0], frames("in.mp4")[0])
+                Path(name).write_bytes(data[:-len(movie) // 2])
+                self.refuses([name, "o.mp4"], "truncated")
+
+    def test_without_its_video_it_is_a_still(self):
+        xmp = segment(0xE1, b"http://ns.adobe.com/xap/1.0/\0"
+                      b'GCamera:MicroVideoOffset="500" \0\0\0\x10ftyp')
+        Path("in.jpg").write_bytes(jpeg()[:2] + xmp + jpeg()[2:])
+        self.assertEqual(self.read("in.jpg")["n_clip_frames"], 1)
+        Path("in.heic").write_bytes(self.layouts(b"")["in.heic"])
+        self.refuses(["in.heic", "o.mp4"], "holds no video")
+
+
+class Animations(Reading):
+    FORMATS = {"in.gif": "-pix_fmt rgb8", "in.png": "-pix_fmt rgb24 -f apng",
+               "in.webp": "-c:v libwebp_anim -lossless 1 -pix_fmt bgra"}
+
+    def test_every_frame_is_read(self):
+        source = pattern("in.y4m", rate="20")
+        for name, options in self.FORMATS.items():
+            with self.subTest(name):
+                ffmpeg(f"-i {source} {options} {name}")
+                data = Path(name).read_bytes()
+                for result in (self.read("/dev/stdin", feed=data),
+                               self.read(name, "--start", "0")):
+                    self.assertEqual(result["n_clip_frames"], 12)
+                    self.assert_rate(result, 20)
+                self.assert_looks_like(source, 10)
+                Path(name).write_bytes(data[:-60])
+                self.refuses([name, "o.mp4"], "truncated")
+
+    def test_last_frame_lasts_for_its_delay(self):
+        pattern("in.gif", "-pix_fmt rgb8 -final_delay 50", rate="10")
+        self.assertAlmostEqual(
+            self.read("in.gif", "--no-trim")["clip_duration"], 1.6)
+
+    def test_our_own_webp(self):
+        if "webp" not in FEATURES:
+            self.skipTest("built without WebP output")
+        made = self.read(pattern("in.y4m"), out="loop.webp")
+        result = self.read("loop.webp", "--no-trim")
+        self.assertEqual(result["n_clip_frames"], made["n_frames"])
+        self.assert_rate(result, 30)
+
+
+class Masks(Reading):
+    def test_formats_that_gdk_pixbuf_lacks(self):
+        def loop(mask):
+            self.vloop("in.y4m", "out.y4m", "--force", "--mask", mask)
+            return frames("out.y4m")
+
+        pattern("in.y4m", frames=40)
+        ffmpeg("-f lavfi -i", r"nullsrc=64x48,format=gray,geq=255*gte(X\,32)",
+               "-frames:v", "1", "mask.png")
+        expected = loop("mask.png")
+        for name, options in (("mask.webp", "-lossless 1 -pix_fmt bgra"),
+                              ("mask.avif", "-crf 0 -pix_fmt yuv420p"),
+                              ("mask.qoi", "")):
+            with self.subTest(name):
+                ffmpeg(f"-i mask.png {options} {name}")
+                self.assertEqual(loop(name), expected)
+
+
+if __name__ == "__main__":
+    main()
