@@ -38,10 +38,6 @@ gst_audio_dep = dependency('gstreamer-audio-1.0', version: gst_req,
   include_type: 'system')
 gst_video_dep = dependency('gstreamer-video-1.0', version: gst_req,
   include_type: 'system')
-gst_pbutils_dep = dependency('gstreamer-pbutils-1.0', version: gst_req,
-  include_type: 'system')
-gst_tag_dep = dependency('gstreamer-tag-1.0', version: gst_req,
-  include_type: 'system')
 pixbuf_dep = dependency('gdk-pixbuf-2.0', include_type: 'system')
 libav_deps = []
 foreach name, version : {'libavformat': '59.27', 'libavcodec': '59.37',
@@ -51,6 +47,8 @@ foreach name, version : {'libavformat': '59.27', 'libavcodec': '59.37',
 endforeach
 turbojpeg_dep = dependency('libturbojpeg', include_type: 'system')
 webp_demux_dep = dependency('libwebpdemux', include_type: 'system')
+jxl_dep = dependency('libjxl', version: '>= 0.7', required: get_option('jxl'),
+  include_type: 'system')
 maxflow_dep = dependency('maxflow', include_type: 'system')
 orc_dep = dependency('orc-0.4', required: get_option('orc'),
   include_type: 'system')
@@ -67,6 +65,7 @@ config.set_quoted('VERSION', meson.project_version())
 config.set_quoted('GETTEXT_PACKAGE', meson.project_name())
 config.set_quoted('LOCALEDIR', get_option('prefix') / get_option('localedir'))
 config.set_quoted('GST_PACKAGE_ORIGIN', get_option('package-origin'))
+config.set('HAVE_JXL', jxl_dep.found())
 config.set('HAVE_ORC', have_orc)
 config.set('HAVE_AVX2', have_avx2)
 configure_file(output: 'config.h', configuration: config)

@@ -52,7 +52,7 @@ get_provider (const gchar *factory)
     { "audio", "gst-plugins-base" },
     { "opus", "gst-plugins-base" },
     { "flac", "gst-plugins-good" },
-    { "decodebin", "gst-plugins-base" },
+    { "uridecodebin", "gst-plugins-base" },
     { "videoconvert", "gst-plugins-base" },
     { "matroska", "gst-plugins-good" },
     { "mp4", "gst-plugins-good" },

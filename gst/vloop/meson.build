@@ -62,8 +62,7 @@ plugin_sources = mask_source + files(
 subdir('clipsrc')
 
 plugin_dir = get_option('libdir') / 'gstreamer-1.0'
-plugin_deps = [vloop_dep, gst_audio_dep, gst_base_dep, gst_pbutils_dep,
-  gst_tag_dep, pixbuf_dep]
+plugin_deps = [vloop_dep, gst_audio_dep, gst_base_dep, pixbuf_dep]
 plugin = shared_module('gstvloop', plugin_sources,
   dependencies: plugin_deps,
   gnu_symbol_visibility: 'hidden',

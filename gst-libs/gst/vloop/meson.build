@@ -29,6 +29,7 @@ vloop_sources = files(
   'core/temporary.c',
   'core/units.c',
   'core/workers.c',
+  'decode/animation.c',
   'decode/audio-output.c',
   'decode/boxes.c',
   'decode/byte-source.c',
@@ -220,6 +221,11 @@ public_deps = [gst_dep, gst_video_dep, gio_dep]
 private_deps = [gst_audio_dep, libav_deps, maxflow_dep, turbojpeg_dep,
   webp_demux_dep, libm, dependency('intl'), dependency('threads')]
 vector_libs = []
+
+if jxl_dep.found()
+  vloop_sources += files('decode/jxl.c')
+  private_deps += jxl_dep
+endif
 
 if have_orc
   orc_files = {'c': '--implementation', 'h': '--header'}

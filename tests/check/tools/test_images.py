@@ -118,13 +118,18 @@ class MotionPhotos(Reading):
 
 class Animations(Reading):
     FORMATS = {"in.gif": "-pix_fmt rgb8", "in.png": "-pix_fmt rgb24 -f apng",
-               "in.webp": "-c:v libwebp_anim -lossless 1 -pix_fmt bgra"}
+               "in.webp": "-c:v libwebp_anim -lossless 1 -pix_fmt bgra",
+               "in.jxl": None}
 
     def test_every_frame_is_read(self):
         source = pattern("in.y4m", rate="20")
         for name, options in self.FORMATS.items():
             with self.subTest(name):
-                ffmpeg(f"-i {source} {options} {name}")
+                if options:
+                    ffmpeg(f"-i {source} {options} {name}")
+                else:
+                    ffmpeg(f"-i {source} in.gif")
+                    tool("cjxl", "--quiet", "-d", "0", "in.gif", name)
                 data = Path(name).read_bytes()
                 for result in (self.read("/dev/stdin", feed=data),
                                self.read(name, "--start", "0")):
@@ -138,6 +143,13 @@ class Animations(Reading):
         pattern("in.gif", "-pix_fmt rgb8 -final_delay 50", rate="10")
         self.assertAlmostEqual(
             self.read("in.gif", "--no-trim")["clip_duration"], 1.6)
+
+    def test_transparency_of_an_avif_gives_a_warning(self):
+        ffmpeg(f"-i {pattern('in.y4m')} -map 0 -map 0 -filter:v:1 format=gray "
+               "-usage realtime -cpu-used 8 in.avif")
+        result = self.read("in.avif", "--no-trim")
+        self.assertEqual(result["n_clip_frames"], 12)
+        self.assertIn("transparency", result["warnings"][0])
 
     def test_our_own_webp(self):
         if "webp" not in FEATURES:

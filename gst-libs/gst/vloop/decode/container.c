@@ -9,9 +9,9 @@
 #include <gst/vloop/core/i18n.h>
 #include <gst/vloop/core/memory.h>
 
+#include "animation.h"
 #include "boxes.h"
 #include "truncation.h"
-#include "webp.h"
 
 /* Text that libavformat would draw, and lists of other files. */
 #define REFUSED_FORMATS \
@@ -28,7 +28,7 @@ gst_vloop_container_prepare (GstVloopByteSource *source, GError **error)
   /* Motion JPEG from a pipe or a camera may never end. */
   const gboolean is_photo = gst_vloop_is_photo (source) && source->size > 0;
   if (!source->is_file &&
-      (is_photo || gst_vloop_is_webp (source) ||
+      (is_photo || gst_vloop_is_animation (source) ||
           memcmp (source->head, "GIF8", 4) == 0 ||
           (!source->io->seekable && gst_vloop_has_index_last (source))) &&
       !gst_vloop_byte_source_download (source, error))
@@ -37,8 +37,8 @@ gst_vloop_container_prepare (GstVloopByteSource *source, GError **error)
       gst_vloop_byte_source_narrow (source, offset, size, error);
 }
 
-gboolean
-gst_vloop_fail_as_truncated (guint64 n_missing, GError **error)
+static gboolean
+fail_as_truncated (guint64 n_missing, GError **error)
 {
   g_autofree gchar *missing = g_format_size (n_missing);
 
@@ -86,7 +86,7 @@ explain_failure (
   if (score <= AVPROBE_SCORE_RETRY)
     fail_as_other_file (error);
   else if (n_missing > 0 || code == AVERROR_EOF)
-    gst_vloop_fail_as_truncated (n_missing, error);
+    fail_as_truncated (n_missing, error);
   else if (gst_vloop_is_photo (source))
     gst_vloop_fail_stream (error, GST_STREAM_ERROR_DEMUX,
         _ ("The photo holds no video, and its still picture cannot be read."));
@@ -142,7 +142,7 @@ check_frames (GstVloopByteSource *source, AVFormatContext *format,
           (n_missing > 0 ? !gst_vloop_lasts_as_stated (source, format)
                          : gst_vloop_ends_inside_frame (source, format))))
     return !gst_vloop_byte_source_has_failed (source, error) &&
-        gst_vloop_fail_as_truncated (MAX (n_missing, n_indexed), error);
+        fail_as_truncated (MAX (n_missing, n_indexed), error);
   return TRUE;
 }
 

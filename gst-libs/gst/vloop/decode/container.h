@@ -15,5 +15,3 @@ gboolean gst_vloop_container_prepare (
  * for what the header does not say. */
 AVFormatContext *gst_vloop_container_open (
     GstVloopByteSource *source, gboolean is_analyzed, GError **error);
-
-gboolean gst_vloop_fail_as_truncated (guint64 n_missing, GError **error);

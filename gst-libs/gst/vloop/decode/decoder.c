@@ -229,6 +229,9 @@ open_streams (GstVloopDecoder *self, GError **error)
                  : GST_SECOND / DEFAULT_RATE,
     params->key_interval, .is_strict = source->are_images };
 
+  if (gst_vloop_has_alpha_track (source->format, video))
+    warn (self, GST_STREAM_ERROR, GST_STREAM_ERROR_NOT_IMPLEMENTED,
+        _ ("The transparency of an AVIF is not read."));
   if (params->start >= MIN_SEEK)
     source->seek (source, video,
         av_rescale_q (av_sat_add64 (params->start, origin),

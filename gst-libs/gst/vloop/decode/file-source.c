@@ -8,7 +8,7 @@
 #include <gst/vloop/core/i18n.h>
 
 #include "container.h"
-#include "webp.h"
+#include "animation.h"
 
 /* Frames that are shown before a key frame may need the one before it, and
  * sound needs a packet to begin with. */
@@ -21,7 +21,7 @@ typedef struct
   GstVloopPacketSource parent;
 
   GstVloopByteSource *bytes;
-  GstVloopWebp *webp;
+  GstVloopAnimation *animation;
   gboolean is_one_image;
   guint64 n_packets;
 } FileSource;
@@ -33,9 +33,10 @@ open_file (GstVloopPacketSource *source, GError **error)
 
   if (!gst_vloop_container_prepare (self->bytes, error))
     return FALSE;
-  if (gst_vloop_is_webp (self->bytes)) {
-    self->webp = gst_vloop_webp_new (self->bytes, &source->format, error);
-    return self->webp != NULL;
+  if (gst_vloop_is_animation (self->bytes)) {
+    self->animation = gst_vloop_animation_new (
+        self->bytes, &source->format, error);
+    return self->animation != NULL;
   }
 
   source->format = gst_vloop_container_open (self->bytes, TRUE, error);
@@ -52,8 +53,8 @@ read_packet (GstVloopPacketSource *source, AVPacket *packet, GError **error)
   FileSource *self = (FileSource *) source;
   gint code;
 
-  if (self->webp != NULL)
-    return gst_vloop_webp_read (self->webp, packet, error);
+  if (self->animation != NULL)
+    return gst_vloop_animation_read (self->animation, packet, error);
   if (self->is_one_image && self->n_packets > 0)
     return FALSE;
 
@@ -80,7 +81,7 @@ seek (GstVloopPacketSource *source, const AVStream *video, gint64 time)
   const AVInputFormat *kind = source->format->iformat;
 
   /* The frames of an animation are drawn over those before them. */
-  if (self->webp != NULL || !self->bytes->io->seekable ||
+  if (self->animation != NULL || !self->bytes->io->seekable ||
       (kind->flags & AVFMT_NOTIMESTAMPS) ||
       av_match_name (kind->name, "gif,apng,image2") ||
       g_str_has_suffix (kind->name, "_pipe"))
@@ -99,7 +100,7 @@ free_source (GstVloopPacketSource *source)
   FileSource *self = (FileSource *) source;
 
   avformat_close_input (&source->format);
-  g_clear_pointer (&self->webp, gst_vloop_webp_free);
+  g_clear_pointer (&self->animation, gst_vloop_animation_free);
   gst_vloop_byte_source_free (self->bytes);
   g_free (self);
 }

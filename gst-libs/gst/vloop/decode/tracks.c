@@ -75,6 +75,19 @@ gst_vloop_choose_video_track (
   return number > 0 ? NULL : best;
 }
 
+gboolean
+gst_vloop_has_alpha_track (const AVFormatContext *format, const AVStream *video)
+{
+  const AVDictionaryEntry *brand = av_dict_get (
+      format->metadata, "major_brand", NULL, 0);
+  const AVPixFmtDescriptor *last = av_pix_fmt_desc_get (
+      format->streams[format->nb_streams - 1]->codecpar->format);
+
+  return brand != NULL && g_str_has_prefix (brand->value, "avi") &&
+      video->index + 1 < (gint) format->nb_streams && last != NULL &&
+      last->nb_components == 1;
+}
+
 /* A transport stream may carry several programmes. */
 static gint
 rank_audio (
