@@ -56,6 +56,21 @@ gst_vloop_base_keep_pace (GstVloopBasePrivate *self)
   }
 }
 
+gint64
+gst_vloop_base_get_due_frame (GstVloopBasePrivate *self)
+{
+  const GstClockTime now = gst_element_get_current_running_time (
+      GST_ELEMENT (self->base));
+
+  if (!self->is_playing || !GST_CLOCK_TIME_IS_VALID (now))
+    return 0;
+
+  const GstClockTimeDiff since = (GstClockTimeDiff) now -
+      self->output.live_offset -
+      (self->live ? (gint64) gst_vloop_live_get_delay (self->live) : 0);
+  return gst_vloop_time_to_frame (&self->scene->info, MAX (since, 0));
+}
+
 GstFlowReturn
 gst_vloop_base_wait_for_clock (
     GstVloopBasePrivate *self, GstClockTime running_time)

@@ -75,7 +75,8 @@ static void
 begin_collecting (GstVloopBasePrivate *self, const GstVloopInput *input)
 {
   g_mutex_lock (&self->lock);
-  self->input_is_live |= input->capture.is_live;
+  if (input->capture.is_live)
+    gst_vloop_base_set_input_live (self);
   gboolean is_first = self->status == GST_VLOOP_STATUS_IDLE;
   gboolean is_live = gst_vloop_base_is_live (self);
   if (is_first)

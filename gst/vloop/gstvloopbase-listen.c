@@ -242,14 +242,19 @@ gst_vloop_base_request_sound (GstElement *element, GstPadTemplate *templ,
   GstVloopBasePrivate *self = gst_vloop_base_get_private (element);
   GstPad *sink = NULL, *src = NULL;
 
+  g_mutex_lock (&self->sound_lock);
   g_mutex_lock (&self->lock);
   if (self->listening.pad == NULL && is_asked_for (self, name)) {
     self->listening.pad = sink = gst_pad_new_from_template (
         templ, "audio_sink");
-    self->sound_pad = src = gst_vloop_base_new_sound_pad (self);
-    self->output.sound = (GstVloopSoundOutput){ 0 };
+    self->sound_pad = src = gst_object_ref (
+        gst_vloop_base_new_sound_pad (self));
+    self->output.sound = (GstVloopSoundOutput){
+      .first_frame = self->output.needs_segment ? 0 : self->output.next_frame
+    };
   }
   g_mutex_unlock (&self->lock);
+  g_mutex_unlock (&self->sound_lock);
   if (sink == NULL)
     return NULL;
 
@@ -266,20 +271,15 @@ void
 gst_vloop_base_release_sound (GstElement *element, GstPad *pad)
 {
   GstVloopBasePrivate *self = gst_vloop_base_get_private (element);
-  g_autoptr (GstPad) src = gst_vloop_base_get_sound_pad (self);
 
   gst_pad_set_active (pad, FALSE);
-  gst_pad_set_active (src, FALSE);
+  gst_vloop_base_remove_sound_pad (self);
 
   g_mutex_lock (&self->lock);
-  self->listening.pad = self->sound_pad = NULL;
+  self->listening.pad = NULL;
   gst_vloop_base_forget_sound (self);
   gst_clear_caps (&self->listening.caps);
   g_cond_broadcast (&self->changed);
   g_mutex_unlock (&self->lock);
-
   gst_element_remove_pad (element, pad);
-  /* An element that is being disposed of may have removed it already. */
-  if (GST_PAD_PARENT (src) != NULL)
-    gst_element_remove_pad (element, src);
 }

@@ -141,7 +141,7 @@ begin (GstVloopBasePrivate *self, GstVloopCapture *capture, GstVloopRing *ring,
 
   g_mutex_lock (&self->lock);
   gst_caps_take (&capture->caps, caps);
-  self->input_is_live = TRUE;
+  gst_vloop_base_set_input_live (self);
   self->output.live_offset = start;
   self->output.is_paced = TRUE;
   self->live = live;
@@ -290,7 +290,7 @@ gst_vloop_live_open_sound (GstVloopLive *self)
 {
   GstVloopSoundInput *input = &self->owner->listening;
 
-  if (input->pad == NULL || !gst_pad_is_linked (input->pad))
+  if (self->owner->sound_pad == NULL || !gst_pad_is_linked (input->pad))
     return NULL;
 
   /* A microphone may be slower to start than the camera. */

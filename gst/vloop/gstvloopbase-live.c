@@ -146,15 +146,22 @@ get_status (const GstVloopLive *self)
                                                 : GST_VLOOP_STATUS_LIVE;
 }
 
+GstClockTime
+gst_vloop_live_get_delay (const GstVloopLive *self)
+{
+  return self->upstream_latency +
+      gst_vloop_base_get_settings (self->owner).latency;
+}
+
 /* Needs the lock. Waits until the source has had its time for the next frame.
  */
 static GstFlowReturn
-wait_for_turn (GstVloopLive *self, GstClockTime latency, GstClockTime *now)
+wait_for_turn (GstVloopLive *self, GstClockTime *now)
 {
   GstVloopBasePrivate *owner = self->owner;
   GstVloopOutput *output = &owner->output;
   const GstVideoInfo *info = gst_vloop_ring_get_info (self->ring);
-  const GstClockTime due = self->start + self->upstream_latency + latency;
+  const GstClockTime due = self->start + gst_vloop_live_get_delay (self);
   const GstClockTime running = gst_element_get_current_running_time (
       GST_ELEMENT (owner->base));
 
@@ -189,8 +196,7 @@ gst_vloop_live_prepare_frame (GstVloopLive *self)
   GstClockTime now;
 
   g_mutex_lock (&owner->lock);
-  GstFlowReturn flow = wait_for_turn (
-      self, gst_vloop_base_get_settings (owner).latency, &now);
+  GstFlowReturn flow = wait_for_turn (self, &now);
   const gboolean has_ended = self->has_ended;
   grant_wish (self, owner->wish);
   owner->wish = GST_VLOOP_WISH_NONE;

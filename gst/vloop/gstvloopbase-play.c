@@ -18,6 +18,15 @@ gst_vloop_base_is_live (GstVloopBasePrivate *self)
   return self->input_is_live || gst_vloop_base_is_live_source (self);
 }
 
+void
+gst_vloop_base_set_input_live (GstVloopBasePrivate *self)
+{
+  /* A seek may have been taken before there was any sign of that. */
+  if (!self->input_is_live && self->output.needs_segment)
+    gst_segment_init (&self->output.segment, GST_FORMAT_TIME);
+  self->input_is_live = TRUE;
+}
+
 static gint64
 get_length (GstVloopBasePrivate *self)
 {

@@ -82,10 +82,21 @@ typedef struct
   gboolean is_complete;
 } GstVloopSoundInput;
 
+/* In the order in which they follow each other. */
+typedef enum
+{
+  GST_VLOOP_SOUND_NEEDS_CAPS,
+  GST_VLOOP_SOUND_NEEDS_SEGMENT,
+  GST_VLOOP_SOUND_PLAYING,
+  GST_VLOOP_SOUND_ENDED,
+} GstVloopSoundState;
+
 typedef struct
 {
-  gboolean has_started, has_segment, has_ended;
-  guint64 next_sample;
+  GstVloopSoundState state;
+  gint64 first_frame; /* Where the picture was when the pad was requested. */
+  guint64 position; /* In samples, while it is playing. */
+  GstClockTime allowance; /* So much more may go without the picture. */
 } GstVloopSoundOutput;
 
 /* Where the output stands. Replaced whole when it starts again. */
@@ -118,6 +129,9 @@ typedef struct
   gboolean plan_was_loaded; /* Only the solver's thread uses it. */
   GstVloopSolvedFunc driver; /* Set only while the element is stopped. */
   GRecMutex seek_lock; /* One seek at a time. */
+  /* Held while sound is rendered, and to change sound_pad. It is taken after
+   * the seek lock and before the next. */
+  GMutex sound_lock;
 
   /* Guards all below. It is never held while pushing or posting, and is taken
    * before the object lock. */
@@ -190,10 +204,14 @@ void gst_vloop_base_forget_sound (GstVloopBasePrivate *self);
 /* For when there is no sound to take them from. */
 GstCaps *gst_vloop_base_make_up_sound_caps (GstPad *pad);
 GstPad *gst_vloop_base_new_sound_pad (GstVloopBasePrivate *self);
+/* Ends its stream, and does not wait for downstream. */
+void gst_vloop_base_remove_sound_pad (GstVloopBasePrivate *self);
 /* Returns a reference, or %NULL. */
 GstPad *gst_vloop_base_get_sound_pad (GstVloopBasePrivate *self);
-/* These two need the lock. */
+/* These three need the lock. */
 void gst_vloop_base_restart_sound (GstVloopBasePrivate *self);
+/* For when is_playing has changed. */
+void gst_vloop_base_allow_sound_preroll (GstVloopBasePrivate *self);
 /* The frame that the sound has reached, or 0 if there is none playing. */
 gint64 gst_vloop_base_get_sound_frame (GstVloopBasePrivate *self);
 
@@ -233,6 +251,7 @@ void gst_vloop_base_end_output (GstVloopBasePrivate *self, guint32 seqnum);
 void gst_vloop_base_rewind_output (GstVloopBasePrivate *self);
 void gst_vloop_base_wake_output (GstVloopBasePrivate *self);
 gboolean gst_vloop_base_is_live (GstVloopBasePrivate *self);
+void gst_vloop_base_set_input_live (GstVloopBasePrivate *self);
 /* In frames; G_MAXINT64 if the stream is endless or not yet solved. */
 gint64 gst_vloop_base_get_end (GstVloopBasePrivate *self);
 
@@ -243,6 +262,8 @@ GstFlowReturn gst_vloop_base_wait_until_ready (GstVloopBasePrivate *self);
 
 /* Ties the next frame of live output to the clock. */
 void gst_vloop_base_keep_pace (GstVloopBasePrivate *self);
+/* The latest frame of live output whose time has come; 0 unless playing. */
+gint64 gst_vloop_base_get_due_frame (GstVloopBasePrivate *self);
 GstFlowReturn gst_vloop_base_wait_for_clock (
     GstVloopBasePrivate *self, GstClockTime running_time);
 
@@ -276,6 +297,8 @@ gboolean gst_vloop_base_relay_event (
 GstFlowReturn gst_vloop_live_prepare_frame (GstVloopLive *live);
 void gst_vloop_live_note_frame (GstVloopLive *live, GstBuffer *frame);
 void gst_vloop_live_free (GstVloopLive *live);
+/* Needs the lock. How long after its running time a frame is sent. */
+GstClockTime gst_vloop_live_get_delay (const GstVloopLive *live);
 
 /* gstvloopbase-seek.c */
 

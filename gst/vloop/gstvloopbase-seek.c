@@ -20,6 +20,29 @@ get_duration (GstVloopBasePrivate *self)
       : GST_CLOCK_TIME_NONE;
 }
 
+static gboolean
+is_not_live (GstElement *element, GstPad *pad, gpointer data)
+{
+  return g_str_equal (GST_PAD_NAME (pad), "audio_sink") ||
+      !gst_vloop_peer_may_be_live (pad);
+}
+
+/* Before the first frame, only upstream can tell. */
+static gboolean
+is_seekable (GstVloopBasePrivate *self)
+{
+  g_mutex_lock (&self->lock);
+  const gboolean is_live = gst_vloop_base_is_live (self);
+  const gboolean is_known = self->inputs->len == 0 ||
+      self->status > GST_VLOOP_STATUS_COLLECTING;
+  g_mutex_unlock (&self->lock);
+
+  return !is_live &&
+      (is_known ||
+          gst_element_foreach_sink_pad (
+              GST_ELEMENT (self->base), is_not_live, NULL));
+}
+
 /* Needs the lock. Makes @segment the one that @event asks for. */
 static gboolean
 plan_seek (GstVloopBasePrivate *self, GstEvent *event, GstSegment *segment)
@@ -66,6 +89,9 @@ seek (GstVloopBasePrivate *self, GstEvent *event)
   GstSeekFlags flags;
   GstSegment segment;
 
+  if (!is_seekable (self))
+    return FALSE;
+
   g_mutex_lock (&self->lock);
   /* After a tee, each sink sends the same seek. */
   gboolean is_repeat = seqnum == self->output.seqnum;
@@ -93,7 +119,9 @@ seek (GstVloopBasePrivate *self, GstEvent *event)
   }
   self->output.needs_segment = TRUE;
   self->output.last_call = 0;
-  self->output.sound.has_segment = self->output.sound.has_ended = FALSE;
+  self->output.sound = (GstVloopSoundOutput){
+    .state = MIN (self->output.sound.state, GST_VLOOP_SOUND_NEEDS_SEGMENT)
+  };
   g_mutex_unlock (&self->lock);
 
   if (flush)
@@ -158,6 +186,8 @@ convert_time (GstVloopBasePrivate *self, GstClockTime time, GstFormat format,
 static gboolean
 query_timeline (GstVloopBasePrivate *self, GstQuery *query)
 {
+  const gboolean can_seek = GST_QUERY_TYPE (query) == GST_QUERY_SEEKING &&
+      is_seekable (self);
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
   const GstSegment *segment = &self->output.segment;
   GstFormat format;
@@ -179,7 +209,7 @@ query_timeline (GstVloopBasePrivate *self, GstQuery *query)
     case GST_QUERY_SEEKING:
       gst_query_parse_seeking (query, &format, NULL, NULL, NULL);
       gst_query_set_seeking (query, format,
-          format == GST_FORMAT_TIME && !gst_vloop_base_is_live (self), 0,
+          format == GST_FORMAT_TIME && can_seek, 0,
           format == GST_FORMAT_TIME ? (gint64) get_duration (self) : -1);
       return TRUE;
     case GST_QUERY_SEGMENT:

@@ -228,7 +228,10 @@ static void
 set_playing (GstVloopBasePrivate *self, gboolean is_playing)
 {
   g_mutex_lock (&self->lock);
-  self->is_playing = is_playing;
+  if (self->is_playing != is_playing) {
+    self->is_playing = is_playing;
+    gst_vloop_base_allow_sound_preroll (self);
+  }
   gst_vloop_base_wake_output (self);
   g_mutex_unlock (&self->lock);
 }
@@ -366,6 +369,7 @@ gst_vloop_base_finalize (GObject *object)
   gst_vloop_progress_clear (&self->progress);
   g_cond_clear (&self->changed);
   g_mutex_clear (&self->lock);
+  g_mutex_clear (&self->sound_lock);
   g_rec_mutex_clear (&self->seek_lock);
   G_OBJECT_CLASS (gst_vloop_base_parent_class)->finalize (object);
 }
@@ -382,6 +386,7 @@ gst_vloop_base_init (GstVloopBase *base)
         .dissolve = GST_VLOOP_DEFAULT_DISSOLVE,
         .latency = GST_VLOOP_DEFAULT_LATENCY };
   g_mutex_init (&self->lock);
+  g_mutex_init (&self->sound_lock);
   g_rec_mutex_init (&self->seek_lock);
   g_cond_init (&self->changed);
   gst_vloop_progress_init (&self->progress, GST_ELEMENT (base));

@@ -23,15 +23,42 @@ gst_vloop_add_pad_templates (GstElementClass *klass)
   gst_element_class_add_static_pad_template (klass, &src);
 }
 
+/* Returns %FALSE if there is no answer. */
+static gboolean
+query_live (GstPad *sinkpad, gboolean *live)
+{
+  g_autoptr (GstQuery) query = gst_query_new_latency ();
+
+  if (!gst_pad_peer_query (sinkpad, query))
+    return FALSE;
+  gst_query_parse_latency (query, live, NULL, NULL);
+  return TRUE;
+}
+
 gboolean
 gst_vloop_peer_is_live (GstPad *sinkpad)
 {
-  g_autoptr (GstQuery) query = gst_query_new_latency ();
-  gboolean live = FALSE;
+  gboolean live;
 
-  if (gst_pad_peer_query (sinkpad, query))
-    gst_query_parse_latency (query, &live, NULL, NULL);
-  return live;
+  return query_live (sinkpad, &live) && live;
+}
+
+gboolean
+gst_vloop_peer_may_be_live (GstPad *sinkpad)
+{
+  gboolean live;
+
+  if (query_live (sinkpad, &live))
+    return live;
+
+  g_autoptr (GstObject) top = gst_object_ref (sinkpad);
+  for (GstObject *parent; (parent = gst_object_get_parent (top)) != NULL;) {
+    gst_object_unref (top);
+    top = parent;
+  }
+  return GST_IS_ELEMENT (top) &&
+      gst_element_get_state (GST_ELEMENT (top), NULL, NULL, 0) ==
+      GST_STATE_CHANGE_NO_PREROLL;
 }
 
 void

@@ -12,6 +12,10 @@ void gst_vloop_add_pad_templates (GstElementClass *klass);
 
 gboolean gst_vloop_peer_is_live (GstPad *sinkpad);
 
+/* The same, but a source that cannot answer yet, or is not linked yet, counts
+ * as live if the pipeline is. */
+gboolean gst_vloop_peer_may_be_live (GstPad *sinkpad);
+
 /* What the segment on @sinkpad adds to a timestamp to make it a stream time
  * and a running time. Either may be %NULL. */
 void gst_vloop_pad_get_offsets (

@@ -49,6 +49,7 @@ plugin_sources = mask_source + files(
   'testsrc/gstvlooptesttexture.c',
   'texturesrc/gstvloopfeed-settings.c',
   'texturesrc/gstvloopfeed.c',
+  'texturesrc/gstvloopgapless.c',
   'texturesrc/gstvloopoutlet.c',
   'texturesrc/gstvloopplain.c',
   'texturesrc/gstvloopswitcher-caps.c',

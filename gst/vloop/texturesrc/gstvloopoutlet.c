@@ -5,6 +5,8 @@
 
 #include "gstvloopoutlet.h"
 
+#include "gstvloopgapless.h"
+
 #define SEEKABLE_AHEAD (120 * GST_SECOND)
 #define COLLECTION_KEY "vloop-collection"
 
@@ -37,6 +39,7 @@ pass_event (GstPad *internal, GstObject *parent, GstEvent *event)
       G_OBJECT (pad), COLLECTION_KEY);
   guint group_id;
 
+  gst_vloop_gapless_watch_event (pad, event);
   if (GST_EVENT_TYPE (event) != GST_EVENT_STREAM_START || collection == NULL)
     return gst_pad_event_default (internal, parent, event);
 
@@ -89,7 +92,10 @@ gst_vloop_outlets_announce (GstPad *video, GstPad *audio)
   add_stream (collection, video, GST_STREAM_TYPE_VIDEO);
   if (audio != NULL)
     add_stream (collection, audio, GST_STREAM_TYPE_AUDIO);
-  gst_element_post_message (element,
-      gst_message_new_stream_collection (GST_OBJECT (element), collection));
+  /* playbin3 learns of it from the pads, in its turn. A message would have it
+   * change its sinks while the URI before this one still plays. */
+  if (!gst_vloop_is_in_uri_source_bin (element))
+    gst_element_post_message (element,
+        gst_message_new_stream_collection (GST_OBJECT (element), collection));
   gst_object_unref (collection);
 }

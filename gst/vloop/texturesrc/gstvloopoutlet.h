@@ -10,7 +10,7 @@ G_BEGIN_DECLS
 /* An active ghost pad of @target, with the name of @templ. */
 GstPad *gst_vloop_outlet_new (GstPad *target, GstPadTemplate *templ);
 
-/* Makes the pads one collection of streams, and posts it from their parent.
+/* Makes the pads one collection of streams, and announces it.
  * playbin3 otherwise starts with whichever stream reaches it first. Call this
  * before anything flows. @audio may be %NULL. */
 void gst_vloop_outlets_announce (GstPad *video, GstPad *audio);

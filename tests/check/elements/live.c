@@ -481,6 +481,63 @@ GST_START_TEST (test_other_elements_loop_a_live_source)
 }
 GST_END_TEST;
 
+static GstElement *
+make_camera_pipeline (const gchar *solver, const gchar *link)
+{
+  g_autofree gchar *description = g_strdup_printf (
+      "videotestsrc is-live=true ! capsfilter name=camera caps=\"" SMALL_CAPS
+      "\" %s "
+      "%s name=solver capture-duration=200000000 num-buffers=5 ! "
+      "fakesink name=end signal-handoffs=true",
+      link, solver);
+
+  return gst_parse_launch (description, NULL);
+}
+
+static gboolean
+seek_far (GstElement *pipeline)
+{
+  return gst_element_seek_simple (
+      pipeline, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH, 1000 * GST_SECOND);
+}
+
+GST_START_TEST (test_no_seek_before_the_first_frame)
+{
+  static const gchar *const solvers[] = { "vloopsolve", "videotexture",
+    "vloopsolve live-mode=record", "vlooppack" };
+  g_autoptr (GstElement) pipeline = make_camera_pipeline (solvers[__i__], "!");
+  g_autoptr (GstQuery) query = gst_query_new_seeking (GST_FORMAT_TIME);
+  gboolean is_seekable;
+
+  gst_element_set_state (pipeline, GST_STATE_PAUSED);
+  fail_unless (gst_element_query (pipeline, query));
+  gst_query_parse_seeking (query, NULL, &is_seekable, NULL, NULL);
+  fail_if (is_seekable);
+  fail_if (seek_far (pipeline));
+
+  g_autoptr (Video) video = video_play (pipeline);
+  fail_unless_equals_int (video->frames->len, 5);
+}
+GST_END_TEST;
+
+/* Nothing tells that the source is live until it has been started. */
+GST_START_TEST (test_a_seek_is_dropped_if_the_source_turns_out_live)
+{
+  g_autoptr (GstElement) pipeline = make_camera_pipeline ("vloopsolve", "");
+  g_autoptr (GstElement)
+      camera = gst_bin_get_by_name (GST_BIN (pipeline), "camera");
+  g_autoptr (GstElement)
+      solver = gst_bin_get_by_name (GST_BIN (pipeline), "solver");
+
+  gst_element_set_state (solver, GST_STATE_PAUSED);
+  fail_unless (seek_far (solver));
+  fail_unless (gst_element_link (camera, solver));
+
+  g_autoptr (Video) video = video_play (pipeline);
+  fail_unless_equals_int (video->frames->len, 5);
+}
+GST_END_TEST;
+
 static Suite *
 live_suite (void)
 {
@@ -498,6 +555,8 @@ live_suite (void)
   tcase_add_test (tests, test_failure_to_solve_is_a_warning);
   tcase_add_test (tests, test_sound_goes_over_with_the_picture);
   tcase_add_loop_test (tests, test_other_elements_loop_a_live_source, 0, 3);
+  tcase_add_loop_test (tests, test_no_seek_before_the_first_frame, 0, 4);
+  tcase_add_test (tests, test_a_seek_is_dropped_if_the_source_turns_out_live);
   return suite;
 }
 

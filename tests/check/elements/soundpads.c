@@ -194,6 +194,124 @@ GST_START_TEST (test_pads_come_and_go_as_a_pair)
 }
 GST_END_TEST;
 
+/* Wired as in the manual, without queues; and into a muxer. */
+GST_START_TEST (test_live_sound_needs_no_queue)
+{
+  static const gchar *const solvers[] = { "vloopsolve", "videotexture",
+    "vloopsolve live-mode=manual", "vloopsolve live-mode=record" };
+  g_autoptr (Video) video = video_run (
+      "audiotestsrc is-live=true ! loop.audio_sink loop.audio_src ! %s "
+      "vlooptestsrc is-live=true ! video/x-raw,format=I420,width=64,height=48 "
+      "! "
+      "%s name=loop capture-duration=300000000 num-buffers=20 ! tee name=t %s "
+      "t.",
+      __i__ % 2 ? "matroskamux name=mux ! fakesink async=false"
+                : "fakesink sync=true",
+      solvers[__i__ / 2], __i__ % 2 ? "! mux.video_0" : "");
+
+  fail_if (video_find_message (video, GST_MESSAGE_ERROR, NULL));
+  fail_unless_equals_int (video->frames->len, 20);
+}
+GST_END_TEST;
+
+static void
+change_state (Run *run, GstState state)
+{
+  gst_element_set_state (run->pipeline, state);
+  fail_if (gst_element_get_state (run->pipeline, NULL, NULL,
+               GST_CLOCK_TIME_NONE) == GST_STATE_CHANGE_FAILURE);
+}
+
+static void
+pace_the_picture (Run *run)
+{
+  g_autoptr (GstElement)
+      video = gst_bin_get_by_name (GST_BIN (run->pipeline), "video");
+
+  g_object_set (video, "sync", TRUE, NULL);
+}
+
+/* The sound is as far ahead as it may be, and its sink has none left. */
+GST_START_TEST (test_pausing_with_a_sink_that_does_not_wait)
+{
+  Run run;
+
+  start (&run, __i__ ? "is-live=true" : "", TONE LISTEN);
+  pace_the_picture (&run);
+  for (gint i = 0; i < 5; i++) {
+    change_state (&run, GST_STATE_PLAYING);
+    g_usleep (100000);
+    change_state (&run, GST_STATE_PAUSED);
+  }
+  change_state (&run, GST_STATE_PLAYING);
+  g_object_set (run.loop, "num-buffers", 1, NULL);
+  wait_for_end (&run);
+  fail_unless (run.samples->len > 0);
+  fail_unless_equals_int (run.n_gaps, 0);
+  finish (&run);
+}
+GST_END_TEST;
+
+/* Before there is a loop, and while the sink holds the sound's thread. */
+GST_START_TEST (test_release_ends_the_sound_and_not_the_picture)
+{
+  g_autoptr (GstElement) pipeline = gst_parse_launch (
+      "vlooptestsrc num-buffers=30 ! video/x-raw,width=64,height=48 ! "
+      "vloopsolve name=loop num-buffers=90 ! fakesink name=end "
+      "signal-handoffs=true "
+      "audiotestsrc num-buffers=40 ! tee allow-not-linked=true ! "
+      "loop.audio_sink "
+      "loop.audio_src ! fakesink",
+      NULL);
+  g_autoptr (GstElement)
+      loop = gst_bin_get_by_name (GST_BIN (pipeline), "loop");
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (loop, "audio_sink");
+
+  gst_element_set_state (pipeline, GST_STATE_PAUSED);
+  if (__i__)
+    gst_element_get_state (pipeline, NULL, NULL, GST_CLOCK_TIME_NONE);
+  gst_element_release_request_pad (loop, pad);
+  fail_unless_equals_int (loop->numpads, 2);
+
+  g_autoptr (Video) video = video_play (pipeline);
+  fail_unless_equals_int (video->frames->len, 90);
+}
+GST_END_TEST;
+
+static GstPadProbeReturn
+add_gap (GstPad *pad, GstPadProbeInfo *info, gpointer covered)
+{
+  GstClockTime time, duration, *range = covered;
+
+  if (GST_EVENT_TYPE (info->data) != GST_EVENT_GAP)
+    return GST_PAD_PROBE_OK;
+  gst_event_parse_gap (info->data, &time, &duration);
+  if (time + duration == *range)
+    *range = time;
+  return GST_PAD_PROBE_OK;
+}
+
+GST_START_TEST (test_gaps_go_with_a_picture_that_plays_backwards)
+{
+  GstClockTime reached = 5 * GST_SECOND;
+  Run run;
+
+  start (&run, "", TONE LISTEN);
+  change_state (&run, GST_STATE_PAUSED);
+
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (run.loop, "audio_src");
+  gst_pad_add_probe (
+      pad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, add_gap, &reached, NULL);
+  fail_unless (
+      gst_element_seek (run.pipeline, -1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH,
+          GST_SEEK_TYPE_SET, GST_SECOND, GST_SEEK_TYPE_SET, 5 * GST_SECOND));
+  change_state (&run, GST_STATE_PLAYING);
+  wait_for_end (&run);
+  fail_unless_equals_uint64 (reached, GST_SECOND);
+  finish (&run);
+}
+GST_END_TEST;
+
 static Suite *
 soundpads_suite (void)
 {
@@ -206,6 +324,12 @@ soundpads_suite (void)
   tcase_add_loop_test (tests, test_no_sound_is_no_error, 0, 2);
   tcase_add_test (tests, test_nobody_has_to_listen);
   tcase_add_test (tests, test_pads_come_and_go_as_a_pair);
+  tcase_add_loop_test (tests, test_live_sound_needs_no_queue, 0, 8);
+  tcase_add_loop_test (
+      tests, test_pausing_with_a_sink_that_does_not_wait, 0, 2);
+  tcase_add_loop_test (
+      tests, test_release_ends_the_sound_and_not_the_picture, 0, 2);
+  tcase_add_test (tests, test_gaps_go_with_a_picture_that_plays_backwards);
   return suite;
 }
 

@@ -329,6 +329,73 @@ GST_START_TEST (test_end_from_the_application)
 }
 GST_END_TEST;
 
+static GstElement *
+make_paced_player (gint i, const gchar *query)
+{
+  GstElement *player = make_player (i, query);
+
+  g_object_set (player, "video-sink",
+      gst_element_factory_make_full (
+          "fakesink", "sync", TRUE, "signal-handoffs", TRUE, NULL),
+      "audio-sink",
+      gst_element_factory_make_full ("fakesink", "sync", TRUE, NULL), NULL);
+  return player;
+}
+
+GST_START_TEST (test_player_plays_backwards_with_sound)
+{
+  g_autoptr (GstElement) player = make_paced_player (__i__, "");
+  gint64 position;
+
+  write_file (TRUE);
+  for (gint i = 0; i < 6; i++) {
+    settle (player, GST_STATE_PLAYING);
+    fail_unless (
+        gst_element_seek (player, -1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH,
+            GST_SEEK_TYPE_SET, GST_SECOND, GST_SEEK_TYPE_SET, 2 * GST_SECOND));
+    settle (player, GST_STATE_PLAYING);
+    settle (player, GST_STATE_PAUSED);
+    fail_unless (
+        gst_element_query_position (player, GST_FORMAT_TIME, &position));
+    fail_unless (position >= GST_SECOND && position <= 2 * GST_SECOND);
+  }
+  fail_if (play (player));
+}
+GST_END_TEST;
+
+static void
+play_once_more (GstElement *player, gint *n_signals)
+{
+  g_autofree gchar *uri = NULL;
+
+  g_object_get (player, "current-uri", &uri, NULL);
+  if (g_atomic_int_add (n_signals, 1) == 0)
+    g_object_set (player, "uri", uri, NULL);
+}
+
+static void
+count_frame (GstElement *sink, GstBuffer *frame, GstPad *pad, gint *n_frames)
+{
+  g_atomic_int_inc (n_frames);
+}
+
+GST_START_TEST (test_playbin3_goes_on_to_the_next_uri)
+{
+  g_autoptr (GstElement) player = make_paced_player (__i__ | 1, "?duration=2s");
+  g_autoptr (GstElement) sink = NULL;
+  gint n_signals = 0, n_frames = 0;
+
+  write_file (__i__ & 1);
+  g_object_get (player, "video-sink", &sink, NULL);
+  g_signal_connect (sink, "handoff", G_CALLBACK (count_frame), &n_frames);
+  g_signal_connect (
+      player, "about-to-finish", G_CALLBACK (play_once_more), &n_signals);
+  fail_if (play (player));
+  fail_unless_equals_int (n_signals, 2);
+  fail_unless_equals_int (n_frames, 4 * FPS);
+}
+GST_END_TEST;
+
 static Suite *
 videotexturesrc_suite (void)
 {
@@ -345,6 +412,8 @@ videotexturesrc_suite (void)
   tcase_add_test (tests, test_uri_sets_properties_until_the_next);
   tcase_add_loop_test (tests, test_downstream_picks_the_format, 0, 2);
   tcase_add_loop_test (tests, test_end_from_the_application, 0, 2);
+  tcase_add_loop_test (tests, test_player_plays_backwards_with_sound, 0, 2);
+  tcase_add_loop_test (tests, test_playbin3_goes_on_to_the_next_uri, 0, 4);
   return suite;
 }
 

@@ -19,10 +19,16 @@
   "vlooptestsrc is-live=true period=100000000 " properties " ! " TINY \
   ",framerate=60/1 ! "
 #define SOUND(properties) \
-  "audiotestsrc " properties " ! audio/x-raw,rate=8000 ! it.audio_sink " \
-  "it.audio_src ! fakesink async=false "
+  "fakesink name=speaker audiotestsrc " properties \
+  " ! audio/x-raw,rate=8000 ! tee allow-not-linked=true ! " \
+  "identity name=cable ! it.audio_sink "
+#define CLIP_SOUND SOUND ("num-buffers=12")
+#define LIVE_SOUND SOUND ("is-live=true samplesperbuffer=160")
 #define PAN "filesrc location=pan ! rawvideoparse width=96 height=72 ! "
 #define LIVE " name=it capture-duration=200000000 dissolve-duration=50000000"
+
+/* The pipelines from this one on are endless. */
+#define FIRST_SOLVER 3
 
 static const struct
 {
@@ -32,25 +38,32 @@ static const struct
   { .description = "vlooptestsrc name=it ! " TINY },
   { .description = "vloopclipsrc name=it location=a.y4m" },
   { .description = SCENE ("") "vloopanalyze name=it" },
-  { .description = SOUND ("num-buffers=8") SCENE ("") "vloopsolve name=it" },
-  { .description = SCENE ("") "vlooppack name=it" },
-  { .description = "vloopclipsrc location=compact ! "
-                   "vloopunpack name=it compact-location=compact.vloop" },
-  { .description = SOUND ("num-buffers=8") SCENE ("") "videotexture name=it" },
-  { .description = SCENE ("") "videosprite name=it" },
-  { .description = PAN "panostitch name=it ! video/x-raw,width=48,height=32" },
+  { .description = CLIP_SOUND SCENE ("") "vloopsolve name=it" },
+  { .description = CLIP_SOUND SCENE ("") "vlooppack name=it" },
+  { .description = CLIP_SOUND
+      "vloopclipsrc location=compact ! "
+      "vloopunpack name=it compact-location=compact.vloop" },
+  { .description = CLIP_SOUND SCENE ("") "videotexture name=it" },
+  { .description = CLIP_SOUND SCENE ("") "videosprite name=it" },
+  { .description = CLIP_SOUND PAN
+      "panostitch name=it ! video/x-raw,width=48,height=32" },
   { .description = SCENE ("scene=depth") "it. " SCENE (
         "scene=depth viewpoint-x=0.3") "viewinterp name=it" },
   { .description = "videotexturesrc name=it location=a.y4m audio=false" },
   { .description = "fakesink name=speaker async=false "
                    "videotexturesrc name=it location=b.mkv mode=loop" },
-  { SOUND ("is-live=true samplesperbuffer=160") CAMERA ("") "vloopsolve" LIVE,
+  { LIVE_SOUND CAMERA ("") "vloopsolve" LIVE, TRUE },
+  { LIVE_SOUND CAMERA ("") "videotexture" LIVE, TRUE },
+  { LIVE_SOUND CAMERA ("period=400000000") "videosprite" LIVE
+                                           " capture-duration=1000000000",
       TRUE },
-  { CAMERA ("") "videotexture" LIVE, TRUE },
-  { CAMERA ("period=400000000") "videosprite" LIVE
-                                " capture-duration=1000000000",
+  { LIVE_SOUND CAMERA ("") "panostitch" LIVE, TRUE },
+  { CAMERA ("") "vloopsolve" LIVE, TRUE },
+  { LIVE_SOUND CAMERA ("") "vloopsolve live-mode=record" LIVE, TRUE },
+  { CLIP_SOUND SCENE ("") "videotexture name=it is-live=true", TRUE },
+  { CAMERA ("scene=depth") "it. " CAMERA (
+        "scene=depth viewpoint-x=0.3") "viewinterp" LIVE,
       TRUE },
-  { CAMERA ("") "panostitch" LIVE, TRUE },
 };
 
 static const gchar *const files[] = { "a.y4m", "b.mkv", "compact",
@@ -142,6 +155,10 @@ trial_begin (const gchar *start, guint32 seed)
   self.it = gst_bin_get_by_name (GST_BIN (self.pipeline), "it");
   g_signal_connect (
       self.it, "pad-added", G_CALLBACK (link_again), self.pipeline);
+
+  g_autoptr (GstPad) sound = gst_element_get_static_pad (self.it, "audio_src");
+  if (sound != NULL)
+    link_again (self.it, sound, GST_BIN (self.pipeline));
 
   self.settings = chance_list_settings (self.it, omitted);
   self.first_values = g_array_new (FALSE, TRUE, sizeof (GValue));
@@ -320,16 +337,34 @@ seek (Trial *self, GRand *rand)
 }
 
 static void
+replug_sound (Trial *self, gboolean is_wanted)
+{
+  g_autoptr (GstElement)
+      cable = gst_bin_get_by_name (GST_BIN (self->pipeline), "cable");
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (self->it, "audio_sink");
+
+  if (cable == NULL)
+    return;
+  if (pad != NULL)
+    gst_element_release_request_pad (self->it, pad);
+  if (is_wanted)
+    fail_unless (gst_element_link_pads_full (
+        cable, "src", self->it, "audio_sink", GST_PAD_LINK_CHECK_NOTHING));
+}
+
+static void
 take_step (Trial *self, gboolean is_live, GRand *rand)
 {
   static const GstState states[] = { GST_STATE_NULL, GST_STATE_READY,
     GST_STATE_PAUSED, GST_STATE_PAUSED, GST_STATE_PLAYING, GST_STATE_PLAYING };
-  const gint action = g_rand_int_range (rand, 0, 12);
+  const gint action = g_rand_int_range (rand, 0, 14);
 
   if (action < 4) {
     gst_element_set_state (self->pipeline, CHANCE_PICK (rand, states));
   } else if (action < 8) {
     seek (self, rand);
+  } else if (action < 10) {
+    replug_sound (self, !chance_one_in (rand, 3));
   } else {
     gst_element_set_state (self->pipeline, GST_STATE_PLAYING);
     if (is_live)
@@ -366,6 +401,7 @@ GST_START_TEST (test_it_is_as_good_as_new_afterwards)
   g_atomic_int_set (&trial.is_over, TRUE);
   g_thread_join (meddler);
   restore_all (&trial);
+  replug_sound (&trial, TRUE);
 
   g_autoptr (Video) used = play_a_little (&trial);
   GstMessage *failure = video_find_message (used, GST_MESSAGE_ERROR, NULL);
@@ -383,6 +419,61 @@ GST_START_TEST (test_it_is_as_good_as_new_afterwards)
 }
 GST_END_TEST;
 
+static void
+expect_state (Trial *self, GstState state)
+{
+  gst_element_set_state (self->pipeline, state);
+  fail_if (gst_element_get_state (self->pipeline, NULL, NULL,
+               GST_CLOCK_TIME_NONE) == GST_STATE_CHANGE_FAILURE);
+}
+
+static void
+count_frame (GstElement *sink, GstBuffer *frame, GstPad *pad, gint *n_frames)
+{
+  g_atomic_int_inc (n_frames);
+}
+
+/* With settings that are left alone, each change of state and each seek must
+ * complete, and frames must follow. A hang is caught by the test's timeout. */
+GST_START_TEST (test_it_never_hangs)
+{
+  const guint row = FIRST_SOLVER +
+      __i__ % (G_N_ELEMENTS (pipelines) - FIRST_SOLVER);
+  g_autoptr (GRand) rand = g_rand_new_with_seed (__i__);
+  g_auto (Trial) trial = trial_begin (pipelines[row].description, __i__);
+  GstBin *bin = GST_BIN (trial.pipeline);
+  g_autoptr (GstElement) end = gst_bin_get_by_name (bin, "end");
+  g_autoptr (GstElement) speaker = gst_bin_get_by_name (bin, "speaker");
+  gint n_frames = 0;
+
+  g_signal_connect (end, "handoff", G_CALLBACK (count_frame), &n_frames);
+  g_object_set (end, "sync", TRUE, NULL);
+  if (speaker != NULL)
+    g_object_set (speaker, "sync", g_rand_boolean (rand), NULL);
+  expect_state (&trial, GST_STATE_PAUSED);
+
+  for (gint step = 0; step < N_STEPS / 4; step++) {
+    const gint action = g_rand_int_range (rand, 0, 12);
+
+    if (action < 6)
+      expect_state (&trial, GST_STATE_PAUSED);
+    if (action % 3 == 0)
+      seek (&trial, rand);
+    else if (action == 1 || action == 11)
+      replug_sound (&trial, FALSE);
+    expect_state (&trial, GST_STATE_PLAYING);
+    g_usleep (g_rand_int_range (rand, 0, 1 << g_rand_int_range (rand, 8, 17)));
+  }
+
+  gst_element_seek (trial.it, 1, GST_FORMAT_TIME, GST_SEEK_FLAG_FLUSH,
+      GST_SEEK_TYPE_SET, 0, GST_SEEK_TYPE_SET, -1);
+  for (const gint n = g_atomic_int_get (&n_frames) + 3;
+       g_atomic_int_get (&n_frames) < n;)
+    g_usleep (1000);
+  gst_element_set_state (trial.pipeline, GST_STATE_NULL);
+}
+GST_END_TEST;
+
 static Suite *
 stress_suite (void)
 {
@@ -393,6 +484,8 @@ stress_suite (void)
   tcase_add_checked_fixture (tests, set_up, tear_down);
   chance_add_test (tests, test_it_is_as_good_as_new_afterwards,
       (gint) G_N_ELEMENTS (pipelines));
+  chance_add_test (tests, test_it_never_hangs,
+      (gint) G_N_ELEMENTS (pipelines) - FIRST_SOLVER);
   return suite;
 }
 
