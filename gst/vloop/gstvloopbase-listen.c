@@ -100,7 +100,9 @@ sound_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
                                            : 0)) {
     flow = GST_FLOW_NOT_NEGOTIATED;
   } else if (gst_buffer_map (buffer, &map, GST_MAP_READ)) {
-    input->is_complete =
+    input->is_complete = (GST_BUFFER_PTS_IS_VALID (buffer) &&
+                             !gst_vloop_sound_skip_to (input->sound,
+                                 GST_BUFFER_PTS (buffer) + offset)) ||
         !gst_vloop_sound_append (input->sound, map.data,
             map.size / sizeof (gfloat) / input->sound->n_channels) ||
         is_full (input, &settings);

@@ -39,14 +39,14 @@ click (gint i, gint channel)
   return i == (gint) (60 * 1001.0 / 30000 * RATE);
 }
 
-static GstVloopTrack *
-make_track (Wave wave, gdouble seconds, gint n_channels)
+static GstVloopClip *
+make_clip (gint n_frames, Wave wave, gdouble seconds, gint n_channels)
 {
   g_autoptr (Video) video = video_run (
       "videotestsrc num-buffers=%d ! video/x-raw,format=I420,width=16,"
       "height=16,framerate=30000/1001",
-      N_FRAMES);
-  g_autoptr (GstVloopClip) clip = video_to_clip (video, 0);
+      n_frames);
+  GstVloopClip *clip = video_to_clip (video, 0);
   gfloat sample[8];
 
   g_random_set_seed (1);
@@ -56,6 +56,15 @@ make_track (Wave wave, gdouble seconds, gint n_channels)
       sample[c] = wave (i, c);
     gst_vloop_sound_append (clip->sound, sample, 1);
   }
+  return clip;
+}
+
+static GstVloopTrack *
+make_track (Wave wave, gdouble seconds, gint n_channels)
+{
+  g_autoptr (GstVloopClip)
+      clip = make_clip (N_FRAMES, wave, seconds, n_channels);
+
   return gst_vloop_track_new_repeating (clip, LENGTH, 20);
 }
 
@@ -161,6 +170,122 @@ GST_START_TEST (test_silence_and_next_to_nothing)
 }
 GST_END_TEST;
 
+#define WHOLE_FRAMES 30
+#define WHOLE_PASS (1.001 * RATE)
+
+/* Of sound that goes with a picture of 1.001 s, in seconds. */
+static const struct
+{
+  gdouble start, length, padding;
+} fits[] = {
+  { 0, 1.001, 0 },
+  { 0, 0.998, 0 },
+  { 0, 0.97, 0.02 },
+  { 0, 0.85, 0 },
+  { 0, 1.001, 0.023 },
+  { 0, 1.004, 0.04 },
+  { 0, 1.3, 0 },
+  { 0.03, 0.97, 0 },
+  { -0.05, 1.02, 0 },
+};
+
+static gfloat *
+render_whole (Wave wave, gint fit, gint n)
+{
+  g_autoptr (GstVloopClip)
+      clip = make_clip (WHOLE_FRAMES, wave, fits[fit].length, 1);
+
+  gst_vloop_sound_append (clip->sound, NULL, fits[fit].padding * RATE);
+  clip->sound->start = fits[fit].start * GST_SECOND;
+
+  GstVloopTrack *track = gst_vloop_track_new_whole (clip);
+  gfloat *samples = render (track, 0, n);
+  track->free (track);
+  return samples;
+}
+
+GST_START_TEST (test_a_whole_clip_has_no_hole_in_its_sound)
+{
+  const gint n = 2.5 * WHOLE_PASS;
+  g_autofree gfloat *pure = render_whole (tone, __i__, n);
+  g_autofree gfloat *noisy = render_whole (hiss, __i__, n);
+
+  expect_level (pure, n, 1, 505, sqrt (0.125), 0.05);
+  expect_level (noisy, n, 1, 882, sqrt (1.0 / 12), 0.15);
+  for (gint i = 1; i < n; i++)
+    fail_unless (fabsf (pure[i] - pure[i - 1]) < 1.1 * G_PI * 437 / RATE);
+}
+GST_END_TEST;
+
+/* From 0.06 s and from 0.75 s, for 0.05 s each; silence in between. */
+static gfloat
+beeps (gint i, gint channel)
+{
+  const gint hundredths = i * 100 / RATE;
+
+  return (hundredths >= 6 && hundredths < 11) ||
+          (hundredths >= 75 && hundredths < 80)
+      ? tone (i, channel)
+      : 0;
+}
+
+GST_START_TEST (test_a_whole_clip_has_its_sound_once_and_in_step)
+{
+  const gint n = 3 * WHOLE_PASS;
+  g_autofree gfloat *samples = render_whole (beeps, __i__, n);
+  gint n_beeps = 0, last = -RATE;
+
+  for (gint i = 0; i < n; i++) {
+    if (fabsf (samples[i]) < 0.1f)
+      continue;
+    if (i - last > RATE / 100) {
+      const gint pass = n_beeps / 2;
+      const gdouble expected = pass * 1.001 + fits[__i__].start +
+          (n_beeps % 2 ? 0.75 : 0.06);
+
+      fail_unless (fabs ((gdouble) i / RATE - expected) < 0.001, "at %d", i);
+      n_beeps++;
+    }
+    last = i;
+  }
+  fail_unless_equals_int (n_beeps, 6);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_a_gap_in_the_timestamps_is_silence)
+{
+  g_autoptr (GstVloopSound) sound = gst_vloop_sound_new (1000, 2);
+
+  gst_vloop_sound_skip_to (sound, 20 * GST_MSECOND);
+  fail_unless_equals_int (sound->n_samples, 0);
+  gst_vloop_sound_skip_to (sound, 300 * GST_MSECOND);
+  fail_unless_equals_int (sound->n_samples, 300);
+  gst_vloop_sound_skip_to (sound, 0);
+  gst_vloop_sound_skip_to (sound, 3600 * GST_SECOND);
+  fail_unless_equals_int (sound->n_samples, 300);
+}
+GST_END_TEST;
+
+/* Every length of sound, for a clip of two frames too. */
+GST_START_TEST (test_a_whole_clip_takes_any_sound)
+{
+  g_autoptr (GstVloopClip)
+      clip = make_clip (__i__ ? 2 : WHOLE_FRAMES, tone, 1.2, 2);
+
+  for (gsize n = clip->sound->n_samples; n > 0; n = n * 4 / 5) {
+    clip->sound->n_samples = n;
+
+    GstVloopTrack *track = gst_vloop_track_new_whole (clip);
+    g_autofree gfloat *samples = render (track, 0, RATE);
+    gfloat peak = 0;
+    for (gint i = 0; i < 2 * RATE; i++)
+      peak = MAX (peak, fabsf (samples[i]));
+    fail_unless (peak < 0.75f && (n < RATE / 100 || peak > 0.25f));
+    track->free (track);
+  }
+}
+GST_END_TEST;
+
 static Suite *
 sound_suite (void)
 {
@@ -173,6 +298,12 @@ sound_suite (void)
   tcase_add_test (tests, test_noise_keeps_its_level);
   tcase_add_test (tests, test_sound_stays_with_the_picture);
   tcase_add_test (tests, test_silence_and_next_to_nothing);
+  tcase_add_loop_test (tests, test_a_whole_clip_has_no_hole_in_its_sound, 0,
+      G_N_ELEMENTS (fits));
+  tcase_add_loop_test (tests, test_a_whole_clip_has_its_sound_once_and_in_step,
+      0, G_N_ELEMENTS (fits));
+  tcase_add_loop_test (tests, test_a_whole_clip_takes_any_sound, 0, 2);
+  tcase_add_test (tests, test_a_gap_in_the_timestamps_is_silence);
   return suite;
 }
 

@@ -89,7 +89,7 @@ expect (GstVloopSurvey *survey, guint first, guint n_frames,
 
 GST_START_TEST (test_clean_footage_is_whole)
 {
-  static const gint lengths[] = { 0, 1, 2, 5, 9, 100 };
+  static const gint lengths[] = { 0, 1, 3, 5, 9, 100 };
 
   for (guint i = 0; i < G_N_ELEMENTS (lengths); i++) {
     GstVloopSurvey *survey = gst_vloop_survey_new ();
@@ -198,6 +198,87 @@ GST_START_TEST (test_loops)
       expect (survey, 0, 60, n == 61 ? GST_VLOOP_FLAW_DUPLICATE : 0, TRUE);
     else
       expect (survey, 0, n, 0, FALSE);
+  }
+}
+GST_END_TEST;
+
+/* The place of a ball, at a share @t of its animation. */
+typedef void (*Path) (gdouble t, gdouble *x, gdouble *y);
+
+static void
+orbit (gdouble t, gdouble *x, gdouble *y)
+{
+  *x = 48 + 36 * cos (2 * G_PI * t);
+  *y = 36 + 24 * sin (2 * G_PI * t);
+}
+
+static void
+bounce (gdouble t, gdouble *x, gdouble *y)
+{
+  *x = 48;
+  *y = 64 - 220 * t * (1 - t);
+}
+
+/* The picture is empty for the first quarter. */
+static void
+blink (gdouble t, gdouble *x, gdouble *y)
+{
+  *x = t < 0.25 ? -99 : 48;
+  *y = 36;
+}
+
+static void
+cross (gdouble t, gdouble *x, gdouble *y)
+{
+  *x = 8 + 84 * t;
+  *y = 36;
+}
+
+static void
+arc (gdouble t, gdouble *x, gdouble *y)
+{
+  orbit (0.6 * t, x, y);
+}
+
+static GstVloopSurvey *
+survey_ball (Path path, gint period, gint n_frames)
+{
+  GstVloopSurvey *survey = gst_vloop_survey_new ();
+  guint8 pixels[HEIGHT][WIDTH];
+  gdouble x, y;
+
+  for (gint t = 0; t < n_frames; t++) {
+    path ((gdouble) (t % period) / period, &x, &y);
+    for (gint j = 0; j < HEIGHT; j++) {
+      for (gint i = 0; i < WIDTH; i++)
+        pixels[j][i] = hypot (i - x, j - y) < 5 ? 60 : 190;
+    }
+    gst_vloop_survey_add (survey,
+        &(GstVloopImage){ pixels[0], WIDTH, HEIGHT, WIDTH },
+        t * 80 * GST_MSECOND);
+  }
+  return survey;
+}
+
+GST_START_TEST (test_an_animation_of_any_length_is_whole)
+{
+  const gint n = __i__;
+
+  expect (survey_ball (orbit, n, n), 0, n, 0, TRUE);
+  expect (survey_ball (orbit, n, n + 1), 0, n, GST_VLOOP_FLAW_DUPLICATE, TRUE);
+  expect (survey_ball (bounce, n, n), 0, n, 0, TRUE);
+  expect (survey_ball (blink, n, n), 0, n, 0, TRUE);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_a_short_clip_that_jumps_is_no_loop)
+{
+  const Path paths[] = { cross, arc };
+
+  for (guint i = 0; i < G_N_ELEMENTS (paths); i++) {
+    g_autoptr (GstVloopSurvey) survey = survey_ball (paths[i], __i__, __i__);
+
+    fail_if (gst_vloop_survey_find_stretch (survey, ANY).is_loop);
   }
 }
 GST_END_TEST;
@@ -344,6 +425,8 @@ survey_suite (void)
   tcase_add_test (tcase, test_jolt_is_a_flaw_and_shake_is_not);
   tcase_add_test (tcase, test_frozen_end);
   tcase_add_test (tcase, test_loops);
+  tcase_add_loop_test (tcase, test_an_animation_of_any_length_is_whole, 2, 50);
+  tcase_add_loop_test (tcase, test_a_short_clip_that_jumps_is_no_loop, 3, 50);
   tcase_add_test (tcase, test_stills_and_noise_are_no_loops);
   tcase_add_test (tcase, test_best_window);
   tcase_add_loop_test (tcase, test_window_ends_cut_nobody, 0, 6);

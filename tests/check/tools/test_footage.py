@@ -197,6 +197,20 @@ class GoodPart(Reading):
                 self.assertTrue(found["is_already_loop"])
                 self.assertAlmostEqual(found["clip_duration"], 1.5)
 
+    def test_a_short_gif_that_loops_keeps_its_frames(self):
+        for count in (2, 3, 5, 12, 20):
+            with self.subTest(count):
+                turn = f"2*PI*N/{count}"
+                lake("in.gif", f"trim=end_frame={count}", rate=12.5,
+                     luma=f"200-130*lt(hypot(X-48-30*cos({turn})\\,"
+                     f"Y-36-20*sin({turn}))\\,7)", options="-c:v gif")
+                result = self.json("in.gif", "out.y4m", "--force")
+                self.assertTrue(result["is_already_loop"])
+                given, made = (frames(name, "format=gray")
+                               for name in ("in.gif", "out.y4m"))
+                self.assertEqual(len(made), count)
+                self.assertLess(max(map(difference, given, made)), 2)
+
     def test_a_long_pan_is_explained(self):
         """No point of the scene stays in view for the whole clip."""
         lake("in.mkv", luma="110+40*sin((X+2*N)/7+2*sin(Y/9))"
@@ -225,6 +239,31 @@ class Sound(Reading):
                 self.assertTrue(result["has_sound"])
                 sound = array.array("h", ffmpeg("-i out.mkv -ac 1 -f s16le -"))
                 self.assertGreater(max(sound), 2000)
+
+    def loop_with(self, wave, seconds):
+        """The peaks of each 10 ms in three passes of a loop of one second."""
+        lake("loop.mkv", seconds=1, luma="128+80*sin(2*PI*(X/48-N/30))")
+        ffmpeg("-i loop.mkv -f lavfi -i",
+               f"aevalsrc='{wave}':s=48000:d={seconds}",
+               *"-c:v copy -c:a aac in.mp4".split())
+        self.vloop("in.mp4", "out.mkv", "--force", "--repeat", "3")
+        sound = array.array("h", ffmpeg("-i out.mkv -ac 1 -f s16le -"))
+        return [max(sound[at:at + 480]) for at in range(0, 144000, 480)]
+
+    def test_a_loop_has_its_sound_once_in_each_pass(self):
+        for seconds in (0.7, 0.96, 1, 1.1):
+            with self.subTest(seconds):
+                peaks = self.loop_with(
+                    "0.5*sin(2*PI*1000*t)*between(t,0.505,0.595)", seconds)
+                self.assertEqual(
+                    [at for at, peak in enumerate(peaks) if peak > 8000],
+                    [at for at in range(300) if 50 <= at % 100 < 60])
+
+    def test_a_loop_has_no_hole_in_its_sound(self):
+        for seconds in (0.9, 0.97, 1, 1.01):
+            with self.subTest(seconds):
+                peaks = self.loop_with("0.5*sin(2*PI*437*t)", seconds)
+                self.assertGreater(min(peaks[1:-1]), 13000)
 
     def test_missing_decoder_costs_only_the_sound(self):
         ffmpeg(f"-i {pattern('in.y4m')} -f lavfi -i sine=d=1 {LOSSLESS} "

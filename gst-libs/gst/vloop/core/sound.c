@@ -9,6 +9,7 @@
 #include <string.h>
 
 #define MAX_JITTER (30 * GST_MSECOND)
+#define MAX_GAP_SECONDS 2
 
 GstVloopSound *
 gst_vloop_sound_new (gint rate, gint n_channels)
@@ -56,7 +57,10 @@ gst_vloop_sound_append (GstVloopSound *self, gconstpointer samples, gsize n)
   }
 
   gfloat *added = self->samples + self->n_samples * self->n_channels;
-  memcpy (added, samples, n * size);
+  if (samples != NULL)
+    memcpy (added, samples, n * size);
+  else
+    memset (added, 0, n * size);
   for (gsize i = 0; i < n * self->n_channels; i++)
     added[i] = isfinite (added[i]) ? added[i] : 0;
   self->n_samples += n;
@@ -71,6 +75,27 @@ gst_vloop_sound_find (const GstVloopSound *self, GstClockTime time)
       ABS (since), self->rate, GST_SECOND);
 
   return since < 0 ? -n : n;
+}
+
+/* How many samples are missing before @time, or too many; 0 for jitter. */
+static gint64
+find_gap (const GstVloopSound *self, GstClockTime time)
+{
+  const gint64 gap = gst_vloop_sound_find (self, time) -
+      (gint64) self->n_samples;
+  const gint64 jitter = gst_util_uint64_scale_int (
+      MAX_JITTER, self->rate, GST_SECOND);
+
+  return ABS (gap) > jitter ? gap : 0;
+}
+
+gboolean
+gst_vloop_sound_skip_to (GstVloopSound *self, GstClockTime time)
+{
+  const gint64 gap = find_gap (self, time);
+
+  return gap <= 0 || gap > (gint64) MAX_GAP_SECONDS * self->rate ||
+      gst_vloop_sound_append (self, NULL, gap);
 }
 
 void
@@ -111,18 +136,11 @@ gst_vloop_sound_record (GstVloopSound *self, GstClockTime time,
     forget_seconds (self, excess / GST_SECOND);
 
   const gsize size = self->n_channels * sizeof (gfloat);
-  const gint64 gap = gst_vloop_sound_find (self, time) -
-      (gint64) self->n_samples;
-  const gint64 jitter = gst_util_uint64_scale_int (
-      MAX_JITTER, self->rate, GST_SECOND);
-  const gsize n_skipped = gap < -jitter ? MIN ((gsize) -gap, n) : 0;
+  const gint64 gap = find_gap (self, time);
+  const gsize n_skipped = gap < 0 ? MIN ((gsize) -gap, n) : 0;
 
-  if (gap > jitter) {
-    g_autofree gpointer silence = g_try_malloc0_n (gap, size);
-
-    if (silence == NULL || !gst_vloop_sound_append (self, silence, gap))
-      return;
-  }
+  if (gap > 0 && !gst_vloop_sound_append (self, NULL, gap))
+    return;
   gst_vloop_sound_append (
       self, (const guint8 *) samples + n_skipped * size, n - n_skipped);
 }

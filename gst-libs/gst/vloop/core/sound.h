@@ -22,10 +22,15 @@ GstVloopSound *gst_vloop_sound_new (gint rate, gint n_channels);
 GstVloopSound *gst_vloop_sound_ref (GstVloopSound *sound);
 void gst_vloop_sound_unref (GstVloopSound *sound);
 
-/* Values that are not finite are stored as silence. Returns %FALSE if the
- * system is out of memory. */
+/* Values that are not finite are stored as silence, and so are %NULL @samples.
+ * Returns %FALSE if the system is out of memory. */
 gboolean gst_vloop_sound_append (
     GstVloopSound *sound, gconstpointer samples, gsize n_samples);
+
+/* Appends silence up to @time, where a file's timestamps have a gap. One of
+ * several seconds is a pause in the recording, and is closed. Returns %FALSE if
+ * the system is out of memory. */
+gboolean gst_vloop_sound_skip_to (GstVloopSound *sound, GstClockTime time);
 
 /* Appends what a live source has stamped @time, and forgets what is older than
  * @keep. Jitter in the times is ignored; past that, gaps are filled with

@@ -6,11 +6,23 @@
 #include "join.h"
 
 #include <math.h>
+#include <string.h>
 
 #define FADES_A_SECOND 20
 /* Energy for each sample of a sound that nobody hears: -80 dB. */
 #define SILENCE 1e-8
 #define LANES 8
+
+/* In seconds: the time over which a level is measured; the most padding, which
+ * is three frames of AAC; and how long before it the sound must be unbroken. */
+#define BLOCK 0.01
+#define MAX_PADDING 0.07
+#define UNBROKEN 0.2
+/* A gap is filled if it is no more seconds than this, or no larger a share. */
+#define MAX_GAP 0.25
+#define MAX_GAP_SHARE 0.1
+/* Energies within this ratio are one level. */
+#define LEVEL_RATIO 4
 
 gint
 gst_vloop_join_get_length (const GstVloopSound *sound)
@@ -81,4 +93,168 @@ gst_vloop_join_get_gains (
 
   *leaving = out / level;
   *arriving = in / level;
+}
+
+/* How far the step from @before to @after departs from the one before it. */
+static gfloat
+measure_kink (const GstVloopSound *sound, gint64 before, gint64 after)
+{
+  const gint step = sound->n_channels;
+  const gfloat *a = sound->samples + before * step;
+  const gfloat *b = sound->samples + after * step;
+  gfloat sum = 0;
+
+  for (gint c = 0; c < step; c++)
+    sum += fabsf (b[c] - 2 * a[c] + a[c - step]);
+  return sum;
+}
+
+static gint64
+get_block (const GstVloopSound *sound)
+{
+  return MAX (BLOCK * sound->rate, 4);
+}
+
+gboolean
+gst_vloop_join_is_smooth (
+    const GstVloopSound *sound, gint64 leaving, gint64 arriving)
+{
+  const gint64 n = MIN (get_block (sound), leaving - arriving - 2);
+  gfloat before = 0, after = 0;
+
+  for (gint64 i = 1; i <= n; i++) {
+    before = MAX (before, measure_kink (sound, leaving - i - 1, leaving - i));
+    after = MAX (after, measure_kink (sound, arriving + i, arriving + i + 1));
+  }
+  return measure_kink (sound, leaving - 1, arriving) <=
+      1.5f * MAX (before, after);
+}
+
+/* For each sample and channel. */
+static gdouble
+measure_energy (const GstVloopSound *sound, gint64 first, gint64 n)
+{
+  const gfloat *samples = sound->samples + first * sound->n_channels;
+
+  return dot (samples, samples, n * sound->n_channels) /
+      (n * sound->n_channels);
+}
+
+/* The samples that an encoder put at the start, or with @at_end at the end. A
+ * short silence counts as that only next to sound that has none itself. */
+static gint64
+count_padding (const GstVloopSound *sound, gboolean at_end)
+{
+  const gint64 n = sound->n_samples, block = get_block (sound);
+  const gint64 most = MIN (MAX_PADDING * sound->rate, n / 4.0);
+  const gint64 reach = most + MIN (UNBROKEN * sound->rate, n / 2.0);
+  gdouble least = G_MAXDOUBLE;
+  gint64 count = 0;
+
+  if (most + block > reach)
+    return 0;
+  for (gint64 i = most; i + block <= reach; i += block)
+    least = MIN (
+        least, measure_energy (sound, at_end ? n - i - block : i, block));
+  while (count < most &&
+      LEVEL_RATIO * measure_energy (sound, at_end ? n - 1 - count : count, 1) <
+          least)
+    count++;
+  /* A deep tone is as quiet for a moment. Next to padding, a codec smears. */
+  return count < block / 4 || count == most ? 0 : count + block / 4;
+}
+
+/* The place from @first to @last where the wave is flattest, so that it can be
+ * mirrored there. */
+static gint64
+find_crest (const GstVloopSound *sound, gint64 first, gint64 last)
+{
+  const gint step = sound->n_channels;
+  gfloat least = G_MAXFLOAT;
+  gint64 best = last;
+
+  for (gint64 i = first; i <= last; i++) {
+    const gfloat *at = sound->samples + i * step;
+    gfloat slope = 0;
+
+    for (gint c = 0; c < step; c++)
+      slope += fabsf (at[c + step] - at[c - step]);
+    if (slope <= least) {
+      least = slope;
+      best = i;
+    }
+  }
+  return best;
+}
+
+/* Makes up the samples from @end on by playing the last ones backwards and
+ * forwards, which keeps their pitch and level. It goes back only as far as that
+ * level does, so that no event is heard twice. */
+static void
+carry_on (GstVloopSound *sound, gint64 end)
+{
+  const gsize size = sound->n_channels * sizeof (gfloat);
+  const gint64 n = sound->n_samples, block = get_block (sound);
+  const gdouble level = measure_energy (sound, end - block, block) + SILENCE;
+  gint64 first = end - 2 * block;
+
+  for (gint64 next = end - block;
+       next >= block && end - next < n - end + 2 * block; next -= block) {
+    const gdouble energy = measure_energy (sound, next - block, block) +
+        SILENCE;
+
+    if (energy > LEVEL_RATIO * level || level > LEVEL_RATIO * energy)
+      break;
+    first = next - block;
+  }
+
+  const gint64 top = find_crest (sound, end - block, end - 2);
+  const gint64 span = top - find_crest (sound, first + 1, first + block - 1);
+  for (gint64 i = 1; top + i < n; i++) {
+    const gint64 from = top - span + ABS (i % (2 * span) - span);
+
+    memcpy (sound->samples + (top + i) * sound->n_channels,
+        sound->samples + from * sound->n_channels, size);
+  }
+}
+
+static void
+fade_out (GstVloopSound *sound, gint64 end)
+{
+  const gint64 n = MIN (get_block (sound) / 2, end);
+
+  for (gint64 i = 0; i < n * sound->n_channels; i++) {
+    const gint64 left = n - i / sound->n_channels;
+
+    sound->samples[(end - n) * sound->n_channels + i] *= (gfloat) left / n;
+  }
+}
+
+GstVloopSound *
+gst_vloop_join_cut_out (const GstVloopSound *sound, gint64 origin,
+    gint64 period, gint64 overlap, gint64 *first)
+{
+  const gint64 n = period + overlap;
+
+  *first = MAX (origin, count_padding (sound, FALSE));
+
+  const gint64 end = (gint64) sound->n_samples - count_padding (sound, TRUE);
+  /* What comes after the last frame serves only to fade from. */
+  const gint64 n_real = MIN (end, origin + period + overlap) - *first;
+  if (n_real <= 0 || *first >= origin + period)
+    return NULL;
+
+  g_autoptr (GstVloopSound)
+      part = gst_vloop_sound_new (sound->rate, sound->n_channels);
+  if (!gst_vloop_sound_append (
+          part, sound->samples + *first * sound->n_channels, n_real) ||
+      !gst_vloop_sound_append (part, NULL, n - n_real))
+    return NULL;
+
+  if (n_real < n && n_real >= 2 * get_block (sound) &&
+      period - n_real <= MAX (MAX_GAP * sound->rate, MAX_GAP_SHARE * period))
+    carry_on (part, n_real);
+  else if (n_real < n)
+    fade_out (part, n_real);
+  return g_steal_pointer (&part);
 }

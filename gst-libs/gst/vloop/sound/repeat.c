@@ -30,6 +30,10 @@
 #define STILL_LENGTH 30
 /* Fewer seconds than this, repeated to fill a longer clip, are a buzz. */
 #define SCRAP 0.15
+/* A clip that loops as it is keeps its sound's start, so its fade has only this
+ * many seconds. It is resampled only for this much correlation. */
+#define WHOLE_FADE 0.01
+#define WORTH_SLIPPING 0.5f
 
 #define N_TAPS GST_VLOOP_SOUND_TAPS
 #define PHASE_BITS GST_VLOOP_PHASE_BITS
@@ -184,6 +188,29 @@ fill_cycle (Repeat *self, const GstVloopSound *sound, const GstVloopJoin *join)
   return TRUE;
 }
 
+/* The cycle that @join closes plays @n_cycles times in @length frames, and has
+ * @sound's sample @origin with frame 0. */
+static GstVloopTrack *
+repeat_new (const GstVloopSound *sound, const GstVloopJoin *join, gint64 origin,
+    const GstVideoInfo *info, guint length, guint n_cycles)
+{
+  Repeat *self = g_new0 (Repeat, 1);
+
+  self->parent = (GstVloopTrack){ sound->rate, sound->n_channels, repeat_render,
+    repeat_free };
+  if (join->leaving <= join->arriving || !fill_cycle (self, sound, join)) {
+    repeat_free (&self->parent);
+    return NULL;
+  }
+
+  const gint64 n_samples = self->n_samples;
+  const gint64 lead = origin - join->arriving - GST_VLOOP_SOUND_CENTRE;
+  self->offset = (lead % n_samples + n_samples) % n_samples;
+  self->n_cycles = (guint64) n_cycles * info->fps_n;
+  self->span = (guint64) length * info->fps_d * sound->rate;
+  return &self->parent;
+}
+
 GstVloopTrack *
 gst_vloop_track_new_repeating (
     const GstVloopClip *clip, guint length, guint start)
@@ -213,18 +240,34 @@ gst_vloop_track_new_repeating (
 
   const GstVloopJoin join = choose_join (
       sound, usable, period, origin + (gint64) (start * frame));
-  Repeat *self = g_new0 (Repeat, 1);
-  self->parent = (GstVloopTrack){ sound->rate, sound->n_channels, repeat_render,
-    repeat_free };
-  if (join.leaving <= join.arriving || !fill_cycle (self, sound, &join)) {
-    repeat_free (&self->parent);
-    return NULL;
-  }
+  return repeat_new (sound, &join, origin, info, length, n_cycles);
+}
 
-  const gint64 n_samples = self->n_samples;
-  const gint64 lead = origin - join.arriving - GST_VLOOP_SOUND_CENTRE;
-  self->offset = (lead % n_samples + n_samples) % n_samples;
-  self->n_cycles = (guint64) n_cycles * info->fps_n;
-  self->span = (guint64) length * info->fps_d * sound->rate;
-  return &self->parent;
+GstVloopTrack *
+gst_vloop_track_new_whole (const GstVloopClip *clip)
+{
+  const guint n_frames = gst_vloop_clip_get_n_frames (clip);
+  const gint64 origin = gst_vloop_sound_find (
+      clip->sound, gst_vloop_clip_get_start (clip));
+  const gint64 period = llround (
+      gst_vloop_frames_to_seconds (&clip->info, n_frames) * clip->sound->rate);
+  const gint64 slip = get_slip (clip->sound, period);
+  const gint fade = MIN (WHOLE_FADE * clip->sound->rate, period / 4.0);
+  gint64 first;
+
+  if (period < 8 * N_TAPS)
+    return NULL;
+
+  g_autoptr (GstVloopSound) sound = gst_vloop_join_cut_out (
+      clip->sound, origin, period, slip + fade, &first);
+  if (sound == NULL)
+    return NULL;
+
+  GstVloopJoin join = { .leaving = period };
+  if (!gst_vloop_join_is_smooth (sound, period, 0)) {
+    join = gst_vloop_join_find (sound, period - slip, period + slip, 0, fade);
+    if (join.correlation < WORTH_SLIPPING)
+      join = gst_vloop_join_find (sound, period, period, 0, fade);
+  }
+  return repeat_new (sound, &join, origin - first, &clip->info, n_frames, 1);
 }

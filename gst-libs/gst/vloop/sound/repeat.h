@@ -11,3 +11,8 @@
  * is no sound to speak of, or no memory for it. */
 GstVloopTrack *gst_vloop_track_new_repeating (
     const GstVloopClip *clip, guint length, guint start);
+
+/* For a clip that loops as it is: its sound plays once in each pass, in step
+ * with its frames. Returns %NULL if none goes with them, or there is no memory.
+ */
+GstVloopTrack *gst_vloop_track_new_whole (const GstVloopClip *clip);

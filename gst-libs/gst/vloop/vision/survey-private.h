@@ -61,7 +61,11 @@ GstVloopFlaws gst_vloop_shot_trim_frozen (GstVloopShot *shot);
 
 /* Whether the last record is the first once more. */
 gboolean gst_vloop_shot_ends_on_first (GstVloopShot shot);
+/* Whether the join is an ordinary step, and other jumps would not be. */
 gboolean gst_vloop_shot_is_loop (GstVloopShot shot);
+/* Whether @shot is as short as an animation, moves, and has an ordinary step at
+ * the join. */
+gboolean gst_vloop_shot_is_short_loop (GstVloopShot shot);
 
 /* For each record, how many cells of its thumbnail subjects cover. */
 void gst_vloop_shot_find_subjects (GstVloopShot shot, guint16 *cover);

@@ -264,6 +264,45 @@ search_shot (Search *self, GstVloopShot shot, GstVloopFlaws flaws)
     search_windows (self, shot, flaws);
 }
 
+static void
+search_shots (Search *self)
+{
+  const gfloat blank_level = gst_vloop_shot_get_blank_level (self->all);
+  GstVloopShot rest = self->all;
+  const GstVloopFlaws flaws = gst_vloop_shot_trim_blank (&rest, blank_level);
+
+  for (gint first = 0, i = 1; i <= rest.n; i++) {
+    if (i < rest.n && !gst_vloop_shot_is_cut (rest, i, blank_level))
+      continue;
+
+    GstVloopShot shot = { rest.at + first, i - first };
+    GstVloopFlaws own = shot.n < rest.n ? GST_VLOOP_FLAW_CUT : 0;
+
+    /* The cut may be anywhere among the frames that were not kept. */
+    if (self->survey->step > 1 && i < rest.n && shot.n > 1)
+      shot.n--;
+    own |= gst_vloop_shot_trim_blank (&shot, blank_level);
+    if (shot.at->contrast >= blank_level)
+      search_shot (self, shot, flaws | own);
+    first = i;
+  }
+}
+
+/* In an animation, blank frames, pauses and sudden changes are meant. */
+static gboolean
+take_short_loop (Search *self)
+{
+  GstVloopShot shot = self->all;
+  const gboolean has_duplicate = gst_vloop_shot_ends_on_first (shot);
+
+  shot.n -= has_duplicate;
+  if (self->survey->step > 1 || !fits (self, shot) ||
+      !gst_vloop_shot_is_short_loop (shot))
+    return FALSE;
+  consider (self, shot, has_duplicate ? GST_VLOOP_FLAW_DUPLICATE : 0, TRUE);
+  return TRUE;
+}
+
 static gboolean
 is_busy (const Search *self, GstVloopShot shot)
 {
@@ -285,28 +324,12 @@ search (const GstVloopSurvey *survey, GstClockTime max_duration,
   const GstVloopShot all = { &g_array_index (
                                  survey->records, GstVloopRecord, 0),
     (gint) survey->records->len };
-  const gfloat blank_level = gst_vloop_shot_get_blank_level (all);
   g_autofree guint16 *cover = g_new0 (guint16, all.n);
   Search self = { survey, all, MAX (max_duration, 1), seeks_subjects, cover,
     all, .cost = G_MAXFLOAT };
-  GstVloopShot rest = all;
-  const GstVloopFlaws flaws = gst_vloop_shot_trim_blank (&rest, blank_level);
 
-  for (gint first = 0, i = 1; i <= rest.n; i++) {
-    if (i < rest.n && !gst_vloop_shot_is_cut (rest, i, blank_level))
-      continue;
-
-    GstVloopShot shot = { rest.at + first, i - first };
-    GstVloopFlaws own = shot.n < rest.n ? GST_VLOOP_FLAW_CUT : 0;
-
-    /* The cut may be anywhere among the frames that were not kept. */
-    if (survey->step > 1 && i < rest.n && shot.n > 1)
-      shot.n--;
-    own |= gst_vloop_shot_trim_blank (&shot, blank_level);
-    if (shot.at->contrast >= blank_level)
-      search_shot (&self, shot, flaws | own);
-    first = i;
-  }
+  if (!take_short_loop (&self))
+    search_shots (&self);
 
   const guint first = (guint) (self.best.at - all.at) * survey->step;
   return (GstVloopStretch){

@@ -25,9 +25,9 @@ typedef struct
   guint first, n_frames; /* Counted in calls of gst_vloop_survey_add(). */
   GstClockTime start, stop; /* Of the first frame, and after the last. */
   GstVloopFlaws flaws; /* What was left out. */
-  /* The last frame runs on into the first. This needs evidence: a still
-   * picture, or noise in which any frame could follow any other, has none and
-   * is better left to a solver. */
+  /* The last frame runs on into the first. In a long clip this needs evidence:
+   * noise in which any frame could follow any other has none, and is better
+   * left to a solver. So is a still picture. */
   gboolean is_loop;
   gfloat travel; /* How far the camera gets from its start, in picture sizes. */
   gboolean
