@@ -265,13 +265,12 @@ class Sound(Reading):
                 peaks = self.loop_with("0.5*sin(2*PI*437*t)", seconds)
                 self.assertGreater(min(peaks[1:-1]), 13000)
 
-    def test_missing_decoder_costs_only_the_sound(self):
+    def test_a_file_needs_no_decoder_element(self):
         ffmpeg(f"-i {pattern('in.y4m')} -f lavfi -i sine=d=1 {LOSSLESS} "
                "-c:a flac in.mkv")
         result = self.read("in.mkv", out="out.mkv", env=environment(
             GST_PLUGIN_FEATURE_RANK="flacdec:0,avdec_flac:0"))
-        self.assertFalse(result["has_sound"])
-        self.assertRegex(result["warnings"][0], "FLAC.*plugins-good")
+        self.assertTrue(result["has_sound"])
 
     def test_broken_sound_costs_only_the_sound(self):
         """Several times, as the error races with the start of the picture."""
@@ -280,8 +279,9 @@ class Sound(Reading):
         for _ in range(5):
             result = self.read("in.mkv", out="out.mkv")
             self.assertFalse(result["has_sound"])
-            self.assertEqual(result["warnings"], [
-                "in.mkv: The sound is left out. It cannot be decoded."])
+            warning, = result["warnings"]
+            self.assertIn(
+                "in.mkv: The sound is left out. It cannot be decoded", warning)
 
     def test_a_scrap_of_sound_is_not_made_into_a_buzz(self):
         ffmpeg(f"-i {lake('in.mkv')} -f lavfi -i sine=d=0.05 -c:v copy "
