@@ -200,7 +200,7 @@ def survey(name):
                     for frame in facts["frames"]
                     if frame["media_type"] == kind]
              for kind in ("video", "audio")}
-    video = facts["streams"][0]
+    video, = (stream for stream in facts["streams"] if "width" in stream)
     # The frames that a decoder holds back may come out with no time.
     step = 1 / Fraction(video["r_frame_rate"])
     for i, time in enumerate(times["video"]):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Photos, animations and Motion Photos that ffmpeg does not write by itself."""
+"""Photos, Motion Photos, animations, and images as masks."""
 
 import struct
 from pathlib import Path
@@ -70,8 +70,9 @@ class Photos(Reading):
             pattern("in.avi", f"-c:v mjpeg -pix_fmt {layout}")
             self.assertEqual(*(
                 tool(*f"gst-launch-1.0 -q {source} ! fdsink".split())
-                for source in ("vloopclipsrc location=in.avi",
-                               "filesrc location=in.avi ! avidemux ! jpegdec")))
+                for source in (
+                    "vloopclipsrc location=in.avi",
+                    "filesrc location=in.avi ! avidemux ! jpegdec")))
 
     def test_damaged_image_is_named(self):
         for extension in "png", "jpg":

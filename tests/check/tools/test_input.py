@@ -126,7 +126,8 @@ class GoodInput(Case):
     def test_size_is_overstated_with_no_frame_missing(self):
         # Where the size is from a mark, and how it is stored.
         for name, mark, offset, layout in (
-                ("fast.mp4", b"mdat", -4, ">I"), ("slow.mp4", b"moov", -4, ">I"),
+                ("fast.mp4", b"mdat", -4, ">I"),
+                ("slow.mp4", b"moov", -4, ">I"),
                 ("in.mkv", b"\x18\x53\x80\x67", 4, ">Q"),
                 ("in.avi", b"RIFF", 4, "<I")):
             with self.subTest(name):

@@ -15,10 +15,11 @@
 /* Rates this near are the same to the eye. */
 #define SAME_RATE 0.03
 /* So much may a rate be off, for the sake of a round number; or with jitter, so
- * much. Containers round times to a millisecond. */
+ * much. Containers round times to a millisecond, and GIF to ten. */
 #define EXACT_RATE 0.002
 #define ROUGH_RATE 0.01
 #define ROUNDING GST_MSECOND
+#define GIF_ROUNDING (10 * GST_MSECOND)
 
 /* A repeated frame differs from the one before by at most this share of what
  * the fresh ones around it do: a codec does not repeat exactly. */
@@ -89,13 +90,15 @@ typedef struct
   gdouble span, mean;
   gdouble regular; /* The mean of the steps near the usual one. */
   guint n_irregular;
+  gdouble rounding;
   gdouble jitter; /* How far they stray from an even grid. */
 } Steps;
 
 static Steps
 measure_steps (const gdouble *times, guint n, gdouble usual)
 {
-  Steps steps = { times[n - 1], .mean = times[n - 1] / (n - 1) };
+  Steps steps = { times[n - 1], .mean = times[n - 1] / (n - 1),
+    .rounding = GIF_ROUNDING };
 
   for (guint t = 1; t < n; t++) {
     const gdouble step = times[t] - times[t - 1];
@@ -104,6 +107,8 @@ measure_steps (const gdouble *times, guint n, gdouble usual)
       steps.regular += step;
     else
       steps.n_irregular++;
+    if ((GstClockTime) step % GIF_ROUNDING != 0)
+      steps.rounding = ROUNDING;
     steps.jitter = MAX (steps.jitter, fabs (times[t] - t * steps.mean));
   }
   steps.regular = steps.n_irregular < n - 1
@@ -137,7 +142,8 @@ resample (GstVloopClip *clip, const gdouble *times, const Steps *steps,
   const gdouble least = span / (capacity - 1);
 
   /* The usual step may be a rounded one. */
-  if (fabs (steps->regular - usual) <= ROUNDING && steps->regular > least)
+  if (fabs (steps->regular - usual) <= steps->rounding &&
+      steps->regular > least)
     set_rate_from_step (clip, steps->regular, ROUGH_RATE);
   else
     set_rate_from_step (clip, MAX (usual, least), SAME_RATE);
