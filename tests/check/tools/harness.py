@@ -13,6 +13,7 @@ import unittest
 from pathlib import Path
 
 VLOOP = os.environ["VLOOP"]
+IS_CI = bool(os.environ.get("CI"))
 # Only ever reached by a hang.
 TIMEOUT = 120
 EXTENSIONS = ("mp4", "mov", "mkv", "webm", "y4m")
@@ -93,12 +94,34 @@ def environment(**changes):
     return {**env, **changes}
 
 
+def find_python():
+    """A version manager's Python often lacks GStreamer's bindings."""
+    for python in sys.executable, "/usr/bin/python3":
+        if shutil.which(python) and subprocess.run(
+                [python, "-c", "import gi; gi.require_version('Gst', '1.0')"],
+                capture_output=True).returncode == 0:
+            return python
+    return None
+
+
 class Case(unittest.TestCase):
     """Runs each test in an empty folder of its own."""
 
+    def require(self, is_there, what):
+        """Without a tool or a feature, the test is skipped; in CI it fails."""
+        if not is_there:
+            (self.fail if IS_CI else self.skipTest)(f"needs {what}")
+
+    def require_programs(self, *names):
+        for name in names:
+            self.require(shutil.which(name), name)
+
+    def require_features(self, *names):
+        for name in names:
+            self.require(name in FEATURES, f"the build option {name}")
+
     def setUp(self):
-        if not all(map(shutil.which, ("ffmpeg", "ffprobe", "gst-launch-1.0"))):
-            self.skipTest("needs ffmpeg, ffprobe and gst-launch-1.0")
+        self.require_programs("ffmpeg", "ffprobe", "gst-launch-1.0")
         folder = tempfile.TemporaryDirectory()
         self.addCleanup(folder.cleanup)
         self.addCleanup(os.chdir, os.getcwd())

@@ -35,8 +35,7 @@ def get_delays(path):
 
 class Animations(Case):
     def need(self, extension):
-        if extension not in ANIMATIONS:
-            self.skipTest(f"built without {extension}")
+        self.require_features(extension)
 
     def test_delays_are_playable_and_add_up(self):
         self.need("gif")

@@ -28,8 +28,7 @@ class Batch(Case):
                 for path in Path(OUT).glob("[!.]*.mp4")}
 
     def parallel(self, **options):
-        if not shutil.which("parallel"):
-            self.skipTest("needs GNU parallel")
+        self.require_programs("parallel")
         return self.start(
             "in", OUT, "--effort", "fast", program=RECIPES / "loop-folder",
             env=environment(JOBS="1", PARALLEL_HOME=os.getcwd()), **options)

@@ -95,6 +95,14 @@ class Compact(harness.Case):
                 f"format={pixels} in.mkv")
             self.vloop("pack", "in.mkv", name, *harness.UNCHANGED)
             self.launch(name, "num-buffers=30&view=classes", "! fakesink")
+            self.launch(name, "num-buffers=22", "! videoconvert ! video/x-raw,"
+                        "format=RGB ! pngenc ! multifilesink location=%d.png")
+            crop = "crop={width}:{height}:0:0".format(**harness.probe(name))
+            for played, source in (0, 0), (11, 11), (21, 1):
+                wanted = harness.as_rgb(
+                    "in.mkv", f"trim=start_frame={source},format=rgb24,{crop}")
+                self.assertLess(harness.difference(
+                    harness.as_rgb(f"{played}.png"), wanted), 4, pixels)
 
     def test_sound_carries_on(self):
         two_patches("in.mkv", "-f lavfi -i sine=440:r=48000:d=3 -c:v ffv1")

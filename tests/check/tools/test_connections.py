@@ -48,8 +48,7 @@ def copy_listener(pid, url):
 class Connections(shows.Case):
     def setUp(self):
         super().setUp()
-        if not {"rtsp", "hls"} <= set(harness.FEATURES):
-            self.skipTest("built without gst-rtsp-server or libsoup")
+        self.require_features("rtsp", "hls")
         harness.ffmpeg("-f lavfi -i testsrc=s=64x48:r=10:d=2 -f lavfi -i "
                        "sine=d=2 -pix_fmt yuv420p -c:v ffv1 -c:a flac a.mkv")
         self.udp = socket.socket(type=socket.SOCK_DGRAM)
@@ -158,8 +157,7 @@ class Connections(shows.Case):
         show.stop()
 
     def test_the_watchdog_notices_a_dead_listener(self):
-        if "systemd" not in harness.FEATURES:
-            self.skipTest("built without libsystemd")
+        self.require_features("systemd")
         systemd = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
         self.addCleanup(systemd.close)
         systemd.bind("notify")

@@ -101,12 +101,12 @@ CONTAINERS = {
 RANGES = {
     "untagged": ("null", ""),
     "full": ("scale=out_range=pc", "-color_range pc"),
-    "bt709": ("scale=out_color_matrix=bt709", "-colorspace bt709 "
-              "-color_primaries bt709 -color_trc bt709"),
+    "bt709": ("scale=out_color_matrix=bt709,setparams=colorspace=bt709",
+              "-colorspace bt709 -color_primaries bt709 -color_trc bt709"),
 }
 # The rate, a filter, options, and the containers that can hold it.
 TIMED = "mp4 mov mkv webm ts flv"
-UNEVEN = "-vsync passthrough -enc_time_base 1:1000"
+UNEVEN = "-vsync passthrough -enc_time_base:v 1:1000"
 TIMINGS = {
     "even": ("30", "null", "", None),
     "ntsc": ("30000/1001", "null", "", f"{TIMED} avi mpg ogv mxf y4m gif"),

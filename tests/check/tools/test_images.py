@@ -4,8 +4,8 @@
 import struct
 from pathlib import Path
 
-from harness import (FEATURES, LOSSLESS, Reading, as_rgb, difference, ffmpeg,
-                     frames, main, pattern, tool)
+from harness import (LOSSLESS, Reading, as_rgb, difference, ffmpeg, frames,
+                     main, pattern, tool)
 
 
 def box(kind, content):
@@ -153,8 +153,7 @@ class Animations(Reading):
         self.assertIn("transparency", result["warnings"][0])
 
     def test_our_own_webp(self):
-        if "webp" not in FEATURES:
-            self.skipTest("built without WebP output")
+        self.require_features("webp")
         made = self.read(pattern("in.y4m"), out="loop.webp")
         result = self.read("loop.webp", "--no-trim")
         self.assertEqual(result["n_clip_frames"], made["n_frames"])

@@ -34,8 +34,7 @@ def write_script(path, text):
 class Service(Case):
     def setUp(self):
         super().setUp()
-        if not all(map(shutil.which, ("dh", "make", "deb-systemd-invoke"))):
-            self.skipTest("needs debhelper")
+        self.require_programs("dh", "make", "deb-systemd-invoke")
         shutil.copytree(SOURCE / "debian", "debian")
         os.makedirs("debian/vloop/lib/systemd/system")
         shutil.copy(SOURCE / "data/vloop-play.service.in",

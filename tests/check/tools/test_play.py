@@ -162,8 +162,7 @@ class Playing(shows.Case):
                     env=self.env())[1])
 
     def test_watchdog_is_fed_only_by_frames(self):
-        if "systemd" not in harness.FEATURES:
-            self.skipTest("built without libsystemd")
+        self.require_features("systemd")
         systemd = socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM)
         self.addCleanup(systemd.close)
         systemd.bind("notify")

@@ -2,9 +2,6 @@
 """gst-play-1.0, and the programs in examples/."""
 
 import os
-import shutil
-import subprocess
-import sys
 from pathlib import Path
 
 import harness
@@ -16,16 +13,6 @@ ENV = dict(os.environ, LC_ALL="C",
 NAME = "a clip #1, 100%.y4m"
 
 
-def find_python():
-    """A version manager's Python often lacks the distribution's bindings."""
-    check = "import gi; gi.require_version('Gst', '1.0')"
-    for python in filter(shutil.which, (sys.executable, "/usr/bin/python3")):
-        if subprocess.run([python, "-c", check],
-                          capture_output=True).returncode == 0:
-            return python
-    return None
-
-
 class Players(harness.Case):
     def setUp(self):
         super().setUp()
@@ -35,8 +22,7 @@ class Players(harness.Case):
         return self.vloop(*words, program=program, env=ENV, status=status)
 
     def test_gst_play(self):
-        if not shutil.which("gst-play-1.0"):
-            self.skipTest("needs gst-play-1.0")
+        self.require_programs("gst-play-1.0")
         uris = [f"{scheme}://{Path(NAME).resolve()}?num-buffers=5"
                 for scheme in ("vloop", "videotexture")]
         for flags in ([], ["--use-playbin3"]):
@@ -55,9 +41,10 @@ class Players(harness.Case):
         self.assertIn("absent.mp4", err)
 
     def test_python_example(self):
-        python = find_python()
-        if python is None or "GST_REGISTRY_FORK" in ENV:
-            self.skipTest("needs GStreamer's Python bindings, and no ASan")
+        python = harness.find_python()
+        self.require(python, "GStreamer's Python bindings")
+        if "GST_REGISTRY_FORK" in ENV:
+            self.skipTest("Python cannot load a sanitized plugin")
         self.run_program(python, EXAMPLES / "frames.py", NAME, "150")
         video = harness.frames("frame%04d.png", "format=yuv420p")
         self.assertEqual(len(video), 150)

@@ -2,7 +2,6 @@
 """vloop play --clock ptp, in a network namespace that leads nowhere."""
 
 import re
-import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -25,10 +24,10 @@ def children(pid):
 class Ptp(shows.InStep):
     def setUp(self):
         super().setUp()
-        if not all(map(shutil.which, ("ip", "nsenter", "setpriv", "unshare"))
-                   ) or subprocess.run(
+        self.require_programs("ip", "nsenter", "setpriv", "unshare")
+        if subprocess.run(
                 [*UNSHARE, "ip", "link", "add", "type", "veth"]).returncode:
-            self.skipTest("needs ip, util-linux and network namespaces")
+            self.skipTest("this system allows no network namespaces")
         holder = self.start(*UNSHARE[1:], "sh", "-c", "echo; read line",
                             program=UNSHARE[0], stdin=subprocess.PIPE)
         self.assertEqual(holder.stdout.readline(), b"\n")

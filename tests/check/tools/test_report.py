@@ -12,7 +12,7 @@ class Report(Case):
         super().setUp()
         if "report" not in FEATURES:
             self.refuses(["analyze", "in.y4m", "--report", "r.png"], "cairo")
-            self.skipTest("built without cairo")
+        self.require_features("report")
 
     def test_only_the_half_that_moves_is_coloured(self):
         ffmpeg("-f lavfi -i nullsrc=s=160x90:r=30,format=yuv420p,"

@@ -2,7 +2,6 @@
 """vloop play: on a real X server, and on several screens in step."""
 
 import os
-import shutil
 import socket
 import struct
 import threading
@@ -24,9 +23,8 @@ class OnX11(shows.Case):
 
     def setUp(self):
         super().setUp()
-        if "x11" not in harness.FEATURES or not all(
-                map(shutil.which, ("Xvfb", "xdotool"))):
-            self.skipTest("needs Xlib, Xvfb and xdotool")
+        self.require_features("x11")
+        self.require_programs("Xvfb", "xdotool")
         server = self.start(*"-displayfd 1 -nolisten tcp -noreset -fbdir . "
                             "-screen 0 320x96x24".split(), program="Xvfb")
         self.addCleanup(server.wait)

@@ -92,8 +92,7 @@ class Viewing(shows.Case):
 class Serving(Viewing):
     def setUp(self):
         super().setUp()
-        if not {"rtsp", "hls"} <= set(harness.FEATURES):
-            self.skipTest("built without gst-rtsp-server or libsoup")
+        self.require_features("rtsp", "hls")
 
     def test_rtsp_and_hls_over_twenty_wraps(self):
         # Large enough for a frame to be encoded in slices.
