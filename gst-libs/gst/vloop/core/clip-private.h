@@ -11,7 +11,6 @@
 #include "proxy.h"
 #include "sound.h"
 
-#define GST_VLOOP_MAX_SIDE 8192
 #define GST_VLOOP_MAX_FRAMES 65535
 
 /* What was found, and done about it, while the clip was prepared. */

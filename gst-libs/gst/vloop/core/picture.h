@@ -5,6 +5,8 @@
 
 #include <gst/video/video.h>
 
+#define GST_VLOOP_MAX_SIDE 8192
+
 typedef struct
 {
   guint8 *data;

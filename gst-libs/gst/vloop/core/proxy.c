@@ -7,8 +7,6 @@
 
 #include <string.h>
 
-#include "clip-private.h"
-
 GstVloopProxy *
 gst_vloop_proxy_new (const GstVideoInfo *info)
 {
