@@ -155,12 +155,13 @@ set_caps (GstVloopTrackSrc *self, GstCaps *caps)
   gst_caps_replace (&self->caps, caps);
   if (!gst_base_src_set_caps (src, caps) || !gst_base_src_negotiate (src))
     return FALSE;
-  /* The base class sends them after the segment. */
+  /* The base class sends them after the segment. gst_element_send_event() would
+   * take the state lock, whose holder may be waiting for this thread. */
   if (is_first && self->type == GST_STREAM_TYPE_VIDEO) {
     g_autoptr (GstTagList) tags = gst_vloop_decoder_get_tags (self->decoder);
 
     if (!gst_tag_list_is_empty (tags))
-      gst_element_send_event (
+      GST_ELEMENT_GET_CLASS (self)->send_event (
           GST_ELEMENT (self), gst_event_new_tag (g_steal_pointer (&tags)));
   }
   return TRUE;

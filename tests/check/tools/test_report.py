@@ -17,7 +17,7 @@ class Report(Case):
     def test_only_the_half_that_moves_is_coloured(self):
         ffmpeg("-f lavfi -i nullsrc=s=160x90:r=30,format=yuv420p,"
                "geq=lum='128+lt(X,80)*60*sin(X/5+N*PI/10)':cb=128:cr=128 "
-               "-frames:v 60 in.y4m")
+               "-frames:v 55 in.y4m")
         result = self.json("analyze", "in.y4m", "--report", "r.png")
         self.assertNotIn("costs", result)
 
