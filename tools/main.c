@@ -3,15 +3,15 @@
 
 #include "config.h"
 
-#include <gst/vloop/core/i18n.h>
+#include <gst/vloop/base/i18n.h>
 #include <locale.h>
 #include <string.h>
 
-#include "command.h"
-#include "elements.h"
-#include "failure.h"
-#include "scratch.h"
-#include "spelling.h"
+#include "cli/elements.h"
+#include "cli/failure.h"
+#include "cli/scratch.h"
+#include "cli/spelling.h"
+#include "commands/command.h"
 
 static const VloopCommand *const named_commands[] = {
   &vloop_analyze_command,

@@ -9,71 +9,94 @@ if not have_tools
   subdir_done()
 endif
 
-rtsp_media_source = files('serve/rtsp-media.c')
-y4m_encoder_source = files('y4m-encoder.c')
-tool_sources = y4m_encoder_source + files(
-  'command-analyze.c',
-  'command-loop.c',
-  'command-pack.c',
-  'command-panorama.c',
-  'command-still.c',
-  'command-texture.c',
-  'command-views.c',
-  'elements.c',
-  'failure.c',
-  'formats.c',
-  'input.c',
+# Named, because their tests are built with them.
+m3u_source = files('player/m3u.c')
+rtsp_media_source = files('player/serve/rtsp-media.c')
+y4m_encoder_source = files('encode/y4m-encoder.c')
+
+tool_sources = m3u_source + y4m_encoder_source + files(
+  'cli/elements.c',
+  'cli/failure.c',
+  'cli/messages.c',
+  'cli/outfile.c',
+  'cli/progress.c',
+  'cli/scratch.c',
+  'cli/settings.c',
+  'cli/spelling.c',
+  'cli/values.c',
+  'commands/command-analyze.c',
+  'commands/command-check.c',
+  'commands/command-loop.c',
+  'commands/command-pack.c',
+  'commands/command-panorama.c',
+  'commands/command-still.c',
+  'commands/command-texture.c',
+  'commands/command-views.c',
+  'commands/input.c',
+  'commands/options.c',
+  'commands/pipeline.c',
+  'commands/regions.c',
+  'commands/render.c',
+  'commands/report.c',
+  'commands/scan.c',
+  'commands/window.c',
+  'encode/codecs.c',
+  'encode/converter.c',
+  'encode/encoding.c',
+  'encode/formats.c',
+  'encode/levels.c',
+  'encode/output-options.c',
+  'encode/output.c',
+  'encode/remux.c',
+  'encode/sample-reader.c',
+  'encode/target.c',
+  'encode/write-png.c',
+  'encode/write-video.c',
   'main.c',
-  'messages.c',
-  'options.c',
-  'outfile.c',
-  'output.c',
-  'pipeline.c',
-  'progress.c',
-  'regions.c',
-  'render.c',
-  'report.c',
-  'scan.c',
-  'scratch.c',
-  'settings.c',
-  'spelling.c',
-  'values.c',
-  'window.c',
-)
-
-tool_sources += files(
-  'codecs.c',
-  'command-check.c',
-  'converter.c',
-  'encoding.c',
-  'levels.c',
-  'output-options.c',
-  'reel.c',
-  'remux.c',
-  'subjects.c',
-  'target.c',
-  'write-png.c',
-  'write-video.c',
-)
-
-tool_sources += files(
-  'serve/broadcast.c',
-  'serve/command-serve.c',
-  'serve/listener.c',
+  'player/branch.c',
+  'player/cache.c',
+  'player/camera.c',
+  'player/child.c',
+  'player/commands.c',
+  'player/item.c',
+  'player/load-monitor.c',
+  'player/locate.c',
+  'player/log.c',
+  'player/models.c',
+  'player/play/clock.c',
+  'player/play/command-play.c',
+  'player/play/keys.c',
+  'player/play/named-clock.c',
+  'player/play/ptp-clock.c',
+  'player/play/screen.c',
+  'player/play/sinks.c',
+  'player/player-options.c',
+  'player/playlist.c',
+  'player/poster.c',
+  'player/schedule.c',
+  'player/scheduler.c',
+  'player/serve/broadcast.c',
+  'player/serve/command-serve.c',
+  'player/serve/listener.c',
+  'player/service.c',
+  'player/solving.c',
+  'player/store.c',
+  'report/subjects.c',
 )
 
 # Each feature's sources, and the libraries that it needs.
 extras = {
-  'gif': [['write-gif.c'], ['cgif', 'imagequant']],
-  'hls': [['serve/hls.c'], ['libsoup-3.0']],
-  'rtsp': [['serve/rtsp.c', 'serve/rtsp-media.c', 'serve/rtsp-server.c'],
+  'gif': [['encode/write-gif.c'], ['cgif', 'imagequant']],
+  'hls': [['player/serve/hls.c'], ['libsoup-3.0']],
+  'kms': [['player/play/kms.c'], ['libdrm']],
+  'report': [['report/sheet.c', 'report/sheet-draw.c'], ['cairo', 'cairo-png']],
+  'rtsp': [['player/serve/rtsp.c', 'player/serve/rtsp-media.c',
+    'player/serve/rtsp-server.c'],
     ['gstreamer-rtsp-1.0', 'gstreamer-rtsp-server-1.0']],
-  'report': [['sheet.c', 'sheet-draw.c'], ['cairo', 'cairo-png']],
-  'webp': [['write-webp.c'], ['libwebp', 'libwebpmux']],
+  'systemd': [[], ['libsystemd']],
+  'webp': [['encode/write-webp.c'], ['libwebp', 'libwebpmux']],
+  'x11': [['player/play/x11-window.c'], ['x11']],
 }
-subdir('show')
-subdir('play')
-
 tool_features = []
 extra_deps = [gst_app_dep, gst_net_dep]
 extra_args = []

@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "gstvloopelements.h"
+#include "base/gstvloopelements.h"
 
 static gboolean
 plugin_init (GstPlugin *plugin)

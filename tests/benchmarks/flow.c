@@ -4,7 +4,7 @@
 #include "config.h"
 
 #include <gst/vloop/error.h>
-#include <gst/vloop/vision/flow.h>
+#include <gst/vloop/motion/flow.h>
 #include <time.h>
 
 GST_VLOOP_API gdouble measure_flow (const guint8 *a, const guint8 *b,

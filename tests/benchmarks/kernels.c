@@ -1,7 +1,7 @@
 /* Times each version of each kernel on rows of 1080p.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <gst/vloop/core/kernels.h>
+#include <gst/vloop/dsp/kernels.h>
 
 #define N 1920
 #define N_ROWS 100000

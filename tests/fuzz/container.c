@@ -1,7 +1,7 @@
 /* Fuzzes a plan's file: the header, the compression and what it must fit.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <gst/vloop/core/plan-file.h>
+#include <gst/vloop/model/plan-file.h>
 #include <gst/vloop/plan.h>
 
 #include "fuzz.h"

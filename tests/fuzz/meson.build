@@ -7,7 +7,7 @@ fuzz_targets = {
   'values': [],
 }
 if have_tools
-  fuzz_targets += {'playlist': playlist_source}
+  fuzz_targets += {'playlist': m3u_source}
 endif
 
 fuzz_lib = static_library('fuzz', 'fuzz.c',

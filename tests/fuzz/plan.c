@@ -1,14 +1,14 @@
 /* Fuzzes the data in every kind of plan, and plays what is accepted.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <gst/vloop/loop/compact.h>
-#include <gst/vloop/loop/loop-plan-file.h>
-#include <gst/vloop/loop/view.h>
-#include <gst/vloop/panorama/panorama-scene.h>
-#include <gst/vloop/texture/sprite-plan-file.h>
-#include <gst/vloop/texture/sprite-scene.h>
-#include <gst/vloop/texture/texture-plan-file.h>
-#include <gst/vloop/views/views-scene.h>
+#include <gst/vloop/methods/loop/compact.h>
+#include <gst/vloop/methods/loop/loop-plan-file.h>
+#include <gst/vloop/methods/loop/view.h>
+#include <gst/vloop/methods/panorama/panorama-scene.h>
+#include <gst/vloop/methods/sprite/sprite-plan-file.h>
+#include <gst/vloop/methods/sprite/sprite-scene.h>
+#include <gst/vloop/methods/texture/texture-plan-file.h>
+#include <gst/vloop/methods/views/views-scene.h>
 
 #include "fuzz.h"
 #include "plan-edit.h"

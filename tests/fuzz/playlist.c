@@ -1,7 +1,7 @@
 /* Fuzzes the reader of playlists. It looks for none of the files.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "../../tools/show/playlist.h"
+#include "../../tools/player/m3u.h"
 
 #include "fuzz.h"
 

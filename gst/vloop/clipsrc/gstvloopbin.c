@@ -5,7 +5,7 @@
 
 #include "gstvloopbin.h"
 
-#include <gst/vloop/core/i18n.h>
+#include <gst/vloop/base/i18n.h>
 
 GstElement *
 gst_vloop_bin_add_new (GstBin *bin, const gchar *factory, GError **error)

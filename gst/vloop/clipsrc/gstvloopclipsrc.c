@@ -22,11 +22,11 @@
 
 #include "config.h"
 
-#include <gst/vloop/core/i18n.h>
-#include <gst/vloop/core/message.h>
+#include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
 
-#include "../gstvloopelements.h"
-#include "../gstvlooputils.h"
+#include "../base/gstvloopelements.h"
+#include "../base/gstvlooputils.h"
 #include "gstvloopbin.h"
 #include "gstvlooptracksrc.h"
 #include "gstvloopuridecoder.h"

@@ -6,9 +6,9 @@
 #include "gstvlooptracksrc.h"
 
 #include <gst/video/video.h>
-#include <gst/vloop/core/memory.h>
+#include <gst/vloop/base/memory.h>
 
-#include "../gstvlooputils.h"
+#include "../base/gstvlooputils.h"
 
 G_DECLARE_FINAL_TYPE (
     GstVloopTrackSrc, gst_vloop_track_src, GST, VLOOP_TRACK_SRC, GstPushSrc)

@@ -6,7 +6,7 @@
 #include "gstvloopuridecoder.h"
 
 #include <gst/video/video.h>
-#include <gst/vloop/core/i18n.h>
+#include <gst/vloop/base/i18n.h>
 #include <stdatomic.h>
 
 #include "gstvloopbin.h"

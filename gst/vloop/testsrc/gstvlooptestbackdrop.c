@@ -4,9 +4,10 @@
 #include "config.h"
 
 #include "gstvlooptestbackdrop.h"
-#include "gstvlooptesttexture.h"
 
 #include <string.h>
+
+#include "gstvlooptesttexture.h"
 
 #define SUN_RADIUS 0.026f
 

@@ -3,10 +3,10 @@
 
 #include "config.h"
 
+#include <string.h>
+
 #include "gstvlooptestbackdrop.h"
 #include "gstvlooptestreeds.h"
-
-#include <string.h>
 
 #define N_WAVES 48
 #define GOLDEN_RATIO 1.618034f

@@ -5,7 +5,7 @@
 
 #include <gst/base/gstpushsrc.h>
 
-#include "../gstvlooputils.h"
+#include "../base/gstvlooputils.h"
 #include "gstvlooptestrenderer.h"
 
 typedef enum

@@ -92,9 +92,9 @@
 
 #include "config.h"
 
-#include <gst/vloop/core/i18n.h>
+#include <gst/vloop/base/i18n.h>
 
-#include "../gstvloopelements.h"
+#include "../base/gstvloopelements.h"
 #include "gstvlooptestsrc-private.h"
 
 GST_DEBUG_CATEGORY_STATIC (gst_vloop_test_src_debug);

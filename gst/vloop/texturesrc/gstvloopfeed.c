@@ -5,7 +5,7 @@
 
 #include "gstvloopfeed.h"
 
-#include <gst/vloop/loop/compact.h>
+#include <gst/vloop/methods/loop/compact.h>
 
 #include "gstvloopplain.h"
 

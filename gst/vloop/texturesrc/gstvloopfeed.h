@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "../gstvloopbase-drive.h"
+#include "../base/gstvloopbase-drive.h"
 #include "gstvloopuri.h"
 
 G_BEGIN_DECLS

@@ -6,7 +6,7 @@
 #include "gstvloopplain.h"
 
 #include <gst/vloop/prepare.h>
-#include <gst/vloop/show/plain.h>
+#include <gst/vloop/switch/plain.h>
 
 struct _GstVloopPlain
 {

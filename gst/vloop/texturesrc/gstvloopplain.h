@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "../gstvloopbase.h"
+#include "../base/gstvloopbase.h"
 
 G_BEGIN_DECLS
 

@@ -4,7 +4,7 @@
 #include "config.h"
 
 #include <gst/audio/audio.h>
-#include <gst/vloop/core/i18n.h>
+#include <gst/vloop/base/i18n.h>
 
 #include "gstvloopswitcher-private.h"
 

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include <gst/vloop/show/show.h>
+#include <gst/vloop/switch/sequencer.h>
 
 #include "gstvloopswitcher.h"
 

@@ -25,7 +25,7 @@
 
 #include "config.h"
 
-#include "../gstvloopelements.h"
+#include "../base/gstvloopelements.h"
 #include "gstvlooptexturesrc-private.h"
 
 #define DEFAULT_DISSOLVE (500 * GST_MSECOND)

@@ -5,8 +5,8 @@
 
 #include "gstvloopuri.h"
 
-#include <gst/vloop/core/i18n.h>
-#include <gst/vloop/core/units.h>
+#include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/units.h>
 #include <math.h>
 
 const gchar *const gst_vloop_uri_schemes[] = {

@@ -2,7 +2,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include <gst/video/navigation.h>
-#include <gst/vloop/loop/dynamism.h>
+#include <gst/vloop/methods/loop/dynamism.h>
 #include <math.h>
 
 #include "../common.h"

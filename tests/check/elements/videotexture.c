@@ -2,8 +2,8 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include <glib/gstdio.h>
-#include <gst/vloop/sound/follow.h>
-#include <gst/vloop/texture/texture-plan.h>
+#include <gst/vloop/audio/follow.h>
+#include <gst/vloop/methods/texture/texture-plan.h>
 #include <math.h>
 
 #include "../common.h"

@@ -1,8 +1,8 @@
 /* What views/ finds in vlooptestsrc's scenes, whose truth is known.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <gst/vloop/views/ensemble.h>
-#include <gst/vloop/views/views-scene.h>
+#include <gst/vloop/methods/views/ensemble.h>
+#include <gst/vloop/methods/views/views-scene.h>
 #include <math.h>
 
 #include "../common.h"

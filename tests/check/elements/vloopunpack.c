@@ -4,7 +4,7 @@
 
 #include <glib/gstdio.h>
 #include <gst/video/navigation.h>
-#include <gst/vloop/core/plan-file.h>
+#include <gst/vloop/model/plan-file.h>
 
 #include "../common.h"
 

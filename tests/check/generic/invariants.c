@@ -1,7 +1,7 @@
 /* What holds for every solver, on seeded random clips and settings.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <gst/vloop/core/layout.h>
+#include <gst/vloop/frame/layout.h>
 #include <math.h>
 
 #include "../chance.h"

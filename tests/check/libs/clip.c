@@ -2,10 +2,10 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include <glib/gstdio.h>
-#include <gst/vloop/core/clip-private.h>
-#include <gst/vloop/core/memory.h>
-#include <gst/vloop/core/timing.h>
-#include <gst/vloop/vision/prepare-private.h>
+#include <gst/vloop/model/clip-private.h>
+#include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/timing.h>
+#include <gst/vloop/prepare/prepare-private.h>
 
 #include "../common.h"
 

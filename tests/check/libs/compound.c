@@ -2,7 +2,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include <gst/check/check.h>
-#include <gst/vloop/texture/compound.h>
+#include <gst/vloop/methods/texture/compound.h>
 #include <math.h>
 
 #define N 5

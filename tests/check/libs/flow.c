@@ -4,7 +4,7 @@
 #include "config.h"
 
 #include <gst/check/check.h>
-#include <gst/vloop/vision/flow.h>
+#include <gst/vloop/motion/flow.h>
 #include <math.h>
 
 /* Odd, and enough for tiles to meet both ways at every quality. */

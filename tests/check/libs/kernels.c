@@ -4,7 +4,7 @@
 #include "config.h"
 
 #include <gst/check/check.h>
-#include <gst/vloop/core/kernels.h>
+#include <gst/vloop/dsp/kernels.h>
 
 #define SIZE 200
 

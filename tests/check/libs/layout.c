@@ -1,7 +1,7 @@
 /* Every pixel format loops as the plainest one does.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <gst/vloop/core/layout.h>
+#include <gst/vloop/frame/layout.h>
 
 #include "../common.h"
 

@@ -1,9 +1,9 @@
 /* Plans and scenes, on generated clips whose truth is known.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <gst/vloop/core/kernels.h>
-#include <gst/vloop/loop/loop-plan.h>
-#include <gst/vloop/loop/report.h>
+#include <gst/vloop/dsp/kernels.h>
+#include <gst/vloop/methods/loop/loop-plan.h>
+#include <gst/vloop/methods/loop/report.h>
 
 #include "../common.h"
 

@@ -1,10 +1,10 @@
 /* Loops under a mask, and the still that they show there.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <gst/vloop/core/rgb.h>
-#include <gst/vloop/loop/dynamism.h>
-#include <gst/vloop/loop/loop-plan-file.h>
-#include <gst/vloop/loop/loop-scene.h>
+#include <gst/vloop/frame/rgb.h>
+#include <gst/vloop/methods/loop/dynamism.h>
+#include <gst/vloop/methods/loop/loop-plan-file.h>
+#include <gst/vloop/methods/loop/loop-scene.h>
 #include <math.h>
 
 #include "../common.h"

@@ -1,8 +1,8 @@
 /* Panoramas of a generated world, filmed by a camera whose moves are known.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <gst/vloop/panorama/panorama-scene.h>
-#include <gst/vloop/panorama/tour.h>
+#include <gst/vloop/methods/panorama/panorama-scene.h>
+#include <gst/vloop/methods/panorama/tour.h>
 #include <math.h>
 
 #include "../common.h"

@@ -2,14 +2,14 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include <glib/gstdio.h>
-#include <gst/vloop/loop/dynamism.h>
-#include <gst/vloop/loop/loop-plan-file.h>
-#include <gst/vloop/loop/view.h>
-#include <gst/vloop/panorama/panorama-plan-file.h>
-#include <gst/vloop/panorama/panorama-scene.h>
-#include <gst/vloop/texture/sprite-plan-file.h>
-#include <gst/vloop/texture/texture-plan-file.h>
-#include <gst/vloop/views/views-scene.h>
+#include <gst/vloop/methods/loop/dynamism.h>
+#include <gst/vloop/methods/loop/loop-plan-file.h>
+#include <gst/vloop/methods/loop/view.h>
+#include <gst/vloop/methods/panorama/panorama-plan-file.h>
+#include <gst/vloop/methods/panorama/panorama-scene.h>
+#include <gst/vloop/methods/sprite/sprite-plan-file.h>
+#include <gst/vloop/methods/texture/texture-plan-file.h>
+#include <gst/vloop/methods/views/views-scene.h>
 #include <math.h>
 
 #include "../common.h"

@@ -1,7 +1,7 @@
 /* Footage as it was shot becomes footage that can loop.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <gst/vloop/vision/prepare-private.h>
+#include <gst/vloop/prepare/prepare-private.h>
 #include <math.h>
 
 #include "../common.h"

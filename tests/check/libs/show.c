@@ -1,8 +1,8 @@
 /* The parts of a show: dissolves, thumbnails, cues and live sound.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <gst/vloop/show/dissolve.h>
-#include <gst/vloop/show/show.h>
+#include <gst/vloop/switch/dissolve.h>
+#include <gst/vloop/switch/sequencer.h>
 #include <string.h>
 
 #include "../common.h"

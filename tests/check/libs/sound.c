@@ -1,8 +1,8 @@
 /* Sound that loops with the picture.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <gst/vloop/core/clip-private.h>
-#include <gst/vloop/sound/repeat.h>
+#include <gst/vloop/model/clip-private.h>
+#include <gst/vloop/audio/repeat.h>
 #include <math.h>
 
 #include "../common.h"

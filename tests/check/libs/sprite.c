@@ -1,7 +1,7 @@
 /* Sprites, made of a generated creature whose true shape is known.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <gst/vloop/texture/sprite-scene.h>
+#include <gst/vloop/methods/sprite/sprite-scene.h>
 
 #include "../common.h"
 

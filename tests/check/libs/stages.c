@@ -1,7 +1,7 @@
 /* effort=best gives every part its own period.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <gst/vloop/loop/loop-plan.h>
+#include <gst/vloop/methods/loop/loop-plan.h>
 #include <math.h>
 
 #include "../common.h"

@@ -1,8 +1,8 @@
 /* Shapes, and loops with subjects in them.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <gst/vloop/core/plan-file-store.h>
-#include <gst/vloop/loop/loop-plan-file.h>
+#include <gst/vloop/model/plan-file-store.h>
+#include <gst/vloop/methods/loop/loop-plan-file.h>
 #include <gst/vloop/subject/requests.h>
 #include <math.h>
 

@@ -4,7 +4,7 @@
 #include "config.h"
 
 #include <gst/check/gstcheck.h>
-#include <gst/vloop/vision/survey.h>
+#include <gst/vloop/prepare/survey.h>
 #include <math.h>
 
 #define WIDTH 96

@@ -3,8 +3,8 @@
 
 #include <gst/check/check.h>
 #include <gst/vloop/math/portable.h>
-#include <gst/vloop/texture/compound.h>
-#include <gst/vloop/texture/path.h>
+#include <gst/vloop/methods/texture/compound.h>
+#include <gst/vloop/methods/texture/path.h>
 
 #define RATE 30
 #define PERIOD 20

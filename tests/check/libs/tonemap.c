@@ -4,7 +4,7 @@
 #include "config.h"
 
 #include <gst/check/gstcheck.h>
-#include <gst/vloop/vision/tonemap.h>
+#include <gst/vloop/render/tonemap.h>
 #include <math.h>
 
 static gdouble

@@ -9,7 +9,7 @@ test('vloop-y4m', tap,
   suite: 'tools', env: test_env, protocol: 'tap')
 
 test('vloop-playlist', tap,
-  args: executable('playlist', 'playlist.c', playlist_source,
+  args: executable('playlist', 'playlist.c', m3u_source,
     dependencies: [vloop_dep, gst_check_dep]),
   suite: 'tools', env: test_env, protocol: 'tap')
 

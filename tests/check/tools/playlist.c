@@ -1,7 +1,7 @@
 /* Tests of the playlist parser.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "../../../tools/show/playlist.h"
+#include "../../../tools/player/m3u.h"
 
 #include <gst/check/gstcheck.h>
 

@@ -1,7 +1,7 @@
 /* An error that meets the end of an RTSP viewer's pipeline.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "../../../tools/serve/rtsp-media.h"
+#include "../../../tools/player/serve/rtsp-media.h"
 
 #include <gst/check/gstcheck.h>
 

@@ -6,7 +6,7 @@
 #include <gst/check/gstcheck.h>
 #include <gst/check/gstharness.h>
 
-#include "tools/y4m.h"
+#include "tools/encode/y4m.h"
 
 #define HEADER "YUV4MPEG2 W3 H2 F25:1 Ip A1:1 C420mpeg2\n"
 #define FRAME "FRAME\nabcdefuUvV"

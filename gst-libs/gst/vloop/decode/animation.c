@@ -5,8 +5,8 @@
 
 #include "animation.h"
 
-#include <gst/vloop/core/i18n.h>
-#include <gst/vloop/core/memory.h>
+#include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/memory.h>
 
 static const GstVloopAnimationClass *
 find_class (const GstVloopByteSource *source)

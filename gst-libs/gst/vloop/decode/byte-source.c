@@ -7,9 +7,9 @@
 
 #include <errno.h>
 #include <fcntl.h>
-#include <gst/vloop/core/i18n.h>
-#include <gst/vloop/core/memory.h>
-#include <gst/vloop/core/temporary.h>
+#include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/temporary.h>
 #include <poll.h>
 #include <sys/stat.h>
 #include <unistd.h>

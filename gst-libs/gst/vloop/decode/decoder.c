@@ -5,8 +5,8 @@
 
 #include "decoder.h"
 
-#include <gst/vloop/core/clip-private.h>
-#include <gst/vloop/core/i18n.h>
+#include <gst/vloop/base/i18n.h>
+#include <gst/vloop/model/clip-private.h>
 
 #include "audio-output.h"
 #include "file-source.h"

@@ -5,7 +5,7 @@
 
 #include "demuxer.h"
 
-#include <gst/vloop/core/memory.h>
+#include <gst/vloop/base/memory.h>
 
 /* Sound decodes so much faster that it is always as far ahead as it may be. */
 #define MAX_QUEUED_VIDEO (8 << 20)

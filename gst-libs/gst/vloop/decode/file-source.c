@@ -5,10 +5,10 @@
 
 #include "file-source.h"
 
-#include <gst/vloop/core/i18n.h>
+#include <gst/vloop/base/i18n.h>
 
-#include "container.h"
 #include "animation.h"
+#include "container.h"
 
 /* Frames that are shown before a key frame may need the one before it, and
  * sound needs a packet to begin with. */

@@ -6,7 +6,7 @@
 #include "libav.h"
 
 #include <errno.h>
-#include <gst/vloop/core/i18n.h>
+#include <gst/vloop/base/i18n.h>
 
 #define MAX_LINE 200
 

@@ -6,7 +6,7 @@
 #include "sequence-source.h"
 
 #include <errno.h>
-#include <gst/vloop/core/i18n.h>
+#include <gst/vloop/base/i18n.h>
 
 #include "container.h"
 

@@ -5,9 +5,9 @@
 
 #include "stream-decoder.h"
 
-#include <gst/vloop/core/clip-private.h>
-#include <gst/vloop/core/i18n.h>
-#include <gst/vloop/core/memory.h>
+#include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/memory.h>
+#include <gst/vloop/model/clip-private.h>
 
 #include "jpeg.h"
 

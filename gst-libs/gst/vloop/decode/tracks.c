@@ -5,7 +5,7 @@
 
 #include "tracks.h"
 
-#include <gst/vloop/core/i18n.h>
+#include <gst/vloop/base/i18n.h>
 
 #define MAX_RATE 1000
 #define NOT_THE_VIDEO \

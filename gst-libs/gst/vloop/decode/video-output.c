@@ -5,10 +5,10 @@
 
 #include "video-output.h"
 
-#include <gst/vloop/core/clip-private.h>
-#include <gst/vloop/core/i18n.h>
-#include <gst/vloop/core/memory.h>
-#include <gst/vloop/core/timing.h>
+#include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/timing.h>
+#include <gst/vloop/model/clip-private.h>
 #include <libavutil/imgutils.h>
 #include <libswscale/swscale.h>
 #include <math.h>

@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include <gst/vloop/core/clip-private.h>
+#include <gst/vloop/model/clip-private.h>
 #include <webp/demux.h>
 
 #include "animation.h"

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include <gst/vloop/core/job.h>
+#include <gst/vloop/base/job.h>
 
 /* No cost may exceed this, so that a node's sum stays within 32 bits. */
 #define GST_VLOOP_MAX_COST (1 << 25)

@@ -5,7 +5,7 @@
 
 #include "poisson.h"
 
-#include <gst/vloop/core/memory.h>
+#include <gst/vloop/base/memory.h>
 #include <string.h>
 
 #define N_RELAXATIONS 2

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include <gst/vloop/core/job.h>
+#include <gst/vloop/base/job.h>
 
 /* Finds the u that, at every node, satisfies
  *

@@ -5,8 +5,8 @@
 
 #include "change.h"
 
-#include <math.h>
 #include <gst/vloop/math/filters.h>
+#include <math.h>
 
 #define UNIT GST_VLOOP_COLOUR_UNIT
 #define QUICK 0.4f /* Seconds. */

@@ -5,7 +5,7 @@
 
 #include "direction.h"
 
-#include <gst/vloop/vision/morph.h>
+#include <gst/vloop/render/morph.h>
 #include <math.h>
 
 #include "background.h"

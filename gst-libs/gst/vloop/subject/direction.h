@@ -3,8 +3,8 @@
 
 #pragma once
 
-#include <gst/vloop/core/job.h>
-#include <gst/vloop/core/proxy.h>
+#include <gst/vloop/base/job.h>
+#include <gst/vloop/frame/proxy.h>
 
 #include "shape.h"
 

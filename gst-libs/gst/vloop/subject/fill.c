@@ -5,7 +5,7 @@
 
 #include "fill.h"
 
-#include <gst/vloop/core/memory.h>
+#include <gst/vloop/base/memory.h>
 #include <string.h>
 
 /* Shadows and limbs can be missed, so a cell counts as covered with a wide

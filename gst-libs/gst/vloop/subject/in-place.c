@@ -6,7 +6,7 @@
 #include "in-place.h"
 
 #include <gst/vloop/math/filters.h>
-#include <gst/vloop/vision/morph.h>
+#include <gst/vloop/render/morph.h>
 
 #include "playback.h"
 

@@ -5,8 +5,8 @@
 
 #include "layers.h"
 
-#include <gst/vloop/core/memory.h>
-#include <gst/vloop/vision/morph.h>
+#include <gst/vloop/base/memory.h>
+#include <gst/vloop/render/morph.h>
 
 #include "overlay.h"
 #include "playback.h"

@@ -5,7 +5,7 @@
 
 #include "overlay.h"
 
-#include <gst/vloop/core/proxy.h>
+#include <gst/vloop/frame/proxy.h>
 
 /* Entries round a matte: a solid rim, and a feather outside that. */
 #define RIM 1

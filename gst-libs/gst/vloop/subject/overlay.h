@@ -3,8 +3,8 @@
 
 #pragma once
 
-#include <gst/vloop/core/workers.h>
-#include <gst/vloop/vision/warp.h>
+#include <gst/vloop/base/workers.h>
+#include <gst/vloop/render/warp.h>
 
 #include "shape.h"
 

@@ -3,8 +3,8 @@
 
 #pragma once
 
-#include <gst/vloop/math/box.h>
 #include <glib.h>
+#include <gst/vloop/math/box.h>
 
 /* Subjects are found on maps with an entry for each 2 by 2 proxy pixels. Rows
  * have no padding. */

@@ -5,9 +5,9 @@
 
 #include "subjects-describe.h"
 
-#include <gst/vloop/core/describe.h>
-#include <gst/vloop/core/i18n.h>
-#include <gst/vloop/core/timing.h>
+#include <gst/vloop/base/describe.h>
+#include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/timing.h>
 
 #include "requests.h"
 

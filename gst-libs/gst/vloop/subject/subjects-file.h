@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include <gst/vloop/core/plan-file-data.h>
+#include <gst/vloop/model/plan-file-data.h>
 
 #include "subjects.h"
 

@@ -5,7 +5,7 @@
 
 #include "subjects.h"
 
-#include <gst/vloop/core/timing.h>
+#include <gst/vloop/base/timing.h>
 #include <string.h>
 
 #include "background.h"

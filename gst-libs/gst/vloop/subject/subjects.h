@@ -3,9 +3,9 @@
 
 #pragma once
 
-#include <gst/vloop/core/clip-private.h>
-#include <gst/vloop/core/job.h>
-#include <gst/vloop/vision/composite.h>
+#include <gst/vloop/base/job.h>
+#include <gst/vloop/model/clip-private.h>
+#include <gst/vloop/render/composite.h>
 
 #include "tube.h"
 

@@ -5,7 +5,7 @@
 
 #include "treat.h"
 
-#include <gst/vloop/core/memory.h>
+#include <gst/vloop/base/memory.h>
 
 #include "in-place.h"
 #include "passages.h"

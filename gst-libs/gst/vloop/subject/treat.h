@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include <gst/vloop/core/mask.h>
+#include <gst/vloop/frame/mask.h>
 #include <gst/vloop/params.h>
 
 #include "subjects.h"

@@ -1,0 +1,196 @@
+/* Memory that several clips share, and that overflows onto the disk.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "pager.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <gst/gst.h>
+#include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/temporary.h>
+#include <gst/vloop/error.h>
+#include <sys/mman.h>
+#include <sys/resource.h>
+#include <sys/statvfs.h>
+#include <unistd.h>
+
+#define FRAMES_SHARE 0.6
+/* Of the disk, for everyone else. */
+#define SPARE_BYTES ((guint64) 256 << 20)
+
+typedef struct
+{
+  guint8 *data;
+  gsize size;
+  off_t offset;
+} Mapping;
+
+struct _GstVloopPager
+{
+  guint64 budget;
+
+  GMutex lock;
+  guint64 reserved;
+  gint fd; /* -1 until it is needed. */
+  off_t end;
+  GArray *mappings;
+};
+
+GstVloopPager *
+gst_vloop_pager_new (guint64 max_bytes)
+{
+  GstVloopPager *self = g_atomic_rc_box_new0 (GstVloopPager);
+
+  self->budget = FRAMES_SHARE *
+      (gdouble) (max_bytes ? max_bytes
+                           : gst_vloop_memory_get_default_budget ());
+  self->fd = -1;
+  self->mappings = g_array_new (FALSE, FALSE, sizeof (Mapping));
+  g_mutex_init (&self->lock);
+  return self;
+}
+
+GstVloopPager *
+gst_vloop_pager_ref (GstVloopPager *self)
+{
+  return g_atomic_rc_box_acquire (self);
+}
+
+static void
+pager_clear (gpointer data)
+{
+  GstVloopPager *self = data;
+
+  if (self->fd >= 0)
+    close (self->fd);
+  g_array_unref (self->mappings);
+  g_mutex_clear (&self->lock);
+}
+
+void
+gst_vloop_pager_unref (GstVloopPager *self)
+{
+  g_atomic_rc_box_release_full (self, pager_clear);
+}
+
+gboolean
+gst_vloop_pager_reserve (GstVloopPager *self, gsize size, gboolean insist)
+{
+  g_mutex_lock (&self->lock);
+  const gboolean fits = insist || self->reserved + size <= self->budget;
+  self->reserved += fits ? size : 0;
+  g_mutex_unlock (&self->lock);
+  return fits;
+}
+
+void
+gst_vloop_pager_unreserve (GstVloopPager *self, gsize size)
+{
+  g_mutex_lock (&self->lock);
+  self->reserved -= size;
+  g_mutex_unlock (&self->lock);
+}
+
+/* Returns an errno. Passing the limit on a file's size would raise a signal. */
+static gint
+grow (GstVloopPager *self, gsize size)
+{
+  struct statvfs disk;
+  struct rlimit limit;
+  gint reason;
+
+  if (getrlimit (RLIMIT_FSIZE, &limit) == 0 &&
+      (guint64) self->end + size > limit.rlim_cur)
+    return EFBIG;
+  if (fstatvfs (self->fd, &disk) == 0 &&
+      (guint64) disk.f_bavail * disk.f_frsize < size + SPARE_BYTES)
+    return ENOSPC;
+  do
+    reason = posix_fallocate (self->fd, self->end, size);
+  while (reason == EINTR);
+  return reason;
+}
+
+guint8 *
+gst_vloop_pager_map (GstVloopPager *self, gsize size, GError **error)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+  if (self->fd < 0)
+    self->fd = gst_vloop_open_temporary (FALSE);
+  if (self->fd < 0) {
+    g_set_error_literal (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
+        _ ("max-memory is used up, and XDG_CACHE_HOME is no folder on a disk "
+           "that can be written."));
+    return NULL;
+  }
+
+  Mapping mapping = { MAP_FAILED,
+    GST_ROUND_UP_N (size, (gsize) sysconf (_SC_PAGESIZE)), self->end };
+  const gint reason = grow (self, mapping.size);
+  if (reason == 0)
+    mapping.data = mmap (NULL, mapping.size, PROT_READ | PROT_WRITE, MAP_SHARED,
+        self->fd, self->end);
+  if (mapping.data == MAP_FAILED) {
+    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
+        _ ("max-memory is used up, and the cache on disk cannot grow: %s."),
+        g_strerror (reason ? reason : errno));
+    return NULL;
+  }
+  self->end += mapping.size;
+  g_array_append_val (self->mappings, mapping);
+  return mapping.data;
+}
+
+void
+gst_vloop_pager_unmap (GstVloopPager *self, guint8 *data)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+  for (guint i = 0; i < self->mappings->len; i++) {
+    const Mapping *mapping = &g_array_index (self->mappings, Mapping, i);
+
+    if (mapping->data != data)
+      continue;
+    munmap (data, mapping->size);
+#ifdef FALLOC_FL_PUNCH_HOLE
+    fallocate (self->fd, FALLOC_FL_PUNCH_HOLE | FALLOC_FL_KEEP_SIZE,
+        mapping->offset, mapping->size);
+#endif
+    g_array_remove_index_fast (self->mappings, i);
+    return;
+  }
+}
+
+void
+gst_vloop_pager_page_out (GstVloopPager *self)
+{
+  if (self == NULL)
+    return;
+
+  g_mutex_lock (&self->lock);
+  for (guint i = 0; i < self->mappings->len; i++) {
+    const Mapping *mapping = &g_array_index (self->mappings, Mapping, i);
+
+    madvise (mapping->data, mapping->size, MADV_DONTNEED);
+  }
+  g_mutex_unlock (&self->lock);
+}
+
+void
+gst_vloop_pager_prefetch (GstVloopPager *self, guint8 *data, gsize size)
+{
+  const gsize into = (guintptr) data % sysconf (_SC_PAGESIZE);
+
+  if (self == NULL)
+    return;
+
+  g_mutex_lock (&self->lock);
+  const gboolean has_file = self->end > 0;
+  g_mutex_unlock (&self->lock);
+  if (has_file)
+    madvise (data - into, size + into, MADV_WILLNEED);
+}

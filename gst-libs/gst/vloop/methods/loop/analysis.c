@@ -1,0 +1,76 @@
+/* What a clip offers for looping, whatever the settings.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "analysis.h"
+
+#include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/timing.h>
+
+GstVloopAnalysis *
+gst_vloop_analysis_new (const GstVloopClip *clip, const GstVloopMaskEdge *edge,
+    GstVloopJob *job, GError **error)
+{
+  const GstVloopProxy *proxy = clip->proxy;
+
+  if (gst_vloop_clip_get_n_frames (clip) == 0) {
+    g_set_error_literal (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_TOO_SHORT,
+        _ ("The clip has no frames."));
+    return NULL;
+  }
+
+  g_autoptr (GstVloopAnalysis) self = g_atomic_rc_box_new0 (GstVloopAnalysis);
+  gst_vloop_job_begin_stage (job, "classify", 0.05);
+  self->info = clip->info;
+  self->n_frames = gst_vloop_clip_get_n_frames (clip);
+  self->fingerprint = gst_vloop_proxy_get_fingerprint (proxy);
+  self->is_stabilized = clip->findings.stabilized;
+  self->step = CLAMP (
+      gst_vloop_duration_to_frames (&clip->info, GST_SECOND / 30), 1,
+      MAX (self->n_frames / 4, 1));
+  self->width = proxy->width / 2;
+  self->height = proxy->height / 2;
+  self->shift = proxy->shift + 1;
+  if (!gst_vloop_analysis_classify (
+          self, proxy, edge != NULL ? edge->mask : NULL, job, error))
+    return NULL;
+
+  gst_vloop_job_begin_stage (job, "periods", 0.15);
+  if (!gst_vloop_analysis_measure_cuts (self, proxy, edge, job, error))
+    return NULL;
+  return g_steal_pointer (&self);
+}
+
+GstVloopAnalysis *
+gst_vloop_analysis_ref (GstVloopAnalysis *self)
+{
+  return g_atomic_rc_box_acquire (self);
+}
+
+static void
+analysis_clear (gpointer data)
+{
+  GstVloopAnalysis *self = data;
+
+  g_free (self->classes);
+  g_free (self->largest_step);
+  g_free (self->best.costs);
+  g_free (self->best_starts);
+  g_free (self->mean.costs);
+}
+
+void
+gst_vloop_analysis_unref (GstVloopAnalysis *self)
+{
+  g_atomic_rc_box_release_full (self, analysis_clear);
+}
+
+gboolean
+gst_vloop_analysis_fits (const GstVloopAnalysis *self, const GstVloopClip *clip)
+{
+  return self->info.width == clip->info.width &&
+      self->info.height == clip->info.height &&
+      self->n_frames == gst_vloop_clip_get_n_frames (clip) &&
+      self->fingerprint == gst_vloop_proxy_get_fingerprint (clip->proxy);
+}

@@ -1,0 +1,17 @@
+/* A panorama's plan in a file.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/vloop/model/plan-file-store.h>
+
+#include "panorama-plan.h"
+
+/* For what gst_vloop_panorama_plan_new() makes, or the loop that stands in. */
+void gst_vloop_panorama_recipe_init (GstVloopRecipe *recipe,
+    const GstVloopClip *const *clip, const GstVloopPanoramaParams *params);
+
+void gst_vloop_panorama_plan_save (
+    const GstVloopPlan *plan, GVariantDict *data);
+void gst_vloop_panorama_plan_load (GstVloopPlan *plan, GstVloopReader *reader,
+    const GstVloopClip *const *clips, guint n_clips);

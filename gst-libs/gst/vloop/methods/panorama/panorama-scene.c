@@ -1,0 +1,364 @@
+/* Playing a panoramic video texture.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "panorama-scene.h"
+
+#include <gst/vloop/audio/repeat.h>
+#include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/timing.h>
+#include <string.h>
+
+#include "panorama-blend.h"
+#include "tour.h"
+
+/* Cells side by side in one row. */
+typedef struct
+{
+  gint cell, n_cells;
+} Span;
+
+/* A loop's pixels: its cells, and those round them that it is feathered into.
+ */
+typedef struct
+{
+  GArray *spans;
+  gsize frame_size;
+  guint8 *frames;
+} Reel;
+
+typedef struct
+{
+  GstVloopScene parent;
+
+  const GstVloopPanoramaPlan *plan;
+  GstVideoInfo whole; /* The layout of the panorama. */
+  guint8 *still;
+  Reel reels[GST_VLOOP_MAX_PANORAMA_LOOPS];
+
+  GstVloopGaze gaze;
+  gboolean is_still;
+  guint8 *current, *scratch; /* %NULL without a window. */
+} PanoramaScene;
+
+typedef struct
+{
+  const GstVloopPanoramaPlan *plan;
+  const GstVloopClip *clip;
+  GstVloopProjector *projectors[GST_VIDEO_MAX_COMPONENTS];
+  GstVloopExposer *exposers[GST_VIDEO_MAX_COMPONENTS];
+} Source;
+
+static void
+panorama_scene_clear (GstVloopScene *scene)
+{
+  PanoramaScene *self = (PanoramaScene *) scene;
+
+  for (guint i = 0; i < GST_VLOOP_MAX_PANORAMA_LOOPS; i++) {
+    g_clear_pointer (&self->reels[i].spans, g_array_unref);
+    g_free (self->reels[i].frames);
+  }
+  g_free (self->still);
+  g_free (self->current);
+  g_free (self->scratch);
+}
+
+/* Copies a reel's part of @picture to @frame, or with @restores the other way.
+ * Returns its size; with no @frame, that is all. */
+static gsize
+copy_spans (const PanoramaScene *self, const Reel *reel, guint8 *picture,
+    guint8 *frame, gboolean restores)
+{
+  const GstVloopGrid *grid = &self->plan->canvas.grid;
+  const GstVloopPicture whole = gst_vloop_picture_wrap (&self->whole, picture);
+  gsize size = 0;
+
+  for (gint c = 0; c < whole.n_components; c++) {
+    const GstVloopComponent *plane = &whole.components[c];
+    const gsize width = plane->step << (plane->depth > 8)
+                                    << (grid->shift - plane->shift_x);
+    const gint height = 1 << (grid->shift - plane->shift_y);
+
+    /* The first component of a plane takes the others along. */
+    for (guint i = 0;
+         i < reel->spans->len && self->whole.finfo->poffset[c] == 0; i++) {
+      const Span *span = &g_array_index (reel->spans, Span, i);
+
+      for (gint y = 0; y < height; y++, size += span->n_cells * width) {
+        guint8 *row = gst_vloop_component_get_row (
+                          plane, span->cell / grid->width * height + y) +
+            span->cell % grid->width * width;
+
+        if (frame != NULL)
+          memcpy (restores ? row : frame + size, restores ? frame + size : row,
+              span->n_cells * width);
+      }
+    }
+  }
+  return size;
+}
+
+static void
+panorama_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
+{
+  PanoramaScene *self = (PanoramaScene *) scene;
+  guint8 *picture = self->current != NULL ? self->current : pixels;
+
+  if (self->current == NULL)
+    memcpy (picture, self->still, self->whole.size);
+  for (guint i = 0; i < self->plan->n_loops && !self->is_still; i++) {
+    const Reel *reel = &self->reels[i];
+
+    copy_spans (self, reel, picture,
+        reel->frames + n % self->plan->loops[i].length * reel->frame_size,
+        TRUE);
+  }
+  if (self->current == NULL)
+    return;
+
+  const GstVloopPicture whole = gst_vloop_picture_wrap (
+      &self->whole, self->is_still ? self->still : picture);
+  const GstVloopPicture scratch = gst_vloop_picture_wrap (
+      &self->whole, self->scratch);
+  const GstVloopPicture window = gst_vloop_picture_wrap (
+      &scene->canvas_layout, pixels);
+  gst_vloop_window_draw (&self->plan->canvas, &whole, &self->gaze, &window,
+      &scratch, scene->workers);
+}
+
+static const GstVloopSceneClass panorama_scene_class = {
+  .clear = panorama_scene_clear,
+  .render = panorama_scene_render,
+  .get_frame = gst_vloop_scene_draw,
+};
+
+static GArray *
+find_spans (const GstVloopCanvas *canvas, const GstVloopPanoramaLoop *loop)
+{
+  const gint width = canvas->grid.width,
+             n_cells = gst_vloop_grid_get_size (&canvas->grid);
+  g_autofree guint8 *is_near = g_new0 (guint8, n_cells);
+  GArray *spans = g_array_new (FALSE, FALSE, sizeof (Span));
+
+  for (gint i = 0; i < 9 * loop->n_cells; i++) {
+    const gint x = loop->cells[i / 9] % width + i % 3 - 1,
+               y = loop->cells[i / 9] / width + i % 9 / 3 - 1;
+
+    is_near[CLAMP (y, 0, canvas->grid.height - 1) * width +
+        CLAMP (x, 0, width - 1)] = TRUE;
+  }
+  for (gint cell = 0; cell < n_cells; cell++) {
+    const Span span = { cell, 0 };
+
+    if (is_near[cell] && (cell % width == 0 || !is_near[cell - 1]))
+      g_array_append_val (spans, span);
+    if (is_near[cell])
+      g_array_index (spans, Span, spans->len - 1).n_cells++;
+  }
+  return spans;
+}
+
+/* The clip goes as soon as the scene is made, so they need not fit side by
+ * side. */
+static gboolean
+claim (
+    PanoramaScene *self, const GstVloopClip *clip, guint64 size, GError **error)
+{
+  self->parent.own_bytes += size;
+  if (self->parent.own_bytes <= clip->max_bytes)
+    return TRUE;
+  g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
+      _ ("max-memory (%.1f MiB) has no room for a panorama of %dx%d."),
+      GST_VLOOP_MIB (clip->max_bytes), self->whole.width, self->whole.height);
+  return FALSE;
+}
+
+static gboolean
+make_room (PanoramaScene *self, const GstVloopClip *clip, GError **error)
+{
+  self->parent.own_bytes = 0;
+  if (!claim (self, clip, (guint64) 3 * self->whole.size, error))
+    return FALSE;
+  self->still = g_try_malloc (self->whole.size);
+
+  gboolean has_memory = self->still != NULL;
+  for (guint i = 0; i < self->plan->n_loops && has_memory; i++) {
+    Reel *reel = &self->reels[i];
+    const guint64 length = self->plan->loops[i].length;
+
+    reel->spans = find_spans (&self->plan->canvas, &self->plan->loops[i]);
+    reel->frame_size = copy_spans (self, reel, self->still, NULL, FALSE);
+    if (!claim (self, clip, reel->frame_size * length, error))
+      return FALSE;
+    reel->frames = g_try_malloc_n (reel->frame_size, length);
+    has_memory = reel->frames != NULL;
+  }
+  if (!has_memory)
+    gst_vloop_memory_set_error (error);
+  return has_memory;
+}
+
+static void
+fetch (gconstpointer data, guint frame, gint c, gint x, gint y, gint n,
+    guint8 *samples)
+{
+  const Source *self = data;
+  const GstVloopPicture picture = gst_vloop_clip_get_picture (
+      self->clip, self->plan->pan->first + frame);
+  const GstVloopComponent *source = &picture.components[c];
+
+  gst_vloop_projector_sample (
+      self->projectors[c], frame, source, x, y, n, samples);
+  if (c != GST_VIDEO_COMP_A)
+    gst_vloop_exposer_apply (self->exposers[c], frame, x, y, n, samples);
+}
+
+static gboolean
+draw_all (PanoramaScene *self, const GstVloopPanoramaBlend *blend,
+    GstVloopCompositor *compositor, GstVloopJob *job, GError **error)
+{
+  const gint n_cells = gst_vloop_grid_get_size (&self->plan->canvas.grid);
+  g_autofree GstVloopTaps *taps = g_new (GstVloopTaps, n_cells);
+  g_autofree gint16 *correction = g_new (gint16, 3 * n_cells);
+  gint longest = 0;
+
+  for (guint i = 0; i < self->plan->n_loops; i++)
+    longest = MAX (longest, self->plan->loops[i].length);
+  /* The still comes last, and is drawn where it is to stay. */
+  for (gint n = longest - 1; n >= -1 && gst_vloop_job_check (job, error); n--) {
+    gst_vloop_panorama_blend_get (blend, n, taps, correction);
+    gst_vloop_compositor_draw (
+        compositor, NULL, taps, NULL, correction, self->still);
+    for (guint i = 0; i < self->plan->n_loops && n >= 0; i++) {
+      const Reel *reel = &self->reels[i];
+
+      if (n < self->plan->loops[i].length)
+        copy_spans (self, reel, self->still,
+            reel->frames + n * reel->frame_size, FALSE);
+    }
+    gst_vloop_job_report (job, (longest - n) / (longest + 1.0));
+    if (n < 0)
+      return TRUE;
+  }
+  return FALSE;
+}
+
+static gboolean
+draw (PanoramaScene *self, const GstVloopClip *clip, GstVloopJob *job,
+    GError **error)
+{
+  const GstVloopPicture whole = gst_vloop_picture_wrap (
+      &self->whole, self->still);
+  Source source = { self->plan, clip, { NULL }, { NULL } };
+
+  gst_vloop_job_begin_stage (job, "blend", 0.85);
+  g_autoptr (GstVloopPanoramaBlend) blend = gst_vloop_panorama_blend_new (
+      self->plan,
+      g_steal_pointer (&((GstVloopPanoramaPlan *) self->parent.plan)->volume),
+      clip, job, error);
+  GstVloopCompositor *compositor = blend != NULL
+      ? gst_vloop_compositor_new (
+            &self->whole, &self->plan->canvas.grid, self->parent.workers, error)
+      : NULL;
+  if (compositor == NULL)
+    return FALSE;
+
+  gst_vloop_job_begin_stage (job, "draw", 1);
+  for (gint c = 0; c < whole.n_components; c++) {
+    source.projectors[c] = gst_vloop_projector_new (&self->plan->canvas,
+        self->plan->pan, clip->proxy, &whole.components[c]);
+    source.exposers[c] = gst_vloop_exposer_new (&self->plan->exposure,
+        &self->plan->canvas, &whole.components[c], c > 0 && !whole.is_rgb,
+        gst_vloop_get_black (&clip->info));
+  }
+  gst_vloop_compositor_set_fetch (compositor, fetch, &source);
+
+  const gboolean is_drawn = draw_all (self, blend, compositor, job, error);
+  for (gint c = 0; c < whole.n_components; c++) {
+    gst_vloop_projector_free (source.projectors[c]);
+    gst_vloop_exposer_free (source.exposers[c]);
+  }
+  gst_vloop_compositor_free (compositor);
+  return is_drawn;
+}
+
+GstVloopScene *
+gst_vloop_panorama_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
+    GstVloopJob *job, GError **error)
+{
+  PanoramaScene *self = gst_vloop_scene_alloc (
+      &panorama_scene_class, sizeof *self, plan, clip, job);
+  g_autoptr (GstVloopScene) scene = &self->parent;
+
+  self->plan = (const GstVloopPanoramaPlan *) plan;
+  self->gaze = (GstVloopGaze){ 0.5, 0.5, 1 };
+
+  const GstVideoInfo info = gst_vloop_panorama_get_info (
+      self->plan, &clip->stream);
+  self->whole = *gst_vloop_scene_set_output (scene, &info);
+  gst_vloop_scene_forgo_sources (scene);
+  if (!make_room (self, clip, error) || !draw (self, clip, job, error))
+    return NULL;
+  if (clip->sound != NULL)
+    scene->track = gst_vloop_track_new_repeating (clip, plan->length,
+        self->plan->pan->first + self->plan->pan->n_frames / 2);
+  return g_steal_pointer (&scene);
+}
+
+gboolean
+gst_vloop_scene_is_panorama (const GstVloopScene *scene)
+{
+  return scene->klass == &panorama_scene_class;
+}
+
+gboolean
+gst_vloop_panorama_scene_set_window (
+    GstVloopScene *scene, gint width, gint height, GError **error)
+{
+  PanoramaScene *self = (PanoramaScene *) scene;
+  const GstVideoInfo info = gst_vloop_info_resize (&scene->info, width, height);
+
+  if (!gst_vloop_clip_check_info (&info, error))
+    return FALSE;
+  self->current = g_try_malloc (self->whole.size);
+  self->scratch = g_try_malloc (self->whole.size);
+  if (self->current == NULL || self->scratch == NULL) {
+    gst_vloop_memory_set_error (error);
+    return FALSE;
+  }
+  memcpy (self->current, self->still, self->whole.size);
+  gst_vloop_scene_set_output (scene, &info);
+  return TRUE;
+}
+
+guint
+gst_vloop_panorama_scene_plan_tour (
+    GstVloopScene *scene, const GstVloopGaze *gaze, GstClockTime duration)
+{
+  const gdouble seconds = duration > 0
+      ? (gdouble) duration / GST_SECOND
+      : gst_vloop_tour_get_seconds (gst_vloop_panorama_scene_get_canvas (scene),
+            scene->info.width, scene->info.height, gaze);
+  const gdouble turn = gst_vloop_frames_to_seconds (
+      &scene->layout, scene->plan->length);
+
+  scene->n_turns = CLAMP (
+      seconds / turn + 0.5, 1, G_MAXINT / 1024 / scene->plan->length);
+  return gst_vloop_scene_count_frames (scene, 1);
+}
+
+const GstVloopCanvas *
+gst_vloop_panorama_scene_get_canvas (const GstVloopScene *scene)
+{
+  return &((const PanoramaScene *) scene)->plan->canvas;
+}
+
+void
+gst_vloop_panorama_scene_look (
+    GstVloopScene *scene, const GstVloopGaze *gaze, gboolean is_still)
+{
+  ((PanoramaScene *) scene)->gaze = *gaze;
+  ((PanoramaScene *) scene)->is_still = is_still;
+}

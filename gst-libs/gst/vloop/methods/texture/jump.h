@@ -1,0 +1,54 @@
+/* Hiding one jump (Schödl et al. 2000, section 5).
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/vloop/render/morph.h>
+
+typedef enum
+{
+  GST_VLOOP_TRANSITION_AUTO,
+  GST_VLOOP_TRANSITION_CUT,
+  GST_VLOOP_TRANSITION_CROSSFADE,
+  GST_VLOOP_TRANSITION_MORPH,
+  GST_VLOOP_TRANSITION_SEAMS,
+} GstVloopTransition;
+
+/* Times count in frames from the one that a cut would show first. */
+typedef struct
+{
+  gint fade; /* Each cell fades for this long before its own time, and after. */
+  gint8 *times; /* Of each cell; %NULL if all are 0. */
+  GstVloopMotion *motions; /* %NULL unless it morphs. */
+} GstVloopJump;
+
+/* Works jumps out as they are needed, and remembers the latest. */
+typedef struct _GstVloopJumper GstVloopJumper;
+
+/* It keeps its own reference to @proxy's frames. */
+GstVloopJumper *gst_vloop_jumper_new (const GstVloopProxy *proxy,
+    const GstVloopGrid *grid, gdouble rate, GstVloopTransition transition,
+    GError **error);
+void gst_vloop_jumper_free (GstVloopJumper *jumper);
+
+/* No jump has any effect further than this from its time. */
+gint gst_vloop_jumper_get_reach (const GstVloopJumper *jumper);
+
+/* The jump that shows frame @to in place of @from, in the cells whose @owners
+ * entry is @part. It is valid until gst_vloop_jumper_forget(). */
+const GstVloopJump *gst_vloop_jumper_get (GstVloopJumper *jumper,
+    const guint8 *owners, guint part, gint from, gint to);
+
+/* Frees the jumps if there are many. */
+void gst_vloop_jumper_forget (GstVloopJumper *jumper);
+
+/* How far @cell has faded at @time, from 0 to 1. */
+static inline gfloat
+gst_vloop_jump_get_fade (const GstVloopJump *jump, gint cell, gint time)
+{
+  const gint since = time - (jump->times ? jump->times[cell] : 0) + jump->fade;
+
+  return since < 0 ? 0 : MIN ((since + 1.0f) / (2 * jump->fade + 1), 1);
+}
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopJumper, gst_vloop_jumper_free)

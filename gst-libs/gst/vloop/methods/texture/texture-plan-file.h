@@ -1,0 +1,25 @@
+/* A texture's plan in a file.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/vloop/model/plan-file-store.h>
+
+#include "texture-plan.h"
+
+extern const GstVloopPlanClass gst_vloop_texture_plan_class;
+
+/* For what gst_vloop_texture_plan_new() makes, or the loop that stands in. */
+void gst_vloop_texture_recipe_init (GstVloopRecipe *recipe,
+    const GstVloopClip *const *clip, const GstVloopTextureParams *params);
+
+void gst_vloop_texture_plan_save (const GstVloopPlan *plan, GVariantDict *data);
+void gst_vloop_texture_plan_load (GstVloopPlan *plan, GstVloopReader *reader,
+    const GstVloopClip *const *clips, guint n_clips);
+
+/* As the arrays "@name-from", "@name-to" and "@name-cost". A table always comes
+ * back, if only an empty one. */
+void gst_vloop_transitions_save (
+    const GstVloopTransitions *table, const gchar *name, GVariantDict *data);
+GstVloopTransitions *gst_vloop_transitions_load (
+    gint n_frames, const gchar *name, GstVloopReader *reader);

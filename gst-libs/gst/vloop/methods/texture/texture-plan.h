@@ -1,0 +1,58 @@
+/* A video texture for each part of the picture.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/vloop/frame/mask.h>
+#include <gst/vloop/model/scene-private.h>
+
+#include "jump.h"
+#include "parts.h"
+#include "walker.h"
+
+typedef struct
+{
+  GstClockTime loop_duration; /* 0 for random play. */
+  guint max_parts;
+  const GstVloopMask *mask; /* May be %NULL. */
+} GstVloopTextureParams;
+
+typedef struct
+{
+  GstVloopPlan parent;
+
+  GstVloopParts *parts;
+  GstVloopTexture *textures[GST_VLOOP_MAX_PARTS];
+  guint16 *loops[GST_VLOOP_MAX_PARTS]; /* If the plan has a length. */
+} GstVloopTexturePlan;
+
+GstVloopPlan *gst_vloop_texture_plan_new (const GstVloopClip *clip,
+    const GstVloopTextureParams *params, GstVloopJob *job, GError **error);
+
+/* Whether the liveliest part has jumps that can be hidden. If not, the plan can
+ * only be played with steering. Other parts that have none stand still. */
+gboolean gst_vloop_texture_plan_is_good (const GstVloopPlan *plan);
+
+/* How one plan is played. */
+typedef struct
+{
+  GstVloopChance chance;
+  GstVloopTransition transition;
+  GstVloopSteering steering; /* At the start. */
+} GstVloopTexturePlay;
+
+#define GST_VLOOP_TEXTURE_PLAY_INIT \
+  { \
+    .chance = { .sigma = 1, .variety = 1 }, \
+    .steering = GST_VLOOP_STEERING_INIT \
+  }
+
+GstVloopScene *gst_vloop_texture_scene_new (GstVloopPlan *plan,
+    const GstVloopClip *clip, const GstVloopTexturePlay *play, GstVloopJob *job,
+    GError **error);
+
+/* Does nothing to a scene that is not a texture in random play. Takes effect
+ * after the jumps that are already under way, and the sound that was already
+ * sent. */
+void gst_vloop_texture_scene_steer (
+    GstVloopScene *scene, const GstVloopSteering *steering);

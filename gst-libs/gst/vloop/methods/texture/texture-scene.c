@@ -1,0 +1,219 @@
+/* Playing video textures, with their sound.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <gst/vloop/audio/follow.h>
+#include <gst/vloop/audio/repeat.h>
+#include <gst/vloop/base/timing.h>
+
+#include "mixer.h"
+#include "path.h"
+#include "texture-plan.h"
+
+/* What the picture and the sound share, since either may outlive the other. */
+typedef struct
+{
+  GstVloopPlan *plan;
+  GstVloopPath
+      *paths[GST_VLOOP_MAX_PARTS]; /* %NULL for a part that is still. */
+} Paths;
+
+typedef struct
+{
+  GstVloopScene parent;
+
+  const GstVloopParts *parts;
+  Paths *paths;
+  GstVloopJumper *jumper;
+  GstVloopMixer *mixer;
+  GstVloopCompositor *compositor;
+  gint lookahead;
+
+  /* The frame that was last worked out. */
+  gint64 n;
+  gint plain; /* The one frame that it shows, or -1. */
+  GstVloopTaps *taps;
+  GstVloopShifts *shifts;
+} TextureScene;
+
+static void
+paths_clear (gpointer data)
+{
+  Paths *self = data;
+
+  for (guint i = 0; i < GST_VLOOP_MAX_PARTS; i++)
+    g_clear_pointer (&self->paths[i], gst_vloop_path_free);
+  gst_vloop_plan_unref (self->plan);
+}
+
+static void
+paths_unref (gpointer data)
+{
+  g_atomic_rc_box_release_full (data, paths_clear);
+}
+
+static void
+texture_scene_clear (GstVloopScene *scene)
+{
+  TextureScene *self = (TextureScene *) scene;
+
+  g_clear_pointer (&self->compositor, gst_vloop_compositor_free);
+  g_clear_pointer (&self->jumper, gst_vloop_jumper_free);
+  g_clear_pointer (&self->paths, paths_unref);
+  g_clear_pointer (&self->mixer, gst_vloop_mixer_free);
+  g_free (self->taps);
+  g_free (self->shifts);
+}
+
+static void
+work_out (TextureScene *self, gint64 n)
+{
+  const gint reach = gst_vloop_jumper_get_reach (self->jumper);
+  /* Further than is needed, so that it is never the sound's thread, with its
+   * own timing, that settles the path. */
+  const gint n_frames = reach + self->lookahead + 1;
+
+  if (n == self->n)
+    return;
+  self->n = n;
+
+  g_autofree gint *frames = g_new (gint, n_frames);
+  gst_vloop_jumper_forget (self->jumper);
+  for (guint part = 0; part < self->parts->n_parts; part++) {
+    if (self->paths->paths[part] == NULL)
+      continue;
+    gst_vloop_path_get (self->paths->paths[part], n - reach, n_frames, frames);
+    gst_vloop_mixer_follow (self->mixer, part, frames, reach, self->jumper);
+  }
+  self->plain = gst_vloop_mixer_mix (self->mixer, self->taps, self->shifts);
+}
+
+static gboolean
+texture_scene_list_sources (GstVloopScene *scene, guint64 n, GArray *sources)
+{
+  TextureScene *self = (TextureScene *) scene;
+
+  work_out (self, n);
+  if (self->plain >= 0)
+    g_array_append_val (sources, self->plain);
+  else
+    gst_vloop_taps_list_frames (self->taps, &self->parts->grid, sources);
+  return self->plain >= 0;
+}
+
+static void
+texture_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
+{
+  TextureScene *self = (TextureScene *) scene;
+
+  work_out (self, n);
+  gst_vloop_compositor_draw (
+      self->compositor, scene->sources, self->taps, self->shifts, NULL, pixels);
+}
+
+static const GstVloopSceneClass texture_scene_class = {
+  .clear = texture_scene_clear,
+  .list_sources = texture_scene_list_sources,
+  .render = texture_scene_render,
+};
+
+static Paths *
+make_paths (GstVloopPlan *plan, const GstVloopTexturePlay *play)
+{
+  const GstVloopTexturePlan *textures = (const GstVloopTexturePlan *) plan;
+  Paths *self = g_atomic_rc_box_new0 (Paths);
+
+  self->plan = gst_vloop_plan_ref (plan);
+  for (guint i = 0; i < textures->parts->n_parts; i++) {
+    GstVloopChance chance = play->chance;
+
+    chance.seed += (guint64) i << 32;
+    if (textures->loops[i] != NULL) {
+      self->paths[i] = gst_vloop_path_new_loop (
+          textures->loops[i], plan->length);
+    } else if (plan->length == 0 &&
+        (gst_vloop_texture_is_good (textures->textures[i]) ||
+            gst_vloop_steering_is_on (&play->steering))) {
+      self->paths[i] = gst_vloop_path_new_random (
+          textures->textures[i], &chance);
+      gst_vloop_path_steer (self->paths[i], &play->steering);
+    }
+  }
+  return self;
+}
+
+static void
+get_main_path (gpointer paths, gint64 first, gint n, gint *frames)
+{
+  gst_vloop_path_get (((Paths *) paths)->paths[0], first, n, frames);
+}
+
+/* Sound that does not reach as far as the frames do cannot follow them. */
+static GstVloopTrack *
+make_track (TextureScene *self, const GstVloopClip *clip)
+{
+  const guint length = self->parent.plan->length;
+
+  if (self->paths->paths[0] == NULL ||
+      !gst_vloop_clip_has_sound_throughout (clip))
+    return gst_vloop_track_new_repeating (clip, MAX (length, 1), 0);
+  return gst_vloop_track_new_following (
+      clip, get_main_path, g_atomic_rc_box_acquire (self->paths), paths_unref);
+}
+
+GstVloopScene *
+gst_vloop_texture_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
+    const GstVloopTexturePlay *play, GstVloopJob *job, GError **error)
+{
+  const GstVloopTexturePlan *textures = (const GstVloopTexturePlan *) plan;
+  const GstVloopGrid *grid = &textures->parts->grid;
+  TextureScene *self = gst_vloop_scene_alloc (
+      &texture_scene_class, sizeof *self, plan, clip, job);
+  g_autoptr (GstVloopScene) scene = &self->parent;
+
+  self->parts = textures->parts;
+  self->n = -1;
+  self->paths = make_paths (plan, play);
+  self->mixer = gst_vloop_mixer_new ();
+  gst_vloop_mixer_set_clip (
+      self->mixer, self->parts, plan->clip_frames, textures->textures[0]->home);
+  self->taps = g_new0 (GstVloopTaps, gst_vloop_grid_get_size (grid));
+  self->shifts = g_new0 (GstVloopShifts, gst_vloop_grid_get_size (grid));
+  self->jumper = gst_vloop_jumper_new (
+      clip->proxy, grid, textures->textures[0]->rate, play->transition, error);
+  if (self->jumper == NULL)
+    return NULL;
+  self->compositor = gst_vloop_compositor_new (
+      &scene->layout, grid, scene->workers, error);
+  if (self->compositor == NULL)
+    return NULL;
+
+  self->lookahead = gst_vloop_jumper_get_reach (self->jumper);
+  if (clip->sound != NULL) {
+    const gint heard = gst_vloop_duration_to_frames (
+                           &clip->info, GST_VLOOP_SOUND_LEAD + GST_SECOND / 5) +
+        2;
+
+    scene->track = make_track (self, clip);
+    self->lookahead = MIN (MAX (self->lookahead, heard), 2000);
+  }
+  work_out (self, 0);
+  return gst_vloop_scene_take_sources (scene, clip, job, error)
+      ? g_steal_pointer (&scene)
+      : NULL;
+}
+
+void
+gst_vloop_texture_scene_steer (
+    GstVloopScene *scene, const GstVloopSteering *steering)
+{
+  TextureScene *self = (TextureScene *) scene;
+
+  if (scene->klass != &texture_scene_class || scene->plan->length > 0)
+    return;
+  for (guint i = 0; i < self->parts->n_parts; i++) {
+    if (self->paths->paths[i] != NULL)
+      gst_vloop_path_steer (self->paths->paths[i], steering);
+  }
+}

@@ -1,0 +1,338 @@
+/* Choosing the next frame of every view at once.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "ensemble.h"
+
+#include <gst/vloop/methods/texture/path.h>
+
+#define HISTORY 1024
+/* A view that leads has a path, in which any time can be found. A follower
+ * depends on its past, so after every so many steps it goes to the frame that
+ * best matches its lead, wherever it was. A seek replays from the last such. */
+#define ROUND 9000
+
+/* A follower's costs are all in frames: of being out of step, or of the motion
+ * that a jump skips. Past this many, one is as bad as another. */
+#define LOST 6.0f
+/* Being out of step counts so many times, as it lasts. It is judged at so many
+ * moments, this far apart in seconds. */
+#define LASTING 3.0f
+#define N_MOMENTS 6
+#define MOMENT 0.067
+/* A match can be off by this much, or worse than the best, by chance. */
+#define IN_STEP 0.6f
+#define TOLERANCE 1.0f
+/* For any jump, and for one that comes within so many seconds of the last. */
+#define PRICE 1.0f
+#define HASTE_PRICE 12.0f
+#define HASTE 1.0
+/* For each second outside the focus. */
+#define STRAY_PRICE 5.0f
+
+typedef struct
+{
+  const GstVloopTexture *texture;
+  GstVloopPath *path;
+  gint frame;
+  gboolean is_walking; /* The frame is the path's. */
+  gint run; /* Frames since the last jump. */
+} Player;
+
+struct _GstVloopEnsemble
+{
+  const GstVloopViewsPlan *plan;
+  guint n_parts;
+  Player *players; /* [view][part] */
+  guint16 *history; /* [step % HISTORY][view][part] */
+  gint64 begun, next; /* The walk's first step, and the one to come. */
+  GstVloopSteering steering;
+};
+
+/* A follower's choice of its next frame. */
+typedef struct
+{
+  const GstVloopTexture *texture;
+  const GstVloopTransitions *across;
+  gint lead; /* The frame that its neighbour has gone on to. */
+  gint first, last; /* No dead end lies between these. */
+  gfloat focus_first, focus_last;
+
+  gint frame; /* The best so far. */
+  gfloat cost;
+} Choice;
+
+GstVloopEnsemble *
+gst_vloop_ensemble_new (
+    const GstVloopViewsPlan *plan, const GstVloopChance *chance)
+{
+  GstVloopEnsemble *self = g_new0 (GstVloopEnsemble, 1);
+
+  self->plan = plan;
+  self->n_parts = plan->views[0].textures->parts->n_parts;
+  self->players = g_new0 (Player, plan->n_views * self->n_parts);
+  self->history = g_new0 (guint16, HISTORY * plan->n_views * self->n_parts);
+  for (guint i = 0; i < plan->n_views * self->n_parts; i++) {
+    GstVloopChance own = *chance;
+
+    own.seed += (guint64) i << 32;
+    self->players[i].texture =
+        plan->views[i / self->n_parts].textures->textures[i % self->n_parts];
+    self->players[i].path = gst_vloop_path_new_random (
+        self->players[i].texture, &own);
+  }
+  return self;
+}
+
+void
+gst_vloop_ensemble_free (GstVloopEnsemble *self)
+{
+  for (guint i = 0; i < self->plan->n_views * self->n_parts; i++)
+    gst_vloop_path_free (self->players[i].path);
+  g_free (self->players);
+  g_free (self->history);
+  g_free (self);
+}
+
+static gboolean
+plays_freely (const GstVloopEnsemble *self, const GstVloopTexture *texture)
+{
+  return self->steering.focus < 0 && gst_vloop_texture_is_good (texture);
+}
+
+static Choice
+begin_choice (const GstVloopEnsemble *self, const GstVloopTexture *texture)
+{
+  const gint spread = gst_vloop_texture_get_spec (texture->rate).spread;
+  const GstVloopSteering *steering = &self->steering;
+  const gint end = texture->n_frames - 1;
+  Choice choice = { .texture = texture,
+    .first = texture->first,
+    .last = texture->last,
+    .focus_last = end,
+    .cost = G_MAXFLOAT };
+
+  if (!plays_freely (self, texture)) {
+    choice.last = MAX (end - 1 - spread, 0);
+    choice.first = MIN (2 * spread, choice.last);
+  }
+  choice.frame = choice.first;
+  if (steering->focus >= 0) {
+    choice.focus_first = (steering->focus - steering->focus_width / 2) * end;
+    choice.focus_last = (steering->focus + steering->focus_width / 2) * end;
+    choice.frame = CLAMP ((gint) choice.focus_first, choice.first, choice.last);
+  }
+  return choice;
+}
+
+static void
+go_to (Player *player, gint frame)
+{
+  player->run = frame == player->frame + 1 ? MIN (player->run, G_MAXINT16) + 1
+                                           : 0;
+  player->frame = frame;
+}
+
+/* A clip without good jumps takes the least bad, as a steered one does. */
+static void
+walk (GstVloopEnsemble *self, Player *player)
+{
+  const GstVloopSteering anywhere = { .focus = 0.5, .focus_width = 1 };
+  gint frame;
+
+  gst_vloop_path_steer (player->path,
+      self->steering.focus >= 0 || gst_vloop_texture_is_good (player->texture)
+          ? &self->steering
+          : &anywhere);
+  if (self->next == self->begun)
+    gst_vloop_path_forget (player->path);
+  else if (!player->is_walking)
+    gst_vloop_path_resume (player->path, self->next - 1, player->frame);
+  player->is_walking = TRUE;
+  gst_vloop_path_get (player->path, self->next, 1, &frame);
+  go_to (player, frame);
+}
+
+static gfloat
+get_haste (const GstVloopTexture *texture, gint run)
+{
+  return HASTE_PRICE * MAX (1 - run / (HASTE * texture->rate), 0);
+}
+
+/* How far @frame is out of step with the lead, now and in the near future. */
+static gfloat
+get_lag (const Choice *self, gint frame)
+{
+  const GstVloopTransitions *table = self->across;
+  const gint stride = MAX ((gint) (MOMENT * self->texture->rate + 0.5), 1);
+  gfloat sum = 0;
+  gint n = 0;
+
+  for (gint ahead = 0;
+       ahead < N_MOMENTS * stride && self->lead + ahead < table->n_frames;
+       ahead += stride) {
+    const guint first = table->first[self->lead + ahead],
+                end = table->first[self->lead + ahead + 1];
+    gfloat least = LOST;
+
+    for (const GstVloopLink *link = table->links + first;
+         link < table->links + end; link++)
+      least = MIN (least,
+          MAX (link->cost - TOLERANCE, 0) + ABS (frame + ahead - link->to));
+    sum += first < end ? least : 0;
+    n += first < end;
+  }
+  return n > 0 ? sum / n : 0;
+}
+
+static void
+consider (Choice *self, gint frame, gfloat cost)
+{
+  if (frame < self->first || frame > self->last || cost >= self->cost)
+    return;
+
+  const gfloat away = MAX (
+      MAX (self->focus_first - frame, frame - self->focus_last), 0);
+  cost += STRAY_PRICE * away / self->texture->rate +
+      LASTING * get_lag (self, frame);
+  if (cost < self->cost) {
+    self->frame = frame;
+    self->cost = cost;
+  }
+}
+
+/* A jump that lands near the end calls for another soon. */
+static void
+consider_jump (Choice *self, gint frame, gfloat cost)
+{
+  consider (self, frame, cost + get_haste (self->texture, self->last - frame));
+}
+
+/* The paper's condition: a frame that matches the lead must also be one that
+ * could follow within its own clip. It may be a few frames off a link. */
+static void
+consider_jumps (Choice *self, gint next, gfloat price)
+{
+  const GstVloopTransitions *own = self->texture->all_links;
+  const gint from = MIN (next, own->n_frames - 1);
+  const GstVloopLink *first = own->links + own->first[from],
+                     *end = own->links + own->first[from + 1];
+  const gfloat step = MAX (self->texture->step, 0.01f);
+
+  for (const GstVloopLink *link = first; link < end; link++)
+    consider_jump (self, link->to, price + MIN (link->cost / step, 2 * LOST));
+  for (guint k = self->across->first[self->lead];
+       k < self->across->first[self->lead + 1]; k++) {
+    const gint to = self->across->links[k].to;
+    gfloat cost = MIN (ABS (to - next), 2 * LOST);
+
+    for (const GstVloopLink *link = first; link < end; link++)
+      cost = MIN (cost, link->cost / step + ABS (to - link->to));
+    consider_jump (self, to, price + cost);
+  }
+}
+
+static void
+follow (GstVloopEnsemble *self, Player *player,
+    const GstVloopTransitions *across, gint lead)
+{
+  const GstVloopTexture *texture = player->texture;
+  const gint next = player->frame + 1;
+  Choice choice = begin_choice (self, texture);
+
+  choice.across = across;
+  choice.lead = lead;
+  if (self->next % ROUND == 0) {
+    for (gint frame = choice.first; frame <= choice.last; frame++)
+      consider (&choice, frame, 0);
+    player->frame = choice.frame; /* So that its run is forgotten too. */
+  } else {
+    consider (&choice, next, 0);
+    if (choice.cost > LASTING * IN_STEP)
+      consider_jumps (&choice, next, PRICE + get_haste (texture, player->run));
+  }
+  player->is_walking = FALSE;
+  go_to (player, choice.frame);
+}
+
+/* @across is %NULL if the view has nothing to follow. */
+static void
+move (GstVloopEnsemble *self, guint view, guint part,
+    const GstVloopTransitions *across, guint neighbour)
+{
+  Player *player = &self->players[view * self->n_parts + part];
+
+  if (self->plan->views[view].is_still) {
+    player->frame = player->texture->n_frames / 2;
+  } else if (across != NULL) {
+    follow (self, player, across,
+        self->players[neighbour * self->n_parts + part].frame);
+  } else {
+    walk (self, player);
+  }
+}
+
+static void
+step_part (GstVloopEnsemble *self, guint part, guint leader)
+{
+  const GstVloopViewsPlan *plan = self->plan;
+  const guint n = plan->n_views;
+  const guint n_before = plan->n_gaps == n ? (n - 1) / 2 : leader;
+
+  if (plan->master >= 0) {
+    move (self, plan->master, part, NULL, 0);
+    for (guint view = 0; view < n; view++) {
+      Player *player = &self->players[view * self->n_parts + part];
+      const gint frame =
+          self->players[plan->master * self->n_parts + part].frame;
+
+      player->frame = plan->views[view].is_still
+          ? player->texture->n_frames / 2
+          : MIN (frame, player->texture->n_frames - 1);
+    }
+    return;
+  }
+
+  move (self, leader, part, NULL, 0);
+  for (guint i = 1; i < n - n_before; i++) {
+    const guint from = (leader + i - 1) % n;
+
+    move (self, (from + 1) % n, part, plan->gaps[from].tables[part][0], from);
+  }
+  for (guint i = 1; i <= n_before; i++) {
+    const guint to = (leader + n - i) % n;
+
+    move (self, to, part, plan->gaps[to].tables[part][1], (to + 1) % n);
+  }
+}
+
+void
+gst_vloop_ensemble_settle (GstVloopEnsemble *self, gint64 first, gint64 last,
+    guint leader, const GstVloopSteering *steering)
+{
+  const guint n_players = self->plan->n_views * self->n_parts;
+
+  self->steering = *steering;
+  if (first < MAX (self->begun, self->next - HISTORY) ||
+      first - self->next > ROUND)
+    self->begun = self->next = first - first % ROUND;
+
+  for (; self->next <= last; self->next++) {
+    guint16 *frames = self->history + self->next % HISTORY * n_players;
+
+    for (guint part = 0; part < self->n_parts; part++)
+      step_part (self, part, leader);
+    for (guint i = 0; i < n_players; i++)
+      frames[i] = self->players[i].frame;
+  }
+}
+
+gint
+gst_vloop_ensemble_get (
+    const GstVloopEnsemble *self, guint view, guint part, gint64 step)
+{
+  return self
+      ->history[(step % HISTORY * self->plan->n_views + view) * self->n_parts +
+          part];
+}

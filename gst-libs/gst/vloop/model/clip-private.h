@@ -1,0 +1,111 @@
+/* What solvers and elements know about a clip.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/vloop/clip.h>
+#include <gst/vloop/frame/arena.h>
+#include <gst/vloop/frame/frame-rate.h>
+#include <gst/vloop/frame/layout.h>
+#include <gst/vloop/frame/proxy.h>
+
+#include "audio.h"
+
+#define GST_VLOOP_MAX_FRAMES 65535
+
+/* What was found, and done about it, while the clip was prepared. */
+typedef struct
+{
+  gboolean deinterlaced;
+  guint n_repeats; /* Dropped. */
+  guint flaws; /* GstVloopFlaws, of the frames trimmed off. */
+  gboolean is_loop; /* The last frame runs on into the first. */
+  gdouble shake; /* How far the background strays, in pixels (RMS). */
+  gboolean stabilized;
+  gdouble zoom; /* That hides a steadied picture's edges; else 1. */
+  gboolean pans; /* The camera moves too far to be held for the whole clip. */
+  gboolean is_pan; /* It may pan, and seems to, and so was left as it is. */
+  gint reference; /* The frame that the others were bent to, or -1. */
+  gboolean equalized;
+} GstVloopFindings;
+
+struct _GstVloopClip
+{
+  /* The layout in which frames are stored, at the clip's own rate. */
+  GstVideoInfo info;
+  /* What scenes give. Its rate is higher if repeated frames are put back. */
+  GstVideoInfo stream;
+  GstVloopProxy *proxy;
+  guint64 max_bytes;
+  GstVloopPager *pager; /* %NULL if the budget is a limit to its length. */
+
+  /* Both are %NULL in a clip that keeps only its proxy. */
+  GstVloopArena *arena;
+  GArray *frames; /* GstVloopBlock */
+  GArray *times; /* GstClockTime; each frame's timestamp, if it had one. */
+
+  GstVloopFrameRate rate; /* Of the frames as they were appended. */
+  gboolean is_interlaced; /* As the stream says. */
+  gboolean is_verbatim; /* Each frame has a meaning, so none may be changed. */
+  gboolean may_pan; /* If it does, it is neither trimmed nor steadied. */
+  GstClockTimeDiff stream_offset; /* From timestamps to times in the file. */
+  GstVloopSound *sound; /* %NULL if there is none. */
+  GstVloopFindings findings;
+
+  /*< private >*/
+  GstVloopPacker packer;
+};
+
+/* A clip for analysis alone, from which no scene can be made. */
+GstVloopClip *gst_vloop_clip_new_proxy_only (
+    const GstVideoInfo *info, guint64 max_bytes, GError **error);
+
+/* Makes an empty clip keep its frames with @pager, however many they are. */
+void gst_vloop_clip_set_pager (GstVloopClip *clip, GstVloopPager *pager);
+
+/* Whether a clip could take frames like these. */
+gboolean gst_vloop_clip_check_size (gint width, gint height, GError **error);
+gboolean gst_vloop_clip_check_info (const GstVideoInfo *info, GError **error);
+
+/* Makes an empty clip keep only every second, third or so of the frames it is
+ * given, as needed to stay at or below @max_rate frames a second. */
+void gst_vloop_clip_limit_rate (GstVloopClip *clip, gdouble max_rate);
+
+/* Whether the clip is complete without a next frame stamped @pts, given that
+ * it is to last @duration; 0 is no limit. */
+gboolean gst_vloop_clip_has_lasted (
+    const GstVloopClip *clip, GstClockTime duration, GstClockTime pts);
+
+/* What the frames and the proxy leave of the budget. */
+guint64 gst_vloop_clip_get_spare_bytes (const GstVloopClip *clip);
+
+/* The most frames that the budget has room for. */
+guint gst_vloop_clip_get_capacity (const GstVloopClip *clip);
+
+/* Frame @t, or its proxy in a clip that keeps nothing else. */
+GstVloopPicture gst_vloop_clip_get_picture (const GstVloopClip *clip, guint t);
+
+/* Brings the proxy up to date after frame @t was changed. */
+void gst_vloop_clip_refresh (GstVloopClip *clip, guint t);
+
+/* Gives that picture fresh memory, and hands the old to the caller. Different
+ * frames may be done on different threads. %FALSE if there is no memory. */
+gboolean gst_vloop_clip_renew (GstVloopClip *clip, guint t, GstVloopBlock *old);
+
+/* Makes the clip consist of the @n frames that @order lists. They never go
+ * back, but one may come several times. */
+gboolean gst_vloop_clip_select (
+    GstVloopClip *clip, const guint *order, guint n, GError **error);
+
+/* Keeps @n frames from @first on. */
+void gst_vloop_clip_trim (GstVloopClip *clip, guint first, guint n);
+
+/* Another clip, which shares @n frames from @first on. It has no sound. */
+GstVloopClip *gst_vloop_clip_new_part (
+    const GstVloopClip *clip, guint first, guint n);
+
+/* Judged by the middle frame. GIFs and PNGs have alpha that they seldom use. */
+gboolean gst_vloop_clip_is_opaque (const GstVloopClip *clip);
+
+/* The timestamp of the first frame, or 0 if it had none. */
+GstClockTime gst_vloop_clip_get_start (const GstVloopClip *clip);

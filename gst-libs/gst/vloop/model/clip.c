@@ -1,0 +1,272 @@
+/* The captured frames.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "clip-private.h"
+
+#include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/memory.h>
+#include <string.h>
+
+/* For frames that come with neither a rate nor timestamps. */
+#define FALLBACK_RATE 25
+
+/* The budget keeps room to solve and play the clip: this many proxy frames'
+ * worth for each frame and once over, and this many frames on their way out.
+ * That covers the cost tables, and the Poisson grids at the usual effort. */
+#define SCRATCH_PER_FRAME 1
+#define SCRATCH_FIXED 128
+#define FRAMES_IN_FLIGHT 3
+
+gboolean
+gst_vloop_clip_check_size (gint width, gint height, GError **error)
+{
+  if (MIN (width, height) >= 1 && MAX (width, height) <= GST_VLOOP_MAX_SIDE)
+    return TRUE;
+  g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_FORMAT,
+      _ ("The frames are %dx%d pixels; the limit is %d on a side."), width,
+      height, GST_VLOOP_MAX_SIDE);
+  return FALSE;
+}
+
+gboolean
+gst_vloop_clip_check_info (const GstVideoInfo *info, GError **error)
+{
+  GstVideoInfo layout;
+
+  if (!gst_vloop_clip_check_size (info->width, info->height, error))
+    return FALSE;
+  if (!gst_vloop_layout_init (&layout, info)) {
+    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_FORMAT,
+        _ ("The pixel format %s is not supported."),
+        GST_VIDEO_INFO_NAME (info));
+    return FALSE;
+  }
+  return TRUE;
+}
+
+static void
+update_rate (GstVloopClip *self)
+{
+  gint fps_n, fps_d;
+
+  if (!gst_vloop_frame_rate_get (&self->rate, &fps_n, &fps_d)) {
+    fps_n = FALLBACK_RATE;
+    fps_d = 1;
+  }
+  self->info.fps_n = self->stream.fps_n = fps_n;
+  self->info.fps_d = self->stream.fps_d = fps_d;
+}
+
+GstVloopClip *
+gst_vloop_clip_new_proxy_only (
+    const GstVideoInfo *info, guint64 max_bytes, GError **error)
+{
+  GstVideoInfo packed;
+
+  if (!gst_vloop_clip_check_info (info, error))
+    return NULL;
+
+  GstVloopClip *self = g_atomic_rc_box_new0 (GstVloopClip);
+  GstVideoInfo *stream = &self->stream;
+  *stream = *info;
+  gst_video_info_set_format (
+      &packed, GST_VIDEO_INFO_FORMAT (info), info->width, info->height);
+  stream->size = packed.size;
+  memcpy (stream->offset, packed.offset, sizeof packed.offset);
+  memcpy (stream->stride, packed.stride, sizeof packed.stride);
+  stream->interlace_mode = GST_VIDEO_INTERLACE_MODE_PROGRESSIVE;
+  GST_VIDEO_INFO_FIELD_ORDER (stream) = GST_VIDEO_FIELD_ORDER_UNKNOWN;
+  GST_VIDEO_INFO_FLAG_UNSET (stream, GST_VIDEO_FLAG_VARIABLE_FPS);
+  gst_vloop_layout_init (&self->info, stream);
+
+  gst_vloop_frame_rate_init (&self->rate, info);
+  update_rate (self);
+  self->times = g_array_new (FALSE, FALSE, sizeof (GstClockTime));
+  self->findings = (GstVloopFindings){ .zoom = 1, .reference = -1 };
+  self->max_bytes = max_bytes ? max_bytes
+                              : gst_vloop_memory_get_default_budget ();
+  self->proxy = gst_vloop_proxy_new (&self->info);
+  return self;
+}
+
+GstVloopClip *
+gst_vloop_clip_new (const GstVideoInfo *info, guint64 max_bytes, GError **error)
+{
+  g_return_val_if_fail (info != NULL, NULL);
+
+  GstVloopClip *self = gst_vloop_clip_new_proxy_only (info, max_bytes, error);
+  if (self == NULL)
+    return NULL;
+
+  self->arena = gst_vloop_arena_new (self->info.size);
+  self->frames = g_array_new (FALSE, FALSE, sizeof (GstVloopBlock));
+  g_array_set_clear_func (self->frames, (GDestroyNotify) gst_vloop_block_clear);
+  return self;
+}
+
+GstVloopClip *
+gst_vloop_clip_ref (GstVloopClip *self)
+{
+  return g_atomic_rc_box_acquire (self);
+}
+
+void
+gst_vloop_clip_set_pager (GstVloopClip *self, GstVloopPager *pager)
+{
+  self->pager = gst_vloop_pager_ref (pager);
+  gst_vloop_arena_set_pager (self->arena, pager);
+  gst_vloop_arena_set_pager (self->proxy->arena, pager);
+}
+
+static void
+clip_clear (gpointer data)
+{
+  GstVloopClip *self = data;
+
+  gst_vloop_packer_clear (&self->packer);
+  g_clear_pointer (&self->sound, gst_vloop_sound_unref);
+  g_array_unref (self->times);
+  g_clear_pointer (&self->frames, g_array_unref);
+  g_clear_pointer (&self->arena, gst_vloop_arena_unref);
+  g_clear_pointer (&self->pager, gst_vloop_pager_unref);
+  gst_vloop_proxy_free (self->proxy);
+}
+
+void
+gst_vloop_clip_unref (GstVloopClip *self)
+{
+  g_atomic_rc_box_release_full (self, clip_clear);
+}
+
+const GstVideoInfo *
+gst_vloop_clip_get_info (const GstVloopClip *self)
+{
+  return &self->stream;
+}
+
+guint
+gst_vloop_clip_get_n_frames (const GstVloopClip *self)
+{
+  return gst_vloop_proxy_get_n_frames (self->proxy);
+}
+
+static guint64
+get_stored_bytes (const GstVloopClip *self, guint64 n_frames)
+{
+  return n_frames *
+      (self->proxy->frame_size + (self->frames ? self->info.size : 0));
+}
+
+guint64
+gst_vloop_clip_get_spare_bytes (const GstVloopClip *self)
+{
+  const guint64 stored = get_stored_bytes (
+      self, gst_vloop_clip_get_n_frames (self));
+
+  return self->max_bytes - MIN (stored, self->max_bytes);
+}
+
+guint
+gst_vloop_clip_get_capacity (const GstVloopClip *self)
+{
+  const guint64 fixed = get_stored_bytes (self, FRAMES_IN_FLIGHT) +
+      (guint64) self->proxy->frame_size * SCRATCH_FIXED;
+  const guint64 each = get_stored_bytes (self, 1) +
+      self->proxy->frame_size * SCRATCH_PER_FRAME;
+
+  if (self->pager != NULL)
+    return GST_VLOOP_MAX_FRAMES;
+  return self->max_bytes < fixed
+      ? 0
+      : MIN ((self->max_bytes - fixed) / each, GST_VLOOP_MAX_FRAMES);
+}
+
+static gboolean
+check_room (const GstVloopClip *self, GError **error)
+{
+  guint n_frames = gst_vloop_clip_get_n_frames (self) + 1;
+
+  if (n_frames > GST_VLOOP_MAX_FRAMES) {
+    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_TOO_LONG,
+        _ ("A clip can have at most %d frames."), GST_VLOOP_MAX_FRAMES);
+    return FALSE;
+  }
+  if (n_frames > gst_vloop_clip_get_capacity (self)) {
+    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
+        _ ("max-memory (%.1f MiB) has no room for frame %u at %dx%d."),
+        GST_VLOOP_MIB (self->max_bytes), n_frames, self->info.width,
+        self->info.height);
+    return FALSE;
+  }
+  return TRUE;
+}
+
+static gboolean
+store_frame (GstVloopClip *self, const GstVideoFrame *frame, GError **error)
+{
+  GstVloopPicture picture;
+
+  if (self->frames == NULL && gst_vloop_layout_fits (&self->info, frame)) {
+    picture = gst_vloop_picture_from_frame (frame);
+    return gst_vloop_proxy_append (self->proxy, &picture, error);
+  }
+
+  g_autofree guint8 *scratch = self->frames ? NULL
+                                            : g_try_malloc (self->info.size);
+  GstVloopBlock block = { NULL, scratch };
+  if (self->frames != NULL &&
+      !gst_vloop_arena_alloc (self->arena, &block, error))
+    return FALSE;
+  if (block.data == NULL) {
+    gst_vloop_memory_set_error (error);
+    return FALSE;
+  }
+
+  gst_vloop_packer_store (&self->packer, frame, &self->info, block.data);
+  picture = gst_vloop_picture_wrap (&self->info, block.data);
+  gboolean stored = gst_vloop_proxy_append (self->proxy, &picture, error);
+  if (stored && self->frames != NULL)
+    g_array_append_val (self->frames, block);
+  else
+    gst_vloop_block_clear (&block);
+  return stored;
+}
+
+void
+gst_vloop_clip_limit_rate (GstVloopClip *self, gdouble max_rate)
+{
+  gst_vloop_frame_rate_limit (&self->rate, max_rate);
+  update_rate (self);
+}
+
+gboolean
+gst_vloop_clip_append (
+    GstVloopClip *self, const GstVideoFrame *frame, GError **error)
+{
+  g_return_val_if_fail (self != NULL && frame != NULL, FALSE);
+
+  const GstClockTime pts = frame->buffer ? GST_BUFFER_PTS (frame->buffer)
+                                         : GST_CLOCK_TIME_NONE;
+  if (!gst_vloop_frame_rate_offer (&self->rate, pts))
+    return TRUE;
+  if (!check_room (self, error) || !store_frame (self, frame, error))
+    return FALSE;
+
+  g_array_append_val (self->times, pts);
+  self->is_interlaced |= GST_VIDEO_FRAME_IS_INTERLACED (frame) != 0;
+  gst_vloop_frame_rate_add (&self->rate, pts,
+      frame->buffer ? GST_BUFFER_DURATION (frame->buffer)
+                    : GST_CLOCK_TIME_NONE);
+  update_rate (self);
+  return TRUE;
+}
+
+gboolean
+gst_vloop_clip_has_lasted (
+    const GstVloopClip *self, GstClockTime duration, GstClockTime pts)
+{
+  return gst_vloop_frame_rate_has_lasted (
+      &self->rate, &self->info, duration, pts);
+}

@@ -1,0 +1,86 @@
+/* A scene at another size.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "scene-private.h"
+
+#include <gst/vloop/base/memory.h>
+
+typedef struct
+{
+  GstVloopScene parent;
+
+  GstVloopScene *inner;
+  GstVideoConverter *converter;
+} ScaledScene;
+
+static void
+scaled_scene_clear (GstVloopScene *scene)
+{
+  ScaledScene *self = (ScaledScene *) scene;
+
+  gst_vloop_scene_unref (self->inner);
+  gst_video_converter_free (self->converter);
+}
+
+static GstBuffer *
+scaled_scene_get_frame (GstVloopScene *scene, guint64 n, GError **error)
+{
+  ScaledScene *self = (ScaledScene *) scene;
+  g_autoptr (GstBuffer)
+      buffer = gst_vloop_scene_get_frame (self->inner, n, error);
+  GstVideoFrame from;
+  GstVloopBlock block;
+
+  if (buffer == NULL ||
+      !gst_vloop_arena_alloc (scene->out_arena, &block, error))
+    return NULL;
+  if (!gst_video_frame_map (&from, &self->inner->info, buffer, GST_MAP_READ)) {
+    gst_vloop_block_clear (&block);
+    gst_vloop_memory_set_error (error);
+    return NULL;
+  }
+
+  GstVideoFrame to = gst_vloop_frame_wrap (&scene->info, block.data);
+  gst_video_converter_frame (self->converter, &from, &to);
+  gst_video_frame_unmap (&from);
+  return block.buffer;
+}
+
+static const GstVloopSceneClass scaled_scene_class = {
+  .clear = scaled_scene_clear,
+  .get_frame = scaled_scene_get_frame,
+};
+
+GstVloopScene *
+gst_vloop_scene_new_scaled (GstVloopScene *inner, const GstVloopClip *clip,
+    gint width, gint height, GstVloopJob *job, GError **error)
+{
+  const GstVideoInfo info = gst_vloop_info_resize (&inner->info, width, height);
+
+  if (!gst_vloop_clip_check_info (&info, error))
+    return NULL;
+
+  ScaledScene *self = gst_vloop_scene_alloc (
+      &scaled_scene_class, sizeof *self, inner->plan, clip, job);
+  const gint across = CLAMP (
+      inner->info.height * width / height, 1, inner->info.width);
+  const gint down = CLAMP (
+      inner->info.width * height / width, 1, inner->info.height);
+
+  gst_vloop_scene_set_output (&self->parent, &info);
+  gst_vloop_scene_forgo_sources (&self->parent);
+  self->parent.track = g_steal_pointer (&inner->track);
+  self->inner = gst_vloop_scene_ref (inner);
+  self->converter = gst_video_converter_new (&inner->info, &info,
+      gst_structure_new ("config", GST_VIDEO_CONVERTER_OPT_SRC_X, G_TYPE_INT,
+          (inner->info.width - across) / 2, GST_VIDEO_CONVERTER_OPT_SRC_Y,
+          G_TYPE_INT, (inner->info.height - down) / 2,
+          GST_VIDEO_CONVERTER_OPT_SRC_WIDTH, G_TYPE_INT, across,
+          GST_VIDEO_CONVERTER_OPT_SRC_HEIGHT, G_TYPE_INT, down, NULL));
+  /* The outer scene repeats frames, if any are to be. */
+  inner->info.fps_n = inner->layout.fps_n;
+  inner->info.fps_d = inner->layout.fps_d;
+  return &self->parent;
+}

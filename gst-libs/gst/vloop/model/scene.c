@@ -1,0 +1,283 @@
+/* Hands out a scene's frames, and keeps a pass in place of the clip.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "scene-private.h"
+
+#include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/timing.h>
+#include <string.h>
+
+gpointer
+gst_vloop_scene_alloc (const GstVloopSceneClass *klass, gsize size,
+    GstVloopPlan *plan, const GstVloopClip *clip, GstVloopJob *job)
+{
+  GstVloopScene *self = g_atomic_rc_box_alloc0 (size);
+
+  self->klass = klass;
+  self->n_turns = 1;
+  self->plan = gst_vloop_plan_ref (plan);
+  self->info = clip->stream;
+  self->layout = self->canvas_layout = clip->info;
+  self->workers = gst_vloop_workers_new (gst_vloop_job_get_n_workers (job));
+  self->arena = gst_vloop_arena_ref (clip->arena);
+  self->out_arena = gst_vloop_layout_is_plain (&self->layout, &self->info)
+      ? gst_vloop_arena_ref (clip->arena)
+      : gst_vloop_arena_new (self->info.size);
+  self->n_users = g_new0 (guint, plan->clip_frames);
+  self->sources = g_new0 (GstVloopBlock, plan->clip_frames);
+  return self;
+}
+
+const GstVideoInfo *
+gst_vloop_scene_set_output (GstVloopScene *self, const GstVideoInfo *info)
+{
+  const gint fps_n = self->info.fps_n, fps_d = self->info.fps_d;
+
+  self->info = *info;
+  self->info.fps_n = fps_n;
+  self->info.fps_d = fps_d;
+  gst_vloop_layout_init (&self->canvas_layout, &self->info);
+  gst_vloop_arena_unref (self->out_arena);
+  self->out_arena = gst_vloop_arena_new (self->info.size);
+  return &self->canvas_layout;
+}
+
+void
+gst_vloop_scene_forgo_sources (GstVloopScene *self)
+{
+  self->has_sources = TRUE;
+  gst_vloop_arena_unref (self->arena);
+  self->arena = gst_vloop_arena_ref (self->out_arena);
+}
+
+/* Shares the frames that the plan uses, and decides whether to keep the pass.
+ * Each frame of it takes the place of sources that are used up, so in order it
+ * needs little more than the clip did; the budget must cover any order. */
+gboolean
+gst_vloop_scene_take_sources (GstVloopScene *self, const GstVloopClip *clip,
+    GstVloopJob *job, GError **error)
+{
+  g_autoptr (GArray) sources = g_array_new (FALSE, FALSE, sizeof (guint));
+  guint64 n_blocks = 0;
+
+  if (self->has_sources)
+    return TRUE;
+  self->has_sources = TRUE;
+
+  for (guint n = 0; n < self->plan->length; n++) {
+    if (!gst_vloop_job_check (job, error))
+      return FALSE;
+    g_array_set_size (sources, 0);
+    n_blocks += !self->klass->list_sources (self, n, sources) ||
+        self->out_arena != self->arena;
+    for (guint i = 0; i < sources->len; i++)
+      self->n_users[g_array_index (sources, guint, i)]++;
+  }
+  for (guint i = 0; i < self->plan->clip_frames; i++) {
+    if (self->n_users[i] > 0 || self->plan->length == 0) {
+      self->sources[i] = g_array_index (clip->frames, GstVloopBlock, i);
+      gst_buffer_ref (self->sources[i].buffer);
+      n_blocks++;
+    }
+  }
+  if (self->plan->length > 0 &&
+      n_blocks * MAX (self->info.size, self->layout.size) + self->own_bytes <=
+          clip->max_bytes)
+    self->pass = g_new0 (GstBuffer *, self->plan->length);
+  return TRUE;
+}
+
+GstVloopScene *
+gst_vloop_scene_new_in_job (const GstVloopClip *clip, GstVloopPlan *plan,
+    GstVloopJob *job, GError **error)
+{
+  g_return_val_if_fail (clip->frames != NULL, NULL);
+
+  if (!gst_vloop_plan_check_clip (plan, clip, error))
+    return NULL;
+
+  g_autoptr (GstVloopScene)
+      self = plan->klass->new_scene (plan, clip, job, error);
+  if (self == NULL || !gst_vloop_scene_take_sources (self, clip, job, error))
+    return NULL;
+  return g_steal_pointer (&self);
+}
+
+GstVloopScene *
+gst_vloop_scene_new (const GstVloopClip *clip, GstVloopPlan *plan,
+    guint n_threads, GCancellable *cancellable, GError **error)
+{
+  g_return_val_if_fail (clip != NULL && plan != NULL, NULL);
+
+  g_autoptr (GstVloopJob) job = gst_vloop_job_new (n_threads, cancellable);
+  return gst_vloop_scene_new_in_job (clip, plan, job, error);
+}
+
+GstVloopScene *
+gst_vloop_scene_ref (GstVloopScene *self)
+{
+  return g_atomic_rc_box_acquire (self);
+}
+
+static void
+drop_renderer (GstVloopScene *self)
+{
+  if (self->klass != NULL)
+    self->klass->clear (self);
+  self->klass = NULL;
+  g_clear_pointer (&self->canvas, g_free);
+  gst_vloop_packer_clear (&self->packer);
+  g_clear_pointer (&self->workers, gst_vloop_workers_free);
+}
+
+static void
+scene_clear (gpointer data)
+{
+  GstVloopScene *self = data;
+
+  drop_renderer (self);
+  for (guint i = 0; i < self->plan->clip_frames; i++)
+    gst_vloop_block_clear (&self->sources[i]);
+  for (guint n = 0; self->pass != NULL && n < self->plan->length; n++)
+    gst_clear_buffer (&self->pass[n]);
+  g_free (self->pass);
+  g_free (self->sources);
+  g_free (self->n_users);
+  if (self->track != NULL)
+    self->track->free (self->track);
+  gst_vloop_arena_unref (self->arena);
+  gst_vloop_arena_unref (self->out_arena);
+  gst_vloop_plan_unref (self->plan);
+}
+
+void
+gst_vloop_scene_unref (GstVloopScene *self)
+{
+  g_atomic_rc_box_release_full (self, scene_clear);
+}
+
+const GstVideoInfo *
+gst_vloop_scene_get_info (const GstVloopScene *self)
+{
+  return &self->info;
+}
+
+/* Turns a count of frames at one rate into one at another. */
+static guint64
+scale_count (
+    guint64 n, const GstVideoInfo *from, const GstVideoInfo *to, gboolean up)
+{
+  return (up ? gst_util_uint64_scale_ceil : gst_util_uint64_scale) (
+      n, (guint64) to->fps_n * from->fps_d, (guint64) to->fps_d * from->fps_n);
+}
+
+guint64
+gst_vloop_scene_get_plan_frame (const GstVloopScene *self, guint64 n)
+{
+  return scale_count (n, &self->info, &self->layout, FALSE);
+}
+
+guint64
+gst_vloop_scene_count_frames (const GstVloopScene *self, guint64 n_passes)
+{
+  return scale_count (n_passes * self->n_turns * self->plan->length,
+      &self->layout, &self->info, TRUE);
+}
+
+static void
+keep_frame (
+    GstVloopScene *self, guint n, GstBuffer *frame, const GArray *sources)
+{
+  self->pass[n] = gst_buffer_ref (frame);
+  for (guint i = 0; i < sources->len; i++) {
+    guint source = g_array_index (sources, guint, i);
+
+    if (--self->n_users[source] == 0)
+      gst_vloop_block_clear (&self->sources[source]);
+  }
+  if (++self->n_rendered == self->plan->length) {
+    drop_renderer (self);
+    gst_vloop_arena_trim (self->arena);
+  }
+}
+
+/* Frame @n; or @same, unless that is %NULL. */
+static GstBuffer *
+draw (GstVloopScene *self, guint64 n, const GstVloopBlock *same, GError **error)
+{
+  const gboolean is_plain = gst_vloop_layout_is_plain (
+      &self->canvas_layout, &self->info);
+  GstVloopBlock frame;
+
+  if (is_plain && same != NULL)
+    return gst_buffer_ref (same->buffer);
+  if (!is_plain && self->canvas == NULL &&
+      (self->canvas = g_try_malloc (self->canvas_layout.size)) == NULL) {
+    gst_vloop_memory_set_error (error);
+    return NULL;
+  }
+  if (!gst_vloop_arena_alloc (self->out_arena, &frame, error))
+    return NULL;
+
+  if (same != NULL)
+    memcpy (self->canvas, same->data, self->layout.size);
+  else
+    self->klass->render (self, n, is_plain ? frame.data : self->canvas);
+  if (!is_plain)
+    gst_vloop_packer_restore (&self->packer, &self->canvas_layout, self->canvas,
+        &self->info, frame.data);
+  return frame.buffer;
+}
+
+GstBuffer *
+gst_vloop_scene_draw (GstVloopScene *self, guint64 n, GError **error)
+{
+  return draw (self, n, NULL, error);
+}
+
+static GstBuffer *
+find_frame (GstVloopScene *self, guint64 n, GError **error)
+{
+  if (self->klass != NULL && self->klass->get_frame != NULL)
+    return self->klass->get_frame (self, n, error);
+
+  if (self->plan->length > 0)
+    n %= self->plan->length;
+  if (self->pass != NULL && self->pass[n] != NULL)
+    return gst_buffer_ref (self->pass[n]);
+
+  g_return_val_if_fail (self->klass != NULL, NULL);
+
+  g_autoptr (GArray) sources = g_array_new (FALSE, FALSE, sizeof (guint));
+  GstBuffer *frame = draw (self, n,
+      self->klass->list_sources (self, n, sources)
+          ? &self->sources[g_array_index (sources, guint, 0)]
+          : NULL,
+      error);
+  if (self->n_unkept > 0)
+    self->n_unkept--;
+  else if (frame != NULL && self->pass != NULL)
+    keep_frame (self, n, frame, sources);
+  return frame;
+}
+
+GstBuffer *
+gst_vloop_scene_get_frame (GstVloopScene *self, guint64 n, GError **error)
+{
+  g_return_val_if_fail (self != NULL, NULL);
+
+  GstBuffer *frame = find_frame (
+      self, gst_vloop_scene_get_plan_frame (self, n), error);
+  if (frame == NULL)
+    return NULL;
+
+  frame = gst_buffer_make_writable (frame);
+  GST_BUFFER_PTS (frame) = gst_vloop_frame_to_time (&self->info, n);
+  GST_BUFFER_DURATION (frame) = gst_vloop_frame_to_time (&self->info, n + 1) -
+      GST_BUFFER_PTS (frame);
+  GST_BUFFER_OFFSET (frame) = n;
+  GST_BUFFER_OFFSET_END (frame) = n + 1;
+  return frame;
+}

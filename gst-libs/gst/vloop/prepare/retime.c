@@ -1,0 +1,296 @@
+/* Making a clip's frames follow each other evenly.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <gst/vloop/base/timing.h>
+#include <gst/vloop/math/filters.h>
+#include <math.h>
+#include <string.h>
+
+#include "prepare-private.h"
+
+/* Timestamps this many frames off an even grid are only jitter. */
+#define JITTER 1.0
+/* Rates this near are the same to the eye. */
+#define SAME_RATE 0.03
+/* So much may a rate be off, for the sake of a round number; or with jitter, so
+ * much. Containers round times to a millisecond, and GIF to ten. */
+#define EXACT_RATE 0.002
+#define ROUGH_RATE 0.01
+#define ROUNDING GST_MSECOND
+#define GIF_ROUNDING (10 * GST_MSECOND)
+
+/* A repeated frame differs from the one before by at most this share of what
+ * the fresh ones around it do: a codec does not repeat exactly. */
+#define REPEAT_SHARE 0.4f
+/* A pendulum also all but stands still at regular times, but slows down for it,
+ * to less than this share of its speed. */
+#define SLOWING 0.85f
+#define MIN_FRESH 0.3f /* RMS grey levels. */
+#define MAX_REPEATS 5 /* In a row. */
+#define MIN_CYCLES 4
+#define REGULAR_SHARE 0.85
+
+static gboolean
+is_near (gint fps_n, gint fps_d, gdouble step, gdouble tolerance)
+{
+  return fabs (step * fps_n / fps_d / GST_SECOND - 1) <= tolerance;
+}
+
+/* Prefers the stated rate, then a common one, then a whole number. */
+static void
+set_rate_from_step (GstVloopClip *clip, gdouble step, gdouble tolerance)
+{
+  gint fps_n = clip->rate.fps_n, fps_d = clip->rate.fps_d;
+
+  if (step < 1)
+    return;
+  if (!is_near (fps_n, fps_d, step, tolerance) &&
+      !gst_video_guess_framerate (step, &fps_n, &fps_d)) {
+    fps_n = lround (GST_SECOND / step);
+    fps_d = 1;
+    if (!is_near (fps_n, fps_d, step, tolerance) &&
+        !gst_vloop_guess_rate (step, &fps_n, &fps_d))
+      return;
+  }
+  clip->info.fps_n = fps_n;
+  clip->info.fps_d = fps_d;
+}
+
+/* Each frame's time from the first, with pauses closed. Returns the usual step,
+ * or 0 if the timestamps are of no use. */
+static gdouble
+read_times (const GstVloopClip *clip, gdouble *times)
+{
+  const GstClockTime *stamps = &g_array_index (clip->times, GstClockTime, 0);
+  const guint n = clip->times->len;
+  g_autofree gfloat *steps = g_new (gfloat, n);
+
+  for (guint t = 0; t < n; t++) {
+    if (!GST_CLOCK_TIME_IS_VALID (stamps[t]) ||
+        (t > 0 && stamps[t] < stamps[t - 1]))
+      return 0;
+    steps[t] = t > 0 ? stamps[t] - stamps[t - 1] : 0;
+  }
+
+  const gdouble usual = gst_vloop_median (steps + 1, n - 1);
+  times[0] = 0;
+  for (guint t = 1; t < n; t++) {
+    const gdouble step = stamps[t] - stamps[t - 1];
+
+    times[t] = times[t - 1] + (step > GST_VLOOP_MAX_GAP * usual ? usual : step);
+  }
+  return usual;
+}
+
+/* How @n times follow each other. */
+typedef struct
+{
+  gdouble span, mean;
+  gdouble regular; /* The mean of the steps near the usual one. */
+  guint n_irregular;
+  gdouble rounding;
+  gdouble jitter; /* How far they stray from an even grid. */
+} Steps;
+
+static Steps
+measure_steps (const gdouble *times, guint n, gdouble usual)
+{
+  Steps steps = { times[n - 1], .mean = times[n - 1] / (n - 1),
+    .rounding = GIF_ROUNDING };
+
+  for (guint t = 1; t < n; t++) {
+    const gdouble step = times[t] - times[t - 1];
+
+    if (fabs (step - usual) < usual / 2)
+      steps.regular += step;
+    else
+      steps.n_irregular++;
+    if ((GstClockTime) step % GIF_ROUNDING != 0)
+      steps.rounding = ROUNDING;
+    steps.jitter = MAX (steps.jitter, fabs (times[t] - t * steps.mean));
+  }
+  steps.regular = steps.n_irregular < n - 1
+      ? steps.regular / (n - 1 - steps.n_irregular)
+      : usual;
+  return steps;
+}
+
+/* For frames that are played one after the other. */
+static void
+set_even_rate (GstVloopClip *clip, const Steps *steps, guint n)
+{
+  /* So few dropped frames are no reason for an odd rate. */
+  const gdouble few = MAX (1.5, ROUGH_RATE * n);
+  const gboolean is_regular = steps->n_irregular < few + 1 &&
+      fabs (steps->span / steps->regular - (n - 1)) < few;
+
+  set_rate_from_step (clip, is_regular ? steps->regular : steps->mean,
+      MAX (CLAMP (2 * steps->jitter / steps->span, EXACT_RATE, ROUGH_RATE),
+          ROUNDING / steps->span));
+}
+
+/* Puts the frames on a grid that lasts for @span, and holds them as needed. */
+static gboolean
+resample (GstVloopClip *clip, const gdouble *times, const Steps *steps,
+    gdouble usual, gdouble span, GError **error)
+{
+  const guint n = gst_vloop_clip_get_n_frames (clip);
+  /* Held frames take memory too. */
+  const guint capacity = gst_vloop_clip_get_capacity (clip);
+  const gdouble least = span / (capacity - 1);
+
+  /* The usual step may be a rounded one. */
+  if (fabs (steps->regular - usual) <= steps->rounding &&
+      steps->regular > least)
+    set_rate_from_step (clip, steps->regular, ROUGH_RATE);
+  else
+    set_rate_from_step (clip, MAX (usual, least), SAME_RATE);
+
+  const gdouble step = gst_vloop_frames_to_seconds (&clip->info, GST_SECOND);
+  const guint n_even = MIN (span / step + 1.5, capacity);
+  g_autofree guint *order = g_new (guint, n_even);
+  for (guint i = 0, t = 0; i < n_even; i++) {
+    while (t + 1 < n && times[t + 1] < (i + 0.5) * step)
+      t++;
+    order[i] = t;
+  }
+  return gst_vloop_clip_select (clip, order, n_even, error);
+}
+
+gboolean
+gst_vloop_clip_even_out (GstVloopClip *clip, GError **error)
+{
+  const guint n = gst_vloop_clip_get_n_frames (clip);
+  g_autofree gdouble *times = g_new0 (gdouble, n);
+  const gdouble usual = n > 2 ? read_times (clip, times) : 0;
+
+  if (usual <= 0)
+    return TRUE;
+
+  const Steps steps = measure_steps (times, n, usual);
+  /* An animation often rests on its last frame. */
+  const GstClockTime last = clip->rate.last_duration;
+  const gdouble rest = last <= GST_VLOOP_MAX_GAP * usual &&
+          last > (1 + JITTER) * MAX (usual, steps.mean)
+      ? last - usual
+      : 0;
+  /* A dropped frame here and there is less seen than a held one. */
+  if (rest == 0 &&
+      (steps.jitter <= JITTER * steps.mean ||
+          fabs (usual / steps.mean - 1) < SAME_RATE))
+    set_even_rate (clip, &steps, n);
+  else if (!resample (clip, times, &steps, usual, steps.span + rest, error))
+    return FALSE;
+  clip->stream.fps_n = clip->info.fps_n;
+  clip->stream.fps_d = clip->info.fps_d;
+  return TRUE;
+}
+
+/* The RMS difference in luma from the frame before, on every fourth row. */
+static gfloat
+measure_step (const GstVloopProxy *proxy, gint t)
+{
+  guint32 sums[GST_VLOOP_PROXY_MAX_SIDE] = { 0 };
+  guint64 total = 0;
+
+  for (gint y = 0; y < proxy->height; y += 4)
+    proxy->kernels->add_ssd (sums, gst_vloop_proxy_get_row (proxy, t - 1, y),
+        gst_vloop_proxy_get_row (proxy, t, y), proxy->width);
+  for (gint x = 0; x < proxy->width; x++)
+    total += sums[x];
+  return sqrtf (4.0f * total / (proxy->width * proxy->height));
+}
+
+static gboolean
+is_repeat (const gfloat *steps, gint n, gint t)
+{
+  gfloat fresh = G_MAXFLOAT;
+
+  /* There must be motion on both sides, as far as the clip goes. */
+  for (gint way = -1; way <= 1; way += 2) {
+    gfloat most = t + way * MAX_REPEATS < 1 || t + way * MAX_REPEATS >= n
+        ? G_MAXFLOAT
+        : 0;
+
+    for (gint k = 1; k <= MAX_REPEATS && most < G_MAXFLOAT; k++)
+      most = MAX (most, steps[t + way * k]);
+    fresh = MIN (fresh, most);
+  }
+  return fresh > MIN_FRESH && fresh < G_MAXFLOAT &&
+      steps[t] < REPEAT_SHARE * fresh;
+}
+
+/* The mean distance between the frames whose mark is @which, if it hardly
+ * varies over the whole clip; else 0. */
+static gdouble
+get_cadence (const guint8 *marks, gint n, gboolean which)
+{
+  gint first = -1, last = -1, n_gaps = 0, n_regular = 0;
+
+  for (gint t = 0; t < n; t++) {
+    if (marks[t] == which) {
+      first = first < 0 ? t : first;
+      n_gaps += last >= 0;
+      last = t;
+    }
+  }
+  if (n_gaps < MIN_CYCLES || last - first < n * 3 / 4)
+    return 0;
+
+  const gdouble mean = (gdouble) (last - first) / n_gaps;
+  for (gint t = first + 1, before = first; t <= last; t++) {
+    if (marks[t] == which) {
+      n_regular += fabs (t - before - mean) < 1;
+      before = t;
+    }
+  }
+  return n_regular >= REGULAR_SHARE * n_gaps ? mean : 0;
+}
+
+static gboolean
+slows_down (const gfloat *steps, const guint8 *marks, gint n)
+{
+  gdouble sums[2] = { 0, 0 }, counts[2] = { 0, 0 };
+
+  for (gint t = 1; t + 1 < n; t++) {
+    const gint is_beside = marks[t - 1] || marks[t + 1];
+
+    sums[is_beside] += marks[t] ? 0 : steps[t];
+    counts[is_beside] += !marks[t];
+  }
+  return counts[0] > MIN_CYCLES &&
+      sums[1] * counts[0] < SLOWING * sums[0] * counts[1];
+}
+
+gboolean
+gst_vloop_clip_drop_repeats (GstVloopClip *clip, GError **error)
+{
+  const gint n = gst_vloop_clip_get_n_frames (clip);
+  g_autofree gfloat *steps = g_new0 (gfloat, n);
+  g_autofree guint8 *marks = g_new0 (guint8, n);
+  g_autofree guint *order = g_new0 (guint, n);
+  gint n_fresh = 1;
+
+  for (gint t = 1; t < n; t++)
+    steps[t] = measure_step (clip->proxy, t);
+  for (gint t = 1; t < n; t++) {
+    marks[t] = is_repeat (steps, n, t);
+    if (!marks[t])
+      order[n_fresh++] = t;
+  }
+
+  /* The rarer kind of frame shows the pattern. */
+  const gboolean are_rare = 2 * n_fresh > n;
+  const gdouble cadence = get_cadence (marks, n, are_rare);
+  if (cadence == 0 || slows_down (steps, marks, n))
+    return TRUE;
+
+  set_rate_from_step (clip,
+      gst_vloop_frames_to_seconds (&clip->info, GST_SECOND) *
+          (are_rare ? cadence / (cadence - 1) : cadence),
+      EXACT_RATE);
+  clip->findings.n_repeats = n - n_fresh;
+  return gst_vloop_clip_select (clip, order, n_fresh, error);
+}

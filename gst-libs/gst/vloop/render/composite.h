@@ -1,0 +1,102 @@
+/* Draws a picture from pieces of several frames.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/video/video.h>
+#include <gst/vloop/base/workers.h>
+#include <gst/vloop/dsp/kernels.h>
+#include <gst/vloop/frame/arena.h>
+#include <gst/vloop/frame/proxy.h>
+
+/* Square cells that cover a picture. */
+typedef struct
+{
+  gint width, height;
+  gint shift; /* A cell is 2^shift pixels on a side; 1 or more. */
+} GstVloopGrid;
+
+/* Cells of 2^@shift proxy pixels on a side, from 2 to GST_VLOOP_PROXY_ALIGN. */
+static inline GstVloopGrid
+gst_vloop_cells_get_grid (const GstVloopProxy *proxy, gint shift)
+{
+  return (GstVloopGrid){ proxy->width >> shift, proxy->height >> shift,
+    proxy->shift + shift };
+}
+
+#define GST_VLOOP_MAX_TAPS 4
+
+/* What one cell shows. Weights add up to GST_VLOOP_WEIGHT_ONE; the unused
+ * taps come last, with weight 0. No frame comes twice. */
+typedef struct
+{
+  guint16 frames[GST_VLOOP_MAX_TAPS];
+  guint16 weights[GST_VLOOP_MAX_TAPS];
+} GstVloopTaps;
+
+/* Where each tap is taken from, relative to the cell, in sixteenths of a pixel.
+ * This is what turns a fade into a morph. */
+typedef struct
+{
+  gint16 x[GST_VLOOP_MAX_TAPS], y[GST_VLOOP_MAX_TAPS];
+} GstVloopShifts;
+
+/* The largest correction, in its units of 2^-GST_VLOOP_MIX_BITS grey levels. */
+#define GST_VLOOP_MAX_CORRECTION (127 << GST_VLOOP_MIX_BITS)
+
+typedef struct _GstVloopCompositor GstVloopCompositor;
+
+GstVloopCompositor *gst_vloop_compositor_new (const GstVideoInfo *layout,
+    const GstVloopGrid *grid, GstVloopWorkers *workers, GError **error);
+void gst_vloop_compositor_free (GstVloopCompositor *compositor);
+
+/* Weights and corrections hold at the cells' centres and are interpolated
+ * between them, which feathers every seam. Where all cells around show one
+ * frame with no correction, the result is exactly that frame. @taps has an
+ * entry for each cell; so has @shifts, unless it is %NULL. @correction is
+ * %NULL, or a grid each for the proxy's Y, U and V. */
+void gst_vloop_compositor_draw (GstVloopCompositor *compositor,
+    const GstVloopBlock *sources, const GstVloopTaps *taps,
+    const GstVloopShifts *shifts, const gint16 *correction, guint8 *pixels);
+
+/* For sources that are not pictures of the compositor's own size: writes @n
+ * samples of one component of @frame, from (@x, @y) on, with the layout's step.
+ * It is called from several threads. */
+typedef void (*GstVloopFetchFunc) (gconstpointer data, guint frame,
+    gint component, gint x, gint y, gint n, guint8 *samples);
+
+/* From then on, gst_vloop_compositor_draw() takes no sources and no shifts. */
+void gst_vloop_compositor_set_fetch (
+    GstVloopCompositor *compositor, GstVloopFetchFunc func, gconstpointer data);
+
+/* Appends the numbers (guint) of the frames that @taps use, once each. */
+void gst_vloop_taps_list_frames (
+    const GstVloopTaps *taps, const GstVloopGrid *grid, GArray *frames);
+
+/* How many of the picture's pixels lie in @cell. */
+static inline gint
+gst_vloop_grid_count_pixels (
+    const GstVloopGrid *grid, gint cell, const GstVideoInfo *info)
+{
+  const gint size = 1 << grid->shift;
+
+  return CLAMP (info->width - cell % grid->width * size, 0, size) *
+      CLAMP (info->height - cell / grid->width * size, 0, size);
+}
+
+/* Cell @k, from 0 to 8, of the 3 by 3 round @cell. The edges are repeated. */
+static inline gint
+gst_vloop_grid_get_neighbour (const GstVloopGrid *grid, gint cell, gint k)
+{
+  const gint x = cell % grid->width + k % 3 - 1;
+  const gint y = cell / grid->width + k / 3 - 1;
+
+  return CLAMP (y, 0, grid->height - 1) * grid->width +
+      CLAMP (x, 0, grid->width - 1);
+}
+
+static inline gint
+gst_vloop_grid_get_size (const GstVloopGrid *grid)
+{
+  return grid->width * grid->height;
+}

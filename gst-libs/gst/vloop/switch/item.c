@@ -1,0 +1,116 @@
+/* One of the streams that a show is made of.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "item.h"
+
+#include <gst/vloop/base/memory.h>
+
+GstVloopAct *
+gst_vloop_act_new (const GstVideoInfo *info, guint64 length,
+    const GstVloopTrack *track, GstVloopActFunc render, gpointer data,
+    GDestroyNotify free_data)
+{
+  GstVloopAct *self = g_atomic_rc_box_new (GstVloopAct);
+
+  *self = (GstVloopAct){ .info = *info,
+    .length = length,
+    .track = track,
+    .data = data,
+    .render = render,
+    .free_data = free_data };
+  g_mutex_init (&self->lock);
+  return self;
+}
+
+GstVloopAct *
+gst_vloop_act_ref (GstVloopAct *self)
+{
+  return g_atomic_rc_box_acquire (self);
+}
+
+static void
+act_clear (gpointer data)
+{
+  GstVloopAct *self = data;
+
+  gst_vloop_packer_clear (&self->packer);
+  g_mutex_clear (&self->lock);
+  if (self->free_data != NULL)
+    self->free_data (self->data);
+}
+
+void
+gst_vloop_act_unref (GstVloopAct *self)
+{
+  g_atomic_rc_box_release_full (self, act_clear);
+}
+
+static guint64
+rescale (guint64 n, const GstVideoInfo *from, const GstVideoInfo *to)
+{
+  return gst_util_uint64_scale (
+      n, (guint64) to->fps_n * from->fps_d, (guint64) to->fps_d * from->fps_n);
+}
+
+guint64
+gst_vloop_act_get_length (const GstVloopAct *self, const GstVideoInfo *out)
+{
+  return MAX (rescale (self->length, &self->info, out), self->length > 0);
+}
+
+static GstBuffer *
+render (GstVloopAct *self, const GstVideoInfo *out, guint64 position,
+    GstClockTime time, GError **error)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+  return self->render (
+      self->data, rescale (position, out, &self->info), time, error);
+}
+
+static gboolean
+has_same_frames (const GstVideoInfo *a, const GstVideoInfo *b)
+{
+  return a->finfo == b->finfo && a->width == b->width &&
+      a->height == b->height && a->par_n == b->par_n && a->par_d == b->par_d &&
+      a->colorimetry.matrix == b->colorimetry.matrix &&
+      a->colorimetry.range == b->colorimetry.range;
+}
+
+GstBuffer *
+gst_vloop_act_get_frame (GstVloopAct *self, const GstVideoInfo *out,
+    GstVloopArena *arena, guint64 position, GstClockTime time, GError **error)
+{
+  g_autoptr (GstBuffer) own = render (self, out, position, time, error);
+  GstVloopBlock fitted;
+  GstVideoFrame frame;
+
+  if (own == NULL || has_same_frames (&self->info, out))
+    return g_steal_pointer (&own);
+  if (!gst_video_frame_map (&frame, &self->info, own, GST_MAP_READ)) {
+    gst_vloop_memory_set_error (error);
+    return NULL;
+  }
+  if (gst_vloop_arena_alloc (arena, &fitted, error))
+    gst_vloop_packer_fit (&self->packer, &frame, out, fitted.data);
+  gst_video_frame_unmap (&frame);
+  return fitted.buffer;
+}
+
+GstVloopThumbnail *
+gst_vloop_act_preview (GstVloopAct *self, const GstVideoInfo *out,
+    guint64 position, guint n, GCancellable *cancellable)
+{
+  GstVloopThumbnail *run = g_new0 (GstVloopThumbnail, n);
+
+  for (guint i = 0; i < n && !g_cancellable_is_cancelled (cancellable); i++) {
+    g_autoptr (GstBuffer)
+        frame = render (self, out, position + i, GST_CLOCK_TIME_NONE, NULL);
+
+    if (frame != NULL)
+      gst_vloop_thumbnail_init (&run[i], &self->info, frame);
+  }
+  return run;
+}

@@ -1,0 +1,51 @@
+/* One of the streams that a show is made of.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/vloop/model/scene-private.h>
+
+#include "thumbnail.h"
+
+/* Returns frame @n. It goes out at the stream time @time; that is
+ * %GST_CLOCK_TIME_NONE if the frame is only being looked at. */
+typedef GstBuffer *(*GstVloopActFunc) (
+    gpointer data, guint64 n, GstClockTime time, GError **error);
+
+/* Any thread may use one; its function is called by one at a time. */
+typedef struct
+{
+  GstVideoInfo info;
+  guint64 length; /* Of a pass, in frames; 0 if there are none. */
+  const GstVloopTrack *track; /* May be %NULL. */
+  gpointer data;
+
+  /*< private >*/
+  GstVloopActFunc render;
+  GDestroyNotify free_data;
+  GMutex lock;
+  GstVloopPacker packer; /* For the show that it is in. */
+} GstVloopAct;
+
+/* @data must keep @track alive. */
+GstVloopAct *gst_vloop_act_new (const GstVideoInfo *info, guint64 length,
+    const GstVloopTrack *track, GstVloopActFunc render, gpointer data,
+    GDestroyNotify free_data);
+GstVloopAct *gst_vloop_act_ref (GstVloopAct *act);
+void gst_vloop_act_unref (GstVloopAct *act);
+
+/* From here on, positions and lengths count frames at the rate of @out. */
+
+guint64 gst_vloop_act_get_length (
+    const GstVloopAct *act, const GstVideoInfo *out);
+
+/* A frame of another size or format is fitted to @out, in a block of @arena. */
+GstBuffer *gst_vloop_act_get_frame (GstVloopAct *act, const GstVideoInfo *out,
+    GstVloopArena *arena, guint64 position, GstClockTime time, GError **error);
+
+/* Thumbnails of @n frames. Those that cannot be had are blank. */
+GstVloopThumbnail *gst_vloop_act_preview (GstVloopAct *act,
+    const GstVideoInfo *out, guint64 position, guint n,
+    GCancellable *cancellable);
+
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopAct, gst_vloop_act_unref)

@@ -1,0 +1,513 @@
+/* The base class: playing the scene's sound in step with its frames.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <gst/audio/audio.h>
+#include <gst/vloop/base/timing.h>
+
+#include "gstvloopbase-private.h"
+
+#define GST_CAT_DEFAULT gst_vloop_base_debug
+
+#define LIVE_LEAD (100 * GST_MSECOND)
+#define BUFFER_DURATION (20 * GST_MSECOND)
+
+/* The picture never waits for the sound, and the sound stays near the picture.
+ * But downstream may hold the picture until more sound comes: a muxer does, and
+ * so does a sink until all others have prerolled. So the sound has a lead, goes
+ * on by the clock if it is live, and gets an allowance with each pause. */
+
+typedef enum
+{
+  TURN_WAIT,
+  TURN_CAPS,
+  TURN_SAMPLES,
+  TURN_GAP,
+  TURN_END,
+} TurnKind;
+
+/* What the task does next. */
+typedef struct
+{
+  TurnKind kind;
+  const GstVloopTrack *track;
+  guint64 first, n_samples;
+} Turn;
+
+GstPad *
+gst_vloop_base_get_sound_pad (GstVloopBasePrivate *self)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+  return self->sound_pad ? gst_object_ref (self->sound_pad) : NULL;
+}
+
+static const GstVloopTrack *
+get_track (const GstVloopBasePrivate *self)
+{
+  return self->scene != NULL ? self->scene->track : NULL;
+}
+
+static guint64
+count_samples (const GstVloopTrack *track, GstClockTime time)
+{
+  return gst_util_uint64_scale_int_round (time, track->rate, GST_SECOND);
+}
+
+static GstClockTime
+get_time (const GstVloopTrack *track, guint64 sample)
+{
+  return gst_util_uint64_scale_int (sample, GST_SECOND, track->rate);
+}
+
+static GstClockTime
+get_frame_time (const GstVloopBasePrivate *self, gint64 n)
+{
+  return gst_vloop_frame_to_time (&self->scene->info, MAX (n, 0));
+}
+
+gint64
+gst_vloop_base_get_sound_frame (GstVloopBasePrivate *self)
+{
+  const GstVloopTrack *track = get_track (self);
+  const GstVloopOutput *output = &self->output;
+
+  if (track == NULL || !self->sound_is_active || output->segment.rate < 0 ||
+      output->sound.state < GST_VLOOP_SOUND_PLAYING || output->is_over ||
+      !gst_pad_is_linked (self->sound_pad))
+    return 0;
+  return 1 +
+      MAX (output->next_frame,
+          (gint64) gst_vloop_time_to_frame (
+              &self->scene->info, get_time (track, output->sound.position)));
+}
+
+void
+gst_vloop_base_allow_sound_preroll (GstVloopBasePrivate *self)
+{
+  GstVloopSoundOutput *sound = &self->output.sound;
+
+  /* A live pipeline does not wait for its sinks before it plays again. */
+  sound->allowance = self->is_playing ? MIN (sound->allowance, BUFFER_DURATION)
+                                      : GST_VLOOP_SOUND_LEAD;
+}
+
+/* The functions up to plan_turn() need the lock. */
+
+static guint64
+find_last_sample (GstVloopBasePrivate *self, const GstVloopTrack *track)
+{
+  const GstVloopOutput *output = &self->output;
+  gint64 end = gst_vloop_base_get_end (self);
+  GstClockTime stop = output->segment.stop;
+
+  if (output->is_over)
+    end = MIN (end, output->next_frame);
+  else if (self->must_end)
+    end = MIN (end, MAX (output->next_frame, output->last_call));
+  if (end < G_MAXINT64)
+    stop = MIN (stop, get_frame_time (self, end));
+  return GST_CLOCK_TIME_IS_VALID (stop) ? count_samples (track, stop)
+                                        : G_MAXUINT64;
+}
+
+static TurnKind
+plan_forwards (GstVloopBasePrivate *self, Turn *turn)
+{
+  const GstVloopOutput *output = &self->output;
+  const GstVloopTrack *track = turn->track;
+  const guint64 last = find_last_sample (self, track);
+  const GstClockTime start = MAX (
+      output->segment.start + output->segment.offset,
+      get_frame_time (
+          self, MAX (output->skipped_to, output->sound.first_frame)));
+
+  turn->first = gst_util_uint64_scale_int_ceil (start, track->rate, GST_SECOND);
+  if (output->sound.state == GST_VLOOP_SOUND_PLAYING)
+    turn->first = MAX (turn->first, output->sound.position);
+  if (turn->first >= last)
+    return TURN_END;
+  turn->n_samples = MIN (turn->n_samples, last - turn->first);
+
+  const GstClockTime time = get_time (track, turn->first);
+  if (output->sound.allowance == 0 &&
+      time >= get_frame_time (self, output->next_frame) + GST_VLOOP_SOUND_LEAD)
+    return TURN_WAIT;
+  if (!gst_vloop_base_is_live (self) || output->is_over)
+    return TURN_SAMPLES;
+
+  const gint64 n = MAX (
+      output->next_frame, gst_vloop_base_get_due_frame (self));
+  if (self->live == NULL)
+    return time < get_frame_time (self, n) + LIVE_LEAD ? TURN_SAMPLES
+                                                       : TURN_WAIT;
+
+  /* The source's sound is only sure to be there up to the latest frame. */
+  const guint64 arrived = count_samples (track, get_frame_time (self, n - 1));
+  if (turn->first >= arrived)
+    return TURN_WAIT;
+  turn->n_samples = MIN (turn->n_samples, arrived - turn->first);
+  return TURN_SAMPLES;
+}
+
+/* There is no sound backwards, but the stream must last as long as the picture:
+ * a player keeps an early EOS from its sink, which then never prerolls. */
+static TurnKind
+plan_backwards (GstVloopBasePrivate *self, Turn *turn)
+{
+  const GstVloopOutput *output = &self->output;
+  const GstVloopTrack *track = turn->track;
+  const GstClockTime shown = get_frame_time (self, output->next_frame + 1);
+  const guint64 start = gst_util_uint64_scale_int_ceil (
+      output->segment.start, track->rate, GST_SECOND);
+  const gint64 n_frames = gst_vloop_base_get_end (self);
+  GstClockTime stop = output->segment.stop - output->segment.offset;
+
+  if (n_frames < G_MAXINT64)
+    stop = MIN (stop, get_frame_time (self, n_frames));
+
+  const guint64 end = output->sound.state == GST_VLOOP_SOUND_PLAYING
+      ? output->sound.position
+      : gst_util_uint64_scale_int (stop, track->rate, GST_SECOND);
+  if (self->must_end ||
+      (output->is_over && (end <= start || get_time (track, end) <= shown)))
+    return TURN_END;
+
+  turn->n_samples = MIN (turn->n_samples, end - MIN (start, end));
+  turn->first = MAX (start, end) - turn->n_samples;
+  if (output->sound.allowance > 0 ||
+      output->sound.state != GST_VLOOP_SOUND_PLAYING)
+    return TURN_GAP;
+  return turn->n_samples > 0 &&
+          get_time (track, end) + GST_VLOOP_SOUND_LEAD > shown
+      ? TURN_GAP
+      : TURN_WAIT;
+}
+
+static Turn
+plan_turn (GstVloopBasePrivate *self)
+{
+  const GstVloopOutput *output = &self->output;
+  Turn turn = { .kind = TURN_WAIT, .track = get_track (self) };
+
+  if (output->needs_segment)
+    return turn;
+  if (gst_vloop_base_is_live (self) && !output->is_paced && !output->is_over) {
+    /* playbin holds the first frame back until it has seen the sound's caps. */
+    if (output->sound.state == GST_VLOOP_SOUND_NEEDS_CAPS)
+      turn.kind = TURN_CAPS;
+  } else if (turn.track == NULL) {
+    turn.kind = TURN_END;
+  } else {
+    turn.n_samples = MAX (count_samples (turn.track, BUFFER_DURATION), 1);
+    turn.kind = output->segment.rate > 0 ? plan_forwards (self, &turn)
+                                         : plan_backwards (self, &turn);
+  }
+  return turn;
+}
+
+/* Needs the lock. Gives %TURN_WAIT if the task is to pause. */
+static Turn
+wait_for_turn (GstVloopBasePrivate *self, const GstPad *pad)
+{
+  /* The picture's pad may be activated after this one. */
+  while (pad == self->sound_pad && self->sound_is_active &&
+      !(self->is_interrupted && self->is_active)) {
+    const Turn turn = self->is_active ? plan_turn (self)
+                                      : (Turn){ .kind = TURN_WAIT };
+
+    if (turn.kind != TURN_WAIT)
+      return turn;
+    if (self->is_playing && self->output.is_paced)
+      g_cond_wait_until (&self->changed, &self->lock,
+          g_get_monotonic_time () + GST_TIME_AS_USECONDS (BUFFER_DURATION));
+    else
+      g_cond_wait (&self->changed, &self->lock);
+  }
+  return (Turn){ .kind = TURN_WAIT };
+}
+
+/* Needs the lock. */
+static void
+advance (GstVloopSoundOutput *sound, const Turn *turn)
+{
+  sound->state = turn->kind == TURN_CAPS ? GST_VLOOP_SOUND_NEEDS_SEGMENT
+                                         : GST_VLOOP_SOUND_PLAYING;
+  if (turn->kind == TURN_SAMPLES) {
+    sound->position = turn->first + turn->n_samples;
+    sound->allowance -= MIN (sound->allowance, BUFFER_DURATION);
+  } else if (turn->kind == TURN_GAP) {
+    sound->position = turn->first;
+    sound->allowance = 0;
+  }
+}
+
+/* Audio sinks refuse an end that no caps came before. */
+GstCaps *
+gst_vloop_base_make_up_sound_caps (GstPad *pad)
+{
+  g_autoptr (GstCaps) allowed = gst_pad_get_pad_template_caps (pad);
+  GstCaps *caps = gst_caps_make_writable (
+      gst_pad_peer_query_caps (pad, allowed));
+
+  if (gst_caps_is_empty (caps))
+    gst_caps_take (&caps, gst_caps_copy (allowed));
+  gst_structure_fixate_field_nearest_int (
+      gst_caps_get_structure (caps, 0), "rate", 48000);
+  gst_structure_fixate_field_nearest_int (
+      gst_caps_get_structure (caps, 0), "channels", 1);
+  return gst_caps_fixate (caps);
+}
+
+static GstEvent *
+new_caps_event (GstVloopBasePrivate *self, GstPad *pad)
+{
+  g_mutex_lock (&self->lock);
+  g_autoptr (GstCaps) caps = self->scene != NULL && self->sound_caps != NULL
+      ? gst_caps_ref (self->sound_caps)
+      : NULL;
+  g_mutex_unlock (&self->lock);
+
+  if (caps == NULL)
+    caps = gst_vloop_base_make_up_sound_caps (pad);
+  return gst_event_new_caps (caps);
+}
+
+static GstEvent *
+new_segment_event (const GstVloopOutput *output)
+{
+  GstEvent *event = gst_event_new_segment (&output->segment);
+
+  gst_event_set_seqnum (event, output->seqnum);
+  return event;
+}
+
+/* A sink prerolls on an empty one too, if it lies in the segment. */
+static GstEvent *
+new_gap_event (const Turn *turn, const GstVloopOutput *output)
+{
+  const GstClockTime time = get_time (turn->track, turn->first);
+
+  return turn->n_samples == 0
+      ? gst_event_new_gap (output->segment.start, 0)
+      : gst_event_new_gap (
+            time, get_time (turn->track, turn->first + turn->n_samples) - time);
+}
+
+/* Returns %NULL if nobody listens. */
+static GstBuffer *
+render (GstVloopBasePrivate *self, GstPad *pad, const Turn *turn,
+    const GstVloopOutput *output)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->sound_lock);
+  const GstVloopTrack *track = turn->track;
+
+  /* The scene may be gone, if the pad was released. */
+  if (pad != self->sound_pad || !gst_pad_is_linked (pad))
+    return NULL;
+
+  const guint64 end = turn->first + turn->n_samples;
+  const gsize n_values = turn->n_samples * track->n_channels;
+  gfloat *samples = g_new (gfloat, n_values);
+  track->render (track, turn->first, turn->n_samples, samples);
+
+  GstBuffer *buffer = gst_buffer_new_wrapped (
+      samples, n_values * sizeof *samples);
+  GST_BUFFER_OFFSET (buffer) = turn->first;
+  GST_BUFFER_OFFSET_END (buffer) = end;
+  GST_BUFFER_PTS (buffer) = output->live_offset + get_time (track, turn->first);
+  GST_BUFFER_DURATION (buffer) = get_time (track, end) -
+      get_time (track, turn->first);
+  if (output->sound.state != GST_VLOOP_SOUND_PLAYING ||
+      turn->first != output->sound.position)
+    GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
+  return buffer;
+}
+
+static void
+push_end (GstVloopBasePrivate *self, GstPad *pad, GstFlowReturn flow)
+{
+  g_mutex_lock (&self->lock);
+  const gboolean is_released = pad != self->sound_pad;
+  const GstSegment segment = self->output.segment;
+  const guint32 seqnum = self->output.seqnum;
+  const gboolean is_segment_done = flow == GST_FLOW_OK && !self->must_end &&
+      get_track (self) != NULL && (segment.flags & GST_SEGMENT_FLAG_SEGMENT);
+  if (!is_released && !is_segment_done)
+    self->output.sound.state = GST_VLOOP_SOUND_ENDED;
+  gst_pad_pause_task (pad);
+  g_mutex_unlock (&self->lock);
+  if (is_released)
+    return;
+
+  if (flow < GST_FLOW_EOS) {
+    GST_ELEMENT_FLOW_ERROR (self->base, flow);
+    gst_vloop_base_set_status (self, GST_VLOOP_STATUS_FAILED);
+  }
+
+  GstEvent *event = is_segment_done
+      ? gst_event_new_segment_done (
+            GST_FORMAT_TIME, segment.rate > 0 ? segment.stop : segment.start)
+      : gst_event_new_eos ();
+  gst_event_set_seqnum (event, seqnum);
+  gst_pad_push_event (pad, event);
+}
+
+static void
+sound_loop (gpointer data)
+{
+  GstPad *pad = data;
+  GstVloopBasePrivate *self = gst_pad_get_element_private (pad);
+
+  g_mutex_lock (&self->lock);
+  const Turn turn = wait_for_turn (self, pad);
+  const GstVloopOutput output = self->output;
+  if (turn.kind == TURN_WAIT)
+    gst_pad_pause_task (pad);
+  else
+    advance (&self->output.sound, &turn);
+  GstEvent *gap = turn.kind == TURN_GAP ? new_gap_event (&turn, &output) : NULL;
+  g_mutex_unlock (&self->lock);
+  if (turn.kind == TURN_WAIT)
+    return;
+
+  if (output.sound.state == GST_VLOOP_SOUND_NEEDS_CAPS) {
+    gst_pad_push_event (pad, gst_vloop_base_new_stream_start (self, "sound"));
+    gst_pad_push_event (pad, new_caps_event (self, pad));
+  }
+  if (output.sound.state < GST_VLOOP_SOUND_PLAYING && turn.kind != TURN_CAPS)
+    gst_pad_push_event (pad, new_segment_event (&output));
+  if (gap != NULL)
+    gst_pad_push_event (pad, gap);
+
+  GstBuffer *buffer =
+      turn.kind == TURN_SAMPLES ? render (self, pad, &turn, &output) : NULL;
+  const GstFlowReturn flow = buffer ? gst_pad_push (pad, buffer) : GST_FLOW_OK;
+  if (flow == GST_FLOW_FLUSHING)
+    gst_pad_pause_task (pad);
+  else if (turn.kind == TURN_END ||
+      (flow != GST_FLOW_OK && flow != GST_FLOW_NOT_LINKED))
+    push_end (self, pad, flow);
+}
+
+void
+gst_vloop_base_restart_sound (GstVloopBasePrivate *self)
+{
+  if (self->sound_is_active && !self->is_interrupted && self->driver == NULL &&
+      self->output.sound.state != GST_VLOOP_SOUND_ENDED)
+    gst_pad_start_task (self->sound_pad, sound_loop, self->sound_pad, NULL);
+}
+
+static gboolean
+activate (GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active)
+{
+  GstVloopBasePrivate *self = gst_pad_get_element_private (pad);
+
+  if (mode != GST_PAD_MODE_PUSH)
+    return FALSE;
+
+  g_mutex_lock (&self->lock);
+  self->sound_is_active = active;
+  g_cond_broadcast (&self->changed);
+  g_mutex_unlock (&self->lock);
+  if (!active)
+    return gst_pad_stop_task (pad);
+  return self->driver != NULL ||
+      gst_pad_start_task (pad, sound_loop, pad, NULL);
+}
+
+GstPad *
+gst_vloop_base_new_sound_pad (GstVloopBasePrivate *self)
+{
+  GstPad *pad = gst_pad_new_from_template (
+      gst_element_get_pad_template (GST_ELEMENT (self->base), "audio_src"),
+      "audio_src");
+
+  gst_pad_set_element_private (pad, self);
+  gst_pad_set_activatemode_function (pad, activate);
+  gst_pad_set_event_function (pad, gst_vloop_base_src_event);
+  gst_pad_set_query_function (pad, gst_vloop_base_src_query);
+  gst_pad_use_fixed_caps (pad);
+  return pad;
+}
+
+/* A pad that was removed while its task ran. */
+typedef struct
+{
+  GstPad *pad;
+  GstPad *peer; /* The one that it had, or %NULL. */
+  GstEvent *events[4]; /* All that an empty stream consists of. */
+} Removal;
+
+static void
+removal_free (gpointer data)
+{
+  Removal *removal = data;
+
+  for (guint i = 0; i < G_N_ELEMENTS (removal->events); i++)
+    gst_event_unref (removal->events[i]);
+  gst_clear_object (&removal->peer);
+  gst_object_unref (removal->pad);
+  g_free (removal);
+}
+
+/* Without an end, downstream would keep the pipeline waiting for sound. */
+static void
+finish_removal (GstElement *element, gpointer data)
+{
+  const Removal *removal = data;
+  GstPad *peer = removal->peer;
+
+  gst_pad_stop_task (removal->pad);
+  if (peer == NULL)
+    return;
+
+  GST_PAD_STREAM_LOCK (peer);
+  for (guint i = 0; i < G_N_ELEMENTS (removal->events); i++) {
+    GstEvent *event = removal->events[i];
+    g_autoptr (GstEvent)
+        known = gst_pad_get_sticky_event (peer, GST_EVENT_TYPE (event), 0);
+
+    if (known == NULL && !gst_pad_is_linked (peer))
+      gst_pad_send_event (peer, gst_event_ref (event));
+  }
+  GST_PAD_STREAM_UNLOCK (peer);
+}
+
+/* The task may be held by a paused sink for any time, so another thread waits
+ * for it. A flush would free it, but would also reach the picture by way of a
+ * muxer. */
+void
+gst_vloop_base_remove_sound_pad (GstVloopBasePrivate *self)
+{
+  GstElement *element = GST_ELEMENT (self->base);
+
+  g_rec_mutex_lock (&self->seek_lock);
+  g_mutex_lock (&self->sound_lock);
+  g_mutex_lock (&self->lock);
+  GstPad *pad = g_steal_pointer (&self->sound_pad);
+  const gboolean was_active = self->sound_is_active;
+  const GstVloopOutput output = self->output;
+  self->sound_is_active = FALSE;
+  g_cond_broadcast (&self->changed);
+  g_mutex_unlock (&self->lock);
+  g_mutex_unlock (&self->sound_lock);
+  g_rec_mutex_unlock (&self->seek_lock);
+
+  Removal *removal = NULL;
+  if (was_active) {
+    removal = g_new (Removal, 1);
+    *removal = (Removal){ gst_object_ref (pad), gst_pad_get_peer (pad),
+      { gst_vloop_base_new_stream_start (self, "sound"),
+          new_caps_event (self, pad), new_segment_event (&output),
+          gst_event_new_eos () } };
+    gst_event_set_seqnum (removal->events[3], output.seqnum);
+  }
+  /* An element that is being disposed of may have removed it already. */
+  if (GST_PAD_PARENT (pad) != NULL)
+    gst_element_remove_pad (element, pad);
+  if (removal != NULL)
+    gst_element_call_async (element, finish_removal, removal, removal_free);
+  gst_object_unref (pad);
+}

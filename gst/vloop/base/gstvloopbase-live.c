@@ -1,0 +1,262 @@
+/* The base class: going over between a live source and loops of it.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "gstvloopbase-live.h"
+
+#include <gst/vloop/base/timing.h>
+#include <gst/vloop/switch/sequencer.h>
+
+#define GST_CAT_DEFAULT gst_vloop_base_debug
+
+static GstBuffer *
+source_render (gpointer data, guint64 n, GstClockTime time, GError **error)
+{
+  return gst_buffer_ref (((GstVloopLive *) data)->frame);
+}
+
+static void
+announce (GstVloopLive *self, GstClockTime now)
+{
+  GstObject *element = GST_OBJECT (self->owner->base);
+  const gchar *showing = self->is_covering ? "cover" : "loop";
+
+  gst_element_post_message (GST_ELEMENT (element),
+      gst_message_new_element (element,
+          gst_structure_new ("vloop-live", "showing", G_TYPE_STRING,
+              self->cued == self->source ? "source" : showing, "running-time",
+              G_TYPE_UINT64, now, NULL)));
+}
+
+/* The first picture fixes the output's format: the source's, or for an element
+ * that changes it, the first loop's. */
+static GstFlowReturn
+open_show (GstVloopLive *self, GstClockTime now)
+{
+  GstVloopBasePrivate *owner = self->owner;
+  const GstVideoInfo *own = gst_vloop_ring_get_info (self->ring);
+  GstVideoInfo info = self->loop ? self->loop->act->info : *own;
+  g_autoptr (GError) error = NULL;
+
+  g_mutex_lock (&owner->lock);
+  const GstVloopTrack *track = gst_vloop_live_open_sound (self);
+  const gint64 n = owner->output.next_frame;
+  g_mutex_unlock (&owner->lock);
+
+  info.fps_n = own->fps_n;
+  info.fps_d = own->fps_d;
+  self->source = gst_vloop_act_new (own, 0, track, source_render, self, NULL);
+  self->cued = gst_vloop_act_ref (
+      self->loop && self->wants_loop ? self->loop->act : self->source);
+
+  GstVloopScene *show = gst_vloop_show_new (&info, track ? track->rate : 0,
+      track ? track->n_channels : 0, self->cued,
+      self->cued == self->source ? 0 : n, &error);
+  if (show == NULL) {
+    gst_vloop_post_error (GST_ELEMENT (owner->base), error);
+    gst_vloop_base_set_status (owner, GST_VLOOP_STATUS_FAILED);
+    return GST_FLOW_EOS;
+  }
+
+  g_mutex_lock (&owner->lock);
+  owner->scene = show;
+  owner->output.origin = owner->output.skipped_to = n;
+  g_mutex_unlock (&owner->lock);
+  announce (self, now);
+  return GST_FLOW_OK;
+}
+
+static GstVloopAct *
+choose_act (const GstVloopLive *self, gboolean is_stalled)
+{
+  const gboolean is_renewing = self->needs_capture || self->awaits_capture;
+
+  if (self->loop != NULL && (is_stalled || (self->wants_loop && !is_renewing)))
+    return self->loop->act;
+  /* One loop plays until the next is ready. */
+  return self->wants_loop && !self->is_covering ? self->cued : self->source;
+}
+
+/* Sets @position if it is time to go over to @act. @passed is the source's
+ * frame from the time of the last one that was sent. */
+static gboolean
+find_moment (GstVloopLive *self, const GstVloopAct *act, GstBuffer *passed,
+    GstClockTime waited, gint64 *position)
+{
+  const GstVideoInfo *info = &self->owner->scene->info;
+  g_autofree GstVloopThumbnail *seen = g_new (GstVloopThumbnail, 2);
+  guint64 miss;
+
+  if (self->sent[0] == NULL)
+    return FALSE;
+
+  gst_vloop_thumbnail_init (&seen[1], info, self->sent[1]);
+  if (act == self->source) {
+    gst_vloop_thumbnail_init (&seen[0], &act->info, passed);
+    miss = gst_vloop_thumbnail_compare (&seen[0], &seen[1]);
+    *position = GST_VLOOP_IN_STEP;
+  } else {
+    gst_vloop_thumbnail_init (&seen[0], info, self->sent[0]);
+    *position = gst_vloop_entrance_find (self->loop, &seen[0], &seen[1], &miss);
+  }
+  return gst_vloop_entrance_accepts (self->loop, miss, waited);
+}
+
+static void
+direct (GstVloopLive *self, const GstVloopBaseSettings *settings,
+    GstBuffer *passed, GstClockTime now, gboolean is_stalled)
+{
+  GstVloopScene *show = self->owner->scene;
+  GstVloopAct *act = choose_act (self, is_stalled);
+  const gboolean is_cover = act != self->source && is_stalled &&
+      (!self->wants_loop || self->needs_capture || self->awaits_capture) &&
+      (self->is_covering || !self->wants_loop || self->cued == self->source);
+  gint64 position;
+
+  if (act == self->cued || gst_vloop_show_is_changing (show)) {
+    self->is_covering &= act != self->cued || is_cover;
+    self->waiting_since = GST_CLOCK_TIME_NONE;
+    return;
+  }
+
+  /* A frozen picture will not get any better. */
+  self->waiting_since = MIN (self->waiting_since, now);
+  if (!find_moment (self, act, passed,
+          is_stalled ? GST_CLOCK_TIME_NONE : now - self->waiting_since,
+          &position))
+    return;
+
+  gst_vloop_show_cue (show, act, position, settings->dissolve);
+  gst_vloop_act_unref (self->cued);
+  self->cued = gst_vloop_act_ref (act);
+  self->is_covering = is_cover;
+  self->waiting_since = GST_CLOCK_TIME_NONE;
+  announce (self, now);
+}
+
+static GstVloopStatus
+get_status (const GstVloopLive *self)
+{
+  if (self->cued != self->source)
+    return GST_VLOOP_STATUS_PLAYING;
+  if (self->needs_capture)
+    return GST_VLOOP_STATUS_COLLECTING;
+  return self->wants_loop || self->cued == NULL ? GST_VLOOP_STATUS_SOLVING
+                                                : GST_VLOOP_STATUS_LIVE;
+}
+
+GstClockTime
+gst_vloop_live_get_delay (const GstVloopLive *self)
+{
+  return self->upstream_latency +
+      gst_vloop_base_get_settings (self->owner).latency;
+}
+
+/* Needs the lock. Waits until the source has had its time for the next frame.
+ */
+static GstFlowReturn
+wait_for_turn (GstVloopLive *self, GstClockTime *now)
+{
+  GstVloopBasePrivate *owner = self->owner;
+  GstVloopOutput *output = &owner->output;
+  const GstVideoInfo *info = gst_vloop_ring_get_info (self->ring);
+  const GstClockTime due = self->start + gst_vloop_live_get_delay (self);
+  const GstClockTime running = gst_element_get_current_running_time (
+      GST_ELEMENT (owner->base));
+
+  /* Frames that were held up for longer than this are gone. */
+  if (GST_CLOCK_TIME_IS_VALID (running) &&
+      running > due + gst_vloop_frame_to_time (info, output->next_frame + 1) +
+              MAX (owner->pipeline_latency + GST_SECOND,
+                  GST_VLOOP_RING_MAX_WAIT))
+    output->skipped_to = output->next_frame = gst_vloop_time_to_frame (
+        info, running - due);
+
+  const GstClockTime since = gst_vloop_frame_to_time (info, output->next_frame);
+  *now = self->start + since;
+  return gst_vloop_base_wait_for_clock (owner, due + since);
+}
+
+static void
+grant_wish (GstVloopLive *self, GstVloopWish wish)
+{
+  if (wish == GST_VLOOP_WISH_NONE)
+    return;
+  self->wants_loop = wish == GST_VLOOP_WISH_CAPTURE;
+  self->needs_capture = self->wants_loop ||
+      (self->needs_capture && self->cued == NULL);
+  self->retry_at = 0;
+}
+
+GstFlowReturn
+gst_vloop_live_prepare_frame (GstVloopLive *self)
+{
+  GstVloopBasePrivate *owner = self->owner;
+  GstClockTime now;
+
+  g_mutex_lock (&owner->lock);
+  GstFlowReturn flow = wait_for_turn (self, &now);
+  const gboolean has_ended = self->has_ended;
+  grant_wish (self, owner->wish);
+  owner->wish = GST_VLOOP_WISH_NONE;
+  g_mutex_unlock (&owner->lock);
+  if (flow != GST_FLOW_OK)
+    return flow;
+
+  const GstVloopBaseSettings settings = gst_vloop_base_get_settings (owner);
+  g_autoptr (GstBuffer) passed = self->frame ? gst_buffer_ref (self->frame)
+                                             : NULL;
+  GstBuffer *frame = gst_vloop_ring_take (self->ring, now);
+  if (frame != NULL) {
+    gst_clear_buffer (&self->frame);
+    self->frame = frame;
+    self->frame_time = now;
+  }
+  /* Only if the first frame was pushed out of a queue that ran over. */
+  if (self->frame == NULL)
+    return GST_FLOW_OK;
+
+  const gboolean is_over = has_ended && frame == NULL &&
+      gst_vloop_ring_is_drained (self->ring);
+  const gboolean is_stalled = settings.cover_timeout > 0 &&
+      (is_over || now - self->frame_time >= settings.cover_timeout);
+  if (is_over && !is_stalled && !self->wants_loop)
+    return GST_FLOW_EOS;
+
+  flow = gst_vloop_live_tend_solver (self, &settings, now, is_stalled, is_over);
+  if (flow != GST_FLOW_OK)
+    return flow;
+  if (self->cued != NULL)
+    direct (self, &settings, passed, now, is_stalled);
+  else if (self->loop ||
+      !GST_VLOOP_BASE_GET_CLASS (owner->base)->changes_format)
+    flow = open_show (self, now);
+  gst_vloop_base_set_status (owner, get_status (self));
+  return flow;
+}
+
+void
+gst_vloop_live_note_frame (GstVloopLive *self, GstBuffer *frame)
+{
+  gst_clear_buffer (&self->sent[0]);
+  self->sent[0] = self->sent[1];
+  self->sent[1] = gst_buffer_copy (frame);
+}
+
+void
+gst_vloop_live_free (GstVloopLive *self)
+{
+  g_clear_pointer (&self->converter, gst_audio_converter_free);
+  g_clear_pointer (&self->solution, gst_vloop_entrance_free);
+  g_clear_pointer (&self->loop, gst_vloop_entrance_free);
+  g_clear_pointer (&self->excerpt, gst_vloop_excerpt_free);
+  g_clear_pointer (&self->cued, gst_vloop_act_unref);
+  g_clear_pointer (&self->source, gst_vloop_act_unref);
+  g_clear_error (&self->failure);
+  gst_clear_buffer (&self->frame);
+  gst_clear_buffer (&self->sent[0]);
+  gst_clear_buffer (&self->sent[1]);
+  gst_vloop_ring_free (self->ring);
+  g_free (self);
+}

@@ -1,0 +1,101 @@
+/* What the elements offer on their pads, and ask of their peers.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "gstvlooppads.h"
+
+#include <gst/vloop/model/clip-private.h>
+
+/* Any size, so that frames past the limit get a message that names it, where
+ * the pipeline would only say "not negotiated". */
+#define CAPS GST_STATIC_CAPS (GST_VIDEO_CAPS_MAKE (GST_VLOOP_FORMATS))
+
+void
+gst_vloop_add_pad_templates (GstElementClass *klass)
+{
+  static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE (
+      "sink", GST_PAD_SINK, GST_PAD_ALWAYS, CAPS);
+  static GstStaticPadTemplate src = GST_STATIC_PAD_TEMPLATE (
+      "src", GST_PAD_SRC, GST_PAD_ALWAYS, CAPS);
+
+  gst_element_class_add_static_pad_template (klass, &sink);
+  gst_element_class_add_static_pad_template (klass, &src);
+}
+
+/* Returns %FALSE if there is no answer. */
+static gboolean
+query_live (GstPad *sinkpad, gboolean *live)
+{
+  g_autoptr (GstQuery) query = gst_query_new_latency ();
+
+  if (!gst_pad_peer_query (sinkpad, query))
+    return FALSE;
+  gst_query_parse_latency (query, live, NULL, NULL);
+  return TRUE;
+}
+
+gboolean
+gst_vloop_peer_is_live (GstPad *sinkpad)
+{
+  gboolean live;
+
+  return query_live (sinkpad, &live) && live;
+}
+
+gboolean
+gst_vloop_peer_may_be_live (GstPad *sinkpad)
+{
+  gboolean live;
+
+  if (query_live (sinkpad, &live))
+    return live;
+
+  g_autoptr (GstObject) top = gst_object_ref (sinkpad);
+  for (GstObject *parent; (parent = gst_object_get_parent (top)) != NULL;) {
+    gst_object_unref (top);
+    top = parent;
+  }
+  return GST_IS_ELEMENT (top) &&
+      gst_element_get_state (GST_ELEMENT (top), NULL, NULL, 0) ==
+      GST_STATE_CHANGE_NO_PREROLL;
+}
+
+void
+gst_vloop_pad_get_offsets (
+    GstPad *sinkpad, GstClockTimeDiff *stream, GstClockTimeDiff *running)
+{
+  g_autoptr (GstEvent)
+      event = gst_pad_get_sticky_event (sinkpad, GST_EVENT_SEGMENT, 0);
+  GstSegment segment;
+
+  if (event != NULL)
+    gst_event_copy_segment (event, &segment);
+  if (event == NULL || segment.format != GST_FORMAT_TIME)
+    gst_segment_init (&segment, GST_FORMAT_TIME);
+  if (stream != NULL)
+    *stream = GST_CLOCK_DIFF (segment.start, segment.time);
+  if (running != NULL)
+    *running = GST_CLOCK_DIFF (segment.start + segment.offset, segment.base);
+}
+
+GstStructure *
+gst_vloop_agree_on_size (GstElement *element, gint *width, gint *height)
+{
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (element, "src");
+  g_autoptr (GstCaps) allowed = gst_pad_get_pad_template_caps (pad);
+  g_autoptr (GstCaps) wanted = gst_pad_peer_query_caps (pad, allowed);
+  g_autoptr (GstCaps) own = gst_caps_new_simple ("video/x-raw", "width",
+      G_TYPE_INT, *width, "height", G_TYPE_INT, *height, NULL);
+
+  if (gst_caps_can_intersect (wanted, own))
+    gst_caps_take (&wanted, gst_caps_intersect (wanted, own));
+  /* If nothing suits, the first buffer says so in the usual way. */
+  GstStructure *first = gst_structure_copy (gst_caps_get_structure (
+      gst_caps_is_empty (wanted) ? allowed : wanted, 0));
+  gst_structure_fixate_field_nearest_int (first, "width", *width);
+  gst_structure_fixate_field_nearest_int (first, "height", *height);
+  gst_structure_get_int (first, "width", width);
+  gst_structure_get_int (first, "height", height);
+  return first;
+}

@@ -1,0 +1,28 @@
+/* The boilerplate of an element.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/gst.h>
+#include <gst/vloop/model/clip-private.h>
+
+G_BEGIN_DECLS
+
+#define GST_VLOOP_AUTHOR "The gst-vloop authors"
+
+#define GST_VLOOP_PARAM_FLAGS \
+  (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY)
+#define GST_VLOOP_PARAM_FLAGS_PLAYING \
+  (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING)
+
+#define GST_VLOOP_PARAM_FLAGS_CONTROL \
+  (GST_VLOOP_PARAM_FLAGS_PLAYING | GST_PARAM_CONTROLLABLE)
+
+/* Posts a library error as an element error. */
+void gst_vloop_post_error (GstElement *element, const GError *error);
+
+/* Registers the type on the first call. @type is static and starts as 0. */
+GType gst_vloop_register_enum (
+    gsize *type, const gchar *name, const GEnumValue *values);
+
+G_END_DECLS

@@ -1,6 +1,0 @@
-plugin_sources += files(
-  'gstvloopbin.c',
-  'gstvloopclipsrc.c',
-  'gstvlooptracksrc.c',
-  'gstvloopuridecoder.c',
-)

@@ -1,0 +1,203 @@
+/* viewinterp's request pads.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <gst/vloop/base/i18n.h>
+#include <string.h>
+
+#include "gstviewinterp-private.h"
+
+#define PREFIX "sink_"
+#define CAPS GST_STATIC_CAPS (GST_VIDEO_CAPS_MAKE (GST_VLOOP_FORMATS))
+
+/* In microseconds: how long an input that has ended waits for sources that are
+ * still starting, and for pads that are yet to be linked. */
+#define STARTING_WAIT (20 * G_USEC_PER_SEC)
+#define LINKING_WAIT G_USEC_PER_SEC
+#define POLL_INTERVAL 5000
+
+static gint
+compare_names (gconstpointer a, gconstpointer b)
+{
+  const gchar *first = *(gchar *const *) a, *second = *(gchar *const *) b;
+  const gint longer = (gint) strlen (first) - (gint) strlen (second);
+
+  return longer != 0 ? longer : strcmp (first, second);
+}
+
+GPtrArray *
+gst_view_interp_list_inputs (GstViewInterp *self)
+{
+  GPtrArray *names = g_ptr_array_new_with_free_func (g_free);
+
+  GST_OBJECT_LOCK (self);
+  for (GList *item = GST_ELEMENT (self)->sinkpads; item != NULL;
+       item = item->next)
+    g_ptr_array_add (names, g_strdup (GST_PAD_NAME (item->data)));
+  GST_OBJECT_UNLOCK (self);
+  g_ptr_array_sort (names, compare_names);
+  return names;
+}
+
+/* Sinks, and so whatever holds one, wait for this element. */
+static gint
+find_starting (gconstpointer value, gconstpointer data)
+{
+  GstElement *element = g_value_get_object (value);
+
+  GST_OBJECT_LOCK (element);
+  const gboolean is_starting = GST_IS_BIN (element) &&
+      GST_STATE (element) < GST_STATE_PAUSED &&
+      !(GST_OBJECT_FLAGS (element) &
+          (GST_ELEMENT_FLAG_SINK | GST_ELEMENT_FLAG_LOCKED_STATE));
+  GST_OBJECT_UNLOCK (element);
+  return !is_starting;
+}
+
+static gboolean
+has_starting_sibling (GstElement *element)
+{
+  g_autoptr (GstObject) parent = gst_object_get_parent (GST_OBJECT (element));
+  g_auto (GValue) found = G_VALUE_INIT;
+
+  if (!GST_IS_BIN (parent))
+    return FALSE;
+
+  g_autoptr (GstIterator)
+      siblings = gst_bin_iterate_elements (GST_BIN (parent));
+  return gst_iterator_find_custom (siblings, find_starting, &found, NULL);
+}
+
+static gboolean
+find_unlinked (GstElement *element, GstPad *pad, gpointer name)
+{
+  if (gst_pad_is_linked (pad))
+    return TRUE;
+  /* Its source may be gone because it has done its work. */
+  if (GST_PAD_IS_EOS (pad))
+    return TRUE;
+  *(gchar **) name = gst_pad_get_name (pad);
+  return FALSE;
+}
+
+/* "decodebin ! views.sink_1" asks for its pad only once it knows its stream, by
+ * when a short clip on sink_0 may be over. And a pad that nothing feeds would
+ * be waited for for ever. */
+static GstPadProbeReturn
+hold_end (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  GstElement *element = GST_PAD_PARENT (pad);
+  const gint64 began = g_get_monotonic_time ();
+  gint64 quiet_since = began;
+
+  if (GST_EVENT_TYPE (GST_PAD_PROBE_INFO_EVENT (info)) != GST_EVENT_EOS)
+    return GST_PAD_PROBE_OK;
+
+  for (; !GST_PAD_IS_FLUSHING (pad); g_usleep (POLL_INTERVAL)) {
+    const gint64 now = g_get_monotonic_time ();
+    g_autofree gchar *unlinked = NULL;
+
+    if (now - began < STARTING_WAIT && has_starting_sibling (element)) {
+      quiet_since = now;
+      continue;
+    }
+    gst_element_foreach_sink_pad (element, find_unlinked, &unlinked);
+    if (unlinked == NULL)
+      break;
+    if (now - quiet_since > LINKING_WAIT) {
+      GST_ELEMENT_ERROR (element, CORE, PAD,
+          (_ ("%s: Nothing is linked to this pad."), unlinked), (NULL));
+      break;
+    }
+  }
+  return GST_PAD_PROBE_OK;
+}
+
+/* %NULL if @wanted is taken or malformed. Without it, the pad comes last. */
+static gchar *
+choose_name (const GPtrArray *names, const gchar *wanted)
+{
+  const gboolean is_named = wanted != NULL && strchr (wanted, '%') == NULL;
+  const gchar *model = is_named ? wanted
+      : names->len > 0          ? names->pdata[names->len - 1]
+                                : NULL;
+  guint64 number = 0;
+
+  if (model != NULL &&
+      (!g_str_has_prefix (model, PREFIX) ||
+          !g_ascii_string_to_unsigned (
+              model + strlen (PREFIX), 10, 0, G_MAXINT, &number, NULL)))
+    return NULL;
+
+  g_autofree gchar *name = g_strdup_printf (
+      PREFIX "%u", (guint) number + (model != NULL && !is_named));
+  return g_ptr_array_find_with_equal_func (
+             (GPtrArray *) names, name, g_str_equal, NULL)
+      ? NULL
+      : g_steal_pointer (&name);
+}
+
+static GstPad *
+request_input (GstElement *element, GstPadTemplate *templ, const gchar *wanted,
+    const GstCaps *caps)
+{
+  GstViewInterp *self = GST_VIEW_INTERP (element);
+  g_autoptr (GRecMutexLocker)
+      locker = g_rec_mutex_locker_new (&self->request_lock);
+  g_autoptr (GPtrArray) names = gst_view_interp_list_inputs (self);
+  g_autofree gchar *name = choose_name (names, wanted);
+
+  if (name == NULL || names->len >= GST_VLOOP_MAX_VIEWS)
+    return NULL;
+
+  GstPad *pad = gst_pad_new_from_template (templ, name);
+  gst_pad_add_probe (
+      pad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, hold_end, NULL, NULL);
+  if (!gst_vloop_base_add_input (GST_VLOOP_BASE (self), pad))
+    GST_ELEMENT_WARNING (self, CORE, PAD,
+        (_ ("%s: This pad comes too late, and is not used until the next "
+            "start."),
+            name),
+        (NULL));
+  return pad;
+}
+
+static void
+release_input (GstElement *element, GstPad *pad)
+{
+  g_autoptr (GRecMutexLocker) locker = g_rec_mutex_locker_new (
+      &GST_VIEW_INTERP (element)->request_lock);
+
+  gst_vloop_base_remove_input (GST_VLOOP_BASE (element), pad);
+}
+
+static gboolean
+is_for_sound (const GstPadTemplate *templ)
+{
+  return g_str_has_prefix (templ->name_template, "audio_");
+}
+
+void
+gst_view_interp_set_up_pads (GstElementClass *klass)
+{
+  static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE (
+      PREFIX "%u", GST_PAD_SINK, GST_PAD_REQUEST, CAPS);
+  static GstStaticPadTemplate src = GST_STATIC_PAD_TEMPLATE (
+      "src", GST_PAD_SRC, GST_PAD_ALWAYS, CAPS);
+
+  /* Takes filmed at different times have no one sound. The list is this class's
+   * own copy of the one that it inherits. */
+  for (GList *item = klass->padtemplates, *next; item != NULL; item = next) {
+    next = item->next;
+    if (is_for_sound (item->data)) {
+      gst_object_unref (item->data);
+      klass->padtemplates = g_list_delete_link (klass->padtemplates, item);
+      klass->numpadtemplates--;
+    }
+  }
+  gst_element_class_add_static_pad_template (klass, &sink);
+  gst_element_class_add_static_pad_template (klass, &src);
+  klass->request_new_pad = GST_DEBUG_FUNCPTR (request_input);
+  klass->release_pad = GST_DEBUG_FUNCPTR (release_input);
+}

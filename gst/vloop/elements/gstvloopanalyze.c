@@ -1,0 +1,268 @@
+/* The vloopanalyze element.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+/**
+ * SECTION:element-vloopanalyze
+ * @title: vloopanalyze
+ * @see_also: vloopsolve
+ *
+ * Measures how well a clip will loop, as its frames pass through unchanged.
+ * When the clip is complete it posts a `vloop-analysis` element message, and
+ * sends the analysis downstream, which saves a vloopsolve that work.
+ *
+ * ## Example launch line
+ * |[
+ * gst-launch-1.0 -m filesrc location=waterfall.mp4 ! decodebin ! vloopanalyze !
+ * fakesink
+ * ]|
+ *
+ * Since: 0.1
+ */
+
+#include <gst/base/gstbasetransform.h>
+#include <gst/vloop/methods/loop/details.h>
+#include <gst/vloop/methods/loop/report.h>
+
+#include "gstvloopanalysisevent.h"
+#include "../base/gstvloopcapture.h"
+#include "../base/gstvlooppads.h"
+#include "../base/gstvloopelements.h"
+
+GST_DEBUG_CATEGORY_STATIC (gst_vloop_analyze_debug);
+#define GST_CAT_DEFAULT gst_vloop_analyze_debug
+
+#define GST_TYPE_VLOOP_ANALYZE (gst_vloop_analyze_get_type ())
+G_DECLARE_FINAL_TYPE (
+    GstVloopAnalyze, gst_vloop_analyze, GST, VLOOP_ANALYZE, GstBaseTransform)
+
+enum
+{
+  PROP_DETAILS = GST_VLOOP_PROP_CAPTURE_LAST,
+  PROP_REGIONS,
+};
+
+struct _GstVloopAnalyze
+{
+  GstBaseTransform parent;
+
+  GstVloopCaptureSettings settings; /* Under the object lock. */
+  gboolean details, regions; /* Atomic. */
+  GCancellable *cancellable;
+
+  /* The streaming thread's. */
+  GstVloopCapture capture;
+  gboolean is_done;
+};
+
+G_DEFINE_TYPE (GstVloopAnalyze, gst_vloop_analyze, GST_TYPE_BASE_TRANSFORM)
+GST_ELEMENT_REGISTER_DEFINE (
+    vloopanalyze, "vloopanalyze", GST_RANK_NONE, GST_TYPE_VLOOP_ANALYZE);
+
+static GstVloopCaptureSettings
+get_settings (GstVloopAnalyze *self)
+{
+  GST_OBJECT_LOCK (self);
+  GstVloopCaptureSettings settings = self->settings;
+  GST_OBJECT_UNLOCK (self);
+  return settings;
+}
+
+static GstFlowReturn
+analyze (GstVloopAnalyze *self)
+{
+  g_autoptr (GstVloopClip) clip = g_steal_pointer (&self->capture.clip);
+  const GstVloopPrepareParams params = get_settings (self).prepare;
+  g_autoptr (GstVloopJob)
+      job = gst_vloop_job_new (params.n_threads, self->cancellable);
+  g_autoptr (GError) error = NULL;
+  g_autoptr (GstVloopAnalysis) analysis = NULL;
+  g_autoptr (GstStructure) report = NULL;
+
+  if (gst_vloop_clip_prepare_in_job (clip, &params, job, &error))
+    analysis = gst_vloop_analysis_new (clip, NULL, job, &error);
+  if (analysis != NULL) {
+    report = gst_vloop_analysis_report (analysis);
+    gst_vloop_clip_describe (clip, report);
+    gst_vloop_analysis_add_loop (analysis, clip,
+        (g_atomic_int_get (&self->details) ? GST_VLOOP_REPORT_DETAILS : 0) |
+            (g_atomic_int_get (&self->regions) ? GST_VLOOP_REPORT_REGIONS : 0),
+        job, report, &error);
+  }
+  self->is_done = TRUE;
+  if (g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED))
+    return GST_FLOW_FLUSHING;
+  if (analysis == NULL || error != NULL) {
+    gst_vloop_post_error (GST_ELEMENT (self), error);
+    return GST_FLOW_ERROR;
+  }
+
+  GST_DEBUG_OBJECT (self, "analysed %u frames", analysis->n_frames);
+  gst_element_post_message (GST_ELEMENT (self),
+      gst_message_new_element (GST_OBJECT (self), g_steal_pointer (&report)));
+  gst_pad_push_event (GST_BASE_TRANSFORM_SRC_PAD (self),
+      gst_vloop_analysis_event_new (analysis));
+  return GST_FLOW_OK;
+}
+
+static void
+restart (GstVloopAnalyze *self)
+{
+  gst_vloop_capture_restart (&self->capture);
+  self->is_done = FALSE;
+  g_cancellable_reset (self->cancellable);
+}
+
+static GstFlowReturn
+gst_vloop_analyze_transform_ip (GstBaseTransform *transform, GstBuffer *buffer)
+{
+  GstVloopAnalyze *self = GST_VLOOP_ANALYZE (transform);
+  const GstVloopCaptureSettings settings = get_settings (self);
+  g_autofree gchar *notice = NULL;
+
+  if (self->is_done)
+    return GST_FLOW_OK;
+
+  /* Frames that are steadied in full give a slightly different proxy. */
+  self->capture.proxy_only = !g_atomic_int_get (&self->regions);
+  GstFlowReturn flow = gst_vloop_capture_add (
+      &self->capture, &settings, buffer, &notice);
+  if (notice != NULL)
+    GST_ELEMENT_INFO (self, STREAM, FAILED, ("%s", notice), (NULL));
+  /* A solver with the same capture-duration stops at this same buffer, so the
+   * analysis must overtake it. */
+  if (flow == GST_FLOW_EOS)
+    return analyze (self);
+  self->is_done = flow != GST_FLOW_OK;
+  return flow;
+}
+
+static gboolean
+gst_vloop_analyze_set_caps (
+    GstBaseTransform *transform, GstCaps *in, GstCaps *out)
+{
+  return gst_vloop_capture_set_caps (
+      &GST_VLOOP_ANALYZE (transform)->capture, in);
+}
+
+static gboolean
+gst_vloop_analyze_sink_event (GstBaseTransform *transform, GstEvent *event)
+{
+  GstVloopAnalyze *self = GST_VLOOP_ANALYZE (transform);
+
+  if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_START)
+    g_cancellable_cancel (self->cancellable);
+  else if (GST_EVENT_TYPE (event) == GST_EVENT_FLUSH_STOP)
+    restart (self);
+  else if (GST_EVENT_TYPE (event) == GST_EVENT_EOS && !self->is_done &&
+      self->capture.clip != NULL)
+    analyze (self);
+  return GST_BASE_TRANSFORM_CLASS (gst_vloop_analyze_parent_class)
+      ->sink_event (transform, event);
+}
+
+static GstStateChangeReturn
+gst_vloop_analyze_change_state (GstElement *element, GstStateChange transition)
+{
+  GstVloopAnalyze *self = GST_VLOOP_ANALYZE (element);
+
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY)
+    g_cancellable_cancel (self->cancellable);
+
+  GstStateChangeReturn result = GST_ELEMENT_CLASS (
+      gst_vloop_analyze_parent_class)
+                                    ->change_state (element, transition);
+  if (transition == GST_STATE_CHANGE_PAUSED_TO_READY)
+    restart (self);
+  return result;
+}
+
+static void
+gst_vloop_analyze_set_property (
+    GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+{
+  GST_OBJECT_LOCK (object);
+  if (id == PROP_DETAILS)
+    g_atomic_int_set (
+        &GST_VLOOP_ANALYZE (object)->details, g_value_get_boolean (value));
+  else if (id == PROP_REGIONS)
+    g_atomic_int_set (
+        &GST_VLOOP_ANALYZE (object)->regions, g_value_get_boolean (value));
+  else if (!gst_vloop_capture_settings_set (
+               &GST_VLOOP_ANALYZE (object)->settings, id, value))
+    G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+  GST_OBJECT_UNLOCK (object);
+}
+
+static void
+gst_vloop_analyze_get_property (
+    GObject *object, guint id, GValue *value, GParamSpec *pspec)
+{
+  const GstVloopCaptureSettings settings = get_settings (
+      GST_VLOOP_ANALYZE (object));
+
+  if (id == PROP_DETAILS)
+    g_value_set_boolean (
+        value, g_atomic_int_get (&GST_VLOOP_ANALYZE (object)->details));
+  else if (id == PROP_REGIONS)
+    g_value_set_boolean (
+        value, g_atomic_int_get (&GST_VLOOP_ANALYZE (object)->regions));
+  else if (!gst_vloop_capture_settings_get (&settings, id, value))
+    G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+}
+
+static void
+gst_vloop_analyze_finalize (GObject *object)
+{
+  g_object_unref (GST_VLOOP_ANALYZE (object)->cancellable);
+  G_OBJECT_CLASS (gst_vloop_analyze_parent_class)->finalize (object);
+}
+
+static void
+gst_vloop_analyze_init (GstVloopAnalyze *self)
+{
+  self->settings = (GstVloopCaptureSettings) GST_VLOOP_CAPTURE_SETTINGS_INIT;
+  self->cancellable = g_cancellable_new ();
+  gst_vloop_capture_init (
+      &self->capture, GST_BASE_TRANSFORM_SINK_PAD (self), TRUE);
+  gst_base_transform_set_passthrough (GST_BASE_TRANSFORM (self), TRUE);
+}
+
+static void
+gst_vloop_analyze_class_init (GstVloopAnalyzeClass *klass)
+{
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+  GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
+  GstBaseTransformClass *transform_class = GST_BASE_TRANSFORM_CLASS (klass);
+
+  GST_DEBUG_CATEGORY_INIT (
+      gst_vloop_analyze_debug, "vloopanalyze", 0, "Video loop analysis");
+
+  object_class->set_property = gst_vloop_analyze_set_property;
+  object_class->get_property = gst_vloop_analyze_get_property;
+  object_class->finalize = gst_vloop_analyze_finalize;
+  element_class->change_state = GST_DEBUG_FUNCPTR (
+      gst_vloop_analyze_change_state);
+  transform_class->set_caps = GST_DEBUG_FUNCPTR (gst_vloop_analyze_set_caps);
+  transform_class->sink_event = GST_DEBUG_FUNCPTR (
+      gst_vloop_analyze_sink_event);
+  transform_class->transform_ip = GST_DEBUG_FUNCPTR (
+      gst_vloop_analyze_transform_ip);
+
+  gst_vloop_capture_install_properties (object_class);
+  g_object_class_install_property (object_class, PROP_REGIONS,
+      g_param_spec_boolean ("regions", "Regions",
+          "Also list the regions of the default loop, as vloopsolve numbers "
+          "them; this keeps the full frames",
+          FALSE, GST_VLOOP_PARAM_FLAGS));
+  g_object_class_install_property (object_class, PROP_DETAILS,
+      g_param_spec_boolean ("details", "Details",
+          "Add maps, cost curves and the loop that would be chosen to the "
+          "message",
+          FALSE, G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS));
+  gst_vloop_add_pad_templates (element_class);
+  gst_element_class_set_static_metadata (element_class, "Video loop analyser",
+      "Filter/Analyzer/Video", "Measures how well a clip will loop",
+      GST_VLOOP_AUTHOR);
+}

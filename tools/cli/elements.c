@@ -1,0 +1,98 @@
+/* Finds the elements that the command is built from.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "elements.h"
+
+#include <gst/vloop/base/i18n.h>
+
+#include "failure.h"
+
+static gchar *
+find_own_folder (const gchar *argv0)
+{
+  g_autofree gchar *path = g_file_read_link ("/proc/self/exe", NULL);
+
+  if (path == NULL)
+    path = g_find_program_in_path (argv0);
+  return path ? g_path_get_dirname (path) : NULL;
+}
+
+void
+vloop_load_plugin (const gchar *argv0)
+{
+  static const gchar *const places[] = { PLUGIN_DIR_BUILT,
+    PLUGIN_DIR_INSTALLED };
+  g_autofree gchar *folder = find_own_folder (argv0);
+
+  for (guint i = 0; folder != NULL && i < G_N_ELEMENTS (places); i++) {
+    g_autofree gchar *path = g_build_filename (
+        folder, places[i], PLUGIN_FILE, NULL);
+    g_autoptr (GstPlugin) plugin = gst_plugin_load_file (path, NULL);
+
+    if (plugin != NULL)
+      return;
+  }
+}
+
+static const gchar *
+get_provider (const gchar *factory)
+{
+  static const struct
+  {
+    const gchar *prefix, *provider;
+  } providers[] = {
+    { "vloop", PACKAGE },
+    { "x264", "gst-plugins-ugly" },
+    { "x265", "gst-plugins-bad" },
+    { "h265", "gst-plugins-bad" },
+    { "avenc", "gst-libav" },
+    { "app", "gst-plugins-base" },
+    { "audio", "gst-plugins-base" },
+    { "opus", "gst-plugins-base" },
+    { "flac", "gst-plugins-good" },
+    { "uridecodebin", "gst-plugins-base" },
+    { "videoconvert", "gst-plugins-base" },
+    { "matroska", "gst-plugins-good" },
+    { "mp4", "gst-plugins-good" },
+    { "qt", "gst-plugins-good" },
+    { "videocrop", "gst-plugins-good" },
+    { "videoflip", "gst-plugins-good" },
+    { "vp9", "gst-plugins-good" },
+    { "webm", "gst-plugins-good" },
+  };
+
+  for (guint i = 0; i < G_N_ELEMENTS (providers); i++) {
+    if (g_str_has_prefix (factory, providers[i].prefix))
+      return providers[i].provider;
+  }
+  return "GStreamer";
+}
+
+GstElement *
+vloop_make_element (const gchar *factory, GError **error)
+{
+  GstElement *element = gst_element_factory_make (factory, factory);
+
+  if (element == NULL) {
+    g_set_error (error, VLOOP_FAILURE, 0,
+        _ ("The GStreamer element \"%s\" is missing. It comes with %s."),
+        factory, get_provider (factory));
+    return NULL;
+  }
+  return gst_object_ref_sink (element);
+}
+
+gboolean
+vloop_add_elements (GstBin *bin, const gchar *const *factories, GError **error)
+{
+  for (; *factories != NULL; factories++) {
+    g_autoptr (GstElement) element = vloop_make_element (*factories, error);
+
+    if (element == NULL)
+      return FALSE;
+    gst_bin_add (bin, element);
+  }
+  return TRUE;
+}

@@ -1,0 +1,199 @@
+/* vloop analyze IN: says how well a clip will loop.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <gst/vloop/base/i18n.h>
+
+#include "../cli/elements.h"
+#include "../cli/failure.h"
+#include "../report/sheet.h"
+#include "../report/subjects.h"
+#include "command.h"
+#include "input.h"
+#include "pipeline.h"
+#include "regions.h"
+
+static const gchar *const json_fields[] = { "width", "height", "framerate",
+  "start-frame", "start", "n-frames", "duration", "loopable-share",
+  "unloopable-share", "unchanging-share", "motion-periods", "strength", "cuts",
+  "cost", "advice", "code", "text", VLOOP_FINDINGS_FIELDS, VLOOP_REGIONS_FIELDS,
+  VLOOP_SUBJECTS_FIELDS, NULL };
+
+static gdouble
+get_seconds (const GstStructure *structure, const gchar *field)
+{
+  GstClockTime time = 0;
+
+  gst_structure_get_clock_time (structure, field, &time);
+  return (gdouble) time / GST_SECOND;
+}
+
+static gdouble
+get_double (const GstStructure *structure, const gchar *field)
+{
+  gdouble number = 0;
+
+  gst_structure_get_double (structure, field, &number);
+  return number;
+}
+
+static void
+print_period (const GstStructure *period)
+{
+  g_print (_ ("  %.2f s, strength %.2f\n"), get_seconds (period, "duration"),
+      get_double (period, "strength"));
+}
+
+static void
+print_cut (const GstStructure *cut)
+{
+  g_print (_ ("  %.2f s starting at %.2f s, mismatch %.1f\n"),
+      get_seconds (cut, "duration"), get_seconds (cut, "start"),
+      get_double (cut, "cost"));
+}
+
+static void
+print_advice (const GstStructure *advice)
+{
+  g_print ("  %s\n", gst_structure_get_string (advice, "text"));
+}
+
+static void
+print_list (const GstStructure *analysis, const gchar *field,
+    const gchar *heading, void (*print_item) (const GstStructure *))
+{
+  const GValue *list = gst_structure_get_value (analysis, field);
+
+  for (guint i = 0; i < gst_value_array_get_size (list); i++) {
+    if (i == 0)
+      g_print ("%s\n", heading);
+    print_item (gst_value_get_structure (gst_value_array_get_value (list, i)));
+  }
+}
+
+static void
+print_analysis (const VloopOptions *options, const GstStructure *analysis)
+{
+  g_autofree gchar *name = g_filename_display_name (options->input);
+  gint width = 0, height = 0, fps_n = 0, fps_d = 1;
+
+  gst_structure_get (analysis, "width", G_TYPE_INT, &width, "height",
+      G_TYPE_INT, &height, "framerate", GST_TYPE_FRACTION, &fps_n, &fps_d,
+      NULL);
+  g_print (_ ("%s: %dx%d, %.2f s at %.4g frames a second\n"), name, width,
+      height, get_seconds (analysis, "duration"), (gdouble) fps_n / fps_d);
+  vloop_input_print_window (options, analysis);
+  g_print (_ ("Of the picture, %.0f%% can loop, %.0f%% cannot, and %.0f%% is "
+              "still.\n"),
+      100 * get_double (analysis, "loopable-share"),
+      100 * get_double (analysis, "unloopable-share"),
+      100 * get_double (analysis, "unchanging-share"));
+  print_list (analysis, "motion-periods", _ ("The motion repeats after:"),
+      print_period);
+  print_list (
+      analysis, "cuts", _ ("Best cuts of the whole picture:"), print_cut);
+  vloop_regions_print (analysis);
+  vloop_subjects_print (analysis);
+  print_list (analysis, "advice", _ ("Advice:"), print_advice);
+}
+
+#ifdef HAVE_REPORT
+static VloopOutfile *
+open_sheet (const VloopOptions *options, GError **error)
+{
+  g_object_set (options->element, "details", TRUE, NULL);
+  return vloop_outfile_new (
+      options->sheet, options->input, options->force, error);
+}
+#else
+static VloopOutfile *
+open_sheet (const VloopOptions *options, GError **error)
+{
+  vloop_fail (error, options->sheet,
+      _ ("This vloop cannot write .%s files. Build it again with: %s."), "png",
+      "cairo");
+  return NULL;
+}
+#endif
+
+static gboolean
+check_sheet_name (const gchar *path, GError **error)
+{
+  g_autofree gchar *lower = g_ascii_strdown (path, -1);
+  g_autofree gchar *name = g_filename_display_name (path);
+
+  return g_str_has_suffix (lower, ".png") ||
+      vloop_fail_usage (error,
+          _ ("%s: The output's name must end in one of: %s."), name, ".png");
+}
+
+static gboolean
+run_analyze (const VloopOptions *options, VloopReport *report, GError **error)
+{
+  g_autoptr (VloopOutfile) sheet = NULL;
+
+  if (options->sheet != NULL) {
+    if (check_sheet_name (options->sheet, error))
+      sheet = open_sheet (options, error);
+    if (sheet == NULL)
+      return FALSE;
+  }
+
+  g_autoptr (GstElement) pipeline = vloop_pipeline_new (options, error);
+  if (pipeline == NULL)
+    return FALSE;
+
+  g_autoptr (GstElement) sink = vloop_make_element ("fakesink", error);
+  if (sink == NULL)
+    return FALSE;
+  gst_bin_add (GST_BIN (pipeline), sink);
+  gst_element_link (options->element, sink);
+
+  /* As for a loop, so that the regions are the same. */
+  g_object_set (options->element, "drop-repeats", TRUE, NULL);
+  g_autoptr (GstStructure) analysis = vloop_pipeline_run (
+      pipeline, "vloop-analysis", options, report, error);
+  if (analysis == NULL)
+    return FALSE;
+
+#ifdef HAVE_REPORT
+  g_autofree gchar *title = g_filename_display_basename (options->input);
+  if (sheet != NULL && !vloop_sheet_write (analysis, title, sheet, error))
+    return FALSE;
+#endif
+
+  vloop_report_add_fields (report, analysis, json_fields);
+  if (!options->json)
+    print_analysis (options, analysis);
+  return TRUE;
+}
+
+static void
+add_options (VloopOptions *options, GOptionContext *context)
+{
+  const GOptionEntry entries[] = {
+    { "report", 0, 0, G_OPTION_ARG_FILENAME, &options->sheet,
+        _ ("Draw what moves, the periods and the chosen loop"), "PNG" },
+    { "force", 'f', 0, G_OPTION_ARG_NONE, &options->force,
+        _ ("Replace the report if it exists"), NULL },
+    G_OPTION_ENTRY_NULL,
+  };
+
+  g_object_set (options->element, "regions", TRUE, NULL);
+  g_option_context_add_main_entries (context, entries, NULL);
+}
+
+const VloopCommand vloop_analyze_command = {
+  .name = "analyze",
+  .element = "vloopanalyze",
+  .keeps_subjects = TRUE,
+  .arguments = "IN",
+  .summary = N_ (
+      "Says how much of a clip can loop, and at which periods and cuts."),
+  .description = N_ ("Examples:\n"
+                     "  vloop analyze waterfall.mp4\n"
+                     "  vloop analyze long.mp4 --capture-duration all --json"),
+  .add_options = add_options,
+  .run = run_analyze,
+};

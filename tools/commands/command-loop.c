@@ -1,0 +1,122 @@
+/* vloop IN OUT: writes one pass of a loop.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <gst/vloop/base/i18n.h>
+
+#include "../cli/failure.h"
+#include "../report/subjects.h"
+#include "command.h"
+#include "regions.h"
+#include "render.h"
+
+static const gchar *const json_fields[] = { "moving-share", "periods",
+  VLOOP_REGIONS_FIELDS, VLOOP_SUBJECTS_FIELDS, NULL };
+
+static void
+print_summary (const gchar *name, const GstStructure *stats, gdouble seconds)
+{
+  GstClockTime duration = 0;
+  gdouble share = 0;
+
+  gst_structure_get (stats, "duration", G_TYPE_UINT64, &duration,
+      "moving-share", G_TYPE_DOUBLE, &share, NULL);
+  g_print (
+      _ ("%s: a loop of %.2f s, %.0f%% of the picture moves, made in %.1f s\n"),
+      name, (gdouble) duration / GST_SECOND, 100 * share, seconds);
+}
+
+/* The share is that of the loop with nothing frozen. */
+static void
+print_calm_summary (
+    const gchar *name, const GstStructure *stats, gdouble seconds)
+{
+  GstClockTime duration = 0;
+
+  gst_structure_get_clock_time (stats, "duration", &duration);
+  g_print (_ ("%s: a loop of %.2f s, made in %.1f s\n"), name,
+      (gdouble) duration / GST_SECOND, seconds);
+}
+
+static void
+print_free_summary (
+    const gchar *name, const GstStructure *stats, gdouble seconds)
+{
+  GstClockTime duration = 0;
+
+  gst_structure_get_clock_time (stats, "duration", &duration);
+  g_print (_ ("%s: %.2f s of a loop that runs free, made in %.1f s\n"), name,
+      (gdouble) duration / GST_SECOND, seconds);
+}
+
+static VloopSummaryFunc
+choose_summary (GstElement *element)
+{
+  g_autofree gchar *levels = NULL;
+  gboolean runs_free;
+  gdouble dynamism;
+
+  g_object_get (element, "free-run", &runs_free, "dynamism", &dynamism,
+      "region-levels", &levels, NULL);
+  if (runs_free)
+    return print_free_summary;
+  return dynamism < 1 || levels != NULL ? print_calm_summary : print_summary;
+}
+
+static gboolean
+run_loop (const VloopOptions *options, VloopReport *report, GError **error)
+{
+  const guint n_passes = options->writing.n_passes;
+  gboolean runs_free;
+  GstClockTime length;
+
+  g_object_get (
+      options->element, "free-run", &runs_free, "duration", &length, NULL);
+  if (!vloop_regions_apply (options, error))
+    return FALSE;
+  if (runs_free && n_passes > 1)
+    return vloop_fail_usage (
+        error, _ ("--repeat needs passes, and --free-run has none."));
+
+  if (!runs_free)
+    g_object_set (options->element, "loop-count", n_passes, NULL);
+  else if (length == 0)
+    g_object_set (options->element, "duration", VLOOP_DEFAULT_LENGTH, NULL);
+  return vloop_render (
+      options, json_fields, choose_summary (options->element), report, error);
+}
+
+const VloopCommand vloop_loop_command = {
+  .element = "vloopsolve",
+  .keeps_subjects = TRUE,
+  .writes_file = TRUE,
+  .arguments = "IN OUT",
+  .summary = N_ (
+      "Turns a few seconds of video into one pass of a seamless loop.\n"
+      "OUT's extension picks the format: mp4, mov, mkv, webm, gif, webp or "
+      "y4m.\n"
+      "\n"
+      "Other commands, each with its own --help:\n"
+      "  vloop texture IN OUT  Write any length of video that does not repeat\n"
+      "  vloop views IN... OUT Move between clips from several viewpoints\n"
+      "  vloop panorama IN OUT Write a wide loop from one pan of the camera\n"
+      "  vloop still IN OUT    Write a clean still, to paint a mask on\n"
+      "  vloop pack IN OUT     Write a short video and a plan, to steer later\n"
+      "  vloop play SOURCE...  Show loops in a window, or as a sign\n"
+      "  vloop serve SOURCE    Stream a loop over RTSP or HLS\n"
+      "  vloop analyze IN      Say how well a clip will loop\n"
+      "  vloop check LOOP      Say whether a loop's join shows"),
+  .description = N_ (
+      "Times (T) look like 4, 4.5s, 500ms or 1:02.5; sizes like 500M or 2G.\n"
+      "\n"
+      "Examples:\n"
+      "  vloop waterfall.mp4 loop.mp4\n"
+      "  vloop flag.mov loop.webm --length 4s --effort best\n"
+      "  vloop lake.mp4 loop.gif --size 480 --max-file-size 5M\n"
+      "  vloop candle.mp4 map.mp4 --view periods\n"
+      "\n"
+      "Exit status: 0 for success, 1 for failure, 2 for wrong usage."),
+  .add_options = vloop_regions_add_options,
+  .run = run_loop,
+};

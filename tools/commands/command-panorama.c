@@ -1,0 +1,114 @@
+/* vloop panorama IN OUT: writes a panorama's loop, a tour of it, or a still.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <gst/vloop/base/i18n.h>
+
+#include "../cli/failure.h"
+#include "command.h"
+#include "render.h"
+
+static const gchar *const json_fields[] = { "panorama-width", "panorama-height",
+  "projection", "is-closed", "focal-length", "angle", "pan-start", "pan-stop",
+  "moving-share", "periods", "share", "n-frames", "duration", NULL };
+static const gchar *const omitted[] = { "view", NULL };
+
+static void
+print_summary (const gchar *name, const GstStructure *stats, gdouble seconds)
+{
+  GstClockTime duration = 0;
+  gint width, height;
+
+  gst_structure_get_clock_time (stats, "duration", &duration);
+  if (gst_structure_get (stats, "panorama-width", G_TYPE_INT, &width,
+          "panorama-height", G_TYPE_INT, &height, NULL))
+    g_print (
+        _ ("%s: a loop of %.2f s, from a panorama of %dx%d, made in %.1f s\n"),
+        name, (gdouble) duration / GST_SECOND, width, height, seconds);
+  else
+    g_print (_ ("%s: %.2f s of the per-pixel loop, made in %.1f s\n"), name,
+        (gdouble) duration / GST_SECOND, seconds);
+}
+
+static void
+print_still_summary (
+    const gchar *name, const GstStructure *stats, gdouble seconds)
+{
+  g_print (_ ("%s: a still, made in %.1f s\n"), name, seconds);
+}
+
+/* The window is drawn at that size, and not scaled to it. */
+static GstPadProbeReturn
+ask_for_size (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
+{
+  const VloopOutputOptions *writing = data;
+  GstQuery *query = GST_PAD_PROBE_INFO_QUERY (probe);
+  GstCaps *filter;
+
+  if (GST_QUERY_TYPE (query) != GST_QUERY_CAPS)
+    return GST_PAD_PROBE_OK;
+
+  g_autoptr (GstCaps)
+      caps = gst_caps_new_simple ("video/x-raw", "width", G_TYPE_INT,
+          writing->box_width, "height", G_TYPE_INT, writing->box_height, NULL);
+  gst_query_parse_caps (query, &filter);
+  if (filter != NULL)
+    gst_caps_take (&caps, gst_caps_intersect (filter, caps));
+  gst_query_set_caps_result (query, caps);
+  return GST_PAD_PROBE_HANDLED;
+}
+
+static gboolean
+run_panorama (const VloopOptions *options, VloopReport *report, GError **error)
+{
+  const VloopOutputOptions *writing = &options->writing;
+  const gboolean is_still = writing->format == &vloop_png_format;
+  GstClockTime length;
+  gboolean tours;
+  gdouble zoom, tilt;
+
+  g_object_get (options->element, "tour", &tours, "tour-duration", &length,
+      "zoom", &zoom, "tilt", &tilt, NULL);
+  if (!tours && (length > 0 || zoom != 1 || tilt != 0.5))
+    return vloop_fail_usage (
+        error, _ ("--length, --zoom and --tilt need --tour."));
+  if (is_still && (tours || writing->n_passes > 1))
+    return vloop_fail_usage (error,
+        _ ("A .png file holds a still, so leave out --tour and --repeat."));
+
+  g_object_set (options->element, "loop-count", writing->n_passes, NULL);
+  if (is_still) {
+    gst_util_set_object_arg (G_OBJECT (options->element), "view", "still");
+    g_object_set (options->element, "num-buffers", 1, NULL);
+  }
+  if (tours && writing->box_width > 0 && writing->box_height > 0) {
+    g_autoptr (GstPad)
+        pad = gst_element_get_static_pad (options->element, "src");
+
+    gst_pad_add_probe (pad,
+        GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM | GST_PAD_PROBE_TYPE_PUSH,
+        ask_for_size, (gpointer) writing, NULL);
+  }
+  return vloop_render (options, json_fields,
+      is_still ? print_still_summary : print_summary, report, error);
+}
+
+const VloopCommand vloop_panorama_command = {
+  .name = "panorama",
+  .element = "panostitch",
+  .writes_file = TRUE,
+  .writes_stills = TRUE,
+  .reads_all = TRUE,
+  .omitted = omitted,
+  .arguments = "IN OUT",
+  .summary = N_ (
+      "Turns one pan of the camera into a wide loop in which all parts "
+      "move.\nOUT's extension picks the format; .png is a still."),
+  .description = N_ (
+      "Examples:\n"
+      "  vloop panorama falls.mp4 wide.mp4\n"
+      "  vloop panorama falls.mp4 sign.mp4 --tour --size 1920x1080\n"
+      "  vloop panorama falls.mp4 still.png"),
+  .run = run_panorama,
+};

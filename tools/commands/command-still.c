@@ -1,0 +1,47 @@
+/* vloop still IN OUT.png: writes the picture to paint a mask on.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <gst/vloop/base/i18n.h>
+
+#include "../report/subjects.h"
+#include "command.h"
+#include "regions.h"
+#include "render.h"
+
+static const gchar *const json_fields[] = { VLOOP_REGIONS_FIELDS,
+  VLOOP_SUBJECTS_FIELDS, NULL };
+static const gchar *const omitted[] = { "dynamism", "free-run", "hdr",
+  "max-file-size", "no-audio", "repeat", NULL };
+
+static void
+print_summary (const gchar *name, const GstStructure *stats, gdouble seconds)
+{
+  g_print (_ ("%s: a still, made in %.1f s\n"), name, seconds);
+}
+
+static gboolean
+run_still (const VloopOptions *options, VloopReport *report, GError **error)
+{
+  g_object_set (options->element, "dynamism", 0.0, "num-buffers", 1, NULL);
+  return vloop_render (options, json_fields, print_summary, report, error);
+}
+
+const VloopCommand vloop_still_command = {
+  .name = "still",
+  .element = "vloopsolve",
+  .keeps_subjects = TRUE,
+  .writes_file = TRUE,
+  .format = &vloop_png_format,
+  .omitted = omitted,
+  .arguments = "IN OUT.png",
+  .summary = N_ (
+      "Writes a clean still of the clip, framed as its loop is. Paint a mask\n"
+      "on it, and give that to --mask."),
+  .description = N_ ("Examples:\n"
+                     "  vloop still square.mp4 still.png\n"
+                     "  vloop still square.mp4 frame.png --still-time 2.5s\n"
+                     "  vloop still square.mp4 map.png --view regions"),
+  .run = run_still,
+};

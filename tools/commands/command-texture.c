@@ -1,0 +1,101 @@
+/* vloop texture IN OUT: writes random play, or an optimal loop.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <gst/vloop/base/i18n.h>
+
+#include "../cli/failure.h"
+#include "command.h"
+#include "render.h"
+
+/* The last five are for a clip that plays as its per-pixel loop. */
+static const gchar *const json_fields[] = { "n-jumps", "n-regions",
+  "used-share", "moving-share", "periods", "share", "n-frames", "duration",
+  NULL };
+
+static void
+add_options (VloopOptions *options, GOptionContext *context)
+{
+  const GOptionEntry entries[] = {
+    { "loop", 0, 0, G_OPTION_ARG_NONE, &options->is_loop,
+        _ ("Write the best loop of exactly --length, not random play"), NULL },
+    G_OPTION_ENTRY_NULL,
+  };
+
+  g_option_context_add_main_entries (context, entries, NULL);
+}
+
+static void
+print_summary (const gchar *name, const GstStructure *stats, gdouble seconds)
+{
+  GstClockTime duration = 0;
+  gdouble share = 0;
+
+  gst_structure_get_clock_time (stats, "duration", &duration);
+  if (gst_structure_get_double (stats, "used-share", &share))
+    g_print (_ ("%s: a texture of %.2f s from %.0f%% of the clip, made in "
+                "%.1f s\n"),
+        name, (gdouble) duration / GST_SECOND, 100 * share, seconds);
+  else
+    g_print (_ ("%s: %.2f s of the per-pixel loop, made in %.1f s\n"), name,
+        (gdouble) duration / GST_SECOND, seconds);
+}
+
+/* Steered play is not bound to the share of the clip that free play uses. */
+static void
+print_steered_summary (
+    const gchar *name, const GstStructure *stats, gdouble seconds)
+{
+  GstClockTime duration = 0;
+
+  gst_structure_get_clock_time (stats, "duration", &duration);
+  g_print (_ ("%s: a steered texture of %.2f s, made in %.1f s\n"), name,
+      (gdouble) duration / GST_SECOND, seconds);
+}
+
+static gboolean
+run_texture (const VloopOptions *options, VloopReport *report, GError **error)
+{
+  const guint n_passes = options->writing.n_passes;
+  gdouble focus, dilation;
+  GstClockTime length;
+
+  g_object_get (options->element, "duration", &length, "focus", &focus,
+      "dilation", &dilation, NULL);
+  if (length == 0)
+    length = VLOOP_DEFAULT_LENGTH;
+  if (!options->is_loop && n_passes > 1)
+    return vloop_fail_usage (
+        error, _ ("--repeat needs --loop: random play has no passes."));
+  if (options->is_loop && (focus >= 0 || dilation > 0))
+    return vloop_fail_usage (
+        error, _ ("--focus and --dilation steer random play, not a --loop."));
+
+  if (options->is_loop)
+    g_object_set (options->element, "loop-duration", length, "loop-count",
+        n_passes, "duration", (GstClockTime) 0, NULL);
+  else
+    g_object_set (options->element, "duration", length, NULL);
+  return vloop_render (options, json_fields,
+      focus >= 0 || dilation > 0 ? print_steered_summary : print_summary,
+      report, error);
+}
+
+const VloopCommand vloop_texture_command = {
+  .name = "texture",
+  .element = "videotexture",
+  .writes_file = TRUE,
+  .window = 60 * GST_SECOND,
+  .arguments = "IN OUT",
+  .summary = N_ (
+      "Plays a clip in an order that does not repeat, by jumping between\n"
+      "frames that are alike. OUT's extension picks the format."),
+  .description = N_ (
+      "Examples:\n"
+      "  vloop texture candle.mp4 hour.mp4 --length 60min --seed 7\n"
+      "  vloop texture flag.mp4 loop.webm --length 8s --loop\n"
+      "  vloop texture flower.mp4 slow.mp4 --length 30s --dilation 3"),
+  .add_options = add_options,
+  .run = run_texture,
+};

@@ -1,0 +1,89 @@
+/* vloop views IN... OUT: writes the scene from between its cameras.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <gst/vloop/base/i18n.h>
+#include <gst/vloop/methods/views/views-clips.h>
+
+#include "../cli/failure.h"
+#include "command.h"
+#include "render.h"
+
+#define DEFAULT_LENGTH (10 * GST_SECOND)
+
+static const gchar *const json_fields[] = { "is-ring", "n-regions", "views",
+  "position", "n-clip-frames", "is-still", "gain", "has-dissolve", NULL };
+
+static void
+print_summary (const gchar *name, const GstStructure *stats, gdouble seconds)
+{
+  const guint n = gst_value_array_get_size (
+      gst_structure_get_value (stats, "views"));
+  GstClockTime duration = 0;
+  gboolean is_ring = FALSE;
+
+  gst_structure_get_clock_time (stats, "duration", &duration);
+  gst_structure_get_boolean (stats, "is-ring", &is_ring);
+  if (n == 1)
+    g_print (_ ("%s: %.2f s of one view, made in %.1f s\n"), name,
+        (gdouble) duration / GST_SECOND, seconds);
+  else
+    g_print (is_ring
+            ? _ ("%s: %.2f s from a ring of %u views, made in %.1f s\n")
+            : _ ("%s: %.2f s from %u views, made in %.1f s\n"),
+        name, (gdouble) duration / GST_SECOND, n, seconds);
+}
+
+static void
+note_position (GstElement *element, GParamSpec *pspec, gpointer data)
+{
+  g_object_set_data (G_OBJECT (element), "has-position", element);
+}
+
+/* --position 0 is not the same as none. */
+static void
+add_options (VloopOptions *options, GOptionContext *context)
+{
+  g_signal_connect (
+      options->element, "notify::position", G_CALLBACK (note_position), NULL);
+}
+
+static gboolean
+run_views (const VloopOptions *options, VloopReport *report, GError **error)
+{
+  GstClockTime length, sweep;
+
+  g_object_get (
+      options->element, "duration", &length, "sweep-duration", &sweep, NULL);
+  if (length == 0)
+    length = sweep > 0 ? sweep : DEFAULT_LENGTH;
+  if (sweep == 0 &&
+      g_object_get_data (G_OBJECT (options->element), "has-position") == NULL)
+    sweep = length;
+  g_object_set (
+      options->element, "duration", length, "sweep-duration", sweep, NULL);
+  return vloop_render (options, json_fields, print_summary, report, error);
+}
+
+static const gchar *const omitted[] = { "repeat", "no-audio", NULL };
+
+const VloopCommand vloop_views_command = {
+  .name = "views",
+  .element = "viewinterp",
+  .writes_file = TRUE,
+  .max_inputs = GST_VLOOP_MAX_VIEWS,
+  .omitted = omitted,
+  .arguments = "IN... OUT",
+  .summary = N_ ("Joins clips or stills from neighbouring viewpoints, given in "
+                 "order, into\n"
+                 "one scene, and moves through it. One IN is split where the "
+                 "camera moves."),
+  .description = N_ (
+      "Examples:\n"
+      "  vloop views left.mp4 middle.mp4 right.mp4 sweep.mp4\n"
+      "  vloop views take*.mp4 between.mp4 --position 0.4 --length 30s\n"
+      "  vloop views stop-and-go.mp4 round.mp4 --sweep 6s --length 1min"),
+  .add_options = add_options,
+  .run = run_views,
+};

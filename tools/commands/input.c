@@ -1,0 +1,252 @@
+/* The source of the clip, and the options that choose a part of it.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "input.h"
+
+#include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/units.h>
+#include <math.h>
+
+#include "../cli/elements.h"
+#include "../cli/failure.h"
+
+#define MIN_FPS 0.001
+#define MAX_FPS 1000
+/* The sound's priming often puts a file's first frame this late. */
+#define MAX_LEAD_IN (30 * GST_MSECOND)
+
+static gboolean
+refuse (const gchar *option, const gchar *text, const gchar *expected,
+    GError **error)
+{
+  return vloop_fail_usage (
+      error, _ ("--%s cannot be \"%s\". %s"), option, text, expected);
+}
+
+static gboolean
+parse_time (
+    const gchar *option, const gchar *text, GstElement *source, GError **error)
+{
+  GstClockTime time;
+
+  if (!gst_vloop_parse_time (text, &time) || time > G_MAXINT64)
+    return refuse (option, text,
+        _ ("Give a time such as 4, 4.5s, 500ms or 1:02.5."), error);
+  g_object_set (source, option, time, NULL);
+  return TRUE;
+}
+
+static gboolean
+parse_track (
+    const gchar *option, const gchar *text, GstElement *source, GError **error)
+{
+  guint64 track;
+
+  if (!g_ascii_string_to_unsigned (text, 10, 0, G_MAXINT, &track, NULL))
+    return refuse (option, text, _ ("Give 0 for the first, 1, 2..."), error);
+  g_object_set (source, "video-track", (gint) track, NULL);
+  return TRUE;
+}
+
+static gboolean
+parse_fps (
+    const gchar *option, const gchar *text, GstElement *source, GError **error)
+{
+  gchar *end;
+  gdouble rate = g_ascii_strtod (text, &end);
+  gint n, d;
+
+  if (*end == '/')
+    rate /= g_ascii_strtod (end + 1, &end);
+  if (*end != '\0' || !(rate >= MIN_FPS && rate <= MAX_FPS))
+    return refuse (option, text,
+        _ ("Give a rate up to 1000, such as 24, 12.5 or 30000/1001."), error);
+
+  /* 29.97 and its kin are short for these. */
+  const gdouble ntsc = round (rate * 1.001);
+  if (ntsc >= 24 && fabs (rate - ntsc / 1.001) < 0.005) {
+    n = 1000 * (gint) ntsc;
+    d = 1001;
+  } else {
+    gst_util_double_to_fraction (rate, &n, &d);
+  }
+  g_object_set (source, "framerate", n, d, NULL);
+  return TRUE;
+}
+
+static const struct
+{
+  const gchar *option;
+  gboolean (*parse) (const gchar *option, const gchar *text, GstElement *source,
+      GError **error);
+  const gchar *placeholder, *help;
+} table[VLOOP_N_INPUT_OPTIONS] = {
+  [VLOOP_INPUT_START] = { "start", parse_time, "T",
+      N_ ("Where in the input to begin (default: chosen if it is long)") },
+  [VLOOP_INPUT_STOP] = { "stop", parse_time, "T",
+      N_ ("Where in the input to end") },
+  [VLOOP_INPUT_TRACK] = { "track", parse_track, "N",
+      N_ ("Which video track to use (0 is the first)") },
+  [VLOOP_INPUT_FPS] = { "fps", parse_fps, "R",
+      N_ ("The rate of numbered images such as %04d.png (default: 30)") },
+};
+
+void
+vloop_input_add_options (VloopOptions *options, GOptionContext *context)
+{
+  for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
+    const GOptionEntry entries[] = {
+      { table[i].option, 0, 0, G_OPTION_ARG_STRING, &options->reading[i],
+          _ (table[i].help), table[i].placeholder },
+      G_OPTION_ENTRY_NULL,
+    };
+
+    g_option_context_add_main_entries (context, entries, NULL);
+  }
+}
+
+void
+vloop_input_repeat_options (const VloopOptions *options, GStrvBuilder *args)
+{
+  for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
+    g_autofree gchar *option = g_strconcat ("--", table[i].option, NULL);
+
+    if (options->reading[i] != NULL)
+      g_strv_builder_add_many (args, option, options->reading[i], NULL);
+  }
+}
+
+static void
+name_input (GstElement *source, gchar **input)
+{
+  /* As a path, it can be told from the output. */
+  gchar *path = g_filename_from_uri (*input, NULL, NULL);
+  const gboolean is_uri = gst_uri_is_valid (*input) &&
+      strstr (*input, "://") != NULL &&
+      !g_file_test (*input, G_FILE_TEST_EXISTS);
+
+  if (is_uri && path != NULL) {
+    g_free (*input);
+    *input = g_steal_pointer (&path);
+    g_object_set (source, "location", *input, NULL);
+  } else {
+    g_object_set (source, is_uri ? "uri" : "location", *input, NULL);
+  }
+  g_free (path);
+}
+
+static GstElement *
+make_source (const VloopOptions *options, gchar **input, GError **error)
+{
+  g_autoptr (GstElement) source = vloop_make_element ("vloopclipsrc", error);
+  GstClockTime start, stop;
+
+  if (source == NULL)
+    return NULL;
+  for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
+    if (options->reading[i] != NULL &&
+        !table[i].parse (table[i].option, options->reading[i], source, error))
+      return NULL;
+  }
+
+  g_object_get (source, "start", &start, "stop", &stop, NULL);
+  if (start >= stop) {
+    vloop_fail_usage (error,
+        _ ("--start (%g s) must come before --stop (%g s)."),
+        (gdouble) start / GST_SECOND, (gdouble) stop / GST_SECOND);
+    return NULL;
+  }
+  name_input (source, input);
+  return g_steal_pointer (&source);
+}
+
+gboolean
+vloop_input_finish_options (VloopOptions *options, GError **error)
+{
+  options->source = make_source (options, &options->input, error);
+  if (options->source == NULL || options->inputs == NULL)
+    return options->source != NULL;
+
+  options->sources = g_ptr_array_new_with_free_func (gst_object_unref);
+  for (gchar **input = options->inputs; *input != NULL; input++) {
+    GstElement *source = make_source (options, input, error);
+
+    if (source == NULL)
+      return FALSE;
+
+    g_autofree gchar *name = g_strdup_printf ("input%u", options->sources->len);
+    gst_element_set_name (source, name);
+    g_ptr_array_add (options->sources, source);
+  }
+  gst_object_replace (
+      (GstObject **) &options->source, options->sources->pdata[0]);
+  return TRUE;
+}
+
+/* The tags describe the clip's file, not the loop. */
+static GstPadProbeReturn
+drop_tags (GstPad *pad, GstPadProbeInfo *probe, gpointer unused)
+{
+  return GST_EVENT_TYPE (GST_PAD_PROBE_INFO_EVENT (probe)) == GST_EVENT_TAG
+      ? GST_PAD_PROBE_DROP
+      : GST_PAD_PROBE_OK;
+}
+
+static void
+link_stream (const VloopOptions *options, GstElement *source, const gchar *from,
+    const gchar *to)
+{
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (source, from);
+
+  gst_pad_add_probe (
+      pad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, drop_tags, NULL, NULL);
+  gst_element_link_pads (source, from, options->element, to);
+}
+
+void
+vloop_input_link (const VloopOptions *options)
+{
+  if (options->sources != NULL) {
+    for (guint i = 0; i < options->sources->len; i++) {
+      g_autofree gchar *name = g_strdup_printf ("sink_%u", i);
+
+      link_stream (options, options->sources->pdata[i], "video_src", name);
+    }
+    return;
+  }
+  link_stream (options, options->source, "video_src", "sink");
+  if (options->wants_sound)
+    link_stream (options, options->source, "audio_src", "audio_sink");
+}
+
+void
+vloop_input_report_window (const VloopOptions *options, VloopReport *report)
+{
+  static const gchar *const fields[] = { "window-start", "window-stop", NULL };
+  g_autoptr (GstStructure) window = gst_structure_new_empty ("window");
+  GstClockTime start, stop;
+
+  g_object_get (options->source, "start", &start, "stop", &stop, NULL);
+  if (start > 0 || GST_CLOCK_TIME_IS_VALID (stop))
+    gst_structure_set (window, fields[0], G_TYPE_UINT64, start, NULL);
+  if (GST_CLOCK_TIME_IS_VALID (stop))
+    gst_structure_set (window, fields[1], G_TYPE_UINT64, stop, NULL);
+  vloop_report_add_fields (report, window, fields);
+}
+
+void
+vloop_input_print_window (
+    const VloopOptions *options, const GstStructure *result)
+{
+  GstClockTime start = 0, duration = 0, stop;
+
+  g_object_get (options->source, "stop", &stop, NULL);
+  if (gst_structure_get (result, "clip-start", G_TYPE_UINT64, &start,
+          "clip-duration", G_TYPE_UINT64, &duration, NULL) &&
+      (start > MAX_LEAD_IN || GST_CLOCK_TIME_IS_VALID (stop)))
+    g_print (_ ("  The clip is the input from %.2f s to %.2f s.\n"),
+        (gdouble) start / GST_SECOND,
+        (gdouble) (start + duration) / GST_SECOND);
+}

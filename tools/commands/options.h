@@ -1,0 +1,59 @@
+/* The command line, turned into file names and element properties.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/gst.h>
+
+#include "../encode/output-options.h"
+
+typedef struct _VloopCommand VloopCommand;
+
+enum
+{
+  VLOOP_INPUT_START,
+  VLOOP_INPUT_STOP,
+  VLOOP_INPUT_TRACK,
+  VLOOP_INPUT_FPS,
+  VLOOP_N_INPUT_OPTIONS
+};
+
+#define VLOOP_N_REGION_OPTIONS 3
+
+typedef struct
+{
+  const VloopCommand *command;
+  GstElement *element; /* The command's own, with its properties set. */
+  GstElement *source; /* A vloopclipsrc, likewise. */
+  gchar *reading[VLOOP_N_INPUT_OPTIONS]; /* As typed, or %NULL. */
+  gchar **regions[VLOOP_N_REGION_OPTIONS]; /* Likewise, each time given. */
+  gchar *input;
+  /* Of a command that takes many, %NULL-terminated, and their sources. The
+   * first of each is the same as above. Else %NULL. */
+  gchar **inputs;
+  GPtrArray *sources;
+  gchar *output; /* %NULL if the command writes no file. */
+  VloopOutputOptions writing;
+  gboolean wants_sound; /* The output can hold it, and it is not turned off. */
+  gchar *sheet; /* Where analyze draws its report, or %NULL. */
+  gdouble threshold; /* The highest score that check lets pass. */
+  gboolean is_loop; /* texture writes a loop, not random play. */
+  gboolean runs_free; /* What pack writes has no common length. */
+  gboolean force;
+  gboolean json;
+  gboolean quiet;
+  gboolean version; /* If set, the files are not. */
+} VloopOptions;
+
+/* Needs no parsing, so that a fault in an earlier word can be reported as JSON
+ * too. */
+gboolean vloop_options_ask_for_json (gchar **args);
+
+/* @args starts with the program's or subcommand's name. Prints the help and
+ * exits if that is asked for. @self->json is valid even after a failure. */
+gboolean vloop_options_parse (VloopOptions *self, const VloopCommand *command,
+    gchar **args, GError **error);
+
+void vloop_options_clear (VloopOptions *self);
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (VloopOptions, vloop_options_clear)

@@ -1,0 +1,146 @@
+/* The options that set the levels of regions, and the list of regions.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "regions.h"
+
+#include <gst/vloop/base/i18n.h>
+
+#include "../cli/failure.h"
+
+/* The rest are specks, and are in the JSON. */
+#define MAX_PRINTED 12
+
+static const struct
+{
+  const gchar *option;
+  const gchar *level; /* %NULL if each entry gives its own. */
+  const gchar *placeholder, *help;
+} table[VLOOP_N_REGION_OPTIONS] = {
+  { "freeze", "0", "N,...",
+      N_ ("Keep these regions still; \"vloop analyze\" lists them") },
+  { "wake", "1", "N,...", N_ ("Let these regions move at any --dynamism") },
+  { "region", NULL, "N=D,...", N_ ("Give regions a dynamism of their own") },
+};
+
+void
+vloop_regions_add_options (VloopOptions *options, GOptionContext *context)
+{
+  for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
+    const GOptionEntry entries[] = {
+      { table[i].option, 0, 0, G_OPTION_ARG_STRING_ARRAY, &options->regions[i],
+          _ (table[i].help), table[i].placeholder },
+      G_OPTION_ENTRY_NULL,
+    };
+
+    g_option_context_add_main_entries (context, entries, NULL);
+  }
+}
+
+/* Returns the region, or 0 if @entry makes no sense. */
+static guint
+parse_entry (const gchar *entry, const gchar *implied, gdouble *level)
+{
+  g_auto (GStrv) halves = g_strsplit (entry, "=", 2);
+  guint64 region;
+  gchar *end;
+
+  if (g_strv_length (halves) != (implied ? 1 : 2) ||
+      !g_ascii_string_to_unsigned (
+          g_strstrip (halves[0]), 10, 1, G_MAXUINT16, &region, NULL))
+    return 0;
+
+  const gchar *text = implied ? implied : g_strstrip (halves[1]);
+  *level = g_ascii_strtod (text, &end);
+  return end > text && *end == '\0' && *level >= 0 && *level <= 1 ? region : 0;
+}
+
+static gboolean
+refuse (guint row, const gchar *text, GError **error)
+{
+  return vloop_fail_usage (error, _ ("--%s cannot be \"%s\". %s"),
+      table[row].option, text,
+      table[row].level != NULL
+          ? _ ("Give regions from 1 up, such as 2 or 1,3.")
+          : _ ("Give regions from 1 up and levels from 0 to 1, such as 2=0.5 "
+               "or 1=0,3=0.25."));
+}
+
+/* @seen holds the level of each region that @levels has. */
+static gboolean
+add_list (guint row, const gchar *text, GHashTable *seen, GString *levels,
+    GError **error)
+{
+  g_auto (GStrv) entries = g_strsplit (text, ",", -1);
+  gchar number[G_ASCII_DTOSTR_BUF_SIZE];
+
+  for (gchar **entry = entries; *entry != NULL; entry++) {
+    gdouble level = 0;
+    const guint region = parse_entry (*entry, table[row].level, &level);
+    const gdouble *before = g_hash_table_lookup (
+        seen, GUINT_TO_POINTER (region));
+
+    if (region == 0)
+      return refuse (row, text, error);
+    if (before != NULL && *before != level)
+      return vloop_fail_usage (
+          error, _ ("Region %u is given two different levels."), region);
+    g_hash_table_insert (
+        seen, GUINT_TO_POINTER (region), g_memdup2 (&level, sizeof level));
+    g_string_append_printf (levels, "%s%u=%s", levels->len > 0 ? "," : "",
+        region, g_ascii_dtostr (number, sizeof number, level));
+  }
+  return entries[0] != NULL || refuse (row, text, error);
+}
+
+gboolean
+vloop_regions_apply (const VloopOptions *options, GError **error)
+{
+  g_autoptr (GHashTable)
+      seen = g_hash_table_new_full (NULL, NULL, NULL, g_free);
+  g_autoptr (GString) levels = g_string_new (NULL);
+
+  for (guint row = 0; row < G_N_ELEMENTS (table); row++) {
+    for (gchar **text = options->regions[row]; text && *text; text++) {
+      if (!add_list (row, *text, seen, levels, error))
+        return FALSE;
+    }
+  }
+  if (levels->len > 0)
+    g_object_set (options->element, "region-levels", levels->str, NULL);
+  return TRUE;
+}
+
+static void
+print_region (const GstStructure *region)
+{
+  gint x = 0, y = 0, width = 0, height = 0;
+  gdouble share = 0, threshold = 0;
+  GstClockTime period = 0;
+  guint id = 0;
+
+  gst_structure_get (region, "id", G_TYPE_UINT, &id, "x", G_TYPE_INT, &x, "y",
+      G_TYPE_INT, &y, "width", G_TYPE_INT, &width, "height", G_TYPE_INT,
+      &height, "share", G_TYPE_DOUBLE, &share, "duration", G_TYPE_UINT64,
+      &period, "wake-threshold", G_TYPE_DOUBLE, &threshold, NULL);
+  g_print (_ ("  %u: %.1f%% of the picture, %dx%d at %d,%d, repeats after "
+              "%.2f s, wakes near %.2f\n"),
+      id, 100 * share, width, height, x, y, (gdouble) period / GST_SECOND,
+      threshold);
+}
+
+void
+vloop_regions_print (const GstStructure *result)
+{
+  const GValue *list = gst_structure_get_value (result, "regions");
+  const guint n = list ? gst_value_array_get_size (list) : 0;
+
+  if (n > 0)
+    g_print ("%s\n", _ ("Regions, for --freeze, --wake and --region:"));
+  for (guint i = 0; i < MIN (n, MAX_PRINTED); i++)
+    print_region (
+        gst_value_get_structure (gst_value_array_get_value (list, i)));
+  if (n > MAX_PRINTED)
+    g_print (_ ("  The smaller ones, up to %u, are listed by --json.\n"), n);
+}

@@ -1,0 +1,207 @@
+/* What a run has to tell, as words or as JSON.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "report.h"
+
+#include <errno.h>
+#include <gst/vloop/base/i18n.h>
+#include <json-glib/json-glib.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+#define EXIT_USAGE 2
+
+struct _VloopReport
+{
+  const VloopOptions *options;
+  gint64 began;
+  JsonObject *json;
+  GPtrArray *warnings;
+  gint status;
+};
+
+VloopReport *
+vloop_report_new (const VloopOptions *options)
+{
+  VloopReport *self = g_new (VloopReport, 1);
+
+  *self = (VloopReport){ options, g_get_monotonic_time (), json_object_new (),
+    g_ptr_array_new_with_free_func (g_free), EXIT_SUCCESS };
+  return self;
+}
+
+void
+vloop_report_free (VloopReport *self)
+{
+  json_object_unref (self->json);
+  g_ptr_array_unref (self->warnings);
+  g_free (self);
+}
+
+gdouble
+vloop_report_get_seconds (const VloopReport *self)
+{
+  return (gdouble) (g_get_monotonic_time () - self->began) / G_USEC_PER_SEC;
+}
+
+void
+vloop_report_warn (VloopReport *self, const gchar *text)
+{
+  g_autofree gchar *valid = g_utf8_make_valid (text, -1);
+
+  if (g_ptr_array_find_with_equal_func (
+          self->warnings, valid, g_str_equal, NULL))
+    return;
+  g_printerr (_ ("vloop: warning: %s\n"), valid);
+  g_ptr_array_add (self->warnings, g_steal_pointer (&valid));
+}
+
+static void copy_fields (JsonObject *object, const GstStructure *structure,
+    const gchar *const *fields);
+
+static JsonNode *
+to_json (const GValue *value, const gchar *const *fields)
+{
+  JsonNode *node = json_node_alloc ();
+
+  if (GST_VALUE_HOLDS_ARRAY (value)) {
+    g_autoptr (JsonArray) array = json_array_new ();
+
+    for (guint i = 0; i < gst_value_array_get_size (value); i++)
+      json_array_add_element (
+          array, to_json (gst_value_array_get_value (value, i), fields));
+    return json_node_init_array (node, array);
+  }
+  if (GST_VALUE_HOLDS_STRUCTURE (value)) {
+    g_autoptr (JsonObject) object = json_object_new ();
+
+    copy_fields (object, gst_value_get_structure (value), fields);
+    return json_node_init_object (node, object);
+  }
+  if (GST_VALUE_HOLDS_FRACTION (value)) {
+    g_autoptr (JsonObject) object = json_object_new ();
+
+    json_object_set_int_member (
+        object, "numerator", gst_value_get_fraction_numerator (value));
+    json_object_set_int_member (
+        object, "denominator", gst_value_get_fraction_denominator (value));
+    return json_node_init_object (node, object);
+  }
+
+  switch (G_VALUE_TYPE (value)) {
+    case G_TYPE_UINT64:
+      return json_node_init_double (
+          node, (gdouble) g_value_get_uint64 (value) / GST_SECOND);
+    case G_TYPE_UINT:
+      return json_node_init_int (node, g_value_get_uint (value));
+    default:
+      json_node_set_value (json_node_init (node, JSON_NODE_VALUE), value);
+      return node;
+  }
+}
+
+static void
+copy_fields (JsonObject *object, const GstStructure *structure,
+    const gchar *const *fields)
+{
+  for (guint i = 0; fields[i] != NULL; i++) {
+    const GValue *value = gst_structure_get_value (structure, fields[i]);
+    g_autofree gchar *name = g_strdelimit (g_strdup (fields[i]), "-", '_');
+
+    if (value != NULL)
+      json_object_set_member (object, name, to_json (value, fields));
+  }
+}
+
+void
+vloop_report_add_fields (VloopReport *self, const GstStructure *structure,
+    const gchar *const *fields)
+{
+  copy_fields (self->json, structure, fields);
+}
+
+static void
+set_file_name (VloopReport *self, const gchar *member, const gchar *path)
+{
+  g_autofree gchar *name = path ? g_filename_display_name (path) : NULL;
+
+  if (name != NULL)
+    json_object_set_string_member (self->json, member, name);
+}
+
+static void
+set_file_names (VloopReport *self, const gchar *member, gchar **paths)
+{
+  JsonArray *names = json_array_new ();
+
+  for (; *paths != NULL; paths++) {
+    g_autofree gchar *name = g_filename_display_name (*paths);
+
+    json_array_add_string_element (names, name);
+  }
+  json_object_set_array_member (self->json, member, names);
+}
+
+static void
+print_json (VloopReport *self, const gchar *error)
+{
+  JsonArray *warnings = json_array_new ();
+
+  set_file_name (self, "input", self->options->input);
+  if (self->options->inputs != NULL)
+    set_file_names (self, "inputs", self->options->inputs);
+  set_file_name (self, "output", self->options->output);
+  json_object_set_double_member (
+      self->json, "elapsed", vloop_report_get_seconds (self));
+  for (guint i = 0; i < self->warnings->len; i++)
+    json_array_add_string_element (warnings, self->warnings->pdata[i]);
+  json_object_set_array_member (self->json, "warnings", warnings);
+  if (error != NULL)
+    json_object_set_string_member (self->json, "error", error);
+
+  g_autoptr (JsonNode)
+      root = json_node_init_object (json_node_alloc (), self->json);
+  g_autofree gchar *text = json_to_string (root, FALSE);
+
+  /* Not g_print(): JSON is UTF-8 whatever the locale. json-glib 1.6 leaves
+   * U+001F unescaped, which is not valid. */
+  for (const gchar *c = text; *c != '\0'; c++) {
+    if ((guchar) *c < ' ')
+      printf ("\\u%04x", *c);
+    else
+      putchar (*c);
+  }
+  putchar ('\n');
+}
+
+void
+vloop_report_set_status (VloopReport *self, gint status)
+{
+  self->status = status;
+}
+
+gint
+vloop_report_finish (VloopReport *self, const GError *error)
+{
+  g_autofree gchar *text = error ? g_utf8_make_valid (error->message, -1)
+                                 : NULL;
+
+  if (self->options->json)
+    print_json (self, text);
+
+  if (error != NULL) {
+    g_printerr ("vloop: %s\n", text);
+    if (error->domain != G_OPTION_ERROR)
+      return EXIT_FAILURE;
+    g_printerr (_ ("Try \"%s --help\".\n"), g_get_prgname ());
+    return EXIT_USAGE;
+  }
+  if (fflush (stdout) != 0 || ferror (stdout)) {
+    g_printerr (_ ("vloop: Cannot write to standard output: %s.\n"),
+        g_strerror (errno));
+    return EXIT_FAILURE;
+  }
+  return self->status;
+}

@@ -1,0 +1,355 @@
+/* Encodes an element's output into a file.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "output.h"
+
+#include <errno.h>
+#include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/timing.h>
+#include <math.h>
+#include <sys/stat.h>
+#include <unistd.h>
+
+#include "../cli/failure.h"
+#include "../cli/messages.h"
+#include "encoding.h"
+#include "target.h"
+#include "y4m.h"
+
+/* The search for a file size ends with this much of the limit used, or after so
+ * many tries; and gives up at a picture this small. */
+#define GOOD_FILL 0.8
+#define AIMED_FILL 0.93
+#define MAX_TRIES 6
+#define MIN_LONG_SIDE 32
+/* The share of a limited file that lossy sound may take. */
+#define SOUND_SHARE 0.2
+
+struct _VloopOutput
+{
+  const VloopOutputOptions *options;
+  GstElement *source;
+  GstElement *voice; /* Its messages name the output. */
+  GThread *thread;
+
+  /* The thread's, while it runs. */
+  GstCaps *caps;
+  VloopTarget target;
+  VloopEncoding encoding;
+  guint64 n_bytes;
+};
+
+static gboolean
+has_clear_pixel (const GstVideoInfo *info, GstBuffer *buffer)
+{
+  const GstVideoFormatInfo *format = info->finfo;
+  const gboolean is_deep = format->bits > 8;
+  /* The unpacked formats all start with alpha, of 8 or 16 bits. */
+  g_autofree guint16 *row = g_new (guint16, 4 * (info->width + 8));
+  gboolean is_clear = FALSE;
+  GstVideoFrame frame;
+
+  if (!gst_video_frame_map (&frame, info, buffer, GST_MAP_READ))
+    return FALSE;
+  for (gint y = 0; y < info->height && !is_clear; y++) {
+    format->unpack_func (format, GST_VIDEO_PACK_FLAG_NONE, row, frame.data,
+        frame.info.stride, 0, y, info->width);
+    for (gint x = 0; x < info->width; x++)
+      is_clear |= (is_deep ? row[4 * x] >> 8 : ((guint8 *) row)[4 * x]) < 255;
+  }
+  gst_video_frame_unmap (&frame);
+  return is_clear;
+}
+
+/* GIF and PNG decoders give alpha whether or not it is used. */
+static gboolean
+is_transparent (VloopOutput *self, const GstVideoInfo *info)
+{
+  const guint64 n_frames = self->encoding.n_frames / self->options->n_passes;
+
+  for (guint64 n = 0; GST_VIDEO_INFO_HAS_ALPHA (info) && n < n_frames; n++) {
+    g_autoptr (GstSample) sample = vloop_reel_pull_frame (self->encoding.reel);
+
+    if (sample == NULL)
+      break;
+    if (has_clear_pixel (info, gst_sample_get_buffer (sample)))
+      return TRUE;
+  }
+  return FALSE;
+}
+
+static gboolean
+prepare (VloopOutput *self, GError **error)
+{
+  VloopEncoding *encoding = &self->encoding;
+  g_autoptr (GstStructure) stats = NULL;
+  GstVideoInfo info;
+  gint64 duration;
+
+  if (!gst_video_info_from_caps (&info, self->caps) ||
+      !gst_element_query_duration (self->source, GST_FORMAT_TIME, &duration) ||
+      duration <= 0) {
+    g_set_error_literal (error, VLOOP_FAILURE, 0,
+        _ ("The size or length of the loop is not known."));
+    return FALSE;
+  }
+  encoding->n_frames = gst_vloop_duration_to_frames (&info, duration);
+  g_object_get (self->source, "stats", &stats, NULL);
+  if (stats != NULL)
+    gst_structure_get (stats, "loop-start-frame", G_TYPE_UINT,
+        &encoding->loop_start, "loop-stop-frame", G_TYPE_UINT,
+        &encoding->loop_stop, NULL);
+  encoding->has_sound = vloop_output_options_want_sound (self->options) &&
+      vloop_reel_has_sound (encoding->reel);
+  encoding->max_sound_bitrate = self->options->max_bytes == 0
+      ? G_MAXINT
+      : (guint) MIN (G_MAXINT,
+            SOUND_SHARE * 8 * self->options->max_bytes * GST_SECOND / duration);
+
+  vloop_target_init (
+      &self->target, self->options, self->caps, is_transparent (self, &info));
+  self->target.conversion.n_threads = encoding->n_threads;
+  encoding->codec = self->target.codec;
+  encoding->has_alpha = self->target.has_alpha;
+  if (self->options->is_exact &&
+      (self->target.conversion.flatten || self->target.conversion.tone_map)) {
+    g_set_error_literal (error, VLOOP_FAILURE, 0,
+        _ ("This format would lose the clip's transparency or range of "
+           "colours. Write .mov or .mkv."));
+    return FALSE;
+  }
+  if (vloop_target_is_too_large (&self->target) &&
+      self->options->box_width + self->options->box_height == 0)
+    GST_ELEMENT_WARNING (self->voice, STREAM, FORMAT,
+        (_ ("The picture is %dx%d, and is scaled down to the %d pixels on a "
+            "side that this format can take. A .y4m or .png file keeps the "
+            "full size."),
+            info.width, info.height, VLOOP_MAX_SIDE),
+        (NULL));
+  if (self->target.conversion.flatten && !self->options->flatten)
+    GST_ELEMENT_WARNING (self->voice, STREAM, FORMAT,
+        ("%s",
+            _ ("What is transparent has been filled with black. Choose a "
+               "colour with --background, or write .webp, .gif, .mov or "
+               ".mkv.")),
+        (NULL));
+  return TRUE;
+}
+
+/* Aims at a file that is @n_halvings times half as large as usual: by lowering
+ * the quality as far as that goes, and then by scaling. */
+static gboolean
+encode (VloopOutput *self, gdouble n_halvings, GError **error)
+{
+  VloopEncoding *encoding = &self->encoding;
+  const gdouble by_quality = MIN (n_halvings, encoding->codec->n_halvings);
+  const GstVideoInfo *info = &self->target.conversion.to;
+  struct stat status;
+
+  vloop_target_set_scale (
+      &self->target, self->options, exp2 ((by_quality - n_halvings) / 2));
+  if (MIN (info->width, info->height) < encoding->codec->min_side) {
+    g_set_error (error, VLOOP_FAILURE, 0,
+        _ ("Frames of %dx%d pixels are too small for this format, which "
+           "needs %d on each side. Enlarge them with --size."),
+        info->width, info->height, encoding->codec->min_side);
+    return FALSE;
+  }
+  if (ftruncate (encoding->fd, 0) != 0 ||
+      lseek (encoding->fd, 0, SEEK_SET) != 0)
+    return vloop_encoding_fail (errno, error);
+
+  g_autoptr (VloopConverter)
+      converter = vloop_converter_new (&self->target.conversion);
+  g_autoptr (GstCaps) caps = vloop_target_get_caps (&self->target, self->caps);
+  encoding->info = *info;
+  encoding->loss = by_quality > 0 ? by_quality / encoding->codec->n_halvings
+                                  : 0;
+
+  VloopEncoding attempt = *encoding;
+  attempt.converter = converter;
+  attempt.caps = caps;
+  if (!encoding->format->write (&attempt, error))
+    return FALSE;
+  if (fstat (encoding->fd, &status) != 0)
+    return vloop_encoding_fail (errno, error);
+  self->n_bytes = status.st_size;
+  return TRUE;
+}
+
+/* Call this while the picture has its full size. */
+static gdouble
+get_max_halvings (const VloopEncoding *encoding)
+{
+  const gdouble width = encoding->info.width, height = encoding->info.height;
+  const gdouble scale = MAX (MIN_LONG_SIDE / MAX (width, height),
+      encoding->codec->min_side / MIN (width, height));
+
+  return encoding->codec->n_halvings - 2 * log2 (MIN (scale, 1));
+}
+
+static gboolean
+refuse_size (const VloopOutput *self, GError **error)
+{
+  g_autofree gchar *size = g_format_size_full (
+      self->n_bytes, G_FORMAT_SIZE_IEC_UNITS);
+
+  g_set_error (error, VLOOP_FAILURE, 0,
+      self->encoding.has_sound
+          ? _ ("Even at %dx%d pixels the file takes %s. Raise --max-file-size, "
+               "or try --no-audio or a shorter --length.")
+          : _ ("Even at %dx%d pixels the file takes %s. Raise --max-file-size, "
+               "or try a shorter --length."),
+      self->encoding.info.width, self->encoding.info.height, size);
+  return FALSE;
+}
+
+/* The file has been written once, and is too large. A secant search on the
+ * logarithm of its size, between a try that fits and one that does not. */
+static gboolean
+shrink (VloopOutput *self, GError **error)
+{
+  const gdouble limit = self->options->max_bytes;
+  const gdouble most = get_max_halvings (&self->encoding);
+  gdouble over = 0, over_by = log2 (self->n_bytes / (AIMED_FILL * limit));
+  gdouble under = -1, under_by = 0, tried = 0;
+
+  for (guint n = 0; under < 0 || n < MAX_TRIES; n++) {
+    if (under < 0 && over >= most)
+      return refuse_size (self, error);
+    tried = under < 0 ? MIN (over + over_by * (1 + n * n / 2.0), most)
+                      : over + (under - over) * over_by / (over_by - under_by);
+    if (!encode (self, tried, error))
+      return FALSE;
+
+    const gdouble by = log2 (self->n_bytes / (AIMED_FILL * limit));
+    if (self->n_bytes > limit) {
+      over = tried;
+      over_by = by;
+    } else if (self->n_bytes < GOOD_FILL * limit) {
+      under = tried;
+      under_by = by;
+    } else {
+      return TRUE;
+    }
+  }
+  return (tried == under || encode (self, under, error)) &&
+      (self->n_bytes <= limit || refuse_size (self, error));
+}
+
+static gpointer
+write_file (gpointer data)
+{
+  VloopOutput *self = data;
+  const guint64 limit = self->options->max_bytes;
+  GstElement *pipeline = GST_ELEMENT_PARENT (self->voice);
+  g_autoptr (GError) error = NULL;
+
+  if (prepare (self, &error) && encode (self, 0, &error) &&
+      (limit == 0 || self->n_bytes <= limit || shrink (self, &error)))
+    gst_element_post_message (
+        pipeline, gst_message_new_eos (GST_OBJECT (pipeline)));
+  else
+    vloop_post_failure (self->voice, "%s", error->message);
+  return NULL;
+}
+
+/* The loop has the light of the clip, whether or not its caps say so. */
+static void
+inherit_hdr_metadata (VloopOutput *self)
+{
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (self->source, "sink");
+  g_autoptr (GstCaps) clip = pad ? gst_pad_get_current_caps (pad) : NULL;
+
+  if (clip != NULL)
+    vloop_copy_hdr_metadata (self->caps, clip);
+}
+
+/* The codec and its settings depend on the loop. */
+static GstPadProbeReturn
+start_on_caps (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
+{
+  VloopOutput *self = data;
+  GstEvent *event = GST_PAD_PROBE_INFO_EVENT (probe);
+  g_autoptr (GError) error = NULL;
+  GstCaps *caps;
+
+  if (GST_EVENT_TYPE (event) != GST_EVENT_CAPS)
+    return GST_PAD_PROBE_OK;
+
+  gst_event_parse_caps (event, &caps);
+  self->caps = gst_caps_copy (caps);
+  inherit_hdr_metadata (self);
+  self->thread = g_thread_try_new ("vloop-output", write_file, self, &error);
+  if (self->thread == NULL)
+    vloop_post_failure (self->voice, "%s", error->message);
+  return GST_PAD_PROBE_REMOVE;
+}
+
+VloopOutput *
+vloop_output_new (GstElement *source, const VloopOutputOptions *options,
+    VloopOutfile *file, GError **error)
+{
+  g_autoptr (VloopOutput) self = g_new0 (VloopOutput, 1);
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (source, "src");
+  VloopEncoding *encoding = &self->encoding;
+
+  GST_ELEMENT_REGISTER (vloopy4menc, NULL);
+  self->options = options;
+  self->source = source;
+  encoding->format = options->format;
+  encoding->fd = vloop_outfile_get_fd (file);
+  encoding->path = vloop_outfile_get_temporary (file);
+  g_object_get (source, "n-threads", &encoding->n_threads, NULL);
+  if (!vloop_format_check (options->format, error))
+    return NULL;
+  if (options->format->remuxer != NULL) {
+    encoding->spool = vloop_outfile_get_spool (file, error);
+    if (encoding->spool == NULL)
+      return NULL;
+  }
+  encoding->reel = vloop_reel_new (source, error);
+  if (encoding->reel == NULL)
+    return NULL;
+
+  self->voice = gst_bin_new (NULL);
+  vloop_set_subject (self->voice, vloop_outfile_get_path (file));
+  gst_bin_add (GST_BIN (GST_ELEMENT_PARENT (source)), self->voice);
+  gst_pad_add_probe (
+      pad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, start_on_caps, self, NULL);
+  return g_steal_pointer (&self);
+}
+
+void
+vloop_output_free (VloopOutput *self)
+{
+  if (self->thread != NULL)
+    g_thread_join (self->thread);
+  g_clear_pointer (&self->encoding.reel, vloop_reel_free);
+  gst_clear_caps (&self->caps);
+  g_free (self);
+}
+
+GstStructure *
+vloop_output_describe (const VloopOutput *self)
+{
+  const VloopEncoding *encoding = &self->encoding;
+  const GstVideoInfo *info = &encoding->info;
+  const guint64 n_frames = encoding->codec->encoder != NULL
+      ? encoding->n_frames
+      : vloop_encoding_count_shown (encoding);
+  gint fps_n = info->fps_n, fps_d = info->fps_d;
+
+  gst_util_fraction_multiply (info->fps_n, info->fps_d, (gint) n_frames,
+      (gint) encoding->n_frames, &fps_n, &fps_d);
+  return gst_structure_new ("vloop-output", "width", G_TYPE_INT, info->width,
+      "height", G_TYPE_INT, info->height, "framerate", GST_TYPE_FRACTION, fps_n,
+      fps_d, "n-frames", G_TYPE_UINT, (guint) n_frames, "duration",
+      G_TYPE_UINT64, gst_vloop_frame_to_time (info, encoding->n_frames),
+      "n-passes", G_TYPE_UINT, self->options->n_passes, "n-bytes", G_TYPE_INT64,
+      (gint64) self->n_bytes, "has-sound", G_TYPE_BOOLEAN, encoding->has_sound,
+      "has-alpha", G_TYPE_BOOLEAN, encoding->has_alpha, "is-hdr",
+      G_TYPE_BOOLEAN, self->target.is_hdr, NULL);
+}

@@ -1,9 +1,0 @@
-/* What keys and the mouse do.
- * SPDX-License-Identifier: LGPL-2.1-or-later */
-
-#pragma once
-
-#include "../show/director.h"
-
-/* Gives an order for @event, or else passes it on to the picture. */
-void vloop_keys_handle (VloopDirector *director, GstEvent *event);

@@ -1,0 +1,224 @@
+/* The words that steer a show.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "commands.h"
+
+#include <errno.h>
+#include <glib-unix.h>
+#include <gst/vloop/base/i18n.h>
+#include <math.h>
+#include <signal.h>
+
+#include "../cli/failure.h"
+#include "log.h"
+
+#define MAX_LINE 256
+
+static const gchar *const numbers[] = { "dynamism", "focus", "pan", "position",
+  "tilt", "zoom", NULL };
+static const gchar *const signals[] = { "capture", "release", NULL };
+static const gchar *const others[] = { "region", "trigger", "view", NULL };
+
+static GParamSpec *
+find_property (GstElement *solver, const gchar *name)
+{
+  return g_object_class_find_property (G_OBJECT_GET_CLASS (solver), name);
+}
+
+static gboolean
+read_number (const gchar *text, gdouble *number)
+{
+  gchar *end;
+
+  *number = g_ascii_strtod (text, &end);
+  return end > text && *end == '\0' && isfinite (*number);
+}
+
+/* With a sign, @text is a step. */
+static gboolean
+set_number (GstElement *solver, const gchar *name, const gchar *text)
+{
+  GParamSpec *spec = find_property (solver, name);
+  gdouble number, now;
+
+  if (spec == NULL || text == NULL || !read_number (text, &number))
+    return FALSE;
+  g_object_get (solver, name, &now, NULL);
+  /* Below zero is "off", from where a step starts in the middle. */
+  if (*text == '+' || *text == '-')
+    number += now < 0 ? 0.5 : now;
+
+  const GParamSpecDouble *range = G_PARAM_SPEC_DOUBLE (spec);
+  g_object_set (solver, name,
+      CLAMP (number, MAX (range->minimum, 0), range->maximum), NULL);
+  return TRUE;
+}
+
+static gboolean
+is_frozen (GstElement *solver, guint64 region)
+{
+  g_autofree gchar *levels = NULL;
+  g_autofree gchar *frozen = g_strdup_printf ("%u=0", (guint) region);
+
+  g_object_get (solver, "region-levels", &levels, NULL);
+
+  g_auto (GStrv) parts = g_strsplit (levels ? levels : "", ",", -1);
+  return g_strv_contains ((const gchar *const *) parts, frozen);
+}
+
+static gboolean
+set_region (GstElement *solver, gchar **words)
+{
+  guint64 region;
+  gdouble level;
+
+  if (find_property (solver, "region-levels") == NULL || words[0] == NULL)
+    return FALSE;
+  if (g_str_equal (words[0], "all")) {
+    g_object_set (solver, "region-levels", NULL, NULL);
+    return words[1] == NULL;
+  }
+  if (!g_ascii_string_to_unsigned (words[0], 10, 1, G_MAXUINT16, &region, NULL))
+    return FALSE;
+  if (words[1] == NULL)
+    level = is_frozen (solver, region) ? -1 : 0;
+  else if (!read_number (words[1], &level) || level < 0 || level > 1)
+    return FALSE;
+  g_signal_emit_by_name (solver, "set-region-level", (guint) region, level);
+  return TRUE;
+}
+
+static gboolean
+toggle_view (GstElement *solver)
+{
+  gint view;
+
+  if (find_property (solver, "region-levels") == NULL)
+    return FALSE;
+  g_object_get (solver, "view", &view, NULL);
+  gst_util_set_object_arg (
+      G_OBJECT (solver), "view", view == 0 ? "regions" : "output");
+  return TRUE;
+}
+
+static gboolean
+emit (VloopStage *stage, const gchar *name)
+{
+  g_autoptr (GstElement) solver = vloop_stage_get_solver (stage);
+
+  if (vloop_stage_is_live (stage))
+    g_signal_emit_by_name (solver, name);
+  return vloop_stage_is_live (stage);
+}
+
+static gboolean
+steer (VloopStage *stage, gchar **words)
+{
+  g_autoptr (GstElement) solver = vloop_stage_get_solver (stage);
+
+  if (g_strv_contains (numbers, words[0]))
+    return set_number (solver, words[0], words[1]);
+  if (g_strv_contains (signals, words[0]))
+    return emit (stage, words[0]);
+  if (g_str_equal (words[0], "region"))
+    return set_region (solver, words + 1);
+  return g_str_equal (words[0], "view") ? toggle_view (solver)
+                                        : vloop_stage_trigger (stage);
+}
+
+gboolean
+vloop_obey (VloopDirector *director, const gchar *line, GError **error)
+{
+  g_autofree gchar *text = g_strstrip (g_utf8_make_valid (line, -1));
+  g_auto (GStrv) words = g_regex_split_simple ("\\s+", text, 0, 0);
+  VloopStage *stage = vloop_director_get_stage (director);
+
+  if (words[0] == NULL)
+    return TRUE;
+  if (g_str_equal (text, "quit"))
+    vloop_director_quit (director);
+  else if (g_str_equal (text, "next") || g_str_equal (text, "previous"))
+    vloop_director_skip (director, *text == 'n' ? 1 : -1);
+  else if (!g_strv_contains (numbers, words[0]) &&
+      !g_strv_contains (signals, words[0]) &&
+      !g_strv_contains (others, words[0]))
+    return vloop_fail_usage (error, _ ("There is no order \"%s\"."), text);
+  else if (stage == NULL || !steer (stage, words))
+    return vloop_fail_usage (
+        error, _ ("\"%s\" cannot be done with what is on show."), text);
+  return TRUE;
+}
+
+static void
+obey_or_warn (VloopDirector *director, const gchar *line)
+{
+  g_autoptr (GError) error = NULL;
+
+  if (!vloop_obey (director, line, &error))
+    vloop_log_warning ("%s", error->message);
+}
+
+/* The end of the input is not the end of the show: a service has none. */
+static gboolean
+on_input (gint fd, GIOCondition condition, gpointer director)
+{
+  static gchar line[MAX_LINE];
+  static gsize length;
+  gchar bytes[MAX_LINE];
+  const gssize n = read (fd, bytes, sizeof bytes);
+  const gboolean is_open = n > 0 ||
+      (n < 0 && (errno == EINTR || errno == EAGAIN));
+
+  for (gssize i = 0; i < n + !is_open; i++) {
+    if (is_open && bytes[i] != '\n') {
+      line[length] = bytes[i];
+      length = MIN (length + 1, MAX_LINE - 1);
+      continue;
+    }
+    line[length] = '\0';
+    length = 0;
+    obey_or_warn (director, line);
+  }
+  return is_open;
+}
+
+static gboolean
+on_signal_to_quit (gpointer director)
+{
+  vloop_director_quit (director);
+  /* A second one ends the process, should the first not be enough. */
+  return G_SOURCE_REMOVE;
+}
+
+static gboolean
+on_first_user_signal (gpointer director)
+{
+  obey_or_warn (director, "next");
+  return G_SOURCE_CONTINUE;
+}
+
+static gboolean
+on_second_user_signal (gpointer director)
+{
+  if (!vloop_obey (director, "capture", NULL))
+    obey_or_warn (director, "trigger");
+  return G_SOURCE_CONTINUE;
+}
+
+void
+vloop_listen_for_orders (VloopDirector *director)
+{
+  /* None of these is a reason to stop: a log's reader that has gone, a writer
+   * that meets our lease, or a terminal that belongs to another job. */
+  signal (SIGPIPE, SIG_IGN);
+  signal (SIGIO, SIG_IGN);
+  signal (SIGTTIN, SIG_IGN);
+
+  g_unix_signal_add (SIGINT, on_signal_to_quit, director);
+  g_unix_signal_add (SIGTERM, on_signal_to_quit, director);
+  g_unix_signal_add (SIGUSR1, on_first_user_signal, director);
+  g_unix_signal_add (SIGUSR2, on_second_user_signal, director);
+  g_unix_fd_add (STDIN_FILENO, G_IO_IN | G_IO_HUP, on_input, director);
+}

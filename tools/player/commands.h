@@ -1,0 +1,14 @@
+/* The words that steer a show.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "scheduler.h"
+
+/* Does what @line says, such as "next" or "dynamism 0.5". */
+gboolean vloop_obey (
+    VloopDirector *director, const gchar *line, GError **error);
+
+/* From now on signals and the lines of standard input are orders, whenever
+ * @director runs. For one director in a process. */
+void vloop_listen_for_orders (VloopDirector *director);

@@ -1,0 +1,65 @@
+/* What a command that runs for months has to tell.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "log.h"
+
+#include <gst/vloop/base/i18n.h>
+
+#include "service.h"
+
+#define N_REMEMBERED 64
+
+static gboolean quiet;
+
+void
+vloop_log_set_quiet (gboolean is_quiet)
+{
+  quiet = is_quiet;
+}
+
+/* A file's name must not start a line of its own, or steer the terminal. */
+static G_GNUC_PRINTF (1, 0) gchar *make_line (const gchar *format, va_list args)
+{
+  g_autofree gchar *text = g_strdup_vprintf (format, args);
+  gchar *line = g_utf8_make_valid (text, -1);
+
+  for (gchar *c = line; *c != '\0'; c++) {
+    if (g_ascii_iscntrl (*c))
+      *c = ' ';
+  }
+  return line;
+}
+
+void
+vloop_log_status (const gchar *format, ...)
+{
+  va_list args;
+
+  va_start (args, format);
+  g_autofree gchar *line = make_line (format, args);
+  va_end (args);
+
+  vloop_service_set_status (line);
+  if (!quiet)
+    g_print ("%s\n", line);
+}
+
+void
+vloop_log_warning (const gchar *format, ...)
+{
+  static GQueue recent = G_QUEUE_INIT;
+  va_list args;
+
+  va_start (args, format);
+  g_autofree gchar *line = make_line (format, args);
+  va_end (args);
+
+  if (g_queue_find_custom (&recent, line, (GCompareFunc) strcmp) != NULL)
+    return;
+  g_printerr (_ ("vloop: warning: %s\n"), line);
+  g_queue_push_tail (&recent, g_steal_pointer (&line));
+  if (recent.length > N_REMEMBERED)
+    g_free (g_queue_pop_head (&recent));
+}

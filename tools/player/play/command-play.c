@@ -1,0 +1,168 @@
+/* vloop play SOURCE...: shows loops for as long as it runs.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <gst/vloop/base/i18n.h>
+
+#include "../../cli/failure.h"
+#include "../commands.h"
+#include "clock.h"
+#include "keys.h"
+#include "ptp-clock.h"
+#include "screen.h"
+#include "sinks.h"
+
+#define MAX_TILES 64
+
+static gboolean
+read_wall (VloopScreenSetup *setup, const gchar *wall, const gchar *tile,
+    GError **error)
+{
+  setup->n_columns = setup->n_rows = 1;
+  if (wall == NULL && tile == NULL)
+    return TRUE;
+  if (wall == NULL || tile == NULL)
+    return vloop_fail_usage (error, _ ("--wall and --tile need each other."));
+  if (!vloop_parse_pair (
+          wall, "x", MAX_TILES, &setup->n_columns, &setup->n_rows))
+    return vloop_refuse_option (
+        "wall", wall, _ ("Give columns and rows, such as 3x2."), error);
+  if (!vloop_parse_pair (tile, ",", MAX_TILES, &setup->column, &setup->row) ||
+      --setup->column >= setup->n_columns || --setup->row >= setup->n_rows)
+    return vloop_refuse_option ("tile", tile,
+        _ ("Give a column and a row of the wall; 1,1 is the top left."), error);
+  return TRUE;
+}
+
+static gboolean
+read_rotation (VloopScreenSetup *setup, const gchar *text, GError **error)
+{
+  guint64 degrees = 0;
+
+  if (text == NULL ||
+      (g_ascii_string_to_unsigned (text, 10, 0, 270, &degrees, NULL) &&
+          degrees % 90 == 0)) {
+    setup->rotation = (gint) degrees;
+    return TRUE;
+  }
+
+  g_autofree gchar *expected = g_strdup_printf (
+      _ ("Choose from: %s."), "0, 90, 180, 270");
+  return vloop_refuse_option ("rotate", text, expected, error);
+}
+
+static gboolean
+check_audio_sink (const gchar *description, GError **error)
+{
+  g_autoptr (GstElement) sink =
+      description ? vloop_parse_sink ("audio-sink", description, error) : NULL;
+
+  return description == NULL || sink != NULL;
+}
+
+static void
+navigate (GstEvent *event, gpointer director)
+{
+  vloop_keys_handle (director, event);
+}
+
+static gboolean
+play (const VloopShowOptions *options, VloopScreenSetup *setup,
+    const gchar *followed, const gchar *provided, GError **error)
+{
+  g_autoptr (VloopDirector) director = vloop_director_new (options, error);
+  g_autoptr (GstObject) provider = NULL;
+  g_autoptr (GstClock) clock = NULL;
+
+  if (director == NULL)
+    return FALSE;
+  if (followed != NULL || provided != NULL) {
+    clock = followed ? vloop_clock_follow (followed, error)
+                     : vloop_clock_provide (provided, &provider, error);
+    if (clock == NULL)
+      return FALSE;
+  }
+
+  setup->width = options->width;
+  setup->height = options->height;
+  setup->navigate = navigate;
+  setup->data = director;
+  VloopOutlet *screen = vloop_screen_new (setup, error);
+  if (screen == NULL)
+    return FALSE;
+
+  vloop_listen_for_orders (director);
+  const gboolean is_ok = vloop_director_run (director, screen, clock, error);
+  vloop_screen_free (screen);
+  return is_ok;
+}
+
+static gboolean
+run_play (gchar **args, GError **error)
+{
+  g_auto (VloopShowOptions) options = { 0 };
+  VloopScreenSetup setup = { 0 };
+  g_autofree gchar *followed = NULL, *provided = NULL, *wall = NULL,
+                   *tile = NULL, *rotation = NULL, *video_sink = NULL,
+                   *audio_sink = NULL;
+  const GOptionEntry entries[] = {
+    { "fullscreen", 'F', 0, G_OPTION_ARG_NONE, &setup.is_fullscreen,
+        _ ("Fill the screen"), NULL },
+    { "rotate", 0, 0, G_OPTION_ARG_STRING, &rotation,
+        _ ("Turn the picture clockwise: 0, 90, 180, 270 (default: 0)"),
+        "DEGREES" },
+    { "video-sink", 0, 0, G_OPTION_ARG_STRING, &video_sink,
+        _ ("Show the picture with these elements (default: Wayland, X11 or "
+           "KMS)"),
+        "SINK" },
+    { "audio-sink", 0, 0, G_OPTION_ARG_STRING, &audio_sink,
+        _ ("Play the sound with these elements"), "SINK" },
+    { "provide-clock", 0, 0, G_OPTION_ARG_STRING, &provided,
+        _ ("Let other screens follow this one"), "[ADDRESS:]PORT" },
+    { "clock", 0, 0, G_OPTION_ARG_STRING, &followed,
+        _ ("Keep in step with net://HOST:PORT, ntp://HOST, ptp or system"),
+        "CLOCK" },
+    { "wall", 0, 0, G_OPTION_ARG_STRING, &wall,
+        _ ("Divide the picture into columns and rows"), "CxR" },
+    { "tile", 0, 0, G_OPTION_ARG_STRING, &tile,
+        _ ("Show this column and row of the wall, from 1,1"), "C,R" },
+    G_OPTION_ENTRY_NULL,
+  };
+
+  if (g_strv_length (args) == 3 &&
+      g_str_equal (args[1], VLOOP_PTP_CHILD_OPTION))
+    vloop_ptp_run_child (args[2]);
+  if (!vloop_show_options_parse (
+          &options, &vloop_play_command, entries, args, error) ||
+      !read_wall (&setup, wall, tile, error) ||
+      !read_rotation (&setup, rotation, error) ||
+      !check_audio_sink (audio_sink, error))
+    return FALSE;
+  if (followed != NULL && provided != NULL)
+    return vloop_fail_usage (
+        error, _ ("A screen cannot both follow a clock and provide one."));
+  setup.video_sink = video_sink;
+  setup.audio_sink = audio_sink;
+  return play (&options, &setup, followed, provided, error);
+}
+
+const VloopCommand vloop_play_command = {
+  .name = "play",
+  .arguments = "SOURCE...",
+  .summary = N_ ("Shows loops until it is stopped. A SOURCE is a file, a "
+                 "folder to watch,\n"
+                 "an M3U playlist, a camera or a URI."),
+  .description = N_ (
+      "Keys: n next, p previous, t trigger, c capture, r release, q quit; up "
+      "and\n"
+      "down for dynamism; a click or 1 to 9 to freeze a region; a drag to "
+      "pan.\n"
+      "The same words can be written to standard input, one to a line.\n"
+      "\n"
+      "Examples:\n"
+      "  vloop play lake.mp4\n"
+      "  vloop play --fullscreen --time 2min /srv/signs\n"
+      "  vloop play --clock ntp://time.lan --wall 2x1 --tile 2,1 sea.mp4"),
+  .run_alone = run_play,
+};

@@ -1,0 +1,92 @@
+/* What keys and the mouse do.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "keys.h"
+
+#include <gst/video/navigation.h>
+
+#include "../commands.h"
+
+#define WHEEL_UP 4
+#define WHEEL_DOWN 5
+
+/* By their X11 names. An order that the picture on show has no use for leaves
+ * the key to it: up and down also tilt a panorama. */
+static const struct
+{
+  const gchar *key, *order;
+} keys[] = {
+  { "q", "quit" },
+  { "Escape", "quit" },
+  { "n", "next" },
+  { "space", "next" },
+  { "Next", "next" },
+  { "p", "previous" },
+  { "Prior", "previous" },
+  { "t", "trigger" },
+  { "Return", "trigger" },
+  { "c", "capture" },
+  { "r", "release" },
+  { "Up", "dynamism +0.1" },
+  { "Down", "dynamism -0.1" },
+  { "Right", "focus +0.1" },
+  { "Left", "focus -0.1" },
+  { "v", "view" },
+  { "0", "region all" },
+};
+
+static gchar *
+find_order (GstEvent *event)
+{
+  const gchar *key;
+  gint button;
+
+  switch (gst_navigation_event_get_type (event)) {
+    case GST_NAVIGATION_EVENT_KEY_PRESS:
+      if (!gst_navigation_event_parse_key_event (event, &key))
+        return NULL;
+      break;
+    case GST_NAVIGATION_EVENT_MOUSE_BUTTON_PRESS:
+      if (!gst_navigation_event_parse_mouse_button_event (
+              event, &button, NULL, NULL) ||
+          (button != WHEEL_UP && button != WHEEL_DOWN))
+        return NULL;
+      key = button == WHEEL_UP ? "Up" : "Down";
+      break;
+    default:
+      return NULL;
+  }
+
+  for (guint i = 0; i < G_N_ELEMENTS (keys); i++) {
+    if (g_str_equal (key, keys[i].key))
+      return g_strdup (keys[i].order);
+  }
+  return g_ascii_isdigit (key[0]) && key[1] == '\0'
+      ? g_strconcat ("region ", key, NULL)
+      : NULL;
+}
+
+static gboolean
+steers_itself (VloopStage *stage)
+{
+  g_autoptr (GstElement) solver = vloop_stage_get_solver (stage);
+
+  return g_object_class_find_property (
+             G_OBJECT_GET_CLASS (solver), "interactive") != NULL;
+}
+
+void
+vloop_keys_handle (VloopDirector *director, GstEvent *event)
+{
+  VloopStage *stage = vloop_director_get_stage (director);
+  g_autofree gchar *order = find_order (event);
+
+  /* Viewpoints have a focus too, but move with the same keys. */
+  if (order != NULL && stage != NULL && g_str_has_prefix (order, "focus") &&
+      steers_itself (stage))
+    g_clear_pointer (&order, g_free);
+  if ((order == NULL || !vloop_obey (director, order, NULL)) && stage != NULL)
+    vloop_stage_navigate (stage, gst_event_ref (event));
+}

@@ -1,0 +1,9 @@
+/* What keys and the mouse do.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "../scheduler.h"
+
+/* Gives an order for @event, or else passes it on to the picture. */
+void vloop_keys_handle (VloopDirector *director, GstEvent *event);

@@ -1,0 +1,145 @@
+/* A PTP clock that outlasts a missing network or master.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "ptp-clock.h"
+
+#include <gst/net/net.h>
+#include <gst/vloop/base/i18n.h>
+#include <unistd.h>
+
+#include "../child.h"
+#include "../log.h"
+
+/* GStreamer's PTP helper aborts whenever it finds the network down. A process
+ * cannot start it a second time: gst_ptp_init() remembers a failure, and
+ * gst_ptp_deinit() frees each domain twice in 1.22. So a child follows the
+ * master, and is replaced when that fails. Both have the same monotonic clock,
+ * so the child need only send its calibration. */
+
+#define PTP_GROUP "224.0.1.129"
+#define PTP_EVENT_PORT 319
+#define POLL_INTERVAL (G_TIME_SPAN_SECOND / 5)
+/* The helper listens only on the interfaces that were up when it started. */
+#define MAX_SILENCE (60 * G_TIME_SPAN_SECOND)
+#define RETRY (10 * G_TIME_SPAN_SECOND)
+
+typedef struct
+{
+  GstClockTime internal, external, rate_n, rate_d;
+} Calibration;
+
+typedef struct
+{
+  GstClock *clock;
+  guint domain;
+} Follower;
+
+/* Connecting a UDP socket sends nothing. */
+static gboolean
+has_route (void)
+{
+  g_autoptr (GSocketAddress)
+      group = g_inet_socket_address_new_from_string (PTP_GROUP, PTP_EVENT_PORT);
+  g_autoptr (GSocket) probe = g_socket_new (G_SOCKET_FAMILY_IPV4,
+      G_SOCKET_TYPE_DATAGRAM, G_SOCKET_PROTOCOL_UDP, NULL);
+
+  return probe != NULL && g_socket_connect (probe, group, NULL, NULL);
+}
+
+/* All zero until the master has answered. */
+static Calibration
+get_calibration (GstClock *ptp)
+{
+  g_autoptr (GstClock) clock = NULL;
+  Calibration now = { 0 };
+
+  g_object_get (ptp, "internal-clock", &clock, NULL);
+  if (clock != NULL)
+    gst_clock_get_calibration (
+        clock, &now.internal, &now.external, &now.rate_n, &now.rate_d);
+  return now;
+}
+
+void
+vloop_ptp_run_child (const gchar *domain)
+{
+  Calibration sent = { 0 };
+
+  while (!has_route ())
+    g_usleep (POLL_INTERVAL);
+
+  GstClock *ptp = gst_ptp_clock_new (NULL, g_ascii_strtoull (domain, NULL, 10));
+  gint64 deadline = g_get_monotonic_time () + MAX_SILENCE;
+  while (ptp != NULL && gst_ptp_is_initialized () &&
+      g_get_monotonic_time () < deadline) {
+    const Calibration now = get_calibration (ptp);
+
+    if (now.internal != sent.internal) {
+      if (write (STDOUT_FILENO, &now, sizeof now) != sizeof now)
+        break;
+      sent = now;
+      deadline = g_get_monotonic_time () + MAX_SILENCE;
+    }
+    g_usleep (POLL_INTERVAL);
+  }
+  _exit (ptp != NULL ? EXIT_SUCCESS : EXIT_FAILURE);
+}
+
+static gboolean
+warn_of_helper (gpointer unused)
+{
+  vloop_log_warning ("%s", _ ("GStreamer's PTP helper cannot be started."));
+  return G_SOURCE_REMOVE;
+}
+
+/* Returns when the child has ended: %FALSE if it could not listen. */
+static gboolean
+follow_child (const Follower *self)
+{
+  g_autofree gchar *domain = g_strdup_printf ("%u", self->domain);
+  const gchar *const args[] = { "play", VLOOP_PTP_CHILD_OPTION, domain, NULL };
+  g_autoptr (GSubprocess) child = vloop_child_new (args, FALSE, NULL);
+  Calibration now;
+  gsize size;
+
+  if (child == NULL)
+    return FALSE;
+  while (g_input_stream_read_all (g_subprocess_get_stdout_pipe (child), &now,
+             sizeof now, &size, NULL, NULL) &&
+      size == sizeof now) {
+    gst_clock_set_calibration (
+        self->clock, now.internal, now.external, now.rate_n, now.rate_d);
+    gst_clock_set_synced (self->clock, TRUE);
+  }
+  return g_subprocess_wait_check (child, NULL, NULL);
+}
+
+static gpointer
+follow_main (gpointer follower)
+{
+  for (;;) {
+    if (!follow_child (follower)) {
+      g_idle_add (warn_of_helper, NULL);
+      g_usleep (RETRY);
+    }
+  }
+  return NULL;
+}
+
+GstClock *
+vloop_ptp_clock_new (guint domain)
+{
+  GstClock *clock = gst_object_ref_sink (
+      g_object_new (GST_TYPE_SYSTEM_CLOCK, NULL));
+  Follower *follower = g_new (Follower, 1);
+
+  GST_OBJECT_FLAG_SET (clock, GST_CLOCK_FLAG_NEEDS_STARTUP_SYNC);
+  gst_clock_set_calibration (
+      clock, gst_clock_get_internal_time (clock), 0, 1, 1);
+  *follower = (Follower){ gst_object_ref (clock), domain };
+  /* It ends with the command. */
+  g_thread_unref (g_thread_new ("vloop-ptp", follow_main, follower));
+  return clock;
+}

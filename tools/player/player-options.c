@@ -1,0 +1,244 @@
+/* The options that vloop play and vloop serve share.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "player-options.h"
+
+#include <gio/gio.h>
+#include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/units.h>
+
+#include "../cli/elements.h"
+#include "../cli/failure.h"
+#include "../cli/settings.h"
+#include "../commands/input.h"
+#include "locate.h"
+#include "log.h"
+
+#define MAX_SIDE 8192
+#define MAX_DISSOLVE (60 * GST_SECOND)
+
+static const struct
+{
+  const gchar *name, *element;
+} modes[] = {
+  [VLOOP_MODE_LOOP] = { "loop", "vloopsolve" },
+  [VLOOP_MODE_TEXTURE] = { "texture", "videotexture" },
+  [VLOOP_MODE_PANORAMA] = { "panorama", "panostitch" },
+  [VLOOP_MODE_VIEWS] = { "views", "viewinterp" },
+};
+
+static const gchar *const omitted[] = { "length", "plan", "view", NULL };
+/* These only steer what has been solved. */
+static const gchar *const not_for_solver[] = { "dynamism", "position", "sweep",
+  "tilt", "tour", "zoom", NULL };
+
+gboolean
+vloop_refuse_option (const gchar *option, const gchar *text,
+    const gchar *expected, GError **error)
+{
+  return vloop_fail_usage (
+      error, _ ("--%s cannot be \"%s\". %s"), option, text, expected);
+}
+
+gboolean
+vloop_parse_pair (
+    const gchar *text, const gchar *separator, gint max, gint *a, gint *b)
+{
+  g_auto (GStrv) parts = g_strsplit (text, separator, 2);
+  guint64 first, second;
+
+  if (g_strv_length (parts) != 2 ||
+      !g_ascii_string_to_unsigned (parts[0], 10, 1, max, &first, NULL) ||
+      !g_ascii_string_to_unsigned (parts[1], 10, 1, max, &second, NULL))
+    return FALSE;
+  *a = (gint) first;
+  *b = (gint) second;
+  return TRUE;
+}
+
+gboolean
+vloop_parse_listener (const gchar *option, const gchar *text, gchar **address,
+    guint16 *port, GError **error)
+{
+  const gchar *colon = strrchr (text, ':');
+  g_autofree gchar *host = colon ? g_strndup (text, colon - text)
+                                 : g_strdup ("127.0.0.1");
+  guint64 number;
+
+  g_strstrip (g_strdelimit (host, "[]", ' '));
+  if (!g_hostname_is_ip_address (host) ||
+      !g_ascii_string_to_unsigned (
+          colon ? colon + 1 : text, 10, 0, G_MAXUINT16, &number, NULL))
+    return vloop_refuse_option (option, text,
+        _ ("Give a port, or an address and a port such as 0.0.0.0:8554."),
+        error);
+  *address = g_steal_pointer (&host);
+  *port = number;
+  return TRUE;
+}
+
+/* It is needed before the rest, since it decides which options there are. */
+static gboolean
+find_mode (gchar **args, VloopMode *mode, GError **error)
+{
+  const gchar *name = modes[VLOOP_MODE_LOOP].name;
+
+  for (; *args != NULL && !g_str_equal (*args, "--"); args++) {
+    if (g_str_has_prefix (*args, "--mode="))
+      name = *args + strlen ("--mode=");
+    else if (g_str_equal (*args, "--mode") && args[1] != NULL)
+      name = args[1];
+  }
+  for (*mode = 0; *mode < G_N_ELEMENTS (modes); (*mode)++) {
+    if (g_str_equal (name, modes[*mode].name))
+      return TRUE;
+  }
+
+  g_autofree gchar *expected = g_strdup_printf (
+      _ ("Choose from: %s."), "loop, texture, panorama, views");
+  return vloop_refuse_option ("mode", name, expected, error);
+}
+
+/* @text is %NULL if the option was not given. */
+static gboolean
+read_time (
+    const gchar *option, const gchar *text, GstClockTime *time, GError **error)
+{
+  return text == NULL ||
+      (gst_vloop_parse_time (text, time) && *time > 0 && *time <= G_MAXINT64) ||
+      vloop_refuse_option (option, text,
+          _ ("Give a time above zero, such as 4, 4.5s, 500ms or 1:02.5."),
+          error);
+}
+
+static gboolean
+read_values (VloopShowOptions *self, const gchar *dissolve, const gchar *size,
+    const gchar *cache_size, GError **error)
+{
+  if (dissolve &&
+      (!gst_vloop_parse_time (dissolve, &self->dissolve) ||
+          self->dissolve > MAX_DISSOLVE))
+    return vloop_refuse_option (
+        "dissolve", dissolve, _ ("Give a time from 0 to 60s."), error);
+  if (size &&
+      !vloop_parse_pair (size, "x", MAX_SIDE, &self->width, &self->height))
+    return vloop_refuse_option ("size", size,
+        _ ("Give a width and a height, such as 1920x1080."), error);
+  if (cache_size &&
+      (!gst_vloop_parse_size (cache_size, &self->cache_size) ||
+          self->cache_size == 0))
+    return vloop_refuse_option ("cache-size", cache_size,
+        _ ("Give a size above zero, such as 500M or 2G."), error);
+  return TRUE;
+}
+
+static gboolean
+finish (VloopShowOptions *self, VloopSettings *settings, GError **error)
+{
+  g_autoptr (GStrvBuilder) args = g_strv_builder_new ();
+
+  if (self->sources == NULL || *self->sources[0] == '\0')
+    return vloop_fail_usage (error, _ ("No input file is named."));
+  self->models.input = g_strdup (self->sources[0]);
+  if (!vloop_input_finish_options (&self->models, error) ||
+      !vloop_settings_apply (settings, error))
+    return FALSE;
+  g_object_set (self->models.source, "location", NULL, NULL);
+
+  vloop_input_repeat_options (&self->models, args);
+  vloop_settings_repeat_options (settings, not_for_solver, args);
+  self->solver_args = g_strv_builder_end (args);
+  if (self->mode == VLOOP_MODE_VIEWS && self->sources[1] != NULL) {
+    self->views = self->sources;
+    self->sources = g_new0 (gchar *, 2);
+    self->sources[0] = g_strdup (self->views[0]);
+  }
+  vloop_log_set_quiet (self->models.quiet);
+
+  g_autoptr (GError) fault = NULL;
+  if (self->action != NULL && !vloop_check_file (self->action, &fault)) {
+    vloop_log_warning ("%s", fault->message);
+    g_clear_pointer (&self->action, g_free);
+  }
+  return TRUE;
+}
+
+gboolean
+vloop_show_options_parse (VloopShowOptions *self, const VloopCommand *command,
+    const GOptionEntry *entries, gchar **args, GError **error)
+{
+  g_autofree gchar *mode = NULL, *time = NULL, *dissolve = NULL, *size = NULL,
+                   *cache_size = NULL, *refresh = NULL, *cover = NULL;
+  const GOptionEntry shared[] = {
+    { "mode", 0, 0, G_OPTION_ARG_STRING, &mode,
+        _ ("loop (the default), texture, panorama or views; each has its own "
+           "--help"),
+        "M" },
+    { "time", 't', 0, G_OPTION_ARG_STRING, &time,
+        _ ("How long to show each item (default: 60s)"), "T" },
+    { "dissolve", 0, 0, G_OPTION_ARG_STRING, &dissolve,
+        _ ("How long a change takes; 0 is a cut (default: 1s)"), "T" },
+    { "action", 0, 0, G_OPTION_ARG_FILENAME, &self->action,
+        _ ("A clip to play once at each trigger"), "FILE" },
+    { "manual", 0, 0, G_OPTION_ARG_NONE, &self->is_manual,
+        _ ("Show a camera live until told to capture"), NULL },
+    { "refresh", 0, 0, G_OPTION_ARG_STRING, &refresh,
+        _ ("Renew a camera's loop this often"), "T" },
+    { "cover", 0, 0, G_OPTION_ARG_STRING, &cover,
+        _ ("Show a loop while a camera has been silent this long"), "T" },
+    { "size", 0, 0, G_OPTION_ARG_STRING, &size,
+        _ ("Fit every item into this size"), "WxH" },
+    { "no-audio", 0, 0, G_OPTION_ARG_NONE, &self->no_audio,
+        _ ("Leave out the sound"), NULL },
+    { "cache-size", 0, 0, G_OPTION_ARG_STRING, &cache_size,
+        _ ("Disk space for solved loops (default: 2G)"), "SIZE" },
+    { "no-cache", 0, 0, G_OPTION_ARG_NONE, &self->no_cache,
+        _ ("Solve each item whenever it is shown"), NULL },
+    { "quiet", 'q', 0, G_OPTION_ARG_NONE, &self->models.quiet,
+        _ ("Do not say what is being shown"), NULL },
+    { G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &self->sources,
+        NULL, NULL },
+    G_OPTION_ENTRY_NULL,
+  };
+
+  self->item_time = 60 * GST_SECOND;
+  self->dissolve = GST_SECOND;
+  self->cache_size = G_GUINT64_CONSTANT (2) << 30;
+  self->models.command = command;
+  if (!find_mode (args, &self->mode, error))
+    return FALSE;
+  self->models.element = vloop_make_element (modes[self->mode].element, error);
+  if (self->models.element == NULL)
+    return FALSE;
+
+  g_autoptr (VloopSettings)
+      settings = vloop_settings_new (self->models.element);
+  g_autoptr (GOptionContext)
+      context = g_option_context_new (command->arguments);
+  g_option_context_set_summary (context, _ (command->summary));
+  g_option_context_set_description (context, _ (command->description));
+  g_option_context_add_main_entries (context, entries, NULL);
+  g_option_context_add_main_entries (context, shared, NULL);
+  vloop_input_add_options (&self->models, context);
+  vloop_settings_add_options (settings, omitted, context);
+
+  g_auto (GStrv) copy = g_strdupv (args);
+  return g_option_context_parse_strv (context, &copy, error) &&
+      read_time ("time", time, &self->item_time, error) &&
+      read_time ("refresh", refresh, &self->refresh, error) &&
+      read_time ("cover", cover, &self->cover, error) &&
+      read_values (self, dissolve, size, cache_size, error) &&
+      finish (self, settings, error);
+}
+
+void
+vloop_show_options_clear (VloopShowOptions *self)
+{
+  vloop_options_clear (&self->models);
+  g_strfreev (self->solver_args);
+  g_strfreev (self->sources);
+  g_strfreev (self->views);
+  g_free (self->action);
+}

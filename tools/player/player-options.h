@@ -1,0 +1,54 @@
+/* The options that vloop play and vloop serve share.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "../commands/command.h"
+
+typedef enum
+{
+  VLOOP_MODE_LOOP,
+  VLOOP_MODE_TEXTURE,
+  VLOOP_MODE_PANORAMA,
+  VLOOP_MODE_VIEWS,
+} VloopMode;
+
+typedef struct
+{
+  /* Its element and source are models, whose properties others take over. */
+  VloopOptions models;
+  /* The same settings, as the options of the command that solves a file. */
+  gchar **solver_args;
+
+  gchar **sources;
+  gchar **views; /* All the sources of that mode; there is one item then. */
+  VloopMode mode;
+  GstClockTime item_time, dissolve;
+  GstClockTime refresh, cover; /* For cameras; 0 is never. */
+  gboolean is_manual;
+  gchar *action;
+  gint width, height; /* 0 for each item's own. */
+  gboolean no_audio, no_cache;
+  guint64 cache_size;
+} VloopShowOptions;
+
+/* @entries are the command's own. Prints the help and exits if asked to. */
+gboolean vloop_show_options_parse (VloopShowOptions *self,
+    const VloopCommand *command, const GOptionEntry *entries, gchar **args,
+    GError **error);
+
+void vloop_show_options_clear (VloopShowOptions *self);
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (VloopShowOptions, vloop_show_options_clear)
+
+/* A usage error. @expected is a sentence that says what is allowed. */
+gboolean vloop_refuse_option (const gchar *option, const gchar *text,
+    const gchar *expected, GError **error);
+
+/* Reads two whole numbers from 1 to @max with @separator between them. */
+gboolean vloop_parse_pair (
+    const gchar *text, const gchar *separator, gint max, gint *a, gint *b);
+
+/* Reads [ADDRESS:]PORT. The address is numeric, and 127.0.0.1 if left out. */
+gboolean vloop_parse_listener (const gchar *option, const gchar *text,
+    gchar **address, guint16 *port, GError **error);

@@ -1,0 +1,43 @@
+/* The outlet that encodes the show, once for all viewers.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "../outlet.h"
+#include "listener.h"
+
+/* Two groups of pictures last this long, to the nearest frame. */
+#define VLOOP_SEGMENT_SECONDS 2
+
+/* A way to the viewers. */
+typedef struct _VloopChannel VloopChannel;
+struct _VloopChannel
+{
+  gchar *url;
+  VloopListener *listener;
+
+  /* Adds elements to @pipeline that take H.264 from the tee @video, and AAC
+   * from the tee @sound, which may be %NULL. Called once, from any thread. */
+  void (*attach) (VloopChannel *channel, GstBin *pipeline, GstElement *video,
+      GstElement *sound);
+  void (*free) (VloopChannel *channel);
+};
+
+typedef struct
+{
+  gint width, height; /* 0 for those of the first frame. */
+  guint bitrate; /* In kbit/s; 0 for what suits the size. */
+  GPtrArray *channels; /* They must outlive the outlet. */
+} VloopBroadcastSetup;
+
+/* The first frame fixes the size and rate, and whether there is sound. */
+VloopOutlet *vloop_broadcast_new (
+    const VloopBroadcastSetup *setup, GError **error);
+void vloop_broadcast_free (VloopOutlet *outlet);
+
+/* For channels: adds a queue from @tee to the pad of @element called @pad. */
+void vloop_broadcast_tap (
+    GstBin *pipeline, GstElement *tee, GstElement *element, const gchar *pad);
+
+/* Fails with the name of the first of @factories that is missing. */
+gboolean vloop_check_elements (const gchar *const *factories, GError **error);

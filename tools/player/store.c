@@ -1,0 +1,388 @@
+/* Gets items ready to be played, by way of the cache.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "store.h"
+
+#include <gst/vloop/base/i18n.h>
+#include <math.h>
+
+#include "cache.h"
+#include "locate.h"
+#include "log.h"
+#include "models.h"
+#include "poster.h"
+#include "solving.h"
+
+/* The files of an entry. A loop is kept in its compact form. */
+#define RESULT "result.json"
+#define LOOP "loop.mkv"
+#define PLAN "plan.vloop"
+#define POSTER "poster"
+
+struct _VloopStore
+{
+  const VloopShowOptions *options;
+  VloopCache *cache; /* %NULL if there is to be none. */
+  VloopPreparedFunc prepared;
+  gpointer data;
+  gchar *open_key, *discarded_key;
+
+  /* Of the item that is being solved. */
+  VloopItem *item;
+  gchar *key;
+  VloopCacheDraft *draft;
+  VloopSolving *solving;
+};
+
+/* What still counts for a compact video. */
+static const gchar *const playing_properties[] = { "dynamism", "max-memory",
+  "n-threads", NULL };
+
+void
+vloop_script_clear (VloopScript *script)
+{
+  g_free (script->uri);
+  g_strfreev (script->clips);
+  g_free (script->plan);
+}
+
+static void
+add_text (GChecksum *sum, const gchar *text)
+{
+  g_checksum_update (sum, (const guchar *) text, strlen (text) + 1);
+}
+
+static void
+add_file (GChecksum *sum, const gchar *path)
+{
+  g_autofree gchar *stamp = vloop_stamp (path);
+
+  add_text (sum, path);
+  add_text (sum, stamp);
+}
+
+/* The file that @property names, if @element has that and it is set. */
+static void
+add_image (GChecksum *sum, GstElement *element, const gchar *property)
+{
+  g_autofree gchar *path = NULL;
+
+  if (g_object_class_find_property (G_OBJECT_GET_CLASS (element), property))
+    g_object_get (element, property, &path, NULL);
+  if (path != NULL)
+    add_file (sum, path);
+}
+
+static gchar *
+make_key (const VloopStore *self, const VloopItem *item)
+{
+  const VloopShowOptions *options = self->options;
+  g_autoptr (GChecksum) sum = g_checksum_new (G_CHECKSUM_SHA256);
+
+  add_text (sum, VERSION);
+  add_text (sum, GST_OBJECT_NAME (options->models.element));
+  add_text (sum, item->source);
+  add_text (sum, item->stamp);
+  for (gchar **arg = options->solver_args; *arg != NULL; arg++)
+    add_text (sum, *arg);
+  for (gchar **view = options->views; view != NULL && *view != NULL; view++)
+    add_file (sum, *view);
+  add_image (sum, options->models.element, "mask-location");
+  add_image (sum, options->models.element, "still-location");
+  return g_strdup (g_checksum_get_string (sum));
+}
+
+static gchar *
+get_path (const VloopStore *self, const VloopItem *item, const gchar *name)
+{
+  g_autofree gchar *key = make_key (self, item);
+
+  return vloop_cache_get_path (self->cache, key, name);
+}
+
+static gboolean
+is_solved_apart (const VloopStore *self, const VloopItem *item)
+{
+  return self->cache != NULL && item->kind == VLOOP_ITEM_FILE &&
+      !item->cannot_be_cached && self->options->mode <= VLOOP_MODE_TEXTURE &&
+      vloop_check_file (item->source, NULL);
+}
+
+gboolean
+vloop_store_is_ready (VloopStore *self, const VloopItem *item)
+{
+  g_autofree gchar *path =
+      is_solved_apart (self, item) ? get_path (self, item, RESULT) : NULL;
+
+  return path == NULL || g_file_test (path, G_FILE_TEST_EXISTS);
+}
+
+/* @key is kept too, and may be %NULL. */
+static void
+trim (VloopStore *self, const gchar *key)
+{
+  const gchar *const kept[] = { self->open_key ? self->open_key : "", key,
+    NULL };
+
+  vloop_cache_trim (self->cache, kept);
+}
+
+static void
+stop_solving (VloopStore *self)
+{
+  g_clear_pointer (&self->solving, vloop_solving_free);
+  g_clear_pointer (&self->draft, vloop_cache_draft_free);
+  g_clear_pointer (&self->item, vloop_item_unref);
+  g_clear_pointer (&self->key, g_free);
+}
+
+static void
+do_without_cache (VloopItem *item, const gchar *reason)
+{
+  vloop_log_warning (
+      _ ("%s is played without the cache. %s"), item->name, reason);
+  item->cannot_be_cached = TRUE;
+}
+
+static gboolean
+keep (VloopStore *self, const gchar *result, GError **error)
+{
+  g_autofree gchar *path = g_build_filename (self->draft->folder, RESULT, NULL);
+
+  if (!g_file_set_contents_full (path, result, -1,
+          G_FILE_SET_CONTENTS_CONSISTENT | G_FILE_SET_CONTENTS_DURABLE, 0600,
+          error) ||
+      !vloop_cache_commit (self->cache, self->draft, self->key, RESULT, error))
+    return FALSE;
+  trim (self, self->key);
+  return TRUE;
+}
+
+static void
+on_solved (VloopOutcome outcome, const gchar *text, gpointer data)
+{
+  VloopStore *self = data;
+  g_autoptr (VloopItem) item = vloop_item_ref (self->item);
+  g_autoptr (GError) error = NULL;
+
+  /* What was read is then neither the old file nor the new. */
+  if (vloop_item_has_changed (item)) {
+    stop_solving (self);
+    return;
+  }
+  if (outcome == VLOOP_OUTCOME_CANNOT_WRITE)
+    do_without_cache (item, text);
+  else if (outcome == VLOOP_OUTCOME_SOLVED && !keep (self, text, &error))
+    do_without_cache (item, error->message);
+  stop_solving (self);
+  self->prepared (
+      item, outcome == VLOOP_OUTCOME_BAD_CLIP ? text : NULL, self->data);
+}
+
+static gchar **
+make_args (const VloopStore *self)
+{
+  g_autoptr (GStrvBuilder) args = g_strv_builder_new ();
+  g_autofree gchar *loop = g_build_filename (self->draft->folder, LOOP, NULL);
+  g_autofree gchar *plan = g_build_filename (self->draft->folder, PLAN, NULL);
+
+  /* A texture has no end, so only its plan can be kept. */
+  if (self->options->mode == VLOOP_MODE_TEXTURE)
+    g_strv_builder_add_many (
+        args, "texture", "--length=1ms", "--no-audio", "--plan", plan, NULL);
+  else
+    g_strv_builder_add (args, "pack");
+  g_strv_builder_addv (args, (const gchar **) self->options->solver_args);
+  g_strv_builder_add_many (args, self->item->source, loop, "--json", NULL);
+  return g_strv_builder_end (args);
+}
+
+void
+vloop_store_prepare (VloopStore *self, VloopItem *item)
+{
+  g_autoptr (GError) error = NULL;
+
+  if (item == self->item)
+    return;
+  stop_solving (self);
+  if (item == NULL || vloop_item_has_changed (item))
+    return;
+
+  self->item = vloop_item_ref (item);
+  self->key = make_key (self, item);
+  self->draft = vloop_cache_begin (self->cache, &error);
+  if (self->draft != NULL) {
+    g_auto (GStrv) args = make_args (self);
+
+    self->solving = vloop_solving_new (
+        args, item->source, self->open_key != NULL, on_solved, self, &error);
+  }
+  if (self->solving != NULL) {
+    vloop_log_status (_ ("Solving %s"), item->name);
+    return;
+  }
+  do_without_cache (item, error->message);
+  stop_solving (self);
+}
+
+gboolean
+vloop_store_is_busy (const VloopStore *self)
+{
+  return self->solving != NULL;
+}
+
+static GString *
+begin_uri (VloopMode mode, const gchar *path)
+{
+  GString *uri = g_string_new (
+      mode == VLOOP_MODE_TEXTURE ? "videotexture://" : "vloop://");
+
+  g_string_append_uri_escaped (uri, path, "/", FALSE);
+  return g_string_append_c (uri, '?');
+}
+
+static void
+append_time (GString *uri, const gchar *name, gdouble seconds)
+{
+  g_string_append_printf (
+      uri, "%s=%lld&", name, llround (seconds * GST_SECOND));
+}
+
+/* The plan fits only the part of the file that the command chose. */
+static void
+append_plan (GString *uri, const gchar *plan, const VloopResult *result)
+{
+  vloop_uri_append (uri, "plan-location", plan);
+  if (result->stop > 0) {
+    append_time (uri, "start", result->start);
+    append_time (uri, "stop", result->stop);
+    g_string_append_printf (
+        uri, "capture-duration=%" G_GUINT64_FORMAT "&", GST_CLOCK_TIME_NONE);
+  }
+}
+
+static gchar *
+make_uri (VloopStore *self, const VloopItem *item, VloopScript *script)
+{
+  const VloopOptions *models = &self->options->models;
+  const VloopMode mode = self->options->mode;
+  VloopResult result = { 0 };
+
+  script->is_cached = is_solved_apart (self, item);
+  if (script->is_cached) {
+    g_autofree gchar *path = get_path (self, item, RESULT);
+
+    result = vloop_result_read (path);
+    script->width = result.width;
+    script->height = result.height;
+    script->rate = result.rate;
+  }
+
+  g_autofree gchar *file = script->is_cached
+      ? get_path (self, item, mode == VLOOP_MODE_LOOP ? LOOP : PLAN)
+      : NULL;
+  const gboolean is_packed = script->is_cached && mode == VLOOP_MODE_LOOP;
+  GString *uri = begin_uri (mode, is_packed ? file : item->source);
+
+  if (is_packed || item->kind == VLOOP_ITEM_COMPACT) {
+    g_autofree gchar *plan = g_strconcat (
+        is_packed ? file : item->source, ".vloop", NULL);
+
+    vloop_uri_append (uri, "compact-location", plan);
+    vloop_model_append (models->element, playing_properties, uri);
+  } else {
+    vloop_model_append (models->source, NULL, uri);
+    vloop_model_append (models->element, NULL, uri);
+    if (script->is_cached)
+      append_plan (uri, file, &result);
+  }
+  return g_string_free (uri, FALSE);
+}
+
+void
+vloop_store_open (VloopStore *self, VloopItem *item, VloopScript *script)
+{
+  const VloopShowOptions *options = self->options;
+  const gboolean is_ours = g_str_has_prefix (item->source, "vloop:") ||
+      g_str_has_prefix (item->source, "videotexture:");
+
+  *script = (VloopScript){ 0 };
+  g_free (self->open_key);
+  self->open_key = make_key (self, item);
+  if (item->kind == VLOOP_ITEM_CAMERA)
+    return;
+  if (self->cache != NULL)
+    vloop_cache_touch (self->cache, self->open_key);
+
+  if (options->mode > VLOOP_MODE_TEXTURE && !is_ours) {
+    gchar *one[] = { item->source, NULL };
+
+    script->clips = g_strdupv (options->views ? options->views : one);
+    if (self->cache != NULL && !item->cannot_be_cached) {
+      script->plan = get_path (self, item, PLAN);
+      script->is_cached = g_file_test (script->plan, G_FILE_TEST_EXISTS);
+    }
+  } else if (item->kind == VLOOP_ITEM_URI) {
+    script->uri = g_strdup (item->source);
+  } else {
+    script->uri = make_uri (self, item, script);
+  }
+}
+
+void
+vloop_store_discard (VloopStore *self, VloopItem *item)
+{
+  g_autofree gchar *before = self->discarded_key;
+
+  self->discarded_key = make_key (self, item);
+  vloop_cache_remove (self->cache, self->discarded_key);
+  item->cannot_be_cached = g_strcmp0 (before, self->discarded_key) == 0;
+}
+
+GstSample *
+vloop_store_get_poster (VloopStore *self, const VloopItem *item)
+{
+  g_autofree gchar *path = self->cache ? get_path (self, item, POSTER) : NULL;
+
+  return path ? vloop_poster_load (path) : NULL;
+}
+
+void
+vloop_store_set_poster (
+    VloopStore *self, const VloopItem *item, GstSample *frame)
+{
+  g_autofree gchar *path = self->cache ? get_path (self, item, POSTER) : NULL;
+
+  if (path == NULL || item->kind == VLOOP_ITEM_CAMERA ||
+      g_file_test (path, G_FILE_TEST_EXISTS))
+    return;
+  vloop_poster_save (path, frame);
+  /* Otherwise that has been done, and the next item is not to be lost. */
+  if (!is_solved_apart (self, item))
+    trim (self, self->key);
+}
+
+VloopStore *
+vloop_store_new (
+    const VloopShowOptions *options, VloopPreparedFunc prepared, gpointer data)
+{
+  VloopStore *self = g_new (VloopStore, 1);
+
+  *self =
+      (VloopStore){ .options = options, .prepared = prepared, .data = data };
+  if (!options->no_cache)
+    self->cache = vloop_cache_new (options->cache_size);
+  return self;
+}
+
+void
+vloop_store_free (VloopStore *self)
+{
+  stop_solving (self);
+  g_clear_pointer (&self->cache, vloop_cache_free);
+  g_free (self->open_key);
+  g_free (self->discarded_key);
+  g_free (self);
+}

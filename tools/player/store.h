@@ -1,0 +1,52 @@
+/* Gets items ready to be played, by way of the cache.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include "item.h"
+#include "player-options.h"
+
+/* How to play an item. One of @uri and @clips is set, unless it is a camera. */
+typedef struct
+{
+  gchar *uri; /* For videotexturesrc. */
+  gchar **clips; /* For an element like the options' model. */
+  gchar *plan; /* Where that may keep its plan, or %NULL. */
+  gboolean is_cached; /* It was solved beforehand. */
+  gint width, height; /* 0 if not known. */
+  gdouble rate; /* Likewise. */
+} VloopScript;
+
+void vloop_script_clear (VloopScript *script);
+
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (VloopScript, vloop_script_clear)
+
+typedef struct _VloopStore VloopStore;
+
+/* @fault is %NULL if @item is ready now. */
+typedef void (*VloopPreparedFunc) (
+    VloopItem *item, const gchar *fault, gpointer data);
+
+VloopStore *vloop_store_new (
+    const VloopShowOptions *options, VloopPreparedFunc prepared, gpointer data);
+void vloop_store_free (VloopStore *self);
+
+gboolean vloop_store_is_ready (VloopStore *self, const VloopItem *item);
+
+/* Starts solving @item in another process, unless that is under way. Work on
+ * any other item is given up, and with %NULL all of it. */
+void vloop_store_prepare (VloopStore *self, VloopItem *item);
+gboolean vloop_store_is_busy (const VloopStore *self);
+
+/* For an item that is ready. From now on the cache keeps it, until another is
+ * opened. */
+void vloop_store_open (VloopStore *self, VloopItem *item, VloopScript *script);
+
+/* Drops a cached loop that would not play. If it happens again to the same
+ * item, that is played without the cache. */
+void vloop_store_discard (VloopStore *self, VloopItem *item);
+
+GstSample *vloop_store_get_poster (VloopStore *self, const VloopItem *item);
+/* Does nothing if it has one. */
+void vloop_store_set_poster (
+    VloopStore *self, const VloopItem *item, GstSample *frame);
