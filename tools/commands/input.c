@@ -217,7 +217,7 @@ vloop_input_link (const VloopOptions *options)
     return;
   }
   link_stream (options, options->source, "video_src", "sink");
-  if (options->wants_sound)
+  if (options->wants_audio)
     link_stream (options, options->source, "audio_src", "audio_sink");
 }
 

@@ -60,8 +60,8 @@ take_files (VloopOptions *self, const VloopCommand *command, gchar **files,
       : command->format;
   if (!vloop_output_options_finish (&self->writing, self->output, error))
     return FALSE;
-  self->wants_sound = command->max_inputs == 0 &&
-      vloop_output_options_want_sound (&self->writing);
+  self->wants_audio = command->max_inputs == 0 &&
+      vloop_output_options_want_audio (&self->writing);
   return TRUE;
 }
 

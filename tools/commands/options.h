@@ -34,7 +34,7 @@ typedef struct
   GPtrArray *sources;
   gchar *output; /* %NULL if the command writes no file. */
   VloopOutputOptions writing;
-  gboolean wants_sound; /* The output can hold it, and it is not turned off. */
+  gboolean wants_audio; /* The output can hold it, and it is not turned off. */
   gchar *sheet; /* Where analyze draws its report, or %NULL. */
   gdouble threshold; /* The highest score that check lets pass. */
   gboolean is_loop; /* texture writes a loop, not random play. */

@@ -251,10 +251,10 @@ static void
 set_bitrate (GstElement *encoder, const VloopEncoding *encoding,
     const GstAudioInfo *info, guint usual)
 {
-  const guint n = MIN (info->channels, encoding->format->sound->max_channels);
+  const guint n = MIN (info->channels, encoding->format->audio->max_channels);
 
   g_object_set (encoder, "bitrate",
-      CLAMP (encoding->max_sound_bitrate, n * MIN_BITRATE, n * usual), NULL);
+      CLAMP (encoding->max_audio_bitrate, n * MIN_BITRATE, n * usual), NULL);
 }
 
 static void
@@ -334,16 +334,16 @@ const VloopCodec vloop_webp = { .pixels = GST_VIDEO_FORMAT_RGBA,
   .n_halvings = 1 };
 
 /* Browsers do not all play AAC at other rates. */
-const VloopSoundCodec vloop_aac = { .encoder = "avenc_aac",
+const VloopAudioCodec vloop_aac = { .encoder = "avenc_aac",
   .caps = "audio/x-raw, rate = { 48000, 44100 }",
   .max_channels = 6,
   .configure = configure_aac,
   .priming = 1024 };
-const VloopSoundCodec vloop_opus = { .encoder = "opusenc",
+const VloopAudioCodec vloop_opus = { .encoder = "opusenc",
   .caps = "audio/x-raw, rate = 48000",
   .max_channels = 8,
   .configure = configure_opus };
-const VloopSoundCodec vloop_flac = { .encoder = "flacenc",
+const VloopAudioCodec vloop_flac = { .encoder = "flacenc",
   .caps = "audio/x-raw, format = S24_32LE",
   .max_channels = 8,
   .configure = configure_flac };

@@ -7,4 +7,4 @@
 
 extern const VloopCodec vloop_h264, vloop_h265, vloop_vp9, vloop_vp9_10_bit,
     vloop_prores, vloop_ffv1, vloop_y4m, vloop_gif, vloop_png, vloop_webp;
-extern const VloopSoundCodec vloop_aac, vloop_opus, vloop_flac;
+extern const VloopAudioCodec vloop_aac, vloop_opus, vloop_flac;

@@ -17,12 +17,12 @@ GstBuffer *
 vloop_encoding_pull (
     const VloopEncoding *self, guint64 n_skipped, GError **error)
 {
-  g_autoptr (GstSample) sample = vloop_reel_pull_frame (self->reel);
+  g_autoptr (GstSample) sample = vloop_sample_reader_pull_frame (self->reader);
   GstBuffer *buffer = NULL;
 
   for (; sample != NULL && n_skipped > 0; n_skipped--) {
     gst_sample_unref (sample);
-    sample = vloop_reel_pull_frame (self->reel);
+    sample = vloop_sample_reader_pull_frame (self->reader);
   }
   if (sample != NULL)
     buffer = vloop_converter_run (
@@ -68,7 +68,7 @@ vloop_encoding_show_all (const VloopEncoding *self, guint ticks_per_second,
           (guint64) self->info.fps_d * ticks_per_second, self->info.fps_n));
   gboolean is_ok = TRUE;
 
-  vloop_reel_rewind (self->reel);
+  vloop_sample_reader_rewind (self->reader);
   for (guint64 i = 0, next = 0; is_ok && i < n_shown; i++) {
     const guint64 n = gst_util_uint64_scale (i, self->n_frames, n_shown);
     g_autoptr (GstBuffer) buffer = vloop_encoding_pull (self, n - next, error);

@@ -11,7 +11,7 @@ struct _VloopEncoding
 {
   const VloopFormat *format;
   const VloopCodec *codec;
-  VloopReel *reel;
+  VloopSampleReader *reader;
   VloopConverter *converter;
   gint fd; /* Of an empty file. */
   const gchar *path; /* Of the same. */
@@ -21,11 +21,11 @@ struct _VloopEncoding
   GstCaps *caps; /* The same, with any HDR metadata. */
   guint64 n_frames;
   guint loop_start, loop_stop; /* The frames that repeat; 0 and 0 for all. */
-  gboolean has_alpha, has_sound;
+  gboolean has_alpha, has_audio;
 
   gdouble
       loss; /* From 0, the usual quality, to 1, the worst that is offered. */
-  guint max_sound_bitrate;
+  guint max_audio_bitrate;
   guint n_threads; /* 0 is one per core. */
 };
 

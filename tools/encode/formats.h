@@ -40,7 +40,7 @@ typedef struct
       const GstAudioInfo *info);
   guint
       priming; /* Samples that come first, and that the muxer does not mark. */
-} VloopSoundCodec;
+} VloopAudioCodec;
 
 struct _VloopFormat
 {
@@ -52,7 +52,7 @@ struct _VloopFormat
   const VloopCodec *codec;
   /* The rest may be %NULL. */
   const VloopCodec *alpha_codec, *hdr_codec;
-  const VloopSoundCodec *sound;
+  const VloopAudioCodec *audio;
   const gchar *muxer;
   const gchar *remuxer; /* The one of libavformat's that finishes the file. */
 

@@ -174,7 +174,7 @@ vloop_output_options_finish (
 }
 
 gboolean
-vloop_output_options_want_sound (const VloopOutputOptions *self)
+vloop_output_options_want_audio (const VloopOutputOptions *self)
 {
-  return !self->no_audio && self->format->sound != NULL;
+  return !self->no_audio && self->format->audio != NULL;
 }

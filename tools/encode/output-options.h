@@ -38,4 +38,4 @@ void vloop_output_options_add (VloopOutputOptions *options,
 gboolean vloop_output_options_finish (
     VloopOutputOptions *options, const gchar *path, GError **error);
 
-gboolean vloop_output_options_want_sound (const VloopOutputOptions *options);
+gboolean vloop_output_options_want_audio (const VloopOutputOptions *options);

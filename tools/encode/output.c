@@ -25,7 +25,7 @@
 #define MAX_TRIES 6
 #define MIN_LONG_SIDE 32
 /* The share of a limited file that lossy sound may take. */
-#define SOUND_SHARE 0.2
+#define AUDIO_SHARE 0.2
 
 struct _VloopOutput
 {
@@ -70,7 +70,8 @@ is_transparent (VloopOutput *self, const GstVideoInfo *info)
   const guint64 n_frames = self->encoding.n_frames / self->options->n_passes;
 
   for (guint64 n = 0; GST_VIDEO_INFO_HAS_ALPHA (info) && n < n_frames; n++) {
-    g_autoptr (GstSample) sample = vloop_reel_pull_frame (self->encoding.reel);
+    g_autoptr (GstSample)
+        sample = vloop_sample_reader_pull_frame (self->encoding.reader);
 
     if (sample == NULL)
       break;
@@ -101,12 +102,12 @@ prepare (VloopOutput *self, GError **error)
     gst_structure_get (stats, "loop-start-frame", G_TYPE_UINT,
         &encoding->loop_start, "loop-stop-frame", G_TYPE_UINT,
         &encoding->loop_stop, NULL);
-  encoding->has_sound = vloop_output_options_want_sound (self->options) &&
-      vloop_reel_has_sound (encoding->reel);
-  encoding->max_sound_bitrate = self->options->max_bytes == 0
+  encoding->has_audio = vloop_output_options_want_audio (self->options) &&
+      vloop_sample_reader_has_audio (encoding->reader);
+  encoding->max_audio_bitrate = self->options->max_bytes == 0
       ? G_MAXINT
       : (guint) MIN (G_MAXINT,
-            SOUND_SHARE * 8 * self->options->max_bytes * GST_SECOND / duration);
+            AUDIO_SHARE * 8 * self->options->max_bytes * GST_SECOND / duration);
 
   vloop_target_init (
       &self->target, self->options, self->caps, is_transparent (self, &info));
@@ -197,7 +198,7 @@ refuse_size (const VloopOutput *self, GError **error)
       self->n_bytes, G_FORMAT_SIZE_IEC_UNITS);
 
   g_set_error (error, VLOOP_FAILURE, 0,
-      self->encoding.has_sound
+      self->encoding.has_audio
           ? _ ("Even at %dx%d pixels the file takes %s. Raise --max-file-size, "
                "or try --no-audio or a shorter --length.")
           : _ ("Even at %dx%d pixels the file takes %s. Raise --max-file-size, "
@@ -310,8 +311,8 @@ vloop_output_new (GstElement *source, const VloopOutputOptions *options,
     if (encoding->spool == NULL)
       return NULL;
   }
-  encoding->reel = vloop_reel_new (source, error);
-  if (encoding->reel == NULL)
+  encoding->reader = vloop_sample_reader_new (source, error);
+  if (encoding->reader == NULL)
     return NULL;
 
   self->voice = gst_bin_new (NULL);
@@ -327,7 +328,7 @@ vloop_output_free (VloopOutput *self)
 {
   if (self->thread != NULL)
     g_thread_join (self->thread);
-  g_clear_pointer (&self->encoding.reel, vloop_reel_free);
+  g_clear_pointer (&self->encoding.reader, vloop_sample_reader_free);
   gst_clear_caps (&self->caps);
   g_free (self);
 }
@@ -349,7 +350,7 @@ vloop_output_describe (const VloopOutput *self)
       fps_d, "n-frames", G_TYPE_UINT, (guint) n_frames, "duration",
       G_TYPE_UINT64, gst_vloop_frame_to_time (info, encoding->n_frames),
       "n-passes", G_TYPE_UINT, self->options->n_passes, "n-bytes", G_TYPE_INT64,
-      (gint64) self->n_bytes, "has-sound", G_TYPE_BOOLEAN, encoding->has_sound,
+      (gint64) self->n_bytes, "has-sound", G_TYPE_BOOLEAN, encoding->has_audio,
       "has-alpha", G_TYPE_BOOLEAN, encoding->has_alpha, "is-hdr",
       G_TYPE_BOOLEAN, self->target.is_hdr, NULL);
 }

@@ -17,7 +17,7 @@
 enum
 {
   PICTURE,
-  SOUND,
+  AUDIO,
   N_TRACKS,
 };
 
@@ -197,10 +197,10 @@ copy_frame (Remuxer *self)
 /* The muxer's edit list skips what comes before zero, and ends with the last
  * packet. */
 static int
-copy_sound (Remuxer *self)
+copy_audio (Remuxer *self)
 {
-  const guint priming = self->encoding->format->sound->priming;
-  const AVStream *stream = self->in->streams[SOUND];
+  const guint priming = self->encoding->format->audio->priming;
+  const AVStream *stream = self->in->streams[AUDIO];
   AVPacket *packet = self->packet;
 
   if (priming > 0) {
@@ -224,7 +224,7 @@ copy_packets (Remuxer *self)
   while (
       status >= 0 && (status = av_read_frame (self->in, self->packet)) >= 0) {
     status = self->packet->stream_index == PICTURE ? copy_frame (self)
-                                                   : copy_sound (self);
+                                                   : copy_audio (self);
     av_packet_unref (self->packet);
   }
   return status == AVERROR_EOF ? av_write_trailer (self->out) : status;
@@ -235,7 +235,7 @@ vloop_remux (const VloopEncoding *encoding, const gchar *level, GError **error)
 {
   Remuxer self = { .encoding = encoding,
     .frame_duration = { encoding->info.fps_d, encoding->info.fps_n },
-    .n_tracks = encoding->has_sound ? 2 : 1,
+    .n_tracks = encoding->has_audio ? 2 : 1,
     .packet = av_packet_alloc () };
 
   av_log_set_level (AV_LOG_QUIET);

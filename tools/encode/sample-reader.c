@@ -11,12 +11,12 @@
 
 /* Enough for rendering and encoding to overlap. */
 #define QUEUED_FRAMES 2
-#define QUEUED_SOUND 16
+#define QUEUED_AUDIO 16
 
-struct _VloopReel
+struct _VloopSampleReader
 {
   GstElement *source;
-  GstElement *picture, *sound;
+  GstElement *picture, *audio;
   gboolean is_used;
 };
 
@@ -35,17 +35,17 @@ add_sink (
 }
 
 static void
-link_sound (GstElement *source, GstPad *pad, gpointer sink)
+link_audio (GstElement *source, GstPad *pad, gpointer sink)
 {
   if (g_str_equal (GST_PAD_NAME (pad), "audio_src"))
     gst_element_link_pads (source, "audio_src", sink, "sink");
 }
 
-VloopReel *
-vloop_reel_new (GstElement *source, GError **error)
+VloopSampleReader *
+vloop_sample_reader_new (GstElement *source, GError **error)
 {
-  g_autoptr (VloopReel) self = g_new0 (VloopReel, 1);
-  g_autoptr (GstPad) sound = gst_element_get_static_pad (source, "audio_src");
+  g_autoptr (VloopSampleReader) self = g_new0 (VloopSampleReader, 1);
+  g_autoptr (GstPad) audio = gst_element_get_static_pad (source, "audio_src");
   /* Never linked, so never at its end: the reader may yet rewind. */
   g_autoptr (GstElement) latch = add_sink (source, "fakesink", "latch", error);
 
@@ -55,57 +55,57 @@ vloop_reel_new (GstElement *source, GError **error)
   self->picture = add_sink (source, "appsink", "picture", error);
   if (self->picture == NULL)
     return NULL;
-  self->sound = add_sink (source, "appsink", "sound", error);
+  self->audio = add_sink (source, "appsink", "sound", error);
 
   g_object_set (
       self->picture, "max-buffers", QUEUED_FRAMES, "wait-on-eos", FALSE, NULL);
   g_object_set (
-      self->sound, "max-buffers", QUEUED_SOUND, "wait-on-eos", FALSE, NULL);
+      self->audio, "max-buffers", QUEUED_AUDIO, "wait-on-eos", FALSE, NULL);
   gst_element_link_pads (source, "src", self->picture, "sink");
-  if (sound != NULL)
-    link_sound (source, sound, self->sound);
+  if (audio != NULL)
+    link_audio (source, audio, self->audio);
   g_signal_connect_object (
-      source, "pad-added", G_CALLBACK (link_sound), self->sound, 0);
+      source, "pad-added", G_CALLBACK (link_audio), self->audio, 0);
   return g_steal_pointer (&self);
 }
 
 void
-vloop_reel_free (VloopReel *self)
+vloop_sample_reader_free (VloopSampleReader *self)
 {
   gst_clear_object (&self->picture);
-  gst_clear_object (&self->sound);
+  gst_clear_object (&self->audio);
   gst_object_unref (self->source);
   g_free (self);
 }
 
 GstSample *
-vloop_reel_pull_frame (VloopReel *self)
+vloop_sample_reader_pull_frame (VloopSampleReader *self)
 {
   self->is_used = TRUE;
   return gst_app_sink_pull_sample (GST_APP_SINK (self->picture));
 }
 
 GstSample *
-vloop_reel_pull_sound (VloopReel *self)
+vloop_sample_reader_pull_audio (VloopSampleReader *self)
 {
-  return gst_app_sink_pull_sample (GST_APP_SINK (self->sound));
+  return gst_app_sink_pull_sample (GST_APP_SINK (self->audio));
 }
 
 gboolean
-vloop_reel_has_sound (const VloopReel *self)
+vloop_sample_reader_has_audio (const VloopSampleReader *self)
 {
-  g_autoptr (GstPad) pad = gst_element_get_static_pad (self->sound, "sink");
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (self->audio, "sink");
   g_autoptr (GstStructure) stats = NULL;
-  gboolean has_sound = FALSE;
+  gboolean has_audio = FALSE;
 
   g_object_get (self->source, "stats", &stats, NULL);
   if (stats != NULL)
-    gst_structure_get_boolean (stats, "has-sound", &has_sound);
-  return has_sound && gst_pad_is_linked (pad);
+    gst_structure_get_boolean (stats, "has-sound", &has_audio);
+  return has_audio && gst_pad_is_linked (pad);
 }
 
 void
-vloop_reel_rewind (VloopReel *self)
+vloop_sample_reader_rewind (VloopSampleReader *self)
 {
   if (self->is_used)
     gst_element_seek_simple (

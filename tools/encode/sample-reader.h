@@ -5,23 +5,23 @@
 
 #include <gst/gst.h>
 
-typedef struct _VloopReel VloopReel;
+typedef struct _VloopSampleReader VloopSampleReader;
 
 /* Adds sinks for the picture and the sound to the pipeline that holds @source.
  * That pipeline no longer posts EOS by itself. */
-VloopReel *vloop_reel_new (GstElement *source, GError **error);
-void vloop_reel_free (VloopReel *self);
+VloopSampleReader *vloop_sample_reader_new (GstElement *source, GError **error);
+void vloop_sample_reader_free (VloopSampleReader *self);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (VloopReel, vloop_reel_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (VloopSampleReader, vloop_sample_reader_free)
 
 /* These wait, and return %NULL at the end or when the pipeline has stopped. Two
  * threads may call one each. */
-GstSample *vloop_reel_pull_frame (VloopReel *self);
-GstSample *vloop_reel_pull_sound (VloopReel *self);
+GstSample *vloop_sample_reader_pull_frame (VloopSampleReader *self);
+GstSample *vloop_sample_reader_pull_audio (VloopSampleReader *self);
 
 /* Valid once the source has sent caps. */
-gboolean vloop_reel_has_sound (const VloopReel *self);
+gboolean vloop_sample_reader_has_audio (const VloopSampleReader *self);
 
-/* Goes back to the start, if anything has been read. If that fails, the reel is
- * found to end too soon. */
-void vloop_reel_rewind (VloopReel *self);
+/* Goes back to the start, if anything has been read. If that fails, the reader
+ * is found to end too soon. */
+void vloop_sample_reader_rewind (VloopSampleReader *self);

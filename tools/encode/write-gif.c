@@ -34,12 +34,12 @@ typedef struct
 } Gif;
 
 static gboolean
-survey_frame (const guint8 *pixels, guint64 start, guint64 end, gpointer data,
+add_to_palette (const guint8 *pixels, guint64 start, guint64 end, gpointer data,
     GError **error)
 {
   Gif *self = data;
 
-  gst_vloop_dither_survey (self->dither, pixels);
+  gst_vloop_dither_add_frame (self->dither, pixels);
   /* Even steps could fall in with a pattern, and miss its other colours. */
   for (gsize i = 0; i < self->n_pixels; i += self->sample_step) {
     const gsize at = i + g_rand_int (self->random) % self->sample_step;
@@ -172,7 +172,7 @@ vloop_write_gif (const VloopEncoding *encoding, GError **error)
     return vloop_encoding_fail (ENOMEM, error);
 
   const gboolean is_ok = vloop_encoding_show_all (encoding, TICKS_PER_SECOND,
-                             survey_frame, &self, error) &&
+                             add_to_palette, &self, error) &&
       choose_palette (&self, error) && write_frames (&self, error);
   g_clear_error (&self.write_error);
   return is_ok;

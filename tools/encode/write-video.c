@@ -17,7 +17,7 @@
 
 /* Enough for converting and encoding to overlap. */
 #define QUEUED_FRAMES 2
-#define SOUND_DELAY (3 * GST_SECOND)
+#define AUDIO_DELAY (3 * GST_SECOND)
 
 typedef struct
 {
@@ -26,7 +26,7 @@ typedef struct
   GstElement *last; /* What the next element is linked to, if anything. */
   GError *error; /* Once set, no more elements are added. */
   guint64 n_frames;
-  GstElement *mixer, *sound_filter, *sound_encoder;
+  GstElement *mixer, *audio_filter, *audio_encoder;
   GstElement *picture_filter;
   gchar *level; /* As the encoder states it, once the pipeline has ended. */
 } Writer;
@@ -96,9 +96,9 @@ keep_first_pair (GstElement *mixer, gint n_channels)
 }
 
 static void
-start_sound (Writer *self, GstAppSrc *source, const GstCaps *given)
+start_audio (Writer *self, GstAppSrc *source, const GstCaps *given)
 {
-  const VloopSoundCodec *codec = self->encoding->format->sound;
+  const VloopAudioCodec *codec = self->encoding->format->audio;
   g_autoptr (GstCaps) caps = gst_caps_copy (given);
   g_autoptr (GstCaps) wanted = gst_caps_from_string (codec->caps);
   GstAudioInfo info;
@@ -120,16 +120,17 @@ start_sound (Writer *self, GstAppSrc *source, const GstCaps *given)
   if (n_channels == 2)
     gst_caps_set_simple (wanted, "channel-mask", GST_TYPE_BITMASK,
         gst_audio_channel_get_fallback_mask (2), NULL);
-  g_object_set (self->sound_filter, "caps", wanted, NULL);
-  codec->configure (self->sound_encoder, self->encoding, &info);
+  g_object_set (self->audio_filter, "caps", wanted, NULL);
+  codec->configure (self->audio_encoder, self->encoding, &info);
   gst_app_src_set_caps (source, caps);
 }
 
 static void
-feed_sound (GstAppSrc *source, guint length, gpointer data)
+feed_audio (GstAppSrc *source, guint length, gpointer data)
 {
   Writer *self = data;
-  g_autoptr (GstSample) sample = vloop_reel_pull_sound (self->encoding->reel);
+  g_autoptr (GstSample)
+      sample = vloop_sample_reader_pull_audio (self->encoding->reader);
   g_autoptr (GstCaps) caps = gst_app_src_get_caps (source);
 
   if (sample == NULL) {
@@ -137,7 +138,7 @@ feed_sound (GstAppSrc *source, guint length, gpointer data)
     return;
   }
   if (caps == NULL)
-    start_sound (self, source, gst_sample_get_caps (sample));
+    start_audio (self, source, gst_sample_get_caps (sample));
   gst_app_src_push_buffer (
       source, gst_buffer_ref (gst_sample_get_buffer (sample)));
 }
@@ -175,22 +176,22 @@ add_picture (Writer *self, GstElement *end)
   self->picture_filter = append_filter (self, codec->caps);
   /* The solver plays sound only so far ahead of the picture, so frames must
    * keep coming while the muxer waits for an encoder's large block. */
-  if (encoding->has_sound)
+  if (encoding->has_audio)
     append (self, "queue", "max-size-buffers", 0, "max-size-bytes", 0,
-        "max-size-time", SOUND_DELAY, NULL);
+        "max-size-time", AUDIO_DELAY, NULL);
   end_branch (self, end, encoding->format->muxer ? "video_%u" : "sink");
 }
 
 static void
-add_sound (Writer *self, GstElement *muxer)
+add_audio (Writer *self, GstElement *muxer)
 {
-  const VloopSoundCodec *codec = self->encoding->format->sound;
+  const VloopAudioCodec *codec = self->encoding->format->audio;
 
-  start_branch (self, NULL, (GstAppSrcCallbacks){ .need_data = feed_sound });
+  start_branch (self, NULL, (GstAppSrcCallbacks){ .need_data = feed_audio });
   append (self, "audioresample", "quality", 8, NULL);
   self->mixer = append (self, "audioconvert", NULL, NULL);
-  self->sound_filter = append (self, "capsfilter", NULL, NULL);
-  self->sound_encoder = append (self, codec->encoder, NULL, NULL);
+  self->audio_filter = append (self, "capsfilter", NULL, NULL);
+  self->audio_encoder = append (self, codec->encoder, NULL, NULL);
   end_branch (self, muxer, "audio_%u");
 }
 
@@ -203,8 +204,8 @@ build (Writer *self, gint fd)
       self, "fdsink", "fd", fd, "sync", FALSE, "async", FALSE, NULL);
 
   add_picture (self, muxer ? muxer : sink);
-  if (encoding->has_sound)
-    add_sound (self, muxer);
+  if (encoding->has_audio)
+    add_audio (self, muxer);
 }
 
 static gchar *
@@ -252,7 +253,7 @@ vloop_write_video (const VloopEncoding *encoding, GError **error)
 
   if (fd < 0)
     return vloop_encoding_fail (errno, error);
-  vloop_reel_rewind (encoding->reel);
+  vloop_sample_reader_rewind (encoding->reader);
   build (&self, fd);
   if (self.error == NULL)
     play (&self);

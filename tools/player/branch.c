@@ -20,16 +20,16 @@
 #include "models.h"
 
 #define STARTED "vloop-stage-started"
-#define SOUND_SINK "sound"
+#define AUDIO_SINK "sound"
 #define QUEUED_FRAMES 3
 /* Screens agree only if they all wait equally long, with sound or without. */
 #define SHARED_LATENCY (300 * GST_MSECOND)
 /* Frames that last longer are those of a slow clip. */
 #define MAX_FRAME_TIME (GST_SECOND / 4)
 
-struct _VloopStage
+struct _VloopBranch
 {
-  VloopStageSetup setup;
+  VloopBranchSetup setup;
   GstElement *pipeline;
   GstElement *source, *solver; /* One is set. Both belong to the pipeline. */
   GstElement *queue, *sink;
@@ -38,7 +38,7 @@ struct _VloopStage
   gchar *name; /* Of its first item. A camera's own messages do not say. */
   gchar *shown_uri, *wanted_uri;
   VloopLoadMonitor monitor;
-  gint is_on_air, has_sound, n_frames; /* Atomic. */
+  gint is_on_air, has_audio, n_frames; /* Atomic. */
   gboolean is_starting; /* Another thread is setting the pipeline's state. */
 
   GMutex lock; /* Held while the outlet is used. */
@@ -56,17 +56,17 @@ vloop_get_due_time (GstElement *sink, GstSample *sample)
 
 /* Needs the lock. */
 static void
-show (VloopStage *self, GstSample *frame, GstClockTime time)
+show (VloopBranch *self, GstSample *frame, GstClockTime time)
 {
   if (g_atomic_int_get (&self->is_on_air))
     self->setup.outlet->show (
-        self->setup.outlet, frame, time, g_atomic_int_get (&self->has_sound));
+        self->setup.outlet, frame, time, g_atomic_int_get (&self->has_audio));
 }
 
 static GstFlowReturn
 on_frame (GstAppSink *sink, gpointer data)
 {
-  VloopStage *self = data;
+  VloopBranch *self = data;
   g_autoptr (GstSample) frame = gst_app_sink_pull_sample (sink);
 
   if (frame == NULL)
@@ -93,7 +93,7 @@ link_to (GstPad *pad, GstElement *element)
 static void
 on_source_pad (GstElement *source, GstPad *pad, gpointer data)
 {
-  VloopStage *self = data;
+  VloopBranch *self = data;
 
   if (g_str_equal (GST_PAD_NAME (pad), "video_src")) {
     link_to (pad, self->queue);
@@ -103,26 +103,26 @@ on_source_pad (GstElement *source, GstPad *pad, gpointer data)
   g_mutex_lock (&self->lock);
   GstElement *sink = self->is_closed
       ? NULL
-      : self->setup.outlet->make_sound_sink (self->setup.outlet);
+      : self->setup.outlet->make_audio_sink (self->setup.outlet);
   g_mutex_unlock (&self->lock);
   if (sink == NULL)
     return;
-  gst_object_set_name (GST_OBJECT (sink), SOUND_SINK);
+  gst_object_set_name (GST_OBJECT (sink), AUDIO_SINK);
   gst_bin_add (GST_BIN (self->pipeline), sink);
   gst_element_sync_state_with_parent (sink);
   link_to (pad, sink);
-  g_atomic_int_set (&self->has_sound, TRUE);
+  g_atomic_int_set (&self->has_audio, TRUE);
 }
 
 static void
 on_picture_setup (
     GstElement *source, GstElement *clip, GstElement *solver, gpointer data)
 {
-  vloop_load_monitor_watch (&((VloopStage *) data)->monitor, clip, solver);
+  vloop_load_monitor_watch (&((VloopBranch *) data)->monitor, clip, solver);
 }
 
 static GstElement *
-add (VloopStage *self, const gchar *factory, GError **error)
+add (VloopBranch *self, const gchar *factory, GError **error)
 {
   g_autoptr (GstElement) element = vloop_make_element (factory, error);
 
@@ -134,7 +134,7 @@ add (VloopStage *self, const gchar *factory, GError **error)
 }
 
 static void
-set_phase (const VloopStage *self, GstElement *element)
+set_phase (const VloopBranch *self, GstElement *element)
 {
   if (self->setup.is_clock_shared)
     gst_util_set_object_arg (G_OBJECT (element), "phase", "clock");
@@ -142,7 +142,7 @@ set_phase (const VloopStage *self, GstElement *element)
 
 /* A URI of another scheme says nothing of the mode. */
 static void
-set_uri (VloopStage *self, const gchar *uri)
+set_uri (VloopBranch *self, const gchar *uri)
 {
   g_object_freeze_notify (G_OBJECT (self->source));
   gst_util_set_object_arg (G_OBJECT (self->source), "mode",
@@ -152,14 +152,14 @@ set_uri (VloopStage *self, const gchar *uri)
 }
 
 static gboolean
-add_source (VloopStage *self, const gchar *uri, GError **error)
+add_source (VloopBranch *self, const gchar *uri, GError **error)
 {
-  const VloopStageSetup *setup = &self->setup;
+  const VloopBranchSetup *setup = &self->setup;
 
   self->source = add (self, "videotexturesrc", error);
   if (self->source == NULL)
     return FALSE;
-  g_object_set (self->source, "audio", setup->wants_sound, "fill-silence",
+  g_object_set (self->source, "audio", setup->wants_audio, "fill-silence",
       setup->fills_silence, "dissolve-duration", setup->options->dissolve,
       "action-uri", setup->options->action, NULL);
   set_uri (self, uri);
@@ -173,7 +173,7 @@ add_source (VloopStage *self, const gchar *uri, GError **error)
 }
 
 static gboolean
-add_solver (VloopStage *self, GError **error)
+add_solver (VloopBranch *self, GError **error)
 {
   GstElement *model = self->setup.options->models.element;
 
@@ -185,9 +185,9 @@ add_solver (VloopStage *self, GError **error)
 }
 
 static gboolean
-add_clips (VloopStage *self, const VloopScript *script, GError **error)
+add_clips (VloopBranch *self, const VloopScript *script, GError **error)
 {
-  const VloopShowOptions *options = self->setup.options;
+  const VloopPlayerOptions *options = self->setup.options;
 
   if (!add_solver (self, error))
     return FALSE;
@@ -212,7 +212,7 @@ add_clips (VloopStage *self, const VloopScript *script, GError **error)
 }
 
 static gboolean
-add_camera (VloopStage *self, const VloopItem *item, GError **error)
+add_camera (VloopBranch *self, const VloopItem *item, GError **error)
 {
   if (add_solver (self, error))
     self->camera = vloop_camera_new (
@@ -221,7 +221,7 @@ add_camera (VloopStage *self, const VloopItem *item, GError **error)
 }
 
 static void
-set_size (VloopStage *self, gint width, gint height)
+set_size (VloopBranch *self, gint width, gint height)
 {
   g_autoptr (GstCaps) caps = gst_caps_new_simple ("video/x-raw", "width",
       G_TYPE_INT, width, "height", G_TYPE_INT, height, "pixel-aspect-ratio",
@@ -231,10 +231,10 @@ set_size (VloopStage *self, gint width, gint height)
 }
 
 static gboolean
-build (VloopStage *self, const VloopItem *item, const VloopScript *script,
+build (VloopBranch *self, const VloopItem *item, const VloopScript *script,
     GError **error)
 {
-  const VloopShowOptions *options = self->setup.options;
+  const VloopPlayerOptions *options = self->setup.options;
   GstAppSinkCallbacks callbacks = { .new_sample = on_frame };
 
   self->queue = add (self, "queue", error);
@@ -264,22 +264,22 @@ build (VloopStage *self, const VloopItem *item, const VloopScript *script,
 }
 
 static gboolean
-is_about_sound (const VloopStage *self, GstMessage *message)
+is_about_audio (const VloopBranch *self, GstMessage *message)
 {
   g_autoptr (GstElement)
-      sink = gst_bin_get_by_name (GST_BIN (self->pipeline), SOUND_SINK);
+      sink = gst_bin_get_by_name (GST_BIN (self->pipeline), AUDIO_SINK);
 
   return sink != NULL &&
       gst_object_has_as_ancestor (message->src, GST_OBJECT (sink));
 }
 
 static gchar *
-explain (const VloopStage *self, GstMessage *message)
+explain (const VloopBranch *self, GstMessage *message)
 {
   /* The command's wording is for files, and would lose the name that
    * videotexturesrc has put in. */
   if (self->camera == NULL &&
-      (self->source == NULL || is_about_sound (self, message)))
+      (self->source == NULL || is_about_audio (self, message)))
     return vloop_explain_message (message);
 
   g_autoptr (GError) error = gst_vloop_message_get_error (message);
@@ -288,13 +288,13 @@ explain (const VloopStage *self, GstMessage *message)
 }
 
 static void
-tell (VloopStage *self, VloopStageEvent event, const gchar *cause)
+tell (VloopBranch *self, VloopBranchEvent event, const gchar *cause)
 {
   self->setup.func (self, event, cause, self->setup.data);
 }
 
 static void
-handle_picture (VloopStage *self, const GstStructure *fields)
+handle_picture (VloopBranch *self, const GstStructure *fields)
 {
   g_autoptr (GError) error = NULL;
 
@@ -313,11 +313,11 @@ handle_picture (VloopStage *self, const GstStructure *fields)
   /* In the words of the warning before it, so that the log has it once. */
   g_autofree gchar *cause = error ? vloop_settings_reword (error->message)
                                   : NULL;
-  tell (self, cause ? VLOOP_STAGE_REFUSED : VLOOP_STAGE_CHANGED, cause);
+  tell (self, cause ? VLOOP_BRANCH_REFUSED : VLOOP_BRANCH_CHANGED, cause);
 }
 
 static void
-report_live (const VloopStage *self, const GstStructure *fields)
+report_live (const VloopBranch *self, const GstStructure *fields)
 {
   if (g_strcmp0 (gst_structure_get_string (fields, "showing"), "source") == 0)
     vloop_log_status (_ ("Showing %s live"), self->name);
@@ -328,13 +328,13 @@ report_live (const VloopStage *self, const GstStructure *fields)
 static gboolean
 on_message (GstBus *bus, GstMessage *message, gpointer data)
 {
-  VloopStage *self = data;
+  VloopBranch *self = data;
   g_autofree gchar *text = NULL;
 
   switch (GST_MESSAGE_TYPE (message)) {
     case GST_MESSAGE_APPLICATION:
       if (gst_message_has_name (message, STARTED))
-        tell (self, VLOOP_STAGE_STARTED, NULL);
+        tell (self, VLOOP_BRANCH_STARTED, NULL);
       break;
     case GST_MESSAGE_ELEMENT:
       if (gst_message_has_name (message, "vloop-picture"))
@@ -348,25 +348,25 @@ on_message (GstBus *bus, GstMessage *message, gpointer data)
       break;
     case GST_MESSAGE_WARNING:
       text = explain (self, message);
-      if (!is_about_sound (self, message))
+      if (!is_about_audio (self, message))
         vloop_log_warning ("%s", text);
       break;
     case GST_MESSAGE_ERROR:
       text = explain (self, message);
-      if (self->camera != NULL && vloop_stage_count_frames (self) > 0 &&
+      if (self->camera != NULL && vloop_branch_count_frames (self) > 0 &&
           vloop_camera_has_posted (self->camera, message))
         vloop_log_warning ("%s", text);
-      else if (is_about_sound (self, message))
-        tell (self, VLOOP_STAGE_SOUND_FAILED, text);
+      else if (is_about_audio (self, message))
+        tell (self, VLOOP_BRANCH_AUDIO_FAILED, text);
       else
-        tell (self, VLOOP_STAGE_FAILED, text);
+        tell (self, VLOOP_BRANCH_FAILED, text);
       break;
     case GST_MESSAGE_EOS:
-      if (self->camera == NULL && vloop_stage_count_frames (self) > 0) {
-        tell (self, VLOOP_STAGE_ENDED, NULL);
+      if (self->camera == NULL && vloop_branch_count_frames (self) > 0) {
+        tell (self, VLOOP_BRANCH_ENDED, NULL);
       } else {
         text = g_strjoin (": ", self->name, _ ("No frames come."), NULL);
-        tell (self, VLOOP_STAGE_FAILED, text);
+        tell (self, VLOOP_BRANCH_FAILED, text);
       }
       break;
     default:
@@ -376,7 +376,7 @@ on_message (GstBus *bus, GstMessage *message, gpointer data)
 }
 
 static void
-destroy (VloopStage *self)
+destroy (VloopBranch *self)
 {
   gst_element_set_state (self->pipeline, GST_STATE_NULL);
   g_clear_pointer (&self->camera, vloop_camera_free);
@@ -392,7 +392,7 @@ destroy (VloopStage *self)
 static gboolean
 on_started (gpointer data)
 {
-  VloopStage *self = data;
+  VloopBranch *self = data;
 
   self->is_starting = FALSE;
   if (self->is_closed)
@@ -407,13 +407,13 @@ start_async (GstElement *pipeline, gpointer self)
   g_idle_add_full (G_PRIORITY_HIGH, on_started, self, NULL);
 }
 
-VloopStage *
-vloop_stage_new (const VloopStageSetup *setup, const VloopItem *item,
+VloopBranch *
+vloop_branch_new (const VloopBranchSetup *setup, const VloopItem *item,
     const VloopScript *script, GError **error)
 {
-  VloopStage *self = g_new (VloopStage, 1);
+  VloopBranch *self = g_new (VloopBranch, 1);
 
-  *self = (VloopStage){ .setup = *setup,
+  *self = (VloopBranch){ .setup = *setup,
     .name = g_strdup (item->name),
     .pipeline = gst_object_ref_sink (gst_pipeline_new (NULL)) };
   g_mutex_init (&self->lock);
@@ -423,7 +423,7 @@ vloop_stage_new (const VloopStageSetup *setup, const VloopItem *item,
   if (setup->is_clock_shared && item->kind != VLOOP_ITEM_CAMERA)
     gst_pipeline_set_latency (GST_PIPELINE (self->pipeline), SHARED_LATENCY);
   if (!build (self, item, script, error)) {
-    vloop_stage_free (self);
+    vloop_branch_free (self);
     return NULL;
   }
   /* A failure comes as a message. Some sources connect while their state is
@@ -437,10 +437,10 @@ vloop_stage_new (const VloopStageSetup *setup, const VloopItem *item,
 }
 
 void
-vloop_stage_free (VloopStage *self)
+vloop_branch_free (VloopBranch *self)
 {
   g_source_remove (self->watch);
-  vloop_stage_set_on_air (self, FALSE);
+  vloop_branch_set_on_air (self, FALSE);
   g_mutex_lock (&self->lock);
   self->is_closed = TRUE;
   g_mutex_unlock (&self->lock);
@@ -449,13 +449,13 @@ vloop_stage_free (VloopStage *self)
 }
 
 void
-vloop_stage_set_on_air (VloopStage *self, gboolean is_on_air)
+vloop_branch_set_on_air (VloopBranch *self, gboolean is_on_air)
 {
   g_atomic_int_set (&self->is_on_air, is_on_air);
 }
 
 static gboolean
-get_info (VloopStage *self, GstVideoInfo *info)
+get_info (VloopBranch *self, GstVideoInfo *info)
 {
   g_autoptr (GstCaps)
       caps = gst_pad_get_current_caps (self->sink->sinkpads->data);
@@ -464,7 +464,7 @@ get_info (VloopStage *self, GstVideoInfo *info)
 }
 
 GstClockTime
-vloop_stage_get_frame_time (VloopStage *self)
+vloop_branch_get_frame_time (VloopBranch *self)
 {
   GstVideoInfo info;
 
@@ -474,19 +474,19 @@ vloop_stage_get_frame_time (VloopStage *self)
 }
 
 gboolean
-vloop_stage_is_slow (VloopStage *self)
+vloop_branch_is_slow (VloopBranch *self)
 {
-  return vloop_stage_get_frame_time (self) > MAX_FRAME_TIME;
+  return vloop_branch_get_frame_time (self) > MAX_FRAME_TIME;
 }
 
 void
-vloop_stage_repeat_slow_frame (VloopStage *self)
+vloop_branch_repeat_slow_frame (VloopBranch *self)
 {
-  if (!vloop_stage_is_slow (self))
+  if (!vloop_branch_is_slow (self))
     return;
 
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
-  g_autoptr (GstSample) frame = vloop_stage_get_frame (self);
+  g_autoptr (GstSample) frame = vloop_branch_get_frame (self);
   if (frame != NULL)
     show (self, frame, gst_clock_get_time (self->setup.clock));
 }
@@ -502,7 +502,7 @@ opens_at_once (const gchar *uri)
 }
 
 gboolean
-vloop_stage_change (VloopStage *self, const VloopScript *script)
+vloop_branch_change (VloopBranch *self, const VloopScript *script)
 {
   GstVideoInfo info;
 
@@ -510,7 +510,7 @@ vloop_stage_change (VloopStage *self, const VloopScript *script)
       !opens_at_once (script->uri) || !opens_at_once (self->shown_uri))
     return FALSE;
   /* A change waits for the next frame, and all items get one rate. */
-  if (vloop_stage_is_slow (self) ||
+  if (vloop_branch_is_slow (self) ||
       (script->rate > 0 && GST_SECOND / script->rate > MAX_FRAME_TIME))
     return FALSE;
   /* 30 frames a second are no better than 29.97. */
@@ -526,7 +526,7 @@ vloop_stage_change (VloopStage *self, const VloopScript *script)
 }
 
 void
-vloop_stage_cancel_change (VloopStage *self)
+vloop_branch_cancel_change (VloopBranch *self)
 {
   if (self->wanted_uri != NULL)
     set_uri (self, self->shown_uri);
@@ -534,31 +534,31 @@ vloop_stage_cancel_change (VloopStage *self)
 }
 
 gboolean
-vloop_stage_poll_loading (VloopStage *self)
+vloop_branch_poll_loading (VloopBranch *self)
 {
   return vloop_load_monitor_poll (&self->monitor);
 }
 
 gboolean
-vloop_stage_is_live (const VloopStage *self)
+vloop_branch_is_live (const VloopBranch *self)
 {
   return self->camera != NULL;
 }
 
 guint
-vloop_stage_count_frames (VloopStage *self)
+vloop_branch_count_frames (VloopBranch *self)
 {
   return g_atomic_int_get (&self->n_frames);
 }
 
 GstSample *
-vloop_stage_get_frame (VloopStage *self)
+vloop_branch_get_frame (VloopBranch *self)
 {
   return gst_base_sink_get_last_sample (GST_BASE_SINK (self->sink));
 }
 
 GstElement *
-vloop_stage_get_solver (VloopStage *self)
+vloop_branch_get_solver (VloopBranch *self)
 {
   return self->solver ? gst_object_ref (self->solver)
                       : GST_ELEMENT (gst_child_proxy_get_child_by_name (
@@ -566,7 +566,7 @@ vloop_stage_get_solver (VloopStage *self)
 }
 
 gboolean
-vloop_stage_trigger (VloopStage *self)
+vloop_branch_trigger (VloopBranch *self)
 {
   gboolean is_taken = FALSE;
 
@@ -576,7 +576,7 @@ vloop_stage_trigger (VloopStage *self)
 }
 
 void
-vloop_stage_navigate (VloopStage *self, GstEvent *event)
+vloop_branch_navigate (VloopBranch *self, GstEvent *event)
 {
   gst_element_send_event (self->sink, event);
 }

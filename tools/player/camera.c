@@ -84,7 +84,7 @@ check (gpointer data)
 }
 
 VloopCamera *
-vloop_camera_new (const gchar *source, const VloopShowOptions *options,
+vloop_camera_new (const gchar *source, const VloopPlayerOptions *options,
     GstElement *solver, GError **error)
 {
   GstBin *pipeline = GST_BIN (GST_OBJECT_PARENT (solver));

@@ -10,7 +10,7 @@ typedef struct _VloopCamera VloopCamera;
 /* Adds to the pipeline of @solver what feeds that from @source, which is a
  * device or a URI. */
 VloopCamera *vloop_camera_new (const gchar *source,
-    const VloopShowOptions *options, GstElement *solver, GError **error);
+    const VloopPlayerOptions *options, GstElement *solver, GError **error);
 /* The pipeline must have stopped. */
 void vloop_camera_free (VloopCamera *self);
 

@@ -104,65 +104,66 @@ toggle_view (GstElement *solver)
 }
 
 static gboolean
-emit (VloopStage *stage, const gchar *name)
+emit (VloopBranch *branch, const gchar *name)
 {
-  g_autoptr (GstElement) solver = vloop_stage_get_solver (stage);
+  g_autoptr (GstElement) solver = vloop_branch_get_solver (branch);
 
-  if (vloop_stage_is_live (stage))
+  if (vloop_branch_is_live (branch))
     g_signal_emit_by_name (solver, name);
-  return vloop_stage_is_live (stage);
+  return vloop_branch_is_live (branch);
 }
 
 static gboolean
-steer (VloopStage *stage, gchar **words)
+steer (VloopBranch *branch, gchar **words)
 {
-  g_autoptr (GstElement) solver = vloop_stage_get_solver (stage);
+  g_autoptr (GstElement) solver = vloop_branch_get_solver (branch);
 
   if (g_strv_contains (numbers, words[0]))
     return set_number (solver, words[0], words[1]);
   if (g_strv_contains (signals, words[0]))
-    return emit (stage, words[0]);
+    return emit (branch, words[0]);
   if (g_str_equal (words[0], "region"))
     return set_region (solver, words + 1);
   return g_str_equal (words[0], "view") ? toggle_view (solver)
-                                        : vloop_stage_trigger (stage);
+                                        : vloop_branch_trigger (branch);
 }
 
 gboolean
-vloop_obey (VloopDirector *director, const gchar *line, GError **error)
+vloop_handle_command (
+    VloopScheduler *scheduler, const gchar *line, GError **error)
 {
   g_autofree gchar *text = g_strstrip (g_utf8_make_valid (line, -1));
   g_auto (GStrv) words = g_regex_split_simple ("\\s+", text, 0, 0);
-  VloopStage *stage = vloop_director_get_stage (director);
+  VloopBranch *branch = vloop_scheduler_get_branch (scheduler);
 
   if (words[0] == NULL)
     return TRUE;
   if (g_str_equal (text, "quit"))
-    vloop_director_quit (director);
+    vloop_scheduler_quit (scheduler);
   else if (g_str_equal (text, "next") || g_str_equal (text, "previous"))
-    vloop_director_skip (director, *text == 'n' ? 1 : -1);
+    vloop_scheduler_skip (scheduler, *text == 'n' ? 1 : -1);
   else if (!g_strv_contains (numbers, words[0]) &&
       !g_strv_contains (signals, words[0]) &&
       !g_strv_contains (others, words[0]))
     return vloop_fail_usage (error, _ ("There is no order \"%s\"."), text);
-  else if (stage == NULL || !steer (stage, words))
+  else if (branch == NULL || !steer (branch, words))
     return vloop_fail_usage (
         error, _ ("\"%s\" cannot be done with what is on show."), text);
   return TRUE;
 }
 
 static void
-obey_or_warn (VloopDirector *director, const gchar *line)
+handle_or_warn (VloopScheduler *scheduler, const gchar *line)
 {
   g_autoptr (GError) error = NULL;
 
-  if (!vloop_obey (director, line, &error))
+  if (!vloop_handle_command (scheduler, line, &error))
     vloop_log_warning ("%s", error->message);
 }
 
 /* The end of the input is not the end of the show: a service has none. */
 static gboolean
-on_input (gint fd, GIOCondition condition, gpointer director)
+on_input (gint fd, GIOCondition condition, gpointer scheduler)
 {
   static gchar line[MAX_LINE];
   static gsize length;
@@ -179,36 +180,36 @@ on_input (gint fd, GIOCondition condition, gpointer director)
     }
     line[length] = '\0';
     length = 0;
-    obey_or_warn (director, line);
+    handle_or_warn (scheduler, line);
   }
   return is_open;
 }
 
 static gboolean
-on_signal_to_quit (gpointer director)
+on_signal_to_quit (gpointer scheduler)
 {
-  vloop_director_quit (director);
+  vloop_scheduler_quit (scheduler);
   /* A second one ends the process, should the first not be enough. */
   return G_SOURCE_REMOVE;
 }
 
 static gboolean
-on_first_user_signal (gpointer director)
+on_first_user_signal (gpointer scheduler)
 {
-  obey_or_warn (director, "next");
+  handle_or_warn (scheduler, "next");
   return G_SOURCE_CONTINUE;
 }
 
 static gboolean
-on_second_user_signal (gpointer director)
+on_second_user_signal (gpointer scheduler)
 {
-  if (!vloop_obey (director, "capture", NULL))
-    obey_or_warn (director, "trigger");
+  if (!vloop_handle_command (scheduler, "capture", NULL))
+    handle_or_warn (scheduler, "trigger");
   return G_SOURCE_CONTINUE;
 }
 
 void
-vloop_listen_for_orders (VloopDirector *director)
+vloop_listen_for_commands (VloopScheduler *scheduler)
 {
   /* None of these is a reason to stop: a log's reader that has gone, a writer
    * that meets our lease, or a terminal that belongs to another job. */
@@ -216,9 +217,9 @@ vloop_listen_for_orders (VloopDirector *director)
   signal (SIGIO, SIG_IGN);
   signal (SIGTTIN, SIG_IGN);
 
-  g_unix_signal_add (SIGINT, on_signal_to_quit, director);
-  g_unix_signal_add (SIGTERM, on_signal_to_quit, director);
-  g_unix_signal_add (SIGUSR1, on_first_user_signal, director);
-  g_unix_signal_add (SIGUSR2, on_second_user_signal, director);
-  g_unix_fd_add (STDIN_FILENO, G_IO_IN | G_IO_HUP, on_input, director);
+  g_unix_signal_add (SIGINT, on_signal_to_quit, scheduler);
+  g_unix_signal_add (SIGTERM, on_signal_to_quit, scheduler);
+  g_unix_signal_add (SIGUSR1, on_first_user_signal, scheduler);
+  g_unix_signal_add (SIGUSR2, on_second_user_signal, scheduler);
+  g_unix_fd_add (STDIN_FILENO, G_IO_IN | G_IO_HUP, on_input, scheduler);
 }

@@ -6,9 +6,9 @@
 #include "scheduler.h"
 
 /* Does what @line says, such as "next" or "dynamism 0.5". */
-gboolean vloop_obey (
-    VloopDirector *director, const gchar *line, GError **error);
+gboolean vloop_handle_command (
+    VloopScheduler *scheduler, const gchar *line, GError **error);
 
-/* From now on signals and the lines of standard input are orders, whenever
- * @director runs. For one director in a process. */
-void vloop_listen_for_orders (VloopDirector *director);
+/* From now on signals and the lines of standard input are commands, whenever
+ * @scheduler runs. For one scheduler in a process. */
+void vloop_listen_for_commands (VloopScheduler *scheduler);

@@ -105,13 +105,13 @@ has_tag (const gchar *line, const gchar *tag)
 static void
 clear_entry (gpointer entry)
 {
-  g_free (((VloopPlaylistEntry *) entry)->location);
+  g_free (((VloopM3uEntry *) entry)->location);
 }
 
 GArray *
-vloop_playlist_parse (const guint8 *data, gsize size, GError **error)
+vloop_m3u_parse (const guint8 *data, gsize size, GError **error)
 {
-  if (size > VLOOP_PLAYLIST_MAX_BYTES)
+  if (size > VLOOP_M3U_MAX_BYTES)
     return refuse (error, _ ("A playlist may not be larger than 1 MiB."));
 
   g_autofree gchar *text = decode (data, size, error);
@@ -119,7 +119,7 @@ vloop_playlist_parse (const guint8 *data, gsize size, GError **error)
     return NULL;
 
   g_autoptr (GArray)
-      entries = g_array_new (FALSE, FALSE, sizeof (VloopPlaylistEntry));
+      entries = g_array_new (FALSE, FALSE, sizeof (VloopM3uEntry));
   GstClockTime time = 0;
 
   g_array_set_clear_func (entries, clear_entry);
@@ -133,7 +133,7 @@ vloop_playlist_parse (const guint8 *data, gsize size, GError **error)
     if (has_tag (line, "#EXTINF:")) {
       time = read_time (line + strlen ("#EXTINF:"));
     } else if (*line != '#' && *line != '\0') {
-      const VloopPlaylistEntry entry = { g_strdup (line), time };
+      const VloopM3uEntry entry = { g_strdup (line), time };
 
       g_array_append_val (entries, entry);
       time = 0;

@@ -5,14 +5,14 @@
 
 #include <gst/gst.h>
 
-#define VLOOP_PLAYLIST_MAX_BYTES (1 << 20)
+#define VLOOP_M3U_MAX_BYTES (1 << 20)
 
 typedef struct
 {
   /* A path or URI as it was written: UTF-8, or the bytes of some code page. */
   gchar *location;
   GstClockTime time; /* From #EXTINF; 0 if there is none. */
-} VloopPlaylistEntry;
+} VloopM3uEntry;
 
-/* Returns an array of #VloopPlaylistEntry. Looks at nothing but @data. */
-GArray *vloop_playlist_parse (const guint8 *data, gsize size, GError **error);
+/* Returns an array of #VloopM3uEntry. Looks at nothing but @data. */
+GArray *vloop_m3u_parse (const guint8 *data, gsize size, GError **error);

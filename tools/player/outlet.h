@@ -18,13 +18,13 @@ struct _VloopOutlet
   /* Called from any thread, at the @time on the show's clock at which @frame is
    * due. */
   void (*show) (VloopOutlet *outlet, GstSample *frame, GstClockTime time,
-      gboolean has_sound);
+      gboolean has_audio);
 
   /* Called again and again while no frames come. @poster may be %NULL. */
   void (*stand_by) (VloopOutlet *outlet, GstSample *poster, GstClockTime time);
 
   /* A floating element for one source's sound. Called from any thread. */
-  GstElement *(*make_sound_sink) (VloopOutlet *outlet);
+  GstElement *(*make_audio_sink) (VloopOutlet *outlet);
 
   /* How many frames have really gone out. */
   guint64 (*count_frames) (VloopOutlet *outlet);

@@ -114,7 +114,7 @@ read_time (
 }
 
 static gboolean
-read_values (VloopShowOptions *self, const gchar *dissolve, const gchar *size,
+read_values (VloopPlayerOptions *self, const gchar *dissolve, const gchar *size,
     const gchar *cache_size, GError **error)
 {
   if (dissolve &&
@@ -135,7 +135,7 @@ read_values (VloopShowOptions *self, const gchar *dissolve, const gchar *size,
 }
 
 static gboolean
-finish (VloopShowOptions *self, VloopSettings *settings, GError **error)
+finish (VloopPlayerOptions *self, VloopSettings *settings, GError **error)
 {
   g_autoptr (GStrvBuilder) args = g_strv_builder_new ();
 
@@ -166,8 +166,9 @@ finish (VloopShowOptions *self, VloopSettings *settings, GError **error)
 }
 
 gboolean
-vloop_show_options_parse (VloopShowOptions *self, const VloopCommand *command,
-    const GOptionEntry *entries, gchar **args, GError **error)
+vloop_player_options_parse (VloopPlayerOptions *self,
+    const VloopCommand *command, const GOptionEntry *entries, gchar **args,
+    GError **error)
 {
   g_autofree gchar *mode = NULL, *time = NULL, *dissolve = NULL, *size = NULL,
                    *cache_size = NULL, *refresh = NULL, *cover = NULL;
@@ -234,7 +235,7 @@ vloop_show_options_parse (VloopShowOptions *self, const VloopCommand *command,
 }
 
 void
-vloop_show_options_clear (VloopShowOptions *self)
+vloop_player_options_clear (VloopPlayerOptions *self)
 {
   vloop_options_clear (&self->models);
   g_strfreev (self->solver_args);

@@ -30,16 +30,17 @@ typedef struct
   gint width, height; /* 0 for each item's own. */
   gboolean no_audio, no_cache;
   guint64 cache_size;
-} VloopShowOptions;
+} VloopPlayerOptions;
 
 /* @entries are the command's own. Prints the help and exits if asked to. */
-gboolean vloop_show_options_parse (VloopShowOptions *self,
+gboolean vloop_player_options_parse (VloopPlayerOptions *self,
     const VloopCommand *command, const GOptionEntry *entries, gchar **args,
     GError **error);
 
-void vloop_show_options_clear (VloopShowOptions *self);
+void vloop_player_options_clear (VloopPlayerOptions *self);
 
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (VloopShowOptions, vloop_show_options_clear)
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (
+    VloopPlayerOptions, vloop_player_options_clear)
 
 /* A usage error. @expected is a sentence that says what is allowed. */
 gboolean vloop_refuse_option (const gchar *option, const gchar *text,

@@ -28,7 +28,7 @@ typedef struct
   gchar *read_stamp, *seen_stamp;
 } Source;
 
-struct _VloopLineup
+struct _VloopPlaylist
 {
   GArray *sources; /* Source */
   GArray *slots; /* VloopSlot */
@@ -56,7 +56,7 @@ has_ending (const gchar *name, const gchar *const *endings)
 static gboolean
 read_playlist (Source *source, GError **error)
 {
-  g_autofree guint8 *data = g_malloc (VLOOP_PLAYLIST_MAX_BYTES + 1);
+  g_autofree guint8 *data = g_malloc (VLOOP_M3U_MAX_BYTES + 1);
   g_autoptr (GError) fault = NULL;
 
   g_free (source->read_stamp);
@@ -65,8 +65,7 @@ read_playlist (Source *source, GError **error)
     return FALSE;
 
   FILE *file = fopen (source->location, "rbe");
-  const gsize size = file ? fread (data, 1, VLOOP_PLAYLIST_MAX_BYTES + 1, file)
-                          : 0;
+  const gsize size = file ? fread (data, 1, VLOOP_M3U_MAX_BYTES + 1, file) : 0;
   const gint reason = file == NULL || ferror (file) ? errno : 0;
   if (file != NULL)
     fclose (file);
@@ -74,7 +73,7 @@ read_playlist (Source *source, GError **error)
     return vloop_fail (
         error, source->location, _ ("Cannot read: %s."), g_strerror (reason));
 
-  GArray *entries = vloop_playlist_parse (data, size, &fault);
+  GArray *entries = vloop_m3u_parse (data, size, &fault);
   if (entries == NULL)
     return vloop_fail (error, source->location, "%s", fault->message);
   g_clear_pointer (&source->entries, g_array_unref);
@@ -97,7 +96,7 @@ refresh_playlist (Source *source)
 }
 
 static void
-add_item (VloopLineup *self, GHashTable *before, const gchar *location,
+add_item (VloopPlaylist *self, GHashTable *before, const gchar *location,
     GstClockTime time)
 {
   VloopItem *item = g_hash_table_lookup (self->items, location);
@@ -126,7 +125,7 @@ compare_names (gconstpointer first, gconstpointer second)
 }
 
 static void
-add_folder (VloopLineup *self, GHashTable *before, const gchar *folder,
+add_folder (VloopPlaylist *self, GHashTable *before, const gchar *folder,
     GstClockTime time)
 {
   g_autoptr (GDir) dir = g_dir_open (folder, 0, NULL);
@@ -146,14 +145,14 @@ add_folder (VloopLineup *self, GHashTable *before, const gchar *folder,
 }
 
 static void
-add_playlist (VloopLineup *self, GHashTable *before, Source *source)
+add_playlist (VloopPlaylist *self, GHashTable *before, Source *source)
 {
   g_autofree gchar *folder = g_path_get_dirname (source->location);
 
   refresh_playlist (source);
   for (guint i = 0; i < source->entries->len; i++) {
-    const VloopPlaylistEntry *entry = &g_array_index (
-        source->entries, VloopPlaylistEntry, i);
+    const VloopM3uEntry *entry = &g_array_index (
+        source->entries, VloopM3uEntry, i);
     g_autofree gchar *location = vloop_locate (entry->location, folder);
 
     if (g_file_test (location, G_FILE_TEST_IS_DIR))
@@ -171,7 +170,7 @@ new_item_table (void)
 }
 
 void
-vloop_lineup_scan (VloopLineup *self)
+vloop_playlist_scan (VloopPlaylist *self)
 {
   g_autoptr (GHashTable) before = self->items;
 
@@ -191,7 +190,7 @@ vloop_lineup_scan (VloopLineup *self)
 
 static gboolean
 open_source (
-    VloopLineup *self, Source *source, const gchar *given, GError **error)
+    VloopPlaylist *self, Source *source, const gchar *given, GError **error)
 {
   g_autofree gchar *local = g_filename_from_uri (given, NULL, NULL);
 
@@ -228,30 +227,31 @@ clear_source (gpointer data)
   g_clear_pointer (&source->entries, g_array_unref);
 }
 
-VloopLineup *
-vloop_lineup_new (gchar **sources, GstClockTime time, GError **error)
+VloopPlaylist *
+vloop_playlist_new (gchar **sources, GstClockTime time, GError **error)
 {
-  VloopLineup *self = g_new (VloopLineup, 1);
+  VloopPlaylist *self = g_new (VloopPlaylist, 1);
 
-  *self = (VloopLineup){ .sources = g_array_new (FALSE, TRUE, sizeof (Source)),
-    .slots = g_array_new (FALSE, FALSE, sizeof (VloopSlot)),
-    .items = new_item_table (),
-    .time = time };
+  *self =
+      (VloopPlaylist){ .sources = g_array_new (FALSE, TRUE, sizeof (Source)),
+        .slots = g_array_new (FALSE, FALSE, sizeof (VloopSlot)),
+        .items = new_item_table (),
+        .time = time };
   g_array_set_clear_func (self->sources, clear_source);
   g_array_set_size (self->sources, g_strv_length (sources));
   for (guint i = 0; sources[i] != NULL; i++) {
     if (!open_source (self, &g_array_index (self->sources, Source, i),
             sources[i], error)) {
-      vloop_lineup_free (self);
+      vloop_playlist_free (self);
       return NULL;
     }
   }
-  vloop_lineup_scan (self);
+  vloop_playlist_scan (self);
   return self;
 }
 
 void
-vloop_lineup_free (VloopLineup *self)
+vloop_playlist_free (VloopPlaylist *self)
 {
   g_array_unref (self->sources);
   g_array_unref (self->slots);
@@ -260,25 +260,25 @@ vloop_lineup_free (VloopLineup *self)
 }
 
 guint
-vloop_lineup_get_length (const VloopLineup *self)
+vloop_playlist_get_length (const VloopPlaylist *self)
 {
   return self->slots->len;
 }
 
 const VloopSlot *
-vloop_lineup_get_slot (const VloopLineup *self, guint index)
+vloop_playlist_get_slot (const VloopPlaylist *self, guint index)
 {
   return &g_array_index (self->slots, VloopSlot, index);
 }
 
 gboolean
-vloop_lineup_has_many (const VloopLineup *self)
+vloop_playlist_has_many (const VloopPlaylist *self)
 {
   return self->has_lists || self->sources->len > 1;
 }
 
 gboolean
-vloop_lineup_is_open (const VloopLineup *self)
+vloop_playlist_is_open (const VloopPlaylist *self)
 {
   return self->is_open;
 }

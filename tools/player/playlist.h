@@ -11,23 +11,24 @@ typedef struct
   GstClockTime time;
 } VloopSlot;
 
-typedef struct _VloopLineup VloopLineup;
+typedef struct _VloopPlaylist VloopPlaylist;
 
 /* @sources are files, folders, playlists, cameras and URIs, as typed. @time is
  * for the slots that have none of their own. */
-VloopLineup *vloop_lineup_new (
+VloopPlaylist *vloop_playlist_new (
     gchar **sources, GstClockTime time, GError **error);
-void vloop_lineup_free (VloopLineup *self);
+void vloop_playlist_free (VloopPlaylist *self);
 
 /* Looks at the disk again. Slots are valid until the next call. */
-void vloop_lineup_scan (VloopLineup *self);
+void vloop_playlist_scan (VloopPlaylist *self);
 
-guint vloop_lineup_get_length (const VloopLineup *self);
-const VloopSlot *vloop_lineup_get_slot (const VloopLineup *self, guint index);
+guint vloop_playlist_get_length (const VloopPlaylist *self);
+const VloopSlot *vloop_playlist_get_slot (
+    const VloopPlaylist *self, guint index);
 
 /* Whether there is, or can ever be, more than one item. */
-gboolean vloop_lineup_has_many (const VloopLineup *self);
+gboolean vloop_playlist_has_many (const VloopPlaylist *self);
 
 /* Whether a source is a folder, a playlist or a camera, which are worth waiting
  * for when there is nothing to show. */
-gboolean vloop_lineup_is_open (const VloopLineup *self);
+gboolean vloop_playlist_is_open (const VloopPlaylist *self);

@@ -6,31 +6,31 @@
 #include "schedule.h"
 
 static VloopItem *
-get_item (const VloopLineup *lineup, gint index)
+get_item (const VloopPlaylist *playlist, gint index)
 {
-  return index >= 0 && index < (gint) vloop_lineup_get_length (lineup)
-      ? vloop_lineup_get_slot (lineup, index)->item
+  return index >= 0 && index < (gint) vloop_playlist_get_length (playlist)
+      ? vloop_playlist_get_slot (playlist, index)->item
       : NULL;
 }
 
 void
-vloop_place_set (VloopPlace *place, const VloopLineup *lineup, gint index)
+vloop_place_set (VloopPlace *place, const VloopPlaylist *playlist, gint index)
 {
   g_autoptr (VloopItem) before = place->item;
-  VloopItem *item = get_item (lineup, index);
+  VloopItem *item = get_item (playlist, index);
 
   *place = (VloopPlace){ item ? vloop_item_ref (item) : NULL, index };
 }
 
 gboolean
-vloop_place_find (VloopPlace *place, const VloopLineup *lineup)
+vloop_place_find (VloopPlace *place, const VloopPlaylist *playlist)
 {
   if (place->item == NULL)
     return FALSE;
-  if (get_item (lineup, place->index) == place->item)
+  if (get_item (playlist, place->index) == place->item)
     return TRUE;
-  for (gint i = 0; get_item (lineup, i) != NULL; i++) {
-    if (get_item (lineup, i) == place->item) {
+  for (gint i = 0; get_item (playlist, i) != NULL; i++) {
+    if (get_item (playlist, i) == place->item) {
       place->index = i;
       return TRUE;
     }
@@ -41,16 +41,16 @@ vloop_place_find (VloopPlace *place, const VloopLineup *lineup)
 }
 
 gint
-vloop_order_step (const VloopLineup *lineup, gint index, gint n_steps)
+vloop_schedule_step (const VloopPlaylist *playlist, gint index, gint n_steps)
 {
-  const gint n = (gint) vloop_lineup_get_length (lineup);
+  const gint n = (gint) vloop_playlist_get_length (playlist);
   const gint step = n_steps < 0 ? n - 1 : 1;
   gint n_left = ABS (n_steps), n_passed = 0;
 
   index = MIN (index, n - 1);
   while (n_left > 0 && n_passed++ < n) {
     index = (index + step + n) % n;
-    if (vloop_item_is_usable (get_item (lineup, index))) {
+    if (vloop_item_is_usable (get_item (playlist, index))) {
       n_left--;
       n_passed = 0;
     }
@@ -59,20 +59,21 @@ vloop_order_step (const VloopLineup *lineup, gint index, gint n_steps)
 }
 
 gint
-vloop_order_at (const VloopLineup *lineup, GstClockTime time)
+vloop_schedule_at (const VloopPlaylist *playlist, GstClockTime time)
 {
-  const guint n = vloop_lineup_get_length (lineup);
+  const guint n = vloop_playlist_get_length (playlist);
   GstClockTime round = 0;
 
   /* An unusable slot keeps its time and is filled by the next, so that a screen
    * that lacks one file is in step for the others. */
   for (guint i = 0; i < n; i++)
-    round += MIN (vloop_lineup_get_slot (lineup, i)->time, G_MAXUINT64 - round);
+    round += MIN (
+        vloop_playlist_get_slot (playlist, i)->time, G_MAXUINT64 - round);
   time %= MAX (round, 1);
   for (guint i = 0; i < n; i++) {
-    if (time < vloop_lineup_get_slot (lineup, i)->time)
-      return vloop_order_step (lineup, (gint) i - 1, 1);
-    time -= vloop_lineup_get_slot (lineup, i)->time;
+    if (time < vloop_playlist_get_slot (playlist, i)->time)
+      return vloop_schedule_step (playlist, (gint) i - 1, 1);
+    time -= vloop_playlist_get_slot (playlist, i)->time;
   }
   return VLOOP_NO_SLOT;
 }

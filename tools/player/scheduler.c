@@ -25,72 +25,72 @@
 #define SHOW_DELAY (500 * GST_MSECOND)
 #define MAX_CLOCK_STEP (10 * GST_SECOND)
 
-struct _VloopDirector
+struct _VloopScheduler
 {
-  VloopStageSetup setup;
-  VloopLineup *lineup;
+  VloopBranchSetup setup;
+  VloopPlaylist *playlist;
   VloopStore *store;
   GMainLoop *loop;
   GError *error;
   guint64 n_ticks;
   GstClockTimeDiff clock_lead; /* Over this machine's own, at the last tick. */
 
-  VloopStage *stage;
-  VloopPlace shown; /* It is kept when the stage fails. */
+  VloopBranch *branch;
+  VloopPlace shown; /* It is kept when the branch fails. */
   gboolean is_shown_gone, needs_poster, has_said_waiting;
   gint64 shown_at;
   guint n_frames;
   guint64 last_frame_tick, silent_until;
   gint n_skips;
 
-  /* What is being loaded: on a stage of its own, or else on the one on air. */
+  /* What is being loaded: on a branch of its own, or else on the one on air. */
   VloopPlace next;
   VloopItem *loading;
-  VloopStage *incoming;
+  VloopBranch *incoming;
   gboolean is_loading_cached;
   gint n_asked_steps; /* From what is on show; 0 if its time was up. */
   guint64 load_tick, last_input_tick;
   GstSample *poster;
 };
 
-static void update (VloopDirector *self);
+static void update (VloopScheduler *self);
 
 static VloopItem *
-get_item (const VloopDirector *self, gint index)
+get_item (const VloopScheduler *self, gint index)
 {
-  return vloop_lineup_get_slot (self->lineup, index)->item;
+  return vloop_playlist_get_slot (self->playlist, index)->item;
 }
 
 static void
-stop_loading (VloopDirector *self)
+stop_loading (VloopScheduler *self)
 {
-  if (self->stage != NULL)
-    vloop_stage_cancel_change (self->stage);
-  g_clear_pointer (&self->incoming, vloop_stage_free);
+  if (self->branch != NULL)
+    vloop_branch_cancel_change (self->branch);
+  g_clear_pointer (&self->incoming, vloop_branch_free);
   g_clear_pointer (&self->loading, vloop_item_unref);
   g_clear_pointer (&self->poster, gst_sample_unref);
 }
 
 static gboolean
-is_hopeless (const VloopDirector *self)
+is_hopeless (const VloopScheduler *self)
 {
-  for (guint i = 0; i < vloop_lineup_get_length (self->lineup); i++) {
+  for (guint i = 0; i < vloop_playlist_get_length (self->playlist); i++) {
     if (!vloop_item_has_failed (get_item (self, (gint) i)))
       return FALSE;
   }
-  return !vloop_lineup_is_open (self->lineup) && self->shown_at == 0;
+  return !vloop_playlist_is_open (self->playlist) && self->shown_at == 0;
 }
 
 static void
-fail (VloopDirector *self, const gchar *cause)
+fail (VloopScheduler *self, const gchar *cause)
 {
   if (self->error == NULL)
     g_set_error_literal (&self->error, VLOOP_FAILURE, 0, cause);
-  vloop_director_quit (self);
+  vloop_scheduler_quit (self);
 }
 
 static void
-put_aside (VloopDirector *self, VloopItem *item, const gchar *cause)
+put_aside (VloopScheduler *self, VloopItem *item, const gchar *cause)
 {
   const gboolean is_news = vloop_item_fail (item);
 
@@ -101,7 +101,7 @@ put_aside (VloopDirector *self, VloopItem *item, const gchar *cause)
 }
 
 static void
-give_up_loading (VloopDirector *self, const gchar *cause)
+give_up_loading (VloopScheduler *self, const gchar *cause)
 {
   if (self->is_loading_cached)
     vloop_store_discard (self->store, self->loading);
@@ -112,7 +112,7 @@ give_up_loading (VloopDirector *self, const gchar *cause)
 }
 
 static void
-finish_loading (VloopDirector *self)
+finish_loading (VloopScheduler *self)
 {
   g_clear_pointer (&self->shown.item, vloop_item_unref);
   self->shown = self->next;
@@ -128,9 +128,9 @@ finish_loading (VloopDirector *self)
 }
 
 static void
-save_poster (VloopDirector *self)
+save_poster (VloopScheduler *self)
 {
-  g_autoptr (GstSample) frame = vloop_stage_get_frame (self->stage);
+  g_autoptr (GstSample) frame = vloop_branch_get_frame (self->branch);
 
   if (frame != NULL && self->shown.item != NULL)
     vloop_store_set_poster (self->store, self->shown.item, frame);
@@ -138,63 +138,63 @@ save_poster (VloopDirector *self)
 }
 
 static void
-go_on_air (VloopDirector *self)
+go_on_air (VloopScheduler *self)
 {
-  VloopStage *before = self->stage;
+  VloopBranch *before = self->branch;
 
   if (before != NULL)
-    vloop_stage_set_on_air (before, FALSE);
-  self->stage = g_steal_pointer (&self->incoming);
-  vloop_stage_set_on_air (self->stage, TRUE);
+    vloop_branch_set_on_air (before, FALSE);
+  self->branch = g_steal_pointer (&self->incoming);
+  vloop_branch_set_on_air (self->branch, TRUE);
   finish_loading (self);
   save_poster (self);
-  g_clear_pointer (&before, vloop_stage_free);
+  g_clear_pointer (&before, vloop_branch_free);
 }
 
 static void
-drop_stage (VloopDirector *self, VloopStage *stage)
+drop_branch (VloopScheduler *self, VloopBranch *branch)
 {
-  if (stage == self->stage)
-    g_clear_pointer (&self->stage, vloop_stage_free);
+  if (branch == self->branch)
+    g_clear_pointer (&self->branch, vloop_branch_free);
   else
-    g_clear_pointer (&self->incoming, vloop_stage_free);
+    g_clear_pointer (&self->incoming, vloop_branch_free);
   if (self->incoming == NULL)
     stop_loading (self);
 }
 
-/* For the stage on air. If its item were loaded anew, the turn of that might
+/* For the branch on air. If its item were loaded anew, the turn of that might
  * never end. */
 static void
-move_on (VloopDirector *self)
+move_on (VloopScheduler *self)
 {
-  drop_stage (self, self->stage);
+  drop_branch (self, self->branch);
   if (self->loading == NULL && self->n_skips == 0)
     self->n_skips = 1;
 }
 
 static void
-on_stage_event (
-    VloopStage *stage, VloopStageEvent event, const gchar *cause, gpointer data)
+on_branch_event (VloopBranch *branch, VloopBranchEvent event,
+    const gchar *cause, gpointer data)
 {
-  VloopDirector *self = data;
+  VloopScheduler *self = data;
 
-  if (event == VLOOP_STAGE_STARTED && stage == self->incoming) {
+  if (event == VLOOP_BRANCH_STARTED && branch == self->incoming) {
     go_on_air (self);
-  } else if (event == VLOOP_STAGE_CHANGED && self->loading != NULL) {
+  } else if (event == VLOOP_BRANCH_CHANGED && self->loading != NULL) {
     finish_loading (self);
-  } else if (event == VLOOP_STAGE_ENDED) {
+  } else if (event == VLOOP_BRANCH_ENDED) {
     move_on (self);
-  } else if (event == VLOOP_STAGE_SOUND_FAILED) {
+  } else if (event == VLOOP_BRANCH_AUDIO_FAILED) {
     vloop_log_warning (_ ("The show goes on without sound. %s"), cause);
     self->silent_until = self->n_ticks + SILENCE_TICKS;
-    drop_stage (self, stage);
-  } else if (stage == self->incoming ||
-      (event == VLOOP_STAGE_REFUSED && self->loading != NULL)) {
+    drop_branch (self, branch);
+  } else if (branch == self->incoming ||
+      (event == VLOOP_BRANCH_REFUSED && self->loading != NULL)) {
     give_up_loading (self, cause);
-  } else if (event == VLOOP_STAGE_FAILED) {
+  } else if (event == VLOOP_BRANCH_FAILED) {
     if (self->shown.item != NULL)
       put_aside (self, self->shown.item, cause);
-    drop_stage (self, stage);
+    drop_branch (self, branch);
   }
   update (self);
 }
@@ -208,15 +208,15 @@ on_prepared (VloopItem *item, const gchar *fault, gpointer data)
 }
 
 static void
-load (VloopDirector *self, gint index)
+load (VloopScheduler *self, gint index)
 {
   VloopOutlet *outlet = self->setup.outlet;
   g_auto (VloopScript) script = { 0 };
   g_autoptr (GError) error = NULL;
-  const gboolean wants_sound = !self->setup.options->no_audio &&
+  const gboolean wants_audio = !self->setup.options->no_audio &&
       self->n_ticks >= self->silent_until;
 
-  vloop_place_set (&self->next, self->lineup, index);
+  vloop_place_set (&self->next, self->playlist, index);
   self->loading = vloop_item_ref (self->next.item);
   self->load_tick = self->last_input_tick = self->n_ticks;
   self->n_asked_steps = self->n_skips;
@@ -229,8 +229,8 @@ load (VloopDirector *self, gint index)
   }
   vloop_store_open (self->store, self->loading, &script);
   self->is_loading_cached = script.is_cached;
-  if (self->stage != NULL && wants_sound == self->setup.wants_sound &&
-      vloop_stage_change (self->stage, &script))
+  if (self->branch != NULL && wants_audio == self->setup.wants_audio &&
+      vloop_branch_change (self->branch, &script))
     return;
 
   if (self->shown_at == 0) {
@@ -238,8 +238,8 @@ load (VloopDirector *self, gint index)
     outlet->stand_by (
         outlet, self->poster, gst_clock_get_time (self->setup.clock));
   }
-  self->setup.wants_sound = wants_sound;
-  self->incoming = vloop_stage_new (
+  self->setup.wants_audio = wants_audio;
+  self->incoming = vloop_branch_new (
       &self->setup, self->loading, &script, &error);
   if (self->incoming == NULL)
     give_up_loading (self, error->message);
@@ -248,11 +248,11 @@ load (VloopDirector *self, gint index)
 /* After a restart, what is solved comes before what is not. What is remote
  * waits for its turn, since the network may not be up. */
 static gint
-find_opener (VloopDirector *self)
+find_opener (VloopScheduler *self)
 {
-  const gint first = vloop_order_step (self->lineup, VLOOP_NO_SLOT, 1);
+  const gint first = vloop_schedule_step (self->playlist, VLOOP_NO_SLOT, 1);
 
-  for (gint i = 0; i < (gint) vloop_lineup_get_length (self->lineup); i++) {
+  for (gint i = 0; i < (gint) vloop_playlist_get_length (self->playlist); i++) {
     VloopItem *item = get_item (self, i);
 
     if (vloop_item_is_usable (item) &&
@@ -265,47 +265,47 @@ find_opener (VloopDirector *self)
 
 /* The slot that ought to be on show. */
 static gint
-choose (VloopDirector *self)
+choose (VloopScheduler *self)
 {
   const VloopPlace *shown = &self->shown;
 
   if (self->setup.is_clock_shared)
-    return vloop_order_at (
-        self->lineup, gst_clock_get_time (self->setup.clock));
+    return vloop_schedule_at (
+        self->playlist, gst_clock_get_time (self->setup.clock));
   if (self->shown_at == 0)
     return find_opener (self);
   if (self->n_skips != 0)
-    return vloop_order_step (self->lineup, shown->index, self->n_skips);
+    return vloop_schedule_step (self->playlist, shown->index, self->n_skips);
   if (self->is_shown_gone || !vloop_item_is_usable (shown->item) ||
       (GstClockTime) (g_get_monotonic_time () - self->shown_at) * GST_USECOND >=
-          vloop_lineup_get_slot (self->lineup, shown->index)->time)
-    return vloop_order_step (self->lineup, shown->index, 1);
+          vloop_playlist_get_slot (self->playlist, shown->index)->time)
+    return vloop_schedule_step (self->playlist, shown->index, 1);
   return shown->index;
 }
 
 /* Only one item ahead is solved: more might not fit the cache, and push each
  * other out for ever. */
 static void
-update (VloopDirector *self)
+update (VloopScheduler *self)
 {
   if (self->loading != NULL || self->error != NULL)
     return;
 
   gint index = choose (self);
   if (index == VLOOP_NO_SLOT) {
-    if (self->stage == NULL && !self->has_said_waiting)
+    if (self->branch == NULL && !self->has_said_waiting)
       vloop_log_status ("%s", _ ("Waiting for something to show"));
-    self->has_said_waiting = self->stage == NULL;
+    self->has_said_waiting = self->branch == NULL;
     vloop_store_prepare (self->store, NULL);
     return;
   }
 
-  if (self->stage != NULL && get_item (self, index) == self->shown.item) {
+  if (self->branch != NULL && get_item (self, index) == self->shown.item) {
     if (index != self->shown.index || self->n_skips != 0)
       self->shown_at = g_get_monotonic_time ();
     self->shown.index = index;
     self->n_skips = 0;
-    index = vloop_order_step (self->lineup, index, 1);
+    index = vloop_schedule_step (self->playlist, index, 1);
   } else if (vloop_store_is_ready (self->store, get_item (self, index))) {
     load (self, index);
   }
@@ -314,17 +314,18 @@ update (VloopDirector *self)
    * asks for its turn again and again. If the work were given up each time,
    * nothing would ever be ready. */
   VloopItem *item = get_item (self, index);
-  if ((item != self->shown.item || self->stage == NULL) &&
+  if ((item != self->shown.item || self->branch == NULL) &&
       !vloop_store_is_ready (self->store, item) &&
       !(self->setup.is_clock_shared && vloop_store_is_busy (self->store)))
     vloop_store_prepare (self->store, item);
 }
 
 static void
-check_loading (VloopDirector *self)
+check_loading (VloopScheduler *self)
 {
   if (!vloop_item_is_remote (self->loading) ||
-      vloop_stage_poll_loading (self->incoming ? self->incoming : self->stage))
+      vloop_branch_poll_loading (
+          self->incoming ? self->incoming : self->branch))
     self->last_input_tick = self->n_ticks;
 
   if (self->n_ticks - self->last_input_tick > MAX_NO_INPUT_TICKS ||
@@ -334,7 +335,7 @@ check_loading (VloopDirector *self)
 
     give_up_loading (self, cause);
   } else if (self->setup.is_clock_shared && self->incoming != NULL &&
-      vloop_stage_is_slow (self->incoming) &&
+      vloop_branch_is_slow (self->incoming) &&
       choose (self) != self->next.index) {
     /* Its turn has passed before a frame was due. */
     stop_loading (self);
@@ -342,17 +343,17 @@ check_loading (VloopDirector *self)
 }
 
 static void
-check_playing (VloopDirector *self)
+check_playing (VloopScheduler *self)
 {
-  const guint n_frames = vloop_stage_count_frames (self->stage);
-  const guint64 frame_ticks = vloop_stage_get_frame_time (self->stage) /
+  const guint n_frames = vloop_branch_count_frames (self->branch);
+  const guint64 frame_ticks = vloop_branch_get_frame_time (self->branch) /
       (GST_SECOND / TICKS_A_SECOND);
 
   if (n_frames != self->n_frames)
     self->last_frame_tick = self->n_ticks;
   self->n_frames = n_frames;
   if (self->n_ticks - self->last_frame_tick <= frame_ticks + MAX_STALL_TICKS) {
-    vloop_stage_repeat_slow_frame (self->stage);
+    vloop_branch_repeat_slow_frame (self->branch);
     return;
   }
 
@@ -371,12 +372,12 @@ measure_lead (GstClock *clock)
 /* A clock leaps by decades when it first answers. The picture would follow, but
  * a sound device would wait for that time to come. */
 static void
-check_clock (VloopDirector *self)
+check_clock (VloopScheduler *self)
 {
   const GstClockTimeDiff lead = measure_lead (self->setup.clock);
 
   if (lead - self->clock_lead > MAX_CLOCK_STEP) {
-    g_clear_pointer (&self->stage, vloop_stage_free);
+    g_clear_pointer (&self->branch, vloop_branch_free);
     stop_loading (self);
   }
   self->clock_lead = lead;
@@ -385,22 +386,22 @@ check_clock (VloopDirector *self)
 static gboolean
 on_tick (gpointer data)
 {
-  VloopDirector *self = data;
+  VloopScheduler *self = data;
   VloopOutlet *outlet = self->setup.outlet;
 
   check_clock (self);
   if (++self->n_ticks % TICKS_A_SECOND == 0) {
-    vloop_lineup_scan (self->lineup);
-    self->is_shown_gone = !vloop_place_find (&self->shown, self->lineup);
-    vloop_place_find (&self->next, self->lineup);
+    vloop_playlist_scan (self->playlist);
+    self->is_shown_gone = !vloop_place_find (&self->shown, self->playlist);
+    vloop_place_find (&self->next, self->playlist);
   }
   if (self->loading != NULL)
     check_loading (self);
-  if (self->stage != NULL)
+  if (self->branch != NULL)
     check_playing (self);
   update (self);
 
-  if (self->stage == NULL)
+  if (self->branch == NULL)
     outlet->stand_by (
         outlet, self->poster, gst_clock_get_time (self->setup.clock));
   else if (self->needs_poster && self->loading == NULL &&
@@ -412,13 +413,13 @@ on_tick (gpointer data)
 }
 
 static void
-handle_refusal (VloopDirector *self, const GstStructure *fields)
+handle_refusal (VloopScheduler *self, const GstStructure *fields)
 {
   g_autoptr (GstSample)
-      frame = self->stage ? vloop_stage_get_frame (self->stage) : NULL;
+      frame = self->branch ? vloop_branch_get_frame (self->branch) : NULL;
   g_autoptr (GstCaps) caps = NULL;
 
-  /* It may be about a stage that is gone. */
+  /* It may be about a branch that is gone. */
   gst_structure_get (fields, "caps", GST_TYPE_CAPS, &caps, NULL);
   if (frame == NULL || self->shown.item == NULL ||
       !gst_caps_is_equal (caps, gst_sample_get_caps (frame)))
@@ -426,7 +427,7 @@ handle_refusal (VloopDirector *self, const GstStructure *fields)
 
   g_autofree gchar *cause = vloop_name_file (
       self->shown.item->name, _ ("The video sink does not take its frames."));
-  on_stage_event (self->stage, VLOOP_STAGE_FAILED, cause, self);
+  on_branch_event (self->branch, VLOOP_BRANCH_FAILED, cause, self);
 }
 
 static gboolean
@@ -445,8 +446,8 @@ on_outlet_message (GstBus *bus, GstMessage *message, gpointer data)
   if (g_error_matches (
           error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND) &&
       GST_OBJECT_FLAG_IS_SET (message->src, GST_ELEMENT_FLAG_SINK)) {
-    vloop_director_quit (data);
-  } else if (g_main_loop_is_running (((VloopDirector *) data)->loop)) {
+    vloop_scheduler_quit (data);
+  } else if (g_main_loop_is_running (((VloopScheduler *) data)->loop)) {
     g_autofree gchar *cause = vloop_explain_message (message);
 
     fail (data, cause);
@@ -455,7 +456,7 @@ on_outlet_message (GstBus *bus, GstMessage *message, gpointer data)
 }
 
 gboolean
-vloop_director_run (VloopDirector *self, VloopOutlet *outlet,
+vloop_scheduler_run (VloopScheduler *self, VloopOutlet *outlet,
     GstClock *shared_clock, GError **error)
 {
   g_autoptr (GstClock) own_clock = gst_system_clock_obtain ();
@@ -474,9 +475,9 @@ vloop_director_run (VloopDirector *self, VloopOutlet *outlet,
   vloop_service_stop ();
   g_source_remove (ticker);
   g_source_remove (watch);
-  /* First, since a stage may be waiting for it to take a frame. */
+  /* First, since a branch may be waiting for it to take a frame. */
   gst_element_set_state (outlet->pipeline, GST_STATE_NULL);
-  g_clear_pointer (&self->stage, vloop_stage_free);
+  g_clear_pointer (&self->branch, vloop_branch_free);
   stop_loading (self);
   if (self->error == NULL)
     return TRUE;
@@ -485,13 +486,13 @@ vloop_director_run (VloopDirector *self, VloopOutlet *outlet,
 }
 
 void
-vloop_director_quit (VloopDirector *self)
+vloop_scheduler_quit (VloopScheduler *self)
 {
   g_main_loop_quit (self->loop);
 }
 
 void
-vloop_director_skip (VloopDirector *self, gint n_steps)
+vloop_scheduler_skip (VloopScheduler *self, gint n_steps)
 {
   if (self->setup.is_clock_shared) {
     vloop_log_warning (
@@ -508,39 +509,39 @@ vloop_director_skip (VloopDirector *self, gint n_steps)
   update (self);
 }
 
-VloopStage *
-vloop_director_get_stage (VloopDirector *self)
+VloopBranch *
+vloop_scheduler_get_branch (VloopScheduler *self)
 {
-  return self->stage;
+  return self->branch;
 }
 
-VloopDirector *
-vloop_director_new (const VloopShowOptions *options, GError **error)
+VloopScheduler *
+vloop_scheduler_new (const VloopPlayerOptions *options, GError **error)
 {
-  VloopLineup *lineup = vloop_lineup_new (
+  VloopPlaylist *playlist = vloop_playlist_new (
       options->sources, options->item_time, error);
 
-  if (lineup == NULL)
+  if (playlist == NULL)
     return NULL;
 
-  VloopDirector *self = g_new (VloopDirector, 1);
-  *self = (VloopDirector){ .lineup = lineup,
+  VloopScheduler *self = g_new (VloopScheduler, 1);
+  *self = (VloopScheduler){ .playlist = playlist,
     .store = vloop_store_new (options, on_prepared, self),
     .loop = g_main_loop_new (NULL, FALSE),
     .setup = { .options = options,
-        .fills_silence = vloop_lineup_has_many (lineup) || options->action,
-        .func = on_stage_event,
+        .fills_silence = vloop_playlist_has_many (playlist) || options->action,
+        .func = on_branch_event,
         .data = self } };
   return self;
 }
 
 void
-vloop_director_free (VloopDirector *self)
+vloop_scheduler_free (VloopScheduler *self)
 {
-  vloop_place_set (&self->shown, self->lineup, VLOOP_NO_SLOT);
-  vloop_place_set (&self->next, self->lineup, VLOOP_NO_SLOT);
+  vloop_place_set (&self->shown, self->playlist, VLOOP_NO_SLOT);
+  vloop_place_set (&self->next, self->playlist, VLOOP_NO_SLOT);
   vloop_store_free (self->store);
-  vloop_lineup_free (self->lineup);
+  vloop_playlist_free (self->playlist);
   g_main_loop_unref (self->loop);
   g_free (self);
 }

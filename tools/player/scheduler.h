@@ -5,22 +5,22 @@
 
 #include "branch.h"
 
-typedef struct _VloopDirector VloopDirector;
+typedef struct _VloopScheduler VloopScheduler;
 
-VloopDirector *vloop_director_new (
-    const VloopShowOptions *options, GError **error);
-void vloop_director_free (VloopDirector *self);
+VloopScheduler *vloop_scheduler_new (
+    const VloopPlayerOptions *options, GError **error);
+void vloop_scheduler_free (VloopScheduler *self);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (VloopDirector, vloop_director_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (VloopScheduler, vloop_scheduler_free)
 
-/* Runs the main loop until vloop_director_quit() or an error. With a
+/* Runs the main loop until vloop_scheduler_quit() or an error. With a
  * @shared_clock, its time picks the item and the frame. */
-gboolean vloop_director_run (VloopDirector *self, VloopOutlet *outlet,
+gboolean vloop_scheduler_run (VloopScheduler *self, VloopOutlet *outlet,
     GstClock *shared_clock, GError **error);
-void vloop_director_quit (VloopDirector *self);
+void vloop_scheduler_quit (VloopScheduler *self);
 
 /* Goes forwards or backwards by so many items. */
-void vloop_director_skip (VloopDirector *self, gint n_steps);
+void vloop_scheduler_skip (VloopScheduler *self, gint n_steps);
 
 /* The one on air, or %NULL. */
-VloopStage *vloop_director_get_stage (VloopDirector *self);
+VloopBranch *vloop_scheduler_get_branch (VloopScheduler *self);

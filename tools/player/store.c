@@ -23,7 +23,7 @@
 
 struct _VloopStore
 {
-  const VloopShowOptions *options;
+  const VloopPlayerOptions *options;
   VloopCache *cache; /* %NULL if there is to be none. */
   VloopPreparedFunc prepared;
   gpointer data;
@@ -78,7 +78,7 @@ add_image (GChecksum *sum, GstElement *element, const gchar *property)
 static gchar *
 make_key (const VloopStore *self, const VloopItem *item)
 {
-  const VloopShowOptions *options = self->options;
+  const VloopPlayerOptions *options = self->options;
   g_autoptr (GChecksum) sum = g_checksum_new (G_CHECKSUM_SHA256);
 
   add_text (sum, VERSION);
@@ -304,7 +304,7 @@ make_uri (VloopStore *self, const VloopItem *item, VloopScript *script)
 void
 vloop_store_open (VloopStore *self, VloopItem *item, VloopScript *script)
 {
-  const VloopShowOptions *options = self->options;
+  const VloopPlayerOptions *options = self->options;
   const gboolean is_ours = g_str_has_prefix (item->source, "vloop:") ||
       g_str_has_prefix (item->source, "videotexture:");
 
@@ -365,8 +365,8 @@ vloop_store_set_poster (
 }
 
 VloopStore *
-vloop_store_new (
-    const VloopShowOptions *options, VloopPreparedFunc prepared, gpointer data)
+vloop_store_new (const VloopPlayerOptions *options, VloopPreparedFunc prepared,
+    gpointer data)
 {
   VloopStore *self = g_new (VloopStore, 1);
 

@@ -27,8 +27,8 @@ typedef struct _VloopStore VloopStore;
 typedef void (*VloopPreparedFunc) (
     VloopItem *item, const gchar *fault, gpointer data);
 
-VloopStore *vloop_store_new (
-    const VloopShowOptions *options, VloopPreparedFunc prepared, gpointer data);
+VloopStore *vloop_store_new (const VloopPlayerOptions *options,
+    VloopPreparedFunc prepared, gpointer data);
 void vloop_store_free (VloopStore *self);
 
 gboolean vloop_store_is_ready (VloopStore *self, const VloopItem *item);

@@ -24,7 +24,7 @@
       GST_AUDIO_CAPS_MAKE (GST_AUDIO_NE (F32)) ", layout=interleaved")
 
 void
-gst_vloop_base_add_sound_templates (GstElementClass *klass)
+gst_vloop_base_add_audio_templates (GstElementClass *klass)
 {
   static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE (
       "audio_sink", GST_PAD_SINK, GST_PAD_REQUEST, CAPS);
@@ -36,23 +36,23 @@ gst_vloop_base_add_sound_templates (GstElementClass *klass)
 }
 
 void
-gst_vloop_base_forget_sound (GstVloopBasePrivate *self)
+gst_vloop_base_forget_audio (GstVloopBasePrivate *self)
 {
-  g_clear_pointer (&self->listening.sound, gst_vloop_sound_unref);
-  self->listening.is_complete = FALSE;
+  g_clear_pointer (&self->audio_input.audio, gst_vloop_audio_unref);
+  self->audio_input.is_complete = FALSE;
 }
 
 /* Needs the lock. */
 static gboolean
-begin_sound (
-    GstVloopSoundInput *input, guint64 budget, GstClockTimeDiff running_time)
+begin_audio (
+    GstVloopAudioInput *input, guint64 budget, GstClockTimeDiff running_time)
 {
   GstAudioInfo info;
 
   if (input->caps == NULL || !gst_audio_info_from_caps (&info, input->caps))
     return FALSE;
-  input->sound = gst_vloop_sound_new (info.rate, info.channels);
-  input->sound->start = running_time;
+  input->audio = gst_vloop_audio_new (info.rate, info.channels);
+  input->audio->start = running_time;
   input->max_bytes =
       (budget > 0 ? budget : gst_vloop_memory_get_default_budget ()) /
       BUDGET_SHARE;
@@ -61,23 +61,23 @@ begin_sound (
 
 static gboolean
 is_full (
-    const GstVloopSoundInput *input, const GstVloopCaptureSettings *settings)
+    const GstVloopAudioInput *input, const GstVloopCaptureSettings *settings)
 {
-  const GstVloopSound *sound = input->sound;
+  const GstVloopAudio *audio = input->audio;
   const GstClockTime duration = gst_vloop_capture_settings_get_duration (
       settings, FALSE);
   const GstClockTime heard = gst_util_uint64_scale_int (
-      sound->n_samples, GST_SECOND, sound->rate);
+      audio->n_samples, GST_SECOND, audio->rate);
 
   return (heard > MAX_HEAD_START && heard - MAX_HEAD_START > duration) ||
-      sound->n_samples * sound->n_channels * sizeof (gfloat) > input->max_bytes;
+      audio->n_samples * audio->n_channels * sizeof (gfloat) > input->max_bytes;
 }
 
 static GstFlowReturn
-sound_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
+audio_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
 {
   GstVloopBasePrivate *self = gst_vloop_base_get_private (parent);
-  GstVloopSoundInput *input = &self->listening;
+  GstVloopAudioInput *input = &self->audio_input;
   const GstVloopCaptureSettings settings =
       gst_vloop_base_get_settings (self).capture;
   GstFlowReturn flow = GST_FLOW_OK;
@@ -88,23 +88,23 @@ sound_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
   g_mutex_lock (&self->lock);
   if (self->live != NULL) {
     g_mutex_unlock (&self->lock);
-    flow = gst_vloop_base_relay_sound (self, pad, buffer);
+    flow = gst_vloop_base_relay_audio (self, pad, buffer);
     gst_buffer_unref (buffer);
     return flow;
   }
   if (input->is_complete || self->must_end) {
     flow = GST_FLOW_EOS;
-  } else if (input->sound == NULL &&
-      !begin_sound (input, settings.max_bytes,
+  } else if (input->audio == NULL &&
+      !begin_audio (input, settings.max_bytes,
           GST_BUFFER_PTS_IS_VALID (buffer) ? GST_BUFFER_PTS (buffer) + offset
                                            : 0)) {
     flow = GST_FLOW_NOT_NEGOTIATED;
   } else if (gst_buffer_map (buffer, &map, GST_MAP_READ)) {
     input->is_complete = (GST_BUFFER_PTS_IS_VALID (buffer) &&
-                             !gst_vloop_sound_skip_to (input->sound,
+                             !gst_vloop_audio_skip_to (input->audio,
                                  GST_BUFFER_PTS (buffer) + offset)) ||
-        !gst_vloop_sound_append (input->sound, map.data,
-            map.size / sizeof (gfloat) / input->sound->n_channels) ||
+        !gst_vloop_audio_append (input->audio, map.data,
+            map.size / sizeof (gfloat) / input->audio->n_channels) ||
         is_full (input, &settings);
     gst_buffer_unmap (buffer, &map);
   }
@@ -118,17 +118,17 @@ sound_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
   if (is_alone && gst_vloop_peer_is_live (pad)) {
     g_mutex_lock (&self->lock);
     if (self->live == NULL)
-      gst_vloop_base_forget_sound (self);
+      gst_vloop_base_forget_audio (self);
     g_mutex_unlock (&self->lock);
   }
   return flow;
 }
 
 static gboolean
-sound_event (GstPad *pad, GstObject *parent, GstEvent *event)
+audio_event (GstPad *pad, GstObject *parent, GstEvent *event)
 {
   GstVloopBasePrivate *self = gst_vloop_base_get_private (parent);
-  GstVloopSoundInput *input = &self->listening;
+  GstVloopAudioInput *input = &self->audio_input;
   GstCaps *caps;
 
   g_mutex_lock (&self->lock);
@@ -136,7 +136,7 @@ sound_event (GstPad *pad, GstObject *parent, GstEvent *event)
     case GST_EVENT_CAPS:
       gst_event_parse_caps (event, &caps);
       /* What came before a change of format is all the sound there is. */
-      if (input->sound == NULL)
+      if (input->audio == NULL)
         gst_caps_replace (&input->caps, caps);
       else if (!gst_caps_is_equal (input->caps, caps))
         input->is_complete = TRUE;
@@ -146,7 +146,7 @@ sound_event (GstPad *pad, GstObject *parent, GstEvent *event)
       break;
     case GST_EVENT_FLUSH_STOP:
       if (self->live == NULL)
-        gst_vloop_base_forget_sound (self);
+        gst_vloop_base_forget_audio (self);
       break;
     default:
       break;
@@ -174,9 +174,9 @@ query_caps (GstPad *pad, GstPad *other, GstQuery *query)
 }
 
 static gboolean
-sound_query (GstPad *pad, GstObject *parent, GstQuery *query)
+audio_query (GstPad *pad, GstObject *parent, GstQuery *query)
 {
-  g_autoptr (GstPad) other = gst_vloop_base_get_sound_pad (
+  g_autoptr (GstPad) other = gst_vloop_base_get_audio_pad (
       gst_vloop_base_get_private (parent));
 
   if (GST_QUERY_TYPE (query) == GST_QUERY_CAPS && other != NULL)
@@ -188,10 +188,10 @@ sound_query (GstPad *pad, GstObject *parent, GstQuery *query)
 }
 
 void
-gst_vloop_base_take_sound (GstVloopBasePrivate *self, GstVloopClip *clip,
+gst_vloop_base_take_audio (GstVloopBasePrivate *self, GstVloopClip *clip,
     GstClockTimeDiff running_offset, GCancellable *cancellable)
 {
-  GstVloopSoundInput *input = &self->listening;
+  GstVloopAudioInput *input = &self->audio_input;
   const GstClockTime end = gst_vloop_clip_get_start (clip) + running_offset +
       gst_vloop_frame_to_time (&clip->info, gst_vloop_clip_get_n_frames (clip));
   gint64 deadline = g_get_monotonic_time () + PATIENCE;
@@ -200,11 +200,11 @@ gst_vloop_base_take_sound (GstVloopBasePrivate *self, GstVloopClip *clip,
   g_mutex_lock (&self->lock);
   while (input->pad != NULL && gst_pad_is_linked (input->pad) &&
       !input->is_complete && !g_cancellable_is_cancelled (cancellable)) {
-    if (input->sound != NULL && (gint64) input->sound->n_samples > n_heard) {
-      n_heard = input->sound->n_samples;
+    if (input->audio != NULL && (gint64) input->audio->n_samples > n_heard) {
+      n_heard = input->audio->n_samples;
       deadline = g_get_monotonic_time () + PATIENCE;
       /* A still takes all the sound that it can get. */
-      if (n_heard >= gst_vloop_sound_find (input->sound, end) &&
+      if (n_heard >= gst_vloop_audio_find (input->audio, end) &&
           gst_vloop_clip_get_n_frames (clip) > 1)
         break;
     }
@@ -216,11 +216,11 @@ gst_vloop_base_take_sound (GstVloopBasePrivate *self, GstVloopClip *clip,
 
   if (!g_cancellable_is_cancelled (cancellable)) {
     input->is_complete = TRUE;
-    clip->sound = g_steal_pointer (&input->sound);
+    clip->audio = g_steal_pointer (&input->audio);
   }
-  if (clip->sound != NULL) {
-    clip->sound->start -= running_offset;
-    gst_caps_replace (&self->sound_caps, input->caps);
+  if (clip->audio != NULL) {
+    clip->audio->start -= running_offset;
+    gst_caps_replace (&self->audio_caps, input->caps);
   }
   g_mutex_unlock (&self->lock);
 }
@@ -238,31 +238,31 @@ is_asked_for (GstVloopBasePrivate *self, const gchar *name)
 }
 
 GstPad *
-gst_vloop_base_request_sound (GstElement *element, GstPadTemplate *templ,
+gst_vloop_base_request_audio (GstElement *element, GstPadTemplate *templ,
     const gchar *name, const GstCaps *caps)
 {
   GstVloopBasePrivate *self = gst_vloop_base_get_private (element);
   GstPad *sink = NULL, *src = NULL;
 
-  g_mutex_lock (&self->sound_lock);
+  g_mutex_lock (&self->audio_lock);
   g_mutex_lock (&self->lock);
-  if (self->listening.pad == NULL && is_asked_for (self, name)) {
-    self->listening.pad = sink = gst_pad_new_from_template (
+  if (self->audio_input.pad == NULL && is_asked_for (self, name)) {
+    self->audio_input.pad = sink = gst_pad_new_from_template (
         templ, "audio_sink");
-    self->sound_pad = src = gst_object_ref (
-        gst_vloop_base_new_sound_pad (self));
-    self->output.sound = (GstVloopSoundOutput){
+    self->audio_pad = src = gst_object_ref (
+        gst_vloop_base_new_audio_pad (self));
+    self->output.audio = (GstVloopAudioOutput){
       .first_frame = self->output.needs_segment ? 0 : self->output.next_frame
     };
   }
   g_mutex_unlock (&self->lock);
-  g_mutex_unlock (&self->sound_lock);
+  g_mutex_unlock (&self->audio_lock);
   if (sink == NULL)
     return NULL;
 
-  gst_pad_set_chain_function (sink, sound_chain);
-  gst_pad_set_event_function (sink, sound_event);
-  gst_pad_set_query_function (sink, sound_query);
+  gst_pad_set_chain_function (sink, audio_chain);
+  gst_pad_set_event_function (sink, audio_event);
+  gst_pad_set_query_function (sink, audio_query);
   GST_PAD_SET_ACCEPT_TEMPLATE (sink);
   gst_element_add_pad (element, sink);
   gst_element_add_pad (element, src);
@@ -270,17 +270,17 @@ gst_vloop_base_request_sound (GstElement *element, GstPadTemplate *templ,
 }
 
 void
-gst_vloop_base_release_sound (GstElement *element, GstPad *pad)
+gst_vloop_base_release_audio (GstElement *element, GstPad *pad)
 {
   GstVloopBasePrivate *self = gst_vloop_base_get_private (element);
 
   gst_pad_set_active (pad, FALSE);
-  gst_vloop_base_remove_sound_pad (self);
+  gst_vloop_base_remove_audio_pad (self);
 
   g_mutex_lock (&self->lock);
-  self->listening.pad = NULL;
-  gst_vloop_base_forget_sound (self);
-  gst_clear_caps (&self->listening.caps);
+  self->audio_input.pad = NULL;
+  gst_vloop_base_forget_audio (self);
+  gst_clear_caps (&self->audio_input.caps);
   g_cond_broadcast (&self->changed);
   g_mutex_unlock (&self->lock);
   gst_element_remove_pad (element, pad);

@@ -36,11 +36,11 @@ typedef struct
 } Turn;
 
 GstPad *
-gst_vloop_base_get_sound_pad (GstVloopBasePrivate *self)
+gst_vloop_base_get_audio_pad (GstVloopBasePrivate *self)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
 
-  return self->sound_pad ? gst_object_ref (self->sound_pad) : NULL;
+  return self->audio_pad ? gst_object_ref (self->audio_pad) : NULL;
 }
 
 static const GstVloopTrack *
@@ -68,29 +68,29 @@ get_frame_time (const GstVloopBasePrivate *self, gint64 n)
 }
 
 gint64
-gst_vloop_base_get_sound_frame (GstVloopBasePrivate *self)
+gst_vloop_base_get_audio_frame (GstVloopBasePrivate *self)
 {
   const GstVloopTrack *track = get_track (self);
   const GstVloopOutput *output = &self->output;
 
-  if (track == NULL || !self->sound_is_active || output->segment.rate < 0 ||
-      output->sound.state < GST_VLOOP_SOUND_PLAYING || output->is_over ||
-      !gst_pad_is_linked (self->sound_pad))
+  if (track == NULL || !self->audio_is_active || output->segment.rate < 0 ||
+      output->audio.state < GST_VLOOP_AUDIO_PLAYING || output->is_over ||
+      !gst_pad_is_linked (self->audio_pad))
     return 0;
   return 1 +
       MAX (output->next_frame,
           (gint64) gst_vloop_time_to_frame (
-              &self->scene->info, get_time (track, output->sound.position)));
+              &self->scene->info, get_time (track, output->audio.position)));
 }
 
 void
-gst_vloop_base_allow_sound_preroll (GstVloopBasePrivate *self)
+gst_vloop_base_allow_audio_preroll (GstVloopBasePrivate *self)
 {
-  GstVloopSoundOutput *sound = &self->output.sound;
+  GstVloopAudioOutput *audio = &self->output.audio;
 
   /* A live pipeline does not wait for its sinks before it plays again. */
-  sound->allowance = self->is_playing ? MIN (sound->allowance, BUFFER_DURATION)
-                                      : GST_VLOOP_SOUND_LEAD;
+  audio->allowance = self->is_playing ? MIN (audio->allowance, BUFFER_DURATION)
+                                      : GST_VLOOP_AUDIO_LEAD;
 }
 
 /* The functions up to plan_turn() need the lock. */
@@ -105,7 +105,7 @@ find_last_sample (GstVloopBasePrivate *self, const GstVloopTrack *track)
   if (output->is_over)
     end = MIN (end, output->next_frame);
   else if (self->must_end)
-    end = MIN (end, MAX (output->next_frame, output->last_call));
+    end = MIN (end, MAX (output->next_frame, output->deadline));
   if (end < G_MAXINT64)
     stop = MIN (stop, get_frame_time (self, end));
   return GST_CLOCK_TIME_IS_VALID (stop) ? count_samples (track, stop)
@@ -121,18 +121,18 @@ plan_forwards (GstVloopBasePrivate *self, Turn *turn)
   const GstClockTime start = MAX (
       output->segment.start + output->segment.offset,
       get_frame_time (
-          self, MAX (output->skipped_to, output->sound.first_frame)));
+          self, MAX (output->skipped_to, output->audio.first_frame)));
 
   turn->first = gst_util_uint64_scale_int_ceil (start, track->rate, GST_SECOND);
-  if (output->sound.state == GST_VLOOP_SOUND_PLAYING)
-    turn->first = MAX (turn->first, output->sound.position);
+  if (output->audio.state == GST_VLOOP_AUDIO_PLAYING)
+    turn->first = MAX (turn->first, output->audio.position);
   if (turn->first >= last)
     return TURN_END;
   turn->n_samples = MIN (turn->n_samples, last - turn->first);
 
   const GstClockTime time = get_time (track, turn->first);
-  if (output->sound.allowance == 0 &&
-      time >= get_frame_time (self, output->next_frame) + GST_VLOOP_SOUND_LEAD)
+  if (output->audio.allowance == 0 &&
+      time >= get_frame_time (self, output->next_frame) + GST_VLOOP_AUDIO_LEAD)
     return TURN_WAIT;
   if (!gst_vloop_base_is_live (self) || output->is_over)
     return TURN_SAMPLES;
@@ -167,8 +167,8 @@ plan_backwards (GstVloopBasePrivate *self, Turn *turn)
   if (n_frames < G_MAXINT64)
     stop = MIN (stop, get_frame_time (self, n_frames));
 
-  const guint64 end = output->sound.state == GST_VLOOP_SOUND_PLAYING
-      ? output->sound.position
+  const guint64 end = output->audio.state == GST_VLOOP_AUDIO_PLAYING
+      ? output->audio.position
       : gst_util_uint64_scale_int (stop, track->rate, GST_SECOND);
   if (self->must_end ||
       (output->is_over && (end <= start || get_time (track, end) <= shown)))
@@ -176,11 +176,11 @@ plan_backwards (GstVloopBasePrivate *self, Turn *turn)
 
   turn->n_samples = MIN (turn->n_samples, end - MIN (start, end));
   turn->first = MAX (start, end) - turn->n_samples;
-  if (output->sound.allowance > 0 ||
-      output->sound.state != GST_VLOOP_SOUND_PLAYING)
+  if (output->audio.allowance > 0 ||
+      output->audio.state != GST_VLOOP_AUDIO_PLAYING)
     return TURN_GAP;
   return turn->n_samples > 0 &&
-          get_time (track, end) + GST_VLOOP_SOUND_LEAD > shown
+          get_time (track, end) + GST_VLOOP_AUDIO_LEAD > shown
       ? TURN_GAP
       : TURN_WAIT;
 }
@@ -195,7 +195,7 @@ plan_turn (GstVloopBasePrivate *self)
     return turn;
   if (gst_vloop_base_is_live (self) && !output->is_paced && !output->is_over) {
     /* playbin holds the first frame back until it has seen the sound's caps. */
-    if (output->sound.state == GST_VLOOP_SOUND_NEEDS_CAPS)
+    if (output->audio.state == GST_VLOOP_AUDIO_NEEDS_CAPS)
       turn.kind = TURN_CAPS;
   } else if (turn.track == NULL) {
     turn.kind = TURN_END;
@@ -212,7 +212,7 @@ static Turn
 wait_for_turn (GstVloopBasePrivate *self, const GstPad *pad)
 {
   /* The picture's pad may be activated after this one. */
-  while (pad == self->sound_pad && self->sound_is_active &&
+  while (pad == self->audio_pad && self->audio_is_active &&
       !(self->is_interrupted && self->is_active)) {
     const Turn turn = self->is_active ? plan_turn (self)
                                       : (Turn){ .kind = TURN_WAIT };
@@ -230,22 +230,22 @@ wait_for_turn (GstVloopBasePrivate *self, const GstPad *pad)
 
 /* Needs the lock. */
 static void
-advance (GstVloopSoundOutput *sound, const Turn *turn)
+advance (GstVloopAudioOutput *audio, const Turn *turn)
 {
-  sound->state = turn->kind == TURN_CAPS ? GST_VLOOP_SOUND_NEEDS_SEGMENT
-                                         : GST_VLOOP_SOUND_PLAYING;
+  audio->state = turn->kind == TURN_CAPS ? GST_VLOOP_AUDIO_NEEDS_SEGMENT
+                                         : GST_VLOOP_AUDIO_PLAYING;
   if (turn->kind == TURN_SAMPLES) {
-    sound->position = turn->first + turn->n_samples;
-    sound->allowance -= MIN (sound->allowance, BUFFER_DURATION);
+    audio->position = turn->first + turn->n_samples;
+    audio->allowance -= MIN (audio->allowance, BUFFER_DURATION);
   } else if (turn->kind == TURN_GAP) {
-    sound->position = turn->first;
-    sound->allowance = 0;
+    audio->position = turn->first;
+    audio->allowance = 0;
   }
 }
 
 /* Audio sinks refuse an end that no caps came before. */
 GstCaps *
-gst_vloop_base_make_up_sound_caps (GstPad *pad)
+gst_vloop_base_make_up_audio_caps (GstPad *pad)
 {
   g_autoptr (GstCaps) allowed = gst_pad_get_pad_template_caps (pad);
   GstCaps *caps = gst_caps_make_writable (
@@ -264,13 +264,13 @@ static GstEvent *
 new_caps_event (GstVloopBasePrivate *self, GstPad *pad)
 {
   g_mutex_lock (&self->lock);
-  g_autoptr (GstCaps) caps = self->scene != NULL && self->sound_caps != NULL
-      ? gst_caps_ref (self->sound_caps)
+  g_autoptr (GstCaps) caps = self->scene != NULL && self->audio_caps != NULL
+      ? gst_caps_ref (self->audio_caps)
       : NULL;
   g_mutex_unlock (&self->lock);
 
   if (caps == NULL)
-    caps = gst_vloop_base_make_up_sound_caps (pad);
+    caps = gst_vloop_base_make_up_audio_caps (pad);
   return gst_event_new_caps (caps);
 }
 
@@ -300,11 +300,11 @@ static GstBuffer *
 render (GstVloopBasePrivate *self, GstPad *pad, const Turn *turn,
     const GstVloopOutput *output)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->sound_lock);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->audio_lock);
   const GstVloopTrack *track = turn->track;
 
   /* The scene may be gone, if the pad was released. */
-  if (pad != self->sound_pad || !gst_pad_is_linked (pad))
+  if (pad != self->audio_pad || !gst_pad_is_linked (pad))
     return NULL;
 
   const guint64 end = turn->first + turn->n_samples;
@@ -319,8 +319,8 @@ render (GstVloopBasePrivate *self, GstPad *pad, const Turn *turn,
   GST_BUFFER_PTS (buffer) = output->live_offset + get_time (track, turn->first);
   GST_BUFFER_DURATION (buffer) = get_time (track, end) -
       get_time (track, turn->first);
-  if (output->sound.state != GST_VLOOP_SOUND_PLAYING ||
-      turn->first != output->sound.position)
+  if (output->audio.state != GST_VLOOP_AUDIO_PLAYING ||
+      turn->first != output->audio.position)
     GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
   return buffer;
 }
@@ -329,13 +329,13 @@ static void
 push_end (GstVloopBasePrivate *self, GstPad *pad, GstFlowReturn flow)
 {
   g_mutex_lock (&self->lock);
-  const gboolean is_released = pad != self->sound_pad;
+  const gboolean is_released = pad != self->audio_pad;
   const GstSegment segment = self->output.segment;
   const guint32 seqnum = self->output.seqnum;
   const gboolean is_segment_done = flow == GST_FLOW_OK && !self->must_end &&
       get_track (self) != NULL && (segment.flags & GST_SEGMENT_FLAG_SEGMENT);
   if (!is_released && !is_segment_done)
-    self->output.sound.state = GST_VLOOP_SOUND_ENDED;
+    self->output.audio.state = GST_VLOOP_AUDIO_ENDED;
   gst_pad_pause_task (pad);
   g_mutex_unlock (&self->lock);
   if (is_released)
@@ -355,7 +355,7 @@ push_end (GstVloopBasePrivate *self, GstPad *pad, GstFlowReturn flow)
 }
 
 static void
-sound_loop (gpointer data)
+audio_loop (gpointer data)
 {
   GstPad *pad = data;
   GstVloopBasePrivate *self = gst_pad_get_element_private (pad);
@@ -366,17 +366,17 @@ sound_loop (gpointer data)
   if (turn.kind == TURN_WAIT)
     gst_pad_pause_task (pad);
   else
-    advance (&self->output.sound, &turn);
+    advance (&self->output.audio, &turn);
   GstEvent *gap = turn.kind == TURN_GAP ? new_gap_event (&turn, &output) : NULL;
   g_mutex_unlock (&self->lock);
   if (turn.kind == TURN_WAIT)
     return;
 
-  if (output.sound.state == GST_VLOOP_SOUND_NEEDS_CAPS) {
+  if (output.audio.state == GST_VLOOP_AUDIO_NEEDS_CAPS) {
     gst_pad_push_event (pad, gst_vloop_base_new_stream_start (self, "sound"));
     gst_pad_push_event (pad, new_caps_event (self, pad));
   }
-  if (output.sound.state < GST_VLOOP_SOUND_PLAYING && turn.kind != TURN_CAPS)
+  if (output.audio.state < GST_VLOOP_AUDIO_PLAYING && turn.kind != TURN_CAPS)
     gst_pad_push_event (pad, new_segment_event (&output));
   if (gap != NULL)
     gst_pad_push_event (pad, gap);
@@ -392,11 +392,11 @@ sound_loop (gpointer data)
 }
 
 void
-gst_vloop_base_restart_sound (GstVloopBasePrivate *self)
+gst_vloop_base_restart_audio (GstVloopBasePrivate *self)
 {
-  if (self->sound_is_active && !self->is_interrupted && self->driver == NULL &&
-      self->output.sound.state != GST_VLOOP_SOUND_ENDED)
-    gst_pad_start_task (self->sound_pad, sound_loop, self->sound_pad, NULL);
+  if (self->audio_is_active && !self->is_interrupted && self->driver == NULL &&
+      self->output.audio.state != GST_VLOOP_AUDIO_ENDED)
+    gst_pad_start_task (self->audio_pad, audio_loop, self->audio_pad, NULL);
 }
 
 static gboolean
@@ -408,17 +408,17 @@ activate (GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active)
     return FALSE;
 
   g_mutex_lock (&self->lock);
-  self->sound_is_active = active;
+  self->audio_is_active = active;
   g_cond_broadcast (&self->changed);
   g_mutex_unlock (&self->lock);
   if (!active)
     return gst_pad_stop_task (pad);
   return self->driver != NULL ||
-      gst_pad_start_task (pad, sound_loop, pad, NULL);
+      gst_pad_start_task (pad, audio_loop, pad, NULL);
 }
 
 GstPad *
-gst_vloop_base_new_sound_pad (GstVloopBasePrivate *self)
+gst_vloop_base_new_audio_pad (GstVloopBasePrivate *self)
 {
   GstPad *pad = gst_pad_new_from_template (
       gst_element_get_pad_template (GST_ELEMENT (self->base), "audio_src"),
@@ -479,20 +479,20 @@ finish_removal (GstElement *element, gpointer data)
  * for it. A flush would free it, but would also reach the picture by way of a
  * muxer. */
 void
-gst_vloop_base_remove_sound_pad (GstVloopBasePrivate *self)
+gst_vloop_base_remove_audio_pad (GstVloopBasePrivate *self)
 {
   GstElement *element = GST_ELEMENT (self->base);
 
   g_rec_mutex_lock (&self->seek_lock);
-  g_mutex_lock (&self->sound_lock);
+  g_mutex_lock (&self->audio_lock);
   g_mutex_lock (&self->lock);
-  GstPad *pad = g_steal_pointer (&self->sound_pad);
-  const gboolean was_active = self->sound_is_active;
+  GstPad *pad = g_steal_pointer (&self->audio_pad);
+  const gboolean was_active = self->audio_is_active;
   const GstVloopOutput output = self->output;
-  self->sound_is_active = FALSE;
+  self->audio_is_active = FALSE;
   g_cond_broadcast (&self->changed);
   g_mutex_unlock (&self->lock);
-  g_mutex_unlock (&self->sound_lock);
+  g_mutex_unlock (&self->audio_lock);
   g_rec_mutex_unlock (&self->seek_lock);
 
   Removal *removal = NULL;

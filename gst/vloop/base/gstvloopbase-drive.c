@@ -21,12 +21,12 @@ gst_vloop_base_get_scene (GstVloopBase *base)
 }
 
 GstCaps *
-gst_vloop_base_get_sound_caps (GstVloopBase *base)
+gst_vloop_base_get_audio_caps (GstVloopBase *base)
 {
   GstVloopBasePrivate *self = gst_vloop_base_get_private (base);
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
 
-  return self->sound_caps ? gst_caps_ref (self->sound_caps) : NULL;
+  return self->audio_caps ? gst_caps_ref (self->audio_caps) : NULL;
 }
 
 gint64
@@ -59,7 +59,7 @@ gst_vloop_base_render (GstVloopBase *base, GstVloopScene *scene, guint64 n,
 
 void
 gst_vloop_base_play (GstVloopBase *base, GstVloopScene *scene,
-    GstCaps *sound_caps, GstVloopBase *model)
+    GstCaps *audio_caps, GstVloopBase *model)
 {
   GstVloopBasePrivate *self = gst_vloop_base_get_private (base);
   GstVloopBasePrivate *other = gst_vloop_base_get_private (model);
@@ -72,7 +72,7 @@ gst_vloop_base_play (GstVloopBase *base, GstVloopScene *scene,
     gst_tag_list_replace (&self->tags[i], other->tags[i]);
   g_mutex_unlock (&other->lock);
 
-  gst_caps_replace (&self->sound_caps, sound_caps);
+  gst_caps_replace (&self->audio_caps, audio_caps);
   self->scene = gst_vloop_scene_ref (scene);
   g_cond_broadcast (&self->changed);
   g_mutex_unlock (&self->lock);

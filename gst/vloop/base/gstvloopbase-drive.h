@@ -15,7 +15,7 @@ void gst_vloop_base_drive (GstVloopBase *solver, GstVloopSolvedFunc func);
 
 /* These return a reference, or %NULL. */
 GstVloopScene *gst_vloop_base_get_scene (GstVloopBase *base);
-GstCaps *gst_vloop_base_get_sound_caps (GstVloopBase *base);
+GstCaps *gst_vloop_base_get_audio_caps (GstVloopBase *base);
 
 /* In frames, as the properties limit it; else G_MAXINT64. */
 gint64 gst_vloop_base_get_length (GstVloopBase *base);
@@ -28,6 +28,6 @@ GstBuffer *gst_vloop_base_render (GstVloopBase *base, GstVloopScene *scene,
 /* Has an element without inputs play @scene, with the tags and the HDR metadata
  * of @model's clip. */
 void gst_vloop_base_play (GstVloopBase *base, GstVloopScene *scene,
-    GstCaps *sound_caps, GstVloopBase *model);
+    GstCaps *audio_caps, GstVloopBase *model);
 
 G_END_DECLS

@@ -70,25 +70,25 @@ gst_vloop_live_settings_get (
 }
 
 static void
-make_wish (GstVloopBase *base, GstVloopWish wish)
+make_request (GstVloopBase *base, GstVloopRequest request)
 {
   GstVloopBasePrivate *self = gst_vloop_base_get_private (base);
 
   g_mutex_lock (&self->lock);
-  self->wish = wish;
+  self->request = request;
   g_mutex_unlock (&self->lock);
 }
 
 static void
 capture (GstVloopBase *base)
 {
-  make_wish (base, GST_VLOOP_WISH_CAPTURE);
+  make_request (base, GST_VLOOP_REQUEST_CAPTURE);
 }
 
 static void
 release (GstVloopBase *base)
 {
-  make_wish (base, GST_VLOOP_WISH_RELEASE);
+  make_request (base, GST_VLOOP_REQUEST_RELEASE);
 }
 
 void

@@ -53,11 +53,11 @@ ask_latency (GstPad *pad)
 GstClockTime
 gst_vloop_base_measure_latency (GstVloopBasePrivate *self, GstPad *input)
 {
-  g_autoptr (GstPad) sound = gst_element_get_static_pad (
+  g_autoptr (GstPad) audio = gst_element_get_static_pad (
       GST_ELEMENT (self->base), "audio_sink");
   const GstClockTime of_frames = ask_latency (input),
-                     of_sound = ask_latency (sound);
-  const GstClockTime upstream = MAX (of_frames, of_sound);
+                     of_audio = ask_latency (audio);
+  const GstClockTime upstream = MAX (of_frames, of_audio);
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
   GstClockTime step = GST_SECOND / USUAL_RATE;
 
@@ -67,7 +67,7 @@ gst_vloop_base_measure_latency (GstVloopBasePrivate *self, GstPad *input)
         gst_vloop_ring_get_info (self->live->ring), 1);
   }
   return upstream + gst_vloop_base_get_settings (self).latency +
-      (sound != NULL ? 2 : 1) * step;
+      (audio != NULL ? 2 : 1) * step;
 }
 
 static GstClockTime
@@ -201,16 +201,16 @@ gst_vloop_base_relay_event (GstVloopBasePrivate *self, GstEvent *event)
 
 /* Needs the lock. */
 static void
-ensure_sound (GstVloopLive *self, GstCaps *caps, GstClockTime start)
+ensure_audio (GstVloopLive *self, GstCaps *caps, GstClockTime start)
 {
-  GstVloopSoundInput *input = &self->owner->listening;
+  GstVloopAudioInput *input = &self->owner->audio_input;
   GstAudioInfo info;
 
-  if (input->sound != NULL || !gst_audio_info_from_caps (&info, caps))
+  if (input->audio != NULL || !gst_audio_info_from_caps (&info, caps))
     return;
   gst_caps_replace (&input->caps, caps);
-  input->sound = gst_vloop_sound_new (info.rate, info.channels);
-  input->sound->start = start;
+  input->audio = gst_vloop_audio_new (info.rate, info.channels);
+  input->audio->start = start;
 }
 
 /* Needs the lock. Returns %NULL if the samples can be used as they are. */
@@ -219,7 +219,7 @@ get_converter (GstVloopLive *self, GstAudioInfo *from)
 {
   GstAudioInfo to;
 
-  gst_audio_info_from_caps (&to, self->owner->listening.caps);
+  gst_audio_info_from_caps (&to, self->owner->audio_input.caps);
   if (from->rate == to.rate && from->channels == to.channels)
     return NULL;
   if (self->converter == NULL ||
@@ -232,7 +232,7 @@ get_converter (GstVloopLive *self, GstAudioInfo *from)
 }
 
 GstFlowReturn
-gst_vloop_base_relay_sound (
+gst_vloop_base_relay_audio (
     GstVloopBasePrivate *self, GstPad *pad, GstBuffer *buffer)
 {
   const GstClockTime time = get_running_time (pad, buffer);
@@ -251,17 +251,17 @@ gst_vloop_base_relay_sound (
   if (!gst_buffer_map (buffer, &map, GST_MAP_READ))
     return GST_FLOW_OK;
 
-  ensure_sound (live, caps, time);
+  ensure_audio (live, caps, time);
 
-  GstVloopSound *sound = self->listening.sound;
+  GstVloopAudio *audio = self->audio_input.audio;
   GstAudioConverter *converter = get_converter (live, &info);
   if (converter != NULL && map.size > 0)
     gst_audio_converter_convert (
         converter, 0, map.data, map.size, &converted, &size);
-  else if (info.rate == sound->rate && info.channels == sound->n_channels)
+  else if (info.rate == audio->rate && info.channels == audio->n_channels)
     size = map.size;
-  gst_vloop_sound_record (sound, time, converted ? converted : map.data,
-      size / sizeof (gfloat) / sound->n_channels,
+  gst_vloop_audio_record (audio, time, converted ? converted : map.data,
+      size / sizeof (gfloat) / audio->n_channels,
       gst_vloop_ring_get_duration (live->ring) + GST_VLOOP_RING_MAX_WAIT +
           live->upstream_latency);
   gst_buffer_unmap (buffer, &map);
@@ -269,67 +269,67 @@ gst_vloop_base_relay_sound (
 }
 
 static void
-render_sound (
+render_audio (
     const GstVloopTrack *track, guint64 first, gsize n, gfloat *samples)
 {
   const GstVloopLive *self = (const GstVloopLive *) ((const guint8 *) track -
       G_STRUCT_OFFSET (GstVloopLive, track));
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->owner->lock);
-  const GstVloopSound *sound = self->owner->listening.sound;
+  const GstVloopAudio *audio = self->owner->audio_input.audio;
 
   /* The pad may have been released, and requested again. */
-  if (sound == NULL || sound->n_channels != track->n_channels)
+  if (audio == NULL || audio->n_channels != track->n_channels)
     memset (samples, 0, n * track->n_channels * sizeof *samples);
   else
-    gst_vloop_sound_read (sound,
-        gst_vloop_sound_find (sound, self->start) + (gint64) first, n, samples);
+    gst_vloop_audio_read (audio,
+        gst_vloop_audio_find (audio, self->start) + (gint64) first, n, samples);
 }
 
 const GstVloopTrack *
-gst_vloop_live_open_sound (GstVloopLive *self)
+gst_vloop_live_open_audio (GstVloopLive *self)
 {
-  GstVloopSoundInput *input = &self->owner->listening;
+  GstVloopAudioInput *input = &self->owner->audio_input;
 
-  if (self->owner->sound_pad == NULL || !gst_pad_is_linked (input->pad))
+  if (self->owner->audio_pad == NULL || !gst_pad_is_linked (input->pad))
     return NULL;
 
   /* A microphone may be slower to start than the camera. */
   g_autoptr (GstCaps) caps = input->caps ? gst_caps_ref (input->caps) : NULL;
   if (caps == NULL) {
-    g_autoptr (GstPad) src = gst_object_ref (self->owner->sound_pad);
+    g_autoptr (GstPad) src = gst_object_ref (self->owner->audio_pad);
 
     g_mutex_unlock (&self->owner->lock);
-    caps = gst_vloop_base_make_up_sound_caps (src);
+    caps = gst_vloop_base_make_up_audio_caps (src);
     g_mutex_lock (&self->owner->lock);
   }
-  ensure_sound (self, caps, self->start);
-  if (input->sound == NULL)
+  ensure_audio (self, caps, self->start);
+  if (input->audio == NULL)
     return NULL;
 
-  gst_caps_replace (&self->owner->sound_caps, input->caps);
-  self->track = (GstVloopTrack){ .rate = input->sound->rate,
-    .n_channels = input->sound->n_channels,
-    .render = render_sound };
+  gst_caps_replace (&self->owner->audio_caps, input->caps);
+  self->track = (GstVloopTrack){ .rate = input->audio->rate,
+    .n_channels = input->audio->n_channels,
+    .render = render_audio };
   return &self->track;
 }
 
 void
-gst_vloop_live_add_sound_to (GstVloopLive *self, GstVloopExcerpt *excerpt)
+gst_vloop_live_add_audio_to (GstVloopLive *self, GstVloopExcerpt *excerpt)
 {
-  const GstVloopSound *sound = self->owner->listening.sound;
+  const GstVloopAudio *audio = self->owner->audio_input.audio;
 
-  if (sound == NULL)
+  if (audio == NULL)
     return;
 
-  const gint64 first = MAX (gst_vloop_sound_find (sound, excerpt->start), 0);
+  const gint64 first = MAX (gst_vloop_audio_find (audio, excerpt->start), 0);
   const gint64 end = MIN (
-      gst_vloop_sound_find (sound, excerpt->end), (gint64) sound->n_samples);
+      gst_vloop_audio_find (audio, excerpt->end), (gint64) audio->n_samples);
   if (first >= end)
     return;
 
-  excerpt->sound = gst_vloop_sound_new (sound->rate, sound->n_channels);
-  excerpt->sound->start = sound->start +
-      gst_util_uint64_scale_int (first, GST_SECOND, sound->rate);
-  gst_vloop_sound_append (
-      excerpt->sound, sound->samples + first * sound->n_channels, end - first);
+  excerpt->audio = gst_vloop_audio_new (audio->rate, audio->n_channels);
+  excerpt->audio->start = audio->start +
+      gst_util_uint64_scale_int (first, GST_SECOND, audio->rate);
+  gst_vloop_audio_append (
+      excerpt->audio, audio->samples + first * audio->n_channels, end - first);
 }

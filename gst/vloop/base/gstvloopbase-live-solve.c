@@ -14,7 +14,7 @@ typedef struct
   GCancellable *cancellable;
 } Solver;
 
-/* The data of a loop's act. */
+/* The data of a loop's item. */
 typedef struct
 {
   GstVloopBase *base;
@@ -36,7 +36,7 @@ loop_free (gpointer data)
   g_free (data);
 }
 
-static GstVloopEntrance *
+static GstVloopEntryPoints *
 solve (const Solver *solver, GError **error)
 {
   GstVloopBasePrivate *owner = solver->live->owner;
@@ -61,7 +61,7 @@ solve (const Solver *solver, GError **error)
 
   Loop *loop = g_new (Loop, 1);
   *loop = (Loop){ owner->base, scene };
-  g_autoptr (GstVloopAct) act = gst_vloop_act_new (&scene->info,
+  g_autoptr (GstVloopItem) item = gst_vloop_item_new (&scene->info,
       gst_vloop_scene_count_frames (scene, 1), scene->track, loop_render, loop,
       loop_free);
 
@@ -69,9 +69,9 @@ solve (const Solver *solver, GError **error)
    * of picture has no frame that would match the source's. */
   if (klass->steer != NULL)
     klass->steer (owner->base, scene, 0);
-  return gst_vloop_entrance_new (act,
+  return gst_vloop_entry_points_new (item,
       gst_vloop_ring_get_info (solver->live->ring),
-      klass->changes_format ? 0 : (act->length > 0 ? 2 : 1) * span,
+      klass->changes_format ? 0 : (item->length > 0 ? 2 : 1) * span,
       solver->cancellable);
 }
 
@@ -89,10 +89,10 @@ solver_main (gpointer data)
   Solver *solver = data;
   GstVloopLive *self = solver->live;
   GError *error = NULL;
-  GstVloopEntrance *solution = solve (solver, &error);
+  GstVloopEntryPoints *solution = solve (solver, &error);
 
   if (g_cancellable_is_cancelled (solver->cancellable)) {
-    g_clear_pointer (&solution, gst_vloop_entrance_free);
+    g_clear_pointer (&solution, gst_vloop_entry_points_free);
     g_clear_error (&error);
   }
   solver_free (solver);
@@ -132,7 +132,7 @@ collect (GstVloopLive *self)
   g_mutex_lock (&self->owner->lock);
   const gboolean is_solved = self->is_solved;
   GThread *thread = is_solved ? g_steal_pointer (&self->owner->solver) : NULL;
-  g_autoptr (GstVloopEntrance) solution = g_steal_pointer (&self->solution);
+  g_autoptr (GstVloopEntryPoints) solution = g_steal_pointer (&self->solution);
   GError *failure = g_steal_pointer (&self->failure);
   self->is_solved = FALSE;
   g_mutex_unlock (&self->owner->lock);
@@ -143,7 +143,7 @@ collect (GstVloopLive *self)
   if (self->excerpt != NULL) {
     g_clear_error (&failure);
   } else if (solution != NULL) {
-    g_clear_pointer (&self->loop, gst_vloop_entrance_free);
+    g_clear_pointer (&self->loop, gst_vloop_entry_points_free);
     self->loop = g_steal_pointer (&solution);
     self->awaits_capture = FALSE;
   }
@@ -186,7 +186,7 @@ capture (GstVloopLive *self, GstClockTime now, gboolean is_over)
   }
 
   g_mutex_lock (&self->owner->lock);
-  gst_vloop_live_add_sound_to (self, self->excerpt);
+  gst_vloop_live_add_audio_to (self, self->excerpt);
   g_cancellable_cancel (self->owner->cancellable);
   g_mutex_unlock (&self->owner->lock);
 }

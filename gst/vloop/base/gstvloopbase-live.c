@@ -36,52 +36,52 @@ open_show (GstVloopLive *self, GstClockTime now)
 {
   GstVloopBasePrivate *owner = self->owner;
   const GstVideoInfo *own = gst_vloop_ring_get_info (self->ring);
-  GstVideoInfo info = self->loop ? self->loop->act->info : *own;
+  GstVideoInfo info = self->loop ? self->loop->item->info : *own;
   g_autoptr (GError) error = NULL;
 
   g_mutex_lock (&owner->lock);
-  const GstVloopTrack *track = gst_vloop_live_open_sound (self);
+  const GstVloopTrack *track = gst_vloop_live_open_audio (self);
   const gint64 n = owner->output.next_frame;
   g_mutex_unlock (&owner->lock);
 
   info.fps_n = own->fps_n;
   info.fps_d = own->fps_d;
-  self->source = gst_vloop_act_new (own, 0, track, source_render, self, NULL);
-  self->cued = gst_vloop_act_ref (
-      self->loop && self->wants_loop ? self->loop->act : self->source);
+  self->source = gst_vloop_item_new (own, 0, track, source_render, self, NULL);
+  self->cued = gst_vloop_item_ref (
+      self->loop && self->wants_loop ? self->loop->item : self->source);
 
-  GstVloopScene *show = gst_vloop_show_new (&info, track ? track->rate : 0,
-      track ? track->n_channels : 0, self->cued,
+  GstVloopScene *sequencer = gst_vloop_sequencer_new (&info,
+      track ? track->rate : 0, track ? track->n_channels : 0, self->cued,
       self->cued == self->source ? 0 : n, &error);
-  if (show == NULL) {
+  if (sequencer == NULL) {
     gst_vloop_post_error (GST_ELEMENT (owner->base), error);
     gst_vloop_base_set_status (owner, GST_VLOOP_STATUS_FAILED);
     return GST_FLOW_EOS;
   }
 
   g_mutex_lock (&owner->lock);
-  owner->scene = show;
+  owner->scene = sequencer;
   owner->output.origin = owner->output.skipped_to = n;
   g_mutex_unlock (&owner->lock);
   announce (self, now);
   return GST_FLOW_OK;
 }
 
-static GstVloopAct *
-choose_act (const GstVloopLive *self, gboolean is_stalled)
+static GstVloopItem *
+choose_item (const GstVloopLive *self, gboolean is_stalled)
 {
   const gboolean is_renewing = self->needs_capture || self->awaits_capture;
 
   if (self->loop != NULL && (is_stalled || (self->wants_loop && !is_renewing)))
-    return self->loop->act;
+    return self->loop->item;
   /* One loop plays until the next is ready. */
   return self->wants_loop && !self->is_covering ? self->cued : self->source;
 }
 
-/* Sets @position if it is time to go over to @act. @passed is the source's
+/* Sets @position if it is time to go over to @item. @passed is the source's
  * frame from the time of the last one that was sent. */
 static gboolean
-find_moment (GstVloopLive *self, const GstVloopAct *act, GstBuffer *passed,
+find_moment (GstVloopLive *self, const GstVloopItem *item, GstBuffer *passed,
     GstClockTime waited, gint64 *position)
 {
   const GstVideoInfo *info = &self->owner->scene->info;
@@ -92,44 +92,45 @@ find_moment (GstVloopLive *self, const GstVloopAct *act, GstBuffer *passed,
     return FALSE;
 
   gst_vloop_thumbnail_init (&seen[1], info, self->sent[1]);
-  if (act == self->source) {
-    gst_vloop_thumbnail_init (&seen[0], &act->info, passed);
+  if (item == self->source) {
+    gst_vloop_thumbnail_init (&seen[0], &item->info, passed);
     miss = gst_vloop_thumbnail_compare (&seen[0], &seen[1]);
     *position = GST_VLOOP_IN_STEP;
   } else {
     gst_vloop_thumbnail_init (&seen[0], info, self->sent[0]);
-    *position = gst_vloop_entrance_find (self->loop, &seen[0], &seen[1], &miss);
+    *position = gst_vloop_entry_points_find (
+        self->loop, &seen[0], &seen[1], &miss);
   }
-  return gst_vloop_entrance_accepts (self->loop, miss, waited);
+  return gst_vloop_entry_points_accepts (self->loop, miss, waited);
 }
 
 static void
 direct (GstVloopLive *self, const GstVloopBaseSettings *settings,
     GstBuffer *passed, GstClockTime now, gboolean is_stalled)
 {
-  GstVloopScene *show = self->owner->scene;
-  GstVloopAct *act = choose_act (self, is_stalled);
-  const gboolean is_cover = act != self->source && is_stalled &&
+  GstVloopScene *sequencer = self->owner->scene;
+  GstVloopItem *item = choose_item (self, is_stalled);
+  const gboolean is_cover = item != self->source && is_stalled &&
       (!self->wants_loop || self->needs_capture || self->awaits_capture) &&
       (self->is_covering || !self->wants_loop || self->cued == self->source);
   gint64 position;
 
-  if (act == self->cued || gst_vloop_show_is_changing (show)) {
-    self->is_covering &= act != self->cued || is_cover;
+  if (item == self->cued || gst_vloop_sequencer_is_changing (sequencer)) {
+    self->is_covering &= item != self->cued || is_cover;
     self->waiting_since = GST_CLOCK_TIME_NONE;
     return;
   }
 
   /* A frozen picture will not get any better. */
   self->waiting_since = MIN (self->waiting_since, now);
-  if (!find_moment (self, act, passed,
+  if (!find_moment (self, item, passed,
           is_stalled ? GST_CLOCK_TIME_NONE : now - self->waiting_since,
           &position))
     return;
 
-  gst_vloop_show_cue (show, act, position, settings->dissolve);
-  gst_vloop_act_unref (self->cued);
-  self->cued = gst_vloop_act_ref (act);
+  gst_vloop_sequencer_cue (sequencer, item, position, settings->dissolve);
+  gst_vloop_item_unref (self->cued);
+  self->cued = gst_vloop_item_ref (item);
   self->is_covering = is_cover;
   self->waiting_since = GST_CLOCK_TIME_NONE;
   announce (self, now);
@@ -179,11 +180,11 @@ wait_for_turn (GstVloopLive *self, GstClockTime *now)
 }
 
 static void
-grant_wish (GstVloopLive *self, GstVloopWish wish)
+apply_request (GstVloopLive *self, GstVloopRequest request)
 {
-  if (wish == GST_VLOOP_WISH_NONE)
+  if (request == GST_VLOOP_REQUEST_NONE)
     return;
-  self->wants_loop = wish == GST_VLOOP_WISH_CAPTURE;
+  self->wants_loop = request == GST_VLOOP_REQUEST_CAPTURE;
   self->needs_capture = self->wants_loop ||
       (self->needs_capture && self->cued == NULL);
   self->retry_at = 0;
@@ -198,8 +199,8 @@ gst_vloop_live_prepare_frame (GstVloopLive *self)
   g_mutex_lock (&owner->lock);
   GstFlowReturn flow = wait_for_turn (self, &now);
   const gboolean has_ended = self->has_ended;
-  grant_wish (self, owner->wish);
-  owner->wish = GST_VLOOP_WISH_NONE;
+  apply_request (self, owner->request);
+  owner->request = GST_VLOOP_REQUEST_NONE;
   g_mutex_unlock (&owner->lock);
   if (flow != GST_FLOW_OK)
     return flow;
@@ -248,11 +249,11 @@ void
 gst_vloop_live_free (GstVloopLive *self)
 {
   g_clear_pointer (&self->converter, gst_audio_converter_free);
-  g_clear_pointer (&self->solution, gst_vloop_entrance_free);
-  g_clear_pointer (&self->loop, gst_vloop_entrance_free);
+  g_clear_pointer (&self->solution, gst_vloop_entry_points_free);
+  g_clear_pointer (&self->loop, gst_vloop_entry_points_free);
   g_clear_pointer (&self->excerpt, gst_vloop_excerpt_free);
-  g_clear_pointer (&self->cued, gst_vloop_act_unref);
-  g_clear_pointer (&self->source, gst_vloop_act_unref);
+  g_clear_pointer (&self->cued, gst_vloop_item_unref);
+  g_clear_pointer (&self->source, gst_vloop_item_unref);
   g_clear_error (&self->failure);
   gst_clear_buffer (&self->frame);
   gst_clear_buffer (&self->sent[0]);

@@ -11,8 +11,8 @@
 
 G_BEGIN_DECLS
 
-/* The output is a show of two kinds of act: the source, and loops of it. Its
- * task sends frames at an even rate whatever the source does, and decides
+/* The output is a sequencer of two kinds of item: the source, and loops of it.
+ * Its task sends frames at an even rate whatever the source does, and decides
  * before each of them what to solve and what to show. Times are running times.
  */
 struct _GstVloopLive
@@ -27,18 +27,18 @@ struct _GstVloopLive
   GstAudioConverter *converter; /* For sound that has changed its format. */
   GstAudioInfo converted_from;
   gboolean is_solved; /* The solver has left one of these, or was cancelled. */
-  GstVloopEntrance *solution;
+  GstVloopEntryPoints *solution;
   GError *failure;
 
   /* The rest belongs to the source pad's task. */
-  GstVloopAct *source;
+  GstVloopItem *source;
   GstVloopTrack track; /* The source's. */
   GstBuffer *frame; /* The source's latest, */
   GstClockTime frame_time; /* and when it was taken. */
   GstBuffer *sent[2]; /* The output's latest two. */
 
-  GstVloopEntrance *loop; /* The latest. */
-  GstVloopAct *cued; /* What is on show, or going to be. */
+  GstVloopEntryPoints *loop; /* The latest. */
+  GstVloopItem *cued; /* What is on show, or going to be. */
   gboolean wants_loop; /* As opposed to only covering with one. */
   gboolean needs_capture; /* No loop there is, or is being solved, will do. */
   gboolean awaits_capture; /* The one being solved is to be waited for. */
@@ -55,9 +55,9 @@ struct _GstVloopLive
 
 /* Needs the lock. Fixes the format of the sound, and returns its track or
  * %NULL. */
-const GstVloopTrack *gst_vloop_live_open_sound (GstVloopLive *live);
+const GstVloopTrack *gst_vloop_live_open_audio (GstVloopLive *live);
 /* Needs the lock. */
-void gst_vloop_live_add_sound_to (GstVloopLive *live, GstVloopExcerpt *excerpt);
+void gst_vloop_live_add_audio_to (GstVloopLive *live, GstVloopExcerpt *excerpt);
 
 /* gstvloopbase-live-solve.c */
 

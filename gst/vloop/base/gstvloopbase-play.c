@@ -94,7 +94,7 @@ gst_vloop_base_wait_until_ready (GstVloopBasePrivate *self)
     if (self->status == GST_VLOOP_STATUS_FAILED ||
         (self->must_end &&
             !(can_play && output->next_frame >= 0 &&
-                output->next_frame < output->last_call)))
+                output->next_frame < output->deadline)))
       return GST_FLOW_EOS;
     if (can_play)
       return GST_FLOW_OK;
@@ -220,7 +220,7 @@ advance (GstVloopBasePrivate *self, const GstBuffer *frame)
   segment->position = segment->rate < 0 ? MAX (start, segment->start)
                                         : MIN (stop, segment->stop);
   self->output.next_frame += segment->rate < 0 ? -1 : 1;
-  if (self->sound_is_active)
+  if (self->audio_is_active)
     g_cond_broadcast (&self->changed);
 }
 
@@ -354,24 +354,24 @@ interrupt (GstVloopBasePrivate *self)
 void
 gst_vloop_base_push_everywhere (GstVloopBasePrivate *self, GstEvent *event)
 {
-  g_autoptr (GstPad) sound_pad = gst_vloop_base_get_sound_pad (self);
+  g_autoptr (GstPad) audio_pad = gst_vloop_base_get_audio_pad (self);
 
-  if (sound_pad != NULL)
-    gst_pad_push_event (sound_pad, gst_event_ref (event));
+  if (audio_pad != NULL)
+    gst_pad_push_event (audio_pad, gst_event_ref (event));
   gst_pad_push_event (self->srcpad, event);
 }
 
 void
 gst_vloop_base_pause_output (GstVloopBasePrivate *self, GstEvent *flush_start)
 {
-  g_autoptr (GstPad) sound_pad = gst_vloop_base_get_sound_pad (self);
+  g_autoptr (GstPad) audio_pad = gst_vloop_base_get_audio_pad (self);
 
   interrupt (self);
   if (flush_start != NULL)
     gst_vloop_base_push_everywhere (self, flush_start);
   gst_pad_pause_task (self->srcpad);
-  if (sound_pad != NULL)
-    gst_pad_pause_task (sound_pad);
+  if (audio_pad != NULL)
+    gst_pad_pause_task (audio_pad);
 }
 
 /* Needs the lock, which keeps the pad from being deactivated meanwhile. */
@@ -380,7 +380,7 @@ restart_task (GstVloopBasePrivate *self)
 {
   if (self->is_active && !self->is_interrupted && self->driver == NULL)
     gst_pad_start_task (self->srcpad, output_loop, self, NULL);
-  gst_vloop_base_restart_sound (self);
+  gst_vloop_base_restart_audio (self);
 }
 
 void
@@ -399,7 +399,7 @@ gst_vloop_base_end_output (GstVloopBasePrivate *self, guint32 seqnum)
   g_mutex_lock (&self->lock);
   if (self->is_active && !self->output.sent_eos) {
     if (!self->must_end)
-      self->output.last_call = gst_vloop_base_get_sound_frame (self);
+      self->output.deadline = gst_vloop_base_get_audio_frame (self);
     self->must_end = TRUE;
     self->output.seqnum = seqnum;
     g_cancellable_cancel (self->cancellable);

@@ -32,10 +32,10 @@ typedef enum
 /* The latest action signal. */
 typedef enum
 {
-  GST_VLOOP_WISH_NONE,
-  GST_VLOOP_WISH_CAPTURE,
-  GST_VLOOP_WISH_RELEASE,
-} GstVloopWish;
+  GST_VLOOP_REQUEST_NONE,
+  GST_VLOOP_REQUEST_CAPTURE,
+  GST_VLOOP_REQUEST_RELEASE,
+} GstVloopRequest;
 
 enum
 {
@@ -77,27 +77,27 @@ typedef struct
 {
   GstPad *pad; /* %NULL unless it was requested. */
   GstCaps *caps;
-  GstVloopSound *sound; /* Its start is a running time, while it is here. */
+  GstVloopAudio *audio; /* Its start is a running time, while it is here. */
   guint64 max_bytes;
   gboolean is_complete;
-} GstVloopSoundInput;
+} GstVloopAudioInput;
 
 /* In the order in which they follow each other. */
 typedef enum
 {
-  GST_VLOOP_SOUND_NEEDS_CAPS,
-  GST_VLOOP_SOUND_NEEDS_SEGMENT,
-  GST_VLOOP_SOUND_PLAYING,
-  GST_VLOOP_SOUND_ENDED,
-} GstVloopSoundState;
+  GST_VLOOP_AUDIO_NEEDS_CAPS,
+  GST_VLOOP_AUDIO_NEEDS_SEGMENT,
+  GST_VLOOP_AUDIO_PLAYING,
+  GST_VLOOP_AUDIO_ENDED,
+} GstVloopAudioState;
 
 typedef struct
 {
-  GstVloopSoundState state;
+  GstVloopAudioState state;
   gint64 first_frame; /* Where the picture was when the pad was requested. */
   guint64 position; /* In samples, while it is playing. */
   GstClockTime allowance; /* So much more may go without the picture. */
-} GstVloopSoundOutput;
+} GstVloopAudioOutput;
 
 /* Where the output stands. Replaced whole when it starts again. */
 typedef struct
@@ -112,9 +112,9 @@ typedef struct
   GstClockTimeDiff live_offset; /* and this is the running time of frame 0. */
   gboolean sent_eos;
   gboolean is_over; /* No more frames will come in this segment. */
-  gint64 last_call; /* After EOS, frames up to here still meet their sound. */
+  gint64 deadline; /* After EOS, frames up to here still meet their sound. */
   guint group_id;
-  GstVloopSoundOutput sound;
+  GstVloopAudioOutput audio;
 } GstVloopOutput;
 
 typedef struct
@@ -129,9 +129,9 @@ typedef struct
   gboolean plan_was_loaded; /* Only the solver's thread uses it. */
   GstVloopSolvedFunc driver; /* Set only while the element is stopped. */
   GRecMutex seek_lock; /* One seek at a time. */
-  /* Held while sound is rendered, and to change sound_pad. It is taken after
+  /* Held while sound is rendered, and to change audio_pad. It is taken after
    * the seek lock and before the next. */
-  GMutex sound_lock;
+  GMutex audio_lock;
 
   /* Guards all below. It is never held while pushing or posting, and is taken
    * before the object lock. */
@@ -147,15 +147,15 @@ typedef struct
   GstCaps *model_caps; /* Stand in for the input's, if there is none. */
   GstTagList *tags[2]; /* By GstTagScope. */
 
-  GstVloopSoundInput listening;
-  GstPad *sound_pad; /* audio_src; there as long as audio_sink is. */
-  GstCaps *sound_caps; /* Those of the scene's track. */
-  gboolean sound_is_active;
+  GstVloopAudioInput audio_input;
+  GstPad *audio_pad; /* audio_src; there as long as audio_sink is. */
+  GstCaps *audio_caps; /* Those of the scene's track. */
+  gboolean audio_is_active;
 
   /* Set by the first frame of a live source that is passed through, and kept
    * until the element stops. */
   GstVloopLive *live;
-  GstVloopWish wish;
+  GstVloopRequest request;
 
   GThread *solver;
   GCancellable *cancellable;
@@ -189,31 +189,31 @@ gboolean gst_vloop_base_query_caps (
 
 /* gstvloopbase-audio-input.c */
 
-void gst_vloop_base_add_sound_templates (GstElementClass *klass);
-GstPad *gst_vloop_base_request_sound (GstElement *element,
+void gst_vloop_base_add_audio_templates (GstElementClass *klass);
+GstPad *gst_vloop_base_request_audio (GstElement *element,
     GstPadTemplate *templ, const gchar *name, const GstCaps *caps);
-void gst_vloop_base_release_sound (GstElement *element, GstPad *pad);
+void gst_vloop_base_release_audio (GstElement *element, GstPad *pad);
 /* Waits for the sound that goes with @clip, and hands it over. */
-void gst_vloop_base_take_sound (GstVloopBasePrivate *self, GstVloopClip *clip,
+void gst_vloop_base_take_audio (GstVloopBasePrivate *self, GstVloopClip *clip,
     GstClockTimeDiff running_offset, GCancellable *cancellable);
 /* Needs the lock. */
-void gst_vloop_base_forget_sound (GstVloopBasePrivate *self);
+void gst_vloop_base_forget_audio (GstVloopBasePrivate *self);
 
 /* gstvloopbase-audio-output.c */
 
 /* For when there is no sound to take them from. */
-GstCaps *gst_vloop_base_make_up_sound_caps (GstPad *pad);
-GstPad *gst_vloop_base_new_sound_pad (GstVloopBasePrivate *self);
+GstCaps *gst_vloop_base_make_up_audio_caps (GstPad *pad);
+GstPad *gst_vloop_base_new_audio_pad (GstVloopBasePrivate *self);
 /* Ends its stream, and does not wait for downstream. */
-void gst_vloop_base_remove_sound_pad (GstVloopBasePrivate *self);
+void gst_vloop_base_remove_audio_pad (GstVloopBasePrivate *self);
 /* Returns a reference, or %NULL. */
-GstPad *gst_vloop_base_get_sound_pad (GstVloopBasePrivate *self);
+GstPad *gst_vloop_base_get_audio_pad (GstVloopBasePrivate *self);
 /* These three need the lock. */
-void gst_vloop_base_restart_sound (GstVloopBasePrivate *self);
+void gst_vloop_base_restart_audio (GstVloopBasePrivate *self);
 /* For when is_playing has changed. */
-void gst_vloop_base_allow_sound_preroll (GstVloopBasePrivate *self);
+void gst_vloop_base_allow_audio_preroll (GstVloopBasePrivate *self);
 /* The frame that the sound has reached, or 0 if there is none playing. */
-gint64 gst_vloop_base_get_sound_frame (GstVloopBasePrivate *self);
+gint64 gst_vloop_base_get_audio_frame (GstVloopBasePrivate *self);
 
 /* gstvloopbase-solve.c */
 
@@ -284,7 +284,7 @@ GstClockTime gst_vloop_base_measure_latency (
     GstVloopBasePrivate *self, GstPad *input);
 GstFlowReturn gst_vloop_base_relay_frame (
     GstVloopBasePrivate *self, GstVloopCapture *capture, GstBuffer *buffer);
-GstFlowReturn gst_vloop_base_relay_sound (
+GstFlowReturn gst_vloop_base_relay_audio (
     GstVloopBasePrivate *self, GstPad *pad, GstBuffer *buffer);
 /* Returns %TRUE if there is no more to do about @event. */
 gboolean gst_vloop_base_relay_event (

@@ -118,9 +118,9 @@ seek (GstVloopBasePrivate *self, GstEvent *event)
     self->must_end &= !flush || self->scene == NULL;
   }
   self->output.needs_segment = TRUE;
-  self->output.last_call = 0;
-  self->output.sound = (GstVloopSoundOutput){
-    .state = MIN (self->output.sound.state, GST_VLOOP_SOUND_NEEDS_SEGMENT)
+  self->output.deadline = 0;
+  self->output.audio = (GstVloopAudioOutput){
+    .state = MIN (self->output.audio.state, GST_VLOOP_AUDIO_NEEDS_SEGMENT)
   };
   g_mutex_unlock (&self->lock);
 

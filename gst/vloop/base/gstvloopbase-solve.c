@@ -146,7 +146,7 @@ solver_main (gpointer data)
   GstVloopBasePrivate *self = solver->self;
   g_autoptr (GError) error = NULL;
 
-  gst_vloop_base_take_sound (self, g_ptr_array_index (solver->clips, 0),
+  gst_vloop_base_take_audio (self, g_ptr_array_index (solver->clips, 0),
       solver->running_offset, solver->cancellable);
 
   GstVloopScene *scene = gst_vloop_base_solve (self,
@@ -211,7 +211,7 @@ gst_vloop_base_discard_scene (GstVloopBasePrivate *self)
 
   g_mutex_lock (&self->lock);
   g_clear_pointer (&self->scene, gst_vloop_scene_unref);
-  gst_clear_caps (&self->sound_caps);
+  gst_clear_caps (&self->audio_caps);
   g_mutex_unlock (&self->lock);
   gst_vloop_base_set_status (self, GST_VLOOP_STATUS_IDLE);
 }

@@ -230,7 +230,7 @@ set_playing (GstVloopBasePrivate *self, gboolean is_playing)
   g_mutex_lock (&self->lock);
   if (self->is_playing != is_playing) {
     self->is_playing = is_playing;
-    gst_vloop_base_allow_sound_preroll (self);
+    gst_vloop_base_allow_audio_preroll (self);
   }
   gst_vloop_base_wake_output (self);
   g_mutex_unlock (&self->lock);
@@ -266,11 +266,11 @@ stop (GstVloopBasePrivate *self)
   }
   for (guint i = 0; i < G_N_ELEMENTS (self->tags); i++)
     gst_clear_tag_list (&self->tags[i]);
-  gst_vloop_base_forget_sound (self);
-  gst_clear_caps (&self->listening.caps);
+  gst_vloop_base_forget_audio (self);
+  gst_clear_caps (&self->audio_input.caps);
   gst_clear_caps (&self->model_caps);
   g_clear_pointer (&self->live, gst_vloop_live_free);
-  self->wish = GST_VLOOP_WISH_NONE;
+  self->request = GST_VLOOP_REQUEST_NONE;
   self->input_is_live = self->must_end = FALSE;
   self->pipeline_latency = 0;
   self->inputs_are_closed = FALSE;
@@ -369,7 +369,7 @@ gst_vloop_base_finalize (GObject *object)
   gst_vloop_progress_clear (&self->progress);
   g_cond_clear (&self->changed);
   g_mutex_clear (&self->lock);
-  g_mutex_clear (&self->sound_lock);
+  g_mutex_clear (&self->audio_lock);
   g_rec_mutex_clear (&self->seek_lock);
   G_OBJECT_CLASS (gst_vloop_base_parent_class)->finalize (object);
 }
@@ -386,7 +386,7 @@ gst_vloop_base_init (GstVloopBase *base)
         .dissolve = GST_VLOOP_DEFAULT_DISSOLVE,
         .latency = GST_VLOOP_DEFAULT_LATENCY };
   g_mutex_init (&self->lock);
-  g_mutex_init (&self->sound_lock);
+  g_mutex_init (&self->audio_lock);
   g_rec_mutex_init (&self->seek_lock);
   g_cond_init (&self->changed);
   gst_vloop_progress_init (&self->progress, GST_ELEMENT (base));
@@ -415,9 +415,9 @@ gst_vloop_base_class_init (GstVloopBaseClass *klass)
   element_class->change_state = GST_DEBUG_FUNCPTR (gst_vloop_base_change_state);
   element_class->send_event = GST_DEBUG_FUNCPTR (gst_vloop_base_send_event);
   element_class->request_new_pad = GST_DEBUG_FUNCPTR (
-      gst_vloop_base_request_sound);
-  element_class->release_pad = GST_DEBUG_FUNCPTR (gst_vloop_base_release_sound);
-  gst_vloop_base_add_sound_templates (element_class);
+      gst_vloop_base_request_audio);
+  element_class->release_pad = GST_DEBUG_FUNCPTR (gst_vloop_base_release_audio);
+  gst_vloop_base_add_audio_templates (element_class);
 
   gst_vloop_capture_install_properties (object_class);
   g_object_class_install_property (object_class, PROP_NUM_BUFFERS,

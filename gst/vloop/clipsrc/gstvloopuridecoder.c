@@ -12,7 +12,7 @@
 #include "gstvloopbin.h"
 
 /* Minutes of sound, so that it never holds up the picture. */
-#define MAX_QUEUED_SOUND (128 * 1024 * 1024)
+#define MAX_QUEUED_AUDIO (128 * 1024 * 1024)
 
 G_DECLARE_FINAL_TYPE (
     GstVloopUriDecoder, gst_vloop_uri_decoder, GST, VLOOP_URI_DECODER, GstBin)
@@ -182,7 +182,7 @@ gst_vloop_uri_decoder_new (const GstVloopDecoderParams *params, GError **error)
     g_object_set (last, "video-direction", GST_VIDEO_ORIENTATION_AUTO, NULL);
   if (queue != NULL) {
     g_object_set (queue, "max-size-buffers", 0, "max-size-time", (guint64) 0,
-        "max-size-bytes", MAX_QUEUED_SOUND, "silent", TRUE, NULL);
+        "max-size-bytes", MAX_QUEUED_AUDIO, "silent", TRUE, NULL);
     self->audio = add_branch (self, queue, queue, "audio");
   }
   g_object_set (decoder, "uri", uri, NULL);

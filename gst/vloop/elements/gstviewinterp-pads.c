@@ -173,7 +173,7 @@ release_input (GstElement *element, GstPad *pad)
 }
 
 static gboolean
-is_for_sound (const GstPadTemplate *templ)
+is_for_audio (const GstPadTemplate *templ)
 {
   return g_str_has_prefix (templ->name_template, "audio_");
 }
@@ -190,7 +190,7 @@ gst_view_interp_set_up_pads (GstElementClass *klass)
    * own copy of the one that it inherits. */
   for (GList *item = klass->padtemplates, *next; item != NULL; item = next) {
     next = item->next;
-    if (is_for_sound (item->data)) {
+    if (is_for_audio (item->data)) {
       gst_object_unref (item->data);
       klass->padtemplates = g_list_delete_link (klass->padtemplates, item);
       klass->numpadtemplates--;

@@ -20,7 +20,7 @@ typedef struct
   void (*solved) (GstVloopFeed *feed, gpointer data);
   /* An error names the file. */
   void (*message) (GstVloopFeed *feed, GstMessage *message, gpointer data);
-  GstCaps *(*get_caps) (gboolean is_sound, gpointer data);
+  GstCaps *(*get_caps) (gboolean is_audio, gpointer data);
 } GstVloopFeedListener;
 
 /* What to play. One of @location and @uri is %NULL. */

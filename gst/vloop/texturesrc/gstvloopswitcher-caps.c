@@ -16,12 +16,12 @@ query_peer (GstPad *pad)
 /* Clips keep their size, and are scaled as they play: so a clip's plan is the
  * same whatever came before it. */
 GstCaps *
-gst_vloop_switcher_get_clip_caps (GstPad *pad, const GstVloopScene *show)
+gst_vloop_switcher_get_clip_caps (GstPad *pad, const GstVloopScene *sequencer)
 {
-  if (show != NULL)
+  if (sequencer != NULL)
     return gst_caps_new_simple ("video/x-raw", "format", G_TYPE_STRING,
-        GST_VIDEO_INFO_NAME (&show->info), "framerate", GST_TYPE_FRACTION,
-        show->info.fps_n, show->info.fps_d, NULL);
+        GST_VIDEO_INFO_NAME (&sequencer->info), "framerate", GST_TYPE_FRACTION,
+        sequencer->info.fps_n, sequencer->info.fps_d, NULL);
 
   GstCaps *caps = gst_caps_make_writable (query_peer (pad));
   for (guint i = 0; i < gst_caps_get_size (caps); i++)
@@ -31,9 +31,9 @@ gst_vloop_switcher_get_clip_caps (GstPad *pad, const GstVloopScene *show)
 }
 
 static gint
-fixate_side (GstStructure *structure, const gchar *name, guint64 wish)
+fixate_side (GstStructure *structure, const gchar *name, guint64 request)
 {
-  gint side = CLAMP (wish, 1, GST_VLOOP_MAX_SIDE);
+  gint side = CLAMP (request, 1, GST_VLOOP_MAX_SIDE);
 
   gst_structure_fixate_field_nearest_int (structure, name, side);
   gst_structure_get_int (structure, name, &side);

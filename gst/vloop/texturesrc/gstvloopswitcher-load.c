@@ -63,43 +63,44 @@ stop_feed (GstVloopSwitcher *self, GstVloopFeed *feed)
 }
 
 static void
-reel_free (gpointer data)
+feed_scene_free (gpointer data)
 {
-  GstVloopReel *reel = data;
+  GstVloopFeedScene *feed_scene = data;
 
   /* The solver still has it, so it is the worker that frees the frames. */
-  gst_vloop_scene_unref (reel->scene);
-  g_mutex_lock (&reel->switcher->lock);
-  const gboolean is_queued = add_job (reel->switcher, stop_feed, reel->feed);
-  g_mutex_unlock (&reel->switcher->lock);
+  gst_vloop_scene_unref (feed_scene->scene);
+  g_mutex_lock (&feed_scene->switcher->lock);
+  const gboolean is_queued = add_job (
+      feed_scene->switcher, stop_feed, feed_scene->feed);
+  g_mutex_unlock (&feed_scene->switcher->lock);
   if (!is_queued)
-    gst_vloop_feed_stop (reel->feed);
-  gst_object_unref (reel->feed);
-  g_free (reel);
+    gst_vloop_feed_stop (feed_scene->feed);
+  gst_object_unref (feed_scene->feed);
+  g_free (feed_scene);
 }
 
 static GstBuffer *
-reel_render (gpointer data, guint64 n, GstClockTime time, GError **error)
+feed_scene_render (gpointer data, guint64 n, GstClockTime time, GError **error)
 {
-  const GstVloopReel *reel = data;
+  const GstVloopFeedScene *feed_scene = data;
 
-  return gst_vloop_base_render (
-      gst_vloop_feed_get_solver (reel->feed), reel->scene, n, time, error);
+  return gst_vloop_base_render (gst_vloop_feed_get_solver (feed_scene->feed),
+      feed_scene->scene, n, time, error);
 }
 
 /* Stops the feeds that are no longer wanted, and starts those that are. */
 static void update (GstVloopSwitcher *self, GstVloopFeed *unused);
 
 static GstCaps *
-choose_sound (GstVloopSwitcher *self, const GstVloopReel *reel)
+choose_audio (GstVloopSwitcher *self, const GstVloopFeedScene *feed_scene)
 {
   g_mutex_lock (&self->lock);
   const GstVloopSwitcherSettings settings = self->settings;
   g_mutex_unlock (&self->lock);
 
-  if (reel->scene->track != NULL)
-    return gst_vloop_base_get_sound_caps (
-        gst_vloop_feed_get_solver (reel->feed));
+  if (feed_scene->scene->track != NULL)
+    return gst_vloop_base_get_audio_caps (
+        gst_vloop_feed_get_solver (feed_scene->feed));
   return settings.wants_audio && settings.fills_silence
       ? gst_caps_from_string (SILENCE_CAPS)
       : NULL;
@@ -107,47 +108,47 @@ choose_sound (GstVloopSwitcher *self, const GstVloopReel *reel)
 
 /* The first picture fixes the formats. */
 static void
-open_show (GstVloopSwitcher *self, GstVloopAct *act)
+open_show (GstVloopSwitcher *self, GstVloopItem *item)
 {
-  const GstVloopReel *reel = act->data;
+  const GstVloopFeedScene *feed_scene = item->data;
   g_autoptr (GstPad)
       pad = gst_element_get_static_pad (GST_ELEMENT (self), "src");
   const GstVideoInfo info = gst_vloop_switcher_agree_on_frames (
-      pad, &act->info);
-  g_autoptr (GstCaps) sound_caps = choose_sound (self, reel);
+      pad, &item->info);
+  g_autoptr (GstCaps) audio_caps = choose_audio (self, feed_scene);
   g_autoptr (GError) error = NULL;
-  GstAudioInfo sound = { 0 };
+  GstAudioInfo audio = { 0 };
 
-  if (sound_caps != NULL)
-    gst_audio_info_from_caps (&sound, sound_caps);
+  if (audio_caps != NULL)
+    gst_audio_info_from_caps (&audio, audio_caps);
 
-  GstVloopScene *show = gst_vloop_show_new (
-      &info, sound.rate, sound.channels, act, 0, &error);
-  if (show == NULL) {
+  GstVloopScene *sequencer = gst_vloop_sequencer_new (
+      &info, audio.rate, audio.channels, item, 0, &error);
+  if (sequencer == NULL) {
     gst_vloop_post_error (GST_ELEMENT (self), error);
     return;
   }
 
   g_mutex_lock (&self->lock);
-  self->show = show;
-  gst_caps_replace (&self->sound_caps, sound_caps);
-  self->picture = gst_object_ref (reel->feed);
+  self->sequencer = sequencer;
+  gst_caps_replace (&self->audio_caps, audio_caps);
+  self->picture = gst_object_ref (feed_scene->feed);
   g_mutex_unlock (&self->lock);
 
-  self->listener->shown (GST_BIN (GST_ELEMENT_PARENT (self)), reel->feed);
+  self->listener->shown (GST_BIN (GST_ELEMENT_PARENT (self)), feed_scene->feed);
   self->listener->opened (
-      GST_BIN (GST_ELEMENT_PARENT (self)), sound_caps != NULL);
-  gst_vloop_base_play (GST_VLOOP_BASE (self), show, sound_caps,
-      gst_vloop_feed_get_solver (reel->feed));
+      GST_BIN (GST_ELEMENT_PARENT (self)), audio_caps != NULL);
+  gst_vloop_base_play (GST_VLOOP_BASE (self), sequencer, audio_caps,
+      gst_vloop_feed_get_solver (feed_scene->feed));
 }
 
-/* Takes @act, which may be %NULL. */
+/* Takes @item, which may be %NULL. */
 static void
-set_action (GstVloopSwitcher *self, GstVloopAct *act)
+set_action (GstVloopSwitcher *self, GstVloopItem *item)
 {
   g_mutex_lock (&self->lock);
-  g_autoptr (GstVloopAct) before = self->action;
-  self->action = act;
+  g_autoptr (GstVloopItem) before = self->action;
+  self->action = item;
   g_mutex_unlock (&self->lock);
 }
 
@@ -170,22 +171,22 @@ use_feed (GstVloopSwitcher *self, GstVloopFeed *feed)
   if (!is_due)
     return;
 
-  GstVloopReel *reel = g_new (GstVloopReel, 1);
-  *reel = (GstVloopReel){ self, gst_object_ref (feed),
+  GstVloopFeedScene *feed_scene = g_new (GstVloopFeedScene, 1);
+  *feed_scene = (GstVloopFeedScene){ self, gst_object_ref (feed),
     gst_vloop_scene_ref (scene) };
-  g_autoptr (GstVloopAct) act = gst_vloop_act_new (&scene->info,
-      gst_vloop_scene_count_frames (scene, 1), scene->track, reel_render, reel,
-      reel_free);
+  g_autoptr (GstVloopItem) item = gst_vloop_item_new (&scene->info,
+      gst_vloop_scene_count_frames (scene, 1), scene->track, feed_scene_render,
+      feed_scene, feed_scene_free);
 
   if (role == ACTION) {
-    set_action (self, gst_vloop_act_ref (act));
+    set_action (self, gst_vloop_item_ref (item));
     gst_vloop_switcher_report (self, feed, "ready", GST_CLOCK_TIME_NONE, NULL);
-  } else if (self->show != NULL) {
-    gst_vloop_show_cue (self->show, act,
+  } else if (self->sequencer != NULL) {
+    gst_vloop_sequencer_cue (self->sequencer, item,
         gst_vloop_switcher_follows_clock (self) ? GST_VLOOP_IN_STEP : 0,
         dissolve);
   } else {
-    open_show (self, act);
+    open_show (self, item);
   }
   gst_vloop_feed_close_clip (feed);
   update (self, NULL);
@@ -211,7 +212,7 @@ refuse (GstVloopSwitcher *self, GstVloopFeed *feed, GstMessage *message)
   g_autofree gchar *debug = NULL;
 
   g_mutex_lock (&self->lock);
-  const gboolean is_fatal = self->show == NULL;
+  const gboolean is_fatal = self->sequencer == NULL;
   const gboolean is_due = feed == self->loads[role].wanted;
   if (is_due) {
     gst_clear_object (&self->loads[role].wanted);
@@ -234,7 +235,7 @@ on_message (GstVloopFeed *feed, GstMessage *message, gpointer data)
   GstVloopSwitcher *self = data;
 
   g_mutex_lock (&self->lock);
-  const gboolean is_first = self->show == NULL;
+  const gboolean is_first = self->sequencer == NULL;
   g_mutex_unlock (&self->lock);
 
   if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR) {
@@ -251,22 +252,22 @@ on_message (GstVloopFeed *feed, GstMessage *message, gpointer data)
 }
 
 static GstCaps *
-on_get_caps (gboolean is_sound, gpointer data)
+on_get_caps (gboolean is_audio, gpointer data)
 {
   GstVloopSwitcher *self = data;
   g_autoptr (GstPad)
       pad = gst_element_get_static_pad (GST_ELEMENT (self), "src");
 
   g_mutex_lock (&self->lock);
-  g_autoptr (GstCaps) sound = self->sound_caps ? gst_caps_ref (self->sound_caps)
+  g_autoptr (GstCaps) audio = self->audio_caps ? gst_caps_ref (self->audio_caps)
                                                : NULL;
   /* It stays until all feeds have stopped loading. */
-  const GstVloopScene *show = self->show;
+  const GstVloopScene *sequencer = self->sequencer;
   g_mutex_unlock (&self->lock);
 
-  if (is_sound)
-    return sound ? g_steal_pointer (&sound) : gst_caps_new_any ();
-  return gst_vloop_switcher_get_clip_caps (pad, show);
+  if (is_audio)
+    return audio ? g_steal_pointer (&audio) : gst_caps_new_any ();
+  return gst_vloop_switcher_get_clip_caps (pad, sequencer);
 }
 
 static gboolean
@@ -277,7 +278,7 @@ start_feed (GstVloopSwitcher *self, GstVloopFeed *feed)
 
   g_mutex_lock (&self->lock);
   const gboolean wants_audio = self->settings.wants_audio &&
-      (self->show == NULL || self->sound_caps != NULL);
+      (self->sequencer == NULL || self->audio_caps != NULL);
   g_mutex_unlock (&self->lock);
 
   if (gst_vloop_feed_start (feed, GST_BIN (GST_ELEMENT_PARENT (self)),
@@ -300,8 +301,8 @@ update (GstVloopSwitcher *self, GstVloopFeed *unused)
     g_autoptr (GstVloopFeed) old = NULL, next = NULL;
 
     g_mutex_lock (&self->lock);
-    /* An action is decoded to the show's format, so it waits for that. */
-    GstVloopFeed *wanted = self->worker && (role == PICTURE || self->show)
+    /* An action is decoded to the sequencer's format, so it waits for that. */
+    GstVloopFeed *wanted = self->worker && (role == PICTURE || self->sequencer)
         ? self->loads[role].wanted
         : NULL;
     if (wanted != self->loads[role].running) {
@@ -376,8 +377,8 @@ gst_vloop_switcher_stop_feeds (GstVloopSwitcher *self)
   g_mutex_lock (&self->lock);
   g_autoptr (GstVloopFeed) on_show = g_steal_pointer (&self->on_show);
   g_autoptr (GstVloopFeed) picture = g_steal_pointer (&self->picture);
-  g_autoptr (GstVloopScene) show = g_steal_pointer (&self->show);
-  gst_clear_caps (&self->sound_caps);
+  g_autoptr (GstVloopScene) sequencer = g_steal_pointer (&self->sequencer);
+  gst_clear_caps (&self->audio_caps);
   self->picture_start = self->n_frames = 0;
   g_mutex_unlock (&self->lock);
 }

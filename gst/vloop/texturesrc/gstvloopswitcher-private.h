@@ -9,20 +9,20 @@
 
 G_BEGIN_DECLS
 
-/* The data of an act. Its feed is stopped when the act goes. */
+/* The data of an item. Its feed is stopped when the item goes. */
 typedef struct
 {
   GstVloopSwitcher *switcher;
   GstVloopFeed *feed;
   GstVloopScene *scene;
-} GstVloopReel;
+} GstVloopFeedScene;
 
 struct _GstVloopSwitcher
 {
   GstVloopBase parent;
   const GstVloopSwitcherListener *listener;
 
-  /* Guards all below. No other is taken, and no act let go of, under it. */
+  /* Guards all below. No other is taken, and no item let go of, under it. */
   GMutex lock;
   GstVloopSwitcherSettings settings;
 
@@ -36,9 +36,9 @@ struct _GstVloopSwitcher
     GstVloopFeed *running; /* The one that the worker has started. */
   } loads[2];
 
-  GstVloopScene *show;
-  GstCaps *sound_caps; /* The show's, or %NULL. */
-  GstVloopAct *action;
+  GstVloopScene *sequencer;
+  GstCaps *audio_caps; /* The sequencer's, or %NULL. */
+  GstVloopItem *action;
   GstVloopFeed *on_show, *picture; /* They differ during an action. */
   gint64 picture_start;
   guint64 n_frames;

@@ -68,14 +68,14 @@ gst_vloop_switcher_trigger (GstVloopSwitcher *self)
 {
   g_mutex_lock (&self->lock);
   const GstVloopSwitcherSettings settings = self->settings;
-  g_autoptr (GstVloopAct)
-      action = self->action ? gst_vloop_act_ref (self->action) : NULL;
-  g_autoptr (GstVloopScene) show = self->show ? gst_vloop_scene_ref (self->show)
-                                              : NULL;
+  g_autoptr (GstVloopItem)
+      action = self->action ? gst_vloop_item_ref (self->action) : NULL;
+  g_autoptr (GstVloopScene) sequencer =
+      self->sequencer ? gst_vloop_scene_ref (self->sequencer) : NULL;
   g_mutex_unlock (&self->lock);
 
-  return show != NULL && action != NULL &&
-      gst_vloop_show_interject (show, action, settings.max_wait,
+  return sequencer != NULL && action != NULL &&
+      gst_vloop_sequencer_interject (sequencer, action, settings.max_wait,
           MIN (settings.dissolve, MAX_ACTION_DISSOLVE),
           gst_vloop_switcher_follows_clock (self));
 }
@@ -88,11 +88,11 @@ is_action (GstVloopFeed *feed)
 
 /* Tells of a change as its first frame goes out. */
 static void
-finish_frame (GstVloopBase *base, GstVloopScene *show, GstBuffer *frame)
+finish_frame (GstVloopBase *base, GstVloopScene *sequencer, GstBuffer *frame)
 {
   GstVloopSwitcher *self = GST_VLOOP_SWITCHER (base);
-  g_autoptr (GstVloopAct) act = gst_vloop_show_get_act (show);
-  GstVloopFeed *feed = ((GstVloopReel *) act->data)->feed;
+  g_autoptr (GstVloopItem) item = gst_vloop_sequencer_get_item (sequencer);
+  GstVloopFeed *feed = ((GstVloopFeedScene *) item->data)->feed;
   g_autoptr (GstVloopFeed) before = NULL;
   GstVloopFeed *last_picture = NULL;
   const gint64 n = GST_BUFFER_OFFSET (frame);
@@ -109,7 +109,7 @@ finish_frame (GstVloopBase *base, GstVloopScene *show, GstBuffer *frame)
     self->picture = gst_object_ref (feed);
     self->picture_start = n;
   }
-  /* The show has done the same, after a seek. */
+  /* The sequencer has done the same, after a seek. */
   if (n < self->picture_start)
     self->picture_start = 0;
   const gboolean is_first = self->n_frames++ == 0;
@@ -153,10 +153,10 @@ navigate (GstVloopBase *base, GstEvent *event)
   g_mutex_lock (&self->lock);
   g_autoptr (GstVloopFeed) feed = self->picture ? gst_object_ref (self->picture)
                                                 : NULL;
-  g_autoptr (GstVloopScene) show = self->show ? gst_vloop_scene_ref (self->show)
-                                              : NULL;
+  g_autoptr (GstVloopScene) sequencer =
+      self->sequencer ? gst_vloop_scene_ref (self->sequencer) : NULL;
   g_mutex_unlock (&self->lock);
-  if (feed == NULL || show == NULL)
+  if (feed == NULL || sequencer == NULL)
     return FALSE;
 
   GstVloopBase *solver = gst_vloop_feed_get_solver (feed);
@@ -168,7 +168,7 @@ navigate (GstVloopBase *base, GstEvent *event)
   g_autoptr (GstEvent) own = gst_event_copy (event);
   if (gst_navigation_event_get_coordinates (own, &x, &y)) {
     const GstVideoRectangle box = gst_vloop_find_fit (
-        &scene->info, &show->info);
+        &scene->info, &sequencer->info);
 
     gst_navigation_event_set_coordinates (own,
         (x - box.x) * scene->info.width / box.w,

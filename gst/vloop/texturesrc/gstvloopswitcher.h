@@ -23,7 +23,7 @@ typedef struct
 typedef struct
 {
   /* Before anything leaves the pads. */
-  void (*opened) (GstBin *parent, gboolean has_sound);
+  void (*opened) (GstBin *parent, gboolean has_audio);
   /* @feed's picture goes out from now on. */
   void (*shown) (GstBin *parent, GstVloopFeed *feed);
 } GstVloopSwitcherListener;
@@ -50,10 +50,10 @@ gboolean gst_vloop_switcher_trigger (GstVloopSwitcher *switcher);
 
 /* gstvloopswitcher-caps.c */
 
-/* What a clip should be decoded to: for @show, or if there is none yet, for
- * what lies beyond @pad. */
+/* What a clip should be decoded to: for @sequencer, or if there is none yet,
+ * for what lies beyond @pad. */
 GstCaps *gst_vloop_switcher_get_clip_caps (
-    GstPad *pad, const GstVloopScene *show);
+    GstPad *pad, const GstVloopScene *sequencer);
 
 /* What lies beyond @pad takes that is nearest to @own. */
 GstVideoInfo gst_vloop_switcher_agree_on_frames (

@@ -113,7 +113,7 @@ expose (GstVloopTextureSrc *self, const gchar *name, const gchar *inner_name)
 }
 
 void
-gst_vloop_texture_src_finish_pads (GstBin *bin, gboolean has_sound)
+gst_vloop_texture_src_finish_pads (GstBin *bin, gboolean has_audio)
 {
   GstVloopTextureSrc *self = GST_VLOOP_TEXTURE_SRC (bin);
   g_autoptr (GstPad)
@@ -126,7 +126,7 @@ gst_vloop_texture_src_finish_pads (GstBin *bin, gboolean has_sound)
 
   if (is_due) {
     gst_vloop_outlets_announce (
-        video, has_sound ? expose (self, "audio_src", "audio_src") : NULL);
+        video, has_audio ? expose (self, "audio_src", "audio_src") : NULL);
     gst_element_no_more_pads (GST_ELEMENT (self));
   }
 }

@@ -44,7 +44,7 @@ void gst_vloop_texture_src_prepare (GstVloopTextureSrc *self);
 gboolean gst_vloop_texture_src_start (GstVloopTextureSrc *self);
 void gst_vloop_texture_src_stop (GstVloopTextureSrc *self);
 
-void gst_vloop_texture_src_finish_pads (GstBin *bin, gboolean has_sound);
+void gst_vloop_texture_src_finish_pads (GstBin *bin, gboolean has_audio);
 
 /* gstvlooptexturesrc-interfaces.c */
 

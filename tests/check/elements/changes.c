@@ -54,7 +54,7 @@ write_ramp (
 }
 
 static void
-write_with_sound (const gchar *name, gint rate, gint n_channels)
+write_with_audio (const gchar *name, gint rate, gint n_channels)
 {
   g_autoptr (Video) run = video_run (
       "qtmux name=mux ! filesink location=%s "
@@ -255,7 +255,7 @@ GST_END_TEST;
 
 /* Takes a frame's worth of sound. Returns its peak. */
 static gfloat
-pull_sound (GstClockTime *heard, gfloat *last)
+pull_audio (GstClockTime *heard, gfloat *last)
 {
   gfloat peak = 0;
 
@@ -280,32 +280,32 @@ pull_sound (GstClockTime *heard, gfloat *last)
   return peak;
 }
 
-GST_START_TEST (test_sound_goes_on_through_silent_files)
+GST_START_TEST (test_audio_goes_on_through_silent_files)
 {
   GstClockTime heard = 0;
   gfloat last = 0;
 
   write_ramp ("a.y4m", 64, FPS, 100, 0, 10);
-  write_with_sound ("b.mov", 8000, 1);
+  write_with_audio ("b.mov", 8000, 1);
   start (
       "location=a.y4m fill-silence=true dissolve-duration=0 source.video_src "
       "! " SINK "name=video source.audio_src ! " SINK "name=sound");
   pull_frame (NULL);
 
   for (gint k = 0; k < 3; k++) {
-    const gboolean has_sound = k % 2 == 0;
+    const gboolean has_audio = k % 2 == 0;
     gfloat peak;
 
-    pull_sound (&heard, &last);
-    g_object_set (source, "location", has_sound ? "b.mov" : "a.y4m", NULL);
-    while ((pull_frame (NULL) != 100) != has_sound) {
-      peak = pull_sound (&heard, &last);
-      fail_unless (has_sound ? peak == 0 : peak > 0.3f);
+    pull_audio (&heard, &last);
+    g_object_set (source, "location", has_audio ? "b.mov" : "a.y4m", NULL);
+    while ((pull_frame (NULL) != 100) != has_audio) {
+      peak = pull_audio (&heard, &last);
+      fail_unless (has_audio ? peak == 0 : peak > 0.3f);
     }
-    pull_sound (&heard, &last);
+    pull_audio (&heard, &last);
     pull_frame (NULL);
-    peak = pull_sound (&heard, &last);
-    fail_unless (has_sound ? peak > 0.3f : peak == 0);
+    peak = pull_audio (&heard, &last);
+    fail_unless (has_audio ? peak > 0.3f : peak == 0);
   }
   stop ();
 }
@@ -473,7 +473,7 @@ changes_suite (void)
   tcase_add_checked_fixture (tests, set_up, tear_down);
   tcase_add_loop_test (tests, test_new_picture_cuts_or_dissolves_in, 0, 2);
   tcase_add_test (tests, test_bad_file_is_a_warning);
-  tcase_add_test (tests, test_sound_goes_on_through_silent_files);
+  tcase_add_test (tests, test_audio_goes_on_through_silent_files);
   tcase_add_test (tests, test_action_leaves_and_rejoins_where_it_matches);
   tcase_add_test (tests, test_settings_and_controls_carry_over);
   tcase_add_test (tests, test_every_picture_follows_the_clock);

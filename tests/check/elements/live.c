@@ -6,7 +6,7 @@
 #include "../common.h"
 
 #define CAPS(size) "video/x-raw,format=I420,framerate=25/1," size
-#define SOUND_CAPS "audio/x-raw,format=F32LE,layout=interleaved,channels=1,"
+#define AUDIO_CAPS "audio/x-raw,format=F32LE,layout=interleaved,channels=1,"
 #define STEP (40 * GST_MSECOND)
 #define START ((GstClockTime) 60 * GST_SECOND)
 #define PERIOD 20
@@ -404,7 +404,7 @@ pull_tone (
   return peak;
 }
 
-GST_START_TEST (test_sound_goes_over_with_the_picture)
+GST_START_TEST (test_audio_goes_over_with_the_picture)
 {
   Camera camera = open_cut ("");
   GstHarness *h = gst_harness_new_with_element (
@@ -415,13 +415,13 @@ GST_START_TEST (test_sound_goes_over_with_the_picture)
 
   gst_harness_use_testclock (camera.h);
   gst_harness_set_time (camera.h, START);
-  gst_harness_set_src_caps_str (h, SOUND_CAPS "rate=8000");
+  gst_harness_set_src_caps_str (h, AUDIO_CAPS "rate=8000");
   for (guint n_looped = 0, n_after = 0; n_after < N_CAPTURED; g_usleep (200)) {
     const guint8 before = camera.seen_mark;
 
     camera.mark = camera.n < N_CAPTURED ? 100 : 101;
     if (n_looped == 200) {
-      gst_harness_set_src_caps_str (h, SOUND_CAPS "rate=16000");
+      gst_harness_set_src_caps_str (h, AUDIO_CAPS "rate=16000");
       rate = 16000;
     }
     push_tone (h, camera.n, rate, camera.mark == 100 ? 0.5f : 0.2f);
@@ -553,7 +553,7 @@ live_suite (void)
   tcase_add_test (tests, test_caps_may_change);
   tcase_add_test (tests, test_frames_leave_within_the_latency);
   tcase_add_test (tests, test_failure_to_solve_is_a_warning);
-  tcase_add_test (tests, test_sound_goes_over_with_the_picture);
+  tcase_add_test (tests, test_audio_goes_over_with_the_picture);
   tcase_add_loop_test (tests, test_other_elements_loop_a_live_source, 0, 3);
   tcase_add_loop_test (tests, test_no_seek_before_the_first_frame, 0, 4);
   tcase_add_test (tests, test_a_seek_is_dropped_if_the_source_turns_out_live);

@@ -11,7 +11,7 @@
 #include "../common.h"
 
 #define CAPS "video/x-raw,format=I420,width=32,height=32,framerate=25/1"
-#define SOUND_CAPS \
+#define AUDIO_CAPS \
   "audio/x-raw,format=F32LE,layout=interleaved,channels=1,rate=8000"
 #define STEP (40 * GST_MSECOND)
 #define YEAR (GST_SECOND * 3600 * 24 * 365)
@@ -215,7 +215,7 @@ GST_END_TEST;
 
 typedef struct
 {
-  GstHarness *h, *sound;
+  GstHarness *h, *audio;
   GstBus *bus;
   Video *clip;
   guint64 n;
@@ -232,7 +232,7 @@ run_until_change (Camera *self)
 
     frame->pts = samples->pts = time;
     fail_unless_equals_int (
-        gst_harness_push (self->sound, samples), GST_FLOW_OK);
+        gst_harness_push (self->audio, samples), GST_FLOW_OK);
     fail_unless_equals_int (gst_harness_push (self->h, frame), GST_FLOW_OK);
     gst_harness_crank_single_clock_wait (self->h);
 
@@ -276,14 +276,14 @@ GST_START_TEST (test_captures)
   gst_element_set_bus (element, bus);
   gst_harness_use_testclock (self.h);
   gst_harness_set_time (self.h, YEAR);
-  gst_harness_set_drop_buffers (self.sound, TRUE);
-  gst_harness_set_src_caps_str (self.sound, SOUND_CAPS);
+  gst_harness_set_drop_buffers (self.audio, TRUE);
+  gst_harness_set_src_caps_str (self.audio, AUDIO_CAPS);
   gst_harness_set_src_caps_str (self.h, CAPS);
   run_until_change (&self);
 
   soak ("captures", get_count (1000, 40), capture, &self);
 
-  gst_harness_teardown (self.sound);
+  gst_harness_teardown (self.audio);
   gst_harness_teardown (self.h);
   gst_bus_set_flushing (bus, TRUE);
 }

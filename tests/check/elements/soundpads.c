@@ -80,7 +80,7 @@ wait_for_end (Run *run)
 }
 
 static gboolean
-has_sound (Run *run)
+has_audio (Run *run)
 {
   g_autoptr (GstStructure) stats = NULL;
   gboolean answer;
@@ -108,13 +108,13 @@ expect_together (const Run *run)
       GST_SECOND / 44100);
 }
 
-GST_START_TEST (test_sound_ends_with_the_picture_and_seeks_with_it)
+GST_START_TEST (test_audio_ends_with_the_picture_and_seeks_with_it)
 {
   Run run;
 
   start (&run, "num-buffers=3000", TONE LISTEN);
   wait_for_end (&run);
-  fail_unless (has_sound (&run));
+  fail_unless (has_audio (&run));
   expect_together (&run);
   fail_unless_equals_int (run.samples->len, 4414410 * 8);
 
@@ -151,7 +151,7 @@ GST_START_TEST (test_eos_ends_both_together)
 GST_END_TEST;
 
 /* Sound that ends at once, and sound that never begins. */
-GST_START_TEST (test_no_sound_is_no_error)
+GST_START_TEST (test_no_audio_is_no_error)
 {
   Run run;
 
@@ -159,7 +159,7 @@ GST_START_TEST (test_no_sound_is_no_error)
       __i__ ? "queue ! loop.audio_sink " LISTEN
             : "audiotestsrc num-buffers=0 ! loop.audio_sink " LISTEN);
   wait_for_end (&run);
-  fail_if (has_sound (&run));
+  fail_if (has_audio (&run));
   fail_unless_equals_int (run.samples->len, 0);
   fail_unless_equals_uint64 (run.video_end, 1001 * GST_MSECOND);
   finish (&run);
@@ -195,7 +195,7 @@ GST_START_TEST (test_pads_come_and_go_as_a_pair)
 GST_END_TEST;
 
 /* Wired as in the manual, without queues; and into a muxer. */
-GST_START_TEST (test_live_sound_needs_no_queue)
+GST_START_TEST (test_live_audio_needs_no_queue)
 {
   static const gchar *const solvers[] = { "vloopsolve", "videotexture",
     "vloopsolve live-mode=manual", "vloopsolve live-mode=record" };
@@ -253,7 +253,7 @@ GST_START_TEST (test_pausing_with_a_sink_that_does_not_wait)
 GST_END_TEST;
 
 /* Before there is a loop, and while the sink holds the sound's thread. */
-GST_START_TEST (test_release_ends_the_sound_and_not_the_picture)
+GST_START_TEST (test_release_ends_the_audio_and_not_the_picture)
 {
   g_autoptr (GstElement) pipeline = gst_parse_launch (
       "vlooptestsrc num-buffers=30 ! video/x-raw,width=64,height=48 ! "
@@ -319,16 +319,16 @@ soundpads_suite (void)
   TCase *tests = tcase_create ("general");
 
   suite_add_tcase (suite, tests);
-  tcase_add_test (tests, test_sound_ends_with_the_picture_and_seeks_with_it);
+  tcase_add_test (tests, test_audio_ends_with_the_picture_and_seeks_with_it);
   tcase_add_loop_test (tests, test_eos_ends_both_together, 0, 2);
-  tcase_add_loop_test (tests, test_no_sound_is_no_error, 0, 2);
+  tcase_add_loop_test (tests, test_no_audio_is_no_error, 0, 2);
   tcase_add_test (tests, test_nobody_has_to_listen);
   tcase_add_test (tests, test_pads_come_and_go_as_a_pair);
-  tcase_add_loop_test (tests, test_live_sound_needs_no_queue, 0, 8);
+  tcase_add_loop_test (tests, test_live_audio_needs_no_queue, 0, 8);
   tcase_add_loop_test (
       tests, test_pausing_with_a_sink_that_does_not_wait, 0, 2);
   tcase_add_loop_test (
-      tests, test_release_ends_the_sound_and_not_the_picture, 0, 2);
+      tests, test_release_ends_the_audio_and_not_the_picture, 0, 2);
   tcase_add_test (tests, test_gaps_go_with_a_picture_that_plays_backwards);
   return suite;
 }

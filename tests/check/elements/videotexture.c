@@ -166,7 +166,7 @@ go_round (gpointer data, gint64 first, gint n, gint *frames)
 }
 
 /* A steady tone on the left; on the right, a level that tells the time. */
-GST_START_TEST (test_sound_follows_the_jumps)
+GST_START_TEST (test_audio_follows_the_jumps)
 {
   const gint rate = 48000, n = 5 * rate;
   g_autoptr (Video) video = video_run (SOURCE ("still"));
@@ -174,11 +174,11 @@ GST_START_TEST (test_sound_follows_the_jumps)
   g_autofree gfloat *samples = g_new (gfloat, 2 * n);
   g_autofree gfloat *piece = g_new (gfloat, 2 * 960);
 
-  clip->sound = gst_vloop_sound_new (rate, 2);
+  clip->audio = gst_vloop_audio_new (rate, 2);
   for (gint i = 0; i < n; i++)
-    gst_vloop_sound_append (clip->sound,
+    gst_vloop_audio_append (clip->audio,
         (gfloat[]){ sin (2 * G_PI * 437 * i / rate), 0.01 * i / rate }, 1);
-  fail_unless (gst_vloop_clip_has_sound_throughout (clip));
+  fail_unless (gst_vloop_clip_has_audio_throughout (clip));
 
   GstVloopTrack *track = gst_vloop_track_new_following (
       clip, go_round, NULL, g_free);
@@ -222,7 +222,7 @@ videotexture_suite (void)
   tcase_add_test (tests, test_frames_come_in_any_order);
   tcase_add_test (tests, test_a_compound_loop_has_the_length_and_no_join);
   tcase_add_test (tests, test_no_good_jump_gives_a_loop);
-  tcase_add_test (tests, test_sound_follows_the_jumps);
+  tcase_add_test (tests, test_audio_follows_the_jumps);
   return suite;
 }
 

@@ -10,7 +10,7 @@
   "vlooptestsrc scene=pendulum num-buffers=120 ! " \
   "video/x-raw,width=96,height=64,framerate=30/1 ! videoconvert ! " \
   "video/x-raw,format=UYVY "
-#define SOUND \
+#define AUDIO \
   "audiotestsrc samplesperbuffer=800 num-buffers=40 ! " \
   "audio/x-raw,format=S16LE,rate=8000,channels=1 ! mux. "
 
@@ -52,11 +52,11 @@ play (GstElement *pipeline)
 }
 
 static void
-write_file (gboolean has_sound)
+write_file (gboolean has_audio)
 {
   g_autofree gchar *description = g_strconcat (
       "qtmux name=mux ! filesink name=file " VIDEO "! mux. ",
-      has_sound ? SOUND : "", NULL);
+      has_audio ? AUDIO : "", NULL);
   g_autoptr (GstElement)
       pipeline = gst_object_ref_sink (gst_parse_launch (description, NULL));
 
@@ -133,23 +133,23 @@ seek (GstElement *player, GstClockTime time)
 
 GST_START_TEST (test_player_plays_pauses_and_seeks)
 {
-  const gboolean has_sound = __i__ < 4;
+  const gboolean has_audio = __i__ < 4;
   g_autoptr (GstElement) player = make_player (__i__, "");
   g_autoptr (GstBuffer) played = NULL;
   GstClockTime heard = 0;
 
-  write_file (has_sound);
+  write_file (has_audio);
   settle (player, GST_STATE_PLAYING);
-  fail_unless_equals_int (is_in_use (player, "audio-sink"), has_sound);
+  fail_unless_equals_int (is_in_use (player, "audio-sink"), has_audio);
   for (gint n = 0; n <= 6 * FPS; n++) {
     gst_clear_buffer (&played);
     played = pull (player, "video-sink", "pull-sample");
     fail_unless_equals_uint64 (played->pts, n * GST_SECOND / FPS);
-    while (has_sound && heard < played->pts) {
-      g_autoptr (GstBuffer) sound = pull (player, "audio-sink", "pull-sample");
+    while (has_audio && heard < played->pts) {
+      g_autoptr (GstBuffer) audio = pull (player, "audio-sink", "pull-sample");
 
-      fail_unless_equals_uint64 (sound->pts, heard);
-      heard += sound->duration;
+      fail_unless_equals_uint64 (audio->pts, heard);
+      heard += audio->duration;
     }
   }
 
@@ -157,7 +157,7 @@ GST_START_TEST (test_player_plays_pauses_and_seeks)
   gst_element_set_state (player, GST_STATE_PAUSED);
   seek (player, 3600 * GST_SECOND);
   g_autoptr (GstBuffer) late = pull (
-      player, has_sound ? "audio-sink" : "video-sink", "pull-preroll");
+      player, has_audio ? "audio-sink" : "video-sink", "pull-preroll");
   fail_unless_equals_uint64 (late->pts, 3600 * GST_SECOND);
 
   g_autoptr (GstQuery) query = gst_query_new_seeking (GST_FORMAT_TIME);
@@ -214,7 +214,7 @@ GST_START_TEST (test_player_stops_while_solving_and_starts_again)
 }
 GST_END_TEST;
 
-GST_START_TEST (test_player_plays_live_sound)
+GST_START_TEST (test_player_plays_live_audio)
 {
   g_autoptr (GstElement)
       player = make_player (__i__, "?is-live=true&num-buffers=5");
@@ -342,7 +342,7 @@ make_paced_player (gint i, const gchar *query)
   return player;
 }
 
-GST_START_TEST (test_player_plays_backwards_with_sound)
+GST_START_TEST (test_player_plays_backwards_with_audio)
 {
   g_autoptr (GstElement) player = make_paced_player (__i__, "");
   gint64 position;
@@ -407,12 +407,12 @@ videotexturesrc_suite (void)
   tcase_add_loop_test (tests, test_player_plays_pauses_and_seeks, 0, 8);
   tcase_add_loop_test (
       tests, test_player_stops_while_solving_and_starts_again, 0, 4);
-  tcase_add_loop_test (tests, test_player_plays_live_sound, 0, 2);
+  tcase_add_loop_test (tests, test_player_plays_live_audio, 0, 2);
   tcase_add_loop_test (tests, test_errors_name_their_cause, 0, 2);
   tcase_add_test (tests, test_uri_sets_properties_until_the_next);
   tcase_add_loop_test (tests, test_downstream_picks_the_format, 0, 2);
   tcase_add_loop_test (tests, test_end_from_the_application, 0, 2);
-  tcase_add_loop_test (tests, test_player_plays_backwards_with_sound, 0, 2);
+  tcase_add_loop_test (tests, test_player_plays_backwards_with_audio, 0, 2);
   tcase_add_loop_test (tests, test_playbin3_goes_on_to_the_next_uri, 0, 4);
   return suite;
 }

@@ -11,7 +11,7 @@
 #define VIDEO \
   "videotestsrc num-buffers=50 ! video/x-raw,format=UYVY,width=32,height=16," \
   "framerate=10/1 "
-#define SOUND(tenths) \
+#define AUDIO(tenths) \
   "audiotestsrc samplesperbuffer=800 num-buffers=" #tenths \
   " ! audio/x-raw,format=S16LE,rate=8000,channels=1 ! mux. "
 
@@ -153,7 +153,7 @@ watch (GstElement *pipeline, const gchar *name, Seen *seen)
 
 /* Twice, as an element must start afresh. Both sinks wait for preroll. */
 static void
-read_file (const gchar *properties, const gchar *caps, Seen *video, Seen *sound)
+read_file (const gchar *properties, const gchar *caps, Seen *video, Seen *audio)
 {
   g_autofree gchar *description = g_strdup_printf (
       "vloopclipsrc name=file %s file.video_src ! %s ! fakesink name=video "
@@ -162,46 +162,46 @@ read_file (const gchar *properties, const gchar *caps, Seen *video, Seen *sound)
   g_autoptr (GstElement) pipeline = parse (description);
 
   watch (pipeline, "video", video);
-  watch (pipeline, "sound", sound);
+  watch (pipeline, "sound", audio);
   for (gint i = 0; i < 2; i++) {
-    *video = *sound = (Seen){ 0 };
+    *video = *audio = (Seen){ 0 };
     fail_unless_equals_int (play (pipeline), GST_MESSAGE_EOS);
   }
 }
 
 GST_START_TEST (test_only_what_is_refused_is_converted)
 {
-  Seen video, sound;
+  Seen video, audio;
 
   write_file (VIDEO "! mux.");
-  read_file ("", "video/x-raw", &video, &sound);
+  read_file ("", "video/x-raw", &video, &audio);
   fail_unless (
       video.info.finfo == gst_video_format_get_info (GST_VIDEO_FORMAT_UYVY));
   fail_unless_equals_int (video.n_buffers, 50);
-  fail_unless_equals_int (sound.n_buffers, 0);
+  fail_unless_equals_int (audio.n_buffers, 0);
 
-  read_file ("", "video/x-raw,format=RGB", &video, &sound);
+  read_file ("", "video/x-raw,format=RGB", &video, &audio);
   fail_unless_equals_int (video.n_bytes, 50L * 32 * 16 * 3);
 }
 GST_END_TEST;
 
-GST_START_TEST (test_sound_of_any_length)
+GST_START_TEST (test_audio_of_any_length)
 {
-  Seen video, sound;
+  Seen video, audio;
 
-  write_file (VIDEO "! mux. " SOUND (20));
-  read_file ("", "video/x-raw", &video, &sound);
+  write_file (VIDEO "! mux. " AUDIO (20));
+  read_file ("", "video/x-raw", &video, &audio);
   fail_unless_equals_int (video.n_buffers, 50);
-  fail_unless_equals_int (sound.n_bytes, 2L * RATE * 2);
+  fail_unless_equals_int (audio.n_bytes, 2L * RATE * 2);
 
-  read_file ("start=3000000000", "video/x-raw", &video, &sound);
+  read_file ("start=3000000000", "video/x-raw", &video, &audio);
   fail_unless_equals_int (video.n_buffers, 20);
-  fail_unless_equals_int (sound.n_bytes, 0);
+  fail_unless_equals_int (audio.n_bytes, 0);
 
-  write_file (VIDEO "! mux. " SOUND (200));
-  read_file ("", "video/x-raw", &video, &sound);
+  write_file (VIDEO "! mux. " AUDIO (200));
+  read_file ("", "video/x-raw", &video, &audio);
   fail_unless_equals_int (video.n_buffers, 50);
-  fail_unless_equals_int (sound.n_bytes, 2L * RATE * 20);
+  fail_unless_equals_int (audio.n_bytes, 2L * RATE * 20);
 }
 GST_END_TEST;
 
@@ -214,7 +214,7 @@ GST_START_TEST (test_window)
       start, start + GST_SECOND);
   Seen seen[2];
 
-  write_file (VIDEO "! mux. " SOUND (50));
+  write_file (VIDEO "! mux. " AUDIO (50));
   read_file (properties, "video/x-raw", &seen[0], &seen[1]);
   fail_unless_equals_int (seen[0].n_buffers, FPS);
   fail_unless_equals_int (seen[1].n_bytes, 2L * RATE);
@@ -228,15 +228,15 @@ GST_END_TEST;
 
 GST_START_TEST (test_rotation_is_in_the_pixels_or_the_tag)
 {
-  Seen video, sound;
+  Seen video, audio;
 
   write_file (VIDEO "! mux.");
   turn_file ();
-  read_file ("", "video/x-raw", &video, &sound);
+  read_file ("", "video/x-raw", &video, &audio);
   fail_unless_equals_int (video.info.width, 16);
   fail_unless_equals_string (video.orientation, "rotate-0");
 
-  read_file ("auto-rotate=false", "video/x-raw", &video, &sound);
+  read_file ("auto-rotate=false", "video/x-raw", &video, &audio);
   fail_unless_equals_int (video.info.width, 32);
   fail_unless_equals_string (video.orientation, "rotate-90");
 }
@@ -244,7 +244,7 @@ GST_END_TEST;
 
 GST_START_TEST (test_stops_at_any_moment)
 {
-  write_file (VIDEO "! mux. " SOUND (50));
+  write_file (VIDEO "! mux. " AUDIO (50));
 
   g_autoptr (GstElement) pipeline = parse (
       "vloopclipsrc name=file start=2000000000 file.video_src ! fakesink "
@@ -306,7 +306,7 @@ vloopclipsrc_suite (void)
   suite_add_tcase (suite, tcase);
   tcase_add_checked_fixture (tcase, make_path, remove_path);
   tcase_add_test (tcase, test_only_what_is_refused_is_converted);
-  tcase_add_test (tcase, test_sound_of_any_length);
+  tcase_add_test (tcase, test_audio_of_any_length);
   tcase_add_loop_test (tcase, test_window, 0, 2);
   tcase_add_test (tcase, test_rotation_is_in_the_pixels_or_the_tag);
   tcase_add_test (tcase, test_stops_at_any_moment);

@@ -288,7 +288,7 @@ GST_END_TEST;
 
 /* A branch for the sound would preroll and block the demuxer; dropped, it lets
  * the whole clip arrive. */
-GST_START_TEST (test_file_with_sound_prerolls)
+GST_START_TEST (test_file_with_audio_prerolls)
 {
   g_autoptr (Video) video = video_run (LAKE
       " ! matroskamux name=mux streamable=true ! matroskademux ! video/x-raw "
@@ -337,7 +337,7 @@ vloopsolve_suite (void)
       tests, test_errors_name_their_cause, 0, G_N_ELEMENTS (failures));
   tcase_add_loop_test (tests, test_progress_rises_and_is_closed, 0,
       G_N_ELEMENTS (progress_cases));
-  tcase_add_test (tests, test_file_with_sound_prerolls);
+  tcase_add_test (tests, test_file_with_audio_prerolls);
   tcase_add_test (tests, test_hdr_metadata_is_kept);
   return suite;
 }

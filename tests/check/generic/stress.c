@@ -18,12 +18,12 @@
 #define CAMERA(properties) \
   "vlooptestsrc is-live=true period=100000000 " properties " ! " TINY \
   ",framerate=60/1 ! "
-#define SOUND(properties) \
+#define AUDIO(properties) \
   "fakesink name=speaker audiotestsrc " properties \
   " ! audio/x-raw,rate=8000 ! tee allow-not-linked=true ! " \
   "identity name=cable ! it.audio_sink "
-#define CLIP_SOUND SOUND ("num-buffers=12")
-#define LIVE_SOUND SOUND ("is-live=true samplesperbuffer=160")
+#define CLIP_AUDIO AUDIO ("num-buffers=12")
+#define LIVE_AUDIO AUDIO ("is-live=true samplesperbuffer=160")
 #define PAN "filesrc location=pan ! rawvideoparse width=96 height=72 ! "
 #define LIVE " name=it capture-duration=200000000 dissolve-duration=50000000"
 
@@ -38,29 +38,29 @@ static const struct
   { .description = "vlooptestsrc name=it ! " TINY },
   { .description = "vloopclipsrc name=it location=a.y4m" },
   { .description = SCENE ("") "vloopanalyze name=it" },
-  { .description = CLIP_SOUND SCENE ("") "vloopsolve name=it" },
-  { .description = CLIP_SOUND SCENE ("") "vlooppack name=it" },
-  { .description = CLIP_SOUND
+  { .description = CLIP_AUDIO SCENE ("") "vloopsolve name=it" },
+  { .description = CLIP_AUDIO SCENE ("") "vlooppack name=it" },
+  { .description = CLIP_AUDIO
       "vloopclipsrc location=compact ! "
       "vloopunpack name=it compact-location=compact.vloop" },
-  { .description = CLIP_SOUND SCENE ("") "videotexture name=it" },
-  { .description = CLIP_SOUND SCENE ("") "videosprite name=it" },
-  { .description = CLIP_SOUND PAN
+  { .description = CLIP_AUDIO SCENE ("") "videotexture name=it" },
+  { .description = CLIP_AUDIO SCENE ("") "videosprite name=it" },
+  { .description = CLIP_AUDIO PAN
       "panostitch name=it ! video/x-raw,width=48,height=32" },
   { .description = SCENE ("scene=depth") "it. " SCENE (
         "scene=depth viewpoint-x=0.3") "viewinterp name=it" },
   { .description = "videotexturesrc name=it location=a.y4m audio=false" },
   { .description = "fakesink name=speaker async=false "
                    "videotexturesrc name=it location=b.mkv mode=loop" },
-  { LIVE_SOUND CAMERA ("") "vloopsolve" LIVE, TRUE },
-  { LIVE_SOUND CAMERA ("") "videotexture" LIVE, TRUE },
-  { LIVE_SOUND CAMERA ("period=400000000") "videosprite" LIVE
+  { LIVE_AUDIO CAMERA ("") "vloopsolve" LIVE, TRUE },
+  { LIVE_AUDIO CAMERA ("") "videotexture" LIVE, TRUE },
+  { LIVE_AUDIO CAMERA ("period=400000000") "videosprite" LIVE
                                            " capture-duration=1000000000",
       TRUE },
-  { LIVE_SOUND CAMERA ("") "panostitch" LIVE, TRUE },
+  { LIVE_AUDIO CAMERA ("") "panostitch" LIVE, TRUE },
   { CAMERA ("") "vloopsolve" LIVE, TRUE },
-  { LIVE_SOUND CAMERA ("") "vloopsolve live-mode=record" LIVE, TRUE },
-  { CLIP_SOUND SCENE ("") "videotexture name=it is-live=true", TRUE },
+  { LIVE_AUDIO CAMERA ("") "vloopsolve live-mode=record" LIVE, TRUE },
+  { CLIP_AUDIO SCENE ("") "videotexture name=it is-live=true", TRUE },
   { CAMERA ("scene=depth") "it. " CAMERA (
         "scene=depth viewpoint-x=0.3") "viewinterp" LIVE,
       TRUE },
@@ -156,9 +156,9 @@ trial_begin (const gchar *start, guint32 seed)
   g_signal_connect (
       self.it, "pad-added", G_CALLBACK (link_again), self.pipeline);
 
-  g_autoptr (GstPad) sound = gst_element_get_static_pad (self.it, "audio_src");
-  if (sound != NULL)
-    link_again (self.it, sound, GST_BIN (self.pipeline));
+  g_autoptr (GstPad) audio = gst_element_get_static_pad (self.it, "audio_src");
+  if (audio != NULL)
+    link_again (self.it, audio, GST_BIN (self.pipeline));
 
   self.settings = chance_list_settings (self.it, omitted);
   self.first_values = g_array_new (FALSE, TRUE, sizeof (GValue));
@@ -337,7 +337,7 @@ seek (Trial *self, GRand *rand)
 }
 
 static void
-replug_sound (Trial *self, gboolean is_wanted)
+replug_audio (Trial *self, gboolean is_wanted)
 {
   g_autoptr (GstElement)
       cable = gst_bin_get_by_name (GST_BIN (self->pipeline), "cable");
@@ -364,7 +364,7 @@ take_step (Trial *self, gboolean is_live, GRand *rand)
   } else if (action < 8) {
     seek (self, rand);
   } else if (action < 10) {
-    replug_sound (self, !chance_one_in (rand, 3));
+    replug_audio (self, !chance_one_in (rand, 3));
   } else {
     gst_element_set_state (self->pipeline, GST_STATE_PLAYING);
     if (is_live)
@@ -401,7 +401,7 @@ GST_START_TEST (test_it_is_as_good_as_new_afterwards)
   g_atomic_int_set (&trial.is_over, TRUE);
   g_thread_join (meddler);
   restore_all (&trial);
-  replug_sound (&trial, TRUE);
+  replug_audio (&trial, TRUE);
 
   g_autoptr (Video) used = play_a_little (&trial);
   GstMessage *failure = video_find_message (used, GST_MESSAGE_ERROR, NULL);
@@ -460,7 +460,7 @@ GST_START_TEST (test_it_never_hangs)
     if (action % 3 == 0)
       seek (&trial, rand);
     else if (action == 1 || action == 11)
-      replug_sound (&trial, FALSE);
+      replug_audio (&trial, FALSE);
     expect_state (&trial, GST_STATE_PLAYING);
     g_usleep (g_rand_int_range (rand, 0, 1 << g_rand_int_range (rand, 8, 17)));
   }

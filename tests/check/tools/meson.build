@@ -8,8 +8,8 @@ test('vloop-y4m', tap,
     dependencies: [vloop_dep, gst_check_dep]),
   suite: 'tools', env: test_env, protocol: 'tap')
 
-test('vloop-playlist', tap,
-  args: executable('playlist', 'playlist.c', m3u_source,
+test('vloop-m3u', tap,
+  args: executable('m3u', 'm3u.c', m3u_source,
     dependencies: [vloop_dep, gst_check_dep]),
   suite: 'tools', env: test_env, protocol: 'tap')
 

@@ -62,20 +62,20 @@ check_audio_sink (const gchar *description, GError **error)
 }
 
 static void
-navigate (GstEvent *event, gpointer director)
+navigate (GstEvent *event, gpointer scheduler)
 {
-  vloop_keys_handle (director, event);
+  vloop_keys_handle (scheduler, event);
 }
 
 static gboolean
-play (const VloopShowOptions *options, VloopScreenSetup *setup,
+play (const VloopPlayerOptions *options, VloopScreenSetup *setup,
     const gchar *followed, const gchar *provided, GError **error)
 {
-  g_autoptr (VloopDirector) director = vloop_director_new (options, error);
+  g_autoptr (VloopScheduler) scheduler = vloop_scheduler_new (options, error);
   g_autoptr (GstObject) provider = NULL;
   g_autoptr (GstClock) clock = NULL;
 
-  if (director == NULL)
+  if (scheduler == NULL)
     return FALSE;
   if (followed != NULL || provided != NULL) {
     clock = followed ? vloop_clock_follow (followed, error)
@@ -87,13 +87,13 @@ play (const VloopShowOptions *options, VloopScreenSetup *setup,
   setup->width = options->width;
   setup->height = options->height;
   setup->navigate = navigate;
-  setup->data = director;
+  setup->data = scheduler;
   VloopOutlet *screen = vloop_screen_new (setup, error);
   if (screen == NULL)
     return FALSE;
 
-  vloop_listen_for_orders (director);
-  const gboolean is_ok = vloop_director_run (director, screen, clock, error);
+  vloop_listen_for_commands (scheduler);
+  const gboolean is_ok = vloop_scheduler_run (scheduler, screen, clock, error);
   vloop_screen_free (screen);
   return is_ok;
 }
@@ -101,7 +101,7 @@ play (const VloopShowOptions *options, VloopScreenSetup *setup,
 static gboolean
 run_play (gchar **args, GError **error)
 {
-  g_auto (VloopShowOptions) options = { 0 };
+  g_auto (VloopPlayerOptions) options = { 0 };
   VloopScreenSetup setup = { 0 };
   g_autofree gchar *followed = NULL, *provided = NULL, *wall = NULL,
                    *tile = NULL, *rotation = NULL, *video_sink = NULL,
@@ -133,7 +133,7 @@ run_play (gchar **args, GError **error)
   if (g_strv_length (args) == 3 &&
       g_str_equal (args[1], VLOOP_PTP_CHILD_OPTION))
     vloop_ptp_run_child (args[2]);
-  if (!vloop_show_options_parse (
+  if (!vloop_player_options_parse (
           &options, &vloop_play_command, entries, args, error) ||
       !read_wall (&setup, wall, tile, error) ||
       !read_rotation (&setup, rotation, error) ||

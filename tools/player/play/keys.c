@@ -16,7 +16,7 @@
  * the key to it: up and down also tilt a panorama. */
 static const struct
 {
-  const gchar *key, *order;
+  const gchar *key, *command;
 } keys[] = {
   { "q", "quit" },
   { "Escape", "quit" },
@@ -38,7 +38,7 @@ static const struct
 };
 
 static gchar *
-find_order (GstEvent *event)
+find_command (GstEvent *event)
 {
   const gchar *key;
   gint button;
@@ -61,7 +61,7 @@ find_order (GstEvent *event)
 
   for (guint i = 0; i < G_N_ELEMENTS (keys); i++) {
     if (g_str_equal (key, keys[i].key))
-      return g_strdup (keys[i].order);
+      return g_strdup (keys[i].command);
   }
   return g_ascii_isdigit (key[0]) && key[1] == '\0'
       ? g_strconcat ("region ", key, NULL)
@@ -69,24 +69,25 @@ find_order (GstEvent *event)
 }
 
 static gboolean
-steers_itself (VloopStage *stage)
+steers_itself (VloopBranch *branch)
 {
-  g_autoptr (GstElement) solver = vloop_stage_get_solver (stage);
+  g_autoptr (GstElement) solver = vloop_branch_get_solver (branch);
 
   return g_object_class_find_property (
              G_OBJECT_GET_CLASS (solver), "interactive") != NULL;
 }
 
 void
-vloop_keys_handle (VloopDirector *director, GstEvent *event)
+vloop_keys_handle (VloopScheduler *scheduler, GstEvent *event)
 {
-  VloopStage *stage = vloop_director_get_stage (director);
-  g_autofree gchar *order = find_order (event);
+  VloopBranch *branch = vloop_scheduler_get_branch (scheduler);
+  g_autofree gchar *command = find_command (event);
 
   /* Viewpoints have a focus too, but move with the same keys. */
-  if (order != NULL && stage != NULL && g_str_has_prefix (order, "focus") &&
-      steers_itself (stage))
-    g_clear_pointer (&order, g_free);
-  if ((order == NULL || !vloop_obey (director, order, NULL)) && stage != NULL)
-    vloop_stage_navigate (stage, gst_event_ref (event));
+  if (command != NULL && branch != NULL &&
+      g_str_has_prefix (command, "focus") && steers_itself (branch))
+    g_clear_pointer (&command, g_free);
+  if ((command == NULL || !vloop_handle_command (scheduler, command, NULL)) &&
+      branch != NULL)
+    vloop_branch_navigate (branch, gst_event_ref (event));
 }

@@ -6,4 +6,4 @@
 #include "../scheduler.h"
 
 /* Gives an order for @event, or else passes it on to the picture. */
-void vloop_keys_handle (VloopDirector *director, GstEvent *event);
+void vloop_keys_handle (VloopScheduler *scheduler, GstEvent *event);

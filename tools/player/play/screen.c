@@ -219,7 +219,7 @@ push (Screen *self, GstSample *frame, gboolean is_played)
   g_autoptr (GstBuffer)
       buffer = gst_buffer_copy (gst_sample_get_buffer (frame));
 
-  /* It is due now, and the stages' times have nothing in common. */
+  /* It is due now, and the branches' times have nothing in common. */
   GST_BUFFER_PTS (buffer) = GST_BUFFER_DTS (buffer) = GST_CLOCK_TIME_NONE;
   g_autoptr (GstCaps) caps = limit_par (gst_sample_get_caps (frame));
   g_autoptr (GstSample) sample = gst_sample_new (buffer, caps, NULL, NULL);
@@ -232,7 +232,7 @@ push (Screen *self, GstSample *frame, gboolean is_played)
 
 static void
 show (VloopOutlet *outlet, GstSample *frame, GstClockTime time,
-    gboolean has_sound)
+    gboolean has_audio)
 {
   Screen *self = (Screen *) outlet;
 
@@ -256,9 +256,9 @@ stand_by (VloopOutlet *outlet, GstSample *poster, GstClockTime time)
 }
 
 static GstElement *
-make_sound_sink (VloopOutlet *outlet)
+make_audio_sink (VloopOutlet *outlet)
 {
-  return vloop_make_sound_sink (((Screen *) outlet)->setup.audio_sink);
+  return vloop_make_audio_sink (((Screen *) outlet)->setup.audio_sink);
 }
 
 static gboolean
@@ -399,7 +399,7 @@ vloop_screen_new (const VloopScreenSetup *setup, GError **error)
 
   *self = (Screen){ .setup = *setup,
     .outlet = { gst_object_ref_sink (gst_pipeline_new (NULL)), DEFAULT_WIDTH,
-        DEFAULT_HEIGHT, show, stand_by, make_sound_sink, count_frames } };
+        DEFAULT_HEIGHT, show, stand_by, make_audio_sink, count_frames } };
   g_mutex_init (&self->lock);
   if (!build (self, error)) {
     vloop_screen_free (&self->outlet);

@@ -107,7 +107,7 @@ vloop_get_inner_sink (GstElement *sink)
 }
 
 GstElement *
-vloop_make_sound_sink (const gchar *description)
+vloop_make_audio_sink (const gchar *description)
 {
   /* Without a device, autoaudiosink warns and drops the sound. */
   g_autofree gchar *whole = g_strconcat (

@@ -18,4 +18,4 @@ GstElement *vloop_find_video_sink (GError **error);
 GstElement *vloop_get_inner_sink (GstElement *sink);
 
 /* A floating bin that takes any sound. @description may be %NULL. */
-GstElement *vloop_make_sound_sink (const gchar *description);
+GstElement *vloop_make_audio_sink (const gchar *description);

@@ -20,16 +20,16 @@
 #define BITS_A_PIXEL 0.1
 #define QUEUED_FRAMES 4
 
-#define SOUND_RATE 48000
+#define AUDIO_RATE 48000
 #define SAMPLE_SIZE (2 * sizeof (gfloat))
-#define SOUND_CAPS \
+#define AUDIO_CAPS \
   "audio/x-raw, format=" GST_AUDIO_NE ( \
       F32) ", layout=interleaved, " \
-           "channels=2, channel-mask=(bitmask)3, rate=" G_STRINGIFY (SOUND_RATE)
+           "channels=2, channel-mask=(bitmask)3, rate=" G_STRINGIFY (AUDIO_RATE)
 /* In samples: what counts as rounding and not as a gap, and how far the sound
  * may fall behind the picture before silence stands in for it. */
-#define SOUND_SLACK (SOUND_RATE / 1000)
-#define MAX_SOUND_LAG (2 * SOUND_RATE)
+#define AUDIO_SLACK (AUDIO_RATE / 1000)
+#define MAX_AUDIO_LAG (2 * AUDIO_RATE)
 
 #define VIDEO_CHAIN \
   "appsrc name=frames format=time block=true max-bytes=0 ! " \
@@ -38,8 +38,8 @@
   "vbv-buf-capacity=2000 option-string=scenecut=0 ! " \
   "video/x-h264, profile=high, stream-format=byte-stream ! " \
   "h264parse config-interval=-1 ! tee name=video"
-#define SOUND_CHAIN \
-  " appsrc name=samples format=time caps=\"" SOUND_CAPS "\" ! audioconvert ! " \
+#define AUDIO_CHAIN \
+  " appsrc name=samples format=time caps=\"" AUDIO_CAPS "\" ! audioconvert ! " \
   "avenc_aac bitrate=160000 ! aacparse ! tee name=sound"
 
 typedef struct
@@ -55,7 +55,7 @@ typedef struct
   GstSample *last;
   GstClockTime last_time;
 
-  GMutex sound_lock;
+  GMutex audio_lock;
   GstAppSrc *samples; /* Likewise, and if there is no sound. */
   GstClockTime origin; /* The first frame's time on the clock. */
   gint64 n_samples;
@@ -154,11 +154,11 @@ choose_format (Broadcast *self, const GstVideoInfo *first)
 
 /* Needs the frame lock. */
 static void
-start (Broadcast *self, GstSample *frame, GstClockTime time, gboolean has_sound)
+start (Broadcast *self, GstSample *frame, GstClockTime time, gboolean has_audio)
 {
   GstBin *pipeline = GST_BIN (self->outlet.pipeline);
   GstElement *encoders = gst_parse_bin_from_description (
-      has_sound ? VIDEO_CHAIN SOUND_CHAIN : VIDEO_CHAIN, FALSE, NULL);
+      has_audio ? VIDEO_CHAIN AUDIO_CHAIN : VIDEO_CHAIN, FALSE, NULL);
   GstVideoInfo info;
 
   gst_bin_add (pipeline, encoders);
@@ -178,10 +178,10 @@ start (Broadcast *self, GstSample *frame, GstClockTime time, gboolean has_sound)
   }
   gst_element_set_state (self->outlet.pipeline, GST_STATE_PLAYING);
 
-  g_mutex_lock (&self->sound_lock);
+  g_mutex_lock (&self->audio_lock);
   self->origin = time;
   self->samples = get_element (self, "samples");
-  g_mutex_unlock (&self->sound_lock);
+  g_mutex_unlock (&self->audio_lock);
 }
 
 /* Needs the sound lock, and takes @buffer. Timestamps come from the count of
@@ -190,10 +190,10 @@ static void
 push_samples (Broadcast *self, GstBuffer *buffer)
 {
   GST_BUFFER_PTS (buffer) = gst_util_uint64_scale_int (
-      self->n_samples, GST_SECOND, SOUND_RATE);
+      self->n_samples, GST_SECOND, AUDIO_RATE);
   self->n_samples += (gint64) (gst_buffer_get_size (buffer) / SAMPLE_SIZE);
   GST_BUFFER_DURATION (buffer) = gst_util_uint64_scale_int (
-                                     self->n_samples, GST_SECOND, SOUND_RATE) -
+                                     self->n_samples, GST_SECOND, AUDIO_RATE) -
       GST_BUFFER_PTS (buffer);
   gst_app_src_push_buffer (self->samples, buffer);
 }
@@ -201,7 +201,7 @@ push_samples (Broadcast *self, GstBuffer *buffer)
 static void
 fill_silence (Broadcast *self, gint64 until)
 {
-  static const gfloat silence[2 * SOUND_RATE / 10];
+  static const gfloat silence[2 * AUDIO_RATE / 10];
 
   while (self->n_samples < until) {
     const gsize size = MIN (
@@ -217,17 +217,17 @@ static gint64
 find_sample (const Broadcast *self, GstClockTime time)
 {
   const gint64 n = (gint64) gst_util_uint64_scale_int_round (
-      ABS (GST_CLOCK_DIFF (self->origin, time)), SOUND_RATE, GST_SECOND);
+      ABS (GST_CLOCK_DIFF (self->origin, time)), AUDIO_RATE, GST_SECOND);
 
   return time < self->origin ? -n : n;
 }
 
 static GstFlowReturn
-on_sound (GstAppSink *sink, gpointer data)
+on_audio (GstAppSink *sink, gpointer data)
 {
   Broadcast *self = data;
   g_autoptr (GstSample) sample = gst_app_sink_pull_sample (sink);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->sound_lock);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->audio_lock);
 
   if (sample == NULL || self->samples == NULL)
     return GST_FLOW_OK;
@@ -236,9 +236,9 @@ on_sound (GstAppSink *sink, gpointer data)
   const gint64 first = find_sample (
       self, vloop_get_due_time (GST_ELEMENT (sink), sample));
   const gint64 overlap = self->n_samples - first;
-  const gsize skipped = overlap > SOUND_SLACK ? overlap * SAMPLE_SIZE : 0;
+  const gsize skipped = overlap > AUDIO_SLACK ? overlap * SAMPLE_SIZE : 0;
 
-  if (overlap < -SOUND_SLACK)
+  if (overlap < -AUDIO_SLACK)
     fill_silence (self, first);
   if (skipped < gst_buffer_get_size (buffer))
     push_samples (self,
@@ -247,14 +247,14 @@ on_sound (GstAppSink *sink, gpointer data)
 }
 
 static GstElement *
-make_sound_sink (VloopOutlet *outlet)
+make_audio_sink (VloopOutlet *outlet)
 {
   GstElement *bin = gst_parse_bin_from_description (
       "queue ! audioconvert ! audioresample ! "
-      "appsink name=end caps=\"" SOUND_CAPS "\"",
+      "appsink name=end caps=\"" AUDIO_CAPS "\"",
       TRUE, NULL);
   g_autoptr (GstElement) sink = gst_bin_get_by_name (GST_BIN (bin), "end");
-  GstAppSinkCallbacks callbacks = { .new_sample = on_sound };
+  GstAppSinkCallbacks callbacks = { .new_sample = on_audio };
 
   gst_app_sink_set_callbacks (GST_APP_SINK (sink), &callbacks, outlet, NULL);
   return bin;
@@ -262,7 +262,7 @@ make_sound_sink (VloopOutlet *outlet)
 
 /* Needs the frame lock. videorate then puts the frames on an even grid. */
 static void
-push_frame (Broadcast *self, GstClockTime time, gboolean has_sound)
+push_frame (Broadcast *self, GstClockTime time, gboolean has_audio)
 {
   g_autoptr (GstBuffer)
       buffer = gst_buffer_copy (gst_sample_get_buffer (self->last));
@@ -272,11 +272,11 @@ push_frame (Broadcast *self, GstClockTime time, gboolean has_sound)
   GST_BUFFER_DTS (buffer) = GST_CLOCK_TIME_NONE;
   GST_BUFFER_FLAG_UNSET (buffer, GST_BUFFER_FLAG_DISCONT);
 
-  g_mutex_lock (&self->sound_lock);
+  g_mutex_lock (&self->audio_lock);
   if (self->samples != NULL)
     fill_silence (
-        self, find_sample (self, time) - (has_sound ? MAX_SOUND_LAG : 0));
-  g_mutex_unlock (&self->sound_lock);
+        self, find_sample (self, time) - (has_audio ? MAX_AUDIO_LAG : 0));
+  g_mutex_unlock (&self->audio_lock);
 
   g_autoptr (GstSample) sample = gst_sample_new (
       buffer, gst_sample_get_caps (self->last), NULL, NULL);
@@ -285,16 +285,16 @@ push_frame (Broadcast *self, GstClockTime time, gboolean has_sound)
 
 static void
 show (VloopOutlet *outlet, GstSample *frame, GstClockTime time,
-    gboolean has_sound)
+    gboolean has_audio)
 {
   Broadcast *self = (Broadcast *) outlet;
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->frame_lock);
 
   if (self->frames == NULL)
-    start (self, frame, time, has_sound);
+    start (self, frame, time, has_audio);
   g_clear_pointer (&self->last, gst_sample_unref);
   self->last = gst_sample_ref (frame);
-  push_frame (self, time, has_sound);
+  push_frame (self, time, has_audio);
 }
 
 /* Viewers hang up on a stream that pauses. */
@@ -337,10 +337,10 @@ vloop_broadcast_new (const VloopBroadcastSetup *setup, GError **error)
   Broadcast *self = g_new (Broadcast, 1);
   *self = (Broadcast){ .setup = *setup,
     .outlet = { gst_object_ref_sink (gst_pipeline_new (NULL)), DEFAULT_WIDTH,
-        DEFAULT_HEIGHT, show, stand_by, make_sound_sink, count_frames } };
+        DEFAULT_HEIGHT, show, stand_by, make_audio_sink, count_frames } };
   g_mutex_init (&self->frame_lock);
-  g_mutex_init (&self->sound_lock);
-  /* The stages keep the pace. */
+  g_mutex_init (&self->audio_lock);
+  /* The branches keep the pace. */
   gst_pipeline_use_clock (GST_PIPELINE (self->outlet.pipeline), NULL);
   return &self->outlet;
 }
@@ -354,6 +354,6 @@ vloop_broadcast_free (VloopOutlet *outlet)
   gst_object_unref (outlet->pipeline);
   g_clear_pointer (&self->last, gst_sample_unref);
   g_mutex_clear (&self->frame_lock);
-  g_mutex_clear (&self->sound_lock);
+  g_mutex_clear (&self->audio_lock);
   g_free (self);
 }

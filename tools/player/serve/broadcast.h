@@ -17,9 +17,9 @@ struct _VloopChannel
   VloopListener *listener;
 
   /* Adds elements to @pipeline that take H.264 from the tee @video, and AAC
-   * from the tee @sound, which may be %NULL. Called once, from any thread. */
+   * from the tee @audio, which may be %NULL. Called once, from any thread. */
   void (*attach) (VloopChannel *channel, GstBin *pipeline, GstElement *video,
-      GstElement *sound);
+      GstElement *audio);
   void (*free) (VloopChannel *channel);
 };
 

@@ -88,18 +88,19 @@ add_channel (GPtrArray *channels, const gchar *option, const gchar *where,
 
 static gboolean
 serve (
-    VloopDirector *director, const VloopBroadcastSetup *setup, GError **error)
+    VloopScheduler *scheduler, const VloopBroadcastSetup *setup, GError **error)
 {
   VloopOutlet *broadcast = vloop_broadcast_new (setup, error);
 
   if (broadcast == NULL)
     return FALSE;
-  vloop_listen_for_orders (director);
+  vloop_listen_for_commands (scheduler);
   for (guint i = 0; i < setup->channels->len; i++)
     vloop_log_status (
         _ ("Serving %s"), ((VloopChannel *) setup->channels->pdata[i])->url);
 
-  const gboolean is_ok = vloop_director_run (director, broadcast, NULL, error);
+  const gboolean is_ok = vloop_scheduler_run (
+      scheduler, broadcast, NULL, error);
   vloop_broadcast_free (broadcast);
   return is_ok;
 }
@@ -107,7 +108,7 @@ serve (
 static gboolean
 run_serve (gchar **args, GError **error)
 {
-  g_auto (VloopShowOptions) options = { 0 };
+  g_auto (VloopPlayerOptions) options = { 0 };
   g_autofree gchar *rtsp = NULL, *hls = NULL, *bitrate = NULL;
   guint64 n_kilobits = 0;
   guint share;
@@ -122,7 +123,7 @@ run_serve (gchar **args, GError **error)
     G_OPTION_ENTRY_NULL,
   };
 
-  if (!vloop_show_options_parse (
+  if (!vloop_player_options_parse (
           &options, &vloop_serve_command, entries, args, error))
     return FALSE;
   if (bitrate != NULL &&
@@ -134,17 +135,17 @@ run_serve (gchar **args, GError **error)
     return vloop_refuse_option ("bitrate", bitrate, expected, error);
   }
 
-  g_autoptr (VloopDirector) director = vloop_director_new (&options, error);
+  g_autoptr (VloopScheduler) scheduler = vloop_scheduler_new (&options, error);
   g_autoptr (GPtrArray)
       channels = g_ptr_array_new_with_free_func (channel_free);
   const VloopBroadcastSetup setup = { options.width, options.height,
     (guint) n_kilobits, channels };
-  return director != NULL &&
+  return scheduler != NULL &&
       share_descriptors (rtsp && hls ? 2 : 1, &share, error) &&
       add_channel (channels, "rtsp", rtsp || hls ? rtsp : "8554",
           vloop_rtsp_new, share, error) &&
       add_channel (channels, "hls", hls, vloop_hls_new, share, error) &&
-      serve (director, &setup, error);
+      serve (scheduler, &setup, error);
 }
 
 const VloopCommand vloop_serve_command = {

@@ -115,7 +115,7 @@ allow_longer_segments (GstElement *sink)
 
 static void
 attach (VloopChannel *channel, GstBin *pipeline, GstElement *video,
-    GstElement *sound)
+    GstElement *audio)
 {
   GstElement *sink = gst_element_factory_make ("hlssink2", NULL);
   /* A proxy must not take the segments of one run for those of another. */
@@ -133,14 +133,14 @@ attach (VloopChannel *channel, GstBin *pipeline, GstElement *video,
   g_signal_connect (sink, "delete-fragment", G_CALLBACK (delete_file), channel);
   gst_bin_add (pipeline, sink);
   vloop_broadcast_tap (pipeline, video, sink, "video");
-  if (sound == NULL)
+  if (audio == NULL)
     return;
 
   /* RTSP wants the sound without the headers that MPEG-TS needs. */
   GstElement *parser = gst_element_factory_make ("aacparse", NULL);
   gst_bin_add (pipeline, parser);
   gst_element_link_pads (parser, "src", sink, "audio");
-  vloop_broadcast_tap (pipeline, sound, parser, "sink");
+  vloop_broadcast_tap (pipeline, audio, parser, "sink");
 }
 
 static void

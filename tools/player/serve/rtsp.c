@@ -24,12 +24,12 @@
   "appsrc name=" name " is-live=true format=time max-bytes=0 " \
   "leaky-type=downstream ! tee allow-not-linked=true ! "
 #define VIDEO_MEDIA SOURCE ("video") "rtph264pay name=pay0 pt=96 "
-#define SOUND_MEDIA SOURCE ("sound") "rtpmp4gpay name=pay1 pt=97 "
+#define AUDIO_MEDIA SOURCE ("sound") "rtpmp4gpay name=pay1 pt=97 "
 
 enum
 {
   VIDEO,
-  SOUND,
+  AUDIO,
 };
 
 typedef struct
@@ -56,7 +56,7 @@ viewer_free (gpointer data)
 
   g_weak_ref_clear (&viewer->media);
   gst_clear_object (&viewer->sources[VIDEO]);
-  gst_clear_object (&viewer->sources[SOUND]);
+  gst_clear_object (&viewer->sources[AUDIO]);
   g_free (viewer);
 }
 
@@ -69,7 +69,7 @@ on_media (GstRTSPMediaFactory *factory, GstRTSPMedia *media, gpointer data)
 
   *viewer = (Viewer){ .start = GST_CLOCK_TIME_NONE };
   g_weak_ref_init (&viewer->media, media);
-  for (guint i = VIDEO; i <= SOUND; i++) {
+  for (guint i = VIDEO; i <= AUDIO; i++) {
     viewer->sources[i] = (GstAppSrc *) gst_bin_get_by_name (
         GST_BIN (bin), i == VIDEO ? "video" : "sound");
     if (viewer->sources[i] != NULL)
@@ -147,9 +147,9 @@ on_video (GstAppSink *sink, gpointer self)
 }
 
 static GstFlowReturn
-on_sound (GstAppSink *sink, gpointer self)
+on_audio (GstAppSink *sink, gpointer self)
 {
-  return hand_out (self, SOUND, sink);
+  return hand_out (self, AUDIO, sink);
 }
 
 static void
@@ -157,11 +157,11 @@ add_sink (Rtsp *self, GstBin *pipeline, GstElement *tee, guint stream)
 {
   GstElement *sink = gst_element_factory_make ("appsink", NULL);
   GstAppSinkCallbacks callbacks = { .new_sample = stream == VIDEO ? on_video
-                                                                  : on_sound };
+                                                                  : on_audio };
 
   g_object_set (sink, "sync", FALSE, "async", FALSE, NULL);
   gst_app_sink_set_callbacks (GST_APP_SINK (sink), &callbacks, self, NULL);
-  if (stream == SOUND) {
+  if (stream == AUDIO) {
     g_autoptr (GstCaps)
         caps = gst_caps_from_string ("audio/mpeg, stream-format=raw");
 
@@ -187,7 +187,7 @@ confine (GstRTSPMediaFactory *factory, GstRTSPServer *server)
 
 static void
 attach (VloopChannel *channel, GstBin *pipeline, GstElement *video,
-    GstElement *sound)
+    GstElement *audio)
 {
   Rtsp *self = (Rtsp *) channel;
   g_autoptr (GstRTSPMountPoints)
@@ -195,10 +195,10 @@ attach (VloopChannel *channel, GstBin *pipeline, GstElement *video,
   GstRTSPMediaFactory *factory = gst_rtsp_media_factory_new ();
 
   add_sink (self, pipeline, video, VIDEO);
-  if (sound != NULL)
-    add_sink (self, pipeline, sound, SOUND);
+  if (audio != NULL)
+    add_sink (self, pipeline, audio, AUDIO);
   gst_rtsp_media_factory_set_launch (
-      factory, sound ? "( " VIDEO_MEDIA SOUND_MEDIA ")" : "( " VIDEO_MEDIA ")");
+      factory, audio ? "( " VIDEO_MEDIA AUDIO_MEDIA ")" : "( " VIDEO_MEDIA ")");
   gst_rtsp_media_factory_set_media_gtype (
       factory, vloop_rtsp_media_get_type ());
   gst_rtsp_media_factory_set_protocols (

@@ -34,7 +34,7 @@ typedef struct
 {
   GstVloopTrack parent;
 
-  GstVloopSound *sound;
+  GstVloopAudio *audio;
   gint64 origin; /* The sample of frame 0. */
   guint64 frame_n, frame_d; /* Samples in a frame. */
   gint fade, catch_up;
@@ -69,8 +69,8 @@ to_frames (const Follow *self, guint64 n_samples)
 static GstVloopJoin
 find_join (Follow *self, gint64 leaving, gint64 arriving)
 {
-  const gint64 slip = SLIP * self->sound->rate;
-  const gint64 last = (gint64) self->sound->n_samples - self->fade;
+  const gint64 slip = SLIP * self->audio->rate;
+  const gint64 last = (gint64) self->audio->n_samples - self->fade;
 
   for (guint i = 0; i < MIN (self->n_kept, N_KEPT); i++) {
     if (self->kept[i].leaving == leaving && self->kept[i].arriving == arriving)
@@ -83,7 +83,7 @@ find_join (Follow *self, gint64 leaving, gint64 arriving)
   if (MIN (leaving, arriving - slip) >= 0 &&
       MAX (leaving, arriving + slip) <= last)
     join = gst_vloop_join_find (
-        self->sound, arriving - slip, arriving + slip, leaving, self->fade);
+        self->audio, arriving - slip, arriving + slip, leaving, self->fade);
 
   const guint i = self->n_kept++ % N_KEPT;
   self->kept[i].leaving = leaving;
@@ -134,19 +134,19 @@ static void
 add_sample (const Follow *self, const Strand *strand, gint64 at, gfloat gain,
     gfloat *out)
 {
-  const GstVloopSound *sound = self->sound;
+  const GstVloopAudio *audio = self->audio;
   const gint64 place = lround (
       get_slip (self, strand, at) * (1 << GST_VLOOP_PHASE_BITS));
-  const gfloat *taps = gst_vloop_sound_get_taps (place);
+  const gfloat *taps = gst_vloop_audio_get_taps (place);
   const gint64 first = at + strand->offset + (place >> GST_VLOOP_PHASE_BITS) -
-      GST_VLOOP_SOUND_CENTRE;
+      GST_VLOOP_AUDIO_CENTRE;
 
-  for (gint k = 0; k < GST_VLOOP_SOUND_TAPS; k++) {
-    if (taps[k] == 0 || first + k < 0 || first + k >= (gint64) sound->n_samples)
+  for (gint k = 0; k < GST_VLOOP_AUDIO_TAPS; k++) {
+    if (taps[k] == 0 || first + k < 0 || first + k >= (gint64) audio->n_samples)
       continue;
-    for (gint c = 0; c < sound->n_channels; c++)
+    for (gint c = 0; c < audio->n_channels; c++)
       out[c] += gain * taps[k] *
-          sound->samples[(first + k) * sound->n_channels + c];
+          audio->samples[(first + k) * audio->n_channels + c];
   }
 }
 
@@ -184,38 +184,38 @@ follow_free (GstVloopTrack *track)
   Follow *self = (Follow *) track;
 
   self->free_data (self->data);
-  gst_vloop_sound_unref (self->sound);
+  gst_vloop_audio_unref (self->audio);
   g_free (self);
 }
 
 gboolean
-gst_vloop_clip_has_sound_throughout (const GstVloopClip *clip)
+gst_vloop_clip_has_audio_throughout (const GstVloopClip *clip)
 {
-  const GstVloopSound *sound = clip->sound;
+  const GstVloopAudio *audio = clip->audio;
   const GstClockTime start = gst_vloop_clip_get_start (clip);
   const GstClockTime end = start +
       gst_vloop_frame_to_time (&clip->info, gst_vloop_clip_get_n_frames (clip));
 
-  return gst_vloop_sound_find (sound, start) > -MAX_MISSING * sound->rate &&
-      gst_vloop_sound_find (sound, end) <
-      sound->n_samples + MAX_MISSING * sound->rate;
+  return gst_vloop_audio_find (audio, start) > -MAX_MISSING * audio->rate &&
+      gst_vloop_audio_find (audio, end) <
+      audio->n_samples + MAX_MISSING * audio->rate;
 }
 
 GstVloopTrack *
 gst_vloop_track_new_following (const GstVloopClip *clip, GstVloopPathFunc func,
     gpointer data, GDestroyNotify free_data)
 {
-  GstVloopSound *sound = clip->sound;
+  GstVloopAudio *audio = clip->audio;
   Follow *self = g_new (Follow, 1);
 
   *self = (Follow){
-    .parent = { sound->rate, sound->n_channels, follow_render, follow_free },
-    .sound = gst_vloop_sound_ref (sound),
-    .origin = gst_vloop_sound_find (sound, gst_vloop_clip_get_start (clip)),
-    .frame_n = (guint64) sound->rate * clip->info.fps_d,
+    .parent = { audio->rate, audio->n_channels, follow_render, follow_free },
+    .audio = gst_vloop_audio_ref (audio),
+    .origin = gst_vloop_audio_find (audio, gst_vloop_clip_get_start (clip)),
+    .frame_n = (guint64) audio->rate * clip->info.fps_d,
     .frame_d = clip->info.fps_n,
-    .fade = gst_vloop_join_get_length (sound),
-    .catch_up = MAX (CATCH_UP * sound->rate, 1),
+    .fade = gst_vloop_join_get_length (audio),
+    .catch_up = MAX (CATCH_UP * audio->rate, 1),
     .func = func,
     .data = data,
     .free_data = free_data,

@@ -11,7 +11,7 @@ typedef void (*GstVloopPathFunc) (
     gpointer data, gint64 first, gint n, gint *frames);
 
 /* Whether nearly every frame has sound to go with it. */
-gboolean gst_vloop_clip_has_sound_throughout (const GstVloopClip *clip);
+gboolean gst_vloop_clip_has_audio_throughout (const GstVloopClip *clip);
 
 GstVloopTrack *gst_vloop_track_new_following (const GstVloopClip *clip,
     GstVloopPathFunc func, gpointer data, GDestroyNotify free_data);

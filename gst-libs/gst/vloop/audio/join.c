@@ -25,9 +25,9 @@
 #define LEVEL_RATIO 4
 
 gint
-gst_vloop_join_get_length (const GstVloopSound *sound)
+gst_vloop_join_get_length (const GstVloopAudio *audio)
 {
-  return MAX (sound->rate / FADES_A_SECOND, 1);
+  return MAX (audio->rate / FADES_A_SECOND, 1);
 }
 
 /* In separate lanes, so that it vectorises without a change in rounding. */
@@ -50,13 +50,13 @@ dot (const gfloat *a, const gfloat *b, gsize n)
 }
 
 GstVloopJoin
-gst_vloop_join_find (const GstVloopSound *sound, gint64 first, gint64 last,
+gst_vloop_join_find (const GstVloopAudio *audio, gint64 first, gint64 last,
     gint64 arriving, gint n_samples)
 {
-  const gsize step = sound->n_channels, n = n_samples * step;
+  const gsize step = audio->n_channels, n = n_samples * step;
   const gdouble quiet = SILENCE * (n + 1);
-  const gfloat *b = sound->samples + arriving * step;
-  const gfloat *a = sound->samples + first * step;
+  const gfloat *b = audio->samples + arriving * step;
+  const gfloat *a = audio->samples + first * step;
   const gdouble bb = dot (b, b, n) + quiet;
   gdouble aa = dot (a, a, n);
   GstVloopJoin best = { first, arriving, n_samples, 0, -G_MAXFLOAT };
@@ -97,11 +97,11 @@ gst_vloop_join_get_gains (
 
 /* How far the step from @before to @after departs from the one before it. */
 static gfloat
-measure_kink (const GstVloopSound *sound, gint64 before, gint64 after)
+measure_kink (const GstVloopAudio *audio, gint64 before, gint64 after)
 {
-  const gint step = sound->n_channels;
-  const gfloat *a = sound->samples + before * step;
-  const gfloat *b = sound->samples + after * step;
+  const gint step = audio->n_channels;
+  const gfloat *a = audio->samples + before * step;
+  const gfloat *b = audio->samples + after * step;
   gfloat sum = 0;
 
   for (gint c = 0; c < step; c++)
@@ -110,44 +110,44 @@ measure_kink (const GstVloopSound *sound, gint64 before, gint64 after)
 }
 
 static gint64
-get_block (const GstVloopSound *sound)
+get_block (const GstVloopAudio *audio)
 {
-  return MAX (BLOCK * sound->rate, 4);
+  return MAX (BLOCK * audio->rate, 4);
 }
 
 gboolean
 gst_vloop_join_is_smooth (
-    const GstVloopSound *sound, gint64 leaving, gint64 arriving)
+    const GstVloopAudio *audio, gint64 leaving, gint64 arriving)
 {
-  const gint64 n = MIN (get_block (sound), leaving - arriving - 2);
+  const gint64 n = MIN (get_block (audio), leaving - arriving - 2);
   gfloat before = 0, after = 0;
 
   for (gint64 i = 1; i <= n; i++) {
-    before = MAX (before, measure_kink (sound, leaving - i - 1, leaving - i));
-    after = MAX (after, measure_kink (sound, arriving + i, arriving + i + 1));
+    before = MAX (before, measure_kink (audio, leaving - i - 1, leaving - i));
+    after = MAX (after, measure_kink (audio, arriving + i, arriving + i + 1));
   }
-  return measure_kink (sound, leaving - 1, arriving) <=
+  return measure_kink (audio, leaving - 1, arriving) <=
       1.5f * MAX (before, after);
 }
 
 /* For each sample and channel. */
 static gdouble
-measure_energy (const GstVloopSound *sound, gint64 first, gint64 n)
+measure_energy (const GstVloopAudio *audio, gint64 first, gint64 n)
 {
-  const gfloat *samples = sound->samples + first * sound->n_channels;
+  const gfloat *samples = audio->samples + first * audio->n_channels;
 
-  return dot (samples, samples, n * sound->n_channels) /
-      (n * sound->n_channels);
+  return dot (samples, samples, n * audio->n_channels) /
+      (n * audio->n_channels);
 }
 
 /* The samples that an encoder put at the start, or with @at_end at the end. A
  * short silence counts as that only next to sound that has none itself. */
 static gint64
-count_padding (const GstVloopSound *sound, gboolean at_end)
+count_padding (const GstVloopAudio *audio, gboolean at_end)
 {
-  const gint64 n = sound->n_samples, block = get_block (sound);
-  const gint64 most = MIN (MAX_PADDING * sound->rate, n / 4.0);
-  const gint64 reach = most + MIN (UNBROKEN * sound->rate, n / 2.0);
+  const gint64 n = audio->n_samples, block = get_block (audio);
+  const gint64 most = MIN (MAX_PADDING * audio->rate, n / 4.0);
+  const gint64 reach = most + MIN (UNBROKEN * audio->rate, n / 2.0);
   gdouble least = G_MAXDOUBLE;
   gint64 count = 0;
 
@@ -155,9 +155,9 @@ count_padding (const GstVloopSound *sound, gboolean at_end)
     return 0;
   for (gint64 i = most; i + block <= reach; i += block)
     least = MIN (
-        least, measure_energy (sound, at_end ? n - i - block : i, block));
+        least, measure_energy (audio, at_end ? n - i - block : i, block));
   while (count < most &&
-      LEVEL_RATIO * measure_energy (sound, at_end ? n - 1 - count : count, 1) <
+      LEVEL_RATIO * measure_energy (audio, at_end ? n - 1 - count : count, 1) <
           least)
     count++;
   /* A deep tone is as quiet for a moment. Next to padding, a codec smears. */
@@ -167,14 +167,14 @@ count_padding (const GstVloopSound *sound, gboolean at_end)
 /* The place from @first to @last where the wave is flattest, so that it can be
  * mirrored there. */
 static gint64
-find_crest (const GstVloopSound *sound, gint64 first, gint64 last)
+find_crest (const GstVloopAudio *audio, gint64 first, gint64 last)
 {
-  const gint step = sound->n_channels;
+  const gint step = audio->n_channels;
   gfloat least = G_MAXFLOAT;
   gint64 best = last;
 
   for (gint64 i = first; i <= last; i++) {
-    const gfloat *at = sound->samples + i * step;
+    const gfloat *at = audio->samples + i * step;
     gfloat slope = 0;
 
     for (gint c = 0; c < step; c++)
@@ -191,16 +191,16 @@ find_crest (const GstVloopSound *sound, gint64 first, gint64 last)
  * forwards, which keeps their pitch and level. It goes back only as far as that
  * level does, so that no event is heard twice. */
 static void
-carry_on (GstVloopSound *sound, gint64 end)
+carry_on (GstVloopAudio *audio, gint64 end)
 {
-  const gsize size = sound->n_channels * sizeof (gfloat);
-  const gint64 n = sound->n_samples, block = get_block (sound);
-  const gdouble level = measure_energy (sound, end - block, block) + SILENCE;
+  const gsize size = audio->n_channels * sizeof (gfloat);
+  const gint64 n = audio->n_samples, block = get_block (audio);
+  const gdouble level = measure_energy (audio, end - block, block) + SILENCE;
   gint64 first = end - 2 * block;
 
   for (gint64 next = end - block;
        next >= block && end - next < n - end + 2 * block; next -= block) {
-    const gdouble energy = measure_energy (sound, next - block, block) +
+    const gdouble energy = measure_energy (audio, next - block, block) +
         SILENCE;
 
     if (energy > LEVEL_RATIO * level || level > LEVEL_RATIO * energy)
@@ -208,51 +208,51 @@ carry_on (GstVloopSound *sound, gint64 end)
     first = next - block;
   }
 
-  const gint64 top = find_crest (sound, end - block, end - 2);
-  const gint64 span = top - find_crest (sound, first + 1, first + block - 1);
+  const gint64 top = find_crest (audio, end - block, end - 2);
+  const gint64 span = top - find_crest (audio, first + 1, first + block - 1);
   for (gint64 i = 1; top + i < n; i++) {
     const gint64 from = top - span + ABS (i % (2 * span) - span);
 
-    memcpy (sound->samples + (top + i) * sound->n_channels,
-        sound->samples + from * sound->n_channels, size);
+    memcpy (audio->samples + (top + i) * audio->n_channels,
+        audio->samples + from * audio->n_channels, size);
   }
 }
 
 static void
-fade_out (GstVloopSound *sound, gint64 end)
+fade_out (GstVloopAudio *audio, gint64 end)
 {
-  const gint64 n = MIN (get_block (sound) / 2, end);
+  const gint64 n = MIN (get_block (audio) / 2, end);
 
-  for (gint64 i = 0; i < n * sound->n_channels; i++) {
-    const gint64 left = n - i / sound->n_channels;
+  for (gint64 i = 0; i < n * audio->n_channels; i++) {
+    const gint64 left = n - i / audio->n_channels;
 
-    sound->samples[(end - n) * sound->n_channels + i] *= (gfloat) left / n;
+    audio->samples[(end - n) * audio->n_channels + i] *= (gfloat) left / n;
   }
 }
 
-GstVloopSound *
-gst_vloop_join_cut_out (const GstVloopSound *sound, gint64 origin,
+GstVloopAudio *
+gst_vloop_join_cut_out (const GstVloopAudio *audio, gint64 origin,
     gint64 period, gint64 overlap, gint64 *first)
 {
   const gint64 n = period + overlap;
 
-  *first = MAX (origin, count_padding (sound, FALSE));
+  *first = MAX (origin, count_padding (audio, FALSE));
 
-  const gint64 end = (gint64) sound->n_samples - count_padding (sound, TRUE);
+  const gint64 end = (gint64) audio->n_samples - count_padding (audio, TRUE);
   /* What comes after the last frame serves only to fade from. */
   const gint64 n_real = MIN (end, origin + period + overlap) - *first;
   if (n_real <= 0 || *first >= origin + period)
     return NULL;
 
-  g_autoptr (GstVloopSound)
-      part = gst_vloop_sound_new (sound->rate, sound->n_channels);
-  if (!gst_vloop_sound_append (
-          part, sound->samples + *first * sound->n_channels, n_real) ||
-      !gst_vloop_sound_append (part, NULL, n - n_real))
+  g_autoptr (GstVloopAudio)
+      part = gst_vloop_audio_new (audio->rate, audio->n_channels);
+  if (!gst_vloop_audio_append (
+          part, audio->samples + *first * audio->n_channels, n_real) ||
+      !gst_vloop_audio_append (part, NULL, n - n_real))
     return NULL;
 
-  if (n_real < n && n_real >= 2 * get_block (sound) &&
-      period - n_real <= MAX (MAX_GAP * sound->rate, MAX_GAP_SHARE * period))
+  if (n_real < n && n_real >= 2 * get_block (audio) &&
+      period - n_real <= MAX (MAX_GAP * audio->rate, MAX_GAP_SHARE * period))
     carry_on (part, n_real);
   else if (n_real < n)
     fade_out (part, n_real);

@@ -35,7 +35,7 @@
 #define WHOLE_FADE 0.01
 #define WORTH_SLIPPING 0.5f
 
-#define N_TAPS GST_VLOOP_SOUND_TAPS
+#define N_TAPS GST_VLOOP_AUDIO_TAPS
 #define PHASE_BITS GST_VLOOP_PHASE_BITS
 
 typedef struct
@@ -69,7 +69,7 @@ repeat_render (
   for (gsize i = 0; i < n; i++, at = (at + self->n_cycles) % self->span) {
     const guint64 place = gst_util_uint64_scale (
         at, self->n_samples << PHASE_BITS, self->span);
-    const gfloat *taps = gst_vloop_sound_get_taps (place);
+    const gfloat *taps = gst_vloop_audio_get_taps (place);
     const gfloat *from = self->cycle +
         ((place >> PHASE_BITS) + self->offset) % self->n_samples * step;
 
@@ -91,10 +91,10 @@ repeat_free (GstVloopTrack *track)
 }
 
 static gboolean
-is_padding (const GstVloopSound *sound, gint64 i)
+is_padding (const GstVloopAudio *audio, gint64 i)
 {
-  for (gint c = 0; c < sound->n_channels; c++) {
-    if (fabsf (sound->samples[i * sound->n_channels + c]) > PADDING_LEVEL)
+  for (gint c = 0; c < audio->n_channels; c++) {
+    if (fabsf (audio->samples[i * audio->n_channels + c]) > PADDING_LEVEL)
       return FALSE;
   }
   return TRUE;
@@ -105,42 +105,42 @@ is_padding (const GstVloopSound *sound, gint64 i)
 static Range
 find_usable (const GstVloopClip *clip, gint64 origin)
 {
-  const GstVloopSound *sound = clip->sound;
-  const gint64 n_samples = sound->n_samples;
-  const gint64 duration = sound->rate *
+  const GstVloopAudio *audio = clip->audio;
+  const gint64 n_samples = audio->n_samples;
+  const gint64 duration = audio->rate *
       gst_vloop_frames_to_seconds (
           &clip->info, gst_vloop_clip_get_n_frames (clip));
   Range range = { MAX (origin, 0), MIN (origin + duration, n_samples) };
 
-  if (range.end - range.first < MIN (sound->rate, duration) / 2 ||
+  if (range.end - range.first < MIN (audio->rate, duration) / 2 ||
       gst_vloop_clip_get_n_frames (clip) == 1)
-    range = (Range){ 0, MIN (n_samples, (gint64) STILL_LENGTH * sound->rate) };
+    range = (Range){ 0, MIN (n_samples, (gint64) STILL_LENGTH * audio->rate) };
 
-  const gint64 most = MIN (MAX_PADDING * sound->rate, n_samples / 64.0);
-  while (range.first < MIN (most, range.end) && is_padding (sound, range.first))
+  const gint64 most = MIN (MAX_PADDING * audio->rate, n_samples / 64.0);
+  while (range.first < MIN (most, range.end) && is_padding (audio, range.first))
     range.first++;
   while (range.end > MAX (n_samples - most, range.first) &&
-      is_padding (sound, range.end - 1))
+      is_padding (audio, range.end - 1))
     range.end--;
   return range;
 }
 
 static gint64
-get_slip (const GstVloopSound *sound, gdouble period)
+get_slip (const GstVloopAudio *audio, gdouble period)
 {
-  return MIN (CLAMP (period * USUAL_STRETCH, MIN_SLIP * sound->rate,
-                  MAX_SLIP * sound->rate),
+  return MIN (CLAMP (period * USUAL_STRETCH, MIN_SLIP * audio->rate,
+                  MAX_SLIP * audio->rate),
       period / 8);
 }
 
 /* The best join for a cycle of about @period samples, starting near @wanted. */
 static GstVloopJoin
 choose_join (
-    const GstVloopSound *sound, Range usable, gdouble period, gint64 wanted)
+    const GstVloopAudio *audio, Range usable, gdouble period, gint64 wanted)
 {
   const gint64 room = usable.end - usable.first;
-  const gint64 slip = get_slip (sound, period);
-  const gint usual = MIN (gst_vloop_join_get_length (sound), period / 4);
+  const gint64 slip = get_slip (audio, period);
+  const gint usual = MIN (gst_vloop_join_get_length (audio), period / 4);
   const gint fade = CLAMP (room - (gint64) period - slip, usual / 4, usual);
   const gint64 longest = MIN ((gint64) period + slip, room - fade);
   const gint64 latest = usable.end - fade - longest;
@@ -154,7 +154,7 @@ choose_join (
     if (start < usable.first || start > latest)
       continue;
 
-    const GstVloopJoin join = gst_vloop_join_find (sound,
+    const GstVloopJoin join = gst_vloop_join_find (audio,
         start + MAX (longest - 2 * slip, fade + 1), start + longest, start,
         fade);
     if (i == 0 || join.score > best.score + 0.01f)
@@ -164,16 +164,16 @@ choose_join (
 }
 
 static gboolean
-fill_cycle (Repeat *self, const GstVloopSound *sound, const GstVloopJoin *join)
+fill_cycle (Repeat *self, const GstVloopAudio *audio, const GstVloopJoin *join)
 {
-  const gsize step = sound->n_channels;
+  const gsize step = audio->n_channels;
 
   self->n_samples = join->leaving - join->arriving;
   self->cycle = g_try_new (gfloat, (self->n_samples + N_TAPS) * step);
   if (self->cycle == NULL)
     return FALSE;
 
-  memcpy (self->cycle, sound->samples + join->arriving * step,
+  memcpy (self->cycle, audio->samples + join->arriving * step,
       self->n_samples * step * sizeof (gfloat));
   for (gint i = 0; i < join->n_samples; i++) {
     gfloat leaving, arriving;
@@ -181,7 +181,7 @@ fill_cycle (Repeat *self, const GstVloopSound *sound, const GstVloopJoin *join)
     gst_vloop_join_get_gains (join, i, &leaving, &arriving);
     for (gsize k = i * step; k < (i + 1) * step; k++)
       self->cycle[k] = self->cycle[k] * arriving +
-          sound->samples[join->leaving * step + k] * leaving;
+          audio->samples[join->leaving * step + k] * leaving;
   }
   for (gsize k = 0; k < N_TAPS * step; k++)
     self->cycle[self->n_samples * step + k] = self->cycle[k];
@@ -189,25 +189,25 @@ fill_cycle (Repeat *self, const GstVloopSound *sound, const GstVloopJoin *join)
 }
 
 /* The cycle that @join closes plays @n_cycles times in @length frames, and has
- * @sound's sample @origin with frame 0. */
+ * @audio's sample @origin with frame 0. */
 static GstVloopTrack *
-repeat_new (const GstVloopSound *sound, const GstVloopJoin *join, gint64 origin,
+repeat_new (const GstVloopAudio *audio, const GstVloopJoin *join, gint64 origin,
     const GstVideoInfo *info, guint length, guint n_cycles)
 {
   Repeat *self = g_new0 (Repeat, 1);
 
-  self->parent = (GstVloopTrack){ sound->rate, sound->n_channels, repeat_render,
+  self->parent = (GstVloopTrack){ audio->rate, audio->n_channels, repeat_render,
     repeat_free };
-  if (join->leaving <= join->arriving || !fill_cycle (self, sound, join)) {
+  if (join->leaving <= join->arriving || !fill_cycle (self, audio, join)) {
     repeat_free (&self->parent);
     return NULL;
   }
 
   const gint64 n_samples = self->n_samples;
-  const gint64 lead = origin - join->arriving - GST_VLOOP_SOUND_CENTRE;
+  const gint64 lead = origin - join->arriving - GST_VLOOP_AUDIO_CENTRE;
   self->offset = (lead % n_samples + n_samples) % n_samples;
   self->n_cycles = (guint64) n_cycles * info->fps_n;
-  self->span = (guint64) length * info->fps_d * sound->rate;
+  self->span = (guint64) length * info->fps_d * audio->rate;
   return &self->parent;
 }
 
@@ -215,15 +215,15 @@ GstVloopTrack *
 gst_vloop_track_new_repeating (
     const GstVloopClip *clip, guint length, guint start)
 {
-  const GstVloopSound *sound = clip->sound;
+  const GstVloopAudio *audio = clip->audio;
   const GstVideoInfo *info = &clip->info;
-  const gint64 origin = gst_vloop_sound_find (
-      sound, gst_vloop_clip_get_start (clip));
+  const gint64 origin = gst_vloop_audio_find (
+      audio, gst_vloop_clip_get_start (clip));
   const Range usable = find_usable (clip, origin);
   const gdouble room = usable.end - usable.first;
-  const gdouble frame = gst_vloop_frames_to_seconds (info, 1) * sound->rate;
+  const gdouble frame = gst_vloop_frames_to_seconds (info, 1) * audio->rate;
   const gdouble scrap = MIN (
-      SCRAP * sound->rate, gst_vloop_clip_get_n_frames (clip) * frame / 4);
+      SCRAP * audio->rate, gst_vloop_clip_get_n_frames (clip) * frame / 4);
 
   if (room < MAX (8 * N_TAPS, scrap))
     return NULL;
@@ -233,41 +233,41 @@ gst_vloop_track_new_repeating (
   /* A cycle needs room for its join as well. */
   guint n_cycles = MAX (floor (length * frame / room), 1);
   gdouble period = length * frame / n_cycles;
-  while (period * (1 - MOST_STRETCH) + get_slip (sound, period) +
-          MIN (gst_vloop_join_get_length (sound), period / 4) / 4 >
+  while (period * (1 - MOST_STRETCH) + get_slip (audio, period) +
+          MIN (gst_vloop_join_get_length (audio), period / 4) / 4 >
       room)
     period = length * frame / ++n_cycles;
 
   const GstVloopJoin join = choose_join (
-      sound, usable, period, origin + (gint64) (start * frame));
-  return repeat_new (sound, &join, origin, info, length, n_cycles);
+      audio, usable, period, origin + (gint64) (start * frame));
+  return repeat_new (audio, &join, origin, info, length, n_cycles);
 }
 
 GstVloopTrack *
 gst_vloop_track_new_whole (const GstVloopClip *clip)
 {
   const guint n_frames = gst_vloop_clip_get_n_frames (clip);
-  const gint64 origin = gst_vloop_sound_find (
-      clip->sound, gst_vloop_clip_get_start (clip));
+  const gint64 origin = gst_vloop_audio_find (
+      clip->audio, gst_vloop_clip_get_start (clip));
   const gint64 period = llround (
-      gst_vloop_frames_to_seconds (&clip->info, n_frames) * clip->sound->rate);
-  const gint64 slip = get_slip (clip->sound, period);
-  const gint fade = MIN (WHOLE_FADE * clip->sound->rate, period / 4.0);
+      gst_vloop_frames_to_seconds (&clip->info, n_frames) * clip->audio->rate);
+  const gint64 slip = get_slip (clip->audio, period);
+  const gint fade = MIN (WHOLE_FADE * clip->audio->rate, period / 4.0);
   gint64 first;
 
   if (period < 8 * N_TAPS)
     return NULL;
 
-  g_autoptr (GstVloopSound) sound = gst_vloop_join_cut_out (
-      clip->sound, origin, period, slip + fade, &first);
-  if (sound == NULL)
+  g_autoptr (GstVloopAudio) audio = gst_vloop_join_cut_out (
+      clip->audio, origin, period, slip + fade, &first);
+  if (audio == NULL)
     return NULL;
 
   GstVloopJoin join = { .leaving = period };
-  if (!gst_vloop_join_is_smooth (sound, period, 0)) {
-    join = gst_vloop_join_find (sound, period - slip, period + slip, 0, fade);
+  if (!gst_vloop_join_is_smooth (audio, period, 0)) {
+    join = gst_vloop_join_find (audio, period - slip, period + slip, 0, fade);
     if (join.correlation < WORTH_SLIPPING)
-      join = gst_vloop_join_find (sound, period, period, 0, fade);
+      join = gst_vloop_join_find (audio, period, period, 0, fade);
   }
-  return repeat_new (sound, &join, origin - first, &clip->info, n_frames, 1);
+  return repeat_new (audio, &join, origin - first, &clip->info, n_frames, 1);
 }

@@ -8,20 +8,20 @@
 #define N_PHASES (1 << GST_VLOOP_PHASE_BITS)
 
 const gfloat *
-gst_vloop_sound_get_taps (guint phase)
+gst_vloop_audio_get_taps (guint phase)
 {
-  static gfloat taps[N_PHASES][GST_VLOOP_SOUND_TAPS];
+  static gfloat taps[N_PHASES][GST_VLOOP_AUDIO_TAPS];
   static gsize filled;
 
   if (g_once_init_enter (&filled)) {
     for (gint i = 0; i < N_PHASES; i++) {
-      const gint centre = GST_VLOOP_SOUND_CENTRE;
+      const gint centre = GST_VLOOP_AUDIO_CENTRE;
       const gdouble x = centre + (gdouble) i / N_PHASES;
 
-      for (gint k = 0; k < GST_VLOOP_SOUND_TAPS; k++) {
+      for (gint k = 0; k < GST_VLOOP_AUDIO_TAPS; k++) {
         gdouble weight = 1;
 
-        for (gint j = 0; j < GST_VLOOP_SOUND_TAPS; j++)
+        for (gint j = 0; j < GST_VLOOP_AUDIO_TAPS; j++)
           weight *= j == k ? 1 : (x - j) / (k - j);
         taps[i][k] = weight;
       }

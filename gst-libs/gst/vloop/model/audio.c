@@ -11,36 +11,36 @@
 #define MAX_JITTER (30 * GST_MSECOND)
 #define MAX_GAP_SECONDS 2
 
-GstVloopSound *
-gst_vloop_sound_new (gint rate, gint n_channels)
+GstVloopAudio *
+gst_vloop_audio_new (gint rate, gint n_channels)
 {
-  GstVloopSound *self = g_atomic_rc_box_new0 (GstVloopSound);
+  GstVloopAudio *self = g_atomic_rc_box_new0 (GstVloopAudio);
 
   self->rate = rate;
   self->n_channels = n_channels;
   return self;
 }
 
-GstVloopSound *
-gst_vloop_sound_ref (GstVloopSound *self)
+GstVloopAudio *
+gst_vloop_audio_ref (GstVloopAudio *self)
 {
   return g_atomic_rc_box_acquire (self);
 }
 
 static void
-sound_clear (gpointer data)
+audio_clear (gpointer data)
 {
-  g_free (((GstVloopSound *) data)->samples);
+  g_free (((GstVloopAudio *) data)->samples);
 }
 
 void
-gst_vloop_sound_unref (GstVloopSound *self)
+gst_vloop_audio_unref (GstVloopAudio *self)
 {
-  g_atomic_rc_box_release_full (self, sound_clear);
+  g_atomic_rc_box_release_full (self, audio_clear);
 }
 
 gboolean
-gst_vloop_sound_append (GstVloopSound *self, gconstpointer samples, gsize n)
+gst_vloop_audio_append (GstVloopAudio *self, gconstpointer samples, gsize n)
 {
   const gsize size = self->n_channels * sizeof (gfloat);
 
@@ -68,7 +68,7 @@ gst_vloop_sound_append (GstVloopSound *self, gconstpointer samples, gsize n)
 }
 
 gint64
-gst_vloop_sound_find (const GstVloopSound *self, GstClockTime time)
+gst_vloop_audio_find (const GstVloopAudio *self, GstClockTime time)
 {
   const GstClockTimeDiff since = (GstClockTimeDiff) time - self->start;
   const gint64 n = gst_util_uint64_scale_int_round (
@@ -79,9 +79,9 @@ gst_vloop_sound_find (const GstVloopSound *self, GstClockTime time)
 
 /* How many samples are missing before @time, or too many; 0 for jitter. */
 static gint64
-find_gap (const GstVloopSound *self, GstClockTime time)
+find_gap (const GstVloopAudio *self, GstClockTime time)
 {
-  const gint64 gap = gst_vloop_sound_find (self, time) -
+  const gint64 gap = gst_vloop_audio_find (self, time) -
       (gint64) self->n_samples;
   const gint64 jitter = gst_util_uint64_scale_int (
       MAX_JITTER, self->rate, GST_SECOND);
@@ -90,17 +90,17 @@ find_gap (const GstVloopSound *self, GstClockTime time)
 }
 
 gboolean
-gst_vloop_sound_skip_to (GstVloopSound *self, GstClockTime time)
+gst_vloop_audio_skip_to (GstVloopAudio *self, GstClockTime time)
 {
   const gint64 gap = find_gap (self, time);
 
   return gap <= 0 || gap > (gint64) MAX_GAP_SECONDS * self->rate ||
-      gst_vloop_sound_append (self, NULL, gap);
+      gst_vloop_audio_append (self, NULL, gap);
 }
 
 void
-gst_vloop_sound_read (
-    const GstVloopSound *self, gint64 first, gsize n, gfloat *samples)
+gst_vloop_audio_read (
+    const GstVloopAudio *self, gint64 first, gsize n, gfloat *samples)
 {
   const gsize size = self->n_channels * sizeof (gfloat);
   const gint64 begin = MAX (first, 0);
@@ -114,7 +114,7 @@ gst_vloop_sound_read (
 
 /* By whole seconds, so that no sample changes its time. */
 static void
-forget_seconds (GstVloopSound *self, guint64 n_seconds)
+forget_seconds (GstVloopAudio *self, guint64 n_seconds)
 {
   const gsize n = MIN (n_seconds * self->rate, self->n_samples);
 
@@ -126,7 +126,7 @@ forget_seconds (GstVloopSound *self, guint64 n_seconds)
 }
 
 void
-gst_vloop_sound_record (GstVloopSound *self, GstClockTime time,
+gst_vloop_audio_record (GstVloopAudio *self, GstClockTime time,
     gconstpointer samples, gsize n, GstClockTime keep)
 {
   const GstClockTimeDiff excess = (GstClockTimeDiff) (time - keep) -
@@ -139,8 +139,8 @@ gst_vloop_sound_record (GstVloopSound *self, GstClockTime time,
   const gint64 gap = find_gap (self, time);
   const gsize n_skipped = gap < 0 ? MIN ((gsize) -gap, n) : 0;
 
-  if (gap > 0 && !gst_vloop_sound_append (self, NULL, gap))
+  if (gap > 0 && !gst_vloop_audio_append (self, NULL, gap))
     return;
-  gst_vloop_sound_append (
+  gst_vloop_audio_append (
       self, (const guint8 *) samples + n_skipped * size, n - n_skipped);
 }

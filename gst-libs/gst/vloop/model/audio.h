@@ -16,41 +16,41 @@ typedef struct
 
   /*< private >*/
   gsize capacity;
-} GstVloopSound;
+} GstVloopAudio;
 
-GstVloopSound *gst_vloop_sound_new (gint rate, gint n_channels);
-GstVloopSound *gst_vloop_sound_ref (GstVloopSound *sound);
-void gst_vloop_sound_unref (GstVloopSound *sound);
+GstVloopAudio *gst_vloop_audio_new (gint rate, gint n_channels);
+GstVloopAudio *gst_vloop_audio_ref (GstVloopAudio *audio);
+void gst_vloop_audio_unref (GstVloopAudio *audio);
 
 /* Values that are not finite are stored as silence, and so are %NULL @samples.
  * Returns %FALSE if the system is out of memory. */
-gboolean gst_vloop_sound_append (
-    GstVloopSound *sound, gconstpointer samples, gsize n_samples);
+gboolean gst_vloop_audio_append (
+    GstVloopAudio *audio, gconstpointer samples, gsize n_samples);
 
 /* Appends silence up to @time, where a file's timestamps have a gap. One of
  * several seconds is a pause in the recording, and is closed. Returns %FALSE if
  * the system is out of memory. */
-gboolean gst_vloop_sound_skip_to (GstVloopSound *sound, GstClockTime time);
+gboolean gst_vloop_audio_skip_to (GstVloopAudio *audio, GstClockTime time);
 
 /* Appends what a live source has stamped @time, and forgets what is older than
  * @keep. Jitter in the times is ignored; past that, gaps are filled with
  * silence and overlaps left out. */
-void gst_vloop_sound_record (GstVloopSound *sound, GstClockTime time,
+void gst_vloop_audio_record (GstVloopAudio *audio, GstClockTime time,
     gconstpointer samples, gsize n_samples, GstClockTime keep);
 
 /* The sample that plays at @time, which may lie outside the sound. */
-gint64 gst_vloop_sound_find (const GstVloopSound *sound, GstClockTime time);
+gint64 gst_vloop_audio_find (const GstVloopAudio *audio, GstClockTime time);
 
 /* Copies @n samples from @first on. Outside the sound there is silence. */
-void gst_vloop_sound_read (
-    const GstVloopSound *sound, gint64 first, gsize n, gfloat *samples);
+void gst_vloop_audio_read (
+    const GstVloopAudio *audio, gint64 first, gsize n, gfloat *samples);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopSound, gst_vloop_sound_unref)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopAudio, gst_vloop_audio_unref)
 
 /* How far a track may be rendered ahead of the frames. A muxer holds frames
  * back until sound comes out of an encoder, which must be fed that far ahead.
  */
-#define GST_VLOOP_SOUND_LEAD GST_SECOND
+#define GST_VLOOP_AUDIO_LEAD GST_SECOND
 
 /* A scene's endless sound. It can be rendered on one thread while the frames
  * are on another. */

@@ -112,7 +112,7 @@ gst_vloop_clip_new_part (const GstVloopClip *clip, guint first, guint n)
   for (guint t = 0; t < self->frames->len; t++)
     gst_buffer_ref (g_array_index (self->frames, GstVloopBlock, t).buffer);
   self->times = g_array_copy (clip->times);
-  self->sound = NULL;
+  self->audio = NULL;
   self->packer = (GstVloopPacker){ 0 };
   gst_vloop_clip_trim (self, first, n);
   return self;

@@ -49,7 +49,7 @@ struct _GstVloopClip
   gboolean is_verbatim; /* Each frame has a meaning, so none may be changed. */
   gboolean may_pan; /* If it does, it is neither trimmed nor steadied. */
   GstClockTimeDiff stream_offset; /* From timestamps to times in the file. */
-  GstVloopSound *sound; /* %NULL if there is none. */
+  GstVloopAudio *audio; /* %NULL if there is none. */
   GstVloopFindings findings;
 
   /*< private >*/

@@ -126,7 +126,7 @@ clip_clear (gpointer data)
   GstVloopClip *self = data;
 
   gst_vloop_packer_clear (&self->packer);
-  g_clear_pointer (&self->sound, gst_vloop_sound_unref);
+  g_clear_pointer (&self->audio, gst_vloop_audio_unref);
   g_array_unref (self->times);
   g_clear_pointer (&self->frames, g_array_unref);
   g_clear_pointer (&self->arena, gst_vloop_arena_unref);

@@ -17,7 +17,7 @@
 
 /* The quick look. A caption or a logo stands still in any footage, so the still
  * points must also reach across this share of the picture. */
-#define N_GLANCES 6
+#define N_PROBES 6
 #define STILL_SHARE 0.15f
 #define STILL_REACH 0.3f
 
@@ -90,8 +90,8 @@ gst_vloop_camera_is_fixed (
   /* Mean squared distances; negative once a point has changed its look. */
   g_autofree gfloat *strays = g_new0 (gfloat, found->len + 1);
 
-  for (gint k = 0; k < N_GLANCES; k++) {
-    look_at (pyramid, proxy, k * (n_frames - 1) / (N_GLANCES - 1));
+  for (gint k = 0; k < N_PROBES; k++) {
+    look_at (pyramid, proxy, k * (n_frames - 1) / (N_PROBES - 1));
     for (guint i = 0; i < found->len; i++) {
       GstVloopPoint place = features[i].place;
 
@@ -100,7 +100,7 @@ gst_vloop_camera_is_fixed (
               MIN_CORRELATION)
         strays[i] += gst_vloop_point_get_square_distance (
                          place, features[i].place) /
-            N_GLANCES;
+            N_PROBES;
       else
         strays[i] = -1;
     }

@@ -38,7 +38,7 @@ struct _GstVloopAligner
 };
 
 static guint8 *
-steady_frame (const GstVloopAligner *self, gint t, const GstVloopMesh *mesh)
+stabilize_frame (const GstVloopAligner *self, gint t, const GstVloopMesh *mesh)
 {
   const GstVloopProxy *proxy = self->proxy;
   GstVloopComponent src = gst_vloop_proxy_wrap (
@@ -87,7 +87,7 @@ choose_reference (
 
   for (gint k = 0; k < n; k++) {
     func (k * n_frames / n, mesh, data);
-    guint8 *frame = steady_frame (self, k * n_frames / n, mesh);
+    guint8 *frame = stabilize_frame (self, k * n_frames / n, mesh);
 
     g_ptr_array_add (frames, frame);
     for (gint i = 0; i < size; i++)
@@ -186,12 +186,12 @@ add_edges (const GstVloopAligner *self, const GstVloopFlowField *field,
 }
 
 void
-gst_vloop_aligner_bend (
+gst_vloop_aligner_warp (
     GstVloopAligner *self, guint worker, gint t, GstVloopMesh *mesh)
 {
   const gint n_nodes = mesh->width * mesh->height;
-  const gfloat most = GST_VLOOP_MAX_BEND * MAX (self->width, self->height);
-  g_autofree guint8 *frame = steady_frame (self, t, mesh);
+  const gfloat most = GST_VLOOP_MAX_WARP * MAX (self->width, self->height);
+  g_autofree guint8 *frame = stabilize_frame (self, t, mesh);
   g_autofree gfloat *sums = g_new0 (gfloat, N_SUMS * n_nodes);
   const GstVloopImage images[] = {
     { self->target, self->width, self->height, self->width },

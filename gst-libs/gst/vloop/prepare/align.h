@@ -8,7 +8,7 @@
 #include <gst/vloop/render/warp.h>
 
 /* Bends reach this share of the picture's longer side at most. */
-#define GST_VLOOP_MAX_BEND 0.01f
+#define GST_VLOOP_MAX_WARP 0.01f
 
 typedef struct _GstVloopAligner GstVloopAligner;
 
@@ -27,7 +27,7 @@ gint gst_vloop_aligner_get_reference (const GstVloopAligner *aligner);
 
 /* Adds frame @t's bends to @mesh, which holds its warp as a whole. It reads
  * only that frame of the proxy. */
-void gst_vloop_aligner_bend (
+void gst_vloop_aligner_warp (
     GstVloopAligner *aligner, guint worker, gint t, GstVloopMesh *mesh);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopAligner, gst_vloop_aligner_free)

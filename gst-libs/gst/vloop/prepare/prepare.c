@@ -20,7 +20,7 @@
 /* The camera rests if this share of the picture is anchored. */
 #define ANCHORED_SHARE 0.25
 #define N_PROBES 32 /* On a side. */
-#define N_GLANCES 12 /* Frames. */
+#define N_PROBE_FRAMES 12 /* Frames. */
 #define ANCHOR_REACH 7 /* One in so many of the longer side: the least pan. */
 #define ANCHOR_NOISE 4 /* Grey levels. */
 /* It also rests if this share ends as it began, and the background's
@@ -42,8 +42,8 @@ is_anchored (const GstVloopProxy *proxy, gint x, gint y)
     { x, y - reach }, { x, y + reach } };
   gint change = 0;
 
-  for (gint k = 0; k < N_GLANCES; k++) {
-    const gint t = k * (n_frames - 1) / (N_GLANCES - 1);
+  for (gint k = 0; k < N_PROBE_FRAMES; k++) {
+    const gint t = k * (n_frames - 1) / (N_PROBE_FRAMES - 1);
 
     change = MAX (change, ABS (gst_vloop_proxy_get_row (proxy, t, y)[x] - own));
   }
@@ -72,7 +72,7 @@ static gboolean
 corners_stay (const GstVloopProxy *proxy, GstVloopJob *job)
 {
   const gint n_frames = gst_vloop_proxy_get_n_frames (proxy);
-  const gint step = MAX (n_frames / N_GLANCES, 1);
+  const gint step = MAX (n_frames / N_PROBE_FRAMES, 1);
   g_autoptr (GstVloopCamera)
       camera = gst_vloop_camera_new (proxy, step, job, NULL);
 

@@ -21,7 +21,7 @@
 #define NOISE 0.2f
 /* What spans less of the picture is a subject on a plain background. */
 #define MIN_REACH 0.5f
-#define N_GLANCES 12 /* Frames. */
+#define N_PROBES 12 /* Frames. */
 /* An even slide across more of the picture is a pan, or clouds: it is meant. */
 #define MEANT_GLIDE 0.02f
 #define PAN_GLIDE 0.15f
@@ -165,7 +165,7 @@ warp_frame (guint t, guint worker, gpointer data)
 
   fill_mesh (t, mesh, self);
   if (self->aligner != NULL)
-    gst_vloop_aligner_bend (self->aligner, worker, t, mesh);
+    gst_vloop_aligner_warp (self->aligner, worker, t, mesh);
   if (!gst_vloop_clip_renew (self->clip, t, &old)) {
     gst_vloop_job_fail_for_memory (self->job);
     return;
@@ -184,7 +184,7 @@ warp_window (
 {
   GstVloopClip *clip = self->clip;
   const Box *box = &window->box;
-  const gdouble zoom = window->zoom * (is_local ? 1 + GST_VLOOP_MAX_BEND : 1);
+  const gdouble zoom = window->zoom * (is_local ? 1 + GST_VLOOP_MAX_WARP : 1);
   g_autoptr (GstVloopAligner) aligner = NULL;
 
   self->views += window->first;
@@ -227,7 +227,7 @@ follow_if_shaky (GstVloopClip *clip, gfloat fixed, GstVloopCamera **camera,
 {
   const GstVloopProxy *proxy = clip->proxy;
   const gint n_frames = gst_vloop_clip_get_n_frames (clip);
-  const gint step = n_frames / N_GLANCES;
+  const gint step = n_frames / N_PROBES;
   gfloat shake;
 
   if (gst_vloop_camera_is_fixed (proxy, fixed, &shake)) {

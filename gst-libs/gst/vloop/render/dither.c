@@ -60,7 +60,7 @@ gst_vloop_dither_free (GstVloopDither *self)
 }
 
 void
-gst_vloop_dither_survey (GstVloopDither *self, const guint8 *frame)
+gst_vloop_dither_add_frame (GstVloopDither *self, const guint8 *frame)
 {
   const gsize size = (gsize) self->width * self->height * 4;
   guint8 *restrict lowest = self->lowest, *restrict highest = self->highest;

@@ -14,7 +14,7 @@ void gst_vloop_dither_free (GstVloopDither *dither);
 
 /* Call this for every frame first. A pixel that stays within the noise
  * throughout is then held still. */
-void gst_vloop_dither_survey (GstVloopDither *dither, const guint8 *frame);
+void gst_vloop_dither_add_frame (GstVloopDither *dither, const guint8 *frame);
 
 /* @colors has up to 256 RGB triples. With @has_clear, the first stands for
  * pixels that are more clear than opaque. @strength runs from 0, for the

@@ -21,7 +21,7 @@
 #define WORST 400.0f
 #define PLAIN 100.0f
 #define PLAIN_SHARE 25
-#define MAX_BEND 4
+#define MAX_WARP 4
 
 static gboolean
 is_spoilt (const GstVloopProfile *profile, gint t)
@@ -201,7 +201,7 @@ gst_vloop_subject_try_morph (const GstVloopSubjects *subjects,
         (16 << proxy->shift);
 
     n += is_own[i];
-    n_plain += is_own[i] && (errors[i] > PLAIN || bend >= MAX_BEND);
+    n_plain += is_own[i] && (errors[i] > PLAIN || bend >= MAX_WARP);
     worst = MAX (worst, is_own[i] * errors[i]);
   }
   GST_DEBUG ("a morph at frame %d leaves %g at worst, and shows in %d of %d "

@@ -11,21 +11,21 @@
 /* By the end of the wait, a miss of this many steps is good enough. */
 #define LAST_DEMAND 4
 
-GstVloopEntrance *
-gst_vloop_entrance_new (GstVloopAct *act, const GstVideoInfo *out,
+GstVloopEntryPoints *
+gst_vloop_entry_points_new (GstVloopItem *item, const GstVideoInfo *out,
     GstClockTime span, GCancellable *cancellable)
 {
-  GstVloopEntrance *self = g_new0 (GstVloopEntrance, 1);
-  const guint64 pass = gst_vloop_act_get_length (act, out);
+  GstVloopEntryPoints *self = g_new0 (GstVloopEntryPoints, 1);
+  const guint64 pass = gst_vloop_item_get_length (item, out);
   const guint64 most = gst_vloop_duration_to_frames (out, span);
   const guint n = pass > 0 ? MIN (pass, most) : most;
 
-  self->act = gst_vloop_act_ref (act);
+  self->item = gst_vloop_item_ref (item);
   if (n == 0)
     return self;
 
   self->n_thumbnails = n + 1;
-  self->thumbnails = gst_vloop_act_preview (act, out, 0, n + 1, cancellable);
+  self->thumbnails = gst_vloop_item_preview (item, out, 0, n + 1, cancellable);
   for (guint i = 0; i < n; i++)
     self->step += gst_vloop_thumbnail_compare (
         &self->thumbnails[i], &self->thumbnails[i + 1]);
@@ -34,15 +34,15 @@ gst_vloop_entrance_new (GstVloopAct *act, const GstVideoInfo *out,
 }
 
 void
-gst_vloop_entrance_free (GstVloopEntrance *self)
+gst_vloop_entry_points_free (GstVloopEntryPoints *self)
 {
-  gst_vloop_act_unref (self->act);
+  gst_vloop_item_unref (self->item);
   g_free (self->thumbnails);
   g_free (self);
 }
 
 gint64
-gst_vloop_entrance_find (const GstVloopEntrance *self,
+gst_vloop_entry_points_find (const GstVloopEntryPoints *self,
     const GstVloopThumbnail *before, const GstVloopThumbnail *last,
     guint64 *miss)
 {
@@ -57,8 +57,8 @@ gst_vloop_entrance_find (const GstVloopEntrance *self,
 }
 
 gboolean
-gst_vloop_entrance_accepts (
-    const GstVloopEntrance *self, guint64 miss, GstClockTime waited)
+gst_vloop_entry_points_accepts (
+    const GstVloopEntryPoints *self, guint64 miss, GstClockTime waited)
 {
   return self->n_thumbnails == 0 || waited >= MAX_WAIT ||
       miss <= self->step +

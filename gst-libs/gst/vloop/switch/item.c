@@ -1,4 +1,4 @@
-/* One of the streams that a show is made of.
+/* One of the streams that a sequencer is made of.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -7,14 +7,14 @@
 
 #include <gst/vloop/base/memory.h>
 
-GstVloopAct *
-gst_vloop_act_new (const GstVideoInfo *info, guint64 length,
-    const GstVloopTrack *track, GstVloopActFunc render, gpointer data,
+GstVloopItem *
+gst_vloop_item_new (const GstVideoInfo *info, guint64 length,
+    const GstVloopTrack *track, GstVloopItemFunc render, gpointer data,
     GDestroyNotify free_data)
 {
-  GstVloopAct *self = g_atomic_rc_box_new (GstVloopAct);
+  GstVloopItem *self = g_atomic_rc_box_new (GstVloopItem);
 
-  *self = (GstVloopAct){ .info = *info,
+  *self = (GstVloopItem){ .info = *info,
     .length = length,
     .track = track,
     .data = data,
@@ -24,16 +24,16 @@ gst_vloop_act_new (const GstVideoInfo *info, guint64 length,
   return self;
 }
 
-GstVloopAct *
-gst_vloop_act_ref (GstVloopAct *self)
+GstVloopItem *
+gst_vloop_item_ref (GstVloopItem *self)
 {
   return g_atomic_rc_box_acquire (self);
 }
 
 static void
-act_clear (gpointer data)
+item_clear (gpointer data)
 {
-  GstVloopAct *self = data;
+  GstVloopItem *self = data;
 
   gst_vloop_packer_clear (&self->packer);
   g_mutex_clear (&self->lock);
@@ -42,9 +42,9 @@ act_clear (gpointer data)
 }
 
 void
-gst_vloop_act_unref (GstVloopAct *self)
+gst_vloop_item_unref (GstVloopItem *self)
 {
-  g_atomic_rc_box_release_full (self, act_clear);
+  g_atomic_rc_box_release_full (self, item_clear);
 }
 
 static guint64
@@ -55,13 +55,13 @@ rescale (guint64 n, const GstVideoInfo *from, const GstVideoInfo *to)
 }
 
 guint64
-gst_vloop_act_get_length (const GstVloopAct *self, const GstVideoInfo *out)
+gst_vloop_item_get_length (const GstVloopItem *self, const GstVideoInfo *out)
 {
   return MAX (rescale (self->length, &self->info, out), self->length > 0);
 }
 
 static GstBuffer *
-render (GstVloopAct *self, const GstVideoInfo *out, guint64 position,
+render (GstVloopItem *self, const GstVideoInfo *out, guint64 position,
     GstClockTime time, GError **error)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
@@ -80,7 +80,7 @@ has_same_frames (const GstVideoInfo *a, const GstVideoInfo *b)
 }
 
 GstBuffer *
-gst_vloop_act_get_frame (GstVloopAct *self, const GstVideoInfo *out,
+gst_vloop_item_get_frame (GstVloopItem *self, const GstVideoInfo *out,
     GstVloopArena *arena, guint64 position, GstClockTime time, GError **error)
 {
   g_autoptr (GstBuffer) own = render (self, out, position, time, error);
@@ -100,7 +100,7 @@ gst_vloop_act_get_frame (GstVloopAct *self, const GstVideoInfo *out,
 }
 
 GstVloopThumbnail *
-gst_vloop_act_preview (GstVloopAct *self, const GstVideoInfo *out,
+gst_vloop_item_preview (GstVloopItem *self, const GstVideoInfo *out,
     guint64 position, guint n, GCancellable *cancellable)
 {
   GstVloopThumbnail *run = g_new0 (GstVloopThumbnail, n);

@@ -1,4 +1,4 @@
-/* One of the streams that a show is made of.
+/* One of the streams that a sequencer is made of.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
@@ -9,7 +9,7 @@
 
 /* Returns frame @n. It goes out at the stream time @time; that is
  * %GST_CLOCK_TIME_NONE if the frame is only being looked at. */
-typedef GstBuffer *(*GstVloopActFunc) (
+typedef GstBuffer *(*GstVloopItemFunc) (
     gpointer data, guint64 n, GstClockTime time, GError **error);
 
 /* Any thread may use one; its function is called by one at a time. */
@@ -21,31 +21,32 @@ typedef struct
   gpointer data;
 
   /*< private >*/
-  GstVloopActFunc render;
+  GstVloopItemFunc render;
   GDestroyNotify free_data;
   GMutex lock;
-  GstVloopPacker packer; /* For the show that it is in. */
-} GstVloopAct;
+  GstVloopPacker packer; /* For the sequencer that it is in. */
+} GstVloopItem;
 
 /* @data must keep @track alive. */
-GstVloopAct *gst_vloop_act_new (const GstVideoInfo *info, guint64 length,
-    const GstVloopTrack *track, GstVloopActFunc render, gpointer data,
+GstVloopItem *gst_vloop_item_new (const GstVideoInfo *info, guint64 length,
+    const GstVloopTrack *track, GstVloopItemFunc render, gpointer data,
     GDestroyNotify free_data);
-GstVloopAct *gst_vloop_act_ref (GstVloopAct *act);
-void gst_vloop_act_unref (GstVloopAct *act);
+GstVloopItem *gst_vloop_item_ref (GstVloopItem *item);
+void gst_vloop_item_unref (GstVloopItem *item);
 
 /* From here on, positions and lengths count frames at the rate of @out. */
 
-guint64 gst_vloop_act_get_length (
-    const GstVloopAct *act, const GstVideoInfo *out);
+guint64 gst_vloop_item_get_length (
+    const GstVloopItem *item, const GstVideoInfo *out);
 
 /* A frame of another size or format is fitted to @out, in a block of @arena. */
-GstBuffer *gst_vloop_act_get_frame (GstVloopAct *act, const GstVideoInfo *out,
-    GstVloopArena *arena, guint64 position, GstClockTime time, GError **error);
+GstBuffer *gst_vloop_item_get_frame (GstVloopItem *item,
+    const GstVideoInfo *out, GstVloopArena *arena, guint64 position,
+    GstClockTime time, GError **error);
 
 /* Thumbnails of @n frames. Those that cannot be had are blank. */
-GstVloopThumbnail *gst_vloop_act_preview (GstVloopAct *act,
+GstVloopThumbnail *gst_vloop_item_preview (GstVloopItem *item,
     const GstVideoInfo *out, guint64 position, guint n,
     GCancellable *cancellable);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopAct, gst_vloop_act_unref)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopItem, gst_vloop_item_unref)

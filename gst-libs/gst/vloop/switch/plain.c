@@ -9,7 +9,7 @@ typedef struct
 {
   GstVloopTrack parent;
 
-  GstVloopSound *sound;
+  GstVloopAudio *audio;
   gint64 origin; /* The sample of frame 0. */
 } Track;
 
@@ -19,13 +19,13 @@ track_render (
 {
   const Track *self = (const Track *) track;
 
-  gst_vloop_sound_read (self->sound, self->origin + (gint64) first, n, samples);
+  gst_vloop_audio_read (self->audio, self->origin + (gint64) first, n, samples);
 }
 
 static void
 track_free (GstVloopTrack *track)
 {
-  gst_vloop_sound_unref (((Track *) track)->sound);
+  gst_vloop_audio_unref (((Track *) track)->audio);
   g_free (track);
 }
 
@@ -57,13 +57,13 @@ gst_vloop_plain_scene_new (
 
   g_autoptr (GstVloopScene)
       scene = gst_vloop_scene_alloc (&klass, sizeof *scene, plan, clip, job);
-  if (clip->sound != NULL) {
+  if (clip->audio != NULL) {
     Track *track = g_new (Track, 1);
 
     *track = (Track){
-      { clip->sound->rate, clip->sound->n_channels, track_render, track_free },
-      gst_vloop_sound_ref (clip->sound),
-      gst_vloop_sound_find (clip->sound, gst_vloop_clip_get_start (clip)),
+      { clip->audio->rate, clip->audio->n_channels, track_render, track_free },
+      gst_vloop_audio_ref (clip->audio),
+      gst_vloop_audio_find (clip->audio, gst_vloop_clip_get_start (clip)),
     };
     scene->track = &track->parent;
   }

@@ -202,7 +202,7 @@ void
 gst_vloop_excerpt_free (GstVloopExcerpt *self)
 {
   clear_frames (&self->frames);
-  g_clear_pointer (&self->sound, gst_vloop_sound_unref);
+  g_clear_pointer (&self->audio, gst_vloop_audio_unref);
   g_free (self);
 }
 
@@ -232,6 +232,6 @@ gst_vloop_excerpt_to_clip (
     if (!is_added)
       return NULL;
   }
-  clip->sound = g_steal_pointer (&self->sound);
+  clip->audio = g_steal_pointer (&self->audio);
   return g_steal_pointer (&clip);
 }

@@ -43,7 +43,7 @@ typedef struct
   GQueue frames; /* GstBuffer; at least one. */
   GstClockTime start, end;
   guint64 max_bytes;
-  GstVloopSound *sound; /* For the caller to fill in. */
+  GstVloopAudio *audio; /* For the caller to fill in. */
 } GstVloopExcerpt;
 
 /* A frame must have been taken. */

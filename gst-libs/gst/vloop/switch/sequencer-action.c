@@ -1,4 +1,4 @@
-/* Finding where an action best leaves and rejoins the act around it.
+/* Finding where an action best leaves and rejoins the item around it.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -9,38 +9,38 @@
 
 /* The search runs beside the play, which waits for it only after this long. */
 #define HEAD_START (100 * GST_MSECOND)
-/* So much of an act is searched for the way back: a pass, but no more than the
+/* So much of an item is searched for the way back: a pass, but no more than the
  * first; or the second if it has no passes. */
 #define MAX_PASS (30 * GST_SECOND)
 #define ENDLESS_SPAN (10 * GST_SECOND)
 
 typedef struct
 {
-  GstVloopShow *show;
+  GstVloopSequencer *sequencer;
   GstVloopCue idle, action; /* The action's start is the earliest. */
   guint n_starts;
   gboolean keeps_step;
 } Search;
 
-/* Which of the idle act's @n positions from @first on is most like the action's
- * position @own, there and @gap frames later. */
+/* Which of the idle item's @n positions from @first on is most like the
+ * action's position @own, there and @gap frames later. */
 static gint64
 match (const Search *search, gint64 first, guint n, gint64 own, guint gap)
 {
-  const GstVideoInfo *info = &search->show->parent.info;
-  GCancellable *cancellable = search->show->cancellable;
-  g_autofree GstVloopThumbnail *wanted = gst_vloop_act_preview (
-      search->action.act, info, own, gap + 1, cancellable);
-  g_autofree GstVloopThumbnail *run = gst_vloop_act_preview (
-      search->idle.act, info, first, n + gap, cancellable);
+  const GstVideoInfo *info = &search->sequencer->parent.info;
+  GCancellable *cancellable = search->sequencer->cancellable;
+  g_autofree GstVloopThumbnail *wanted = gst_vloop_item_preview (
+      search->action.item, info, own, gap + 1, cancellable);
+  g_autofree GstVloopThumbnail *run = gst_vloop_item_preview (
+      search->idle.item, info, first, n + gap, cancellable);
 
   return first +
       gst_vloop_thumbnails_match (run, n + gap, wanted, wanted + gap, gap);
 }
 
-/* Takes @cue's act. */
+/* Takes @cue's item. */
 static void
-decide (GstVloopShow *self, const GstVloopCue *cue, gint64 undecided)
+decide (GstVloopSequencer *self, const GstVloopCue *cue, gint64 undecided)
 {
   g_mutex_lock (&self->lock);
   g_array_append_vals (self->cues, cue, 1);
@@ -54,8 +54,8 @@ search_main (gpointer data)
 {
   g_autofree Search *search = data;
   GstVloopCue *idle = &search->idle, *action = &search->action;
-  const GstVideoInfo *info = &search->show->parent.info;
-  const gint64 length = gst_vloop_act_get_length (action->act, info);
+  const GstVideoInfo *info = &search->sequencer->parent.info;
+  const gint64 length = gst_vloop_item_get_length (action->item, info);
   const guint gap = MIN (MAX (action->fade, 1), length - 1);
   const gint64 left_at = match (
       search, MAX (action->start + idle->offset, 0), search->n_starts, 0, gap);
@@ -66,10 +66,10 @@ search_main (gpointer data)
   idle->start = action->start + length - idle->fade;
 
   const GstVloopCue copy = gst_vloop_cue_copy (action);
-  decide (search->show, &copy, idle->start);
+  decide (search->sequencer, &copy, idle->start);
 
   if (!search->keeps_step) {
-    const guint64 pass = gst_vloop_act_get_length (idle->act, info);
+    const guint64 pass = gst_vloop_item_get_length (idle->item, info);
     const guint64 most = gst_vloop_duration_to_frames (
         info, pass > 0 ? MAX_PASS : ENDLESS_SPAN);
     const gint64 own = length - 1 - gap;
@@ -78,30 +78,30 @@ search_main (gpointer data)
         match (search, left_at, pass > 0 ? MIN (pass, most) : most, own, gap) -
         (action->start + own);
   }
-  gst_vloop_act_unref (action->act);
-  decide (search->show, idle, GST_VLOOP_ALL_DECIDED);
+  gst_vloop_item_unref (action->item);
+  decide (search->sequencer, idle, GST_VLOOP_ALL_DECIDED);
   return NULL;
 }
 
 /* Needs the lock. */
 static gboolean
-has_action (const GstVloopShow *self)
+has_action (const GstVloopSequencer *self)
 {
   if (self->undecided != GST_VLOOP_ALL_DECIDED)
     return TRUE;
   for (guint i = 0; i + 1 < self->cues->len; i++) {
-    if (gst_vloop_show_get_cue (self, i)->is_action &&
-        self->n_shown <= gst_vloop_show_get_cue (self, i + 1)->start)
+    if (gst_vloop_sequencer_get_cue (self, i)->is_action &&
+        self->n_shown <= gst_vloop_sequencer_get_cue (self, i + 1)->start)
       return TRUE;
   }
   return FALSE;
 }
 
 gboolean
-gst_vloop_show_interject (GstVloopScene *scene, GstVloopAct *action,
+gst_vloop_sequencer_interject (GstVloopScene *scene, GstVloopItem *action,
     GstClockTime max_wait, GstClockTime dissolve, gboolean keeps_step)
 {
-  GstVloopShow *self = (GstVloopShow *) scene;
+  GstVloopSequencer *self = (GstVloopSequencer *) scene;
   const GstVideoInfo *info = &scene->info;
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
 
@@ -112,14 +112,14 @@ gst_vloop_show_interject (GstVloopScene *scene, GstVloopAct *action,
   g_clear_pointer (&self->search, g_thread_join);
 
   Search *search = g_new (Search, 1);
-  *search = (Search){ .show = self,
+  *search = (Search){ .sequencer = self,
     .idle = gst_vloop_cue_copy (
-        gst_vloop_show_get_cue (self, self->cues->len - 1)),
-    .action = { .act = gst_vloop_act_ref (action),
-        .start = gst_vloop_show_get_opening (self) +
+        gst_vloop_sequencer_get_cue (self, self->cues->len - 1)),
+    .action = { .item = gst_vloop_item_ref (action),
+        .start = gst_vloop_sequencer_get_opening (self) +
             gst_vloop_duration_to_frames (info, HEAD_START),
         .fade = MIN (gst_vloop_duration_to_frames (info, dissolve),
-            gst_vloop_act_get_length (action, info) / 3),
+            gst_vloop_item_get_length (action, info) / 3),
         .is_action = TRUE },
     .n_starts = gst_vloop_duration_to_frames (info, max_wait) + 1,
     .keeps_step = keeps_step };
@@ -129,8 +129,8 @@ gst_vloop_show_interject (GstVloopScene *scene, GstVloopAct *action,
     return TRUE;
 
   self->undecided = GST_VLOOP_ALL_DECIDED;
-  gst_vloop_act_unref (search->idle.act);
-  gst_vloop_act_unref (search->action.act);
+  gst_vloop_item_unref (search->idle.item);
+  gst_vloop_item_unref (search->action.item);
   g_free (search);
   return FALSE;
 }

@@ -1,4 +1,4 @@
-/* A show's sound, which fades from act to act with the picture.
+/* A sequencer's sound, which fades from item to item with the picture.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -12,7 +12,7 @@
 #define CUT_FADE 50
 
 static gint64
-to_samples (const GstVloopShow *self, gint64 n_frames)
+to_samples (const GstVloopSequencer *self, gint64 n_frames)
 {
   const GstVideoInfo *info = &self->parent.info;
   const gint64 n = gst_util_uint64_scale_round (
@@ -22,7 +22,7 @@ to_samples (const GstVloopShow *self, gint64 n_frames)
 }
 
 static gint64
-to_frames (const GstVloopShow *self, guint64 n_samples)
+to_frames (const GstVloopSequencer *self, guint64 n_samples)
 {
   const GstVideoInfo *info = &self->parent.info;
 
@@ -31,31 +31,31 @@ to_frames (const GstVloopShow *self, guint64 n_samples)
 }
 
 gint64
-gst_vloop_show_get_unheard (const GstVloopShow *self)
+gst_vloop_sequencer_get_unheard (const GstVloopSequencer *self)
 {
   return self->n_heard > 0 ? to_frames (self, self->n_heard) + 1 : 0;
 }
 
 static gint64
-get_fade (const GstVloopShow *self, const GstVloopCue *cue)
+get_fade (const GstVloopSequencer *self, const GstVloopCue *cue)
 {
   return MAX (to_samples (self, cue->fade), self->track.rate / CUT_FADE + 1);
 }
 
 /* The cues that are heard in @n samples from @first on. */
 static GArray *
-find_cues (GstVloopShow *self, gint64 first, gint64 n)
+find_cues (GstVloopSequencer *self, gint64 first, gint64 n)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
   GArray *cues = gst_vloop_cues_new ();
 
   if ((guint64) first < self->n_heard)
-    gst_vloop_show_turn_back (self, to_frames (self, first));
-  gst_vloop_show_wait_for (self, to_frames (self, first + n));
+    gst_vloop_sequencer_turn_back (self, to_frames (self, first));
+  gst_vloop_sequencer_wait_for (self, to_frames (self, first + n));
   self->n_heard = first + n;
 
   for (guint i = 0; i < self->cues->len; i++) {
-    const GstVloopCue *cue = gst_vloop_show_get_cue (self, i);
+    const GstVloopCue *cue = gst_vloop_sequencer_get_cue (self, i);
     const gint64 start = to_samples (self, cue->start);
 
     if (i > 0 && start >= first + n)
@@ -70,10 +70,10 @@ find_cues (GstVloopShow *self, gint64 first, gint64 n)
 }
 
 static void
-render_cue (const GstVloopShow *self, const GstVloopCue *cue, gint64 first,
+render_cue (const GstVloopSequencer *self, const GstVloopCue *cue, gint64 first,
     gint64 n, gfloat *samples)
 {
-  const GstVloopTrack *track = cue->act->track;
+  const GstVloopTrack *track = cue->item->track;
   const gint64 own = first + to_samples (self, cue->offset);
   const gint64 n_early = CLAMP (-own, 0, n);
 
@@ -87,8 +87,8 @@ render_cue (const GstVloopShow *self, const GstVloopCue *cue, gint64 first,
 static void
 render (const GstVloopTrack *track, guint64 first, gsize n, gfloat *samples)
 {
-  GstVloopShow *self = (GstVloopShow *) ((const guint8 *) track -
-      G_STRUCT_OFFSET (GstVloopShow, track));
+  GstVloopSequencer *self = (GstVloopSequencer *) ((const guint8 *) track -
+      G_STRUCT_OFFSET (GstVloopSequencer, track));
   g_autoptr (GArray) cues = find_cues (self, first, n);
 
   render_cue (self, &g_array_index (cues, GstVloopCue, 0), first, n, samples);
@@ -112,14 +112,15 @@ render (const GstVloopTrack *track, guint64 first, gsize n, gfloat *samples)
   }
 }
 
-/* It is part of the show. */
+/* It is part of the sequencer. */
 static void
 keep (GstVloopTrack *track)
 {
 }
 
 void
-gst_vloop_show_init_track (GstVloopShow *self, gint rate, gint n_channels)
+gst_vloop_sequencer_init_track (
+    GstVloopSequencer *self, gint rate, gint n_channels)
 {
   self->track = (GstVloopTrack){ rate, n_channels, render, keep };
   self->parent.track = &self->track;

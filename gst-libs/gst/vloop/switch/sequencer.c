@@ -1,4 +1,4 @@
-/* A scene that goes from one act to another, at one size and rate.
+/* A scene that goes from one item to another, at one size and rate.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -10,20 +10,20 @@
 
 #include "dissolve.h"
 
-/* An act that has left the picture is kept this long for sound that lags. */
-#define MAX_SOUND_LAG (2 * GST_SECOND)
+/* An item that has left the picture is kept this long for sound that lags. */
+#define MAX_AUDIO_LAG (2 * GST_SECOND)
 
 GstVloopCue
 gst_vloop_cue_copy (const GstVloopCue *cue)
 {
-  gst_vloop_act_ref (cue->act);
+  gst_vloop_item_ref (cue->item);
   return *cue;
 }
 
 static void
 cue_clear (GstVloopCue *cue)
 {
-  g_clear_pointer (&cue->act, gst_vloop_act_unref);
+  g_clear_pointer (&cue->item, gst_vloop_item_unref);
 }
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (GstVloopCue, cue_clear)
@@ -38,33 +38,34 @@ gst_vloop_cues_new (void)
 }
 
 static gint64
-get_unsent (const GstVloopShow *self)
+get_unsent (const GstVloopSequencer *self)
 {
-  return MAX (self->n_shown, gst_vloop_show_get_unheard (self));
+  return MAX (self->n_shown, gst_vloop_sequencer_get_unheard (self));
 }
 
 gint64
-gst_vloop_show_get_opening (const GstVloopShow *self)
+gst_vloop_sequencer_get_opening (const GstVloopSequencer *self)
 {
-  const GstVloopCue *last = gst_vloop_show_get_cue (self, self->cues->len - 1);
+  const GstVloopCue *last = gst_vloop_sequencer_get_cue (
+      self, self->cues->len - 1);
 
   return MAX (get_unsent (self), last->start + last->fade);
 }
 
 void
-gst_vloop_show_wait_for (GstVloopShow *self, gint64 frame)
+gst_vloop_sequencer_wait_for (GstVloopSequencer *self, gint64 frame)
 {
   while (frame >= self->undecided)
     g_cond_wait (&self->decided, &self->lock);
 }
 
 void
-gst_vloop_show_turn_back (GstVloopShow *self, gint64 frame)
+gst_vloop_sequencer_turn_back (GstVloopSequencer *self, gint64 frame)
 {
-  gst_vloop_show_wait_for (self, GST_VLOOP_ALL_DECIDED - 1);
+  gst_vloop_sequencer_wait_for (self, GST_VLOOP_ALL_DECIDED - 1);
   g_array_remove_range (self->cues, 0, self->cues->len - 1);
 
-  GstVloopCue *cue = gst_vloop_show_get_cue (self, 0);
+  GstVloopCue *cue = gst_vloop_sequencer_get_cue (self, 0);
   if (frame < cue->start)
     cue->start = cue->offset = 0;
   cue->fade = 0;
@@ -72,16 +73,16 @@ gst_vloop_show_turn_back (GstVloopShow *self, gint64 frame)
 
 /* Needs the lock. */
 static void
-drop_past_cues (GstVloopShow *self, gint64 n)
+drop_past_cues (GstVloopSequencer *self, gint64 n)
 {
   const gint64 lag = gst_vloop_duration_to_frames (
-      &self->parent.info, MAX_SOUND_LAG);
+      &self->parent.info, MAX_AUDIO_LAG);
   const gint64 past = self->n_heard > 0
-      ? CLAMP (gst_vloop_show_get_unheard (self) - 2, n - lag, n)
+      ? CLAMP (gst_vloop_sequencer_get_unheard (self) - 2, n - lag, n)
       : n;
 
   while (self->cues->len > 1) {
-    const GstVloopCue *next = gst_vloop_show_get_cue (self, 1);
+    const GstVloopCue *next = gst_vloop_sequencer_get_cue (self, 1);
 
     if (next->start + next->fade > past)
       break;
@@ -91,40 +92,41 @@ drop_past_cues (GstVloopShow *self, gint64 n)
 
 /* @before stays empty unless frame @n is a mix. */
 static void
-find_cues (GstVloopShow *self, gint64 n, GstVloopCue *before, GstVloopCue *cue)
+find_cues (
+    GstVloopSequencer *self, gint64 n, GstVloopCue *before, GstVloopCue *cue)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
 
   if (n + 1 < self->n_shown) {
-    gst_vloop_show_turn_back (self, n);
+    gst_vloop_sequencer_turn_back (self, n);
     self->n_heard = 0;
   }
-  gst_vloop_show_wait_for (self, n);
+  gst_vloop_sequencer_wait_for (self, n);
   self->n_shown = n + 1;
   drop_past_cues (self, n);
 
   guint i = self->cues->len - 1;
-  while (i > 0 && gst_vloop_show_get_cue (self, i)->start > n)
+  while (i > 0 && gst_vloop_sequencer_get_cue (self, i)->start > n)
     i--;
-  *cue = gst_vloop_cue_copy (gst_vloop_show_get_cue (self, i));
+  *cue = gst_vloop_cue_copy (gst_vloop_sequencer_get_cue (self, i));
   if (i > 0 && n < cue->start + cue->fade)
-    *before = gst_vloop_cue_copy (gst_vloop_show_get_cue (self, i - 1));
-  gst_vloop_act_unref (self->on_show);
-  self->on_show = gst_vloop_act_ref (cue->act);
+    *before = gst_vloop_cue_copy (gst_vloop_sequencer_get_cue (self, i - 1));
+  gst_vloop_item_unref (self->on_show);
+  self->on_show = gst_vloop_item_ref (cue->item);
 }
 
 static GstBuffer *
 get_cued_frame (
-    GstVloopShow *self, const GstVloopCue *cue, gint64 n, GError **error)
+    GstVloopSequencer *self, const GstVloopCue *cue, gint64 n, GError **error)
 {
   const GstVideoInfo *info = &self->parent.info;
 
-  return gst_vloop_act_get_frame (cue->act, info, self->arena,
+  return gst_vloop_item_get_frame (cue->item, info, self->arena,
       MAX (n + cue->offset, 0), gst_vloop_frame_to_time (info, n), error);
 }
 
 static GstBuffer *
-mix (GstVloopShow *self, GstBuffer *from, GstBuffer *to, guint weight,
+mix (GstVloopSequencer *self, GstBuffer *from, GstBuffer *to, guint weight,
     GError **error)
 {
   GstVloopBlock mixed = { NULL, NULL };
@@ -145,15 +147,15 @@ mix (GstVloopShow *self, GstBuffer *from, GstBuffer *to, guint weight,
 }
 
 static GstBuffer *
-show_get_frame (GstVloopScene *scene, guint64 n, GError **error)
+sequencer_get_frame (GstVloopScene *scene, guint64 n, GError **error)
 {
-  GstVloopShow *self = (GstVloopShow *) scene;
+  GstVloopSequencer *self = (GstVloopSequencer *) scene;
   g_auto (GstVloopCue) before = { 0 }, cue = { 0 };
 
   find_cues (self, n, &before, &cue);
 
   g_autoptr (GstBuffer) to = get_cued_frame (self, &cue, n, error);
-  if (to == NULL || before.act == NULL)
+  if (to == NULL || before.item == NULL)
     return g_steal_pointer (&to);
 
   g_autoptr (GstBuffer) from = get_cued_frame (self, &before, n, error);
@@ -164,28 +166,29 @@ show_get_frame (GstVloopScene *scene, guint64 n, GError **error)
 }
 
 static void
-show_clear (GstVloopScene *scene)
+sequencer_clear (GstVloopScene *scene)
 {
-  GstVloopShow *self = (GstVloopShow *) scene;
+  GstVloopSequencer *self = (GstVloopSequencer *) scene;
 
   g_cancellable_cancel (self->cancellable);
   g_clear_pointer (&self->search, g_thread_join);
   g_object_unref (self->cancellable);
   g_array_unref (self->cues);
-  gst_vloop_act_unref (self->on_show);
+  gst_vloop_item_unref (self->on_show);
   gst_vloop_arena_unref (self->arena);
   g_cond_clear (&self->decided);
   g_mutex_clear (&self->lock);
 }
 
 GstVloopScene *
-gst_vloop_show_new (const GstVideoInfo *info, gint sound_rate, gint n_channels,
-    GstVloopAct *first, gint64 start, GError **error)
+gst_vloop_sequencer_new (const GstVideoInfo *info, gint audio_rate,
+    gint n_channels, GstVloopItem *first, gint64 start, GError **error)
 {
   static const GstVloopPlanClass plan_class = { 0 };
-  static const GstVloopSceneClass klass = { .clear = show_clear,
-    .get_frame = show_get_frame };
-  /* A show has no frames of its own, so its clip and its plan are empty. */
+  static const GstVloopSceneClass klass = { .clear = sequencer_clear,
+    .get_frame = sequencer_get_frame };
+  /* A sequencer has no frames of its own, so its clip and its plan are empty.
+   */
   g_autoptr (GstVloopClip) clip = gst_vloop_clip_new (info, 0, error);
 
   if (clip == NULL)
@@ -194,9 +197,9 @@ gst_vloop_show_new (const GstVideoInfo *info, gint sound_rate, gint n_channels,
   g_autoptr (GstVloopJob) job = gst_vloop_job_new (1, NULL);
   g_autoptr (GstVloopPlan)
       plan = gst_vloop_plan_alloc (&plan_class, sizeof *plan, clip);
-  GstVloopShow *self = gst_vloop_scene_alloc (
+  GstVloopSequencer *self = gst_vloop_scene_alloc (
       &klass, sizeof *self, plan, clip, job);
-  const GstVloopCue cue = { .act = gst_vloop_act_ref (first),
+  const GstVloopCue cue = { .item = gst_vloop_item_ref (first),
     .offset = -start };
 
   g_mutex_init (&self->lock);
@@ -204,50 +207,51 @@ gst_vloop_show_new (const GstVideoInfo *info, gint sound_rate, gint n_channels,
   self->arena = gst_vloop_arena_new (self->parent.info.size);
   self->cues = gst_vloop_cues_new ();
   g_array_append_val (self->cues, cue);
-  self->on_show = gst_vloop_act_ref (first);
+  self->on_show = gst_vloop_item_ref (first);
   self->undecided = GST_VLOOP_ALL_DECIDED;
   self->cancellable = g_cancellable_new ();
-  if (sound_rate > 0)
-    gst_vloop_show_init_track (self, sound_rate, n_channels);
+  if (audio_rate > 0)
+    gst_vloop_sequencer_init_track (self, audio_rate, n_channels);
   return &self->parent;
 }
 
 void
-gst_vloop_show_cue (GstVloopScene *scene, GstVloopAct *act, gint64 position,
-    GstClockTime dissolve)
+gst_vloop_sequencer_cue (GstVloopScene *scene, GstVloopItem *item,
+    gint64 position, GstClockTime dissolve)
 {
-  GstVloopShow *self = (GstVloopShow *) scene;
+  GstVloopSequencer *self = (GstVloopSequencer *) scene;
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
 
-  gst_vloop_show_wait_for (self, GST_VLOOP_ALL_DECIDED - 1);
+  gst_vloop_sequencer_wait_for (self, GST_VLOOP_ALL_DECIDED - 1);
 
   const guint last = self->cues->len - 1;
-  GstVloopCue cue = { .act = gst_vloop_act_ref (act),
-    .start = gst_vloop_show_get_cue (self, last)->start,
+  GstVloopCue cue = { .item = gst_vloop_item_ref (item),
+    .start = gst_vloop_sequencer_get_cue (self, last)->start,
     .fade = gst_vloop_duration_to_frames (&scene->info, dissolve) };
   if (last > 0 && cue.start >= get_unsent (self))
     g_array_remove_index (self->cues, last);
   else
-    cue.start = gst_vloop_show_get_opening (self);
+    cue.start = gst_vloop_sequencer_get_opening (self);
   cue.offset = position == GST_VLOOP_IN_STEP ? 0 : position - cue.start;
   g_array_append_val (self->cues, cue);
 }
 
-GstVloopAct *
-gst_vloop_show_get_act (GstVloopScene *scene)
+GstVloopItem *
+gst_vloop_sequencer_get_item (GstVloopScene *scene)
 {
-  GstVloopShow *self = (GstVloopShow *) scene;
+  GstVloopSequencer *self = (GstVloopSequencer *) scene;
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
 
-  return gst_vloop_act_ref (self->on_show);
+  return gst_vloop_item_ref (self->on_show);
 }
 
 gboolean
-gst_vloop_show_is_changing (GstVloopScene *scene)
+gst_vloop_sequencer_is_changing (GstVloopScene *scene)
 {
-  GstVloopShow *self = (GstVloopShow *) scene;
+  GstVloopSequencer *self = (GstVloopSequencer *) scene;
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
-  const GstVloopCue *last = gst_vloop_show_get_cue (self, self->cues->len - 1);
+  const GstVloopCue *last = gst_vloop_sequencer_get_cue (
+      self, self->cues->len - 1);
 
   return self->cues->len > 1 &&
       self->n_shown < last->start + MAX (last->fade, 1);

@@ -11,7 +11,7 @@
 #include "compact.h"
 
 /* Sound is joined anew when it plays, and a join needs some to spare. */
-#define SOUND_TAIL (GST_SECOND / 4)
+#define AUDIO_TAIL (GST_SECOND / 4)
 #define MAX_SHIFT 8
 
 static void
@@ -86,11 +86,11 @@ count_frames (
                                   : self->loop.period;
 
   return GST_VLOOP_COMPACT_START +
-      (clip->sound == NULL ? longest
+      (clip->audio == NULL ? longest
                            : MAX (longest,
                                  cycle +
                                      gst_vloop_duration_to_frames (
-                                         &clip->info, SOUND_TAIL)));
+                                         &clip->info, AUDIO_TAIL)));
 }
 
 GstVloopCompactPlan *

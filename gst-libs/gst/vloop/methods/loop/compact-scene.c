@@ -9,7 +9,7 @@
 #include "compact.h"
 
 /* Past the silence that a sound encoder puts first. */
-#define SOUND_START 2
+#define AUDIO_START 2
 
 typedef struct
 {
@@ -145,8 +145,8 @@ gst_vloop_compact_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
     gst_buffer_ref (scene->sources[t].buffer);
   }
   scene->has_sources = TRUE;
-  if (clip->sound != NULL)
+  if (clip->audio != NULL)
     scene->track = gst_vloop_track_new_repeating (clip,
-        plan->length > 0 ? plan->length : compact->loop.period, SOUND_START);
+        plan->length > 0 ? plan->length : compact->loop.period, AUDIO_START);
   return scene;
 }

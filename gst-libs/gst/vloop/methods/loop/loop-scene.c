@@ -238,9 +238,9 @@ make_scene (GstVloopPlan *plan, const GstVloopClip *clip, GBytes *still,
       !prepare_still (self, clip, still, error))
     return NULL;
 
-  if (clip->sound != NULL && self->plan->is_whole_clip)
+  if (clip->audio != NULL && self->plan->is_whole_clip)
     scene->track = gst_vloop_track_new_whole (clip);
-  else if (clip->sound != NULL)
+  else if (clip->audio != NULL)
     scene->track = gst_vloop_track_new_repeating (clip,
         plan->length > 0 ? plan->length : self->plan->period,
         find_usual_start (self->plan));

@@ -5,7 +5,7 @@
 
 #include "bars.h"
 
-#define N_GLANCES 16 /* Frames. */
+#define N_PROBES 16 /* Frames. */
 #define BLACK 28 /* The most that a bar's mean may reach in any of them. */
 #define FRINGE 3 /* A bar's edge is soft. */
 
@@ -28,9 +28,9 @@ gst_vloop_bars_find (const GstVloopProxy *proxy)
   gint columns[GST_VLOOP_PROXY_MAX_SIDE] = { 0 },
        rows[GST_VLOOP_PROXY_MAX_SIDE] = { 0 };
 
-  for (gint k = 0; k < N_GLANCES; k++) {
+  for (gint k = 0; k < N_PROBES; k++) {
     const gint t = k * (gst_vloop_proxy_get_n_frames (proxy) - 1) /
-        (N_GLANCES - 1);
+        (N_PROBES - 1);
     gint sums[GST_VLOOP_PROXY_MAX_SIDE] = { 0 };
 
     for (gint y = 0; y < height; y++) {

@@ -27,7 +27,7 @@ typedef struct
   GArray *spans;
   gsize frame_size;
   guint8 *frames;
-} Reel;
+} Patch;
 
 typedef struct
 {
@@ -36,7 +36,7 @@ typedef struct
   const GstVloopPanoramaPlan *plan;
   GstVideoInfo whole; /* The layout of the panorama. */
   guint8 *still;
-  Reel reels[GST_VLOOP_MAX_PANORAMA_LOOPS];
+  Patch patches[GST_VLOOP_MAX_PANORAMA_LOOPS];
 
   GstVloopGaze gaze;
   gboolean is_still;
@@ -57,18 +57,18 @@ panorama_scene_clear (GstVloopScene *scene)
   PanoramaScene *self = (PanoramaScene *) scene;
 
   for (guint i = 0; i < GST_VLOOP_MAX_PANORAMA_LOOPS; i++) {
-    g_clear_pointer (&self->reels[i].spans, g_array_unref);
-    g_free (self->reels[i].frames);
+    g_clear_pointer (&self->patches[i].spans, g_array_unref);
+    g_free (self->patches[i].frames);
   }
   g_free (self->still);
   g_free (self->current);
   g_free (self->scratch);
 }
 
-/* Copies a reel's part of @picture to @frame, or with @restores the other way.
+/* Copies a patch's part of @picture to @frame, or with @restores the other way.
  * Returns its size; with no @frame, that is all. */
 static gsize
-copy_spans (const PanoramaScene *self, const Reel *reel, guint8 *picture,
+copy_spans (const PanoramaScene *self, const Patch *patch, guint8 *picture,
     guint8 *frame, gboolean restores)
 {
   const GstVloopGrid *grid = &self->plan->canvas.grid;
@@ -83,8 +83,8 @@ copy_spans (const PanoramaScene *self, const Reel *reel, guint8 *picture,
 
     /* The first component of a plane takes the others along. */
     for (guint i = 0;
-         i < reel->spans->len && self->whole.finfo->poffset[c] == 0; i++) {
-      const Span *span = &g_array_index (reel->spans, Span, i);
+         i < patch->spans->len && self->whole.finfo->poffset[c] == 0; i++) {
+      const Span *span = &g_array_index (patch->spans, Span, i);
 
       for (gint y = 0; y < height; y++, size += span->n_cells * width) {
         guint8 *row = gst_vloop_component_get_row (
@@ -109,10 +109,10 @@ panorama_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
   if (self->current == NULL)
     memcpy (picture, self->still, self->whole.size);
   for (guint i = 0; i < self->plan->n_loops && !self->is_still; i++) {
-    const Reel *reel = &self->reels[i];
+    const Patch *patch = &self->patches[i];
 
-    copy_spans (self, reel, picture,
-        reel->frames + n % self->plan->loops[i].length * reel->frame_size,
+    copy_spans (self, patch, picture,
+        patch->frames + n % self->plan->loops[i].length * patch->frame_size,
         TRUE);
   }
   if (self->current == NULL)
@@ -185,15 +185,15 @@ make_room (PanoramaScene *self, const GstVloopClip *clip, GError **error)
 
   gboolean has_memory = self->still != NULL;
   for (guint i = 0; i < self->plan->n_loops && has_memory; i++) {
-    Reel *reel = &self->reels[i];
+    Patch *patch = &self->patches[i];
     const guint64 length = self->plan->loops[i].length;
 
-    reel->spans = find_spans (&self->plan->canvas, &self->plan->loops[i]);
-    reel->frame_size = copy_spans (self, reel, self->still, NULL, FALSE);
-    if (!claim (self, clip, reel->frame_size * length, error))
+    patch->spans = find_spans (&self->plan->canvas, &self->plan->loops[i]);
+    patch->frame_size = copy_spans (self, patch, self->still, NULL, FALSE);
+    if (!claim (self, clip, patch->frame_size * length, error))
       return FALSE;
-    reel->frames = g_try_malloc_n (reel->frame_size, length);
-    has_memory = reel->frames != NULL;
+    patch->frames = g_try_malloc_n (patch->frame_size, length);
+    has_memory = patch->frames != NULL;
   }
   if (!has_memory)
     gst_vloop_memory_set_error (error);
@@ -232,11 +232,11 @@ draw_all (PanoramaScene *self, const GstVloopPanoramaBlend *blend,
     gst_vloop_compositor_draw (
         compositor, NULL, taps, NULL, correction, self->still);
     for (guint i = 0; i < self->plan->n_loops && n >= 0; i++) {
-      const Reel *reel = &self->reels[i];
+      const Patch *patch = &self->patches[i];
 
       if (n < self->plan->loops[i].length)
-        copy_spans (self, reel, self->still,
-            reel->frames + n * reel->frame_size, FALSE);
+        copy_spans (self, patch, self->still,
+            patch->frames + n * patch->frame_size, FALSE);
     }
     gst_vloop_job_report (job, (longest - n) / (longest + 1.0));
     if (n < 0)
@@ -301,7 +301,7 @@ gst_vloop_panorama_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
   gst_vloop_scene_forgo_sources (scene);
   if (!make_room (self, clip, error) || !draw (self, clip, job, error))
     return NULL;
-  if (clip->sound != NULL)
+  if (clip->audio != NULL)
     scene->track = gst_vloop_track_new_repeating (clip, plan->length,
         self->plan->pan->first + self->plan->pan->n_frames / 2);
   return g_steal_pointer (&scene);

@@ -27,7 +27,7 @@ typedef struct
   GstVloopColour *rivals; /* The commonest colour of those. */
   gfloat
       *strays; /* For each row, how far samples usually are from the plate. */
-} Survey;
+} Samples;
 
 typedef struct
 {
@@ -65,8 +65,8 @@ take_commonest (GstVloopColour *colours, gint n)
 }
 
 static void
-read_sample (
-    const Survey *self, gint k, gint x, gint y, gint n, GstVloopColour *colours)
+read_sample (const Samples *self, gint k, gint x, gint y, gint n,
+    GstVloopColour *colours)
 {
   const guint t = (2 * k + 1) * self->clip->frames->len / (2 * self->n_samples);
 
@@ -76,9 +76,9 @@ read_sample (
 }
 
 static void
-survey_row (guint y, guint worker, gpointer data)
+sample_row (guint y, guint worker, gpointer data)
 {
-  const Survey *self = data;
+  const Samples *self = data;
   const gint width = self->width, n = self->n_samples;
   g_autofree GstVloopColour *rows = g_new0 (GstVloopColour, (gsize) n * width);
   g_autofree gfloat *strays = g_new (gfloat, width);
@@ -102,20 +102,20 @@ survey_row (guint y, guint worker, gpointer data)
 }
 
 static void
-fill_grid (Grid *grid, const Survey *survey)
+fill_grid (Grid *grid, const Samples *samples)
 {
   for (gint i = 0; i < grid->width * grid->height; i++) {
     const gint left = i % grid->width * grid->side;
     const gint top = i / grid->width * grid->side;
     gint sums[3] = { 0 }, n = 0;
 
-    for (gint y = top; y < MIN (top + grid->side, survey->height); y++) {
-      for (gint x = left; x < MIN (left + grid->side, survey->width); x++) {
-        const GstVloopColour colour = survey->plate[y * survey->width + x];
+    for (gint y = top; y < MIN (top + grid->side, samples->height); y++) {
+      for (gint x = left; x < MIN (left + grid->side, samples->width); x++) {
+        const GstVloopColour colour = samples->plate[y * samples->width + x];
 
         for (gint c = 0; c < 3; c++)
           sums[c] += colour.c[c];
-        grid->is_unsteady[i] |= colour.c[3] * 7 >= survey->n_samples;
+        grid->is_unsteady[i] |= colour.c[3] * 7 >= samples->n_samples;
         n++;
       }
     }
@@ -238,11 +238,12 @@ get_smooth (const Grid *grid, gint x, gint y)
 /* A subject that moves in place is part of the median. Where the background is
  * plain, it can be painted out. Returns whether anything was. */
 static gboolean
-paint_out (const Survey *survey, gboolean spares_scenery)
+paint_out (const Samples *samples, gboolean spares_scenery)
 {
-  const gint side = (MAX (survey->width, survey->height) + GRID - 1) / GRID;
-  const gint width = (survey->width + side - 1) / side;
-  const gint height = (survey->height + side - 1) / side, size = width * height;
+  const gint side = (MAX (samples->width, samples->height) + GRID - 1) / GRID;
+  const gint width = (samples->width + side - 1) / side;
+  const gint height = (samples->height + side - 1) / side,
+             size = width * height;
   g_autofree GstVloopColour *colours = g_new0 (
       GstVloopColour, 2 * (gsize) size);
   g_autofree guint8 *flags = g_new0 (guint8, 3 * (gsize) size);
@@ -251,7 +252,7 @@ paint_out (const Survey *survey, gboolean spares_scenery)
     flags + size };
   gboolean has_painted = FALSE;
 
-  fill_grid (&grid, survey);
+  fill_grid (&grid, samples);
   const GstVloopColour border = get_border_colour (&grid);
   for (gint i = 0; i < size; i++)
     grid.smooth[i] = border;
@@ -269,10 +270,10 @@ paint_out (const Survey *survey, gboolean spares_scenery)
         is_near (&grid, grid.is_foreign, i, 2, TRUE);
     has_painted |= is_hole[i];
   }
-  for (gint y = 0; y < survey->height; y++) {
-    for (gint x = 0; x < survey->width; x++) {
+  for (gint y = 0; y < samples->height; y++) {
+    for (gint x = 0; x < samples->width; x++) {
       if (is_hole[y / side * width + x / side])
-        survey->plate[y * survey->width + x] = get_smooth (&grid, x, y);
+        samples->plate[y * samples->width + x] = get_smooth (&grid, x, y);
     }
   }
   return has_painted;
@@ -289,7 +290,7 @@ enum
 /* A ghost's soft edge is too faint to be told by its colour. It is taken anew
  * from the samples in which the ghost's pixel @i shows the background. */
 static void
-clean_fringe (const Survey *self, gint i)
+clean_fringe (const Samples *self, gint i)
 {
   const gint x = i % self->width, y = i / self->width;
 
@@ -316,7 +317,7 @@ clean_fringe (const Survey *self, gint i)
  * colour. Doubtful pixels are settled from the outside in, each taking the
  * colour that is more like its settled neighbour's. */
 static void
-remove_ghosts (const Survey *self, gint *queue)
+remove_ghosts (const Samples *self, gint *queue)
 {
   const gint width = self->width, size = width * self->height;
   GstVloopColour *plate = self->plate;
@@ -380,15 +381,15 @@ gst_vloop_backdrop_init (GstVloopBackdrop *self, const GstVloopClip *clip,
     return FALSE;
   }
 
-  Survey survey = { clip, width, height, MIN (clip->frames->len, N_SAMPLES),
+  Samples samples = { clip, width, height, MIN (clip->frames->len, N_SAMPLES),
     self->plate, rivals, strays };
-  if (!gst_vloop_job_run (job, height, survey_row, &survey, error))
+  if (!gst_vloop_job_run (job, height, sample_row, &samples, error))
     return FALSE;
   self->noise = MAX (3 * gst_vloop_median (strays, height), MIN_NOISE);
   self->matte = matte != GST_VLOOP_MATTE_DIFFERENCE &&
-          paint_out (&survey, matte == GST_VLOOP_MATTE_AUTO)
+          paint_out (&samples, matte == GST_VLOOP_MATTE_AUTO)
       ? GST_VLOOP_MATTE_KEY
       : GST_VLOOP_MATTE_DIFFERENCE;
-  remove_ghosts (&survey, queue);
+  remove_ghosts (&samples, queue);
   return TRUE;
 }

@@ -156,7 +156,7 @@ make_track (TextureScene *self, const GstVloopClip *clip)
   const guint length = self->parent.plan->length;
 
   if (self->paths->paths[0] == NULL ||
-      !gst_vloop_clip_has_sound_throughout (clip))
+      !gst_vloop_clip_has_audio_throughout (clip))
     return gst_vloop_track_new_repeating (clip, MAX (length, 1), 0);
   return gst_vloop_track_new_following (
       clip, get_main_path, g_atomic_rc_box_acquire (self->paths), paths_unref);
@@ -190,9 +190,9 @@ gst_vloop_texture_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
     return NULL;
 
   self->lookahead = gst_vloop_jumper_get_reach (self->jumper);
-  if (clip->sound != NULL) {
+  if (clip->audio != NULL) {
     const gint heard = gst_vloop_duration_to_frames (
-                           &clip->info, GST_VLOOP_SOUND_LEAD + GST_SECOND / 5) +
+                           &clip->info, GST_VLOOP_AUDIO_LEAD + GST_SECOND / 5) +
         2;
 
     scene->track = make_track (self, clip);

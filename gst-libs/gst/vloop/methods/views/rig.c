@@ -32,7 +32,7 @@ typedef struct
   GstVloopTone changes[GST_VLOOP_MAX_VIEWS]; /* From each view to the next. */
   /* For each cell of the next view, the cell of this one that it shows. */
   gint *origins[GST_VLOOP_MAX_VIEWS];
-} Survey;
+} Rig;
 
 guint8 *
 gst_vloop_viewpoint_get_moving (
@@ -60,7 +60,7 @@ gst_vloop_viewpoint_get_moving (
 static void
 measure_gap (guint index, guint worker, gpointer data)
 {
-  Survey *self = data;
+  Rig *self = data;
   const guint next = (index + 1) % self->plan->n_views;
   const GstVloopClip *const clips[] = { self->clips->pdata[index],
     self->clips->pdata[next] };
@@ -156,14 +156,14 @@ mend_distances (GstVloopViewsPlan *plan)
 }
 
 gboolean
-gst_vloop_views_survey (GstVloopViewsPlan *plan, const GPtrArray *clips,
+gst_vloop_views_measure (GstVloopViewsPlan *plan, const GPtrArray *clips,
     const GstVloopViewsParams *params, GstVloopJob *job, GError **error)
 {
   const guint n = plan->n_views;
   const gboolean may_close = params->shape == GST_VLOOP_PATH_AUTO
       ? n >= MIN_RING
       : params->shape == GST_VLOOP_PATH_RING && n > 1;
-  Survey self = { .plan = plan, .clips = clips, .job = job };
+  Rig self = { .plan = plan, .clips = clips, .job = job };
   const gboolean is_done = gst_vloop_job_run (
       job, n - !may_close, measure_gap, &self, error);
 

@@ -279,7 +279,7 @@ gst_vloop_views_plan_new (const GPtrArray *clips,
   }
 
   gst_vloop_job_begin_stage (job, "cameras", 0.4);
-  if (!gst_vloop_views_survey (self, clips, params, job, error))
+  if (!gst_vloop_views_measure (self, clips, params, job, error))
     return NULL;
 
   gst_vloop_job_begin_stage (job, "transitions", 0.8);

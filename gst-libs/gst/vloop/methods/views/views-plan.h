@@ -76,7 +76,7 @@ guint gst_vloop_views_plan_locate (
 
 /* Fills in the gaps, but for their tables; the views' tones; and the regions of
  * all views after the first. Each view's moving cells must be known. */
-gboolean gst_vloop_views_survey (GstVloopViewsPlan *plan,
+gboolean gst_vloop_views_measure (GstVloopViewsPlan *plan,
     const GPtrArray *clips, const GstVloopViewsParams *params, GstVloopJob *job,
     GError **error);
 

@@ -50,11 +50,11 @@ make_clip (gint n_frames, Wave wave, gdouble seconds, gint n_channels)
   gfloat sample[8];
 
   g_random_set_seed (1);
-  clip->sound = gst_vloop_sound_new (RATE, n_channels);
+  clip->audio = gst_vloop_audio_new (RATE, n_channels);
   for (gint i = 0; i < seconds * RATE; i++) {
     for (gint c = 0; c < n_channels; c++)
       sample[c] = wave (i, c);
-    gst_vloop_sound_append (clip->sound, sample, 1);
+    gst_vloop_audio_append (clip->audio, sample, 1);
   }
   return clip;
 }
@@ -136,7 +136,7 @@ find_click (const GstVloopTrack *track, guint64 pass)
   return first + loudest - pass * PASS;
 }
 
-GST_START_TEST (test_sound_stays_with_the_picture)
+GST_START_TEST (test_audio_stays_with_the_picture)
 {
   GstVloopTrack *track = make_track (click, 5, 1);
   const gdouble place = find_click (track, 0);
@@ -195,8 +195,8 @@ render_whole (Wave wave, gint fit, gint n)
   g_autoptr (GstVloopClip)
       clip = make_clip (WHOLE_FRAMES, wave, fits[fit].length, 1);
 
-  gst_vloop_sound_append (clip->sound, NULL, fits[fit].padding * RATE);
-  clip->sound->start = fits[fit].start * GST_SECOND;
+  gst_vloop_audio_append (clip->audio, NULL, fits[fit].padding * RATE);
+  clip->audio->start = fits[fit].start * GST_SECOND;
 
   GstVloopTrack *track = gst_vloop_track_new_whole (clip);
   gfloat *samples = render (track, 0, n);
@@ -204,7 +204,7 @@ render_whole (Wave wave, gint fit, gint n)
   return samples;
 }
 
-GST_START_TEST (test_a_whole_clip_has_no_hole_in_its_sound)
+GST_START_TEST (test_a_whole_clip_has_no_hole_in_its_audio)
 {
   const gint n = 2.5 * WHOLE_PASS;
   g_autofree gfloat *pure = render_whole (tone, __i__, n);
@@ -229,7 +229,7 @@ beeps (gint i, gint channel)
       : 0;
 }
 
-GST_START_TEST (test_a_whole_clip_has_its_sound_once_and_in_step)
+GST_START_TEST (test_a_whole_clip_has_its_audio_once_and_in_step)
 {
   const gint n = 3 * WHOLE_PASS;
   g_autofree gfloat *samples = render_whole (beeps, __i__, n);
@@ -254,26 +254,26 @@ GST_END_TEST;
 
 GST_START_TEST (test_a_gap_in_the_timestamps_is_silence)
 {
-  g_autoptr (GstVloopSound) sound = gst_vloop_sound_new (1000, 2);
+  g_autoptr (GstVloopAudio) audio = gst_vloop_audio_new (1000, 2);
 
-  gst_vloop_sound_skip_to (sound, 20 * GST_MSECOND);
-  fail_unless_equals_int (sound->n_samples, 0);
-  gst_vloop_sound_skip_to (sound, 300 * GST_MSECOND);
-  fail_unless_equals_int (sound->n_samples, 300);
-  gst_vloop_sound_skip_to (sound, 0);
-  gst_vloop_sound_skip_to (sound, 3600 * GST_SECOND);
-  fail_unless_equals_int (sound->n_samples, 300);
+  gst_vloop_audio_skip_to (audio, 20 * GST_MSECOND);
+  fail_unless_equals_int (audio->n_samples, 0);
+  gst_vloop_audio_skip_to (audio, 300 * GST_MSECOND);
+  fail_unless_equals_int (audio->n_samples, 300);
+  gst_vloop_audio_skip_to (audio, 0);
+  gst_vloop_audio_skip_to (audio, 3600 * GST_SECOND);
+  fail_unless_equals_int (audio->n_samples, 300);
 }
 GST_END_TEST;
 
 /* Every length of sound, for a clip of two frames too. */
-GST_START_TEST (test_a_whole_clip_takes_any_sound)
+GST_START_TEST (test_a_whole_clip_takes_any_audio)
 {
   g_autoptr (GstVloopClip)
       clip = make_clip (__i__ ? 2 : WHOLE_FRAMES, tone, 1.2, 2);
 
-  for (gsize n = clip->sound->n_samples; n > 0; n = n * 4 / 5) {
-    clip->sound->n_samples = n;
+  for (gsize n = clip->audio->n_samples; n > 0; n = n * 4 / 5) {
+    clip->audio->n_samples = n;
 
     GstVloopTrack *track = gst_vloop_track_new_whole (clip);
     g_autofree gfloat *samples = render (track, 0, RATE);
@@ -287,24 +287,24 @@ GST_START_TEST (test_a_whole_clip_takes_any_sound)
 GST_END_TEST;
 
 static Suite *
-sound_suite (void)
+audio_suite (void)
 {
-  Suite *suite = suite_create ("sound");
+  Suite *suite = suite_create ("audio");
   TCase *tests = tcase_create ("general");
 
   suite_add_tcase (suite, tests);
   tcase_add_loop_test (
       tests, test_a_tone_has_no_click_or_dip, 0, G_N_ELEMENTS (durations));
   tcase_add_test (tests, test_noise_keeps_its_level);
-  tcase_add_test (tests, test_sound_stays_with_the_picture);
+  tcase_add_test (tests, test_audio_stays_with_the_picture);
   tcase_add_test (tests, test_silence_and_next_to_nothing);
-  tcase_add_loop_test (tests, test_a_whole_clip_has_no_hole_in_its_sound, 0,
+  tcase_add_loop_test (tests, test_a_whole_clip_has_no_hole_in_its_audio, 0,
       G_N_ELEMENTS (fits));
-  tcase_add_loop_test (tests, test_a_whole_clip_has_its_sound_once_and_in_step,
+  tcase_add_loop_test (tests, test_a_whole_clip_has_its_audio_once_and_in_step,
       0, G_N_ELEMENTS (fits));
-  tcase_add_loop_test (tests, test_a_whole_clip_takes_any_sound, 0, 2);
+  tcase_add_loop_test (tests, test_a_whole_clip_takes_any_audio, 0, 2);
   tcase_add_test (tests, test_a_gap_in_the_timestamps_is_silence);
   return suite;
 }
 
-GST_CHECK_MAIN (sound);
+GST_CHECK_MAIN (audio);

@@ -1,4 +1,4 @@
-/* The parts of a show: dissolves, thumbnails, cues and live sound.
+/* The parts of a sequencer: dissolves, thumbnails, cues and live sound.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include <gst/vloop/switch/dissolve.h>
@@ -75,7 +75,7 @@ GST_START_TEST (test_dissolve_suits_every_format)
 }
 GST_END_TEST;
 
-/* A frame's value is the act's number and the frame's. */
+/* A frame's value is the item's number and the frame's. */
 static GstBuffer *
 render (gpointer data, guint64 n, GstClockTime time, GError **error)
 {
@@ -84,103 +84,106 @@ render (gpointer data, guint64 n, GstClockTime time, GError **error)
       16);
 }
 
-static GstVloopAct *
-make_act (guint number)
+static GstVloopItem *
+make_item (guint number)
 {
   const GstVideoInfo info = make_info (GST_VIDEO_FORMAT_GRAY8, 4, 4);
 
-  return gst_vloop_act_new (
+  return gst_vloop_item_new (
       &info, 50, NULL, render, GUINT_TO_POINTER (number), NULL);
 }
 
 static guint8
-get_value (GstVloopScene *show, guint64 n)
+get_value (GstVloopScene *sequencer, guint64 n)
 {
-  g_autoptr (GstBuffer) frame = gst_vloop_scene_get_frame (show, n, NULL);
+  g_autoptr (GstBuffer) frame = gst_vloop_scene_get_frame (sequencer, n, NULL);
   guint8 value = 0;
 
   gst_buffer_extract (frame, 0, &value, 1);
   return value;
 }
 
-GST_START_TEST (test_cue_waits_for_the_sound_and_outlasts_a_seek)
+GST_START_TEST (test_cue_waits_for_the_audio_and_outlasts_a_seek)
 {
-  g_autoptr (GstVloopAct) first = make_act (0), skipped = make_act (100),
-                          next = make_act (200);
-  g_autoptr (GstVloopScene)
-      show = gst_vloop_show_new (&first->info, RATE, 1, first, 0, NULL);
+  g_autoptr (GstVloopItem) first = make_item (0), skipped = make_item (100),
+                           next = make_item (200);
+  g_autoptr (GstVloopScene) sequencer = gst_vloop_sequencer_new (
+      &first->info, RATE, 1, first, 0, NULL);
   gfloat samples[390];
 
-  fail_unless_equals_int (get_value (show, 0), 0);
-  show->track->render (show->track, 0, G_N_ELEMENTS (samples), samples);
-  gst_vloop_show_cue (show, skipped, 0, 0);
-  gst_vloop_show_cue (show, next, 5, 0);
+  fail_unless_equals_int (get_value (sequencer, 0), 0);
+  sequencer->track->render (
+      sequencer->track, 0, G_N_ELEMENTS (samples), samples);
+  gst_vloop_sequencer_cue (sequencer, skipped, 0, 0);
+  gst_vloop_sequencer_cue (sequencer, next, 5, 0);
 
   for (guint n = 1; n < 20; n++) {
-    fail_unless_equals_int (get_value (show, n), n < 10 ? n : 205 + n - 10);
-    fail_unless_equals_int (gst_vloop_show_is_changing (show), n < 10);
+    fail_unless_equals_int (
+        get_value (sequencer, n), n < 10 ? n : 205 + n - 10);
+    fail_unless_equals_int (
+        gst_vloop_sequencer_is_changing (sequencer), n < 10);
   }
-  fail_unless_equals_int (get_value (show, 12), 207);
-  fail_unless_equals_int (get_value (show, 3), 203);
+  fail_unless_equals_int (get_value (sequencer, 12), 207);
+  fail_unless_equals_int (get_value (sequencer, 3), 203);
 }
 GST_END_TEST;
 
 static void
-record (GstVloopSound *sound, GstClockTime time, gfloat value)
+record (GstVloopAudio *audio, GstClockTime time, gfloat value)
 {
   gfloat samples[100];
 
   for (gsize i = 0; i < G_N_ELEMENTS (samples); i++)
     samples[i] = value;
-  gst_vloop_sound_record (
-      sound, time, samples, G_N_ELEMENTS (samples), GST_SECOND);
+  gst_vloop_audio_record (
+      audio, time, samples, G_N_ELEMENTS (samples), GST_SECOND);
 }
 
 static gint
-hear (const GstVloopSound *sound, GstClockTime time)
+hear (const GstVloopAudio *audio, GstClockTime time)
 {
   gfloat value;
 
-  gst_vloop_sound_read (sound, gst_vloop_sound_find (sound, time), 1, &value);
+  gst_vloop_audio_read (audio, gst_vloop_audio_find (audio, time), 1, &value);
   return (gint) value;
 }
 
-GST_START_TEST (test_live_sound_keeps_its_times)
+GST_START_TEST (test_live_audio_keeps_its_times)
 {
-  g_autoptr (GstVloopSound) sound = gst_vloop_sound_new (RATE, 1);
+  g_autoptr (GstVloopAudio) audio = gst_vloop_audio_new (RATE, 1);
   const GstClockTime tenth = GST_SECOND / 10,
                      later = GST_SECOND * 3600 * 24 * 400;
 
   for (gint i = 0; i < 1000; i++) {
-    record (sound, i * tenth + i % 2 * 20 * GST_MSECOND, (gfloat) i);
-    fail_unless (sound->n_samples <= 4 * RATE);
-    fail_unless_equals_int (hear (sound, i * tenth), i);
+    record (audio, i * tenth + i % 2 * 20 * GST_MSECOND, (gfloat) i);
+    fail_unless (audio->n_samples <= 4 * RATE);
+    fail_unless_equals_int (hear (audio, i * tenth), i);
     fail_unless_equals_int (
-        hear (sound, MAX (i - 10, 0) * tenth), MAX (i - 10, 0));
+        hear (audio, MAX (i - 10, 0) * tenth), MAX (i - 10, 0));
   }
 
   /* A long gap takes no room, and an overlap gives way to what was there. */
-  record (sound, later, 1);
-  record (sound, later + STEP, 2);
-  fail_unless (sound->n_samples <= 4 * RATE);
-  fail_unless_equals_int (hear (sound, later - GST_MSECOND), 0);
-  fail_unless_equals_int (hear (sound, later + tenth - GST_MSECOND), 1);
-  fail_unless_equals_int (hear (sound, later + tenth), 2);
-  fail_unless_equals_int (hear (sound, later + tenth + STEP), 0);
+  record (audio, later, 1);
+  record (audio, later + STEP, 2);
+  fail_unless (audio->n_samples <= 4 * RATE);
+  fail_unless_equals_int (hear (audio, later - GST_MSECOND), 0);
+  fail_unless_equals_int (hear (audio, later + tenth - GST_MSECOND), 1);
+  fail_unless_equals_int (hear (audio, later + tenth), 2);
+  fail_unless_equals_int (hear (audio, later + tenth + STEP), 0);
 }
 GST_END_TEST;
 
 static Suite *
-show_suite (void)
+sequencer_suite (void)
 {
-  Suite *suite = suite_create ("show");
+  Suite *suite = suite_create ("sequencer");
   TCase *tests = tcase_create ("general");
 
   suite_add_tcase (suite, tests);
   tcase_add_test (tests, test_dissolve_suits_every_format);
-  tcase_add_test (tests, test_cue_waits_for_the_sound_and_outlasts_a_seek);
-  tcase_add_test (tests, test_live_sound_keeps_its_times);
+  tcase_add_test (tests, test_cue_waits_for_the_audio_and_outlasts_a_seek);
+  tcase_add_test (tests, test_live_audio_keeps_its_times);
   return suite;
 }
 
-GST_CHECK_MAIN (show);
+GST_CHECK_MAIN (sequencer);

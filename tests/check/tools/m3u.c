@@ -34,8 +34,7 @@ encode (gint n, gsize *size)
 static void
 check_entry (GArray *entries, guint n, const gchar *location, GstClockTime time)
 {
-  const VloopPlaylistEntry *entry = &g_array_index (
-      entries, VloopPlaylistEntry, n);
+  const VloopM3uEntry *entry = &g_array_index (entries, VloopM3uEntry, n);
 
   fail_unless_equals_string (entry->location, location);
   fail_unless_equals_uint64 (entry->time, time);
@@ -45,7 +44,7 @@ GST_START_TEST (test_encodings)
 {
   gsize size;
   g_autofree guint8 *data = encode (__i__, &size);
-  g_autoptr (GArray) entries = vloop_playlist_parse (data, size, NULL);
+  g_autoptr (GArray) entries = vloop_m3u_parse (data, size, NULL);
 
   fail_unless (entries != NULL && entries->len == 3);
   check_entry (entries, 0, "clips\\grün 湖.mp4", 12500 * GST_MSECOND);
@@ -55,7 +54,7 @@ GST_START_TEST (test_encodings)
   for (gsize n = 0; n < size; n++) {
     g_autofree guint8 *start = g_memdup2 (data, n);
     g_autoptr (GError) error = NULL;
-    g_autoptr (GArray) some = vloop_playlist_parse (start, n, &error);
+    g_autoptr (GArray) some = vloop_m3u_parse (start, n, &error);
 
     fail_unless ((some == NULL) == (error != NULL));
   }
@@ -65,8 +64,7 @@ GST_END_TEST;
 GST_START_TEST (test_code_page_and_wild_times)
 {
   static const guint8 text[] = "#EXTINF:nan\ngr\xfcn\n#extinf:1e300\nb\n\x1a";
-  g_autoptr (GArray)
-      entries = vloop_playlist_parse (text, sizeof text - 1, NULL);
+  g_autoptr (GArray) entries = vloop_m3u_parse (text, sizeof text - 1, NULL);
 
   fail_unless_equals_int (entries->len, 2);
   check_entry (entries, 0, "gr\xfcn", 0);
@@ -78,11 +76,11 @@ GST_START_TEST (test_refusals)
 {
   static const guint8 hls[] = "#EXTM3U\n#EXT-X-TARGETDURATION:2\na.ts\n";
   static const guint8 binary[] = "some video\0with a zero";
-  g_autofree gchar *huge = g_strnfill (VLOOP_PLAYLIST_MAX_BYTES + 1, '\n');
+  g_autofree gchar *huge = g_strnfill (VLOOP_M3U_MAX_BYTES + 1, '\n');
 
-  fail_if (vloop_playlist_parse (hls, sizeof hls - 1, NULL));
-  fail_if (vloop_playlist_parse (binary, sizeof binary - 1, NULL));
-  fail_if (vloop_playlist_parse ((guint8 *) huge, strlen (huge), NULL));
+  fail_if (vloop_m3u_parse (hls, sizeof hls - 1, NULL));
+  fail_if (vloop_m3u_parse (binary, sizeof binary - 1, NULL));
+  fail_if (vloop_m3u_parse ((guint8 *) huge, strlen (huge), NULL));
 }
 GST_END_TEST;
 
