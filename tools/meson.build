@@ -130,12 +130,14 @@ foreach i : range(bin_parts.length() + plugin_parts.length())
     way_down += plugin_part == '' ? [] : [plugin_part]
   endif
 endforeach
+way_to_plugin = '/'.join(way_up + way_down)
 
 vloop_tool = executable('vloop', tool_sources,
   c_args: extra_args + [
     '-DPLUGIN_FILE="@0@"'.format(import('fs').name(plugin.full_path())),
     '-DPLUGIN_DIR_BUILT="../gst/vloop"',
-    '-DPLUGIN_DIR_INSTALLED="@0@"'.format('/'.join(way_up + way_down)),
+    '-DPLUGIN_DIR_INSTALLED="@0@"'.format(way_to_plugin),
   ],
   dependencies: [vloop_dep, gst_audio_dep, json_dep] + libav_deps + extra_deps,
+  install_rpath: needs_rpath ? '$ORIGIN' / way_to_plugin / '..' : '',
   install: true)

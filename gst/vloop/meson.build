@@ -70,8 +70,7 @@ plugin_deps = [vloop_dep, gst_audio_dep, gst_base_dep, pixbuf_dep]
 plugin = shared_module('gstvloop', plugin_sources,
   dependencies: plugin_deps,
   gnu_symbol_visibility: 'hidden',
-  # Its copy of the library must not mix with one that the application links.
-  link_args: cc.get_supported_link_arguments('-Wl,--exclude-libs,ALL'),
+  install_rpath: needs_rpath ? '$ORIGIN/..' : '',
   install: true,
   install_dir: plugin_dir)
 

@@ -246,30 +246,35 @@ if have_avx2
     c_args: '-mavx2',
     include_directories: vloop_inc,
     dependencies: public_deps,
-    gnu_symbol_visibility: 'hidden',
     pic: true)
 endif
 
-# The plugin, the command and the tests use more than the installed API, so
-# they link this. It registers no GType, and so can share a process with the
-# shared library.
-vloop_internal = static_library('gstvloop-internal', vloop_sources,
+version_script = configure_file(input: 'libgstvloop.map.in',
+  output: 'libgstvloop.map', configuration: {'VERSION': meson.project_version()})
+
+# Calls within the library are as direct as if its functions were hidden.
+vloop_args = cc.get_supported_arguments('-fno-semantic-interposition')
+if get_option('fuzzers')
   # To trace each comparison in the pixel loops would take most of the time.
-  c_args: get_option('fuzzers') ? '-fno-sanitize-coverage=trace-cmp' : [],
+  vloop_args += '-fno-sanitize-coverage=trace-cmp'
+endif
+
+vloop_lib = shared_library('gstvloop-' + api_version, vloop_sources,
+  c_args: vloop_args,
   include_directories: vloop_inc,
   dependencies: public_deps + private_deps,
   link_whole: vector_libs,
-  gnu_symbol_visibility: 'inlineshidden',
-  pic: true)
-vloop_dep = declare_dependency(link_with: vloop_internal,
+  link_args: ['-Wl,-Bsymbolic-functions', '-Wl,--version-script',
+    '-Wl,' + meson.current_build_dir() / 'libgstvloop.map'],
+  link_depends: version_script,
+  version: '0.1.0',
+  install: true)
+vloop_dep = declare_dependency(link_with: vloop_lib,
   include_directories: vloop_inc,
   dependencies: public_deps + [libm])
 
-vloop_lib = library('gstvloop-' + api_version,
-  link_whole: vloop_internal,
-  dependencies: public_deps + private_deps,
-  version: '0.1.0',
-  install: true)
+# Outside /usr the loader would not find it.
+needs_rpath = get_option('prefix') != '/usr'
 
 install_headers('clip.h', 'error.h', 'params.h', 'plan.h', 'prepare.h',
   'scene.h',

@@ -76,7 +76,7 @@ tool_env = test_env + {
   'VLOOP_STEER': steer_example.full_path(),
   'VLOOP_LOCALEDIR': meson.project_build_root() / 'po',
 }
-tool_needs = [plugin, vloop_lib, vloop_tool, preset_helper, steer_example]
+tool_needs = [plugin, vloop_tool, preset_helper, steer_example]
 if 'kms' in tool_features
   mock_drm = shared_module('mock-drm', 'mock-drm.c',
     dependencies: [vloop_dep.partial_dependency(includes: true), gst_dep,

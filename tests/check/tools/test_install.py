@@ -52,12 +52,14 @@ class Install(Case):
         self.assertEqual(output("./a.out", LD_LIBRARY_PATH=str(folder)),
                          "A loop of 40 frames\n")
 
-    def test_only_the_api_is_exported(self):
+    def test_only_the_api_is_public(self):
         headers = "".join(path.read_text() for path in
                           installed("gst/vloop").glob("*.h"))
         self.assertEqual(
-            exported(installed("libgstvloop-1.0.so")),
-            set(re.findall(r"\nGST_VLOOP_API[^(]*?(\w+) \(", headers)))
+            {name for name in exported(installed("libgstvloop-1.0.so"))
+             if "@" in name and "@GST_VLOOP_PRIVATE" not in name},
+            {f"{name}@@GST_VLOOP_1.0" for name in
+             re.findall(r"\nGST_VLOOP_API[^(]*?(\w+) \(", headers)})
         self.assertEqual(
             exported(installed("libgstvloop.so")),
             {"gst_plugin_vloop_get_desc", "gst_plugin_vloop_register"})
