@@ -37,9 +37,12 @@ find_subject (GstObject *object)
 static const gchar *
 get_system_reason (const GError *error, const gchar *debug)
 {
-  const gchar *reason = debug ? g_strrstr (debug, ": ") : NULL;
+  const gchar *line = debug ? strrchr (debug, '\n') : NULL;
+  const gchar *reason = line ? g_strrstr (line, ": ") : NULL;
 
-  return reason ? reason + 2 : error->message;
+  if (reason != NULL)
+    return reason + 2;
+  return line ? line + 1 : error->message;
 }
 
 static gchar *

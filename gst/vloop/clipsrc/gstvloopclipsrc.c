@@ -206,23 +206,32 @@ change_state (GstElement *element, GstStateChange transition)
   return result;
 }
 
+static GstMessage *
+explain_error (GstMessage *message)
+{
+  g_autoptr (GError) error = gst_vloop_message_get_error (message);
+  const GstStructure *fields = gst_message_get_structure (message);
+
+  return gst_message_new_error (
+      message->src, error, gst_structure_get_string (fields, "debug"));
+}
+
 /* The first error is the cause, and others follow from it. */
 static void
 handle_message (GstBin *bin, GstMessage *message)
 {
   GstVloopClipSrc *self = GST_VLOOP_CLIP_SRC (bin);
 
-  if (GST_MESSAGE_TYPE (message) != GST_MESSAGE_ERROR) {
+  if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR) {
+    GST_INFO_OBJECT (self, "%" GST_PTR_FORMAT, message);
+    gst_message_take (&message,
+        g_atomic_int_compare_and_exchange (&self->has_failed, FALSE, TRUE)
+            ? explain_error (message)
+            : NULL);
+  }
+  if (message != NULL)
     GST_BIN_CLASS (gst_vloop_clip_src_parent_class)
         ->handle_message (bin, message);
-    return;
-  }
-
-  g_autoptr (GError) error = gst_vloop_message_get_error (message);
-  GST_INFO_OBJECT (self, "%" GST_PTR_FORMAT, message);
-  if (g_atomic_int_compare_and_exchange (&self->has_failed, FALSE, TRUE))
-    post (self, GST_MESSAGE_ERROR, error);
-  gst_message_unref (message);
 }
 
 static void

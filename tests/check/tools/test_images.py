@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """Photos, Motion Photos, animations, and images as masks."""
 
+import itertools
 import struct
 from pathlib import Path
 
@@ -105,6 +106,9 @@ class MotionPhotos(Reading):
                 Path(name).write_bytes(data)
                 self.assertEqual(self.read(name)["n_clip_frames"], 12)
                 self.assertEqual(frames("out.y4m")[0], frames("in.mp4")[0])
+                if not name.endswith("jpg"):
+                    self.assertEqual(self.read("/dev/stdin", feed=data)[
+                        "n_clip_frames"], 12)
                 Path(name).write_bytes(data[:-len(movie) // 2])
                 self.refuses([name, "o.mp4"], "truncated")
 
@@ -123,7 +127,7 @@ class Animations(Reading):
                "in.jxl": None}
 
     def test_every_frame_is_read(self):
-        source = pattern("in.y4m", rate="20")
+        source = pattern("in.y4m", size="320x240", rate="20")
         for name, options in self.FORMATS.items():
             with self.subTest(name):
                 if options:
@@ -140,10 +144,24 @@ class Animations(Reading):
                 Path(name).write_bytes(data[:-60])
                 self.refuses([name, "o.mp4"], "truncated")
 
-    def test_last_frame_lasts_for_its_delay(self):
-        pattern("in.gif", "-pix_fmt rgb8 -final_delay 50", rate="10")
-        self.assertAlmostEqual(
-            self.read("in.gif", "--no-trim")["clip_duration"], 1.6)
+    def test_each_frame_lasts_for_its_delay(self):
+        for delays, step in (((100, 10, 10), 10), ((10, 100), 10),
+                             ((4,) * 11 + (200,), 4), ((150,) + (3,) * 11, 3),
+                             ((10,) * 7 + (20,), 10), ((10, 30) * 6, 10),
+                             ((10, 15, 10, 25), 5)):
+            with self.subTest(delays):
+                pattern("in.gif", "-pix_fmt rgb8", rate="10",
+                        frames=len(delays))
+                start, *parts = Path("in.gif").read_bytes().split(b"!\xf9\4")
+                Path("in.gif").write_bytes(start + b"".join(
+                    b"!\xf9\4" + part[:1] + struct.pack("<H", delay) + part[3:]
+                    for part, delay in zip(parts, delays, strict=True)))
+                result = self.read("in.gif", "--no-trim", "--subjects=off")
+                self.assert_rate(result, 100 / step, 1)
+                self.assertEqual(
+                    [step * len(list(run)) for _, run in itertools.groupby(
+                        frames("out.y4m")[:result["n_clip_frames"]])],
+                    list(delays))
 
     def test_transparency_of_an_avif_gives_a_warning(self):
         ffmpeg(f"-i {pattern('in.y4m')} -map 0 -map 0 -filter:v:1 format=gray "

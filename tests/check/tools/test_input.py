@@ -159,6 +159,31 @@ class GoodInput(Case):
         Path("in.ts").write_bytes(part * 2)
         result = self.json("in.ts", "out.y4m", "--no-trim", *UNCHANGED)
         self.assertEqual(result["clip_duration"], 2)
+        self.assertEqual(self.json("in.ts", "out.y4m", "-f", "--no-trim",
+                                   "--start", "1.5")["n_clip_frames"], 15)
+
+        ffmpeg("-i in.ts -frames:v 30 -c copy -output_ts_offset 100 late.ts")
+        Path("in.ts").write_bytes(part + Path("late.ts").read_bytes())
+        result = self.json("in.ts", "out.y4m", "-f", "--no-trim", *UNCHANGED)
+        self.assertEqual(result["clip_duration"], 2)
+
+    def test_pause_in_recording_takes_up_none_of_the_window(self):
+        ffmpeg("-f lavfi -i testsrc2=s=64x48:r=10:d=28 -vsync vfr -vf",
+               "select='lt(t,4)+gte(t,24)'", *LOSSLESS.split(), "in.mp4")
+        result = self.json("in.mp4", "out.y4m", "--subjects=off", *UNCHANGED)
+        self.assertGreater(result["n_clip_frames"], 75)
+
+    def test_fragments_whose_first_frame_is_long(self):
+        ffmpeg(f"-i {pattern('in.y4m', frames=90)} -f lavfi -i sine=d=3 "
+               f"{LOSSLESS} -movflags frag_keyframe+empty_moov in.mp4")
+        self.assertEqual(self.assert_reads("in.mp4", 90)["framerate"],
+                         {"numerator": 30, "denominator": 1})
+
+    def test_many_channels(self):
+        Path("noise").write_bytes(bytes(range(251)) * 4000)
+        ffmpeg(f"-i {pattern('in.y4m', frames=30)} -f s16le -ar 48000 -ac 10 "
+               f"-i noise {LOSSLESS} -c:a copy in.mov")
+        self.assertTrue(self.json("in.mov", "out.mkv")["has_sound"])
 
     def test_stated_rate_is_wrong(self):
         data = Path(pattern("in.mkv", "-c:v ffv1", frames=90)).read_bytes()

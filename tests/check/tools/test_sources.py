@@ -2,6 +2,7 @@
 """Each kind of file, name and address gives the right frames."""
 
 import functools
+import gzip
 import http.server
 import os
 import shutil
@@ -187,6 +188,25 @@ class RangeHandler(QuietHandler):
         self.wfile.write(data[start:])
 
 
+class FalseRangeHandler(QuietHandler):
+    def end_headers(self):
+        self.send_header("Accept-Ranges", "bytes")
+        super().end_headers()
+
+
+class GzipHandler(QuietHandler):
+    def do_GET(self):
+        path = Path(self.translate_path(self.path))
+        if not path.exists():
+            return self.send_error(404)
+        data = gzip.compress(path.read_bytes())
+        self.send_response(200)
+        self.send_header("Content-Encoding", "gzip")
+        self.send_header("Content-Length", str(len(data)))
+        self.end_headers()
+        self.wfile.write(data)
+
+
 class BreakingHandler(QuietHandler):
     def copyfile(self, source, target):
         data = source.read()
@@ -226,7 +246,8 @@ class Names(Reading):
             if not key.lower().endswith("_proxy")}
 
     def test_http(self):
-        for handler in QuietHandler, RangeHandler:
+        for handler in (QuietHandler, RangeHandler, FalseRangeHandler,
+                        GzipHandler):
             base, env = self.serve(handler)
             for name, options in (("a b.mp4", LOSSLESS), ("in.mkv", LOSSLESS),
                                   ("in.gif", "-pix_fmt rgb8"), ("in.y4m", "")):
@@ -234,6 +255,8 @@ class Names(Reading):
                     pattern(name, options, "320x240", rate="25")
                     result = self.read(base + name, env=env)
                     self.assertEqual(result["n_clip_frames"], 12)
+            pattern("in.jpg", "-pix_fmt yuvj420p", frames=1)
+            self.assertEqual(self.read(base + "in.jpg", env=env)["width"], 64)
             self.refuses([base + "gone.mp4", "o.mp4"], "gone.mp4", "404",
                          env=env)
 
@@ -256,6 +279,10 @@ class Names(Reading):
                              (30, has_sound))
         self.refuses([f"pushfile://{os.getcwd()}/gone.mkv", "o.mp4"],
                      "gone.mkv", "No such file")
+        os.remove("in0.ts")
+        self.refuses(["in.m3u8", "o.mp4"], "in.m3u8", "No such file", "in0.ts")
+        os.rename("in.m3u8", "list")
+        self.refuses(["list", "o.mp4"], "ends in .m3u8")
 
 
 class Window(Reading):

@@ -30,15 +30,14 @@ explain_flow (GstMessage *message, GstFlowReturn flow)
       GST_MESSAGE_SRC_NAME (message));
 }
 
-/* The first line of @debug is the place in the source. */
+/* The last line of @debug is the cause; those before it are places. */
 static gchar *
 add_detail (GstMessage *message, const gchar *text, const gchar *debug)
 {
-  const gchar *line_end = debug ? strchr (debug, '\n') : NULL;
-  g_autofree gchar *detail = g_utf8_make_valid (
-      line_end ? line_end + 1 : "", -1);
+  g_autofree gchar *lines = g_utf8_make_valid (debug ? debug : "", -1);
+  const gchar *line_end = strrchr (g_strchomp (lines), '\n');
+  const gchar *detail = line_end ? line_end + 1 : "";
 
-  g_strdelimit (g_strstrip (detail), "\n", ' ');
   return g_strdup_printf ("%s (%s%s%s)", text, GST_MESSAGE_SRC_NAME (message),
       *detail != '\0' ? ": " : "", detail);
 }
@@ -71,6 +70,9 @@ gst_vloop_message_get_error (GstMessage *message)
     error->message = explain_flow (message, flow);
   else if (g_strcmp0 (text, general) == 0)
     error->message = add_detail (message, text, debug);
+  /* A demuxer of playlists appends the debug text of its source. */
+  else if (strstr (text, " (): /") != NULL)
+    error->message = add_detail (message, general ? general : "", text);
   else
     error->message = g_steal_pointer (&text);
   return error;

@@ -6,6 +6,9 @@
 #include "audio-output.h"
 
 #include <gst/audio/audio.h>
+#include <gst/vloop/base/i18n.h>
+
+#define MAX_CHANNELS 64
 
 static GstAudioFormat
 get_format (enum AVSampleFormat format)
@@ -39,21 +42,28 @@ get_channel_mask (const AVChannelLayout *layout)
 }
 
 GstBuffer *
-gst_vloop_copy_audio (const AVFrame *frame, gint first, gint n, GstCaps **caps)
+gst_vloop_copy_audio (
+    const AVFrame *frame, gint first, gint n, GstCaps **caps, GError **error)
 {
   const GstAudioFormat format = get_format (frame->format);
   const gint n_channels = frame->ch_layout.nb_channels;
   const gsize size = av_get_bytes_per_sample (frame->format);
-  GstAudioChannelPosition positions[64];
+  GstAudioChannelPosition positions[MAX_CHANNELS];
   GstAudioInfo info;
 
   if (format == GST_AUDIO_FORMAT_UNKNOWN || n_channels < 1 ||
-      n_channels > (gint) G_N_ELEMENTS (positions) ||
-      !gst_audio_channel_positions_from_mask (
-          n_channels, get_channel_mask (&frame->ch_layout), positions))
+      n_channels > MAX_CHANNELS) {
+    gst_vloop_fail_stream (error, GST_STREAM_ERROR_FORMAT,
+        _ ("%d channels in the format %s are not supported."), n_channels,
+        av_get_sample_fmt_name (frame->format));
     return NULL;
-  gst_audio_info_set_format (
-      &info, format, frame->sample_rate, n_channels, positions);
+  }
+
+  const guint64 mask = get_channel_mask (&frame->ch_layout);
+  const gboolean has_positions = mask != 0 &&
+      gst_audio_channel_positions_from_mask (n_channels, mask, positions);
+  gst_audio_info_set_format (&info, format, frame->sample_rate, n_channels,
+      has_positions ? positions : NULL);
   *caps = gst_audio_info_to_caps (&info);
 
   if (!av_sample_fmt_is_planar (frame->format))

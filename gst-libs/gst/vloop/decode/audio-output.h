@@ -8,4 +8,4 @@
 /* @n of @frame's samples from @first on. Returns %NULL if GStreamer has no such
  * format. */
 GstBuffer *gst_vloop_copy_audio (
-    const AVFrame *frame, gint first, gint n, GstCaps **caps);
+    const AVFrame *frame, gint first, gint n, GstCaps **caps, GError **error);

@@ -74,7 +74,7 @@ open_path (GstVloopByteSource *self, const gchar *path, GError **error)
   if (S_ISDIR (status.st_mode))
     return gst_vloop_fail_resource (error, GST_RESOURCE_ERROR_OPEN_READ,
         _ ("This is a folder, not a video file."));
-  self->is_file = S_ISREG (status.st_mode);
+  self->is_finite = self->is_file = S_ISREG (status.st_mode);
   self->size = self->is_file ? status.st_size : -1;
   return self->size != 0 ||
       gst_vloop_fail_resource (
@@ -124,7 +124,7 @@ fail_to_download (gint code, GError **error)
 }
 
 static gboolean
-connect_to_server (GstVloopByteSource *self, GError **error)
+send_request (GstVloopByteSource *self, gboolean may_seek, GError **error)
 {
   const AVIOInterruptCB interrupt = { is_cancelled, self->cancellable };
   AVDictionary *options = NULL;
@@ -135,16 +135,39 @@ connect_to_server (GstVloopByteSource *self, GError **error)
   av_dict_set_int (&options, "tls_verify", 1, 0);
   av_dict_set_int (&options, "rw_timeout", HTTP_TIMEOUT, 0);
   av_dict_set_int (&options, "icy", 0, 0);
+  av_dict_set_int (&options, "seekable", may_seek ? -1 : 0, 0);
   av_dict_set (&options, "user_agent", PACKAGE "/" VERSION, 0);
 
   const gint code = avio_open2 (
       &self->http, self->uri, AVIO_FLAG_READ, &interrupt, &options);
   av_dict_free (&options);
-  if (code < 0)
-    return !g_cancellable_set_error_if_cancelled (self->cancellable, error) &&
-        fail_to_download (code, error);
-  self->size = MAX (avio_size (self->http), -1);
-  return TRUE;
+  return code >= 0 ||
+      (!g_cancellable_set_error_if_cancelled (self->cancellable, error) &&
+          fail_to_download (code, error));
+}
+
+static gboolean
+connect_to_server (GstVloopByteSource *self, GError **error)
+{
+  if (!send_request (self, TRUE, error))
+    return FALSE;
+
+  /* It may be the size of the data as they are compressed for the way. */
+  const gint64 size = avio_size (self->http);
+  self->is_finite = size > 0;
+  if (!self->http->seekable)
+    return TRUE;
+
+  /* Some servers offer to send parts, and then do not. */
+  self->http->direct = TRUE;
+  if (size > 0 && avio_seek (self->http, size - 1, SEEK_SET) >= 0) {
+    self->http->direct = FALSE;
+    self->size = size;
+    return TRUE;
+  }
+  avio_closep (&self->http);
+  gst_vloop_av_begin ();
+  return send_request (self, FALSE, error);
 }
 
 /* A named pipe that no writer has opened yet reads as if it had ended, but does
@@ -234,8 +257,7 @@ gst_vloop_byte_source_has_failed (
 gboolean
 gst_vloop_byte_source_rewind (GstVloopByteSource *self, GError **error)
 {
-  const gboolean can_seek = self->is_file ||
-      (self->http != NULL && self->http->seekable && self->size > 0);
+  const gboolean can_seek = self->size >= 0;
   guint8 *block = av_malloc (BLOCK_SIZE);
 
   close_io (self);

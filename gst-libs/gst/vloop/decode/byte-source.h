@@ -14,7 +14,8 @@ typedef struct
   /* Of a regular file, the input is @size bytes from @offset on. */
   gint fd;
   gboolean is_file;
-  gint64 offset, size; /* The size is -1 if unknown. */
+  gint64 offset, size; /* The size is -1 unless it can be sought in. */
+  gboolean is_finite; /* It is known to end. */
 
   gchar extension[16]; /* Of the name, with its dot. */
   guint8 head[GST_VLOOP_HEAD_SIZE + 1]; /* Padded with zeroes. */

@@ -13,27 +13,54 @@
 #include "boxes.h"
 #include "truncation.h"
 
+/* Their demuxers read a file whole, and need its size. */
+#define STILL_EXTENSIONS "png,bmp,tif,tiff,tga,dpx,exr,sgi,qoi,jp2,jxl,psd"
 /* Text that libavformat would draw, and lists of other files. */
 #define REFUSED_FORMATS \
   "tty,bin,xbin,adf,idf,concat,hls,dash,imf,sdp,vobsub,vapoursynth,avisynth"
+
+static gboolean
+has_in_head (const GstVloopByteSource *source, const gchar *text)
+{
+  return memmem (source->head, source->head_size, text, strlen (text)) != NULL;
+}
+
+/* Motion JPEG from a pipe or a camera may never end. Its frames lack the
+ * metadata of a photo. */
+static gboolean
+is_one_photo (const GstVloopByteSource *source)
+{
+  return gst_vloop_is_photo (source) &&
+      (source->is_finite || source->head[0] != 0xff ||
+          av_match_ext (source->extension, GST_VLOOP_JPEG_EXTENSIONS) ||
+          has_in_head (source, "Exif") ||
+          has_in_head (source, "adobe.com/xap"));
+}
+
+static gboolean
+needs_file (const GstVloopByteSource *source)
+{
+  const gchar *head = (const gchar *) source->head;
+
+  return is_one_photo (source) || gst_vloop_is_animation (source) ||
+      g_str_has_prefix (head, "GIF8") ||
+      (g_str_has_prefix (head, "\x89PNG") && has_in_head (source, "acTL")) ||
+      (source->size < 0 &&
+          (gst_vloop_has_index_last (source) ||
+              av_match_ext (source->extension, STILL_EXTENSIONS)));
+}
 
 gboolean
 gst_vloop_container_prepare (GstVloopByteSource *source, GError **error)
 {
   gint64 offset, size;
 
-  if (!gst_vloop_byte_source_open (source, error))
+  if (!gst_vloop_byte_source_open (source, error) ||
+      (!source->is_file && needs_file (source) &&
+          !gst_vloop_byte_source_download (source, error)))
     return FALSE;
-
-  /* Motion JPEG from a pipe or a camera may never end. */
-  const gboolean is_photo = gst_vloop_is_photo (source) && source->size > 0;
-  if (!source->is_file &&
-      (is_photo || gst_vloop_is_animation (source) ||
-          memcmp (source->head, "GIF8", 4) == 0 ||
-          (!source->io->seekable && gst_vloop_has_index_last (source))) &&
-      !gst_vloop_byte_source_download (source, error))
-    return FALSE;
-  return !is_photo || !gst_vloop_find_movie_in_photo (source, &offset, &size) ||
+  return !source->is_file || !gst_vloop_is_photo (source) ||
+      !gst_vloop_find_movie_in_photo (source, &offset, &size) ||
       gst_vloop_byte_source_narrow (source, offset, size, error);
 }
 
@@ -83,7 +110,11 @@ explain_failure (
 
   if (gst_vloop_byte_source_has_failed (source, error))
     return;
-  if (score <= AVPROBE_SCORE_RETRY)
+  if (has_in_head (source, "#EXT-X-") || has_in_head (source, "<MPD"))
+    gst_vloop_fail_stream (error, GST_STREAM_ERROR_FORMAT,
+        _ ("The playlist of an HLS or DASH stream is read only if its name "
+           "ends in .m3u8 or .mpd."));
+  else if (score <= AVPROBE_SCORE_RETRY)
     fail_as_other_file (error);
   else if (n_missing > 0 || code == AVERROR_EOF)
     fail_as_truncated (n_missing, error);

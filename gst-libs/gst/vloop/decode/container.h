@@ -5,6 +5,8 @@
 
 #include "byte-source.h"
 
+#define GST_VLOOP_JPEG_EXTENSIONS "jpg,jpeg,jfif,mpo"
+
 /* Opens @source, and makes it a file if it cannot be read as it arrives. Of a
  * Motion Photo, only the movie is left. */
 gboolean gst_vloop_container_prepare (

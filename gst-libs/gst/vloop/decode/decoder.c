@@ -156,6 +156,12 @@ to_nanoseconds (gint64 ticks, AVRational unit)
             G_MININT64 / 8, G_MAXINT64 / 8);
 }
 
+static gboolean
+may_jump (const AVFormatContext *format)
+{
+  return format->iformat != NULL && (format->iformat->flags & AVFMT_TS_DISCONT);
+}
+
 /* Times count from 0, except in a stream whose own start anywhere. */
 static GstClockTimeDiff
 find_origin (const AVFormatContext *format, const AVStream *video)
@@ -165,8 +171,7 @@ find_origin (const AVFormatContext *format, const AVStream *video)
   const GstClockTimeDiff earliest = to_nanoseconds (
       format->start_time, AV_TIME_BASE_Q);
 
-  if (first < 0 ||
-      (format->iformat != NULL && (format->iformat->flags & AVFMT_TS_DISCONT)))
+  if (first < 0 || may_jump (format))
     return first;
   return earliest >= (GstClockTimeDiff) MIN_SEEK ? earliest : 0;
 }
@@ -222,17 +227,22 @@ open_streams (GstVloopDecoder *self, GError **error)
       source, video, audio, self->cancellable);
   self->output = (GstVloopVideoOutput){ source->format, video,
     params->auto_rotate, .wants_rgba = params->wants_rgba };
-  self->audio =
-      (GstVloopStreamDecoder){ self->demuxer, audio, .origin = origin };
-  self->video = (GstVloopStreamDecoder){ self->demuxer, video, origin,
-    rate.num > 0 ? av_rescale (GST_SECOND, rate.den, rate.num)
-                 : GST_SECOND / DEFAULT_RATE,
-    params->key_interval, .is_strict = source->are_images };
+  self->video = self->audio = (GstVloopStreamDecoder){ self->demuxer, audio,
+    origin,
+    .may_jump = may_jump (source->format) && params->key_interval == 0 };
+  self->video.stream = video;
+  self->video.usual_duration = rate.num > 0
+      ? av_rescale (GST_SECOND, rate.den, rate.num)
+      : GST_SECOND / DEFAULT_RATE;
+  self->video.key_interval = params->key_interval;
+  self->video.is_strict = source->are_images;
 
   if (gst_vloop_has_alpha_track (source->format, video))
     warn (self, GST_STREAM_ERROR, GST_STREAM_ERROR_NOT_IMPLEMENTED,
         _ ("The transparency of an AVIF is not read."));
-  if (params->start >= MIN_SEEK)
+  /* A stream that was joined from several goes on past its stated end. */
+  if (params->start >= MIN_SEEK &&
+      (!may_jump (source->format) || params->start < self->duration))
     source->seek (source, video,
         av_rescale_q (av_sat_add64 (params->start, origin),
             GST_VLOOP_NANOSECONDS, video->time_base));
@@ -357,13 +367,17 @@ read_audio (GstVloopDecoder *self)
   const gint n = frame
       ? count_samples_before (audio, frame, self->params.stop) - first
       : 0;
-  GstBuffer *buffer = n > 0 ? gst_vloop_copy_audio (frame, first, n, &caps)
-                            : NULL;
-  return buffer
-      ? make_sample (buffer, caps,
-            MAX (audio->time, (GstClockTimeDiff) self->params.start),
-            gst_util_uint64_scale_int (n, GST_SECOND, frame->sample_rate))
-      : NULL;
+  if (n <= 0)
+    return NULL;
+
+  GstBuffer *buffer = gst_vloop_copy_audio (frame, first, n, &caps, &error);
+  if (buffer == NULL) {
+    leave_out_audio (self, error);
+    return NULL;
+  }
+  return make_sample (buffer, caps,
+      MAX (audio->time, (GstClockTimeDiff) self->params.start),
+      gst_util_uint64_scale_int (n, GST_SECOND, frame->sample_rate));
 }
 
 GstSample *

@@ -42,7 +42,7 @@ open_file (GstVloopPacketSource *source, GError **error)
   source->format = gst_vloop_container_open (self->bytes, TRUE, error);
   /* A second picture in it is a gain map or a preview. */
   self->is_one_image = source->are_images = source->format != NULL &&
-      av_match_ext (self->bytes->extension, "jpg,jpeg,jfif,mpo") &&
+      av_match_ext (self->bytes->extension, GST_VLOOP_JPEG_EXTENSIONS) &&
       av_match_name (source->format->iformat->name, "jpeg_pipe,mjpeg,image2");
   return source->format != NULL;
 }

@@ -13,6 +13,8 @@
 
 /* Times that go back by more start again, as where two streams were joined. */
 #define MAX_STEP_BACK (GST_SECOND / 2)
+/* The same forwards, in a format whose times may jump. */
+#define MAX_STEP (10 * GST_SECOND)
 /* A century, so that sums of times cannot overflow. */
 #define MAX_TIME (100LL * 365 * 24 * 3600 * GST_SECOND)
 
@@ -122,7 +124,9 @@ set_times (GstVloopStreamDecoder *self, const AVFrame *frame)
       ? expected
       : to_nanoseconds (self, ticks) - self->origin;
 
-  if (self->n_frames++ > 0 && time < self->time - MAX_STEP_BACK) {
+  if (self->n_frames++ > 0 &&
+      (time < self->time - MAX_STEP_BACK ||
+          (self->may_jump && time > expected + MAX_STEP))) {
     self->origin -= expected - time;
     time = expected;
   }

@@ -11,6 +11,7 @@ typedef struct
   GstVloopDemuxer *demuxer;
   AVStream *stream;
   GstClockTimeDiff origin; /* What the container calls the beginning. */
+  gboolean may_jump; /* As the times of an MPEG stream do. */
   GstClockTime usual_duration; /* Of a picture that has none. */
   GstClockTime key_interval; /* Unless 0, only key frames, this far apart. */
   gboolean is_strict; /* Damage is an error. */

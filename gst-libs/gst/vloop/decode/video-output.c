@@ -17,7 +17,8 @@
 #include "pixel-format.h"
 
 #define MAX_RATE 1000
-#define SAME_RATE 0.001
+/* A mean rate this near the base rate comes from a frame or two being late. */
+#define SAME_RATE 0.03
 #define ALIGNMENT 64
 /* The same bytes on every CPU. */
 #define CONVERSION \

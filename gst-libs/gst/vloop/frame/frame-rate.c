@@ -78,15 +78,19 @@ gst_vloop_frame_rate_offer (GstVloopFrameRate *self, GstClockTime pts)
   return is_kept;
 }
 
+GstClockTime
+gst_vloop_close_pause (GstClockTime step, GstClockTime elapsed, guint n_steps)
+{
+  const GstClockTime mean = n_steps > 0 ? elapsed / n_steps : step;
+
+  return step > GST_SECOND && step / GST_VLOOP_MAX_GAP > mean ? mean : step;
+}
+
 /* From the last frame to one that follows it. */
 static GstClockTime
 get_step (const GstVloopFrameRate *self, GstClockTime pts)
 {
-  const GstClockTime step = pts - self->last;
-  const GstClockTime mean = self->n_steps > 0 ? self->elapsed / self->n_steps
-                                              : step;
-
-  return step > GST_SECOND && step / GST_VLOOP_MAX_GAP > mean ? mean : step;
+  return gst_vloop_close_pause (pts - self->last, self->elapsed, self->n_steps);
 }
 
 void

@@ -8,6 +8,11 @@
 /* A longer gap, in usual steps, is a pause in recording and is closed. */
 #define GST_VLOOP_MAX_GAP 30
 
+/* @step; or if that is a pause, the mean of the @n_steps before it, which took
+ * @elapsed. */
+GstClockTime gst_vloop_close_pause (
+    GstClockTime step, GstClockTime elapsed, guint n_steps);
+
 typedef struct
 {
   gint fps_n, fps_d; /* As stated, of the frames that are kept; or 0. */

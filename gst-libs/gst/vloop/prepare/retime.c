@@ -20,6 +20,10 @@
 #define ROUGH_RATE 0.01
 #define ROUNDING GST_MSECOND
 #define GIF_ROUNDING (10 * GST_MSECOND)
+/* The delays of an animation, which are kept to within this share. */
+#define MIN_DELAY (15 * GST_MSECOND)
+#define MAX_DELAY (5 * GST_SECOND)
+#define DELAY_ERROR 0.05
 
 /* A repeated frame differs from the one before by at most this share of what
  * the fresh ones around it do: a codec does not repeat exactly. */
@@ -90,15 +94,13 @@ typedef struct
   gdouble span, mean;
   gdouble regular; /* The mean of the steps near the usual one. */
   guint n_irregular;
-  gdouble rounding;
   gdouble jitter; /* How far they stray from an even grid. */
 } Steps;
 
 static Steps
 measure_steps (const gdouble *times, guint n, gdouble usual)
 {
-  Steps steps = { times[n - 1], .mean = times[n - 1] / (n - 1),
-    .rounding = GIF_ROUNDING };
+  Steps steps = { times[n - 1], .mean = times[n - 1] / (n - 1) };
 
   for (guint t = 1; t < n; t++) {
     const gdouble step = times[t] - times[t - 1];
@@ -107,8 +109,6 @@ measure_steps (const gdouble *times, guint n, gdouble usual)
       steps.regular += step;
     else
       steps.n_irregular++;
-    if ((GstClockTime) step % GIF_ROUNDING != 0)
-      steps.rounding = ROUNDING;
     steps.jitter = MAX (steps.jitter, fabs (times[t] - t * steps.mean));
   }
   steps.regular = steps.n_irregular < n - 1
@@ -131,25 +131,22 @@ set_even_rate (GstVloopClip *clip, const Steps *steps, guint n)
           ROUNDING / steps->span));
 }
 
-/* Puts the frames on a grid that lasts for @span, and holds them as needed. */
+/* Puts the frames on a grid of about @step that lasts until @end, and holds
+ * them as needed. */
 static gboolean
-resample (GstVloopClip *clip, const gdouble *times, const Steps *steps,
-    gdouble usual, gdouble span, GError **error)
+resample (GstVloopClip *clip, const gdouble *times, gdouble end, gdouble step,
+    gdouble tolerance, GError **error)
 {
   const guint n = gst_vloop_clip_get_n_frames (clip);
   /* Held frames take memory too. */
   const guint capacity = gst_vloop_clip_get_capacity (clip);
-  const gdouble least = span / (capacity - 1);
 
-  /* The usual step may be a rounded one. */
-  if (fabs (steps->regular - usual) <= steps->rounding &&
-      steps->regular > least)
-    set_rate_from_step (clip, steps->regular, ROUGH_RATE);
-  else
-    set_rate_from_step (clip, MAX (usual, least), SAME_RATE);
+  set_rate_from_step (
+      clip, MAX (step, times[n - 1] / (capacity - 1)), tolerance);
+  step = gst_vloop_frames_to_seconds (&clip->info, GST_SECOND);
 
-  const gdouble step = gst_vloop_frames_to_seconds (&clip->info, GST_SECOND);
-  const guint n_even = MIN (span / step + 1.5, capacity);
+  const guint n_even = MIN (
+      MAX (times[n - 1] / step + 1.5, end / step + 0.5), capacity);
   g_autofree guint *order = g_new (guint, n_even);
   for (guint i = 0, t = 0; i < n_even; i++) {
     while (t + 1 < n && times[t + 1] < (i + 0.5) * step)
@@ -159,8 +156,8 @@ resample (GstVloopClip *clip, const gdouble *times, const Steps *steps,
   return gst_vloop_clip_select (clip, order, n_even, error);
 }
 
-gboolean
-gst_vloop_clip_even_out (GstVloopClip *clip, GError **error)
+static gboolean
+even_out_video (GstVloopClip *clip, GError **error)
 {
   const guint n = gst_vloop_clip_get_n_frames (clip);
   g_autofree gdouble *times = g_new0 (gdouble, n);
@@ -169,23 +166,101 @@ gst_vloop_clip_even_out (GstVloopClip *clip, GError **error)
   if (usual <= 0)
     return TRUE;
 
-  const Steps steps = measure_steps (times, n, usual);
-  /* An animation often rests on its last frame. */
-  const GstClockTime last = clip->rate.last_duration;
-  const gdouble rest = last <= GST_VLOOP_MAX_GAP * usual &&
-          last > (1 + JITTER) * MAX (usual, steps.mean)
-      ? last - usual
-      : 0;
   /* A dropped frame here and there is less seen than a held one. */
-  if (rest == 0 &&
-      (steps.jitter <= JITTER * steps.mean ||
-          fabs (usual / steps.mean - 1) < SAME_RATE))
+  const Steps steps = measure_steps (times, n, usual);
+  if (steps.jitter <= JITTER * steps.mean ||
+      fabs (usual / steps.mean - 1) < SAME_RATE) {
     set_even_rate (clip, &steps, n);
-  else if (!resample (clip, times, &steps, usual, steps.span + rest, error))
-    return FALSE;
+    return TRUE;
+  }
+  /* The usual step may be a rounded one. */
+  return fabs (steps.regular - usual) <= ROUNDING
+      ? resample (clip, times, 0, steps.regular, ROUGH_RATE, error)
+      : resample (clip, times, 0, usual, SAME_RATE, error);
+}
+
+/* The formats of animations hold RGB, and say how long each frame lasts. */
+static gboolean
+is_animation (const GstVloopClip *clip)
+{
+  return GST_VIDEO_INFO_IS_RGB (&clip->info) &&
+      GST_CLOCK_TIME_IS_VALID (clip->rate.last_duration);
+}
+
+/* Fills in each frame's time and the end. Returns the shortest delay; or 0 if
+ * they differ only by rounding, or are too short for an animation's. */
+static gdouble
+read_delays (const GstVloopClip *clip, gdouble *times)
+{
+  const GstClockTime *stamps = &g_array_index (clip->times, GstClockTime, 0);
+  const guint n = clip->times->len;
+  gdouble least = MAX_DELAY, most = 0;
+
+  for (guint t = 0; t < n; t++) {
+    const gdouble delay = MIN (MAX_DELAY,
+        t + 1 < n ? (gdouble) stamps[t + 1] - stamps[t]
+                  : clip->rate.last_duration);
+
+    times[t + 1] = times[t] + delay;
+    least = MIN (least, delay);
+    most = MAX (most, delay);
+  }
+  return least >= MIN_DELAY && most - least > GIF_ROUNDING + ROUNDING ? least
+                                                                      : 0;
+}
+
+/* The longest step, from the shortest delay down, that all delays are multiples
+ * of, but for rounding. */
+static gdouble
+find_common_step (const gdouble *times, guint n, gdouble least)
+{
+  gdouble sum = 0, count = 0;
+
+  for (guint t = 0; t < n; t++) {
+    if (times[t + 1] - times[t] <= least + GIF_ROUNDING) {
+      sum += times[t + 1] - times[t];
+      count++;
+    }
+  }
+  for (gint parts = 1;; parts++) {
+    const gdouble step = sum / MAX (count, 1) / parts;
+    gboolean fits = TRUE;
+
+    for (guint t = 0; t < n && fits; t++)
+      fits = fabs (remainder (times[t + 1] - times[t], step)) <=
+          MAX (GIF_ROUNDING, DELAY_ERROR * (times[t + 1] - times[t]));
+    if (fits)
+      return step;
+  }
+}
+
+gboolean
+gst_vloop_clip_even_out (GstVloopClip *clip, GError **error)
+{
+  const guint n = gst_vloop_clip_get_n_frames (clip);
+  g_autofree gdouble *times = g_new0 (gdouble, n + 1);
+  const gdouble least = is_animation (clip) ? read_delays (clip, times) : 0;
+  const gboolean is_done = least > 0
+      ? resample (clip, times, times[n], find_common_step (times, n, least),
+            ROUGH_RATE, error)
+      : even_out_video (clip, error);
+
   clip->stream.fps_n = clip->info.fps_n;
   clip->stream.fps_d = clip->info.fps_d;
-  return TRUE;
+  return is_done;
+}
+
+/* Whether an animation holds a frame, which is then meant. */
+static gboolean
+holds_frames (const GstVloopClip *clip)
+{
+  const GstClockTime *stamps = &g_array_index (clip->times, GstClockTime, 0);
+
+  for (guint t = 1; is_animation (clip) && t < clip->times->len; t++) {
+    if (stamps[t] == stamps[t - 1] && GST_CLOCK_TIME_IS_VALID (stamps[t]))
+      return TRUE;
+  }
+  return FALSE;
 }
 
 /* The RMS difference in luma from the frame before, on every fourth row. */
@@ -273,6 +348,8 @@ gst_vloop_clip_drop_repeats (GstVloopClip *clip, GError **error)
   g_autofree guint *order = g_new0 (guint, n);
   gint n_fresh = 1;
 
+  if (holds_frames (clip))
+    return TRUE;
   for (gint t = 1; t < n; t++)
     steps[t] = measure_step (clip->proxy, t);
   for (gint t = 1; t < n; t++) {

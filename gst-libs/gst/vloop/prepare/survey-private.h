@@ -13,7 +13,7 @@
 
 typedef struct
 {
-  GstClockTime time;
+  GstClockTime time, paused; /* Their sum is the frame's own time. */
   gfloat mean, contrast; /* Of the thumbnail; its standard deviation. */
   gfloat x, y; /* The camera's step from the last record, in picture sizes. */
   gfloat novelty; /* gst_vloop_record_compare() with the last record. */
@@ -27,7 +27,7 @@ struct _GstVloopSurvey
   GArray *records; /* GstVloopRecord */
   guint n_frames;
   guint step; /* Frames to a record. */
-  GstClockTime last_time, last_interval;
+  GstClockTime last_time, last_interval, paused;
 };
 
 /* Records that follow each other. */

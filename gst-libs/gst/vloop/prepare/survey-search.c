@@ -158,7 +158,8 @@ get_stop (const Search *self, GstVloopShot shot)
 {
   return shot.at + shot.n < self->all.at + self->all.n
       ? shot.at[shot.n].time
-      : self->survey->last_time + self->survey->last_interval;
+      : self->survey->last_time - self->survey->paused +
+          self->survey->last_interval;
 }
 
 static GstClockTime
@@ -335,8 +336,8 @@ search (const GstVloopSurvey *survey, GstClockTime max_duration,
   return (GstVloopStretch){
     .first = first,
     .n_frames = MIN (self.best.n * survey->step, survey->n_frames - first),
-    .start = self.best.at->time,
-    .stop = get_stop (&self, self.best),
+    .start = self.best.at->time + self.best.at->paused,
+    .stop = get_stop (&self, self.best) + self.best.at[self.best.n - 1].paused,
     .flaws = self.flaws,
     .is_loop = self.is_loop,
     .travel = measure_travel (self.best),

@@ -6,6 +6,7 @@
 #include "survey-private.h"
 
 #include <gst/vloop/dsp/kernels.h>
+#include <gst/vloop/frame/frame-rate.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -243,6 +244,22 @@ thin (GstVloopSurvey *self)
   self->step *= 2;
 }
 
+/* A pause in recording is closed when the clip is prepared, so it takes up none
+ * of a window. */
+static void
+close_pause (GstVloopSurvey *self)
+{
+  const GstClockTime first =
+      g_array_index (self->records, GstVloopRecord, 0).time;
+  const GstClockTime before = self->last_time - self->last_interval -
+      self->paused - first;
+  const GstClockTime step = gst_vloop_close_pause (
+      self->last_interval, before, self->n_frames - 1);
+
+  self->paused += self->last_interval - step;
+  self->last_interval = step;
+}
+
 void
 gst_vloop_survey_add (
     GstVloopSurvey *self, const GstVloopImage *luma, GstClockTime time)
@@ -258,13 +275,15 @@ gst_vloop_survey_add (
         ? time - self->last_time
         : DEFAULT_INTERVAL;
     self->last_time += self->last_interval;
+    close_pause (self);
   }
   if (self->n_frames++ % self->step != 0)
     return;
   if (self->records->len == MAX_RECORDS)
     thin (self);
 
-  GstVloopRecord record = { .time = self->last_time };
+  GstVloopRecord record = { .time = self->last_time - self->paused,
+    .paused = self->paused };
   sample (&record, luma);
   if (self->records->len > 0)
     relate (&record,
