@@ -2,6 +2,7 @@ check_tests = [
   'libs/clip',
   'libs/compound',
   'libs/flow',
+  'libs/framestore',
   'libs/graphcut',
   'libs/kernels',
   'libs/layout',

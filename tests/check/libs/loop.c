@@ -222,6 +222,17 @@ GST_START_TEST (test_formats_give_the_same_picture)
 }
 GST_END_TEST;
 
+static gconstpointer
+get_address (GstBuffer *buffer)
+{
+  GstMapInfo map;
+
+  fail_unless (gst_buffer_map (buffer, &map, GST_MAP_READ));
+  gconstpointer address = map.data;
+  gst_buffer_unmap (buffer, &map);
+  return address;
+}
+
 /* With a tight budget the pass is not kept, and frames are made on demand. */
 GST_START_TEST (test_order_and_budget_do_not_change_a_byte)
 {
@@ -253,9 +264,8 @@ GST_START_TEST (test_order_and_budget_do_not_change_a_byte)
       fail_unless (gst_buffer_memcmp (frame, 0, map.data, map.size) == 0);
       gst_buffer_unmap (expected->frames->pdata[n * 101 % 307], &map);
       if (n == 1)
-        fail_unless_equals_int (gst_buffer_peek_memory (frame, 0) ==
-                gst_buffer_peek_memory (again, 0),
-            budget == 0);
+        fail_unless_equals_int (
+            get_address (frame) == get_address (again), budget == 0);
     }
   }
 }

@@ -213,8 +213,9 @@ GST_START_TEST (test_a_still_may_be_of_any_frame)
     gst_vloop_dynamism_scene_set_levels (scene, 0, NULL, 0);
 
     g_autoptr (GstBuffer) frame = gst_vloop_scene_get_frame (scene, 0, NULL);
-    fail_unless (gst_buffer_memcmp (frame, 0,
-                     g_array_index (clip->frames, GstVloopBlock, t).data,
+    g_autoptr (GstVloopFrame)
+        source = gst_vloop_frame_store_acquire (clip->frames, t);
+    fail_unless (gst_buffer_memcmp (frame, 0, source->data,
                      (gsize) clip->info.width * clip->info.height) == 0);
   }
 }

@@ -174,8 +174,11 @@ prepare (const Video *video, GstVloopStabilize mode, guint n_threads)
 static gint
 get_luma (const GstVloopClip *clip, guint t, gint x, gint y)
 {
+  g_autoptr (GstVloopFrame) frame = gst_vloop_frame_store_acquire (
+      gst_vloop_clip_get_store (clip), t);
+
   return gst_vloop_component_get (
-      gst_vloop_clip_get_picture (clip, t).components, x, y);
+      gst_vloop_clip_wrap (clip, frame).components, x, y);
 }
 
 /* How far the top @n_rows differ from the first frame, at worst. A shift of a
@@ -199,8 +202,10 @@ get_unrest (const GstVloopClip *clip, gint n_rows)
 static gboolean
 is_frame (const GstVloopClip *clip, guint t, const Video *video, guint frame)
 {
-  return gst_buffer_memcmp (video->frames->pdata[frame], 0,
-             g_array_index (clip->frames, GstVloopBlock, t).data,
+  g_autoptr (GstVloopFrame)
+      stored = gst_vloop_frame_store_acquire (clip->frames, t);
+
+  return gst_buffer_memcmp (video->frames->pdata[frame], 0, stored->data,
              video->info.size) == 0;
 }
 

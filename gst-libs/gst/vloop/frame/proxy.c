@@ -22,9 +22,7 @@ gst_vloop_proxy_new (const GstVideoInfo *info)
   self->frame_size = self->width * self->height * 3 / 2;
 
   self->kernels = gst_vloop_kernels_get ();
-  self->arena = gst_vloop_arena_new (self->frame_size);
-  self->frames = g_array_new (FALSE, FALSE, sizeof (GstVloopBlock));
-  g_array_set_clear_func (self->frames, (GDestroyNotify) gst_vloop_block_clear);
+  self->frames = gst_vloop_frame_store_new (self->frame_size);
   return self;
 }
 
@@ -33,19 +31,14 @@ gst_vloop_proxy_share (const GstVloopProxy *proxy)
 {
   GstVloopProxy *self = g_memdup2 (proxy, sizeof *proxy);
 
-  self->arena = gst_vloop_arena_ref (proxy->arena);
-  self->frames = g_array_copy (proxy->frames);
-  g_array_set_clear_func (self->frames, (GDestroyNotify) gst_vloop_block_clear);
-  for (guint t = 0; t < self->frames->len; t++)
-    gst_buffer_ref (g_array_index (self->frames, GstVloopBlock, t).buffer);
+  self->frames = gst_vloop_frame_store_copy (proxy->frames);
   return self;
 }
 
 void
 gst_vloop_proxy_free (GstVloopProxy *self)
 {
-  g_array_unref (self->frames);
-  gst_vloop_arena_unref (self->arena);
+  gst_vloop_frame_store_free (self->frames);
   g_free (self);
 }
 
@@ -158,11 +151,10 @@ gst_vloop_proxy_wrap (const GstVloopProxy *self, guint8 *data)
 }
 
 void
-gst_vloop_proxy_update (
-    GstVloopProxy *self, gint t, const GstVloopPicture *picture)
+gst_vloop_proxy_shrink (
+    const GstVloopProxy *self, const GstVloopPicture *picture, guint8 *data)
 {
-  const GstVloopPicture small = gst_vloop_proxy_wrap (
-      self, g_array_index (self->frames, GstVloopBlock, t).data);
+  const GstVloopPicture small = gst_vloop_proxy_wrap (self, data);
 
   if (picture->is_rgb) {
     shrink_rgb (self, picture, &small);
@@ -175,15 +167,16 @@ gst_vloop_proxy_update (
 }
 
 gboolean
-gst_vloop_proxy_append (
-    GstVloopProxy *self, const GstVloopPicture *picture, GError **error)
+gst_vloop_proxy_set (GstVloopProxy *self, guint t,
+    const GstVloopPicture *picture, GError **error)
 {
-  GstVloopBlock block;
+  g_autoptr (GstVloopFrame)
+      frame = gst_vloop_frame_store_alloc (self->frames, error);
 
-  if (!gst_vloop_arena_alloc (self->arena, &block, error))
+  if (frame == NULL)
     return FALSE;
-  g_array_append_val (self->frames, block);
-  gst_vloop_proxy_update (self, self->frames->len - 1, picture);
+  gst_vloop_proxy_shrink (self, picture, frame->data);
+  gst_vloop_frame_store_set (self->frames, t, frame);
   return TRUE;
 }
 

@@ -8,7 +8,7 @@
 #include <gst/vloop/dsp/kernels.h>
 #include <gst/vloop/dsp/picture.h>
 
-#include "arena.h"
+#include "frame-store.h"
 
 /* Both sides are padded to a multiple of this by repeating the edge, so that
  * square cells up to this size cover a proxy frame exactly. */
@@ -28,20 +28,22 @@ typedef struct
   gsize frame_size;
 
   const GstVloopKernels *kernels;
-  GstVloopArena *arena;
-  GArray *frames; /* GstVloopBlock */
+  GstVloopFrameStore *frames;
 } GstVloopProxy;
 
 GstVloopProxy *gst_vloop_proxy_new (const GstVideoInfo *info);
 /* Another proxy with the same frames, which are not copied. */
 GstVloopProxy *gst_vloop_proxy_share (const GstVloopProxy *proxy);
 void gst_vloop_proxy_free (GstVloopProxy *proxy);
-gboolean gst_vloop_proxy_append (
-    GstVloopProxy *proxy, const GstVloopPicture *picture, GError **error);
 
-/* Makes frame @t anew. Different frames may be done on different threads. */
-void gst_vloop_proxy_update (
-    GstVloopProxy *proxy, gint t, const GstVloopPicture *picture);
+/* Writes @picture to @data as a frame of the proxy. */
+void gst_vloop_proxy_shrink (
+    const GstVloopProxy *proxy, const GstVloopPicture *picture, guint8 *data);
+
+/* Makes frame @t from @picture; one past the last is added. Frames that are
+ * there may be replaced on different threads. */
+gboolean gst_vloop_proxy_set (GstVloopProxy *proxy, guint t,
+    const GstVloopPicture *picture, GError **error);
 
 /* The proxy frame in @data, padding included. */
 GstVloopPicture gst_vloop_proxy_wrap (const GstVloopProxy *proxy, guint8 *data);
@@ -52,15 +54,14 @@ guint64 gst_vloop_proxy_get_fingerprint (const GstVloopProxy *proxy);
 static inline gint
 gst_vloop_proxy_get_n_frames (const GstVloopProxy *proxy)
 {
-  return proxy->frames->len;
+  return proxy->frames->length;
 }
 
 /* Rows from @height on are chroma. */
 static inline const guint8 *
 gst_vloop_proxy_get_row (const GstVloopProxy *proxy, gint frame, gint row)
 {
-  return g_array_index (proxy->frames, GstVloopBlock, frame).data +
-      row * proxy->width;
+  return gst_vloop_frame_store_peek (proxy->frames, frame) + row * proxy->width;
 }
 
 /* Without the padding. */

@@ -4,7 +4,6 @@
 #pragma once
 
 #include <gst/vloop/clip.h>
-#include <gst/vloop/frame/arena.h>
 #include <gst/vloop/frame/frame-rate.h>
 #include <gst/vloop/frame/layout.h>
 #include <gst/vloop/frame/proxy.h>
@@ -39,9 +38,7 @@ struct _GstVloopClip
   guint64 max_bytes;
   GstVloopPager *pager; /* %NULL if the budget is a limit to its length. */
 
-  /* Both are %NULL in a clip that keeps only its proxy. */
-  GstVloopArena *arena;
-  GArray *frames; /* GstVloopBlock */
+  GstVloopFrameStore *frames; /* %NULL in a clip that keeps only its proxy. */
   GArray *times; /* GstClockTime; each frame's timestamp, if it had one. */
 
   GstVloopFrameRate rate; /* Of the frames as they were appended. */
@@ -82,18 +79,23 @@ guint64 gst_vloop_clip_get_spare_bytes (const GstVloopClip *clip);
 /* The most frames that the budget has room for. */
 guint gst_vloop_clip_get_capacity (const GstVloopClip *clip);
 
-/* Frame @t, or its proxy in a clip that keeps nothing else. */
-GstVloopPicture gst_vloop_clip_get_picture (const GstVloopClip *clip, guint t);
+/* The frames, or the proxy's in a clip that keeps nothing else. */
+static inline GstVloopFrameStore *
+gst_vloop_clip_get_store (const GstVloopClip *clip)
+{
+  return clip->frames != NULL ? clip->frames : clip->proxy->frames;
+}
 
-/* Brings the proxy up to date after frame @t was changed. */
-void gst_vloop_clip_refresh (GstVloopClip *clip, guint t);
+/* The samples of a frame of that store, for as long as it is on loan. */
+GstVloopPicture gst_vloop_clip_wrap (
+    const GstVloopClip *clip, const GstVloopFrame *frame);
 
-/* Gives that picture fresh memory, and hands the old to the caller. Different
- * frames may be done on different threads. %FALSE if there is no memory. */
-gboolean gst_vloop_clip_renew (GstVloopClip *clip, guint t, GstVloopBlock *old);
+/* Makes @frame, which is new from that store, frame @t, and brings the proxy up
+ * to date. Frames that are there may be replaced on different threads. */
+gboolean gst_vloop_clip_set_frame (
+    GstVloopClip *clip, guint t, GstVloopFrame *frame, GError **error);
 
-/* Makes the clip consist of the @n frames that @order lists. They never go
- * back, but one may come several times. */
+/* Makes the clip consist of the @n frames that @order lists. */
 gboolean gst_vloop_clip_select (
     GstVloopClip *clip, const guint *order, guint n, GError **error);
 

@@ -100,9 +100,7 @@ gst_vloop_clip_new (const GstVideoInfo *info, guint64 max_bytes, GError **error)
   if (self == NULL)
     return NULL;
 
-  self->arena = gst_vloop_arena_new (self->info.size);
-  self->frames = g_array_new (FALSE, FALSE, sizeof (GstVloopBlock));
-  g_array_set_clear_func (self->frames, (GDestroyNotify) gst_vloop_block_clear);
+  self->frames = gst_vloop_frame_store_new (self->info.size);
   return self;
 }
 
@@ -116,8 +114,8 @@ void
 gst_vloop_clip_set_pager (GstVloopClip *self, GstVloopPager *pager)
 {
   self->pager = gst_vloop_pager_ref (pager);
-  gst_vloop_arena_set_pager (self->arena, pager);
-  gst_vloop_arena_set_pager (self->proxy->arena, pager);
+  gst_vloop_frame_store_set_pager (self->frames, pager);
+  gst_vloop_frame_store_set_pager (self->proxy->frames, pager);
 }
 
 static void
@@ -128,8 +126,7 @@ clip_clear (gpointer data)
   gst_vloop_packer_clear (&self->packer);
   g_clear_pointer (&self->audio, gst_vloop_audio_unref);
   g_array_unref (self->times);
-  g_clear_pointer (&self->frames, g_array_unref);
-  g_clear_pointer (&self->arena, gst_vloop_arena_unref);
+  g_clear_pointer (&self->frames, gst_vloop_frame_store_free);
   g_clear_pointer (&self->pager, gst_vloop_pager_unref);
   gst_vloop_proxy_free (self->proxy);
 }
@@ -206,32 +203,30 @@ check_room (const GstVloopClip *self, GError **error)
 static gboolean
 store_frame (GstVloopClip *self, const GstVideoFrame *frame, GError **error)
 {
-  GstVloopPicture picture;
+  const guint t = gst_vloop_clip_get_n_frames (self);
 
-  if (self->frames == NULL && gst_vloop_layout_fits (&self->info, frame)) {
-    picture = gst_vloop_picture_from_frame (frame);
-    return gst_vloop_proxy_append (self->proxy, &picture, error);
+  if (self->frames != NULL) {
+    g_autoptr (GstVloopFrame)
+        stored = gst_vloop_frame_store_alloc (self->frames, error);
+
+    if (stored == NULL)
+      return FALSE;
+    gst_vloop_packer_store (&self->packer, frame, &self->info, stored->data);
+    return gst_vloop_clip_set_frame (self, t, stored, error);
   }
 
-  g_autofree guint8 *scratch = self->frames ? NULL
-                                            : g_try_malloc (self->info.size);
-  GstVloopBlock block = { NULL, scratch };
-  if (self->frames != NULL &&
-      !gst_vloop_arena_alloc (self->arena, &block, error))
-    return FALSE;
-  if (block.data == NULL) {
-    gst_vloop_memory_set_error (error);
-    return FALSE;
+  GstVloopPicture picture = gst_vloop_picture_from_frame (frame);
+  g_autofree guint8 *scratch = NULL;
+  if (!gst_vloop_layout_fits (&self->info, frame)) {
+    scratch = g_try_malloc (self->info.size);
+    if (scratch == NULL) {
+      gst_vloop_memory_set_error (error);
+      return FALSE;
+    }
+    gst_vloop_packer_store (&self->packer, frame, &self->info, scratch);
+    picture = gst_vloop_picture_wrap (&self->info, scratch);
   }
-
-  gst_vloop_packer_store (&self->packer, frame, &self->info, block.data);
-  picture = gst_vloop_picture_wrap (&self->info, block.data);
-  gboolean stored = gst_vloop_proxy_append (self->proxy, &picture, error);
-  if (stored && self->frames != NULL)
-    g_array_append_val (self->frames, block);
-  else
-    gst_vloop_block_clear (&block);
-  return stored;
+  return gst_vloop_proxy_set (self->proxy, t, &picture, error);
 }
 
 void

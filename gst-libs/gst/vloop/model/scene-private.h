@@ -35,7 +35,8 @@ struct _GstVloopScene
   GstVloopTrack *track; /* %NULL if the clip has no sound. */
   GstVloopWorkers *workers;
   /* The clip's frames. Those that list_sources() names are always there. */
-  GstVloopBlock *sources;
+  GstVloopFrameStore *sources;
+  GstVloopFrameStore *output; /* Has no slots; it allocates what goes out. */
   /* What the solver's scene holds, for the memory budget. */
   guint64 own_bytes;
   guint n_turns; /* Of the plan, in one pass; as a rule 1. */
@@ -45,13 +46,11 @@ struct _GstVloopScene
   guint n_unkept;
 
   /*< private >*/
-  GstVloopArena *arena;
   /* Where the layout is not what goes out, frames are drawn on the canvas. */
   guint8 *canvas;
   GstVideoInfo canvas_layout;
-  GstVloopArena *out_arena;
   GstVloopPacker packer;
-  GstBuffer **pass; /* %NULL if the pass does not fit the budget. */
+  GstVloopFrameStore *pass; /* %NULL if the pass does not fit the budget. */
   gboolean has_sources;
   guint n_rendered;
   guint *n_users; /* For each source, the frames still to be made from it. */

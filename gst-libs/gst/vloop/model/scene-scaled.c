@@ -31,21 +31,23 @@ scaled_scene_get_frame (GstVloopScene *scene, guint64 n, GError **error)
   g_autoptr (GstBuffer)
       buffer = gst_vloop_scene_get_frame (self->inner, n, error);
   GstVideoFrame from;
-  GstVloopBlock block;
 
-  if (buffer == NULL ||
-      !gst_vloop_arena_alloc (scene->out_arena, &block, error))
+  if (buffer == NULL)
+    return NULL;
+
+  g_autoptr (GstVloopFrame)
+      scaled = gst_vloop_frame_store_alloc (scene->output, error);
+  if (scaled == NULL)
     return NULL;
   if (!gst_video_frame_map (&from, &self->inner->info, buffer, GST_MAP_READ)) {
-    gst_vloop_block_clear (&block);
     gst_vloop_memory_set_error (error);
     return NULL;
   }
 
-  GstVideoFrame to = gst_vloop_frame_wrap (&scene->info, block.data);
+  GstVideoFrame to = gst_vloop_frame_wrap (&scene->info, scaled->data);
   gst_video_converter_frame (self->converter, &from, &to);
   gst_video_frame_unmap (&from);
-  return block.buffer;
+  return gst_vloop_frame_to_buffer (g_steal_pointer (&scaled));
 }
 
 static const GstVloopSceneClass scaled_scene_class = {

@@ -21,12 +21,12 @@ gst_vloop_scene_alloc (const GstVloopSceneClass *klass, gsize size,
   self->info = clip->stream;
   self->layout = self->canvas_layout = clip->info;
   self->workers = gst_vloop_workers_new (gst_vloop_job_get_n_workers (job));
-  self->arena = gst_vloop_arena_ref (clip->arena);
-  self->out_arena = gst_vloop_layout_is_plain (&self->layout, &self->info)
-      ? gst_vloop_arena_ref (clip->arena)
-      : gst_vloop_arena_new (self->info.size);
+  self->output = gst_vloop_layout_is_plain (&self->layout, &self->info)
+      ? gst_vloop_frame_store_new_sibling (clip->frames, 0)
+      : gst_vloop_frame_store_new (self->info.size);
   self->n_users = g_new0 (guint, plan->clip_frames);
-  self->sources = g_new0 (GstVloopBlock, plan->clip_frames);
+  self->sources = gst_vloop_frame_store_new_sibling (
+      clip->frames, plan->clip_frames);
   return self;
 }
 
@@ -39,8 +39,8 @@ gst_vloop_scene_set_output (GstVloopScene *self, const GstVideoInfo *info)
   self->info.fps_n = fps_n;
   self->info.fps_d = fps_d;
   gst_vloop_layout_init (&self->canvas_layout, &self->info);
-  gst_vloop_arena_unref (self->out_arena);
-  self->out_arena = gst_vloop_arena_new (self->info.size);
+  gst_vloop_frame_store_free (self->output);
+  self->output = gst_vloop_frame_store_new (self->info.size);
   return &self->canvas_layout;
 }
 
@@ -48,8 +48,8 @@ void
 gst_vloop_scene_forgo_sources (GstVloopScene *self)
 {
   self->has_sources = TRUE;
-  gst_vloop_arena_unref (self->arena);
-  self->arena = gst_vloop_arena_ref (self->out_arena);
+  gst_vloop_frame_store_free (self->sources);
+  self->sources = gst_vloop_frame_store_new_sibling (self->output, 0);
 }
 
 /* Shares the frames that the plan uses, and decides whether to keep the pass.
@@ -71,21 +71,21 @@ gst_vloop_scene_take_sources (GstVloopScene *self, const GstVloopClip *clip,
       return FALSE;
     g_array_set_size (sources, 0);
     n_blocks += !self->klass->list_sources (self, n, sources) ||
-        self->out_arena != self->arena;
+        !gst_vloop_layout_is_plain (&self->canvas_layout, &self->info);
     for (guint i = 0; i < sources->len; i++)
       self->n_users[g_array_index (sources, guint, i)]++;
   }
   for (guint i = 0; i < self->plan->clip_frames; i++) {
     if (self->n_users[i] > 0 || self->plan->length == 0) {
-      self->sources[i] = g_array_index (clip->frames, GstVloopBlock, i);
-      gst_buffer_ref (self->sources[i].buffer);
+      gst_vloop_frame_store_share (self->sources, clip->frames, i);
       n_blocks++;
     }
   }
   if (self->plan->length > 0 &&
       n_blocks * MAX (self->info.size, self->layout.size) + self->own_bytes <=
           clip->max_bytes)
-    self->pass = g_new0 (GstBuffer *, self->plan->length);
+    self->pass = gst_vloop_frame_store_new_sibling (
+        self->output, self->plan->length);
   return TRUE;
 }
 
@@ -138,17 +138,12 @@ scene_clear (gpointer data)
   GstVloopScene *self = data;
 
   drop_renderer (self);
-  for (guint i = 0; i < self->plan->clip_frames; i++)
-    gst_vloop_block_clear (&self->sources[i]);
-  for (guint n = 0; self->pass != NULL && n < self->plan->length; n++)
-    gst_clear_buffer (&self->pass[n]);
-  g_free (self->pass);
-  g_free (self->sources);
+  g_clear_pointer (&self->pass, gst_vloop_frame_store_free);
+  gst_vloop_frame_store_free (self->sources);
+  gst_vloop_frame_store_free (self->output);
   g_free (self->n_users);
   if (self->track != NULL)
     self->track->free (self->track);
-  gst_vloop_arena_unref (self->arena);
-  gst_vloop_arena_unref (self->out_arena);
   gst_vloop_plan_unref (self->plan);
 }
 
@@ -188,53 +183,56 @@ gst_vloop_scene_count_frames (const GstVloopScene *self, guint64 n_passes)
 
 static void
 keep_frame (
-    GstVloopScene *self, guint n, GstBuffer *frame, const GArray *sources)
+    GstVloopScene *self, guint n, GstVloopFrame *frame, const GArray *sources)
 {
-  self->pass[n] = gst_buffer_ref (frame);
+  gst_vloop_frame_store_set (self->pass, n, frame);
   for (guint i = 0; i < sources->len; i++) {
     guint source = g_array_index (sources, guint, i);
 
     if (--self->n_users[source] == 0)
-      gst_vloop_block_clear (&self->sources[source]);
+      gst_vloop_frame_store_set (self->sources, source, NULL);
   }
   if (++self->n_rendered == self->plan->length) {
     drop_renderer (self);
-    gst_vloop_arena_trim (self->arena);
+    gst_vloop_frame_store_trim (self->sources);
   }
 }
 
-/* Frame @n; or @same, unless that is %NULL. */
-static GstBuffer *
-draw (GstVloopScene *self, guint64 n, const GstVloopBlock *same, GError **error)
+/* Frame @n; or the source numbered @same, unless that is -1. */
+static GstVloopFrame *
+draw (GstVloopScene *self, guint64 n, gint same, GError **error)
 {
   const gboolean is_plain = gst_vloop_layout_is_plain (
       &self->canvas_layout, &self->info);
-  GstVloopBlock frame;
+  g_autoptr (GstVloopFrame) source =
+      same >= 0 ? gst_vloop_frame_store_acquire (self->sources, same) : NULL;
 
-  if (is_plain && same != NULL)
-    return gst_buffer_ref (same->buffer);
+  if (is_plain && source != NULL)
+    return g_steal_pointer (&source);
   if (!is_plain && self->canvas == NULL &&
       (self->canvas = g_try_malloc (self->canvas_layout.size)) == NULL) {
     gst_vloop_memory_set_error (error);
     return NULL;
   }
-  if (!gst_vloop_arena_alloc (self->out_arena, &frame, error))
+
+  GstVloopFrame *frame = gst_vloop_frame_store_alloc (self->output, error);
+  if (frame == NULL)
     return NULL;
 
-  if (same != NULL)
-    memcpy (self->canvas, same->data, self->layout.size);
+  if (source != NULL)
+    memcpy (self->canvas, source->data, self->layout.size);
   else
-    self->klass->render (self, n, is_plain ? frame.data : self->canvas);
+    self->klass->render (self, n, is_plain ? frame->data : self->canvas);
   if (!is_plain)
     gst_vloop_packer_restore (&self->packer, &self->canvas_layout, self->canvas,
-        &self->info, frame.data);
-  return frame.buffer;
+        &self->info, frame->data);
+  return frame;
 }
 
 GstBuffer *
 gst_vloop_scene_draw (GstVloopScene *self, guint64 n, GError **error)
 {
-  return draw (self, n, NULL, error);
+  return gst_vloop_frame_to_buffer (draw (self, n, -1, error));
 }
 
 static GstBuffer *
@@ -245,22 +243,25 @@ find_frame (GstVloopScene *self, guint64 n, GError **error)
 
   if (self->plan->length > 0)
     n %= self->plan->length;
-  if (self->pass != NULL && self->pass[n] != NULL)
-    return gst_buffer_ref (self->pass[n]);
+
+  GstVloopFrame *frame =
+      self->pass != NULL ? gst_vloop_frame_store_acquire (self->pass, n) : NULL;
+  if (frame != NULL)
+    return gst_vloop_frame_to_buffer (frame);
 
   g_return_val_if_fail (self->klass != NULL, NULL);
 
   g_autoptr (GArray) sources = g_array_new (FALSE, FALSE, sizeof (guint));
-  GstBuffer *frame = draw (self, n,
+  frame = draw (self, n,
       self->klass->list_sources (self, n, sources)
-          ? &self->sources[g_array_index (sources, guint, 0)]
-          : NULL,
+          ? g_array_index (sources, gint, 0)
+          : -1,
       error);
   if (self->n_unkept > 0)
     self->n_unkept--;
   else if (frame != NULL && self->pass != NULL)
     keep_frame (self, n, frame, sources);
-  return frame;
+  return gst_vloop_frame_to_buffer (frame);
 }
 
 GstBuffer *

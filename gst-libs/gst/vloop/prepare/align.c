@@ -42,7 +42,7 @@ stabilize_frame (const GstVloopAligner *self, gint t, const GstVloopMesh *mesh)
 {
   const GstVloopProxy *proxy = self->proxy;
   GstVloopComponent src = gst_vloop_proxy_wrap (
-      proxy, g_array_index (proxy->frames, GstVloopBlock, t).data)
+      proxy, gst_vloop_frame_store_peek (proxy->frames, t))
                               .components[0];
 
   src.width = self->width;

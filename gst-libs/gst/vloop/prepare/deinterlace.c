@@ -3,8 +3,6 @@
 
 #include "config.h"
 
-#include <string.h>
-
 #include "prepare-private.h"
 
 #define N_PROBED 6 /* Frames. */
@@ -19,7 +17,9 @@
 typedef struct
 {
   GstVloopClip *clip;
-  gint component;
+  GstVloopJob *job;
+  GstVloopFrameStore *originals;
+  gint *n_reads; /* Of each original, which is dropped after its third. */
 } Task;
 
 /* Where fields differ, a row is less like its neighbour than the row beyond. */
@@ -56,8 +56,12 @@ looks_interlaced (const GstVloopClip *clip)
 
   for (guint i = 0; i < n_probed; i++) {
     const guint t = (2 * i + 1) * n_pairs / (2 * n_probed);
-    const GstVloopPicture now = gst_vloop_clip_get_picture (clip, t);
-    const GstVloopPicture next = gst_vloop_clip_get_picture (clip, t + 1);
+    g_autoptr (GstVloopFrame)
+        a = gst_vloop_frame_store_acquire (clip->frames, t);
+    g_autoptr (GstVloopFrame)
+        b = gst_vloop_frame_store_acquire (clip->frames, t + 1);
+    const GstVloopPicture now = gst_vloop_clip_wrap (clip, a);
+    const GstVloopPicture next = gst_vloop_clip_wrap (clip, b);
 
     for (gint y = 0; y + BLOCK <= clip->info.height; y += step) {
       for (gint x = 0; x + BLOCK <= clip->info.width; x += step)
@@ -97,71 +101,80 @@ mend_row (guint8 *restrict dest, const guint8 *rows[3][3],
 #undef AT
 }
 
-/* A task is one row through all frames, so that it can be done in place. */
+/* @frames are the originals before, now and after. */
 static void
-mend_rows (guint task, guint worker, gpointer data)
+mend_plane (const GstVloopComponent *dest, const GstVloopComponent frames[3])
 {
-  const Task *self = data;
-  const gint n_frames = gst_vloop_clip_get_n_frames (self->clip);
-  const GstVloopComponent shape =
-      gst_vloop_clip_get_picture (self->clip, 0).components[self->component];
-  const gint y = 2 * task + 1, last_kept = (shape.height - 1) & ~1;
-  const gint ys[] = { y - 1, y, MIN (y + 1, last_kept) };
-  const gint n = shape.width * shape.step, size = n << (shape.depth > 8);
-  g_autofree guint8 *saved = g_new (guint8, 2 * size);
+  const gint last_kept = (dest->height - 1) & ~1, n = dest->width * dest->step;
 
-  for (gint t = 0; t < n_frames; t++) {
+  for (gint y = 1; y < dest->height; y += 2) {
+    const gint ys[] = { y - 1, y, MIN (y + 1, last_kept) };
+    guint8 *row = gst_vloop_component_get_row (dest, y);
     const guint8 *rows[3][3], *beyond[2];
-    GstVloopComponent frames[3];
 
     for (gint i = 0; i < 3; i++) {
-      frames[i] = gst_vloop_clip_get_picture (
-          self->clip, CLAMP (t + i - 1, 0, n_frames - 1))
-                      .components[self->component];
       for (gint k = 0; k < 3; k++)
         rows[i][k] = gst_vloop_component_get_row (&frames[i], ys[k]);
     }
     beyond[0] = gst_vloop_component_get_row (&frames[1], MAX (y - 3, 0));
     beyond[1] = gst_vloop_component_get_row (
         &frames[1], MIN (y + 3, last_kept));
-
-    guint8 *dest = gst_vloop_component_get_row (&frames[1], y);
-    rows[1][1] = memcpy (saved + t % 2 * size, dest, size);
-    rows[0][1] = t > 0 ? saved + (t - 1) % 2 * size : rows[1][1];
-    rows[2][1] = t + 1 < n_frames ? rows[2][1] : rows[1][1];
-    if (shape.depth > 8)
-      mend_row (dest, rows, beyond, n, TRUE, (1 << shape.depth) - 1);
+    if (dest->depth > 8)
+      mend_row (row, rows, beyond, n, TRUE, (1 << dest->depth) - 1);
     else
-      mend_row (dest, rows, beyond, n, FALSE, G_MAXUINT8);
+      mend_row (row, rows, beyond, n, FALSE, G_MAXUINT8);
   }
 }
 
-static void
-refresh_frame (guint t, guint worker, gpointer clip)
+static GstVloopFrame *
+read_original (const Task *self, gint t)
 {
-  gst_vloop_clip_refresh (clip, t);
+  t = CLAMP (t, 0, (gint) self->originals->length - 1);
+
+  GstVloopFrame *frame = gst_vloop_frame_store_acquire (self->originals, t);
+  if (g_atomic_int_add (&self->n_reads[t], 1) == 2)
+    gst_vloop_frame_store_set (self->originals, t, NULL);
+  return frame;
+}
+
+static void
+mend_frame (guint t, guint worker, gpointer data)
+{
+  const Task *self = data;
+  GstVloopClip *clip = self->clip;
+  g_autoptr (GstVloopFrame) before = read_original (self, (gint) t - 1);
+  g_autoptr (GstVloopFrame) now = read_original (self, t);
+  g_autoptr (GstVloopFrame) after = read_original (self, t + 1);
+  g_autoptr (GstVloopFrame)
+      mended = gst_vloop_frame_store_take (clip->frames, t, NULL);
+
+  for (guint c = 0; mended != NULL && c < clip->info.finfo->n_components; c++) {
+    const GstVloopComponent planes[] = {
+      gst_vloop_clip_wrap (clip, mended).components[c],
+      gst_vloop_clip_wrap (clip, before).components[c],
+      gst_vloop_clip_wrap (clip, now).components[c],
+      gst_vloop_clip_wrap (clip, after).components[c],
+    };
+
+    /* The first component of a plane takes the others along. */
+    if (clip->info.finfo->poffset[c] == 0)
+      mend_plane (planes, planes + 1);
+  }
+  if (mended == NULL || !gst_vloop_clip_set_frame (clip, t, mended, NULL))
+    gst_vloop_job_fail_for_memory (self->job);
 }
 
 gboolean
 gst_vloop_clip_deinterlace (
     GstVloopClip *clip, GstVloopJob *job, GError **error)
 {
-  const GstVideoFormatInfo *format = clip->info.finfo;
-
   if (clip->frames == NULL || !(clip->is_interlaced || looks_interlaced (clip)))
     return TRUE;
 
-  for (guint c = 0; c < format->n_components; c++) {
-    Task task = { clip, c };
-
-    /* The first component of a plane takes the others along. */
-    if (format->poffset[c] == 0 &&
-        !gst_vloop_job_run (job,
-            GST_VIDEO_INFO_COMP_HEIGHT (&clip->info, c) / 2, mend_rows, &task,
-            error))
-      return FALSE;
-  }
+  g_autoptr (GstVloopFrameStore)
+      originals = gst_vloop_frame_store_copy (clip->frames);
+  g_autofree gint *n_reads = g_new0 (gint, originals->length);
   clip->findings.deinterlaced = TRUE;
-  return gst_vloop_job_run (
-      job, gst_vloop_clip_get_n_frames (clip), refresh_frame, clip, error);
+  return gst_vloop_job_run (job, originals->length, mend_frame,
+      &(Task){ clip, job, originals, n_reads }, error);
 }

@@ -29,6 +29,7 @@
 typedef struct
 {
   GstVloopClip *clip;
+  GstVloopJob *job;
   gint n_frames;
   gfloat black;
   gfloat *cells; /* [frame][cell], above black. */
@@ -176,15 +177,23 @@ static void
 correct_frame (guint t, guint worker, gpointer data)
 {
   const Equalizer *self = data;
-  const GstVloopPicture picture = gst_vloop_clip_get_picture (self->clip, t);
+  g_autoptr (GstVloopFrame) frame = gst_vloop_frame_store_take (
+      gst_vloop_clip_get_store (self->clip), t, NULL);
 
+  if (frame == NULL) {
+    gst_vloop_job_fail_for_memory (self->job);
+    return;
+  }
+
+  const GstVloopPicture picture = gst_vloop_clip_wrap (self->clip, frame);
   for (gint c = 0; c < MIN (picture.n_components, 3); c++) {
     const gboolean is_chroma = c > 0 && !picture.is_rgb;
 
     scale_component (&picture.components[c], is_chroma ? 128 : self->black,
         is_chroma ? 0 : (self->black > 0 ? 235 : 255), 1 / self->gains[t]);
   }
-  gst_vloop_clip_refresh (self->clip, t);
+  if (!gst_vloop_clip_set_frame (self->clip, t, frame, NULL))
+    gst_vloop_job_fail_for_memory (self->job);
 }
 
 gboolean
@@ -201,7 +210,8 @@ gst_vloop_clip_equalize (GstVloopClip *clip, GstVloopJob *job, GError **error)
 
   g_autofree gfloat *cells = g_try_new (gfloat, (gsize) n_frames * N_CELLS);
   g_autofree gfloat *gains = g_new (gfloat, n_frames);
-  Equalizer self = { clip, n_frames, is_limited ? 16 : 0, cells, { 0 }, gains };
+  Equalizer self = { clip, job, n_frames, is_limited ? 16 : 0, cells, { 0 },
+    gains };
   if (cells == NULL) {
     gst_vloop_memory_set_error (error);
     return FALSE;

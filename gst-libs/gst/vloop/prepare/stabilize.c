@@ -157,25 +157,27 @@ warp_frame (guint t, guint worker, gpointer data)
 {
   Stabilizer *self = data;
   const GstVloopProxy *proxy = self->clip->proxy;
-  const GstVloopPicture src = gst_vloop_clip_get_picture (self->clip, t);
+  const GstVloopFrameStore *store = gst_vloop_clip_get_store (self->clip);
+  g_autoptr (GstVloopFrame) old = gst_vloop_frame_store_acquire (store, t);
+  g_autoptr (GstVloopFrame) warped = gst_vloop_frame_store_alloc (store, NULL);
   g_autoptr (GstVloopMesh)
       mesh = gst_vloop_mesh_new (proxy->width << proxy->shift,
           proxy->height << proxy->shift, proxy->shift + CELL_SHIFT);
-  GstVloopBlock old;
 
   fill_mesh (t, mesh, self);
   if (self->aligner != NULL)
     gst_vloop_aligner_warp (self->aligner, worker, t, mesh);
-  if (!gst_vloop_clip_renew (self->clip, t, &old)) {
+  if (warped == NULL) {
     gst_vloop_job_fail_for_memory (self->job);
     return;
   }
 
-  const GstVloopPicture dest = gst_vloop_clip_get_picture (self->clip, t);
+  const GstVloopPicture src = gst_vloop_clip_wrap (self->clip, old);
+  const GstVloopPicture dest = gst_vloop_clip_wrap (self->clip, warped);
   for (gint c = 0; c < src.n_components; c++)
     gst_vloop_warp_component (&dest.components[c], &src.components[c], mesh);
-  gst_vloop_block_clear (&old);
-  gst_vloop_clip_refresh (self->clip, t);
+  if (!gst_vloop_clip_set_frame (self->clip, t, warped, NULL))
+    gst_vloop_job_fail_for_memory (self->job);
 }
 
 static gboolean

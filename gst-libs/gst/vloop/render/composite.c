@@ -51,9 +51,11 @@ struct _GstVloopCompositor
   guint n_scratch;
   GstVloopFetchFunc fetch;
   gconstpointer fetch_data;
+  guint8 *const *pictures;
+  guint first_picture;
 
   /* The picture being drawn. */
-  const GstVloopBlock *sources;
+  const GstVloopFrameStore *sources;
   const GstVloopTaps *taps;
   const GstVloopShifts *shifts;
   const gint16 *correction;
@@ -298,10 +300,9 @@ gather_offsets (const GstVloopCompositor *self, const Run *run, gint row,
 /* Row @y of a shifted run, from sample @x on. */
 static const guint8 *
 shift_row (const GstVloopCompositor *self, const Plane *plane, Scratch *scratch,
-    const Run *run, gint x, gint y, gint n, gint at)
+    guint8 *source, gint x, gint y, gint n, gint at)
 {
-  const GstVloopPicture picture = gst_vloop_picture_wrap (
-      &self->info, self->sources[run->frame].data);
+  const GstVloopPicture picture = gst_vloop_picture_wrap (&self->info, source);
   const GstVloopMeshRow mesh = { scratch->offsets[0], scratch->offsets[1],
     at / 32768.0f, self->grid.shift };
   const gint step = plane->n_components;
@@ -316,16 +317,16 @@ shift_row (const GstVloopCompositor *self, const Plane *plane, Scratch *scratch,
 /* Row @y of a run in plane @p, from sample @x on. */
 static const guint8 *
 get_row (const GstVloopCompositor *self, gint p, Scratch *scratch,
-    const Run *run, gint x, gint y, gint n, gint at)
+    const Run *run, guint8 *source, gint x, gint y, gint n, gint at)
 {
   const Plane *plane = &self->planes[p];
   const gint step = plane->n_components;
 
   if (run->is_shifted)
-    return shift_row (self, plane, scratch, run, x, y, n, at);
+    return shift_row (self, plane, scratch, source, x, y, n, at);
   if (self->fetch == NULL)
-    return self->sources[run->frame].data + self->info.offset[p] +
-        y * self->info.stride[p] + (x << (self->depth > 8));
+    return source + self->info.offset[p] + y * self->info.stride[p] +
+        (x << (self->depth > 8));
 
   for (gint i = 0; i < step; i++)
     self->fetch (self->fetch_data, run->frame, plane->components[i], x / step,
@@ -396,6 +397,15 @@ draw_plane (const GstVloopCompositor *self, gint p, gint band,
     const gint gap = cell_width * plane->n_components;
     const gint x = MAX (run->first * gap - margin, 0);
     const gint n = MIN ((run->last + 2) * gap - margin, plane->n_samples) - x;
+    g_autoptr (GstVloopFrame) frame = NULL;
+    guint8 *source = NULL;
+
+    if (self->pictures != NULL && run->frame >= self->first_picture) {
+      source = self->pictures[run->frame - self->first_picture];
+    } else if (self->fetch == NULL) {
+      frame = gst_vloop_frame_store_acquire (self->sources, run->frame);
+      source = frame->data;
+    }
 
     for (gint side = 0; side < 2; side++) {
       spread_weights (
@@ -404,7 +414,8 @@ draw_plane (const GstVloopCompositor *self, gint p, gint band,
         gather_offsets (self, run, rows[side], scratch->offsets[side]);
     }
     for (gint y = top; y < end && n > 0; y++) {
-      const guint8 *row = get_row (self, p, scratch, run, x, y, n, AT (y));
+      const guint8 *row = get_row (
+          self, p, scratch, run, source, x, y, n, AT (y));
 
       if (is_deep)
         add_deep_layer (MIX (y) + x, (const guint16 *) row, upper + x,
@@ -442,6 +453,14 @@ draw_band (guint task, guint worker, gpointer data)
 }
 
 void
+gst_vloop_compositor_set_pictures (
+    GstVloopCompositor *self, guint first, guint8 *const *pictures)
+{
+  self->first_picture = first;
+  self->pictures = pictures;
+}
+
+void
 gst_vloop_compositor_set_fetch (
     GstVloopCompositor *self, GstVloopFetchFunc func, gconstpointer data)
 {
@@ -451,7 +470,7 @@ gst_vloop_compositor_set_fetch (
 
 void
 gst_vloop_compositor_draw (GstVloopCompositor *self,
-    const GstVloopBlock *sources, const GstVloopTaps *taps,
+    const GstVloopFrameStore *sources, const GstVloopTaps *taps,
     const GstVloopShifts *shifts, const gint16 *correction, guint8 *pixels)
 {
   self->sources = sources;

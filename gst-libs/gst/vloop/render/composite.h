@@ -6,7 +6,6 @@
 #include <gst/video/video.h>
 #include <gst/vloop/base/workers.h>
 #include <gst/vloop/dsp/kernels.h>
-#include <gst/vloop/frame/arena.h>
 #include <gst/vloop/frame/proxy.h>
 
 /* Square cells that cover a picture. */
@@ -56,8 +55,13 @@ void gst_vloop_compositor_free (GstVloopCompositor *compositor);
  * entry for each cell; so has @shifts, unless it is %NULL. @correction is
  * %NULL, or a grid each for the proxy's Y, U and V. */
 void gst_vloop_compositor_draw (GstVloopCompositor *compositor,
-    const GstVloopBlock *sources, const GstVloopTaps *taps,
+    const GstVloopFrameStore *sources, const GstVloopTaps *taps,
     const GstVloopShifts *shifts, const gint16 *correction, guint8 *pixels);
+
+/* Makes the frames from @first on those in @pictures, not in the sources. The
+ * array is read while drawing. */
+void gst_vloop_compositor_set_pictures (
+    GstVloopCompositor *compositor, guint first, guint8 *const *pictures);
 
 /* For sources that are not pictures of the compositor's own size: writes @n
  * samples of one component of @frame, from (@x, @y) on, with the layout's step.

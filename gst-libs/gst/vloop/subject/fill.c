@@ -372,8 +372,7 @@ patch_proxy_frame (guint t, guint worker, gpointer data)
   const Copy *self = data;
   const GstVloopFill *fill = self->fill;
   const gint width = self->source->width, height = self->source->height;
-  GstVloopBlock *block = &g_array_index (self->proxy->frames, GstVloopBlock, t);
-  GstVloopBlock own = { 0 };
+  g_autoptr (GstVloopFrame) own = NULL;
 
   for (gint i = 0; i < fill->n_cells; i++) {
     const Patch patch = fill->patches[(gsize) i * fill->n_frames + t];
@@ -383,27 +382,26 @@ patch_proxy_frame (guint t, guint worker, gpointer data)
 
     if (patch.weight == 0)
       continue;
-    if (own.data == NULL) {
-      if (!gst_vloop_arena_alloc (self->proxy->arena, &own, NULL)) {
-        gst_vloop_job_fail_for_memory (self->job);
-        return;
-      }
-      memcpy (own.data, block->data, self->source->frame_size);
+    if (own == NULL)
+      own = gst_vloop_frame_store_take (self->proxy->frames, t, NULL);
+    if (own == NULL) {
+      gst_vloop_job_fail_for_memory (self->job);
+      return;
     }
+
+    guint8 *to = own->data;
     for (gint row = 0; row < SIDE * 3 / 2; row++) {
       const gint at = x +
           width * (row < SIDE ? y + row : height + y / 2 + row - SIDE);
 
       if (patch.weight == FULL)
-        memcpy (own.data + at, from + at, SIDE);
+        memcpy (to + at, from + at, SIDE);
       for (gint k = at; k < at + SIDE && patch.weight < FULL; k++)
-        own.data[k] += (from[k] - own.data[k]) * patch.weight / FULL;
+        to[k] += (from[k] - to[k]) * patch.weight / FULL;
     }
   }
-  if (own.data != NULL) {
-    gst_vloop_block_clear (block);
-    *block = own;
-  }
+  if (own != NULL)
+    gst_vloop_frame_store_set (self->proxy->frames, t, own);
 }
 
 GstVloopProxy *

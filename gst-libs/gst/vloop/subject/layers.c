@@ -213,7 +213,7 @@ compare_depths (gconstpointer a, gconstpointer b)
 
 static GstVloopLayer
 make_layer (const GstVloopLayers *self, const Appearance *appearance,
-    const GstVloopBlock *sources)
+    const GstVloopFrameStore *sources)
 {
   const GstVloopSubject *subject = appearance->subject;
   const GstVloopPose *pose = &appearance->pose;
@@ -227,7 +227,7 @@ make_layer (const GstVloopLayers *self, const Appearance *appearance,
   };
 
   for (gint k = 0; k < 2; k++) {
-    layer.frames[k] = sources[pose->frames[k]].data;
+    layer.frames[k] = gst_vloop_frame_store_acquire (sources, pose->frames[k]);
     if (self != NULL && pose->flow_from != pose->flow_to)
       layer.meshes[k] = gst_vloop_motions_to_mesh (
           *find_flow (self, pose), &self->grid, pose->bends[k]);
@@ -241,6 +241,8 @@ layer_clear (gpointer data)
   GstVloopLayer *layer = data;
 
   g_free (layer->matte);
+  gst_vloop_frame_release (layer->frames[0]);
+  gst_vloop_frame_release (layer->frames[1]);
   g_clear_pointer (&layer->meshes[0], gst_vloop_mesh_free);
   g_clear_pointer (&layer->meshes[1], gst_vloop_mesh_free);
 }
@@ -248,8 +250,8 @@ layer_clear (gpointer data)
 /* @self may be %NULL if nothing in @list is bent. */
 static void
 draw (const GstVloopLayers *self, GArray *list, const GstVloopMapSize *size,
-    const GstVloopBlock *sources, const GstVideoInfo *layout, guint8 *pixels,
-    GstVloopWorkers *workers)
+    const GstVloopFrameStore *sources, const GstVideoInfo *layout,
+    guint8 *pixels, GstVloopWorkers *workers)
 {
   g_autoptr (GArray)
       layers = g_array_new (FALSE, FALSE, sizeof (GstVloopLayer));
@@ -271,8 +273,8 @@ draw (const GstVloopLayers *self, GArray *list, const GstVloopMapSize *size,
 
 void
 gst_vloop_layers_draw (const GstVloopLayers *self, guint64 n,
-    const GstVloopBlock *sources, const GstVideoInfo *layout, guint8 *pixels,
-    GstVloopWorkers *workers)
+    const GstVloopFrameStore *sources, const GstVideoInfo *layout,
+    guint8 *pixels, GstVloopWorkers *workers)
 {
   g_autoptr (GArray) list = list_appearances (
       self->subjects, n % self->subjects->cycle, FALSE);
@@ -282,8 +284,8 @@ gst_vloop_layers_draw (const GstVloopLayers *self, guint64 n,
 
 void
 gst_vloop_layers_draw_still (const GstVloopSubjects *subjects,
-    const GstVloopBlock *sources, const GstVideoInfo *layout, guint8 *pixels,
-    GstVloopWorkers *workers)
+    const GstVloopFrameStore *sources, const GstVideoInfo *layout,
+    guint8 *pixels, GstVloopWorkers *workers)
 {
   g_autoptr (GArray) list = g_array_new (FALSE, FALSE, sizeof (Appearance));
 

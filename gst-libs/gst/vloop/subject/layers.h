@@ -19,13 +19,13 @@ void gst_vloop_layers_list_frames (
 
 /* @sources are the clip's frames, in @layout. */
 void gst_vloop_layers_draw (const GstVloopLayers *layers, guint64 n,
-    const GstVloopBlock *sources, const GstVideoInfo *layout, guint8 *pixels,
-    GstVloopWorkers *workers);
+    const GstVloopFrameStore *sources, const GstVideoInfo *layout,
+    guint8 *pixels, GstVloopWorkers *workers);
 
 /* The same for the subjects that are in the still. */
 void gst_vloop_layers_draw_still (const GstVloopSubjects *subjects,
-    const GstVloopBlock *sources, const GstVideoInfo *layout, guint8 *pixels,
-    GstVloopWorkers *workers);
+    const GstVloopFrameStore *sources, const GstVideoInfo *layout,
+    guint8 *pixels, GstVloopWorkers *workers);
 
 /* A map of where the subjects are in frame @n, or would be if they were not
  * removed. It has their numbers, which start again from 1 after @n_colours. */

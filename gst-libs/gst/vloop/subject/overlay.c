@@ -272,7 +272,8 @@ draw_band (guint band, guint worker, gpointer data)
       const gint end = MIN (bottom >> row.dest.shift_y, row.dest.height);
 
       for (gint k = 0; k < 2; k++)
-        row.sources[k] = gst_vloop_picture_wrap (self->layout, layer->frames[k])
+        row.sources[k] = gst_vloop_picture_wrap (
+            self->layout, layer->frames[k]->data)
                              .components[c];
       for (row.y = top >> row.dest.shift_y; row.y < end; row.y++)
         draw_row (self, &row, alpha);

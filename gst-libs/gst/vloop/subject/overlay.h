@@ -4,6 +4,7 @@
 #pragma once
 
 #include <gst/vloop/base/workers.h>
+#include <gst/vloop/frame/frame-store.h>
 #include <gst/vloop/render/warp.h>
 
 #include "shape.h"
@@ -12,7 +13,7 @@ typedef struct
 {
   /* One frame, or two that are mixed. Each is bent by its mesh, if it has one.
    */
-  guint8 *frames[2];
+  GstVloopFrame *frames[2];
   GstVloopMesh *meshes[2];
   gfloat weight; /* Of the second. */
 

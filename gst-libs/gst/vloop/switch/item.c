@@ -81,10 +81,10 @@ has_same_frames (const GstVideoInfo *a, const GstVideoInfo *b)
 
 GstBuffer *
 gst_vloop_item_get_frame (GstVloopItem *self, const GstVideoInfo *out,
-    GstVloopArena *arena, guint64 position, GstClockTime time, GError **error)
+    const GstVloopFrameStore *store, guint64 position, GstClockTime time,
+    GError **error)
 {
   g_autoptr (GstBuffer) own = render (self, out, position, time, error);
-  GstVloopBlock fitted;
   GstVideoFrame frame;
 
   if (own == NULL || has_same_frames (&self->info, out))
@@ -93,10 +93,12 @@ gst_vloop_item_get_frame (GstVloopItem *self, const GstVideoInfo *out,
     gst_vloop_memory_set_error (error);
     return NULL;
   }
-  if (gst_vloop_arena_alloc (arena, &fitted, error))
-    gst_vloop_packer_fit (&self->packer, &frame, out, fitted.data);
+
+  GstVloopFrame *fitted = gst_vloop_frame_store_alloc (store, error);
+  if (fitted != NULL)
+    gst_vloop_packer_fit (&self->packer, &frame, out, fitted->data);
   gst_video_frame_unmap (&frame);
-  return fitted.buffer;
+  return gst_vloop_frame_to_buffer (fitted);
 }
 
 GstVloopThumbnail *

@@ -39,9 +39,9 @@ void gst_vloop_item_unref (GstVloopItem *item);
 guint64 gst_vloop_item_get_length (
     const GstVloopItem *item, const GstVideoInfo *out);
 
-/* A frame of another size or format is fitted to @out, in a block of @arena. */
+/* A frame of another size or format is fitted to @out, in a block of @store. */
 GstBuffer *gst_vloop_item_get_frame (GstVloopItem *item,
-    const GstVideoInfo *out, GstVloopArena *arena, guint64 position,
+    const GstVideoInfo *out, const GstVloopFrameStore *store, guint64 position,
     GstClockTime time, GError **error);
 
 /* Thumbnails of @n frames. Those that cannot be had are blank. */

@@ -24,7 +24,7 @@ struct _GstVloopRing
   guint64 max_bytes;
   guint max_waiting;
 
-  GstVloopArena *arena;
+  GstVloopFrameStore *store;
   GstVloopPacker packer;
 
   GMutex lock;
@@ -66,7 +66,7 @@ gst_vloop_ring_new (const GstVideoInfo *info, GstClockTime duration,
       duration, gst_vloop_frame_to_time (&self->info, capacity));
   self->max_bytes = model->max_bytes;
   self->max_waiting = MIN (GST_VLOOP_RING_MAX_WAIT / self->step, capacity) + 4;
-  self->arena = gst_vloop_arena_new (self->info.size);
+  self->store = gst_vloop_frame_store_new (self->info.size);
   g_mutex_init (&self->lock);
   return self;
 }
@@ -77,7 +77,7 @@ gst_vloop_ring_free (GstVloopRing *self)
   clear_frames (&self->waiting);
   clear_frames (&self->past);
   gst_vloop_packer_clear (&self->packer);
-  gst_vloop_arena_unref (self->arena);
+  gst_vloop_frame_store_free (self->store);
   g_mutex_clear (&self->lock);
   g_free (self);
 }
@@ -98,19 +98,20 @@ gboolean
 gst_vloop_ring_add (GstVloopRing *self, const GstVideoFrame *frame,
     GstClockTime time, GError **error)
 {
-  GstVloopBlock copy;
+  GstVloopFrame *fitted = gst_vloop_frame_store_alloc (self->store, error);
 
-  if (!gst_vloop_arena_alloc (self->arena, &copy, error))
+  if (fitted == NULL)
     return FALSE;
-  gst_vloop_packer_fit (&self->packer, frame, &self->info, copy.data);
-  GST_BUFFER_PTS (copy.buffer) = time;
-  GST_BUFFER_FLAG_SET (
-      copy.buffer, GST_BUFFER_FLAGS (frame->buffer) & FIELD_FLAGS);
+  gst_vloop_packer_fit (&self->packer, frame, &self->info, fitted->data);
+
+  GstBuffer *copy = gst_vloop_frame_to_buffer (fitted);
+  GST_BUFFER_PTS (copy) = time;
+  GST_BUFFER_FLAG_SET (copy, GST_BUFFER_FLAGS (frame->buffer) & FIELD_FLAGS);
 
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
   if (self->waiting.length == self->max_waiting)
     gst_buffer_unref (g_queue_pop_head (&self->waiting));
-  g_queue_push_tail (&self->waiting, copy.buffer);
+  g_queue_push_tail (&self->waiting, copy);
   return TRUE;
 }
 

@@ -21,7 +21,6 @@ typedef struct
 {
   GstVloopScene parent;
   GstVloopTrack track;
-  GstVloopArena *arena;
 
   GMutex lock; /* Guards all below. */
   GCond decided;

@@ -121,7 +121,7 @@ get_cued_frame (
 {
   const GstVideoInfo *info = &self->parent.info;
 
-  return gst_vloop_item_get_frame (cue->item, info, self->arena,
+  return gst_vloop_item_get_frame (cue->item, info, self->parent.output,
       MAX (n + cue->offset, 0), gst_vloop_frame_to_time (info, n), error);
 }
 
@@ -129,21 +129,22 @@ static GstBuffer *
 mix (GstVloopSequencer *self, GstBuffer *from, GstBuffer *to, guint weight,
     GError **error)
 {
-  GstVloopBlock mixed = { NULL, NULL };
+  GstVloopFrame *mixed = NULL;
   GstMapInfo a, b;
 
   if (gst_buffer_map (from, &a, GST_MAP_READ)) {
     if (gst_buffer_map (to, &b, GST_MAP_READ)) {
-      if (gst_vloop_arena_alloc (self->arena, &mixed, NULL))
+      mixed = gst_vloop_frame_store_alloc (self->parent.output, NULL);
+      if (mixed != NULL)
         gst_vloop_dissolve (
-            &self->parent.info, mixed.data, a.data, b.data, weight);
+            &self->parent.info, mixed->data, a.data, b.data, weight);
       gst_buffer_unmap (to, &b);
     }
     gst_buffer_unmap (from, &a);
   }
-  if (mixed.buffer == NULL)
+  if (mixed == NULL)
     gst_vloop_memory_set_error (error);
-  return mixed.buffer;
+  return gst_vloop_frame_to_buffer (mixed);
 }
 
 static GstBuffer *
@@ -175,7 +176,6 @@ sequencer_clear (GstVloopScene *scene)
   g_object_unref (self->cancellable);
   g_array_unref (self->cues);
   gst_vloop_item_unref (self->on_show);
-  gst_vloop_arena_unref (self->arena);
   g_cond_clear (&self->decided);
   g_mutex_clear (&self->lock);
 }
@@ -204,7 +204,6 @@ gst_vloop_sequencer_new (const GstVideoInfo *info, gint audio_rate,
 
   g_mutex_init (&self->lock);
   g_cond_init (&self->decided);
-  self->arena = gst_vloop_arena_new (self->parent.info.size);
   self->cues = gst_vloop_cues_new ();
   g_array_append_val (self->cues, cue);
   self->on_show = gst_vloop_item_ref (first);

@@ -74,9 +74,10 @@ static void
 pack_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
 {
   const PackPlan *plan = (const PackPlan *) scene->plan;
-  const guint frame = MIN (n % plan->parent.length, START + plan->longest - 1);
+  g_autoptr (GstVloopFrame) frame = gst_vloop_frame_store_acquire (
+      scene->sources, MIN (n % plan->parent.length, START + plan->longest - 1));
 
-  memcpy (pixels, scene->sources[frame].data, scene->layout.size);
+  memcpy (pixels, frame->data, scene->layout.size);
 }
 
 static const GstVloopSceneClass pack_scene_class = {
@@ -130,12 +131,16 @@ fetch (Repack *self, gdouble dynamism, guint n, GError **error)
 static gboolean
 add_frame (Repack *self, guint t, GError **error)
 {
-  GstVloopBlock *frames = self->scene->sources;
+  GstVloopFrameStore *store = self->scene->sources;
+  g_autoptr (GstVloopFrame)
+      before = t > 0 ? gst_vloop_frame_store_acquire (store, t - 1) : NULL;
+  g_autoptr (GstVloopFrame) frame = gst_vloop_frame_store_alloc (store, error);
 
-  if (!gst_vloop_arena_alloc (self->scene->arena, &frames[t], error))
+  if (frame == NULL)
     return FALSE;
-  memcpy (frames[t].data, t > 0 ? frames[t - 1].data : self->pixels,
+  memcpy (frame->data, before != NULL ? before->data : self->pixels,
       self->scene->layout.size);
+  gst_vloop_frame_store_set (store, t, frame);
   return TRUE;
 }
 
@@ -156,30 +161,42 @@ mix (guint8 *restrict own, const guint8 *restrict other, gint n, gint weight,
  * neighbours, so a place's second turn differs slightly from its first, and
  * either alone would pop at its end. What is kept dissolves from the second to
  * the first: it ends on the frame before the one that it starts with. */
-static void
-place (Repack *self, guint n)
+static gboolean
+place (Repack *self, guint n, GError **error)
 {
-  const GstVloopBlock *frames = self->scene->sources + START;
+  GstVloopFrameStore *store = self->scene->sources;
+  g_autofree GstVloopFrame **frames = g_new0 (GstVloopFrame *, self->longest);
   const guint length = self->source->plan->length;
   const gboolean is_deep = self->scene->layout.finfo->depth[0] > 8;
+  guint i;
 
-  for (guint i = 0; i < self->spans->len; i++) {
+  for (i = 0; i < self->spans->len; i++) {
     const GstVloopSpan *span = &g_array_index (self->spans, GstVloopSpan, i);
+    const guint turn = span->turn, t = n < turn ? n : n - turn;
+
+    if (n >= turn && (turn == 1 || turn == length || n >= 2 * turn))
+      continue;
+    if (frames[t] == NULL)
+      frames[t] = gst_vloop_frame_store_take (store, START + t, error);
+    if (frames[t] == NULL)
+      break;
+
     const guint8 *from = self->pixels + span->offset;
-    const guint turn = span->turn;
-
-    if (n < turn) {
-      memcpy (frames[n].data + span->offset, from, span->size);
-    } else if (turn > 1 && turn != length && n < 2 * turn) {
-      guint8 *to = frames[n - turn].data + span->offset;
-      const gint weight = ((2 * turn - 1 - n) << WEIGHT_BITS) / turn;
-
-      if (is_deep)
-        mix (to, from, span->size / 2, weight, TRUE);
-      else
-        mix (to, from, span->size, weight, FALSE);
-    }
+    guint8 *to = frames[t]->data + span->offset;
+    const gint weight = ((turn - 1 - t) << WEIGHT_BITS) / turn;
+    if (n < turn)
+      memcpy (to, from, span->size);
+    else if (is_deep)
+      mix (to, from, span->size / 2, weight, TRUE);
+    else
+      mix (to, from, span->size, weight, FALSE);
   }
+  for (guint t = 0; t < self->longest; t++) {
+    if (frames[t] != NULL)
+      gst_vloop_frame_store_set (store, START + t, frames[t]);
+    gst_vloop_frame_release (frames[t]);
+  }
+  return i == self->spans->len;
 }
 
 static guint
@@ -206,9 +223,9 @@ fill (Repack *self, GstVloopJob *job, GError **error)
     return FALSE;
   for (guint n = 0; n < n_needed; n++) {
     if (!gst_vloop_job_check (job, error) || !fetch (self, 1, n, error) ||
-        (n < self->longest && !add_frame (self, START + n, error)))
+        (n < self->longest && !add_frame (self, START + n, error)) ||
+        !place (self, n, error))
       return FALSE;
-    place (self, n);
   }
   return TRUE;
 }
@@ -222,10 +239,12 @@ take_print (const Repack *self, GstVloopPrint *print, GError **error)
 
   gst_vloop_print_list_frames (self->longest, frames);
   for (guint k = 0; k < GST_VLOOP_PRINT_FRAMES; k++) {
+    g_autoptr (GstVloopFrame)
+        frame = gst_vloop_frame_store_acquire (self->scene->sources, frames[k]);
     const GstVloopPicture picture = gst_vloop_picture_wrap (
-        layout, self->scene->sources[frames[k]].data);
+        layout, frame->data);
 
-    if (!gst_vloop_proxy_append (proxy, &picture, error))
+    if (!gst_vloop_proxy_set (proxy, k, &picture, error))
       return FALSE;
     frames[k] = k;
   }

@@ -111,15 +111,21 @@ compact_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
 {
   const GArray *spans = ((CompactScene *) scene)->spans;
   const guint rest = ((const GstVloopLoopPlan *) scene->plan)->still;
+  /* Spans are many and short, so each frame is acquired only once. */
+  g_autofree GstVloopFrame **frames = g_new0 (
+      GstVloopFrame *, scene->sources->length);
 
   for (guint i = 0; i < spans->len; i++) {
     const GstVloopSpan *span = &g_array_index (spans, GstVloopSpan, i);
-    const guint frame =
-        span->turn > 1 ? GST_VLOOP_COMPACT_START + n % span->turn : rest;
+    const guint t = span->turn > 1 ? GST_VLOOP_COMPACT_START + n % span->turn
+                                   : rest;
 
-    memcpy (pixels + span->offset, scene->sources[frame].data + span->offset,
-        span->size);
+    if (frames[t] == NULL)
+      frames[t] = gst_vloop_frame_store_acquire (scene->sources, t);
+    memcpy (pixels + span->offset, frames[t]->data + span->offset, span->size);
   }
+  for (guint t = 0; t < scene->sources->length; t++)
+    gst_vloop_frame_release (frames[t]);
 }
 
 /* A frame is only a copy, so keeping the pass would save nothing. */
@@ -140,10 +146,8 @@ gst_vloop_compact_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
   GstVloopScene *scene = &self->parent;
 
   self->spans = gst_vloop_compact_list_spans (&compact->loop, &scene->layout);
-  for (guint t = 0; t < GST_VLOOP_COMPACT_START + longest; t++) {
-    scene->sources[t] = g_array_index (clip->frames, GstVloopBlock, t);
-    gst_buffer_ref (scene->sources[t].buffer);
-  }
+  for (guint t = 0; t < GST_VLOOP_COMPACT_START + longest; t++)
+    gst_vloop_frame_store_share (scene->sources, clip->frames, t);
   scene->has_sources = TRUE;
   if (clip->audio != NULL)
     scene->track = gst_vloop_track_new_repeating (clip,

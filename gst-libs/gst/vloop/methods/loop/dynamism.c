@@ -37,7 +37,7 @@ typedef struct
   GArray *region_levels; /* gdouble; those past its end follow. */
 
   GstVloopCompositor *compositor;
-  GstVloopBlock layers[2];
+  guint8 *layers[2];
   GBytes *still;
   GstVloopStencil *stencil; /* Keeps rounding out of what the mask freezes. */
   guint8 *unpacked;
@@ -119,9 +119,9 @@ ensure_still (Dynamism *self, GError **error)
   if (self->compositor == NULL)
     return FALSE;
 
-  self->layers[STILL].data = (guint8 *) g_bytes_get_data (self->still, NULL);
-  for (guint t = 0; t < scene->plan->clip_frames; t++)
-    gst_vloop_block_clear (&scene->sources[t]);
+  self->layers[STILL] = (guint8 *) g_bytes_get_data (self->still, NULL);
+  gst_vloop_compositor_set_pictures (self->compositor, 0, self->layers);
+  gst_vloop_frame_store_select (scene->sources, NULL, 0);
   return TRUE;
 }
 
@@ -197,10 +197,10 @@ dynamism_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
   Dynamism *self = (Dynamism *) scene;
 
   gst_vloop_compositor_draw (
-      self->compositor, self->layers, self->taps, NULL, NULL, pixels);
+      self->compositor, NULL, self->taps, NULL, NULL, pixels);
   if (self->stencil != NULL)
     gst_vloop_stencil_apply (
-        self->stencil, self->layers[STILL].data, pixels, scene->workers);
+        self->stencil, self->layers[STILL], pixels, scene->workers);
 }
 
 static GstBuffer *
@@ -213,11 +213,11 @@ mix (Dynamism *self, GstBuffer *buffer, guint64 n, GError **error)
     gst_vloop_memory_set_error (error);
     return NULL;
   }
-  self->layers[LOOP].data = frame.map[0].data;
+  self->layers[LOOP] = frame.map[0].data;
   if (!gst_vloop_layout_is_plain (&scene->layout, &scene->info)) {
     gst_vloop_packer_store (
         &self->packer, &frame, &scene->layout, self->unpacked);
-    self->layers[LOOP].data = self->unpacked;
+    self->layers[LOOP] = self->unpacked;
   }
 
   GstBuffer *mixed = gst_vloop_scene_draw (scene, n, error);
@@ -249,15 +249,6 @@ static const GstVloopSceneClass dynamism_class = {
   .get_frame = dynamism_get_frame,
 };
 
-static void
-keep_frame (GstVloopScene *scene, const GstVloopClip *clip, guint t)
-{
-  if (scene->sources[t].buffer == NULL) {
-    scene->sources[t] = g_array_index (clip->frames, GstVloopBlock, t);
-    gst_buffer_ref (scene->sources[t].buffer);
-  }
-}
-
 /* Those that the still is made of, or may yet be. */
 static void
 keep_frames (Dynamism *self, const GstVloopClip *clip)
@@ -271,22 +262,22 @@ keep_frames (Dynamism *self, const GstVloopClip *clip)
    * now if there is the memory. */
   if (gst_vloop_loop_plan_get_still_subjects (plan) != NULL) {
     self->still = gst_vloop_still_draw (map, plan->subjects,
-        &self->parent.layout, &g_array_index (clip->frames, GstVloopBlock, 0),
-        self->parent.workers, NULL);
+        &self->parent.layout, clip->frames, self->parent.workers, NULL);
     for (guint t = 0; self->still == NULL && t < plan->parent.clip_frames; t++)
-      keep_frame (&self->parent, clip, t);
+      gst_vloop_frame_store_share (self->parent.sources, clip->frames, t);
     return;
   }
   if (map != NULL) {
     for (gint i = 0; i < gst_vloop_grid_get_size (&map->grid); i++)
-      keep_frame (&self->parent, clip, map->frames[i]);
+      gst_vloop_frame_store_share (
+          self->parent.sources, clip->frames, map->frames[i]);
     return;
   }
 
   const guint n = gst_vloop_still_list_frames (
       plan->parent.clip_frames, plan->still, plan->still_is_chosen, frames);
   for (guint k = 0; k < n; k++)
-    keep_frame (&self->parent, clip, frames[k]);
+    gst_vloop_frame_store_share (self->parent.sources, clip->frames, frames[k]);
 }
 
 GstVloopScene *

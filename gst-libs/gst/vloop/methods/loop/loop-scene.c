@@ -9,7 +9,6 @@
 #include <gst/vloop/render/stencil.h>
 #include <gst/vloop/subject/fill.h>
 #include <gst/vloop/subject/layers.h>
-#include <string.h>
 
 #include "blend.h"
 #include "morphing.h"
@@ -31,7 +30,7 @@ typedef struct
   /* With neither a mask nor a given still, these are %NULL, and cells that
    * never move show a frame of the clip. */
   GBytes *still;
-  GstVloopBlock *layers; /* The clip's frames, and then the still. */
+  guint8 *still_pixels; /* The compositor's frame after the clip's last. */
   GstVloopStencil *stencil; /* Only with a mask. */
 } LoopScene;
 
@@ -48,7 +47,6 @@ loop_scene_clear (GstVloopScene *scene)
   g_clear_pointer (&self->subjects, gst_vloop_layers_free);
   g_clear_pointer (&self->still, g_bytes_unref);
   g_clear_pointer (&self->stencil, gst_vloop_stencil_free);
-  g_free (self->layers);
 }
 
 static gboolean
@@ -67,20 +65,18 @@ loop_scene_list_sources (GstVloopScene *scene, guint64 n, GArray *sources)
 }
 
 /* Points the taps of the cells that never move at the still, if there is one.
- * Returns the frames that the taps then refer to. */
-static const GstVloopBlock *
+ */
+static void
 tap_still (LoopScene *self)
 {
   const guint still = self->plan->parent.clip_frames;
 
   if (self->still == NULL)
-    return self->parent.sources;
+    return;
   for (gint i = 0; i < gst_vloop_grid_get_size (&self->plan->grid); i++) {
     if (self->plan->cells[i].period == 1)
       self->taps[i] = (GstVloopTaps){ { still }, { GST_VLOOP_WEIGHT_ONE } };
   }
-  return memcpy (
-      self->layers, self->parent.sources, still * sizeof *self->layers);
 }
 
 static void
@@ -96,16 +92,16 @@ loop_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
   if (self->fill != NULL)
     gst_vloop_fill_apply (self->fill, self->taps, shifts);
 
-  const GstVloopBlock *layers = tap_still (self);
-
-  gst_vloop_compositor_draw (self->compositor, layers, self->taps, shifts,
-      self->correction ? self->correction + n * frame_size : NULL, pixels);
+  tap_still (self);
+  gst_vloop_compositor_draw (self->compositor, scene->sources, self->taps,
+      shifts, self->correction ? self->correction + n * frame_size : NULL,
+      pixels);
   if (self->subjects != NULL)
     gst_vloop_layers_draw (self->subjects, n, scene->sources, &scene->layout,
         pixels, scene->workers);
   if (self->stencil != NULL)
-    gst_vloop_stencil_apply (self->stencil,
-        g_bytes_get_data (self->still, NULL), pixels, scene->workers);
+    gst_vloop_stencil_apply (
+        self->stencil, self->still_pixels, pixels, scene->workers);
 }
 
 static const GstVloopSceneClass loop_scene_class = {
@@ -144,12 +140,12 @@ prepare_still (
       ? g_bytes_ref (given)
       : gst_vloop_still_draw (plan->still_map,
             gst_vloop_loop_plan_get_still_subjects (plan), &scene->layout,
-            &g_array_index (clip->frames, GstVloopBlock, 0), scene->workers,
-            error);
+            clip->frames, scene->workers, error);
   if (self->still == NULL)
     return FALSE;
-  self->layers = g_new0 (GstVloopBlock, n_frames + 1);
-  self->layers[n_frames].data = (guint8 *) g_bytes_get_data (self->still, NULL);
+  self->still_pixels = (guint8 *) g_bytes_get_data (self->still, NULL);
+  gst_vloop_compositor_set_pictures (
+      self->compositor, n_frames, &self->still_pixels);
   scene->own_bytes += scene->layout.size;
   if (plan->mask == NULL)
     return TRUE;

@@ -184,7 +184,7 @@ gst_vloop_still_map_get_frame (
 GBytes *
 gst_vloop_still_draw (const GstVloopStillMap *map,
     const GstVloopSubjects *subjects, const GstVideoInfo *layout,
-    const GstVloopBlock *sources, GstVloopWorkers *workers, GError **error)
+    const GstVloopFrameStore *sources, GstVloopWorkers *workers, GError **error)
 {
   const gint n_cells = gst_vloop_grid_get_size (&map->grid);
   g_autofree GstVloopTaps *taps = g_new (GstVloopTaps, n_cells);

@@ -41,6 +41,7 @@ guint gst_vloop_still_map_get_frame (
  * if @subjects is %NULL, only those that @map names are read. */
 GBytes *gst_vloop_still_draw (const GstVloopStillMap *map,
     const GstVloopSubjects *subjects, const GstVideoInfo *layout,
-    const GstVloopBlock *sources, GstVloopWorkers *workers, GError **error);
+    const GstVloopFrameStore *sources, GstVloopWorkers *workers,
+    GError **error);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopStillMap, gst_vloop_still_map_unref)

@@ -205,8 +205,10 @@ fetch (gconstpointer data, guint frame, gint c, gint x, gint y, gint n,
     guint8 *samples)
 {
   const Source *self = data;
-  const GstVloopPicture picture = gst_vloop_clip_get_picture (
-      self->clip, self->plan->pan->first + frame);
+  g_autoptr (GstVloopFrame) loan = gst_vloop_frame_store_acquire (
+      self->clip->frames, self->plan->pan->first + frame);
+  const GstVloopPicture picture = gst_vloop_picture_wrap (
+      &self->clip->info, loan->data);
   const GstVloopComponent *source = &picture.components[c];
 
   gst_vloop_projector_sample (

@@ -95,8 +95,8 @@ project_frame (guint t, guint worker, gpointer data)
 {
   const Builder *self = data;
   const GstVloopProxy *proxy = self->proxy;
-  const GstVloopPicture source = gst_vloop_proxy_wrap (proxy,
-      g_array_index (proxy->frames, GstVloopBlock, self->pan->first + t).data);
+  const GstVloopPicture source = gst_vloop_proxy_wrap (
+      proxy, gst_vloop_frame_store_peek (proxy->frames, self->pan->first + t));
   GstVloopFootprint *frame = &self->volume->frames[t];
 
   *frame = gst_vloop_footprint_find (self->canvas, self->pan, proxy, t);

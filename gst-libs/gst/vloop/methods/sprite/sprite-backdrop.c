@@ -68,11 +68,12 @@ static void
 read_sample (const Samples *self, gint k, gint x, gint y, gint n,
     GstVloopColour *colours)
 {
-  const guint t = (2 * k + 1) * self->clip->frames->len / (2 * self->n_samples);
+  const guint t = (2 * k + 1) * self->clip->frames->length /
+      (2 * self->n_samples);
+  g_autoptr (GstVloopFrame)
+      frame = gst_vloop_frame_store_acquire (self->clip->frames, t);
 
-  gst_vloop_read_colours (&self->clip->info,
-      g_array_index (self->clip->frames, GstVloopBlock, t).data, x, y, 1, n,
-      colours);
+  gst_vloop_read_colours (&self->clip->info, frame->data, x, y, 1, n, colours);
 }
 
 static void
@@ -381,8 +382,8 @@ gst_vloop_backdrop_init (GstVloopBackdrop *self, const GstVloopClip *clip,
     return FALSE;
   }
 
-  Samples samples = { clip, width, height, MIN (clip->frames->len, N_SAMPLES),
-    self->plate, rivals, strays };
+  Samples samples = { clip, width, height,
+    MIN (clip->frames->length, N_SAMPLES), self->plate, rivals, strays };
   if (!gst_vloop_job_run (job, height, sample_row, &samples, error))
     return FALSE;
   self->noise = MAX (3 * gst_vloop_median (strays, height), MIN_NOISE);

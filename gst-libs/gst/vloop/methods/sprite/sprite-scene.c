@@ -94,11 +94,13 @@ cut_layer (guint k, guint worker, gpointer data)
   SpriteScene *self = data;
   const GstVloopSpritePlan *plan = self->stage.plan;
   const gint frame = self->walk.layers[k].frame;
+  g_autoptr (GstVloopFrame)
+      source = gst_vloop_frame_store_acquire (self->parent.sources, frame);
   Cel *cel = &self->cels[k];
 
   /* It cannot fail: the memory for the largest box is there. */
   gst_vloop_cutout_cut (&cel->cutout, &plan->backdrop, &self->parent.layout,
-      self->parent.sources[frame].data, plan->poses[frame].box, 1);
+      source->data, plan->poses[frame].box, 1);
 
   const gint width = cel->cutout.width + 2, height = cel->cutout.height + 2;
   for (gint c = 0; c < 4; c++) {

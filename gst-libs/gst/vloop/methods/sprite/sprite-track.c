@@ -50,9 +50,11 @@ typedef struct
 static const GstVloopCutout *
 cut (const Tracker *self, guint t, guint worker, GstVloopBox window, gint side)
 {
+  g_autoptr (GstVloopFrame)
+      frame = gst_vloop_frame_store_acquire (self->clip->frames, t);
+
   if (gst_vloop_cutout_cut (&self->cutouts[worker], &self->plan->backdrop,
-          &self->clip->info,
-          g_array_index (self->clip->frames, GstVloopBlock, t).data, window,
+          &self->clip->info, frame->data, window,
           gst_vloop_box_get_step (window, side)))
     return &self->cutouts[worker];
   gst_vloop_job_fail_for_memory (self->job);

@@ -72,21 +72,23 @@ reader_read (Reader *self, gdouble time)
   const GstVloopClip *clip = self->clip;
   const gint t = (gint) (time + NEAR);
   const gfloat share = time - t > NEAR ? time - t : 0;
+  GstVloopFrame *frames[2];
   GstVloopEnd ends[2];
   GstVloopImage lumas[2];
 
   for (gint side = 0; side < 2; side++) {
     const gint frame = share > 0 ? t + side : t;
 
-    ends[side] =
-        (GstVloopEnd){ g_array_index (clip->frames, GstVloopBlock, frame).data,
-          GST_VLOOP_TONE_INIT };
+    frames[side] = gst_vloop_frame_store_acquire (clip->frames, frame);
+    ends[side] = (GstVloopEnd){ frames[side]->data, GST_VLOOP_TONE_INIT };
     lumas[side] = gst_vloop_proxy_get_luma (clip->proxy, frame);
   }
   if (share > 0)
     gst_vloop_parallax_find (
         self->finder, &lumas[0], &lumas[1], 1, self->map, self->workers);
   gst_vloop_between_draw (self->between, ends, self->map, share, self->stored);
+  gst_vloop_frame_release (frames[0]);
+  gst_vloop_frame_release (frames[1]);
   gst_vloop_packer_restore (
       &self->packer, &clip->info, self->stored, &clip->stream, self->restored);
   return gst_vloop_frame_wrap (&clip->stream, self->restored);

@@ -25,12 +25,11 @@ gst_vloop_take_new (const GstVloopViewsPlan *plan, const GPtrArray *clips,
   const GstVloopClip *clip = clips->pdata[0];
   const GstVloopParts *parts = plan->views[0].textures->parts;
   const gsize n_cells = gst_vloop_grid_get_size (&parts->grid);
-  const GstVloopPicture any = gst_vloop_clip_get_picture (clip, 0);
 
   *self = (GstVloopTake){ .view = -1,
     .plan = plan,
     .clips = clips,
-    .proxy = gst_vloop_proxy_new (&clip->info),
+    .small = g_malloc (clip->proxy->frame_size),
     .canvas = g_try_malloc0 (clip->info.size),
     .mixer = gst_vloop_mixer_new (),
     .taps = g_new (GstVloopTaps, n_cells),
@@ -42,8 +41,7 @@ gst_vloop_take_new (const GstVloopViewsPlan *plan, const GPtrArray *clips,
   self->compositor = gst_vloop_compositor_new (
       &clip->info, &parts->grid, workers, error);
   self->jumper = self->compositor ? new_jumper (self, 0, error) : NULL;
-  if (self->jumper == NULL ||
-      !gst_vloop_proxy_append (self->proxy, &any, error))
+  if (self->jumper == NULL)
     return NULL;
   self->reach = gst_vloop_jumper_get_reach (self->jumper);
   return g_steal_pointer (&self);
@@ -54,7 +52,7 @@ gst_vloop_take_free (GstVloopTake *self)
 {
   g_clear_pointer (&self->jumper, gst_vloop_jumper_free);
   g_clear_pointer (&self->compositor, gst_vloop_compositor_free);
-  gst_vloop_proxy_free (self->proxy);
+  g_free (self->small);
   g_free (self->canvas);
   gst_vloop_mixer_free (self->mixer);
   g_free (self->taps);
@@ -92,14 +90,12 @@ work_out (GstVloopTake *self, const GstVloopEnsemble *ensemble, gint64 n)
       frames[i] = gst_vloop_ensemble_get (ensemble, self->view, part, n + i);
     gst_vloop_mixer_follow (
         self->mixer, part, frames, self->reach, self->jumper);
-    gst_vloop_pager_prefetch (clip->pager,
-        g_array_index (clip->frames, GstVloopBlock, frames[last]).data,
-        clip->info.size);
+    gst_vloop_frame_store_prefetch (clip->frames, frames[last]);
   }
   return gst_vloop_mixer_mix (self->mixer, self->taps, self->shifts);
 }
 
-void
+GstVloopFrame *
 gst_vloop_take_draw (
     GstVloopTake *self, const GstVloopEnsemble *ensemble, guint view, gint64 n)
 {
@@ -110,19 +106,15 @@ gst_vloop_take_draw (
   self->frame = self->plan->views[view].is_still
       ? (gint) gst_vloop_clip_get_n_frames (clip) / 2
       : work_out (self, ensemble, n);
-  if (self->frame >= 0) {
-    self->pixels =
-        g_array_index (clip->frames, GstVloopBlock, self->frame).data;
-    self->luma = gst_vloop_proxy_get_luma (clip->proxy, self->frame);
-    return;
-  }
+  self->luma = gst_vloop_proxy_get_luma (clip->proxy, MAX (self->frame, 0));
+  if (self->frame >= 0)
+    return gst_vloop_frame_store_acquire (clip->frames, self->frame);
 
   const GstVloopPicture picture = gst_vloop_picture_wrap (
       &clip->info, self->canvas);
-  gst_vloop_compositor_draw (self->compositor,
-      (const GstVloopBlock *) clip->frames->data, self->taps, self->shifts,
-      NULL, self->canvas);
-  gst_vloop_proxy_update (self->proxy, 0, &picture);
-  self->pixels = self->canvas;
-  self->luma = gst_vloop_proxy_get_luma (self->proxy, 0);
+  gst_vloop_compositor_draw (self->compositor, clip->frames, self->taps,
+      self->shifts, NULL, self->canvas);
+  gst_vloop_proxy_shrink (clip->proxy, &picture, self->small);
+  self->luma.data = self->small;
+  return NULL;
 }

@@ -11,7 +11,7 @@ typedef struct
 {
   gint view; /* -1 before the first is drawn. */
   gint reach; /* A picture needs the steps up to twice this far ahead. */
-  const guint8 *pixels;
+  guint8 *canvas; /* The picture, if it is a mix. */
   GstVloopImage luma; /* Of its proxy. */
   gint frame; /* The clip's frame that this is, or -1 if it is a mix. */
 
@@ -20,8 +20,7 @@ typedef struct
   const GPtrArray *clips;
   GstVloopJumper *jumper;
   GstVloopCompositor *compositor;
-  GstVloopProxy *proxy;
-  guint8 *canvas;
+  guint8 *small; /* The canvas as a frame of the proxy. */
   GstVloopMixer *mixer;
   GstVloopTaps *taps;
   GstVloopShifts *shifts;
@@ -33,8 +32,9 @@ GstVloopTake *gst_vloop_take_new (const GstVloopViewsPlan *plan,
 void gst_vloop_take_free (GstVloopTake *take);
 
 /* Makes @view's picture for step @n + reach. It is quicker if the view is the
- * same as last time. */
-void gst_vloop_take_draw (
+ * same as last time. Lends the clip's frame if the picture is one, and else
+ * returns %NULL. */
+GstVloopFrame *gst_vloop_take_draw (
     GstVloopTake *take, const GstVloopEnsemble *ensemble, guint view, gint64 n);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopTake, gst_vloop_take_free)

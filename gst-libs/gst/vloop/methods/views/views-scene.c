@@ -54,6 +54,7 @@ views_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
   ViewsScene *self = (ViewsScene *) scene;
   const GstVloopViewsPlan *plan = (const GstVloopViewsPlan *) scene->plan;
   GstVloopTake **takes = self->takes;
+  GstVloopFrame *frames[2] = { NULL, NULL };
   GstVloopEnd ends[2] = { 0 };
   gfloat share;
   const gint view = gst_vloop_views_plan_locate (plan, self->position, &share);
@@ -72,14 +73,18 @@ views_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
     takes[1] = other;
   }
   for (gint side = 0; side < (share > 0 ? 2 : 1); side++) {
-    gst_vloop_take_draw (takes[side], self->ensemble, views[side], n);
+    frames[side] = gst_vloop_take_draw (
+        takes[side], self->ensemble, views[side], n);
     ends[side] =
-        (GstVloopEnd){ takes[side]->pixels, plan->views[views[side]].tone };
+        (GstVloopEnd){ frames[side] ? frames[side]->data : takes[side]->canvas,
+          plan->views[views[side]].tone };
   }
   gst_vloop_between_draw (self->between, ends,
       share > 0 ? gst_vloop_atlas_get (self->atlas, view, takes, scene->workers)
                 : NULL,
       share, pixels);
+  gst_vloop_frame_release (frames[0]);
+  gst_vloop_frame_release (frames[1]);
 
   if (n % PAGE_OUT_INTERVAL == 0)
     gst_vloop_pager_page_out (((GstVloopClip *) self->clips->pdata[0])->pager);
