@@ -214,6 +214,7 @@ vloop_sources = files(
   'decode/truncation.c',
   'decode/video-output.c',
   'decode/webp.c',
+  'bindings.c',
 )
 
 vloop_inc = [config_inc, include_directories('../..')]
@@ -276,9 +277,31 @@ vloop_dep = declare_dependency(link_with: vloop_lib,
 # Outside /usr the loader would not find it.
 needs_rpath = get_option('prefix') != '/usr'
 
-install_headers('clip.h', 'error.h', 'params.h', 'plan.h', 'prepare.h',
-  'scene.h',
-  subdir: 'gstreamer-1.0/gst/vloop')
+public_headers = files('clip.h', 'error.h', 'params.h', 'plan.h', 'prepare.h',
+  'scene.h')
+install_headers(public_headers, subdir: 'gstreamer-1.0/gst/vloop')
+
+# The scanner runs the library, which it cannot under a sanitizer.
+gir_scanner = find_program('g-ir-scanner', required: get_option('introspection'))
+have_gir = (gir_scanner.found() and not meson.is_cross_build() and
+  get_option('b_sanitize') == 'none' and not get_option('fuzzers'))
+vloop_gir = []
+if have_gir
+  vloop_gir = import('gnome').generate_gir(vloop_lib,
+    sources: public_headers,
+    namespace: 'GstVloop',
+    nsversion: api_version,
+    identifier_prefix: 'GstVloop',
+    symbol_prefix: 'gst_vloop',
+    export_packages: 'gstreamer-vloop-' + api_version,
+    header: ['gst/vloop/prepare.h', 'gst/vloop/scene.h'],
+    includes: ['Gio-2.0', 'Gst-1.0', 'GstVideo-1.0'],
+    include_directories: vloop_inc,
+    dependencies: public_deps,
+    extra_args: '--quiet',
+    fatal_warnings: get_option('werror'),
+    install: true)
+endif
 
 import('pkgconfig').generate(vloop_lib,
   name: 'gstreamer-vloop-' + api_version,

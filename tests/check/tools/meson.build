@@ -72,11 +72,12 @@ tool_env = test_env + {
   'VLOOP_PRESET': preset_helper.full_path(),
   'VLOOP_IS_COMPLETE': (tool_features.length() == extras.keys().length()).to_string(),
   'VLOOP': vloop_tool.full_path(),
-  'VLOOP_FEATURES': ' '.join(tool_features),
+  'VLOOP_FEATURES': ' '.join(
+    tool_features + (have_gir ? ['introspection'] : [])),
   'VLOOP_STEER': steer_example.full_path(),
   'VLOOP_LOCALEDIR': meson.project_build_root() / 'po',
 }
-tool_needs = [plugin, vloop_tool, preset_helper, steer_example]
+tool_needs = vloop_gir + [plugin, vloop_tool, preset_helper, steer_example]
 if 'kms' in tool_features
   mock_drm = shared_module('mock-drm', 'mock-drm.c',
     dependencies: [vloop_dep.partial_dependency(includes: true), gst_dep,

@@ -9,7 +9,8 @@ import tempfile
 import unittest
 from pathlib import Path
 
-from harness import VLOOP, Case, environment, main, probe, scene, tool
+from harness import (VLOOP, Case, environment, find_python, frames, main,
+                     probe, scene, tool)
 
 SOURCE = Path(__file__).resolve().parents[3]
 ROOT = tempfile.TemporaryDirectory()
@@ -51,6 +52,19 @@ class Install(Case):
              *flags.split())
         self.assertEqual(output("./a.out", LD_LIBRARY_PATH=str(folder)),
                          "A loop of 40 frames\n")
+
+    def test_python_uses_the_typelib(self):
+        python = find_python()
+        self.require(python, "GStreamer's Python bindings")
+        self.require_features("introspection")
+        video = frames(scene("in.y4m", "scene=lake", 20))
+        typelib = installed("GstVloop-1.0.typelib")
+        printed = self.vloop(
+            Path(__file__).with_name("bindings.py"), program=python,
+            feed=Path("in.y4m").read_bytes(), env=environment(
+                GI_TYPELIB_PATH=str(typelib.parent),
+                LD_LIBRARY_PATH=str(typelib.parents[1])))[0]
+        self.assertEqual(printed.split(), ["20", "38", video[1].hex(), "True"])
 
     def test_only_the_api_is_public(self):
         headers = "".join(path.read_text() for path in
