@@ -11,6 +11,7 @@
 #include "cli/failure.h"
 #include "cli/scratch.h"
 #include "cli/spelling.h"
+#include "commands/command-line.h"
 #include "commands/command.h"
 
 static const VloopCommand *const named_commands[] = {

@@ -26,6 +26,7 @@ tool_sources = m3u_source + y4m_encoder_source + files(
   'cli/values.c',
   'commands/command-analyze.c',
   'commands/command-check.c',
+  'commands/command-line.c',
   'commands/command-loop.c',
   'commands/command-pack.c',
   'commands/command-panorama.c',

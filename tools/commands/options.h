@@ -1,4 +1,4 @@
-/* The command line, turned into file names and element properties.
+/* What a run was asked to do.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
@@ -44,15 +44,6 @@ typedef struct
   gboolean quiet;
   gboolean version; /* If set, the files are not. */
 } VloopOptions;
-
-/* Needs no parsing, so that a fault in an earlier word can be reported as JSON
- * too. */
-gboolean vloop_options_ask_for_json (gchar **args);
-
-/* @args starts with the program's or subcommand's name. Prints the help and
- * exits if that is asked for. @self->json is valid even after a failure. */
-gboolean vloop_options_parse (VloopOptions *self, const VloopCommand *command,
-    gchar **args, GError **error);
 
 void vloop_options_clear (VloopOptions *self);
 

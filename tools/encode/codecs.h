@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "formats.h"
+#include "format.h"
 
 extern const VloopCodec vloop_h264, vloop_h265, vloop_vp9, vloop_vp9_10_bit,
     vloop_prores, vloop_ffv1, vloop_y4m, vloop_gif, vloop_png, vloop_webp;

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "converter.h"
-#include "formats.h"
+#include "format.h"
 #include "sample-reader.h"
 
 struct _VloopEncoding

@@ -3,9 +3,7 @@
 
 #pragma once
 
-#include <glib.h>
-
-typedef struct _VloopFormat VloopFormat;
+#include "format.h"
 
 typedef enum
 {

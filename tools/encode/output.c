@@ -15,6 +15,7 @@
 #include "../cli/failure.h"
 #include "../cli/messages.h"
 #include "encoding.h"
+#include "formats.h"
 #include "target.h"
 #include "y4m.h"
 

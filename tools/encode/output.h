@@ -4,7 +4,7 @@
 #pragma once
 
 #include "../cli/outfile.h"
-#include "formats.h"
+#include "output-options.h"
 
 typedef struct _VloopOutput VloopOutput;
 

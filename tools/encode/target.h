@@ -4,7 +4,7 @@
 #pragma once
 
 #include "converter.h"
-#include "formats.h"
+#include "output-options.h"
 
 typedef struct
 {

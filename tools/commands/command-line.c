@@ -1,0 +1,119 @@
+/* The command line, turned into file names and element properties.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "command-line.h"
+
+#include <gst/vloop/base/i18n.h>
+
+#include "../cli/elements.h"
+#include "../cli/failure.h"
+#include "../cli/settings.h"
+#include "command.h"
+#include "input.h"
+
+gboolean
+vloop_options_ask_for_json (gchar **args)
+{
+  for (; *args != NULL && !g_str_equal (*args, "--"); args++) {
+    if (g_str_equal (*args, "--json"))
+      return TRUE;
+  }
+  return FALSE;
+}
+
+static gboolean
+take_files (VloopOptions *self, const VloopCommand *command, gchar **files,
+    GError **error)
+{
+  const guint n_given = files ? g_strv_length (files) : 0;
+  const guint n_inputs = n_given > 2 && command->max_inputs > 0 ? n_given - 1
+                                                                : 1;
+  const guint n_wanted = n_inputs + (command->writes_file ? 1 : 0);
+
+  if (n_given == 0 || *files[0] == '\0')
+    return vloop_fail_usage (error, _ ("No input file is named."));
+  if (n_given < n_wanted || *files[n_wanted - 1] == '\0')
+    return vloop_fail_usage (error, _ ("No output file is named."));
+  if (n_given > n_wanted) {
+    g_autofree gchar *name = g_filename_display_name (files[n_wanted]);
+
+    return vloop_fail_usage (error, _ ("\"%s\" is one file too many."), name);
+  }
+
+  if (n_inputs > MAX (command->max_inputs, 1))
+    return vloop_fail_usage (error, _ ("%u inputs are named; the limit is %u."),
+        n_inputs, command->max_inputs);
+
+  self->input = g_strdup (files[0]);
+  self->output = g_strdup (files[n_inputs]);
+  if (command->max_inputs > 0) {
+    self->inputs = g_strdupv (files);
+    g_clear_pointer (&self->inputs[n_inputs], g_free);
+  }
+  if (!command->writes_file)
+    return TRUE;
+  self->writing.format = command->writes_stills &&
+          vloop_format_suits (&vloop_png_format, self->output)
+      ? &vloop_png_format
+      : command->format;
+  if (!vloop_output_options_finish (&self->writing, self->output, error))
+    return FALSE;
+  self->wants_audio = command->max_inputs == 0 &&
+      vloop_output_options_want_audio (&self->writing);
+  return TRUE;
+}
+
+gboolean
+vloop_options_parse (VloopOptions *self, const VloopCommand *command,
+    gchar **args, GError **error)
+{
+  g_auto (GStrv) files = NULL;
+  gboolean json = FALSE;
+  const GOptionEntry writing[] = {
+    { "force", 'f', 0, G_OPTION_ARG_NONE, &self->force,
+        _ ("Replace OUT if it exists"), NULL },
+    G_OPTION_ENTRY_NULL,
+  };
+  const GOptionEntry common[] = {
+    { "json", 0, 0, G_OPTION_ARG_NONE, &json,
+        _ ("Print the result or the error as JSON"), NULL },
+    { "quiet", 'q', 0, G_OPTION_ARG_NONE, &self->quiet,
+        _ ("Show no progress bar or summary"), NULL },
+    { "version", 0, 0, G_OPTION_ARG_NONE, &self->version,
+        _ ("Print the version"), NULL },
+    { G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &files, NULL,
+        NULL },
+    G_OPTION_ENTRY_NULL,
+  };
+
+  self->command = command;
+  self->json = vloop_options_ask_for_json (args);
+  self->element = vloop_make_element (command->element, error);
+  if (self->element == NULL)
+    return FALSE;
+
+  g_autoptr (VloopSettings) settings = vloop_settings_new (self->element);
+  g_autoptr (GOptionContext)
+      context = g_option_context_new (command->arguments);
+  g_option_context_set_summary (context, _ (command->summary));
+  g_option_context_set_description (context, _ (command->description));
+  if (command->writes_file)
+    vloop_output_options_add (&self->writing, command->omitted, context);
+  vloop_input_add_options (self, context);
+  vloop_settings_add_options (settings, command->omitted, context);
+  if (command->writes_file)
+    g_option_context_add_main_entries (context, writing, NULL);
+  if (command->add_options != NULL)
+    command->add_options (self, context);
+  g_option_context_add_main_entries (context, common, NULL);
+
+  g_auto (GStrv) copy = g_strdupv (args);
+  if (!g_option_context_parse_strv (context, &copy, error))
+    return FALSE;
+  return self->version ||
+      (take_files (self, command, files, error) &&
+          vloop_input_finish_options (self, error) &&
+          vloop_settings_apply (settings, error));
+}
