@@ -5,10 +5,48 @@
 
 #include "failure.h"
 
-GQuark
-vloop_failure_quark (void)
+#include <gst/vloop/base/i18n.h>
+
+typedef struct
 {
-  return g_quark_from_static_string ("vloop-failure");
+  gchar *path;
+} VloopFailurePrivate;
+
+static void
+vloop_failure_private_init (VloopFailurePrivate *self)
+{
+}
+
+static void
+vloop_failure_private_copy (
+    const VloopFailurePrivate *self, VloopFailurePrivate *copy)
+{
+  copy->path = g_strdup (self->path);
+}
+
+static void
+vloop_failure_private_clear (VloopFailurePrivate *self)
+{
+  g_free (self->path);
+}
+
+G_DEFINE_EXTENDED_ERROR (VloopFailure, vloop_failure)
+
+GError *
+vloop_failure_new (const gchar *path, const gchar *text)
+{
+  GError *error = g_error_new_literal (VLOOP_FAILURE, 0, text);
+
+  vloop_failure_get_private (error)->path = g_strdup (path);
+  return error;
+}
+
+const gchar *
+vloop_failure_get_path (const GError *error)
+{
+  return error->domain == VLOOP_FAILURE
+      ? vloop_failure_get_private (error)->path
+      : NULL;
 }
 
 gchar *
@@ -29,7 +67,7 @@ vloop_fail (GError **error, const gchar *path, const gchar *format, ...)
   va_end (args);
 
   g_autofree gchar *text = vloop_name_file (path, cause);
-  g_set_error_literal (error, VLOOP_FAILURE, 0, text);
+  g_propagate_error (error, vloop_failure_new (path, text));
   return FALSE;
 }
 
@@ -44,6 +82,15 @@ vloop_fail_usage (GError **error, const gchar *format, ...)
           G_OPTION_ERROR, G_OPTION_ERROR_BAD_VALUE, format, args));
   va_end (args);
   return FALSE;
+}
+
+gboolean
+vloop_refuse_option (const gchar *option, const gchar *text,
+    const gchar *expected, GError **error)
+{
+  /* TRANSLATORS: the last value is a sentence that says what is allowed. */
+  return vloop_fail_usage (
+      error, _ ("--%s cannot be \"%s\". %s"), option, text, expected);
 }
 
 void

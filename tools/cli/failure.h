@@ -14,6 +14,10 @@ gboolean vloop_fail (GError **error, const gchar *path, const gchar *format,
 gboolean vloop_fail_usage (GError **error, const gchar *format, ...)
     G_GNUC_PRINTF (2, 3);
 
+/* The same for the value @text of --@option. @expected says what is allowed. */
+gboolean vloop_refuse_option (const gchar *option, const gchar *text,
+    const gchar *expected, GError **error);
+
 /* For the pipeline's threads, which fail through the bus. */
 void vloop_post_failure (GstElement *element, const gchar *format, ...)
     G_GNUC_PRINTF (2, 3);
@@ -24,3 +28,10 @@ gchar *vloop_name_file (const gchar *path, const gchar *cause);
 /* The domain of vloop_fail() and vloop_post_failure(). */
 #define VLOOP_FAILURE (vloop_failure_quark ())
 GQuark vloop_failure_quark (void);
+
+/* One of that domain with this @text, about the file @path, which may be %NULL.
+ */
+GError *vloop_failure_new (const gchar *path, const gchar *text);
+
+/* The file that @error is about, or %NULL. */
+const gchar *vloop_failure_get_path (const GError *error);

@@ -9,4 +9,7 @@
 void vloop_set_subject (GstElement *element, const gchar *path);
 
 /* Puts an error, warning or info message as "file: cause". */
+GError *vloop_failure_from_message (GstMessage *message);
+
+/* Its text alone. */
 gchar *vloop_explain_message (GstMessage *message);

@@ -265,15 +265,6 @@ vloop_settings_repeat_options (
 }
 
 static gboolean
-refuse_value (const gchar *option, const gchar *text, const gchar *expected,
-    GError **error)
-{
-  /* TRANSLATORS: the last value is a sentence that says what is allowed. */
-  return vloop_fail_usage (
-      error, _ ("--%s cannot be \"%s\". %s"), option, text, expected);
-}
-
-static gboolean
 apply_one (VloopSettings *self, const Setting *setting, const gchar *text,
     GError **error)
 {
@@ -283,7 +274,7 @@ apply_one (VloopSettings *self, const Setting *setting, const gchar *text,
 
   if (!setting->parse (
           text, pspec, g_value_init (&value, pspec->value_type), &expected))
-    return refuse_value (setting->option, text, expected, error);
+    return vloop_refuse_option (setting->option, text, expected, error);
   g_object_set_property (G_OBJECT (self->element), pspec->name, &value);
   return TRUE;
 }

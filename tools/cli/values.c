@@ -116,10 +116,10 @@ vloop_parse_number (
   const GParamSpecDouble *range = G_PARAM_SPEC_DOUBLE (pspec);
   /* Below zero is "off", which is said by leaving the option out. */
   const gdouble least = MAX (range->minimum, 0);
-  gchar *end, ends[2][G_ASCII_DTOSTR_BUF_SIZE];
-  const gdouble number = g_ascii_strtod (text, &end);
+  gchar ends[2][G_ASCII_DTOSTR_BUF_SIZE];
+  gdouble number;
 
-  if (end == text || *end != '\0' ||
+  if (!gst_vloop_parse_number (text, &number) ||
       !(number >= least && number <= range->maximum)) {
     *expected = g_strdup_printf (_ ("Give a number from %s to %s."),
         g_ascii_formatd (ends[0], sizeof ends[0], "%g", least),

@@ -6,11 +6,11 @@
 #include "input.h"
 
 #include <gst/vloop/base/i18n.h>
-#include <gst/vloop/base/units.h>
 #include <math.h>
 
 #include "../cli/elements.h"
 #include "../cli/failure.h"
+#include "../cli/values.h"
 
 #define MIN_FPS 0.001
 #define MAX_FPS 1000
@@ -18,23 +18,16 @@
 #define MAX_LEAD_IN (30 * GST_MSECOND)
 
 static gboolean
-refuse (const gchar *option, const gchar *text, const gchar *expected,
-    GError **error)
-{
-  return vloop_fail_usage (
-      error, _ ("--%s cannot be \"%s\". %s"), option, text, expected);
-}
-
-static gboolean
 parse_time (
     const gchar *option, const gchar *text, GstElement *source, GError **error)
 {
-  GstClockTime time;
+  g_auto (GValue) value = G_VALUE_INIT;
+  g_autofree gchar *expected = NULL;
 
-  if (!gst_vloop_parse_time (text, &time) || time > G_MAXINT64)
-    return refuse (option, text,
-        _ ("Give a time such as 4, 4.5s, 500ms or 1:02.5."), error);
-  g_object_set (source, option, time, NULL);
+  if (!vloop_parse_moment (
+          text, NULL, g_value_init (&value, G_TYPE_UINT64), &expected))
+    return vloop_refuse_option (option, text, expected, error);
+  g_object_set_property (G_OBJECT (source), option, &value);
   return TRUE;
 }
 
@@ -45,7 +38,8 @@ parse_track (
   guint64 track;
 
   if (!g_ascii_string_to_unsigned (text, 10, 0, G_MAXINT, &track, NULL))
-    return refuse (option, text, _ ("Give 0 for the first, 1, 2..."), error);
+    return vloop_refuse_option (
+        option, text, _ ("Give 0 for the first, 1, 2..."), error);
   g_object_set (source, "video-track", (gint) track, NULL);
   return TRUE;
 }
@@ -61,7 +55,7 @@ parse_fps (
   if (*end == '/')
     rate /= g_ascii_strtod (end + 1, &end);
   if (*end != '\0' || !(rate >= MIN_FPS && rate <= MAX_FPS))
-    return refuse (option, text,
+    return vloop_refuse_option (option, text,
         _ ("Give a rate up to 1000, such as 24, 12.5 or 30000/1001."), error);
 
   /* 29.97 and its kin are short for these. */

@@ -117,9 +117,7 @@ is_unsaved_plan (GstMessage *message)
 static void
 handle_error (Run *run, GstMessage *message)
 {
-  g_autofree gchar *text = vloop_explain_message (message);
-
-  g_set_error_literal (&run->error, VLOOP_FAILURE, 0, text);
+  run->error = vloop_failure_from_message (message);
   run->is_done = TRUE;
 }
 

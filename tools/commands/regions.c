@@ -6,6 +6,7 @@
 #include "regions.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/units.h>
 
 #include "../cli/failure.h"
 
@@ -44,7 +45,6 @@ parse_entry (const gchar *entry, const gchar *implied, gdouble *level)
 {
   g_auto (GStrv) halves = g_strsplit (entry, "=", 2);
   guint64 region;
-  gchar *end;
 
   if (g_strv_length (halves) != (implied ? 1 : 2) ||
       !g_ascii_string_to_unsigned (
@@ -52,19 +52,20 @@ parse_entry (const gchar *entry, const gchar *implied, gdouble *level)
     return 0;
 
   const gchar *text = implied ? implied : g_strstrip (halves[1]);
-  *level = g_ascii_strtod (text, &end);
-  return end > text && *end == '\0' && *level >= 0 && *level <= 1 ? region : 0;
+  return gst_vloop_parse_number (text, level) && *level >= 0 && *level <= 1
+      ? region
+      : 0;
 }
 
 static gboolean
 refuse (guint row, const gchar *text, GError **error)
 {
-  return vloop_fail_usage (error, _ ("--%s cannot be \"%s\". %s"),
-      table[row].option, text,
+  return vloop_refuse_option (table[row].option, text,
       table[row].level != NULL
           ? _ ("Give regions from 1 up, such as 2 or 1,3.")
           : _ ("Give regions from 1 up and levels from 0 to 1, such as 2=0.5 "
-               "or 1=0,3=0.25."));
+               "or 1=0,3=0.25."),
+      error);
 }
 
 /* @seen holds the level of each region that @levels has. */

@@ -11,6 +11,8 @@
 #include <stdio.h>
 #include <stdlib.h>
 
+#include "../cli/failure.h"
+
 #define EXIT_USAGE 2
 
 struct _VloopReport
@@ -145,7 +147,7 @@ set_file_names (VloopReport *self, const gchar *member, gchar **paths)
 }
 
 static void
-print_json (VloopReport *self, const gchar *error)
+print_json (VloopReport *self, const gchar *error, const gchar *error_file)
 {
   JsonArray *warnings = json_array_new ();
 
@@ -160,6 +162,8 @@ print_json (VloopReport *self, const gchar *error)
   json_object_set_array_member (self->json, "warnings", warnings);
   if (error != NULL)
     json_object_set_string_member (self->json, "error", error);
+  if (error_file != NULL)
+    set_file_name (self, "error_file", error_file);
 
   g_autoptr (JsonNode)
       root = json_node_init_object (json_node_alloc (), self->json);
@@ -189,7 +193,7 @@ vloop_report_finish (VloopReport *self, const GError *error)
                                  : NULL;
 
   if (self->options->json)
-    print_json (self, text);
+    print_json (self, text, error ? vloop_failure_get_path (error) : NULL);
 
   if (error != NULL) {
     g_printerr ("vloop: %s\n", text);

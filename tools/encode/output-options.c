@@ -18,8 +18,7 @@ static gboolean
 refuse (const gchar *option, const gchar *text, const gchar *expected,
     GError **error)
 {
-  return vloop_fail_usage (error, _ ("--%s cannot be \"%s\". %s"),
-      option + strlen ("--"), text, expected);
+  return vloop_refuse_option (option + strlen ("--"), text, expected, error);
 }
 
 static gboolean

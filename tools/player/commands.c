@@ -8,6 +8,7 @@
 #include <errno.h>
 #include <glib-unix.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/units.h>
 #include <math.h>
 #include <signal.h>
 
@@ -27,15 +28,6 @@ find_property (GstElement *solver, const gchar *name)
   return g_object_class_find_property (G_OBJECT_GET_CLASS (solver), name);
 }
 
-static gboolean
-read_number (const gchar *text, gdouble *number)
-{
-  gchar *end;
-
-  *number = g_ascii_strtod (text, &end);
-  return end > text && *end == '\0' && isfinite (*number);
-}
-
 /* With a sign, @text is a step. */
 static gboolean
 set_number (GstElement *solver, const gchar *name, const gchar *text)
@@ -43,7 +35,7 @@ set_number (GstElement *solver, const gchar *name, const gchar *text)
   GParamSpec *spec = find_property (solver, name);
   gdouble number, now;
 
-  if (spec == NULL || text == NULL || !read_number (text, &number))
+  if (spec == NULL || text == NULL || !gst_vloop_parse_number (text, &number))
     return FALSE;
   g_object_get (solver, name, &now, NULL);
   /* Below zero is "off", from where a step starts in the middle. */
@@ -84,7 +76,7 @@ set_region (GstElement *solver, gchar **words)
     return FALSE;
   if (words[1] == NULL)
     level = is_frozen (solver, region) ? -1 : 0;
-  else if (!read_number (words[1], &level) || level < 0 || level > 1)
+  else if (!gst_vloop_parse_number (words[1], &level) || level < 0 || level > 1)
     return FALSE;
   g_signal_emit_by_name (solver, "set-region-level", (guint) region, level);
   return TRUE;

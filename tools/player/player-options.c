@@ -35,14 +35,6 @@ static const gchar *const not_for_solver[] = { "dynamism", "position", "sweep",
   "tilt", "tour", "zoom", NULL };
 
 gboolean
-vloop_refuse_option (const gchar *option, const gchar *text,
-    const gchar *expected, GError **error)
-{
-  return vloop_fail_usage (
-      error, _ ("--%s cannot be \"%s\". %s"), option, text, expected);
-}
-
-gboolean
 vloop_parse_pair (
     const gchar *text, const gchar *separator, gint max, gint *a, gint *b)
 {

@@ -42,10 +42,6 @@ void vloop_player_options_clear (VloopPlayerOptions *self);
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (
     VloopPlayerOptions, vloop_player_options_clear)
 
-/* A usage error. @expected is a sentence that says what is allowed. */
-gboolean vloop_refuse_option (const gchar *option, const gchar *text,
-    const gchar *expected, GError **error);
-
 /* Reads two whole numbers from 1 to @max with @separator between them. */
 gboolean vloop_parse_pair (
     const gchar *text, const gchar *separator, gint max, gint *a, gint *b);

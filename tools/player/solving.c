@@ -41,6 +41,18 @@ parse (const gchar *text)
                                                : json_object_new ();
 }
 
+static gboolean
+is_about_input (JsonObject *json)
+{
+  const gchar *file = json_object_get_string_member_with_default (
+      json, "error_file", NULL);
+
+  return file != NULL &&
+      g_strcmp0 (file,
+          json_object_get_string_member_with_default (json, "input", NULL)) ==
+      0;
+}
+
 static void
 pass_on_warning (JsonArray *array, guint index, JsonNode *node, gpointer unused)
 {
@@ -60,14 +72,12 @@ on_ended (GObject *object, GAsyncResult *result, gpointer data)
 
   VloopSolving *self = data;
   g_autoptr (JsonObject) json = parse (text);
-  g_autofree gchar *about_clip = vloop_name_file (self->clip, "");
   const gchar *cause = json_object_get_string_member_with_default (
       json, "error", NULL);
 
   if (cause != NULL) {
-    self->solved (g_str_has_prefix (cause, about_clip)
-            ? VLOOP_OUTCOME_BAD_CLIP
-            : VLOOP_OUTCOME_CANNOT_WRITE,
+    self->solved (is_about_input (json) ? VLOOP_OUTCOME_BAD_CLIP
+                                        : VLOOP_OUTCOME_CANNOT_WRITE,
         cause, self->data);
   } else if (json_object_has_member (json, "warnings")) {
     json_array_foreach_element (

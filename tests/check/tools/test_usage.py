@@ -150,6 +150,9 @@ class Reports(Case):
         result = self.json("gone.mp4", "out.mp4", status=1)
         self.assertEqual(result["input"], "gone.mp4")
         self.assertIn("No such file", result["error"])
+        self.assertEqual(result["error_file"], result["input"])
+        result = self.json(pattern("in.y4m"), "no/out.mp4", status=1)
+        self.assertEqual(result["error_file"], "no/out.mp4")
         self.assertIn("--loud", self.json("--loud", status=2)["error"])
 
     def test_json_with_any_bytes_in_a_name(self):

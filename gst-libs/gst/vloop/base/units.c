@@ -91,3 +91,12 @@ gst_vloop_parse_size (const gchar *text, guint64 *n_bytes)
   return (*text == '\0' || g_ascii_strcasecmp (text, "B") == 0) &&
       round_to_integer (number, n_bytes);
 }
+
+gboolean
+gst_vloop_parse_number (const gchar *text, gdouble *number)
+{
+  gchar *end;
+
+  *number = g_ascii_strtod (text, &end);
+  return end > text && *end == '\0' && isfinite (*number);
+}

@@ -11,3 +11,6 @@ gboolean gst_vloop_parse_time (const gchar *text, GstClockTime *time);
 
 /* Reads 4096, 500M, 1.5G or 2GiB. Every prefix is a power of 1024. */
 gboolean gst_vloop_parse_size (const gchar *text, guint64 *n_bytes);
+
+/* Reads a finite number, with nothing after it. */
+gboolean gst_vloop_parse_number (const gchar *text, gdouble *number);
