@@ -127,6 +127,15 @@ explain_failure (
         gst_vloop_av_get_cause (code));
 }
 
+/* Whether only its name makes it an image of a kind that has a signature. */
+static gboolean
+is_misnamed (const GstVloopByteSource *source, const AVInputFormat *kind)
+{
+  return g_str_equal (kind->name, "image2") && !gst_vloop_is_photo (source) &&
+      av_match_ext (
+          source->extension, GST_VLOOP_JPEG_EXTENSIONS ",png,webp,tif,tiff");
+}
+
 static AVFormatContext *
 read_header (GstVloopByteSource *source, GError **error)
 {
@@ -136,7 +145,8 @@ read_header (GstVloopByteSource *source, GError **error)
   const gint score = av_probe_input_buffer2 (
       source->io, &kind, name, NULL, 0, 0);
 
-  if (score < 0 || av_match_name (kind->name, REFUSED_FORMATS)) {
+  if (score < 0 || av_match_name (kind->name, REFUSED_FORMATS) ||
+      is_misnamed (source, kind)) {
     explain_failure (source, score, 0, error);
     return NULL;
   }
