@@ -109,6 +109,7 @@ vloop_sources = files(
   'methods/loop/levels-order.c',
   'methods/loop/levels-regions.c',
   'methods/loop/levels.c',
+  'methods/loop/loop-plan-data.c',
   'methods/loop/loop-plan-file.c',
   'methods/loop/loop-plan.c',
   'methods/loop/loop-scene.c',

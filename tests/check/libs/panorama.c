@@ -3,6 +3,7 @@
 
 #include <gst/vloop/methods/panorama/panorama-scene.h>
 #include <gst/vloop/methods/panorama/tour.h>
+#include <gst/vloop/methods/panorama/panorama-plan.h>
 #include <math.h>
 
 #include "../common.h"

@@ -2,6 +2,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include <gst/vloop/methods/sprite/sprite-scene.h>
+#include <gst/vloop/methods/sprite/sprite-plan.h>
 
 #include "../common.h"
 

@@ -23,6 +23,11 @@ GstVloopPose gst_vloop_subject_get_pose (
 gboolean gst_vloop_subject_shows_frame (
     const GstVloopSubjects *subjects, const GstVloopSubject *subject, gint t);
 
+/* For each cell of @grid, whether a subject that moves may show there.
+ * @subjects may be %NULL. */
+guint8 *gst_vloop_subjects_find_cells (
+    const GstVloopSubjects *subjects, const GstVloopGrid *grid);
+
 /* The frames of a fade on either side of a tear. */
 static inline gint
 gst_vloop_subjects_get_fade (const GstVloopSubjects *subjects)

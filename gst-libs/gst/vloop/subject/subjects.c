@@ -9,7 +9,6 @@
 #include <string.h>
 
 #include "background.h"
-#include "playback.h"
 
 #define CROWD 5
 #define MINOR 10 /* One that is this many times smaller does not count. */
@@ -118,40 +117,6 @@ gst_vloop_subjects_draw_paths (
     }
   }
   return map;
-}
-
-guint8 *
-gst_vloop_subjects_find_cells (
-    const GstVloopSubjects *self, const GstVloopGrid *grid)
-{
-  guint8 *cells = g_malloc0 (gst_vloop_grid_get_size (grid));
-
-  if (self == NULL)
-    return cells;
-
-  const gint margin = GST_VLOOP_MAX_MARGIN +
-      gst_vloop_subjects_get_cell_feather (self, grid);
-  GST_VLOOP_FOREACH_SUBJECT (subject, self) {
-    const GstVloopTube *tube = subject->tube;
-    const gboolean moves = gst_vloop_subject_moves (subject);
-    gboolean is_touched = FALSE;
-
-    for (gint t = tube->first; t < gst_vloop_tube_get_end (tube); t++) {
-      const GstVloopShape *shape = gst_vloop_tube_get_shape (tube, t);
-      const gboolean is_own = gst_vloop_subject_shows_frame (
-                                  self, subject, t) ||
-          (subject->is_in_still && t == subject->still);
-
-      if (shape != NULL &&
-          ((moves && is_own) || subject->opacities[t - tube->first] > 0))
-        gst_vloop_subjects_mark_cells (self, shape, margin, grid, cells, 1);
-      is_touched |= subject->opacities[t - tube->first] > 0;
-    }
-    if (moves || is_touched)
-      gst_vloop_subjects_mark_cells (
-          self, moves ? subject->zone : subject->core, margin, grid, cells, 1);
-  }
-  return cells;
 }
 
 gboolean

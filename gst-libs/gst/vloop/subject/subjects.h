@@ -132,11 +132,6 @@ gst_vloop_subjects_get_cell_feather (
   return (1 << (grid->shift - subjects->size.shift)) / 2;
 }
 
-/* For each cell of @grid, whether a subject that moves may show there.
- * @subjects may be %NULL. */
-guint8 *gst_vloop_subjects_find_cells (
-    const GstVloopSubjects *subjects, const GstVloopGrid *grid);
-
 /* A map that is 0 but where subjects ever are: @moving for those that the loop
  * shows in motion, and else @resting. */
 guint8 *gst_vloop_subjects_draw_paths (

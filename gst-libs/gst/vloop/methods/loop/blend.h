@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "loop-plan.h"
+#include "loop-plan-data.h"
 
 /* The correction L_d of Liao et al. 2015, section 6.6, on the plan's grid, as
  * the compositor takes it: [frame][Y, U, V][cell]. It is 0 in still cells.

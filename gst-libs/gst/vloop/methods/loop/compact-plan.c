@@ -6,6 +6,7 @@
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/timing.h>
 #include <gst/vloop/model/plan-file-data.h>
+#include <gst/vloop/subject/playback.h>
 #include <string.h>
 
 #include "compact.h"

@@ -10,6 +10,7 @@
 #include <string.h>
 
 #include "levels.h"
+#include "loop-plan.h"
 
 /* Each pixel covers 2^@shift of the clip's each way. */
 static GstVideoInfo

@@ -6,6 +6,7 @@
 #include <gst/vloop/model/scene-private.h>
 
 #include "levels.h"
+#include "loop-plan.h"
 
 /* A region's level, to have it follow the dynamism of the whole. */
 #define GST_VLOOP_FOLLOW (-1.0)

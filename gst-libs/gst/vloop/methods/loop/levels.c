@@ -8,6 +8,7 @@
 #include <gst/vloop/base/describe.h>
 #include <gst/vloop/base/timing.h>
 #include <gst/vloop/subject/fill.h>
+#include <gst/vloop/subject/playback.h>
 
 #define N_SAMPLES 16 /* Of a loop, for its variance. */
 

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "loop-plan.h"
+#include "loop-plan-data.h"
 
 /* Plain data, with an entry for each cell of the plan's grid. It never changes
  * once made. */

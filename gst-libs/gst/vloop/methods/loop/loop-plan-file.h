@@ -7,8 +7,6 @@
 
 #include "loop-plan.h"
 
-extern const GstVloopPlanClass gst_vloop_loop_plan_class;
-
 /* For what gst_vloop_loop_plan_new() makes. @extras may be %NULL. */
 void gst_vloop_loop_recipe_init (GstVloopRecipe *recipe,
     const GstVloopClip *const *clip, const GstVloopParams *params,
@@ -17,7 +15,3 @@ void gst_vloop_loop_recipe_init (GstVloopRecipe *recipe,
 /* From "cell-shift". Its cells always cover @proxy exactly. */
 GstVloopGrid gst_vloop_loop_load_grid (
     const GstVloopProxy *proxy, GstVloopReader *reader);
-
-void gst_vloop_loop_plan_save (const GstVloopPlan *plan, GVariantDict *data);
-void gst_vloop_loop_plan_load (GstVloopPlan *plan, GstVloopReader *reader,
-    const GstVloopClip *const *clips, guint n_clips);

@@ -5,7 +5,7 @@
 
 #include <gst/vloop/subject/treat.h>
 
-#include "loop-plan.h"
+#include "loop-plan-data.h"
 #include "periods.h"
 
 /* Whether every subject at the clip's end runs on into its start. */

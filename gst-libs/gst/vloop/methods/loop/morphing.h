@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "loop-plan.h"
+#include "loop-plan-data.h"
 
 /* Finds the cells in which a fade would double an edge that flow can follow,
  * and makes each such region wrap as one. @jumps holds the mean squared

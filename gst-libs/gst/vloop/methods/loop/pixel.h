@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "loop-plan.h"
+#include "loop-plan-data.h"
 #include "periods.h"
 
 /* As gst_vloop_choose_period(), leaving room to stagger the wraps. */

@@ -7,7 +7,7 @@
 #include <gst/vloop/math/filters.h>
 #include <string.h>
 
-#include "seam-private.h"
+#include "seam-faults-private.h"
 
 /* Frames are judged in batches, each with a background of its own. The last
  * has up to twice as many. */

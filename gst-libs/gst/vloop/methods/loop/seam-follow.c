@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "seam-private.h"
+#include "seam-faults-private.h"
 
 #include <math.h>
 

@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "seam-private.h"
+#include "seam-faults-private.h"
 
 /* The two pictures are this many frames before and after. */
 #define MIN_SPAN 4

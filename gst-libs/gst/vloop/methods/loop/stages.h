@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "loop-plan.h"
+#include "loop-plan-data.h"
 #include "periods.h"
 
 /* So many are scaled to fit one length. */

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "loop-plan.h"
+#include "loop-plan-data.h"
 #include "periods.h"
 
 /* Fills in @plan for a cut, a crossfade or a bounce, or as a still if @range

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "panorama-plan.h"
+#include "panorama-plan-data.h"
 
 /* Taps and corrections as the compositor takes them, for the whole canvas. The
  * taps name frames of the pan. */

@@ -10,8 +10,3 @@
 /* For what gst_vloop_panorama_plan_new() makes, or the loop that stands in. */
 void gst_vloop_panorama_recipe_init (GstVloopRecipe *recipe,
     const GstVloopClip *const *clip, const GstVloopPanoramaParams *params);
-
-void gst_vloop_panorama_plan_save (
-    const GstVloopPlan *plan, GVariantDict *data);
-void gst_vloop_panorama_plan_load (GstVloopPlan *plan, GstVloopReader *reader,
-    const GstVloopClip *const *clips, guint n_clips);

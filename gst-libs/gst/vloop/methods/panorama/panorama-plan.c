@@ -17,7 +17,6 @@
 
 #include "crop.h"
 #include "mosaic.h"
-#include "panorama-plan-file.h"
 #include "panorama-scene.h"
 
 /* A panorama is this many times as long as a frame, or it is no panorama. */
@@ -134,16 +133,6 @@ const GstVloopPlanClass gst_vloop_panorama_plan_class = {
   .save = gst_vloop_panorama_plan_save,
   .load = gst_vloop_panorama_plan_load,
 };
-
-GstVideoInfo
-gst_vloop_panorama_get_info (
-    const GstVloopPanoramaPlan *self, const GstVideoInfo *clip)
-{
-  const GstVloopGrid *grid = &self->canvas.grid;
-
-  return gst_vloop_info_resize (
-      clip, grid->width << grid->shift, grid->height << grid->shift);
-}
 
 static void
 find_moving (const GstVloopPanoramaPlan *self, const GstVloopMask *mask,

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "panorama-plan.h"
+#include "panorama-plan-data.h"
 #include "window.h"
 
 /* Renders the still and each loop once, and keeps nothing of the clip. It shows

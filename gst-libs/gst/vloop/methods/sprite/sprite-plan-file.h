@@ -7,12 +7,6 @@
 
 #include "sprite-plan.h"
 
-extern const GstVloopPlanClass gst_vloop_sprite_plan_class;
-
 /* For what gst_vloop_sprite_plan_new() makes. */
 void gst_vloop_sprite_recipe_init (GstVloopRecipe *recipe,
     const GstVloopClip *const *clip, GstVloopMatte matte);
-
-void gst_vloop_sprite_plan_save (const GstVloopPlan *plan, GVariantDict *data);
-void gst_vloop_sprite_plan_load (GstVloopPlan *plan, GstVloopReader *reader,
-    const GstVloopClip *const *clips, guint n_clips);

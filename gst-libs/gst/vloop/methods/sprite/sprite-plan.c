@@ -9,7 +9,6 @@
 #include <gst/vloop/math/filters.h>
 #include <string.h>
 
-#include "sprite-plan-file.h"
 #include "sprite-scene.h"
 
 #define MAX_LINKS 32
@@ -23,11 +22,6 @@
 /* How far ahead the sprite thinks, in seconds. */
 #define HORIZON 2.0f
 #define N_SEEDS 16
-
-#define DIAGONAL 0.70710678f
-const GstVloopOffset gst_vloop_directions[] = { { 1, 0 },
-  { DIAGONAL, DIAGONAL }, { 0, 1 }, { -DIAGONAL, DIAGONAL }, { -1, 0 },
-  { -DIAGONAL, -DIAGONAL }, { 0, -1 }, { DIAGONAL, -DIAGONAL } };
 
 typedef struct
 {

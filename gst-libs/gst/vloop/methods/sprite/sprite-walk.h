@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "sprite-plan.h"
+#include "sprite-plan-data.h"
 
 #define GST_VLOOP_MAX_LAYERS 3
 

@@ -7,15 +7,9 @@
 
 #include "texture-plan.h"
 
-extern const GstVloopPlanClass gst_vloop_texture_plan_class;
-
 /* For what gst_vloop_texture_plan_new() makes, or the loop that stands in. */
 void gst_vloop_texture_recipe_init (GstVloopRecipe *recipe,
     const GstVloopClip *const *clip, const GstVloopTextureParams *params);
-
-void gst_vloop_texture_plan_save (const GstVloopPlan *plan, GVariantDict *data);
-void gst_vloop_texture_plan_load (GstVloopPlan *plan, GstVloopReader *reader,
-    const GstVloopClip *const *clips, guint n_clips);
 
 /* As the arrays "@name-from", "@name-to" and "@name-cost". A table always comes
  * back, if only an empty one. */

@@ -10,7 +10,6 @@
 #include <gst/vloop/methods/loop/cells.h>
 
 #include "compound.h"
-#include "texture-plan-file.h"
 
 #define CELL_SHIFT 2
 

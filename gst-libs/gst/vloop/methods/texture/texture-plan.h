@@ -29,6 +29,12 @@ typedef struct
 GstVloopPlan *gst_vloop_texture_plan_new (const GstVloopClip *clip,
     const GstVloopTextureParams *params, GstVloopJob *job, GError **error);
 
+extern const GstVloopPlanClass gst_vloop_texture_plan_class;
+
+void gst_vloop_texture_plan_save (const GstVloopPlan *plan, GVariantDict *data);
+void gst_vloop_texture_plan_load (GstVloopPlan *plan, GstVloopReader *reader,
+    const GstVloopClip *const *clips, guint n_clips);
+
 /* Whether the liveliest part has jumps that can be hidden. If not, the plan can
  * only be played with steering. Other parts that have none stand still. */
 gboolean gst_vloop_texture_plan_is_good (const GstVloopPlan *plan);
