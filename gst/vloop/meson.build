@@ -1,26 +1,33 @@
 # Named, because its test is built with it.
 mask_source = files('base/gstvloopimage.c', 'base/gstvloopmask.c')
 
-plugin_sources = mask_source + files(
-  'base/gstvloopbase-audio-input.c',
-  'base/gstvloopbase-audio-output.c',
-  'base/gstvloopbase-clock.c',
-  'base/gstvloopbase-collect.c',
-  'base/gstvloopbase-drive.c',
-  'base/gstvloopbase-live-api.c',
-  'base/gstvloopbase-live-input.c',
-  'base/gstvloopbase-live-solve.c',
-  'base/gstvloopbase-live.c',
-  'base/gstvloopbase-mask.c',
-  'base/gstvloopbase-plan.c',
-  'base/gstvloopbase-play.c',
-  'base/gstvloopbase-seek.c',
-  'base/gstvloopbase-solve.c',
-  'base/gstvloopbase.c',
+# The parts of the base class, likewise.
+parts_source = files(
+  'base/gstvloopaudiocollector.c',
+  'base/gstvloopaudioplayer.c',
   'base/gstvloopcapture.c',
+  'base/gstvloopcollector.c',
+  'base/gstvlooplifecycle.c',
+  'base/gstvlooplive-solve.c',
+  'base/gstvlooplive.c',
+  'base/gstvlooplivecontroller.c',
+  'base/gstvloopowner.c',
   'base/gstvlooppads.c',
+  'base/gstvloopplayer.c',
   'base/gstvloopprogress.c',
+  'base/gstvloopsettings.c',
+  'base/gstvloopsolvetask.c',
+  'base/gstvlooptimeline-clock.c',
+  'base/gstvlooptimeline.c',
   'base/gstvlooputils.c',
+)
+
+plugin_sources = mask_source + parts_source + files(
+  'base/gstvloopbase-drive.c',
+  'base/gstvloopbase-mask.c',
+  'base/gstvloopbase-pads.c',
+  'base/gstvloopbase-plan.c',
+  'base/gstvloopbase.c',
   'clipsrc/gstvloopbin.c',
   'clipsrc/gstvloopclipsrc.c',
   'clipsrc/gstvlooptracksrc.c',

@@ -21,6 +21,12 @@ check_tests = [
   'libs/survey',
   'libs/texture',
   'libs/tonemap',
+  'base/collector',
+  'base/lifecycle',
+  'base/livecontroller',
+  'base/player',
+  'base/solvetask',
+  'base/timeline',
   'elements/changes',
   'elements/dynamism',
   'elements/live',
@@ -54,6 +60,10 @@ data_dep = declare_dependency(compile_args:
   '-DDATA_DIR="@0@"'.format(meson.current_source_dir() / 'data'))
 
 # For tests of parts of the plugin that it does not export.
+parts_dep = declare_dependency(dependencies: plugin_deps,
+  link_with: static_library('parts', 'base/fixture.c',
+    objects: plugin.extract_objects(parts_source), link_with: common_lib,
+    dependencies: check_deps))
 extra_deps = {
   'elements/mask': declare_dependency(sources: mask_source,
     dependencies: pixbuf_dep),
@@ -62,11 +72,12 @@ extra_deps = {
 }
 
 foreach name : check_tests
+  extra = name.startswith('base/') ? parts_dep : extra_deps.get(name, [])
   program = executable(name.underscorify(), name + '.c',
     has_asan ? 'sanitizer.c' : [],
     has_tsan ? 'sanitizer-locks.c' : [],
     link_with: common_lib,
-    dependencies: [check_deps, extra_deps.get(name, [])])
+    dependencies: [check_deps, extra])
   env = test_env
   if name == 'elements/soak'
     # What threads keep for themselves would count as memory in use.

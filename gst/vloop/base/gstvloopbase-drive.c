@@ -8,53 +8,43 @@
 void
 gst_vloop_base_drive (GstVloopBase *solver, GstVloopSolvedFunc func)
 {
-  gst_vloop_base_get_private (solver)->driver = func;
+  gst_vloop_base_get_private (solver)->owner.driver = func;
 }
 
 GstVloopScene *
 gst_vloop_base_get_scene (GstVloopBase *base)
 {
-  GstVloopBasePrivate *self = gst_vloop_base_get_private (base);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+  GstVloopTimeline *timeline = &gst_vloop_base_get_private (base)->timeline;
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&timeline->lock);
 
-  return self->scene ? gst_vloop_scene_ref (self->scene) : NULL;
+  return timeline->scene ? gst_vloop_scene_ref (timeline->scene) : NULL;
 }
 
 GstCaps *
 gst_vloop_base_get_audio_caps (GstVloopBase *base)
 {
-  GstVloopBasePrivate *self = gst_vloop_base_get_private (base);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+  GstVloopTimeline *timeline = &gst_vloop_base_get_private (base)->timeline;
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&timeline->lock);
 
-  return self->audio_caps ? gst_caps_ref (self->audio_caps) : NULL;
+  return timeline->audio_caps ? gst_caps_ref (timeline->audio_caps) : NULL;
 }
 
 gint64
 gst_vloop_base_get_length (GstVloopBase *base)
 {
-  GstVloopBasePrivate *self = gst_vloop_base_get_private (base);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
-  const gint64 end = gst_vloop_base_get_end (self);
+  GstVloopTimeline *timeline = &gst_vloop_base_get_private (base)->timeline;
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&timeline->lock);
+  const gint64 end = gst_vloop_timeline_get_end (timeline);
 
-  return end < G_MAXINT64 ? end - self->output.origin : end;
+  return end < G_MAXINT64 ? end - timeline->output.origin : end;
 }
 
 GstBuffer *
 gst_vloop_base_render (GstVloopBase *base, GstVloopScene *scene, guint64 n,
     GstClockTime time, GError **error)
 {
-  const GstVloopBaseClass *klass = GST_VLOOP_BASE_GET_CLASS (base);
-  const gboolean goes_out = GST_CLOCK_TIME_IS_VALID (time);
-
-  if (goes_out && klass->steer != NULL) {
-    gst_object_sync_values (GST_OBJECT (base), time);
-    klass->steer (base, scene, n);
-  }
-
-  GstBuffer *frame = gst_vloop_scene_get_frame (scene, n, error);
-  if (frame != NULL && goes_out && klass->finish_frame != NULL)
-    klass->finish_frame (base, scene, frame);
-  return frame;
+  return gst_vloop_owner_render (
+      &gst_vloop_base_get_private (base)->owner, scene, n, time, error);
 }
 
 void
@@ -62,20 +52,10 @@ gst_vloop_base_play (GstVloopBase *base, GstVloopScene *scene,
     GstCaps *audio_caps, GstVloopBase *model)
 {
   GstVloopBasePrivate *self = gst_vloop_base_get_private (base);
-  GstVloopBasePrivate *other = gst_vloop_base_get_private (model);
 
-  g_mutex_lock (&self->lock);
-  g_mutex_lock (&other->lock);
-  gst_caps_replace (&self->model_caps,
-      ((GstVloopInput *) g_ptr_array_index (other->inputs, 0))->capture.caps);
-  for (guint i = 0; i < G_N_ELEMENTS (self->tags); i++)
-    gst_tag_list_replace (&self->tags[i], other->tags[i]);
-  g_mutex_unlock (&other->lock);
-
-  gst_caps_replace (&self->audio_caps, audio_caps);
-  self->scene = gst_vloop_scene_ref (scene);
-  g_cond_broadcast (&self->changed);
-  g_mutex_unlock (&self->lock);
+  gst_vloop_collector_copy_metadata (
+      &self->collector, &gst_vloop_base_get_private (model)->collector);
+  gst_vloop_timeline_set_scene (&self->timeline, scene, audio_caps);
   gst_element_post_message (
       GST_ELEMENT (base), gst_message_new_duration_changed (GST_OBJECT (base)));
 }

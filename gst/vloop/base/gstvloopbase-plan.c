@@ -54,19 +54,20 @@ gst_vloop_base_get_plan (GstVloopBase *base, GstVloopRecipe *recipe,
 
   GST_OBJECT_LOCK (base);
   g_autofree gchar *location = g_strdup (self->plan_location);
-  const gboolean is_read_only = self->settings.plan_is_read_only;
+  const gboolean is_read_only = self->owner.settings.plan_is_read_only;
   GST_OBJECT_UNLOCK (base);
 
-  self->plan_was_loaded = FALSE;
+  self->task.plan_was_loaded = FALSE;
   /* No two captures of a live source have the same plan. */
-  if (location == NULL || *location == '\0' || self->live != NULL)
+  if (location == NULL || *location == '\0' ||
+      gst_vloop_live_controller_get_live (&self->controller) != NULL)
     return planner->solve (planner->data, FALSE, job, error);
 
   gst_vloop_job_begin_stage (job, "load", 0);
   plan = load (recipe, planner, location, &problem);
   if (plan != NULL) {
     GST_INFO_OBJECT (base, "loaded the plan %s", location);
-    self->plan_was_loaded = TRUE;
+    self->task.plan_was_loaded = TRUE;
     return plan;
   }
   if (!recover (base, problem, is_read_only)) {

@@ -99,3 +99,68 @@ gst_vloop_agree_on_size (GstElement *element, gint *width, gint *height)
   gst_structure_get_int (first, "height", height);
   return first;
 }
+
+/* Scenes repeat or skip frames where downstream insists on another rate. */
+void
+gst_vloop_agree_on_rate (GstElement *element, GstVideoInfo *info)
+{
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (element, "src");
+  g_autoptr (GstCaps) filter = gst_caps_new_simple ("video/x-raw", "framerate",
+      GST_TYPE_FRACTION_RANGE, 1, G_MAXINT, G_MAXINT, 1, NULL);
+  g_autoptr (GstCaps) wanted = gst_pad_peer_query_caps (pad, filter);
+  g_autoptr (GstCaps) own = gst_caps_new_simple ("video/x-raw", "framerate",
+      GST_TYPE_FRACTION, info->fps_n, info->fps_d, NULL);
+
+  if (gst_caps_is_empty (wanted) || gst_caps_can_intersect (wanted, own))
+    return;
+
+  g_autoptr (GstStructure)
+      first = gst_structure_copy (gst_caps_get_structure (wanted, 0));
+  gst_structure_fixate_field_nearest_fraction (
+      first, "framerate", info->fps_n, info->fps_d);
+  gst_structure_get_fraction (first, "framerate", &info->fps_n, &info->fps_d);
+}
+
+/* Audio sinks refuse an end that no caps came before. */
+GstCaps *
+gst_vloop_make_up_audio_caps (GstPad *pad)
+{
+  g_autoptr (GstCaps) allowed = gst_pad_get_pad_template_caps (pad);
+  GstCaps *caps = gst_caps_make_writable (
+      gst_pad_peer_query_caps (pad, allowed));
+
+  if (gst_caps_is_empty (caps))
+    gst_caps_take (&caps, gst_caps_copy (allowed));
+  gst_structure_fixate_field_nearest_int (
+      gst_caps_get_structure (caps, 0), "rate", 48000);
+  gst_structure_fixate_field_nearest_int (
+      gst_caps_get_structure (caps, 0), "channels", 1);
+  return gst_caps_fixate (caps);
+}
+
+GstClockTime
+gst_vloop_peer_get_latency (GstPad *pad)
+{
+  g_autoptr (GstQuery) query = gst_query_new_latency ();
+  GstClockTime least = 0;
+  gboolean is_live = FALSE;
+
+  if (pad != NULL && gst_pad_peer_query (pad, query))
+    gst_query_parse_latency (query, &is_live, &least, NULL);
+  return is_live && GST_CLOCK_TIME_IS_VALID (least) ? least : 0;
+}
+
+GstClockTime
+gst_vloop_pad_get_running_time (GstPad *pad, const GstBuffer *buffer)
+{
+  GstClockTimeDiff offset;
+
+  if (!GST_BUFFER_PTS_IS_VALID (buffer)) {
+    const GstClockTime now = gst_element_get_current_running_time (
+        GST_PAD_PARENT (pad));
+
+    return GST_CLOCK_TIME_IS_VALID (now) ? now : 0;
+  }
+  gst_vloop_pad_get_offsets (pad, NULL, &offset);
+  return MAX ((GstClockTimeDiff) GST_BUFFER_PTS (buffer) + offset, 0);
+}

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include <gst/gst.h>
+#include <gst/video/video.h>
 
 G_BEGIN_DECLS
 
@@ -25,5 +25,18 @@ void gst_vloop_pad_get_offsets (
  * else it asks. */
 GstStructure *gst_vloop_agree_on_size (
     GstElement *element, gint *width, gint *height);
+
+/* Gives @info the nearest rate that the peer of "src" takes. */
+void gst_vloop_agree_on_rate (GstElement *element, GstVideoInfo *info);
+
+/* For a source pad that has no sound to take them from. */
+GstCaps *gst_vloop_make_up_audio_caps (GstPad *pad);
+
+/* 0 unless @pad, which may be %NULL, has a live source. */
+GstClockTime gst_vloop_peer_get_latency (GstPad *pad);
+
+/* That of @buffer, or the present if it has no timestamp. */
+GstClockTime gst_vloop_pad_get_running_time (
+    GstPad *pad, const GstBuffer *buffer);
 
 G_END_DECLS

@@ -1,11 +1,11 @@
-/* The base class: tying live output to the clock.
+/* Ties the timeline to the pipeline's clock.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
 
-#include <gst/vloop/base/timing.h>
+#include "gstvlooptimeline.h"
 
-#include "gstvloopbase-private.h"
+#include <gst/vloop/base/timing.h>
 
 #define GST_CAT_DEFAULT gst_vloop_base_debug
 
@@ -15,9 +15,9 @@
 /* Frame n belongs to the clock's time n / rate. A pause moves the base time,
  * and with it every frame's running time. */
 static void
-follow_clock (GstVloopBasePrivate *self)
+follow_clock (GstVloopTimeline *self)
 {
-  GstElement *element = GST_ELEMENT (self->base);
+  GstElement *element = self->owner->element;
   GstVloopOutput *output = &self->output;
   const GstVideoInfo *info = &self->scene->info;
   const GstClockTime base_time = gst_element_get_base_time (element);
@@ -43,43 +43,76 @@ follow_clock (GstVloopBasePrivate *self)
 }
 
 void
-gst_vloop_base_keep_pace (GstVloopBasePrivate *self)
+gst_vloop_timeline_keep_pace (GstVloopTimeline *self)
 {
-  if (gst_vloop_base_get_settings (self).phase == GST_VLOOP_PHASE_CLOCK) {
+  if (gst_vloop_owner_get_settings (self->owner).phase ==
+      GST_VLOOP_PHASE_CLOCK) {
     follow_clock (self);
   } else if (!self->output.is_paced) {
     const GstClockTime now = gst_element_get_current_running_time (
-        GST_ELEMENT (self->base));
+        self->owner->element);
 
     self->output.live_offset = GST_CLOCK_TIME_IS_VALID (now) ? now : 0;
     self->output.is_paced = TRUE;
   }
 }
 
+GstClockTime
+gst_vloop_timeline_get_delay (GstVloopTimeline *self)
+{
+  if (self->input != GST_VLOOP_INPUT_PASSED_THROUGH)
+    return 0;
+  return self->upstream_latency +
+      gst_vloop_owner_get_settings (self->owner).latency;
+}
+
 gint64
-gst_vloop_base_get_due_frame (GstVloopBasePrivate *self)
+gst_vloop_timeline_get_due_frame (GstVloopTimeline *self)
 {
   const GstClockTime now = gst_element_get_current_running_time (
-      GST_ELEMENT (self->base));
+      self->owner->element);
 
   if (!self->is_playing || !GST_CLOCK_TIME_IS_VALID (now))
     return 0;
 
   const GstClockTimeDiff since = (GstClockTimeDiff) now -
-      self->output.live_offset -
-      (self->live ? (gint64) gst_vloop_live_get_delay (self->live) : 0);
+      self->output.live_offset - (gint64) gst_vloop_timeline_get_delay (self);
   return gst_vloop_time_to_frame (&self->scene->info, MAX (since, 0));
 }
 
 GstFlowReturn
-gst_vloop_base_wait_for_clock (
-    GstVloopBasePrivate *self, GstClockTime running_time)
+gst_vloop_timeline_wait_until_ready (GstVloopTimeline *self)
 {
-  GstElement *element = GST_ELEMENT (self->base);
+  for (;;) {
+    const GstVloopOutput *output = &self->output;
+    const gboolean can_play =
+        (self->scene != NULL ||
+            self->input == GST_VLOOP_INPUT_PASSED_THROUGH) &&
+        (self->is_playing || !gst_vloop_timeline_is_live (self));
+
+    if (self->is_interrupted)
+      return GST_FLOW_FLUSHING;
+    if (gst_vloop_lifecycle_is_in (
+            &self->owner->lifecycle, GST_VLOOP_STATE_FAILED) ||
+        (gst_vloop_owner_must_end (self->owner) &&
+            !(can_play && output->next_frame >= 0 &&
+                output->next_frame < output->deadline)))
+      return GST_FLOW_EOS;
+    if (can_play)
+      return GST_FLOW_OK;
+    g_cond_wait (&self->changed, &self->lock);
+  }
+}
+
+GstFlowReturn
+gst_vloop_timeline_wait_for_clock (
+    GstVloopTimeline *self, GstClockTime running_time)
+{
+  GstElement *element = self->owner->element;
   GstClockReturn waited = GST_CLOCK_UNSCHEDULED;
   GstFlowReturn flow;
 
-  while ((flow = gst_vloop_base_wait_until_ready (self)) == GST_FLOW_OK &&
+  while ((flow = gst_vloop_timeline_wait_until_ready (self)) == GST_FLOW_OK &&
       waited == GST_CLOCK_UNSCHEDULED) {
     g_autoptr (GstClock) clock = gst_element_get_clock (element);
 

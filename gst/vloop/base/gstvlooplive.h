@@ -1,32 +1,39 @@
-/* The base class with a live source, which it passes through until it loops.
+/* A live source and the loops of it: what to solve, and what to show.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
 
-#include <gst/audio/audio.h>
 #include <gst/vloop/switch/entry-points.h>
-#include <gst/vloop/switch/ring.h>
 
-#include "gstvloopbase-private.h"
+#include "gstvloopaudiocollector.h"
+#include "gstvloopsolvetask.h"
+#include "gstvlooptimeline.h"
 
 G_BEGIN_DECLS
+
+/* The latest action signal. */
+typedef enum
+{
+  GST_VLOOP_REQUEST_NONE,
+  GST_VLOOP_REQUEST_CAPTURE,
+  GST_VLOOP_REQUEST_RELEASE,
+} GstVloopRequest;
 
 /* The output is a sequencer of two kinds of item: the source, and loops of it.
  * Its task sends frames at an even rate whatever the source does, and decides
  * before each of them what to solve and what to show. Times are running times.
  */
-struct _GstVloopLive
+typedef struct
 {
-  GstVloopBasePrivate *owner;
+  GstVloopOwner *owner;
+  GstVloopAudioCollector *audio;
+  GstVloopSolveTask *task;
+  GstVloopTimeline *timeline;
   GstVloopRing *ring;
   GstClockTime start; /* Of the first frame. */
 
-  /* Under the owner's lock. */
-  GstClockTime upstream_latency;
-  gboolean has_ended;
-  GstAudioConverter *converter; /* For sound that has changed its format. */
-  GstAudioInfo converted_from;
-  gboolean is_solved; /* The solver has left one of these, or was cancelled. */
+  /* The solver's, while it runs. */
+  GstVloopExcerpt *solving;
   GstVloopEntryPoints *solution;
   GError *failure;
 
@@ -49,21 +56,23 @@ struct _GstVloopLive
   gboolean is_solving;
   gboolean is_partial; /* The latest excerpt was cut short by a stall. */
   GstClockTime captured_at, retry_at;
-};
+} GstVloopLive;
 
-/* gstvloopbase-live-input.c */
+/* The solver must have stopped. */
+void gst_vloop_live_free (GstVloopLive *live);
 
-/* Needs the lock. Fixes the format of the sound, and returns its track or
- * %NULL. */
-const GstVloopTrack *gst_vloop_live_open_audio (GstVloopLive *live);
-/* Needs the lock. */
-void gst_vloop_live_add_audio_to (GstVloopLive *live, GstVloopExcerpt *excerpt);
+/* Waits until the source has had its time for the next frame, that of @now. */
+GstFlowReturn gst_vloop_live_wait (GstVloopLive *live, GstClockTime *now);
 
-/* gstvloopbase-live-solve.c */
+/* Decides what that frame shows. There may still be no scene afterwards. */
+GstFlowReturn gst_vloop_live_prepare_frame (GstVloopLive *live,
+    GstClockTime now, GstVloopRequest request, gboolean has_ended);
+
+void gst_vloop_live_note_frame (GstVloopLive *live, GstBuffer *frame);
 
 /* Starts and collects the solver's work, at the time @now. */
 GstFlowReturn gst_vloop_live_tend_solver (GstVloopLive *live,
-    const GstVloopBaseSettings *settings, GstClockTime now, gboolean is_stalled,
+    const GstVloopSettings *settings, GstClockTime now, gboolean is_stalled,
     gboolean is_over);
 
 G_END_DECLS

@@ -1,23 +1,16 @@
-/* The base class: making loops of a live source, again and again.
+/* Makes loops of a live source, again and again.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
 
-#include "gstvloopbase-live.h"
+#include "gstvlooplive.h"
 
 #define GST_CAT_DEFAULT gst_vloop_base_debug
-
-typedef struct
-{
-  GstVloopLive *live;
-  GstVloopExcerpt *excerpt;
-  GCancellable *cancellable;
-} Solver;
 
 /* The data of a loop's item. */
 typedef struct
 {
-  GstVloopBase *base;
+  GstVloopOwner *owner;
   GstVloopScene *scene;
 } Loop;
 
@@ -26,7 +19,7 @@ loop_render (gpointer data, guint64 n, GstClockTime time, GError **error)
 {
   const Loop *loop = data;
 
-  return gst_vloop_base_render (loop->base, loop->scene, n, time, error);
+  return gst_vloop_owner_render (loop->owner, loop->scene, n, time, error);
 }
 
 static void
@@ -37,15 +30,14 @@ loop_free (gpointer data)
 }
 
 static GstVloopEntryPoints *
-solve (const Solver *solver, GError **error)
+solve (const GstVloopLive *self, GCancellable *cancellable, GError **error)
 {
-  GstVloopBasePrivate *owner = solver->live->owner;
-  const GstVloopBaseClass *klass = GST_VLOOP_BASE_GET_CLASS (owner->base);
+  const GstVloopBaseClass *klass = self->owner->klass;
   const GstVloopCaptureSettings settings =
-      gst_vloop_base_get_settings (owner).capture;
-  const GstClockTime span = solver->excerpt->end - solver->excerpt->start;
-  GstVloopClip *clip = gst_vloop_excerpt_to_clip (solver->excerpt,
-      (gdouble) settings.max_fps_n / settings.max_fps_d, error);
+      gst_vloop_owner_get_settings (self->owner).capture;
+  const GstClockTime span = self->solving->end - self->solving->start;
+  GstVloopClip *clip = gst_vloop_excerpt_to_clip (
+      self->solving, (gdouble) settings.max_fps_n / settings.max_fps_d, error);
 
   if (clip == NULL)
     return NULL;
@@ -54,13 +46,13 @@ solve (const Solver *solver, GError **error)
       (GDestroyNotify) gst_vloop_clip_unref);
   g_ptr_array_add (clips, clip);
 
-  GstVloopScene *scene = gst_vloop_base_solve (
-      owner, clips, span, solver->cancellable, error);
+  GstVloopScene *scene = gst_vloop_solve_task_solve (
+      self->task, clips, span, cancellable, error);
   if (scene == NULL)
     return NULL;
 
   Loop *loop = g_new (Loop, 1);
-  *loop = (Loop){ owner->base, scene };
+  *loop = (Loop){ self->owner, scene };
   g_autoptr (GstVloopItem) item = gst_vloop_item_new (&scene->info,
       gst_vloop_scene_count_frames (scene, 1), scene->track, loop_render, loop,
       loop_free);
@@ -68,77 +60,48 @@ solve (const Solver *solver, GError **error)
   /* This also renders the pass, so that playing it costs nothing. Another kind
    * of picture has no frame that would match the source's. */
   if (klass->steer != NULL)
-    klass->steer (owner->base, scene, 0);
-  return gst_vloop_entry_points_new (item,
-      gst_vloop_ring_get_info (solver->live->ring),
+    klass->steer ((GstVloopBase *) self->owner->element, scene, 0);
+  return gst_vloop_entry_points_new (item, gst_vloop_ring_get_info (self->ring),
       klass->changes_format ? 0 : (item->length > 0 ? 2 : 1) * span,
-      solver->cancellable);
+      cancellable);
 }
 
 static void
-solver_free (Solver *solver)
+solver_main (gpointer data, GCancellable *cancellable)
 {
-  gst_vloop_excerpt_free (solver->excerpt);
-  g_object_unref (solver->cancellable);
-  g_free (solver);
-}
+  GstVloopLive *self = data;
 
-static gpointer
-solver_main (gpointer data)
-{
-  Solver *solver = data;
-  GstVloopLive *self = solver->live;
-  GError *error = NULL;
-  GstVloopEntryPoints *solution = solve (solver, &error);
-
-  if (g_cancellable_is_cancelled (solver->cancellable)) {
-    g_clear_pointer (&solution, gst_vloop_entry_points_free);
-    g_clear_error (&error);
+  self->solution = solve (self, cancellable, &self->failure);
+  if (g_cancellable_is_cancelled (cancellable)) {
+    g_clear_pointer (&self->solution, gst_vloop_entry_points_free);
+    g_clear_error (&self->failure);
   }
-  solver_free (solver);
-
-  g_mutex_lock (&self->owner->lock);
-  self->solution = solution;
-  self->failure = error;
-  self->is_solved = TRUE;
-  g_mutex_unlock (&self->owner->lock);
-  return NULL;
+  g_clear_pointer (&self->solving, gst_vloop_excerpt_free);
 }
 
 static void
 start (GstVloopLive *self)
 {
-  GstVloopBasePrivate *owner = self->owner;
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&owner->lock);
-  Solver *solver = g_new (Solver, 1);
-
-  g_object_unref (owner->cancellable);
-  owner->cancellable = g_cancellable_new ();
-  *solver = (Solver){ self, g_steal_pointer (&self->excerpt),
-    g_object_ref (owner->cancellable) };
+  self->solving = g_steal_pointer (&self->excerpt);
   self->is_solving = TRUE;
-  owner->solver = g_thread_try_new (
-      "vloop-solver", solver_main, solver, &self->failure);
-  if (owner->solver == NULL) {
-    solver_free (solver);
-    self->is_solved = TRUE;
-  }
+  gst_vloop_solve_task_reset (self->task);
+  if (!gst_vloop_solve_task_start (
+          self->task, solver_main, self, &self->failure))
+    g_clear_pointer (&self->solving, gst_vloop_excerpt_free);
 }
 
 /* Returns the solver's error, if it has finished with one. */
 static GError *
 collect (GstVloopLive *self)
 {
-  g_mutex_lock (&self->owner->lock);
-  const gboolean is_solved = self->is_solved;
-  GThread *thread = is_solved ? g_steal_pointer (&self->owner->solver) : NULL;
+  if (!self->is_solving || gst_vloop_solve_task_is_running (self->task))
+    return NULL;
+
   g_autoptr (GstVloopEntryPoints) solution = g_steal_pointer (&self->solution);
   GError *failure = g_steal_pointer (&self->failure);
-  self->is_solved = FALSE;
-  g_mutex_unlock (&self->owner->lock);
 
-  g_clear_pointer (&thread, g_thread_join);
-  self->is_solving &= !is_solved;
+  gst_vloop_solve_task_reset (self->task);
+  self->is_solving = FALSE;
   /* A later capture has overtaken it. */
   if (self->excerpt != NULL) {
     g_clear_error (&failure);
@@ -151,7 +114,7 @@ collect (GstVloopLive *self)
 }
 
 static gboolean
-is_capture_due (const GstVloopLive *self, const GstVloopBaseSettings *settings,
+is_capture_due (const GstVloopLive *self, const GstVloopSettings *settings,
     GstClockTime now, gboolean is_stalled, gboolean is_over)
 {
   const gboolean is_full = gst_vloop_ring_is_full (self->ring);
@@ -174,8 +137,8 @@ is_capture_due (const GstVloopLive *self, const GstVloopBaseSettings *settings,
 static void
 capture (GstVloopLive *self, GstClockTime now, gboolean is_over)
 {
-  GST_DEBUG_OBJECT (
-      self->owner->base, "capturing at %" GST_TIME_FORMAT, GST_TIME_ARGS (now));
+  GST_DEBUG_OBJECT (self->owner->element, "capturing at %" GST_TIME_FORMAT,
+      GST_TIME_ARGS (now));
   g_clear_pointer (&self->excerpt, gst_vloop_excerpt_free);
   self->excerpt = gst_vloop_ring_get_excerpt (self->ring);
   self->captured_at = now;
@@ -185,23 +148,20 @@ capture (GstVloopLive *self, GstClockTime now, gboolean is_over)
     self->needs_capture = FALSE;
   }
 
-  g_mutex_lock (&self->owner->lock);
-  gst_vloop_live_add_audio_to (self, self->excerpt);
-  g_cancellable_cancel (self->owner->cancellable);
-  g_mutex_unlock (&self->owner->lock);
+  gst_vloop_audio_collector_add_to (self->audio, self->excerpt);
+  gst_vloop_solve_task_cancel (self->task);
 }
 
 GstFlowReturn
 gst_vloop_live_tend_solver (GstVloopLive *self,
-    const GstVloopBaseSettings *settings, GstClockTime now, gboolean is_stalled,
+    const GstVloopSettings *settings, GstClockTime now, gboolean is_stalled,
     gboolean is_over)
 {
-  GstElement *element = GST_ELEMENT (self->owner->base);
+  GstElement *element = self->owner->element;
   g_autoptr (GError) failure = collect (self);
 
   if (failure != NULL && is_over && self->loop == NULL) {
-    gst_vloop_post_error (element, failure);
-    gst_vloop_base_set_status (self->owner, GST_VLOOP_STATUS_FAILED);
+    gst_vloop_owner_fail (self->owner, failure);
     return GST_FLOW_EOS;
   }
   /* What the camera sees next may do better. */

@@ -1,14 +1,12 @@
-/* The base class: going over between a live source and loops of it.
+/* Goes over between a live source and loops of it.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
 
-#include "gstvloopbase-live.h"
+#include "gstvlooplive.h"
 
 #include <gst/vloop/base/timing.h>
 #include <gst/vloop/switch/sequencer.h>
-
-#define GST_CAT_DEFAULT gst_vloop_base_debug
 
 static GstBuffer *
 source_render (gpointer data, guint64 n, GstClockTime time, GError **error)
@@ -17,9 +15,33 @@ source_render (gpointer data, guint64 n, GstClockTime time, GError **error)
 }
 
 static void
+render_audio (
+    const GstVloopTrack *track, guint64 first, gsize n, gfloat *samples)
+{
+  const GstVloopLive *self = (const GstVloopLive *) ((const guint8 *) track -
+      G_STRUCT_OFFSET (GstVloopLive, track));
+
+  gst_vloop_audio_collector_read (
+      self->audio, self->start, first, n, track->n_channels, samples);
+}
+
+static const GstVloopTrack *
+open_track (GstVloopLive *self, const GstCaps *caps)
+{
+  GstAudioInfo info;
+
+  if (caps == NULL || !gst_audio_info_from_caps (&info, caps))
+    return NULL;
+  self->track = (GstVloopTrack){
+    .rate = info.rate, .n_channels = info.channels, .render = render_audio
+  };
+  return &self->track;
+}
+
+static void
 announce (GstVloopLive *self, GstClockTime now)
 {
-  GstObject *element = GST_OBJECT (self->owner->base);
+  GstObject *element = GST_OBJECT (self->owner->element);
   const gchar *showing = self->is_covering ? "cover" : "loop";
 
   gst_element_post_message (GST_ELEMENT (element),
@@ -34,15 +56,17 @@ announce (GstVloopLive *self, GstClockTime now)
 static GstFlowReturn
 open_show (GstVloopLive *self, GstClockTime now)
 {
-  GstVloopBasePrivate *owner = self->owner;
+  GstVloopTimeline *timeline = self->timeline;
   const GstVideoInfo *own = gst_vloop_ring_get_info (self->ring);
   GstVideoInfo info = self->loop ? self->loop->item->info : *own;
+  g_autoptr (GstCaps) audio_caps = gst_vloop_audio_collector_fix_caps (
+      self->audio, self->start);
+  const GstVloopTrack *track = open_track (self, audio_caps);
   g_autoptr (GError) error = NULL;
 
-  g_mutex_lock (&owner->lock);
-  const GstVloopTrack *track = gst_vloop_live_open_audio (self);
-  const gint64 n = owner->output.next_frame;
-  g_mutex_unlock (&owner->lock);
+  g_mutex_lock (&timeline->lock);
+  const gint64 n = timeline->output.next_frame;
+  g_mutex_unlock (&timeline->lock);
 
   info.fps_n = own->fps_n;
   info.fps_d = own->fps_d;
@@ -50,19 +74,18 @@ open_show (GstVloopLive *self, GstClockTime now)
   self->cued = gst_vloop_item_ref (
       self->loop && self->wants_loop ? self->loop->item : self->source);
 
-  GstVloopScene *sequencer = gst_vloop_sequencer_new (&info,
+  g_autoptr (GstVloopScene) sequencer = gst_vloop_sequencer_new (&info,
       track ? track->rate : 0, track ? track->n_channels : 0, self->cued,
       self->cued == self->source ? 0 : n, &error);
   if (sequencer == NULL) {
-    gst_vloop_post_error (GST_ELEMENT (owner->base), error);
-    gst_vloop_base_set_status (owner, GST_VLOOP_STATUS_FAILED);
+    gst_vloop_owner_fail (self->owner, error);
     return GST_FLOW_EOS;
   }
 
-  g_mutex_lock (&owner->lock);
-  owner->scene = sequencer;
-  owner->output.origin = owner->output.skipped_to = n;
-  g_mutex_unlock (&owner->lock);
+  g_mutex_lock (&timeline->lock);
+  timeline->output.origin = timeline->output.skipped_to = n;
+  g_mutex_unlock (&timeline->lock);
+  gst_vloop_timeline_set_scene (timeline, sequencer, audio_caps);
   announce (self, now);
   return GST_FLOW_OK;
 }
@@ -84,7 +107,7 @@ static gboolean
 find_moment (GstVloopLive *self, const GstVloopItem *item, GstBuffer *passed,
     GstClockTime waited, gint64 *position)
 {
-  const GstVideoInfo *info = &self->owner->scene->info;
+  const GstVideoInfo *info = &self->timeline->scene->info;
   g_autofree GstVloopThumbnail *seen = g_new (GstVloopThumbnail, 2);
   guint64 miss;
 
@@ -105,10 +128,10 @@ find_moment (GstVloopLive *self, const GstVloopItem *item, GstBuffer *passed,
 }
 
 static void
-direct (GstVloopLive *self, const GstVloopBaseSettings *settings,
-    GstBuffer *passed, GstClockTime now, gboolean is_stalled)
+direct (GstVloopLive *self, const GstVloopSettings *settings, GstBuffer *passed,
+    GstClockTime now, gboolean is_stalled)
 {
-  GstVloopScene *sequencer = self->owner->scene;
+  GstVloopScene *sequencer = self->timeline->scene;
   GstVloopItem *item = choose_item (self, is_stalled);
   const gboolean is_cover = item != self->source && is_stalled &&
       (!self->wants_loop || self->needs_capture || self->awaits_capture) &&
@@ -147,36 +170,29 @@ get_status (const GstVloopLive *self)
                                                 : GST_VLOOP_STATUS_LIVE;
 }
 
-GstClockTime
-gst_vloop_live_get_delay (const GstVloopLive *self)
+GstFlowReturn
+gst_vloop_live_wait (GstVloopLive *self, GstClockTime *now)
 {
-  return self->upstream_latency +
-      gst_vloop_base_get_settings (self->owner).latency;
-}
-
-/* Needs the lock. Waits until the source has had its time for the next frame.
- */
-static GstFlowReturn
-wait_for_turn (GstVloopLive *self, GstClockTime *now)
-{
-  GstVloopBasePrivate *owner = self->owner;
-  GstVloopOutput *output = &owner->output;
+  GstVloopTimeline *timeline = self->timeline;
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&timeline->lock);
+  GstVloopOutput *output = &timeline->output;
   const GstVideoInfo *info = gst_vloop_ring_get_info (self->ring);
-  const GstClockTime due = self->start + gst_vloop_live_get_delay (self);
+  const GstClockTime due = self->start +
+      gst_vloop_timeline_get_delay (timeline);
   const GstClockTime running = gst_element_get_current_running_time (
-      GST_ELEMENT (owner->base));
+      self->owner->element);
 
   /* Frames that were held up for longer than this are gone. */
   if (GST_CLOCK_TIME_IS_VALID (running) &&
       running > due + gst_vloop_frame_to_time (info, output->next_frame + 1) +
-              MAX (owner->pipeline_latency + GST_SECOND,
+              MAX (timeline->pipeline_latency + GST_SECOND,
                   GST_VLOOP_RING_MAX_WAIT))
     output->skipped_to = output->next_frame = gst_vloop_time_to_frame (
         info, running - due);
 
   const GstClockTime since = gst_vloop_frame_to_time (info, output->next_frame);
   *now = self->start + since;
-  return gst_vloop_base_wait_for_clock (owner, due + since);
+  return gst_vloop_timeline_wait_for_clock (timeline, due + since);
 }
 
 static void
@@ -191,21 +207,12 @@ apply_request (GstVloopLive *self, GstVloopRequest request)
 }
 
 GstFlowReturn
-gst_vloop_live_prepare_frame (GstVloopLive *self)
+gst_vloop_live_prepare_frame (GstVloopLive *self, GstClockTime now,
+    GstVloopRequest request, gboolean has_ended)
 {
-  GstVloopBasePrivate *owner = self->owner;
-  GstClockTime now;
+  apply_request (self, request);
 
-  g_mutex_lock (&owner->lock);
-  GstFlowReturn flow = wait_for_turn (self, &now);
-  const gboolean has_ended = self->has_ended;
-  apply_request (self, owner->request);
-  owner->request = GST_VLOOP_REQUEST_NONE;
-  g_mutex_unlock (&owner->lock);
-  if (flow != GST_FLOW_OK)
-    return flow;
-
-  const GstVloopBaseSettings settings = gst_vloop_base_get_settings (owner);
+  const GstVloopSettings settings = gst_vloop_owner_get_settings (self->owner);
   g_autoptr (GstBuffer) passed = self->frame ? gst_buffer_ref (self->frame)
                                              : NULL;
   GstBuffer *frame = gst_vloop_ring_take (self->ring, now);
@@ -225,15 +232,16 @@ gst_vloop_live_prepare_frame (GstVloopLive *self)
   if (is_over && !is_stalled && !self->wants_loop)
     return GST_FLOW_EOS;
 
-  flow = gst_vloop_live_tend_solver (self, &settings, now, is_stalled, is_over);
+  GstFlowReturn flow = gst_vloop_live_tend_solver (
+      self, &settings, now, is_stalled, is_over);
   if (flow != GST_FLOW_OK)
     return flow;
   if (self->cued != NULL)
     direct (self, &settings, passed, now, is_stalled);
-  else if (self->loop ||
-      !GST_VLOOP_BASE_GET_CLASS (owner->base)->changes_format)
+  else if (self->loop || !self->owner->klass->changes_format)
     flow = open_show (self, now);
-  gst_vloop_base_set_status (owner, get_status (self));
+  gst_vloop_lifecycle_set_live_status (
+      &self->owner->lifecycle, get_status (self));
   return flow;
 }
 
@@ -248,7 +256,6 @@ gst_vloop_live_note_frame (GstVloopLive *self, GstBuffer *frame)
 void
 gst_vloop_live_free (GstVloopLive *self)
 {
-  g_clear_pointer (&self->converter, gst_audio_converter_free);
   g_clear_pointer (&self->solution, gst_vloop_entry_points_free);
   g_clear_pointer (&self->loop, gst_vloop_entry_points_free);
   g_clear_pointer (&self->excerpt, gst_vloop_excerpt_free);

@@ -1,14 +1,13 @@
-/* The base class: playing the scene's sound in step with its frames.
+/* Plays the scene's sound in step with its frames.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
 
-#include <gst/audio/audio.h>
+#include "gstvloopaudioplayer.h"
+
 #include <gst/vloop/base/timing.h>
 
-#include "gstvloopbase-private.h"
-
-#define GST_CAT_DEFAULT gst_vloop_base_debug
+#include "gstvlooppads.h"
 
 #define LIVE_LEAD (100 * GST_MSECOND)
 #define BUFFER_DURATION (20 * GST_MSECOND)
@@ -35,18 +34,34 @@ typedef struct
   guint64 first, n_samples;
 } Turn;
 
-GstPad *
-gst_vloop_base_get_audio_pad (GstVloopBasePrivate *self)
+void
+gst_vloop_audio_player_init (GstVloopAudioPlayer *self,
+    GstVloopCollector *collector, GstVloopTimeline *timeline)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+  *self = (GstVloopAudioPlayer){
+    .owner = timeline->owner, .collector = collector, .timeline = timeline
+  };
+  g_mutex_init (&self->lock);
+}
 
-  return self->audio_pad ? gst_object_ref (self->audio_pad) : NULL;
+void
+gst_vloop_audio_player_clear (GstVloopAudioPlayer *self)
+{
+  g_mutex_clear (&self->lock);
+}
+
+GstPad *
+gst_vloop_audio_player_get_pad (GstVloopAudioPlayer *self)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->timeline->lock);
+
+  return self->pad ? gst_object_ref (self->pad) : NULL;
 }
 
 static const GstVloopTrack *
-get_track (const GstVloopBasePrivate *self)
+get_track (const GstVloopAudioPlayer *self)
 {
-  return self->scene != NULL ? self->scene->track : NULL;
+  return self->timeline->scene != NULL ? self->timeline->scene->track : NULL;
 }
 
 static guint64
@@ -62,49 +77,51 @@ get_time (const GstVloopTrack *track, guint64 sample)
 }
 
 static GstClockTime
-get_frame_time (const GstVloopBasePrivate *self, gint64 n)
+get_frame_time (const GstVloopAudioPlayer *self, gint64 n)
 {
-  return gst_vloop_frame_to_time (&self->scene->info, MAX (n, 0));
+  return gst_vloop_frame_to_time (&self->timeline->scene->info, MAX (n, 0));
 }
 
 gint64
-gst_vloop_base_get_audio_frame (GstVloopBasePrivate *self)
+gst_vloop_audio_player_get_frame (GstVloopAudioPlayer *self)
 {
   const GstVloopTrack *track = get_track (self);
-  const GstVloopOutput *output = &self->output;
+  const GstVloopOutput *output = &self->timeline->output;
 
-  if (track == NULL || !self->audio_is_active || output->segment.rate < 0 ||
-      output->audio.state < GST_VLOOP_AUDIO_PLAYING || output->is_over ||
-      !gst_pad_is_linked (self->audio_pad))
+  if (track == NULL || !self->is_active || output->segment.rate < 0 ||
+      self->output.state < GST_VLOOP_AUDIO_PLAYING ||
+      output->state != GST_VLOOP_OUTPUT_RUNNING ||
+      !gst_pad_is_linked (self->pad))
     return 0;
   return 1 +
       MAX (output->next_frame,
-          (gint64) gst_vloop_time_to_frame (
-              &self->scene->info, get_time (track, output->audio.position)));
+          (gint64) gst_vloop_time_to_frame (&self->timeline->scene->info,
+              get_time (track, self->output.position)));
 }
 
 void
-gst_vloop_base_allow_audio_preroll (GstVloopBasePrivate *self)
+gst_vloop_audio_player_allow_preroll (GstVloopAudioPlayer *self)
 {
-  GstVloopAudioOutput *audio = &self->output.audio;
+  GstVloopAudioOutput *audio = &self->output;
 
   /* A live pipeline does not wait for its sinks before it plays again. */
-  audio->allowance = self->is_playing ? MIN (audio->allowance, BUFFER_DURATION)
-                                      : GST_VLOOP_AUDIO_LEAD;
+  audio->allowance = self->timeline->is_playing
+      ? MIN (audio->allowance, BUFFER_DURATION)
+      : GST_VLOOP_AUDIO_LEAD;
 }
 
-/* The functions up to plan_turn() need the lock. */
+/* The functions up to plan_turn() need the timeline's lock. */
 
 static guint64
-find_last_sample (GstVloopBasePrivate *self, const GstVloopTrack *track)
+find_last_sample (GstVloopAudioPlayer *self, const GstVloopTrack *track)
 {
-  const GstVloopOutput *output = &self->output;
-  gint64 end = gst_vloop_base_get_end (self);
+  const GstVloopOutput *output = &self->timeline->output;
+  gint64 end = gst_vloop_timeline_get_end (self->timeline);
   GstClockTime stop = output->segment.stop;
 
-  if (output->is_over)
+  if (output->state != GST_VLOOP_OUTPUT_RUNNING)
     end = MIN (end, output->next_frame);
-  else if (self->must_end)
+  else if (gst_vloop_owner_must_end (self->owner))
     end = MIN (end, MAX (output->next_frame, output->deadline));
   if (end < G_MAXINT64)
     stop = MIN (stop, get_frame_time (self, end));
@@ -113,33 +130,34 @@ find_last_sample (GstVloopBasePrivate *self, const GstVloopTrack *track)
 }
 
 static TurnKind
-plan_forwards (GstVloopBasePrivate *self, Turn *turn)
+plan_forwards (GstVloopAudioPlayer *self, Turn *turn)
 {
-  const GstVloopOutput *output = &self->output;
+  const GstVloopOutput *output = &self->timeline->output;
   const GstVloopTrack *track = turn->track;
   const guint64 last = find_last_sample (self, track);
   const GstClockTime start = MAX (
       output->segment.start + output->segment.offset,
       get_frame_time (
-          self, MAX (output->skipped_to, output->audio.first_frame)));
+          self, MAX (output->skipped_to, self->output.first_frame)));
 
   turn->first = gst_util_uint64_scale_int_ceil (start, track->rate, GST_SECOND);
-  if (output->audio.state == GST_VLOOP_AUDIO_PLAYING)
-    turn->first = MAX (turn->first, output->audio.position);
+  if (self->output.state == GST_VLOOP_AUDIO_PLAYING)
+    turn->first = MAX (turn->first, self->output.position);
   if (turn->first >= last)
     return TURN_END;
   turn->n_samples = MIN (turn->n_samples, last - turn->first);
 
   const GstClockTime time = get_time (track, turn->first);
-  if (output->audio.allowance == 0 &&
+  if (self->output.allowance == 0 &&
       time >= get_frame_time (self, output->next_frame) + GST_VLOOP_AUDIO_LEAD)
     return TURN_WAIT;
-  if (!gst_vloop_base_is_live (self) || output->is_over)
+  if (!gst_vloop_timeline_is_live (self->timeline) ||
+      output->state != GST_VLOOP_OUTPUT_RUNNING)
     return TURN_SAMPLES;
 
   const gint64 n = MAX (
-      output->next_frame, gst_vloop_base_get_due_frame (self));
-  if (self->live == NULL)
+      output->next_frame, gst_vloop_timeline_get_due_frame (self->timeline));
+  if (self->timeline->input != GST_VLOOP_INPUT_PASSED_THROUGH)
     return time < get_frame_time (self, n) + LIVE_LEAD ? TURN_SAMPLES
                                                        : TURN_WAIT;
 
@@ -154,30 +172,31 @@ plan_forwards (GstVloopBasePrivate *self, Turn *turn)
 /* There is no sound backwards, but the stream must last as long as the picture:
  * a player keeps an early EOS from its sink, which then never prerolls. */
 static TurnKind
-plan_backwards (GstVloopBasePrivate *self, Turn *turn)
+plan_backwards (GstVloopAudioPlayer *self, Turn *turn)
 {
-  const GstVloopOutput *output = &self->output;
+  const GstVloopOutput *output = &self->timeline->output;
   const GstVloopTrack *track = turn->track;
   const GstClockTime shown = get_frame_time (self, output->next_frame + 1);
   const guint64 start = gst_util_uint64_scale_int_ceil (
       output->segment.start, track->rate, GST_SECOND);
-  const gint64 n_frames = gst_vloop_base_get_end (self);
+  const gint64 n_frames = gst_vloop_timeline_get_end (self->timeline);
   GstClockTime stop = output->segment.stop - output->segment.offset;
 
   if (n_frames < G_MAXINT64)
     stop = MIN (stop, get_frame_time (self, n_frames));
 
-  const guint64 end = output->audio.state == GST_VLOOP_AUDIO_PLAYING
-      ? output->audio.position
+  const guint64 end = self->output.state == GST_VLOOP_AUDIO_PLAYING
+      ? self->output.position
       : gst_util_uint64_scale_int (stop, track->rate, GST_SECOND);
-  if (self->must_end ||
-      (output->is_over && (end <= start || get_time (track, end) <= shown)))
+  if (gst_vloop_owner_must_end (self->owner) ||
+      (output->state != GST_VLOOP_OUTPUT_RUNNING &&
+          (end <= start || get_time (track, end) <= shown)))
     return TURN_END;
 
   turn->n_samples = MIN (turn->n_samples, end - MIN (start, end));
   turn->first = MAX (start, end) - turn->n_samples;
-  if (output->audio.allowance > 0 ||
-      output->audio.state != GST_VLOOP_AUDIO_PLAYING)
+  if (self->output.allowance > 0 ||
+      self->output.state != GST_VLOOP_AUDIO_PLAYING)
     return TURN_GAP;
   return turn->n_samples > 0 &&
           get_time (track, end) + GST_VLOOP_AUDIO_LEAD > shown
@@ -186,16 +205,17 @@ plan_backwards (GstVloopBasePrivate *self, Turn *turn)
 }
 
 static Turn
-plan_turn (GstVloopBasePrivate *self)
+plan_turn (GstVloopAudioPlayer *self)
 {
-  const GstVloopOutput *output = &self->output;
+  const GstVloopOutput *output = &self->timeline->output;
   Turn turn = { .kind = TURN_WAIT, .track = get_track (self) };
 
   if (output->needs_segment)
     return turn;
-  if (gst_vloop_base_is_live (self) && !output->is_paced && !output->is_over) {
+  if (gst_vloop_timeline_is_live (self->timeline) && !output->is_paced &&
+      output->state == GST_VLOOP_OUTPUT_RUNNING) {
     /* playbin holds the first frame back until it has seen the sound's caps. */
-    if (output->audio.state == GST_VLOOP_AUDIO_NEEDS_CAPS)
+    if (self->output.state == GST_VLOOP_AUDIO_NEEDS_CAPS)
       turn.kind = TURN_CAPS;
   } else if (turn.track == NULL) {
     turn.kind = TURN_END;
@@ -207,28 +227,30 @@ plan_turn (GstVloopBasePrivate *self)
   return turn;
 }
 
-/* Needs the lock. Gives %TURN_WAIT if the task is to pause. */
+/* Needs the timeline's lock. Gives %TURN_WAIT if the task is to pause. */
 static Turn
-wait_for_turn (GstVloopBasePrivate *self, const GstPad *pad)
+wait_for_turn (GstVloopAudioPlayer *self, const GstPad *pad)
 {
+  GstVloopTimeline *timeline = self->timeline;
+
   /* The picture's pad may be activated after this one. */
-  while (pad == self->audio_pad && self->audio_is_active &&
-      !(self->is_interrupted && self->is_active)) {
-    const Turn turn = self->is_active ? plan_turn (self)
-                                      : (Turn){ .kind = TURN_WAIT };
+  while (pad == self->pad && self->is_active &&
+      !(timeline->is_interrupted && timeline->is_active)) {
+    const Turn turn = timeline->is_active ? plan_turn (self)
+                                          : (Turn){ .kind = TURN_WAIT };
 
     if (turn.kind != TURN_WAIT)
       return turn;
-    if (self->is_playing && self->output.is_paced)
-      g_cond_wait_until (&self->changed, &self->lock,
+    if (timeline->is_playing && timeline->output.is_paced)
+      g_cond_wait_until (&timeline->changed, &timeline->lock,
           g_get_monotonic_time () + GST_TIME_AS_USECONDS (BUFFER_DURATION));
     else
-      g_cond_wait (&self->changed, &self->lock);
+      g_cond_wait (&timeline->changed, &timeline->lock);
   }
   return (Turn){ .kind = TURN_WAIT };
 }
 
-/* Needs the lock. */
+/* Needs the timeline's lock. */
 static void
 advance (GstVloopAudioOutput *audio, const Turn *turn)
 {
@@ -243,34 +265,17 @@ advance (GstVloopAudioOutput *audio, const Turn *turn)
   }
 }
 
-/* Audio sinks refuse an end that no caps came before. */
-GstCaps *
-gst_vloop_base_make_up_audio_caps (GstPad *pad)
-{
-  g_autoptr (GstCaps) allowed = gst_pad_get_pad_template_caps (pad);
-  GstCaps *caps = gst_caps_make_writable (
-      gst_pad_peer_query_caps (pad, allowed));
-
-  if (gst_caps_is_empty (caps))
-    gst_caps_take (&caps, gst_caps_copy (allowed));
-  gst_structure_fixate_field_nearest_int (
-      gst_caps_get_structure (caps, 0), "rate", 48000);
-  gst_structure_fixate_field_nearest_int (
-      gst_caps_get_structure (caps, 0), "channels", 1);
-  return gst_caps_fixate (caps);
-}
-
 static GstEvent *
-new_caps_event (GstVloopBasePrivate *self, GstPad *pad)
+new_caps_event (GstVloopAudioPlayer *self, GstPad *pad)
 {
-  g_mutex_lock (&self->lock);
-  g_autoptr (GstCaps) caps = self->scene != NULL && self->audio_caps != NULL
-      ? gst_caps_ref (self->audio_caps)
+  g_mutex_lock (&self->timeline->lock);
+  g_autoptr (GstCaps) caps = self->timeline->audio_caps != NULL
+      ? gst_caps_ref (self->timeline->audio_caps)
       : NULL;
-  g_mutex_unlock (&self->lock);
+  g_mutex_unlock (&self->timeline->lock);
 
   if (caps == NULL)
-    caps = gst_vloop_base_make_up_audio_caps (pad);
+    caps = gst_vloop_make_up_audio_caps (pad);
   return gst_event_new_caps (caps);
 }
 
@@ -297,14 +302,14 @@ new_gap_event (const Turn *turn, const GstVloopOutput *output)
 
 /* Returns %NULL if nobody listens. */
 static GstBuffer *
-render (GstVloopBasePrivate *self, GstPad *pad, const Turn *turn,
-    const GstVloopOutput *output)
+render (GstVloopAudioPlayer *self, GstPad *pad, const Turn *turn,
+    const GstVloopOutput *output, const GstVloopAudioOutput *before)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->audio_lock);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
   const GstVloopTrack *track = turn->track;
 
   /* The scene may be gone, if the pad was released. */
-  if (pad != self->audio_pad || !gst_pad_is_linked (pad))
+  if (pad != self->pad || !gst_pad_is_linked (pad))
     return NULL;
 
   const guint64 end = turn->first + turn->n_samples;
@@ -319,31 +324,32 @@ render (GstVloopBasePrivate *self, GstPad *pad, const Turn *turn,
   GST_BUFFER_PTS (buffer) = output->live_offset + get_time (track, turn->first);
   GST_BUFFER_DURATION (buffer) = get_time (track, end) -
       get_time (track, turn->first);
-  if (output->audio.state != GST_VLOOP_AUDIO_PLAYING ||
-      turn->first != output->audio.position)
+  if (before->state != GST_VLOOP_AUDIO_PLAYING ||
+      turn->first != before->position)
     GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
   return buffer;
 }
 
 static void
-push_end (GstVloopBasePrivate *self, GstPad *pad, GstFlowReturn flow)
+push_end (GstVloopAudioPlayer *self, GstPad *pad, GstFlowReturn flow)
 {
-  g_mutex_lock (&self->lock);
-  const gboolean is_released = pad != self->audio_pad;
-  const GstSegment segment = self->output.segment;
-  const guint32 seqnum = self->output.seqnum;
-  const gboolean is_segment_done = flow == GST_FLOW_OK && !self->must_end &&
-      get_track (self) != NULL && (segment.flags & GST_SEGMENT_FLAG_SEGMENT);
+  g_mutex_lock (&self->timeline->lock);
+  const gboolean is_released = pad != self->pad;
+  const GstSegment segment = self->timeline->output.segment;
+  const guint32 seqnum = self->timeline->output.seqnum;
+  const gboolean is_segment_done = flow == GST_FLOW_OK &&
+      !gst_vloop_owner_must_end (self->owner) && get_track (self) != NULL &&
+      (segment.flags & GST_SEGMENT_FLAG_SEGMENT);
   if (!is_released && !is_segment_done)
-    self->output.audio.state = GST_VLOOP_AUDIO_ENDED;
+    self->output.state = GST_VLOOP_AUDIO_ENDED;
   gst_pad_pause_task (pad);
-  g_mutex_unlock (&self->lock);
+  g_mutex_unlock (&self->timeline->lock);
   if (is_released)
     return;
 
   if (flow < GST_FLOW_EOS) {
-    GST_ELEMENT_FLOW_ERROR (self->base, flow);
-    gst_vloop_base_set_status (self, GST_VLOOP_STATUS_FAILED);
+    GST_ELEMENT_FLOW_ERROR (self->owner->element, flow);
+    gst_vloop_owner_fail (self->owner, NULL);
   }
 
   GstEvent *event = is_segment_done
@@ -358,31 +364,35 @@ static void
 audio_loop (gpointer data)
 {
   GstPad *pad = data;
-  GstVloopBasePrivate *self = gst_pad_get_element_private (pad);
+  GstVloopAudioPlayer *self = gst_pad_get_element_private (pad);
 
-  g_mutex_lock (&self->lock);
+  g_mutex_lock (&self->timeline->lock);
   const Turn turn = wait_for_turn (self, pad);
-  const GstVloopOutput output = self->output;
+  const GstVloopOutput output = self->timeline->output;
+  const GstVloopAudioOutput before = self->output;
   if (turn.kind == TURN_WAIT)
     gst_pad_pause_task (pad);
   else
-    advance (&self->output.audio, &turn);
+    advance (&self->output, &turn);
   GstEvent *gap = turn.kind == TURN_GAP ? new_gap_event (&turn, &output) : NULL;
-  g_mutex_unlock (&self->lock);
+  g_mutex_unlock (&self->timeline->lock);
   if (turn.kind == TURN_WAIT)
     return;
 
-  if (output.audio.state == GST_VLOOP_AUDIO_NEEDS_CAPS) {
-    gst_pad_push_event (pad, gst_vloop_base_new_stream_start (self, "sound"));
+  if (before.state == GST_VLOOP_AUDIO_NEEDS_CAPS) {
+    gst_pad_push_event (pad,
+        gst_vloop_collector_new_stream_start (
+            self->collector, "sound", output.group_id));
     gst_pad_push_event (pad, new_caps_event (self, pad));
   }
-  if (output.audio.state < GST_VLOOP_AUDIO_PLAYING && turn.kind != TURN_CAPS)
+  if (before.state < GST_VLOOP_AUDIO_PLAYING && turn.kind != TURN_CAPS)
     gst_pad_push_event (pad, new_segment_event (&output));
   if (gap != NULL)
     gst_pad_push_event (pad, gap);
 
-  GstBuffer *buffer =
-      turn.kind == TURN_SAMPLES ? render (self, pad, &turn, &output) : NULL;
+  GstBuffer *buffer = turn.kind == TURN_SAMPLES
+      ? render (self, pad, &turn, &output, &before)
+      : NULL;
   const GstFlowReturn flow = buffer ? gst_pad_push (pad, buffer) : GST_FLOW_OK;
   if (flow == GST_FLOW_FLUSHING)
     gst_pad_pause_task (pad);
@@ -392,44 +402,48 @@ audio_loop (gpointer data)
 }
 
 void
-gst_vloop_base_restart_audio (GstVloopBasePrivate *self)
+gst_vloop_audio_player_restart (GstVloopAudioPlayer *self)
 {
-  if (self->audio_is_active && !self->is_interrupted && self->driver == NULL &&
-      self->output.audio.state != GST_VLOOP_AUDIO_ENDED)
-    gst_pad_start_task (self->audio_pad, audio_loop, self->audio_pad, NULL);
+  if (self->is_active && !self->timeline->is_interrupted &&
+      self->owner->driver == NULL &&
+      self->output.state != GST_VLOOP_AUDIO_ENDED)
+    gst_pad_start_task (self->pad, audio_loop, self->pad, NULL);
 }
 
 static gboolean
 activate (GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active)
 {
-  GstVloopBasePrivate *self = gst_pad_get_element_private (pad);
+  GstVloopAudioPlayer *self = gst_pad_get_element_private (pad);
 
   if (mode != GST_PAD_MODE_PUSH)
     return FALSE;
 
-  g_mutex_lock (&self->lock);
-  self->audio_is_active = active;
-  g_cond_broadcast (&self->changed);
-  g_mutex_unlock (&self->lock);
+  g_mutex_lock (&self->timeline->lock);
+  self->is_active = active;
+  g_cond_broadcast (&self->timeline->changed);
+  g_mutex_unlock (&self->timeline->lock);
   if (!active)
     return gst_pad_stop_task (pad);
-  return self->driver != NULL ||
+  return self->owner->driver != NULL ||
       gst_pad_start_task (pad, audio_loop, pad, NULL);
 }
 
-GstPad *
-gst_vloop_base_new_audio_pad (GstVloopBasePrivate *self)
+void
+gst_vloop_audio_player_set_pad (GstVloopAudioPlayer *self, GstPad *pad)
 {
-  GstPad *pad = gst_pad_new_from_template (
-      gst_element_get_pad_template (GST_ELEMENT (self->base), "audio_src"),
-      "audio_src");
+  const GstVloopOutput *output = &self->timeline->output;
 
   gst_pad_set_element_private (pad, self);
   gst_pad_set_activatemode_function (pad, activate);
-  gst_pad_set_event_function (pad, gst_vloop_base_src_event);
-  gst_pad_set_query_function (pad, gst_vloop_base_src_query);
-  gst_pad_use_fixed_caps (pad);
-  return pad;
+
+  g_mutex_lock (&self->lock);
+  g_mutex_lock (&self->timeline->lock);
+  self->pad = gst_object_ref (pad);
+  self->output = (GstVloopAudioOutput){
+    .first_frame = output->needs_segment ? 0 : output->next_frame
+  };
+  g_mutex_unlock (&self->timeline->lock);
+  g_mutex_unlock (&self->lock);
 }
 
 /* A pad that was removed while its task ran. */
@@ -479,27 +493,29 @@ finish_removal (GstElement *element, gpointer data)
  * for it. A flush would free it, but would also reach the picture by way of a
  * muxer. */
 void
-gst_vloop_base_remove_audio_pad (GstVloopBasePrivate *self)
+gst_vloop_audio_player_remove_pad (
+    GstVloopAudioPlayer *self, GRecMutex *seek_lock)
 {
-  GstElement *element = GST_ELEMENT (self->base);
+  GstElement *element = self->owner->element;
 
-  g_rec_mutex_lock (&self->seek_lock);
-  g_mutex_lock (&self->audio_lock);
+  g_rec_mutex_lock (seek_lock);
   g_mutex_lock (&self->lock);
-  GstPad *pad = g_steal_pointer (&self->audio_pad);
-  const gboolean was_active = self->audio_is_active;
-  const GstVloopOutput output = self->output;
-  self->audio_is_active = FALSE;
-  g_cond_broadcast (&self->changed);
+  g_mutex_lock (&self->timeline->lock);
+  GstPad *pad = g_steal_pointer (&self->pad);
+  const gboolean was_active = self->is_active;
+  const GstVloopOutput output = self->timeline->output;
+  self->is_active = FALSE;
+  g_cond_broadcast (&self->timeline->changed);
+  g_mutex_unlock (&self->timeline->lock);
   g_mutex_unlock (&self->lock);
-  g_mutex_unlock (&self->audio_lock);
-  g_rec_mutex_unlock (&self->seek_lock);
+  g_rec_mutex_unlock (seek_lock);
 
   Removal *removal = NULL;
   if (was_active) {
     removal = g_new (Removal, 1);
     *removal = (Removal){ gst_object_ref (pad), gst_pad_get_peer (pad),
-      { gst_vloop_base_new_stream_start (self, "sound"),
+      { gst_vloop_collector_new_stream_start (
+            self->collector, "sound", output.group_id),
           new_caps_event (self, pad), new_segment_event (&output),
           gst_event_new_eos () } };
     gst_event_set_seqnum (removal->events[3], output.seqnum);
