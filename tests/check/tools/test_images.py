@@ -163,6 +163,15 @@ class Animations(Reading):
                         frames("out.y4m")[:result["n_clip_frames"]])],
                     list(delays))
 
+    def test_loop_that_rests_keeps_its_subject(self):
+        ball = "lt(hypot(X-48-30*cos(2*PI*N/12),Y-32-18*sin(2*PI*N/12)),9)"
+        ffmpeg("-f lavfi -i", "color=s=96x64:r=25,format=gbrp,"
+               f"geq='255*{ball}':99:99",
+               *"-frames:v 12 -final_delay 200 in.gif".split())
+        result = self.json("in.gif", "out.y4m")
+        self.assertEqual((result["n_frames"], result["subjects"]), (61, []))
+        self.assertEqual(len(set(frames("out.y4m"))), 12)
+
     def test_transparency_of_an_avif_gives_a_warning(self):
         ffmpeg(f"-i {pattern('in.y4m')} -map 0 -map 0 -filter:v:1 format=gray "
                "-usage realtime -cpu-used 8 in.avif")

@@ -210,28 +210,34 @@ read_delays (const GstVloopClip *clip, gdouble *times)
 }
 
 /* The longest step, from the shortest delay down, that all delays are multiples
- * of, but for rounding. */
+ * of, but for rounding. Returns 0 if they only jitter. */
 static gdouble
 find_common_step (const gdouble *times, guint n, gdouble least)
 {
-  gdouble sum = 0, count = 0;
+  gdouble rounding = GIF_ROUNDING, sum = 0, count = 0;
 
+  for (guint t = 1; t <= n; t++) {
+    if ((GstClockTime) times[t] % GIF_ROUNDING != 0)
+      rounding = ROUNDING;
+  }
   for (guint t = 0; t < n; t++) {
-    if (times[t + 1] - times[t] <= least + GIF_ROUNDING) {
+    if (times[t + 1] - times[t] <= least + rounding) {
       sum += times[t + 1] - times[t];
       count++;
     }
   }
-  for (gint parts = 1;; parts++) {
-    const gdouble step = sum / MAX (count, 1) / parts;
+
+  const gdouble shortest = sum / MAX (count, 1);
+  for (gint parts = 1; shortest >= parts * GIF_ROUNDING; parts++) {
     gboolean fits = TRUE;
 
     for (guint t = 0; t < n && fits; t++)
-      fits = fabs (remainder (times[t + 1] - times[t], step)) <=
-          MAX (GIF_ROUNDING, DELAY_ERROR * (times[t + 1] - times[t]));
+      fits = fabs (remainder (times[t + 1] - times[t], shortest / parts)) <=
+          MAX (rounding, DELAY_ERROR * (times[t + 1] - times[t]));
     if (fits)
-      return step;
+      return shortest / parts;
   }
+  return 0;
 }
 
 gboolean
@@ -240,9 +246,9 @@ gst_vloop_clip_even_out (GstVloopClip *clip, GError **error)
   const guint n = gst_vloop_clip_get_n_frames (clip);
   g_autofree gdouble *times = g_new0 (gdouble, n + 1);
   const gdouble least = is_animation (clip) ? read_delays (clip, times) : 0;
-  const gboolean is_done = least > 0
-      ? resample (clip, times, times[n], find_common_step (times, n, least),
-            ROUGH_RATE, error)
+  const gdouble step = least > 0 ? find_common_step (times, n, least) : 0;
+  const gboolean is_done = step > 0
+      ? resample (clip, times, times[n], step, ROUGH_RATE, error)
       : even_out_video (clip, error);
 
   clip->stream.fps_n = clip->info.fps_n;

@@ -32,9 +32,6 @@
 #define FAR_SHIFT_RATIO 0.4f
 /* In grey levels: a change in a thumbnail up to this has not moved. */
 #define SHIFT_NOISE 2
-/* A shot is short with no more records than this, or no more seconds. */
-#define SHORT_RECORDS 64
-#define SHORT_SECONDS 2.0f
 #define USUAL_FRACTION 0.85f
 
 /* Measures the step from the second to the third of four records. */
@@ -381,9 +378,9 @@ passes_its_start (GstVloopShot shot)
 gboolean
 gst_vloop_shot_is_short_loop (GstVloopShot shot)
 {
-  if (shot.n > SHORT_RECORDS &&
+  if (shot.n > GST_VLOOP_SHORT_LOOP_FRAMES &&
       gst_vloop_record_seconds_apart (shot.at, shot.at + shot.n - 1) >=
-          SHORT_SECONDS)
+          GST_VLOOP_SHORT_LOOP_SECONDS)
     return FALSE;
 
   const gint n_different = count_different (shot);

@@ -6,6 +6,10 @@
 #include <gst/gst.h>
 #include <gst/vloop/dsp/image.h>
 
+/* A shot is short with no more records than this, or no more seconds. */
+#define GST_VLOOP_SHORT_LOOP_FRAMES 64
+#define GST_VLOOP_SHORT_LOOP_SECONDS 2.0f
+
 typedef enum
 {
   /* Black, or otherwise empty, frames. */

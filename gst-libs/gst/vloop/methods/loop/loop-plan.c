@@ -9,6 +9,7 @@
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/timing.h>
+#include <gst/vloop/prepare/survey.h>
 #include <gst/vloop/subject/fill.h>
 
 #include "levels.h"
@@ -134,6 +135,18 @@ is_unsteady (const GstVloopClip *clip)
   return clip->findings.pans && !clip->findings.stabilized;
 }
 
+/* In such an animation, whatever rests, jumps or vanishes is meant to. */
+static gboolean
+is_short_loop (const GstVloopClip *clip)
+{
+  const guint n_frames = gst_vloop_clip_get_n_frames (clip);
+
+  return clip->findings.is_loop &&
+      (n_frames <= GST_VLOOP_SHORT_LOOP_FRAMES ||
+          gst_vloop_frames_to_seconds (&clip->info, n_frames) <=
+              GST_VLOOP_SHORT_LOOP_SECONDS);
+}
+
 /* Leaves @treater %NULL if there are none, or if they are best left alone. */
 static gboolean
 find_subjects (GstVloopLoopPlan *self, const GstVloopClip *clip,
@@ -147,7 +160,8 @@ find_subjects (GstVloopLoopPlan *self, const GstVloopClip *clip,
       (treat.requests != NULL && treat.requests->len > 0);
 
   if (params->subjects == GST_VLOOP_SUBJECTS_OFF || is_unsteady (clip) ||
-      (!is_asked && self->method != GST_VLOOP_METHOD_PIXEL))
+      (!is_asked &&
+          (self->method != GST_VLOOP_METHOD_PIXEL || is_short_loop (clip))))
     return TRUE;
 
   gst_vloop_job_begin_stage (job, "subjects", 0.04);
