@@ -172,7 +172,7 @@ GST_START_TEST (test_thinning_and_length_follow_timestamps)
     append_pattern (clip, info, pts, NULL);
     pts = (n * 2000 / rates[__i__].real + 1) / 2 * GST_MSECOND;
   }
-  fail_unless (gst_vloop_clip_even_out (clip, NULL));
+  gst_vloop_clip_even_out (clip);
   fail_unless_equals_int (clip->info.fps_n, rates[__i__].kept);
   fail_unless_equals_int (clip->info.fps_d, 1);
   /* It takes a frame or two to see that the stated rate is wrong. */

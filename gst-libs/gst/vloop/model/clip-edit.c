@@ -27,9 +27,8 @@ gst_vloop_clip_set_frame (
   return is_done;
 }
 
-gboolean
-gst_vloop_clip_select (
-    GstVloopClip *self, const guint *order, guint n, GError **error)
+void
+gst_vloop_clip_select (GstVloopClip *self, const guint *order, guint n)
 {
   GArray *times = g_array_sized_new (FALSE, FALSE, sizeof (GstClockTime), n);
 
@@ -42,7 +41,6 @@ gst_vloop_clip_select (
   gst_vloop_frame_store_select (self->proxy->frames, order, n);
   if (self->frames != NULL)
     gst_vloop_frame_store_select (self->frames, order, n);
-  return TRUE;
 }
 
 void
@@ -52,7 +50,7 @@ gst_vloop_clip_trim (GstVloopClip *self, guint first, guint n)
 
   for (guint i = 0; i < n; i++)
     order[i] = first + i;
-  gst_vloop_clip_select (self, order, n, NULL);
+  gst_vloop_clip_select (self, order, n);
 }
 
 GstVloopClip *

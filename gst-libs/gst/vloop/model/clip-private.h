@@ -96,8 +96,7 @@ gboolean gst_vloop_clip_set_frame (
     GstVloopClip *clip, guint t, GstVloopFrame *frame, GError **error);
 
 /* Makes the clip consist of the @n frames that @order lists. */
-gboolean gst_vloop_clip_select (
-    GstVloopClip *clip, const guint *order, guint n, GError **error);
+void gst_vloop_clip_select (GstVloopClip *clip, const guint *order, guint n);
 
 /* Keeps @n frames from @first on. */
 void gst_vloop_clip_trim (GstVloopClip *clip, guint first, guint n);

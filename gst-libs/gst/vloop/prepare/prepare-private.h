@@ -23,11 +23,11 @@ gboolean gst_vloop_clip_deinterlace (
     GstVloopClip *clip, GstVloopJob *job, GError **error);
 
 /* Puts frames with uneven timestamps on an even grid. */
-gboolean gst_vloop_clip_even_out (GstVloopClip *clip, GError **error);
+void gst_vloop_clip_even_out (GstVloopClip *clip);
 
 /* Drops frames that repeat the one before at regular intervals, and lowers the
  * rate of the clip, but not that of its stream, to match. */
-gboolean gst_vloop_clip_drop_repeats (GstVloopClip *clip, GError **error);
+void gst_vloop_clip_drop_repeats (GstVloopClip *clip);
 
 gboolean gst_vloop_clip_stabilize (GstVloopClip *clip, GstVloopStabilize mode,
     gboolean may_trim, GstVloopJob *job, GError **error);

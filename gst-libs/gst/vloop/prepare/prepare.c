@@ -139,12 +139,12 @@ gst_vloop_clip_prepare_in_job (GstVloopClip *clip,
     return TRUE;
 
   gst_vloop_job_begin_stage (job, "prepare", 0.02);
-  if (clip->is_verbatim)
-    return gst_vloop_clip_even_out (clip, error);
-  if (!gst_vloop_clip_deinterlace (clip, job, error) ||
-      !gst_vloop_clip_even_out (clip, error) ||
-      !gst_vloop_clip_drop_repeats (clip, error))
+  if (!clip->is_verbatim && !gst_vloop_clip_deinterlace (clip, job, error))
     return FALSE;
+  gst_vloop_clip_even_out (clip);
+  if (clip->is_verbatim)
+    return TRUE;
+  gst_vloop_clip_drop_repeats (clip);
   if (params->drop_repeats) {
     clip->stream.fps_n = clip->info.fps_n;
     clip->stream.fps_d = clip->info.fps_d;

@@ -133,9 +133,9 @@ set_even_rate (GstVloopClip *clip, const Steps *steps, guint n)
 
 /* Puts the frames on a grid of about @step that lasts until @end, and holds
  * them as needed. */
-static gboolean
+static void
 resample (GstVloopClip *clip, const gdouble *times, gdouble end, gdouble step,
-    gdouble tolerance, GError **error)
+    gdouble tolerance)
 {
   const guint n = gst_vloop_clip_get_n_frames (clip);
   /* Held frames take memory too. */
@@ -153,30 +153,29 @@ resample (GstVloopClip *clip, const gdouble *times, gdouble end, gdouble step,
       t++;
     order[i] = t;
   }
-  return gst_vloop_clip_select (clip, order, n_even, error);
+  gst_vloop_clip_select (clip, order, n_even);
 }
 
-static gboolean
-even_out_video (GstVloopClip *clip, GError **error)
+static void
+even_out_video (GstVloopClip *clip)
 {
   const guint n = gst_vloop_clip_get_n_frames (clip);
   g_autofree gdouble *times = g_new0 (gdouble, n);
   const gdouble usual = n > 2 ? read_times (clip, times) : 0;
 
   if (usual <= 0)
-    return TRUE;
+    return;
 
   /* A dropped frame here and there is less seen than a held one. */
   const Steps steps = measure_steps (times, n, usual);
   if (steps.jitter <= JITTER * steps.mean ||
-      fabs (usual / steps.mean - 1) < SAME_RATE) {
+      fabs (usual / steps.mean - 1) < SAME_RATE)
     set_even_rate (clip, &steps, n);
-    return TRUE;
-  }
   /* The usual step may be a rounded one. */
-  return fabs (steps.regular - usual) <= ROUNDING
-      ? resample (clip, times, 0, steps.regular, ROUGH_RATE, error)
-      : resample (clip, times, 0, usual, SAME_RATE, error);
+  else if (fabs (steps.regular - usual) <= ROUNDING)
+    resample (clip, times, 0, steps.regular, ROUGH_RATE);
+  else
+    resample (clip, times, 0, usual, SAME_RATE);
 }
 
 /* The formats of animations hold RGB, and say how long each frame lasts. */
@@ -240,20 +239,20 @@ find_common_step (const gdouble *times, guint n, gdouble least)
   return 0;
 }
 
-gboolean
-gst_vloop_clip_even_out (GstVloopClip *clip, GError **error)
+void
+gst_vloop_clip_even_out (GstVloopClip *clip)
 {
   const guint n = gst_vloop_clip_get_n_frames (clip);
   g_autofree gdouble *times = g_new0 (gdouble, n + 1);
   const gdouble least = is_animation (clip) ? read_delays (clip, times) : 0;
   const gdouble step = least > 0 ? find_common_step (times, n, least) : 0;
-  const gboolean is_done = step > 0
-      ? resample (clip, times, times[n], step, ROUGH_RATE, error)
-      : even_out_video (clip, error);
 
+  if (step > 0)
+    resample (clip, times, times[n], step, ROUGH_RATE);
+  else
+    even_out_video (clip);
   clip->stream.fps_n = clip->info.fps_n;
   clip->stream.fps_d = clip->info.fps_d;
-  return is_done;
 }
 
 /* Whether an animation holds a frame, which is then meant. */
@@ -345,8 +344,8 @@ slows_down (const gfloat *steps, const guint8 *marks, gint n)
       sums[1] * counts[0] < SLOWING * sums[0] * counts[1];
 }
 
-gboolean
-gst_vloop_clip_drop_repeats (GstVloopClip *clip, GError **error)
+void
+gst_vloop_clip_drop_repeats (GstVloopClip *clip)
 {
   const gint n = gst_vloop_clip_get_n_frames (clip);
   g_autofree gfloat *steps = g_new0 (gfloat, n);
@@ -355,7 +354,7 @@ gst_vloop_clip_drop_repeats (GstVloopClip *clip, GError **error)
   gint n_fresh = 1;
 
   if (holds_frames (clip))
-    return TRUE;
+    return;
   for (gint t = 1; t < n; t++)
     steps[t] = measure_step (clip->proxy, t);
   for (gint t = 1; t < n; t++) {
@@ -368,12 +367,12 @@ gst_vloop_clip_drop_repeats (GstVloopClip *clip, GError **error)
   const gboolean are_rare = 2 * n_fresh > n;
   const gdouble cadence = get_cadence (marks, n, are_rare);
   if (cadence == 0 || slows_down (steps, marks, n))
-    return TRUE;
+    return;
 
   set_rate_from_step (clip,
       gst_vloop_frames_to_seconds (&clip->info, GST_SECOND) *
           (are_rare ? cadence / (cadence - 1) : cadence),
       EXACT_RATE);
   clip->findings.n_repeats = n - n_fresh;
-  return gst_vloop_clip_select (clip, order, n_fresh, error);
+  gst_vloop_clip_select (clip, order, n_fresh);
 }
