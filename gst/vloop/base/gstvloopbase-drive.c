@@ -3,6 +3,8 @@
 
 #include "config.h"
 
+#include "gstvloopbase-drive.h"
+
 #include "gstvloopbase-private.h"
 
 void

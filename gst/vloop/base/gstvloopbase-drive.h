@@ -7,9 +7,6 @@
 
 G_BEGIN_DECLS
 
-/* Called on the solver's thread, once its scene is there. */
-typedef void (*GstVloopSolvedFunc) (GstVloopBase *solver);
-
 /* From then on nothing leaves @solver's source pads; they only ask for caps. */
 void gst_vloop_base_drive (GstVloopBase *solver, GstVloopSolvedFunc func);
 

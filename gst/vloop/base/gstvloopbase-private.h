@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "gstvloopbase-drive.h"
+#include "gstvloopbase.h"
 #include "gstvloopplayer.h"
 
 G_BEGIN_DECLS

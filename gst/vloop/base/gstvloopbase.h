@@ -12,6 +12,9 @@
 
 G_BEGIN_DECLS
 
+/* Called on the solver's thread, once its scene is there. */
+typedef void (*GstVloopSolvedFunc) (GstVloopBase *solver);
+
 #define GST_TYPE_VLOOP_BASE (gst_vloop_base_get_type ())
 G_DECLARE_DERIVABLE_TYPE (
     GstVloopBase, gst_vloop_base, GST, VLOOP_BASE, GstElement)

@@ -44,6 +44,7 @@ tool_tests = [
   'formats',
   'hashes',
   'images',
+  'includes',
   'input',
   'install',
   'limits',
