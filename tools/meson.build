@@ -23,7 +23,6 @@ tool_sources = m3u_source + y4m_encoder_source + files(
   'cli/scratch.c',
   'cli/settings.c',
   'cli/spelling.c',
-  'cli/values.c',
   'commands/command-analyze.c',
   'commands/command-check.c',
   'commands/command-line.c',

@@ -1,7 +1,7 @@
 /* Fuzzes times, sizes, sprites' paths and regions' levels.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <gst/vloop/base/units.h>
+#include <gst/vloop/base/values.h>
 #include <gst/vloop/methods/sprite/sprite-walk.h>
 
 #include "fuzz.h"

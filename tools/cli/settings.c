@@ -6,16 +6,19 @@
 #include "settings.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/values.h>
 #include <string.h>
 
 #include "failure.h"
-#include "values.h"
+
+#define TIME GST_VLOOP_VALUE_NOT_ZERO
+#define SIZE (GST_VLOOP_VALUE_SIZE | GST_VLOOP_VALUE_NOT_ZERO)
 
 typedef struct
 {
   const gchar *option;
   const gchar *property;
-  VloopValueParser *parse;
+  GstVloopValueFlags flags;
   const gchar *placeholder;
   const gchar *help;
   const gchar *element; /* If it is not for each that has the property. */
@@ -23,91 +26,87 @@ typedef struct
 
 /* Of two rows for one option, the first that applies counts. */
 static const Setting table[] = {
-  { "method", "method", vloop_parse_choice, "M", N_ ("How to loop"), NULL },
-  { "effort", "effort", vloop_parse_choice, "E", N_ ("How hard to search"),
-      NULL },
-  { "length", "duration", vloop_parse_time, "T",
-      N_ ("Length of the output (default: 60s)"), "videotexture" },
-  { "length", "duration", vloop_parse_time, "T",
+  { "method", "method", 0, "M", N_ ("How to loop"), NULL },
+  { "effort", "effort", 0, "E", N_ ("How hard to search"), NULL },
+  { "length", "duration", TIME, "T", N_ ("Length of the output (default: 60s)"),
+      "videotexture" },
+  { "length", "duration", TIME, "T",
       N_ ("Length of the output (default: one sweep, or 10s)"), "viewinterp" },
-  { "length", "tour-duration", vloop_parse_time, "T",
+  { "length", "tour-duration", TIME, "T",
       N_ ("Length of the tour (default: a slow one)"), NULL },
-  { "length", "loop-duration", vloop_parse_time, "T",
+  { "length", "loop-duration", TIME, "T",
       N_ ("Exact length of the loop (default: what suits the clip)"), NULL },
-  { "seed", "seed", vloop_parse_count, "N",
-      N_ ("Picks the order of play (default: 0)"), "videotexture" },
-  { "seed", "seed", vloop_parse_count, "N",
-      N_ ("Picks the order of play (default: 0)"), "viewinterp" },
-  { "position", "position", vloop_parse_number, "P",
+  { "seed", "seed", 0, "N", N_ ("Picks the order of play (default: 0)"),
+      "videotexture" },
+  { "seed", "seed", 0, "N", N_ ("Picks the order of play (default: 0)"),
+      "viewinterp" },
+  { "position", "position", 0, "P",
       N_ ("Stand between the first view (0) and the last (1) (default: sweep)"),
       "viewinterp" },
-  { "sweep", "sweep-duration", vloop_parse_time, "T",
+  { "sweep", "sweep-duration", TIME, "T",
       N_ ("Go there and back, or once round, in this time"), "viewinterp" },
-  { "metric", "metric", vloop_parse_choice, "M",
-      N_ ("How to match frames across views"), "viewinterp" },
-  { "path-shape", "path-shape", vloop_parse_choice, "K",
-      N_ ("Whether the views make a ring"), "viewinterp" },
-  { "sigma", "sigma", vloop_parse_number, "X",
+  { "metric", "metric", 0, "M", N_ ("How to match frames across views"),
+      "viewinterp" },
+  { "path-shape", "path-shape", 0, "K", N_ ("Whether the views make a ring"),
+      "viewinterp" },
+  { "sigma", "sigma", 0, "X",
       N_ ("Lower takes only the best jumps, higher takes more (default: 1)"),
       NULL },
-  { "variety", "variety", vloop_parse_number, "X",
+  { "variety", "variety", 0, "X",
       N_ ("How hard to avoid what has been shown; 0 is not at all"), NULL },
-  { "transition", "transition", vloop_parse_choice, "K",
-      N_ ("How to hide jumps"), NULL },
-  { "max-regions", "max-regions", vloop_parse_count, "N",
+  { "transition", "transition", 0, "K", N_ ("How to hide jumps"), NULL },
+  { "max-regions", "max-regions", 0, "N",
       N_ ("Parts of the picture that may jump independently"), NULL },
-  { "subjects", "subjects", vloop_parse_choice, "S",
+  { "subjects", "subjects", 0, "S",
       N_ ("What to do with people, vehicles and animals"), NULL },
-  { "subject", "subject-modes", vloop_parse_list, "N=T,...",
+  { "subject", "subject-modes", GST_VLOOP_VALUE_LIST, "N=T,...",
       N_ ("Keep, freeze, bounce or remove these; \"vloop analyze\" lists them"),
       NULL },
-  { "mask", "mask-location", vloop_parse_file, "IMAGE",
+  { "mask", "mask-location", 0, "IMAGE",
       N_ ("What may move: white may, and black is still"), NULL },
-  { "mask-feather", "mask-feather", vloop_parse_count, "PX",
+  { "mask-feather", "mask-feather", 0, "PX",
       N_ ("Soften the mask's edge over PX pixels, and let its greys blend"),
       NULL },
-  { "still", "still-location", vloop_parse_file, "IMAGE",
+  { "still", "still-location", 0, "IMAGE",
       N_ ("A retouched still, to show wherever the picture is frozen"), NULL },
-  { "dynamism", "dynamism", vloop_parse_number, "D",
+  { "dynamism", "dynamism", 0, "D",
       N_ ("From a still (0) to all the motion (1, the default)"), NULL },
-  { "still-time", "still-time", vloop_parse_moment, "T",
+  { "still-time", "still-time", 0, "T",
       N_ ("The frame of IN that still parts show (default: a clean mix)"),
       NULL },
-  { "focus", "focus", vloop_parse_number, "X",
+  { "focus", "focus", 0, "X",
       N_ ("Stay near this place in the clip, from 0 to 1"), NULL },
-  { "focus-width", "focus-width", vloop_parse_number, "X",
+  { "focus-width", "focus-width", 0, "X",
       N_ ("Share of the clip that counts as near"), NULL },
-  { "dilation", "dilation", vloop_parse_number, "X",
+  { "dilation", "dilation", 0, "X",
       N_ ("Go through the clip once, in this many times its length"), NULL },
-  { "zoom", "zoom", vloop_parse_number, "X",
-      N_ ("How much the tour enlarges (default: 1)"), NULL },
-  { "tilt", "tilt", vloop_parse_number, "X",
+  { "zoom", "zoom", 0, "X", N_ ("How much the tour enlarges (default: 1)"),
+      NULL },
+  { "tilt", "tilt", 0, "X",
       N_ ("Where a zoomed tour looks, from the top (0) to the bottom (1)"),
       NULL },
-  { "min-period", "min-period", vloop_parse_time, "T",
+  { "min-period", "min-period", TIME, "T",
       N_ ("Shortest stretch of the clip that may repeat"), NULL },
-  { "max-period", "max-period", vloop_parse_time, "T",
+  { "max-period", "max-period", TIME, "T",
       N_ ("Longest stretch of the clip that may repeat"), NULL },
-  { "stabilize", "stabilize", vloop_parse_choice, "S",
-      N_ ("How to steady a shaky clip"), NULL },
-  { "capture-duration", "capture-duration", vloop_parse_time_or_all, "T",
+  { "stabilize", "stabilize", 0, "S", N_ ("How to steady a shaky clip"), NULL },
+  { "capture-duration", "capture-duration", TIME | GST_VLOOP_VALUE_OR_ALL, "T",
       N_ ("How much of IN to use, or \"all\" (default: 60s)"), "videotexture" },
-  { "capture-duration", "capture-duration", vloop_parse_time_or_all, "T",
+  { "capture-duration", "capture-duration", TIME | GST_VLOOP_VALUE_OR_ALL, "T",
       N_ ("How much of each IN to use, or \"all\" (default: 2min)"),
       "viewinterp" },
-  { "capture-duration", "capture-duration", vloop_parse_time_or_all, "T",
+  { "capture-duration", "capture-duration", TIME | GST_VLOOP_VALUE_OR_ALL, "T",
       N_ ("How much of IN to use, or \"all\" (default: 2min)"), "panostitch" },
-  { "capture-duration", "capture-duration", vloop_parse_time_or_all, "T",
+  { "capture-duration", "capture-duration", TIME | GST_VLOOP_VALUE_OR_ALL, "T",
       N_ ("How much of IN to use, or \"all\" (default: 10s)"), NULL },
-  { "plan", "plan-location", vloop_parse_file, "FILE",
+  { "plan", "plan-location", 0, "FILE",
       N_ ("Use the plan in FILE if it fits; else solve, and save it there"),
       NULL },
-  { "max-memory", "max-memory", vloop_parse_size, "SIZE",
+  { "max-memory", "max-memory", SIZE, "SIZE",
       N_ ("Memory for the clip (default: half of what there is)"), NULL },
-  { "threads", "n-threads", vloop_parse_count, "N",
+  { "threads", "n-threads", 0, "N",
       N_ ("Threads to work with (default: one per core)"), NULL },
-  { "view", "view", vloop_parse_choice, "V", N_ ("The loop, or a map of it"),
-      NULL },
+  { "view", "view", 0, "V", N_ ("The loop, or a map of it"), NULL },
 };
 
 /* Each turns a property off if it begins with "no-", and else on. */
@@ -173,7 +172,7 @@ make_help (const Setting *setting, GParamSpec *pspec)
     return g_strdup (_ (setting->help));
 
   const GParamSpecEnum *spec = G_PARAM_SPEC_ENUM (pspec);
-  g_autofree gchar *list = vloop_list_choices (pspec);
+  g_autofree gchar *list = gst_vloop_list_choices (pspec);
   /* TRANSLATORS: what an option does, its choices, and the default choice. */
   return g_strdup_printf (_ ("%s: %s (default: %s)"), _ (setting->help), list,
       g_enum_get_value (spec->enum_class, spec->default_value)->value_nick);
@@ -183,7 +182,7 @@ static void
 add_option (GOptionContext *context, const Setting *setting, GStrv *value,
     const gchar *help)
 {
-  const GOptionArg kind = setting->parse == vloop_parse_file
+  const GOptionArg kind = g_str_has_suffix (setting->property, "-location")
       ? G_OPTION_ARG_FILENAME_ARRAY
       : G_OPTION_ARG_STRING_ARRAY;
   const GOptionEntry entries[] = {
@@ -240,7 +239,7 @@ get_value (const VloopSettings *self, guint row)
 
   if (given == NULL)
     return NULL;
-  return table[row].parse == vloop_parse_list
+  return table[row].flags & GST_VLOOP_VALUE_LIST
       ? g_strjoinv (",", given)
       : g_strdup (given[g_strv_length (given) - 1]);
 }
@@ -270,10 +269,10 @@ apply_one (VloopSettings *self, const Setting *setting, const gchar *text,
 {
   GParamSpec *pspec = find_property (self, setting->property);
   g_auto (GValue) value = G_VALUE_INIT;
-  g_autofree gchar *expected = NULL;
+  g_autofree gchar *expected = gst_vloop_value_parse (
+      pspec, text, setting->flags, &value);
 
-  if (!setting->parse (
-          text, pspec, g_value_init (&value, pspec->value_type), &expected))
+  if (expected != NULL)
     return vloop_refuse_option (setting->option, text, expected, error);
   g_object_set_property (G_OBJECT (self->element), pspec->name, &value);
   return TRUE;

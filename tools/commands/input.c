@@ -6,84 +6,26 @@
 #include "input.h"
 
 #include <gst/vloop/base/i18n.h>
-#include <math.h>
+#include <gst/vloop/base/values.h>
 
 #include "../cli/elements.h"
 #include "../cli/failure.h"
-#include "../cli/values.h"
 
-#define MIN_FPS 0.001
-#define MAX_FPS 1000
 /* The sound's priming often puts a file's first frame this late. */
 #define MAX_LEAD_IN (30 * GST_MSECOND)
 
-static gboolean
-parse_time (
-    const gchar *option, const gchar *text, GstElement *source, GError **error)
-{
-  g_auto (GValue) value = G_VALUE_INIT;
-  g_autofree gchar *expected = NULL;
-
-  if (!vloop_parse_moment (
-          text, NULL, g_value_init (&value, G_TYPE_UINT64), &expected))
-    return vloop_refuse_option (option, text, expected, error);
-  g_object_set_property (G_OBJECT (source), option, &value);
-  return TRUE;
-}
-
-static gboolean
-parse_track (
-    const gchar *option, const gchar *text, GstElement *source, GError **error)
-{
-  guint64 track;
-
-  if (!g_ascii_string_to_unsigned (text, 10, 0, G_MAXINT, &track, NULL))
-    return vloop_refuse_option (
-        option, text, _ ("Give 0 for the first, 1, 2..."), error);
-  g_object_set (source, "video-track", (gint) track, NULL);
-  return TRUE;
-}
-
-static gboolean
-parse_fps (
-    const gchar *option, const gchar *text, GstElement *source, GError **error)
-{
-  gchar *end;
-  gdouble rate = g_ascii_strtod (text, &end);
-  gint n, d;
-
-  if (*end == '/')
-    rate /= g_ascii_strtod (end + 1, &end);
-  if (*end != '\0' || !(rate >= MIN_FPS && rate <= MAX_FPS))
-    return vloop_refuse_option (option, text,
-        _ ("Give a rate up to 1000, such as 24, 12.5 or 30000/1001."), error);
-
-  /* 29.97 and its kin are short for these. */
-  const gdouble ntsc = round (rate * 1.001);
-  if (ntsc >= 24 && fabs (rate - ntsc / 1.001) < 0.005) {
-    n = 1000 * (gint) ntsc;
-    d = 1001;
-  } else {
-    gst_util_double_to_fraction (rate, &n, &d);
-  }
-  g_object_set (source, "framerate", n, d, NULL);
-  return TRUE;
-}
-
 static const struct
 {
-  const gchar *option;
-  gboolean (*parse) (const gchar *option, const gchar *text, GstElement *source,
-      GError **error);
+  const gchar *option, *property;
   const gchar *placeholder, *help;
 } table[VLOOP_N_INPUT_OPTIONS] = {
-  [VLOOP_INPUT_START] = { "start", parse_time, "T",
+  [VLOOP_INPUT_START] = { "start", "start", "T",
       N_ ("Where in the input to begin (default: chosen if it is long)") },
-  [VLOOP_INPUT_STOP] = { "stop", parse_time, "T",
+  [VLOOP_INPUT_STOP] = { "stop", "stop", "T",
       N_ ("Where in the input to end") },
-  [VLOOP_INPUT_TRACK] = { "track", parse_track, "N",
+  [VLOOP_INPUT_TRACK] = { "track", "video-track", "N",
       N_ ("Which video track to use (0 is the first)") },
-  [VLOOP_INPUT_FPS] = { "fps", parse_fps, "R",
+  [VLOOP_INPUT_FPS] = { "fps", "framerate", "R",
       N_ ("The rate of numbered images such as %04d.png (default: 30)") },
 };
 
@@ -140,9 +82,21 @@ make_source (const VloopOptions *options, gchar **input, GError **error)
   if (source == NULL)
     return NULL;
   for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
-    if (options->reading[i] != NULL &&
-        !table[i].parse (table[i].option, options->reading[i], source, error))
+    g_auto (GValue) value = G_VALUE_INIT;
+
+    if (options->reading[i] == NULL)
+      continue;
+
+    g_autofree gchar *expected = gst_vloop_value_parse (
+        g_object_class_find_property (
+            G_OBJECT_GET_CLASS (source), table[i].property),
+        options->reading[i], 0, &value);
+    if (expected != NULL) {
+      vloop_refuse_option (
+          table[i].option, options->reading[i], expected, error);
       return NULL;
+    }
+    g_object_set_property (G_OBJECT (source), table[i].property, &value);
   }
 
   g_object_get (source, "start", &start, "stop", &stop, NULL);

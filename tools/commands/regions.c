@@ -6,7 +6,7 @@
 #include "regions.h"
 
 #include <gst/vloop/base/i18n.h>
-#include <gst/vloop/base/units.h>
+#include <gst/vloop/base/values.h>
 
 #include "../cli/failure.h"
 

@@ -6,7 +6,7 @@
 #include "output-options.h"
 
 #include <gst/vloop/base/i18n.h>
-#include <gst/vloop/base/units.h>
+#include <gst/vloop/base/values.h>
 #include <string.h>
 
 #include "../cli/failure.h"

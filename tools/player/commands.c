@@ -8,7 +8,7 @@
 #include <errno.h>
 #include <glib-unix.h>
 #include <gst/vloop/base/i18n.h>
-#include <gst/vloop/base/units.h>
+#include <gst/vloop/base/values.h>
 #include <math.h>
 #include <signal.h>
 

@@ -7,7 +7,7 @@
 
 #include <gio/gio.h>
 #include <gst/vloop/base/i18n.h>
-#include <gst/vloop/base/units.h>
+#include <gst/vloop/base/values.h>
 
 #include "../cli/elements.h"
 #include "../cli/failure.h"

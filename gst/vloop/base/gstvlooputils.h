@@ -3,20 +3,12 @@
 
 #pragma once
 
-#include <gst/gst.h>
+#include <gst/vloop/base/properties.h>
 #include <gst/vloop/model/clip-private.h>
 
 G_BEGIN_DECLS
 
 #define GST_VLOOP_AUTHOR "The gst-vloop authors"
-
-#define GST_VLOOP_PARAM_FLAGS \
-  (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_READY)
-#define GST_VLOOP_PARAM_FLAGS_PLAYING \
-  (G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS | GST_PARAM_MUTABLE_PLAYING)
-
-#define GST_VLOOP_PARAM_FLAGS_CONTROL \
-  (GST_VLOOP_PARAM_FLAGS_PLAYING | GST_PARAM_CONTROLLABLE)
 
 /* Posts a library error as an element error. */
 void gst_vloop_post_error (GstElement *element, const GError *error);

@@ -6,7 +6,7 @@
 #include "gstvloopuri.h"
 
 #include <gst/vloop/base/i18n.h>
-#include <gst/vloop/base/units.h>
+#include <gst/vloop/base/values.h>
 #include <math.h>
 
 const gchar *const gst_vloop_uri_schemes[] = {
