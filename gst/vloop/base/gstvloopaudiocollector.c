@@ -18,8 +18,6 @@
 #define PATIENCE (2 * G_TIME_SPAN_SECOND)
 /* Sound may begin this long before the picture. */
 #define MAX_HEAD_START (5 * GST_SECOND)
-/* Sound takes this share of max-memory at most, on top of the frames. */
-#define BUDGET_SHARE 16
 
 void
 gst_vloop_audio_collector_init (
@@ -67,9 +65,7 @@ begin_audio (
     return FALSE;
   self->audio = gst_vloop_audio_new (info.rate, info.channels);
   self->audio->start = running_time;
-  self->max_bytes =
-      (budget > 0 ? budget : gst_vloop_memory_get_default_budget ()) /
-      BUDGET_SHARE;
+  self->max_bytes = gst_vloop_memory_get_audio_share (budget);
   return TRUE;
 }
 

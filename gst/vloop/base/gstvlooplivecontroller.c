@@ -11,8 +11,6 @@
 
 #include "gstvlooppads.h"
 
-/* The ring, the clip that is being solved, and the loop on show. */
-#define BUDGET_SHARES 3
 /* For a source that states no rate. */
 #define USUAL_RATE 30
 #define MAX_RATE 240
@@ -106,9 +104,6 @@ make_ring (GstVloopLiveController *self, const GstVloopCapture *capture,
       gst_vloop_owner_get_settings (self->owner).capture;
   const GstClockTime duration = gst_vloop_capture_settings_get_duration (
       &settings, TRUE);
-  const guint64 budget = settings.max_bytes > 0
-      ? settings.max_bytes
-      : gst_vloop_memory_get_default_budget ();
   const GstClockTime step = GST_BUFFER_DURATION (first);
   GstVideoInfo info = capture->info;
 
@@ -121,8 +116,8 @@ make_ring (GstVloopLiveController *self, const GstVloopCapture *capture,
   GST_VIDEO_INFO_FLAG_UNSET (&info, GST_VIDEO_FLAG_VARIABLE_FPS);
   gst_vloop_agree_on_rate (self->owner->element, &info);
 
-  GstVloopRing *ring = gst_vloop_ring_new (
-      &info, duration, MAX (budget / BUDGET_SHARES, 1), error);
+  GstVloopRing *ring = gst_vloop_ring_new (&info, duration,
+      gst_vloop_memory_get_live_share (settings.max_bytes), error);
   if (ring != NULL && GST_CLOCK_TIME_IS_VALID (duration) &&
       gst_vloop_ring_get_duration (ring) < duration)
     GST_ELEMENT_WARNING (self->owner->element, STREAM, FAILED,

@@ -3,6 +3,8 @@
 
 #include "config.h"
 
+#include <gst/vloop/base/properties.h>
+
 #include "gstvlooptestsrc-private.h"
 
 /**

@@ -141,9 +141,7 @@ gst_vloop_job_run (GstVloopJob *self, guint n_tasks, GstVloopTaskFunc func,
 gboolean
 gst_vloop_job_check (GstVloopJob *self, GError **error)
 {
-  if (g_atomic_int_get (&self->out_of_memory)) {
-    gst_vloop_memory_set_error (error);
-    return FALSE;
-  }
-  return !g_cancellable_set_error_if_cancelled (self->cancellable, error);
+  return gst_vloop_memory_check (
+             !g_atomic_int_get (&self->out_of_memory), error) &&
+      !g_cancellable_set_error_if_cancelled (self->cancellable, error);
 }

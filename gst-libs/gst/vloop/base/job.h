@@ -41,8 +41,17 @@ gboolean gst_vloop_job_check (GstVloopJob *job, GError **error);
 gboolean gst_vloop_job_run (GstVloopJob *job, guint n_tasks,
     GstVloopTaskFunc func, gpointer data, GError **error);
 
-/* For use inside tasks, which have no other way to report. */
+/* For use inside tasks, which have no other way to report. The last fails the
+ * job unless @is_allocated, which it returns. */
 gboolean gst_vloop_job_should_stop (GstVloopJob *job);
 void gst_vloop_job_fail_for_memory (GstVloopJob *job);
+
+static inline gboolean
+gst_vloop_job_check_memory (GstVloopJob *job, gboolean is_allocated)
+{
+  if (!is_allocated)
+    gst_vloop_job_fail_for_memory (job);
+  return is_allocated;
+}
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopJob, gst_vloop_job_free)

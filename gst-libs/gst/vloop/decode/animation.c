@@ -73,10 +73,8 @@ gst_vloop_animation_new (
   *format = avformat_alloc_context ();
 
   AVStream *stream = *format ? avformat_new_stream (*format, NULL) : NULL;
-  if (data == NULL || stream == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (data != NULL && stream != NULL, error))
     return NULL;
-  }
   self->size = gst_vloop_byte_source_peek (source, 0, data, source->size);
   if (!self->klass->open (self, error))
     return NULL;

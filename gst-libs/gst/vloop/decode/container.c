@@ -152,10 +152,8 @@ read_header (GstVloopByteSource *source, GError **error)
   }
 
   AVFormatContext *format = avformat_alloc_context ();
-  if (format == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (format != NULL, error))
     return NULL;
-  }
   format->pb = source->io;
   format->protocol_whitelist = av_strdup ("none");
 

@@ -212,10 +212,8 @@ gst_vloop_video_output_wrap (
         GST_VIDEO_INFO_COMP_HEIGHT (info, p);
     AVFrame *owner = av_frame_clone (frame);
 
-    if (owner == NULL) {
-      gst_vloop_memory_set_error (error);
+    if (!gst_vloop_memory_check (owner != NULL, error))
       return NULL;
-    }
     offsets[p] = gst_buffer_get_size (buffer);
     gst_buffer_append_memory (buffer,
         gst_memory_new_wrapped (GST_MEMORY_FLAG_READONLY, frame->data[p], size,

@@ -133,10 +133,8 @@ add_chunk (GstVloopFramePool *self, GError **error)
 
   chunk.data = mmap (NULL, chunk.size, PROT_READ | PROT_WRITE,
       MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (chunk.data == MAP_FAILED) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (chunk.data != MAP_FAILED, error))
     return FALSE;
-  }
 #ifdef MADV_HUGEPAGE
   if (n_blocks * self->pitch >= HUGE_PAGE)
     madvise (chunk.data, chunk.size, MADV_HUGEPAGE);

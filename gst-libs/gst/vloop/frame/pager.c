@@ -17,7 +17,6 @@
 #include <sys/statvfs.h>
 #include <unistd.h>
 
-#define FRAMES_SHARE 0.6
 /* Of the disk, for everyone else. */
 #define SPARE_BYTES ((guint64) 256 << 20)
 
@@ -44,9 +43,7 @@ gst_vloop_pager_new (guint64 max_bytes)
 {
   GstVloopPager *self = g_atomic_rc_box_new0 (GstVloopPager);
 
-  self->budget = FRAMES_SHARE *
-      (gdouble) (max_bytes ? max_bytes
-                           : gst_vloop_memory_get_default_budget ());
+  self->budget = gst_vloop_memory_get_pager_share (max_bytes);
   self->fd = -1;
   self->mappings = g_array_new (FALSE, FALSE, sizeof (Mapping));
   g_mutex_init (&self->lock);

@@ -89,10 +89,8 @@ gst_vloop_frame_from_rgb (const GstVideoInfo *layout, const guint8 *pixels,
     n_channels };
   guint8 *data = g_try_malloc0 (layout->size);
 
-  if (data == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (data != NULL, error))
     return NULL;
-  }
 
   const GstVloopPicture picture = gst_vloop_picture_wrap (layout, data);
   for (gint c = 0; c < picture.n_components; c++) {

@@ -161,10 +161,9 @@ gst_vloop_poisson_new (gint width, gint height, gint length, gfloat time_weight,
   const gfloat weights[N_AXES] = { 1, 1, time_weight };
   g_autoptr (GstVloopPoisson) self = g_new0 (GstVloopPoisson, 1);
 
-  if (!level_init (&self->finest, NULL, sizes, weights, screening)) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (
+          level_init (&self->finest, NULL, sizes, weights, screening), error))
     return NULL;
-  }
   return g_steal_pointer (&self);
 }
 

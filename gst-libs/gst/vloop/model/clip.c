@@ -12,13 +12,6 @@
 /* For frames that come with neither a rate nor timestamps. */
 #define FALLBACK_RATE 25
 
-/* The budget keeps room to solve and play the clip: this many proxy frames'
- * worth for each frame and once over, and this many frames on their way out.
- * That covers the cost tables, and the Poisson grids at the usual effort. */
-#define SCRATCH_PER_FRAME 1
-#define SCRATCH_FIXED 128
-#define FRAMES_IN_FLIGHT 3
-
 gboolean
 gst_vloop_clip_check_size (gint width, gint height, GError **error)
 {
@@ -85,8 +78,7 @@ gst_vloop_clip_new_proxy_only (
   update_rate (self);
   self->times = g_array_new (FALSE, FALSE, sizeof (GstClockTime));
   self->findings = (GstVloopFindings){ .zoom = 1, .reference = -1 };
-  self->max_bytes = max_bytes ? max_bytes
-                              : gst_vloop_memory_get_default_budget ();
+  self->max_bytes = gst_vloop_memory_get_budget (max_bytes);
   self->proxy = gst_vloop_proxy_new (&self->info);
   return self;
 }
@@ -149,18 +141,17 @@ gst_vloop_clip_get_n_frames (const GstVloopClip *self)
   return gst_vloop_proxy_get_n_frames (self->proxy);
 }
 
-static guint64
-get_stored_bytes (const GstVloopClip *self, guint64 n_frames)
+static gsize
+get_frame_size (const GstVloopClip *self)
 {
-  return n_frames *
-      (self->proxy->frame_size + (self->frames ? self->info.size : 0));
+  return self->frames != NULL ? self->info.size : 0;
 }
 
 guint64
 gst_vloop_clip_get_spare_bytes (const GstVloopClip *self)
 {
-  const guint64 stored = get_stored_bytes (
-      self, gst_vloop_clip_get_n_frames (self));
+  const guint64 stored = (guint64) gst_vloop_clip_get_n_frames (self) *
+      (get_frame_size (self) + self->proxy->frame_size);
 
   return self->max_bytes - MIN (stored, self->max_bytes);
 }
@@ -168,16 +159,11 @@ gst_vloop_clip_get_spare_bytes (const GstVloopClip *self)
 guint
 gst_vloop_clip_get_capacity (const GstVloopClip *self)
 {
-  const guint64 fixed = get_stored_bytes (self, FRAMES_IN_FLIGHT) +
-      (guint64) self->proxy->frame_size * SCRATCH_FIXED;
-  const guint64 each = get_stored_bytes (self, 1) +
-      self->proxy->frame_size * SCRATCH_PER_FRAME;
+  const guint64 n_frames = gst_vloop_memory_count_clip_frames (
+      self->max_bytes, get_frame_size (self), self->proxy->frame_size);
 
-  if (self->pager != NULL)
-    return GST_VLOOP_MAX_FRAMES;
-  return self->max_bytes < fixed
-      ? 0
-      : MIN ((self->max_bytes - fixed) / each, GST_VLOOP_MAX_FRAMES);
+  return self->pager != NULL ? GST_VLOOP_MAX_FRAMES
+                             : MIN (n_frames, GST_VLOOP_MAX_FRAMES);
 }
 
 static gboolean
@@ -219,10 +205,8 @@ store_frame (GstVloopClip *self, const GstVideoFrame *frame, GError **error)
   g_autofree guint8 *scratch = NULL;
   if (!gst_vloop_layout_fits (&self->info, frame)) {
     scratch = g_try_malloc (self->info.size);
-    if (scratch == NULL) {
-      gst_vloop_memory_set_error (error);
+    if (!gst_vloop_memory_check (scratch != NULL, error))
       return FALSE;
-    }
     gst_vloop_packer_store (&self->packer, frame, &self->info, scratch);
     picture = gst_vloop_picture_wrap (&self->info, scratch);
   }

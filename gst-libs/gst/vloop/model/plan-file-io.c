@@ -92,10 +92,8 @@ gst_vloop_plan_file_read (const gchar *path, GError **error)
 
   /* Not mapped: a file that shrinks meanwhile would end the process. */
   g_autofree guint8 *data = g_try_malloc (status.st_size);
-  if (data == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (data != NULL, error))
     return NULL;
-  }
 
   const gssize n = read_start (fd, data, status.st_size);
   if (n < 0) {

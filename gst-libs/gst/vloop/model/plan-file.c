@@ -206,10 +206,8 @@ gst_vloop_plan_file_unpack (GBytes *bytes, const gchar *name, GError **error)
   /* A byte to spare shows up a stream that is longer than it says. */
   const gsize size = GST_READ_UINT32_LE (in + SIZE_OFFSET);
   guint8 *out = g_try_malloc (size + 1);
-  if (out == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (out != NULL, error))
     return NULL;
-  }
 
   g_autoptr (GZlibDecompressor)
       zlib = g_zlib_decompressor_new (G_ZLIB_COMPRESSOR_FORMAT_ZLIB);

@@ -39,10 +39,10 @@ scaled_scene_get_frame (GstVloopScene *scene, guint64 n, GError **error)
       scaled = gst_vloop_frame_store_alloc (scene->output, error);
   if (scaled == NULL)
     return NULL;
-  if (!gst_video_frame_map (&from, &self->inner->info, buffer, GST_MAP_READ)) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (
+          gst_video_frame_map (&from, &self->inner->info, buffer, GST_MAP_READ),
+          error))
     return NULL;
-  }
 
   GstVideoFrame to = gst_vloop_frame_wrap (&scene->info, scaled->data);
   gst_video_converter_frame (self->converter, &from, &to);

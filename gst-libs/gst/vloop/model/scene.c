@@ -82,8 +82,9 @@ gst_vloop_scene_take_sources (GstVloopScene *self, const GstVloopClip *clip,
     }
   }
   if (self->plan->length > 0 &&
-      n_blocks * MAX (self->info.size, self->layout.size) + self->own_bytes <=
-          clip->max_bytes)
+      gst_vloop_memory_fits_scene (clip->max_bytes,
+          n_blocks * MAX (self->info.size, self->layout.size) +
+              self->own_bytes))
     self->pass = gst_vloop_frame_store_new_sibling (
         self->output, self->plan->length);
   return TRUE;

@@ -421,10 +421,8 @@ gst_vloop_camera_new (
   Tracker tracker = { proxy, job, self, features, features->len, step, n_frames,
     middle, MAX (proxy->inner_width, proxy->inner_height) / 2.0f,
     { middle, middle }, matches, weights };
-  if (matches == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (matches != NULL, error))
     return NULL;
-  }
 
   self->step = step;
   self->middle = middle;

@@ -54,10 +54,8 @@ gst_vloop_samples_new (
   self->kernels = proxy->kernels;
   self->n = pick_places (mask, width * (proxy->height / 2), places);
   self->values = g_try_malloc_n (n_frames, 3 * self->n);
-  if (self->values == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (self->values != NULL, error))
     return NULL;
-  }
 
   for (gint t = 0; t < n_frames; t++) {
     guint8 *values = self->values + (gsize) t * 3 * self->n;

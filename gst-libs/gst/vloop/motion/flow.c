@@ -153,10 +153,8 @@ gst_vloop_flow_new (
   while (shrink (side, self->coarsest + 1) >= MIN_COARSEST)
     self->coarsest++;
 
-  if (!allocate (self, width, height)) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (allocate (self, width, height), error))
     return NULL;
-  }
   return g_steal_pointer (&self);
 }
 

@@ -180,10 +180,8 @@ correct_frame (guint t, guint worker, gpointer data)
   g_autoptr (GstVloopFrame) frame = gst_vloop_frame_store_take (
       gst_vloop_clip_get_store (self->clip), t, NULL);
 
-  if (frame == NULL) {
-    gst_vloop_job_fail_for_memory (self->job);
+  if (!gst_vloop_job_check_memory (self->job, frame != NULL))
     return;
-  }
 
   const GstVloopPicture picture = gst_vloop_clip_wrap (self->clip, frame);
   for (gint c = 0; c < MIN (picture.n_components, 3); c++) {
@@ -212,10 +210,8 @@ gst_vloop_clip_equalize (GstVloopClip *clip, GstVloopJob *job, GError **error)
   g_autofree gfloat *gains = g_new (gfloat, n_frames);
   Equalizer self = { clip, job, n_frames, is_limited ? 16 : 0, cells, { 0 },
     gains };
-  if (cells == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (cells != NULL, error))
     return FALSE;
-  }
   if (!gst_vloop_job_run (job, n_frames, measure_cells, &self, error))
     return FALSE;
 

@@ -6,7 +6,6 @@
 #include <gst/vloop/base/timing.h>
 #include <gst/vloop/math/filters.h>
 #include <math.h>
-#include <string.h>
 
 #include "prepare-private.h"
 

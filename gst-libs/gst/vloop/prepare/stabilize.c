@@ -167,10 +167,8 @@ warp_frame (guint t, guint worker, gpointer data)
   fill_mesh (t, mesh, self);
   if (self->aligner != NULL)
     gst_vloop_aligner_warp (self->aligner, worker, t, mesh);
-  if (warped == NULL) {
-    gst_vloop_job_fail_for_memory (self->job);
+  if (!gst_vloop_job_check_memory (self->job, warped != NULL))
     return;
-  }
 
   const GstVloopPicture src = gst_vloop_clip_wrap (self->clip, old);
   const GstVloopPicture dest = gst_vloop_clip_wrap (self->clip, warped);

@@ -7,8 +7,6 @@
 
 #include <gst/vloop/math/filters.h>
 #include <gst/vloop/motion/flow.h>
-#include <math.h>
-#include <string.h>
 
 struct _GstVloopMorpher
 {

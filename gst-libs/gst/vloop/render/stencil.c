@@ -77,10 +77,8 @@ gst_vloop_stencil_new (const GstVloopMask *mask, const GstVideoInfo *layout,
   const gsize n_samples = layout->size >> is_deep;
   GstVloopStencil *self = g_try_malloc0 (sizeof *self + n_samples);
 
-  if (self == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (self != NULL, error))
     return NULL;
-  }
   self->is_deep = is_deep;
   self->n_samples = n_samples;
   for (guint c = 0; c < GST_VIDEO_INFO_N_COMPONENTS (layout); c++)

@@ -273,10 +273,8 @@ gst_vloop_fill_new (const GstVloopSubjects *subjects, const GstVloopGrid *grid,
     list_cells (&build);
     self->patches = g_try_malloc (gst_vloop_fill_get_size (self) + 1);
   }
-  if (self->patches == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (self->patches != NULL, error))
     return NULL;
-  }
   list_lags (&build);
   gst_vloop_workers_run (workers,
       (self->n_cells + CELLS_PER_TASK - 1) / CELLS_PER_TASK, patch_cells,
@@ -384,10 +382,8 @@ patch_proxy_frame (guint t, guint worker, gpointer data)
       continue;
     if (own == NULL)
       own = gst_vloop_frame_store_take (self->proxy->frames, t, NULL);
-    if (own == NULL) {
-      gst_vloop_job_fail_for_memory (self->job);
+    if (!gst_vloop_job_check_memory (self->job, own != NULL))
       return;
-    }
 
     guint8 *to = own->data;
     for (gint row = 0; row < SIDE * 3 / 2; row++) {

@@ -154,10 +154,8 @@ gather_frame (guint n, guint worker, gpointer data)
   gfloat *rhs = self->rhs + (gsize) n * self->n_cells;
   g_autofree GstVloopTaps *taps = g_try_new (GstVloopTaps, self->n_cells);
 
-  if (taps == NULL) {
-    gst_vloop_job_fail_for_memory (self->job);
+  if (!gst_vloop_job_check_memory (self->job, taps != NULL))
     return;
-  }
   memset (rhs, 0, self->n_cells * sizeof *rhs);
   gst_vloop_loop_plan_get_taps (self->plan, n, taps);
   add_seams (self, taps, rhs);
@@ -249,10 +247,8 @@ gst_vloop_blend_solve (const GstVloopLoopPlan *plan, const GstVloopClip *clip,
       gst_vloop_blend_get_size (plan));
   g_autofree gfloat *means = self.means = g_try_new (
       gfloat, (gsize) n_frames * self.n_cells);
-  if (correction == NULL || means == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (correction != NULL && means != NULL, error))
     return NULL;
-  }
 
   self.rhs = gst_vloop_poisson_get_rhs (poisson);
   for (self.component = 0; self.component < N_COMPONENTS; self.component++) {

@@ -272,10 +272,8 @@ gst_vloop_compact_pack (GstVloopScene *source, const GstVloopClip *clip,
     .spans = gst_vloop_compact_list_spans (&compact->loop, &clip->info),
     .pixels = g_try_malloc0 (clip->info.size) };
 
-  if (self.pixels == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (self.pixels != NULL, error))
     return NULL;
-  }
   gst_vloop_job_begin_stage (job, "pack", 1);
   self.scene = make_scene (&self, plan->clip_frames, clip, job);
   if (!fill (&self, job, error) || !take_print (&self, &compact->print, error))

@@ -4,6 +4,7 @@
 #include "config.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/timing.h>
 #include <gst/vloop/model/plan-file-data.h>
 #include <gst/vloop/subject/playback.h>
@@ -124,7 +125,8 @@ gst_vloop_compact_plan_new (const GstVloopLoopPlan *plan,
   const guint64 n_frames = count_frames (
       self, MAX (longest, self->loop.period), clip);
   if (MAX (n_frames, plan->parent.length) > GST_VLOOP_MAX_FRAMES ||
-      (guint64) longest * clip->info.size > clip->max_bytes) {
+      !gst_vloop_memory_fits_scene (
+          clip->max_bytes, (guint64) longest * clip->info.size)) {
     g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
         _ ("A compact video of %u frames is too long, or does not fit in "
            "max-memory. Try a shorter loop, or free-run."),

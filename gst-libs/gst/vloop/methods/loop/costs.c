@@ -276,10 +276,8 @@ cost_row (guint task, guint worker, gpointer data)
   const Row row = { build, task, costs->grid.width, scratch, scratch + size };
   const guint still = costs->n_labels - 1;
 
-  if (scratch == NULL) {
-    gst_vloop_job_fail_for_memory (build->job);
+  if (!gst_vloop_job_check_memory (build->job, scratch != NULL))
     return;
-  }
 
   for (gint t = 0; t < build->n_frames; t++)
     gst_vloop_cells_average (build->proxy, &costs->grid, row.row, t,

@@ -110,10 +110,8 @@ ensure_still (Dynamism *self, GError **error)
       return FALSE;
   }
   self->unpacked = g_try_realloc (self->unpacked, scene->layout.size);
-  if (self->unpacked == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (self->unpacked != NULL, error))
     return FALSE;
-  }
   self->compositor = gst_vloop_compositor_new (
       &scene->layout, &self->plan->grid, scene->workers, error);
   if (self->compositor == NULL)
@@ -209,10 +207,10 @@ mix (Dynamism *self, GstBuffer *buffer, guint64 n, GError **error)
   GstVloopScene *scene = &self->parent;
   GstVideoFrame frame;
 
-  if (!gst_video_frame_map (&frame, &scene->info, buffer, GST_MAP_READ)) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (
+          gst_video_frame_map (&frame, &scene->info, buffer, GST_MAP_READ),
+          error))
     return NULL;
-  }
   self->layers[LOOP] = frame.map[0].data;
   if (!gst_vloop_layout_is_plain (&scene->layout, &scene->info)) {
     gst_vloop_packer_store (

@@ -148,10 +148,8 @@ gst_vloop_labels_improve (const GstVloopCosts *costs, guint n_sweeps,
   const GstVloopField field = { costs->grid.width, costs->grid.height,
     costs->n_labels, staggered, costs->fixed, gst_vloop_costs_get_seam, costs };
 
-  if (staggered == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (staggered != NULL, error))
     return FALSE;
-  }
 
   stagger_costs (costs, staggered);
   for (guint sweep = 0; sweep < n_sweeps; sweep++) {

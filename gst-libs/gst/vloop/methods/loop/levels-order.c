@@ -84,10 +84,9 @@ try_cut (
         self->vertices[i] = gst_vloop_mincut_add_node (self->cut, cost);
     }
   }
-  if (!gst_vloop_mincut_solve (self->cut)) {
-    gst_vloop_job_fail_for_memory (self->job);
+  if (!gst_vloop_job_check_memory (
+          self->job, gst_vloop_mincut_solve (self->cut)))
     return 0;
-  }
   for (gint k = 0; k < n; k++)
     looping += gst_vloop_mincut_is_on (self->cut, self->vertices[cells[k]]) *
         self->variances[cells[k]];
@@ -253,10 +252,8 @@ gst_vloop_levels_order (GstVloopLevels *levels, const GstVloopLoopPlan *plan,
   gfloat most = 1e-3f;
   gint n = 0;
 
-  if (self.cut == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (self.cut != NULL, error))
     return FALSE;
-  }
 
   for (gint i = 0; i < n_cells; i++) {
     most = MAX (most, sqrtf (variances[i]));

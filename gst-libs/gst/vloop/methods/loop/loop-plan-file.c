@@ -8,7 +8,6 @@
 #include <gst/vloop/subject/requests.h>
 #include <gst/vloop/subject/subjects-file.h>
 
-#include "cells.h"
 #include "levels.h"
 
 static const GstVloopParams defaults = GST_VLOOP_PARAMS_INIT;

@@ -140,10 +140,8 @@ gst_vloop_morphs_new (const GstVloopLoopPlan *plan, const GstVloopProxy *proxy,
   self->wraps = g_new0 (GstVloopMotion *, plan->parent.clip_frames);
   self->steps = g_new0 (GstVloopMotion *, plan->parent.clip_frames);
   self->shifts = g_new0 (GstVloopShifts, self->n_cells);
-  if (!reserve_all (self)) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (reserve_all (self), error))
     return NULL;
-  }
   if (self->n_tables > 0 &&
       !(measure (self, proxy, TRUE, job, error) &&
           measure (self, proxy, FALSE, job, error)))

@@ -6,7 +6,6 @@
 #include "pixel.h"
 
 #include "blend.h"
-#include "cells.h"
 #include "labels.h"
 #include "morphing.h"
 #include "stages.h"

@@ -6,7 +6,6 @@
 #include "stages.h"
 
 #include <gst/vloop/base/timing.h>
-#include <math.h>
 #include <string.h>
 
 #include "blend.h"

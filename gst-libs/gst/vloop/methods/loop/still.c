@@ -134,10 +134,8 @@ gst_vloop_still_map_new (const GstVloopProxy *proxy, guint base,
   g_autofree gfloat *between = g_try_new (gfloat, n_cells * N * N);
   Still self = { &grid, proxy, n_cells, { 0 }, 0, costs, between };
 
-  if (costs == NULL || between == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (costs != NULL && between != NULL, error))
     return NULL;
-  }
   self.n_frames = gst_vloop_still_list_frames (
       gst_vloop_proxy_get_n_frames (proxy), base, is_chosen, self.frames);
 
@@ -190,10 +188,8 @@ gst_vloop_still_draw (const GstVloopStillMap *map,
   g_autofree GstVloopTaps *taps = g_new (GstVloopTaps, n_cells);
   g_autofree guint8 *pixels = g_try_malloc0 (layout->size);
 
-  if (pixels == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (pixels != NULL, error))
     return NULL;
-  }
 
   g_autoptr (GstVloopFill) fill = NULL;
   if (subjects != NULL) {

@@ -160,14 +160,12 @@ find_spans (const GstVloopCanvas *canvas, const GstVloopPanoramaLoop *loop)
   return spans;
 }
 
-/* The clip goes as soon as the scene is made, so they need not fit side by
- * side. */
 static gboolean
 claim (
     PanoramaScene *self, const GstVloopClip *clip, guint64 size, GError **error)
 {
   self->parent.own_bytes += size;
-  if (self->parent.own_bytes <= clip->max_bytes)
+  if (gst_vloop_memory_fits_scene (clip->max_bytes, self->parent.own_bytes))
     return TRUE;
   g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
       _ ("max-memory (%.1f MiB) has no room for a panorama of %dx%d."),
@@ -326,10 +324,9 @@ gst_vloop_panorama_scene_set_window (
     return FALSE;
   self->current = g_try_malloc (self->whole.size);
   self->scratch = g_try_malloc (self->whole.size);
-  if (self->current == NULL || self->scratch == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (
+          self->current != NULL && self->scratch != NULL, error))
     return FALSE;
-  }
   memcpy (self->current, self->still, self->whole.size);
   gst_vloop_scene_set_output (scene, &info);
   return TRUE;

@@ -5,7 +5,6 @@
 
 #include "seams.h"
 
-#include <gst/vloop/base/memory.h>
 #include <gst/vloop/math/mincut.h>
 #include <math.h>
 #include <string.h>

@@ -102,10 +102,8 @@ project_frame (guint t, guint worker, gpointer data)
   *frame = gst_vloop_footprint_find (self->canvas, self->pan, proxy, t);
   frame->blocks = g_try_malloc (
       (gsize) frame->width * frame->height * GST_VLOOP_BLOCK + 1);
-  if (frame->blocks == NULL) {
-    gst_vloop_job_fail_for_memory (self->job);
+  if (!gst_vloop_job_check_memory (self->job, frame->blocks != NULL))
     return;
-  }
 
   g_autofree guint8 *row = g_malloc ((gsize) frame->width * CELL + 1);
   const gint n_first = MIN (

@@ -377,10 +377,9 @@ gst_vloop_backdrop_init (GstVloopBackdrop *self, const GstVloopClip *clip,
   g_autofree gint *queue = g_try_new (gint, size);
   g_autofree gfloat *strays = g_new (gfloat, height);
   self->plate = g_try_new (GstVloopColour, size);
-  if (rivals == NULL || queue == NULL || self->plate == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (
+          rivals != NULL && queue != NULL && self->plate != NULL, error))
     return FALSE;
-  }
 
   Samples samples = { clip, width, height,
     MIN (clip->frames->length, N_SAMPLES), self->plate, rivals, strays };

@@ -6,7 +6,6 @@
 #include "sprite-plan.h"
 
 #include <gst/vloop/base/i18n.h>
-#include <gst/vloop/math/filters.h>
 #include <string.h>
 
 #include "sprite-scene.h"

@@ -28,10 +28,8 @@ gst_vloop_signatures_alloc (gint n_frames, gint size, GError **error)
   g_return_val_if_fail (size > 0 && size <= GST_VLOOP_MAX_SIGNATURE, NULL);
 
   guint8 *data = g_try_malloc0_n (n_frames, size);
-  if (data == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (data != NULL, error))
     return NULL;
-  }
 
   GstVloopSignatures *self = g_new (GstVloopSignatures, 1);
   *self =

@@ -7,7 +7,6 @@
 
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/timing.h>
-#include <gst/vloop/methods/loop/cells.h>
 
 #include "compound.h"
 

@@ -138,10 +138,8 @@ gst_vloop_transitions_new (const GstVloopSignatures *from,
   Search search = { from, to, spec, job, best, counts };
   guint n = 0;
 
-  if (best == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (best != NULL, error))
     return NULL;
-  }
   if (!gst_vloop_job_run (
           job, (from->n_frames + TILE - 1) / TILE, search_rows, &search, error))
     return NULL;

@@ -59,10 +59,8 @@ rate_rows (guint task, guint worker, gpointer data)
   g_autoptr (GstVloopFlow) flow = gst_vloop_flow_new (
       self->width, self->height, GST_VLOOP_FLOW_FAST, NULL);
 
-  if (flow == NULL) {
-    gst_vloop_job_fail_for_memory (self->job);
+  if (!gst_vloop_job_check_memory (self->job, flow != NULL))
     return;
-  }
   for (gint i = task * ROWS; i < MIN ((gint) (task + 1) * ROWS, a->n_frames);
        i++) {
     gfloat *row = self->flows + (gsize) i * b->n_frames;
@@ -150,10 +148,8 @@ gst_vloop_across_rate_by_flow (GstVloopSignatures *const images[2], gint width,
   g_autoptr (GstVloopFlow)
       flow = gst_vloop_flow_new (width, self.height, GST_VLOOP_FLOW_FAST, NULL);
 
-  if (flows == NULL || flow == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (flows != NULL && flow != NULL, error))
     return FALSE;
-  }
   for (gint side = 0; side < 2; side++)
     gst_vloop_transitions_free (rate_links (&self, side, tables[side], TRUE));
   if (!gst_vloop_job_run (job, (images[0]->n_frames + ROWS - 1) / ROWS,

@@ -62,10 +62,8 @@ gst_vloop_thumbs_new (const GstVloopProxy *proxy, const GstVloopParts *parts,
   *self = (GstVloopThumbs){ parts, n, n_cells, gain,
     g_try_malloc_n (n, n_cells), g_new (gfloat, n_cells),
     g_new (gfloat, n_cells) };
-  if (self->frames == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (self->frames != NULL, error))
     return NULL;
-  }
   if (!gst_vloop_job_run (job, n, shrink_frame, &shrinker, error))
     return NULL;
 

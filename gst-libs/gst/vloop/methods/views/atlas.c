@@ -5,14 +5,12 @@
 
 #include "atlas.h"
 
+#include <gst/vloop/base/memory.h>
 #include <string.h>
 
 #define FINE_PIXELS G_MAXINT
 #define COARSE_PIXELS (352 * 288)
 #define EDGE (2 * GST_VLOOP_VECTOR_ONE)
-/* For the maps of pairs of frames: a share of the budget, up to a limit. */
-#define CACHE_SHARE 8
-#define MAX_CACHE_BYTES ((guint64) 384 << 20)
 
 typedef struct
 {
@@ -109,10 +107,9 @@ make_sheet (guint index, guint worker, gpointer data)
   g_autoptr (GstVloopParallaxFinder) finder = gst_vloop_parallax_finder_new (
       a->proxy, FINE_PIXELS, GST_VLOOP_FLOW_FINE, NULL);
   sheet->fine = gst_vloop_parallax_new (a->proxy, FINE_PIXELS, NULL);
-  if (finder == NULL || sheet->fine == NULL) {
-    gst_vloop_job_fail_for_memory (self->job);
+  if (!gst_vloop_job_check_memory (
+          self->job, finder != NULL && sheet->fine != NULL))
     return;
-  }
   gst_vloop_parallax_find (
       finder, &first, &second, get_gain (self, index), sheet->fine, NULL);
   find_moving (sheet, views[0], views[1]);
@@ -141,7 +138,7 @@ gst_vloop_atlas_new (const GstVloopViewsPlan *plan, const GPtrArray *clips,
     return NULL;
 
   self->job = NULL;
-  self->max_entries = MIN (clip->max_bytes / CACHE_SHARE, MAX_CACHE_BYTES) /
+  self->max_entries = gst_vloop_memory_get_flow_cache_share (clip->max_bytes) /
       (2 * sizeof (GstVloopVector) * self->spare->width * self->spare->height +
           4096);
   return g_steal_pointer (&self);

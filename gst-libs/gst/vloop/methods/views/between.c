@@ -5,7 +5,6 @@
 
 #include "between.h"
 
-#include <gst/vloop/model/clip-private.h>
 #include <math.h>
 #include <string.h>
 

@@ -51,10 +51,9 @@ reader_open (Reader *self, GstVloopJob *job, GError **error)
   self->workers = gst_vloop_workers_new (gst_vloop_job_get_n_workers (job));
   self->stored = g_try_malloc (clip->info.size);
   self->restored = g_try_malloc (clip->stream.size);
-  if (self->stored == NULL || self->restored == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (
+          self->stored != NULL && self->restored != NULL, error))
     return FALSE;
-  }
   self->map = gst_vloop_parallax_new (clip->proxy, MAP_PIXELS, error);
   if (self->map != NULL)
     self->finder = gst_vloop_parallax_finder_new (

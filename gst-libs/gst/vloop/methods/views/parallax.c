@@ -66,10 +66,8 @@ gst_vloop_parallax_new (
   GstVloopParallax map = get_shape (proxy, max_pixels);
 
   map.vectors[0] = g_try_new0 (GstVloopVector, 2 * map.width * map.height);
-  if (map.vectors[0] == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (map.vectors[0] != NULL, error))
     return NULL;
-  }
   map.vectors[1] = map.vectors[0] + map.width * map.height;
   return g_memdup2 (&map, sizeof map);
 }

@@ -75,10 +75,8 @@ measure_gap (guint index, guint worker, gpointer data)
   gfloat means[N_SAMPLES], agreement = -1;
   GstVloopTone change = GST_VLOOP_TONE_INIT;
 
-  if (map == NULL || finder == NULL) {
-    gst_vloop_job_fail_for_memory (self->job);
+  if (!gst_vloop_job_check_memory (self->job, map != NULL && finder != NULL))
     return;
-  }
 
   g_autofree guint8 *moving_a = gst_vloop_viewpoint_get_moving (a, map);
   g_autofree guint8 *moving_b = gst_vloop_viewpoint_get_moving (b, map);

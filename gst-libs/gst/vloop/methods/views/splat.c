@@ -39,10 +39,8 @@ gst_vloop_splat_new (const GstVloopParallax *like, GError **error)
   g_autofree gint16 *planes = g_try_new (gint16, GST_VLOOP_SPLAT_PLANES * n);
   g_autofree Landing *landings = g_try_new (Landing, 2 * n_landings);
 
-  if (planes == NULL || landings == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (planes != NULL && landings != NULL, error))
     return NULL;
-  }
 
   GstVloopSplat *self = g_new (GstVloopSplat, 1);
   *self = (GstVloopSplat){

@@ -5,7 +5,6 @@
 
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/timing.h>
-#include <gst/vloop/math/filters.h>
 #include <stdlib.h>
 
 #include "parallax.h"
@@ -64,10 +63,8 @@ measure_some (guint task, guint worker, gpointer data)
   g_autoptr (GstVloopParallaxFinder) finder = gst_vloop_parallax_finder_new (
       proxy, MAP_PIXELS, GST_VLOOP_FLOW_MEDIUM, NULL);
 
-  if (map == NULL || finder == NULL) {
-    gst_vloop_job_fail_for_memory (self->job);
+  if (!gst_vloop_job_check_memory (self->job, map != NULL && finder != NULL))
     return;
-  }
   for (guint i = task * BATCH; i < MIN ((task + 1) * BATCH, self->n_samples);
        i++) {
     Sample *sample = &self->samples[i];

@@ -34,10 +34,8 @@ gst_vloop_take_new (const GstVloopViewsPlan *plan, const GPtrArray *clips,
     .mixer = gst_vloop_mixer_new (),
     .taps = g_new (GstVloopTaps, n_cells),
     .shifts = g_new (GstVloopShifts, n_cells) };
-  if (self->canvas == NULL) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (self->canvas != NULL, error))
     return NULL;
-  }
   self->compositor = gst_vloop_compositor_new (
       &clip->info, &parts->grid, workers, error);
   self->jumper = self->compositor ? new_jumper (self, 0, error) : NULL;

@@ -3,8 +3,6 @@
 
 #include "config.h"
 
-#include <gst/vloop/methods/loop/cells.h>
-
 #include "views-plan.h"
 
 #define LEAST_DISTANCE 1e-12

@@ -7,7 +7,6 @@
 
 #include <gst/vloop/base/describe.h>
 #include <gst/vloop/base/timing.h>
-#include <gst/vloop/methods/loop/cells.h>
 #include <string.h>
 
 /* A clip with fewer frames has no room for a jump. */
