@@ -64,7 +64,7 @@ struct _GstVloopBaseClass
   /* For an element whose length does not follow from its own properties: the
    * frame after the last, or G_MAXINT64. The stream began with frame @origin.
    */
-  gint64 (*get_end) (GstVloopBase *base, gint64 origin);
+  gint64 (*get_end) (GstVloopBase *base, GstVloopScene *scene, gint64 origin);
 
   /* Forgets what the last stream left. */
   void (*stop) (GstVloopBase *base);

@@ -7,29 +7,13 @@
 
 #define GST_CAT_DEFAULT gst_vloop_base_debug
 
-/* The data of a loop's item. */
-typedef struct
-{
-  GstVloopOwner *owner;
-  GstVloopScene *scene;
-} Loop;
-
 static GstBuffer *
-loop_render (gpointer data, guint64 n, GstClockTime time, GError **error)
+render_loop (GstVloopItem *item, guint64 n, GstClockTime time, GError **error)
 {
-  const Loop *loop = data;
-
-  return gst_vloop_owner_render (loop->owner, loop->scene, n, time, error);
+  return gst_vloop_owner_render (item->data, item->scene, n, time, error);
 }
 
-static void
-loop_free (gpointer data)
-{
-  gst_vloop_scene_unref (((Loop *) data)->scene);
-  g_free (data);
-}
-
-static GstVloopEntryPoints *
+static GstVloopItem *
 solve (const GstVloopLive *self, GCancellable *cancellable, GError **error)
 {
   const GstVloopBaseClass *klass = self->owner->klass;
@@ -46,24 +30,22 @@ solve (const GstVloopLive *self, GCancellable *cancellable, GError **error)
       (GDestroyNotify) gst_vloop_clip_unref);
   g_ptr_array_add (clips, clip);
 
-  GstVloopScene *scene = gst_vloop_solve_task_solve (
+  g_autoptr (GstVloopScene) scene = gst_vloop_solve_task_solve (
       self->task, clips, span, cancellable, error);
   if (scene == NULL)
     return NULL;
 
-  Loop *loop = g_new (Loop, 1);
-  *loop = (Loop){ self->owner, scene };
-  g_autoptr (GstVloopItem) item = gst_vloop_item_new (&scene->info,
-      gst_vloop_scene_count_frames (scene, 1), scene->track, loop_render, loop,
-      loop_free);
+  GstVloopItem *item = gst_vloop_item_new_for_scene (
+      scene, render_loop, self->owner, NULL);
 
   /* This also renders the pass, so that playing it costs nothing. Another kind
    * of picture has no frame that would match the source's. */
   if (klass->steer != NULL)
     klass->steer ((GstVloopBase *) self->owner->element, scene, 0);
-  return gst_vloop_entry_points_new (item, gst_vloop_ring_get_info (self->ring),
-      klass->changes_format ? 0 : (item->length > 0 ? 2 : 1) * span,
-      cancellable);
+  if (!klass->changes_format)
+    gst_vloop_item_index (item, gst_vloop_ring_get_info (self->ring),
+        (item->length > 0 ? 2 : 1) * span, cancellable);
+  return item;
 }
 
 static void
@@ -73,7 +55,7 @@ solver_main (gpointer data, GCancellable *cancellable)
 
   self->solution = solve (self, cancellable, &self->failure);
   if (g_cancellable_is_cancelled (cancellable)) {
-    g_clear_pointer (&self->solution, gst_vloop_entry_points_free);
+    g_clear_pointer (&self->solution, gst_vloop_item_unref);
     g_clear_error (&self->failure);
   }
   g_clear_pointer (&self->solving, gst_vloop_excerpt_free);
@@ -97,7 +79,7 @@ collect (GstVloopLive *self)
   if (!self->is_solving || gst_vloop_solve_task_is_running (self->task))
     return NULL;
 
-  g_autoptr (GstVloopEntryPoints) solution = g_steal_pointer (&self->solution);
+  g_autoptr (GstVloopItem) solution = g_steal_pointer (&self->solution);
   GError *failure = g_steal_pointer (&self->failure);
 
   gst_vloop_solve_task_reset (self->task);
@@ -106,7 +88,7 @@ collect (GstVloopLive *self)
   if (self->excerpt != NULL) {
     g_clear_error (&failure);
   } else if (solution != NULL) {
-    g_clear_pointer (&self->loop, gst_vloop_entry_points_free);
+    g_clear_pointer (&self->loop, gst_vloop_item_unref);
     self->loop = g_steal_pointer (&solution);
     self->awaits_capture = FALSE;
   }
@@ -119,12 +101,13 @@ is_capture_due (const GstVloopLive *self, const GstVloopSettings *settings,
 {
   const gboolean is_full = gst_vloop_ring_is_full (self->ring);
   const gboolean covers = settings->cover_timeout > 0;
-  const gboolean has_news = !GST_CLOCK_TIME_IS_VALID (self->captured_at) ||
+  const gboolean has_new_frames = !GST_CLOCK_TIME_IS_VALID (
+                                      self->captured_at) ||
       self->frame_time > self->captured_at;
 
   if (self->needs_capture && (is_over || (is_full && now >= self->retry_at)))
     return TRUE;
-  if (self->is_solving || !has_news || now < self->retry_at)
+  if (self->is_solving || !has_new_frames || now < self->retry_at)
     return FALSE;
   if (self->loop == NULL)
     return covers && (is_full || is_stalled);
@@ -153,7 +136,7 @@ capture (GstVloopLive *self, GstClockTime now, gboolean is_over)
 }
 
 GstFlowReturn
-gst_vloop_live_tend_solver (GstVloopLive *self,
+gst_vloop_live_update_solver (GstVloopLive *self,
     const GstVloopSettings *settings, GstClockTime now, gboolean is_stalled,
     gboolean is_over)
 {

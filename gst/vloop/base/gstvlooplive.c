@@ -1,4 +1,4 @@
-/* Goes over between a live source and loops of it.
+/* Chooses between a live source and loops of it, for each output frame.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -6,12 +6,11 @@
 #include "gstvlooplive.h"
 
 #include <gst/vloop/base/timing.h>
-#include <gst/vloop/switch/sequencer.h>
 
 static GstBuffer *
-source_render (gpointer data, guint64 n, GstClockTime time, GError **error)
+render_source (GstVloopItem *item, guint64 n, GstClockTime time, GError **error)
 {
-  return gst_buffer_ref (((GstVloopLive *) data)->frame);
+  return gst_buffer_ref (((GstVloopLive *) item->data)->frame);
 }
 
 static void
@@ -39,7 +38,7 @@ open_track (GstVloopLive *self, const GstCaps *caps)
 }
 
 static void
-announce (GstVloopLive *self, GstClockTime now)
+post_switch (GstVloopLive *self, GstClockTime now)
 {
   GstObject *element = GST_OBJECT (self->owner->element);
   const gchar *showing = self->is_covering ? "cover" : "loop";
@@ -54,11 +53,11 @@ announce (GstVloopLive *self, GstClockTime now)
 /* The first picture fixes the output's format: the source's, or for an element
  * that changes it, the first loop's. */
 static GstFlowReturn
-open_show (GstVloopLive *self, GstClockTime now)
+start_output (GstVloopLive *self, GstClockTime now)
 {
   GstVloopTimeline *timeline = self->timeline;
   const GstVideoInfo *own = gst_vloop_ring_get_info (self->ring);
-  GstVideoInfo info = self->loop ? self->loop->item->info : *own;
+  GstVideoInfo info = self->loop ? self->loop->info : *own;
   g_autoptr (GstCaps) audio_caps = gst_vloop_audio_collector_fix_caps (
       self->audio, self->start);
   const GstVloopTrack *track = open_track (self, audio_caps);
@@ -70,9 +69,9 @@ open_show (GstVloopLive *self, GstClockTime now)
 
   info.fps_n = own->fps_n;
   info.fps_d = own->fps_d;
-  self->source = gst_vloop_item_new (own, 0, track, source_render, self, NULL);
+  self->source = gst_vloop_item_new (own, 0, track, render_source, self);
   self->cued = gst_vloop_item_ref (
-      self->loop && self->wants_loop ? self->loop->item : self->source);
+      self->loop && self->wants_loop ? self->loop : self->source);
 
   g_autoptr (GstVloopScene) sequencer = gst_vloop_sequencer_new (&info,
       track ? track->rate : 0, track ? track->n_channels : 0, self->cued,
@@ -81,12 +80,13 @@ open_show (GstVloopLive *self, GstClockTime now)
     gst_vloop_owner_fail (self->owner, error);
     return GST_FLOW_EOS;
   }
+  gst_vloop_sequencer_keep_history (sequencer);
 
   g_mutex_lock (&timeline->lock);
   timeline->output.origin = timeline->output.skipped_to = n;
   g_mutex_unlock (&timeline->lock);
   gst_vloop_timeline_set_scene (timeline, sequencer, audio_caps);
-  announce (self, now);
+  post_switch (self, now);
   return GST_FLOW_OK;
 }
 
@@ -96,67 +96,31 @@ choose_item (const GstVloopLive *self, gboolean is_stalled)
   const gboolean is_renewing = self->needs_capture || self->awaits_capture;
 
   if (self->loop != NULL && (is_stalled || (self->wants_loop && !is_renewing)))
-    return self->loop->item;
+    return self->loop;
   /* One loop plays until the next is ready. */
   return self->wants_loop && !self->is_covering ? self->cued : self->source;
 }
 
-/* Sets @position if it is time to go over to @item. @passed is the source's
- * frame from the time of the last one that was sent. */
-static gboolean
-find_moment (GstVloopLive *self, const GstVloopItem *item, GstBuffer *passed,
-    GstClockTime waited, gint64 *position)
-{
-  const GstVideoInfo *info = &self->timeline->scene->info;
-  g_autofree GstVloopThumbnail *seen = g_new (GstVloopThumbnail, 2);
-  guint64 miss;
-
-  if (self->sent[0] == NULL)
-    return FALSE;
-
-  gst_vloop_thumbnail_init (&seen[1], info, self->sent[1]);
-  if (item == self->source) {
-    gst_vloop_thumbnail_init (&seen[0], &item->info, passed);
-    miss = gst_vloop_thumbnail_compare (&seen[0], &seen[1]);
-    *position = GST_VLOOP_IN_STEP;
-  } else {
-    gst_vloop_thumbnail_init (&seen[0], info, self->sent[0]);
-    *position = gst_vloop_entry_points_find (
-        self->loop, &seen[0], &seen[1], &miss);
-  }
-  return gst_vloop_entry_points_accepts (self->loop, miss, waited);
-}
-
+/* @passed is the source's frame from the time of the last output frame. */
 static void
-direct (GstVloopLive *self, const GstVloopSettings *settings, GstBuffer *passed,
-    GstClockTime now, gboolean is_stalled)
+switch_item (GstVloopLive *self, const GstVloopSettings *settings,
+    GstBuffer *passed, GstClockTime now, gboolean is_stalled)
 {
-  GstVloopScene *sequencer = self->timeline->scene;
   GstVloopItem *item = choose_item (self, is_stalled);
   const gboolean is_cover = item != self->source && is_stalled &&
       (!self->wants_loop || self->needs_capture || self->awaits_capture) &&
       (self->is_covering || !self->wants_loop || self->cued == self->source);
-  gint64 position;
 
-  if (item == self->cued || gst_vloop_sequencer_is_changing (sequencer)) {
-    self->is_covering &= item != self->cued || is_cover;
-    self->waiting_since = GST_CLOCK_TIME_NONE;
-    return;
+  if (item == self->cued) {
+    self->is_covering &= is_cover;
+  } else if (gst_vloop_sequencer_try_cue (self->timeline->scene, item,
+                 item == self->source ? passed : NULL, is_stalled,
+                 settings->dissolve)) {
+    gst_vloop_item_unref (self->cued);
+    self->cued = gst_vloop_item_ref (item);
+    self->is_covering = is_cover;
+    post_switch (self, now);
   }
-
-  /* A frozen picture will not get any better. */
-  self->waiting_since = MIN (self->waiting_since, now);
-  if (!find_moment (self, item, passed,
-          is_stalled ? GST_CLOCK_TIME_NONE : now - self->waiting_since,
-          &position))
-    return;
-
-  gst_vloop_sequencer_cue (sequencer, item, position, settings->dissolve);
-  gst_vloop_item_unref (self->cued);
-  self->cued = gst_vloop_item_ref (item);
-  self->is_covering = is_cover;
-  self->waiting_since = GST_CLOCK_TIME_NONE;
-  announce (self, now);
 }
 
 static GstVloopStatus
@@ -232,39 +196,29 @@ gst_vloop_live_prepare_frame (GstVloopLive *self, GstClockTime now,
   if (is_over && !is_stalled && !self->wants_loop)
     return GST_FLOW_EOS;
 
-  GstFlowReturn flow = gst_vloop_live_tend_solver (
+  GstFlowReturn flow = gst_vloop_live_update_solver (
       self, &settings, now, is_stalled, is_over);
   if (flow != GST_FLOW_OK)
     return flow;
   if (self->cued != NULL)
-    direct (self, &settings, passed, now, is_stalled);
+    switch_item (self, &settings, passed, now, is_stalled);
   else if (self->loop || !self->owner->klass->changes_format)
-    flow = open_show (self, now);
+    flow = start_output (self, now);
   gst_vloop_lifecycle_set_live_status (
       &self->owner->lifecycle, get_status (self));
   return flow;
 }
 
 void
-gst_vloop_live_note_frame (GstVloopLive *self, GstBuffer *frame)
-{
-  gst_clear_buffer (&self->sent[0]);
-  self->sent[0] = self->sent[1];
-  self->sent[1] = gst_buffer_copy (frame);
-}
-
-void
 gst_vloop_live_free (GstVloopLive *self)
 {
-  g_clear_pointer (&self->solution, gst_vloop_entry_points_free);
-  g_clear_pointer (&self->loop, gst_vloop_entry_points_free);
+  g_clear_pointer (&self->solution, gst_vloop_item_unref);
+  g_clear_pointer (&self->loop, gst_vloop_item_unref);
   g_clear_pointer (&self->excerpt, gst_vloop_excerpt_free);
   g_clear_pointer (&self->cued, gst_vloop_item_unref);
   g_clear_pointer (&self->source, gst_vloop_item_unref);
   g_clear_error (&self->failure);
   gst_clear_buffer (&self->frame);
-  gst_clear_buffer (&self->sent[0]);
-  gst_clear_buffer (&self->sent[1]);
   gst_vloop_ring_free (self->ring);
   g_free (self);
 }

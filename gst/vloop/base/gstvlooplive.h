@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include <gst/vloop/switch/entry-points.h>
+#include <gst/vloop/switch/sequencer.h>
 
 #include "gstvloopaudiocollector.h"
 #include "gstvloopsolvetask.h"
@@ -34,7 +34,7 @@ typedef struct
 
   /* The solver's, while it runs. */
   GstVloopExcerpt *solving;
-  GstVloopEntryPoints *solution;
+  GstVloopItem *solution;
   GError *failure;
 
   /* The rest belongs to the source pad's task. */
@@ -42,15 +42,13 @@ typedef struct
   GstVloopTrack track; /* The source's. */
   GstBuffer *frame; /* The source's latest, */
   GstClockTime frame_time; /* and when it was taken. */
-  GstBuffer *sent[2]; /* The output's latest two. */
 
-  GstVloopEntryPoints *loop; /* The latest. */
-  GstVloopItem *cued; /* What is on show, or going to be. */
+  GstVloopItem *loop; /* The latest. */
+  GstVloopItem *cued; /* What is playing, or is about to. */
   gboolean wants_loop; /* As opposed to only covering with one. */
-  gboolean needs_capture; /* No loop there is, or is being solved, will do. */
+  gboolean needs_capture; /* Even a loop that is being solved is too old. */
   gboolean awaits_capture; /* The one being solved is to be waited for. */
   gboolean is_covering;
-  GstClockTime waiting_since; /* For a good moment to go over. */
 
   GstVloopExcerpt *excerpt; /* Waits for the solver to be free. */
   gboolean is_solving;
@@ -68,10 +66,8 @@ GstFlowReturn gst_vloop_live_wait (GstVloopLive *live, GstClockTime *now);
 GstFlowReturn gst_vloop_live_prepare_frame (GstVloopLive *live,
     GstClockTime now, GstVloopRequest request, gboolean has_ended);
 
-void gst_vloop_live_note_frame (GstVloopLive *live, GstBuffer *frame);
-
 /* Starts and collects the solver's work, at the time @now. */
-GstFlowReturn gst_vloop_live_tend_solver (GstVloopLive *live,
+GstFlowReturn gst_vloop_live_update_solver (GstVloopLive *live,
     const GstVloopSettings *settings, GstClockTime now, gboolean is_stalled,
     gboolean is_over);
 

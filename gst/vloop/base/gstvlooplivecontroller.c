@@ -12,7 +12,7 @@
 #include "gstvlooppads.h"
 
 /* For a source that states no rate. */
-#define USUAL_RATE 30
+#define DEFAULT_RATE 30
 #define MAX_RATE 240
 
 void
@@ -74,7 +74,7 @@ set_upstream_latency (GstVloopLiveController *self, GstClockTime latency)
 }
 
 /* A frame is given upstream's latency and our own to arrive, and then the
- * length of a frame to be drawn. Sound follows once it has been. */
+ * length of a frame to be drawn. Audio follows the drawn frame. */
 GstClockTime
 gst_vloop_live_controller_measure_latency (
     GstVloopLiveController *self, GstPad *input)
@@ -85,7 +85,7 @@ gst_vloop_live_controller_measure_latency (
                      of_audio = gst_vloop_peer_get_latency (audio);
   const GstClockTime upstream = MAX (of_frames, of_audio);
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->timeline->lock);
-  GstClockTime step = GST_SECOND / USUAL_RATE;
+  GstClockTime step = GST_SECOND / DEFAULT_RATE;
 
   if (self->timeline->input == GST_VLOOP_INPUT_PASSED_THROUGH) {
     set_upstream_latency (self, upstream);
@@ -110,7 +110,7 @@ make_ring (GstVloopLiveController *self, const GstVloopCapture *capture,
   if (info.fps_n <= 0 &&
       !(step >= GST_SECOND / MAX_RATE && step <= GST_SECOND &&
           gst_vloop_guess_rate (step, &info.fps_n, &info.fps_d))) {
-    info.fps_n = USUAL_RATE;
+    info.fps_n = DEFAULT_RATE;
     info.fps_d = 1;
   }
   GST_VIDEO_INFO_FLAG_UNSET (&info, GST_VIDEO_FLAG_VARIABLE_FPS);
@@ -147,7 +147,6 @@ begin (GstVloopLiveController *self, GstVloopCapture *capture,
     .wants_loop = starts_looping,
     /* Until there is a loop, such an element has no format to show. */
     .needs_capture = starts_looping || self->owner->klass->changes_format,
-    .waiting_since = GST_CLOCK_TIME_NONE,
     .captured_at = GST_CLOCK_TIME_NONE };
 
   gst_caps_take (&capture->caps, gst_pad_get_current_caps (capture->pad));

@@ -75,7 +75,7 @@ push_pending_events (GstVloopPlayer *self, const GstVloopScene *scene)
 }
 
 static GstFlowReturn
-push_frame (GstVloopPlayer *self, GstVloopScene *scene, GstVloopLive *live,
+push_frame (GstVloopPlayer *self, GstVloopScene *scene, gboolean is_passing,
     gboolean is_first)
 {
   GstVloopTimeline *timeline = self->timeline;
@@ -84,7 +84,7 @@ push_frame (GstVloopPlayer *self, GstVloopScene *scene, GstVloopLive *live,
 
   g_mutex_lock (&timeline->lock);
   const gboolean must_wait = gst_vloop_timeline_is_live (timeline) &&
-      live == NULL;
+      !is_passing;
   if (must_wait)
     gst_vloop_timeline_keep_pace (timeline);
   const gint64 n = timeline->output.next_frame;
@@ -94,8 +94,9 @@ push_frame (GstVloopPlayer *self, GstVloopScene *scene, GstVloopLive *live,
   if (!has_frame)
     return FLOW_SEGMENT_END;
 
-  /* The subclass knows nothing of a live show, and sees only its loops. */
-  g_autoptr (GstBuffer) frame = live != NULL
+  /* With a live source the scene is a sequencer. The subclass sees only the
+   * loops in it. */
+  g_autoptr (GstBuffer) frame = is_passing
       ? gst_vloop_scene_get_frame (scene, n, &error)
       : gst_vloop_owner_render (self->owner, scene, n,
             gst_vloop_frame_to_time (&scene->info, n), &error);
@@ -105,9 +106,6 @@ push_frame (GstVloopPlayer *self, GstVloopScene *scene, GstVloopLive *live,
   }
   if (is_first || has_skipped)
     GST_BUFFER_FLAG_SET (frame, GST_BUFFER_FLAG_DISCONT);
-
-  if (live != NULL)
-    gst_vloop_live_note_frame (live, frame);
 
   g_mutex_lock (&timeline->lock);
   GST_BUFFER_PTS (frame) += timeline->output.live_offset;
@@ -168,10 +166,8 @@ output_loop (gpointer data)
 
   g_mutex_lock (&timeline->lock);
   GstFlowReturn flow = gst_vloop_timeline_wait_until_ready (timeline);
-  GstVloopLive *live = timeline->input == GST_VLOOP_INPUT_PASSED_THROUGH
-      ? gst_vloop_live_controller_get_live (self->controller)
-      : NULL;
-  if (flow == GST_FLOW_OK && live != NULL) {
+  const gboolean is_passing = timeline->input == GST_VLOOP_INPUT_PASSED_THROUGH;
+  if (flow == GST_FLOW_OK && is_passing) {
     g_mutex_unlock (&timeline->lock);
     flow = gst_vloop_live_controller_prepare_frame (self->controller);
     g_mutex_lock (&timeline->lock);
@@ -187,10 +183,10 @@ output_loop (gpointer data)
 
   if (flow != GST_FLOW_FLUSHING)
     push_pending_events (self, scene);
-  if (flow == GST_FLOW_OK && is_first && live == NULL)
+  if (flow == GST_FLOW_OK && is_first && !is_passing)
     gst_vloop_lifecycle_handle (&self->owner->lifecycle, GST_VLOOP_ON_PLAY);
   if (flow == GST_FLOW_OK)
-    flow = push_frame (self, scene, live, is_first);
+    flow = push_frame (self, scene, is_passing, is_first);
   if (flow == GST_FLOW_OK)
     return;
 

@@ -27,12 +27,13 @@ void
 gst_vloop_timeline_set_scene (
     GstVloopTimeline *self, GstVloopScene *scene, GstCaps *audio_caps)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
-
-  g_clear_pointer (&self->scene, gst_vloop_scene_unref);
+  g_mutex_lock (&self->lock);
+  /* Freed without the lock: a sequencer stops its items' pipelines then. */
+  g_autoptr (GstVloopScene) previous = self->scene;
   self->scene = scene != NULL ? gst_vloop_scene_ref (scene) : NULL;
   gst_caps_replace (&self->audio_caps, audio_caps);
   g_cond_broadcast (&self->changed);
+  g_mutex_unlock (&self->lock);
 }
 
 void
@@ -112,8 +113,8 @@ gst_vloop_timeline_get_end (GstVloopTimeline *self)
   const gint64 length = get_length (self);
 
   if (self->scene != NULL && klass->get_end != NULL)
-    return klass->get_end (
-        (GstVloopBase *) self->owner->element, self->output.origin);
+    return klass->get_end ((GstVloopBase *) self->owner->element, self->scene,
+        self->output.origin);
   return length < G_MAXINT64 ? self->output.origin + length : length;
 }
 

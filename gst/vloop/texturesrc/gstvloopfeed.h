@@ -1,4 +1,4 @@
-/* One source and its solver.
+/* A pipeline that reads and solves one source.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
@@ -8,20 +8,43 @@
 
 G_BEGIN_DECLS
 
-/* A pipeline of "clip" and "solver". It runs by itself, so that reading a file,
- * or failing to, never changes the state of the one that is on show. Nothing
- * leaves it: its solver is driven. */
+/* It is a separate pipeline, so that reading a file, or failing to, never
+ * changes the state of the one that is playing. No buffers leave it: another
+ * element renders its solver's scene. */
 G_DECLARE_FINAL_TYPE (
     GstVloopFeed, gst_vloop_feed, GST, VLOOP_FEED, GstPipeline)
 
-/* What a running feed tells and asks, on any thread. */
+/* Called on any thread, while the feed has a parent. */
 typedef struct
 {
-  void (*solved) (GstVloopFeed *feed, gpointer data);
+  void (*solved) (GstVloopFeed *feed);
   /* An error names the file. */
-  void (*message) (GstVloopFeed *feed, GstMessage *message, gpointer data);
-  GstCaps *(*get_caps) (gboolean is_audio, gpointer data);
-} GstVloopFeedListener;
+  void (*message) (GstVloopFeed *feed, GstMessage *message);
+  GstCaps *(*get_caps) (GstVloopFeed *feed, gboolean is_audio);
+} GstVloopFeedCallbacks;
+
+struct _GstVloopFeed
+{
+  GstPipeline parent;
+
+  GstElement *clip;
+  GstVloopBase *solver;
+  gboolean is_action;
+  gint is_in_use; /* Atomic: an item renders its scene. */
+
+  /* These change only while it is stopped. */
+  gchar *source; /* The URI or location as it was given, as valid UTF-8. */
+  const GstVloopFeedCallbacks *callbacks; /* %NULL unless it is running. */
+
+  /*< private >*/
+  const gchar *solver_name; /* %NULL for an action. */
+  GstElement *resample;
+  GstPad *ends[2]; /* The peers of the solver's video and audio pads. */
+  gchar *display_name;
+  GstVloopUriChanges *changes;
+  GError *uri_error; /* Kept until there is a bus to post it on. */
+  gboolean allows_audio;
+};
 
 /* What to play. One of @location and @uri is %NULL. */
 typedef struct
@@ -32,36 +55,24 @@ typedef struct
   gboolean is_action;
 } GstVloopSource;
 
-void gst_vloop_source_clear (GstVloopSource *source);
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (GstVloopSource, gst_vloop_source_clear)
-
-/* A feed for @source, with the settings of @model apart from its URI's. With
- * @may_reuse that is @model itself, if its solver suits. @model may be %NULL.
- * A fault in @source is posted on starting. */
+/* A feed for @source that inherits the settings of @previous, apart from those
+ * of its URI. With @may_reuse it is @previous itself, if the solver is the
+ * same.
+ * @previous may be %NULL. An error in @source is posted on starting. */
 GstVloopFeed *gst_vloop_feed_new (
-    const GstVloopSource *source, GstVloopFeed *model, gboolean may_reuse);
+    const GstVloopSource *source, GstVloopFeed *previous, gboolean may_reuse);
 
-/* All unowned. */
-GstElement *gst_vloop_feed_get_clip (GstVloopFeed *feed);
-GstVloopBase *gst_vloop_feed_get_solver (GstVloopFeed *feed);
-const GstVloopSource *gst_vloop_feed_get_source (GstVloopFeed *feed);
+/* Copies to @feed's solver the controls that are set on @other's from now on.
+ */
+void gst_vloop_feed_follow_controls (GstVloopFeed *feed, GstVloopFeed *other);
 
-/* @parent is only for the sake of paths and deep signals. A feed that fails to
- * start must still be stopped; stopping twice does no harm. */
-gboolean gst_vloop_feed_start (GstVloopFeed *feed, GstBin *parent,
-    gboolean wants_audio, const GstVloopFeedListener *listener, gpointer data);
+/* The feed gets @parent, but is not added to it. One that fails to start must
+ * still be stopped; stopping twice does no harm. */
+gboolean gst_vloop_feed_start (GstVloopFeed *feed, GstObject *parent,
+    gboolean wants_audio, const GstVloopFeedCallbacks *callbacks);
 void gst_vloop_feed_stop (GstVloopFeed *feed);
 
 /* Frees the decoders and the file of a feed that is solved. */
 void gst_vloop_feed_close_clip (GstVloopFeed *feed);
-
-/* gstvloopfeed-settings.c */
-
-/* Gives @to the settings of @from, as they were before @changes. */
-void gst_vloop_inherit_settings (
-    GObject *to, GObject *from, const GstVloopUriChanges *changes);
-
-/* Passes on to @to what is set on @from while playing, as long as both live. */
-void gst_vloop_follow_controls (GObject *to, GObject *from);
 
 G_END_DECLS

@@ -3,52 +3,80 @@
 
 #pragma once
 
-#include "gstvloopswitcher.h"
+#include <gst/vloop/switch/sequencer.h>
+
+#include "gstvloopfeed.h"
 
 G_BEGIN_DECLS
 
 G_DECLARE_FINAL_TYPE (
     GstVloopTextureSrc, gst_vloop_texture_src, GST, VLOOP_TEXTURE_SRC, GstBin)
 
+/* Each source gets a feed. Once that is solved, its scene becomes an item of a
+ * sequencer, which makes the transition. The only child plays the sequencer. */
 struct _GstVloopTextureSrc
 {
   GstBin parent;
 
-  GstVloopSwitcher *switcher;
-  /* One feed is made at a time. Taken before the object lock, and never held
-   * while waiting for another thread. */
-  GRecMutex feed_lock;
+  GstVloopBase *output;
 
-  /* Guarded by the object lock. */
+  /* Held to set a property or make a feed. It is taken before the object lock,
+   * and never held while waiting for another thread. */
+  GRecMutex config_lock;
+  gboolean is_started;
+  gboolean is_stale, is_action_stale; /* It has no feed yet. */
+  gboolean has_changed; /* The source has, since the start. */
+
+  /* The object lock guards all below. No item may be freed under it. */
   GstVloopSource source;
   gchar *action_uri;
-  GstVloopSwitcherSettings settings;
-  gboolean is_stale; /* No feed has been made for the source yet. */
-  gboolean is_action_stale;
-  gboolean is_started, has_all_pads;
-  gboolean has_changed; /* The source did, since the start. */
-  GstVloopFeed *feed; /* The one on show, or the one to start with. */
+  gboolean wants_audio, fills_silence;
+  GstClockTime dissolve, action_wait;
+
+  GstVloopFeed *feed; /* The one that is playing, or the one to start with. */
+  GstVloopFeed *pending[2]; /* Being loaded; indexed by is_action. */
+  GstVloopItem *action;
+  gboolean has_all_pads;
+  /* Starting and stopping a feed may take long, and must not be done on its own
+   * threads, so one worker does both. %NULL while stopped. */
+  GThreadPool *worker;
 };
 
-/* gstvlooptexturesrc-feeds.c */
+/* gstvlooptexturesrc-load.c */
 
-void gst_vloop_texture_src_install_signals (GstVloopTextureSrcClass *klass);
-void gst_vloop_texture_src_add_switcher (GstVloopTextureSrc *self);
+/* Starts the worker and the first feed, once the output is in PAUSED. */
+gboolean gst_vloop_texture_src_start_loading (GstVloopTextureSrc *self);
+void gst_vloop_texture_src_stop_loading (GstVloopTextureSrc *self);
 
-/* Makes feeds for what has been set. It is done as early as can be, so that
- * what an application then sets on the children wins over the URI. */
-void gst_vloop_texture_src_configure (GstVloopTextureSrc *self);
+/* Returns at once. @feed replaces the one of its kind that is being loaded.
+ * %NULL, with @is_action, removes the action. */
+void gst_vloop_texture_src_load (
+    GstVloopTextureSrc *self, GstVloopFeed *feed, gboolean is_action);
 
-/* Before and after the children go to PAUSED. */
-void gst_vloop_texture_src_prepare (GstVloopTextureSrc *self);
-gboolean gst_vloop_texture_src_start (GstVloopTextureSrc *self);
-void gst_vloop_texture_src_stop (GstVloopTextureSrc *self);
+/* gstvlooptexturesrc-output.c */
 
-void gst_vloop_texture_src_finish_pads (GstBin *bin, gboolean has_audio);
+GstVloopBase *gst_vloop_texture_output_new (void);
 
-/* gstvlooptexturesrc-interfaces.c */
+GstVloopFeed *gst_vloop_texture_src_get_feed (GstVloopTextureSrc *self);
+void gst_vloop_texture_src_set_feed (
+    GstVloopTextureSrc *self, GstVloopFeed *feed);
+gboolean gst_vloop_texture_src_follows_clock (GstVloopTextureSrc *self);
 
-void gst_vloop_texture_src_uri_handler_init (GstURIHandlerInterface *iface);
-void gst_vloop_texture_src_child_proxy_init (GstChildProxyInterface *iface);
+/* Exposes the output's pad @target as @name. Returns the new pad, unowned. */
+GstPad *gst_vloop_texture_src_add_pad (
+    GstVloopTextureSrc *self, const gchar *name, const gchar *target);
+void gst_vloop_texture_src_finish_pads (
+    GstVloopTextureSrc *self, gboolean has_audio);
+
+/* What a running @feed should decode its clip to. */
+GstCaps *gst_vloop_texture_src_get_clip_caps (
+    GstVloopFeed *feed, gboolean is_audio);
+
+/* Hands @item, whose data is its feed, to the sequencer. */
+void gst_vloop_texture_src_play (GstVloopTextureSrc *self, GstVloopItem *item);
+
+/* Posts the @status of @feed. @time and @error are optional. */
+void gst_vloop_texture_src_report (GstVloopTextureSrc *self, GstVloopFeed *feed,
+    const gchar *status, GstClockTime time, const GError *error);
 
 G_END_DECLS

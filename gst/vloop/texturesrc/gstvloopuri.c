@@ -7,7 +7,6 @@
 
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/values.h>
-#include <math.h>
 
 const gchar *const gst_vloop_uri_schemes[] = {
   [GST_VLOOP_MODE_TEXTURE] = "videotexture",
@@ -15,21 +14,18 @@ const gchar *const gst_vloop_uri_schemes[] = {
   NULL,
 };
 
-/* A URI may come from a stranger's playlist, so it reaches only the properties
+/* A URI may come from an untrusted playlist, so it reaches only the properties
  * listed here. None may ever name a file to write, so plan-location brings
  * plan-read-only with it. */
-static const gchar *const times[] = { "capture-duration", "duration",
-  "loop-duration", "max-period", "min-period", "start", "still-time", "stop",
-  NULL };
-static const gchar *const sizes[] = { "max-memory", NULL };
-static const gchar *const others[] = { "audio", "auto-rotate", "dilation",
-  "drop-repeats", "dynamism", "effort", "equalize", "focus", "focus-width",
-  "framerate", "free-run", "is-live", "loop-count", "mask-feather",
-  "mask-invert", "mask-location", "max-framerate", "max-regions", "method",
-  "method-fallback", "n-threads", "num-buffers", "phase", "plan-location",
-  "region-levels", "seed", "sigma", "stabilize", "still-location",
-  "subject-modes", "subjects", "transition", "trim", "variety", "video-track",
-  "view", NULL };
+static const gchar *const allowed[] = { "audio", "auto-rotate",
+  "capture-duration", "dilation", "drop-repeats", "duration", "dynamism",
+  "effort", "equalize", "focus", "focus-width", "framerate", "free-run",
+  "is-live", "loop-count", "loop-duration", "mask-feather", "mask-invert",
+  "mask-location", "max-framerate", "max-memory", "max-period", "max-regions",
+  "method", "method-fallback", "min-period", "n-threads", "num-buffers",
+  "phase", "plan-location", "region-levels", "seed", "sigma", "stabilize",
+  "start", "still-location", "still-time", "stop", "subject-modes", "subjects",
+  "transition", "trim", "variety", "video-track", "view", NULL };
 
 typedef struct
 {
@@ -85,12 +81,6 @@ unescape (const gchar *text, gsize length)
   return g_string_free (plain, FALSE);
 }
 
-static gchar *
-make_printable (const gchar *text)
-{
-  return g_utf8_make_valid (text, -1);
-}
-
 gchar *
 gst_vloop_uri_get_location (const gchar *uri, GError **error)
 {
@@ -103,7 +93,7 @@ gst_vloop_uri_get_location (const gchar *uri, GError **error)
   if (*path == '/')
     return unescape (path, strcspn (path, "?"));
 
-  g_autofree gchar *shown = make_printable (uri);
+  g_autofree gchar *shown = g_utf8_make_valid (uri, -1);
   g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND,
       _ ("The URI \"%s\" needs a full path, as in %s:///videos/clip.mp4."),
       shown, g_uri_peek_scheme (uri));
@@ -143,114 +133,12 @@ gst_vloop_uri_get_parameter (const gchar *uri, const gchar *name)
   return NULL;
 }
 
-/* A plain integer is nanoseconds, as the property has it. A small one was
- * surely meant as seconds, and is refused rather than guessed at. */
-static gboolean
-read_time (const gchar *text, guint64 *time)
-{
-  if (g_ascii_string_to_unsigned (text, 10, 0, G_MAXUINT64, time, NULL))
-    return *time == 0 || *time >= GST_MSECOND;
-  return gst_vloop_parse_time (text, time);
-}
-
-static gboolean
-read_value (const GParamSpec *spec, const gchar *text, GValue *value)
-{
-  const GEnumValue *choice;
-  gboolean is_valid;
-  guint64 natural = 0;
-  gint64 integer = 0;
-  gchar *end;
-
-  switch (G_TYPE_FUNDAMENTAL (spec->value_type)) {
-    case G_TYPE_STRING:
-      g_value_set_string (value, text);
-      return *text != '\0';
-    case G_TYPE_ENUM:
-      choice = g_enum_get_value_by_nick (
-          G_PARAM_SPEC_ENUM (spec)->enum_class, text);
-      g_value_set_enum (value, choice ? choice->value : 0);
-      return choice != NULL;
-    case G_TYPE_DOUBLE:
-      g_value_set_double (value, g_ascii_strtod (text, &end));
-      return end > text && *end == '\0' &&
-          isfinite (g_value_get_double (value));
-    case G_TYPE_INT:
-      is_valid = g_ascii_string_to_signed (
-          text, 10, G_MININT, G_MAXINT, &integer, NULL);
-      g_value_set_int (value, (gint) integer);
-      return is_valid;
-    case G_TYPE_UINT:
-      is_valid = g_ascii_string_to_unsigned (
-          text, 10, 0, G_MAXUINT, &natural, NULL);
-      g_value_set_uint (value, natural);
-      return is_valid;
-    case G_TYPE_UINT64:
-      is_valid = g_strv_contains (times, spec->name)
-          ? read_time (text, &natural)
-          : gst_vloop_parse_size (text, &natural);
-      g_value_set_uint64 (value, natural);
-      return is_valid;
-    default:
-      return gst_value_deserialize (value, text);
-  }
-}
-
-static gchar *
-describe_choices (const GEnumClass *choices)
-{
-  g_autoptr (GString) list = g_string_new (NULL);
-
-  for (guint i = 0; i < choices->n_values; i++)
-    g_string_append_printf (
-        list, "%s%s", i > 0 ? ", " : "", choices->values[i].value_nick);
-  return g_strdup_printf (_ ("Choose from: %s."), list->str);
-}
-
-static gchar *
-describe_range (gdouble least, gdouble most)
-{
-  return g_strdup_printf (
-      _ ("Give a number from %.10g to %.10g."), least, most);
-}
-
-static gchar *
-describe_values (const GParamSpec *spec)
-{
-  if (g_strv_contains (times, spec->name))
-    return g_strdup (_ ("Give a time with its unit, such as 4s or 500ms."));
-  if (g_strv_contains (sizes, spec->name))
-    return g_strdup (_ ("Give a size such as 500M or 2G."));
-
-  switch (G_TYPE_FUNDAMENTAL (spec->value_type)) {
-    case G_TYPE_STRING:
-      return g_strdup (_ ("Give the name of a file."));
-    case G_TYPE_BOOLEAN:
-      return g_strdup_printf (_ ("Choose from: %s."), "true, false");
-    case G_TYPE_ENUM:
-      return describe_choices (G_PARAM_SPEC_ENUM (spec)->enum_class);
-    case G_TYPE_DOUBLE:
-      return describe_range (G_PARAM_SPEC_DOUBLE (spec)->minimum,
-          G_PARAM_SPEC_DOUBLE (spec)->maximum);
-    case G_TYPE_INT:
-      return describe_range (
-          G_PARAM_SPEC_INT (spec)->minimum, G_PARAM_SPEC_INT (spec)->maximum);
-    case G_TYPE_UINT:
-      return describe_range (
-          G_PARAM_SPEC_UINT (spec)->minimum, G_PARAM_SPEC_UINT (spec)->maximum);
-    default:
-      return g_strdup (
-          _ ("Give a rate up to 1000, such as 24, 12.5 or 30000/1001."));
-  }
-}
-
 static GParamSpec *
 find_property (GObject *const *objects, const gchar *name, GObject **owner)
 {
   GParamSpec *spec = NULL;
 
-  if (!g_strv_contains (times, name) && !g_strv_contains (sizes, name) &&
-      !g_strv_contains (others, name))
+  if (!g_strv_contains (allowed, name))
     return NULL;
   for (; *objects != NULL && spec == NULL; objects++) {
     *owner = *objects;
@@ -286,16 +174,19 @@ apply_parameter (const gchar *scheme, const gchar *pair,
   GParamSpec *spec = find_property (objects, name, &owner);
 
   if (spec == NULL) {
-    g_autofree gchar *shown = make_printable (name);
+    g_autofree gchar *shown = g_utf8_make_valid (name, -1);
 
     g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
         _ ("A %s: URI has no parameter \"%s\"."), scheme, shown);
     return FALSE;
   }
-  if (!read_value (spec, text, g_value_init (&value, spec->value_type)) ||
-      g_param_value_validate (spec, &value)) {
-    g_autofree gchar *shown = make_printable (text);
-    g_autofree gchar *advice = describe_values (spec);
+
+  g_autofree gchar *advice = gst_vloop_value_parse (spec, text,
+      GST_VLOOP_VALUE_SERIALIZED |
+          (g_str_equal (name, "max-memory") ? GST_VLOOP_VALUE_SIZE : 0),
+      &value);
+  if (advice != NULL) {
+    g_autofree gchar *shown = g_utf8_make_valid (text, -1);
 
     g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_SETTINGS,
         _ ("The URI parameter \"%s\" cannot be \"%s\". %s"), name, shown,

@@ -77,10 +77,11 @@ GST_END_TEST;
 
 /* A frame's value is the item's number and the frame's. */
 static GstBuffer *
-render (gpointer data, guint64 n, GstClockTime time, GError **error)
+render (GstVloopItem *item, guint64 n, GstClockTime time, GError **error)
 {
   return gst_buffer_new_wrapped (
-      memset (g_malloc (16), (gint) (GPOINTER_TO_UINT (data) + n % 50), 16),
+      memset (
+          g_malloc (16), (gint) (GPOINTER_TO_UINT (item->data) + n % 50), 16),
       16);
 }
 
@@ -90,7 +91,7 @@ make_item (guint number)
   const GstVideoInfo info = make_info (GST_VIDEO_FORMAT_GRAY8, 4, 4);
 
   return gst_vloop_item_new (
-      &info, 50, NULL, render, GUINT_TO_POINTER (number), NULL);
+      &info, 50, NULL, render, GUINT_TO_POINTER (number));
 }
 
 static guint8
@@ -125,6 +126,59 @@ GST_START_TEST (test_cue_waits_for_the_audio_and_outlasts_a_seek)
   }
   fail_unless_equals_int (get_value (sequencer, 12), 207);
   fail_unless_equals_int (get_value (sequencer, 3), 203);
+}
+GST_END_TEST;
+
+static GString *switches;
+
+static void
+note_switch (GstVloopItem *previous, GstVloopItem *item, GstClockTime time)
+{
+  g_string_append_printf (
+      switches, "%u@%u ", GPOINTER_TO_UINT (item->data), (guint) (time / STEP));
+}
+
+GST_START_TEST (test_switches_are_reported_and_actions_keep_the_start)
+{
+  g_autoptr (GstVloopItem) first = make_item (0), next = make_item (100),
+                           action = make_item (200);
+  g_autoptr (GstVloopScene)
+      sequencer = gst_vloop_sequencer_new (&first->info, 0, 0, first, 0, NULL);
+  g_autoptr (GString) seen = switches = g_string_new (NULL);
+
+  gst_vloop_sequencer_set_switch_func (sequencer, note_switch);
+  for (guint n = 0; n < 70; n++) {
+    if (n == 4)
+      gst_vloop_sequencer_cue (sequencer, next, 0, 0);
+    if (n == 7)
+      fail_unless (
+          gst_vloop_sequencer_play_action (sequencer, action, 0, 0, TRUE));
+    get_value (sequencer, n);
+    fail_unless_equals_int (
+        gst_vloop_sequencer_get_item_start (sequencer), n < 4 ? 0 : 4);
+  }
+  fail_unless_equals_string (seen->str, "0@0 100@4 200@10 100@60 ");
+  get_value (sequencer, 2);
+  fail_unless_equals_int (gst_vloop_sequencer_get_item_start (sequencer), 0);
+}
+GST_END_TEST;
+
+/* Only the first of the loops has frames like the source's. */
+GST_START_TEST (test_loop_is_entered_where_it_matches_or_after_a_second)
+{
+  g_autoptr (GstVloopItem) source = make_item (10),
+                           loop = make_item (__i__ ? 200 : 0);
+  g_autoptr (GstVloopScene) sequencer = gst_vloop_sequencer_new (
+      &source->info, 0, 0, source, 0, NULL);
+  guint n = 0;
+
+  gst_vloop_sequencer_keep_history (sequencer);
+  gst_vloop_item_index (loop, &source->info, 2 * GST_SECOND, NULL);
+  while (
+      n < 5 || !gst_vloop_sequencer_try_cue (sequencer, loop, NULL, FALSE, 0))
+    get_value (sequencer, n++);
+  fail_unless_equals_int (n, __i__ ? 30 : 5);
+  fail_unless_equals_int (get_value (sequencer, n), __i__ ? 202 : 15);
 }
 GST_END_TEST;
 
@@ -182,6 +236,9 @@ sequencer_suite (void)
   suite_add_tcase (suite, tests);
   tcase_add_test (tests, test_dissolve_suits_every_format);
   tcase_add_test (tests, test_cue_waits_for_the_audio_and_outlasts_a_seek);
+  tcase_add_test (tests, test_switches_are_reported_and_actions_keep_the_start);
+  tcase_add_loop_test (
+      tests, test_loop_is_entered_where_it_matches_or_after_a_second, 0, 2);
   tcase_add_test (tests, test_live_audio_keeps_its_times);
   return suite;
 }

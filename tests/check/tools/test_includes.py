@@ -20,7 +20,7 @@ ORDER = [
       methods/loop methods/texture methods/sprite methods/panorama
       methods/views switch decode .""".split()),
     *(f"gst/vloop/{folder}" for folder in
-      "base elements clipsrc texturesrc testsrc .".split()),
+      "compat base elements clipsrc texturesrc testsrc .".split()),
     *(f"tools/{folder}" for folder in """
       cli encode report commands player player/play player/serve .""".split()),
 ]

@@ -1,4 +1,4 @@
-/* One of the streams that a sequencer is made of.
+/* One of the streams that a sequencer switches between.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -6,11 +6,11 @@
 #include "item.h"
 
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/timing.h>
 
 GstVloopItem *
 gst_vloop_item_new (const GstVideoInfo *info, guint64 length,
-    const GstVloopTrack *track, GstVloopItemFunc render, gpointer data,
-    GDestroyNotify free_data)
+    const GstVloopTrack *track, GstVloopItemFunc render, gpointer data)
 {
   GstVloopItem *self = g_atomic_rc_box_new (GstVloopItem);
 
@@ -18,9 +18,20 @@ gst_vloop_item_new (const GstVideoInfo *info, guint64 length,
     .length = length,
     .track = track,
     .data = data,
-    .render = render,
-    .free_data = free_data };
+    .render = render };
   g_mutex_init (&self->lock);
+  return self;
+}
+
+GstVloopItem *
+gst_vloop_item_new_for_scene (GstVloopScene *scene, GstVloopItemFunc render,
+    gpointer data, GDestroyNotify free_data)
+{
+  GstVloopItem *self = gst_vloop_item_new (&scene->info,
+      gst_vloop_scene_count_frames (scene, 1), scene->track, render, data);
+
+  self->scene = gst_vloop_scene_ref (scene);
+  self->free_data = free_data;
   return self;
 }
 
@@ -37,6 +48,8 @@ item_clear (gpointer data)
 
   gst_vloop_packer_clear (&self->packer);
   g_mutex_clear (&self->lock);
+  g_free (self->thumbnails);
+  g_clear_pointer (&self->scene, gst_vloop_scene_unref);
   if (self->free_data != NULL)
     self->free_data (self->data);
 }
@@ -66,8 +79,7 @@ render (GstVloopItem *self, const GstVideoInfo *out, guint64 position,
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
 
-  return self->render (
-      self->data, rescale (position, out, &self->info), time, error);
+  return self->render (self, rescale (position, out, &self->info), time, error);
 }
 
 static gboolean
@@ -115,4 +127,23 @@ gst_vloop_item_preview (GstVloopItem *self, const GstVideoInfo *out,
       gst_vloop_thumbnail_init (&run[i], &self->info, frame);
   }
   return run;
+}
+
+void
+gst_vloop_item_index (GstVloopItem *self, const GstVideoInfo *out,
+    GstClockTime span, GCancellable *cancellable)
+{
+  const guint64 pass = gst_vloop_item_get_length (self, out);
+  const guint64 limit = gst_vloop_duration_to_frames (out, span);
+  const guint n = pass > 0 ? MIN (pass, limit) : limit;
+
+  if (n == 0)
+    return;
+
+  self->n_thumbnails = n + 1;
+  self->thumbnails = gst_vloop_item_preview (self, out, 0, n + 1, cancellable);
+  for (guint i = 0; i < n; i++)
+    self->mean_step += gst_vloop_thumbnail_compare (
+        &self->thumbnails[i], &self->thumbnails[i + 1]);
+  self->mean_step /= n;
 }

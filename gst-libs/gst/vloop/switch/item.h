@@ -1,4 +1,4 @@
-/* One of the streams that a sequencer is made of.
+/* One of the streams that a sequencer switches between.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
@@ -7,17 +7,20 @@
 
 #include "thumbnail.h"
 
-/* Returns frame @n. It goes out at the stream time @time; that is
- * %GST_CLOCK_TIME_NONE if the frame is only being looked at. */
-typedef GstBuffer *(*GstVloopItemFunc) (
-    gpointer data, guint64 n, GstClockTime time, GError **error);
+typedef struct _GstVloopItem GstVloopItem;
 
-/* Any thread may use one; its function is called by one at a time. */
-typedef struct
+/* Returns frame @n. It is output at the stream time @time, which is
+ * %GST_CLOCK_TIME_NONE if the frame is only needed for matching. */
+typedef GstBuffer *(*GstVloopItemFunc) (
+    GstVloopItem *item, guint64 n, GstClockTime time, GError **error);
+
+/* Thread-safe: calls to its function are serialized. */
+struct _GstVloopItem
 {
   GstVideoInfo info;
-  guint64 length; /* Of a pass, in frames; 0 if there are none. */
+  guint64 length; /* Of a pass, in frames; 0 if it never repeats. */
   const GstVloopTrack *track; /* May be %NULL. */
+  GstVloopScene *scene; /* May be %NULL. */
   gpointer data;
 
   /*< private >*/
@@ -25,12 +28,20 @@ typedef struct
   GDestroyNotify free_data;
   GMutex lock;
   GstVloopPacker packer; /* For the sequencer that it is in. */
-} GstVloopItem;
+
+  /* From gst_vloop_item_index(). */
+  GstVloopThumbnail *thumbnails;
+  guint n_thumbnails;
+  guint64 mean_step; /* The difference between consecutive thumbnails. */
+};
 
 /* @data must keep @track alive. */
 GstVloopItem *gst_vloop_item_new (const GstVideoInfo *info, guint64 length,
-    const GstVloopTrack *track, GstVloopItemFunc render, gpointer data,
-    GDestroyNotify free_data);
+    const GstVloopTrack *track, GstVloopItemFunc render, gpointer data);
+/* Keeps a reference to @scene. @free_data, which may be %NULL, is called after
+ * that is dropped. */
+GstVloopItem *gst_vloop_item_new_for_scene (GstVloopScene *scene,
+    GstVloopItemFunc render, gpointer data, GDestroyNotify free_data);
 GstVloopItem *gst_vloop_item_ref (GstVloopItem *item);
 void gst_vloop_item_unref (GstVloopItem *item);
 
@@ -44,9 +55,14 @@ GstBuffer *gst_vloop_item_get_frame (GstVloopItem *item,
     const GstVideoInfo *out, const GstVloopFrameStore *store, guint64 position,
     GstClockTime time, GError **error);
 
-/* Thumbnails of @n frames. Those that cannot be had are blank. */
+/* Thumbnails of @n frames. One that fails to render is blank. */
 GstVloopThumbnail *gst_vloop_item_preview (GstVloopItem *item,
     const GstVideoInfo *out, guint64 position, guint n,
     GCancellable *cancellable);
+
+/* Keeps thumbnails of one pass, but of no more than @span, so that the best
+ * frame to enter at is found without delay. Call before the item is shared. */
+void gst_vloop_item_index (GstVloopItem *item, const GstVideoInfo *out,
+    GstClockTime span, GCancellable *cancellable);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopItem, gst_vloop_item_unref)

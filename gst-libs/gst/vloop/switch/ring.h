@@ -50,7 +50,7 @@ typedef struct
 GstVloopExcerpt *gst_vloop_ring_get_excerpt (const GstVloopRing *ring);
 void gst_vloop_excerpt_free (GstVloopExcerpt *excerpt);
 
-/* Moves the frames and the sound into a clip of at most @max_rate, unless that
+/* Moves the frames and the audio into a clip of at most @max_rate, unless that
  * is 0. */
 GstVloopClip *gst_vloop_excerpt_to_clip (
     GstVloopExcerpt *excerpt, gdouble max_rate, GError **error);

@@ -1,4 +1,4 @@
-/* A sequencer's sound, which fades from item to item with the picture.
+/* A sequencer's audio, which fades from item to item with the picture.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -8,7 +8,7 @@
 #include <math.h>
 #include <string.h>
 
-/* Even a cut fades for this part of a second, or it would click. */
+/* Even a cut fades, for 1 / CUT_FADE seconds, or it would click. */
 #define CUT_FADE 50
 
 static gint64
@@ -31,9 +31,9 @@ to_frames (const GstVloopSequencer *self, guint64 n_samples)
 }
 
 gint64
-gst_vloop_sequencer_get_unheard (const GstVloopSequencer *self)
+gst_vloop_sequencer_get_audio_frame (const GstVloopSequencer *self)
 {
-  return self->n_heard > 0 ? to_frames (self, self->n_heard) + 1 : 0;
+  return self->next_sample > 0 ? to_frames (self, self->next_sample) + 1 : 0;
 }
 
 static gint64
@@ -49,10 +49,10 @@ find_cues (GstVloopSequencer *self, gint64 first, gint64 n)
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
   GArray *cues = gst_vloop_cues_new ();
 
-  if ((guint64) first < self->n_heard)
-    gst_vloop_sequencer_turn_back (self, to_frames (self, first));
+  if ((guint64) first < self->next_sample)
+    gst_vloop_sequencer_rewind (self, to_frames (self, first));
   gst_vloop_sequencer_wait_for (self, to_frames (self, first + n));
-  self->n_heard = first + n;
+  self->next_sample = first + n;
 
   for (guint i = 0; i < self->cues->len; i++) {
     const GstVloopCue *cue = gst_vloop_sequencer_get_cue (self, i);
@@ -100,7 +100,8 @@ render (const GstVloopTrack *track, guint64 first, gsize n, gfloat *samples)
 
     render_cue (self, cue, first, n, next);
     for (gint64 i = 0; i < (gint64) n; i++) {
-      /* Unrelated sounds keep their level if the squared gains add up to 1. */
+      /* Uncorrelated signals keep their level if the squared gains add up to 1.
+       */
       const gfloat at = CLAMP ((since + i) / fade, 0, 1);
       const gfloat in = at * (1.5f - 0.5f * at * at);
       const gfloat out = sqrtf (MAX (1 - in * in, 0));
@@ -114,7 +115,7 @@ render (const GstVloopTrack *track, guint64 first, gsize n, gfloat *samples)
 
 /* It is part of the sequencer. */
 static void
-keep (GstVloopTrack *track)
+free_nothing (GstVloopTrack *track)
 {
 }
 
@@ -122,6 +123,6 @@ void
 gst_vloop_sequencer_init_track (
     GstVloopSequencer *self, gint rate, gint n_channels)
 {
-  self->track = (GstVloopTrack){ rate, n_channels, render, keep };
+  self->track = (GstVloopTrack){ rate, n_channels, render, free_nothing };
   self->parent.track = &self->track;
 }

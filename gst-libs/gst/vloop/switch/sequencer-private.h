@@ -15,6 +15,7 @@ typedef struct
   gint64 fade; /* So many frames are mixed with the cue before. */
   gint64 offset; /* From the sequencer's frames to the item's positions. */
   gboolean is_action;
+  gboolean is_resumed; /* The item goes on after an action. */
 } GstVloopCue;
 
 typedef struct
@@ -22,14 +23,23 @@ typedef struct
   GstVloopScene parent;
   GstVloopTrack track;
 
+  /* These belong to the thread that renders. */
+  GstVloopSwitchFunc switched;
+  GstVloopItem *current; /* That of the latest frame, or dissolving in. */
+  gboolean keeps_history;
+  GstBuffer *history[2]; /* The last two frames, oldest first. */
+  /* gst_vloop_sequencer_try_cue() has been refused since this frame. */
+  gint64 wait_start;
+  gboolean is_waiting;
+
   GMutex lock; /* Guards all below. */
   GCond decided;
   GArray *cues; /* GstVloopCue; never empty. Their fades do not overlap. */
-  GstVloopItem *on_show;
-  gint64 n_shown; /* The frame after the latest. */
-  guint64 n_heard; /* The sample after the latest. */
+  gint64 item_start;
+  gint64 next_frame;
+  guint64 next_sample;
 
-  /* Frames and sound from here on must wait for the search. */
+  /* Frames and audio from here on must wait for the search. */
   gint64 undecided;
   GThread *search;
   GCancellable *cancellable;
@@ -48,14 +58,14 @@ GArray *gst_vloop_cues_new (void);
 /* These need the lock. */
 
 /* The first frame at which a further cue can start. */
-gint64 gst_vloop_sequencer_get_opening (const GstVloopSequencer *sequencer);
+gint64 gst_vloop_sequencer_get_next_start (const GstVloopSequencer *sequencer);
 void gst_vloop_sequencer_wait_for (GstVloopSequencer *sequencer, gint64 frame);
 /* Leaves only the last cue, after a seek back to @frame. */
-void gst_vloop_sequencer_turn_back (GstVloopSequencer *sequencer, gint64 frame);
+void gst_vloop_sequencer_rewind (GstVloopSequencer *sequencer, gint64 frame);
 
 /* sequencer-audio.c */
 
 void gst_vloop_sequencer_init_track (
     GstVloopSequencer *sequencer, gint rate, gint n_channels);
-/* The first frame whose sound is all still to come; 0 if none was heard. */
-gint64 gst_vloop_sequencer_get_unheard (const GstVloopSequencer *sequencer);
+/* The first frame whose audio is all still to come; 0 if none was rendered. */
+gint64 gst_vloop_sequencer_get_audio_frame (const GstVloopSequencer *sequencer);

@@ -1,4 +1,4 @@
-/* A scene that goes from one item to another, at one size and rate.
+/* A scene that switches from one item to another, at one size and rate.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -10,7 +10,7 @@
 
 #include "dissolve.h"
 
-/* An item that has left the picture is kept this long for sound that lags. */
+/* An item that has left the picture is kept this long for audio that lags. */
 #define MAX_AUDIO_LAG (2 * GST_SECOND)
 
 GstVloopCue
@@ -38,18 +38,18 @@ gst_vloop_cues_new (void)
 }
 
 static gint64
-get_unsent (const GstVloopSequencer *self)
+get_first_unrendered (const GstVloopSequencer *self)
 {
-  return MAX (self->n_shown, gst_vloop_sequencer_get_unheard (self));
+  return MAX (self->next_frame, gst_vloop_sequencer_get_audio_frame (self));
 }
 
 gint64
-gst_vloop_sequencer_get_opening (const GstVloopSequencer *self)
+gst_vloop_sequencer_get_next_start (const GstVloopSequencer *self)
 {
   const GstVloopCue *last = gst_vloop_sequencer_get_cue (
       self, self->cues->len - 1);
 
-  return MAX (get_unsent (self), last->start + last->fade);
+  return MAX (get_first_unrendered (self), last->start + last->fade);
 }
 
 void
@@ -60,7 +60,7 @@ gst_vloop_sequencer_wait_for (GstVloopSequencer *self, gint64 frame)
 }
 
 void
-gst_vloop_sequencer_turn_back (GstVloopSequencer *self, gint64 frame)
+gst_vloop_sequencer_rewind (GstVloopSequencer *self, gint64 frame)
 {
   gst_vloop_sequencer_wait_for (self, GST_VLOOP_ALL_DECIDED - 1);
   g_array_remove_range (self->cues, 0, self->cues->len - 1);
@@ -77,8 +77,8 @@ drop_past_cues (GstVloopSequencer *self, gint64 n)
 {
   const gint64 lag = gst_vloop_duration_to_frames (
       &self->parent.info, MAX_AUDIO_LAG);
-  const gint64 past = self->n_heard > 0
-      ? CLAMP (gst_vloop_sequencer_get_unheard (self) - 2, n - lag, n)
+  const gint64 past = self->next_sample > 0
+      ? CLAMP (gst_vloop_sequencer_get_audio_frame (self) - 2, n - lag, n)
       : n;
 
   while (self->cues->len > 1) {
@@ -97,12 +97,12 @@ find_cues (
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
 
-  if (n + 1 < self->n_shown) {
-    gst_vloop_sequencer_turn_back (self, n);
-    self->n_heard = 0;
+  if (n + 1 < self->next_frame) {
+    gst_vloop_sequencer_rewind (self, n);
+    self->next_sample = 0;
   }
   gst_vloop_sequencer_wait_for (self, n);
-  self->n_shown = n + 1;
+  self->next_frame = n + 1;
   drop_past_cues (self, n);
 
   guint i = self->cues->len - 1;
@@ -111,8 +111,11 @@ find_cues (
   *cue = gst_vloop_cue_copy (gst_vloop_sequencer_get_cue (self, i));
   if (i > 0 && n < cue->start + cue->fade)
     *before = gst_vloop_cue_copy (gst_vloop_sequencer_get_cue (self, i - 1));
-  gst_vloop_item_unref (self->on_show);
-  self->on_show = gst_vloop_item_ref (cue->item);
+  if (n < self->item_start)
+    self->item_start = 0;
+  if (self->current != NULL && cue->item != self->current && !cue->is_action &&
+      !cue->is_resumed)
+    self->item_start = n;
 }
 
 static GstBuffer *
@@ -155,15 +158,31 @@ sequencer_get_frame (GstVloopScene *scene, guint64 n, GError **error)
 
   find_cues (self, n, &before, &cue);
 
-  g_autoptr (GstBuffer) to = get_cued_frame (self, &cue, n, error);
-  if (to == NULL || before.item == NULL)
-    return g_steal_pointer (&to);
+  GstBuffer *frame = get_cued_frame (self, &cue, n, error);
+  if (frame != NULL && before.item != NULL) {
+    g_autoptr (GstBuffer) to = frame;
+    g_autoptr (GstBuffer) from = get_cued_frame (self, &before, n, error);
+    const guint weight = (n - cue.start + 1) * GST_VLOOP_DISSOLVE_ONE /
+        (cue.fade + 1);
 
-  g_autoptr (GstBuffer) from = get_cued_frame (self, &before, n, error);
-  if (from == NULL)
-    return NULL;
-  return mix (self, from, to,
-      (n - cue.start + 1) * GST_VLOOP_DISSOLVE_ONE / (cue.fade + 1), error);
+    frame = from ? mix (self, from, to, weight, error) : NULL;
+  }
+
+  g_autoptr (GstVloopItem) previous = self->current;
+  self->current = gst_vloop_item_ref (cue.item);
+  if (cue.item != previous && self->switched != NULL)
+    self->switched (
+        previous, cue.item, gst_vloop_frame_to_time (&scene->info, n));
+
+  if (frame != NULL && self->keeps_history) {
+    gst_clear_buffer (&self->history[0]);
+    self->history[0] = self->history[1];
+    self->history[1] = gst_buffer_copy (frame);
+  }
+  if (!self->is_waiting)
+    self->wait_start = (gint64) n + 1;
+  self->is_waiting = FALSE;
+  return frame;
 }
 
 static void
@@ -175,7 +194,9 @@ sequencer_clear (GstVloopScene *scene)
   g_clear_pointer (&self->search, g_thread_join);
   g_object_unref (self->cancellable);
   g_array_unref (self->cues);
-  gst_vloop_item_unref (self->on_show);
+  g_clear_pointer (&self->current, gst_vloop_item_unref);
+  gst_clear_buffer (&self->history[0]);
+  gst_clear_buffer (&self->history[1]);
   g_cond_clear (&self->decided);
   g_mutex_clear (&self->lock);
 }
@@ -187,8 +208,7 @@ gst_vloop_sequencer_new (const GstVideoInfo *info, gint audio_rate,
   static const GstVloopPlanClass plan_class = { 0 };
   static const GstVloopSceneClass klass = { .clear = sequencer_clear,
     .get_frame = sequencer_get_frame };
-  /* A sequencer has no frames of its own, so its clip and its plan are empty.
-   */
+  /* A sequencer has no frames of its own, so its clip and plan are empty. */
   g_autoptr (GstVloopClip) clip = gst_vloop_clip_new (info, 0, error);
 
   if (clip == NULL)
@@ -206,12 +226,24 @@ gst_vloop_sequencer_new (const GstVideoInfo *info, gint audio_rate,
   g_cond_init (&self->decided);
   self->cues = gst_vloop_cues_new ();
   g_array_append_val (self->cues, cue);
-  self->on_show = gst_vloop_item_ref (first);
   self->undecided = GST_VLOOP_ALL_DECIDED;
   self->cancellable = g_cancellable_new ();
   if (audio_rate > 0)
     gst_vloop_sequencer_init_track (self, audio_rate, n_channels);
   return &self->parent;
+}
+
+void
+gst_vloop_sequencer_set_switch_func (
+    GstVloopScene *scene, GstVloopSwitchFunc func)
+{
+  ((GstVloopSequencer *) scene)->switched = func;
+}
+
+void
+gst_vloop_sequencer_keep_history (GstVloopScene *scene)
+{
+  ((GstVloopSequencer *) scene)->keeps_history = TRUE;
 }
 
 void
@@ -227,21 +259,21 @@ gst_vloop_sequencer_cue (GstVloopScene *scene, GstVloopItem *item,
   GstVloopCue cue = { .item = gst_vloop_item_ref (item),
     .start = gst_vloop_sequencer_get_cue (self, last)->start,
     .fade = gst_vloop_duration_to_frames (&scene->info, dissolve) };
-  if (last > 0 && cue.start >= get_unsent (self))
+  if (last > 0 && cue.start >= get_first_unrendered (self))
     g_array_remove_index (self->cues, last);
   else
-    cue.start = gst_vloop_sequencer_get_opening (self);
+    cue.start = gst_vloop_sequencer_get_next_start (self);
   cue.offset = position == GST_VLOOP_IN_STEP ? 0 : position - cue.start;
   g_array_append_val (self->cues, cue);
 }
 
-GstVloopItem *
-gst_vloop_sequencer_get_item (GstVloopScene *scene)
+gint64
+gst_vloop_sequencer_get_item_start (GstVloopScene *scene)
 {
   GstVloopSequencer *self = (GstVloopSequencer *) scene;
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
 
-  return gst_vloop_item_ref (self->on_show);
+  return self->item_start;
 }
 
 gboolean
@@ -253,5 +285,5 @@ gst_vloop_sequencer_is_changing (GstVloopScene *scene)
       self, self->cues->len - 1);
 
   return self->cues->len > 1 &&
-      self->n_shown < last->start + MAX (last->fade, 1);
+      self->next_frame < last->start + MAX (last->fade, 1);
 }

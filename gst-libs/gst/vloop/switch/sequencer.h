@@ -1,4 +1,4 @@
-/* A scene that goes from one item to another, at one size and rate.
+/* A scene that switches from one item to another, at one size and rate.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
@@ -8,32 +8,51 @@
 /* For a position: the item shows frame n when the sequencer does. */
 #define GST_VLOOP_IN_STEP (-1)
 
-/* A scene that plays @first from frame @start on. With a @audio_rate above 0 it
- * has a track, which is silent during items that have no sound of that rate and
- * those channels. The other functions may be called from any thread.
+/* A scene that plays @first from frame @start on. With an @audio_rate above 0
+ * it has a track, which is silent during items that have no audio of that rate
+ * and those channels. The other functions may be called from any thread.
  *
- * Asking for an earlier frame than before ends all that is under way, in favour
- * of the last item that was cued. */
+ * Seeking back cancels all transitions, and leaves the item cued last. */
 GstVloopScene *gst_vloop_sequencer_new (const GstVideoInfo *info,
     gint audio_rate, gint n_channels, GstVloopItem *first, gint64 start,
     GError **error);
 
-/* Goes over to @item, from its @position on, as soon as the frames and the
- * sound already given out allow. It takes the place of an item that has not
- * begun. */
+/* Called without locks, on the thread that renders, before the first frame that
+ * has @item in it. @previous is %NULL at the very first frame. */
+typedef void (*GstVloopSwitchFunc) (
+    GstVloopItem *previous, GstVloopItem *item, GstClockTime time);
+
+/* Call these two before the first frame. The second has the sequencer keep its
+ * last two frames, for gst_vloop_sequencer_try_cue(). */
+void gst_vloop_sequencer_set_switch_func (
+    GstVloopScene *sequencer, GstVloopSwitchFunc func);
+void gst_vloop_sequencer_keep_history (GstVloopScene *sequencer);
+
+/* Switches to @item, from its @position on, right after the frames and the
+ * audio that were already rendered. It replaces an item that has not begun. */
 void gst_vloop_sequencer_cue (GstVloopScene *sequencer, GstVloopItem *item,
     gint64 position, GstClockTime dissolve);
+
+/* Cues @item if it matches the output now. The thread that renders calls this
+ * before each frame until it returns %TRUE. The tolerance grows with each call;
+ * after a second, or if it @is_urgent, any frame matches.
+ *
+ * A loop is entered at its best indexed frame. For a live item, @live_frame is
+ * its frame from the time of the last output frame; else it is %NULL. */
+gboolean gst_vloop_sequencer_try_cue (GstVloopScene *sequencer,
+    GstVloopItem *item, GstBuffer *live_frame, gboolean is_urgent,
+    GstClockTime dissolve);
 
 /* Plays one pass of @action. It leaves the last item at the frame most like the
  * action's beginning within @max_wait, and returns to the one most like its
  * end; or, with @keeps_step, to where that item would have been by then.
  * Returns %FALSE if an action is under way already. */
-gboolean gst_vloop_sequencer_interject (GstVloopScene *sequencer,
+gboolean gst_vloop_sequencer_play_action (GstVloopScene *sequencer,
     GstVloopItem *action, GstClockTime max_wait, GstClockTime dissolve,
     gboolean keeps_step);
 
-/* The item of the latest frame, or the one that was dissolving in. */
-GstVloopItem *gst_vloop_sequencer_get_item (GstVloopScene *sequencer);
+/* The frame at which the current item began. Actions do not count. */
+gint64 gst_vloop_sequencer_get_item_start (GstVloopScene *sequencer);
 
 /* Whether an item waits for its turn or is dissolving in. */
 gboolean gst_vloop_sequencer_is_changing (GstVloopScene *sequencer);

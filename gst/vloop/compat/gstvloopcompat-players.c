@@ -1,17 +1,17 @@
-/* A source pad that behaves as players need it to.
+/* Workarounds for playbin3 and gst-play-1.0.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
 
-#include "gstvloopoutlet.h"
-
-#include "gstvloopgapless.h"
+#include "gstvloopcompat.h"
 
 #define SEEKABLE_AHEAD (120 * GST_SECOND)
 #define COLLECTION_KEY "vloop-collection"
+#define ENDED_KEY "vloop-ended"
 
 /* Any time can be sought, but gst-play-1.0 seeks only where the range has an
- * end, and by a share of it. So the range ends a little ahead of the play. */
+ * end, and by a share of it. So the range ends a little after the position.
+ * Fixed in: no known release. */
 static gboolean
 answer_query (GstPad *pad, GstObject *parent, GstQuery *query)
 {
@@ -31,6 +31,42 @@ answer_query (GstPad *pad, GstObject *parent, GstQuery *query)
   return TRUE;
 }
 
+/* The types of the playback plugin are not public. */
+static gboolean
+is_uri_source_bin (GstObject *bin)
+{
+  return bin != NULL &&
+      g_str_equal (G_OBJECT_TYPE_NAME (bin), "GstURISourceBin");
+}
+
+/* Returns whether all of the element's streams have now ended. */
+static gboolean
+mark_ended (GstElement *element, GstPad *pad)
+{
+  gboolean is_last = TRUE;
+
+  GST_OBJECT_LOCK (element);
+  g_object_set_data (G_OBJECT (pad), ENDED_KEY, pad);
+  for (GList *item = element->srcpads; item != NULL; item = item->next)
+    is_last &= g_object_get_data (item->data, ENDED_KEY) != NULL;
+  GST_OBJECT_UNLOCK (element);
+  return is_last;
+}
+
+/* playbin3 needs "about-to-finish" for gapless playback, but urisourcebin emits
+ * it only for streams that it has demuxed or parsed, which raw ones never are.
+ * A second emission is harmless: playbin3 forwards only the first for each URI.
+ * Fixed in: no known release. */
+static void
+emit_about_to_finish (GstPad *pad)
+{
+  g_autoptr (GstElement) element = gst_pad_get_parent_element (pad);
+  g_autoptr (GstObject) bin = element ? gst_element_get_parent (element) : NULL;
+
+  if (is_uri_source_bin (bin) && mark_ended (element, pad))
+    g_signal_emit_by_name (bin, "about-to-finish");
+}
+
 static gboolean
 pass_event (GstPad *internal, GstObject *parent, GstEvent *event)
 {
@@ -39,7 +75,10 @@ pass_event (GstPad *internal, GstObject *parent, GstEvent *event)
       G_OBJECT (pad), COLLECTION_KEY);
   guint group_id;
 
-  gst_vloop_gapless_watch_event (pad, event);
+  if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT)
+    g_object_set_data (G_OBJECT (pad), ENDED_KEY, NULL);
+  if (GST_EVENT_TYPE (event) == GST_EVENT_EOS)
+    emit_about_to_finish (pad);
   if (GST_EVENT_TYPE (event) != GST_EVENT_STREAM_START || collection == NULL)
     return gst_pad_event_default (internal, parent, event);
 
@@ -54,18 +93,14 @@ pass_event (GstPad *internal, GstObject *parent, GstEvent *event)
       gst_pad_push_event (pad, gst_event_new_stream_collection (collection));
 }
 
-GstPad *
-gst_vloop_outlet_new (GstPad *target, GstPadTemplate *templ)
+void
+gst_vloop_compat_set_up_pad (GstPad *pad)
 {
-  const gchar *name = GST_PAD_TEMPLATE_NAME_TEMPLATE (templ);
-  GstPad *pad = gst_ghost_pad_new_from_template (name, target, templ);
   g_autoptr (GstPad)
       internal = GST_PAD (gst_proxy_pad_get_internal (GST_PROXY_PAD (pad)));
 
   gst_pad_set_query_function (pad, answer_query);
   gst_pad_set_event_function (internal, pass_event);
-  gst_pad_set_active (pad, TRUE);
-  return pad;
 }
 
 static void
@@ -82,10 +117,13 @@ add_stream (GstStreamCollection *collection, GstPad *pad, GstStreamType type)
       gst_object_ref (collection), gst_object_unref);
 }
 
+/* Without a collection, playbin3 starts with whichever stream reaches it first.
+ * Fixed in: no known release. */
 void
-gst_vloop_outlets_announce (GstPad *video, GstPad *audio)
+gst_vloop_compat_announce_streams (GstPad *video, GstPad *audio)
 {
   g_autoptr (GstElement) element = gst_pad_get_parent_element (video);
+  g_autoptr (GstObject) bin = gst_element_get_parent (element);
   g_autofree gchar *id = g_uuid_string_random ();
   GstStreamCollection *collection = gst_stream_collection_new (id);
 
@@ -94,7 +132,7 @@ gst_vloop_outlets_announce (GstPad *video, GstPad *audio)
     add_stream (collection, audio, GST_STREAM_TYPE_AUDIO);
   /* playbin3 learns of it from the pads, in its turn. A message would have it
    * change its sinks while the URI before this one still plays. */
-  if (!gst_vloop_is_in_uri_source_bin (element))
+  if (!is_uri_source_bin (bin))
     gst_element_post_message (element,
         gst_message_new_stream_collection (GST_OBJECT (element), collection));
   gst_object_unref (collection);
