@@ -6,44 +6,15 @@
 #include "branch.h"
 
 #include <gst/app/app.h>
-#include <gst/video/video.h>
-#include <gst/vloop/base/i18n.h>
-#include <gst/vloop/base/message.h>
 
 #include "../cli/elements.h"
 #include "../cli/messages.h"
-#include "../cli/settings.h"
-#include "camera.h"
-#include "load-monitor.h"
 #include "locate.h"
-#include "log.h"
 #include "models.h"
 
-#define STARTED "vloop-stage-started"
-#define AUDIO_SINK "sound"
 #define QUEUED_FRAMES 3
-/* Screens agree only if they all wait equally long, with sound or without. */
+/* Screens agree only if they all wait equally long, with audio or without. */
 #define SHARED_LATENCY (300 * GST_MSECOND)
-/* Frames that last longer are those of a slow clip. */
-#define MAX_FRAME_TIME (GST_SECOND / 4)
-
-struct _VloopBranch
-{
-  VloopBranchSetup setup;
-  GstElement *pipeline;
-  GstElement *source, *solver; /* One is set. Both belong to the pipeline. */
-  GstElement *queue, *sink;
-  VloopCamera *camera;
-  guint watch;
-  gchar *name; /* Of its first item. A camera's own messages do not say. */
-  gchar *shown_uri, *wanted_uri;
-  VloopLoadMonitor monitor;
-  gint is_on_air, has_audio, n_frames; /* Atomic. */
-  gboolean is_starting; /* Another thread is setting the pipeline's state. */
-
-  GMutex lock; /* Held while the outlet is used. */
-  gboolean is_closed; /* The outlet may be gone. */
-};
 
 GstClockTime
 vloop_get_due_time (GstElement *sink, GstSample *sample)
@@ -58,7 +29,7 @@ vloop_get_due_time (GstElement *sink, GstSample *sample)
 static void
 show (VloopBranch *self, GstSample *frame, GstClockTime time)
 {
-  if (g_atomic_int_get (&self->is_on_air))
+  if (g_atomic_int_get (&self->is_active))
     self->setup.outlet->show (
         self->setup.outlet, frame, time, g_atomic_int_get (&self->has_audio));
 }
@@ -74,7 +45,7 @@ on_frame (GstAppSink *sink, gpointer data)
   if (g_atomic_int_add (&self->n_frames, 1) == 0)
     gst_element_post_message (self->sink,
         gst_message_new_application (
-            GST_OBJECT (sink), gst_structure_new_empty (STARTED)));
+            GST_OBJECT (sink), gst_structure_new_empty (VLOOP_BRANCH_STARTED)));
   g_mutex_lock (&self->lock);
   show (self, frame, vloop_get_due_time (self->sink, frame));
   g_mutex_unlock (&self->lock);
@@ -107,18 +78,61 @@ on_source_pad (GstElement *source, GstPad *pad, gpointer data)
   g_mutex_unlock (&self->lock);
   if (sink == NULL)
     return;
-  gst_object_set_name (GST_OBJECT (sink), AUDIO_SINK);
+  gst_object_set_name (GST_OBJECT (sink), VLOOP_BRANCH_AUDIO_SINK);
   gst_bin_add (GST_BIN (self->pipeline), sink);
   gst_element_sync_state_with_parent (sink);
   link_to (pad, sink);
   g_atomic_int_set (&self->has_audio, TRUE);
 }
 
-static void
-on_picture_setup (
-    GstElement *source, GstElement *clip, GstElement *solver, gpointer data)
+static GstPadProbeReturn
+on_input (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
 {
-  vloop_load_monitor_watch (&((VloopBranch *) data)->monitor, clip, solver);
+  g_atomic_int_set (&((VloopBranch *) data)->has_input, TRUE);
+  return GST_PAD_PROBE_OK;
+}
+
+/* For a vloopclipsrc that has not started, and the element that it feeds. */
+static void
+watch_loading (VloopBranch *self, GstElement *clip, GstElement *solver)
+{
+  g_autoptr (GstPad) pad = gst_element_get_static_pad (clip, "video_src");
+
+  gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, on_input, self, NULL);
+  g_weak_ref_set (&self->loading_solver, solver);
+}
+
+static gboolean
+add_bytes (GstElement *solver, GstPad *pad, gpointer sum)
+{
+  gint64 n;
+
+  if (gst_pad_peer_query_position (pad, GST_FORMAT_BYTES, &n))
+    *(gint64 *) sum += MAX (n, 0);
+  return TRUE;
+}
+
+gboolean
+vloop_branch_poll_loading (VloopBranch *self)
+{
+  g_autoptr (GstElement) solver = g_weak_ref_get (&self->loading_solver);
+  g_auto (GValue) value = G_VALUE_INIT;
+  const gint64 n_before = self->n_bytes;
+
+  if (g_atomic_int_compare_and_exchange (&self->has_input, TRUE, FALSE))
+    return TRUE;
+  if (solver == NULL)
+    return FALSE;
+
+  g_object_get_property (G_OBJECT (solver), "status", &value);
+  g_autofree gchar *status = gst_value_serialize (&value);
+  if (!g_str_equal (status, "idle") && !g_str_equal (status, "collecting"))
+    return TRUE;
+
+  /* A download may have to be complete before there is a frame. */
+  self->n_bytes = 0;
+  gst_element_foreach_sink_pad (solver, add_bytes, &self->n_bytes);
+  return self->n_bytes > n_before;
 }
 
 static GstElement *
@@ -141,8 +155,8 @@ set_phase (const VloopBranch *self, GstElement *element)
 }
 
 /* A URI of another scheme says nothing of the mode. */
-static void
-set_uri (VloopBranch *self, const gchar *uri)
+void
+vloop_branch_set_uri (VloopBranch *self, const gchar *uri)
 {
   g_object_freeze_notify (G_OBJECT (self->source));
   gst_util_set_object_arg (G_OBJECT (self->source), "mode",
@@ -162,11 +176,10 @@ add_source (VloopBranch *self, const gchar *uri, GError **error)
   g_object_set (self->source, "audio", setup->wants_audio, "fill-silence",
       setup->fills_silence, "dissolve-duration", setup->options->dissolve,
       "action-uri", setup->options->action, NULL);
-  set_uri (self, uri);
-  self->shown_uri = g_strdup (uri);
+  vloop_branch_set_uri (self, uri);
   set_phase (self, self->source);
-  g_signal_connect (
-      self->source, "picture-setup", G_CALLBACK (on_picture_setup), self);
+  g_signal_connect_swapped (
+      self->source, "picture-setup", G_CALLBACK (watch_loading), self);
   g_signal_connect (
       self->source, "pad-added", G_CALLBACK (on_source_pad), self);
   return TRUE;
@@ -199,7 +212,7 @@ add_clips (VloopBranch *self, const VloopScript *script, GError **error)
 
     if (clip == NULL || !vloop_check_file (*name, error))
       return FALSE;
-    vloop_load_monitor_watch (&self->monitor, clip, self->solver);
+    watch_loading (self, clip, self->solver);
     vloop_model_copy (options->models.source, clip);
     g_object_set (clip, vloop_is_uri (*name) ? "uri" : "location", *name, NULL);
     vloop_set_subject (clip, *name);
@@ -263,128 +276,14 @@ build (VloopBranch *self, const VloopItem *item, const VloopScript *script,
                      : add_clips (self, script, error);
 }
 
-static gboolean
-is_about_audio (const VloopBranch *self, GstMessage *message)
-{
-  g_autoptr (GstElement)
-      sink = gst_bin_get_by_name (GST_BIN (self->pipeline), AUDIO_SINK);
-
-  return sink != NULL &&
-      gst_object_has_as_ancestor (message->src, GST_OBJECT (sink));
-}
-
-static gchar *
-explain (const VloopBranch *self, GstMessage *message)
-{
-  /* The command's wording is for files, and would lose the name that
-   * videotexturesrc has put in. */
-  if (self->camera == NULL &&
-      (self->source == NULL || is_about_audio (self, message)))
-    return vloop_explain_message (message);
-
-  g_autoptr (GError) error = gst_vloop_message_get_error (message);
-  return self->camera ? g_strjoin (": ", self->name, error->message, NULL)
-                      : vloop_settings_reword (error->message);
-}
-
-static void
-tell (VloopBranch *self, VloopBranchEvent event, const gchar *cause)
-{
-  self->setup.func (self, event, cause, self->setup.data);
-}
-
-static void
-handle_picture (VloopBranch *self, const GstStructure *fields)
-{
-  g_autoptr (GError) error = NULL;
-
-  if (self->wanted_uri == NULL)
-    return;
-
-  g_autofree gchar *wanted = g_utf8_make_valid (self->wanted_uri, -1);
-  if (g_strcmp0 (gst_structure_get_string (fields, "source"), wanted) != 0)
-    return;
-  if (!gst_structure_get (fields, "error", G_TYPE_ERROR, &error, NULL)) {
-    g_free (self->shown_uri);
-    self->shown_uri = g_steal_pointer (&self->wanted_uri);
-  }
-  g_clear_pointer (&self->wanted_uri, g_free);
-
-  /* In the words of the warning before it, so that the log has it once. */
-  g_autofree gchar *cause = error ? vloop_settings_reword (error->message)
-                                  : NULL;
-  tell (self, cause ? VLOOP_BRANCH_REFUSED : VLOOP_BRANCH_CHANGED, cause);
-}
-
-static void
-report_live (const VloopBranch *self, const GstStructure *fields)
-{
-  if (g_strcmp0 (gst_structure_get_string (fields, "showing"), "source") == 0)
-    vloop_log_status (_ ("Showing %s live"), self->name);
-  else
-    vloop_log_status (_ ("Showing a loop of %s"), self->name);
-}
-
-static gboolean
-on_message (GstBus *bus, GstMessage *message, gpointer data)
-{
-  VloopBranch *self = data;
-  g_autofree gchar *text = NULL;
-
-  switch (GST_MESSAGE_TYPE (message)) {
-    case GST_MESSAGE_APPLICATION:
-      if (gst_message_has_name (message, STARTED))
-        tell (self, VLOOP_BRANCH_STARTED, NULL);
-      break;
-    case GST_MESSAGE_ELEMENT:
-      if (gst_message_has_name (message, "vloop-picture"))
-        handle_picture (self, gst_message_get_structure (message));
-      else if (self->camera != NULL &&
-          gst_message_has_name (message, "vloop-live"))
-        report_live (self, gst_message_get_structure (message));
-      break;
-    case GST_MESSAGE_LATENCY:
-      gst_bin_recalculate_latency (GST_BIN (self->pipeline));
-      break;
-    case GST_MESSAGE_WARNING:
-      text = explain (self, message);
-      if (!is_about_audio (self, message))
-        vloop_log_warning ("%s", text);
-      break;
-    case GST_MESSAGE_ERROR:
-      text = explain (self, message);
-      if (self->camera != NULL && vloop_branch_count_frames (self) > 0 &&
-          vloop_camera_has_posted (self->camera, message))
-        vloop_log_warning ("%s", text);
-      else if (is_about_audio (self, message))
-        tell (self, VLOOP_BRANCH_AUDIO_FAILED, text);
-      else
-        tell (self, VLOOP_BRANCH_FAILED, text);
-      break;
-    case GST_MESSAGE_EOS:
-      if (self->camera == NULL && vloop_branch_count_frames (self) > 0) {
-        tell (self, VLOOP_BRANCH_ENDED, NULL);
-      } else {
-        text = g_strjoin (": ", self->name, _ ("No frames come."), NULL);
-        tell (self, VLOOP_BRANCH_FAILED, text);
-      }
-      break;
-    default:
-      break;
-  }
-  return G_SOURCE_CONTINUE;
-}
-
 static void
 destroy (VloopBranch *self)
 {
   gst_element_set_state (self->pipeline, GST_STATE_NULL);
   g_clear_pointer (&self->camera, vloop_camera_free);
   gst_object_unref (self->pipeline);
-  vloop_load_monitor_clear (&self->monitor);
+  g_weak_ref_clear (&self->loading_solver);
   g_mutex_clear (&self->lock);
-  g_free (self->shown_uri);
-  g_free (self->wanted_uri);
   g_free (self->name);
   g_free (self);
 }
@@ -409,7 +308,7 @@ start_async (GstElement *pipeline, gpointer self)
 
 VloopBranch *
 vloop_branch_new (const VloopBranchSetup *setup, const VloopItem *item,
-    const VloopScript *script, GError **error)
+    const VloopScript *script, GstBusFunc on_message, GError **error)
 {
   VloopBranch *self = g_new (VloopBranch, 1);
 
@@ -428,7 +327,7 @@ vloop_branch_new (const VloopBranchSetup *setup, const VloopItem *item,
   }
   /* A failure comes as a message. Some sources connect while their state is
    * set, which can take minutes. */
-  self->is_starting = vloop_item_is_remote (item);
+  self->is_starting = item->path == NULL;
   if (self->is_starting)
     gst_element_call_async (self->pipeline, start_async, self, NULL);
   else
@@ -440,7 +339,7 @@ void
 vloop_branch_free (VloopBranch *self)
 {
   g_source_remove (self->watch);
-  vloop_branch_set_on_air (self, FALSE);
+  g_atomic_int_set (&self->is_active, FALSE);
   g_mutex_lock (&self->lock);
   self->is_closed = TRUE;
   g_mutex_unlock (&self->lock);
@@ -448,14 +347,8 @@ vloop_branch_free (VloopBranch *self)
     destroy (self);
 }
 
-void
-vloop_branch_set_on_air (VloopBranch *self, gboolean is_on_air)
-{
-  g_atomic_int_set (&self->is_on_air, is_on_air);
-}
-
-static gboolean
-get_info (VloopBranch *self, GstVideoInfo *info)
+gboolean
+vloop_branch_get_info (VloopBranch *self, GstVideoInfo *info)
 {
   g_autoptr (GstCaps)
       caps = gst_pad_get_current_caps (self->sink->sinkpads->data);
@@ -463,92 +356,14 @@ get_info (VloopBranch *self, GstVideoInfo *info)
   return caps != NULL && gst_video_info_from_caps (info, caps);
 }
 
-GstClockTime
-vloop_branch_get_frame_time (VloopBranch *self)
-{
-  GstVideoInfo info;
-
-  return get_info (self, &info) && info.fps_n > 0
-      ? gst_util_uint64_scale_int (GST_SECOND, info.fps_d, info.fps_n)
-      : 0;
-}
-
-gboolean
-vloop_branch_is_slow (VloopBranch *self)
-{
-  return vloop_branch_get_frame_time (self) > MAX_FRAME_TIME;
-}
-
 void
-vloop_branch_repeat_slow_frame (VloopBranch *self)
+vloop_branch_repeat_frame (VloopBranch *self)
 {
-  if (!vloop_branch_is_slow (self))
-    return;
-
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
   g_autoptr (GstSample) frame = vloop_branch_get_frame (self);
+
   if (frame != NULL)
     show (self, frame, gst_clock_get_time (self->setup.clock));
-}
-
-/* One that blocked as it connects would hold up every later change. */
-static gboolean
-opens_at_once (const gchar *uri)
-{
-  g_autofree gchar *path = vloop_get_local_path (uri);
-
-  return path != NULL || gst_uri_has_protocol (uri, "http") ||
-      gst_uri_has_protocol (uri, "https");
-}
-
-gboolean
-vloop_branch_change (VloopBranch *self, const VloopScript *script)
-{
-  GstVideoInfo info;
-
-  if (self->source == NULL || script->uri == NULL || !get_info (self, &info) ||
-      !opens_at_once (script->uri) || !opens_at_once (self->shown_uri))
-    return FALSE;
-  /* A change waits for the next frame, and all items get one rate. */
-  if (vloop_branch_is_slow (self) ||
-      (script->rate > 0 && GST_SECOND / script->rate > MAX_FRAME_TIME))
-    return FALSE;
-  /* 30 frames a second are no better than 29.97. */
-  if (self->setup.options->width == 0 &&
-      (script->width > info.width || script->height > info.height ||
-          script->rate > 1.01 * info.fps_n / info.fps_d))
-    return FALSE;
-
-  g_free (self->wanted_uri);
-  self->wanted_uri = g_strdup (script->uri);
-  set_uri (self, script->uri);
-  return TRUE;
-}
-
-void
-vloop_branch_cancel_change (VloopBranch *self)
-{
-  if (self->wanted_uri != NULL)
-    set_uri (self, self->shown_uri);
-  g_clear_pointer (&self->wanted_uri, g_free);
-}
-
-gboolean
-vloop_branch_poll_loading (VloopBranch *self)
-{
-  return vloop_load_monitor_poll (&self->monitor);
-}
-
-gboolean
-vloop_branch_is_live (const VloopBranch *self)
-{
-  return self->camera != NULL;
-}
-
-guint
-vloop_branch_count_frames (VloopBranch *self)
-{
-  return g_atomic_int_get (&self->n_frames);
 }
 
 GstSample *
@@ -563,20 +378,4 @@ vloop_branch_get_solver (VloopBranch *self)
   return self->solver ? gst_object_ref (self->solver)
                       : GST_ELEMENT (gst_child_proxy_get_child_by_name (
                             GST_CHILD_PROXY (self->source), "solver"));
-}
-
-gboolean
-vloop_branch_trigger (VloopBranch *self)
-{
-  gboolean is_taken = FALSE;
-
-  if (self->source != NULL)
-    g_signal_emit_by_name (self->source, "trigger", &is_taken);
-  return is_taken;
-}
-
-void
-vloop_branch_navigate (VloopBranch *self, GstEvent *event)
-{
-  gst_element_send_event (self->sink, event);
 }

@@ -3,70 +3,73 @@
 
 #pragma once
 
+#include <gst/video/video.h>
+
+#include "camera.h"
 #include "outlet.h"
 #include "store.h"
 
-typedef struct _VloopBranch VloopBranch;
-
-typedef enum
-{
-  VLOOP_BRANCH_STARTED, /* Its first frame has come. */
-  VLOOP_BRANCH_CHANGED, /* What vloop_branch_change() asked for is on show. */
-  VLOOP_BRANCH_ENDED, /* As an item's URI can ask for. */
-  VLOOP_BRANCH_REFUSED, /* That would not play, and the old item goes on. */
-  VLOOP_BRANCH_FAILED,
-  VLOOP_BRANCH_AUDIO_FAILED,
-} VloopBranchEvent;
-
-/* Called from the main loop, and may free @branch. The last three have a cause.
- */
-typedef void (*VloopBranchFunc) (VloopBranch *branch, VloopBranchEvent event,
-    const gchar *cause, gpointer data);
+/* The name of the application message that follows its first frame. */
+#define VLOOP_BRANCH_STARTED "vloop-branch-started"
+/* The name of the element that takes its audio. */
+#define VLOOP_BRANCH_AUDIO_SINK "sound"
 
 typedef struct
 {
   const VloopPlayerOptions *options;
   VloopOutlet *outlet;
   GstClock *clock;
-  gboolean is_clock_shared; /* The frame follows from the time on it. */
+  gboolean is_clock_shared; /* Its time then picks the frame. */
   gboolean wants_audio;
   gboolean
-      fills_silence; /* Later items may have sound where the first has none. */
-  VloopBranchFunc func;
+      fills_silence; /* Later items may have audio if the first has none. */
   gpointer data;
 } VloopBranchSetup;
 
-/* It starts at once, but its frames go nowhere until it is put on air. */
+typedef struct
+{
+  VloopBranchSetup setup;
+  GstElement *pipeline, *sink;
+  GstElement *source, *solver; /* A videotexturesrc, or else a bare solver. */
+  VloopCamera *camera; /* May be %NULL. */
+  gchar *name; /* Of its item, for messages. */
+  gint is_active; /* Atomic: its frames go to the outlet. */
+  gint n_frames; /* Atomic. */
+
+  /*< private >*/
+  GstElement *queue;
+  guint watch;
+  gint has_audio; /* Atomic. */
+  gboolean is_starting; /* Another thread is setting the pipeline's state. */
+
+  GWeakRef loading_solver;
+  gint64 n_bytes; /* Read by the last poll. */
+  gint has_input; /* Atomic: since the last poll. */
+
+  GMutex lock; /* Held while the outlet is used. */
+  gboolean is_closed; /* The outlet may be gone. */
+} VloopBranch;
+
+/* It starts at once, but is not active. @on_message gets the branch as its
+ * data, and may free it. */
 VloopBranch *vloop_branch_new (const VloopBranchSetup *setup,
-    const VloopItem *item, const VloopScript *script, GError **error);
+    const VloopItem *item, const VloopScript *script, GstBusFunc on_message,
+    GError **error);
 void vloop_branch_free (VloopBranch *self);
 
-void vloop_branch_set_on_air (VloopBranch *self, gboolean is_on_air);
+/* For a branch that has a source. */
+void vloop_branch_set_uri (VloopBranch *self, const gchar *uri);
 
-/* Dissolves to another item. Returns %FALSE, and does nothing, if that needs a
- * branch of its own: it is of another kind, would lose size or rate, or either
- * is very slow. */
-gboolean vloop_branch_change (VloopBranch *self, const VloopScript *script);
-void vloop_branch_cancel_change (VloopBranch *self);
-
-/* Whether the clip that is being loaded has got on since the last call. */
+/* Whether the clip that is being loaded has had data since the last call, or
+ * needs no more. */
 gboolean vloop_branch_poll_loading (VloopBranch *self);
 
-/* How long a frame lasts, or 0 if that is not known. */
-GstClockTime vloop_branch_get_frame_time (VloopBranch *self);
-gboolean vloop_branch_is_slow (VloopBranch *self);
-/* If it is, shows the latest frame again: the outlet's count of frames is
- * what tells that it is alive. */
-void vloop_branch_repeat_slow_frame (VloopBranch *self);
+/* %FALSE if the format of its frames is not known yet. */
+gboolean vloop_branch_get_info (VloopBranch *self, GstVideoInfo *info);
 
-/* Whether it shows a camera. */
-gboolean vloop_branch_is_live (const VloopBranch *self);
-guint vloop_branch_count_frames (VloopBranch *self);
-/* The latest, or %NULL. */
+/* The latest frame, or %NULL. */
 GstSample *vloop_branch_get_frame (VloopBranch *self);
+void vloop_branch_repeat_frame (VloopBranch *self);
 
-/* The element that makes the picture on show. */
+/* Returns a reference to the solver of the current item. */
 GstElement *vloop_branch_get_solver (VloopBranch *self);
-gboolean vloop_branch_trigger (VloopBranch *self);
-/* Takes @event, whose coordinates are those of the frames. */
-void vloop_branch_navigate (VloopBranch *self, GstEvent *event);

@@ -8,7 +8,7 @@
 #include "../cli/elements.h"
 
 /* Enough for a network camera to answer and reach a key frame. */
-#define PATIENCE_SECONDS 8
+#define TIMEOUT_SECONDS 8
 /* How long RTMP's frames are held back, so that they leave evenly. */
 #define RTMP_DELAY (500 * GST_MSECOND)
 #define MAX_RTMP_DELAY (2 * RTMP_DELAY)
@@ -54,7 +54,7 @@ on_pad (GstElement *decoder, GstPad *pad, gpointer data)
   const VloopCamera *self = data;
   GstPad *sink = self->converter->sinkpads->data;
 
-  /* Sound does not suit the converter, and is left unlinked. */
+  /* Audio does not suit the converter, and is left unlinked. */
   if (!gst_pad_is_linked (sink) &&
       gst_pad_link (pad, sink) == GST_PAD_LINK_OK && self->pacer != NULL)
     gst_pad_add_probe (
@@ -101,7 +101,7 @@ vloop_camera_new (const gchar *source, const VloopPlayerOptions *options,
   VloopCamera *self = g_new (VloopCamera, 1);
   *self = (VloopCamera){ .decoder = g_steal_pointer (&decoder),
     .converter = converter,
-    .timer = g_timeout_add_seconds (PATIENCE_SECONDS, check, self) };
+    .timer = g_timeout_add_seconds (TIMEOUT_SECONDS, check, self) };
   g_object_set (self->decoder, "uri", uri, "async-handling", TRUE, NULL);
   g_signal_connect (self->decoder, "pad-added", G_CALLBACK (on_pad), self);
   gst_pad_add_probe (converter->sinkpads->data, GST_PAD_PROBE_TYPE_BUFFER,

@@ -1,4 +1,4 @@
-/* The words that steer a show.
+/* The commands that control the player.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -19,8 +19,8 @@
 
 static const gchar *const numbers[] = { "dynamism", "focus", "pan", "position",
   "tilt", "zoom", NULL };
-static const gchar *const signals[] = { "capture", "release", NULL };
-static const gchar *const others[] = { "region", "trigger", "view", NULL };
+static const gchar *const others[] = { "capture", "region", "release",
+  "trigger", "view", NULL };
 
 static GParamSpec *
 find_property (GstElement *solver, const gchar *name)
@@ -96,28 +96,25 @@ toggle_view (GstElement *solver)
 }
 
 static gboolean
-emit (VloopBranch *branch, const gchar *name)
+control (VloopBranch *branch, gchar **words)
 {
   g_autoptr (GstElement) solver = vloop_branch_get_solver (branch);
-
-  if (vloop_branch_is_live (branch))
-    g_signal_emit_by_name (solver, name);
-  return vloop_branch_is_live (branch);
-}
-
-static gboolean
-steer (VloopBranch *branch, gchar **words)
-{
-  g_autoptr (GstElement) solver = vloop_branch_get_solver (branch);
+  gboolean is_taken = FALSE;
 
   if (g_strv_contains (numbers, words[0]))
     return set_number (solver, words[0], words[1]);
-  if (g_strv_contains (signals, words[0]))
-    return emit (branch, words[0]);
   if (g_str_equal (words[0], "region"))
     return set_region (solver, words + 1);
-  return g_str_equal (words[0], "view") ? toggle_view (solver)
-                                        : vloop_branch_trigger (branch);
+  if (g_str_equal (words[0], "view"))
+    return toggle_view (solver);
+  if (g_str_equal (words[0], "trigger")) {
+    if (branch->source != NULL)
+      g_signal_emit_by_name (branch->source, "trigger", &is_taken);
+    return is_taken;
+  }
+  if (branch->camera != NULL)
+    g_signal_emit_by_name (solver, words[0]);
+  return branch->camera != NULL;
 }
 
 gboolean
@@ -135,12 +132,11 @@ vloop_handle_command (
   else if (g_str_equal (text, "next") || g_str_equal (text, "previous"))
     vloop_scheduler_skip (scheduler, *text == 'n' ? 1 : -1);
   else if (!g_strv_contains (numbers, words[0]) &&
-      !g_strv_contains (signals, words[0]) &&
       !g_strv_contains (others, words[0]))
-    return vloop_fail_usage (error, _ ("There is no order \"%s\"."), text);
-  else if (branch == NULL || !steer (branch, words))
+    return vloop_fail_usage (error, _ ("There is no command \"%s\"."), text);
+  else if (branch == NULL || !control (branch, words))
     return vloop_fail_usage (
-        error, _ ("\"%s\" cannot be done with what is on show."), text);
+        error, _ ("\"%s\" does not apply to the current item."), text);
   return TRUE;
 }
 
@@ -153,7 +149,7 @@ handle_or_warn (VloopScheduler *scheduler, const gchar *line)
     vloop_log_warning ("%s", error->message);
 }
 
-/* The end of the input is not the end of the show: a service has none. */
+/* The end of the input does not stop the player: a service has no input. */
 static gboolean
 on_input (gint fd, GIOCondition condition, gpointer scheduler)
 {
@@ -186,14 +182,14 @@ on_signal_to_quit (gpointer scheduler)
 }
 
 static gboolean
-on_first_user_signal (gpointer scheduler)
+on_sigusr1 (gpointer scheduler)
 {
   handle_or_warn (scheduler, "next");
   return G_SOURCE_CONTINUE;
 }
 
 static gboolean
-on_second_user_signal (gpointer scheduler)
+on_sigusr2 (gpointer scheduler)
 {
   if (!vloop_handle_command (scheduler, "capture", NULL))
     handle_or_warn (scheduler, "trigger");
@@ -211,7 +207,7 @@ vloop_listen_for_commands (VloopScheduler *scheduler)
 
   g_unix_signal_add (SIGINT, on_signal_to_quit, scheduler);
   g_unix_signal_add (SIGTERM, on_signal_to_quit, scheduler);
-  g_unix_signal_add (SIGUSR1, on_first_user_signal, scheduler);
-  g_unix_signal_add (SIGUSR2, on_second_user_signal, scheduler);
+  g_unix_signal_add (SIGUSR1, on_sigusr1, scheduler);
+  g_unix_signal_add (SIGUSR2, on_sigusr2, scheduler);
   g_unix_fd_add (STDIN_FILENO, G_IO_IN | G_IO_HUP, on_input, scheduler);
 }

@@ -1,4 +1,4 @@
-/* The words that steer a show.
+/* The commands that control the player.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once

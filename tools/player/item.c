@@ -1,4 +1,4 @@
-/* One thing to show, as it was at one moment.
+/* A file, URI or camera in the playlist.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -15,7 +15,7 @@
 
 /* A file must have been left alone this long. */
 #define SETTLING_TIME (3 * G_TIME_SPAN_SECOND / 2)
-/* A file is mended by changing it; the rest may come back by itself. */
+/* A file is fixed by changing it; a remote source may recover by itself. */
 #define FILE_RETRY (10 * G_TIME_SPAN_MINUTE)
 #define REMOTE_RETRY (2 * G_TIME_SPAN_SECOND)
 #define MAX_DOUBLINGS 5
@@ -35,7 +35,7 @@ vloop_stamp (const gchar *path)
       (gint) status.st_mtim.tv_nsec);
 }
 
-/* That of its plan is part of it. */
+/* It includes the stamp of the clip's compact plan. */
 static gchar *
 stamp_clip (const gchar *path)
 {
@@ -95,8 +95,8 @@ vloop_item_new (const gchar *source)
 
   self->stamp = self->path ? stamp_clip (self->path) : g_strdup ("");
   self->seen_at = g_get_monotonic_time ();
-  self->is_whole = self->path == NULL || stat (self->path, &status) != 0;
-  if (!self->is_whole)
+  self->is_complete = self->path == NULL || stat (self->path, &status) != 0;
+  if (!self->is_complete)
     self->changed_at = (gint64) status.st_ctim.tv_sec * G_USEC_PER_SEC +
         status.st_ctim.tv_nsec / 1000;
   return self;
@@ -126,23 +126,11 @@ vloop_item_unref (VloopItem *item)
 }
 
 gboolean
-vloop_item_is_remote (const VloopItem *item)
-{
-  return item->path == NULL;
-}
-
-gboolean
 vloop_item_has_changed (const VloopItem *item)
 {
   g_autofree gchar *stamp = item->path ? stamp_clip (item->path) : NULL;
 
   return stamp != NULL && !g_str_equal (stamp, item->stamp);
-}
-
-void
-vloop_item_trust (VloopItem *item)
-{
-  item->is_whole = TRUE;
 }
 
 /* Linux refuses a read lease then. This finds a copy that has stalled, and one
@@ -167,32 +155,20 @@ vloop_item_is_usable (VloopItem *item)
 {
   const gint64 now = g_get_monotonic_time ();
 
-  /* A machine without a battery wakes up before its files were written. */
-  if (!item->is_whole)
-    item->is_whole =
+  /* A machine without a clock battery boots at a time before its files' own. */
+  if (!item->is_complete)
+    item->is_complete =
         (now - item->seen_at >= SETTLING_TIME ||
             ABS (g_get_real_time () - item->changed_at) >= 2 * SETTLING_TIME) &&
         !vloop_item_has_changed (item) && !is_open_for_writing (item->path);
-  return item->is_whole && now >= item->retry_at;
+  return item->is_complete && now >= item->retry_at;
 }
 
-gboolean
+void
 vloop_item_fail (VloopItem *item)
 {
   item->retry_at = g_get_monotonic_time () +
       ((item->path ? FILE_RETRY : REMOTE_RETRY)
           << MIN (item->n_failures, MAX_DOUBLINGS));
-  return item->n_failures++ == 0;
-}
-
-gboolean
-vloop_item_has_failed (const VloopItem *item)
-{
-  return item->n_failures > 0;
-}
-
-void
-vloop_item_succeed (VloopItem *item)
-{
-  item->n_failures = 0;
+  item->n_failures++;
 }

@@ -1,4 +1,4 @@
-/* One thing to show, as it was at one moment.
+/* A file, URI or camera in the playlist.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
@@ -20,13 +20,13 @@ typedef struct
   gchar *name; /* For messages: UTF-8, and without a password. */
   gchar *stamp; /* From vloop_stamp(). */
   VloopItemKind kind;
+  gchar *path; /* The local file behind it; %NULL if it is remote. */
   gboolean cannot_be_cached;
+  gboolean is_complete; /* Nobody is writing the file any more. */
+  guint n_failures; /* Since it last played. */
 
   /*< private >*/
-  gchar *path; /* The local file behind it, or %NULL. */
   gint64 seen_at, changed_at, retry_at;
-  gboolean is_whole;
-  guint n_failures;
 } VloopItem;
 
 /* Text that differs once the file at @path has been written to, and is the same
@@ -39,18 +39,10 @@ void vloop_item_unref (VloopItem *item);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (VloopItem, vloop_item_unref)
 
-/* It is a camera, or a URI with no local file behind it. */
-gboolean vloop_item_is_remote (const VloopItem *item);
-
 gboolean vloop_item_has_changed (const VloopItem *item);
-
-/* Takes the file for whole, without waiting to see whether it grows. */
-void vloop_item_trust (VloopItem *item);
 
 /* Nobody is writing it, and it has not failed lately. */
 gboolean vloop_item_is_usable (VloopItem *item);
 
-/* Puts it aside, for longer each time. Returns whether this is the first. */
-gboolean vloop_item_fail (VloopItem *item);
-gboolean vloop_item_has_failed (const VloopItem *item);
-void vloop_item_succeed (VloopItem *item);
+/* Makes it unusable for a while, which grows with each failure. */
+void vloop_item_fail (VloopItem *item);

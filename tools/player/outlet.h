@@ -1,4 +1,4 @@
-/* Where a show goes: a screen, or a stream.
+/* Where the player's output goes: a screen, or a stream.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
@@ -10,20 +10,20 @@
 typedef struct _VloopOutlet VloopOutlet;
 struct _VloopOutlet
 {
-  /* Its errors end the show. */
+  /* Its errors stop the player. */
   GstElement *pipeline;
   /* A size for pictures that have none of their own. */
   gint width, height;
 
-  /* Called from any thread, at the @time on the show's clock at which @frame is
-   * due. */
+  /* Called from any thread, at the @time on the player's clock at which @frame
+   * is due. */
   void (*show) (VloopOutlet *outlet, GstSample *frame, GstClockTime time,
       gboolean has_audio);
 
   /* Called again and again while no frames come. @poster may be %NULL. */
   void (*stand_by) (VloopOutlet *outlet, GstSample *poster, GstClockTime time);
 
-  /* A floating element for one source's sound. Called from any thread. */
+  /* A floating element for one source's audio. Called from any thread. */
   GstElement *(*make_audio_sink) (VloopOutlet *outlet);
 
   /* How many frames have really gone out. */

@@ -93,21 +93,26 @@ find_mode (gchar **args, VloopMode *mode, GError **error)
   return vloop_refuse_option ("mode", name, expected, error);
 }
 
-/* @text is %NULL if the option was not given. */
+/* A time or a size above zero. @text is %NULL if the option was not given. */
 static gboolean
-read_time (
-    const gchar *option, const gchar *text, GstClockTime *time, GError **error)
+read_amount (const gchar *option, const gchar *text, GstVloopValueFlags flags,
+    guint64 *amount, GError **error)
 {
-  return text == NULL ||
-      (gst_vloop_parse_time (text, time) && *time > 0 && *time <= G_MAXINT64) ||
-      vloop_refuse_option (option, text,
-          _ ("Give a time above zero, such as 4, 4.5s, 500ms or 1:02.5."),
-          error);
+  g_auto (GValue) value = G_VALUE_INIT;
+
+  if (text == NULL)
+    return TRUE;
+
+  g_autofree gchar *expected = gst_vloop_value_parse (
+      NULL, text, flags | GST_VLOOP_VALUE_NOT_ZERO, &value);
+  *amount = g_value_get_uint64 (&value);
+  return expected == NULL ||
+      vloop_refuse_option (option, text, expected, error);
 }
 
 static gboolean
 read_values (VloopPlayerOptions *self, const gchar *dissolve, const gchar *size,
-    const gchar *cache_size, GError **error)
+    GError **error)
 {
   if (dissolve &&
       (!gst_vloop_parse_time (dissolve, &self->dissolve) ||
@@ -118,11 +123,6 @@ read_values (VloopPlayerOptions *self, const gchar *dissolve, const gchar *size,
       !vloop_parse_pair (size, "x", MAX_SIDE, &self->width, &self->height))
     return vloop_refuse_option ("size", size,
         _ ("Give a width and a height, such as 1920x1080."), error);
-  if (cache_size &&
-      (!gst_vloop_parse_size (cache_size, &self->cache_size) ||
-          self->cache_size == 0))
-    return vloop_refuse_option ("cache-size", cache_size,
-        _ ("Give a size above zero, such as 500M or 2G."), error);
   return TRUE;
 }
 
@@ -219,10 +219,12 @@ vloop_player_options_parse (VloopPlayerOptions *self,
 
   g_auto (GStrv) copy = g_strdupv (args);
   return g_option_context_parse_strv (context, &copy, error) &&
-      read_time ("time", time, &self->item_time, error) &&
-      read_time ("refresh", refresh, &self->refresh, error) &&
-      read_time ("cover", cover, &self->cover, error) &&
-      read_values (self, dissolve, size, cache_size, error) &&
+      read_amount ("time", time, 0, &self->item_time, error) &&
+      read_amount ("refresh", refresh, 0, &self->refresh, error) &&
+      read_amount ("cover", cover, 0, &self->cover, error) &&
+      read_values (self, dissolve, size, error) &&
+      read_amount ("cache-size", cache_size, GST_VLOOP_VALUE_SIZE,
+          &self->cache_size, error) &&
       finish (self, settings, error);
 }
 

@@ -28,15 +28,6 @@ typedef struct
   gchar *read_stamp, *seen_stamp;
 } Source;
 
-struct _VloopPlaylist
-{
-  GArray *sources; /* Source */
-  GArray *slots; /* VloopSlot */
-  GHashTable *items; /* By their sources. */
-  GstClockTime time;
-  gboolean is_open, has_lists;
-};
-
 static const gchar *const playlist_endings[] = { ".m3u", ".m3u8", NULL };
 /* What downloaders, editors and file managers leave about. */
 static const gchar *const ignored_endings[] = { "~", ".!qb", ".crdownload",
@@ -57,7 +48,7 @@ static gboolean
 read_playlist (Source *source, GError **error)
 {
   g_autofree guint8 *data = g_malloc (VLOOP_M3U_MAX_BYTES + 1);
-  g_autoptr (GError) fault = NULL;
+  g_autoptr (GError) cause = NULL;
 
   g_free (source->read_stamp);
   source->read_stamp = vloop_stamp (source->location);
@@ -73,9 +64,9 @@ read_playlist (Source *source, GError **error)
     return vloop_fail (
         error, source->location, _ ("Cannot read: %s."), g_strerror (reason));
 
-  GArray *entries = vloop_m3u_parse (data, size, &fault);
+  GArray *entries = vloop_m3u_parse (data, size, &cause);
   if (entries == NULL)
-    return vloop_fail (error, source->location, "%s", fault->message);
+    return vloop_fail (error, source->location, "%s", cause->message);
   g_clear_pointer (&source->entries, g_array_unref);
   source->entries = entries;
   return TRUE;
@@ -199,7 +190,7 @@ open_source (
       : g_canonicalize_filename (local ? local : given, NULL);
 
   g_autoptr (VloopItem) item = vloop_item_new (source->location);
-  self->is_open |= item->kind == VLOOP_ITEM_CAMERA;
+  self->can_grow |= item->kind == VLOOP_ITEM_CAMERA;
   if (item->kind == VLOOP_ITEM_CAMERA || item->kind == VLOOP_ITEM_URI)
     return TRUE;
   if (access (source->location, R_OK) != 0)
@@ -208,10 +199,10 @@ open_source (
 
   source->is_folder = g_file_test (source->location, G_FILE_TEST_IS_DIR);
   if (source->is_folder || has_ending (source->location, playlist_endings)) {
-    self->is_open = self->has_lists = TRUE;
+    self->can_grow = self->has_many = TRUE;
     return source->is_folder || read_playlist (source, error);
   }
-  vloop_item_trust (item);
+  item->is_complete = TRUE;
   g_hash_table_replace (self->items, item->source, vloop_item_ref (item));
   return TRUE;
 }
@@ -236,6 +227,7 @@ vloop_playlist_new (gchar **sources, GstClockTime time, GError **error)
       (VloopPlaylist){ .sources = g_array_new (FALSE, TRUE, sizeof (Source)),
         .slots = g_array_new (FALSE, FALSE, sizeof (VloopSlot)),
         .items = new_item_table (),
+        .has_many = g_strv_length (sources) > 1,
         .time = time };
   g_array_set_clear_func (self->sources, clear_source);
   g_array_set_size (self->sources, g_strv_length (sources));
@@ -257,28 +249,4 @@ vloop_playlist_free (VloopPlaylist *self)
   g_array_unref (self->slots);
   g_hash_table_unref (self->items);
   g_free (self);
-}
-
-guint
-vloop_playlist_get_length (const VloopPlaylist *self)
-{
-  return self->slots->len;
-}
-
-const VloopSlot *
-vloop_playlist_get_slot (const VloopPlaylist *self, guint index)
-{
-  return &g_array_index (self->slots, VloopSlot, index);
-}
-
-gboolean
-vloop_playlist_has_many (const VloopPlaylist *self)
-{
-  return self->has_lists || self->sources->len > 1;
-}
-
-gboolean
-vloop_playlist_is_open (const VloopPlaylist *self)
-{
-  return self->is_open;
 }

@@ -11,7 +11,19 @@ typedef struct
   GstClockTime time;
 } VloopSlot;
 
-typedef struct _VloopPlaylist VloopPlaylist;
+typedef struct
+{
+  GArray *slots; /* VloopSlot */
+  gboolean has_many; /* There is, or can ever be, more than one item. */
+  /* A source is a folder, a playlist or a camera, which are worth waiting for
+   * when there is nothing to show. */
+  gboolean can_grow;
+
+  /*< private >*/
+  GArray *sources;
+  GHashTable *items; /* By their sources. */
+  GstClockTime time;
+} VloopPlaylist;
 
 /* @sources are files, folders, playlists, cameras and URIs, as typed. @time is
  * for the slots that have none of their own. */
@@ -22,13 +34,5 @@ void vloop_playlist_free (VloopPlaylist *self);
 /* Looks at the disk again. Slots are valid until the next call. */
 void vloop_playlist_scan (VloopPlaylist *self);
 
-guint vloop_playlist_get_length (const VloopPlaylist *self);
-const VloopSlot *vloop_playlist_get_slot (
-    const VloopPlaylist *self, guint index);
-
-/* Whether there is, or can ever be, more than one item. */
-gboolean vloop_playlist_has_many (const VloopPlaylist *self);
-
-/* Whether a source is a folder, a playlist or a camera, which are worth waiting
- * for when there is nothing to show. */
-gboolean vloop_playlist_is_open (const VloopPlaylist *self);
+#define vloop_playlist_get_slot(playlist, index) \
+  (&g_array_index ((playlist)->slots, VloopSlot, index))

@@ -8,7 +8,7 @@
 static VloopItem *
 get_item (const VloopPlaylist *playlist, gint index)
 {
-  return index >= 0 && index < (gint) vloop_playlist_get_length (playlist)
+  return index >= 0 && index < (gint) playlist->slots->len
       ? vloop_playlist_get_slot (playlist, index)->item
       : NULL;
 }
@@ -43,7 +43,7 @@ vloop_place_find (VloopPlace *place, const VloopPlaylist *playlist)
 gint
 vloop_schedule_step (const VloopPlaylist *playlist, gint index, gint n_steps)
 {
-  const gint n = (gint) vloop_playlist_get_length (playlist);
+  const gint n = (gint) playlist->slots->len;
   const gint step = n_steps < 0 ? n - 1 : 1;
   gint n_left = ABS (n_steps), n_passed = 0;
 
@@ -61,7 +61,7 @@ vloop_schedule_step (const VloopPlaylist *playlist, gint index, gint n_steps)
 gint
 vloop_schedule_at (const VloopPlaylist *playlist, GstClockTime time)
 {
-  const guint n = vloop_playlist_get_length (playlist);
+  const guint n = playlist->slots->len;
   GstClockTime round = 0;
 
   /* An unusable slot keeps its time and is filled by the next, so that a screen

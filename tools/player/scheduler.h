@@ -1,4 +1,4 @@
-/* Keeps something on show, and changes it when the time comes.
+/* Decides which item of the playlist plays next, and when.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
@@ -22,5 +22,5 @@ void vloop_scheduler_quit (VloopScheduler *self);
 /* Goes forwards or backwards by so many items. */
 void vloop_scheduler_skip (VloopScheduler *self, gint n_steps);
 
-/* The one on air, or %NULL. */
+/* The one that is playing, or %NULL. */
 VloopBranch *vloop_scheduler_get_branch (VloopScheduler *self);

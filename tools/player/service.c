@@ -19,13 +19,13 @@ notify (const gchar *state)
 
 /* In microseconds; 0 if there is no watchdog. */
 static gint64
-get_patience (void)
+get_watchdog_timeout (void)
 {
 #ifdef HAVE_SYSTEMD
-  uint64_t patience;
+  uint64_t timeout;
 
-  if (sd_watchdog_enabled (FALSE, &patience) > 0)
-    return (gint64) patience;
+  if (sd_watchdog_enabled (FALSE, &timeout) > 0)
+    return (gint64) timeout;
 #endif
   return 0;
 }
@@ -43,16 +43,16 @@ vloop_service_count_frames (guint64 n_frames)
 {
   static guint64 n_reported;
   static gint64 next_report;
-  const gint64 now = g_get_monotonic_time (), patience = get_patience ();
+  const gint64 now = g_get_monotonic_time (), timeout = get_watchdog_timeout ();
 
   if (n_frames == n_reported || now < next_report)
     return;
   if (next_report == 0)
     notify ("READY=1");
-  if (patience > 0)
+  if (timeout > 0)
     notify ("WATCHDOG=1");
   n_reported = n_frames;
-  next_report = now + patience / 4;
+  next_report = now + timeout / 4;
 }
 
 void

@@ -6,7 +6,7 @@
 #include <glib.h>
 
 /* In a process of its own, a file that makes a decoder crash, hang or leak does
- * no harm to what is on show. */
+ * no harm to playback. */
 typedef struct _VloopSolving VloopSolving;
 
 typedef enum

@@ -50,7 +50,7 @@ class Playing(shows.Case):
         show.order("dynamism +1")
         show.until(lambda: len(set(show.next_frames(5))) == 5)
         show.order("fly")
-        show.hear('no order "fly"')
+        show.hear('no command "fly"')
 
         def is_triggered():
             show.process.send_signal(signal.SIGUSR2)

@@ -132,7 +132,7 @@ class Waiting(shows.Case):
         show = self.between(f"pushfile://{os.getcwd()}/pipe")
         show.see(GREEN)
         show.stop()
-        self.assertTrue(show.said("warning: pushfile:.*No frames come"))
+        self.assertTrue(show.said("warning: pushfile:.*No frames are arriving"))
 
     def test_next_passes_a_silent_server(self):
         for scheme in "http", "rtmp", "rtsp":
@@ -207,7 +207,7 @@ class Failures(shows.Case):
         show.hear("Showing", 4)
         show.stop()
         self.assertEqual(show.said(r"Showing .*=(\d)")[:4], list("8989"))
-        self.assertEqual(show.said(r"=(\d): No frames come"), ["0"])
+        self.assertEqual(show.said(r"=(\d): No frames are arriving"), ["0"])
 
     def test_no_pixel_aspect_ratio_is_too_much(self):
         data = Path(clip("a.y4m")).read_bytes()

@@ -11,13 +11,12 @@
 #include "../../cli/failure.h"
 #include "../log.h"
 #include "../player-options.h"
-#include "named-clock.h"
-#include "ptp-clock.h"
+#include "net-clock.h"
 
 #define NTP_PORT 123
 #define MAX_PTP_DOMAIN 255
-/* After this the show starts by itself, and falls into step when it can. */
-#define PATIENCE (2 * GST_SECOND)
+/* After this the player starts anyway, and syncs when it can. */
+#define SYNC_TIMEOUT (2 * GST_SECOND)
 
 static GstClock *
 new_system_clock (GstClockType type)
@@ -45,9 +44,9 @@ make_follower (const gchar *source, GError **error)
           source, G_URI_FLAGS_NONE, &scheme, &host, &port, NULL) &&
       *host != '\0') {
     if (g_str_equal (scheme, "net") && port > 0)
-      return vloop_named_clock_new (gst_net_client_clock_new, host, port);
+      return vloop_net_clock_new (gst_net_client_clock_new, host, port);
     if (g_str_equal (scheme, "ntp"))
-      return vloop_named_clock_new (
+      return vloop_net_clock_new (
           gst_ntp_clock_new, host, port > 0 ? port : NTP_PORT);
   }
 
@@ -62,7 +61,7 @@ vloop_clock_follow (const gchar *source, GError **error)
 {
   GstClock *clock = make_follower (source, error);
 
-  if (clock != NULL && !gst_clock_wait_for_sync (clock, PATIENCE))
+  if (clock != NULL && !gst_clock_wait_for_sync (clock, SYNC_TIMEOUT))
     vloop_log_warning (
         _ ("The clock %s does not answer yet. Until it does, this screen is "
            "not in step."),

@@ -9,7 +9,7 @@
 #include "../commands.h"
 #include "clock.h"
 #include "keys.h"
-#include "ptp-clock.h"
+#include "net-clock.h"
 #include "screen.h"
 #include "sinks.h"
 

@@ -12,8 +12,8 @@
 #define WHEEL_UP 4
 #define WHEEL_DOWN 5
 
-/* By their X11 names. An order that the picture on show has no use for leaves
- * the key to it: up and down also tilt a panorama. */
+/* By their X11 names. If the command does not apply to the current item, that
+ * gets the key instead: up and down also tilt a panorama. */
 static const struct
 {
   const gchar *key, *command;
@@ -89,5 +89,5 @@ vloop_keys_handle (VloopScheduler *scheduler, GstEvent *event)
     g_clear_pointer (&command, g_free);
   if ((command == NULL || !vloop_handle_command (scheduler, command, NULL)) &&
       branch != NULL)
-    vloop_branch_navigate (branch, gst_event_ref (event));
+    gst_element_send_event (branch->sink, gst_event_ref (event));
 }

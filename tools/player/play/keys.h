@@ -5,5 +5,5 @@
 
 #include "../scheduler.h"
 
-/* Gives an order for @event, or else passes it on to the picture. */
+/* Runs the command for @event, or else passes it on to the picture. */
 void vloop_keys_handle (VloopScheduler *scheduler, GstEvent *event);

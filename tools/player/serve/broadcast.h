@@ -1,4 +1,4 @@
-/* The outlet that encodes the show, once for all viewers.
+/* The outlet that encodes the stream, once for all viewers.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once

@@ -7,7 +7,8 @@
 
 /* In gst-rtsp-server 1.22, an error message that was waiting for the state lock
  * while the media was unprepared changes its status to "error". The session
- * then unprepares it again, and frees what is already gone. */
+ * then unprepares it again, and frees what is already gone.
+ * Fixed in: no known release. */
 struct _VloopRtspMedia
 {
   GstRTSPMedia parent;

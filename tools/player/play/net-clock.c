@@ -1,9 +1,9 @@
-/* A PTP clock that outlasts a missing network or master.
+/* Network clocks that outlast a missing network or server.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
 
-#include "ptp-clock.h"
+#include "net-clock.h"
 
 #include <gst/net/net.h>
 #include <gst/vloop/base/i18n.h>
@@ -12,18 +12,17 @@
 #include "../child.h"
 #include "../log.h"
 
-/* GStreamer's PTP helper aborts whenever it finds the network down. A process
- * cannot start it a second time: gst_ptp_init() remembers a failure, and
- * gst_ptp_deinit() frees each domain twice in 1.22. So a child follows the
- * master, and is replaced when that fails. Both have the same monotonic clock,
- * so the child need only send its calibration. */
+/* After a power cut a screen is often up before its network, and GStreamer's
+ * clocks do not recover from that. So the player gets a system clock, and a
+ * thread copies to it the calibration of a network clock, once there is one. */
 
 #define PTP_GROUP "224.0.1.129"
 #define PTP_EVENT_PORT 319
 #define POLL_INTERVAL (G_TIME_SPAN_SECOND / 5)
 /* The helper listens only on the interfaces that were up when it started. */
 #define MAX_SILENCE (60 * G_TIME_SPAN_SECOND)
-#define RETRY (10 * G_TIME_SPAN_SECOND)
+#define PTP_RETRY (10 * G_TIME_SPAN_SECOND)
+#define LOOKUP_RETRY (2 * G_TIME_SPAN_SECOND)
 
 typedef struct
 {
@@ -33,7 +32,10 @@ typedef struct
 typedef struct
 {
   GstClock *clock;
-  guint domain;
+  guint domain; /* For PTP; the rest is for the others. */
+  VloopNetClockFunc make;
+  gchar *host;
+  gint port;
 } Follower;
 
 /* Connecting a UDP socket sends nothing. */
@@ -50,18 +52,24 @@ has_route (void)
 
 /* All zero until the master has answered. */
 static Calibration
-get_calibration (GstClock *ptp)
+get_calibration (GstClock *remote)
 {
   g_autoptr (GstClock) clock = NULL;
   Calibration now = { 0 };
 
-  g_object_get (ptp, "internal-clock", &clock, NULL);
+  g_object_get (remote, "internal-clock", &clock, NULL);
   if (clock != NULL)
     gst_clock_get_calibration (
         clock, &now.internal, &now.external, &now.rate_n, &now.rate_d);
   return now;
 }
 
+/* GStreamer's PTP helper aborts whenever it finds the network down. A process
+ * cannot start it a second time: gst_ptp_init() remembers a failure, and
+ * gst_ptp_deinit() frees each domain twice in 1.22. So a child follows the
+ * master, and is replaced when that fails. Both have the same monotonic clock,
+ * so the child need only send its calibration.
+ * The double free is fixed upstream, but in which release is not known. */
 void
 vloop_ptp_run_child (const gchar *domain)
 {
@@ -87,6 +95,14 @@ vloop_ptp_run_child (const gchar *domain)
   _exit (ptp != NULL ? EXIT_SUCCESS : EXIT_FAILURE);
 }
 
+static void
+calibrate (GstClock *clock, Calibration to)
+{
+  gst_clock_set_calibration (
+      clock, to.internal, to.external, to.rate_n, to.rate_d);
+  gst_clock_set_synced (clock, TRUE);
+}
+
 static gboolean
 warn_of_helper (gpointer unused)
 {
@@ -108,38 +124,82 @@ follow_child (const Follower *self)
     return FALSE;
   while (g_input_stream_read_all (g_subprocess_get_stdout_pipe (child), &now,
              sizeof now, &size, NULL, NULL) &&
-      size == sizeof now) {
-    gst_clock_set_calibration (
-        self->clock, now.internal, now.external, now.rate_n, now.rate_d);
-    gst_clock_set_synced (self->clock, TRUE);
-  }
+      size == sizeof now)
+    calibrate (self->clock, now);
   return g_subprocess_wait_check (child, NULL, NULL);
 }
 
 static gpointer
-follow_main (gpointer follower)
+follow_ptp (gpointer follower)
 {
   for (;;) {
     if (!follow_child (follower)) {
       g_idle_add (warn_of_helper, NULL);
-      g_usleep (RETRY);
+      g_usleep (PTP_RETRY);
     }
   }
   return NULL;
 }
 
-GstClock *
-vloop_ptp_clock_new (guint domain)
+/* --provide-clock 0.0.0.0 answers only over IPv4, so that comes first. */
+static gchar *
+look_up (const gchar *host)
+{
+  g_autoptr (GResolver) resolver = g_resolver_get_default ();
+  g_autolist (GInetAddress)
+      found = g_resolver_lookup_by_name (resolver, host, NULL, NULL);
+
+  for (const GList *l = found; l != NULL; l = l->next) {
+    if (g_inet_address_get_family (l->data) == G_SOCKET_FAMILY_IPV4)
+      return g_inet_address_to_string (l->data);
+  }
+  return found ? g_inet_address_to_string (found->data) : NULL;
+}
+
+/* GStreamer's clocks look a name up only once. */
+static gpointer
+follow_host (gpointer data)
+{
+  const Follower *self = data;
+  g_autofree gchar *address = NULL;
+
+  while ((address = look_up (self->host)) == NULL)
+    g_usleep (LOOKUP_RETRY);
+
+  g_autoptr (GstClock) remote = self->make (NULL, address, self->port, 0);
+  gst_clock_wait_for_sync (remote, GST_CLOCK_TIME_NONE);
+  for (;;) {
+    calibrate (self->clock, get_calibration (remote));
+    g_usleep (POLL_INTERVAL);
+  }
+  return NULL;
+}
+
+static GstClock *
+start_following (GThreadFunc follow, Follower follower)
 {
   GstClock *clock = gst_object_ref_sink (
       g_object_new (GST_TYPE_SYSTEM_CLOCK, NULL));
-  Follower *follower = g_new (Follower, 1);
 
   GST_OBJECT_FLAG_SET (clock, GST_CLOCK_FLAG_NEEDS_STARTUP_SYNC);
   gst_clock_set_calibration (
       clock, gst_clock_get_internal_time (clock), 0, 1, 1);
-  *follower = (Follower){ gst_object_ref (clock), domain };
+  follower.clock = gst_object_ref (clock);
   /* It ends with the command. */
-  g_thread_unref (g_thread_new ("vloop-ptp", follow_main, follower));
+  g_thread_unref (g_thread_new (
+      "vloop-clock", follow, g_memdup2 (&follower, sizeof follower)));
   return clock;
+}
+
+GstClock *
+vloop_net_clock_new (VloopNetClockFunc make, const gchar *host, gint port)
+{
+  return start_following (follow_host,
+      (Follower){ .make = make, .host = g_strdup (host), .port = port });
+}
+
+GstClock *
+vloop_ptp_clock_new (guint domain)
+{
+  return start_following (follow_ptp, (Follower){ .domain = domain });
 }
