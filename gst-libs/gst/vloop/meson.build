@@ -29,7 +29,7 @@ vloop_sources = files(
   'model/audio.c',
   'model/clip-edit.c',
   'model/clip.c',
-  'model/plan-file-data.c',
+  'model/archive.c',
   'model/plan-file-io.c',
   'model/plan-file-store.c',
   'model/plan-file.c',

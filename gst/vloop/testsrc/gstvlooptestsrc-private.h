@@ -60,4 +60,3 @@ struct _GstVloopTestSrc
 };
 
 void gst_vloop_test_src_install_properties (GObjectClass *object_class);
-void gst_vloop_test_src_init_properties (GstVloopTestSrc *self);

@@ -93,6 +93,7 @@
 #include "config.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/properties.h>
 
 #include "../base/gstvloopelements.h"
 #include "gstvlooptestsrc-private.h"
@@ -505,7 +506,7 @@ gst_vloop_test_src_class_init (GstVloopTestSrcClass *klass)
 static void
 gst_vloop_test_src_init (GstVloopTestSrc *self)
 {
-  gst_vloop_test_src_init_properties (self);
+  gst_vloop_properties_reset (self);
   gst_video_info_init (&self->state.info);
   gst_base_src_set_format (GST_BASE_SRC (self), GST_FORMAT_TIME);
 }

@@ -190,8 +190,9 @@ GST_START_TEST (test_a_still_may_be_of_any_frame)
   g_autoptr (GstVloopPlanFile)
       file = gst_vloop_plan_file_unpack (bytes, "name", NULL);
   g_autoptr (GstVloopJob) job = gst_vloop_job_new (1, NULL);
-  GstVloopReader reader = GST_VLOOP_READER_INIT (file->data);
-  const gsize n = gst_vloop_reader_count (&reader, "stills", G_MAXSIZE);
+  g_autoptr (GVariant)
+      stored = g_variant_lookup_value (file->data, "stills", NULL);
+  const gsize n = g_variant_n_children (stored);
   g_autofree guint16 *stills = g_new (guint16, n);
 
   for (guint t = 0; t < 8; t++) {
@@ -200,7 +201,9 @@ GST_START_TEST (test_a_still_may_be_of_any_frame)
     for (gsize i = 0; i < n; i++)
       stills[i] = t;
     g_variant_dict_init (&changed, file->data);
-    gst_vloop_data_put_words (&changed, "stills", stills, n);
+    g_variant_dict_insert_value (&changed, "stills",
+        g_variant_new_fixed_array (
+            G_VARIANT_TYPE_UINT16, stills, n, sizeof *stills));
 
     g_autoptr (GVariant)
         data = g_variant_ref_sink (g_variant_dict_end (&changed));

@@ -81,14 +81,27 @@ get_fingerprints (const GstVloopRecipe *self)
   return g_variant_builder_end (&list);
 }
 
+void
+gst_vloop_archive_plan (GstVloopArchive *archive,
+    const GstVloopPlanClass *klass, GstVloopPlan **plan)
+{
+  if (archive->is_loading)
+    *plan = gst_vloop_plan_alloc (klass, klass->size, archive->clips[0]);
+
+  /* A bounce is twice as long as its clip. */
+  GST_VLOOP_ARCHIVE_INT (archive, "length", (*plan)->length, 0,
+      MAX (GST_VLOOP_MAX_FRAMES, 2 * (*plan)->clip_frames));
+  if (gst_vloop_archive_require (archive, (*plan)->clip_frames > 0))
+    klass->archive (*plan, archive);
+}
+
 GVariant *
 gst_vloop_plan_to_data (const GstVloopPlan *plan)
 {
-  GVariantDict data;
+  g_auto (GVariantDict) data = G_VARIANT_DICT_INIT (NULL);
 
-  g_variant_dict_init (&data, NULL);
-  g_variant_dict_insert (&data, "length", "i", plan->length);
-  plan->klass->save (plan, &data);
+  gst_vloop_archive_plan (
+      &GST_VLOOP_ARCHIVE_SAVING (&data), plan->klass, (GstVloopPlan **) &plan);
   return g_variant_dict_end (&data);
 }
 
@@ -96,16 +109,11 @@ GstVloopPlan *
 gst_vloop_plan_from_data (const GstVloopPlanClass *klass, GVariant *data,
     const GstVloopClip *const *clips, guint n_clips)
 {
-  g_autoptr (GstVloopPlan)
-      plan = gst_vloop_plan_alloc (klass, klass->size, clips[0]);
-  GstVloopReader reader = GST_VLOOP_READER_INIT (data);
+  GstVloopArchive archive = GST_VLOOP_ARCHIVE_LOADING (data, clips, n_clips);
+  g_autoptr (GstVloopPlan) plan = NULL;
 
-  /* A bounce is twice as long as its clip. */
-  plan->length = gst_vloop_reader_get_int (
-      &reader, "length", 0, MAX (GST_VLOOP_MAX_FRAMES, 2 * plan->clip_frames));
-  if (gst_vloop_reader_require (&reader, plan->clip_frames > 0))
-    klass->load (plan, &reader, clips, n_clips);
-  return reader.is_valid ? g_steal_pointer (&plan) : NULL;
+  gst_vloop_archive_plan (&archive, klass, &plan);
+  return archive.is_valid ? g_steal_pointer (&plan) : NULL;
 }
 
 gboolean

@@ -42,6 +42,10 @@ GstVloopPlan *gst_vloop_recipe_load (
 void gst_vloop_plan_set_stale (
     GError **error, const gchar *path, const gchar *setting);
 
+/* Saves @plan, or loads a new one of @klass. It is set even if that fails. */
+void gst_vloop_archive_plan (GstVloopArchive *archive,
+    const GstVloopPlanClass *klass, GstVloopPlan **plan);
+
 /* A plan as a floating a{sv}, and back; %NULL if @data is not valid. */
 GVariant *gst_vloop_plan_to_data (const GstVloopPlan *plan);
 GstVloopPlan *gst_vloop_plan_from_data (const GstVloopPlanClass *klass,

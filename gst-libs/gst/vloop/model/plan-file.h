@@ -10,7 +10,7 @@
 #define GST_VLOOP_PLAN_FILE_MAX_BYTES (256 << 20)
 
 /* What a file holds. After reading, the three variants have the right types,
- * but what is in them is not to be trusted: see plan-file-data.h. */
+ * but what is in them is not to be trusted: see archive.h. */
 typedef struct
 {
   gchar *kind; /* Says what @data means, such as "loop". */

@@ -7,7 +7,7 @@
 #include <gst/vloop/plan.h>
 #include <gst/vloop/scene.h>
 
-#include "plan-file-data.h"
+#include "archive.h"
 
 typedef struct
 {
@@ -22,11 +22,9 @@ typedef struct
    */
   const gchar *kind;
   gsize size;
-  void (*save) (const GstVloopPlan *plan, GVariantDict *data);
-  /* Fills in a zeroed plan whose first member is set. It must leave @reader
-   * invalid if a scene could come to harm. */
-  void (*load) (GstVloopPlan *plan, GstVloopReader *reader,
-      const GstVloopClip *const *clips, guint n_clips);
+  /* Saves a plan, or loads a zeroed one whose first member is set. It must
+   * leave @archive invalid if a scene could come to harm. */
+  void (*archive) (GstVloopPlan *plan, GstVloopArchive *archive);
 } GstVloopPlanClass;
 
 /* The first member of each solver's plan. */

@@ -12,17 +12,15 @@
 G_STATIC_ASSERT (sizeof (GstVloopRun) == RUN_WORDS * sizeof (guint16));
 
 /* The zone, the core and then each frame's shape. */
-static GVariant *
-save_subject (const GstVloopSubject *subject)
+static void
+save_shapes (GstVloopArchive *archive, const GstVloopSubject *subject)
 {
-  const GstVloopTube *tube = subject->tube;
-  const guint n = tube->shapes->len;
+  const guint n = subject->tube->shapes->len + 2;
   g_autoptr (GArray) runs = g_array_new (FALSE, FALSE, sizeof (GstVloopRun));
-  g_autofree guint16 *counts = g_new0 (guint16, n + 2);
-  g_auto (GVariantDict) data = G_VARIANT_DICT_INIT (NULL);
+  g_autofree guint16 *counts = g_new0 (guint16, n);
 
-  for (guint i = 0; i < n + 2; i++) {
-    const GstVloopShape *shape = i >= 2 ? tube->shapes->pdata[i - 2]
+  for (guint i = 0; i < n; i++) {
+    const GstVloopShape *shape = i >= 2 ? subject->tube->shapes->pdata[i - 2]
         : i == 0                        ? subject->zone
                                         : subject->core;
 
@@ -31,49 +29,25 @@ save_subject (const GstVloopSubject *subject)
       g_array_append_vals (runs, shape->runs, shape->n_runs);
     }
   }
-  gst_vloop_data_put_words (&data, "n-runs", counts, n + 2);
-  gst_vloop_data_put_words (&data, "runs", (const guint16 *) runs->data,
-      (gsize) RUN_WORDS * runs->len);
-  gst_vloop_data_put_bytes (&data, "opacities", subject->opacities, n);
-  g_variant_dict_insert (&data, "first", "i", tube->first);
-  g_variant_dict_insert (&data, "still", "i", subject->still);
-  g_variant_dict_insert (&data, "treatment", "i", subject->treatment);
-  g_variant_dict_insert (&data, "delay", "i", subject->delay);
-  g_variant_dict_insert (&data, "start", "i", subject->start);
-  g_variant_dict_insert (&data, "n-bounces", "i", subject->n_bounces);
-  g_variant_dict_insert (&data, "is-in-still", "b", subject->is_in_still);
-  g_variant_dict_insert (&data, "is-severed", "b", subject->is_severed);
-  g_variant_dict_insert (&data, "wanted", "i", subject->wanted);
-  return g_variant_dict_end (&data);
-}
 
-void
-gst_vloop_subjects_save (const GstVloopSubjects *self, GVariantDict *data)
-{
-  GVariantBuilder list;
-
-  g_variant_dict_insert (data, "n-subjects", "i", self ? self->list->len : 0);
-  if (self == NULL)
-    return;
-  g_variant_builder_init (&list, G_VARIANT_TYPE ("aa{sv}"));
-  GST_VLOOP_FOREACH_SUBJECT (subject, self)
-    g_variant_builder_add_value (&list, save_subject (subject));
-  g_variant_dict_insert_value (data, "subjects", g_variant_builder_end (&list));
-  g_variant_dict_insert (data, "subject-cycle", "i", self->cycle);
+  GstVloopRun *all = (GstVloopRun *) runs->data;
+  GST_VLOOP_ARCHIVE_ARRAY (archive, "n-runs", counts, n, 0, G_MAXUINT16);
+  GST_VLOOP_ARCHIVE_MEMBERS (
+      archive, "runs", all, runs->len, y, RUN_WORDS, 0, G_MAXUINT16);
 }
 
 /* An empty one if the runs are not in order, or not in the map. */
 static GstVloopShape *
 load_shape (const GstVloopMapSize *size, const GstVloopRun *runs, guint n,
-    GstVloopReader *reader)
+    GstVloopArchive *archive)
 {
   for (const GstVloopRun *run = runs; run < runs + n; run++)
-    gst_vloop_reader_require (reader,
+    gst_vloop_archive_require (archive,
         run->y < size->height && run->left < run->right &&
             run->right <= size->width &&
             (run == runs || run[-1].y < run->y ||
                 (run[-1].y == run->y && run[-1].right < run->left)));
-  return gst_vloop_shape_new (runs, reader->is_valid ? n : 0);
+  return gst_vloop_shape_new (runs, archive->is_valid ? n : 0);
 }
 
 static gboolean
@@ -91,75 +65,87 @@ stays_in_clip (const GstVloopSubjects *self, const GstVloopSubject *subject)
       self->n_frames;
 }
 
-static void
-load_subject (GstVloopSubjects *self, GstVloopReader *reader)
+/* Adds a subject with those shapes; %NULL if they do not add up. */
+static GstVloopSubject *
+load_shapes (GstVloopArchive *archive, GstVloopSubjects *self)
 {
-  const gint last = self->n_frames - 1;
-  const gint first = gst_vloop_reader_get_int (reader, "first", 0, last);
-  const gsize n = gst_vloop_reader_count (
-      reader, "opacities", last + 1 - first);
-  g_autofree guint16 *counts = gst_vloop_reader_get_words (
-      reader, "n-runs", n + 2, 0, G_MAXUINT16);
+  const gsize n =
+      gst_vloop_archive_count (archive, "opacities", 0, self->n_frames) + 2;
+  g_autofree guint16 *counts = NULL;
+  g_autofree GstVloopRun *runs = NULL;
   gsize n_runs = 0;
 
-  for (gsize i = 0; i < n + 2; i++)
+  GST_VLOOP_ARCHIVE_ARRAY (archive, "n-runs", counts, n, 0, G_MAXUINT16);
+  for (gsize i = 0; counts != NULL && i < n; i++)
     n_runs += counts[i];
-  if (!gst_vloop_reader_require (reader,
-          n > 0 &&
-              gst_vloop_reader_count (reader, "runs", G_MAXSIZE) ==
+  if (!gst_vloop_archive_require (archive,
+          n > 2 &&
+              gst_vloop_archive_count (archive, "runs", 0, G_MAXSIZE) ==
                   RUN_WORDS * n_runs))
-    return;
+    return NULL;
+  GST_VLOOP_ARCHIVE_MEMBERS (
+      archive, "runs", runs, n_runs, y, RUN_WORDS, 0, G_MAXUINT16);
 
-  g_autofree GstVloopRun *runs = (GstVloopRun *) gst_vloop_reader_get_words (
-      reader, "runs", RUN_WORDS * n_runs, 0, G_MAXUINT16);
-  GstVloopTube *tube = gst_vloop_tube_new (first);
-  for (gsize i = 0, at = 0; i < n + 2; at += counts[i++])
+  GstVloopTube *tube = gst_vloop_tube_new (0);
+  for (gsize i = 0, at = 0; i < n; at += counts[i++])
     g_ptr_array_add (
-        tube->shapes, load_shape (&self->size, runs + at, counts[i], reader));
+        tube->shapes, load_shape (&self->size, runs + at, counts[i], archive));
 
   GstVloopShape *zone = g_ptr_array_steal_index (tube->shapes, 0);
   GstVloopShape *core = g_ptr_array_steal_index (tube->shapes, 0);
-  GstVloopSubject *subject = gst_vloop_subjects_add (self, tube, zone, core);
-  g_free (subject->opacities);
-  subject->opacities = gst_vloop_reader_get_bytes (
-      reader, "opacities", n, G_MAXUINT8);
-  subject->still = gst_vloop_reader_get_int (reader, "still", 0, last);
-  subject->treatment = gst_vloop_reader_get_int (
-      reader, "treatment", 0, GST_VLOOP_N_TREATMENTS - 1);
-  subject->delay = gst_vloop_reader_get_int (
-      reader, "delay", 0, self->cycle - 1);
-  subject->start = gst_vloop_reader_get_int (
-      reader, "start", 0, GST_VLOOP_MAX_FRAMES);
-  subject->n_bounces = gst_vloop_reader_get_int (
-      reader, "n-bounces", 1, GST_VLOOP_MAX_FRAMES);
-  subject->is_in_still = gst_vloop_reader_get_boolean (reader, "is-in-still");
-  subject->is_severed = gst_vloop_reader_get_boolean (reader, "is-severed");
-  subject->wanted = gst_vloop_reader_get_int (
-      reader, "wanted", 0, GST_VLOOP_TREATMENT_AUTO);
-  gst_vloop_reader_require (reader, stays_in_clip (self, subject));
+  return gst_vloop_subjects_add (self, tube, zone, core);
 }
 
-GstVloopSubjects *
-gst_vloop_subjects_load (
-    const GstVloopClip *clip, guint length, GstVloopReader *reader)
+static void
+archive_subject (GstVloopArchive *archive, guint index, gpointer data)
 {
-  if (!gst_vloop_reader_has (reader, "subjects"))
-    return NULL;
+  GstVloopSubjects *self = data;
+  GstVloopSubject *subject = archive->is_loading
+      ? load_shapes (archive, self)
+      : &g_array_index (self->list, GstVloopSubject, index);
 
-  GstVloopSubjects *self = gst_vloop_subjects_new (clip);
-  const gsize n = gst_vloop_reader_count (
-      reader, "subjects", GST_VLOOP_MAX_SUBJECTS);
+  if (subject == NULL)
+    return;
+  if (!archive->is_loading)
+    save_shapes (archive, subject);
 
-  self->cycle = gst_vloop_reader_get_int (
-      reader, "subject-cycle", 1, GST_VLOOP_MAX_FRAMES);
-  gst_vloop_reader_require (reader, length % self->cycle == 0);
-  for (gsize i = 0; i < n && reader->is_valid; i++) {
-    g_autoptr (GVariant)
-        data = gst_vloop_reader_get_child (reader, "subjects", i);
-    GstVloopReader own = GST_VLOOP_READER_INIT (data);
+  const gint n = subject->tube->shapes->len;
+  GST_VLOOP_ARCHIVE_INT (
+      archive, "first", subject->tube->first, 0, self->n_frames - n);
+  GST_VLOOP_ARCHIVE_ARRAY (
+      archive, "opacities", subject->opacities, n, 0, G_MAXUINT8);
+  GST_VLOOP_ARCHIVE_INT (
+      archive, "still", subject->still, 0, self->n_frames - 1);
+  GST_VLOOP_ARCHIVE_INT (
+      archive, "treatment", subject->treatment, 0, GST_VLOOP_N_TREATMENTS - 1);
+  GST_VLOOP_ARCHIVE_INT (archive, "delay", subject->delay, 0, self->cycle - 1);
+  GST_VLOOP_ARCHIVE_INT (
+      archive, "start", subject->start, 0, GST_VLOOP_MAX_FRAMES);
+  GST_VLOOP_ARCHIVE_INT (
+      archive, "n-bounces", subject->n_bounces, 1, GST_VLOOP_MAX_FRAMES);
+  GST_VLOOP_ARCHIVE_BOOLEAN (archive, "is-in-still", subject->is_in_still);
+  GST_VLOOP_ARCHIVE_BOOLEAN (archive, "is-severed", subject->is_severed);
+  GST_VLOOP_ARCHIVE_INT (
+      archive, "wanted", subject->wanted, 0, GST_VLOOP_TREATMENT_AUTO);
+  gst_vloop_archive_require (archive, stays_in_clip (self, subject));
+}
 
-    load_subject (self, &own);
-    gst_vloop_reader_require (reader, own.is_valid);
-  }
-  return self;
+void
+gst_vloop_archive_subjects (
+    GstVloopArchive *archive, GstVloopSubjects **subjects, guint length)
+{
+  const guint n = *subjects != NULL ? (*subjects)->list->len : 0;
+
+  if (!archive->is_loading)
+    g_variant_dict_insert (archive->dict, "n-subjects", "i", n);
+  if (!gst_vloop_archive_has (archive, "subjects", *subjects != NULL))
+    return;
+  if (*subjects == NULL)
+    *subjects = gst_vloop_subjects_new (archive->clips[0]);
+
+  GST_VLOOP_ARCHIVE_INT (
+      archive, "subject-cycle", (*subjects)->cycle, 1, GST_VLOOP_MAX_FRAMES);
+  gst_vloop_archive_require (archive, length % (*subjects)->cycle == 0);
+  gst_vloop_archive_list (archive, "subjects", n, GST_VLOOP_MAX_SUBJECTS,
+      archive_subject, *subjects);
 }

@@ -3,14 +3,11 @@
 
 #pragma once
 
-#include <gst/vloop/model/plan-file-data.h>
+#include <gst/vloop/model/archive.h>
 
 #include "subjects.h"
 
-/* @subjects is %NULL if there are none, which is noted too. */
-void gst_vloop_subjects_save (
-    const GstVloopSubjects *subjects, GVariantDict *data);
-
-/* %NULL if there are none. @length is that of a pass, or 0. */
-GstVloopSubjects *gst_vloop_subjects_load (
-    const GstVloopClip *clip, guint length, GstVloopReader *reader);
+/* @subjects is %NULL if there are none, which is saved too. @length is that of
+ * a pass, or 0. */
+void gst_vloop_archive_subjects (
+    GstVloopArchive *archive, GstVloopSubjects **subjects, guint length);

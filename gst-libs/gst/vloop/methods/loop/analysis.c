@@ -9,6 +9,19 @@
 #include <gst/vloop/base/timing.h>
 
 GstVloopAnalysis *
+gst_vloop_analysis_alloc (const GstVloopClip *clip)
+{
+  GstVloopAnalysis *self = g_atomic_rc_box_new0 (GstVloopAnalysis);
+
+  self->info = clip->info;
+  self->n_frames = gst_vloop_clip_get_n_frames (clip);
+  self->width = clip->proxy->width / 2;
+  self->height = clip->proxy->height / 2;
+  self->shift = clip->proxy->shift + 1;
+  return self;
+}
+
+GstVloopAnalysis *
 gst_vloop_analysis_new (const GstVloopClip *clip, const GstVloopMaskEdge *edge,
     GstVloopJob *job, GError **error)
 {
@@ -20,18 +33,13 @@ gst_vloop_analysis_new (const GstVloopClip *clip, const GstVloopMaskEdge *edge,
     return NULL;
   }
 
-  g_autoptr (GstVloopAnalysis) self = g_atomic_rc_box_new0 (GstVloopAnalysis);
+  g_autoptr (GstVloopAnalysis) self = gst_vloop_analysis_alloc (clip);
   gst_vloop_job_begin_stage (job, "classify", 0.05);
-  self->info = clip->info;
-  self->n_frames = gst_vloop_clip_get_n_frames (clip);
   self->fingerprint = gst_vloop_proxy_get_fingerprint (proxy);
   self->is_stabilized = clip->findings.stabilized;
   self->step = CLAMP (
       gst_vloop_duration_to_frames (&clip->info, GST_SECOND / 30), 1,
       MAX (self->n_frames / 4, 1));
-  self->width = proxy->width / 2;
-  self->height = proxy->height / 2;
-  self->shift = proxy->shift + 1;
   if (!gst_vloop_analysis_classify (
           self, proxy, edge != NULL ? edge->mask : NULL, job, error))
     return NULL;

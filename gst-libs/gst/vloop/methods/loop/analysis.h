@@ -52,6 +52,9 @@ typedef struct
   GstVloopCurve mean;
 } GstVloopAnalysis;
 
+/* With nothing but its sizes. */
+GstVloopAnalysis *gst_vloop_analysis_alloc (const GstVloopClip *clip);
+
 /* @edge may be %NULL. Where its mask is black, the clip counts as unchanging.
  */
 GstVloopAnalysis *gst_vloop_analysis_new (const GstVloopClip *clip,

@@ -6,7 +6,7 @@
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/timing.h>
-#include <gst/vloop/model/plan-file-data.h>
+#include <gst/vloop/model/archive.h>
 #include <gst/vloop/subject/playback.h>
 #include <string.h>
 
@@ -150,103 +150,85 @@ gst_vloop_compact_plan_get_longest (const GstVloopCompactPlan *self)
 
 /* To 8 bits, as in the paper; the rest is noise, and would not compress. */
 static void
-put_thresholds (
-    GVariantDict *data, const gchar *key, const guint16 *thresholds, gint n)
+archive_thresholds (
+    GstVloopArchive *archive, const gchar *key, guint16 *thresholds, gint n)
 {
   g_autofree guint8 *bytes = g_new (guint8, n);
 
   for (gint i = 0; i < n; i++)
     bytes[i] = thresholds[i] >> 8;
-  gst_vloop_data_put_bytes (data, key, bytes, n);
-}
-
-static void
-get_thresholds (
-    GstVloopReader *reader, const gchar *key, guint16 *thresholds, gint n)
-{
-  g_autofree guint8 *bytes = gst_vloop_reader_get_bytes (
-      reader, key, n, G_MAXUINT8);
-
-  for (gint i = 0; i < n; i++)
+  GST_VLOOP_ARCHIVE_ARRAY (archive, key, bytes, n, 0, G_MAXUINT8);
+  for (gint i = 0; archive->is_loading && i < n; i++)
     thresholds[i] = bytes[i] << 8;
 }
 
-GstVloopPlanFile *
-gst_vloop_compact_plan_save (const GstVloopCompactPlan *self)
+/* The grid covers the picture, with no more to spare than a proxy's padding. */
+static void
+archive_sizes (GstVloopLoopPlan *self, GstVloopArchive *archive)
 {
-  const GstVloopLoopPlan *loop = &self->loop;
-  const gint n_cells = gst_vloop_grid_get_size (&loop->grid);
-  const struct
-  {
-    const gchar *key;
-    gint value;
-  } numbers[] = { { "width", loop->parent.clip_info.width },
-    { "height", loop->parent.clip_info.height },
-    { "n-frames", (gint) loop->parent.clip_frames },
-    { "length", (gint) loop->parent.length }, { "period", (gint) loop->period },
-    { "rest-frame", (gint) loop->still }, { "grid-width", loop->grid.width },
-    { "grid-height", loop->grid.height }, { "grid-shift", loop->grid.shift } };
-  g_autofree guint16 *turns = g_new (guint16, n_cells);
-  g_auto (GVariantDict) data = G_VARIANT_DICT_INIT (NULL);
+  GstVideoInfo *info = &self->parent.clip_info;
 
-  for (guint i = 0; i < G_N_ELEMENTS (numbers); i++)
-    g_variant_dict_insert (&data, numbers[i].key, "i", numbers[i].value);
-  for (gint i = 0; i < n_cells; i++)
-    turns[i] = loop->cells[i].period;
-  gst_vloop_data_put_words (&data, "turns", turns, n_cells);
-  gst_vloop_data_put_words (&data, "regions", loop->levels->regions, n_cells);
-  put_thresholds (&data, "thresholds", loop->levels->thresholds, n_cells);
-  put_thresholds (
-      &data, "own-thresholds", loop->levels->own_thresholds, n_cells);
-  gst_vloop_data_put_bytes (
-      &data, "print", (const guint8 *) &self->print, sizeof self->print);
-  return gst_vloop_plan_file_new (
-      GST_VLOOP_COMPACT_KIND, NULL, NULL, g_variant_dict_end (&data));
-}
+  GST_VLOOP_ARCHIVE_INT (archive, "width", info->width, 1, GST_VLOOP_MAX_SIDE);
+  GST_VLOOP_ARCHIVE_INT (
+      archive, "height", info->height, 1, GST_VLOOP_MAX_SIDE);
+  GST_VLOOP_ARCHIVE_INT (archive, "n-frames", self->parent.clip_frames,
+      GST_VLOOP_COMPACT_START + 1, GST_VLOOP_MAX_FRAMES);
+  GST_VLOOP_ARCHIVE_INT (archive, "grid-shift", self->grid.shift, 1, MAX_SHIFT);
 
-/* It covers the picture, with no more to spare than a proxy's padding. */
-static GstVloopGrid
-read_grid (GstVloopReader *reader, gint width, gint height)
-{
-  const gint shift = gst_vloop_reader_get_int (
-      reader, "grid-shift", 1, MAX_SHIFT);
-  const gint columns = ((width - 1) >> shift) + 1,
-             rows = ((height - 1) >> shift) + 1;
-
-  return (GstVloopGrid){ .shift = shift,
-    .width = gst_vloop_reader_get_int (
-        reader, "grid-width", columns, columns + GST_VLOOP_PROXY_ALIGN),
-    .height = gst_vloop_reader_get_int (
-        reader, "grid-height", rows, rows + GST_VLOOP_PROXY_ALIGN) };
+  const gint columns = GST_VIDEO_SUB_SCALE (self->grid.shift, info->width);
+  const gint rows = GST_VIDEO_SUB_SCALE (self->grid.shift, info->height);
+  GST_VLOOP_ARCHIVE_INT (archive, "grid-width", self->grid.width, columns,
+      columns + GST_VLOOP_PROXY_ALIGN);
+  GST_VLOOP_ARCHIVE_INT (archive, "grid-height", self->grid.height, rows,
+      rows + GST_VLOOP_PROXY_ALIGN);
 }
 
 static void
-read_cells (GstVloopLoopPlan *self, GstVloopReader *reader)
+archive_cells (GstVloopCompactPlan *compact, GstVloopArchive *archive)
 {
+  GstVloopLoopPlan *self = &compact->loop;
+  GstVloopLevels *levels = self->levels;
   const gint n_cells = gst_vloop_grid_get_size (&self->grid);
   const guint longest = self->parent.clip_frames - GST_VLOOP_COMPACT_START;
-  g_autofree guint16 *turns = gst_vloop_reader_get_words (
-      reader, "turns", n_cells, 1, longest);
-  GstVloopLevels *levels = self->levels;
+  guint8 *print = (guint8 *) &compact->print;
 
-  self->parent.length = gst_vloop_reader_get_int (
-      reader, "length", 0, GST_VLOOP_MAX_FRAMES);
-  self->period = gst_vloop_reader_get_int (reader, "period", 1, longest);
-  self->still = gst_vloop_reader_has (reader, "rest-frame")
-      ? gst_vloop_reader_get_int (reader, "rest-frame", GST_VLOOP_COMPACT_STILL,
-            GST_VLOOP_COMPACT_START)
-      : GST_VLOOP_COMPACT_STILL;
-  g_free (levels->regions);
-  levels->regions = gst_vloop_reader_get_words (
-      reader, "regions", n_cells, 0, MIN (n_cells, G_MAXUINT16));
-  get_thresholds (reader, "thresholds", levels->thresholds, n_cells);
-  get_thresholds (reader, "own-thresholds", levels->own_thresholds, n_cells);
-  for (gint i = 0; i < n_cells; i++) {
-    self->cells[i].period = turns[i];
-    self->cells[i].start = turns[i] > 1 ? GST_VLOOP_COMPACT_START : self->still;
+  GST_VLOOP_ARCHIVE_ARRAY (
+      archive, "print", print, sizeof compact->print, 0, G_MAXUINT8);
+  GST_VLOOP_ARCHIVE_MEMBERS (
+      archive, "turns", self->cells, n_cells, period, 1, 1, longest);
+  GST_VLOOP_ARCHIVE_INT (
+      archive, "length", self->parent.length, 0, GST_VLOOP_MAX_FRAMES);
+  GST_VLOOP_ARCHIVE_INT (archive, "period", self->period, 1, longest);
+  if (gst_vloop_archive_has (archive, "rest-frame", TRUE))
+    GST_VLOOP_ARCHIVE_INT (archive, "rest-frame", self->still,
+        GST_VLOOP_COMPACT_STILL, GST_VLOOP_COMPACT_START);
+  else
+    self->still = GST_VLOOP_COMPACT_STILL;
+  GST_VLOOP_ARCHIVE_ARRAY (archive, "regions", levels->regions, n_cells, 0,
+      MIN (n_cells, G_MAXUINT16));
+  archive_thresholds (archive, "thresholds", levels->thresholds, n_cells);
+  archive_thresholds (
+      archive, "own-thresholds", levels->own_thresholds, n_cells);
+
+  for (gint i = 0; archive->is_loading && i < n_cells; i++) {
+    GstVloopCellLoop *cell = &self->cells[i];
+
+    cell->start = cell->period > 1 ? GST_VLOOP_COMPACT_START : self->still;
     levels->n_regions = MAX (levels->n_regions, levels->regions[i]);
-    gst_vloop_reader_require (reader, self->parent.length % turns[i] == 0);
+    gst_vloop_archive_require (
+        archive, self->parent.length % cell->period == 0);
   }
+}
+
+GstVloopPlanFile *
+gst_vloop_compact_plan_save (GstVloopCompactPlan *self)
+{
+  g_auto (GVariantDict) data = G_VARIANT_DICT_INIT (NULL);
+
+  archive_sizes (&self->loop, &GST_VLOOP_ARCHIVE_SAVING (&data));
+  archive_cells (self, &GST_VLOOP_ARCHIVE_SAVING (&data));
+  return gst_vloop_plan_file_new (
+      GST_VLOOP_COMPACT_KIND, NULL, NULL, g_variant_dict_end (&data));
 }
 
 /* Some codecs need even sides, and get them by losing a row or a column. */
@@ -272,7 +254,8 @@ GstVloopPlan *
 gst_vloop_compact_plan_load (const GstVloopPlanFile *file, const gchar *name,
     const GstVloopClip *clip, GError **error)
 {
-  GstVloopReader reader = GST_VLOOP_READER_INIT (file->data);
+  GstVloopArchive archive = GST_VLOOP_ARCHIVE_LOADING (file->data, &clip, 1);
+  GstVloopLoopPlan stored = { 0 };
 
   if (!g_str_equal (file->kind, GST_VLOOP_COMPACT_KIND)) {
     g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_BAD_PLAN,
@@ -280,14 +263,12 @@ gst_vloop_compact_plan_load (const GstVloopPlanFile *file, const gchar *name,
     return NULL;
   }
 
-  const gint width = gst_vloop_reader_get_int (
-      &reader, "width", 1, GST_VLOOP_MAX_SIDE);
-  const gint height = gst_vloop_reader_get_int (
-      &reader, "height", 1, GST_VLOOP_MAX_SIDE);
-  const guint n_frames = gst_vloop_reader_get_int (
-      &reader, "n-frames", GST_VLOOP_COMPACT_START + 1, GST_VLOOP_MAX_FRAMES);
-  const GstVloopGrid grid = read_grid (&reader, width, height);
-  if (!reader.is_valid) {
+  archive_sizes (&stored, &archive);
+
+  const gint width = stored.parent.clip_info.width;
+  const gint height = stored.parent.clip_info.height;
+  const guint n_frames = stored.parent.clip_frames;
+  if (!archive.is_valid) {
     gst_vloop_plan_file_set_damaged (error, name);
     return NULL;
   }
@@ -302,14 +283,11 @@ gst_vloop_compact_plan_load (const GstVloopPlanFile *file, const gchar *name,
     return NULL;
   }
 
-  GstVloopCompactPlan *self = alloc_plan (clip, &grid);
+  GstVloopCompactPlan *self = alloc_plan (clip, &stored.grid);
   g_autoptr (GstVloopPlan) plan = &self->loop.parent;
-  g_autofree guint8 *print = gst_vloop_reader_get_bytes (
-      &reader, "print", sizeof self->print, G_MAXUINT8);
 
-  memcpy (&self->print, print, sizeof self->print);
-  read_cells (&self->loop, &reader);
-  if (!reader.is_valid) {
+  archive_cells (self, &archive);
+  if (!archive.is_valid) {
     gst_vloop_plan_file_set_damaged (error, name);
     return NULL;
   }

@@ -32,7 +32,7 @@ GstVloopCompactPlan *gst_vloop_compact_plan_new (const GstVloopLoopPlan *plan,
 
 guint gst_vloop_compact_plan_get_longest (const GstVloopCompactPlan *plan);
 
-GstVloopPlanFile *gst_vloop_compact_plan_save (const GstVloopCompactPlan *plan);
+GstVloopPlanFile *gst_vloop_compact_plan_save (GstVloopCompactPlan *plan);
 
 /* Fails with GST_VLOOP_ERROR_BAD_PLAN if @file, which is called @name, is no
  * compact plan, and with GST_VLOOP_ERROR_STALE_PLAN if @clip is not its video.

@@ -55,240 +55,163 @@ gst_vloop_loop_recipe_init (GstVloopRecipe *recipe,
         G_MININT64);
 }
 
-static GstVloopGrid
-load_grid (const GstVloopProxy *proxy, GstVloopReader *reader, const gchar *key)
+void
+gst_vloop_archive_grid (
+    GstVloopArchive *archive, const gchar *key, GstVloopGrid *grid)
 {
-  const gint coarsest = g_bit_nth_msf (GST_VLOOP_PROXY_ALIGN, -1);
-  const gint shift = gst_vloop_reader_get_int (
-      reader, key, proxy->shift + 1, proxy->shift + coarsest);
+  const GstVloopProxy *proxy = archive->is_loading ? archive->clips[0]->proxy
+                                                   : NULL;
+  const gint base = proxy != NULL ? proxy->shift : 0;
 
-  return gst_vloop_cells_get_grid (proxy, shift - proxy->shift);
-}
-
-GstVloopGrid
-gst_vloop_loop_load_grid (const GstVloopProxy *proxy, GstVloopReader *reader)
-{
-  return load_grid (proxy, reader, "cell-shift");
+  GST_VLOOP_ARCHIVE_INT (archive, key, grid->shift, base + 1,
+      base + g_bit_nth_msf (GST_VLOOP_PROXY_ALIGN, -1));
+  if (proxy != NULL)
+    *grid = gst_vloop_cells_get_grid (proxy, grid->shift - base);
 }
 
 /* Each field by itself, which compresses best. */
 static void
-save_cells (const GstVloopLoopPlan *self, GVariantDict *data)
-{
-  const gsize n = gst_vloop_grid_get_size (&self->grid);
-  g_autofree guint16 *fields = g_new (guint16, 3 * n);
-
-  for (gsize i = 0; i < n; i++) {
-    fields[i] = self->cells[i].start;
-    fields[n + i] = self->cells[i].period;
-    fields[2 * n + i] = self->cells[i].fade;
-  }
-  gst_vloop_data_put_words (data, "starts", fields, n);
-  gst_vloop_data_put_words (data, "periods", fields + n, n);
-  gst_vloop_data_put_words (data, "fades", fields + 2 * n, n);
-  if (self->morphs != NULL)
-    gst_vloop_data_put_bytes (data, "morphs", self->morphs, n);
-}
-
-static void
-load_cells (GstVloopLoopPlan *self, GstVloopReader *reader)
+archive_cells (GstVloopLoopPlan *self, GstVloopArchive *archive)
 {
   const guint n_frames = self->parent.clip_frames;
   const gsize n = gst_vloop_grid_get_size (&self->grid);
-  g_autofree guint16 *starts = gst_vloop_reader_get_words (
-      reader, "starts", n, 0, n_frames - 1);
-  g_autofree guint16 *periods = gst_vloop_reader_get_words (
-      reader, "periods", n, 1, n_frames);
-  g_autofree guint16 *fades = gst_vloop_reader_get_words (
-      reader, "fades", n, 0, n_frames);
 
-  if (gst_vloop_reader_has (reader, "morphs"))
-    self->morphs = gst_vloop_reader_get_bytes (reader, "morphs", n, G_MAXUINT8);
-  self->cells = g_new (GstVloopCellLoop, n);
+  GST_VLOOP_ARCHIVE_MEMBERS (
+      archive, "starts", self->cells, n, start, 1, 0, n_frames - 1);
+  GST_VLOOP_ARCHIVE_MEMBERS (
+      archive, "periods", self->cells, n, period, 1, 1, n_frames);
+  GST_VLOOP_ARCHIVE_MEMBERS (
+      archive, "fades", self->cells, n, fade, 1, 0, n_frames);
+  if (gst_vloop_archive_has (archive, "morphs", self->morphs != NULL))
+    GST_VLOOP_ARCHIVE_ARRAY (archive, "morphs", self->morphs, n, 0, G_MAXUINT8);
+
   for (gsize i = 0; i < n; i++) {
-    const guint end = starts[i] + periods[i];
+    const GstVloopCellLoop *cell = &self->cells[i];
+    const guint end = cell->start + cell->period;
 
-    self->cells[i] = (GstVloopCellLoop){ starts[i], periods[i], fades[i] };
-    gst_vloop_reader_require (reader, end <= n_frames && fades[i] <= starts[i]);
+    gst_vloop_archive_require (
+        archive, end <= n_frames && cell->fade <= cell->start);
     /* A morph leads from the frame after the main period. */
     if (self->morphs != NULL && self->morphs[i] > 0)
-      gst_vloop_reader_require (
-          reader, periods[i] == self->period && end < n_frames);
+      gst_vloop_archive_require (
+          archive, cell->period == self->period && end < n_frames);
   }
-}
-
-static void
-save_levels (const GstVloopLevels *levels, gsize n, GVariantDict *data)
-{
-  g_variant_dict_insert (data, "n-regions", "i", levels->n_regions);
-  gst_vloop_data_put_words (data, "regions", levels->regions, n);
-  gst_vloop_data_put_words (data, "thresholds", levels->thresholds, n);
-  gst_vloop_data_put_words (data, "own-thresholds", levels->own_thresholds, n);
-}
-
-static void
-load_map (guint16 **map, GstVloopReader *reader, const gchar *key, gsize n,
-    guint16 high)
-{
-  g_free (*map);
-  *map = gst_vloop_reader_get_words (reader, key, n, 0, high);
-}
-
-/* "stills" is the same on the plan's own grid, which every reader knows. */
-static void
-save_still_map (
-    const GstVloopStillMap *map, const GstVloopGrid *grid, GVariantDict *data)
-{
-  const gint n = gst_vloop_grid_get_size (grid);
-  g_autofree guint16 *stills = g_new (guint16, n);
-
-  for (gint i = 0; i < n; i++)
-    stills[i] = gst_vloop_still_map_get_frame (map, grid, i);
-  gst_vloop_data_put_words (data, "stills", stills, n);
-  if (map->grid.shift != grid->shift) {
-    g_variant_dict_insert (data, "still-cell-shift", "i", map->grid.shift);
-    gst_vloop_data_put_words (data, "still-frames", map->frames,
-        gst_vloop_grid_get_size (&map->grid));
-  }
-}
-
-static void
-load_still_map (
-    GstVloopLoopPlan *self, const GstVloopProxy *proxy, GstVloopReader *reader)
-{
-  const gboolean has_own_grid = gst_vloop_reader_has (reader, "still-frames");
-  const GstVloopGrid grid =
-      has_own_grid ? load_grid (proxy, reader, "still-cell-shift") : self->grid;
-
-  self->still_map = gst_vloop_still_map_alloc (&grid);
-  load_map (&self->still_map->frames, reader,
-      has_own_grid ? "still-frames" : "stills", gst_vloop_grid_get_size (&grid),
-      self->parent.clip_frames - 1);
-}
-
-static void
-save_mask (const GstVloopLoopPlan *self, GVariantDict *data)
-{
-  gst_vloop_data_put_bytes (data, "mask", self->mask->data,
-      (gsize) self->mask->width * self->mask->height);
-  if (self->mask_cuts_motion) {
-    g_variant_dict_insert (data, "cut-x", "i", self->cut_x);
-    g_variant_dict_insert (data, "cut-y", "i", self->cut_y);
-  }
-}
-
-static void
-load_mask (GstVloopLoopPlan *self, GstVloopReader *reader)
-{
-  const gint width = self->parent.clip_info.width;
-  const gint height = self->parent.clip_info.height;
-
-  self->mask = gst_vloop_mask_new (width, height);
-  if (!gst_vloop_reader_require (reader, self->mask != NULL))
-    return;
-  g_free (self->mask->data);
-  self->mask->data = gst_vloop_reader_get_bytes (
-      reader, "mask", (gsize) width * height, G_MAXUINT8);
-  self->mask_cuts_motion = gst_vloop_reader_has (reader, "cut-x");
-  if (self->mask_cuts_motion) {
-    self->cut_x = gst_vloop_reader_get_int (reader, "cut-x", 0, width);
-    self->cut_y = gst_vloop_reader_get_int (reader, "cut-y", 0, height);
-  }
-}
-
-static void
-load_levels (GstVloopLoopPlan *self, GstVloopReader *reader)
-{
-  const gsize n = gst_vloop_grid_get_size (&self->grid);
-  GstVloopLevels *levels = self->levels = gst_vloop_levels_alloc (&self->grid);
-
-  levels->still_map = gst_vloop_still_map_ref (self->still_map);
-  levels->n_regions = gst_vloop_reader_get_int (
-      reader, "n-regions", 0, MIN (n, G_MAXUINT16));
-  load_map (&levels->regions, reader, "regions", n, levels->n_regions);
-  load_map (&levels->thresholds, reader, "thresholds", n, G_MAXUINT16);
-  load_map (&levels->own_thresholds, reader, "own-thresholds", n, G_MAXUINT16);
 }
 
 /* Only what the views and the advice need. With no fingerprint it fits no clip,
  * so it cannot be solved from. */
-static GstVloopAnalysis *
-load_analysis (const GstVloopClip *clip, GstVloopReader *reader)
+static void
+archive_analysis (GstVloopLoopPlan *self, GstVloopArchive *archive)
 {
-  GstVloopAnalysis *self = g_atomic_rc_box_new0 (GstVloopAnalysis);
+  if (archive->is_loading)
+    self->analysis = gst_vloop_analysis_alloc (archive->clips[0]);
 
-  self->info = clip->info;
-  self->n_frames = gst_vloop_clip_get_n_frames (clip);
-  self->width = clip->proxy->width / 2;
-  self->height = clip->proxy->height / 2;
-  self->shift = clip->proxy->shift + 1;
-  self->classes = gst_vloop_reader_get_bytes (reader, "classes",
-      (gsize) self->width * self->height, GST_VLOOP_N_CLASSES - 1);
+  GstVloopAnalysis *analysis = self->analysis;
+  GST_VLOOP_ARCHIVE_ARRAY (archive, "classes", analysis->classes,
+      (gsize) analysis->width * analysis->height, 0, GST_VLOOP_N_CLASSES - 1);
   /* Rounding may have taken a share past 1. */
   for (guint i = 0; i < GST_VLOOP_N_CLASSES; i++)
-    self->shares[i] = gst_vloop_reader_get_double (reader, share_keys[i], 0, 2);
-  return self;
+    GST_VLOOP_ARCHIVE_DOUBLE (
+        archive, share_keys[i], analysis->shares[i], 0, 2);
 }
 
-void
-gst_vloop_loop_plan_save (const GstVloopPlan *plan, GVariantDict *data)
+static void
+archive_still_map (GstVloopLoopPlan *self, GstVloopArchive *archive)
 {
-  const GstVloopLoopPlan *self = (const GstVloopLoopPlan *) plan;
-  const GstVloopAnalysis *analysis = self->analysis;
-  const GstVloopStillMap *still_map =
-      self->levels != NULL ? self->levels->still_map : self->still_map;
+  GstVloopStillMap *map = self->levels != NULL ? self->levels->still_map
+                                               : self->still_map;
+  GstVloopGrid grid = map != NULL ? map->grid : self->grid;
+  const gboolean has_own_grid = gst_vloop_archive_has (
+      archive, "still-frames", grid.shift != self->grid.shift);
 
-  g_variant_dict_insert (data, "method", "i", self->method);
-  g_variant_dict_insert (data, "is-whole-clip", "b", self->is_whole_clip);
-  g_variant_dict_insert (data, "cell-shift", "i", self->grid.shift);
-  g_variant_dict_insert (data, "period", "i", self->period);
-  g_variant_dict_insert (data, "still", "i", self->still);
-  g_variant_dict_insert (data, "still-is-chosen", "b", self->still_is_chosen);
-  if (self->is_fallback)
-    g_variant_dict_insert (data, "is-fallback", "b", TRUE);
-  save_cells (self, data);
-  gst_vloop_subjects_save (self->subjects, data);
+  if (has_own_grid)
+    gst_vloop_archive_grid (archive, "still-cell-shift", &grid);
+  if (map == NULL)
+    map = self->still_map = gst_vloop_still_map_alloc (&grid);
 
-  gst_vloop_data_put_bytes (data, "classes", analysis->classes,
-      (gsize) analysis->width * analysis->height);
-  for (guint i = 0; i < GST_VLOOP_N_CLASSES; i++)
-    g_variant_dict_insert (data, share_keys[i], "d", analysis->shares[i]);
-  if (still_map != NULL)
-    save_still_map (still_map, &self->grid, data);
-  if (self->mask != NULL)
-    save_mask (self, data);
-  if (self->levels != NULL)
-    save_levels (self->levels, gst_vloop_grid_get_size (&self->grid), data);
+  guint16 *frames = map->frames;
+  GST_VLOOP_ARCHIVE_ARRAY (archive, has_own_grid ? "still-frames" : "stills",
+      frames, gst_vloop_grid_get_size (&grid), 0, self->parent.clip_frames - 1);
+  if (archive->is_loading || !has_own_grid)
+    return;
+
+  /* The same on the plan's own grid, which every reader knows. */
+  const gint n = gst_vloop_grid_get_size (&self->grid);
+  g_autofree guint16 *stills = g_new (guint16, n);
+  for (gint i = 0; i < n; i++)
+    stills[i] = gst_vloop_still_map_get_frame (map, &self->grid, i);
+  GST_VLOOP_ARCHIVE_ARRAY (archive, "stills", stills, n, 0, G_MAXUINT16);
+}
+
+static void
+archive_mask (GstVloopLoopPlan *self, GstVloopArchive *archive)
+{
+  const gint width = self->parent.clip_info.width;
+  const gint height = self->parent.clip_info.height;
+
+  if (archive->is_loading) {
+    self->mask = gst_vloop_mask_new (width, height);
+    self->mask_cuts_motion = gst_vloop_archive_has (archive, "cut-x", FALSE);
+  }
+  if (!gst_vloop_archive_require (archive, self->mask != NULL))
+    return;
+  GST_VLOOP_ARCHIVE_ARRAY (
+      archive, "mask", self->mask->data, (gsize) width * height, 0, G_MAXUINT8);
+  if (self->mask_cuts_motion) {
+    GST_VLOOP_ARCHIVE_INT (archive, "cut-x", self->cut_x, 0, width);
+    GST_VLOOP_ARCHIVE_INT (archive, "cut-y", self->cut_y, 0, height);
+  }
+}
+
+static void
+archive_levels (GstVloopLoopPlan *self, GstVloopArchive *archive)
+{
+  const gsize n = gst_vloop_grid_get_size (&self->grid);
+
+  if (archive->is_loading) {
+    self->levels = gst_vloop_levels_alloc (&self->grid);
+    self->levels->still_map = gst_vloop_still_map_ref (self->still_map);
+  }
+
+  GstVloopLevels *levels = self->levels;
+  GST_VLOOP_ARCHIVE_INT (
+      archive, "n-regions", levels->n_regions, 0, MIN (n, G_MAXUINT16));
+  GST_VLOOP_ARCHIVE_ARRAY (
+      archive, "regions", levels->regions, n, 0, levels->n_regions);
+  GST_VLOOP_ARCHIVE_ARRAY (
+      archive, "thresholds", levels->thresholds, n, 0, G_MAXUINT16);
+  GST_VLOOP_ARCHIVE_ARRAY (
+      archive, "own-thresholds", levels->own_thresholds, n, 0, G_MAXUINT16);
 }
 
 void
-gst_vloop_loop_plan_load (GstVloopPlan *plan, GstVloopReader *reader,
-    const GstVloopClip *const *clips, guint n_clips)
+gst_vloop_loop_plan_archive (GstVloopPlan *plan, GstVloopArchive *archive)
 {
   GstVloopLoopPlan *self = (GstVloopLoopPlan *) plan;
-  const gint n_frames = plan->clip_frames;
+  const gboolean has_mask = gst_vloop_archive_has (
+      archive, "mask", self->mask != NULL);
+  const gboolean has_levels = gst_vloop_archive_has (
+      archive, "regions", self->levels != NULL);
 
-  self->grid = gst_vloop_loop_load_grid (clips[0]->proxy, reader);
-  self->method = gst_vloop_reader_get_int (
-      reader, "method", GST_VLOOP_METHOD_PIXEL, GST_VLOOP_METHOD_BOUNCE);
-  self->is_whole_clip = gst_vloop_reader_get_boolean (reader, "is-whole-clip");
-  self->period = gst_vloop_reader_get_int (reader, "period", 1, n_frames);
-  self->still = gst_vloop_reader_get_int (reader, "still", 0, n_frames - 1);
-  self->still_is_chosen = gst_vloop_reader_get_boolean (
-      reader, "still-is-chosen");
-  self->is_fallback = gst_vloop_reader_has (reader, "is-fallback");
-  load_cells (self, reader);
-  self->subjects = gst_vloop_subjects_load (clips[0], plan->length, reader);
-  self->analysis = load_analysis (clips[0], reader);
-
-  const gboolean has_mask = gst_vloop_reader_has (reader, "mask");
-  const gboolean has_levels = gst_vloop_reader_has (reader, "regions");
+  gst_vloop_archive_grid (archive, "cell-shift", &self->grid);
+  GST_VLOOP_ARCHIVE_INT (archive, "method", self->method,
+      GST_VLOOP_METHOD_PIXEL, GST_VLOOP_METHOD_BOUNCE);
+  GST_VLOOP_ARCHIVE_BOOLEAN (archive, "is-whole-clip", self->is_whole_clip);
+  GST_VLOOP_ARCHIVE_INT (archive, "period", self->period, 1, plan->clip_frames);
+  GST_VLOOP_ARCHIVE_INT (
+      archive, "still", self->still, 0, plan->clip_frames - 1);
+  GST_VLOOP_ARCHIVE_BOOLEAN (archive, "still-is-chosen", self->still_is_chosen);
+  if (gst_vloop_archive_has (archive, "is-fallback", self->is_fallback))
+    GST_VLOOP_ARCHIVE_BOOLEAN (archive, "is-fallback", self->is_fallback);
+  archive_cells (self, archive);
+  gst_vloop_archive_subjects (archive, &self->subjects, plan->length);
+  archive_analysis (self, archive);
   if (has_mask || has_levels || self->subjects != NULL)
-    load_still_map (self, clips[0]->proxy, reader);
+    archive_still_map (self, archive);
   if (has_mask)
-    load_mask (self, reader);
+    archive_mask (self, archive);
   if (has_levels)
-    load_levels (self, reader);
+    archive_levels (self, archive);
 }
 
 gboolean

@@ -12,6 +12,6 @@ void gst_vloop_loop_recipe_init (GstVloopRecipe *recipe,
     const GstVloopClip *const *clip, const GstVloopParams *params,
     const GstVloopLoopExtras *extras);
 
-/* From "cell-shift". Its cells always cover @proxy exactly. */
-GstVloopGrid gst_vloop_loop_load_grid (
-    const GstVloopProxy *proxy, GstVloopReader *reader);
+/* Only its shift is stored, so its cells always cover the proxy exactly. */
+void gst_vloop_archive_grid (
+    GstVloopArchive *archive, const gchar *key, GstVloopGrid *grid);

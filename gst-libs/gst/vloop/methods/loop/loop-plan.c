@@ -78,8 +78,7 @@ const GstVloopPlanClass gst_vloop_loop_plan_class = {
   .describe = loop_plan_describe,
   .kind = "loop",
   .size = sizeof (GstVloopLoopPlan),
-  .save = gst_vloop_loop_plan_save,
-  .load = gst_vloop_loop_plan_load,
+  .archive = gst_vloop_loop_plan_archive,
 };
 
 /* By default the frame that most of the labels share, or the one that all were

@@ -24,9 +24,7 @@ GstVloopPlan *gst_vloop_loop_plan_new (const GstVloopClip *clip,
 
 extern const GstVloopPlanClass gst_vloop_loop_plan_class;
 
-void gst_vloop_loop_plan_save (const GstVloopPlan *plan, GVariantDict *data);
-void gst_vloop_loop_plan_load (GstVloopPlan *plan, GstVloopReader *reader,
-    const GstVloopClip *const *clips, guint n_clips);
+void gst_vloop_loop_plan_archive (GstVloopPlan *plan, GstVloopArchive *archive);
 
 /* Adds to the "advice" of @report, and sets its "subjects". */
 void gst_vloop_loop_plan_advise (

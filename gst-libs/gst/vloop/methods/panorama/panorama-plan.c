@@ -130,8 +130,7 @@ const GstVloopPlanClass gst_vloop_panorama_plan_class = {
   .describe = panorama_plan_describe,
   .kind = "panorama",
   .size = sizeof (GstVloopPanoramaPlan),
-  .save = gst_vloop_panorama_plan_save,
-  .load = gst_vloop_panorama_plan_load,
+  .archive = gst_vloop_panorama_plan_archive,
 };
 
 static void

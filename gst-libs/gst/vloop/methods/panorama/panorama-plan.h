@@ -20,10 +20,8 @@ typedef struct
 GstVloopPlan *gst_vloop_panorama_plan_new (const GstVloopClip *clip,
     const GstVloopPanoramaParams *params, GstVloopJob *job, GError **error);
 
-void gst_vloop_panorama_plan_save (
-    const GstVloopPlan *plan, GVariantDict *data);
-void gst_vloop_panorama_plan_load (GstVloopPlan *plan, GstVloopReader *reader,
-    const GstVloopClip *const *clips, guint n_clips);
+void gst_vloop_panorama_plan_archive (
+    GstVloopPlan *plan, GstVloopArchive *archive);
 
 /* Each returns a warning for the user, or %NULL if there is no cause. */
 gchar *gst_vloop_panorama_tell_lost_track (const GstVloopPanoramaPlan *plan);

@@ -31,56 +31,33 @@ gst_vloop_sprite_recipe_init (GstVloopRecipe *recipe,
       recipe, "colorimetry", colours->range << 8 | colours->matrix, 0);
 }
 
-static void
-save_poses (const GstVloopSpritePlan *self, GVariantDict *data)
-{
-  const gsize n = self->parent.clip_frames;
-  g_autofree guint16 *boxes = g_new0 (guint16, N_SIDES * n);
-  g_autofree gfloat *numbers = g_new0 (gfloat, N_NUMBERS * n);
-
-  for (gsize t = 0; t < n; t++) {
-    const GstVloopPose *pose = &self->poses[t];
-    const gint box[N_SIDES] = { pose->box.left, pose->box.top, pose->box.right,
-      pose->box.bottom };
-    const gfloat own[N_NUMBERS] = { pose->centre.x, pose->centre.y,
-      pose->velocity.x, pose->velocity.y, pose->overrun.x, pose->overrun.y };
-
-    for (gsize k = 0; pose->is_whole && k < N_SIDES; k++)
-      boxes[N_SIDES * t + k] = box[k];
-    for (gsize k = 0; pose->is_whole && k < N_NUMBERS; k++)
-      numbers[N_NUMBERS * t + k] = own[k];
-  }
-  gst_vloop_data_put_words (data, "boxes", boxes, N_SIDES * n);
-  gst_vloop_data_put_floats (data, "poses", numbers, N_NUMBERS * n);
-}
-
 /* A frame with an empty box has no subject. */
 static void
-load_poses (GstVloopSpritePlan *self, GstVloopReader *reader)
+archive_poses (GstVloopSpritePlan *self, GstVloopArchive *archive)
 {
   const GstVideoInfo *info = &self->parent.clip_info;
   const gsize n = self->parent.clip_frames;
-  g_autofree guint16 *boxes = gst_vloop_reader_get_words (
-      reader, "boxes", N_SIDES * n, 0, GST_VLOOP_MAX_SIDE);
-  g_autofree gfloat *numbers = gst_vloop_reader_get_floats (
-      reader, "poses", N_NUMBERS * n, -MAX_DISTANCE, MAX_DISTANCE);
+  g_autofree GstVloopPose *poses = g_new0 (GstVloopPose, n);
 
-  self->poses = g_new (GstVloopPose, n);
-  for (gsize t = 0; t < n; t++) {
-    const guint16 *box = boxes + N_SIDES * t;
-    const gfloat *own = numbers + N_NUMBERS * t;
-    GstVloopPose *pose = &self->poses[t];
+  for (gsize t = 0; !archive->is_loading && t < n; t++) {
+    if (self->poses[t].is_whole)
+      poses[t] = self->poses[t];
+  }
+  GST_VLOOP_ARCHIVE_MEMBERS (
+      archive, "boxes", poses, n, box.left, N_SIDES, 0, GST_VLOOP_MAX_SIDE);
+  GST_VLOOP_ARCHIVE_MEMBERS (archive, "poses", poses, n, centre.x, N_NUMBERS,
+      -MAX_DISTANCE, MAX_DISTANCE);
 
-    *pose = (GstVloopPose){ .is_whole = box[0] < box[2] && box[1] < box[3],
-      .box = { box[0], box[1], box[2], box[3] },
-      .centre = { own[0], own[1] },
-      .velocity = { own[2], own[3] },
-      .overrun = { own[4], own[5] } };
-    gst_vloop_reader_require (reader,
+  for (GstVloopPose *pose = poses; pose < poses + n; pose++) {
+    pose->is_whole = pose->box.left < pose->box.right &&
+        pose->box.top < pose->box.bottom;
+    gst_vloop_archive_require (archive,
         pose->box.right <= info->width && pose->box.bottom <= info->height &&
             fabsf (pose->centre.x) <= 2 * info->width &&
             fabsf (pose->centre.y) <= 2 * info->height);
   }
+  if (archive->is_loading)
+    self->poses = g_steal_pointer (&poses);
 }
 
 static gboolean
@@ -123,72 +100,43 @@ can_be_walked (const GstVloopSpritePlan *self)
   return is_played (self, self->first_frame);
 }
 
-static gsize
-get_plate_size (const GstVloopPlan *plan)
-{
-  return sizeof (GstVloopColour) * plan->clip_info.width *
-      plan->clip_info.height;
-}
-
 void
-gst_vloop_sprite_plan_save (const GstVloopPlan *plan, GVariantDict *data)
-{
-  const GstVloopSpritePlan *self = (const GstVloopSpritePlan *) plan;
-  const GstVloopBackdrop *backdrop = &self->backdrop;
-
-  g_variant_dict_insert (data, "matte", "i", backdrop->matte);
-  g_variant_dict_insert (data, "noise", "d", backdrop->noise);
-  g_variant_dict_insert (data, "contrast", "d", backdrop->contrast);
-  if (backdrop->plate != NULL)
-    gst_vloop_data_put_bytes (
-        data, "plate", (const guint8 *) backdrop->plate, get_plate_size (plan));
-
-  save_poses (self, data);
-  g_variant_dict_insert (data, "anchor-x", "i", self->anchors[0]);
-  g_variant_dict_insert (data, "anchor-y", "i", self->anchors[1]);
-  g_variant_dict_insert (data, "radius", "d", self->radius);
-  g_variant_dict_insert (data, "speed", "d", self->speed);
-  g_variant_dict_insert (data, "discount", "d", self->discount);
-  g_variant_dict_insert (data, "first-frame", "i", self->first_frame);
-  gst_vloop_transitions_save (self->transitions, "links", data);
-  gst_vloop_data_put_floats (data, "futures", self->futures,
-      (gsize) GST_VLOOP_N_AIMS * plan->clip_frames);
-}
-
-void
-gst_vloop_sprite_plan_load (GstVloopPlan *plan, GstVloopReader *reader,
-    const GstVloopClip *const *clips, guint n_clips)
+gst_vloop_sprite_plan_archive (GstVloopPlan *plan, GstVloopArchive *archive)
 {
   GstVloopSpritePlan *self = (GstVloopSpritePlan *) plan;
   GstVloopBackdrop *backdrop = &self->backdrop;
+  guint8 *plate = (guint8 *) backdrop->plate;
   const gint n = plan->clip_frames;
 
-  backdrop->matte = gst_vloop_reader_get_int (
-      reader, "matte", GST_VLOOP_MATTE_ALPHA, GST_VLOOP_MATTE_KEY);
+  GST_VLOOP_ARCHIVE_INT (archive, "matte", backdrop->matte,
+      GST_VLOOP_MATTE_ALPHA, GST_VLOOP_MATTE_KEY);
 
   /* With a plate, distances are divided by the noise. */
   const gboolean has_plate = backdrop->matte != GST_VLOOP_MATTE_ALPHA;
-  backdrop->noise = gst_vloop_reader_get_double (
-      reader, "noise", has_plate ? 0.01 : 0, MAX_LEVEL);
-  backdrop->contrast = gst_vloop_reader_get_double (
-      reader, "contrast", 0, MAX_LEVEL);
+  GST_VLOOP_ARCHIVE_DOUBLE (
+      archive, "noise", backdrop->noise, has_plate ? 0.01 : 0, MAX_LEVEL);
+  GST_VLOOP_ARCHIVE_DOUBLE (
+      archive, "contrast", backdrop->contrast, 0, MAX_LEVEL);
   if (has_plate)
-    backdrop->plate = (GstVloopColour *) gst_vloop_reader_get_bytes (
-        reader, "plate", get_plate_size (plan), G_MAXUINT8);
+    GST_VLOOP_ARCHIVE_ARRAY (archive, "plate", plate,
+        sizeof (GstVloopColour) * plan->clip_info.width *
+            plan->clip_info.height,
+        0, G_MAXUINT8);
+  if (archive->is_loading)
+    backdrop->plate = (GstVloopColour *) plate;
 
-  load_poses (self, reader);
-  self->anchors[0] = gst_vloop_reader_get_int (
-      reader, "anchor-x", GST_VLOOP_ANCHOR_NONE, GST_VLOOP_ANCHOR_END);
-  self->anchors[1] = gst_vloop_reader_get_int (
-      reader, "anchor-y", GST_VLOOP_ANCHOR_NONE, GST_VLOOP_ANCHOR_END);
-  self->radius = gst_vloop_reader_get_double (
-      reader, "radius", 0, MAX_DISTANCE);
-  self->speed = gst_vloop_reader_get_double (reader, "speed", 0, MAX_DISTANCE);
-  self->discount = gst_vloop_reader_get_double (reader, "discount", 0.01, 1);
-  self->first_frame = gst_vloop_reader_get_int (
-      reader, "first-frame", 0, n - 1);
-  self->transitions = gst_vloop_transitions_load (n, "links", reader);
-  self->futures = gst_vloop_reader_get_floats (
-      reader, "futures", (gsize) GST_VLOOP_N_AIMS * n, -MAX_FUTURE, INFINITY);
-  gst_vloop_reader_require (reader, plan->length == 0 && can_be_walked (self));
+  archive_poses (self, archive);
+  GST_VLOOP_ARCHIVE_INT (archive, "anchor-x", self->anchors[0],
+      GST_VLOOP_ANCHOR_NONE, GST_VLOOP_ANCHOR_END);
+  GST_VLOOP_ARCHIVE_INT (archive, "anchor-y", self->anchors[1],
+      GST_VLOOP_ANCHOR_NONE, GST_VLOOP_ANCHOR_END);
+  GST_VLOOP_ARCHIVE_DOUBLE (archive, "radius", self->radius, 0, MAX_DISTANCE);
+  GST_VLOOP_ARCHIVE_DOUBLE (archive, "speed", self->speed, 0, MAX_DISTANCE);
+  GST_VLOOP_ARCHIVE_DOUBLE (archive, "discount", self->discount, 0.01, 1);
+  GST_VLOOP_ARCHIVE_INT (archive, "first-frame", self->first_frame, 0, n - 1);
+  gst_vloop_archive_transitions (archive, "links", &self->transitions, n);
+  GST_VLOOP_ARCHIVE_ARRAY (archive, "futures", self->futures,
+      (gsize) GST_VLOOP_N_AIMS * n, -MAX_FUTURE, INFINITY);
+  gst_vloop_archive_require (
+      archive, plan->length == 0 && can_be_walked (self));
 }

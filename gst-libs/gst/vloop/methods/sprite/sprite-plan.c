@@ -246,8 +246,7 @@ const GstVloopPlanClass gst_vloop_sprite_plan_class = {
   .describe = sprite_plan_describe,
   .kind = "sprite",
   .size = sizeof (GstVloopSpritePlan),
-  .save = gst_vloop_sprite_plan_save,
-  .load = gst_vloop_sprite_plan_load,
+  .archive = gst_vloop_sprite_plan_archive,
 };
 
 static gboolean

@@ -10,9 +10,8 @@ GstVloopPlan *gst_vloop_sprite_plan_new (const GstVloopClip *clip,
 
 extern const GstVloopPlanClass gst_vloop_sprite_plan_class;
 
-void gst_vloop_sprite_plan_save (const GstVloopPlan *plan, GVariantDict *data);
-void gst_vloop_sprite_plan_load (GstVloopPlan *plan, GstVloopReader *reader,
-    const GstVloopClip *const *clips, guint n_clips);
+void gst_vloop_sprite_plan_archive (
+    GstVloopPlan *plan, GstVloopArchive *archive);
 
 /* Fills in what @plan says of the subject: the backdrop's contrast, and all
  * from the poses to the speed. Returns what it looks like in each frame. */

@@ -27,160 +27,83 @@ gst_vloop_texture_recipe_init (GstVloopRecipe *recipe,
   gst_vloop_recipe_add_mask (recipe, params->mask);
 }
 
-typedef struct
-{
-  gchar from[32], to[32], cost[32];
-} LinkKeys;
-
-static LinkKeys
-get_link_keys (const gchar *name)
-{
-  LinkKeys keys;
-
-  g_snprintf (keys.from, sizeof keys.from, "%s-from", name);
-  g_snprintf (keys.to, sizeof keys.to, "%s-to", name);
-  g_snprintf (keys.cost, sizeof keys.cost, "%s-cost", name);
-  return keys;
-}
-
 void
-gst_vloop_transitions_save (
-    const GstVloopTransitions *table, const gchar *name, GVariantDict *data)
+gst_vloop_archive_transitions (GstVloopArchive *archive, const gchar *name,
+    GstVloopTransitions **table, gint n_frames)
 {
-  const LinkKeys keys = get_link_keys (name);
-  const guint n = gst_vloop_transitions_count (table);
-  g_autofree guint16 *from = g_new (guint16, n);
-  g_autofree guint16 *to = g_new (guint16, n);
-  g_autofree gfloat *costs = g_new (gfloat, n);
+  g_autofree gchar *from = g_strconcat (name, "-from", NULL);
+  g_autofree gchar *to = g_strconcat (name, "-to", NULL);
+  g_autofree gchar *cost = g_strconcat (name, "-cost", NULL);
+  const guint n = gst_vloop_archive_count (archive, from,
+      *table != NULL ? gst_vloop_transitions_count (*table) : 0,
+      (gsize) MAX_LINKS_PER_FRAME * n_frames);
+  g_autofree GstVloopLink *loaded =
+      *table != NULL ? NULL : g_new0 (GstVloopLink, n + 1);
+  GstVloopLink *links = *table != NULL ? (*table)->links : loaded;
 
-  for (guint k = 0; k < n; k++) {
-    from[k] = table->links[k].from;
-    to[k] = table->links[k].to;
-    costs[k] = table->links[k].cost;
+  GST_VLOOP_ARCHIVE_MEMBERS (archive, from, links, n, from, 1, 0, n_frames - 1);
+  GST_VLOOP_ARCHIVE_MEMBERS (archive, to, links, n, to, 1, 0, n_frames - 1);
+  GST_VLOOP_ARCHIVE_MEMBERS (archive, cost, links, n, cost, 1, 0, MOST);
+  for (guint k = 1; k < n; k++)
+    gst_vloop_archive_require (archive, links[k - 1].from <= links[k].from);
+  if (*table == NULL)
+    *table = gst_vloop_transitions_new_from_links (n_frames, links, n);
+}
+
+static void
+archive_part (GstVloopArchive *archive, guint part, gpointer data)
+{
+  GstVloopTexturePlan *self = data;
+  GstVloopTexture *texture = self->textures[part];
+  const gint n = self->parent.clip_frames;
+
+  if (archive->is_loading) {
+    texture = self->textures[part] = g_new0 (GstVloopTexture, 1);
+    texture->n_frames = n;
+    texture->rate = 1 /
+        gst_vloop_frames_to_seconds (&self->parent.clip_info, 1);
   }
-  gst_vloop_data_put_words (data, keys.from, from, n);
-  gst_vloop_data_put_words (data, keys.to, to, n);
-  gst_vloop_data_put_floats (data, keys.cost, costs, n);
-}
-
-GstVloopTransitions *
-gst_vloop_transitions_load (
-    gint n_frames, const gchar *name, GstVloopReader *reader)
-{
-  const LinkKeys keys = get_link_keys (name);
-  const guint n = gst_vloop_reader_count (
-      reader, keys.from, (gsize) MAX_LINKS_PER_FRAME * n_frames);
-  g_autofree guint16 *from = gst_vloop_reader_get_words (
-      reader, keys.from, n, 0, n_frames - 1);
-  g_autofree guint16 *to = gst_vloop_reader_get_words (
-      reader, keys.to, n, 0, n_frames - 1);
-  g_autofree gfloat *costs = gst_vloop_reader_get_floats (
-      reader, keys.cost, n, 0, MOST);
-  g_autofree GstVloopLink *links = g_new (GstVloopLink, n);
-
-  for (guint k = 0; k < n; k++) {
-    links[k] = (GstVloopLink){ from[k], to[k], costs[k] };
-    gst_vloop_reader_require (reader, k == 0 || from[k - 1] <= from[k]);
-  }
-  return gst_vloop_transitions_new_from_links (n_frames, links, n);
-}
-
-static GVariant *
-save_part (const GstVloopTexturePlan *self, guint part)
-{
-  const GstVloopTexture *texture = self->textures[part];
-  GVariantDict data;
-
-  g_variant_dict_init (&data, NULL);
-  g_variant_dict_insert (&data, "first", "i", texture->first);
-  g_variant_dict_insert (&data, "last", "i", texture->last);
-  g_variant_dict_insert (&data, "home", "i", texture->home);
-  g_variant_dict_insert (&data, "step", "d", texture->step);
-  g_variant_dict_insert (&data, "worst", "d", texture->worst);
-  g_variant_dict_insert (&data, "sigma", "d", texture->sigma);
-  g_variant_dict_insert (&data, "steered-sigma", "d", texture->steered_sigma);
-  gst_vloop_data_put_floats (
-      &data, "futures", texture->futures, texture->n_frames);
-  gst_vloop_transitions_save (texture->links, "links", &data);
-  gst_vloop_transitions_save (texture->all_links, "all-links", &data);
-  if (self->loops[part] != NULL)
-    gst_vloop_data_put_words (
-        &data, "loop", self->loops[part], self->parent.length);
-  return g_variant_dict_end (&data);
-}
-
-static gboolean
-load_part (GstVloopTexturePlan *self, guint part, GVariant *data)
-{
-  GstVloopReader reader = GST_VLOOP_READER_INIT (data);
-  GstVloopTexture *texture = self->textures[part] = g_new0 (GstVloopTexture, 1);
-  const gint n = texture->n_frames = self->parent.clip_frames;
-
-  texture->rate = 1 / gst_vloop_frames_to_seconds (&self->parent.clip_info, 1);
-  texture->first = gst_vloop_reader_get_int (&reader, "first", 0, n - 1);
+  GST_VLOOP_ARCHIVE_INT (archive, "first", texture->first, 0, n - 1);
   /* Play looks up the links of the frame after the one on show. */
-  texture->last = gst_vloop_reader_get_int (&reader, "last", -1, n - 2);
-  texture->home = gst_vloop_reader_get_int (
-      &reader, "home", texture->first, MAX (texture->first, texture->last));
-  texture->step = gst_vloop_reader_get_double (&reader, "step", 0, MOST);
-  texture->worst = gst_vloop_reader_get_double (&reader, "worst", 0, MOST);
-  texture->sigma = gst_vloop_reader_get_double (&reader, "sigma", LEAST, MOST);
-  texture->steered_sigma = gst_vloop_reader_get_double (
-      &reader, "steered-sigma", LEAST, MOST);
-  texture->futures = gst_vloop_reader_get_floats (
-      &reader, "futures", n, 0, INFINITY);
-  texture->links = gst_vloop_transitions_load (n, "links", &reader);
-  texture->all_links = gst_vloop_transitions_load (n, "all-links", &reader);
-  if (gst_vloop_reader_has (&reader, "loop") &&
-      gst_vloop_reader_require (&reader, self->parent.length > 0))
-    self->loops[part] = gst_vloop_reader_get_words (
-        &reader, "loop", self->parent.length, 0, n - 1);
-  return reader.is_valid;
+  GST_VLOOP_ARCHIVE_INT (archive, "last", texture->last, -1, n - 2);
+  GST_VLOOP_ARCHIVE_INT (archive, "home", texture->home, texture->first,
+      MAX (texture->first, texture->last));
+  GST_VLOOP_ARCHIVE_DOUBLE (archive, "step", texture->step, 0, MOST);
+  GST_VLOOP_ARCHIVE_DOUBLE (archive, "worst", texture->worst, 0, MOST);
+  GST_VLOOP_ARCHIVE_DOUBLE (archive, "sigma", texture->sigma, LEAST, MOST);
+  GST_VLOOP_ARCHIVE_DOUBLE (
+      archive, "steered-sigma", texture->steered_sigma, LEAST, MOST);
+  GST_VLOOP_ARCHIVE_ARRAY (
+      archive, "futures", texture->futures, n, 0, INFINITY);
+  gst_vloop_archive_transitions (archive, "links", &texture->links, n);
+  gst_vloop_archive_transitions (archive, "all-links", &texture->all_links, n);
+  if (gst_vloop_archive_has (archive, "loop", self->loops[part] != NULL) &&
+      gst_vloop_archive_require (archive, self->parent.length > 0))
+    GST_VLOOP_ARCHIVE_ARRAY (
+        archive, "loop", self->loops[part], self->parent.length, 0, n - 1);
 }
 
 void
-gst_vloop_texture_plan_save (const GstVloopPlan *plan, GVariantDict *data)
-{
-  const GstVloopTexturePlan *self = (const GstVloopTexturePlan *) plan;
-  const GstVloopParts *parts = self->parts;
-  const gsize n_cells = gst_vloop_grid_get_size (&parts->grid);
-  GVariant *list[GST_VLOOP_MAX_PARTS];
-
-  g_variant_dict_insert (data, "cell-shift", "i", parts->grid.shift);
-  gst_vloop_data_put_bytes (data, "owners", parts->owners, n_cells);
-  gst_vloop_data_put_bytes (data, "is-moving", parts->is_moving, n_cells);
-  for (guint part = 0; part < parts->n_parts; part++)
-    list[part] = save_part (self, part);
-  g_variant_dict_insert_value (data, "parts",
-      g_variant_new_array (G_VARIANT_TYPE_VARDICT, list, parts->n_parts));
-}
-
-void
-gst_vloop_texture_plan_load (GstVloopPlan *plan, GstVloopReader *reader,
-    const GstVloopClip *const *clips, guint n_clips)
+gst_vloop_texture_plan_archive (GstVloopPlan *plan, GstVloopArchive *archive)
 {
   GstVloopTexturePlan *self = (GstVloopTexturePlan *) plan;
-  GstVloopParts *parts = self->parts = g_new0 (GstVloopParts, 1);
 
-  parts->grid = gst_vloop_loop_load_grid (clips[0]->proxy, reader);
-  parts->n_parts = gst_vloop_reader_count (
-      reader, "parts", GST_VLOOP_MAX_PARTS);
-  gst_vloop_reader_require (reader, parts->n_parts > 0);
+  if (archive->is_loading)
+    self->parts = g_new0 (GstVloopParts, 1);
+
+  GstVloopParts *parts = self->parts;
+  gst_vloop_archive_grid (archive, "cell-shift", &parts->grid);
+  GST_VLOOP_ARCHIVE_LIST (archive, "parts", parts->n_parts, GST_VLOOP_MAX_PARTS,
+      archive_part, self);
+  gst_vloop_archive_require (archive, parts->n_parts > 0);
 
   const gsize n_cells = gst_vloop_grid_get_size (&parts->grid);
-  parts->is_moving = gst_vloop_reader_get_bytes (
-      reader, "is-moving", n_cells, 1);
-  parts->owners = gst_vloop_reader_get_bytes (
-      reader, "owners", n_cells, GST_VLOOP_NO_PART);
+  GST_VLOOP_ARCHIVE_ARRAY (
+      archive, "is-moving", parts->is_moving, n_cells, 0, 1);
+  GST_VLOOP_ARCHIVE_ARRAY (
+      archive, "owners", parts->owners, n_cells, 0, GST_VLOOP_NO_PART);
   for (gsize i = 0; i < n_cells; i++)
-    gst_vloop_reader_require (reader,
+    gst_vloop_archive_require (archive,
         parts->owners[i] < parts->n_parts ||
             parts->owners[i] == GST_VLOOP_NO_PART);
-
-  for (guint part = 0; part < parts->n_parts && reader->is_valid; part++) {
-    g_autoptr (GVariant)
-        data = gst_vloop_reader_get_child (reader, "parts", part);
-
-    gst_vloop_reader_require (reader, load_part (self, part, data));
-  }
 }

@@ -11,9 +11,7 @@
 void gst_vloop_texture_recipe_init (GstVloopRecipe *recipe,
     const GstVloopClip *const *clip, const GstVloopTextureParams *params);
 
-/* As the arrays "@name-from", "@name-to" and "@name-cost". A table always comes
- * back, if only an empty one. */
-void gst_vloop_transitions_save (
-    const GstVloopTransitions *table, const gchar *name, GVariantDict *data);
-GstVloopTransitions *gst_vloop_transitions_load (
-    gint n_frames, const gchar *name, GstVloopReader *reader);
+/* As the arrays "@name-from", "@name-to" and "@name-cost". Loading always gives
+ * a table, if only an empty one. */
+void gst_vloop_archive_transitions (GstVloopArchive *archive, const gchar *name,
+    GstVloopTransitions **table, gint n_frames);

@@ -53,8 +53,7 @@ const GstVloopPlanClass gst_vloop_texture_plan_class = {
   .describe = texture_plan_describe,
   .kind = "texture",
   .size = sizeof (GstVloopTexturePlan),
-  .save = gst_vloop_texture_plan_save,
-  .load = gst_vloop_texture_plan_load,
+  .archive = gst_vloop_texture_plan_archive,
 };
 
 static gboolean

@@ -31,9 +31,8 @@ GstVloopPlan *gst_vloop_texture_plan_new (const GstVloopClip *clip,
 
 extern const GstVloopPlanClass gst_vloop_texture_plan_class;
 
-void gst_vloop_texture_plan_save (const GstVloopPlan *plan, GVariantDict *data);
-void gst_vloop_texture_plan_load (GstVloopPlan *plan, GstVloopReader *reader,
-    const GstVloopClip *const *clips, guint n_clips);
+void gst_vloop_texture_plan_archive (
+    GstVloopPlan *plan, GstVloopArchive *archive);
 
 /* Whether the liveliest part has jumps that can be hidden. If not, the plan can
  * only be played with steering. Other parts that have none stand still. */

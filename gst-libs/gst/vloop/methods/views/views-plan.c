@@ -56,8 +56,7 @@ const GstVloopPlanClass gst_vloop_views_plan_class = {
   .describe = views_plan_describe,
   .kind = "views",
   .size = sizeof (GstVloopViewsPlan),
-  .save = gst_vloop_views_plan_save,
-  .load = gst_vloop_views_plan_load,
+  .archive = gst_vloop_views_plan_archive,
 };
 
 static gdouble

@@ -88,6 +88,5 @@ guint8 *gst_vloop_viewpoint_get_moving (
 
 void gst_vloop_views_recipe_init (GstVloopRecipe *recipe,
     const GPtrArray *clips, const GstVloopViewsParams *params);
-void gst_vloop_views_plan_save (const GstVloopPlan *plan, GVariantDict *data);
-void gst_vloop_views_plan_load (GstVloopPlan *plan, GstVloopReader *reader,
-    const GstVloopClip *const *clips, guint n_clips);
+void gst_vloop_views_plan_archive (
+    GstVloopPlan *plan, GstVloopArchive *archive);
