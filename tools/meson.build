@@ -78,7 +78,6 @@ tool_sources = m3u_source + y4m_encoder_source + files(
   'player/serve/command-serve.c',
   'player/serve/listener.c',
   'player/service.c',
-  'player/solving.c',
   'player/store.c',
   'report/subjects.c',
 )

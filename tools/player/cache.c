@@ -20,36 +20,12 @@
 /* In seconds. Flash memory should not be written at every change of item. */
 #define TOUCH_INTERVAL 600
 
-struct _VloopCache
-{
-  gchar *folder;
-  guint64 max_bytes;
-};
-
 typedef struct
 {
   gchar key[KEY_LENGTH + 1];
   gint64 used_at;
   guint64 n_bytes;
 } Entry;
-
-VloopCache *
-vloop_cache_new (guint64 max_bytes)
-{
-  VloopCache *self = g_new (VloopCache, 1);
-
-  *self = (VloopCache){
-    g_build_filename (g_get_user_cache_dir (), "vloop", NULL), max_bytes
-  };
-  return self;
-}
-
-void
-vloop_cache_free (VloopCache *self)
-{
-  g_free (self->folder);
-  g_free (self);
-}
 
 gchar *
 vloop_cache_get_path (
@@ -177,24 +153,17 @@ fail (const VloopCache *self, GError **error)
       error, self->folder, _ ("Cannot write: %s."), g_strerror (errno));
 }
 
-VloopCacheDraft *
-vloop_cache_begin (VloopCache *self, GError **error)
+gboolean
+vloop_cache_begin (VloopCache *self, VloopCacheDraft *draft, GError **error)
 {
   g_autofree gchar *path = vloop_cache_get_path (
       self, DRAFT_PREFIX "XXXXXX", NULL);
-  const gint lock = g_mkdir_with_parents (self->folder, 0700) == 0 &&
-          g_mkdtemp (path) != NULL
-      ? lock_folder (path)
-      : -1;
 
-  if (lock < 0) {
-    fail (self, error);
-    return NULL;
-  }
-
-  VloopCacheDraft *draft = g_new (VloopCacheDraft, 1);
-  *draft = (VloopCacheDraft){ g_steal_pointer (&path), lock };
-  return draft;
+  if (g_mkdir_with_parents (self->folder, 0700) != 0 ||
+      g_mkdtemp (path) == NULL || (draft->lock = lock_folder (path)) < 0)
+    return fail (self, error);
+  draft->folder = g_steal_pointer (&path);
+  return TRUE;
 }
 
 gboolean
@@ -212,6 +181,7 @@ vloop_cache_commit (VloopCache *self, VloopCacheDraft *draft, const gchar *key,
   if (g_rename (draft->folder, path) != 0)
     return errno == ENOTEMPTY || fail (self, error);
   g_clear_pointer (&draft->folder, g_free);
+  close (draft->lock);
 
   const gint fd = open (self->folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
   if (fd >= 0) {
@@ -222,11 +192,11 @@ vloop_cache_commit (VloopCache *self, VloopCacheDraft *draft, const gchar *key,
 }
 
 void
-vloop_cache_draft_free (VloopCacheDraft *draft)
+vloop_cache_draft_clear (VloopCacheDraft *draft)
 {
-  if (draft->folder != NULL)
-    visit_files (draft->folder, TRUE);
+  if (draft->folder == NULL)
+    return;
+  visit_files (draft->folder, TRUE);
   close (draft->lock);
-  g_free (draft->folder);
-  g_free (draft);
+  g_clear_pointer (&draft->folder, g_free);
 }

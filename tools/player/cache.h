@@ -7,11 +7,11 @@
 
 /* An entry is written under another name, and renamed once all of it is on the
  * disk. Any number of processes may share the cache. */
-typedef struct _VloopCache VloopCache;
-
-/* Under the XDG cache folder, which need not be writable. */
-VloopCache *vloop_cache_new (guint64 max_bytes);
-void vloop_cache_free (VloopCache *self);
+typedef struct
+{
+  gchar *folder; /* It need not be writable. */
+  guint64 max_bytes;
+} VloopCache;
 
 /* The path of the file @name in the entry @key, whether or not that exists. */
 gchar *vloop_cache_get_path (
@@ -27,14 +27,15 @@ void vloop_cache_trim (VloopCache *self, const gchar *const *kept);
 
 typedef struct
 {
-  gchar *folder;
+  gchar *folder; /* %NULL if there is no draft. */
   gint lock;
 } VloopCacheDraft;
 
-VloopCacheDraft *vloop_cache_begin (VloopCache *self, GError **error);
+gboolean vloop_cache_begin (
+    VloopCache *self, VloopCacheDraft *draft, GError **error);
 /* The files in @draft must have been flushed. @proof names the one that only a
  * finished entry has. */
 gboolean vloop_cache_commit (VloopCache *self, VloopCacheDraft *draft,
     const gchar *key, const gchar *proof, GError **error);
 /* Removes it, unless it was committed. */
-void vloop_cache_draft_free (VloopCacheDraft *draft);
+void vloop_cache_draft_clear (VloopCacheDraft *draft);

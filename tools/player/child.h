@@ -1,4 +1,4 @@
-/* Starts the command itself as a child process.
+/* Runs the command itself as a child process.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
@@ -7,5 +7,17 @@
 
 /* @args begin with the subcommand. The child's output is a pipe, and it ends
  * with the calling thread. */
-GSubprocess *vloop_child_new (
+GSubprocess *vloop_child_spawn (
     const gchar *const *args, gboolean in_background, GError **error);
+
+/* Such a child, which is killed if it hangs or takes too long. */
+typedef struct _VloopChild VloopChild;
+
+/* Called from the main loop once it has exited, and may free it. @output is
+ * %NULL if it cannot be read. */
+typedef void (*VloopChildFunc) (const gchar *output, gpointer data);
+
+VloopChild *vloop_child_new (gchar **args, gboolean in_background,
+    VloopChildFunc exited, gpointer data, GError **error);
+/* Kills the process, and calls nothing. */
+void vloop_child_free (VloopChild *self);

@@ -250,3 +250,11 @@ vloop_playlist_free (VloopPlaylist *self)
   g_hash_table_unref (self->items);
   g_free (self);
 }
+
+VloopItem *
+vloop_playlist_get_item (const VloopPlaylist *self, gint index)
+{
+  return index >= 0 && index < (gint) self->slots->len
+      ? vloop_playlist_get_slot (self, index)->item
+      : NULL;
+}

@@ -36,3 +36,6 @@ void vloop_playlist_scan (VloopPlaylist *self);
 
 #define vloop_playlist_get_slot(playlist, index) \
   (&g_array_index ((playlist)->slots, VloopSlot, index))
+
+/* %NULL if there is no such slot. */
+VloopItem *vloop_playlist_get_item (const VloopPlaylist *self, gint index);

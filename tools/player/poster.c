@@ -11,23 +11,14 @@
 /* The file is the caps as text, a zero, and the pixels. It needs no decoder,
  * whose plugin alone takes longer to load than this does. */
 
-typedef struct
-{
-  gchar *path;
-  GByteArray *contents;
-} Writing;
-
 static void
-write_file (GTask *task, gpointer source, gpointer data, GCancellable *unused)
+write_file (GTask *task, gpointer file, gpointer data, GCancellable *unused)
 {
-  Writing *writing = data;
+  const GByteArray *contents = data;
 
-  g_file_set_contents_full (writing->path, (gchar *) writing->contents->data,
-      writing->contents->len,
+  g_file_set_contents_full (g_file_peek_path (file), (gchar *) contents->data,
+      contents->len,
       G_FILE_SET_CONTENTS_CONSISTENT | G_FILE_SET_CONTENTS_DURABLE, 0600, NULL);
-  g_byte_array_unref (writing->contents);
-  g_free (writing->path);
-  g_free (writing);
   g_task_return_boolean (task, TRUE);
 }
 
@@ -35,16 +26,16 @@ void
 vloop_poster_save (const gchar *path, GstSample *frame)
 {
   g_autofree gchar *caps = gst_caps_to_string (gst_sample_get_caps (frame));
-  g_autoptr (GTask) task = g_task_new (NULL, NULL, NULL, NULL);
+  g_autoptr (GFile) file = g_vfs_get_file_for_path (g_vfs_get_local (), path);
+  g_autoptr (GTask) task = g_task_new (file, NULL, NULL, NULL);
   GstBuffer *buffer = gst_sample_get_buffer (frame);
   const gsize offset = strlen (caps) + 1, size = gst_buffer_get_size (buffer);
-  Writing *writing = g_new (Writing, 1);
+  GByteArray *contents = g_byte_array_set_size (
+      g_byte_array_new (), offset + size);
 
-  *writing = (Writing){ g_strdup (path),
-    g_byte_array_set_size (g_byte_array_new (), offset + size) };
-  memcpy (writing->contents->data, caps, offset);
-  gst_buffer_extract (buffer, 0, writing->contents->data + offset, size);
-  g_task_set_task_data (task, writing, NULL);
+  memcpy (contents->data, caps, offset);
+  gst_buffer_extract (buffer, 0, contents->data + offset, size);
+  g_task_set_task_data (task, contents, (GDestroyNotify) g_byte_array_unref);
   g_task_run_in_thread (task, write_file);
 }
 

@@ -5,19 +5,11 @@
 
 #include "schedule.h"
 
-static VloopItem *
-get_item (const VloopPlaylist *playlist, gint index)
-{
-  return index >= 0 && index < (gint) playlist->slots->len
-      ? vloop_playlist_get_slot (playlist, index)->item
-      : NULL;
-}
-
 void
 vloop_place_set (VloopPlace *place, const VloopPlaylist *playlist, gint index)
 {
   g_autoptr (VloopItem) before = place->item;
-  VloopItem *item = get_item (playlist, index);
+  VloopItem *item = vloop_playlist_get_item (playlist, index);
 
   *place = (VloopPlace){ item ? vloop_item_ref (item) : NULL, index };
 }
@@ -27,10 +19,10 @@ vloop_place_find (VloopPlace *place, const VloopPlaylist *playlist)
 {
   if (place->item == NULL)
     return FALSE;
-  if (get_item (playlist, place->index) == place->item)
+  if (vloop_playlist_get_item (playlist, place->index) == place->item)
     return TRUE;
-  for (gint i = 0; get_item (playlist, i) != NULL; i++) {
-    if (get_item (playlist, i) == place->item) {
+  for (gint i = 0; vloop_playlist_get_item (playlist, i) != NULL; i++) {
+    if (vloop_playlist_get_item (playlist, i) == place->item) {
       place->index = i;
       return TRUE;
     }
@@ -50,7 +42,7 @@ vloop_schedule_step (const VloopPlaylist *playlist, gint index, gint n_steps)
   index = MIN (index, n - 1);
   while (n_left > 0 && n_passed++ < n) {
     index = (index + step + n) % n;
-    if (vloop_item_is_usable (get_item (playlist, index))) {
+    if (vloop_item_is_usable (vloop_playlist_get_item (playlist, index))) {
       n_left--;
       n_passed = 0;
     }

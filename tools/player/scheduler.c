@@ -37,18 +37,12 @@ struct _VloopScheduler
 
 static void update (VloopScheduler *self);
 
-static VloopItem *
-get_item (const VloopScheduler *self, gint index)
-{
-  return vloop_playlist_get_slot (self->playlist, index)->item;
-}
-
 /* Whether nothing has played, and nothing ever can. */
 static gboolean
 has_all_failed (const VloopScheduler *self)
 {
   for (gint i = 0; i < (gint) self->playlist->slots->len; i++) {
-    if (get_item (self, i)->n_failures == 0)
+    if (vloop_playlist_get_item (self->playlist, i)->n_failures == 0)
       return FALSE;
   }
   return !self->playlist->can_grow && self->shown_at == 0;
@@ -151,7 +145,7 @@ on_prepared (VloopItem *item, const gchar *cause, gpointer data)
 static void
 load (VloopScheduler *self, gint index)
 {
-  VloopItem *item = get_item (self, index);
+  VloopItem *item = vloop_playlist_get_item (self->playlist, index);
   g_auto (VloopScript) script = { 0 };
   g_autoptr (GError) error = NULL;
 
@@ -179,7 +173,7 @@ find_first (VloopScheduler *self)
   const gint first = vloop_schedule_step (self->playlist, VLOOP_NO_SLOT, 1);
 
   for (gint i = 0; i < (gint) self->playlist->slots->len; i++) {
-    VloopItem *item = get_item (self, i);
+    VloopItem *item = vloop_playlist_get_item (self->playlist, i);
 
     if (vloop_item_is_usable (item) &&
         vloop_store_is_ready (self->store, item) &&
@@ -227,20 +221,21 @@ update (VloopScheduler *self)
   }
 
   if (self->playback.branch != NULL &&
-      get_item (self, index) == self->shown.item) {
+      vloop_playlist_get_item (self->playlist, index) == self->shown.item) {
     if (index != self->shown.index || self->n_skips != 0)
       self->shown_at = g_get_monotonic_time ();
     self->shown.index = index;
     self->n_skips = 0;
     index = vloop_schedule_step (self->playlist, index, 1);
-  } else if (vloop_store_is_ready (self->store, get_item (self, index))) {
+  } else if (vloop_store_is_ready (self->store,
+                 vloop_playlist_get_item (self->playlist, index))) {
     load (self, index);
   }
 
   /* The clock may pass items faster than they are solved, and a dead camera
    * asks for its turn again and again. If the work were given up each time,
    * nothing would ever be ready. */
-  VloopItem *item = get_item (self, index);
+  VloopItem *item = vloop_playlist_get_item (self->playlist, index);
   if ((item != self->shown.item || self->playback.branch == NULL) &&
       !vloop_store_is_ready (self->store, item) &&
       !(self->playback.setup.is_clock_shared &&

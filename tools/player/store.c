@@ -6,14 +6,16 @@
 #include "store.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <json-glib/json-glib.h>
 #include <math.h>
 
+#include "../cli/failure.h"
 #include "cache.h"
+#include "child.h"
 #include "locate.h"
 #include "log.h"
 #include "models.h"
 #include "poster.h"
-#include "solving.h"
 
 /* The files of an entry. A loop is kept in its compact form. */
 #define RESULT "result.json"
@@ -24,16 +26,17 @@
 struct _VloopStore
 {
   const VloopPlayerOptions *options;
-  VloopCache *cache; /* %NULL if there is to be none. */
+  VloopCache cache;
   VloopPreparedFunc prepared;
   gpointer data;
   gchar *open_key, *discarded_key;
 
-  /* Of the item that is being solved. */
+  /* Of the item that is being solved. That is done in a child process, so that
+   * a decoder that crashes, hangs or leaks does not disturb playback. */
   VloopItem *item;
   gchar *key;
-  VloopCacheDraft *draft;
-  VloopSolving *solving;
+  VloopCacheDraft draft;
+  VloopChild *child;
 };
 
 /* What still counts for a compact video. */
@@ -94,18 +97,21 @@ make_key (const VloopStore *self, const VloopItem *item)
   return g_strdup (g_checksum_get_string (sum));
 }
 
+/* %NULL with --no-cache. */
 static gchar *
 get_path (const VloopStore *self, const VloopItem *item, const gchar *name)
 {
   g_autofree gchar *key = make_key (self, item);
 
-  return vloop_cache_get_path (self->cache, key, name);
+  return self->options->no_cache
+      ? NULL
+      : vloop_cache_get_path (&self->cache, key, name);
 }
 
 static gboolean
-is_solved_apart (const VloopStore *self, const VloopItem *item)
+is_solved_by_child (const VloopStore *self, const VloopItem *item)
 {
-  return self->cache != NULL && item->kind == VLOOP_ITEM_FILE &&
+  return !self->options->no_cache && item->kind == VLOOP_ITEM_FILE &&
       !item->cannot_be_cached && self->options->mode <= VLOOP_MODE_TEXTURE &&
       vloop_check_file (item->source, NULL);
 }
@@ -114,7 +120,7 @@ gboolean
 vloop_store_is_ready (VloopStore *self, const VloopItem *item)
 {
   g_autofree gchar *path =
-      is_solved_apart (self, item) ? get_path (self, item, RESULT) : NULL;
+      is_solved_by_child (self, item) ? get_path (self, item, RESULT) : NULL;
 
   return path == NULL || g_file_test (path, G_FILE_TEST_EXISTS);
 }
@@ -126,20 +132,20 @@ trim (VloopStore *self, const gchar *key)
   const gchar *const kept[] = { self->open_key ? self->open_key : "", key,
     NULL };
 
-  vloop_cache_trim (self->cache, kept);
+  vloop_cache_trim (&self->cache, kept);
 }
 
 static void
 stop_solving (VloopStore *self)
 {
-  g_clear_pointer (&self->solving, vloop_solving_free);
-  g_clear_pointer (&self->draft, vloop_cache_draft_free);
+  g_clear_pointer (&self->child, vloop_child_free);
+  vloop_cache_draft_clear (&self->draft);
   g_clear_pointer (&self->item, vloop_item_unref);
   g_clear_pointer (&self->key, g_free);
 }
 
 static void
-do_without_cache (VloopItem *item, const gchar *reason)
+bypass_cache (VloopItem *item, const gchar *reason)
 {
   vloop_log_warning (
       _ ("%s is played without the cache. %s"), item->name, reason);
@@ -147,46 +153,90 @@ do_without_cache (VloopItem *item, const gchar *reason)
 }
 
 static gboolean
-keep (VloopStore *self, const gchar *result, GError **error)
+commit (VloopStore *self, const gchar *result, GError **error)
 {
-  g_autofree gchar *path = g_build_filename (self->draft->folder, RESULT, NULL);
+  g_autofree gchar *path = g_build_filename (self->draft.folder, RESULT, NULL);
 
   if (!g_file_set_contents_full (path, result, -1,
           G_FILE_SET_CONTENTS_CONSISTENT | G_FILE_SET_CONTENTS_DURABLE, 0600,
           error) ||
-      !vloop_cache_commit (self->cache, self->draft, self->key, RESULT, error))
+      !vloop_cache_commit (
+          &self->cache, &self->draft, self->key, RESULT, error))
     return FALSE;
   trim (self, self->key);
   return TRUE;
 }
 
+/* An empty object if @text is none. */
+static JsonObject *
+parse_json (const gchar *text)
+{
+  g_autoptr (JsonNode) root = text ? json_from_string (text, NULL) : NULL;
+
+  return root && JSON_NODE_HOLDS_OBJECT (root) ? json_node_dup_object (root)
+                                               : json_object_new ();
+}
+
+static const gchar *
+get_string (JsonObject *json, const gchar *name)
+{
+  return json_object_get_string_member_with_default (json, name, NULL);
+}
+
+static gdouble
+get_number (JsonObject *object, const gchar *name)
+{
+  JsonNode *node = json_object_get_member (object, name);
+
+  return node && JSON_NODE_HOLDS_VALUE (node) ? json_node_get_double (node) : 0;
+}
+
 static void
-on_solved (VloopOutcome outcome, const gchar *text, gpointer data)
+log_warning (JsonArray *array, guint index, JsonNode *node, gpointer unused)
+{
+  vloop_log_warning ("%s", json_node_get_string (node));
+}
+
+static void
+on_solved (const gchar *output, gpointer data)
 {
   VloopStore *self = data;
   g_autoptr (VloopItem) item = vloop_item_ref (self->item);
+  g_autoptr (JsonObject) json = parse_json (output);
+  const gchar *cause = get_string (json, "error");
+  const gchar *file = get_string (json, "error_file");
   g_autoptr (GError) error = NULL;
+  g_autofree gchar *crash = NULL;
 
   /* What was read is then neither the old file nor the new. */
   if (vloop_item_has_changed (item)) {
     stop_solving (self);
     return;
   }
-  if (outcome == VLOOP_OUTCOME_CANNOT_WRITE)
-    do_without_cache (item, text);
-  else if (outcome == VLOOP_OUTCOME_SOLVED && !keep (self, text, &error))
-    do_without_cache (item, error->message);
+
+  if (cause == NULL && json_object_has_member (json, "warnings")) {
+    json_array_foreach_element (
+        json_object_get_array_member (json, "warnings"), log_warning, NULL);
+    if (!commit (self, output, &error))
+      bypass_cache (item, error->message);
+  } else if (cause == NULL) {
+    cause = crash = vloop_name_file (
+        item->source, _ ("Solving it crashed or took too long."));
+  } else if (file == NULL ||
+      g_strcmp0 (file, get_string (json, "input")) != 0) {
+    /* The clip is not at fault; the disk may be full. */
+    bypass_cache (item, g_steal_pointer (&cause));
+  }
   stop_solving (self);
-  self->prepared (
-      item, outcome == VLOOP_OUTCOME_BAD_CLIP ? text : NULL, self->data);
+  self->prepared (item, cause, self->data);
 }
 
 static gchar **
 make_args (const VloopStore *self)
 {
   g_autoptr (GStrvBuilder) args = g_strv_builder_new ();
-  g_autofree gchar *loop = g_build_filename (self->draft->folder, LOOP, NULL);
-  g_autofree gchar *plan = g_build_filename (self->draft->folder, PLAN, NULL);
+  g_autofree gchar *loop = g_build_filename (self->draft.folder, LOOP, NULL);
+  g_autofree gchar *plan = g_build_filename (self->draft.folder, PLAN, NULL);
 
   /* A texture has no end, so only its plan can be kept. */
   if (self->options->mode == VLOOP_MODE_TEXTURE)
@@ -212,83 +262,78 @@ vloop_store_prepare (VloopStore *self, VloopItem *item)
 
   self->item = vloop_item_ref (item);
   self->key = make_key (self, item);
-  self->draft = vloop_cache_begin (self->cache, &error);
-  if (self->draft != NULL) {
+  if (vloop_cache_begin (&self->cache, &self->draft, &error)) {
     g_auto (GStrv) args = make_args (self);
 
-    self->solving = vloop_solving_new (
-        args, item->source, self->open_key != NULL, on_solved, self, &error);
+    self->child = vloop_child_new (
+        args, self->open_key != NULL, on_solved, self, &error);
   }
-  if (self->solving != NULL) {
+  if (self->child != NULL) {
     vloop_log_status (_ ("Solving %s"), item->name);
     return;
   }
-  do_without_cache (item, error->message);
+  bypass_cache (item, error->message);
   stop_solving (self);
 }
 
 gboolean
 vloop_store_is_busy (const VloopStore *self)
 {
-  return self->solving != NULL;
+  return self->child != NULL;
 }
 
-static GString *
-begin_uri (VloopMode mode, const gchar *path)
+/* Sets the script's format from the JSON that the child printed. */
+static JsonObject *
+read_result (VloopStore *self, const VloopItem *item, VloopScript *script)
 {
-  GString *uri = g_string_new (
-      mode == VLOOP_MODE_TEXTURE ? "videotexture://" : "vloop://");
+  g_autofree gchar *path = get_path (self, item, RESULT), *text = NULL;
 
-  g_string_append_uri_escaped (uri, path, "/", FALSE);
-  return g_string_append_c (uri, '?');
-}
+  g_file_get_contents (path, &text, NULL, NULL);
 
-static void
-append_time (GString *uri, const gchar *name, gdouble seconds)
-{
-  g_string_append_printf (
-      uri, "%s=%lld&", name, llround (seconds * GST_SECOND));
+  JsonObject *json = parse_json (text);
+  JsonNode *rate = json_object_get_member (json, "framerate");
+  script->width = (gint) get_number (json, "width");
+  script->height = (gint) get_number (json, "height");
+  if (rate != NULL && JSON_NODE_HOLDS_OBJECT (rate))
+    script->rate = get_number (json_node_get_object (rate), "numerator") /
+        MAX (get_number (json_node_get_object (rate), "denominator"), 1);
+  return json;
 }
 
 /* The plan fits only the part of the file that the command chose. */
 static void
-append_plan (GString *uri, const gchar *plan, const VloopResult *result)
+append_plan (GString *uri, const gchar *plan, JsonObject *result)
 {
+  const gdouble stop = get_number (result, "window_stop");
+
   vloop_uri_append (uri, "plan-location", plan);
-  if (result->stop > 0) {
-    append_time (uri, "start", result->start);
-    append_time (uri, "stop", result->stop);
-    g_string_append_printf (
-        uri, "capture-duration=%" G_GUINT64_FORMAT "&", GST_CLOCK_TIME_NONE);
-  }
+  if (stop > 0)
+    g_string_append_printf (uri,
+        "start=%lld&stop=%lld&capture-duration=%" G_GUINT64_FORMAT "&",
+        llround (get_number (result, "window_start") * GST_SECOND),
+        llround (stop * GST_SECOND), GST_CLOCK_TIME_NONE);
 }
 
 static gchar *
 make_uri (VloopStore *self, const VloopItem *item, VloopScript *script)
 {
   const VloopOptions *models = &self->options->models;
-  const VloopMode mode = self->options->mode;
-  VloopResult result = { 0 };
+  const gboolean is_loop = self->options->mode == VLOOP_MODE_LOOP;
+  GString *uri = g_string_new (is_loop ? "vloop://" : "videotexture://");
+  g_autoptr (JsonObject) result = NULL;
+  g_autofree gchar *file = NULL;
 
-  script->is_cached = is_solved_apart (self, item);
+  script->is_cached = is_solved_by_child (self, item);
   if (script->is_cached) {
-    g_autofree gchar *path = get_path (self, item, RESULT);
-
-    result = vloop_result_read (path);
-    script->width = result.width;
-    script->height = result.height;
-    script->rate = result.rate;
+    result = read_result (self, item, script);
+    file = get_path (self, item, is_loop ? LOOP : PLAN);
   }
 
-  g_autofree gchar *file = script->is_cached
-      ? get_path (self, item, mode == VLOOP_MODE_LOOP ? LOOP : PLAN)
-      : NULL;
-  const gboolean is_packed = script->is_cached && mode == VLOOP_MODE_LOOP;
-  GString *uri = begin_uri (mode, is_packed ? file : item->source);
-
-  if (is_packed || item->kind == VLOOP_ITEM_COMPACT) {
-    g_autofree gchar *plan = g_strconcat (
-        is_packed ? file : item->source, ".vloop", NULL);
+  const gchar *video = file && is_loop ? file : item->source;
+  g_string_append_uri_escaped (uri, video, "/", FALSE);
+  g_string_append_c (uri, '?');
+  if (video == file || item->kind == VLOOP_ITEM_COMPACT) {
+    g_autofree gchar *plan = g_strconcat (video, ".vloop", NULL);
 
     vloop_uri_append (uri, "compact-location", plan);
     vloop_model_append (models->element, playing_properties, uri);
@@ -296,7 +341,7 @@ make_uri (VloopStore *self, const VloopItem *item, VloopScript *script)
     vloop_model_append (models->source, NULL, uri);
     vloop_model_append (models->element, NULL, uri);
     if (script->is_cached)
-      append_plan (uri, file, &result);
+      append_plan (uri, file, result);
   }
   return g_string_free (uri, FALSE);
 }
@@ -313,14 +358,14 @@ vloop_store_open (VloopStore *self, VloopItem *item, VloopScript *script)
   self->open_key = make_key (self, item);
   if (item->kind == VLOOP_ITEM_CAMERA)
     return;
-  if (self->cache != NULL)
-    vloop_cache_touch (self->cache, self->open_key);
+  if (!self->options->no_cache)
+    vloop_cache_touch (&self->cache, self->open_key);
 
   if (options->mode > VLOOP_MODE_TEXTURE && !is_ours) {
     gchar *one[] = { item->source, NULL };
 
     script->clips = g_strdupv (options->views ? options->views : one);
-    if (self->cache != NULL && !item->cannot_be_cached) {
+    if (!options->no_cache && !item->cannot_be_cached) {
       script->plan = get_path (self, item, PLAN);
       script->is_cached = g_file_test (script->plan, G_FILE_TEST_EXISTS);
     }
@@ -337,14 +382,14 @@ vloop_store_discard (VloopStore *self, VloopItem *item)
   g_autofree gchar *before = self->discarded_key;
 
   self->discarded_key = make_key (self, item);
-  vloop_cache_remove (self->cache, self->discarded_key);
+  vloop_cache_remove (&self->cache, self->discarded_key);
   item->cannot_be_cached = g_strcmp0 (before, self->discarded_key) == 0;
 }
 
 GstSample *
 vloop_store_get_poster (VloopStore *self, const VloopItem *item)
 {
-  g_autofree gchar *path = self->cache ? get_path (self, item, POSTER) : NULL;
+  g_autofree gchar *path = get_path (self, item, POSTER);
 
   return path ? vloop_poster_load (path) : NULL;
 }
@@ -353,14 +398,14 @@ void
 vloop_store_set_poster (
     VloopStore *self, const VloopItem *item, GstSample *frame)
 {
-  g_autofree gchar *path = self->cache ? get_path (self, item, POSTER) : NULL;
+  g_autofree gchar *path = get_path (self, item, POSTER);
 
   if (path == NULL || item->kind == VLOOP_ITEM_CAMERA ||
       g_file_test (path, G_FILE_TEST_EXISTS))
     return;
   vloop_poster_save (path, frame);
   /* Otherwise that has been done, and the next item is not to be lost. */
-  if (!is_solved_apart (self, item))
+  if (!is_solved_by_child (self, item))
     trim (self, self->key);
 }
 
@@ -370,10 +415,11 @@ vloop_store_new (const VloopPlayerOptions *options, VloopPreparedFunc prepared,
 {
   VloopStore *self = g_new (VloopStore, 1);
 
-  *self =
-      (VloopStore){ .options = options, .prepared = prepared, .data = data };
-  if (!options->no_cache)
-    self->cache = vloop_cache_new (options->cache_size);
+  *self = (VloopStore){ .options = options,
+    .cache = { g_build_filename (g_get_user_cache_dir (), "vloop", NULL),
+        options->cache_size },
+    .prepared = prepared,
+    .data = data };
   return self;
 }
 
@@ -381,7 +427,7 @@ void
 vloop_store_free (VloopStore *self)
 {
   stop_solving (self);
-  g_clear_pointer (&self->cache, vloop_cache_free);
+  g_free (self->cache.folder);
   g_free (self->open_key);
   g_free (self->discarded_key);
   g_free (self);

@@ -23,9 +23,9 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (VloopScript, vloop_script_clear)
 
 typedef struct _VloopStore VloopStore;
 
-/* @fault is %NULL if @item is ready now. */
+/* @cause is %NULL if @item is ready now. */
 typedef void (*VloopPreparedFunc) (
-    VloopItem *item, const gchar *fault, gpointer data);
+    VloopItem *item, const gchar *cause, gpointer data);
 
 VloopStore *vloop_store_new (const VloopPlayerOptions *options,
     VloopPreparedFunc prepared, gpointer data);

@@ -1,4 +1,4 @@
-/* Plays the scene's sound in step with its frames.
+/* Plays the scene's audio in step with its frames.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -12,27 +12,27 @@
 #define LIVE_LEAD (100 * GST_MSECOND)
 #define BUFFER_DURATION (20 * GST_MSECOND)
 
-/* The picture never waits for the sound, and the sound stays near the picture.
- * But downstream may hold the picture until more sound comes: a muxer does, and
- * so does a sink until all others have prerolled. So the sound has a lead, goes
+/* The video never waits for the audio, and the audio stays near the video.
+ * But downstream may hold the video until more audio comes: a muxer does, and
+ * so does a sink until all others have prerolled. So the audio has a lead, goes
  * on by the clock if it is live, and gets an allowance with each pause. */
 
 typedef enum
 {
-  TURN_WAIT,
-  TURN_CAPS,
-  TURN_SAMPLES,
-  TURN_GAP,
-  TURN_END,
-} TurnKind;
+  STEP_WAIT,
+  STEP_CAPS,
+  STEP_SAMPLES,
+  STEP_GAP,
+  STEP_END,
+} StepKind;
 
 /* What the task does next. */
 typedef struct
 {
-  TurnKind kind;
+  StepKind kind;
   const GstVloopTrack *track;
   guint64 first, n_samples;
-} Turn;
+} Step;
 
 void
 gst_vloop_audio_player_init (GstVloopAudioPlayer *self,
@@ -110,7 +110,7 @@ gst_vloop_audio_player_allow_preroll (GstVloopAudioPlayer *self)
       : GST_VLOOP_AUDIO_LEAD;
 }
 
-/* The functions up to plan_turn() need the timeline's lock. */
+/* The functions up to plan_step() need the timeline's lock. */
 
 static guint64
 find_last_sample (GstVloopAudioPlayer *self, const GstVloopTrack *track)
@@ -129,53 +129,53 @@ find_last_sample (GstVloopAudioPlayer *self, const GstVloopTrack *track)
                                         : G_MAXUINT64;
 }
 
-static TurnKind
-plan_forwards (GstVloopAudioPlayer *self, Turn *turn)
+static StepKind
+plan_forwards (GstVloopAudioPlayer *self, Step *step)
 {
   const GstVloopOutput *output = &self->timeline->output;
-  const GstVloopTrack *track = turn->track;
+  const GstVloopTrack *track = step->track;
   const guint64 last = find_last_sample (self, track);
   const GstClockTime start = MAX (
       output->segment.start + output->segment.offset,
       get_frame_time (
           self, MAX (output->skipped_to, self->output.first_frame)));
 
-  turn->first = gst_util_uint64_scale_int_ceil (start, track->rate, GST_SECOND);
+  step->first = gst_util_uint64_scale_int_ceil (start, track->rate, GST_SECOND);
   if (self->output.state == GST_VLOOP_AUDIO_PLAYING)
-    turn->first = MAX (turn->first, self->output.position);
-  if (turn->first >= last)
-    return TURN_END;
-  turn->n_samples = MIN (turn->n_samples, last - turn->first);
+    step->first = MAX (step->first, self->output.position);
+  if (step->first >= last)
+    return STEP_END;
+  step->n_samples = MIN (step->n_samples, last - step->first);
 
-  const GstClockTime time = get_time (track, turn->first);
+  const GstClockTime time = get_time (track, step->first);
   if (self->output.allowance == 0 &&
       time >= get_frame_time (self, output->next_frame) + GST_VLOOP_AUDIO_LEAD)
-    return TURN_WAIT;
+    return STEP_WAIT;
   if (!gst_vloop_timeline_is_live (self->timeline) ||
       output->state != GST_VLOOP_OUTPUT_RUNNING)
-    return TURN_SAMPLES;
+    return STEP_SAMPLES;
 
   const gint64 n = MAX (
       output->next_frame, gst_vloop_timeline_get_due_frame (self->timeline));
   if (self->timeline->input != GST_VLOOP_INPUT_PASSED_THROUGH)
-    return time < get_frame_time (self, n) + LIVE_LEAD ? TURN_SAMPLES
-                                                       : TURN_WAIT;
+    return time < get_frame_time (self, n) + LIVE_LEAD ? STEP_SAMPLES
+                                                       : STEP_WAIT;
 
-  /* The source's sound is only sure to be there up to the latest frame. */
+  /* The source's audio is only sure to be there up to the latest frame. */
   const guint64 arrived = count_samples (track, get_frame_time (self, n - 1));
-  if (turn->first >= arrived)
-    return TURN_WAIT;
-  turn->n_samples = MIN (turn->n_samples, arrived - turn->first);
-  return TURN_SAMPLES;
+  if (step->first >= arrived)
+    return STEP_WAIT;
+  step->n_samples = MIN (step->n_samples, arrived - step->first);
+  return STEP_SAMPLES;
 }
 
-/* There is no sound backwards, but the stream must last as long as the picture:
+/* There is no audio backwards, but the stream must last as long as the video:
  * a player keeps an early EOS from its sink, which then never prerolls. */
-static TurnKind
-plan_backwards (GstVloopAudioPlayer *self, Turn *turn)
+static StepKind
+plan_backwards (GstVloopAudioPlayer *self, Step *step)
 {
   const GstVloopOutput *output = &self->timeline->output;
-  const GstVloopTrack *track = turn->track;
+  const GstVloopTrack *track = step->track;
   const GstClockTime shown = get_frame_time (self, output->next_frame + 1);
   const guint64 start = gst_util_uint64_scale_int_ceil (
       output->segment.start, track->rate, GST_SECOND);
@@ -191,76 +191,76 @@ plan_backwards (GstVloopAudioPlayer *self, Turn *turn)
   if (gst_vloop_owner_must_end (self->owner) ||
       (output->state != GST_VLOOP_OUTPUT_RUNNING &&
           (end <= start || get_time (track, end) <= shown)))
-    return TURN_END;
+    return STEP_END;
 
-  turn->n_samples = MIN (turn->n_samples, end - MIN (start, end));
-  turn->first = MAX (start, end) - turn->n_samples;
+  step->n_samples = MIN (step->n_samples, end - MIN (start, end));
+  step->first = MAX (start, end) - step->n_samples;
   if (self->output.allowance > 0 ||
       self->output.state != GST_VLOOP_AUDIO_PLAYING)
-    return TURN_GAP;
-  return turn->n_samples > 0 &&
+    return STEP_GAP;
+  return step->n_samples > 0 &&
           get_time (track, end) + GST_VLOOP_AUDIO_LEAD > shown
-      ? TURN_GAP
-      : TURN_WAIT;
+      ? STEP_GAP
+      : STEP_WAIT;
 }
 
-static Turn
-plan_turn (GstVloopAudioPlayer *self)
+static Step
+plan_step (GstVloopAudioPlayer *self)
 {
   const GstVloopOutput *output = &self->timeline->output;
-  Turn turn = { .kind = TURN_WAIT, .track = get_track (self) };
+  Step step = { .kind = STEP_WAIT, .track = get_track (self) };
 
   if (output->needs_segment)
-    return turn;
+    return step;
   if (gst_vloop_timeline_is_live (self->timeline) && !output->is_paced &&
       output->state == GST_VLOOP_OUTPUT_RUNNING) {
-    /* playbin holds the first frame back until it has seen the sound's caps. */
+    /* playbin holds the first frame back until it has seen the audio's caps. */
     if (self->output.state == GST_VLOOP_AUDIO_NEEDS_CAPS)
-      turn.kind = TURN_CAPS;
-  } else if (turn.track == NULL) {
-    turn.kind = TURN_END;
+      step.kind = STEP_CAPS;
+  } else if (step.track == NULL) {
+    step.kind = STEP_END;
   } else {
-    turn.n_samples = MAX (count_samples (turn.track, BUFFER_DURATION), 1);
-    turn.kind = output->segment.rate > 0 ? plan_forwards (self, &turn)
-                                         : plan_backwards (self, &turn);
+    step.n_samples = MAX (count_samples (step.track, BUFFER_DURATION), 1);
+    step.kind = output->segment.rate > 0 ? plan_forwards (self, &step)
+                                         : plan_backwards (self, &step);
   }
-  return turn;
+  return step;
 }
 
-/* Needs the timeline's lock. Gives %TURN_WAIT if the task is to pause. */
-static Turn
-wait_for_turn (GstVloopAudioPlayer *self, const GstPad *pad)
+/* Needs the timeline's lock. Gives %STEP_WAIT if the task is to pause. */
+static Step
+wait_for_step (GstVloopAudioPlayer *self, const GstPad *pad)
 {
   GstVloopTimeline *timeline = self->timeline;
 
-  /* The picture's pad may be activated after this one. */
+  /* The video's pad may be activated after this one. */
   while (pad == self->pad && self->is_active &&
       !(timeline->is_interrupted && timeline->is_active)) {
-    const Turn turn = timeline->is_active ? plan_turn (self)
-                                          : (Turn){ .kind = TURN_WAIT };
+    const Step step = timeline->is_active ? plan_step (self)
+                                          : (Step){ .kind = STEP_WAIT };
 
-    if (turn.kind != TURN_WAIT)
-      return turn;
+    if (step.kind != STEP_WAIT)
+      return step;
     if (timeline->is_playing && timeline->output.is_paced)
       g_cond_wait_until (&timeline->changed, &timeline->lock,
           g_get_monotonic_time () + GST_TIME_AS_USECONDS (BUFFER_DURATION));
     else
       g_cond_wait (&timeline->changed, &timeline->lock);
   }
-  return (Turn){ .kind = TURN_WAIT };
+  return (Step){ .kind = STEP_WAIT };
 }
 
 /* Needs the timeline's lock. */
 static void
-advance (GstVloopAudioOutput *audio, const Turn *turn)
+advance (GstVloopAudioOutput *audio, const Step *step)
 {
-  audio->state = turn->kind == TURN_CAPS ? GST_VLOOP_AUDIO_NEEDS_SEGMENT
+  audio->state = step->kind == STEP_CAPS ? GST_VLOOP_AUDIO_NEEDS_SEGMENT
                                          : GST_VLOOP_AUDIO_PLAYING;
-  if (turn->kind == TURN_SAMPLES) {
-    audio->position = turn->first + turn->n_samples;
+  if (step->kind == STEP_SAMPLES) {
+    audio->position = step->first + step->n_samples;
     audio->allowance -= MIN (audio->allowance, BUFFER_DURATION);
-  } else if (turn->kind == TURN_GAP) {
-    audio->position = turn->first;
+  } else if (step->kind == STEP_GAP) {
+    audio->position = step->first;
     audio->allowance = 0;
   }
 }
@@ -279,53 +279,44 @@ new_caps_event (GstVloopAudioPlayer *self, GstPad *pad)
   return gst_event_new_caps (caps);
 }
 
-static GstEvent *
-new_segment_event (const GstVloopOutput *output)
-{
-  GstEvent *event = gst_event_new_segment (&output->segment);
-
-  gst_event_set_seqnum (event, output->seqnum);
-  return event;
-}
-
 /* A sink prerolls on an empty one too, if it lies in the segment. */
 static GstEvent *
-new_gap_event (const Turn *turn, const GstVloopOutput *output)
+new_gap_event (const Step *step, const GstVloopOutput *output)
 {
-  const GstClockTime time = get_time (turn->track, turn->first);
+  const GstClockTime time = get_time (step->track, step->first);
 
-  return turn->n_samples == 0
+  return step->n_samples == 0
       ? gst_event_new_gap (output->segment.start, 0)
       : gst_event_new_gap (
-            time, get_time (turn->track, turn->first + turn->n_samples) - time);
+            time, get_time (step->track, step->first + step->n_samples) - time);
 }
 
-/* Returns %NULL if nobody listens. */
+/* Returns %NULL if the pad is not linked. */
 static GstBuffer *
-render (GstVloopAudioPlayer *self, GstPad *pad, const Turn *turn,
+render (GstVloopAudioPlayer *self, GstPad *pad, const Step *step,
     const GstVloopOutput *output, const GstVloopAudioOutput *before)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
-  const GstVloopTrack *track = turn->track;
+  const GstVloopTrack *track = step->track;
 
   /* The scene may be gone, if the pad was released. */
   if (pad != self->pad || !gst_pad_is_linked (pad))
     return NULL;
 
-  const guint64 end = turn->first + turn->n_samples;
-  const gsize n_values = turn->n_samples * track->n_channels;
+  const guint64 end = step->first + step->n_samples;
+  const gsize n_values = step->n_samples * track->n_channels;
   gfloat *samples = g_new (gfloat, n_values);
-  track->render (track, turn->first, turn->n_samples, samples);
+  track->render (track, step->first, step->n_samples, samples);
 
   GstBuffer *buffer = gst_buffer_new_wrapped (
       samples, n_values * sizeof *samples);
-  GST_BUFFER_OFFSET (buffer) = turn->first;
+  GST_BUFFER_OFFSET (buffer) = step->first;
   GST_BUFFER_OFFSET_END (buffer) = end;
-  GST_BUFFER_PTS (buffer) = output->live_offset + get_time (track, turn->first);
+  GST_BUFFER_PTS (buffer) = output->live_offset + get_time (track, step->first);
   GST_BUFFER_DURATION (buffer) = get_time (track, end) -
-      get_time (track, turn->first);
+      get_time (track, step->first);
   if (before->state != GST_VLOOP_AUDIO_PLAYING ||
-      turn->first != before->position)
+      step->first != before->position)
     GST_BUFFER_FLAG_SET (buffer, GST_BUFFER_FLAG_DISCONT);
   return buffer;
 }
@@ -356,8 +347,7 @@ push_end (GstVloopAudioPlayer *self, GstPad *pad, GstFlowReturn flow)
       ? gst_event_new_segment_done (
             GST_FORMAT_TIME, segment.rate > 0 ? segment.stop : segment.start)
       : gst_event_new_eos ();
-  gst_event_set_seqnum (event, seqnum);
-  gst_pad_push_event (pad, event);
+  gst_pad_push_event (pad, gst_vloop_with_seqnum (event, seqnum));
 }
 
 static void
@@ -367,16 +357,16 @@ audio_loop (gpointer data)
   GstVloopAudioPlayer *self = gst_pad_get_element_private (pad);
 
   g_mutex_lock (&self->timeline->lock);
-  const Turn turn = wait_for_turn (self, pad);
+  const Step step = wait_for_step (self, pad);
   const GstVloopOutput output = self->timeline->output;
   const GstVloopAudioOutput before = self->output;
-  if (turn.kind == TURN_WAIT)
+  if (step.kind == STEP_WAIT)
     gst_pad_pause_task (pad);
   else
-    advance (&self->output, &turn);
-  GstEvent *gap = turn.kind == TURN_GAP ? new_gap_event (&turn, &output) : NULL;
+    advance (&self->output, &step);
+  GstEvent *gap = step.kind == STEP_GAP ? new_gap_event (&step, &output) : NULL;
   g_mutex_unlock (&self->timeline->lock);
-  if (turn.kind == TURN_WAIT)
+  if (step.kind == STEP_WAIT)
     return;
 
   if (before.state == GST_VLOOP_AUDIO_NEEDS_CAPS) {
@@ -385,18 +375,20 @@ audio_loop (gpointer data)
             self->collector, "sound", output.group_id));
     gst_pad_push_event (pad, new_caps_event (self, pad));
   }
-  if (before.state < GST_VLOOP_AUDIO_PLAYING && turn.kind != TURN_CAPS)
-    gst_pad_push_event (pad, new_segment_event (&output));
+  if (before.state < GST_VLOOP_AUDIO_PLAYING && step.kind != STEP_CAPS)
+    gst_pad_push_event (pad,
+        gst_vloop_with_seqnum (
+            gst_event_new_segment (&output.segment), output.seqnum));
   if (gap != NULL)
     gst_pad_push_event (pad, gap);
 
-  GstBuffer *buffer = turn.kind == TURN_SAMPLES
-      ? render (self, pad, &turn, &output, &before)
+  GstBuffer *buffer = step.kind == STEP_SAMPLES
+      ? render (self, pad, &step, &output, &before)
       : NULL;
   const GstFlowReturn flow = buffer ? gst_pad_push (pad, buffer) : GST_FLOW_OK;
   if (flow == GST_FLOW_FLUSHING)
     gst_pad_pause_task (pad);
-  else if (turn.kind == TURN_END ||
+  else if (step.kind == STEP_END ||
       (flow != GST_FLOW_OK && flow != GST_FLOW_NOT_LINKED))
     push_end (self, pad, flow);
 }
@@ -466,7 +458,7 @@ removal_free (gpointer data)
   g_free (removal);
 }
 
-/* Without an end, downstream would keep the pipeline waiting for sound. */
+/* Without an end, downstream would keep the pipeline waiting for audio. */
 static void
 finish_removal (GstElement *element, gpointer data)
 {
@@ -490,7 +482,7 @@ finish_removal (GstElement *element, gpointer data)
 }
 
 /* The task may be held by a paused sink for any time, so another thread waits
- * for it. A flush would free it, but would also reach the picture by way of a
+ * for it. A flush would free it, but would also reach the video by way of a
  * muxer. */
 void
 gst_vloop_audio_player_remove_pad (
@@ -516,9 +508,10 @@ gst_vloop_audio_player_remove_pad (
     *removal = (Removal){ gst_object_ref (pad), gst_pad_get_peer (pad),
       { gst_vloop_collector_new_stream_start (
             self->collector, "sound", output.group_id),
-          new_caps_event (self, pad), new_segment_event (&output),
-          gst_event_new_eos () } };
-    gst_event_set_seqnum (removal->events[3], output.seqnum);
+          new_caps_event (self, pad),
+          gst_vloop_with_seqnum (
+              gst_event_new_segment (&output.segment), output.seqnum),
+          gst_vloop_with_seqnum (gst_event_new_eos (), output.seqnum) } };
   }
   /* An element that is being disposed of may have removed it already. */
   if (GST_PAD_PARENT (pad) != NULL)

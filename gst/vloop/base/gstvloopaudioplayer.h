@@ -1,4 +1,4 @@
-/* Plays the scene's sound in step with its frames.
+/* Plays the scene's audio in step with its frames.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
@@ -20,9 +20,9 @@ typedef enum
 typedef struct
 {
   GstVloopAudioState state;
-  gint64 first_frame; /* Where the picture was when the pad was requested. */
+  gint64 first_frame; /* Where the video was when the pad was requested. */
   guint64 position; /* In samples, while it is playing. */
-  GstClockTime allowance; /* So much more may go without the picture. */
+  GstClockTime allowance; /* So much more may go without the video. */
 } GstVloopAudioOutput;
 
 typedef struct
@@ -31,7 +31,7 @@ typedef struct
   GstVloopCollector *collector;
   GstVloopTimeline *timeline;
 
-  /* Held while sound is rendered, and to change the pad. It is taken before the
+  /* Held while audio is rendered, and to change the pad. It is taken before the
    * timeline's lock, which guards the rest. */
   GMutex lock;
   GstPad *pad; /* audio_src; there as long as audio_sink is. */
@@ -61,7 +61,7 @@ void gst_vloop_audio_player_restart (GstVloopAudioPlayer *player);
 /* For when the element has entered or left PLAYING. */
 void gst_vloop_audio_player_allow_preroll (GstVloopAudioPlayer *player);
 
-/* The frame that the sound has reached, or 0 if there is none playing. */
+/* The frame that the audio has reached, or 0 if there is none playing. */
 gint64 gst_vloop_audio_player_get_frame (GstVloopAudioPlayer *player);
 
 G_END_DECLS

@@ -39,10 +39,7 @@ static const struct
   { GST_VLOOP_ON_STOP, ANY, S (IDLE), GST_VLOOP_STATUS_IDLE },
 };
 
-GType
-gst_vloop_status_get_type (void)
-{
-  static const GEnumValue values[] = {
+GST_VLOOP_DEFINE_ENUM (GstVloopStatus, gst_vloop_status,
     { GST_VLOOP_STATUS_IDLE, "Waiting for the first frame", "idle" },
     { GST_VLOOP_STATUS_COLLECTING, "Collecting the clip", "collecting" },
     { GST_VLOOP_STATUS_SOLVING, "Finding the loop", "solving" },
@@ -50,13 +47,7 @@ gst_vloop_status_get_type (void)
     { GST_VLOOP_STATUS_ENDED, "The output has ended", "ended" },
     { GST_VLOOP_STATUS_FAILED, "An error was posted", "failed" },
     { GST_VLOOP_STATUS_LIVE, "Showing a live source, with no loop asked for",
-        "live" },
-    { 0, NULL, NULL },
-  };
-  static gsize type;
-
-  return gst_vloop_register_enum (&type, "GstVloopStatus", values);
-}
+        "live" });
 
 void
 gst_vloop_lifecycle_init (GstVloopLifecycle *self, GstElement *element,

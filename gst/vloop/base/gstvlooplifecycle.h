@@ -72,7 +72,7 @@ void gst_vloop_lifecycle_clear (GstVloopLifecycle *lifecycle);
 void gst_vloop_lifecycle_handle (
     GstVloopLifecycle *lifecycle, GstVloopTrigger trigger);
 
-/* With a live source, the status tells what is on show. */
+/* With a live source, the status tells what is being output. */
 void gst_vloop_lifecycle_set_live_status (
     GstVloopLifecycle *lifecycle, GstVloopStatus status);
 

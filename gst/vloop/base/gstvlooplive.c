@@ -24,19 +24,6 @@ render_audio (
       self->audio, self->start, first, n, track->n_channels, samples);
 }
 
-static const GstVloopTrack *
-open_track (GstVloopLive *self, const GstCaps *caps)
-{
-  GstAudioInfo info;
-
-  if (caps == NULL || !gst_audio_info_from_caps (&info, caps))
-    return NULL;
-  self->track = (GstVloopTrack){
-    .rate = info.rate, .n_channels = info.channels, .render = render_audio
-  };
-  return &self->track;
-}
-
 static void
 post_switch (GstVloopLive *self, GstClockTime now)
 {
@@ -60,22 +47,27 @@ start_output (GstVloopLive *self, GstClockTime now)
   GstVideoInfo info = self->loop ? self->loop->info : *own;
   g_autoptr (GstCaps) audio_caps = gst_vloop_audio_collector_fix_caps (
       self->audio, self->start);
-  const GstVloopTrack *track = open_track (self, audio_caps);
+  GstAudioInfo audio = { 0 };
   g_autoptr (GError) error = NULL;
 
   g_mutex_lock (&timeline->lock);
   const gint64 n = timeline->output.next_frame;
   g_mutex_unlock (&timeline->lock);
 
+  if (audio_caps != NULL)
+    gst_audio_info_from_caps (&audio, audio_caps);
+  self->track = (GstVloopTrack){
+    .rate = audio.rate, .n_channels = audio.channels, .render = render_audio
+  };
   info.fps_n = own->fps_n;
   info.fps_d = own->fps_d;
-  self->source = gst_vloop_item_new (own, 0, track, render_source, self);
+  self->source = gst_vloop_item_new (own, 0, &self->track, render_source, self);
   self->cued = gst_vloop_item_ref (
       self->loop && self->wants_loop ? self->loop : self->source);
 
-  g_autoptr (GstVloopScene) sequencer = gst_vloop_sequencer_new (&info,
-      track ? track->rate : 0, track ? track->n_channels : 0, self->cued,
-      self->cued == self->source ? 0 : n, &error);
+  g_autoptr (GstVloopScene)
+      sequencer = gst_vloop_sequencer_new (&info, audio.rate, audio.channels,
+          self->cued, self->cued == self->source ? 0 : n, &error);
   if (sequencer == NULL) {
     gst_vloop_owner_fail (self->owner, error);
     return GST_FLOW_EOS;

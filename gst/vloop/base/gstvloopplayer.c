@@ -54,10 +54,9 @@ push_pending_events (GstVloopPlayer *self, const GstVloopScene *scene)
     output->needs_caps = FALSE;
   }
   if (output->needs_segment) {
-    GstEvent *event = gst_event_new_segment (&output->segment);
-
-    gst_event_set_seqnum (event, output->seqnum);
-    g_queue_push_tail (&events, event);
+    g_queue_push_tail (&events,
+        gst_vloop_with_seqnum (
+            gst_event_new_segment (&output->segment), output->seqnum));
     gst_vloop_collector_queue_tags (self->collector, &events);
     if (scene != NULL && timeline->input != GST_VLOOP_INPUT_PASSED_THROUGH)
       gst_vloop_timeline_find_first_frame (timeline);
@@ -154,8 +153,8 @@ push_end (GstVloopPlayer *self, GstFlowReturn flow)
     gst_vloop_lifecycle_handle (&self->owner->lifecycle, GST_VLOOP_ON_END);
     event = gst_event_new_eos ();
   }
-  gst_event_set_seqnum (event, output.seqnum);
-  gst_pad_push_event (self->srcpad, event);
+  gst_pad_push_event (
+      self->srcpad, gst_vloop_with_seqnum (event, output.seqnum));
 }
 
 static void
@@ -198,16 +197,7 @@ output_loop (gpointer data)
 }
 
 static void
-interrupt (GstVloopPlayer *self)
-{
-  g_mutex_lock (&self->timeline->lock);
-  self->timeline->is_interrupted = TRUE;
-  gst_vloop_timeline_wake (self->timeline);
-  g_mutex_unlock (&self->timeline->lock);
-}
-
-static void
-push_everywhere (GstVloopPlayer *self, GstEvent *event)
+push_on_both_pads (GstVloopPlayer *self, GstEvent *event)
 {
   g_autoptr (GstPad) audio_pad = gst_vloop_audio_player_get_pad (&self->audio);
 
@@ -221,9 +211,12 @@ gst_vloop_player_pause (GstVloopPlayer *self, GstEvent *flush_start)
 {
   g_autoptr (GstPad) audio_pad = gst_vloop_audio_player_get_pad (&self->audio);
 
-  interrupt (self);
+  g_mutex_lock (&self->timeline->lock);
+  self->timeline->is_interrupted = TRUE;
+  gst_vloop_timeline_wake (self->timeline);
+  g_mutex_unlock (&self->timeline->lock);
   if (flush_start != NULL)
-    push_everywhere (self, flush_start);
+    push_on_both_pads (self, flush_start);
   gst_pad_pause_task (self->srcpad);
   if (audio_pad != NULL)
     gst_pad_pause_task (audio_pad);
@@ -267,7 +260,7 @@ gst_vloop_player_restart (GstVloopPlayer *self, GstEvent *flush_stop)
   rewind_output (self);
   g_mutex_unlock (&self->timeline->lock);
 
-  push_everywhere (self, flush_stop);
+  push_on_both_pads (self, flush_stop);
   resume (self);
 }
 
@@ -286,7 +279,7 @@ gst_vloop_player_drain (GstVloopPlayer *self, guint32 seqnum)
   output->seqnum = seqnum;
   gst_vloop_solve_task_cancel (self->controller->task);
   gst_vloop_timeline_wake (self->timeline);
-  /* It rests after a segment seek's end. */
+  /* It is paused after a segment seek's end. */
   restart_task (self);
 }
 
@@ -367,13 +360,6 @@ gst_vloop_player_is_seekable (GstVloopPlayer *self)
               self->owner->element, is_not_live, NULL));
 }
 
-static GstEvent *
-with_seqnum (GstEvent *event, guint32 seqnum)
-{
-  gst_event_set_seqnum (event, seqnum);
-  return event;
-}
-
 gboolean
 gst_vloop_player_seek (GstVloopPlayer *self, GstEvent *event)
 {
@@ -398,8 +384,9 @@ gst_vloop_player_seek (GstVloopPlayer *self, GstEvent *event)
   const gboolean flush = (flags & GST_SEEK_FLAG_FLUSH) != 0;
 
   g_rec_mutex_lock (&self->seek_lock);
-  gst_vloop_player_pause (
-      self, flush ? with_seqnum (gst_event_new_flush_start (), seqnum) : NULL);
+  gst_vloop_player_pause (self,
+      flush ? gst_vloop_with_seqnum (gst_event_new_flush_start (), seqnum)
+            : NULL);
 
   /* Again, as the position has moved on. */
   g_mutex_lock (&timeline->lock);
@@ -421,8 +408,8 @@ gst_vloop_player_seek (GstVloopPlayer *self, GstEvent *event)
   g_mutex_unlock (&timeline->lock);
 
   if (flush)
-    push_everywhere (
-        self, with_seqnum (gst_event_new_flush_stop (TRUE), seqnum));
+    push_on_both_pads (
+        self, gst_vloop_with_seqnum (gst_event_new_flush_stop (TRUE), seqnum));
   if (is_possible && (flags & GST_SEEK_FLAG_SEGMENT)) {
     GstMessage *message = gst_message_new_segment_start (
         GST_OBJECT (self->owner->element), GST_FORMAT_TIME, segment.position);

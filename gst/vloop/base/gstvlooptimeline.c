@@ -84,37 +84,29 @@ gst_vloop_timeline_set_live_input (
   self->input = input;
 }
 
-static gint64
-get_length (GstVloopTimeline *self)
-{
-  const GstVloopSettings settings = gst_vloop_owner_get_settings (self->owner);
-  gint64 end = G_MAXINT64;
-
-  if (self->scene != NULL && settings.num_buffers >= 0)
-    end = settings.num_buffers;
-  if (self->scene != NULL && settings.loop_count > 0 &&
-      self->scene->plan->length > 0)
-    end = MIN (end,
-        (gint64) gst_vloop_scene_count_frames (
-            self->scene, settings.loop_count));
-  if (self->scene != NULL && settings.duration > 0) {
-    const gint64 n = gst_vloop_duration_to_frames (
-        &self->scene->info, settings.duration);
-
-    end = MIN (end, MAX (n, 1));
-  }
-  return end;
-}
-
 gint64
 gst_vloop_timeline_get_end (GstVloopTimeline *self)
 {
+  const GstVloopSettings settings = gst_vloop_owner_get_settings (self->owner);
   const GstVloopBaseClass *klass = self->owner->klass;
-  const gint64 length = get_length (self);
+  GstVloopScene *scene = self->scene;
+  gint64 length = settings.num_buffers >= 0 ? settings.num_buffers : G_MAXINT64;
 
-  if (self->scene != NULL && klass->get_end != NULL)
-    return klass->get_end ((GstVloopBase *) self->owner->element, self->scene,
-        self->output.origin);
+  if (scene == NULL)
+    return G_MAXINT64;
+  if (klass->get_end != NULL)
+    return klass->get_end (
+        (GstVloopBase *) self->owner->element, scene, self->output.origin);
+
+  if (settings.loop_count > 0 && scene->plan->length > 0)
+    length = MIN (length,
+        (gint64) gst_vloop_scene_count_frames (scene, settings.loop_count));
+  if (settings.duration > 0) {
+    const gint64 n = gst_vloop_duration_to_frames (
+        &scene->info, settings.duration);
+
+    length = MIN (length, MAX (n, 1));
+  }
   return length < G_MAXINT64 ? self->output.origin + length : length;
 }
 

@@ -10,8 +10,7 @@ G_BEGIN_DECLS
 typedef enum
 {
   GST_VLOOP_INPUT_FILE,
-  GST_VLOOP_INPUT_RECORDED, /* A live source, of which only the loop is shown.
-                             */
+  GST_VLOOP_INPUT_RECORDED, /* A live source that is not passed through. */
   GST_VLOOP_INPUT_PASSED_THROUGH,
 } GstVloopInputKind;
 
@@ -34,11 +33,11 @@ typedef struct
   gint64 skipped_to; /* The frames before this one were never sent. */
   gboolean is_paced; /* Live output has begun, */
   GstClockTimeDiff live_offset; /* and this is the running time of frame 0. */
-  gint64 deadline; /* After EOS, frames up to here still meet their sound. */
+  gint64 deadline; /* After EOS, frames up to here go out to match the audio. */
   guint group_id;
 } GstVloopOutput;
 
-/* Picture and sound are sent by two tasks that wait for each other, so both
+/* Video and audio are sent by two tasks that wait for each other, so both
  * hold this lock while they decide what to send. */
 typedef struct
 {
@@ -114,5 +113,13 @@ GstFlowReturn gst_vloop_timeline_wait_until_ready (GstVloopTimeline *timeline);
 /* The same, and then for @running_time. */
 GstFlowReturn gst_vloop_timeline_wait_for_clock (
     GstVloopTimeline *timeline, GstClockTime running_time);
+
+/* Returns @event. */
+static inline GstEvent *
+gst_vloop_with_seqnum (GstEvent *event, guint32 seqnum)
+{
+  gst_event_set_seqnum (event, seqnum);
+  return event;
+}
 
 G_END_DECLS

@@ -100,35 +100,32 @@ gst_vloop_uri_get_location (const gchar *uri, GError **error)
   return NULL;
 }
 
+/* The names and values of the parameters, in turn. */
 static gchar **
 split_query (const gchar *uri)
 {
-  const gchar *query = strchr (uri, '?');
+  g_autoptr (GStrvBuilder) words = g_strv_builder_new ();
 
-  return g_strsplit (query ? query + 1 : "", "&", -1);
-}
+  for (const gchar *at = strchr (uri, '?'); at != NULL; at = strchr (at, '&')) {
+    const gsize length = strcspn (++at, "&"), name_length = strcspn (at, "&=");
+    const gsize start = MIN (name_length + 1, length);
+    g_autofree gchar *name = unescape (at, name_length);
+    g_autofree gchar *text = unescape (at + start, length - start);
 
-static void
-split_pair (const gchar *pair, gchar **name, gchar **text)
-{
-  const gsize length = strcspn (pair, "=");
-  const gchar *escaped = pair + length + (pair[length] == '=');
-
-  *name = unescape (pair, length);
-  *text = unescape (escaped, strlen (escaped));
+    if (length > 0)
+      g_strv_builder_add_many (words, name, text, NULL);
+  }
+  return g_strv_builder_end (words);
 }
 
 gchar *
 gst_vloop_uri_get_parameter (const gchar *uri, const gchar *name)
 {
-  g_auto (GStrv) pairs = split_query (uri);
+  g_auto (GStrv) words = split_query (uri);
 
-  for (guint i = g_strv_length (pairs); i-- > 0;) {
-    g_autofree gchar *found = NULL, *text = NULL;
-
-    split_pair (pairs[i], &found, &text);
-    if (g_str_equal (found, name))
-      return g_steal_pointer (&text);
+  for (guint i = g_strv_length (words); i > 0; i -= 2) {
+    if (g_str_equal (words[i - 2], name))
+      return g_strdup (words[i - 1]);
   }
   return NULL;
 }
@@ -159,14 +156,12 @@ remember (GObject *object, const gchar *name, GstVloopUriChanges **changes)
 }
 
 static gboolean
-apply_parameter (const gchar *scheme, const gchar *pair,
+apply_parameter (const gchar *scheme, const gchar *name, const gchar *text,
     GObject *const *objects, GstVloopUriChanges **changes, GError **error)
 {
-  g_autofree gchar *name = NULL, *text = NULL;
   g_auto (GValue) value = G_VALUE_INIT;
   GObject *owner;
 
-  split_pair (pair, &name, &text);
   /* It has been read already, since it decides which solver there is. */
   if (g_str_equal (name, "compact-location"))
     return TRUE;
@@ -207,12 +202,11 @@ gboolean
 gst_vloop_uri_apply (const gchar *uri, GObject *const *objects,
     GstVloopUriChanges **changes, GError **error)
 {
-  g_auto (GStrv) pairs = split_query (uri);
+  g_auto (GStrv) words = split_query (uri);
 
-  for (gchar **pair = pairs; *pair != NULL; pair++) {
-    if (**pair != '\0' &&
-        !apply_parameter (
-            g_uri_peek_scheme (uri), *pair, objects, changes, error))
+  for (gchar **word = words; *word != NULL; word += 2) {
+    if (!apply_parameter (
+            g_uri_peek_scheme (uri), word[0], word[1], objects, changes, error))
       return FALSE;
   }
   return TRUE;

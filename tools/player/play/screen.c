@@ -30,7 +30,7 @@ typedef struct
 {
   VloopOutlet outlet;
   VloopScreenSetup setup;
-  GstElement *source, *scaler, *sink; /* They belong to the pipeline. */
+  GstElement *source, *crop, *scaler, *sink; /* They belong to the pipeline. */
   gpointer window;
   GstSample *black;
   gboolean wants_fullscreen; /* And the sink has yet to be told. */
@@ -38,8 +38,6 @@ typedef struct
   GMutex lock; /* Guards all below. */
   gboolean has_played;
   GstCaps *taken_caps; /* The latest that the sink was found to take. */
-  GstVideoInfo info; /* Of the latest frame. */
-  GstVideoRectangle tile;
 } Screen;
 
 typedef struct
@@ -72,7 +70,7 @@ find_tile (const VloopScreenSetup *setup, const GstVideoInfo *info)
 static GstPadProbeReturn
 on_caps (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
 {
-  Screen *self = data;
+  const Screen *self = data;
   GstVideoInfo info;
   GstCaps *caps;
 
@@ -82,29 +80,29 @@ on_caps (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
   gst_video_info_from_caps (&info, caps);
 
   const GstVideoRectangle tile = find_tile (&self->setup, &info);
-  g_autoptr (GstElement)
-      crop = gst_bin_get_by_name (GST_BIN (self->outlet.pipeline), "videocrop");
-  if (crop != NULL)
-    g_object_set (crop, "left", tile.x, "top", tile.y, "right",
-        info.width - tile.x - tile.w, "bottom", info.height - tile.y - tile.h,
-        NULL);
-
-  g_mutex_lock (&self->lock);
-  self->info = info;
-  self->tile = tile;
-  g_mutex_unlock (&self->lock);
+  g_object_set (self->crop, "left", tile.x, "top", tile.y, "right",
+      info.width - tile.x - tile.w, "bottom", info.height - tile.y - tile.h,
+      NULL);
   return GST_PAD_PROBE_OK;
 }
 
-/* videoscale would pass the place on as if it had added no borders. */
+static gboolean
+get_output_info (GstElement *element, GstVideoInfo *info)
+{
+  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (element->srcpads->data);
+
+  return caps != NULL && gst_video_info_from_caps (info, caps);
+}
+
+/* videoscale would pass the coordinates on as if it had added no borders. */
 static void
 move_to_frame (Screen *self, const GstVideoInfo *shown, GstEvent *event)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
-  const GstVideoRectangle *tile = &self->tile;
+  GstVideoInfo info;
   gdouble x, y;
 
-  if (tile->w == 0 || !gst_navigation_event_get_coordinates (event, &x, &y))
+  if (!get_output_info (self->source, &info) ||
+      !gst_navigation_event_get_coordinates (event, &x, &y))
     return;
 
   /* From the centre, in square pixels, and turned back. */
@@ -121,11 +119,12 @@ move_to_frame (Screen *self, const GstVideoInfo *shown, GstEvent *event)
     height = old_width;
   }
 
-  const gdouble stretch = (gdouble) self->info.par_n / self->info.par_d;
-  const gdouble scale = MIN (width / (tile->w * stretch), height / tile->h);
+  const GstVideoRectangle tile = find_tile (&self->setup, &info);
+  const gdouble stretch = (gdouble) info.par_n / info.par_d;
+  const gdouble scale = MIN (width / (tile.w * stretch), height / tile.h);
   gst_navigation_event_set_coordinates (event,
-      tile->x + tile->w / 2.0 + x / (scale * stretch),
-      tile->y + tile->h / 2.0 + y / scale);
+      tile.x + tile.w / 2.0 + x / (scale * stretch),
+      tile.y + tile.h / 2.0 + y / scale);
 }
 
 static gboolean
@@ -154,11 +153,10 @@ input_free (gpointer input)
 static GstPadProbeReturn
 on_input (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
 {
-  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (pad);
   GstVideoInfo shown;
 
-  if (GST_EVENT_TYPE (probe->data) != GST_EVENT_NAVIGATION || caps == NULL ||
-      !gst_video_info_from_caps (&shown, caps))
+  if (GST_EVENT_TYPE (probe->data) != GST_EVENT_NAVIGATION ||
+      !get_output_info (GST_PAD_PARENT (pad), &shown))
     return GST_PAD_PROBE_OK;
 
   Input *input = g_new (Input, 1);
@@ -261,13 +259,6 @@ make_audio_sink (VloopOutlet *outlet)
   return vloop_make_audio_sink (((Screen *) outlet)->setup.audio_sink);
 }
 
-static gboolean
-has_property (GstElement *element, const gchar *name)
-{
-  return g_object_class_find_property (G_OBJECT_GET_CLASS (element), name) !=
-      NULL;
-}
-
 static guint64
 count_frames (VloopOutlet *outlet)
 {
@@ -284,7 +275,7 @@ count_frames (VloopOutlet *outlet)
   /* waylandsink takes this only once it has a window. */
   if (self->wants_fullscreen && n_frames > 0) {
     self->wants_fullscreen = FALSE;
-    if (has_property (sink, "fullscreen"))
+    if (g_object_class_find_property (G_OBJECT_GET_CLASS (sink), "fullscreen"))
       g_object_set (sink, "fullscreen", TRUE, NULL);
   }
   return n_frames;
@@ -332,13 +323,6 @@ open_display (Screen *self, GError **error)
   return TRUE;
 }
 
-static void
-add_probe (GstElement *element, GstPadProbeType type, GstPadProbeCallback func,
-    Screen *self)
-{
-  gst_pad_add_probe (element->srcpads->data, type, func, self, NULL);
-}
-
 static gboolean
 build (Screen *self, GError **error)
 {
@@ -363,6 +347,8 @@ build (Screen *self, GError **error)
     if (g_str_equal (factories[i], "videoflip"))
       g_object_set (
           element, "video-direction", self->setup.rotation / 90, NULL);
+    if (g_str_equal (factories[i], "videocrop"))
+      self->crop = element;
     gst_bin_add (bin, element);
     if (last != NULL)
       gst_element_link (last, element);
@@ -373,10 +359,13 @@ build (Screen *self, GError **error)
   g_object_set (self->source, "format", GST_FORMAT_TIME, "max-bytes",
       (guint64) 0, "max-buffers", (guint64) QUEUED_FRAMES, "leaky-type",
       GST_APP_LEAKY_TYPE_DOWNSTREAM, NULL);
+  if (is_tiled)
+    gst_pad_add_probe (self->source->srcpads->data,
+        GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, on_caps, self, NULL);
   self->scaler = last;
   g_object_set (last, "n-threads", 0, NULL);
-  add_probe (self->source, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, on_caps, self);
-  add_probe (last, GST_PAD_PROBE_TYPE_EVENT_UPSTREAM, on_input, self);
+  gst_pad_add_probe (last->srcpads->data, GST_PAD_PROBE_TYPE_EVENT_UPSTREAM,
+      on_input, self, NULL);
 
   g_autoptr (GstElement) sink = self->setup.video_sink
       ? vloop_parse_sink ("video-sink", self->setup.video_sink, error)

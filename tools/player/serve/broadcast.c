@@ -26,8 +26,8 @@
   "audio/x-raw, format=" GST_AUDIO_NE ( \
       F32) ", layout=interleaved, " \
            "channels=2, channel-mask=(bitmask)3, rate=" G_STRINGIFY (AUDIO_RATE)
-/* In samples: what counts as rounding and not as a gap, and how far the sound
- * may fall behind the picture before silence stands in for it. */
+/* In samples: what counts as rounding and not as a gap, and how far the audio
+ * may fall behind the video before silence stands in for it. */
 #define AUDIO_SLACK (AUDIO_RATE / 1000)
 #define MAX_AUDIO_LAG (2 * AUDIO_RATE)
 
@@ -184,7 +184,7 @@ start (Broadcast *self, GstSample *frame, GstClockTime time, gboolean has_audio)
   g_mutex_unlock (&self->audio_lock);
 }
 
-/* Needs the sound lock, and takes @buffer. Timestamps come from the count of
+/* Needs the audio lock, and takes @buffer. Timestamps come from the count of
  * samples, so they have neither gap nor drift. */
 static void
 push_samples (Broadcast *self, GstBuffer *buffer)

@@ -9,7 +9,7 @@
 /* Two groups of pictures last this long, to the nearest frame. */
 #define VLOOP_SEGMENT_SECONDS 2
 
-/* A way to the viewers. */
+/* A server that viewers connect to. */
 typedef struct _VloopChannel VloopChannel;
 struct _VloopChannel
 {
@@ -22,6 +22,16 @@ struct _VloopChannel
       GstElement *audio);
   void (*free) (VloopChannel *channel);
 };
+
+/* Enough for a viewer of either. */
+#define VLOOP_MIN_CHANNEL_DESCRIPTORS 48
+
+/* Each listens at once, in the main loop. With @port 0 it takes a free one. Its
+ * viewers never take more than @n_descriptors. */
+VloopChannel *vloop_rtsp_new (
+    const gchar *address, guint16 port, guint n_descriptors, GError **error);
+VloopChannel *vloop_hls_new (
+    const gchar *address, guint16 port, guint n_descriptors, GError **error);
 
 typedef struct
 {

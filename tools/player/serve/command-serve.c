@@ -9,7 +9,7 @@
 #include "../../cli/failure.h"
 #include "../commands.h"
 #include "../log.h"
-#include "channels.h"
+#include "broadcast.h"
 
 #define MAX_BITRATE 1000000
 /* More than all viewers can take, and what is kept for playing and solving. */

@@ -5,7 +5,7 @@
 
 #include <libsoup/soup.h>
 
-#include "channels.h"
+#include "broadcast.h"
 
 #define PLAYLIST "/loop.m3u8"
 #define MAX_CONNECTIONS 1000

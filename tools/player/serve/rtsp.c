@@ -5,7 +5,7 @@
 
 #include <gst/app/app.h>
 
-#include "channels.h"
+#include "broadcast.h"
 #include "rtsp-media.h"
 #include "rtsp-server.h"
 
@@ -44,6 +44,7 @@ typedef struct
 {
   VloopChannel channel;
   GstRTSPServer *server;
+  GstAppSink *audio_sink; /* Unowned; may be %NULL. */
   guint cleaner;
   GMutex lock;
   GPtrArray *viewers;
@@ -123,8 +124,10 @@ send_to (Viewer *viewer, guint stream, GstSample *sample)
 }
 
 static GstFlowReturn
-hand_out (Rtsp *self, guint stream, GstAppSink *sink)
+on_sample (GstAppSink *sink, gpointer data)
 {
+  Rtsp *self = data;
+  const guint stream = sink == self->audio_sink ? AUDIO : VIDEO;
   g_autoptr (GstSample) sample = gst_app_sink_pull_sample (sink);
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
 
@@ -140,24 +143,11 @@ hand_out (Rtsp *self, guint stream, GstAppSink *sink)
   return GST_FLOW_OK;
 }
 
-static GstFlowReturn
-on_video (GstAppSink *sink, gpointer self)
-{
-  return hand_out (self, VIDEO, sink);
-}
-
-static GstFlowReturn
-on_audio (GstAppSink *sink, gpointer self)
-{
-  return hand_out (self, AUDIO, sink);
-}
-
 static void
 add_sink (Rtsp *self, GstBin *pipeline, GstElement *tee, guint stream)
 {
   GstElement *sink = gst_element_factory_make ("appsink", NULL);
-  GstAppSinkCallbacks callbacks = { .new_sample = stream == VIDEO ? on_video
-                                                                  : on_audio };
+  GstAppSinkCallbacks callbacks = { .new_sample = on_sample };
 
   g_object_set (sink, "sync", FALSE, "async", FALSE, NULL);
   gst_app_sink_set_callbacks (GST_APP_SINK (sink), &callbacks, self, NULL);
@@ -165,7 +155,8 @@ add_sink (Rtsp *self, GstBin *pipeline, GstElement *tee, guint stream)
     g_autoptr (GstCaps)
         caps = gst_caps_from_string ("audio/mpeg, stream-format=raw");
 
-    gst_app_sink_set_caps (GST_APP_SINK (sink), caps);
+    self->audio_sink = GST_APP_SINK (sink);
+    gst_app_sink_set_caps (self->audio_sink, caps);
   }
   gst_bin_add (pipeline, sink);
   vloop_broadcast_tap (pipeline, tee, sink, "sink");
@@ -173,7 +164,7 @@ add_sink (Rtsp *self, GstBin *pipeline, GstElement *tee, guint stream)
 
 /* Otherwise the sockets for UDP would listen on every interface. */
 static void
-confine (GstRTSPMediaFactory *factory, GstRTSPServer *server)
+bind_udp_to_address (GstRTSPMediaFactory *factory, GstRTSPServer *server)
 {
   g_autofree gchar *text = gst_rtsp_server_get_address (server);
   g_autoptr (GInetAddress) address = g_inet_address_new_from_string (text);
@@ -203,7 +194,7 @@ attach (VloopChannel *channel, GstBin *pipeline, GstElement *video,
       factory, vloop_rtsp_media_get_type ());
   gst_rtsp_media_factory_set_protocols (
       factory, GST_RTSP_LOWER_TRANS_UDP | GST_RTSP_LOWER_TRANS_TCP);
-  confine (factory, self->server);
+  bind_udp_to_address (factory, self->server);
   g_signal_connect (factory, "media-configure", G_CALLBACK (on_media), self);
   gst_rtsp_mount_points_add_factory (mounts, PATH, factory);
 }
@@ -220,7 +211,7 @@ clean_up (gpointer server)
 }
 
 static GstRTSPFilterResult
-hang_up (GstRTSPServer *server, GstRTSPClient *client, gpointer unused)
+disconnect (GstRTSPServer *server, GstRTSPClient *client, gpointer unused)
 {
   return GST_RTSP_FILTER_REMOVE;
 }
@@ -243,7 +234,7 @@ rtsp_free (VloopChannel *channel)
 
   vloop_listener_free (channel->listener);
   g_source_remove (self->cleaner);
-  gst_rtsp_server_client_filter (self->server, hang_up, NULL);
+  gst_rtsp_server_client_filter (self->server, disconnect, NULL);
   g_object_unref (self->server);
 }
 
