@@ -72,7 +72,6 @@ tool_sources = m3u_source + y4m_encoder_source + files(
   'player/player-options.c',
   'player/playlist.c',
   'player/poster.c',
-  'player/schedule.c',
   'player/scheduler.c',
   'player/serve/broadcast.c',
   'player/serve/command-serve.c',

@@ -61,7 +61,6 @@ plugin_sources = mask_source + parts_source + files(
   'testsrc/gstvlooptestsubjects.c',
   'testsrc/gstvlooptesttexture.c',
   'texturesrc/gstvloopfeed.c',
-  'texturesrc/gstvloopplain.c',
   'texturesrc/gstvlooptexturesrc-load.c',
   'texturesrc/gstvlooptexturesrc-output.c',
   'texturesrc/gstvlooptexturesrc.c',

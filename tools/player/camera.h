@@ -14,5 +14,5 @@ VloopCamera *vloop_camera_new (const gchar *source,
 /* The pipeline must have stopped. */
 void vloop_camera_free (VloopCamera *self);
 
-/* Whether @message is from the source, whose faults a loop outlives. */
+/* Whether @message is from the source, whose errors do not stop a loop. */
 gboolean vloop_camera_has_posted (const VloopCamera *self, GstMessage *message);

@@ -368,7 +368,7 @@ handle_refusal (VloopPlayback *self, const GstStructure *fields)
     return;
 
   g_autofree gchar *cause = vloop_name_file (
-      self->branch->name, _ ("The video sink does not take its frames."));
+      self->branch->name, _ ("The video sink does not support its format."));
   stop_playing (self, VLOOP_PLAYBACK_FAILED, cause);
 }
 

@@ -149,9 +149,9 @@ finish (VloopPlayerOptions *self, VloopSettings *settings, GError **error)
   }
   vloop_log_set_quiet (self->models.quiet);
 
-  g_autoptr (GError) fault = NULL;
-  if (self->action != NULL && !vloop_check_file (self->action, &fault)) {
-    vloop_log_warning ("%s", fault->message);
+  g_autoptr (GError) cause = NULL;
+  if (self->action != NULL && !vloop_check_file (self->action, &cause)) {
+    vloop_log_warning ("%s", cause->message);
     g_clear_pointer (&self->action, g_free);
   }
   return TRUE;

@@ -11,8 +11,17 @@
 #include "locate.h"
 #include "log.h"
 #include "playback.h"
-#include "schedule.h"
+#include "playlist.h"
 #include "service.h"
+
+#define NO_SLOT (-1)
+
+/* A slot, found again after each scan. */
+typedef struct
+{
+  VloopItem *item; /* A reference, or %NULL before the first. */
+  gint index;
+} Place;
 
 struct _VloopScheduler
 {
@@ -24,18 +33,88 @@ struct _VloopScheduler
   GError *error;
   guint n_ticks;
 
-  VloopPlace shown; /* It is kept when playback fails. */
+  Place shown; /* It is kept when playback fails. */
   gboolean is_shown_gone, needs_poster, has_said_waiting;
   gint64 shown_at; /* 0 until something has played. */
   gint n_skips;
 
   /* Of the item that is loading. */
-  VloopPlace next;
+  Place next;
   gboolean is_next_cached;
   gint n_asked_steps; /* From the item shown; 0 if its time was up. */
 };
 
 static void update (VloopScheduler *self);
+
+/* @index may be %NO_SLOT. */
+static void
+set_place (Place *place, const VloopPlaylist *playlist, gint index)
+{
+  g_autoptr (VloopItem) before = place->item;
+  VloopItem *item = vloop_playlist_get_item (playlist, index);
+
+  *place = (Place){ item ? vloop_item_ref (item) : NULL, index };
+}
+
+/* Returns %FALSE if the item is gone. The index is then that of the slot before
+ * where it was, so that the next one is its successor. */
+static gboolean
+find_place (Place *place, const VloopPlaylist *playlist)
+{
+  if (place->item == NULL)
+    return FALSE;
+  if (vloop_playlist_get_item (playlist, place->index) == place->item)
+    return TRUE;
+  for (gint i = 0; vloop_playlist_get_item (playlist, i) != NULL; i++) {
+    if (vloop_playlist_get_item (playlist, i) == place->item) {
+      place->index = i;
+      return TRUE;
+    }
+  }
+  g_clear_pointer (&place->item, vloop_item_unref);
+  place->index--;
+  return FALSE;
+}
+
+/* The usable slot that is @n_steps after the one at @index, going round. */
+static gint
+step_from (const VloopPlaylist *playlist, gint index, gint n_steps)
+{
+  const gint n = (gint) playlist->slots->len;
+  const gint step = n_steps < 0 ? n - 1 : 1;
+  gint n_left = ABS (n_steps), n_passed = 0;
+
+  index = MIN (index, n - 1);
+  while (n_left > 0 && n_passed++ < n) {
+    index = (index + step + n) % n;
+    if (vloop_item_is_usable (vloop_playlist_get_item (playlist, index))) {
+      n_left--;
+      n_passed = 0;
+    }
+  }
+  return n_left > 0 ? NO_SLOT : index;
+}
+
+/* The usable slot at @time, if the playlist has been looping since time 0. */
+static gint
+find_slot_at (const VloopPlaylist *playlist, GstClockTime time)
+{
+  const guint n = playlist->slots->len;
+  GstClockTime round = 0;
+
+  /* An unusable slot keeps its time and is filled by the next, so that a screen
+   * that lacks one file is in step for the others. */
+  for (guint i = 0; i < n; i++)
+    round += MIN (
+        vloop_playlist_get_slot (playlist, i)->time, G_MAXUINT64 - round);
+  time %= MAX (round, 1);
+  for (guint i = 0; i < n; i++) {
+    if (time < vloop_playlist_get_slot (playlist, i)->time)
+      return step_from (playlist, (gint) i - 1, 1);
+    time -= vloop_playlist_get_slot (playlist, i)->time;
+  }
+  return NO_SLOT;
+}
 
 /* Whether nothing has played, and nothing ever can. */
 static gboolean
@@ -149,7 +228,7 @@ load (VloopScheduler *self, gint index)
   g_auto (VloopScript) script = { 0 };
   g_autoptr (GError) error = NULL;
 
-  vloop_place_set (&self->next, self->playlist, index);
+  set_place (&self->next, self->playlist, index);
   self->n_asked_steps = self->n_skips;
   self->n_skips = 0;
   if (item->kind == VLOOP_ITEM_CAMERA ||
@@ -170,7 +249,7 @@ load (VloopScheduler *self, gint index)
 static gint
 find_first (VloopScheduler *self)
 {
-  const gint first = vloop_schedule_step (self->playlist, VLOOP_NO_SLOT, 1);
+  const gint first = step_from (self->playlist, NO_SLOT, 1);
 
   for (gint i = 0; i < (gint) self->playlist->slots->len; i++) {
     VloopItem *item = vloop_playlist_get_item (self->playlist, i);
@@ -187,19 +266,19 @@ find_first (VloopScheduler *self)
 static gint
 choose (VloopScheduler *self)
 {
-  const VloopPlace *shown = &self->shown;
+  const Place *shown = &self->shown;
 
   if (self->playback.setup.is_clock_shared)
-    return vloop_schedule_at (
+    return find_slot_at (
         self->playlist, gst_clock_get_time (self->playback.setup.clock));
   if (self->shown_at == 0)
     return find_first (self);
   if (self->n_skips != 0)
-    return vloop_schedule_step (self->playlist, shown->index, self->n_skips);
+    return step_from (self->playlist, shown->index, self->n_skips);
   if (self->is_shown_gone || !vloop_item_is_usable (shown->item) ||
       (GstClockTime) (g_get_monotonic_time () - self->shown_at) * GST_USECOND >=
           vloop_playlist_get_slot (self->playlist, shown->index)->time)
-    return vloop_schedule_step (self->playlist, shown->index, 1);
+    return step_from (self->playlist, shown->index, 1);
   return shown->index;
 }
 
@@ -212,7 +291,7 @@ update (VloopScheduler *self)
     return;
 
   gint index = choose (self);
-  if (index == VLOOP_NO_SLOT) {
+  if (index == NO_SLOT) {
     if (self->playback.branch == NULL && !self->has_said_waiting)
       vloop_log_status ("%s", _ ("Waiting for something to show"));
     self->has_said_waiting = self->playback.branch == NULL;
@@ -226,7 +305,7 @@ update (VloopScheduler *self)
       self->shown_at = g_get_monotonic_time ();
     self->shown.index = index;
     self->n_skips = 0;
-    index = vloop_schedule_step (self->playlist, index, 1);
+    index = step_from (self->playlist, index, 1);
   } else if (vloop_store_is_ready (self->store,
                  vloop_playlist_get_item (self->playlist, index))) {
     load (self, index);
@@ -252,8 +331,8 @@ on_tick (gpointer data)
 
   if (++self->n_ticks % VLOOP_TICKS_A_SECOND == 0) {
     vloop_playlist_scan (self->playlist);
-    self->is_shown_gone = !vloop_place_find (&self->shown, self->playlist);
-    vloop_place_find (&self->next, self->playlist);
+    self->is_shown_gone = !find_place (&self->shown, self->playlist);
+    find_place (&self->next, self->playlist);
   }
   vloop_playback_tick (playback);
   /* Its turn has passed before a frame was due. */
@@ -306,7 +385,7 @@ vloop_scheduler_skip (VloopScheduler *self, gint n_steps)
 {
   if (self->playback.setup.is_clock_shared) {
     vloop_log_warning (
-        "%s", _ ("With a shared clock, the time picks the item."));
+        "%s", _ ("Items cannot be skipped while a shared clock is in use."));
     return;
   }
   /* A camera or a server that is silent would delay the command for long. */
@@ -345,8 +424,8 @@ vloop_scheduler_new (const VloopPlayerOptions *options, GError **error)
 void
 vloop_scheduler_free (VloopScheduler *self)
 {
-  vloop_place_set (&self->shown, self->playlist, VLOOP_NO_SLOT);
-  vloop_place_set (&self->next, self->playlist, VLOOP_NO_SLOT);
+  set_place (&self->shown, self->playlist, NO_SLOT);
+  set_place (&self->next, self->playlist, NO_SLOT);
   vloop_store_free (self->store);
   vloop_playlist_free (self->playlist);
   g_main_loop_unref (self->loop);

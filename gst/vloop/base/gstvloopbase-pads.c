@@ -274,7 +274,7 @@ src_event (GstPad *pad, GstObject *parent, GstEvent *event)
       handled = gst_vloop_player_seek (&self->player, event);
       break;
     case GST_EVENT_NAVIGATION:
-      /* Upstream's picture is no longer the one on show. */
+      /* The output is not upstream's video, so this stops here. */
       handled = klass->navigate != NULL &&
           klass->navigate (GST_VLOOP_BASE (parent), event);
       break;

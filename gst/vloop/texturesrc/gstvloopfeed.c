@@ -6,9 +6,39 @@
 #include "gstvloopfeed.h"
 
 #include <gst/vloop/methods/loop/compact.h>
+#include <gst/vloop/prepare.h>
+#include <gst/vloop/switch/plain.h>
 
 #include "../compat/gstvloopcompat.h"
-#include "gstvloopplain.h"
+
+/* An action's solver, which leaves its clip as it is. */
+typedef GstVloopBase GstVloopPlain;
+typedef GstVloopBaseClass GstVloopPlainClass;
+
+static GType gst_vloop_plain_get_type (void);
+G_DEFINE_TYPE (GstVloopPlain, gst_vloop_plain, GST_TYPE_VLOOP_BASE)
+
+static GstVloopScene *
+solve_plain (GstVloopBase *base, const GPtrArray *clips, GstVloopJob *job,
+    GError **error)
+{
+  return gst_vloop_plain_scene_new (g_ptr_array_index (clips, 0), job, error);
+}
+
+static void
+gst_vloop_plain_class_init (GstVloopPlainClass *klass)
+{
+  klass->file_duration = 60 * GST_SECOND;
+  klass->solve = solve_plain;
+  gst_vloop_add_pad_templates (GST_ELEMENT_CLASS (klass));
+}
+
+static void
+gst_vloop_plain_init (GstVloopPlain *self)
+{
+  g_object_set (self, "trim", FALSE, "equalize", FALSE, "stabilize",
+      GST_VLOOP_STABILIZE_OFF, NULL);
+}
 
 G_DEFINE_TYPE (GstVloopFeed, gst_vloop_feed, GST_TYPE_PIPELINE)
 
@@ -351,20 +381,11 @@ gst_vloop_feed_class_init (GstVloopFeedClass *klass)
           GST_VLOOP_PARAM_FLAGS));
 }
 
-/* Nobody reads the feed's own bus. */
-static GstBusSyncReply
-drop_message (GstBus *bus, GstMessage *message, gpointer data)
-{
-  gst_message_unref (message);
-  return GST_BUS_DROP;
-}
-
 static void
 gst_vloop_feed_init (GstVloopFeed *self)
 {
-  g_autoptr (GstBus) bus = gst_pipeline_get_bus (GST_PIPELINE (self));
-
-  gst_bus_set_sync_handler (bus, drop_message, NULL, NULL);
+  /* Nobody would read it, and its messages would pile up. */
+  gst_element_set_bus (GST_ELEMENT (self), NULL);
   g_object_set (self, "async-handling", TRUE, NULL);
 
   self->allows_audio = TRUE;

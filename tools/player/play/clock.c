@@ -86,11 +86,11 @@ vloop_clock_provide (const gchar *where, GstObject **provider, GError **error)
   gst_clock_set_calibration (clock, gst_clock_get_internal_time (clock),
       g_get_real_time () * GST_USECOND, 1, 1);
 
-  g_autoptr (GError) fault = NULL;
-  *provider = g_initable_new (GST_TYPE_NET_TIME_PROVIDER, NULL, &fault, "clock",
+  g_autoptr (GError) cause = NULL;
+  *provider = g_initable_new (GST_TYPE_NET_TIME_PROVIDER, NULL, &cause, "clock",
       clock, "address", address, "port", (gint) wanted_port, NULL);
   if (*provider == NULL) {
-    vloop_fail (error, where, "%s", fault->message);
+    vloop_fail (error, where, "%s", cause->message);
     return NULL;
   }
   gst_object_ref_sink (*provider);

@@ -23,7 +23,8 @@ read_wall (VloopScreenSetup *setup, const gchar *wall, const gchar *tile,
   if (wall == NULL && tile == NULL)
     return TRUE;
   if (wall == NULL || tile == NULL)
-    return vloop_fail_usage (error, _ ("--wall and --tile need each other."));
+    return vloop_fail_usage (
+        error, _ ("--wall and --tile must be given together."));
   if (!vloop_parse_pair (
           wall, "x", MAX_TILES, &setup->n_columns, &setup->n_rows))
     return vloop_refuse_option (
@@ -61,12 +62,6 @@ check_audio_sink (const gchar *description, GError **error)
   return description == NULL || sink != NULL;
 }
 
-static void
-navigate (GstEvent *event, gpointer scheduler)
-{
-  vloop_keys_handle (scheduler, event);
-}
-
 static gboolean
 play (const VloopPlayerOptions *options, VloopScreenSetup *setup,
     const gchar *followed, const gchar *provided, GError **error)
@@ -86,7 +81,7 @@ play (const VloopPlayerOptions *options, VloopScreenSetup *setup,
 
   setup->width = options->width;
   setup->height = options->height;
-  setup->navigate = navigate;
+  setup->navigate = vloop_keys_handle;
   setup->data = scheduler;
   VloopOutlet *screen = vloop_screen_new (setup, error);
   if (screen == NULL)
@@ -121,7 +116,7 @@ run_play (gchar **args, GError **error)
     { "provide-clock", 0, 0, G_OPTION_ARG_STRING, &provided,
         _ ("Let other screens follow this one"), "[ADDRESS:]PORT" },
     { "clock", 0, 0, G_OPTION_ARG_STRING, &followed,
-        _ ("Keep in step with net://HOST:PORT, ntp://HOST, ptp or system"),
+        _ ("Synchronize with net://HOST:PORT, ntp://HOST, ptp or system"),
         "CLOCK" },
     { "wall", 0, 0, G_OPTION_ARG_STRING, &wall,
         _ ("Divide the picture into columns and rows"), "CxR" },

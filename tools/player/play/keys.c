@@ -78,7 +78,7 @@ steers_itself (VloopBranch *branch)
 }
 
 void
-vloop_keys_handle (VloopScheduler *scheduler, GstEvent *event)
+vloop_keys_handle (GstEvent *event, gpointer scheduler)
 {
   VloopBranch *branch = vloop_scheduler_get_branch (scheduler);
   g_autofree gchar *command = find_command (event);

@@ -5,5 +5,5 @@
 
 #include "../scheduler.h"
 
-/* Runs the command for @event, or else passes it on to the picture. */
-void vloop_keys_handle (VloopScheduler *scheduler, GstEvent *event);
+/* Runs the command for @event, or else passes it on to the current item. */
+void vloop_keys_handle (GstEvent *event, gpointer scheduler);

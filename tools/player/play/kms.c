@@ -209,7 +209,7 @@ vloop_kms_open (GstElement *sink, gint *width, gint *height, GError **error)
 
   GstCaps *caps = choose_caps (sink, *width, *height);
   if (caps == NULL)
-    return fail (error, _ ("The display does not take frames of that kind."));
+    return fail (error, _ ("The display does not support this video format."));
   gst_structure_get (gst_caps_get_structure (caps, 0), "width", G_TYPE_INT,
       width, "height", G_TYPE_INT, height, NULL);
   gst_pad_add_probe (sink->sinkpads->data,

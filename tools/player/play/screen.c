@@ -244,7 +244,7 @@ show (VloopOutlet *outlet, GstSample *frame, GstClockTime time,
 }
 
 /* Only until something has played. After that the sink keeps the last frame,
- * and repeating it would hide the fault from the watchdog. */
+ * and repeating it would hide the failure from the watchdog. */
 static void
 stand_by (VloopOutlet *outlet, GstSample *poster, GstClockTime time)
 {

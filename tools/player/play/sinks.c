@@ -15,15 +15,15 @@
 GstElement *
 vloop_parse_sink (const gchar *option, const gchar *description, GError **error)
 {
-  g_autoptr (GError) fault = NULL;
+  g_autoptr (GError) cause = NULL;
   GstElement *made = gst_parse_bin_from_description_full (
-      description, TRUE, NULL, GST_PARSE_FLAG_FATAL_ERRORS, &fault);
+      description, TRUE, NULL, GST_PARSE_FLAG_FATAL_ERRORS, &cause);
   g_autoptr (GstElement) bin = made ? gst_object_ref_sink (made) : NULL;
 
   if (bin != NULL && bin->numsinkpads == 1 && bin->numsrcpads == 0)
     return g_steal_pointer (&bin);
   vloop_refuse_option (option, description,
-      fault ? fault->message : _ ("Give elements that end in a sink."), error);
+      cause ? cause->message : _ ("Give elements that end in a sink."), error);
   return NULL;
 }
 

@@ -64,7 +64,7 @@ static gboolean
 add_channel (GPtrArray *channels, const gchar *option, const gchar *where,
     ChannelFunc open, guint n_descriptors, GError **error)
 {
-  g_autoptr (GError) fault = NULL;
+  g_autoptr (GError) cause = NULL;
   g_autofree gchar *address = NULL;
   guint16 port;
 
@@ -76,10 +76,10 @@ add_channel (GPtrArray *channels, const gchar *option, const gchar *where,
   if (!vloop_parse_listener (option, where, &address, &port, error))
     return FALSE;
 
-  VloopChannel *channel = open (address, port, n_descriptors, &fault);
+  VloopChannel *channel = open (address, port, n_descriptors, &cause);
   if (channel == NULL) {
     g_set_error (
-        error, VLOOP_FAILURE, 0, "--%s %s: %s", option, where, fault->message);
+        error, VLOOP_FAILURE, 0, "--%s %s: %s", option, where, cause->message);
     return FALSE;
   }
   g_ptr_array_add (channels, channel);
@@ -119,7 +119,7 @@ run_serve (gchar **args, GError **error)
     { "hls", 0, 0, G_OPTION_ARG_STRING, &hls, _ ("Serve HLS here"),
         "[ADDRESS:]PORT" },
     { "bitrate", 0, 0, G_OPTION_ARG_STRING, &bitrate,
-        _ ("Of the picture, in kbit/s (default: what suits its size)"), "N" },
+        _ ("Video bit rate in kbit/s (default: chosen from the size)"), "N" },
     G_OPTION_ENTRY_NULL,
   };
 
