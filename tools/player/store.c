@@ -220,8 +220,9 @@ on_solved (const gchar *output, gpointer data)
     if (!commit (self, output, &error))
       bypass_cache (item, error->message);
   } else if (cause == NULL) {
-    cause = crash = vloop_name_file (
+    crash = vloop_name_file (
         item->source, _ ("Solving it crashed or took too long."));
+    cause = crash;
   } else if (file == NULL ||
       g_strcmp0 (file, get_string (json, "input")) != 0) {
     /* The clip is not at fault; the disk may be full. */

@@ -132,7 +132,8 @@ class Waiting(shows.Case):
         show = self.between(f"pushfile://{os.getcwd()}/pipe")
         show.see(GREEN)
         show.stop()
-        self.assertTrue(show.said("warning: pushfile:.*No frames are arriving"))
+        self.assertTrue(
+            show.said("warning: pushfile:.*No frames are arriving"))
 
     def test_next_passes_a_silent_server(self):
         for scheme in "http", "rtmp", "rtsp":
