@@ -9,7 +9,6 @@
 #include <glib-unix.h>
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/values.h>
-#include <math.h>
 #include <signal.h>
 
 #include "../cli/failure.h"

@@ -304,9 +304,8 @@ check_loading (VloopPlayback *self)
       self->now - self->load_start > MAX_LOAD_TICKS) {
     g_autofree gchar *cause = vloop_name_file (
         self->loading->name, _ ("No frames are arriving."));
-    VloopItem *item = vloop_item_ref (self->loading);
 
-    report_loaded (self, item, cause);
+    report_loaded (self, vloop_item_ref (self->loading), cause);
   }
 }
 

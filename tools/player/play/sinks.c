@@ -10,7 +10,6 @@
 
 #include "../../cli/elements.h"
 #include "../../cli/failure.h"
-#include "../player-options.h"
 
 GstElement *
 vloop_parse_sink (const gchar *option, const gchar *description, GError **error)
