@@ -5,6 +5,8 @@
 
 #include "gstvlooptestrenderer.h"
 
+#include <gst/vloop/frame/layout.h>
+
 #include "gstvlooptestsubjects.h"
 
 /* One of Y, U and V as a function of R, G and B. */
@@ -32,8 +34,7 @@ init_components (Component components[3], const GstVideoInfo *info)
   gint offsets[GST_VIDEO_MAX_COMPONENTS], scales[GST_VIDEO_MAX_COMPONENTS];
   gdouble kr, kb;
 
-  if (!gst_video_color_matrix_get_Kr_Kb (info->colorimetry.matrix, &kr, &kb))
-    gst_video_color_matrix_get_Kr_Kb (GST_VIDEO_COLOR_MATRIX_BT601, &kr, &kb);
+  gst_vloop_info_get_kr_kb (info, &kr, &kb);
   gst_video_color_range_offsets (
       info->colorimetry.range, info->finfo, offsets, scales);
 

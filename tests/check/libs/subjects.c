@@ -15,7 +15,7 @@
 #define DARK 60 /* Only subjects are darker. */
 #define SIDE 24
 
-static const GstVloopMapSize size = { SIDE, SIDE, 1 };
+static const GstVloopGrid size = { SIDE, SIDE, 1 };
 
 static GstVloopShape *
 scatter (GRand *rand, guint8 map[SIDE * SIDE])

@@ -5,6 +5,7 @@
 
 #include "join.h"
 
+#include <gst/vloop/math/portable.h>
 #include <math.h>
 #include <string.h>
 
@@ -87,7 +88,7 @@ gst_vloop_join_get_gains (
     const GstVloopJoin *self, gint i, gfloat *leaving, gfloat *arriving)
 {
   const gfloat at = (i + 0.5f) / self->n_samples;
-  const gfloat in = at * at * (3 - 2 * at), out = 1 - in;
+  const gfloat in = GST_VLOOP_SMOOTHSTEP (at), out = 1 - in;
   const gfloat level = sqrtf (
       in * in + out * out + 2 * self->correlation * in * out);
 

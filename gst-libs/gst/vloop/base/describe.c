@@ -5,6 +5,36 @@
 
 #include "describe.h"
 
+#include "timing.h"
+
+void
+gst_vloop_structure_set_length (
+    GstStructure *structure, const GstVideoInfo *info, guint n_frames)
+{
+  gst_structure_set (structure, "n-frames", G_TYPE_UINT, n_frames, "duration",
+      G_TYPE_UINT64, gst_vloop_frame_to_time (info, n_frames), NULL);
+}
+
+GstStructure *
+gst_vloop_describe_length (
+    const gchar *name, const GstVideoInfo *info, guint n_frames)
+{
+  GstStructure *structure = gst_structure_new_empty (name);
+
+  gst_vloop_structure_set_length (structure, info, n_frames);
+  return structure;
+}
+
+void
+gst_vloop_structure_append_period (GstStructure *structure,
+    const GstVideoInfo *info, guint period, gdouble share)
+{
+  GstStructure *entry = gst_vloop_describe_length ("period", info, period);
+
+  gst_structure_set (entry, "share", G_TYPE_DOUBLE, share, NULL);
+  gst_vloop_structure_append (structure, "periods", entry);
+}
+
 void
 gst_vloop_structure_ensure_array (GstStructure *structure, const gchar *field)
 {

@@ -3,11 +3,23 @@
 
 #pragma once
 
-#include <gst/gst.h>
+#include <gst/video/video.h>
 
 /* Appends @entry, which it takes, to the array @field, which it may create. */
 void gst_vloop_structure_append (
     GstStructure *structure, const gchar *field, GstStructure *entry);
+
+/* Sets "n-frames", and their "duration" at the rate of @info. */
+void gst_vloop_structure_set_length (
+    GstStructure *structure, const GstVideoInfo *info, guint n_frames);
+
+/* A new structure with those two. */
+GstStructure *gst_vloop_describe_length (
+    const gchar *name, const GstVideoInfo *info, guint n_frames);
+
+/* Adds to the list "periods" one that has a @share of the picture. */
+void gst_vloop_structure_append_period (GstStructure *structure,
+    const GstVideoInfo *info, guint period, gdouble share);
 
 /* Makes @field an empty array unless it is there. */
 void gst_vloop_structure_ensure_array (

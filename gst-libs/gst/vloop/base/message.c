@@ -1,4 +1,4 @@
-/* Puts the cause into GStreamer's errors that name none.
+/* Error messages for the user.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -6,6 +6,18 @@
 #include "message.h"
 
 #include "i18n.h"
+
+gboolean
+gst_vloop_fail_in (
+    GError **error, GQuark domain, gint code, const gchar *format, ...)
+{
+  va_list args;
+
+  va_start (args, format);
+  g_propagate_error (error, g_error_new_valist (domain, code, format, args));
+  va_end (args);
+  return FALSE;
+}
 
 static gchar *
 explain_flow (GstMessage *message, GstFlowReturn flow)

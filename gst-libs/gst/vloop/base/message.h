@@ -1,9 +1,17 @@
-/* Puts the cause into GStreamer's errors that name none.
+/* Error messages for the user.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
 
 #include <gst/gst.h>
+#include <gst/vloop/error.h>
+
+/* g_set_error(), but it returns %FALSE. */
+gboolean gst_vloop_fail_in (GError **error, GQuark domain, gint code,
+    const gchar *format, ...) G_GNUC_PRINTF (4, 5);
+
+#define gst_vloop_fail(error, ...) \
+  gst_vloop_fail_in (error, GST_VLOOP_ERROR, __VA_ARGS__)
 
 /* The error of an error, warning or info @message. Where its text is one of
  * GStreamer's general ones, it is replaced by one that gives the cause. */

@@ -5,6 +5,7 @@
 
 #include "temporary.h"
 
+#include <errno.h>
 #include <fcntl.h>
 #include <unistd.h>
 
@@ -53,4 +54,17 @@ gst_vloop_open_temporary (gboolean may_be_in_memory)
   for (guint i = 0; i < G_N_ELEMENTS (folders) && fd < 0; i++)
     fd = open_in (folders[i], may_be_in_memory);
   return fd;
+}
+
+gboolean
+gst_vloop_write_all (gint fd, const guint8 *data, gsize size)
+{
+  for (gsize done = 0; done < size;) {
+    const gssize n = write (fd, data + done, size - done);
+
+    if (n < 0 && errno != EINTR)
+      return FALSE;
+    done += MAX (n, 0);
+  }
+  return TRUE;
 }

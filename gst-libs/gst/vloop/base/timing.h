@@ -33,6 +33,13 @@ gst_vloop_duration_to_frames (const GstVideoInfo *info, GstClockTime duration)
       duration, info->fps_n, info->fps_d * GST_SECOND);
 }
 
+static inline void
+gst_vloop_info_copy_rate (GstVideoInfo *to, const GstVideoInfo *from)
+{
+  to->fps_n = from->fps_n;
+  to->fps_d = from->fps_d;
+}
+
 /* The rate of frames @step apart, snapped to a common one that is close, or
  * else to three or four digits. */
 static inline gboolean

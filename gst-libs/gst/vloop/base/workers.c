@@ -103,6 +103,12 @@ void
 gst_vloop_workers_run (
     GstVloopWorkers *self, guint n_tasks, GstVloopTaskFunc func, gpointer data)
 {
+  if (self == NULL) {
+    for (guint task = 0; task < n_tasks; task++)
+      func (task, 0, data);
+    return;
+  }
+
   g_mutex_lock (&self->lock);
   self->func = func;
   self->data = data;

@@ -20,7 +20,8 @@ GstVloopWorkers *gst_vloop_workers_new (guint n_threads);
 void gst_vloop_workers_free (GstVloopWorkers *workers);
 guint gst_vloop_workers_get_count (const GstVloopWorkers *workers);
 
-/* Runs tasks 0 to @n_tasks - 1 and waits for them. Not reentrant. */
+/* Runs tasks 0 to @n_tasks - 1 and waits for them. Not reentrant. Without
+ * @workers, the calling thread runs them all. */
 void gst_vloop_workers_run (GstVloopWorkers *workers, guint n_tasks,
     GstVloopTaskFunc func, gpointer data);
 

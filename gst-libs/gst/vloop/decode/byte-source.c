@@ -331,11 +331,8 @@ copy_all (GstVloopByteSource *self, gint fd, GError **error)
           _ ("This input can be read only from a copy, and is larger than the "
              "limit of %d GiB. Save it as a file first."),
           MAX_DOWNLOAD_GIB);
-    for (gssize done = 0, written; done < n; done += written) {
-      written = write (fd, block + done, n - done);
-      if (written < 0)
-        return fail_to_store (error);
-    }
+    if (!gst_vloop_write_all (fd, block, n))
+      return fail_to_store (error);
   }
   return !gst_vloop_byte_source_has_failed (self, error);
 }

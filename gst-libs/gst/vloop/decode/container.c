@@ -122,9 +122,7 @@ explain_failure (
     gst_vloop_fail_stream (error, GST_STREAM_ERROR_DEMUX,
         _ ("The photo holds no video, and its still picture cannot be read."));
   else
-    gst_vloop_fail_stream (error, GST_STREAM_ERROR_DEMUX,
-        _ ("The file is damaged, or of a kind that cannot be read: %s."),
-        gst_vloop_av_get_cause (code));
+    gst_vloop_fail_as_damaged (error, code);
 }
 
 /* Whether only its name makes it an image of a kind that has a signature. */

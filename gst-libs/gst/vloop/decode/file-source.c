@@ -5,8 +5,6 @@
 
 #include "file-source.h"
 
-#include <gst/vloop/base/i18n.h>
-
 #include "animation.h"
 #include "container.h"
 
@@ -68,9 +66,7 @@ read_packet (GstVloopPacketSource *source, AVPacket *packet, GError **error)
 
   /* Cameras leave notes of their own after the last frame. */
   if (code < 0 && code != AVERROR_EOF && !avio_feof (self->bytes->io))
-    gst_vloop_fail_stream (error, GST_STREAM_ERROR_DEMUX,
-        _ ("The file is damaged, or of a kind that cannot be read: %s."),
-        gst_vloop_av_get_cause (code));
+    gst_vloop_fail_as_damaged (error, code);
   return code >= 0;
 }
 

@@ -89,36 +89,18 @@ gst_vloop_av_get_side_data (const AVFrame *frame,
 }
 
 gboolean
-gst_vloop_fail_resource (
-    GError **error, GstResourceError code, const gchar *format, ...)
-{
-  va_list args;
-
-  va_start (args, format);
-  g_propagate_error (
-      error, g_error_new_valist (GST_RESOURCE_ERROR, code, format, args));
-  va_end (args);
-  return FALSE;
-}
-
-gboolean
-gst_vloop_fail_stream (
-    GError **error, GstStreamError code, const gchar *format, ...)
-{
-  va_list args;
-
-  va_start (args, format);
-  g_propagate_error (
-      error, g_error_new_valist (GST_STREAM_ERROR, code, format, args));
-  va_end (args);
-  return FALSE;
-}
-
-gboolean
 gst_vloop_fail_to_read (GError **error, gint reason)
 {
   return gst_vloop_fail_resource (error,
       reason == ENOENT ? GST_RESOURCE_ERROR_NOT_FOUND
                        : GST_RESOURCE_ERROR_OPEN_READ,
       _ ("Cannot read: %s."), g_strerror (reason));
+}
+
+gboolean
+gst_vloop_fail_as_damaged (GError **error, gint code)
+{
+  return gst_vloop_fail_stream (error, GST_STREAM_ERROR_DEMUX,
+      _ ("The file is damaged, or of a kind that cannot be read: %s."),
+      gst_vloop_av_get_cause (code));
 }

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include <gst/gst.h>
+#include <gst/vloop/base/message.h>
 #include <libavcodec/avcodec.h>
 #include <libavformat/avformat.h>
 #include <libavutil/avstring.h>
@@ -45,8 +45,9 @@ gconstpointer gst_vloop_av_get_side_data (const AVFrame *frame,
     enum AVPacketSideDataType stream_type);
 
 /* Each sets @error, and returns %FALSE. */
-gboolean gst_vloop_fail_resource (GError **error, GstResourceError code,
-    const gchar *format, ...) G_GNUC_PRINTF (3, 4);
-gboolean gst_vloop_fail_stream (GError **error, GstStreamError code,
-    const gchar *format, ...) G_GNUC_PRINTF (3, 4);
+#define gst_vloop_fail_resource(error, ...) \
+  gst_vloop_fail_in (error, GST_RESOURCE_ERROR, __VA_ARGS__)
+#define gst_vloop_fail_stream(error, ...) \
+  gst_vloop_fail_in (error, GST_STREAM_ERROR, __VA_ARGS__)
 gboolean gst_vloop_fail_to_read (GError **error, gint reason);
+gboolean gst_vloop_fail_as_damaged (GError **error, gint code);

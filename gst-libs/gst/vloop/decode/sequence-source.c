@@ -128,9 +128,7 @@ read_image (const SequenceSource *self, AVPacket *packet, GError **error)
   if (gst_vloop_byte_source_has_failed (bytes, error))
     return FALSE;
   if (code < 0)
-    return gst_vloop_fail_stream (error, GST_STREAM_ERROR_DEMUX,
-        _ ("The file is damaged, or of a kind that cannot be read: %s."),
-        gst_vloop_av_get_cause (code));
+    return gst_vloop_fail_as_damaged (error, code);
   if (format->nb_streams != first->nb_streams ||
       format->streams[0]->codecpar->codec_id !=
           first->streams[0]->codecpar->codec_id)

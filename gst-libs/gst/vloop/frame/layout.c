@@ -5,6 +5,7 @@
 
 #include "layout.h"
 
+#include <gst/vloop/base/timing.h>
 #include <string.h>
 
 #if G_BYTE_ORDER == G_LITTLE_ENDIAN
@@ -46,11 +47,25 @@ can_hold (const GstVideoFormatInfo *layout, const GstVideoFormatInfo *stream)
       layout->h_sub[1] <= stream->h_sub[1];
 }
 
+/* Gives @info the default strides of @format, and keeps all else. */
+static gboolean
+set_planes (GstVideoInfo *info, GstVideoFormat format)
+{
+  GstVideoInfo packed;
+
+  if (!gst_video_info_set_format (&packed, format, info->width, info->height))
+    return FALSE;
+  info->finfo = packed.finfo;
+  info->size = packed.size;
+  memcpy (info->offset, packed.offset, sizeof packed.offset);
+  memcpy (info->stride, packed.stride, sizeof packed.stride);
+  return TRUE;
+}
+
 gboolean
 gst_vloop_layout_init (GstVideoInfo *layout, const GstVideoInfo *stream)
 {
   GstVideoFormat format = GST_VIDEO_FORMAT_UNKNOWN;
-  GstVideoInfo packed;
 
   if (stream->finfo == NULL || !is_listed (stream->finfo))
     return FALSE;
@@ -61,16 +76,8 @@ gst_vloop_layout_init (GstVideoInfo *layout, const GstVideoInfo *stream)
             can_hold (gst_video_format_get_info (layouts[i]), stream->finfo)))
       format = layouts[i];
   }
-  if (!gst_video_info_set_format (
-          &packed, format, stream->width, stream->height))
-    return FALSE;
-
   *layout = *stream;
-  layout->finfo = packed.finfo;
-  layout->size = packed.size;
-  memcpy (layout->offset, packed.offset, sizeof packed.offset);
-  memcpy (layout->stride, packed.stride, sizeof packed.stride);
-  return TRUE;
+  return set_planes (layout, format);
 }
 
 gboolean
@@ -90,25 +97,6 @@ gst_vloop_frame_wrap (const GstVideoInfo *info, guint8 *data)
   return frame;
 }
 
-/* The mean alpha of the pixels that one sample of @colour covers. */
-static inline gint
-get_alpha (const GstVloopComponent *alpha, const GstVloopComponent *colour,
-    gint x, gint y)
-{
-  const gint left = x << colour->shift_x, top = y << colour->shift_y;
-
-  if (colour->shift_x == 0)
-    return gst_vloop_component_get (alpha, left, top);
-
-  const gint right = MIN (left + 1, alpha->width - 1);
-  const gint bottom = MIN (top + colour->shift_y, alpha->height - 1);
-  return (gst_vloop_component_get (alpha, left, top) +
-             gst_vloop_component_get (alpha, right, top) +
-             gst_vloop_component_get (alpha, left, bottom) +
-             gst_vloop_component_get (alpha, right, bottom) + 3) /
-      4;
-}
-
 static void
 apply_alpha (const GstVideoInfo *layout, guint8 *data, gboolean undo)
 {
@@ -121,7 +109,7 @@ apply_alpha (const GstVideoInfo *layout, guint8 *data, gboolean undo)
 
     for (gint y = 0; y < colour->height; y++) {
       for (gint x = 0; x < colour->width; x++) {
-        const gint a = get_alpha (alpha, colour, x, y);
+        const gint a = (gst_vloop_sum_alpha (alpha, colour, x, y) + 3) / 4;
         gint value = 0;
 
         if (a >= opaque)
@@ -176,29 +164,25 @@ gst_vloop_find_fit (const GstVideoInfo *from, const GstVideoInfo *to)
     (to->height - height) / 2, width, height };
 }
 
-/* A picture of another shape gets borders. */
+/* A picture of another shape gets borders, unless the packer @crops it. */
 static void
-keep_shape (
-    GstStructure *config, const GstVideoInfo *from, const GstVideoInfo *to)
+keep_shape (GstStructure *config, const GstVideoInfo *from,
+    const GstVideoInfo *to, gboolean crops)
 {
-  const GstVideoRectangle box = gst_vloop_find_fit (from, to);
+  const GstVideoRectangle box = crops ? gst_vloop_find_fit (to, from)
+                                      : gst_vloop_find_fit (from, to);
 
-  gst_structure_set (config, GST_VIDEO_CONVERTER_OPT_DEST_X, G_TYPE_INT, box.x,
-      GST_VIDEO_CONVERTER_OPT_DEST_Y, G_TYPE_INT, box.y,
-      GST_VIDEO_CONVERTER_OPT_DEST_WIDTH, G_TYPE_INT, box.w,
-      GST_VIDEO_CONVERTER_OPT_DEST_HEIGHT, G_TYPE_INT, box.h, NULL);
-}
-
-static void
-crop_to_shape (
-    GstStructure *config, const GstVideoInfo *from, const GstVideoInfo *to)
-{
-  const GstVideoRectangle box = gst_vloop_find_fit (to, from);
-
-  gst_structure_set (config, GST_VIDEO_CONVERTER_OPT_SRC_X, G_TYPE_INT, box.x,
-      GST_VIDEO_CONVERTER_OPT_SRC_Y, G_TYPE_INT, box.y,
-      GST_VIDEO_CONVERTER_OPT_SRC_WIDTH, G_TYPE_INT, box.w,
-      GST_VIDEO_CONVERTER_OPT_SRC_HEIGHT, G_TYPE_INT, box.h, NULL);
+  gst_structure_set (config,
+      crops ? GST_VIDEO_CONVERTER_OPT_SRC_X : GST_VIDEO_CONVERTER_OPT_DEST_X,
+      G_TYPE_INT, box.x,
+      crops ? GST_VIDEO_CONVERTER_OPT_SRC_Y : GST_VIDEO_CONVERTER_OPT_DEST_Y,
+      G_TYPE_INT, box.y,
+      crops ? GST_VIDEO_CONVERTER_OPT_SRC_WIDTH
+            : GST_VIDEO_CONVERTER_OPT_DEST_WIDTH,
+      G_TYPE_INT, box.w,
+      crops ? GST_VIDEO_CONVERTER_OPT_SRC_HEIGHT
+            : GST_VIDEO_CONVERTER_OPT_DEST_HEIGHT,
+      G_TYPE_INT, box.h, NULL);
 }
 
 static void
@@ -207,8 +191,7 @@ convert (GstVloopPacker *self, const GstVideoFrame *frame, GstVideoFrame *dest)
   GstVideoFrame source = *frame;
 
   /* The converter refuses to change these. */
-  source.info.fps_n = dest->info.fps_n;
-  source.info.fps_d = dest->info.fps_d;
+  gst_vloop_info_copy_rate (&source.info, &dest->info);
   source.info.interlace_mode = dest->info.interlace_mode;
   source.flags = GST_VIDEO_FRAME_FLAG_NONE;
 
@@ -228,8 +211,7 @@ convert (GstVloopPacker *self, const GstVideoFrame *frame, GstVideoFrame *dest)
           GST_VIDEO_CONVERTER_OPT_CHROMA_RESAMPLER_METHOD,
           GST_TYPE_VIDEO_RESAMPLER_METHOD, GST_VIDEO_RESAMPLER_METHOD_NEAREST,
           NULL);
-    (self->crops ? crop_to_shape : keep_shape) (
-        config, &source.info, &dest->info);
+    keep_shape (config, &source.info, &dest->info, self->crops);
     gst_vloop_packer_clear (self);
     self->from = source.info;
     self->converter = gst_video_converter_new (
@@ -290,14 +272,10 @@ gst_vloop_packer_restore (GstVloopPacker *self, const GstVideoInfo *layout,
 GstVideoInfo
 gst_vloop_info_resize (const GstVideoInfo *info, gint width, gint height)
 {
-  GstVideoInfo sized, result = *info;
+  GstVideoInfo result = *info;
 
-  gst_video_info_set_format (
-      &sized, GST_VIDEO_INFO_FORMAT (info), width, height);
   result.width = width;
   result.height = height;
-  result.size = sized.size;
-  memcpy (result.offset, sized.offset, sizeof sized.offset);
-  memcpy (result.stride, sized.stride, sizeof sized.stride);
+  set_planes (&result, GST_VIDEO_INFO_FORMAT (info));
   return result;
 }

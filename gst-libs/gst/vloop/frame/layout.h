@@ -32,6 +32,25 @@ gboolean gst_vloop_layout_is_plain (
 gboolean gst_vloop_layout_fits (
     const GstVideoInfo *layout, const GstVideoFrame *frame);
 
+/* Four times the mean alpha of the pixels that sample (@x, @y) of @colour
+ * covers. */
+static inline gint
+gst_vloop_sum_alpha (const GstVloopComponent *alpha,
+    const GstVloopComponent *colour, gint x, gint y)
+{
+  const gint left = x << colour->shift_x, top = y << colour->shift_y;
+
+  if (colour->shift_x == 0)
+    return 4 * gst_vloop_component_get (alpha, left, top);
+
+  const gint right = MIN (left + 1, alpha->width - 1);
+  const gint bottom = MIN (top + colour->shift_y, alpha->height - 1);
+  return gst_vloop_component_get (alpha, left, top) +
+      gst_vloop_component_get (alpha, right, top) +
+      gst_vloop_component_get (alpha, left, bottom) +
+      gst_vloop_component_get (alpha, right, bottom);
+}
+
 /* Makes a picture in @layout a stored frame, by fading its colours in place. */
 void gst_vloop_layout_apply_alpha (const GstVideoInfo *layout, guint8 *data);
 
@@ -69,3 +88,18 @@ GstVideoFrame gst_vloop_frame_wrap (const GstVideoInfo *info, guint8 *data);
 /* @info at another size, with the default strides. */
 GstVideoInfo gst_vloop_info_resize (
     const GstVideoInfo *info, gint width, gint height);
+
+/* The luma weights of @info's matrix, or else those of BT.601. */
+static inline void
+gst_vloop_info_get_kr_kb (const GstVideoInfo *info, gdouble *kr, gdouble *kb)
+{
+  if (!gst_video_color_matrix_get_Kr_Kb (info->colorimetry.matrix, kr, kb))
+    gst_video_color_matrix_get_Kr_Kb (GST_VIDEO_COLOR_MATRIX_BT601, kr, kb);
+}
+
+/* The level of black, in 8 bits. */
+static inline gint
+gst_vloop_get_black (const GstVideoInfo *info)
+{
+  return info->colorimetry.range == GST_VIDEO_COLOR_RANGE_16_235 ? 16 : 0;
+}

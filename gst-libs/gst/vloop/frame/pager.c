@@ -10,6 +10,8 @@
 #include <gst/gst.h>
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/message.h>
+#include <gst/vloop/base/refcount.h>
 #include <gst/vloop/base/temporary.h>
 #include <gst/vloop/error.h>
 #include <sys/mman.h>
@@ -50,28 +52,16 @@ gst_vloop_pager_new (guint64 max_bytes)
   return self;
 }
 
-GstVloopPager *
-gst_vloop_pager_ref (GstVloopPager *self)
-{
-  return g_atomic_rc_box_acquire (self);
-}
-
 static void
-pager_clear (gpointer data)
+pager_clear (GstVloopPager *self)
 {
-  GstVloopPager *self = data;
-
   if (self->fd >= 0)
     close (self->fd);
   g_array_unref (self->mappings);
   g_mutex_clear (&self->lock);
 }
 
-void
-gst_vloop_pager_unref (GstVloopPager *self)
-{
-  g_atomic_rc_box_release_full (self, pager_clear);
-}
+GST_VLOOP_DEFINE_REF (GstVloopPager, gst_vloop_pager, pager_clear)
 
 gboolean
 gst_vloop_pager_reserve (GstVloopPager *self, gsize size, gboolean insist)
@@ -119,7 +109,7 @@ gst_vloop_pager_map (GstVloopPager *self, gsize size, GError **error)
   if (self->fd < 0)
     self->fd = gst_vloop_open_temporary (FALSE);
   if (self->fd < 0) {
-    g_set_error_literal (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
+    gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
         _ ("max-memory is used up, and XDG_CACHE_HOME is no folder on a disk "
            "that can be written."));
     return NULL;
@@ -132,7 +122,7 @@ gst_vloop_pager_map (GstVloopPager *self, gsize size, GError **error)
     mapping.data = mmap (NULL, mapping.size, PROT_READ | PROT_WRITE, MAP_SHARED,
         self->fd, self->end);
   if (mapping.data == MAP_FAILED) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
+    gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
         _ ("max-memory is used up, and the cache on disk cannot grow: %s."),
         g_strerror (reason ? reason : errno));
     return NULL;

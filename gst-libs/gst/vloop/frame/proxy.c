@@ -199,3 +199,20 @@ gst_vloop_proxy_get_fingerprint (const GstVloopProxy *self)
   }
   return hash;
 }
+
+gint
+gst_vloop_proxy_get_contrast (
+    const GstVloopProxy *self, gint t, gint left, gint top, gint side)
+{
+  gint low = G_MAXUINT8, high = 0;
+
+  for (gint y = MAX (top, 0); y < MIN (top + side, self->height); y++) {
+    const guint8 *row = gst_vloop_proxy_get_row (self, t, y);
+
+    for (gint x = MAX (left, 0); x < MIN (left + side, self->width); x++) {
+      low = MIN (low, row[x]);
+      high = MAX (high, row[x]);
+    }
+  }
+  return high - low;
+}

@@ -72,4 +72,9 @@ gst_vloop_proxy_get_luma (const GstVloopProxy *proxy, gint frame)
     proxy->inner_width, proxy->inner_height, proxy->width };
 }
 
+/* The range of frame @t's luma in a square of @side pixels from (@left, @top)
+ * on, as far as that is in the frame. */
+gint gst_vloop_proxy_get_contrast (
+    const GstVloopProxy *proxy, gint t, gint left, gint top, gint side);
+
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopProxy, gst_vloop_proxy_free)

@@ -35,11 +35,7 @@ get_formula (const GstVideoInfo *layout, gint c)
 
   gst_video_color_range_offsets (
       layout->colorimetry.range, layout->finfo, offsets, scales);
-  if (!gst_video_color_matrix_get_Kr_Kb (
-          layout->colorimetry.matrix, &kr, &kb)) {
-    kr = 0.299;
-    kb = 0.114;
-  }
+  gst_vloop_info_get_kr_kb (layout, &kr, &kb);
 
   const gdouble kg = 1 - kr - kb;
   const gdouble yuv[3][3] = { { kr, kg, kb },

@@ -35,13 +35,12 @@ gst_vloop_blur (gfloat *values, gint width, gint height, gint radius)
 }
 
 gfloat
-gst_vloop_median (gfloat *values, gint n)
+gst_vloop_select (gfloat *values, gint n, gint rank)
 {
-  const gint middle = n / 2;
   gint low = 0, high = n - 1;
 
   while (low < high) {
-    const gfloat pivot = values[middle];
+    const gfloat pivot = values[rank];
     gint i = low, j = high;
 
     while (i <= j) {
@@ -56,12 +55,12 @@ gst_vloop_median (gfloat *values, gint n)
         values[j--] = swapped;
       }
     }
-    if (j < middle)
+    if (j < rank)
       low = i;
-    if (middle < i)
+    if (rank < i)
       high = j;
   }
-  return values[middle];
+  return values[rank];
 }
 
 void

@@ -4,14 +4,27 @@
 #pragma once
 
 #include <glib.h>
+#include <math.h>
 
 /* Three box filters each way: close to a Gaussian of variance
  * radius * (radius + 1), with no libm call that could differ between
  * machines. Edges are repeated. */
 void gst_vloop_blur (gfloat *values, gint width, gint height, gint radius);
 
-/* The upper median of @n values, which are reordered. */
-gfloat gst_vloop_median (gfloat *values, gint n);
+/* The one of @n @values that has @rank others below it. They are reordered. */
+gfloat gst_vloop_select (gfloat *values, gint n, gint rank);
+
+static inline gfloat
+gst_vloop_median (gfloat *values, gint n)
+{
+  return gst_vloop_select (values, n, n / 2);
+}
+
+static inline gfloat
+gst_vloop_quantile (gfloat *values, gint n, gfloat fraction)
+{
+  return gst_vloop_select (values, n, lrintf (fraction * (gfloat) (n - 1)));
+}
 
 /* The least-squares line through (i, values[i]) for @from <= i <= @to. */
 void gst_vloop_fit_line (

@@ -323,12 +323,10 @@ prolong_frame (guint task, guint worker, gpointer data)
 static void
 run_step (Step *step, gint n_tasks, GstVloopTaskFunc func)
 {
-  if (count_nodes (step->level) >= MIN_PARALLEL_NODES) {
+  if (count_nodes (step->level) >= MIN_PARALLEL_NODES)
     gst_vloop_job_run (step->job, n_tasks, func, step, NULL);
-    return;
-  }
-  for (gint task = 0; task < n_tasks; task++)
-    func (task, 0, step);
+  else
+    gst_vloop_workers_run (NULL, n_tasks, func, step);
 }
 
 /* Even frames, then odd ones, so that no two neighbours change at once. In a

@@ -59,6 +59,9 @@ gst_vloop_atan2 (gdouble y, gdouble x)
   return x < 0 ? angle + copysign (G_PI, y) : angle;
 }
 
+/* Eases from 0 to 1 as @at does, in the type of @at. */
+#define GST_VLOOP_SMOOTHSTEP(at) ((at) * (at) * (3 - 2 * (at)))
+
 /* Random bits that follow from @key and @index alone (SplitMix64). */
 static inline guint64
 gst_vloop_hash (guint64 key, guint64 index)

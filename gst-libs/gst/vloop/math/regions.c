@@ -7,6 +7,8 @@
 
 #include <string.h>
 
+#include "grid.h"
+
 guint
 gst_vloop_find_regions (
     const guint8 *mask, gint width, gint height, guint *regions)
@@ -24,13 +26,12 @@ gst_vloop_find_regions (
       stack[n++] = seed;
     }
     while (n > 0) {
-      const gint i = stack[--n], x = i % width;
-      const gint next[] = { x > 0 ? i - 1 : -1, x + 1 < width ? i + 1 : -1,
-        i - width, i + width };
+      gint next[4];
+      const gint n_next = gst_vloop_list_adjacent (
+          stack[--n], width, size, next);
 
-      for (guint k = 0; k < G_N_ELEMENTS (next); k++) {
-        if (next[k] >= 0 && next[k] < size && mask[next[k]] &&
-            regions[next[k]] == 0) {
+      for (gint k = 0; k < n_next; k++) {
+        if (mask[next[k]] && regions[next[k]] == 0) {
           regions[next[k]] = n_regions;
           stack[n++] = next[k];
         }
@@ -38,4 +39,18 @@ gst_vloop_find_regions (
     }
   }
   return n_regions;
+}
+
+void
+gst_vloop_grow_regions (
+    guint8 *owners, gint width, gint size, guint8 vacant, gint *queue, gint n)
+{
+  for (gint k = 0, next[4]; k < n; k++) {
+    const gint n_next = gst_vloop_list_adjacent (queue[k], width, size, next);
+
+    for (gint j = 0; j < n_next; j++) {
+      if (owners[next[j]] == vacant)
+        owners[queue[n++] = next[j]] = owners[queue[k]];
+    }
+  }
 }

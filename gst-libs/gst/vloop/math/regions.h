@@ -10,6 +10,11 @@
 guint gst_vloop_find_regions (
     const guint8 *mask, gint width, gint height, guint *regions);
 
+/* Hands each cell whose @owners entry is @vacant to the nearest owner, breadth
+ * first from the @n cells in @queue. That has room for all @size. */
+void gst_vloop_grow_regions (
+    guint8 *owners, gint width, gint size, guint8 vacant, gint *queue, gint n);
+
 /* Disjoint sets. Each member starts as its own parent, and a set is known by
  * its lowest member. */
 static inline guint

@@ -5,6 +5,7 @@
 
 #include "audio.h"
 
+#include <gst/vloop/base/refcount.h>
 #include <math.h>
 #include <string.h>
 
@@ -21,23 +22,13 @@ gst_vloop_audio_new (gint rate, gint n_channels)
   return self;
 }
 
-GstVloopAudio *
-gst_vloop_audio_ref (GstVloopAudio *self)
-{
-  return g_atomic_rc_box_acquire (self);
-}
-
 static void
 audio_clear (gpointer data)
 {
   g_free (((GstVloopAudio *) data)->samples);
 }
 
-void
-gst_vloop_audio_unref (GstVloopAudio *self)
-{
-  g_atomic_rc_box_release_full (self, audio_clear);
-}
+GST_VLOOP_DEFINE_REF (GstVloopAudio, gst_vloop_audio, audio_clear)
 
 gboolean
 gst_vloop_audio_append (GstVloopAudio *self, gconstpointer samples, gsize n)

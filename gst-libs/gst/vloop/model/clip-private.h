@@ -110,3 +110,11 @@ gboolean gst_vloop_clip_is_opaque (const GstVloopClip *clip);
 
 /* The timestamp of the first frame, or 0 if it had none. */
 GstClockTime gst_vloop_clip_get_start (const GstVloopClip *clip);
+
+/* The same as a time in the file. */
+static inline GstClockTimeDiff
+gst_vloop_clip_get_stream_start (const GstVloopClip *clip)
+{
+  return (GstClockTimeDiff) gst_vloop_clip_get_start (clip) +
+      clip->stream_offset;
+}

@@ -7,7 +7,8 @@
 
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/memory.h>
-#include <string.h>
+#include <gst/vloop/base/message.h>
+#include <gst/vloop/base/refcount.h>
 
 /* For frames that come with neither a rate nor timestamps. */
 #define FALLBACK_RATE 25
@@ -17,10 +18,9 @@ gst_vloop_clip_check_size (gint width, gint height, GError **error)
 {
   if (MIN (width, height) >= 1 && MAX (width, height) <= GST_VLOOP_MAX_SIDE)
     return TRUE;
-  g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_FORMAT,
+  return gst_vloop_fail (error, GST_VLOOP_ERROR_FORMAT,
       _ ("The frames are %dx%d pixels; the limit is %d on a side."), width,
       height, GST_VLOOP_MAX_SIDE);
-  return FALSE;
 }
 
 gboolean
@@ -30,12 +30,10 @@ gst_vloop_clip_check_info (const GstVideoInfo *info, GError **error)
 
   if (!gst_vloop_clip_check_size (info->width, info->height, error))
     return FALSE;
-  if (!gst_vloop_layout_init (&layout, info)) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_FORMAT,
+  if (!gst_vloop_layout_init (&layout, info))
+    return gst_vloop_fail (error, GST_VLOOP_ERROR_FORMAT,
         _ ("The pixel format %s is not supported."),
         GST_VIDEO_INFO_NAME (info));
-    return FALSE;
-  }
   return TRUE;
 }
 
@@ -56,19 +54,12 @@ GstVloopClip *
 gst_vloop_clip_new_proxy_only (
     const GstVideoInfo *info, guint64 max_bytes, GError **error)
 {
-  GstVideoInfo packed;
-
   if (!gst_vloop_clip_check_info (info, error))
     return NULL;
 
   GstVloopClip *self = g_atomic_rc_box_new0 (GstVloopClip);
   GstVideoInfo *stream = &self->stream;
-  *stream = *info;
-  gst_video_info_set_format (
-      &packed, GST_VIDEO_INFO_FORMAT (info), info->width, info->height);
-  stream->size = packed.size;
-  memcpy (stream->offset, packed.offset, sizeof packed.offset);
-  memcpy (stream->stride, packed.stride, sizeof packed.stride);
+  *stream = gst_vloop_info_resize (info, info->width, info->height);
   stream->interlace_mode = GST_VIDEO_INTERLACE_MODE_PROGRESSIVE;
   GST_VIDEO_INFO_FIELD_ORDER (stream) = GST_VIDEO_FIELD_ORDER_UNKNOWN;
   GST_VIDEO_INFO_FLAG_UNSET (stream, GST_VIDEO_FLAG_VARIABLE_FPS);
@@ -96,12 +87,6 @@ gst_vloop_clip_new (const GstVideoInfo *info, guint64 max_bytes, GError **error)
   return self;
 }
 
-GstVloopClip *
-gst_vloop_clip_ref (GstVloopClip *self)
-{
-  return g_atomic_rc_box_acquire (self);
-}
-
 void
 gst_vloop_clip_set_pager (GstVloopClip *self, GstVloopPager *pager)
 {
@@ -111,10 +96,8 @@ gst_vloop_clip_set_pager (GstVloopClip *self, GstVloopPager *pager)
 }
 
 static void
-clip_clear (gpointer data)
+clip_clear (GstVloopClip *self)
 {
-  GstVloopClip *self = data;
-
   gst_vloop_packer_clear (&self->packer);
   g_clear_pointer (&self->audio, gst_vloop_audio_unref);
   g_array_unref (self->times);
@@ -123,11 +106,7 @@ clip_clear (gpointer data)
   gst_vloop_proxy_free (self->proxy);
 }
 
-void
-gst_vloop_clip_unref (GstVloopClip *self)
-{
-  g_atomic_rc_box_release_full (self, clip_clear);
-}
+GST_VLOOP_DEFINE_REF (GstVloopClip, gst_vloop_clip, clip_clear)
 
 const GstVideoInfo *
 gst_vloop_clip_get_info (const GstVloopClip *self)
@@ -171,18 +150,14 @@ check_room (const GstVloopClip *self, GError **error)
 {
   guint n_frames = gst_vloop_clip_get_n_frames (self) + 1;
 
-  if (n_frames > GST_VLOOP_MAX_FRAMES) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_TOO_LONG,
+  if (n_frames > GST_VLOOP_MAX_FRAMES)
+    return gst_vloop_fail (error, GST_VLOOP_ERROR_TOO_LONG,
         _ ("A clip can have at most %d frames."), GST_VLOOP_MAX_FRAMES);
-    return FALSE;
-  }
-  if (n_frames > gst_vloop_clip_get_capacity (self)) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
+  if (n_frames > gst_vloop_clip_get_capacity (self))
+    return gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
         _ ("max-memory (%.1f MiB) has no room for frame %u at %dx%d."),
         GST_VLOOP_MIB (self->max_bytes), n_frames, self->info.width,
         self->info.height);
-    return FALSE;
-  }
   return TRUE;
 }
 

@@ -8,6 +8,7 @@
 #include <glib/gstdio.h>
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/temporary.h>
 #include <unistd.h>
 
 #include "plan-file.h"
@@ -105,17 +106,23 @@ gst_vloop_plan_file_read (const gchar *path, GError **error)
   return gst_vloop_plan_file_unpack (bytes, path, error);
 }
 
-gboolean
-gst_vloop_plan_file_may_replace (const gchar *path, GError **error)
+/* Leaves @status as it is if there is no file. */
+static gboolean
+is_plan_or_nothing (const gchar *path, GStatBuf *status, GError **error)
 {
   g_autoptr (GError) problem = NULL;
-  GStatBuf status;
-  g_auto (Fd) fd = open_plan (path, &status, &problem);
+  g_auto (Fd) fd = open_plan (path, status, &problem);
 
   if (fd >= 0 || g_error_matches (problem, G_FILE_ERROR, G_FILE_ERROR_NOENT))
     return TRUE;
   g_propagate_error (error, g_steal_pointer (&problem));
   return FALSE;
+}
+
+gboolean
+gst_vloop_plan_file_may_replace (const gchar *path, GError **error)
+{
+  return is_plan_or_nothing (path, &(GStatBuf){ 0 }, error);
 }
 
 /* Unlike realpath(), this follows a link to a file that is not there yet. */
@@ -160,36 +167,16 @@ gst_vloop_plan_file_is_same (const gchar *path, const gchar *other)
       (g_str_equal (name_a, name_b) && is_same_node (folder_a, folder_b));
 }
 
-static gboolean
-write_all (gint fd, GBytes *bytes)
-{
-  gsize size;
-  const guint8 *data = g_bytes_get_data (bytes, &size);
-
-  for (gsize done = 0; done < size;) {
-    const gssize n = write (fd, data + done, size - done);
-
-    if (n < 0 && errno != EINTR)
-      return FALSE;
-    done += MAX (n, 0);
-  }
-  return TRUE;
-}
-
 /* Lets @fd take the place of the plan at @path, if there is one. */
 static gboolean
 succeed (gint fd, const gchar *path, GError **error)
 {
-  g_autoptr (GError) problem = NULL;
-  GStatBuf status;
-  g_auto (Fd) old = open_plan (path, &status, &problem);
+  GStatBuf status = { 0 };
 
-  if (g_error_matches (problem, G_FILE_ERROR, G_FILE_ERROR_NOENT))
-    return TRUE;
-  if (old < 0) {
-    g_propagate_error (error, g_steal_pointer (&problem));
+  if (!is_plan_or_nothing (path, &status, error))
     return FALSE;
-  }
+  if (!S_ISREG (status.st_mode))
+    return TRUE;
   if (g_access (path, W_OK) != 0)
     return fail (error, path, TRUE);
   /* Some file systems have no modes. */
@@ -216,8 +203,11 @@ gst_vloop_plan_file_write (
   if (fd < 0)
     return fail (error, path, TRUE);
 
-  const gboolean is_done = ((write_all (fd, bytes) && g_fsync (fd) == 0) ||
-                               fail (error, path, TRUE)) &&
+  const gboolean is_done =
+      ((gst_vloop_write_all (
+            fd, g_bytes_get_data (bytes, NULL), g_bytes_get_size (bytes)) &&
+           g_fsync (fd) == 0) ||
+          fail (error, path, TRUE)) &&
       succeed (fd, path, error) &&
       (g_rename (temporary, target) == 0 || fail (error, path, TRUE));
   if (!is_done) {

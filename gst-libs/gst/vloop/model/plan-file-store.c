@@ -6,6 +6,7 @@
 #include "plan-file-store.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
 #include <math.h>
 
 #include "clip-private.h"
@@ -137,7 +138,7 @@ gst_vloop_plan_set_stale (
   g_autofree gchar *start = g_strndup (setting, 40);
   g_autofree gchar *name = g_strescape (start, NULL);
 
-  g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_STALE_PLAN,
+  gst_vloop_fail (error, GST_VLOOP_ERROR_STALE_PLAN,
       g_str_has_prefix (setting, "subject")
           ? _ ("The plan \"%s\" is stale: it was made with other %s.")
           : _ ("The plan \"%s\" is stale: it was made with another %s."),
@@ -195,11 +196,9 @@ check_fit (GstVloopRecipe *self, const GstVloopPlanFile *file,
   const gchar *solver, *own_solver;
 
   /* Only what a solver made can be made again, and so be called stale. */
-  if (!g_variant_lookup (file->settings, SOLVER_KEY, "&s", &solver)) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_BAD_PLAN,
+  if (!g_variant_lookup (file->settings, SOLVER_KEY, "&s", &solver))
+    return gst_vloop_fail (error, GST_VLOOP_ERROR_BAD_PLAN,
         _ ("The plan \"%s\" is of a kind that cannot be used here."), shown);
-    return FALSE;
-  }
   if (g_variant_lookup (settings, SOLVER_KEY, "&s", &own_solver) &&
       !g_str_equal (solver, own_solver)) {
     gst_vloop_plan_set_stale (error, path, SOLVER_KEY);
@@ -212,11 +211,9 @@ check_fit (GstVloopRecipe *self, const GstVloopPlanFile *file,
   gboolean fits = g_variant_n_children (file->clips) == self->n_clips;
   for (guint i = 0; fits && i < self->n_clips; i++)
     fits = is_same_clip (file->clips, clips, i);
-  if (!fits) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_STALE_PLAN,
+  if (!fits)
+    return gst_vloop_fail (error, GST_VLOOP_ERROR_STALE_PLAN,
         _ ("The plan \"%s\" is stale: it was made for another clip."), shown);
-    return FALSE;
-  }
   return TRUE;
 }
 

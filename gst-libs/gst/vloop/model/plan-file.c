@@ -8,6 +8,7 @@
 #include <gio/gio.h>
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/message.h>
 #include <string.h>
 
 /* As in PNG: it is no text, and does not survive being sent as text. */
@@ -63,7 +64,7 @@ gst_vloop_plan_file_set_damaged (GError **error, const gchar *name)
 {
   g_autofree gchar *shown = g_filename_display_name (name);
 
-  g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_BAD_PLAN,
+  gst_vloop_fail (error, GST_VLOOP_ERROR_BAD_PLAN,
       _ ("The plan \"%s\" is damaged. Delete it, and make it again."), shown);
 }
 
@@ -72,7 +73,7 @@ gst_vloop_plan_file_set_foreign (GError **error, const gchar *name)
 {
   g_autofree gchar *shown = g_filename_display_name (name);
 
-  g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_BAD_PLAN,
+  gst_vloop_fail (error, GST_VLOOP_ERROR_BAD_PLAN,
       _ ("\"%s\" is not a plan, and was left as it is."), shown);
 }
 
@@ -126,7 +127,7 @@ gst_vloop_plan_file_pack (const GstVloopPlanFile *self, GError **error)
   const gsize size = g_variant_get_size (contents);
 
   if (size > GST_VLOOP_PLAN_FILE_MAX_BYTES) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_TOO_LONG,
+    gst_vloop_fail (error, GST_VLOOP_ERROR_TOO_LONG,
         _ ("The plan is too large to save; the limit is %d MiB."),
         GST_VLOOP_PLAN_FILE_MAX_BYTES >> 20);
     return NULL;
@@ -179,7 +180,7 @@ check_header (const guint8 *in, gsize size, const gchar *name, GError **error)
   if (version > GST_VLOOP_PLAN_FILE_VERSION) {
     g_autofree gchar *shown = g_filename_display_name (name);
 
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_BAD_PLAN,
+    gst_vloop_fail (error, GST_VLOOP_ERROR_BAD_PLAN,
         _ ("The plan \"%s\" is of version %u, and needs a newer gst-vloop; "
            "this "
            "one reads up to version %d."),

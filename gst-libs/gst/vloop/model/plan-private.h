@@ -40,6 +40,10 @@ struct _GstVloopPlan
 gpointer gst_vloop_plan_alloc (
     const GstVloopPlanClass *klass, gsize size, const GstVloopClip *clip);
 
+/* The frames of a pass for the setting "loop-duration"; 0 if that is. */
+gboolean gst_vloop_plan_get_loop_length (const GstVideoInfo *info,
+    GstClockTime loop_duration, guint *length, GError **error);
+
 /* Whether @clip has the size and the length of the plan's own. */
 gboolean gst_vloop_plan_check_clip (
     const GstVloopPlan *plan, const GstVloopClip *clip, GError **error);

@@ -5,7 +5,10 @@
 
 #include "plan-private.h"
 
+#include <gst/vloop/base/describe.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
+#include <gst/vloop/base/refcount.h>
 #include <gst/vloop/base/timing.h>
 
 #include "clip-private.h"
@@ -22,31 +25,32 @@ gst_vloop_plan_alloc (
   return self;
 }
 
-GstVloopPlan *
-gst_vloop_plan_ref (GstVloopPlan *self)
-{
-  return g_atomic_rc_box_acquire (self);
-}
-
 static void
-plan_clear (gpointer data)
+plan_clear (GstVloopPlan *self)
 {
-  GstVloopPlan *self = data;
-
   if (self->klass->clear != NULL)
     self->klass->clear (self);
 }
 
-void
-gst_vloop_plan_unref (GstVloopPlan *self)
-{
-  g_atomic_rc_box_release_full (self, plan_clear);
-}
+GST_VLOOP_DEFINE_REF (GstVloopPlan, gst_vloop_plan, plan_clear)
 
 guint
 gst_vloop_plan_get_length (const GstVloopPlan *self)
 {
   return self->length;
+}
+
+gboolean
+gst_vloop_plan_get_loop_length (const GstVideoInfo *info,
+    GstClockTime loop_duration, guint *length, GError **error)
+{
+  const guint64 n_frames = gst_vloop_duration_to_frames (info, loop_duration);
+
+  *length = loop_duration > 0 ? MAX (n_frames, 1) : 0;
+  return n_frames <= GST_VLOOP_MAX_FRAMES ||
+      gst_vloop_fail (error, GST_VLOOP_ERROR_SETTINGS,
+          _ ("loop-duration (%g s) is more than the limit of %d frames."),
+          (gdouble) loop_duration / GST_SECOND, GST_VLOOP_MAX_FRAMES);
 }
 
 gboolean
@@ -66,9 +70,7 @@ gst_vloop_plan_check_clip (
 void
 gst_vloop_plan_describe (const GstVloopPlan *self, GstStructure *stats)
 {
-  gst_structure_set (stats, "n-frames", G_TYPE_UINT, self->length, "duration",
-      G_TYPE_UINT64, gst_vloop_frame_to_time (&self->clip_info, self->length),
-      NULL);
+  gst_vloop_structure_set_length (stats, &self->clip_info, self->length);
   if (self->klass->describe != NULL)
     self->klass->describe (self, stats);
 }

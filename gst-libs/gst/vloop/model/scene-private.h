@@ -13,9 +13,10 @@
  * to. */
 typedef struct
 {
-  void (*clear) (GstVloopScene *scene);
+  void (*clear) (GstVloopScene *scene); /* May be %NULL. */
   /* Appends to @sources, once each, the numbers (guint) of the clip's frames
-   * that frame @n is made of. Returns %TRUE if it is one of them unchanged. */
+   * that frame @n is made of. Returns %TRUE if it is one of them unchanged. It
+   * may be %NULL if the plan has no length. */
   gboolean (*list_sources) (GstVloopScene *scene, guint64 n, GArray *sources);
   /* Draws frame @n, in the scene's layout. */
   void (*render) (GstVloopScene *scene, guint64 n, guint8 *pixels);
@@ -55,6 +56,17 @@ struct _GstVloopScene
   guint n_rendered;
   guint *n_users; /* For each source, the frames still to be made from it. */
 };
+
+/* For list_sources(): appends frame @t, unless it is there. */
+static inline void
+gst_vloop_sources_add (GArray *sources, guint t)
+{
+  for (guint i = 0; i < sources->len; i++) {
+    if (g_array_index (sources, guint, i) == t)
+      return;
+  }
+  g_array_append_val (sources, t);
+}
 
 /* @size is that of the solver's own struct, which comes back zeroed. */
 gpointer gst_vloop_scene_alloc (const GstVloopSceneClass *klass, gsize size,

@@ -6,6 +6,7 @@
 #include "scene-private.h"
 
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/timing.h>
 
 typedef struct
 {
@@ -82,7 +83,6 @@ gst_vloop_scene_new_scaled (GstVloopScene *inner, const GstVloopClip *clip,
           GST_VIDEO_CONVERTER_OPT_SRC_WIDTH, G_TYPE_INT, across,
           GST_VIDEO_CONVERTER_OPT_SRC_HEIGHT, G_TYPE_INT, down, NULL));
   /* The outer scene repeats frames, if any are to be. */
-  inner->info.fps_n = inner->layout.fps_n;
-  inner->info.fps_d = inner->layout.fps_d;
+  gst_vloop_info_copy_rate (&inner->info, &inner->layout);
   return &self->parent;
 }

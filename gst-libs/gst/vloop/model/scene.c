@@ -6,6 +6,7 @@
 #include "scene-private.h"
 
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/refcount.h>
 #include <gst/vloop/base/timing.h>
 #include <string.h>
 
@@ -33,11 +34,10 @@ gst_vloop_scene_alloc (const GstVloopSceneClass *klass, gsize size,
 const GstVideoInfo *
 gst_vloop_scene_set_output (GstVloopScene *self, const GstVideoInfo *info)
 {
-  const gint fps_n = self->info.fps_n, fps_d = self->info.fps_d;
+  GstVideoInfo output = *info;
 
-  self->info = *info;
-  self->info.fps_n = fps_n;
-  self->info.fps_d = fps_d;
+  gst_vloop_info_copy_rate (&output, &self->info);
+  self->info = output;
   gst_vloop_layout_init (&self->canvas_layout, &self->info);
   gst_vloop_frame_store_free (self->output);
   self->output = gst_vloop_frame_store_new (self->info.size);
@@ -116,16 +116,10 @@ gst_vloop_scene_new (const GstVloopClip *clip, GstVloopPlan *plan,
   return gst_vloop_scene_new_in_job (clip, plan, job, error);
 }
 
-GstVloopScene *
-gst_vloop_scene_ref (GstVloopScene *self)
-{
-  return g_atomic_rc_box_acquire (self);
-}
-
 static void
 drop_renderer (GstVloopScene *self)
 {
-  if (self->klass != NULL)
+  if (self->klass != NULL && self->klass->clear != NULL)
     self->klass->clear (self);
   self->klass = NULL;
   g_clear_pointer (&self->canvas, g_free);
@@ -134,10 +128,8 @@ drop_renderer (GstVloopScene *self)
 }
 
 static void
-scene_clear (gpointer data)
+scene_clear (GstVloopScene *self)
 {
-  GstVloopScene *self = data;
-
   drop_renderer (self);
   g_clear_pointer (&self->pass, gst_vloop_frame_store_free);
   gst_vloop_frame_store_free (self->sources);
@@ -148,11 +140,7 @@ scene_clear (gpointer data)
   gst_vloop_plan_unref (self->plan);
 }
 
-void
-gst_vloop_scene_unref (GstVloopScene *self)
-{
-  g_atomic_rc_box_release_full (self, scene_clear);
-}
+GST_VLOOP_DEFINE_REF (GstVloopScene, gst_vloop_scene, scene_clear)
 
 const GstVideoInfo *
 gst_vloop_scene_get_info (const GstVloopScene *self)
@@ -254,7 +242,8 @@ find_frame (GstVloopScene *self, guint64 n, GError **error)
 
   g_autoptr (GArray) sources = g_array_new (FALSE, FALSE, sizeof (guint));
   frame = draw (self, n,
-      self->klass->list_sources (self, n, sources)
+      self->klass->list_sources != NULL &&
+              self->klass->list_sources (self, n, sources)
           ? g_array_index (sources, gint, 0)
           : -1,
       error);

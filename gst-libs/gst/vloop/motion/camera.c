@@ -49,14 +49,6 @@ typedef struct
   gfloat *weights; /* How surely each point is background. */
 } Tracker;
 
-static void
-look_at (GstVloopPyramid *pyramid, const GstVloopProxy *proxy, gint t)
-{
-  const GstVloopImage luma = gst_vloop_proxy_get_luma (proxy, t);
-
-  gst_vloop_pyramid_fill (pyramid, &luma);
-}
-
 /* The share of the picture's width or height that the @chosen features span. */
 static gfloat
 get_reach (
@@ -81,17 +73,17 @@ gst_vloop_camera_is_fixed (
     const GstVloopProxy *proxy, gfloat tolerance, gfloat *shake)
 {
   const gint n_frames = gst_vloop_proxy_get_n_frames (proxy);
-  g_autoptr (GstVloopPyramid)
-      pyramid = gst_vloop_pyramid_new (proxy->inner_width, proxy->inner_height);
+  g_autoptr (GstVloopPyramid) pyramid = gst_vloop_pyramid_new (proxy);
 
-  look_at (pyramid, proxy, n_frames / 2);
+  gst_vloop_pyramid_load (pyramid, proxy, n_frames / 2);
   g_autoptr (GArray) found = gst_vloop_features_find (pyramid, N_CELLS);
   const GstVloopFeature *features = (const GstVloopFeature *) found->data;
   /* Mean squared distances; negative once a point has changed its look. */
   g_autofree gfloat *strays = g_new0 (gfloat, found->len + 1);
 
   for (gint k = 0; k < N_PROBES; k++) {
-    look_at (pyramid, proxy, k * (n_frames - 1) / (N_PROBES - 1));
+    gst_vloop_pyramid_load (
+        pyramid, proxy, k * (n_frames - 1) / (N_PROBES - 1));
     for (guint i = 0; i < found->len; i++) {
       GstVloopPoint place = features[i].place;
 
@@ -157,8 +149,7 @@ follow (guint task, guint worker, gpointer data)
 {
   Tracker *self = data;
   const gint way = task == 0 ? -1 : 1;
-  g_autoptr (GstVloopPyramid) pyramid = gst_vloop_pyramid_new (
-      self->proxy->inner_width, self->proxy->inner_height);
+  g_autoptr (GstVloopPyramid) pyramid = gst_vloop_pyramid_new (self->proxy);
   GstVloopHomography view = GST_VLOOP_IDENTITY;
 
   for (gint t = self->middle + way;
@@ -166,7 +157,7 @@ follow (guint task, guint worker, gpointer data)
        t += way) {
     GstVloopMatch *matches = get_matches (self, t);
 
-    look_at (pyramid, self->proxy, t * self->step);
+    gst_vloop_pyramid_load (pyramid, self->proxy, t * self->step);
     find_points (self, pyramid, get_matches (self, t - way), NULL,
         GST_VLOOP_PYRAMID_LEVELS, matches);
     gst_vloop_fit_robustly (matches, self->n_points, self->radius, 2, &view);
@@ -406,11 +397,11 @@ gst_vloop_camera_new (
 {
   const gint n_frames = (gst_vloop_proxy_get_n_frames (proxy) - 1) / step + 1;
   const gint middle = n_frames / 2;
-  g_autoptr (GstVloopCamera) self = g_new0 (GstVloopCamera, 1);
-  g_autoptr (GstVloopPyramid)
-      pyramid = gst_vloop_pyramid_new (proxy->inner_width, proxy->inner_height);
+  g_autoptr (GstVloopCamera)
+      self = g_malloc0 (sizeof *self + n_frames * sizeof *self->views);
+  g_autoptr (GstVloopPyramid) pyramid = gst_vloop_pyramid_new (proxy);
 
-  look_at (pyramid, proxy, middle * step);
+  gst_vloop_pyramid_load (pyramid, proxy, middle * step);
   g_autoptr (GArray) features = gst_vloop_features_find (pyramid, N_CELLS);
   if (features->len < MIN_POINTS)
     return g_steal_pointer (&self);
@@ -426,13 +417,5 @@ gst_vloop_camera_new (
 
   self->step = step;
   self->middle = middle;
-  self->views = g_new0 (GstVloopHomography, n_frames);
   return track (&tracker, error) ? g_steal_pointer (&self) : NULL;
-}
-
-void
-gst_vloop_camera_free (GstVloopCamera *self)
-{
-  g_free (self->views);
-  g_free (self);
 }

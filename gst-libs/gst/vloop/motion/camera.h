@@ -15,13 +15,14 @@ typedef struct
    * background, as in a picture of nothing but water. */
   gint first, n_frames;
   gint step, middle; /* Frame t is the proxy's frame t * step. */
-  /* For each frame of the clip: from the middle frame's view to its own. */
-  GstVloopHomography *views;
   gfloat shake; /* How far the background strays from its mean place (RMS). */
   gfloat jitter; /* The same, but from a straight, even path. */
   gfloat residual; /* How far its points stray from those views. */
   gfloat reach; /* The share of the width or height that they span. */
   gfloat glide; /* The distance moved, if all was one even slide; else 0. */
+
+  /* For each frame of the clip: from the middle frame's view to its own. */
+  GstVloopHomography views[];
 } GstVloopCamera;
 
 /* A quick look at a few frames. %TRUE if enough of the picture stays within
@@ -33,7 +34,6 @@ gboolean gst_vloop_camera_is_fixed (
  */
 GstVloopCamera *gst_vloop_camera_new (
     const GstVloopProxy *proxy, gint step, GstVloopJob *job, GError **error);
-void gst_vloop_camera_free (GstVloopCamera *camera);
 
 /* Whether the views are those of a subject, judged by places all over the
  * picture. Corners cannot tell where the background is blurred or plain, but
@@ -41,4 +41,4 @@ void gst_vloop_camera_free (GstVloopCamera *camera);
 gboolean gst_vloop_camera_follows_subject (
     const GstVloopCamera *camera, const GstVloopProxy *proxy);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopCamera, gst_vloop_camera_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopCamera, g_free)

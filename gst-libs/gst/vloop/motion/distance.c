@@ -15,7 +15,7 @@ struct _GstVloopSamples
 {
   const GstVloopKernels *kernels;
   gint n;
-  guint8 *values; /* [frame][Y, U, V][sample] */
+  guint8 values[]; /* [frame][Y, U, V][sample] */
 };
 
 /* The places of the samples in a grid of 2 by 2 pixels. */
@@ -48,14 +48,15 @@ gst_vloop_samples_new (
 {
   const gint width = proxy->width / 2;
   const gint n_frames = gst_vloop_proxy_get_n_frames (proxy);
-  g_autoptr (GstVloopSamples) self = g_new0 (GstVloopSamples, 1);
   gint places[MAX_SAMPLES];
+  const gint n = pick_places (mask, width * (proxy->height / 2), places);
+  GstVloopSamples *self = g_try_malloc (
+      sizeof *self + (gsize) n_frames * 3 * n);
 
-  self->kernels = proxy->kernels;
-  self->n = pick_places (mask, width * (proxy->height / 2), places);
-  self->values = g_try_malloc_n (n_frames, 3 * self->n);
-  if (!gst_vloop_memory_check (self->values != NULL, error))
+  if (!gst_vloop_memory_check (self != NULL, error))
     return NULL;
+  self->kernels = proxy->kernels;
+  self->n = n;
 
   for (gint t = 0; t < n_frames; t++) {
     guint8 *values = self->values + (gsize) t * 3 * self->n;
@@ -70,14 +71,7 @@ gst_vloop_samples_new (
       values[2 * self->n + i] = chroma[x + 1];
     }
   }
-  return g_steal_pointer (&self);
-}
-
-void
-gst_vloop_samples_free (GstVloopSamples *self)
-{
-  g_free (self->values);
-  g_free (self);
+  return self;
 }
 
 gfloat

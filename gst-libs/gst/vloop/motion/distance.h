@@ -11,7 +11,6 @@ typedef struct _GstVloopSamples GstVloopSamples;
  * none. @mask has a byte for each 2 by 2 proxy pixels. */
 GstVloopSamples *gst_vloop_samples_new (
     const GstVloopProxy *proxy, const guint8 *mask, GError **error);
-void gst_vloop_samples_free (GstVloopSamples *samples);
 
 /* In grey levels: the 80th percentile of the absolute error, which overlooks
  * the parts that will not loop anyway (Liao et al. 2015, section 5.3),
@@ -19,4 +18,4 @@ void gst_vloop_samples_free (GstVloopSamples *samples);
 gfloat gst_vloop_samples_get_distance (
     const GstVloopSamples *samples, gint a, gint b);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopSamples, gst_vloop_samples_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopSamples, g_free)

@@ -19,9 +19,10 @@
 #define MAX_ITERATIONS 10
 
 GstVloopPyramid *
-gst_vloop_pyramid_new (gint width, gint height)
+gst_vloop_pyramid_new (const GstVloopProxy *proxy)
 {
   GstVloopPyramid *self = g_new0 (GstVloopPyramid, 1);
+  gint width = proxy->inner_width, height = proxy->inner_height;
 
   self->row = g_new0 (gfloat, width + 2);
   do {

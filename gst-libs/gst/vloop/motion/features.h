@@ -4,6 +4,7 @@
 #pragma once
 
 #include <gst/vloop/dsp/image.h>
+#include <gst/vloop/frame/proxy.h>
 
 #include "registration.h"
 
@@ -25,10 +26,21 @@ typedef struct
   gfloat *row;
 } GstVloopPyramid;
 
-GstVloopPyramid *gst_vloop_pyramid_new (gint width, gint height);
+/* For images the size of @proxy's luma. */
+GstVloopPyramid *gst_vloop_pyramid_new (const GstVloopProxy *proxy);
 void gst_vloop_pyramid_free (GstVloopPyramid *pyramid);
 void gst_vloop_pyramid_fill (
     GstVloopPyramid *pyramid, const GstVloopImage *image);
+
+/* Fills it with frame @t. */
+static inline void
+gst_vloop_pyramid_load (
+    GstVloopPyramid *pyramid, const GstVloopProxy *proxy, gint t)
+{
+  const GstVloopImage luma = gst_vloop_proxy_get_luma (proxy, t);
+
+  gst_vloop_pyramid_fill (pyramid, &luma);
+}
 
 /* What a corner looks like on each level of the image it was found in. */
 typedef struct

@@ -56,18 +56,6 @@ void gst_vloop_flow_search (
 void gst_vloop_flow_refine (const GstVloopFlowStage *stage,
     GstVloopFlowTile **tiles, GstVloopFlowField *field);
 
-static inline void
-flow_run (GstVloopWorkers *workers, guint n_tasks, GstVloopTaskFunc func,
-    gpointer data)
-{
-  if (workers != NULL) {
-    gst_vloop_workers_run (workers, n_tasks, func, data);
-    return;
-  }
-  for (guint task = 0; task < n_tasks; task++)
-    func (task, 0, data);
-}
-
 /* Where a column or row of patches starts. The last ends with the image. */
 static inline gint
 flow_patch_origin (gint index, gint spacing, gint side)

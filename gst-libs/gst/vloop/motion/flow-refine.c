@@ -183,5 +183,6 @@ gst_vloop_flow_refine (const GstVloopFlowStage *stage, GstVloopFlowTile **tiles,
     count_tiles (field->width, FLOW_TILE_WIDTH),
     count_tiles (field->height, FLOW_TILE_HEIGHT) };
 
-  flow_run (stage->workers, tiling.columns * tiling.rows, refine_tile, &tiling);
+  gst_vloop_workers_run (
+      stage->workers, tiling.columns * tiling.rows, refine_tile, &tiling);
 }

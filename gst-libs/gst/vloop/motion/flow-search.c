@@ -236,7 +236,8 @@ gst_vloop_flow_search (
   for (; pass.index < stage->preset->n_passes; pass.index++) {
     gint rows = stage->level->rows + get_band_offset (&pass);
 
-    flow_run (stage->workers, (rows + BAND - 1) / BAND, search_band, &pass);
+    gst_vloop_workers_run (
+        stage->workers, (rows + BAND - 1) / BAND, search_band, &pass);
   }
   stage->brighter = get_brightness (stage);
 }

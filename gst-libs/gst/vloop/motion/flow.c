@@ -256,7 +256,7 @@ gst_vloop_flow_compute (GstVloopFlow *self, const GstVloopImage *a,
     workers = NULL;
 
   Pyramids pyramids = { self, { a, b } };
-  flow_run (workers, 2, build_pyramid, &pyramids);
+  gst_vloop_workers_run (workers, 2, build_pyramid, &pyramids);
 
   GstVloopFlowStage stage = { .preset = self->preset,
     .kernels = self->kernels,
@@ -271,4 +271,19 @@ gst_vloop_flow_compute (GstVloopFlow *self, const GstVloopImage *a,
     gst_vloop_flow_refine (&stage, self->tiles, &self->field);
   }
   return &self->field;
+}
+
+GPtrArray *
+gst_vloop_flows_new (guint n, gint width, gint height,
+    GstVloopFlowQuality quality, GError **error)
+{
+  g_autoptr (GPtrArray) flows = g_ptr_array_new_with_free_func (
+      (GDestroyNotify) gst_vloop_flow_free);
+
+  for (guint i = 0; i < n; i++) {
+    g_ptr_array_add (flows, gst_vloop_flow_new (width, height, quality, error));
+    if (flows->pdata[i] == NULL)
+      return NULL;
+  }
+  return g_steal_pointer (&flows);
 }

@@ -33,6 +33,10 @@ GstVloopFlow *gst_vloop_flow_new (
     gint width, gint height, GstVloopFlowQuality quality, GError **error);
 void gst_vloop_flow_free (GstVloopFlow *flow);
 
+/* @n of them: one for each worker. */
+GPtrArray *gst_vloop_flows_new (guint n, gint width, gint height,
+    GstVloopFlowQuality quality, GError **error);
+
 /* The flow from @a to @b, which have the size that @flow was made for. It is
  * valid until the next call, and owes nothing to earlier ones. Without
  * @workers, the calling thread does everything. */

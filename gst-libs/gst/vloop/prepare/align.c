@@ -119,16 +119,10 @@ gst_vloop_aligner_new (const GstVloopProxy *proxy, gint shift,
   self->width = proxy->inner_width;
   self->height = proxy->inner_height;
   self->slopes = g_new0 (gfloat, 2 * self->width * self->height);
-  self->flows = g_ptr_array_new_with_free_func (
-      (GDestroyNotify) gst_vloop_flow_free);
-  for (guint i = 0; i < gst_vloop_job_get_n_workers (job); i++) {
-    GstVloopFlow *flow = gst_vloop_flow_new (
-        self->width, self->height, GST_VLOOP_FLOW_MEDIUM, error);
-
-    if (flow == NULL)
-      return NULL;
-    g_ptr_array_add (self->flows, flow);
-  }
+  self->flows = gst_vloop_flows_new (gst_vloop_job_get_n_workers (job),
+      self->width, self->height, GST_VLOOP_FLOW_MEDIUM, error);
+  if (self->flows == NULL)
+    return NULL;
   choose_reference (self, shift, func, data);
   return g_steal_pointer (&self);
 }
@@ -136,7 +130,7 @@ gst_vloop_aligner_new (const GstVloopProxy *proxy, gint shift,
 void
 gst_vloop_aligner_free (GstVloopAligner *self)
 {
-  g_ptr_array_unref (self->flows);
+  g_clear_pointer (&self->flows, g_ptr_array_unref);
   g_free (self->target);
   g_free (self->slopes);
   g_free (self);

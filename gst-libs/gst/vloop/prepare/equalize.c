@@ -198,8 +198,6 @@ gboolean
 gst_vloop_clip_equalize (GstVloopClip *clip, GstVloopJob *job, GError **error)
 {
   const gint n_frames = gst_vloop_clip_get_n_frames (clip);
-  const gboolean is_limited = clip->info.colorimetry.range ==
-      GST_VIDEO_COLOR_RANGE_16_235;
 
   /* A cut-out has no background to judge by. */
   if (!gst_vloop_clip_is_opaque (clip) ||
@@ -208,8 +206,8 @@ gst_vloop_clip_equalize (GstVloopClip *clip, GstVloopJob *job, GError **error)
 
   g_autofree gfloat *cells = g_try_new (gfloat, (gsize) n_frames * N_CELLS);
   g_autofree gfloat *gains = g_new (gfloat, n_frames);
-  Equalizer self = { clip, job, n_frames, is_limited ? 16 : 0, cells, { 0 },
-    gains };
+  Equalizer self = { clip, job, n_frames, gst_vloop_get_black (&clip->info),
+    cells, { 0 }, gains };
   if (!gst_vloop_memory_check (cells != NULL, error))
     return FALSE;
   if (!gst_vloop_job_run (job, n_frames, measure_cells, &self, error))

@@ -145,10 +145,8 @@ gst_vloop_clip_prepare_in_job (GstVloopClip *clip,
   if (clip->is_verbatim)
     return TRUE;
   gst_vloop_clip_drop_repeats (clip);
-  if (params->drop_repeats) {
-    clip->stream.fps_n = clip->info.fps_n;
-    clip->stream.fps_d = clip->info.fps_d;
-  }
+  if (params->drop_repeats)
+    gst_vloop_info_copy_rate (&clip->stream, &clip->info);
 
   g_autoptr (GstVloopSurvey) survey = params->trim || clip->may_pan ||
           params->stabilize != GST_VLOOP_STABILIZE_OFF
@@ -194,8 +192,7 @@ void
 gst_vloop_clip_describe (const GstVloopClip *clip, GstStructure *report)
 {
   const GstVloopFindings *found = &clip->findings;
-  const GstClockTimeDiff start =
-      (GstClockTimeDiff) gst_vloop_clip_get_start (clip) + clip->stream_offset;
+  const GstClockTimeDiff start = gst_vloop_clip_get_stream_start (clip);
 
   gst_structure_set (report, "clip-start", G_TYPE_UINT64,
       (guint64) MAX (start, 0), "clip-duration", G_TYPE_UINT64,

@@ -250,8 +250,7 @@ gst_vloop_clip_even_out (GstVloopClip *clip)
     resample (clip, times, times[n], step, ROUGH_RATE);
   else
     even_out_video (clip);
-  clip->stream.fps_n = clip->info.fps_n;
-  clip->stream.fps_d = clip->info.fps_d;
+  gst_vloop_info_copy_rate (&clip->stream, &clip->info);
 }
 
 /* Whether an animation holds a frame, which is then meant. */
@@ -271,14 +270,14 @@ holds_frames (const GstVloopClip *clip)
 static gfloat
 measure_step (const GstVloopProxy *proxy, gint t)
 {
-  guint32 sums[GST_VLOOP_PROXY_MAX_SIDE] = { 0 };
   guint64 total = 0;
+  guint32 sum;
 
-  for (gint y = 0; y < proxy->height; y += 4)
-    proxy->kernels->add_ssd (sums, gst_vloop_proxy_get_row (proxy, t - 1, y),
+  for (gint y = 0; y < proxy->height; y += 4) {
+    proxy->kernels->sum_ssd (&sum, gst_vloop_proxy_get_row (proxy, t - 1, y),
         gst_vloop_proxy_get_row (proxy, t, y), proxy->width);
-  for (gint x = 0; x < proxy->width; x++)
-    total += sums[x];
+    total += sum;
+  }
   return sqrtf (4.0f * total / (proxy->width * proxy->height));
 }
 

@@ -5,7 +5,9 @@
 
 #include "survey-private.h"
 
+#include <gst/vloop/math/filters.h>
 #include <math.h>
+#include <stdlib.h>
 
 /* Too few records to tell what is usual. */
 #define MIN_RECORDS 8
@@ -78,7 +80,7 @@ gst_vloop_shot_get_blank_level (GstVloopShot shot)
   for (gint i = 0; i < shot.n; i++)
     values[i] = shot.at[i].contrast;
   return MIN (BLANK_CONTRAST,
-      BLANK_FRACTION * gst_vloop_survey_quantile (values, shot.n, 0.9f));
+      BLANK_FRACTION * gst_vloop_quantile (values, shot.n, 0.9f));
 }
 
 GstVloopFlaws
@@ -173,6 +175,14 @@ gst_vloop_shot_is_cut (GstVloopShot shot, gint i, gfloat blank_level)
   return !comes_back (before, after, blank_level);
 }
 
+static int
+compare_floats (const void *a, const void *b)
+{
+  const gfloat x = *(const gfloat *) a, y = *(const gfloat *) b;
+
+  return (x > y) - (x < y);
+}
+
 /* The narrowest range of brightness that holds half of the records. */
 static void
 get_usual_brightness (GstVloopShot shot, gfloat *low, gfloat *high)
@@ -182,7 +192,8 @@ get_usual_brightness (GstVloopShot shot, gfloat *low, gfloat *high)
 
   for (gint i = 0; i < shot.n; i++)
     values[i] = shot.at[i].mean;
-  *low = gst_vloop_survey_quantile (values, shot.n, 0);
+  qsort (values, shot.n, sizeof *values, compare_floats);
+  *low = values[0];
   *high = G_MAXFLOAT;
   for (gint i = 0; i + half < shot.n; i++) {
     if (values[i + half] - values[i] < *high - *low) {
@@ -279,7 +290,7 @@ gst_vloop_shot_trim_unsettled (GstVloopShot *shot)
   for (gint i = 0; i < n; i++)
     speeds[i] = get_speed (&shot->at[shot->n / 4 + 1 + i]);
 
-  const gfloat usual = gst_vloop_survey_quantile (speeds, n, 0.9f);
+  const gfloat usual = gst_vloop_quantile (speeds, n, 0.9f);
   for (gint side = 0; side < 2; side++)
     counts[side] = count_jolt (get_end (*shot, side), usual);
   return flaws | drop (shot, counts, GST_VLOOP_FLAW_JOLT);

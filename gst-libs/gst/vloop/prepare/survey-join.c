@@ -5,6 +5,7 @@
 
 #include "survey-private.h"
 
+#include <gst/vloop/math/filters.h>
 #include <math.h>
 
 #define MIN_RECORDS 6
@@ -169,7 +170,7 @@ get_usual (GstVloopShot shot, Measure measure, gfloat fraction)
 
   for (gint i = 0; i < shot.n - 3; i++)
     values[i] = measure_before (shot, i + 2, measure);
-  return gst_vloop_survey_quantile (values, shot.n - 3, fraction);
+  return gst_vloop_quantile (values, shot.n - 3, fraction);
 }
 
 /* The steps under @limit in a row, from the one before record @i on. */
@@ -255,7 +256,7 @@ get_far_distance (GstVloopShot shot, Compare compare)
 
     values[i] = compare (&shot.at[a], &shot.at[(a + lag) % shot.n]);
   }
-  return gst_vloop_survey_quantile (values, N_FAR_PAIRS, 0.75f);
+  return gst_vloop_quantile (values, N_FAR_PAIRS, 0.75f);
 }
 
 static const struct
@@ -303,7 +304,7 @@ get_moving_step (GstVloopShot shot, Measure measure, gfloat fraction)
     if (moves_before (shot, i))
       steps[n++] = measure_before (shot, i, measure);
   }
-  return gst_vloop_survey_quantile (steps, n, fraction);
+  return gst_vloop_quantile (steps, n, fraction);
 }
 
 /* What leaves at one side and enters at the other makes a few large shifts, so

@@ -41,11 +41,16 @@ typedef struct
 gfloat gst_vloop_record_compare (
     const GstVloopRecord *a, const GstVloopRecord *b);
 
-/* Reorders the @n > 0 @values. */
-gfloat gst_vloop_survey_quantile (gfloat *values, gint n, gfloat fraction);
-
 /* The mean squared difference of @n bytes. */
-gfloat gst_vloop_survey_distance (const guint8 *a, const guint8 *b, gint n);
+static inline gfloat
+gst_vloop_survey_distance (const guint8 *a, const guint8 *b, gint n)
+{
+  gint sum = 0;
+
+  for (gint i = 0; i < n; i++)
+    sum += (a[i] - b[i]) * (a[i] - b[i]);
+  return (gfloat) sum / (gfloat) n;
+}
 
 /* The contrast under which a record of @shot is empty. */
 gfloat gst_vloop_shot_get_blank_level (GstVloopShot shot);

@@ -5,6 +5,7 @@
 
 #include "survey-private.h"
 
+#include <gst/vloop/math/filters.h>
 #include <math.h>
 
 #define N_SAMPLES 16
@@ -116,7 +117,7 @@ get_shot_cost (GstVloopShot shot, const guint16 *cover)
 
   /* Water is always about as far from its mean; a passer-by stands out. What
    * will not loop counts against the motion that will, and by itself. */
-  const gfloat motion = gst_vloop_survey_quantile (distances, N_SAMPLES, 0.5f);
+  const gfloat motion = gst_vloop_quantile (distances, N_SAMPLES, 0.5f);
   gfloat worst = motion;
 
   for (gint i = 0; i < shot.n; i++) {

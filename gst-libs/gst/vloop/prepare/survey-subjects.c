@@ -66,7 +66,7 @@ find_background (Background *self, GstVloopShot shot, gint i)
     for (gint k = 0; k < N_SAMPLES; k++)
       values[k] = fabsf (values[k] - self->levels[cell]);
     self->limits[cell] = MIN_CONTRAST +
-        SPREADS * gst_vloop_survey_quantile (values, N_SAMPLES, CALM_SHARE);
+        SPREADS * gst_vloop_quantile (values, N_SAMPLES, CALM_SHARE);
   }
 }
 

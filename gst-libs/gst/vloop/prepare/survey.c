@@ -7,8 +7,8 @@
 
 #include <gst/vloop/dsp/kernels.h>
 #include <gst/vloop/frame/frame-rate.h>
+#include <gst/vloop/math/filters.h>
 #include <math.h>
-#include <stdlib.h>
 #include <string.h>
 
 #define MAX_RECORDS 16384
@@ -44,31 +44,6 @@ guint
 gst_vloop_survey_get_n_frames (const GstVloopSurvey *self)
 {
   return self->n_frames;
-}
-
-static int
-compare_floats (const void *a, const void *b)
-{
-  const gfloat x = *(const gfloat *) a, y = *(const gfloat *) b;
-
-  return (x > y) - (x < y);
-}
-
-gfloat
-gst_vloop_survey_quantile (gfloat *values, gint n, gfloat fraction)
-{
-  qsort (values, n, sizeof *values, compare_floats);
-  return values[lrintf (fraction * (gfloat) (n - 1))];
-}
-
-gfloat
-gst_vloop_survey_distance (const guint8 *a, const guint8 *b, gint n)
-{
-  gint sum = 0;
-
-  for (gint i = 0; i < n; i++)
-    sum += (a[i] - b[i]) * (a[i] - b[i]);
-  return (gfloat) sum / (gfloat) n;
 }
 
 /* One less the correlation of the gradients. Those of grey levels would be
@@ -203,8 +178,8 @@ track_block (const guint8 *a, const guint8 *b, gint block, gfloat *u, gfloat *v)
 static gfloat
 get_consensus (gfloat *shifts, gint n)
 {
-  const gfloat low = gst_vloop_survey_quantile (shifts, n, DISSENT);
-  const gfloat high = gst_vloop_survey_quantile (shifts, n, 1 - DISSENT);
+  const gfloat low = gst_vloop_quantile (shifts, n, DISSENT);
+  const gfloat high = gst_vloop_quantile (shifts, n, 1 - DISSENT);
 
   return CLAMP (0, low, high);
 }

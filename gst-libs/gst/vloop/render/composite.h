@@ -7,13 +7,7 @@
 #include <gst/vloop/base/workers.h>
 #include <gst/vloop/dsp/kernels.h>
 #include <gst/vloop/frame/proxy.h>
-
-/* Square cells that cover a picture. */
-typedef struct
-{
-  gint width, height;
-  gint shift; /* A cell is 2^shift pixels on a side; 1 or more. */
-} GstVloopGrid;
+#include <gst/vloop/math/grid.h>
 
 /* Cells of 2^@shift proxy pixels on a side, from 2 to GST_VLOOP_PROXY_ALIGN. */
 static inline GstVloopGrid
@@ -73,9 +67,36 @@ typedef void (*GstVloopFetchFunc) (gconstpointer data, guint frame,
 void gst_vloop_compositor_set_fetch (
     GstVloopCompositor *compositor, GstVloopFetchFunc func, gconstpointer data);
 
+/* Gives @frame @weight more, and returns its place in @taps. There must be
+ * room. */
+static inline gint
+gst_vloop_taps_add (GstVloopTaps *taps, guint frame, guint weight)
+{
+  gint k = 0;
+
+  while (taps->weights[k] > 0 && taps->frames[k] != frame)
+    k++;
+  taps->frames[k] = frame;
+  taps->weights[k] += weight;
+  return k;
+}
+
 /* Appends the numbers (guint) of the frames that @taps use, once each. */
 void gst_vloop_taps_list_frames (
     const GstVloopTaps *taps, const GstVloopGrid *grid, GArray *frames);
+
+/* What a @box of cells covers of the picture's pixels. */
+static inline GstVideoRectangle
+gst_vloop_grid_get_rectangle (
+    const GstVloopGrid *grid, const GstVloopBox *box, const GstVideoInfo *info)
+{
+  const gint x = MIN (box->left << grid->shift, info->width);
+  const gint y = MIN (box->top << grid->shift, info->height);
+
+  return (GstVideoRectangle){ x, y,
+    MIN (box->right << grid->shift, info->width) - x,
+    MIN (box->bottom << grid->shift, info->height) - y };
+}
 
 /* How many of the picture's pixels lie in @cell. */
 static inline gint
@@ -88,19 +109,4 @@ gst_vloop_grid_count_pixels (
       CLAMP (info->height - cell / grid->width * size, 0, size);
 }
 
-/* Cell @k, from 0 to 8, of the 3 by 3 round @cell. The edges are repeated. */
-static inline gint
-gst_vloop_grid_get_neighbour (const GstVloopGrid *grid, gint cell, gint k)
-{
-  const gint x = cell % grid->width + k % 3 - 1;
-  const gint y = cell / grid->width + k / 3 - 1;
-
-  return CLAMP (y, 0, grid->height - 1) * grid->width +
-      CLAMP (x, 0, grid->width - 1);
-}
-
-static inline gint
-gst_vloop_grid_get_size (const GstVloopGrid *grid)
-{
-  return grid->width * grid->height;
-}
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopCompositor, gst_vloop_compositor_free)

@@ -5,6 +5,7 @@
 
 #include "morph.h"
 
+#include <gst/vloop/base/memory.h>
 #include <gst/vloop/math/filters.h>
 #include <gst/vloop/motion/flow.h>
 
@@ -25,24 +26,16 @@ gst_vloop_morpher_new (const GstVloopProxy *proxy, const GstVloopGrid *grid,
   self->proxy = proxy;
   self->grid = *grid;
   self->shift = is_far;
-  self->flows = g_ptr_array_new_with_free_func (
-      (GDestroyNotify) gst_vloop_flow_free);
-  for (guint i = 0; i < gst_vloop_job_get_n_workers (job); i++) {
-    GstVloopFlow *flow = gst_vloop_flow_new (proxy->width >> self->shift,
-        proxy->height >> self->shift,
-        is_far ? GST_VLOOP_FLOW_MEDIUM : GST_VLOOP_FLOW_FAST, error);
-
-    if (flow == NULL)
-      return NULL;
-    g_ptr_array_add (self->flows, flow);
-  }
-  return g_steal_pointer (&self);
+  self->flows = gst_vloop_flows_new (gst_vloop_job_get_n_workers (job),
+      proxy->width >> self->shift, proxy->height >> self->shift,
+      is_far ? GST_VLOOP_FLOW_MEDIUM : GST_VLOOP_FLOW_FAST, error);
+  return self->flows != NULL ? g_steal_pointer (&self) : NULL;
 }
 
 void
 gst_vloop_morpher_free (GstVloopMorpher *self)
 {
-  g_ptr_array_unref (self->flows);
+  g_clear_pointer (&self->flows, g_ptr_array_unref);
   g_free (self);
 }
 
@@ -183,4 +176,60 @@ gst_vloop_motions_confine (GstVloopMotion *motions, const GstVloopGrid *grid,
     motions[i].x *= CLAMP (gain, 0, 1);
     motions[i].y *= CLAMP (gain, 0, 1);
   }
+}
+
+typedef struct
+{
+  GstVloopMorpher *morpher;
+  GPtrArray *motions;
+  gint period;
+  gboolean confines;
+} Table;
+
+static void
+measure_entry (guint t, guint worker, gpointer data)
+{
+  const Table *self = data;
+  const gsize n_cells = gst_vloop_grid_get_size (&self->morpher->grid);
+  GstVloopMotion *motions = self->motions->pdata[t];
+
+  if (motions == NULL)
+    return;
+
+  g_autofree gfloat *plain = self->confines ? g_new (gfloat, n_cells) : NULL;
+  g_autofree gfloat *morphed = self->confines ? g_new (gfloat, n_cells) : NULL;
+  gst_vloop_morpher_measure (self->morpher, worker, t + self->period,
+      t + (self->period == 0), motions, plain, morphed);
+  if (self->confines)
+    gst_vloop_motions_confine (motions, &self->morpher->grid, plain, morphed);
+}
+
+GPtrArray *
+gst_vloop_measure_motions (const GstVloopProxy *proxy, const GstVloopGrid *grid,
+    const guint8 *is_needed, gint period, gboolean confines, GstVloopJob *job,
+    GError **error)
+{
+  g_autoptr (GPtrArray) motions = g_ptr_array_new_with_free_func (g_free);
+  gboolean is_any_needed = FALSE;
+
+  for (gint t = 0; t < gst_vloop_proxy_get_n_frames (proxy); t++) {
+    g_ptr_array_add (motions,
+        is_needed[t]
+            ? g_try_new (GstVloopMotion, gst_vloop_grid_get_size (grid))
+            : NULL);
+    if (!gst_vloop_memory_check (
+            !is_needed[t] || motions->pdata[t] != NULL, error))
+      return NULL;
+    is_any_needed |= is_needed[t];
+  }
+  if (!is_any_needed)
+    return g_steal_pointer (&motions);
+
+  g_autoptr (GstVloopMorpher)
+      morpher = gst_vloop_morpher_new (proxy, grid, period > 0, job, error);
+  return morpher != NULL &&
+          gst_vloop_job_run (job, motions->len, measure_entry,
+              &(Table){ morpher, motions, period, confines }, error)
+      ? g_steal_pointer (&motions)
+      : NULL;
 }

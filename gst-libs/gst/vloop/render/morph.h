@@ -35,6 +35,13 @@ void gst_vloop_morpher_measure (GstVloopMorpher *morpher, guint worker, gint a,
 void gst_vloop_motions_confine (GstVloopMotion *motions,
     const GstVloopGrid *grid, gfloat *plain, gfloat *morphed);
 
+/* For each frame t of @proxy that @is_needed, an array of motions; else %NULL.
+ * They lead from frame t + @period back to t; or, with a @period of 0, from t
+ * to t + 1. With @confines they are confined as above. */
+GPtrArray *gst_vloop_measure_motions (const GstVloopProxy *proxy,
+    const GstVloopGrid *grid, const guint8 *is_needed, gint period,
+    gboolean confines, GstVloopJob *job, GError **error);
+
 /* The mesh that shifts a frame by @share of @motions. */
 GstVloopMesh *gst_vloop_motions_to_mesh (
     const GstVloopMotion *motions, const GstVloopGrid *grid, gfloat share);

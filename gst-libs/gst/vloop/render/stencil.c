@@ -86,12 +86,6 @@ gst_vloop_stencil_new (const GstVloopMask *mask, const GstVideoInfo *layout,
   return self;
 }
 
-void
-gst_vloop_stencil_free (GstVloopStencil *self)
-{
-  g_free (self);
-}
-
 static inline void
 mix (guint8 *restrict pixels, const guint8 *restrict still,
     const guint8 *restrict weights, gint n, gboolean is_deep)

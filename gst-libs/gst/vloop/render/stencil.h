@@ -11,11 +11,10 @@ typedef struct _GstVloopStencil GstVloopStencil;
 
 /* For frames in @layout, which go out as @stream. @mask has their size. A
  * sample that several pixels share goes by the darkest of them. Greys mix in
- * proportion if @blends, and else count as white. */
+ * proportion if @blends, and else count as white. Free it with g_free(). */
 GstVloopStencil *gst_vloop_stencil_new (const GstVloopMask *mask,
     const GstVideoInfo *layout, const GstVideoInfo *stream, gboolean blends,
     GError **error);
-void gst_vloop_stencil_free (GstVloopStencil *stencil);
 
 /* Leaves @pixels as they are under white, and makes them exactly @still under
  * black. */

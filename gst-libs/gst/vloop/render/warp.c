@@ -14,20 +14,13 @@
 GstVloopMesh *
 gst_vloop_mesh_new (gint width, gint height, gint shift)
 {
-  GstVloopMesh *self = g_new (GstVloopMesh, 1);
+  const GstVloopMesh shape = { GST_VIDEO_SUB_SCALE (shift, width) + 2,
+    GST_VIDEO_SUB_SCALE (shift, height) + 2, shift };
+  GstVloopMesh *self = g_malloc0 (
+      sizeof *self + sizeof (GstVloopOffset) * shape.width * shape.height);
 
-  self->width = GST_VIDEO_SUB_SCALE (shift, width) + 2;
-  self->height = GST_VIDEO_SUB_SCALE (shift, height) + 2;
-  self->shift = shift;
-  self->offsets = g_new0 (GstVloopOffset, self->width * self->height);
+  *self = shape;
   return self;
-}
-
-void
-gst_vloop_mesh_free (GstVloopMesh *self)
-{
-  g_free (self->offsets);
-  g_free (self);
 }
 
 static inline gint32

@@ -17,7 +17,7 @@ typedef struct
 {
   gint width, height; /* In nodes. */
   gint shift; /* A cell is 2^shift of the clip's pixels on a side. */
-  GstVloopOffset *offsets;
+  GstVloopOffset offsets[];
 } GstVloopMesh;
 
 /* A mesh between two of its rows; @at runs from 0 to 1. */
@@ -30,7 +30,6 @@ typedef struct
 
 /* A mesh that moves nothing, over a picture of @width by @height. */
 GstVloopMesh *gst_vloop_mesh_new (gint width, gint height, gint shift);
-void gst_vloop_mesh_free (GstVloopMesh *mesh);
 
 /* The place of node @i along either side, with pixel centres at 0.5. */
 static inline gfloat
@@ -52,4 +51,4 @@ void gst_vloop_warp_row (const GstVloopKernels *kernels, guint8 *dest,
 void gst_vloop_warp_component (const GstVloopComponent *dest,
     const GstVloopComponent *src, const GstVloopMesh *mesh);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopMesh, gst_vloop_mesh_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopMesh, g_free)

@@ -45,18 +45,18 @@ typedef struct
   const guint8 *covered;
 } Task;
 
-GstVloopMapSize
+GstVloopGrid
 gst_vloop_map_size_from_proxy (const GstVloopProxy *proxy)
 {
-  return (GstVloopMapSize){ (proxy->inner_width + 1) / 2,
+  return (GstVloopGrid){ (proxy->inner_width + 1) / 2,
     (proxy->inner_height + 1) / 2, proxy->shift + 1 };
 }
 
 /* Smooths @map by 1 2 1 each way, and divides it by 2^@shift. @room is the size
  * of a map. */
 static inline void
-smooth (gint16 *restrict map, gint16 *restrict room,
-    const GstVloopMapSize *size, gint shift)
+smooth (gint16 *restrict map, gint16 *restrict room, const GstVloopGrid *size,
+    gint shift)
 {
   const gint width = size->width, height = size->height, last = width - 1;
 
@@ -83,7 +83,7 @@ read_frame (const GstVloopBackground *self, gint t, gint16 *restrict colours)
 {
   const GstVloopProxy *proxy = self->proxy;
   const gint width = self->size.width;
-  const gint area = gst_vloop_map_get_area (&self->size);
+  const gint area = gst_vloop_grid_get_size (&self->size);
   g_autofree gint16 *room = g_new (gint16, area);
 
   for (gint y = 0; y < self->size.height; y++) {
@@ -149,7 +149,7 @@ static void
 leave_out (
     const Task *task, gint y, gint16 rows[][MAX_WIDTH], gint16 *restrict counts)
 {
-  const GstVloopMapSize *size = &task->background->size;
+  const GstVloopGrid *size = &task->background->size;
   const gint n = task->background->n_samples, width = size->width;
 
   for (gint pass = 0; pass < 2; pass++) {
@@ -199,9 +199,9 @@ measure_row (guint row, guint worker, gpointer data)
 
 static void
 find_slopes (const gint16 *restrict median, gint16 *restrict slopes,
-    const GstVloopMapSize *size)
+    const GstVloopGrid *size)
 {
-  const gint width = size->width, end = gst_vloop_map_get_area (size) - width;
+  const gint width = size->width, end = gst_vloop_grid_get_size (size) - width;
 
   for (gint i = width; i < end; i++)
     slopes[i] = (ABS (median[i + 1] - median[i - 1]) +
@@ -213,7 +213,7 @@ gboolean
 gst_vloop_background_measure (GstVloopBackground *self, const guint8 *covered,
     GstVloopJob *job, GError **error)
 {
-  const gint area = gst_vloop_map_get_area (&self->size);
+  const gint area = gst_vloop_grid_get_size (&self->size);
   g_autofree gint16 *room = g_new (gint16, area);
 
   if (!gst_vloop_job_run (job, N_COLOURS * self->size.height, measure_row,
@@ -242,7 +242,7 @@ gst_vloop_background_new (
   self->size = gst_vloop_map_size_from_proxy (proxy);
   self->n_samples = MIN (gst_vloop_proxy_get_n_frames (proxy), N_SAMPLES);
 
-  const gsize n = (gsize) N_COLOURS * gst_vloop_map_get_area (&self->size);
+  const gsize n = (gsize) N_COLOURS * gst_vloop_grid_get_size (&self->size);
   self->median = g_new (gint16, n);
   self->spread = g_new (gint16, n);
   self->slopes = g_new0 (gint16, n);
@@ -267,7 +267,7 @@ gst_vloop_background_free (GstVloopBackground *self)
 static gfloat
 measure_wobble (const GstVloopBackground *self, const gint16 *luma)
 {
-  const gint area = gst_vloop_map_get_area (&self->size);
+  const gint area = gst_vloop_grid_get_size (&self->size);
   gfloat shifts[N_EDGE_PROBES];
   gint n = 0;
 
@@ -287,7 +287,7 @@ measure_wobble (const GstVloopBackground *self, const gint16 *luma)
 static void
 score (const GstVloopBackground *self, gint16 *restrict colours)
 {
-  const gint area = gst_vloop_map_get_area (&self->size);
+  const gint area = gst_vloop_grid_get_size (&self->size);
   const gint16 *median = self->median, *spread = self->spread,
                *slopes = self->slopes;
   const gfloat wobble = measure_wobble (self, colours);
@@ -313,8 +313,7 @@ is_strong (const GstVloopShape *shape, const gint16 *scores, gint width)
 {
   gint n = 0;
 
-  for (const GstVloopRun *run = shape->runs; run < shape->runs + shape->n_runs;
-       run++) {
+  GST_VLOOP_FOREACH_RUN (run, shape) {
     for (gint x = run->left; x < run->right; x++)
       n += scores[run->y * width + x] > STRONG;
   }
@@ -324,8 +323,8 @@ is_strong (const GstVloopShape *shape, const gint16 *scores, gint width)
 guint8 *
 gst_vloop_background_mark_outliers (const GstVloopBackground *self, gint t)
 {
-  const GstVloopMapSize *size = &self->size;
-  const gint area = gst_vloop_map_get_area (size);
+  const GstVloopGrid *size = &self->size;
+  const gint area = gst_vloop_grid_get_size (size);
   g_autofree gint16 *scores = g_new0 (gint16, N_COLOURS * area);
   g_autofree guint8 *map = g_malloc (area);
 

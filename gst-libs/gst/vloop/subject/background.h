@@ -17,7 +17,7 @@
 typedef struct
 {
   const GstVloopProxy *proxy;
-  GstVloopMapSize size;
+  GstVloopGrid size;
   /* Colour maps: the median over time, and the usual distance from it. */
   gint16 *median, *spread;
   gint16 *slopes; /* The median's change from one entry to the next. */
@@ -27,7 +27,7 @@ typedef struct
   gint16 *samples;
 } GstVloopBackground;
 
-GstVloopMapSize gst_vloop_map_size_from_proxy (const GstVloopProxy *proxy);
+GstVloopGrid gst_vloop_map_size_from_proxy (const GstVloopProxy *proxy);
 
 /* @proxy must outlive the result. */
 GstVloopBackground *gst_vloop_background_new (
@@ -49,7 +49,7 @@ gst_vloop_background_get_sample (
 {
   return background->samples +
       (gsize) sample * GST_VLOOP_N_COLOURS *
-      gst_vloop_map_get_area (&background->size);
+      gst_vloop_grid_get_size (&background->size);
 }
 
 /* A map of 1 where something stands out in frame @t. */

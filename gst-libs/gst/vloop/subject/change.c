@@ -5,6 +5,8 @@
 
 #include "change.h"
 
+#include <string.h>
+
 #include <gst/vloop/math/filters.h>
 #include <math.h>
 
@@ -19,7 +21,7 @@ struct _GstVloopChanges
 {
   const GstVloopBackground *background;
   gint quick_lag; /* In samples. */
-  guint32 *covered; /* For each entry, a bit for each sample. */
+  guint32 covered[]; /* For each entry, a bit for each sample. */
 };
 
 typedef struct
@@ -29,48 +31,29 @@ typedef struct
   GstVloopChange *all;
 } Task;
 
-static void
-cover (GstVloopChanges *self, const GstVloopShape *shape, gint sample)
-{
-  const GstVloopMapSize *size = &self->background->size;
-  g_autofree GstVloopShape *grown = gst_vloop_shape_move (
-      shape, 0, 0, MARGIN, size);
-
-  for (const GstVloopRun *run = grown->runs; run < grown->runs + grown->n_runs;
-       run++) {
-    for (gint x = run->left; x < run->right; x++)
-      self->covered[run->y * size->width + x] |= 1u << sample;
-  }
-}
-
 GstVloopChanges *
 gst_vloop_changes_new (
     const GstVloopBackground *background, const GPtrArray *tubes, gint second)
 {
-  GstVloopChanges *self = g_new (GstVloopChanges, 1);
+  const gsize area = gst_vloop_grid_get_size (&background->size);
+  GstVloopChanges *self = g_malloc0 (
+      sizeof *self + area * sizeof *self->covered);
+  g_autofree guint8 *map = g_malloc (area);
   const gint n = background->n_samples;
   const gint lag = lroundf (
       QUICK * second * n / gst_vloop_proxy_get_n_frames (background->proxy));
 
-  *self = (GstVloopChanges){ background, CLAMP (lag, 1, MAX (n / 4, 1)),
-    g_new0 (guint32, gst_vloop_map_get_area (&background->size)) };
-  for (guint i = 0; i < tubes->len; i++) {
-    for (gint k = 0; k < n; k++) {
-      const GstVloopShape *shape = gst_vloop_tube_get_shape (
-          tubes->pdata[i], gst_vloop_background_get_frame (background, k));
-
-      if (shape != NULL)
-        cover (self, shape, k);
-    }
+  self->background = background;
+  self->quick_lag = CLAMP (lag, 1, MAX (n / 4, 1));
+  for (gint k = 0; k < n; k++) {
+    memset (map, 0, area);
+    gst_vloop_tubes_paint (tubes,
+        gst_vloop_background_get_frame (background, k), MARGIN, map,
+        &background->size, 1);
+    for (gsize i = 0; i < area; i++)
+      self->covered[i] |= (guint32) map[i] << k;
   }
   return self;
-}
-
-void
-gst_vloop_changes_free (GstVloopChanges *self)
-{
-  g_free (self->covered);
-  g_free (self);
 }
 
 static gfloat
@@ -84,7 +67,7 @@ measure (const GstVloopChanges *self, gint i)
 {
   const GstVloopBackground *background = self->background;
   const gint n = background->n_samples, width = background->size.width;
-  const gint area = gst_vloop_map_get_area (&background->size);
+  const gint area = gst_vloop_grid_get_size (&background->size);
   const gint beside = MIN (i + 1, area - 1);
   const gint below = i + width < area ? i + width : i;
   const guint32 free = ~self->covered[i];
@@ -159,9 +142,9 @@ GstVloopChange *
 gst_vloop_changes_get_all (const GstVloopChanges *self, const guint8 *wanted,
     GstVloopJob *job, GError **error)
 {
-  const GstVloopMapSize *size = &self->background->size;
+  const GstVloopGrid *size = &self->background->size;
   g_autofree GstVloopChange *all = g_new0 (
-      GstVloopChange, gst_vloop_map_get_area (size));
+      GstVloopChange, gst_vloop_grid_get_size (size));
 
   return gst_vloop_job_run (job, size->height, measure_row,
              &(Task){ self, wanted, all }, error)

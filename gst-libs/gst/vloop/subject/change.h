@@ -22,7 +22,6 @@ typedef struct _GstVloopChanges GstVloopChanges;
 /* What @tubes cover does not count. @second is the frames in a second. */
 GstVloopChanges *gst_vloop_changes_new (
     const GstVloopBackground *background, const GPtrArray *tubes, gint second);
-void gst_vloop_changes_free (GstVloopChanges *changes);
 
 /* The mean over @shape. */
 GstVloopChange gst_vloop_changes_get_mean (
@@ -32,4 +31,4 @@ GstVloopChange gst_vloop_changes_get_mean (
 GstVloopChange *gst_vloop_changes_get_all (const GstVloopChanges *changes,
     const guint8 *wanted, GstVloopJob *job, GError **error);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopChanges, gst_vloop_changes_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopChanges, g_free)

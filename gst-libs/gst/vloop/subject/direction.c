@@ -21,7 +21,7 @@ struct _GstVloopDirections
 {
   const GstVloopProxy *proxy;
   const GPtrArray *tubes;
-  GstVloopMapSize size;
+  GstVloopGrid size;
   GstVloopGrid grid;
   GstVloopMorpher *morpher;
   gint lag;
@@ -40,14 +40,8 @@ measure_flow (guint k, guint worker, gpointer data)
       GstVloopMotion, gst_vloop_grid_get_size (&self->grid));
   gst_vloop_morpher_measure (
       self->morpher, worker, t, t + self->lag, self->motions[k], NULL, NULL);
-  self->is_seen[k] = g_malloc0 (gst_vloop_map_get_area (&self->size));
-  for (guint i = 0; i < self->tubes->len; i++) {
-    const GstVloopShape *shape = gst_vloop_tube_get_shape (
-        self->tubes->pdata[i], t);
-
-    if (shape != NULL)
-      gst_vloop_shape_paint (shape, self->is_seen[k], &self->size, 1);
-  }
+  self->is_seen[k] = g_malloc0 (gst_vloop_grid_get_size (&self->size));
+  gst_vloop_tubes_paint (self->tubes, t, 0, self->is_seen[k], &self->size, 1);
 }
 
 GstVloopDirections *

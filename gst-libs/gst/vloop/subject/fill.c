@@ -296,19 +296,6 @@ gst_vloop_fill_get_size (const GstVloopFill *self)
   return (gsize) self->n_cells * self->n_frames * sizeof (Patch);
 }
 
-/* Returns where in @taps the frame is. */
-static gint
-add_tap (GstVloopTaps *taps, guint frame, guint weight)
-{
-  gint k = 0;
-
-  while (taps->weights[k] > 0 && taps->frames[k] != frame)
-    k++;
-  taps->frames[k] = frame;
-  taps->weights[k] += weight;
-  return k;
-}
-
 static void
 patch_taps (const Patch *patches, GstVloopTaps *taps, GstVloopShifts *shifts)
 {
@@ -329,7 +316,7 @@ patch_taps (const Patch *patches, GstVloopTaps *taps, GstVloopShifts *shifts)
       if (weight == 0)
         continue;
 
-      const gint at = add_tap (
+      const gint at = gst_vloop_taps_add (
           taps, is_own ? before.frames[k] : patch.frame, weight);
       if (shifts != NULL) {
         shifts->x[at] = moved.x[k];

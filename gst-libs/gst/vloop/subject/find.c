@@ -19,7 +19,7 @@
 typedef struct
 {
   GstVloopSubjects *subjects;
-  const GstVloopMapSize *size;
+  const GstVloopGrid *size;
   GPtrArray *passers;
 } Finder;
 

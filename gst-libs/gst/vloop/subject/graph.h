@@ -52,5 +52,3 @@ gst_vloop_graph_get_node (const GstVloopGraph *graph, guint subject, gint t)
 /* How much subject @a in frame @t would cover of @b in frame @u. */
 gint gst_vloop_graph_get_overlap (
     const GstVloopGraph *graph, guint a, gint t, guint b, gint u);
-
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopGraph, gst_vloop_graph_free)

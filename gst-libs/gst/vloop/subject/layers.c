@@ -5,7 +5,7 @@
 
 #include "layers.h"
 
-#include <gst/vloop/base/memory.h>
+#include <gst/vloop/model/scene-private.h>
 #include <gst/vloop/render/morph.h>
 
 #include "overlay.h"
@@ -17,8 +17,9 @@ struct _GstVloopLayers
 {
   const GstVloopSubjects *subjects;
   GstVloopGrid grid;
-  /* [whether it is a wrap][the earlier frame], where one is needed. */
-  GstVloopMotion **flows[2];
+  /* For bounces and for wraps: the motions at the earlier frame of each pair.
+   */
+  GPtrArray *flows[2];
 };
 
 /* A subject as one frame of the loop shows it. */
@@ -30,75 +31,29 @@ typedef struct
   gboolean is_tight; /* Without its zone. */
 } Appearance;
 
-typedef struct
-{
-  GstVloopLayers *layers;
-  GstVloopMorpher *morpher;
-  gboolean is_wrap;
-} Task;
-
-static GstVloopMotion **
-find_flow (const GstVloopLayers *self, const GstVloopPose *pose)
-{
-  return &self->flows[pose->flow_to < pose->flow_from]
-                     [MIN (pose->flow_from, pose->flow_to)];
-}
-
-static void
-measure_flow (guint t, guint worker, gpointer data)
-{
-  const Task *task = data;
-  const GstVloopLayers *self = task->layers;
-  GstVloopMotion *motions = self->flows[task->is_wrap][t];
-
-  if (motions == NULL)
-    return;
-
-  const gsize n_cells = gst_vloop_grid_get_size (&self->grid);
-  g_autofree gfloat *errors = task->is_wrap ? g_new (gfloat, 2 * n_cells)
-                                            : NULL;
-  gst_vloop_morpher_measure (task->morpher, worker,
-      task->is_wrap ? t + self->subjects->cycle : t, task->is_wrap ? t : t + 1,
-      motions, errors, errors ? errors + n_cells : NULL);
-  /* Water in the zone would only be made to swim. */
-  if (task->is_wrap)
-    gst_vloop_motions_confine (motions, &self->grid, errors, errors + n_cells);
-}
-
+/* Those of wraps are confined, as water in the zone would only be made to swim.
+ */
 static gboolean
 measure_flows (GstVloopLayers *self, const GstVloopProxy *proxy,
     GstVloopTreatment treatment, GstVloopJob *job, GError **error)
 {
   const GstVloopSubjects *subjects = self->subjects;
   const gboolean is_wrap = treatment == GST_VLOOP_TREATMENT_MORPH;
-  gboolean is_needed = FALSE;
+  g_autofree guint8 *is_needed = g_malloc0 (subjects->n_frames);
 
-  self->flows[is_wrap] = g_new0 (GstVloopMotion *, subjects->n_frames);
   GST_VLOOP_FOREACH_SUBJECT (subject, subjects) {
     for (gint n = 0; n < subjects->cycle && subject->treatment == treatment;
          n++) {
       const GstVloopPose pose = gst_vloop_subject_get_pose (
           subjects, subject, n);
 
-      if (pose.flow_from == pose.flow_to || *find_flow (self, &pose) != NULL)
-        continue;
-      is_needed = TRUE;
-      *find_flow (self, &pose) = g_try_new (
-          GstVloopMotion, gst_vloop_grid_get_size (&self->grid));
-      if (*find_flow (self, &pose) == NULL) {
-        gst_vloop_memory_set_error (error);
-        return FALSE;
-      }
+      if (pose.flow_from != pose.flow_to)
+        is_needed[MIN (pose.flow_from, pose.flow_to)] = TRUE;
     }
   }
-  if (!is_needed)
-    return TRUE;
-
-  g_autoptr (GstVloopMorpher)
-      morpher = gst_vloop_morpher_new (proxy, &self->grid, is_wrap, job, error);
-  return morpher != NULL &&
-      gst_vloop_job_run (job, subjects->n_frames, measure_flow,
-          &(Task){ self, morpher, is_wrap }, error);
+  self->flows[is_wrap] = gst_vloop_measure_motions (proxy, &self->grid,
+      is_needed, is_wrap * subjects->cycle, is_wrap, job, error);
+  return self->flows[is_wrap] != NULL;
 }
 
 GstVloopLayers *
@@ -118,12 +73,8 @@ gst_vloop_layers_new (const GstVloopSubjects *subjects,
 void
 gst_vloop_layers_free (GstVloopLayers *self)
 {
-  for (guint k = 0; k < G_N_ELEMENTS (self->flows); k++) {
-    for (gint t = 0; self->flows[k] != NULL && t < self->subjects->n_frames;
-         t++)
-      g_free (self->flows[k][t]);
-    g_free (self->flows[k]);
-  }
+  g_clear_pointer (&self->flows[0], g_ptr_array_unref);
+  g_clear_pointer (&self->flows[1], g_ptr_array_unref);
   g_free (self);
 }
 
@@ -177,15 +128,9 @@ gst_vloop_layers_list_frames (
   g_autoptr (GArray) list = list_appearances (
       self->subjects, n % self->subjects->cycle, FALSE);
 
-  for (guint i = 0; i < 2 * list->len; i++) {
-    const guint t = g_array_index (list, Appearance, i / 2).pose.frames[i % 2];
-    guint k = 0;
-
-    while (k < frames->len && g_array_index (frames, guint, k) != t)
-      k++;
-    if (k == frames->len)
-      g_array_append_val (frames, t);
-  }
+  for (guint i = 0; i < 2 * list->len; i++)
+    gst_vloop_sources_add (
+        frames, g_array_index (list, Appearance, i / 2).pose.frames[i % 2]);
 }
 
 /* What stays is at the back and what fades in front; among the others, the
@@ -230,7 +175,9 @@ make_layer (const GstVloopLayers *self, const Appearance *appearance,
     layer.frames[k] = gst_vloop_frame_store_acquire (sources, pose->frames[k]);
     if (self != NULL && pose->flow_from != pose->flow_to)
       layer.meshes[k] = gst_vloop_motions_to_mesh (
-          *find_flow (self, pose), &self->grid, pose->bends[k]);
+          self->flows[pose->flow_to < pose->flow_from]
+              ->pdata[MIN (pose->flow_from, pose->flow_to)],
+          &self->grid, pose->bends[k]);
   }
   return layer;
 }
@@ -243,13 +190,13 @@ layer_clear (gpointer data)
   g_free (layer->matte);
   gst_vloop_frame_release (layer->frames[0]);
   gst_vloop_frame_release (layer->frames[1]);
-  g_clear_pointer (&layer->meshes[0], gst_vloop_mesh_free);
-  g_clear_pointer (&layer->meshes[1], gst_vloop_mesh_free);
+  g_free (layer->meshes[0]);
+  g_free (layer->meshes[1]);
 }
 
 /* @self may be %NULL if nothing in @list is bent. */
 static void
-draw (const GstVloopLayers *self, GArray *list, const GstVloopMapSize *size,
+draw (const GstVloopLayers *self, GArray *list, const GstVloopGrid *size,
     const GstVloopFrameStore *sources, const GstVideoInfo *layout,
     guint8 *pixels, GstVloopWorkers *workers)
 {
@@ -301,7 +248,7 @@ gst_vloop_layers_draw_map (
 {
   g_autoptr (GArray)
       list = list_appearances (subjects, n % subjects->cycle, TRUE);
-  guint8 *map = g_malloc0 (gst_vloop_map_get_area (&subjects->size));
+  guint8 *map = g_malloc0 (gst_vloop_grid_get_size (&subjects->size));
 
   for (guint i = 0; i < list->len; i++) {
     const Appearance *shown = &g_array_index (list, Appearance, i);

@@ -25,7 +25,7 @@ typedef struct
 {
   const GstVloopLayer *layers;
   guint n_layers;
-  const GstVloopMapSize *size;
+  const GstVloopGrid *size;
   const GstVideoInfo *layout;
   guint8 *pixels;
   Alpha *alphas;
@@ -60,8 +60,7 @@ make_alpha (guint index, guint worker, gpointer data)
     g_autofree GstVloopShape *grown = gst_vloop_shape_move (
         layer->matte, 0, 0, RIM + FEATHER - step, self->size);
 
-    for (const GstVloopRun *run = grown->runs;
-         run < grown->runs + grown->n_runs; run++) {
+    GST_VLOOP_FOREACH_RUN (run, grown) {
       for (gint x = run->left; x < run->right; x++)
         alpha->values[(run->y - box.top) * width + x - box.left] = value;
     }
@@ -73,7 +72,7 @@ static void
 add_up_alphas (const Overlay *self)
 {
   g_autofree guint16 *taken = g_new0 (
-      guint16, gst_vloop_map_get_area (self->size));
+      guint16, gst_vloop_grid_get_size (self->size));
 
   for (guint i = self->n_layers; i-- > 0;) {
     const GstVloopBox *box = &self->alphas[i].box;
@@ -283,7 +282,7 @@ draw_band (guint band, guint worker, gpointer data)
 
 void
 gst_vloop_overlay_draw (const GstVloopLayer *layers, guint n_layers,
-    const GstVloopMapSize *size, const GstVideoInfo *layout, guint8 *pixels,
+    const GstVloopGrid *size, const GstVideoInfo *layout, guint8 *pixels,
     GstVloopWorkers *workers)
 {
   g_autofree Alpha *alphas = g_new0 (Alpha, n_layers + 1);

@@ -24,5 +24,5 @@ typedef struct
 /* @layers run from the bottom to the top. The opacities of layers that overlap
  * add up, so that one can dissolve into another. */
 void gst_vloop_overlay_draw (const GstVloopLayer *layers, guint n_layers,
-    const GstVloopMapSize *size, const GstVideoInfo *layout, guint8 *pixels,
+    const GstVloopGrid *size, const GstVideoInfo *layout, guint8 *pixels,
     GstVloopWorkers *workers);

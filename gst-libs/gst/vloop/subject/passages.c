@@ -57,7 +57,7 @@ find_groups (const Layout *self)
   g_autofree guint *owners = g_new0 (guint, graph->nodes->len + 1);
   g_autofree gfloat *tears = g_new0 (gfloat, graph->nodes->len + 1);
   const gint speck = SPECK *
-      gst_vloop_map_get_area (&self->profiles->subjects->size);
+      gst_vloop_grid_get_size (&self->profiles->subjects->size);
   gfloat torn = 0;
 
   for (guint i = 0; i < self->profiles->n; i++) {

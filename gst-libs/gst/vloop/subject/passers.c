@@ -64,7 +64,7 @@ get_difference (
     const GstVloopBackground *background, gint t, gint c, gint x, gint y)
 {
   const GstVloopProxy *proxy = background->proxy;
-  const GstVloopMapSize *size = &background->size;
+  const GstVloopGrid *size = &background->size;
 
   x = CLAMP (x, 0, size->width - 1);
   y = CLAMP (y, 0, size->height - 1);
@@ -81,7 +81,7 @@ get_difference (
 static gint
 get_nearby_spread (const GstVloopBackground *background, gint c, gint x, gint y)
 {
-  const GstVloopMapSize *size = &background->size;
+  const GstVloopGrid *size = &background->size;
   const gint reach = NEARBY * MIN (size->width, size->height) + 1;
   gint most = 0;
 
@@ -102,7 +102,7 @@ probe (const Judge *self, Candidate *candidate, gint t, gint later)
   const GstVloopBackground *background = self->background;
   const GstVloopShape *shape = gst_vloop_tube_get_shape (candidate->tube, t);
   const GstVloopShape *next = gst_vloop_tube_get_shape (candidate->tube, later);
-  const gint area = gst_vloop_map_get_area (&background->size);
+  const gint area = gst_vloop_grid_get_size (&background->size);
   gint entries[N_POINTS], contrast = 1, steepness = 0;
   const gint n = gst_vloop_shape_sample (
       shape, &background->size, entries, N_POINTS);

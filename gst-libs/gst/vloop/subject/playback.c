@@ -5,6 +5,7 @@
 
 #include "playback.h"
 
+#include <gst/vloop/math/portable.h>
 #include <math.h>
 
 gint
@@ -70,7 +71,7 @@ get_morph (const GstVloopSubjects *self, const GstVloopSubject *subject, gint n)
     return (GstVloopPose){ .frames = { start + late, start + late } };
 
   const gfloat at = (since + reach + 0.5f) / (2 * reach);
-  const gfloat share = at * at * (3 - 2 * at);
+  const gfloat share = GST_VLOOP_SMOOTHSTEP (at);
   GstVloopPose pose = { { start + cycle + since, start + since },
     (since + room + 0.5f) / (2 * room), start + cycle, start,
     { -share, 1 - share } };

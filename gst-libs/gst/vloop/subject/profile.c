@@ -88,7 +88,7 @@ measure_scenery (guint k, guint worker, gpointer data)
   Measure *self = data;
   const GstVloopSubjects *subjects = self->profiles->subjects;
   const gint t = k * subjects->n_frames / N_SCENERY_FRAMES;
-  const gint area = gst_vloop_map_get_area (&subjects->size);
+  const gint area = gst_vloop_grid_get_size (&subjects->size);
   g_autofree guint8 *map = memset (g_malloc (area), 1, area);
 
   for (guint i = 0; i < self->profiles->n; i++) {
@@ -172,8 +172,8 @@ GstVloopProfiles *
 gst_vloop_profiles_new (GstVloopSubjects *subjects, const GstVloopProxy *proxy,
     const GstVloopMask *mask, GstVloopJob *job, GError **error)
 {
-  const GstVloopMapSize *size = &subjects->size;
-  const gint area = gst_vloop_map_get_area (size);
+  const GstVloopGrid *size = &subjects->size;
+  const gint area = gst_vloop_grid_get_size (size);
   g_autoptr (GstVloopProfiles) self = g_malloc0 (
       sizeof *self + subjects->list->len * sizeof *self->list);
   g_autofree guint8 *is_black = g_malloc0 (area);

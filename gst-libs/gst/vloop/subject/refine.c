@@ -28,28 +28,12 @@ typedef struct
   GPtrArray **refined; /* The new shapes of each tube. */
 } Task;
 
-static void
-paint_frame (const Task *self, gint t, gint margin, guint8 *map, guint8 value)
-{
-  const GstVloopMapSize *size = &self->background->size;
-
-  for (guint i = 0; i < self->tubes->len; i++) {
-    const GstVloopShape *shape = gst_vloop_tube_get_shape (
-        self->tubes->pdata[i], t);
-    g_autofree GstVloopShape *grown =
-        shape != NULL ? gst_vloop_shape_move (shape, 0, 0, margin, size) : NULL;
-
-    if (grown != NULL)
-      gst_vloop_shape_paint (grown, map, size, value);
-  }
-}
-
 /* Where subjects hide the background for much of the time, what lies between
  * their parts cannot be judged, and is taken to be theirs. */
 static void
 close_doubtful (const Task *self, guint8 *restrict map)
 {
-  const gint area = gst_vloop_map_get_area (&self->background->size);
+  const gint area = gst_vloop_grid_get_size (&self->background->size);
   const guint8 limit = DOUBTFUL * self->background->n_samples;
   g_autofree guint8 *closed = g_memdup2 (map, area);
 
@@ -76,9 +60,9 @@ clear_lasting (const Task *self, const GstVloopTube *tube, gint t,
   const GstVloopShape *before = gst_vloop_tube_get_shape (tube, t - self->lag);
   const GstVloopShape *after = gst_vloop_tube_get_shape (tube, t + self->lag);
 
-  for (const GstVloopRun *run = shape->runs;
-       before != NULL && after != NULL && run < shape->runs + shape->n_runs;
-       run++) {
+  if (before == NULL || after == NULL)
+    return;
+  GST_VLOOP_FOREACH_RUN (run, shape) {
     const guint8 *then = gst_vloop_proxy_get_row (
         proxy, t - self->lag, 2 * run->y);
     const guint8 *later = gst_vloop_proxy_get_row (
@@ -100,9 +84,9 @@ static void
 refine_frame (guint t, guint worker, gpointer data)
 {
   const Task *self = data;
-  const GstVloopMapSize *size = &self->background->size;
+  const GstVloopGrid *size = &self->background->size;
   g_autofree guint8 *map = NULL,
-                    *is_own = g_malloc (gst_vloop_map_get_area (size));
+                    *is_own = g_malloc (gst_vloop_grid_get_size (size));
 
   for (guint i = 0; i < self->tubes->len; i++) {
     const GstVloopTube *tube = self->tubes->pdata[i];
@@ -112,11 +96,11 @@ refine_frame (guint t, guint worker, gpointer data)
       continue;
     if (map == NULL) {
       map = gst_vloop_background_mark_outliers (self->background, t);
-      paint_frame (self, t, 0, map, 1);
+      gst_vloop_tubes_paint (self->tubes, t, 0, map, size, 1);
       gst_vloop_map_close (map, size, GAP);
       close_doubtful (self, map);
       /* None takes from another. */
-      paint_frame (self, t, 0, map, 0);
+      gst_vloop_tubes_paint (self->tubes, t, 0, map, size, 0);
     }
 
     const gint reach = REACH * sqrtf (shape->area);
@@ -138,15 +122,16 @@ gboolean
 gst_vloop_refine_tubes (GPtrArray *tubes, GstVloopBackground *background,
     gint second, GstVloopJob *job, GError **error)
 {
-  const gsize area = gst_vloop_map_get_area (&background->size);
+  const gsize area = gst_vloop_grid_get_size (&background->size);
   g_autofree guint8 *covered = g_malloc0 (area * background->n_samples);
   g_autofree guint8 *n_covered = g_malloc0 (area);
   g_autofree GPtrArray **refined = g_new (GPtrArray *, tubes->len);
   Task task = { tubes, background, n_covered, MAX (second / 2, 1), refined };
 
   for (gint k = 0; k < background->n_samples; k++) {
-    paint_frame (&task, gst_vloop_background_get_frame (background, k),
-        MIN_REACH, covered + k * area, 1);
+    gst_vloop_tubes_paint (tubes,
+        gst_vloop_background_get_frame (background, k), MIN_REACH,
+        covered + k * area, &background->size, 1);
     for (gsize i = 0; i < area; i++)
       n_covered[i] += covered[k * area + i];
   }

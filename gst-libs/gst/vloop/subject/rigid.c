@@ -28,7 +28,7 @@ enum
 
 typedef struct
 {
-  const GstVloopMapSize *size;
+  const GstVloopGrid *size;
   const GstVloopShape *shape;
   gfloat radius;
   gint entries[N_POINTS], n_entries;
@@ -122,8 +122,8 @@ GstVloopShape *
 gst_vloop_find_rigid_body (
     const GstVloopBackground *background, const GstVloopShape *outline)
 {
-  const GstVloopMapSize *size = &background->size;
-  g_autofree guint8 *map = g_malloc0 (gst_vloop_map_get_area (size));
+  const GstVloopGrid *size = &background->size;
+  g_autofree guint8 *map = g_malloc0 (gst_vloop_grid_get_size (size));
 
   /* The outline has gaps where the background looks like the body. */
   gst_vloop_shape_paint (outline, map, size, 1);

@@ -8,26 +8,6 @@
 #include <gst/vloop/math/regions.h>
 #include <string.h>
 
-GstVloopBox
-gst_vloop_box_grow (
-    const GstVloopBox *box, gint margin, const GstVloopMapSize *size)
-{
-  return (GstVloopBox){ MAX (box->left - margin, 0), MAX (box->top - margin, 0),
-    MIN (box->right + margin, size->width),
-    MIN (box->bottom + margin, size->height) };
-}
-
-void
-gst_vloop_box_add (GstVloopBox *box, const GstVloopBox *other)
-{
-  if (box->right <= box->left)
-    *box = *other;
-  else if (other->right > other->left)
-    *box = (GstVloopBox){ MIN (box->left, other->left),
-      MIN (box->top, other->top), MAX (box->right, other->right),
-      MAX (box->bottom, other->bottom) };
-}
-
 gint
 gst_vloop_box_get_gap (const GstVloopBox *a, const GstVloopBox *b)
 {
@@ -110,7 +90,7 @@ runs_add_from_map (GArray *runs, const guint8 *row, gint y, gint x, gint end)
 
 GstVloopShape *
 gst_vloop_shape_new_from_map (
-    const guint8 *map, const GstVloopMapSize *size, const GstVloopBox *box)
+    const guint8 *map, const GstVloopGrid *size, const GstVloopBox *box)
 {
   const GstVloopBox all = { 0, 0, size->width, size->height };
   GArray *runs = runs_new (size->height);
@@ -124,12 +104,11 @@ gst_vloop_shape_new_from_map (
 
 GstVloopShape *
 gst_vloop_shape_select (
-    const GstVloopShape *self, const guint8 *map, const GstVloopMapSize *size)
+    const GstVloopShape *self, const guint8 *map, const GstVloopGrid *size)
 {
   GArray *runs = runs_new (self->n_runs);
 
-  for (const GstVloopRun *run = self->runs; run < self->runs + self->n_runs;
-       run++)
+  GST_VLOOP_FOREACH_RUN (run, self)
     runs_add_from_map (
         runs, map + run->y * size->width, run->y, run->left, run->right);
   return runs_finish (runs);
@@ -160,12 +139,11 @@ gst_vloop_shape_unite (const GstVloopShape *a, const GstVloopShape *b)
 
 static GstVloopShape *
 move_and_widen (const GstVloopShape *self, gint x, gint y, gint margin,
-    const GstVloopMapSize *size)
+    const GstVloopGrid *size)
 {
   GArray *runs = runs_new (self->n_runs);
 
-  for (const GstVloopRun *run = self->runs; run < self->runs + self->n_runs;
-       run++) {
+  GST_VLOOP_FOREACH_RUN (run, self) {
     if (run->y + y >= 0 && run->y + y < size->height)
       runs_add (runs, run->y + y,
           CLAMP (run->left + x - margin, 0, size->width),
@@ -176,7 +154,7 @@ move_and_widen (const GstVloopShape *self, gint x, gint y, gint margin,
 
 GstVloopShape *
 gst_vloop_shape_move (const GstVloopShape *self, gint x, gint y, gint margin,
-    const GstVloopMapSize *size)
+    const GstVloopGrid *size)
 {
   GstVloopShape *whole = move_and_widen (self, x, y, margin, size);
 
@@ -287,7 +265,7 @@ gst_vloop_shape_get_overlap (const GstVloopShape *a, const GstVloopShape *b)
 
 gboolean
 gst_vloop_shape_is_near (const GstVloopShape *a, const GstVloopShape *b,
-    gint reach, const GstVloopMapSize *size)
+    gint reach, const GstVloopGrid *size)
 {
   if (gst_vloop_box_get_gap (&a->box, &b->box) >= reach)
     return FALSE;
@@ -298,17 +276,16 @@ gst_vloop_shape_is_near (const GstVloopShape *a, const GstVloopShape *b,
 
 void
 gst_vloop_shape_paint (const GstVloopShape *self, guint8 *map,
-    const GstVloopMapSize *size, guint8 value)
+    const GstVloopGrid *size, guint8 value)
 {
-  for (const GstVloopRun *run = self->runs; run < self->runs + self->n_runs;
-       run++)
+  GST_VLOOP_FOREACH_RUN (run, self)
     memset (
         map + run->y * size->width + run->left, value, run->right - run->left);
 }
 
 gint
-gst_vloop_shape_sample (const GstVloopShape *self, const GstVloopMapSize *size,
-    gint *entries, gint n)
+gst_vloop_shape_sample (
+    const GstVloopShape *self, const GstVloopGrid *size, gint *entries, gint n)
 {
   const GstVloopRun *run = self->runs;
 
@@ -325,8 +302,8 @@ gst_vloop_shape_sample (const GstVloopShape *self, const GstVloopMapSize *size,
 
 /* Spreads @value to the entries beside it. @room is the size of a map. */
 static void
-spread (guint8 *restrict map, guint8 *restrict room,
-    const GstVloopMapSize *size, guint8 value)
+spread (guint8 *restrict map, guint8 *restrict room, const GstVloopGrid *size,
+    guint8 value)
 {
   const gint width = size->width, height = size->height;
   const guint8 flip = !value;
@@ -348,16 +325,16 @@ spread (guint8 *restrict map, guint8 *restrict room,
 }
 
 void
-gst_vloop_map_close (guint8 *map, const GstVloopMapSize *size, gint radius)
+gst_vloop_map_close (guint8 *map, const GstVloopGrid *size, gint radius)
 {
-  g_autofree guint8 *room = g_malloc0 (gst_vloop_map_get_area (size));
+  g_autofree guint8 *room = g_malloc0 (gst_vloop_grid_get_size (size));
 
   for (gint i = 0; i < 2 * radius; i++)
     spread (map, room, size, i < radius);
 }
 
 GPtrArray *
-gst_vloop_map_split (const guint8 *map, const GstVloopMapSize *size)
+gst_vloop_map_split (const guint8 *map, const GstVloopGrid *size)
 {
   g_autofree GstVloopShape *shape = gst_vloop_shape_new_from_map (
       map, size, NULL);

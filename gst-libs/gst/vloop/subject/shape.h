@@ -4,15 +4,10 @@
 #pragma once
 
 #include <glib.h>
-#include <gst/vloop/math/box.h>
+#include <gst/vloop/math/grid.h>
 
-/* Subjects are found on maps with an entry for each 2 by 2 proxy pixels. Rows
- * have no padding. */
-typedef struct
-{
-  gint width, height;
-  gint shift; /* An entry covers 2^shift of the clip's pixels each way. */
-} GstVloopMapSize;
+/* Subjects are found on maps: grids with an entry for each 2 by 2 proxy pixels.
+ */
 
 /* @right is just outside. */
 typedef struct
@@ -30,22 +25,15 @@ typedef struct
   GstVloopRun runs[]; /* In reading order. */
 } GstVloopShape;
 
-static inline gint
-gst_vloop_map_get_area (const GstVloopMapSize *size)
-{
-  return size->width * size->height;
-}
+#define GST_VLOOP_FOREACH_RUN(run, shape) \
+  for (const GstVloopRun *run = (shape)->runs; \
+       (run) < (shape)->runs + (shape)->n_runs; (run)++)
 
-/* @box with @margin round it, as far as the map goes. */
-GstVloopBox gst_vloop_box_grow (
-    const GstVloopBox *box, gint margin, const GstVloopMapSize *size);
-/* Makes @box, which may be empty, cover @other too. */
-void gst_vloop_box_add (GstVloopBox *box, const GstVloopBox *other);
 /* The space between them; negative if they overlap. */
 gint gst_vloop_box_get_gap (const GstVloopBox *a, const GstVloopBox *b);
 
 static inline gboolean
-gst_vloop_box_is_at_edge (const GstVloopBox *box, const GstVloopMapSize *size)
+gst_vloop_box_is_at_edge (const GstVloopBox *box, const GstVloopGrid *size)
 {
   return MIN (box->left, box->top) <= 1 || box->right >= size->width - 1 ||
       box->bottom >= size->height - 1;
@@ -55,11 +43,11 @@ GstVloopShape *gst_vloop_shape_new (const GstVloopRun *runs, guint n_runs);
 
 /* The entries of @map, within @box unless that is %NULL, that are not 0. */
 GstVloopShape *gst_vloop_shape_new_from_map (
-    const guint8 *map, const GstVloopMapSize *size, const GstVloopBox *box);
+    const guint8 *map, const GstVloopGrid *size, const GstVloopBox *box);
 
 /* The entries of @shape at which @map is not 0. */
 GstVloopShape *gst_vloop_shape_select (
-    const GstVloopShape *shape, const guint8 *map, const GstVloopMapSize *size);
+    const GstVloopShape *shape, const guint8 *map, const GstVloopGrid *size);
 
 /* Both together; @b may be %NULL. */
 GstVloopShape *gst_vloop_shape_unite (
@@ -67,7 +55,7 @@ GstVloopShape *gst_vloop_shape_unite (
 
 /* @shape moved by (@x, @y), and with @margin round it. */
 GstVloopShape *gst_vloop_shape_move (const GstVloopShape *shape, gint x, gint y,
-    gint margin, const GstVloopMapSize *size);
+    gint margin, const GstVloopGrid *size);
 
 /* Its 4-connected parts, in reading order. */
 GPtrArray *gst_vloop_shape_split (const GstVloopShape *shape);
@@ -80,19 +68,18 @@ gint gst_vloop_shape_get_overlap (
 
 /* Whether they come within @reach of each other. */
 gboolean gst_vloop_shape_is_near (const GstVloopShape *a,
-    const GstVloopShape *b, gint reach, const GstVloopMapSize *size);
+    const GstVloopShape *b, gint reach, const GstVloopGrid *size);
 
 void gst_vloop_shape_paint (const GstVloopShape *shape, guint8 *map,
-    const GstVloopMapSize *size, guint8 value);
+    const GstVloopGrid *size, guint8 value);
 
 /* Writes the places in the map of up to @n entries, evenly spread. Returns how
  * many. */
 gint gst_vloop_shape_sample (const GstVloopShape *shape,
-    const GstVloopMapSize *size, gint *entries, gint n);
+    const GstVloopGrid *size, gint *entries, gint n);
 
 /* Fills the gaps of up to twice @radius in a map of 0 and 1. */
-void gst_vloop_map_close (
-    guint8 *map, const GstVloopMapSize *size, gint radius);
+void gst_vloop_map_close (guint8 *map, const GstVloopGrid *size, gint radius);
 
 /* The 4-connected parts of what is not 0. */
-GPtrArray *gst_vloop_map_split (const guint8 *map, const GstVloopMapSize *size);
+GPtrArray *gst_vloop_map_split (const guint8 *map, const GstVloopGrid *size);

@@ -45,7 +45,7 @@ is_inside (const GstVloopTube *tube, const GstVloopShape *zone, gdouble share)
 /* @speed is the least, in its own sizes in a frame. */
 static gboolean
 passes_through (
-    const GstVloopTube *tube, const GstVloopMapSize *size, gfloat speed)
+    const GstVloopTube *tube, const GstVloopGrid *size, gfloat speed)
 {
   const GstVloopShape *first = tube->shapes->pdata[0];
   const GstVloopShape *last = tube->shapes->pdata[tube->shapes->len - 1];
@@ -90,10 +90,10 @@ is_road (const GstVloopSubjects *subjects, const GstVloopZone *zone,
 
 /* The larger parts of @hidden that lie in @zone, with what they enclose. */
 static GstVloopShape *
-find_core (const GstVloopShape *zone, const guint8 *hidden,
-    const GstVloopMapSize *size)
+find_core (
+    const GstVloopShape *zone, const guint8 *hidden, const GstVloopGrid *size)
 {
-  const gint area = gst_vloop_map_get_area (size);
+  const gint area = gst_vloop_grid_get_size (size);
   g_autofree guint8 *map = g_malloc0 (area);
 
   gst_vloop_shape_paint (zone, map, size, 1);
@@ -128,8 +128,8 @@ static void
 add_waiting (GstVloopSubjects *subjects, const GstVloopShape *cores,
     const GstVloopChanges *changes)
 {
-  const GstVloopMapSize *size = &subjects->size;
-  g_autofree guint8 *map = g_malloc0 (gst_vloop_map_get_area (size));
+  const GstVloopGrid *size = &subjects->size;
+  g_autofree guint8 *map = g_malloc0 (gst_vloop_grid_get_size (size));
 
   gst_vloop_shape_paint (cores, map, size, 1);
   gst_vloop_map_close (map, size, CORE_GAP);

@@ -88,7 +88,7 @@ get_still_cost (const GstVloopSubjects *self, const GstVloopSubject *subject,
 static guint8 *
 count_paths (const GstVloopSubjects *self)
 {
-  const gint area = gst_vloop_map_get_area (&self->size);
+  const gint area = gst_vloop_grid_get_size (&self->size);
   g_autofree guint8 *map = g_malloc (area);
   guint8 *counts = g_malloc0 (area);
 

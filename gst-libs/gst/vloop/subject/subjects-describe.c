@@ -27,25 +27,14 @@ typedef struct
   GstVideoRectangle box;
 } Tear;
 
-/* In the clip's pixels. */
-static GstVideoRectangle
-get_box (const Report *self, const GstVloopBox *box)
-{
-  const gint shift = self->subjects->size.shift;
-  const gint x = box->left << shift, y = box->top << shift;
-
-  return (GstVideoRectangle){ x, y,
-    MIN (box->right << shift, self->info->width) - x,
-    MIN (box->bottom << shift, self->info->height) - y };
-}
-
 static GstVideoRectangle
 get_box_at (const Report *self, const GstVloopSubject *subject, gint t)
 {
   g_autofree GstVloopShape *matte = gst_vloop_subject_get_matte (
       subject, t, FALSE);
 
-  return get_box (self, &matte->box);
+  return gst_vloop_grid_get_rectangle (
+      &self->subjects->size, &matte->box, self->info);
 }
 
 /* The middle of a zone, or of two who walk together, may be empty. */
@@ -62,7 +51,8 @@ get_largest_part (const Report *self, const GstVloopSubject *subject, gint t)
 
     largest = i == 0 || part->area > largest->area ? part : largest;
   }
-  return get_box (self, &largest->box);
+  return gst_vloop_grid_get_rectangle (
+      &self->subjects->size, &largest->box, self->info);
 }
 
 static Tear

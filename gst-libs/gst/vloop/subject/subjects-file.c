@@ -38,7 +38,7 @@ save_shapes (GstVloopArchive *archive, const GstVloopSubject *subject)
 
 /* An empty one if the runs are not in order, or not in the map. */
 static GstVloopShape *
-load_shape (const GstVloopMapSize *size, const GstVloopRun *runs, guint n,
+load_shape (const GstVloopGrid *size, const GstVloopRun *runs, guint n,
     GstVloopArchive *archive)
 {
   for (const GstVloopRun *run = runs; run < runs + n; run++)

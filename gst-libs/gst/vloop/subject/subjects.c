@@ -91,8 +91,7 @@ gst_vloop_subjects_mark_cells (const GstVloopSubjects *self,
 {
   const gint shift = grid->shift - self->size.shift;
 
-  for (const GstVloopRun *run = shape->runs; run < shape->runs + shape->n_runs;
-       run++) {
+  GST_VLOOP_FOREACH_RUN (run, shape) {
     const gint left = MAX (run->left - margin, 0) >> shift;
     const gint right = MIN (
         (run->right - 1 + margin) >> shift, grid->width - 1);
@@ -107,7 +106,7 @@ guint8 *
 gst_vloop_subjects_draw_paths (
     const GstVloopSubjects *self, guint8 moving, guint8 resting)
 {
-  guint8 *map = g_malloc0 (gst_vloop_map_get_area (&self->size));
+  guint8 *map = g_malloc0 (gst_vloop_grid_get_size (&self->size));
 
   for (gint moves = FALSE; moves <= TRUE; moves++) {
     GST_VLOOP_FOREACH_SUBJECT (subject, self) {

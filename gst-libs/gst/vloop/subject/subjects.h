@@ -55,7 +55,7 @@ typedef struct
 /* A plan's subjects never change. */
 typedef struct
 {
-  GstVloopMapSize size;
+  GstVloopGrid size;
   gint n_frames;
   gint second; /* Frames. */
   gint cycle; /* The frames after which they all repeat; it divides a pass. */

@@ -5,6 +5,7 @@
 
 #include "tracker.h"
 
+#include <gst/vloop/math/regions.h>
 #include <math.h>
 #include <string.h>
 
@@ -46,7 +47,7 @@ typedef struct
 typedef struct
 {
   const GstVloopBackground *background;
-  const GstVloopMapSize *size;
+  const GstVloopGrid *size;
   gint second;
   GPtrArray **outliers; /* For each frame. */
   GPtrArray *tubes;
@@ -153,17 +154,16 @@ static void
 divide (Tracker *self, const GstVloopShape *outlier, GByteArray *claims)
 {
   const gint width = self->size->width;
-  const gint area = gst_vloop_map_get_area (self->size);
+  const gint area = gst_vloop_grid_get_size (self->size);
   gint n = 0;
 
   g_byte_array_sort_with_data (claims, compare_mismatches, self->tracks->data);
   gst_vloop_shape_paint (outlier, self->owners, self->size, UNOWNED);
   for (guint k = 0; k < claims->len; k++) {
     Track *track = &g_array_index (self->tracks, Track, claims->data[k] - 1);
-    const GstVloopRun *run = track->expected->runs;
 
     track->is_touching = TRUE;
-    for (guint r = 0; r < track->expected->n_runs; r++, run++) {
+    GST_VLOOP_FOREACH_RUN (run, track->expected) {
       for (gint i = run->y * width + run->left; i < run->y * width + run->right;
            i++) {
         if (self->owners[i] == UNOWNED)
@@ -171,17 +171,7 @@ divide (Tracker *self, const GstVloopShape *outlier, GByteArray *claims)
       }
     }
   }
-  for (gint k = 0; k < n; k++) {
-    const gint i = self->queue[k], x = i % width;
-    const gint others[] = { x > 0 ? i - 1 : -1, x + 1 < width ? i + 1 : -1,
-      i - width, i + width };
-
-    for (guint j = 0; j < G_N_ELEMENTS (others); j++) {
-      if (others[j] >= 0 && others[j] < area &&
-          self->owners[others[j]] == UNOWNED)
-        self->owners[self->queue[n++] = others[j]] = self->owners[i];
-    }
-  }
+  gst_vloop_grow_regions (self->owners, width, area, UNOWNED, self->queue, n);
 }
 
 static GstVloopShape *
@@ -271,7 +261,7 @@ track_frame (Tracker *self, gint t)
     claim (self, k + 1, outliers, claims);
   }
 
-  memset (self->owners, 0, gst_vloop_map_get_area (self->size));
+  memset (self->owners, 0, gst_vloop_grid_get_size (self->size));
   for (guint i = 0; i < outliers->len; i++) {
     const GstVloopShape *outlier = outliers->pdata[i];
 
@@ -319,7 +309,7 @@ gst_vloop_track_outliers (const GstVloopBackground *background, gint second,
     GstVloopJob *job, GError **error)
 {
   const gint n_frames = gst_vloop_proxy_get_n_frames (background->proxy);
-  const gint area = gst_vloop_map_get_area (&background->size);
+  const gint area = gst_vloop_grid_get_size (&background->size);
   g_autofree GPtrArray **outliers = g_new0 (GPtrArray *, n_frames);
   g_autoptr (GPtrArray) tubes = gst_vloop_tubes_new ();
   g_autoptr (GArray) tracks = g_array_new (FALSE, FALSE, sizeof (Track));

@@ -54,13 +54,11 @@ gint
 gst_vloop_tube_get_usual_area (const GstVloopTube *self)
 {
   const gint n = self->shapes->len;
-  /* The median of these, of which a third are larger than any. */
-  g_autofree gfloat *areas = g_new (gfloat, n + n / 2 + 1);
+  g_autofree gfloat *areas = g_new (gfloat, n + 1);
 
-  for (gint i = 0; i < n + n / 2; i++)
-    areas[i] = i < n ? gst_vloop_tube_get_area (self, self->first + i)
-                     : G_MAXFLOAT;
-  return n > 0 ? gst_vloop_median (areas, n + n / 2) : 0;
+  for (gint i = 0; i < n; i++)
+    areas[i] = gst_vloop_tube_get_area (self, self->first + i);
+  return n > 0 ? gst_vloop_select (areas, n, (n + n / 2) / 2) : 0;
 }
 
 gint64
@@ -82,7 +80,7 @@ gst_vloop_tube_is_lasting (const GstVloopTube *self, gint second)
 
 void
 gst_vloop_tube_paint (const GstVloopTube *self, guint8 *map,
-    const GstVloopMapSize *size, guint8 value)
+    const GstVloopGrid *size, guint8 value)
 {
   for (guint i = 0; i < self->shapes->len; i++) {
     if (self->shapes->pdata[i] != NULL)
@@ -101,6 +99,21 @@ gst_vloop_tube_get_overlap (
       sum += gst_vloop_shape_get_overlap (self->shapes->pdata[i], shape);
   }
   return sum;
+}
+
+void
+gst_vloop_tubes_paint (const GPtrArray *tubes, gint t, gint margin, guint8 *map,
+    const GstVloopGrid *size, guint8 value)
+{
+  for (guint i = 0; i < tubes->len; i++) {
+    const GstVloopShape *shape = gst_vloop_tube_get_shape (tubes->pdata[i], t);
+    g_autofree GstVloopShape *grown = shape != NULL && margin > 0
+        ? gst_vloop_shape_move (shape, 0, 0, margin, size)
+        : NULL;
+
+    if (shape != NULL)
+      gst_vloop_shape_paint (grown != NULL ? grown : shape, map, size, value);
+  }
 }
 
 GPtrArray *

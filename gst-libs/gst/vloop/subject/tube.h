@@ -60,13 +60,15 @@ gboolean gst_vloop_tube_is_lasting (const GstVloopTube *tube, gint second);
 
 /* Sets all that it ever covers to @value. */
 void gst_vloop_tube_paint (const GstVloopTube *tube, guint8 *map,
-    const GstVloopMapSize *size, guint8 value);
+    const GstVloopGrid *size, guint8 value);
 
 /* How much of its volume lies in @shape. */
 gint64 gst_vloop_tube_get_overlap (
     const GstVloopTube *tube, const GstVloopShape *shape);
 
+/* Sets to @value what @tubes cover in frame @t, and a @margin round it. */
+void gst_vloop_tubes_paint (const GPtrArray *tubes, gint t, gint margin,
+    guint8 *map, const GstVloopGrid *size, guint8 value);
+
 /* An array that owns its tubes. */
 GPtrArray *gst_vloop_tubes_new (void);
-
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopTube, gst_vloop_tube_free)

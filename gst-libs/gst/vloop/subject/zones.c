@@ -123,7 +123,7 @@ static gboolean
 take_rigid (
     const GstVloopBackground *background, GstVloopShape **part, guint8 *bodies)
 {
-  const GstVloopMapSize *size = &background->size;
+  const GstVloopGrid *size = &background->size;
   g_autofree GstVloopShape *body = gst_vloop_find_rigid_body (
       background, *part);
 
@@ -133,7 +133,7 @@ take_rigid (
   g_autofree GstVloopShape *outline = *part;
   g_autofree GstVloopShape *near = gst_vloop_shape_move (
       body, 0, 0, sqrtf (body->area) / 2, size);
-  g_autofree guint8 *map = g_malloc0 (gst_vloop_map_get_area (size));
+  g_autofree guint8 *map = g_malloc0 (gst_vloop_grid_get_size (size));
   gst_vloop_shape_paint (outline, map, size, 1);
   gst_vloop_shape_paint (body, map, size, 1);
   *part = gst_vloop_shape_select (near, map, size);
@@ -143,10 +143,10 @@ take_rigid (
 
 /* A map of 1 where the change is usually slow and reaches @least. */
 static guint8 *
-find_slow (const GstVloopChange *all, const GstVloopMapSize *size, gfloat least,
+find_slow (const GstVloopChange *all, const GstVloopGrid *size, gfloat least,
     gfloat sharpness)
 {
-  const gint area = gst_vloop_map_get_area (size);
+  const gint area = gst_vloop_grid_get_size (size);
   g_autofree gfloat *excess = g_new (gfloat, area);
   guint8 *map = g_malloc (area);
 
@@ -163,7 +163,7 @@ find_slow (const GstVloopChange *all, const GstVloopMapSize *size, gfloat least,
 
 /* As far as the rest of a subject is looked for. */
 static GstVloopBox
-get_surroundings (const GstVloopShape *zone, const GstVloopMapSize *size)
+get_surroundings (const GstVloopShape *zone, const GstVloopGrid *size)
 {
   const GstVloopBox *own = &zone->box;
 
@@ -175,13 +175,13 @@ get_surroundings (const GstVloopShape *zone, const GstVloopMapSize *size)
  * heron's neck and body. This adds it to @kept. */
 static void
 add_calm (const GstVloopShape *zone, const GstVloopChange *all,
-    const GstVloopMapSize *size, guint8 *kept)
+    const GstVloopGrid *size, guint8 *kept)
 {
   const GstVloopBox near = get_surroundings (zone, size);
   const gint width = near.right - near.left,
              area = width * (near.bottom - near.top);
   g_autofree gfloat *changes = g_new (gfloat, area);
-  g_autofree guint8 *map = g_malloc0 (gst_vloop_map_get_area (size));
+  g_autofree guint8 *map = g_malloc0 (gst_vloop_grid_get_size (size));
   gfloat mean = 0;
 
   for (gint i = 0; i < area; i++) {
@@ -217,9 +217,9 @@ add_calm (const GstVloopShape *zone, const GstVloopChange *all,
 /* Shoulders hardly move, but must go with the head. */
 static GPtrArray *
 extend (const GPtrArray *zones, const GstVloopChanges *changes,
-    const GstVloopMapSize *size, GstVloopJob *job, GError **error)
+    const GstVloopGrid *size, GstVloopJob *job, GError **error)
 {
-  const gint area = gst_vloop_map_get_area (size);
+  const gint area = gst_vloop_grid_get_size (size);
   g_autofree guint8 *kept = g_malloc0 (area);
 
   for (guint i = 0; i < zones->len; i++) {
@@ -303,10 +303,10 @@ gst_vloop_find_zones (const GstVloopBackground *background,
     const GPtrArray *tubes, const GPtrArray *passers, gint second,
     GstVloopJob *job, GError **error)
 {
-  const GstVloopMapSize *size = &background->size;
+  const GstVloopGrid *size = &background->size;
   const gint n_frames = gst_vloop_proxy_get_n_frames (background->proxy);
-  g_autofree guint8 *map = g_malloc0 (gst_vloop_map_get_area (size));
-  g_autofree guint8 *bodies = g_malloc0 (gst_vloop_map_get_area (size));
+  g_autofree guint8 *map = g_malloc0 (gst_vloop_grid_get_size (size));
+  g_autofree guint8 *bodies = g_malloc0 (gst_vloop_grid_get_size (size));
   g_autoptr (GPtrArray) lasting = g_ptr_array_new ();
 
   for (guint i = 0; i < tubes->len; i++) {
@@ -355,8 +355,8 @@ gst_vloop_find_hidden (const GstVloopBackground *background,
     const GArray *zones, const GstVloopChanges *changes, GstVloopJob *job,
     GError **error)
 {
-  const GstVloopMapSize *size = &background->size;
-  const gint area = gst_vloop_map_get_area (size);
+  const GstVloopGrid *size = &background->size;
+  const gint area = gst_vloop_grid_get_size (size);
   g_autofree guint8 *wanted = g_malloc0 (area);
 
   for (guint i = 0; i < zones->len; i++)

@@ -6,6 +6,8 @@
 #include "analysis.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
+#include <gst/vloop/base/refcount.h>
 #include <gst/vloop/base/timing.h>
 
 GstVloopAnalysis *
@@ -28,8 +30,8 @@ gst_vloop_analysis_new (const GstVloopClip *clip, const GstVloopMaskEdge *edge,
   const GstVloopProxy *proxy = clip->proxy;
 
   if (gst_vloop_clip_get_n_frames (clip) == 0) {
-    g_set_error_literal (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_TOO_SHORT,
-        _ ("The clip has no frames."));
+    gst_vloop_fail (
+        error, GST_VLOOP_ERROR_TOO_SHORT, _ ("The clip has no frames."));
     return NULL;
   }
 
@@ -50,17 +52,9 @@ gst_vloop_analysis_new (const GstVloopClip *clip, const GstVloopMaskEdge *edge,
   return g_steal_pointer (&self);
 }
 
-GstVloopAnalysis *
-gst_vloop_analysis_ref (GstVloopAnalysis *self)
-{
-  return g_atomic_rc_box_acquire (self);
-}
-
 static void
-analysis_clear (gpointer data)
+analysis_clear (GstVloopAnalysis *self)
 {
-  GstVloopAnalysis *self = data;
-
   g_free (self->classes);
   g_free (self->largest_step);
   g_free (self->best.costs);
@@ -68,11 +62,7 @@ analysis_clear (gpointer data)
   g_free (self->mean.costs);
 }
 
-void
-gst_vloop_analysis_unref (GstVloopAnalysis *self)
-{
-  g_atomic_rc_box_release_full (self, analysis_clear);
-}
+GST_VLOOP_DEFINE_REF (GstVloopAnalysis, gst_vloop_analysis, analysis_clear)
 
 gboolean
 gst_vloop_analysis_fits (const GstVloopAnalysis *self, const GstVloopClip *clip)

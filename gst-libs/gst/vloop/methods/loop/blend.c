@@ -7,6 +7,7 @@
 
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/message.h>
 #include <gst/vloop/base/timing.h>
 #include <gst/vloop/math/poisson.h>
 #include <string.h>
@@ -232,7 +233,7 @@ gst_vloop_blend_solve (const GstVloopLoopPlan *plan, const GstVloopClip *clip,
     .n_cells = gst_vloop_grid_get_size (&plan->grid) };
 
   if (!gst_vloop_blend_fits (plan, clip)) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
+    gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
         _ ("max-memory (%.1f MiB) has no room to blend a loop of %.3g s."),
         GST_VLOOP_MIB (clip->max_bytes),
         gst_vloop_frames_to_seconds (&clip->info, length));

@@ -61,24 +61,6 @@ track_rows (const Task *self, gint first_row, gint n_rows, guint8 *tracks)
   }
 }
 
-/* The range of the luma round entry (@x, @y), in the middle frame. */
-static gint
-get_contrast (const GstVloopProxy *proxy, gint x, gint y)
-{
-  gint low = G_MAXUINT8, high = 0;
-
-  for (gint j = MAX (2 * y - 1, 0); j < MIN (2 * y + 3, proxy->height); j++) {
-    const guint8 *row = gst_vloop_proxy_get_row (
-        proxy, gst_vloop_proxy_get_n_frames (proxy) / 2, j);
-
-    for (gint i = MAX (2 * x - 1, 0); i < MIN (2 * x + 3, proxy->width); i++) {
-      low = MIN (low, row[i]);
-      high = MAX (high, row[i]);
-    }
-  }
-  return high - low;
-}
-
 static GstVloopClass
 classify_sample (const guint8 *track, gint size, gint slack)
 {
@@ -110,9 +92,10 @@ classify_rows (guint task, guint worker, gpointer data)
 
     for (gint x = 0; x < proxy->width; x++) {
       const gint entry = (first + y) * analysis->width + x / 2;
-      const gint slack = analysis->is_stabilized
-          ? SHIMMER * get_contrast (proxy, x / 2, first + y)
-          : 0;
+      const gint slack = analysis->is_stabilized ? SHIMMER *
+              gst_vloop_proxy_get_contrast (proxy, analysis->n_frames / 2,
+                  x / 2 * 2 - 1, 2 * (first + y) - 1, 4)
+                                                 : 0;
 
       for (guint i = 0; i < G_N_ELEMENTS (rows); i++) {
         const guint8 *track = tracks + rows[i] * proxy->width + x;

@@ -4,6 +4,7 @@
 #include "config.h"
 
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/timing.h>
 #include <string.h>
 
 #include "compact.h"
@@ -66,11 +67,6 @@ static const GstVloopPlanClass pack_plan_class = {
 };
 
 static void
-pack_scene_clear (GstVloopScene *scene)
-{
-}
-
-static void
 pack_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
 {
   const PackPlan *plan = (const PackPlan *) scene->plan;
@@ -81,7 +77,6 @@ pack_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
 }
 
 static const GstVloopSceneClass pack_scene_class = {
-  .clear = pack_scene_clear,
   .render = pack_scene_render,
   .get_frame = gst_vloop_scene_draw,
 };
@@ -100,8 +95,8 @@ make_scene (const Repack *self, guint n_frames, const GstVloopClip *clip,
       &pack_scene_class, sizeof *scene, &plan->parent, clip, job);
   gst_vloop_plan_unref (&plan->parent);
   /* No frame of it may be skipped or repeated. */
-  scene->info.fps_n = self->source->info.fps_n = scene->layout.fps_n;
-  scene->info.fps_d = self->source->info.fps_d = scene->layout.fps_d;
+  gst_vloop_info_copy_rate (&scene->info, &scene->layout);
+  gst_vloop_info_copy_rate (&self->source->info, &scene->layout);
   scene->track = g_steal_pointer (&self->source->track);
   return scene;
 }

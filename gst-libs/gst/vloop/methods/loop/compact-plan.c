@@ -5,6 +5,7 @@
 
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/message.h>
 #include <gst/vloop/base/timing.h>
 #include <gst/vloop/model/archive.h>
 #include <gst/vloop/subject/playback.h>
@@ -127,7 +128,7 @@ gst_vloop_compact_plan_new (const GstVloopLoopPlan *plan,
   if (MAX (n_frames, plan->parent.length) > GST_VLOOP_MAX_FRAMES ||
       !gst_vloop_memory_fits_scene (
           clip->max_bytes, (guint64) longest * clip->info.size)) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
+    gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
         _ ("A compact video of %u frames is too long, or does not fit in "
            "max-memory. Try a shorter loop, or free-run."),
         (guint) n_frames);
@@ -258,7 +259,7 @@ gst_vloop_compact_plan_load (const GstVloopPlanFile *file, const gchar *name,
   GstVloopLoopPlan stored = { 0 };
 
   if (!g_str_equal (file->kind, GST_VLOOP_COMPACT_KIND)) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_BAD_PLAN,
+    gst_vloop_fail (error, GST_VLOOP_ERROR_BAD_PLAN,
         _ ("%s is a plan, but not that of a compact video."), name);
     return NULL;
   }
@@ -275,7 +276,7 @@ gst_vloop_compact_plan_load (const GstVloopPlanFile *file, const gchar *name,
   if (n_frames != gst_vloop_clip_get_n_frames (clip) ||
       !is_same_side (clip->info.width, width) ||
       !is_same_side (clip->info.height, height)) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_STALE_PLAN,
+    gst_vloop_fail (error, GST_VLOOP_ERROR_STALE_PLAN,
         _ ("%s belongs to another video: it has %u frames of %dx%d, and this "
            "one %u of %dx%d."),
         name, n_frames, width, height, gst_vloop_clip_get_n_frames (clip),
@@ -292,7 +293,7 @@ gst_vloop_compact_plan_load (const GstVloopPlanFile *file, const gchar *name,
     return NULL;
   }
   if (!check_print (self, clip)) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_STALE_PLAN,
+    gst_vloop_fail (error, GST_VLOOP_ERROR_STALE_PLAN,
         _ ("%s belongs to another video: the pictures differ."), name);
     return NULL;
   }

@@ -6,7 +6,6 @@
 #include "details.h"
 
 #include <gst/vloop/base/describe.h>
-#include <gst/vloop/base/timing.h>
 #include <string.h>
 
 #include "levels.h"
@@ -117,19 +116,19 @@ describe_loop (const GstVloopLoopPlan *plan)
   guint counts[G_MAXUINT8 + 1] = { 0 }, index;
 
   for (gint i = 0; i < n_entries; i++) {
-    const gint x = (i % size.width << analysis->shift) >> plan->grid.shift;
-    const gint y = (i / size.width << analysis->shift) >> plan->grid.shift;
+    const gint cell = gst_vloop_grid_find_cell (&plan->grid,
+        i % size.width << analysis->shift, i / size.width << analysis->shift);
 
-    if (g_array_binary_search (loops, &plan->cells[y * plan->grid.width + x],
-            compare_loops, &index))
+    if (g_array_binary_search (
+            loops, &plan->cells[cell], compare_loops, &index))
       map[i] = index + 1;
     counts[map[i]]++;
   }
 
-  GstStructure *loop = gst_structure_new ("loop", "n-frames", G_TYPE_UINT,
-      plan->parent.length, "duration", G_TYPE_UINT64,
-      gst_vloop_frame_to_time (info, plan->parent.length), "moving-share",
-      G_TYPE_DOUBLE, 1 - (gdouble) counts[0] / n_entries, NULL);
+  GstStructure *loop = gst_vloop_describe_length (
+      "loop", info, plan->parent.length);
+  gst_structure_set (loop, "moving-share", G_TYPE_DOUBLE,
+      1 - (gdouble) counts[0] / n_entries, NULL);
   gst_vloop_structure_ensure_array (loop, "stretches");
   for (guint i = 0; i < loops->len; i++) {
     const GstVloopCellLoop *cell = &g_array_index (loops, GstVloopCellLoop, i);

@@ -6,6 +6,7 @@
 #include "dynamism.h"
 
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/timing.h>
 #include <gst/vloop/render/stencil.h>
 #include <string.h>
 
@@ -64,7 +65,7 @@ dynamism_clear (GstVloopScene *scene)
   g_clear_pointer (&self->compositor, gst_vloop_compositor_free);
   gst_vloop_packer_clear (&self->packer);
   g_clear_pointer (&self->still, g_bytes_unref);
-  g_clear_pointer (&self->stencil, gst_vloop_stencil_free);
+  g_clear_pointer (&self->stencil, g_free);
   g_free (self->unpacked);
   g_free (self->taps);
   g_free (self->steps);
@@ -289,8 +290,7 @@ gst_vloop_dynamism_scene_new (
   self->plan = (const GstVloopLoopPlan *) loop->plan;
   self->loop = loop;
   /* This scene does the change of rate, if there is one. */
-  loop->info.fps_n = loop->layout.fps_n;
-  loop->info.fps_d = loop->layout.fps_d;
+  gst_vloop_info_copy_rate (&loop->info, &loop->layout);
   scene->track = g_steal_pointer (&loop->track);
 
   const gint n_cells = gst_vloop_grid_get_size (&self->plan->grid);
@@ -366,7 +366,7 @@ gst_vloop_dynamism_scene_find_region (
     return 0;
 
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
-  const gint cell = (y >> grid->shift) * grid->width + (x >> grid->shift);
+  const gint cell = gst_vloop_grid_find_cell (grid, x, y);
   if (looping != NULL)
     *looping = is_looping (self, cell);
   return self->levels->regions[cell];

@@ -62,16 +62,13 @@ try_cut (
   gst_vloop_mincut_reset (self->cut);
   for (gint pass = 0; pass < 2; pass++) {
     for (gint k = 0; k < n; k++) {
-      const gint i = cells[k], x = i % width;
-      const gint others[] = { x > 0 ? i - 1 : -1, x + 1 < width ? i + 1 : -1,
-        i - width, i + width };
+      const gint i = cells[k];
+      gint others[4];
+      const gint n_others = gst_vloop_list_adjacent (i, width, n_cells, others);
       gint32 cost = UNIT * (self->activities[i] - price);
 
-      for (guint j = 0; j < G_N_ELEMENTS (others); j++) {
+      for (gint j = 0; j < n_others; j++) {
         const gint other = others[j];
-
-        if (other < 0 || other >= n_cells)
-          continue;
 
         const gint32 seam = UNIT * beta * (self->seams[i] + self->seams[other]);
         if (self->states[other] != UNDECIDED)

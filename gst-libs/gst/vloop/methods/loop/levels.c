@@ -6,7 +6,7 @@
 #include "levels.h"
 
 #include <gst/vloop/base/describe.h>
-#include <gst/vloop/base/timing.h>
+#include <gst/vloop/base/refcount.h>
 #include <gst/vloop/subject/fill.h>
 #include <gst/vloop/subject/playback.h>
 
@@ -133,28 +133,16 @@ gst_vloop_levels_new (const GstVloopLoopPlan *plan, const GstVloopProxy *proxy,
   return g_steal_pointer (&self);
 }
 
-GstVloopLevels *
-gst_vloop_levels_ref (GstVloopLevels *self)
-{
-  return g_atomic_rc_box_acquire (self);
-}
-
 static void
-levels_clear (gpointer data)
+levels_clear (GstVloopLevels *self)
 {
-  GstVloopLevels *self = data;
-
   g_clear_pointer (&self->still_map, gst_vloop_still_map_unref);
   g_free (self->thresholds);
   g_free (self->own_thresholds);
   g_free (self->regions);
 }
 
-void
-gst_vloop_levels_unref (GstVloopLevels *self)
-{
-  g_atomic_rc_box_release_full (self, levels_clear);
-}
+GST_VLOOP_DEFINE_REF (GstVloopLevels, gst_vloop_levels, levels_clear)
 
 static GstStructure *
 describe_region (
@@ -163,7 +151,7 @@ describe_region (
   const GstVloopGrid *grid = &plan->grid;
   const GstVideoInfo *info = &plan->parent.clip_info;
   g_autofree gint *by_period = g_new0 (gint, plan->parent.clip_frames + 1);
-  gint left = grid->width, top = grid->height, right = 0, bottom = 0;
+  GstVloopBox box = { 0 };
   gdouble area = 0, threshold = 0;
   guint period = 0;
 
@@ -172,25 +160,23 @@ describe_region (
 
     if (self->regions[i] != region)
       continue;
-    left = MIN (left, i % grid->width);
-    top = MIN (top, i / grid->width);
-    right = MAX (right, i % grid->width + 1);
-    bottom = i / grid->width + 1;
+    gst_vloop_box_add_cell (&box, grid, i);
     area += n_pixels;
     threshold += (gdouble) n_pixels * self->thresholds[i] / 65536;
     if (++by_period[plan->cells[i].period] > by_period[period])
       period = plan->cells[i].period;
   }
 
-  left = MIN (left << grid->shift, info->width);
-  top = MIN (top << grid->shift, info->height);
-  return gst_structure_new ("region", "id", G_TYPE_UINT, region, "x",
-      G_TYPE_INT, left, "y", G_TYPE_INT, top, "width", G_TYPE_INT,
-      MIN (right << grid->shift, info->width) - left, "height", G_TYPE_INT,
-      MIN (bottom << grid->shift, info->height) - top, "share", G_TYPE_DOUBLE,
-      area / (info->width * info->height), "n-frames", G_TYPE_UINT, period,
-      "duration", G_TYPE_UINT64, gst_vloop_frame_to_time (info, period),
-      "wake-threshold", G_TYPE_DOUBLE, threshold / MAX (area, 1), NULL);
+  const GstVideoRectangle place = gst_vloop_grid_get_rectangle (
+      grid, &box, info);
+  GstStructure *entry = gst_structure_new ("region", "id", G_TYPE_UINT, region,
+      "x", G_TYPE_INT, place.x, "y", G_TYPE_INT, place.y, "width", G_TYPE_INT,
+      place.w, "height", G_TYPE_INT, place.h, "share", G_TYPE_DOUBLE,
+      area / (info->width * info->height), NULL);
+  gst_vloop_structure_set_length (entry, info, period);
+  gst_structure_set (
+      entry, "wake-threshold", G_TYPE_DOUBLE, threshold / MAX (area, 1), NULL);
+  return entry;
 }
 
 void

@@ -50,8 +50,7 @@ gst_vloop_loop_recipe_init (GstVloopRecipe *recipe,
   /* From the clip's start, since the fingerprint has no timestamps. */
   if (extras->has_still_time)
     gst_vloop_recipe_add_number (recipe, "still-time",
-        extras->still_time - gst_vloop_clip_get_start (*clip) -
-            (*clip)->stream_offset,
+        extras->still_time - gst_vloop_clip_get_stream_start (*clip),
         G_MININT64);
 }
 

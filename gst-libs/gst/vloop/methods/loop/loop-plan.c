@@ -59,11 +59,8 @@ loop_plan_describe (const GstVloopPlan *plan, GstStructure *stats)
   /* The main one first, and then by their shares. */
   for (guint period = self->period; period > 0;) {
     if (shares[period] > 0)
-      gst_vloop_structure_append (stats, "periods",
-          gst_structure_new ("period", "n-frames", G_TYPE_UINT, period,
-              "duration", G_TYPE_UINT64,
-              gst_vloop_frame_to_time (&plan->clip_info, period), "share",
-              G_TYPE_DOUBLE, shares[period], NULL));
+      gst_vloop_structure_append_period (
+          stats, &plan->clip_info, period, shares[period]);
     shares[period] = 0;
     period = 0;
     for (guint other = 2; other <= plan->clip_frames; other++)
@@ -95,8 +92,7 @@ choose_still (GstVloopLoopPlan *self, const GstVloopClip *clip,
   if (!extras->has_still_time)
     return TRUE;
 
-  const GstClockTimeDiff start =
-      (GstClockTimeDiff) gst_vloop_clip_get_start (clip) + clip->stream_offset;
+  const GstClockTimeDiff start = gst_vloop_clip_get_stream_start (clip);
   const GstClockTimeDiff since = (GstClockTimeDiff) extras->still_time - start;
   const GstClockTimeDiff duration = gst_vloop_frame_to_time (
       &clip->info, n_frames);

@@ -46,7 +46,7 @@ loop_scene_clear (GstVloopScene *scene)
   g_clear_pointer (&self->fill, gst_vloop_fill_free);
   g_clear_pointer (&self->subjects, gst_vloop_layers_free);
   g_clear_pointer (&self->still, g_bytes_unref);
-  g_clear_pointer (&self->stencil, gst_vloop_stencil_free);
+  g_free (self->stencil);
 }
 
 static gboolean

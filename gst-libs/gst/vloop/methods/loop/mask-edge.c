@@ -63,25 +63,6 @@ get_rise (const guint8 *shades, gint width, gint height, gint x, gint y)
 }
 
 static void
-read_still (const GstVloopProxy *proxy, gint t, Point *point)
-{
-  gint low = G_MAXUINT8, high = 0;
-
-  for (gint y = MAX (point->y - 2, 0); y < MIN (point->y + 3, proxy->height);
-       y++) {
-    const guint8 *row = gst_vloop_proxy_get_row (proxy, t, y);
-
-    for (gint x = MAX (point->x - 2, 0); x < MIN (point->x + 3, proxy->width);
-         x++) {
-      low = MIN (low, row[x]);
-      high = MAX (high, row[x]);
-    }
-  }
-  point->still = gst_vloop_proxy_get_row (proxy, t, point->y)[point->x];
-  point->contrast = high - low;
-}
-
-static void
 list_points (GstVloopMaskEdge *self, const GstVloopStillMap *still)
 {
   const GstVloopProxy *proxy = self->proxy;
@@ -96,8 +77,10 @@ list_points (GstVloopMaskEdge *self, const GstVloopStillMap *still)
 
       if (point.rise < MIN_RISE)
         continue;
-      read_still (
-          proxy, still->frames[get_cell (self, &still->grid, &point)], &point);
+
+      const gint t = still->frames[get_cell (self, &still->grid, &point)];
+      point.still = gst_vloop_proxy_get_row (proxy, t, y)[x];
+      point.contrast = gst_vloop_proxy_get_contrast (proxy, t, x - 2, y - 2, 5);
       g_array_append_val (self->points, point);
     }
   }

@@ -6,7 +6,9 @@
 #include "periods.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
 #include <gst/vloop/base/timing.h>
+#include <gst/vloop/model/plan-private.h>
 #include <math.h>
 
 #include "timemap.h"
@@ -31,24 +33,17 @@ gst_vloop_period_range_init (GstVloopPeriodRange *self,
   const guint n_frames = analysis->n_frames;
   guint64 shortest = gst_vloop_duration_to_frames (info, params->min_period);
   guint64 longest = gst_vloop_duration_to_frames (info, params->max_period);
-  guint64 length = gst_vloop_duration_to_frames (info, params->loop_duration);
   guint64 second = gst_vloop_duration_to_frames (info, GST_SECOND);
 
-  if (shortest > n_frames) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_TOO_SHORT,
+  if (shortest > n_frames)
+    return gst_vloop_fail (error, GST_VLOOP_ERROR_TOO_SHORT,
         _ ("min-period (%g s) is longer than the clip (%.3g s)."),
         (gdouble) params->min_period / GST_SECOND,
         gst_vloop_frames_to_seconds (info, n_frames));
+  if (!gst_vloop_plan_get_loop_length (
+          info, params->loop_duration, &self->length, error))
     return FALSE;
-  }
-  if (length > GST_VLOOP_MAX_FRAMES) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
-        _ ("loop-duration (%g s) is more than the limit of %d frames."),
-        (gdouble) params->loop_duration / GST_SECOND, GST_VLOOP_MAX_FRAMES);
-    return FALSE;
-  }
 
-  self->length = params->loop_duration ? MAX (length, 1) : 0;
   self->longest = params->max_period ? CLAMP (longest, 1, n_frames) : n_frames;
   if (self->length > 0)
     self->longest = MIN (self->longest, self->length + self->length / 4);

@@ -26,15 +26,6 @@ typedef struct
   gfloat depth;
 } Dip;
 
-static void
-append_structure (GValue *array, GstStructure *structure)
-{
-  GValue value = G_VALUE_INIT;
-
-  g_value_take_boxed (g_value_init (&value, GST_TYPE_STRUCTURE), structure);
-  gst_value_array_append_and_take_value (array, &value);
-}
-
 /* How far the costs rise on one side of @period before they fall below it. */
 static gfloat
 get_rim (const GstVloopAnalysis *self, gint period, gint direction)
@@ -70,20 +61,12 @@ find_dips (const GstVloopAnalysis *self)
   return dips;
 }
 
-static GstStructure *
-describe_period (const GstVloopAnalysis *self, const gchar *name, guint period)
-{
-  return gst_structure_new (name, "n-frames", G_TYPE_UINT, period, "duration",
-      G_TYPE_UINT64, gst_vloop_frame_to_time (&self->info, period), NULL);
-}
-
 static void
 add_periods (const GstVloopAnalysis *self, GstStructure *report)
 {
   g_autoptr (GArray) dips = find_dips (self);
-  GValue periods = G_VALUE_INIT;
 
-  gst_value_array_init (&periods, MAX_LISTED);
+  gst_vloop_structure_ensure_array (report, "motion-periods");
   for (guint n = 0; n < MAX_LISTED && dips->len > 0; n++) {
     const Dip *all = &g_array_index (dips, Dip, 0);
     gfloat deepest = 0;
@@ -94,13 +77,13 @@ add_periods (const GstVloopAnalysis *self, GstStructure *report)
     while (all[best].depth < deepest - SAME_DEPTH)
       best++;
 
-    GstStructure *period = describe_period (self, "period", all[best].period);
+    GstStructure *period = gst_vloop_describe_length (
+        "period", &self->info, all[best].period);
     gst_structure_set (
         period, "strength", G_TYPE_DOUBLE, (gdouble) all[best].depth, NULL);
-    append_structure (&periods, period);
+    gst_vloop_structure_append (report, "motion-periods", period);
     g_array_remove_index (dips, best);
   }
-  gst_structure_take_value (report, "motion-periods", &periods);
 }
 
 /* The best cut in each fifth of the allowed periods, cheapest first. Returns
@@ -112,7 +95,6 @@ add_cuts (const GstVloopAnalysis *self, GstStructure *report)
   const gfloat *costs = self->best.costs;
   GstVloopPeriodRange range;
   guint best[MAX_LISTED];
-  GValue cuts = G_VALUE_INIT;
 
   gst_vloop_period_range_init (&range, self, &params, NULL);
   /* The whole clip's cost is not measured, so it is not offered. */
@@ -130,17 +112,16 @@ add_cuts (const GstVloopAnalysis *self, GstStructure *report)
     best[place] = period;
   }
 
-  gst_value_array_init (&cuts, MAX_LISTED);
+  gst_vloop_structure_ensure_array (report, "cuts");
   for (guint i = 0; i < n_cuts; i++) {
-    GstStructure *cut = describe_period (self, "cut", best[i]);
+    GstStructure *cut = gst_vloop_describe_length ("cut", &self->info, best[i]);
     const guint start = self->best_starts[best[i]];
 
     gst_structure_set (cut, "start-frame", G_TYPE_UINT, start, "start",
         G_TYPE_UINT64, gst_vloop_frame_to_time (&self->info, start), "cost",
         G_TYPE_DOUBLE, (gdouble) costs[best[i]], NULL);
-    append_structure (&cuts, cut);
+    gst_vloop_structure_append (report, "cuts", cut);
   }
-  gst_structure_take_value (report, "cuts", &cuts);
   return n_cuts > 0 ? costs[best[0]] : G_MAXFLOAT;
 }
 

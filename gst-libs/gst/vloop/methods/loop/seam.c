@@ -6,6 +6,7 @@
 #include "seam.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/timing.h>
 #include <gst/vloop/error.h>
 #include <gst/vloop/model/clip-private.h>
 #include <math.h>
@@ -29,7 +30,7 @@ struct _GstVloopSeam
 {
   GstVideoInfo source, small;
   GstVideoConverter *converter;
-  GstBuffer *first, *last;
+  guint8 *first, *last; /* In the format of @small. */
   guint n_frames, n_blocks;
   /* Step n leads to frame n, so step 0 is the join. Each has a guint16 for
    * every block: the root mean square of the difference. */
@@ -51,8 +52,8 @@ void
 gst_vloop_seam_free (GstVloopSeam *self)
 {
   g_clear_pointer (&self->converter, gst_video_converter_free);
-  gst_clear_buffer (&self->first);
-  gst_clear_buffer (&self->last);
+  g_free (self->first);
+  g_free (self->last);
   g_ptr_array_unref (self->steps);
   g_clear_pointer (&self->finder, gst_vloop_fault_finder_free);
   g_free (self);
@@ -75,10 +76,10 @@ choose_size (GstVloopSeam *self, const GstVideoInfo *info)
   self->finder = gst_vloop_fault_finder_new (columns * BLOCK, rows * BLOCK);
 }
 
-static GstBuffer *
+static guint8 *
 shrink (GstVloopSeam *self, const GstVideoFrame *frame)
 {
-  GstVideoFrame whole = *frame, small;
+  GstVideoFrame whole = *frame;
 
   whole.info.interlace_mode = GST_VIDEO_INTERLACE_MODE_PROGRESSIVE;
   whole.flags = GST_VIDEO_FRAME_FLAG_NONE;
@@ -86,8 +87,7 @@ shrink (GstVloopSeam *self, const GstVideoFrame *frame)
       !gst_video_info_is_equal (&whole.info, &self->source)) {
     g_clear_pointer (&self->converter, gst_video_converter_free);
     self->source = whole.info;
-    self->small.fps_n = whole.info.fps_n;
-    self->small.fps_d = whole.info.fps_d;
+    gst_vloop_info_copy_rate (&self->small, &whole.info);
     self->converter = gst_video_converter_new (&self->source, &self->small,
         gst_structure_new ("config", GST_VIDEO_CONVERTER_OPT_RESAMPLER_METHOD,
             GST_TYPE_VIDEO_RESAMPLER_METHOD, GST_VIDEO_RESAMPLER_METHOD_LINEAR,
@@ -95,28 +95,23 @@ shrink (GstVloopSeam *self, const GstVideoFrame *frame)
             GST_VIDEO_ALPHA_MODE_SET, NULL));
   }
 
-  GstBuffer *buffer = gst_buffer_new_allocate (NULL, self->small.size, NULL);
-  if (gst_video_frame_map (&small, &self->small, buffer, GST_MAP_WRITE)) {
-    gst_video_converter_frame (self->converter, &whole, &small);
-    gst_vloop_fault_finder_add (self->finder,
-        &(GstVloopImage){ small.data[0], small.info.width, small.info.height,
-            small.info.stride[0] });
-    gst_video_frame_unmap (&small);
-  }
-  return buffer;
+  GstVideoFrame small = gst_vloop_frame_wrap (
+      &self->small, g_malloc (self->small.size));
+  gst_video_converter_frame (self->converter, &whole, &small);
+  gst_vloop_fault_finder_add (self->finder,
+      &(GstVloopImage){ small.data[0], small.info.width, small.info.height,
+          small.info.stride[0] });
+  return small.data[0];
 }
 
 static guint16 *
-measure_step (const GstVloopSeam *self, GstBuffer *from, GstBuffer *to)
+measure_step (const GstVloopSeam *self, const guint8 *from, const guint8 *to)
 {
   const GstVideoInfo *info = &self->small;
   const gint columns = info->width / BLOCK;
   g_autofree guint *sums = g_new0 (guint, self->n_blocks);
   guint16 *step = g_new (guint16, self->n_blocks);
-  GstMapInfo a, b;
 
-  gst_buffer_map (from, &a, GST_MAP_READ);
-  gst_buffer_map (to, &b, GST_MAP_READ);
   for (gint c = 0; c < 3; c++) {
     const gint side = c == 0 ? BLOCK : BLOCK / 2;
 
@@ -124,14 +119,12 @@ measure_step (const GstVloopSeam *self, GstBuffer *from, GstBuffer *to)
       const gsize row = info->offset[c] + (gsize) y * info->stride[c];
 
       for (gint x = 0; x < columns * side; x++) {
-        const gint difference = a.data[row + x] - b.data[row + x];
+        const gint difference = from[row + x] - to[row + x];
 
         sums[y / side * columns + x / side] += difference * difference;
       }
     }
   }
-  gst_buffer_unmap (from, &a);
-  gst_buffer_unmap (to, &b);
 
   for (guint i = 0; i < self->n_blocks; i++)
     step[i] = (guint16) (UNIT * sqrt (sums[i]) / BLOCK);
@@ -140,7 +133,7 @@ measure_step (const GstVloopSeam *self, GstBuffer *from, GstBuffer *to)
 
 /* Compared with the first frame, so that the slowest motion adds up. */
 static gboolean
-has_moved (const GstVloopSeam *self, GstBuffer *frame)
+has_moved (const GstVloopSeam *self, const guint8 *frame)
 {
   g_autofree guint16 *step = measure_step (self, self->first, frame);
 
@@ -164,13 +157,14 @@ gst_vloop_seam_add (
   if (self->n_frames == 0)
     choose_size (self, &frame->info);
 
-  g_autoptr (GstBuffer) small = shrink (self, frame);
+  guint8 *small = shrink (self, frame);
   if (self->n_frames++ == 0)
-    self->first = gst_buffer_ref (small);
+    self->first = g_memdup2 (small, self->small.size);
   g_ptr_array_add (
       self->steps, self->last ? measure_step (self, self->last, small) : NULL);
   self->moves = self->moves || has_moved (self, small);
-  gst_buffer_replace (&self->last, small);
+  g_free (self->last);
+  self->last = small;
   return TRUE;
 }
 

@@ -6,6 +6,7 @@
 #include "still.h"
 
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/refcount.h>
 #include <gst/vloop/math/expansion.h>
 #include <gst/vloop/math/filters.h>
 #include <gst/vloop/subject/fill.h>
@@ -116,10 +117,10 @@ get_seam (gint cell, gboolean down, guint label, guint other_label,
 GstVloopStillMap *
 gst_vloop_still_map_alloc (const GstVloopGrid *grid)
 {
-  GstVloopStillMap *self = g_atomic_rc_box_new (GstVloopStillMap);
+  GstVloopStillMap *self = g_atomic_rc_box_alloc0 (
+      sizeof *self + gst_vloop_grid_get_size (grid) * sizeof *self->frames);
 
   self->grid = *grid;
-  self->frames = g_new0 (guint16, gst_vloop_grid_get_size (grid));
   return self;
 }
 
@@ -150,23 +151,7 @@ gst_vloop_still_map_new (const GstVloopProxy *proxy, guint base,
   return g_steal_pointer (&map);
 }
 
-GstVloopStillMap *
-gst_vloop_still_map_ref (GstVloopStillMap *self)
-{
-  return g_atomic_rc_box_acquire (self);
-}
-
-static void
-still_map_clear (gpointer data)
-{
-  g_free (((GstVloopStillMap *) data)->frames);
-}
-
-void
-gst_vloop_still_map_unref (GstVloopStillMap *self)
-{
-  g_atomic_rc_box_release_full (self, still_map_clear);
-}
+GST_VLOOP_DEFINE_REF (GstVloopStillMap, gst_vloop_still_map, NULL)
 
 guint
 gst_vloop_still_map_get_frame (
@@ -175,8 +160,7 @@ gst_vloop_still_map_get_frame (
   const gint x = (2 * (cell % grid->width) + 1) << (grid->shift - 1);
   const gint y = (2 * (cell / grid->width) + 1) << (grid->shift - 1);
 
-  return self->frames[(y >> self->grid.shift) * self->grid.width +
-      (x >> self->grid.shift)];
+  return self->frames[gst_vloop_grid_find_cell (&self->grid, x, y)];
 }
 
 GBytes *
@@ -198,7 +182,7 @@ gst_vloop_still_draw (const GstVloopStillMap *map,
       return NULL;
   }
 
-  GstVloopCompositor *compositor = gst_vloop_compositor_new (
+  g_autoptr (GstVloopCompositor) compositor = gst_vloop_compositor_new (
       layout, &map->grid, workers, error);
   if (compositor == NULL)
     return NULL;
@@ -207,7 +191,6 @@ gst_vloop_still_draw (const GstVloopStillMap *map,
   if (fill != NULL)
     gst_vloop_fill_apply (fill, taps, NULL);
   gst_vloop_compositor_draw (compositor, sources, taps, NULL, NULL, pixels);
-  gst_vloop_compositor_free (compositor);
   if (subjects != NULL)
     gst_vloop_layers_draw_still (subjects, sources, layout, pixels, workers);
   return g_bytes_new_take (g_steal_pointer (&pixels), layout->size);

@@ -14,7 +14,7 @@
 typedef struct
 {
   GstVloopGrid grid; /* Its own, so that all methods and efforts agree. */
-  guint16 *frames; /* For each cell. */
+  guint16 frames[]; /* For each cell. */
 } GstVloopStillMap;
 
 /* All of frame 0. */

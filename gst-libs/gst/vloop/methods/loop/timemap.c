@@ -54,25 +54,14 @@ gst_vloop_cell_loop_get_bounce (
 }
 
 static void
-add_tap (GstVloopTaps *taps, gint frame, gint weight)
-{
-  gint k = 0;
-
-  if (weight == 0)
-    return;
-  while (taps->weights[k] > 0 && taps->frames[k] != frame)
-    k++;
-  taps->frames[k] = frame;
-  taps->weights[k] += weight;
-}
-
-static void
 add_place (GstVloopTaps *taps, gint place, gint weight, gint last_frame)
 {
   gint later = weight * (place % ONE) / ONE;
 
-  add_tap (taps, MIN (place / ONE, last_frame), weight - later);
-  add_tap (taps, MIN (place / ONE + 1, last_frame), later);
+  if (weight > later)
+    gst_vloop_taps_add (taps, MIN (place / ONE, last_frame), weight - later);
+  if (later > 0)
+    gst_vloop_taps_add (taps, MIN (place / ONE + 1, last_frame), later);
 }
 
 GstVloopTaps

@@ -38,12 +38,10 @@ get_colour (GstVloopView view, const GstVloopLoopPlan *plan,
     [GST_VLOOP_CLASS_LOOPABLE] = { 0, 1, 0 },
   };
   const GstVloopAnalysis *analysis = plan->analysis;
-  const GstVloopCellLoop *loop =
-      &plan->cells[(y >> plan->grid.shift) * plan->grid.width +
-          (x >> plan->grid.shift)];
-  const GstVloopMapSize *size = subjects ? &plan->subjects->size : NULL;
+  const gint cell = gst_vloop_grid_find_cell (&plan->grid, x, y);
+  const GstVloopCellLoop *loop = &plan->cells[cell];
   const guint subject = subjects
-      ? subjects[(y >> size->shift) * size->width + (x >> size->shift)]
+      ? subjects[gst_vloop_grid_find_cell (&plan->subjects->size, x, y)]
       : 0;
 
   if (view == GST_VLOOP_VIEW_SUBJECTS)
@@ -60,13 +58,11 @@ get_colour (GstVloopView view, const GstVloopLoopPlan *plan,
   if (loop->period == 1)
     return grey;
   if (view == GST_VLOOP_VIEW_REGIONS && levels != NULL)
-    return palette[(levels->regions[loop - plan->cells] - 1) %
-        G_N_ELEMENTS (palette)];
+    return palette[(levels->regions[cell] - 1) % G_N_ELEMENTS (palette)];
   if (view == GST_VLOOP_VIEW_THRESHOLDS && levels != NULL)
-    return get_ramp (levels->thresholds[loop - plan->cells], G_MAXUINT16);
+    return get_ramp (levels->thresholds[cell], G_MAXUINT16);
   if (view == GST_VLOOP_VIEW_MORPHS)
-    return get_ramp (
-        plan->morphs ? plan->morphs[loop - plan->cells] : 0, G_MAXUINT8);
+    return get_ramp (plan->morphs ? plan->morphs[cell] : 0, G_MAXUINT8);
   if (view == GST_VLOOP_VIEW_PERIODS)
     return get_ramp (loop->period, plan->parent.clip_frames);
   return get_ramp (loop->start, plan->parent.clip_frames - loop->period);

@@ -58,5 +58,3 @@ void gst_vloop_projector_free (GstVloopProjector *projector);
  * same component of frame @t of the pan, or of its proxy. */
 void gst_vloop_projector_sample (const GstVloopProjector *projector, gint t,
     const GstVloopComponent *source, gint x, gint y, gint n, guint8 *samples);
-
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopProjector, gst_vloop_projector_free)

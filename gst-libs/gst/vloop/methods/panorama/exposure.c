@@ -160,13 +160,6 @@ gst_vloop_exposure_find (GstVloopExposure *self, const GstVloopVolume *volume,
   find_levels (self, volume, canvas);
 }
 
-void
-gst_vloop_exposure_clear (GstVloopExposure *self)
-{
-  g_clear_pointer (&self->gains, g_free);
-  g_clear_pointer (&self->levels, g_free);
-}
-
 /* Colour gets half of the gain: all of it would be right in the shade, and none
  * in the highlights. */
 static void

@@ -21,7 +21,6 @@ typedef struct
 /* Fills in @exposure. @black is the 8-bit level of black. */
 void gst_vloop_exposure_find (GstVloopExposure *exposure,
     const GstVloopVolume *volume, const GstVloopCanvas *canvas, gint black);
-void gst_vloop_exposure_clear (GstVloopExposure *exposure);
 
 void gst_vloop_exposure_apply_to_volume (const GstVloopExposure *exposure,
     GstVloopVolume *volume, const GstVloopCanvas *canvas, gint black);
@@ -37,11 +36,3 @@ void gst_vloop_exposer_free (GstVloopExposer *exposer);
 /* To @n samples of frame @t from (@x, @y) on, which have the shape's step. */
 void gst_vloop_exposer_apply (const GstVloopExposer *exposer, gint t, gint x,
     gint y, gint n, guint8 *samples);
-
-static inline gint
-gst_vloop_get_black (const GstVideoInfo *info)
-{
-  return info->colorimetry.range == GST_VIDEO_COLOR_RANGE_16_235 ? 16 : 0;
-}
-
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopExposer, gst_vloop_exposer_free)

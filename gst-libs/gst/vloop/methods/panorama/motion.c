@@ -155,10 +155,8 @@ guess_poses (Solver *self)
 static void
 look_at_key (const Solver *self, gint k, GstVloopPyramid *pyramid)
 {
-  const GstVloopImage luma = gst_vloop_proxy_get_luma (
-      self->proxy, self->tracks->first + get_key (self, k));
-
-  gst_vloop_pyramid_fill (pyramid, &luma);
+  gst_vloop_pyramid_load (
+      pyramid, self->proxy, self->tracks->first + get_key (self, k));
 }
 
 /* Every @stride-th feature of key @a, as found in the pyramid of key @b when it
@@ -200,8 +198,7 @@ find_again (const Solver *self, gint a, gint b, const GArray *features,
 static GArray *
 revisit (const Solver *self, gint a, gint b, gboolean searches)
 {
-  g_autoptr (GstVloopPyramid) pyramid = gst_vloop_pyramid_new (
-      self->proxy->inner_width, self->proxy->inner_height);
+  g_autoptr (GstVloopPyramid) pyramid = gst_vloop_pyramid_new (self->proxy);
   const gint reach = searches ? N_SEARCH_STEPS : 0;
   GstVloopPoint best = { 0, 0 };
   guint most = 0;

@@ -227,23 +227,19 @@ frame_loop (
     const GstVloopPanoramaBlend *blend, const GstVloopPanoramaLoop *loop)
 {
   const GstVloopGrid *grid = &blend->volume->grid;
-  gint left = loop ? grid->width : 0, top = loop ? grid->height : 0;
-  gint right = grid->width - left, bottom = grid->height - top;
+  GstVloopBox box = { 0, 0, loop ? 0 : grid->width, grid->height };
 
-  for (gint i = 0; loop != NULL && i < loop->n_cells; i++) {
-    left = MIN (left, MAX (loop->cells[i] % grid->width - 1, 0));
-    top = MIN (top, MAX (loop->cells[i] / grid->width - 1, 0));
-    right = MAX (right, MIN (loop->cells[i] % grid->width + 2, grid->width));
-    bottom = MAX (bottom, MIN (loop->cells[i] / grid->width + 2, grid->height));
-  }
+  for (gint i = 0; loop != NULL && i < loop->n_cells; i++)
+    gst_vloop_box_add_cell (&box, grid, loop->cells[i]);
+  box = gst_vloop_box_grow (&box, 1, grid);
 
-  System self = { blend, loop, left, top, right - left, bottom - top,
-    loop ? loop->length : 1, NULL, 0, NULL };
+  System self = { blend, loop, box.left, box.top, box.right - box.left,
+    box.bottom - box.top, loop ? loop->length : 1, NULL, 0, NULL };
   self.indices = g_new (gint, self.width * self.height);
   memset (self.indices, 0xff, sizeof (gint) * self.width * self.height);
   for (gint i = 0; loop != NULL && i < loop->n_cells; i++)
-    self.indices[(loop->cells[i] / grid->width - top) * self.width +
-        loop->cells[i] % grid->width - left] = i;
+    self.indices[(loop->cells[i] / grid->width - box.top) * self.width +
+        loop->cells[i] % grid->width - box.left] = i;
   return self;
 }
 

@@ -49,7 +49,8 @@ panorama_plan_clear (GstVloopPlan *plan)
     g_free (self->loops[i].offsets);
   }
   g_clear_pointer (&self->pan, gst_vloop_pan_free);
-  gst_vloop_exposure_clear (&self->exposure);
+  g_free (self->exposure.gains);
+  g_free (self->exposure.levels);
   g_clear_pointer (&self->volume, gst_vloop_volume_free);
   g_free (self->stills);
 }
@@ -99,11 +100,8 @@ panorama_plan_describe (const GstVloopPlan *plan, GstStructure *stats)
         gst_vloop_grid_get_size (grid);
 
     moving += share;
-    gst_vloop_structure_append (stats, "periods",
-        gst_structure_new ("period", "n-frames", G_TYPE_UINT,
-            self->loops[i].length, "duration", G_TYPE_UINT64,
-            gst_vloop_frame_to_time (&plan->clip_info, self->loops[i].length),
-            "share", G_TYPE_DOUBLE, share, NULL));
+    gst_vloop_structure_append_period (
+        stats, &plan->clip_info, self->loops[i].length, share);
   }
   gst_structure_set (stats, "moving-share", G_TYPE_DOUBLE, moving,
       "panorama-width", G_TYPE_INT, grid->width << grid->shift,

@@ -8,6 +8,7 @@
 #include <gst/vloop/audio/repeat.h>
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/message.h>
 #include <gst/vloop/base/timing.h>
 #include <string.h>
 
@@ -142,13 +143,9 @@ find_spans (const GstVloopCanvas *canvas, const GstVloopPanoramaLoop *loop)
   g_autofree guint8 *is_near = g_new0 (guint8, n_cells);
   GArray *spans = g_array_new (FALSE, FALSE, sizeof (Span));
 
-  for (gint i = 0; i < 9 * loop->n_cells; i++) {
-    const gint x = loop->cells[i / 9] % width + i % 3 - 1,
-               y = loop->cells[i / 9] / width + i % 9 / 3 - 1;
-
-    is_near[CLAMP (y, 0, canvas->grid.height - 1) * width +
-        CLAMP (x, 0, width - 1)] = TRUE;
-  }
+  for (gint i = 0; i < 9 * loop->n_cells; i++)
+    is_near[gst_vloop_grid_get_neighbour (
+        &canvas->grid, loop->cells[i / 9], i % 9)] = TRUE;
   for (gint cell = 0; cell < n_cells; cell++) {
     const Span span = { cell, 0 };
 
@@ -167,10 +164,9 @@ claim (
   self->parent.own_bytes += size;
   if (gst_vloop_memory_fits_scene (clip->max_bytes, self->parent.own_bytes))
     return TRUE;
-  g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
+  return gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
       _ ("max-memory (%.1f MiB) has no room for a panorama of %dx%d."),
       GST_VLOOP_MIB (clip->max_bytes), self->whole.width, self->whole.height);
-  return FALSE;
 }
 
 static gboolean
@@ -258,7 +254,7 @@ draw (PanoramaScene *self, const GstVloopClip *clip, GstVloopJob *job,
       self->plan,
       g_steal_pointer (&((GstVloopPanoramaPlan *) self->parent.plan)->volume),
       clip, job, error);
-  GstVloopCompositor *compositor = blend != NULL
+  g_autoptr (GstVloopCompositor) compositor = blend != NULL
       ? gst_vloop_compositor_new (
             &self->whole, &self->plan->canvas.grid, self->parent.workers, error)
       : NULL;
@@ -280,7 +276,6 @@ draw (PanoramaScene *self, const GstVloopClip *clip, GstVloopJob *job,
     gst_vloop_projector_free (source.projectors[c]);
     gst_vloop_exposer_free (source.exposers[c]);
   }
-  gst_vloop_compositor_free (compositor);
   return is_drawn;
 }
 

@@ -72,10 +72,8 @@ rematch (guint index, guint worker, gpointer data)
       self->pairs, GstVloopKeyPair, index);
   const GstVloopImage luma = gst_vloop_proxy_get_luma (
       self->proxy, self->frames[pair->a]);
-  g_autoptr (GstVloopPyramid)
-      own = gst_vloop_pyramid_new (luma.width, luma.height);
-  g_autoptr (GstVloopPyramid)
-      bent = gst_vloop_pyramid_new (luma.width, luma.height);
+  g_autoptr (GstVloopPyramid) own = gst_vloop_pyramid_new (self->proxy);
+  g_autoptr (GstVloopPyramid) bent = gst_vloop_pyramid_new (self->proxy);
 
   own->n_levels = bent->n_levels = 1;
   gst_vloop_pyramid_fill (own, &luma);

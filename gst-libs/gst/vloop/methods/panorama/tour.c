@@ -5,6 +5,7 @@
 
 #include "tour.h"
 
+#include <gst/vloop/math/portable.h>
 #include <math.h>
 
 /* What something takes to cross the window, on average. */
@@ -15,7 +16,7 @@ static gdouble
 ease (gdouble share)
 {
   share = CLAMP (share, 0, 1);
-  return share * share * (3 - 2 * share);
+  return GST_VLOOP_SMOOTHSTEP (share);
 }
 
 gdouble

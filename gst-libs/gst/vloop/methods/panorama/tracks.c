@@ -167,8 +167,7 @@ gst_vloop_tracks_new (
 {
   const gint n_frames = gst_vloop_proxy_get_n_frames (proxy);
   g_autoptr (GstVloopTracks) self = g_new0 (GstVloopTracks, 1);
-  g_autoptr (GstVloopPyramid)
-      pyramid = gst_vloop_pyramid_new (proxy->inner_width, proxy->inner_height);
+  g_autoptr (GstVloopPyramid) pyramid = gst_vloop_pyramid_new (proxy);
   g_autoptr (GPtrArray) live = g_ptr_array_new_with_free_func (g_free);
   Tracker tracker = { .tracks = self,
     .pyramid = pyramid,
@@ -179,9 +178,7 @@ gst_vloop_tracks_new (
   self->spots = g_ptr_array_new_with_free_func ((GDestroyNotify) g_array_unref);
   self->lengths = g_array_new (FALSE, FALSE, sizeof (guint));
   for (gint t = 0, first = 0; t < n_frames; t++) {
-    const GstVloopImage luma = gst_vloop_proxy_get_luma (proxy, t);
-
-    gst_vloop_pyramid_fill (pyramid, &luma);
+    gst_vloop_pyramid_load (pyramid, proxy, t);
     if (!follow (&tracker, job, error) || !gst_vloop_job_check (job, error))
       return NULL;
     if (live->len == 0)

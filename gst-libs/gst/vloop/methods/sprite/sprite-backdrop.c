@@ -7,7 +7,9 @@
 
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/message.h>
 #include <gst/vloop/math/filters.h>
+#include <gst/vloop/math/grid.h>
 #include <gst/vloop/math/regions.h>
 
 #define N_SAMPLES 21
@@ -330,14 +332,14 @@ remove_ghosts (const Samples *self, gint *queue)
       queue[n++] = i;
   }
   for (gint k = 0; k < n; k++) {
-    const gint i = queue[k], x = i % width;
-    const gint next[] = { x > 0 ? i - 1 : -1, x + 1 < width ? i + 1 : -1,
-      i - width, i + width };
+    const gint i = queue[k];
+    gint next[4];
+    const gint n_next = gst_vloop_list_adjacent (i, width, size, next);
 
-    for (guint d = 0; d < G_N_ELEMENTS (next); d++) {
+    for (gint d = 0; d < n_next; d++) {
       const gint j = next[d];
 
-      if (j < 0 || j >= size || plate[j].c[3] != DOUBTFUL)
+      if (plate[j].c[3] != DOUBTFUL)
         continue;
 
       const gboolean is_ghost = gst_vloop_colour_compare (plate[j], plate[i]) >
@@ -362,13 +364,10 @@ gst_vloop_backdrop_init (GstVloopBackdrop *self, const GstVloopClip *clip,
   const gsize size = (gsize) width * height;
 
   *self = (GstVloopBackdrop){ .matte = GST_VLOOP_MATTE_ALPHA };
-  if (matte == GST_VLOOP_MATTE_ALPHA &&
-      !GST_VIDEO_INFO_HAS_ALPHA (&clip->info)) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_FORMAT,
+  if (matte == GST_VLOOP_MATTE_ALPHA && !GST_VIDEO_INFO_HAS_ALPHA (&clip->info))
+    return gst_vloop_fail (error, GST_VLOOP_ERROR_FORMAT,
         _ ("matte=alpha needs frames with alpha, but these are %s."),
         GST_VIDEO_INFO_NAME (&clip->info));
-    return FALSE;
-  }
   if (matte == GST_VLOOP_MATTE_ALPHA ||
       (matte == GST_VLOOP_MATTE_AUTO && !gst_vloop_clip_is_opaque (clip)))
     return TRUE;

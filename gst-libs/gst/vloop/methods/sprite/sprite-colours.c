@@ -11,14 +11,8 @@ get_unfaded (const GstVloopComponent *colour, const GstVloopComponent *alpha,
     gint x, gint y)
 {
   const gint column = x >> colour->shift_x, row = y >> colour->shift_y;
-  const gint left = column << colour->shift_x, top = row << colour->shift_y;
-  const gint right = MIN (left + colour->shift_x, alpha->width - 1);
-  const gint bottom = MIN (top + colour->shift_y, alpha->height - 1);
   const gint opaque = (1 << alpha->depth) - 1, grey = (opaque + 1) / 2;
-  const gint sum = gst_vloop_component_get (alpha, left, top) +
-      gst_vloop_component_get (alpha, right, top) +
-      gst_vloop_component_get (alpha, left, bottom) +
-      gst_vloop_component_get (alpha, right, bottom);
+  const gint sum = gst_vloop_sum_alpha (alpha, colour, column, row);
 
   return grey +
       (gst_vloop_component_get (colour, column, row) - grey) * 4.0f * opaque /
@@ -51,18 +45,14 @@ gst_vloop_read_colours (const GstVideoInfo *layout, guint8 *frame, gint x,
   const GstVloopComponent *alpha =
       picture.n_components == 4 ? &picture.components[GST_VIDEO_COMP_A] : NULL;
   gint offsets[GST_VIDEO_MAX_COMPONENTS], ranges[GST_VIDEO_MAX_COMPONENTS];
-  gdouble kr = 0.299, kb = 0.114;
+  gdouble kr, kb;
   gfloat gains[GST_VIDEO_MAX_COMPONENTS];
 
   gst_video_color_range_offsets (
       layout->colorimetry.range, layout->finfo, offsets, ranges);
   for (gint c = 0; c < picture.n_components; c++)
     gains[c] = 255.0f / ranges[c];
-  if (!gst_video_color_matrix_get_Kr_Kb (
-          layout->colorimetry.matrix, &kr, &kb)) {
-    kr = 0.299;
-    kb = 0.114;
-  }
+  gst_vloop_info_get_kr_kb (layout, &kr, &kb);
 
   const gfloat red = 2 * (1 - kr), blue = 2 * (1 - kb);
   const gfloat green_u = blue * kb / (1 - kr - kb);

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include <gst/vloop/math/box.h>
+#include <gst/vloop/math/grid.h>
 
 #include "sprite-backdrop.h"
 

@@ -6,6 +6,7 @@
 #include "sprite-plan.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
 #include <string.h>
 
 #include "sprite-scene.h"
@@ -266,12 +267,10 @@ find_jumps (GstVloopSpritePlan *self, const GstVloopSignatures *signatures,
       signatures, signatures, &spec, job, error);
   if (self->transitions == NULL)
     return FALSE;
-  if (choose_frames (self, is_played) == 0) {
-    g_set_error_literal (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_TOO_SHORT,
+  if (choose_frames (self, is_played) == 0)
+    return gst_vloop_fail (error, GST_VLOOP_ERROR_TOO_SHORT,
         _ ("The subject is never in full view for long enough to make a "
            "sprite, which takes about a second."));
-    return FALSE;
-  }
   scale_costs (self);
   while (!is_played[self->first_frame])
     self->first_frame++;

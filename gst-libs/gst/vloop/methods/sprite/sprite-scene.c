@@ -7,6 +7,7 @@
 
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/message.h>
 #include <string.h>
 
 /* A seek walks there from the nearest frame whose state is known. */
@@ -69,15 +70,8 @@ sprite_scene_list_sources (GstVloopScene *scene, guint64 n, GArray *sources)
   SpriteScene *self = (SpriteScene *) scene;
 
   walk_to (self, n);
-  for (gint k = 0; k < self->walk.n_layers; k++) {
-    const guint frame = self->walk.layers[k].frame;
-    gboolean is_new = TRUE;
-
-    for (gint j = 0; j < k; j++)
-      is_new &= self->walk.layers[j].frame != self->walk.layers[k].frame;
-    if (is_new)
-      g_array_append_val (sources, frame);
-  }
+  for (gint k = 0; k < self->walk.n_layers; k++)
+    gst_vloop_sources_add (sources, self->walk.layers[k].frame);
   return FALSE;
 }
 
@@ -244,13 +238,11 @@ gst_vloop_sprite_scene_set_stage (GstVloopScene *scene, GstVideoFormat format,
   GstVideoInfo info;
 
   if (width < box.right || height < box.bottom ||
-      MAX (width, height) > GST_VLOOP_MAX_SIDE) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_FORMAT,
+      MAX (width, height) > GST_VLOOP_MAX_SIDE)
+    return gst_vloop_fail (error, GST_VLOOP_ERROR_FORMAT,
         _ ("The output cannot be %dx%d: it must hold the subject, which takes "
            "%dx%d, and be at most %d pixels on a side."),
         width, height, box.right, box.bottom, GST_VLOOP_MAX_SIDE);
-    return FALSE;
-  }
 
   gst_video_info_set_format (&info, format, width, height);
   info.par_n = scene->layout.par_n;

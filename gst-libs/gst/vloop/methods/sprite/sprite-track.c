@@ -4,6 +4,7 @@
 #include "config.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
 #include <gst/vloop/math/filters.h>
 
 #include "sprite-plan.h"
@@ -114,9 +115,8 @@ measure (const GstVloopCutout *cutout, GstVloopPose *pose)
 static GstVloopBox
 widen (const Tracker *self, GstVloopBox box, gint by)
 {
-  return (GstVloopBox){ MAX (box.left - by, 0), MAX (box.top - by, 0),
-    MIN (box.right + by, self->picture.right),
-    MIN (box.bottom + by, self->picture.bottom) };
+  return gst_vloop_box_grow (&box, by,
+      &(GstVloopGrid){ self->picture.right, self->picture.bottom, 0 });
 }
 
 static void
@@ -377,13 +377,11 @@ track (Tracker *self, GError **error)
   if (stands_out &&
       !gst_vloop_job_run (job, self->n_frames, find_subject, self, error))
     return FALSE;
-  if (judge_poses (self) == 0) {
-    g_set_error_literal (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_TOO_SHORT,
+  if (judge_poses (self) == 0)
+    return gst_vloop_fail (error, GST_VLOOP_ERROR_TOO_SHORT,
         _ ("The clip has no subject. A sprite needs one thing that moves, "
            "inside the picture, against a still, plain or transparent "
            "background."));
-    return FALSE;
-  }
   pin_centres (self);
   find_velocities (self);
 
@@ -413,7 +411,7 @@ gst_vloop_sprite_plan_track (GstVloopSpritePlan *plan, const GstVloopClip *clip,
 
   plan->poses = g_new0 (GstVloopPose, n);
   if (!track (&self, error))
-    g_clear_pointer (&self.signatures, gst_vloop_signatures_free);
+    g_clear_pointer (&self.signatures, g_free);
   for (guint i = 0; i < n_workers; i++)
     gst_vloop_cutout_clear (&cutouts[i]);
   return self.signatures;

@@ -6,7 +6,10 @@
 
 #include "mixer.h"
 
+#include <gst/vloop/base/timing.h>
+#include <gst/vloop/clip.h>
 #include <gst/vloop/math/filters.h>
+#include <gst/vloop/math/portable.h>
 #include <string.h>
 
 #define MAX_JUMPS 8 /* Under way at once, in one part. */
@@ -35,17 +38,36 @@ struct _GstVloopMixer
   gint n_frames, reach;
   gfloat *feathers; /* [part, and then the still][cell]; %NULL for one part. */
   Strands strands[GST_VLOOP_MAX_PARTS + 1];
+  GstVloopJumper *jumper;
+  GstVloopCompositor *compositor;
+  GstVloopTaps *taps;
+  GstVloopShifts *shifts;
 };
 
 GstVloopMixer *
-gst_vloop_mixer_new (void)
+gst_vloop_mixer_new (const GstVideoInfo *layout, const GstVloopGrid *grid,
+    GstVloopWorkers *workers, GError **error)
 {
-  return g_new0 (GstVloopMixer, 1);
+  GstVloopCompositor *compositor = gst_vloop_compositor_new (
+      layout, grid, workers, error);
+
+  if (compositor == NULL)
+    return NULL;
+
+  GstVloopMixer *self = g_new0 (GstVloopMixer, 1);
+  self->compositor = compositor;
+  self->taps = g_new0 (GstVloopTaps, gst_vloop_grid_get_size (grid));
+  self->shifts = g_new0 (GstVloopShifts, gst_vloop_grid_get_size (grid));
+  return self;
 }
 
 void
 gst_vloop_mixer_free (GstVloopMixer *self)
 {
+  g_clear_pointer (&self->jumper, gst_vloop_jumper_free);
+  gst_vloop_compositor_free (self->compositor);
+  g_free (self->taps);
+  g_free (self->shifts);
   g_free (self->feathers);
   g_free (self);
 }
@@ -77,16 +99,30 @@ make_feathers (const GstVloopParts *parts)
   return feathers;
 }
 
-void
-gst_vloop_mixer_set_clip (
-    GstVloopMixer *self, const GstVloopParts *parts, gint n_frames, gint still)
+gboolean
+gst_vloop_mixer_set_clip (GstVloopMixer *self, const GstVloopClip *clip,
+    const GstVloopParts *parts, gint still, GstVloopTransition transition,
+    GError **error)
 {
   self->parts = parts;
-  self->n_frames = n_frames;
+  self->n_frames = gst_vloop_clip_get_n_frames (clip);
   g_free (self->feathers);
   self->feathers = make_feathers (parts);
   for (guint part = 0; part <= parts->n_parts; part++)
     self->strands[part] = (Strands){ .frames = { still } };
+
+  g_clear_pointer (&self->jumper, gst_vloop_jumper_free);
+  self->jumper = gst_vloop_jumper_new (clip->proxy, &parts->grid,
+      1 / gst_vloop_frames_to_seconds (&clip->info, 1), transition, error);
+  if (self->jumper != NULL)
+    self->reach = gst_vloop_jumper_get_reach (self->jumper);
+  return self->jumper != NULL;
+}
+
+gint
+gst_vloop_mixer_get_reach (const GstVloopMixer *self)
+{
+  return self->reach;
 }
 
 static gboolean
@@ -97,9 +133,9 @@ is_over (const GstVloopJump *jump, gint time)
 }
 
 void
-gst_vloop_mixer_follow (GstVloopMixer *self, guint part, const gint *frames,
-    gint reach, GstVloopJumper *jumper)
+gst_vloop_mixer_follow (GstVloopMixer *self, guint part, const gint *frames)
 {
+  const gint reach = self->reach;
   Strands strands = { .frames = { frames[0] + reach } };
 
   for (gint i = 1; i <= 2 * reach; i++) {
@@ -108,10 +144,10 @@ gst_vloop_mixer_follow (GstVloopMixer *self, guint part, const gint *frames,
     if (frames[i] == frames[i - 1] + 1)
       continue;
 
-    const GstVloopJump *jump = jumper == NULL
+    const GstVloopJump *jump = self->jumper == NULL
         ? NULL
-        : gst_vloop_jumper_get (
-              jumper, self->parts->owners, part, frames[i - 1] + 1, frames[i]);
+        : gst_vloop_jumper_get (self->jumper, self->parts->owners, part,
+              frames[i - 1] + 1, frames[i]);
     const gboolean is_cut = jump == NULL || is_over (jump, time) ||
         strands.n_jumps == MAX_JUMPS;
     if (is_cut && time < 0)
@@ -127,7 +163,6 @@ gst_vloop_mixer_follow (GstVloopMixer *self, guint part, const gint *frames,
   for (gint q = 0; q <= strands.n_jumps; q++)
     strands.frames[q] = CLAMP (strands.frames[q], 0, self->n_frames - 1);
   self->strands[part] = strands;
-  self->reach = reach;
 }
 
 static void
@@ -159,8 +194,8 @@ add_strands (const Strands *strands, gint cell, gint reach, gfloat weight,
     const gfloat at = 0.5f + (strands->times[q] + 0.5f) / (2 * reach);
 
     if (motions != NULL) {
-      x += (1 - at * at * (3 - 2 * at)) * motions[cell].x;
-      y += (1 - at * at * (3 - 2 * at)) * motions[cell].y;
+      x += (1 - GST_VLOOP_SMOOTHSTEP (at)) * motions[cell].x;
+      y += (1 - GST_VLOOP_SMOOTHSTEP (at)) * motions[cell].y;
     }
   }
   for (gint q = strands->n_jumps; q > 0; q--) {
@@ -209,9 +244,8 @@ set_taps (Layer *layers, gint n, GstVloopTaps *taps, GstVloopShifts *shifts)
   }
 }
 
-gint
-gst_vloop_mixer_mix (
-    const GstVloopMixer *self, GstVloopTaps *taps, GstVloopShifts *shifts)
+static gint
+mix (const GstVloopMixer *self)
 {
   const gint n_parts = self->parts->n_parts;
   const gsize n_cells = gst_vloop_grid_get_size (&self->parts->grid);
@@ -232,7 +266,31 @@ gst_vloop_mixer_mix (
         add_strands (
             &self->strands[part], cell, self->reach, weight, layers, &n_layers);
     }
-    set_taps (layers, n_layers, &taps[cell], &shifts[cell]);
+    set_taps (layers, n_layers, &self->taps[cell], &self->shifts[cell]);
   }
   return -1;
+}
+
+gint
+gst_vloop_mixer_mix (GstVloopMixer *self)
+{
+  const gint frame = mix (self);
+
+  if (self->jumper != NULL)
+    gst_vloop_jumper_forget (self->jumper);
+  return frame;
+}
+
+void
+gst_vloop_mixer_list_frames (const GstVloopMixer *self, GArray *frames)
+{
+  gst_vloop_taps_list_frames (self->taps, &self->parts->grid, frames);
+}
+
+void
+gst_vloop_mixer_draw (const GstVloopMixer *self,
+    const GstVloopFrameStore *sources, guint8 *pixels)
+{
+  gst_vloop_compositor_draw (
+      self->compositor, sources, self->taps, self->shifts, NULL, pixels);
 }

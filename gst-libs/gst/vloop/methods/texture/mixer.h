@@ -9,21 +9,28 @@
 
 typedef struct _GstVloopMixer GstVloopMixer;
 
-GstVloopMixer *gst_vloop_mixer_new (void);
+/* For pictures in @layout, with parts on @grid. */
+GstVloopMixer *gst_vloop_mixer_new (const GstVideoInfo *layout,
+    const GstVloopGrid *grid, GstVloopWorkers *workers, GError **error);
 void gst_vloop_mixer_free (GstVloopMixer *mixer);
 
-/* Begins on @parts, which must outlive their use, of a clip of @n_frames.
- * The cells of no part show frame @still, as does a part until it follows a
- * path. */
-void gst_vloop_mixer_set_clip (GstVloopMixer *mixer, const GstVloopParts *parts,
-    gint n_frames, gint still);
+/* Begins on @parts of @clip; they must outlive their use. The cells of no part
+ * show frame @still, as does a part until it follows a path. If this fails, the
+ * mixer still works, but its jumps are cuts. */
+gboolean gst_vloop_mixer_set_clip (GstVloopMixer *mixer,
+    const GstVloopClip *clip, const GstVloopParts *parts, gint still,
+    GstVloopTransition transition, GError **error);
 
-/* @frames are @part's path from @reach before now to @reach after, which is
- * @jumper's. Without a @jumper, jumps are cuts. */
-void gst_vloop_mixer_follow (GstVloopMixer *mixer, guint part,
-    const gint *frames, gint reach, GstVloopJumper *jumper);
+/* No jump has any effect further than this from its time. */
+gint gst_vloop_mixer_get_reach (const GstVloopMixer *mixer);
 
-/* Returns the frame that the picture is, if it is just one. Else returns -1,
- * and fills in @taps and @shifts for each cell. */
-gint gst_vloop_mixer_mix (
-    const GstVloopMixer *mixer, GstVloopTaps *taps, GstVloopShifts *shifts);
+/* @frames are @part's path, from the reach before now to the reach after. */
+void gst_vloop_mixer_follow (
+    GstVloopMixer *mixer, guint part, const gint *frames);
+
+/* Returns the frame that the picture is, if it is just one, and else -1. The
+ * other two are for that case. */
+gint gst_vloop_mixer_mix (GstVloopMixer *mixer);
+void gst_vloop_mixer_list_frames (const GstVloopMixer *mixer, GArray *frames);
+void gst_vloop_mixer_draw (const GstVloopMixer *mixer,
+    const GstVloopFrameStore *sources, guint8 *pixels);

@@ -5,6 +5,7 @@
 
 #include "parts.h"
 
+#include <gst/vloop/base/timing.h>
 #include <gst/vloop/math/filters.h>
 #include <gst/vloop/math/portable.h>
 #include <gst/vloop/math/regions.h>
@@ -203,26 +204,21 @@ grow_parts (GstVloopParts *self)
     if (self->owners[i] != GST_VLOOP_NO_PART)
       queue[n++] = i;
   }
-  for (gint k = 0; k < n; k++) {
-    const gint i = queue[k], x = i % width;
-    const gint next[] = { x > 0 ? i - 1 : i, x + 1 < width ? i + 1 : i,
-      i >= width ? i - width : i, i + width < n_cells ? i + width : i };
-
-    for (guint j = 0; j < G_N_ELEMENTS (next); j++) {
-      if (self->owners[next[j]] == GST_VLOOP_NO_PART) {
-        self->owners[next[j]] = self->owners[i];
-        queue[n++] = next[j];
-      }
-    }
-  }
+  gst_vloop_grow_regions (
+      self->owners, width, n_cells, GST_VLOOP_NO_PART, queue, n);
 }
 
 GstVloopParts *
-gst_vloop_parts_new (const GstVloopProxy *proxy, const GstVloopGrid *grid,
-    gdouble rate, const guint8 *shades, guint max_parts, GstVloopJob *job,
-    GError **error)
+gst_vloop_parts_new (const GstVloopClip *clip, const GstVloopMask *mask,
+    guint max_parts, GstVloopJob *job, GError **error)
 {
+  const GstVloopProxy *proxy = clip->proxy;
+  const GstVloopGrid cells = gst_vloop_cells_get_grid (
+                         proxy, GST_VLOOP_PARTS_CELL_SHIFT),
+                     *grid = &cells;
+  const gdouble rate = 1 / gst_vloop_frames_to_seconds (&clip->info, 1);
   const gint n_cells = gst_vloop_grid_get_size (grid);
+  g_autofree guint8 *shades = mask != NULL ? g_malloc (n_cells) : NULL;
   g_autofree gfloat *errors = g_new (gfloat, (gsize) N_PAIRS * n_cells);
   g_autofree gfloat *motion = g_new0 (gfloat, n_cells);
   g_autofree guint *regions = g_new0 (guint, n_cells);
@@ -232,6 +228,10 @@ gst_vloop_parts_new (const GstVloopProxy *proxy, const GstVloopGrid *grid,
 
   if (!gst_vloop_job_run (job, N_PAIRS, compare_pair, &pairs, error))
     return NULL;
+
+  if (mask != NULL)
+    gst_vloop_mask_shrink (mask, clip->info.width, clip->info.height,
+        grid->shift, grid->width, grid->height, shades);
 
   GstVloopParts *self = g_new0 (GstVloopParts, 1);
   self->grid = *grid;
@@ -259,14 +259,14 @@ gst_vloop_parts_free (GstVloopParts *self)
   g_free (self);
 }
 
-guint8 *
-gst_vloop_parts_get_mask (
-    const GstVloopParts *self, const GstVloopProxy *proxy, guint part)
+GstVloopSignatures *
+gst_vloop_parts_sign (const GstVloopParts *self, const GstVloopProxy *proxy,
+    guint part, GstVloopJob *job, GError **error)
 {
   const gint width = proxy->width / GST_VLOOP_PROXY_ALIGN;
   const gint size = self->grid.width / width;
   const gint n_cells = gst_vloop_grid_get_size (&self->grid);
-  guint8 *mask = g_new0 (guint8, n_cells / (size * size));
+  g_autofree guint8 *mask = g_new0 (guint8, n_cells / (size * size));
   gboolean moves = FALSE;
 
   for (gint i = 0; i < n_cells; i++)
@@ -274,5 +274,5 @@ gst_vloop_parts_get_mask (
   for (gint i = 0; i < n_cells; i++)
     mask[i / self->grid.width / size * width + i % self->grid.width / size] |=
         self->owners[i] == part && (self->is_moving[i] || !moves);
-  return mask;
+  return gst_vloop_signatures_new (proxy, mask, job, error);
 }

@@ -3,12 +3,18 @@
 
 #pragma once
 
+#include <gst/vloop/model/clip-private.h>
 #include <gst/vloop/base/job.h>
+#include <gst/vloop/frame/mask.h>
 #include <gst/vloop/frame/proxy.h>
 #include <gst/vloop/render/composite.h>
 
+#include "signatures.h"
+
 #define GST_VLOOP_MAX_PARTS 32
 #define GST_VLOOP_NO_PART 0xff
+/* Parts are made of cells of 2^this proxy pixels. */
+#define GST_VLOOP_PARTS_CELL_SHIFT 2
 
 /* Schödl et al. 2000, section 7.3. */
 typedef struct
@@ -20,15 +26,13 @@ typedef struct
   guint8 *is_moving;
 } GstVloopParts;
 
-/* @shades is %NULL to find the parts, or else has a grey level for each cell:
- * each patch of one shade is a part, and black is still. */
-GstVloopParts *gst_vloop_parts_new (const GstVloopProxy *proxy,
-    const GstVloopGrid *grid, gdouble rate, const guint8 *shades,
-    guint max_parts, GstVloopJob *job, GError **error);
+/* Without a @mask it finds the parts. In one, each patch of one shade is a
+ * part, and black is still. */
+GstVloopParts *gst_vloop_parts_new (const GstVloopClip *clip,
+    const GstVloopMask *mask, guint max_parts, GstVloopJob *job,
+    GError **error);
 void gst_vloop_parts_free (GstVloopParts *parts);
 
-/* The moving cells of @part, as gst_vloop_signatures_new() takes them. */
-guint8 *gst_vloop_parts_get_mask (
-    const GstVloopParts *parts, const GstVloopProxy *proxy, guint part);
-
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopParts, gst_vloop_parts_free)
+/* The signatures of the moving cells of @part. */
+GstVloopSignatures *gst_vloop_parts_sign (const GstVloopParts *parts,
+    const GstVloopProxy *proxy, guint part, GstVloopJob *job, GError **error);

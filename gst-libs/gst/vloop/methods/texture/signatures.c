@@ -27,21 +27,12 @@ gst_vloop_signatures_alloc (gint n_frames, gint size, GError **error)
 {
   g_return_val_if_fail (size > 0 && size <= GST_VLOOP_MAX_SIGNATURE, NULL);
 
-  guint8 *data = g_try_malloc0_n (n_frames, size);
-  if (!gst_vloop_memory_check (data != NULL, error))
-    return NULL;
+  GstVloopSignatures *self = g_try_malloc0 (
+      sizeof *self + (gsize) n_frames * size);
 
-  GstVloopSignatures *self = g_new (GstVloopSignatures, 1);
-  *self =
-      (GstVloopSignatures){ n_frames, size, data, gst_vloop_kernels_get () };
+  if (gst_vloop_memory_check (self != NULL, error))
+    *self = (GstVloopSignatures){ n_frames, size, gst_vloop_kernels_get () };
   return self;
-}
-
-void
-gst_vloop_signatures_free (GstVloopSignatures *self)
-{
-  g_free (self->data);
-  g_free (self);
 }
 
 /* Boxes are at most a cell; where that gives too many, they are thinned. */

@@ -12,10 +12,8 @@ typedef struct
 {
   gint n_frames;
   gint size; /* Of one frame's, in bytes. */
-  guint8 *data;
-
-  /*< private >*/
   const GstVloopKernels *kernels;
+  guint8 data[];
 } GstVloopSignatures;
 
 /* Zeroed, for the caller to fill. */
@@ -27,12 +25,11 @@ GstVloopSignatures *gst_vloop_signatures_alloc (
  * %NULL allows all. Proxies of one size and one mask can be compared. */
 GstVloopSignatures *gst_vloop_signatures_new (const GstVloopProxy *proxy,
     const guint8 *mask, GstVloopJob *job, GError **error);
-void gst_vloop_signatures_free (GstVloopSignatures *signatures);
 
 static inline guint8 *
 gst_vloop_signatures_get (const GstVloopSignatures *signatures, gint frame)
 {
-  return signatures->data + (gsize) frame * signatures->size;
+  return (guint8 *) signatures->data + (gsize) frame * signatures->size;
 }
 
 /* D of Schödl et al. 2000, eq. (1), in RMS grey levels. */
@@ -42,4 +39,4 @@ gfloat gst_vloop_signatures_compare (const GstVloopSignatures *a, gint frame_a,
 /* The median distance between one frame and the next. */
 gfloat gst_vloop_signatures_get_step (const GstVloopSignatures *signatures);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopSignatures, gst_vloop_signatures_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopSignatures, g_free)

@@ -5,12 +5,9 @@
 
 #include "texture-plan.h"
 
-#include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/timing.h>
 
 #include "compound.h"
-
-#define CELL_SHIFT 2
 
 static void
 texture_plan_clear (GstVloopPlan *plan)
@@ -60,9 +57,8 @@ static gboolean
 add_texture (GstVloopTexturePlan *self, const GstVloopProxy *proxy, guint part,
     gdouble rate, GstVloopJob *job, GError **error)
 {
-  g_autofree guint8 *mask = gst_vloop_parts_get_mask (self->parts, proxy, part);
   g_autoptr (GstVloopSignatures)
-      signatures = gst_vloop_signatures_new (proxy, mask, job, error);
+      signatures = gst_vloop_parts_sign (self->parts, proxy, part, job, error);
 
   if (signatures == NULL)
     return FALSE;
@@ -83,28 +79,15 @@ gst_vloop_texture_plan_new (const GstVloopClip *clip,
   GstVloopTexturePlan *self = gst_vloop_plan_alloc (
       &gst_vloop_texture_plan_class, sizeof *self, clip);
   g_autoptr (GstVloopPlan) plan = &self->parent;
-  const GstVloopGrid grid = gst_vloop_cells_get_grid (clip->proxy, CELL_SHIFT);
   const gdouble rate = 1 / gst_vloop_frames_to_seconds (&clip->info, 1);
-  const guint64 length = gst_vloop_duration_to_frames (
-      &clip->info, params->loop_duration);
-  g_autofree guint8 *shades = NULL;
 
-  if (length > GST_VLOOP_MAX_FRAMES) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
-        _ ("loop-duration (%g s) is more than the limit of %d frames."),
-        (gdouble) params->loop_duration / GST_SECOND, GST_VLOOP_MAX_FRAMES);
+  if (!gst_vloop_plan_get_loop_length (
+          &clip->info, params->loop_duration, &plan->length, error))
     return NULL;
-  }
-  plan->length = params->loop_duration > 0 ? MAX (length, 1) : 0;
 
   gst_vloop_job_begin_stage (job, "regions", 0.1);
-  if (params->mask != NULL) {
-    shades = g_new (guint8, gst_vloop_grid_get_size (&grid));
-    gst_vloop_mask_shrink (params->mask, clip->info.width, clip->info.height,
-        grid.shift, grid.width, grid.height, shades);
-  }
   self->parts = gst_vloop_parts_new (
-      clip->proxy, &grid, rate, shades, params->max_parts, job, error);
+      clip, params->mask, params->max_parts, job, error);
   if (self->parts == NULL)
     return NULL;
 

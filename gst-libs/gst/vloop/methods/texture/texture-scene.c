@@ -25,16 +25,12 @@ typedef struct
 
   const GstVloopParts *parts;
   Paths *paths;
-  GstVloopJumper *jumper;
   GstVloopMixer *mixer;
-  GstVloopCompositor *compositor;
   gint lookahead;
 
   /* The frame that was last worked out. */
   gint64 n;
   gint plain; /* The one frame that it shows, or -1. */
-  GstVloopTaps *taps;
-  GstVloopShifts *shifts;
 } TextureScene;
 
 static void
@@ -58,18 +54,14 @@ texture_scene_clear (GstVloopScene *scene)
 {
   TextureScene *self = (TextureScene *) scene;
 
-  g_clear_pointer (&self->compositor, gst_vloop_compositor_free);
-  g_clear_pointer (&self->jumper, gst_vloop_jumper_free);
   g_clear_pointer (&self->paths, paths_unref);
   g_clear_pointer (&self->mixer, gst_vloop_mixer_free);
-  g_free (self->taps);
-  g_free (self->shifts);
 }
 
 static void
 work_out (TextureScene *self, gint64 n)
 {
-  const gint reach = gst_vloop_jumper_get_reach (self->jumper);
+  const gint reach = gst_vloop_mixer_get_reach (self->mixer);
   /* Further than is needed, so that it is never the sound's thread, with its
    * own timing, that settles the path. */
   const gint n_frames = reach + self->lookahead + 1;
@@ -79,14 +71,13 @@ work_out (TextureScene *self, gint64 n)
   self->n = n;
 
   g_autofree gint *frames = g_new (gint, n_frames);
-  gst_vloop_jumper_forget (self->jumper);
   for (guint part = 0; part < self->parts->n_parts; part++) {
     if (self->paths->paths[part] == NULL)
       continue;
     gst_vloop_path_get (self->paths->paths[part], n - reach, n_frames, frames);
-    gst_vloop_mixer_follow (self->mixer, part, frames, reach, self->jumper);
+    gst_vloop_mixer_follow (self->mixer, part, frames);
   }
-  self->plain = gst_vloop_mixer_mix (self->mixer, self->taps, self->shifts);
+  self->plain = gst_vloop_mixer_mix (self->mixer);
 }
 
 static gboolean
@@ -98,7 +89,7 @@ texture_scene_list_sources (GstVloopScene *scene, guint64 n, GArray *sources)
   if (self->plain >= 0)
     g_array_append_val (sources, self->plain);
   else
-    gst_vloop_taps_list_frames (self->taps, &self->parts->grid, sources);
+    gst_vloop_mixer_list_frames (self->mixer, sources);
   return self->plain >= 0;
 }
 
@@ -108,8 +99,7 @@ texture_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
   TextureScene *self = (TextureScene *) scene;
 
   work_out (self, n);
-  gst_vloop_compositor_draw (
-      self->compositor, scene->sources, self->taps, self->shifts, NULL, pixels);
+  gst_vloop_mixer_draw (self->mixer, scene->sources, pixels);
 }
 
 static const GstVloopSceneClass texture_scene_class = {
@@ -167,7 +157,6 @@ gst_vloop_texture_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
     const GstVloopTexturePlay *play, GstVloopJob *job, GError **error)
 {
   const GstVloopTexturePlan *textures = (const GstVloopTexturePlan *) plan;
-  const GstVloopGrid *grid = &textures->parts->grid;
   TextureScene *self = gst_vloop_scene_alloc (
       &texture_scene_class, sizeof *self, plan, clip, job);
   g_autoptr (GstVloopScene) scene = &self->parent;
@@ -175,21 +164,14 @@ gst_vloop_texture_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
   self->parts = textures->parts;
   self->n = -1;
   self->paths = make_paths (plan, play);
-  self->mixer = gst_vloop_mixer_new ();
-  gst_vloop_mixer_set_clip (
-      self->mixer, self->parts, plan->clip_frames, textures->textures[0]->home);
-  self->taps = g_new0 (GstVloopTaps, gst_vloop_grid_get_size (grid));
-  self->shifts = g_new0 (GstVloopShifts, gst_vloop_grid_get_size (grid));
-  self->jumper = gst_vloop_jumper_new (
-      clip->proxy, grid, textures->textures[0]->rate, play->transition, error);
-  if (self->jumper == NULL)
-    return NULL;
-  self->compositor = gst_vloop_compositor_new (
-      &scene->layout, grid, scene->workers, error);
-  if (self->compositor == NULL)
+  self->mixer = gst_vloop_mixer_new (
+      &scene->layout, &self->parts->grid, scene->workers, error);
+  if (self->mixer == NULL ||
+      !gst_vloop_mixer_set_clip (self->mixer, clip, self->parts,
+          textures->textures[0]->home, play->transition, error))
     return NULL;
 
-  self->lookahead = gst_vloop_jumper_get_reach (self->jumper);
+  self->lookahead = gst_vloop_mixer_get_reach (self->mixer);
   if (clip->audio != NULL) {
     const gint heard = gst_vloop_duration_to_frames (
                            &clip->info, GST_VLOOP_AUDIO_LEAD + GST_SECOND / 5) +

@@ -15,8 +15,6 @@
 #define MAX_TILES (GST_VLOOP_MAX_PARTNERS / TILE)
 #define MAX_SWEEPS 300
 
-static const gfloat taps[] = { 1 / 8.0f, 3 / 8.0f, 3 / 8.0f, 1 / 8.0f };
-
 typedef struct
 {
   const GstVloopSignatures *from, *to;
@@ -46,7 +44,7 @@ gst_vloop_transition_get_cost (const GstVloopSignatures *from, gint i,
   gfloat sum = 0;
 
   for (gint k = -2; k < 2; k++)
-    sum += taps[k + 2] *
+    sum += gst_vloop_filter_taps[k + 2] *
         get_distance (
             from, i + k * spec->spread, to, j + k * spec->spread, spec);
   return sum;
@@ -91,7 +89,7 @@ search_tile (const Search *self, gint top, gint left, gfloat *distances)
       const gfloat *row = distances + (y + k * spread) * stride + k * spread;
 
       for (gint x = 0; x < n_columns; x++)
-        costs[x] += taps[k] * row[x];
+        costs[x] += gst_vloop_filter_taps[k] * row[x];
     }
     for (gint x = 1; x + 1 < n_columns; x++) {
       const GstVloopLink link = { top + y, left + x - 1, costs[x] };

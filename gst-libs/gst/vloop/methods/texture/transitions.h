@@ -10,6 +10,10 @@
  * not with its square, past about two minutes. */
 #define GST_VLOOP_MAX_PARTNERS 4096
 
+/* The weights of the diagonal filter, eq. (3). */
+static const gfloat gst_vloop_filter_taps[] = { 1 / 8.0f, 3 / 8.0f, 3 / 8.0f,
+  1 / 8.0f };
+
 /* Where frame @from would come next, frame @to is shown instead. */
 typedef struct
 {

@@ -78,7 +78,6 @@ rate_rows (guint task, guint worker, gpointer data)
 static gfloat
 filter (const Rater *self, gint side, gint from, gint to, gboolean is_asking)
 {
-  static const gfloat taps[] = { 1 / 8.0f, 3 / 8.0f, 3 / 8.0f, 1 / 8.0f };
   const gint i = side ? to : from, j = side ? from : to;
   gfloat sum = 0;
 
@@ -92,7 +91,7 @@ filter (const Rater *self, gint side, gint from, gint to, gboolean is_asking)
 
     if (is_asking)
       *flow = WANTED;
-    sum += taps[k + 2] * *flow;
+    sum += gst_vloop_filter_taps[k + 2] * *flow;
   }
   return sum;
 }

@@ -123,34 +123,31 @@ static GArray *
 choose_cells (const GstVloopGrid *grid, const guint8 *motion, gint *width)
 {
   GArray *cells = g_array_new (FALSE, FALSE, sizeof (gint));
-  gint left = grid->width, right = 0, top = grid->height, bottom = 0;
+  GstVloopBox box = { 0 };
   gint most = 0, n_lively = 0, step = 1;
 
   for (gint i = 0; i < gst_vloop_grid_get_size (grid); i++)
     most = MAX (most, motion[i]);
   for (gint i = 0; i < gst_vloop_grid_get_size (grid); i++) {
-    if (3 * motion[i] < most)
-      continue;
-    n_lively++;
-    left = MIN (left, i % grid->width);
-    right = MAX (right, i % grid->width);
-    top = MIN (top, i / grid->width);
-    bottom = i / grid->width;
+    if (3 * motion[i] >= most) {
+      n_lively++;
+      gst_vloop_box_add_cell (&box, grid, i);
+    }
   }
   if (width != NULL)
-    n_lively = (right - left + 1) * (bottom - top + 1);
+    n_lively = (box.right - box.left) * (box.bottom - box.top);
   while (n_lively > MAX_CELLS * step * step)
     step++;
 
-  for (gint y = top; y <= bottom; y += step) {
-    for (gint i = y * grid->width + left; i <= y * grid->width + right;
+  for (gint y = box.top; y < box.bottom; y += step) {
+    for (gint i = y * grid->width + box.left; i < y * grid->width + box.right;
          i += step) {
       if (width != NULL || 3 * motion[i] >= most)
         g_array_append_val (cells, i);
     }
   }
   if (width != NULL)
-    *width = (right - left) / step + 1;
+    *width = (box.right - 1 - box.left) / step + 1;
   return cells;
 }
 

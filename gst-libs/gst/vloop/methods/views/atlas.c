@@ -46,7 +46,7 @@ struct _GstVloopAtlas
 static void
 entry_free (gpointer data)
 {
-  gst_vloop_parallax_free (((Entry *) data)->map);
+  g_free (((Entry *) data)->map);
   g_free (data);
 }
 
@@ -149,13 +149,13 @@ gst_vloop_atlas_free (GstVloopAtlas *self)
 {
   for (Sheet *sheet = self->sheets; sheet < self->sheets + GST_VLOOP_MAX_VIEWS;
        sheet++) {
-    g_clear_pointer (&sheet->fine, gst_vloop_parallax_free);
+    g_free (sheet->fine);
     g_free (sheet->moving[0]);
     g_free (sheet->moving[1]);
   }
   g_clear_pointer (&self->finder, gst_vloop_parallax_finder_free);
-  g_clear_pointer (&self->spare, gst_vloop_parallax_free);
-  g_clear_pointer (&self->merged, gst_vloop_parallax_free);
+  g_free (self->spare);
+  g_free (self->merged);
   g_hash_table_unref (self->entries);
   g_free (self);
 }

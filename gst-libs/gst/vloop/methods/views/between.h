@@ -36,5 +36,3 @@ void gst_vloop_between_free (GstVloopBetween *between);
 void gst_vloop_between_draw (GstVloopBetween *between,
     const GstVloopEnd ends[2], const GstVloopParallax *map, gfloat share,
     guint8 *pixels);
-
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopBetween, gst_vloop_between_free)

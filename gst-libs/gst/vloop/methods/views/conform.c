@@ -34,7 +34,7 @@ reader_clear (Reader *self)
 {
   g_clear_pointer (&self->between, gst_vloop_between_free);
   g_clear_pointer (&self->finder, gst_vloop_parallax_finder_free);
-  g_clear_pointer (&self->map, gst_vloop_parallax_free);
+  g_clear_pointer (&self->map, g_free);
   g_clear_pointer (&self->workers, gst_vloop_workers_free);
   gst_vloop_packer_clear (&self->packer);
   g_free (self->stored);
@@ -143,13 +143,6 @@ conform (const GstVloopClip *clip, const GstVloopClip *model, guint first,
   return self;
 }
 
-static GstClockTimeDiff
-get_start (const GstVloopClip *clip)
-{
-  return (GstClockTimeDiff) gst_vloop_clip_get_start (clip) +
-      clip->stream_offset;
-}
-
 /* Preparing may have cut each clip's start differently. Clips that have no time
  * in common have different clocks, and are taken to start together. */
 static void
@@ -160,13 +153,14 @@ find_common_start (const GPtrArray *clips, guint *firsts)
 
   for (guint i = 0; i < clips->len; i++) {
     if (gst_vloop_clip_get_n_frames (clips->pdata[i]) > 1)
-      start = MAX (start, get_start (clips->pdata[i]));
+      start = MAX (start, gst_vloop_clip_get_stream_start (clips->pdata[i]));
   }
   for (guint i = 0; i < clips->len; i++) {
     const GstVloopClip *clip = clips->pdata[i];
     const guint n = gst_vloop_clip_get_n_frames (clip);
     const guint64 first = n > 1
-        ? gst_vloop_duration_to_frames (&clip->info, start - get_start (clip))
+        ? gst_vloop_duration_to_frames (
+              &clip->info, start - gst_vloop_clip_get_stream_start (clip))
         : 0;
 
     overlap &= first < n;

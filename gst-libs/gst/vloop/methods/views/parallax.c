@@ -63,20 +63,17 @@ GstVloopParallax *
 gst_vloop_parallax_new (
     const GstVloopProxy *proxy, gint max_pixels, GError **error)
 {
-  GstVloopParallax map = get_shape (proxy, max_pixels);
+  const GstVloopParallax shape = get_shape (proxy, max_pixels);
+  const gsize n = (gsize) shape.width * shape.height;
+  GstVloopParallax *self = g_try_malloc0 (
+      sizeof *self + 2 * n * sizeof (GstVloopVector));
 
-  map.vectors[0] = g_try_new0 (GstVloopVector, 2 * map.width * map.height);
-  if (!gst_vloop_memory_check (map.vectors[0] != NULL, error))
+  if (!gst_vloop_memory_check (self != NULL, error))
     return NULL;
-  map.vectors[1] = map.vectors[0] + map.width * map.height;
-  return g_memdup2 (&map, sizeof map);
-}
-
-void
-gst_vloop_parallax_free (GstVloopParallax *self)
-{
-  g_free (self->vectors[0]);
-  g_free (self);
+  *self = shape;
+  self->vectors[0] = (GstVloopVector *) (self + 1);
+  self->vectors[1] = self->vectors[0] + n;
+  return self;
 }
 
 GstVloopParallaxFinder *
@@ -300,18 +297,6 @@ finish_side (guint task, guint worker, gpointer data)
         self->map->vectors[task], self->width, self->height);
 }
 
-static void
-for_both (GstVloopParallaxFinder *self, GstVloopTaskFunc func,
-    GstVloopWorkers *workers)
-{
-  if (workers != NULL) {
-    gst_vloop_workers_run (workers, 2, func, self);
-  } else {
-    func (0, 0, self);
-    func (1, 0, self);
-  }
-}
-
 void
 gst_vloop_parallax_find (GstVloopParallaxFinder *self, const GstVloopImage *a,
     const GstVloopImage *b, gfloat gain, GstVloopParallax *map,
@@ -322,11 +307,11 @@ gst_vloop_parallax_find (GstVloopParallaxFinder *self, const GstVloopImage *a,
   self->sides[0].input = a;
   self->sides[1].input = b;
   self->map = map;
-  for_both (self, shrink, workers);
+  gst_vloop_workers_run (workers, 2, shrink, self);
   level (self, gain);
-  for_both (self, run_flow, workers);
-  for_both (self, check_vectors, workers);
-  for_both (self, finish_side, workers);
+  gst_vloop_workers_run (workers, 2, run_flow, self);
+  gst_vloop_workers_run (workers, 2, check_vectors, self);
+  gst_vloop_workers_run (workers, 2, finish_side, self);
 }
 
 static gint

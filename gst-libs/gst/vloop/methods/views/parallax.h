@@ -28,7 +28,6 @@ typedef struct
 /* For @proxy's frames, halved as often as it takes to leave @max_pixels. */
 GstVloopParallax *gst_vloop_parallax_new (
     const GstVloopProxy *proxy, gint max_pixels, GError **error);
-void gst_vloop_parallax_free (GstVloopParallax *parallax);
 
 /* The index of the pixel at which @vector from (@x, @y) ends, or the nearest.
  */
@@ -82,6 +81,6 @@ void gst_vloop_vectors_mend (
  */
 void gst_vloop_vectors_calm (GstVloopVector *vectors, gint width, gint height);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopParallax, gst_vloop_parallax_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopParallax, g_free)
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (
     GstVloopParallaxFinder, gst_vloop_parallax_finder_free)

@@ -23,8 +23,8 @@ gst_vloop_rig_find_origins (
     const gint to = gst_vloop_parallax_follow (
         map, x, y, map->vectors[1][y * map->width + x]);
 
-    origins[i] = (to / map->width << map->shift >> grid->shift) * grid->width +
-        (to % map->width << map->shift >> grid->shift);
+    origins[i] = gst_vloop_grid_find_cell (
+        grid, to % map->width << map->shift, to / map->width << map->shift);
   }
   return origins;
 }

@@ -41,8 +41,7 @@ read_patch (const GstVloopClip *clip, gint t, const GstVloopParallax *map,
   }
   for (gint c = 0; c < 3; c++)
     yuv[c] = (gfloat) sums[c] / (PATCH * PATCH);
-  if (clip->info.colorimetry.range == GST_VIDEO_COLOR_RANGE_16_235)
-    yuv[0] -= 16;
+  yuv[0] -= gst_vloop_get_black (&clip->info);
 }
 
 GstVloopTone

@@ -48,9 +48,8 @@ gst_vloop_viewpoint_get_moving (
   gst_vloop_blur (near, grid->width, grid->height, 1);
   for (gint y = 0; y < map->height; y++) {
     for (gint x = 0; x < map->width; x++)
-      mask[y * map->width + x] =
-          near[(y << map->shift >> grid->shift) * grid->width +
-              (x << map->shift >> grid->shift)] > 0.1f;
+      mask[y * map->width + x] = near[gst_vloop_grid_find_cell (grid,
+                                     x << map->shift, y << map->shift)] > 0.1f;
   }
   return mask;
 }

@@ -4,8 +4,9 @@
 #include "config.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
 #include <gst/vloop/base/timing.h>
-#include <stdlib.h>
+#include <gst/vloop/math/filters.h>
 
 #include "parallax.h"
 #include "views-clips.h"
@@ -87,13 +88,6 @@ measure (const GstVloopClip *clip, Sample *samples, guint n, GstVloopJob *job,
       job, (n + BATCH - 1) / BATCH, measure_some, &batch, error);
 }
 
-static int
-compare_floats (const void *a, const void *b)
-{
-  return (*(const gfloat *) a > *(const gfloat *) b) -
-      (*(const gfloat *) a < *(const gfloat *) b);
-}
-
 /* The most motion that a rest may have. */
 static gfloat
 find_calm (const Sample *samples, gint n)
@@ -102,8 +96,7 @@ find_calm (const Sample *samples, gint n)
 
   for (gint i = 0; i < n; i++)
     sorted[i] = samples[i].motion.least;
-  qsort (sorted, n, sizeof *sorted, compare_floats);
-  return CLAMP (CALM_TIMES * sorted[n / 5], TRIPOD, HAND);
+  return CLAMP (CALM_TIMES * gst_vloop_select (sorted, n, n / 5), TRIPOD, HAND);
 }
 
 static GArray *
@@ -218,12 +211,10 @@ gst_vloop_views_split (GPtrArray *clips, GstVloopJob *job, GError **error)
   if (rests->len > 0 ? !join_rests (clip, rests, calm, job, error)
                      : !add_stills (clip, samples, n, rests, job, error))
     return FALSE;
-  if (rests->len > GST_VLOOP_MAX_VIEWS) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_TOO_LONG,
+  if (rests->len > GST_VLOOP_MAX_VIEWS)
+    return gst_vloop_fail (error, GST_VLOOP_ERROR_TOO_LONG,
         _ ("The camera stops %u times; the limit is %d."), rests->len,
         GST_VLOOP_MAX_VIEWS);
-    return FALSE;
-  }
   if (rests->len < 2)
     return TRUE;
 

@@ -18,12 +18,8 @@ typedef struct
   /*< private >*/
   const GstVloopViewsPlan *plan;
   const GPtrArray *clips;
-  GstVloopJumper *jumper;
-  GstVloopCompositor *compositor;
   guint8 *small; /* The canvas as a frame of the proxy. */
   GstVloopMixer *mixer;
-  GstVloopTaps *taps;
-  GstVloopShifts *shifts;
 } GstVloopTake;
 
 /* The first three must outlive it. */

@@ -53,7 +53,7 @@ archive_view (GstVloopArchive *archive, guint index, gpointer data)
       archive->is_valid &&
           parts->n_parts == self->views[0].textures->parts->n_parts &&
           parts->grid.shift ==
-              archive->clips[0]->proxy->shift + GST_VLOOP_VIEWS_CELL_SHIFT);
+              archive->clips[0]->proxy->shift + GST_VLOOP_PARTS_CELL_SHIFT);
 }
 
 static void

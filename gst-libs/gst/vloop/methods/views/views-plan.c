@@ -112,26 +112,17 @@ is_still (const GstVloopProxy *proxy)
 /* The regions are those of the first view. Of the others, only what moves. */
 static gboolean
 add_view (GstVloopViewsPlan *self, const GstVloopClip *clip,
-    const GstVloopViewsParams *params, gdouble rate, GstVloopJob *job,
-    GError **error)
+    const GstVloopViewsParams *params, GstVloopJob *job, GError **error)
 {
-  const GstVloopGrid grid = gst_vloop_cells_get_grid (
-      clip->proxy, GST_VLOOP_VIEWS_CELL_SHIFT);
   GstVloopViewpoint *view = &self->views[self->n_views++];
-  g_autofree guint8 *shades = NULL;
-  guint max_parts = view == self->views ? params->max_parts : 1;
+  const GstVloopMask *mask = view == self->views ? params->mask : NULL;
+  const guint max_parts = view == self->views ? params->max_parts : 1;
 
-  if (view == self->views && params->mask != NULL) {
-    shades = g_new (guint8, gst_vloop_grid_get_size (&grid));
-    gst_vloop_mask_shrink (params->mask, clip->info.width, clip->info.height,
-        grid.shift, grid.width, grid.height, shades);
-    max_parts = GST_VLOOP_MAX_PARTS;
-  }
   view->is_still = is_still (clip->proxy);
   view->textures = gst_vloop_plan_alloc (
       &gst_vloop_texture_plan_class, sizeof (GstVloopTexturePlan), clip);
   view->textures->parts = gst_vloop_parts_new (
-      clip->proxy, &grid, rate, shades, max_parts, job, error);
+      clip, mask, mask != NULL ? GST_VLOOP_MAX_PARTS : max_parts, job, error);
   gst_vloop_pager_page_out (clip->pager);
   return view->textures->parts != NULL;
 }
@@ -140,10 +131,8 @@ static GstVloopSignatures *
 sign_part (const GstVloopViewpoint *view, const GstVloopClip *clip, guint part,
     GstVloopJob *job, GError **error)
 {
-  g_autofree guint8 *mask = gst_vloop_parts_get_mask (
-      view->textures->parts, clip->proxy, part);
-
-  return gst_vloop_signatures_new (clip->proxy, mask, job, error);
+  return gst_vloop_parts_sign (
+      view->textures->parts, clip->proxy, part, job, error);
 }
 
 /* A rig's cameras jump together, so a jump must suit them all. Schödl et al.
@@ -270,7 +259,7 @@ gst_vloop_views_plan_new (const GPtrArray *clips,
   self->master = -1;
   gst_vloop_job_begin_stage (job, "regions", 0.2);
   for (guint i = 0; i < clips->len; i++) {
-    if (!add_view (self, clips->pdata[i], params, rate, job, error))
+    if (!add_view (self, clips->pdata[i], params, job, error))
       return NULL;
     if (params->is_synchronized && self->master < 0 && !self->views[i].is_still)
       self->master = i;

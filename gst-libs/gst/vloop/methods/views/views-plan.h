@@ -10,9 +10,6 @@
 #include "between.h"
 #include "views-clips.h"
 
-/* Regions are made of cells of 2^this proxy pixels. */
-#define GST_VLOOP_VIEWS_CELL_SHIFT 2
-
 typedef enum
 {
   GST_VLOOP_PATH_AUTO,

@@ -38,13 +38,6 @@ views_scene_clear (GstVloopScene *scene)
   g_clear_pointer (&self->clips, g_ptr_array_unref);
 }
 
-/* It holds its clips itself. */
-static gboolean
-views_scene_list_sources (GstVloopScene *scene, guint64 n, GArray *sources)
-{
-  return FALSE;
-}
-
 /* The four frames of section 3.3 are the two sides of a jump in each of the two
  * views. They are morphed in time first, so that a frame without a jump needs
  * only the morph in space, and stays sharp. */
@@ -92,7 +85,6 @@ views_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
 
 static const GstVloopSceneClass views_scene_class = {
   .clear = views_scene_clear,
-  .list_sources = views_scene_list_sources,
   .render = views_scene_render,
 };
 
