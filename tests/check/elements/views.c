@@ -1,7 +1,7 @@
 /* What views/ finds in vlooptestsrc's scenes, whose truth is known.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include <gst/vloop/methods/views/ensemble.h>
+#include <gst/vloop/methods/views/sync.h>
 #include <gst/vloop/methods/views/views-scene.h>
 #include <math.h>
 
@@ -87,18 +87,17 @@ get_offset (gint a, gint b, gint period)
 static void
 check_phases (const Shoot *self, guint part, gint period)
 {
-  g_autoptr (GstVloopEnsemble)
-      ensemble = gst_vloop_ensemble_new (self->plan, &chance);
+  g_autoptr (GstVloopViewSync)
+      sync = gst_vloop_view_sync_new (self->plan, &chance);
   const guint n = self->plan->n_views;
   gint n_jumps = 0;
 
   for (gint step = 1; step < 900; step++) {
-    gst_vloop_ensemble_settle (ensemble, step - 1, step,
+    gst_vloop_view_sync_settle (sync, step - 1, step,
         ABS ((gint) (step / 17 % (2 * n - 2)) - (gint) n + 1), &free_play);
     for (guint view = 0; view < n; view++) {
-      const gint frame = gst_vloop_ensemble_get (ensemble, view, part, step);
-      const gint before = gst_vloop_ensemble_get (
-          ensemble, view, part, step - 1);
+      const gint frame = gst_vloop_view_sync_get (sync, view, part, step);
+      const gint before = gst_vloop_view_sync_get (sync, view, part, step - 1);
 
       n_jumps += frame != before + 1;
       fail_unless (get_offset (frame, before + 1, period) <= 1,
@@ -107,7 +106,7 @@ check_phases (const Shoot *self, guint part, gint period)
         fail_unless (
             get_offset (self->starts[view] + frame,
                 self->starts[view - 1] +
-                    gst_vloop_ensemble_get (ensemble, view - 1, part, step),
+                    gst_vloop_view_sync_get (sync, view - 1, part, step),
                 period) <= 1,
             "view %u is out of step at %d", view, step);
     }
@@ -156,33 +155,33 @@ GST_START_TEST (test_a_rig_shows_one_moment)
 {
   g_auto (Shoot) found = shoot (
       "depth", 3, 60, 1, (GstVloopViewsParams){ .is_synchronized = TRUE });
-  g_autoptr (GstVloopEnsemble)
-      ensemble = gst_vloop_ensemble_new (found.plan, &chance);
+  g_autoptr (GstVloopViewSync)
+      sync = gst_vloop_view_sync_new (found.plan, &chance);
 
   check_phases (&found, 0, PERIOD);
-  gst_vloop_ensemble_settle (ensemble, 0, 300, 2, &free_play);
+  gst_vloop_view_sync_settle (sync, 0, 300, 2, &free_play);
   for (gint step = 0; step <= 300; step++)
-    fail_unless_equals_int (gst_vloop_ensemble_get (ensemble, 0, 0, step),
-        gst_vloop_ensemble_get (ensemble, 2, 0, step));
+    fail_unless_equals_int (gst_vloop_view_sync_get (sync, 0, 0, step),
+        gst_vloop_view_sync_get (sync, 2, 0, step));
 }
 GST_END_TEST;
 
 GST_START_TEST (test_focus_picks_a_range_in_every_clip)
 {
   g_auto (Shoot) found = shoot ("depth", 2, 150, 2, (GstVloopViewsParams){ 0 });
-  g_autoptr (GstVloopEnsemble)
-      ensemble = gst_vloop_ensemble_new (found.plan, &chance);
+  g_autoptr (GstVloopViewSync)
+      sync = gst_vloop_view_sync_new (found.plan, &chance);
 
   for (gint turn = 0; turn < 3; turn++) {
     const GstVloopSteering steering = { turn == 1 ? 0.8 : 0.2, 0.25, 0 };
 
-    gst_vloop_ensemble_settle (
-        ensemble, 300 * turn, 300 * turn + 299, turn / 2, &steering);
+    gst_vloop_view_sync_settle (
+        sync, 300 * turn, 300 * turn + 299, turn / 2, &steering);
     for (guint view = 0; view < 2; view++) {
       gdouble mean = 0;
 
       for (gint step = 100; step < 300; step++)
-        mean += gst_vloop_ensemble_get (ensemble, view, 0, 300 * turn + step) /
+        mean += gst_vloop_view_sync_get (sync, view, 0, 300 * turn + step) /
             200.0;
       mean /= gst_vloop_clip_get_n_frames (found.clips->pdata[view]);
       fail_unless (fabs (mean - steering.focus) < 0.15,
@@ -247,27 +246,27 @@ GST_START_TEST (test_a_seek_gives_the_frame_that_play_does)
   const GstVloopSteering steering = { __i__ % 2 ? 0.5 : -1, 0.8, 0 };
   const gint64 start = __i__ / 2 * G_GINT64_CONSTANT (9460000000);
   g_auto (Shoot) found = shoot ("depth", 3, 60, 4, (GstVloopViewsParams){ 0 });
-  g_autoptr (GstVloopEnsemble)
-      playing = gst_vloop_ensemble_new (found.plan, &chance);
-  g_autoptr (GstVloopEnsemble)
-      seeking = gst_vloop_ensemble_new (found.plan, &chance);
+  g_autoptr (GstVloopViewSync)
+      playing = gst_vloop_view_sync_new (found.plan, &chance);
+  g_autoptr (GstVloopViewSync)
+      seeking = gst_vloop_view_sync_new (found.plan, &chance);
 
   for (gint64 step = start; step < start + 30000; step++) {
     const gboolean seeks = step % 2999 == 0;
 
-    gst_vloop_ensemble_settle (playing, step, step + 1, 0, &steering);
+    gst_vloop_view_sync_settle (playing, step, step + 1, 0, &steering);
     if (seeks) {
-      gst_vloop_ensemble_settle (
+      gst_vloop_view_sync_settle (
           seeking, step + 20000, step + 20000, 2, &steering);
-      gst_vloop_ensemble_settle (seeking, step, step, 0, &steering);
+      gst_vloop_view_sync_settle (seeking, step, step, 0, &steering);
     }
     for (guint view = 0; view < 3; view++) {
-      const gint frame = gst_vloop_ensemble_get (playing, view, 0, step);
-      const gint next = gst_vloop_ensemble_get (playing, view, 0, step + 1);
+      const gint frame = gst_vloop_view_sync_get (playing, view, 0, step);
+      const gint next = gst_vloop_view_sync_get (playing, view, 0, step + 1);
 
       if (seeks)
         fail_unless_equals_int (
-            gst_vloop_ensemble_get (seeking, view, 0, step), frame);
+            gst_vloop_view_sync_get (seeking, view, 0, step), frame);
       if (get_offset (next, frame + 1, PERIOD) > 1)
         fail ("view %u goes from %d to %d at %" G_GINT64_FORMAT, view, frame,
             next, step);

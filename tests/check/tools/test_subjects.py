@@ -148,7 +148,7 @@ class Subjects(Case):
         self.assertEqual(self.loop("--length", "0.2", "--subject", "1=keep"),
                          ["remove"])
         self.assertEqual(codes(self.result), ["subject-left-out"])
-        self.assertIn("no room", self.result["warnings"][0])
+        self.assertIn("does not fit in the loop", self.result["warnings"][0])
 
     def test_the_user_overrules(self):
         self.film("crosses")

@@ -1,4 +1,4 @@
-/* Sound that jumps with the picture (Schödl et al. 2000, section 7.1).
+/* Audio that jumps with the picture (Schödl et al. 2000, section 7.1).
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -12,12 +12,12 @@
 #include "join.h"
 #include "resample.h"
 
-/* A jump may land this many seconds off, where the waves agree best. The sound
+/* A jump may land this many seconds off, where the waves agree best. The audio
  * then catches up with the picture in the second time. So each join stands by
  * itself, and a seek gives the samples that playing would. */
 #define SLIP 0.003
 #define CATCH_UP 0.6
-/* Sound may be missing for this many seconds at either end. */
+/* Audio may be missing for this many seconds at either end. */
 #define MAX_MISSING 0.1
 #define N_KEPT 16
 
@@ -25,7 +25,7 @@
 typedef struct
 {
   gint64 start; /* The track's sample at the middle of its fade. */
-  gint64 offset; /* From the track's samples to the sound's. */
+  gint64 offset; /* From the track's samples to the audio's. */
   gint slip;
   GstVloopJoin join;
 } Strand;
@@ -42,7 +42,7 @@ typedef struct
   gpointer data;
   GDestroyNotify free_data;
 
-  /* Joins are dear, and each is needed for many buffers. */
+  /* Joins are costly, and each is needed for many buffers. */
   struct
   {
     gint64 leaving, arriving;

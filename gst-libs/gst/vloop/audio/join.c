@@ -1,4 +1,4 @@
-/* Joining two places in a sound so that nobody hears it.
+/* Joining two places in the audio so that nobody hears it.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -10,12 +10,12 @@
 #include <string.h>
 
 #define FADES_A_SECOND 20
-/* Energy for each sample of a sound that nobody hears: -80 dB. */
+/* Energy for each sample of audio that nobody hears: -80 dB. */
 #define SILENCE 1e-8
 #define LANES 8
 
 /* In seconds: the time over which a level is measured; the most padding, which
- * is three frames of AAC; and how long before it the sound must be unbroken. */
+ * is three frames of AAC; and how long before it the audio must be unbroken. */
 #define BLOCK 0.01
 #define MAX_PADDING 0.07
 #define UNBROKEN 0.2
@@ -81,8 +81,8 @@ gst_vloop_join_find (const GstVloopAudio *audio, gint64 first, gint64 last,
   return best;
 }
 
-/* Alike sounds add in amplitude and unrelated ones in power, so the gains that
- * keep the level depend on the correlation. */
+/* Similar signals add in amplitude and unrelated ones in power, so the gains
+ * that keep the level depend on the correlation. */
 void
 gst_vloop_join_get_gains (
     const GstVloopJoin *self, gint i, gfloat *leaving, gfloat *arriving)
@@ -142,7 +142,7 @@ measure_energy (const GstVloopAudio *audio, gint64 first, gint64 n)
 }
 
 /* The samples that an encoder put at the start, or with @at_end at the end. A
- * short silence counts as that only next to sound that has none itself. */
+ * short silence counts as that only next to audio that has none itself. */
 static gint64
 count_padding (const GstVloopAudio *audio, gboolean at_end)
 {
@@ -192,7 +192,7 @@ find_crest (const GstVloopAudio *audio, gint64 first, gint64 last)
  * forwards, which keeps their pitch and level. It goes back only as far as that
  * level does, so that no event is heard twice. */
 static void
-carry_on (GstVloopAudio *audio, gint64 end)
+extend_level (GstVloopAudio *audio, gint64 end)
 {
   const gsize size = audio->n_channels * sizeof (gfloat);
   const gint64 n = audio->n_samples, block = get_block (audio);
@@ -254,7 +254,7 @@ gst_vloop_join_cut_out (const GstVloopAudio *audio, gint64 origin,
 
   if (n_real < n && n_real >= 2 * get_block (audio) &&
       period - n_real <= MAX (MAX_GAP * audio->rate, MAX_GAP_SHARE * period))
-    carry_on (part, n_real);
+    extend_level (part, n_real);
   else if (n_real < n)
     fade_out (part, n_real);
   return g_steal_pointer (&part);

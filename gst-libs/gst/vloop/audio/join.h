@@ -1,4 +1,4 @@
-/* Joining two places in a sound so that nobody hears it.
+/* Joining two places in the audio so that nobody hears it.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
@@ -30,7 +30,7 @@ gboolean gst_vloop_join_is_smooth (
 /* Copies the @period samples from @origin on, and @overlap more to fade from.
  * It leaves out an encoder's padding, and so starts at @first. A little that is
  * missing at the end is made up, and more is silent. Returns %NULL if there is
- * no sound in that time, or no memory. */
+ * no audio in that time, or no memory. */
 GstVloopAudio *gst_vloop_join_cut_out (const GstVloopAudio *audio,
     gint64 origin, gint64 period, gint64 overlap, gint64 *first);
 

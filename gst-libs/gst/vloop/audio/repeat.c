@@ -1,4 +1,4 @@
-/* Sound that loops with the picture.
+/* Audio that loops with the picture.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -15,7 +15,7 @@
 /* The cycle that joins best is a little longer or shorter than the pass, and a
  * pass is seldom a whole number of samples. So the cycle is resampled to fit,
  * by these shares of its length at most: as a rule, and to avoid playing half
- * of the sound twice. The first is 7 cents of pitch. */
+ * of the audio twice. The first is 7 cents of pitch. */
 #define USUAL_STRETCH 0.004
 #define MOST_STRETCH 0.02
 /* In seconds: half a wave of 50 Hz, and of 200 Hz. */
@@ -26,11 +26,11 @@
 /* Encoders pad the ends with up to this many seconds of silence. */
 #define MAX_PADDING 0.1
 #define PADDING_LEVEL 1e-4f
-/* A still picture's sound loops in its own time, up to this many seconds. */
+/* A still picture's audio loops in its own time, up to this many seconds. */
 #define STILL_LENGTH 30
 /* Fewer seconds than this, repeated to fill a longer clip, are a buzz. */
-#define SCRAP 0.15
-/* A clip that loops as it is keeps its sound's start, so its fade has only this
+#define MIN_REPEATED 0.15
+/* A clip that loops as it is keeps its audio's start, so its fade has only this
  * many seconds. It is resampled only for this much correlation. */
 #define WHOLE_FADE 0.01
 #define WORTH_SLIPPING 0.5f
@@ -100,7 +100,7 @@ is_padding (const GstVloopAudio *audio, gint64 i)
   return TRUE;
 }
 
-/* The sound that goes with the clip's frames, since what was trimmed off may be
+/* The audio that goes with the clip's frames, since what was trimmed off may be
  * another scene's. All of it, if that is too little. */
 static Range
 find_usable (const GstVloopClip *clip, gint64 origin)
@@ -222,8 +222,8 @@ gst_vloop_track_new_repeating (
   const Range usable = find_usable (clip, origin);
   const gdouble room = usable.end - usable.first;
   const gdouble frame = gst_vloop_frames_to_seconds (info, 1) * audio->rate;
-  const gdouble scrap = MIN (
-      SCRAP * audio->rate, gst_vloop_clip_get_n_frames (clip) * frame / 4);
+  const gdouble scrap = MIN (MIN_REPEATED * audio->rate,
+      gst_vloop_clip_get_n_frames (clip) * frame / 4);
 
   if (room < MAX (8 * N_TAPS, scrap))
     return NULL;

@@ -1,18 +1,18 @@
-/* Sound that loops with the picture.
+/* Audio that loops with the picture.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
 
 #include <gst/vloop/model/clip-private.h>
 
-/* Loops @clip's sound in exactly @length frames, or a whole number of times in
- * them if it is too short. Where it can, the sound of frame @start + n plays
+/* Loops @clip's audio in exactly @length frames, or a whole number of times in
+ * them if it is too short. Where it can, the audio of frame @start + n plays
  * at frame (@start + n) % @length, as the picture does. Returns %NULL if there
- * is no sound to speak of, or no memory for it. */
+ * is no audio to speak of, or no memory for it. */
 GstVloopTrack *gst_vloop_track_new_repeating (
     const GstVloopClip *clip, guint length, guint start);
 
-/* For a clip that loops as it is: its sound plays once in each pass, in step
+/* For a clip that loops as it is: its audio plays once in each pass, in step
  * with its frames. Returns %NULL if none goes with them, or there is no memory.
  */
 GstVloopTrack *gst_vloop_track_new_whole (const GstVloopClip *clip);

@@ -1,4 +1,4 @@
-/* Sound between its samples.
+/* Audio between its samples.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once

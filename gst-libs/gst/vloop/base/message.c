@@ -30,13 +30,14 @@ explain_flow (GstMessage *message, GstFlowReturn flow)
 
   if (flow == GST_FLOW_NOT_NEGOTIATED && format != NULL)
     return g_strdup_printf (
-        _ ("The next element does not take this format: %s."), format);
+        _ ("The next element does not accept this format: %s."), format);
   if (flow == GST_FLOW_NOT_NEGOTIATED)
     return g_strdup_printf (
         _ ("\"%s\" and the next element have no format in common."),
         GST_MESSAGE_SRC_NAME (message));
   if (flow == GST_FLOW_NOT_LINKED)
-    return g_strdup_printf (_ ("Nothing takes the stream that \"%s\" gives."),
+    return g_strdup_printf (
+        _ ("The output of \"%s\" is not linked to anything."),
         GST_MESSAGE_SRC_NAME (message));
   return g_strdup_printf (_ ("An element after \"%s\" failed on the stream."),
       GST_MESSAGE_SRC_NAME (message));

@@ -328,8 +328,8 @@ copy_all (GstVloopByteSource *self, gint fd, GError **error)
   while ((n = read_bytes (self, block, BLOCK_SIZE)) > 0) {
     if (MAX (self->position, self->size) > (gint64) MAX_DOWNLOAD_GIB << 30)
       return gst_vloop_fail_resource (error, GST_RESOURCE_ERROR_OPEN_READ,
-          _ ("This input can be read only from a copy, and is larger than the "
-             "limit of %d GiB. Save it as a file first."),
+          _ ("This input is not seekable, and is larger than the limit of %d "
+             "GiB for a temporary copy. Save it as a file first."),
           MAX_DOWNLOAD_GIB);
     if (!gst_vloop_write_all (fd, block, n))
       return fail_to_store (error);

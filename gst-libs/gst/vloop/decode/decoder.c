@@ -1,4 +1,4 @@
-/* Reads the frames and the sound of a file, a pipe, a download or numbered
+/* Reads the frames and the audio of a file, a pipe, a download or numbered
  * images. SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"

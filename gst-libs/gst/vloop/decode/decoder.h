@@ -1,4 +1,4 @@
-/* Reads the frames and the sound of a file, a pipe, a download or numbered
+/* Reads the frames and the audio of a file, a pipe, a download or numbered
  * images. SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
@@ -44,7 +44,7 @@ void gst_vloop_decoder_free (GstVloopDecoder *decoder);
 
 /* @type is %GST_STREAM_TYPE_VIDEO or %GST_STREAM_TYPE_AUDIO, and each may have
  * a thread of its own. Timestamps are times in the file. Returns %NULL at the
- * end, with @error set if that is a failure. The sound never fails: it ends. */
+ * end, with @error set if that is a failure. The audio never fails: it ends. */
 GstSample *gst_vloop_decoder_read (
     GstVloopDecoder *decoder, GstStreamType type, GError **error);
 

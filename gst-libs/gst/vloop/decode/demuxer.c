@@ -7,10 +7,10 @@
 
 #include <gst/vloop/base/memory.h>
 
-/* Sound decodes so much faster that it is always as far ahead as it may be. */
+/* Audio decodes so much faster that it is always as far ahead as it may be. */
 #define MAX_QUEUED_VIDEO (8 << 20)
-/* Minutes of sound, or the video that comes before the first of it: a sink
- * that has no sound yet keeps the pipeline from starting. */
+/* Minutes of audio, or the video that comes before the first of it: a sink
+ * that has no audio yet keeps the pipeline from starting. */
 #define MAX_QUEUED (128 << 20)
 
 typedef struct

@@ -9,7 +9,7 @@
 #include "container.h"
 
 /* Frames that are shown before a key frame may need the one before it, and
- * sound needs a packet to begin with. */
+ * audio needs a packet to begin with. */
 #define SEEK_MARGIN (GST_SECOND / 2)
 /* Without an index, a seek may land after the key frame that it needs. */
 #define UNINDEXED_MARGIN (12 * GST_SECOND)

@@ -77,7 +77,7 @@ void gst_vloop_packer_store (GstVloopPacker *packer, const GstVideoFrame *frame,
     const GstVideoInfo *layout, guint8 *data);
 
 /* Writes the frame stored in @data to @dest, laid out as @stream says. What is
- * in @data is spoilt. */
+ * in @data is defective. */
 void gst_vloop_packer_restore (GstVloopPacker *packer,
     const GstVideoInfo *layout, guint8 *data, const GstVideoInfo *stream,
     guint8 *dest);

@@ -64,10 +64,10 @@ pager_clear (GstVloopPager *self)
 GST_VLOOP_DEFINE_REF (GstVloopPager, gst_vloop_pager, pager_clear)
 
 gboolean
-gst_vloop_pager_reserve (GstVloopPager *self, gsize size, gboolean insist)
+gst_vloop_pager_reserve (GstVloopPager *self, gsize size, gboolean force)
 {
   g_mutex_lock (&self->lock);
-  const gboolean fits = insist || self->reserved + size <= self->budget;
+  const gboolean fits = force || self->reserved + size <= self->budget;
   self->reserved += fits ? size : 0;
   g_mutex_unlock (&self->lock);
   return fits;
@@ -110,8 +110,8 @@ gst_vloop_pager_map (GstVloopPager *self, gsize size, GError **error)
     self->fd = gst_vloop_open_temporary (FALSE);
   if (self->fd < 0) {
     gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
-        _ ("max-memory is used up, and XDG_CACHE_HOME is no folder on a disk "
-           "that can be written."));
+        _ ("max-memory is used up, and XDG_CACHE_HOME is not a writable folder "
+           "on a disk."));
     return NULL;
   }
 

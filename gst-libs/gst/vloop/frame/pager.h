@@ -15,9 +15,9 @@ GstVloopPager *gst_vloop_pager_ref (GstVloopPager *pager);
 void gst_vloop_pager_unref (GstVloopPager *pager);
 
 /* Takes @size bytes of the budget. If there are not so many left, it returns
- * %FALSE, unless it is to @insist. */
+ * %FALSE, unless it is to @force. */
 gboolean gst_vloop_pager_reserve (
-    GstVloopPager *pager, gsize size, gboolean insist);
+    GstVloopPager *pager, gsize size, gboolean force);
 void gst_vloop_pager_unreserve (GstVloopPager *pager, gsize size);
 
 /* @size bytes on the disk, all allotted, so that no later write can fail. */

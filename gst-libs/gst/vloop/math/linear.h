@@ -6,7 +6,8 @@
 #include <glib.h>
 
 /* Solves @matrix x = @rhs, for a symmetric positive definite @matrix of @n by
- * @n. @rhs becomes x, and @matrix is spoilt. Returns %FALSE if it is singular.
+ * @n. @rhs becomes x, and @matrix is defective. Returns %FALSE if it is
+ * singular.
  */
 gboolean gst_vloop_solve_linear (gdouble *matrix, gdouble *rhs, gint n);
 

@@ -1,4 +1,4 @@
-/* Sound as it was recorded.
+/* Audio as it was recorded.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"

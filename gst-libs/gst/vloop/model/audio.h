@@ -1,4 +1,4 @@
-/* Sound: as it was recorded, and as a scene plays it.
+/* Audio: as it was recorded, and as a scene plays it.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
@@ -38,21 +38,21 @@ gboolean gst_vloop_audio_skip_to (GstVloopAudio *audio, GstClockTime time);
 void gst_vloop_audio_record (GstVloopAudio *audio, GstClockTime time,
     gconstpointer samples, gsize n_samples, GstClockTime keep);
 
-/* The sample that plays at @time, which may lie outside the sound. */
+/* The sample that plays at @time, which may lie outside the audio. */
 gint64 gst_vloop_audio_find (const GstVloopAudio *audio, GstClockTime time);
 
-/* Copies @n samples from @first on. Outside the sound there is silence. */
+/* Copies @n samples from @first on. Outside the audio there is silence. */
 void gst_vloop_audio_read (
     const GstVloopAudio *audio, gint64 first, gsize n, gfloat *samples);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopAudio, gst_vloop_audio_unref)
 
 /* How far a track may be rendered ahead of the frames. A muxer holds frames
- * back until sound comes out of an encoder, which must be fed that far ahead.
+ * back until audio comes out of an encoder, which must be fed that far ahead.
  */
 #define GST_VLOOP_AUDIO_LEAD GST_SECOND
 
-/* A scene's endless sound. It can be rendered on one thread while the frames
+/* A scene's endless audio. It can be rendered on one thread while the frames
  * are on another. */
 typedef struct _GstVloopTrack GstVloopTrack;
 struct _GstVloopTrack

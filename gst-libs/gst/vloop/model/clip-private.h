@@ -21,10 +21,10 @@ typedef struct
   gboolean is_loop; /* The last frame runs on into the first. */
   gdouble shake; /* How far the background strays, in pixels (RMS). */
   gboolean stabilized;
-  gdouble zoom; /* That hides a steadied picture's edges; else 1. */
-  gboolean pans; /* The camera moves too far to be held for the whole clip. */
+  gdouble zoom; /* That hides a stabilized picture's edges; else 1. */
+  gboolean pans; /* The camera moves too much to stabilize the whole clip. */
   gboolean is_pan; /* It may pan, and seems to, and so was left as it is. */
-  gint reference; /* The frame that the others were bent to, or -1. */
+  gint reference; /* The frame that the others were warped to, or -1. */
   gboolean equalized;
 } GstVloopFindings;
 
@@ -44,7 +44,7 @@ struct _GstVloopClip
   GstVloopFrameRate rate; /* Of the frames as they were appended. */
   gboolean is_interlaced; /* As the stream says. */
   gboolean is_verbatim; /* Each frame has a meaning, so none may be changed. */
-  gboolean may_pan; /* If it does, it is neither trimmed nor steadied. */
+  gboolean may_pan; /* If it does, it is neither trimmed nor stabilized. */
   GstClockTimeDiff stream_offset; /* From timestamps to times in the file. */
   GstVloopAudio *audio; /* %NULL if there is none. */
   GstVloopFindings findings;
@@ -101,7 +101,7 @@ void gst_vloop_clip_select (GstVloopClip *clip, const guint *order, guint n);
 /* Keeps @n frames from @first on. */
 void gst_vloop_clip_trim (GstVloopClip *clip, guint first, guint n);
 
-/* Another clip, which shares @n frames from @first on. It has no sound. */
+/* Another clip, which shares @n frames from @first on. It has no audio. */
 GstVloopClip *gst_vloop_clip_new_part (
     const GstVloopClip *clip, guint first, guint n);
 

@@ -177,10 +177,10 @@ get_judged_frame (const Tracker *self, gint k)
  * that is what spreads round a subject, however large and busy the subject is.
  */
 static gfloat
-try_group (const Tracker *self, const gint *steady, gint n_steady, gint a,
+try_group (const Tracker *self, const gint *stable, gint n_stable, gint a,
     gint b, gfloat *members)
 {
-  g_autofree gfloat *excess = g_new0 (gfloat, n_steady);
+  g_autofree gfloat *excess = g_new0 (gfloat, n_stable);
   gdouble n = 0, x = 0, y = 0, squares = 0;
 
   for (gint k = 0; k < N_JUDGED; k++) {
@@ -196,8 +196,8 @@ try_group (const Tracker *self, const gint *steady, gint n_steady, gint a,
     const gfloat allowed = TOGETHER * TOGETHER +
         TOGETHER_SHARE * TOGETHER_SHARE *
             gst_vloop_point_get_square_distance (pair->from, pair->to);
-    for (gint i = 0; i < n_steady; i++) {
-      const GstVloopMatch *match = &matches[steady[i]];
+    for (gint i = 0; i < n_stable; i++) {
+      const GstVloopMatch *match = &matches[stable[i]];
 
       if (match->weight > 0)
         excess[i] +=
@@ -205,8 +205,8 @@ try_group (const Tracker *self, const gint *steady, gint n_steady, gint a,
     }
   }
 
-  for (gint i = 0; i < n_steady; i++) {
-    const GstVloopPoint p = get_matches (self, self->middle)[steady[i]].from;
+  for (gint i = 0; i < n_stable; i++) {
+    const GstVloopPoint p = get_matches (self, self->middle)[stable[i]].from;
 
     members[i] = excess[i] < 0;
     n += members[i];
@@ -220,10 +220,10 @@ try_group (const Tracker *self, const gint *steady, gint n_steady, gint a,
 static gboolean
 choose_background (Tracker *self)
 {
-  g_autofree gint *steady = g_new (gint, self->n_points);
+  g_autofree gint *stable = g_new (gint, self->n_points);
   g_autofree gfloat *members = g_new (gfloat, self->n_points);
   g_autoptr (GRand) rand = g_rand_new_with_seed (1);
-  gint n_steady = 0;
+  gint n_stable = 0;
   gfloat best = 0;
 
   for (gint i = 0; i < self->n_points; i++) {
@@ -232,18 +232,18 @@ choose_background (Tracker *self)
     for (gint k = 0; k < N_JUDGED; k++)
       n_seen += get_matches (self, get_judged_frame (self, k))[i].weight;
     if (n_seen >= MIN_SEEN * N_JUDGED)
-      steady[n_steady++] = i;
+      stable[n_stable++] = i;
   }
 
-  for (gint trial = 0; trial < N_GROUPS && n_steady >= MIN_POINTS; trial++) {
-    const gint a = steady[g_rand_int_range (rand, 0, n_steady)];
-    const gint b = steady[g_rand_int_range (rand, 0, n_steady)];
-    const gfloat score = try_group (self, steady, n_steady, a, b, members);
+  for (gint trial = 0; trial < N_GROUPS && n_stable >= MIN_POINTS; trial++) {
+    const gint a = stable[g_rand_int_range (rand, 0, n_stable)];
+    const gint b = stable[g_rand_int_range (rand, 0, n_stable)];
+    const gfloat score = try_group (self, stable, n_stable, a, b, members);
 
     if (score > best) {
       best = score;
-      for (gint i = 0; i < n_steady; i++)
-        self->weights[steady[i]] = members[i];
+      for (gint i = 0; i < n_stable; i++)
+        self->weights[stable[i]] = members[i];
     }
   }
   return best > 0;

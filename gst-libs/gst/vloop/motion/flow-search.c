@@ -18,12 +18,12 @@
 #define MIN_STEP 2
 #define SAME_GUESS 16
 
-/* A flat or repeating patch fits in many places. So each pixel, up to LEASH,
- * that it strays from what the level above found costs a share more, in 64ths,
- * and a toll of about the noise in a patch. */
-#define LEASH (4 * FLOW_ONE)
+/* A flat or repeating patch fits in many places. So each pixel, up to
+ * STRAY_LIMIT, that it strays from what the level above found costs a share
+ * more, in 64ths, and a fixed cost of about the noise in a patch. */
+#define STRAY_LIMIT (4 * FLOW_ONE)
 #define STRAY_SHARE 12
-#define STRAY_TOLL 2000
+#define STRAY_COST 2000
 /* What divides the cost of being brighter than the rest of the image. */
 #define LIGHT_DISCOUNT 16
 
@@ -63,7 +63,7 @@ try_vector (Search *s, gint u, gint v)
   gint stray = MIN (
       ABS (u - s->expected_u) + ABS (v - s->expected_v), s->leash);
 
-  cost += (cost * STRAY_SHARE / 64 + STRAY_TOLL) * stray / FLOW_ONE;
+  cost += (cost * STRAY_SHARE / 64 + STRAY_COST) * stray / FLOW_ONE;
   cost = MIN (cost, G_MAXINT32 - 1);
   if (cost >= s->best.cost)
     return FALSE;
@@ -188,7 +188,7 @@ search_band (guint task, guint worker, gpointer data)
   gint top = (gint) task * BAND - get_band_offset (pass);
   gint end = MIN (top + BAND, stage->level->rows);
   gint way = pass->index % 2 ? -1 : 1;
-  Search s = { .stage = stage, .leash = pass->coarse ? LEASH : 0 };
+  Search s = { .stage = stage, .leash = pass->coarse ? STRAY_LIMIT : 0 };
 
   top = MAX (top, 0);
   for (gint j = 0; j < end - top; j++) {

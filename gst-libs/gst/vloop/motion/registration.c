@@ -8,7 +8,7 @@
 #include <gst/vloop/math/linear.h>
 
 /* Shear and perspective are held back as by this many matches. */
-#define RESTRAINT 0.05
+#define REGULARIZATION 0.05
 #define N_TRIALS 64
 #define N_REFITS 3
 
@@ -82,7 +82,7 @@ gst_vloop_fit_homography (
     gst_vloop_add_equation (matrix, p, 8, rows[1], v, m->weight);
   }
   for (gint i = 4; i < 8; i++)
-    matrix[i * 8 + i] += RESTRAINT;
+    matrix[i * 8 + i] += REGULARIZATION;
   if (!gst_vloop_solve_linear (matrix, p, 8))
     return FALSE;
   *h = (GstVloopHomography){ { { p[2] + p[4], p[5] - p[3], p[0] * radius },

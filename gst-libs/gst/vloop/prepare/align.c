@@ -1,4 +1,4 @@
-/* Local alignment: the smooth bends that a homography leaves.
+/* Local alignment: the smooth distortions that a homography leaves.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -12,7 +12,7 @@
 #define N_SAMPLED 24 /* Frames. */
 /* An edge's flow spreads over a share of the picture: one in so many nodes. */
 #define SMOOTHING 16
-/* With no edge near, this mean squared gradient pulls the bend to nothing. */
+/* With no edge near, this mean squared gradient pulls the warp to nothing. */
 #define STIFFNESS 0.02f
 /* Grey levels by which a pixel may differ and still be the same edge. */
 #define SAME 6.0f
@@ -32,7 +32,7 @@ struct _GstVloopAligner
   const GstVloopProxy *proxy;
   gint width, height;
   gint reference;
-  guint8 *target; /* The reference frame, steadied. */
+  guint8 *target; /* The reference frame, stabilized. */
   gfloat *slopes; /* [pixel][x, y], of the structural edges alone. */
   GPtrArray *flows; /* One for each worker. */
 };

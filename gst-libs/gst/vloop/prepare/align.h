@@ -1,4 +1,4 @@
-/* Local alignment: the smooth bends that a homography leaves.
+/* Local alignment: the smooth distortions that a homography leaves.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
@@ -7,12 +7,12 @@
 #include <gst/vloop/frame/proxy.h>
 #include <gst/vloop/render/warp.h>
 
-/* Bends reach this share of the picture's longer side at most. */
+/* Local warps reach this share of the picture's longer side at most. */
 #define GST_VLOOP_MAX_WARP 0.01f
 
 typedef struct _GstVloopAligner GstVloopAligner;
 
-/* Fills @mesh with the warp that steadies frame @t as a whole. */
+/* Fills @mesh with the warp that stabilizes frame @t as a whole. */
 typedef void (*GstVloopMeshFunc) (gint t, GstVloopMesh *mesh, gpointer data);
 
 /* Liao et al. 2013, section 6: structural edges are aligned with a reference
@@ -25,8 +25,8 @@ void gst_vloop_aligner_free (GstVloopAligner *aligner);
 /* The frame that is most like all the others. */
 gint gst_vloop_aligner_get_reference (const GstVloopAligner *aligner);
 
-/* Adds frame @t's bends to @mesh, which holds its warp as a whole. It reads
- * only that frame of the proxy. */
+/* Adds frame @t's local warp to @mesh, which holds its warp as a whole. It
+ * reads only that frame of the proxy. */
 void gst_vloop_aligner_warp (
     GstVloopAligner *aligner, guint worker, gint t, GstVloopMesh *mesh);
 

@@ -212,7 +212,8 @@ gst_vloop_clip_describe (const GstVloopClip *clip, GstStructure *report)
     gst_vloop_structure_advise (report, "camera-moves",
         found->stabilized
             ? _ ("The camera pans or drifts, so only the steadiest part of the "
-                 "clip is used. Rest it on something, or film for longer.")
-            : _ ("The camera moves too far to be held still. Try a part of the "
-                 "clip where it rests, or \"vloop panorama\" if it pans."));
+                 "clip is used. Use a tripod, or film for longer.")
+            : _ ("The camera moves too much to stabilize. Try a part of the "
+                 "clip where it stays still, or \"vloop panorama\" if it "
+                 "pans."));
 }

@@ -19,7 +19,7 @@
 
 #define N_BLOCKS 4 /* On a side. */
 #define MIN_TEXTURED_BLOCKS 5
-#define DISSENT 0.2f
+#define MAX_DISAGREEMENT 0.2f
 /* Squared gradients, in grey levels, that rounding alone could give. */
 #define FLAT 1.0f
 
@@ -178,8 +178,8 @@ track_block (const guint8 *a, const guint8 *b, gint block, gfloat *u, gfloat *v)
 static gfloat
 get_consensus (gfloat *shifts, gint n)
 {
-  const gfloat low = gst_vloop_quantile (shifts, n, DISSENT);
-  const gfloat high = gst_vloop_quantile (shifts, n, 1 - DISSENT);
+  const gfloat low = gst_vloop_quantile (shifts, n, MAX_DISAGREEMENT);
+  const gfloat high = gst_vloop_quantile (shifts, n, 1 - MAX_DISAGREEMENT);
 
   return CLAMP (0, low, high);
 }

@@ -271,8 +271,9 @@ compress (const GstVloopToneMap *self, gint n, gfloat rgb[3][CHUNK])
     /* Above the knee, a Reinhard curve that reaches 1 at the peak. Scaling all
      * three by the brightest keeps the hue and the saturation. */
     const gfloat over = positive (most - KNEE), t = over / (1 - KNEE);
-    const gfloat bent = most - over + over * (1 + t * self->shoulder) / (1 + t);
-    const gfloat scale = kept * (bent - positive (bent - 1)) / most;
+    const gfloat compressed = most - over +
+        over * (1 + t * self->shoulder) / (1 + t);
+    const gfloat scale = kept * (compressed - positive (compressed - 1)) / most;
 
     rgb[0][x] = sqrtf (positive ((r + lack) * scale));
     rgb[1][x] = sqrtf (positive ((g + lack) * scale));

@@ -1,4 +1,4 @@
-/* Bending a picture by a mesh of offsets.
+/* Warping a picture by a mesh of offsets.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once

@@ -50,7 +50,7 @@ typedef struct
   const GstVloopGrid *grid;
   gboolean is_in_step;
   /* [frame][cell]: by any subject, and by one that is not drawn over. */
-  guint8 *covered, *spoilt;
+  guint8 *covered, *defective;
   gint *held; /* The frame that a cell shows throughout, or -1. */
   gint lags[MAX_LAGS], n_lags;
 } Build;
@@ -86,7 +86,7 @@ cover_frame (guint t, guint worker, gpointer data)
           self->covered + t * n_cells, cover);
       if (self->is_in_step && !is_drawn_over (self, subject, shape, t))
         gst_vloop_subjects_mark_cells (self->subjects, shape, margin,
-            self->grid, self->spoilt + t * n_cells, cover);
+            self->grid, self->defective + t * n_cells, cover);
     }
   }
 }
@@ -195,7 +195,7 @@ patch_cell (const Build *self, gint cell, Patch *patches, gint *clear)
       n_frames;
   const guint8 least = is_wide ? NEAR : COVERED;
 
-  find_clear (self, self->spoilt + cell, least, is_wide * lead, clear);
+  find_clear (self, self->defective + cell, least, is_wide * lead, clear);
   for (gint t = n_frames; t-- > 0;) {
     weight = clear[t] > 0 ? MAX (weight - step, 0) : FULL;
     patches[t] = (Patch){ t, weight };
@@ -244,7 +244,7 @@ list_cells (const Build *self)
 
   for (gint t = 0; t < self->fill->n_frames; t++) {
     for (gint i = 0; i < n_cells; i++)
-      ever[i] |= self->spoilt[(gsize) t * n_cells + i];
+      ever[i] |= self->defective[(gsize) t * n_cells + i];
   }
   self->fill->cells = g_new (gint, n_cells);
   for (gint i = 0; i < n_cells; i++) {
@@ -267,7 +267,7 @@ gst_vloop_fill_new (const GstVloopSubjects *subjects, const GstVloopGrid *grid,
 
   self->n_frames = subjects->n_frames;
   if (covered != NULL) {
-    build.spoilt += (gsize) is_in_step * subjects->n_frames * n_cells;
+    build.defective += (gsize) is_in_step * subjects->n_frames * n_cells;
     gst_vloop_workers_run (workers, self->n_frames, cover_frame, &build);
     hold_cores (&build);
     list_cells (&build);

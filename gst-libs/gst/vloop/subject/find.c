@@ -55,7 +55,7 @@ is_part (
 }
 
 /* Whether @part comes in at the picture's edge and turns into @whole, or the
- * other way round: the tracker can lose a thing that bends, and find it anew.
+ * other way round: the tracker can lose a thing that deforms, and find it anew.
  */
 static gboolean
 is_continued (

@@ -11,20 +11,20 @@
 #include "playback.h"
 
 /* Beside a stretch's share of the usual motion: the same at each of its ends,
- * and the share of it that is spoilt. */
+ * and the share of it that is defective. */
 #define TURN_COST 0.25f
-#define SPOILT_COST 10.0f
+#define DEFECT_COST 10.0f
 #define SAME 0.15f /* Of the usual distance between two frames. */
 #define CELL_SHIFT 2
 /* Mean squared differences that a morph may leave: in the worst place, and in
- * more than one in so many cells. Nor may it bend by more proxy pixels. */
+ * more than one in so many cells. Nor may it warp by more proxy pixels. */
 #define WORST 400.0f
 #define PLAIN 100.0f
 #define PLAIN_SHARE 25
 #define MAX_WARP 4
 
 static gboolean
-is_spoilt (const GstVloopProfile *profile, gint t)
+is_defective (const GstVloopProfile *profile, gint t)
 {
   const GstVloopProfileFrame *frame = gst_vloop_profile_get (profile, t);
 
@@ -44,20 +44,20 @@ get_motion_near (const GstVloopProfile *profile, gint t)
   return sum / 4;
 }
 
-/* Returns the first frame, and in @n_spoilt how many of them are. */
+/* Returns the first frame, and in @n_defective how many of them are. */
 static gint
-find_stretch (const GstVloopProfile *profile, gint span, gint *n_spoilt)
+find_stretch (const GstVloopProfile *profile, gint span, gint *n_defective)
 {
   const gdouble usual = profile->motion / (profile->end - profile->first) +
       1e-3;
   gdouble motion = 0, highest = -G_MAXDOUBLE;
-  gint best = profile->first, spoilt = 0;
+  gint best = profile->first, defective = 0;
 
   for (gint t = profile->first; t < profile->end; t++) {
     const gint start = t + 1 - span;
 
     motion += gst_vloop_profile_get (profile, t)->motion;
-    spoilt += is_spoilt (profile, t);
+    defective += is_defective (profile, t);
     if (start < profile->first)
       continue;
 
@@ -65,14 +65,14 @@ find_stretch (const GstVloopProfile *profile, gint span, gint *n_spoilt)
         TURN_COST *
             (get_motion_near (profile, start) + get_motion_near (profile, t)) /
             usual -
-        (spoilt > 0) * SPOILT_COST * (1 + (gdouble) spoilt / span);
+        (defective > 0) * DEFECT_COST * (1 + (gdouble) defective / span);
     if (score > highest) {
       highest = score;
       best = start;
-      *n_spoilt = spoilt;
+      *n_defective = defective;
     }
     motion -= gst_vloop_profile_get (profile, start)->motion;
-    spoilt -= is_spoilt (profile, start);
+    defective -= is_defective (profile, start);
   }
   return best;
 }
@@ -90,18 +90,18 @@ gst_vloop_subject_try_bounce (const GstVloopSubjects *subjects,
        n <= cycle / 2 && (!is_found || 3 * subjects->second * n <= 2 * cycle);
        n += n / 4 + 1) {
     const gint span = gst_vloop_subjects_get_bounce_span (subjects, cycle, n);
-    gint n_spoilt = 0;
+    gint n_defective = 0;
 
     if (span > profile->end - profile->first)
       continue;
 
-    const gint start = find_stretch (profile, span, &n_spoilt);
-    if (n_spoilt == 0 || (is_forced && !is_found)) {
+    const gint start = find_stretch (profile, span, &n_defective);
+    if (n_defective == 0 || (is_forced && !is_found)) {
       subject->treatment = GST_VLOOP_TREATMENT_BOUNCE;
       subject->start = start;
       subject->n_bounces = n;
     }
-    if (n_spoilt == 0)
+    if (n_defective == 0)
       return TRUE;
     is_found = TRUE;
   }
@@ -120,7 +120,7 @@ gst_vloop_subject_find_wrap (const GstVloopSubjects *subjects,
   for (gint t = 0, n_clear = 0; t < subjects->n_frames && room > 0; t++) {
     const gint start = t + 1 - cycle - room;
 
-    n_clear = is_spoilt (profile, t) ? 0 : n_clear + 1;
+    n_clear = is_defective (profile, t) ? 0 : n_clear + 1;
     if (n_clear < cycle + 2 * room)
       continue;
 
@@ -197,11 +197,11 @@ gst_vloop_subject_try_morph (const GstVloopSubjects *subjects,
       subjects, profile->subject->zone, 0, &grid, is_own, 1);
   gst_vloop_blur (errors, grid.width, grid.height, 1);
   for (gint i = 0; i < n_cells; i++) {
-    const gint bend = MAX (ABS (motions[i].x), ABS (motions[i].y)) /
+    const gint warp = MAX (ABS (motions[i].x), ABS (motions[i].y)) /
         (16 << proxy->shift);
 
     n += is_own[i];
-    n_plain += is_own[i] && (errors[i] > PLAIN || bend >= MAX_WARP);
+    n_plain += is_own[i] && (errors[i] > PLAIN || warp >= MAX_WARP);
     worst = MAX (worst, is_own[i] * errors[i]);
   }
   GST_DEBUG ("a morph at frame %d leaves %g at worst, and shows in %d of %d "

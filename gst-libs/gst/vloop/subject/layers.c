@@ -177,7 +177,7 @@ make_layer (const GstVloopLayers *self, const Appearance *appearance,
       layer.meshes[k] = gst_vloop_motions_to_mesh (
           self->flows[pose->flow_to < pose->flow_from]
               ->pdata[MIN (pose->flow_from, pose->flow_to)],
-          &self->grid, pose->bends[k]);
+          &self->grid, pose->warps[k]);
   }
   return layer;
 }
@@ -194,7 +194,7 @@ layer_clear (gpointer data)
   g_free (layer->meshes[1]);
 }
 
-/* @self may be %NULL if nothing in @list is bent. */
+/* @self may be %NULL if nothing in @list is warped. */
 static void
 draw (const GstVloopLayers *self, GArray *list, const GstVloopGrid *size,
     const GstVloopFrameStore *sources, const GstVideoInfo *layout,

@@ -11,7 +11,8 @@
 
 typedef struct
 {
-  /* One frame, or two that are mixed. Each is bent by its mesh, if it has one.
+  /* One frame, or two that are mixed. Each is warped by its mesh, if it has
+   * one.
    */
   GstVloopFrame *frames[2];
   GstVloopMesh *meshes[2];

@@ -56,7 +56,7 @@ get_bounce (
       GstVloopPose){ { t, next }, weight, t, next, { -weight, 1 - weight } };
 }
 
-/* It is bent towards the other side of the wrap for a third of a second, and
+/* It is warped towards the other side of the wrap for a third of a second, and
  * let go for as long. The dissolve in the middle is shorter. */
 static GstVloopPose
 get_morph (const GstVloopSubjects *self, const GstVloopSubject *subject, gint n)
@@ -77,7 +77,7 @@ get_morph (const GstVloopSubjects *self, const GstVloopSubject *subject, gint n)
     { -share, 1 - share } };
   if (since >= room) {
     pose.frames[0] = pose.frames[1];
-    pose.bends[0] = pose.bends[1];
+    pose.warps[0] = pose.warps[1];
   }
   if (since < -room || since >= room) {
     pose.frames[1] = pose.frames[0];

@@ -5,14 +5,14 @@
 
 #include "subjects.h"
 
-/* One or two frames that are mixed, each bent along the flow between two
+/* One or two frames that are mixed, each warped along the flow between two
  * others. */
 typedef struct
 {
   gint frames[2];
   gfloat weight; /* Of the second. */
-  gint flow_from, flow_to; /* The same if there is no bending. */
-  gfloat bends[2]; /* The share of that flow by which each is shifted. */
+  gint flow_from, flow_to; /* The same if there is no warping. */
+  gfloat warps[2]; /* The share of that flow by which each is shifted. */
 } GstVloopPose;
 
 /* For a subject that morphs or bounces. @n is within the cycle. */

@@ -126,8 +126,8 @@ advise_on_tears (const Report *self)
     return;
 
   g_autofree gchar *count = g_strdup_printf (
-      _ ("%u subjects have no whole passage that fits the loop, and fade in or "
-         "out."),
+      _ ("%u subjects do not enter and leave within one loop, so they fade in "
+         "or out."),
       n);
   g_autofree gchar *text = g_strdup_printf (
       _ ("Subject %u fades at %.2f s of the loop, near x=%d, y=%d. Use a "
@@ -173,8 +173,8 @@ advise (const Report *self)
         !gst_vloop_subject_moves (subject) && !has_unkept) {
       has_unkept = TRUE;
       text = g_strdup_printf (
-          _ ("Subject %u, near x=%d, y=%d, was to move, but the loop has no "
-             "room for it. Use a longer loop or clip."),
+          _ ("Subject %u, near x=%d, y=%d, should move, but its motion does "
+             "not fit in the loop. Use a longer loop or clip."),
           id, box.x + box.w / 2, box.y + box.h / 2);
       gst_vloop_structure_advise (self->structure, "subject-left-out", text);
     }

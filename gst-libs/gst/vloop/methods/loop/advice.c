@@ -40,12 +40,13 @@ advise_on_scenery (const GstVloopLoopPlan *self, GstStructure *report)
            "seconds."));
   if (analysis->shares[GST_VLOOP_CLASS_UNLOOPABLE] > 0.01 && !self->is_fallback)
     gst_vloop_structure_advise (report, "one-way-change",
-        _ ("A part of the scenery changes for good, so it cannot loop cleanly. "
-           "Try a calmer part of the clip."));
+        _ ("Part of the background changes permanently, so it cannot loop "
+           "cleanly. Try a calmer part of the clip."));
   else if (self->subjects != NULL && has_unfinished_passage (self->subjects))
     gst_vloop_structure_advise (report, "one-way-change",
-        _ ("What does not both come and go within the clip is frozen or "
-           "removed. To keep it, use a longer clip or --subjects keep."));
+        _ ("Subjects that do not both enter and leave during the clip are "
+           "frozen or removed. To keep them, use a longer clip or --subjects "
+           "keep."));
 }
 
 void
@@ -54,8 +55,8 @@ gst_vloop_loop_plan_advise (const GstVloopLoopPlan *self, GstStructure *report)
   gst_vloop_structure_ensure_array (report, "advice");
   if (self->is_fallback && !self->is_whole_clip)
     gst_vloop_structure_advise (report, "whole-frame",
-        _ ("The whole picture is crossfaded, as a moving one cannot loop part "
-           "by part. --method overrules that."));
+        _ ("The whole picture is crossfaded, because it moves too much to loop "
+           "region by region. Use --method to choose another method."));
   if (!self->is_whole_clip)
     advise_on_scenery (self, report);
   if (self->mask_cuts_motion) {

@@ -17,7 +17,7 @@
 #define ONE_WAY 8 /* Times further in one direction than in the other. */
 #define CHANGING_VOTES 8
 
-/* Steadying leaves the background's edges shimmering by up to this share of
+/* Stabilizing leaves the background's edges shimmering by up to this share of
  * their contrast. A few pixels that pass even that prove less. */
 #define SHIMMER 0.5f
 #define STABILIZED_VOTES 2

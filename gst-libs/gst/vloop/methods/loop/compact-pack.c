@@ -226,13 +226,14 @@ fill (Repack *self, GstVloopJob *job, GError **error)
 }
 
 static gboolean
-take_print (const Repack *self, GstVloopPrint *print, GError **error)
+take_fingerprint (
+    const Repack *self, GstVloopFingerprint *fingerprint, GError **error)
 {
   const GstVideoInfo *layout = &self->scene->layout;
   g_autoptr (GstVloopProxy) proxy = gst_vloop_proxy_new (layout);
   guint frames[GST_VLOOP_PRINT_FRAMES];
 
-  gst_vloop_print_list_frames (self->longest, frames);
+  gst_vloop_fingerprint_list_frames (self->longest, frames);
   for (guint k = 0; k < GST_VLOOP_PRINT_FRAMES; k++) {
     g_autoptr (GstVloopFrame)
         frame = gst_vloop_frame_store_acquire (self->scene->sources, frames[k]);
@@ -243,7 +244,7 @@ take_print (const Repack *self, GstVloopPrint *print, GError **error)
       return FALSE;
     frames[k] = k;
   }
-  gst_vloop_print_take (print, proxy, frames);
+  gst_vloop_fingerprint_take (fingerprint, proxy, frames);
   return TRUE;
 }
 
@@ -271,7 +272,8 @@ gst_vloop_compact_pack (GstVloopScene *source, const GstVloopClip *clip,
     return NULL;
   gst_vloop_job_begin_stage (job, "pack", 1);
   self.scene = make_scene (&self, plan->clip_frames, clip, job);
-  if (!fill (&self, job, error) || !take_print (&self, &compact->print, error))
+  if (!fill (&self, job, error) ||
+      !take_fingerprint (&self, &compact->fingerprint, error))
     return NULL;
   *file = gst_vloop_compact_plan_save (compact);
   return g_steal_pointer (&self.scene);

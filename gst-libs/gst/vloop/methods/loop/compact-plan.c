@@ -13,7 +13,7 @@
 
 #include "compact.h"
 
-/* Sound is joined anew when it plays, and a join needs some to spare. */
+/* Audio is joined anew when it plays, and a join needs some to spare. */
 #define AUDIO_TAIL (GST_SECOND / 4)
 #define MAX_SHIFT 8
 
@@ -83,7 +83,7 @@ count_frames (
     const GstVloopCompactPlan *self, guint longest, const GstVloopClip *clip)
 {
   const guint length = self->loop.parent.length;
-  /* The sound of a still picture loops in its own time. */
+  /* The audio of a still picture loops in its own time. */
   const guint cycle = length == 1 ? gst_vloop_clip_get_n_frames (clip)
       : length > 0                ? length
                                   : self->loop.period;
@@ -191,10 +191,10 @@ archive_cells (GstVloopCompactPlan *compact, GstVloopArchive *archive)
   GstVloopLevels *levels = self->levels;
   const gint n_cells = gst_vloop_grid_get_size (&self->grid);
   const guint longest = self->parent.clip_frames - GST_VLOOP_COMPACT_START;
-  guint8 *print = (guint8 *) &compact->print;
+  guint8 *fingerprint = (guint8 *) &compact->fingerprint;
 
-  GST_VLOOP_ARCHIVE_ARRAY (
-      archive, "print", print, sizeof compact->print, 0, G_MAXUINT8);
+  GST_VLOOP_ARCHIVE_ARRAY (archive, "print", fingerprint,
+      sizeof compact->fingerprint, 0, G_MAXUINT8);
   GST_VLOOP_ARCHIVE_MEMBERS (
       archive, "turns", self->cells, n_cells, period, 1, 1, longest);
   GST_VLOOP_ARCHIVE_INT (
@@ -240,15 +240,15 @@ is_same_side (gint found, gint stored)
 }
 
 static gboolean
-check_print (const GstVloopCompactPlan *self, const GstVloopClip *clip)
+check_fingerprint (const GstVloopCompactPlan *self, const GstVloopClip *clip)
 {
   guint frames[GST_VLOOP_PRINT_FRAMES];
-  GstVloopPrint found;
+  GstVloopFingerprint found;
 
-  gst_vloop_print_list_frames (
+  gst_vloop_fingerprint_list_frames (
       gst_vloop_compact_plan_get_longest (self), frames);
-  gst_vloop_print_take (&found, clip->proxy, frames);
-  return gst_vloop_print_matches (&found, &self->print);
+  gst_vloop_fingerprint_take (&found, clip->proxy, frames);
+  return gst_vloop_fingerprint_matches (&found, &self->fingerprint);
 }
 
 GstVloopPlan *
@@ -292,7 +292,7 @@ gst_vloop_compact_plan_load (const GstVloopPlanFile *file, const gchar *name,
     gst_vloop_plan_file_set_damaged (error, name);
     return NULL;
   }
-  if (!check_print (self, clip)) {
+  if (!check_fingerprint (self, clip)) {
     gst_vloop_fail (error, GST_VLOOP_ERROR_STALE_PLAN,
         _ ("%s belongs to another video: the pictures differ."), name);
     return NULL;

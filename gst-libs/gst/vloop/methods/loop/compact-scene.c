@@ -8,7 +8,7 @@
 
 #include "compact.h"
 
-/* Past the silence that a sound encoder puts first. */
+/* Past the silence that an audio encoder puts first. */
 #define AUDIO_START 2
 
 typedef struct

@@ -6,7 +6,7 @@
 
 #include <gst/vloop/model/plan-file.h>
 
-#include "compact-print.h"
+#include "fingerprint.h"
 #include "dynamism.h"
 
 #define GST_VLOOP_COMPACT_KIND "compact"
@@ -21,12 +21,12 @@
 typedef struct
 {
   GstVloopLoopPlan loop;
-  GstVloopPrint print;
+  GstVloopFingerprint fingerprint;
 } GstVloopCompactPlan;
 
 /* compact-plan.c */
 
-/* The plan of the compact form of @plan, but for its print. */
+/* The plan of the compact form of @plan, but for its fingerprint. */
 GstVloopCompactPlan *gst_vloop_compact_plan_new (const GstVloopLoopPlan *plan,
     const GstVloopLevels *levels, const GstVloopClip *clip, GError **error);
 

@@ -10,7 +10,7 @@
 
 #include "levels.h"
 
-/* Cells that hold less of all the variance wake together. */
+/* Cells that hold less of all the variance start together. */
 #define SMALLEST_STEP 0.03
 /* Either side of a split gets at least this share. Where no static cost gives
  * that, because all the cells go over at once, seams are made cheaper until one
@@ -21,9 +21,9 @@
 #define BETA_STEP 0.25f
 #define MIN_BETA 0.01f
 #define UNIT 65536
-/* A region with less of the picture is a thing, such as a fish, and wakes
- * whole. A larger one, such as a lake, wakes behind a front that follows this
- * share of its activity, smoothed over one in so many cells. */
+/* A region with less of the picture is a thing, such as a fish, and starts to
+ * move whole. A larger one, such as a lake, starts to move behind a front that
+ * follows this share of its activity, smoothed over one in so many cells. */
 #define LARGE 0.15
 #define FRONT_SHARE 0.2f
 #define FRONT_SMOOTHING 12
@@ -130,7 +130,7 @@ set_states (const Order *self, const gint *cells, gint n, guint8 state)
     self->states[cells[k]] = state;
 }
 
-/* @cells are those that wake from a variance of @below on. All that wake
+/* @cells are those that move from a variance of @below on. All that move
  * earlier are looping, and the rest frozen; so are these when it returns. */
 static void
 order_cells (const Order *self, gint *cells, gint n, gdouble below,
@@ -205,7 +205,7 @@ spread_in_regions (
   }
 }
 
-/* Mostly that of the cell's region, so that regions wake one after the other.
+/* Mostly that of the cell's region, so that regions start one after the other.
  */
 static void
 find_activities (const GstVloopLevels *levels, const GstVloopGrid *grid,

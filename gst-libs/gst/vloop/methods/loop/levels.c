@@ -79,9 +79,9 @@ gst_vloop_levels_alloc (const GstVloopGrid *grid)
   return self;
 }
 
-/* All of a region that holds a subject's path wakes at one level. */
+/* All of a region that holds a subject's path starts to move at one level. */
 static void
-wake_subjects_whole (
+activate_subjects_whole (
     GstVloopLevels *self, const guint8 *is_crossed, gint n_cells)
 {
   g_autofree guint64 *sums = g_new0 (guint64, self->n_regions + 1);
@@ -129,7 +129,7 @@ gst_vloop_levels_new (const GstVloopLoopPlan *plan, const GstVloopProxy *proxy,
   gst_vloop_levels_find_regions (self, plan, is_crossed, variances);
   if (!gst_vloop_levels_order (self, plan, variances, apart, job, error))
     return NULL;
-  wake_subjects_whole (self, is_crossed, n_cells);
+  activate_subjects_whole (self, is_crossed, n_cells);
   return g_steal_pointer (&self);
 }
 

@@ -79,7 +79,7 @@ const GstVloopPlanClass gst_vloop_loop_plan_class = {
 };
 
 /* By default the frame that most of the labels share, or the one that all were
- * bent to (E_aligned in Liao et al. 2013, section 6). */
+ * warped to (E_aligned in Liao et al. 2013, section 6). */
 static gboolean
 choose_still (GstVloopLoopPlan *self, const GstVloopClip *clip,
     const GstVloopLoopExtras *extras, GError **error)
@@ -125,7 +125,7 @@ fit_mask (
 }
 
 static gboolean
-is_unsteady (const GstVloopClip *clip)
+is_unstable (const GstVloopClip *clip)
 {
   return clip->findings.pans && !clip->findings.stabilized;
 }
@@ -154,7 +154,7 @@ find_subjects (GstVloopLoopPlan *self, const GstVloopClip *clip,
   const gboolean is_asked = params->subjects != GST_VLOOP_SUBJECTS_AUTO ||
       (treat.requests != NULL && treat.requests->len > 0);
 
-  if (params->subjects == GST_VLOOP_SUBJECTS_OFF || is_unsteady (clip) ||
+  if (params->subjects == GST_VLOOP_SUBJECTS_OFF || is_unstable (clip) ||
       (!is_asked &&
           (self->method != GST_VLOOP_METHOD_PIXEL || is_short_loop (clip))))
     return TRUE;
@@ -241,7 +241,7 @@ gst_vloop_loop_plan_new (const GstVloopClip *clip, const GstVloopParams *params,
   if (extras == NULL)
     extras = &none;
   self->is_fallback = extras->may_fall_back &&
-      params->method == GST_VLOOP_METHOD_PIXEL && is_unsteady (clip);
+      params->method == GST_VLOOP_METHOD_PIXEL && is_unstable (clip);
   self->method = self->is_fallback ? GST_VLOOP_METHOD_CROSSFADE
                                    : params->method;
   if (!gst_vloop_params_check (params, error) ||

@@ -113,7 +113,7 @@ choose_cycle (const GstVloopLoopPlan *plan)
 /* A cell that a subject crosses must count as moving, to be woken, frozen and
  * packed with it. */
 static void
-wake_cells (GstVloopLoopPlan *plan)
+activate_cells (GstVloopLoopPlan *plan)
 {
   g_autofree guint8 *is_crossed = gst_vloop_subjects_find_cells (
       plan->subjects, &plan->grid);
@@ -137,6 +137,6 @@ gst_vloop_loop_plan_add_subjects (GstVloopLoopPlan *plan,
 {
   if (!gst_vloop_treater_apply (treater, choose_cycle (plan), job, error))
     return FALSE;
-  wake_cells (plan);
+  activate_cells (plan);
   return TRUE;
 }

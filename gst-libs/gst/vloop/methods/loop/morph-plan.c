@@ -26,7 +26,7 @@
 /* Half the dissolve in the middle of a morph. */
 #define FADE (GST_SECOND / 6)
 /* The blur radius, in proxy pixels, of the evidence and of a region's edge. */
-#define JUDGING 12
+#define EVIDENCE_BLUR 12
 
 typedef struct
 {
@@ -73,7 +73,7 @@ blur (const Probes *self, gfloat *values)
   const GstVloopGrid *grid = &self->plan->grid;
 
   gst_vloop_blur (values, grid->width, grid->height,
-      MAX (JUDGING >> (grid->shift - self->proxy->shift), 1));
+      MAX (EVIDENCE_BLUR >> (grid->shift - self->proxy->shift), 1));
 }
 
 /* Spreads each cell that would double into a soft patch. A whole object has to

@@ -11,7 +11,7 @@
 #include "morphing.h"
 
 #define ONE GST_VLOOP_SUBFRAMES
-/* Shapes are bent towards each other for this long before a wrap, and let go
+/* Shapes are warped towards each other for this long before a wrap, and let go
  * for as long after it. The dissolve is much shorter, so one flow serves for
  * all. */
 #define REACH (GST_SECOND / 2)
@@ -135,11 +135,11 @@ shift_cell (const GstVloopMorphs *self, gint cell, const GstVloopMoment *moment,
             (guint) place / ONE < plan->parent.clip_frames
         ? self->steps->pdata[place / ONE]
         : NULL;
-    const gfloat bend = (is_arriving && !is_late) - share;
+    const gfloat warp = (is_arriving && !is_late) - share;
     const gfloat lead = taps->frames[k] - (gfloat) place / ONE;
 
-    shifts->x[k] = bend * wrap_x + (steps ? lead * steps[cell].x : 0);
-    shifts->y[k] = bend * wrap_y + (steps ? lead * steps[cell].y : 0);
+    shifts->x[k] = warp * wrap_x + (steps ? lead * steps[cell].x : 0);
+    shifts->y[k] = warp * wrap_y + (steps ? lead * steps[cell].y : 0);
   }
 }
 

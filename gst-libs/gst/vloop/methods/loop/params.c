@@ -30,8 +30,8 @@ gst_vloop_params_check (const GstVloopParams *params, GError **error)
 
   if (params->free_run && params->loop_duration > 0) {
     g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
-        _ ("With free-run there is no pass, so loop-duration (%g s) cannot be "
-           "met."),
+        _ ("loop-duration (%g s) cannot be used with free-run, which has no "
+           "fixed length."),
         (gdouble) params->loop_duration / GST_SECOND);
     return FALSE;
   }

@@ -17,8 +17,9 @@
 #define NOISE 0.25f
 
 /* Penalties, in units of a period's strength: for being a clip's length from
- * the liked range, for any scaling, and for each unit of change in speed. */
-#define DISLIKE 1.5f
+ * the preferred range, for any scaling, and for each unit of change in speed.
+ */
+#define RANGE_PENALTY 1.5f
 #define SCALING 0.1f
 #define SPEED_CHANGE 2.0f
 
@@ -94,7 +95,7 @@ get_scaling_penalty (guint period, guint length)
 
 guint
 gst_vloop_choose_period (const GstVloopCurve *curve,
-    const GstVloopPeriodRange *range, guint liked_from, guint liked_to,
+    const GstVloopPeriodRange *range, guint preferred_from, guint preferred_to,
     gfloat *result)
 {
   guint best = range->longest;
@@ -102,10 +103,10 @@ gst_vloop_choose_period (const GstVloopCurve *curve,
 
   /* Downwards, so that the longer of two equals wins. */
   for (guint period = range->longest; period >= range->shortest; period--) {
-    guint distance = MAX (period, liked_to) - liked_to + liked_from -
-        MIN (period, liked_from);
+    guint distance = MAX (period, preferred_to) - preferred_to +
+        preferred_from - MIN (period, preferred_from);
     gfloat score = get_strength (curve, period) -
-        DISLIKE * distance / curve->n_frames -
+        RANGE_PENALTY * distance / curve->n_frames -
         get_scaling_penalty (period, range->length);
 
     if (score > best_score) {

@@ -19,11 +19,11 @@ gboolean gst_vloop_period_range_init (GstVloopPeriodRange *range,
     GError **error);
 
 /* The period with the lowest detrended cost (Liao et al. 2015, section 6.4).
- * One outside @liked_from to @liked_to, or that must be scaled to fit the
- * length, has to be that much better. @result, which may be %NULL, gets its
+ * One outside @preferred_from to @preferred_to, or that must be scaled to fit
+ * the length, has to be that much better. @result, which may be %NULL, gets its
  * score. */
 guint gst_vloop_choose_period (const GstVloopCurve *curve,
-    const GstVloopPeriodRange *range, guint liked_from, guint liked_to,
+    const GstVloopPeriodRange *range, guint preferred_from, guint preferred_to,
     gfloat *result);
 
 /* A fallback for the parts that @first does not suit, or 0 if there is none

@@ -12,8 +12,8 @@
 
 /* The main period is best this share of the clip, in per cent: what it leaves
  * is the room to stagger the wraps. */
-#define LIKED_FROM 62
-#define LIKED_TO 68
+#define PREFERRED_FROM 62
+#define PREFERRED_TO 68
 
 typedef struct
 {
@@ -132,8 +132,8 @@ gst_vloop_choose_main_period (const GstVloopAnalysis *analysis,
   const guint n_frames = analysis->n_frames;
 
   return gst_vloop_choose_period (&analysis->mean, range,
-      (n_frames * LIKED_FROM + 99) / 100, (n_frames * LIKED_TO + 99) / 100,
-      score);
+      (n_frames * PREFERRED_FROM + 99) / 100,
+      (n_frames * PREFERRED_TO + 99) / 100, score);
 }
 
 gboolean

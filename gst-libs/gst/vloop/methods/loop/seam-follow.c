@@ -30,7 +30,7 @@
 #define FADE_MARGIN 4
 
 /* A figure that ends abruptly must have kept its look for this many frames. */
-#define MIN_STEADY 4
+#define MIN_CONSTANT 4
 #define MAX_SWERVE 2 /* Pixels. */
 /* Shares of its energy: the most that is left where it has gone, or that shows
  * where it never gets; and the least by which anything near differs from it. */
@@ -321,7 +321,7 @@ gst_vloop_excerpt_follow (const GstVloopExcerpt *excerpt, gint t,
 
   *sighting = (GstVloopSighting){ GST_VLOOP_FAULT_TEAR, t + MAX (way, 0),
     path[n], TEAR_WEIGHT };
-  return n >= MIN_STEADY &&
+  return n >= MIN_CONSTANT &&
       ((opacity > SOLID && pops (excerpt, t, path[n], way)) ||
           (is_cut_off (&figure, t, way, path, n)));
 }

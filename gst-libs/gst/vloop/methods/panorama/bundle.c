@@ -22,16 +22,17 @@ gst_vloop_key_pair_fit (const GstVloopKeyPair *pair,
     const GstVloopRotation *first, gdouble focal, GstVloopRotation *second)
 {
   const guint n = pair->matches->len;
-  g_autofree GstVloopSighting *sightings = g_new (GstVloopSighting, n + 1);
+  g_autofree GstVloopObservation *observations = g_new (
+      GstVloopObservation, n + 1);
 
   for (guint i = 0; i < n; i++) {
     const GstVloopMatch *match = &g_array_index (
         pair->matches, GstVloopMatch, i);
 
-    sightings[i] = (GstVloopSighting){ match->to,
+    observations[i] = (GstVloopObservation){ match->to,
       gst_vloop_look (first, focal, match->from), match->weight };
   }
-  return gst_vloop_fit_rotation (second, focal, sightings, n, TOLERANCE);
+  return gst_vloop_fit_rotation (second, focal, observations, n, TOLERANCE);
 }
 
 /* In pixels, so that a longer lens does not seem to fit better. */

@@ -18,7 +18,7 @@
 /* So much of a change of exposure is undone in full: a quarter. */
 #define LEEWAY 80
 
-struct _GstVloopExposer
+struct _GstVloopExposureLut
 {
   const gint16 *gains;
   gboolean is_vertical, is_deep;
@@ -163,7 +163,8 @@ gst_vloop_exposure_find (GstVloopExposure *self, const GstVloopVolume *volume,
 /* Colour gets half of the gain: all of it would be right in the shade, and none
  * in the highlights. */
 static void
-fill_curves (GstVloopExposer *self, gint depth, gboolean is_chroma, gint black)
+fill_curves (
+    GstVloopExposureLut *self, gint depth, gboolean is_chroma, gint black)
 {
   const gint zero = (is_chroma ? 128 : black) << (depth - 8);
   const gfloat range = black > 0 ? (get_white (black) - black) << (depth - 8)
@@ -186,8 +187,8 @@ fill_curves (GstVloopExposer *self, gint depth, gboolean is_chroma, gint black)
   }
 }
 
-GstVloopExposer *
-gst_vloop_exposer_new (const GstVloopExposure *exposure,
+GstVloopExposureLut *
+gst_vloop_exposure_lut_new (const GstVloopExposure *exposure,
     const GstVloopCanvas *canvas, const GstVloopComponent *shape,
     gboolean is_chroma, gint black)
 {
@@ -195,9 +196,9 @@ gst_vloop_exposer_new (const GstVloopExposure *exposure,
   const gint size =
       1 << (canvas->grid.shift -
           (canvas->is_vertical ? shape->shift_y : shape->shift_x));
-  GstVloopExposer *self = g_new (GstVloopExposer, 1);
+  GstVloopExposureLut *self = g_new (GstVloopExposureLut, 1);
 
-  *self = (GstVloopExposer){ exposure->gains, canvas->is_vertical,
+  *self = (GstVloopExposureLut){ exposure->gains, canvas->is_vertical,
     shape->depth > 8, shape->step, 1 << shape->depth,
     g_new (gint16, (gsize) n * size), NULL };
   for (gint i = 0; i < n * size; i++) {
@@ -212,7 +213,7 @@ gst_vloop_exposer_new (const GstVloopExposure *exposure,
 }
 
 void
-gst_vloop_exposer_free (GstVloopExposer *self)
+gst_vloop_exposure_lut_free (GstVloopExposureLut *self)
 {
   g_free (self->levels);
   g_free (self->curves);
@@ -220,8 +221,8 @@ gst_vloop_exposer_free (GstVloopExposer *self)
 }
 
 void
-gst_vloop_exposer_apply (const GstVloopExposer *self, gint t, gint x, gint y,
-    gint n, guint8 *samples)
+gst_vloop_exposure_lut_apply (const GstVloopExposureLut *self, gint t, gint x,
+    gint y, gint n, guint8 *samples)
 {
   const gint16 *level = self->levels + (self->is_vertical ? y : x);
   const gint own = self->gains[t] + GST_VLOOP_MAX_GAIN_STEPS,
@@ -243,7 +244,7 @@ void
 gst_vloop_exposure_apply_to_volume (const GstVloopExposure *self,
     GstVloopVolume *volume, const GstVloopCanvas *canvas, gint black)
 {
-  GstVloopExposer tables[2] = { { .n_values = 256 }, { .n_values = 256 } };
+  GstVloopExposureLut tables[2] = { { .n_values = 256 }, { .n_values = 256 } };
 
   fill_curves (&tables[0], 8, FALSE, black);
   fill_curves (&tables[1], 8, TRUE, black);

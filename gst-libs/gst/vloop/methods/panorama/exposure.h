@@ -26,13 +26,13 @@ void gst_vloop_exposure_apply_to_volume (const GstVloopExposure *exposure,
     GstVloopVolume *volume, const GstVloopCanvas *canvas, gint black);
 
 /* Applies an exposure to one component of a picture of the canvas. */
-typedef struct _GstVloopExposer GstVloopExposer;
+typedef struct _GstVloopExposureLut GstVloopExposureLut;
 
-GstVloopExposer *gst_vloop_exposer_new (const GstVloopExposure *exposure,
-    const GstVloopCanvas *canvas, const GstVloopComponent *shape,
-    gboolean is_chroma, gint black);
-void gst_vloop_exposer_free (GstVloopExposer *exposer);
+GstVloopExposureLut *gst_vloop_exposure_lut_new (
+    const GstVloopExposure *exposure, const GstVloopCanvas *canvas,
+    const GstVloopComponent *shape, gboolean is_chroma, gint black);
+void gst_vloop_exposure_lut_free (GstVloopExposureLut *lut);
 
 /* To @n samples of frame @t from (@x, @y) on, which have the shape's step. */
-void gst_vloop_exposer_apply (const GstVloopExposer *exposer, gint t, gint x,
-    gint y, gint n, guint8 *samples);
+void gst_vloop_exposure_lut_apply (const GstVloopExposureLut *lut, gint t,
+    gint x, gint y, gint n, guint8 *samples);

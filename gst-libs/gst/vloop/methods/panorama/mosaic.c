@@ -12,19 +12,19 @@
 #define BLUR_WEIGHT 0.3f
 /* The cost of a cell that is 25 grey levels off its median. */
 #define STRANGE 1200.0f
-#define MAX_RESCUERS 32
+#define MAX_EXTRA_STILLS 32
 
 typedef struct
 {
   const GstVloopVolume *volume;
-  const GstVloopCellFacts *facts;
+  const GstVloopCellStats *stats;
 } Task;
 
 static gfloat
 get_still_cost (gint cell, gint t, gconstpointer data)
 {
   const Task *self = data;
-  const guint8 *median = self->facts->medians + (gsize) cell * GST_VLOOP_BLOCK;
+  const guint8 *median = self->stats->medians + (gsize) cell * GST_VLOOP_BLOCK;
   const guint8 *block = gst_vloop_volume_get (self->volume, cell, t);
   guint32 sum;
 
@@ -79,13 +79,13 @@ choose_labels (const GstVloopVolume *volume, gint32 *frames)
 /* Near the ends of a pan, all the usual frames that see a cell may have a
  * passer-by there. Lists frames that would do better. */
 static GArray *
-choose_rescuers (const Task *task, const gint32 *frames)
+choose_extra_stills (const Task *task, const gint32 *frames)
 {
   const GstVloopVolume *volume = task->volume;
   GArray *labels = g_array_new (FALSE, FALSE, sizeof (gint32));
 
   for (gint cell = 0; cell < gst_vloop_grid_get_size (&volume->grid) &&
-       labels->len < MAX_RESCUERS;
+       labels->len < MAX_EXTRA_STILLS;
        cell++) {
     const gfloat own = get_still_cost (cell, frames[cell], task);
     gfloat least = own / 8;
@@ -110,11 +110,11 @@ choose_rescuers (const Task *task, const gint32 *frames)
 
 gboolean
 gst_vloop_mosaic_solve (const GstVloopVolume *volume,
-    const GstVloopCellFacts *facts, guint16 *frames, GstVloopJob *job,
+    const GstVloopCellStats *stats, guint16 *frames, GstVloopJob *job,
     GError **error)
 {
   const gint n_cells = gst_vloop_grid_get_size (&volume->grid);
-  const Task task = { volume, facts };
+  const Task task = { volume, stats };
   g_autofree gint *cells = g_new (gint, n_cells);
   g_autofree gint32 *offsets = g_new (gint32, n_cells);
   g_autoptr (GArray) labels = choose_labels (volume, offsets);
@@ -129,9 +129,9 @@ gst_vloop_mosaic_solve (const GstVloopVolume *volume,
           &seams, (const gint32 *) labels->data, labels->len, 0, 4, job, error))
     return FALSE;
 
-  g_autoptr (GArray) rescuers = choose_rescuers (&task, offsets);
-  if (!gst_vloop_seams_expand (&seams, (const gint32 *) rescuers->data,
-          rescuers->len, 0, 0, job, error))
+  g_autoptr (GArray) extra_stills = choose_extra_stills (&task, offsets);
+  if (!gst_vloop_seams_expand (&seams, (const gint32 *) extra_stills->data,
+          extra_stills->len, 0, 0, job, error))
     return FALSE;
   for (gint i = 0; i < n_cells; i++)
     frames[i] = offsets[i];

@@ -3,12 +3,12 @@
 
 #pragma once
 
-#include "cell-facts.h"
+#include "cell-stats.h"
 #include "seams.h"
 
 /* Fills @frames with the frame that each cell shows in the still: near to its
  * median, which leaves out passers-by, sharp, and with seams that do not show.
  */
 gboolean gst_vloop_mosaic_solve (const GstVloopVolume *volume,
-    const GstVloopCellFacts *facts, guint16 *frames, GstVloopJob *job,
+    const GstVloopCellStats *stats, guint16 *frames, GstVloopJob *job,
     GError **error);

@@ -30,7 +30,7 @@
  * round where it should be, since a whole turn may be a few per cent out. */
 #define N_SEARCH_STEPS 7
 #define SEARCH_STEP 16
-#define N_SCOUTS 40
+#define N_SEARCH_FRAMES 40
 #define MIN_REVISITED 20
 
 typedef struct
@@ -209,8 +209,8 @@ revisit (const Solver *self, gint a, gint b, gboolean searches)
   for (gint y = -reach; y <= reach && searches; y++) {
     for (gint x = -reach; x <= reach; x++) {
       const GstVloopPoint offset = { x * SEARCH_STEP, y * SEARCH_STEP };
-      g_autoptr (GArray) found = find_again (
-          self, a, b, features, pyramid, offset, features->len / N_SCOUTS + 1);
+      g_autoptr (GArray) found = find_again (self, a, b, features, pyramid,
+          offset, features->len / N_SEARCH_FRAMES + 1);
 
       if (found->len > most) {
         most = found->len;
@@ -292,8 +292,8 @@ static void
 place_frame (const Solver *self, gint t, const GstVloopVec3 *directions)
 {
   const GArray *spots = g_ptr_array_index (self->tracks->spots, t);
-  g_autofree GstVloopSighting *sightings = g_new (
-      GstVloopSighting, spots->len + 1);
+  g_autofree GstVloopObservation *observations = g_new (
+      GstVloopObservation, spots->len + 1);
   guint n = 0;
 
   for (guint i = 0; i < spots->len; i++) {
@@ -301,12 +301,12 @@ place_frame (const Solver *self, gint t, const GstVloopVec3 *directions)
     const GstVloopVec3 direction = directions[spot->track];
 
     if (gst_vloop_dot (direction, direction) > 0)
-      sightings[n++] = (GstVloopSighting){ spot->place,
+      observations[n++] = (GstVloopObservation){ spot->place,
         gst_vloop_normalize (direction),
         gst_vloop_tracks_get_weight (self->tracks, spot->track) };
   }
   gst_vloop_fit_rotation (
-      &self->pan->rotations[t], self->pan->focal, sightings, n, 0.5);
+      &self->pan->rotations[t], self->pan->focal, observations, n, 0.5);
 }
 
 /* All frames, keys too, are fitted to the tracks' mean directions, so none

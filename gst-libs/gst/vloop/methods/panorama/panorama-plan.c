@@ -63,9 +63,10 @@ gst_vloop_panorama_tell_lost_track (const GstVloopPanoramaPlan *self)
 
   if (pan->n_frames == (gint) self->parent.clip_frames)
     return NULL;
-  return g_strdup_printf (_ ("The camera could only be followed from %.2f s to "
-                             "%.2f s of the clip, so the rest is left out. "
-                             "A cut, a jerk or a blank wall does that."),
+  return g_strdup_printf (
+      _ ("The camera could only be tracked from %.2f s to %.2f s of the clip, "
+         "so the rest is left out. The usual cause is a cut, a sudden move or "
+         "a blank wall."),
       gst_vloop_frames_to_seconds (info, pan->first),
       gst_vloop_frames_to_seconds (info, pan->first + pan->n_frames));
 }
@@ -133,7 +134,7 @@ const GstVloopPlanClass gst_vloop_panorama_plan_class = {
 
 static void
 find_moving (const GstVloopPanoramaPlan *self, const GstVloopMask *mask,
-    const GstVloopCellFacts *facts, guint8 *is_moving)
+    const GstVloopCellStats *stats, guint8 *is_moving)
 {
   const GstVloopGrid *grid = &self->canvas.grid;
   const GstVideoInfo info = gst_vloop_panorama_get_info (
@@ -143,8 +144,8 @@ find_moving (const GstVloopPanoramaPlan *self, const GstVloopMask *mask,
 
   if (votes == NULL) {
     votes = g_new (gfloat, n_cells);
-    gst_vloop_cell_facts_rate_motion (
-        facts, &self->canvas, self->pan->anchors, votes);
+    gst_vloop_cell_stats_rate_motion (
+        stats, &self->canvas, self->pan->anchors, votes);
     for (gint i = 0; i < n_cells; i++)
       votes[i] = CLAMP (votes[i] - 0.5f, 0, 2);
     gst_vloop_blur (votes, grid->width, grid->height, 1);
@@ -202,14 +203,14 @@ list_regions (const GstVloopVolume *volume, const guint8 *is_moving)
 
 /* The frames in a row for which all but a @share of @cells were seen. */
 static gint
-find_stay (const GstVloopVolume *volume, const GstVloopCellFacts *facts,
+find_stay (const GstVloopVolume *volume, const GstVloopCellStats *stats,
     const GArray *cells, gdouble share)
 {
   g_autofree gint *counts = g_new0 (gint, volume->n_frames + 2);
   gint stay = 0;
 
   for (guint i = 0; i < cells->len; i++)
-    counts[facts->stay[g_array_index (cells, gint, i)]]++;
+    counts[stats->stay[g_array_index (cells, gint, i)]]++;
   for (gint n = counts[0]; n <= share * cells->len; n += counts[stay])
     stay++;
   return stay;
@@ -219,7 +220,7 @@ find_stay (const GstVloopVolume *volume, const GstVloopCellFacts *facts,
 static gint
 choose_length (const GstVloopPanoramaPlan *self,
     const GstVloopPanoramaParams *params, const GstVloopVolume *volume,
-    const GstVloopCellFacts *facts, const GArray *cells)
+    const GstVloopCellStats *stats, const GArray *cells)
 {
   const GstVideoInfo *info = &self->parent.clip_info;
   const gint second = MAX (gst_vloop_duration_to_frames (info, GST_SECOND), 2);
@@ -231,10 +232,10 @@ choose_length (const GstVloopPanoramaPlan *self,
             (guint64) volume->n_frames)
       : (guint) MAX (2 * second, least);
   const gint spare = SPARE * second + 1;
-  gint stay = find_stay (volume, facts, cells, SMALL_UNSEEN_SHARE), best = 0;
+  gint stay = find_stay (volume, stats, cells, SMALL_UNSEEN_SHARE), best = 0;
 
   if (2 * (stay - spare) < 3 * second)
-    stay = find_stay (volume, facts, cells, UNSEEN_SHARE);
+    stay = find_stay (volume, stats, cells, UNSEEN_SHARE);
 
   const gint lowest = MAX (
       least > 0 ? least : MIN ((gint) (SHORTEST * second), most), 2);
@@ -263,7 +264,7 @@ choose_length (const GstVloopPanoramaPlan *self,
 /* Keeps in @is_moving only the cells that got a loop. */
 static void
 add_loops (GstVloopPanoramaPlan *self, const GstVloopPanoramaParams *params,
-    const GstVloopVolume *volume, const GstVloopCellFacts *facts,
+    const GstVloopVolume *volume, const GstVloopCellStats *stats,
     guint8 *is_moving)
 {
   g_autoptr (GPtrArray) regions = list_regions (volume, is_moving);
@@ -281,7 +282,7 @@ add_loops (GstVloopPanoramaPlan *self, const GstVloopPanoramaParams *params,
 
     if (cells->len < MIN_CELLS)
       break;
-    loop->length = choose_length (self, params, volume, facts, cells);
+    loop->length = choose_length (self, params, volume, stats, cells);
     /* So that a whole number of turns, of at least the shortest period, fits.
      */
     const gint n_turns = MAX (loop->length / MAX (shortest, 1), 1);
@@ -291,7 +292,7 @@ add_loops (GstVloopPanoramaPlan *self, const GstVloopPanoramaParams *params,
     for (guint i = 0; i < cells->len && loop->length > 0; i++) {
       const gint cell = g_array_index (cells, gint, i);
 
-      is_moving[cell] = facts->stay[cell] >= least;
+      is_moving[cell] = stats->stay[cell] >= least;
       loop->cells[loop->n_cells] = cell;
       loop->n_cells += is_moving[cell];
     }
@@ -325,16 +326,16 @@ solve (GstVloopPanoramaPlan *self, const GstVloopClip *clip,
 
   gst_vloop_job_begin_stage (job, "mosaic", 0.5);
   self->stills = g_new0 (guint16, n_cells);
-  g_autoptr (GstVloopCellFacts) facts = gst_vloop_cell_facts_new (
+  g_autoptr (GstVloopCellStats) stats = gst_vloop_cell_stats_new (
       volume, 1 / gst_vloop_frames_to_seconds (&clip->info, 1), job, error);
-  if (facts == NULL ||
-      !gst_vloop_mosaic_solve (volume, facts, self->stills, job, error))
+  if (stats == NULL ||
+      !gst_vloop_mosaic_solve (volume, stats, self->stills, job, error))
     return FALSE;
 
   gst_vloop_job_begin_stage (job, "seams", 0.75);
   self->parent.length = 1;
-  find_moving (self, params->mask, facts, is_moving);
-  add_loops (self, params, volume, facts, is_moving);
+  find_moving (self, params->mask, stats, is_moving);
+  add_loops (self, params, volume, stats, is_moving);
   for (guint i = 0; i < self->n_loops; i++) {
     if (!gst_vloop_panorama_loop_solve (&self->loops[i], volume,
             self->canvas.is_vertical, self->stills, is_moving, job, error))

@@ -49,7 +49,7 @@ typedef struct
   const GstVloopPanoramaPlan *plan;
   const GstVloopClip *clip;
   GstVloopProjector *projectors[GST_VIDEO_MAX_COMPONENTS];
-  GstVloopExposer *exposers[GST_VIDEO_MAX_COMPONENTS];
+  GstVloopExposureLut *luts[GST_VIDEO_MAX_COMPONENTS];
 } Source;
 
 static void
@@ -208,7 +208,7 @@ fetch (gconstpointer data, guint frame, gint c, gint x, gint y, gint n,
   gst_vloop_projector_sample (
       self->projectors[c], frame, source, x, y, n, samples);
   if (c != GST_VIDEO_COMP_A)
-    gst_vloop_exposer_apply (self->exposers[c], frame, x, y, n, samples);
+    gst_vloop_exposure_lut_apply (self->luts[c], frame, x, y, n, samples);
 }
 
 static gboolean
@@ -265,7 +265,7 @@ draw (PanoramaScene *self, const GstVloopClip *clip, GstVloopJob *job,
   for (gint c = 0; c < whole.n_components; c++) {
     source.projectors[c] = gst_vloop_projector_new (&self->plan->canvas,
         self->plan->pan, clip->proxy, &whole.components[c]);
-    source.exposers[c] = gst_vloop_exposer_new (&self->plan->exposure,
+    source.luts[c] = gst_vloop_exposure_lut_new (&self->plan->exposure,
         &self->plan->canvas, &whole.components[c], c > 0 && !whole.is_rgb,
         gst_vloop_get_black (&clip->info));
   }
@@ -274,7 +274,7 @@ draw (PanoramaScene *self, const GstVloopClip *clip, GstVloopJob *job,
   const gboolean is_drawn = draw_all (self, blend, compositor, job, error);
   for (gint c = 0; c < whole.n_components; c++) {
     gst_vloop_projector_free (source.projectors[c]);
-    gst_vloop_exposer_free (source.exposers[c]);
+    gst_vloop_exposure_lut_free (source.luts[c]);
   }
   return is_drawn;
 }

@@ -32,7 +32,8 @@ carry (const Task *self, const GstVloopKeyPair *pair, GstVloopPoint p)
 }
 
 static void
-bend (const Task *self, const GstVloopKeyPair *pair, GstVloopPyramid *pyramid)
+warp_key (
+    const Task *self, const GstVloopKeyPair *pair, GstVloopPyramid *pyramid)
 {
   const GstVloopImage luma = gst_vloop_proxy_get_luma (
       self->proxy, self->frames[pair->b]);
@@ -73,11 +74,11 @@ rematch (guint index, guint worker, gpointer data)
   const GstVloopImage luma = gst_vloop_proxy_get_luma (
       self->proxy, self->frames[pair->a]);
   g_autoptr (GstVloopPyramid) own = gst_vloop_pyramid_new (self->proxy);
-  g_autoptr (GstVloopPyramid) bent = gst_vloop_pyramid_new (self->proxy);
+  g_autoptr (GstVloopPyramid) warped = gst_vloop_pyramid_new (self->proxy);
 
-  own->n_levels = bent->n_levels = 1;
+  own->n_levels = warped->n_levels = 1;
   gst_vloop_pyramid_fill (own, &luma);
-  bend (self, pair, bent);
+  warp_key (self, pair, warped);
   for (guint i = 0; i < pair->matches->len; i++) {
     GstVloopMatch *match = &g_array_index (pair->matches, GstVloopMatch, i);
     GstVloopFeature feature = { 0 };
@@ -87,7 +88,7 @@ rematch (guint index, guint worker, gpointer data)
 
     if (is_found) {
       gst_vloop_feature_init (&feature, own, match->from);
-      is_found = gst_vloop_feature_track (&feature, bent, 1, &found) >
+      is_found = gst_vloop_feature_track (&feature, warped, 1, &found) >
           MIN_CORRELATION;
     }
     /* The rest still hold a pair together that has nothing better. */

@@ -8,9 +8,9 @@
 #include "bundle.h"
 
 /* A corner that is tracked as a rigid patch slips while perspective stretches
- * it, by enough to spoil the focal length. So one key of each of @pairs is bent
- * to the other's view, and the corners are found there. @frames has each key's
- * frame in @proxy. */
+ * it, by enough to spoil the focal length. So one key of each of @pairs is
+ * warped to the other's view, and the corners are found there. @frames has each
+ * key's frame in @proxy. */
 gboolean gst_vloop_pairs_rematch (GArray *pairs, const GstVloopProxy *proxy,
     const gint *frames, const GstVloopRotation *rotations, gdouble focal,
     GstVloopJob *job, GError **error);

@@ -54,7 +54,7 @@ gst_vloop_turn (GstVloopRotation *r, GstVloopVec3 axis)
 
 gdouble
 gst_vloop_fit_rotation (GstVloopRotation *r, gdouble focal,
-    const GstVloopSighting *sightings, guint n, gdouble tolerance)
+    const GstVloopObservation *observations, guint n, gdouble tolerance)
 {
   gdouble cost = 0, total = 1e-9;
 
@@ -65,7 +65,8 @@ gst_vloop_fit_rotation (GstVloopRotation *r, gdouble focal,
 
     cost = 0;
     total = 1e-9;
-    for (const GstVloopSighting *s = sightings; s < sightings + n; s++) {
+    for (const GstVloopObservation *s = observations; s < observations + n;
+         s++) {
       const GstVloopVec3 d = gst_vloop_look (r, focal, s->pixel);
       const GstVloopVec3 miss = gst_vloop_add (s->direction, -1, d);
       const gdouble square = gst_vloop_dot (miss, miss) * focal * focal;

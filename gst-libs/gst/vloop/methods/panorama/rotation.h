@@ -76,10 +76,10 @@ typedef struct
   GstVloopPoint pixel;
   GstVloopVec3 direction;
   gdouble weight;
-} GstVloopSighting;
+} GstVloopObservation;
 
-/* Improves @r, taking little notice of sightings that miss by more than
+/* Improves @r, taking little notice of observations that miss by more than
  * @tolerance pixels. Returns the mean of a cost that is the miss squared, up to
  * that. */
 gdouble gst_vloop_fit_rotation (GstVloopRotation *r, gdouble focal,
-    const GstVloopSighting *sightings, guint n, gdouble tolerance);
+    const GstVloopObservation *observations, guint n, gdouble tolerance);

@@ -35,7 +35,7 @@ typedef struct
 {
   gint side, width, height;
   GstVloopColour *means, *smooth;
-  guint8 *is_unsteady, *is_foreign;
+  guint8 *is_changing, *is_foreign;
 } Grid;
 
 /* The mean of the colours like the one of median brightness. The others are
@@ -118,7 +118,7 @@ fill_grid (Grid *grid, const Samples *samples)
 
         for (gint c = 0; c < 3; c++)
           sums[c] += colour.c[c];
-        grid->is_unsteady[i] |= colour.c[3] * 7 >= samples->n_samples;
+        grid->is_changing[i] |= colour.c[3] * 7 >= samples->n_samples;
         n++;
       }
     }
@@ -205,7 +205,7 @@ spare_scenery (Grid *grid)
 
   for (gint i = 0; i < size; i++) {
     if (regions[i] > 0 && is_near (grid, grid->is_foreign, i, 1, FALSE))
-      votes[regions[i]] += is_near (grid, grid->is_unsteady, i, 1, TRUE) ? 1
+      votes[regions[i]] += is_near (grid, grid->is_changing, i, 1, TRUE) ? 1
                                                                          : -1;
   }
   for (gint i = 0; i < size; i++) {

@@ -29,7 +29,7 @@ typedef struct
   GstVloopOffset centre;
   GstVloopOffset velocity; /* From the frame before. */
   GstVloopOffset overrun; /* How far it goes on if told to rest. */
-} GstVloopPose;
+} GstVloopSpritePose;
 
 /* Where along one axis of the stage a sprite is held. */
 typedef enum
@@ -43,7 +43,7 @@ typedef struct
 {
   GstVloopPlan parent;
   GstVloopBackdrop backdrop;
-  GstVloopPose *poses; /* For each frame of the clip. */
+  GstVloopSpritePose *poses; /* For each frame of the clip. */
   GstVloopAnchor anchors[2]; /* Across and down. */
   gfloat radius; /* Of a disc with the subject's usual area. */
   gfloat speed; /* A brisk one, a frame; 0 if the subject moves in place. */

@@ -37,7 +37,7 @@ archive_poses (GstVloopSpritePlan *self, GstVloopArchive *archive)
 {
   const GstVideoInfo *info = &self->parent.clip_info;
   const gsize n = self->parent.clip_frames;
-  g_autofree GstVloopPose *poses = g_new0 (GstVloopPose, n);
+  g_autofree GstVloopSpritePose *poses = g_new0 (GstVloopSpritePose, n);
 
   for (gsize t = 0; !archive->is_loading && t < n; t++) {
     if (self->poses[t].is_whole)
@@ -48,7 +48,7 @@ archive_poses (GstVloopSpritePlan *self, GstVloopArchive *archive)
   GST_VLOOP_ARCHIVE_MEMBERS (archive, "poses", poses, n, centre.x, N_NUMBERS,
       -MAX_DISTANCE, MAX_DISTANCE);
 
-  for (GstVloopPose *pose = poses; pose < poses + n; pose++) {
+  for (GstVloopSpritePose *pose = poses; pose < poses + n; pose++) {
     pose->is_whole = pose->box.left < pose->box.right &&
         pose->box.top < pose->box.bottom;
     gst_vloop_archive_require (archive,

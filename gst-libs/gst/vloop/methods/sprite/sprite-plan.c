@@ -33,7 +33,7 @@ static gfloat
 compare_velocities (gint from, gint to, gconstpointer data)
 {
   const GstVloopSpritePlan *self = data;
-  const GstVloopPose *a = &self->poses[from], *b = &self->poses[to];
+  const GstVloopSpritePose *a = &self->poses[from], *b = &self->poses[to];
 
   if (!a->is_whole || !b->is_whole)
     return INFINITY;

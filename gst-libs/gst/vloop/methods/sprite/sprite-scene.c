@@ -122,7 +122,8 @@ static void
 map_row (const SpriteScene *self, gint k, gint y, gint32 *xs, gint32 *ys)
 {
   const GstVloopWalk *walk = &self->walk;
-  const GstVloopPose *pose = &self->stage.plan->poses[walk->layers[k].frame];
+  const GstVloopSpritePose *pose =
+      &self->stage.plan->poses[walk->layers[k].frame];
   const GstVloopOffset back = { walk->turn.x, -walk->turn.y };
   const GstVloopOffset first = gst_vloop_offset_rotate (
       (GstVloopOffset){ self->area.left - walk->place.x, y - walk->place.y },

@@ -76,7 +76,7 @@ probe_contrast (guint k, guint worker, gpointer data)
 
 /* The edges in the result are those of the cutout's window. */
 static Sighting
-measure (const GstVloopCutout *cutout, GstVloopPose *pose)
+measure (const GstVloopCutout *cutout, GstVloopSpritePose *pose)
 {
   const GstVloopBox window = cutout->window;
   const gint step = cutout->step;
@@ -123,7 +123,7 @@ static void
 find_subject (guint t, guint worker, gpointer data)
 {
   const Tracker *self = data;
-  GstVloopPose *pose = &self->plan->poses[t];
+  GstVloopSpritePose *pose = &self->plan->poses[t];
   const GstVloopCutout *cutout = cut (
       self, t, worker, self->picture, SEARCH_SIDE);
 
@@ -176,7 +176,7 @@ judge_poses (const Tracker *self)
   const guint anchored = find_anchors (self);
   g_autofree gfloat *areas = g_new0 (gfloat, self->n_frames);
   g_autofree gfloat *hazes = g_new0 (gfloat, self->n_frames);
-  GstVloopPose *poses = self->plan->poses;
+  GstVloopSpritePose *poses = self->plan->poses;
   gint n = 0;
 
   for (gint t = 0; t < self->n_frames; t++) {
@@ -245,8 +245,8 @@ find_velocities (const Tracker *self)
 {
   const gint n = self->n_frames;
   const gint reach = gst_vloop_sprite_plan_get_rate (self->plan) / 15;
-  GstVloopPose *poses = self->plan->poses;
-  g_autofree GstVloopPose *raw = g_memdup2 (poses, n * sizeof *poses);
+  GstVloopSpritePose *poses = self->plan->poses;
+  g_autofree GstVloopSpritePose *raw = g_memdup2 (poses, n * sizeof *poses);
   gdouble sum = 0, square = 0;
 
   for (gint t = 0; t < n; t++) {
@@ -287,7 +287,7 @@ find_reach (const Tracker *self)
   gint n = 0;
 
   for (gint t = 0; t < self->n_frames; t++) {
-    const GstVloopPose *pose = &self->plan->poses[t];
+    const GstVloopSpritePose *pose = &self->plan->poses[t];
 
     if (pose->is_whole) {
       sum.x += MAX (
@@ -307,7 +307,7 @@ static void
 sign_frame (guint t, guint worker, gpointer data)
 {
   const Tracker *self = data;
-  const GstVloopPose *pose = &self->plan->poses[t];
+  const GstVloopSpritePose *pose = &self->plan->poses[t];
   const GstVloopCutout *cutout = pose->is_whole
       ? cut (self, t, worker, pose->box, 4 * SIGNATURE_SIDE)
       : NULL;
@@ -409,7 +409,7 @@ gst_vloop_sprite_plan_track (GstVloopSpritePlan *plan, const GstVloopClip *clip,
     .cutouts = cutouts,
     .sightings = sightings };
 
-  plan->poses = g_new0 (GstVloopPose, n);
+  plan->poses = g_new0 (GstVloopSpritePose, n);
   if (!track (&self, error))
     g_clear_pointer (&self.signatures, g_free);
   for (guint i = 0; i < n_workers; i++)

@@ -10,9 +10,9 @@
 /* Sigma of eq. (5), in the plan's costs. */
 #define SIGMA 0.35f
 /* A jump while the last one still fades blurs the sprite. */
-#define HASTE_COST 6.0f
+#define EARLY_JUMP_COST 6.0f
 #define FADE_SECONDS 0.17f
-/* Footage seldom has just the direction that is wanted, so each step is bent
+/* Footage seldom has just the direction that is wanted, so each step is turned
  * towards the goal by up to this share of its length. The eye misses so little.
  */
 #define PULL 0.3f
@@ -72,7 +72,7 @@ gst_vloop_walk_get_extent (const GstVloopWalk *self,
 {
   *low = *high = (GstVloopOffset){ 0, 0 };
   for (gint k = 0; k < 4 * self->n_layers; k++) {
-    const GstVloopPose *pose = &plan->poses[self->layers[k / 4].frame];
+    const GstVloopSpritePose *pose = &plan->poses[self->layers[k / 4].frame];
     const GstVloopOffset corner = gst_vloop_offset_rotate (
         subtract ((GstVloopOffset){ k & 1 ? pose->box.right : pose->box.left,
                       k & 2 ? pose->box.bottom : pose->box.top },
@@ -153,20 +153,20 @@ wander (GstVloopWalk *self, const GstVloopStage *stage)
   if (plan->speed == 0)
     return self->place;
 
-  if (self->n >= self->whim_ends) {
-    self->whim = (GstVloopOffset){ 0.15 + 0.7 * roll (self, stage, DICE_X),
+  if (self->n >= self->wander_ends) {
+    self->wander = (GstVloopOffset){ 0.15 + 0.7 * roll (self, stage, DICE_X),
       0.15 + 0.7 * roll (self, stage, DICE_Y) };
 
     const gdouble distance = gst_vloop_offset_get_length (
-        subtract (locate (self, stage, self->whim), self->place));
+        subtract (locate (self, stage, self->wander), self->place));
     const gdouble seconds = MIN (1.5 * distance / plan->speed /
                                     gst_vloop_sprite_plan_get_rate (plan),
                                 20) +
         2 * roll (self, stage, DICE_PAUSE);
-    self->whim_ends = self->n +
+    self->wander_ends = self->n +
         (guint64) (seconds * gst_vloop_sprite_plan_get_rate (plan));
   }
-  return locate (self, stage, self->whim);
+  return locate (self, stage, self->wander);
 }
 
 static GstVloopOffset
@@ -225,14 +225,14 @@ choose_frame (
   const GstVloopTransitions *table = plan->transitions;
   const gfloat *futures = plan->futures + (gsize) aim * table->n_frames;
   const gint next = self->layers[0].frame + 1;
-  const gfloat haste = self->n_layers > 1 ? HASTE_COST : 0;
+  const gfloat earliness = self->n_layers > 1 ? EARLY_JUMP_COST : 0;
   const gfloat onward = plan->discount * futures[next];
   gfloat least = onward;
   gint choice = next;
 
   for (guint k = table->first[next]; k < table->first[next + 1]; k++)
     least = MIN (least,
-        haste + table->links[k].cost +
+        earliness + table->links[k].cost +
             plan->discount * futures[table->links[k].to]);
 
   /* Each option in turn takes over with its share of the weight so far, and
@@ -241,7 +241,8 @@ choose_frame (
   gdouble dice = roll (self, stage, DICE_JUMP);
   for (guint k = table->first[next]; k < table->first[next + 1]; k++) {
     const GstVloopLink *link = &table->links[k];
-    const gfloat cost = haste + link->cost + plan->discount * futures[link->to];
+    const gfloat cost = earliness + link->cost +
+        plan->discount * futures[link->to];
 
     if (cost > least + 12 * SIGMA)
       continue;
@@ -266,11 +267,11 @@ show_frame (GstVloopWalk *self, const GstVloopSpritePlan *plan, gint frame)
       (FADE_SECONDS * gst_vloop_sprite_plan_get_rate (plan));
   const GstVloopWalk before = *self;
 
-  self->layers[0] = (GstVloopLayer){ frame, 1 };
+  self->layers[0] = (GstVloopSpriteLayer){ frame, 1 };
   self->n_layers = 1;
   for (gint k = frame == before.layers[0].frame + 1;
        k < before.n_layers && self->n_layers < GST_VLOOP_MAX_LAYERS; k++) {
-    GstVloopLayer layer = before.layers[k];
+    GstVloopSpriteLayer layer = before.layers[k];
 
     layer.weight -= fade;
     if ((guint) layer.frame + 1 < plan->parent.clip_frames &&

@@ -30,22 +30,22 @@ typedef struct
 {
   gint frame;
   gfloat weight;
-} GstVloopLayer;
+} GstVloopSpriteLayer;
 
 /* Where a sprite stands in frame @n, in the stage's pixels. */
 typedef struct
 {
   guint64 n;
   /* The frame that plays, and then those that fade out after jumps. */
-  GstVloopLayer layers[GST_VLOOP_MAX_LAYERS];
+  GstVloopSpriteLayer layers[GST_VLOOP_MAX_LAYERS];
   gint n_layers;
   GstVloopOffset place; /* Of the poses' centres. */
   GstVloopOffset turn; /* The cosine and sine of its rotation. */
   GstVloopOffset glide; /* The velocity of one that moves in place. */
   gboolean has_arrived;
   guint path_index; /* The point that it is making for. */
-  GstVloopOffset whim; /* Where it is wandering to, */
-  guint64 whim_ends; /* and the frame in which it thinks again. */
+  GstVloopOffset wander; /* Where it is wandering to, */
+  guint64 wander_ends; /* and the frame in which it thinks again. */
 } GstVloopWalk;
 
 /* Reads "x,y x,y ...". Returns %NULL, with no error, if there are no points. */

@@ -9,7 +9,7 @@
 #include <gst/vloop/methods/loop/cells.h>
 #include <math.h>
 
-/* In seconds: half a fade, and how long a morph bends on either side. */
+/* In seconds: half a fade, and how long a morph warps on either side. */
 #define FADE (1 / 7.0)
 #define REACH 0.4
 #define MAX_REACH 100
@@ -29,7 +29,7 @@
 #define SEAM_WEIGHT 0.5f
 #define MAX_KEPT 128
 
-struct _GstVloopJumper
+struct _GstVloopJumpCache
 {
   GstVloopProxy *proxy;
   GstVloopGrid grid;
@@ -58,11 +58,11 @@ jump_free (gpointer data)
   g_free (jump);
 }
 
-GstVloopJumper *
-gst_vloop_jumper_new (const GstVloopProxy *proxy, const GstVloopGrid *grid,
+GstVloopJumpCache *
+gst_vloop_jump_cache_new (const GstVloopProxy *proxy, const GstVloopGrid *grid,
     gdouble rate, GstVloopTransition transition, GError **error)
 {
-  g_autoptr (GstVloopJumper) self = g_new0 (GstVloopJumper, 1);
+  g_autoptr (GstVloopJumpCache) self = g_new0 (GstVloopJumpCache, 1);
 
   self->proxy = gst_vloop_proxy_share (proxy);
   self->grid = *grid;
@@ -83,7 +83,7 @@ gst_vloop_jumper_new (const GstVloopProxy *proxy, const GstVloopGrid *grid,
 }
 
 void
-gst_vloop_jumper_free (GstVloopJumper *self)
+gst_vloop_jump_cache_free (GstVloopJumpCache *self)
 {
   g_clear_pointer (&self->morpher, gst_vloop_morpher_free);
   g_hash_table_unref (self->jumps);
@@ -95,21 +95,21 @@ gst_vloop_jumper_free (GstVloopJumper *self)
 }
 
 gint
-gst_vloop_jumper_get_reach (const GstVloopJumper *self)
+gst_vloop_jump_cache_get_reach (const GstVloopJumpCache *self)
 {
   return self->reach;
 }
 
 /* Over the times from @first up to @end. */
 static inline gfloat
-get_sum (const GstVloopJumper *self, gint cell, gint first, gint end)
+get_sum (const GstVloopJumpCache *self, gint cell, gint first, gint end)
 {
   return self->sums[(gsize) (end + self->reach) * self->n_cells + cell] -
       self->sums[(gsize) (first + self->reach) * self->n_cells + cell];
 }
 
 static gfloat
-average (const GstVloopJumper *self, const gfloat *values)
+average (const GstVloopJumpCache *self, const gfloat *values)
 {
   gdouble sum = 0;
 
@@ -121,7 +121,8 @@ average (const GstVloopJumper *self, const gfloat *values)
 /* Fills the sums, and finds the times from @first up to @end that a fade may
  * use. Returns the difference at the jump. */
 static gfloat
-compare_sides (GstVloopJumper *self, gint from, gint to, gint *first, gint *end)
+compare_sides (
+    GstVloopJumpCache *self, gint from, gint to, gint *first, gint *end)
 {
   const gint reach = self->reach;
   const gint n_frames = gst_vloop_proxy_get_n_frames (self->proxy);
@@ -162,7 +163,7 @@ static gint32
 get_seam (gint cell, gboolean down, guint label, guint other_label,
     gconstpointer data)
 {
-  const GstVloopJumper *self = data;
+  const GstVloopJumpCache *self = data;
   const gint first = self->times[MIN (label, other_label)];
   const gint end = self->times[MAX (label, other_label)];
 
@@ -174,7 +175,7 @@ get_seam (gint cell, gboolean down, guint label, guint other_label,
 /* Lets each cell jump when its two sides are most alike, as the loop solver
  * does. Returns the share of a plain fade's difference that is left. */
 static gfloat
-find_seams (GstVloopJumper *self, gint first, gint end, GstVloopJump *jump)
+find_seams (GstVloopJumpCache *self, gint first, gint end, GstVloopJump *jump)
 {
   const gint fade = jump->fade, n_cells = self->n_cells;
   g_autofree gint32 *costs = g_new (gint32, (gsize) N_TIMES * n_cells);
@@ -212,7 +213,7 @@ find_seams (GstVloopJumper *self, gint first, gint end, GstVloopJump *jump)
 
 /* Returns the share of the difference that is left. */
 static gfloat
-find_morph (GstVloopJumper *self, gint from, gint to, GstVloopJump *jump)
+find_morph (GstVloopJumpCache *self, gint from, gint to, GstVloopJump *jump)
 {
   const gint last = gst_vloop_proxy_get_n_frames (self->proxy) - 1;
   g_autofree gfloat *plain = g_new (gfloat, self->n_cells);
@@ -226,7 +227,7 @@ find_morph (GstVloopJumper *self, gint from, gint to, GstVloopJump *jump)
 }
 
 static void
-hide (GstVloopJumper *self, gint from, gint to, GstVloopJump *jump)
+hide (GstVloopJumpCache *self, gint from, gint to, GstVloopJump *jump)
 {
   const gboolean is_auto = self->transition == GST_VLOOP_TRANSITION_AUTO;
   gint first, end;
@@ -250,8 +251,8 @@ hide (GstVloopJumper *self, gint from, gint to, GstVloopJump *jump)
 }
 
 const GstVloopJump *
-gst_vloop_jumper_get (
-    GstVloopJumper *self, const guint8 *owners, guint part, gint from, gint to)
+gst_vloop_jump_cache_get (GstVloopJumpCache *self, const guint8 *owners,
+    guint part, gint from, gint to)
 {
   const gint64 key = (gint64) part << 40 | (gint64) from << 20 | to;
   GstVloopJump *jump = g_hash_table_lookup (self->jumps, &key);
@@ -274,7 +275,7 @@ gst_vloop_jumper_get (
 }
 
 void
-gst_vloop_jumper_forget (GstVloopJumper *self)
+gst_vloop_jump_cache_forget (GstVloopJumpCache *self)
 {
   if (g_hash_table_size (self->jumps) > MAX_KEPT)
     g_hash_table_remove_all (self->jumps);

@@ -23,24 +23,24 @@ typedef struct
 } GstVloopJump;
 
 /* Works jumps out as they are needed, and remembers the latest. */
-typedef struct _GstVloopJumper GstVloopJumper;
+typedef struct _GstVloopJumpCache GstVloopJumpCache;
 
 /* It keeps its own reference to @proxy's frames. */
-GstVloopJumper *gst_vloop_jumper_new (const GstVloopProxy *proxy,
+GstVloopJumpCache *gst_vloop_jump_cache_new (const GstVloopProxy *proxy,
     const GstVloopGrid *grid, gdouble rate, GstVloopTransition transition,
     GError **error);
-void gst_vloop_jumper_free (GstVloopJumper *jumper);
+void gst_vloop_jump_cache_free (GstVloopJumpCache *jump_cache);
 
 /* No jump has any effect further than this from its time. */
-gint gst_vloop_jumper_get_reach (const GstVloopJumper *jumper);
+gint gst_vloop_jump_cache_get_reach (const GstVloopJumpCache *jump_cache);
 
 /* The jump that shows frame @to in place of @from, in the cells whose @owners
- * entry is @part. It is valid until gst_vloop_jumper_forget(). */
-const GstVloopJump *gst_vloop_jumper_get (GstVloopJumper *jumper,
+ * entry is @part. It is valid until gst_vloop_jump_cache_forget(). */
+const GstVloopJump *gst_vloop_jump_cache_get (GstVloopJumpCache *jump_cache,
     const guint8 *owners, guint part, gint from, gint to);
 
 /* Frees the jumps if there are many. */
-void gst_vloop_jumper_forget (GstVloopJumper *jumper);
+void gst_vloop_jump_cache_forget (GstVloopJumpCache *jump_cache);
 
 /* How far @cell has faded at @time, from 0 to 1. */
 static inline gfloat
@@ -51,4 +51,4 @@ gst_vloop_jump_get_fade (const GstVloopJump *jump, gint cell, gint time)
   return since < 0 ? 0 : MIN ((since + 1.0f) / (2 * jump->fade + 1), 1);
 }
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopJumper, gst_vloop_jumper_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopJumpCache, gst_vloop_jump_cache_free)

@@ -38,7 +38,7 @@ struct _GstVloopMixer
   gint n_frames, reach;
   gfloat *feathers; /* [part, and then the still][cell]; %NULL for one part. */
   Strands strands[GST_VLOOP_MAX_PARTS + 1];
-  GstVloopJumper *jumper;
+  GstVloopJumpCache *jump_cache;
   GstVloopCompositor *compositor;
   GstVloopTaps *taps;
   GstVloopShifts *shifts;
@@ -64,7 +64,7 @@ gst_vloop_mixer_new (const GstVideoInfo *layout, const GstVloopGrid *grid,
 void
 gst_vloop_mixer_free (GstVloopMixer *self)
 {
-  g_clear_pointer (&self->jumper, gst_vloop_jumper_free);
+  g_clear_pointer (&self->jump_cache, gst_vloop_jump_cache_free);
   gst_vloop_compositor_free (self->compositor);
   g_free (self->taps);
   g_free (self->shifts);
@@ -111,12 +111,12 @@ gst_vloop_mixer_set_clip (GstVloopMixer *self, const GstVloopClip *clip,
   for (guint part = 0; part <= parts->n_parts; part++)
     self->strands[part] = (Strands){ .frames = { still } };
 
-  g_clear_pointer (&self->jumper, gst_vloop_jumper_free);
-  self->jumper = gst_vloop_jumper_new (clip->proxy, &parts->grid,
+  g_clear_pointer (&self->jump_cache, gst_vloop_jump_cache_free);
+  self->jump_cache = gst_vloop_jump_cache_new (clip->proxy, &parts->grid,
       1 / gst_vloop_frames_to_seconds (&clip->info, 1), transition, error);
-  if (self->jumper != NULL)
-    self->reach = gst_vloop_jumper_get_reach (self->jumper);
-  return self->jumper != NULL;
+  if (self->jump_cache != NULL)
+    self->reach = gst_vloop_jump_cache_get_reach (self->jump_cache);
+  return self->jump_cache != NULL;
 }
 
 gint
@@ -144,9 +144,9 @@ gst_vloop_mixer_follow (GstVloopMixer *self, guint part, const gint *frames)
     if (frames[i] == frames[i - 1] + 1)
       continue;
 
-    const GstVloopJump *jump = self->jumper == NULL
+    const GstVloopJump *jump = self->jump_cache == NULL
         ? NULL
-        : gst_vloop_jumper_get (self->jumper, self->parts->owners, part,
+        : gst_vloop_jump_cache_get (self->jump_cache, self->parts->owners, part,
               frames[i - 1] + 1, frames[i]);
     const gboolean is_cut = jump == NULL || is_over (jump, time) ||
         strands.n_jumps == MAX_JUMPS;
@@ -276,8 +276,8 @@ gst_vloop_mixer_mix (GstVloopMixer *self)
 {
   const gint frame = mix (self);
 
-  if (self->jumper != NULL)
-    gst_vloop_jumper_forget (self->jumper);
+  if (self->jump_cache != NULL)
+    gst_vloop_jump_cache_forget (self->jump_cache);
   return frame;
 }
 

@@ -21,7 +21,7 @@
  * saved plan may not lead there. */
 #define MAX_OVERTIME 16
 /* After this many seconds more, getting home matters more than how. */
-#define PATIENCE 10
+#define RETURN_TIME 10
 
 #define HISTORY 8192
 /* Other steered play has no tours, and a seek replays it from at most this far
@@ -157,14 +157,14 @@ tour_on (GstVloopPath *self, gint64 age)
   const gint64 least = get_least_length (self);
   const gint64 overtime = age + 1 - least;
   const gdouble late = MAX (overtime, 0) / walker->texture->rate;
-  const gdouble urge = late / PATIENCE;
+  const gdouble urgency = late / RETURN_TIME;
 
   /* The pull is gentle at first. In the end it outgrows any cost, and any
    * variety. A focus needs none, as its home is where play keeps passing. */
   if (self->steering.focus >= 0)
     gst_vloop_walker_steer (walker, &self->steering);
   else
-    gst_vloop_walker_step (walker, late * (1 + urge * urge * urge));
+    gst_vloop_walker_step (walker, late * (1 + urgency * urgency * urgency));
   return overtime < 0 ||
       (walker->frame != get_home (self) && overtime < MAX_OVERTIME * least);
 }

@@ -5,7 +5,7 @@
 
 #include "walker.h"
 
-/* Thread-safe, so that the picture and the sound can share one. */
+/* Thread-safe, so that the picture and the audio can share one. */
 typedef struct _GstVloopPath GstVloopPath;
 
 /* @texture must outlive the path. */

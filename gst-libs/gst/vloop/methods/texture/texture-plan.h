@@ -57,7 +57,7 @@ GstVloopScene *gst_vloop_texture_scene_new (GstVloopPlan *plan,
     GError **error);
 
 /* Does nothing to a scene that is not a texture in random play. Takes effect
- * after the jumps that are already under way, and the sound that was already
+ * after the jumps that are already under way, and the audio that was already
  * sent. */
 void gst_vloop_texture_scene_steer (
     GstVloopScene *scene, const GstVloopSteering *steering);

@@ -1,4 +1,4 @@
-/* Playing video textures, with their sound.
+/* Playing video textures, with their audio.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -11,7 +11,7 @@
 #include "path.h"
 #include "texture-plan.h"
 
-/* What the picture and the sound share, since either may outlive the other. */
+/* What the picture and the audio share, since either may outlive the other. */
 typedef struct
 {
   GstVloopPlan *plan;
@@ -62,7 +62,7 @@ static void
 work_out (TextureScene *self, gint64 n)
 {
   const gint reach = gst_vloop_mixer_get_reach (self->mixer);
-  /* Further than is needed, so that it is never the sound's thread, with its
+  /* Further than is needed, so that it is never the audio's thread, with its
    * own timing, that settles the path. */
   const gint n_frames = reach + self->lookahead + 1;
 
@@ -139,7 +139,7 @@ get_main_path (gpointer paths, gint64 first, gint n, gint *frames)
   gst_vloop_path_get (((Paths *) paths)->paths[0], first, n, frames);
 }
 
-/* Sound that does not reach as far as the frames do cannot follow them. */
+/* Audio that does not reach as far as the frames do cannot follow them. */
 static GstVloopTrack *
 make_track (TextureScene *self, const GstVloopClip *clip)
 {

@@ -28,8 +28,8 @@
 /* One of this many usual steps is always good enough. */
 #define UNSEEN 0.6f
 /* A worse link than this many grey levels and steps cannot be hidden. */
-#define HOPELESS 12.0f
-#define HOPELESS_IN_STEPS 6.0f
+#define MAX_ERROR 12.0f
+#define MAX_ERROR_IN_STEPS 6.0f
 /* In steered play the usual best link is e to this times less likely than none.
  */
 #define STEERED_ODDS 6.0f
@@ -99,8 +99,8 @@ find_bottleneck (const GstVloopTransitions *table, gint fifths)
   return high;
 }
 
-/* Section 3.3's second strategy. It also removes dead ends for good, where the
- * future costs alone would only make them unlikely. */
+/* Section 3.3's second strategy. It also removes dead ends permanently, where
+ * the future costs alone would only make them unlikely. */
 static void
 prune (GstVloopTexture *self, const GstVloopTransitions *minima)
 {
@@ -242,5 +242,5 @@ gst_vloop_texture_is_good (const GstVloopTexture *self)
   return self->last - self->first + 1 >=
       MIN (2 * MIN_SPAN * self->rate, self->n_frames / 2.0) &&
       self->last > self->first &&
-      self->worst < HOPELESS + HOPELESS_IN_STEPS * self->step;
+      self->worst < MAX_ERROR + MAX_ERROR_IN_STEPS * self->step;
 }

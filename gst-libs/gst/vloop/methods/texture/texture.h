@@ -19,7 +19,7 @@ typedef struct
    * be reached by good links. @last is below @first if there are none. */
   gint first, last;
   gint home; /* The frame that the most loops pass. */
-  gfloat worst; /* The dearest link that it takes to get round a good part. */
+  gfloat worst; /* The costliest link that it takes to get round a good part. */
   GstVloopTransitions *links;
   gfloat *futures;
   gfloat sigma; /* That makes play jump about every few seconds. */

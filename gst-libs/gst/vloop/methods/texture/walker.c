@@ -17,14 +17,14 @@
 #define AHEAD 1.5
 #define SEEN_PENALTY 3.0
 #define TAKEN_PENALTY 1.5
-#define HASTE_PENALTY 8.0
-#define HASTE 1.0
+#define EARLY_JUMP_PENALTY 8.0
+#define JUMP_SPACING 1.0
 /* Steered play has no end to its walks, so it forgets by halves. */
 #define MEMORY 20.0
 
 /* Eq. (10), but with the square of the distance, in these many seconds. So play
- * never falls far behind, however dear the jumps are. */
-#define LEASH 0.2
+ * never falls far behind, however costly the jumps are. */
+#define LAG_UNIT 0.2
 /* The leash's far end moves to a new focus at this many times the clip's speed.
  */
 #define TRAVEL 3
@@ -119,9 +119,10 @@ get_staleness (const GstVloopWalker *self, gint frame, gint last)
 }
 
 static gdouble
-get_haste (const GstVloopWalker *self)
+get_earliness (const GstVloopWalker *self)
 {
-  return HASTE_PENALTY * MAX (1 - self->run / (HASTE * self->texture->rate), 0);
+  return EARLY_JUMP_PENALTY *
+      MAX (1 - self->run / (JUMP_SPACING * self->texture->rate), 0);
 }
 
 static void
@@ -162,7 +163,7 @@ choose (GstVloopWalker *self, Choices *choices)
 }
 
 void
-gst_vloop_walker_step (GstVloopWalker *self, gdouble homesickness)
+gst_vloop_walker_step (GstVloopWalker *self, gdouble home_weight)
 {
   const GstVloopTexture *texture = self->texture;
   const GstVloopTransitions *table = texture->links;
@@ -183,10 +184,10 @@ gst_vloop_walker_step (GstVloopWalker *self, gdouble homesickness)
           gst_vloop_texture_anticipate (
               texture, jumps ? table->links[k].cost : 0, to) /
                   sigma +
-              homesickness * way / texture->rate +
+              home_weight * way / texture->rate +
               variety * SEEN_PENALTY * get_staleness (self, to, texture->last) +
               variety * jumps *
-                  (TAKEN_PENALTY * self->taken[k] + get_haste (self)));
+                  (TAKEN_PENALTY * self->taken[k] + get_earliness (self)));
   }
 
   const guint taken = first + choose (self, &choices);
@@ -246,7 +247,7 @@ gst_vloop_walker_steer (GstVloopWalker *self, const GstVloopSteering *steering)
     const gboolean jumps = k < end;
     const gint to = jumps ? table->links[k].to : next;
     const gdouble away = MAX (MAX (low - to, to - high), 0) /
-        (LEASH * texture->rate);
+        (LAG_UNIT * texture->rate);
     /* Only within the focus, or the unseen rest of the clip would beckon. */
     const gdouble staleness = steering->focus < 0
         ? 0
@@ -257,7 +258,8 @@ gst_vloop_walker_steer (GstVloopWalker *self, const GstVloopSteering *steering)
     if (to <= last)
       add_choice (&choices, to,
           away * away +
-              (jumps ? table->links[k].cost / sigma + get_haste (self) : 0) +
+              (jumps ? table->links[k].cost / sigma + get_earliness (self)
+                     : 0) +
               self->chance.variety * MIN (staleness, 2));
   }
   choose (self, &choices);

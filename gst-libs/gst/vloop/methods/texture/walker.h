@@ -54,9 +54,9 @@ void gst_vloop_walker_clear (GstVloopWalker *walker);
 /* Forgets the past, and begins walk number @index at @frame. */
 void gst_vloop_walker_start (GstVloopWalker *walker, guint64 index, gint frame);
 
-/* Moves on by one frame of free play. @homesickness, from 0 up, pulls it
+/* Moves on by one frame of free play. @home_weight, from 0 up, pulls it
  * towards the texture's home. */
-void gst_vloop_walker_step (GstVloopWalker *walker, gdouble homesickness);
+void gst_vloop_walker_step (GstVloopWalker *walker, gdouble home_weight);
 
 /* Moves on by one frame, towards where @steering says. */
 void gst_vloop_walker_steer (

@@ -28,7 +28,7 @@
 
 typedef struct
 {
-  GstVloopThumbs *thumbs;
+  GstVloopViewThumbs *thumbs;
   const GstVloopProxy *proxy;
 } Shrinker;
 
@@ -48,18 +48,18 @@ shrink_frame (guint t, guint worker, gpointer data)
   }
 }
 
-GstVloopThumbs *
-gst_vloop_thumbs_new (const GstVloopProxy *proxy, const GstVloopParts *parts,
-    gfloat gain, GstVloopJob *job, GError **error)
+GstVloopViewThumbs *
+gst_vloop_view_thumbs_new (const GstVloopProxy *proxy,
+    const GstVloopParts *parts, gfloat gain, GstVloopJob *job, GError **error)
 {
   const gint n = gst_vloop_proxy_get_n_frames (proxy);
   const gint n_cells = gst_vloop_grid_get_size (&parts->grid);
-  g_autoptr (GstVloopThumbs) self = g_new (GstVloopThumbs, 1);
+  g_autoptr (GstVloopViewThumbs) self = g_new (GstVloopViewThumbs, 1);
   g_autofree guint32 *sums = g_new0 (guint32, 2 * n_cells);
   guint32 *squares = sums + n_cells;
   Shrinker shrinker = { self, proxy };
 
-  *self = (GstVloopThumbs){ parts, n, n_cells, gain,
+  *self = (GstVloopViewThumbs){ parts, n, n_cells, gain,
     g_try_malloc_n (n, n_cells), g_new (gfloat, n_cells),
     g_new (gfloat, n_cells) };
   if (!gst_vloop_memory_check (self->frames != NULL, error))
@@ -85,7 +85,7 @@ gst_vloop_thumbs_new (const GstVloopProxy *proxy, const GstVloopParts *parts,
 }
 
 void
-gst_vloop_thumbs_free (GstVloopThumbs *self)
+gst_vloop_view_thumbs_free (GstVloopViewThumbs *self)
 {
   g_free (self->frames);
   g_free (self->means);
@@ -96,7 +96,7 @@ gst_vloop_thumbs_free (GstVloopThumbs *self)
 /* A picture of where @part moves, or %NULL if it does not. It is levelled off
  * and blurred, so as to show little of what lies behind the subject. */
 static guint8 *
-picture_motion (const GstVloopThumbs *self, guint part)
+picture_motion (const GstVloopViewThumbs *self, guint part)
 {
   const GstVloopGrid *grid = &self->parts->grid;
   g_autofree gfloat *values = g_new0 (gfloat, self->n_cells);
@@ -153,7 +153,7 @@ choose_cells (const GstVloopGrid *grid, const guint8 *motion, gint *width)
 
 /* What moves in @cells, read where @field takes them unless that is %NULL. */
 static GstVloopSignatures *
-sign (const GstVloopThumbs *self, const GArray *cells,
+sign (const GstVloopViewThumbs *self, const GArray *cells,
     const GstVloopFlowField *field, GError **error)
 {
   const GstVloopGrid *grid = &self->parts->grid;
@@ -220,9 +220,10 @@ count_in_frames (GstVloopTransitions *table, gfloat step)
 }
 
 gboolean
-gst_vloop_thumbs_match (const GstVloopThumbs *a, const GstVloopThumbs *b,
-    guint part, GstVloopMetric metric, gdouble rate,
-    GstVloopTransitions *tables[2], GstVloopJob *job, GError **error)
+gst_vloop_view_thumbs_match (const GstVloopViewThumbs *a,
+    const GstVloopViewThumbs *b, guint part, GstVloopMetric metric,
+    gdouble rate, GstVloopTransitions *tables[2], GstVloopJob *job,
+    GError **error)
 {
   const GstVloopGrid *grid = &a->parts->grid;
   const gboolean is_flow = metric == GST_VLOOP_METRIC_FLOW;

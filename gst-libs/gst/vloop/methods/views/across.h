@@ -21,19 +21,20 @@ typedef struct
   gfloat gain;
   guint8 *frames;
   gfloat *means, *spreads; /* Over time. */
-} GstVloopThumbs;
+} GstVloopViewThumbs;
 
 /* @gain makes its exposure that of other clips. @parts must outlive it. */
-GstVloopThumbs *gst_vloop_thumbs_new (const GstVloopProxy *proxy,
+GstVloopViewThumbs *gst_vloop_view_thumbs_new (const GstVloopProxy *proxy,
     const GstVloopParts *parts, gfloat gain, GstVloopJob *job, GError **error);
-void gst_vloop_thumbs_free (GstVloopThumbs *thumbs);
+void gst_vloop_view_thumbs_free (GstVloopViewThumbs *thumbs);
 
 /* Sets @tables to the links of one @part from @a to @b, and back; to %NULL if
  * it does not move in both. A link's cost is how much worse it is than its
  * frame's best, as the number of frames by which that one could be missed. */
-gboolean gst_vloop_thumbs_match (const GstVloopThumbs *a,
-    const GstVloopThumbs *b, guint part, GstVloopMetric metric, gdouble rate,
-    GstVloopTransitions *tables[2], GstVloopJob *job, GError **error);
+gboolean gst_vloop_view_thumbs_match (const GstVloopViewThumbs *a,
+    const GstVloopViewThumbs *b, guint part, GstVloopMetric metric,
+    gdouble rate, GstVloopTransitions *tables[2], GstVloopJob *job,
+    GError **error);
 
 /* across-flow.c */
 
@@ -44,4 +45,4 @@ gboolean gst_vloop_across_rate_by_flow (GstVloopSignatures *const images[2],
     gint width, gint spread, GstVloopTransitions *tables[2], gfloat steps[2],
     GstVloopJob *job, GError **error);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopThumbs, gst_vloop_thumbs_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopViewThumbs, gst_vloop_view_thumbs_free)

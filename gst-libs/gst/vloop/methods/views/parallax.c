@@ -185,7 +185,7 @@ run_flow (guint task, guint worker, gpointer data)
     self->map->vectors[task][i] =
         (GstVloopVector){ to_vector (field->u[i]), to_vector (field->v[i]), 0 };
   if (self->is_fine)
-    gst_vloop_vectors_mend (self->map->vectors[task], &own, &other);
+    gst_vloop_vectors_repair (self->map->vectors[task], &own, &other);
 }
 
 static void

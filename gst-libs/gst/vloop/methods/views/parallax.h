@@ -70,13 +70,13 @@ GstVloopMotionFigures gst_vloop_parallax_sum_up (
     const GstVloopParallaxFinder *finder, const GstVloopParallax *map,
     guint8 *const unwanted[2]);
 
-/* parallax-mend.c */
+/* parallax-repair.c */
 
 /* Improves the @vectors from @a to @b, whose rows are not padded. */
-void gst_vloop_vectors_mend (
+void gst_vloop_vectors_repair (
     GstVloopVector *vectors, const GstVloopImage *a, const GstVloopImage *b);
 
-/* Where two takes show different things over a wide area, as in the folds of a
+/* Where two frames show different things over a wide area, as in the folds of a
  * flag, smooths the vectors. The morph then dissolves there, and does not tear.
  */
 void gst_vloop_vectors_calm (GstVloopVector *vectors, gint width, gint height);

@@ -136,7 +136,7 @@ is_ring (const GstVloopViewsPlan *plan)
 
 /* A dissolve takes as long as the usual gap. */
 static void
-mend_distances (GstVloopViewsPlan *plan)
+repair_distances (GstVloopViewsPlan *plan)
 {
   gdouble sum = 0;
   guint n = 0;
@@ -167,7 +167,7 @@ gst_vloop_views_measure (GstVloopViewsPlan *plan, const GPtrArray *clips,
   if (is_done) {
     plan->n_gaps = n - 1 +
         (may_close && (params->shape == GST_VLOOP_PATH_RING || is_ring (plan)));
-    mend_distances (plan);
+    repair_distances (plan);
     gst_vloop_rig_find_tones (plan, self.changes);
     for (guint i = 0; i + 1 < n; i++)
       gst_vloop_rig_carry_parts (

@@ -191,26 +191,27 @@ add_textures (GstVloopViewsPlan *self, const GPtrArray *clips, gint index,
   return TRUE;
 }
 
-static GstVloopThumbs *
+static GstVloopViewThumbs *
 make_thumbs (const GstVloopViewsPlan *self, const GPtrArray *clips, guint index,
     GstVloopJob *job, GError **error)
 {
   const GstVloopClip *clip = clips->pdata[index];
 
-  return gst_vloop_thumbs_new (clip->proxy, self->views[index].textures->parts,
-      self->views[index].tone.gain, job, error);
+  return gst_vloop_view_thumbs_new (clip->proxy,
+      self->views[index].textures->parts, self->views[index].tone.gain, job,
+      error);
 }
 
 /* Section 3.2.2. @kept is %NULL or the thumbs of the gap's first view, and is
  * left as the same for the next gap. */
 static gboolean
 add_tables (GstVloopViewsPlan *self, const GPtrArray *clips, guint index,
-    GstVloopThumbs **kept, GstVloopMetric metric, gdouble rate,
+    GstVloopViewThumbs **kept, GstVloopMetric metric, gdouble rate,
     GstVloopJob *job, GError **error)
 {
   const guint next = (index + 1) % self->n_views;
   GstVloopGap *gap = &self->gaps[index];
-  g_autoptr (GstVloopThumbs) first = g_steal_pointer (kept);
+  g_autoptr (GstVloopViewThumbs) first = g_steal_pointer (kept);
 
   if (!gap->is_related || self->views[index].is_still ||
       self->views[next].is_still)
@@ -226,7 +227,7 @@ add_tables (GstVloopViewsPlan *self, const GPtrArray *clips, guint index,
   if (*kept == NULL)
     return FALSE;
   for (guint part = 0; part < first->parts->n_parts; part++) {
-    if (!gst_vloop_thumbs_match (
+    if (!gst_vloop_view_thumbs_match (
             first, *kept, part, metric, rate, gap->tables[part], job, error))
       return FALSE;
   }
@@ -254,7 +255,7 @@ gst_vloop_views_plan_new (const GPtrArray *clips,
   GstVloopViewsPlan *self = gst_vloop_plan_alloc (
       &gst_vloop_views_plan_class, sizeof *self, model);
   g_autoptr (GstVloopPlan) plan = &self->parent;
-  g_autoptr (GstVloopThumbs) thumbs = NULL;
+  g_autoptr (GstVloopViewThumbs) thumbs = NULL;
 
   self->master = -1;
   gst_vloop_job_begin_stage (job, "regions", 0.2);

@@ -7,7 +7,7 @@
 #include <gst/vloop/methods/texture/texture-plan-file.h>
 
 #include "across.h"
-#include "between.h"
+#include "interpolate.h"
 #include "views-clips.h"
 
 typedef enum

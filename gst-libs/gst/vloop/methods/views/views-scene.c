@@ -5,7 +5,7 @@
 
 #include "views-scene.h"
 
-#include "atlas.h"
+#include "parallax-cache.h"
 
 /* Frames between the times that those on the disk are let go of. */
 #define PAGE_OUT_INTERVAL 16
@@ -15,10 +15,10 @@ typedef struct
   GstVloopScene parent;
 
   GPtrArray *clips;
-  GstVloopEnsemble *ensemble;
-  GstVloopTake *takes[2];
-  GstVloopAtlas *atlas;
-  GstVloopBetween *between;
+  GstVloopViewSync *sync;
+  GstVloopViewFrame *view_frames[2];
+  GstVloopParallaxCache *maps;
+  GstVloopInterpolator *interpolator;
 
   gdouble position;
   gboolean is_sweeping;
@@ -30,11 +30,11 @@ views_scene_clear (GstVloopScene *scene)
 {
   ViewsScene *self = (ViewsScene *) scene;
 
-  g_clear_pointer (&self->between, gst_vloop_between_free);
-  g_clear_pointer (&self->atlas, gst_vloop_atlas_free);
-  g_clear_pointer (&self->takes[0], gst_vloop_take_free);
-  g_clear_pointer (&self->takes[1], gst_vloop_take_free);
-  g_clear_pointer (&self->ensemble, gst_vloop_ensemble_free);
+  g_clear_pointer (&self->interpolator, gst_vloop_interpolator_free);
+  g_clear_pointer (&self->maps, gst_vloop_parallax_cache_free);
+  g_clear_pointer (&self->view_frames[0], gst_vloop_view_frame_free);
+  g_clear_pointer (&self->view_frames[1], gst_vloop_view_frame_free);
+  g_clear_pointer (&self->sync, gst_vloop_view_sync_free);
   g_clear_pointer (&self->clips, g_ptr_array_unref);
 }
 
@@ -46,7 +46,7 @@ views_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
 {
   ViewsScene *self = (ViewsScene *) scene;
   const GstVloopViewsPlan *plan = (const GstVloopViewsPlan *) scene->plan;
-  GstVloopTake **takes = self->takes;
+  GstVloopViewFrame **view_frames = self->view_frames;
   GstVloopFrame *frames[2] = { NULL, NULL };
   GstVloopEnd ends[2] = { 0 };
   gfloat share;
@@ -56,24 +56,25 @@ views_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
   const guint leader = self->is_sweeping ? plan->n_views / 2
                                          : (guint) views[share > 0.5f];
 
-  gst_vloop_ensemble_settle (
-      self->ensemble, n, n + 2 * takes[0]->reach, leader, &self->steering);
-  if (takes[0]->view != view &&
-      (takes[1]->view == view || takes[0]->view == views[1])) {
-    GstVloopTake *other = takes[0];
+  gst_vloop_view_sync_settle (
+      self->sync, n, n + 2 * view_frames[0]->reach, leader, &self->steering);
+  if (view_frames[0]->view != view &&
+      (view_frames[1]->view == view || view_frames[0]->view == views[1])) {
+    GstVloopViewFrame *other = view_frames[0];
 
-    takes[0] = takes[1];
-    takes[1] = other;
+    view_frames[0] = view_frames[1];
+    view_frames[1] = other;
   }
   for (gint side = 0; side < (share > 0 ? 2 : 1); side++) {
-    frames[side] = gst_vloop_take_draw (
-        takes[side], self->ensemble, views[side], n);
-    ends[side] =
-        (GstVloopEnd){ frames[side] ? frames[side]->data : takes[side]->canvas,
-          plan->views[views[side]].tone };
+    frames[side] = gst_vloop_view_frame_draw (
+        view_frames[side], self->sync, views[side], n);
+    ends[side] = (GstVloopEnd){ frames[side] ? frames[side]->data
+                                             : view_frames[side]->canvas,
+      plan->views[views[side]].tone };
   }
-  gst_vloop_between_draw (self->between, ends,
-      share > 0 ? gst_vloop_atlas_get (self->atlas, view, takes, scene->workers)
+  gst_vloop_interpolator_draw (self->interpolator, ends,
+      share > 0 ? gst_vloop_parallax_cache_get (
+                      self->maps, view, view_frames, scene->workers)
                 : NULL,
       share, pixels);
   gst_vloop_frame_release (frames[0]);
@@ -102,21 +103,21 @@ gst_vloop_views_scene_new (GstVloopPlan *plan, GPtrArray *clips,
   gst_vloop_scene_set_output (scene, &clip->stream);
   self->clips = g_ptr_array_ref (clips);
   self->steering = (GstVloopSteering) GST_VLOOP_STEERING_INIT;
-  self->ensemble = gst_vloop_ensemble_new (views, chance);
+  self->sync = gst_vloop_view_sync_new (views, chance);
   for (gint side = 0; side < 2; side++) {
-    self->takes[side] = gst_vloop_take_new (
+    self->view_frames[side] = gst_vloop_view_frame_new (
         views, clips, scene->workers, error);
-    if (self->takes[side] == NULL)
+    if (self->view_frames[side] == NULL)
       return NULL;
   }
 
   gst_vloop_job_begin_stage (job, "parallax", 1);
-  self->atlas = gst_vloop_atlas_new (views, clips, job, error);
-  if (self->atlas == NULL)
+  self->maps = gst_vloop_parallax_cache_new (views, clips, job, error);
+  if (self->maps == NULL)
     return NULL;
-  self->between = gst_vloop_between_new (&clip->info,
-      gst_vloop_atlas_get_shape (self->atlas), scene->workers, error);
-  return self->between != NULL ? g_steal_pointer (&scene) : NULL;
+  self->interpolator = gst_vloop_interpolator_new (&clip->info,
+      gst_vloop_parallax_cache_get_shape (self->maps), scene->workers, error);
+  return self->interpolator != NULL ? g_steal_pointer (&scene) : NULL;
 }
 
 void

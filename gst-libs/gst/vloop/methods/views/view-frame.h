@@ -5,7 +5,7 @@
 
 #include <gst/vloop/methods/texture/mixer.h>
 
-#include "ensemble.h"
+#include "sync.h"
 
 typedef struct
 {
@@ -20,17 +20,17 @@ typedef struct
   const GPtrArray *clips;
   guint8 *small; /* The canvas as a frame of the proxy. */
   GstVloopMixer *mixer;
-} GstVloopTake;
+} GstVloopViewFrame;
 
 /* The first three must outlive it. */
-GstVloopTake *gst_vloop_take_new (const GstVloopViewsPlan *plan,
+GstVloopViewFrame *gst_vloop_view_frame_new (const GstVloopViewsPlan *plan,
     const GPtrArray *clips, GstVloopWorkers *workers, GError **error);
-void gst_vloop_take_free (GstVloopTake *take);
+void gst_vloop_view_frame_free (GstVloopViewFrame *view_frame);
 
 /* Makes @view's picture for step @n + reach. It is quicker if the view is the
  * same as last time. Lends the clip's frame if the picture is one, and else
  * returns %NULL. */
-GstVloopFrame *gst_vloop_take_draw (
-    GstVloopTake *take, const GstVloopEnsemble *ensemble, guint view, gint64 n);
+GstVloopFrame *gst_vloop_view_frame_draw (GstVloopViewFrame *view_frame,
+    const GstVloopViewSync *sync, guint view, gint64 n);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopTake, gst_vloop_take_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopViewFrame, gst_vloop_view_frame_free)

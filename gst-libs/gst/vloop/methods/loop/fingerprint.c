@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "compact-print.h"
+#include "fingerprint.h"
 
 #define SIDE GST_VLOOP_PRINT_SIDE
 #define N_BLOCKS GST_VLOOP_PRINT_BLOCKS
@@ -23,7 +23,7 @@ typedef struct
 } Comparison;
 
 void
-gst_vloop_print_list_frames (guint longest, guint frames[N_FRAMES])
+gst_vloop_fingerprint_list_frames (guint longest, guint frames[N_FRAMES])
 {
   frames[0] = 0;
   /* Unevenly, or all might meet a repeating motion in the same phase. */
@@ -49,8 +49,8 @@ get_mean (const GstVloopImage *image, gint block)
 }
 
 void
-gst_vloop_print_take (GstVloopPrint *self, const GstVloopProxy *proxy,
-    const guint frames[N_FRAMES])
+gst_vloop_fingerprint_take (GstVloopFingerprint *self,
+    const GstVloopProxy *proxy, const guint frames[N_FRAMES])
 {
   const GstVloopImage still = gst_vloop_proxy_get_luma (proxy, frames[0]);
 
@@ -83,7 +83,7 @@ is_alike (const Comparison *self)
 }
 
 static gdouble
-get_brightness (const GstVloopPrint *self)
+get_brightness (const GstVloopFingerprint *self)
 {
   gdouble sum = 0;
 
@@ -93,7 +93,8 @@ get_brightness (const GstVloopPrint *self)
 }
 
 gboolean
-gst_vloop_print_matches (const GstVloopPrint *a, const GstVloopPrint *b)
+gst_vloop_fingerprint_matches (
+    const GstVloopFingerprint *a, const GstVloopFingerprint *b)
 {
   const gdouble mean_a = get_brightness (a), mean_b = get_brightness (b);
   Comparison still = { 0 }, motion = { 0 };

@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "cell-facts.h"
+#include "cell-stats.h"
 
 #include <gst/vloop/math/filters.h>
 #include <math.h>
@@ -28,7 +28,7 @@
 typedef struct
 {
   const GstVloopVolume *volume;
-  GstVloopCellFacts *facts;
+  GstVloopCellStats *stats;
   gint lag;
 } Task;
 
@@ -50,7 +50,7 @@ static void
 measure_cell (const Task *self, gint cell, gint *seen)
 {
   const GstVloopVolume *volume = self->volume;
-  guint8 *median = self->facts->medians + (gsize) cell * GST_VLOOP_BLOCK;
+  guint8 *median = self->stats->medians + (gsize) cell * GST_VLOOP_BLOCK;
   const guint8 *blocks[N_SAMPLES];
   gfloat values[N_SAMPLES];
   gint n = 0, stay = 0, n_pairs = 0;
@@ -59,13 +59,13 @@ measure_cell (const Task *self, gint cell, gint *seen)
     if (gst_vloop_volume_get (volume, cell, t) == NULL)
       continue;
     stay = n > 0 && seen[n - 1] == t - 1 ? stay + 1 : 1;
-    self->facts->stay[cell] = MAX (self->facts->stay[cell], stay);
+    self->stats->stay[cell] = MAX (self->stats->stay[cell], stay);
     seen[n++] = t;
   }
   if (n == 0)
     return;
 
-  const gint lag = CLAMP (self->facts->stay[cell] / 2, 1, self->lag);
+  const gint lag = CLAMP (self->stats->stay[cell] / 2, 1, self->lag);
   for (gint k = 0; k < N_SAMPLES; k++) {
     const gint t = seen[k * MAX (n - lag, 0) / N_SAMPLES];
     const guint8 *later = gst_vloop_volume_get (volume, cell, t + lag);
@@ -77,7 +77,7 @@ measure_cell (const Task *self, gint cell, gint *seen)
           gst_vloop_volume_get (volume, cell, t), later);
   }
   gst_vloop_find_medians (median, blocks, N_SAMPLES, GST_VLOOP_BLOCK);
-  self->facts->change[cell] = n_pairs > 0 ? gst_vloop_median (values, n_pairs)
+  self->stats->change[cell] = n_pairs > 0 ? gst_vloop_median (values, n_pairs)
                                           : 0;
 }
 
@@ -91,15 +91,15 @@ measure_row (guint row, guint worker, gpointer data)
     measure_cell (self, row * self->volume->grid.width + x, seen);
 }
 
-GstVloopCellFacts *
-gst_vloop_cell_facts_new (const GstVloopVolume *volume, gdouble rate,
+GstVloopCellStats *
+gst_vloop_cell_stats_new (const GstVloopVolume *volume, gdouble rate,
     GstVloopJob *job, GError **error)
 {
   const gsize n_cells = gst_vloop_grid_get_size (&volume->grid);
-  g_autoptr (GstVloopCellFacts) self = g_new (GstVloopCellFacts, 1);
+  g_autoptr (GstVloopCellStats) self = g_new (GstVloopCellStats, 1);
   Task task = { volume, self, MAX (lround (LAG * rate), 1) };
 
-  *self = (GstVloopCellFacts){ g_new0 (gfloat, n_cells),
+  *self = (GstVloopCellStats){ g_new0 (gfloat, n_cells),
     g_new0 (guint16, n_cells), g_new0 (guint8, n_cells * GST_VLOOP_BLOCK) };
   return gst_vloop_job_run (job, volume->grid.height, measure_row, &task, error)
       ? g_steal_pointer (&self)
@@ -113,7 +113,7 @@ typedef struct
 } Anchor;
 
 static GArray *
-measure_anchors (const GstVloopCellFacts *self, const GstVloopCanvas *canvas,
+measure_anchors (const GstVloopCellStats *self, const GstVloopCanvas *canvas,
     const GArray *directions)
 {
   GArray *anchors = g_array_new (FALSE, FALSE, sizeof (Anchor));
@@ -138,7 +138,7 @@ measure_anchors (const GstVloopCellFacts *self, const GstVloopCanvas *canvas,
 }
 
 void
-gst_vloop_cell_facts_rate_motion (const GstVloopCellFacts *self,
+gst_vloop_cell_stats_rate_motion (const GstVloopCellStats *self,
     const GstVloopCanvas *canvas, const GArray *directions, gfloat *motion)
 {
   const gint length = gst_vloop_canvas_get_length (canvas),
@@ -168,7 +168,7 @@ gst_vloop_cell_facts_rate_motion (const GstVloopCellFacts *self,
 }
 
 void
-gst_vloop_cell_facts_free (GstVloopCellFacts *self)
+gst_vloop_cell_stats_free (GstVloopCellStats *self)
 {
   g_free (self->change);
   g_free (self->stay);

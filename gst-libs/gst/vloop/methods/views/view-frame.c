@@ -3,12 +3,12 @@
 
 #include "config.h"
 
-#include "take.h"
+#include "view-frame.h"
 
 #include <gst/vloop/base/memory.h>
 
 static gboolean
-set_view (GstVloopTake *self, guint view, GError **error)
+set_view (GstVloopViewFrame *self, guint view, GError **error)
 {
   const GstVloopClip *clip = self->clips->pdata[view];
 
@@ -18,14 +18,14 @@ set_view (GstVloopTake *self, guint view, GError **error)
       gst_vloop_clip_get_n_frames (clip) / 2, GST_VLOOP_TRANSITION_AUTO, error);
 }
 
-GstVloopTake *
-gst_vloop_take_new (const GstVloopViewsPlan *plan, const GPtrArray *clips,
+GstVloopViewFrame *
+gst_vloop_view_frame_new (const GstVloopViewsPlan *plan, const GPtrArray *clips,
     GstVloopWorkers *workers, GError **error)
 {
-  g_autoptr (GstVloopTake) self = g_new (GstVloopTake, 1);
+  g_autoptr (GstVloopViewFrame) self = g_new (GstVloopViewFrame, 1);
   const GstVloopClip *clip = clips->pdata[0];
 
-  *self = (GstVloopTake){ .plan = plan,
+  *self = (GstVloopViewFrame){ .plan = plan,
     .clips = clips,
     .small = g_malloc (clip->proxy->frame_size),
     .canvas = g_try_malloc0 (clip->info.size) };
@@ -41,7 +41,7 @@ gst_vloop_take_new (const GstVloopViewsPlan *plan, const GPtrArray *clips,
 }
 
 void
-gst_vloop_take_free (GstVloopTake *self)
+gst_vloop_view_frame_free (GstVloopViewFrame *self)
 {
   g_free (self->small);
   g_free (self->canvas);
@@ -51,7 +51,7 @@ gst_vloop_take_free (GstVloopTake *self)
 
 /* Returns the frame that the picture is, or -1 if it is a mix. */
 static gint
-work_out (GstVloopTake *self, const GstVloopEnsemble *ensemble, gint64 n)
+work_out (GstVloopViewFrame *self, const GstVloopViewSync *sync, gint64 n)
 {
   const GstVloopClip *clip = self->clips->pdata[self->view];
   const GstVloopParts *parts = self->plan->views[self->view].textures->parts;
@@ -60,7 +60,7 @@ work_out (GstVloopTake *self, const GstVloopEnsemble *ensemble, gint64 n)
 
   for (guint part = 0; part < parts->n_parts; part++) {
     for (gint i = 0; i <= last; i++)
-      frames[i] = gst_vloop_ensemble_get (ensemble, self->view, part, n + i);
+      frames[i] = gst_vloop_view_sync_get (sync, self->view, part, n + i);
     gst_vloop_mixer_follow (self->mixer, part, frames);
     gst_vloop_frame_store_prefetch (clip->frames, frames[last]);
   }
@@ -68,8 +68,8 @@ work_out (GstVloopTake *self, const GstVloopEnsemble *ensemble, gint64 n)
 }
 
 GstVloopFrame *
-gst_vloop_take_draw (
-    GstVloopTake *self, const GstVloopEnsemble *ensemble, guint view, gint64 n)
+gst_vloop_view_frame_draw (
+    GstVloopViewFrame *self, const GstVloopViewSync *sync, guint view, gint64 n)
 {
   const GstVloopClip *clip = self->clips->pdata[view];
 
@@ -79,7 +79,7 @@ gst_vloop_take_draw (
   self->view = view;
   self->frame = self->plan->views[view].is_still
       ? (gint) gst_vloop_clip_get_n_frames (clip) / 2
-      : work_out (self, ensemble, n);
+      : work_out (self, sync, n);
   self->luma = gst_vloop_proxy_get_luma (clip->proxy, MAX (self->frame, 0));
   if (self->frame >= 0)
     return gst_vloop_frame_store_acquire (clip->frames, self->frame);

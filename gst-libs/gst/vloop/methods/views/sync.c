@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "ensemble.h"
+#include "sync.h"
 
 #include <gst/vloop/methods/texture/path.h>
 
@@ -26,8 +26,8 @@
 #define TOLERANCE 1.0f
 /* For any jump, and for one that comes within so many seconds of the last. */
 #define PRICE 1.0f
-#define HASTE_PRICE 12.0f
-#define HASTE 1.0
+#define EARLY_JUMP_PRICE 12.0f
+#define JUMP_SPACING 1.0
 /* For each second outside the focus. */
 #define STRAY_PRICE 5.0f
 
@@ -40,7 +40,7 @@ typedef struct
   gint run; /* Frames since the last jump. */
 } Player;
 
-struct _GstVloopEnsemble
+struct _GstVloopViewSync
 {
   const GstVloopViewsPlan *plan;
   guint n_parts;
@@ -63,11 +63,11 @@ typedef struct
   gfloat cost;
 } Choice;
 
-GstVloopEnsemble *
-gst_vloop_ensemble_new (
+GstVloopViewSync *
+gst_vloop_view_sync_new (
     const GstVloopViewsPlan *plan, const GstVloopChance *chance)
 {
-  GstVloopEnsemble *self = g_new0 (GstVloopEnsemble, 1);
+  GstVloopViewSync *self = g_new0 (GstVloopViewSync, 1);
 
   self->plan = plan;
   self->n_parts = plan->views[0].textures->parts->n_parts;
@@ -86,7 +86,7 @@ gst_vloop_ensemble_new (
 }
 
 void
-gst_vloop_ensemble_free (GstVloopEnsemble *self)
+gst_vloop_view_sync_free (GstVloopViewSync *self)
 {
   for (guint i = 0; i < self->plan->n_views * self->n_parts; i++)
     gst_vloop_path_free (self->players[i].path);
@@ -96,13 +96,13 @@ gst_vloop_ensemble_free (GstVloopEnsemble *self)
 }
 
 static gboolean
-plays_freely (const GstVloopEnsemble *self, const GstVloopTexture *texture)
+plays_freely (const GstVloopViewSync *self, const GstVloopTexture *texture)
 {
   return self->steering.focus < 0 && gst_vloop_texture_is_good (texture);
 }
 
 static Choice
-begin_choice (const GstVloopEnsemble *self, const GstVloopTexture *texture)
+begin_choice (const GstVloopViewSync *self, const GstVloopTexture *texture)
 {
   const gint spread = gst_vloop_texture_get_spec (texture->rate).spread;
   const GstVloopSteering *steering = &self->steering;
@@ -136,7 +136,7 @@ go_to (Player *player, gint frame)
 
 /* A clip without good jumps takes the least bad, as a steered one does. */
 static void
-walk (GstVloopEnsemble *self, Player *player)
+walk (GstVloopViewSync *self, Player *player)
 {
   const GstVloopSteering anywhere = { .focus = 0.5, .focus_width = 1 };
   gint frame;
@@ -155,9 +155,9 @@ walk (GstVloopEnsemble *self, Player *player)
 }
 
 static gfloat
-get_haste (const GstVloopTexture *texture, gint run)
+get_earliness (const GstVloopTexture *texture, gint run)
 {
-  return HASTE_PRICE * MAX (1 - run / (HASTE * texture->rate), 0);
+  return EARLY_JUMP_PRICE * MAX (1 - run / (JUMP_SPACING * texture->rate), 0);
 }
 
 /* How far @frame is out of step with the lead, now and in the near future. */
@@ -206,7 +206,8 @@ consider (Choice *self, gint frame, gfloat cost)
 static void
 consider_jump (Choice *self, gint frame, gfloat cost)
 {
-  consider (self, frame, cost + get_haste (self->texture, self->last - frame));
+  consider (
+      self, frame, cost + get_earliness (self->texture, self->last - frame));
 }
 
 /* The paper's condition: a frame that matches the lead must also be one that
@@ -234,7 +235,7 @@ consider_jumps (Choice *self, gint next, gfloat price)
 }
 
 static void
-follow (GstVloopEnsemble *self, Player *player,
+follow (GstVloopViewSync *self, Player *player,
     const GstVloopTransitions *across, gint lead)
 {
   const GstVloopTexture *texture = player->texture;
@@ -250,7 +251,8 @@ follow (GstVloopEnsemble *self, Player *player,
   } else {
     consider (&choice, next, 0);
     if (choice.cost > LASTING * IN_STEP)
-      consider_jumps (&choice, next, PRICE + get_haste (texture, player->run));
+      consider_jumps (
+          &choice, next, PRICE + get_earliness (texture, player->run));
   }
   player->is_walking = FALSE;
   go_to (player, choice.frame);
@@ -258,7 +260,7 @@ follow (GstVloopEnsemble *self, Player *player,
 
 /* @across is %NULL if the view has nothing to follow. */
 static void
-move (GstVloopEnsemble *self, guint view, guint part,
+move (GstVloopViewSync *self, guint view, guint part,
     const GstVloopTransitions *across, guint neighbour)
 {
   Player *player = &self->players[view * self->n_parts + part];
@@ -274,7 +276,7 @@ move (GstVloopEnsemble *self, guint view, guint part,
 }
 
 static void
-step_part (GstVloopEnsemble *self, guint part, guint leader)
+step_part (GstVloopViewSync *self, guint part, guint leader)
 {
   const GstVloopViewsPlan *plan = self->plan;
   const guint n = plan->n_views;
@@ -308,7 +310,7 @@ step_part (GstVloopEnsemble *self, guint part, guint leader)
 }
 
 void
-gst_vloop_ensemble_settle (GstVloopEnsemble *self, gint64 first, gint64 last,
+gst_vloop_view_sync_settle (GstVloopViewSync *self, gint64 first, gint64 last,
     guint leader, const GstVloopSteering *steering)
 {
   const guint n_players = self->plan->n_views * self->n_parts;
@@ -329,8 +331,8 @@ gst_vloop_ensemble_settle (GstVloopEnsemble *self, gint64 first, gint64 last,
 }
 
 gint
-gst_vloop_ensemble_get (
-    const GstVloopEnsemble *self, guint view, guint part, gint64 step)
+gst_vloop_view_sync_get (
+    const GstVloopViewSync *self, guint view, guint part, gint64 step)
 {
   return self
       ->history[(step % HISTORY * self->plan->n_views + view) * self->n_parts +

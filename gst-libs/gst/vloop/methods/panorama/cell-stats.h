@@ -11,16 +11,16 @@ typedef struct
   gfloat *change; /* Its usual mean square over a short time. */
   guint16 *stay; /* The most frames in a row that see it. */
   guint8 *medians; /* A block for each. */
-} GstVloopCellFacts;
+} GstVloopCellStats;
 
-GstVloopCellFacts *gst_vloop_cell_facts_new (const GstVloopVolume *volume,
+GstVloopCellStats *gst_vloop_cell_stats_new (const GstVloopVolume *volume,
     gdouble rate, GstVloopJob *job, GError **error);
 
 /* Fills @motion with each cell's change, over what noise and jitter explain; 1
  * is the limit. @anchors are those of a #GstVloopPan. */
-void gst_vloop_cell_facts_rate_motion (const GstVloopCellFacts *facts,
+void gst_vloop_cell_stats_rate_motion (const GstVloopCellStats *stats,
     const GstVloopCanvas *canvas, const GArray *anchors, gfloat *motion);
 
-void gst_vloop_cell_facts_free (GstVloopCellFacts *facts);
+void gst_vloop_cell_stats_free (GstVloopCellStats *stats);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopCellFacts, gst_vloop_cell_facts_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopCellStats, gst_vloop_cell_stats_free)

@@ -1,4 +1,4 @@
-/* Mending flow where it has gone wrong.
+/* Repairing flow where it has gone wrong.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -114,7 +114,7 @@ sweep (GstVloopVector *vectors, const GstVloopImage *a, const GstVloopImage *b,
 }
 
 void
-gst_vloop_vectors_mend (
+gst_vloop_vectors_repair (
     GstVloopVector *vectors, const GstVloopImage *a, const GstVloopImage *b)
 {
   for (gint pass = 0; pass < N_PASSES; pass++)

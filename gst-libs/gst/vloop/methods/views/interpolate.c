@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "between.h"
+#include "interpolate.h"
 
 #include <math.h>
 #include <string.h>
@@ -28,7 +28,7 @@ typedef struct
   gint32 gain, bias;
 } Curve;
 
-struct _GstVloopBetween
+struct _GstVloopInterpolator
 {
   GstVideoInfo layout;
   const GstVloopKernels *kernels;
@@ -43,17 +43,17 @@ struct _GstVloopBetween
   gint share;
 };
 
-GstVloopBetween *
-gst_vloop_between_new (const GstVideoInfo *layout, const GstVloopParallax *like,
-    GstVloopWorkers *workers, GError **error)
+GstVloopInterpolator *
+gst_vloop_interpolator_new (const GstVideoInfo *layout,
+    const GstVloopParallax *like, GstVloopWorkers *workers, GError **error)
 {
   GstVloopSplat *splat = gst_vloop_splat_new (like, error);
 
   if (splat == NULL)
     return NULL;
 
-  GstVloopBetween *self = g_new (GstVloopBetween, 1);
-  *self = (GstVloopBetween){ .layout = *layout,
+  GstVloopInterpolator *self = g_new (GstVloopInterpolator, 1);
+  *self = (GstVloopInterpolator){ .layout = *layout,
     .kernels = gst_vloop_kernels_get (),
     .workers = workers,
     .splat = splat,
@@ -62,7 +62,7 @@ gst_vloop_between_new (const GstVideoInfo *layout, const GstVloopParallax *like,
 }
 
 void
-gst_vloop_between_free (GstVloopBetween *self)
+gst_vloop_interpolator_free (GstVloopInterpolator *self)
 {
   gst_vloop_splat_free (self->splat);
   g_free (self->scratch);
@@ -194,7 +194,7 @@ mix_row (guint8 *restrict out, const guint8 *a, const guint8 *b,
 }
 
 static void
-draw_row (const GstVloopBetween *self, gint c, gint y, Scratch *scratch)
+draw_row (const GstVloopInterpolator *self, gint c, gint y, Scratch *scratch)
 {
   const GstVloopComponent *dest = &self->dest.components[c];
   const gint32 *shares = scratch->planes[GST_VLOOP_SPLAT_SHARE];
@@ -223,7 +223,7 @@ draw_row (const GstVloopBetween *self, gint c, gint y, Scratch *scratch)
 static void
 draw_band (guint band, guint worker, gpointer data)
 {
-  const GstVloopBetween *self = data;
+  const GstVloopInterpolator *self = data;
   const GstVloopComponent *components = self->dest.components;
   Scratch *scratch = &self->scratch[worker];
 
@@ -246,8 +246,9 @@ draw_band (guint band, guint worker, gpointer data)
 }
 
 void
-gst_vloop_between_draw (GstVloopBetween *self, const GstVloopEnd ends[2],
-    const GstVloopParallax *map, gfloat share, guint8 *pixels)
+gst_vloop_interpolator_draw (GstVloopInterpolator *self,
+    const GstVloopEnd ends[2], const GstVloopParallax *map, gfloat share,
+    guint8 *pixels)
 {
   const GstVloopTone tone = ends[0].tone;
 

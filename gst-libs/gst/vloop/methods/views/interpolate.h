@@ -24,15 +24,15 @@ typedef struct
   GstVloopTone tone;
 } GstVloopEnd;
 
-typedef struct _GstVloopBetween GstVloopBetween;
+typedef struct _GstVloopInterpolator GstVloopInterpolator;
 
 /* For frames in @layout, and maps of the same shape as @like. */
-GstVloopBetween *gst_vloop_between_new (const GstVideoInfo *layout,
+GstVloopInterpolator *gst_vloop_interpolator_new (const GstVideoInfo *layout,
     const GstVloopParallax *like, GstVloopWorkers *workers, GError **error);
-void gst_vloop_between_free (GstVloopBetween *between);
+void gst_vloop_interpolator_free (GstVloopInterpolator *interpolator);
 
 /* The morph at @share of the way from the first of @ends to the second, or
  * without a @map their dissolve. At 0, the second is not read. */
-void gst_vloop_between_draw (GstVloopBetween *between,
+void gst_vloop_interpolator_draw (GstVloopInterpolator *interpolator,
     const GstVloopEnd ends[2], const GstVloopParallax *map, gfloat share,
     guint8 *pixels);

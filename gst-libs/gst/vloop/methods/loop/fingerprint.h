@@ -14,14 +14,14 @@
 typedef struct
 {
   guint8 rows[GST_VLOOP_PRINT_FRAMES][GST_VLOOP_PRINT_BLOCKS];
-} GstVloopPrint;
+} GstVloopFingerprint;
 
 /* The frames to take it from, in a video whose longest turn is @longest. */
-void gst_vloop_print_list_frames (
+void gst_vloop_fingerprint_list_frames (
     guint longest, guint frames[GST_VLOOP_PRINT_FRAMES]);
 
-void gst_vloop_print_take (GstVloopPrint *print, const GstVloopProxy *proxy,
-    const guint frames[GST_VLOOP_PRINT_FRAMES]);
+void gst_vloop_fingerprint_take (GstVloopFingerprint *fingerprint,
+    const GstVloopProxy *proxy, const guint frames[GST_VLOOP_PRINT_FRAMES]);
 
-gboolean gst_vloop_print_matches (
-    const GstVloopPrint *a, const GstVloopPrint *b);
+gboolean gst_vloop_fingerprint_matches (
+    const GstVloopFingerprint *a, const GstVloopFingerprint *b);

@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "atlas.h"
+#include "parallax-cache.h"
 
 #include <gst/vloop/base/memory.h>
 #include <string.h>
@@ -16,7 +16,7 @@ typedef struct
 {
   GstVloopParallax *fine; /* %NULL if the views are not related. */
   guint8 *moving[2]; /* Where it does not hold; %NULL if it does everywhere. */
-} Sheet;
+} GapMaps;
 
 typedef struct
 {
@@ -25,12 +25,12 @@ typedef struct
   GList link;
 } Entry;
 
-struct _GstVloopAtlas
+struct _GstVloopParallaxCache
 {
   const GstVloopViewsPlan *plan;
   const GPtrArray *clips;
   GstVloopJob *job; /* Only while it is made. */
-  Sheet sheets[GST_VLOOP_MAX_VIEWS];
+  GapMaps gaps[GST_VLOOP_MAX_VIEWS];
 
   GstVloopParallaxFinder *finder;
   GstVloopParallax *spare; /* For a coarse map that is not kept. */
@@ -38,7 +38,7 @@ struct _GstVloopAtlas
   GQueue by_age; /* The one last used comes first. */
   guint max_entries;
 
-  const Sheet *sheet;
+  const GapMaps *gap_maps;
   const GstVloopParallax *coarse;
   GstVloopParallax *merged;
 };
@@ -51,7 +51,7 @@ entry_free (gpointer data)
 }
 
 static gfloat
-get_gain (const GstVloopAtlas *self, guint gap)
+get_gain (const GstVloopParallaxCache *self, guint gap)
 {
   return self->plan->views[gap].tone.gain /
       self->plan->views[(gap + 1) % self->plan->n_views].tone.gain;
@@ -60,19 +60,19 @@ get_gain (const GstVloopAtlas *self, guint gap)
 /* A pixel's vector changes if it moves, or if the one it leads to does. */
 static void
 find_moving (
-    Sheet *sheet, const GstVloopViewpoint *a, const GstVloopViewpoint *b)
+    GapMaps *gap_maps, const GstVloopViewpoint *a, const GstVloopViewpoint *b)
 {
-  const GstVloopParallax *map = sheet->fine;
+  const GstVloopParallax *map = gap_maps->fine;
   g_autofree guint8 *first = gst_vloop_viewpoint_get_moving (a, map);
   g_autofree guint8 *second = gst_vloop_viewpoint_get_moving (b, map);
   const guint8 *const own[] = { first, second };
   gboolean any = FALSE;
 
   for (gint side = 0; side < 2; side++) {
-    sheet->moving[side] = g_new (guint8, map->width * map->height);
+    gap_maps->moving[side] = g_new (guint8, map->width * map->height);
     for (gint y = 0, i = 0; y < map->height; y++) {
       for (gint x = 0; x < map->width; x++, i++) {
-        sheet->moving[side][i] = own[side][i] |
+        gap_maps->moving[side][i] = own[side][i] |
             own[!side]
                [gst_vloop_parallax_follow (map, x, y, map->vectors[side][i])];
         any |= own[side][i];
@@ -80,13 +80,13 @@ find_moving (
     }
   }
   for (gint side = 0; !any && side < 2; side++)
-    g_clear_pointer (&sheet->moving[side], g_free);
+    g_clear_pointer (&gap_maps->moving[side], g_free);
 }
 
 static void
-make_sheet (guint index, guint worker, gpointer data)
+make_gap_maps (guint index, guint worker, gpointer data)
 {
-  GstVloopAtlas *self = data;
+  GstVloopParallaxCache *self = data;
   const GstVloopGap *gap = &self->plan->gaps[index];
   const guint next = (index + 1) % self->plan->n_views;
   const GstVloopClip *a = self->clips->pdata[index],
@@ -99,27 +99,27 @@ make_sheet (guint index, guint worker, gpointer data)
   const GstVloopImage second = gst_vloop_proxy_get_luma (b->proxy,
       views[1]->is_still ? (gint) gst_vloop_clip_get_n_frames (b) / 2
                          : gap->keys[1]);
-  Sheet *sheet = &self->sheets[index];
+  GapMaps *gap_maps = &self->gaps[index];
 
   if (!gap->is_related)
     return;
 
   g_autoptr (GstVloopParallaxFinder) finder = gst_vloop_parallax_finder_new (
       a->proxy, FINE_PIXELS, GST_VLOOP_FLOW_FINE, NULL);
-  sheet->fine = gst_vloop_parallax_new (a->proxy, FINE_PIXELS, NULL);
+  gap_maps->fine = gst_vloop_parallax_new (a->proxy, FINE_PIXELS, NULL);
   if (!gst_vloop_job_check_memory (
-          self->job, finder != NULL && sheet->fine != NULL))
+          self->job, finder != NULL && gap_maps->fine != NULL))
     return;
   gst_vloop_parallax_find (
-      finder, &first, &second, get_gain (self, index), sheet->fine, NULL);
-  find_moving (sheet, views[0], views[1]);
+      finder, &first, &second, get_gain (self, index), gap_maps->fine, NULL);
+  find_moving (gap_maps, views[0], views[1]);
 }
 
-GstVloopAtlas *
-gst_vloop_atlas_new (const GstVloopViewsPlan *plan, const GPtrArray *clips,
-    GstVloopJob *job, GError **error)
+GstVloopParallaxCache *
+gst_vloop_parallax_cache_new (const GstVloopViewsPlan *plan,
+    const GPtrArray *clips, GstVloopJob *job, GError **error)
 {
-  g_autoptr (GstVloopAtlas) self = g_new0 (GstVloopAtlas, 1);
+  g_autoptr (GstVloopParallaxCache) self = g_new0 (GstVloopParallaxCache, 1);
   const GstVloopClip *clip = clips->pdata[0];
 
   self->plan = plan;
@@ -134,7 +134,7 @@ gst_vloop_atlas_new (const GstVloopViewsPlan *plan, const GPtrArray *clips,
     self->finder = gst_vloop_parallax_finder_new (
         clip->proxy, COARSE_PIXELS, GST_VLOOP_FLOW_MEDIUM, error);
   if (self->finder == NULL ||
-      !gst_vloop_job_run (job, plan->n_gaps, make_sheet, self, error))
+      !gst_vloop_job_run (job, plan->n_gaps, make_gap_maps, self, error))
     return NULL;
 
   self->job = NULL;
@@ -145,13 +145,13 @@ gst_vloop_atlas_new (const GstVloopViewsPlan *plan, const GPtrArray *clips,
 }
 
 void
-gst_vloop_atlas_free (GstVloopAtlas *self)
+gst_vloop_parallax_cache_free (GstVloopParallaxCache *self)
 {
-  for (Sheet *sheet = self->sheets; sheet < self->sheets + GST_VLOOP_MAX_VIEWS;
-       sheet++) {
-    g_free (sheet->fine);
-    g_free (sheet->moving[0]);
-    g_free (sheet->moving[1]);
+  for (GapMaps *gap_maps = self->gaps;
+       gap_maps < self->gaps + GST_VLOOP_MAX_VIEWS; gap_maps++) {
+    g_free (gap_maps->fine);
+    g_free (gap_maps->moving[0]);
+    g_free (gap_maps->moving[1]);
   }
   g_clear_pointer (&self->finder, gst_vloop_parallax_finder_free);
   g_free (self->spare);
@@ -161,14 +161,14 @@ gst_vloop_atlas_free (GstVloopAtlas *self)
 }
 
 const GstVloopParallax *
-gst_vloop_atlas_get_shape (const GstVloopAtlas *self)
+gst_vloop_parallax_cache_get_shape (const GstVloopParallaxCache *self)
 {
   return self->merged;
 }
 
 /* An entry that is in neither list: a new one, or the oldest, or %NULL. */
 static Entry *
-take_entry (GstVloopAtlas *self)
+take_entry (GstVloopParallaxCache *self)
 {
   const GstVloopClip *clip = self->clips->pdata[0];
   GstVloopParallax *map = self->by_age.length < self->max_entries
@@ -187,20 +187,23 @@ take_entry (GstVloopAtlas *self)
 }
 
 static const GstVloopParallax *
-get_coarse (GstVloopAtlas *self, guint gap, GstVloopTake *const takes[2],
-    GstVloopWorkers *workers)
+get_coarse (GstVloopParallaxCache *self, guint gap,
+    GstVloopViewFrame *const view_frames[2], GstVloopWorkers *workers)
 {
-  const gboolean will_recur = takes[0]->frame >= 0 && takes[1]->frame >= 0;
+  const gboolean will_recur = view_frames[0]->frame >= 0 &&
+      view_frames[1]->frame >= 0;
   const gint64 key = (gint64) gap << 32 |
-      (gint64) MAX (takes[0]->frame, 0) << 16 | MAX (takes[1]->frame, 0);
+      (gint64) MAX (view_frames[0]->frame, 0) << 16 |
+      MAX (view_frames[1]->frame, 0);
   Entry *entry = will_recur ? g_hash_table_lookup (self->entries, &key) : NULL;
 
   if (entry != NULL) {
     g_queue_unlink (&self->by_age, &entry->link);
   } else {
     entry = will_recur ? take_entry (self) : NULL;
-    gst_vloop_parallax_find (self->finder, &takes[0]->luma, &takes[1]->luma,
-        get_gain (self, gap), entry ? entry->map : self->spare, workers);
+    gst_vloop_parallax_find (self->finder, &view_frames[0]->luma,
+        &view_frames[1]->luma, get_gain (self, gap),
+        entry ? entry->map : self->spare, workers);
     if (entry == NULL)
       return self->spare;
     entry->key = key;
@@ -221,11 +224,11 @@ lean (gint own, gint neighbour)
 static void
 merge (guint side, guint worker, gpointer data)
 {
-  const GstVloopAtlas *self = data;
-  const GstVloopParallax *fine = self->sheet->fine;
+  const GstVloopParallaxCache *self = data;
+  const GstVloopParallax *fine = self->gap_maps->fine;
   const gint shift = self->coarse->shift - fine->shift;
   const gint width = self->coarse->width, height = self->coarse->height;
-  const guint8 *moving = self->sheet->moving[side];
+  const guint8 *moving = self->gap_maps->moving[side];
   GstVloopVector *merged = self->merged->vectors[side];
 
   memcpy (
@@ -255,14 +258,14 @@ merge (guint side, guint worker, gpointer data)
 }
 
 const GstVloopParallax *
-gst_vloop_atlas_get (GstVloopAtlas *self, guint gap,
-    GstVloopTake *const takes[2], GstVloopWorkers *workers)
+gst_vloop_parallax_cache_get (GstVloopParallaxCache *self, guint gap,
+    GstVloopViewFrame *const view_frames[2], GstVloopWorkers *workers)
 {
-  self->sheet = &self->sheets[gap];
-  if (self->sheet->moving[0] == NULL)
-    return self->sheet->fine;
+  self->gap_maps = &self->gaps[gap];
+  if (self->gap_maps->moving[0] == NULL)
+    return self->gap_maps->fine;
 
-  self->coarse = get_coarse (self, gap, takes, workers);
+  self->coarse = get_coarse (self, gap, view_frames, workers);
   gst_vloop_workers_run (workers, 2, merge, self);
   return self->merged;
 }
