@@ -51,7 +51,6 @@ plugin_sources = mask_source + parts_source + files(
   'elements/gstvloopunpack.c',
   'plugin.c',
   'testsrc/gstvlooptestbackdrop.c',
-  'testsrc/gstvlooptestdepth.c',
   'testsrc/gstvlooptestlake.c',
   'testsrc/gstvlooptestpatterns.c',
   'testsrc/gstvlooptestreeds.c',

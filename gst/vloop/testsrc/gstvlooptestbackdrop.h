@@ -5,8 +5,6 @@
 
 #include "gstvlooptestpainter.h"
 
-G_BEGIN_DECLS
-
 /* On the stage. */
 #define LAKE_HORIZON 0.5f
 #define LAKE_SUN_X 1.09f
@@ -25,5 +23,3 @@ void gst_vloop_test_backdrop_free (GstVloopTestBackdrop *self);
  * last until the next call. */
 const GstVloopTestColor *gst_vloop_test_backdrop_paint (
     GstVloopTestBackdrop *self, gdouble seconds);
-
-G_END_DECLS

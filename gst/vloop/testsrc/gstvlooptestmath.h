@@ -6,8 +6,6 @@
 #include <glib.h>
 #include <math.h>
 
-G_BEGIN_DECLS
-
 /* Gamma-encoded, 0 to 255. Highlights may be brighter until written out. */
 typedef struct
 {
@@ -111,5 +109,3 @@ pick (guint32 key, guint32 index, gfloat low, gfloat high)
 {
   return mix (low, high, (hash (key, index) >> 8) * 0x1p-24f);
 }
-
-G_END_DECLS

@@ -5,8 +5,6 @@
 
 #include "gstvlooptestmath.h"
 
-G_BEGIN_DECLS
-
 /* Scenes are drawn on a stage that is this wide and 1 high, with y pointing
  * down. The stage is stretched over the frame. */
 #define STAGE_WIDTH (16.0f / 9)
@@ -50,5 +48,3 @@ extern const GstVloopTestPainter gst_vloop_test_painter_passer_by;
 extern const GstVloopTestPainter gst_vloop_test_painter_still;
 extern const GstVloopTestPainter gst_vloop_test_painter_lake;
 extern const GstVloopTestPainter gst_vloop_test_painter_depth;
-
-G_END_DECLS

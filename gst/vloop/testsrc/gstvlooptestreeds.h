@@ -5,8 +5,6 @@
 
 #include "gstvlooptestpainter.h"
 
-G_BEGIN_DECLS
-
 /* The rows from @first_row to the bottom of a frame of @width by @height. */
 typedef struct
 {
@@ -17,5 +15,3 @@ typedef struct
 /* Replaces the content of @mask with the reeds as they stand at @seconds. */
 void gst_vloop_test_reeds_draw (
     const GstVloopTestReedMask *mask, guint32 seed, gdouble seconds);
-
-G_END_DECLS

@@ -78,7 +78,7 @@ void
 gst_vloop_test_renderer_free (GstVloopTestRenderer *self)
 {
   g_clear_pointer (&self->state, self->painter->destroy);
-  g_clear_pointer (&self->overlay, gst_vloop_test_overlay_free);
+  g_free (self->overlay);
   g_free (self->rows[0]);
   g_free (self->rows[1]);
   g_free (self);

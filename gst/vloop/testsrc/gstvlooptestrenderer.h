@@ -7,8 +7,6 @@
 
 #include "gstvlooptestpainter.h"
 
-G_BEGIN_DECLS
-
 typedef struct _GstVloopTestRenderer GstVloopTestRenderer;
 
 /* A renderer for frames of @info, which is 8-bit 4:2:0 YUV in any layout. Each
@@ -25,5 +23,3 @@ void gst_vloop_test_renderer_free (GstVloopTestRenderer *self);
 void gst_vloop_test_renderer_render (GstVloopTestRenderer *self,
     const GstVloopTestMoment *moment, gint left, gint top, guint64 frame_number,
     guint noise, GstVideoFrame *frame);
-
-G_END_DECLS

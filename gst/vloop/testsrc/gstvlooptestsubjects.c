@@ -80,12 +80,6 @@ gst_vloop_test_overlay_new (gint width, gint height, guint32 seed)
   return self;
 }
 
-void
-gst_vloop_test_overlay_free (GstVloopTestOverlay *self)
-{
-  g_free (self);
-}
-
 static void
 add (GstVloopTestOverlay *self, Subject subject)
 {

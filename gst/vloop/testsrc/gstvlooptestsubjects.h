@@ -5,15 +5,12 @@
 
 #include "gstvlooptestpainter.h"
 
-G_BEGIN_DECLS
-
 typedef struct _GstVloopTestOverlay GstVloopTestOverlay;
 
-/* For a picture of @width by @height. Returns NULL if memory is short. */
+/* For a picture of @width by @height. Returns NULL if memory is short, and
+ * else something to free with g_free(). */
 GstVloopTestOverlay *gst_vloop_test_overlay_new (
     gint width, gint height, guint32 seed);
-
-void gst_vloop_test_overlay_free (GstVloopTestOverlay *self);
 
 /* Places the subjects of @moment. */
 void gst_vloop_test_overlay_set_moment (
@@ -22,5 +19,3 @@ void gst_vloop_test_overlay_set_moment (
 /* Draws them, and their shadows, over a row of the scene. */
 void gst_vloop_test_overlay_paint_row (
     const GstVloopTestOverlay *self, gint row, GstVloopTestColor *pixels);
-
-G_END_DECLS

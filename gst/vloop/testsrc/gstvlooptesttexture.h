@@ -5,8 +5,6 @@
 
 #include "gstvlooptestmath.h"
 
-G_BEGIN_DECLS
-
 #define GST_VLOOP_TEST_TEXTURE_SIZE 512
 
 typedef struct
@@ -35,5 +33,3 @@ gst_vloop_test_texture_at (const GstVloopTestTexture *self, gfloat x, gfloat y)
   return mix (mix (above[i & mask], above[(i + 1) & mask], x - i),
       mix (below[i & mask], below[(i + 1) & mask], x - i), y - j);
 }
-
-G_END_DECLS

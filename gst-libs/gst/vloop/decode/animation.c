@@ -88,10 +88,9 @@ gst_vloop_animation_read (
 {
   if (self->n_read == self->delays->len)
     return FALSE;
-  if (av_new_packet (packet, 4 * self->width * self->height) < 0) {
-    gst_vloop_memory_set_error (error);
+  if (!gst_vloop_memory_check (
+          av_new_packet (packet, 4 * self->width * self->height) >= 0, error))
     return FALSE;
-  }
 
   packet->flags = AV_PKT_FLAG_KEY;
   packet->pts = packet->dts = self->time;

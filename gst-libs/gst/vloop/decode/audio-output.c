@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "audio-output.h"
+#include "output.h"
 
 #include <gst/audio/audio.h>
 #include <gst/vloop/base/i18n.h>

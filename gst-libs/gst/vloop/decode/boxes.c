@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "boxes.h"
+#include "container.h"
 
 #define MAX_FTYP_SIZE 256
 #define MAX_STILL_SIZE (128 << 20)

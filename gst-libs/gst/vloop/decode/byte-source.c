@@ -265,11 +265,9 @@ gst_vloop_byte_source_rewind (GstVloopByteSource *self, GError **error)
   if (block != NULL)
     self->io = avio_alloc_context (block, BLOCK_SIZE, FALSE, self, read_bytes,
         NULL, can_seek ? seek_bytes : NULL);
-  if (self->io == NULL) {
+  if (self->io == NULL)
     av_free (block);
-    gst_vloop_memory_set_error (error);
-  }
-  return self->io != NULL;
+  return gst_vloop_memory_check (self->io != NULL, error);
 }
 
 static gboolean

@@ -10,8 +10,6 @@
 #include <gst/vloop/model/clip-private.h>
 
 #include "animation.h"
-#include "boxes.h"
-#include "truncation.h"
 
 /* Their demuxers read a file whole, and need its size. */
 #define STILL_EXTENSIONS "png,bmp,tif,tiff,tga,dpx,exr,sgi,qoi,jp2,jxl,psd"

@@ -8,13 +8,10 @@
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/model/clip-private.h>
 
-#include "audio-output.h"
-#include "file-source.h"
-#include "orientation.h"
-#include "sequence-source.h"
+#include "output.h"
+#include "packet-source.h"
 #include "stream-decoder.h"
 #include "tracks.h"
-#include "video-output.h"
 
 #define DEFAULT_RATE 30
 /* Matroska rounds times to a millisecond. */

@@ -108,10 +108,7 @@ read_packet (GstVloopDemuxer *self)
 
   self->is_reading = TRUE;
   g_mutex_unlock (&self->lock);
-  if (packet == NULL)
-    gst_vloop_memory_set_error (&error);
-
-  const gboolean is_read = packet != NULL &&
+  const gboolean is_read = gst_vloop_memory_check (packet != NULL, &error) &&
       self->source->read (self->source, packet, &error);
   g_mutex_lock (&self->lock);
   self->is_reading = FALSE;

@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "file-source.h"
+#include "packet-source.h"
 
 #include "animation.h"
 #include "container.h"

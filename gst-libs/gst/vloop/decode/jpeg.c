@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "jpeg.h"
+#include "stream-decoder.h"
 
 #include <turbojpeg.h>
 

@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "orientation.h"
+#include "output.h"
 
 #include <libavutil/imgutils.h>
 

@@ -3,6 +3,9 @@
 
 #pragma once
 
+#include <gio/gio.h>
+
+#include "byte-source.h"
 #include "libav.h"
 
 /* Each kind extends this. */
@@ -26,3 +29,17 @@ struct _GstVloopPacketSource
   void (*name_file) (GstVloopPacketSource *source, gint n, GError **error);
   void (*free) (GstVloopPacketSource *source);
 };
+
+/* file-source.c */
+
+/* Takes @bytes, which are not yet open. */
+GstVloopPacketSource *gst_vloop_file_source_new (GstVloopByteSource *bytes);
+
+/* sequence-source.c */
+
+/* @pattern is a name such as frame%04d.png: only its last %d or %0Nd counts,
+ * and any other % stands for itself. Uses the images from the lowest number up
+ * to the first gap; a gap sets @warning. */
+GstVloopPacketSource *gst_vloop_sequence_source_new (const gchar *pattern,
+    AVRational rate, GCancellable *cancellable, GError **warning,
+    GError **error);

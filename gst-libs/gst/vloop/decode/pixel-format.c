@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "pixel-format.h"
+#include "output.h"
 
 #include <libavutil/mastering_display_metadata.h>
 

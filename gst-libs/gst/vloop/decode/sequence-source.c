@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "sequence-source.h"
+#include "packet-source.h"
 
 #include <errno.h>
 #include <gst/vloop/base/i18n.h>

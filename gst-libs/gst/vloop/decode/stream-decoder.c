@@ -9,8 +9,6 @@
 #include <gst/vloop/base/memory.h>
 #include <gst/vloop/model/clip-private.h>
 
-#include "jpeg.h"
-
 /* Times that go back by more start again, as where two streams were joined. */
 #define MAX_STEP_BACK (GST_SECOND / 2)
 /* The same forwards, in a format whose times may jump. */

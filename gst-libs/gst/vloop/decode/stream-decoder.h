@@ -4,6 +4,7 @@
 #pragma once
 
 #include "demuxer.h"
+#include "libav.h"
 
 /* Starts zeroed, but for the first group. */
 typedef struct
@@ -38,3 +39,13 @@ void gst_vloop_stream_decoder_close (GstVloopStreamDecoder *decoder);
 /* Returns %NULL at the end, with @error set if that is a failure. */
 AVFrame *gst_vloop_stream_decoder_read (
     GstVloopStreamDecoder *decoder, GError **error);
+
+/* jpeg.c */
+
+/* libavcodec rounds differently, and a saved plan fits only the frames that it
+ * was made from. This is also the faster of the two.
+ *
+ * @model is an earlier frame of the stream from libavcodec, and gives all but
+ * the pixels and times. Returns %NULL if @packet is damaged, or is of a kind
+ * that is better left to libavcodec. */
+AVFrame *gst_vloop_decode_jpeg (const AVPacket *packet, const AVFrame *model);

@@ -3,9 +3,7 @@
 
 #include "config.h"
 
-#include "truncation.h"
-
-#include "boxes.h"
+#include "container.h"
 
 #define EBML_HEADER 0x1A45DFA3
 #define EBML_SEGMENT 0x18538067

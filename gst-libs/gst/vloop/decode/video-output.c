@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "video-output.h"
+#include "output.h"
 
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/memory.h>
@@ -12,9 +12,6 @@
 #include <libavutil/imgutils.h>
 #include <libswscale/swscale.h>
 #include <math.h>
-
-#include "orientation.h"
-#include "pixel-format.h"
 
 #define MAX_RATE 1000
 /* A mean rate this near the base rate comes from a frame or two being late. */

@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "direction.h"
+#include "find-private.h"
 
 #include <gst/vloop/render/morph.h>
 #include <math.h>

@@ -5,12 +5,9 @@
 
 #include <math.h>
 
-#include "passers.h"
-#include "refine.h"
-#include "stayers.h"
+#include "find-private.h"
 #include "stills.h"
 #include "subjects.h"
-#include "tracker.h"
 
 #define MIN_FRAMES 12
 #define MIN_SIDE 16 /* Entries. */

@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "in-place.h"
+#include "treat-private.h"
 
 #include <gst/vloop/math/filters.h>
 #include <gst/vloop/render/morph.h>

@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "passages.h"
+#include "treat-private.h"
 
 #include <gst/vloop/math/regions.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "passers.h"
+#include "find-private.h"
 
 #include <gst/gst.h>
 #include <math.h>

@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "refine.h"
+#include "find-private.h"
 
 #include <math.h>
 

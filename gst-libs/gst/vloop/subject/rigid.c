@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "rigid.h"
+#include "find-private.h"
 
 #include <math.h>
 

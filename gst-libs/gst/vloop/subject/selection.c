@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "selection.h"
+#include "treat-private.h"
 
 #include <gst/vloop/math/mincut.h>
 #include <string.h>

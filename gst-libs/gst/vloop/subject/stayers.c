@@ -3,14 +3,11 @@
 
 #include "config.h"
 
-#include "stayers.h"
+#include "find-private.h"
 
 #include <math.h>
 
 #include "change.h"
-#include "direction.h"
-#include "refine.h"
-#include "zones.h"
 
 #define MIN_CORE 24 /* Entries. */
 #define CORE_GAP 6 /* Entries, to either side, between the parts of one. */

@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "tracker.h"
+#include "find-private.h"
 
 #include <gst/vloop/math/regions.h>
 #include <math.h>
@@ -317,14 +317,14 @@ gst_vloop_track_outliers (const GstVloopBackground *background, gint second,
   g_autofree gint *queue = g_new (gint, area);
   Tracker self = { background, &background->size, second, outliers, tubes,
     tracks, maps, maps + area, queue };
-  gboolean is_well = gst_vloop_job_run (
+  gboolean is_ok = gst_vloop_job_run (
       job, n_frames, find_outliers, &self, error);
 
   for (gint t = 0; t < n_frames; t++) {
-    is_well = is_well && gst_vloop_job_check (job, error);
-    if (is_well)
+    is_ok = is_ok && gst_vloop_job_check (job, error);
+    if (is_ok)
       track_frame (&self, t);
     g_clear_pointer (&outliers[t], g_ptr_array_unref);
   }
-  return is_well ? g_steal_pointer (&tubes) : NULL;
+  return is_ok ? g_steal_pointer (&tubes) : NULL;
 }

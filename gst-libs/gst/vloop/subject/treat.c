@@ -7,8 +7,7 @@
 
 #include <gst/vloop/base/memory.h>
 
-#include "in-place.h"
-#include "passages.h"
+#include "treat-private.h"
 #include "playback.h"
 #include "requests.h"
 #include "stills.h"

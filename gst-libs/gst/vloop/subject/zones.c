@@ -3,14 +3,13 @@
 
 #include "config.h"
 
-#include "zones.h"
+#include "find-private.h"
 
 #include <gst/vloop/math/filters.h>
 #include <math.h>
 #include <string.h>
 
 #include "change.h"
-#include "rigid.h"
 
 #define MIN_AREA 24 /* Entries. */
 #define GAP 2 /* Entries, to either side, that are closed. */

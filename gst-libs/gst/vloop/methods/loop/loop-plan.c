@@ -14,9 +14,7 @@
 
 #include "levels.h"
 #include "loop-scene.h"
-#include "loop-subjects.h"
-#include "pixel.h"
-#include "whole.h"
+#include "solvers.h"
 
 static void
 loop_plan_clear (GstVloopPlan *plan)
@@ -119,9 +117,7 @@ fit_mask (
     return TRUE;
   self->mask = gst_vloop_mask_fit (
       extras->mask, info->width, info->height, extras->mask_feather);
-  if (self->mask == NULL)
-    gst_vloop_memory_set_error (error);
-  return self->mask != NULL;
+  return gst_vloop_memory_check (self->mask != NULL, error);
 }
 
 static gboolean

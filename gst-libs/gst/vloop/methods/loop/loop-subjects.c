@@ -3,12 +3,11 @@
 
 #include "config.h"
 
-#include "loop-subjects.h"
+#include "solvers.h"
 
 #include <gst/vloop/subject/playback.h>
 
 #include "labels.h"
-#include "pixel.h"
 
 /* The scenery's best period in each of these tenths of the clip is tried. */
 #define FIRST_TENTH 4
@@ -110,7 +109,7 @@ choose_cycle (const GstVloopLoopPlan *plan)
   return MIN (length, GST_VLOOP_MAX_FRAMES);
 }
 
-/* A cell that a subject crosses must count as moving, to be woken, frozen and
+/* A cell that a subject crosses must count as moving, to be started, frozen and
  * packed with it. */
 static void
 activate_cells (GstVloopLoopPlan *plan)

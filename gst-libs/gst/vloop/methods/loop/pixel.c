@@ -3,12 +3,11 @@
 
 #include "config.h"
 
-#include "pixel.h"
+#include "solvers.h"
 
 #include "blend.h"
 #include "labels.h"
 #include "morphing.h"
-#include "stages.h"
 
 /* The main period is best this share of the clip, in per cent: what it leaves
  * is the room to stagger the wraps. */

@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "stages.h"
+#include "solvers.h"
 
 #include <gst/vloop/base/timing.h>
 #include <string.h>

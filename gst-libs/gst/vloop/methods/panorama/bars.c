@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "bars.h"
+#include "motion.h"
 
 #define N_PROBES 16 /* Frames. */
 #define BLACK 28 /* The most that a bar's mean may reach in any of them. */

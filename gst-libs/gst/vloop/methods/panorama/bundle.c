@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "bundle.h"
+#include "motion-private.h"
 
 #include <gst/vloop/math/linear.h>
 #include <math.h>

@@ -58,3 +58,10 @@ void gst_vloop_projector_free (GstVloopProjector *projector);
  * same component of frame @t of the pan, or of its proxy. */
 void gst_vloop_projector_sample (const GstVloopProjector *projector, gint t,
     const GstVloopComponent *source, gint x, gint y, gint n, guint8 *samples);
+
+/* crop.c */
+
+/* Shrinks @canvas to the largest box that @pan saw well. %FALSE if there is
+ * none. */
+gboolean gst_vloop_canvas_crop (
+    GstVloopCanvas *canvas, const GstVloopPan *pan, const GstVloopProxy *proxy);

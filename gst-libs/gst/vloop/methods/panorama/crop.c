@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "crop.h"
+#include "canvas.h"
 
 #include "volume.h"
 

@@ -8,9 +8,7 @@
 #include <gst/vloop/motion/features.h>
 #include <math.h>
 
-#include "bundle.h"
-#include "rematch.h"
-#include "tracks.h"
+#include "motion-private.h"
 
 /* A new key frame comes after this share of the picture's size, or when the
  * last one has lost half of its tracks. Each is paired with the next few. */

@@ -6,8 +6,16 @@
 #include <gst/vloop/base/job.h>
 #include <gst/vloop/frame/proxy.h>
 
-#include "bars.h"
 #include "rotation.h"
+
+/* Black bars round the picture, which must not get into a panorama: how much of
+ * each side of the frames is not to be used, in proxy pixels. */
+typedef struct
+{
+  gint left, top, right, bottom;
+} GstVloopBars;
+
+GstVloopBars gst_vloop_bars_find (const GstVloopProxy *proxy);
 
 /* A camera that slides is one that turns with an endless lens. This many times
  * the picture's size is as good as that. */

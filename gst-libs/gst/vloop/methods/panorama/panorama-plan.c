@@ -15,7 +15,7 @@
 #include <math.h>
 #include <string.h>
 
-#include "crop.h"
+#include "canvas.h"
 #include "mosaic.h"
 #include "panorama-scene.h"
 

@@ -189,9 +189,7 @@ make_room (PanoramaScene *self, const GstVloopClip *clip, GError **error)
     patch->frames = g_try_malloc_n (patch->frame_size, length);
     has_memory = patch->frames != NULL;
   }
-  if (!has_memory)
-    gst_vloop_memory_set_error (error);
-  return has_memory;
+  return gst_vloop_memory_check (has_memory, error);
 }
 
 static void

@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "rematch.h"
+#include "motion-private.h"
 
 #include <gst/vloop/motion/features.h>
 #include <gst/vloop/render/warp.h>

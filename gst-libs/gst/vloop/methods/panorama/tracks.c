@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "tracks.h"
+#include "motion-private.h"
 
 #include <gst/vloop/motion/features.h>
 
