@@ -4,6 +4,7 @@
 #include "config.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/properties.h>
 #include <locale.h>
 #include <string.h>
 
@@ -69,7 +70,7 @@ run (gchar **argv, VloopOptions *options, VloopReport *report, GError **error)
   g_set_prgname (name);
   if (!gst_init_check (NULL, NULL, error))
     return FALSE;
-  vloop_load_plugin (argv[0]);
+  gst_vloop_set_setting_names (vloop_name_option);
 
   const gchar *meant = command->name ? NULL : guess_command (argv[1]);
   if (meant != NULL) {
@@ -80,8 +81,10 @@ run (gchar **argv, VloopOptions *options, VloopReport *report, GError **error)
         _ ("\"%s\" is neither a command nor a file. Did you mean \"%s\"?"),
         typed, meant);
   }
-  if (command->run_alone != NULL)
+  if (command->run_alone != NULL) {
+    vloop_load_plugin (argv[0]);
     return command->run_alone (argv + 1, error);
+  }
   if (!vloop_options_parse (
           options, command, argv + (command->name != NULL), error))
     return FALSE;

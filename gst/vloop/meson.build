@@ -1,7 +1,4 @@
-# Named, because its test is built with it.
-mask_source = files('base/gstvloopimage.c', 'base/gstvloopmask.c')
-
-# The parts of the base class, likewise.
+# The parts of the base class; named, because their tests are built with them.
 parts_source = files(
   'base/gstvloopaudiocollector.c',
   'base/gstvloopaudioplayer.c',
@@ -22,32 +19,22 @@ parts_source = files(
   'base/gstvlooputils.c',
 )
 
-plugin_sources = mask_source + parts_source + files(
+plugin_sources = parts_source + files(
   'base/gstvloopbase-drive.c',
-  'base/gstvloopbase-mask.c',
   'base/gstvloopbase-pads.c',
-  'base/gstvloopbase-plan.c',
   'base/gstvloopbase.c',
-  'clipsrc/gstvloopbin.c',
   'clipsrc/gstvloopclipsrc.c',
   'clipsrc/gstvlooptracksrc.c',
-  'clipsrc/gstvloopuridecoder.c',
   'compat/gstvloopcompat-players.c',
   'compat/gstvloopcompat-state.c',
-  'elements/gstpanostitch-steer.c',
   'elements/gstpanostitch.c',
   'elements/gstvideosprite.c',
   'elements/gstvideotexture.c',
-  'elements/gstviewinterp-pads.c',
-  'elements/gstviewinterp-steer.c',
   'elements/gstviewinterp.c',
   'elements/gstvloopanalysisevent.c',
   'elements/gstvloopanalyze.c',
   'elements/gstvlooppack.c',
-  'elements/gstvloopsolve-properties.c',
-  'elements/gstvloopsolve-regions.c',
   'elements/gstvloopsolve.c',
-  'elements/gstvloopstill.c',
   'elements/gstvloopunpack.c',
   'plugin.c',
   'testsrc/gstvlooptestbackdrop.c',
@@ -67,7 +54,7 @@ plugin_sources = mask_source + parts_source + files(
 )
 
 plugin_dir = get_option('libdir') / 'gstreamer-1.0'
-plugin_deps = [vloop_dep, gst_audio_dep, gst_base_dep, pixbuf_dep]
+plugin_deps = [vloop_dep, gst_audio_dep, gst_base_dep]
 plugin = shared_module('gstvloop', plugin_sources,
   dependencies: plugin_deps,
   gnu_symbol_visibility: 'hidden',

@@ -14,6 +14,7 @@ check_tests = [
   'libs/poisson',
   'libs/prepare',
   'libs/sequencer',
+  'libs/session',
   'libs/audio',
   'libs/sprite',
   'libs/stages',
@@ -65,8 +66,7 @@ parts_dep = declare_dependency(dependencies: plugin_deps,
     objects: plugin.extract_objects(parts_source), link_with: common_lib,
     dependencies: check_deps))
 extra_deps = {
-  'elements/mask': declare_dependency(sources: mask_source,
-    dependencies: pixbuf_dep),
+  'elements/mask': pixbuf_dep,
   'elements/vloopunpack': data_dep,
   'generic/stress': data_dep,
 }

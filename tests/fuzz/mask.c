@@ -3,7 +3,7 @@
 
 #include <gdk-pixbuf/gdk-pixbuf.h>
 
-#include "../../gst/vloop/base/gstvloopmask.h"
+#include <gst/vloop/decode/mask-file.h>
 #include "fuzz.h"
 
 #define WIDTH 50

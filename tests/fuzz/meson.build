@@ -20,7 +20,7 @@ foreach name, sources : fuzz_targets
     has_asan ? '../check/sanitizer.c' : [],
     link_with: fuzz_lib,
     link_args: get_option('fuzzers') ? '-fsanitize=fuzzer' : [],
-    dependencies: plugin_deps)
+    dependencies: [plugin_deps, pixbuf_dep])
   if not get_option('fuzzers')
     test('replay-' + name, program,
       args: meson.current_source_dir() / 'inputs' / name,

@@ -5,9 +5,7 @@
 
 #include "elements.h"
 
-#include <gst/vloop/base/i18n.h>
-
-#include "failure.h"
+#include <gst/vloop/base/elements.h>
 
 static gchar *
 find_own_folder (const gchar *argv0)
@@ -36,52 +34,12 @@ vloop_load_plugin (const gchar *argv0)
   }
 }
 
-static const gchar *
-get_provider (const gchar *factory)
-{
-  static const struct
-  {
-    const gchar *prefix, *provider;
-  } providers[] = {
-    { "vloop", PACKAGE },
-    { "x264", "gst-plugins-ugly" },
-    { "x265", "gst-plugins-bad" },
-    { "h265", "gst-plugins-bad" },
-    { "avenc", "gst-libav" },
-    { "app", "gst-plugins-base" },
-    { "audio", "gst-plugins-base" },
-    { "opus", "gst-plugins-base" },
-    { "flac", "gst-plugins-good" },
-    { "uridecodebin", "gst-plugins-base" },
-    { "videoconvert", "gst-plugins-base" },
-    { "matroska", "gst-plugins-good" },
-    { "mp4", "gst-plugins-good" },
-    { "qt", "gst-plugins-good" },
-    { "videocrop", "gst-plugins-good" },
-    { "videoflip", "gst-plugins-good" },
-    { "vp9", "gst-plugins-good" },
-    { "webm", "gst-plugins-good" },
-  };
-
-  for (guint i = 0; i < G_N_ELEMENTS (providers); i++) {
-    if (g_str_has_prefix (factory, providers[i].prefix))
-      return providers[i].provider;
-  }
-  return "GStreamer";
-}
-
 GstElement *
 vloop_make_element (const gchar *factory, GError **error)
 {
-  GstElement *element = gst_element_factory_make (factory, factory);
+  GstElement *element = gst_vloop_make_element (factory, factory, error);
 
-  if (element == NULL) {
-    g_set_error (error, VLOOP_FAILURE, 0,
-        _ ("The GStreamer element \"%s\" is missing. It comes with %s."),
-        factory, get_provider (factory));
-    return NULL;
-  }
-  return gst_object_ref_sink (element);
+  return element != NULL ? gst_object_ref_sink (element) : NULL;
 }
 
 gboolean

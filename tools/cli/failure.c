@@ -32,15 +32,6 @@ vloop_failure_private_clear (VloopFailurePrivate *self)
 
 G_DEFINE_EXTENDED_ERROR (VloopFailure, vloop_failure)
 
-GError *
-vloop_failure_new (const gchar *path, const gchar *text)
-{
-  GError *error = g_error_new_literal (VLOOP_FAILURE, 0, text);
-
-  vloop_failure_get_private (error)->path = g_strdup (path);
-  return error;
-}
-
 const gchar *
 vloop_failure_get_path (const GError *error)
 {
@@ -67,7 +58,9 @@ vloop_fail (GError **error, const gchar *path, const gchar *format, ...)
   va_end (args);
 
   g_autofree gchar *text = vloop_name_file (path, cause);
-  g_propagate_error (error, vloop_failure_new (path, text));
+  GError *failure = g_error_new_literal (VLOOP_FAILURE, 0, text);
+  vloop_failure_get_private (failure)->path = g_strdup (path);
+  g_propagate_error (error, failure);
   return FALSE;
 }
 

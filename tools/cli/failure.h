@@ -29,9 +29,5 @@ gchar *vloop_name_file (const gchar *path, const gchar *cause);
 #define VLOOP_FAILURE (vloop_failure_quark ())
 GQuark vloop_failure_quark (void);
 
-/* One of that domain with this @text, about the file @path, which may be %NULL.
- */
-GError *vloop_failure_new (const gchar *path, const gchar *text);
-
 /* The file that @error is about, or %NULL. */
 const gchar *vloop_failure_get_path (const GError *error);

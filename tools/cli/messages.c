@@ -10,7 +10,6 @@
 #include <gst/vloop/base/message.h>
 
 #include "failure.h"
-#include "settings.h"
 
 #define SUBJECT_KEY "vloop-subject"
 
@@ -45,8 +44,8 @@ get_system_reason (const GError *error, const gchar *debug)
   return line ? line + 1 : error->message;
 }
 
-static gchar *
-get_cause (const GError *error, const gchar *debug)
+gchar *
+vloop_explain_error (const GError *error, const gchar *debug)
 {
   if (g_error_matches (
           error, GST_STREAM_ERROR, GST_STREAM_ERROR_TYPE_NOT_FOUND) ||
@@ -58,7 +57,7 @@ get_cause (const GError *error, const gchar *debug)
   if (g_error_matches (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_WRITE))
     return g_strdup_printf (
         _ ("Cannot write: %s."), get_system_reason (error, debug));
-  return vloop_settings_reword (error->message);
+  return g_strdup (error->message);
 }
 
 /* The solvers report a spent memory budget with the same code. */
@@ -70,46 +69,8 @@ is_full_disk (GstMessage *message, const GError *error)
       GST_OBJECT_FLAG_IS_SET (message->src, GST_ELEMENT_FLAG_SINK);
 }
 
-typedef struct
-{
-  GstElement *element;
-  gchar *first_path;
-} Sources;
-
-static gboolean
-name_source (const GMatchInfo *match, GString *text, gpointer data)
-{
-  Sources *sources = data;
-  g_autofree gchar *name = g_match_info_fetch (match, 0);
-  g_autoptr (GstPad) pad = gst_element_get_static_pad (sources->element, name);
-  g_autoptr (GstPad) peer = pad ? gst_pad_get_peer (pad) : NULL;
-  g_autofree gchar *path = peer ? find_subject (GST_OBJECT (peer)) : NULL;
-  g_autofree gchar *shown = g_filename_display_name (path ? path : name);
-
-  g_string_append (text, shown);
-  if (sources->first_path == NULL)
-    sources->first_path = g_steal_pointer (&path);
-  return FALSE;
-}
-
-/* An element with many inputs knows them only by their pads. */
-static GError *
-name_sources (GstObject *object, const gchar *cause)
-{
-  if (!GST_IS_ELEMENT (object))
-    return vloop_failure_new (NULL, cause);
-
-  Sources sources = { GST_ELEMENT (object), NULL };
-  g_autoptr (GRegex)
-      pads = g_regex_new ("(?<![^ ])sink_[0-9]+(?=[: ])", G_REGEX_RAW, 0, NULL);
-  g_autofree gchar *text = g_regex_replace_eval (
-      pads, cause, -1, 0, 0, name_source, &sources, NULL);
-  g_autofree gchar *path = sources.first_path;
-  return vloop_failure_new (path, text);
-}
-
-GError *
-vloop_failure_from_message (GstMessage *message)
+gchar *
+vloop_explain_message (GstMessage *message)
 {
   g_autoptr (GError) error = gst_vloop_message_get_error (message);
   const gchar *debug = gst_structure_get_string (
@@ -117,19 +78,8 @@ vloop_failure_from_message (GstMessage *message)
   g_autofree gchar *path = find_subject (message->src);
   g_autofree gchar *cause = is_full_disk (message, error)
       ? g_strdup_printf (_ ("Cannot write: %s."), g_strerror (ENOSPC))
-      : get_cause (error, debug);
-  GError *failure = NULL;
+      : vloop_explain_error (error, debug);
 
-  if (path == NULL)
-    return name_sources (message->src, cause);
-  vloop_fail (&failure, path, "%s", cause);
-  return failure;
-}
-
-gchar *
-vloop_explain_message (GstMessage *message)
-{
-  g_autoptr (GError) failure = vloop_failure_from_message (message);
-
-  return g_strdup (failure->message);
+  return path != NULL ? vloop_name_file (path, cause)
+                      : g_steal_pointer (&cause);
 }

@@ -8,8 +8,8 @@
 /* Says which file the messages of @element and its children are about. */
 void vloop_set_subject (GstElement *element, const gchar *path);
 
-/* Puts an error, warning or info message as "file: cause". */
-GError *vloop_failure_from_message (GstMessage *message);
+/* The cause of @error, whose @debug text may be %NULL. */
+gchar *vloop_explain_error (const GError *error, const gchar *debug);
 
-/* Its text alone. */
+/* Puts an error, warning or info message as "file: cause". */
 gchar *vloop_explain_message (GstMessage *message);

@@ -16,9 +16,9 @@
 #define ERASE_LINE "\r\033[K"
 
 void
-vloop_progress_init (VloopProgress *self, gboolean wanted)
+vloop_progress_init (VloopProgress *self)
 {
-  self->is_enabled = wanted && isatty (STDERR_FILENO) &&
+  self->is_enabled = isatty (STDERR_FILENO) &&
       g_strcmp0 (g_getenv ("TERM"), "dumb") != 0;
   self->line = NULL;
 }

@@ -11,8 +11,8 @@ typedef struct
   gchar *line; /* What is on show, or %NULL. */
 } VloopProgress;
 
-/* The bar stays hidden unless it is @wanted and stderr is a terminal. */
-void vloop_progress_init (VloopProgress *self, gboolean wanted);
+/* The bar stays hidden unless stderr is a terminal. */
+void vloop_progress_init (VloopProgress *self);
 
 /* @done runs from 0 to 1. */
 void vloop_progress_show (

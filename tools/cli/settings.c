@@ -1,4 +1,4 @@
-/* The options that stand for an element's properties.
+/* The options that stand for a session's properties.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -7,9 +7,15 @@
 
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/values.h>
-#include <string.h>
+#include <gst/vloop/session/panorama-session.h>
+#include <gst/vloop/session/texture-session.h>
+#include <gst/vloop/session/views-session.h>
 
 #include "failure.h"
+
+#define TEXTURE gst_vloop_texture_session_get_type
+#define PANORAMA gst_vloop_panorama_session_get_type
+#define VIEWS gst_vloop_views_session_get_type
 
 #define TIME GST_VLOOP_VALUE_NOT_ZERO
 #define SIZE (GST_VLOOP_VALUE_SIZE | GST_VLOOP_VALUE_NOT_ZERO)
@@ -17,38 +23,46 @@
 typedef struct
 {
   const gchar *option;
-  const gchar *property;
+  const gchar *property; /* %NULL for the length of the output. */
   GstVloopValueFlags flags;
   const gchar *placeholder;
   const gchar *help;
-  const gchar *element; /* If it is not for each that has the property. */
+  GType (*mode) (void); /* If it is not for each that has the property. */
 } Setting;
 
 /* Of two rows for one option, the first that applies counts. */
 static const Setting table[] = {
+  { "start", "start", 0, "T",
+      N_ ("Where in the input to begin (default: chosen if it is long)"),
+      NULL },
+  { "stop", "stop", 0, "T", N_ ("Where in the input to end"), NULL },
+  { "track", "video-track", 0, "N",
+      N_ ("Which video track to use (0 is the first)"), NULL },
+  { "fps", "framerate", 0, "R",
+      N_ ("The rate of numbered images such as %04d.png (default: 30)"), NULL },
   { "method", "method", 0, "M", N_ ("How to loop"), NULL },
   { "effort", "effort", 0, "E", N_ ("How hard to search"), NULL },
-  { "length", "duration", TIME, "T", N_ ("Length of the output (default: 60s)"),
-      "videotexture" },
-  { "length", "duration", TIME, "T",
-      N_ ("Length of the output (default: one sweep, or 10s)"), "viewinterp" },
+  { "length", NULL, TIME, "T", N_ ("Length of the output (default: 60s)"),
+      TEXTURE },
+  { "length", NULL, TIME, "T",
+      N_ ("Length of the output (default: one sweep, or 10s)"), VIEWS },
   { "length", "tour-duration", TIME, "T",
       N_ ("Length of the tour (default: a slow one)"), NULL },
   { "length", "loop-duration", TIME, "T",
       N_ ("Exact length of the loop (default: what suits the clip)"), NULL },
   { "seed", "seed", 0, "N", N_ ("Picks the order of play (default: 0)"),
-      "videotexture" },
+      TEXTURE },
   { "seed", "seed", 0, "N", N_ ("Picks the order of play (default: 0)"),
-      "viewinterp" },
+      VIEWS },
   { "position", "position", 0, "P",
       N_ ("Stand between the first view (0) and the last (1) (default: sweep)"),
-      "viewinterp" },
+      VIEWS },
   { "sweep", "sweep-duration", TIME, "T",
-      N_ ("Go there and back, or once round, in this time"), "viewinterp" },
+      N_ ("Go there and back, or once round, in this time"), VIEWS },
   { "metric", "metric", 0, "M", N_ ("How to match frames across views"),
-      "viewinterp" },
+      VIEWS },
   { "path-shape", "path-shape", 0, "K", N_ ("Whether the views make a ring"),
-      "viewinterp" },
+      VIEWS },
   { "sigma", "sigma", 0, "X",
       N_ ("Lower takes only the best jumps, higher takes more (default: 1)"),
       NULL },
@@ -91,12 +105,11 @@ static const Setting table[] = {
       N_ ("Longest stretch of the clip that may repeat"), NULL },
   { "stabilize", "stabilize", 0, "S", N_ ("How to steady a shaky clip"), NULL },
   { "capture-duration", "capture-duration", TIME | GST_VLOOP_VALUE_OR_ALL, "T",
-      N_ ("How much of IN to use, or \"all\" (default: 60s)"), "videotexture" },
+      N_ ("How much of IN to use, or \"all\" (default: 60s)"), TEXTURE },
   { "capture-duration", "capture-duration", TIME | GST_VLOOP_VALUE_OR_ALL, "T",
-      N_ ("How much of each IN to use, or \"all\" (default: 2min)"),
-      "viewinterp" },
+      N_ ("How much of each IN to use, or \"all\" (default: 2min)"), VIEWS },
   { "capture-duration", "capture-duration", TIME | GST_VLOOP_VALUE_OR_ALL, "T",
-      N_ ("How much of IN to use, or \"all\" (default: 2min)"), "panostitch" },
+      N_ ("How much of IN to use, or \"all\" (default: 2min)"), PANORAMA },
   { "capture-duration", "capture-duration", TIME | GST_VLOOP_VALUE_OR_ALL, "T",
       N_ ("How much of IN to use, or \"all\" (default: 10s)"), NULL },
   { "plan", "plan-location", 0, "FILE",
@@ -108,6 +121,9 @@ static const Setting table[] = {
       N_ ("Threads to work with (default: one per core)"), NULL },
   { "view", "view", 0, "V", N_ ("The loop, or a map of it"), NULL },
 };
+
+/* The first rows, which say how to read the input. */
+#define N_INPUT_OPTIONS 4
 
 /* Each turns a property off if it begins with "no-", and else on. */
 static const struct
@@ -133,18 +149,19 @@ static const struct
 
 struct _VloopSettings
 {
-  GstElement *element;
+  GstVloopSession *session;
+  GstClockTime length;
   GStrv values[G_N_ELEMENTS (table)]; /* Each time that it was given. */
   gchar *help[G_N_ELEMENTS (table)];
   gboolean is_given[G_N_ELEMENTS (switches)];
 };
 
 VloopSettings *
-vloop_settings_new (GstElement *element)
+vloop_settings_new (GstVloopSession *session)
 {
   VloopSettings *self = g_new0 (VloopSettings, 1);
 
-  self->element = element;
+  self->session = session;
   return self;
 }
 
@@ -161,8 +178,9 @@ vloop_settings_free (VloopSettings *self)
 static GParamSpec *
 find_property (const VloopSettings *self, const gchar *name)
 {
-  return g_object_class_find_property (
-      G_OBJECT_GET_CLASS (self->element), name);
+  return name != NULL
+      ? g_object_class_find_property (G_OBJECT_GET_CLASS (self->session), name)
+      : NULL;
 }
 
 static gchar *
@@ -182,7 +200,8 @@ static void
 add_option (GOptionContext *context, const Setting *setting, GStrv *value,
     const gchar *help)
 {
-  const GOptionArg kind = g_str_has_suffix (setting->property, "-location")
+  const GOptionArg kind = setting->property != NULL &&
+          g_str_has_suffix (setting->property, "-location")
       ? G_OPTION_ARG_FILENAME_ARRAY
       : G_OPTION_ARG_STRING_ARRAY;
   const GOptionEntry entries[] = {
@@ -200,19 +219,27 @@ is_omitted (const gchar *const *omitted, const gchar *option)
 }
 
 void
+vloop_settings_add_input_options (VloopSettings *self, GOptionContext *context)
+{
+  for (guint i = 0; i < N_INPUT_OPTIONS; i++)
+    add_option (context, &table[i], &self->values[i], _ (table[i].help));
+}
+
+void
 vloop_settings_add_options (
     VloopSettings *self, const gchar *const *omitted, GOptionContext *context)
 {
-  const gchar *element = GST_OBJECT_NAME (
-      gst_element_get_factory (self->element));
   const gchar *last = "";
 
-  for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
+  vloop_settings_add_input_options (self, context);
+  for (guint i = N_INPUT_OPTIONS; i < G_N_ELEMENTS (table); i++) {
     GParamSpec *pspec = find_property (self, table[i].property);
 
-    if (pspec == NULL || g_str_equal (table[i].option, last) ||
+    if ((pspec == NULL && table[i].property != NULL) ||
+        g_str_equal (table[i].option, last) ||
         is_omitted (omitted, table[i].option) ||
-        (table[i].element != NULL && !g_str_equal (table[i].element, element)))
+        (table[i].mode != NULL &&
+            table[i].mode () != G_OBJECT_TYPE (self->session)))
       continue;
     self->help[i] = make_help (&table[i], pspec);
     add_option (context, &table[i], &self->values[i], self->help[i]);
@@ -274,7 +301,10 @@ apply_one (VloopSettings *self, const Setting *setting, const gchar *text,
 
   if (expected != NULL)
     return vloop_refuse_option (setting->option, text, expected, error);
-  g_object_set_property (G_OBJECT (self->element), pspec->name, &value);
+  if (pspec != NULL)
+    g_object_set_property (G_OBJECT (self->session), pspec->name, &value);
+  else
+    self->length = g_value_get_uint64 (&value);
   return TRUE;
 }
 
@@ -282,18 +312,13 @@ apply_one (VloopSettings *self, const Setting *setting, const gchar *text,
 static void
 redirect_length (VloopSettings *self)
 {
-  gboolean runs_free = FALSE;
-  GstClockTime length;
-
-  if (find_property (self, "free-run") != NULL)
-    g_object_get (
-        self->element, "free-run", &runs_free, "loop-duration", &length, NULL);
-  if (runs_free)
-    g_object_set (self->element, "duration", length, "loop-duration",
-        (GstClockTime) 0, NULL);
+  if (!vloop_settings_has (self, "free-run"))
+    return;
+  g_object_get (self->session, "loop-duration", &self->length, NULL);
+  g_object_set (self->session, "loop-duration", (GstClockTime) 0, NULL);
 }
 
-/* The element learns of this one only when it has read the clip. */
+/* The session learns of this one only when it has read the clip. */
 static gboolean
 check_capture (VloopSettings *self, GError **error)
 {
@@ -302,48 +327,45 @@ check_capture (VloopSettings *self, GError **error)
   if (find_property (self, "min-period") == NULL)
     return TRUE;
   g_object_get (
-      self->element, "min-period", &period, "capture-duration", &capture, NULL);
+      self->session, "min-period", &period, "capture-duration", &capture, NULL);
   return capture == 0 || period <= capture ||
       vloop_fail_usage (error, _ ("%s (%g s) is longer than %s (%g s)."),
           "--min-period", (gdouble) period / GST_SECOND, "--capture-duration",
           (gdouble) capture / GST_SECOND);
 }
 
-/* An element refuses to start on settings that no clip could satisfy. */
 static gboolean
-check_element (GstElement *element, GError **error)
+check_window (VloopSettings *self, GError **error)
 {
-  g_autoptr (GstBus) bus = gst_bus_new ();
+  GstClockTime start, stop;
+
+  g_object_get (self->session, "start", &start, "stop", &stop, NULL);
+  if (!GST_CLOCK_TIME_IS_VALID (start))
+    start = 0;
+  return start < stop ||
+      vloop_fail_usage (error,
+          _ ("--start (%g s) must come before --stop (%g s)."),
+          (gdouble) start / GST_SECOND, (gdouble) stop / GST_SECOND);
+}
+
+static gboolean
+check_session (VloopSettings *self, GError **error)
+{
   g_autoptr (GError) refusal = NULL;
 
-  gst_element_set_bus (element, bus);
-  gst_element_set_state (element, GST_STATE_PAUSED);
-  gst_element_set_state (element, GST_STATE_NULL);
-  gst_element_set_bus (element, NULL);
-
-  g_autoptr (GstMessage)
-      message = gst_bus_pop_filtered (bus, GST_MESSAGE_ERROR);
-  if (message == NULL)
-    return TRUE;
-  gst_message_parse_error (message, &refusal, NULL);
-  g_autofree gchar *text = vloop_settings_reword (refusal->message);
-  return vloop_fail_usage (error, "%s", text);
+  return gst_vloop_session_check (self->session, &refusal) ||
+      vloop_fail_usage (error, "%s", refusal->message);
 }
 
 static gboolean
 check_mask (const VloopSettings *self, GError **error)
 {
-  GObjectClass *klass = G_OBJECT_GET_CLASS (self->element);
-  g_autofree gchar *mask = NULL;
-  gboolean is_inverted = FALSE;
   guint feather = 0;
 
-  if (g_object_class_find_property (klass, "mask-invert") != NULL)
-    g_object_get (self->element, "mask-location", &mask, "mask-invert",
-        &is_inverted, NULL);
-  if (g_object_class_find_property (klass, "mask-feather") != NULL)
-    g_object_get (self->element, "mask-feather", &feather, NULL);
-  return mask != NULL || (!is_inverted && feather == 0) ||
+  if (vloop_settings_has (self, "mask-feather"))
+    g_object_get (self->session, "mask-feather", &feather, NULL);
+  return vloop_settings_has (self, "mask") ||
+      (feather == 0 && !vloop_settings_has (self, "mask-invert")) ||
       vloop_fail_usage (
           error, _ ("--mask-invert and --mask-feather need --mask."));
 }
@@ -359,82 +381,49 @@ vloop_settings_apply (VloopSettings *self, GError **error)
   }
   for (guint i = 0; i < G_N_ELEMENTS (switches); i++) {
     if (self->is_given[i])
-      g_object_set (self->element, switches[i].property,
+      g_object_set (self->session, switches[i].property,
           !g_str_has_prefix (switches[i].option, "no-"), NULL);
   }
   redirect_length (self);
-  return check_capture (self, error) && check_mask (self, error) &&
-      check_element (self->element, error);
+  return check_window (self, error) && check_capture (self, error) &&
+      check_mask (self, error) && check_session (self, error);
 }
 
-/* Translations have their own. */
-static gboolean
-is_quotation_mark (const gchar *text)
+gboolean
+vloop_settings_has (const VloopSettings *self, const gchar *option)
 {
-  static const gchar *const marks[] = { "\"", "„", "“", "”", "«", "»" };
+  gboolean is_given = FALSE;
 
-  for (guint i = 0; i < G_N_ELEMENTS (marks); i++) {
-    if (g_str_has_prefix (text, marks[i]))
-      return TRUE;
+  for (guint i = 0; i < G_N_ELEMENTS (table); i++)
+    is_given |= self->values[i] && g_str_equal (table[i].option, option);
+  for (guint i = 0; i < G_N_ELEMENTS (switches); i++)
+    is_given |= self->is_given[i] && g_str_equal (switches[i].option, option);
+  return is_given;
+}
+
+GstClockTime
+vloop_settings_get_length (const VloopSettings *self)
+{
+  return self->length;
+}
+
+const gchar *
+vloop_name_option (const gchar *property)
+{
+  const gchar *option = NULL;
+
+  for (guint i = 0; option == NULL && i < G_N_ELEMENTS (table); i++) {
+    if (g_strcmp0 (table[i].property, property) == 0)
+      option = table[i].option;
   }
-  return FALSE;
-}
-
-static gboolean
-is_in_name (gchar c)
-{
-  return g_ascii_isalnum (c) || c == '-' || c == '_' || c == '/';
-}
-
-/* The length of @property, if that is the word that @text begins with. A name
- * without a hyphen is an ordinary word too. */
-static gsize
-match_property (const gchar *text, const gchar *property)
-{
-  const gsize n = strlen (property);
-
-  return strchr (property, '-') != NULL && g_str_has_prefix (text, property) &&
-          !is_in_name (text[n])
-      ? n
-      : 0;
-}
-
-/* The option for the property that @text begins with, and that one's length. */
-static const gchar *
-find_option (const gchar *text, gsize *n)
-{
-  for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
-    *n = match_property (text, table[i].property);
-    if (*n > 0)
-      return table[i].option;
+  for (guint i = 0; option == NULL && i < G_N_ELEMENTS (switches); i++) {
+    if (g_str_equal (switches[i].property, property))
+      option = switches[i].option;
   }
-  for (guint i = 0; i < G_N_ELEMENTS (switches); i++) {
-    *n = match_property (text, switches[i].property);
-    if (*n > 0)
-      return switches[i].option;
-  }
-  return NULL;
-}
 
-gchar *
-vloop_settings_reword (const gchar *message)
-{
-  GString *text = g_string_new (NULL);
-  gboolean is_quoted = FALSE; /* That is the user's, such as a file's name. */
-  gsize n;
-
-  for (const gchar *at = message; *at != '\0'; at += n) {
-    const gchar *option = is_quoted || (at > message && is_in_name (at[-1]))
-        ? NULL
-        : find_option (at, &n);
-
-    if (option != NULL) {
-      g_string_append_printf (text, "--%s", option);
-      continue;
-    }
-    n = 1;
-    g_string_append_c (text, *at);
-    is_quoted ^= is_quotation_mark (at);
-  }
-  return g_string_free (text, FALSE);
+  /* A name without a hyphen is an ordinary word too. */
+  g_autofree gchar *name = g_strconcat ("--", option, NULL);
+  return option != NULL && strchr (property, '-') != NULL
+      ? g_intern_string (name)
+      : property;
 }

@@ -1,24 +1,28 @@
-/* The options that stand for an element's properties.
+/* The options that stand for a session's properties.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
 
-#include <gst/gst.h>
+#include <gst/vloop/session.h>
 
 typedef struct _VloopSettings VloopSettings;
 
-/* @element must outlive the result. */
-VloopSettings *vloop_settings_new (GstElement *element);
+/* @session must outlive the result. */
+VloopSettings *vloop_settings_new (GstVloopSession *session);
 void vloop_settings_free (VloopSettings *self);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (VloopSettings, vloop_settings_free)
 
-/* Offers each option whose property the element has, but for those in @omitted,
+/* Offers each option whose property the session has, but for those in @omitted,
  * which may be %NULL. @self must outlive @context. */
 void vloop_settings_add_options (
     VloopSettings *self, const gchar *const *omitted, GOptionContext *context);
 
-/* Sets the parsed values on the element. Malformed or contradictory ones are a
+/* Only those that say how to read the input. */
+void vloop_settings_add_input_options (
+    VloopSettings *self, GOptionContext *context);
+
+/* Sets the parsed values on the session. Malformed or contradictory ones are a
  * usage error. */
 gboolean vloop_settings_apply (VloopSettings *self, GError **error);
 
@@ -26,5 +30,10 @@ gboolean vloop_settings_apply (VloopSettings *self, GError **error);
 void vloop_settings_repeat_options (
     const VloopSettings *self, const gchar *const *omitted, GStrvBuilder *args);
 
-/* Rewrites an element's message to speak of options, not of properties. */
-gchar *vloop_settings_reword (const gchar *message);
+gboolean vloop_settings_has (const VloopSettings *self, const gchar *option);
+
+/* The --length of output that has no passes, or 0. */
+GstClockTime vloop_settings_get_length (const VloopSettings *self);
+
+/* What the library's messages are to call @property. */
+const gchar *vloop_name_option (const gchar *property);

@@ -4,21 +4,21 @@
 #include "config.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/session/analysis-session.h>
 
-#include "../cli/elements.h"
 #include "../cli/failure.h"
 #include "../report/sheet.h"
 #include "../report/subjects.h"
 #include "command.h"
-#include "input.h"
-#include "pipeline.h"
 #include "regions.h"
+#include "solve.h"
 
 static const gchar *const json_fields[] = { "width", "height", "framerate",
   "start-frame", "start", "n-frames", "duration", "loopable-share",
   "unloopable-share", "unchanging-share", "motion-periods", "strength", "cuts",
   "cost", "advice", "code", "text", VLOOP_FINDINGS_FIELDS, VLOOP_REGIONS_FIELDS,
   VLOOP_SUBJECTS_FIELDS, NULL };
+static const gchar *const omitted[] = { "plan", NULL };
 
 static gdouble
 get_seconds (const GstStructure *structure, const gchar *field)
@@ -83,7 +83,7 @@ print_analysis (const VloopOptions *options, const GstStructure *analysis)
       NULL);
   g_print (_ ("%s: %dx%d, %.2f s at %.4g frames a second\n"), name, width,
       height, get_seconds (analysis, "duration"), (gdouble) fps_n / fps_d);
-  vloop_input_print_window (options, analysis);
+  vloop_print_window (analysis);
   g_print (_ ("Of the picture, %.0f%% can loop, %.0f%% cannot, and %.0f%% is "
               "still.\n"),
       100 * get_double (analysis, "loopable-share"),
@@ -102,7 +102,7 @@ print_analysis (const VloopOptions *options, const GstStructure *analysis)
 static VloopOutfile *
 open_sheet (const VloopOptions *options, GError **error)
 {
-  g_object_set (options->element, "details", TRUE, NULL);
+  g_object_set (options->session, "details", TRUE, NULL);
   return vloop_outfile_new (
       options->sheet, options->input, options->force, error);
 }
@@ -140,22 +140,10 @@ run_analyze (const VloopOptions *options, VloopReport *report, GError **error)
       return FALSE;
   }
 
-  g_autoptr (GstElement) pipeline = vloop_pipeline_new (options, error);
-  if (pipeline == NULL)
-    return FALSE;
-
-  g_autoptr (GstElement) sink = vloop_make_element ("fakesink", error);
-  if (sink == NULL)
-    return FALSE;
-  gst_bin_add (GST_BIN (pipeline), sink);
-  gst_element_link (options->element, sink);
-
-  /* As for a loop, so that the regions are the same. */
-  g_object_set (options->element, "drop-repeats", TRUE, NULL);
-  g_autoptr (GstStructure) analysis = vloop_pipeline_run (
-      pipeline, "vloop-analysis", options, report, error);
+  const GstStructure *analysis = vloop_solve (options, report, error);
   if (analysis == NULL)
     return FALSE;
+  vloop_report_progress (report, 1, NULL);
 
 #ifdef HAVE_REPORT
   g_autofree gchar *title = g_filename_display_basename (options->input);
@@ -180,14 +168,14 @@ add_options (VloopOptions *options, GOptionContext *context)
     G_OPTION_ENTRY_NULL,
   };
 
-  g_object_set (options->element, "regions", TRUE, NULL);
+  g_object_set (options->session, "regions", TRUE, NULL);
   g_option_context_add_main_entries (context, entries, NULL);
 }
 
 const VloopCommand vloop_analyze_command = {
   .name = "analyze",
-  .element = "vloopanalyze",
-  .keeps_subjects = TRUE,
+  .mode = gst_vloop_analysis_session_get_type,
+  .omitted = omitted,
   .arguments = "IN",
   .summary = N_ (
       "Says how much of a clip can loop, and at which periods and cuts."),

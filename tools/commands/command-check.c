@@ -5,34 +5,35 @@
 
 #include <gst/vloop/base/describe.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/decode/source-reader.h>
 #include <gst/vloop/methods/loop/seam.h>
+#include <gst/vloop/session/plain-session.h>
 #include <math.h>
 
 #include "../cli/failure.h"
+#include "../cli/messages.h"
 #include "command.h"
-#include "pipeline.h"
 
-#define RESULT_NAME "vloop-check"
 #define DEFAULT_THRESHOLD 1.2
 /* The worst of many ordinary steps scores higher than any given one. */
 #define INNER_ALLOWANCE 1.25
 #define EXIT_VISIBLE 3
 #define MAX_PRINTED_FAULTS 3
 
-static const gchar *const json_fields[] = { "width", "height", "n-frames",
-  "duration", "verdict", "jump", "pace", "threshold", "worst-jump",
-  "worst-frame", "worst-time", "join-moving-share", "is-moving", "faults",
-  "kind", "frame", "time", "x", "y", "strength", NULL };
+static const gchar *const json_fields[] = { "window-start", "window-stop",
+  "width", "height", "n-frames", "duration", "verdict", "jump", "pace",
+  "threshold", "worst-jump", "worst-frame", "worst-time", "join-moving-share",
+  "is-moving", "faults", "kind", "frame", "time", "x", "y", "strength", NULL };
 
 static const gchar *const fault_names[] = {
   [GST_VLOOP_FAULT_GHOST] = "ghost",
   [GST_VLOOP_FAULT_TEAR] = "tear",
 };
 
-/* The streaming thread's, until the pipeline has stopped. */
 typedef struct
 {
-  GstElement *sink;
+  const VloopOptions *options;
+  VloopReport *report;
   GstVloopSeam *seam;
   GstVideoInfo info;
   GArray *times; /* Of each frame, from the first. */
@@ -40,22 +41,20 @@ typedef struct
 } Check;
 
 static gboolean
-add_frame (Check *self, GstBuffer *buffer)
+add_frame (Check *self, GstSample *sample, GError **error)
 {
+  GstBuffer *buffer = gst_sample_get_buffer (sample);
   const GstVideoInfo *info = &self->info;
-  g_autoptr (GError) error = NULL;
   GstVideoFrame frame;
 
-  if (!gst_video_frame_map (&frame, info, buffer, GST_MAP_READ)) {
-    GST_ELEMENT_ERROR (self->sink, STREAM, FORMAT, (NULL), (NULL));
+  gst_video_info_from_caps (&self->info, gst_sample_get_caps (sample));
+  if (!gst_vloop_map_frame (&frame, info, buffer, error))
     return FALSE;
-  }
-  gst_vloop_seam_add (self->seam, &frame, &error);
+
+  const gboolean is_added = gst_vloop_seam_add (self->seam, &frame, error);
   gst_video_frame_unmap (&frame);
-  if (error != NULL) {
-    vloop_post_failure (self->sink, "%s", error->message);
+  if (!is_added)
     return FALSE;
-  }
 
   const GstClockTime pts = GST_BUFFER_PTS (buffer);
   if (self->times->len == 0)
@@ -75,27 +74,48 @@ add_frame (Check *self, GstBuffer *buffer)
   return TRUE;
 }
 
-static GstPadProbeReturn
-watch (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
+static void
+warn (const GError *warning, gpointer data)
 {
-  Check *self = data;
-  GstCaps *caps;
+  const Check *self = data;
+  g_autofree gchar *text = vloop_name_file (
+      self->options->input, warning->message);
 
-  if (probe->type & GST_PAD_PROBE_TYPE_BUFFER)
-    return add_frame (self, GST_PAD_PROBE_INFO_BUFFER (probe))
-        ? GST_PAD_PROBE_OK
-        : GST_PAD_PROBE_DROP;
+  vloop_report_warn (self->report, text);
+}
 
-  GstEvent *event = GST_PAD_PROBE_INFO_EVENT (probe);
-  if (GST_EVENT_TYPE (event) == GST_EVENT_CAPS) {
-    gst_event_parse_caps (event, &caps);
-    gst_video_info_from_caps (&self->info, caps);
-  } else if (GST_EVENT_TYPE (event) == GST_EVENT_EOS && self->times->len > 0) {
-    gst_element_post_message (self->sink,
-        gst_message_new_element (
-            GST_OBJECT (self->sink), gst_structure_new_empty (RESULT_NAME)));
+static gboolean
+read_frames (Check *self, GstStructure *result, GError **error)
+{
+  GstVloopDecoderParams params = self->options->session->reading;
+  g_autoptr (GError) problem = NULL;
+
+  gst_vloop_decoder_params_locate (&params, self->options->input);
+  params.start = GST_CLOCK_TIME_IS_VALID (params.start) ? params.start : 0;
+  params.warn = warn;
+  params.data = self;
+  gst_vloop_window_describe (params.start, params.stop, result);
+
+  g_autoptr (GstVloopSourceReader)
+      reader = gst_vloop_source_reader_new (&params, NULL, &problem);
+  while (reader != NULL) {
+    g_autoptr (GstSample) sample = gst_vloop_source_reader_read (
+        reader, GST_STREAM_TYPE_VIDEO, &problem);
+
+    if (sample == NULL || !add_frame (self, sample, &problem))
+      break;
+    vloop_report_progress (self->report,
+        (gdouble) self->end /
+            MAX (gst_vloop_source_reader_get_duration (reader), 1),
+        _ ("Reading the clip"));
   }
-  return GST_PAD_PROBE_OK;
+  vloop_report_progress (self->report, 1, NULL);
+
+  g_autofree gchar *cause = problem ? vloop_explain_error (problem, NULL)
+                                    : NULL;
+  return (cause == NULL && self->times->len > 0) ||
+      vloop_fail (error, self->options->input, "%s",
+          cause ? cause : _ ("The clip has no frames."));
 }
 
 static void
@@ -186,24 +206,14 @@ run_check (const VloopOptions *options, VloopReport *report, GError **error)
 {
   g_autoptr (GstVloopSeam) seam = gst_vloop_seam_new ();
   g_autoptr (GArray) times = g_array_new (FALSE, FALSE, sizeof (GstClockTime));
-  g_autoptr (GstPad)
-      pad = gst_element_get_static_pad (options->element, "sink");
-  Check self = { .sink = options->element, .seam = seam, .times = times };
+  g_autoptr (GstStructure) result = gst_structure_new_empty ("result");
+  Check self = {
+    .options = options, .report = report, .seam = seam, .times = times
+  };
 
   if (!(options->threshold > 0 && options->threshold < G_MAXFLOAT))
     return vloop_fail_usage (error, _ ("--threshold must be above zero."));
-
-  g_autoptr (GstElement) pipeline = vloop_pipeline_new (options, error);
-  if (pipeline == NULL)
-    return FALSE;
-
-  gst_video_info_init (&self.info);
-  gst_pad_add_probe (pad,
-      GST_PAD_PROBE_TYPE_BUFFER | GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, watch,
-      &self, NULL);
-  g_autoptr (GstStructure) result = vloop_pipeline_run (
-      pipeline, RESULT_NAME, options, report, error);
-  if (result == NULL)
+  if (!read_frames (&self, result, error))
     return FALSE;
 
   const GstVloopSeamScore score = gst_vloop_seam_score (seam);
@@ -261,7 +271,8 @@ add_options (VloopOptions *options, GOptionContext *context)
 
 const VloopCommand vloop_check_command = {
   .name = "check",
-  .element = "fakesink",
+  .mode = gst_vloop_plain_session_get_type,
+  .only_reads = TRUE,
   .arguments = "LOOP",
   .summary = N_ ("Says whether the join of a loop shows, whatever made it."),
   .description = N_ (

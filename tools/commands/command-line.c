@@ -1,4 +1,4 @@
-/* The command line, turned into file names and element properties.
+/* The command line, turned into file names and the properties of a session.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -6,12 +6,10 @@
 #include "command-line.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/session/session-private.h>
 
-#include "../cli/elements.h"
 #include "../cli/failure.h"
-#include "../cli/settings.h"
 #include "command.h"
-#include "input.h"
 
 gboolean
 vloop_options_ask_for_json (gchar **args)
@@ -23,13 +21,28 @@ vloop_options_ask_for_json (gchar **args)
   return FALSE;
 }
 
+/* As a path, a file: URI can be told from the output. */
+static void
+make_path (gchar **input)
+{
+  gchar *path = g_file_test (*input, G_FILE_TEST_EXISTS) ||
+          strstr (*input, "://") == NULL
+      ? NULL
+      : g_filename_from_uri (*input, NULL, NULL);
+
+  if (path != NULL) {
+    g_free (*input);
+    *input = path;
+  }
+}
+
 static gboolean
 take_files (VloopOptions *self, const VloopCommand *command, gchar **files,
     GError **error)
 {
+  const guint most = GST_VLOOP_SESSION_GET_CLASS (self->session)->max_sources;
   const guint n_given = files ? g_strv_length (files) : 0;
-  const guint n_inputs = n_given > 2 && command->max_inputs > 0 ? n_given - 1
-                                                                : 1;
+  const guint n_inputs = n_given > 2 && most > 1 ? n_given - 1 : 1;
   const guint n_wanted = n_inputs + (command->writes_file ? 1 : 0);
 
   if (n_given == 0 || *files[0] == '\0')
@@ -42,13 +55,17 @@ take_files (VloopOptions *self, const VloopCommand *command, gchar **files,
     return vloop_fail_usage (error, _ ("\"%s\" is one file too many."), name);
   }
 
-  if (n_inputs > MAX (command->max_inputs, 1))
-    return vloop_fail_usage (error, _ ("%u inputs are named; the limit is %u."),
-        n_inputs, command->max_inputs);
+  if (n_inputs > most)
+    return vloop_fail_usage (
+        error, _ ("%u inputs are named; the limit is %u."), n_inputs, most);
 
+  for (guint i = 0; i < n_inputs; i++) {
+    make_path (&files[i]);
+    gst_vloop_session_add_source (self->session, files[i]);
+  }
   self->input = g_strdup (files[0]);
   self->output = g_strdup (files[n_inputs]);
-  if (command->max_inputs > 0) {
+  if (most > 1) {
     self->inputs = g_strdupv (files);
     g_clear_pointer (&self->inputs[n_inputs], g_free);
   }
@@ -60,8 +77,8 @@ take_files (VloopOptions *self, const VloopCommand *command, gchar **files,
       : command->format;
   if (!vloop_output_options_finish (&self->writing, self->output, error))
     return FALSE;
-  self->wants_audio = command->max_inputs == 0 &&
-      vloop_output_options_want_audio (&self->writing);
+  g_object_set (self->session, "audio",
+      vloop_output_options_want_audio (&self->writing), NULL);
   return TRUE;
 }
 
@@ -90,19 +107,20 @@ vloop_options_parse (VloopOptions *self, const VloopCommand *command,
 
   self->command = command;
   self->json = vloop_options_ask_for_json (args);
-  self->element = vloop_make_element (command->element, error);
-  if (self->element == NULL)
-    return FALSE;
+  self->session = gst_vloop_session_new_of_type (command->mode ());
+  self->settings = vloop_settings_new (self->session);
+  g_object_set (self->session, "audio", FALSE, "keep-clip", FALSE, NULL);
 
-  g_autoptr (VloopSettings) settings = vloop_settings_new (self->element);
   g_autoptr (GOptionContext)
       context = g_option_context_new (command->arguments);
   g_option_context_set_summary (context, _ (command->summary));
   g_option_context_set_description (context, _ (command->description));
   if (command->writes_file)
     vloop_output_options_add (&self->writing, command->omitted, context);
-  vloop_input_add_options (self, context);
-  vloop_settings_add_options (settings, command->omitted, context);
+  if (command->only_reads)
+    vloop_settings_add_input_options (self->settings, context);
+  else
+    vloop_settings_add_options (self->settings, command->omitted, context);
   if (command->writes_file)
     g_option_context_add_main_entries (context, writing, NULL);
   if (command->add_options != NULL)
@@ -114,6 +132,5 @@ vloop_options_parse (VloopOptions *self, const VloopCommand *command,
     return FALSE;
   return self->version ||
       (take_files (self, command, files, error) &&
-          vloop_input_finish_options (self, error) &&
-          vloop_settings_apply (settings, error));
+          vloop_settings_apply (self->settings, error));
 }

@@ -4,6 +4,7 @@
 #include "config.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/session/loop-session.h>
 
 #include "../cli/failure.h"
 #include "../report/subjects.h"
@@ -51,13 +52,13 @@ print_free_summary (
 }
 
 static VloopSummaryFunc
-choose_summary (GstElement *element)
+choose_summary (GstVloopSession *session)
 {
   g_autofree gchar *levels = NULL;
   gboolean runs_free;
   gdouble dynamism;
 
-  g_object_get (element, "free-run", &runs_free, "dynamism", &dynamism,
+  g_object_get (session, "free-run", &runs_free, "dynamism", &dynamism,
       "region-levels", &levels, NULL);
   if (runs_free)
     return print_free_summary;
@@ -67,29 +68,22 @@ choose_summary (GstElement *element)
 static gboolean
 run_loop (const VloopOptions *options, VloopReport *report, GError **error)
 {
-  const guint n_passes = options->writing.n_passes;
-  gboolean runs_free;
-  GstClockTime length;
+  const gboolean runs_free = vloop_settings_has (options->settings, "free-run");
+  const GstClockTime length = vloop_settings_get_length (options->settings);
 
-  g_object_get (
-      options->element, "free-run", &runs_free, "duration", &length, NULL);
   if (!vloop_regions_apply (options, error))
     return FALSE;
-  if (runs_free && n_passes > 1)
+  if (runs_free && options->writing.n_passes > 1)
     return vloop_fail_usage (
         error, _ ("--repeat needs passes, and --free-run has none."));
 
-  if (!runs_free)
-    g_object_set (options->element, "loop-count", n_passes, NULL);
-  else if (length == 0)
-    g_object_set (options->element, "duration", VLOOP_DEFAULT_LENGTH, NULL);
-  return vloop_render (
-      options, json_fields, choose_summary (options->element), report, error);
+  return vloop_render (options,
+      runs_free && length == 0 ? VLOOP_DEFAULT_LENGTH : length, json_fields,
+      choose_summary (options->session), report, error);
 }
 
 const VloopCommand vloop_loop_command = {
-  .element = "vloopsolve",
-  .keeps_subjects = TRUE,
+  .mode = gst_vloop_loop_session_get_type,
   .writes_file = TRUE,
   .arguments = "IN OUT",
   .summary = N_ (

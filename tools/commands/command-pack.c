@@ -5,6 +5,7 @@
 
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/methods/loop/compact.h>
+#include <gst/vloop/session/compact-session.h>
 
 #include "../cli/failure.h"
 #include "../report/subjects.h"
@@ -50,19 +51,17 @@ run_pack (const VloopOptions *options, VloopReport *report, GError **error)
 {
   GstClockTime length;
 
-  g_object_get (options->element, "loop-duration", &length, NULL);
+  g_object_get (options->session, "loop-duration", &length, NULL);
   if (options->runs_free && length > 0)
     return vloop_fail_usage (
         error, _ ("A loop cannot both run free and have a --length."));
-  g_object_set (
-      options->element, "free-run", options->runs_free, "loop-count", 1, NULL);
-  return vloop_render (options, json_fields, print_summary, report, error);
+  g_object_set (options->session, "free-run", options->runs_free, NULL);
+  return vloop_render (options, 0, json_fields, print_summary, report, error);
 }
 
 const VloopCommand vloop_pack_command = {
   .name = "pack",
-  .element = "vlooppack",
-  .keeps_subjects = TRUE,
+  .mode = gst_vloop_pack_session_get_type,
   .writes_file = TRUE,
   .plan_suffix = GST_VLOOP_COMPACT_SUFFIX,
   .omitted = omitted,

@@ -4,6 +4,7 @@
 #include "config.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/session/panorama-session.h>
 
 #include "../cli/failure.h"
 #include "command.h"
@@ -38,27 +39,6 @@ print_still_summary (
   g_print (_ ("%s: a still, made in %.1f s\n"), name, seconds);
 }
 
-/* The window is drawn at that size, and not scaled to it. */
-static GstPadProbeReturn
-ask_for_size (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
-{
-  const VloopOutputOptions *writing = data;
-  GstQuery *query = GST_PAD_PROBE_INFO_QUERY (probe);
-  GstCaps *filter;
-
-  if (GST_QUERY_TYPE (query) != GST_QUERY_CAPS)
-    return GST_PAD_PROBE_OK;
-
-  g_autoptr (GstCaps)
-      caps = gst_caps_new_simple ("video/x-raw", "width", G_TYPE_INT,
-          writing->box_width, "height", G_TYPE_INT, writing->box_height, NULL);
-  gst_query_parse_caps (query, &filter);
-  if (filter != NULL)
-    gst_caps_take (&caps, gst_caps_intersect (filter, caps));
-  gst_query_set_caps_result (query, caps);
-  return GST_PAD_PROBE_HANDLED;
-}
-
 static gboolean
 run_panorama (const VloopOptions *options, VloopReport *report, GError **error)
 {
@@ -68,7 +48,7 @@ run_panorama (const VloopOptions *options, VloopReport *report, GError **error)
   gboolean tours;
   gdouble zoom, tilt;
 
-  g_object_get (options->element, "tour", &tours, "tour-duration", &length,
+  g_object_get (options->session, "tour", &tours, "tour-duration", &length,
       "zoom", &zoom, "tilt", &tilt, NULL);
   if (!tours && (length > 0 || zoom != 1 || tilt != 0.5))
     return vloop_fail_usage (
@@ -77,29 +57,22 @@ run_panorama (const VloopOptions *options, VloopReport *report, GError **error)
     return vloop_fail_usage (error,
         _ ("A .png file holds a still, so leave out --tour and --repeat."));
 
-  g_object_set (options->element, "loop-count", writing->n_passes, NULL);
-  if (is_still) {
-    gst_util_set_object_arg (G_OBJECT (options->element), "view", "still");
-    g_object_set (options->element, "num-buffers", 1, NULL);
-  }
-  if (tours && writing->box_width > 0 && writing->box_height > 0) {
-    g_autoptr (GstPad)
-        pad = gst_element_get_static_pad (options->element, "src");
-
-    gst_pad_add_probe (pad,
-        GST_PAD_PROBE_TYPE_QUERY_DOWNSTREAM | GST_PAD_PROBE_TYPE_PUSH,
-        ask_for_size, (gpointer) writing, NULL);
-  }
-  return vloop_render (options, json_fields,
+  if (is_still)
+    g_object_set (
+        options->session, "view", GST_VLOOP_PANORAMA_VIEW_STILL, NULL);
+  /* The window is drawn at that size, and not scaled to it. */
+  if (tours && writing->box_width > 0 && writing->box_height > 0)
+    g_object_set (options->session, "width", writing->box_width, "height",
+        writing->box_height, NULL);
+  return vloop_render (options, 0, json_fields,
       is_still ? print_still_summary : print_summary, report, error);
 }
 
 const VloopCommand vloop_panorama_command = {
   .name = "panorama",
-  .element = "panostitch",
+  .mode = gst_vloop_panorama_session_get_type,
   .writes_file = TRUE,
   .writes_stills = TRUE,
-  .reads_all = TRUE,
   .omitted = omitted,
   .arguments = "IN OUT",
   .summary = N_ (

@@ -4,6 +4,7 @@
 #include "config.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/session/loop-session.h>
 
 #include "../report/subjects.h"
 #include "command.h"
@@ -24,14 +25,13 @@ print_summary (const gchar *name, const GstStructure *stats, gdouble seconds)
 static gboolean
 run_still (const VloopOptions *options, VloopReport *report, GError **error)
 {
-  g_object_set (options->element, "dynamism", 0.0, "num-buffers", 1, NULL);
-  return vloop_render (options, json_fields, print_summary, report, error);
+  g_object_set (options->session, "dynamism", 0.0, NULL);
+  return vloop_render (options, 0, json_fields, print_summary, report, error);
 }
 
 const VloopCommand vloop_still_command = {
   .name = "still",
-  .element = "vloopsolve",
-  .keeps_subjects = TRUE,
+  .mode = gst_vloop_loop_session_get_type,
   .writes_file = TRUE,
   .format = &vloop_png_format,
   .omitted = omitted,

@@ -4,6 +4,7 @@
 #include "config.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/session/texture-session.h>
 
 #include "../cli/failure.h"
 #include "command.h"
@@ -59,10 +60,9 @@ run_texture (const VloopOptions *options, VloopReport *report, GError **error)
 {
   const guint n_passes = options->writing.n_passes;
   gdouble focus, dilation;
-  GstClockTime length;
+  GstClockTime length = vloop_settings_get_length (options->settings);
 
-  g_object_get (options->element, "duration", &length, "focus", &focus,
-      "dilation", &dilation, NULL);
+  g_object_get (options->session, "focus", &focus, "dilation", &dilation, NULL);
   if (length == 0)
     length = VLOOP_DEFAULT_LENGTH;
   if (!options->is_loop && n_passes > 1)
@@ -73,20 +73,16 @@ run_texture (const VloopOptions *options, VloopReport *report, GError **error)
         error, _ ("--focus and --dilation steer random play, not a --loop."));
 
   if (options->is_loop)
-    g_object_set (options->element, "loop-duration", length, "loop-count",
-        n_passes, "duration", (GstClockTime) 0, NULL);
-  else
-    g_object_set (options->element, "duration", length, NULL);
-  return vloop_render (options, json_fields,
+    g_object_set (options->session, "loop-duration", length, NULL);
+  return vloop_render (options, options->is_loop ? 0 : length, json_fields,
       focus >= 0 || dilation > 0 ? print_steered_summary : print_summary,
       report, error);
 }
 
 const VloopCommand vloop_texture_command = {
   .name = "texture",
-  .element = "videotexture",
+  .mode = gst_vloop_texture_session_get_type,
   .writes_file = TRUE,
-  .window = 60 * GST_SECOND,
   .arguments = "IN OUT",
   .summary = N_ (
       "Plays a clip in an order that does not repeat, by jumping between\n"

@@ -4,7 +4,7 @@
 #include "config.h"
 
 #include <gst/vloop/base/i18n.h>
-#include <gst/vloop/methods/views/views-clips.h>
+#include <gst/vloop/session/views-session.h>
 
 #include "../cli/failure.h"
 #include "command.h"
@@ -35,44 +35,27 @@ print_summary (const gchar *name, const GstStructure *stats, gdouble seconds)
         name, (gdouble) duration / GST_SECOND, n, seconds);
 }
 
-static void
-note_position (GstElement *element, GParamSpec *pspec, gpointer data)
-{
-  g_object_set_data (G_OBJECT (element), "has-position", element);
-}
-
-/* --position 0 is not the same as none. */
-static void
-add_options (VloopOptions *options, GOptionContext *context)
-{
-  g_signal_connect (
-      options->element, "notify::position", G_CALLBACK (note_position), NULL);
-}
-
 static gboolean
 run_views (const VloopOptions *options, VloopReport *report, GError **error)
 {
-  GstClockTime length, sweep;
+  GstClockTime length = vloop_settings_get_length (options->settings), sweep;
 
-  g_object_get (
-      options->element, "duration", &length, "sweep-duration", &sweep, NULL);
+  g_object_get (options->session, "sweep-duration", &sweep, NULL);
   if (length == 0)
     length = sweep > 0 ? sweep : DEFAULT_LENGTH;
-  if (sweep == 0 &&
-      g_object_get_data (G_OBJECT (options->element), "has-position") == NULL)
+  if (sweep == 0 && !vloop_settings_has (options->settings, "position"))
     sweep = length;
-  g_object_set (
-      options->element, "duration", length, "sweep-duration", sweep, NULL);
-  return vloop_render (options, json_fields, print_summary, report, error);
+  g_object_set (options->session, "sweep-duration", sweep, NULL);
+  return vloop_render (
+      options, length, json_fields, print_summary, report, error);
 }
 
 static const gchar *const omitted[] = { "repeat", "no-audio", NULL };
 
 const VloopCommand vloop_views_command = {
   .name = "views",
-  .element = "viewinterp",
+  .mode = gst_vloop_views_session_get_type,
   .writes_file = TRUE,
-  .max_inputs = GST_VLOOP_MAX_VIEWS,
   .omitted = omitted,
   .arguments = "IN... OUT",
   .summary = N_ ("Joins clips or stills from neighbouring viewpoints, given in "
@@ -84,6 +67,5 @@ const VloopCommand vloop_views_command = {
       "  vloop views left.mp4 middle.mp4 right.mp4 sweep.mp4\n"
       "  vloop views take*.mp4 between.mp4 --position 0.4 --length 30s\n"
       "  vloop views stop-and-go.mp4 round.mp4 --sweep 6s --length 1min"),
-  .add_options = add_options,
   .run = run_views,
 };

@@ -10,26 +10,21 @@
 struct _VloopCommand
 {
   const gchar *name; /* %NULL for the one that needs no name. */
-  const gchar *element; /* Does the work; its properties give the options. */
+  GType (*mode) (void); /* Of the session; its properties give the options. */
+  gboolean only_reads; /* Then only those for reading are of use. */
   gboolean writes_file;
-  guint max_inputs; /* If the element has a request pad for each; else 0. */
   const VloopFormat *format; /* %NULL for any video, by OUT's extension. */
   gboolean writes_stills; /* OUT may be a PNG too. */
   /* If not %NULL, the result's "plan" is written under OUT's name and this. */
   const gchar *plan_suffix;
   const gchar *const *omitted; /* Options that it has no use for, or %NULL. */
-  /* How much of a long input to use, memory allowing. With 0 it is a few
-   * seconds, and little memory. */
-  GstClockTime window;
-  gboolean reads_all; /* No part of a long input is chosen. */
-  gboolean keeps_subjects; /* Passers-by may be in the part that is. */
 
   /* For --help. The last two are translated when shown. */
   const gchar *arguments;
   const gchar *summary;
   const gchar *description;
 
-  /* For those that are not the element's. May be %NULL. */
+  /* For those that are not the session's. May be %NULL. */
   void (*add_options) (VloopOptions *options, GOptionContext *context);
   gboolean (*run) (
       const VloopOptions *options, VloopReport *report, GError **error);

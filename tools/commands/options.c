@@ -8,15 +8,12 @@
 void
 vloop_options_clear (VloopOptions *self)
 {
-  gst_clear_object (&self->element);
-  gst_clear_object (&self->source);
-  for (guint i = 0; i < VLOOP_N_INPUT_OPTIONS; i++)
-    g_clear_pointer (&self->reading[i], g_free);
+  g_clear_pointer (&self->settings, vloop_settings_free);
+  gst_clear_object (&self->session);
   for (guint i = 0; i < VLOOP_N_REGION_OPTIONS; i++)
     g_clear_pointer (&self->regions[i], g_strfreev);
   g_clear_pointer (&self->input, g_free);
   g_clear_pointer (&self->inputs, g_strfreev);
-  g_clear_pointer (&self->sources, g_ptr_array_unref);
   g_clear_pointer (&self->output, g_free);
   g_clear_pointer (&self->sheet, g_free);
 }

@@ -3,38 +3,25 @@
 
 #pragma once
 
-#include <gst/gst.h>
-
+#include "../cli/settings.h"
 #include "../encode/output-options.h"
 
 typedef struct _VloopCommand VloopCommand;
-
-enum
-{
-  VLOOP_INPUT_START,
-  VLOOP_INPUT_STOP,
-  VLOOP_INPUT_TRACK,
-  VLOOP_INPUT_FPS,
-  VLOOP_N_INPUT_OPTIONS
-};
 
 #define VLOOP_N_REGION_OPTIONS 3
 
 typedef struct
 {
   const VloopCommand *command;
-  GstElement *element; /* The command's own, with its properties set. */
-  GstElement *source; /* A vloopclipsrc, likewise. */
-  gchar *reading[VLOOP_N_INPUT_OPTIONS]; /* As typed, or %NULL. */
-  gchar **regions[VLOOP_N_REGION_OPTIONS]; /* Likewise, each time given. */
+  GstVloopSession *session; /* With its properties set. */
+  VloopSettings *settings;
+  gchar **regions[VLOOP_N_REGION_OPTIONS]; /* As typed, each time given. */
   gchar *input;
-  /* Of a command that takes many, %NULL-terminated, and their sources. The
-   * first of each is the same as above. Else %NULL. */
+  /* Of a command that takes many; the first is the same as above. Else %NULL.
+   */
   gchar **inputs;
-  GPtrArray *sources;
   gchar *output; /* %NULL if the command writes no file. */
   VloopOutputOptions writing;
-  gboolean wants_audio; /* The output can hold it, and it is not turned off. */
   gchar *sheet; /* Where analyze draws its report, or %NULL. */
   gdouble threshold; /* The highest score that check lets pass. */
   gboolean is_loop; /* texture writes a loop, not random play. */

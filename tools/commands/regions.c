@@ -6,7 +6,7 @@
 #include "regions.h"
 
 #include <gst/vloop/base/i18n.h>
-#include <gst/vloop/base/values.h>
+#include <gst/vloop/session/loop-session.h>
 
 #include "../cli/failure.h"
 
@@ -16,13 +16,13 @@
 static const struct
 {
   const gchar *option;
-  const gchar *level; /* %NULL if each entry gives its own. */
+  gdouble level; /* Negative if each entry gives its own. */
   const gchar *placeholder, *help;
 } table[VLOOP_N_REGION_OPTIONS] = {
-  { "freeze", "0", "N,...",
+  { "freeze", 0, "N,...",
       N_ ("Keep these regions still; \"vloop analyze\" lists them") },
-  { "wake", "1", "N,...", N_ ("Let these regions move at any --dynamism") },
-  { "region", NULL, "N=D,...", N_ ("Give regions a dynamism of their own") },
+  { "wake", 1, "N,...", N_ ("Let these regions move at any --dynamism") },
+  { "region", -1, "N=D,...", N_ ("Give regions a dynamism of their own") },
 };
 
 void
@@ -39,29 +39,11 @@ vloop_regions_add_options (VloopOptions *options, GOptionContext *context)
   }
 }
 
-/* Returns the region, or 0 if @entry makes no sense. */
-static guint
-parse_entry (const gchar *entry, const gchar *implied, gdouble *level)
-{
-  g_auto (GStrv) halves = g_strsplit (entry, "=", 2);
-  guint64 region;
-
-  if (g_strv_length (halves) != (implied ? 1 : 2) ||
-      !g_ascii_string_to_unsigned (
-          g_strstrip (halves[0]), 10, 1, G_MAXUINT16, &region, NULL))
-    return 0;
-
-  const gchar *text = implied ? implied : g_strstrip (halves[1]);
-  return gst_vloop_parse_number (text, level) && *level >= 0 && *level <= 1
-      ? region
-      : 0;
-}
-
 static gboolean
 refuse (guint row, const gchar *text, GError **error)
 {
   return vloop_refuse_option (table[row].option, text,
-      table[row].level != NULL
+      table[row].level >= 0
           ? _ ("Give regions from 1 up, such as 2 or 1,3.")
           : _ ("Give regions from 1 up and levels from 0 to 1, such as 2=0.5 "
                "or 1=0,3=0.25."),
@@ -77,13 +59,15 @@ add_list (guint row, const gchar *text, GHashTable *seen, GString *levels,
   gchar number[G_ASCII_DTOSTR_BUF_SIZE];
 
   for (gchar **entry = entries; *entry != NULL; entry++) {
-    gdouble level = 0;
-    const guint region = parse_entry (*entry, table[row].level, &level);
+    GstVloopRegionLevel given;
+
+    if (!gst_vloop_parse_region_level (*entry, table[row].level, &given))
+      return refuse (row, text, error);
+
+    const guint region = given.region;
+    const gdouble level = given.level;
     const gdouble *before = g_hash_table_lookup (
         seen, GUINT_TO_POINTER (region));
-
-    if (region == 0)
-      return refuse (row, text, error);
     if (before != NULL && *before != level)
       return vloop_fail_usage (
           error, _ ("Region %u is given two different levels."), region);
@@ -109,7 +93,7 @@ vloop_regions_apply (const VloopOptions *options, GError **error)
     }
   }
   if (levels->len > 0)
-    g_object_set (options->element, "region-levels", levels->str, NULL);
+    g_object_set (options->session, "region-levels", levels->str, NULL);
   return TRUE;
 }
 

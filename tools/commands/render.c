@@ -13,8 +13,7 @@
 #include "../encode/output.h"
 #include "../report/subjects.h"
 #include "command.h"
-#include "input.h"
-#include "pipeline.h"
+#include "solve.h"
 
 static const gchar *const common_fields[] = { "width", "height", "framerate",
   "n-frames", "duration", "n-clip-frames", "n-passes", "n-bytes", "has-sound",
@@ -30,45 +29,48 @@ print_advice (const GstStructure *stats)
        i++) {
     const GstStructure *entry = gst_value_get_structure (
         gst_value_array_get_value (advice, i));
-    const gchar *text = gst_structure_get_string (entry, "text");
 
-    /* The solver warns of subjects itself, if they show. */
+    /* The session warns of subjects itself, if they show. */
     if (!g_str_has_prefix (
             gst_structure_get_string (entry, "code"), "subject-"))
-      g_print ("  %s\n", text);
+      g_print ("  %s\n", gst_structure_get_string (entry, "text"));
   }
 }
 
 static gboolean
-check_plan (const VloopOptions *options, GError **error)
+check_names (const VloopOptions *options, GError **error)
 {
-  g_autofree gchar *plan = NULL;
+  gchar *const one[] = { options->input, NULL };
   g_autofree gchar *beside = g_strconcat (
       options->output, options->command->plan_suffix, NULL);
-
-  g_object_get (options->element, "plan-location", &plan, NULL);
-  return plan == NULL ||
-      !(gst_vloop_plan_file_is_same (plan, options->input) ||
-          gst_vloop_plan_file_is_same (plan, options->output) ||
-          gst_vloop_plan_file_is_same (plan, beside)) ||
-      vloop_fail_usage (error, _ ("--plan must be neither IN nor OUT."));
-}
-
-static gboolean
-check_inputs (const VloopOptions *options, GError **error)
-{
   g_autofree gchar *plan = NULL;
 
-  g_object_get (options->element, "plan-location", &plan, NULL);
-  for (gchar **input = options->inputs; input != NULL && *input != NULL;
-       input++) {
-    if (plan != NULL && gst_vloop_plan_file_is_same (plan, *input))
+  g_object_get (options->session, "plan-location", &plan, NULL);
+  for (gchar *const *input = options->inputs ? options->inputs : one;
+       *input != NULL; input++) {
+    if (plan != NULL &&
+        (gst_vloop_plan_file_is_same (plan, *input) ||
+            gst_vloop_plan_file_is_same (plan, options->output) ||
+            gst_vloop_plan_file_is_same (plan, beside)))
       return vloop_fail_usage (error, _ ("--plan must be neither IN nor OUT."));
     if (gst_vloop_plan_file_is_same (options->output, *input))
       return vloop_fail (error, options->output,
           _ ("This is the input, which is never overwritten."));
   }
   return TRUE;
+}
+
+static void
+show_progress (gdouble done, gpointer report)
+{
+  vloop_report_progress (report,
+      VLOOP_SOLVING_SHARE + (1 - VLOOP_SOLVING_SHARE) * done, _ ("Encoding"));
+}
+
+static void
+show_warning (const gchar *text, gpointer report)
+{
+  vloop_report_warn (report, text);
 }
 
 /* Adds the file's name and size to @stats. */
@@ -90,14 +92,11 @@ write_plan (VloopOutfile *file, GstStructure *stats, GError **error)
 }
 
 gboolean
-vloop_render (const VloopOptions *options, const gchar *const *json_fields,
-    VloopSummaryFunc print_summary, VloopReport *report, GError **error)
+vloop_render (const VloopOptions *options, GstClockTime length,
+    const gchar *const *json_fields, VloopSummaryFunc print_summary,
+    VloopReport *report, GError **error)
 {
-  if (!check_plan (options, error) || !check_inputs (options, error))
-    return FALSE;
-
-  g_autoptr (GstElement) pipeline = vloop_pipeline_new (options, error);
-  if (pipeline == NULL)
+  if (!check_names (options, error))
     return FALSE;
 
   g_autoptr (VloopOutfile) file = vloop_outfile_new (
@@ -116,19 +115,17 @@ vloop_render (const VloopOptions *options, const gchar *const *json_fields,
       return FALSE;
   }
 
-  g_autoptr (VloopOutput) output = vloop_output_new (
-      options->element, &options->writing, file, error);
-  if (output == NULL)
-    return FALSE;
-
-  /* A file may have any rate, so it need not judder as the input did. */
-  g_object_set (options->element, "drop-repeats", TRUE, NULL);
-  gst_util_set_object_arg (G_OBJECT (options->element), "live-mode", "record");
-  g_autoptr (GstStructure) stats = vloop_pipeline_run (
-      pipeline, "vloop-stats", options, report, error);
-  if (stats == NULL || (plan != NULL && !write_plan (plan, stats, error)) ||
+  g_autoptr (VloopOutput)
+      output = vloop_output_new (&options->writing, file, error);
+  GstStructure *stats = output ? vloop_solve (options, report, error) : NULL;
+  const VloopOutputListener listener = { show_progress, show_warning, report };
+  if (stats == NULL ||
+      !vloop_output_write (
+          output, options->session, length, &listener, error) ||
+      (plan != NULL && !write_plan (plan, stats, error)) ||
       !vloop_outfile_commit (file, error))
     return FALSE;
+  vloop_report_progress (report, 1, NULL);
 
   g_autoptr (GstStructure) encoded = vloop_output_describe (output);
   vloop_report_add_fields (report, stats, json_fields);
@@ -138,8 +135,6 @@ vloop_render (const VloopOptions *options, const gchar *const *json_fields,
     return TRUE;
 
   g_autofree gchar *name = g_filename_display_name (options->output);
-  GstClockTime length;
-  g_object_get (options->element, "duration", &length, NULL);
   if (length > 0)
     gst_structure_set_value (
         stats, "duration", gst_structure_get_value (encoded, "duration"));
@@ -147,7 +142,7 @@ vloop_render (const VloopOptions *options, const gchar *const *json_fields,
   if (options->command != &vloop_still_command)
     vloop_subjects_print_summary (stats);
   print_advice (stats);
-  if (options->sources == NULL)
-    vloop_input_print_window (options, stats);
+  if (options->inputs == NULL)
+    vloop_print_window (stats);
   return TRUE;
 }

@@ -9,13 +9,14 @@
 /* Of output that has no length of its own. */
 #define VLOOP_DEFAULT_LENGTH (60 * GST_SECOND)
 
-/* Prints one line about the file called @name, from the element's @stats. In
+/* Prints one line about the file called @name, from the session's @stats. In
  * random play, their "duration" is that of the file. */
 typedef void (*VloopSummaryFunc) (
     const gchar *name, const GstStructure *stats, gdouble seconds);
 
-/* Writes the element's output, which must end, to OUT. The report gets the
- * usual fields, and the element's own @json_fields. */
-gboolean vloop_render (const VloopOptions *options,
+/* Solves, and writes @length of the picture to OUT; with 0, the passes that
+ * --repeat asks for. The report gets the usual fields, and the mode's own
+ * @json_fields. */
+gboolean vloop_render (const VloopOptions *options, GstClockTime length,
     const gchar *const *json_fields, VloopSummaryFunc print_summary,
     VloopReport *report, GError **error);

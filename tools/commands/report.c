@@ -12,6 +12,7 @@
 #include <stdlib.h>
 
 #include "../cli/failure.h"
+#include "../cli/progress.h"
 
 #define EXIT_USAGE 2
 
@@ -20,17 +21,24 @@ struct _VloopReport
   const VloopOptions *options;
   gint64 began;
   JsonObject *json;
-  GPtrArray *warnings;
   gint status;
+
+  GMutex lock; /* Guards all below. */
+  GPtrArray *warnings;
+  VloopProgress progress;
 };
 
 VloopReport *
 vloop_report_new (const VloopOptions *options)
 {
-  VloopReport *self = g_new (VloopReport, 1);
+  VloopReport *self = g_new0 (VloopReport, 1);
 
-  *self = (VloopReport){ options, g_get_monotonic_time (), json_object_new (),
-    g_ptr_array_new_with_free_func (g_free), EXIT_SUCCESS };
+  self->options = options;
+  self->began = g_get_monotonic_time ();
+  self->json = json_object_new ();
+  self->warnings = g_ptr_array_new_with_free_func (g_free);
+  g_mutex_init (&self->lock);
+  vloop_progress_init (&self->progress);
   return self;
 }
 
@@ -39,6 +47,7 @@ vloop_report_free (VloopReport *self)
 {
   json_object_unref (self->json);
   g_ptr_array_unref (self->warnings);
+  g_mutex_clear (&self->lock);
   g_free (self);
 }
 
@@ -49,13 +58,26 @@ vloop_report_get_seconds (const VloopReport *self)
 }
 
 void
+vloop_report_progress (VloopReport *self, gdouble done, const gchar *stage)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+  if (stage != NULL && !self->options->quiet)
+    vloop_progress_show (&self->progress, stage, done);
+  else
+    vloop_progress_hide (&self->progress);
+}
+
+void
 vloop_report_warn (VloopReport *self, const gchar *text)
 {
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
   g_autofree gchar *valid = g_utf8_make_valid (text, -1);
 
   if (g_ptr_array_find_with_equal_func (
           self->warnings, valid, g_str_equal, NULL))
     return;
+  vloop_progress_hide (&self->progress);
   g_printerr (_ ("vloop: warning: %s\n"), valid);
   g_ptr_array_add (self->warnings, g_steal_pointer (&valid));
 }
@@ -192,6 +214,7 @@ vloop_report_finish (VloopReport *self, const GError *error)
   g_autofree gchar *text = error ? g_utf8_make_valid (error->message, -1)
                                  : NULL;
 
+  vloop_progress_hide (&self->progress);
   if (self->options->json)
     print_json (self, text, error ? vloop_failure_get_path (error) : NULL);
 

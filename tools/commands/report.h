@@ -17,11 +17,17 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (VloopReport, vloop_report_free)
 
 gdouble vloop_report_get_seconds (const VloopReport *self);
 
+/* These two may be called from any thread. */
+
+/* Shows a bar on a terminal, unless the run is to be quiet. A @stage of %NULL
+ * erases it. */
+void vloop_report_progress (
+    VloopReport *self, gdouble done, const gchar *stage);
 /* Prints @text on stderr and keeps it for the JSON, unless it is a repeat. */
 void vloop_report_warn (VloopReport *self, const gchar *text);
 
 /* Copies the %NULL-terminated @fields of @structure, at any depth, into the
- * JSON. The list is what keeps an element's other fields from becoming a
+ * JSON. The list is what keeps a session's other fields from becoming a
  * promise. Hyphens become underscores, and nanoseconds (every #guint64)
  * seconds. */
 void vloop_report_add_fields (VloopReport *self, const GstStructure *structure,

@@ -14,22 +14,19 @@
 #define MAX_SHOWN_RATE 50
 
 GstBuffer *
-vloop_encoding_pull (
-    const VloopEncoding *self, guint64 n_skipped, GError **error)
+vloop_encoding_get_frame (const VloopEncoding *self, guint64 n, GError **error)
 {
-  g_autoptr (GstSample) sample = vloop_sample_reader_pull_frame (self->reader);
-  GstBuffer *buffer = NULL;
+  g_autoptr (GstSample)
+      sample = gst_vloop_session_get_frame (self->session, n, error);
 
-  for (; sample != NULL && n_skipped > 0; n_skipped--) {
-    gst_sample_unref (sample);
-    sample = vloop_sample_reader_pull_frame (self->reader);
-  }
-  if (sample != NULL)
-    buffer = vloop_converter_run (
-        self->converter, gst_sample_get_buffer (sample));
+  if (sample == NULL)
+    return NULL;
+  self->progress ((gdouble) n / self->n_frames, self->progress_data);
+
+  GstBuffer *buffer = vloop_converter_run (
+      self->converter, gst_sample_get_buffer (sample));
   if (buffer == NULL)
-    g_set_error_literal (
-        error, VLOOP_FAILURE, 0, _ ("The loop ended too soon."));
+    vloop_encoding_fail (ENOMEM, error);
   return buffer;
 }
 
@@ -68,10 +65,9 @@ vloop_encoding_show_all (const VloopEncoding *self, guint ticks_per_second,
           (guint64) self->info.fps_d * ticks_per_second, self->info.fps_n));
   gboolean is_ok = TRUE;
 
-  vloop_sample_reader_rewind (self->reader);
-  for (guint64 i = 0, next = 0; is_ok && i < n_shown; i++) {
+  for (guint64 i = 0; is_ok && i < n_shown; i++) {
     const guint64 n = gst_util_uint64_scale (i, self->n_frames, n_shown);
-    g_autoptr (GstBuffer) buffer = vloop_encoding_pull (self, n - next, error);
+    g_autoptr (GstBuffer) buffer = vloop_encoding_get_frame (self, n, error);
     GstMapInfo map;
 
     if (buffer == NULL)
@@ -81,7 +77,6 @@ vloop_encoding_show_all (const VloopEncoding *self, guint ticks_per_second,
     is_ok = show (map.data, gst_util_uint64_scale_round (i, n_ticks, n_shown),
         gst_util_uint64_scale_round (i + 1, n_ticks, n_shown), data, error);
     gst_buffer_unmap (buffer, &map);
-    next = n + 1;
   }
   return is_ok;
 }

@@ -3,15 +3,18 @@
 
 #pragma once
 
+#include <gst/vloop/session.h>
+
 #include "converter.h"
 #include "format.h"
-#include "sample-reader.h"
 
 struct _VloopEncoding
 {
   const VloopFormat *format;
   const VloopCodec *codec;
-  VloopSampleReader *reader;
+  GstVloopSession *session;
+  void (*progress) (gdouble done, gpointer data);
+  gpointer progress_data;
   VloopConverter *converter;
   gint fd; /* Of an empty file. */
   const gchar *path; /* Of the same. */
@@ -36,9 +39,9 @@ gboolean vloop_write_gif (const VloopEncoding *encoding, GError **error);
 gboolean vloop_write_png (const VloopEncoding *encoding, GError **error);
 gboolean vloop_write_webp (const VloopEncoding *encoding, GError **error);
 
-/* Passes over @n_skipped frames, and returns the next one, converted. */
-GstBuffer *vloop_encoding_pull (
-    const VloopEncoding *encoding, guint64 n_skipped, GError **error);
+/* Frame @n, converted. */
+GstBuffer *vloop_encoding_get_frame (
+    const VloopEncoding *encoding, guint64 n, GError **error);
 
 gboolean vloop_encoding_write (const VloopEncoding *encoding,
     const guint8 *data, gsize size, GError **error);

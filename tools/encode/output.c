@@ -1,4 +1,4 @@
-/* Encodes an element's output into a file.
+/* Encodes a session's picture and sound into a file.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -13,7 +13,6 @@
 #include <unistd.h>
 
 #include "../cli/failure.h"
-#include "../cli/messages.h"
 #include "encoding.h"
 #include "formats.h"
 #include "target.h"
@@ -31,12 +30,12 @@
 struct _VloopOutput
 {
   const VloopOutputOptions *options;
-  GstElement *source;
-  GstElement *voice; /* Its messages name the output. */
-  GThread *thread;
+  const gchar *path;
 
-  /* The thread's, while it runs. */
+  /* These two are borrowed while the file is written. */
+  const VloopOutputListener *listener;
   GstCaps *caps;
+
   VloopTarget target;
   VloopEncoding encoding;
   guint64 n_bytes;
@@ -72,7 +71,7 @@ is_transparent (VloopOutput *self, const GstVideoInfo *info)
 
   for (guint64 n = 0; GST_VIDEO_INFO_HAS_ALPHA (info) && n < n_frames; n++) {
     g_autoptr (GstSample)
-        sample = vloop_sample_reader_pull_frame (self->encoding.reader);
+        sample = gst_vloop_session_get_frame (self->encoding.session, n, NULL);
 
     if (sample == NULL)
       break;
@@ -82,29 +81,46 @@ is_transparent (VloopOutput *self, const GstVideoInfo *info)
   return FALSE;
 }
 
+static G_GNUC_PRINTF (2, 3) void warn (
+    const VloopOutput *self, const gchar *format, ...)
+{
+  va_list args;
+
+  va_start (args, format);
+  g_autofree gchar *cause = g_strdup_vprintf (format, args);
+  va_end (args);
+
+  g_autofree gchar *text = vloop_name_file (self->path, cause);
+  self->listener->warn (text, self->listener->data);
+}
+
 static gboolean
-prepare (VloopOutput *self, GError **error)
+prepare (VloopOutput *self, GstClockTime length, GError **error)
 {
   VloopEncoding *encoding = &self->encoding;
+  g_autoptr (GstSample)
+      audio = gst_vloop_session_get_audio (encoding->session, 0, 0);
   g_autoptr (GstStructure) stats = NULL;
   GstVideoInfo info;
-  gint64 duration;
 
-  if (!gst_video_info_from_caps (&info, self->caps) ||
-      !gst_element_query_duration (self->source, GST_FORMAT_TIME, &duration) ||
-      duration <= 0) {
-    g_set_error_literal (error, VLOOP_FAILURE, 0,
-        _ ("The size or length of the loop is not known."));
-    return FALSE;
-  }
-  encoding->n_frames = gst_vloop_duration_to_frames (&info, duration);
-  g_object_get (self->source, "stats", &stats, NULL);
-  if (stats != NULL)
-    gst_structure_get (stats, "loop-start-frame", G_TYPE_UINT,
-        &encoding->loop_start, "loop-stop-frame", G_TYPE_UINT,
-        &encoding->loop_stop, NULL);
-  encoding->has_audio = vloop_output_options_want_audio (self->options) &&
-      vloop_sample_reader_has_audio (encoding->reader);
+  gst_video_info_from_caps (&info, self->caps);
+  if (encoding->format == &vloop_png_format)
+    encoding->n_frames = 1;
+  else if (length > 0)
+    encoding->n_frames = MAX (gst_vloop_duration_to_frames (&info, length), 1);
+  else
+    encoding->n_frames = self->options->n_passes *
+        gst_vloop_session_get_length (encoding->session);
+
+  const GstClockTime duration = gst_vloop_frame_to_time (
+      &info, encoding->n_frames);
+  g_assert (duration > 0);
+  g_object_get (encoding->session, "stats", &stats, "n-threads",
+      &encoding->n_threads, NULL);
+  gst_structure_get (stats, "loop-start-frame", G_TYPE_UINT,
+      &encoding->loop_start, "loop-stop-frame", G_TYPE_UINT,
+      &encoding->loop_stop, NULL);
+  encoding->has_audio = audio != NULL;
   encoding->max_audio_bitrate = self->options->max_bytes == 0
       ? G_MAXINT
       : (guint) MIN (G_MAXINT,
@@ -124,19 +140,16 @@ prepare (VloopOutput *self, GError **error)
   }
   if (vloop_target_is_too_large (&self->target) &&
       self->options->box_width + self->options->box_height == 0)
-    GST_ELEMENT_WARNING (self->voice, STREAM, FORMAT,
-        (_ ("The picture is %dx%d, and is scaled down to the %d pixels on a "
-            "side that this format can take. A .y4m or .png file keeps the "
-            "full size."),
-            info.width, info.height, VLOOP_MAX_SIDE),
-        (NULL));
+    warn (self,
+        _ ("The picture is %dx%d, and is scaled down to the %d pixels on a "
+           "side that this format can take. A .y4m or .png file keeps the "
+           "full size."),
+        info.width, info.height, VLOOP_MAX_SIDE);
   if (self->target.conversion.flatten && !self->options->flatten)
-    GST_ELEMENT_WARNING (self->voice, STREAM, FORMAT,
-        ("%s",
-            _ ("What is transparent has been filled with black. Choose a "
-               "colour with --background, or write .webp, .gif, .mov or "
-               ".mkv.")),
-        (NULL));
+    warn (self, "%s",
+        _ ("What is transparent has been filled with black. Choose a "
+           "colour with --background, or write .webp, .gif, .mov or "
+           ".mkv."));
   return TRUE;
 }
 
@@ -241,70 +254,37 @@ shrink (VloopOutput *self, GError **error)
       (self->n_bytes <= limit || refuse_size (self, error));
 }
 
-static gpointer
-write_file (gpointer data)
+gboolean
+vloop_output_write (VloopOutput *self, GstVloopSession *session,
+    GstClockTime length, const VloopOutputListener *listener, GError **error)
 {
-  VloopOutput *self = data;
   const guint64 limit = self->options->max_bytes;
-  GstElement *pipeline = GST_ELEMENT_PARENT (self->voice);
-  g_autoptr (GError) error = NULL;
+  g_autoptr (GstCaps) caps = gst_vloop_session_get_caps (session);
+  g_autoptr (GError) cause = NULL;
 
-  if (prepare (self, &error) && encode (self, 0, &error) &&
-      (limit == 0 || self->n_bytes <= limit || shrink (self, &error)))
-    gst_element_post_message (
-        pipeline, gst_message_new_eos (GST_OBJECT (pipeline)));
-  else
-    vloop_post_failure (self->voice, "%s", error->message);
-  return NULL;
-}
-
-/* The loop has the light of the clip, whether or not its caps say so. */
-static void
-inherit_hdr_metadata (VloopOutput *self)
-{
-  g_autoptr (GstPad) pad = gst_element_get_static_pad (self->source, "sink");
-  g_autoptr (GstCaps) clip = pad ? gst_pad_get_current_caps (pad) : NULL;
-
-  if (clip != NULL)
-    vloop_copy_hdr_metadata (self->caps, clip);
-}
-
-/* The codec and its settings depend on the loop. */
-static GstPadProbeReturn
-start_on_caps (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
-{
-  VloopOutput *self = data;
-  GstEvent *event = GST_PAD_PROBE_INFO_EVENT (probe);
-  g_autoptr (GError) error = NULL;
-  GstCaps *caps;
-
-  if (GST_EVENT_TYPE (event) != GST_EVENT_CAPS)
-    return GST_PAD_PROBE_OK;
-
-  gst_event_parse_caps (event, &caps);
-  self->caps = gst_caps_copy (caps);
-  inherit_hdr_metadata (self);
-  self->thread = g_thread_try_new ("vloop-output", write_file, self, &error);
-  if (self->thread == NULL)
-    vloop_post_failure (self->voice, "%s", error->message);
-  return GST_PAD_PROBE_REMOVE;
+  self->caps = caps;
+  self->listener = listener;
+  self->encoding.session = session;
+  self->encoding.progress = listener->progress;
+  self->encoding.progress_data = listener->data;
+  return (prepare (self, length, &cause) && encode (self, 0, &cause) &&
+             (limit == 0 || self->n_bytes <= limit || shrink (self, &cause))) ||
+      vloop_fail (error, self->path, "%s", cause->message);
 }
 
 VloopOutput *
-vloop_output_new (GstElement *source, const VloopOutputOptions *options,
-    VloopOutfile *file, GError **error)
+vloop_output_new (
+    const VloopOutputOptions *options, VloopOutfile *file, GError **error)
 {
   g_autoptr (VloopOutput) self = g_new0 (VloopOutput, 1);
-  g_autoptr (GstPad) pad = gst_element_get_static_pad (source, "src");
   VloopEncoding *encoding = &self->encoding;
 
   GST_ELEMENT_REGISTER (vloopy4menc, NULL);
   self->options = options;
-  self->source = source;
+  self->path = vloop_outfile_get_path (file);
   encoding->format = options->format;
   encoding->fd = vloop_outfile_get_fd (file);
   encoding->path = vloop_outfile_get_temporary (file);
-  g_object_get (source, "n-threads", &encoding->n_threads, NULL);
   if (!vloop_format_check (options->format, error))
     return NULL;
   if (options->format->remuxer != NULL) {
@@ -312,26 +292,7 @@ vloop_output_new (GstElement *source, const VloopOutputOptions *options,
     if (encoding->spool == NULL)
       return NULL;
   }
-  encoding->reader = vloop_sample_reader_new (source, error);
-  if (encoding->reader == NULL)
-    return NULL;
-
-  self->voice = gst_bin_new (NULL);
-  vloop_set_subject (self->voice, vloop_outfile_get_path (file));
-  gst_bin_add (GST_BIN (GST_ELEMENT_PARENT (source)), self->voice);
-  gst_pad_add_probe (
-      pad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, start_on_caps, self, NULL);
   return g_steal_pointer (&self);
-}
-
-void
-vloop_output_free (VloopOutput *self)
-{
-  if (self->thread != NULL)
-    g_thread_join (self->thread);
-  g_clear_pointer (&self->encoding.reader, vloop_sample_reader_free);
-  gst_clear_caps (&self->caps);
-  g_free (self);
 }
 
 GstStructure *

@@ -5,6 +5,7 @@
 
 #include "target.h"
 
+#include <gst/vloop/session/collect.h>
 #include <gst/vloop/render/tonemap.h>
 #include <math.h>
 
@@ -151,24 +152,9 @@ vloop_target_set_scale (
         : GST_VIDEO_CHROMA_SITE_MPEG2;
 }
 
-void
-vloop_copy_hdr_metadata (GstCaps *to, const GstCaps *from)
-{
-  GstVideoContentLightLevel level;
-  GstVideoMasteringDisplayInfo display;
-
-  if (gst_video_content_light_level_from_caps (&level, from))
-    gst_video_content_light_level_add_to_caps (&level, to);
-  if (gst_video_mastering_display_info_from_caps (&display, from))
-    gst_video_mastering_display_info_add_to_caps (&display, to);
-}
-
 GstCaps *
 vloop_target_get_caps (const VloopTarget *self, const GstCaps *source)
 {
-  GstCaps *caps = gst_video_info_to_caps (&self->conversion.to);
-
-  if (self->is_hdr)
-    vloop_copy_hdr_metadata (caps, source);
-  return caps;
+  return gst_vloop_info_to_caps (
+      &self->conversion.to, self->is_hdr ? source : NULL);
 }

@@ -26,8 +26,6 @@ void vloop_target_set_scale (
  * still applies. */
 GstCaps *vloop_target_get_caps (const VloopTarget *self, const GstCaps *source);
 
-void vloop_copy_hdr_metadata (GstCaps *to, const GstCaps *from);
-
 /* Whether the picture must be scaled down for encoders and players to take it.
  */
 gboolean vloop_target_is_too_large (const VloopTarget *self);

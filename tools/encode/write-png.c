@@ -16,8 +16,7 @@ vloop_write_png (const VloopEncoding *encoding, GError **error)
   if (encoder == NULL)
     return FALSE;
 
-  vloop_sample_reader_rewind (encoding->reader);
-  g_autoptr (GstBuffer) frame = vloop_encoding_pull (encoding, 0, error);
+  g_autoptr (GstBuffer) frame = vloop_encoding_get_frame (encoding, 0, error);
   if (frame == NULL)
     return FALSE;
 

@@ -7,6 +7,7 @@
 #include <fcntl.h>
 #include <gst/app/gstappsrc.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/timing.h>
 #include <unistd.h>
 
 #include "../cli/elements.h"
@@ -17,7 +18,7 @@
 
 /* Enough for converting and encoding to overlap. */
 #define QUEUED_FRAMES 2
-#define AUDIO_DELAY (3 * GST_SECOND)
+#define AUDIO_BUFFER_DURATION (100 * GST_MSECOND)
 
 typedef struct
 {
@@ -25,7 +26,8 @@ typedef struct
   GstElement *pipeline;
   GstElement *last; /* What the next element is linked to, if anything. */
   GError *error; /* Once set, no more elements are added. */
-  guint64 n_frames;
+  guint64 n_frames; /* These two: what has been fed. */
+  GstClockTime audio_time;
   GstElement *mixer, *audio_filter, *audio_encoder;
   GstElement *picture_filter;
   gchar *level; /* As the encoder states it, once the pipeline has ended. */
@@ -69,12 +71,13 @@ feed_picture (GstAppSrc *source, guint length, gpointer data)
   Writer *self = data;
   g_autoptr (GError) error = NULL;
 
-  if (self->n_frames++ == self->encoding->n_frames) {
+  if (self->n_frames == self->encoding->n_frames) {
     gst_app_src_end_of_stream (source);
     return;
   }
 
-  GstBuffer *buffer = vloop_encoding_pull (self->encoding, 0, &error);
+  GstBuffer *buffer = vloop_encoding_get_frame (
+      self->encoding, self->n_frames++, &error);
   if (buffer != NULL)
     gst_app_src_push_buffer (source, buffer);
   else
@@ -129,11 +132,16 @@ static void
 feed_audio (GstAppSrc *source, guint length, gpointer data)
 {
   Writer *self = data;
-  g_autoptr (GstSample)
-      sample = vloop_sample_reader_pull_audio (self->encoding->reader);
+  const VloopEncoding *encoding = self->encoding;
+  const GstClockTime start = self->audio_time;
   g_autoptr (GstCaps) caps = gst_app_src_get_caps (source);
 
-  if (sample == NULL) {
+  self->audio_time = MIN (start + AUDIO_BUFFER_DURATION,
+      gst_vloop_frame_to_time (&encoding->info, encoding->n_frames));
+
+  g_autoptr (GstSample) sample = gst_vloop_session_get_audio (
+      encoding->session, start, self->audio_time);
+  if (gst_buffer_get_size (gst_sample_get_buffer (sample)) == 0) {
     gst_app_src_end_of_stream (source);
     return;
   }
@@ -174,11 +182,6 @@ add_picture (Writer *self, GstElement *end)
     codec->configure (self->last, encoding);
   append (self, codec->parser, NULL, NULL);
   self->picture_filter = append_filter (self, codec->caps);
-  /* The solver plays sound only so far ahead of the picture, so frames must
-   * keep coming while the muxer waits for an encoder's large block. */
-  if (encoding->has_audio)
-    append (self, "queue", "max-size-buffers", 0, "max-size-bytes", 0,
-        "max-size-time", AUDIO_DELAY, NULL);
   end_branch (self, end, encoding->format->muxer ? "video_%u" : "sink");
 }
 
@@ -253,7 +256,6 @@ vloop_write_video (const VloopEncoding *encoding, GError **error)
 
   if (fd < 0)
     return vloop_encoding_fail (errno, error);
-  vloop_sample_reader_rewind (encoding->reader);
   build (&self, fd);
   if (self.error == NULL)
     play (&self);

@@ -188,12 +188,12 @@ add_source (VloopBranch *self, const gchar *uri, GError **error)
 static gboolean
 add_solver (VloopBranch *self, GError **error)
 {
-  GstElement *model = self->setup.options->models.element;
+  const VloopPlayerOptions *options = self->setup.options;
 
-  self->solver = add (self, GST_OBJECT_NAME (model), error);
+  self->solver = add (self, options->solver, error);
   if (self->solver == NULL)
     return FALSE;
-  vloop_model_copy (model, self->solver);
+  vloop_model_copy (options->model, self->solver);
   return gst_element_link_pads (self->solver, "src", self->queue, "sink");
 }
 
@@ -213,7 +213,7 @@ add_clips (VloopBranch *self, const VloopScript *script, GError **error)
     if (clip == NULL || !vloop_check_file (*name, error))
       return FALSE;
     watch_loading (self, clip, self->solver);
-    vloop_model_copy (options->models.source, clip);
+    vloop_model_copy (options->model, clip);
     g_object_set (clip, vloop_is_uri (*name) ? "uri" : "location", *name, NULL);
     vloop_set_subject (clip, *name);
     gst_element_link_pads_full (clip, "video_src", self->solver,

@@ -8,8 +8,8 @@
 typedef void (*Visitor) (const gchar *name, const GValue *value, gpointer data);
 
 static void
-visit_changes (
-    GstElement *model, const gchar *const *only, Visitor visit, gpointer data)
+visit_changes (GstVloopSession *model, const gchar *const *only, Visitor visit,
+    gpointer data)
 {
   guint n;
   g_autofree GParamSpec **specs = g_object_class_list_properties (
@@ -31,11 +31,12 @@ visit_changes (
 static void
 set_value (const gchar *name, const GValue *value, gpointer element)
 {
-  g_object_set_property (element, name, value);
+  if (g_object_class_find_property (G_OBJECT_GET_CLASS (element), name))
+    g_object_set_property (element, name, value);
 }
 
 void
-vloop_model_copy (GstElement *model, GstElement *element)
+vloop_model_copy (GstVloopSession *model, GstElement *element)
 {
   visit_changes (model, NULL, set_value, element);
 }
@@ -59,7 +60,8 @@ append_value (const gchar *name, const GValue *value, gpointer uri)
 }
 
 void
-vloop_model_append (GstElement *model, const gchar *const *only, GString *uri)
+vloop_model_append (
+    GstVloopSession *model, const gchar *const *only, GString *uri)
 {
   visit_changes (model, only, append_value, uri);
 }

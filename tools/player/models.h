@@ -3,14 +3,14 @@
 
 #pragma once
 
-#include <gst/gst.h>
+#include <gst/vloop/session.h>
 
 /* Sets on @element each property of @model that is not at its default. */
-void vloop_model_copy (GstElement *model, GstElement *element);
+void vloop_model_copy (GstVloopSession *model, GstElement *element);
 
 /* Appends the same to a URI, each as "name=value&". If @only is not %NULL, it
  * lists those that are wanted. */
 void vloop_model_append (
-    GstElement *model, const gchar *const *only, GString *uri);
+    GstVloopSession *model, const gchar *const *only, GString *uri);
 
 void vloop_uri_append (GString *uri, const gchar *name, const gchar *value);

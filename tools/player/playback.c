@@ -111,9 +111,7 @@ handle_picture (VloopPlayback *self, const GstStructure *fields)
     return;
   }
 
-  /* In the words of the warning before it, so that the log has it once. */
-  g_autofree gchar *cause = vloop_settings_reword (error->message);
-  report_loaded (self, g_steal_pointer (&self->loading), cause);
+  report_loaded (self, g_steal_pointer (&self->loading), error->message);
 }
 
 static void
@@ -149,7 +147,7 @@ handle_problem (VloopPlayback *self, VloopBranch *branch, GstMessage *message)
   if (branch->camera != NULL)
     cause = g_strjoin (": ", branch->name, error->message, NULL);
   else if (branch->source != NULL && !is_audio)
-    cause = vloop_settings_reword (error->message);
+    cause = g_strdup (error->message);
   else
     cause = vloop_explain_message (message);
 

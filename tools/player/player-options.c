@@ -9,10 +9,8 @@
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/values.h>
 
-#include "../cli/elements.h"
 #include "../cli/failure.h"
 #include "../cli/settings.h"
-#include "../commands/input.h"
 #include "locate.h"
 #include "log.h"
 
@@ -22,11 +20,14 @@
 static const struct
 {
   const gchar *name, *element;
+  GstVloopSessionMode session;
 } modes[] = {
-  [VLOOP_MODE_LOOP] = { "loop", "vloopsolve" },
-  [VLOOP_MODE_TEXTURE] = { "texture", "videotexture" },
-  [VLOOP_MODE_PANORAMA] = { "panorama", "panostitch" },
-  [VLOOP_MODE_VIEWS] = { "views", "viewinterp" },
+  [VLOOP_MODE_LOOP] = { "loop", "vloopsolve", GST_VLOOP_SESSION_LOOP },
+  [VLOOP_MODE_TEXTURE] = { "texture", "videotexture",
+      GST_VLOOP_SESSION_TEXTURE },
+  [VLOOP_MODE_PANORAMA] = { "panorama", "panostitch",
+      GST_VLOOP_SESSION_PANORAMA },
+  [VLOOP_MODE_VIEWS] = { "views", "viewinterp", GST_VLOOP_SESSION_VIEWS },
 };
 
 static const gchar *const omitted[] = { "length", "plan", "view", NULL };
@@ -133,13 +134,9 @@ finish (VloopPlayerOptions *self, VloopSettings *settings, GError **error)
 
   if (self->sources == NULL || *self->sources[0] == '\0')
     return vloop_fail_usage (error, _ ("No input file is named."));
-  self->models.input = g_strdup (self->sources[0]);
-  if (!vloop_input_finish_options (&self->models, error) ||
-      !vloop_settings_apply (settings, error))
+  if (!vloop_settings_apply (settings, error))
     return FALSE;
-  g_object_set (self->models.source, "location", NULL, NULL);
 
-  vloop_input_repeat_options (&self->models, args);
   vloop_settings_repeat_options (settings, not_for_solver, args);
   self->solver_args = g_strv_builder_end (args);
   if (self->mode == VLOOP_MODE_VIEWS && self->sources[1] != NULL) {
@@ -147,7 +144,7 @@ finish (VloopPlayerOptions *self, VloopSettings *settings, GError **error)
     self->sources = g_new0 (gchar *, 2);
     self->sources[0] = g_strdup (self->views[0]);
   }
-  vloop_log_set_quiet (self->models.quiet);
+  vloop_log_set_quiet (self->is_quiet);
 
   g_autoptr (GError) cause = NULL;
   if (self->action != NULL && !vloop_check_file (self->action, &cause)) {
@@ -189,7 +186,7 @@ vloop_player_options_parse (VloopPlayerOptions *self,
         _ ("Disk space for solved loops (default: 2G)"), "SIZE" },
     { "no-cache", 0, 0, G_OPTION_ARG_NONE, &self->no_cache,
         _ ("Solve each item whenever it is shown"), NULL },
-    { "quiet", 'q', 0, G_OPTION_ARG_NONE, &self->models.quiet,
+    { "quiet", 'q', 0, G_OPTION_ARG_NONE, &self->is_quiet,
         _ ("Do not say what is being shown"), NULL },
     { G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &self->sources,
         NULL, NULL },
@@ -199,22 +196,18 @@ vloop_player_options_parse (VloopPlayerOptions *self,
   self->item_time = 60 * GST_SECOND;
   self->dissolve = GST_SECOND;
   self->cache_size = G_GUINT64_CONSTANT (2) << 30;
-  self->models.command = command;
   if (!find_mode (args, &self->mode, error))
     return FALSE;
-  self->models.element = vloop_make_element (modes[self->mode].element, error);
-  if (self->models.element == NULL)
-    return FALSE;
+  self->solver = modes[self->mode].element;
+  self->model = gst_vloop_session_new_with_mode (modes[self->mode].session);
 
-  g_autoptr (VloopSettings)
-      settings = vloop_settings_new (self->models.element);
+  g_autoptr (VloopSettings) settings = vloop_settings_new (self->model);
   g_autoptr (GOptionContext)
       context = g_option_context_new (command->arguments);
   g_option_context_set_summary (context, _ (command->summary));
   g_option_context_set_description (context, _ (command->description));
   g_option_context_add_main_entries (context, entries, NULL);
   g_option_context_add_main_entries (context, shared, NULL);
-  vloop_input_add_options (&self->models, context);
   vloop_settings_add_options (settings, omitted, context);
 
   g_auto (GStrv) copy = g_strdupv (args);
@@ -231,7 +224,7 @@ vloop_player_options_parse (VloopPlayerOptions *self,
 void
 vloop_player_options_clear (VloopPlayerOptions *self)
 {
-  vloop_options_clear (&self->models);
+  gst_clear_object (&self->model);
   g_strfreev (self->solver_args);
   g_strfreev (self->sources);
   g_strfreev (self->views);

@@ -15,8 +15,9 @@ typedef enum
 
 typedef struct
 {
-  /* Its element and source are models, whose properties others take over. */
-  VloopOptions models;
+  GstVloopSession *model; /* Never solved: elements take over its settings. */
+  gboolean is_quiet;
+  const gchar *solver; /* The element of the mode. */
   /* The same settings, as the options of the command that solves a file. */
   gchar **solver_args;
 

@@ -68,7 +68,7 @@ add_file (GChecksum *sum, const gchar *path)
 
 /* The file that @property names, if @element has that and it is set. */
 static void
-add_image (GChecksum *sum, GstElement *element, const gchar *property)
+add_image (GChecksum *sum, GstVloopSession *element, const gchar *property)
 {
   g_autofree gchar *path = NULL;
 
@@ -85,15 +85,15 @@ make_key (const VloopStore *self, const VloopItem *item)
   g_autoptr (GChecksum) sum = g_checksum_new (G_CHECKSUM_SHA256);
 
   add_text (sum, VERSION);
-  add_text (sum, GST_OBJECT_NAME (options->models.element));
+  add_text (sum, options->solver);
   add_text (sum, item->source);
   add_text (sum, item->stamp);
   for (gchar **arg = options->solver_args; *arg != NULL; arg++)
     add_text (sum, *arg);
   for (gchar **view = options->views; view != NULL && *view != NULL; view++)
     add_file (sum, *view);
-  add_image (sum, options->models.element, "mask-location");
-  add_image (sum, options->models.element, "still-location");
+  add_image (sum, options->model, "mask-location");
+  add_image (sum, options->model, "still-location");
   return g_strdup (g_checksum_get_string (sum));
 }
 
@@ -318,7 +318,6 @@ append_plan (GString *uri, const gchar *plan, JsonObject *result)
 static gchar *
 make_uri (VloopStore *self, const VloopItem *item, VloopScript *script)
 {
-  const VloopOptions *models = &self->options->models;
   const gboolean is_loop = self->options->mode == VLOOP_MODE_LOOP;
   GString *uri = g_string_new (is_loop ? "vloop://" : "videotexture://");
   g_autoptr (JsonObject) result = NULL;
@@ -337,10 +336,9 @@ make_uri (VloopStore *self, const VloopItem *item, VloopScript *script)
     g_autofree gchar *plan = g_strconcat (video, ".vloop", NULL);
 
     vloop_uri_append (uri, "compact-location", plan);
-    vloop_model_append (models->element, playing_properties, uri);
+    vloop_model_append (self->options->model, playing_properties, uri);
   } else {
-    vloop_model_append (models->source, NULL, uri);
-    vloop_model_append (models->element, NULL, uri);
+    vloop_model_append (self->options->model, NULL, uri);
     if (script->is_cached)
       append_plan (uri, file, result);
   }

@@ -3,9 +3,9 @@
 
 #include "config.h"
 
-#include <gst/vloop/base/i18n.h>
 #include <gst/vloop/prepare.h>
 #include <gst/vloop/scene.h>
+#include <gst/vloop/session/collect.h>
 
 G_DEFINE_BOXED_TYPE (
     GstVloopClip, gst_vloop_clip, gst_vloop_clip_ref, gst_vloop_clip_unref)
@@ -52,13 +52,8 @@ gst_vloop_clip_append_buffer (GstVloopClip *clip, GstBuffer *buffer,
 
   g_return_val_if_fail (GST_IS_BUFFER (buffer) && info != NULL, FALSE);
 
-  if ((gst_buffer_get_video_meta (buffer) == NULL &&
-          gst_buffer_get_size (buffer) < info->size) ||
-      !gst_video_frame_map (&frame, info, buffer, GST_MAP_READ)) {
-    g_set_error_literal (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_FORMAT,
-        _ ("A frame is too small for its format, or cannot be read."));
+  if (!gst_vloop_map_frame (&frame, info, buffer, error))
     return FALSE;
-  }
 
   const gboolean is_added = gst_vloop_clip_append (clip, &frame, error);
   gst_video_frame_unmap (&frame);

@@ -1,5 +1,6 @@
 vloop_sources = files(
   'base/describe.c',
+  'base/elements.c',
   'base/error.c',
   'base/i18n.c',
   'base/job.c',
@@ -191,7 +192,6 @@ vloop_sources = files(
   'methods/views/views-scene.c',
   'switch/dissolve.c',
   'switch/item.c',
-  'switch/plain.c',
   'switch/ring.c',
   'switch/sequencer-match.c',
   'switch/sequencer-audio.c',
@@ -202,26 +202,54 @@ vloop_sources = files(
   'decode/boxes.c',
   'decode/byte-source.c',
   'decode/container.c',
+  'decode/decoder-properties.c',
   'decode/decoder.c',
   'decode/demuxer.c',
   'decode/file-source.c',
+  'decode/image.c',
   'decode/jpeg.c',
   'decode/libav.c',
+  'decode/mask-file.c',
   'decode/orientation.c',
   'decode/pixel-format.c',
   'decode/sequence-source.c',
+  'decode/source-reader.c',
+  'decode/still-file.c',
   'decode/stream-decoder.c',
   'decode/tracks.c',
   'decode/truncation.c',
+  'decode/uri-decoder.c',
   'decode/video-output.c',
   'decode/webp.c',
+  'session/analysis-session.c',
+  'session/collect.c',
+  'session/compact-session.c',
+  'session/loop-session-properties.c',
+  'session/loop-session-regions.c',
+  'session/loop-session.c',
+  'session/modes.c',
+  'session/panorama-session-steer.c',
+  'session/panorama-session.c',
+  'session/plain-session.c',
+  'session/scan.c',
+  'session/session-plan.c',
+  'session/session-properties.c',
+  'session/session-read.c',
+  'session/session-render.c',
+  'session/session-solve.c',
+  'session/session.c',
+  'session/sprite-session.c',
+  'session/texture-session.c',
+  'session/views-session-steer.c',
+  'session/views-session.c',
+  'session/window.c',
   'bindings.c',
 )
 
 vloop_inc = [config_inc, include_directories('../..')]
 public_deps = [gst_dep, gst_video_dep, gio_dep]
-private_deps = [gst_audio_dep, libav_deps, maxflow_dep, turbojpeg_dep,
-  webp_demux_dep, libm, dependency('intl'), dependency('threads')]
+private_deps = [gst_audio_dep, libav_deps, maxflow_dep, pixbuf_dep,
+  turbojpeg_dep, webp_demux_dep, libm, dependency('intl'), dependency('threads')]
 vector_libs = []
 
 if jxl_dep.found()
@@ -279,7 +307,7 @@ vloop_dep = declare_dependency(link_with: vloop_lib,
 needs_rpath = get_option('prefix') != '/usr'
 
 public_headers = files('clip.h', 'error.h', 'params.h', 'plan.h', 'prepare.h',
-  'scene.h')
+  'scene.h', 'session.h')
 install_headers(public_headers, subdir: 'gstreamer-1.0/gst/vloop')
 
 # The scanner runs the library, which it cannot under a sanitizer.
@@ -295,11 +323,14 @@ if have_gir
     identifier_prefix: 'GstVloop',
     symbol_prefix: 'gst_vloop',
     export_packages: 'gstreamer-vloop-' + api_version,
-    header: ['gst/vloop/prepare.h', 'gst/vloop/scene.h'],
+    header: ['gst/vloop/prepare.h', 'gst/vloop/scene.h', 'gst/vloop/session.h'],
     includes: ['Gio-2.0', 'Gst-1.0', 'GstVideo-1.0'],
     include_directories: vloop_inc,
     dependencies: public_deps,
-    extra_args: '--quiet',
+    # A class with a fraction among its properties needs GStreamer's types.
+    extra_args: ['--quiet', '--add-init-section=' +
+      'extern void gst_init (gint *, gchar ***);' +
+      'g_setenv ("GST_REGISTRY_DISABLE", "yes", TRUE); gst_init (NULL, NULL);'],
     fatal_warnings: get_option('werror'),
     install: true)
 endif

@@ -5,19 +5,11 @@
 
 #include "gstvloopaudiocollector.h"
 
-#include <gst/vloop/base/memory.h>
-#include <gst/vloop/base/timing.h>
 #include <string.h>
 
 #include "gstvlooppads.h"
 
 #define GST_CAT_DEFAULT gst_vloop_base_debug
-
-/* A linked pad that brings nothing for this long is given up on: its queue may
- * hang off a demuxer that found no sound. */
-#define PATIENCE (2 * G_TIME_SPAN_SECOND)
-/* Sound may begin this long before the picture. */
-#define MAX_HEAD_START (5 * GST_SECOND)
 
 void
 gst_vloop_audio_collector_init (
@@ -56,44 +48,17 @@ gst_vloop_audio_collector_reset (GstVloopAudioCollector *self)
 
 /* Needs the lock. */
 static gboolean
-begin_audio (
-    GstVloopAudioCollector *self, guint64 budget, GstClockTimeDiff running_time)
-{
-  GstAudioInfo info;
-
-  if (self->caps == NULL || !gst_audio_info_from_caps (&info, self->caps))
-    return FALSE;
-  self->audio = gst_vloop_audio_new (info.rate, info.channels);
-  self->audio->start = running_time;
-  self->max_bytes = gst_vloop_memory_get_audio_share (budget);
-  return TRUE;
-}
-
-static gboolean
-is_full (
-    const GstVloopAudioCollector *self, const GstVloopCaptureSettings *settings)
-{
-  const GstVloopAudio *audio = self->audio;
-  const GstClockTime duration = gst_vloop_capture_settings_get_duration (
-      settings, FALSE);
-  const GstClockTime heard = gst_util_uint64_scale_int (
-      audio->n_samples, GST_SECOND, audio->rate);
-
-  return (heard > MAX_HEAD_START && heard - MAX_HEAD_START > duration) ||
-      audio->n_samples * audio->n_channels * sizeof (gfloat) > self->max_bytes;
-}
-
-/* Needs the lock. */
-static void
 ensure_audio (GstVloopAudioCollector *self, GstCaps *caps, GstClockTime start)
 {
   GstAudioInfo info;
 
-  if (self->audio != NULL || !gst_audio_info_from_caps (&info, caps))
-    return;
+  if (self->audio != NULL || caps == NULL ||
+      !gst_audio_info_from_caps (&info, caps))
+    return self->audio != NULL;
   gst_caps_replace (&self->caps, caps);
   self->audio = gst_vloop_audio_new (info.rate, info.channels);
   self->audio->start = start;
+  return TRUE;
 }
 
 /* Needs the lock. Returns %NULL if the samples can be used as they are. */
@@ -167,20 +132,18 @@ audio_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
     gst_buffer_unref (buffer);
     return flow;
   }
+
+  const GstClockTime time = GST_BUFFER_PTS_IS_VALID (buffer)
+      ? GST_BUFFER_PTS (buffer) + offset
+      : GST_CLOCK_TIME_NONE;
   if (self->is_complete || gst_vloop_owner_must_end (self->owner)) {
     flow = GST_FLOW_EOS;
-  } else if (self->audio == NULL &&
-      !begin_audio (self, settings.max_bytes,
-          GST_BUFFER_PTS_IS_VALID (buffer) ? GST_BUFFER_PTS (buffer) + offset
-                                           : 0)) {
+  } else if (!ensure_audio (self, self->caps,
+                 GST_BUFFER_PTS_IS_VALID (buffer) ? time : 0)) {
     flow = GST_FLOW_NOT_NEGOTIATED;
   } else if (gst_buffer_map (buffer, &map, GST_MAP_READ)) {
-    self->is_complete = (GST_BUFFER_PTS_IS_VALID (buffer) &&
-                            !gst_vloop_audio_skip_to (self->audio,
-                                GST_BUFFER_PTS (buffer) + offset)) ||
-        !gst_vloop_audio_append (self->audio, map.data,
-            map.size / sizeof (gfloat) / self->audio->n_channels) ||
-        is_full (self, &settings);
+    self->is_complete = !gst_vloop_collect_audio (
+        self->audio, &settings, time, map.data, map.size);
     gst_buffer_unmap (buffer, &map);
   }
   const gboolean is_alone = flow == GST_FLOW_OK && self->is_complete &&
@@ -275,9 +238,7 @@ gst_vloop_audio_collector_take (GstVloopAudioCollector *self,
     GstVloopClip *clip, GstClockTimeDiff running_offset,
     GCancellable *cancellable)
 {
-  const GstClockTime end = gst_vloop_clip_get_start (clip) + running_offset +
-      gst_vloop_frame_to_time (&clip->info, gst_vloop_clip_get_n_frames (clip));
-  gint64 deadline = g_get_monotonic_time () + PATIENCE;
+  gint64 deadline = g_get_monotonic_time () + GST_VLOOP_AUDIO_TIMEOUT;
   const gulong handler = g_cancellable_connect (
       cancellable, G_CALLBACK (wake), self, NULL);
   GstCaps *caps = NULL;
@@ -288,12 +249,12 @@ gst_vloop_audio_collector_take (GstVloopAudioCollector *self,
       !self->is_complete && !g_cancellable_is_cancelled (cancellable)) {
     if (self->audio != NULL && (gint64) self->audio->n_samples > n_heard) {
       n_heard = self->audio->n_samples;
-      deadline = g_get_monotonic_time () + PATIENCE;
-      /* A still takes all the sound that it can get. */
-      if (n_heard >= gst_vloop_audio_find (self->audio, end) &&
-          gst_vloop_clip_get_n_frames (clip) > 1)
+      deadline = g_get_monotonic_time () + GST_VLOOP_AUDIO_TIMEOUT;
+      if (gst_vloop_collect_has_enough_audio (
+              self->audio, clip, running_offset))
         break;
     }
+    /* The pad's queue may hang off a demuxer that found no sound. */
     if (!g_cond_wait_until (&self->changed, &self->lock, deadline)) {
       GST_INFO_OBJECT (self->owner->element, "no more sound is coming");
       break;
@@ -368,8 +329,7 @@ gst_vloop_audio_collector_fix_caps (
     caps = gst_vloop_make_up_audio_caps (src);
     g_mutex_lock (&self->lock);
   }
-  ensure_audio (self, caps, start);
-  return self->audio != NULL ? gst_caps_ref (self->caps) : NULL;
+  return ensure_audio (self, caps, start) ? gst_caps_ref (self->caps) : NULL;
 }
 
 void

@@ -19,7 +19,6 @@ typedef struct
   GstPad *pad; /* %NULL unless it was requested. */
   GstCaps *caps;
   GstVloopAudio *audio; /* Its start is a running time, while it is here. */
-  guint64 max_bytes;
   gboolean is_complete;
 
   GstClockTime history; /* Of a source that is passed through; else 0. */

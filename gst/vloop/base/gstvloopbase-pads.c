@@ -43,8 +43,8 @@ solve (gpointer data, GCancellable *cancellable)
   g_autoptr (GError) error = NULL;
   g_autoptr (GstCaps) audio_caps = gst_vloop_audio_collector_take (&self->audio,
       g_ptr_array_index (input->clips, 0), input->running_offset, cancellable);
-  g_autoptr (GstVloopScene) scene = gst_vloop_solve_task_solve (
-      &self->task, input->clips, input->collect_time, cancellable, &error);
+  g_autoptr (GstVloopScene) scene = gst_vloop_solve_task_solve (&self->task,
+      input->clips, input->collect_time, FALSE, cancellable, &error);
 
   if (scene != NULL)
     publish (self, scene, audio_caps);
@@ -275,8 +275,7 @@ src_event (GstPad *pad, GstObject *parent, GstEvent *event)
       break;
     case GST_EVENT_NAVIGATION:
       /* The output is not upstream's video, so this stops here. */
-      handled = klass->navigate != NULL &&
-          klass->navigate (GST_VLOOP_BASE (parent), event);
+      handled = klass->navigate (GST_VLOOP_BASE (parent), event);
       break;
     case GST_EVENT_QOS:
       /* A decoder would answer by skipping frames of the clip. */

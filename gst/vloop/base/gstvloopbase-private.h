@@ -17,10 +17,6 @@ typedef struct
   GstVloopTimeline timeline;
   GstVloopLiveController controller;
   GstVloopPlayer player;
-
-  /* Under the object lock. */
-  gchar *plan_location, *mask_location;
-  gboolean mask_is_inverted;
 } GstVloopBasePrivate;
 
 GstVloopBasePrivate *gst_vloop_base_get_private (gpointer base);

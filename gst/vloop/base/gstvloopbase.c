@@ -3,14 +3,9 @@
 
 #include "config.h"
 
-#include "gstvloopbase-private.h"
+#include <gst/vloop/session/plain-session.h>
 
-enum
-{
-  PROP_PLAN_LOCATION = GST_VLOOP_PROP_SETTINGS_LAST,
-  PROP_STATUS,
-  PROP_STATS,
-};
+#include "gstvloopbase-private.h"
 
 G_DEFINE_ABSTRACT_TYPE_WITH_CODE (GstVloopBase, gst_vloop_base,
     GST_TYPE_ELEMENT,
@@ -22,12 +17,10 @@ gst_vloop_base_get_private (gpointer base)
   return gst_vloop_base_get_instance_private (base);
 }
 
-guint
-gst_vloop_base_get_seed (GstVloopBase *base)
+gpointer
+gst_vloop_base_get_session (gpointer base)
 {
-  return gst_vloop_owner_get_settings (
-      &gst_vloop_base_get_private (base)->owner)
-      .seed;
+  return gst_vloop_base_get_private (base)->owner.session;
 }
 
 static void
@@ -44,44 +37,58 @@ status_changed (GstElement *element)
 
 static void
 gst_vloop_base_set_property (
-    GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+    GObject *object, guint id, const GValue *value, GParamSpec *spec)
 {
-  GstVloopBasePrivate *self = gst_vloop_base_get_private (object);
+  static const gchar *const lengths[] = { "num-buffers", "loop-count",
+    "duration", NULL };
 
-  GST_OBJECT_LOCK (object);
-  if (id == PROP_PLAN_LOCATION) {
-    g_free (self->plan_location);
-    self->plan_location = g_value_dup_string (value);
-  } else if (!gst_vloop_settings_set (&self->owner.settings, id, value)) {
-    G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-  }
-  GST_OBJECT_UNLOCK (object);
+  if (gst_vloop_session_owns (spec))
+    g_object_set_property (
+        gst_vloop_base_get_session (object), spec->name, value);
+  else
+    gst_vloop_property_set (object, id, value, spec);
 
-  if (id == GST_VLOOP_PROP_NUM_BUFFERS || id == GST_VLOOP_PROP_LOOP_COUNT ||
-      id == GST_VLOOP_PROP_DURATION)
+  if (g_strv_contains (lengths, spec->name))
     gst_element_post_message (GST_ELEMENT (object),
         gst_message_new_duration_changed (GST_OBJECT (object)));
 }
 
 static void
 gst_vloop_base_get_property (
-    GObject *object, guint id, GValue *value, GParamSpec *pspec)
+    GObject *object, guint id, GValue *value, GParamSpec *spec)
 {
-  GstVloopBasePrivate *self = gst_vloop_base_get_private (object);
+  GstVloopOwner *owner = &gst_vloop_base_get_private (object)->owner;
 
-  if (id == PROP_STATUS) {
+  if (gst_vloop_session_owns (spec))
+    g_object_get_property (G_OBJECT (owner->session), spec->name, value);
+  else if (spec->value_type == gst_vloop_status_get_type ())
     g_value_set_enum (
-        value, gst_vloop_lifecycle_get_status (&self->owner.lifecycle));
-  } else if (id == PROP_STATS) {
-    g_value_take_boxed (value, gst_vloop_solve_task_get_stats (&self->task));
-  } else {
-    GST_OBJECT_LOCK (object);
-    if (id == PROP_PLAN_LOCATION)
-      g_value_set_string (value, self->plan_location);
-    else if (!gst_vloop_settings_get (&self->owner.settings, id, value))
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-    GST_OBJECT_UNLOCK (object);
-  }
+        value, gst_vloop_lifecycle_get_status (&owner->lifecycle));
+  else
+    gst_vloop_property_get (object, id, value, spec);
+}
+
+void
+gst_vloop_base_class_set_session (GstVloopBaseClass *klass, GType type)
+{
+  GObjectClass *object_class = G_OBJECT_CLASS (klass);
+  GstVloopSessionClass *session_class = g_type_class_ref (type);
+
+  klass->session_type = type;
+  object_class->set_property = gst_vloop_base_set_property;
+  object_class->get_property = gst_vloop_base_get_property;
+  if (session_class->install_properties != NULL)
+    session_class->install_properties (object_class);
+  g_type_class_unref (session_class);
+}
+
+static gboolean
+gst_vloop_base_navigate (GstVloopBase *base, GstEvent *event)
+{
+  GstVloopSession *session = gst_vloop_base_get_session (base);
+  const GstVloopSessionClass *klass = GST_VLOOP_SESSION_GET_CLASS (session);
+
+  return klass->navigate != NULL && klass->navigate (session, event);
 }
 
 static void
@@ -100,18 +107,6 @@ release (GstVloopBase *base)
       GST_VLOOP_REQUEST_RELEASE);
 }
 
-static void
-renew_pager (GstVloopBasePrivate *self, gboolean is_wanted)
-{
-  GstVloopCaptureSettings *capture = &self->owner.settings.capture;
-
-  GST_OBJECT_LOCK (self->owner.element);
-  g_clear_pointer (&capture->pager, gst_vloop_pager_unref);
-  if (is_wanted)
-    capture->pager = gst_vloop_pager_new (capture->max_bytes);
-  GST_OBJECT_UNLOCK (self->owner.element);
-}
-
 /* The pads are inactive. */
 static void
 stop (GstVloopBasePrivate *self)
@@ -122,27 +117,20 @@ stop (GstVloopBasePrivate *self)
   gst_vloop_collector_reset (&self->collector);
   gst_vloop_audio_collector_reset (&self->audio);
   gst_vloop_lifecycle_handle (&self->owner.lifecycle, GST_VLOOP_ON_STOP);
-  renew_pager (self, FALSE);
-
-  if (self->owner.klass->stop != NULL)
-    self->owner.klass->stop (GST_VLOOP_BASE (self->owner.element));
+  gst_vloop_session_stop (self->owner.session);
 }
 
 static GstStateChangeReturn
 gst_vloop_base_change_state (GstElement *element, GstStateChange transition)
 {
   GstVloopBasePrivate *self = gst_vloop_base_get_private (element);
-  GstVloopBaseClass *klass = GST_VLOOP_BASE_GET_CLASS (element);
   g_autoptr (GError) error = NULL;
 
   if (transition == GST_STATE_CHANGE_READY_TO_PAUSED &&
-      klass->check_settings != NULL &&
-      !klass->check_settings (GST_VLOOP_BASE (element), &error)) {
+      !gst_vloop_session_start (self->owner.session, &error)) {
     gst_vloop_post_error (element, error);
     return GST_STATE_CHANGE_FAILURE;
   }
-  if (transition == GST_STATE_CHANGE_READY_TO_PAUSED)
-    renew_pager (self, klass->pages_frames);
   if (transition == GST_STATE_CHANGE_PAUSED_TO_READY)
     gst_vloop_solve_task_cancel (&self->task);
   gst_vloop_player_set_playing (&self->player,
@@ -187,7 +175,9 @@ gst_vloop_base_constructed (GObject *object)
 
   G_OBJECT_CLASS (gst_vloop_base_parent_class)->constructed (object);
   owner->klass = GST_VLOOP_BASE_GET_CLASS (object);
-  owner->settings.capture.file_duration = owner->klass->file_duration;
+  owner->session = gst_vloop_element_new_session (
+      owner->element, owner->klass->session_type);
+  gst_vloop_solve_task_init (&gst_vloop_base_get_private (object)->task, owner);
   gst_vloop_base_add_static_pads (GST_VLOOP_BASE (object));
 }
 
@@ -196,9 +186,6 @@ gst_vloop_base_finalize (GObject *object)
 {
   GstVloopBasePrivate *self = gst_vloop_base_get_private (object);
 
-  renew_pager (self, FALSE);
-  g_free (self->plan_location);
-  g_free (self->mask_location);
   gst_vloop_player_clear (&self->player);
   gst_vloop_live_controller_clear (&self->controller);
   gst_vloop_timeline_clear (&self->timeline);
@@ -206,6 +193,7 @@ gst_vloop_base_finalize (GObject *object)
   gst_vloop_audio_collector_clear (&self->audio);
   gst_vloop_collector_clear (&self->collector);
   gst_vloop_lifecycle_clear (&self->owner.lifecycle);
+  gst_object_unref (self->owner.session);
   G_OBJECT_CLASS (gst_vloop_base_parent_class)->finalize (object);
 }
 
@@ -220,7 +208,6 @@ gst_vloop_base_init (GstVloopBase *base)
   gst_vloop_lifecycle_init (&owner->lifecycle, owner->element, status_changed);
   gst_vloop_collector_init (&self->collector, owner);
   gst_vloop_audio_collector_init (&self->audio, owner);
-  gst_vloop_solve_task_init (&self->task, owner);
   gst_vloop_timeline_init (&self->timeline, owner);
   gst_vloop_live_controller_init (
       &self->controller, &self->audio, &self->task, &self->timeline);
@@ -248,20 +235,21 @@ gst_vloop_base_class_init (GstVloopBaseClass *klass)
   element_class->send_event = GST_DEBUG_FUNCPTR (gst_vloop_base_send_event);
   gst_vloop_base_install_audio_pads (element_class);
 
-  gst_vloop_settings_install_properties (object_class);
-  g_object_class_install_property (object_class, PROP_PLAN_LOCATION,
-      g_param_spec_string ("plan-location", "Plan location",
-          "File whose plan is played if it fits the clip and the settings; "
-          "else the new plan is saved there",
-          NULL, GST_VLOOP_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_STATUS,
+  klass->session_type = gst_vloop_plain_session_get_type ();
+  klass->navigate = gst_vloop_base_navigate;
+
+  gst_vloop_session_install_capture (object_class);
+  gst_vloop_session_install_plan (object_class);
+  gst_vloop_settings_install_properties (
+      object_class, G_PRIVATE_OFFSET (GstVloopBase, owner.settings));
+  gst_vloop_property_install (object_class, 0,
       g_param_spec_enum ("status", "Status", "What the element is doing",
           gst_vloop_status_get_type (), GST_VLOOP_STATUS_IDLE,
-          G_PARAM_READABLE | G_PARAM_STATIC_STRINGS));
-  g_object_class_install_property (object_class, PROP_STATS,
+          GST_VLOOP_PARAM_READABLE));
+  gst_vloop_session_install (object_class, GST_VLOOP_STAGE_NONE, 0,
       g_param_spec_boxed ("stats", "Statistics",
           "The latest loop's figures, and the time that each stage took",
-          GST_TYPE_STRUCTURE, G_PARAM_READABLE | G_PARAM_STATIC_STRINGS));
+          GST_TYPE_STRUCTURE, GST_VLOOP_PARAM_READABLE));
 
   /**
    * GstVloopBase::capture:
@@ -284,6 +272,5 @@ gst_vloop_base_class_init (GstVloopBaseClass *klass)
       G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION, G_CALLBACK (release), NULL, NULL,
       NULL, G_TYPE_NONE, 0);
 
-  gst_type_mark_as_plugin_api (gst_vloop_status_get_type (), 0);
   gst_type_mark_as_plugin_api (GST_TYPE_VLOOP_BASE, 0);
 }

@@ -32,7 +32,7 @@ gst_vloop_collector_reset (GstVloopCollector *self)
     GstVloopInput *input = g_ptr_array_index (self->inputs, i);
 
     gst_vloop_capture_restart (&input->capture);
-    gst_vloop_capture_init (&input->capture, input->capture.pad, FALSE);
+    gst_vloop_capture_init (&input->capture, input->capture.pad);
     input->is_complete = FALSE;
   }
   for (guint i = 0; i < G_N_ELEMENTS (self->tags); i++)
@@ -128,23 +128,16 @@ gst_vloop_collector_add_frame (
     GstVloopCollector *self, GstVloopInput *input, GstBuffer *buffer)
 {
   const GstVloopSettings settings = gst_vloop_owner_get_settings (self->owner);
-  g_autofree gchar *notice = NULL;
   const GstFlowReturn flow = gst_vloop_capture_add (
-      &input->capture, &settings.capture, buffer, &notice);
-
-  if (notice != NULL) {
-    g_autofree gchar *text = gst_vloop_capture_name (&input->capture, notice);
-
-    GST_ELEMENT_WARNING (
-        self->owner->element, STREAM, FAILED, ("%s", text), (NULL));
-  }
+      &input->capture, &settings.capture, buffer, GST_MESSAGE_WARNING);
 
   if (flow == GST_FLOW_OK) {
     if (gst_vloop_lifecycle_is_in (
             &self->owner->lifecycle, GST_VLOOP_STATE_IDLE))
       begin (self, input);
     gst_vloop_progress_collecting (&self->owner->lifecycle.progress,
-        gst_vloop_capture_get_progress (&input->capture));
+        gst_vloop_collect_get_progress (input->capture.clip, &settings.capture,
+            input->capture.is_live, input->capture.available));
   }
   return flow;
 }
@@ -194,7 +187,7 @@ gst_vloop_collector_add_pad (GstVloopCollector *self, GstPad *pad)
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
   GstVloopInput *input = g_new0 (GstVloopInput, 1);
 
-  gst_vloop_capture_init (&input->capture, pad, FALSE);
+  gst_vloop_capture_init (&input->capture, pad);
   gst_pad_set_element_private (pad, input);
   g_ptr_array_add (self->inputs, input);
   g_ptr_array_sort (self->inputs, compare_inputs);
@@ -253,26 +246,15 @@ gst_vloop_collector_new_stream_start (
   return event;
 }
 
-/* GstVideoInfo has no room for HDR metadata. */
 GstCaps *
 gst_vloop_collector_make_caps (
     GstVloopCollector *self, const GstVideoInfo *info)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
-  GstCaps *caps = gst_video_info_to_caps (info);
-  const GstCaps *input = self->inputs->len > 0
-      ? get_input (self, 0)->capture.caps
-      : self->model_caps;
-  GstVideoMasteringDisplayInfo display;
-  GstVideoContentLightLevel level;
 
-  if (input == NULL)
-    return caps;
-  if (gst_video_mastering_display_info_from_caps (&display, input))
-    gst_video_mastering_display_info_add_to_caps (&display, caps);
-  if (gst_video_content_light_level_from_caps (&level, input))
-    gst_video_content_light_level_add_to_caps (&level, caps);
-  return caps;
+  return gst_vloop_info_to_caps (info,
+      self->inputs->len > 0 ? get_input (self, 0)->capture.caps
+                            : self->model_caps);
 }
 
 void

@@ -31,7 +31,7 @@ solve (const GstVloopLive *self, GCancellable *cancellable, GError **error)
   g_ptr_array_add (clips, clip);
 
   g_autoptr (GstVloopScene) scene = gst_vloop_solve_task_solve (
-      self->task, clips, span, cancellable, error);
+      self->task, clips, span, TRUE, cancellable, error);
   if (scene == NULL)
     return NULL;
 
@@ -40,8 +40,7 @@ solve (const GstVloopLive *self, GCancellable *cancellable, GError **error)
 
   /* This also renders the pass, so that playing it costs nothing. Another kind
    * of picture has no frame that would match the source's. */
-  if (klass->steer != NULL)
-    klass->steer ((GstVloopBase *) self->owner->element, scene, 0);
+  gst_vloop_session_steer (self->owner->session, scene, 0);
   if (!klass->changes_format)
     gst_vloop_item_index (item, gst_vloop_ring_get_info (self->ring),
         (item->length > 0 ? 2 : 1) * span, cancellable);

@@ -114,14 +114,15 @@ make_ring (GstVloopLiveController *self, const GstVloopCapture *capture,
     info.fps_d = 1;
   }
   GST_VIDEO_INFO_FLAG_UNSET (&info, GST_VIDEO_FLAG_VARIABLE_FPS);
-  gst_vloop_agree_on_rate (self->owner->element, &info);
+  gst_vloop_session_agree_on_rate (self->owner->session, &info);
 
   GstVloopRing *ring = gst_vloop_ring_new (&info, duration,
       gst_vloop_memory_get_live_share (settings.max_bytes), error);
   if (ring != NULL && GST_CLOCK_TIME_IS_VALID (duration) &&
       gst_vloop_ring_get_duration (ring) < duration)
     GST_ELEMENT_WARNING (self->owner->element, STREAM, FAILED,
-        (_ ("max-memory has room for only %.3g s of the live source."),
+        (_ ("%s has room for only %.3g s of the live source."),
+            gst_vloop_name_setting ("max-memory"),
             (gdouble) gst_vloop_ring_get_duration (ring) / GST_SECOND),
         (NULL));
   return ring;

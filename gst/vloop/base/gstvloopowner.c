@@ -11,8 +11,9 @@ GstVloopSettings
 gst_vloop_owner_get_settings (GstVloopOwner *self)
 {
   GST_OBJECT_LOCK (self->element);
-  const GstVloopSettings settings = self->settings;
+  GstVloopSettings settings = self->settings;
   GST_OBJECT_UNLOCK (self->element);
+  settings.capture = gst_vloop_session_get_capture (self->session);
   return settings;
 }
 
@@ -43,17 +44,8 @@ GstBuffer *
 gst_vloop_owner_render (GstVloopOwner *self, GstVloopScene *scene, guint64 n,
     GstClockTime time, GError **error)
 {
-  const GstVloopBaseClass *klass = self->klass;
-  GstVloopBase *base = (GstVloopBase *) self->element;
-  const gboolean goes_out = GST_CLOCK_TIME_IS_VALID (time);
-
-  if (goes_out && klass->steer != NULL) {
-    gst_object_sync_values (GST_OBJECT (base), time);
-    klass->steer (base, scene, n);
-  }
-
-  GstBuffer *frame = gst_vloop_scene_get_frame (scene, n, error);
-  if (frame != NULL && goes_out && klass->finish_frame != NULL)
-    klass->finish_frame (base, scene, frame);
-  return frame;
+  if (!GST_CLOCK_TIME_IS_VALID (time))
+    return gst_vloop_scene_get_frame (scene, n, error);
+  gst_object_sync_values (GST_OBJECT (self->element), time);
+  return gst_vloop_session_render (self->session, scene, n, error);
 }

@@ -15,6 +15,7 @@ typedef struct
 {
   GstElement *element;
   const GstVloopBaseClass *klass;
+  GstVloopSession *session;
   GstVloopSettings settings; /* Under the object lock. */
   GstVloopLifecycle lifecycle;
   /* Set, while the element is stopped, if another element plays its frames. */

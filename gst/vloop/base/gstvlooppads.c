@@ -79,48 +79,6 @@ gst_vloop_pad_get_offsets (
     *running = GST_CLOCK_DIFF (segment.start + segment.offset, segment.base);
 }
 
-GstStructure *
-gst_vloop_agree_on_size (GstElement *element, gint *width, gint *height)
-{
-  g_autoptr (GstPad) pad = gst_element_get_static_pad (element, "src");
-  g_autoptr (GstCaps) allowed = gst_pad_get_pad_template_caps (pad);
-  g_autoptr (GstCaps) wanted = gst_pad_peer_query_caps (pad, allowed);
-  g_autoptr (GstCaps) own = gst_caps_new_simple ("video/x-raw", "width",
-      G_TYPE_INT, *width, "height", G_TYPE_INT, *height, NULL);
-
-  if (gst_caps_can_intersect (wanted, own))
-    gst_caps_take (&wanted, gst_caps_intersect (wanted, own));
-  /* If nothing suits, the first buffer says so in the usual way. */
-  GstStructure *first = gst_structure_copy (gst_caps_get_structure (
-      gst_caps_is_empty (wanted) ? allowed : wanted, 0));
-  gst_structure_fixate_field_nearest_int (first, "width", *width);
-  gst_structure_fixate_field_nearest_int (first, "height", *height);
-  gst_structure_get_int (first, "width", width);
-  gst_structure_get_int (first, "height", height);
-  return first;
-}
-
-/* Scenes repeat or skip frames where downstream insists on another rate. */
-void
-gst_vloop_agree_on_rate (GstElement *element, GstVideoInfo *info)
-{
-  g_autoptr (GstPad) pad = gst_element_get_static_pad (element, "src");
-  g_autoptr (GstCaps) filter = gst_caps_new_simple ("video/x-raw", "framerate",
-      GST_TYPE_FRACTION_RANGE, 1, G_MAXINT, G_MAXINT, 1, NULL);
-  g_autoptr (GstCaps) wanted = gst_pad_peer_query_caps (pad, filter);
-  g_autoptr (GstCaps) own = gst_caps_new_simple ("video/x-raw", "framerate",
-      GST_TYPE_FRACTION, info->fps_n, info->fps_d, NULL);
-
-  if (gst_caps_is_empty (wanted) || gst_caps_can_intersect (wanted, own))
-    return;
-
-  g_autoptr (GstStructure)
-      first = gst_structure_copy (gst_caps_get_structure (wanted, 0));
-  gst_structure_fixate_field_nearest_fraction (
-      first, "framerate", info->fps_n, info->fps_d);
-  gst_structure_get_fraction (first, "framerate", &info->fps_n, &info->fps_d);
-}
-
 /* Audio sinks refuse an end that no caps came before. */
 GstCaps *
 gst_vloop_make_up_audio_caps (GstPad *pad)

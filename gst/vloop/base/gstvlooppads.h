@@ -21,14 +21,6 @@ gboolean gst_vloop_peer_may_be_live (GstPad *sinkpad);
 void gst_vloop_pad_get_offsets (
     GstPad *sinkpad, GstClockTimeDiff *stream, GstClockTimeDiff *running);
 
-/* Changes the size to the nearest that the peer of "src" takes. Returns what
- * else it asks. */
-GstStructure *gst_vloop_agree_on_size (
-    GstElement *element, gint *width, gint *height);
-
-/* Gives @info the nearest rate that the peer of "src" takes. */
-void gst_vloop_agree_on_rate (GstElement *element, GstVideoInfo *info);
-
 /* For a source pad that has no sound to take them from. */
 GstCaps *gst_vloop_make_up_audio_caps (GstPad *pad);
 

@@ -14,14 +14,12 @@ typedef void (*GstVloopSolveFunc) (gpointer data, GCancellable *cancellable);
 typedef struct
 {
   GstVloopOwner *owner;
-  gboolean plan_was_loaded; /* Only the thread uses it. */
 
   GMutex lock; /* Guards all below. */
   GThread *thread;
   GstVloopSolveFunc func; /* %NULL once it has returned. */
   gpointer data;
   GCancellable *cancellable;
-  GstStructure *stats;
 } GstVloopSolveTask;
 
 void gst_vloop_solve_task_init (GstVloopSolveTask *task, GstVloopOwner *owner);
@@ -39,13 +37,9 @@ void gst_vloop_solve_task_cancel (GstVloopSolveTask *task);
 /* Cancels the thread, and waits for it. */
 void gst_vloop_solve_task_reset (GstVloopSolveTask *task);
 
-/* For use on the thread. Prepares and solves the @taken clips, and posts the
- * statistics. */
+/* For use on the thread. Has the session solve the @taken clips. */
 GstVloopScene *gst_vloop_solve_task_solve (GstVloopSolveTask *task,
-    GPtrArray *taken, GstClockTime collect_time, GCancellable *cancellable,
-    GError **error);
-
-/* Returns a copy of the latest. */
-GstStructure *gst_vloop_solve_task_get_stats (GstVloopSolveTask *task);
+    GPtrArray *taken, GstClockTime collect_time, gboolean is_live,
+    GCancellable *cancellable, GError **error);
 
 G_END_DECLS

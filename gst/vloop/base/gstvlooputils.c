@@ -6,6 +6,13 @@
 #include "gstvlooputils.h"
 
 void
+gst_vloop_post (GstElement *element, GstMessageType type, const GError *error)
+{
+  gst_element_message_full (element, type, error->domain, error->code,
+      g_strdup (error->message), NULL, __FILE__, GST_FUNCTION, __LINE__);
+}
+
+void
 gst_vloop_post_error (GstElement *element, const GError *error)
 {
   if (g_error_matches (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_FORMAT))
@@ -27,4 +34,39 @@ gst_vloop_register_enum (
   if (g_once_init_enter (type))
     g_once_init_leave (type, g_enum_register_static (name, values));
   return *type;
+}
+
+static void
+post_warning (GstElement *element, const GError *warning)
+{
+  gst_vloop_post (element, GST_MESSAGE_WARNING, warning);
+}
+
+static void
+post_report (GstElement *element, const GstStructure *report)
+{
+  gst_element_post_message (element,
+      gst_message_new_element (
+          GST_OBJECT (element), gst_structure_copy (report)));
+}
+
+static void
+notify (GObject *element, GParamSpec *spec)
+{
+  GParamSpec *own = g_object_class_find_property (
+      G_OBJECT_GET_CLASS (element), spec->name);
+
+  if (own != NULL && gst_vloop_session_owns (own))
+    g_object_notify_by_pspec (element, own);
+}
+
+GstVloopSession *
+gst_vloop_element_new_session (GstElement *element, GType type)
+{
+  GstVloopSession *session = gst_vloop_session_new_of_type (type);
+
+  g_object_set (session, "keep-clip", FALSE, "drop-repeats", FALSE, NULL);
+  return g_object_connect (session, "swapped-signal::warning", post_warning,
+      element, "swapped-signal::report", post_report, element,
+      "swapped-signal::notify", notify, element, NULL);
 }

@@ -22,14 +22,14 @@
 
 #include "config.h"
 
+#include <gst/vloop/base/elements.h>
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/message.h>
+#include <gst/vloop/decode/uri-decoder.h>
 
 #include "../base/gstvloopelements.h"
 #include "../base/gstvlooputils.h"
-#include "gstvloopbin.h"
 #include "gstvlooptracksrc.h"
-#include "gstvloopuridecoder.h"
 
 GST_DEBUG_CATEGORY_STATIC (gst_vloop_clip_src_debug);
 #define GST_CAT_DEFAULT gst_vloop_clip_src_debug
@@ -52,16 +52,7 @@ struct _GstVloopClipSrc
   gint has_failed;
 };
 
-enum
-{
-  PROP_LOCATION = 1,
-  PROP_URI,
-  PROP_VIDEO_TRACK,
-  PROP_START,
-  PROP_STOP,
-  PROP_FRAMERATE,
-  PROP_AUTO_ROTATE,
-};
+#define FIELD(member) G_STRUCT_OFFSET (GstVloopClipSrc, member)
 
 static GstStaticPadTemplate video_template = GST_STATIC_PAD_TEMPLATE (
     "video_src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS ("video/x-raw"));
@@ -73,17 +64,9 @@ GST_ELEMENT_REGISTER_DEFINE (
     vloopclipsrc, "vloopclipsrc", GST_RANK_NONE, gst_vloop_clip_src_get_type ())
 
 static void
-post (GstVloopClipSrc *self, GstMessageType type, const GError *error)
-{
-  gst_element_message_full (GST_ELEMENT (self), type, error->domain,
-      error->code, g_strdup (error->message), NULL, __FILE__, GST_FUNCTION,
-      __LINE__);
-}
-
-static void
 post_warning (const GError *warning, gpointer self)
 {
-  post (self, GST_MESSAGE_WARNING, warning);
+  gst_vloop_post (self, GST_MESSAGE_WARNING, warning);
 }
 
 /* Leads the pad @name of @source through a converter to @ghost. */
@@ -168,7 +151,7 @@ start (GstVloopClipSrc *self)
     add_uri_decoder (self, &params, &error);
 
   if (error != NULL)
-    post (self, GST_MESSAGE_ERROR, error);
+    gst_vloop_post (GST_ELEMENT (self), GST_MESSAGE_ERROR, error);
   return error == NULL;
 }
 
@@ -235,75 +218,17 @@ handle_message (GstBin *bin, GstMessage *message)
 }
 
 static void
-set_property (GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
 {
   GstVloopClipSrc *self = GST_VLOOP_CLIP_SRC (object);
-  GstVloopDecoderParams *settings = &self->settings;
 
-  GST_OBJECT_LOCK (object);
-  switch (id) {
-    case PROP_LOCATION:
-    case PROP_URI:
-      g_clear_pointer (&self->location, g_free);
-      g_clear_pointer (&self->uri, g_free);
-      *(id == PROP_URI ? &self->uri : &self->location) = g_value_dup_string (
-          value);
-      break;
-    case PROP_VIDEO_TRACK:
-      settings->video_track = g_value_get_int (value);
-      break;
-    case PROP_START:
-      settings->start = g_value_get_uint64 (value);
-      break;
-    case PROP_STOP:
-      settings->stop = g_value_get_uint64 (value);
-      break;
-    case PROP_FRAMERATE:
-      settings->fps_n = gst_value_get_fraction_numerator (value);
-      settings->fps_d = gst_value_get_fraction_denominator (value);
-      break;
-    case PROP_AUTO_ROTATE:
-      settings->auto_rotate = g_value_get_boolean (value);
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+  if (G_VALUE_HOLDS_STRING (value)) {
+    GST_OBJECT_LOCK (object);
+    g_clear_pointer (&self->location, g_free);
+    g_clear_pointer (&self->uri, g_free);
+    GST_OBJECT_UNLOCK (object);
   }
-  GST_OBJECT_UNLOCK (object);
-}
-
-static void
-get_property (GObject *object, guint id, GValue *value, GParamSpec *pspec)
-{
-  const GstVloopClipSrc *self = GST_VLOOP_CLIP_SRC (object);
-  const GstVloopDecoderParams *settings = &self->settings;
-
-  GST_OBJECT_LOCK (object);
-  switch (id) {
-    case PROP_LOCATION:
-      g_value_set_string (value, self->location);
-      break;
-    case PROP_URI:
-      g_value_set_string (value, self->uri);
-      break;
-    case PROP_VIDEO_TRACK:
-      g_value_set_int (value, settings->video_track);
-      break;
-    case PROP_START:
-      g_value_set_uint64 (value, settings->start);
-      break;
-    case PROP_STOP:
-      g_value_set_uint64 (value, settings->stop);
-      break;
-    case PROP_FRAMERATE:
-      gst_value_set_fraction (value, settings->fps_n, settings->fps_d);
-      break;
-    case PROP_AUTO_ROTATE:
-      g_value_set_boolean (value, settings->auto_rotate);
-      break;
-    default:
-      G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-  }
-  GST_OBJECT_UNLOCK (object);
+  gst_vloop_property_set (object, id, value, spec);
 }
 
 static void
@@ -319,34 +244,21 @@ finalize (GObject *object)
 static void
 install_properties (GObjectClass *klass)
 {
-  g_object_class_install_property (klass, PROP_LOCATION,
+  gst_vloop_property_install (klass, FIELD (location),
       g_param_spec_string ("location", "Location",
           "A file or pipe, or numbered images such as frame%04d.png; "
           "unsets uri",
           NULL, GST_VLOOP_PARAM_FLAGS));
-  g_object_class_install_property (klass, PROP_URI,
+  gst_vloop_property_install (klass, FIELD (uri),
       g_param_spec_string ("uri", "URI", "The URI to read; unsets location",
           NULL, GST_VLOOP_PARAM_FLAGS));
-  g_object_class_install_property (klass, PROP_VIDEO_TRACK,
-      g_param_spec_int ("video-track", "Video track",
-          "Which video track to decode, from 0 (-1 = the one that a player "
-          "would show)",
-          -1, G_MAXINT, -1, GST_VLOOP_PARAM_FLAGS));
-  g_object_class_install_property (klass, PROP_START,
+  gst_vloop_decoder_install_properties (klass, FIELD (settings));
+  gst_vloop_property_install (klass, FIELD (settings.start),
       g_param_spec_uint64 ("start", "Start",
           "Leave out frames that begin before this time in the file, in "
           "nanoseconds",
           0, G_MAXINT64, 0, GST_VLOOP_PARAM_FLAGS));
-  g_object_class_install_property (klass, PROP_STOP,
-      g_param_spec_uint64 ("stop", "Stop",
-          "Leave out frames that begin at or after this time in the file, in "
-          "nanoseconds (-1 = none)",
-          0, G_MAXUINT64, GST_CLOCK_TIME_NONE, GST_VLOOP_PARAM_FLAGS));
-  g_object_class_install_property (klass, PROP_FRAMERATE,
-      gst_param_spec_fraction ("framerate", "Frame rate",
-          "The rate of numbered images (0/1 = 30 a second)", 0, 1, 1000, 1, 0,
-          1, GST_VLOOP_PARAM_FLAGS));
-  g_object_class_install_property (klass, PROP_AUTO_ROTATE,
+  gst_vloop_property_install (klass, FIELD (settings.auto_rotate),
       g_param_spec_boolean ("auto-rotate", "Auto-rotate",
           "Turn and flip frames upright; otherwise the image-orientation tag "
           "says how to",
@@ -363,7 +275,7 @@ gst_vloop_clip_src_class_init (GstVloopClipSrcClass *klass)
       gst_vloop_clip_src_debug, "vloopclipsrc", 0, "Clip source");
 
   object_class->set_property = set_property;
-  object_class->get_property = get_property;
+  object_class->get_property = gst_vloop_property_get;
   object_class->finalize = finalize;
   element_class->change_state = change_state;
   GST_BIN_CLASS (klass)->handle_message = handle_message;

@@ -175,9 +175,7 @@ fail (GstVloopTrackSrc *self, const GError *error)
   if (error->domain == GST_VLOOP_ERROR)
     gst_vloop_post_error (GST_ELEMENT (self), error);
   else
-    gst_element_message_full (GST_ELEMENT (self), GST_MESSAGE_ERROR,
-        error->domain, error->code, g_strdup (error->message), NULL, __FILE__,
-        GST_FUNCTION, __LINE__);
+    gst_vloop_post (GST_ELEMENT (self), GST_MESSAGE_ERROR, error);
   return GST_FLOW_ERROR;
 }
 

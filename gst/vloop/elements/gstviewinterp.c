@@ -1,8 +1,6 @@
 /* The viewinterp element.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "config.h"
-
 /**
  * SECTION:element-viewinterp
  * @title: viewinterp
@@ -23,250 +21,237 @@
  * Since: 0.1
  */
 
+#include "config.h"
+
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/session/views-session.h>
+#include <string.h>
 
-#include "gstviewinterp-private.h"
+#include "../base/gstvloopbase.h"
 #include "../base/gstvloopelements.h"
-
-GST_DEBUG_CATEGORY_STATIC (gst_view_interp_debug);
-#define GST_CAT_DEFAULT gst_view_interp_debug
-
-enum
-{
-  PROP_POSITION = 1,
-  PROP_SHOWN_POSITION,
-  PROP_SWEEP_DURATION,
-  PROP_INTERACTIVE,
-  PROP_FOCUS,
-  PROP_FOCUS_WIDTH,
-  PROP_METRIC,
-  PROP_PATH_SHAPE,
-  PROP_SYNCHRONIZED,
-  PROP_SPLIT,
-  PROP_MAX_REGIONS,
-};
-
-G_DEFINE_TYPE (GstViewInterp, gst_view_interp, GST_TYPE_VLOOP_BASE)
-GST_ELEMENT_REGISTER_DEFINE (
-    viewinterp, "viewinterp", GST_RANK_NONE, GST_TYPE_VIEW_INTERP);
-
-static GType
-gst_vloop_metric_get_type (void)
-{
-  static const GEnumValue values[] = {
-    { GST_VLOOP_METRIC_L2, "The difference of their pixels", "l2" },
-    { GST_VLOOP_METRIC_FLOW, "The mean optical flow between them; slower",
-        "flow" },
-    { 0, NULL, NULL },
-  };
-  static gsize type;
-
-  return gst_vloop_register_enum (&type, "GstVloopMetric", values);
-}
-
-static GType
-gst_vloop_path_shape_get_type (void)
-{
-  static const GEnumValue values[] = {
-    { GST_VLOOP_PATH_AUTO, "A ring if the last view is next to the first",
-        "auto" },
-    { GST_VLOOP_PATH_OPEN, "From the first view to the last", "open" },
-    { GST_VLOOP_PATH_RING, "From the first view round to itself", "ring" },
-    { 0, NULL, NULL },
-  };
-  static gsize type;
-
-  return gst_vloop_register_enum (&type, "GstVloopPathShape", values);
-}
-
-static gboolean
-gst_view_interp_arrange (
-    GstVloopBase *base, GPtrArray *clips, GstVloopJob *job, GError **error)
-{
-  GST_OBJECT_LOCK (base);
-  const gboolean splits = GST_VIEW_INTERP (base)->splits;
-  GST_OBJECT_UNLOCK (base);
-
-  return !splits || clips->len > 1 || gst_vloop_views_split (clips, job, error);
-}
 
 typedef struct
 {
-  const GPtrArray *clips;
-  GstVloopViewsParams params;
-} Request;
+  GstVloopBase parent;
 
-static GstVloopPlan *
-make_plan (
-    gpointer data, gboolean will_be_saved, GstVloopJob *job, GError **error)
+  GRecMutex request_lock; /* One pad is requested or released at a time. */
+} GstViewInterp;
+
+typedef GstVloopBaseClass GstViewInterpClass;
+
+GType gst_view_interp_get_type (void);
+G_DEFINE_TYPE (GstViewInterp, gst_view_interp, GST_TYPE_VLOOP_BASE)
+GST_ELEMENT_REGISTER_DEFINE (
+    viewinterp, "viewinterp", GST_RANK_NONE, gst_view_interp_get_type ());
+
+#define PREFIX "sink_"
+#define CAPS GST_STATIC_CAPS (GST_VIDEO_CAPS_MAKE (GST_VLOOP_FORMATS))
+
+/* In microseconds: how long an input that has ended waits for sources that are
+ * still starting, and for pads that are yet to be linked. */
+#define STARTING_WAIT (20 * G_USEC_PER_SEC)
+#define LINKING_WAIT G_USEC_PER_SEC
+#define POLL_INTERVAL 5000
+
+static gint
+compare_names (gconstpointer a, gconstpointer b)
 {
-  const Request *request = data;
+  const gchar *first = *(gchar *const *) a, *second = *(gchar *const *) b;
+  const gint longer = (gint) strlen (first) - (gint) strlen (second);
 
-  return gst_vloop_views_plan_new (
-      request->clips, &request->params, job, error);
+  return longer != 0 ? longer : strcmp (first, second);
 }
 
-static void
-warn_of_dissolves (GstViewInterp *self, const GstVloopViewsPlan *plan)
+/* Their names, in order. */
+static GPtrArray *
+list_inputs (GstViewInterp *self)
 {
-  g_autoptr (GPtrArray) names = gst_view_interp_list_inputs (self);
+  GPtrArray *names = g_ptr_array_new_with_free_func (g_free);
 
-  for (guint i = 0; i < plan->n_gaps; i++) {
-    const guint next = (i + 1) % plan->n_views;
+  GST_OBJECT_LOCK (self);
+  for (GList *item = GST_ELEMENT (self)->sinkpads; item != NULL;
+       item = item->next)
+    g_ptr_array_add (names, g_strdup (GST_PAD_NAME (item->data)));
+  GST_OBJECT_UNLOCK (self);
+  g_ptr_array_sort (names, compare_names);
+  return names;
+}
 
-    if (plan->gaps[i].is_related)
+/* Sinks, and so whatever holds one, wait for this element. */
+static gint
+find_starting (gconstpointer value, gconstpointer data)
+{
+  GstElement *element = g_value_get_object (value);
+
+  GST_OBJECT_LOCK (element);
+  const gboolean is_starting = GST_IS_BIN (element) &&
+      GST_STATE (element) < GST_STATE_PAUSED &&
+      !(GST_OBJECT_FLAGS (element) &
+          (GST_ELEMENT_FLAG_SINK | GST_ELEMENT_FLAG_LOCKED_STATE));
+  GST_OBJECT_UNLOCK (element);
+  return !is_starting;
+}
+
+static gboolean
+has_starting_sibling (GstElement *element)
+{
+  g_autoptr (GstObject) parent = gst_object_get_parent (GST_OBJECT (element));
+  g_auto (GValue) found = G_VALUE_INIT;
+
+  if (!GST_IS_BIN (parent))
+    return FALSE;
+
+  g_autoptr (GstIterator)
+      siblings = gst_bin_iterate_elements (GST_BIN (parent));
+  return gst_iterator_find_custom (siblings, find_starting, &found, NULL);
+}
+
+static gboolean
+find_unlinked (GstElement *element, GstPad *pad, gpointer name)
+{
+  if (gst_pad_is_linked (pad))
+    return TRUE;
+  /* Its source may be gone because it has done its work. */
+  if (GST_PAD_IS_EOS (pad))
+    return TRUE;
+  *(gchar **) name = gst_pad_get_name (pad);
+  return FALSE;
+}
+
+/* "decodebin ! views.sink_1" asks for its pad only once it knows its stream, by
+ * when a short clip on sink_0 may be over. And a pad that nothing feeds would
+ * be waited for for ever. */
+static GstPadProbeReturn
+hold_end (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  GstElement *element = GST_PAD_PARENT (pad);
+  const gint64 began = g_get_monotonic_time ();
+  gint64 quiet_since = began;
+
+  if (GST_EVENT_TYPE (GST_PAD_PROBE_INFO_EVENT (info)) != GST_EVENT_EOS)
+    return GST_PAD_PROBE_OK;
+
+  for (; !GST_PAD_IS_FLUSHING (pad); g_usleep (POLL_INTERVAL)) {
+    const gint64 now = g_get_monotonic_time ();
+    g_autofree gchar *unlinked = NULL;
+
+    if (now - began < STARTING_WAIT && has_starting_sibling (element)) {
+      quiet_since = now;
       continue;
-    if (names->len == plan->n_views)
-      GST_ELEMENT_WARNING (self, STREAM, FAILED,
-          (_ ("%s and %s have too little in common, so they are dissolved."),
-              (gchar *) names->pdata[i], (gchar *) names->pdata[next]),
-          (NULL));
-    else
-      GST_ELEMENT_WARNING (self, STREAM, FAILED,
-          (_ ("Views %u and %u have too little in common, so they are "
-              "dissolved."),
-              i + 1, next + 1),
-          (NULL));
+    }
+    gst_element_foreach_sink_pad (element, find_unlinked, &unlinked);
+    if (unlinked == NULL)
+      break;
+    if (now - quiet_since > LINKING_WAIT) {
+      GST_ELEMENT_ERROR (element, CORE, PAD,
+          (_ ("%s: Nothing is linked to this pad."), unlinked), (NULL));
+      break;
+    }
   }
+  return GST_PAD_PROBE_OK;
 }
 
-static GstVloopScene *
-gst_view_interp_solve (GstVloopBase *base, const GPtrArray *inputs,
-    GstVloopJob *job, GError **error)
+/* %NULL if @wanted is taken or malformed. Without it, the pad comes last. */
+static gchar *
+choose_name (const GPtrArray *names, const gchar *wanted)
 {
-  GstViewInterp *self = GST_VIEW_INTERP (base);
-  const GstVloopChance chance = { gst_vloop_base_get_seed (base), 1, 1 };
-  g_autoptr (GstVloopMask) mask = NULL;
+  const gboolean is_named = wanted != NULL && strchr (wanted, '%') == NULL;
+  const gchar *model = is_named ? wanted
+      : names->len > 0          ? names->pdata[names->len - 1]
+                                : NULL;
+  guint64 number = 0;
 
-  GST_OBJECT_LOCK (self);
-  Request request = { .params = self->params };
-  GST_OBJECT_UNLOCK (self);
-
-  g_autoptr (GPtrArray) clips = gst_vloop_views_conform (
-      inputs, request.params.is_synchronized, job, error);
-  if (clips == NULL)
-    return NULL;
-  request.clips = clips;
-
-  const GstVideoInfo *info = &((GstVloopClip *) clips->pdata[0])->info;
-  if (!gst_vloop_base_load_mask (base, info, job, &mask, NULL, error))
-    return NULL;
-  request.params.mask = mask;
-
-  const GstVloopPlanner planner = { make_plan, NULL, &request };
-  g_auto (GstVloopRecipe) recipe = { 0 };
-  gst_vloop_views_recipe_init (&recipe, clips, &request.params);
-
-  g_autoptr (GstVloopPlan)
-      plan = gst_vloop_base_get_plan (base, &recipe, &planner, job, error);
-  if (plan == NULL)
+  if (model != NULL &&
+      (!g_str_has_prefix (model, PREFIX) ||
+          !g_ascii_string_to_unsigned (
+              model + strlen (PREFIX), 10, 0, G_MAXINT, &number, NULL)))
     return NULL;
 
-  const GstVloopViewsPlan *views = (const GstVloopViewsPlan *) plan;
-  GST_DEBUG_OBJECT (self, "%u views of %dx%d, with %u gaps", views->n_views,
-      info->width, info->height, views->n_gaps);
-  warn_of_dissolves (self, views);
-  GST_OBJECT_LOCK (self);
-  self->state.width = info->width;
-  self->state.is_ring = views->n_gaps == views->n_views;
-  GST_OBJECT_UNLOCK (self);
-  return gst_vloop_views_scene_new (plan, clips, &chance, job, error);
+  g_autofree gchar *name = g_strdup_printf (
+      PREFIX "%u", (guint) number + (model != NULL && !is_named));
+  return g_ptr_array_find_with_equal_func (
+             (GPtrArray *) names, name, g_str_equal, NULL)
+      ? NULL
+      : g_steal_pointer (&name);
+}
+
+static GstPad *
+request_input (GstElement *element, GstPadTemplate *templ, const gchar *wanted,
+    const GstCaps *caps)
+{
+  GstViewInterp *self = (GstViewInterp *) element;
+  g_autoptr (GRecMutexLocker)
+      locker = g_rec_mutex_locker_new (&self->request_lock);
+  g_autoptr (GPtrArray) names = list_inputs (self);
+  g_autofree gchar *name = choose_name (names, wanted);
+
+  if (name == NULL || names->len >= GST_VLOOP_MAX_VIEWS)
+    return NULL;
+
+  GstPad *pad = gst_pad_new_from_template (templ, name);
+  gst_pad_add_probe (
+      pad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, hold_end, NULL, NULL);
+  if (!gst_vloop_base_add_input (GST_VLOOP_BASE (self), pad))
+    GST_ELEMENT_WARNING (self, CORE, PAD,
+        (_ ("%s: This pad comes too late, and is not used until the next "
+            "start."),
+            name),
+        (NULL));
+  return pad;
 }
 
 static void
-gst_view_interp_stop (GstVloopBase *base)
+release_input (GstElement *element, GstPad *pad)
 {
-  GstViewInterp *self = GST_VIEW_INTERP (base);
+  g_autoptr (GRecMutexLocker) locker = g_rec_mutex_locker_new (
+      &((GstViewInterp *) element)->request_lock);
 
-  GST_OBJECT_LOCK (self);
-  memset (&self->state, 0, sizeof self->state);
-  GST_OBJECT_UNLOCK (self);
+  gst_vloop_base_remove_input (GST_VLOOP_BASE (element), pad);
 }
 
-static gdouble *
-find_number (GstViewInterp *self, guint id)
+static gboolean
+is_for_audio (const GstPadTemplate *templ)
 {
-  gdouble *const numbers[] = {
-    [PROP_POSITION] = &self->position,
-    [PROP_SHOWN_POSITION] = &self->state.shown,
-    [PROP_FOCUS] = &self->steering.focus,
-    [PROP_FOCUS_WIDTH] = &self->steering.focus_width,
-  };
-
-  return id < G_N_ELEMENTS (numbers) ? numbers[id] : NULL;
-}
-
-static gboolean *
-find_switch (GstViewInterp *self, guint id)
-{
-  gboolean *const switches[] = {
-    [PROP_INTERACTIVE] = &self->is_interactive,
-    [PROP_SYNCHRONIZED] = &self->params.is_synchronized,
-    [PROP_SPLIT] = &self->splits,
-  };
-
-  return id < G_N_ELEMENTS (switches) ? switches[id] : NULL;
+  return g_str_has_prefix (templ->name_template, "audio_");
 }
 
 static void
-gst_view_interp_set_property (
-    GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+set_up_pads (GstElementClass *klass)
 {
-  GstViewInterp *self = GST_VIEW_INTERP (object);
-  gdouble *number = find_number (self, id);
-  gboolean *is_on = find_switch (self, id);
+  static GstStaticPadTemplate sink = GST_STATIC_PAD_TEMPLATE (
+      PREFIX "%u", GST_PAD_SINK, GST_PAD_REQUEST, CAPS);
+  static GstStaticPadTemplate src = GST_STATIC_PAD_TEMPLATE (
+      "src", GST_PAD_SRC, GST_PAD_ALWAYS, CAPS);
 
-  GST_OBJECT_LOCK (self);
-  if (number != NULL) {
-    *number = g_value_get_double (value);
-  } else if (is_on != NULL) {
-    *is_on = g_value_get_boolean (value);
-  } else if (id == PROP_SWEEP_DURATION) {
-    self->sweep_duration = g_value_get_uint64 (value);
-  } else if (id == PROP_METRIC) {
-    self->params.metric = g_value_get_enum (value);
-  } else if (id == PROP_PATH_SHAPE) {
-    self->params.shape = g_value_get_enum (value);
-  } else if (id == PROP_MAX_REGIONS) {
-    self->params.max_parts = g_value_get_uint (value);
-  } else if (!gst_vloop_base_set_mask_property (object, id, value)) {
-    G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+  /* Takes filmed at different times have no one sound. The list is this class's
+   * own copy of the one that it inherits. */
+  for (GList *item = klass->padtemplates, *next; item != NULL; item = next) {
+    next = item->next;
+    if (is_for_audio (item->data)) {
+      gst_object_unref (item->data);
+      klass->padtemplates = g_list_delete_link (klass->padtemplates, item);
+      klass->numpadtemplates--;
+    }
   }
-  GST_OBJECT_UNLOCK (self);
+  gst_element_class_add_static_pad_template (klass, &sink);
+  gst_element_class_add_static_pad_template (klass, &src);
+  klass->request_new_pad = GST_DEBUG_FUNCPTR (request_input);
+  klass->release_pad = GST_DEBUG_FUNCPTR (release_input);
 }
 
 static void
-gst_view_interp_get_property (
-    GObject *object, guint id, GValue *value, GParamSpec *pspec)
+begin_solving (GstVloopBase *base)
 {
-  GstViewInterp *self = GST_VIEW_INTERP (object);
-  const gdouble *number = find_number (self, id);
-  const gboolean *is_on = find_switch (self, id);
+  GstVloopSession *session = gst_vloop_base_get_session (base);
 
-  GST_OBJECT_LOCK (self);
-  if (number != NULL)
-    g_value_set_double (value, *number);
-  else if (is_on != NULL)
-    g_value_set_boolean (value, *is_on);
-  else if (id == PROP_SWEEP_DURATION)
-    g_value_set_uint64 (value, self->sweep_duration);
-  else if (id == PROP_METRIC)
-    g_value_set_enum (value, self->params.metric);
-  else if (id == PROP_PATH_SHAPE)
-    g_value_set_enum (value, self->params.shape);
-  else if (id == PROP_MAX_REGIONS)
-    g_value_set_uint (value, self->params.max_parts);
-  else if (!gst_vloop_base_get_mask_property (object, id, value))
-    G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-  GST_OBJECT_UNLOCK (self);
+  g_ptr_array_unref (session->names);
+  session->names = list_inputs ((GstViewInterp *) base);
 }
 
 static void
-gst_view_interp_finalize (GObject *object)
+finalize (GObject *object)
 {
-  GstViewInterp *self = GST_VIEW_INTERP (object);
-
-  g_rec_mutex_clear (&self->request_lock);
+  g_rec_mutex_clear (&((GstViewInterp *) object)->request_lock);
   G_OBJECT_CLASS (gst_view_interp_parent_class)->finalize (object);
 }
 
@@ -274,105 +259,21 @@ static void
 gst_view_interp_init (GstViewInterp *self)
 {
   g_rec_mutex_init (&self->request_lock);
-  self->params.max_parts = 1;
-  self->splits = self->is_interactive = TRUE;
-  self->steering = (GstVloopSteering) GST_VLOOP_STEERING_INIT;
-}
-
-static void
-install_controls (GObjectClass *klass)
-{
-  const GstVloopSteering steering = GST_VLOOP_STEERING_INIT;
-
-  g_object_class_install_property (klass, PROP_POSITION,
-      g_param_spec_double ("position", "Position",
-          "Where the viewer stands, from the first view (0) to the last (1), "
-          "or in a ring to the first again",
-          0, 1, 0, GST_VLOOP_PARAM_FLAGS_CONTROL));
-  g_object_class_install_property (klass, PROP_SHOWN_POSITION,
-      g_param_spec_double ("shown-position", "Shown position",
-          "The position of the latest frame, sweep included", 0, 1, 0,
-          G_PARAM_READABLE | G_PARAM_STATIC_STRINGS));
-  g_object_class_install_property (klass, PROP_SWEEP_DURATION,
-      g_param_spec_uint64 ("sweep-duration", "Sweep duration",
-          "Set out from position, and go there and back or once round in this "
-          "many nanoseconds (0 = stay)",
-          0, G_MAXINT64, 0, GST_VLOOP_PARAM_FLAGS_PLAYING));
-  g_object_class_install_property (klass, PROP_INTERACTIVE,
-      g_param_spec_boolean ("interactive", "Interactive",
-          "Let a drag and the left and right keys set position, and up and "
-          "down focus",
-          TRUE, GST_VLOOP_PARAM_FLAGS_PLAYING));
-  g_object_class_install_property (klass, PROP_FOCUS,
-      g_param_spec_double ("focus", "Focus",
-          "Steer play to this place in every clip, from 0 to 1 (-1 = play all "
-          "of it)",
-          -1, 1, steering.focus, GST_VLOOP_PARAM_FLAGS_CONTROL));
-  g_object_class_install_property (klass, PROP_FOCUS_WIDTH,
-      g_param_spec_double ("focus-width", "Focus width",
-          "Share of each clip, round the focus, in which play stays", 0, 1,
-          steering.focus_width, GST_VLOOP_PARAM_FLAGS_CONTROL));
 }
 
 static void
 gst_view_interp_class_init (GstViewInterpClass *klass)
 {
-  GObjectClass *object_class = G_OBJECT_CLASS (klass);
   GstElementClass *element_class = GST_ELEMENT_CLASS (klass);
-  GstVloopBaseClass *base_class = GST_VLOOP_BASE_CLASS (klass);
 
-  GST_DEBUG_CATEGORY_INIT (
-      gst_view_interp_debug, "viewinterp", 0, "Viewpoint video textures");
-
-  object_class->set_property = gst_view_interp_set_property;
-  object_class->get_property = gst_view_interp_get_property;
-  object_class->finalize = gst_view_interp_finalize;
-  base_class->file_duration = 120 * GST_SECOND;
-  base_class->changes_format = TRUE;
-  base_class->pages_frames = TRUE;
-  base_class->arrange = gst_view_interp_arrange;
-  base_class->solve = gst_view_interp_solve;
-  base_class->steer = gst_view_interp_steer;
-  base_class->navigate = gst_view_interp_navigate;
-  base_class->stop = gst_view_interp_stop;
-
-  install_controls (object_class);
-  g_object_class_install_property (object_class, PROP_METRIC,
-      g_param_spec_enum ("metric", "Metric",
-          "How frames of neighbouring views are compared",
-          gst_vloop_metric_get_type (), GST_VLOOP_METRIC_L2,
-          GST_VLOOP_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_PATH_SHAPE,
-      g_param_spec_enum ("path-shape", "Path shape",
-          "Whether the cameras' path is closed",
-          gst_vloop_path_shape_get_type (), GST_VLOOP_PATH_AUTO,
-          GST_VLOOP_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_SYNCHRONIZED,
-      g_param_spec_boolean ("synchronized", "Synchronized",
-          "The clips were filmed together, and frames with the same timestamp "
-          "belong together",
-          FALSE, GST_VLOOP_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_SPLIT,
-      g_param_spec_boolean ("split", "Split",
-          "If there is only one input, make a view of each place where the "
-          "camera stops",
-          TRUE, GST_VLOOP_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_MAX_REGIONS,
-      g_param_spec_uint ("max-regions", "Maximum regions",
-          "Parts of the picture that may play independently, if there is no "
-          "mask",
-          1, GST_VLOOP_MAX_PARTS, 1, GST_VLOOP_PARAM_FLAGS));
-  gst_vloop_base_install_mask_properties (object_class,
-      "Image that gives the regions in the first view: each patch of one shade "
-      "is one, and black is still");
-
-  gst_view_interp_set_up_pads (element_class);
+  gst_vloop_base_class_set_session (klass, gst_vloop_views_session_get_type ());
+  G_OBJECT_CLASS (klass)->finalize = finalize;
+  klass->changes_format = TRUE;
+  klass->begin_solving = begin_solving;
+  set_up_pads (element_class);
   gst_element_class_set_static_metadata (element_class,
       "Viewpoint video texture", "Filter/Editor/Video/Compositor",
       "Plays clips from neighbouring viewpoints as one endless scene, seen "
       "from anywhere between them",
       GST_VLOOP_AUTHOR);
-
-  gst_type_mark_as_plugin_api (gst_vloop_metric_get_type (), 0);
-  gst_type_mark_as_plugin_api (gst_vloop_path_shape_get_type (), 0);
 }

@@ -22,8 +22,7 @@
  */
 
 #include <gst/base/gstbasetransform.h>
-#include <gst/vloop/methods/loop/details.h>
-#include <gst/vloop/methods/loop/report.h>
+#include <gst/vloop/session/analysis-session.h>
 
 #include "gstvloopanalysisevent.h"
 #include "../base/gstvloopcapture.h"
@@ -37,18 +36,11 @@ GST_DEBUG_CATEGORY_STATIC (gst_vloop_analyze_debug);
 G_DECLARE_FINAL_TYPE (
     GstVloopAnalyze, gst_vloop_analyze, GST, VLOOP_ANALYZE, GstBaseTransform)
 
-enum
-{
-  PROP_DETAILS = GST_VLOOP_PROP_CAPTURE_LAST,
-  PROP_REGIONS,
-};
-
 struct _GstVloopAnalyze
 {
   GstBaseTransform parent;
 
-  GstVloopCaptureSettings settings; /* Under the object lock. */
-  gboolean details, regions; /* Atomic. */
+  GstVloopSession *session;
   GCancellable *cancellable;
 
   /* The streaming thread's. */
@@ -60,49 +52,30 @@ G_DEFINE_TYPE (GstVloopAnalyze, gst_vloop_analyze, GST_TYPE_BASE_TRANSFORM)
 GST_ELEMENT_REGISTER_DEFINE (
     vloopanalyze, "vloopanalyze", GST_RANK_NONE, GST_TYPE_VLOOP_ANALYZE);
 
-static GstVloopCaptureSettings
-get_settings (GstVloopAnalyze *self)
-{
-  GST_OBJECT_LOCK (self);
-  GstVloopCaptureSettings settings = self->settings;
-  GST_OBJECT_UNLOCK (self);
-  return settings;
-}
-
 static GstFlowReturn
 analyze (GstVloopAnalyze *self)
 {
-  g_autoptr (GstVloopClip) clip = g_steal_pointer (&self->capture.clip);
-  const GstVloopPrepareParams params = get_settings (self).prepare;
-  g_autoptr (GstVloopJob)
-      job = gst_vloop_job_new (params.n_threads, self->cancellable);
+  GstVloopCollected collected = { .clips = g_ptr_array_new_with_free_func (
+                                      (GDestroyNotify) gst_vloop_clip_unref) };
+  g_autoptr (GstVloopScene) none = NULL;
   g_autoptr (GError) error = NULL;
-  g_autoptr (GstVloopAnalysis) analysis = NULL;
-  g_autoptr (GstStructure) report = NULL;
 
-  if (gst_vloop_clip_prepare_in_job (clip, &params, job, &error))
-    analysis = gst_vloop_analysis_new (clip, NULL, job, &error);
-  if (analysis != NULL) {
-    report = gst_vloop_analysis_report (analysis);
-    gst_vloop_clip_describe (clip, report);
-    gst_vloop_analysis_add_loop (analysis, clip,
-        (g_atomic_int_get (&self->details) ? GST_VLOOP_REPORT_DETAILS : 0) |
-            (g_atomic_int_get (&self->regions) ? GST_VLOOP_REPORT_REGIONS : 0),
-        job, report, &error);
-  }
   self->is_done = TRUE;
-  if (g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED))
-    return GST_FLOW_FLUSHING;
-  if (analysis == NULL || error != NULL) {
+  g_ptr_array_add (collected.clips, g_steal_pointer (&self->capture.clip));
+  if (!gst_vloop_session_solve_collected (
+          self->session, &collected, self->cancellable, &none, &error)) {
+    if (g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED))
+      return GST_FLOW_FLUSHING;
     gst_vloop_post_error (GST_ELEMENT (self), error);
     return GST_FLOW_ERROR;
   }
 
+  GstVloopAnalysis *analysis =
+      GST_VLOOP_ANALYSIS_SESSION (self->session)->analysis;
   GST_DEBUG_OBJECT (self, "analysed %u frames", analysis->n_frames);
-  gst_element_post_message (GST_ELEMENT (self),
-      gst_message_new_element (GST_OBJECT (self), g_steal_pointer (&report)));
   gst_pad_push_event (GST_BASE_TRANSFORM_SRC_PAD (self),
       gst_vloop_analysis_event_new (analysis));
+  gst_vloop_session_stop (self->session);
   return GST_FLOW_OK;
 }
 
@@ -118,18 +91,14 @@ static GstFlowReturn
 gst_vloop_analyze_transform_ip (GstBaseTransform *transform, GstBuffer *buffer)
 {
   GstVloopAnalyze *self = GST_VLOOP_ANALYZE (transform);
-  const GstVloopCaptureSettings settings = get_settings (self);
-  g_autofree gchar *notice = NULL;
+  const GstVloopCaptureSettings settings = gst_vloop_session_get_capture (
+      self->session);
 
   if (self->is_done)
     return GST_FLOW_OK;
 
-  /* Frames that are steadied in full give a slightly different proxy. */
-  self->capture.proxy_only = !g_atomic_int_get (&self->regions);
   GstFlowReturn flow = gst_vloop_capture_add (
-      &self->capture, &settings, buffer, &notice);
-  if (notice != NULL)
-    GST_ELEMENT_INFO (self, STREAM, FAILED, ("%s", notice), (NULL));
+      &self->capture, &settings, buffer, GST_MESSAGE_INFO);
   /* A solver with the same capture-duration stops at this same buffer, so the
    * analysis must overtake it. */
   if (flow == GST_FLOW_EOS)
@@ -180,41 +149,24 @@ gst_vloop_analyze_change_state (GstElement *element, GstStateChange transition)
 
 static void
 gst_vloop_analyze_set_property (
-    GObject *object, guint id, const GValue *value, GParamSpec *pspec)
+    GObject *object, guint id, const GValue *value, GParamSpec *spec)
 {
-  GST_OBJECT_LOCK (object);
-  if (id == PROP_DETAILS)
-    g_atomic_int_set (
-        &GST_VLOOP_ANALYZE (object)->details, g_value_get_boolean (value));
-  else if (id == PROP_REGIONS)
-    g_atomic_int_set (
-        &GST_VLOOP_ANALYZE (object)->regions, g_value_get_boolean (value));
-  else if (!gst_vloop_capture_settings_set (
-               &GST_VLOOP_ANALYZE (object)->settings, id, value))
-    G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
-  GST_OBJECT_UNLOCK (object);
+  g_object_set_property (
+      G_OBJECT (GST_VLOOP_ANALYZE (object)->session), spec->name, value);
 }
 
 static void
 gst_vloop_analyze_get_property (
-    GObject *object, guint id, GValue *value, GParamSpec *pspec)
+    GObject *object, guint id, GValue *value, GParamSpec *spec)
 {
-  const GstVloopCaptureSettings settings = get_settings (
-      GST_VLOOP_ANALYZE (object));
-
-  if (id == PROP_DETAILS)
-    g_value_set_boolean (
-        value, g_atomic_int_get (&GST_VLOOP_ANALYZE (object)->details));
-  else if (id == PROP_REGIONS)
-    g_value_set_boolean (
-        value, g_atomic_int_get (&GST_VLOOP_ANALYZE (object)->regions));
-  else if (!gst_vloop_capture_settings_get (&settings, id, value))
-    G_OBJECT_WARN_INVALID_PROPERTY_ID (object, id, pspec);
+  g_object_get_property (
+      G_OBJECT (GST_VLOOP_ANALYZE (object)->session), spec->name, value);
 }
 
 static void
 gst_vloop_analyze_finalize (GObject *object)
 {
+  gst_object_unref (GST_VLOOP_ANALYZE (object)->session);
   g_object_unref (GST_VLOOP_ANALYZE (object)->cancellable);
   G_OBJECT_CLASS (gst_vloop_analyze_parent_class)->finalize (object);
 }
@@ -222,10 +174,10 @@ gst_vloop_analyze_finalize (GObject *object)
 static void
 gst_vloop_analyze_init (GstVloopAnalyze *self)
 {
-  self->settings = (GstVloopCaptureSettings) GST_VLOOP_CAPTURE_SETTINGS_INIT;
+  self->session = gst_vloop_element_new_session (
+      GST_ELEMENT (self), gst_vloop_analysis_session_get_type ());
   self->cancellable = g_cancellable_new ();
-  gst_vloop_capture_init (
-      &self->capture, GST_BASE_TRANSFORM_SINK_PAD (self), TRUE);
+  gst_vloop_capture_init (&self->capture, GST_BASE_TRANSFORM_SINK_PAD (self));
   gst_base_transform_set_passthrough (GST_BASE_TRANSFORM (self), TRUE);
 }
 
@@ -250,17 +202,8 @@ gst_vloop_analyze_class_init (GstVloopAnalyzeClass *klass)
   transform_class->transform_ip = GST_DEBUG_FUNCPTR (
       gst_vloop_analyze_transform_ip);
 
-  gst_vloop_capture_install_properties (object_class);
-  g_object_class_install_property (object_class, PROP_REGIONS,
-      g_param_spec_boolean ("regions", "Regions",
-          "Also list the regions of the default loop, as vloopsolve numbers "
-          "them; this keeps the full frames",
-          FALSE, GST_VLOOP_PARAM_FLAGS));
-  g_object_class_install_property (object_class, PROP_DETAILS,
-      g_param_spec_boolean ("details", "Details",
-          "Add maps, cost curves and the loop that would be chosen to the "
-          "message",
-          FALSE, G_PARAM_READWRITE | G_PARAM_STATIC_STRINGS));
+  gst_vloop_session_install_capture (object_class);
+  gst_vloop_analysis_session_install_properties (object_class);
   gst_vloop_add_pad_templates (element_class);
   gst_element_class_set_static_metadata (element_class, "Video loop analyser",
       "Filter/Analyzer/Video", "Measures how well a clip will loop",

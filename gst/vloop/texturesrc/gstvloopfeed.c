@@ -6,8 +6,6 @@
 #include "gstvloopfeed.h"
 
 #include <gst/vloop/methods/loop/compact.h>
-#include <gst/vloop/prepare.h>
-#include <gst/vloop/switch/plain.h>
 
 #include "../compat/gstvloopcompat.h"
 
@@ -18,26 +16,15 @@ typedef GstVloopBaseClass GstVloopPlainClass;
 static GType gst_vloop_plain_get_type (void);
 G_DEFINE_TYPE (GstVloopPlain, gst_vloop_plain, GST_TYPE_VLOOP_BASE)
 
-static GstVloopScene *
-solve_plain (GstVloopBase *base, const GPtrArray *clips, GstVloopJob *job,
-    GError **error)
-{
-  return gst_vloop_plain_scene_new (g_ptr_array_index (clips, 0), job, error);
-}
-
 static void
 gst_vloop_plain_class_init (GstVloopPlainClass *klass)
 {
-  klass->file_duration = 60 * GST_SECOND;
-  klass->solve = solve_plain;
   gst_vloop_add_pad_templates (GST_ELEMENT_CLASS (klass));
 }
 
 static void
 gst_vloop_plain_init (GstVloopPlain *self)
 {
-  g_object_set (self, "trim", FALSE, "equalize", FALSE, "stabilize",
-      GST_VLOOP_STABILIZE_OFF, NULL);
 }
 
 G_DEFINE_TYPE (GstVloopFeed, gst_vloop_feed, GST_TYPE_PIPELINE)

@@ -3,6 +3,9 @@
 
 #include "fixture.h"
 
+#include <gst/vloop/base/gstvlooputils.h>
+#include <gst/vloop/session/plain-session.h>
+
 GstVloopOwner owner;
 GstVloopBaseClass owner_class;
 Video *footage;
@@ -24,6 +27,8 @@ owner_set_up (void)
       (GstVloopOwner){ .element = gst_object_ref_sink (gst_bin_new ("owner")),
         .klass = &owner_class,
         .settings = GST_VLOOP_SETTINGS_INIT };
+  owner.session = gst_vloop_element_new_session (
+      owner.element, gst_vloop_plain_session_get_type ());
   gst_vloop_lifecycle_init (&owner.lifecycle, owner.element, NULL);
   gst_element_set_bus (owner.element, bus);
   gst_element_add_pad (owner.element, gst_pad_new ("src", GST_PAD_SRC));
@@ -35,6 +40,7 @@ owner_tear_down (void)
 {
   gst_bus_set_flushing (GST_ELEMENT_BUS (owner.element), TRUE);
   gst_vloop_lifecycle_clear (&owner.lifecycle);
+  gst_object_unref (owner.session);
   gst_object_unref (owner.element);
   video_free (footage);
 }

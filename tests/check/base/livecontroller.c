@@ -18,8 +18,7 @@ set_up (void)
   gst_vloop_solve_task_init (&task, &owner);
   gst_vloop_timeline_init (&timeline, &owner);
   gst_vloop_live_controller_init (&controller, &audio, &task, &timeline);
-  gst_vloop_capture_init (
-      &capture, owner_add_sink ("sink", GST_PAD_ALWAYS), FALSE);
+  gst_vloop_capture_init (&capture, owner_add_sink ("sink", GST_PAD_ALWAYS));
   capture.info = footage->info;
   owner.settings.live_mode = GST_VLOOP_LIVE_MANUAL;
   timeline.is_playing = TRUE;

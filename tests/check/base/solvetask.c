@@ -34,13 +34,6 @@ report (gpointer queue, GCancellable *cancellable)
       g_cancellable_is_cancelled (cancellable) ? "cancelled" : "running");
 }
 
-static GstVloopScene *
-solve (GstVloopBase *base, const GPtrArray *clips, GstVloopJob *job,
-    GError **error)
-{
-  return bounce (clips->pdata[0], error);
-}
-
 GST_START_TEST (test_reset_cancels_and_waits)
 {
   gboolean has_returned = FALSE;
@@ -75,13 +68,12 @@ GST_START_TEST (test_statistics)
   guint64 collect_time = 0;
   guint n_frames = 0;
 
-  owner_class.solve = solve;
-  owner.settings.capture.prepare.trim = FALSE;
   g_ptr_array_add (clips, video_to_clip (footage, 0));
 
-  g_autoptr (GstVloopScene)
-      scene = gst_vloop_solve_task_solve (&task, clips, GST_SECOND, NULL, NULL);
-  g_autoptr (GstStructure) stats = gst_vloop_solve_task_get_stats (&task);
+  g_autoptr (GstVloopScene) scene = gst_vloop_solve_task_solve (
+      &task, clips, GST_SECOND, FALSE, NULL, NULL);
+  g_autoptr (GstStructure) stats = NULL;
+  g_object_get (owner.session, "stats", &stats, NULL);
   fail_unless (scene != NULL);
   fail_unless (owner_has_posted (GST_MESSAGE_ELEMENT));
   gst_structure_get (stats, "collect-time", G_TYPE_UINT64, &collect_time,

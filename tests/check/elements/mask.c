@@ -6,7 +6,7 @@
 #include <gdk-pixbuf/gdk-pixbuf.h>
 #include <glib/gstdio.h>
 #include <gst/check/check.h>
-#include <gst/vloop/base/gstvloopmask.h>
+#include <gst/vloop/decode/mask-file.h>
 #include <sys/stat.h>
 #include <unistd.h>
 

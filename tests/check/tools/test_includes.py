@@ -18,7 +18,7 @@ ORDER = [
     *(f"{LIBRARY}/{folder}" for folder in """
       base dsp math frame model motion render audio subject prepare
       methods/loop methods/texture methods/sprite methods/panorama
-      methods/views switch decode .""".split()),
+      methods/views switch decode session .""".split()),
     *(f"gst/vloop/{folder}" for folder in
       "compat base elements clipsrc texturesrc testsrc .".split()),
     *(f"tools/{folder}" for folder in """

@@ -217,8 +217,11 @@ class GoodInput(Case):
                 difference(frames("out.mp4")[0], frames("in.mp4")[0]), 2)
 
     def test_frames_are_not_copied_on_the_way(self):
-        _, log = self.vloop(pattern("in.mkv", LOSSLESS), "out.mp4",
-                            env=environment(GST_DEBUG="basetransform:5"))
+        pattern("in.mkv", LOSSLESS)
+        _, log = self.vloop(*"vloopclipsrc location=in.mkv ! vloopsolve "
+                            "loop-count=1 ! fakesink".split(),
+                            program="gst-launch-1.0",
+                            env={**os.environ, "GST_DEBUG": "basetransform:5"})
         self.assertIn("element is in passthrough", log)
         self.assertNotIn("doing non-inplace transform", log)
 

@@ -53,18 +53,29 @@ class Install(Case):
         self.assertEqual(output("./a.out", LD_LIBRARY_PATH=str(folder)),
                          "A loop of 40 frames\n")
 
-    def test_python_uses_the_typelib(self):
+    def run_python(self, *args, **more):
         python = find_python()
         self.require(python, "GStreamer's Python bindings")
         self.require_features("introspection")
-        video = frames(scene("in.y4m", "scene=lake", 20))
         typelib = installed("GstVloop-1.0.typelib")
-        printed = self.vloop(
-            Path(__file__).with_name("bindings.py"), program=python,
-            feed=Path("in.y4m").read_bytes(), env=environment(
-                GI_TYPELIB_PATH=str(typelib.parent),
-                LD_LIBRARY_PATH=str(typelib.parents[1])))[0]
+        return self.vloop(*args, program=python, **more, env=environment(
+            GI_TYPELIB_PATH=str(typelib.parent),
+            LD_LIBRARY_PATH=str(typelib.parents[1])))[0]
+
+    def test_python_uses_the_typelib(self):
+        video = frames(scene("in.y4m", "scene=lake", 20))
+        printed = self.run_python(Path(__file__).with_name("bindings.py"),
+                                  feed=Path("in.y4m").read_bytes())
         self.assertEqual(printed.split(), ["20", "38", video[1].hex(), "True"])
+
+    def test_a_session_makes_the_loop_of_the_command(self):
+        example = SOURCE / "examples" / "session.py"
+        self.assertLessEqual(len(example.read_text().splitlines()), 20)
+        scene("long.y4m", "scene=lake", 450)
+        self.assertIn("I420", self.run_python(example, "long.y4m", "out.raw"))
+        self.assertIn("Used ", self.vloop("long.y4m", "out.y4m")[0])
+        self.assertEqual(Path("out.raw").read_bytes(),
+                         b"".join(frames("out.y4m")))
 
     def test_only_the_api_is_public(self):
         headers = "".join(path.read_text() for path in

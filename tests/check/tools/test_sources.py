@@ -344,7 +344,7 @@ class Window(Reading):
             self.assertEqual(
                 frames("out.y4m")[0], frames(name)[round(start * 10)])
         out, _ = self.vloop(name, "out.y4m", "--force")
-        self.assertIn(f"from {start:.2f} s to {stop:.2f} s", out)
+        self.assertIn(f"Used {start:.2f} to {stop:.2f} s", out)
 
     def busy_window(self, *words):
         """The seconds that are taken of 14 s of traffic."""

@@ -66,3 +66,13 @@ gst_vloop_structure_advise (
       gst_structure_new ("advice", "code", G_TYPE_STRING, code, "text",
           G_TYPE_STRING, text, NULL));
 }
+
+void
+gst_vloop_structure_merge (GstStructure *to, const GstStructure *from)
+{
+  for (gint i = 0; i < gst_structure_n_fields (from); i++) {
+    const gchar *field = gst_structure_nth_field_name (from, i);
+
+    gst_structure_set_value (to, field, gst_structure_get_value (from, field));
+  }
+}

@@ -28,3 +28,6 @@ void gst_vloop_structure_ensure_array (
 /* @text is translated, and says what is wrong and what to try. */
 void gst_vloop_structure_advise (
     GstStructure *structure, const gchar *code, const gchar *text);
+
+/* Sets each field that @from has. */
+void gst_vloop_structure_merge (GstStructure *to, const GstStructure *from);

@@ -5,6 +5,8 @@
 
 #include "properties.h"
 
+static GstVloopNameFunc name_func;
+
 static G_DEFINE_QUARK (GstVloopPropertyOffset, offset)
 
     void gst_vloop_property_install (
@@ -126,4 +128,16 @@ gst_vloop_properties_reset (gpointer object)
     if (field != NULL)
       write_field (field, g_param_spec_get_default_value (specs[i]));
   }
+}
+
+const gchar *
+gst_vloop_name_setting (const gchar *property)
+{
+  return name_func != NULL ? name_func (property) : property;
+}
+
+void
+gst_vloop_set_setting_names (GstVloopNameFunc func)
+{
+  name_func = func;
 }

@@ -47,3 +47,10 @@ void gst_vloop_property_get (
 /* Gives all fields their defaults, which frees the strings. For init() or
  * constructed(), and for finalize(). */
 void gst_vloop_properties_reset (gpointer object);
+
+/* What a message calls the setting @property. That is its own name, unless the
+ * program has given a function for it, before it started any thread. The result
+ * lasts as long as @property. */
+typedef const gchar *(*GstVloopNameFunc) (const gchar *property);
+const gchar *gst_vloop_name_setting (const gchar *property);
+void gst_vloop_set_setting_names (GstVloopNameFunc func);

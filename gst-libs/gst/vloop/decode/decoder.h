@@ -32,6 +32,10 @@ typedef struct
     .auto_rotate = TRUE \
   }
 
+/* video-track, stop and framerate, for the params at @offset in the instance.
+ */
+void gst_vloop_decoder_install_properties (GObjectClass *klass, gssize offset);
+
 /* Whether @params name a path, or a URI of a file or for HTTP. The playlists of
  * HLS and DASH are not taken. */
 gboolean gst_vloop_decoder_takes (const GstVloopDecoderParams *params);

@@ -9,6 +9,7 @@
 #include <fcntl.h>
 #include <gst/gst.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/properties.h>
 #include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/message.h>
 #include <gst/vloop/base/refcount.h>
@@ -110,8 +111,9 @@ gst_vloop_pager_map (GstVloopPager *self, gsize size, GError **error)
     self->fd = gst_vloop_open_temporary (FALSE);
   if (self->fd < 0) {
     gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
-        _ ("max-memory is used up, and XDG_CACHE_HOME is not a writable folder "
-           "on a disk."));
+        _ ("%s is used up, and XDG_CACHE_HOME is not a writable folder on a "
+           "disk."),
+        gst_vloop_name_setting ("max-memory"));
     return NULL;
   }
 
@@ -123,7 +125,8 @@ gst_vloop_pager_map (GstVloopPager *self, gsize size, GError **error)
         self->fd, self->end);
   if (mapping.data == MAP_FAILED) {
     gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
-        _ ("max-memory is used up, and the cache on disk cannot grow: %s."),
+        _ ("%s is used up, and the cache on disk cannot grow: %s."),
+        gst_vloop_name_setting ("max-memory"),
         g_strerror (reason ? reason : errno));
     return NULL;
   }

@@ -6,6 +6,7 @@
 #include "clip-private.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/properties.h>
 #include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/message.h>
 #include <gst/vloop/base/refcount.h>
@@ -155,9 +156,9 @@ check_room (const GstVloopClip *self, GError **error)
         _ ("A clip can have at most %d frames."), GST_VLOOP_MAX_FRAMES);
   if (n_frames > gst_vloop_clip_get_capacity (self))
     return gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
-        _ ("max-memory (%.1f MiB) has no room for frame %u at %dx%d."),
-        GST_VLOOP_MIB (self->max_bytes), n_frames, self->info.width,
-        self->info.height);
+        _ ("%s (%.1f MiB) has no room for frame %u at %dx%d."),
+        gst_vloop_name_setting ("max-memory"), GST_VLOOP_MIB (self->max_bytes),
+        n_frames, self->info.width, self->info.height);
   return TRUE;
 }
 

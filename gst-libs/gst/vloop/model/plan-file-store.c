@@ -6,6 +6,7 @@
 #include "plan-file-store.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/properties.h>
 #include <gst/vloop/base/message.h>
 #include <math.h>
 
@@ -142,7 +143,7 @@ gst_vloop_plan_set_stale (
       g_str_has_prefix (setting, "subject")
           ? _ ("The plan \"%s\" is stale: it was made with other %s.")
           : _ ("The plan \"%s\" is stale: it was made with another %s."),
-      shown, name);
+      shown, gst_vloop_name_setting (name));
 }
 
 /* Whether each of @some is also in @others. */

@@ -7,6 +7,7 @@
 
 #include <gst/vloop/base/describe.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/properties.h>
 #include <gst/vloop/base/message.h>
 #include <gst/vloop/base/refcount.h>
 #include <gst/vloop/base/timing.h>
@@ -49,7 +50,8 @@ gst_vloop_plan_get_loop_length (const GstVideoInfo *info,
   *length = loop_duration > 0 ? MAX (n_frames, 1) : 0;
   return n_frames <= GST_VLOOP_MAX_FRAMES ||
       gst_vloop_fail (error, GST_VLOOP_ERROR_SETTINGS,
-          _ ("loop-duration (%g s) is more than the limit of %d frames."),
+          _ ("%s (%g s) is more than the limit of %d frames."),
+          gst_vloop_name_setting ("loop-duration"),
           (gdouble) loop_duration / GST_SECOND, GST_VLOOP_MAX_FRAMES);
 }
 

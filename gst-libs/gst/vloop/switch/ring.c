@@ -6,6 +6,7 @@
 #include "ring.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/properties.h>
 #include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/timing.h>
 
@@ -51,8 +52,8 @@ gst_vloop_ring_new (const GstVideoInfo *info, GstClockTime duration,
   const guint capacity = gst_vloop_clip_get_capacity (model);
   if (capacity == 0) {
     g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
-        _ ("max-memory has no room for live frames of %dx%d."), info->width,
-        info->height);
+        _ ("%s has no room for live frames of %dx%d."),
+        gst_vloop_name_setting ("max-memory"), info->width, info->height);
     return NULL;
   }
 

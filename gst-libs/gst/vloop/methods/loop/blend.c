@@ -6,6 +6,7 @@
 #include "blend.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/properties.h>
 #include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/message.h>
 #include <gst/vloop/base/timing.h>
@@ -234,8 +235,8 @@ gst_vloop_blend_solve (const GstVloopLoopPlan *plan, const GstVloopClip *clip,
 
   if (!gst_vloop_blend_fits (plan, clip)) {
     gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
-        _ ("max-memory (%.1f MiB) has no room to blend a loop of %.3g s."),
-        GST_VLOOP_MIB (clip->max_bytes),
+        _ ("%s (%.1f MiB) has no room to blend a loop of %.3g s."),
+        gst_vloop_name_setting ("max-memory"), GST_VLOOP_MIB (clip->max_bytes),
         gst_vloop_frames_to_seconds (&clip->info, length));
     return NULL;
   }

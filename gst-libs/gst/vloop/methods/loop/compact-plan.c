@@ -4,6 +4,7 @@
 #include "config.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/properties.h>
 #include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/message.h>
 #include <gst/vloop/base/timing.h>
@@ -129,9 +130,10 @@ gst_vloop_compact_plan_new (const GstVloopLoopPlan *plan,
       !gst_vloop_memory_fits_scene (
           clip->max_bytes, (guint64) longest * clip->info.size)) {
     gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
-        _ ("A compact video of %u frames is too long, or does not fit in "
-           "max-memory. Try a shorter loop, or free-run."),
-        (guint) n_frames);
+        _ ("A compact video of %u frames is too long, or does not fit in %s. "
+           "Try a shorter loop, or %s."),
+        (guint) n_frames, gst_vloop_name_setting ("max-memory"),
+        gst_vloop_name_setting ("free-run"));
     gst_vloop_plan_unref (&self->loop.parent);
     return NULL;
   }

@@ -7,6 +7,7 @@
 
 #include <gst/vloop/base/describe.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/properties.h>
 #include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/timing.h>
 #include <gst/vloop/prepare/survey.h>
@@ -96,8 +97,8 @@ choose_still (GstVloopLoopPlan *self, const GstVloopClip *clip,
       &clip->info, n_frames);
   if (since < -GST_SECOND / 2 || since > duration + GST_SECOND / 2) {
     g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
-        _ ("still-time (%g s) is outside the clip, which runs from %.3g s to "
-           "%.3g s."),
+        _ ("%s (%g s) is outside the clip, which runs from %.3g s to %.3g s."),
+        gst_vloop_name_setting ("still-time"),
         (gdouble) extras->still_time / GST_SECOND, (gdouble) start / GST_SECOND,
         (gdouble) (start + duration) / GST_SECOND);
     return FALSE;

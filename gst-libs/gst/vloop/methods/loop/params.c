@@ -4,6 +4,7 @@
 #include "config.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/properties.h>
 #include <gst/vloop/params.h>
 
 static gboolean
@@ -14,9 +15,9 @@ check_order (const gchar *short_name, GstClockTime short_time,
     return TRUE;
 
   g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
-      _ ("%s (%g s) is longer than %s (%g s)."), short_name,
-      (gdouble) short_time / GST_SECOND, long_name,
-      (gdouble) long_time / GST_SECOND);
+      _ ("%s (%g s) is longer than %s (%g s)."),
+      gst_vloop_name_setting (short_name), (gdouble) short_time / GST_SECOND,
+      gst_vloop_name_setting (long_name), (gdouble) long_time / GST_SECOND);
   return FALSE;
 }
 
@@ -30,9 +31,10 @@ gst_vloop_params_check (const GstVloopParams *params, GError **error)
 
   if (params->free_run && params->loop_duration > 0) {
     g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
-        _ ("loop-duration (%g s) cannot be used with free-run, which has no "
-           "fixed length."),
-        (gdouble) params->loop_duration / GST_SECOND);
+        _ ("%s (%g s) cannot be used with %s, which has no fixed length."),
+        gst_vloop_name_setting ("loop-duration"),
+        (gdouble) params->loop_duration / GST_SECOND,
+        gst_vloop_name_setting ("free-run"));
     return FALSE;
   }
   return check_order ("min-period", params->min_period, "max-period",

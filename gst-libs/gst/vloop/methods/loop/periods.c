@@ -6,6 +6,7 @@
 #include "periods.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/properties.h>
 #include <gst/vloop/base/message.h>
 #include <gst/vloop/base/timing.h>
 #include <gst/vloop/model/plan-private.h>
@@ -38,7 +39,8 @@ gst_vloop_period_range_init (GstVloopPeriodRange *self,
 
   if (shortest > n_frames)
     return gst_vloop_fail (error, GST_VLOOP_ERROR_TOO_SHORT,
-        _ ("min-period (%g s) is longer than the clip (%.3g s)."),
+        _ ("%s (%g s) is longer than the clip (%.3g s)."),
+        gst_vloop_name_setting ("min-period"),
         (gdouble) params->min_period / GST_SECOND,
         gst_vloop_frames_to_seconds (info, n_frames));
   if (!gst_vloop_plan_get_loop_length (

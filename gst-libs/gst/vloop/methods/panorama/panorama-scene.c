@@ -7,6 +7,7 @@
 
 #include <gst/vloop/audio/repeat.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/properties.h>
 #include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/message.h>
 #include <gst/vloop/base/timing.h>
@@ -165,8 +166,9 @@ claim (
   if (gst_vloop_memory_fits_scene (clip->max_bytes, self->parent.own_bytes))
     return TRUE;
   return gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
-      _ ("max-memory (%.1f MiB) has no room for a panorama of %dx%d."),
-      GST_VLOOP_MIB (clip->max_bytes), self->whole.width, self->whole.height);
+      _ ("%s (%.1f MiB) has no room for a panorama of %dx%d."),
+      gst_vloop_name_setting ("max-memory"), GST_VLOOP_MIB (clip->max_bytes),
+      self->whole.width, self->whole.height);
 }
 
 static gboolean

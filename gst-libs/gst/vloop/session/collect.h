@@ -1,0 +1,61 @@
+/* Makes a clip of buffers, whether they come from a file or from a pad.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#pragma once
+
+#include <gst/vloop/prepare/prepare-private.h>
+
+typedef struct
+{
+  GstClockTime duration;
+  GstClockTime file_duration; /* What 0 means for a file. */
+  guint64 max_bytes;
+  GstVloopPager *pager; /* Not owned, and as a rule %NULL. */
+  gint max_fps_n, max_fps_d;
+  gboolean keeps_frames; /* Else only the proxy. */
+  gboolean is_verbatim; /* All of the input is kept, and is not prepared. */
+  GstVloopPrepareParams prepare; /* Its n_threads is for all the work. */
+} GstVloopCaptureSettings;
+
+/* How long a clip is to be; %GST_CLOCK_TIME_NONE for all of the input. */
+GstClockTime gst_vloop_capture_settings_get_duration (
+    const GstVloopCaptureSettings *settings, gboolean is_live);
+
+/* Fails if no clip can hold such frames. */
+gboolean gst_vloop_info_from_caps (
+    GstVideoInfo *info, const GstCaps *caps, GError **error);
+
+/* With the HDR metadata of @model, which may be %NULL: a GstVideoInfo has no
+ * room for that. */
+GstCaps *gst_vloop_info_to_caps (
+    const GstVideoInfo *info, const GstCaps *model);
+
+/* For reading. Fails if @buffer does not suit @info. */
+gboolean gst_vloop_map_frame (GstVideoFrame *frame, const GstVideoInfo *info,
+    GstBuffer *buffer, GError **error);
+
+/* Adds @buffer to @clip, which the first call makes. Returns %GST_FLOW_EOS if
+ * the clip is complete without it; @error then says why it is cut short, unless
+ * that is as expected of a live source. */
+GstFlowReturn gst_vloop_collect_frame (GstVloopClip **clip,
+    const GstVloopCaptureSettings *settings, gboolean is_live,
+    const GstVideoInfo *info, GstBuffer *buffer, GError **error);
+
+/* From 0 to 1, given that the input lasts @available, if that is known. */
+gdouble gst_vloop_collect_get_progress (const GstVloopClip *clip,
+    const GstVloopCaptureSettings *settings, gboolean is_live,
+    GstClockTime available);
+
+/* Adds the @size bytes of floats that begin at @time, which may be unknown.
+ * Returns whether more are of use. */
+gboolean gst_vloop_collect_audio (GstVloopAudio *audio,
+    const GstVloopCaptureSettings *settings, GstClockTime time,
+    gconstpointer samples, gsize size);
+
+/* Whether @audio, which may be %NULL, reaches the end of @clip, whose
+ * timestamps lack @offset. A still takes all the sound that it can get. */
+gboolean gst_vloop_collect_has_enough_audio (const GstVloopAudio *audio,
+    const GstVloopClip *clip, GstClockTimeDiff offset);
+
+/* Sound that brings nothing for this many microseconds is given up on. */
+#define GST_VLOOP_AUDIO_TIMEOUT (2 * G_TIME_SPAN_SECOND)

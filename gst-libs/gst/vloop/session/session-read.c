@@ -1,0 +1,305 @@
+/* Reads a session's sources into clips.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include <gst/audio/audio.h>
+#include <gst/vloop/base/i18n.h>
+#include <gst/vloop/decode/source-reader.h>
+
+#include "session-private.h"
+
+/* How far the progress has got after each step. */
+#define SCANNED 0.3
+#define READ 0.6
+
+typedef struct
+{
+  GstVloopSession *session;
+  GstVloopCaptureSettings settings;
+  GstVloopSourceReader *reader;
+  GstVloopClip *clip;
+  gboolean is_live;
+
+  /* Sound is read on a thread of its own, since either stream may wait for the
+   * other. */
+  GMutex lock; /* Guards all below. */
+  GCond changed;
+  GstVloopAudio *audio;
+  GstCaps *audio_caps;
+  gboolean audio_is_complete;
+} Source;
+
+static void
+pass_on_warning (const GError *warning, gpointer session)
+{
+  gst_vloop_session_warn (
+      session, warning->domain, warning->code, "%s", warning->message);
+}
+
+/* Needs the lock. What came before a change of format is all there is. */
+static gboolean
+add_audio (Source *self, GstSample *sample)
+{
+  GstBuffer *buffer = gst_sample_get_buffer (sample);
+  const GstClockTime time = GST_BUFFER_PTS (buffer);
+  GstCaps *caps = gst_sample_get_caps (sample);
+  GstAudioInfo info;
+  GstMapInfo map;
+
+  if (self->audio == NULL && gst_audio_info_from_caps (&info, caps)) {
+    self->audio = gst_vloop_audio_new (info.rate, info.channels);
+    self->audio->start = GST_CLOCK_TIME_IS_VALID (time) ? time : 0;
+    self->audio_caps = gst_caps_ref (caps);
+  }
+  if (self->audio == NULL || !gst_caps_is_equal (self->audio_caps, caps) ||
+      !gst_buffer_map (buffer, &map, GST_MAP_READ))
+    return FALSE;
+
+  const gboolean wants_more = gst_vloop_collect_audio (
+      self->audio, &self->settings, time, map.data, map.size);
+  gst_buffer_unmap (buffer, &map);
+  return wants_more;
+}
+
+static gpointer
+read_audio (gpointer data)
+{
+  Source *self = data;
+
+  for (gboolean wants_more = TRUE; wants_more;) {
+    g_autoptr (GstSample) sample = gst_vloop_source_reader_read (
+        self->reader, GST_STREAM_TYPE_AUDIO, NULL);
+    g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+    wants_more = sample != NULL && add_audio (self, sample);
+    self->audio_is_complete = !wants_more;
+    g_cond_signal (&self->changed);
+  }
+  gst_vloop_source_reader_close (self->reader, GST_STREAM_TYPE_AUDIO);
+  return NULL;
+}
+
+static void
+wait_for_audio (Source *self)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+  while (!self->audio_is_complete &&
+      !gst_vloop_collect_has_enough_audio (self->audio, self->clip, 0) &&
+      g_cond_wait_until (&self->changed, &self->lock,
+          g_get_monotonic_time () + GST_VLOOP_AUDIO_TIMEOUT))
+    continue;
+}
+
+/* Takes the progress up to @until. */
+static gboolean
+read_video (Source *self, const GstVloopDecoderParams *params, gdouble until,
+    GError **error)
+{
+  GstVloopSession *session = self->session;
+  const gdouble from = session->done;
+  g_autoptr (GError) problem = NULL;
+  g_autoptr (GstCaps) caps = NULL;
+  GstVideoInfo info;
+
+  for (GstFlowReturn flow = GST_FLOW_OK; flow == GST_FLOW_OK;) {
+    g_autoptr (GstSample) sample = gst_vloop_source_reader_read (
+        self->reader, GST_STREAM_TYPE_VIDEO, &problem);
+
+    if (sample == NULL)
+      break;
+    if (gst_caps_replace (&caps, gst_sample_get_caps (sample)) &&
+        !gst_vloop_info_from_caps (&info, caps, &problem))
+      break;
+    if (session->source_caps == NULL)
+      session->source_caps = gst_caps_ref (caps);
+    if (self->clip == NULL)
+      self->is_live = gst_vloop_source_reader_is_live (self->reader);
+
+    flow = gst_vloop_collect_frame (&self->clip, &self->settings, self->is_live,
+        &info, gst_sample_get_buffer (sample), &problem);
+    if (flow == GST_FLOW_EOS && problem != NULL) {
+      pass_on_warning (problem, session);
+      g_clear_error (&problem);
+    } else if (flow == GST_FLOW_OK) {
+      const GstClockTime stop = MIN (
+          params->stop, gst_vloop_source_reader_get_duration (self->reader));
+      const gdouble done = gst_vloop_collect_get_progress (self->clip,
+          &self->settings, self->is_live, stop - MIN (stop, params->start));
+
+      gst_vloop_session_progress (
+          session, from + done * (until - from), _ ("Reading the clip"));
+    }
+  }
+  gst_vloop_source_reader_close (self->reader, GST_STREAM_TYPE_VIDEO);
+
+  if (problem != NULL)
+    g_propagate_error (error, g_steal_pointer (&problem));
+  else if (self->clip == NULL)
+    g_set_error_literal (error, GST_STREAM_ERROR, GST_STREAM_ERROR_FAILED,
+        _ ("The clip has no frames."));
+  else
+    return TRUE;
+  return FALSE;
+}
+
+static void
+cancel_other (GCancellable *cancellable, GCancellable *other)
+{
+  g_cancellable_cancel (other);
+}
+
+static GstVloopClip *
+read_source (GstVloopSession *session, const GstVloopDecoderParams *params,
+    const GstVloopCaptureSettings *settings, gdouble until,
+    GCancellable *cancellable, GError **error)
+{
+  /* It also ends the wait for sound that is no longer needed. */
+  g_autoptr (GCancellable) stop = g_cancellable_new ();
+  g_autoptr (GstVloopSourceReader)
+      reader = gst_vloop_source_reader_new (params, stop, error);
+  Source self = { .session = session, .settings = *settings, .reader = reader };
+  GThread *thread = NULL;
+
+  if (reader == NULL ||
+      (params->wants_audio &&
+          !(thread = g_thread_try_new (
+                "vloop-audio", read_audio, &self, error))))
+    return NULL;
+
+  const gulong handler = cancellable != NULL
+      ? g_cancellable_connect (
+            cancellable, G_CALLBACK (cancel_other), stop, NULL)
+      : 0;
+  const gboolean is_read = read_video (&self, params, until, error);
+  if (is_read && thread != NULL)
+    wait_for_audio (&self);
+  g_cancellable_disconnect (cancellable, handler);
+  g_cancellable_cancel (stop);
+  if (thread != NULL)
+    g_thread_join (thread);
+
+  g_autoptr (GstVloopClip) clip = self.clip;
+  g_autoptr (GstVloopAudio) audio = self.audio;
+  gst_caps_take (&session->source_audio_caps, self.audio_caps);
+  g_cond_clear (&self.changed);
+  g_mutex_clear (&self.lock);
+  if (!is_read || g_cancellable_set_error_if_cancelled (cancellable, error))
+    return NULL;
+  clip->audio = g_steal_pointer (&audio);
+  session->collected.is_live |= self.is_live;
+  return g_steal_pointer (&clip);
+}
+
+static void
+report_scan (gdouble done, gpointer session)
+{
+  gst_vloop_session_progress (
+      session, SCANNED * done, _ ("Finding the best part"));
+}
+
+static void
+choose_window (GstVloopSession *self, GstVloopDecoderParams *params,
+    GstVloopCaptureSettings *settings, GCancellable *cancellable)
+{
+  g_autofree gchar *plan_location = NULL;
+  GstVloopWindowRequest request = {
+    .kind = GST_VLOOP_SESSION_GET_CLASS (self)->window,
+    .cancellable = cancellable,
+    .progress = report_scan,
+    .data = self,
+  };
+
+  g_object_get (self, "plan-location", &plan_location, NULL);
+  request.plan_location = plan_location;
+  if (g_object_class_find_property (G_OBJECT_GET_CLASS (self), "min-period"))
+    g_object_get (self, "min-period", &request.min_period, NULL);
+
+  const gboolean is_chosen = gst_vloop_window_choose (
+      &request, params, settings);
+  GST_OBJECT_LOCK (self);
+  self->has_chosen_window = is_chosen;
+  GST_OBJECT_UNLOCK (self);
+  self->window_start = params->start;
+  self->window_stop = params->stop;
+}
+
+static gboolean
+check_sources (GstVloopSession *self, const GPtrArray *sources,
+    const GstVloopDecoderParams *params, GError **error)
+{
+  const guint most = GST_VLOOP_SESSION_GET_CLASS (self)->max_sources;
+
+  if (sources->len == 0)
+    g_set_error_literal (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
+        _ ("No input file is named."));
+  else if (sources->len > most)
+    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
+        _ ("%u inputs are named; the limit is %u."), sources->len, most);
+  else if ((GST_CLOCK_TIME_IS_VALID (params->start) ? params->start : 0) >=
+      params->stop)
+    g_set_error_literal (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
+        _ ("The start must come before the stop."));
+  else
+    return TRUE;
+  return FALSE;
+}
+
+static void
+set_current_source (GstVloopSession *self, const gchar *location)
+{
+  GST_OBJECT_LOCK (self);
+  g_free (self->current_source);
+  self->current_source = g_strdup (location);
+  GST_OBJECT_UNLOCK (self);
+}
+
+gboolean
+gst_vloop_session_read (
+    GstVloopSession *self, GCancellable *cancellable, GError **error)
+{
+  const GstClockTime began = gst_util_get_timestamp ();
+  g_autoptr (GPtrArray) clips = g_ptr_array_new_with_free_func (
+      (GDestroyNotify) gst_vloop_clip_unref);
+  g_autoptr (GPtrArray) sources = g_ptr_array_new_with_free_func (g_free);
+
+  set_current_source (self, NULL);
+  gst_clear_caps (&self->source_caps);
+  self->collected = (GstVloopCollected){ 0 };
+
+  GST_OBJECT_LOCK (self);
+  GstVloopDecoderParams reading = self->reading;
+  g_ptr_array_set_size (self->names, 0);
+  for (guint i = 0; i < self->sources->len; i++) {
+    g_ptr_array_add (sources, g_strdup (self->sources->pdata[i]));
+    g_ptr_array_add (self->names, g_filename_display_name (sources->pdata[i]));
+  }
+  GST_OBJECT_UNLOCK (self);
+
+  if (!check_sources (self, sources, &reading, error))
+    return FALSE;
+  /* Takes that were filmed at different times have no one sound. */
+  reading.wants_audio &= GST_VLOOP_SESSION_GET_CLASS (self)->max_sources == 1;
+  reading.warn = pass_on_warning;
+  reading.data = self;
+
+  for (guint i = 0; i < sources->len; i++) {
+    GstVloopCaptureSettings settings = gst_vloop_session_get_capture (self);
+    GstVloopDecoderParams params = reading;
+
+    set_current_source (self, sources->pdata[i]);
+    gst_vloop_decoder_params_locate (&params, sources->pdata[i]);
+    choose_window (self, &params, &settings, cancellable);
+
+    GstVloopClip *clip = read_source (self, &params, &settings,
+        READ * (i + 1) / sources->len, cancellable, error);
+    if (clip == NULL)
+      return FALSE;
+    g_ptr_array_add (clips, clip);
+  }
+  set_current_source (self, NULL);
+  self->collected.clips = g_steal_pointer (&clips);
+  self->collected.collect_time = gst_util_get_timestamp () - began;
+  return TRUE;
+}

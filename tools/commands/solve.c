@@ -1,0 +1,103 @@
+/* Solves a command's session, and tells the user of it.
+ * SPDX-License-Identifier: LGPL-2.1-or-later */
+
+#include "config.h"
+
+#include "solve.h"
+
+#include <gst/vloop/base/describe.h>
+#include <gst/vloop/base/i18n.h>
+
+#include "../cli/failure.h"
+#include "../cli/messages.h"
+
+/* The sound's priming often puts a file's first frame this late. */
+#define MAX_LEAD_IN (30 * GST_MSECOND)
+
+typedef struct
+{
+  const VloopOptions *options;
+  VloopReport *report;
+  GstStructure *result;
+  GError *unsaved_plan;
+} Run;
+
+static void
+run_free (gpointer data)
+{
+  Run *run = data;
+
+  gst_structure_free (run->result);
+  g_clear_error (&run->unsaved_plan);
+  g_free (run);
+}
+
+/* Names the file that @problem is about, if that is known. */
+static void
+explain (const Run *run, const GError *problem, GError **error)
+{
+  g_autofree gchar *cause = vloop_explain_error (problem, NULL);
+  g_autofree gchar *source = NULL;
+
+  g_object_get (run->options->session, "current-source", &source, NULL);
+  if (source != NULL || run->options->inputs == NULL)
+    vloop_fail (error, source ? source : run->options->input, "%s", cause);
+  else
+    g_set_error_literal (error, VLOOP_FAILURE, 0, cause);
+}
+
+static void
+on_warning (Run *run, const GError *warning)
+{
+  g_autoptr (GError) named = NULL;
+
+  explain (run, warning, &named);
+  /* The session goes on, but the command was told to write that file. */
+  if (g_error_matches (
+          warning, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_OPEN_WRITE))
+    g_propagate_error (&run->unsaved_plan, g_steal_pointer (&named));
+  else
+    vloop_report_warn (run->report, named->message);
+}
+
+static void
+on_progress (Run *run, gdouble done, const gchar *text)
+{
+  vloop_report_progress (run->report,
+      run->options->output != NULL ? VLOOP_SOLVING_SHARE * done : done, text);
+}
+
+GstStructure *
+vloop_solve (const VloopOptions *options, VloopReport *report, GError **error)
+{
+  g_autoptr (GError) problem = NULL;
+  Run *run = g_new (Run, 1);
+
+  *run = (Run){ options, report, gst_structure_new_empty ("result"), NULL };
+  g_object_set_data_full (
+      G_OBJECT (options->session), "vloop-run", run, run_free);
+  g_object_connect (options->session, "swapped-signal::warning", on_warning,
+      run, "swapped-signal::progress", on_progress, run,
+      "swapped-signal::report", gst_vloop_structure_merge, run->result, NULL);
+
+  if (!gst_vloop_session_solve (options->session, NULL, &problem))
+    explain (run, problem, error);
+  else if (run->unsaved_plan != NULL)
+    g_propagate_error (error, g_steal_pointer (&run->unsaved_plan));
+  else
+    return run->result;
+  return NULL;
+}
+
+void
+vloop_print_window (const GstStructure *result)
+{
+  GstClockTime start = 0, duration = 0;
+
+  if (gst_structure_get (result, "clip-start", G_TYPE_UINT64, &start,
+          "clip-duration", G_TYPE_UINT64, &duration, NULL) &&
+      (start > MAX_LEAD_IN || gst_structure_has_field (result, "window-stop")))
+    g_print (_ ("  Used %.2f to %.2f s of the input.\n"),
+        (gdouble) start / GST_SECOND,
+        (gdouble) (start + duration) / GST_SECOND);
+}
