@@ -12,9 +12,8 @@ endif
 # Named, because their tests are built with them.
 m3u_source = files('player/m3u.c')
 rtsp_media_source = files('player/serve/rtsp-media.c')
-y4m_encoder_source = files('encode/y4m-encoder.c')
 
-tool_sources = m3u_source + y4m_encoder_source + files(
+tool_sources = m3u_source + files(
   'cli/elements.c',
   'cli/failure.c',
   'cli/messages.c',
@@ -48,6 +47,7 @@ tool_sources = m3u_source + y4m_encoder_source + files(
   'encode/target.c',
   'encode/write-png.c',
   'encode/write-video.c',
+  'encode/write-y4m.c',
   'main.c',
   'player/branch.c',
   'player/cache.c',

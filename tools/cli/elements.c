@@ -41,16 +41,3 @@ vloop_make_element (const gchar *factory, GError **error)
 
   return element != NULL ? gst_object_ref_sink (element) : NULL;
 }
-
-gboolean
-vloop_add_elements (GstBin *bin, const gchar *const *factories, GError **error)
-{
-  for (; *factories != NULL; factories++) {
-    g_autoptr (GstElement) element = vloop_make_element (*factories, error);
-
-    if (element == NULL)
-      return FALSE;
-    gst_bin_add (bin, element);
-  }
-  return TRUE;
-}

@@ -11,8 +11,3 @@ void vloop_load_plugin (const gchar *argv0);
 
 /* Returns a full reference, or an error that names the missing element. */
 GstElement *vloop_make_element (const gchar *factory, GError **error);
-
-/* Makes the elements of the %NULL-terminated @factories and adds them to @bin,
- * each under its factory's name. */
-gboolean vloop_add_elements (
-    GstBin *bin, const gchar *const *factories, GError **error);

@@ -185,17 +185,3 @@ vloop_outfile_commit (VloopOutfile *self, GError **error)
   sync_folder (self->folder);
   return TRUE;
 }
-
-gboolean
-vloop_write_all (gint fd, const guint8 *data, gsize size)
-{
-  while (size > 0) {
-    const gssize n_written = write (fd, data, size);
-
-    if (n_written < 0 && errno != EINTR)
-      return FALSE;
-    data += MAX (n_written, 0);
-    size -= MAX (n_written, 0);
-  }
-  return TRUE;
-}

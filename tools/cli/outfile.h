@@ -29,6 +29,3 @@ const gchar *vloop_outfile_get_spool (VloopOutfile *self, GError **error);
 
 /* Flushes the file to the disk and gives it its name. */
 gboolean vloop_outfile_commit (VloopOutfile *self, GError **error);
-
-/* Like write(), but does not stop half-way. Returns %FALSE with errno set. */
-gboolean vloop_write_all (gint fd, const guint8 *data, gsize size);

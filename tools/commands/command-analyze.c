@@ -3,6 +3,7 @@
 
 #include "config.h"
 
+#include <gst/vloop/base/describe.h>
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/session/analysis-session.h>
 
@@ -20,37 +21,21 @@ static const gchar *const json_fields[] = { "width", "height", "framerate",
   VLOOP_SUBJECTS_FIELDS, NULL };
 static const gchar *const omitted[] = { "plan", NULL };
 
-static gdouble
-get_seconds (const GstStructure *structure, const gchar *field)
-{
-  GstClockTime time = 0;
-
-  gst_structure_get_clock_time (structure, field, &time);
-  return (gdouble) time / GST_SECOND;
-}
-
-static gdouble
-get_double (const GstStructure *structure, const gchar *field)
-{
-  gdouble number = 0;
-
-  gst_structure_get_double (structure, field, &number);
-  return number;
-}
-
 static void
 print_period (const GstStructure *period)
 {
-  g_print (_ ("  %.2f s, strength %.2f\n"), get_seconds (period, "duration"),
-      get_double (period, "strength"));
+  g_print (_ ("  %.2f s, strength %.2f\n"),
+      gst_vloop_structure_get_number (period, "duration"),
+      gst_vloop_structure_get_number (period, "strength"));
 }
 
 static void
 print_cut (const GstStructure *cut)
 {
   g_print (_ ("  %.2f s starting at %.2f s, mismatch %.1f\n"),
-      get_seconds (cut, "duration"), get_seconds (cut, "start"),
-      get_double (cut, "cost"));
+      gst_vloop_structure_get_number (cut, "duration"),
+      gst_vloop_structure_get_number (cut, "start"),
+      gst_vloop_structure_get_number (cut, "cost"));
 }
 
 static void
@@ -63,12 +48,10 @@ static void
 print_list (const GstStructure *analysis, const gchar *field,
     const gchar *heading, void (*print_item) (const GstStructure *))
 {
-  const GValue *list = gst_structure_get_value (analysis, field);
-
-  for (guint i = 0; i < gst_value_array_get_size (list); i++) {
+  for (guint i = 0; i < gst_vloop_structure_count (analysis, field); i++) {
     if (i == 0)
       g_print ("%s\n", heading);
-    print_item (gst_value_get_structure (gst_value_array_get_value (list, i)));
+    print_item (gst_vloop_structure_get_entry (analysis, field, i));
   }
 }
 
@@ -82,13 +65,14 @@ print_analysis (const VloopOptions *options, const GstStructure *analysis)
       G_TYPE_INT, &height, "framerate", GST_TYPE_FRACTION, &fps_n, &fps_d,
       NULL);
   g_print (_ ("%s: %dx%d, %.2f s at %.4g frames a second\n"), name, width,
-      height, get_seconds (analysis, "duration"), (gdouble) fps_n / fps_d);
+      height, gst_vloop_structure_get_number (analysis, "duration"),
+      (gdouble) fps_n / fps_d);
   vloop_print_window (analysis);
   g_print (_ ("Of the picture, %.0f%% can loop, %.0f%% cannot, and %.0f%% is "
               "still.\n"),
-      100 * get_double (analysis, "loopable-share"),
-      100 * get_double (analysis, "unloopable-share"),
-      100 * get_double (analysis, "unchanging-share"));
+      100 * gst_vloop_structure_get_number (analysis, "loopable-share"),
+      100 * gst_vloop_structure_get_number (analysis, "unloopable-share"),
+      100 * gst_vloop_structure_get_number (analysis, "unchanging-share"));
   print_list (analysis, "motion-periods", _ ("The motion repeats after:"),
       print_period);
   print_list (

@@ -3,6 +3,7 @@
 
 #include "config.h"
 
+#include <gst/vloop/base/describe.h>
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/session/loop-session.h>
 
@@ -16,39 +17,31 @@ static const gchar *const json_fields[] = { "moving-share", "periods",
   VLOOP_REGIONS_FIELDS, VLOOP_SUBJECTS_FIELDS, NULL };
 
 static void
-print_summary (const gchar *name, const GstStructure *stats, gdouble seconds)
+print_summary (const gchar *name, const GstStructure *stats, gdouble duration,
+    gdouble seconds)
 {
-  GstClockTime duration = 0;
-  gdouble share = 0;
+  const gdouble share = gst_vloop_structure_get_number (stats, "moving-share");
 
-  gst_structure_get (stats, "duration", G_TYPE_UINT64, &duration,
-      "moving-share", G_TYPE_DOUBLE, &share, NULL);
   g_print (
       _ ("%s: a loop of %.2f s, %.0f%% of the picture moves, made in %.1f s\n"),
-      name, (gdouble) duration / GST_SECOND, 100 * share, seconds);
+      name, duration, 100 * share, seconds);
 }
 
 /* The share is that of the loop with nothing frozen. */
 static void
-print_calm_summary (
-    const gchar *name, const GstStructure *stats, gdouble seconds)
+print_calm_summary (const gchar *name, const GstStructure *stats,
+    gdouble duration, gdouble seconds)
 {
-  GstClockTime duration = 0;
-
-  gst_structure_get_clock_time (stats, "duration", &duration);
-  g_print (_ ("%s: a loop of %.2f s, made in %.1f s\n"), name,
-      (gdouble) duration / GST_SECOND, seconds);
+  g_print (
+      _ ("%s: a loop of %.2f s, made in %.1f s\n"), name, duration, seconds);
 }
 
 static void
-print_free_summary (
-    const gchar *name, const GstStructure *stats, gdouble seconds)
+print_free_summary (const gchar *name, const GstStructure *stats,
+    gdouble duration, gdouble seconds)
 {
-  GstClockTime duration = 0;
-
-  gst_structure_get_clock_time (stats, "duration", &duration);
   g_print (_ ("%s: %.2f s of a loop that runs free, made in %.1f s\n"), name,
-      (gdouble) duration / GST_SECOND, seconds);
+      duration, seconds);
 }
 
 static VloopSummaryFunc

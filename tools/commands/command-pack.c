@@ -35,15 +35,13 @@ add_options (VloopOptions *options, GOptionContext *context)
 }
 
 static void
-print_summary (const gchar *name, const GstStructure *stats, gdouble seconds)
+print_summary (const gchar *name, const GstStructure *stats, gdouble duration,
+    gdouble seconds)
 {
-  GstClockTime duration = 0;
-
-  gst_structure_get_clock_time (stats, "duration", &duration);
   g_print (
       _ ("%s: a compact video of %.2f s, with the plan %s, made in %.1f s\n"),
-      name, (gdouble) duration / GST_SECOND,
-      gst_structure_get_string (stats, "compact-location"), seconds);
+      name, duration, gst_structure_get_string (stats, "compact-location"),
+      seconds);
 }
 
 static gboolean

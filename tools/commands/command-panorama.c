@@ -16,25 +16,24 @@ static const gchar *const json_fields[] = { "panorama-width", "panorama-height",
 static const gchar *const omitted[] = { "view", NULL };
 
 static void
-print_summary (const gchar *name, const GstStructure *stats, gdouble seconds)
+print_summary (const gchar *name, const GstStructure *stats, gdouble duration,
+    gdouble seconds)
 {
-  GstClockTime duration = 0;
   gint width, height;
 
-  gst_structure_get_clock_time (stats, "duration", &duration);
   if (gst_structure_get (stats, "panorama-width", G_TYPE_INT, &width,
           "panorama-height", G_TYPE_INT, &height, NULL))
     g_print (
         _ ("%s: a loop of %.2f s, from a panorama of %dx%d, made in %.1f s\n"),
-        name, (gdouble) duration / GST_SECOND, width, height, seconds);
+        name, duration, width, height, seconds);
   else
     g_print (_ ("%s: %.2f s of the per-pixel loop, made in %.1f s\n"), name,
-        (gdouble) duration / GST_SECOND, seconds);
+        duration, seconds);
 }
 
 static void
-print_still_summary (
-    const gchar *name, const GstStructure *stats, gdouble seconds)
+print_still_summary (const gchar *name, const GstStructure *stats,
+    gdouble duration, gdouble seconds)
 {
   g_print (_ ("%s: a still, made in %.1f s\n"), name, seconds);
 }

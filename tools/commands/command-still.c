@@ -17,7 +17,8 @@ static const gchar *const omitted[] = { "dynamism", "free-run", "hdr",
   "max-file-size", "no-audio", "repeat", NULL };
 
 static void
-print_summary (const gchar *name, const GstStructure *stats, gdouble seconds)
+print_summary (const gchar *name, const GstStructure *stats, gdouble duration,
+    gdouble seconds)
 {
   g_print (_ ("%s: a still, made in %.1f s\n"), name, seconds);
 }

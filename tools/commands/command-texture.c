@@ -28,31 +28,27 @@ add_options (VloopOptions *options, GOptionContext *context)
 }
 
 static void
-print_summary (const gchar *name, const GstStructure *stats, gdouble seconds)
+print_summary (const gchar *name, const GstStructure *stats, gdouble duration,
+    gdouble seconds)
 {
-  GstClockTime duration = 0;
   gdouble share = 0;
 
-  gst_structure_get_clock_time (stats, "duration", &duration);
   if (gst_structure_get_double (stats, "used-share", &share))
     g_print (_ ("%s: a texture of %.2f s from %.0f%% of the clip, made in "
                 "%.1f s\n"),
-        name, (gdouble) duration / GST_SECOND, 100 * share, seconds);
+        name, duration, 100 * share, seconds);
   else
     g_print (_ ("%s: %.2f s of the per-pixel loop, made in %.1f s\n"), name,
-        (gdouble) duration / GST_SECOND, seconds);
+        duration, seconds);
 }
 
 /* Steered play is not bound to the share of the clip that free play uses. */
 static void
-print_steered_summary (
-    const gchar *name, const GstStructure *stats, gdouble seconds)
+print_steered_summary (const gchar *name, const GstStructure *stats,
+    gdouble duration, gdouble seconds)
 {
-  GstClockTime duration = 0;
-
-  gst_structure_get_clock_time (stats, "duration", &duration);
   g_print (_ ("%s: a steered texture of %.2f s, made in %.1f s\n"), name,
-      (gdouble) duration / GST_SECOND, seconds);
+      duration, seconds);
 }
 
 static gboolean

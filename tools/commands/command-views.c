@@ -3,6 +3,7 @@
 
 #include "config.h"
 
+#include <gst/vloop/base/describe.h>
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/session/views-session.h>
 
@@ -16,23 +17,21 @@ static const gchar *const json_fields[] = { "is-ring", "n-regions", "views",
   "position", "n-clip-frames", "is-still", "gain", "has-dissolve", NULL };
 
 static void
-print_summary (const gchar *name, const GstStructure *stats, gdouble seconds)
+print_summary (const gchar *name, const GstStructure *stats, gdouble duration,
+    gdouble seconds)
 {
-  const guint n = gst_value_array_get_size (
-      gst_structure_get_value (stats, "views"));
-  GstClockTime duration = 0;
+  const guint n = gst_vloop_structure_count (stats, "views");
   gboolean is_ring = FALSE;
 
-  gst_structure_get_clock_time (stats, "duration", &duration);
   gst_structure_get_boolean (stats, "is-ring", &is_ring);
   if (n == 1)
-    g_print (_ ("%s: %.2f s of one view, made in %.1f s\n"), name,
-        (gdouble) duration / GST_SECOND, seconds);
+    g_print (_ ("%s: %.2f s of one view, made in %.1f s\n"), name, duration,
+        seconds);
   else
     g_print (is_ring
             ? _ ("%s: %.2f s from a ring of %u views, made in %.1f s\n")
             : _ ("%s: %.2f s from %u views, made in %.1f s\n"),
-        name, (gdouble) duration / GST_SECOND, n, seconds);
+        name, duration, n, seconds);
 }
 
 static gboolean

@@ -5,6 +5,7 @@
 
 #include "regions.h"
 
+#include <gst/vloop/base/describe.h>
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/session/loop-session.h>
 
@@ -118,14 +119,12 @@ print_region (const GstStructure *region)
 void
 vloop_regions_print (const GstStructure *result)
 {
-  const GValue *list = gst_structure_get_value (result, "regions");
-  const guint n = list ? gst_value_array_get_size (list) : 0;
+  const guint n = gst_vloop_structure_count (result, "regions");
 
   if (n > 0)
     g_print ("%s\n", _ ("Regions, for --freeze, --wake and --region:"));
   for (guint i = 0; i < MIN (n, MAX_PRINTED); i++)
-    print_region (
-        gst_value_get_structure (gst_value_array_get_value (list, i)));
+    print_region (gst_vloop_structure_get_entry (result, "regions", i));
   if (n > MAX_PRINTED)
     g_print (_ ("  The smaller ones, up to %u, are listed by --json.\n"), n);
 }

@@ -6,7 +6,9 @@
 #include "render.h"
 
 #include <errno.h>
+#include <gst/vloop/base/describe.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/temporary.h>
 #include <gst/vloop/model/plan-file.h>
 
 #include "../cli/failure.h"
@@ -23,12 +25,9 @@ static const gchar *const common_fields[] = { "width", "height", "framerate",
 static void
 print_advice (const GstStructure *stats)
 {
-  const GValue *advice = gst_structure_get_value (stats, "advice");
-
-  for (guint i = 0; advice != NULL && i < gst_value_array_get_size (advice);
-       i++) {
-    const GstStructure *entry = gst_value_get_structure (
-        gst_value_array_get_value (advice, i));
+  for (guint i = 0; i < gst_vloop_structure_count (stats, "advice"); i++) {
+    const GstStructure *entry = gst_vloop_structure_get_entry (
+        stats, "advice", i);
 
     /* The session warns of subjects itself, if they show. */
     if (!g_str_has_prefix (
@@ -83,7 +82,7 @@ write_plan (VloopOutfile *file, GstStructure *stats, GError **error)
   const guint8 *data = g_bytes_get_data (
       g_value_get_boxed (gst_structure_get_value (stats, "plan")), &size);
 
-  if (!vloop_write_all (vloop_outfile_get_fd (file), data, size))
+  if (!gst_vloop_write_all (vloop_outfile_get_fd (file), data, size))
     return vloop_fail (
         error, path, _ ("Cannot write: %s."), g_strerror (errno));
   gst_structure_set (stats, "compact-location", G_TYPE_STRING, name,
@@ -135,10 +134,9 @@ vloop_render (const VloopOptions *options, GstClockTime length,
     return TRUE;
 
   g_autofree gchar *name = g_filename_display_name (options->output);
-  if (length > 0)
-    gst_structure_set_value (
-        stats, "duration", gst_structure_get_value (encoded, "duration"));
-  print_summary (name, stats, vloop_report_get_seconds (report));
+  print_summary (name, stats,
+      gst_vloop_structure_get_number (length > 0 ? encoded : stats, "duration"),
+      vloop_report_get_seconds (report));
   if (options->command != &vloop_still_command)
     vloop_subjects_print_summary (stats);
   print_advice (stats);

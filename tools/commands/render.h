@@ -9,10 +9,10 @@
 /* Of output that has no length of its own. */
 #define VLOOP_DEFAULT_LENGTH (60 * GST_SECOND)
 
-/* Prints one line about the file called @name, from the session's @stats. In
- * random play, their "duration" is that of the file. */
-typedef void (*VloopSummaryFunc) (
-    const gchar *name, const GstStructure *stats, gdouble seconds);
+/* Prints one line about the file called @name, from the session's @stats. The
+ * @duration of a pass, or of a file without any, is in seconds too. */
+typedef void (*VloopSummaryFunc) (const gchar *name, const GstStructure *stats,
+    gdouble duration, gdouble seconds);
 
 /* Solves, and writes @length of the picture to OUT; with 0, the passes that
  * --repeat asks for. The report gets the usual fields, and the mode's own

@@ -325,13 +325,15 @@ const VloopCodec vloop_prores = { .pixels = GST_VIDEO_FORMAT_A444_10LE,
 const VloopCodec vloop_ffv1 = { .pixels = GST_VIDEO_FORMAT_A420,
   .min_side = MUXER_MIN_SIDE,
   .encoder = "avenc_ffv1" };
-const VloopCodec vloop_y4m = { .pixels = GST_VIDEO_FORMAT_I420,
-  .encoder = "vloopy4menc" };
-const VloopCodec vloop_gif = { .pixels = GST_VIDEO_FORMAT_RGBA,
-  .n_halvings = 0.3 };
-const VloopCodec vloop_png = { .pixels = GST_VIDEO_FORMAT_RGBA };
-const VloopCodec vloop_webp = { .pixels = GST_VIDEO_FORMAT_RGBA,
-  .n_halvings = 1 };
+const VloopCodec vloop_y4m = { .pixels = GST_VIDEO_FORMAT_I420 };
+const VloopCodec vloop_gif = {
+  .pixels = GST_VIDEO_FORMAT_RGBA, .is_image = TRUE, .n_halvings = 0.3
+};
+const VloopCodec vloop_png = { .pixels = GST_VIDEO_FORMAT_RGBA,
+  .is_image = TRUE };
+const VloopCodec vloop_webp = {
+  .pixels = GST_VIDEO_FORMAT_RGBA, .is_image = TRUE, .n_halvings = 1
+};
 
 /* Browsers do not all play AAC at other rates. */
 const VloopAudioCodec vloop_aac = { .encoder = "avenc_aac",

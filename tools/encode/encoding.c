@@ -7,6 +7,8 @@
 
 #include <errno.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
+#include <gst/vloop/base/temporary.h>
 
 #include "../cli/failure.h"
 #include "../cli/outfile.h"
@@ -33,16 +35,15 @@ vloop_encoding_get_frame (const VloopEncoding *self, guint64 n, GError **error)
 gboolean
 vloop_encoding_fail (gint reason, GError **error)
 {
-  g_set_error (
+  return gst_vloop_fail_in (
       error, VLOOP_FAILURE, 0, _ ("Cannot write: %s."), g_strerror (reason));
-  return FALSE;
 }
 
 gboolean
 vloop_encoding_write (
     const VloopEncoding *self, const guint8 *data, gsize size, GError **error)
 {
-  return vloop_write_all (self->fd, data, size) ||
+  return gst_vloop_write_all (self->fd, data, size) ||
       vloop_encoding_fail (errno, error);
 }
 

@@ -38,6 +38,7 @@ gboolean vloop_write_video (const VloopEncoding *encoding, GError **error);
 gboolean vloop_write_gif (const VloopEncoding *encoding, GError **error);
 gboolean vloop_write_png (const VloopEncoding *encoding, GError **error);
 gboolean vloop_write_webp (const VloopEncoding *encoding, GError **error);
+gboolean vloop_write_y4m (const VloopEncoding *encoding, GError **error);
 
 /* Frame @n, converted. */
 GstBuffer *vloop_encoding_get_frame (

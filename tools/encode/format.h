@@ -15,6 +15,7 @@ typedef struct _VloopEncoding VloopEncoding;
 typedef struct
 {
   GstVideoFormat pixels;
+  gboolean is_image; /* Its pixels are square, and its rate is limited. */
   gboolean needs_even_size;
   gint min_side;
   /* How often the file halves from the best quality to the worst one offered.

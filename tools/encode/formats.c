@@ -5,10 +5,11 @@
 
 #include "formats.h"
 
+#include <gst/vloop/base/elements.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
 #include <string.h>
 
-#include "../cli/elements.h"
 #include "../cli/failure.h"
 #include "codecs.h"
 #include "encoding.h"
@@ -51,7 +52,7 @@ static const VloopFormat formats[] = {
       .hdr_codec = &vloop_vp9_10_bit,
       .audio = &vloop_opus,
       .muxer = "webmmux" },
-  { .extension = "y4m", .write = vloop_write_video, .codec = &vloop_y4m },
+  { .extension = "y4m", .write = vloop_write_y4m, .codec = &vloop_y4m },
   { .extension = "gif",
       .write = vloop_write_gif,
       .library = "cgif, libimagequant",
@@ -99,14 +100,13 @@ vloop_format_find (const gchar *path, const VloopFormat *only, GError **error)
 gboolean
 vloop_format_check (const VloopFormat *format, GError **error)
 {
-  const gchar *factories[] = { format->codec->encoder, format->muxer, NULL };
-  g_autoptr (GstElement) bin = gst_object_ref_sink (gst_bin_new (NULL));
-
-  if (format->write == NULL) {
-    g_set_error (error, VLOOP_FAILURE, 0,
+  if (format->write == NULL)
+    return gst_vloop_fail_in (error, VLOOP_FAILURE, 0,
         _ ("This vloop cannot write .%s files. Build it again with: %s."),
         format->extension, format->library);
-    return FALSE;
-  }
-  return vloop_add_elements (GST_BIN (bin), factories, error);
+
+  g_autoptr (GstBin) bin = gst_object_ref_sink (gst_bin_new (NULL));
+  return format->muxer == NULL ||
+      (gst_vloop_bin_add_new (bin, format->codec->encoder, error) &&
+          gst_vloop_bin_add_new (bin, format->muxer, error));
 }

@@ -158,7 +158,7 @@ vloop_output_options_finish (
   self->format = vloop_format_find (path, self->format, error);
   if (self->format == NULL)
     return FALSE;
-  if (self->is_exact && self->format->codec->encoder == NULL)
+  if (self->is_exact && self->format->codec->is_image)
     return vloop_fail_usage (error,
         _ ("A .%s file cannot hold a compact video. Write .mp4, .mov, .mkv, "
            ".webm or .y4m."),

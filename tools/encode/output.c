@@ -7,6 +7,7 @@
 
 #include <errno.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
 #include <gst/vloop/base/timing.h>
 #include <math.h>
 #include <sys/stat.h>
@@ -16,7 +17,6 @@
 #include "encoding.h"
 #include "formats.h"
 #include "target.h"
-#include "y4m.h"
 
 /* The search for a file size ends with this much of the limit used, or after so
  * many tries; and gives up at a picture this small. */
@@ -132,12 +132,10 @@ prepare (VloopOutput *self, GstClockTime length, GError **error)
   encoding->codec = self->target.codec;
   encoding->has_alpha = self->target.has_alpha;
   if (self->options->is_exact &&
-      (self->target.conversion.flatten || self->target.conversion.tone_map)) {
-    g_set_error_literal (error, VLOOP_FAILURE, 0,
+      (self->target.conversion.flatten || self->target.conversion.tone_map))
+    return gst_vloop_fail_in (error, VLOOP_FAILURE, 0,
         _ ("This format would lose the clip's transparency or range of "
            "colours. Write .mov or .mkv."));
-    return FALSE;
-  }
   if (vloop_target_is_too_large (&self->target) &&
       self->options->box_width + self->options->box_height == 0)
     warn (self,
@@ -165,13 +163,11 @@ encode (VloopOutput *self, gdouble n_halvings, GError **error)
 
   vloop_target_set_scale (
       &self->target, self->options, exp2 ((by_quality - n_halvings) / 2));
-  if (MIN (info->width, info->height) < encoding->codec->min_side) {
-    g_set_error (error, VLOOP_FAILURE, 0,
+  if (MIN (info->width, info->height) < encoding->codec->min_side)
+    return gst_vloop_fail_in (error, VLOOP_FAILURE, 0,
         _ ("Frames of %dx%d pixels are too small for this format, which "
            "needs %d on each side. Enlarge them with --size."),
         info->width, info->height, encoding->codec->min_side);
-    return FALSE;
-  }
   if (ftruncate (encoding->fd, 0) != 0 ||
       lseek (encoding->fd, 0, SEEK_SET) != 0)
     return vloop_encoding_fail (errno, error);
@@ -211,14 +207,13 @@ refuse_size (const VloopOutput *self, GError **error)
   g_autofree gchar *size = g_format_size_full (
       self->n_bytes, G_FORMAT_SIZE_IEC_UNITS);
 
-  g_set_error (error, VLOOP_FAILURE, 0,
+  return gst_vloop_fail_in (error, VLOOP_FAILURE, 0,
       self->encoding.has_audio
           ? _ ("Even at %dx%d pixels the file takes %s. Raise --max-file-size, "
                "or try --no-audio or a shorter --length.")
           : _ ("Even at %dx%d pixels the file takes %s. Raise --max-file-size, "
                "or try a shorter --length."),
       self->encoding.info.width, self->encoding.info.height, size);
-  return FALSE;
 }
 
 /* The file has been written once, and is too large. A secant search on the
@@ -279,7 +274,6 @@ vloop_output_new (
   g_autoptr (VloopOutput) self = g_new0 (VloopOutput, 1);
   VloopEncoding *encoding = &self->encoding;
 
-  GST_ELEMENT_REGISTER (vloopy4menc, NULL);
   self->options = options;
   self->path = vloop_outfile_get_path (file);
   encoding->format = options->format;
@@ -300,9 +294,9 @@ vloop_output_describe (const VloopOutput *self)
 {
   const VloopEncoding *encoding = &self->encoding;
   const GstVideoInfo *info = &encoding->info;
-  const guint64 n_frames = encoding->codec->encoder != NULL
-      ? encoding->n_frames
-      : vloop_encoding_count_shown (encoding);
+  const guint64 n_frames = encoding->codec->is_image
+      ? vloop_encoding_count_shown (encoding)
+      : encoding->n_frames;
   gint fps_n = info->fps_n, fps_d = info->fps_d;
 
   gst_util_fraction_multiply (info->fps_n, info->fps_d, (gint) n_frames,

@@ -121,7 +121,7 @@ vloop_target_set_scale (
   const gboolean has_box = options->box_width + options->box_height > 0;
   const gboolean is_scaled = has_box || scale < 1 ||
       vloop_target_is_too_large (self) ||
-      (codec->encoder == NULL && from->par_n != from->par_d);
+      (codec->is_image && from->par_n != from->par_d);
   gint width = from->width, height = from->height;
 
   if (is_scaled) {

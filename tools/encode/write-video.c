@@ -161,15 +161,15 @@ start_branch (Writer *self, GstCaps *caps, GstAppSrcCallbacks callbacks)
 }
 
 static void
-end_branch (Writer *self, GstElement *end, const gchar *pad)
+end_branch (Writer *self, GstElement *muxer, const gchar *pad)
 {
   if (self->error == NULL)
     gst_element_link_pads_full (
-        self->last, "src", end, pad, GST_PAD_LINK_CHECK_NOTHING);
+        self->last, "src", muxer, pad, GST_PAD_LINK_CHECK_NOTHING);
 }
 
 static void
-add_picture (Writer *self, GstElement *end)
+add_picture (Writer *self, GstElement *muxer)
 {
   const VloopEncoding *encoding = self->encoding;
   const VloopCodec *codec = encoding->codec;
@@ -182,7 +182,7 @@ add_picture (Writer *self, GstElement *end)
     codec->configure (self->last, encoding);
   append (self, codec->parser, NULL, NULL);
   self->picture_filter = append_filter (self, codec->caps);
-  end_branch (self, end, encoding->format->muxer ? "video_%u" : "sink");
+  end_branch (self, muxer, "video_%u");
 }
 
 static void
@@ -203,10 +203,9 @@ build (Writer *self, gint fd)
 {
   const VloopEncoding *encoding = self->encoding;
   GstElement *muxer = append (self, encoding->format->muxer, NULL, NULL);
-  GstElement *sink = append (
-      self, "fdsink", "fd", fd, "sync", FALSE, "async", FALSE, NULL);
 
-  add_picture (self, muxer ? muxer : sink);
+  append (self, "fdsink", "fd", fd, "sync", FALSE, "async", FALSE, NULL);
+  add_picture (self, muxer);
   if (encoding->has_audio)
     add_audio (self, muxer);
 }

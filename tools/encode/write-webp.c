@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
 #include <webp/encode.h>
 #include <webp/mux.h>
 
@@ -28,9 +29,8 @@ typedef struct
 static gboolean
 fail (const Webp *self, GError **error)
 {
-  g_set_error (error, VLOOP_FAILURE, 0, _ ("Cannot write: %s."),
+  return gst_vloop_fail_in (error, VLOOP_FAILURE, 0, _ ("Cannot write: %s."),
       WebPAnimEncoderGetError (self->encoder));
-  return FALSE;
 }
 
 static gboolean

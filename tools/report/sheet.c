@@ -6,7 +6,9 @@
 #include "sheet.h"
 
 #include <errno.h>
+#include <gst/vloop/base/describe.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/temporary.h>
 #include <math.h>
 
 #include "../cli/failure.h"
@@ -30,34 +32,6 @@
 #define OPACITY 0xd8000000
 
 static const VloopFont small = { .size = 13, .color = VLOOP_FAINT };
-
-static gdouble
-get_number (const GstStructure *structure, const gchar *field)
-{
-  const GValue *value = gst_structure_get_value (structure, field);
-
-  if (G_VALUE_HOLDS_UINT64 (value))
-    return (gdouble) g_value_get_uint64 (value) / GST_SECOND;
-  if (G_VALUE_HOLDS_UINT (value))
-    return g_value_get_uint (value);
-  return G_VALUE_HOLDS_INT (value) ? g_value_get_int (value)
-                                   : g_value_get_double (value);
-}
-
-static guint
-get_count (const GstStructure *structure, const gchar *field)
-{
-  const GValue *list = gst_structure_get_value (structure, field);
-
-  return list ? gst_value_array_get_size (list) : 0;
-}
-
-static const GstStructure *
-get_entry (const GstStructure *structure, const gchar *field, guint i)
-{
-  return gst_value_get_structure (gst_value_array_get_value (
-      gst_structure_get_value (structure, field), i));
-}
 
 static GstSample *
 get_sample (const GstStructure *structure, const gchar *field)
@@ -132,18 +106,18 @@ draw_motion (cairo_t *cr, VloopArea panel, const GstStructure *analysis)
   vloop_draw_map (cr, area, get_sample (analysis, "picture"),
       get_sample (analysis, "classes"), get_sample (analysis, "motion"), tints);
   draw_share (cr, area, &x, LOOPABLE, _ ("can loop"),
-      get_number (analysis, "loopable-share"));
+      gst_vloop_structure_get_number (analysis, "loopable-share"));
   draw_share (cr, area, &x, UNLOOPABLE, _ ("changes for good"),
-      get_number (analysis, "unloopable-share"));
+      gst_vloop_structure_get_number (analysis, "unloopable-share"));
   draw_share (cr, area, &x, VLOOP_FAINT, _ ("still"),
-      get_number (analysis, "unchanging-share"));
+      gst_vloop_structure_get_number (analysis, "unchanging-share"));
 }
 
 static void
 draw_regions (cairo_t *cr, VloopArea panel, const GstStructure *analysis)
 {
   const GstStructure *loop = get_loop (analysis);
-  const guint n = get_count (loop, "stretches");
+  const guint n = gst_vloop_structure_count (loop, "stretches");
   const VloopArea area = draw_panel (cr, panel, _ ("The chosen loop"));
   guint32 tints[256] = { 0 };
 
@@ -193,14 +167,20 @@ static void
 draw_curve (cairo_t *cr, VloopArea plot, const GstStructure *analysis,
     const gchar *field, gdouble top, guint32 color)
 {
-  const gdouble n_frames = get_number (analysis, "n-frames");
+  const gdouble n_frames = gst_vloop_structure_get_number (
+      analysis, "n-frames");
 
-  for (guint i = 0; i < get_count (analysis, "costs"); i++) {
-    const GstStructure *cost = get_entry (analysis, "costs", i);
+  for (guint i = 0; i < gst_vloop_structure_count (analysis, "costs"); i++) {
+    const GstStructure *cost = gst_vloop_structure_get_entry (
+        analysis, "costs", i);
 
     cairo_line_to (cr,
-        plot.x + plot.width * get_number (cost, "n-frames") / n_frames,
-        plot.y + plot.height * (1 - get_number (cost, field) / top));
+        plot.x +
+            plot.width * gst_vloop_structure_get_number (cost, "n-frames") /
+                n_frames,
+        plot.y +
+            plot.height *
+                (1 - gst_vloop_structure_get_number (cost, field) / top));
   }
   vloop_draw_set_color (cr, color);
   cairo_set_line_width (cr, 2);
@@ -211,18 +191,22 @@ draw_curve (cairo_t *cr, VloopArea plot, const GstStructure *analysis,
 static void
 draw_costs (cairo_t *cr, VloopArea panel, const GstStructure *analysis)
 {
-  const gdouble seconds = get_number (analysis, "duration");
-  const gdouble chosen = get_number (get_loop (analysis), "duration");
+  const gdouble seconds = gst_vloop_structure_get_number (analysis, "duration");
+  const gdouble chosen = gst_vloop_structure_get_number (
+      get_loop (analysis), "duration");
   const VloopArea area = draw_panel (
       cr, panel, _ ("Mismatch against period, in grey levels"));
   const VloopArea plot = draw_time_axis (cr, area, seconds);
   VloopFont font = small;
   gdouble top = 1, x = area.x;
 
-  for (guint i = 0; i < get_count (analysis, "costs"); i++) {
-    const GstStructure *cost = get_entry (analysis, "costs", i);
+  for (guint i = 0; i < gst_vloop_structure_count (analysis, "costs"); i++) {
+    const GstStructure *cost = gst_vloop_structure_get_entry (
+        analysis, "costs", i);
 
-    top = MAX (top, MAX (get_number (cost, "mean"), get_number (cost, "best")));
+    top = MAX (top,
+        MAX (gst_vloop_structure_get_number (cost, "mean"),
+            gst_vloop_structure_get_number (cost, "best")));
   }
 
   const gdouble tick = get_tick (top, 5);
@@ -249,26 +233,32 @@ static void
 draw_stretches (cairo_t *cr, VloopArea panel, const GstStructure *analysis)
 {
   const GstStructure *loop = get_loop (analysis);
-  const guint n = get_count (loop, "stretches");
-  const gdouble n_frames = get_number (analysis, "n-frames");
+  const guint n = gst_vloop_structure_count (loop, "stretches");
+  const gdouble n_frames = gst_vloop_structure_get_number (
+      analysis, "n-frames");
   const VloopArea area = draw_panel (
       cr, panel, _ ("The part of the clip that each colour repeats"));
   const VloopArea plot = draw_time_axis (
-      cr, area, get_number (analysis, "duration"));
+      cr, area, gst_vloop_structure_get_number (analysis, "duration"));
   /* Half of the height is shared out equally, so that the least is seen. */
   const gdouble unit = plot.height / 2 / MAX (n, 1);
   gdouble y = plot.y;
 
   for (guint i = 0; i < n; i++) {
-    const GstStructure *stretch = get_entry (loop, "stretches", i);
+    const GstStructure *stretch = gst_vloop_structure_get_entry (
+        loop, "stretches", i);
     const gdouble height = unit +
-        plot.height / 2 * get_number (stretch, "share") /
-            get_number (loop, "moving-share");
+        plot.height / 2 * gst_vloop_structure_get_number (stretch, "share") /
+            gst_vloop_structure_get_number (loop, "moving-share");
 
     vloop_draw_box (cr,
         (VloopArea){ plot.x +
-                plot.width * get_number (stretch, "start-frame") / n_frames,
-            y, plot.width * get_number (stretch, "n-frames") / n_frames,
+                plot.width *
+                    gst_vloop_structure_get_number (stretch, "start-frame") /
+                    n_frames,
+            y,
+            plot.width * gst_vloop_structure_get_number (stretch, "n-frames") /
+                n_frames,
             height - MIN (2, unit / 3) },
         3, get_stretch_color (i, n));
     y += height;
@@ -280,7 +270,8 @@ draw_stretches (cairo_t *cr, VloopArea panel, const GstStructure *analysis)
 static guint
 count_subjects (const GstStructure *analysis)
 {
-  return MIN (get_count (analysis, "subjects"), VLOOP_MAX_LISTED_SUBJECTS);
+  return MIN (gst_vloop_structure_count (analysis, "subjects"),
+      VLOOP_MAX_LISTED_SUBJECTS);
 }
 
 /* With the gap above the panel. */
@@ -297,18 +288,19 @@ static void
 draw_place (cairo_t *cr, VloopArea area, const GstStructure *analysis,
     const GstStructure *subject, guint32 color)
 {
-  const gdouble width = get_number (analysis, "width");
-  const gdouble height = get_number (analysis, "height");
+  const gdouble width = gst_vloop_structure_get_number (analysis, "width");
+  const gdouble height = gst_vloop_structure_get_number (analysis, "height");
   const gdouble scale = MIN (area.width / width, area.height / height);
 
   vloop_draw_box (cr,
       (VloopArea){ area.x, area.y, scale * width, scale * height }, 0,
       VLOOP_RULE);
   vloop_draw_box (cr,
-      (VloopArea){ area.x + scale * get_number (subject, "x"),
-          area.y + scale * get_number (subject, "y"),
-          MAX (scale * get_number (subject, "width"), 2),
-          MAX (scale * get_number (subject, "height"), 2) },
+      (VloopArea){
+          area.x + scale * gst_vloop_structure_get_number (subject, "x"),
+          area.y + scale * gst_vloop_structure_get_number (subject, "y"),
+          MAX (scale * gst_vloop_structure_get_number (subject, "width"), 2),
+          MAX (scale * gst_vloop_structure_get_number (subject, "height"), 2) },
       0, color);
 }
 
@@ -325,7 +317,7 @@ get_treatment_color (const gchar *treatment)
 static void
 draw_subjects (cairo_t *cr, VloopArea panel, const GstStructure *analysis)
 {
-  const gdouble seconds = get_number (analysis, "duration");
+  const gdouble seconds = gst_vloop_structure_get_number (analysis, "duration");
   const gdouble half = PANEL_WIDTH + PADDING;
   const VloopArea area = draw_panel (cr, panel, _ ("Subjects"));
   const VloopArea plot = draw_time_axis (cr,
@@ -334,11 +326,14 @@ draw_subjects (cairo_t *cr, VloopArea panel, const GstStructure *analysis)
   gdouble x = area.x;
 
   for (guint i = 0; i < count_subjects (analysis); i++) {
-    const GstStructure *subject = get_entry (analysis, "subjects", i);
+    const GstStructure *subject = gst_vloop_structure_get_entry (
+        analysis, "subjects", i);
     const guint32 color = get_treatment_color (
         gst_structure_get_string (subject, "treatment"));
-    const gdouble start = get_number (subject, "start") / seconds;
-    const gdouble stop = get_number (subject, "stop") / seconds;
+    const gdouble start = gst_vloop_structure_get_number (subject, "start") /
+        seconds;
+    const gdouble stop = gst_vloop_structure_get_number (subject, "stop") /
+        seconds;
     const gdouble y = area.y + i * SUBJECT_HEIGHT;
     g_autofree gchar *text = vloop_subject_describe (subject);
 
@@ -360,7 +355,7 @@ static void
 draw_sheet (cairo_t *cr, const GstStructure *analysis, const gchar *title)
 {
   const GstStructure *loop = get_loop (analysis);
-  const gdouble seconds = get_number (analysis, "duration");
+  const gdouble seconds = gst_vloop_structure_get_number (analysis, "duration");
   const gdouble right = MARGIN + PANEL_WIDTH + PADDING;
   const gdouble lower = HEADER_HEIGHT + MAP_HEIGHT + PADDING;
   const gdouble bottom = lower + CHART_HEIGHT + get_subjects_height (analysis);
@@ -371,15 +366,16 @@ draw_sheet (cairo_t *cr, const GstStructure *analysis, const gchar *title)
       (VloopFont){ 26, VLOOP_INK, TRUE, 0, PANEL_WIDTH }, "%s", title);
   vloop_draw_text (cr, MARGIN, 80, (VloopFont){ .size = 15, VLOOP_FAINT },
       _ ("%.0fx%.0f, %.2f s at %.4g frames a second"),
-      get_number (analysis, "width"), get_number (analysis, "height"), seconds,
-      get_number (analysis, "n-frames") / seconds);
+      gst_vloop_structure_get_number (analysis, "width"),
+      gst_vloop_structure_get_number (analysis, "height"), seconds,
+      gst_vloop_structure_get_number (analysis, "n-frames") / seconds);
   vloop_draw_text (cr, WIDTH - MARGIN, 52,
       (VloopFont){ 26, CHOSEN, TRUE, 1, 0 }, _ ("A loop of %.2f s"),
-      get_number (loop, "duration"));
+      gst_vloop_structure_get_number (loop, "duration"));
   vloop_draw_text (cr, WIDTH - MARGIN, 80,
       (VloopFont){ 15, VLOOP_FAINT, FALSE, 1, 0 },
       _ ("%.0f%% of the picture moves"),
-      100 * get_number (loop, "moving-share"));
+      100 * gst_vloop_structure_get_number (loop, "moving-share"));
 
   draw_motion (cr,
       (VloopArea){ MARGIN, HEADER_HEIGHT, PANEL_WIDTH, MAP_HEIGHT }, analysis);
@@ -395,10 +391,11 @@ draw_sheet (cairo_t *cr, const GstStructure *analysis, const gchar *title)
             get_subjects_height (analysis) - PADDING },
         analysis);
 
-  for (guint i = 0; i < get_count (analysis, "advice"); i++)
+  for (guint i = 0; i < gst_vloop_structure_count (analysis, "advice"); i++)
     vloop_draw_text (cr, MARGIN, bottom + 6 + (i + 1) * ADVICE_HEIGHT,
         (VloopFont){ 15, VLOOP_INK, FALSE, 0, WIDTH - 2 * MARGIN }, "%s",
-        gst_structure_get_string (get_entry (analysis, "advice", i), "text"));
+        gst_structure_get_string (
+            gst_vloop_structure_get_entry (analysis, "advice", i), "text"));
 }
 
 static cairo_status_t
@@ -414,7 +411,8 @@ vloop_sheet_write (const GstStructure *analysis, const gchar *title,
 {
   const gint height = HEADER_HEIGHT + MAP_HEIGHT + PADDING + CHART_HEIGHT +
       get_subjects_height (analysis) +
-      (gint) get_count (analysis, "advice") * ADVICE_HEIGHT + MARGIN;
+      (gint) gst_vloop_structure_count (analysis, "advice") * ADVICE_HEIGHT +
+      MARGIN;
   cairo_surface_t *surface = cairo_image_surface_create (
       CAIRO_FORMAT_RGB24, WIDTH, height);
   cairo_t *cr = cairo_create (surface);
@@ -435,7 +433,7 @@ vloop_sheet_write (const GstStructure *analysis, const gchar *title,
   cairo_surface_destroy (surface);
 
   if (status == CAIRO_STATUS_SUCCESS &&
-      vloop_write_all (vloop_outfile_get_fd (file), png->data, png->len))
+      gst_vloop_write_all (vloop_outfile_get_fd (file), png->data, png->len))
     return vloop_outfile_commit (file, error);
   return vloop_fail (error, vloop_outfile_get_path (file),
       _ ("Cannot write: %s."),

@@ -5,6 +5,7 @@
 
 #include "subjects.h"
 
+#include <gst/vloop/base/describe.h>
 #include <gst/vloop/base/i18n.h>
 
 static const struct
@@ -18,21 +19,6 @@ static const struct
   { "freeze", N_ ("frozen") },
   { "remove", N_ ("removed") },
 };
-
-static guint
-count (const GstStructure *result)
-{
-  const GValue *list = gst_structure_get_value (result, "subjects");
-
-  return list != NULL ? gst_value_array_get_size (list) : 0;
-}
-
-static const GstStructure *
-get_subject (const GstStructure *result, guint i)
-{
-  return gst_value_get_structure (gst_value_array_get_value (
-      gst_structure_get_value (result, "subjects"), i));
-}
 
 static guint
 find_row (const GstStructure *subject)
@@ -66,12 +52,13 @@ vloop_subject_describe (const GstStructure *subject)
 void
 vloop_subjects_print (const GstStructure *result)
 {
-  const guint n = count (result);
+  const guint n = gst_vloop_structure_count (result, "subjects");
 
   if (n > 0)
     g_print ("%s\n", _ ("Subjects, for --subject:"));
   for (guint i = 0; i < MIN (n, VLOOP_MAX_LISTED_SUBJECTS); i++) {
-    g_autofree gchar *text = vloop_subject_describe (get_subject (result, i));
+    g_autofree gchar *text = vloop_subject_describe (
+        gst_vloop_structure_get_entry (result, "subjects", i));
 
     g_print ("  %s\n", text);
   }
@@ -85,8 +72,8 @@ vloop_subjects_print_summary (const GstStructure *result)
   g_autoptr (GString) text = g_string_new (NULL);
   guint counts[G_N_ELEMENTS (table)] = { 0 };
 
-  for (guint i = 0; i < count (result); i++)
-    counts[find_row (get_subject (result, i))]++;
+  for (guint i = 0; i < gst_vloop_structure_count (result, "subjects"); i++)
+    counts[find_row (gst_vloop_structure_get_entry (result, "subjects", i))]++;
   for (guint row = 0; row < G_N_ELEMENTS (table); row++) {
     if (counts[row] > 0)
       g_string_append_printf (text, "%s%u %s", text->len > 0 ? ", " : "",

@@ -27,15 +27,6 @@ gst_vloop_post_error (GstElement *element, const GError *error)
     GST_ELEMENT_ERROR (element, STREAM, FAILED, ("%s", error->message), (NULL));
 }
 
-GType
-gst_vloop_register_enum (
-    gsize *type, const gchar *name, const GEnumValue *values)
-{
-  if (g_once_init_enter (type))
-    g_once_init_leave (type, g_enum_register_static (name, values));
-  return *type;
-}
-
 static void
 post_warning (GstElement *element, const GError *warning)
 {

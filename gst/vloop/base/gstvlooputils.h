@@ -20,8 +20,4 @@ void gst_vloop_post (
 /* Posts a library error as an element error. */
 void gst_vloop_post_error (GstElement *element, const GError *error);
 
-/* Registers the type on the first call. @type is static and starts as 0. */
-GType gst_vloop_register_enum (
-    gsize *type, const gchar *name, const GEnumValue *values);
-
 G_END_DECLS

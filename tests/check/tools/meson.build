@@ -2,12 +2,6 @@ if not have_tools
   subdir_done()
 endif
 
-# NV12 comes from hardware decoders, not from files, so this one is in C.
-test('vloop-y4m', tap,
-  args: executable('y4m', 'y4m.c', y4m_encoder_source,
-    dependencies: [vloop_dep, gst_check_dep]),
-  suite: 'tools', env: test_env, protocol: 'tap')
-
 test('vloop-m3u', tap,
   args: executable('m3u', 'm3u.c', m3u_source,
     dependencies: [vloop_dep, gst_check_dep]),

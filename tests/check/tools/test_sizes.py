@@ -9,6 +9,11 @@ from pictures import ANIMATIONS, read
 
 
 class Sizes(Case):
+    def test_y4m_has_no_padding(self):
+        pattern("in.y4m", size="70x46")
+        self.vloop("in.y4m", "out.y4m", *UNCHANGED)
+        self.assertEqual(frames("out.y4m")[:3], frames("in.y4m")[:3])
+
     def test_size_fits_the_picture_and_keeps_its_shape(self):
         pattern("in.y4m", "-vf setsar=2/1", size="60x80")
         for size, name, expected in (("60x60", "a.y4m", (60, 40)),

@@ -76,3 +76,35 @@ gst_vloop_structure_merge (GstStructure *to, const GstStructure *from)
     gst_structure_set_value (to, field, gst_structure_get_value (from, field));
   }
 }
+
+guint
+gst_vloop_structure_count (const GstStructure *structure, const gchar *field)
+{
+  const GValue *list = gst_structure_get_value (structure, field);
+
+  return list ? gst_value_array_get_size (list) : 0;
+}
+
+const GstStructure *
+gst_vloop_structure_get_entry (
+    const GstStructure *structure, const gchar *field, guint i)
+{
+  return gst_value_get_structure (gst_value_array_get_value (
+      gst_structure_get_value (structure, field), i));
+}
+
+gdouble
+gst_vloop_structure_get_number (
+    const GstStructure *structure, const gchar *field)
+{
+  const GValue *value = gst_structure_get_value (structure, field);
+
+  if (value == NULL)
+    return 0;
+  if (G_VALUE_HOLDS_UINT64 (value))
+    return (gdouble) g_value_get_uint64 (value) / GST_SECOND;
+  if (G_VALUE_HOLDS_UINT (value))
+    return g_value_get_uint (value);
+  return G_VALUE_HOLDS_INT (value) ? g_value_get_int (value)
+                                   : g_value_get_double (value);
+}

@@ -31,3 +31,13 @@ void gst_vloop_structure_advise (
 
 /* Sets each field that @from has. */
 void gst_vloop_structure_merge (GstStructure *to, const GstStructure *from);
+
+/* The entries of the array @field, which may be missing. */
+guint gst_vloop_structure_count (
+    const GstStructure *structure, const gchar *field);
+const GstStructure *gst_vloop_structure_get_entry (
+    const GstStructure *structure, const gchar *field, guint i);
+
+/* Any kind of number, a time in seconds; 0 if @field is missing. */
+gdouble gst_vloop_structure_get_number (
+    const GstStructure *structure, const gchar *field);

@@ -7,6 +7,7 @@
 
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/message.h>
 #include <gst/vloop/error.h>
 #include <math.h>
 
@@ -105,12 +106,11 @@ gst_vloop_mask_check_shape (const GstVloopMask *mask, const gchar *location,
     return TRUE;
 
   g_autofree gchar *name = g_filename_display_name (location);
-  g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
+  return gst_vloop_fail (error, GST_VLOOP_ERROR_SETTINGS,
       _ ("The mask \"%s\" is %dx%d, which is not the shape of the clip's "
          "%dx%d."),
       name, mask->width, mask->height, (gint) lround (shown * clip->height),
       clip->height);
-  return FALSE;
 }
 
 GstVloopMask *

@@ -7,6 +7,7 @@
 
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/message.h>
 #include <gst/vloop/error.h>
 #include <gst/vloop/frame/rgb.h>
 #include <gst/vloop/render/tonemap.h>
@@ -38,7 +39,7 @@ gst_vloop_still_load (const gchar *location, const GstVideoInfo *layout,
   /* An image would have to be mapped back from BT.709. */
   if (gst_vloop_colorimetry_is_hdr (&layout->colorimetry) ||
       gst_vloop_colorimetry_is_wide (&layout->colorimetry)) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
+    gst_vloop_fail (error, GST_VLOOP_ERROR_SETTINGS,
         _ ("The still \"%s\" cannot be used, because the clip is HDR or has a "
            "wide gamut."),
         name);
@@ -53,7 +54,7 @@ gst_vloop_still_load (const gchar *location, const GstVideoInfo *layout,
   const gint width = gdk_pixbuf_get_width (image);
   const gint height = gdk_pixbuf_get_height (image);
   if (!has_size (layout, width, height)) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
+    gst_vloop_fail (error, GST_VLOOP_ERROR_SETTINGS,
         _ ("The still \"%s\" is %dx%d, but must have the size of the clip, "
            "%dx%d."),
         name, width, height, layout->width, layout->height);

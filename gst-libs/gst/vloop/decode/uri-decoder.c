@@ -8,6 +8,7 @@
 #include <gst/video/video.h>
 #include <gst/vloop/base/elements.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
 #include <stdatomic.h>
 
 /* Minutes of sound, so that it never holds up the picture. */
@@ -137,18 +138,15 @@ check_uri (const gchar *uri, GError **error)
   g_autofree gchar *protocol =
       gst_uri_is_valid (uri) ? gst_uri_get_protocol (uri) : NULL;
 
-  if (protocol == NULL) {
-    g_set_error_literal (error, GST_RESOURCE_ERROR,
+  if (protocol == NULL)
+    return gst_vloop_fail_in (error, GST_RESOURCE_ERROR,
         GST_RESOURCE_ERROR_NOT_FOUND, _ ("This is not a valid URI."));
-    return FALSE;
-  }
   /* imagesequencesrc would take the rest of the URI as a format string. */
   if (g_str_equal (protocol, "imagesequence") ||
-      !gst_uri_protocol_is_supported (GST_URI_SRC, protocol)) {
-    g_set_error (error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND,
+      !gst_uri_protocol_is_supported (GST_URI_SRC, protocol))
+    return gst_vloop_fail_in (error, GST_RESOURCE_ERROR,
+        GST_RESOURCE_ERROR_NOT_FOUND,
         _ ("URIs that start with \"%s:\" cannot be read."), protocol);
-    return FALSE;
-  }
   return TRUE;
 }
 

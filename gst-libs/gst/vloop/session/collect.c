@@ -7,6 +7,7 @@
 
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/message.h>
 #include <gst/vloop/base/properties.h>
 #include <gst/vloop/base/timing.h>
 
@@ -53,9 +54,8 @@ keep_partial_colorimetry (GstVideoInfo *info, const GstCaps *caps)
 static gboolean
 refuse_frame (GError **error)
 {
-  g_set_error_literal (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_FORMAT,
+  return gst_vloop_fail (error, GST_VLOOP_ERROR_FORMAT,
       _ ("A frame is too small for its format, or cannot be read."));
-  return FALSE;
 }
 
 gboolean

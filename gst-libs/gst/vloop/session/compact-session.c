@@ -6,6 +6,7 @@
 #include "compact-session.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
 #include <gst/vloop/methods/loop/compact.h>
 
 struct _GstVloopPackSession
@@ -76,7 +77,7 @@ load_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
 
   g_object_get (session, "compact-location", &location, NULL);
   if (location == NULL) {
-    g_set_error_literal (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
+    gst_vloop_fail (error, GST_VLOOP_ERROR_SETTINGS,
         _ ("Set compact-location to the plan of the compact video."));
     return NULL;
   }

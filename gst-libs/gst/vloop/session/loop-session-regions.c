@@ -5,6 +5,7 @@
 
 #include <gst/video/navigation.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
 #include <gst/vloop/base/values.h>
 
 #include "loop-session.h"
@@ -95,7 +96,7 @@ gst_vloop_loop_session_check_regions (GstVloopLoopSession *self, GError **error)
   GST_OBJECT_UNLOCK (self);
 
   if (bad != NULL)
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
+    gst_vloop_fail (error, GST_VLOOP_ERROR_SETTINGS,
         _ ("region-levels (\"%s\") should look like 1=0,3=0.5: regions from 1 "
            "up, and "
            "levels from 0 to 1."),

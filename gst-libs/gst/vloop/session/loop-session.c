@@ -7,6 +7,7 @@
 
 #include <gst/vloop/base/describe.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
 #include <gst/vloop/decode/still-file.h>
 #include <gst/vloop/methods/loop/loop-plan-file.h>
 #include <gst/vloop/methods/loop/loop-scene.h>
@@ -47,12 +48,12 @@ get_subject_requests (GstVloopLoopSession *self, GError **error)
 
   g_autoptr (GArray) requests = gst_vloop_subject_requests_parse (text);
   if (requests == NULL)
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
+    gst_vloop_fail (error, GST_VLOOP_ERROR_SETTINGS,
         _ ("%s (\"%s\") should look like 1=keep,3=remove: subjects from 1 up, "
            "each with one of keep, freeze, bounce and remove."),
         gst_vloop_name_setting ("subject-modes"), text);
   else if (is_off && requests->len > 0)
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
+    gst_vloop_fail (error, GST_VLOOP_ERROR_SETTINGS,
         _ ("%s cannot be used while subjects are off."),
         gst_vloop_name_setting ("subject-modes"));
   else
@@ -139,12 +140,10 @@ warn_of_subjects (
   GST_OBJECT_UNLOCK (self);
 
   /* All the advice on subjects is of something that shows. */
-  gst_vloop_structure_ensure_array (report, "advice");
   gst_vloop_subjects_describe (subjects, &plan->clip_info, report);
-  const GValue *list = gst_structure_get_value (report, "advice");
-  for (guint i = 0; i < gst_value_array_get_size (list); i++) {
-    const GstStructure *advice = gst_value_get_structure (
-        gst_value_array_get_value (list, i));
+  for (guint i = 0; i < gst_vloop_structure_count (report, "advice"); i++) {
+    const GstStructure *advice = gst_vloop_structure_get_entry (
+        report, "advice", i);
 
     if (!is_still ||
         g_str_equal (

@@ -5,6 +5,7 @@
 
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/message.h>
 #include <gst/vloop/decode/mask-file.h>
 
 #include "session-private.h"
@@ -88,7 +89,7 @@ copy_mask (GBytes *pixels, gint width, gint height, const gchar *name,
   const gsize size = g_bytes_get_size (pixels);
 
   if (width < 1 || height < 1 || (guint64) width * height != size) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
+    gst_vloop_fail (error, GST_VLOOP_ERROR_SETTINGS,
         _ ("A mask of %dx%d pixels cannot have %.0f bytes."), width, height,
         (gdouble) size);
     return NULL;

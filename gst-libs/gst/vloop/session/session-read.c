@@ -5,6 +5,7 @@
 
 #include <gst/audio/audio.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
 #include <gst/vloop/decode/source-reader.h>
 
 #include "session-private.h"
@@ -232,14 +233,14 @@ check_sources (GstVloopSession *self, const GPtrArray *sources,
   const guint most = GST_VLOOP_SESSION_GET_CLASS (self)->max_sources;
 
   if (sources->len == 0)
-    g_set_error_literal (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
-        _ ("No input file is named."));
+    gst_vloop_fail (
+        error, GST_VLOOP_ERROR_SETTINGS, _ ("No input file is named."));
   else if (sources->len > most)
     g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
         _ ("%u inputs are named; the limit is %u."), sources->len, most);
   else if ((GST_CLOCK_TIME_IS_VALID (params->start) ? params->start : 0) >=
       params->stop)
-    g_set_error_literal (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
+    gst_vloop_fail (error, GST_VLOOP_ERROR_SETTINGS,
         _ ("The start must come before the stop."));
   else
     return TRUE;

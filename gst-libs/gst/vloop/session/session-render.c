@@ -4,6 +4,7 @@
 #include "config.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
 
 #include "session-private.h"
 
@@ -73,7 +74,7 @@ gst_vloop_session_get_frame (GstVloopSession *self, guint64 n, GError **error)
   g_autoptr (GstVloopScene) scene = get_scene (self, &self->caps, &caps);
 
   if (scene == NULL) {
-    g_set_error_literal (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_SETTINGS,
+    gst_vloop_fail (error, GST_VLOOP_ERROR_SETTINGS,
         _ ("There are no frames until the session has been solved."));
     return NULL;
   }
