@@ -122,7 +122,8 @@ gst_vloop_archive_items (GstVloopArchive *self, const gchar *key,
   /* Pictures are large, and need neither packing nor checking. */
   const gboolean is_picture = items.item_size == 1 && high == G_MAXUINT8;
   g_autoptr (GVariant) found = find (self, key, type);
-  g_autofree guint8 *saved = NULL;
+  g_autofree guint8 *saved =
+      self->is_loading || is_picture ? NULL : g_malloc_n (n, size);
   guint8 *packed = NULL;
   gsize n_found = 0;
 
@@ -130,7 +131,7 @@ gst_vloop_archive_items (GstVloopArchive *self, const gchar *key,
     packed = (guint8 *) g_variant_get_fixed_array (found, &n_found, size);
   gst_vloop_archive_require (self, n_found == n);
   if (!self->is_loading)
-    packed = is_picture ? items.items : (saved = g_malloc_n (n, size));
+    packed = is_picture ? items.items : saved;
   else if (items.items == NULL)
     items.items = g_malloc0_n (MAX (items.n, 1), items.item_size);
 

@@ -9,8 +9,8 @@
  * Saving writes to none of them.
  *
  * What is loaded may hold anything. A value that is missing, or of the wrong
- * type, size or range, clears @is_valid permanently. The field is then still
- * within its range, so the function can go on and leave the check to its
+ * type, size or range, clears @is_valid, which stays so. The field is then
+ * still within its range, so the function can go on and leave the check to its
  * caller. */
 typedef struct
 {

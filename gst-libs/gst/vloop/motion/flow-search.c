@@ -41,7 +41,7 @@ typedef struct
   const GstVloopFlowStage *stage;
   gint x, y;
   gint expected_u, expected_v;
-  gint leash;
+  gint stray_limit;
   GstVloopFlowMatch best;
   GstVloopFlowResidual residual;
   gboolean moved;
@@ -61,7 +61,7 @@ try_vector (Search *s, gint u, gint v)
   gint64 cost = r.squares - (gint64) r.sum * r.sum / FLOW_PATCH_AREA +
       light * light / FLOW_PATCH_AREA / LIGHT_DISCOUNT;
   gint stray = MIN (
-      ABS (u - s->expected_u) + ABS (v - s->expected_v), s->leash);
+      ABS (u - s->expected_u) + ABS (v - s->expected_v), s->stray_limit);
 
   cost += (cost * STRAY_SHARE / 64 + STRAY_COST) * stray / FLOW_ONE;
   cost = MIN (cost, G_MAXINT32 - 1);
@@ -188,7 +188,7 @@ search_band (guint task, guint worker, gpointer data)
   gint top = (gint) task * BAND - get_band_offset (pass);
   gint end = MIN (top + BAND, stage->level->rows);
   gint way = pass->index % 2 ? -1 : 1;
-  Search s = { .stage = stage, .leash = pass->coarse ? STRAY_LIMIT : 0 };
+  Search s = { .stage = stage, .stray_limit = pass->coarse ? STRAY_LIMIT : 0 };
 
   top = MAX (top, 0);
   for (gint j = 0; j < end - top; j++) {

@@ -26,7 +26,7 @@ typedef struct
 } GstVloopShape;
 
 #define GST_VLOOP_FOREACH_RUN(run, shape) \
-  for (const GstVloopRun *run = (shape)->runs; \
+  for (const GstVloopRun *(run) = (shape)->runs; \
        (run) < (shape)->runs + (shape)->n_runs; (run)++)
 
 /* The space between them; negative if they overlap. */

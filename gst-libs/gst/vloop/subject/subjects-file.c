@@ -81,7 +81,8 @@ load_shapes (GstVloopArchive *archive, GstVloopSubjects *self)
   if (!gst_vloop_archive_require (archive,
           n > 2 &&
               gst_vloop_archive_count (archive, "runs", 0, G_MAXSIZE) ==
-                  RUN_WORDS * n_runs))
+                  RUN_WORDS * n_runs) ||
+      counts == NULL)
     return NULL;
   GST_VLOOP_ARCHIVE_MEMBERS (
       archive, "runs", runs, n_runs, y, RUN_WORDS, 0, G_MAXUINT16);

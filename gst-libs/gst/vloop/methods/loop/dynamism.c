@@ -164,7 +164,7 @@ fade (Dynamism *self, guint64 n)
   /* A frame may be skipped or repeated on the way to another rate. */
   const guint64 passed = MAX (n, self->last_n) - MIN (n, self->last_n);
   const gint pace = self->has_played && passed <= 2 ? (gint) passed : N_STEPS;
-  gboolean is_whole = TRUE, is_awake = self->dynamism > 0;
+  gboolean is_whole = TRUE, is_active = self->dynamism > 0;
 
   for (gint i = 0; i < n_cells; i++) {
     const gboolean loops = is_looping (self, i);
@@ -172,11 +172,11 @@ fade (Dynamism *self, guint64 n)
 
     self->steps[i] = CLAMP (step, 0, N_STEPS);
     is_whole &= self->steps[i] == N_STEPS || self->plan->cells[i].period == 1;
-    is_awake |= loops;
+    is_active |= loops;
   }
   /* The loop's own still parts may come from another frame than the still's. */
   self->rest_step = CLAMP (
-      self->rest_step + (is_awake ? pace : -pace), 0, N_STEPS);
+      self->rest_step + (is_active ? pace : -pace), 0, N_STEPS);
   is_whole &= self->rest_step == N_STEPS;
 
   for (gint i = 0; i < n_cells && !is_whole; i++) {

@@ -152,7 +152,8 @@ archive_mask (GstVloopLoopPlan *self, GstVloopArchive *archive)
     self->mask = gst_vloop_mask_new (width, height);
     self->mask_cuts_motion = gst_vloop_archive_has (archive, "cut-x", FALSE);
   }
-  if (!gst_vloop_archive_require (archive, self->mask != NULL))
+  if (!gst_vloop_archive_require (archive, self->mask != NULL) ||
+      self->mask == NULL)
     return;
   GST_VLOOP_ARCHIVE_ARRAY (
       archive, "mask", self->mask->data, (gsize) width * height, 0, G_MAXUINT8);

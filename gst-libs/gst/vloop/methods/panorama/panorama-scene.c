@@ -199,10 +199,10 @@ fetch (gconstpointer data, guint frame, gint c, gint x, gint y, gint n,
     guint8 *samples)
 {
   const Source *self = data;
-  g_autoptr (GstVloopFrame) loan = gst_vloop_frame_store_acquire (
+  g_autoptr (GstVloopFrame) stored = gst_vloop_frame_store_acquire (
       self->clip->frames, self->plan->pan->first + frame);
   const GstVloopPicture picture = gst_vloop_picture_wrap (
-      &self->clip->info, loan->data);
+      &self->clip->info, stored->data);
   const GstVloopComponent *source = &picture.components[c];
 
   gst_vloop_projector_sample (

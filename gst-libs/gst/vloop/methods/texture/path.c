@@ -43,7 +43,7 @@ struct _GstVloopPath
   gint64 tour_lengths[N_TOURS]; /* 0 where not known yet. */
   guint64 tour; /* Counted over all epochs. */
   gint64 tour_start;
-  gboolean is_astray; /* Steering has left it outside any tour. */
+  gboolean is_off_tour; /* Steering has left it outside any tour. */
 };
 
 GstVloopPath *
@@ -86,7 +86,7 @@ gst_vloop_path_steer (GstVloopPath *self, const GstVloopSteering *steering)
           steering->focus_width != self->steering.focus_width)) {
     memset (self->tour_lengths, 0, sizeof self->tour_lengths);
     self->focus_home = -1;
-    self->is_astray = TRUE;
+    self->is_off_tour = TRUE;
   }
   self->steering = *steering;
   g_mutex_unlock (&self->lock);
@@ -185,7 +185,7 @@ begin_tour (GstVloopPath *self, guint64 tour, gint64 start)
 {
   self->tour = tour;
   self->tour_start = start;
-  self->is_astray = FALSE;
+  self->is_off_tour = FALSE;
   gst_vloop_walker_start (
       &self->walker, get_tour_index (self, tour), get_home (self));
 }
@@ -263,19 +263,19 @@ extend (GstVloopPath *self)
   self->begin = MAX (self->begin, self->end - HISTORY);
 
   /* A tour that began with the focus set has it built in. */
-  const gboolean is_focused = self->steering.focus >= 0 && !self->is_astray;
+  const gboolean is_focused = self->steering.focus >= 0 && !self->is_off_tour;
   const gboolean is_lost = walker->frame < texture->first ||
       walker->frame > texture->last || !gst_vloop_texture_is_good (texture);
 
   if (!is_focused && gst_vloop_steering_is_on (&self->steering)) {
     gst_vloop_walker_steer (walker, &self->steering);
-    self->is_astray = TRUE;
+    self->is_off_tour = TRUE;
   } else if (!is_focused && is_lost) {
     const GstVloopSteering steering = lead_home (walker);
 
     gst_vloop_walker_steer (walker, &steering);
-  } else if (self->is_astray) {
-    self->is_astray = FALSE;
+  } else if (self->is_off_tour) {
+    self->is_off_tour = FALSE;
     self->tour_start = self->end;
     gst_vloop_walker_step (walker, 0);
   } else {
@@ -289,7 +289,7 @@ gst_vloop_path_resume (GstVloopPath *self, gint64 time, gint frame)
   g_mutex_lock (&self->lock);
   gst_vloop_walker_start (&self->walker, N_TOURS + time, frame);
   self->begin = self->end = time;
-  self->is_astray = TRUE;
+  self->is_off_tour = TRUE;
   extend (self);
   g_mutex_unlock (&self->lock);
 }

@@ -1,4 +1,4 @@
-/* Frames boiled down to a few thousand bytes, for comparing all with all.
+/* Frames reduced to a few thousand bytes, for comparing all with all.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once

@@ -59,7 +59,7 @@ texture_scene_clear (GstVloopScene *scene)
 }
 
 static void
-work_out (TextureScene *self, gint64 n)
+prepare_frame (TextureScene *self, gint64 n)
 {
   const gint reach = gst_vloop_mixer_get_reach (self->mixer);
   /* Further than is needed, so that it is never the audio's thread, with its
@@ -85,7 +85,7 @@ texture_scene_list_sources (GstVloopScene *scene, guint64 n, GArray *sources)
 {
   TextureScene *self = (TextureScene *) scene;
 
-  work_out (self, n);
+  prepare_frame (self, n);
   if (self->plain >= 0)
     g_array_append_val (sources, self->plain);
   else
@@ -98,7 +98,7 @@ texture_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
 {
   TextureScene *self = (TextureScene *) scene;
 
-  work_out (self, n);
+  prepare_frame (self, n);
   gst_vloop_mixer_draw (self->mixer, scene->sources, pixels);
 }
 
@@ -180,7 +180,7 @@ gst_vloop_texture_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
     scene->track = make_track (self, clip);
     self->lookahead = MIN (MAX (self->lookahead, heard), 2000);
   }
-  work_out (self, 0);
+  prepare_frame (self, 0);
   return gst_vloop_scene_take_sources (scene, clip, job, error)
       ? g_steal_pointer (&scene)
       : NULL;

@@ -25,7 +25,7 @@
 /* Eq. (10), but with the square of the distance, in these many seconds. So play
  * never falls far behind, however costly the jumps are. */
 #define LAG_UNIT 0.2
-/* The leash's far end moves to a new focus at this many times the clip's speed.
+/* The cursor moves to a new focus at this many times the clip's speed.
  */
 #define TRAVEL 3
 
@@ -47,7 +47,7 @@ get_stride (const GstVloopTexture *texture, gboolean jumps)
 /* The least time from each frame to home, in frames, if a jump counts as a
  * second. Nearness in the clip will not do: the only way back may lie ahead. */
 static gint *
-measure_ways (const GstVloopTexture *texture)
+measure_distances (const GstVloopTexture *texture)
 {
   const GstVloopTransitions *table = texture->links;
   gint *ways = g_new (gint, texture->n_frames + 1);
@@ -75,7 +75,7 @@ gst_vloop_walker_init (GstVloopWalker *self, const GstVloopTexture *texture,
 {
   *self = (GstVloopWalker){ .texture = texture,
     .chance = *chance,
-    .ways = measure_ways (texture),
+    .ways = measure_distances (texture),
     .seen = g_new0 (gfloat, texture->n_frames / BLOCK + 1),
     .taken = g_new0 (
         gfloat, gst_vloop_transitions_count (texture->links) + 1) };
@@ -248,7 +248,8 @@ gst_vloop_walker_steer (GstVloopWalker *self, const GstVloopSteering *steering)
     const gint to = jumps ? table->links[k].to : next;
     const gdouble away = MAX (MAX (low - to, to - high), 0) /
         (LAG_UNIT * texture->rate);
-    /* Only within the focus, or the unseen rest of the clip would beckon. */
+    /* Only within the focus, or the unseen rest of the clip would attract it.
+     */
     const gdouble staleness = steering->focus < 0
         ? 0
         : get_staleness (self,

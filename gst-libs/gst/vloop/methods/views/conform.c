@@ -24,7 +24,7 @@ typedef struct
   GstVloopWorkers *workers;
   GstVloopParallax *map;
   GstVloopParallaxFinder *finder;
-  GstVloopInterpolator *between;
+  GstVloopInterpolator *interpolator;
   GstVloopPacker packer;
   guint8 *stored, *restored;
 } Reader;
@@ -32,7 +32,7 @@ typedef struct
 static void
 reader_clear (Reader *self)
 {
-  g_clear_pointer (&self->between, gst_vloop_interpolator_free);
+  g_clear_pointer (&self->interpolator, gst_vloop_interpolator_free);
   g_clear_pointer (&self->finder, gst_vloop_parallax_finder_free);
   g_clear_pointer (&self->map, g_free);
   g_clear_pointer (&self->workers, gst_vloop_workers_free);
@@ -59,9 +59,9 @@ reader_open (Reader *self, GstVloopJob *job, GError **error)
     self->finder = gst_vloop_parallax_finder_new (
         clip->proxy, MAP_PIXELS, GST_VLOOP_FLOW_MEDIUM, error);
   if (self->finder != NULL)
-    self->between = gst_vloop_interpolator_new (
+    self->interpolator = gst_vloop_interpolator_new (
         &clip->info, self->map, self->workers, error);
-  return self->between != NULL;
+  return self->interpolator != NULL;
 }
 
 /* @time is in frames, and not past the last. */
@@ -86,7 +86,7 @@ reader_read (Reader *self, gdouble time)
     gst_vloop_parallax_find (
         self->finder, &lumas[0], &lumas[1], 1, self->map, self->workers);
   gst_vloop_interpolator_draw (
-      self->between, ends, self->map, share, self->stored);
+      self->interpolator, ends, self->map, share, self->stored);
   gst_vloop_frame_release (frames[0]);
   gst_vloop_frame_release (frames[1]);
   gst_vloop_packer_restore (

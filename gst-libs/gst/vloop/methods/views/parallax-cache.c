@@ -188,22 +188,19 @@ take_entry (GstVloopParallaxCache *self)
 
 static const GstVloopParallax *
 get_coarse (GstVloopParallaxCache *self, guint gap,
-    GstVloopViewFrame *const view_frames[2], GstVloopWorkers *workers)
+    GstVloopViewFrame *const frames[2], GstVloopWorkers *workers)
 {
-  const gboolean will_recur = view_frames[0]->frame >= 0 &&
-      view_frames[1]->frame >= 0;
+  const gboolean will_recur = frames[0]->frame >= 0 && frames[1]->frame >= 0;
   const gint64 key = (gint64) gap << 32 |
-      (gint64) MAX (view_frames[0]->frame, 0) << 16 |
-      MAX (view_frames[1]->frame, 0);
+      (gint64) MAX (frames[0]->frame, 0) << 16 | MAX (frames[1]->frame, 0);
   Entry *entry = will_recur ? g_hash_table_lookup (self->entries, &key) : NULL;
 
   if (entry != NULL) {
     g_queue_unlink (&self->by_age, &entry->link);
   } else {
     entry = will_recur ? take_entry (self) : NULL;
-    gst_vloop_parallax_find (self->finder, &view_frames[0]->luma,
-        &view_frames[1]->luma, get_gain (self, gap),
-        entry ? entry->map : self->spare, workers);
+    gst_vloop_parallax_find (self->finder, &frames[0]->luma, &frames[1]->luma,
+        get_gain (self, gap), entry ? entry->map : self->spare, workers);
     if (entry == NULL)
       return self->spare;
     entry->key = key;
@@ -259,13 +256,13 @@ merge (guint side, guint worker, gpointer data)
 
 const GstVloopParallax *
 gst_vloop_parallax_cache_get (GstVloopParallaxCache *self, guint gap,
-    GstVloopViewFrame *const view_frames[2], GstVloopWorkers *workers)
+    GstVloopViewFrame *const frames[2], GstVloopWorkers *workers)
 {
   self->gap_maps = &self->gaps[gap];
   if (self->gap_maps->moving[0] == NULL)
     return self->gap_maps->fine;
 
-  self->coarse = get_coarse (self, gap, view_frames, workers);
+  self->coarse = get_coarse (self, gap, frames, workers);
   gst_vloop_workers_run (workers, 2, merge, self);
   return self->merged;
 }

@@ -13,17 +13,17 @@ typedef struct _GstVloopParallaxCache GstVloopParallaxCache;
 GstVloopParallaxCache *gst_vloop_parallax_cache_new (
     const GstVloopViewsPlan *plan, const GPtrArray *clips, GstVloopJob *job,
     GError **error);
-void gst_vloop_parallax_cache_free (GstVloopParallaxCache *maps);
+void gst_vloop_parallax_cache_free (GstVloopParallaxCache *cache);
 
 /* A map of the shape that all have. */
 const GstVloopParallax *gst_vloop_parallax_cache_get_shape (
-    const GstVloopParallaxCache *maps);
+    const GstVloopParallaxCache *cache);
 
-/* The map between the two @view_frames of @gap, until the next call; %NULL if
+/* The map between the two @frames of @gap, until the next call; %NULL if
  * they have nothing in common. */
 const GstVloopParallax *gst_vloop_parallax_cache_get (
-    GstVloopParallaxCache *maps, guint gap,
-    GstVloopViewFrame *const view_frames[2], GstVloopWorkers *workers);
+    GstVloopParallaxCache *cache, guint gap, GstVloopViewFrame *const frames[2],
+    GstVloopWorkers *workers);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (
     GstVloopParallaxCache, gst_vloop_parallax_cache_free)

@@ -51,7 +51,7 @@ gst_vloop_view_frame_free (GstVloopViewFrame *self)
 
 /* Returns the frame that the picture is, or -1 if it is a mix. */
 static gint
-work_out (GstVloopViewFrame *self, const GstVloopViewSync *sync, gint64 n)
+prepare_frame (GstVloopViewFrame *self, const GstVloopViewSync *sync, gint64 n)
 {
   const GstVloopClip *clip = self->clips->pdata[self->view];
   const GstVloopParts *parts = self->plan->views[self->view].textures->parts;
@@ -79,7 +79,7 @@ gst_vloop_view_frame_draw (
   self->view = view;
   self->frame = self->plan->views[view].is_still
       ? (gint) gst_vloop_clip_get_n_frames (clip) / 2
-      : work_out (self, sync, n);
+      : prepare_frame (self, sync, n);
   self->luma = gst_vloop_proxy_get_luma (clip->proxy, MAX (self->frame, 0));
   if (self->frame >= 0)
     return gst_vloop_frame_store_acquire (clip->frames, self->frame);
