@@ -58,8 +58,8 @@ make_scene (Kind kind, GstVloopPlan *plan, GstVloopJob *job)
   const GstVloopClip *clip = kinds[kind].clips->pdata[0];
   g_autoptr (GError) error = NULL;
   GstVloopScene *scene = kind == KIND_VIEWS
-      ? gst_vloop_views_scene_new (
-            plan, kinds[kind].clips, &(GstVloopChance){ 0, 1, 1 }, job, &error)
+      ? gst_vloop_views_scene_new (plan, kinds[kind].clips,
+            &(GstVloopRandomParams){ 0, 1, 1 }, job, &error)
       : gst_vloop_scene_new_in_job (clip, plan, job, &error);
 
   fuzz_check_outcome (scene != NULL, error);
@@ -138,13 +138,13 @@ show_levels (GstVloopScene *scene, GstVloopView view)
 static gboolean
 steer_panorama (GstVloopScene *scene, guint way)
 {
-  const GstVloopGaze gaze = { 0.9, 0.1, way };
+  const GstVloopViewport viewport = { 0.9, 0.1, way };
 
   if (!gst_vloop_panorama_scene_set_window (scene, 40, 30, NULL))
     return FALSE;
   if (way == 2)
-    gst_vloop_panorama_scene_plan_tour (scene, &gaze, 0);
-  gst_vloop_panorama_scene_look (scene, &gaze, way == 3);
+    gst_vloop_panorama_scene_plan_tour (scene, &viewport, 0);
+  gst_vloop_panorama_scene_set_viewport (scene, &viewport, way == 3);
   return TRUE;
 }
 

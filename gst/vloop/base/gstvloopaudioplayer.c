@@ -30,7 +30,7 @@ typedef enum
 typedef struct
 {
   StepKind kind;
-  const GstVloopTrack *track;
+  const GstVloopAudioTrack *track;
   guint64 first, n_samples;
 } Step;
 
@@ -58,20 +58,20 @@ gst_vloop_audio_player_get_pad (GstVloopAudioPlayer *self)
   return self->pad ? gst_object_ref (self->pad) : NULL;
 }
 
-static const GstVloopTrack *
+static const GstVloopAudioTrack *
 get_track (const GstVloopAudioPlayer *self)
 {
   return self->timeline->scene != NULL ? self->timeline->scene->track : NULL;
 }
 
 static guint64
-count_samples (const GstVloopTrack *track, GstClockTime time)
+count_samples (const GstVloopAudioTrack *track, GstClockTime time)
 {
   return gst_util_uint64_scale_int_round (time, track->rate, GST_SECOND);
 }
 
 static GstClockTime
-get_time (const GstVloopTrack *track, guint64 sample)
+get_time (const GstVloopAudioTrack *track, guint64 sample)
 {
   return gst_util_uint64_scale_int (sample, GST_SECOND, track->rate);
 }
@@ -85,7 +85,7 @@ get_frame_time (const GstVloopAudioPlayer *self, gint64 n)
 gint64
 gst_vloop_audio_player_get_frame (GstVloopAudioPlayer *self)
 {
-  const GstVloopTrack *track = get_track (self);
+  const GstVloopAudioTrack *track = get_track (self);
   const GstVloopOutput *output = &self->timeline->output;
 
   if (track == NULL || !self->is_active || output->segment.rate < 0 ||
@@ -113,7 +113,7 @@ gst_vloop_audio_player_allow_preroll (GstVloopAudioPlayer *self)
 /* The functions up to plan_step() need the timeline's lock. */
 
 static guint64
-find_last_sample (GstVloopAudioPlayer *self, const GstVloopTrack *track)
+find_last_sample (GstVloopAudioPlayer *self, const GstVloopAudioTrack *track)
 {
   const GstVloopOutput *output = &self->timeline->output;
   gint64 end = gst_vloop_timeline_get_end (self->timeline);
@@ -133,7 +133,7 @@ static StepKind
 plan_forwards (GstVloopAudioPlayer *self, Step *step)
 {
   const GstVloopOutput *output = &self->timeline->output;
-  const GstVloopTrack *track = step->track;
+  const GstVloopAudioTrack *track = step->track;
   const guint64 last = find_last_sample (self, track);
   const GstClockTime start = MAX (
       output->segment.start + output->segment.offset,
@@ -175,7 +175,7 @@ static StepKind
 plan_backwards (GstVloopAudioPlayer *self, Step *step)
 {
   const GstVloopOutput *output = &self->timeline->output;
-  const GstVloopTrack *track = step->track;
+  const GstVloopAudioTrack *track = step->track;
   const GstClockTime shown = get_frame_time (self, output->next_frame + 1);
   const guint64 start = gst_util_uint64_scale_int_ceil (
       output->segment.start, track->rate, GST_SECOND);
@@ -297,7 +297,7 @@ render (GstVloopAudioPlayer *self, GstPad *pad, const Step *step,
     const GstVloopOutput *output, const GstVloopAudioOutput *before)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
-  const GstVloopTrack *track = step->track;
+  const GstVloopAudioTrack *track = step->track;
 
   /* The scene may be gone, if the pad was released. */
   if (pad != self->pad || !gst_pad_is_linked (pad))

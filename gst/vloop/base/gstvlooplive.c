@@ -15,7 +15,7 @@ render_source (GstVloopItem *item, guint64 n, GstClockTime time, GError **error)
 
 static void
 render_audio (
-    const GstVloopTrack *track, guint64 first, gsize n, gfloat *samples)
+    const GstVloopAudioTrack *track, guint64 first, gsize n, gfloat *samples)
 {
   const GstVloopLive *self = (const GstVloopLive *) ((const guint8 *) track -
       G_STRUCT_OFFSET (GstVloopLive, track));
@@ -56,7 +56,7 @@ start_output (GstVloopLive *self, GstClockTime now)
 
   if (audio_caps != NULL)
     gst_audio_info_from_caps (&audio, audio_caps);
-  self->track = (GstVloopTrack){
+  self->track = (GstVloopAudioTrack){
     .rate = audio.rate, .n_channels = audio.channels, .render = render_audio
   };
   info.fps_n = own->fps_n;

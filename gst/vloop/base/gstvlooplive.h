@@ -39,7 +39,7 @@ typedef struct
 
   /* The rest belongs to the source pad's task. */
   GstVloopItem *source;
-  GstVloopTrack track; /* The source's. */
+  GstVloopAudioTrack track; /* The source's. */
   GstBuffer *frame; /* The source's latest, */
   GstClockTime frame_time; /* and when it was taken. */
 

@@ -180,7 +180,7 @@ GST_START_TEST (test_audio_follows_the_jumps)
         (gfloat[]){ sin (2 * G_PI * 437 * i / rate), 0.01 * i / rate }, 1);
   fail_unless (gst_vloop_clip_has_audio_throughout (clip));
 
-  GstVloopTrack *track = gst_vloop_track_new_following (
+  GstVloopAudioTrack *track = gst_vloop_audio_track_new_following (
       clip, go_round, NULL, g_free);
   track->render (track, 0, n, samples);
   gdouble steepest = 0, quietest = 1;

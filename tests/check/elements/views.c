@@ -12,7 +12,7 @@
 #define N_CAMERAS 4
 
 static const gdouble places[N_CAMERAS] = { -1, -0.7, 0.1, 0.6 };
-static const GstVloopChance chance = { 1, 1, 1 };
+static const GstVloopRandomParams chance = { 1, 1, 1 };
 static const GstVloopSteering free_play = GST_VLOOP_STEERING_INIT;
 
 /* @start is in frames. */

@@ -59,17 +59,17 @@ make_clip (gint n_frames, Wave wave, gdouble seconds, gint n_channels)
   return clip;
 }
 
-static GstVloopTrack *
+static GstVloopAudioTrack *
 make_track (Wave wave, gdouble seconds, gint n_channels)
 {
   g_autoptr (GstVloopClip)
       clip = make_clip (N_FRAMES, wave, seconds, n_channels);
 
-  return gst_vloop_track_new_repeating (clip, LENGTH, 20);
+  return gst_vloop_audio_track_new_repeating (clip, LENGTH, 20);
 }
 
 static gfloat *
-render (const GstVloopTrack *track, guint64 first, gsize n)
+render (const GstVloopAudioTrack *track, guint64 first, gsize n)
 {
   gfloat *samples = g_new (gfloat, n * track->n_channels);
 
@@ -97,7 +97,7 @@ static const gdouble durations[] = { 9, 5, PASS / RATE, 1.3, 0.2 };
 
 GST_START_TEST (test_a_tone_has_no_click_or_dip)
 {
-  GstVloopTrack *track = make_track (tone, durations[__i__], 6);
+  GstVloopAudioTrack *track = make_track (tone, durations[__i__], 6);
   const gint n = 2.2 * PASS;
   g_autofree gfloat *samples = render (track, 0, n);
 
@@ -116,7 +116,7 @@ GST_END_TEST;
 
 GST_START_TEST (test_noise_keeps_its_level)
 {
-  GstVloopTrack *track = make_track (hiss, 5, 1);
+  GstVloopAudioTrack *track = make_track (hiss, 5, 1);
   g_autofree gfloat *samples = render (track, 0, 2 * PASS);
 
   expect_level (samples, 2 * PASS, 1, 882, sqrt (1.0 / 12), 0.15);
@@ -125,7 +125,7 @@ GST_START_TEST (test_noise_keeps_its_level)
 GST_END_TEST;
 
 static gdouble
-find_click (const GstVloopTrack *track, guint64 pass)
+find_click (const GstVloopAudioTrack *track, guint64 pass)
 {
   const guint64 first = pass * PASS;
   g_autofree gfloat *samples = render (track, first, PASS);
@@ -138,7 +138,7 @@ find_click (const GstVloopTrack *track, guint64 pass)
 
 GST_START_TEST (test_audio_stays_with_the_picture)
 {
-  GstVloopTrack *track = make_track (click, 5, 1);
+  GstVloopAudioTrack *track = make_track (click, 5, 1);
   const gdouble place = find_click (track, 0);
 
   fail_unless (fabs (place - 60 * PASS / LENGTH) < 0.01 * RATE);
@@ -151,7 +151,7 @@ GST_END_TEST;
 
 GST_START_TEST (test_silence_and_next_to_nothing)
 {
-  GstVloopTrack *track = make_track (silence, 5, 2);
+  GstVloopAudioTrack *track = make_track (silence, 5, 2);
   g_autofree gfloat *samples = render (track, 0, PASS);
   gint n_loud = 0;
 
@@ -198,7 +198,7 @@ render_whole (Wave wave, gint fit, gint n)
   gst_vloop_audio_append (clip->audio, NULL, fits[fit].padding * RATE);
   clip->audio->start = fits[fit].start * GST_SECOND;
 
-  GstVloopTrack *track = gst_vloop_track_new_whole (clip);
+  GstVloopAudioTrack *track = gst_vloop_audio_track_new_whole (clip);
   gfloat *samples = render (track, 0, n);
   track->free (track);
   return samples;
@@ -275,7 +275,7 @@ GST_START_TEST (test_a_whole_clip_takes_any_audio)
   for (gsize n = clip->audio->n_samples; n > 0; n = n * 4 / 5) {
     clip->audio->n_samples = n;
 
-    GstVloopTrack *track = gst_vloop_track_new_whole (clip);
+    GstVloopAudioTrack *track = gst_vloop_audio_track_new_whole (clip);
     g_autofree gfloat *samples = render (track, 0, RATE);
     gfloat peak = 0;
     for (gint i = 0; i < 2 * RATE; i++)

@@ -303,7 +303,7 @@ static void
 assert_the_world_is_level_and_alive (
     const GstVloopPlan *plan, const Video *video)
 {
-  g_autofree gchar *warning = gst_vloop_panorama_tell_fast_pan (
+  g_autofree gchar *warning = gst_vloop_panorama_get_fast_pan_warning (
       as_panorama (plan), 0);
   const gdouble error = compare_with_world (
       as_panorama (plan), video, shot.move (0).yaw);
@@ -329,7 +329,8 @@ assert_a_window_sees_what_a_camera_would (GstVloopScene *scene)
   gdouble error = 0;
 
   fail_unless (gst_vloop_panorama_scene_set_window (scene, 96, 64, NULL));
-  gst_vloop_panorama_scene_look (scene, &(GstVloopGaze){ 0, 0.5, 1.5 }, FALSE);
+  gst_vloop_panorama_scene_set_viewport (
+      scene, &(GstVloopViewport){ 0, 0.5, 1.5 }, FALSE);
 
   g_autoptr (Video) video = play (scene, 1);
   for (gint y = 0; y < 64; y++) {
@@ -442,9 +443,11 @@ GST_START_TEST (test_a_full_turn_closes)
       across, beside / 2);
 
   fail_unless (gst_vloop_panorama_scene_set_window (scene, 96, 64, NULL));
-  gst_vloop_panorama_scene_look (scene, &(GstVloopGaze){ 0, 0.5, 1 }, FALSE);
+  gst_vloop_panorama_scene_set_viewport (
+      scene, &(GstVloopViewport){ 0, 0.5, 1 }, FALSE);
   g_autoptr (Video) start = play (scene, 1);
-  gst_vloop_panorama_scene_look (scene, &(GstVloopGaze){ 1, 0.5, 1 }, FALSE);
+  gst_vloop_panorama_scene_set_viewport (
+      scene, &(GstVloopViewport){ 1, 0.5, 1 }, FALSE);
   g_autoptr (Video) end = play (scene, 1);
   fail_unless (video_compare (start, 0, end, 0, WHOLE_PICTURE) < 0.1);
 }
@@ -454,13 +457,13 @@ GST_START_TEST (test_a_quick_pan_is_still_and_says_so)
 {
   g_autoptr (GstVloopClip) clip = shoot (hurry, 30);
   g_autoptr (GstVloopPlan) plan = solve (clip, NULL, 0);
-  g_autofree gchar *warning = gst_vloop_panorama_tell_fast_pan (
+  g_autofree gchar *warning = gst_vloop_panorama_get_fast_pan_warning (
       as_panorama (plan), 0);
 
   fail_unless_equals_int (plan->length, 1);
   fail_unless (strstr (warning, "4 s to cross") != NULL);
 
-  g_autofree gchar *slower = gst_vloop_panorama_tell_fast_pan (
+  g_autofree gchar *slower = gst_vloop_panorama_get_fast_pan_warning (
       as_panorama (plan), 5 * GST_SECOND);
   fail_unless (strstr (slower, "10 s to cross") != NULL);
 
@@ -476,7 +479,7 @@ GST_START_TEST (test_the_longest_stretch_is_used)
 {
   g_autoptr (GstVloopClip) clip = shoot (cut_away, 45);
   g_autoptr (GstVloopPlan) plan = solve (clip, NULL, 0);
-  g_autofree gchar *warning = gst_vloop_panorama_tell_lost_track (
+  g_autofree gchar *warning = gst_vloop_panorama_get_lost_track_warning (
       as_panorama (plan));
 
   fail_unless (
@@ -486,21 +489,24 @@ GST_END_TEST;
 
 GST_START_TEST (test_a_tour_comes_back_to_its_start)
 {
-  const GstVloopGaze gaze = { 0.3, 0.6, 2 };
+  const GstVloopViewport viewport = { 0.3, 0.6, 2 };
   const GstVloopCanvas open = { .is_closed = FALSE },
                        closed = { .is_closed = TRUE },
                        upright = { .is_vertical = TRUE };
 
-  fail_unless (gst_vloop_tour_look (&open, gaze, 0).pan == 0 &&
-      gst_vloop_tour_look (&open, gaze, 0.5).pan == 1);
-  fail_unless (gst_vloop_tour_look (&open, gaze, 0.999).pan < 1e-4);
-  fail_unless (gst_vloop_tour_look (&closed, gaze, 0.25).pan == 0.25);
-  fail_unless (gst_vloop_tour_look (&upright, gaze, 0.5).tilt == 1 &&
-      gst_vloop_tour_look (&upright, gaze, 0.5).pan == 0.3);
-  fail_unless (fabs (gst_vloop_gaze_glide (&closed, (GstVloopGaze){ 0.8, 0, 1 },
-                         (GstVloopGaze){ 0.1, 0, 1 }, 0.5)
-                         .pan -
-                   0.95) < 1e-9);
+  fail_unless (gst_vloop_tour_get_viewport (&open, viewport, 0).pan == 0 &&
+      gst_vloop_tour_get_viewport (&open, viewport, 0.5).pan == 1);
+  fail_unless (gst_vloop_tour_get_viewport (&open, viewport, 0.999).pan < 1e-4);
+  fail_unless (
+      gst_vloop_tour_get_viewport (&closed, viewport, 0.25).pan == 0.25);
+  fail_unless (
+      gst_vloop_tour_get_viewport (&upright, viewport, 0.5).tilt == 1 &&
+      gst_vloop_tour_get_viewport (&upright, viewport, 0.5).pan == 0.3);
+  fail_unless (
+      fabs (gst_vloop_viewport_blend (&closed, (GstVloopViewport){ 0.8, 0, 1 },
+                (GstVloopViewport){ 0.1, 0, 1 }, 0.5)
+                .pan -
+          0.95) < 1e-9);
 }
 GST_END_TEST;
 

@@ -66,19 +66,20 @@ get_clips (void)
 }
 
 static void
-init_recipe (GstVloopRecipe *recipe, guint kind)
+init_plan_key (GstVloopPlanKey *plan_key, guint kind)
 {
   const GstVloopParams params = GST_VLOOP_PARAMS_INIT;
 
   if (kind == 0)
-    gst_vloop_loop_recipe_init (recipe, get_clips (), &params, NULL);
+    gst_vloop_loop_plan_key_init (plan_key, get_clips (), &params, NULL);
   else if (kind == 1)
-    gst_vloop_texture_recipe_init (recipe, get_clips (), &texture_params);
+    gst_vloop_texture_plan_key_init (plan_key, get_clips (), &texture_params);
   else if (kind == 2)
-    gst_vloop_sprite_recipe_init (recipe, get_clips (), GST_VLOOP_MATTE_AUTO);
+    gst_vloop_sprite_plan_key_init (
+        plan_key, get_clips (), GST_VLOOP_MATTE_AUTO);
   else
-    gst_vloop_views_recipe_init (
-        recipe, views, &(GstVloopViewsParams){ .max_parts = 1 });
+    gst_vloop_views_plan_key_init (
+        plan_key, views, &(GstVloopViewsParams){ .max_parts = 1 });
 }
 
 static gchar *
@@ -121,7 +122,7 @@ play (GstVloopPlan *plan)
   const gboolean has_views = plan->klass == &gst_vloop_views_plan_class;
   g_autoptr (GstVloopScene) scene = has_views
       ? gst_vloop_views_scene_new (
-            plan, views, &(GstVloopChance){ 0, 1, 1 }, job, &error)
+            plan, views, &(GstVloopRandomParams){ 0, 1, 1 }, job, &error)
       : gst_vloop_scene_new_in_job (clip, plan, job, &error);
   g_autoptr (GstBuffer) before = NULL;
   guint n_changes = 0;
@@ -142,7 +143,7 @@ play (GstVloopPlan *plan)
   if (gst_vloop_scene_is_panorama (scene)) {
     fail_unless (gst_vloop_panorama_scene_set_window (scene, 24, 16, NULL));
     fail_unless (gst_vloop_panorama_scene_plan_tour (
-                     scene, &(GstVloopGaze){ 0, 0, 1 }, 0) > 0);
+                     scene, &(GstVloopViewport){ 0, 0, 1 }, 0) > 0);
   }
   /* The last is past the end of a texture's first tour. */
   for (guint n = 0; n < 16; n++) {
@@ -158,8 +159,8 @@ play (GstVloopPlan *plan)
       gst_vloop_views_scene_steer (scene, n % 5 == 3 ? 0.7 : n % 2,
           &(GstVloopSteering){ .focus = n / 4 == 2 ? 1 : -1 });
     else if (gst_vloop_scene_is_panorama (scene))
-      gst_vloop_panorama_scene_look (
-          scene, &(GstVloopGaze){ n % 3 / 2.0, n % 2, 1 + n / 4.0 }, FALSE);
+      gst_vloop_panorama_scene_set_viewport (
+          scene, &(GstVloopViewport){ n % 3 / 2.0, n % 2, 1 + n / 4.0 }, FALSE);
     else if (n == 6 || n == 10)
       gst_vloop_texture_scene_steer (
           scene, &(GstVloopSteering){ .focus = n == 6 ? 1 : -1 });
@@ -170,12 +171,13 @@ play (GstVloopPlan *plan)
 GST_START_TEST (test_version_1_opens_and_plays)
 {
   g_autofree gchar *path = get_kept_path (__i__);
-  g_auto (GstVloopRecipe) recipe = { 0 };
+  g_auto (GstVloopPlanKey) plan_key = { 0 };
   g_autoptr (GError) error = NULL;
 
-  init_recipe (&recipe, __i__);
+  init_plan_key (&plan_key, __i__);
 
-  g_autoptr (GstVloopPlan) plan = gst_vloop_recipe_load (&recipe, path, &error);
+  g_autoptr (GstVloopPlan)
+      plan = gst_vloop_plan_key_load (&plan_key, path, &error);
   fail_unless (plan != NULL, "%s", error ? error->message : "");
   fail_unless_equals_string (plan->klass->kind, kinds[__i__]);
   fail_unless_equals_int (plan->length % 24, 0);
@@ -355,7 +357,7 @@ spoil (GVariant *data, gsize index, GRand *dice)
 
 static void
 assert_refused_or_played (
-    const GstVloopRecipe *recipe, GVariant *good, gsize least)
+    const GstVloopPlanKey *plan_key, GVariant *good, gsize least)
 {
   g_autoptr (GRand) dice = g_rand_new_with_seed (1);
   const gsize n_entries = g_variant_n_children (good);
@@ -367,7 +369,7 @@ assert_refused_or_played (
     g_autoptr (GVariant)
         data = g_variant_ref_sink (spoil (good, i % n_entries, dice));
     g_autoptr (GstVloopPlan) plan = gst_vloop_plan_from_data (
-        recipe->classes[0], data, recipe->clips, recipe->n_clips);
+        plan_key->classes[0], data, plan_key->clips, plan_key->n_clips);
 
     if (plan != NULL) {
       play (plan);
@@ -382,10 +384,10 @@ GST_START_TEST (test_wrong_values_are_refused_or_play)
   g_autoptr (GBytes) bytes = read_kept (__i__);
   g_autoptr (GstVloopPlanFile)
       file = gst_vloop_plan_file_unpack (bytes, "name", NULL);
-  g_auto (GstVloopRecipe) recipe = { 0 };
+  g_auto (GstVloopPlanKey) plan_key = { 0 };
 
-  init_recipe (&recipe, __i__);
-  assert_refused_or_played (&recipe, file->data, __i__ == 3 ? 8 : 20);
+  init_plan_key (&plan_key, __i__);
+  assert_refused_or_played (&plan_key, file->data, __i__ == 3 ? 8 : 20);
 }
 GST_END_TEST;
 
@@ -413,9 +415,9 @@ GST_START_TEST (test_a_wrong_panorama_is_refused_or_plays)
 
   g_autoptr (GVariant)
       data = g_variant_take_ref (gst_vloop_plan_to_data (plan));
-  g_auto (GstVloopRecipe) recipe = { 0 };
-  gst_vloop_panorama_recipe_init (&recipe, get_clips (), &params);
-  assert_refused_or_played (&recipe, data, 0);
+  g_auto (GstVloopPlanKey) plan_key = { 0 };
+  gst_vloop_panorama_plan_key_init (&plan_key, get_clips (), &params);
+  assert_refused_or_played (&plan_key, data, 0);
 }
 GST_END_TEST;
 
@@ -426,11 +428,11 @@ GST_START_TEST (test_malformed_data_is_refused_or_plays)
   g_autoptr (GstVloopPlanFile)
       file = gst_vloop_plan_file_unpack (bytes, "name", NULL);
   g_autoptr (GRand) dice = g_rand_new_with_seed (2);
-  g_auto (GstVloopRecipe) recipe = { 0 };
+  g_auto (GstVloopPlanKey) plan_key = { 0 };
   const gsize size = g_variant_get_size (file->data);
   guint n_refused = 0;
 
-  init_recipe (&recipe, __i__);
+  init_plan_key (&plan_key, __i__);
   for (gsize i = 0; i < 100; i++) {
     g_autofree guint8 *copy = g_memdup2 (g_variant_get_data (file->data), size);
 
@@ -441,7 +443,7 @@ GST_START_TEST (test_malformed_data_is_refused_or_plays)
     g_autoptr (GVariant) data = g_variant_ref_sink (g_variant_new_from_data (
         G_VARIANT_TYPE_VARDICT, copy, size, FALSE, NULL, NULL));
     g_autoptr (GstVloopPlan) plan = gst_vloop_plan_from_data (
-        recipe.classes[0], data, recipe.clips, recipe.n_clips);
+        plan_key.classes[0], data, plan_key.clips, plan_key.n_clips);
     if (plan != NULL)
       play (plan);
     n_refused += plan == NULL;

@@ -60,7 +60,7 @@ analyse (Signal signal, gint n_frames)
 }
 
 static gint *
-play (const GstVloopTexture *texture, GstVloopChance chance,
+play (const GstVloopTexture *texture, GstVloopRandomParams chance,
     const GstVloopSteering *steering, gint n)
 {
   g_autoptr (GstVloopPath) path = gst_vloop_path_new_random (texture, &chance);
@@ -73,7 +73,7 @@ play (const GstVloopTexture *texture, GstVloopChance chance,
   return frames;
 }
 
-#define USUAL ((GstVloopChance){ 1, 1, 1 })
+#define USUAL ((GstVloopRandomParams){ 1, 1, 1 })
 
 /* 300 frames span three tiles each way. */
 GST_START_TEST (test_links_are_the_cheapest_minima_of_the_filtered_matrix)
@@ -143,7 +143,7 @@ GST_START_TEST (test_no_swing_is_reversed_and_no_dead_end_entered)
 {
   g_autoptr (GstVloopTexture) texture = analyse (hand_enters, 175);
   g_autofree gint *frames = play (
-      texture, (GstVloopChance){ 1, 3, 3 }, NULL, 50000);
+      texture, (GstVloopRandomParams){ 1, 3, 3 }, NULL, 50000);
   gint n_jumps = 0, n_wrong = 0, latest = 0;
 
   for (gint t = 1; t < 50000; t++) {
@@ -159,7 +159,7 @@ GST_END_TEST;
 
 GST_START_TEST (test_frequencies_match_the_probabilities)
 {
-  const GstVloopChance chance = { 5, 2, 0 };
+  const GstVloopRandomParams chance = { 5, 2, 0 };
   g_autoptr (GstVloopTexture) texture = analyse (pendulum, 70);
   const GstVloopTransitions *links = texture->links;
   g_autofree gint *counts = g_new0 (gint, 70 * 70);
@@ -208,7 +208,7 @@ get_rarest (const GstVloopTexture *texture, gdouble variety)
 {
   const gint n = 20 * (texture->last - texture->first);
   g_autofree gint *frames = play (
-      texture, (GstVloopChance){ 1, 1, variety }, NULL, n);
+      texture, (GstVloopRandomParams){ 1, 1, variety }, NULL, n);
   gint counts[300] = { 0 }, least = G_MAXINT;
 
   for (gint t = 0; t < n; t++)
@@ -231,7 +231,7 @@ GST_END_TEST;
 /* An epoch of this clip is about 120,000 frames. */
 GST_START_TEST (test_a_seek_finds_what_playing_would)
 {
-  const GstVloopChance chance = USUAL;
+  const GstVloopRandomParams chance = USUAL;
   g_autoptr (GstVloopTexture) texture = analyse (pendulum, 200);
   g_autofree gint *played = play (texture, chance, NULL, 400000);
   g_autoptr (GstVloopPath) path = gst_vloop_path_new_random (texture, &chance);
@@ -260,7 +260,7 @@ GST_START_TEST (test_every_tour_comes_home)
 {
   static const GstVloopLink links[] = { { 40, 10, 0 }, { 100, 0, 1 },
     { 300, 150, 1 }, { 400, 50, 1 } };
-  const GstVloopChance chance = ((GstVloopChance[]){
+  const GstVloopRandomParams chance = ((GstVloopRandomParams[]){
       USUAL, { 1, 1, 0 }, { 1, 0.01, 0 }, { 1, 100, 10 } })[__i__];
   gfloat futures[401];
   g_autoptr (GstVloopTransitions) table = gst_vloop_transitions_new_from_links (
@@ -292,7 +292,7 @@ GST_END_TEST;
 
 GST_START_TEST (test_the_slider_steers_while_playing)
 {
-  const GstVloopChance chance = USUAL;
+  const GstVloopRandomParams chance = USUAL;
   g_autoptr (GstVloopTexture) texture = analyse (two_moods, 300);
   g_autoptr (GstVloopPath) path = gst_vloop_path_new_random (texture, &chance);
   static const gdouble places[] = { 0.8, 0.15, 0.5 };

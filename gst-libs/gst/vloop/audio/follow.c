@@ -32,7 +32,7 @@ typedef struct
 
 typedef struct
 {
-  GstVloopTrack parent;
+  GstVloopAudioTrack parent;
 
   GstVloopAudio *audio;
   gint64 origin; /* The sample of frame 0. */
@@ -152,7 +152,7 @@ add_sample (const Follow *self, const Strand *strand, gint64 at, gfloat gain,
 
 static void
 follow_render (
-    const GstVloopTrack *track, guint64 first, gsize n, gfloat *samples)
+    const GstVloopAudioTrack *track, guint64 first, gsize n, gfloat *samples)
 {
   Follow *self = (Follow *) track;
   g_autoptr (GArray) strands = find_strands (self, first, n);
@@ -179,7 +179,7 @@ follow_render (
 }
 
 static void
-follow_free (GstVloopTrack *track)
+follow_free (GstVloopAudioTrack *track)
 {
   Follow *self = (Follow *) track;
 
@@ -201,9 +201,9 @@ gst_vloop_clip_has_audio_throughout (const GstVloopClip *clip)
       audio->n_samples + MAX_MISSING * audio->rate;
 }
 
-GstVloopTrack *
-gst_vloop_track_new_following (const GstVloopClip *clip, GstVloopPathFunc func,
-    gpointer data, GDestroyNotify free_data)
+GstVloopAudioTrack *
+gst_vloop_audio_track_new_following (const GstVloopClip *clip,
+    GstVloopPathFunc func, gpointer data, GDestroyNotify free_data)
 {
   GstVloopAudio *audio = clip->audio;
   Follow *self = g_new (Follow, 1);

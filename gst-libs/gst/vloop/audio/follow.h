@@ -13,5 +13,6 @@ typedef void (*GstVloopPathFunc) (
 /* Whether nearly every frame has audio to go with it. */
 gboolean gst_vloop_clip_has_audio_throughout (const GstVloopClip *clip);
 
-GstVloopTrack *gst_vloop_track_new_following (const GstVloopClip *clip,
-    GstVloopPathFunc func, gpointer data, GDestroyNotify free_data);
+GstVloopAudioTrack *gst_vloop_audio_track_new_following (
+    const GstVloopClip *clip, GstVloopPathFunc func, gpointer data,
+    GDestroyNotify free_data);

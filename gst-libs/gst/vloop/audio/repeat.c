@@ -40,7 +40,7 @@
 
 typedef struct
 {
-  GstVloopTrack parent;
+  GstVloopAudioTrack parent;
 
   /* One cycle, with N_TAPS samples more that carry on into the next. */
   gfloat *cycle;
@@ -57,7 +57,7 @@ typedef struct
 
 static void
 repeat_render (
-    const GstVloopTrack *track, guint64 first, gsize n, gfloat *samples)
+    const GstVloopAudioTrack *track, guint64 first, gsize n, gfloat *samples)
 {
   const Repeat *self = (const Repeat *) track;
   const gsize step = track->n_channels;
@@ -84,7 +84,7 @@ repeat_render (
 }
 
 static void
-repeat_free (GstVloopTrack *track)
+repeat_free (GstVloopAudioTrack *track)
 {
   g_free (((Repeat *) track)->cycle);
   g_free (track);
@@ -190,14 +190,14 @@ fill_cycle (Repeat *self, const GstVloopAudio *audio, const GstVloopJoin *join)
 
 /* The cycle that @join closes plays @n_cycles times in @length frames, and has
  * @audio's sample @origin with frame 0. */
-static GstVloopTrack *
+static GstVloopAudioTrack *
 repeat_new (const GstVloopAudio *audio, const GstVloopJoin *join, gint64 origin,
     const GstVideoInfo *info, guint length, guint n_cycles)
 {
   Repeat *self = g_new0 (Repeat, 1);
 
-  self->parent = (GstVloopTrack){ audio->rate, audio->n_channels, repeat_render,
-    repeat_free };
+  self->parent = (GstVloopAudioTrack){ audio->rate, audio->n_channels,
+    repeat_render, repeat_free };
   if (join->leaving <= join->arriving || !fill_cycle (self, audio, join)) {
     repeat_free (&self->parent);
     return NULL;
@@ -211,8 +211,8 @@ repeat_new (const GstVloopAudio *audio, const GstVloopJoin *join, gint64 origin,
   return &self->parent;
 }
 
-GstVloopTrack *
-gst_vloop_track_new_repeating (
+GstVloopAudioTrack *
+gst_vloop_audio_track_new_repeating (
     const GstVloopClip *clip, guint length, guint start)
 {
   const GstVloopAudio *audio = clip->audio;
@@ -243,8 +243,8 @@ gst_vloop_track_new_repeating (
   return repeat_new (audio, &join, origin, info, length, n_cycles);
 }
 
-GstVloopTrack *
-gst_vloop_track_new_whole (const GstVloopClip *clip)
+GstVloopAudioTrack *
+gst_vloop_audio_track_new_whole (const GstVloopClip *clip)
 {
   const guint n_frames = gst_vloop_clip_get_n_frames (clip);
   const gint64 origin = gst_vloop_audio_find (

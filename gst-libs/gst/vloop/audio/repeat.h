@@ -9,10 +9,10 @@
  * them if it is too short. Where it can, the audio of frame @start + n plays
  * at frame (@start + n) % @length, as the picture does. Returns %NULL if there
  * is no audio to speak of, or no memory for it. */
-GstVloopTrack *gst_vloop_track_new_repeating (
+GstVloopAudioTrack *gst_vloop_audio_track_new_repeating (
     const GstVloopClip *clip, guint length, guint start);
 
 /* For a clip that loops as it is: its audio plays once in each pass, in step
  * with its frames. Returns %NULL if none goes with them, or there is no memory.
  */
-GstVloopTrack *gst_vloop_track_new_whole (const GstVloopClip *clip);
+GstVloopAudioTrack *gst_vloop_audio_track_new_whole (const GstVloopClip *clip);

@@ -54,12 +54,12 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopAudio, gst_vloop_audio_unref)
 
 /* A scene's endless audio. It can be rendered on one thread while the frames
  * are on another. */
-typedef struct _GstVloopTrack GstVloopTrack;
-struct _GstVloopTrack
+typedef struct _GstVloopAudioTrack GstVloopAudioTrack;
+struct _GstVloopAudioTrack
 {
   gint rate, n_channels;
   /* Sample 0 plays with the start of frame 0. */
   void (*render) (
-      const GstVloopTrack *track, guint64 first, gsize n, gfloat *samples);
-  void (*free) (GstVloopTrack *track);
+      const GstVloopAudioTrack *track, guint64 first, gsize n, gfloat *samples);
+  void (*free) (GstVloopAudioTrack *track);
 };

@@ -16,30 +16,30 @@
 #define SAME_RATE 0.04
 
 void
-gst_vloop_recipe_init (GstVloopRecipe *self, const gchar *solver,
+gst_vloop_plan_key_init (GstVloopPlanKey *self, const gchar *solver,
     const GstVloopClip *const *clips, guint n_clips)
 {
-  *self = (GstVloopRecipe){ .clips = clips, .n_clips = n_clips };
+  *self = (GstVloopPlanKey){ .clips = clips, .n_clips = n_clips };
   g_variant_dict_init (&self->settings, NULL);
   g_variant_dict_insert (&self->settings, SOLVER_KEY, "s", solver);
 }
 
 void
-gst_vloop_recipe_clear (GstVloopRecipe *self)
+gst_vloop_plan_key_clear (GstVloopPlanKey *self)
 {
   g_variant_dict_clear (&self->settings);
 }
 
 void
-gst_vloop_recipe_add_number (
-    GstVloopRecipe *self, const gchar *name, gint64 value, gint64 usual)
+gst_vloop_plan_key_add_number (
+    GstVloopPlanKey *self, const gchar *name, gint64 value, gint64 usual)
 {
   if (value != usual)
     g_variant_dict_insert (&self->settings, name, "x", value);
 }
 
 void
-gst_vloop_recipe_add_mask (GstVloopRecipe *self, const GstVloopMask *mask)
+gst_vloop_plan_key_add_mask (GstVloopPlanKey *self, const GstVloopMask *mask)
 {
   if (mask == NULL)
     return;
@@ -53,7 +53,7 @@ gst_vloop_recipe_add_mask (GstVloopRecipe *self, const GstVloopMask *mask)
 
 /* A GVariantDict can only be read by ending it, so it is begun again. */
 static GVariant *
-get_settings (GstVloopRecipe *self)
+get_settings (GstVloopPlanKey *self)
 {
   GVariant *settings = g_variant_ref_sink (
       g_variant_dict_end (&self->settings));
@@ -65,7 +65,7 @@ get_settings (GstVloopRecipe *self)
 /* Of the prepared clips, so that it stands for every setting that picks or
  * changes frames too. */
 static GVariant *
-get_fingerprints (const GstVloopRecipe *self)
+get_fingerprints (const GstVloopPlanKey *self)
 {
   GVariantBuilder list;
 
@@ -119,7 +119,7 @@ gst_vloop_plan_from_data (const GstVloopPlanClass *klass, GVariant *data,
 }
 
 gboolean
-gst_vloop_recipe_save (GstVloopRecipe *self, const GstVloopPlan *plan,
+gst_vloop_plan_key_save (GstVloopPlanKey *self, const GstVloopPlan *plan,
     const gchar *path, GError **error)
 {
   g_autoptr (GVariant) settings = get_settings (self);
@@ -188,7 +188,7 @@ is_same_clip (GVariant *prints, GVariant *others, gsize index)
 }
 
 static gboolean
-check_fit (GstVloopRecipe *self, const GstVloopPlanFile *file,
+check_fit (GstVloopPlanKey *self, const GstVloopPlanFile *file,
     const gchar *path, GError **error)
 {
   g_autoptr (GVariant) settings = get_settings (self);
@@ -219,7 +219,8 @@ check_fit (GstVloopRecipe *self, const GstVloopPlanFile *file,
 }
 
 GstVloopPlan *
-gst_vloop_recipe_load (GstVloopRecipe *self, const gchar *path, GError **error)
+gst_vloop_plan_key_load (
+    GstVloopPlanKey *self, const gchar *path, GError **error)
 {
   g_autoptr (GstVloopPlanFile) file = gst_vloop_plan_file_read (path, error);
   GstVloopPlan *plan = NULL;

@@ -18,25 +18,25 @@ typedef struct
   GVariantDict settings;
   /* The kinds that the solver makes; the unused are %NULL. */
   const GstVloopPlanClass *classes[2];
-} GstVloopRecipe;
+} GstVloopPlanKey;
 
-void gst_vloop_recipe_init (GstVloopRecipe *recipe, const gchar *solver,
+void gst_vloop_plan_key_init (GstVloopPlanKey *plan_key, const gchar *solver,
     const GstVloopClip *const *clips, guint n_clips);
-void gst_vloop_recipe_clear (GstVloopRecipe *recipe);
+void gst_vloop_plan_key_clear (GstVloopPlanKey *plan_key);
 
 /* Neither does anything if there is nothing to say. */
-void gst_vloop_recipe_add_number (
-    GstVloopRecipe *recipe, const gchar *name, gint64 value, gint64 usual);
-void gst_vloop_recipe_add_mask (
-    GstVloopRecipe *recipe, const GstVloopMask *mask);
+void gst_vloop_plan_key_add_number (
+    GstVloopPlanKey *plan_key, const gchar *name, gint64 value, gint64 usual);
+void gst_vloop_plan_key_add_mask (
+    GstVloopPlanKey *plan_key, const GstVloopMask *mask);
 
-gboolean gst_vloop_recipe_save (GstVloopRecipe *recipe,
+gboolean gst_vloop_plan_key_save (GstVloopPlanKey *plan_key,
     const GstVloopPlan *plan, const gchar *path, GError **error);
 
 /* Fails as gst_vloop_plan_file_read() does, or with GST_VLOOP_ERROR_STALE_PLAN
- * if the file was made by another recipe. */
-GstVloopPlan *gst_vloop_recipe_load (
-    GstVloopRecipe *recipe, const gchar *path, GError **error);
+ * if the file was made with another key. */
+GstVloopPlan *gst_vloop_plan_key_load (
+    GstVloopPlanKey *plan_key, const gchar *path, GError **error);
 
 /* @setting is the one that differs. */
 void gst_vloop_plan_set_stale (
@@ -51,4 +51,4 @@ GVariant *gst_vloop_plan_to_data (const GstVloopPlan *plan);
 GstVloopPlan *gst_vloop_plan_from_data (const GstVloopPlanClass *klass,
     GVariant *data, const GstVloopClip *const *clips, guint n_clips);
 
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (GstVloopRecipe, gst_vloop_recipe_clear)
+G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (GstVloopPlanKey, gst_vloop_plan_key_clear)

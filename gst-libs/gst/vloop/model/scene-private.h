@@ -33,7 +33,7 @@ struct _GstVloopScene
   GstVideoInfo info; /* Of the frames that go out. */
   GstVideoInfo layout; /* Of the sources, and as a rule of what is drawn; at
                           their rate. */
-  GstVloopTrack *track; /* %NULL if the clip has no audio. */
+  GstVloopAudioTrack *track; /* %NULL if the clip has no audio. */
   GstVloopWorkers *workers;
   /* The clip's frames. Those that list_sources() names are always there. */
   GstVloopFrameStore *sources;

@@ -239,11 +239,11 @@ make_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
   const GstVloopPlanner planner = { .solve = solve,
     .find_conflict = find_conflict,
     .data = &(Request){ clip, &params, &extras } };
-  g_auto (GstVloopRecipe) recipe = { 0 };
-  gst_vloop_loop_recipe_init (&recipe, &clip, &params, &extras);
+  g_auto (GstVloopPlanKey) plan_key = { 0 };
+  gst_vloop_loop_plan_key_init (&plan_key, &clip, &params, &extras);
 
   g_autoptr (GstVloopPlan) plan = gst_vloop_session_get_plan (
-      session, &recipe, &planner, job, error);
+      session, &plan_key, &planner, job, error);
   if (plan == NULL)
     return NULL;
 

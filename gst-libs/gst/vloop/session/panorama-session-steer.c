@@ -26,15 +26,15 @@ typedef struct
 
 /* From a live source the window may be that of the next panorama already, while
  * @scene is still on show, so the tour's course is taken from @scene. */
-static GstVloopGaze
+static GstVloopViewport
 follow_tour (
     GstVloopPanoramaSession *self, const GstVloopScene *scene, guint64 n)
 {
   const GstVloopCanvas *canvas = gst_vloop_panorama_scene_get_canvas (scene);
   const guint64 length = gst_vloop_scene_count_frames (scene, 1);
   GstVloopPanoramaViewer *window = &self->window;
-  const GstVloopGaze toured = gst_vloop_tour_look (
-      canvas, self->gaze, (gdouble) (n % length) / length);
+  const GstVloopViewport toured = gst_vloop_tour_get_viewport (
+      canvas, self->viewport, (gdouble) (n % length) / length);
 
   if (window->was_moved) {
     window->is_held = TRUE;
@@ -45,9 +45,9 @@ follow_tour (
                            &scene->info, n - MIN (n, window->moved_at)) /
       GST_SECOND;
   window->is_held &= n >= window->moved_at && idle < WAIT + GLIDE;
-  return window->is_held
-      ? gst_vloop_gaze_glide (canvas, self->gaze, toured, (idle - WAIT) / GLIDE)
-      : toured;
+  return window->is_held ? gst_vloop_viewport_blend (canvas, self->viewport,
+                               toured, (idle - WAIT) / GLIDE)
+                         : toured;
 }
 
 void
@@ -60,11 +60,11 @@ gst_vloop_panorama_session_steer (
     return;
 
   GST_OBJECT_LOCK (self);
-  self->window.gaze = self->window.tours ? follow_tour (self, scene, n)
-                                         : self->gaze;
+  self->window.viewport = self->window.tours ? follow_tour (self, scene, n)
+                                             : self->viewport;
   self->window.was_moved = FALSE;
-  gst_vloop_panorama_scene_look (
-      scene, &self->window.gaze, self->view == GST_VLOOP_PANORAMA_VIEW_STILL);
+  gst_vloop_panorama_scene_set_viewport (scene, &self->window.viewport,
+      self->view == GST_VLOOP_PANORAMA_VIEW_STILL);
   GST_OBJECT_UNLOCK (self);
 }
 
@@ -147,22 +147,24 @@ static void
 make_move (GstVloopPanoramaSession *self, Move move)
 {
   GstVloopPanoramaViewer *window = &self->window;
-  GstVloopGaze *gaze = &self->gaze;
+  GstVloopViewport *viewport = &self->viewport;
   gdouble pan, tilt;
 
   /* From where the tour has got to. */
   if (window->tours && !window->was_moved)
-    *gaze = (GstVloopGaze){ window->gaze.pan, window->gaze.tilt, gaze->zoom };
+    *viewport = (GstVloopViewport){ window->viewport.pan, window->viewport.tilt,
+      viewport->zoom };
   window->was_moved = TRUE;
 
   gst_vloop_window_get_span (
-      &window->canvas, window->width, window->height, gaze, &pan, &tilt);
-  pan = gaze->pan + pan * CLAMP (move.x, -1, 1);
-  gaze->pan = window->canvas.is_closed ? pan - floor (pan) : CLAMP (pan, 0, 1);
-  gaze->tilt = CLAMP (gaze->tilt + tilt * CLAMP (move.y, -1, 1), 0, 1);
+      &window->canvas, window->width, window->height, viewport, &pan, &tilt);
+  pan = viewport->pan + pan * CLAMP (move.x, -1, 1);
+  viewport->pan = window->canvas.is_closed ? pan - floor (pan)
+                                           : CLAMP (pan, 0, 1);
+  viewport->tilt = CLAMP (viewport->tilt + tilt * CLAMP (move.y, -1, 1), 0, 1);
   if (move.zoom != 0)
-    gaze->zoom = CLAMP (
-        gaze->zoom * (move.zoom > 0 ? ZOOM_STEP : 1 / ZOOM_STEP), 1,
+    viewport->zoom = CLAMP (
+        viewport->zoom * (move.zoom > 0 ? ZOOM_STEP : 1 / ZOOM_STEP), 1,
         GST_VLOOP_PANORAMA_MAX_ZOOM);
 }
 

@@ -132,12 +132,12 @@ open_window (GstVloopPanoramaSession *self, GstVloopScene *scene, gint width,
     .canvas = *gst_vloop_panorama_scene_get_canvas (scene),
     .width = width,
     .height = height,
-    .gaze = self->gaze,
+    .viewport = self->viewport,
     .tours = self->tours
   };
   if (self->tours)
     gst_vloop_panorama_scene_plan_tour (
-        scene, &self->gaze, self->tour_duration);
+        scene, &self->viewport, self->tour_duration);
   GST_OBJECT_UNLOCK (self);
   return TRUE;
 }
@@ -195,8 +195,9 @@ static void
 warn_of_flaws (GstVloopPanoramaSession *self, const GstVloopPanoramaPlan *plan,
     GstClockTime min_period)
 {
-  g_autofree gchar *lost = gst_vloop_panorama_tell_lost_track (plan);
-  g_autofree gchar *fast = gst_vloop_panorama_tell_fast_pan (plan, min_period);
+  g_autofree gchar *lost = gst_vloop_panorama_get_lost_track_warning (plan);
+  g_autofree gchar *fast = gst_vloop_panorama_get_fast_pan_warning (
+      plan, min_period);
 
   if (lost != NULL)
     GST_VLOOP_WARN (self, STREAM, FAILED, "%s", lost);
@@ -222,11 +223,11 @@ make_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
   GST_OBJECT_UNLOCK (self);
 
   const GstVloopPlanner planner = { .solve = solve, .data = &request };
-  g_auto (GstVloopRecipe) recipe = { 0 };
-  gst_vloop_panorama_recipe_init (&recipe, &clip, &request.params);
+  g_auto (GstVloopPlanKey) plan_key = { 0 };
+  gst_vloop_panorama_plan_key_init (&plan_key, &clip, &request.params);
 
   GstVloopPlan *plan = gst_vloop_session_get_plan (
-      session, &recipe, &planner, job, error);
+      session, &plan_key, &planner, job, error);
   if (plan != NULL && plan->klass == &gst_vloop_panorama_plan_class)
     warn_of_flaws (
         self, (const GstVloopPanoramaPlan *) plan, request.params.min_period);
@@ -240,17 +241,17 @@ install_properties (GObjectClass *klass)
       g_param_spec_enum ("view", "View", "What to show",
           gst_pano_stitch_view_get_type (), GST_VLOOP_PANORAMA_VIEW_AUTO,
           GST_VLOOP_PARAM_FLAGS));
-  gst_vloop_session_install (klass, GST_VLOOP_STAGE_NONE, FIELD (gaze.pan),
+  gst_vloop_session_install (klass, GST_VLOOP_STAGE_NONE, FIELD (viewport.pan),
       g_param_spec_double ("pan", "Pan",
           "Where the window looks, from as far left as it can (0) to as far "
           "right (1); once round a full turn",
           0, 1, 0.5, GST_VLOOP_PARAM_FLAGS_CONTROL));
-  gst_vloop_session_install (klass, GST_VLOOP_STAGE_NONE, FIELD (gaze.tilt),
+  gst_vloop_session_install (klass, GST_VLOOP_STAGE_NONE, FIELD (viewport.tilt),
       g_param_spec_double ("tilt", "Tilt",
           "Where the window looks, from as far up as it can (0) to as far down "
           "(1)",
           0, 1, 0.5, GST_VLOOP_PARAM_FLAGS_CONTROL));
-  gst_vloop_session_install (klass, GST_VLOOP_STAGE_NONE, FIELD (gaze.zoom),
+  gst_vloop_session_install (klass, GST_VLOOP_STAGE_NONE, FIELD (viewport.zoom),
       g_param_spec_double ("zoom", "Zoom",
           "How much the window enlarges (1 = the widest view that the panorama "
           "fills)",

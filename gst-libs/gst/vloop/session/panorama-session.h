@@ -25,7 +25,7 @@ typedef struct
 {
   GstVloopCanvas canvas;
   gint width, height; /* 0 if there is none. */
-  GstVloopGaze gaze; /* Of the latest frame. */
+  GstVloopViewport viewport; /* Of the latest frame. */
   gboolean tours;
 
   gboolean is_dragged;
@@ -41,7 +41,7 @@ struct _GstVloopPanoramaSession
 
   GstClockTime min_period, max_period, tour_duration;
   GstVloopPanoramaView view;
-  GstVloopGaze gaze;
+  GstVloopViewport viewport;
   gboolean tours, is_interactive;
   GstVloopPanoramaViewer window;
 };

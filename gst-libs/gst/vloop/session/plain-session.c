@@ -15,7 +15,7 @@ G_DEFINE_TYPE (
 
 typedef struct
 {
-  GstVloopTrack parent;
+  GstVloopAudioTrack parent;
 
   GstVloopAudio *audio;
   gint64 origin; /* The sample of frame 0. */
@@ -23,7 +23,7 @@ typedef struct
 
 static void
 track_render (
-    const GstVloopTrack *track, guint64 first, gsize n, gfloat *samples)
+    const GstVloopAudioTrack *track, guint64 first, gsize n, gfloat *samples)
 {
   const Track *self = (const Track *) track;
 
@@ -31,7 +31,7 @@ track_render (
 }
 
 static void
-track_free (GstVloopTrack *track)
+track_free (GstVloopAudioTrack *track)
 {
   gst_vloop_audio_unref (((Track *) track)->audio);
   g_free (track);

@@ -11,11 +11,11 @@
 #include "session-private.h"
 
 static GstVloopPlan *
-load (GstVloopRecipe *recipe, const GstVloopPlanner *planner,
+load (GstVloopPlanKey *plan_key, const GstVloopPlanner *planner,
     const gchar *location, GError **error)
 {
   g_autoptr (GstVloopPlan)
-      plan = gst_vloop_recipe_load (recipe, location, error);
+      plan = gst_vloop_plan_key_load (plan_key, location, error);
   const gchar *setting = plan != NULL && planner->find_conflict != NULL
       ? planner->find_conflict (plan, planner->data)
       : NULL;
@@ -45,7 +45,7 @@ recover (GstVloopSession *self, const GError *problem, gboolean is_read_only)
 }
 
 GstVloopPlan *
-gst_vloop_session_get_plan (GstVloopSession *self, GstVloopRecipe *recipe,
+gst_vloop_session_get_plan (GstVloopSession *self, GstVloopPlanKey *plan_key,
     const GstVloopPlanner *planner, GstVloopJob *job, GError **error)
 {
   g_autoptr (GError) problem = NULL;
@@ -60,7 +60,7 @@ gst_vloop_session_get_plan (GstVloopSession *self, GstVloopRecipe *recipe,
     return planner->solve (planner->data, FALSE, job, error);
 
   gst_vloop_job_begin_stage (job, "load", 0);
-  plan = load (recipe, planner, location, &problem);
+  plan = load (plan_key, planner, location, &problem);
   if (plan != NULL) {
     self->plan_was_loaded = TRUE;
     return plan;
@@ -77,7 +77,7 @@ gst_vloop_session_get_plan (GstVloopSession *self, GstVloopRecipe *recipe,
   /* A player whose disk is full or read-only should still play. */
   g_clear_error (&problem);
   gst_vloop_job_begin_stage (job, "save", 1);
-  if (!gst_vloop_recipe_save (recipe, plan, location, &problem))
+  if (!gst_vloop_plan_key_save (plan_key, plan, location, &problem))
     GST_VLOOP_WARN (self, RESOURCE, OPEN_WRITE, "%s", problem->message);
   return plan;
 }

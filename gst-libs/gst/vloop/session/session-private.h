@@ -202,10 +202,10 @@ typedef struct
   gpointer data;
 } GstVloopPlanner;
 
-/* Loads the plan at plan-location if it fits @recipe; else solves, and saves
+/* Loads the plan at plan-location if it fits @plan_key; else solves, and saves
  * the result there. */
 GstVloopPlan *gst_vloop_session_get_plan (GstVloopSession *self,
-    GstVloopRecipe *recipe, const GstVloopPlanner *planner, GstVloopJob *job,
+    GstVloopPlanKey *plan_key, const GstVloopPlanner *planner, GstVloopJob *job,
     GError **error);
 
 /* Leaves @mask and @name alone if there is none. @shape and @name may be %NULL.

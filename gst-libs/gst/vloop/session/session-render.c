@@ -94,7 +94,7 @@ gst_vloop_session_get_audio (
 
   g_autoptr (GstCaps) caps = NULL;
   g_autoptr (GstVloopScene) scene = get_scene (self, &self->audio_caps, &caps);
-  const GstVloopTrack *track = scene != NULL ? scene->track : NULL;
+  const GstVloopAudioTrack *track = scene != NULL ? scene->track : NULL;
   GstMapInfo map;
 
   if (track == NULL)

@@ -97,9 +97,9 @@ make_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
   GST_OBJECT_UNLOCK (session);
 
   const GstVloopPlanner planner = { solve, NULL, &request };
-  g_auto (GstVloopRecipe) recipe = { 0 };
-  gst_vloop_sprite_recipe_init (&recipe, &clip, request.matte);
-  return gst_vloop_session_get_plan (session, &recipe, &planner, job, error);
+  g_auto (GstVloopPlanKey) plan_key = { 0 };
+  gst_vloop_sprite_plan_key_init (&plan_key, &clip, request.matte);
+  return gst_vloop_session_get_plan (session, &plan_key, &planner, job, error);
 }
 
 static GstVloopScene *

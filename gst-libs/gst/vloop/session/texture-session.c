@@ -99,9 +99,9 @@ make_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
   Request request = { clip, &params, mask,
     params.loop_duration == 0 && is_steered };
   const GstVloopPlanner planner = { solve, find_conflict, &request };
-  g_auto (GstVloopRecipe) recipe = { 0 };
-  gst_vloop_texture_recipe_init (&recipe, &clip, &params);
-  return gst_vloop_session_get_plan (session, &recipe, &planner, job, error);
+  g_auto (GstVloopPlanKey) plan_key = { 0 };
+  gst_vloop_texture_plan_key_init (&plan_key, &clip, &params);
+  return gst_vloop_session_get_plan (session, &plan_key, &planner, job, error);
 }
 
 static GstVloopScene *
@@ -111,7 +111,7 @@ make_scene (GstVloopSession *session, GstVloopJob *job, GError **error)
 
   GST_OBJECT_LOCK (session);
   GstVloopTexturePlay play = GST_VLOOP_TEXTURE_SESSION (session)->play;
-  play.chance.seed = session->seed;
+  play.random.seed = session->seed;
   GST_OBJECT_UNLOCK (session);
 
   if (is_texture (session->plan))
@@ -140,17 +140,17 @@ install_properties (GObjectClass *klass)
   const GstVloopTexturePlay defaults = GST_VLOOP_TEXTURE_PLAY_INIT;
 
   gst_vloop_session_install (klass, GST_VLOOP_STAGE_SCENE,
-      FIELD (play.chance.sigma),
+      FIELD (play.random.sigma),
       g_param_spec_double ("sigma", "Sigma",
           "Lower takes only the best jumps; higher jumps more often, and less "
           "well "
           "(1 = about every three seconds)",
-          0.01, 100, defaults.chance.sigma, GST_VLOOP_PARAM_FLAGS));
+          0.01, 100, defaults.random.sigma, GST_VLOOP_PARAM_FLAGS));
   gst_vloop_session_install (klass, GST_VLOOP_STAGE_SCENE,
-      FIELD (play.chance.variety),
+      FIELD (play.random.variety),
       g_param_spec_double ("variety", "Variety",
           "How hard play avoids what it has shown already (0 = not at all)", 0,
-          10, defaults.chance.variety, GST_VLOOP_PARAM_FLAGS));
+          10, defaults.random.variety, GST_VLOOP_PARAM_FLAGS));
   gst_vloop_session_install (klass, GST_VLOOP_STAGE_SCENE,
       FIELD (play.transition),
       g_param_spec_enum ("transition", "Transition", "How jumps are hidden",

@@ -97,11 +97,11 @@ make_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
   request.params.mask = mask;
 
   const GstVloopPlanner planner = { solve, NULL, &request };
-  g_auto (GstVloopRecipe) recipe = { 0 };
-  gst_vloop_views_recipe_init (&recipe, session->clips, &request.params);
+  g_auto (GstVloopPlanKey) plan_key = { 0 };
+  gst_vloop_views_plan_key_init (&plan_key, session->clips, &request.params);
 
   GstVloopPlan *plan = gst_vloop_session_get_plan (
-      session, &recipe, &planner, job, error);
+      session, &plan_key, &planner, job, error);
   if (plan != NULL)
     warn_of_dissolves (session, (const GstVloopViewsPlan *) plan);
   return plan;
@@ -114,12 +114,12 @@ make_scene (GstVloopSession *session, GstVloopJob *job, GError **error)
   const GstVloopViewsPlan *plan = (const GstVloopViewsPlan *) session->plan;
 
   GST_OBJECT_LOCK (self);
-  const GstVloopChance chance = { session->seed, 1, 1 };
+  const GstVloopRandomParams random = { session->seed, 1, 1 };
   self->state.width = gst_vloop_session_get_clip (session)->info.width;
   self->state.is_ring = plan->n_gaps == plan->n_views;
   GST_OBJECT_UNLOCK (self);
   return gst_vloop_views_scene_new (
-      session->plan, session->clips, &chance, job, error);
+      session->plan, session->clips, &random, job, error);
 }
 
 static void

@@ -10,7 +10,7 @@
 
 GstVloopItem *
 gst_vloop_item_new (const GstVideoInfo *info, guint64 length,
-    const GstVloopTrack *track, GstVloopItemFunc render, gpointer data)
+    const GstVloopAudioTrack *track, GstVloopItemFunc render, gpointer data)
 {
   GstVloopItem *self = g_atomic_rc_box_new (GstVloopItem);
 

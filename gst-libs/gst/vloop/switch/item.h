@@ -19,7 +19,7 @@ struct _GstVloopItem
 {
   GstVideoInfo info;
   guint64 length; /* Of a pass, in frames; 0 if it never repeats. */
-  const GstVloopTrack *track; /* May be %NULL. */
+  const GstVloopAudioTrack *track; /* May be %NULL. */
   GstVloopScene *scene; /* May be %NULL. */
   gpointer data;
 
@@ -37,7 +37,7 @@ struct _GstVloopItem
 
 /* @data must keep @track alive. */
 GstVloopItem *gst_vloop_item_new (const GstVideoInfo *info, guint64 length,
-    const GstVloopTrack *track, GstVloopItemFunc render, gpointer data);
+    const GstVloopAudioTrack *track, GstVloopItemFunc render, gpointer data);
 /* Keeps a reference to @scene. @free_data, which may be %NULL, is called after
  * that is dropped. */
 GstVloopItem *gst_vloop_item_new_for_scene (GstVloopScene *scene,

@@ -73,7 +73,7 @@ static void
 render_cue (const GstVloopSequencer *self, const GstVloopCue *cue, gint64 first,
     gint64 n, gfloat *samples)
 {
-  const GstVloopTrack *track = cue->item->track;
+  const GstVloopAudioTrack *track = cue->item->track;
   const gint64 own = first + to_samples (self, cue->offset);
   const gint64 n_early = CLAMP (-own, 0, n);
 
@@ -85,7 +85,8 @@ render_cue (const GstVloopSequencer *self, const GstVloopCue *cue, gint64 first,
 }
 
 static void
-render (const GstVloopTrack *track, guint64 first, gsize n, gfloat *samples)
+render (
+    const GstVloopAudioTrack *track, guint64 first, gsize n, gfloat *samples)
 {
   GstVloopSequencer *self = (GstVloopSequencer *) ((const guint8 *) track -
       G_STRUCT_OFFSET (GstVloopSequencer, track));
@@ -115,7 +116,7 @@ render (const GstVloopTrack *track, guint64 first, gsize n, gfloat *samples)
 
 /* It is part of the sequencer. */
 static void
-free_nothing (GstVloopTrack *track)
+free_nothing (GstVloopAudioTrack *track)
 {
 }
 
@@ -123,6 +124,6 @@ void
 gst_vloop_sequencer_init_track (
     GstVloopSequencer *self, gint rate, gint n_channels)
 {
-  self->track = (GstVloopTrack){ rate, n_channels, render, free_nothing };
+  self->track = (GstVloopAudioTrack){ rate, n_channels, render, free_nothing };
   self->parent.track = &self->track;
 }

@@ -21,7 +21,7 @@ typedef struct
 typedef struct
 {
   GstVloopScene parent;
-  GstVloopTrack track;
+  GstVloopAudioTrack track;
 
   /* These belong to the thread that renders. */
   GstVloopSwitchFunc switched;

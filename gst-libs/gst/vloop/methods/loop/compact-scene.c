@@ -150,7 +150,7 @@ gst_vloop_compact_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
     gst_vloop_frame_store_share (scene->sources, clip->frames, t);
   scene->has_sources = TRUE;
   if (clip->audio != NULL)
-    scene->track = gst_vloop_track_new_repeating (clip,
+    scene->track = gst_vloop_audio_track_new_repeating (clip,
         plan->length > 0 ? plan->length : compact->loop.period, AUDIO_START);
   return scene;
 }

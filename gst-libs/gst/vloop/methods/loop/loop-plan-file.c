@@ -19,37 +19,37 @@ static const gchar *const share_keys[GST_VLOOP_N_CLASSES] = {
 };
 
 void
-gst_vloop_loop_recipe_init (GstVloopRecipe *recipe,
+gst_vloop_loop_plan_key_init (GstVloopPlanKey *plan_key,
     const GstVloopClip *const *clip, const GstVloopParams *params,
     const GstVloopLoopExtras *extras)
 {
-  gst_vloop_recipe_init (recipe, "loop", clip, 1);
-  recipe->classes[0] = &gst_vloop_loop_plan_class;
-  gst_vloop_recipe_add_number (
-      recipe, "method", params->method, defaults.method);
-  gst_vloop_recipe_add_number (
-      recipe, "effort", params->effort, defaults.effort);
-  gst_vloop_recipe_add_number (recipe, "min-period", params->min_period, 0);
-  gst_vloop_recipe_add_number (recipe, "max-period", params->max_period, 0);
-  gst_vloop_recipe_add_number (
-      recipe, "loop-duration", params->loop_duration, 0);
-  gst_vloop_recipe_add_number (recipe, "free-run", !!params->free_run, 0);
-  gst_vloop_recipe_add_number (
-      recipe, "subjects", params->subjects, defaults.subjects);
+  gst_vloop_plan_key_init (plan_key, "loop", clip, 1);
+  plan_key->classes[0] = &gst_vloop_loop_plan_class;
+  gst_vloop_plan_key_add_number (
+      plan_key, "method", params->method, defaults.method);
+  gst_vloop_plan_key_add_number (
+      plan_key, "effort", params->effort, defaults.effort);
+  gst_vloop_plan_key_add_number (plan_key, "min-period", params->min_period, 0);
+  gst_vloop_plan_key_add_number (plan_key, "max-period", params->max_period, 0);
+  gst_vloop_plan_key_add_number (
+      plan_key, "loop-duration", params->loop_duration, 0);
+  gst_vloop_plan_key_add_number (plan_key, "free-run", !!params->free_run, 0);
+  gst_vloop_plan_key_add_number (
+      plan_key, "subjects", params->subjects, defaults.subjects);
   if (extras == NULL)
     return;
 
   if (extras->subject_requests != NULL && extras->subject_requests->len > 0)
-    g_variant_dict_insert_value (&recipe->settings, "subject-modes",
+    g_variant_dict_insert_value (&plan_key->settings, "subject-modes",
         g_variant_new_take_string (
             gst_vloop_subject_requests_format (extras->subject_requests)));
-  gst_vloop_recipe_add_mask (recipe, extras->mask);
+  gst_vloop_plan_key_add_mask (plan_key, extras->mask);
   if (extras->mask != NULL)
-    gst_vloop_recipe_add_number (
-        recipe, "mask-feather", extras->mask_feather, 0);
+    gst_vloop_plan_key_add_number (
+        plan_key, "mask-feather", extras->mask_feather, 0);
   /* From the clip's start, since the fingerprint has no timestamps. */
   if (extras->has_still_time)
-    gst_vloop_recipe_add_number (recipe, "still-time",
+    gst_vloop_plan_key_add_number (plan_key, "still-time",
         extras->still_time - gst_vloop_clip_get_stream_start (*clip),
         G_MININT64);
 }
@@ -238,20 +238,20 @@ gst_vloop_plan_save (const GstVloopPlan *plan, const GstVloopClip *clip,
       return FALSE;
   }
 
-  g_auto (GstVloopRecipe) recipe = { 0 };
-  gst_vloop_loop_recipe_init (&recipe, &clip, params, NULL);
-  return gst_vloop_recipe_save (&recipe, &whole.parent, path, error);
+  g_auto (GstVloopPlanKey) plan_key = { 0 };
+  gst_vloop_loop_plan_key_init (&plan_key, &clip, params, NULL);
+  return gst_vloop_plan_key_save (&plan_key, &whole.parent, path, error);
 }
 
 GstVloopPlan *
 gst_vloop_plan_load (const GstVloopClip *clip, const GstVloopParams *params,
     const gchar *path, GError **error)
 {
-  g_auto (GstVloopRecipe) recipe = { 0 };
+  g_auto (GstVloopPlanKey) plan_key = { 0 };
 
   g_return_val_if_fail (clip != NULL && path != NULL, NULL);
 
-  gst_vloop_loop_recipe_init (
-      &recipe, &clip, params != NULL ? params : &defaults, NULL);
-  return gst_vloop_recipe_load (&recipe, path, error);
+  gst_vloop_loop_plan_key_init (
+      &plan_key, &clip, params != NULL ? params : &defaults, NULL);
+  return gst_vloop_plan_key_load (&plan_key, path, error);
 }

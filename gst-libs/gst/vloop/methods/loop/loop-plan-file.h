@@ -8,7 +8,7 @@
 #include "loop-plan.h"
 
 /* For what gst_vloop_loop_plan_new() makes. @extras may be %NULL. */
-void gst_vloop_loop_recipe_init (GstVloopRecipe *recipe,
+void gst_vloop_loop_plan_key_init (GstVloopPlanKey *plan_key,
     const GstVloopClip *const *clip, const GstVloopParams *params,
     const GstVloopLoopExtras *extras);
 

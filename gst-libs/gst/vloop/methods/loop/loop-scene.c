@@ -235,9 +235,9 @@ make_scene (GstVloopPlan *plan, const GstVloopClip *clip, GBytes *still,
     return NULL;
 
   if (clip->audio != NULL && self->plan->is_whole_clip)
-    scene->track = gst_vloop_track_new_whole (clip);
+    scene->track = gst_vloop_audio_track_new_whole (clip);
   else if (clip->audio != NULL)
-    scene->track = gst_vloop_track_new_repeating (clip,
+    scene->track = gst_vloop_audio_track_new_repeating (clip,
         plan->length > 0 ? plan->length : self->plan->period,
         find_usual_start (self->plan));
   return g_steal_pointer (&scene);

@@ -13,15 +13,15 @@
 #define FARTHEST 1e7
 
 void
-gst_vloop_panorama_recipe_init (GstVloopRecipe *recipe,
+gst_vloop_panorama_plan_key_init (GstVloopPlanKey *plan_key,
     const GstVloopClip *const *clip, const GstVloopPanoramaParams *params)
 {
-  gst_vloop_recipe_init (recipe, "panorama", clip, 1);
-  recipe->classes[0] = &gst_vloop_panorama_plan_class;
-  recipe->classes[1] = &gst_vloop_loop_plan_class;
-  gst_vloop_recipe_add_number (recipe, "min-period", params->min_period, 0);
-  gst_vloop_recipe_add_number (recipe, "max-period", params->max_period, 0);
-  gst_vloop_recipe_add_mask (recipe, params->mask);
+  gst_vloop_plan_key_init (plan_key, "panorama", clip, 1);
+  plan_key->classes[0] = &gst_vloop_panorama_plan_class;
+  plan_key->classes[1] = &gst_vloop_loop_plan_class;
+  gst_vloop_plan_key_add_number (plan_key, "min-period", params->min_period, 0);
+  gst_vloop_plan_key_add_number (plan_key, "max-period", params->max_period, 0);
+  gst_vloop_plan_key_add_mask (plan_key, params->mask);
 }
 
 static gboolean

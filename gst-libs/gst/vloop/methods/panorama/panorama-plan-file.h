@@ -8,5 +8,5 @@
 #include "panorama-plan.h"
 
 /* For what gst_vloop_panorama_plan_new() makes, or the loop that stands in. */
-void gst_vloop_panorama_recipe_init (GstVloopRecipe *recipe,
+void gst_vloop_panorama_plan_key_init (GstVloopPlanKey *plan_key,
     const GstVloopClip *const *clip, const GstVloopPanoramaParams *params);

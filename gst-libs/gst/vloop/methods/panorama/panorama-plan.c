@@ -56,7 +56,7 @@ panorama_plan_clear (GstVloopPlan *plan)
 }
 
 gchar *
-gst_vloop_panorama_tell_lost_track (const GstVloopPanoramaPlan *self)
+gst_vloop_panorama_get_lost_track_warning (const GstVloopPanoramaPlan *self)
 {
   const GstVideoInfo *info = &self->parent.clip_info;
   const GstVloopPan *pan = self->pan;
@@ -72,7 +72,7 @@ gst_vloop_panorama_tell_lost_track (const GstVloopPanoramaPlan *self)
 }
 
 gchar *
-gst_vloop_panorama_tell_fast_pan (
+gst_vloop_panorama_get_fast_pan_warning (
     const GstVloopPanoramaPlan *self, GstClockTime min_period)
 {
   const gdouble rest = MAX (ceil ((gdouble) min_period / GST_SECOND), 2);

@@ -24,6 +24,7 @@ void gst_vloop_panorama_plan_archive (
     GstVloopPlan *plan, GstVloopArchive *archive);
 
 /* Each returns a warning for the user, or %NULL if there is no cause. */
-gchar *gst_vloop_panorama_tell_lost_track (const GstVloopPanoramaPlan *plan);
-gchar *gst_vloop_panorama_tell_fast_pan (
+gchar *gst_vloop_panorama_get_lost_track_warning (
+    const GstVloopPanoramaPlan *plan);
+gchar *gst_vloop_panorama_get_fast_pan_warning (
     const GstVloopPanoramaPlan *plan, GstClockTime min_period);

@@ -40,7 +40,7 @@ typedef struct
   guint8 *still;
   Patch patches[GST_VLOOP_MAX_PANORAMA_LOOPS];
 
-  GstVloopGaze gaze;
+  GstVloopViewport viewport;
   gboolean is_still;
   guint8 *current, *scratch; /* %NULL without a window. */
 } PanoramaScene;
@@ -126,7 +126,7 @@ panorama_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
       &self->whole, self->scratch);
   const GstVloopPicture window = gst_vloop_picture_wrap (
       &scene->canvas_layout, pixels);
-  gst_vloop_window_draw (&self->plan->canvas, &whole, &self->gaze, &window,
+  gst_vloop_window_draw (&self->plan->canvas, &whole, &self->viewport, &window,
       &scratch, scene->workers);
 }
 
@@ -288,7 +288,7 @@ gst_vloop_panorama_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
   g_autoptr (GstVloopScene) scene = &self->parent;
 
   self->plan = (const GstVloopPanoramaPlan *) plan;
-  self->gaze = (GstVloopGaze){ 0.5, 0.5, 1 };
+  self->viewport = (GstVloopViewport){ 0.5, 0.5, 1 };
 
   const GstVideoInfo info = gst_vloop_panorama_get_info (
       self->plan, &clip->stream);
@@ -297,7 +297,7 @@ gst_vloop_panorama_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
   if (!make_room (self, clip, error) || !draw (self, clip, job, error))
     return NULL;
   if (clip->audio != NULL)
-    scene->track = gst_vloop_track_new_repeating (clip, plan->length,
+    scene->track = gst_vloop_audio_track_new_repeating (clip, plan->length,
         self->plan->pan->first + self->plan->pan->n_frames / 2);
   return g_steal_pointer (&scene);
 }
@@ -328,13 +328,13 @@ gst_vloop_panorama_scene_set_window (
 }
 
 guint
-gst_vloop_panorama_scene_plan_tour (
-    GstVloopScene *scene, const GstVloopGaze *gaze, GstClockTime duration)
+gst_vloop_panorama_scene_plan_tour (GstVloopScene *scene,
+    const GstVloopViewport *viewport, GstClockTime duration)
 {
   const gdouble seconds = duration > 0
       ? (gdouble) duration / GST_SECOND
       : gst_vloop_tour_get_seconds (gst_vloop_panorama_scene_get_canvas (scene),
-            scene->info.width, scene->info.height, gaze);
+            scene->info.width, scene->info.height, viewport);
   const gdouble turn = gst_vloop_frames_to_seconds (
       &scene->layout, scene->plan->length);
 
@@ -350,9 +350,9 @@ gst_vloop_panorama_scene_get_canvas (const GstVloopScene *scene)
 }
 
 void
-gst_vloop_panorama_scene_look (
-    GstVloopScene *scene, const GstVloopGaze *gaze, gboolean is_still)
+gst_vloop_panorama_scene_set_viewport (
+    GstVloopScene *scene, const GstVloopViewport *viewport, gboolean is_still)
 {
-  ((PanoramaScene *) scene)->gaze = *gaze;
+  ((PanoramaScene *) scene)->viewport = *viewport;
   ((PanoramaScene *) scene)->is_still = is_still;
 }

@@ -20,13 +20,13 @@ gboolean gst_vloop_panorama_scene_set_window (
 /* Before the first frame, and after the window: makes a pass as long as a tour
  * of about
  * @duration; 0 is a slow one. Returns its frames. */
-guint gst_vloop_panorama_scene_plan_tour (
-    GstVloopScene *scene, const GstVloopGaze *gaze, GstClockTime duration);
+guint gst_vloop_panorama_scene_plan_tour (GstVloopScene *scene,
+    const GstVloopViewport *viewport, GstClockTime duration);
 
 const GstVloopCanvas *gst_vloop_panorama_scene_get_canvas (
     const GstVloopScene *scene);
 
 /* Between frames. With @is_still nothing moves, and the mosaic shows
  * everywhere. */
-void gst_vloop_panorama_scene_look (
-    GstVloopScene *scene, const GstVloopGaze *gaze, gboolean is_still);
+void gst_vloop_panorama_scene_set_viewport (
+    GstVloopScene *scene, const GstVloopViewport *viewport, gboolean is_still);

@@ -21,28 +21,28 @@ ease (gdouble share)
 
 gdouble
 gst_vloop_tour_get_seconds (const GstVloopCanvas *canvas, gint width,
-    gint height, const GstVloopGaze *gaze)
+    gint height, const GstVloopViewport *viewport)
 {
   gdouble pan, tilt;
 
-  gst_vloop_window_get_span (canvas, width, height, gaze, &pan, &tilt);
+  gst_vloop_window_get_span (canvas, width, height, viewport, &pan, &tilt);
   return MAX ((canvas->is_closed ? 1 : 2) * CROSSING /
           (canvas->is_vertical ? tilt : pan),
       SHORTEST);
 }
 
-GstVloopGaze
-gst_vloop_tour_look (
-    const GstVloopCanvas *canvas, GstVloopGaze gaze, gdouble done)
+GstVloopViewport
+gst_vloop_tour_get_viewport (
+    const GstVloopCanvas *canvas, GstVloopViewport viewport, gdouble done)
 {
-  *(canvas->is_vertical ? &gaze.tilt : &gaze.pan) =
+  *(canvas->is_vertical ? &viewport.tilt : &viewport.pan) =
       canvas->is_closed ? done : ease (1 - fabs (2 * done - 1));
-  return gaze;
+  return viewport;
 }
 
-GstVloopGaze
-gst_vloop_gaze_glide (const GstVloopCanvas *canvas, GstVloopGaze from,
-    GstVloopGaze to, gdouble share)
+GstVloopViewport
+gst_vloop_viewport_blend (const GstVloopCanvas *canvas, GstVloopViewport from,
+    GstVloopViewport to, gdouble share)
 {
   const gdouble eased = ease (share);
   /* The shorter way round. */
@@ -50,7 +50,7 @@ gst_vloop_gaze_glide (const GstVloopCanvas *canvas, GstVloopGaze from,
       (canvas->is_closed ? floor (to.pan - from.pan + 0.5) : 0);
   const gdouble pan = from.pan + eased * way;
 
-  return (GstVloopGaze){ canvas->is_closed ? pan - floor (pan) : pan,
+  return (GstVloopViewport){ canvas->is_closed ? pan - floor (pan) : pan,
     from.tilt + eased * (to.tilt - from.tilt),
     from.zoom + eased * (to.zoom - from.zoom) };
 }

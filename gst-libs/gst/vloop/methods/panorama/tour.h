@@ -7,13 +7,13 @@
 
 /* How long a tour takes that is slow enough for a sign. */
 gdouble gst_vloop_tour_get_seconds (const GstVloopCanvas *canvas, gint width,
-    gint height, const GstVloopGaze *gaze);
+    gint height, const GstVloopViewport *viewport);
 
-/* @gaze, turned along the pan to where the tour is when a share @done of it has
- * passed. */
-GstVloopGaze gst_vloop_tour_look (
-    const GstVloopCanvas *canvas, GstVloopGaze gaze, gdouble done);
+/* @viewport, turned along the pan to where the tour is when a share @done of it
+ * has passed. */
+GstVloopViewport gst_vloop_tour_get_viewport (
+    const GstVloopCanvas *canvas, GstVloopViewport viewport, gdouble done);
 
 /* A @share of the way from @from to @to, starting and stopping gently. */
-GstVloopGaze gst_vloop_gaze_glide (const GstVloopCanvas *canvas,
-    GstVloopGaze from, GstVloopGaze to, gdouble share);
+GstVloopViewport gst_vloop_viewport_blend (const GstVloopCanvas *canvas,
+    GstVloopViewport from, GstVloopViewport to, gdouble share);

@@ -37,7 +37,7 @@ typedef struct
 
 static View
 find_view (const GstVloopCanvas *canvas, gint width, gint height,
-    const GstVloopGaze *gaze)
+    const GstVloopViewport *viewport)
 {
   const gboolean vertical = canvas->is_vertical;
   const gdouble along = (vertical ? canvas->grid.height : canvas->grid.width) *
@@ -56,7 +56,7 @@ find_view (const GstVloopCanvas *canvas, gint width, gint height,
   /* Towards its sides the window sees nearer the horizon, which may be outside.
    */
   for (gint i = 0; i < 40; i++) {
-    const gdouble tangent = view.scale / gaze->zoom * length / 2 /
+    const gdouble tangent = view.scale / viewport->zoom * length / 2 /
         canvas->radius;
     const gdouble stretch = sqrt (1 + tangent * tangent),
                   seen = 2 * canvas->radius * gst_vloop_atan2 (tangent, 1);
@@ -64,24 +64,25 @@ find_view (const GstVloopCanvas *canvas, gint width, gint height,
                   high = MIN (first + across, (first + across) * stretch);
 
     view.travel[0] = canvas->is_closed ? along : MAX (along - seen, 0);
-    view.travel[1] = high - low - view.scale / gaze->zoom * breadth;
+    view.travel[1] = high - low - view.scale / viewport->zoom * breadth;
     view.centre[0] = (canvas->is_closed ? 0 : seen / 2) +
-        view.travel[0] * (vertical ? gaze->tilt : gaze->pan);
+        view.travel[0] * (vertical ? viewport->tilt : viewport->pan);
     view.centre[1] = (low + high) / 2 - first +
-        MAX (view.travel[1], 0) * ((vertical ? gaze->pan : gaze->tilt) - 0.5);
+        MAX (view.travel[1], 0) *
+            ((vertical ? viewport->pan : viewport->tilt) - 0.5);
     if (view.travel[1] > -1e-6)
       break;
     view.scale *= 0.97;
   }
-  view.scale /= gaze->zoom;
+  view.scale /= viewport->zoom;
   return view;
 }
 
 void
 gst_vloop_window_get_span (const GstVloopCanvas *canvas, gint width,
-    gint height, const GstVloopGaze *gaze, gdouble *pan, gdouble *tilt)
+    gint height, const GstVloopViewport *viewport, gdouble *pan, gdouble *tilt)
 {
-  const View view = find_view (canvas, width, height, gaze);
+  const View view = find_view (canvas, width, height, viewport);
 
   *pan = view.scale * width / MAX (view.travel[canvas->is_vertical], 1);
   *tilt = view.scale * height / MAX (view.travel[!canvas->is_vertical], 1);
@@ -173,7 +174,7 @@ halve (const GstVloopComponent *from, GstVloopComponent to)
 
 void
 gst_vloop_window_draw (const GstVloopCanvas *canvas,
-    const GstVloopPicture *panorama, const GstVloopGaze *gaze,
+    const GstVloopPicture *panorama, const GstVloopViewport *viewport,
     const GstVloopPicture *window, const GstVloopPicture *scratch,
     GstVloopWorkers *workers)
 {
@@ -182,7 +183,7 @@ gst_vloop_window_draw (const GstVloopCanvas *canvas,
     .height = window->components->height,
     .shift = canvas->grid.shift - 3 };
 
-  task.view = find_view (canvas, task.width, task.height, gaze);
+  task.view = find_view (canvas, task.width, task.height, viewport);
   for (gint c = 0; c < window->n_components; c++) {
     task.from = panorama->components[c];
     task.to = window->components[c];

@@ -13,15 +13,15 @@ typedef struct
    * down. A closed panorama goes once round. */
   gdouble pan, tilt;
   gdouble zoom; /* 1 is the widest view that fits. */
-} GstVloopGaze;
+} GstVloopViewport;
 
-/* How far @gaze's pan and tilt must change to move the picture by the window's
- * size. */
+/* How far @viewport's pan and tilt must change to move the picture by the
+ * window's size. */
 void gst_vloop_window_get_span (const GstVloopCanvas *canvas, gint width,
-    gint height, const GstVloopGaze *gaze, gdouble *pan, gdouble *tilt);
+    gint height, const GstVloopViewport *viewport, gdouble *pan, gdouble *tilt);
 
 /* Both pictures have one format. @scratch is as large as @panorama. */
 void gst_vloop_window_draw (const GstVloopCanvas *canvas,
-    const GstVloopPicture *panorama, const GstVloopGaze *gaze,
+    const GstVloopPicture *panorama, const GstVloopViewport *viewport,
     const GstVloopPicture *window, const GstVloopPicture *scratch,
     GstVloopWorkers *workers);

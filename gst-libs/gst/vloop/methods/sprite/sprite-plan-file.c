@@ -16,19 +16,20 @@
 #define MAX_LEVEL 1000
 
 void
-gst_vloop_sprite_recipe_init (GstVloopRecipe *recipe,
+gst_vloop_sprite_plan_key_init (GstVloopPlanKey *plan_key,
     const GstVloopClip *const *clip, GstVloopMatte matte)
 {
   const GstVideoColorimetry *colours = &(*clip)->info.colorimetry;
 
-  gst_vloop_recipe_init (recipe, "sprite", clip, 1);
-  recipe->classes[0] = &gst_vloop_sprite_plan_class;
-  gst_vloop_recipe_add_number (recipe, "matte", matte, GST_VLOOP_MATTE_AUTO);
+  gst_vloop_plan_key_init (plan_key, "sprite", clip, 1);
+  plan_key->classes[0] = &gst_vloop_sprite_plan_class;
+  gst_vloop_plan_key_add_number (
+      plan_key, "matte", matte, GST_VLOOP_MATTE_AUTO);
   /* Unlike other plans, this one depends on more than the proxy shows. */
-  gst_vloop_recipe_add_number (
-      recipe, "alpha", !gst_vloop_clip_is_opaque (*clip), FALSE);
-  gst_vloop_recipe_add_number (
-      recipe, "colorimetry", colours->range << 8 | colours->matrix, 0);
+  gst_vloop_plan_key_add_number (
+      plan_key, "alpha", !gst_vloop_clip_is_opaque (*clip), FALSE);
+  gst_vloop_plan_key_add_number (
+      plan_key, "colorimetry", colours->range << 8 | colours->matrix, 0);
 }
 
 /* A frame with an empty box has no subject. */

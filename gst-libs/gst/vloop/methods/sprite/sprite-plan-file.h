@@ -8,5 +8,5 @@
 #include "sprite-plan.h"
 
 /* For what gst_vloop_sprite_plan_new() makes. */
-void gst_vloop_sprite_recipe_init (GstVloopRecipe *recipe,
+void gst_vloop_sprite_plan_key_init (GstVloopPlanKey *plan_key,
     const GstVloopClip *const *clip, GstVloopMatte matte);

@@ -48,13 +48,13 @@ struct _GstVloopPath
 
 GstVloopPath *
 gst_vloop_path_new_random (
-    const GstVloopTexture *texture, const GstVloopChance *chance)
+    const GstVloopTexture *texture, const GstVloopRandomParams *random)
 {
   GstVloopPath *self = gst_vloop_path_new_loop (NULL, 0);
 
   self->steering = (GstVloopSteering) GST_VLOOP_STEERING_INIT;
   self->focus_home = -1;
-  gst_vloop_walker_init (&self->walker, texture, chance);
+  gst_vloop_walker_init (&self->walker, texture, random);
   return self;
 }
 
@@ -97,7 +97,7 @@ static guint
 get_tour_index (const GstVloopPath *self, guint64 tour)
 {
   const guint64 key = gst_vloop_hash (
-      ~self->walker.chance.seed, tour / N_TOURS);
+      ~self->walker.random.seed, tour / N_TOURS);
   guint order[N_TOURS] = { 0 };
 
   for (guint i = 1; i < N_TOURS; i++) {

@@ -10,7 +10,7 @@ typedef struct _GstVloopPath GstVloopPath;
 
 /* @texture must outlive the path. */
 GstVloopPath *gst_vloop_path_new_random (
-    const GstVloopTexture *texture, const GstVloopChance *chance);
+    const GstVloopTexture *texture, const GstVloopRandomParams *random);
 /* So must @frames. */
 GstVloopPath *gst_vloop_path_new_loop (const guint16 *frames, guint length);
 void gst_vloop_path_free (GstVloopPath *path);

@@ -15,16 +15,16 @@
 #define MAX_LINKS_PER_FRAME 64
 
 void
-gst_vloop_texture_recipe_init (GstVloopRecipe *recipe,
+gst_vloop_texture_plan_key_init (GstVloopPlanKey *plan_key,
     const GstVloopClip *const *clip, const GstVloopTextureParams *params)
 {
-  gst_vloop_recipe_init (recipe, "texture", clip, 1);
-  recipe->classes[0] = &gst_vloop_texture_plan_class;
-  recipe->classes[1] = &gst_vloop_loop_plan_class;
-  gst_vloop_recipe_add_number (
-      recipe, "loop-duration", params->loop_duration, 0);
-  gst_vloop_recipe_add_number (recipe, "max-regions", params->max_parts, 0);
-  gst_vloop_recipe_add_mask (recipe, params->mask);
+  gst_vloop_plan_key_init (plan_key, "texture", clip, 1);
+  plan_key->classes[0] = &gst_vloop_texture_plan_class;
+  plan_key->classes[1] = &gst_vloop_loop_plan_class;
+  gst_vloop_plan_key_add_number (
+      plan_key, "loop-duration", params->loop_duration, 0);
+  gst_vloop_plan_key_add_number (plan_key, "max-regions", params->max_parts, 0);
+  gst_vloop_plan_key_add_mask (plan_key, params->mask);
 }
 
 void

@@ -8,7 +8,7 @@
 #include "texture-plan.h"
 
 /* For what gst_vloop_texture_plan_new() makes, or the loop that stands in. */
-void gst_vloop_texture_recipe_init (GstVloopRecipe *recipe,
+void gst_vloop_texture_plan_key_init (GstVloopPlanKey *plan_key,
     const GstVloopClip *const *clip, const GstVloopTextureParams *params);
 
 /* As the arrays "@name-from", "@name-to" and "@name-cost". Loading always gives

@@ -41,14 +41,14 @@ gboolean gst_vloop_texture_plan_is_good (const GstVloopPlan *plan);
 /* How one plan is played. */
 typedef struct
 {
-  GstVloopChance chance;
+  GstVloopRandomParams random;
   GstVloopTransition transition;
   GstVloopSteering steering; /* At the start. */
 } GstVloopTexturePlay;
 
 #define GST_VLOOP_TEXTURE_PLAY_INIT \
   { \
-    .chance = { .sigma = 1, .variety = 1 }, \
+    .random = { .sigma = 1, .variety = 1 }, \
     .steering = GST_VLOOP_STEERING_INIT \
   }
 

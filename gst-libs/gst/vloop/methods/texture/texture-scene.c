@@ -116,9 +116,9 @@ make_paths (GstVloopPlan *plan, const GstVloopTexturePlay *play)
 
   self->plan = gst_vloop_plan_ref (plan);
   for (guint i = 0; i < textures->parts->n_parts; i++) {
-    GstVloopChance chance = play->chance;
+    GstVloopRandomParams random = play->random;
 
-    chance.seed += (guint64) i << 32;
+    random.seed += (guint64) i << 32;
     if (textures->loops[i] != NULL) {
       self->paths[i] = gst_vloop_path_new_loop (
           textures->loops[i], plan->length);
@@ -126,7 +126,7 @@ make_paths (GstVloopPlan *plan, const GstVloopTexturePlay *play)
         (gst_vloop_texture_is_good (textures->textures[i]) ||
             gst_vloop_steering_is_on (&play->steering))) {
       self->paths[i] = gst_vloop_path_new_random (
-          textures->textures[i], &chance);
+          textures->textures[i], &random);
       gst_vloop_path_steer (self->paths[i], &play->steering);
     }
   }
@@ -140,15 +140,15 @@ get_main_path (gpointer paths, gint64 first, gint n, gint *frames)
 }
 
 /* Audio that does not reach as far as the frames do cannot follow them. */
-static GstVloopTrack *
+static GstVloopAudioTrack *
 make_track (TextureScene *self, const GstVloopClip *clip)
 {
   const guint length = self->parent.plan->length;
 
   if (self->paths->paths[0] == NULL ||
       !gst_vloop_clip_has_audio_throughout (clip))
-    return gst_vloop_track_new_repeating (clip, MAX (length, 1), 0);
-  return gst_vloop_track_new_following (
+    return gst_vloop_audio_track_new_repeating (clip, MAX (length, 1), 0);
+  return gst_vloop_audio_track_new_following (
       clip, get_main_path, g_atomic_rc_box_acquire (self->paths), paths_unref);
 }
 

@@ -71,10 +71,10 @@ measure_distances (const GstVloopTexture *texture)
 
 void
 gst_vloop_walker_init (GstVloopWalker *self, const GstVloopTexture *texture,
-    const GstVloopChance *chance)
+    const GstVloopRandomParams *random)
 {
   *self = (GstVloopWalker){ .texture = texture,
-    .chance = *chance,
+    .random = *random,
     .ways = measure_distances (texture),
     .seen = g_new0 (gfloat, texture->n_frames / BLOCK + 1),
     .taken = g_new0 (
@@ -94,7 +94,7 @@ gst_vloop_walker_start (GstVloopWalker *self, guint64 index, gint frame)
 {
   const GstVloopTexture *texture = self->texture;
 
-  self->key = gst_vloop_hash (self->chance.seed, index);
+  self->key = gst_vloop_hash (self->random.seed, index);
   self->n_steps = self->run = 0;
   self->frame = frame;
   self->is_steered = FALSE;
@@ -168,8 +168,8 @@ gst_vloop_walker_step (GstVloopWalker *self, gdouble home_weight)
   const GstVloopTexture *texture = self->texture;
   const GstVloopTransitions *table = texture->links;
   const gint next = self->frame + 1;
-  const gdouble sigma = texture->sigma * self->chance.sigma;
-  const gdouble variety = self->chance.variety;
+  const gdouble sigma = texture->sigma * self->random.sigma;
+  const gdouble variety = self->random.variety;
   const guint first = table->first[next], end = table->first[next + 1];
   Choices choices = { 0 };
 
@@ -231,7 +231,7 @@ gst_vloop_walker_steer (GstVloopWalker *self, const GstVloopSteering *steering)
   /* Past this frame there is no link to come back by. */
   const gint last = texture->n_frames - 2 -
       gst_vloop_texture_get_spec (texture->rate).spread;
-  const gdouble sigma = texture->steered_sigma * self->chance.sigma;
+  const gdouble sigma = texture->steered_sigma * self->random.sigma;
   Choices choices = { 0 };
   gdouble low, high;
 
@@ -261,7 +261,7 @@ gst_vloop_walker_steer (GstVloopWalker *self, const GstVloopSteering *steering)
           away * away +
               (jumps ? table->links[k].cost / sigma + get_earliness (self)
                      : 0) +
-              self->chance.variety * MIN (staleness, 2));
+              self->random.variety * MIN (staleness, 2));
   }
   choose (self, &choices);
 }

@@ -10,7 +10,7 @@ typedef struct
   guint64 seed;
   gdouble sigma; /* Times the texture's own. */
   gdouble variety; /* 0 is the paper's Markov chain. */
-} GstVloopChance;
+} GstVloopRandomParams;
 
 /* What a viewer may change. */
 typedef struct
@@ -34,7 +34,7 @@ gst_vloop_steering_is_on (const GstVloopSteering *steering)
 typedef struct
 {
   const GstVloopTexture *texture;
-  GstVloopChance chance;
+  GstVloopRandomParams random;
   gint frame;
 
   /*< private >*/
@@ -48,7 +48,7 @@ typedef struct
 } GstVloopWalker;
 
 void gst_vloop_walker_init (GstVloopWalker *walker,
-    const GstVloopTexture *texture, const GstVloopChance *chance);
+    const GstVloopTexture *texture, const GstVloopRandomParams *random);
 void gst_vloop_walker_clear (GstVloopWalker *walker);
 
 /* Forgets the past, and begins walk number @index at @frame. */

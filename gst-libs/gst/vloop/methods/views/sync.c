@@ -65,7 +65,7 @@ typedef struct
 
 GstVloopViewSync *
 gst_vloop_view_sync_new (
-    const GstVloopViewsPlan *plan, const GstVloopChance *chance)
+    const GstVloopViewsPlan *plan, const GstVloopRandomParams *random)
 {
   GstVloopViewSync *self = g_new0 (GstVloopViewSync, 1);
 
@@ -74,7 +74,7 @@ gst_vloop_view_sync_new (
   self->players = g_new0 (Player, plan->n_views * self->n_parts);
   self->history = g_new0 (guint16, HISTORY * plan->n_views * self->n_parts);
   for (guint i = 0; i < plan->n_views * self->n_parts; i++) {
-    GstVloopChance own = *chance;
+    GstVloopRandomParams own = *random;
 
     own.seed += (guint64) i << 32;
     self->players[i].texture =

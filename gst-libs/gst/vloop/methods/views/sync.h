@@ -13,7 +13,7 @@ typedef struct _GstVloopViewSync GstVloopViewSync;
 
 /* @plan must outlive it. */
 GstVloopViewSync *gst_vloop_view_sync_new (
-    const GstVloopViewsPlan *plan, const GstVloopChance *chance);
+    const GstVloopViewsPlan *plan, const GstVloopRandomParams *random);
 void gst_vloop_view_sync_free (GstVloopViewSync *sync);
 
 /* Settles the steps from @first to @last, which are at most a few hundred

@@ -9,20 +9,20 @@
 #define MOST_DISTANCE 1e6
 
 void
-gst_vloop_views_recipe_init (GstVloopRecipe *recipe, const GPtrArray *clips,
-    const GstVloopViewsParams *params)
+gst_vloop_views_plan_key_init (GstVloopPlanKey *plan_key,
+    const GPtrArray *clips, const GstVloopViewsParams *params)
 {
-  gst_vloop_recipe_init (
-      recipe, "views", (const GstVloopClip *const *) clips->pdata, clips->len);
-  recipe->classes[0] = &gst_vloop_views_plan_class;
-  gst_vloop_recipe_add_number (
-      recipe, "metric", params->metric, GST_VLOOP_METRIC_L2);
-  gst_vloop_recipe_add_number (
-      recipe, "path-shape", params->shape, GST_VLOOP_PATH_AUTO);
-  gst_vloop_recipe_add_number (
-      recipe, "synchronized", params->is_synchronized, FALSE);
-  gst_vloop_recipe_add_number (recipe, "max-regions", params->max_parts, 1);
-  gst_vloop_recipe_add_mask (recipe, params->mask);
+  gst_vloop_plan_key_init (plan_key, "views",
+      (const GstVloopClip *const *) clips->pdata, clips->len);
+  plan_key->classes[0] = &gst_vloop_views_plan_class;
+  gst_vloop_plan_key_add_number (
+      plan_key, "metric", params->metric, GST_VLOOP_METRIC_L2);
+  gst_vloop_plan_key_add_number (
+      plan_key, "path-shape", params->shape, GST_VLOOP_PATH_AUTO);
+  gst_vloop_plan_key_add_number (
+      plan_key, "synchronized", params->is_synchronized, FALSE);
+  gst_vloop_plan_key_add_number (plan_key, "max-regions", params->max_parts, 1);
+  gst_vloop_plan_key_add_mask (plan_key, params->mask);
 }
 
 /* It is a texture's plan with a few more keys. */

@@ -83,7 +83,7 @@ guint8 *gst_vloop_viewpoint_get_moving (
 
 /* views-plan-file.c */
 
-void gst_vloop_views_recipe_init (GstVloopRecipe *recipe,
+void gst_vloop_views_plan_key_init (GstVloopPlanKey *plan_key,
     const GPtrArray *clips, const GstVloopViewsParams *params);
 void gst_vloop_views_plan_archive (
     GstVloopPlan *plan, GstVloopArchive *archive);

@@ -91,7 +91,7 @@ static const GstVloopSceneClass views_scene_class = {
 
 GstVloopScene *
 gst_vloop_views_scene_new (GstVloopPlan *plan, GPtrArray *clips,
-    const GstVloopChance *chance, GstVloopJob *job, GError **error)
+    const GstVloopRandomParams *random, GstVloopJob *job, GError **error)
 {
   const GstVloopViewsPlan *views = (const GstVloopViewsPlan *) plan;
   const GstVloopClip *clip = clips->pdata[0];
@@ -103,7 +103,7 @@ gst_vloop_views_scene_new (GstVloopPlan *plan, GPtrArray *clips,
   gst_vloop_scene_set_output (scene, &clip->stream);
   self->clips = g_ptr_array_ref (clips);
   self->steering = (GstVloopSteering) GST_VLOOP_STEERING_INIT;
-  self->sync = gst_vloop_view_sync_new (views, chance);
+  self->sync = gst_vloop_view_sync_new (views, random);
   for (gint side = 0; side < 2; side++) {
     self->view_frames[side] = gst_vloop_view_frame_new (
         views, clips, scene->workers, error);

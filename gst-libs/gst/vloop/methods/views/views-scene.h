@@ -7,7 +7,7 @@
 
 /* It keeps a reference to @clips, which are those of the plan. */
 GstVloopScene *gst_vloop_views_scene_new (GstVloopPlan *plan, GPtrArray *clips,
-    const GstVloopChance *chance, GstVloopJob *job, GError **error);
+    const GstVloopRandomParams *random, GstVloopJob *job, GError **error);
 
 /* @position, from 0 to 1, counts from the next frame on; @steering after the
  * jumps that are under way. */
