@@ -178,15 +178,15 @@ GST_END_TEST;
 static const struct
 {
   GstVloopSessionMode mode;
+  gint n_frames;
   const gchar *element;
   Painter painter;
-  gint n_frames;
 } modes[] = {
-  { GST_VLOOP_SESSION_LOOP, "vloopsolve", paint_waves, 100 },
-  { GST_VLOOP_SESSION_TEXTURE, "videotexture", paint_waves, 150 },
-  { GST_VLOOP_SESSION_SPRITE, "videosprite", paint_ball, 120 },
-  { GST_VLOOP_SESSION_PANORAMA, "panostitch", paint_pan, 200 },
-  { GST_VLOOP_SESSION_VIEWS, "viewinterp", paint_waves, 100 },
+  { GST_VLOOP_SESSION_LOOP, 100, "vloopsolve", paint_waves },
+  { GST_VLOOP_SESSION_TEXTURE, 150, "videotexture", paint_waves },
+  { GST_VLOOP_SESSION_SPRITE, 120, "videosprite", paint_ball },
+  { GST_VLOOP_SESSION_PANORAMA, 200, "panostitch", paint_pan },
+  { GST_VLOOP_SESSION_VIEWS, 100, "viewinterp", paint_waves },
 };
 
 GST_START_TEST (test_mode_gives_the_frames_of_its_element)
@@ -210,18 +210,18 @@ GST_END_TEST;
 
 static const struct
 {
-  GstVloopSessionMode mode;
   const gchar *property, *value;
+  GstVloopSessionMode mode;
   gboolean reads, plans, changes_scene;
 } changes[] = {
-  { GST_VLOOP_SESSION_LOOP, "start", "500000000", TRUE, TRUE, TRUE },
-  { GST_VLOOP_SESSION_LOOP, "trim", "false", TRUE, TRUE, TRUE },
-  { GST_VLOOP_SESSION_LOOP, "trim", "true", FALSE, FALSE, FALSE },
-  { GST_VLOOP_SESSION_LOOP, "method", "bounce", FALSE, TRUE, TRUE },
-  { GST_VLOOP_SESSION_LOOP, "min-period", "2000000000", FALSE, TRUE, TRUE },
-  { GST_VLOOP_SESSION_LOOP, "n-threads", "3", FALSE, FALSE, TRUE },
-  { GST_VLOOP_SESSION_LOOP, "view", "periods", FALSE, FALSE, FALSE },
-  { GST_VLOOP_SESSION_TEXTURE, "seed", "7", FALSE, FALSE, TRUE },
+  { "start", "500000000", GST_VLOOP_SESSION_LOOP, TRUE, TRUE, TRUE },
+  { "trim", "false", GST_VLOOP_SESSION_LOOP, TRUE, TRUE, TRUE },
+  { "trim", "true", GST_VLOOP_SESSION_LOOP, FALSE, FALSE, FALSE },
+  { "method", "bounce", GST_VLOOP_SESSION_LOOP, FALSE, TRUE, TRUE },
+  { "min-period", "2000000000", GST_VLOOP_SESSION_LOOP, FALSE, TRUE, TRUE },
+  { "n-threads", "3", GST_VLOOP_SESSION_LOOP, FALSE, FALSE, TRUE },
+  { "view", "periods", GST_VLOOP_SESSION_LOOP, FALSE, FALSE, FALSE },
+  { "seed", "7", GST_VLOOP_SESSION_TEXTURE, FALSE, FALSE, TRUE },
 };
 
 /* Whether a plan is made shows in its file, which must then come back. */

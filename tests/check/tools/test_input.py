@@ -7,8 +7,8 @@ import struct
 import unittest
 from pathlib import Path
 
-from harness import (LOSSLESS, UNCHANGED, Case, difference, environment,
-                     ffmpeg, frames, main, pattern, probe, tool)
+from harness import (LOSSLESS, UNCHANGED, Case, difference, ffmpeg, frames,
+                     main, pattern, probe, tool)
 
 CONTAINERS = {
     "fast.mp4": f"{LOSSLESS} -movflags faststart",
