@@ -25,8 +25,7 @@ vloop_options_ask_for_json (gchar **args)
 static void
 make_path (gchar **input)
 {
-  gchar *path = g_file_test (*input, G_FILE_TEST_EXISTS) ||
-          strstr (*input, "://") == NULL
+  gchar *path = g_file_test (*input, G_FILE_TEST_EXISTS)
       ? NULL
       : g_filename_from_uri (*input, NULL, NULL);
 

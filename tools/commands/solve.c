@@ -32,6 +32,13 @@ run_free (gpointer data)
   g_free (run);
 }
 
+static gboolean
+is_unsaved_plan (const GError *warning)
+{
+  return g_error_matches (
+      warning, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_OPEN_WRITE);
+}
+
 /* Names the file that @problem is about, if that is known. */
 static void
 explain (const Run *run, const GError *problem, GError **error)
@@ -40,7 +47,11 @@ explain (const Run *run, const GError *problem, GError **error)
   g_autofree gchar *source = NULL;
 
   g_object_get (run->options->session, "current-source", &source, NULL);
-  if (source != NULL || run->options->inputs == NULL)
+  /* The message of one about the plan's file names that itself. */
+  const gboolean is_about_plan = problem->domain == G_FILE_ERROR ||
+      is_unsaved_plan (problem) ||
+      g_error_matches (problem, GST_VLOOP_ERROR, GST_VLOOP_ERROR_BAD_PLAN);
+  if (source != NULL || (run->options->inputs == NULL && !is_about_plan))
     vloop_fail (error, source ? source : run->options->input, "%s", cause);
   else
     g_set_error_literal (error, VLOOP_FAILURE, 0, cause);
@@ -53,8 +64,7 @@ on_warning (Run *run, const GError *warning)
 
   explain (run, warning, &named);
   /* The session goes on, but the command was told to write that file. */
-  if (g_error_matches (
-          warning, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_OPEN_WRITE))
+  if (is_unsaved_plan (warning))
     g_propagate_error (&run->unsaved_plan, g_steal_pointer (&named));
   else
     vloop_report_warn (run->report, named->message);

@@ -234,12 +234,15 @@ add_camera (VloopBranch *self, const VloopItem *item, GError **error)
 }
 
 static void
-set_size (VloopBranch *self, gint width, gint height)
+set_size (VloopBranch *self, const VloopScript *script, gint width, gint height)
 {
   g_autoptr (GstCaps) caps = gst_caps_new_simple ("video/x-raw", "width",
-      G_TYPE_INT, width, "height", G_TYPE_INT, height, "pixel-aspect-ratio",
-      GST_TYPE_FRACTION, 1, 1, NULL);
+      G_TYPE_INT, width, "height", G_TYPE_INT, height, NULL);
 
+  /* A panorama keeps the pixel shape of its clip, and is then scaled to fit. */
+  if (script->uri != NULL)
+    gst_caps_set_simple (
+        caps, "pixel-aspect-ratio", GST_TYPE_FRACTION, 1, 1, NULL);
   gst_app_sink_set_caps (GST_APP_SINK (self->sink), caps);
 }
 
@@ -269,9 +272,10 @@ build (VloopBranch *self, const VloopItem *item, const VloopScript *script,
   /* Only these two can make frames of any size. */
   if (options->width > 0 &&
       (script->uri != NULL || options->mode == VLOOP_MODE_PANORAMA))
-    set_size (self, options->width, options->height);
+    set_size (self, script, options->width, options->height);
   else if (script->uri == NULL && options->mode == VLOOP_MODE_PANORAMA)
-    set_size (self, self->setup.outlet->width, self->setup.outlet->height);
+    set_size (
+        self, script, self->setup.outlet->width, self->setup.outlet->height);
   return script->uri ? add_source (self, script->uri, error)
                      : add_clips (self, script, error);
 }

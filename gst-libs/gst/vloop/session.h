@@ -128,7 +128,7 @@ GST_VLOOP_API void gst_vloop_session_clear_sources (GstVloopSession *session);
  * @height: in pixels
  *
  * Takes the place of the image at `mask-location`. The mask must have the shape
- * of the picture, and is stretched to its size.
+ * of the picture, and is stretched to its size. A sprite has none.
  *
  * Since: 0.2
  */
@@ -140,9 +140,11 @@ GST_VLOOP_API void gst_vloop_session_set_mask (
  * @session: a session
  * @cancellable: (nullable): stops the work from another thread
  * @error: in %GST_VLOOP_ERROR, or in one of GStreamer's domains if a source
- *     cannot be read
+ *     cannot be read; %G_IO_ERROR_CANCELLED; or %G_IO_ERROR_PENDING in a
+ *     handler of a signal that solving emits
  *
- * Does the stages that are stale. Until that succeeds, frames are still those
+ * Waits for any other thread that is solving, and does the stages that are
+ * stale. Until that succeeds, frames are still those
  * of the last solution. A failure loses only the stage that failed. A setting
  * that changes meanwhile is only sure to count the next time.
  *
@@ -214,10 +216,10 @@ GST_VLOOP_API GstSample *gst_vloop_session_get_frame (
  * gst_vloop_session_get_audio:
  * @session: a session
  * @start: from the start of frame 0
- * @stop: no more than a minute later
+ * @stop: no earlier than @start
  *
  * Returns: (transfer full) (nullable): the sound between the two times, as
- *     interleaved floats; %NULL if there is no sound
+ *     interleaved floats; %NULL if there is no sound, or no memory for it
  * Since: 0.2
  */
 GST_VLOOP_API GstSample *gst_vloop_session_get_audio (

@@ -228,7 +228,9 @@ input_query (GstPad *pad, GstObject *parent, GstQuery *query)
       /* Every frame is copied, so none of upstream's is held. */
       return TRUE;
     default:
-      return gst_pad_query_default (pad, parent, query);
+      return gst_vloop_query_answer_window (
+                 query, gst_vloop_base_get_session (parent)) ||
+          gst_pad_query_default (pad, parent, query);
   }
 }
 

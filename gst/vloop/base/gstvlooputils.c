@@ -5,6 +5,8 @@
 
 #include "gstvlooputils.h"
 
+#define WINDOW_QUERY "GstVloopWindow"
+
 void
 gst_vloop_post (GstElement *element, GstMessageType type, const GError *error)
 {
@@ -60,4 +62,27 @@ gst_vloop_element_new_session (GstElement *element, GType type)
   return g_object_connect (session, "swapped-signal::warning", post_warning,
       element, "swapped-signal::report", post_report, element,
       "swapped-signal::notify", notify, element, NULL);
+}
+
+GstQuery *
+gst_vloop_query_new_window (
+    GstVloopDecoderParams *params, GCancellable *cancellable)
+{
+  return gst_query_new_custom (GST_QUERY_CUSTOM,
+      gst_structure_new (WINDOW_QUERY, "params", G_TYPE_POINTER, params,
+          "cancellable", G_TYPE_POINTER, cancellable, NULL));
+}
+
+gboolean
+gst_vloop_query_answer_window (GstQuery *query, GstVloopSession *session)
+{
+  const GstStructure *fields = gst_query_get_structure (query);
+  gpointer params, cancellable;
+
+  if (fields == NULL || !gst_structure_has_name (fields, WINDOW_QUERY) ||
+      !gst_structure_get (fields, "params", G_TYPE_POINTER, &params,
+          "cancellable", G_TYPE_POINTER, &cancellable, NULL))
+    return FALSE;
+  gst_vloop_session_choose_window (session, params, cancellable);
+  return TRUE;
 }

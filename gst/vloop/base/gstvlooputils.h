@@ -20,4 +20,12 @@ void gst_vloop_post (
 /* Posts a library error as an element error. */
 void gst_vloop_post_error (GstElement *element, const GError *error);
 
+/* Asks the solver downstream to choose the start and the stop of @params. Both
+ * arguments are borrowed until the query has returned. */
+GstQuery *gst_vloop_query_new_window (
+    GstVloopDecoderParams *params, GCancellable *cancellable);
+/* Returns %FALSE if @query is another. */
+gboolean gst_vloop_query_answer_window (
+    GstQuery *query, GstVloopSession *session);
+
 G_END_DECLS

@@ -44,12 +44,16 @@ struct _GstVloopClipSrc
   /* Guarded by the object lock. */
   gchar *location, *uri; /* At most one is set. */
   GstVloopDecoderParams settings; /* Without those. */
+  gboolean wants_best_part;
 
   GstPad *video_src, *audio_src;
 
   /* From READY to PAUSED and back. */
   GstVloopDecoder *decoder;
   gint has_failed;
+
+  GMutex window_lock;
+  GCancellable *window_request; /* Until the best part has been asked for. */
 };
 
 #define FIELD(member) G_STRUCT_OFFSET (GstVloopClipSrc, member)
@@ -90,16 +94,48 @@ link_source (GstVloopClipSrc *self, GstElement *source, const gchar *name,
   return TRUE;
 }
 
+/* Whichever stream is read first asks, and the other waits for that. */
+static void
+choose_window (gpointer data)
+{
+  GstVloopClipSrc *self = data;
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->window_lock);
+  g_autoptr (GCancellable)
+      cancellable = g_steal_pointer (&self->window_request);
+  g_autofree gchar *location = NULL, *uri = NULL;
+
+  if (cancellable == NULL)
+    return;
+  GST_OBJECT_LOCK (self);
+  GstVloopDecoderParams params = self->settings;
+  params.location = location = g_strdup (self->location);
+  params.uri = uri = g_strdup (self->uri);
+  GST_OBJECT_UNLOCK (self);
+  params.start = GST_CLOCK_TIME_NONE;
+
+  g_autoptr (GstQuery)
+      query = gst_vloop_query_new_window (&params, cancellable);
+  if ((location != NULL || uri != NULL) &&
+      gst_pad_peer_query (self->video_src, query))
+    gst_vloop_decoder_set_window (self->decoder, params.start, params.stop);
+}
+
 static gboolean
 add_decoder (
     GstVloopClipSrc *self, const GstVloopDecoderParams *params, GError **error)
 {
   g_autoptr (GCancellable) cancellable = g_cancellable_new ();
+  gboolean wants_best_part;
 
+  g_object_get (self, "best-part", &wants_best_part, NULL);
+  if (wants_best_part && params->start == 0 &&
+      !GST_CLOCK_TIME_IS_VALID (params->stop))
+    self->window_request = g_object_ref (cancellable);
   self->decoder = gst_vloop_decoder_new (params, cancellable, error);
   for (gint is_audio = 0; self->decoder != NULL; is_audio++) {
     GstElement *source = gst_vloop_track_src_new (self->decoder, params,
-        cancellable, is_audio ? GST_STREAM_TYPE_AUDIO : GST_STREAM_TYPE_VIDEO);
+        cancellable, is_audio ? GST_STREAM_TYPE_AUDIO : GST_STREAM_TYPE_VIDEO,
+        choose_window, self);
 
     gst_bin_add (GST_BIN (self), source);
     if (!link_source (self, source, "src",
@@ -169,6 +205,7 @@ stop (GstVloopClipSrc *self)
     gst_bin_remove (bin, child);
   }
   g_clear_pointer (&self->decoder, gst_vloop_decoder_free);
+  g_clear_object (&self->window_request);
   g_atomic_int_set (&self->has_failed, FALSE);
 }
 
@@ -238,6 +275,7 @@ finalize (GObject *object)
 
   g_free (self->location);
   g_free (self->uri);
+  g_mutex_clear (&self->window_lock);
   G_OBJECT_CLASS (gst_vloop_clip_src_parent_class)->finalize (object);
 }
 
@@ -258,6 +296,16 @@ install_properties (GObjectClass *klass)
           "Leave out frames that begin before this time in the file, in "
           "nanoseconds",
           0, G_MAXINT64, 0, GST_VLOOP_PARAM_FLAGS));
+  /**
+   * GstVloopClipSrc:best-part:
+   *
+   * Since: 0.2
+   */
+  gst_vloop_property_install (klass, FIELD (wants_best_part),
+      g_param_spec_boolean ("best-part", "Best part",
+          "With no start or stop, have the solver downstream scan a long file "
+          "and choose its best part, as the command vloop does",
+          FALSE, GST_VLOOP_PARAM_FLAGS));
   gst_vloop_property_install (klass, FIELD (settings.auto_rotate),
       g_param_spec_boolean ("auto-rotate", "Auto-rotate",
           "Turn and flip frames upright; otherwise the image-orientation tag "
@@ -321,6 +369,7 @@ static void
 gst_vloop_clip_src_init (GstVloopClipSrc *self)
 {
   self->settings = (GstVloopDecoderParams) GST_VLOOP_DECODER_PARAMS_INIT;
+  g_mutex_init (&self->window_lock);
   self->video_src = add_pad (self, "video_src");
   self->audio_src = add_pad (self, "audio_src");
   gst_bin_set_suppressed_flags (

@@ -21,6 +21,8 @@ struct _GstVloopTrackSrc
   GCancellable *cancellable;
   GstStreamType type;
   GstClockTime start, stop;
+  void (*prepare) (gpointer data);
+  gpointer data;
 
   /* The streaming thread's. */
   GstCaps *caps;
@@ -184,6 +186,10 @@ create (GstPushSrc *src, GstBuffer **buffer)
 {
   GstVloopTrackSrc *self = GST_VLOOP_TRACK_SRC (src);
   g_autoptr (GError) error = NULL;
+
+  if (self->caps == NULL)
+    self->prepare (self->data);
+
   g_autoptr (GstSample)
       sample = gst_vloop_decoder_read (self->decoder, self->type, &error);
 
@@ -248,7 +254,7 @@ gst_vloop_track_src_init (GstVloopTrackSrc *self)
 GstElement *
 gst_vloop_track_src_new (GstVloopDecoder *decoder,
     const GstVloopDecoderParams *params, GCancellable *cancellable,
-    GstStreamType type)
+    GstStreamType type, void (*prepare) (gpointer data), gpointer data)
 {
   GstVloopTrackSrc *self = g_object_new (gst_vloop_track_src_get_type (),
       "name", gst_stream_type_get_name (type), NULL);
@@ -256,6 +262,8 @@ gst_vloop_track_src_new (GstVloopDecoder *decoder,
   self->decoder = decoder;
   self->cancellable = g_object_ref (cancellable);
   self->type = type;
+  self->prepare = prepare;
+  self->data = data;
   self->start = params->start;
   self->stop = params->stop;
   return GST_ELEMENT (self);

@@ -17,7 +17,7 @@ const gchar *const gst_vloop_uri_schemes[] = {
 /* A URI may come from an untrusted playlist, so it reaches only the properties
  * listed here. None may ever name a file to write, so plan-location brings
  * plan-read-only with it. */
-static const gchar *const allowed[] = { "audio", "auto-rotate",
+static const gchar *const allowed[] = { "audio", "auto-rotate", "best-part",
   "capture-duration", "dilation", "drop-repeats", "duration", "dynamism",
   "effort", "equalize", "focus", "focus-width", "framerate", "free-run",
   "is-live", "loop-count", "loop-duration", "mask-feather", "mask-invert",

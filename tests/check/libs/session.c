@@ -2,6 +2,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include <glib/gstdio.h>
+#include <gst/vloop/params.h>
 #include <gst/vloop/session.h>
 #include <math.h>
 
@@ -41,16 +42,14 @@ paint_pan (gdouble x, gdouble y, gint t)
 }
 
 static gchar *
-write_clip (
-    const gchar *name, Painter painter, gint width, gint height, gint n_frames)
+save_clip (const gchar *name, const Video *video)
 {
-  g_autoptr (Video) video = video_paint (painter, width, height, n_frames);
   g_autoptr (GString) file = g_string_new (NULL);
   gchar *path = g_build_filename (folder, name, NULL);
 
-  g_string_printf (
-      file, "YUV4MPEG2 W%d H%d F30:1 Ip A1:1 C420\n", width, height);
-  for (gint t = 0; t < n_frames; t++) {
+  g_string_printf (file, "YUV4MPEG2 W%d H%d F30:1 Ip A1:1 C420\n",
+      video->info.width, video->info.height);
+  for (guint t = 0; t < video->frames->len; t++) {
     GstMapInfo map;
 
     fail_unless (gst_buffer_map (video->frames->pdata[t], &map, GST_MAP_READ));
@@ -60,6 +59,15 @@ write_clip (
   }
   fail_unless (g_file_set_contents (path, file->str, (gssize) file->len, NULL));
   return path;
+}
+
+static gchar *
+write_clip (
+    const gchar *name, Painter painter, gint width, gint height, gint n_frames)
+{
+  g_autoptr (Video) video = video_paint (painter, width, height, n_frames);
+
+  return save_clip (name, video);
 }
 
 static void
@@ -381,6 +389,92 @@ GST_START_TEST (test_frames_come_while_solving_again)
 }
 GST_END_TEST;
 
+static void
+call_back (
+    GstVloopSession *session, const GstStructure *report, guint *n_regions)
+{
+  g_autoptr (GError) error = NULL;
+
+  if (gst_structure_has_name (report, "vloop-regions")) {
+    (*n_regions)++;
+    video_free (get_frames (session, 1));
+  } else {
+    fail_if (gst_vloop_session_solve (session, NULL, &error));
+    fail_unless (g_error_matches (error, G_IO_ERROR, G_IO_ERROR_PENDING));
+  }
+}
+
+GST_START_TEST (test_handlers_may_call_back)
+{
+  g_autoptr (GstVloopSession)
+      session = open_session (GST_VLOOP_SESSION_LOOP, waves);
+  guint n_regions = 0;
+
+  g_signal_connect (session, "report", G_CALLBACK (call_back), &n_regions);
+  solve (session);
+  g_object_set (session, "dynamism", 0.5, NULL);
+  video_free (get_frames (session, 3));
+  fail_unless_equals_int (n_regions, 1);
+
+  /* The old scene is still shown while the new one reports. */
+  paint_mask (session, WIDTH, HEIGHT);
+  solve (session);
+  video_free (get_frames (session, 3));
+  fail_unless_equals_int (n_regions, 2);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_steering_renews_the_plan_of_a_texture)
+{
+  g_autoptr (Video)
+      drift = video_run ("vlooptestsrc scene=drift period=10000000000 "
+                         "num-buffers=90 ! " SMALL_CAPS);
+  g_autofree gchar *path = save_clip ("drift.y4m", drift);
+  g_autoptr (GstVloopSession)
+      session = open_session (GST_VLOOP_SESSION_TEXTURE, path);
+
+  solve (session);
+  fail_unless (gst_vloop_session_get_length (session) > 0);
+  g_object_set (session, "focus", 0.8, NULL);
+  solve (session);
+  fail_unless_equals_uint64 (gst_vloop_session_get_length (session), 0);
+  fail_unless (gst_vloop_session_get_frame (session, G_MAXINT64, NULL) == NULL);
+}
+GST_END_TEST;
+
+/* Black, and then waves. */
+static gdouble
+paint_late (gdouble x, gdouble y, gint t)
+{
+  return t < 330 ? 16 : paint_waves (x, y, t);
+}
+
+GST_START_TEST (test_a_pipeline_can_choose_the_same_part)
+{
+  static const gchar *const pipelines[] = {
+    "vloopclipsrc best-part=true location=%s ! vloopsolve num-buffers=50",
+    "videotexturesrc uri=vloop://%s?best-part=true&num-buffers=50",
+  };
+  g_autofree gchar *path = write_clip (
+      "long.y4m", paint_late, WIDTH, HEIGHT, 700);
+  g_autoptr (GstVloopSession)
+      session = open_session (GST_VLOOP_SESSION_LOOP, path);
+
+  solve (session);
+
+  g_autoptr (Video) pulled = get_frames (session, 50);
+  fail_unless (video_get_largest_step (pulled, WHOLE_PICTURE, FALSE) > 1);
+  for (guint i = 0; i < G_N_ELEMENTS (pipelines); i++) {
+    g_auto (GStrv) halves = g_strsplit (pipelines[i], "%s", 2);
+    g_autoptr (Video) played = video_run ("%s%s%s", halves[0], path, halves[1]);
+
+    fail_unless (video_is_equal (played, pulled));
+    fail_unless (
+        video_find_message (played, GST_MESSAGE_WARNING, NULL) == NULL);
+  }
+}
+GST_END_TEST;
+
 GST_START_TEST (test_size_of_a_sprite)
 {
   g_autofree gchar *path = write_clip (
@@ -449,6 +543,9 @@ session_suite (void)
   tcase_add_test (tc, test_mask_in_memory);
   tcase_add_loop_test (tc, test_cancelled_work_can_be_taken_up, 0, 4);
   tcase_add_test (tc, test_frames_come_while_solving_again);
+  tcase_add_test (tc, test_handlers_may_call_back);
+  tcase_add_test (tc, test_steering_renews_the_plan_of_a_texture);
+  tcase_add_test (tc, test_a_pipeline_can_choose_the_same_part);
   tcase_add_test (tc, test_size_of_a_sprite);
   tcase_add_test (tc, test_faults_name_their_cause);
   return suite;

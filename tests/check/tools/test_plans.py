@@ -22,6 +22,12 @@ class Plans(Case):
         super().setUp()
         scene("in.y4m", "")
 
+    def test_a_bad_plan_is_no_fault_of_the_clip(self):
+        Path("bad").write_text("This is no plan.")
+        result = self.json(*LOOP, "--plan", "bad", status=1)
+        self.assertIn('"bad"', result["error"])
+        self.assertNotIn("error_file", result)
+
     def test_both_commands_give_the_same_file(self):
         for words in (PLANNED, ("texture", *PLANNED, "--length", "3s")):
             self.assertFalse(self.json(*words)["is_plan_loaded"])

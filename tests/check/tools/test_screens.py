@@ -138,8 +138,8 @@ class OnX11(shows.Case):
 
     def test_panorama_is_panned(self):
         harness.scene("wide.y4m", "scene=passer-by", 1, (320, 96))
-        harness.ffmpeg("-stream_loop -1 -i wide.y4m -vf crop=128:96:n*4:0 "
-                       "-frames:v 49 pan.y4m")
+        harness.ffmpeg("-stream_loop -1 -i wide.y4m -frames:v 49 "
+                       "-vf crop=128:96:n*4:0,setsar=8/7 pan.y4m")
         self.assert_steered(
             self.show("--mode", "panorama", "pan.y4m", "--size", "128x96"),
             (DRAG, "key Right"), "pan 0.5")

@@ -5,16 +5,17 @@
 
 #include "properties.h"
 
+#define OFFSET_KEY g_quark_from_static_string ("GstVloopPropertyOffset")
+
 static GstVloopNameFunc name_func;
 
-static G_DEFINE_QUARK (GstVloopPropertyOffset, offset)
-
-    void gst_vloop_property_install (
-        GObjectClass *klass, gssize offset, GParamSpec *spec)
+void
+gst_vloop_property_install (
+    GObjectClass *klass, gssize offset, GParamSpec *spec)
 {
   static gint last_id;
 
-  g_param_spec_set_qdata (spec, offset_quark (), GSIZE_TO_POINTER (offset));
+  g_param_spec_set_qdata (spec, OFFSET_KEY, GSIZE_TO_POINTER (offset));
   g_object_class_install_property (
       klass, g_atomic_int_add (&last_id, 1) + 1, spec);
   if (G_IS_PARAM_SPEC_ENUM (spec))
@@ -24,7 +25,7 @@ static G_DEFINE_QUARK (GstVloopPropertyOffset, offset)
 static gpointer
 find_field (GObject *object, GParamSpec *spec)
 {
-  const gssize offset = (gssize) g_param_spec_get_qdata (spec, offset_quark ());
+  const gssize offset = (gssize) g_param_spec_get_qdata (spec, OFFSET_KEY);
 
   return offset != 0 ? G_STRUCT_MEMBER_P (object, offset) : NULL;
 }

@@ -130,6 +130,14 @@ gst_vloop_decoder_new (const GstVloopDecoderParams *params,
 }
 
 void
+gst_vloop_decoder_set_window (
+    GstVloopDecoder *self, GstClockTime start, GstClockTime stop)
+{
+  self->params.start = start;
+  self->params.stop = stop;
+}
+
+void
 gst_vloop_decoder_free (GstVloopDecoder *self)
 {
   gst_vloop_stream_decoder_close (&self->video);

@@ -46,6 +46,10 @@ GstVloopDecoder *gst_vloop_decoder_new (const GstVloopDecoderParams *params,
     GCancellable *cancellable, GError **error);
 void gst_vloop_decoder_free (GstVloopDecoder *decoder);
 
+/* Replaces the start and the stop, before the first read. */
+void gst_vloop_decoder_set_window (
+    GstVloopDecoder *decoder, GstClockTime start, GstClockTime stop);
+
 /* @type is %GST_STREAM_TYPE_VIDEO or %GST_STREAM_TYPE_AUDIO, and each may have
  * a thread of its own. Timestamps are times in the file. Returns %NULL at the
  * end, with @error set if that is a failure. The audio never fails: it ends. */

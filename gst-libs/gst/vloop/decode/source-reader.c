@@ -30,7 +30,8 @@ gst_vloop_decoder_params_locate (
     GstVloopDecoderParams *params, const gchar *location)
 {
   const gboolean is_uri = gst_uri_is_valid (location) &&
-      strstr (location, "://") != NULL &&
+      (strstr (location, "://") != NULL ||
+          g_str_has_prefix (location, "file:/")) &&
       !g_file_test (location, G_FILE_TEST_EXISTS);
 
   params->uri = is_uri ? location : NULL;

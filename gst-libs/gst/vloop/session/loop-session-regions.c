@@ -126,8 +126,8 @@ report_regions_once (GstVloopLoopSession *self, GstVloopScene *scene)
     return;
 
   GST_OBJECT_LOCK (self);
-  const gboolean is_new = !self->has_reported_regions;
-  self->has_reported_regions = TRUE;
+  const gboolean is_new = scene == self->scene && !self->has_reported_regions;
+  self->has_reported_regions |= is_new;
   GST_OBJECT_UNLOCK (self);
 
   if (is_new)
@@ -190,10 +190,10 @@ gst_vloop_loop_session_steer (
   report_regions_once (self, scene);
 
   if (!gst_vloop_loop_session_check_regions (self, &error)) {
-    GST_VLOOP_WARN (self, LIBRARY, SETTINGS, "%s", error->message);
     GST_OBJECT_LOCK (self);
     g_clear_pointer (&self->bad_levels, g_free);
     GST_OBJECT_UNLOCK (self);
+    GST_VLOOP_WARN (self, LIBRARY, SETTINGS, "%s", error->message);
   }
 }
 

@@ -251,7 +251,9 @@ install_properties (GObjectClass *klass)
           "Where the window looks, from as far up as it can (0) to as far down "
           "(1)",
           0, 1, 0.5, GST_VLOOP_PARAM_FLAGS_CONTROL));
-  gst_vloop_session_install (klass, GST_VLOOP_STAGE_NONE, FIELD (viewport.zoom),
+  /* It counts at once, but also sets the length of a tour. */
+  gst_vloop_session_install (klass, GST_VLOOP_STAGE_SCENE,
+      FIELD (viewport.zoom),
       g_param_spec_double ("zoom", "Zoom",
           "How much the window enlarges (1 = the widest view that the panorama "
           "fills)",

@@ -53,7 +53,9 @@ struct _GstVloopSession
   GBytes *mask;
   gint mask_width, mask_height, width, height;
 
-  gboolean is_started, has_chosen_window;
+  gboolean is_started, has_window, has_chosen_window;
+  /* With a window, its duration and rate count in place of the settings. */
+  GstVloopCaptureSettings window_capture;
   GstVloopSessionStage stale;
   GstVloopScene *scene;
   GstCaps *caps, *audio_caps;
@@ -63,9 +65,12 @@ struct _GstVloopSession
   GstVloopCapsFunc query_caps;
   gpointer query_data;
 
-  GMutex render_lock;
+  GRecMutex render_lock; /* A handler of a signal may ask for a frame too. */
 
-  GMutex solve_lock; /* Guards all below. */
+  GThread *solver; /* The one that is solving, under the object lock. */
+  GCond solved;
+
+  /* That thread's. */
   GstVloopCollected collected;
   GPtrArray *clips; /* Prepared. */
   GstCaps *source_caps, *source_audio_caps;
@@ -166,6 +171,10 @@ void gst_vloop_session_install_mask (GObjectClass *klass, const gchar *blurb);
 void gst_vloop_session_install_own (GObjectClass *klass);
 
 /* session-read.c */
+
+/* As gst_vloop_window_choose(), for the clip that is collected next. */
+void gst_vloop_session_choose_window (GstVloopSession *self,
+    GstVloopDecoderParams *params, GCancellable *cancellable);
 
 /* Reads the sources into self->collected. */
 gboolean gst_vloop_session_read (

@@ -7,19 +7,19 @@
 
 #define FIELD(member) G_STRUCT_OFFSET (GstVloopSession, member)
 
-static G_DEFINE_QUARK (GstVloopSessionStage, stage)
+#define STAGE_KEY g_quark_from_static_string ("GstVloopSessionStage")
 
-    GST_VLOOP_DEFINE_ENUM (GstVloopStabilize, gst_vloop_stabilize,
-        { GST_VLOOP_STABILIZE_AUTO, "As global, but only if the camera shakes",
-            "auto" },
-        { GST_VLOOP_STABILIZE_OFF, "Move no pixel", "off" },
-        { GST_VLOOP_STABILIZE_GLOBAL,
-            "Move each frame whole, to lock the background", "global" },
-        { GST_VLOOP_STABILIZE_LOCAL,
-            "Also warp each frame, against parallax and rolling shutter",
-            "local" })
+GST_VLOOP_DEFINE_ENUM (GstVloopStabilize, gst_vloop_stabilize,
+    { GST_VLOOP_STABILIZE_AUTO, "As global, but only if the camera shakes",
+        "auto" },
+    { GST_VLOOP_STABILIZE_OFF, "Move no pixel", "off" },
+    { GST_VLOOP_STABILIZE_GLOBAL,
+        "Move each frame whole, to lock the background", "global" },
+    { GST_VLOOP_STABILIZE_LOCAL,
+        "Also warp each frame, against parallax and rolling shutter", "local" })
 
-        static gboolean is_session (GObjectClass *klass)
+static gboolean
+is_session (GObjectClass *klass)
 {
   return G_TYPE_CHECK_CLASS_TYPE (klass, GST_TYPE_VLOOP_SESSION);
 }
@@ -32,21 +32,21 @@ gst_vloop_session_install (GObjectClass *klass, GstVloopSessionStage stage,
     klass->set_property = gst_vloop_session_set_property;
   if (klass->get_property == NULL)
     klass->get_property = gst_vloop_property_get;
-  g_param_spec_set_qdata (spec, stage_quark (), GINT_TO_POINTER (stage));
+  g_param_spec_set_qdata (spec, STAGE_KEY, GINT_TO_POINTER (stage));
   gst_vloop_property_install (klass, is_session (klass) ? offset : 0, spec);
 }
 
 gboolean
 gst_vloop_session_owns (GParamSpec *spec)
 {
-  return g_param_spec_get_qdata (spec, stage_quark ()) != NULL;
+  return g_param_spec_get_qdata (spec, STAGE_KEY) != NULL;
 }
 
 void
 gst_vloop_session_set_property (
     GObject *object, guint id, const GValue *value, GParamSpec *spec)
 {
-  gpointer stage = g_param_spec_get_qdata (spec, stage_quark ());
+  gpointer stage = g_param_spec_get_qdata (spec, STAGE_KEY);
 
   if (gst_vloop_property_store (object, value, spec))
     gst_vloop_session_make_stale (GST_VLOOP_SESSION (object),

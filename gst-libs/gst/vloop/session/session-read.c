@@ -153,14 +153,15 @@ cancel_other (GCancellable *cancellable, GCancellable *other)
 
 static GstVloopClip *
 read_source (GstVloopSession *session, const GstVloopDecoderParams *params,
-    const GstVloopCaptureSettings *settings, gdouble until,
-    GCancellable *cancellable, GError **error)
+    gdouble until, GCancellable *cancellable, GError **error)
 {
   /* It also ends the wait for sound that is no longer needed. */
   g_autoptr (GCancellable) stop = g_cancellable_new ();
   g_autoptr (GstVloopSourceReader)
       reader = gst_vloop_source_reader_new (params, stop, error);
-  Source self = { .session = session, .settings = *settings, .reader = reader };
+  Source self = { .session = session,
+    .settings = gst_vloop_session_get_capture (session),
+    .reader = reader };
   GThread *thread = NULL;
 
   if (reader == NULL ||
@@ -200,10 +201,14 @@ report_scan (gdouble done, gpointer session)
       session, SCANNED * done, _ ("Finding the best part"));
 }
 
-static void
-choose_window (GstVloopSession *self, GstVloopDecoderParams *params,
-    GstVloopCaptureSettings *settings, GCancellable *cancellable)
+void
+gst_vloop_session_choose_window (GstVloopSession *self,
+    GstVloopDecoderParams *params, GCancellable *cancellable)
 {
+  GST_OBJECT_LOCK (self);
+  GstVloopCaptureSettings settings = self->capture;
+  GST_OBJECT_UNLOCK (self);
+
   g_autofree gchar *plan_location = NULL;
   GstVloopWindowRequest request = {
     .kind = GST_VLOOP_SESSION_GET_CLASS (self)->window,
@@ -218,9 +223,11 @@ choose_window (GstVloopSession *self, GstVloopDecoderParams *params,
     g_object_get (self, "min-period", &request.min_period, NULL);
 
   const gboolean is_chosen = gst_vloop_window_choose (
-      &request, params, settings);
+      &request, params, &settings);
   GST_OBJECT_LOCK (self);
   self->has_chosen_window = is_chosen;
+  self->window_capture = settings;
+  self->has_window = request.kind != GST_VLOOP_WINDOW_NONE;
   GST_OBJECT_UNLOCK (self);
   self->window_start = params->start;
   self->window_stop = params->stop;
@@ -254,6 +261,7 @@ set_current_source (GstVloopSession *self, const gchar *location)
   g_free (self->current_source);
   self->current_source = g_strdup (location);
   GST_OBJECT_UNLOCK (self);
+  g_object_notify (G_OBJECT (self), "current-source");
 }
 
 gboolean
@@ -286,15 +294,14 @@ gst_vloop_session_read (
   reading.data = self;
 
   for (guint i = 0; i < sources->len; i++) {
-    GstVloopCaptureSettings settings = gst_vloop_session_get_capture (self);
     GstVloopDecoderParams params = reading;
 
     set_current_source (self, sources->pdata[i]);
     gst_vloop_decoder_params_locate (&params, sources->pdata[i]);
-    choose_window (self, &params, &settings, cancellable);
+    gst_vloop_session_choose_window (self, &params, cancellable);
 
-    GstVloopClip *clip = read_source (self, &params, &settings,
-        READ * (i + 1) / sources->len, cancellable, error);
+    GstVloopClip *clip = read_source (
+        self, &params, READ * (i + 1) / sources->len, cancellable, error);
     if (clip == NULL)
       return FALSE;
     g_ptr_array_add (clips, clip);

@@ -5,10 +5,9 @@
 
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/message.h>
+#include <gst/vloop/base/timing.h>
 
 #include "session-private.h"
-
-#define MAX_AUDIO_DURATION (60 * GST_SECOND)
 
 void
 gst_vloop_session_steer (GstVloopSession *self, GstVloopScene *scene, guint64 n)
@@ -69,13 +68,19 @@ gst_vloop_session_get_frame (GstVloopSession *self, guint64 n, GError **error)
 {
   g_return_val_if_fail (GST_IS_VLOOP_SESSION (self), NULL);
 
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->render_lock);
+  g_autoptr (GRecMutexLocker)
+      locker = g_rec_mutex_locker_new (&self->render_lock);
   g_autoptr (GstCaps) caps = NULL;
   g_autoptr (GstVloopScene) scene = get_scene (self, &self->caps, &caps);
 
   if (scene == NULL) {
     gst_vloop_fail (error, GST_VLOOP_ERROR_SETTINGS,
         _ ("There are no frames until the session has been solved."));
+    return NULL;
+  }
+  if (n >= gst_vloop_time_to_frame (&scene->info, G_MAXINT64)) {
+    gst_vloop_fail (error, GST_VLOOP_ERROR_TOO_LONG,
+        _ ("Frame %.0f is later than a timestamp can say."), (gdouble) n);
     return NULL;
   }
 
@@ -89,13 +94,11 @@ gst_vloop_session_get_audio (
     GstVloopSession *self, GstClockTime start, GstClockTime stop)
 {
   g_return_val_if_fail (GST_IS_VLOOP_SESSION (self), NULL);
-  g_return_val_if_fail (
-      start <= stop && stop - start <= MAX_AUDIO_DURATION, NULL);
+  g_return_val_if_fail (start <= stop && stop <= G_MAXINT64, NULL);
 
   g_autoptr (GstCaps) caps = NULL;
   g_autoptr (GstVloopScene) scene = get_scene (self, &self->audio_caps, &caps);
   const GstVloopAudioTrack *track = scene != NULL ? scene->track : NULL;
-  GstMapInfo map;
 
   if (track == NULL)
     return NULL;
@@ -104,13 +107,18 @@ gst_vloop_session_get_audio (
       start, track->rate, GST_SECOND);
   const guint64 end = gst_util_uint64_scale_int_round (
       stop, track->rate, GST_SECOND);
-  g_autoptr (GstBuffer) buffer = gst_buffer_new_allocate (
-      NULL, (end - first) * track->n_channels * sizeof (gfloat), NULL);
+  const gsize stride = track->n_channels * sizeof (gfloat);
+  gfloat *samples = g_try_malloc_n (end - first + 1, stride);
 
-  if (end > first && gst_buffer_map (buffer, &map, GST_MAP_WRITE)) {
-    track->render (track, first, end - first, (gfloat *) map.data);
-    gst_buffer_unmap (buffer, &map);
-  }
+  if (samples == NULL)
+    return NULL;
+  /* A second at a time: a texture's path is given in short pieces. */
+  for (guint64 i = first; i < end; i += track->rate)
+    track->render (track, i, MIN (end - i, (guint64) track->rate),
+        samples + (i - first) * track->n_channels);
+
+  g_autoptr (GstBuffer) buffer = gst_buffer_new_wrapped_full (0, samples,
+      (end - first + 1) * stride, 0, (end - first) * stride, samples, g_free);
   GST_BUFFER_OFFSET (buffer) = first;
   GST_BUFFER_OFFSET_END (buffer) = end;
   GST_BUFFER_PTS (buffer) = gst_util_uint64_scale_int (

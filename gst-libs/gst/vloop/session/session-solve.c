@@ -5,6 +5,7 @@
 
 #include <gst/vloop/base/describe.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
 #include <gst/vloop/base/timing.h>
 
 #include "session-private.h"
@@ -171,6 +172,7 @@ make_scene (GstVloopSession *self, GstVloopJob *job, GError **error)
   gst_caps_replace (&self->audio_caps, self->source_audio_caps);
   gst_structure_take (&self->stats, gst_structure_copy (stats));
   GST_OBJECT_UNLOCK (self);
+  g_object_notify (G_OBJECT (self), "stats");
   gst_vloop_session_report (self, stats);
   return TRUE;
 }
@@ -193,12 +195,43 @@ report_progress (gdouble done, gpointer data)
 {
   GstVloopSession *self = data;
 
-  gst_vloop_session_progress (self,
-      self->progress_from + done * (1 - self->progress_from),
-      _ ("Finding the loop"));
+  gst_vloop_session_progress (
+      self, 1 - (1 - done) * (1 - self->progress_from), _ ("Finding the loop"));
 }
 
-/* Needs the solve lock. */
+static void
+wake (GCancellable *cancellable, GstVloopSession *self)
+{
+  GST_OBJECT_LOCK (self);
+  g_cond_broadcast (&self->solved);
+  GST_OBJECT_UNLOCK (self);
+}
+
+/* Makes this thread the one that solves, when no other is. */
+static gboolean
+wait_for_turn (GstVloopSession *self, GCancellable *cancellable, GError **error)
+{
+  const gulong handler = cancellable != NULL
+      ? g_cancellable_connect (cancellable, G_CALLBACK (wake), self, NULL)
+      : 0;
+
+  GST_OBJECT_LOCK (self);
+  while (self->solver != NULL && self->solver != g_thread_self () &&
+      !g_cancellable_is_cancelled (cancellable))
+    g_cond_wait (&self->solved, GST_OBJECT_GET_LOCK (self));
+  const gboolean is_free = self->solver == NULL;
+  if (is_free)
+    self->solver = g_thread_self ();
+  GST_OBJECT_UNLOCK (self);
+  g_cancellable_disconnect (cancellable, handler);
+
+  return is_free ||
+      (!g_cancellable_set_error_if_cancelled (cancellable, error) &&
+          gst_vloop_fail_in (error, G_IO_ERROR, G_IO_ERROR_PENDING,
+              _ ("A session cannot be solved from one of its own signals.")));
+}
+
+/* Ends this thread's turn. */
 static gboolean
 do_stages (GstVloopSession *self, GCancellable *cancellable, GError **error)
 {
@@ -227,6 +260,13 @@ do_stages (GstVloopSession *self, GCancellable *cancellable, GError **error)
     g_clear_pointer (&self->clips, g_ptr_array_unref);
     g_clear_pointer (&self->plan, gst_vloop_plan_unref);
   }
+  if (stage == GST_VLOOP_STAGE_NONE)
+    report_progress (1, self);
+
+  GST_OBJECT_LOCK (self);
+  self->solver = NULL;
+  g_cond_broadcast (&self->solved);
+  GST_OBJECT_UNLOCK (self);
   return stage == GST_VLOOP_STAGE_NONE;
 }
 
@@ -235,8 +275,7 @@ gst_vloop_session_solve_collected (GstVloopSession *self,
     const GstVloopCollected *collected, GCancellable *cancellable,
     GstVloopScene **scene, GError **error)
 {
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->solve_lock);
-
+  /* An element solves on one thread at a time. */
   self->collected = *collected;
   gst_vloop_session_make_stale (self, GST_VLOOP_STAGE_CLIP);
 
@@ -253,8 +292,8 @@ gst_vloop_session_solve (
 {
   g_return_val_if_fail (GST_IS_VLOOP_SESSION (self), FALSE);
 
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->solve_lock);
   return gst_vloop_session_check (self, error) &&
+      wait_for_turn (self, cancellable, error) &&
       do_stages (self, cancellable, error);
 }
 
@@ -278,6 +317,8 @@ gst_vloop_session_solve_async (GstVloopSession *self, GCancellable *cancellable,
 
   g_autoptr (GTask) task = g_task_new (self, cancellable, callback, user_data);
   g_task_set_source_tag (task, gst_vloop_session_solve_async);
+  /* A solution that is in place is not reported as cancelled. */
+  g_task_set_check_cancellable (task, FALSE);
   g_task_run_in_thread (task, solve_in_thread);
 }
 

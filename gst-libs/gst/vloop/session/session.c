@@ -78,7 +78,12 @@ GstVloopCaptureSettings
 gst_vloop_session_get_capture (GstVloopSession *self)
 {
   GST_OBJECT_LOCK (self);
-  const GstVloopCaptureSettings settings = self->capture;
+  GstVloopCaptureSettings settings = self->capture;
+  if (self->has_window) {
+    settings.duration = self->window_capture.duration;
+    settings.max_fps_n = self->window_capture.max_fps_n;
+    settings.max_fps_d = self->window_capture.max_fps_d;
+  }
   GST_OBJECT_UNLOCK (self);
   return settings;
 }
@@ -113,8 +118,10 @@ gst_vloop_session_stop (GstVloopSession *self)
 
   g_clear_pointer (&self->clips, g_ptr_array_unref);
   g_clear_pointer (&self->plan, gst_vloop_plan_unref);
+  self->window_start = 0;
+  self->window_stop = GST_CLOCK_TIME_NONE;
   GST_OBJECT_LOCK (self);
-  self->is_started = FALSE;
+  self->is_started = self->has_window = FALSE;
   self->stale = GST_VLOOP_STAGE_CLIP;
   g_clear_pointer (&self->scene, gst_vloop_scene_unref);
   g_clear_pointer (&self->capture.pager, gst_vloop_pager_unref);
@@ -186,8 +193,8 @@ finalize (GObject *object)
   gst_clear_caps (&self->source_audio_caps);
   gst_clear_structure (&self->findings);
   gst_clear_structure (&self->stats);
-  g_mutex_clear (&self->render_lock);
-  g_mutex_clear (&self->solve_lock);
+  g_rec_mutex_clear (&self->render_lock);
+  g_cond_clear (&self->solved);
   G_OBJECT_CLASS (gst_vloop_session_parent_class)->finalize (object);
 }
 
@@ -213,8 +220,8 @@ gst_vloop_session_init (GstVloopSession *self)
   self->stale = GST_VLOOP_STAGE_CLIP;
   self->window_stop = GST_CLOCK_TIME_NONE;
   self->stats = gst_structure_new_empty ("vloop-stats");
-  g_mutex_init (&self->render_lock);
-  g_mutex_init (&self->solve_lock);
+  g_rec_mutex_init (&self->render_lock);
+  g_cond_init (&self->solved);
 }
 
 static void

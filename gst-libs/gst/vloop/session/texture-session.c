@@ -79,6 +79,15 @@ find_conflict (const GstVloopPlan *plan, gpointer data)
   return suits ? NULL : "focus/dilation";
 }
 
+static gboolean
+is_steered (GstVloopTextureSession *self)
+{
+  GST_OBJECT_LOCK (self);
+  const gboolean is_on = gst_vloop_steering_is_on (&self->play.steering);
+  GST_OBJECT_UNLOCK (self);
+  return is_on;
+}
+
 static GstVloopPlan *
 make_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
 {
@@ -88,7 +97,6 @@ make_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
 
   GST_OBJECT_LOCK (self);
   GstVloopTextureParams params = self->params;
-  const gboolean is_steered = gst_vloop_steering_is_on (&self->play.steering);
   GST_OBJECT_UNLOCK (self);
 
   if (!gst_vloop_session_load_mask (
@@ -97,7 +105,7 @@ make_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
   params.mask = mask;
 
   Request request = { clip, &params, mask,
-    params.loop_duration == 0 && is_steered };
+    params.loop_duration == 0 && is_steered (self) };
   const GstVloopPlanner planner = { solve, find_conflict, &request };
   g_auto (GstVloopPlanKey) plan_key = { 0 };
   gst_vloop_texture_plan_key_init (&plan_key, &clip, &params);
@@ -132,6 +140,18 @@ steer (GstVloopSession *session, GstVloopScene *scene, guint64 n)
   GST_OBJECT_UNLOCK (session);
 
   gst_vloop_texture_scene_steer (scene, &steering);
+}
+
+/* Whether there is any steering bears on the plan. */
+static void
+set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
+{
+  GstVloopTextureSession *self = GST_VLOOP_TEXTURE_SESSION (object);
+  const gboolean was_steered = is_steered (self);
+
+  gst_vloop_session_set_property (object, id, value, spec);
+  if (is_steered (self) != was_steered)
+    gst_vloop_session_make_stale (&self->parent, GST_VLOOP_STAGE_PLAN);
 }
 
 static void
@@ -203,6 +223,7 @@ gst_vloop_texture_session_class_init (GstVloopTextureSessionClass *klass)
 {
   GstVloopSessionClass *session_class = &klass->parent_class;
 
+  G_OBJECT_CLASS (klass)->set_property = set_property;
   session_class->file_duration = 60 * GST_SECOND;
   session_class->window = GST_VLOOP_WINDOW_LONG;
   session_class->make_plan = make_plan;
