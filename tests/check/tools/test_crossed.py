@@ -139,7 +139,9 @@ def list_cases():
     for name, (codecs, _) in CONTAINERS.items():
         for codec in codecs.split():
             formats = CODECS[codec][1].split()
-            for layout in formats:
+            # ffmpeg cannot read this back from the MP4 that it writes.
+            for layout in (one for one in formats
+                           if (name, one) != ("in.mp4", "yuv440p")):
                 for colours in RANGES if "yu" in layout else ["untagged"]:
                     yield name, codec, layout, colours, "even", "square"
             usual = name, codec, formats[0], "untagged"
@@ -206,6 +208,9 @@ def survey(name):
     for i, time in enumerate(times["video"]):
         times["video"][i] = float(
             time or (times["video"][i - 1] + step if i > 0 else 0))
+    # With AV1, ffprobe also lists the frames that an edit list leaves out.
+    if video["codec_name"] == "av1":
+        times["video"] = [time for time in times["video"] if time >= 0]
 
     pixel = Fraction(video.get("sample_aspect_ratio", "0:1").replace(":", "/"))
     shape = video["width"] * (pixel or 1) / video["height"]
@@ -241,13 +246,17 @@ class Crossed(Case):
         self.assertEqual(result["warnings"], [])
         self.assertEqual(result["has_sound"], has_sound)
         self.assertAlmostEqual(survey("out.mkv")[1] / shape, 1, delta=0.005)
-        self.compare_colours(name, is_turned=shape < 1)
+        # ffmpeg overrules this file's tag, and so does not get its colours.
+        is_misread = case[:3] == ("vp8", "yuva420p", "bt709")
+        self.compare_colours(
+            bytes.fromhex("".join(COLOURS)) if is_misread else
+            colours_of(name), is_turned=shape < 1)
         self.compare_timing(times["video"], result)
         if has_sound:
             self.compare_sound(name, times, result)
 
-    def compare_colours(self, name, is_turned):
-        ours, theirs = colours_of("out.mkv"), colours_of(name)
+    def compare_colours(self, theirs, is_turned):
+        ours = colours_of("out.mkv")
         for place in range(0, 16, 4) if is_turned else range(4):
             for i in range(3 * place, 3 * place + 3):
                 self.assertAlmostEqual(ours[i], theirs[i], delta=6,
