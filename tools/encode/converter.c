@@ -28,6 +28,22 @@ struct _VloopConverter
   gboolean makes_rgb; /* From the AYUV that @pack leaves. */
 };
 
+/* Where GstVideoConverter's general path fills in rows of chroma, each thread
+ * but the first pairs them wrongly, and not even alike in each run. */
+static gboolean
+may_use_threads (
+    const GstVideoInfo *from, const GstVideoInfo *to, gboolean is_scaled)
+{
+  const guint shift = from->finfo->h_sub[GST_VIDEO_COMP_U];
+
+  if (GST_VIDEO_INFO_FORMAT (from) == GST_VIDEO_FORMAT_I420 &&
+      GST_VIDEO_INFO_FORMAT (to) ==
+          (is_scaled ? GST_VIDEO_FORMAT_I420 : GST_VIDEO_FORMAT_AYUV))
+    return TRUE;
+  return shift == 0 ||
+      (!is_scaled && to->finfo->h_sub[GST_VIDEO_COMP_U] == shift);
+}
+
 static void
 init_step (Step *step, const GstVideoInfo *from, const GstVideoInfo *to,
     guint n_threads)
@@ -35,7 +51,8 @@ init_step (Step *step, const GstVideoInfo *from, const GstVideoInfo *to,
   const gboolean crops = (guint) (from->width - to->width) <= 1 &&
       (guint) (from->height - to->height) <= 1;
   GstStructure *config = gst_structure_new ("config",
-      GST_VIDEO_CONVERTER_OPT_THREADS, G_TYPE_UINT, n_threads,
+      GST_VIDEO_CONVERTER_OPT_THREADS, G_TYPE_UINT,
+      may_use_threads (from, to, !crops) ? n_threads : 1,
       GST_VIDEO_CONVERTER_OPT_DITHER_METHOD, GST_TYPE_VIDEO_DITHER_METHOD,
       GST_VIDEO_DITHER_NONE, GST_VIDEO_CONVERTER_OPT_SRC_WIDTH, G_TYPE_INT,
       (crops ? to : from)->width, GST_VIDEO_CONVERTER_OPT_SRC_HEIGHT,

@@ -2,6 +2,7 @@
 """--size, --repeat and --max-file-size."""
 
 import os
+from pathlib import Path
 
 from harness import (UNCHANGED, Case, difference, frames, main, pattern, probe,
                      scene)
@@ -9,6 +10,18 @@ from pictures import ANIMATIONS, read
 
 
 class Sizes(Case):
+    def test_threads_change_no_scaled_pixel(self):
+        for layout, name in (("yuv420p10le", "out.y4m"),
+                             ("yuv420p", "out.png")):
+            pattern("in.mkv", f"-c:v ffv1 -pix_fmt {layout}", size="854x480",
+                    frames=4)
+            results = set()
+            for n_threads in "1", "2":
+                self.vloop(*["still"] * (name == "out.png"), "in.mkv", name,
+                           "--size", "600", "--threads", n_threads, "--force")
+                results.add(Path(name).read_bytes())
+            self.assertEqual(len(results), 1, layout)
+
     def test_y4m_has_no_padding(self):
         pattern("in.y4m", size="70x46")
         self.vloop("in.y4m", "out.y4m", *UNCHANGED)
