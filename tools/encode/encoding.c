@@ -11,7 +11,6 @@
 #include <gst/vloop/base/temporary.h>
 
 #include "../cli/failure.h"
-#include "../cli/outfile.h"
 
 #define MAX_SHOWN_RATE 50
 

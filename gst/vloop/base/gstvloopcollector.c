@@ -6,7 +6,8 @@
 #include "gstvloopcollector.h"
 
 #include <gst/vloop/base/i18n.h>
-#include <string.h>
+
+#include "gstvlooppads.h"
 
 void
 gst_vloop_collector_init (GstVloopCollector *self, GstVloopOwner *owner)
@@ -176,9 +177,8 @@ compare_inputs (gconstpointer a, gconstpointer b)
       (*(GstVloopInput *const *) a)->capture.pad);
   const gchar *second = GST_PAD_NAME (
       (*(GstVloopInput *const *) b)->capture.pad);
-  const gint longer = (gint) strlen (first) - (gint) strlen (second);
 
-  return longer != 0 ? longer : strcmp (first, second);
+  return gst_vloop_compare_pad_names (first, second);
 }
 
 gboolean

@@ -6,6 +6,7 @@
 #include "gstvlooppads.h"
 
 #include <gst/vloop/model/clip-private.h>
+#include <string.h>
 
 /* Any size, so that frames past the limit get a message that names it, where
  * the pipeline would only say "not negotiated". */
@@ -121,4 +122,12 @@ gst_vloop_pad_get_running_time (GstPad *pad, const GstBuffer *buffer)
   }
   gst_vloop_pad_get_offsets (pad, NULL, &offset);
   return MAX ((GstClockTimeDiff) GST_BUFFER_PTS (buffer) + offset, 0);
+}
+
+gint
+gst_vloop_compare_pad_names (const gchar *first, const gchar *second)
+{
+  const gint longer = (gint) strlen (first) - (gint) strlen (second);
+
+  return longer != 0 ? longer : strcmp (first, second);
 }

@@ -31,4 +31,7 @@ GstClockTime gst_vloop_peer_get_latency (GstPad *pad);
 GstClockTime gst_vloop_pad_get_running_time (
     GstPad *pad, const GstBuffer *buffer);
 
+/* The order of inputs: sink_9 comes before sink_10. */
+gint gst_vloop_compare_pad_names (const gchar *first, const gchar *second);
+
 G_END_DECLS

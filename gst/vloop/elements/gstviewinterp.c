@@ -56,10 +56,7 @@ GST_ELEMENT_REGISTER_DEFINE (
 static gint
 compare_names (gconstpointer a, gconstpointer b)
 {
-  const gchar *first = *(gchar *const *) a, *second = *(gchar *const *) b;
-  const gint longer = (gint) strlen (first) - (gint) strlen (second);
-
-  return longer != 0 ? longer : strcmp (first, second);
+  return gst_vloop_compare_pad_names (*(gchar *const *) a, *(gchar *const *) b);
 }
 
 /* Their names, in order. */

@@ -167,15 +167,16 @@ to_floats (GstSample *sample)
 {
   g_autoptr (GstSample) given = sample;
   GstBuffer *buffer = gst_sample_get_buffer (given);
-  g_autoptr (GstCaps) caps = gst_caps_copy (gst_sample_get_caps (given));
   gpointer samples = NULL;
   GstAudioInfo from, to;
   GstMapInfo map;
   gsize size = 0;
 
-  gst_audio_info_from_caps (&from, caps);
+  gst_audio_info_from_caps (&from, gst_sample_get_caps (given));
   if (GST_AUDIO_INFO_FORMAT (&from) == GST_AUDIO_FORMAT_F32)
     return g_steal_pointer (&given);
+
+  g_autoptr (GstCaps) caps = gst_caps_copy (gst_sample_get_caps (given));
   gst_caps_set_simple (caps, "format", G_TYPE_STRING, GST_AUDIO_NE (F32), NULL);
   gst_audio_info_from_caps (&to, caps);
 

@@ -6,7 +6,6 @@
 #include <gst/vloop/base/describe.h>
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/message.h>
-#include <gst/vloop/base/timing.h>
 
 #include "session-private.h"
 
@@ -142,12 +141,9 @@ make_stats (GstVloopSession *self, const GstVloopScene *scene, GstVloopJob *job)
       self->plan_was_loaded, NULL);
   gst_vloop_structure_merge (stats, self->findings);
   gst_vloop_plan_describe (scene->plan, stats);
-  if (scene->n_turns > 1) {
-    const guint length = scene->n_turns * scene->plan->length;
-
-    gst_structure_set (stats, "n-frames", G_TYPE_UINT, length, "duration",
-        G_TYPE_UINT64, gst_vloop_frame_to_time (&scene->layout, length), NULL);
-  }
+  if (scene->n_turns > 1)
+    gst_vloop_structure_set_length (
+        stats, &scene->layout, scene->n_turns * scene->plan->length);
   return stats;
 }
 
