@@ -21,11 +21,12 @@ static const gchar *const allowed[] = { "audio", "auto-rotate", "best-part",
   "capture-duration", "dilation", "drop-repeats", "duration", "dynamism",
   "effort", "equalize", "focus", "focus-width", "framerate", "free-run",
   "is-live", "loop-count", "loop-duration", "mask-feather", "mask-invert",
-  "mask-location", "max-framerate", "max-memory", "max-period", "max-regions",
-  "method", "method-fallback", "min-period", "n-threads", "num-buffers",
-  "phase", "plan-location", "region-levels", "seed", "sigma", "stabilize",
-  "start", "still-location", "still-time", "stop", "subject-modes", "subjects",
-  "transition", "trim", "variety", "video-track", "view", NULL };
+  "mask-location", "max-framerate", "max-height", "max-memory", "max-period",
+  "max-regions", "max-width", "method", "method-fallback", "min-period",
+  "n-threads", "num-buffers", "phase", "plan-location", "region-levels", "seed",
+  "sigma", "stabilize", "start", "still-location", "still-time", "stop",
+  "subject-modes", "subjects", "transition", "trim", "variety", "video-track",
+  "view", NULL };
 
 typedef struct
 {

@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""--size, --repeat and --max-file-size."""
+"""--size, --max-width, --repeat and --max-file-size."""
 
 import os
 from pathlib import Path
 
-from harness import (UNCHANGED, Case, difference, frames, main, pattern, probe,
-                     scene)
+from harness import (UNCHANGED, Case, difference, ffmpeg, frames, main,
+                     pattern, probe, scene, tool)
 from pictures import ANIMATIONS, read
 
 
@@ -40,6 +40,32 @@ class Sizes(Case):
                 self.assertEqual(stream["sample_aspect_ratio"], "1:1")
                 scaled = frames("in.y4m", "scale=%d:%d" % expected)
                 self.assertLess(difference(frames(name)[0], scaled[0]), 5)
+
+    def test_input_is_scaled_down_and_never_up(self):
+        pattern("in.y4m", size="160x90")
+        pattern("wide.y4m", "-vf setsar=2/1", size="80x90")
+        pattern("flat.mp4", size="160x90")
+        ffmpeg("-i flat.mp4 -c copy -metadata:s:v rotate=90 turned.mp4")
+        for name, width, height, expected in (
+                ("in.y4m", 80, 0, (80, 46)), ("in.y4m", 80, 45, (80, 44)),
+                ("in.y4m", 0, 36, (64, 36)), ("in.y4m", 320, 180, (160, 90)),
+                ("wide.y4m", 64, 64, (32, 36)),
+                ("turned.mp4", 160, 64, (36, 64))):
+            with self.subTest((name, width, height)):
+                self.vloop(name, "out.y4m", "--force", *UNCHANGED,
+                           f"--max-width={width}", f"--max-height={height}")
+                stream = probe("out.y4m")
+                self.assertEqual((stream["width"], stream["height"]), expected)
+                scaled = frames(name, "scale=%d:%d" % expected)
+                self.assertLess(difference(frames("out.y4m")[0], scaled[0]), 2)
+
+    def test_fields_are_scaled_apart(self):
+        ffmpeg("-f lavfi -i color=s=64x96:r=30 -frames:v 6 -vf "
+               "geq=lum=50+150*mod(Y\\,2):cb=128:cr=128,setfield=tff "
+               "-pix_fmt yuv420p -c:v ffv1 in.mkv")
+        rows = tool(*"gst-launch-1.0 -q vloopclipsrc location=in.mkv "
+                    "max-height=48 ! fdsink".split())[:32 * 48:32]
+        self.assertEqual(list(rows), [50, 200] * 24)
 
     def test_repeat(self):
         self.vloop(pattern("in.y4m"), "one.y4m")

@@ -26,4 +26,14 @@ gst_vloop_decoder_install_properties (GObjectClass *klass, gssize offset)
       gst_param_spec_fraction ("framerate", "Frame rate",
           "The rate of numbered images (0/1 = 30 a second)", 0, 1, 1000, 1, 0,
           1, GST_VLOOP_PARAM_FLAGS));
+  gst_vloop_property_install (klass, FIELD (max_width),
+      g_param_spec_int ("max-width", "Maximum width",
+          "Scale a wider picture down to this, and keep its shape (0 = no "
+          "limit)",
+          0, G_MAXINT, 0, GST_VLOOP_PARAM_FLAGS));
+  gst_vloop_property_install (klass, FIELD (max_height),
+      g_param_spec_int ("max-height", "Maximum height",
+          "Scale a taller picture down to this, and keep its shape (0 = no "
+          "limit)",
+          0, G_MAXINT, 0, GST_VLOOP_PARAM_FLAGS));
 }

@@ -231,7 +231,8 @@ open_streams (GstVloopDecoder *self, GError **error)
   self->demuxer = gst_vloop_demuxer_new (
       source, video, audio, self->cancellable);
   self->output = (GstVloopVideoOutput){ source->format, video,
-    params->auto_rotate, .wants_rgba = params->wants_rgba };
+    params->auto_rotate, .wants_rgba = params->wants_rgba,
+    .max_width = params->max_width, .max_height = params->max_height };
   self->video = self->audio = (GstVloopStreamDecoder){ self->demuxer, audio,
     origin,
     .may_jump = may_jump (source->format) && params->key_interval == 0 };

@@ -15,6 +15,8 @@ typedef struct
   /* Only frames that begin from the one time up to the other are given. */
   GstClockTime start, stop;
   gint fps_n, fps_d; /* Of numbered images; 0 (default) is 30 a second. */
+  /* A picture that is shown larger is scaled down; 0 (default) is no limit. */
+  gint max_width, max_height;
   gboolean auto_rotate; /* Turn frames upright. Default %TRUE. */
   gboolean wants_audio; /* If so, it must be read or closed. */
   gboolean wants_rgba; /* Else frames have the nearest format to their own. */
@@ -32,8 +34,8 @@ typedef struct
     .auto_rotate = TRUE \
   }
 
-/* video-track, stop and framerate, for the params at @offset in the instance.
- */
+/* video-track, stop, framerate, max-width and max-height, for the params at
+ * @offset in the instance. */
 void gst_vloop_decoder_install_properties (GObjectClass *klass, gssize offset);
 
 /* Whether @params name a path, or a URI of a file or for HTTP. The playlists of

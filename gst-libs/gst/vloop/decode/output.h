@@ -55,6 +55,7 @@ typedef struct
   AVFormatContext *format;
   AVStream *stream;
   gboolean auto_rotate, wants_rgba;
+  gint max_width, max_height;
 
   GstVideoOrientationMethod orientation; /* Of the first frame. */
 

@@ -18,9 +18,8 @@
 #define SAME_RATE 0.03
 #define ALIGNMENT 64
 /* The same bytes on every CPU. */
-#define CONVERSION \
-  (SWS_BILINEAR | SWS_BITEXACT | SWS_ACCURATE_RND | SWS_FULL_CHR_H_INT | \
-      SWS_FULL_CHR_H_INP)
+#define EXACT \
+  (SWS_BITEXACT | SWS_ACCURATE_RND | SWS_FULL_CHR_H_INT | SWS_FULL_CHR_H_INP)
 
 enum
 {
@@ -60,10 +59,8 @@ gst_vloop_get_stated_rate (AVFormatContext *format, AVStream *stream)
 /* New memory would have to be cleared by the system, for every frame. */
 static AVFrame *
 new_frame_like (GstVloopVideoOutput *self, guint pool, const AVFrame *model,
-    enum AVPixelFormat format, gboolean is_transposed, GError **error)
+    enum AVPixelFormat format, gint width, gint height, GError **error)
 {
-  const gint width = is_transposed ? model->height : model->width;
-  const gint height = is_transposed ? model->width : model->height;
   const gint size = av_image_get_buffer_size (format, width, height, ALIGNMENT);
   g_autoptr (AVFrame) frame = av_frame_alloc ();
 
@@ -94,29 +91,87 @@ replace_frame (AVFrame *frame, AVFrame *other)
   av_frame_move_ref (frame, other);
 }
 
+/* The nearest multiple of @step that is within @limit. */
+static gint
+scale_side (gint side, gdouble scale, gdouble limit, gint step)
+{
+  const gdouble n_steps = MIN (
+      round (side * scale / step), floor (limit / step));
+
+  return (gint) MIN (MAX (n_steps, 1) * step, side);
+}
+
+/* Sides come out even, as encoders want them; so do those of fields. */
+static void
+find_size (const GstVloopVideoOutput *self, const AVFrame *frame,
+    gboolean transposes, gint *width, gint *height)
+{
+  const gdouble stretch = frame->sample_aspect_ratio.num > 0
+      ? av_q2d (frame->sample_aspect_ratio)
+      : 1;
+  const gdouble across = self->max_width > 0 ? self->max_width : G_MAXINT;
+  const gdouble down = self->max_height > 0 ? self->max_height : G_MAXINT;
+  const gdouble max_width = transposes ? down : across / stretch;
+  const gdouble max_height = transposes ? across * stretch : down;
+  const gdouble scale = MIN (
+      max_width / frame->width, max_height / frame->height);
+
+  *width = frame->width;
+  *height = frame->height;
+  if (scale >= 1 || (self->max_width == 0 && self->max_height == 0))
+    return;
+  *width = scale_side (frame->width, scale, max_width, 2);
+  *height = scale_side (frame->height, scale, max_height,
+      GST_VLOOP_AV_IS_INTERLACED (frame) ? 4 : 2);
+}
+
+static void
+pick_field (const AVFrame *frame, gint field, gint n_fields, guint8 **planes,
+    gint *strides)
+{
+  for (guint p = 0; p < GST_VIDEO_MAX_PLANES; p++) {
+    planes[p] = frame->data[p] ? frame->data[p] + field * frame->linesize[p]
+                               : NULL;
+    strides[p] = n_fields * frame->linesize[p];
+  }
+}
+
 static gboolean
 convert (GstVloopVideoOutput *self, AVFrame *frame, enum AVPixelFormat format,
-    GError **error)
+    gint width, gint height, GError **error)
 {
+  const gboolean scales = width != frame->width || height != frame->height;
+  /* Fields that were mixed could not be told apart again. */
+  const gint n_fields = scales && GST_VLOOP_AV_IS_INTERLACED (frame) &&
+          frame->height % 4 == 0 && frame->format != AV_PIX_FMT_PAL8
+      ? 2
+      : 1;
   const gint *matrix = sws_getCoefficients (frame->colorspace);
   const gboolean is_full = frame->color_range == AVCOL_RANGE_JPEG;
 
   self->converter = sws_getCachedContext (self->converter, frame->width,
-      frame->height, frame->format, frame->width, frame->height, format,
-      CONVERSION, NULL, NULL, NULL);
+      frame->height / n_fields, frame->format, width, height / n_fields, format,
+      EXACT | (scales ? SWS_BICUBIC : SWS_BILINEAR), NULL, NULL, NULL);
   if (self->converter == NULL)
     return gst_vloop_fail_stream (error, GST_STREAM_ERROR_FORMAT,
         _ ("The pixel format %s is not supported."),
         av_get_pix_fmt_name (frame->format));
 
   g_autoptr (AVFrame) result = new_frame_like (
-      self, POOL_CONVERTED, frame, format, FALSE, error);
+      self, POOL_CONVERTED, frame, format, width, height, error);
   if (result == NULL)
     return FALSE;
   sws_setColorspaceDetails (
       self->converter, matrix, is_full, matrix, is_full, 0, 1 << 16, 1 << 16);
-  sws_scale (self->converter, (const uint8_t *const *) frame->data,
-      frame->linesize, 0, frame->height, result->data, result->linesize);
+  for (gint field = 0; field < n_fields; field++) {
+    guint8 *from[GST_VIDEO_MAX_PLANES], *to[GST_VIDEO_MAX_PLANES];
+    gint from_strides[GST_VIDEO_MAX_PLANES], to_strides[GST_VIDEO_MAX_PLANES];
+
+    pick_field (frame, field, n_fields, from, from_strides);
+    pick_field (result, field, n_fields, to, to_strides);
+    sws_scale (self->converter, (const uint8_t *const *) from, from_strides, 0,
+        frame->height / n_fields, to, to_strides);
+  }
   replace_frame (frame, result);
   return TRUE;
 }
@@ -126,8 +181,9 @@ orient (GstVloopVideoOutput *self, AVFrame *frame,
     GstVideoOrientationMethod method, GError **error)
 {
   const gboolean transposes = gst_vloop_orientation_transposes (method);
-  g_autoptr (AVFrame) result = new_frame_like (
-      self, POOL_TURNED, frame, frame->format, transposes, error);
+  g_autoptr (AVFrame) result = new_frame_like (self, POOL_TURNED, frame,
+      frame->format, transposes ? frame->height : frame->width,
+      transposes ? frame->width : frame->height, error);
 
   if (result == NULL)
     return FALSE;
@@ -157,8 +213,14 @@ prepare (GstVloopVideoOutput *self, AVFrame *frame, GError **error)
       gst_vloop_video_format_from_av (format) == GST_VIDEO_FORMAT_UNKNOWN)
     format = gst_vloop_find_nearest_format (format, !can_orient);
 
+  gint width, height;
+  find_size (
+      self, frame, gst_vloop_orientation_transposes (method), &width, &height);
+  const gboolean is_ready = format == frame->format && width == frame->width &&
+      height == frame->height;
+
   /* A GstVideoMeta cannot describe rows that are stored from the bottom up. */
-  return (format == frame->format || convert (self, frame, format, error)) &&
+  return (is_ready || convert (self, frame, format, width, height, error)) &&
       ((method == GST_VIDEO_ORIENTATION_IDENTITY && frame->linesize[0] > 0) ||
           orient (self, frame, method, error));
 }
