@@ -13,6 +13,7 @@ check_tests = [
   'libs/planfile',
   'libs/poisson',
   'libs/prepare',
+  'libs/replay',
   'libs/sequencer',
   'libs/session',
   'libs/audio',

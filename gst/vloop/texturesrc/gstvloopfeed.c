@@ -31,7 +31,8 @@ G_DEFINE_TYPE (GstVloopFeed, gst_vloop_feed, GST_TYPE_PIPELINE)
 
 /* These apply to one clip only, and are not inherited. */
 static const gchar *const per_clip[] = { "compact-location", "location",
-  "plan-location", "region-levels", "subject-modes", "uri", NULL };
+  "plan-location", "region-levels", "subject-modes", "uri", "video-location",
+  NULL };
 
 /* Whether @to has a property that means the same as @spec. */
 static gboolean

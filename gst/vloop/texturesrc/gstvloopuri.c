@@ -25,8 +25,8 @@ static const gchar *const allowed[] = { "audio", "auto-rotate", "best-part",
   "max-regions", "max-width", "method", "method-fallback", "min-period",
   "n-threads", "num-buffers", "phase", "plan-location", "region-levels", "seed",
   "sigma", "stabilize", "start", "still-location", "still-time", "stop",
-  "subject-modes", "subjects", "transition", "trim", "variety", "video-track",
-  "view", NULL };
+  "subject-modes", "subjects", "transition", "trim", "variety",
+  "video-location", "video-track", "view", NULL };
 
 typedef struct
 {

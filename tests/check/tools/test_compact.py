@@ -46,6 +46,19 @@ class Compact(harness.Case):
             self.assertTrue(
                 self.play("c.y4m", 2 * len(loop), query) == 2 * loop, words)
 
+    def test_decoding_again_gives_the_same_frames(self):
+        two_patches("in.y4m", periods=(37, 53), frames=70)
+        harness.pattern("photo.png", frames=1)
+        for source, name, words in (("in.y4m", "a.mkv", ()),
+                                    ("in.y4m", "b.mp4", FREE + PLAIN),
+                                    ("photo.png", "c.mkv", ())):
+            self.vloop("pack", source, name, *words)
+            again = f"&video-location={Path(name).resolve()}"
+            for query in "", "region-levels=1=0":
+                self.assertTrue(self.play(name, 120, query + again)
+                                == self.play(name, 120, query), (name, query))
+        self.assert_refused("a.mkv", "No such file", "video-location=/missing")
+
     def test_a_saved_plan_packs_to_the_same_pair(self):
         two_patches("in.y4m")
         for name in "a.y4m", "b.y4m":

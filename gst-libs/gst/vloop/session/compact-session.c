@@ -9,6 +9,8 @@
 #include <gst/vloop/base/message.h>
 #include <gst/vloop/methods/loop/compact.h>
 
+#include "compact-replay.h"
+
 struct _GstVloopPackSession
 {
   GstVloopLoopSession parent;
@@ -18,7 +20,7 @@ struct _GstVloopUnpackSession
 {
   GstVloopLoopSession parent;
 
-  gchar *location;
+  gchar *location, *video_location;
 };
 
 G_DEFINE_TYPE (GstVloopPackSession, gst_vloop_pack_session,
@@ -91,21 +93,42 @@ load_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
 }
 
 static GstVloopScene *
-unpack (GstVloopSession *session, GstVloopJob *job, GError **error)
+new_scene (GstVloopSession *session, GstVloopJob *job, GError **error)
 {
   const GstVloopClip *clip = gst_vloop_session_get_clip (session);
+  g_autofree gchar *video = NULL;
+
+  g_object_get (session, "video-location", &video, NULL);
+  /* It may have been unset since the clip was collected. */
+  if (clip->frames == NULL)
+    return gst_vloop_compact_replay_new (
+        video ? video : "", session->plan, clip, job, error);
+
   GstVloopScene *loop = gst_vloop_scene_new_in_job (
       clip, session->plan, job, error);
+  return loop ? gst_vloop_dynamism_scene_new (loop, clip, job) : NULL;
+}
 
-  if (loop == NULL)
-    return NULL;
+static GstVloopScene *
+unpack (GstVloopSession *session, GstVloopJob *job, GError **error)
+{
+  g_autoptr (GstVloopScene) scene = new_scene (session, job, error);
 
-  g_autoptr (GstVloopScene)
-      scene = gst_vloop_dynamism_scene_new (loop, clip, job);
-  return gst_vloop_loop_session_adopt_scene (
-             GST_VLOOP_LOOP_SESSION (session), scene, error)
+  return scene != NULL &&
+          gst_vloop_loop_session_adopt_scene (
+              GST_VLOOP_LOOP_SESSION (session), scene, error)
       ? g_steal_pointer (&scene)
       : NULL;
+}
+
+static void
+set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
+{
+  gst_vloop_session_set_property (object, id, value, spec);
+  GST_OBJECT_LOCK (object);
+  GST_VLOOP_SESSION (object)->capture.keeps_frames =
+      ((GstVloopUnpackSession *) object)->video_location == NULL;
+  GST_OBJECT_UNLOCK (object);
 }
 
 static void
@@ -115,6 +138,13 @@ install_properties (GObjectClass *klass)
       G_STRUCT_OFFSET (GstVloopUnpackSession, location),
       g_param_spec_string ("compact-location", "Compact location",
           "The plan that was written with the compact video; it is only read",
+          NULL, GST_VLOOP_PARAM_FLAGS));
+  gst_vloop_session_install (klass, GST_VLOOP_STAGE_CLIP,
+      G_STRUCT_OFFSET (GstVloopUnpackSession, video_location),
+      g_param_spec_string ("video-location", "Video location",
+          "The file that the input comes from. If it is set, the frames are "
+          "not kept but decoded again as they play, which takes less memory "
+          "and more CPU time",
           NULL, GST_VLOOP_PARAM_FLAGS));
 }
 
@@ -128,6 +158,7 @@ gst_vloop_unpack_session_class_init (GstVloopUnpackSessionClass *klass)
 {
   GstVloopSessionClass *session_class = (GstVloopSessionClass *) klass;
 
+  G_OBJECT_CLASS (klass)->set_property = set_property;
   session_class->window = GST_VLOOP_WINDOW_NONE;
   session_class->is_verbatim = TRUE;
   session_class->make_plan = load_plan;
