@@ -47,6 +47,8 @@ item_clear (gpointer data)
   GstVloopItem *self = data;
 
   gst_vloop_packer_clear (&self->packer);
+  gst_clear_buffer (&self->unfitted);
+  gst_clear_buffer (&self->fitted);
   g_mutex_clear (&self->lock);
   g_free (self->thumbnails);
   g_clear_pointer (&self->scene, gst_vloop_scene_unref);
@@ -91,6 +93,43 @@ has_same_frames (const GstVideoInfo *a, const GstVideoInfo *b)
       a->colorimetry.range == b->colorimetry.range;
 }
 
+/* A still gives the same memory again and again. */
+static gboolean
+has_same_memory (GstBuffer *buffer, const GstVideoFrame *frame)
+{
+  GstMapInfo map;
+
+  if (buffer == NULL || !gst_buffer_map (buffer, &map, GST_MAP_READ))
+    return FALSE;
+
+  const gboolean is_same = map.data == frame->map[0].data;
+  gst_buffer_unmap (buffer, &map);
+  return is_same;
+}
+
+static GstBuffer *
+fit (GstVloopItem *self, const GstVideoFrame *frame, const GstVideoInfo *out,
+    const GstVloopFrameStore *store, GError **error)
+{
+  const gboolean is_repeat = has_same_memory (self->unfitted, frame);
+
+  gst_buffer_replace (&self->unfitted, frame->buffer);
+  if (!is_repeat)
+    gst_clear_buffer (&self->fitted);
+  if (self->fitted != NULL)
+    return gst_buffer_copy (self->fitted);
+
+  GstVloopFrame *block = gst_vloop_frame_store_alloc (store, error);
+  if (block == NULL)
+    return NULL;
+  gst_vloop_packer_fit (&self->packer, frame, out, block->data);
+
+  GstBuffer *fitted = gst_vloop_frame_to_buffer (block);
+  if (is_repeat)
+    self->fitted = gst_buffer_copy (fitted);
+  return fitted;
+}
+
 GstBuffer *
 gst_vloop_item_get_frame (GstVloopItem *self, const GstVideoInfo *out,
     const GstVloopFrameStore *store, guint64 position, GstClockTime time,
@@ -106,11 +145,9 @@ gst_vloop_item_get_frame (GstVloopItem *self, const GstVideoInfo *out,
     return NULL;
   }
 
-  GstVloopFrame *fitted = gst_vloop_frame_store_alloc (store, error);
-  if (fitted != NULL)
-    gst_vloop_packer_fit (&self->packer, &frame, out, fitted->data);
+  GstBuffer *fitted = fit (self, &frame, out, store, error);
   gst_video_frame_unmap (&frame);
-  return gst_vloop_frame_to_buffer (fitted);
+  return fitted;
 }
 
 GstVloopThumbnail *

@@ -28,6 +28,9 @@ struct _GstVloopItem
   GDestroyNotify free_data;
   GMutex lock;
   GstVloopPacker packer; /* For the sequencer that it is in. */
+  /* The frame that was last fitted; and what came of it, once it has repeated.
+   */
+  GstBuffer *unfitted, *fitted;
 
   /* From gst_vloop_item_index(). */
   GstVloopThumbnail *thumbnails;

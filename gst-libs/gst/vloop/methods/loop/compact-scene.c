@@ -135,14 +135,29 @@ static const GstVloopSceneClass compact_scene_class = {
   .get_frame = gst_vloop_scene_draw,
 };
 
+static gboolean
+list_rest_frame (GstVloopScene *scene, guint64 n, GArray *sources)
+{
+  gst_vloop_sources_add (
+      sources, ((const GstVloopLoopPlan *) scene->plan)->still);
+  return TRUE;
+}
+
+/* If nothing moves, not even that is needed. */
+static const GstVloopSceneClass still_scene_class = {
+  .clear = compact_scene_clear,
+  .list_sources = list_rest_frame,
+};
+
 GstVloopScene *
 gst_vloop_compact_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
     GstVloopJob *job, GError **error)
 {
-  CompactScene *self = gst_vloop_scene_alloc (
-      &compact_scene_class, sizeof *self, plan, clip, job);
   const GstVloopCompactPlan *compact = (const GstVloopCompactPlan *) plan;
   const guint longest = gst_vloop_compact_plan_get_longest (compact);
+  CompactScene *self = gst_vloop_scene_alloc (
+      longest > 1 ? &compact_scene_class : &still_scene_class, sizeof *self,
+      plan, clip, job);
   GstVloopScene *scene = &self->parent;
 
   self->spans = gst_vloop_compact_list_spans (&compact->loop, &scene->layout);

@@ -49,6 +49,7 @@ typedef struct
   gint rest_step; /* The same for the cells that are far from any motion. */
   guint64 last_n;
   gboolean has_played;
+  GstBuffer *frozen; /* The frame, for as long as the loop shows nowhere. */
 } Dynamism;
 
 static void
@@ -66,6 +67,7 @@ dynamism_clear (GstVloopScene *scene)
   gst_vloop_packer_clear (&self->packer);
   g_clear_pointer (&self->still, g_bytes_unref);
   g_clear_pointer (&self->stencil, g_free);
+  gst_clear_buffer (&self->frozen);
   g_free (self->unpacked);
   g_free (self->taps);
   g_free (self->steps);
@@ -224,22 +226,55 @@ mix (Dynamism *self, GstBuffer *buffer, guint64 n, GError **error)
   return mixed;
 }
 
+static gboolean
+is_all_still (const Dynamism *self)
+{
+  for (gint i = 0; i < gst_vloop_grid_get_size (&self->plan->grid); i++) {
+    if (self->taps[i].frames[0] != STILL)
+      return FALSE;
+  }
+  return TRUE;
+}
+
+static gboolean
+advance (Dynamism *self, guint64 n, gboolean *is_whole, GError **error)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+  *is_whole = self->compositor == NULL && self->dynamism >= 1 &&
+      self->region_levels->len == 0;
+  if (!*is_whole && !ensure_still (self, error))
+    return FALSE;
+  *is_whole = *is_whole || fade (self, n);
+  self->last_n = n;
+  self->has_played = TRUE;
+  return TRUE;
+}
+
 static GstBuffer *
 dynamism_get_frame (GstVloopScene *scene, guint64 n, GError **error)
 {
   Dynamism *self = (Dynamism *) scene;
+  gboolean is_whole;
+
+  if (!advance (self, n, &is_whole, error))
+    return NULL;
+
+  const gboolean is_frozen = !is_whole && is_all_still (self);
+  if (!is_frozen)
+    gst_clear_buffer (&self->frozen);
+  if (self->frozen != NULL)
+    return gst_buffer_copy (self->frozen);
+
   g_autoptr (GstBuffer)
       frame = gst_vloop_scene_get_frame (self->loop, n, error);
-  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
-  gboolean is_whole = self->compositor == NULL && self->dynamism >= 1 &&
-      self->region_levels->len == 0;
+  if (frame == NULL || is_whole)
+    return g_steal_pointer (&frame);
 
-  if (frame == NULL || (!is_whole && !ensure_still (self, error)))
-    return NULL;
-  is_whole = is_whole || fade (self, n);
-  self->last_n = n;
-  self->has_played = TRUE;
-  return is_whole ? g_steal_pointer (&frame) : mix (self, frame, n, error);
+  GstBuffer *mixed = mix (self, frame, n, error);
+  if (mixed != NULL && is_frozen)
+    self->frozen = gst_buffer_copy (mixed);
+  return mixed;
 }
 
 static const GstVloopSceneClass dynamism_class = {
