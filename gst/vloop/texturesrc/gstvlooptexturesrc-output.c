@@ -239,12 +239,14 @@ gst_vloop_texture_src_play (GstVloopTextureSrc *self, GstVloopItem *item)
   GstClockTime dissolve;
 
   g_object_get (self, "dissolve-duration", &dissolve, NULL);
-  if (sequencer == NULL)
+  if (sequencer == NULL) {
     start_sequencer (self, item);
-  else
-    gst_vloop_sequencer_cue (sequencer, item,
-        gst_vloop_texture_src_follows_clock (self) ? GST_VLOOP_IN_STEP : 0,
-        dissolve);
+  } else if (gst_vloop_texture_src_follows_clock (self)) {
+    gst_vloop_sequencer_catch_up (sequencer, item);
+    gst_vloop_sequencer_cue (sequencer, item, GST_VLOOP_IN_STEP, dissolve);
+  } else {
+    gst_vloop_sequencer_cue (sequencer, item, 0, dissolve);
+  }
 }
 
 /* The child that plays the sequencer. It takes its length from the solver of

@@ -12,6 +12,7 @@
 
 /* An item that has left the picture is kept this long for audio that lags. */
 #define MAX_AUDIO_LAG (2 * GST_SECOND)
+#define MAX_CATCH_UP_TRIES 4
 
 GstVloopCue
 gst_vloop_cue_copy (const GstVloopCue *cue)
@@ -265,6 +266,24 @@ gst_vloop_sequencer_cue (GstVloopScene *scene, GstVloopItem *item,
     cue.start = gst_vloop_sequencer_get_next_start (self);
   cue.offset = position == GST_VLOOP_IN_STEP ? 0 : position - cue.start;
   g_array_append_val (self->cues, cue);
+}
+
+void
+gst_vloop_sequencer_catch_up (GstVloopScene *scene, GstVloopItem *item)
+{
+  GstVloopSequencer *self = (GstVloopSequencer *) scene;
+  gint64 drawn = -2;
+
+  for (guint i = 0; i < MAX_CATCH_UP_TRIES; i++) {
+    g_mutex_lock (&self->lock);
+    const gint64 due = self->next_frame;
+    g_mutex_unlock (&self->lock);
+
+    if (due <= drawn + 1)
+      break;
+    g_free (gst_vloop_item_preview (item, &scene->info, due, 1, NULL));
+    drawn = due;
+  }
 }
 
 gint64

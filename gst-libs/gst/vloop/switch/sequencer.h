@@ -33,6 +33,11 @@ void gst_vloop_sequencer_keep_history (GstVloopScene *sequencer);
 void gst_vloop_sequencer_cue (GstVloopScene *sequencer, GstVloopItem *item,
     gint64 position, GstClockTime dissolve);
 
+/* Before @item is cued in step: has it draw the frames that are due, until it
+ * keeps up. The first may take long, and playback would wait for it. */
+void gst_vloop_sequencer_catch_up (
+    GstVloopScene *sequencer, GstVloopItem *item);
+
 /* Cues @item if it matches the output now. The thread that renders calls this
  * before each frame until it returns %TRUE. The tolerance grows with each call;
  * after a second, or if it @is_urgent, any frame matches.
