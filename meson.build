@@ -57,6 +57,8 @@ libm = cc.find_library('m', required: false)
 
 have_orc = orc_dep.found() and orcc.found()
 have_avx2 = host_machine.cpu_family() == 'x86_64' and cc.has_argument('-mavx2')
+have_neon = (host_machine.cpu_family() == 'aarch64' and
+  host_machine.endian() == 'little')
 have_nls = find_program('msgfmt', required: get_option('nls')).found()
 
 config = configuration_data()
@@ -68,6 +70,7 @@ config.set_quoted('GST_PACKAGE_ORIGIN', get_option('package-origin'))
 config.set('HAVE_JXL', jxl_dep.found())
 config.set('HAVE_ORC', have_orc)
 config.set('HAVE_AVX2', have_avx2)
+config.set('HAVE_NEON', have_neon)
 configure_file(output: 'config.h', configuration: config)
 config_inc = include_directories('.')
 

@@ -1,5 +1,5 @@
 benchmark('kernels',
-  executable('kernels', 'kernels.c', dependencies: vloop_dep),
+  executable('kernels', 'kernels.c', dependencies: kernels_dep),
   verbose: true)
 benchmark('growth', find_program('growth.py'),
   env: plugin_env, depends: plugin, verbose: true, timeout: 1200)

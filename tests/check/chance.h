@@ -14,6 +14,20 @@ chance_one_in (GRand *rand, gint n)
   return g_rand_int_range (rand, 0, n) == 0;
 }
 
+/* Often @low or @high, since the extremes are where overflows are. */
+static inline gint
+chance_pick_int (GRand *rand, gint low, gint high)
+{
+  switch (g_rand_int_range (rand, 0, 6)) {
+    case 0:
+      return low;
+    case 1:
+      return high;
+    default:
+      return g_rand_int_range (rand, low, high + 1);
+  }
+}
+
 /* Adds @test as a loop over the seeds below @n, or over those that VLOOP_SEEDS
  * gives as FIRST-LAST. */
 #define chance_add_test(tests, test, n) \

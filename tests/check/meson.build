@@ -4,7 +4,6 @@ check_tests = [
   'libs/flow',
   'libs/framestore',
   'libs/graphcut',
-  'libs/kernels',
   'libs/layout',
   'libs/loop',
   'libs/masking',
@@ -93,6 +92,17 @@ foreach name : check_tests
     # LeakSanitizer sees more than the tracer, which itself leaks.
     env: env + {'GST_TRACERS': has_asan ? '' : 'leaks'},
     depends: plugin, protocol: 'tap', timeout: 600)
+endforeach
+
+foreach name : ['kernels', 'flowkernels']
+  test(name,
+    tap,
+    args: executable('libs_' + name, 'libs' / name + '.c',
+      has_asan ? 'sanitizer.c' : [],
+      dependencies: [kernels_dep, gst_check_dep]),
+    suite: 'libs',
+    env: test_env + {'GST_REGISTRY_DISABLE': 'yes'},
+    protocol: 'tap', timeout: 600)
 endforeach
 
 subdir('tools')

@@ -10,9 +10,6 @@ vloop_sources = files(
   'base/temporary.c',
   'base/values.c',
   'base/workers.c',
-  'dsp/flow-kernels-c.c',
-  'dsp/kernels-c.c',
-  'dsp/kernels.c',
   'dsp/picture.c',
   'math/expansion.c',
   'math/filters.c',
@@ -252,33 +249,10 @@ vloop_inc = [config_inc, include_directories('../..')]
 public_deps = [gst_dep, gst_video_dep, gio_dep]
 private_deps = [gst_audio_dep, libav_deps, maxflow_dep, pixbuf_dep,
   turbojpeg_dep, webp_demux_dep, libm, dependency('intl'), dependency('threads')]
-vector_libs = []
 
 if jxl_dep.found()
   vloop_sources += files('decode/jxl.c')
   private_deps += jxl_dep
-endif
-
-if have_orc
-  orc_files = {'c': '--implementation', 'h': '--header'}
-  foreach suffix, mode : orc_files
-    vloop_sources += custom_target(
-      input: 'dsp/vlooporc.orc',
-      output: 'vlooporc.' + suffix,
-      command: [orcc, mode, '--include', 'glib.h', '-o', '@OUTPUT@', '@INPUT@'])
-  endforeach
-  vloop_sources += files('dsp/kernels-orc.c')
-  private_deps += orc_dep
-endif
-
-# By itself, so that no other code is built for a CPU that may not be there.
-if have_avx2
-  vector_libs += static_library('gstvloop-avx2', 'dsp/kernels-avx2.c',
-    'dsp/flow-kernels-avx2.c',
-    c_args: '-mavx2',
-    include_directories: vloop_inc,
-    dependencies: public_deps,
-    pic: true)
 endif
 
 version_script = configure_file(input: 'libgstvloop.map.in',
@@ -291,11 +265,13 @@ if get_option('fuzzers')
   vloop_args += '-fno-sanitize-coverage=trace-cmp'
 endif
 
+subdir('dsp')
+
 vloop_lib = shared_library('gstvloop-' + api_version, vloop_sources,
   c_args: vloop_args,
   include_directories: vloop_inc,
   dependencies: public_deps + private_deps,
-  link_whole: vector_libs,
+  link_whole: kernels_lib,
   link_args: ['-Wl,-Bsymbolic-functions', '-Wl,--version-script',
     '-Wl,' + meson.current_build_dir() / 'libgstvloop.map'],
   link_depends: version_script,

@@ -6,6 +6,8 @@
 #include <gst/check/check.h>
 #include <gst/vloop/dsp/kernels.h>
 
+#include "../chance.h"
+
 #define SIZE 200
 
 /* Whole, so that a write past a row's end shows as a difference. */
@@ -17,35 +19,21 @@ typedef struct
   gint16 weights[2][SIZE], corrections[2][SIZE], ramp[SIZE], mix[SIZE];
 } Rows;
 
-static gint
-pick (GRand *rand, gint low, gint high)
-{
-  /* The extremes are where overflows are. */
-  switch (g_rand_int_range (rand, 0, 6)) {
-    case 0:
-      return low;
-    case 1:
-      return high;
-    default:
-      return g_rand_int_range (rand, low, high + 1);
-  }
-}
-
 static void
 fill (Rows *rows, GRand *rand)
 {
   for (gint x = 0; x < SIZE; x++) {
-    rows->a[x] = pick (rand, 0, 255);
-    rows->b[x] = pick (rand, 0, 255);
-    rows->most[x] = pick (rand, 0, 255);
+    rows->a[x] = chance_pick_int (rand, 0, 255);
+    rows->b[x] = chance_pick_int (rand, 0, 255);
+    rows->most[x] = chance_pick_int (rand, 0, 255);
     for (gint i = 0; i < 4; i++)
-      rows->bytes[i][x] = pick (rand, 0, 255);
-    rows->sums[x] = pick (rand, 0, 65280);
-    rows->squares[x] = pick (rand, 0, 1 << 30);
-    rows->mix[x] = pick (rand, -8128, 8128);
+      rows->bytes[i][x] = chance_pick_int (rand, 0, 255);
+    rows->sums[x] = chance_pick_int (rand, 0, 65280);
+    rows->squares[x] = chance_pick_int (rand, 0, 1 << 30);
+    rows->mix[x] = chance_pick_int (rand, -8128, 8128);
     for (gint i = 0; i < 2; i++) {
-      rows->weights[i][x] = pick (rand, 0, GST_VLOOP_WEIGHT_ONE);
-      rows->corrections[i][x] = pick (rand, -8128, 8128);
+      rows->weights[i][x] = chance_pick_int (rand, 0, GST_VLOOP_WEIGHT_ONE);
+      rows->corrections[i][x] = chance_pick_int (rand, -8128, 8128);
     }
   }
 }
@@ -73,7 +61,8 @@ GST_START_TEST (test_kernels_equal_their_twins)
        *kernels; kernels++) {
     for (gint n = 1; n < SIZE - 32; n++) {
       Rows expected = { 0 };
-      gint x = g_rand_int_range (rand, 0, 32), at = pick (rand, 0, G_MAXINT16);
+      gint x = g_rand_int_range (rand, 0, 32),
+           at = chance_pick_int (rand, 0, G_MAXINT16);
 
       fill (&expected, rand);
       Rows found = expected;
@@ -89,12 +78,15 @@ GST_END_TEST;
 /* Gentle warps take the path without gathers, and wild ones the other. */
 GST_START_TEST (test_resampling_equals_its_twin)
 {
-  static const gint kinds[][2] = { { 8, 1 }, { 8, 2 }, { 12, 1 } };
+  static const gint kinds[][2] = { { 8, 1 }, { 8, 2 }, { 10, 1 }, { 12, 1 } };
+  static const gint paces[] = { 66000, 30000, 66000, 115000, 265000 };
   const gint depth = kinds[__i__][0], step = kinds[__i__][1];
   g_autoptr (GRand) rand = g_rand_new_with_seed (2);
 
-  for (gint width = 1; width < 90; width++) {
+  for (gint width = 1; width < 190; width++) {
     const gint height = 1 + width % 13, wild = width % 3 ? 3000 : 300000;
+    const gint n = SIZE - width % 90;
+    const gint pace = paces[width % G_N_ELEMENTS (paces)];
     const gint stride = width * step << (depth > 8);
     g_autofree guint8 *data = g_malloc0 ((gsize) stride * height);
     const GstVloopComponent src = { data + step - 1, width, height, stride,
@@ -102,21 +94,36 @@ GST_START_TEST (test_resampling_equals_its_twin)
     gint32 xs[SIZE], ys[SIZE];
 
     for (gint i = 0; i < width * height; i++)
-      gst_vloop_component_set (
-          &src, i % width, i / width, pick (rand, 0, (1 << depth) - 1));
+      gst_vloop_component_set (&src, i % width, i / width,
+          chance_pick_int (rand, 0, (1 << depth) - 1));
     for (gint i = 0; i < SIZE; i++) {
-      xs[i] = (i % 100 - 3) * 66000 + pick (rand, -wild, wild);
-      ys[i] = i * 2500 + pick (rand, -wild, wild);
+      xs[i] = (i % 100 - 3) * pace + chance_pick_int (rand, -wild, wild);
+      ys[i] = i * 2500 + chance_pick_int (rand, -wild, wild);
     }
     for (const GstVloopKernels *const *kernels = gst_vloop_kernels_list ();
          *kernels; kernels++) {
       guint16 expected[SIZE] = { 0 }, found[SIZE] = { 0 };
 
-      gst_vloop_resample_c ((guint8 *) expected, &src, xs, ys, SIZE - width);
-      (*kernels)->resample ((guint8 *) found, &src, xs, ys, SIZE - width);
+      gst_vloop_resample_c ((guint8 *) expected, &src, xs, ys, n);
+      (*kernels)->resample ((guint8 *) found, &src, xs, ys, n);
       fail_unless (memcmp (expected, found, sizeof found) == 0,
           "%s differs at a width of %d", (*kernels)->name, width);
     }
+  }
+}
+GST_END_TEST;
+
+GST_START_TEST (test_longest_row_of_largest_differences_adds_up)
+{
+  static guint8 black[32768], white[32768];
+
+  memset (white, 255, sizeof white);
+  for (const GstVloopKernels *const *kernels = gst_vloop_kernels_list ();
+       *kernels; kernels++) {
+    guint32 sum;
+
+    (*kernels)->sum_ssd (&sum, black, white, sizeof white);
+    fail_unless_equals_uint64 (sum, sizeof white * 255 * 255);
   }
 }
 GST_END_TEST;
@@ -141,6 +148,9 @@ GST_START_TEST (test_fastest_kernels_are_the_default)
 
 #ifdef HAVE_ORC
   expected = "orc";
+#endif
+#ifdef HAVE_NEON
+  expected = "neon";
 #endif
 #ifdef HAVE_AVX2
   if (__builtin_cpu_supports ("avx2"))
@@ -177,7 +187,8 @@ kernels_suite (void)
 
   suite_add_tcase (suite, tests);
   tcase_add_test (tests, test_kernels_equal_their_twins);
-  tcase_add_loop_test (tests, test_resampling_equals_its_twin, 0, 3);
+  tcase_add_loop_test (tests, test_resampling_equals_its_twin, 0, 4);
+  tcase_add_test (tests, test_longest_row_of_largest_differences_adds_up);
   tcase_add_test (tests, test_resampling_follows_a_slope);
   tcase_add_test (tests, test_fastest_kernels_are_the_default);
   tcase_add_test (tests, test_full_weight_is_exact);

@@ -4,6 +4,7 @@
 #pragma once
 
 #include "image.h"
+#include "kernels.h"
 
 /* Images repeat their border this far, so that loops need not look out for
  * it. */
@@ -100,7 +101,7 @@ typedef struct
   gint x, y, width, height;
 } GstVloopFlowTile;
 
-typedef struct
+struct _GstVloopFlowKernels
 {
   /* Makes a row of half the @width from four rows. */
   void (*halve) (guint8 *dest, const guint8 *const *rows, gint width);
@@ -123,7 +124,8 @@ typedef struct
   void (*weigh) (GstVloopFlowTile *tile, const GstVloopFlowEnergy *energy);
   /* One sweep of red-black over-relaxation. */
   void (*relax) (GstVloopFlowTile *tile);
-} GstVloopFlowKernels;
+};
 
 extern const GstVloopFlowKernels gst_vloop_flow_kernels_c;
 extern const GstVloopFlowKernels gst_vloop_flow_kernels_avx2;
+extern const GstVloopFlowKernels gst_vloop_flow_kernels_neon;

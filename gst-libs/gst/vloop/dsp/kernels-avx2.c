@@ -5,7 +5,7 @@
 
 #include <immintrin.h>
 
-#include "kernels.h"
+#include "flow-kernels.h"
 
 static inline __m256i
 load (const void *from)
@@ -343,4 +343,5 @@ const GstVloopKernels gst_vloop_kernels_avx2 = {
   .add_layer = add_layer,
   .pack = pack,
   .resample = resample,
+  .flow = &gst_vloop_flow_kernels_avx2,
 };

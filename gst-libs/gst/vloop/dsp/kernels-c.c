@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "kernels.h"
+#include "flow-kernels.h"
 
 static void
 add_row (guint16 *sum, const guint8 *src, gint n)
@@ -124,4 +124,5 @@ const GstVloopKernels gst_vloop_kernels_c = {
   .add_layer = add_layer,
   .pack = pack,
   .resample = gst_vloop_resample_c,
+  .flow = &gst_vloop_flow_kernels_c,
 };

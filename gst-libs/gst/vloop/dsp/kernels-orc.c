@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "kernels.h"
+#include "flow-kernels.h"
 #include "vlooporc.h"
 
 const GstVloopKernels gst_vloop_kernels_orc = {
@@ -17,4 +17,5 @@ const GstVloopKernels gst_vloop_kernels_orc = {
   .add_layer = vloop_orc_add_layer,
   .pack = vloop_orc_pack,
   .resample = gst_vloop_resample_c,
+  .flow = &gst_vloop_flow_kernels_c,
 };

@@ -22,6 +22,9 @@ gst_vloop_kernels_list (void)
     if (__builtin_cpu_supports ("avx2"))
       list[n++] = &gst_vloop_kernels_avx2;
 #endif
+#ifdef HAVE_NEON
+    list[n++] = &gst_vloop_kernels_neon;
+#endif
 #ifdef HAVE_ORC
     orc_init ();
     list[n++] = &gst_vloop_kernels_orc;

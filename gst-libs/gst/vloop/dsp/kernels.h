@@ -15,6 +15,8 @@
 #define GST_VLOOP_PLACE_ONE (1 << 16)
 extern const gint8 gst_vloop_cubic_weights[16][4];
 
+typedef struct _GstVloopFlowKernels GstVloopFlowKernels;
+
 /* Each works on @n samples at any alignment. All are integer, so that every
  * version gives the same bytes; the plain C ones define what is right. */
 typedef struct
@@ -47,14 +49,19 @@ typedef struct
    * the step of @src. */
   void (*resample) (guint8 *dest, const GstVloopComponent *src,
       const gint32 *xs, const gint32 *ys, gint n);
+
+  const GstVloopFlowKernels *flow;
 } GstVloopKernels;
 
 extern const GstVloopKernels gst_vloop_kernels_c;
 extern const GstVloopKernels gst_vloop_kernels_orc;
 extern const GstVloopKernels gst_vloop_kernels_avx2;
+extern const GstVloopKernels gst_vloop_kernels_neon;
 
-/* ORC has no way to gather, so its table shares this one. */
+/* ORC has no way to gather, so its table shares the first. */
 void gst_vloop_resample_c (guint8 *dest, const GstVloopComponent *src,
+    const gint32 *xs, const gint32 *ys, gint n);
+void gst_vloop_resample_neon (guint8 *dest, const GstVloopComponent *src,
     const gint32 *xs, const gint32 *ys, gint n);
 
 /* The versions that this build can run on this CPU, fastest first and ended

@@ -55,16 +55,6 @@ struct _GstVloopFlow
   gpointer tile_memory[GST_VLOOP_MAX_THREADS];
 };
 
-static const GstVloopFlowKernels *
-choose_kernels (void)
-{
-#ifdef HAVE_AVX2
-  if (gst_vloop_kernels_get () == &gst_vloop_kernels_avx2)
-    return &gst_vloop_flow_kernels_avx2;
-#endif
-  return &gst_vloop_flow_kernels_c;
-}
-
 static gint
 shrink (gint side, gint shift)
 {
@@ -146,7 +136,7 @@ gst_vloop_flow_new (
   gint side = MIN (width, height);
 
   self->preset = &presets[quality];
-  self->kernels = choose_kernels ();
+  self->kernels = gst_vloop_kernels_get ()->flow;
   while (self->finest < self->preset->shift &&
       shrink (side, self->finest + 1) >= MIN_FINEST)
     self->finest++;
