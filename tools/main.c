@@ -4,6 +4,7 @@
 #include "config.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/properties.h>
 #include <locale.h>
 #include <string.h>
@@ -61,6 +62,24 @@ set_locale (void)
     setlocale (LC_CTYPE, "C.UTF-8");
 }
 
+/* What a codec or a panorama's seams take is only estimated beforehand. */
+static void
+check_peak (GstVloopSession *session, VloopReport *report)
+{
+  const gdouble peak = (gdouble) gst_vloop_memory_get_peak ();
+  guint64 limit;
+
+  g_object_get (session, "max-memory", &limit, NULL);
+  if (limit == 0 || peak <= 1.1 * (gdouble) limit)
+    return;
+
+  g_autofree gchar *text = g_strdup_printf (
+      _ ("This took %.0f MiB, which is more than --max-memory. The rest could "
+         "not go to the disk."),
+      GST_VLOOP_MIB (peak));
+  vloop_report_warn (report, text);
+}
+
 static gboolean
 run (gchar **argv, VloopOptions *options, VloopReport *report, GError **error)
 {
@@ -95,7 +114,10 @@ run (gchar **argv, VloopOptions *options, VloopReport *report, GError **error)
     options->json = FALSE;
     return TRUE;
   }
-  return command->run (options, report, error);
+  if (!command->run (options, report, error))
+    return FALSE;
+  check_peak (options->session, report);
+  return TRUE;
 }
 
 int

@@ -3,6 +3,7 @@ check_tests = [
   'libs/compound',
   'libs/flow',
   'libs/framestore',
+  'libs/pager',
   'libs/graphcut',
   'libs/layout',
   'libs/loop',

@@ -120,7 +120,9 @@ static const Setting table[] = {
       N_ ("Use the plan in FILE if it fits; else solve, and save it there"),
       NULL },
   { "max-memory", "max-memory", SIZE, "SIZE",
-      N_ ("Memory for the clip (default: half of what there is)"), NULL },
+      N_ ("Most memory to use; the rest goes to disk (default: half of what "
+          "there is)"),
+      NULL },
   { "threads", "n-threads", 0, "N",
       N_ ("Threads to work with (default: one per core)"), NULL },
   { "view", "view", 0, "V", N_ ("The loop, or a map of it"), NULL },

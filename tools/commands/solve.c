@@ -7,9 +7,11 @@
 
 #include <gst/vloop/base/describe.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/session/session-private.h>
 
 #include "../cli/failure.h"
 #include "../cli/messages.h"
+#include "../encode/target.h"
 
 /* The sound's priming often puts a file's first frame this late. */
 #define MAX_LEAD_IN (30 * GST_MSECOND)
@@ -77,6 +79,22 @@ on_progress (Run *run, gdouble done, const gchar *text)
       run->options->output != NULL ? VLOOP_SOLVING_SHARE * done : done, text);
 }
 
+static guint64
+count_encoder (const GstVideoInfo *info, gconstpointer data)
+{
+  const VloopOptions *options = data;
+  g_autoptr (GstCaps) caps = gst_video_info_to_caps (info);
+  VloopTarget target;
+  guint n_threads;
+
+  if (options->writing.format == NULL)
+    return 0;
+  g_object_get (options->session, "n-threads", &n_threads, NULL);
+  vloop_target_init (&target, &options->writing, caps, FALSE);
+  vloop_target_set_scale (&target, &options->writing, 1);
+  return vloop_target_count_memory (&target, n_threads);
+}
+
 GstStructure *
 vloop_solve (const VloopOptions *options, VloopReport *report, GError **error)
 {
@@ -86,6 +104,8 @@ vloop_solve (const VloopOptions *options, VloopReport *report, GError **error)
   *run = (Run){ options, report, gst_structure_new_empty ("result"), NULL };
   g_object_set_data_full (
       G_OBJECT (options->session), "vloop-run", run, run_free);
+  options->session->capture.count_encoder = count_encoder;
+  options->session->capture.count_data = options;
   g_object_connect (options->session, "swapped-signal::warning", on_warning,
       run, "swapped-signal::progress", on_progress, run,
       "swapped-signal::report", gst_vloop_structure_merge, run->result, NULL);

@@ -244,7 +244,9 @@ configure_prores (GstElement *encoder, const VloopEncoding *encoding)
   gst_pad_add_probe (src, GST_PAD_PROBE_TYPE_BUFFER, mark_prores_colors,
       (gpointer) &encoding->info.colorimetry, NULL);
   gst_util_set_object_arg (G_OBJECT (encoder), "profile", "4444");
-  g_object_set (encoder, "alpha-bits", 8, "threads", encoding->n_threads, NULL);
+  /* It takes no number of threads but 1, and 0 for one per core. */
+  g_object_set (
+      encoder, "alpha-bits", 8, "threads", encoding->n_threads == 1, NULL);
 }
 
 static void
@@ -290,6 +292,8 @@ configure_flac (GstElement *encoder, const VloopEncoding *encoding,
 }
 
 const VloopCodec vloop_h264 = { .pixels = GST_VIDEO_FORMAT_I420,
+  .memory = 14,
+  .memory_per_core = 18,
   .needs_even_size = TRUE,
   .min_side = MUXER_MIN_SIDE,
   .n_halvings = 2.5,
@@ -298,6 +302,8 @@ const VloopCodec vloop_h264 = { .pixels = GST_VIDEO_FORMAT_I420,
   .configure = configure_h264,
   .levels = &vloop_h264_levels };
 const VloopCodec vloop_h265 = { .pixels = GST_VIDEO_FORMAT_I420_10LE,
+  .memory = 145,
+  .memory_per_core = 5,
   .needs_even_size = TRUE,
   .min_side = 64,
   .n_halvings = 2.5,
@@ -307,33 +313,44 @@ const VloopCodec vloop_h265 = { .pixels = GST_VIDEO_FORMAT_I420_10LE,
   .configure = configure_h265,
   .levels = &vloop_h265_levels };
 const VloopCodec vloop_vp9 = { .pixels = GST_VIDEO_FORMAT_I420,
+  .memory = 84,
+  .memory_per_core = 4,
   .min_side = MUXER_MIN_SIDE,
   .n_halvings = 2.5,
   .encoder = "vp9enc",
   .caps = "video/x-vp9, profile = (string) 0",
   .configure = configure_vp9 };
 const VloopCodec vloop_vp9_10_bit = { .pixels = GST_VIDEO_FORMAT_I420_10LE,
+  .memory = 110,
+  .memory_per_core = 4,
   .min_side = MUXER_MIN_SIDE,
   .n_halvings = 2.5,
   .encoder = "vp9enc",
   .caps = "video/x-vp9, profile = (string) 2",
   .configure = configure_vp9 };
 const VloopCodec vloop_prores = { .pixels = GST_VIDEO_FORMAT_A444_10LE,
+  .memory = 62,
+  .memory_per_core = 2,
   .min_side = MUXER_MIN_SIDE,
   .encoder = "avenc_prores_ks",
   .configure = configure_prores };
 const VloopCodec vloop_ffv1 = { .pixels = GST_VIDEO_FORMAT_A420,
+  .memory = 180,
+  .memory_per_core = 1,
   .min_side = MUXER_MIN_SIDE,
   .encoder = "avenc_ffv1" };
-const VloopCodec vloop_y4m = { .pixels = GST_VIDEO_FORMAT_I420 };
-const VloopCodec vloop_gif = {
-  .pixels = GST_VIDEO_FORMAT_RGBA, .is_image = TRUE, .n_halvings = 0.3
+const VloopCodec vloop_y4m = { .pixels = GST_VIDEO_FORMAT_I420, .memory = 6 };
+const VloopCodec vloop_gif = { .pixels = GST_VIDEO_FORMAT_RGBA,
+  .memory = 40,
+  .is_image = TRUE,
+  .n_halvings = 0.3 };
+const VloopCodec vloop_png = {
+  .pixels = GST_VIDEO_FORMAT_RGBA, .memory = 16, .is_image = TRUE
 };
-const VloopCodec vloop_png = { .pixels = GST_VIDEO_FORMAT_RGBA,
-  .is_image = TRUE };
-const VloopCodec vloop_webp = {
-  .pixels = GST_VIDEO_FORMAT_RGBA, .is_image = TRUE, .n_halvings = 1
-};
+const VloopCodec vloop_webp = { .pixels = GST_VIDEO_FORMAT_RGBA,
+  .memory = 36,
+  .is_image = TRUE,
+  .n_halvings = 1 };
 
 /* Browsers do not all play AAC at other rates. */
 const VloopAudioCodec vloop_aac = { .encoder = "avenc_aac",

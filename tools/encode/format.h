@@ -21,6 +21,8 @@ typedef struct
   /* How often the file halves from the best quality to the worst one offered.
    */
   gdouble n_halvings;
+  /* The encoder's memory in bytes a pixel, and what each core adds to that. */
+  guint memory, memory_per_core;
 
   /* For those that GStreamer encodes. All may be %NULL. */
   const gchar *encoder, *parser;

@@ -7,6 +7,7 @@
 
 #include <errno.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/message.h>
 #include <gst/vloop/base/timing.h>
 #include <math.h>
@@ -92,6 +93,21 @@ static G_GNUC_PRINTF (2, 3) void warn (
 
   g_autofree gchar *text = vloop_name_file (self->path, cause);
   self->listener->warn (text, self->listener->data);
+}
+
+/* The size of a panorama or a sprite is known only now. */
+static gboolean
+check_memory (VloopOutput *self, GError **error)
+{
+  VloopTarget *target = &self->target;
+  guint64 max_bytes;
+
+  g_object_get (self->encoding.session, "max-memory", &max_bytes, NULL);
+  vloop_target_set_scale (target, self->options, 1);
+  return gst_vloop_memory_check_need (max_bytes,
+      gst_vloop_memory_count_process (target->conversion.from.size,
+          vloop_target_count_memory (target, self->encoding.n_threads)),
+      error);
 }
 
 static gboolean
@@ -262,7 +278,8 @@ vloop_output_write (VloopOutput *self, GstVloopSession *session,
   self->encoding.session = session;
   self->encoding.progress = listener->progress;
   self->encoding.progress_data = listener->data;
-  return (prepare (self, length, &cause) && encode (self, 0, &cause) &&
+  return (prepare (self, length, &cause) && check_memory (self, &cause) &&
+             encode (self, 0, &cause) &&
              (limit == 0 || self->n_bytes <= limit || shrink (self, &cause))) ||
       vloop_fail (error, self->path, "%s", cause->message);
 }

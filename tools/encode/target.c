@@ -158,3 +158,13 @@ vloop_target_get_caps (const VloopTarget *self, const GstCaps *source)
   return gst_vloop_info_to_caps (
       &self->conversion.to, self->is_hdr ? source : NULL);
 }
+
+guint64
+vloop_target_count_memory (const VloopTarget *self, guint n_threads)
+{
+  const GstVideoInfo *to = &self->conversion.to;
+  const guint n_cores = n_threads > 0 ? n_threads : g_get_num_processors ();
+
+  return (guint64) to->width * to->height *
+      (self->codec->memory + self->codec->memory_per_core * n_cores);
+}

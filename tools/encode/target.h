@@ -26,6 +26,9 @@ void vloop_target_set_scale (
  * still applies. */
 GstCaps *vloop_target_get_caps (const VloopTarget *self, const GstCaps *source);
 
+/* The bytes that its encoder takes. @n_threads may be 0. */
+guint64 vloop_target_count_memory (const VloopTarget *self, guint n_threads);
+
 /* Whether the picture must be scaled down for encoders and players to take it.
  */
 gboolean vloop_target_is_too_large (const VloopTarget *self);

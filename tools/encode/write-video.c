@@ -141,6 +141,11 @@ feed_audio (GstAppSrc *source, guint length, gpointer data)
 
   g_autoptr (GstSample) sample = gst_vloop_session_get_audio (
       encoding->session, start, self->audio_time);
+  if (sample == NULL) {
+    vloop_post_failure (
+        GST_ELEMENT (source), "%s", _ ("The system is out of memory."));
+    return;
+  }
   if (gst_buffer_get_size (gst_sample_get_buffer (sample)) == 0) {
     gst_app_src_end_of_stream (source);
     return;

@@ -6,7 +6,6 @@
 #include "gstvlooplivecontroller.h"
 
 #include <gst/vloop/base/i18n.h>
-#include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/timing.h>
 
 #include "gstvlooppads.h"
@@ -116,8 +115,8 @@ make_ring (GstVloopLiveController *self, const GstVloopCapture *capture,
   GST_VIDEO_INFO_FLAG_UNSET (&info, GST_VIDEO_FLAG_VARIABLE_FPS);
   gst_vloop_session_agree_on_rate (self->owner->session, &info);
 
-  GstVloopRing *ring = gst_vloop_ring_new (&info, duration,
-      gst_vloop_memory_get_live_share (settings.max_bytes), error);
+  GstVloopRing *ring = gst_vloop_ring_new (
+      &info, duration, settings.max_bytes, error);
   if (ring != NULL && GST_CLOCK_TIME_IS_VALID (duration) &&
       gst_vloop_ring_get_duration (ring) < duration)
     GST_ELEMENT_WARNING (self->owner->element, STREAM, FAILED,

@@ -178,7 +178,7 @@ GST_START_TEST (test_threads_paging_and_plans_change_no_pixel)
   g_autofree gchar *plan = g_build_filename (folder, "plan", NULL);
   g_autoptr (Video)
       usual = video_run (PLAY "n-threads=3 plan-location=%s", plan);
-  g_autoptr (Video) paged = video_run (PLAY "n-threads=1 max-memory=300000");
+  g_autoptr (Video) paged = video_run (PLAY "n-threads=1 max-memory=3000000");
 
   g_setenv ("VLOOP_KERNELS", "c", TRUE);
   g_autoptr (Video) loaded = video_run (PLAY "plan-location=%s", plan);
@@ -189,27 +189,23 @@ GST_START_TEST (test_threads_paging_and_plans_change_no_pixel)
   fail_unless (is_set (get_stats (loaded), "is-plan-loaded") &&
       video_is_equal (usual, loaded));
   fail_unless (video_says (stale, GST_MESSAGE_WARNING, "another path-shape"));
-  /* A container may have no disk at all. */
-  fail_unless (video_is_equal (usual, paged) ||
-      video_says (paged, GST_MESSAGE_WARNING, "XDG_CACHE_HOME"));
+  fail_unless (video_is_equal (usual, paged));
 }
 GST_END_TEST;
 
-GST_START_TEST (test_a_full_disk_drops_no_view)
+GST_START_TEST (test_a_full_disk_is_an_error)
 {
   struct rlimit usual, none;
 
   getrlimit (RLIMIT_FSIZE, &usual);
-  none = (struct rlimit){ 100000, usual.rlim_max };
+  none = (struct rlimit){ 1000, usual.rlim_max };
   setrlimit (RLIMIT_FSIZE, &none);
   g_autoptr (Video) made = video_run (
-      PAIR VIEWS "max-memory=1000 position=0.5 num-buffers=2");
+      PAIR VIEWS "max-memory=1000000 position=0.5 num-buffers=2");
   setrlimit (RLIMIT_FSIZE, &usual);
 
-  fail_unless (
-      video_says (made, GST_MESSAGE_WARNING, "sink_1: max-memory is used up"));
-  fail_unless_equals_int (count_views (made), 2);
-  fail_unless_equals_int (made->frames->len, 2);
+  fail_unless (video_says (made, GST_MESSAGE_ERROR, "max-memory is used up"));
+  fail_unless_equals_int (made->frames->len, 0);
 }
 GST_END_TEST;
 
@@ -403,7 +399,7 @@ viewinterp_suite (void)
   tcase_add_loop_test (tests, test_another_shape_is_cropped, 0, 2);
   tcase_add_test (tests, test_a_sweep_has_no_jump);
   tcase_add_test (tests, test_threads_paging_and_plans_change_no_pixel);
-  tcase_add_test (tests, test_a_full_disk_drops_no_view);
+  tcase_add_test (tests, test_a_full_disk_is_an_error);
   tcase_add_test (tests, test_one_clip_plays_as_a_texture);
   tcase_add_test (tests, test_strangers_dissolve);
   tcase_add_test (tests, test_a_bad_input_is_named);

@@ -213,10 +213,7 @@ GST_START_TEST (test_long_clip_is_cut_short_with_a_message)
 
   fail_unless_equals_int (get_clip_frames (timed), 300);
   fail_unless (video_says (timed, GST_MESSAGE_WARNING, "capture-duration"));
-  fail_unless (get_clip_frames (tight) > 10 &&
-      get_clip_frames (tight) * tight->info.size < 6000000);
-  fail_unless (video_says (tight, GST_MESSAGE_WARNING, "max-memory"));
-  fail_unless (tight->frames->len > 0);
+  fail_unless (video_is_equal (timed, tight));
   fail_if (video_find_message (exact, GST_MESSAGE_WARNING, NULL));
   fail_unless_equals_int (get_clip_frames (all), 400);
 }
@@ -227,13 +224,11 @@ static const gchar *const failures[][2] = {
   { "vlooptestsrc ! video/x-raw,width=8194,height=16 ! vloopsolve", "8194x16" },
   { "vlooptestsrc ! video/x-raw,width=16,height=8194 ! vloopanalyze",
       "16x8194" },
-  { "vlooptestsrc ! vloopsolve max-memory=1000", "max-memory" },
+  { "vlooptestsrc ! vloopsolve max-memory=1000", "takes at least" },
   { "vlooptestsrc ! vloopsolve min-period=2000000000 max-period=1000000000",
       "max-period (1 s)" },
   { "vlooptestsrc num-buffers=9 ! vloopsolve min-period=2000000000",
       "longer than the clip" },
-  { LAKE " ! vloopsolve max-memory=9000000 loop-duration=600000000000",
-      "no room to blend" },
   { "fakesrc sizetype=fixed sizemax=9 ! " SMALL_CAPS " ! vloopsolve",
       "too small" },
 };

@@ -116,19 +116,14 @@ GST_START_TEST (test_unsupported_frames_are_refused)
 }
 GST_END_TEST;
 
-GST_START_TEST (test_full_clip_still_solves)
+GST_START_TEST (test_a_clip_larger_than_the_limit_solves)
 {
   const GstVideoInfo info = make_info (GST_VIDEO_FORMAT_I420, 160, 96, 30);
-  const guint64 budget = 8 << 20;
-  g_autoptr (GstVloopClip) clip = gst_vloop_clip_new (&info, budget, NULL);
+  g_autoptr (GstVloopClip) clip = gst_vloop_clip_new (&info, 1 << 20, NULL);
   GstVloopParams params = GST_VLOOP_PARAMS_INIT;
-  g_autoptr (GError) error = NULL;
 
-  while (append_pattern (clip, info, GST_CLOCK_TIME_NONE, &error))
-    fail_unless (gst_vloop_clip_get_n_frames (clip) * info.size < budget);
-  fail_unless (
-      g_error_matches (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY));
-  fail_unless (gst_vloop_clip_get_n_frames (clip) > 30);
+  for (gint t = 0; t < 100; t++)
+    fail_unless (append_pattern (clip, info, GST_CLOCK_TIME_NONE, NULL));
 
   params.effort = __i__;
   g_autoptr (GstVloopPlan)
@@ -237,8 +232,8 @@ clip_suite (void)
   tcase_add_loop_test (
       tests, test_proxy_is_a_box_filter, 0, G_N_ELEMENTS (formats));
   tcase_add_test (tests, test_unsupported_frames_are_refused);
-  tcase_add_loop_test (
-      tests, test_full_clip_still_solves, 0, GST_VLOOP_EFFORT_BEST + 1);
+  tcase_add_loop_test (tests, test_a_clip_larger_than_the_limit_solves, 0,
+      GST_VLOOP_EFFORT_BEST + 1);
   tcase_add_test (tests, test_rate_comes_from_timestamps);
   tcase_add_loop_test (tests, test_thinning_and_length_follow_timestamps, 0, 9);
   tcase_add_test (tests, test_times_and_frames_are_inverse);

@@ -9,14 +9,12 @@
 
 #define SIZE 5000
 
-/* Each byte of frame t is t. @pager may be %NULL. */
+/* Each byte of frame t is t.  */
 static GstVloopFrameStore *
-make_store (guint length, GstVloopPager *pager)
+make_store (guint length)
 {
   GstVloopFrameStore *store = gst_vloop_frame_store_new (SIZE);
 
-  if (pager != NULL)
-    gst_vloop_frame_store_set_pager (store, pager);
   for (guint t = 0; t < length; t++) {
     g_autoptr (GstVloopFrame) frame = gst_vloop_frame_store_alloc (store, NULL);
 
@@ -42,7 +40,7 @@ get_value (const GstVloopFrameStore *store, guint t)
 
 GST_START_TEST (test_a_loan_outlives_its_slot_and_its_store)
 {
-  GstVloopFrameStore *store = make_store (3, NULL);
+  GstVloopFrameStore *store = make_store (3);
   g_autoptr (GstVloopFrame) loan = gst_vloop_frame_store_acquire (store, 2);
 
   gst_vloop_frame_store_set (store, 2, NULL);
@@ -58,7 +56,7 @@ GST_END_TEST;
 
 GST_START_TEST (test_a_sibling_uses_the_memory_of_a_dropped_frame)
 {
-  g_autoptr (GstVloopFrameStore) store = make_store (3, NULL);
+  g_autoptr (GstVloopFrameStore) store = make_store (3);
   g_autoptr (GstVloopFrameStore)
       sibling = gst_vloop_frame_store_new_sibling (store, 3);
   const guint8 *memory = gst_vloop_frame_store_peek (store, 1);
@@ -76,7 +74,7 @@ GST_END_TEST;
 
 GST_START_TEST (test_only_a_shared_frame_is_copied_to_be_changed)
 {
-  g_autoptr (GstVloopFrameStore) store = make_store (3, NULL);
+  g_autoptr (GstVloopFrameStore) store = make_store (3);
   g_autoptr (GstVloopFrameStore) copy = gst_vloop_frame_store_copy (store);
 
   for (gint n = 0; n < 2; n++) {
@@ -98,7 +96,7 @@ GST_END_TEST;
 GST_START_TEST (test_selected_frames_are_shared)
 {
   static const guint order[] = { 1, 1, 4, 2 };
-  g_autoptr (GstVloopFrameStore) store = make_store (6, NULL);
+  g_autoptr (GstVloopFrameStore) store = make_store (6);
 
   gst_vloop_frame_store_select (store, order, G_N_ELEMENTS (order));
   fail_unless_equals_int (store->length, G_N_ELEMENTS (order));
@@ -111,7 +109,7 @@ GST_END_TEST;
 
 GST_START_TEST (test_a_buffer_cannot_change_a_stored_frame)
 {
-  g_autoptr (GstVloopFrameStore) store = make_store (2, NULL);
+  g_autoptr (GstVloopFrameStore) store = make_store (2);
   g_autoptr (GstBuffer) stored = gst_vloop_frame_to_buffer (
       gst_vloop_frame_store_acquire (store, 1));
   g_autoptr (GstBuffer) own = gst_vloop_frame_to_buffer (
@@ -127,19 +125,6 @@ GST_START_TEST (test_a_buffer_cannot_change_a_stored_frame)
 }
 GST_END_TEST;
 
-GST_START_TEST (test_frames_past_the_budget_come_back_from_disk)
-{
-  g_autoptr (GstVloopPager) pager = gst_vloop_pager_new ((guint64) 10 * SIZE);
-  g_autoptr (GstVloopFrameStore) store = make_store (100, pager);
-
-  gst_vloop_pager_page_out (pager);
-  for (guint t = 0; t < store->length; t++) {
-    gst_vloop_frame_store_prefetch (store, t);
-    fail_unless_equals_int (get_value (store, t), t);
-  }
-}
-GST_END_TEST;
-
 static Suite *
 framestore_suite (void)
 {
@@ -152,7 +137,6 @@ framestore_suite (void)
   tcase_add_test (tests, test_only_a_shared_frame_is_copied_to_be_changed);
   tcase_add_test (tests, test_selected_frames_are_shared);
   tcase_add_test (tests, test_a_buffer_cannot_change_a_stored_frame);
-  tcase_add_test (tests, test_frames_past_the_budget_come_back_from_disk);
   return suite;
 }
 

@@ -466,12 +466,6 @@ GST_START_TEST (test_a_quick_pan_is_still_and_says_so)
   g_autofree gchar *slower = gst_vloop_panorama_get_fast_pan_warning (
       as_panorama (plan), 5 * GST_SECOND);
   fail_unless (strstr (slower, "10 s to cross") != NULL);
-
-  /* With no loop at all, the still must fit. */
-  g_autoptr (GError) error = NULL;
-  clip->max_bytes = 1 << 16;
-  fail_unless (gst_vloop_scene_new (clip, plan, 1, NULL, &error) == NULL);
-  fail_unless (strstr (error->message, "no room for a panorama") != NULL);
 }
 GST_END_TEST;
 

@@ -42,6 +42,7 @@ tool_tests = [
   'input',
   'install',
   'limits',
+  'memory',
   'package',
   'names',
   'panorama',

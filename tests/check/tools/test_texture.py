@@ -66,14 +66,10 @@ class Texture(harness.Case):
         self.assertEqual(len(left), 1)
         self.assertGreater(len(right), 3)
 
-    def test_window_is_a_minute_or_what_memory_holds(self):
+    def test_half_a_minute_is_used_whole(self):
         harness.scene("long.y4m", "scene=pendulum", 900)
         result = self.texture("--length", "1", name="long.y4m")
         self.assertEqual(result["n_clip_frames"], 900)
-        result = self.texture(
-            "--length", "1", "--max-memory", "10M", name="long.y4m")
-        self.assertAlmostEqual(
-            result["window_stop"] - result["window_start"], 12, delta=1)
 
     def test_refusals(self):
         for words, phrase in (("--repeat 2", "--loop"),

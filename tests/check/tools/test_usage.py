@@ -106,15 +106,6 @@ class Options(Case):
             self.assertEqual(result["n_clip_frames"], n_frames)
             self.assertEqual(len(result["warnings"]), n_warnings)
 
-    def test_max_memory(self):
-        pattern("in.y4m", size="320x240", frames=200)
-        self.refuses(["in.y4m", "out.y4m", "--max-memory", "1K"],
-                     "in.y4m", "memory")
-        result = self.json("in.y4m", "out.y4m", "--max-memory", "32MiB",
-                           "--method", "cut")
-        self.assertLess(result["n_clip_frames"], 200)
-        self.assertIn("memory", result["warnings"][0])
-
     def test_plugin_from_the_registry(self):
         program = shutil.copy(VLOOP, "./vloop")
         env = environment(GST_PLUGIN_PATH=str(Path(VLOOP).parents[1] / "gst"),

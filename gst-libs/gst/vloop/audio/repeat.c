@@ -5,6 +5,7 @@
 
 #include "repeat.h"
 
+#include <gst/vloop/base/table.h>
 #include <gst/vloop/base/timing.h>
 #include <math.h>
 #include <string.h>
@@ -86,7 +87,7 @@ repeat_render (
 static void
 repeat_free (GstVloopAudioTrack *track)
 {
-  g_free (((Repeat *) track)->cycle);
+  gst_vloop_table_free (((Repeat *) track)->cycle);
   g_free (track);
 }
 
@@ -169,7 +170,7 @@ fill_cycle (Repeat *self, const GstVloopAudio *audio, const GstVloopJoin *join)
   const gsize step = audio->n_channels;
 
   self->n_samples = join->leaving - join->arriving;
-  self->cycle = g_try_new (gfloat, (self->n_samples + N_TAPS) * step);
+  self->cycle = gst_vloop_table_new (gfloat, (self->n_samples + N_TAPS) * step);
   if (self->cycle == NULL)
     return FALSE;
 

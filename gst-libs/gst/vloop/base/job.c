@@ -6,6 +6,7 @@
 #include "job.h"
 
 #include "memory.h"
+#include "pager.h"
 
 struct _GstVloopJob
 {
@@ -30,6 +31,7 @@ gst_vloop_job_new (guint n_threads, GCancellable *cancellable)
 {
   GstVloopJob *self = g_new0 (GstVloopJob, 1);
 
+  gst_vloop_pager_begin_job ();
   self->workers = gst_vloop_workers_new (n_threads);
   g_set_object (&self->cancellable, cancellable);
   self->times = gst_structure_new_empty ("times");
@@ -40,6 +42,7 @@ void
 gst_vloop_job_free (GstVloopJob *self)
 {
   gst_vloop_workers_free (self->workers);
+  gst_vloop_pager_end_job ();
   g_clear_object (&self->cancellable);
   gst_structure_free (self->times);
   g_free (self);
@@ -109,6 +112,7 @@ gst_vloop_job_get_times (const GstVloopJob *self)
 gboolean
 gst_vloop_job_should_stop (GstVloopJob *self)
 {
+  gst_vloop_pager_check ();
   return g_cancellable_is_cancelled (self->cancellable) ||
       g_atomic_int_get (&self->out_of_memory);
 }

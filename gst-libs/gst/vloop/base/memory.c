@@ -5,11 +5,15 @@
 
 #include "memory.h"
 
-#include <gst/vloop/error.h>
+#include <errno.h>
+#include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
 #include "i18n.h"
+#include "message.h"
+#include "pager.h"
+#include "properties.h"
 
 #define MIB ((guint64) 1 << 20)
 
@@ -65,12 +69,21 @@ gst_vloop_memory_get_cgroup_limit (const gchar *root, const gchar *membership)
   return tightest;
 }
 
-guint64
-gst_vloop_memory_get_default_budget (void)
+static guint64
+get_resource_limit (gint resource)
 {
-  guint64 allowed = (guint64) sysconf (_SC_PHYS_PAGES) * sysconf (_SC_PAGESIZE);
-  g_autofree gchar *membership = NULL;
   struct rlimit limit;
+
+  return getrlimit (resource, &limit) == 0 ? limit.rlim_cur : G_MAXUINT64;
+}
+
+guint64
+gst_vloop_memory_get_allowed (void)
+{
+  const guint64 machine = (guint64) sysconf (_SC_PHYS_PAGES) *
+      sysconf (_SC_PAGESIZE);
+  g_autofree gchar *membership = NULL;
+  guint64 allowed = MIN (machine, G_MAXSIZE);
 
   if (g_file_get_contents ("/proc/self/cgroup", &membership, NULL, NULL)) {
     guint64 cgroup = gst_vloop_memory_get_cgroup_limit (
@@ -78,11 +91,42 @@ gst_vloop_memory_get_default_budget (void)
 
     allowed = MIN (allowed, cgroup);
   }
-  if (getrlimit (RLIMIT_AS, &limit) == 0)
-    allowed = MIN (allowed, limit.rlim_cur);
-  if (getrlimit (RLIMIT_DATA, &limit) == 0)
-    allowed = MIN (allowed, limit.rlim_cur);
-  return MIN (allowed, G_MAXSIZE) / 2;
+  allowed = MIN (allowed, get_resource_limit (RLIMIT_AS));
+  return MIN (allowed, get_resource_limit (RLIMIT_DATA));
+}
+
+guint64
+gst_vloop_memory_get_default_budget (void)
+{
+  return gst_vloop_memory_get_allowed () / 2;
+}
+
+/* getrusage() would count the program that started this one as well. */
+guint64
+gst_vloop_memory_get_peak (void)
+{
+  static const gchar field[] = "VmHWM:";
+  g_autofree gchar *status = NULL;
+  const gchar *line = g_file_get_contents (
+                          "/proc/self/status", &status, NULL, NULL)
+      ? strstr (status, field)
+      : NULL;
+
+  return line ? 1024 * g_ascii_strtoull (line + strlen (field), NULL, 10) : 0;
+}
+
+/* The other half is for code, threads and the rest of the work. */
+guint64
+gst_vloop_memory_get_address_space (void)
+{
+  return MIN (get_resource_limit (RLIMIT_AS), G_MAXSIZE) / 2;
+}
+
+/* The rest is for pages that are read back, and for what grows unannounced. */
+guint64
+gst_vloop_memory_get_resident_share (guint64 budget)
+{
+  return budget / 4 * 3;
 }
 
 guint64
@@ -96,27 +140,18 @@ gst_vloop_memory_get_budget (guint64 max_bytes)
  * effort. Three frames are on their way out. */
 guint64
 gst_vloop_memory_count_clip_frames (
-    guint64 max_bytes, gsize frame_size, gsize proxy_size)
+    guint64 n_bytes, gsize frame_size, gsize proxy_size)
 {
-  const guint64 budget = gst_vloop_memory_get_budget (max_bytes);
   const guint64 stored = (guint64) frame_size + proxy_size;
   const guint64 fixed = 3 * stored + (guint64) 128 * proxy_size;
 
-  return (budget - MIN (fixed, budget)) / (stored + proxy_size);
+  return (n_bytes - MIN (fixed, n_bytes)) / (stored + proxy_size);
 }
 
-/* The clip is freed once its scene is made, so they need not fit together. */
 gboolean
 gst_vloop_memory_fits_scene (guint64 max_bytes, guint64 size)
 {
   return size <= gst_vloop_memory_get_budget (max_bytes);
-}
-
-/* On top of the budget, so that audio never shortens a clip. */
-guint64
-gst_vloop_memory_get_audio_share (guint64 max_bytes)
-{
-  return gst_vloop_memory_get_budget (max_bytes) / 16;
 }
 
 /* The ring, the clip being solved and the loop on show are held at once. */
@@ -126,44 +161,68 @@ gst_vloop_memory_get_live_share (guint64 max_bytes)
   return MAX (gst_vloop_memory_get_budget (max_bytes) / 3, 1);
 }
 
-/* The rest is for solving, and for the pages that are read back. */
-guint64
-gst_vloop_memory_get_pager_share (guint64 max_bytes)
-{
-  return 0.6 * (gdouble) gst_vloop_memory_get_budget (max_bytes);
-}
-
-/* It comes out of what the pager leaves, and only saves time. */
+/* It cannot go to the disk, and only saves time. */
 guint64
 gst_vloop_memory_get_flow_cache_share (guint64 max_bytes)
 {
   return MIN (gst_vloop_memory_get_budget (max_bytes) / 8, 384 * MIB);
 }
 
-/* The rest is for the proxy and the solver. */
+/* The figures are fitted to the peaks of jobs whose frames were all on the
+ * disk, with a margin. */
 guint64
-gst_vloop_memory_get_input_share (guint64 max_bytes)
+gst_vloop_memory_count_work (gsize frame_size)
 {
-  return 0.8 * (gdouble) gst_vloop_memory_get_budget (max_bytes);
+  return (guint64) 4 * frame_size;
 }
 
-/* With the codecs' own memory, as much of 4K as fits in 2.1 GB. */
 guint64
-gst_vloop_memory_get_whole_input_limit (void)
+gst_vloop_memory_count_process (gsize frame_size, guint64 codec_size)
 {
-  return 1450 * MIB;
+  return 80 * MIB + gst_vloop_memory_count_work (frame_size) + codec_size;
 }
 
-/* Seven seconds of 1080p at 30 frames a second, which is enough for a loop. */
 guint64
-gst_vloop_memory_get_input_window_size (void)
+gst_vloop_memory_count_decoder (gsize frame_size)
 {
-  return 650 * MIB;
+  /* As libavcodec chooses its threads. */
+  return (guint64) frame_size * (7 + MIN (g_get_num_processors () + 1, 16));
+}
+
+gboolean
+gst_vloop_memory_check_need (guint64 max_bytes, guint64 need, GError **error)
+{
+  const guint64 limit = max_bytes > 0 ? max_bytes
+                                      : gst_vloop_memory_get_allowed ();
+  const guint least = (need + MIB - 1) / MIB;
+
+  if (need <= limit)
+    return TRUE;
+  if (max_bytes > 0)
+    return gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
+        _ ("%s is %.1f MiB, but this takes at least %u MiB."),
+        gst_vloop_name_setting ("max-memory"), GST_VLOOP_MIB (limit), least);
+  return gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
+      _ ("The system allows %.1f MiB of memory, but this takes at least %u "
+         "MiB."),
+      GST_VLOOP_MIB (limit), least);
 }
 
 void
 gst_vloop_memory_set_error (GError **error)
 {
-  g_set_error_literal (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
-      _ ("The system is out of memory."));
+  const gint reason = gst_vloop_pager_get_failure ();
+
+  if (reason == 0)
+    gst_vloop_fail (
+        error, GST_VLOOP_ERROR_MEMORY, _ ("The system is out of memory."));
+  else if (reason == ENODEV)
+    gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
+        _ ("%s is used up, and XDG_CACHE_HOME is not a writable folder on a "
+           "disk."),
+        gst_vloop_name_setting ("max-memory"));
+  else
+    gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
+        _ ("%s is used up, and the cache on disk cannot grow: %s."),
+        gst_vloop_name_setting ("max-memory"), g_strerror (reason));
 }

@@ -7,6 +7,8 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <sys/resource.h>
+#include <sys/statvfs.h>
 #include <unistd.h>
 
 #ifdef __linux__
@@ -16,6 +18,12 @@
 #include <sys/vfs.h>
 #endif
 
+/* Of the disk, for everyone else. */
+#define SPARE_BYTES ((guint64) 256 << 20)
+/* The kernel caches a file in the pieces in which it was written, and makes a
+ * whole piece resident when one byte of it is read through a mapping. */
+#define PIECE_SIZE ((gsize) 64 << 10)
+
 static gint
 open_in (const gchar *folder, gboolean may_be_in_memory)
 {
@@ -23,10 +31,13 @@ open_in (const gchar *folder, gboolean may_be_in_memory)
   struct statfs system;
   const gint flags = FS_NOCOW_FL;
 
-  if (statfs (folder, &system) != 0 ||
-      (!may_be_in_memory &&
-          (system.f_type == TMPFS_MAGIC || system.f_type == RAMFS_MAGIC)))
+  if (statfs (folder, &system) != 0)
     return -1;
+  if (!may_be_in_memory &&
+      (system.f_type == TMPFS_MAGIC || system.f_type == RAMFS_MAGIC)) {
+    errno = ENODEV;
+    return -1;
+  }
 
   const gint nameless = open (folder, O_TMPFILE | O_RDWR | O_CLOEXEC, 0600);
   if (nameless >= 0) {
@@ -67,4 +78,44 @@ gst_vloop_write_all (gint fd, const guint8 *data, gsize size)
     done += MAX (n, 0);
   }
   return TRUE;
+}
+
+/* Returns an errno. Passing the limit on a file's size would raise a signal. */
+static gint
+fill (gint fd, const guint8 *data, gsize size)
+{
+  struct statvfs disk;
+  struct rlimit limit;
+  gint reason = EINTR;
+
+  if (getrlimit (RLIMIT_FSIZE, &limit) == 0 && size > limit.rlim_cur)
+    return EFBIG;
+  if (fstatvfs (fd, &disk) == 0 &&
+      (guint64) disk.f_bavail * disk.f_frsize < size + SPARE_BYTES)
+    return ENOSPC;
+
+  if (data == NULL) {
+    while (reason == EINTR)
+      reason = posix_fallocate (fd, 0, size);
+    return reason;
+  }
+  for (gsize done = 0; done < size; done += PIECE_SIZE) {
+    if (!gst_vloop_write_all (fd, data + done, MIN (PIECE_SIZE, size - done)))
+      return errno;
+  }
+  return 0;
+}
+
+gint
+gst_vloop_open_temporary_with (const guint8 *data, gsize size)
+{
+  const gint fd = gst_vloop_open_temporary (FALSE);
+  const gint reason = fd >= 0 ? fill (fd, data, size) : ENODEV;
+
+  if (reason == 0)
+    return fd;
+  if (fd >= 0)
+    close (fd);
+  errno = reason;
+  return -1;
 }

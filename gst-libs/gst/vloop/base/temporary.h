@@ -9,5 +9,10 @@
  * folder. Returns -1, with errno set, if none will do. */
 gint gst_vloop_open_temporary (gboolean may_be_in_memory);
 
+/* The same, never in memory, with @size bytes of @data, or of zeros that have
+ * their room on the disk. It does not take the last of that room. ENODEV says
+ * that no folder will do. */
+gint gst_vloop_open_temporary_with (const guint8 *data, gsize size);
+
 /* Returns %FALSE, with errno set, unless all is written. */
 gboolean gst_vloop_write_all (gint fd, const guint8 *data, gsize size);

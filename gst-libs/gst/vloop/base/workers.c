@@ -5,6 +5,8 @@
 
 #include "workers.h"
 
+#include "pager.h"
+
 struct _GstVloopWorkers
 {
   GPtrArray *threads;
@@ -30,6 +32,7 @@ take_tasks (GstVloopWorkers *self, guint worker)
     guint task = self->n_taken++;
 
     g_mutex_unlock (&self->lock);
+    gst_vloop_pager_check ();
     self->func (task, worker, self->data);
     g_mutex_lock (&self->lock);
     if (++self->n_finished == self->n_tasks)
@@ -104,8 +107,10 @@ gst_vloop_workers_run (
     GstVloopWorkers *self, guint n_tasks, GstVloopTaskFunc func, gpointer data)
 {
   if (self == NULL) {
-    for (guint task = 0; task < n_tasks; task++)
+    for (guint task = 0; task < n_tasks; task++) {
+      gst_vloop_pager_check ();
       func (task, 0, data);
+    }
     return;
   }
 

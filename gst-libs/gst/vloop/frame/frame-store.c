@@ -10,157 +10,6 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#define HUGE_PAGE ((gsize) 2 << 20)
-#define CHUNK_SIZE (16 * HUGE_PAGE)
-#define PAGED_CHUNK_SIZE (4 * HUGE_PAGE)
-/* Smaller pools would waste too large a share on pages that they never use. */
-#define N_CHUNKS_BEFORE_POPULATING 4
-
-typedef struct
-{
-  guint8 *data;
-  gsize size;
-  gsize reserved; /* Of the pager's budget. */
-  gboolean is_on_disk;
-} Chunk;
-
-/* The memory of a store and its siblings. Touching fresh 4 KiB pages costs
- * about as much as decoding into them, so frames are cut from large mappings,
- * and a freed frame's pages go to the next one. */
-struct _GstVloopFramePool
-{
-  gsize block_size;
-  gsize pitch;
-  GstVloopPager *pager; /* May be %NULL. */
-
-  GMutex lock;
-  GArray *chunks;
-  guint8 *fresh; /* The part of the newest chunk that was never lent. */
-  gsize n_fresh;
-  GPtrArray *free_blocks;
-  GThread *populator; /* Of the newest chunk. May be %NULL. */
-};
-
-static void
-pool_clear (gpointer data)
-{
-  GstVloopFramePool *self = data;
-
-  g_clear_pointer (&self->populator, g_thread_join);
-  for (guint i = 0; i < self->chunks->len; i++) {
-    const Chunk *chunk = &g_array_index (self->chunks, Chunk, i);
-
-    if (chunk->is_on_disk)
-      gst_vloop_pager_unmap (self->pager, chunk->data);
-    else
-      munmap (chunk->data, chunk->size);
-    if (chunk->reserved > 0)
-      gst_vloop_pager_unreserve (self->pager, chunk->reserved);
-  }
-  g_clear_pointer (&self->pager, gst_vloop_pager_unref);
-  g_array_unref (self->chunks);
-  g_ptr_array_unref (self->free_blocks);
-  g_mutex_clear (&self->lock);
-}
-
-static gboolean
-add_disk_chunk (GstVloopFramePool *self, gsize n_blocks, GError **error)
-{
-  const Chunk *full = &g_array_index (
-      self->chunks, Chunk, self->chunks->len - 1);
-  Chunk chunk = { .size = n_blocks * self->pitch, .is_on_disk = TRUE };
-
-  if (full->is_on_disk)
-    madvise (full->data, full->size, MADV_DONTNEED);
-  chunk.data = gst_vloop_pager_map (self->pager, chunk.size, error);
-  if (chunk.data == NULL)
-    return FALSE;
-  g_array_append_val (self->chunks, chunk);
-  self->fresh = chunk.data;
-  self->n_fresh = n_blocks;
-  return TRUE;
-}
-
-#ifdef MADV_POPULATE_WRITE
-/* A page at a time, since each call holds up the process's other mmap()s. The
- * first is the borrower's own to touch. */
-static gpointer
-populate (gpointer data)
-{
-  g_autofree Chunk *span = data;
-
-  for (gsize done = HUGE_PAGE; done < span->size; done += HUGE_PAGE)
-    madvise (span->data + done, HUGE_PAGE, MADV_POPULATE_WRITE);
-  return NULL;
-}
-#endif
-
-/* The kernel takes longer to clear new pages than we do to fill them, and a
- * decoder would wait for both. If this fails, they are cleared when touched. */
-static void
-populate_fresh (GstVloopFramePool *self)
-{
-#ifdef MADV_POPULATE_WRITE
-  Chunk *span = g_new (Chunk, 1);
-
-  *span = (Chunk){ .data = self->fresh, .size = self->n_fresh * self->pitch };
-  g_clear_pointer (&self->populator, g_thread_join);
-  self->populator = g_thread_try_new ("vloop-pages", populate, span, NULL);
-  if (self->populator == NULL)
-    g_free (span);
-#endif
-}
-
-static gboolean
-add_chunk (GstVloopFramePool *self, GError **error)
-{
-  gsize n_blocks = MAX (CHUNK_SIZE / self->pitch, 1);
-
-  /* Many pools share a pager, so they start small. Each gets its first block
-   * whatever the state of the disk. */
-  if (self->pager != NULL) {
-    n_blocks = MIN (n_blocks, MAX (PAGED_CHUNK_SIZE / self->pitch, 1));
-    n_blocks = MIN (n_blocks, (gsize) 1 << MIN (self->chunks->len, 20));
-    if (!gst_vloop_pager_reserve (
-            self->pager, n_blocks * self->pitch, self->chunks->len == 0))
-      return add_disk_chunk (self, n_blocks, error);
-  }
-
-  /* One huge page more, so that the blocks can start on the edge of one. */
-  Chunk chunk = { .size = GST_ROUND_UP_N (n_blocks * self->pitch, HUGE_PAGE) +
-        HUGE_PAGE,
-    .reserved = self->pager ? n_blocks * self->pitch : 0 };
-
-  chunk.data = mmap (NULL, chunk.size, PROT_READ | PROT_WRITE,
-      MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  if (!gst_vloop_memory_check (chunk.data != MAP_FAILED, error))
-    return FALSE;
-#ifdef MADV_HUGEPAGE
-  if (n_blocks * self->pitch >= HUGE_PAGE)
-    madvise (chunk.data, chunk.size, MADV_HUGEPAGE);
-#endif
-  g_array_append_val (self->chunks, chunk);
-  self->fresh = chunk.data + (-(guintptr) chunk.data & (HUGE_PAGE - 1));
-  self->n_fresh = n_blocks;
-  if (self->pager == NULL && self->chunks->len > N_CHUNKS_BEFORE_POPULATING)
-    populate_fresh (self);
-  return TRUE;
-}
-
-static guint8 *
-take_block (GstVloopFramePool *self, GError **error)
-{
-  if (self->free_blocks->len > 0)
-    return g_ptr_array_steal_index (
-        self->free_blocks, self->free_blocks->len - 1);
-  if (self->n_fresh == 0 && !add_chunk (self, error))
-    return NULL;
-
-  self->n_fresh--;
-  self->fresh += self->pitch;
-  return self->fresh - self->pitch;
-}
-
 static GstVloopFrameStore *
 store_new (GstVloopFramePool *pool, guint length)
 {
@@ -174,21 +23,22 @@ store_new (GstVloopFramePool *pool, guint length)
 GstVloopFrameStore *
 gst_vloop_frame_store_new (gsize frame_size)
 {
-  GstVloopFramePool *pool = g_atomic_rc_box_new0 (GstVloopFramePool);
+  return store_new (
+      gst_vloop_frame_pool_new (frame_size, GST_VLOOP_PAGE_FIRST), 0);
+}
 
-  pool->block_size = frame_size;
-  pool->pitch = GST_ROUND_UP_64 (frame_size);
-  g_mutex_init (&pool->lock);
-  pool->chunks = g_array_new (FALSE, FALSE, sizeof (Chunk));
-  pool->free_blocks = g_ptr_array_new ();
-  return store_new (pool, 0);
+GstVloopFrameStore *
+gst_vloop_frame_store_new_for_proxy (gsize frame_size)
+{
+  return store_new (
+      gst_vloop_frame_pool_new (frame_size, GST_VLOOP_PAGE_LAST), 0);
 }
 
 GstVloopFrameStore *
 gst_vloop_frame_store_new_sibling (
     const GstVloopFrameStore *store, guint length)
 {
-  return store_new (g_atomic_rc_box_acquire (store->pool), length);
+  return store_new (gst_vloop_frame_pool_ref (store->pool), length);
 }
 
 GstVloopFrameStore *
@@ -206,14 +56,20 @@ void
 gst_vloop_frame_store_free (GstVloopFrameStore *self)
 {
   gst_vloop_frame_store_select (self, NULL, 0);
-  g_atomic_rc_box_release_full (self->pool, pool_clear);
+  gst_vloop_frame_pool_unref (self->pool);
   g_free (self);
 }
 
-void
-gst_vloop_frame_store_set_pager (GstVloopFrameStore *self, GstVloopPager *pager)
+static GstVloopMapping *
+get_mapping (const GstVloopFrame *frame)
 {
-  self->pool->pager = gst_vloop_pager_ref (pager);
+  return gst_vloop_frame_chunk_get_mapping (frame->chunk);
+}
+
+static gsize
+get_size (const GstVloopFrame *frame)
+{
+  return gst_vloop_frame_pool_get_block_size (frame->pool);
 }
 
 static GstVloopFrame *
@@ -229,6 +85,7 @@ gst_vloop_frame_store_acquire (const GstVloopFrameStore *self, guint t)
 {
   g_return_val_if_fail (t < self->length, NULL);
 
+  gst_vloop_pager_check ();
   return frame_ref (self->slots[t]);
 }
 
@@ -238,19 +95,25 @@ gst_vloop_frame_release (GstVloopFrame *frame)
   if (frame == NULL || !g_atomic_ref_count_dec (&frame->refcount))
     return;
 
-  g_mutex_lock (&frame->pool->lock);
-  g_ptr_array_add (frame->pool->free_blocks, frame->data);
-  g_mutex_unlock (&frame->pool->lock);
-  g_atomic_rc_box_release_full (frame->pool, pool_clear);
+  if (frame->is_stored)
+    gst_vloop_mapping_forget (get_mapping (frame));
+  else
+    gst_vloop_mapping_end_write (get_mapping (frame), FALSE);
+  gst_vloop_frame_pool_give_back (frame->pool, frame->chunk, frame->data);
+  gst_vloop_frame_pool_unref (frame->pool);
   g_free (frame);
 }
 
 void
 gst_vloop_frame_store_prefetch (const GstVloopFrameStore *self, guint t)
 {
-  if (self->slots[t] != NULL)
-    gst_vloop_pager_prefetch (
-        self->pool->pager, self->slots[t]->data, self->pool->block_size);
+  const GstVloopFrame *frame = self->slots[t];
+
+  if (frame != NULL && gst_vloop_mapping_is_on_disk (get_mapping (frame))) {
+    const gsize into = (guintptr) frame->data % sysconf (_SC_PAGESIZE);
+
+    madvise (frame->data - into, get_size (frame) + into, MADV_WILLNEED);
+  }
 }
 
 GstBuffer *
@@ -259,25 +122,25 @@ gst_vloop_frame_to_buffer (GstVloopFrame *frame)
   if (frame == NULL)
     return NULL;
   return gst_buffer_new_wrapped_full (
-      g_atomic_ref_count_compare (&frame->refcount, 1)
-          ? 0
-          : GST_MEMORY_FLAG_READONLY,
-      frame->data, frame->pool->block_size, 0, frame->pool->block_size, frame,
+      frame->is_stored ? GST_MEMORY_FLAG_READONLY : 0, frame->data,
+      get_size (frame), 0, get_size (frame), frame,
       (GDestroyNotify) gst_vloop_frame_release);
 }
 
 GstVloopFrame *
 gst_vloop_frame_store_alloc (const GstVloopFrameStore *self, GError **error)
 {
-  g_mutex_lock (&self->pool->lock);
-  guint8 *data = take_block (self->pool, error);
-  g_mutex_unlock (&self->pool->lock);
-  if (data == NULL)
-    return NULL;
+  GstVloopFrameChunk *chunk = NULL;
+  guint8 *data = gst_vloop_frame_pool_take (self->pool, &chunk);
 
-  GstVloopFrame *frame = g_new (GstVloopFrame, 1);
+  if (!gst_vloop_memory_check (data != NULL, error))
+    return NULL;
+  gst_vloop_pager_check ();
+
+  GstVloopFrame *frame = g_new0 (GstVloopFrame, 1);
   frame->data = data;
-  frame->pool = g_atomic_rc_box_acquire (self->pool);
+  frame->pool = gst_vloop_frame_pool_ref (self->pool);
+  frame->chunk = chunk;
   g_atomic_ref_count_init (&frame->refcount);
   return frame;
 }
@@ -285,12 +148,18 @@ gst_vloop_frame_store_alloc (const GstVloopFrameStore *self, GError **error)
 GstVloopFrame *
 gst_vloop_frame_store_take (GstVloopFrameStore *self, guint t, GError **error)
 {
-  if (g_atomic_ref_count_compare (&self->slots[t]->refcount, 1))
+  GstVloopFrame *frame = self->slots[t];
+
+  if (g_atomic_ref_count_compare (&frame->refcount, 1) &&
+      gst_vloop_mapping_begin_write (get_mapping (frame))) {
+    gst_vloop_mapping_forget (get_mapping (frame));
+    frame->is_stored = FALSE;
     return g_steal_pointer (&self->slots[t]);
+  }
 
   GstVloopFrame *copy = gst_vloop_frame_store_alloc (self, error);
   if (copy != NULL) {
-    memcpy (copy->data, self->slots[t]->data, self->pool->block_size);
+    memcpy (copy->data, frame->data, get_size (frame));
     gst_vloop_frame_store_set (self, t, NULL);
   }
   return copy;
@@ -302,6 +171,10 @@ gst_vloop_frame_store_set (
 {
   g_return_if_fail (t <= self->length);
 
+  if (frame != NULL && !frame->is_stored) {
+    frame->is_stored = TRUE;
+    gst_vloop_mapping_end_write (get_mapping (frame), TRUE);
+  }
   frame_ref (frame);
   if (t == self->length)
     self->slots = g_renew (GstVloopFrame *, self->slots, ++self->length);
@@ -331,35 +204,8 @@ gst_vloop_frame_store_select (
   self->length = n;
 }
 
-/* Gives back the whole pages within a range. */
-static void
-discard_pages (guint8 *data, gsize size)
-{
-  const gsize page = sysconf (_SC_PAGESIZE);
-  const gsize skipped = -(guintptr) data & (page - 1);
-
-  if (skipped < size)
-    madvise (
-        data + skipped, GST_ROUND_DOWN_N (size - skipped, page), MADV_DONTNEED);
-}
-
 void
-gst_vloop_frame_store_trim (GstVloopFrameStore *store)
+gst_vloop_frame_store_trim (GstVloopFrameStore *self)
 {
-  GstVloopFramePool *self = store->pool;
-
-  g_mutex_lock (&self->lock);
-  g_clear_pointer (&self->populator, g_thread_join);
-#ifdef MADV_NOHUGEPAGE
-  /* Or the kernel would, in time, fill the holes to make huge pages again. */
-  for (guint i = 0; i < self->chunks->len; i++) {
-    const Chunk *chunk = &g_array_index (self->chunks, Chunk, i);
-
-    madvise (chunk->data, chunk->size, MADV_NOHUGEPAGE);
-  }
-#endif
-  for (guint i = 0; i < self->free_blocks->len; i++)
-    discard_pages (g_ptr_array_index (self->free_blocks, i), self->pitch);
-  discard_pages (self->fresh, self->n_fresh * self->pitch);
-  g_mutex_unlock (&self->lock);
+  gst_vloop_frame_pool_trim (self->pool);
 }

@@ -5,13 +5,10 @@
 
 #include <gst/gst.h>
 
-#include "pager.h"
-
-typedef struct _GstVloopFramePool GstVloopFramePool;
+#include "frame-pool.h"
 
 /* A frame on loan. Its bytes stay as they are until it is released, whatever
- * becomes of the store. Keep loans short: only a frame that is not on loan can
- * leave memory. */
+ * becomes of the store. Once it is in a store, they may move to the disk. */
 typedef struct
 {
   guint8 *data; /* 64-byte aligned. Read-only once it is in a store. */
@@ -19,6 +16,8 @@ typedef struct
   /*< private >*/
   gatomicrefcount refcount;
   GstVloopFramePool *pool;
+  GstVloopFrameChunk *chunk;
+  gboolean is_stored;
 } GstVloopFrame;
 
 /* Slots that are each empty or hold a frame, which other slots and stores may
@@ -34,6 +33,8 @@ typedef struct
 } GstVloopFrameStore;
 
 GstVloopFrameStore *gst_vloop_frame_store_new (gsize frame_size);
+/* One whose frames are the last to go to the disk. */
+GstVloopFrameStore *gst_vloop_frame_store_new_for_proxy (gsize frame_size);
 /* A store of @length empty slots, which draws on the same memory as @store. */
 GstVloopFrameStore *gst_vloop_frame_store_new_sibling (
     const GstVloopFrameStore *store, guint length);
@@ -42,12 +43,7 @@ GstVloopFrameStore *gst_vloop_frame_store_copy (
     const GstVloopFrameStore *store);
 void gst_vloop_frame_store_free (GstVloopFrameStore *store);
 
-/* Makes a new store take its memory from @pager. */
-void gst_vloop_frame_store_set_pager (
-    GstVloopFrameStore *store, GstVloopPager *pager);
-
-/* Lends frame @t, or returns %NULL if its slot is empty. It cannot fail, since
- * a frame gets its room, in memory or on disk, when it is made. */
+/* Lends frame @t, or returns %NULL if its slot is empty. */
 GstVloopFrame *gst_vloop_frame_store_acquire (
     const GstVloopFrameStore *store, guint t);
 /* @frame may be %NULL. */
@@ -55,7 +51,7 @@ void gst_vloop_frame_release (GstVloopFrame *frame);
 /* Says that frame @t will soon be acquired. */
 void gst_vloop_frame_store_prefetch (const GstVloopFrameStore *store, guint t);
 
-/* Hands the loan to a buffer, which is writable if nobody else has the frame.
+/* Hands the loan to a buffer, which is writable if the frame is in no store.
  * %NULL gives %NULL. */
 GstBuffer *gst_vloop_frame_to_buffer (GstVloopFrame *frame);
 
@@ -63,7 +59,7 @@ GstBuffer *gst_vloop_frame_to_buffer (GstVloopFrame *frame);
 GstVloopFrame *gst_vloop_frame_store_alloc (
     const GstVloopFrameStore *store, GError **error);
 /* The same, but with the bytes of frame @t, whose slot is empty afterwards.
- * They are copied only if someone else has that frame. */
+ * They are copied only if someone else has that frame, or it is on the disk. */
 GstVloopFrame *gst_vloop_frame_store_take (
     GstVloopFrameStore *store, guint t, GError **error);
 
@@ -86,6 +82,7 @@ void gst_vloop_frame_store_trim (GstVloopFrameStore *store);
 static inline guint8 *
 gst_vloop_frame_store_peek (const GstVloopFrameStore *store, guint t)
 {
+  gst_vloop_pager_check_reading ();
   return store->slots[t]->data;
 }
 

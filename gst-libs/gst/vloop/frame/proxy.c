@@ -22,7 +22,7 @@ gst_vloop_proxy_new (const GstVideoInfo *info)
   self->frame_size = self->width * self->height * 3 / 2;
 
   self->kernels = gst_vloop_kernels_get ();
-  self->frames = gst_vloop_frame_store_new (self->frame_size);
+  self->frames = gst_vloop_frame_store_new_for_proxy (self->frame_size);
   return self;
 }
 

@@ -5,8 +5,13 @@
 
 #include "mincut.h"
 
+#include <gst/vloop/base/pager.h>
 #include <maxflow.h>
 #include <new>
+
+/* In bytes, as libmaxflow keeps them. */
+#define NODE_SIZE 48
+#define EDGE_SIZE 64
 
 /* Off is the source's side. */
 struct _GstVloopMincut : maxflow::Graph_III
@@ -24,7 +29,8 @@ out_of_memory (const char *message)
 GstVloopMincut *
 gst_vloop_mincut_new (gint max_nodes, gint max_edges)
 {
-  try {
+ gst_vloop_pager_expect ((guint64) NODE_SIZE * max_nodes + (guint64) EDGE_SIZE * max_edges);
+ try {
     return new GstVloopMincut (max_nodes, max_edges, out_of_memory);
   } catch (const std::bad_alloc &) {
     return nullptr;

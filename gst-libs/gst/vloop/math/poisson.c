@@ -6,6 +6,7 @@
 #include "poisson.h"
 
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/table.h>
 #include <string.h>
 
 #define N_RELAXATIONS 2
@@ -116,8 +117,8 @@ level_init (Level *self, const Level *finer, const gint sizes[N_AXES],
     axis_init (&self->axes[a], finer ? &finer->axes[a] : NULL, sizes[a],
         weights[a], a == T);
   self->screening = g_try_new0 (gfloat, sizes[X] * sizes[Y]);
-  self->u = g_try_new0 (gfloat, count_nodes (self));
-  self->rhs = g_try_new0 (gfloat, count_nodes (self));
+  self->u = gst_vloop_table_new (gfloat, count_nodes (self));
+  self->rhs = gst_vloop_table_new (gfloat, count_nodes (self));
   if (self->screening == NULL || self->u == NULL || self->rhs == NULL)
     return FALSE;
 
@@ -149,8 +150,8 @@ level_clear (Level *self)
   }
   g_free (self->coarser);
   g_free (self->screening);
-  g_free (self->u);
-  g_free (self->rhs);
+  gst_vloop_table_free (self->u);
+  gst_vloop_table_free (self->rhs);
 }
 
 GstVloopPoisson *

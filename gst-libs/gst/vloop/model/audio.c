@@ -6,6 +6,7 @@
 #include "audio.h"
 
 #include <gst/vloop/base/refcount.h>
+#include <gst/vloop/base/table.h>
 #include <math.h>
 #include <string.h>
 
@@ -25,7 +26,7 @@ gst_vloop_audio_new (gint rate, gint n_channels)
 static void
 audio_clear (gpointer data)
 {
-  g_free (((GstVloopAudio *) data)->samples);
+  gst_vloop_table_free (((GstVloopAudio *) data)->samples);
 }
 
 GST_VLOOP_DEFINE_REF (GstVloopAudio, gst_vloop_audio, audio_clear)
@@ -39,10 +40,13 @@ gst_vloop_audio_append (GstVloopAudio *self, gconstpointer samples, gsize n)
     return TRUE;
   if (self->n_samples + n > self->capacity) {
     const gsize capacity = (self->n_samples + n) * 3 / 2;
-    gfloat *grown = g_try_realloc_n (self->samples, capacity, size);
+    gfloat *grown = gst_vloop_table_alloc (capacity, size);
 
     if (grown == NULL)
       return FALSE;
+    if (self->samples != NULL)
+      memcpy (grown, self->samples, self->n_samples * size);
+    gst_vloop_table_free (self->samples);
     self->samples = grown;
     self->capacity = capacity;
   }

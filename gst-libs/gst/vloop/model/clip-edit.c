@@ -60,7 +60,7 @@ gst_vloop_clip_new_part (const GstVloopClip *clip, guint first, guint n)
 
   *self = *clip;
   self->proxy = gst_vloop_proxy_share (clip->proxy);
-  self->pager = clip->pager ? gst_vloop_pager_ref (clip->pager) : NULL;
+  gst_vloop_pager_add_limit (self->max_bytes);
   self->frames = gst_vloop_frame_store_copy (clip->frames);
   self->times = g_array_copy (clip->times);
   self->audio = NULL;

@@ -35,8 +35,7 @@ struct _GstVloopClip
   /* What scenes give. Its rate is higher if repeated frames are put back. */
   GstVideoInfo stream;
   GstVloopProxy *proxy;
-  guint64 max_bytes;
-  GstVloopPager *pager; /* %NULL if the budget is a limit to its length. */
+  guint64 max_bytes; /* The pager keeps to it while the clip lives. */
 
   GstVloopFrameStore *frames; /* %NULL in a clip that keeps only its proxy. */
   GArray *times; /* GstClockTime; each frame's timestamp, if it had one. */
@@ -57,9 +56,6 @@ struct _GstVloopClip
 GstVloopClip *gst_vloop_clip_new_proxy_only (
     const GstVideoInfo *info, guint64 max_bytes, GError **error);
 
-/* Makes an empty clip keep its frames with @pager, however many they are. */
-void gst_vloop_clip_set_pager (GstVloopClip *clip, GstVloopPager *pager);
-
 /* Whether a clip could take frames like these. */
 gboolean gst_vloop_clip_check_size (gint width, gint height, GError **error);
 gboolean gst_vloop_clip_check_info (const GstVideoInfo *info, GError **error);
@@ -73,11 +69,11 @@ void gst_vloop_clip_limit_rate (GstVloopClip *clip, gdouble max_rate);
 gboolean gst_vloop_clip_has_lasted (
     const GstVloopClip *clip, GstClockTime duration, GstClockTime pts);
 
-/* What the frames and the proxy leave of the budget. */
-guint64 gst_vloop_clip_get_spare_bytes (const GstVloopClip *clip);
+/* The most frames that @n_bytes have room for, with the work on them. */
+guint gst_vloop_clip_get_capacity (const GstVloopClip *clip, guint64 n_bytes);
 
-/* The most frames that the budget has room for. */
-guint gst_vloop_clip_get_capacity (const GstVloopClip *clip);
+/* Whether it has as many frames as a clip can have. */
+gboolean gst_vloop_clip_is_full (const GstVloopClip *clip);
 
 /* The frames, or the proxy's in a clip that keeps nothing else. */
 static inline GstVloopFrameStore *

@@ -6,7 +6,6 @@
 #include "clip-private.h"
 
 #include <gst/vloop/base/i18n.h>
-#include <gst/vloop/base/properties.h>
 #include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/message.h>
 #include <gst/vloop/base/refcount.h>
@@ -71,6 +70,7 @@ gst_vloop_clip_new_proxy_only (
   self->times = g_array_new (FALSE, FALSE, sizeof (GstClockTime));
   self->findings = (GstVloopFindings){ .zoom = 1, .reference = -1 };
   self->max_bytes = gst_vloop_memory_get_budget (max_bytes);
+  gst_vloop_pager_add_limit (self->max_bytes);
   self->proxy = gst_vloop_proxy_new (&self->info);
   return self;
 }
@@ -88,14 +88,6 @@ gst_vloop_clip_new (const GstVideoInfo *info, guint64 max_bytes, GError **error)
   return self;
 }
 
-void
-gst_vloop_clip_set_pager (GstVloopClip *self, GstVloopPager *pager)
-{
-  self->pager = gst_vloop_pager_ref (pager);
-  gst_vloop_frame_store_set_pager (self->frames, pager);
-  gst_vloop_frame_store_set_pager (self->proxy->frames, pager);
-}
-
 static void
 clip_clear (GstVloopClip *self)
 {
@@ -103,8 +95,8 @@ clip_clear (GstVloopClip *self)
   g_clear_pointer (&self->audio, gst_vloop_audio_unref);
   g_array_unref (self->times);
   g_clear_pointer (&self->frames, gst_vloop_frame_store_free);
-  g_clear_pointer (&self->pager, gst_vloop_pager_unref);
   gst_vloop_proxy_free (self->proxy);
+  gst_vloop_pager_remove_limit (self->max_bytes);
 }
 
 GST_VLOOP_DEFINE_REF (GstVloopClip, gst_vloop_clip, clip_clear)
@@ -121,29 +113,20 @@ gst_vloop_clip_get_n_frames (const GstVloopClip *self)
   return gst_vloop_proxy_get_n_frames (self->proxy);
 }
 
-static gsize
-get_frame_size (const GstVloopClip *self)
-{
-  return self->frames != NULL ? self->info.size : 0;
-}
-
-guint64
-gst_vloop_clip_get_spare_bytes (const GstVloopClip *self)
-{
-  const guint64 stored = (guint64) gst_vloop_clip_get_n_frames (self) *
-      (get_frame_size (self) + self->proxy->frame_size);
-
-  return self->max_bytes - MIN (stored, self->max_bytes);
-}
-
 guint
-gst_vloop_clip_get_capacity (const GstVloopClip *self)
+gst_vloop_clip_get_capacity (const GstVloopClip *self, guint64 n_bytes)
 {
-  const guint64 n_frames = gst_vloop_memory_count_clip_frames (
-      self->max_bytes, get_frame_size (self), self->proxy->frame_size);
+  const guint64 n_frames = gst_vloop_memory_count_clip_frames (n_bytes,
+      self->frames != NULL ? self->info.size : 0, self->proxy->frame_size);
 
-  return self->pager != NULL ? GST_VLOOP_MAX_FRAMES
-                             : MIN (n_frames, GST_VLOOP_MAX_FRAMES);
+  return MIN (n_frames, GST_VLOOP_MAX_FRAMES);
+}
+
+gboolean
+gst_vloop_clip_is_full (const GstVloopClip *self)
+{
+  return gst_vloop_clip_get_n_frames (self) >=
+      gst_vloop_clip_get_capacity (self, gst_vloop_memory_get_address_space ());
 }
 
 static gboolean
@@ -154,10 +137,10 @@ check_room (const GstVloopClip *self, GError **error)
   if (n_frames > GST_VLOOP_MAX_FRAMES)
     return gst_vloop_fail (error, GST_VLOOP_ERROR_TOO_LONG,
         _ ("A clip can have at most %d frames."), GST_VLOOP_MAX_FRAMES);
-  if (n_frames > gst_vloop_clip_get_capacity (self))
+  if (gst_vloop_clip_is_full (self))
     return gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
-        _ ("%s (%.1f MiB) has no room for frame %u at %dx%d."),
-        gst_vloop_name_setting ("max-memory"), GST_VLOOP_MIB (self->max_bytes),
+        _ ("The address space of the process has no room for frame %u at "
+           "%dx%d."),
         n_frames, self->info.width, self->info.height);
   return TRUE;
 }

@@ -40,6 +40,7 @@ struct _GstVloopScene
   GstVloopFrameStore *output; /* Has no slots; it allocates what goes out. */
   /* What the solver's scene holds, for the memory budget. */
   guint64 own_bytes;
+  guint64 max_bytes; /* The pager keeps to it while the scene lives. */
   guint n_turns; /* Of the plan, in one pass; as a rule 1. */
   /* So many frames are drawn before any is kept. It is for a scene whose
    * sources are used up late: keeping its pass takes new memory, which is

@@ -18,6 +18,8 @@ gst_vloop_scene_alloc (const GstVloopSceneClass *klass, gsize size,
 
   self->klass = klass;
   self->n_turns = 1;
+  self->max_bytes = clip->max_bytes;
+  gst_vloop_pager_add_limit (self->max_bytes);
   self->plan = gst_vloop_plan_ref (plan);
   self->info = clip->stream;
   self->layout = self->canvas_layout = clip->info;
@@ -138,6 +140,7 @@ scene_clear (GstVloopScene *self)
   if (self->track != NULL)
     self->track->free (self->track);
   gst_vloop_plan_unref (self->plan);
+  gst_vloop_pager_remove_limit (self->max_bytes);
 }
 
 GST_VLOOP_DEFINE_REF (GstVloopScene, gst_vloop_scene, scene_clear)

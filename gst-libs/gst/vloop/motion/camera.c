@@ -6,6 +6,7 @@
 #include "camera.h"
 
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/table.h>
 #include <gst/vloop/math/filters.h>
 #include <math.h>
 
@@ -407,7 +408,7 @@ gst_vloop_camera_new (
     return g_steal_pointer (&self);
 
   g_autofree gfloat *weights = g_new0 (gfloat, features->len);
-  g_autofree GstVloopMatch *matches = g_try_new0 (
+  gst_vloop_autotable GstVloopMatch *matches = gst_vloop_table_new (
       GstVloopMatch, (gsize) n_frames * features->len);
   Tracker tracker = { proxy, job, self, features, features->len, step, n_frames,
     middle, MAX (proxy->inner_width, proxy->inner_height) / 2.0f,

@@ -6,6 +6,7 @@
 #include "distance.h"
 
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/table.h>
 #include <math.h>
 
 #define MAX_SAMPLES 2048
@@ -50,8 +51,8 @@ gst_vloop_samples_new (
   const gint n_frames = gst_vloop_proxy_get_n_frames (proxy);
   gint places[MAX_SAMPLES];
   const gint n = pick_places (mask, width * (proxy->height / 2), places);
-  GstVloopSamples *self = g_try_malloc (
-      sizeof *self + (gsize) n_frames * 3 * n);
+  GstVloopSamples *self = gst_vloop_table_alloc (
+      1, sizeof *self + (gsize) n_frames * 3 * n);
 
   if (!gst_vloop_memory_check (self != NULL, error))
     return NULL;

@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <gst/vloop/base/table.h>
 #include <gst/vloop/frame/proxy.h>
 
 typedef struct _GstVloopSamples GstVloopSamples;
@@ -18,4 +19,4 @@ GstVloopSamples *gst_vloop_samples_new (
 gfloat gst_vloop_samples_get_distance (
     const GstVloopSamples *samples, gint a, gint b);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopSamples, g_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopSamples, gst_vloop_table_free)

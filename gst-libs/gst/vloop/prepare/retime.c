@@ -3,6 +3,7 @@
 
 #include "config.h"
 
+#include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/timing.h>
 #include <gst/vloop/math/filters.h>
 #include <math.h>
@@ -137,8 +138,8 @@ resample (GstVloopClip *clip, const gdouble *times, gdouble end, gdouble step,
     gdouble tolerance)
 {
   const guint n = gst_vloop_clip_get_n_frames (clip);
-  /* Held frames take memory too. */
-  const guint capacity = gst_vloop_clip_get_capacity (clip);
+  const guint capacity = gst_vloop_clip_get_capacity (
+      clip, gst_vloop_memory_get_address_space ());
 
   set_rate_from_step (
       clip, MAX (step, times[n - 1] / (capacity - 1)), tolerance);

@@ -97,18 +97,34 @@ gst_vloop_map_frame (GstVideoFrame *frame, const GstVideoInfo *info,
       refuse_frame (error);
 }
 
+static guint64
+count_need (const GstVloopCaptureSettings *settings, const GstVideoInfo *info)
+{
+  if (settings->count_encoder == NULL)
+    return gst_vloop_memory_count_work (info->size);
+
+  const guint64 decoder = gst_vloop_memory_count_decoder (info->size);
+  const guint64 encoder = settings->count_encoder (info, settings->count_data);
+  return gst_vloop_memory_count_process (info->size, MAX (decoder, encoder)) + settings->solver_size;
+}
+
 static GstVloopClip *
 new_clip (const GstVloopCaptureSettings *settings, const GstVideoInfo *info,
     GError **error)
 {
+  const guint64 need = count_need (settings, info);
+
+  if (!gst_vloop_memory_check_need (settings->max_bytes, need, error))
+    return NULL;
+
+  /* The default leaves half to others, unless the job needs more. */
+  const guint64 budget = gst_vloop_memory_get_budget (settings->max_bytes);
   GstVloopClip *clip = settings->keeps_frames
-      ? gst_vloop_clip_new (info, settings->max_bytes, error)
-      : gst_vloop_clip_new_proxy_only (info, settings->max_bytes, error);
+      ? gst_vloop_clip_new (info, MAX (budget, need), error)
+      : gst_vloop_clip_new_proxy_only (info, MAX (budget, need), error);
 
   if (clip == NULL)
     return NULL;
-  if (settings->pager != NULL)
-    gst_vloop_clip_set_pager (clip, settings->pager);
   clip->is_verbatim = settings->is_verbatim;
   if (settings->max_fps_n > 0 && !clip->is_verbatim)
     gst_vloop_clip_limit_rate (
@@ -150,7 +166,8 @@ gst_vloop_collect_frame (GstVloopClip **clip,
   if (is_added)
     return GST_FLOW_OK;
 
-  if (gst_vloop_clip_get_n_frames (*clip) == 0) {
+  if (gst_vloop_clip_get_n_frames (*clip) == 0 || settings->is_verbatim ||
+      !gst_vloop_clip_is_full (*clip)) {
     g_propagate_error (error, g_steal_pointer (&problem));
     return GST_FLOW_ERROR;
   }
@@ -188,8 +205,7 @@ gst_vloop_collect_audio (GstVloopAudio *audio,
       audio->n_samples, GST_SECOND, audio->rate);
   return heard - MIN (heard, MAX_HEAD_START) <=
       gst_vloop_capture_settings_get_duration (settings, FALSE) &&
-      audio->n_samples * stride <=
-      gst_vloop_memory_get_audio_share (settings->max_bytes);
+      audio->n_samples * stride <= GST_VLOOP_MAX_AUDIO;
 }
 
 gboolean

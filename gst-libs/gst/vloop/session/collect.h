@@ -5,12 +5,19 @@
 
 #include <gst/vloop/prepare/prepare-private.h>
 
+/* The bytes that it will take to write frames like those of @info. */
+typedef guint64 (*GstVloopCountFunc) (
+    const GstVideoInfo *info, gconstpointer data);
+
 typedef struct
 {
   GstClockTime duration;
   GstClockTime file_duration; /* What 0 means for a file. */
   guint64 max_bytes;
-  GstVloopPager *pager; /* Not owned, and as a rule %NULL. */
+  guint64 solver_size; /* What the solver takes beyond the usual. */
+ /* Set if the job has the process to itself, and so knows what that needs. */
+  GstVloopCountFunc count_encoder;
+  gconstpointer count_data;
   gint max_fps_n, max_fps_d;
   gboolean keeps_frames; /* Else only the proxy. */
   gboolean is_verbatim; /* All of the input is kept, and is not prepared. */

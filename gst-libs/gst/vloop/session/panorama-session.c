@@ -291,6 +291,8 @@ install_properties (GObjectClass *klass)
 static void
 gst_vloop_panorama_session_init (GstVloopPanoramaSession *self)
 {
+  /* For the seams, whose graphs cannot go to the disk. */
+  GST_VLOOP_SESSION (self)->capture.solver_size = (guint64) 64 << 20;
 }
 
 static void

@@ -90,7 +90,6 @@ struct _GstVloopSessionClass
   GstClockTime file_duration; /* What a capture-duration of 0 means. */
   GstVloopWindowKind window;
   guint max_sources;
-  gboolean pages_frames; /* Frames past max-memory go to the disk. */
   gboolean takes_pans; /* A pan is neither trimmed nor stabilized. */
   gboolean is_verbatim; /* All of the input is kept, and is not prepared. */
 

@@ -88,8 +88,8 @@ gst_vloop_session_install_capture (GObjectClass *klass)
           0, G_MAXUINT64, 0, GST_VLOOP_PARAM_FLAGS));
   gst_vloop_session_install (klass, clip, FIELD (capture.max_bytes),
       g_param_spec_uint64 ("max-memory", "Maximum memory",
-          "Bytes that the clip and the work on it may take; a larger clip is "
-          "cut short (0 = half of what the machine or cgroup allows)",
+          "Bytes that the whole process may take; frames that do not fit go to "
+          "a temporary file (0 = half of what the machine or cgroup allows)",
           0, G_MAXUINT64, 0, GST_VLOOP_PARAM_FLAGS));
   gst_vloop_session_install (klass, GST_VLOOP_STAGE_SCENE,
       FIELD (capture.prepare.n_threads),

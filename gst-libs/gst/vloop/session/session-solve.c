@@ -88,7 +88,6 @@ prepare (GstVloopSession *self, GstVloopJob *job, GError **error)
     if (!gst_vloop_clip_prepare_in_job (clip, &params, job, error))
       return FALSE;
     gst_vloop_session_agree_on_rate (self, &clip->stream);
-    gst_vloop_pager_page_out (clip->pager);
     n_frames += gst_vloop_clip_get_n_frames (clip);
   }
 

@@ -104,9 +104,6 @@ gst_vloop_session_start (GstVloopSession *self, GError **error)
 
   GST_OBJECT_LOCK (self);
   self->is_started = TRUE;
-  g_clear_pointer (&self->capture.pager, gst_vloop_pager_unref);
-  if (GST_VLOOP_SESSION_GET_CLASS (self)->pages_frames)
-    self->capture.pager = gst_vloop_pager_new (self->capture.max_bytes);
   GST_OBJECT_UNLOCK (self);
   return TRUE;
 }
@@ -124,7 +121,6 @@ gst_vloop_session_stop (GstVloopSession *self)
   self->is_started = self->has_window = FALSE;
   self->stale = GST_VLOOP_STAGE_CLIP;
   g_clear_pointer (&self->scene, gst_vloop_scene_unref);
-  g_clear_pointer (&self->capture.pager, gst_vloop_pager_unref);
   GST_OBJECT_UNLOCK (self);
   if (klass->stop != NULL)
     klass->stop (self);

@@ -219,7 +219,6 @@ gst_vloop_views_session_class_init (GstVloopViewsSessionClass *klass)
 
   session_class->file_duration = 120 * GST_SECOND;
   session_class->max_sources = GST_VLOOP_MAX_VIEWS;
-  session_class->pages_frames = TRUE;
   session_class->arrange = arrange;
   session_class->conform = conform;
   session_class->make_plan = make_plan;

@@ -10,8 +10,8 @@
 
 #include "scan.h"
 
-#define WHOLE_BYTES ((gdouble) gst_vloop_memory_get_whole_input_limit ())
-#define WINDOW_BYTES ((gdouble) gst_vloop_memory_get_input_window_size ())
+#define WHOLE_BYTES ((gdouble) GST_VLOOP_MAX_WHOLE_INPUT)
+#define WINDOW_BYTES ((gdouble) GST_VLOOP_INPUT_WINDOW)
 
 #define DEFAULT_CAPTURE (10 * GST_SECOND)
 #define BUSY_WINDOW (20 * GST_SECOND)
@@ -80,27 +80,21 @@ get_window_length (const Input *self)
   return MAX (length, MIN (period, self->duration) + GST_SECOND);
 }
 
-static gdouble
-get_room (const Input *self)
-{
-  return (gdouble) gst_vloop_memory_get_input_share (self->settings->max_bytes);
-}
-
 /* For footage in which subjects keep passing. */
 static GstClockTime
 get_busy_length (const Input *self)
 {
-  const gdouble seconds = MIN (WINDOW_BYTES, get_room (self)) /
-      count_bytes (self, GST_SECOND);
+  const gdouble seconds = WINDOW_BYTES / count_bytes (self, GST_SECOND);
 
   return (GstClockTime) MIN (seconds * GST_SECOND, BUSY_WINDOW);
 }
 
-/* As much of @wanted as the memory holds. */
+/* As much of @wanted as is worth holding. */
 static GstClockTime
-fit_memory (const Input *self, GstClockTime wanted)
+limit_size (const Input *self, GstClockTime wanted)
 {
-  const gdouble room = get_room (self);
+  const gdouble room = (gdouble) MIN (
+      GST_VLOOP_MAX_LONG_INPUT, gst_vloop_memory_get_address_space () / 5 * 4);
 
   if (count_bytes (self, MIN (wanted, self->duration)) <= room)
     return wanted;
@@ -226,13 +220,13 @@ gst_vloop_window_choose (const GstVloopWindowRequest *request,
     return FALSE;
 
   if (request->kind == GST_VLOOP_WINDOW_ALL) {
-    fit_memory (&self, self.duration);
+    limit_size (&self, self.duration);
     return FALSE;
   }
   if (capture == 0 && request->kind == GST_VLOOP_WINDOW_LONG)
-    capture = fit_memory (&self, settings->file_duration);
+    capture = limit_size (&self, settings->file_duration);
 
-  /* Whoever sets the length has made up their mind about the memory. */
+  /* Whoever sets the length has made up their mind about the size. */
   if (capture > 0)
     return self.duration - MIN (self.duration, SLACK) > capture &&
         take_best (&self, capture, FALSE);

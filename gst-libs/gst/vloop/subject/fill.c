@@ -6,6 +6,7 @@
 #include "fill.h"
 
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/table.h>
 #include <string.h>
 
 /* Shadows and limbs can be missed, so a cell counts as covered with a wide
@@ -259,7 +260,7 @@ gst_vloop_fill_new (const GstVloopSubjects *subjects, const GstVloopGrid *grid,
 {
   const gint n_cells = gst_vloop_grid_get_size (grid);
   g_autoptr (GstVloopFill) self = g_new0 (GstVloopFill, 1);
-  g_autofree guint8 *covered = g_try_malloc0_n (
+  gst_vloop_autotable guint8 *covered = gst_vloop_table_alloc (
       (gsize) (1 + is_in_step) * subjects->n_frames, n_cells);
   g_autofree gint *held = g_new (gint, n_cells);
   Build build = { self, subjects, grid, is_in_step, covered, covered, held,
@@ -271,7 +272,8 @@ gst_vloop_fill_new (const GstVloopSubjects *subjects, const GstVloopGrid *grid,
     gst_vloop_workers_run (workers, self->n_frames, cover_frame, &build);
     hold_cores (&build);
     list_cells (&build);
-    self->patches = g_try_malloc (gst_vloop_fill_get_size (self) + 1);
+    self->patches = gst_vloop_table_alloc (
+        1, gst_vloop_fill_get_size (self) + 1);
   }
   if (!gst_vloop_memory_check (self->patches != NULL, error))
     return NULL;
@@ -286,7 +288,7 @@ void
 gst_vloop_fill_free (GstVloopFill *self)
 {
   g_free (self->cells);
-  g_free (self->patches);
+  gst_vloop_table_free (self->patches);
   g_free (self);
 }
 

@@ -49,7 +49,8 @@ gst_vloop_ring_new (const GstVideoInfo *info, GstClockTime duration,
   if (model == NULL)
     return NULL;
 
-  const guint capacity = gst_vloop_clip_get_capacity (model);
+  const guint capacity = gst_vloop_clip_get_capacity (
+      model, gst_vloop_memory_get_live_share (max_bytes));
   if (capacity == 0) {
     g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
         _ ("%s has no room for live frames of %dx%d."),

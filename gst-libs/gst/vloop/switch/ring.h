@@ -12,7 +12,7 @@
 typedef struct _GstVloopRing GstVloopRing;
 
 /* @info has the rate at which frames are taken. The ring remembers @duration,
- * or as much as fits in a clip of @max_bytes. */
+ * or as much as fits in its share of @max_bytes. */
 GstVloopRing *gst_vloop_ring_new (const GstVideoInfo *info,
     GstClockTime duration, guint64 max_bytes, GError **error);
 void gst_vloop_ring_free (GstVloopRing *ring);

@@ -6,9 +6,9 @@
 #include "blend.h"
 
 #include <gst/vloop/base/i18n.h>
-#include <gst/vloop/base/properties.h>
 #include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/message.h>
+#include <gst/vloop/base/table.h>
 #include <gst/vloop/base/timing.h>
 #include <gst/vloop/math/poisson.h>
 #include <string.h>
@@ -188,15 +188,20 @@ gst_vloop_blend_get_size (const GstVloopLoopPlan *plan)
       N_COMPONENTS * sizeof (gint16);
 }
 
-gboolean
-gst_vloop_blend_fits (const GstVloopLoopPlan *plan, const GstVloopClip *clip)
+static guint64
+get_tables_size (const GstVloopLoopPlan *plan)
 {
   guint64 scratch = plan->parent.length * GST_VLOOP_POISSON_NODE_BYTES +
       plan->parent.clip_frames * sizeof (gfloat);
 
   return gst_vloop_blend_get_size (plan) +
-      scratch * gst_vloop_grid_get_size (&plan->grid) <=
-      gst_vloop_clip_get_spare_bytes (clip);
+      scratch * gst_vloop_grid_get_size (&plan->grid);
+}
+
+gboolean
+gst_vloop_blend_fits (const GstVloopLoopPlan *plan)
+{
+  return get_tables_size (plan) <= GST_VLOOP_MAX_BLEND_TABLES;
 }
 
 /* Scales the weights so that a correction reaches as far, in the picture and
@@ -221,7 +226,7 @@ new_poisson (Blend *self, GError **error)
 }
 
 gint16 *
-gst_vloop_blend_solve (const GstVloopLoopPlan *plan, const GstVloopClip *clip,
+gst_vloop_blend_solve (const GstVloopLoopPlan *plan,
     const GstVloopProxy *scenery, GstVloopJob *job, GError **error)
 {
   const guint length = plan->parent.length, n_frames = plan->parent.clip_frames;
@@ -233,11 +238,11 @@ gst_vloop_blend_solve (const GstVloopLoopPlan *plan, const GstVloopClip *clip,
     .job = job,
     .n_cells = gst_vloop_grid_get_size (&plan->grid) };
 
-  if (!gst_vloop_blend_fits (plan, clip)) {
-    gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
-        _ ("%s (%.1f MiB) has no room to blend a loop of %.3g s."),
-        gst_vloop_name_setting ("max-memory"), GST_VLOOP_MIB (clip->max_bytes),
-        gst_vloop_frames_to_seconds (&clip->info, length));
+  /* A saved plan may have a finer grid than would be chosen now. */
+  if (get_tables_size (plan) > 4 * GST_VLOOP_MAX_BLEND_TABLES) {
+    gst_vloop_fail (error, GST_VLOOP_ERROR_TOO_LONG,
+        _ ("A loop of %.4g s is too long to blend."),
+        gst_vloop_frames_to_seconds (&plan->parent.clip_info, length));
     return NULL;
   }
 
@@ -245,9 +250,9 @@ gst_vloop_blend_solve (const GstVloopLoopPlan *plan, const GstVloopClip *clip,
   if (poisson == NULL)
     return NULL;
 
-  g_autofree gint16 *correction = self.correction = g_try_malloc (
-      gst_vloop_blend_get_size (plan));
-  g_autofree gfloat *means = self.means = g_try_new (
+  gst_vloop_autotable gint16 *correction = self.correction =
+      gst_vloop_table_alloc (1, gst_vloop_blend_get_size (plan));
+  gst_vloop_autotable gfloat *means = self.means = gst_vloop_table_new (
       gfloat, (gsize) n_frames * self.n_cells);
   if (!gst_vloop_memory_check (correction != NULL && means != NULL, error))
     return NULL;

@@ -7,14 +7,12 @@
 
 /* The correction L_d of Liao et al. 2015, section 6.6, on the plan's grid, as
  * the compositor takes it: [frame][Y, U, V][cell]. It is 0 in still cells.
- * @scenery is the proxy of @clip without its subjects. */
+ * @scenery is the proxy of the clip without its subjects. Returns a table. */
 gint16 *gst_vloop_blend_solve (const GstVloopLoopPlan *plan,
-    const GstVloopClip *clip, const GstVloopProxy *scenery, GstVloopJob *job,
-    GError **error);
+    const GstVloopProxy *scenery, GstVloopJob *job, GError **error);
 
 /* The size of that correction in bytes. */
 guint64 gst_vloop_blend_get_size (const GstVloopLoopPlan *plan);
 
-/* Whether solving for it fits what @clip leaves of its memory budget. */
-gboolean gst_vloop_blend_fits (
-    const GstVloopLoopPlan *plan, const GstVloopClip *clip);
+/* Whether solving for it takes tables of a sensible size. */
+gboolean gst_vloop_blend_fits (const GstVloopLoopPlan *plan);

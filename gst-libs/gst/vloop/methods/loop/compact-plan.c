@@ -5,7 +5,6 @@
 
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/properties.h>
-#include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/message.h>
 #include <gst/vloop/base/timing.h>
 #include <gst/vloop/model/archive.h>
@@ -126,14 +125,11 @@ gst_vloop_compact_plan_new (const GstVloopLoopPlan *plan,
 
   const guint64 n_frames = count_frames (
       self, MAX (longest, self->loop.period), clip);
-  if (MAX (n_frames, plan->parent.length) > GST_VLOOP_MAX_FRAMES ||
-      !gst_vloop_memory_fits_scene (
-          clip->max_bytes, (guint64) longest * clip->info.size)) {
+  if (MAX (n_frames, plan->parent.length) > GST_VLOOP_MAX_FRAMES) {
     gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
-        _ ("A compact video of %u frames is too long, or does not fit in %s. "
-           "Try a shorter loop, or %s."),
-        (guint) n_frames, gst_vloop_name_setting ("max-memory"),
-        gst_vloop_name_setting ("free-run"));
+        _ ("A compact video of %u frames is too long. Try a shorter loop, or "
+           "%s."),
+        (guint) n_frames, gst_vloop_name_setting ("free-run"));
     gst_vloop_plan_unref (&self->loop.parent);
     return NULL;
   }

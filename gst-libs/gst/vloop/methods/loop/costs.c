@@ -6,6 +6,7 @@
 #include "costs.h"
 
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/table.h>
 #include <gst/vloop/math/filters.h>
 #include <math.h>
 #include <string.h>
@@ -307,10 +308,10 @@ gst_vloop_costs_alloc (const GstVloopGrid *grid, const GstVloopCellLoop *labels,
   self->grid = *grid;
   self->labels = labels;
   self->n_labels = n_labels;
-  self->own = g_try_new0 (gfloat, n_labels * n_cells);
-  self->wrap_size = g_try_new0 (gfloat, n_labels * n_cells);
-  self->jumps = g_try_new0 (gfloat, n_labels * n_cells);
-  self->terms = g_try_new0 (GstVloopSeamTerms, n_labels * n_cells);
+  self->own = gst_vloop_table_new (gfloat, n_labels * n_cells);
+  self->wrap_size = gst_vloop_table_new (gfloat, n_labels * n_cells);
+  self->jumps = gst_vloop_table_new (gfloat, n_labels * n_cells);
+  self->terms = gst_vloop_table_new (GstVloopSeamTerms, n_labels * n_cells);
   self->seam_weights = g_new0 (gfloat, 2 * n_cells);
   self->blurs = g_new0 (gfloat, n_cells);
   self->fixed = g_new0 (guint8, n_cells);
@@ -347,10 +348,10 @@ gst_vloop_costs_new (const GstVloopProxy *proxy,
 void
 gst_vloop_costs_free (GstVloopCosts *self)
 {
-  g_free (self->own);
-  g_free (self->wrap_size);
-  g_free (self->jumps);
-  g_free (self->terms);
+  gst_vloop_table_free (self->own);
+  gst_vloop_table_free (self->wrap_size);
+  gst_vloop_table_free (self->jumps);
+  gst_vloop_table_free (self->terms);
   g_free (self->seam_weights);
   g_free (self->blurs);
   g_free (self->fixed);

@@ -6,6 +6,7 @@
 #include "labels.h"
 
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/table.h>
 #include <gst/vloop/base/timing.h>
 #include <gst/vloop/math/filters.h>
 #include <math.h>
@@ -143,7 +144,7 @@ gboolean
 gst_vloop_labels_improve (const GstVloopCosts *costs, guint n_sweeps,
     guint16 *choices, GstVloopJob *job, GError **error)
 {
-  g_autofree gint32 *staggered = g_try_new (
+  gst_vloop_autotable gint32 *staggered = gst_vloop_table_new (
       gint32, (gsize) costs->n_labels * gst_vloop_grid_get_size (&costs->grid));
   const GstVloopField field = { costs->grid.width, costs->grid.height,
     costs->n_labels, staggered, costs->fixed, gst_vloop_costs_get_seam, costs };

@@ -6,6 +6,7 @@
 #include "loop-scene.h"
 
 #include <gst/vloop/audio/repeat.h>
+#include <gst/vloop/base/table.h>
 #include <gst/vloop/render/stencil.h>
 #include <gst/vloop/subject/fill.h>
 #include <gst/vloop/subject/layers.h>
@@ -41,7 +42,7 @@ loop_scene_clear (GstVloopScene *scene)
 
   g_clear_pointer (&self->compositor, gst_vloop_compositor_free);
   g_clear_pointer (&self->morphs, gst_vloop_morphs_free);
-  g_free (self->correction);
+  gst_vloop_table_free (self->correction);
   g_free (self->taps);
   g_clear_pointer (&self->fill, gst_vloop_fill_free);
   g_clear_pointer (&self->subjects, gst_vloop_layers_free);
@@ -168,7 +169,7 @@ prepare_scenery (
   if (proxy == NULL)
     return FALSE;
   if (plan->method == GST_VLOOP_METHOD_PIXEL && plan->parent.length > 1) {
-    self->correction = gst_vloop_blend_solve (plan, clip, proxy, job, error);
+    self->correction = gst_vloop_blend_solve (plan, proxy, job, error);
     if (self->correction == NULL)
       return FALSE;
     scene->own_bytes = gst_vloop_blend_get_size (plan);

@@ -166,7 +166,7 @@ gst_vloop_solve_pixels (GstVloopLoopPlan *plan, const GstVloopClip *clip,
   g_autoptr (GArray) labels = choose_labels (plan, range, preset, stages);
   plan->grid = gst_vloop_cells_get_grid (clip->proxy, preset->cell_shift);
   /* A coarser grid is better than none. */
-  while (preset > presets && !gst_vloop_blend_fits (plan, clip))
+  while (preset > presets && !gst_vloop_blend_fits (plan))
     plan->grid = gst_vloop_cells_get_grid (clip->proxy, (--preset)->cell_shift);
   return label_cells (plan, clip, edge, labels, preset, stages, job, error);
 }

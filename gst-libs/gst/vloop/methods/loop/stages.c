@@ -300,8 +300,7 @@ choose_length (
 
     if (repeats > 1 &&
         (gst_vloop_frame_to_time (&self->clip->info, length) > MAX_LENGTH ||
-            length > GST_VLOOP_MAX_FRAMES ||
-            !gst_vloop_blend_fits (&trial, self->clip)))
+            length > GST_VLOOP_MAX_FRAMES || !gst_vloop_blend_fits (&trial)))
       break;
     for (guint i = 1; i < stages->n_periods; i++)
       cost += shares[i] *

@@ -6,10 +6,8 @@
 #include "panorama-scene.h"
 
 #include <gst/vloop/audio/repeat.h>
-#include <gst/vloop/base/i18n.h>
-#include <gst/vloop/base/properties.h>
 #include <gst/vloop/base/memory.h>
-#include <gst/vloop/base/message.h>
+#include <gst/vloop/base/table.h>
 #include <gst/vloop/base/timing.h>
 #include <string.h>
 
@@ -60,11 +58,11 @@ panorama_scene_clear (GstVloopScene *scene)
 
   for (guint i = 0; i < GST_VLOOP_MAX_PANORAMA_LOOPS; i++) {
     g_clear_pointer (&self->patches[i].spans, g_array_unref);
-    g_free (self->patches[i].frames);
+    gst_vloop_table_free (self->patches[i].frames);
   }
-  g_free (self->still);
-  g_free (self->current);
-  g_free (self->scratch);
+  gst_vloop_table_free (self->still);
+  gst_vloop_table_free (self->current);
+  gst_vloop_table_free (self->scratch);
 }
 
 /* Copies a patch's part of @picture to @frame, or with @restores the other way.
@@ -159,25 +157,9 @@ find_spans (const GstVloopCanvas *canvas, const GstVloopPanoramaLoop *loop)
 }
 
 static gboolean
-claim (
-    PanoramaScene *self, const GstVloopClip *clip, guint64 size, GError **error)
+make_room (PanoramaScene *self, GError **error)
 {
-  self->parent.own_bytes += size;
-  if (gst_vloop_memory_fits_scene (clip->max_bytes, self->parent.own_bytes))
-    return TRUE;
-  return gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
-      _ ("%s (%.1f MiB) has no room for a panorama of %dx%d."),
-      gst_vloop_name_setting ("max-memory"), GST_VLOOP_MIB (clip->max_bytes),
-      self->whole.width, self->whole.height);
-}
-
-static gboolean
-make_room (PanoramaScene *self, const GstVloopClip *clip, GError **error)
-{
-  self->parent.own_bytes = 0;
-  if (!claim (self, clip, (guint64) 3 * self->whole.size, error))
-    return FALSE;
-  self->still = g_try_malloc (self->whole.size);
+  self->still = gst_vloop_table_alloc (1, self->whole.size);
 
   gboolean has_memory = self->still != NULL;
   for (guint i = 0; i < self->plan->n_loops && has_memory; i++) {
@@ -186,9 +168,7 @@ make_room (PanoramaScene *self, const GstVloopClip *clip, GError **error)
 
     patch->spans = find_spans (&self->plan->canvas, &self->plan->loops[i]);
     patch->frame_size = copy_spans (self, patch, self->still, NULL, FALSE);
-    if (!claim (self, clip, patch->frame_size * length, error))
-      return FALSE;
-    patch->frames = g_try_malloc_n (patch->frame_size, length);
+    patch->frames = gst_vloop_table_alloc (patch->frame_size, length);
     has_memory = patch->frames != NULL;
   }
   return gst_vloop_memory_check (has_memory, error);
@@ -294,7 +274,7 @@ gst_vloop_panorama_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
       self->plan, &clip->stream);
   self->whole = *gst_vloop_scene_set_output (scene, &info);
   gst_vloop_scene_forgo_sources (scene);
-  if (!make_room (self, clip, error) || !draw (self, clip, job, error))
+  if (!make_room (self, error) || !draw (self, clip, job, error))
     return NULL;
   if (clip->audio != NULL)
     scene->track = gst_vloop_audio_track_new_repeating (clip, plan->length,
@@ -317,8 +297,8 @@ gst_vloop_panorama_scene_set_window (
 
   if (!gst_vloop_clip_check_info (&info, error))
     return FALSE;
-  self->current = g_try_malloc (self->whole.size);
-  self->scratch = g_try_malloc (self->whole.size);
+  self->current = gst_vloop_table_alloc (1, self->whole.size);
+  self->scratch = gst_vloop_table_alloc (1, self->whole.size);
   if (!gst_vloop_memory_check (
           self->current != NULL && self->scratch != NULL, error))
     return FALSE;

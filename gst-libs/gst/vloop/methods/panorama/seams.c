@@ -5,6 +5,7 @@
 
 #include "seams.h"
 
+#include <gst/vloop/base/table.h>
 #include <gst/vloop/math/mincut.h>
 #include <math.h>
 #include <string.h>
@@ -335,7 +336,7 @@ gboolean
 gst_vloop_seams_expand (const GstVloopSeams *seams, const gint32 *labels,
     gint n_labels, gint shift, gint band, GstVloopJob *job, GError **error)
 {
-  g_autofree gint *vertices = g_try_new (
+  gst_vloop_autotable gint *vertices = gst_vloop_table_new (
       gint, (gsize) seams->n_cells * seams->length);
   g_autofree gint *neighbours = g_new (gint, 4 * seams->n_cells);
   g_autofree gint *blocks = g_new (gint, seams->n_cells);

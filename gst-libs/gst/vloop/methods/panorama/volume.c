@@ -5,6 +5,8 @@
 
 #include "volume.h"
 
+#include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/table.h>
 #include <math.h>
 #include <string.h>
 
@@ -20,7 +22,6 @@ typedef struct
   const GstVloopProxy *proxy;
   GstVloopVolume *volume;
   GstVloopProjector *projectors[2];
-  GstVloopJob *job;
 } Builder;
 
 GstVloopFootprint
@@ -91,19 +92,43 @@ gst_vloop_footprint_find (const GstVloopCanvas *canvas, const GstVloopPan *pan,
 }
 
 static void
+find_footprint (guint t, guint worker, gpointer data)
+{
+  const Builder *self = data;
+
+  self->volume->frames[t] = gst_vloop_footprint_find (
+      self->canvas, self->pan, self->proxy, t);
+}
+
+static gsize
+get_size (const GstVloopFootprint *frame)
+{
+  return (gsize) frame->width * frame->height * GST_VLOOP_BLOCK;
+}
+
+static gboolean
+alloc_blocks (GstVloopVolume *self, GError **error)
+{
+  gsize size = 0;
+
+  for (gint t = 0; t < self->n_frames; t++)
+    size += get_size (&self->frames[t]);
+  guint8 *next = self->blocks = gst_vloop_table_new (guint8, size);
+  for (gint t = 0; t < self->n_frames && next != NULL; t++) {
+    self->frames[t].blocks = next;
+    next += get_size (&self->frames[t]);
+  }
+  return gst_vloop_memory_check (next != NULL, error);
+}
+
+static void
 project_frame (guint t, guint worker, gpointer data)
 {
   const Builder *self = data;
   const GstVloopProxy *proxy = self->proxy;
   const GstVloopPicture source = gst_vloop_proxy_wrap (
       proxy, gst_vloop_frame_store_peek (proxy->frames, self->pan->first + t));
-  GstVloopFootprint *frame = &self->volume->frames[t];
-
-  *frame = gst_vloop_footprint_find (self->canvas, self->pan, proxy, t);
-  frame->blocks = g_try_malloc (
-      (gsize) frame->width * frame->height * GST_VLOOP_BLOCK + 1);
-  if (!gst_vloop_job_check_memory (self->job, frame->blocks != NULL))
-    return;
+  const GstVloopFootprint *frame = &self->volume->frames[t];
 
   g_autofree guint8 *row = g_malloc ((gsize) frame->width * CELL + 1);
   const gint n_first = MIN (
@@ -137,10 +162,15 @@ gst_vloop_volume_new (const GstVloopCanvas *canvas, const GstVloopPan *pan,
     const GstVloopProxy *proxy, GstVloopJob *job, GError **error)
 {
   g_autoptr (GstVloopVolume) self = g_new (GstVloopVolume, 1);
-  Builder builder = { canvas, pan, proxy, self, { NULL, NULL }, job };
+  Builder builder = { canvas, pan, proxy, self, { NULL, NULL } };
 
   *self = (GstVloopVolume){ canvas->grid, canvas->is_closed, pan->n_frames,
-    g_new0 (GstVloopFootprint, pan->n_frames), proxy->kernels };
+    g_new0 (GstVloopFootprint, pan->n_frames), NULL, proxy->kernels };
+  if (!gst_vloop_job_run (
+          job, pan->n_frames, find_footprint, &builder, error) ||
+      !alloc_blocks (self, error))
+    return NULL;
+
   for (gint i = 0; i < 2; i++) {
     const GstVloopComponent shape = { .width = canvas->grid.width * CELL >> i,
       .height = canvas->grid.height * CELL >> i,
@@ -161,10 +191,9 @@ gst_vloop_volume_new (const GstVloopCanvas *canvas, const GstVloopPan *pan,
 void
 gst_vloop_volume_free (GstVloopVolume *self)
 {
-  for (gint t = 0; t < self->n_frames; t++) {
+  for (gint t = 0; t < self->n_frames; t++)
     g_free (self->frames[t].is_seen);
-    g_free (self->frames[t].blocks);
-  }
+  gst_vloop_table_free (self->blocks);
   g_free (self->frames);
   g_free (self);
 }

@@ -23,6 +23,7 @@ typedef struct
   gboolean is_closed;
   gint n_frames; /* Of the pan, by which they are numbered. */
   GstVloopFootprint *frames;
+  guint8 *blocks; /* Of all the frames. */
   const GstVloopKernels *kernels;
 } GstVloopVolume;
 
@@ -59,6 +60,7 @@ gst_vloop_volume_get (const GstVloopVolume *volume, gint cell, gint t)
   if (x < 0 || y < 0 || x >= frame->width || y >= frame->height ||
       !frame->is_seen[y * frame->width + x])
     return NULL;
+  gst_vloop_pager_check_reading ();
   return frame->blocks + (gsize) (y * frame->width + x) * GST_VLOOP_BLOCK;
 }
 

@@ -411,7 +411,7 @@ gst_vloop_sprite_plan_track (GstVloopSpritePlan *plan, const GstVloopClip *clip,
 
   plan->poses = g_new0 (GstVloopSpritePose, n);
   if (!track (&self, error))
-    g_clear_pointer (&self.signatures, g_free);
+    g_clear_pointer (&self.signatures, gst_vloop_table_free);
   for (guint i = 0; i < n_workers; i++)
     gst_vloop_cutout_clear (&cutouts[i]);
   return self.signatures;

@@ -6,6 +6,7 @@
 #include "signatures.h"
 
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/table.h>
 #include <gst/vloop/math/filters.h>
 #include <math.h>
 #include <string.h>
@@ -27,8 +28,8 @@ gst_vloop_signatures_alloc (gint n_frames, gint size, GError **error)
 {
   g_return_val_if_fail (size > 0 && size <= GST_VLOOP_MAX_SIGNATURE, NULL);
 
-  GstVloopSignatures *self = g_try_malloc0 (
-      sizeof *self + (gsize) n_frames * size);
+  GstVloopSignatures *self = gst_vloop_table_alloc (
+      1, sizeof *self + (gsize) n_frames * size);
 
   if (gst_vloop_memory_check (self != NULL, error))
     *self = (GstVloopSignatures){ n_frames, size, gst_vloop_kernels_get () };

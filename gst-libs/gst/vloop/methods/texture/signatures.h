@@ -4,6 +4,7 @@
 #pragma once
 
 #include <gst/vloop/base/job.h>
+#include <gst/vloop/base/table.h>
 #include <gst/vloop/frame/proxy.h>
 
 #define GST_VLOOP_MAX_SIGNATURE 32768
@@ -39,4 +40,4 @@ gfloat gst_vloop_signatures_compare (const GstVloopSignatures *a, gint frame_a,
 /* The median distance between one frame and the next. */
 gfloat gst_vloop_signatures_get_step (const GstVloopSignatures *signatures);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopSignatures, g_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopSignatures, gst_vloop_table_free)

@@ -6,6 +6,7 @@
 #include "transitions.h"
 
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/table.h>
 #include <math.h>
 #include <string.h>
 
@@ -130,7 +131,7 @@ gst_vloop_transitions_new (const GstVloopSignatures *from,
 {
   g_return_val_if_fail (from->size == to->size && spec->max_links > 0, NULL);
 
-  g_autofree GstVloopLink *best = g_try_new (
+  gst_vloop_autotable GstVloopLink *best = gst_vloop_table_new (
       GstVloopLink, (gsize) from->n_frames * spec->max_links);
   g_autofree guint16 *counts = g_new0 (guint16, from->n_frames);
   Search search = { from, to, spec, job, best, counts };

@@ -108,8 +108,6 @@ convert (const GstVloopClip *clip, const GstVloopClip *model, gdouble step,
     return NULL;
   /* Borders have no match in the next view, so a morph would tear them. */
   copy->packer.crops = TRUE;
-  if (clip->pager != NULL)
-    gst_vloop_clip_set_pager (copy, clip->pager);
   for (gint t = 0; t * step <= last && t < GST_VLOOP_MAX_FRAMES; t++) {
     const GstVideoFrame frame = reader_read (&reader, t * step);
 
@@ -117,7 +115,6 @@ convert (const GstVloopClip *clip, const GstVloopClip *model, gdouble step,
         !gst_vloop_clip_append (copy, &frame, error))
       return NULL;
   }
-  gst_vloop_pager_page_out (clip->pager);
   return g_steal_pointer (&copy);
 }
 

@@ -75,7 +75,6 @@ measure_some (guint task, guint worker, gpointer data)
     gst_vloop_parallax_find (finder, &a, &b, 1, map, NULL);
     sample->motion = gst_vloop_parallax_sum_up (finder, map, NULL);
   }
-  gst_vloop_pager_page_out (self->clip->pager);
 }
 
 static gboolean

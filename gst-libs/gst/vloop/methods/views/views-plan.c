@@ -123,7 +123,6 @@ add_view (GstVloopViewsPlan *self, const GstVloopClip *clip,
       &gst_vloop_texture_plan_class, sizeof (GstVloopTexturePlan), clip);
   view->textures->parts = gst_vloop_parts_new (
       clip, mask, mask != NULL ? GST_VLOOP_MAX_PARTS : max_parts, job, error);
-  gst_vloop_pager_page_out (clip->pager);
   return view->textures->parts != NULL;
 }
 
@@ -277,7 +276,6 @@ gst_vloop_views_plan_new (const GPtrArray *clips,
             !add_tables (
                 self, clips, i, &thumbs, params->metric, rate, job, error)))
       return NULL;
-    gst_vloop_pager_page_out (model->pager);
     gst_vloop_job_report (job, (i + 1.0) / self->n_views);
   }
   return g_steal_pointer (&plan);

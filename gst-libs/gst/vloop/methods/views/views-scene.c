@@ -7,9 +7,6 @@
 
 #include "parallax-cache.h"
 
-/* Frames between the times that those on the disk are let go of. */
-#define PAGE_OUT_INTERVAL 16
-
 typedef struct
 {
   GstVloopScene parent;
@@ -79,9 +76,6 @@ views_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
       share, pixels);
   gst_vloop_frame_release (frames[0]);
   gst_vloop_frame_release (frames[1]);
-
-  if (n % PAGE_OUT_INTERVAL == 0)
-    gst_vloop_pager_page_out (((GstVloopClip *) self->clips->pdata[0])->pager);
 }
 
 static const GstVloopSceneClass views_scene_class = {
