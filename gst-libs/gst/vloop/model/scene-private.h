@@ -42,10 +42,6 @@ struct _GstVloopScene
   guint64 own_bytes;
   guint64 max_bytes; /* The pager keeps to it while the scene lives. */
   guint n_turns; /* Of the plan, in one pass; as a rule 1. */
-  /* So many frames are drawn before any is kept. It is for a scene whose
-   * sources are used up late: keeping its pass takes new memory, which is
-   * wasted on one who wants a single pass. */
-  guint n_unkept;
 
   /*< private >*/
   /* Where the layout is not what goes out, frames are drawn on the canvas. */
@@ -55,6 +51,8 @@ struct _GstVloopScene
   GstVloopFrameStore *pass; /* %NULL if the pass does not fit the budget. */
   gboolean has_sources;
   guint n_rendered;
+  guint n_spare; /* Frames that can be kept in memory that sources gave up. */
+  guint64 n_redrawn;
   guint *n_users; /* For each source, the frames still to be made from it. */
 };
 

@@ -10,6 +10,12 @@
 #include <gst/vloop/base/timing.h>
 #include <string.h>
 
+/* Frames that may be kept before any source is used up. */
+#define N_SPARE_FRAMES 2
+/* New memory costs about as much as drawing a frame, and raises the peak. So a
+ * pass that needs some is only kept once it has been drawn for this long. */
+#define REDRAW_TIME (30 * GST_SECOND)
+
 gpointer
 gst_vloop_scene_alloc (const GstVloopSceneClass *klass, gsize size,
     GstVloopPlan *plan, const GstVloopClip *clip, GstVloopJob *job)
@@ -67,6 +73,7 @@ gst_vloop_scene_take_sources (GstVloopScene *self, const GstVloopClip *clip,
   if (self->has_sources)
     return TRUE;
   self->has_sources = TRUE;
+  self->n_spare = N_SPARE_FRAMES;
 
   for (guint n = 0; n < self->plan->length; n++) {
     if (!gst_vloop_job_check (job, error))
@@ -81,6 +88,8 @@ gst_vloop_scene_take_sources (GstVloopScene *self, const GstVloopClip *clip,
     if (self->n_users[i] > 0 || self->plan->length == 0) {
       gst_vloop_frame_store_share (self->sources, clip->frames, i);
       n_blocks++;
+    } else {
+      self->n_spare++;
     }
   }
   if (self->plan->length > 0 &&
@@ -173,6 +182,20 @@ gst_vloop_scene_count_frames (const GstVloopScene *self, guint64 n_passes)
       &self->layout, &self->info, TRUE);
 }
 
+static gboolean
+is_worth_keeping (GstVloopScene *self, const GArray *sources, gboolean is_new)
+{
+  guint n_free = self->n_spare;
+
+  for (guint i = 0; i < sources->len; i++)
+    n_free += self->n_users[g_array_index (sources, guint, i)] == 1;
+  if (n_free < (guint) is_new &&
+      gst_vloop_frame_to_time (&self->layout, self->n_redrawn++) < REDRAW_TIME)
+    return FALSE;
+  self->n_spare = n_free - MIN (n_free, (guint) is_new);
+  return TRUE;
+}
+
 static void
 keep_frame (
     GstVloopScene *self, guint n, GstVloopFrame *frame, const GArray *sources)
@@ -250,9 +273,8 @@ find_frame (GstVloopScene *self, guint64 n, GError **error)
           ? g_array_index (sources, gint, 0)
           : -1,
       error);
-  if (self->n_unkept > 0)
-    self->n_unkept--;
-  else if (frame != NULL && self->pass != NULL)
+  if (frame != NULL && self->pass != NULL &&
+      is_worth_keeping (self, sources, !frame->is_stored))
     keep_frame (self, n, frame, sources);
   return gst_vloop_frame_to_buffer (frame);
 }

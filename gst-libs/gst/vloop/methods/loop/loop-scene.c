@@ -204,8 +204,6 @@ prepare_subjects (
 
   if (plan->subjects == NULL)
     return TRUE;
-  /* The fill takes from all over the clip. */
-  self->parent.n_unkept = plan->parent.length;
   self->fill = gst_vloop_fill_new (plan->subjects, &plan->grid,
       is_in_step (plan), self->parent.workers, error);
   if (self->fill == NULL)
