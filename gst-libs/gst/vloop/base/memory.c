@@ -9,6 +9,9 @@
 #include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
 #include "i18n.h"
 #include "message.h"
@@ -206,6 +209,14 @@ gst_vloop_memory_check_need (guint64 max_bytes, guint64 need, GError **error)
       _ ("The system allows %.1f MiB of memory, but this takes at least %u "
          "MiB."),
       GST_VLOOP_MIB (limit), least);
+}
+
+void
+gst_vloop_memory_trim_heap (void)
+{
+#ifdef __GLIBC__
+  malloc_trim (0);
+#endif
 }
 
 void

@@ -64,6 +64,9 @@ gboolean gst_vloop_memory_fits_scene (guint64 max_bytes, guint64 size);
 guint64 gst_vloop_memory_get_live_share (guint64 max_bytes);
 guint64 gst_vloop_memory_get_flow_cache_share (guint64 max_bytes);
 
+/* Gives the system back what was freed. */
+void gst_vloop_memory_trim_heap (void);
+
 /* Reports why an allocation failed: the system or the disk had no room. */
 void gst_vloop_memory_set_error (GError **error);
 

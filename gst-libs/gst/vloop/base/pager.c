@@ -11,9 +11,6 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
 #include "memory.h"
 #include "temporary.h"
@@ -190,9 +187,7 @@ clear_unused (void)
             madvise (mapping->data, mapping->size, MADV_DONTNEED) == 0;
     }
   }
-#ifdef __GLIBC__
-  malloc_trim (0);
-#endif
+  gst_vloop_memory_trim_heap ();
 }
 
 /* Moves the oldest mappings that add up to @size. Returns %FALSE if the disk

@@ -31,7 +31,7 @@ struct _GstVloopFramePool
   GstVloopPageOrder order;
 
   GMutex lock;
-  guint n_lent;
+  guint n_added; /* Blocks, since it was last trimmed. */
   GQueue reusable; /* The chunks in memory that have free blocks. */
   /* The chunk with blocks that were never lent, if any. The pool is a writer of
    * it, or it would go to the disk half empty. */
@@ -132,12 +132,13 @@ add_chunk (GstVloopFramePool *self)
   const guint64 largest = MIN (
       gst_vloop_pager_get_limit () / CHUNKS_IN_LIMIT, MAX_CHUNK_SIZE);
   const guint n_most = MAX (largest / self->pitch, 1);
-  const guint n_blocks = CLAMP (self->n_lent / 2, 1, n_most);
+  const guint n_blocks = CLAMP (self->n_added / 4, 1, n_most);
   GstVloopMapping *mapping = gst_vloop_mapping_new (
       n_blocks * self->pitch, self->order);
 
   if (mapping == NULL)
     return FALSE;
+  self->n_added += n_blocks;
   self->fresh = g_new (GstVloopFrameChunk, 1);
   *self->fresh = (GstVloopFrameChunk){
     .mapping = mapping, .n_blocks = n_blocks, .free_blocks = g_ptr_array_new ()
@@ -187,10 +188,7 @@ gst_vloop_frame_pool_take (GstVloopFramePool *self, GstVloopFrameChunk **chunk)
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
   guint8 *block = take_free_block (self, chunk);
 
-  if (block == NULL)
-    block = take_fresh_block (self, chunk);
-  self->n_lent += block != NULL;
-  return block;
+  return block != NULL ? block : take_fresh_block (self, chunk);
 }
 
 void
@@ -200,7 +198,6 @@ gst_vloop_frame_pool_give_back (
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
   const gboolean is_on_disk = gst_vloop_mapping_is_on_disk (chunk->mapping);
 
-  self->n_lent--;
   g_ptr_array_add (chunk->free_blocks, block);
   if (is_on_disk && is_unused (chunk))
     free_chunk (self, chunk);
@@ -242,6 +239,7 @@ gst_vloop_frame_pool_trim (GstVloopFramePool *self)
   const GstVloopFrameChunk *fresh = self->fresh;
 
   close_fresh (self);
+  self->n_added = 0;
   if (fresh != NULL)
     trim_chunk (self, fresh);
   for (GList *l = self->reusable.head; l != NULL;) {

@@ -53,6 +53,14 @@ gst_vloop_clip_trim (GstVloopClip *self, guint first, guint n)
   gst_vloop_clip_select (self, order, n);
 }
 
+void
+gst_vloop_clip_trim_memory (const GstVloopClip *self)
+{
+  gst_vloop_frame_store_trim (self->proxy->frames);
+  if (self->frames != NULL)
+    gst_vloop_frame_store_trim (self->frames);
+}
+
 GstVloopClip *
 gst_vloop_clip_new_part (const GstVloopClip *clip, guint first, guint n)
 {

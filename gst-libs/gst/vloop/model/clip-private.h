@@ -97,6 +97,9 @@ void gst_vloop_clip_select (GstVloopClip *clip, const guint *order, guint n);
 /* Keeps @n frames from @first on. */
 void gst_vloop_clip_trim (GstVloopClip *clip, guint first, guint n);
 
+/* Gives the system back what frames that were dropped have left. */
+void gst_vloop_clip_trim_memory (const GstVloopClip *clip);
+
 /* Another clip, which shares @n frames from @first on. It has no audio. */
 GstVloopClip *gst_vloop_clip_new_part (
     const GstVloopClip *clip, guint first, guint n);

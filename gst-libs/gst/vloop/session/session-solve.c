@@ -5,6 +5,7 @@
 
 #include <gst/vloop/base/describe.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/message.h>
 
 #include "session-private.h"
@@ -87,6 +88,7 @@ prepare (GstVloopSession *self, GstVloopJob *job, GError **error)
     clip->may_pan = klass->takes_pans;
     if (!gst_vloop_clip_prepare_in_job (clip, &params, job, error))
       return FALSE;
+    gst_vloop_clip_trim_memory (clip);
     gst_vloop_session_agree_on_rate (self, &clip->stream);
     n_frames += gst_vloop_clip_get_n_frames (clip);
   }
@@ -154,6 +156,7 @@ make_scene (GstVloopSession *self, GstVloopJob *job, GError **error)
   if (klass->analyze != NULL)
     return TRUE;
 
+  gst_vloop_memory_trim_heap ();
   GstVloopScene *scene = klass->make_scene (self, job, error);
   if (scene == NULL)
     return FALSE;

@@ -179,6 +179,8 @@ prepare_scenery (
   if (self->morphs == NULL)
     return FALSE;
   scene->own_bytes += gst_vloop_morphs_get_size (self->morphs);
+  g_clear_pointer (&proxy, gst_vloop_proxy_free);
+  gst_vloop_clip_trim_memory (clip);
   return TRUE;
 }
 
