@@ -10,6 +10,7 @@
 #include <gst/vloop/base/message.h>
 #include <gst/vloop/base/properties.h>
 #include <gst/vloop/base/timing.h>
+#include <gst/vloop/methods/loop/fingerprint.h>
 
 #define LIVE_DURATION (5 * GST_SECOND)
 /* Sound may begin this long before the picture. */
@@ -139,6 +140,23 @@ get_seconds (const GstVloopClip *clip)
       &clip->info, gst_vloop_clip_get_n_frames (clip));
 }
 
+/* The first frame's stands in for it. */
+static void
+drop_unneeded_proxy (GstVloopClip *clip, guint longest_turn)
+{
+  GstVloopFrameStore *store = clip->proxy->frames;
+  guint needed[GST_VLOOP_PRINT_FRAMES];
+
+  gst_vloop_fingerprint_list_frames (longest_turn, needed);
+  for (guint k = 0; k < GST_VLOOP_PRINT_FRAMES; k++) {
+    if (needed[k] == store->length - 1)
+      return;
+  }
+
+  g_autoptr (GstVloopFrame) first = gst_vloop_frame_store_acquire (store, 0);
+  gst_vloop_frame_store_set (store, store->length - 1, first);
+}
+
 GstFlowReturn
 gst_vloop_collect_frame (GstVloopClip **clip,
     const GstVloopCaptureSettings *settings, gboolean is_live,
@@ -163,6 +181,8 @@ gst_vloop_collect_frame (GstVloopClip **clip,
     return GST_FLOW_ERROR;
   const gboolean is_added = gst_vloop_clip_append (*clip, &frame, &problem);
   gst_video_frame_unmap (&frame);
+  if (is_added && settings->longest_turn > 0)
+    drop_unneeded_proxy (*clip, settings->longest_turn);
   if (is_added)
     return GST_FLOW_OK;
 

@@ -20,6 +20,9 @@ typedef struct
   gconstpointer count_data;
   gint max_fps_n, max_fps_d;
   gboolean keeps_frames; /* Else only the proxy. */
+  /* Unless it is 0, the clip is a compact video with this longest turn, and
+   * keeps the proxy only of the frames that its fingerprint is taken from. */
+  guint longest_turn;
   gboolean is_verbatim; /* All of the input is kept, and is not prepared. */
   GstVloopPrepareParams prepare; /* Its n_threads is for all the work. */
 } GstVloopCaptureSettings;

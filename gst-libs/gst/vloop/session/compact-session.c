@@ -121,20 +121,31 @@ unpack (GstVloopSession *session, GstVloopJob *job, GError **error)
       : NULL;
 }
 
-static void
-set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
+/* Finds out what must be kept of the clip. A plan that cannot be read is
+ * reported when it is loaded. */
+static gboolean
+check (GstVloopSession *session, GError **error)
 {
-  gst_vloop_session_set_property (object, id, value, spec);
-  GST_OBJECT_LOCK (object);
-  GST_VLOOP_SESSION (object)->capture.keeps_frames =
-      ((GstVloopUnpackSession *) object)->video_location == NULL;
-  GST_OBJECT_UNLOCK (object);
+  const GstVloopSessionClass *parent = gst_vloop_unpack_session_parent_class;
+  g_autofree gchar *plan = NULL, *video = NULL;
+
+  g_object_get (
+      session, "compact-location", &plan, "video-location", &video, NULL);
+
+  g_autoptr (GstVloopPlanFile)
+      file = plan ? gst_vloop_plan_file_read (plan, NULL) : NULL;
+  const guint longest = file ? gst_vloop_compact_file_get_longest (file) : 0;
+  GST_OBJECT_LOCK (session);
+  session->capture.keeps_frames = video == NULL;
+  session->capture.longest_turn = longest;
+  GST_OBJECT_UNLOCK (session);
+  return parent->check (session, error);
 }
 
 static void
 install_properties (GObjectClass *klass)
 {
-  gst_vloop_session_install (klass, GST_VLOOP_STAGE_PLAN,
+  gst_vloop_session_install (klass, GST_VLOOP_STAGE_CLIP,
       G_STRUCT_OFFSET (GstVloopUnpackSession, location),
       g_param_spec_string ("compact-location", "Compact location",
           "The plan that was written with the compact video; it is only read",
@@ -158,9 +169,9 @@ gst_vloop_unpack_session_class_init (GstVloopUnpackSessionClass *klass)
 {
   GstVloopSessionClass *session_class = (GstVloopSessionClass *) klass;
 
-  G_OBJECT_CLASS (klass)->set_property = set_property;
   session_class->window = GST_VLOOP_WINDOW_NONE;
   session_class->is_verbatim = TRUE;
+  session_class->check = check;
   session_class->make_plan = load_plan;
   session_class->make_scene = unpack;
   session_class->install_properties = install_properties;

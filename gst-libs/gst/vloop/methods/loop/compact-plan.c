@@ -147,6 +147,21 @@ gst_vloop_compact_plan_get_longest (const GstVloopCompactPlan *self)
   return longest;
 }
 
+guint
+gst_vloop_compact_file_get_longest (const GstVloopPlanFile *file)
+{
+  g_autoptr (GVariant) array = g_variant_lookup_value (
+      file->data, "turns", G_VARIANT_TYPE ("aq"));
+  gsize n = 0;
+  const guint16 *turns =
+      array ? g_variant_get_fixed_array (array, &n, sizeof *turns) : NULL;
+  guint longest = 0;
+
+  for (gsize i = 0; i < n; i++)
+    longest = MAX (longest, turns[i]);
+  return longest;
+}
+
 /* To 8 bits, as in the paper; the rest is noise, and would not compress. */
 static void
 archive_thresholds (

@@ -32,6 +32,9 @@ GstVloopCompactPlan *gst_vloop_compact_plan_new (const GstVloopLoopPlan *plan,
 
 guint gst_vloop_compact_plan_get_longest (const GstVloopCompactPlan *plan);
 
+/* The same before the plan is loaded; 0 if @file does not say. */
+guint gst_vloop_compact_file_get_longest (const GstVloopPlanFile *file);
+
 GstVloopPlanFile *gst_vloop_compact_plan_save (GstVloopCompactPlan *plan);
 
 /* Fails with GST_VLOOP_ERROR_BAD_PLAN if @file, which is called @name, is no
