@@ -6,6 +6,7 @@
 #include "memory.h"
 
 #include <errno.h>
+#include <math.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
@@ -192,19 +193,33 @@ gst_vloop_memory_count_decoder (gsize frame_size)
   return (guint64) frame_size * (7 + MIN (g_get_num_processors () + 1, 16));
 }
 
+/* A sign's solver has only a part of the limit, and its user knows only the
+ * whole. */
+static gdouble
+get_whole (guint64 part)
+{
+  const gchar *text = g_getenv ("VLOOP_MEMORY_SHARE");
+  guint64 percent = 100;
+
+  if (text != NULL)
+    g_ascii_string_to_unsigned (text, 10, 1, 100, &percent, NULL);
+  return 100 * (gdouble) part / (gdouble) percent;
+}
+
 gboolean
 gst_vloop_memory_check_need (guint64 max_bytes, guint64 need, GError **error)
 {
   const guint64 limit = max_bytes > 0 ? max_bytes
                                       : gst_vloop_memory_get_allowed ();
-  const guint least = (need + MIB - 1) / MIB;
+  const guint least = (guint) ceil (GST_VLOOP_MIB (get_whole (need)));
 
   if (need <= limit)
     return TRUE;
   if (max_bytes > 0)
     return gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
         _ ("%s is %.1f MiB, but this takes at least %u MiB."),
-        gst_vloop_name_setting ("max-memory"), GST_VLOOP_MIB (limit), least);
+        gst_vloop_name_setting ("max-memory"),
+        GST_VLOOP_MIB (get_whole (limit)), least);
   return gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
       _ ("The system allows %.1f MiB of memory, but this takes at least %u "
          "MiB."),

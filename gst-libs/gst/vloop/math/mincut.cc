@@ -29,8 +29,9 @@ out_of_memory (const char *message)
 GstVloopMincut *
 gst_vloop_mincut_new (gint max_nodes, gint max_edges)
 {
- gst_vloop_pager_expect ((guint64) NODE_SIZE * max_nodes + (guint64) EDGE_SIZE * max_edges);
- try {
+  gst_vloop_pager_expect (
+      (guint64) NODE_SIZE * max_nodes + (guint64) EDGE_SIZE * max_edges);
+  try {
     return new GstVloopMincut (max_nodes, max_edges, out_of_memory);
   } catch (const std::bad_alloc &) {
     return nullptr;

@@ -106,7 +106,8 @@ count_need (const GstVloopCaptureSettings *settings, const GstVideoInfo *info)
 
   const guint64 decoder = gst_vloop_memory_count_decoder (info->size);
   const guint64 encoder = settings->count_encoder (info, settings->count_data);
-  return gst_vloop_memory_count_process (info->size, MAX (decoder, encoder)) + settings->solver_size;
+  return gst_vloop_memory_count_process (info->size, MAX (decoder, encoder)) +
+      settings->solver_size;
 }
 
 static GstVloopClip *

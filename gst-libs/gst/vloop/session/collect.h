@@ -15,7 +15,7 @@ typedef struct
   GstClockTime file_duration; /* What 0 means for a file. */
   guint64 max_bytes;
   guint64 solver_size; /* What the solver takes beyond the usual. */
- /* Set if the job has the process to itself, and so knows what that needs. */
+  /* Set if the job has the process to itself, and so knows what that needs. */
   GstVloopCountFunc count_encoder;
   gconstpointer count_data;
   gint max_fps_n, max_fps_d;
