@@ -44,12 +44,14 @@ class Sizes(Case):
     def test_input_is_scaled_down_and_never_up(self):
         pattern("in.y4m", size="160x90")
         pattern("wide.y4m", "-vf setsar=2/1", size="80x90")
+        pattern("near.y4m", "-vf setsar=640/639:1000", size="852x480")
         pattern("flat.mp4", size="160x90")
         ffmpeg("-i flat.mp4 -c copy -metadata:s:v rotate=90 turned.mp4")
         for name, width, height, expected in (
                 ("in.y4m", 80, 0, (80, 46)), ("in.y4m", 80, 45, (80, 44)),
                 ("in.y4m", 0, 36, (64, 36)), ("in.y4m", 320, 180, (160, 90)),
                 ("wide.y4m", 64, 64, (32, 36)),
+                ("near.y4m", 160, 90, (160, 90)),
                 ("turned.mp4", 160, 64, (36, 64))):
             with self.subTest((name, width, height)):
                 self.vloop(name, "out.y4m", "--force", *UNCHANGED,

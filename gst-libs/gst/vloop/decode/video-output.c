@@ -111,8 +111,8 @@ find_size (const GstVloopVideoOutput *self, const AVFrame *frame,
       : 1;
   const gdouble across = self->max_width > 0 ? self->max_width : G_MAXINT;
   const gdouble down = self->max_height > 0 ? self->max_height : G_MAXINT;
-  const gdouble max_width = transposes ? down : across / stretch;
-  const gdouble max_height = transposes ? across * stretch : down;
+  const gdouble max_width = transposes ? down : round (across / stretch);
+  const gdouble max_height = transposes ? round (across * stretch) : down;
   const gdouble scale = MIN (
       max_width / frame->width, max_height / frame->height);
 
