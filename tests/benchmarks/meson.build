@@ -6,6 +6,7 @@ benchmark('growth', find_program('growth.py'),
 benchmark('loop', find_program('loop.py'),
   env: plugin_env, depends: plugin, verbose: true, timeout: 600)
 benchmark('play', find_program('play.py'),
+  args: have_tools ? [vloop_tool] : [],
   env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
 benchmark('texture', find_program('texture.py'),
   env: plugin_env, depends: plugin, verbose: true, timeout: 1200)

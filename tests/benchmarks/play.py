@@ -3,7 +3,8 @@
 """CPU time to play a solved 1080p loop, beside ffmpeg decoding it over again.
 
 The footage is the generated lake, or the file that VLOOP_BENCHMARK_CLIP names.
-Neither side shows its frames.
+Neither side shows its frames. Arguments are passed on to sign.py, which then
+measures the command's sign and stream.
 """
 import os
 import subprocess
@@ -11,6 +12,7 @@ import sys
 import tempfile
 
 sys.dont_write_bytecode = True
+import sign  # noqa: E402
 from loop import make_clip  # noqa: E402
 
 FIRST = 300
@@ -51,4 +53,7 @@ def main():
 
 
 if __name__ == "__main__":
+    if sys.argv[1:]:
+        sign.main()
+        print()
     main()

@@ -6,28 +6,51 @@
 #include <gst/gst.h>
 
 /* The parts are fixed, since the size of a clip is not known until it is being
- * solved, and the player must be free to change items at any time. */
+ * solved, and the player must be free to change items meanwhile. */
 typedef struct
 {
-  guint64 player, child; /* In bytes. */
-  guint child_percent;
+  guint64 total, player, child; /* In bytes. */
+  guint player_percent;
+  guint n_child_threads;
   guint n_outlet_frames;
 } VloopBudget;
 
-/* @max_bytes is 0 for the default. The outlet takes the memory of
- * @n_outlet_frames. @frame_size is that of the picture shown, or 0 if the items
- * decide it. Fails if no item could be played. */
-gboolean vloop_budget_init (VloopBudget *self, guint64 max_bytes,
-    gboolean has_child, guint n_outlet_frames, gsize frame_size,
-    GError **error);
+/* The frames of an item. */
+typedef struct
+{
+  gint width, height;
+  gdouble pixel_size; /* In bytes. */
+  guint n_frames;
+} VloopFootprint;
 
-/* The "max-memory" for an element that plays a compact video. */
-guint64 vloop_budget_get_playing_limit (const VloopBudget *self);
+/* Of 8-bit 4:2:0. */
+#define VLOOP_USUAL_PIXEL_SIZE 1.5
 
-/* Whether two loops like this can be kept decoded, as a dissolve needs. */
+/* @max_bytes is 0 for the default. The outlet takes as much memory as
+ * @n_outlet_frames do. */
+VloopBudget vloop_budget_divide (
+    guint64 max_bytes, gboolean has_child, guint n_outlet_frames);
+
+/* Refuses a limit that is too small for any item, or for those of @width by
+ * @height unless that is 0. */
+gboolean vloop_budget_check (
+    const VloopBudget *self, gint width, gint height, GError **error);
+
+/* Whether two compact videos like @item, as in a dissolve, can be kept decoded.
+ */
 gboolean vloop_budget_holds (
-    const VloopBudget *self, gsize frame_size, guint n_frames);
+    const VloopBudget *self, const VloopFootprint *item);
 
 /* Fails if they cannot even be decoded as they play. */
-gboolean vloop_budget_check (
-    const VloopBudget *self, gsize frame_size, GError **error);
+gboolean vloop_budget_check_item (
+    const VloopBudget *self, const VloopFootprint *item, GError **error);
+
+/* The "max-memory" under which frames go to the disk only once the player's
+ * part is used up. */
+guint64 vloop_budget_get_paging_limit (const VloopBudget *self);
+
+/* Keeps this process to the player's part, from now on. */
+void vloop_budget_enforce (const VloopBudget *self);
+
+/* Whether any of its frames are on the disk. */
+gboolean vloop_budget_is_paging (void);

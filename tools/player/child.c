@@ -44,13 +44,15 @@ set_up_child (gpointer in_background)
 }
 
 GSubprocess *
-vloop_child_spawn (
-    const gchar *const *args, gboolean in_background, GError **error)
+vloop_child_spawn (const gchar *const *args, gboolean in_background,
+    guint memory_percent, GError **error)
 {
   g_autoptr (GSubprocessLauncher) launcher = g_subprocess_launcher_new (
       G_SUBPROCESS_FLAGS_STDOUT_PIPE | G_SUBPROCESS_FLAGS_STDERR_SILENCE);
   g_autoptr (GStrvBuilder) builder = g_strv_builder_new ();
+  g_autofree gchar *share = g_strdup_printf ("%u", memory_percent);
 
+  g_subprocess_launcher_setenv (launcher, "VLOOP_MEMORY_SHARE", share, TRUE);
   g_strv_builder_add (builder,
       g_file_test (OWN_EXECUTABLE, G_FILE_TEST_EXISTS) ? OWN_EXECUTABLE
                                                        : "vloop");
@@ -109,11 +111,11 @@ check_progress (gpointer data)
 }
 
 VloopChild *
-vloop_child_new (gchar **args, gboolean in_background, VloopChildFunc exited,
-    gpointer data, GError **error)
+vloop_child_new (gchar **args, gboolean in_background, guint memory_percent,
+    VloopChildFunc exited, gpointer data, GError **error)
 {
   GSubprocess *process = vloop_child_spawn (
-      (const gchar *const *) args, in_background, error);
+      (const gchar *const *) args, in_background, memory_percent, error);
 
   if (process == NULL)
     return NULL;

@@ -6,9 +6,10 @@
 #include <gio/gio.h>
 
 /* @args begin with the subcommand. The child's output is a pipe, and it ends
- * with the calling thread. */
-GSubprocess *vloop_child_spawn (
-    const gchar *const *args, gboolean in_background, GError **error);
+ * with the calling thread. Its --max-memory is @memory_percent of the user's.
+ */
+GSubprocess *vloop_child_spawn (const gchar *const *args,
+    gboolean in_background, guint memory_percent, GError **error);
 
 /* Such a child, which is killed if it hangs or takes too long. */
 typedef struct _VloopChild VloopChild;
@@ -18,6 +19,6 @@ typedef struct _VloopChild VloopChild;
 typedef void (*VloopChildFunc) (const gchar *output, gpointer data);
 
 VloopChild *vloop_child_new (gchar **args, gboolean in_background,
-    VloopChildFunc exited, gpointer data, GError **error);
+    guint memory_percent, VloopChildFunc exited, gpointer data, GError **error);
 /* Kills the process, and calls nothing. */
 void vloop_child_free (VloopChild *self);

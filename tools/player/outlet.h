@@ -14,6 +14,9 @@ struct _VloopOutlet
   GstElement *pipeline;
   /* A size for pictures that have none of their own. */
   gint width, height;
+  gboolean fills_display; /* That is the size at which everything is shown. */
+  /* It takes as much memory as so many of the frames that it is given. */
+  guint n_held_frames;
 
   /* Called from any thread, at the @time on the player's clock at which @frame
    * is due. */

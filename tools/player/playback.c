@@ -66,12 +66,24 @@ stop_playing (VloopPlayback *self, VloopPlaybackEvent event, const gchar *cause)
 /* Takes @item. If that is the reference in self->loading, a videotexturesrc is
  * not told to go back to the old item. */
 static void
-report_loaded (VloopPlayback *self, VloopItem *item, const gchar *cause)
+report_loaded (VloopPlayback *self, VloopPlaybackEvent event, VloopItem *item,
+    const gchar *cause)
 {
   vloop_playback_cancel (self);
-  self->func (cause ? VLOOP_PLAYBACK_REFUSED : VLOOP_PLAYBACK_SHOWN, item,
-      cause, self->data);
+  self->func (event, item, cause, self->data);
   vloop_item_unref (item);
+}
+
+/* @error may be %NULL. */
+static void
+refuse_loading (VloopPlayback *self, const GError *error, const gchar *cause)
+{
+  report_loaded (self,
+      g_error_matches (
+          error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NO_SPACE_LEFT)
+          ? VLOOP_PLAYBACK_NO_ROOM
+          : VLOOP_PLAYBACK_REFUSED,
+      g_steal_pointer (&self->loading), cause);
 }
 
 /* Every change of item ends here. */
@@ -95,7 +107,8 @@ finish_change (VloopPlayback *self)
   g_free (self->uri);
   self->uri = g_steal_pointer (&self->loading_uri);
   self->last_frame = self->now;
-  report_loaded (self, g_steal_pointer (&self->loading), NULL);
+  report_loaded (
+      self, VLOOP_PLAYBACK_SHOWN, g_steal_pointer (&self->loading), NULL);
 }
 
 static void
@@ -111,7 +124,7 @@ handle_picture (VloopPlayback *self, const GstStructure *fields)
     return;
   }
 
-  report_loaded (self, g_steal_pointer (&self->loading), error->message);
+  refuse_loading (self, error, error->message);
 }
 
 static void
@@ -124,10 +137,11 @@ log_live (const VloopBranch *branch, const GstStructure *fields)
 }
 
 static void
-fail_branch (VloopPlayback *self, VloopBranch *branch, const gchar *cause)
+fail_branch (VloopPlayback *self, VloopBranch *branch, const GError *error,
+    const gchar *cause)
 {
   if (branch == self->incoming)
-    report_loaded (self, g_steal_pointer (&self->loading), cause);
+    refuse_loading (self, error, cause);
   else
     stop_playing (self, VLOOP_PLAYBACK_FAILED, cause);
 }
@@ -165,7 +179,7 @@ handle_problem (VloopPlayback *self, VloopBranch *branch, GstMessage *message)
     else
       drop_branch (self);
   } else {
-    fail_branch (self, branch, cause);
+    fail_branch (self, branch, error, cause);
   }
 }
 
@@ -201,7 +215,7 @@ on_branch_message (GstBus *bus, GstMessage *message, gpointer data)
       if (branch->camera == NULL && g_atomic_int_get (&branch->n_frames) > 0)
         stop_playing (self, VLOOP_PLAYBACK_ENDED, NULL);
       else
-        fail_branch (self, branch, cause);
+        fail_branch (self, branch, NULL, cause);
       break;
     default:
       break;
@@ -303,7 +317,8 @@ check_loading (VloopPlayback *self)
     g_autofree gchar *cause = vloop_name_file (
         self->loading->name, _ ("No frames are arriving."));
 
-    report_loaded (self, vloop_item_ref (self->loading), cause);
+    report_loaded (
+        self, VLOOP_PLAYBACK_REFUSED, vloop_item_ref (self->loading), cause);
   }
 }
 

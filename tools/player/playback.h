@@ -11,12 +11,13 @@ typedef enum
 {
   VLOOP_PLAYBACK_SHOWN, /* The item that was loading is now playing. */
   VLOOP_PLAYBACK_REFUSED, /* It failed to load, and the old item plays on. */
+  VLOOP_PLAYBACK_NO_ROOM, /* The same, for want of memory or of disk space. */
   VLOOP_PLAYBACK_ENDED, /* The item that was playing has ended or stalled. */
   VLOOP_PLAYBACK_FAILED, /* It has failed. */
   VLOOP_PLAYBACK_CLOSED, /* The outlet was closed, or has failed. */
 } VloopPlaybackEvent;
 
-/* Called from the main loop. The first two events have an @item. @cause is
+/* Called from the main loop. The first three events have an @item. @cause is
  * %NULL unless something went wrong. */
 typedef void (*VloopPlaybackFunc) (VloopPlaybackEvent event, VloopItem *item,
     const gchar *cause, gpointer data);

@@ -31,9 +31,9 @@ static const struct
 };
 
 static const gchar *const omitted[] = { "length", "plan", "view", NULL };
-/* These only steer what has been solved. */
-static const gchar *const not_for_solver[] = { "dynamism", "position", "sweep",
-  "tilt", "tour", "zoom", NULL };
+/* These have no bearing on what is solved. */
+static const gchar *const not_for_solver[] = { "dynamism", "max-memory",
+  "position", "sweep", "tilt", "tour", "zoom", NULL };
 
 gboolean
 vloop_parse_pair (
@@ -219,6 +219,62 @@ vloop_player_options_parse (VloopPlayerOptions *self,
       read_amount ("cache-size", cache_size, GST_VLOOP_VALUE_SIZE,
           &self->cache_size, error) &&
       finish (self, settings, error);
+}
+
+/* Lowers the model's @property, and the option of that name, to @side. */
+static void
+limit_side (VloopPlayerOptions *self, const gchar *property, gint side)
+{
+  g_autoptr (GStrvBuilder) args = g_strv_builder_new ();
+  g_autofree gchar *option = g_strdup_printf ("--%s=%d", property, side);
+  gint given;
+
+  g_object_get (self->model, property, &given, NULL);
+  if (side == 0 || (given > 0 && given <= side))
+    return;
+  g_object_set (self->model, property, side, NULL);
+  g_strv_builder_addv (args, (const gchar **) self->solver_args);
+  g_strv_builder_add (args, option);
+  g_strfreev (self->solver_args);
+  self->solver_args = g_strv_builder_end (args);
+}
+
+/* A panorama's window shows only a part of it, and a retouched still has the
+ * size of its clip. */
+static gboolean
+can_scale (const VloopPlayerOptions *self)
+{
+  g_autofree gchar *still = NULL;
+
+  if (self->mode == VLOOP_MODE_LOOP)
+    g_object_get (self->model, "still-location", &still, NULL);
+  return self->mode != VLOOP_MODE_PANORAMA && still == NULL;
+}
+
+gboolean
+vloop_player_options_fit (VloopPlayerOptions *self, const VloopOutlet *outlet,
+    gboolean is_clock_shared, GError **error)
+{
+  /* Screens in step must find the same loop, whatever their displays. */
+  const gboolean takes_display = self->width == 0 && outlet->fills_display &&
+      !is_clock_shared;
+  guint64 max_bytes;
+
+  if (can_scale (self)) {
+    limit_side (self, "max-width", takes_display ? outlet->width : self->width);
+    limit_side (
+        self, "max-height", takes_display ? outlet->height : self->height);
+  }
+
+  g_object_get (self->model, "max-memory", &max_bytes, NULL);
+  self->budget = vloop_budget_divide (max_bytes,
+      !self->no_cache && self->mode <= VLOOP_MODE_TEXTURE,
+      outlet->n_held_frames);
+  g_object_set (self->model, "max-memory", self->budget.player, NULL);
+  if (!vloop_budget_check (&self->budget, self->width, self->height, error))
+    return FALSE;
+  vloop_budget_enforce (&self->budget);
+  return TRUE;
 }
 
 void

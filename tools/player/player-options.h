@@ -4,6 +4,8 @@
 #pragma once
 
 #include "../commands/command.h"
+#include "budget.h"
+#include "outlet.h"
 
 typedef enum
 {
@@ -31,12 +33,18 @@ typedef struct
   gint width, height; /* 0 for each item's own. */
   gboolean no_audio, no_cache;
   guint64 cache_size;
+  VloopBudget budget;
 } VloopPlayerOptions;
 
 /* @entries are the command's own. Prints the help and exits if asked to. */
 gboolean vloop_player_options_parse (VloopPlayerOptions *self,
     const VloopCommand *command, const GOptionEntry *entries, gchar **args,
     GError **error);
+
+/* Has clips read at the size that @outlet shows, and divides the memory. Fails
+ * if there is too little. */
+gboolean vloop_player_options_fit (VloopPlayerOptions *self,
+    const VloopOutlet *outlet, gboolean is_clock_shared, GError **error);
 
 void vloop_player_options_clear (VloopPlayerOptions *self);
 

@@ -176,6 +176,10 @@ set_shown (VloopScheduler *self, VloopItem *item)
   self->has_said_waiting = FALSE;
   item->n_failures = 0;
   vloop_log_status (_ ("Showing %s"), item->name);
+  if (self->playlist->has_many && vloop_budget_is_paging ())
+    vloop_log_warning ("%s",
+        _ ("Memory is short, so items are written to the disk each time they "
+           "are loaded. Give a smaller --size, or more --max-memory."));
   save_poster (self);
 }
 
@@ -191,6 +195,11 @@ on_playback (VloopPlaybackEvent event, VloopItem *item, const gchar *cause,
       set_shown (self, item);
       break;
     case VLOOP_PLAYBACK_REFUSED:
+      fail_loading (self, item, cause);
+      break;
+    case VLOOP_PLAYBACK_NO_ROOM:
+      /* What the cache has is not at fault, and is kept. */
+      self->is_next_cached = FALSE;
       fail_loading (self, item, cause);
       break;
     case VLOOP_PLAYBACK_ENDED:
@@ -236,8 +245,8 @@ load (VloopScheduler *self, gint index)
     g_autoptr (GstSample) poster =
         self->shown_at == 0 ? vloop_store_get_poster (self->store, item) : NULL;
 
-    vloop_store_open (self->store, item, &script);
-    vloop_playback_load (&self->playback, item, &script, poster, &error);
+    if (vloop_store_open (self->store, item, &script, &error))
+      vloop_playback_load (&self->playback, item, &script, poster, &error);
   }
   self->is_next_cached = script.is_cached;
   if (error != NULL)

@@ -6,15 +6,12 @@
 #include "store.h"
 
 #include <gst/vloop/base/i18n.h>
-#include <json-glib/json-glib.h>
-#include <math.h>
 
 #include "../cli/failure.h"
 #include "cache.h"
 #include "child.h"
 #include "locate.h"
 #include "log.h"
-#include "models.h"
 #include "poster.h"
 
 /* The files of an entry. A loop is kept in its compact form. */
@@ -38,18 +35,6 @@ struct _VloopStore
   VloopCacheDraft draft;
   VloopChild *child;
 };
-
-/* What still counts for a compact video. */
-static const gchar *const playing_properties[] = { "dynamism", "max-memory",
-  "n-threads", NULL };
-
-void
-vloop_script_clear (VloopScript *script)
-{
-  g_free (script->uri);
-  g_strfreev (script->clips);
-  g_free (script->plan);
-}
 
 static void
 add_text (GChecksum *sum, const gchar *text)
@@ -183,14 +168,6 @@ get_string (JsonObject *json, const gchar *name)
   return json_object_get_string_member_with_default (json, name, NULL);
 }
 
-static gdouble
-get_number (JsonObject *object, const gchar *name)
-{
-  JsonNode *node = json_object_get_member (object, name);
-
-  return node && JSON_NODE_HOLDS_VALUE (node) ? json_node_get_double (node) : 0;
-}
-
 static void
 log_warning (JsonArray *array, guint index, JsonNode *node, gpointer unused)
 {
@@ -238,6 +215,10 @@ make_args (const VloopStore *self)
   g_autoptr (GStrvBuilder) args = g_strv_builder_new ();
   g_autofree gchar *loop = g_build_filename (self->draft.folder, LOOP, NULL);
   g_autofree gchar *plan = g_build_filename (self->draft.folder, PLAN, NULL);
+  g_autofree gchar *limit = g_strdup_printf (
+      "--max-memory=%" G_GUINT64_FORMAT, self->options->budget.child);
+  g_autofree gchar *threads = g_strdup_printf (
+      "--threads=%u", self->options->budget.n_child_threads);
 
   /* A texture has no end, so only its plan can be kept. */
   if (self->options->mode == VLOOP_MODE_TEXTURE)
@@ -245,6 +226,8 @@ make_args (const VloopStore *self)
         args, "texture", "--length=1ms", "--no-audio", "--plan", plan, NULL);
   else
     g_strv_builder_add (args, "pack");
+  /* The user's own number of threads comes later, and counts. */
+  g_strv_builder_add_many (args, limit, threads, NULL);
   g_strv_builder_addv (args, (const gchar **) self->options->solver_args);
   g_strv_builder_add_many (args, self->item->source, loop, "--json", NULL);
   return g_strv_builder_end (args);
@@ -266,8 +249,8 @@ vloop_store_prepare (VloopStore *self, VloopItem *item)
   if (vloop_cache_begin (&self->cache, &self->draft, &error)) {
     g_auto (GStrv) args = make_args (self);
 
-    self->child = vloop_child_new (
-        args, self->open_key != NULL, on_solved, self, &error);
+    self->child = vloop_child_new (args, self->open_key != NULL,
+        100 - self->options->budget.player_percent, on_solved, self, &error);
   }
   if (self->child != NULL) {
     vloop_log_status (_ ("Solving %s"), item->name);
@@ -283,70 +266,40 @@ vloop_store_is_busy (const VloopStore *self)
   return self->child != NULL;
 }
 
-/* Sets the script's format from the JSON that the child printed. */
+/* The JSON that the child printed. */
 static JsonObject *
-read_result (VloopStore *self, const VloopItem *item, VloopScript *script)
+read_result (VloopStore *self, const VloopItem *item)
 {
   g_autofree gchar *path = get_path (self, item, RESULT), *text = NULL;
 
   g_file_get_contents (path, &text, NULL, NULL);
-
-  JsonObject *json = parse_json (text);
-  JsonNode *rate = json_object_get_member (json, "framerate");
-  script->width = (gint) get_number (json, "width");
-  script->height = (gint) get_number (json, "height");
-  if (rate != NULL && JSON_NODE_HOLDS_OBJECT (rate))
-    script->rate = get_number (json_node_get_object (rate), "numerator") /
-        MAX (get_number (json_node_get_object (rate), "denominator"), 1);
-  return json;
+  return parse_json (text);
 }
 
-/* The plan fits only the part of the file that the command chose. */
-static void
-append_plan (GString *uri, const gchar *plan, JsonObject *result)
+static gboolean
+open_file (VloopStore *self, const VloopItem *item, VloopScript *script,
+    GError **error)
 {
-  const gdouble stop = get_number (result, "window_stop");
+  const VloopPlayerOptions *options = self->options;
+  const gboolean is_loop = options->mode == VLOOP_MODE_LOOP;
+  const gboolean is_cached = is_solved_by_child (self, item);
+  g_autoptr (JsonObject) result = is_cached ? read_result (self, item) : NULL;
+  g_autofree gchar *kept =
+      is_cached ? get_path (self, item, is_loop ? LOOP : PLAN) : NULL;
+  g_autoptr (GError) cause = NULL;
 
-  vloop_uri_append (uri, "plan-location", plan);
-  if (stop > 0)
-    g_string_append_printf (uri,
-        "start=%lld&stop=%lld&capture-duration=%" G_GUINT64_FORMAT "&",
-        llround (get_number (result, "window_start") * GST_SECOND),
-        llround (stop * GST_SECOND), GST_CLOCK_TIME_NONE);
+  if (item->kind != VLOOP_ITEM_COMPACT && !(is_cached && is_loop))
+    vloop_script_set_clip (script, options, item->source, kept, result);
+  else if (!vloop_script_set_compact (
+               script, options, kept ? kept : item->source, result, &cause))
+    return vloop_fail (error, item->source, "%s", cause->message);
+  script->is_cached = is_cached;
+  return TRUE;
 }
 
-static gchar *
-make_uri (VloopStore *self, const VloopItem *item, VloopScript *script)
-{
-  const gboolean is_loop = self->options->mode == VLOOP_MODE_LOOP;
-  GString *uri = g_string_new (is_loop ? "vloop://" : "videotexture://");
-  g_autoptr (JsonObject) result = NULL;
-  g_autofree gchar *file = NULL;
-
-  script->is_cached = is_solved_by_child (self, item);
-  if (script->is_cached) {
-    result = read_result (self, item, script);
-    file = get_path (self, item, is_loop ? LOOP : PLAN);
-  }
-
-  const gchar *video = file && is_loop ? file : item->source;
-  g_string_append_uri_escaped (uri, video, "/", FALSE);
-  g_string_append_c (uri, '?');
-  if (video == file || item->kind == VLOOP_ITEM_COMPACT) {
-    g_autofree gchar *plan = g_strconcat (video, ".vloop", NULL);
-
-    vloop_uri_append (uri, "compact-location", plan);
-    vloop_model_append (self->options->model, playing_properties, uri);
-  } else {
-    vloop_model_append (self->options->model, NULL, uri);
-    if (script->is_cached)
-      append_plan (uri, file, result);
-  }
-  return g_string_free (uri, FALSE);
-}
-
-void
-vloop_store_open (VloopStore *self, VloopItem *item, VloopScript *script)
+gboolean
+vloop_store_open (
+    VloopStore *self, VloopItem *item, VloopScript *script, GError **error)
 {
   const VloopPlayerOptions *options = self->options;
   const gboolean is_ours = g_str_has_prefix (item->source, "vloop:") ||
@@ -356,7 +309,7 @@ vloop_store_open (VloopStore *self, VloopItem *item, VloopScript *script)
   g_free (self->open_key);
   self->open_key = make_key (self, item);
   if (item->kind == VLOOP_ITEM_CAMERA)
-    return;
+    return TRUE;
   if (!self->options->no_cache)
     vloop_cache_touch (&self->cache, self->open_key);
 
@@ -371,8 +324,9 @@ vloop_store_open (VloopStore *self, VloopItem *item, VloopScript *script)
   } else if (item->kind == VLOOP_ITEM_URI) {
     script->uri = g_strdup (item->source);
   } else {
-    script->uri = make_uri (self, item, script);
+    return open_file (self, item, script, error);
   }
+  return TRUE;
 }
 
 void

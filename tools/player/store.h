@@ -4,22 +4,7 @@
 #pragma once
 
 #include "item.h"
-#include "player-options.h"
-
-/* How to play an item. One of @uri and @clips is set, unless it is a camera. */
-typedef struct
-{
-  gchar *uri; /* For videotexturesrc. */
-  gchar **clips; /* For an element like the options' model. */
-  gchar *plan; /* Where that may keep its plan, or %NULL. */
-  gboolean is_cached; /* It was solved beforehand. */
-  gint width, height; /* 0 if not known. */
-  gdouble rate; /* Likewise. */
-} VloopScript;
-
-void vloop_script_clear (VloopScript *script);
-
-G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (VloopScript, vloop_script_clear)
+#include "script.h"
 
 typedef struct _VloopStore VloopStore;
 
@@ -39,8 +24,9 @@ void vloop_store_prepare (VloopStore *self, VloopItem *item);
 gboolean vloop_store_is_busy (const VloopStore *self);
 
 /* For an item that is ready. From now on the cache keeps it, until another is
- * opened. */
-void vloop_store_open (VloopStore *self, VloopItem *item, VloopScript *script);
+ * opened. Fails if there is too little memory to play it. */
+gboolean vloop_store_open (
+    VloopStore *self, VloopItem *item, VloopScript *script, GError **error);
 
 /* Drops a cached loop that would not play. If it happens again to the same
  * item, that is played without the cache. */

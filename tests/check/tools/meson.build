@@ -53,6 +53,7 @@ tool_tests = [
   'report',
   'screens',
   'serve',
+  'sign',
   'sizes',
   'soundtrack',
   'sources',

@@ -87,6 +87,22 @@ class OnX11(shows.Case):
         self.xdotool("mousemove 160 50 key q")
         show.end()
 
+    def test_a_clip_is_solved_at_the_size_of_the_display(self):
+        show = self.show(plain("a.mkv", "red", "640x480"), *QUICK)
+        show.until(lambda: self.colour() == RED)
+        show.stop()
+        video, = cache_entries("*/loop.mkv")
+        self.assertEqual(harness.probe(video)["height"], 96)
+
+    def test_a_still_is_seldom_drawn(self):
+        show = self.run_show("play", clip("a.y4m"), "--dynamism", "0",
+                             DISPLAY=self.display, GST_DEBUG="basesink:5",
+                             GST_DEBUG_NO_COLOR="1")
+        show.hear("<appsink.*rendering object", 90)
+        show.stop()
+        self.assertIn(len(show.said("imagesink.*rendering object")),
+                      range(3, 60))
+
     def test_a_click_freezes_what_is_under_it(self):
         show = self.show(clip("a.y4m"))
         show.hear("Showing")

@@ -63,7 +63,7 @@ check_audio_sink (const gchar *description, GError **error)
 }
 
 static gboolean
-play (const VloopPlayerOptions *options, VloopScreenSetup *setup,
+play (VloopPlayerOptions *options, VloopScreenSetup *setup,
     const gchar *followed, const gchar *provided, GError **error)
 {
   g_autoptr (VloopScheduler) scheduler = vloop_scheduler_new (options, error);
@@ -88,7 +88,9 @@ play (const VloopPlayerOptions *options, VloopScreenSetup *setup,
     return FALSE;
 
   vloop_listen_for_commands (scheduler);
-  const gboolean is_ok = vloop_scheduler_run (scheduler, screen, clock, error);
+  const gboolean is_ok = vloop_player_options_fit (
+                             options, screen, clock != NULL, error) &&
+      vloop_scheduler_run (scheduler, screen, clock, error);
   vloop_screen_free (screen);
   return is_ok;
 }

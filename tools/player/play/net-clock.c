@@ -116,7 +116,7 @@ follow_child (const Follower *self)
 {
   g_autofree gchar *domain = g_strdup_printf ("%u", self->domain);
   const gchar *const args[] = { "play", VLOOP_PTP_CHILD_OPTION, domain, NULL };
-  g_autoptr (GSubprocess) child = vloop_child_spawn (args, FALSE, NULL);
+  g_autoptr (GSubprocess) child = vloop_child_spawn (args, FALSE, 100, NULL);
   Calibration now;
   gsize size;
 

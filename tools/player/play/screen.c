@@ -22,6 +22,10 @@
 #define DEFAULT_HEIGHT 720
 /* A display that cannot keep up skips frames, and stays in step. */
 #define QUEUED_FRAMES 2
+/* The memory of those and of the sink's own, which may be RGB, in frames. */
+#define HELD_FRAMES 10
+/* A picture that does not change is drawn this often, for the watchdog. */
+#define REDRAW_INTERVAL G_TIME_SPAN_SECOND
 /* Limits to a pixel aspect ratio, and to its two terms. */
 #define MAX_STRETCH 16.0
 #define MAX_PAR_TERM 1000
@@ -38,6 +42,9 @@ typedef struct
   GMutex lock; /* Guards all below. */
   gboolean has_played;
   GstCaps *taken_caps; /* The latest that the sink was found to take. */
+  gboolean keeps_picture; /* Unlike a pipe, which needs every frame. */
+  GstSample *drawn;
+  gint64 drawn_at;
 } Screen;
 
 typedef struct
@@ -211,6 +218,44 @@ limit_par (GstCaps *caps)
   return limited;
 }
 
+static gboolean
+is_same_picture (GstSample *a, GstSample *b)
+{
+  GstBuffer *first = gst_sample_get_buffer (a),
+            *second = gst_sample_get_buffer (b);
+  gboolean is_same = FALSE;
+  GstMapInfo maps[2];
+
+  if (!gst_caps_is_equal (gst_sample_get_caps (a), gst_sample_get_caps (b)) ||
+      !gst_buffer_map (first, &maps[0], GST_MAP_READ))
+    return FALSE;
+  if (gst_buffer_map (second, &maps[1], GST_MAP_READ)) {
+    is_same = maps[0].size == maps[1].size &&
+        (maps[0].data == maps[1].data ||
+            memcmp (maps[0].data, maps[1].data, maps[0].size) == 0);
+    gst_buffer_unmap (second, &maps[1]);
+  }
+  gst_buffer_unmap (first, &maps[0]);
+  return is_same;
+}
+
+/* Needs the lock. */
+static void
+draw (Screen *self, GstSample *sample)
+{
+  const gint64 now = g_get_monotonic_time ();
+  const gboolean is_needed = !self->keeps_picture || self->drawn == NULL ||
+      now - self->drawn_at >= REDRAW_INTERVAL ||
+      !is_same_picture (sample, self->drawn);
+
+  g_clear_pointer (&self->drawn, gst_sample_unref);
+  self->drawn = gst_sample_ref (sample);
+  if (is_needed) {
+    self->drawn_at = now;
+    gst_app_src_push_sample (GST_APP_SRC (self->source), sample);
+  }
+}
+
 static void
 push (Screen *self, GstSample *frame, gboolean is_played)
 {
@@ -225,7 +270,7 @@ push (Screen *self, GstSample *frame, gboolean is_played)
 
   self->has_played |= is_played;
   if (is_played || !self->has_played)
-    gst_app_src_push_sample (GST_APP_SRC (self->source), sample);
+    draw (self, sample);
 }
 
 static void
@@ -272,6 +317,10 @@ count_frames (VloopOutlet *outlet)
 
     gst_structure_get_uint64 (stats, "rendered", &n_frames);
   }
+  /* A bin may have had no sink before. */
+  g_mutex_lock (&self->lock);
+  self->keeps_picture = GST_IS_VIDEO_SINK (sink);
+  g_mutex_unlock (&self->lock);
   /* waylandsink takes this only once it has a window. */
   if (self->wants_fullscreen && n_frames > 0) {
     self->wants_fullscreen = FALSE;
@@ -304,6 +353,7 @@ open_display (Screen *self, GError **error)
   self->wants_fullscreen = self->setup.is_fullscreen;
 #ifdef HAVE_KMS
   if (g_str_equal (kind, "GstKMSSink")) {
+    self->outlet.fills_display = TRUE;
     /* --size picks the mode only for a sink that the user has set up. */
     self->outlet.width = self->setup.video_sink ? self->setup.width : 0;
     self->outlet.height = self->setup.video_sink ? self->setup.height : 0;
@@ -315,6 +365,7 @@ open_display (Screen *self, GError **error)
   if (self->setup.is_fullscreen &&
       (g_str_equal (kind, "GstXImageSink") ||
           g_str_equal (kind, "GstXvImageSink"))) {
+    self->outlet.fills_display = TRUE;
     self->window = vloop_x11_window_new (
         sink, &self->outlet.width, &self->outlet.height, error);
     return self->window != NULL;
@@ -388,7 +439,8 @@ vloop_screen_new (const VloopScreenSetup *setup, GError **error)
 
   *self = (Screen){ .setup = *setup,
     .outlet = { gst_object_ref_sink (gst_pipeline_new (NULL)), DEFAULT_WIDTH,
-        DEFAULT_HEIGHT, show, stand_by, make_audio_sink, count_frames } };
+        DEFAULT_HEIGHT, FALSE, HELD_FRAMES, show, stand_by, make_audio_sink,
+        count_frames } };
   g_mutex_init (&self->lock);
   if (!build (self, error)) {
     vloop_screen_free (&self->outlet);
@@ -420,6 +472,7 @@ vloop_screen_free (VloopOutlet *outlet)
   g_clear_pointer (&self->window, vloop_x11_window_free);
 #endif
   g_clear_pointer (&self->black, gst_sample_unref);
+  g_clear_pointer (&self->drawn, gst_sample_unref);
   gst_clear_caps (&self->taken_caps);
   g_mutex_clear (&self->lock);
   g_free (self);

@@ -19,6 +19,8 @@
 #define MIN_BITRATE 500
 #define BITS_A_PIXEL 0.1
 #define QUEUED_FRAMES 4
+/* The memory of those, of the encoder and of the segments, in frames. */
+#define HELD_FRAMES 40
 
 #define AUDIO_RATE 48000
 #define SAMPLE_SIZE (2 * sizeof (gfloat))
@@ -337,7 +339,8 @@ vloop_broadcast_new (const VloopBroadcastSetup *setup, GError **error)
   Broadcast *self = g_new (Broadcast, 1);
   *self = (Broadcast){ .setup = *setup,
     .outlet = { gst_object_ref_sink (gst_pipeline_new (NULL)), DEFAULT_WIDTH,
-        DEFAULT_HEIGHT, show, stand_by, make_audio_sink, count_frames } };
+        DEFAULT_HEIGHT, FALSE, HELD_FRAMES, show, stand_by, make_audio_sink,
+        count_frames } };
   g_mutex_init (&self->frame_lock);
   g_mutex_init (&self->audio_lock);
   /* The branches keep the pace. */

@@ -87,13 +87,17 @@ add_channel (GPtrArray *channels, const gchar *option, const gchar *where,
 }
 
 static gboolean
-serve (
-    VloopScheduler *scheduler, const VloopBroadcastSetup *setup, GError **error)
+serve (VloopPlayerOptions *options, VloopScheduler *scheduler,
+    const VloopBroadcastSetup *setup, GError **error)
 {
   VloopOutlet *broadcast = vloop_broadcast_new (setup, error);
 
   if (broadcast == NULL)
     return FALSE;
+  if (!vloop_player_options_fit (options, broadcast, FALSE, error)) {
+    vloop_broadcast_free (broadcast);
+    return FALSE;
+  }
   vloop_listen_for_commands (scheduler);
   for (guint i = 0; i < setup->channels->len; i++)
     vloop_log_status (
@@ -145,7 +149,7 @@ run_serve (gchar **args, GError **error)
       add_channel (channels, "rtsp", rtsp || hls ? rtsp : "8554",
           vloop_rtsp_new, share, error) &&
       add_channel (channels, "hls", hls, vloop_hls_new, share, error) &&
-      serve (scheduler, &setup, error);
+      serve (&options, scheduler, &setup, error);
 }
 
 const VloopCommand vloop_serve_command = {
