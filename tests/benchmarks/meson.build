@@ -3,8 +3,6 @@ benchmark('kernels',
   verbose: true)
 benchmark('growth', find_program('growth.py'),
   env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
-benchmark('loop', find_program('loop.py'),
-  env: plugin_env, depends: plugin, verbose: true, timeout: 600)
 benchmark('play', find_program('play.py'),
   args: have_tools ? [vloop_tool] : [],
   env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
@@ -18,6 +16,10 @@ benchmark('flow', find_program('flow.py'),
   args: shared_module('flow', 'flow.c', dependencies: vloop_dep),
   env: plugin_env, depends: plugin, verbose: true, timeout: 600)
 if have_tools
+  benchmark('loop', find_program('loop.py'), args: vloop_tool,
+    env: plugin_env, depends: plugin, verbose: true, timeout: 3600)
+  benchmark('memory', find_program('memory.py'), args: vloop_tool,
+    env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
   benchmark('compact', find_program('compact.py'), args: vloop_tool,
     env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
   benchmark('quality', find_program('quality.py'), args: vloop_tool,
