@@ -61,6 +61,8 @@ extern const GstVloopKernels gst_vloop_kernels_neon;
 /* ORC has no way to gather, so its table shares the first. */
 void gst_vloop_resample_c (guint8 *dest, const GstVloopComponent *src,
     const gint32 *xs, const gint32 *ys, gint n);
+void gst_vloop_resample_avx2 (guint8 *dest, const GstVloopComponent *src,
+    const gint32 *xs, const gint32 *ys, gint n);
 void gst_vloop_resample_neon (guint8 *dest, const GstVloopComponent *src,
     const gint32 *xs, const gint32 *ys, gint n);
 

@@ -16,7 +16,7 @@ endif
 
 # By itself, so that no other code is built for a CPU that may not be there.
 if have_avx2
-  vector_libs += static_library('gstvloop-avx2', 'kernels-avx2.c',
+  vector_libs += static_library('gstvloop-avx2', 'kernels-avx2.c', 'resample-avx2.c',
     'flow-kernels-avx2.c',
     c_args: '-mavx2',
     include_directories: vloop_inc,

@@ -10,6 +10,9 @@
 
 #include "warp.h"
 
+#define CACHE_LINE 64
+#define PREFETCH_SIZE 256
+
 /* The picture is drawn in bands that reach from one row of cell centres to the
  * next, and each band in runs of cells that use the same frame. */
 typedef struct
@@ -17,6 +20,8 @@ typedef struct
   guint16 frame;
   gint first, last; /* Columns of cells. */
   gboolean is_shifted;
+  GstVloopFrame *loan; /* May be %NULL. */
+  guint8 *source; /* %NULL if it is fetched. */
 } Run;
 
 typedef struct
@@ -150,7 +155,7 @@ find_runs (const GstVloopCompositor *self, const gint rows[2], Run *runs)
         while (i < n_runs && runs[i].frame != taps->frames[k])
           i++;
         if (i == n_runs)
-          runs[n_runs++] = (Run){ taps->frames[k], x, x, FALSE };
+          runs[n_runs++] = (Run){ taps->frames[k], x, x, FALSE, NULL, NULL };
         runs[i].last = x;
         runs[i].is_shifted |= self->shifts != NULL &&
             (self->shifts[cell].x[k] != 0 || self->shifts[cell].y[k] != 0);
@@ -317,15 +322,15 @@ shift_row (const GstVloopCompositor *self, const Plane *plane, Scratch *scratch,
 /* Row @y of a run in plane @p, from sample @x on. */
 static const guint8 *
 get_row (const GstVloopCompositor *self, gint p, Scratch *scratch,
-    const Run *run, guint8 *source, gint x, gint y, gint n, gint at)
+    const Run *run, gint x, gint y, gint n, gint at)
 {
   const Plane *plane = &self->planes[p];
   const gint step = plane->n_components;
 
   if (run->is_shifted)
-    return shift_row (self, plane, scratch, source, x, y, n, at);
+    return shift_row (self, plane, scratch, run->source, x, y, n, at);
   if (self->fetch == NULL)
-    return source + self->info.offset[p] + y * self->info.stride[p] +
+    return run->source + self->info.offset[p] + y * self->info.stride[p] +
         (x << (self->depth > 8));
 
   for (gint i = 0; i < step; i++)
@@ -358,15 +363,51 @@ pack_deep (guint16 *restrict dest, const gint16 *mix, gint n, gint depth)
     dest[x] = CLAMP ((mix[x] + (1 << shift) / 2) >> shift, 0, (1 << depth) - 1);
 }
 
+/* The first gap and the first band begin half a cell outside the picture. */
+static gint
+get_margin (const Plane *plane)
+{
+  return ((1 << plane->shift_x) + 1) / 2 * plane->n_components;
+}
+
+/* A run covers @n samples from @x on. */
+static void
+locate_run (const Plane *plane, const Run *run, gint *x, gint *n)
+{
+  const gint gap = plane->n_components << plane->shift_x;
+
+  *x = MAX (run->first * gap - get_margin (plane), 0);
+  *n = MIN ((run->last + 2) * gap - get_margin (plane), plane->n_samples) - *x;
+}
+
+/* The CPU cannot foresee the start of each row, and most runs are short. GCC
+ * would drop a call to this, as it seems to have no effect. */
+G_ALWAYS_INLINE static inline void
+prefetch_run (
+    const GstVloopCompositor *self, gint p, const Run *run, gint top, gint end)
+{
+  const gint is_deep = self->depth > 8, stride = self->info.stride[p];
+  gint x, n;
+
+  if (run->source == NULL)
+    return;
+  locate_run (&self->planes[p], run, &x, &n);
+
+  const guint8 *first = run->source + self->info.offset[p] + (x << is_deep);
+  const gint size = MIN (n << is_deep, PREFETCH_SIZE);
+  for (gint y = top; y < end; y++) {
+    for (gint i = 0; i < size + CACHE_LINE - 1; i += CACHE_LINE)
+      __builtin_prefetch (first + y * stride + MIN (i, size - 1));
+  }
+}
+
 static void
 draw_plane (const GstVloopCompositor *self, gint p, gint band,
     const gint rows[2], Scratch *scratch)
 {
   const Plane *plane = &self->planes[p];
-  const gint cell_width = 1 << plane->shift_x,
-             cell_height = 1 << plane->shift_y;
-  /* The first gap and the first band begin half a cell outside the picture. */
-  const gint margin = (cell_width + 1) / 2 * plane->n_components;
+  const gint cell_height = 1 << plane->shift_y;
+  const gint margin = get_margin (plane);
   const gint band_top = band * cell_height - (cell_height + 1) / 2;
   const gint top = MAX (band_top, 0),
              end = MIN (band_top + cell_height, plane->n_rows);
@@ -394,18 +435,12 @@ draw_plane (const GstVloopCompositor *self, gint p, gint band,
 
   for (gint i = 0; i < scratch->n_runs; i++) {
     const Run *run = &scratch->runs[i];
-    const gint gap = cell_width * plane->n_components;
-    const gint x = MAX (run->first * gap - margin, 0);
-    const gint n = MIN ((run->last + 2) * gap - margin, plane->n_samples) - x;
-    g_autoptr (GstVloopFrame) frame = NULL;
-    guint8 *source = NULL;
+    gint x, n;
 
-    if (self->pictures != NULL && run->frame >= self->first_picture) {
-      source = self->pictures[run->frame - self->first_picture];
-    } else if (self->fetch == NULL) {
-      frame = gst_vloop_frame_store_acquire (self->sources, run->frame);
-      source = frame->data;
-    }
+    if (i + 1 < scratch->n_runs)
+      prefetch_run (self, p, run + 1, top, end);
+    locate_run (plane, run, &x, &n);
+    gst_vloop_pager_check_reading ();
 
     for (gint side = 0; side < 2; side++) {
       spread_weights (
@@ -414,8 +449,7 @@ draw_plane (const GstVloopCompositor *self, gint p, gint band,
         gather_offsets (self, run, rows[side], scratch->offsets[side]);
     }
     for (gint y = top; y < end && n > 0; y++) {
-      const guint8 *row = get_row (
-          self, p, scratch, run, source, x, y, n, AT (y));
+      const guint8 *row = get_row (self, p, scratch, run, x, y, n, AT (y));
 
       if (is_deep)
         add_deep_layer (MIX (y) + x, (const guint16 *) row, upper + x,
@@ -448,8 +482,18 @@ draw_band (guint task, guint worker, gpointer data)
   Scratch *scratch = &self->scratch[worker];
 
   scratch->n_runs = find_runs (self, rows, scratch->runs);
+  for (Run *run = scratch->runs; run < scratch->runs + scratch->n_runs; run++) {
+    if (self->pictures != NULL && run->frame >= self->first_picture) {
+      run->source = self->pictures[run->frame - self->first_picture];
+    } else if (self->fetch == NULL) {
+      run->loan = gst_vloop_frame_store_acquire (self->sources, run->frame);
+      run->source = run->loan->data;
+    }
+  }
   for (guint p = 0; p < GST_VIDEO_INFO_N_PLANES (&self->info); p++)
     draw_plane (self, p, band, rows, scratch);
+  for (gint i = 0; i < scratch->n_runs; i++)
+    gst_vloop_frame_release (scratch->runs[i].loan);
 }
 
 void
