@@ -15,6 +15,8 @@
 #define QUEUED_FRAMES 3
 /* Screens agree only if they all wait equally long, with audio or without. */
 #define SHARED_LATENCY (300 * GST_MSECOND)
+#define MAX_LATENESS (40 * GST_MSECOND)
+#define MAX_LATE_FRAMES 30
 
 GstClockTime
 vloop_get_due_time (GstElement *sink, GstSample *sample)
@@ -34,13 +36,25 @@ show (VloopBranch *self, GstSample *frame, GstClockTime time)
         self->setup.outlet, frame, time, g_atomic_int_get (&self->has_audio));
 }
 
+/* A loop that is decoded as it plays takes a while to reach the frame that a
+ * shared clock asks for. The item before it plays on meanwhile. */
+static gboolean
+is_catching_up (VloopBranch *self, GstSample *frame)
+{
+  return self->setup.is_clock_shared && self->source != NULL &&
+      g_atomic_int_get (&self->n_frames) == 0 &&
+      gst_clock_get_time (self->setup.clock) >
+      vloop_get_due_time (self->sink, frame) + MAX_LATENESS &&
+      self->n_late_frames++ < MAX_LATE_FRAMES;
+}
+
 static GstFlowReturn
 on_frame (GstAppSink *sink, gpointer data)
 {
   VloopBranch *self = data;
   g_autoptr (GstSample) frame = gst_app_sink_pull_sample (sink);
 
-  if (frame == NULL)
+  if (frame == NULL || is_catching_up (self, frame))
     return GST_FLOW_OK;
   if (g_atomic_int_add (&self->n_frames, 1) == 0)
     gst_element_post_message (self->sink,

@@ -39,6 +39,7 @@ typedef struct
   /*< private >*/
   GstElement *queue;
   guint watch;
+  guint n_late_frames; /* Before the first that counts. The sink's thread's. */
   gint has_audio; /* Atomic. */
   gboolean is_starting; /* Another thread is setting the pipeline's state. */
 
