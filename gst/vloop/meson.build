@@ -1,5 +1,6 @@
 # The parts of the base class; named, because their tests are built with them.
 parts_source = files(
+  'base/gstvloopallocation.c',
   'base/gstvloopaudiocollector.c',
   'base/gstvloopaudioplayer.c',
   'base/gstvloopcapture.c',

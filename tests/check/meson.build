@@ -29,6 +29,7 @@ check_tests = [
   'base/player',
   'base/solvetask',
   'base/timeline',
+  'elements/allocation',
   'elements/changes',
   'elements/dynamism',
   'elements/live',

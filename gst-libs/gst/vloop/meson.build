@@ -36,6 +36,7 @@ vloop_sources = files(
   'model/plan.c',
   'model/scene-scaled.c',
   'model/scene.c',
+  'model/surface.c',
   'motion/camera-check.c',
   'motion/camera.c',
   'motion/distance.c',

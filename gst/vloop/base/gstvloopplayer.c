@@ -7,6 +7,7 @@
 
 #include <gst/vloop/base/timing.h>
 
+#include "gstvloopallocation.h"
 #include "gstvlooppads.h"
 
 #define GST_CAT_DEFAULT gst_vloop_base_debug
@@ -43,6 +44,7 @@ push_pending_events (GstVloopPlayer *self, const GstVloopScene *scene)
   GQueue events = G_QUEUE_INIT;
 
   g_mutex_lock (&timeline->lock);
+  const gboolean is_new_segment = output->needs_segment;
   gboolean needs_stream_start = output->needs_stream_start;
   output->needs_stream_start = FALSE;
 
@@ -71,6 +73,10 @@ push_pending_events (GstVloopPlayer *self, const GstVloopScene *scene)
             self->collector, "loop", output->group_id));
   while (!g_queue_is_empty (&events))
     gst_pad_push_event (self->srcpad, g_queue_pop_head (&events));
+
+  /* The caps may be new, or a flush may have cut the last query short. */
+  if (is_new_segment)
+    gst_pad_mark_reconfigure (self->srcpad);
 }
 
 static GstFlowReturn
@@ -80,6 +86,8 @@ push_frame (GstVloopPlayer *self, GstVloopScene *scene, gboolean is_passing,
   GstVloopTimeline *timeline = self->timeline;
   g_autoptr (GError) error = NULL;
   GstFlowReturn flow = GST_FLOW_OK;
+
+  gst_vloop_negotiate_allocation (self->srcpad, &self->peer_pool);
 
   g_mutex_lock (&timeline->lock);
   const gboolean must_wait = gst_vloop_timeline_is_live (timeline) &&
@@ -95,10 +103,12 @@ push_frame (GstVloopPlayer *self, GstVloopScene *scene, gboolean is_passing,
 
   /* With a live source the scene is a sequencer. The subclass sees only the
    * loops in it. */
+  scene->peer_pool = &self->peer_pool;
   g_autoptr (GstBuffer) frame = is_passing
       ? gst_vloop_scene_get_frame (scene, n, &error)
       : gst_vloop_owner_render (self->owner, scene, n,
             gst_vloop_frame_to_time (&scene->info, n), &error);
+  scene->peer_pool = NULL;
   if (frame == NULL) {
     gst_vloop_owner_fail (self->owner, error);
     return GST_FLOW_EOS;
@@ -299,8 +309,12 @@ activate (GstPad *pad, GstObject *parent, GstPadMode mode, gboolean active)
   if (active)
     rewind_output (self);
   g_mutex_unlock (&timeline->lock);
-  if (!active)
-    return gst_pad_stop_task (pad);
+  if (!active) {
+    const gboolean has_stopped = gst_pad_stop_task (pad);
+
+    gst_vloop_peer_pool_clear (&self->peer_pool);
+    return has_stopped;
+  }
 
   /* Without the lock: making the task posts a message. */
   gboolean started = self->owner->driver != NULL ||

@@ -16,6 +16,7 @@ typedef struct
   GstVloopTimeline *timeline;
 
   GstPad *srcpad;
+  GstVloopPeerPool peer_pool; /* Belongs to its task. */
   GRecMutex seek_lock; /* One seek at a time. It is taken before any other. */
   GstVloopAudioPlayer audio;
 } GstVloopPlayer;

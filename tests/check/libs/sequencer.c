@@ -57,7 +57,7 @@ GST_START_TEST (test_dissolve_suits_every_format)
     gst_buffer_map (light, &b, GST_MAP_READ);
     gst_buffer_map (mixed, &dest, GST_MAP_WRITE);
     gst_vloop_dissolve (
-        &info, dest.data, a.data, b.data, GST_VLOOP_DISSOLVE_ONE / 4);
+        &info, dest.data, &info, a.data, b.data, GST_VLOOP_DISSOLVE_ONE / 4);
     gst_buffer_unmap (mixed, &dest);
     gst_buffer_unmap (light, &b);
     gst_buffer_unmap (dark, &a);
@@ -126,6 +126,82 @@ GST_START_TEST (test_cue_waits_for_the_audio_and_outlasts_a_seek)
   }
   fail_unless_equals_int (get_value (sequencer, 12), 207);
   fail_unless_equals_int (get_value (sequencer, 3), 203);
+}
+GST_END_TEST;
+
+static GstBuffer *
+render_noise (GstVloopItem *item, guint64 n, GstClockTime time, GError **error)
+{
+  g_autoptr (GRand) rand = g_rand_new_with_seed (GPOINTER_TO_UINT (item->data));
+  guint8 *data = g_malloc (item->info.size);
+
+  for (gsize i = 0; i < item->info.size; i++)
+    data[i] = g_rand_int (rand);
+  return gst_buffer_new_wrapped (data, item->info.size);
+}
+
+static GstBufferPool *
+make_padded_pool (const GstVideoInfo *info)
+{
+  const GstVideoAlignment alignment = { .padding_right = 48,
+    .padding_bottom = 6 };
+  g_autoptr (GstCaps) caps = gst_video_info_to_caps (info);
+  GstBufferPool *pool = gst_video_buffer_pool_new ();
+  GstStructure *config = gst_buffer_pool_get_config (pool);
+
+  gst_buffer_pool_config_set_params (config, caps, info->size, 0, 0);
+  gst_buffer_pool_config_add_option (config, GST_BUFFER_POOL_OPTION_VIDEO_META);
+  gst_buffer_pool_config_add_option (
+      config, GST_BUFFER_POOL_OPTION_VIDEO_ALIGNMENT);
+  gst_buffer_pool_config_set_video_alignment (config, &alignment);
+  fail_unless (gst_buffer_pool_set_config (pool, config));
+  return pool;
+}
+
+/* The middle of a dissolve, with the default strides. */
+static GBytes *
+dissolve_noise (
+    const GstVideoInfo *info, GstVloopPeerPool *peer, gboolean keeps_history)
+{
+  g_autoptr (GstVloopItem)
+      first = gst_vloop_item_new (info, 50, NULL, render_noise, NULL);
+  g_autoptr (GstVloopItem) next = gst_vloop_item_new (
+      info, 50, NULL, render_noise, GUINT_TO_POINTER (1));
+  g_autoptr (GstVloopScene)
+      sequencer = gst_vloop_sequencer_new (info, 0, 0, first, 0, NULL);
+  guint8 *data = g_malloc0 (info->size);
+  GstVideoFrame frame, copy = gst_vloop_frame_wrap (info, data);
+
+  if (keeps_history)
+    gst_vloop_sequencer_keep_history (sequencer);
+  sequencer->peer_pool = peer;
+  gst_vloop_sequencer_cue (sequencer, next, 0, 4 * STEP);
+
+  g_autoptr (GstBuffer) mixed = gst_vloop_scene_get_frame (sequencer, 2, NULL);
+  fail_unless (mixed->pool == (keeps_history ? NULL : peer->pool));
+  fail_unless (gst_video_frame_map (&frame, info, mixed, GST_MAP_READ));
+  gst_video_frame_copy (&copy, &frame);
+  gst_video_frame_unmap (&frame);
+  return g_bytes_new_take (data, info->size);
+}
+
+GST_START_TEST (test_dissolve_is_drawn_in_a_padded_pool_unless_it_is_kept)
+{
+  g_auto (GStrv) names = g_strsplit_set (GST_VLOOP_FORMATS, "{, }", -1);
+
+  for (gchar **name = names; *name != NULL; name++) {
+    if (**name == '\0')
+      continue;
+
+    const GstVideoInfo info = make_info (
+        gst_video_format_from_string (*name), 133, 21);
+    GstVloopPeerPool peer = { .pool = make_padded_pool (&info) };
+    g_autoptr (GBytes) own = dissolve_noise (&info, &peer, TRUE);
+    g_autoptr (GBytes) lent = dissolve_noise (&info, &peer, FALSE);
+
+    fail_unless (g_bytes_equal (own, lent), "%s", *name);
+    gst_vloop_peer_pool_clear (&peer);
+  }
 }
 GST_END_TEST;
 
@@ -236,6 +312,8 @@ sequencer_suite (void)
   suite_add_tcase (suite, tests);
   tcase_add_test (tests, test_dissolve_suits_every_format);
   tcase_add_test (tests, test_cue_waits_for_the_audio_and_outlasts_a_seek);
+  tcase_add_test (
+      tests, test_dissolve_is_drawn_in_a_padded_pool_unless_it_is_kept);
   tcase_add_test (tests, test_switches_are_reported_and_actions_keep_the_start);
   tcase_add_loop_test (
       tests, test_loop_is_entered_where_it_matches_or_after_a_second, 0, 2);

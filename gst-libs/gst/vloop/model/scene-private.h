@@ -7,6 +7,7 @@
 
 #include "clip-private.h"
 #include "plan-private.h"
+#include "surface.h"
 
 /* In all of these @n is below the plan's length, if it has one. A scene that
  * has none keeps all the clip's frames, and renders each frame when it is asked
@@ -42,6 +43,9 @@ struct _GstVloopScene
   guint64 own_bytes;
   guint64 max_bytes; /* The pager keeps to it while the scene lives. */
   guint n_turns; /* Of the plan, in one pass; as a rule 1. */
+  /* One who only passes a frame on may set this while asking for it. The frame
+   * may then be in a buffer of that pool, with the pool's strides. */
+  GstVloopPeerPool *peer_pool;
 
   /*< private >*/
   /* Where the layout is not what goes out, frames are drawn on the canvas. */
@@ -86,7 +90,8 @@ GstVloopScene *gst_vloop_scene_new_scaled (GstVloopScene *inner,
     const GstVloopClip *clip, gint width, gint height, GstVloopJob *job,
     GError **error);
 
-/* Has the class's render() draw a frame, and returns it as it is to go out. */
+/* Has the class's render() draw a frame, and returns it as it is to go out.
+ * It has the default strides, so the class may keep it. */
 GstBuffer *gst_vloop_scene_draw (
     GstVloopScene *scene, guint64 n, GError **error);
 

@@ -33,22 +33,23 @@ scaled_scene_get_frame (GstVloopScene *scene, guint64 n, GError **error)
       buffer = gst_vloop_scene_get_frame (self->inner, n, error);
   GstVideoFrame from;
 
-  if (buffer == NULL)
-    return NULL;
-
-  g_autoptr (GstVloopFrame)
-      scaled = gst_vloop_frame_store_alloc (scene->output, error);
-  if (scaled == NULL)
-    return NULL;
-  if (!gst_vloop_memory_check (
+  if (buffer == NULL ||
+      !gst_vloop_memory_check (
           gst_video_frame_map (&from, &self->inner->info, buffer, GST_MAP_READ),
           error))
     return NULL;
 
-  GstVideoFrame to = gst_vloop_frame_wrap (&scene->info, scaled->data);
-  gst_video_converter_frame (self->converter, &from, &to);
+  GstBuffer *scaled = NULL;
+  GstVloopSurface dest;
+  if (gst_vloop_surface_open (&dest, &scene->info, scene->peer_pool,
+          GST_VLOOP_STRIDES_ANY, scene->output, error)) {
+    GstVideoFrame to = gst_vloop_frame_wrap (&dest.info, dest.data);
+
+    gst_video_converter_frame (self->converter, &from, &to);
+    scaled = gst_vloop_surface_close (&dest);
+  }
   gst_video_frame_unmap (&from);
-  return gst_vloop_frame_to_buffer (g_steal_pointer (&scaled));
+  return scaled;
 }
 
 static const GstVloopSceneClass scaled_scene_class = {

@@ -213,41 +213,51 @@ keep_frame (
   }
 }
 
-/* Frame @n; or the source numbered @same, unless that is -1. */
-static GstVloopFrame *
-draw (GstVloopScene *self, guint64 n, gint same, GError **error)
+static gboolean
+is_plain (const GstVloopScene *self)
 {
-  const gboolean is_plain = gst_vloop_layout_is_plain (
-      &self->canvas_layout, &self->info);
-  g_autoptr (GstVloopFrame) source =
-      same >= 0 ? gst_vloop_frame_store_acquire (self->sources, same) : NULL;
+  return gst_vloop_layout_is_plain (&self->canvas_layout, &self->info);
+}
 
-  if (is_plain && source != NULL)
-    return g_steal_pointer (&source);
-  if (!is_plain && self->canvas == NULL &&
+/* Opens @dest, and draws frame @n in it; or @source, unless that is %NULL,
+ * which it must be if the layout is plain. */
+static gboolean
+draw (GstVloopScene *self, guint64 n, const GstVloopFrame *source,
+    GstVloopPeerPool *peer_pool, GstVloopStrides strides, GstVloopSurface *dest,
+    GError **error)
+{
+  if (!is_plain (self) && self->canvas == NULL &&
       (self->canvas = g_try_malloc (self->canvas_layout.size)) == NULL) {
     gst_vloop_memory_set_error (error);
-    return NULL;
+    return FALSE;
   }
 
-  GstVloopFrame *frame = gst_vloop_frame_store_alloc (self->output, error);
-  if (frame == NULL)
-    return NULL;
+  /* Only a conversion can write with other strides. */
+  if (self->canvas_layout.finfo == self->info.finfo)
+    strides = GST_VLOOP_STRIDES_DEFAULT;
+  if (!gst_vloop_surface_open (
+          dest, &self->info, peer_pool, strides, self->output, error))
+    return FALSE;
 
   if (source != NULL)
     memcpy (self->canvas, source->data, self->layout.size);
   else
-    self->klass->render (self, n, is_plain ? frame->data : self->canvas);
-  if (!is_plain)
+    self->klass->render (self, n, is_plain (self) ? dest->data : self->canvas);
+  if (!is_plain (self))
     gst_vloop_packer_restore (&self->packer, &self->canvas_layout, self->canvas,
-        &self->info, frame->data);
-  return frame;
+        &dest->info, dest->data);
+  return TRUE;
 }
 
 GstBuffer *
 gst_vloop_scene_draw (GstVloopScene *self, guint64 n, GError **error)
 {
-  return gst_vloop_frame_to_buffer (draw (self, n, -1, error));
+  GstVloopSurface dest;
+
+  return draw (self, n, NULL, self->peer_pool, GST_VLOOP_STRIDES_DEFAULT, &dest,
+             error)
+      ? gst_vloop_surface_close (&dest)
+      : NULL;
 }
 
 static GstBuffer *
@@ -267,16 +277,24 @@ find_frame (GstVloopScene *self, guint64 n, GError **error)
   g_return_val_if_fail (self->klass != NULL, NULL);
 
   g_autoptr (GArray) sources = g_array_new (FALSE, FALSE, sizeof (guint));
-  frame = draw (self, n,
-      self->klass->list_sources != NULL &&
-              self->klass->list_sources (self, n, sources)
-          ? g_array_index (sources, gint, 0)
-          : -1,
-      error);
-  if (frame != NULL && self->pass != NULL &&
-      is_worth_keeping (self, sources, !frame->is_stored))
-    keep_frame (self, n, frame, sources);
-  return gst_vloop_frame_to_buffer (frame);
+  g_autoptr (GstVloopFrame) source = self->klass->list_sources != NULL &&
+          self->klass->list_sources (self, n, sources)
+      ? gst_vloop_frame_store_acquire (
+            self->sources, g_array_index (sources, guint, 0))
+      : NULL;
+  const gboolean is_new = source == NULL || !is_plain (self);
+  const gboolean is_kept = self->pass != NULL &&
+      is_worth_keeping (self, sources, is_new);
+  GstVloopSurface dest = { .own = is_new ? NULL : g_steal_pointer (&source) };
+
+  if (is_new &&
+      !draw (self, n, source, is_kept ? NULL : self->peer_pool,
+          GST_VLOOP_STRIDES_ANY, &dest, error))
+    return NULL;
+  g_clear_pointer (&source, gst_vloop_frame_release);
+  if (is_kept)
+    keep_frame (self, n, dest.own, sources);
+  return gst_vloop_surface_close (&dest);
 }
 
 GstBuffer *

@@ -50,16 +50,36 @@ mix_v210 (guint8 *restrict dest, const guint8 *a, const guint8 *b, gsize size,
   }
 }
 
+static void
+mix_row (const GstVideoFormatInfo *format, guint8 *dest, const guint8 *a,
+    const guint8 *b, gsize size, guint weight)
+{
+  if (format->format == GST_VIDEO_FORMAT_v210)
+    mix_v210 (dest, a, b, size, weight);
+  else if (format->bits > 8)
+    mix_words (dest, a, b, size, weight, format->shift[0]);
+  else
+    mix_bytes (dest, a, b, size, weight);
+}
+
 void
-gst_vloop_dissolve (const GstVideoInfo *info, guint8 *dest, const guint8 *a,
-    const guint8 *b, guint weight)
+gst_vloop_dissolve (const GstVideoInfo *dest_info, guint8 *dest,
+    const GstVideoInfo *info, const guint8 *a, const guint8 *b, guint weight)
 {
   g_return_if_fail (weight < GST_VLOOP_DISSOLVE_ONE);
 
-  if (GST_VIDEO_INFO_FORMAT (info) == GST_VIDEO_FORMAT_v210)
-    mix_v210 (dest, a, b, info->size, weight);
-  else if (info->finfo->bits > 8)
-    mix_words (dest, a, b, info->size, weight, info->finfo->shift[0]);
-  else
-    mix_bytes (dest, a, b, info->size, weight);
+  for (guint p = 0; p < GST_VIDEO_INFO_N_PLANES (info); p++) {
+    gint components[GST_VIDEO_MAX_COMPONENTS];
+
+    gst_video_format_info_component (info->finfo, p, components);
+
+    const gsize height = GST_VIDEO_INFO_COMP_HEIGHT (info, components[0]);
+    for (gsize y = 0; y < height; y++) {
+      const gsize at = info->offset[p] + y * info->stride[p];
+
+      mix_row (info->finfo,
+          dest + dest_info->offset[p] + y * dest_info->stride[p], a + at,
+          b + at, info->stride[p], weight);
+    }
+  }
 }

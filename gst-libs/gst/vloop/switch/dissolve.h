@@ -7,7 +7,8 @@
 
 #define GST_VLOOP_DISSOLVE_ONE 256
 
-/* All three are whole frames laid out as @info says, in any of
- * GST_VLOOP_FORMATS. @weight is that of @b, and less than one. */
-void gst_vloop_dissolve (const GstVideoInfo *info, guint8 *dest,
-    const guint8 *a, const guint8 *b, guint weight);
+/* @a and @b are whole frames laid out as @info says, in any of
+ * GST_VLOOP_FORMATS; @dest_info differs at most in offsets and larger strides.
+ * @weight is that of @b, and less than one. */
+void gst_vloop_dissolve (const GstVideoInfo *dest_info, guint8 *dest,
+    const GstVideoInfo *info, const guint8 *a, const guint8 *b, guint weight);

@@ -77,11 +77,17 @@ gst_vloop_item_get_length (const GstVloopItem *self, const GstVideoInfo *out)
 
 static GstBuffer *
 render (GstVloopItem *self, const GstVideoInfo *out, guint64 position,
-    GstClockTime time, GError **error)
+    GstClockTime time, GstVloopPeerPool *peer_pool, GError **error)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
 
-  return self->render (self, rescale (position, out, &self->info), time, error);
+  if (self->scene != NULL)
+    self->scene->peer_pool = peer_pool;
+  GstBuffer *frame = self->render (
+      self, rescale (position, out, &self->info), time, error);
+  if (self->scene != NULL)
+    self->scene->peer_pool = NULL;
+  return frame;
 }
 
 static gboolean
@@ -109,7 +115,8 @@ has_same_memory (GstBuffer *buffer, const GstVideoFrame *frame)
 
 static GstBuffer *
 fit (GstVloopItem *self, const GstVideoFrame *frame, const GstVideoInfo *out,
-    const GstVloopFrameStore *store, GError **error)
+    GstVloopPeerPool *peer_pool, const GstVloopFrameStore *store,
+    GError **error)
 {
   const gboolean is_repeat = has_same_memory (self->unfitted, frame);
 
@@ -119,12 +126,13 @@ fit (GstVloopItem *self, const GstVideoFrame *frame, const GstVideoInfo *out,
   if (self->fitted != NULL)
     return gst_buffer_copy (self->fitted);
 
-  GstVloopFrame *block = gst_vloop_frame_store_alloc (store, error);
-  if (block == NULL)
+  GstVloopSurface dest;
+  if (!gst_vloop_surface_open (&dest, out, is_repeat ? NULL : peer_pool,
+          GST_VLOOP_STRIDES_ANY, store, error))
     return NULL;
-  gst_vloop_packer_fit (&self->packer, frame, out, block->data);
+  gst_vloop_packer_fit (&self->packer, frame, &dest.info, dest.data);
 
-  GstBuffer *fitted = gst_vloop_frame_to_buffer (block);
+  GstBuffer *fitted = gst_vloop_surface_close (&dest);
   if (is_repeat)
     self->fitted = gst_buffer_copy (fitted);
   return fitted;
@@ -132,20 +140,22 @@ fit (GstVloopItem *self, const GstVideoFrame *frame, const GstVideoInfo *out,
 
 GstBuffer *
 gst_vloop_item_get_frame (GstVloopItem *self, const GstVideoInfo *out,
-    const GstVloopFrameStore *store, guint64 position, GstClockTime time,
-    GError **error)
+    GstVloopPeerPool *peer_pool, const GstVloopFrameStore *store,
+    guint64 position, GstClockTime time, GError **error)
 {
-  g_autoptr (GstBuffer) own = render (self, out, position, time, error);
+  const gboolean is_same = has_same_frames (&self->info, out);
+  g_autoptr (GstBuffer) own = render (
+      self, out, position, time, is_same ? peer_pool : NULL, error);
   GstVideoFrame frame;
 
-  if (own == NULL || has_same_frames (&self->info, out))
+  if (own == NULL || is_same)
     return g_steal_pointer (&own);
   if (!gst_video_frame_map (&frame, &self->info, own, GST_MAP_READ)) {
     gst_vloop_memory_set_error (error);
     return NULL;
   }
 
-  GstBuffer *fitted = fit (self, &frame, out, store, error);
+  GstBuffer *fitted = fit (self, &frame, out, peer_pool, store, error);
   gst_video_frame_unmap (&frame);
   return fitted;
 }
@@ -157,8 +167,8 @@ gst_vloop_item_preview (GstVloopItem *self, const GstVideoInfo *out,
   GstVloopThumbnail *run = g_new0 (GstVloopThumbnail, n);
 
   for (guint i = 0; i < n && !g_cancellable_is_cancelled (cancellable); i++) {
-    g_autoptr (GstBuffer)
-        frame = render (self, out, position + i, GST_CLOCK_TIME_NONE, NULL);
+    g_autoptr (GstBuffer) frame = render (
+        self, out, position + i, GST_CLOCK_TIME_NONE, NULL, NULL);
 
     if (frame != NULL)
       gst_vloop_thumbnail_init (&run[i], &self->info, frame);

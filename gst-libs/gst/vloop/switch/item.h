@@ -53,10 +53,12 @@ void gst_vloop_item_unref (GstVloopItem *item);
 guint64 gst_vloop_item_get_length (
     const GstVloopItem *item, const GstVideoInfo *out);
 
-/* A frame of another size or format is fitted to @out, in a block of @store. */
+/* A frame of another size or format is fitted to @out, in a block of @store.
+ * What is drawn and not kept may be in a buffer of @peer_pool instead. */
 GstBuffer *gst_vloop_item_get_frame (GstVloopItem *item,
-    const GstVideoInfo *out, const GstVloopFrameStore *store, guint64 position,
-    GstClockTime time, GError **error);
+    const GstVideoInfo *out, GstVloopPeerPool *peer_pool,
+    const GstVloopFrameStore *store, guint64 position, GstClockTime time,
+    GError **error);
 
 /* Thumbnails of @n frames. One that fails to render is blank. */
 GstVloopThumbnail *gst_vloop_item_preview (GstVloopItem *item,

@@ -120,35 +120,37 @@ find_cues (
 }
 
 static GstBuffer *
-get_cued_frame (
-    GstVloopSequencer *self, const GstVloopCue *cue, gint64 n, GError **error)
+get_cued_frame (GstVloopSequencer *self, const GstVloopCue *cue, gint64 n,
+    GstVloopPeerPool *peer_pool, GError **error)
 {
   const GstVideoInfo *info = &self->parent.info;
 
-  return gst_vloop_item_get_frame (cue->item, info, self->parent.output,
-      MAX (n + cue->offset, 0), gst_vloop_frame_to_time (info, n), error);
+  return gst_vloop_item_get_frame (cue->item, info, peer_pool,
+      self->parent.output, MAX (n + cue->offset, 0),
+      gst_vloop_frame_to_time (info, n), error);
 }
 
 static GstBuffer *
-mix (GstVloopSequencer *self, GstBuffer *from, GstBuffer *to, guint weight,
-    GError **error)
+mix (GstVloopScene *scene, GstBuffer *from, GstBuffer *to, guint weight,
+    GstVloopPeerPool *peer_pool, GError **error)
 {
-  GstVloopFrame *mixed = NULL;
+  GstBuffer *mixed = NULL;
+  GstVloopSurface dest;
   GstMapInfo a, b;
 
-  if (gst_buffer_map (from, &a, GST_MAP_READ)) {
-    if (gst_buffer_map (to, &b, GST_MAP_READ)) {
-      mixed = gst_vloop_frame_store_alloc (self->parent.output, NULL);
-      if (mixed != NULL)
-        gst_vloop_dissolve (
-            &self->parent.info, mixed->data, a.data, b.data, weight);
-      gst_buffer_unmap (to, &b);
+  if (!gst_vloop_memory_check (gst_buffer_map (from, &a, GST_MAP_READ), error))
+    return NULL;
+  if (gst_vloop_memory_check (gst_buffer_map (to, &b, GST_MAP_READ), error)) {
+    if (gst_vloop_surface_open (&dest, &scene->info, peer_pool,
+            GST_VLOOP_STRIDES_ANY, scene->output, error)) {
+      gst_vloop_dissolve (
+          &dest.info, dest.data, &scene->info, a.data, b.data, weight);
+      mixed = gst_vloop_surface_close (&dest);
     }
-    gst_buffer_unmap (from, &a);
+    gst_buffer_unmap (to, &b);
   }
-  if (mixed == NULL)
-    gst_vloop_memory_set_error (error);
-  return gst_vloop_frame_to_buffer (mixed);
+  gst_buffer_unmap (from, &a);
+  return mixed;
 }
 
 static GstBuffer *
@@ -156,17 +158,19 @@ sequencer_get_frame (GstVloopScene *scene, guint64 n, GError **error)
 {
   GstVloopSequencer *self = (GstVloopSequencer *) scene;
   g_auto (GstVloopCue) before = { 0 }, cue = { 0 };
+  GstVloopPeerPool *peer_pool = self->keeps_history ? NULL : scene->peer_pool;
 
   find_cues (self, n, &before, &cue);
 
-  GstBuffer *frame = get_cued_frame (self, &cue, n, error);
+  GstBuffer *frame = get_cued_frame (
+      self, &cue, n, before.item == NULL ? peer_pool : NULL, error);
   if (frame != NULL && before.item != NULL) {
     g_autoptr (GstBuffer) to = frame;
-    g_autoptr (GstBuffer) from = get_cued_frame (self, &before, n, error);
+    g_autoptr (GstBuffer) from = get_cued_frame (self, &before, n, NULL, error);
     const guint weight = (n - cue.start + 1) * GST_VLOOP_DISSOLVE_ONE /
         (cue.fade + 1);
 
-    frame = from ? mix (self, from, to, weight, error) : NULL;
+    frame = from ? mix (scene, from, to, weight, peer_pool, error) : NULL;
   }
 
   g_autoptr (GstVloopItem) previous = self->current;
