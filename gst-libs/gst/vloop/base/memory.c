@@ -187,10 +187,12 @@ gst_vloop_memory_count_process (gsize frame_size, guint64 codec_size)
 }
 
 guint64
-gst_vloop_memory_count_decoder (gsize frame_size)
+gst_vloop_memory_count_decoder (gsize frame_size, guint n_threads)
 {
-  /* As libavcodec chooses its threads. */
-  return (guint64) frame_size * (7 + MIN (g_get_num_processors () + 1, 16));
+  /* As libavcodec chooses them. */
+  if (n_threads == 0)
+    n_threads = MIN (g_get_num_processors () + 1, 16);
+  return (guint64) frame_size * (7 + n_threads);
 }
 
 /* A sign's solver has only a part of the limit, and its user knows only the

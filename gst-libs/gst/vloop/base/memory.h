@@ -39,7 +39,7 @@ guint64 gst_vloop_memory_get_budget (guint64 max_bytes);
  * a decoder. */
 guint64 gst_vloop_memory_count_work (gsize frame_size);
 guint64 gst_vloop_memory_count_process (gsize frame_size, guint64 codec_size);
-guint64 gst_vloop_memory_count_decoder (gsize frame_size);
+guint64 gst_vloop_memory_count_decoder (gsize frame_size, guint n_threads);
 
 /* Fails, and names the least that would do, if a job that takes @need bytes
  * even with the disk's help is past the limit. */

@@ -104,7 +104,7 @@ count_need (const GstVloopCaptureSettings *settings, const GstVideoInfo *info)
   if (settings->count_encoder == NULL)
     return gst_vloop_memory_count_work (info->size);
 
-  const guint64 decoder = gst_vloop_memory_count_decoder (info->size);
+  const guint64 decoder = gst_vloop_memory_count_decoder (info->size, settings->prepare.n_threads);
   const guint64 encoder = settings->count_encoder (info, settings->count_data);
   return gst_vloop_memory_count_process (info->size, MAX (decoder, encoder)) +
       settings->solver_size;

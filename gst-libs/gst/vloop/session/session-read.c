@@ -279,6 +279,7 @@ gst_vloop_session_read (
 
   GST_OBJECT_LOCK (self);
   GstVloopDecoderParams reading = self->reading;
+ reading.n_threads = self->capture.prepare.n_threads;
   g_ptr_array_set_size (self->names, 0);
   for (guint i = 0; i < self->sources->len; i++) {
     g_ptr_array_add (sources, g_strdup (self->sources->pdata[i]));
