@@ -10,9 +10,6 @@
 #include <string.h>
 #include <sys/resource.h>
 #include <unistd.h>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
 #include "i18n.h"
 #include "message.h"
@@ -126,13 +123,6 @@ gst_vloop_memory_get_address_space (void)
   return MIN (get_resource_limit (RLIMIT_AS), G_MAXSIZE) / 2;
 }
 
-/* The rest is for pages that are read back, and for what grows unannounced. */
-guint64
-gst_vloop_memory_get_resident_share (guint64 budget)
-{
-  return budget / 4 * 3;
-}
-
 guint64
 gst_vloop_memory_get_budget (guint64 max_bytes)
 {
@@ -226,14 +216,6 @@ gst_vloop_memory_check_need (guint64 max_bytes, guint64 need, GError **error)
       _ ("The system allows %.1f MiB of memory, but this takes at least %u "
          "MiB."),
       GST_VLOOP_MIB (limit), least);
-}
-
-void
-gst_vloop_memory_trim_heap (void)
-{
-#ifdef __GLIBC__
-  malloc_trim (0);
-#endif
 }
 
 void

@@ -46,9 +46,6 @@ guint64 gst_vloop_memory_count_decoder (gsize frame_size, guint n_threads);
 gboolean gst_vloop_memory_check_need (
     guint64 max_bytes, guint64 need, GError **error);
 
-/* How much of @budget the process may fill before frames go to the disk. */
-guint64 gst_vloop_memory_get_resident_share (guint64 budget);
-
 /* How many bytes of frames can be mapped, whether in memory or on the disk. */
 guint64 gst_vloop_memory_get_address_space (void);
 
@@ -63,9 +60,6 @@ gboolean gst_vloop_memory_fits_scene (guint64 max_bytes, guint64 size);
 /* In bytes: a live source's ring, and the flow between views that is cached. */
 guint64 gst_vloop_memory_get_live_share (guint64 max_bytes);
 guint64 gst_vloop_memory_get_flow_cache_share (guint64 max_bytes);
-
-/* Gives the system back what was freed. */
-void gst_vloop_memory_trim_heap (void);
 
 /* Reports why an allocation failed: the system or the disk had no room. */
 void gst_vloop_memory_set_error (GError **error);

@@ -11,8 +11,10 @@
 #include <stdlib.h>
 #include <sys/mman.h>
 #include <unistd.h>
+#ifdef __GLIBC__
+#include <malloc.h>
+#endif
 
-#include "memory.h"
 #include "temporary.h"
 
 #define HUGE_PAGE ((gsize) 2 << 20)
@@ -35,7 +37,7 @@ static struct
   GArray *limits;
   guint64 limit; /* 0 is none. */
   guint64 uncounted; /* What the process held before, if that left no room. */
-  gint64 next_check; /* Atomic. */
+  guint next_check; /* Atomic, so only the low bits of that time. */
   gint64 next_trim, next_write;
   gint failure;
 
@@ -61,6 +63,14 @@ static guint64
 get_excess (guint64 size, guint64 allowed)
 {
   return size - MIN (size, allowed);
+}
+
+/* What the process may fill before mappings go to the disk. The rest is for
+ * pages that are read back, and for what grows unannounced. */
+static guint64
+get_share (void)
+{
+  return pager.limit / 4 * 3;
 }
 
 static gboolean
@@ -175,6 +185,14 @@ move_to_disk (GstVloopMapping *self, gboolean is_writable)
   return is_moved;
 }
 
+void
+gst_vloop_pager_trim_heap (void)
+{
+#ifdef __GLIBC__
+  malloc_trim (0);
+#endif
+}
+
 static void
 clear_unused (void)
 {
@@ -187,7 +205,7 @@ clear_unused (void)
             madvise (mapping->data, mapping->size, MADV_DONTNEED) == 0;
     }
   }
-  gst_vloop_memory_trim_heap ();
+  gst_vloop_pager_trim_heap ();
 }
 
 /* Moves the oldest mappings that add up to @size. Returns %FALSE if the disk
@@ -220,12 +238,27 @@ let_go (void)
   }
 }
 
+static void
+check_in (gint64 interval)
+{
+  g_atomic_int_set (
+      &pager.next_check, (guint) (g_get_monotonic_time () + interval));
+}
+
+static gboolean
+is_check_due (void)
+{
+  const guint next = g_atomic_int_get (&pager.next_check);
+
+  return next - (guint) g_get_monotonic_time () > MAX_INTERVAL;
+}
+
 /* Makes room for @size more bytes as far as it can, and returns what the
  * process would then have. @has_failed is set if the disk was in the way. */
 static guint64
 make_room (guint64 size, gboolean *has_failed)
 {
-  const guint64 share = gst_vloop_memory_get_resident_share (pager.limit);
+  const guint64 share = get_share ();
   const gint64 now = g_get_monotonic_time ();
   Usage usage = measure (FALSE);
 
@@ -248,17 +281,8 @@ make_room (guint64 size, gboolean *has_failed)
   }
 
   const gint64 interval = get_excess (room, usage.read_back) / 2 / MAX_GROWTH;
-  __atomic_store_n (&pager.next_check,
-      g_get_monotonic_time () + CLAMP (interval, MIN_INTERVAL, MAX_INTERVAL),
-      __ATOMIC_RELAXED);
+  check_in (CLAMP (interval, MIN_INTERVAL, MAX_INTERVAL));
   return usage.own + size;
-}
-
-static gboolean
-is_check_due (void)
-{
-  return g_get_monotonic_time () >=
-      __atomic_load_n (&pager.next_check, __ATOMIC_RELAXED);
 }
 
 void
@@ -305,9 +329,9 @@ update_limit (void)
   pager.uncounted = 0;
   const guint64 held = get_excess (
       measure (FALSE).own, pager.n_bytes_in_memory);
-  if (held > gst_vloop_memory_get_resident_share (tightest))
+  if (held > get_share ())
     pager.uncounted = held;
-  __atomic_store_n (&pager.next_check, 0, __ATOMIC_RELAXED);
+  check_in (-1);
 }
 
 void
@@ -374,7 +398,7 @@ map_huge_pages (gsize size)
 static gboolean
 place (GstVloopMapping *self, GstVloopPageOrder order)
 {
-  const guint64 share = gst_vloop_memory_get_resident_share (pager.limit);
+  const guint64 share = get_share ();
   const gboolean can_move = order != GST_VLOOP_PAGE_NEVER;
   gboolean has_failed = FALSE;
   /* No frame gives way to what would not fit even then. */

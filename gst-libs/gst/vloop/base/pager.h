@@ -28,8 +28,7 @@ extern gint gst_vloop_pager_n_files;
 static inline void
 gst_vloop_pager_check_reading (void)
 {
-  if (G_UNLIKELY (
-          __atomic_load_n (&gst_vloop_pager_n_files, __ATOMIC_RELAXED) > 0))
+  if (G_UNLIKELY (g_atomic_int_get (&gst_vloop_pager_n_files) > 0))
     gst_vloop_pager_check ();
 }
 
@@ -37,6 +36,9 @@ gst_vloop_pager_check_reading (void)
  * runs and the disk is in use, a thread checks as well. */
 void gst_vloop_pager_begin_job (void);
 void gst_vloop_pager_end_job (void);
+
+/* Gives the system back what was freed. */
+void gst_vloop_pager_trim_heap (void);
 
 /* Why the disk could not be used when it last had to be: an errno, or 0. */
 gint gst_vloop_pager_get_failure (void);

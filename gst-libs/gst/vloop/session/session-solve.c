@@ -5,8 +5,8 @@
 
 #include <gst/vloop/base/describe.h>
 #include <gst/vloop/base/i18n.h>
-#include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/message.h>
+#include <gst/vloop/base/pager.h>
 
 #include "session-private.h"
 
@@ -156,7 +156,7 @@ make_scene (GstVloopSession *self, GstVloopJob *job, GError **error)
   if (klass->analyze != NULL)
     return TRUE;
 
-  gst_vloop_memory_trim_heap ();
+  gst_vloop_pager_trim_heap ();
   GstVloopScene *scene = klass->make_scene (self, job, error);
   if (scene == NULL)
     return FALSE;
