@@ -186,6 +186,9 @@ static const struct
   { TEXTURE ("I420"), SOME, NONE },
   { CLIP ("scene=lake", "I420") "vloopsolve num-buffers=90", NONE, NONE },
   { CLIP ("scene=lake", "BGRx") "vloopsolve num-buffers=90", NONE, NONE },
+  { CLIP (
+        "scene=two-periods", "BGRx") "vloopsolve num-buffers=30 free-run=true",
+      ALL, ALL },
   { CLIP ("scene=two-periods", "NV12") "vloopsolve num-buffers=30 dynamism=0.5",
       ALL, NONE },
   { CLIP ("scene=still subjects=stays", "I420") "videosprite num-buffers=20 ! "

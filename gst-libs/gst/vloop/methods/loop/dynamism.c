@@ -266,8 +266,10 @@ dynamism_get_frame (GstVloopScene *scene, guint64 n, GError **error)
   if (self->frozen != NULL)
     return gst_buffer_copy (self->frozen);
 
+  self->loop->peer_pool = is_whole ? scene->peer_pool : NULL;
   g_autoptr (GstBuffer)
       frame = gst_vloop_scene_get_frame (self->loop, n, error);
+  self->loop->peer_pool = NULL;
   if (frame == NULL || is_whole)
     return g_steal_pointer (&frame);
 
