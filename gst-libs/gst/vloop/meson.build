@@ -24,6 +24,7 @@ vloop_sources = files(
   'frame/frame-store.c',
   'frame/layout.c',
   'frame/mask.c',
+  'frame/populator.c',
   'frame/proxy.c',
   'frame/rgb.c',
   'model/audio.c',

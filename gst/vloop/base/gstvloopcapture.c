@@ -95,6 +95,9 @@ gst_vloop_capture_add (GstVloopCapture *self,
   if (is_first && self->clip != NULL)
     gst_vloop_pad_get_offsets (
         self->pad, &self->clip->stream_offset, &self->running_offset);
+  if (is_first && flow == GST_FLOW_OK &&
+      !gst_vloop_capture_is_one_of_many (self))
+    gst_vloop_collect_reserve (self->clip, settings, self->available);
   if (error != NULL)
     post (self, flow == GST_FLOW_EOS ? notice : GST_MESSAGE_ERROR, error);
   return flow;

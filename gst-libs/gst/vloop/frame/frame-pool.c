@@ -10,10 +10,13 @@
 #include <sys/mman.h>
 #include <unistd.h>
 
-#define HUGE_PAGE ((gsize) 2 << 20)
-#define MAX_CHUNK_SIZE (16 * HUGE_PAGE)
+#include "populator.h"
+
+#define MAX_CHUNK_SIZE ((gsize) 32 << 20)
 /* A chunk goes to the disk as a whole, so the limit must hold many. */
 #define CHUNKS_IN_LIMIT 64
+/* A source may deliver less than it says. */
+#define MAX_RESERVE ((guint64) 512 << 20)
 
 struct _GstVloopFrameChunk
 {
@@ -33,10 +36,10 @@ struct _GstVloopFramePool
   GMutex lock;
   guint n_added; /* Blocks, since it was last trimmed. */
   GQueue reusable; /* The chunks in memory that have free blocks. */
-  /* The chunk with blocks that were never lent, if any. The pool is a writer of
-   * it, or it would go to the disk half empty. */
-  GstVloopFrameChunk *fresh;
-  GThread *populator; /* Of that chunk. May be %NULL. */
+  /* The chunks with blocks that were never lent. The pool is a writer of them,
+   * or they would go to the disk half empty. */
+  GQueue fresh;
+  GstVloopPopulator *populator; /* May be %NULL. */
 };
 
 static gboolean
@@ -64,21 +67,19 @@ free_chunk (GstVloopFramePool *self, GstVloopFrameChunk *chunk)
   g_free (chunk);
 }
 
-static void
+static GstVloopFrameChunk *
 close_fresh (GstVloopFramePool *self)
 {
-  g_clear_pointer (&self->populator, g_thread_join);
-  if (self->fresh != NULL)
-    gst_vloop_mapping_end_write (self->fresh->mapping, FALSE);
-  self->fresh = NULL;
+  GstVloopFrameChunk *chunk = g_queue_pop_head (&self->fresh);
+
+  gst_vloop_mapping_end_write (chunk->mapping, FALSE);
+  return chunk;
 }
 
 static void
 pool_clear (GstVloopFramePool *self)
 {
-  close_fresh (self);
-  while (self->reusable.head != NULL)
-    free_chunk (self, self->reusable.head->data);
+  gst_vloop_frame_pool_trim (self);
   g_mutex_clear (&self->lock);
 }
 
@@ -108,46 +109,52 @@ gst_vloop_frame_chunk_get_mapping (const GstVloopFrameChunk *chunk)
   return chunk->mapping;
 }
 
-#ifdef MADV_POPULATE_WRITE
-/* The kernel takes longer to clear new pages than we do to fill them, and a
- * decoder would wait for both. This does a page at a time, since each call
- * holds up the process's other mmap()s. The first is the borrower's to touch.
- */
-static gpointer
-populate (gpointer data)
-{
-  const GstVloopMapping *mapping = data;
-
-  for (gsize done = HUGE_PAGE; done < mapping->size; done += HUGE_PAGE)
-    madvise (mapping->data + done, MIN (HUGE_PAGE, mapping->size - done),
-        MADV_POPULATE_WRITE);
-  return NULL;
-}
-#endif
-
-/* Chunks grow with the pool, so that a small one wastes little. */
-static gboolean
-add_chunk (GstVloopFramePool *self)
+/* Adds a chunk of up to @n_wanted blocks, and returns how many. */
+static guint
+add_chunk (GstVloopFramePool *self, guint n_wanted)
 {
   const guint64 largest = MIN (
       gst_vloop_pager_get_limit () / CHUNKS_IN_LIMIT, MAX_CHUNK_SIZE);
   const guint n_most = MAX (largest / self->pitch, 1);
-  const guint n_blocks = CLAMP (self->n_added / 4, 1, n_most);
+  const guint n_blocks = CLAMP (n_wanted, 1, n_most);
   GstVloopMapping *mapping = gst_vloop_mapping_new (
       n_blocks * self->pitch, self->order);
 
   if (mapping == NULL)
-    return FALSE;
-  self->n_added += n_blocks;
-  self->fresh = g_new (GstVloopFrameChunk, 1);
-  *self->fresh = (GstVloopFrameChunk){
+    return 0;
+
+  GstVloopFrameChunk *chunk = g_new (GstVloopFrameChunk, 1);
+  *chunk = (GstVloopFrameChunk){
     .mapping = mapping, .n_blocks = n_blocks, .free_blocks = g_ptr_array_new ()
   };
-#ifdef MADV_POPULATE_WRITE
-  if (n_blocks > 1 && mapping->size > MAX_CHUNK_SIZE / 2)
-    self->populator = g_thread_try_new ("vloop-pages", populate, mapping, NULL);
-#endif
-  return TRUE;
+  g_queue_push_tail (&self->fresh, chunk);
+  self->n_added += n_blocks;
+  return n_blocks;
+}
+
+static void
+reserve (GstVloopFramePool *self, guint n_blocks)
+{
+  const guint64 room = MIN (gst_vloop_pager_get_limit () / 8, MAX_RESERVE);
+  guint n_left = MIN (n_blocks, room / self->pitch), n;
+
+  if ((guint64) n_left * self->pitch < MAX_CHUNK_SIZE / 2)
+    return;
+  if (self->populator == NULL)
+    self->populator = gst_vloop_populator_new ();
+  for (; n_left > 0 && (n = add_chunk (self, n_left)) > 0; n_left -= n) {
+    const GstVloopFrameChunk *added = g_queue_peek_tail (&self->fresh);
+
+    gst_vloop_populator_add (self->populator, added->mapping);
+  }
+}
+
+void
+gst_vloop_frame_pool_reserve (GstVloopFramePool *self, guint n_blocks)
+{
+  g_mutex_lock (&self->lock);
+  reserve (self, n_blocks);
+  g_mutex_unlock (&self->lock);
 }
 
 static guint8 *
@@ -170,10 +177,19 @@ take_free_block (GstVloopFramePool *self, GstVloopFrameChunk **found)
 static guint8 *
 take_fresh_block (GstVloopFramePool *self, GstVloopFrameChunk **found)
 {
-  if (self->fresh == NULL && !add_chunk (self))
+  /* Chunks grow with the pool, so that a small one wastes little. */
+  if (self->fresh.length == 0 && add_chunk (self, self->n_added / 4) == 0)
     return NULL;
 
-  GstVloopFrameChunk *chunk = *found = self->fresh;
+  GstVloopFrameChunk *chunk = *found = self->fresh.head->data;
+  if (chunk->n_cut == 0 && self->populator != NULL)
+    gst_vloop_populator_take_back (self->populator, chunk->mapping);
+  /* A long clip keeps a chunk ahead. */
+  if (self->fresh.length == 1 &&
+      gst_vloop_pager_get_limit () / CHUNKS_IN_LIMIT >= MAX_CHUNK_SIZE &&
+      (guint64) self->n_added * self->pitch > MAX_RESERVE - MAX_CHUNK_SIZE)
+    reserve (self, MAX (MAX_CHUNK_SIZE / self->pitch, 1));
+
   guint8 *block = chunk->mapping->data + chunk->n_cut++ * self->pitch;
 
   gst_vloop_mapping_begin_write (chunk->mapping);
@@ -236,12 +252,16 @@ void
 gst_vloop_frame_pool_trim (GstVloopFramePool *self)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
-  const GstVloopFrameChunk *fresh = self->fresh;
-
-  close_fresh (self);
+  g_clear_pointer (&self->populator, gst_vloop_populator_free);
   self->n_added = 0;
-  if (fresh != NULL)
-    trim_chunk (self, fresh);
+  while (self->fresh.length > 0) {
+    GstVloopFrameChunk *chunk = close_fresh (self);
+
+    if (is_unused (chunk))
+      free_chunk (self, chunk);
+    else
+      trim_chunk (self, chunk);
+  }
   for (GList *l = self->reusable.head; l != NULL;) {
     GstVloopFrameChunk *chunk = l->data;
 

@@ -25,5 +25,8 @@ void gst_vloop_frame_pool_give_back (
 GstVloopMapping *gst_vloop_frame_chunk_get_mapping (
     const GstVloopFrameChunk *chunk);
 
+/* Says that about @n_blocks more will be taken soon. */
+void gst_vloop_frame_pool_reserve (GstVloopFramePool *pool, guint n_blocks);
+
 /* Gives the system back the memory that waits to be used again. */
 void gst_vloop_frame_pool_trim (GstVloopFramePool *pool);

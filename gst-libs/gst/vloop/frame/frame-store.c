@@ -205,6 +205,12 @@ gst_vloop_frame_store_select (
 }
 
 void
+gst_vloop_frame_store_reserve (GstVloopFrameStore *self, guint n_frames)
+{
+  gst_vloop_frame_pool_reserve (self->pool, n_frames);
+}
+
+void
 gst_vloop_frame_store_trim (GstVloopFrameStore *self)
 {
   gst_vloop_frame_pool_trim (self->pool);

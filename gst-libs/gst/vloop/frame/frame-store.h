@@ -74,6 +74,9 @@ void gst_vloop_frame_store_share (
 void gst_vloop_frame_store_select (
     GstVloopFrameStore *store, const guint *order, guint n);
 
+/* Says that about @n_frames more will be made soon. */
+void gst_vloop_frame_store_reserve (GstVloopFrameStore *store, guint n_frames);
+
 /* Gives the system back the memory that waits to be used again. */
 void gst_vloop_frame_store_trim (GstVloopFrameStore *store);
 

@@ -11,7 +11,6 @@
 #include "warp.h"
 
 #define CACHE_LINE 64
-#define PREFETCH_SIZE 256
 
 /* The picture is drawn in bands that reach from one row of cell centres to the
  * next, and each band in runs of cells that use the same frame. */
@@ -394,7 +393,7 @@ prefetch_run (
   locate_run (&self->planes[p], run, &x, &n);
 
   const guint8 *first = run->source + self->info.offset[p] + (x << is_deep);
-  const gint size = MIN (n << is_deep, PREFETCH_SIZE);
+  const gint size = n << is_deep;
   for (gint y = top; y < end; y++) {
     for (gint i = 0; i < size + CACHE_LINE - 1; i += CACHE_LINE)
       __builtin_prefetch (first + y * stride + MIN (i, size - 1));
@@ -423,6 +422,8 @@ draw_plane (const GstVloopCompositor *self, gint p, gint band,
   if (top >= end)
     return;
 
+  if (scratch->n_runs > 0)
+    prefetch_run (self, p, scratch->runs, top, end);
   if (self->correction != NULL) {
     for (gint side = 0; side < 2; side++)
       spread_correction (

@@ -32,16 +32,19 @@ to_place (gfloat upper, gfloat lower, gfloat at, gint shift)
       (GST_VLOOP_PLACE_ONE >> shift);
 }
 
-/* Runs are short, so this writes whole fours, and up to three places too many.
+/* Runs are short, so this writes whole eights, and up to seven places too many.
  */
 static inline void
 fill_places (gint32 *places, guint32 first, guint32 step, gint n)
 {
   typedef guint32 Four __attribute__ ((vector_size (16)));
-  Four four = { first, first + step, first + 2 * step, first + 3 * step };
+  Four low = { first, first + step, first + 2 * step, first + 3 * step };
+  Four high = low + 4 * step;
 
-  for (gint i = 0; i < n; i += 4, four += 4 * step)
-    memcpy (places + i, &four, sizeof four);
+  for (gint i = 0; i < n; i += 8, low += 8 * step, high += 8 * step) {
+    memcpy (places + i, &low, sizeof low);
+    memcpy (places + i + 4, &high, sizeof high);
+  }
 }
 
 /* Returns %FALSE if none of the @n samples is moved. */
@@ -91,7 +94,7 @@ gst_vloop_warp_row (const GstVloopKernels *kernels, guint8 *dest,
     gint n)
 {
   const gint size = src->step << (src->depth > 8);
-  gint32 xs[CHUNK + 3], ys[CHUNK + 3];
+  gint32 xs[CHUNK + 7], ys[CHUNK + 7];
 
   for (gint i = 0; i < n; i += CHUNK) {
     const gint count = MIN (CHUNK, n - i);

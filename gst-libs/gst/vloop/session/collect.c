@@ -104,7 +104,8 @@ count_need (const GstVloopCaptureSettings *settings, const GstVideoInfo *info)
   if (settings->count_encoder == NULL)
     return gst_vloop_memory_count_work (info->size);
 
-  const guint64 decoder = gst_vloop_memory_count_decoder (info->size, settings->prepare.n_threads);
+  const guint64 decoder = gst_vloop_memory_count_decoder (
+      info->size, settings->prepare.n_threads);
   const guint64 encoder = settings->count_encoder (info, settings->count_data);
   return gst_vloop_memory_count_process (info->size, MAX (decoder, encoder)) +
       settings->solver_size;
@@ -197,6 +198,19 @@ gst_vloop_collect_frame (GstVloopClip **clip,
       _ ("%s Only the clip's first %.3g s are used."), problem->message,
       get_seconds (*clip));
   return GST_FLOW_EOS;
+}
+
+void
+gst_vloop_collect_reserve (GstVloopClip *clip,
+    const GstVloopCaptureSettings *settings, GstClockTime available)
+{
+  if (!GST_CLOCK_TIME_IS_VALID (available) || clip->frames == NULL)
+    return;
+
+  const guint64 n_frames = gst_vloop_duration_to_frames (
+      &clip->info, MIN (get_clip_duration (settings, FALSE), available));
+  gst_vloop_frame_store_reserve (
+      clip->frames, CLAMP (n_frames, 1, GST_VLOOP_MAX_FRAMES) - 1);
 }
 
 gdouble

@@ -51,6 +51,11 @@ GstFlowReturn gst_vloop_collect_frame (GstVloopClip **clip,
     const GstVloopCaptureSettings *settings, gboolean is_live,
     const GstVideoInfo *info, GstBuffer *buffer, GError **error);
 
+/* After the first frame: gets the memory ready for an input that lasts
+ * @available, if that is known. */
+void gst_vloop_collect_reserve (GstVloopClip *clip,
+    const GstVloopCaptureSettings *settings, GstClockTime available);
+
 /* From 0 to 1, given that the input lasts @available, if that is known. */
 gdouble gst_vloop_collect_get_progress (const GstVloopClip *clip,
     const GstVloopCaptureSettings *settings, gboolean is_live,

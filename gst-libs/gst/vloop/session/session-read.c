@@ -115,7 +115,8 @@ read_video (Source *self, const GstVloopDecoderParams *params, gdouble until,
       break;
     if (session->source_caps == NULL)
       session->source_caps = gst_caps_ref (caps);
-    if (self->clip == NULL)
+    const gboolean is_first = self->clip == NULL;
+    if (is_first)
       self->is_live = gst_vloop_source_reader_is_live (self->reader);
 
     flow = gst_vloop_collect_frame (&self->clip, &self->settings, self->is_live,
@@ -126,8 +127,14 @@ read_video (Source *self, const GstVloopDecoderParams *params, gdouble until,
     } else if (flow == GST_FLOW_OK) {
       const GstClockTime stop = MIN (
           params->stop, gst_vloop_source_reader_get_duration (self->reader));
-      const gdouble done = gst_vloop_collect_get_progress (self->clip,
-          &self->settings, self->is_live, stop - MIN (stop, params->start));
+      const GstClockTime available = GST_CLOCK_TIME_IS_VALID (stop)
+          ? stop - MIN (stop, params->start)
+          : stop;
+      const gdouble done = gst_vloop_collect_get_progress (
+          self->clip, &self->settings, self->is_live, available);
+
+      if (is_first)
+        gst_vloop_collect_reserve (self->clip, &self->settings, available);
 
       gst_vloop_session_progress (
           session, from + done * (until - from), _ ("Reading the clip"));
@@ -279,7 +286,7 @@ gst_vloop_session_read (
 
   GST_OBJECT_LOCK (self);
   GstVloopDecoderParams reading = self->reading;
- reading.n_threads = self->capture.prepare.n_threads;
+  reading.n_threads = self->capture.prepare.n_threads;
   g_ptr_array_set_size (self->names, 0);
   for (guint i = 0; i < self->sources->len; i++) {
     g_ptr_array_add (sources, g_strdup (self->sources->pdata[i]));
