@@ -30,6 +30,7 @@ vloop_sources = files(
   'model/audio.c',
   'model/clip-edit.c',
   'model/clip.c',
+  'model/copier.c',
   'model/archive.c',
   'model/plan-file-io.c',
   'model/plan-file-store.c',

@@ -225,7 +225,9 @@ input_query (GstPad *pad, GstObject *parent, GstQuery *query)
       gst_query_add_allocation_meta (query, GST_VIDEO_META_API_TYPE, NULL);
       return TRUE;
     case GST_QUERY_DRAIN:
-      /* Every frame is copied, so none of upstream's is held. */
+      gst_vloop_collector_drain (
+          &gst_vloop_base_get_private (parent)->collector,
+          gst_pad_get_element_private (pad));
       return TRUE;
     default:
       return gst_vloop_query_answer_window (

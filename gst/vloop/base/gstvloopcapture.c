@@ -97,7 +97,7 @@ gst_vloop_capture_add (GstVloopCapture *self,
         self->pad, &self->clip->stream_offset, &self->running_offset);
   if (is_first && flow == GST_FLOW_OK &&
       !gst_vloop_capture_is_one_of_many (self))
-    gst_vloop_collect_reserve (self->clip, settings, self->available);
+    gst_vloop_collect_speed_up (self->clip, settings, self->available);
   if (error != NULL)
     post (self, flow == GST_FLOW_EOS ? notice : GST_MESSAGE_ERROR, error);
   return flow;

@@ -157,6 +157,15 @@ gst_vloop_collector_flush (GstVloopCollector *self, GstVloopInput *input)
 }
 
 void
+gst_vloop_collector_drain (GstVloopCollector *self, GstVloopInput *input)
+{
+  g_mutex_lock (&self->lock);
+  if (input->capture.clip != NULL)
+    gst_vloop_clip_end_copying (input->capture.clip);
+  g_mutex_unlock (&self->lock);
+}
+
+void
 gst_vloop_collector_keep_tags (GstVloopCollector *self, GstEvent *event)
 {
   GstTagList *tags;

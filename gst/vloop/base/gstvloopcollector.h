@@ -63,6 +63,10 @@ GstFlowReturn gst_vloop_collector_add_frame (
 void gst_vloop_collector_flush (
     GstVloopCollector *collector, GstVloopInput *input);
 
+/* Returns when none of upstream's buffers is held. */
+void gst_vloop_collector_drain (
+    GstVloopCollector *collector, GstVloopInput *input);
+
 void gst_vloop_collector_keep_tags (
     GstVloopCollector *collector, GstEvent *event);
 

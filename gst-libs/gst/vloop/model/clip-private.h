@@ -9,6 +9,7 @@
 #include <gst/vloop/frame/proxy.h>
 
 #include "audio.h"
+#include "copier.h"
 
 #define GST_VLOOP_MAX_FRAMES 65535
 
@@ -50,11 +51,17 @@ struct _GstVloopClip
 
   /*< private >*/
   GstVloopPacker packer;
+  GstVloopCopier *copier; /* May be %NULL. */
 };
 
 /* A clip for analysis alone, from which no scene can be made. */
 GstVloopClip *gst_vloop_clip_new_proxy_only (
     const GstVideoInfo *info, guint64 max_bytes, GError **error);
+
+/* Between these two, the frames that are appended must have buffers, and are
+ * copied on another thread. So none may be read. */
+void gst_vloop_clip_begin_copying (GstVloopClip *clip);
+void gst_vloop_clip_end_copying (GstVloopClip *clip);
 
 /* Whether a clip could take frames like these. */
 gboolean gst_vloop_clip_check_size (gint width, gint height, GError **error);

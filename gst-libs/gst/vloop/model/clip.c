@@ -88,9 +88,24 @@ gst_vloop_clip_new (const GstVideoInfo *info, guint64 max_bytes, GError **error)
   return self;
 }
 
+void
+gst_vloop_clip_begin_copying (GstVloopClip *self)
+{
+  if (self->copier == NULL && self->frames != NULL)
+    self->copier = gst_vloop_copier_new (
+        &self->info, self->frames, self->proxy);
+}
+
+void
+gst_vloop_clip_end_copying (GstVloopClip *self)
+{
+  g_clear_pointer (&self->copier, gst_vloop_copier_free);
+}
+
 static void
 clip_clear (GstVloopClip *self)
 {
+  gst_vloop_clip_end_copying (self);
   gst_vloop_packer_clear (&self->packer);
   g_clear_pointer (&self->audio, gst_vloop_audio_unref);
   g_array_unref (self->times);
@@ -150,6 +165,8 @@ store_frame (GstVloopClip *self, const GstVideoFrame *frame, GError **error)
 {
   const guint t = gst_vloop_clip_get_n_frames (self);
 
+  if (self->copier != NULL)
+    return gst_vloop_copier_add (self->copier, frame, error);
   if (self->frames != NULL) {
     g_autoptr (GstVloopFrame)
         stored = gst_vloop_frame_store_alloc (self->frames, error);

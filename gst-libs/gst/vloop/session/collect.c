@@ -13,6 +13,8 @@
 #include <gst/vloop/methods/loop/fingerprint.h>
 
 #define LIVE_DURATION (5 * GST_SECOND)
+/* Smaller frames are not worth another thread. */
+#define MIN_COPIED_ASIDE (256 << 10)
 /* Sound may begin this long before the picture. */
 #define MAX_HEAD_START (5 * GST_SECOND)
 
@@ -201,9 +203,12 @@ gst_vloop_collect_frame (GstVloopClip **clip,
 }
 
 void
-gst_vloop_collect_reserve (GstVloopClip *clip,
+gst_vloop_collect_speed_up (GstVloopClip *clip,
     const GstVloopCaptureSettings *settings, GstClockTime available)
 {
+  if (clip->info.size >= MIN_COPIED_ASIDE && settings->prepare.n_threads != 1 &&
+      settings->longest_turn == 0)
+    gst_vloop_clip_begin_copying (clip);
   if (!GST_CLOCK_TIME_IS_VALID (available) || clip->frames == NULL)
     return;
 

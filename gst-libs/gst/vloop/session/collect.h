@@ -52,8 +52,9 @@ GstFlowReturn gst_vloop_collect_frame (GstVloopClip **clip,
     const GstVideoInfo *info, GstBuffer *buffer, GError **error);
 
 /* After the first frame: gets the memory ready for an input that lasts
- * @available, if that is known. */
-void gst_vloop_collect_reserve (GstVloopClip *clip,
+ * @available, if that is known, and begins copying on another thread. A solve
+ * ends that. */
+void gst_vloop_collect_speed_up (GstVloopClip *clip,
     const GstVloopCaptureSettings *settings, GstClockTime available);
 
 /* From 0 to 1, given that the input lasts @available, if that is known. */

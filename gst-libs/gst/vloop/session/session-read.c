@@ -134,7 +134,7 @@ read_video (Source *self, const GstVloopDecoderParams *params, gdouble until,
           self->clip, &self->settings, self->is_live, available);
 
       if (is_first)
-        gst_vloop_collect_reserve (self->clip, &self->settings, available);
+        gst_vloop_collect_speed_up (self->clip, &self->settings, available);
 
       gst_vloop_session_progress (
           session, from + done * (until - from), _ ("Reading the clip"));
@@ -196,6 +196,8 @@ read_source (GstVloopSession *session, const GstVloopDecoderParams *params,
   g_mutex_clear (&self.lock);
   if (!is_read || g_cancellable_set_error_if_cancelled (cancellable, error))
     return NULL;
+  gst_vloop_clip_end_copying (clip);
+  gst_vloop_clip_trim_memory (clip);
   clip->audio = g_steal_pointer (&audio);
   session->collected.is_live |= self.is_live;
   return g_steal_pointer (&clip);

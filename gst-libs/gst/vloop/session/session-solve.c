@@ -80,6 +80,8 @@ prepare (GstVloopSession *self, GstVloopJob *job, GError **error)
   guint n_frames = 0;
 
   self->progress_from = self->done;
+  for (guint i = 0; i < clips->len; i++)
+    gst_vloop_clip_end_copying (g_ptr_array_index (clips, i));
   if (klass->arrange != NULL && !klass->arrange (self, clips, job, error))
     return FALSE;
   for (guint i = 0; i < clips->len; i++) {
