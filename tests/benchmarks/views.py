@@ -63,7 +63,8 @@ def analyse():
 def play():
     element = "viewinterp name=v num-buffers="
     start = launch(element + "1", 3)
-    for settings in ("position=0", "position=0.3", "position=0.3 max-memory=1",
+    for settings in ("position=0", "position=0.3",
+                     "position=0.3 max-memory=200000000",
                      "sweep-duration=10000000000"):
         run = launch(f"{element}{N_FRAMES + 1} {settings}", 3)
         clock, cpu = (1000 * (run[key] - start[key]) / N_FRAMES
