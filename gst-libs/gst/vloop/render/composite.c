@@ -391,6 +391,8 @@ prefetch_run (
   if (run->source == NULL)
     return;
   locate_run (&self->planes[p], run, &x, &n);
+  if (n <= 0)
+    return;
 
   const guint8 *first = run->source + self->info.offset[p] + (x << is_deep);
   const gint size = n << is_deep;
