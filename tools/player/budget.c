@@ -144,16 +144,11 @@ vloop_budget_check_item (
       refuse (self, item, error);
 }
 
-guint64
-vloop_budget_get_paging_limit (const VloopBudget *self)
-{
-  return MIN (self->player, G_MAXUINT64 / 2) / 3 * 4;
-}
-
 void
 vloop_budget_enforce (const VloopBudget *self)
 {
-  gst_vloop_pager_add_limit (vloop_budget_get_paging_limit (self));
+  gst_vloop_pager_page_late ();
+  gst_vloop_pager_add_limit (self->player);
 #ifdef __GLIBC__
   /* Else it raises the threshold, and each thread's heap keeps the frames of
    * decoders that are long gone. */

@@ -45,10 +45,6 @@ gboolean vloop_budget_holds (
 gboolean vloop_budget_check_item (
     const VloopBudget *self, const VloopFootprint *item, GError **error);
 
-/* The "max-memory" under which frames go to the disk only once the player's
- * part is used up. */
-guint64 vloop_budget_get_paging_limit (const VloopBudget *self);
-
 /* Keeps this process to the player's part, from now on. */
 void vloop_budget_enforce (const VloopBudget *self);
 

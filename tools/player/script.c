@@ -106,8 +106,8 @@ vloop_script_set_compact (VloopScript *script,
   read_format (script, result);
   vloop_uri_append (uri, "compact-location", plan);
   vloop_model_append (options->model, playing_properties, uri);
-  g_string_append_printf (uri, "max-memory=%" G_GUINT64_FORMAT "&",
-      vloop_budget_get_paging_limit (&options->budget));
+  g_string_append_printf (
+      uri, "max-memory=%" G_GUINT64_FORMAT "&", options->budget.player);
   /* A trigger searches the whole loop while it plays, which needs its frames.
    */
   if (!vloop_budget_holds (&options->budget, &item) && options->action == NULL)

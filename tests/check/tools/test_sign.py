@@ -135,6 +135,7 @@ class Memory(shows.InStep):
         show = self.play("in", "--mode", "texture", "--no-trim",
                          "--max-memory", "260M")
         show.hear("warning: Memory is short")
+        self.assertLess(get_peak(show), 1.1 * 0.57 * 260)
         show.stop()
 
 

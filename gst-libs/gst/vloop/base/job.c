@@ -13,6 +13,7 @@ struct _GstVloopJob
   GstVloopWorkers *workers;
   GCancellable *cancellable;
   gint out_of_memory; /* atomic */
+  gboolean is_watched; /* By the pager. */
 
   GstVloopProgressFunc progress_func;
   gpointer progress_data;
@@ -31,7 +32,6 @@ gst_vloop_job_new (guint n_threads, GCancellable *cancellable)
 {
   GstVloopJob *self = g_new0 (GstVloopJob, 1);
 
-  gst_vloop_pager_begin_job ();
   self->workers = gst_vloop_workers_new (n_threads);
   g_set_object (&self->cancellable, cancellable);
   self->times = gst_structure_new_empty ("times");
@@ -42,7 +42,8 @@ void
 gst_vloop_job_free (GstVloopJob *self)
 {
   gst_vloop_workers_free (self->workers);
-  gst_vloop_pager_end_job ();
+  if (self->is_watched)
+    gst_vloop_pager_end_job ();
   g_clear_object (&self->cancellable);
   gst_structure_free (self->times);
   g_free (self);
@@ -78,6 +79,12 @@ void
 gst_vloop_job_begin_stage (GstVloopJob *self, const gchar *name, gdouble until)
 {
   GstClockTime now = gst_util_get_timestamp ();
+
+  /* A job without stages does a little now and then, for as long as a scene
+   * plays. */
+  if (!self->is_watched)
+    gst_vloop_pager_begin_job ();
+  self->is_watched = TRUE;
 
   if (self->stage != NULL) {
     g_autofree gchar *field = g_strconcat (self->stage, "-time", NULL);

@@ -36,6 +36,7 @@ static struct
   GMutex lock;
   GArray *limits;
   guint64 limit; /* 0 is none. */
+  gboolean pages_late;
   guint64 uncounted; /* What the process held before, if that left no room. */
   guint next_check; /* Atomic, so only the low bits of that time. */
   gint64 next_trim, next_write;
@@ -70,7 +71,7 @@ get_excess (guint64 size, guint64 allowed)
 static guint64
 get_share (void)
 {
-  return pager.limit / 4 * 3;
+  return pager.limit - pager.limit / (pager.pages_late ? 16 : 4);
 }
 
 static gboolean
@@ -355,6 +356,14 @@ gst_vloop_pager_remove_limit (guint64 bytes)
     i++;
   g_array_remove_index_fast (pager.limits, i);
   update_limit ();
+}
+
+void
+gst_vloop_pager_page_late (void)
+{
+  g_mutex_lock (&pager.lock);
+  pager.pages_late = TRUE;
+  g_mutex_unlock (&pager.lock);
 }
 
 guint64

@@ -15,6 +15,10 @@ void gst_vloop_pager_add_limit (guint64 bytes);
 void gst_vloop_pager_remove_limit (guint64 bytes);
 guint64 gst_vloop_pager_get_limit (void);
 
+/* From now on the disk is used only once the limit is nearly full. It suits a
+ * process that has planned its memory, and should write as little as it can. */
+void gst_vloop_pager_page_late (void);
+
 /* Makes room if the process has grown, and lets go of pages that were read from
  * the disk. Cheap: code that reads or allocates much calls it often. */
 void gst_vloop_pager_check (void);
