@@ -85,6 +85,18 @@ class Memory(Case):
         self.vloop(*words, "--force", **limiting(resource.RLIMIT_DATA, limit))
         self.assertEqual(digest("out.y4m"), wanted)
 
+    def test_a_live_source_names_its_least(self):
+        def launch(limit, status):
+            return self.vloop(
+                *"-q videotestsrc is-live=true ! video/x-raw,"
+                f"format=I420,width=640,height=360 ! vloopsolve max-memory="
+                f"{limit << 20} ! fakesink num-buffers=2".split(),
+                program="gst-launch-1.0", env=os.environ, status=status)[1]
+
+        least = int(re.search(r"at least (\d+) MiB", launch(20, 1))[1])
+        self.assertIn("at least", launch(least - 1, 1))
+        self.assertNotIn("at least", launch(least, 0))
+
     def test_a_full_disk_loses_nothing(self):
         words = scene("in.y4m", "scene=lake", 200, SIZE), "out.y4m"
         least = self.least(*words)

@@ -17,6 +17,8 @@
 #include "properties.h"
 
 #define MIB ((guint64) 1 << 20)
+/* The ring, the clip being solved and the loop on show are held at once. */
+#define N_LIVE_CLIPS 3
 
 static guint64
 read_limit (const gchar *path)
@@ -132,14 +134,22 @@ gst_vloop_memory_get_budget (guint64 max_bytes)
 /* Leaves room to solve and play the clip. One more proxy frame for each, and
  * 128 once over, cover the cost tables and the Poisson grids at the usual
  * effort. Three frames are on their way out. */
+static guint64
+count_clip (guint n_frames, gsize frame_size, gsize proxy_size)
+{
+  const guint64 stored = (guint64) frame_size + proxy_size;
+
+  return (3 + n_frames) * stored + (guint64) (128 + n_frames) * proxy_size;
+}
+
 guint64
 gst_vloop_memory_count_clip_frames (
     guint64 n_bytes, gsize frame_size, gsize proxy_size)
 {
-  const guint64 stored = (guint64) frame_size + proxy_size;
-  const guint64 fixed = 3 * stored + (guint64) 128 * proxy_size;
+  const guint64 fixed = count_clip (0, frame_size, proxy_size);
 
-  return (n_bytes - MIN (fixed, n_bytes)) / (stored + proxy_size);
+  return (n_bytes - MIN (fixed, n_bytes)) /
+      (count_clip (1, frame_size, proxy_size) - fixed);
 }
 
 gboolean
@@ -148,11 +158,16 @@ gst_vloop_memory_fits_scene (guint64 max_bytes, guint64 size)
   return size <= gst_vloop_memory_get_budget (max_bytes);
 }
 
-/* The ring, the clip being solved and the loop on show are held at once. */
 guint64
 gst_vloop_memory_get_live_share (guint64 max_bytes)
 {
-  return MAX (gst_vloop_memory_get_budget (max_bytes) / 3, 1);
+  return MAX (gst_vloop_memory_get_budget (max_bytes) / N_LIVE_CLIPS, 1);
+}
+
+guint64
+gst_vloop_memory_count_live (gsize frame_size, gsize proxy_size)
+{
+  return N_LIVE_CLIPS * count_clip (1, frame_size, proxy_size);
 }
 
 /* It cannot go to the disk, and only saves time. */
@@ -230,6 +245,12 @@ gst_vloop_memory_set_error (GError **error)
     gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
         _ ("%s is used up, and XDG_CACHE_HOME is not a writable folder on a "
            "disk."),
+        gst_vloop_name_setting ("max-memory"));
+  else if (reason == ENOSPC)
+    gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,
+        _ ("%s is used up, and the cache on disk cannot grow: it leaves the "
+           "last 256 MiB free. Make room, or set XDG_CACHE_HOME to a folder on "
+           "another disk."),
         gst_vloop_name_setting ("max-memory"));
   else
     gst_vloop_fail (error, GST_VLOOP_ERROR_MEMORY,

@@ -54,6 +54,9 @@ guint64 gst_vloop_memory_get_address_space (void);
 guint64 gst_vloop_memory_count_clip_frames (
     guint64 n_bytes, gsize frame_size, gsize proxy_size);
 
+/* The least limit whose live share holds a frame. */
+guint64 gst_vloop_memory_count_live (gsize frame_size, gsize proxy_size);
+
 /* Whether a scene keeps a pass, with which it would hold @size bytes. */
 gboolean gst_vloop_memory_fits_scene (guint64 max_bytes, guint64 size);
 

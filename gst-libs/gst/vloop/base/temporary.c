@@ -55,15 +55,22 @@ open_in (const gchar *folder, gboolean may_be_in_memory)
   return fd;
 }
 
+static const gchar *
+get_folder (guint n)
+{
+  const gchar *const folders[] = { g_get_user_cache_dir (),
+    g_getenv ("TMPDIR") ? g_get_tmp_dir () : "/var/tmp", "/var/tmp", "/tmp" };
+
+  return n < G_N_ELEMENTS (folders) ? folders[n] : NULL;
+}
+
 gint
 gst_vloop_open_temporary (gboolean may_be_in_memory)
 {
-  const gchar *const folders[] = { g_get_user_cache_dir (), "/var/tmp",
-    g_get_tmp_dir () };
   gint fd = -1;
 
-  for (guint i = 0; i < G_N_ELEMENTS (folders) && fd < 0; i++)
-    fd = open_in (folders[i], may_be_in_memory);
+  for (guint n = 0; get_folder (n) != NULL && fd < 0; n++)
+    fd = open_in (get_folder (n), may_be_in_memory);
   return fd;
 }
 
@@ -109,13 +116,18 @@ fill (gint fd, const guint8 *data, gsize size)
 gint
 gst_vloop_open_temporary_with (const guint8 *data, gsize size)
 {
-  const gint fd = gst_vloop_open_temporary (FALSE);
-  const gint reason = fd >= 0 ? fill (fd, data, size) : ENODEV;
+  gint reason = ENODEV;
 
-  if (reason == 0)
-    return fd;
-  if (fd >= 0)
+  for (guint n = 0; get_folder (n) != NULL; n++) {
+    const gint fd = open_in (get_folder (n), FALSE);
+
+    if (fd < 0)
+      continue;
+    reason = fill (fd, data, size);
+    if (reason == 0)
+      return fd;
     close (fd);
+  }
   errno = reason;
   return -1;
 }

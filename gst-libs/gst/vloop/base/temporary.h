@@ -5,13 +5,13 @@
 
 #include <glib.h>
 
-/* Opens an empty file in the cache folder, or else in /var/tmp or the temporary
- * folder. Returns -1, with errno set, if none will do. */
+/* Opens an empty file in the cache folder, or else in $TMPDIR, /var/tmp or
+ * /tmp. Returns -1, with errno set, if none will do. */
 gint gst_vloop_open_temporary (gboolean may_be_in_memory);
 
 /* The same, never in memory, with @size bytes of @data, or of zeros that have
- * their room on the disk. It does not take the last of that room. ENODEV says
- * that no folder will do. */
+ * their room on the disk. It does not take the last of that room, but goes on
+ * to the next folder. ENODEV says that none will do. */
 gint gst_vloop_open_temporary_with (const guint8 *data, gsize size);
 
 /* Returns %FALSE, with errno set, unless all is written. */

@@ -5,7 +5,6 @@
 
 #include "ring.h"
 
-#include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/properties.h>
 #include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/timing.h>
@@ -46,18 +45,15 @@ gst_vloop_ring_new (const GstVideoInfo *info, GstClockTime duration,
 {
   g_autoptr (GstVloopClip) model = gst_vloop_clip_new (info, max_bytes, error);
 
-  if (model == NULL)
+  if (model == NULL ||
+      !gst_vloop_memory_check_need (gst_vloop_memory_get_budget (max_bytes),
+          gst_vloop_memory_count_live (
+              model->info.size, model->proxy->frame_size),
+          error))
     return NULL;
 
   const guint capacity = gst_vloop_clip_get_capacity (
       model, gst_vloop_memory_get_live_share (max_bytes));
-  if (capacity == 0) {
-    g_set_error (error, GST_VLOOP_ERROR, GST_VLOOP_ERROR_MEMORY,
-        _ ("%s has no room for live frames of %dx%d."),
-        gst_vloop_name_setting ("max-memory"), info->width, info->height);
-    return NULL;
-  }
-
   GstVloopRing *self = g_new0 (GstVloopRing, 1);
   self->info = self->source_info = model->stream;
   self->source_info.interlace_mode = info->interlace_mode;
