@@ -139,6 +139,7 @@ vloop_render (const VloopOptions *options, GstClockTime length,
       vloop_report_get_seconds (report));
   if (options->command != &vloop_still_command)
     vloop_subjects_print_summary (stats);
+  vloop_report_print_changes (report, NULL);
   print_advice (stats);
   if (options->inputs == NULL)
     vloop_print_window (stats);

@@ -16,6 +16,11 @@
 
 #define EXIT_USAGE 2
 
+typedef struct
+{
+  gchar *path, *code, *text;
+} Change;
+
 struct _VloopReport
 {
   const VloopOptions *options;
@@ -25,8 +30,19 @@ struct _VloopReport
 
   GMutex lock; /* Guards all below. */
   GPtrArray *warnings;
+  GArray *changes;
   VloopProgress progress;
 };
+
+static void
+clear_change (gpointer data)
+{
+  Change *change = data;
+
+  g_free (change->path);
+  g_free (change->code);
+  g_free (change->text);
+}
 
 VloopReport *
 vloop_report_new (const VloopOptions *options)
@@ -37,6 +53,8 @@ vloop_report_new (const VloopOptions *options)
   self->began = g_get_monotonic_time ();
   self->json = json_object_new ();
   self->warnings = g_ptr_array_new_with_free_func (g_free);
+  self->changes = g_array_new (FALSE, FALSE, sizeof (Change));
+  g_array_set_clear_func (self->changes, clear_change);
   g_mutex_init (&self->lock);
   vloop_progress_init (&self->progress);
   return self;
@@ -47,6 +65,7 @@ vloop_report_free (VloopReport *self)
 {
   json_object_unref (self->json);
   g_ptr_array_unref (self->warnings);
+  g_array_unref (self->changes);
   g_mutex_clear (&self->lock);
   g_free (self);
 }
@@ -80,6 +99,34 @@ vloop_report_warn (VloopReport *self, const gchar *text)
   vloop_progress_hide (&self->progress);
   g_printerr (_ ("vloop: warning: %s\n"), valid);
   g_ptr_array_add (self->warnings, g_steal_pointer (&valid));
+}
+
+void
+vloop_report_add_change (
+    VloopReport *self, const gchar *path, const gchar *code, const gchar *text)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+  const Change change = { g_strdup (path), g_strdup (code),
+    g_utf8_make_valid (text, -1) };
+
+  for (guint i = self->changes->len; i-- > 0;) {
+    const Change *old = &g_array_index (self->changes, Change, i);
+
+    if (g_strcmp0 (old->path, path) == 0 && g_str_equal (old->code, code))
+      g_array_remove_index (self->changes, i);
+  }
+  g_array_append_val (self->changes, change);
+}
+
+void
+vloop_report_print_changes (VloopReport *self, const gchar *path)
+{
+  for (guint i = 0; i < self->changes->len; i++) {
+    const Change *change = &g_array_index (self->changes, Change, i);
+
+    if (g_strcmp0 (change->path, path) == 0)
+      g_print ("  %s\n", change->text);
+  }
 }
 
 static void copy_fields (JsonObject *object, const GstStructure *structure,
@@ -147,12 +194,12 @@ vloop_report_add_fields (VloopReport *self, const GstStructure *structure,
 }
 
 static void
-set_file_name (VloopReport *self, const gchar *member, const gchar *path)
+set_file_name (JsonObject *object, const gchar *member, const gchar *path)
 {
   g_autofree gchar *name = path ? g_filename_display_name (path) : NULL;
 
   if (name != NULL)
-    json_object_set_string_member (self->json, member, name);
+    json_object_set_string_member (object, member, name);
 }
 
 static void
@@ -169,23 +216,42 @@ set_file_names (VloopReport *self, const gchar *member, gchar **paths)
 }
 
 static void
+set_changes (VloopReport *self)
+{
+  JsonArray *list = json_array_new ();
+
+  for (guint i = 0; i < self->changes->len; i++) {
+    const Change *change = &g_array_index (self->changes, Change, i);
+    JsonObject *entry = json_object_new ();
+
+    json_object_set_string_member (entry, "code", change->code);
+    json_object_set_string_member (entry, "text", change->text);
+    set_file_name (entry, "output", change->path);
+    json_array_add_object_element (list, entry);
+  }
+  json_object_set_array_member (self->json, "changes", list);
+}
+
+static void
 print_json (VloopReport *self, const gchar *error, const gchar *error_file)
 {
   JsonArray *warnings = json_array_new ();
 
-  set_file_name (self, "input", self->options->input);
+  set_file_name (self->json, "input", self->options->input);
   if (self->options->inputs != NULL)
     set_file_names (self, "inputs", self->options->inputs);
-  set_file_name (self, "output", self->options->output);
+  set_file_name (self->json, "output", self->options->output);
   json_object_set_double_member (
       self->json, "elapsed", vloop_report_get_seconds (self));
   for (guint i = 0; i < self->warnings->len; i++)
     json_array_add_string_element (warnings, self->warnings->pdata[i]);
   json_object_set_array_member (self->json, "warnings", warnings);
+  if (error == NULL && self->options->output != NULL)
+    set_changes (self);
   if (error != NULL)
     json_object_set_string_member (self->json, "error", error);
   if (error_file != NULL)
-    set_file_name (self, "error_file", error_file);
+    set_file_name (self->json, "error_file", error_file);
 
   g_autoptr (JsonNode)
       root = json_node_init_object (json_node_alloc (), self->json);

@@ -26,6 +26,14 @@ void vloop_report_progress (
 /* Prints @text on stderr and keeps it for the JSON, unless it is a repeat. */
 void vloop_report_warn (VloopReport *self, const gchar *text);
 
+/* Notes a change that nobody asked for, for the summary and the JSON. @text
+ * takes the place of an earlier one with that @code about that @path, which is
+ * %NULL if it is about all outputs. */
+void vloop_report_add_change (VloopReport *self, const gchar *path,
+    const gchar *code, const gchar *text);
+/* Prints those about @path. */
+void vloop_report_print_changes (VloopReport *self, const gchar *path);
+
 /* Copies the %NULL-terminated @fields of @structure, at any depth, into the
  * JSON. The list is what keeps a session's other fields from becoming a
  * promise. Hyphens become underscores, and nanoseconds (every #guint64)

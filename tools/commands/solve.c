@@ -79,6 +79,17 @@ on_progress (Run *run, gdouble done, const gchar *text)
       run->options->output != NULL ? VLOOP_SOLVING_SHARE * done : done, text);
 }
 
+static void
+on_report (Run *run, const GstStructure *report)
+{
+  if (gst_structure_has_name (report, "vloop-change"))
+    vloop_report_add_change (run->report, NULL,
+        gst_structure_get_string (report, "code"),
+        gst_structure_get_string (report, "text"));
+  else
+    gst_vloop_structure_merge (run->result, report);
+}
+
 static guint64
 count_encoder (const GstVideoInfo *info, gconstpointer data)
 {
@@ -108,7 +119,7 @@ vloop_solve (const VloopOptions *options, VloopReport *report, GError **error)
   options->session->capture.count_data = options;
   g_object_connect (options->session, "swapped-signal::warning", on_warning,
       run, "swapped-signal::progress", on_progress, run,
-      "swapped-signal::report", gst_vloop_structure_merge, run->result, NULL);
+      "swapped-signal::report", on_report, run, NULL);
 
   if (!gst_vloop_session_solve (options->session, NULL, &problem))
     explain (run, problem, error);

@@ -146,6 +146,9 @@ void gst_vloop_session_warn (GstVloopSession *self, GQuark domain, gint code,
     const gchar *format, ...) G_GNUC_PRINTF (4, 5);
 /* Takes @report. */
 void gst_vloop_session_report (GstVloopSession *self, GstStructure *report);
+/* Says how the result differs from the source, where nobody asked for that. */
+void gst_vloop_session_report_change (GstVloopSession *self, const gchar *code,
+    const gchar *format, ...) G_GNUC_PRINTF (3, 4);
 void gst_vloop_session_progress (
     GstVloopSession *self, gdouble done, const gchar *text);
 

@@ -147,6 +147,22 @@ gst_vloop_session_report (GstVloopSession *self, GstStructure *report)
 }
 
 void
+gst_vloop_session_report_change (
+    GstVloopSession *self, const gchar *code, const gchar *format, ...)
+{
+  va_list args;
+
+  va_start (args, format);
+  g_autofree gchar *text = g_strdup_vprintf (format, args);
+  va_end (args);
+  /* An element's caps tell what it makes. */
+  if (self->query_caps == NULL)
+    gst_vloop_session_report (self,
+        gst_structure_new ("vloop-change", "code", G_TYPE_STRING, code, "text",
+            G_TYPE_STRING, text, NULL));
+}
+
+void
 gst_vloop_session_progress (
     GstVloopSession *self, gdouble done, const gchar *text)
 {
