@@ -8,12 +8,11 @@
 #include <string.h>
 
 GstVloopProxy *
-gst_vloop_proxy_new (const GstVideoInfo *info)
+gst_vloop_proxy_new_within (const GstVideoInfo *info, gint max_side)
 {
   GstVloopProxy *self = g_new0 (GstVloopProxy, 1);
 
-  while (
-      MAX (info->width, info->height) > GST_VLOOP_PROXY_MAX_SIDE << self->shift)
+  while (MAX (info->width, info->height) > max_side << self->shift)
     self->shift++;
   self->inner_width = GST_VIDEO_SUB_SCALE (self->shift, info->width);
   self->inner_height = GST_VIDEO_SUB_SCALE (self->shift, info->height);
@@ -24,6 +23,12 @@ gst_vloop_proxy_new (const GstVideoInfo *info)
   self->kernels = gst_vloop_kernels_get ();
   self->frames = gst_vloop_frame_store_new_for_proxy (self->frame_size);
   return self;
+}
+
+GstVloopProxy *
+gst_vloop_proxy_new (const GstVideoInfo *info)
+{
+  return gst_vloop_proxy_new_within (info, GST_VLOOP_PROXY_MAX_SIDE);
 }
 
 GstVloopProxy *

@@ -32,6 +32,9 @@ typedef struct
 } GstVloopProxy;
 
 GstVloopProxy *gst_vloop_proxy_new (const GstVideoInfo *info);
+/* The same with sides of at most @max_side, which is no more than usual. */
+GstVloopProxy *gst_vloop_proxy_new_within (
+    const GstVideoInfo *info, gint max_side);
 /* Another proxy with the same frames, which are not copied. */
 GstVloopProxy *gst_vloop_proxy_share (const GstVloopProxy *proxy);
 void gst_vloop_proxy_free (GstVloopProxy *proxy);
