@@ -22,6 +22,7 @@ check_tests = [
   'libs/subjects',
   'libs/survey',
   'libs/texture',
+  'libs/timemap',
   'libs/tonemap',
   'base/collector',
   'base/lifecycle',

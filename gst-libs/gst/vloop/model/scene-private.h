@@ -95,6 +95,11 @@ GstVloopScene *gst_vloop_scene_new_scaled (GstVloopScene *inner,
 GstBuffer *gst_vloop_scene_draw (
     GstVloopScene *scene, guint64 n, GError **error);
 
+/* The same in a frame of the output's store, which the class may put in a
+ * sibling of that. */
+GstVloopFrame *gst_vloop_scene_draw_frame (
+    GstVloopScene *scene, guint64 n, GError **error);
+
 /* The last step in making a scene. gst_vloop_scene_new() sees to it, but a
  * constructor that is called directly must. */
 gboolean gst_vloop_scene_take_sources (GstVloopScene *scene,

@@ -260,6 +260,16 @@ gst_vloop_scene_draw (GstVloopScene *self, guint64 n, GError **error)
       : NULL;
 }
 
+GstVloopFrame *
+gst_vloop_scene_draw_frame (GstVloopScene *self, guint64 n, GError **error)
+{
+  GstVloopSurface dest;
+
+  return draw (self, n, NULL, NULL, GST_VLOOP_STRIDES_DEFAULT, &dest, error)
+      ? dest.own
+      : NULL;
+}
+
 static GstBuffer *
 find_frame (GstVloopScene *self, guint64 n, GError **error)
 {
