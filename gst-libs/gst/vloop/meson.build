@@ -62,6 +62,7 @@ vloop_sources = files(
   'audio/join.c',
   'audio/repeat.c',
   'audio/resample.c',
+  'audio/stretch.c',
   'subject/background.c',
   'subject/change.c',
   'subject/direction.c',

@@ -272,3 +272,18 @@ gst_vloop_audio_track_new_whole (const GstVloopClip *clip)
   }
   return repeat_new (audio, &join, origin - first, &clip->info, n_frames, 1);
 }
+
+GstVloopAudioTrack *
+gst_vloop_audio_track_new_cycle (const GstVloopAudio *audio,
+    gboolean needs_join, const GstVideoInfo *info, guint length, guint n_cycles)
+{
+  const gint64 period = llround (
+      gst_vloop_frames_to_seconds (info, length) * audio->rate / n_cycles);
+  const gint64 slip = get_slip (audio, period);
+  const GstVloopJoin join = needs_join
+      ? gst_vloop_join_find (audio, period - slip, period + slip, 0,
+            MIN (gst_vloop_join_get_length (audio), period / 4))
+      : (GstVloopJoin){ .leaving = period };
+
+  return repeat_new (audio, &join, 0, info, length, n_cycles);
+}

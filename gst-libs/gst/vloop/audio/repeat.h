@@ -16,3 +16,13 @@ GstVloopAudioTrack *gst_vloop_audio_track_new_repeating (
  * with its frames. Returns %NULL if none goes with them, or there is no memory.
  */
 GstVloopAudioTrack *gst_vloop_audio_track_new_whole (const GstVloopClip *clip);
+
+/* Seconds past its end that a cycle needs, to fade from. */
+#define GST_VLOOP_CYCLE_OVERLAP 0.1
+
+/* Plays the start of @audio @n_cycles times in @length frames of @info. With
+ * @needs_join its ends are joined; else it must be silent there. Returns %NULL
+ * if there is no memory. */
+GstVloopAudioTrack *gst_vloop_audio_track_new_cycle (const GstVloopAudio *audio,
+    gboolean needs_join, const GstVideoInfo *info, guint length,
+    guint n_cycles);
