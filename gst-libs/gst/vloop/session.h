@@ -14,7 +14,9 @@ G_BEGIN_DECLS
  *
  * Reads sources, solves, and gives any frame of the result. Its settings are
  * properties: those of its mode's element that bear on the picture, and a few
- * for reading.
+ * for reading. All but a sprite can be retimed, by `speed`, `output-framerate`,
+ * `output-duration` and `pause-duration`: the caps, length, frames and sound
+ * then follow.
  *
  * Solving has three stages: the clip, the plan and the scene. A change of a
  * setting makes one of them stale, and the next gst_vloop_session_solve()
@@ -46,7 +48,9 @@ typedef struct _GstVloopSessionClass GstVloopSessionClass;
 /**
  * GstVloopSession::report:
  * @session: the session
- * @report: what an element would post as an element message
+ * @report: what an element would post as an element message; or a
+ *     `vloop-change`, whose `code` and `text` tell of a change that nobody
+ * asked for
  *
  * Emitted on the thread that solves or renders.
  */
@@ -185,8 +189,8 @@ GST_VLOOP_API gboolean gst_vloop_session_solve_finish (
  * gst_vloop_session_get_length:
  * @session: a session
  *
- * Returns: the frames in a pass; 0 if the picture never repeats, or has not
- *     been solved
+ * Returns: the frames in a pass, or in all that fill `output-duration`; 0 if
+ *     the picture never repeats, or has not been solved
  * Since: 0.2
  */
 GST_VLOOP_API guint64 gst_vloop_session_get_length (GstVloopSession *session);

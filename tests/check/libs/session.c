@@ -229,6 +229,10 @@ static const struct
   { "min-period", "2000000000", GST_VLOOP_SESSION_LOOP, FALSE, TRUE, TRUE },
   { "n-threads", "3", GST_VLOOP_SESSION_LOOP, FALSE, FALSE, TRUE },
   { "view", "periods", GST_VLOOP_SESSION_LOOP, FALSE, FALSE, FALSE },
+  { "speed", "0.5", GST_VLOOP_SESSION_LOOP, FALSE, FALSE, TRUE },
+  { "pause-duration", "500000000", GST_VLOOP_SESSION_LOOP, FALSE, FALSE, TRUE },
+  { "output-duration", "5000000000", GST_VLOOP_SESSION_LOOP, FALSE, TRUE,
+      TRUE },
   { "seed", "7", GST_VLOOP_SESSION_TEXTURE, FALSE, FALSE, TRUE },
 };
 
@@ -259,6 +263,30 @@ GST_START_TEST (test_only_stale_stages_are_redone)
       G_OBJECT (fresh), changes[__i__].property, changes[__i__].value);
   solve (fresh);
   fail_unless (is_same_picture (session, fresh));
+}
+GST_END_TEST;
+
+GST_START_TEST (test_retimed_frames_follow_the_controls_in_any_order)
+{
+  g_autoptr (GstVloopSession)
+      session = open_session (GST_VLOOP_SESSION_LOOP, waves);
+  g_autoptr (GstVloopSession)
+      other = open_session (GST_VLOOP_SESSION_LOOP, waves);
+
+  g_object_set (session, "output-framerate", 50, 1, "n-threads", 1, NULL);
+  g_object_set (other, "output-framerate", 50, 1, "n-threads", 3, NULL);
+  solve (session);
+  solve (other);
+  for (gint n = 89; n >= 0; n -= 7)
+    gst_sample_unref (gst_vloop_session_get_frame (other, n, NULL));
+  fail_unless (is_same_picture (session, other));
+
+  g_object_set (session, "dynamism", 0.0, NULL);
+  g_autoptr (Video) video = get_frames (session, 90);
+  fail_unless_equals_int (video->info.fps_n, 50);
+  fail_unless_equals_uint64 (
+      GST_BUFFER_PTS (video->frames->pdata[3]), 60 * GST_MSECOND);
+  fail_unless (video_compare (video, 61, video, 89, WHOLE_PICTURE) == 0);
 }
 GST_END_TEST;
 
@@ -539,6 +567,7 @@ session_suite (void)
       tc, test_mode_gives_the_frames_of_its_element, 0, G_N_ELEMENTS (modes));
   tcase_add_loop_test (
       tc, test_only_stale_stages_are_redone, 0, G_N_ELEMENTS (changes));
+  tcase_add_test (tc, test_retimed_frames_follow_the_controls_in_any_order);
   tcase_add_test (tc, test_clip_that_is_not_kept_is_read_again);
   tcase_add_test (tc, test_mask_in_memory);
   tcase_add_loop_test (tc, test_cancelled_work_can_be_taken_up, 0, 4);

@@ -32,6 +32,9 @@ class Views(harness.Case):
         sweep = frames("sweep.y4m")
         self.assertEqual([sweep[0], sweep[15]],
                          frames("a.y4m") + frames("c.y4m"))
+        steps = list(map(difference, sweep, sweep[1:]))
+        for turn in 0, 14, 15:
+            self.assertLess(steps[turn], 0.4 * steps[7])
 
     def test_a_mask_freezes_a_part_in_every_view(self):
         clips = view("a.y4m", 0, 30), view("b.y4m", 0.2, 30)

@@ -17,11 +17,14 @@
 G_DEFINE_TYPE (
     GstVloopLoopSession, gst_vloop_loop_session, GST_TYPE_VLOOP_SESSION)
 
+/* With the length in the clip's time. */
 static GstVloopParams
 get_params (GstVloopLoopSession *self)
 {
   GST_OBJECT_LOCK (self);
   GstVloopParams params = self->params;
+  params.loop_duration = gst_vloop_timing_to_clip_time (
+      &self->parent.timing, params.loop_duration);
   GST_OBJECT_UNLOCK (self);
   return params;
 }
@@ -69,6 +72,9 @@ check (GstVloopSession *session, GError **error)
       requests = get_subject_requests (GST_VLOOP_LOOP_SESSION (session), error);
 
   return requests != NULL && gst_vloop_params_check (&params, error) &&
+      (!params.free_run ||
+          gst_vloop_session_refuse_passes (
+              session, _ ("One that runs free has no passes."), error)) &&
       gst_vloop_loop_session_check_regions (
           GST_VLOOP_LOOP_SESSION (session), error);
 }
@@ -244,7 +250,9 @@ make_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
 
   g_autoptr (GstVloopPlan) plan = gst_vloop_session_get_plan (
       session, &plan_key, &planner, job, error);
-  if (plan == NULL)
+  if (plan == NULL ||
+      !gst_vloop_loop_session_fit_duration (
+          self, &plan, &params, &extras, job, error))
     return NULL;
 
   warn_if_still (self, plan, mask, location);
@@ -344,4 +352,5 @@ gst_vloop_loop_session_class_init (GstVloopLoopSessionClass *klass)
   session_class->stop = stop;
   session_class->install_properties = gst_vloop_loop_session_install_properties;
   gst_vloop_loop_session_install_properties (G_OBJECT_CLASS (klass));
+  gst_vloop_session_install_timing (G_OBJECT_CLASS (klass));
 }

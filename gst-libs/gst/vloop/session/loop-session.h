@@ -4,6 +4,7 @@
 #pragma once
 
 #include <gst/vloop/methods/loop/dynamism.h>
+#include <gst/vloop/methods/loop/loop-plan.h>
 #include <gst/vloop/methods/loop/view.h>
 
 #include "session-private.h"
@@ -36,6 +37,14 @@ struct _GstVloopLoopSession
 /* Takes @analysis, which saves work if it fits the next clip. */
 void gst_vloop_loop_session_set_analysis (
     GstVloopLoopSession *self, GstVloopAnalysis *analysis);
+
+/* loop-session-duration.c */
+
+/* May replace @plan, which was made with @params and @extras, by one whose
+ * passes fill output-duration better. */
+gboolean gst_vloop_loop_session_fit_duration (GstVloopLoopSession *self,
+    GstVloopPlan **plan, const GstVloopParams *params,
+    const GstVloopLoopExtras *extras, GstVloopJob *job, GError **error);
 
 /* loop-session-properties.c */
 

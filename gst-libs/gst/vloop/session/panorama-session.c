@@ -120,6 +120,18 @@ is_wanted (GstVloopPanoramaSession *self, const GstVideoInfo *info)
   return width == info->width && height == info->height;
 }
 
+/* In the clip's time. Needs the object lock. */
+static GstClockTime
+get_tour_duration (const GstVloopPanoramaSession *self)
+{
+  const GstVloopTiming *timing = &self->parent.timing;
+
+  return gst_vloop_timing_to_clip_time (timing,
+      self->tour_duration > 0
+          ? self->tour_duration
+          : timing->duration - MIN (timing->duration, timing->pause));
+}
+
 static gboolean
 open_window (GstVloopPanoramaSession *self, GstVloopScene *scene, gint width,
     gint height, GError **error)
@@ -137,7 +149,7 @@ open_window (GstVloopPanoramaSession *self, GstVloopScene *scene, gint width,
   };
   if (self->tours)
     gst_vloop_panorama_scene_plan_tour (
-        scene, &self->viewport, self->tour_duration);
+        scene, &self->viewport, get_tour_duration (self));
   GST_OBJECT_UNLOCK (self);
   return TRUE;
 }
@@ -205,6 +217,22 @@ warn_of_flaws (GstVloopPanoramaSession *self, const GstVloopPanoramaPlan *plan,
     GST_VLOOP_WARN (self, STREAM, FAILED, "%s", fast);
 }
 
+/* A duration that is shorter than a loop may be limits the periods. Needs the
+ * object lock. */
+static GstClockTime
+get_max_period (const GstVloopPanoramaSession *self)
+{
+  const GstVloopTiming *timing = &self->parent.timing;
+  const GstClockTime room = gst_vloop_timing_to_clip_time (
+      timing, timing->duration - MIN (timing->duration, timing->pause));
+  const GstClockTime most = self->max_period > 0
+      ? self->max_period
+      : GST_VLOOP_PANORAMA_MAX_SECONDS * GST_SECOND;
+
+  return room > 0 && room < most ? MAX (room, self->min_period)
+                                 : self->max_period;
+}
+
 static GstVloopPlan *
 make_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
 {
@@ -218,7 +246,7 @@ make_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
     return NULL;
 
   GST_OBJECT_LOCK (self);
-  Request request = { clip, { self->min_period, self->max_period, mask },
+  Request request = { clip, { self->min_period, get_max_period (self), mask },
     location };
   GST_OBJECT_UNLOCK (self);
 
@@ -311,4 +339,5 @@ gst_vloop_panorama_session_class_init (GstVloopPanoramaSessionClass *klass)
   session_class->stop = stop;
   session_class->install_properties = install_properties;
   install_properties (G_OBJECT_CLASS (klass));
+  gst_vloop_session_install_timing (G_OBJECT_CLASS (klass));
 }

@@ -7,6 +7,7 @@
 #include <gst/vloop/decode/decoder.h>
 #include <gst/vloop/model/plan-file-store.h>
 #include <gst/vloop/model/scene-private.h>
+#include <gst/vloop/model/time-map.h>
 #include <gst/vloop/session.h>
 
 #include "window.h"
@@ -23,6 +24,8 @@ typedef enum
   GST_VLOOP_STAGE_NONE,
   /* The clip if a part of the source was chosen, and else the plan. */
   GST_VLOOP_STAGE_WINDOW,
+  /* The plan if it was made to last a set time, and else the scene. */
+  GST_VLOOP_STAGE_TIMING,
 } GstVloopSessionStage;
 
 /* Clips that an element has collected. */
@@ -52,8 +55,10 @@ struct _GstVloopSession
   gboolean plan_is_read_only, mask_is_inverted, keeps_clip;
   GBytes *mask;
   gint mask_width, mask_height, width, height;
+  GstVloopTiming timing;
 
-  gboolean is_started, has_window, has_chosen_window;
+  gboolean is_started, has_window, has_chosen_window, has_timed_plan;
+  gboolean controls_have_changed; /* Since the last frame. */
   /* With a window, its duration and rate count in place of the settings. */
   GstVloopCaptureSettings window_capture;
   GstVloopSessionStage stale;
@@ -78,6 +83,7 @@ struct _GstVloopSession
   GstStructure *findings; /* The part of the statistics that the clips give. */
   GstVloopPlan *plan;
   gboolean plan_was_loaded;
+  gdouble plan_speed; /* Of its motion, if that was changed unasked; else 1. */
   gdouble done, progress_from;
 };
 
@@ -224,6 +230,38 @@ GstVloopPlan *gst_vloop_session_get_plan (GstVloopSession *self,
 gboolean gst_vloop_session_load_mask (GstVloopSession *self,
     const GstVideoInfo *shape, GstVloopJob *job, GstVloopMask **mask,
     gchar **name, GError **error);
+
+/* session-changes.c */
+
+void gst_vloop_session_report_clip_changes (
+    GstVloopSession *self, const GstVloopClip *clip);
+
+/* session-timing.c */
+
+/* speed, output-framerate, output-duration and pause-duration, which no element
+ * has. */
+void gst_vloop_session_install_timing (GObjectClass *klass);
+GstVloopTiming gst_vloop_session_get_timing (GstVloopSession *self);
+gboolean gst_vloop_session_check_timing (GstVloopSession *self, GError **error);
+/* For a picture that never repeats: fails, with the sentence @reason, if a
+ * setting needs passes. */
+gboolean gst_vloop_session_refuse_passes (
+    GstVloopSession *self, const gchar *reason, GError **error);
+
+/* Before each plan is made. */
+void gst_vloop_session_begin_timed_plan (GstVloopSession *self);
+
+/* How much of the clip plays in @time of the output. */
+GstClockTime gst_vloop_timing_to_clip_time (
+    const GstVloopTiming *timing, GstClockTime time);
+
+/* How a pass of @length frames would be played. While solving. */
+gboolean gst_vloop_session_map_time (
+    GstVloopSession *self, guint length, GstVloopTimeMap *map, GError **error);
+
+/* @source as the settings would have it played, which may be itself. */
+GstVloopScene *gst_vloop_session_retime (GstVloopSession *self,
+    GstVloopScene *source, GstVloopJob *job, GError **error);
 
 /* session-render.c */
 

@@ -6,6 +6,7 @@
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/message.h>
 #include <gst/vloop/base/timing.h>
+#include <gst/vloop/render/retimed-scene.h>
 
 #include "session-private.h"
 
@@ -18,12 +19,30 @@ gst_vloop_session_steer (GstVloopSession *self, GstVloopScene *scene, guint64 n)
     klass->steer (self, scene, n);
 }
 
+/* It has its source rendered under the controls, and keeps what it makes of
+ * that. */
+static GstBuffer *
+render_retimed (
+    GstVloopSession *self, GstVloopScene *scene, guint64 n, GError **error)
+{
+  GST_OBJECT_LOCK (self);
+  const gboolean is_stale = self->controls_have_changed;
+  self->controls_have_changed = FALSE;
+  GST_OBJECT_UNLOCK (self);
+
+  if (is_stale)
+    gst_vloop_retimed_scene_forget (scene);
+  return gst_vloop_scene_get_frame (scene, n, error);
+}
+
 GstBuffer *
 gst_vloop_session_render (
     GstVloopSession *self, GstVloopScene *scene, guint64 n, GError **error)
 {
   const GstVloopSessionClass *klass = GST_VLOOP_SESSION_GET_CLASS (self);
 
+  if (gst_vloop_scene_is_retimed (scene))
+    return render_retimed (self, scene, n, error);
   gst_vloop_session_steer (self, scene, n);
 
   GstBuffer *frame = gst_vloop_scene_get_frame (scene, n, error);

@@ -127,12 +127,15 @@ make_plan (GstVloopSession *self, GstVloopJob *job, GError **error)
     return klass->analyze (self, job, error);
   g_clear_pointer (&self->plan, gst_vloop_plan_unref);
   self->plan_was_loaded = FALSE;
+  gst_vloop_session_begin_timed_plan (self);
   self->plan = klass->make_plan (self, job, error);
   return self->plan != NULL;
 }
 
+/* @scene plays @source, or is that itself. */
 static GstStructure *
-make_stats (GstVloopSession *self, const GstVloopScene *scene, GstVloopJob *job)
+make_stats (GstVloopSession *self, const GstVloopScene *source,
+    const GstVloopScene *scene, GstVloopJob *job)
 {
   gst_vloop_job_begin_stage (job, NULL, 1);
 
@@ -143,8 +146,8 @@ make_stats (GstVloopSession *self, const GstVloopScene *scene, GstVloopJob *job)
       scene->track != NULL, "is-plan-loaded", G_TYPE_BOOLEAN,
       self->plan_was_loaded, NULL);
   gst_vloop_structure_merge (stats, self->findings);
-  gst_vloop_plan_describe (scene->plan, stats);
-  if (scene->n_turns > 1)
+  gst_vloop_plan_describe (source->plan, stats);
+  if (scene->n_turns > 1 || scene != source)
     gst_vloop_structure_set_length (
         stats, &scene->layout, scene->n_turns * scene->plan->length);
   return stats;
@@ -159,11 +162,14 @@ make_scene (GstVloopSession *self, GstVloopJob *job, GError **error)
     return TRUE;
 
   gst_vloop_pager_trim_heap ();
-  GstVloopScene *scene = klass->make_scene (self, job, error);
+  g_autoptr (GstVloopScene) source = klass->make_scene (self, job, error);
+  GstVloopScene *scene = source != NULL
+      ? gst_vloop_session_retime (self, source, job, error)
+      : NULL;
   if (scene == NULL)
     return FALSE;
 
-  GstStructure *stats = make_stats (self, scene, job);
+  GstStructure *stats = make_stats (self, source, scene, job);
   GST_OBJECT_LOCK (self);
   g_autoptr (GstVloopScene) before = self->scene;
   self->scene = scene;

@@ -33,6 +33,8 @@ gst_vloop_session_make_stale (GstVloopSession *self, GstVloopSessionStage stage)
   if (stage == GST_VLOOP_STAGE_WINDOW)
     stage = self->has_chosen_window ? GST_VLOOP_STAGE_CLIP
                                     : GST_VLOOP_STAGE_PLAN;
+  if (stage == GST_VLOOP_STAGE_TIMING)
+    stage = self->has_timed_plan ? GST_VLOOP_STAGE_PLAN : GST_VLOOP_STAGE_SCENE;
   self->stale = MIN (self->stale, stage);
   GST_OBJECT_UNLOCK (self);
 }
@@ -93,7 +95,8 @@ gst_vloop_session_check (GstVloopSession *self, GError **error)
 {
   const GstVloopSessionClass *klass = GST_VLOOP_SESSION_GET_CLASS (self);
 
-  return klass->check == NULL || klass->check (self, error);
+  return gst_vloop_session_check_timing (self, error) &&
+      (klass->check == NULL || klass->check (self, error));
 }
 
 gboolean
@@ -223,9 +226,19 @@ get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
 }
 
 static void
+notify (GObject *object, GParamSpec *spec)
+{
+  GST_OBJECT_LOCK (object);
+  GST_VLOOP_SESSION (object)->controls_have_changed |=
+      (spec->flags & GST_PARAM_MUTABLE_PLAYING) != 0;
+  GST_OBJECT_UNLOCK (object);
+}
+
+static void
 gst_vloop_session_init (GstVloopSession *self)
 {
   self->capture.keeps_frames = TRUE;
+  self->timing.speed = 1;
   self->reading = (GstVloopDecoderParams) GST_VLOOP_DECODER_PARAMS_INIT;
   self->sources = g_ptr_array_new_with_free_func (g_free);
   self->names = g_ptr_array_new_with_free_func (g_free);
@@ -249,6 +262,7 @@ gst_vloop_session_class_init (GstVloopSessionClass *klass)
   object_class->dispose = dispose;
   object_class->finalize = finalize;
   object_class->get_property = get_property;
+  object_class->notify = notify;
   klass->file_duration = 10 * GST_SECOND;
   klass->max_sources = 1;
 

@@ -6,6 +6,7 @@
 #include "texture-session.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/timing.h>
 #include <gst/vloop/methods/loop/loop-plan.h>
 #include <gst/vloop/methods/texture/texture-plan-file.h>
 
@@ -88,6 +89,25 @@ is_steered (GstVloopTextureSession *self)
   return is_on;
 }
 
+/* In the clip's time. With only a duration, that is filled by as few passes as
+ * their limit allows. */
+static GstClockTime
+get_loop_duration (GstVloopSession *session, GstClockTime asked)
+{
+  const GstVloopTiming timing = gst_vloop_session_get_timing (session);
+
+  if (asked > 0 || timing.duration <= timing.pause)
+    return gst_vloop_timing_to_clip_time (&timing, asked);
+
+  const GstClockTime most = gst_vloop_frame_to_time (
+      &gst_vloop_session_get_clip (session)->info, GST_VLOOP_MAX_FRAMES);
+  const GstClockTime whole = gst_vloop_timing_to_clip_time (
+      &timing, timing.duration - timing.pause);
+  const GstClockTime pass = timing.duration / ((whole - 1) / most + 1);
+  return gst_vloop_timing_to_clip_time (
+      &timing, MAX (pass, timing.pause + 1) - timing.pause);
+}
+
 static GstVloopPlan *
 make_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
 {
@@ -103,6 +123,11 @@ make_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
           session, &clip->info, job, &mask, NULL, error))
     return NULL;
   params.mask = mask;
+  params.loop_duration = get_loop_duration (session, params.loop_duration);
+  if (params.loop_duration == 0 &&
+      !gst_vloop_session_refuse_passes (
+          session, _ ("Random play has no passes."), error))
+    return NULL;
 
   Request request = { clip, &params, mask,
     params.loop_duration == 0 && is_steered (self) };
@@ -231,4 +256,5 @@ gst_vloop_texture_session_class_init (GstVloopTextureSessionClass *klass)
   session_class->steer = steer;
   session_class->install_properties = install_properties;
   install_properties (G_OBJECT_CLASS (klass));
+  gst_vloop_session_install_timing (G_OBJECT_CLASS (klass));
 }

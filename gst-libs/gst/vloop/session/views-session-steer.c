@@ -4,12 +4,24 @@
 #include "config.h"
 
 #include <gst/vloop/base/timing.h>
+#include <gst/vloop/math/ease.h>
 #include <math.h>
 
 #include "views-session.h"
 
 #define KEY_STEP 0.02
 #define FOCUS_STEP 0.05
+/* The share of each way in which a sweep gathers speed, and loses it. */
+#define RAMP 0.25
+
+/* Where a sweep from @start is when it has @done that share of its time. */
+static gdouble
+go_there_and_back (gdouble start, gdouble done)
+{
+  const gdouble time = gst_vloop_ease_invert (start, RAMP) + 2 * done;
+
+  return gst_vloop_ease (1 - fabs (1 - fmod (time, 2)), RAMP);
+}
 
 void
 gst_vloop_views_session_steer (
@@ -23,12 +35,12 @@ gst_vloop_views_session_steer (
   const gboolean is_sweeping = self->sweep_duration > 0;
   gdouble position = self->position;
   if (is_sweeping) {
-    const gdouble done = (gdouble) (time % self->sweep_duration) /
-        self->sweep_duration;
+    const GstClockTime sweep = gst_vloop_timing_to_clip_time (
+        &session->timing, self->sweep_duration);
+    const gdouble done = (gdouble) (time % sweep) / sweep;
 
-    position = self->state.is_ring
-        ? fmod (position + done, 1)
-        : 1 - fabs (1 - fmod (position + 2 * done, 2));
+    position = self->state.is_ring ? fmod (position + done, 1)
+                                   : go_there_and_back (position, done);
   }
   self->state.shown = position;
   GST_OBJECT_UNLOCK (self);

@@ -24,6 +24,13 @@ GST_VLOOP_DEFINE_ENUM (GstVloopPathShape, gst_vloop_path_shape,
     { GST_VLOOP_PATH_RING, "From the first view round to itself", "ring" })
 
 static gboolean
+check (GstVloopSession *session, GError **error)
+{
+  return gst_vloop_session_refuse_passes (
+      session, _ ("Views play at random, and never repeat."), error);
+}
+
+static gboolean
 arrange (GstVloopSession *session, GPtrArray *clips, GstVloopJob *job,
     GError **error)
 {
@@ -219,6 +226,7 @@ gst_vloop_views_session_class_init (GstVloopViewsSessionClass *klass)
 
   session_class->file_duration = 120 * GST_SECOND;
   session_class->max_sources = GST_VLOOP_MAX_VIEWS;
+  session_class->check = check;
   session_class->arrange = arrange;
   session_class->conform = conform;
   session_class->make_plan = make_plan;
@@ -228,4 +236,5 @@ gst_vloop_views_session_class_init (GstVloopViewsSessionClass *klass)
   session_class->stop = stop;
   session_class->install_properties = install_properties;
   install_properties (G_OBJECT_CLASS (klass));
+  gst_vloop_session_install_timing (G_OBJECT_CLASS (klass));
 }

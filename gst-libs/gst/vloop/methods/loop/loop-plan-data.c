@@ -31,6 +31,29 @@ gst_vloop_loop_plan_get_moment (
       : gst_vloop_cell_loop_get_moment (loop, self->parent.length, n);
 }
 
+guint
+gst_vloop_loop_plan_find_rest (const GstVloopLoopPlan *self)
+{
+  const guint n_frames = MIN (self->parent.length, 2 * self->period);
+  guint64 least = G_MAXUINT64;
+  guint best = 0;
+
+  for (guint n = 0; n < n_frames; n++) {
+    guint64 mixed = 0;
+
+    for (gint i = 0; i < gst_vloop_grid_get_size (&self->grid); i++) {
+      const gint weight = gst_vloop_loop_plan_get_moment (self, i, n).weight;
+
+      mixed += MIN (weight, GST_VLOOP_WEIGHT_ONE - weight);
+    }
+    if (mixed < least) {
+      least = mixed;
+      best = n;
+    }
+  }
+  return best;
+}
+
 void
 gst_vloop_loop_plan_get_taps (
     const GstVloopLoopPlan *self, guint64 n, GstVloopTaps *taps)

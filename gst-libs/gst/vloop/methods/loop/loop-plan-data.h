@@ -54,6 +54,9 @@ gboolean gst_vloop_loop_plan_is_still (const GstVloopLoopPlan *plan);
 GstVloopMoment gst_vloop_loop_plan_get_moment (
     const GstVloopLoopPlan *plan, gint cell, guint64 n);
 
+/* The frame of the pass in which the least is in the middle of a fade. */
+guint gst_vloop_loop_plan_find_rest (const GstVloopLoopPlan *plan);
+
 /* Fills @taps, one for each cell, for frame @n of the pass. */
 void gst_vloop_loop_plan_get_taps (
     const GstVloopLoopPlan *plan, guint64 n, GstVloopTaps *taps);

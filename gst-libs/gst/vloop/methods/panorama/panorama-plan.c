@@ -230,7 +230,7 @@ choose_length (const GstVloopPanoramaPlan *self,
   const gint most = params->max_period
       ? MIN (gst_vloop_duration_to_frames (info, params->max_period),
             (guint64) volume->n_frames)
-      : (guint) MAX (2 * second, least);
+      : (guint) MAX (GST_VLOOP_PANORAMA_MAX_SECONDS * second, least);
   const gint spare = SPARE * second + 1;
   gint stay = find_stay (volume, stats, cells, SMALL_UNSEEN_SHARE), best = 0;
 

@@ -7,6 +7,9 @@
 
 #include "panorama-plan-data.h"
 
+/* Of a period, unless max_period is given. */
+#define GST_VLOOP_PANORAMA_MAX_SECONDS 2
+
 typedef struct
 {
   GstClockTime min_period, max_period; /* 0 is one second, and two. */
