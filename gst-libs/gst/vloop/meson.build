@@ -243,6 +243,7 @@ vloop_sources = files(
   'session/panorama-session.c',
   'session/plain-session.c',
   'session/scan.c',
+  'session/session-changes.c',
   'session/session-plan.c',
   'session/session-properties.c',
   'session/session-read.c',

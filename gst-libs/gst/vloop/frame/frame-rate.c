@@ -75,6 +75,7 @@ gst_vloop_frame_rate_offer (GstVloopFrameRate *self, GstClockTime pts)
                   (is_due && !self->has_strayed)
                            : is_due);
   self->n_skipped = is_kept ? 0 : self->n_skipped + 1;
+  self->has_thinned |= !is_kept;
   return is_kept;
 }
 

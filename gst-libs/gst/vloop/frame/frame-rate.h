@@ -18,6 +18,7 @@ typedef struct
   gint fps_n, fps_d; /* As stated, of the frames that are kept; or 0. */
   /* How long the last frame kept says it lasts, if the others said so truly. */
   GstClockTime last_duration;
+  gboolean has_thinned; /* A frame has not been kept. */
 
   /*< private >*/
   GstClockTime min_step;

@@ -17,6 +17,7 @@
 typedef struct
 {
   gboolean deinterlaced;
+  gboolean was_uneven; /* Its frames strayed from any one rate. */
   guint n_repeats; /* Dropped. */
   guint flaws; /* GstVloopFlaws, of the frames trimmed off. */
   gboolean is_loop; /* The last frame runs on into the first. */

@@ -168,8 +168,12 @@ even_out_video (GstVloopClip *clip)
 
   /* A dropped frame here and there is less seen than a held one. */
   const Steps steps = measure_steps (times, n, usual);
-  if (steps.jitter <= JITTER * steps.mean ||
-      fabs (usual / steps.mean - 1) < SAME_RATE)
+  const gboolean strays = steps.jitter > JITTER * steps.mean;
+  const gboolean is_same_rate = fabs (usual / steps.mean - 1) < SAME_RATE;
+
+  clip->findings.was_uneven = strays ||
+      (steps.n_irregular > 0 && !is_same_rate);
+  if (!strays || is_same_rate)
     set_even_rate (clip, &steps, n);
   /* The usual step may be a rounded one. */
   else if (fabs (steps.regular - usual) <= ROUNDING)

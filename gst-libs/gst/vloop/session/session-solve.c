@@ -92,6 +92,7 @@ prepare (GstVloopSession *self, GstVloopJob *job, GError **error)
       return FALSE;
     gst_vloop_clip_trim_memory (clip);
     gst_vloop_session_agree_on_rate (self, &clip->stream);
+    gst_vloop_session_report_clip_changes (self, clip);
     n_frames += gst_vloop_clip_get_n_frames (clip);
   }
 
