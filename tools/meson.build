@@ -36,6 +36,7 @@ tool_sources = m3u_source + files(
   'commands/render.c',
   'commands/report.c',
   'commands/solve.c',
+  'commands/timing.c',
   'encode/codecs.c',
   'encode/converter.c',
   'encode/encoding.c',

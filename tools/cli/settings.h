@@ -7,6 +7,9 @@
 
 typedef struct _VloopSettings VloopSettings;
 
+/* For a list of omitted options. */
+#define VLOOP_TIMING_OPTIONS "duration", "speed", "rate", "pause"
+
 /* @session must outlive the result. */
 VloopSettings *vloop_settings_new (GstVloopSession *session);
 void vloop_settings_free (VloopSettings *self);

@@ -12,6 +12,7 @@
 #include "command.h"
 #include "regions.h"
 #include "render.h"
+#include "timing.h"
 
 static const gchar *const json_fields[] = { "moving-share", "periods",
   VLOOP_REGIONS_FIELDS, VLOOP_SUBJECTS_FIELDS, NULL };
@@ -64,7 +65,8 @@ run_loop (const VloopOptions *options, VloopReport *report, GError **error)
   const gboolean runs_free = vloop_settings_has (options->settings, "free-run");
   const GstClockTime length = vloop_settings_get_length (options->settings);
 
-  if (!vloop_regions_apply (options, error))
+  if (!vloop_regions_apply (options, error) ||
+      !vloop_timing_apply (options, report, error))
     return FALSE;
   if (runs_free && options->writing.n_passes > 1)
     return vloop_fail_usage (

@@ -19,7 +19,8 @@ static const gchar *const json_fields[] = { "moving-share", "periods",
 /* The player sets the first three, and the plan describes the frames as they
  * are. --free-run means less here, and has its own help. */
 static const gchar *const omitted[] = { "dynamism", "view", "repeat",
-  "background", "hdr", "max-file-size", "size", "free-run", NULL };
+  "background", "hdr", "max-file-size", "size", "free-run",
+  VLOOP_TIMING_OPTIONS, NULL };
 
 static void
 add_options (VloopOptions *options, GOptionContext *context)

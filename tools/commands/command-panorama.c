@@ -9,6 +9,7 @@
 #include "../cli/failure.h"
 #include "command.h"
 #include "render.h"
+#include "timing.h"
 
 static const gchar *const json_fields[] = { "panorama-width", "panorama-height",
   "projection", "is-closed", "focal-length", "angle", "pan-start", "pan-stop",
@@ -55,6 +56,9 @@ run_panorama (const VloopOptions *options, VloopReport *report, GError **error)
   if (is_still && (tours || writing->n_passes > 1))
     return vloop_fail_usage (error,
         _ ("A .png file holds a still, so leave out --tour and --repeat."));
+
+  if (!vloop_timing_apply (options, report, error))
+    return FALSE;
 
   if (is_still)
     g_object_set (

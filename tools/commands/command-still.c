@@ -14,7 +14,7 @@
 static const gchar *const json_fields[] = { VLOOP_REGIONS_FIELDS,
   VLOOP_SUBJECTS_FIELDS, NULL };
 static const gchar *const omitted[] = { "dynamism", "free-run", "hdr",
-  "max-file-size", "no-audio", "repeat", NULL };
+  "max-file-size", "no-audio", "repeat", VLOOP_TIMING_OPTIONS, NULL };
 
 static void
 print_summary (const gchar *name, const GstStructure *stats, gdouble duration,

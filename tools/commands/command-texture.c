@@ -9,6 +9,7 @@
 #include "../cli/failure.h"
 #include "command.h"
 #include "render.h"
+#include "timing.h"
 
 /* The last five are for a clip that plays as its per-pixel loop. */
 static const gchar *const json_fields[] = { "n-jumps", "n-regions",
@@ -54,25 +55,31 @@ print_steered_summary (const gchar *name, const GstStructure *stats,
 static gboolean
 run_texture (const VloopOptions *options, VloopReport *report, GError **error)
 {
-  const guint n_passes = options->writing.n_passes;
+  const gboolean has_duration = vloop_settings_has (
+      options->settings, "duration");
+  const gboolean is_loop = options->is_loop || has_duration;
   gdouble focus, dilation;
   GstClockTime length = vloop_settings_get_length (options->settings);
 
   g_object_get (options->session, "focus", &focus, "dilation", &dilation, NULL);
-  if (length == 0)
+  if (length == 0 && !has_duration)
     length = VLOOP_DEFAULT_LENGTH;
-  if (!options->is_loop && n_passes > 1)
+  if (!is_loop && options->writing.n_passes > 1)
     return vloop_fail_usage (
         error, _ ("--repeat needs --loop: random play has no passes."));
-  if (options->is_loop && (focus >= 0 || dilation > 0))
+  if (!is_loop && vloop_settings_has (options->settings, "pause"))
+    return vloop_fail_usage (
+        error, _ ("--pause needs --loop: random play has no passes."));
+  if (is_loop && (focus >= 0 || dilation > 0))
     return vloop_fail_usage (
         error, _ ("--focus and --dilation steer random play, not a --loop."));
 
-  if (options->is_loop)
+  if (is_loop)
     g_object_set (options->session, "loop-duration", length, NULL);
-  return vloop_render (options, options->is_loop ? 0 : length, json_fields,
-      focus >= 0 || dilation > 0 ? print_steered_summary : print_summary,
-      report, error);
+  return vloop_timing_apply (options, report, error) &&
+      vloop_render (options, is_loop ? 0 : length, json_fields,
+          focus >= 0 || dilation > 0 ? print_steered_summary : print_summary,
+          report, error);
 }
 
 const VloopCommand vloop_texture_command = {

@@ -10,6 +10,7 @@
 #include "../cli/failure.h"
 #include "command.h"
 #include "render.h"
+#include "timing.h"
 
 #define DEFAULT_LENGTH (10 * GST_SECOND)
 
@@ -39,6 +40,9 @@ run_views (const VloopOptions *options, VloopReport *report, GError **error)
 {
   GstClockTime length = vloop_settings_get_length (options->settings), sweep;
 
+  if (!vloop_timing_apply (options, report, error))
+    return FALSE;
+
   g_object_get (options->session, "sweep-duration", &sweep, NULL);
   if (length == 0)
     length = sweep > 0 ? sweep : DEFAULT_LENGTH;
@@ -49,7 +53,8 @@ run_views (const VloopOptions *options, VloopReport *report, GError **error)
       options, length, json_fields, print_summary, report, error);
 }
 
-static const gchar *const omitted[] = { "repeat", "no-audio", NULL };
+static const gchar *const omitted[] = { "repeat", "no-audio", "duration",
+  "pause", NULL };
 
 const VloopCommand vloop_views_command = {
   .name = "views",

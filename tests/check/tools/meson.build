@@ -61,6 +61,7 @@ tool_tests = [
   'subjects',
   'text',
   'texture',
+  'timing',
   'usage',
   'views',
 ]

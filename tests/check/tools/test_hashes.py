@@ -42,6 +42,7 @@ COMMANDS = {
     "loop-dynamism": "periods --dynamism 0.5",
     "loop-mask": "lake --mask mask.pgm --mask-feather 4",
     "loop-view": "periods --view regions",
+    "loop-retimed": "lake --speed 0.7 --rate 25 --duration 9s --pause 1s",
     "loop-equalized": "drift",
     "loop-stabilized": "shaky",
     "loop-stabilized-locally": "shaky --stabilize local",

@@ -104,6 +104,7 @@ class Pictures(Reading):
         result = self.read(pattern("in.y4m"), "--fps", "5")
         self.assert_rate(result, 30)
         self.assertIn("numbered images", result["warnings"][0])
+        self.assertIn("--rate", result["warnings"][1])
 
     def test_gif(self):
         result = self.read(pattern("in.gif", "-pix_fmt rgb8", rate="20"))
