@@ -3,6 +3,7 @@ fuzz_targets = {
   'container': [],
   'mask': [],
   'plan': files('plan-edit.c'),
+  'tags': [],
   'uri': [],
   'values': [],
 }
@@ -20,7 +21,7 @@ foreach name, sources : fuzz_targets
     has_asan ? '../check/sanitizer.c' : [],
     link_with: fuzz_lib,
     link_args: get_option('fuzzers') ? '-fsanitize=fuzzer' : [],
-    dependencies: [plugin_deps, pixbuf_dep])
+    dependencies: [plugin_deps, pixbuf_dep, libav_deps])
   if not get_option('fuzzers')
     test('replay-' + name, program,
       args: meson.current_source_dir() / 'inputs' / name,

@@ -162,6 +162,11 @@ set_caps (GstVloopTrackSrc *self, GstCaps *caps)
   if (is_first && self->type == GST_STREAM_TYPE_VIDEO) {
     g_autoptr (GstTagList) tags = gst_vloop_decoder_get_tags (self->decoder);
 
+    /* A muxer would publish the place without being asked. */
+    gst_tag_list_remove_tag (tags, GST_TAG_GEO_LOCATION_LATITUDE);
+    gst_tag_list_remove_tag (tags, GST_TAG_GEO_LOCATION_LONGITUDE);
+    gst_tag_list_remove_tag (tags, GST_TAG_GEO_LOCATION_ELEVATION);
+
     if (!gst_tag_list_is_empty (tags))
       GST_ELEMENT_GET_CLASS (self)->send_event (
           GST_ELEMENT (self), gst_event_new_tag (g_steal_pointer (&tags)));

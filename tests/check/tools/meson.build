@@ -59,6 +59,7 @@ tool_tests = [
   'sources',
   'stalls',
   'subjects',
+  'tags',
   'text',
   'texture',
   'timing',

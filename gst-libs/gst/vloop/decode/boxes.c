@@ -6,7 +6,6 @@
 #include "container.h"
 
 #define MAX_FTYP_SIZE 256
-#define MAX_STILL_SIZE (128 << 20)
 #define BLOCK_SIZE (256 * 1024)
 
 static gboolean
@@ -85,7 +84,7 @@ gst_vloop_find_movie_in_photo (
 {
   g_autofree guint8 *block = g_malloc (BLOCK_SIZE);
 
-  for (gint64 at = 8; at < MIN (source->size, MAX_STILL_SIZE);
+  for (gint64 at = 8; at < MIN (source->size, GST_VLOOP_MAX_STILL_SIZE);
        at += BLOCK_SIZE - 3) {
     const guint8 *end = block +
         gst_vloop_byte_source_peek (source, at, block, BLOCK_SIZE);

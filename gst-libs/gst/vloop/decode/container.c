@@ -10,6 +10,7 @@
 #include <gst/vloop/model/clip-private.h>
 
 #include "animation.h"
+#include "tags.h"
 
 /* Their demuxers read a file whole, and need its size. */
 #define STILL_EXTENSIONS "png,bmp,tif,tiff,tga,dpx,exr,sgi,qoi,jp2,jxl,psd"
@@ -48,8 +49,17 @@ needs_file (const GstVloopByteSource *source)
               av_match_ext (source->extension, STILL_EXTENSIONS)));
 }
 
+static gboolean
+may_have_exif (const GstVloopByteSource *source)
+{
+  return gst_vloop_is_photo (source) ||
+      memcmp (source->head, "\x89PNG", 4) == 0 ||
+      memcmp (source->head + 8, "WEBP", 4) == 0;
+}
+
 gboolean
-gst_vloop_container_prepare (GstVloopByteSource *source, GError **error)
+gst_vloop_container_prepare (
+    GstVloopByteSource *source, GBytes **exif, GError **error)
 {
   gint64 offset, size;
 
@@ -57,8 +67,15 @@ gst_vloop_container_prepare (GstVloopByteSource *source, GError **error)
       (!source->is_file && needs_file (source) &&
           !gst_vloop_byte_source_download (source, error)))
     return FALSE;
-  return !source->is_file || !gst_vloop_is_photo (source) ||
-      !gst_vloop_find_movie_in_photo (source, &offset, &size) ||
+  if (!source->is_file)
+    return TRUE;
+
+  const gboolean has_movie = gst_vloop_is_photo (source) &&
+      gst_vloop_find_movie_in_photo (source, &offset, &size);
+  if (exif != NULL && may_have_exif (source))
+    *exif = gst_vloop_find_exif (source,
+        has_movie ? offset : MIN (source->size, GST_VLOOP_MAX_STILL_SIZE));
+  return !has_movie ||
       gst_vloop_byte_source_narrow (source, offset, size, error);
 }
 

@@ -8,9 +8,10 @@
 #define GST_VLOOP_JPEG_EXTENSIONS "jpg,jpeg,jfif,mpo"
 
 /* Opens @source, and makes it a file if it cannot be read as it arrives. Of a
- * Motion Photo, only the movie is left. */
+ * Motion Photo, only the movie is left. Sets @exif, unless that is %NULL, if
+ * the file is an image that has such data. */
 gboolean gst_vloop_container_prepare (
-    GstVloopByteSource *source, GError **error);
+    GstVloopByteSource *source, GBytes **exif, GError **error);
 
 /* Reads the header of an open @source, which must outlive the result. Refuses a
  * file that lacks frames. With @is_analyzed, the first packets are looked at
@@ -21,6 +22,8 @@ AVFormatContext *gst_vloop_container_open (
 /* boxes.c */
 
 #define GST_VLOOP_BOX_HEADER_SIZE 16
+/* How far a photo's file is searched. */
+#define GST_VLOOP_MAX_STILL_SIZE (128 << 20)
 
 /* The size of the box at @header if it is one that a movie has at its top
  * level, else 0. One that goes on to the end of the file has @n_left bytes. */

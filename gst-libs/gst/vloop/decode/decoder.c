@@ -11,6 +11,7 @@
 #include "output.h"
 #include "packet-source.h"
 #include "stream-decoder.h"
+#include "tags.h"
 #include "tracks.h"
 
 #define DEFAULT_RATE 30
@@ -425,28 +426,13 @@ gst_vloop_decoder_get_n_bytes_read (GstVloopDecoder *self)
 GstTagList *
 gst_vloop_decoder_get_tags (GstVloopDecoder *self)
 {
-  /* libavformat has the same names for these. */
-  static const gchar *const names[] = { GST_TAG_TITLE, GST_TAG_ARTIST,
-    GST_TAG_ALBUM, GST_TAG_COMMENT, GST_TAG_DESCRIPTION, GST_TAG_COPYRIGHT,
-    GST_TAG_GENRE };
-  const AVDictionary *metadata = self->source->format->metadata;
-  GstTagList *tags = gst_tag_list_new_empty ();
-  const AVDictionaryEntry *entry;
+  GBytes *exif = self->source->exif;
+  GstTagList *tags = gst_vloop_tags_from_metadata (
+      self->source->format->metadata);
 
-  for (guint i = 0; i < G_N_ELEMENTS (names); i++) {
-    entry = av_dict_get (metadata, names[i], NULL, 0);
-    if (entry != NULL && *entry->value != '\0' &&
-        g_utf8_validate (entry->value, -1, NULL))
-      gst_tag_list_add (
-          tags, GST_TAG_MERGE_REPLACE, names[i], entry->value, NULL);
-  }
-
-  entry = av_dict_get (metadata, "creation_time", NULL, 0);
-  g_autoptr (GstDateTime) date =
-      entry ? gst_date_time_new_from_iso8601_string (entry->value) : NULL;
-  if (date != NULL)
-    gst_tag_list_add (
-        tags, GST_TAG_MERGE_REPLACE, GST_TAG_DATE_TIME, date, NULL);
+  if (exif != NULL)
+    gst_vloop_tags_add_exif (
+        tags, g_bytes_get_data (exif, NULL), g_bytes_get_size (exif));
   if (self->output.orientation != GST_VIDEO_ORIENTATION_IDENTITY)
     gst_tag_list_add (tags, GST_TAG_MERGE_REPLACE, GST_TAG_IMAGE_ORIENTATION,
         gst_vloop_orientation_to_string (self->params.auto_rotate

@@ -29,7 +29,7 @@ open_file (GstVloopPacketSource *source, GError **error)
 {
   FileSource *self = (FileSource *) source;
 
-  if (!gst_vloop_container_prepare (self->bytes, error))
+  if (!gst_vloop_container_prepare (self->bytes, &source->exif, error))
     return FALSE;
   if (gst_vloop_is_animation (self->bytes)) {
     self->animation = gst_vloop_animation_new (
@@ -97,6 +97,7 @@ free_source (GstVloopPacketSource *source)
 
   avformat_close_input (&source->format);
   g_clear_pointer (&self->animation, gst_vloop_animation_free);
+  g_clear_pointer (&source->exif, g_bytes_unref);
   gst_vloop_byte_source_free (self->bytes);
   g_free (self);
 }

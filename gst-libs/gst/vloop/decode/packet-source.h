@@ -16,6 +16,7 @@ struct _GstVloopPacketSource
   AVFormatContext *format; /* Describes the streams, once it is open. */
   const _Atomic guint64 *n_bytes_read; /* May be %NULL. */
   gboolean are_images; /* Each packet is a file, so damage is an error. */
+  GBytes *exif; /* Of an image or a Motion Photo; may be %NULL. */
 
   /* May wait for a pipe or a server. */
   gboolean (*open) (GstVloopPacketSource *source, GError **error);

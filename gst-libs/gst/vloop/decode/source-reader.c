@@ -226,6 +226,13 @@ gst_vloop_source_reader_get_duration (GstVloopSourceReader *self)
                                : GST_CLOCK_TIME_NONE;
 }
 
+GstTagList *
+gst_vloop_source_reader_get_tags (GstVloopSourceReader *self)
+{
+  return self->decoder != NULL ? gst_vloop_decoder_get_tags (self->decoder)
+                               : gst_tag_list_new_empty ();
+}
+
 gboolean
 gst_vloop_source_reader_is_live (GstVloopSourceReader *self)
 {

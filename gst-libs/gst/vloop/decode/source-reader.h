@@ -23,7 +23,9 @@ void gst_vloop_source_reader_close (
 GstClockTime gst_vloop_source_reader_get_duration (
     GstVloopSourceReader *reader);
 
-/* Known once there has been a frame. */
+/* These are known once there has been a frame. A source that GStreamer reads
+ * has no tags. */
+GstTagList *gst_vloop_source_reader_get_tags (GstVloopSourceReader *reader);
 gboolean gst_vloop_source_reader_is_live (GstVloopSourceReader *reader);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (

@@ -65,6 +65,7 @@ struct _GstVloopSession
   GstVloopScene *scene;
   GstCaps *caps, *audio_caps;
   GstStructure *stats;
+  GstTagList *tags;
 
   /* Set before it is used, if the frames go to a pad. */
   GstVloopCapsFunc query_caps;

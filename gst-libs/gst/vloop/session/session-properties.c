@@ -176,6 +176,11 @@ gst_vloop_session_install_own (GObjectClass *klass)
           "The source that is being read, or that could not be", NULL,
           GST_VLOOP_PARAM_READABLE));
   gst_vloop_session_install (klass, none, 0,
+      g_param_spec_boxed ("tags", "Tags",
+          "The date, copyright and place of the first source, once it has been "
+          "read",
+          GST_TYPE_TAG_LIST, GST_VLOOP_PARAM_READABLE));
+  gst_vloop_session_install (klass, none, 0,
       g_param_spec_boxed ("stats", "Statistics",
           "The latest solution's figures, and the time that each stage took",
           GST_TYPE_STRUCTURE, GST_VLOOP_PARAM_READABLE));

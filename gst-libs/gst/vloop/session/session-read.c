@@ -93,6 +93,28 @@ wait_for_audio (Source *self)
     continue;
 }
 
+/* Keeps those of the source's tags that hold for the result too. */
+static void
+adopt_tags (const Source *self)
+{
+  static const gchar *const names[] = { GST_TAG_DATE_TIME, GST_TAG_COPYRIGHT,
+    GST_TAG_GEO_LOCATION_LATITUDE, GST_TAG_GEO_LOCATION_LONGITUDE,
+    GST_TAG_GEO_LOCATION_ELEVATION };
+  g_autoptr (GstTagList) all = gst_vloop_source_reader_get_tags (self->reader);
+  GstTagList *tags = gst_tag_list_new_empty ();
+
+  for (guint i = 0; i < G_N_ELEMENTS (names); i++) {
+    const GValue *value = gst_tag_list_get_value_index (all, names[i], 0);
+
+    if (value != NULL)
+      gst_tag_list_add_value (tags, GST_TAG_MERGE_REPLACE, names[i], value);
+  }
+  GST_OBJECT_LOCK (self->session);
+  gst_tag_list_take (&self->session->tags, tags);
+  GST_OBJECT_UNLOCK (self->session);
+  g_object_notify (G_OBJECT (self->session), "tags");
+}
+
 /* Takes the progress up to @until. */
 static gboolean
 read_video (Source *self, const GstVloopDecoderParams *params, gdouble until,
@@ -113,8 +135,10 @@ read_video (Source *self, const GstVloopDecoderParams *params, gdouble until,
     if (gst_caps_replace (&caps, gst_sample_get_caps (sample)) &&
         !gst_vloop_info_from_caps (&info, caps, &problem))
       break;
-    if (session->source_caps == NULL)
+    if (session->source_caps == NULL) {
       session->source_caps = gst_caps_ref (caps);
+      adopt_tags (self);
+    }
     const gboolean is_first = self->clip == NULL;
     if (is_first)
       self->is_live = gst_vloop_source_reader_is_live (self->reader);

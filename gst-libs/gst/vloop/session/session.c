@@ -208,6 +208,7 @@ finalize (GObject *object)
   gst_clear_caps (&self->source_audio_caps);
   gst_clear_structure (&self->findings);
   gst_clear_structure (&self->stats);
+  gst_clear_tag_list (&self->tags);
   g_rec_mutex_clear (&self->render_lock);
   g_cond_clear (&self->solved);
   G_OBJECT_CLASS (gst_vloop_session_parent_class)->finalize (object);
@@ -216,12 +217,17 @@ finalize (GObject *object)
 static void
 get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
 {
-  if (spec->value_type != GST_TYPE_STRUCTURE) {
+  const GstVloopSession *self = GST_VLOOP_SESSION (object);
+
+  if (!G_IS_PARAM_SPEC_BOXED (spec)) {
     gst_vloop_property_get (object, id, value, spec);
     return;
   }
   GST_OBJECT_LOCK (object);
-  g_value_set_boxed (value, GST_VLOOP_SESSION (object)->stats);
+  if (spec->value_type == GST_TYPE_TAG_LIST)
+    g_value_take_boxed (value, gst_tag_list_copy (self->tags));
+  else
+    g_value_set_boxed (value, self->stats);
   GST_OBJECT_UNLOCK (object);
 }
 
@@ -245,6 +251,7 @@ gst_vloop_session_init (GstVloopSession *self)
   self->stale = GST_VLOOP_STAGE_CLIP;
   self->window_stop = GST_CLOCK_TIME_NONE;
   self->stats = gst_structure_new_empty ("vloop-stats");
+  self->tags = gst_tag_list_new_empty ();
   g_rec_mutex_init (&self->render_lock);
   g_cond_init (&self->solved);
 }
