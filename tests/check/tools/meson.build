@@ -51,6 +51,7 @@ tool_tests = [
   'players',
   'ptp',
   'report',
+  'resampling',
   'screens',
   'serve',
   'sign',

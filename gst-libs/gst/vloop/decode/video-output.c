@@ -151,7 +151,7 @@ convert (GstVloopVideoOutput *self, AVFrame *frame, enum AVPixelFormat format,
 
   self->converter = sws_getCachedContext (self->converter, frame->width,
       frame->height / n_fields, frame->format, width, height / n_fields, format,
-      EXACT | (scales ? SWS_BICUBIC : SWS_BILINEAR), NULL, NULL, NULL);
+      EXACT | (scales ? SWS_LANCZOS : SWS_BILINEAR), NULL, NULL, NULL);
   if (self->converter == NULL)
     return gst_vloop_fail_stream (error, GST_STREAM_ERROR_FORMAT,
         _ ("The pixel format %s is not supported."),

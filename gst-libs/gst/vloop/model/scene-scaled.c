@@ -8,6 +8,8 @@
 #include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/timing.h>
 
+#define LANCZOS_LOBES 3.0
+
 typedef struct
 {
   GstVloopScene parent;
@@ -82,7 +84,13 @@ gst_vloop_scene_new_scaled (GstVloopScene *inner, const GstVloopClip *clip,
           (inner->info.width - across) / 2, GST_VIDEO_CONVERTER_OPT_SRC_Y,
           G_TYPE_INT, (inner->info.height - down) / 2,
           GST_VIDEO_CONVERTER_OPT_SRC_WIDTH, G_TYPE_INT, across,
-          GST_VIDEO_CONVERTER_OPT_SRC_HEIGHT, G_TYPE_INT, down, NULL));
+          GST_VIDEO_CONVERTER_OPT_SRC_HEIGHT, G_TYPE_INT, down,
+          GST_VIDEO_CONVERTER_OPT_RESAMPLER_METHOD,
+          GST_TYPE_VIDEO_RESAMPLER_METHOD, GST_VIDEO_RESAMPLER_METHOD_LANCZOS,
+          GST_VIDEO_CONVERTER_OPT_CHROMA_RESAMPLER_METHOD,
+          GST_TYPE_VIDEO_RESAMPLER_METHOD, GST_VIDEO_RESAMPLER_METHOD_LANCZOS,
+          GST_VIDEO_RESAMPLER_OPT_ENVELOPE, G_TYPE_DOUBLE, LANCZOS_LOBES,
+          NULL));
   /* The outer scene repeats frames, if any are to be. */
   gst_vloop_info_copy_rate (&inner->info, &inner->layout);
   return &self->parent;
