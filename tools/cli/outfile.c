@@ -8,6 +8,8 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/decode/live-photo.h>
+#include <gst/vloop/model/plan-file.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
@@ -84,6 +86,12 @@ vloop_outfile_new (
   self->fd = -1;
   free (resolved);
 
+  g_autofree gchar *video = gst_vloop_find_live_video (input);
+  if (video != NULL && gst_vloop_plan_file_is_same (path, video)) {
+    vloop_fail (
+        error, path, _ ("This is the input, which is never overwritten."));
+    return NULL;
+  }
   if (!check_target (self, error))
     return NULL;
   self->temporary = vloop_scratch_create (self->folder, &self->fd);

@@ -218,6 +218,7 @@ vloop_sources = files(
   'decode/image.c',
   'decode/jpeg.c',
   'decode/libav.c',
+  'decode/live-photo.c',
   'decode/mask-file.c',
   'decode/orientation.c',
   'decode/pixel-format.c',

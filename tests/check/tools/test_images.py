@@ -112,6 +112,22 @@ class MotionPhotos(Reading):
                 Path(name).write_bytes(data[:-len(movie) // 2])
                 self.refuses([name, "o.mp4"], "truncated")
 
+    def test_of_two_tracks_the_video_is_read(self):
+        tracks = (pattern("video.mp4", LOSSLESS),
+                  pattern("stills.mp4", LOSSLESS, "128x96", "5", 2))
+        for first, second in tracks, tracks[::-1]:
+            ffmpeg(f"-i {first} -i {second} -map 0 -map 1 -c copy both.mp4")
+            Path("in.jpg").write_bytes(jpeg() + Path("both.mp4").read_bytes())
+            self.assertEqual(self.read("in.jpg")["n_clip_frames"], 12)
+        self.assertEqual(self.read("in.jpg", "--track=0")["width"], 128)
+
+    def test_a_damaged_video_is_refused(self):
+        movie = Path(pattern("in.mp4", LOSSLESS)).read_bytes()
+        index = movie.index(b"moov") + 4
+        Path("in.jpg").write_bytes(
+            jpeg() + movie[:index] + bytes(len(movie) - index))
+        self.refuses(["in.jpg", "o.mp4"], "in.jpg: ")
+
     def test_without_its_video_it_is_a_still(self):
         xmp = segment(0xE1, b"http://ns.adobe.com/xap/1.0/\0"
                       b'GCamera:MicroVideoOffset="500" \0\0\0\x10ftyp')
@@ -119,6 +135,46 @@ class MotionPhotos(Reading):
         self.assertEqual(self.read("in.jpg")["n_clip_frames"], 1)
         Path("in.heic").write_bytes(self.layouts(b"")["in.heic"])
         self.refuses(["in.heic", "o.mp4"], "holds no video")
+
+
+class LivePhotos(Reading):
+    UUID = "0A1B2C3D-4E5F-4061-8273-8495A6B7C8D9"
+
+    def setUp(self):
+        super().setUp()
+        note = b"Apple iOS\0\0\1MM" + struct.pack(
+            ">HHHIII", 1, 0x11, 2, 37, 32, 0) + self.UUID.encode() + b"\0"
+        exif = b"Exif\0\0MM\0*" + struct.pack(
+            ">IHHHIII HHHIII", 8, 1, 0x8769, 4, 1, 26, 0,
+            1, 0x927C, 7, len(note), 44, 0) + note
+        Path("in.JPG").write_bytes(
+            jpeg()[:2] + segment(0xE1, exif) + jpeg()[2:])
+        Path("in.heic").write_bytes(
+            box(b"ftyp", b"heic\0\0\0\0mif1heic") + box(b"meta", bytes(4))
+            + box(b"mdat", exif))
+
+    def video(self, name, identifier):
+        return Path(pattern(
+            name, f"{LOSSLESS} -movflags use_metadata_tags -metadata "
+            f"com.apple.quicktime.content.identifier={identifier}"))
+
+    def test_the_still_stands_for_its_video(self):
+        for name in "in.MOV", "in.mov":
+            video = self.video(name, self.UUID)
+            for still in "in.JPG", "in.heic":
+                self.read(still)
+                self.assertEqual(frames("out.y4m")[:12], frames(video))
+            self.refuses(["in.JPG", name, "--force"], "never overwritten")
+            video.unlink()
+
+    def test_another_video_of_its_name_is_not_read(self):
+        self.video("in.MOV", self.UUID[::-1])
+        self.assertEqual(self.read("in.JPG")["n_clip_frames"], 1)
+
+    def test_a_damaged_video_is_named(self):
+        video = self.video("in.MOV", self.UUID)
+        video.write_bytes(video.read_bytes()[:video.stat().st_size // 2])
+        self.refuses(["in.JPG", "o.mp4"], "truncated", '"in.MOV"')
 
 
 class Animations(Reading):

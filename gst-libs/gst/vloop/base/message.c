@@ -90,3 +90,13 @@ gst_vloop_message_get_error (GstMessage *message)
     error->message = g_steal_pointer (&text);
   return error;
 }
+
+void
+gst_vloop_error_append (GError **error, const gchar *sentence)
+{
+  if (error == NULL)
+    return;
+
+  g_autofree gchar *before = (*error)->message;
+  (*error)->message = g_strjoin (" ", before, sentence, NULL);
+}

@@ -13,6 +13,9 @@ gboolean gst_vloop_fail_in (GError **error, GQuark domain, gint code,
 #define gst_vloop_fail(error, ...) \
   gst_vloop_fail_in (error, GST_VLOOP_ERROR, __VA_ARGS__)
 
+/* Adds a sentence to @error, which is set unless it is %NULL. */
+void gst_vloop_error_append (GError **error, const gchar *sentence);
+
 /* The error of an error, warning or info @message. Where its text is one of
  * GStreamer's general ones, it is replaced by one that gives the cause. */
 GError *gst_vloop_message_get_error (GstMessage *message);

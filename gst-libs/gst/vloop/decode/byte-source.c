@@ -303,6 +303,7 @@ gboolean
 gst_vloop_byte_source_narrow (
     GstVloopByteSource *self, gint64 offset, gint64 size, GError **error)
 {
+  self->is_narrowed = TRUE;
   self->offset += offset;
   self->size = size;
   *self->extension = '\0';

@@ -15,6 +15,7 @@ typedef struct
   gint fd;
   gboolean is_file;
   gint64 offset, size; /* The size is -1 unless it can be sought in. */
+  gboolean is_narrowed; /* It is a part of another file. */
   gboolean is_finite; /* It is known to end. */
 
   gchar extension[16]; /* Of the name, with its dot. */

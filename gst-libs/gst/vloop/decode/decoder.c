@@ -6,8 +6,10 @@
 #include "decoder.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
 #include <gst/vloop/model/clip-private.h>
 
+#include "live-photo.h"
 #include "output.h"
 #include "packet-source.h"
 #include "stream-decoder.h"
@@ -26,6 +28,7 @@ struct _GstVloopDecoder
   GstVloopDecoderParams params; /* Without the names. */
   GCancellable *cancellable;
   GstVloopPacketSource *source;
+  gchar *live_video; /* The path of that, if a Live Photo's still was named. */
 
   /* Whichever stream is read first opens the source. */
   GMutex open_lock;
@@ -90,9 +93,11 @@ make_source (GstVloopDecoder *self, const gchar *location, const gchar *uri,
   g_autoptr (GError) failure = NULL;
   GstVloopByteSource *bytes = NULL;
 
+  self->live_video = path != NULL ? gst_vloop_find_live_video (path) : NULL;
   if (path != NULL)
     bytes = gst_vloop_byte_source_new_for_path (
-        path, self->cancellable, &failure);
+        self->live_video ? self->live_video : path, self->cancellable,
+        &failure);
   else if (gst_vloop_uri_is_http (uri))
     bytes = gst_vloop_byte_source_new_for_uri (uri, self->cancellable);
   else
@@ -148,6 +153,7 @@ gst_vloop_decoder_free (GstVloopDecoder *self)
   if (self->source != NULL)
     self->source->free (self->source);
   g_clear_error (&self->open_error);
+  g_free (self->live_video);
   g_object_unref (self->cancellable);
   g_mutex_clear (&self->open_lock);
   g_free (self);
@@ -259,6 +265,17 @@ open_streams (GstVloopDecoder *self, GError **error)
   return gst_vloop_stream_decoder_open (&self->video, params->n_threads, error);
 }
 
+/* The caller would blame the still. */
+static void
+name_live_video (const gchar *path, GError **error)
+{
+  g_autofree gchar *name = g_filename_display_name (path);
+  g_autofree gchar *sentence = g_strdup_printf (
+      _ ("That is \"%s\", the video of this Live Photo."), name);
+
+  gst_vloop_error_append (error, sentence);
+}
+
 static gboolean
 ensure_open (GstVloopDecoder *self, GError **error)
 {
@@ -266,6 +283,8 @@ ensure_open (GstVloopDecoder *self, GError **error)
 
   if (!self->is_opened)
     open_streams (self, &self->open_error);
+  if (!self->is_opened && self->open_error != NULL && self->live_video != NULL)
+    name_live_video (self->live_video, &self->open_error);
   self->is_opened = TRUE;
   if (self->open_error != NULL)
     g_propagate_error (error, g_error_copy (self->open_error));

@@ -24,6 +24,25 @@ typedef struct
   guint64 n_packets;
 } FileSource;
 
+/* Beside its video, a Motion Photo may have a track of a few larger stills. */
+static void
+prefer_most_frames (AVFormatContext *format)
+{
+  AVStream *best = NULL;
+
+  for (guint i = 0; i < format->nb_streams; i++) {
+    AVStream *stream = format->streams[i];
+
+    if (stream->codecpar->codec_type != AVMEDIA_TYPE_VIDEO)
+      continue;
+    stream->disposition &= ~AV_DISPOSITION_DEFAULT;
+    if (best == NULL || stream->nb_frames > best->nb_frames)
+      best = stream;
+  }
+  if (best != NULL)
+    best->disposition |= AV_DISPOSITION_DEFAULT;
+}
+
 static gboolean
 open_file (GstVloopPacketSource *source, GError **error)
 {
@@ -38,6 +57,8 @@ open_file (GstVloopPacketSource *source, GError **error)
   }
 
   source->format = gst_vloop_container_open (self->bytes, TRUE, error);
+  if (source->format != NULL && self->bytes->is_narrowed)
+    prefer_most_frames (source->format);
   /* A second picture in it is a gain map or a preview. */
   self->is_one_image = source->are_images = source->format != NULL &&
       av_match_ext (self->bytes->extension, GST_VLOOP_JPEG_EXTENSIONS) &&
