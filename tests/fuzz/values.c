@@ -1,7 +1,8 @@
-/* Fuzzes times, sizes, sprites' paths and regions' levels.
+/* Fuzzes times, sizes, crops, sprites' paths and regions' levels.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include <gst/vloop/base/values.h>
+#include <gst/vloop/frame/crop.h>
 #include <gst/vloop/methods/sprite/sprite-walk.h>
 
 #include "fuzz.h"
@@ -60,6 +61,26 @@ try_path (const gchar *text)
   }
 }
 
+static void
+try_crop (const gchar *text)
+{
+  g_autoptr (GError) error = NULL;
+  GstVloopCrop crop;
+  GstVideoInfo layout;
+  const gboolean fits = gst_vloop_crop_parse (&crop, text, &error) &&
+      gst_vloop_crop_check (&crop, 101, 75, &error);
+
+  fuzz_check_outcome (fits, error);
+  for (gint width = 1; fits && width <= 101; width += 25) {
+    gst_video_info_set_format (&layout, GST_VIDEO_FORMAT_I420, width, 75);
+
+    const GstVideoRectangle box = gst_vloop_crop_find_box (
+        &crop, &layout, 101, 75);
+    g_assert_true (MIN (box.x, box.y) >= 0 && MIN (box.w, box.h) > 0 &&
+        box.x + box.w <= width && box.y + box.h <= 75);
+  }
+}
+
 /* What the property gives, it must take. */
 static void
 try_levels (const gchar *text)
@@ -81,6 +102,7 @@ fuzz_try (const guint8 *data, gsize size)
 
   try_time (text);
   try_size (text);
+  try_crop (text);
   try_path (text);
   try_levels (text);
 }

@@ -255,7 +255,8 @@ gst_vloop_value_parse (GParamSpec *spec, const gchar *text,
   switch (G_TYPE_FUNDAMENTAL (G_VALUE_TYPE (value))) {
     case G_TYPE_STRING:
       g_value_set_string (value, text);
-      return *text != '\0' || (flags & GST_VLOOP_VALUE_LIST)
+      return *text != '\0' ||
+              (flags & (GST_VLOOP_VALUE_LIST | GST_VLOOP_VALUE_TEXT))
           ? NULL
           : g_strdup (_ ("Give the name of a file."));
     case G_TYPE_BOOLEAN:

@@ -26,6 +26,7 @@ typedef enum
   /* What gst_value_serialize() gives is taken too: a whole number is in
    * nanoseconds, and a number may be negative. */
   GST_VLOOP_VALUE_SERIALIZED = 1 << 4,
+  GST_VLOOP_VALUE_TEXT = 1 << 5, /* A string that its property checks. */
 } GstVloopValueFlags;
 
 /* Sets @value, which is unset, to what @text means for the property @spec; with

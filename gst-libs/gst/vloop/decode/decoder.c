@@ -442,6 +442,13 @@ gst_vloop_decoder_get_n_bytes_read (GstVloopDecoder *self)
   return self->source->n_bytes_read ? *self->source->n_bytes_read : 0;
 }
 
+void
+gst_vloop_decoder_get_size (GstVloopDecoder *self, gint *width, gint *height)
+{
+  *width = self->output.width;
+  *height = self->output.height;
+}
+
 GstTagList *
 gst_vloop_decoder_get_tags (GstVloopDecoder *self)
 {

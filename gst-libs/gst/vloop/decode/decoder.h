@@ -68,6 +68,11 @@ GstClockTime gst_vloop_decoder_get_duration (GstVloopDecoder *decoder);
 /* It grows while a download is under way, even if that gives no frames yet. */
 guint64 gst_vloop_decoder_get_n_bytes_read (GstVloopDecoder *decoder);
 
+/* The size that the first frame would have without max-width and max-height.
+ * From the video's thread, after that frame. */
+void gst_vloop_decoder_get_size (
+    GstVloopDecoder *decoder, gint *width, gint *height);
+
 /* The file's tags and orientation. From the video's thread, after a frame. */
 GstTagList *gst_vloop_decoder_get_tags (GstVloopDecoder *decoder);
 

@@ -58,6 +58,7 @@ typedef struct
   gint max_width, max_height;
 
   GstVideoOrientationMethod orientation; /* Of the first frame. */
+  gint width, height; /* Of that frame, turned but not scaled. */
 
   /*< private >*/
   struct SwsContext *converter;

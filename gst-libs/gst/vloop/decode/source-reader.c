@@ -226,6 +226,14 @@ gst_vloop_source_reader_get_duration (GstVloopSourceReader *self)
                                : GST_CLOCK_TIME_NONE;
 }
 
+void
+gst_vloop_source_reader_get_size (
+    GstVloopSourceReader *self, gint *width, gint *height)
+{
+  if (self->decoder != NULL)
+    gst_vloop_decoder_get_size (self->decoder, width, height);
+}
+
 GstTagList *
 gst_vloop_source_reader_get_tags (GstVloopSourceReader *self)
 {

@@ -24,7 +24,9 @@ GstClockTime gst_vloop_source_reader_get_duration (
     GstVloopSourceReader *reader);
 
 /* These are known once there has been a frame. A source that GStreamer reads
- * has no tags. */
+ * has no tags, and is not scaled, so @width and @height are left alone. */
+void gst_vloop_source_reader_get_size (
+    GstVloopSourceReader *reader, gint *width, gint *height);
 GstTagList *gst_vloop_source_reader_get_tags (GstVloopSourceReader *reader);
 gboolean gst_vloop_source_reader_is_live (GstVloopSourceReader *reader);
 

@@ -213,9 +213,14 @@ prepare (GstVloopVideoOutput *self, AVFrame *frame, GError **error)
       gst_vloop_video_format_from_av (format) == GST_VIDEO_FORMAT_UNKNOWN)
     format = gst_vloop_find_nearest_format (format, !can_orient);
 
+  const gboolean transposes = gst_vloop_orientation_transposes (method);
+  if (self->caps == NULL) {
+    self->width = transposes ? frame->height : frame->width;
+    self->height = transposes ? frame->width : frame->height;
+  }
+
   gint width, height;
-  find_size (
-      self, frame, gst_vloop_orientation_transposes (method), &width, &height);
+  find_size (self, frame, transposes, &width, &height);
   const gboolean is_ready = format == frame->format && width == frame->width &&
       height == frame->height;
 

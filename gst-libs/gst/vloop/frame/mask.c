@@ -91,6 +91,25 @@ gst_vloop_mask_shrink (const GstVloopMask *self, gint clip_width,
   }
 }
 
+GstVloopMask *
+gst_vloop_mask_crop (
+    const GstVloopMask *mask, gint width, gint height, const GstVloopBox *box)
+{
+  GstVloopMask *self = gst_vloop_mask_new (
+      box->right - box->left, box->bottom - box->top);
+
+  for (gint y = 0; self != NULL && y < self->height; y++) {
+    const Span down = get_span (box->top + y, 0, height, mask->height);
+
+    for (gint x = 0; x < self->width; x++) {
+      const Span across = get_span (box->left + x, 0, width, mask->width);
+
+      self->data[(gsize) y * self->width + x] = get_mean (mask, &across, &down);
+    }
+  }
+  return self;
+}
+
 void
 gst_vloop_mask_harden (GstVloopMask *self, guint8 level)
 {

@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include <glib.h>
+#include <gst/vloop/math/grid.h>
 
 #define GST_VLOOP_MASK_MID_GREY 128
 #define GST_VLOOP_MAX_FEATHER 1000
@@ -29,6 +29,11 @@ void gst_vloop_mask_invert (GstVloopMask *mask);
  * pixels, half on either side. Returns %NULL if the system is out of memory. */
 GstVloopMask *gst_vloop_mask_fit (
     const GstVloopMask *mask, gint width, gint height, guint feather);
+
+/* What lies in @box when @mask is stretched to @width by @height. Returns %NULL
+ * if the system is out of memory. */
+GstVloopMask *gst_vloop_mask_crop (
+    const GstVloopMask *mask, gint width, gint height, const GstVloopBox *box);
 
 /* Fills @means, of @grid_width by @grid_height, with the mask's mean over each
  * square cell of 2 ^ @cell_shift clip pixels. A cell that crosses the clip's

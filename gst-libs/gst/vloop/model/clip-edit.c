@@ -27,6 +27,14 @@ gst_vloop_clip_set_frame (
   return is_done;
 }
 
+static void
+select_frames (GstVloopClip *self, const guint *order, guint n)
+{
+  gst_vloop_frame_store_select (self->proxy->frames, order, n);
+  if (self->frames != NULL)
+    gst_vloop_frame_store_select (self->frames, order, n);
+}
+
 void
 gst_vloop_clip_select (GstVloopClip *self, const guint *order, guint n)
 {
@@ -38,9 +46,9 @@ gst_vloop_clip_select (GstVloopClip *self, const guint *order, guint n)
   g_array_unref (self->times);
   self->times = times;
 
-  gst_vloop_frame_store_select (self->proxy->frames, order, n);
-  if (self->frames != NULL)
-    gst_vloop_frame_store_select (self->frames, order, n);
+  select_frames (self, order, n);
+  if (self->cropped != NULL)
+    select_frames (self->cropped, order, n);
 }
 
 void
@@ -59,6 +67,8 @@ gst_vloop_clip_trim_memory (const GstVloopClip *self)
   gst_vloop_frame_store_trim (self->proxy->frames);
   if (self->frames != NULL)
     gst_vloop_frame_store_trim (self->frames);
+  if (self->cropped != NULL)
+    gst_vloop_clip_trim_memory (self->cropped);
 }
 
 GstVloopClip *

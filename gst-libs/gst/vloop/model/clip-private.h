@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <gst/vloop/base/job.h>
 #include <gst/vloop/clip.h>
 #include <gst/vloop/frame/frame-rate.h>
 #include <gst/vloop/frame/layout.h>
@@ -49,6 +50,11 @@ struct _GstVloopClip
   GstClockTimeDiff stream_offset; /* From timestamps to times in the file. */
   GstVloopAudio *audio; /* %NULL if there is none. */
   GstVloopFindings findings;
+
+  /* While it is being cropped, a clip with what lies in that box of each frame.
+   * Only its frames and its proxy count. Else %NULL. */
+  GstVloopClip *cropped;
+  GstVideoRectangle crop;
 
   /*< private >*/
   GstVloopPacker packer;
@@ -111,6 +117,19 @@ void gst_vloop_clip_trim_memory (const GstVloopClip *clip);
 /* Another clip, which shares @n frames from @first on. It has no audio. */
 GstVloopClip *gst_vloop_clip_new_part (
     const GstVloopClip *clip, guint first, guint n);
+
+/* Keeps only @box of each frame. If that fails, the clip is of no more use. */
+gboolean gst_vloop_clip_crop (GstVloopClip *clip, const GstVideoRectangle *box,
+    GstVloopJob *job, GError **error);
+
+/* The same in steps, for an empty clip that keeps only its proxy: it then keeps
+ * @box of each frame as well. So it can be judged whole, in less memory. The
+ * last step makes it a clip of those parts. */
+gboolean gst_vloop_clip_begin_crop (
+    GstVloopClip *clip, const GstVideoRectangle *box, GError **error);
+gboolean gst_vloop_clip_crop_frame (
+    GstVloopClip *clip, guint t, const GstVloopPicture *whole, GError **error);
+void gst_vloop_clip_end_crop (GstVloopClip *clip);
 
 /* Judged by the middle frame. GIFs and PNGs have alpha that they seldom use. */
 gboolean gst_vloop_clip_is_opaque (const GstVloopClip *clip);

@@ -108,6 +108,7 @@ clip_clear (GstVloopClip *self)
   gst_vloop_clip_end_copying (self);
   gst_vloop_packer_clear (&self->packer);
   g_clear_pointer (&self->audio, gst_vloop_audio_unref);
+  g_clear_pointer (&self->cropped, gst_vloop_clip_unref);
   g_array_unref (self->times);
   g_clear_pointer (&self->frames, gst_vloop_frame_store_free);
   gst_vloop_proxy_free (self->proxy);
@@ -131,8 +132,9 @@ gst_vloop_clip_get_n_frames (const GstVloopClip *self)
 guint
 gst_vloop_clip_get_capacity (const GstVloopClip *self, guint64 n_bytes)
 {
+  const GstVloopClip *kept = self->cropped != NULL ? self->cropped : self;
   const guint64 n_frames = gst_vloop_memory_count_clip_frames (n_bytes,
-      self->frames != NULL ? self->info.size : 0, self->proxy->frame_size);
+      kept->frames != NULL ? kept->info.size : 0, self->proxy->frame_size);
 
   return MIN (n_frames, GST_VLOOP_MAX_FRAMES);
 }
@@ -186,7 +188,9 @@ store_frame (GstVloopClip *self, const GstVideoFrame *frame, GError **error)
     gst_vloop_packer_store (&self->packer, frame, &self->info, scratch);
     picture = gst_vloop_picture_wrap (&self->info, scratch);
   }
-  return gst_vloop_proxy_set (self->proxy, t, &picture, error);
+  return (self->cropped == NULL ||
+             gst_vloop_clip_crop_frame (self, t, &picture, error)) &&
+      gst_vloop_proxy_set (self->proxy, t, &picture, error);
 }
 
 void

@@ -168,6 +168,10 @@ gboolean
 gst_vloop_clip_deinterlace (
     GstVloopClip *clip, GstVloopJob *job, GError **error)
 {
+  /* The caller finds out that it takes whole frames. */
+  if (clip->cropped != NULL)
+    clip->findings.deinterlaced = clip->is_interlaced ||
+        looks_interlaced (clip->cropped);
   if (clip->frames == NULL || !(clip->is_interlaced || looks_interlaced (clip)))
     return TRUE;
 

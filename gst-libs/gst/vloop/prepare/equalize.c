@@ -219,6 +219,8 @@ gst_vloop_clip_equalize (GstVloopClip *clip, GstVloopJob *job, GError **error)
   find_gains (&self);
   ignore_flicker (&self);
   clip->findings.equalized = is_exposure (&self, n_usable);
+  if (clip->cropped != NULL)
+    self.clip = clip->cropped;
   return !clip->findings.equalized ||
       gst_vloop_job_run (job, n_frames, correct_frame, &self, error);
 }

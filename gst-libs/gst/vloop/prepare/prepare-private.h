@@ -14,6 +14,18 @@ gboolean gst_vloop_clip_prepare_in_job (GstVloopClip *clip,
 /* Adds the findings, and advice that follows from them, to @report. */
 void gst_vloop_clip_describe (const GstVloopClip *clip, GstStructure *report);
 
+/* Whether preparing a clip that is being cropped called for pixels outside the
+ * box. It then has to be collected again, whole. */
+gboolean gst_vloop_clip_needs_whole_frames (const GstVloopClip *clip);
+
+/* Whether the first frames of a clip show that it will be stabilized. */
+gboolean gst_vloop_clip_begins_to_shake (const GstVloopClip *clip);
+
+/* Moves @box, which spans the frame one way, onto the motion and the subjects.
+ */
+gboolean gst_vloop_clip_place_crop (const GstVloopClip *clip,
+    GstVideoRectangle *box, GstVloopJob *job, GError **error);
+
 /* Its steps, in order. Each leaves alone a clip that does not need it, and
  * records what it did in the clip's findings. */
 

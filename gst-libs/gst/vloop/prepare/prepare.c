@@ -188,6 +188,13 @@ gst_vloop_clip_prepare (GstVloopClip *clip, const GstVloopPrepareParams *params,
   return gst_vloop_clip_prepare_in_job (clip, params, job, error);
 }
 
+gboolean
+gst_vloop_clip_needs_whole_frames (const GstVloopClip *clip)
+{
+  return clip->cropped != NULL &&
+      (clip->findings.deinterlaced || clip->findings.stabilized);
+}
+
 void
 gst_vloop_clip_describe (const GstVloopClip *clip, GstStructure *report)
 {

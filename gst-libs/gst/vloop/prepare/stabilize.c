@@ -219,6 +219,28 @@ is_drift (const GstVloopCamera *camera)
       camera->shake > DRIFT_RATIO * camera->jitter;
 }
 
+static gfloat
+get_fixed_shake (const GstVloopProxy *proxy)
+{
+  return MAX (FIXED / (1 << proxy->shift), FIXED_IN_PROXY);
+}
+
+gboolean
+gst_vloop_clip_begins_to_shake (const GstVloopClip *clip)
+{
+  const gfloat fixed = get_fixed_shake (clip->proxy);
+  gfloat shake;
+
+  if (gst_vloop_camera_is_fixed (clip->proxy, fixed, &shake))
+    return FALSE;
+
+  g_autoptr (GstVloopJob) job = gst_vloop_job_new (1, NULL);
+  g_autoptr (GstVloopCamera)
+      camera = gst_vloop_camera_new (clip->proxy, 1, job, NULL);
+  return camera != NULL && is_camera (camera) && camera->shake >= fixed &&
+      !is_drift (camera);
+}
+
 /* Follows the camera, but stops early and leaves @camera %NULL if a look at a
  * few frames shows that it does not shake. */
 static gboolean
@@ -256,7 +278,7 @@ gst_vloop_clip_stabilize (GstVloopClip *clip, GstVloopStabilize mode,
   const GstVloopProxy *proxy = clip->proxy;
   const gint n_frames = gst_vloop_clip_get_n_frames (clip);
   const gdouble scale = 1 << proxy->shift;
-  const gfloat fixed = MAX (FIXED / scale, FIXED_IN_PROXY);
+  const gfloat fixed = get_fixed_shake (proxy);
   const gboolean is_auto = mode == GST_VLOOP_STABILIZE_AUTO;
   g_autoptr (GstVloopCamera) camera = NULL;
 

@@ -36,6 +36,9 @@ analyze (GstVloopSession *session, GstVloopJob *job, GError **error)
   g_autoptr (GstStructure) report = gst_vloop_analysis_report (self->analysis);
   g_object_get (self, "details", &has_details, "regions", &has_regions, NULL);
   gst_vloop_clip_describe (clip, report);
+  if (gst_structure_has_field (session->findings, "crop"))
+    gst_structure_set_value (
+        report, "crop", gst_structure_get_value (session->findings, "crop"));
   gst_vloop_window_describe (
       session->window_start, session->window_stop, report);
   gst_vloop_analysis_add_loop (self->analysis, clip,

@@ -124,17 +124,19 @@ new_clip (const GstVloopCaptureSettings *settings, const GstVideoInfo *info,
 
   /* The default leaves half to others, unless the job needs more. */
   const guint64 budget = gst_vloop_memory_get_budget (settings->max_bytes);
-  GstVloopClip *clip = settings->keeps_frames
+  const gboolean crops = settings->crop.w > 0;
+  g_autoptr (GstVloopClip) clip = settings->keeps_frames && !crops
       ? gst_vloop_clip_new (info, MAX (budget, need), error)
       : gst_vloop_clip_new_proxy_only (info, MAX (budget, need), error);
 
-  if (clip == NULL)
+  if (clip == NULL ||
+      (crops && !gst_vloop_clip_begin_crop (clip, &settings->crop, error)))
     return NULL;
   clip->is_verbatim = settings->is_verbatim;
   if (settings->max_fps_n > 0 && !clip->is_verbatim)
     gst_vloop_clip_limit_rate (
         clip, (gdouble) settings->max_fps_n / settings->max_fps_d);
-  return clip;
+  return g_steal_pointer (&clip);
 }
 
 static gdouble
@@ -209,13 +211,15 @@ gst_vloop_collect_speed_up (GstVloopClip *clip,
   if (clip->info.size >= MIN_COPIED_ASIDE && settings->prepare.n_threads != 1 &&
       settings->longest_turn == 0)
     gst_vloop_clip_begin_copying (clip);
-  if (!GST_CLOCK_TIME_IS_VALID (available) || clip->frames == NULL)
+
+  GstVloopFrameStore *frames = (clip->cropped ? clip->cropped : clip)->frames;
+  if (!GST_CLOCK_TIME_IS_VALID (available) || frames == NULL)
     return;
 
   const guint64 n_frames = gst_vloop_duration_to_frames (
       &clip->info, MIN (get_clip_duration (settings, FALSE), available));
   gst_vloop_frame_store_reserve (
-      clip->frames, CLAMP (n_frames, 1, GST_VLOOP_MAX_FRAMES) - 1);
+      frames, CLAMP (n_frames, 1, GST_VLOOP_MAX_FRAMES) - 1);
 }
 
 gdouble

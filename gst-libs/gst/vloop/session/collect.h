@@ -20,6 +20,7 @@ typedef struct
   gconstpointer count_data;
   gint max_fps_n, max_fps_d;
   gboolean keeps_frames; /* Else only the proxy. */
+  GstVideoRectangle crop; /* Unless it is empty, only this of each frame. */
   /* Unless it is 0, the clip is a compact video with this longest turn, and
    * keeps the proxy only of the frames that its fingerprint is taken from. */
   guint longest_turn;

@@ -8,7 +8,6 @@
 #include <gst/vloop/base/describe.h>
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/message.h>
-#include <gst/vloop/decode/still-file.h>
 #include <gst/vloop/methods/loop/loop-plan-file.h>
 #include <gst/vloop/methods/loop/loop-scene.h>
 #include <gst/vloop/subject/requests.h>
@@ -192,10 +191,9 @@ warn_if_still (GstVloopLoopSession *self, const GstVloopPlan *plan,
   }
 }
 
-/* Leaves @still alone if still-location is not set. */
-static gboolean
-load_still (GstVloopLoopSession *self, const GstVloopClip *clip,
-    GstVloopJob *job, GBytes **still, GError **error)
+gboolean
+gst_vloop_loop_session_load_still (
+    GstVloopLoopSession *self, GstVloopJob *job, GBytes **still, GError **error)
 {
   GST_OBJECT_LOCK (self);
   g_autofree gchar *location = g_strdup (self->still_location);
@@ -203,8 +201,7 @@ load_still (GstVloopLoopSession *self, const GstVloopClip *clip,
 
   if (location == NULL)
     return TRUE;
-  *still = gst_vloop_still_load (
-      location, &clip->info, gst_vloop_job_get_cancellable (job), error);
+  *still = gst_vloop_session_load_still (&self->parent, location, job, error);
   return *still != NULL;
 }
 
@@ -235,7 +232,7 @@ make_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
   /* A still that is of no use is refused before the long part. */
   if (!gst_vloop_session_load_mask (
           session, &clip->info, job, &mask, &location, error) ||
-      !load_still (self, clip, job, &still, error))
+      !gst_vloop_loop_session_load_still (self, job, &still, error))
     return NULL;
   /* Greys that make no difference must not make a saved plan stale. */
   if (mask != NULL && extras.mask_feather == 0)
@@ -268,7 +265,8 @@ make_scene (GstVloopSession *session, GstVloopJob *job, GError **error)
   const GstVloopClip *clip = gst_vloop_session_get_clip (session);
   g_autoptr (GBytes) still = g_steal_pointer (&self->still);
 
-  if (still == NULL && !load_still (self, clip, job, &still, error))
+  if (still == NULL &&
+      !gst_vloop_loop_session_load_still (self, job, &still, error))
     return NULL;
 
   GstVloopScene *loop = gst_vloop_loop_scene_new_with_still (

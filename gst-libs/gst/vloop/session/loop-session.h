@@ -46,6 +46,10 @@ gboolean gst_vloop_loop_session_fit_duration (GstVloopLoopSession *self,
     GstVloopPlan **plan, const GstVloopParams *params,
     const GstVloopLoopExtras *extras, GstVloopJob *job, GError **error);
 
+/* Leaves @still alone if still-location is not set. */
+gboolean gst_vloop_loop_session_load_still (GstVloopLoopSession *self,
+    GstVloopJob *job, GBytes **still, GError **error);
+
 /* loop-session-properties.c */
 
 void gst_vloop_loop_session_install_properties (GObjectClass *klass);

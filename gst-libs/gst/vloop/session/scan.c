@@ -22,7 +22,6 @@ open_like (const GstVloopDecoderParams *source, GstVloopDecoderParams params,
   params.video_track = source->video_track;
   params.fps_n = source->fps_n;
   params.fps_d = source->fps_d;
-  params.auto_rotate = FALSE;
   return gst_vloop_decoder_takes (&params)
       ? gst_vloop_decoder_new (&params, cancellable, NULL)
       : NULL;
@@ -39,13 +38,14 @@ close_decoder (GstVloopDecoder *decoder)
 }
 
 gboolean
-gst_vloop_scan_peek (const GstVloopDecoderParams *source,
+gst_vloop_scan_peek (const GstVloopDecoderParams *source, gboolean is_upright,
     GCancellable *cancellable, GstVideoInfo *info, GstClockTime *duration)
 {
   GstVloopDecoderParams params = GST_VLOOP_DECODER_PARAMS_INIT;
 
   /* With threads, the first frame comes out only when several are under way. */
   params.n_threads = 1;
+  params.auto_rotate = is_upright;
   GstVloopDecoder *decoder = open_like (source, params, cancellable);
   if (decoder == NULL)
     return FALSE;
@@ -57,7 +57,7 @@ gst_vloop_scan_peek (const GstVloopDecoderParams *source,
   *duration = gst_vloop_decoder_get_duration (decoder);
   g_clear_pointer (&sample, gst_sample_unref);
   close_decoder (decoder);
-  return has_info && GST_CLOCK_TIME_IS_VALID (*duration);
+  return has_info;
 }
 
 /* Green stands in for the luma of RGB. */
@@ -116,6 +116,7 @@ gst_vloop_scan_survey (const GstVloopDecoderParams *source,
   g_autoptr (GError) error = NULL;
   GstSample *sample;
 
+  params.auto_rotate = FALSE;
   params.start = pass->start;
   params.stop = pass->stop;
   params.key_interval = pass->key_interval;

@@ -10,10 +10,11 @@
 
 /* These keep quiet about faults, which the real reading meets again. */
 
-/* Gives the decoder's format and the source's length. Fails if the latter is
- * unknown. */
+/* Gives the decoder's format, unscaled, and the source's length if that is
+ * known. */
 gboolean gst_vloop_scan_peek (const GstVloopDecoderParams *source,
-    GCancellable *cancellable, GstVideoInfo *info, GstClockTime *duration);
+    gboolean is_upright, GCancellable *cancellable, GstVideoInfo *info,
+    GstClockTime *duration);
 
 typedef struct
 {

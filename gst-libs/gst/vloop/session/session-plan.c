@@ -59,6 +59,7 @@ gst_vloop_session_get_plan (GstVloopSession *self, GstVloopPlanKey *plan_key,
   if (location == NULL || *location == '\0' || self->collected.is_live)
     return planner->solve (planner->data, FALSE, job, error);
 
+  gst_vloop_session_add_crop_to_key (self, plan_key);
   gst_vloop_job_begin_stage (job, "load", 0);
   plan = load (plan_key, planner, location, &problem);
   if (plan != NULL) {
@@ -83,8 +84,7 @@ gst_vloop_session_get_plan (GstVloopSession *self, GstVloopPlanKey *plan_key,
 }
 
 static GstVloopMask *
-copy_mask (GBytes *pixels, gint width, gint height, const gchar *name,
-    const GstVideoInfo *shape, GError **error)
+copy_mask (GBytes *pixels, gint width, gint height, GError **error)
 {
   const gsize size = g_bytes_get_size (pixels);
 
@@ -96,8 +96,7 @@ copy_mask (GBytes *pixels, gint width, gint height, const gchar *name,
   }
 
   g_autoptr (GstVloopMask) mask = gst_vloop_mask_new (width, height);
-  if (!gst_vloop_memory_check (mask != NULL, error) ||
-      (shape != NULL && !gst_vloop_mask_check_shape (mask, name, shape, error)))
+  if (!gst_vloop_memory_check (mask != NULL, error))
     return NULL;
   memcpy (mask->data, g_bytes_get_data (pixels, NULL), size);
   return g_steal_pointer (&mask);
@@ -117,10 +116,11 @@ gst_vloop_session_load_mask (GstVloopSession *self, const GstVideoInfo *shape,
 
   if (location == NULL)
     return TRUE;
-  *mask = pixels != NULL
-      ? copy_mask (pixels, width, height, location, shape, error)
-      : gst_vloop_mask_load (
-            location, shape, gst_vloop_job_get_cancellable (job), error);
+  *mask = pixels != NULL ? copy_mask (pixels, width, height, error)
+                         : gst_vloop_mask_load (location, NULL,
+                               gst_vloop_job_get_cancellable (job), error);
+  if (*mask != NULL && shape != NULL)
+    *mask = gst_vloop_session_crop_mask (self, *mask, location, shape, error);
   if (*mask != NULL && is_inverted)
     gst_vloop_mask_invert (*mask);
   if (name != NULL)

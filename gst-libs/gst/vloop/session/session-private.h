@@ -5,6 +5,7 @@
 
 #include <gst/vloop/base/properties.h>
 #include <gst/vloop/decode/decoder.h>
+#include <gst/vloop/frame/crop.h>
 #include <gst/vloop/model/plan-file-store.h>
 #include <gst/vloop/model/scene-private.h>
 #include <gst/vloop/model/time-map.h>
@@ -37,6 +38,15 @@ typedef struct
   gboolean is_controlled; /* A property has a control source. */
 } GstVloopCollected;
 
+/* How the clips are cropped. */
+typedef struct
+{
+  GstVloopCrop crop;
+  gint source_width, source_height; /* Upright, but not scaled. */
+  GstVideoInfo whole; /* The clips' layout before. */
+  GstVideoRectangle box; /* In that; empty if there is no crop. */
+} GstVloopCropping;
+
 /* What the receiver of the frames takes of @filter. */
 typedef GstCaps *(*GstVloopCapsFunc) (GstCaps *filter, gpointer data);
 
@@ -50,6 +60,7 @@ struct _GstVloopSession
   GPtrArray *sources;
   GPtrArray *names; /* Of the clips, for messages. */
   gchar *current_source;
+  gchar *crop;
   guint seed;
   gchar *plan_location, *mask_location;
   gboolean plan_is_read_only, mask_is_inverted, keeps_clip;
@@ -81,6 +92,7 @@ struct _GstVloopSession
   GPtrArray *clips; /* Prepared. */
   GstCaps *source_caps, *source_audio_caps;
   GstClockTime window_start, window_stop; /* What was read of the source. */
+  GstVloopCropping cropping;
   GstStructure *findings; /* The part of the statistics that the clips give. */
   GstVloopPlan *plan;
   gboolean plan_was_loaded;
@@ -188,6 +200,38 @@ void gst_vloop_session_choose_window (GstVloopSession *self,
 /* Reads the sources into self->collected. */
 gboolean gst_vloop_session_read (
     GstVloopSession *self, GCancellable *cancellable, GError **error);
+
+/* Reads the one source again, for its whole frames. */
+GstVloopClip *gst_vloop_session_read_whole (
+    GstVloopSession *self, GCancellable *cancellable, GError **error);
+
+/* session-crop.c */
+
+/* What the property says, if the mode can do that. */
+gboolean gst_vloop_session_get_crop (
+    GstVloopSession *self, GstVloopCrop *crop, GError **error);
+
+/* The box that frames of @info can be cropped to as they are read, or an empty
+ * one. */
+GstVideoRectangle gst_vloop_session_find_early_box (
+    GstVloopSession *self, const GstVideoInfo *info);
+
+/* For prepared @clips of one format. Adds to self->findings. */
+gboolean gst_vloop_session_crop_clips (
+    GstVloopSession *self, GPtrArray *clips, GstVloopJob *job, GError **error);
+
+void gst_vloop_session_add_crop_to_key (
+    GstVloopSession *self, GstVloopPlanKey *plan_key);
+
+/* Takes @mask, which must have the shape of the whole frames. Returns its part
+ * for the cropped ones, which have @layout. */
+GstVloopMask *gst_vloop_session_crop_mask (GstVloopSession *self,
+    GstVloopMask *mask, const gchar *name, const GstVideoInfo *layout,
+    GError **error);
+
+/* gst_vloop_still_load() of a whole frame, cropped as the clip is. */
+GBytes *gst_vloop_session_load_still (GstVloopSession *self,
+    const gchar *location, GstVloopJob *job, GError **error);
 
 /* session-solve.c */
 

@@ -155,6 +155,11 @@ gst_vloop_session_install_own (GObjectClass *klass)
           "if it is long and has no stop, and else at 0)",
           0, G_MAXUINT64, GST_CLOCK_TIME_NONE, GST_VLOOP_PARAM_FLAGS));
   gst_vloop_decoder_install_properties (klass, FIELD (reading));
+  gst_vloop_session_install (klass, clip, FIELD (crop),
+      g_param_spec_string ("crop", "Crop",
+          "The part of the upright frame to solve: a shape W:H, a shape with "
+          "its centre from 0 to 1 W:H@X,Y, a box WxH+X+Y, or none",
+          NULL, GST_VLOOP_PARAM_FLAGS));
   gst_vloop_session_install (klass, clip, FIELD (reading.wants_audio),
       g_param_spec_boolean (
           "audio", "Audio", "Read the sound too", TRUE, GST_VLOOP_PARAM_FLAGS));

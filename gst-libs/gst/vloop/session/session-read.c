@@ -8,11 +8,14 @@
 #include <gst/vloop/base/message.h>
 #include <gst/vloop/decode/source-reader.h>
 
+#include "scan.h"
 #include "session-private.h"
 
 /* How far the progress has got after each step. */
 #define SCANNED 0.3
 #define READ 0.6
+/* After so many frames, the camera is seen to shake. */
+#define N_SHAKY_FRAMES 16
 
 typedef struct
 {
@@ -21,6 +24,8 @@ typedef struct
   GstVloopSourceReader *reader;
   GstVloopClip *clip;
   gboolean is_live;
+  gboolean may_crop; /* The frames, as they are read. */
+  gboolean is_given_up; /* It has to be read again, without that. */
 
   /* Sound is read on a thread of its own, since either stream may wait for the
    * other. */
@@ -115,6 +120,38 @@ adopt_tags (const Source *self)
   g_object_notify (G_OBJECT (self->session), "tags");
 }
 
+/* Before the first frame of the first source, which has @caps and @info. */
+static gboolean
+begin_first_source (
+    Source *self, GstCaps *caps, const GstVideoInfo *info, GError **error)
+{
+  GstVloopSession *session = self->session;
+  GstVloopCropping *cropping = &session->cropping;
+
+  session->source_caps = gst_caps_ref (caps);
+  adopt_tags (self);
+  cropping->source_width = info->width;
+  cropping->source_height = info->height;
+  gst_vloop_source_reader_get_size (
+      self->reader, &cropping->source_width, &cropping->source_height);
+  if (!gst_vloop_crop_check (&cropping->crop, cropping->source_width,
+          cropping->source_height, error))
+    return FALSE;
+  if (self->may_crop)
+    self->settings.crop = gst_vloop_session_find_early_box (session, info);
+  return TRUE;
+}
+
+/* Steadying takes pixels from outside the crop. */
+static gboolean
+is_cropped_too_early (const Source *self)
+{
+  return self->clip->cropped != NULL &&
+      self->settings.prepare.stabilize != GST_VLOOP_STABILIZE_OFF &&
+      gst_vloop_clip_get_n_frames (self->clip) == N_SHAKY_FRAMES &&
+      gst_vloop_clip_begins_to_shake (self->clip);
+}
+
 /* Takes the progress up to @until. */
 static gboolean
 read_video (Source *self, const GstVloopDecoderParams *params, gdouble until,
@@ -135,10 +172,9 @@ read_video (Source *self, const GstVloopDecoderParams *params, gdouble until,
     if (gst_caps_replace (&caps, gst_sample_get_caps (sample)) &&
         !gst_vloop_info_from_caps (&info, caps, &problem))
       break;
-    if (session->source_caps == NULL) {
-      session->source_caps = gst_caps_ref (caps);
-      adopt_tags (self);
-    }
+    if (session->source_caps == NULL &&
+        !begin_first_source (self, caps, &info, &problem))
+      break;
     const gboolean is_first = self->clip == NULL;
     if (is_first)
       self->is_live = gst_vloop_source_reader_is_live (self->reader);
@@ -162,6 +198,10 @@ read_video (Source *self, const GstVloopDecoderParams *params, gdouble until,
 
       gst_vloop_session_progress (
           session, from + done * (until - from), _ ("Reading the clip"));
+      if (is_cropped_too_early (self)) {
+        self->is_given_up = TRUE;
+        break;
+      }
     }
   }
   gst_vloop_source_reader_close (self->reader, GST_STREAM_TYPE_VIDEO);
@@ -184,7 +224,7 @@ cancel_other (GCancellable *cancellable, GCancellable *other)
 
 static GstVloopClip *
 read_source (GstVloopSession *session, const GstVloopDecoderParams *params,
-    gdouble until, GCancellable *cancellable, GError **error)
+    gboolean may_crop, gdouble until, GCancellable *cancellable, GError **error)
 {
   /* It also ends the wait for sound that is no longer needed. */
   g_autoptr (GCancellable) stop = g_cancellable_new ();
@@ -192,9 +232,12 @@ read_source (GstVloopSession *session, const GstVloopDecoderParams *params,
       reader = gst_vloop_source_reader_new (params, stop, error);
   Source self = { .session = session,
     .settings = gst_vloop_session_get_capture (session),
-    .reader = reader };
+    .reader = reader,
+    .may_crop = may_crop };
   GThread *thread = NULL;
 
+  self.settings.keeps_frames |= session->cropping.crop.kind !=
+      GST_VLOOP_CROP_NONE;
   if (reader == NULL ||
       (params->wants_audio &&
           !(thread = g_thread_try_new (
@@ -206,7 +249,7 @@ read_source (GstVloopSession *session, const GstVloopDecoderParams *params,
             cancellable, G_CALLBACK (cancel_other), stop, NULL)
       : 0;
   const gboolean is_read = read_video (&self, params, until, error);
-  if (is_read && thread != NULL)
+  if (is_read && !self.is_given_up && thread != NULL)
     wait_for_audio (&self);
   g_cancellable_disconnect (cancellable, handler);
   g_cancellable_cancel (stop);
@@ -220,6 +263,11 @@ read_source (GstVloopSession *session, const GstVloopDecoderParams *params,
   g_mutex_clear (&self.lock);
   if (!is_read || g_cancellable_set_error_if_cancelled (cancellable, error))
     return NULL;
+  if (self.is_given_up) {
+    g_clear_pointer (&reader, gst_vloop_source_reader_free);
+    g_clear_pointer (&clip, gst_vloop_clip_unref);
+    return read_source (session, params, FALSE, until, cancellable, error);
+  }
   gst_vloop_clip_end_copying (clip);
   gst_vloop_clip_trim_memory (clip);
   clip->audio = g_steal_pointer (&audio);
@@ -297,22 +345,42 @@ set_current_source (GstVloopSession *self, const gchar *location)
   g_object_notify (G_OBJECT (self), "current-source");
 }
 
-gboolean
-gst_vloop_session_read (
-    GstVloopSession *self, GCancellable *cancellable, GError **error)
+/* A scan of a long file would otherwise come first. */
+static gboolean
+check_crop_at_once (GstVloopSession *self, const GstVloopDecoderParams *params,
+    GCancellable *cancellable, GError **error)
 {
-  const GstClockTime began = gst_util_get_timestamp ();
-  g_autoptr (GPtrArray) clips = g_ptr_array_new_with_free_func (
-      (GDestroyNotify) gst_vloop_clip_unref);
+  const GstVloopCrop *crop = &self->cropping.crop;
+  GstClockTime duration;
+  GstVideoInfo info;
+
+  return crop->kind != GST_VLOOP_CROP_BOX ||
+      !gst_vloop_can_read_again (params) ||
+      !gst_vloop_scan_peek (params, TRUE, cancellable, &info, &duration) ||
+      gst_vloop_crop_check (crop, info.width, info.height, error);
+}
+
+static gboolean
+may_crop_early (GstVloopSession *self, const GstVloopDecoderParams *params)
+{
+  const GstVloopStabilize mode =
+      gst_vloop_session_get_capture (self).prepare.stabilize;
+
+  return (mode == GST_VLOOP_STABILIZE_AUTO ||
+             mode == GST_VLOOP_STABILIZE_OFF) &&
+      gst_vloop_decoder_takes (params) && gst_vloop_can_read_again (params);
+}
+
+/* Returns the sources, and sets how to read them. */
+static GPtrArray *
+get_sources (
+    GstVloopSession *self, GstVloopDecoderParams *reading, GError **error)
+{
   g_autoptr (GPtrArray) sources = g_ptr_array_new_with_free_func (g_free);
 
-  set_current_source (self, NULL);
-  gst_clear_caps (&self->source_caps);
-  self->collected = (GstVloopCollected){ 0 };
-
   GST_OBJECT_LOCK (self);
-  GstVloopDecoderParams reading = self->reading;
-  reading.n_threads = self->capture.prepare.n_threads;
+  *reading = self->reading;
+  reading->n_threads = self->capture.prepare.n_threads;
   g_ptr_array_set_size (self->names, 0);
   for (guint i = 0; i < self->sources->len; i++) {
     g_ptr_array_add (sources, g_strdup (self->sources->pdata[i]));
@@ -320,22 +388,45 @@ gst_vloop_session_read (
   }
   GST_OBJECT_UNLOCK (self);
 
-  if (!check_sources (self, sources, &reading, error))
-    return FALSE;
   /* Takes that were filmed at different times have no one sound. */
-  reading.wants_audio &= GST_VLOOP_SESSION_GET_CLASS (self)->max_sources == 1;
-  reading.warn = pass_on_warning;
-  reading.data = self;
+  reading->wants_audio &= GST_VLOOP_SESSION_GET_CLASS (self)->max_sources == 1;
+  reading->warn = pass_on_warning;
+  reading->data = self;
+  return check_sources (self, sources, reading, error)
+      ? g_steal_pointer (&sources)
+      : NULL;
+}
+
+gboolean
+gst_vloop_session_read (
+    GstVloopSession *self, GCancellable *cancellable, GError **error)
+{
+  const GstClockTime began = gst_util_get_timestamp ();
+  g_autoptr (GPtrArray) clips = g_ptr_array_new_with_free_func (
+      (GDestroyNotify) gst_vloop_clip_unref);
+  GstVloopDecoderParams reading;
+
+  set_current_source (self, NULL);
+  gst_clear_caps (&self->source_caps);
+  self->collected = (GstVloopCollected){ 0 };
+
+  g_autoptr (GPtrArray) sources = get_sources (self, &reading, error);
+  if (sources == NULL ||
+      !gst_vloop_session_get_crop (self, &self->cropping.crop, error))
+    return FALSE;
 
   for (guint i = 0; i < sources->len; i++) {
     GstVloopDecoderParams params = reading;
 
     set_current_source (self, sources->pdata[i]);
     gst_vloop_decoder_params_locate (&params, sources->pdata[i]);
+    if (i == 0 && !check_crop_at_once (self, &params, cancellable, error))
+      return FALSE;
     gst_vloop_session_choose_window (self, &params, cancellable);
 
-    GstVloopClip *clip = read_source (
-        self, &params, READ * (i + 1) / sources->len, cancellable, error);
+    GstVloopClip *clip = read_source (self, &params,
+        may_crop_early (self, &params), READ * (i + 1) / sources->len,
+        cancellable, error);
     if (clip == NULL)
       return FALSE;
     g_ptr_array_add (clips, clip);
@@ -344,4 +435,20 @@ gst_vloop_session_read (
   self->collected.clips = g_steal_pointer (&clips);
   self->collected.collect_time = gst_util_get_timestamp () - began;
   return TRUE;
+}
+
+GstVloopClip *
+gst_vloop_session_read_whole (
+    GstVloopSession *self, GCancellable *cancellable, GError **error)
+{
+  GstVloopDecoderParams params;
+  g_autoptr (GPtrArray) sources = get_sources (self, &params, error);
+
+  if (sources == NULL)
+    return NULL;
+  gst_vloop_decoder_params_locate (&params, sources->pdata[0]);
+  params.start = self->window_start;
+  params.stop = self->window_stop;
+  gst_clear_caps (&self->source_caps);
+  return read_source (self, &params, FALSE, self->done, cancellable, error);
 }

@@ -70,12 +70,46 @@ gst_vloop_session_agree_on_rate (GstVloopSession *self, GstVideoInfo *info)
   gst_structure_get_fraction (first, "framerate", &info->fps_n, &info->fps_d);
 }
 
+/* May replace @clip. */
+static gboolean
+prepare_clip (GstVloopSession *self, GstVloopClip **clip, GstVloopJob *job,
+    GError **error)
+{
+  const GstVloopPrepareParams params =
+      gst_vloop_session_get_capture (self).prepare;
+
+  (*clip)->may_pan = GST_VLOOP_SESSION_GET_CLASS (self)->takes_pans;
+  if (!gst_vloop_clip_prepare_in_job (*clip, &params, job, error))
+    return FALSE;
+  if (!gst_vloop_clip_needs_whole_frames (*clip))
+    return TRUE;
+
+  gst_vloop_clip_trim (*clip, 0, 1);
+  gst_vloop_clip_trim_memory (*clip);
+
+  GstVloopClip *whole = gst_vloop_session_read_whole (
+      self, gst_vloop_job_get_cancellable (job), error);
+  if (whole == NULL)
+    return FALSE;
+  gst_vloop_clip_unref (*clip);
+  *clip = whole;
+  return gst_vloop_clip_prepare_in_job (whole, &params, job, error);
+}
+
+static void
+report_enlargement (GstVloopSession *self, const GstVloopClip *clip)
+{
+  const gdouble percent = 100 * (clip->findings.zoom - 1);
+
+  if (percent >= 1)
+    gst_vloop_session_report_change (self, "enlarged",
+        _ ("Steadying enlarged the picture by %.0f%%."), percent);
+}
+
 static gboolean
 prepare (GstVloopSession *self, GstVloopJob *job, GError **error)
 {
   const GstVloopSessionClass *klass = GST_VLOOP_SESSION_GET_CLASS (self);
-  const GstVloopPrepareParams params =
-      gst_vloop_session_get_capture (self).prepare;
   g_autoptr (GPtrArray) clips = g_steal_pointer (&self->collected.clips);
   guint n_frames = 0;
 
@@ -85,11 +119,10 @@ prepare (GstVloopSession *self, GstVloopJob *job, GError **error)
   if (klass->arrange != NULL && !klass->arrange (self, clips, job, error))
     return FALSE;
   for (guint i = 0; i < clips->len; i++) {
-    GstVloopClip *clip = g_ptr_array_index (clips, i);
-
-    clip->may_pan = klass->takes_pans;
-    if (!gst_vloop_clip_prepare_in_job (clip, &params, job, error))
+    if (!prepare_clip (self, (GstVloopClip **) &clips->pdata[i], job, error))
       return FALSE;
+
+    GstVloopClip *clip = g_ptr_array_index (clips, i);
     gst_vloop_clip_trim_memory (clip);
     gst_vloop_session_agree_on_rate (self, &clip->stream);
     gst_vloop_session_report_clip_changes (self, clip);
@@ -102,10 +135,17 @@ prepare (GstVloopSession *self, GstVloopJob *job, GError **error)
   gst_vloop_window_describe (
       self->window_start, self->window_stop, self->findings);
   gst_vloop_clip_describe (g_ptr_array_index (clips, 0), self->findings);
-  self->clips = klass->conform != NULL
+  report_enlargement (self, g_ptr_array_index (clips, 0));
+
+  g_autoptr (GPtrArray) alike = klass->conform != NULL
       ? klass->conform (self, clips, job, error)
       : g_ptr_array_ref (clips);
-  return self->clips != NULL;
+  /* Whole frames that these share could not be freed. */
+  g_clear_pointer (&clips, g_ptr_array_unref);
+  if (alike == NULL || !gst_vloop_session_crop_clips (self, alike, job, error))
+    return FALSE;
+  self->clips = g_steal_pointer (&alike);
+  return TRUE;
 }
 
 static gboolean

@@ -96,6 +96,7 @@ gst_vloop_session_check (GstVloopSession *self, GError **error)
   const GstVloopSessionClass *klass = GST_VLOOP_SESSION_GET_CLASS (self);
 
   return gst_vloop_session_check_timing (self, error) &&
+      gst_vloop_session_get_crop (self, &(GstVloopCrop){ 0 }, error) &&
       (klass->check == NULL || klass->check (self, error));
 }
 

@@ -183,9 +183,8 @@ take_best (const Input *self, GstClockTime length, gboolean may_be_longer)
   return TRUE;
 }
 
-/* A pipe would be used up, and a camera's stream never ends. */
-static gboolean
-can_be_read_again (const GstVloopDecoderParams *source)
+gboolean
+gst_vloop_can_read_again (const GstVloopDecoderParams *source)
 {
   g_autofree gchar *path = source->uri
       ? g_filename_from_uri (source->uri, NULL, NULL)
@@ -214,9 +213,10 @@ gst_vloop_window_choose (const GstVloopWindowRequest *request,
   if (capture == 0 && has_stop)
     settings->duration = GST_CLOCK_TIME_NONE;
   if (has_start || has_stop || !GST_CLOCK_TIME_IS_VALID (capture) ||
-      !can_be_read_again (source) ||
+      !gst_vloop_can_read_again (source) ||
       !gst_vloop_scan_peek (
-          source, request->cancellable, &self.info, &self.duration))
+          source, FALSE, request->cancellable, &self.info, &self.duration) ||
+      !GST_CLOCK_TIME_IS_VALID (self.duration))
     return FALSE;
 
   if (request->kind == GST_VLOOP_WINDOW_ALL) {

@@ -25,6 +25,9 @@ typedef struct
   gpointer data;
 } GstVloopWindowRequest;
 
+/* A pipe would be used up, and a camera's stream never ends. */
+gboolean gst_vloop_can_read_again (const GstVloopDecoderParams *source);
+
 /* Gives @source a start, if that is %GST_CLOCK_TIME_NONE. If it has no stop
  * either, is too long to keep and can be read twice, it is scanned, and gets
  * those of its best part: then this returns %TRUE. May lower the highest frame
