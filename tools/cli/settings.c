@@ -44,6 +44,12 @@ static const Setting table[] = {
       N_ ("Scale a wider input down before it is solved"), NULL },
   { "max-height", "max-height", 0, "PX",
       N_ ("Scale a taller input down before it is solved"), NULL },
+  { "crop", "crop", GST_VLOOP_VALUE_TEXT, "C",
+      N_ ("Not for a panorama; give --tour and --size instead"), PANORAMA },
+  { "crop", "crop", GST_VLOOP_VALUE_TEXT, "C",
+      N_ ("Solve only a shape, W:H or W:H@X,Y (its centre, 0 to 1), or a box, "
+          "WxH+X+Y (default: none)"),
+      NULL },
   { "method", "method", 0, "M", N_ ("How to loop"), NULL },
   { "effort", "effort", 0, "E", N_ ("How hard to search"), NULL },
   { "length", NULL, TIME, "T", N_ ("Length of the output (default: 60s)"),

@@ -53,7 +53,9 @@ explain (const Run *run, const GError *problem, GError **error)
   const gboolean is_about_plan = problem->domain == G_FILE_ERROR ||
       is_unsaved_plan (problem) ||
       g_error_matches (problem, GST_VLOOP_ERROR, GST_VLOOP_ERROR_BAD_PLAN);
-  if (source != NULL || (run->options->inputs == NULL && !is_about_plan))
+  if (g_error_matches (problem, GST_VLOOP_ERROR, GST_VLOOP_ERROR_CROP))
+    vloop_fail_usage (error, "%s", cause);
+  else if (source != NULL || (run->options->inputs == NULL && !is_about_plan))
     vloop_fail (error, source ? source : run->options->input, "%s", cause);
   else
     g_set_error_literal (error, VLOOP_FAILURE, 0, cause);

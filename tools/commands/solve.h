@@ -10,7 +10,8 @@
 #define VLOOP_FINDINGS_FIELDS \
   "window-start", "window-stop", "clip-start", "clip-duration", \
       "is-deinterlaced", "n-repeated-frames", "is-already-loop", "shake", \
-      "is-stabilized", "enlargement", "is-equalized"
+      "is-stabilized", "enlargement", "is-equalized", "crop", "x", "y", \
+      "width", "height"
 
 /* The part of the progress bar for solving, if a file is written after that. */
 #define VLOOP_SOLVING_SHARE 0.6

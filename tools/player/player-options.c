@@ -30,7 +30,7 @@ static const struct
   [VLOOP_MODE_VIEWS] = { "views", "viewinterp", GST_VLOOP_SESSION_VIEWS },
 };
 
-static const gchar *const omitted[] = { "length", "plan", "view",
+static const gchar *const omitted[] = { "crop", "length", "plan", "view",
   VLOOP_TIMING_OPTIONS, NULL };
 /* These have no bearing on what is solved. */
 static const gchar *const not_for_solver[] = { "dynamism", "max-memory",

@@ -29,6 +29,7 @@ tool_tests = [
   'colours',
   'compact',
   'connections',
+  'crop',
   'crossed',
   'docs',
   'dynamism',
