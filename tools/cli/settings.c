@@ -155,6 +155,9 @@ static const struct
   { "no-trim", "trim",
       N_ ("Keep black frames, fades, cuts and jolts in the clip") },
   { "no-equalize", "equalize", N_ ("Leave changes of exposure as they are") },
+  { "long-exposure", "long-exposure",
+      N_ ("Average the frames, so that water turns silky; a mask's black stays "
+          "sharp") },
   { "synchronized", "synchronized", N_ ("The clips were filmed together") },
   { "no-split", "split",
       N_ ("Take one IN as one view, even if the camera moves") },

@@ -4,7 +4,7 @@
 #include "config.h"
 
 #include <gst/vloop/base/i18n.h>
-#include <gst/vloop/session/loop-session.h>
+#include <gst/vloop/session/still-session.h>
 
 #include "../report/subjects.h"
 #include "command.h"
@@ -26,13 +26,17 @@ print_summary (const gchar *name, const GstStructure *stats, gdouble duration,
 static gboolean
 run_still (const VloopOptions *options, VloopReport *report, GError **error)
 {
-  g_object_set (options->session, "dynamism", 0.0, NULL);
+  /* What is done with subjects would not show, so it is not worth a search. */
+  if (vloop_settings_has (options->settings, "long-exposure") &&
+      !vloop_settings_has (options->settings, "mask") &&
+      !vloop_settings_has (options->settings, "plan"))
+    g_object_set (options->session, "subjects", GST_VLOOP_SUBJECTS_OFF, NULL);
   return vloop_render (options, 0, json_fields, print_summary, report, error);
 }
 
 const VloopCommand vloop_still_command = {
   .name = "still",
-  .mode = gst_vloop_loop_session_get_type,
+  .mode = gst_vloop_still_session_get_type,
   .writes_file = TRUE,
   .format = &vloop_png_format,
   .omitted = omitted,
@@ -43,6 +47,7 @@ const VloopCommand vloop_still_command = {
   .description = N_ ("Examples:\n"
                      "  vloop still square.mp4 still.png\n"
                      "  vloop still square.mp4 frame.png --still-time 2.5s\n"
+                     "  vloop still falls.mp4 silk.png --long-exposure\n"
                      "  vloop still square.mp4 map.png --view regions"),
   .run = run_still,
 };

@@ -34,6 +34,7 @@ tool_tests = [
   'docs',
   'dynamism',
   'encoding',
+  'exposure',
   'files',
   'footage',
   'formats',

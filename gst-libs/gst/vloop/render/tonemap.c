@@ -86,6 +86,23 @@ decode_pq (gdouble signal)
   return PQ_PEAK * power ((root - c1) / (c2 - c3 * root), 1 / m1);
 }
 
+gdouble
+gst_vloop_transfer_to_light (GstVideoTransferFunction transfer, gdouble signal)
+{
+  switch (transfer) {
+    case GST_VIDEO_TRANSFER_ARIB_STD_B67:
+      return decode_hlg (signal);
+    case GST_VIDEO_TRANSFER_SMPTE2084:
+      return decode_pq (signal);
+    case GST_VIDEO_TRANSFER_GAMMA10:
+      return signal;
+    default:
+      /* IEC 61966-2-1. */
+      return signal <= 0.04045 ? signal / 12.92
+                               : power ((signal + 0.055) / 1.055, 2.4);
+  }
+}
+
 static void
 invert (const gdouble m[3][3], gdouble inverse[3][3])
 {

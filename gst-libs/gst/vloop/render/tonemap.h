@@ -14,6 +14,11 @@ gboolean gst_vloop_colorimetry_is_hdr (const GstVideoColorimetry *colorimetry);
 /* Whether the picture would look pale if it were taken for BT.709. */
 gboolean gst_vloop_colorimetry_is_wide (const GstVideoColorimetry *colorimetry);
 
+/* The light that a @signal from 0 to 1 stands for, in a unit that depends on
+ * @transfer. All that is neither HDR nor linear counts as sRGB. */
+gdouble gst_vloop_transfer_to_light (
+    GstVideoTransferFunction transfer, gdouble signal);
+
 /* @from must have a YUV matrix. The frames had @depth bits before GStreamer
  * widened them to 16, by repeating the bits. @peak is the brightest light in a
  * PQ picture, in cd/m², or 0 if that is not known. */
