@@ -4,7 +4,12 @@ gst_app_dep = dependency('gstreamer-app-1.0', version: gst_req,
   required: get_option('tools'), include_type: 'system')
 gst_net_dep = dependency('gstreamer-net-1.0', version: gst_req,
   required: get_option('tools'), include_type: 'system')
-have_tools = json_dep.found() and gst_app_dep.found() and gst_net_dep.found()
+gst_tag_dep = dependency('gstreamer-tag-1.0', version: gst_req,
+  required: get_option('tools'), include_type: 'system')
+swresample_dep = dependency('libswresample', version: '>= 4.7',
+  required: get_option('tools'), include_type: 'system')
+have_tools = (json_dep.found() and gst_app_dep.found() and
+  gst_net_dep.found() and gst_tag_dep.found() and swresample_dep.found())
 if not have_tools
   subdir_done()
 endif
@@ -18,6 +23,7 @@ tool_sources = m3u_source + files(
   'cli/failure.c',
   'cli/messages.c',
   'cli/outfile.c',
+  'cli/outseries.c',
   'cli/progress.c',
   'cli/scratch.c',
   'cli/settings.c',
@@ -32,21 +38,31 @@ tool_sources = m3u_source + files(
   'commands/command-texture.c',
   'commands/command-views.c',
   'commands/options.c',
+  'commands/presets.c',
   'commands/regions.c',
   'commands/render.c',
   'commands/report.c',
   'commands/solve.c',
   'commands/timing.c',
+  'encode/changes.c',
   'encode/codecs.c',
+  'encode/colors.c',
   'encode/converter.c',
+  'encode/describe.c',
+  'encode/encoder.c',
   'encode/encoding.c',
+  'encode/fit.c',
   'encode/formats.c',
   'encode/levels.c',
+  'encode/metadata.c',
   'encode/output-options.c',
   'encode/output.c',
-  'encode/remux.c',
+  'encode/outputs.c',
+  'encode/soundtrack.c',
   'encode/target.c',
-  'encode/write-png.c',
+  'encode/write-images.c',
+  'encode/write-live-photo.c',
+  'encode/write-motion-photo.c',
   'encode/write-video.c',
   'encode/write-y4m.c',
   'main.c',
@@ -82,6 +98,7 @@ tool_sources = m3u_source + files(
 
 # Each feature's sources, and the libraries that it needs.
 extras = {
+  'av1': [['encode/encoder-aom.c'], ['aom']],
   'gif': [['encode/write-gif.c'], ['cgif', 'imagequant']],
   'hls': [['player/serve/hls.c'], ['libsoup-3.0']],
   'kms': [['player/play/kms.c'], ['libdrm']],
@@ -94,7 +111,8 @@ extras = {
   'x11': [['player/play/x11-window.c'], ['x11']],
 }
 tool_features = []
-extra_deps = [gst_app_dep, gst_net_dep]
+extra_deps = [gst_app_dep, gst_base_dep, gst_net_dep, gst_tag_dep,
+  swresample_dep, turbojpeg_dep]
 extra_args = []
 foreach feature, parts : extras
   deps = []

@@ -7,86 +7,40 @@ usage: browser.py VLOOP
 Plays loops of the generated lake, or of the file that VLOOP_BENCHMARK_CLIP
 names, and prints by how much each wrap holds the picture up.
 """
-import http.server
-import json
 import os
-import queue
-import shutil
-import signal
 import statistics
 import subprocess
 import sys
 import tempfile
-import threading
 from pathlib import Path
 from typing import Any
 
+sys.dont_write_bytecode = True
+sys.path.append(str(Path(__file__).resolve().parents[1] / "check" / "tools"))
+from chromium import BROWSER, evaluate  # noqa: E402
+
 WRAPS = 10
-TIMEOUT = 60
 SKIPPED = 77
-PAGE = """<!DOCTYPE html><video loop autoplay></video><script>
-const video = document.querySelector("video"), frames = [];
-const send = result =>
-    fetch("/", {method: "POST", body: JSON.stringify(result)});
-let wraps = 0, afterwards = 0;
-function shown(now, frame) {
+# Gives each frame's time in the file and on screen.
+PLAY = """
+const video = document.body.appendChild(document.createElement("video"));
+const frames = [];
+video.loop = video.autoplay = true;
+video.src = URL.createObjectURL(await load("%s"));
+for (let wraps = 0, afterwards = 0; wraps <= %d || ++afterwards <= 5;) {
+  const frame = await new Promise((done, fail) => {
+    video.requestVideoFrameCallback((now, shown) => done(shown));
+    video.onerror = () => fail(video.error.message);
+  });
   if (frames.length && frame.mediaTime < frames.at(-1).media) wraps++;
   frames.push({media: frame.mediaTime, wall: frame.expectedDisplayTime});
-  if (wraps > %d && ++afterwards > 5) send({frames, length: video.duration});
-  else video.requestVideoFrameCallback(shown);
 }
-video.onerror = () => send({error: video.error.message});
-video.requestVideoFrameCallback(shown);
-fetch("/video").then(reply => reply.blob()).then(
-    blob => video.src = URL.createObjectURL(blob));
-</script>""" % WRAPS
+return {frames, length: video.duration};
+"""
 
 
 def run(*words: str) -> bytes:
     return subprocess.check_output(words)
-
-
-def play(browser: str, path: str) -> Any:
-    """What the page reports: each frame's time in the file and on screen."""
-    results: queue.Queue[bytes] = queue.Queue()
-
-    class Handler(http.server.BaseHTTPRequestHandler):
-        def do_GET(self) -> None:
-            is_video = self.path == "/video"
-            self.send_response(200)
-            self.send_header("Content-Type", f"video/{Path(path).suffix[1:]}"
-                             if is_video else "text/html")
-            self.end_headers()
-            self.wfile.write(Path(path).read_bytes() if is_video
-                             else PAGE.encode())
-
-        def do_POST(self) -> None:
-            results.put(self.rfile.read(int(self.headers["Content-Length"])))
-
-        def log_message(self, *_: Any, **__: Any) -> None:
-            pass
-
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, daemon=True).start()
-        # Chromium has no sandbox for root. It may resolve no other host.
-        child = subprocess.Popen(
-            [browser, "--headless", f"--user-data-dir={path}.profile",
-             *["--no-sandbox"] * (os.geteuid() == 0), "--no-first-run",
-             "--disable-background-networking", "--disable-component-update",
-             "--no-proxy-server",
-             "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
-             "--autoplay-policy=no-user-gesture-required", "--mute-audio",
-             f"http://127.0.0.1:{server.server_port}/"],
-            stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL,
-            start_new_session=True)
-        try:
-            return json.loads(results.get(timeout=TIMEOUT))
-        except queue.Empty:
-            return {"error": "it stopped"}
-        finally:
-            os.killpg(child.pid, signal.SIGKILL)
-            child.wait()
-            server.shutdown()
 
 
 def report(name: str, result: Any) -> None:
@@ -123,8 +77,7 @@ def make_clip() -> None:
 
 def main() -> None:
     vloop = os.path.abspath(sys.argv[1])
-    browser = shutil.which("chromium") or shutil.which("chromium-browser")
-    if browser is None:
+    if BROWSER is None:
         print("Chromium is not installed.")
         sys.exit(SKIPPED)
 
@@ -143,7 +96,7 @@ def main() -> None:
             "mid-file", "at wrap", "worst")))
         for kind in ("silent", "sound"):
             for ending in (".mp4", "-ffmpeg.mp4", ".webm"):
-                report(kind + ending, play(browser, kind + ending))
+                report(kind + ending, evaluate(PLAY % (kind + ending, WRAPS)))
 
 
 if __name__ == "__main__":

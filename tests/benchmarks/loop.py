@@ -96,8 +96,9 @@ def take_medians(race, *args):
     return [statistics.median(column) for column in zip(*rounds)]
 
 
-def show(name, row):
-    print(f"{name[:24]:24}", *(f"{value:8.3g}" for value in row), flush=True)
+def show(name, row, digits=3):
+    print(f"{name[:24]:24}", *(f"{value:8.{digits}g}" for value in row),
+          flush=True)
 
 
 def main():

@@ -26,6 +26,8 @@ if have_tools
     env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
   benchmark('timing', find_program('timing.py'), args: vloop_tool,
     env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
+  benchmark('delivery', find_program('delivery.py'), args: vloop_tool,
+    env: plugin_env, depends: plugin, verbose: true, timeout: 3600)
   benchmark('browser', find_program('browser.py'), args: vloop_tool,
     env: plugin_env, depends: plugin, verbose: true, timeout: 600)
 endif

@@ -85,16 +85,3 @@ vloop_refuse_option (const gchar *option, const gchar *text,
   return vloop_fail_usage (
       error, _ ("--%s cannot be \"%s\". %s"), option, text, expected);
 }
-
-void
-vloop_post_failure (GstElement *element, const gchar *format, ...)
-{
-  va_list args;
-
-  va_start (args, format);
-  g_autoptr (GError)
-      error = g_error_new_valist (VLOOP_FAILURE, 0, format, args);
-  va_end (args);
-  gst_element_post_message (
-      element, gst_message_new_error (GST_OBJECT (element), error, NULL));
-}

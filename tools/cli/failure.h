@@ -18,14 +18,10 @@ gboolean vloop_fail_usage (GError **error, const gchar *format, ...)
 gboolean vloop_refuse_option (const gchar *option, const gchar *text,
     const gchar *expected, GError **error);
 
-/* For the pipeline's threads, which fail through the bus. */
-void vloop_post_failure (GstElement *element, const gchar *format, ...)
-    G_GNUC_PRINTF (2, 3);
-
 /* Returns "@path: @cause", in valid UTF-8 whatever the bytes of @path. */
 gchar *vloop_name_file (const gchar *path, const gchar *cause);
 
-/* The domain of vloop_fail() and vloop_post_failure(). */
+/* The domain of vloop_fail(). */
 #define VLOOP_FAILURE (vloop_failure_quark ())
 GQuark vloop_failure_quark (void);
 

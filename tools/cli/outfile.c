@@ -27,18 +27,32 @@ struct _VloopOutfile
   gboolean force;
 
   gchar *temporary;
-  gchar *spool;
   gint fd;
 };
 
-static gboolean
-fail (const VloopOutfile *self, gint reason, GError **error)
+gboolean
+vloop_fail_to_write (const gchar *path, gint reason, GError **error)
 {
   if (reason == EEXIST)
     return vloop_fail (
-        error, self->path, _ ("The file exists. Use --force to replace it."));
-  return vloop_fail (
-      error, self->path, _ ("Cannot write: %s."), g_strerror (reason));
+        error, path, _ ("The file exists. Use --force to replace it."));
+  return vloop_fail (error, path, _ ("Cannot write: %s."), g_strerror (reason));
+}
+
+gboolean
+vloop_check_target (
+    const gchar *path, const gchar *target, gboolean force, GError **error)
+{
+  struct stat status;
+
+  if (lstat (target, &status) != 0)
+    return errno == ENOENT || vloop_fail_to_write (path, errno, error);
+  if (!S_ISREG (status.st_mode))
+    return vloop_fail (error, path, _ ("This is not a regular file."));
+  if (!force)
+    return vloop_fail_to_write (path, EEXIST, error);
+  /* A rename would replace a write-protected file without asking. */
+  return access (target, W_OK) == 0 || vloop_fail_to_write (path, errno, error);
 }
 
 static gboolean
@@ -46,29 +60,21 @@ check_target (const VloopOutfile *self, GError **error)
 {
   struct stat target, input;
 
-  if (lstat (self->target, &target) != 0)
-    return errno == ENOENT || fail (self, errno, error);
-  if (stat (self->input, &input) == 0 && input.st_dev == target.st_dev &&
-      input.st_ino == target.st_ino)
+  if (lstat (self->target, &target) == 0 && stat (self->input, &input) == 0 &&
+      input.st_dev == target.st_dev && input.st_ino == target.st_ino)
     return vloop_fail (error, self->path,
         _ ("This is the input, which is never overwritten."));
-  if (!S_ISREG (target.st_mode))
-    return vloop_fail (error, self->path, _ ("This is not a regular file."));
-  if (!self->force)
-    return fail (self, EEXIST, error);
-  /* A rename would replace a write-protected file without asking. */
-  return access (self->target, W_OK) == 0 || fail (self, errno, error);
+  return vloop_check_target (self->path, self->target, self->force, error);
 }
 
-/* A replacement is no more public than the file before it. Some file systems
- * have no permissions to set. */
-static void
-inherit_mode (const VloopOutfile *self, gint fd)
+void
+vloop_inherit_mode (const gchar *target, gint fd)
 {
-  struct stat target;
+  struct stat status;
 
-  if (stat (self->target, &target) == 0)
-    fchmod (fd, target.st_mode & 0777);
+  /* Some file systems have no permissions to set. */
+  if (stat (target, &status) == 0)
+    fchmod (fd, status.st_mode & 0777);
 }
 
 VloopOutfile *
@@ -96,10 +102,10 @@ vloop_outfile_new (
     return NULL;
   self->temporary = vloop_scratch_create (self->folder, &self->fd);
   if (self->temporary == NULL) {
-    fail (self, errno, error);
+    vloop_fail_to_write (path, errno, error);
     return NULL;
   }
-  inherit_mode (self, self->fd);
+  vloop_inherit_mode (self->target, self->fd);
   return g_steal_pointer (&self);
 }
 
@@ -109,7 +115,6 @@ vloop_outfile_free (VloopOutfile *self)
   if (self->fd >= 0)
     close (self->fd);
   g_clear_pointer (&self->temporary, vloop_scratch_remove);
-  g_clear_pointer (&self->spool, vloop_scratch_remove);
   g_free (self->path);
   g_free (self->target);
   g_free (self->folder);
@@ -135,41 +140,33 @@ vloop_outfile_get_temporary (const VloopOutfile *self)
   return self->temporary;
 }
 
-const gchar *
-vloop_outfile_get_spool (VloopOutfile *self, GError **error)
+gint
+vloop_outfile_open_spool (const VloopOutfile *self)
 {
   gint fd;
+  gchar *path = vloop_scratch_create (self->folder, &fd);
 
-  if (self->spool != NULL)
-    return self->spool;
-  self->spool = vloop_scratch_create (self->folder, &fd);
-  if (self->spool == NULL) {
-    fail (self, errno, error);
-    return NULL;
-  }
-  inherit_mode (self, fd);
-  close (fd);
-  return self->spool;
+  g_clear_pointer (&path, vloop_scratch_remove);
+  return fd;
 }
 
-/* Like rename(), but fails with EEXIST rather than replace @to. May leave
- * @from as a second link. */
-static gint
-rename_to_new (const gchar *from, const gchar *to)
+gboolean
+vloop_rename (const gchar *from, const gchar *to, gboolean force)
 {
+  if (force)
+    return rename (from, to) == 0;
 #ifdef RENAME_NOREPLACE
   if (renameat2 (AT_FDCWD, from, AT_FDCWD, to, RENAME_NOREPLACE) == 0)
-    return 0;
+    return TRUE;
 #endif
   if (link (from, to) == 0)
-    return 0;
+    return TRUE;
   /* Where the file system offers neither, the check just made must do. */
-  return errno == EEXIST ? -1 : rename (from, to);
+  return errno != EEXIST && rename (from, to) == 0;
 }
 
-/* The file is in place by now, so a failure is not worth reporting. */
-static void
-sync_folder (const gchar *folder)
+void
+vloop_sync_folder (const gchar *folder)
 {
   const gint fd = open (folder, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
 
@@ -180,16 +177,22 @@ sync_folder (const gchar *folder)
 }
 
 gboolean
-vloop_outfile_commit (VloopOutfile *self, GError **error)
+vloop_outfile_close (VloopOutfile *self, GError **error)
 {
   /* Network file systems report a full disk as late as the close. */
-  if (fsync (self->fd) != 0 || close (g_steal_fd (&self->fd)) != 0)
-    return fail (self, errno, error);
-  if (!check_target (self, error))
+  if (self->fd >= 0 &&
+      (fsync (self->fd) != 0 || close (g_steal_fd (&self->fd)) != 0))
+    return vloop_fail_to_write (self->path, errno, error);
+  return check_target (self, error);
+}
+
+gboolean
+vloop_outfile_commit (VloopOutfile *self, GError **error)
+{
+  if (!vloop_outfile_close (self, error))
     return FALSE;
-  if ((self->force ? rename : rename_to_new) (self->temporary, self->target) !=
-      0)
-    return fail (self, errno, error);
-  sync_folder (self->folder);
+  if (!vloop_rename (self->temporary, self->target, self->force))
+    return vloop_fail_to_write (self->path, errno, error);
+  vloop_sync_folder (self->folder);
   return TRUE;
 }

@@ -24,8 +24,26 @@ const gchar *vloop_outfile_get_path (const VloopOutfile *self);
 gint vloop_outfile_get_fd (const VloopOutfile *self);
 const gchar *vloop_outfile_get_temporary (const VloopOutfile *self);
 
-/* A second hidden file on the same disk, for what is yet to be remuxed. */
-const gchar *vloop_outfile_get_spool (VloopOutfile *self, GError **error);
+/* An empty file with no name, on the same disk; or -1, with errno set. */
+gint vloop_outfile_open_spool (const VloopOutfile *self);
 
-/* Flushes the file to the disk and gives it its name. */
+/* Flushes the file to the disk, and checks again that it may have its name. */
+gboolean vloop_outfile_close (VloopOutfile *self, GError **error);
+
+/* The same, and then gives it that name. */
 gboolean vloop_outfile_commit (VloopOutfile *self, GError **error);
+
+/* The steps that numbered files share. */
+
+/* Sets @error from a value of errno. Returns %FALSE. */
+gboolean vloop_fail_to_write (const gchar *path, gint reason, GError **error);
+/* Whether @target, where @path leads, is free or may be replaced. */
+gboolean vloop_check_target (
+    const gchar *path, const gchar *target, gboolean force, GError **error);
+/* A replacement is no more public than the file before it. */
+void vloop_inherit_mode (const gchar *target, gint fd);
+/* Without @force it fails with EEXIST rather than replace @to, and may leave
+ * @from as a second link. */
+gboolean vloop_rename (const gchar *from, const gchar *to, gboolean force);
+/* The files are in place by then, so a failure is not worth reporting. */
+void vloop_sync_folder (const gchar *folder);

@@ -282,6 +282,17 @@ vloop_settings_add_options (
   }
 }
 
+void
+vloop_settings_fill (
+    VloopSettings *self, const gchar *option, const gchar *value)
+{
+  for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
+    if (g_str_equal (table[i].option, option) && self->values[i] == NULL &&
+        (i < N_INPUT_OPTIONS || self->help[i] != NULL))
+      self->values[i] = g_strdupv ((gchar *[]){ (gchar *) value, NULL });
+  }
+}
+
 /* Lists add up; otherwise the last one counts. */
 static gchar *
 get_value (const VloopSettings *self, guint row)

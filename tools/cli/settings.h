@@ -25,6 +25,10 @@ void vloop_settings_add_options (
 void vloop_settings_add_input_options (
     VloopSettings *self, GOptionContext *context);
 
+/* After parsing: gives --@option this @value, if it is offered and has none. */
+void vloop_settings_fill (
+    VloopSettings *self, const gchar *option, const gchar *value);
+
 /* Sets the parsed values on the session. Malformed or contradictory ones are a
  * usage error. */
 gboolean vloop_settings_apply (VloopSettings *self, GError **error);

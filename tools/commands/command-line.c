@@ -9,7 +9,10 @@
 #include <gst/vloop/session/session-private.h>
 
 #include "../cli/failure.h"
+#include "../encode/formats.h"
+#include "../encode/outputs.h"
 #include "command.h"
+#include "presets.h"
 
 gboolean
 vloop_options_ask_for_json (gchar **args)
@@ -68,17 +71,75 @@ take_files (VloopOptions *self, const VloopCommand *command, gchar **files,
     self->inputs = g_strdupv (files);
     g_clear_pointer (&self->inputs[n_inputs], g_free);
   }
-  if (!command->writes_file)
-    return TRUE;
-  self->writing.format = command->writes_stills &&
-          vloop_format_suits (&vloop_png_format, self->output)
-      ? &vloop_png_format
-      : command->format;
-  if (!vloop_output_options_finish (&self->writing, self->output, error))
-    return FALSE;
-  g_object_set (self->session, "audio",
-      vloop_output_options_want_audio (&self->writing), NULL);
   return TRUE;
+}
+
+/* Whether a shorter loop may be solved for, to make a file fit. */
+static gboolean
+is_length_free (const VloopOptions *self)
+{
+  static const gchar *const fixing[] = { "length", "duration", "pause",
+    "free-run", "plan" };
+
+  for (guint i = 0; i < G_N_ELEMENTS (fixing); i++) {
+    if (vloop_settings_has (self->settings, fixing[i]))
+      return FALSE;
+  }
+  return self->command == &vloop_loop_command && self->writing.max_bytes > 0;
+}
+
+static gboolean
+plan_outputs (VloopOptions *self, GError **error)
+{
+  const VloopCommand *command = self->command;
+  const VloopFormat *video = vloop_format_find (self->output, FALSE, NULL);
+  gboolean wants_audio = FALSE, solves_again = FALSE;
+
+  self->is_still = command->writes_only_stills ||
+      (command->writes_stills && video == NULL &&
+          vloop_has_extension (self->output, "png"));
+  self->writing.rate_is_free = !vloop_settings_has (self->settings, "rate");
+  self->writing.length_is_free = is_length_free (self);
+  self->outputs = vloop_outputs_new (
+      self->output, self->is_still, &self->writing, &self->words, error);
+  if (self->outputs == NULL)
+    return FALSE;
+
+  for (guint i = 0; i < self->outputs->len; i++) {
+    const VloopOutputOptions *options =
+        &((VloopOutput *) self->outputs->pdata[i])->options;
+
+    wants_audio |= vloop_output_options_get_audio (options) != NULL;
+    solves_again |= options->length_is_free &&
+        options->format->kind == VLOOP_KIND_ANIMATION;
+  }
+  g_object_set (
+      self->session, "audio", wants_audio, "keep-clip", solves_again, NULL);
+  return TRUE;
+}
+
+static void
+add_writing_options (VloopOptions *self, GOptionContext *context)
+{
+  const VloopCommand *command = self->command;
+  const GOptionEntry entries[] = {
+    { "preset", 0, 0, G_OPTION_ARG_STRING, &self->preset,
+        _ ("Options for web, story, square, email, master or wallpaper; see "
+           "below"),
+        "NAME" },
+    G_OPTION_ENTRY_NULL,
+  };
+
+  if (command->omitted == NULL ||
+      !g_strv_contains (command->omitted, "preset")) {
+    g_autofree gchar *presets = vloop_presets_describe ();
+    g_autofree gchar *description = g_strconcat (
+        presets, "\n\n", _ (command->description), NULL);
+
+    g_option_context_add_main_entries (context, entries, NULL);
+    g_option_context_set_description (context, description);
+  }
+  vloop_output_words_add (&self->words, command->omitted, context);
 }
 
 gboolean
@@ -115,7 +176,7 @@ vloop_options_parse (VloopOptions *self, const VloopCommand *command,
   g_option_context_set_summary (context, _ (command->summary));
   g_option_context_set_description (context, _ (command->description));
   if (command->writes_file)
-    vloop_output_options_add (&self->writing, command->omitted, context);
+    add_writing_options (self, context);
   if (command->only_reads)
     vloop_settings_add_input_options (self->settings, context);
   else
@@ -131,5 +192,8 @@ vloop_options_parse (VloopOptions *self, const VloopCommand *command,
     return FALSE;
   return self->version ||
       (take_files (self, command, files, error) &&
+          vloop_presets_apply (self, error) &&
+          vloop_output_options_parse (&self->writing, &self->words, error) &&
+          (!command->writes_file || plan_outputs (self, error)) &&
           vloop_settings_apply (self->settings, error));
 }

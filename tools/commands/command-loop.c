@@ -83,8 +83,9 @@ const VloopCommand vloop_loop_command = {
   .arguments = "IN OUT",
   .summary = N_ (
       "Turns a few seconds of video into one pass of a seamless loop.\n"
-      "OUT's extension picks the format: mp4, mov, mkv, webm, gif, webp or "
-      "y4m.\n"
+      "OUT's extension picks the format: mp4, mov, mkv, webm, gif, webp, "
+      "avif,\n"
+      "apng, y4m, jpg (a Motion Photo), or numbered images such as %04d.png.\n"
       "\n"
       "Other commands, each with its own --help:\n"
       "  vloop texture IN OUT  Write any length of video that does not repeat\n"
@@ -103,6 +104,8 @@ const VloopCommand vloop_loop_command = {
       "  vloop waterfall.mp4 loop.mp4\n"
       "  vloop flag.mov loop.webm --length 4s --effort best\n"
       "  vloop lake.mp4 loop.gif --size 480 --max-file-size 5M\n"
+      "  vloop lake.mp4 hero.mp4 --preset web --also hero.webm --poster "
+      "hero.jpg\n"
       "  vloop candle.mp4 map.mp4 --view periods\n"
       "\n"
       "Exit status: 0 for success, 1 for failure, 2 for wrong usage."),

@@ -20,7 +20,8 @@ static const gchar *const json_fields[] = { "moving-share", "periods",
  * are. --free-run means less here, and has its own help. */
 static const gchar *const omitted[] = { "dynamism", "view", "repeat",
   "background", "hdr", "max-file-size", "size", "free-run",
-  VLOOP_TIMING_OPTIONS, NULL };
+  VLOOP_TIMING_OPTIONS, "depth", "chroma", "poster", "also", "live-photo",
+  "preset", "audio", NULL };
 
 static void
 add_options (VloopOptions *options, GOptionContext *context)

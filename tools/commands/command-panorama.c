@@ -43,7 +43,7 @@ static gboolean
 run_panorama (const VloopOptions *options, VloopReport *report, GError **error)
 {
   const VloopOutputOptions *writing = &options->writing;
-  const gboolean is_still = writing->format == &vloop_png_format;
+  const gboolean is_still = options->is_still;
   GstClockTime length;
   gboolean tours;
   gdouble zoom, tilt;

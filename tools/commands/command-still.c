@@ -14,7 +14,8 @@
 static const gchar *const json_fields[] = { VLOOP_REGIONS_FIELDS,
   VLOOP_SUBJECTS_FIELDS, NULL };
 static const gchar *const omitted[] = { "dynamism", "free-run", "hdr",
-  "max-file-size", "no-audio", "repeat", VLOOP_TIMING_OPTIONS, NULL };
+  "max-file-size", "audio", "no-audio", "repeat", "codec", "chroma", "poster",
+  "live-photo", "preset", VLOOP_TIMING_OPTIONS, NULL };
 
 static void
 print_summary (const gchar *name, const GstStructure *stats, gdouble duration,
@@ -38,7 +39,7 @@ const VloopCommand vloop_still_command = {
   .name = "still",
   .mode = gst_vloop_still_session_get_type,
   .writes_file = TRUE,
-  .format = &vloop_png_format,
+  .writes_only_stills = TRUE,
   .omitted = omitted,
   .arguments = "IN OUT.png",
   .summary = N_ (

@@ -53,8 +53,8 @@ run_views (const VloopOptions *options, VloopReport *report, GError **error)
       options, length, json_fields, print_summary, report, error);
 }
 
-static const gchar *const omitted[] = { "repeat", "no-audio", "duration",
-  "pause", NULL };
+static const gchar *const omitted[] = { "repeat", "audio", "no-audio",
+  "duration", "pause", NULL };
 
 const VloopCommand vloop_views_command = {
   .name = "views",

@@ -3,7 +3,6 @@
 
 #pragma once
 
-#include "../encode/formats.h"
 #include "options.h"
 #include "report.h"
 
@@ -13,7 +12,7 @@ struct _VloopCommand
   GType (*mode) (void); /* Of the session; its properties give the options. */
   gboolean only_reads; /* Then only those for reading are of use. */
   gboolean writes_file;
-  const VloopFormat *format; /* %NULL for any video, by OUT's extension. */
+  gboolean writes_only_stills;
   gboolean writes_stills; /* OUT may be a PNG too. */
   /* If not %NULL, the result's "plan" is written under OUT's name and this. */
   const gchar *plan_suffix;

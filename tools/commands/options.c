@@ -15,5 +15,8 @@ vloop_options_clear (VloopOptions *self)
   g_clear_pointer (&self->input, g_free);
   g_clear_pointer (&self->inputs, g_strfreev);
   g_clear_pointer (&self->output, g_free);
+  vloop_output_words_clear (&self->words);
+  g_clear_pointer (&self->preset, g_free);
+  g_clear_pointer (&self->outputs, g_ptr_array_unref);
   g_clear_pointer (&self->sheet, g_free);
 }

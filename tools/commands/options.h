@@ -21,7 +21,11 @@ typedef struct
    */
   gchar **inputs;
   gchar *output; /* %NULL if the command writes no file. */
-  VloopOutputOptions writing;
+  VloopOutputWords words;
+  gchar *preset;
+  VloopOutputOptions writing; /* Without a format. */
+  GPtrArray *outputs; /* VloopOutput; %NULL if there is no @output. */
+  gboolean is_still; /* They hold one picture each. */
   gchar *sheet; /* Where analyze draws its report, or %NULL. */
   gdouble threshold; /* The highest score that check lets pass. */
   gboolean is_loop; /* texture writes a loop, not random play. */

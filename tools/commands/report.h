@@ -29,8 +29,8 @@ void vloop_report_warn (VloopReport *self, const gchar *text);
 /* Notes a change that nobody asked for, for the summary and the JSON. @text
  * takes the place of an earlier one with that @code about that @path, which is
  * %NULL if it is about all outputs. */
-void vloop_report_add_change (VloopReport *self, const gchar *path,
-    const gchar *code, const gchar *text);
+void vloop_report_add_change (
+    VloopReport *self, const gchar *path, const gchar *code, const gchar *text);
 /* Prints those about @path. */
 void vloop_report_print_changes (VloopReport *self, const gchar *path);
 

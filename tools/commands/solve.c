@@ -11,7 +11,7 @@
 
 #include "../cli/failure.h"
 #include "../cli/messages.h"
-#include "../encode/target.h"
+#include "../encode/output.h"
 
 /* The sound's priming often puts a file's first frame this late. */
 #define MAX_LEAD_IN (30 * GST_MSECOND)
@@ -97,15 +97,19 @@ count_encoder (const GstVideoInfo *info, gconstpointer data)
 {
   const VloopOptions *options = data;
   g_autoptr (GstCaps) caps = gst_video_info_to_caps (info);
-  VloopTarget target;
+  guint64 most = 0;
   guint n_threads;
 
-  if (options->writing.format == NULL)
-    return 0;
   g_object_get (options->session, "n-threads", &n_threads, NULL);
-  vloop_target_init (&target, &options->writing, caps, FALSE);
-  vloop_target_set_scale (&target, &options->writing, 1);
-  return vloop_target_count_memory (&target, n_threads);
+  for (guint i = 0; options->outputs != NULL && i < options->outputs->len;
+       i++) {
+    const VloopOutput *output = options->outputs->pdata[i];
+    VloopTarget target;
+
+    vloop_target_init (&target, &output->options, caps, FALSE);
+    most = MAX (most, vloop_target_count_memory (&target, n_threads));
+  }
+  return most;
 }
 
 GstStructure *

@@ -1,252 +1,331 @@
-/* Turns the loop's frames into those that a codec takes.
+/* Turns the frames of a session into those that an encoder takes.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
 
 #include "converter.h"
 
+#include <gst/vloop/decode/output.h>
 #include <gst/vloop/render/tonemap.h>
+#include <libavutil/imgutils.h>
+#include <libavutil/opt.h>
+#include <libswscale/swscale.h>
 
-/* A conversion, from the frames that the step before makes. */
+#include "colors.h"
+
+/* The same bytes on every CPU, and white stays white. */
+#define EXACT \
+  (SWS_BITEXACT | SWS_ACCURATE_RND | SWS_FULL_CHR_H_INT | SWS_FULL_CHR_H_INP)
+
+/* A frame, and how it is made from the one before. */
 typedef struct
 {
-  GstVideoInfo from, to;
-  GstVideoConverter *converter;
+  VloopPicture picture;
+  struct SwsContext *scaler;
+  AVFrame *frame;
 } Step;
 
 struct _VloopConverter
 {
   VloopConversion conversion;
 
-  /* Tone mapping and flattening happen in AYUV64, between these two. */
-  Step unpack, pack;
-  GstBuffer *between;
+  /* libswscale reads past the end of a row, so it needs a padded copy. */
+  Step copy;
+  /* Tone mapping and flattening happen in AYUV64. The last two steps have no
+   * scaler if they are not needed. */
+  Step unpacked, packed;
   GstVloopToneMap *tone_map;
   GstVloopWorkers *workers;
-  guint16 background[3];
-
-  gboolean makes_rgb; /* From the AYUV that @pack leaves. */
+  gboolean is_broken;
 };
 
-/* Where GstVideoConverter's general path fills in rows of chroma, each thread
- * but the first pairs them wrongly, and not even alike in each run. */
-static gboolean
-may_use_threads (
-    const GstVideoInfo *from, const GstVideoInfo *to, gboolean is_scaled)
+gboolean
+vloop_pixels_are_rgb (enum AVPixelFormat pixels)
 {
-  const guint shift = from->finfo->h_sub[GST_VIDEO_COMP_U];
+  return (av_pix_fmt_desc_get (pixels)->flags & AV_PIX_FMT_FLAG_RGB) != 0;
+}
 
-  if (GST_VIDEO_INFO_FORMAT (from) == GST_VIDEO_FORMAT_I420 &&
-      GST_VIDEO_INFO_FORMAT (to) ==
-          (is_scaled ? GST_VIDEO_FORMAT_I420 : GST_VIDEO_FORMAT_AYUV))
-    return TRUE;
-  return shift == 0 ||
-      (!is_scaled && to->finfo->h_sub[GST_VIDEO_COMP_U] == shift);
+gboolean
+vloop_pixels_have_alpha (enum AVPixelFormat pixels)
+{
+  return (av_pix_fmt_desc_get (pixels)->flags & AV_PIX_FMT_FLAG_ALPHA) != 0;
+}
+
+guint
+vloop_pixels_get_depth (enum AVPixelFormat pixels)
+{
+  return av_pix_fmt_desc_get (pixels)->comp[0].depth;
+}
+
+guint
+vloop_pixels_get_chroma (enum AVPixelFormat pixels)
+{
+  const AVPixFmtDescriptor *layout = av_pix_fmt_desc_get (pixels);
+
+  if (layout->log2_chroma_h > 0 || layout->nb_components < 3)
+    return 420;
+  return layout->log2_chroma_w > 0 ? 422 : 444;
 }
 
 static void
-init_step (Step *step, const GstVideoInfo *from, const GstVideoInfo *to,
-    guint n_threads)
+describe_side (struct SwsContext *scaler, const VloopPicture *picture,
+    const gchar *const names[6])
 {
+  const gint values[] = { picture->width, picture->height, picture->pixels,
+    !vloop_pixels_are_rgb (picture->pixels) &&
+        picture->colors.range == GST_VIDEO_COLOR_RANGE_0_255 };
+
+  for (guint i = 0; i < G_N_ELEMENTS (values); i++)
+    av_opt_set_int (scaler, names[i], values[i], 0);
+  if (picture->chroma_site & GST_VIDEO_CHROMA_SITE_H_COSITED)
+    av_opt_set_int (scaler, names[4], 0, 0);
+  if (picture->chroma_site & GST_VIDEO_CHROMA_SITE_V_COSITED)
+    av_opt_set_int (scaler, names[5], 0, 0);
+}
+
+static void
+init_scaler (VloopConverter *self, Step *step, const VloopPicture *from)
+{
+  static const gchar *const names[][6] = {
+    { "srcw", "srch", "src_format", "src_range", "src_h_chr_pos",
+        "src_v_chr_pos" },
+    { "dstw", "dsth", "dst_format", "dst_range", "dst_h_chr_pos",
+        "dst_v_chr_pos" },
+  };
+  const VloopPicture *to = &step->picture;
+  const gboolean scales = from->width != to->width ||
+      from->height != to->height;
+  const gint *matrix = sws_getCoefficients (
+      (gint) gst_video_color_matrix_to_iso (
+          (vloop_pixels_are_rgb (from->pixels) ? to : from)->colors.matrix));
+
+  step->scaler = sws_alloc_context ();
+  self->is_broken |= step->scaler == NULL;
+  if (self->is_broken)
+    return;
+  describe_side (step->scaler, from, names[0]);
+  describe_side (step->scaler, to, names[1]);
+  av_opt_set_int (step->scaler, "sws_flags",
+      EXACT | (scales ? SWS_LANCZOS : SWS_BICUBIC), 0);
+  av_opt_set_int (step->scaler, "threads",
+      self->conversion.n_threads ? self->conversion.n_threads
+                                 : g_get_num_processors (),
+      0);
+  self->is_broken = sws_init_context (step->scaler, NULL, NULL) < 0;
+  if (!self->is_broken)
+    sws_setColorspaceDetails (step->scaler, matrix,
+        from->colors.range == GST_VIDEO_COLOR_RANGE_0_255, matrix,
+        to->colors.range == GST_VIDEO_COLOR_RANGE_0_255, 0, 1 << 16, 1 << 16);
+}
+
+static void
+init_copy (VloopConverter *self)
+{
+  const GstVideoInfo *from = &self->conversion.from;
+  const VloopPicture *to = &self->conversion.to;
   const gboolean crops = (guint) (from->width - to->width) <= 1 &&
       (guint) (from->height - to->height) <= 1;
-  GstStructure *config = gst_structure_new ("config",
-      GST_VIDEO_CONVERTER_OPT_THREADS, G_TYPE_UINT,
-      may_use_threads (from, to, !crops) ? n_threads : 1,
-      GST_VIDEO_CONVERTER_OPT_DITHER_METHOD, GST_TYPE_VIDEO_DITHER_METHOD,
-      GST_VIDEO_DITHER_NONE, GST_VIDEO_CONVERTER_OPT_SRC_WIDTH, G_TYPE_INT,
-      (crops ? to : from)->width, GST_VIDEO_CONVERTER_OPT_SRC_HEIGHT,
-      G_TYPE_INT, (crops ? to : from)->height, NULL);
+  VloopPicture *copy = &self->copy.picture;
 
-  step->from = *from;
-  step->to = *to;
-  /* The range is converted only along with the matrix, and grey has any. */
-  if (GST_VIDEO_INFO_IS_GRAY (from))
-    step->from.colorimetry.matrix = GST_VIDEO_COLOR_MATRIX_SMPTE240M;
-  step->converter = gst_video_converter_new (&step->from, to, config);
+  *copy = (VloopPicture){
+    .pixels = gst_vloop_video_format_to_av (GST_VIDEO_INFO_FORMAT (from)),
+    .width = crops ? to->width : from->width,
+    .height = crops ? to->height : from->height,
+    .colors = from->colorimetry,
+    .chroma_site = from->chroma_site,
+  };
+  /* libswscale takes all grey for full range. */
+  if (GST_VIDEO_INFO_IS_GRAY (from)) {
+    copy->pixels = AV_PIX_FMT_YUV420P;
+    copy->colors.matrix = vloop_pixels_are_rgb (to->pixels)
+        ? GST_VIDEO_COLOR_MATRIX_BT709
+        : to->colors.matrix;
+  }
 }
 
-static void
-init_background (VloopConverter *self, const GstVideoInfo *info)
-{
-  const guint32 rgb = self->conversion.background;
-  const gdouble r = (rgb >> 16) / 255.0, g = (rgb >> 8 & 0xff) / 255.0,
-                b = (rgb & 0xff) / 255.0;
-  gint offsets[GST_VIDEO_MAX_COMPONENTS], scales[GST_VIDEO_MAX_COMPONENTS];
-  gdouble kr, kb;
-
-  gst_video_color_matrix_get_Kr_Kb (info->colorimetry.matrix, &kr, &kb);
-  gst_video_color_range_offsets (
-      info->colorimetry.range, info->finfo, offsets, scales);
-
-  const gdouble y = kr * r + (1 - kr - kb) * g + kb * b;
-  const gdouble yuv[] = { y, (b - y) / (2 - 2 * kb), (r - y) / (2 - 2 * kr) };
-  for (gint c = 0; c < 3; c++)
-    self->background[c] = (guint16) CLAMP (
-        offsets[c] + scales[c] * yuv[c] + 128, 0, G_MAXUINT16);
-}
-
-static void
-init_between (VloopConverter *self, GstVideoInfo *info)
+/* Returns what the step leaves. */
+static VloopPicture
+init_unpacked (VloopConverter *self)
 {
   const VloopConversion *conversion = &self->conversion;
+  VloopPicture *unpacked = &self->unpacked.picture;
+
+  *unpacked = self->copy.picture;
+  unpacked->pixels = AV_PIX_FMT_AYUV64;
   /* The colours under clear pixels must be gone before scaling spreads them. */
-  const GstVideoInfo *size = conversion->flatten ? &conversion->from
-                                                 : &conversion->to;
-
-  gst_video_info_set_format (
-      info, GST_VIDEO_FORMAT_AYUV64, size->width, size->height);
-  info->fps_n = size->fps_n;
-  info->fps_d = size->fps_d;
-  info->colorimetry = conversion->from.colorimetry;
-  if (!GST_VIDEO_INFO_IS_YUV (&conversion->from) ||
-      info->colorimetry.matrix == GST_VIDEO_COLOR_MATRIX_UNKNOWN) {
-    info->colorimetry.matrix = GST_VIDEO_COLOR_MATRIX_BT709;
-    info->colorimetry.range = GST_VIDEO_COLOR_RANGE_16_235;
+  if (!conversion->flatten) {
+    unpacked->width = conversion->to.width;
+    unpacked->height = conversion->to.height;
   }
-  init_step (&self->unpack, &conversion->from, info, conversion->n_threads);
-  self->between = gst_buffer_new_allocate (NULL, info->size, NULL);
+  if (GST_VIDEO_INFO_IS_RGB (&conversion->from)) {
+    unpacked->colors.matrix = vloop_pixels_are_rgb (conversion->to.pixels)
+        ? GST_VIDEO_COLOR_MATRIX_BT709
+        : conversion->to.colors.matrix;
+    unpacked->colors.range = GST_VIDEO_COLOR_RANGE_16_235;
+  }
+  init_scaler (self, &self->unpacked, &self->copy.picture);
 
+  VloopPicture result = *unpacked;
   if (conversion->tone_map) {
-    self->tone_map = gst_vloop_tone_map_new (&info->colorimetry,
-        CLAMP (conversion->from.finfo->depth[0], 8, 16), conversion->peak);
+    self->tone_map = gst_vloop_tone_map_new (
+        &unpacked->colors, conversion->peak);
     self->workers = gst_vloop_workers_new (conversion->n_threads);
     gst_video_colorimetry_from_string (
-        &info->colorimetry, GST_VIDEO_COLORIMETRY_BT709);
+        &result.colors, GST_VIDEO_COLORIMETRY_BT709);
   }
-  init_background (self, info);
+  return result;
 }
 
 VloopConverter *
 vloop_converter_new (const VloopConversion *conversion)
 {
   VloopConverter *self = g_new0 (VloopConverter, 1);
-  GstVideoInfo info = conversion->from;
+  VloopPicture *packed = &self->packed.picture;
 
   self->conversion = *conversion;
-  if (conversion->tone_map || conversion->flatten)
-    init_between (self, &info);
-  else if (gst_video_info_is_equal (&info, &conversion->to))
+  init_copy (self);
+  self->is_broken = self->copy.picture.pixels == AV_PIX_FMT_NONE;
+  if (self->is_broken)
     return self;
 
-  GstVideoInfo packed = conversion->to;
-  self->makes_rgb = GST_VIDEO_INFO_IS_YUV (&info) &&
-      GST_VIDEO_INFO_FORMAT (&packed) == GST_VIDEO_FORMAT_RGBA;
-  if (self->makes_rgb) {
-    packed.finfo = gst_video_format_get_info (GST_VIDEO_FORMAT_AYUV);
-    packed.colorimetry = info.colorimetry;
+  const VloopPicture from = conversion->tone_map || conversion->flatten
+      ? init_unpacked (self)
+      : self->copy.picture;
+  *packed = conversion->to;
+  /* What libswscale would do badly is left for finish(). */
+  if (!vloop_pixels_are_rgb (from.pixels)) {
+    if (!vloop_pixels_are_rgb (packed->pixels)) {
+      packed->colors.matrix = from.colors.matrix;
+    } else if (vloop_pixels_get_depth (packed->pixels) == 16) {
+      packed->pixels = AV_PIX_FMT_AYUV64;
+      packed->colors = from.colors;
+    }
   }
-  init_step (&self->pack, &info, &packed, conversion->n_threads);
+  if (self->unpacked.scaler != NULL || from.pixels != packed->pixels ||
+      from.width != packed->width || from.height != packed->height ||
+      from.colors.range != packed->colors.range)
+    init_scaler (self, &self->packed, &from);
   return self;
 }
 
 void
 vloop_converter_free (VloopConverter *self)
 {
-  g_clear_pointer (&self->unpack.converter, gst_video_converter_free);
-  g_clear_pointer (&self->pack.converter, gst_video_converter_free);
+  Step *steps[] = { &self->copy, &self->unpacked, &self->packed };
+
+  for (guint i = 0; i < G_N_ELEMENTS (steps); i++) {
+    sws_freeContext (steps[i]->scaler);
+    av_frame_free (&steps[i]->frame);
+  }
   g_clear_pointer (&self->tone_map, gst_vloop_tone_map_free);
   g_clear_pointer (&self->workers, gst_vloop_workers_free);
-  gst_clear_buffer (&self->between);
   g_free (self);
 }
 
+/* An encoder may still hold the last frame. */
 static gboolean
-run_step (const Step *step, GstBuffer *in, GstBuffer *out)
+make_room (Step *step)
 {
-  GstVideoFrame from, to;
+  const gboolean is_free = step->frame != NULL &&
+      av_frame_is_writable (step->frame);
 
-  if (!gst_video_frame_map (&from, &step->from, in, GST_MAP_READ))
-    return FALSE;
-
-  const gboolean is_mapped = gst_video_frame_map (
-      &to, &step->to, out, GST_MAP_WRITE);
-  if (is_mapped) {
-    gst_video_converter_frame (step->converter, &from, &to);
-    gst_video_frame_unmap (&to);
+  if (!is_free) {
+    av_frame_free (&step->frame);
+    step->frame = av_frame_alloc ();
+    if (step->frame == NULL)
+      return FALSE;
   }
-  gst_video_frame_unmap (&from);
-  return is_mapped;
+  step->frame->format = step->picture.pixels;
+  step->frame->width = step->picture.width;
+  step->frame->height = step->picture.height;
+  return is_free || av_frame_get_buffer (step->frame, 0) >= 0;
 }
 
-static void
-flatten (GstVideoFrame *frame, const guint16 background[3])
+static AVFrame *
+copy_frame (VloopConverter *self, GstBuffer *buffer)
 {
-  guint16 *pixel = GST_VIDEO_FRAME_PLANE_DATA (frame, 0);
-  const guint16 *end = pixel + GST_VIDEO_FRAME_SIZE (frame) / sizeof *pixel;
+  const GstVideoInfo *info = &self->conversion.from;
+  GstVideoFrame from;
 
-  for (; pixel < end; pixel += 4) {
-    const guint alpha = pixel[0] >> 8;
-
-    for (gint c = 0; c < 3; c++)
-      pixel[c + 1] = (pixel[c + 1] * alpha + background[c] * (255 - alpha)) /
-          255;
-    pixel[0] = G_MAXUINT16;
-  }
-}
-
-/* GstVideoConverter's own matrix turns white into 253, which shows as a grey
- * box on a white page. */
-static void
-make_rgb (guint8 *pixels, gsize size, const GstVideoColorimetry *colors)
-{
-  const gboolean is_full = colors->range == GST_VIDEO_COLOR_RANGE_0_255;
-  const gdouble one = 1 << 16, chroma = is_full ? one : one * 255 / 224;
-  gdouble kr = 0.299, kb = 0.114;
-
-  gst_video_color_matrix_get_Kr_Kb (colors->matrix, &kr, &kb);
-  const gint black = is_full ? 0 : 16;
-  const gint luma = (gint) (is_full ? one : one * 255 / 219);
-  const gint rv = (gint) (chroma * 2 * (1 - kr));
-  const gint bu = (gint) (chroma * 2 * (1 - kb));
-  const gint gv = (gint) (rv * kr / (1 - kr - kb));
-  const gint gu = (gint) (bu * kb / (1 - kr - kb));
-
-  for (guint8 *p = pixels; p < pixels + size; p += 4) {
-    const gint y = (p[1] - black) * luma + (1 << 15);
-    const gint u = p[2] - 128, v = p[3] - 128;
-
-    p[3] = p[0];
-    p[0] = CLAMP ((y + rv * v) >> 16, 0, 255);
-    p[1] = CLAMP ((y - gu * u - gv * v) >> 16, 0, 255);
-    p[2] = CLAMP ((y + bu * u) >> 16, 0, 255);
-  }
-}
-
-static gboolean
-fill_between (VloopConverter *self, GstBuffer *buffer)
-{
-  GstVideoFrame frame;
-
-  if (!run_step (&self->unpack, buffer, self->between) ||
-      !gst_video_frame_map (
-          &frame, &self->unpack.to, self->between, GST_MAP_READWRITE))
-    return FALSE;
-  if (self->tone_map != NULL)
-    gst_vloop_tone_map_apply (self->tone_map, &frame, self->workers);
-  if (self->conversion.flatten)
-    flatten (&frame, self->background);
-  gst_video_frame_unmap (&frame);
-  return TRUE;
-}
-
-GstBuffer *
-vloop_converter_run (VloopConverter *self, GstBuffer *buffer)
-{
-  if (self->pack.converter == NULL)
-    return gst_buffer_ref (buffer);
-
-  g_autoptr (GstBuffer)
-      out = gst_buffer_new_allocate (NULL, self->pack.to.size, NULL);
-  if ((self->between != NULL && !fill_between (self, buffer)) ||
-      !run_step (&self->pack, self->between ? self->between : buffer, out))
+  if (self->is_broken || !make_room (&self->copy) ||
+      !gst_video_frame_map (&from, info, buffer, GST_MAP_READ))
     return NULL;
 
-  GstMapInfo map;
-  if (self->makes_rgb && gst_buffer_map (out, &map, GST_MAP_READWRITE)) {
-    make_rgb (map.data, map.size, &self->pack.to.colorimetry);
-    gst_buffer_unmap (out, &map);
+  AVFrame *to = self->copy.frame;
+  av_image_copy (to->data, to->linesize, (const uint8_t **) from.data,
+      from.info.stride,
+      gst_vloop_video_format_to_av (GST_VIDEO_INFO_FORMAT (info)), to->width,
+      to->height);
+  for (gint p = 1; GST_VIDEO_INFO_IS_GRAY (info) && p < 3; p++)
+    memset (to->data[p], 128, (gsize) to->linesize[p] * ((to->height + 1) / 2));
+  gst_video_frame_unmap (&from);
+  return to;
+}
+
+static AVFrame *
+run_step (Step *step, AVFrame *from)
+{
+  if (from == NULL || step->scaler == NULL)
+    return from;
+  return make_room (step) &&
+          sws_scale_frame (step->scaler, step->frame, from) >= 0
+      ? step->frame
+      : NULL;
+}
+
+static void
+tone_map (VloopConverter *self, AVFrame *frame)
+{
+  GstVideoFrame wrapped = { .data = { frame->data[0] } };
+
+  gst_video_info_set_format (
+      &wrapped.info, GST_VIDEO_FORMAT_AYUV64, frame->width, frame->height);
+  wrapped.info.stride[0] = frame->linesize[0];
+  gst_vloop_tone_map_apply (self->tone_map, &wrapped, self->workers);
+}
+
+static void
+finish (VloopConverter *self, AVFrame *frame)
+{
+  const VloopPicture *packed = &self->packed.picture;
+  const VloopPicture *to = &self->conversion.to;
+  const guint depth = vloop_pixels_get_depth (self->copy.picture.pixels);
+
+  if (packed->pixels != to->pixels)
+    vloop_frame_make_rgb (frame, &packed->colors, depth, to->pixels);
+  else if (packed->colors.matrix != to->colors.matrix)
+    vloop_frame_change_matrix (frame, &packed->colors, to->colors.matrix);
+  if (!GST_VIDEO_INFO_IS_RGB (&self->conversion.from))
+    vloop_frame_widen_alpha (frame, depth);
+
+  frame->color_range = to->colors.range == GST_VIDEO_COLOR_RANGE_0_255
+      ? AVCOL_RANGE_JPEG
+      : AVCOL_RANGE_MPEG;
+  frame->colorspace = gst_video_color_matrix_to_iso (to->colors.matrix);
+  frame->color_trc = gst_video_transfer_function_to_iso (to->colors.transfer);
+  frame->color_primaries = gst_video_color_primaries_to_iso (
+      to->colors.primaries);
+  frame->sample_aspect_ratio = to->aspect;
+}
+
+AVFrame *
+vloop_converter_run (VloopConverter *self, GstBuffer *buffer)
+{
+  const VloopConversion *conversion = &self->conversion;
+  GstVideoColorimetry colors = self->unpacked.picture.colors;
+  AVFrame *frame = run_step (&self->unpacked, copy_frame (self, buffer));
+
+  if (frame == NULL)
+    return NULL;
+  if (self->tone_map != NULL) {
+    tone_map (self, frame);
+    gst_video_colorimetry_from_string (&colors, GST_VIDEO_COLORIMETRY_BT709);
   }
-  gst_buffer_copy_into (out, buffer, GST_BUFFER_COPY_TIMESTAMPS, 0, -1);
-  return g_steal_pointer (&out);
+  if (conversion->flatten)
+    vloop_frame_flatten (frame, &colors, conversion->background);
+
+  frame = run_step (&self->packed, frame);
+  if (frame != NULL)
+    finish (self, frame);
+  return frame;
 }

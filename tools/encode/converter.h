@@ -1,14 +1,27 @@
-/* Turns the loop's frames into those that a codec takes.
+/* Turns the frames of a session into those that an encoder takes.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
 
 #include <gst/video/video.h>
+#include <gst/vloop/decode/libav.h>
 
 typedef struct
 {
-  /* A size that is one less than the frame's is cropped to, not scaled to. */
-  GstVideoInfo from, to;
+  enum AVPixelFormat pixels;
+  gint width, height;
+  AVRational aspect; /* Of a pixel. */
+  GstVideoColorimetry colors;
+  GstVideoChromaSite chroma_site;
+} VloopPicture;
+
+typedef struct
+{
+  GstVideoInfo from;
+  /* A size that is one less than the frame's is cropped to, not scaled to. A
+   * YUV matrix may differ from that of YUV frames only if the format is planar.
+   */
+  VloopPicture to;
   gboolean tone_map;
   gdouble peak; /* In cd/m²; 0 if it is not known. */
   gboolean flatten;
@@ -23,6 +36,13 @@ void vloop_converter_free (VloopConverter *self);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (VloopConverter, vloop_converter_free)
 
-/* Returns a frame with the default strides and the times of @buffer, or %NULL
- * if that cannot be read. */
-GstBuffer *vloop_converter_run (VloopConverter *self, GstBuffer *buffer);
+/* The result belongs to @self, and lasts until the next call. It is %NULL if
+ * memory is short. */
+AVFrame *vloop_converter_run (VloopConverter *self, GstBuffer *buffer);
+
+/* What the samples of a pixel format are. */
+gboolean vloop_pixels_are_rgb (enum AVPixelFormat pixels);
+gboolean vloop_pixels_have_alpha (enum AVPixelFormat pixels);
+guint vloop_pixels_get_depth (enum AVPixelFormat pixels);
+/* 420, 422 or 444, whichever holds all of its colour. */
+guint vloop_pixels_get_chroma (enum AVPixelFormat pixels);

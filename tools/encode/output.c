@@ -1,4 +1,4 @@
-/* Encodes a session's picture and sound into a file.
+/* Writes a session to one file, or to numbered images.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -10,37 +10,58 @@
 #include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/message.h>
 #include <gst/vloop/base/timing.h>
+#include <gst/vloop/decode/output.h>
+#include <gst/vloop/session/session-private.h>
 #include <math.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "../cli/failure.h"
-#include "encoding.h"
 #include "formats.h"
-#include "target.h"
+#include "metadata.h"
 
-/* The search for a file size ends with this much of the limit used, or after so
- * many tries; and gives up at a picture this small. */
-#define GOOD_FILL 0.8
-#define AIMED_FILL 0.93
-#define MAX_TRIES 6
-#define MIN_LONG_SIDE 32
 /* The share of a limited file that lossy sound may take. */
 #define AUDIO_SHARE 0.2
 
-struct _VloopOutput
+VloopOutput *
+vloop_output_new (
+    const gchar *path, const VloopOutputOptions *options, GError **error)
 {
-  const VloopOutputOptions *options;
-  const gchar *path;
+  VloopOutput *self = g_new0 (VloopOutput, 1);
 
-  /* These two are borrowed while the file is written. */
-  const VloopOutputListener *listener;
-  GstCaps *caps;
+  self->path = g_strdup (path);
+  self->options = *options;
+  if (!vloop_output_options_check (&self->options, error))
+    g_clear_pointer (&self, vloop_output_free);
+  return self;
+}
 
-  VloopTarget target;
-  VloopEncoding encoding;
-  guint64 n_bytes;
-};
+void
+vloop_output_free (gpointer data)
+{
+  VloopOutput *self = data;
+
+  g_clear_pointer (&self->encoding.file, vloop_outfile_free);
+  g_clear_pointer (&self->encoding.series, vloop_outseries_free);
+  gst_clear_caps (&self->caps);
+  gst_clear_tag_list (&self->tags);
+  g_free (self->identifier);
+  g_free (self->path);
+  g_free (self);
+}
+
+gboolean
+vloop_output_open (
+    VloopOutput *self, const gchar *input, gboolean force, GError **error)
+{
+  VloopEncoding *encoding = &self->encoding;
+
+  if (self->options.format->kind == VLOOP_KIND_NUMBERED)
+    encoding->series = vloop_outseries_new (self->path, force, error);
+  else
+    encoding->file = vloop_outfile_new (self->path, input, force, error);
+  return encoding->series != NULL || encoding->file != NULL;
+}
 
 static gboolean
 has_clear_pixel (const GstVideoInfo *info, GstBuffer *buffer)
@@ -66,13 +87,16 @@ has_clear_pixel (const GstVideoInfo *info, GstBuffer *buffer)
 
 /* GIF and PNG decoders give alpha whether or not it is used. */
 static gboolean
-is_transparent (VloopOutput *self, const GstVideoInfo *info)
+is_transparent (const VloopOutput *self)
 {
-  const guint64 n_frames = self->encoding.n_frames / self->options->n_passes;
+  const VloopEncoding *encoding = &self->encoding;
+  const GstVideoInfo *info = &encoding->conversion.from;
+  const guint64 n_frames = MAX (
+      encoding->n_source_frames / self->options.n_passes, 1);
 
   for (guint64 n = 0; GST_VIDEO_INFO_HAS_ALPHA (info) && n < n_frames; n++) {
     g_autoptr (GstSample)
-        sample = gst_vloop_session_get_frame (self->encoding.session, n, NULL);
+        sample = gst_vloop_session_get_frame (encoding->session, n, NULL);
 
     if (sample == NULL)
       break;
@@ -82,248 +106,195 @@ is_transparent (VloopOutput *self, const GstVideoInfo *info)
   return FALSE;
 }
 
-static G_GNUC_PRINTF (2, 3) void warn (
-    const VloopOutput *self, const gchar *format, ...)
-{
-  va_list args;
-
-  va_start (args, format);
-  g_autofree gchar *cause = g_strdup_vprintf (format, args);
-  va_end (args);
-
-  g_autofree gchar *text = vloop_name_file (self->path, cause);
-  self->listener->warn (text, self->listener->data);
-}
-
-/* The size of a panorama or a sprite is known only now. */
-static gboolean
-check_memory (VloopOutput *self, GError **error)
-{
-  VloopTarget *target = &self->target;
-  guint64 max_bytes;
-
-  g_object_get (self->encoding.session, "max-memory", &max_bytes, NULL);
-  vloop_target_set_scale (target, self->options, 1);
-  return gst_vloop_memory_check_need (max_bytes,
-      gst_vloop_memory_count_process (target->conversion.from.size,
-          vloop_target_count_memory (target, self->encoding.n_threads)),
-      error);
-}
-
-static gboolean
-prepare (VloopOutput *self, GstClockTime length, GError **error)
+void
+vloop_output_count_frames (VloopOutput *self)
 {
   VloopEncoding *encoding = &self->encoding;
-  g_autoptr (GstSample)
-      audio = gst_vloop_session_get_audio (encoding->session, 0, 0);
-  g_autoptr (GstStructure) stats = NULL;
-  GstVideoInfo info;
+  const GstVideoInfo *info = &encoding->conversion.from;
 
-  gst_video_info_from_caps (&info, self->caps);
-  if (encoding->format == &vloop_png_format)
-    encoding->n_frames = 1;
-  else if (length > 0)
-    encoding->n_frames = MAX (gst_vloop_duration_to_frames (&info, length), 1);
+  if (encoding->format->kind == VLOOP_KIND_STILL)
+    encoding->n_source_frames = 1;
+  else if (self->length > 0)
+    encoding->n_source_frames = MAX (
+        gst_vloop_duration_to_frames (info, self->length), 1);
   else
-    encoding->n_frames = self->options->n_passes *
+    encoding->n_source_frames = self->options.n_passes *
         gst_vloop_session_get_length (encoding->session);
+  g_assert (encoding->n_source_frames > 0);
+  vloop_encoding_set_step (encoding, 1);
+}
 
-  const GstClockTime duration = gst_vloop_frame_to_time (
-      &info, encoding->n_frames);
-  g_assert (duration > 0);
-  g_object_get (encoding->session, "stats", &stats, "n-threads",
+static void
+read_session (VloopOutput *self)
+{
+  VloopEncoding *encoding = &self->encoding;
+  GstVloopSession *session = encoding->session;
+  g_autoptr (GstSample) audio = gst_vloop_session_get_audio (session, 0, 0);
+  g_autoptr (GstStructure) stats = NULL;
+  g_autoptr (GstTagList) tags = NULL;
+
+  g_object_get (session, "stats", &stats, "tags", &tags, "n-threads",
       &encoding->n_threads, NULL);
   gst_structure_get (stats, "loop-start-frame", G_TYPE_UINT,
       &encoding->loop_start, "loop-stop-frame", G_TYPE_UINT,
       &encoding->loop_stop, NULL);
-  encoding->has_audio = audio != NULL;
-  encoding->max_audio_bitrate = self->options->max_bytes == 0
+  encoding->caps = self->caps = gst_vloop_session_get_caps (session);
+  encoding->tags = self->tags = vloop_metadata_choose (
+      tags, self->options.keeps_location);
+  /* Whatever reads such a file guesses as it did for the clip. */
+  self->options.keeps_matrix = session->source_caps != NULL &&
+      gst_structure_has_field (gst_caps_get_structure (session->source_caps, 0),
+          GST_VLOOP_GUESSED_MATRIX);
+  if (audio != NULL)
+    encoding->audio = vloop_output_options_get_audio (&self->options);
+  gst_video_info_from_caps (&encoding->conversion.from, self->caps);
+  vloop_output_count_frames (self);
+}
+
+static gboolean
+prepare (VloopOutput *self, GError **error)
+{
+  VloopEncoding *encoding = &self->encoding;
+  VloopTarget *target = &self->target;
+  guint64 max_memory;
+
+  if (self->video != NULL) {
+    const VloopPicture *video = &self->video->encoding.conversion.to;
+
+    self->options.box_width = (gint) lround (
+        video->width * av_q2d (video->aspect));
+    self->options.box_height = video->height;
+    self->options.box_has_shape = TRUE;
+  }
+  read_session (self);
+  vloop_target_init (target, &self->options, self->caps, is_transparent (self));
+  target->conversion.n_threads = encoding->n_threads;
+  encoding->codec = target->codec;
+  encoding->has_alpha = target->has_alpha;
+  encoding->is_hdr = target->is_hdr;
+  encoding->identifier = self->identifier;
+  encoding->max_bytes = self->options.max_bytes;
+  encoding->max_audio_bitrate = encoding->max_bytes == 0
       ? G_MAXINT
       : (guint) MIN (G_MAXINT,
-            AUDIO_SHARE * 8 * self->options->max_bytes * GST_SECOND / duration);
+            AUDIO_SHARE * 8 * encoding->max_bytes * GST_SECOND /
+                vloop_encoding_get_duration (encoding));
 
-  vloop_target_init (
-      &self->target, self->options, self->caps, is_transparent (self, &info));
-  self->target.conversion.n_threads = encoding->n_threads;
-  encoding->codec = self->target.codec;
-  encoding->has_alpha = self->target.has_alpha;
-  if (self->options->is_exact &&
-      (self->target.conversion.flatten || self->target.conversion.tone_map))
+  if (self->options.is_exact &&
+      (target->conversion.flatten || target->conversion.tone_map))
     return gst_vloop_fail_in (error, VLOOP_FAILURE, 0,
         _ ("This format would lose the clip's transparency or range of "
            "colours. Write .mov or .mkv."));
-  if (vloop_target_is_too_large (&self->target) &&
-      self->options->box_width + self->options->box_height == 0)
-    warn (self,
-        _ ("The picture is %dx%d, and is scaled down to the %d pixels on a "
-           "side that this format can take. A .y4m or .png file keeps the "
-           "full size."),
-        info.width, info.height, VLOOP_MAX_SIDE);
-  if (self->target.conversion.flatten && !self->options->flatten)
-    warn (self, "%s",
-        _ ("What is transparent has been filled with black. Choose a "
-           "colour with --background, or write .webp, .gif, .mov or "
-           ".mkv."));
-  return TRUE;
+  vloop_output_report_changes (self);
+
+  /* The size of a panorama or a sprite is known only now. */
+  g_object_get (encoding->session, "max-memory", &max_memory, NULL);
+  return vloop_codec_check (target->codec, error) &&
+      gst_vloop_memory_check_need (max_memory,
+          gst_vloop_memory_count_process (target->conversion.from.size,
+              vloop_target_count_memory (target, encoding->n_threads)),
+          error);
 }
 
-/* Aims at a file that is @n_halvings times half as large as usual: by lowering
- * the quality as far as that goes, and then by scaling. */
 static gboolean
-encode (VloopOutput *self, gdouble n_halvings, GError **error)
+write_file (VloopOutput *self, GError **error)
 {
   VloopEncoding *encoding = &self->encoding;
-  const gdouble by_quality = MIN (n_halvings, encoding->codec->n_halvings);
-  const GstVideoInfo *info = &self->target.conversion.to;
+  const gint fd = vloop_outfile_get_fd (encoding->file);
+  g_autoptr (GError) cause = NULL;
   struct stat status;
 
-  vloop_target_set_scale (
-      &self->target, self->options, exp2 ((by_quality - n_halvings) / 2));
-  if (MIN (info->width, info->height) < encoding->codec->min_side)
-    return gst_vloop_fail_in (error, VLOOP_FAILURE, 0,
-        _ ("Frames of %dx%d pixels are too small for this format, which "
-           "needs %d on each side. Enlarge them with --size."),
-        info->width, info->height, encoding->codec->min_side);
-  if (ftruncate (encoding->fd, 0) != 0 ||
-      lseek (encoding->fd, 0, SEEK_SET) != 0)
+  if (ftruncate (fd, 0) != 0 || lseek (fd, 0, SEEK_SET) != 0)
     return vloop_encoding_fail (errno, error);
-
-  g_autoptr (VloopConverter)
-      converter = vloop_converter_new (&self->target.conversion);
-  g_autoptr (GstCaps) caps = vloop_target_get_caps (&self->target, self->caps);
-  encoding->info = *info;
-  encoding->loss = by_quality > 0 ? by_quality / encoding->codec->n_halvings
-                                  : 0;
-
-  VloopEncoding attempt = *encoding;
-  attempt.converter = converter;
-  attempt.caps = caps;
-  if (!encoding->format->write (&attempt, error))
-    return FALSE;
-  if (fstat (encoding->fd, &status) != 0)
+  encoding->n_estimated_bytes = 0;
+  if (!encoding->format->write (encoding, &cause)) {
+    self->n_bytes = encoding->n_estimated_bytes;
+    if (self->n_bytes == 0)
+      g_propagate_error (error, g_steal_pointer (&cause));
+    return self->n_bytes > 0;
+  }
+  if (fstat (fd, &status) != 0)
     return vloop_encoding_fail (errno, error);
   self->n_bytes = status.st_size;
   return TRUE;
 }
 
-/* Call this while the picture has its full size. */
-static gdouble
-get_max_halvings (const VloopEncoding *encoding)
+gboolean
+vloop_output_encode (
+    VloopOutput *self, gdouble quality, gdouble scale, GError **error)
 {
-  const gdouble width = encoding->info.width, height = encoding->info.height;
-  const gdouble scale = MAX (MIN_LONG_SIDE / MAX (width, height),
-      encoding->codec->min_side / MIN (width, height));
+  VloopEncoding *encoding = &self->encoding;
+  const VloopPicture *to = &encoding->conversion.to;
 
-  return encoding->codec->n_halvings - 2 * log2 (MIN (scale, 1));
+  vloop_target_set_scale (&self->target, &self->options, scale);
+  encoding->conversion = self->target.conversion;
+  encoding->quality = quality;
+  if (MIN (to->width, to->height) < encoding->codec->min_side)
+    return gst_vloop_fail_in (error, VLOOP_FAILURE, 0,
+        _ ("Frames of %dx%d pixels are too small for this format, which "
+           "needs %d on each side. Enlarge them with --size."),
+        to->width, to->height, encoding->codec->min_side);
+
+  encoding->converter = vloop_converter_new (&encoding->conversion);
+  const gboolean is_ok = encoding->file != NULL
+      ? write_file (self, error)
+      : encoding->format->write (encoding, error);
+  g_clear_pointer (&encoding->converter, vloop_converter_free);
+  if (encoding->series != NULL)
+    self->n_bytes = vloop_outseries_get_size (encoding->series);
+  return is_ok;
 }
 
-static gboolean
-refuse_size (const VloopOutput *self, GError **error)
+static void
+warn_of_others (const VloopOutput *self)
 {
-  g_autofree gchar *size = g_format_size_full (
-      self->n_bytes, G_FORMAT_SIZE_IEC_UNITS);
+  const guint n = vloop_outseries_count_others (self->encoding.series);
+  g_autofree gchar *text = g_strdup_printf (
+      _ ("Older images that fit this name are still there (%u), and are not "
+         "part of the loop. Remove them before the images are read."),
+      n);
 
-  return gst_vloop_fail_in (error, VLOOP_FAILURE, 0,
-      self->encoding.has_audio
-          ? _ ("Even at %dx%d pixels the file takes %s. Raise --max-file-size, "
-               "or try --no-audio or a shorter --length.")
-          : _ ("Even at %dx%d pixels the file takes %s. Raise --max-file-size, "
-               "or try a shorter --length."),
-      self->encoding.info.width, self->encoding.info.height, size);
-}
-
-/* The file has been written once, and is too large. A secant search on the
- * logarithm of its size, between a try that fits and one that does not. */
-static gboolean
-shrink (VloopOutput *self, GError **error)
-{
-  const gdouble limit = self->options->max_bytes;
-  const gdouble most = get_max_halvings (&self->encoding);
-  gdouble over = 0, over_by = log2 (self->n_bytes / (AIMED_FILL * limit));
-  gdouble under = -1, under_by = 0, tried = 0;
-
-  for (guint n = 0; under < 0 || n < MAX_TRIES; n++) {
-    if (under < 0 && over >= most)
-      return refuse_size (self, error);
-    tried = under < 0 ? MIN (over + over_by * (1 + n * n / 2.0), most)
-                      : over + (under - over) * over_by / (over_by - under_by);
-    if (!encode (self, tried, error))
-      return FALSE;
-
-    const gdouble by = log2 (self->n_bytes / (AIMED_FILL * limit));
-    if (self->n_bytes > limit) {
-      over = tried;
-      over_by = by;
-    } else if (self->n_bytes < GOOD_FILL * limit) {
-      under = tried;
-      under_by = by;
-    } else {
-      return TRUE;
-    }
-  }
-  return (tried == under || encode (self, under, error)) &&
-      (self->n_bytes <= limit || refuse_size (self, error));
+  if (n > 0)
+    self->listener->warn (self->path, text, self->listener->data);
 }
 
 gboolean
 vloop_output_write (VloopOutput *self, GstVloopSession *session,
     GstClockTime length, const VloopOutputListener *listener, GError **error)
 {
-  const guint64 limit = self->options->max_bytes;
-  g_autoptr (GstCaps) caps = gst_vloop_session_get_caps (session);
+  const VloopOutputOptions *options = &self->options;
   g_autoptr (GError) cause = NULL;
 
-  self->caps = caps;
   self->listener = listener;
+  self->length = length;
+  self->encoding.format = options->format;
   self->encoding.session = session;
   self->encoding.progress = listener->progress;
   self->encoding.progress_data = listener->data;
-  return (prepare (self, length, &cause) && check_memory (self, &cause) &&
-             encode (self, 0, &cause) &&
-             (limit == 0 || self->n_bytes <= limit || shrink (self, &cause))) ||
-      vloop_fail (error, self->path, "%s", cause->message);
+  if ((options->length_is_free && self->video == NULL &&
+          !vloop_restore_length (session, &cause)) ||
+      !prepare (self, &cause) ||
+      !vloop_output_encode (self, options->quality, 1, &cause) ||
+      (options->max_bytes > 0 && self->n_bytes > options->max_bytes &&
+          !vloop_output_fit (self, &cause)))
+    return vloop_fail (error, self->path, "%s", cause->message);
+  if (self->encoding.series != NULL)
+    warn_of_others (self);
+  return TRUE;
 }
 
-VloopOutput *
-vloop_output_new (
-    const VloopOutputOptions *options, VloopOutfile *file, GError **error)
+gboolean
+vloop_output_close (VloopOutput *self, GError **error)
 {
-  g_autoptr (VloopOutput) self = g_new0 (VloopOutput, 1);
-  VloopEncoding *encoding = &self->encoding;
-
-  self->options = options;
-  self->path = vloop_outfile_get_path (file);
-  encoding->format = options->format;
-  encoding->fd = vloop_outfile_get_fd (file);
-  encoding->path = vloop_outfile_get_temporary (file);
-  if (!vloop_format_check (options->format, error))
-    return NULL;
-  if (options->format->remuxer != NULL) {
-    encoding->spool = vloop_outfile_get_spool (file, error);
-    if (encoding->spool == NULL)
-      return NULL;
-  }
-  return g_steal_pointer (&self);
+  return self->encoding.file != NULL
+      ? vloop_outfile_close (self->encoding.file, error)
+      : vloop_outseries_close (self->encoding.series, error);
 }
 
-GstStructure *
-vloop_output_describe (const VloopOutput *self)
+gboolean
+vloop_output_commit (VloopOutput *self, GError **error)
 {
-  const VloopEncoding *encoding = &self->encoding;
-  const GstVideoInfo *info = &encoding->info;
-  const guint64 n_frames = encoding->codec->is_image
-      ? vloop_encoding_count_shown (encoding)
-      : encoding->n_frames;
-  gint fps_n = info->fps_n, fps_d = info->fps_d;
-
-  gst_util_fraction_multiply (info->fps_n, info->fps_d, (gint) n_frames,
-      (gint) encoding->n_frames, &fps_n, &fps_d);
-  return gst_structure_new ("vloop-output", "width", G_TYPE_INT, info->width,
-      "height", G_TYPE_INT, info->height, "framerate", GST_TYPE_FRACTION, fps_n,
-      fps_d, "n-frames", G_TYPE_UINT, (guint) n_frames, "duration",
-      G_TYPE_UINT64, gst_vloop_frame_to_time (info, encoding->n_frames),
-      "n-passes", G_TYPE_UINT, self->options->n_passes, "n-bytes", G_TYPE_INT64,
-      (gint64) self->n_bytes, "has-sound", G_TYPE_BOOLEAN, encoding->has_audio,
-      "has-alpha", G_TYPE_BOOLEAN, encoding->has_alpha, "is-hdr",
-      G_TYPE_BOOLEAN, self->target.is_hdr, NULL);
+  return self->encoding.file != NULL
+      ? vloop_outfile_commit (self->encoding.file, error)
+      : vloop_outseries_commit (self->encoding.series, error);
 }

@@ -17,14 +17,13 @@ typedef struct
 void vloop_target_init (VloopTarget *self, const VloopOutputOptions *options,
     const GstCaps *caps, gboolean is_transparent);
 
-/* Sets the size, format and colorimetry to convert to. @scale, at most 1, is on
- * top of what @options ask for. */
+/* Sets the size to convert to. @scale, at most 1, is on top of what @options
+ * ask for. */
 void vloop_target_set_scale (
     VloopTarget *self, const VloopOutputOptions *options, gdouble scale);
 
-/* The caps of the converted frames, with the HDR metadata of @source if that
- * still applies. */
-GstCaps *vloop_target_get_caps (const VloopTarget *self, const GstCaps *source);
+/* Changes the @conversion of a video into that of its still, as a JPEG. */
+void vloop_conversion_make_still (VloopConversion *conversion);
 
 /* The bytes that its encoder takes. @n_threads may be 0. */
 guint64 vloop_target_count_memory (const VloopTarget *self, guint n_threads);

@@ -6,27 +6,37 @@
 #include <cgif.h>
 #include <errno.h>
 #include <gst/vloop/render/dither.h>
+#include <gst/vloop/render/lzw.h>
 #include <libimagequant.h>
+#include <math.h>
 
 #include "encoding.h"
 
 #define TICKS_PER_SECOND 100
-/* One index is left for "clear", or for "as in the frame before". */
-#define N_COLORS 255
 /* The palette is chosen from about this many pixels, spread over all frames. */
 #define N_SAMPLES (1 << 20)
 
+/* At the lowest, the usual and the highest quality. One index is left for
+ * "clear", or for "as in the frame before". */
+#define COLOR_BITS 5, 8, 8
+#define DITHER_STRENGTHS -9, 1, 1
+/* The range of a component, in levels, that counts as standing still. */
+#define HELD_RANGES 24, 6, 0
+/* The root of what lzw.h calls the price. */
+#define TOLERANCES 56, 0, 0
+/* The first frame's errors all appear at once, and stay longest. */
+#define FIRST_PRICE 0.3
+
 typedef struct
 {
-  const VloopEncoding *encoding;
+  VloopEncoding *encoding;
   gsize n_pixels;
   GstVloopDither *dither;
+  GstVloopLzw *lzw; /* %NULL if the indices are to be kept. */
 
   GArray *samples; /* liq_color */
-  GRand *random;
-  guint sample_step;
 
-  guint8 palette[3 * (N_COLORS + 1)];
+  guint8 palette[3 * 256];
   guint n_colors;
   guint8 *indices;
   CGIF *file;
@@ -34,20 +44,31 @@ typedef struct
 } Gif;
 
 static gboolean
-add_to_palette (const guint8 *pixels, guint64 start, guint64 end, gpointer data,
-    GError **error)
+take_samples (Gif *self, GError **error)
 {
-  Gif *self = data;
+  VloopEncoding *encoding = self->encoding;
+  const gsize step = CLAMP (
+      self->n_pixels * encoding->n_frames / N_SAMPLES, 1, self->n_pixels);
+  g_autoptr (GRand) random = g_rand_new_with_seed (0);
 
-  gst_vloop_dither_add_frame (self->dither, pixels);
-  /* Even steps could fall in with a pattern, and miss its other colours. */
-  for (gsize i = 0; i < self->n_pixels; i += self->sample_step) {
-    const gsize at = i + g_rand_int (self->random) % self->sample_step;
-    const guint8 *p = pixels + 4 * MIN (at, self->n_pixels - 1);
-    const liq_color color = { p[0], p[1], p[2], G_MAXUINT8 };
+  for (guint64 n = 0; n < encoding->n_frames; n++) {
+    const AVFrame *frame = vloop_encoding_get_frame (encoding, n, error);
 
-    if (p[3] >= 128)
-      g_array_append_val (self->samples, color);
+    if (frame == NULL)
+      return FALSE;
+    gst_vloop_dither_add_frame (
+        self->dither, frame->data[0], frame->linesize[0]);
+    /* Even steps could fall in with a pattern, and miss its other colours. */
+    for (gsize i = 0; i < self->n_pixels; i += step) {
+      const gsize next = i + g_rand_int (random) % step;
+      const gsize at = MIN (next, self->n_pixels - 1);
+      const guint8 *p = frame->data[0] +
+          at / frame->width * frame->linesize[0] + at % frame->width * 4;
+      const liq_color color = { p[0], p[1], p[2], G_MAXUINT8 };
+
+      if (p[3] >= 128)
+        g_array_append_val (self->samples, color);
+    }
   }
   return TRUE;
 }
@@ -56,6 +77,9 @@ static gboolean
 choose_palette (Gif *self, GError **error)
 {
   const liq_color black = { 0, 0, 0, G_MAXUINT8 };
+  const gint n_colors =
+      (gint) lround (exp2 (vloop_encoding_pick (self->encoding, COLOR_BITS))) -
+      1;
   liq_attr *settings = liq_attr_create ();
   liq_result *result = NULL;
 
@@ -68,7 +92,7 @@ choose_palette (Gif *self, GError **error)
    * would take for noise. */
   liq_image *image = liq_image_create_rgba (
       settings, self->samples->data, 1, (gint) self->samples->len, 0);
-  if (image != NULL && liq_set_max_colors (settings, N_COLORS) == LIQ_OK &&
+  if (image != NULL && liq_set_max_colors (settings, n_colors) == LIQ_OK &&
       liq_image_quantize (image, settings, &result) == LIQ_OK) {
     const liq_palette *palette = liq_get_palette (result);
     guint8 *out = self->palette + (self->encoding->has_alpha ? 3 : 0);
@@ -108,18 +132,54 @@ check_result (Gif *self, gint result, GError **error)
 }
 
 static gboolean
-add_frame (const guint8 *pixels, guint64 start, guint64 end, gpointer data,
-    GError **error)
+add_frame (Gif *self, guint64 n, GError **error)
 {
-  Gif *self = data;
-  CGIF_FrameConfig frame = { .pImageData = self->indices,
-    .delay = MIN (end - start, G_MAXUINT16) };
+  VloopEncoding *encoding = self->encoding;
+  const AVFrame *frame = vloop_encoding_get_frame (encoding, n, error);
+  const guint64 delay = vloop_encoding_get_ticks (
+                            encoding, n + 1, TICKS_PER_SECOND) -
+      vloop_encoding_get_ticks (encoding, n, TICKS_PER_SECOND);
+  const gdouble tolerance = vloop_encoding_pick (encoding, TOLERANCES);
+  CGIF_FrameConfig config = { .pImageData = self->indices,
+    .delay = MIN (delay, G_MAXUINT16) };
 
-  if (!self->encoding->has_alpha)
-    frame.genFlags = CGIF_FRAME_GEN_USE_TRANSPARENCY |
+  if (frame == NULL)
+    return FALSE;
+  gst_vloop_dither_map (
+      self->dither, frame->data[0], frame->linesize[0], self->indices);
+  if (self->lzw != NULL)
+    gst_vloop_lzw_choose (self->lzw, frame->data[0], frame->linesize[0],
+        tolerance * tolerance * (n == 0 ? FIRST_PRICE : 1), self->indices);
+
+  if (!encoding->has_alpha && self->lzw == NULL) {
+    config.genFlags = CGIF_FRAME_GEN_USE_TRANSPARENCY |
         CGIF_FRAME_GEN_USE_DIFF_WINDOW;
-  gst_vloop_dither_map (self->dither, pixels, self->indices);
-  return check_result (self, cgif_addframe (self->file, &frame), error);
+  } else if (!encoding->has_alpha && n > 0) {
+    config.attrFlags = CGIF_FRAME_ATTR_HAS_SET_TRANS;
+    config.transIndex = self->n_colors;
+  }
+  return check_result (self, cgif_addframe (self->file, &config), error);
+}
+
+static gboolean
+prepare_mapping (Gif *self, GError **error)
+{
+  const VloopEncoding *encoding = self->encoding;
+  const GstVloopLzwParams params = { .width = encoding->conversion.to.width,
+    .height = encoding->conversion.to.height,
+    .n_frames = encoding->n_frames,
+    .colors = self->palette,
+    .n_colors = self->n_colors,
+    .has_clear = encoding->has_alpha,
+    .is_held = gst_vloop_dither_hold (self->dither,
+        (guint) lround (vloop_encoding_pick (encoding, HELD_RANGES))) };
+
+  gst_vloop_dither_set_palette (self->dither, self->palette, self->n_colors,
+      encoding->has_alpha,
+      MAX (vloop_encoding_pick (encoding, DITHER_STRENGTHS), 0));
+  return encoding->quality >= VLOOP_USUAL_QUALITY ||
+      (self->lzw = gst_vloop_lzw_new (&params)) != NULL ||
+      vloop_encoding_fail (ENOMEM, error);
 }
 
 static gboolean
@@ -127,53 +187,49 @@ write_frames (Gif *self, GError **error)
 {
   const VloopEncoding *encoding = self->encoding;
   CGIF_Config config = { .pGlobalPalette = self->palette,
-    .numGlobalPaletteEntries = self->n_colors,
+    .numGlobalPaletteEntries = self->n_colors +
+        (self->lzw != NULL && !encoding->has_alpha),
     .attrFlags = CGIF_ATTR_IS_ANIMATED |
         (encoding->has_alpha ? CGIF_ATTR_HAS_TRANSPARENCY : 0),
-    .width = encoding->info.width,
-    .height = encoding->info.height,
+    .width = encoding->conversion.to.width,
+    .height = encoding->conversion.to.height,
     .numLoops = CGIF_INFINITE_LOOP,
     .pWriteFn = write_bytes,
     .pContext = self };
+  gboolean is_ok = TRUE;
 
-  gst_vloop_dither_set_palette (self->dither, self->palette, self->n_colors,
-      encoding->has_alpha, 1 - encoding->loss);
   self->file = cgif_newgif (&config);
   if (self->file == NULL)
     return check_result (self, CGIF_ERROR, error);
+  for (guint64 n = 0; is_ok && n < encoding->n_frames; n++)
+    is_ok = add_frame (self, n, error);
 
-  const gboolean is_ok = vloop_encoding_show_all (
-      encoding, TICKS_PER_SECOND, add_frame, self, error);
   const gint result = cgif_close (self->file);
   return is_ok && check_result (self, result, error);
 }
 
 gboolean
-vloop_write_gif (const VloopEncoding *encoding, GError **error)
+vloop_write_gif (VloopEncoding *encoding, GError **error)
 {
-  const GstVideoInfo *info = &encoding->info;
-  const gsize n_pixels = (gsize) info->width * info->height;
-  const guint64 step = n_pixels * vloop_encoding_count_shown (encoding) /
-      N_SAMPLES;
+  const VloopPicture *to = &encoding->conversion.to;
+  const gsize n_pixels = (gsize) to->width * to->height;
   g_autoptr (GstVloopDither)
-      dither = gst_vloop_dither_new (info->width, info->height);
+      dither = gst_vloop_dither_new (to->width, to->height);
   g_autoptr (GArray) samples = g_array_new (FALSE, FALSE, sizeof (liq_color));
-  g_autoptr (GRand) random = g_rand_new_with_seed (0);
   g_autofree guint8 *indices = g_try_malloc (n_pixels);
   Gif self = { .encoding = encoding,
     .n_pixels = n_pixels,
     .dither = dither,
     .samples = samples,
-    .random = random,
-    .sample_step = CLAMP (step, 1, n_pixels),
     .indices = indices };
 
   if (dither == NULL || indices == NULL)
     return vloop_encoding_fail (ENOMEM, error);
 
-  const gboolean is_ok = vloop_encoding_show_all (encoding, TICKS_PER_SECOND,
-                             add_to_palette, &self, error) &&
-      choose_palette (&self, error) && write_frames (&self, error);
+  const gboolean is_ok = take_samples (&self, error) &&
+      choose_palette (&self, error) && prepare_mapping (&self, error) &&
+      write_frames (&self, error);
+  g_clear_pointer (&self.lzw, gst_vloop_lzw_free);
   g_clear_error (&self.write_error);
   return is_ok;
 }

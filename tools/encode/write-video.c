@@ -1,275 +1,329 @@
-/* Writes the formats that GStreamer encodes, in a pipeline of their own.
+/* Writes what libavformat has a muxer for.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
 
 #include <errno.h>
-#include <fcntl.h>
-#include <gst/app/gstappsrc.h>
-#include <gst/vloop/base/i18n.h>
-#include <gst/vloop/base/timing.h>
+#include <gst/vloop/base/temporary.h>
+#include <libavcodec/bsf.h>
+#include <math.h>
 #include <unistd.h>
 
-#include "../cli/elements.h"
-#include "../cli/failure.h"
-#include "../cli/messages.h"
-#include "encoding.h"
-#include "remux.h"
+#include "encoder.h"
+#include "metadata.h"
+#include "soundtrack.h"
 
-/* Enough for converting and encoding to overlap. */
-#define QUEUED_FRAMES 2
-#define AUDIO_BUFFER_DURATION (100 * GST_MSECOND)
+#define MIN_TIMESCALE 10000
+
+typedef struct _Writer Writer;
 
 typedef struct
 {
-  const VloopEncoding *encoding;
-  GstElement *pipeline;
-  GstElement *last; /* What the next element is linked to, if anything. */
-  GError *error; /* Once set, no more elements are added. */
-  guint64 n_frames; /* These two: what has been fed. */
-  GstClockTime audio_time;
-  GstElement *mixer, *audio_filter, *audio_encoder;
-  GstElement *picture_filter;
-  gchar *level; /* As the encoder states it, once the pipeline has ended. */
-} Writer;
+  Writer *writer;
+  AVStream *stream;
+  GArray *sizes; /* Of its packets. */
+  gint64 n_written;
+} Track;
 
-/* Returns the element, unowned. Takes properties as g_object_set() does. */
-static G_GNUC_NULL_TERMINATED GstElement *
-append (Writer *self, const gchar *factory, const gchar *property, ...)
+struct _Writer
 {
-  g_autoptr (GstElement) element = NULL;
-  va_list values;
+  VloopEncoding *encoding;
+  VloopEncoder *picture_encoder, *alpha_encoder;
+  VloopSoundtrack *soundtrack;
+  Track picture, alpha, audio;
 
-  if (factory != NULL && self->error == NULL)
-    element = vloop_make_element (factory, &self->error);
-  if (element == NULL)
-    return NULL;
+  /* A level is known only once all is encoded, and goes into the header. So the
+   * packets of a codec that has levels wait in a file. */
+  gint spool;
+  GByteArray *key_flags;
+  AVBSFContext *filter;
 
-  va_start (values, property);
-  g_object_set_valist (G_OBJECT (element), property, values);
-  va_end (values);
-  gst_object_set_name (GST_OBJECT (element), NULL);
-  gst_bin_add (GST_BIN (self->pipeline), element);
-  if (self->last != NULL)
-    gst_element_link_pads_full (
-        self->last, NULL, element, NULL, GST_PAD_LINK_CHECK_NOTHING);
-  self->last = element;
-  return element;
-}
+  AVFormatContext *out;
+};
 
-static GstElement *
-append_filter (Writer *self, const gchar *text)
+/* In bit/s, over any one second of the file as it plays in a loop. */
+static gint64
+find_peak_rate (const Track *track)
 {
-  g_autoptr (GstCaps) caps = gst_caps_from_string (text ? text : "ANY");
+  const GArray *sizes = track->sizes;
+  const gdouble packet_rate = (gdouble) sizes->len * GST_SECOND /
+      (gdouble) vloop_encoding_get_duration (track->writer->encoding);
+  const guint window = (guint) CLAMP (round (packet_rate), 1, sizes->len);
+  guint64 sum = 0, peak = 0;
 
-  return append (self, "capsfilter", "caps", caps, NULL);
-}
-
-static void
-feed_picture (GstAppSrc *source, guint length, gpointer data)
-{
-  Writer *self = data;
-  g_autoptr (GError) error = NULL;
-
-  if (self->n_frames == self->encoding->n_frames) {
-    gst_app_src_end_of_stream (source);
-    return;
+  for (guint i = 0; sizes->len > 0 && i < sizes->len + window; i++) {
+    sum += g_array_index (sizes, gint, i % sizes->len);
+    if (i >= window)
+      sum -= g_array_index (sizes, gint, i - window);
+    peak = MAX (peak, sum);
   }
-
-  GstBuffer *buffer = vloop_encoding_get_frame (
-      self->encoding, self->n_frames++, &error);
-  if (buffer != NULL)
-    gst_app_src_push_buffer (source, buffer);
-  else
-    vloop_post_failure (GST_ELEMENT (source), "%s", error->message);
+  return (gint64) ceil (8 * peak * packet_rate / MAX (window, 1));
 }
 
-static void
-keep_first_pair (GstElement *mixer, gint n_channels)
+static gboolean
+write_packet (
+    Track *track, AVPacket *packet, AVRational time_base, GError **error)
 {
-  g_autoptr (GString) zeros = g_string_new (NULL);
-
-  for (gint i = 2; i < n_channels; i++)
-    g_string_append (zeros, ", (float) 0");
-
-  g_autofree gchar *matrix = g_strdup_printf (
-      "<<(float) 1, (float) 0%s>, <(float) 0, (float) 1%s>>", zeros->str,
-      zeros->str);
-  gst_util_set_object_arg (G_OBJECT (mixer), "mix-matrix", matrix);
+  if (track->n_written++ == track->sizes->len)
+    g_array_append_val (track->sizes, packet->size);
+  packet->stream_index = track->stream->index;
+  av_packet_rescale_ts (packet, time_base, track->stream->time_base);
+  return vloop_encoding_check (
+      av_interleaved_write_frame (track->writer->out, packet), error);
 }
 
-static void
-start_audio (Writer *self, GstAppSrc *source, const GstCaps *given)
+static gboolean
+write_audio (AVPacket *packet, gpointer data, GError **error)
 {
-  const VloopAudioCodec *codec = self->encoding->format->audio;
-  g_autoptr (GstCaps) caps = gst_caps_copy (given);
-  g_autoptr (GstCaps) wanted = gst_caps_from_string (codec->caps);
-  GstAudioInfo info;
+  Track *track = data;
+  const AVCodecContext *context = vloop_soundtrack_get_context (
+      track->writer->soundtrack);
 
-  gst_audio_info_from_caps (&info, caps);
-  gint n_channels = MIN (info.channels, codec->max_channels);
+#if LIBAVFORMAT_VERSION_MAJOR < 60
+  /* WebM's timestamps include the priming. Left to itself, this muxer delays
+   * the picture instead, and Chromium then stops for good at the first wrap. */
+  if (context->codec_id == AV_CODEC_ID_OPUS)
+    packet->dts = packet->pts += context->initial_padding;
+#endif
+  return write_packet (track, packet, context->time_base, error);
+}
 
-  /* Channels without positions can be neither mixed nor encoded. */
-  if (GST_AUDIO_INFO_IS_UNPOSITIONED (&info) && info.channels > 1) {
-    const guint64 mask = gst_audio_channel_get_fallback_mask (info.channels);
+static gboolean
+write_audio_until (Writer *self, GstClockTime time, GError **error)
+{
+  return self->soundtrack == NULL ||
+      vloop_soundtrack_encode (
+          self->soundtrack, time, write_audio, &self->audio, error);
+}
 
-    gst_caps_set_simple (caps, "channel-mask", GST_TYPE_BITMASK, mask, NULL);
-    if (mask == 0) {
-      n_channels = 2;
-      keep_first_pair (self->mixer, info.channels);
-    }
+/* No encoder reorders frames. */
+static gboolean
+write_frame (AVPacket *packet, gpointer data, GError **error)
+{
+  Track *track = data;
+  const AVRational duration = av_inv_q (track->writer->encoding->rate);
+  const GstClockTime time = av_rescale_q (
+      track->n_written, duration, GST_VLOOP_NANOSECONDS);
+
+  packet->pts = packet->dts = track->n_written;
+  packet->duration = 1;
+  return write_packet (track, packet, duration, error) &&
+      write_audio_until (track->writer, time, error);
+}
+
+static gboolean
+spool_frame (AVPacket *packet, gpointer data, GError **error)
+{
+  Track *track = data;
+  const guint8 key_flag = packet->flags & AV_PKT_FLAG_KEY;
+
+  g_array_append_val (track->sizes, packet->size);
+  g_byte_array_append (track->writer->key_flags, &key_flag, 1);
+  return gst_vloop_write_all (
+             track->writer->spool, packet->data, packet->size) ||
+      vloop_encoding_fail (errno, error);
+}
+
+static gboolean
+encode_frames (Writer *self, VloopPacketFunc func, GError **error)
+{
+  VloopEncoding *encoding = self->encoding;
+
+  for (guint64 n = 0; n <= encoding->n_frames; n++) {
+    const AVFrame *frame = NULL;
+
+    if (n < encoding->n_frames &&
+        (frame = vloop_encoding_get_frame (encoding, n, error)) == NULL)
+      return FALSE;
+    if (!vloop_encoder_encode (
+            self->picture_encoder, frame, func, &self->picture, error) ||
+        (self->alpha_encoder != NULL &&
+            !vloop_encoder_encode (
+                self->alpha_encoder, frame, func, &self->alpha, error)))
+      return FALSE;
   }
-  gst_caps_set_simple (wanted, "channels", G_TYPE_INT, n_channels, NULL);
-  if (n_channels == 2)
-    gst_caps_set_simple (wanted, "channel-mask", GST_TYPE_BITMASK,
-        gst_audio_channel_get_fallback_mask (2), NULL);
-  g_object_set (self->audio_filter, "caps", wanted, NULL);
-  codec->configure (self->audio_encoder, self->encoding, &info);
-  gst_app_src_set_caps (source, caps);
+  return TRUE;
 }
 
-static void
-feed_audio (GstAppSrc *source, guint length, gpointer data)
+static int
+read_spool (Writer *self, guint n, gint64 offset, AVPacket *packet)
 {
-  Writer *self = data;
+  const gint size = g_array_index (self->picture.sizes, gint, n);
+
+  if (av_new_packet (packet, size) < 0)
+    return AVERROR (ENOMEM);
+  packet->flags = self->key_flags->data[n];
+  return pread (self->spool, packet->data, size, offset) == size
+      ? 0
+      : AVERROR (EIO);
+}
+
+static int
+start_filter (Writer *self)
+{
+  const AVCodecContext *context = self->picture_encoder->context;
+  g_autoptr (AVPacket) first = av_packet_alloc ();
+  int status = first ? read_spool (self, 0, 0, first) : AVERROR (ENOMEM);
+
+  if (status < 0)
+    return status;
+
+  g_autofree gchar *filter = vloop_levels_get_filter (
+      self->encoding->codec->levels, context, first,
+      find_peak_rate (&self->picture));
+  status = av_bsf_list_parse_str (filter, &self->filter);
+  if (status >= 0)
+    status = avcodec_parameters_from_context (self->filter->par_in, context);
+  return status < 0 ? status : av_bsf_init (self->filter);
+}
+
+static gboolean
+copy_spool (Writer *self, GError **error)
+{
+  g_autoptr (AVPacket) packet = av_packet_alloc ();
+  gint64 offset = 0;
+
+  for (guint n = 0; n < self->picture.sizes->len; n++) {
+    int status = packet ? read_spool (self, n, offset, packet)
+                        : AVERROR (ENOMEM);
+
+    offset += g_array_index (self->picture.sizes, gint, n);
+    if (status >= 0)
+      status = av_bsf_send_packet (self->filter, packet);
+    if (status >= 0)
+      status = av_bsf_receive_packet (self->filter, packet);
+    if (!vloop_encoding_check (status, error) ||
+        !write_frame (packet, &self->picture, error))
+      return FALSE;
+  }
+  return TRUE;
+}
+
+static int
+add_track (Writer *self, Track *track, const AVCodecContext *context)
+{
+  AVStream *stream = track->stream = avformat_new_stream (self->out, NULL);
+
+  if (stream == NULL)
+    return AVERROR (ENOMEM);
+  stream->time_base = context->time_base;
+  stream->disposition = AV_DISPOSITION_DEFAULT;
+  if (context->codec_type == AVMEDIA_TYPE_VIDEO) {
+    stream->avg_frame_rate = context->framerate;
+    stream->sample_aspect_ratio = context->sample_aspect_ratio;
+  }
+  return track == &self->picture && self->filter != NULL
+      ? avcodec_parameters_copy (stream->codecpar, self->filter->par_out)
+      : avcodec_parameters_from_context (stream->codecpar, context);
+}
+
+static int
+start_file (Writer *self)
+{
   const VloopEncoding *encoding = self->encoding;
-  const GstClockTime start = self->audio_time;
-  g_autoptr (GstCaps) caps = gst_app_src_get_caps (source);
+  g_autofree gchar *url = g_strconcat (
+      "file:", vloop_outfile_get_temporary (encoding->file), NULL);
+  /* Every frame lasts a whole number of ticks, so the rate and the length are
+   * exact. */
+  const gint64 fps_n = encoding->rate.num;
+  const gint64 timescale = fps_n * ((MIN_TIMESCALE + fps_n - 1) / fps_n);
+  AVDictionary *options = NULL;
+  int status = avformat_alloc_output_context2 (
+      &self->out, NULL, encoding->format->muxer, url);
 
-  self->audio_time = MIN (start + AUDIO_BUFFER_DURATION,
-      gst_vloop_frame_to_time (&encoding->info, encoding->n_frames));
+  if (status >= 0)
+    status = add_track (self, &self->picture, self->picture_encoder->context);
+  if (status >= 0 && self->alpha_encoder != NULL)
+    status = add_track (self, &self->alpha, self->alpha_encoder->context);
+  if (status >= 0 && self->soundtrack != NULL)
+    status = add_track (
+        self, &self->audio, vloop_soundtrack_get_context (self->soundtrack));
+  if (status >= 0 && encoding->is_hdr)
+    status = vloop_metadata_add_hdr (encoding->caps, self->picture.stream);
+  if (status >= 0)
+    status = avio_open (&self->out->pb, url, AVIO_FLAG_WRITE);
+  if (status < 0)
+    return status;
 
-  g_autoptr (GstSample) sample = gst_vloop_session_get_audio (
-      encoding->session, start, self->audio_time);
-  if (sample == NULL) {
-    vloop_post_failure (
-        GST_ELEMENT (source), "%s", _ ("The system is out of memory."));
-    return;
-  }
-  if (gst_buffer_get_size (gst_sample_get_buffer (sample)) == 0) {
-    gst_app_src_end_of_stream (source);
-    return;
-  }
-  if (caps == NULL)
-    start_audio (self, source, gst_sample_get_caps (sample));
-  gst_app_src_push_buffer (
-      source, gst_buffer_ref (gst_sample_get_buffer (sample)));
+  vloop_metadata_fill (encoding->tags, &self->out->metadata);
+  /* A muxer passes over the options that it does not have. */
+  av_dict_parse_string (&options, encoding->format->muxer_options, "=", ",", 0);
+  av_dict_set (&options, "fflags", "bitexact", 0);
+  av_dict_set_int (&options, "movie_timescale", timescale, 0);
+  av_dict_set_int (&options, "video_track_timescale", timescale, 0);
+  status = avformat_write_header (self->out, &options);
+  av_dict_free (&options);
+  return status;
 }
 
-static void
-start_branch (Writer *self, GstCaps *caps, GstAppSrcCallbacks callbacks)
+static int
+end_file (Writer *self)
 {
-  self->last = NULL;
-  if (append (self, "appsrc", "caps", caps, "format", GST_FORMAT_TIME, NULL))
-    gst_app_src_set_callbacks (
-        GST_APP_SRC (self->last), &callbacks, self, NULL);
+  /* The muxer takes this for the maximum, and works out the average. */
+  self->picture.stream->codecpar->bit_rate = find_peak_rate (&self->picture);
+  if (self->soundtrack != NULL)
+    self->audio.stream->codecpar->bit_rate = find_peak_rate (&self->audio);
+
+  const int status = av_write_trailer (self->out);
+  return status < 0 ? status : avio_closep (&self->out->pb);
 }
 
-static void
-end_branch (Writer *self, GstElement *muxer, const gchar *pad)
-{
-  if (self->error == NULL)
-    gst_element_link_pads_full (
-        self->last, "src", muxer, pad, GST_PAD_LINK_CHECK_NOTHING);
-}
-
-static void
-add_picture (Writer *self, GstElement *muxer)
-{
-  const VloopEncoding *encoding = self->encoding;
-  const VloopCodec *codec = encoding->codec;
-
-  start_branch (
-      self, encoding->caps, (GstAppSrcCallbacks){ .need_data = feed_picture });
-  append (self, "queue", "max-size-buffers", QUEUED_FRAMES, "max-size-bytes", 0,
-      "max-size-time", (guint64) 0, NULL);
-  if (append (self, codec->encoder, NULL, NULL) && codec->configure != NULL)
-    codec->configure (self->last, encoding);
-  append (self, codec->parser, NULL, NULL);
-  self->picture_filter = append_filter (self, codec->caps);
-  end_branch (self, muxer, "video_%u");
-}
-
-static void
-add_audio (Writer *self, GstElement *muxer)
-{
-  const VloopAudioCodec *codec = self->encoding->format->audio;
-
-  start_branch (self, NULL, (GstAppSrcCallbacks){ .need_data = feed_audio });
-  append (self, "audioresample", "quality", 8, NULL);
-  self->mixer = append (self, "audioconvert", NULL, NULL);
-  self->audio_filter = append (self, "capsfilter", NULL, NULL);
-  self->audio_encoder = append (self, codec->encoder, NULL, NULL);
-  end_branch (self, muxer, "audio_%u");
-}
-
-static void
-build (Writer *self, gint fd)
+static gboolean
+start_encoders (Writer *self, GError **error)
 {
   const VloopEncoding *encoding = self->encoding;
-  GstElement *muxer = append (self, encoding->format->muxer, NULL, NULL);
+  /* libavcodec's encoders see to alpha themselves. */
+  const gboolean splits_alpha = encoding->has_alpha &&
+      encoding->codec->own_encoder != NULL;
 
-  append (self, "fdsink", "fd", fd, "sync", FALSE, "async", FALSE, NULL);
-  add_picture (self, muxer);
-  if (encoding->has_audio)
-    add_audio (self, muxer);
+  return (self->picture_encoder = vloop_encoder_new (encoding, FALSE, error)) &&
+      (!splits_alpha ||
+          (self->alpha_encoder = vloop_encoder_new (encoding, TRUE, error))) &&
+      (encoding->audio == NULL ||
+          (self->soundtrack = vloop_soundtrack_new (encoding, error)));
 }
 
-static gchar *
-get_level (GstElement *filter)
+static gboolean
+write_frames (Writer *self, GError **error)
 {
-  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (filter->srcpads->data);
+  if (self->encoding->codec->levels == NULL)
+    return vloop_encoding_check (start_file (self), error) &&
+        encode_frames (self, write_frame, error);
 
-  return caps ? g_strdup (gst_structure_get_string (
-                    gst_caps_get_structure (caps, 0), "level"))
-              : NULL;
-}
-
-static void
-play (Writer *self)
-{
-  g_autoptr (GstBus) bus = gst_element_get_bus (self->pipeline);
-  const gboolean has_started = gst_element_set_state (
-                                   self->pipeline, GST_STATE_PLAYING) !=
-      GST_STATE_CHANGE_FAILURE;
-  g_autoptr (GstMessage) message = gst_bus_timed_pop_filtered (bus,
-      has_started ? GST_CLOCK_TIME_NONE : 0,
-      GST_MESSAGE_EOS | GST_MESSAGE_ERROR);
-
-  if (message == NULL) {
-    vloop_encoding_fail (EIO, &self->error);
-  } else if (GST_MESSAGE_TYPE (message) == GST_MESSAGE_ERROR) {
-    g_autofree gchar *cause = vloop_explain_message (message);
-
-    g_set_error_literal (&self->error, VLOOP_FAILURE, 0, cause);
-  } else {
-    self->level = get_level (self->picture_filter);
-  }
-  gst_element_set_state (self->pipeline, GST_STATE_NULL);
+  self->spool = vloop_outfile_open_spool (self->encoding->file);
+  return (self->spool >= 0 || vloop_encoding_fail (errno, error)) &&
+      encode_frames (self, spool_frame, error) &&
+      vloop_encoding_check (start_filter (self), error) &&
+      vloop_encoding_check (start_file (self), error) &&
+      copy_spool (self, error);
 }
 
 gboolean
-vloop_write_video (const VloopEncoding *encoding, GError **error)
+vloop_write_video (VloopEncoding *encoding, GError **error)
 {
-  g_autoptr (GstElement)
-      pipeline = gst_object_ref_sink (gst_pipeline_new (NULL));
-  Writer self = { .encoding = encoding, .pipeline = pipeline };
-  const gint fd = encoding->spool
-      ? open (encoding->spool, O_WRONLY | O_TRUNC | O_CLOEXEC)
-      : encoding->fd;
+  g_autoptr (GByteArray) key_flags = g_byte_array_new ();
+  Writer self = { .encoding = encoding, .spool = -1, .key_flags = key_flags };
+  Track *tracks[] = { &self.picture, &self.alpha, &self.audio };
 
-  if (fd < 0)
-    return vloop_encoding_fail (errno, error);
-  build (&self, fd);
-  if (self.error == NULL)
-    play (&self);
-  if (encoding->spool != NULL && close (fd) != 0 && self.error == NULL)
-    vloop_encoding_fail (errno, &self.error);
+  for (guint i = 0; i < G_N_ELEMENTS (tracks); i++)
+    *tracks[i] = (Track){ .writer = &self,
+      .sizes = g_array_new (FALSE, FALSE, sizeof (gint)) };
 
-  g_autofree gchar *level = self.level;
-  if (self.error != NULL) {
-    g_propagate_error (error, self.error);
-    return FALSE;
-  }
-  return encoding->spool == NULL || vloop_remux (encoding, level, error);
+  const gboolean is_ok = start_encoders (&self, error) &&
+      write_frames (&self, error) &&
+      write_audio_until (&self, G_MAXINT64, error) &&
+      vloop_encoding_check (end_file (&self), error);
+
+  if (self.out != NULL)
+    avio_closep (&self.out->pb);
+  avformat_free_context (self.out);
+  av_bsf_free (&self.filter);
+  if (self.spool >= 0)
+    close (self.spool);
+  g_clear_pointer (&self.soundtrack, vloop_soundtrack_free);
+  g_clear_pointer (&self.alpha_encoder, vloop_encoder_free);
+  g_clear_pointer (&self.picture_encoder, vloop_encoder_free);
+  for (guint i = 0; i < G_N_ELEMENTS (tracks); i++)
+    g_array_unref (tracks[i]->sizes);
+  return is_ok;
 }

@@ -4,68 +4,65 @@
 #include "config.h"
 
 #include <errno.h>
+#include <libavutil/imgutils.h>
 #include <string.h>
 
 #include "encoding.h"
 
-static const gchar *
-get_layout (const GstVideoInfo *info)
-{
-  if (info->chroma_site & GST_VIDEO_CHROMA_SITE_V_COSITED)
-    return "420paldv";
-  return info->chroma_site & GST_VIDEO_CHROMA_SITE_H_COSITED ? "420mpeg2"
-                                                             : "420jpeg";
-}
+#define FRAME_HEAD "FRAME\n"
 
-static gboolean
-write_text (const VloopEncoding *encoding, const gchar *text, GError **error)
+static gchar *
+get_layout (const VloopPicture *picture)
 {
-  return vloop_encoding_write (
-      encoding, (const guint8 *) text, strlen (text), error);
-}
+  const guint depth = vloop_pixels_get_depth (picture->pixels);
+  const guint chroma = vloop_pixels_get_chroma (picture->pixels);
 
-static gboolean
-write_plane (const VloopEncoding *encoding, const GstVideoFrame *frame,
-    guint plane, GError **error)
-{
-  const gsize width = GST_VIDEO_FRAME_COMP_WIDTH (frame, plane);
-  const gsize height = GST_VIDEO_FRAME_COMP_HEIGHT (frame, plane);
-  const gsize stride = GST_VIDEO_FRAME_PLANE_STRIDE (frame, plane);
-  const guint8 *rows = GST_VIDEO_FRAME_PLANE_DATA (frame, plane);
-  g_autofree guint8 *packed = stride != width ? g_malloc_n (width, height)
-                                              : NULL;
-
-  for (gsize y = 0; packed != NULL && y < height; y++)
-    memcpy (packed + y * width, rows + y * stride, width);
-  return vloop_encoding_write (
-      encoding, packed ? packed : rows, width * height, error);
+  if (depth > 8)
+    return g_strdup_printf ("%up%u", chroma, depth);
+  if (chroma != 420)
+    return g_strdup_printf ("%u", chroma);
+  if (picture->chroma_site & GST_VIDEO_CHROMA_SITE_V_COSITED)
+    return g_strdup ("420paldv");
+  return g_strdup (picture->chroma_site & GST_VIDEO_CHROMA_SITE_H_COSITED
+          ? "420mpeg2"
+          : "420jpeg");
 }
 
 gboolean
-vloop_write_y4m (const VloopEncoding *encoding, GError **error)
+vloop_write_y4m (VloopEncoding *encoding, GError **error)
 {
-  const GstVideoInfo *info = &encoding->info;
+  const VloopPicture *to = &encoding->conversion.to;
+  g_autofree gchar *layout = get_layout (to);
   g_autofree gchar *header = g_strdup_printf (
-      "YUV4MPEG2 W%d H%d F%d:%d Ip A%d:%d C%s%s\n", info->width, info->height,
-      info->fps_n, info->fps_d, info->par_n, info->par_d, get_layout (info),
-      info->colorimetry.range == GST_VIDEO_COLOR_RANGE_0_255
-          ? " XCOLORRANGE=FULL"
+      "YUV4MPEG2 W%d H%d F%d:%d Ip A%d:%d C%s%s%s\n", to->width, to->height,
+      encoding->rate.num, encoding->rate.den, to->aspect.num, to->aspect.den,
+      layout,
+      to->colors.range == GST_VIDEO_COLOR_RANGE_0_255 ? " XCOLORRANGE=FULL"
+                                                      : "",
+      to->colors.matrix == GST_VIDEO_COLOR_MATRIX_BT601 &&
+              to->height > GST_VLOOP_MAX_SD_HEIGHT
+          ? GST_VLOOP_Y4M_BT601
           : "");
-  gboolean is_ok = write_text (encoding, header, error);
+  const gsize offset = strlen (FRAME_HEAD);
+  const gint size = av_image_get_buffer_size (
+      to->pixels, to->width, to->height, 1);
+  g_autofree guint8 *record = size > 0 ? g_try_malloc (offset + size) : NULL;
 
+  if (record == NULL)
+    return vloop_encoding_fail (ENOMEM, error);
+  memcpy (record, FRAME_HEAD, offset);
+
+  gboolean is_ok = vloop_encoding_write (
+      encoding, (const guint8 *) header, strlen (header), error);
   for (guint64 n = 0; is_ok && n < encoding->n_frames; n++) {
-    g_autoptr (GstBuffer)
-        buffer = vloop_encoding_get_frame (encoding, n, error);
-    GstVideoFrame frame;
+    const AVFrame *frame = vloop_encoding_get_frame (encoding, n, error);
 
-    if (buffer == NULL)
+    if (frame == NULL)
       return FALSE;
-    if (!gst_video_frame_map (&frame, info, buffer, GST_MAP_READ))
-      return vloop_encoding_fail (ENOMEM, error);
-    is_ok = write_text (encoding, "FRAME\n", error);
-    for (guint plane = 0; is_ok && plane < 3; plane++)
-      is_ok = write_plane (encoding, &frame, plane, error);
-    gst_video_frame_unmap (&frame);
+    av_image_copy_to_buffer (record + offset, size,
+        (const uint8_t *const *) frame->data, frame->linesize, to->pixels,
+        to->width, to->height, 1);
+    is_ok = vloop_encoding_write (encoding, record, offset + size, error);
   }
   return is_ok;
 }

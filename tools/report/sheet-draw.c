@@ -7,7 +7,7 @@
 
 #include <gst/vloop/render/tonemap.h>
 
-#include "../encode/converter.h"
+#include "../encode/target.h"
 
 /* A step of this many grey levels gets the full colour. */
 #define FULL_AMOUNT 48
@@ -75,37 +75,34 @@ map_sample (GstVideoFrame *frame, GstSample *sample)
           frame, &info, gst_sample_get_buffer (sample), GST_MAP_READ);
 }
 
-static gboolean
-map_as_rgb (GstVideoFrame *frame, GstSample *picture)
+static AVFrame *
+make_rgb (GstSample *picture)
 {
   VloopConversion conversion = { .n_threads = 1 };
   const GstVideoInfo *from = &conversion.from;
 
   if (!gst_video_info_from_caps (
           &conversion.from, gst_sample_get_caps (picture)))
-    return FALSE;
-  gst_video_info_set_format (
-      &conversion.to, GST_VIDEO_FORMAT_RGBA, from->width, from->height);
-  conversion.to.par_n = from->par_n;
-  conversion.to.par_d = from->par_d;
-  conversion.tone_map = gst_vloop_colorimetry_is_hdr (&from->colorimetry);
+    return NULL;
+  conversion.to.width = from->width;
+  conversion.to.height = from->height;
+  conversion.to.aspect = av_make_q (from->par_n, from->par_d);
+  vloop_conversion_make_still (&conversion);
 
   g_autoptr (VloopConverter) converter = vloop_converter_new (&conversion);
-  g_autoptr (GstBuffer)
-      buffer = vloop_converter_run (converter, gst_sample_get_buffer (picture));
-  return buffer != NULL &&
-      gst_video_frame_map (frame, &conversion.to, buffer, GST_MAP_READ);
+  const AVFrame *frame = vloop_converter_run (
+      converter, gst_sample_get_buffer (picture));
+  return frame != NULL ? av_frame_clone (frame) : NULL;
 }
 
 /* The entry of @map that lies at a pixel of @picture. */
 static guint8
-look_up (const GstVideoFrame *map, const GstVideoFrame *picture, gint x, gint y)
+look_up (const GstVideoFrame *map, const AVFrame *picture, gint x, gint y)
 {
   const guint8 *entries = map->data[0];
 
-  return entries[y * map->info.height / picture->info.height *
-          map->info.stride[0] +
-      x * map->info.width / picture->info.width];
+  return entries[y * map->info.height / picture->height * map->info.stride[0] +
+      x * map->info.width / picture->width];
 }
 
 static guint32
@@ -126,38 +123,37 @@ tint_pixel (const guint8 *rgb, guint32 tint, gdouble amount)
 }
 
 static void
-paint (cairo_t *cr, VloopArea area, const GstVideoFrame *picture,
+paint (cairo_t *cr, VloopArea area, const AVFrame *picture,
     const GstVideoFrame *map, const GstVideoFrame *amount, const guint32 *tints)
 {
-  const GstVideoInfo *info = &picture->info;
   g_autofree guint32 *pixels = g_new (
-      guint32, (gsize) info->width * info->height);
+      guint32, (gsize) picture->width * picture->height);
 
-  for (gint y = 0; y < info->height; y++) {
-    const guint8 *row = (guint8 *) picture->data[0] + y * info->stride[0];
+  for (gint y = 0; y < picture->height; y++) {
+    const guint8 *row = picture->data[0] + y * picture->linesize[0];
 
-    for (gint x = 0; x < info->width; x++) {
+    for (gint x = 0; x < picture->width; x++) {
       const gint step = amount ? look_up (amount, picture, x, y) : FULL_AMOUNT;
 
-      pixels[y * info->width + x] = tint_pixel (row + 4 * x,
+      pixels[y * picture->width + x] = tint_pixel (row + 3 * x,
           tints[look_up (map, picture, x, y)],
           0.35 + 0.65 * MIN (step, FULL_AMOUNT) / FULL_AMOUNT);
     }
   }
 
-  const gdouble shown = (gdouble) info->width * info->par_n / info->par_d;
-  const gdouble scale = MIN (area.width / shown, area.height / info->height);
+  const gdouble shown = picture->width * av_q2d (picture->sample_aspect_ratio);
+  const gdouble scale = MIN (area.width / shown, area.height / picture->height);
   cairo_surface_t *surface = cairo_image_surface_create_for_data (
-      (guchar *) pixels, CAIRO_FORMAT_RGB24, info->width, info->height,
-      4 * info->width);
+      (guchar *) pixels, CAIRO_FORMAT_RGB24, picture->width, picture->height,
+      4 * picture->width);
 
   cairo_save (cr);
   cairo_translate (cr, area.x + (area.width - scale * shown) / 2,
-      area.y + (area.height - scale * info->height) / 2);
-  cairo_scale (cr, scale * shown / info->width, scale);
+      area.y + (area.height - scale * picture->height) / 2);
+  cairo_scale (cr, scale * shown / picture->width, scale);
   cairo_set_source_surface (cr, surface, 0, 0);
   cairo_pattern_set_extend (cairo_get_source (cr), CAIRO_EXTEND_PAD);
-  cairo_rectangle (cr, 0, 0, info->width, info->height);
+  cairo_rectangle (cr, 0, 0, picture->width, picture->height);
   cairo_fill (cr);
   cairo_restore (cr);
   cairo_surface_destroy (surface);
@@ -167,16 +163,14 @@ void
 vloop_draw_map (cairo_t *cr, VloopArea area, GstSample *picture, GstSample *map,
     GstSample *amount, const guint32 tints[256])
 {
-  GstVideoFrame frames[3];
-  guint n_mapped = map_as_rgb (&frames[0], picture);
+  g_autoptr (AVFrame) rgb = make_rgb (picture);
+  GstVideoFrame frames[2];
+  guint n_mapped = rgb != NULL && map_sample (&frames[0], map);
 
-  if (n_mapped == 1)
-    n_mapped += map_sample (&frames[1], map);
-  if (n_mapped == 2 && amount != NULL)
-    n_mapped += map_sample (&frames[2], amount);
-  if (n_mapped >= 2)
-    paint (cr, area, &frames[0], &frames[1], n_mapped > 2 ? &frames[2] : NULL,
-        tints);
+  if (n_mapped == 1 && amount != NULL)
+    n_mapped += map_sample (&frames[1], amount);
+  if (n_mapped > 0)
+    paint (cr, area, rgb, &frames[0], n_mapped > 1 ? &frames[1] : NULL, tints);
   while (n_mapped > 0)
     gst_video_frame_unmap (&frames[--n_mapped]);
 }

@@ -29,13 +29,13 @@ map_color (const gchar *colorimetry, gdouble peak, gdouble rgb[3])
 
   fail_unless (gst_video_colorimetry_from_string (&from, colorimetry));
   gst_video_info_set_format (&frame.info, GST_VIDEO_FORMAT_AYUV64, 1, 1);
-  g_autoptr (GstVloopToneMap) map = gst_vloop_tone_map_new (&from, 16, peak);
+  g_autoptr (GstVloopToneMap) map = gst_vloop_tone_map_new (&from, peak);
   gst_vloop_tone_map_apply (map, &frame, workers);
   fail_unless_equals_int (pixel[0], 12345);
 
-  const gdouble luma = (pixel[1] / 256.0 - 16.5) / 219;
-  rgb[0] = luma + 1.5748 * (pixel[3] / 256.0 - 128.5) / 224;
-  rgb[2] = luma + 1.8556 * (pixel[2] / 256.0 - 128.5) / 224;
+  const gdouble luma = (pixel[1] / 256.0 - 16) / 219;
+  rgb[0] = luma + 1.5748 * (pixel[3] / 256.0 - 128) / 224;
+  rgb[2] = luma + 1.8556 * (pixel[2] / 256.0 - 128) / 224;
   rgb[1] = (luma - 0.2126 * rgb[0] - 0.0722 * rgb[2]) / 0.7152;
 }
 

@@ -24,6 +24,8 @@ tool_tests = [
   'analyze',
   'animations',
   'batch',
+  'browser',
+  'budgets',
   'check',
   'clips',
   'colours',
@@ -44,10 +46,13 @@ tool_tests = [
   'input',
   'install',
   'limits',
+  'masters',
   'memory',
+  'outputs',
   'package',
   'names',
   'panorama',
+  'phones',
   'plans',
   'play',
   'players',
@@ -70,7 +75,11 @@ tool_tests = [
   'views',
 ]
 preset_helper = executable('preset', 'preset.c', dependencies: gst_dep)
+no_encoders = shared_module('no-encoders', 'no-encoders.c',
+  gnu_symbol_visibility: 'default',
+  dependencies: dependency('libavcodec', include_type: 'system'))
 tool_env = test_env + {
+  'VLOOP_NO_ENCODERS': no_encoders.full_path(),
   'VLOOP_PRESET': preset_helper.full_path(),
   'VLOOP_IS_COMPLETE': (tool_features.length() == extras.keys().length()).to_string(),
   'VLOOP': vloop_tool.full_path(),
@@ -79,7 +88,8 @@ tool_env = test_env + {
   'VLOOP_STEER': steer_example.full_path(),
   'VLOOP_LOCALEDIR': meson.project_build_root() / 'po',
 }
-tool_needs = vloop_gir + [plugin, vloop_tool, preset_helper, steer_example]
+tool_needs = vloop_gir + [
+  plugin, vloop_tool, preset_helper, no_encoders, steer_example]
 if 'kms' in tool_features
   mock_drm = shared_module('mock-drm', 'mock-drm.c',
     dependencies: [vloop_dep.partial_dependency(includes: true), gst_dep,

@@ -3,12 +3,15 @@
 
 import ctypes
 import ctypes.util
+import re
+import tempfile
 from pathlib import Path
 
-from harness import FEATURES, ffmpeg, probe
+from harness import FEATURES, ffmpeg, probe, tool
 
 VIDEOS = ["mp4", "mov", "mkv", "webm", "y4m"]
-ANIMATIONS = [name for name in ("gif", "webp") if name in FEATURES]
+ANIMATIONS = ([name for name in ("gif", "webp") if name in FEATURES]
+              + ["apng"] + ["avif"] * ("av1" in FEATURES))
 
 
 class Picture:
@@ -48,12 +51,26 @@ def read_webp(path):
     return pictures, ends, info[2]
 
 
+def read_avif(path):
+    """By libavif, as FFmpeg reads no alpha."""
+    facts = tool("avifdec", "--info", path).decode()
+    starts = re.findall(r"\[pts \S+ \((\d+) timescales", facts)
+    with tempfile.TemporaryDirectory() as folder:
+        for n in range(len(starts)):
+            tool("avifdec", "--index", n, path, f"{folder}/{n}.png")
+        return read(f"{folder}/%d.png")
+
+
 def read(path):
     if path.endswith(".webp"):
         return read_webp(path)[0]
+    if path.endswith(".avif"):
+        return read_avif(path)
     stream = probe(path)
     width, height = stream["width"], stream["height"]
-    data = ffmpeg("-i", path, *"-vsync 0 -pix_fmt rgba -f rawvideo -".split())
+    # FFmpeg's own VP9 decoder reads no alpha.
+    data = ffmpeg("-c:v libvpx-vp9 -i" if stream["codec_name"] == "vp9" else "-i",
+                  path, *"-vsync 0 -pix_fmt rgba -f rawvideo -".split())
     size = 4 * width * height
     return [Picture(width, height, data[start:start + size])
             for start in range(0, len(data), size)]

@@ -1,10 +1,11 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""GIF and WebP: timing, palette and still areas."""
+"""Animated images: timing, palette and still areas."""
 
 import random
 from pathlib import Path
 
-from harness import UNCHANGED, Case, difference, ffmpeg, main, pattern
+from harness import (UNCHANGED, Case, difference, ffmpeg, main, pattern, scene,
+                     wrap_step)
 from pictures import ANIMATIONS, read, read_webp
 
 
@@ -41,7 +42,7 @@ class Animations(Case):
         self.need("gif")
         for rate in ("30000/1001", "50", "60", "240"):
             pattern("in.y4m", rate=rate, frames=30)
-            for extension in ANIMATIONS:
+            for extension in {"gif", "webp"} & set(ANIMATIONS):
                 with self.subTest(rate=rate, extension=extension):
                     name = f"out.{extension}"
                     result = self.json("in.y4m", name, "-f", *UNCHANGED)
@@ -96,6 +97,18 @@ class Animations(Case):
         self.assertEqual(loop_count, 0)
         self.assertLess(difference(clip[0].data, pictures[0].data), 10)
 
+    def test_each_has_the_frames_and_the_join(self):
+        scene("in.y4m", "scene=two-periods", size=(96, 64))
+        self.vloop("in.y4m", "clean.y4m",
+                   *(f"--also=out.{extension}" for extension in ANIMATIONS))
+        clean = [picture.data for picture in read("clean.y4m")]
+        for extension in ANIMATIONS:
+            with self.subTest(extension):
+                coded = [picture.data for picture in read(f"out.{extension}")]
+                self.assertEqual(len(coded), len(clean))
+                self.assertLess(max(map(difference, clean, coded)), 4)
+                self.assertLess(wrap_step(coded), 1.1 * wrap_step(clean))
+
     def test_pixels_become_square(self):
         self.need("gif")
         pattern("in.y4m", "-vf setsar=3/2")
@@ -104,12 +117,12 @@ class Animations(Case):
             self.assertEqual(read(f"out.{extension}")[0].size, (96, 48))
 
     def test_formats_that_were_built_out_say_so(self):
-        missing = {"gif", "webp"} - set(ANIMATIONS)
+        missing = {"gif", "webp", "avif"} - set(ANIMATIONS)
         if not missing:
             self.skipTest("built with all formats")
         for extension in missing:
             self.refuses([pattern("in.y4m"), f"out.{extension}"],
-                         f"cannot write .{extension} files")
+                         "Build it again", status=2)
 
 
 if __name__ == "__main__":

@@ -80,7 +80,7 @@ class Colours(Case):
         for extension in VIDEOS + ANIMATIONS:
             with self.subTest(extension):
                 result, picture = self.convert("in.mov", extension)
-                is_kept = extension in ("mov", "mkv", "gif", "webp")
+                is_kept = extension not in ("mp4", "y4m")
                 self.assertEqual(result["has_alpha"], is_kept)
                 self.assertEqual(
                     any("--background" in w for w in result["warnings"]),

@@ -3,8 +3,8 @@
 
 from pathlib import Path
 
-from harness import (LOSSLESS, UNCHANGED, Reading, ffmpeg, frames, main,
-                     pattern, probe, scene)
+from harness import (LOSSLESS, UNCHANGED, Reading, difference, ffmpeg, frames,
+                     main, pattern, probe, scene)
 
 WAVE = "128+60*sin(X/3+Y/5+N*2*PI/30)"
 WALL = "128+40*sin(X/4)*sin(Y/3)"
@@ -67,9 +67,11 @@ class Boxes(Reading):
                 self.assertEqual("crop-moved" in codes(result),
                                  expected != "40x30+11+7")
                 self.read("in.nut", out="whole.y4m")
-                self.assertEqual(
+                # More bits are dithered down to 8, by their place.
+                self.assertLessEqual(difference(
                     frames("out.y4m", "extractplanes=y")[5],
-                    frames("whole.y4m", f"extractplanes=y,{cut(result)}")[5])
+                    frames("whole.y4m", f"extractplanes=y,{cut(result)}")[5]),
+                    0.5 * layout.endswith("le"))
 
     def test_a_box_is_in_the_pixels_of_the_source(self):
         result = self.read(pattern("in.y4m", size="160x96"), "--max-width=80",

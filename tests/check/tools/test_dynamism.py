@@ -115,7 +115,7 @@ class Loop(harness.Case):
                 ("--free-run --repeat 2", "--free-run")):
             self.refuses(["in.y4m", "out.y4m", *words.split()], phrase,
                          status=2)
-        self.refuses(["still", "in.y4m", "a.jpg"], ".png", status=2)
+        self.refuses(["still", "in.y4m", "a.mp4"], ".png", status=2)
         self.refuses(["still", "in.y4m", "a.png", "--repeat=2"], status=2)
         self.refuses(["still", "in.y4m", "a.png", "--still-time", "9"],
                      "--still-time (9 s) is outside")

@@ -2,7 +2,6 @@
 """What the written files hold."""
 
 import os
-import re
 from pathlib import Path
 
 from harness import (EXTENSIONS, LOSSLESS, UNCHANGED, Case, difference,
@@ -101,17 +100,10 @@ class Formats(Case):
                             1.1 * plain, name)
 
     def test_missing_encoder(self):
-        os.mkdir("plugins")
-        for plugin in ("coreelements", "playback", "videoconvertscale",
-                       "videocrop", "videofilter", "app"):
-            path = re.search(r"/\S+\.so\b",
-                             tool("gst-inspect-1.0", plugin).decode())[0]
-            Path("plugins", Path(path).name).symlink_to(path)
-        env = environment(GST_PLUGIN_SYSTEM_PATH_1_0="plugins",
-                          GST_REGISTRY="registry.bin")
-        self.vloop("--version", env=env)
-        self.refuses([pattern("in.y4m"), "out.mp4"], '"x264enc" is missing',
-                     "gst-plugins-ugly", env=env)
+        Path("in.mp4").write_text("not a video\n")
+        env = environment(LD_PRELOAD=os.environ["VLOOP_NO_ENCODERS"])
+        self.refuses(["in.mp4", "out.y4m", "--also", "out.mp4"],
+                     '"libx264" is missing', status=2, env=env)
 
 
 if __name__ == "__main__":

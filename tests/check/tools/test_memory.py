@@ -52,6 +52,14 @@ class Memory(Case):
     def test_loop(self):
         self.assert_fits("out.y4m", scene("in.y4m", "scene=lake", 200, SIZE))
 
+    def test_a_clip_that_is_scaled_as_it_is_read(self):
+        ffmpeg("-f lavfi -i testsrc2=s=3840x2160 -frames:v 20 -preset ultrafast "
+               "-refs 4 in.mp4")
+        words = "in.mp4", "out.y4m", "--max-width", "320", *FEW
+        least = self.least(*words)
+        self.assertLess(self.peak(*words, "--max-memory", f"{least}M"),
+                        1.1 * least)
+
     def test_subjects_and_an_encoder(self):
         self.assert_fits(
             "out.mp4", scene("in.y4m", "scene=passer-by", 200, SIZE))

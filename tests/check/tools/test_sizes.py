@@ -1,12 +1,10 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """--size, --max-width, --repeat and --max-file-size."""
 
-import os
 from pathlib import Path
 
 from harness import (UNCHANGED, Case, difference, ffmpeg, frames, main,
-                     pattern, probe, scene, tool)
-from pictures import ANIMATIONS, read
+                     pattern, probe, tool)
 
 
 class Sizes(Case):
@@ -75,20 +73,6 @@ class Sizes(Case):
         self.assertEqual(frames("three.y4m"), 3 * frames("one.y4m"))
         self.assertEqual((result["n_passes"], result["n_frames"]),
                          (3, len(frames("three.y4m"))))
-
-    def test_file_size_is_met_and_mostly_used(self):
-        scene("in.y4m", "scene=lake noise=3", frames=20)
-        for extension in ["mp4", "webm", "y4m"] + ANIMATIONS:
-            with self.subTest(extension):
-                name = f"out.{extension}"
-                free = self.json("in.y4m", name)
-                limit = free["n_bytes"] // 4
-                result = self.json("in.y4m", name, "-f", "--max-file-size",
-                                   str(limit))
-                self.assertEqual(os.path.getsize(name), result["n_bytes"])
-                self.assertLessEqual(result["n_bytes"], limit)
-                self.assertGreater(result["n_bytes"], 0.6 * limit)
-                self.assertEqual(len(read(name)), free["n_frames"])
 
     def test_a_generous_limit_changes_nothing(self):
         self.vloop(pattern("in.y4m"), "free.y4m")

@@ -171,10 +171,19 @@ read_header (GstVloopByteSource *source, GError **error)
   format->protocol_whitelist = av_strdup ("none");
 
   const gint code = avformat_open_input (&format, name, kind, NULL);
-  if (code < 0)
+  if (code < 0) {
     explain_failure (source, code, score, error);
-  else
-    format->probe_score = score;
+    return NULL;
+  }
+  format->probe_score = score;
+  if (g_str_equal (kind->name, "yuv4mpegpipe") &&
+      has_in_head (source, GST_VLOOP_Y4M_BT601)) {
+    AVCodecParameters *stated = format->streams[0]->codecpar;
+
+    stated->color_space = AVCOL_SPC_SMPTE170M;
+    stated->color_primaries = AVCOL_PRI_BT709;
+    stated->color_trc = AVCOL_TRC_BT709;
+  }
   return format;
 }
 

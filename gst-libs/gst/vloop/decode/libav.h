@@ -11,6 +11,11 @@
 
 #define GST_VLOOP_NANOSECONDS ((AVRational){ 1, GST_SECOND })
 
+/* Players take an unmarked picture up to this height for BT.601. */
+#define GST_VLOOP_MAX_SD_HEIGHT 576
+/* Marks a taller Y4M as BT.601, for which the format has no word of its own. */
+#define GST_VLOOP_Y4M_BT601 " XCOLORMATRIX=BT601"
+
 #if LIBAVUTIL_VERSION_INT >= AV_VERSION_INT(58, 7, 100)
 #define GST_VLOOP_AV_DURATION(frame) ((frame)->duration)
 #define GST_VLOOP_AV_IS_INTERLACED(frame) \

@@ -7,10 +7,14 @@
 
 #include "libav.h"
 
+/* A field of the caps, which is there if the file does not name its matrix. */
+#define GST_VLOOP_GUESSED_MATRIX "guessed-matrix"
+
 /* pixel-format.c */
 
 /* Unknown for a format that no clip takes. */
 GstVideoFormat gst_vloop_video_format_from_av (enum AVPixelFormat format);
+enum AVPixelFormat gst_vloop_video_format_to_av (GstVideoFormat format);
 
 /* A format that a clip takes, and that loses as little of @format as can be.
  * With @is_444, it has no subsampling. */
@@ -18,8 +22,9 @@ enum AVPixelFormat gst_vloop_find_nearest_format (
     enum AVPixelFormat format, gboolean is_444);
 
 /* Fills in what @frame does not say of its colours: from @stream, or as players
- * guess. Gives the formats that imply full range their usual names. */
-void gst_vloop_complete_colors (AVFrame *frame, const AVStream *stream);
+ * guess. Gives the formats that imply full range their usual names. Returns
+ * whether it guessed a matrix other than BT.601, which FFmpeg would take. */
+gboolean gst_vloop_complete_colors (AVFrame *frame, const AVStream *stream);
 
 /* Sets the colorimetry and chroma site of @info to those of such a frame. */
 void gst_vloop_video_info_set_colors (GstVideoInfo *info, const AVFrame *frame);
@@ -64,6 +69,7 @@ typedef struct
   struct SwsContext *converter;
   AVBufferPool *pools[2];
   gint pool_sizes[2];
+  gboolean guessed_matrix;
   GstVideoInfo info;
   GstCaps *caps;
 } GstVloopVideoOutput;

@@ -7,7 +7,6 @@
 
 #include <libavutil/mastering_display_metadata.h>
 
-#define MAX_SD_HEIGHT 576
 /* The units of GstVideoMasteringDisplayInfo, in one. */
 #define CHROMATICITY_SCALE 50000
 #define LUMINANCE_SCALE 10000
@@ -68,6 +67,16 @@ gst_vloop_video_format_from_av (enum AVPixelFormat format)
       return formats[i].gst;
   }
   return GST_VIDEO_FORMAT_UNKNOWN;
+}
+
+enum AVPixelFormat
+gst_vloop_video_format_to_av (GstVideoFormat format)
+{
+  for (guint i = 0; i < G_N_ELEMENTS (formats); i++) {
+    if (formats[i].gst == format)
+      return formats[i].av;
+  }
+  return AV_PIX_FMT_NONE;
 }
 
 static gboolean
@@ -140,7 +149,7 @@ is_yuv_matrix (enum AVColorSpace matrix)
       known != GST_VIDEO_COLOR_MATRIX_RGB;
 }
 
-void
+gboolean
 gst_vloop_complete_colors (AVFrame *frame, const AVStream *stream)
 {
   const AVCodecParameters *stated = stream->codecpar;
@@ -167,19 +176,20 @@ gst_vloop_complete_colors (AVFrame *frame, const AVStream *stream)
     frame->color_range = AVCOL_RANGE_JPEG;
   frame->format = drop_range (frame->format);
 
-  /* Told now, before the frame is turned. */
-  if (frame->colorspace == AVCOL_SPC_UNSPECIFIED && !is_rgb (frame->format)) {
-    const gboolean is_hd = frame->height > MAX_SD_HEIGHT;
+  if (frame->colorspace != AVCOL_SPC_UNSPECIFIED || is_rgb (frame->format))
+    return FALSE;
 
-    if (frame->color_primaries == AVCOL_PRI_BT2020)
-      frame->colorspace = AVCOL_SPC_BT2020_NCL;
-    else
-      frame->colorspace = is_hd ? AVCOL_SPC_BT709 : AVCOL_SPC_SMPTE170M;
-    if (frame->color_primaries == AVCOL_PRI_UNSPECIFIED)
-      frame->color_primaries = is_hd ? AVCOL_PRI_BT709 : AVCOL_PRI_SMPTE170M;
-    if (frame->color_trc == AVCOL_TRC_UNSPECIFIED)
-      frame->color_trc = is_hd ? AVCOL_TRC_BT709 : AVCOL_TRC_SMPTE170M;
-  }
+  /* Told now, before the frame is turned. */
+  const gboolean is_hd = frame->height > GST_VLOOP_MAX_SD_HEIGHT;
+  if (frame->color_primaries == AVCOL_PRI_BT2020)
+    frame->colorspace = AVCOL_SPC_BT2020_NCL;
+  else
+    frame->colorspace = is_hd ? AVCOL_SPC_BT709 : AVCOL_SPC_SMPTE170M;
+  if (frame->color_primaries == AVCOL_PRI_UNSPECIFIED)
+    frame->color_primaries = is_hd ? AVCOL_PRI_BT709 : AVCOL_PRI_SMPTE170M;
+  if (frame->color_trc == AVCOL_TRC_UNSPECIFIED)
+    frame->color_trc = is_hd ? AVCOL_TRC_BT709 : AVCOL_TRC_SMPTE170M;
+  return frame->colorspace != AVCOL_SPC_SMPTE170M;
 }
 
 void

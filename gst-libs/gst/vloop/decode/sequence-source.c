@@ -7,6 +7,7 @@
 
 #include <errno.h>
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/numbering.h>
 
 #include "container.h"
 
@@ -14,8 +15,8 @@ typedef struct
 {
   GstVloopPacketSource parent;
 
-  gchar *prefix, *suffix;
-  gint n_digits, first, n_images;
+  GstVloopNumbering *numbering;
+  gint first, n_images;
   AVRational rate;
   GCancellable *cancellable;
 
@@ -23,17 +24,11 @@ typedef struct
   gint n_skipped, n_read;
 } SequenceSource;
 
-static gchar *
-get_path (const SequenceSource *self, gint number)
-{
-  return g_strdup_printf (
-      "%s%0*d%s", self->prefix, self->n_digits, number, self->suffix);
-}
-
 static gboolean
 has_image (const SequenceSource *self, gint number)
 {
-  g_autofree gchar *path = get_path (self, number);
+  g_autofree gchar *path = gst_vloop_numbering_get_path (
+      self->numbering, number);
 
   return g_file_test (path, G_FILE_TEST_IS_REGULAR);
 }
@@ -42,25 +37,14 @@ has_image (const SequenceSource *self, gint number)
 static gint
 find_first_image (SequenceSource *self)
 {
-  const gchar *slash = strrchr (self->prefix, G_DIR_SEPARATOR);
-  const gchar *stem = slash ? slash + 1 : self->prefix;
-  g_autofree gchar *folder = g_strndup (self->prefix, stem - self->prefix);
-  g_autoptr (GDir) dir = g_dir_open (slash ? folder : ".", 0, NULL);
-  const gchar *name;
+  g_autoptr (GArray) numbers = gst_vloop_numbering_list (self->numbering);
   gint n = 0;
 
-  while (dir != NULL && (name = g_dir_read_name (dir)) != NULL) {
-    if (!g_str_has_prefix (name, stem))
-      continue;
+  for (guint i = 0; i < numbers->len; i++) {
+    const gint number = g_array_index (numbers, gint, i);
 
-    const guint64 number = g_ascii_strtoull (name + strlen (stem), NULL, 10);
-    if (number >= G_MAXINT)
-      continue;
-
-    g_autofree gchar *path = get_path (self, (gint) number);
-    if (g_str_equal (path + strlen (folder), name) &&
-        has_image (self, (gint) number))
-      self->first = n++ > 0 ? MIN (self->first, (gint) number) : (gint) number;
+    if (has_image (self, number))
+      self->first = n++ > 0 ? MIN (self->first, number) : number;
   }
   return n;
 }
@@ -69,7 +53,8 @@ static void
 name_file (GstVloopPacketSource *source, gint n, GError **error)
 {
   const SequenceSource *self = (SequenceSource *) source;
-  g_autofree gchar *path = get_path (self, self->first + self->n_skipped + n);
+  g_autofree gchar *path = gst_vloop_numbering_get_path (
+      self->numbering, self->first + self->n_skipped + n);
   g_autofree gchar *name = g_filename_display_basename (path);
 
   g_prefix_error (error, "%s: ", name);
@@ -80,8 +65,8 @@ static AVFormatContext *
 open_image (
     const SequenceSource *self, GstVloopByteSource **bytes, GError **error)
 {
-  g_autofree gchar *path = get_path (
-      self, self->first + self->n_skipped + self->n_read);
+  g_autofree gchar *path = gst_vloop_numbering_get_path (
+      self->numbering, self->first + self->n_skipped + self->n_read);
   AVFormatContext *format = NULL;
 
   *bytes = gst_vloop_byte_source_new_for_path (path, self->cancellable, error);
@@ -169,8 +154,7 @@ free_source (GstVloopPacketSource *source)
   avformat_close_input (&source->format);
   g_clear_pointer (&self->first_bytes, gst_vloop_byte_source_free);
   g_clear_object (&self->cancellable);
-  g_free (self->prefix);
-  g_free (self->suffix);
+  gst_vloop_numbering_free (self->numbering);
   g_free (self);
 }
 
@@ -178,16 +162,13 @@ GstVloopPacketSource *
 gst_vloop_sequence_source_new (const gchar *pattern, AVRational rate,
     GCancellable *cancellable, GError **warning, GError **error)
 {
-  g_autoptr (GRegex) regex = g_regex_new (
-      "^(.*)%(0?[1-9]|)d([^/]*)$", G_REGEX_RAW | G_REGEX_DOTALL, 0, NULL);
-  g_autoptr (GMatchInfo) match = NULL;
+  GstVloopNumbering *numbering = gst_vloop_numbering_new (pattern);
 
-  if (!g_regex_match (regex, pattern, 0, &match)) {
+  if (numbering == NULL) {
     gst_vloop_fail_to_read (error, ENOENT);
     return NULL;
   }
 
-  g_autofree gchar *digits = g_match_info_fetch (match, 2);
   SequenceSource *self = g_new (SequenceSource, 1);
   *self = (SequenceSource){
     .parent = { .are_images = TRUE,
@@ -196,9 +177,7 @@ gst_vloop_sequence_source_new (const gchar *pattern, AVRational rate,
         .seek = seek,
         .name_file = name_file,
         .free = free_source },
-    .prefix = g_match_info_fetch (match, 1),
-    .suffix = g_match_info_fetch (match, 3),
-    .n_digits = (gint) g_ascii_strtoll (digits, NULL, 10),
+    .numbering = numbering,
     .rate = rate,
     .cancellable = cancellable ? g_object_ref (cancellable) : NULL,
   };

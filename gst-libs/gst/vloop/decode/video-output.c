@@ -199,7 +199,7 @@ prepare (GstVloopVideoOutput *self, AVFrame *frame, GError **error)
 {
   if (self->caps == NULL)
     self->orientation = gst_vloop_get_orientation (frame, self->stream);
-  gst_vloop_complete_colors (frame, self->stream);
+  self->guessed_matrix = gst_vloop_complete_colors (frame, self->stream);
   frame->sample_aspect_ratio = av_guess_sample_aspect_ratio (
       self->format, self->stream, frame);
 
@@ -256,6 +256,9 @@ update_caps (GstVloopVideoOutput *self, const AVFrame *frame)
     self->info = info;
     gst_caps_take (&self->caps, gst_video_info_to_caps (&info));
     gst_vloop_caps_add_hdr (self->caps, frame, self->stream);
+    if (self->guessed_matrix)
+      gst_caps_set_simple (
+          self->caps, GST_VLOOP_GUESSED_MATRIX, G_TYPE_BOOLEAN, TRUE, NULL);
   }
 }
 

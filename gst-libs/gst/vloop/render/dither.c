@@ -7,8 +7,6 @@
 
 #include <string.h>
 
-/* The range of a component, in levels, that counts as standing still. */
-#define NOISE 6
 #define MAX_COLORS 256
 #define N_SHARES 64
 /* Mixing colours further apart than this, squared, shows as speckle. */
@@ -23,7 +21,7 @@ typedef struct
 struct _GstVloopDither
 {
   gint width, height;
-  guint8 *lowest, *highest;
+  guint8 *lowest, *highest, *is_held;
 
   gfloat colors[3][MAX_COLORS];
   guint first_color, n_colors;
@@ -44,7 +42,9 @@ gst_vloop_dither_new (gint width, gint height)
   self->lowest = g_try_malloc (size);
   self->highest = g_try_malloc0 (size);
   self->mixes = g_try_new0 (Mix, 1 << 24);
-  if (self->lowest == NULL || self->highest == NULL || self->mixes == NULL)
+  self->is_held = g_try_malloc0 (size / 4);
+  if (self->lowest == NULL || self->highest == NULL || self->is_held == NULL ||
+      self->mixes == NULL)
     return NULL;
   memset (self->lowest, G_MAXUINT8, size);
   return g_steal_pointer (&self);
@@ -55,20 +55,38 @@ gst_vloop_dither_free (GstVloopDither *self)
 {
   g_free (self->lowest);
   g_free (self->highest);
+  g_free (self->is_held);
   g_free (self->mixes);
   g_free (self);
 }
 
 void
-gst_vloop_dither_add_frame (GstVloopDither *self, const guint8 *frame)
+gst_vloop_dither_add_frame (
+    GstVloopDither *self, const guint8 *frame, gint stride)
 {
-  const gsize size = (gsize) self->width * self->height * 4;
-  guint8 *restrict lowest = self->lowest, *restrict highest = self->highest;
+  const gsize size = (gsize) self->width * 4;
 
-  for (gsize i = 0; i < size; i++) {
-    lowest[i] = MIN (lowest[i], frame[i]);
-    highest[i] = MAX (highest[i], frame[i]);
+  for (gint y = 0; y < self->height; y++, frame += stride) {
+    guint8 *restrict lowest = self->lowest + y * size;
+    guint8 *restrict highest = self->highest + y * size;
+
+    for (gsize i = 0; i < size; i++) {
+      lowest[i] = MIN (lowest[i], frame[i]);
+      highest[i] = MAX (highest[i], frame[i]);
+    }
   }
+}
+
+const guint8 *
+gst_vloop_dither_hold (GstVloopDither *self, guint range)
+{
+  for (gsize i = 0; i < (gsize) self->width * self->height; i++) {
+    const guint8 *low = self->lowest + 4 * i, *high = self->highest + 4 * i;
+
+    self->is_held[i] = high[0] <= low[0] + range && high[1] <= low[1] + range &&
+        high[2] <= low[2] + range;
+  }
+  return self->is_held;
 }
 
 void
@@ -137,22 +155,19 @@ get_threshold (guint x, guint y)
 
 void
 gst_vloop_dither_map (
-    GstVloopDither *self, const guint8 *frame, guint8 *indices)
+    GstVloopDither *self, guint8 *frame, gint stride, guint8 *indices)
 {
-  for (gint y = 0; y < self->height; y++) {
+  for (gint y = 0; y < self->height; y++, frame += stride) {
     for (gint x = 0; x < self->width; x++) {
-      const gsize at = 4 * ((gsize) y * self->width + x);
-      const guint8 *low = self->lowest + at, *high = self->highest + at;
-      const gboolean is_still = high[0] - low[0] <= NOISE &&
-          high[1] - low[1] <= NOISE && high[2] - low[2] <= NOISE;
-      guint8 pixel[3];
+      const gsize at = (gsize) y * self->width + x;
+      guint8 *pixel = frame + 4 * x;
 
-      if (self->first_color > 0 && frame[at + 3] < 128) {
+      if (self->first_color > 0 && pixel[3] < 128) {
         *indices++ = 0;
         continue;
       }
-      for (gint c = 0; c < 3; c++)
-        pixel[c] = is_still ? (low[c] + high[c]) / 2 : frame[at + c];
+      for (gint c = 0; self->is_held[at] && c < 3; c++)
+        pixel[c] = (self->lowest[4 * at + c] + self->highest[4 * at + c]) / 2;
 
       Mix *mix = &self->mixes[pixel[0] << 16 | pixel[1] << 8 | pixel[2]];
       if (!mix->is_known)

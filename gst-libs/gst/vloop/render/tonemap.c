@@ -174,15 +174,12 @@ gst_vloop_colorimetry_is_wide (const GstVideoColorimetry *colorimetry)
 }
 
 GstVloopToneMap *
-gst_vloop_tone_map_new (
-    const GstVideoColorimetry *from, guint depth, gdouble peak)
+gst_vloop_tone_map_new (const GstVideoColorimetry *from, gdouble peak)
 {
   const gboolean is_hlg = from->transfer == GST_VIDEO_TRANSFER_ARIB_STD_B67;
   const gboolean is_pq = from->transfer == GST_VIDEO_TRANSFER_SMPTE2084;
   const gboolean is_full = from->range == GST_VIDEO_COLOR_RANGE_0_255;
-  /* What one step of 8 bits has become. */
-  const gfloat level = (gfloat) (1 << (depth - 8)) * G_MAXUINT16 /
-      ((1 << depth) - 1);
+  const gfloat level = 1 << 8; /* A step of 8 bits. */
   GstVloopToneMap *self = g_new (GstVloopToneMap, 1);
   gdouble kr = KR_709, kb = KB_709;
 
@@ -302,8 +299,7 @@ static void
 encode (
     const GstVloopToneMap *self, gfloat rgb[3][CHUNK], gint n, guint16 *pixels)
 {
-  /* With half an 8-bit step, since packing to 8 bits rounds down. */
-  const gfloat black = 16.5f * 256, neutral = 128.5f * 256;
+  const gfloat black = 16 << 8, neutral = 128 << 8;
 
   for (gint x = 0; x < n; x++) {
     const gfloat r = self->to_signal[to_step (rgb[0][x])];

@@ -19,11 +19,10 @@ gboolean gst_vloop_colorimetry_is_wide (const GstVideoColorimetry *colorimetry);
 gdouble gst_vloop_transfer_to_light (
     GstVideoTransferFunction transfer, gdouble signal);
 
-/* @from must have a YUV matrix. The frames had @depth bits before GStreamer
- * widened them to 16, by repeating the bits. @peak is the brightest light in a
- * PQ picture, in cd/m², or 0 if that is not known. */
+/* @from must have a YUV matrix. @peak is the brightest light in a PQ picture,
+ * in cd/m², or 0 if that is not known. */
 GstVloopToneMap *gst_vloop_tone_map_new (
-    const GstVideoColorimetry *from, guint depth, gdouble peak);
+    const GstVideoColorimetry *from, gdouble peak);
 void gst_vloop_tone_map_free (GstVloopToneMap *map);
 
 /* Turns an AYUV64 @frame into limited-range BT.709, in place. The curve is the

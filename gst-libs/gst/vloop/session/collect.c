@@ -106,8 +106,11 @@ count_need (const GstVloopCaptureSettings *settings, const GstVideoInfo *info)
   if (settings->count_encoder == NULL)
     return gst_vloop_memory_count_work (info->size);
 
+  const gsize decoded = gst_util_uint64_scale (info->size,
+      (guint64) settings->source_width * settings->source_height,
+      (guint64) info->width * info->height);
   const guint64 decoder = gst_vloop_memory_count_decoder (
-      info->size, settings->prepare.n_threads);
+      MAX (decoded, info->size), settings->prepare.n_threads);
   const guint64 encoder = settings->count_encoder (info, settings->count_data);
   return gst_vloop_memory_count_process (info->size, MAX (decoder, encoder)) +
       settings->solver_size;

@@ -18,6 +18,7 @@ typedef struct
   /* Set if the job has the process to itself, and so knows what that needs. */
   GstVloopCountFunc count_encoder;
   gconstpointer count_data;
+  gint source_width, source_height; /* Before the decoder scaled it, or 0. */
   gint max_fps_n, max_fps_d;
   gboolean keeps_frames; /* Else only the proxy. */
   GstVideoRectangle crop; /* Unless it is empty, only this of each frame. */

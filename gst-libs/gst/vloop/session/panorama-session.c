@@ -319,8 +319,9 @@ install_properties (GObjectClass *klass)
 static void
 gst_vloop_panorama_session_init (GstVloopPanoramaSession *self)
 {
-  /* For the seams, whose graphs cannot go to the disk. */
-  GST_VLOOP_SESSION (self)->capture.solver_size = (guint64) 64 << 20;
+  /* For the seams, whose graphs cannot go to the disk, and which read their
+   * tables back faster than the pager can let go of them. */
+  GST_VLOOP_SESSION (self)->capture.solver_size = (guint64) 88 << 20;
 }
 
 static void

@@ -176,8 +176,11 @@ read_video (Source *self, const GstVloopDecoderParams *params, gdouble until,
         !begin_first_source (self, caps, &info, &problem))
       break;
     const gboolean is_first = self->clip == NULL;
-    if (is_first)
+    if (is_first) {
       self->is_live = gst_vloop_source_reader_is_live (self->reader);
+      gst_vloop_source_reader_get_size (self->reader,
+          &self->settings.source_width, &self->settings.source_height);
+    }
 
     flow = gst_vloop_collect_frame (&self->clip, &self->settings, self->is_live,
         &info, gst_sample_get_buffer (sample), &problem);

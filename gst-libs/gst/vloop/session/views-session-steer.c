@@ -12,7 +12,7 @@
 #define KEY_STEP 0.02
 #define FOCUS_STEP 0.05
 /* The share of each way in which a sweep gathers speed, and loses it. */
-#define RAMP 0.25
+#define RAMP 0.125
 
 /* Where a sweep from @start is when it has @done that share of its time. */
 static gdouble
