@@ -98,6 +98,8 @@ plan_outputs (VloopOptions *self, GError **error)
   self->is_still = command->writes_only_stills ||
       (command->writes_stills && video == NULL &&
           vloop_has_extension (self->output, "png"));
+  self->writing.may_crop = command != &vloop_panorama_command &&
+      !vloop_settings_has (self->settings, "crop");
   self->writing.rate_is_free = !vloop_settings_has (self->settings, "rate");
   self->writing.length_is_free = is_length_free (self);
   self->outputs = vloop_outputs_new (

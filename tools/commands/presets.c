@@ -9,6 +9,8 @@
 #include <string.h>
 
 #include "../cli/failure.h"
+#include "../encode/formats.h"
+#include "command.h"
 
 static const struct
 {
@@ -36,6 +38,21 @@ vloop_presets_describe (void)
   return g_string_free (text, FALSE);
 }
 
+/* Whether the rest of the command line leaves room for --@option. */
+static gboolean
+suits (const VloopOptions *options, const gchar *option)
+{
+  const VloopFormat *format = vloop_format_find (options->output, FALSE, NULL);
+
+  if (g_str_equal (option, "duration"))
+    return !vloop_output_words_has (&options->words, "repeat") &&
+        !vloop_settings_has (options->settings, "free-run");
+  if (g_str_equal (option, "crop"))
+    return options->command != &vloop_panorama_command;
+  return !g_str_equal (option, "codec") ||
+      (format != NULL && format->codecs[1] != NULL);
+}
+
 static void
 fill (VloopOptions *options, const gchar *words)
 {
@@ -44,9 +61,11 @@ fill (VloopOptions *options, const gchar *words)
   for (guint i = 0; parts[i] != NULL; i++) {
     g_auto (GStrv) pair = g_strsplit (parts[i], " ", 2);
 
-    /* Each of these two says how long the file is. */
+    /* Views have no passes to fill a duration with. */
     if (g_str_equal (pair[0], "duration") &&
-        vloop_output_words_has (&options->words, "repeat"))
+        options->command == &vloop_views_command)
+      vloop_settings_fill (options->settings, "length", pair[1]);
+    if (!suits (options, pair[0]))
       continue;
     if (!vloop_output_words_fill (&options->words, pair[0], pair[1]))
       vloop_settings_fill (options->settings, pair[0], pair[1]);

@@ -35,10 +35,15 @@ report_size (const VloopOutput *self)
       (to->width + 1.0) * (to->height + 1) < (1 - MAX_UNUSED) * across * down) {
     const gint unit = gst_util_greatest_common_divisor (across, down);
 
-    vloop_output_note_change (self, "shape-kept",
-        _ ("The picture keeps its shape, so it is %dx%d. To fill %dx%d, add "
-           "--crop %d:%d."),
-        to->width, to->height, across, down, across / unit, down / unit);
+    if (options->may_crop)
+      vloop_output_note_change (self, "shape-kept",
+          _ ("The picture keeps its shape, so it is %dx%d. To fill %dx%d, add "
+             "--crop %d:%d."),
+          to->width, to->height, across, down, across / unit, down / unit);
+    else
+      vloop_output_note_change (self, "shape-kept",
+          _ ("The picture keeps its shape, so it is %dx%d."), to->width,
+          to->height);
   }
   if (across + down > 0 ||
       (to->width == from->width && to->height == from->height))
@@ -71,6 +76,13 @@ report_samples (const VloopOutput *self)
 
   if (from == AV_PIX_FMT_NONE || self->options.is_exact)
     return;
+  if ((self->options.depth != 0 &&
+          self->options.depth != vloop_pixels_get_depth (to)) ||
+      (self->options.chroma != 0 &&
+          self->options.chroma != vloop_pixels_get_chroma (to)))
+    vloop_output_note_change (self, "codec-limited",
+        _ ("The clip needs %s, which cannot have that --depth or --chroma."),
+        self->target.codec->title);
   if (self->options.depth == 0 && !conversion->tone_map &&
       vloop_pixels_get_depth (to) < vloop_pixels_get_depth (from))
     vloop_output_note_change (self, "depth-lowered",
@@ -97,9 +109,14 @@ vloop_output_report_changes (const VloopOutput *self)
 
   if (conversion->flatten && !self->options.flatten)
     self->listener->warn (self->path,
-        _ ("What is transparent has been filled with black. Choose a "
-           "colour with --background, or write .webp, .gif, .mov or "
-           ".mkv."),
+        encoding->format->alpha_codec != NULL
+            ? _ ("What is transparent has been filled with black, as this "
+                 "codec "
+                 "has no alpha at that depth and chroma. Choose a colour with "
+                 "--background, or write .mkv with --codec ffv1.")
+            : _ ("What is transparent has been filled with black. Choose a "
+                 "colour with --background, or write .webp, .gif, .mov or "
+                 ".mkv."),
         self->listener->data);
   if (self->video != NULL)
     return;

@@ -9,6 +9,8 @@
 #include <math.h>
 
 #define NEUTRAL (128 << 8)
+/* Below it, a colour would be all rounding error. */
+#define MIN_ALPHA 32
 #define FRACTION_BITS 14
 #define HALF (1 << (FRACTION_BITS - 1))
 
@@ -87,6 +89,39 @@ vloop_frame_flatten (
       for (gint c = 0; c < 3; c++)
         pixel[c + 1] = (pixel[c + 1] * alpha + under[c] * (255 - alpha)) / 255;
       pixel[0] = G_MAXUINT16;
+    }
+  }
+}
+
+/* Round the middle of the range, which leaves room for a filter's overshoot. */
+void
+vloop_frame_multiply_alpha (AVFrame *frame)
+{
+  for (gint y = 0; y < frame->height; y++) {
+    guint16 *pixel = get_row (frame, 0, y);
+
+    for (gint x = 0; x < frame->width; x++, pixel += 4) {
+      for (gint c = 1; c < 4; c++)
+        pixel[c] = NEUTRAL + (pixel[c] - NEUTRAL) * (pixel[0] >> 1) / (1 << 16);
+      pixel[0] = NEUTRAL / 2 + pixel[0] / 2;
+    }
+  }
+}
+
+void
+vloop_frame_divide_alpha (AVFrame *frame)
+{
+  for (gint y = 0; y < frame->height; y++) {
+    guint16 *pixel = get_row (frame, 0, y);
+
+    for (gint x = 0; x < frame->width; x++, pixel += 4) {
+      const gint half = pixel[0] - NEUTRAL / 2;
+      const gfloat scale = half > MIN_ALPHA ? (gfloat) (1 << 16) / (gfloat) half
+                                            : 0;
+
+      for (gint c = 1; c < 4; c++)
+        pixel[c] = to_sample (NEUTRAL + (gfloat) (pixel[c] - NEUTRAL) * scale);
+      pixel[0] = CLAMP (2 * half, 0, G_MAXUINT16);
     }
   }
 }

@@ -24,3 +24,9 @@ void vloop_frame_change_matrix (
 /* libswscale gives a plane of alpha more than its @depth bits by adding zeros,
  * so that nothing is quite opaque. Does nothing to other frames. */
 void vloop_frame_widen_alpha (AVFrame *frame, guint depth);
+
+/* Before and after an AYUV64 frame is scaled, so that the colours under clear
+ * pixels do not spread. Between them its samples are of use for nothing else.
+ */
+void vloop_frame_multiply_alpha (AVFrame *frame);
+void vloop_frame_divide_alpha (AVFrame *frame);

@@ -31,9 +31,10 @@ struct _VloopConverter
 
   /* libswscale reads past the end of a row, so it needs a padded copy. */
   Step copy;
-  /* Tone mapping and flattening happen in AYUV64. The last two steps have no
-   * scaler if they are not needed. */
-  Step unpacked, packed;
+  /* Tone mapping and flattening happen in AYUV64, and so does the scaling of
+   * colours that are multiplied by alpha. These steps have no scaler if they
+   * are not needed. */
+  Step unpacked, scaled, packed;
   GstVloopToneMap *tone_map;
   GstVloopWorkers *workers;
   gboolean is_broken;
@@ -143,7 +144,17 @@ init_copy (VloopConverter *self)
   }
 }
 
-/* Returns what the step leaves. */
+static gboolean
+scales_alpha (const VloopConverter *self)
+{
+  const VloopPicture *from = &self->copy.picture, *to = &self->conversion.to;
+
+  return vloop_pixels_have_alpha (from->pixels) &&
+      vloop_pixels_have_alpha (to->pixels) && !self->conversion.flatten &&
+      (from->width != to->width || from->height != to->height);
+}
+
+/* Returns what the steps leave. */
 static VloopPicture
 init_unpacked (VloopConverter *self)
 {
@@ -153,7 +164,7 @@ init_unpacked (VloopConverter *self)
   *unpacked = self->copy.picture;
   unpacked->pixels = AV_PIX_FMT_AYUV64;
   /* The colours under clear pixels must be gone before scaling spreads them. */
-  if (!conversion->flatten) {
+  if (!conversion->flatten && !scales_alpha (self)) {
     unpacked->width = conversion->to.width;
     unpacked->height = conversion->to.height;
   }
@@ -173,7 +184,14 @@ init_unpacked (VloopConverter *self)
     gst_video_colorimetry_from_string (
         &result.colors, GST_VIDEO_COLORIMETRY_BT709);
   }
-  return result;
+  if (!scales_alpha (self))
+    return result;
+
+  self->scaled.picture = result;
+  self->scaled.picture.width = conversion->to.width;
+  self->scaled.picture.height = conversion->to.height;
+  init_scaler (self, &self->scaled, &result);
+  return self->scaled.picture;
 }
 
 VloopConverter *
@@ -188,7 +206,8 @@ vloop_converter_new (const VloopConversion *conversion)
   if (self->is_broken)
     return self;
 
-  const VloopPicture from = conversion->tone_map || conversion->flatten
+  const VloopPicture from = conversion->tone_map || conversion->flatten ||
+          scales_alpha (self)
       ? init_unpacked (self)
       : self->copy.picture;
   *packed = conversion->to;
@@ -211,7 +230,8 @@ vloop_converter_new (const VloopConversion *conversion)
 void
 vloop_converter_free (VloopConverter *self)
 {
-  Step *steps[] = { &self->copy, &self->unpacked, &self->packed };
+  Step *steps[] = { &self->copy, &self->unpacked, &self->scaled,
+    &self->packed };
 
   for (guint i = 0; i < G_N_ELEMENTS (steps); i++) {
     sws_freeContext (steps[i]->scaler);
@@ -323,6 +343,12 @@ vloop_converter_run (VloopConverter *self, GstBuffer *buffer)
   }
   if (conversion->flatten)
     vloop_frame_flatten (frame, &colors, conversion->background);
+  if (self->scaled.scaler != NULL) {
+    vloop_frame_multiply_alpha (frame);
+    frame = run_step (&self->scaled, frame);
+    if (frame != NULL)
+      vloop_frame_divide_alpha (frame);
+  }
 
   frame = run_step (&self->packed, frame);
   if (frame != NULL)

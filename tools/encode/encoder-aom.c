@@ -11,6 +11,8 @@
 #include "converter.h"
 
 #define SPEED 7
+/* At the other, libaom 3.6 reads the chroma that a grey picture lacks. */
+#define GREY_SPEED 8
 #define MAX_THREADS 64
 
 typedef struct
@@ -87,7 +89,7 @@ open_encoder (AVCodecContext *context)
 {
   const enum AVChromaLocation site = context->chroma_sample_location;
   const gint controls[][2] = {
-    { AOME_SET_CPUUSED, SPEED },
+    { AOME_SET_CPUUSED, is_grey (context) ? GREY_SPEED : SPEED },
     { AV1E_SET_ROW_MT, TRUE },
     { AV1E_SET_AQ_MODE, 0 },
     { AV1E_SET_COLOR_PRIMARIES, context->color_primaries },

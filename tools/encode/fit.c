@@ -220,8 +220,12 @@ report (const VloopOutput *output, const VloopEncoding *before)
         floor (now->quality), before->quality);
   if (is->width != was->width || is->height != was->height)
     vloop_output_note_change (output, "fit-size",
-        _ ("To fit, it is %dx%d, not %dx%d."), is->width, is->height,
-        was->width, was->height);
+        now->audio != NULL && now->audio->bitrate == 0
+            ? _ ("To fit, it is %dx%d, not %dx%d. Its sound is lossless, so "
+                 "try "
+                 "--no-audio or another format.")
+            : _ ("To fit, it is %dx%d, not %dx%d."),
+        is->width, is->height, was->width, was->height);
 }
 
 gboolean

@@ -361,6 +361,11 @@ vloop_output_options_check (VloopOutputOptions *self, GError **error)
   if (codec == NULL)
     codec = self->depth > 8 && format->hdr_codec != NULL ? format->hdr_codec
                                                          : format->codecs[0];
+  if (MIN (self->box_width ? self->box_width : G_MAXINT,
+          self->box_height ? self->box_height : G_MAXINT) < codec->min_side)
+    return vloop_fail_usage (error,
+        _ ("%s needs a --size of %d pixels or more."), codec->title,
+        codec->min_side);
   return check_hdr (self, error) && check_pixels (self, codec, error) &&
       vloop_codec_check (codec, error) &&
       (audio == NULL || vloop_check_encoder (audio->encoder, error));

@@ -25,6 +25,8 @@ typedef struct
   guint n_passes;
   gint box_width, box_height; /* The picture is fitted into this; 0 is open. */
   gboolean box_has_shape; /* Both sides were given. */
+  gboolean box_is_exact; /* It is filled, whatever the shape. */
+  gboolean may_crop; /* --crop would work, and was not given. */
   guint64 max_bytes; /* 0 is no limit. */
   /* Whether these may be lowered to stay under that. */
   gboolean rate_is_free, length_is_free;

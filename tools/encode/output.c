@@ -164,7 +164,7 @@ prepare (VloopOutput *self, GError **error)
     self->options.box_width = (gint) lround (
         video->width * av_q2d (video->aspect));
     self->options.box_height = video->height;
-    self->options.box_has_shape = TRUE;
+    self->options.box_is_exact = TRUE;
   }
   read_session (self);
   vloop_target_init (target, &self->options, self->caps, is_transparent (self));

@@ -236,9 +236,10 @@ vloop_target_set_scale (
                                           : VLOOP_MAX_SIDE;
     gdouble width = from->width * pixel, height = from->height;
 
-    if (options->box_has_shape &&
-        (fabs (width - height * across / down) < SHAPE_TOLERANCE * pixel ||
-            fabs (height - width * down / across) < SHAPE_TOLERANCE))
+    if (options->box_is_exact ||
+        (options->box_has_shape &&
+            (fabs (width - height * across / down) < SHAPE_TOLERANCE * pixel ||
+                fabs (height - width * down / across) < SHAPE_TOLERANCE)))
       width = height * across / down;
 
     const gdouble fit = MIN (across / width, down / height);

@@ -7,6 +7,7 @@
 #include <errno.h>
 #include <gst/vloop/render/dither.h>
 #include <gst/vloop/render/lzw.h>
+#include <libavutil/crc.h>
 #include <libimagequant.h>
 #include <math.h>
 
@@ -35,6 +36,8 @@ typedef struct
   GstVloopLzw *lzw; /* %NULL if the indices are to be kept. */
 
   GArray *samples; /* liq_color */
+  GArray *starts; /* guint64: the frames that differ from the one before. */
+  guint32 checksum; /* Of the last of those. */
 
   guint8 palette[3 * 256];
   guint n_colors;
@@ -42,6 +45,34 @@ typedef struct
   CGIF *file;
   GError *write_error;
 } Gif;
+
+static guint64
+get_delay (const Gif *self, guint64 start, guint64 stop)
+{
+  return vloop_encoding_get_ticks (self->encoding, stop, TICKS_PER_SECOND) -
+      vloop_encoding_get_ticks (self->encoding, start, TICKS_PER_SECOND);
+}
+
+/* A frame that repeats only makes the one before it last longer. Written again,
+ * a lossy one would go on changing. */
+static gboolean
+is_new (Gif *self, const AVFrame *frame, guint64 n)
+{
+  const AVCRC *table = av_crc_get_table (AV_CRC_32_IEEE_LE);
+  guint32 checksum = 0;
+
+  for (gssize y = 0; y < frame->height; y++)
+    checksum = av_crc (table, checksum, frame->data[0] + y * frame->linesize[0],
+        (gsize) 4 * frame->width);
+  if (n > 0 && checksum == self->checksum &&
+      get_delay (self,
+          g_array_index (self->starts, guint64, self->starts->len - 1),
+          n + 1) <= G_MAXUINT16)
+    return FALSE;
+  self->checksum = checksum;
+  g_array_append_val (self->starts, n);
+  return TRUE;
+}
 
 static gboolean
 take_samples (Gif *self, GError **error)
@@ -56,6 +87,8 @@ take_samples (Gif *self, GError **error)
 
     if (frame == NULL)
       return FALSE;
+    if (!is_new (self, frame, n))
+      continue;
     gst_vloop_dither_add_frame (
         self->dither, frame->data[0], frame->linesize[0]);
     /* Even steps could fall in with a pattern, and miss its other colours. */
@@ -132,13 +165,11 @@ check_result (Gif *self, gint result, GError **error)
 }
 
 static gboolean
-add_frame (Gif *self, guint64 n, GError **error)
+add_frame (Gif *self, guint64 n, guint64 next, GError **error)
 {
   VloopEncoding *encoding = self->encoding;
   const AVFrame *frame = vloop_encoding_get_frame (encoding, n, error);
-  const guint64 delay = vloop_encoding_get_ticks (
-                            encoding, n + 1, TICKS_PER_SECOND) -
-      vloop_encoding_get_ticks (encoding, n, TICKS_PER_SECOND);
+  const guint64 delay = get_delay (self, n, next);
   const gdouble tolerance = vloop_encoding_pick (encoding, TOLERANCES);
   CGIF_FrameConfig config = { .pImageData = self->indices,
     .delay = MIN (delay, G_MAXUINT16) };
@@ -167,7 +198,7 @@ prepare_mapping (Gif *self, GError **error)
   const VloopEncoding *encoding = self->encoding;
   const GstVloopLzwParams params = { .width = encoding->conversion.to.width,
     .height = encoding->conversion.to.height,
-    .n_frames = encoding->n_frames,
+    .n_frames = self->starts->len,
     .colors = self->palette,
     .n_colors = self->n_colors,
     .has_clear = encoding->has_alpha,
@@ -201,8 +232,11 @@ write_frames (Gif *self, GError **error)
   self->file = cgif_newgif (&config);
   if (self->file == NULL)
     return check_result (self, CGIF_ERROR, error);
-  for (guint64 n = 0; is_ok && n < encoding->n_frames; n++)
-    is_ok = add_frame (self, n, error);
+  g_array_append_val (self->starts, encoding->n_frames);
+
+  const guint64 *starts = (const guint64 *) self->starts->data;
+  for (guint i = 0; is_ok && i + 1 < self->starts->len; i++)
+    is_ok = add_frame (self, starts[i], starts[i + 1], error);
 
   const gint result = cgif_close (self->file);
   return is_ok && check_result (self, result, error);
@@ -216,11 +250,13 @@ vloop_write_gif (VloopEncoding *encoding, GError **error)
   g_autoptr (GstVloopDither)
       dither = gst_vloop_dither_new (to->width, to->height);
   g_autoptr (GArray) samples = g_array_new (FALSE, FALSE, sizeof (liq_color));
+  g_autoptr (GArray) starts = g_array_new (FALSE, FALSE, sizeof (guint64));
   g_autofree guint8 *indices = g_try_malloc (n_pixels);
   Gif self = { .encoding = encoding,
     .n_pixels = n_pixels,
     .dither = dither,
     .samples = samples,
+    .starts = starts,
     .indices = indices };
 
   if (dither == NULL || indices == NULL)

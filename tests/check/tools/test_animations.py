@@ -89,6 +89,14 @@ class Animations(Case):
         self.assertEqual(len({p.data[half:] for p in pictures}), 1)
         self.assertEqual(len({p.data[:half] for p in pictures}), 10)
 
+    def test_a_lossy_gif_rests_during_a_pause(self):
+        self.need("gif")
+        self.vloop(scene("in.y4m", "scene=lake"), "out.gif", "--length", "1s",
+                   "--pause", "2s", "--quality", "50")
+        delays = get_delays("out.gif")
+        self.assertAlmostEqual(sum(delays), 3000, delta=5)
+        self.assertGreater(delays[0] + delays[-1], 1400)
+
     def test_webp_loops_for_ever(self):
         self.need("webp")
         clip = read(pattern("in.y4m", size="67x45"))

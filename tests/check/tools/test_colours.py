@@ -94,6 +94,28 @@ class Colours(Case):
                         picture, (*ORANGE, 255),
                         (*DARK, 64) if is_kept else (8, 8, 8, 255))
 
+    def test_scaling_leaves_no_fringe(self):
+        # A white disc that moves, with black under what is clear.
+        inside = "255*lt(hypot(X-40-3*N,Y-45),25)"
+        ffmpeg("-f lavfi -i nullsrc=s=160x90:r=25,format=gbrap,geq="
+               + ":".join(f"{plane}='{inside}'" for plane in "rgba")
+               + " -frames:v 12 -c:v png in.mov")
+        for extension in ["mov", "mkv", "webm"] + ANIMATIONS:
+            for size in "106", "320":
+                with self.subTest(extension=extension, size=size):
+                    data = self.convert("in.mov", extension, "--size", size)[1].data
+                    pairs = list(zip(data[1::4], data[3::4]))
+                    self.assertLess(max((255 - green) * alpha / 255
+                                        for green, alpha in pairs), 12)
+                    self.assertEqual((min(data[3::4]), max(data[3::4])), (0, 255))
+
+    def test_a_codec_for_alpha_says_what_it_cannot_do(self):
+        halves("in.mov", "-c:v png -pix_fmt rgba", alpha=64)
+        result, _ = self.convert("in.mov", "mov", "--depth", "8")
+        self.assertEqual(result["changes"][0]["code"], "codec-limited")
+        result, _ = self.convert("in.mov", "mov", "--chroma", "422")
+        self.assertIn("no alpha at that depth", result["warnings"][0])
+
     def test_background(self):
         halves("in.mov", "-c:v png -pix_fmt rgba", alpha=0)
         result, picture = self.convert("in.mov", "mov", "--background",

@@ -110,6 +110,7 @@ class Codecs(Case):
                 ("out.mov --codec prores --depth 8", "--depth 8"),
                 ("out.mov --codec prores --chroma 420", "--chroma 420"),
                 ("out.mp4 --quality 101", "0 to 100"),
+                ("out.mp4 --size 8", "16 pixels"),
                 ("out.png", "frame%04d.png"),
                 ("%d.png --max-file-size 1M", "one file")):
             with self.subTest(words):

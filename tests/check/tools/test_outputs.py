@@ -107,6 +107,16 @@ class Presets(Case):
                            "--audio", "--crop", "none")
         self.assertEqual((result["height"], result["has_sound"]), (64, True))
 
+    def test_what_cannot_apply_is_left_out(self):
+        pattern("in.y4m", size="96x64")
+        for words in ("in.y4m %d.png --preset master",
+                      "in.y4m a.mp4 --preset story --size 36x64 --free-run "
+                      "--length 1s", "panorama in.y4m b.mp4 --preset wallpaper"):
+            self.vloop(*words.split())
+        change, = self.json("in.y4m", "c.mp4", "--preset", "square", "--crop",
+                            "2:1", "--size", "64x64")["changes"]
+        self.assertNotIn("--crop", change["text"])
+
     def test_an_unknown_one(self):
         self.refuses("in.mp4 a.mp4 --preset tv".split(), "web, story", status=2)
 
