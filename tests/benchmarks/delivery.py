@@ -37,7 +37,8 @@ def write(vloop, words):
 def find_ssim(name):
     count = "settb=1,setpts=N"
     return float(re.search(r"All:(\S+)", ffmpeg(
-        f"-i {name} -i clean.y4m -lavfi [0]{count}[a];[1]{count}[b];[a][b]ssim "
+        f"-i {name} -i clean.y4m -lavfi [0]{count}[a];[1]{count}[b];"
+        "[a][b]ssim "
         "-f null -"))[1])
 
 
@@ -67,15 +68,18 @@ def find_psnr(name, n_frames, n_clean):
                       for n in range(n_frames))
     count = "format=gbrp,settb=1,setpts=N"
     return float(re.search(r"average:(\S+)", ffmpeg(
-        f"-i {name} -i clean.y4m -lavfi [0]format=gbrp,scale=640:360,{count}[a]"
+        f"-i {name} -i clean.y4m -lavfi [0]format=gbrp,scale=640:360,"
+        f"{count}[a]"
         f";[1]select={picked},{count}[b];[a][b]psnr -f null -"))[1])
 
 
 def make_peer_gif():
     """The widest that fits, at 10 frames a second."""
     def fits(width):
-        ffmpeg(f"-i clean.y4m -vf select=not(mod(n\\,3)),scale={width}:-1:flags"
-               "=lanczos,split[a][b];[a]palettegen[p];[b][p]paletteuse -vsync 0"
+        ffmpeg(f"-i clean.y4m -vf select=not(mod(n\\,3)),scale={width}:-1:"
+               "flags"
+               "=lanczos,split[a][b];[a]palettegen[p];[b][p]paletteuse -vsync "
+               "0"
                " peer.gif")
         return os.path.getsize("peer.gif") <= GIF_BYTES
 

@@ -189,13 +189,16 @@ configure_png (AVCodecContext *context, const VloopEncoding *encoding)
   .is_lossless = TRUE, .configure = configure_png
 
 #ifdef HAVE_AV1
-#define AOM .own_encoder = &vloop_aom_encoder
+#define AOM (&vloop_aom_encoder)
+#define AOM_MISSING NULL
 #else
-#define AOM .missing = "libaom"
+#define AOM NULL
+#define AOM_MISSING "libaom"
 #endif
 #define AV1 \
   .name = "av1", .title = "AV1", .usual_depth = 10, .n_halvings = 2, \
-  .memory = 100, .memory_per_core = 4, .get_quantizer = get_vp9_quantizer, AOM
+  .memory = 100, .memory_per_core = 4, .get_quantizer = get_vp9_quantizer, \
+  .own_encoder = AOM, .missing = AOM_MISSING
 
 const VloopCodec vloop_h264 = { .name = "h264",
   .title = "H.264",

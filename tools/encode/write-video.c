@@ -183,9 +183,10 @@ copy_spool (Writer *self, GError **error)
   g_autoptr (AVPacket) packet = av_packet_alloc ();
   gint64 offset = 0;
 
+  if (packet == NULL)
+    return vloop_encoding_fail (ENOMEM, error);
   for (guint n = 0; n < self->picture.sizes->len; n++) {
-    int status = packet ? read_spool (self, n, offset, packet)
-                        : AVERROR (ENOMEM);
+    int status = read_spool (self, n, offset, packet);
 
     offset += g_array_index (self->picture.sizes, gint, n);
     if (status >= 0)

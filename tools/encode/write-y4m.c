@@ -50,7 +50,7 @@ vloop_write_y4m (VloopEncoding *encoding, GError **error)
 
   if (record == NULL)
     return vloop_encoding_fail (ENOMEM, error);
-  memcpy (record, FRAME_HEAD, offset);
+  memcpy (record, FRAME_HEAD, sizeof FRAME_HEAD);
 
   gboolean is_ok = vloop_encoding_write (
       encoding, (const guint8 *) header, strlen (header), error);

@@ -47,7 +47,8 @@ def evaluate(script: str) -> Any:
         def log_message(self, *_: Any, **__: Any) -> None:
             pass
 
-    with http.server.ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server, \
+    with http.server.ThreadingHTTPServer(("127.0.0.1", 0),
+                                         Handler) as server, \
             tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as profile:
         threading.Thread(target=server.serve_forever, daemon=True).start()
         # Chromium has no sandbox for root. It may resolve no other host.

@@ -69,8 +69,9 @@ def read(path):
     stream = probe(path)
     width, height = stream["width"], stream["height"]
     # FFmpeg's own VP9 decoder reads no alpha.
-    data = ffmpeg("-c:v libvpx-vp9 -i" if stream["codec_name"] == "vp9" else "-i",
-                  path, *"-vsync 0 -pix_fmt rgba -f rawvideo -".split())
+    decoder = "-c:v libvpx-vp9" * (stream["codec_name"] == "vp9")
+    data = ffmpeg(f"{decoder} -i", path,
+                  *"-vsync 0 -pix_fmt rgba -f rawvideo -".split())
     size = 4 * width * height
     return [Picture(width, height, data[start:start + size])
             for start in range(0, len(data), size)]

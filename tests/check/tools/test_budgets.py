@@ -65,7 +65,8 @@ class Budgets(Case):
         ffmpeg("-i clean.y4m -vf select=not(mod(n\\,3)),scale=160:96:flags="
                "lanczos,split[a][b];[a]palettegen[p];[b][p]paletteuse "
                "-vsync 0 peer.gif")
-        result, _ = self.fit("out.gif", os.path.getsize("peer.gif"), *UNCHANGED)
+        result, _ = self.fit("out.gif", os.path.getsize("peer.gif"),
+                             *UNCHANGED)
         self.assertGreater(result["width"], 160)
 
         def error(name):

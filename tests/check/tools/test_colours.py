@@ -103,11 +103,13 @@ class Colours(Case):
         for extension in ["mov", "mkv", "webm"] + ANIMATIONS:
             for size in "106", "320":
                 with self.subTest(extension=extension, size=size):
-                    data = self.convert("in.mov", extension, "--size", size)[1].data
+                    data = self.convert("in.mov", extension, "--size",
+                                        size)[1].data
                     pairs = list(zip(data[1::4], data[3::4]))
                     self.assertLess(max((255 - green) * alpha / 255
                                         for green, alpha in pairs), 12)
-                    self.assertEqual((min(data[3::4]), max(data[3::4])), (0, 255))
+                    self.assertEqual((min(data[3::4]), max(data[3::4])), (0,
+                                                                          255))
 
     def test_a_codec_for_alpha_says_what_it_cannot_do(self):
         halves("in.mov", "-c:v png -pix_fmt rgba", alpha=64)

@@ -23,7 +23,8 @@ def samples(path, layout):
 
 def ramp(path, layout):
     """Neighbouring levels of ten bits, which eight could not tell apart."""
-    ffmpeg(f"-f lavfi -i nullsrc=s=64x64:r=25,format={layout},geq=lum=400+X/4+N"
+    ffmpeg(f"-f lavfi -i nullsrc=s=64x64:r=25,format={layout},"
+           "geq=lum=400+X/4+N"
            f":cb=500+Y/8:cr=520:a=900+X -frames:v 4 -c:v ffv1 {BT709} "
            "-color_primaries smpte432", path)
     return path
@@ -55,7 +56,8 @@ class Codecs(Case):
                 sizes, errors = [], []
                 for quality in "10", "60", "100":
                     sizes.append(self.json(
-                        "in.y4m", "out.mkv", "-f", *UNCHANGED, "--codec", codec,
+                        "in.y4m", "out.mkv", "-f", *UNCHANGED, "--codec",
+                        codec,
                         "--quality", quality)["n_bytes"])
                     errors.append(
                         difference(frames("out.mkv", LUMA)[5], clip[5]))
@@ -73,7 +75,8 @@ class Codecs(Case):
                         "in.mkv", name, "-f", *UNCHANGED, "--codec", codec,
                         "--quality=100", "--depth=10", "--chroma", chroma)
                     self.assertEqual((result["depth"], result["chroma"],
-                                      result["changes"]), (10, int(chroma), []))
+                                      result["changes"]), (10, int(chroma),
+                                                           []))
                     stream = probe(name)
                     self.assertIn(f"yuv{chroma}p1", stream["pix_fmt"])
                     self.assertEqual(
@@ -89,7 +92,8 @@ class Codecs(Case):
                                    ("prores", "out.mov", 1)):
             result = self.json("in.mkv", name, *UNCHANGED, "--codec", codec)
             self.assertTrue(result["has_alpha"])
-            self.assertLessEqual(difference(samples(name, layout), given), limit)
+            self.assertLessEqual(difference(samples(name, layout), given),
+                                 limit)
 
     def test_what_is_lost_is_said(self):
         ramp("in.mkv", "yuv422p10le")
@@ -130,7 +134,8 @@ class Images(Case):
                          clip + clip[-2:0:-1])
 
     def test_sixteen_bits(self):
-        ffmpeg("-f lavfi -i nullsrc=s=64x16,format=gbrp10le,geq=r=400+X:g=500+N"
+        ffmpeg("-f lavfi -i nullsrc=s=64x16,format=gbrp10le,geq=r=400+X:"
+               "g=500+N"
                ":b=600+Y -frames:v 3 -c:v ffv1 in.mkv")
         self.vloop("in.mkv", "deep%d.png", *UNCHANGED)
         self.vloop("in.mkv", "flat%d.png", *UNCHANGED, "--depth", "8")

@@ -53,7 +53,8 @@ class Memory(Case):
         self.assert_fits("out.y4m", scene("in.y4m", "scene=lake", 200, SIZE))
 
     def test_a_clip_that_is_scaled_as_it_is_read(self):
-        ffmpeg("-f lavfi -i testsrc2=s=3840x2160 -frames:v 20 -preset ultrafast "
+        ffmpeg("-f lavfi -i testsrc2=s=3840x2160 -frames:v 20 -preset "
+               "ultrafast "
                "-refs 4 in.mp4")
         words = "in.mp4", "out.y4m", "--max-width", "320", *FEW
         least = self.least(*words)

@@ -87,8 +87,10 @@ class Presets(Case):
         pattern("in.y4m", size="96x64", rate="2", frames=4)
         for preset, words in presets.items():
             with self.subTest(preset):
-                ending = {"email": ".gif", "master": ".mov"}.get(preset, ".mp4")
-                self.vloop("in.y4m", "a" + ending, "-f", *UNCHANGED, "--preset",
+                ending = {"email": ".gif", "master": ".mov"}.get(preset,
+                                                                 ".mp4")
+                self.vloop("in.y4m", "a" + ending, "-f", *UNCHANGED,
+                           "--preset",
                            preset)
                 self.vloop("in.y4m", "b" + ending, "-f", *UNCHANGED,
                            *words.split())
@@ -111,14 +113,16 @@ class Presets(Case):
         pattern("in.y4m", size="96x64")
         for words in ("in.y4m %d.png --preset master",
                       "in.y4m a.mp4 --preset story --size 36x64 --free-run "
-                      "--length 1s", "panorama in.y4m b.mp4 --preset wallpaper"):
+                      "--length 1s",
+                      "panorama in.y4m b.mp4 --preset wallpaper"):
             self.vloop(*words.split())
         change, = self.json("in.y4m", "c.mp4", "--preset", "square", "--crop",
                             "2:1", "--size", "64x64")["changes"]
         self.assertNotIn("--crop", change["text"])
 
     def test_an_unknown_one(self):
-        self.refuses("in.mp4 a.mp4 --preset tv".split(), "web, story", status=2)
+        self.refuses("in.mp4 a.mp4 --preset tv".split(), "web, story",
+                     status=2)
 
 
 if __name__ == "__main__":

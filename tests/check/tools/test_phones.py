@@ -4,12 +4,14 @@
 import json
 from pathlib import Path
 
-from harness import (UNCHANGED, Case, as_rgb, difference, frames, main, pattern,
+from harness import (UNCHANGED, Case, as_rgb, difference, frames, main,
+                     pattern,
                      scene, tool, wrap_step)
 
 COPYRIGHT = "©2024-Zoë&<Sons>"
 TAGS = ("-metadata creation_time=2024-05-31T16:30:00Z "
-        f"-metadata copyright={COPYRIGHT} -metadata location=+48.8577+002.2950/")
+        f"-metadata copyright={COPYRIGHT} -metadata "
+        "location=+48.8577+002.2950/")
 
 
 def read_tags(path):
@@ -60,7 +62,8 @@ class Phones(Case):
         still, movie = read_tags("IMG.JPG"), read_tags("IMG.MOV")
         self.assertRegex(movie["ContentIdentifier"], "^[0-9A-F-]{36}$")
         self.assertEqual(still.get("ContentIdentifier")
-                         or still["MediaGroupUUID"], movie["ContentIdentifier"])
+                         or still["MediaGroupUUID"],
+                         movie["ContentIdentifier"])
         self.assertEqual(movie["StillImageTime"], -1)
         streams = json.loads(tool(*"ffprobe -v error -show_streams -of json "
                                   "IMG.MOV".split()))["streams"]
@@ -77,7 +80,8 @@ class Phones(Case):
             with self.subTest(name):
                 self.vloop("in.mp4", name, *UNCHANGED)
                 tags = read_tags(name)
-                self.assertIn("2024:05:31 16:30:00", tags.get("DateTimeOriginal")
+                self.assertIn("2024:05:31 16:30:00",
+                              tags.get("DateTimeOriginal")
                               or tags["CreateDate"])
                 self.assertIn(COPYRIGHT, tags.values())
 

@@ -47,7 +47,8 @@ class Soundtrack(Case):
 
                 # FFmpeg counts in the 6.5 ms of Opus's priming.
                 self.assertAlmostEqual(float(track["start_time"]),
-                                       -0.0065 * (codec == "opus"), delta=0.001)
+                                       -0.0065 * (codec == "opus"),
+                                       delta=0.001)
 
                 heard, length = samples(name), result["duration"] * 48000
                 if codec == "aac":
