@@ -19,6 +19,7 @@
 static const VloopCommand *const named_commands[] = {
   &vloop_analyze_command,
   &vloop_check_command,
+  &vloop_edit_command,
   &vloop_pack_command,
   &vloop_panorama_command,
   &vloop_play_command,
@@ -104,8 +105,10 @@ run (gchar **argv, VloopOptions *options, VloopReport *report, GError **error)
     vloop_load_plugin (argv[0]);
     return command->run_alone (argv + 1, error);
   }
-  if (!vloop_options_parse (
-          options, command, argv + (command->name != NULL), error))
+
+  g_auto (GStrv) args = vloop_options_expand_project (
+      options, &command, argv + (command->name != NULL), error);
+  if (args == NULL || !vloop_options_parse (options, command, args, error))
     return FALSE;
   if (options->version) {
     g_autofree gchar *gstreamer = gst_version_string ();

@@ -18,18 +18,20 @@ endif
 m3u_source = files('player/m3u.c')
 rtsp_media_source = files('player/serve/rtsp-media.c')
 
-tool_sources = m3u_source + files(
+guard_source = files('http/guard.c')
+project_sources = files('cli/failure.c', 'cli/json.c', 'cli/outfile.c',
+  'cli/scratch.c', 'project/edits.c', 'project/project.c')
+
+tool_sources = m3u_source + project_sources + files(
   'cli/elements.c',
-  'cli/failure.c',
   'cli/messages.c',
-  'cli/outfile.c',
   'cli/outseries.c',
   'cli/progress.c',
-  'cli/scratch.c',
   'cli/settings.c',
   'cli/spelling.c',
   'commands/command-analyze.c',
   'commands/command-check.c',
+  'commands/command-edit.c',
   'commands/command-line.c',
   'commands/command-loop.c',
   'commands/command-pack.c',
@@ -65,6 +67,7 @@ tool_sources = m3u_source + files(
   'encode/write-motion-photo.c',
   'encode/write-video.c',
   'encode/write-y4m.c',
+  'http/listener.c',
   'main.c',
   'player/branch.c',
   'player/budget.c',
@@ -90,15 +93,20 @@ tool_sources = m3u_source + files(
   'player/script.c',
   'player/serve/broadcast.c',
   'player/serve/command-serve.c',
-  'player/serve/listener.c',
   'player/service.c',
   'player/store.c',
+  'project/apply.c',
   'report/subjects.c',
 )
 
 # Each feature's sources, and the libraries that it needs.
 extras = {
   'av1': [['encode/encoder-aom.c'], ['aom']],
+  'editor': [['editor/editor.c', 'editor/export.c', 'editor/jpeg.c',
+    'editor/preview.c', 'editor/review.c', 'editor/routes.c',
+    'editor/solution.c', 'editor/solver.c', 'editor/source.c',
+    'editor/track.c', 'editor/upload.c', 'http/guard.c', 'http/server.c'],
+    ['libsoup-3.0']],
   'gif': [['encode/write-gif.c'], ['cgif', 'imagequant']],
   'hls': [['player/serve/hls.c'], ['libsoup-3.0']],
   'kms': [['player/play/kms.c'], ['libdrm']],
@@ -129,6 +137,10 @@ foreach feature, parts : extras
     extra_args += '-DHAVE_' + feature.to_upper()
   endif
 endforeach
+
+if 'editor' in tool_features
+  subdir('editor')
+endif
 
 # The way from bindir to the plugin is relative, so that an installed tree can
 # be moved.

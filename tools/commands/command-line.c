@@ -85,7 +85,9 @@ is_length_free (const VloopOptions *self)
     if (vloop_settings_has (self->settings, fixing[i]))
       return FALSE;
   }
-  return self->command == &vloop_loop_command && self->writing.max_bytes > 0;
+  /* Regions are numbered anew for each loop. */
+  return self->command == &vloop_loop_command && self->writing.max_bytes > 0 &&
+      (self->project == NULL || self->project->edits->regions->len == 0);
 }
 
 static gboolean
@@ -101,6 +103,7 @@ plan_outputs (VloopOptions *self, GError **error)
   self->writing.may_crop = command != &vloop_panorama_command &&
       !vloop_settings_has (self->settings, "crop");
   self->writing.rate_is_free = !vloop_settings_has (self->settings, "rate");
+  self->writing.estimates = self->estimates;
   self->writing.length_is_free = is_length_free (self);
   self->outputs = vloop_outputs_new (
       self->output, self->is_still, &self->writing, &self->words, error);
@@ -153,11 +156,22 @@ vloop_options_parse (VloopOptions *self, const VloopCommand *command,
   const GOptionEntry writing[] = {
     { "force", 'f', 0, G_OPTION_ARG_NONE, &self->force,
         _ ("Replace OUT if it exists"), NULL },
+    { "estimate", 0, 0, G_OPTION_ARG_NONE, &self->estimates,
+        _ ("Estimate OUT's size from a few frames, and write nothing"), NULL },
+    G_OPTION_ENTRY_NULL,
+  };
+  /* vloop_options_expand_project() has seen to it. */
+  g_autofree gchar *project_path = NULL;
+  const GOptionEntry project[] = {
+    { "project", 0, 0, G_OPTION_ARG_FILENAME, &project_path,
+        _ ("Take IN and the edits from a project of \"vloop edit\""), "FILE" },
     G_OPTION_ENTRY_NULL,
   };
   const GOptionEntry common[] = {
     { "json", 0, 0, G_OPTION_ARG_NONE, &json,
         _ ("Print the result or the error as JSON"), NULL },
+    { "progress", 0, 0, G_OPTION_ARG_NONE, &self->prints_progress,
+        _ ("Print the progress as lines of JSON"), NULL },
     { "quiet", 'q', 0, G_OPTION_ARG_NONE, &self->quiet,
         _ ("Show no progress bar or summary"), NULL },
     { "version", 0, 0, G_OPTION_ARG_NONE, &self->version,
@@ -185,6 +199,8 @@ vloop_options_parse (VloopOptions *self, const VloopCommand *command,
     vloop_settings_add_options (self->settings, command->omitted, context);
   if (command->writes_file)
     g_option_context_add_main_entries (context, writing, NULL);
+  if (command == &vloop_loop_command || command == &vloop_still_command)
+    g_option_context_add_main_entries (context, project, NULL);
   if (command->add_options != NULL)
     command->add_options (self, context);
   g_option_context_add_main_entries (context, common, NULL);
@@ -197,5 +213,86 @@ vloop_options_parse (VloopOptions *self, const VloopCommand *command,
           vloop_presets_apply (self, error) &&
           vloop_output_options_parse (&self->writing, &self->words, error) &&
           (!command->writes_file || plan_outputs (self, error)) &&
-          vloop_settings_apply (self->settings, error));
+          vloop_settings_apply (self->settings, error) &&
+          (command->prepare == NULL || command->prepare (self, error)));
+}
+
+const VloopCommand *
+vloop_command_for_mode (VloopEditsMode mode)
+{
+  static const VloopCommand *const commands[] = {
+    [VLOOP_EDITS_LOOP] = &vloop_loop_command,
+    [VLOOP_EDITS_TEXTURE] = &vloop_texture_command,
+    [VLOOP_EDITS_PANORAMA] = &vloop_panorama_command,
+    [VLOOP_EDITS_STILL] = &vloop_still_command,
+  };
+
+  return commands[mode];
+}
+
+/* Returns how many words from @args on are --project and its @path. */
+static guint
+match_project (gchar **args, const gchar **path)
+{
+  static const gchar joined[] = "--project=";
+
+  if (g_str_has_prefix (*args, joined)) {
+    *path = *args + strlen (joined);
+    return 1;
+  }
+  if (!g_str_equal (*args, "--project") || args[1] == NULL)
+    return 0;
+  *path = args[1];
+  return 2;
+}
+
+/* The project says these in its own way. */
+static gboolean
+check_beside_project (const gchar *word, GError **error)
+{
+  static const gchar *const taken[] = { "--mask", "--mask-feather", "--subject",
+    "--freeze", "--wake", "--region", NULL };
+  g_autofree gchar *name = g_strndup (word, strcspn (word, "="));
+
+  return !g_strv_contains (taken, name) ||
+      vloop_fail_usage (error, _ ("%s cannot be used with --project."), name);
+}
+
+GStrv
+vloop_options_expand_project (VloopOptions *self, const VloopCommand **command,
+    gchar **args, GError **error)
+{
+  g_autoptr (GStrvBuilder) all = g_strv_builder_new ();
+  g_autoptr (GPtrArray) rest = g_ptr_array_new ();
+  const gboolean is_still = *command == &vloop_still_command;
+  const gchar *path = NULL;
+  gchar **word = args + 1;
+
+  while (*word != NULL && !g_str_equal (*word, "--")) {
+    const guint n = match_project (word, &path);
+
+    if (n == 0)
+      g_ptr_array_add (rest, *word);
+    word += MAX (n, 1);
+  }
+  if (path == NULL || (*command != &vloop_loop_command && !is_still))
+    return g_strdupv (args);
+
+  self->json = vloop_options_ask_for_json (args);
+  self->project = vloop_project_open (path, FALSE, error);
+  if (self->project == NULL)
+    return NULL;
+
+  const VloopEdits *edits = self->project->edits;
+  const VloopEditsMode mode = is_still ? VLOOP_EDITS_STILL : edits->mode;
+  *command = vloop_command_for_mode (mode);
+  g_strv_builder_add_many (all, args[0], self->project->source, NULL);
+  vloop_project_add_options (self->project, edits, mode, all);
+  for (guint i = 0; i < rest->len; i++) {
+    if (!check_beside_project (rest->pdata[i], error))
+      return NULL;
+    g_strv_builder_add (all, rest->pdata[i]);
+  }
+  g_strv_builder_addv (all, (const gchar **) word);
+  return g_strv_builder_end (all);
 }

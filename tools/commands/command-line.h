@@ -13,3 +13,10 @@ gboolean vloop_options_ask_for_json (gchar **args);
  * exits if that is asked for. @self->json is valid even after a failure. */
 gboolean vloop_options_parse (VloopOptions *self, const VloopCommand *command,
     gchar **args, GError **error);
+
+/* Returns @args, with IN and the options of a project in the place of
+ * --project. That sets the project of @self, and may change the @command. */
+GStrv vloop_options_expand_project (VloopOptions *self,
+    const VloopCommand **command, gchar **args, GError **error);
+
+const VloopCommand *vloop_command_for_mode (VloopEditsMode mode);

@@ -60,21 +60,25 @@ choose_summary (GstVloopSession *session)
 }
 
 static gboolean
-run_loop (const VloopOptions *options, VloopReport *report, GError **error)
+prepare_loop (VloopOptions *options, GError **error)
 {
   const gboolean runs_free = vloop_settings_has (options->settings, "free-run");
   const GstClockTime length = vloop_settings_get_length (options->settings);
 
   if (!vloop_regions_apply (options, error) ||
-      !vloop_timing_apply (options, report, error))
+      !vloop_timing_apply (options, error))
     return FALSE;
-  if (runs_free && options->writing.n_passes > 1)
-    return vloop_fail_usage (
-        error, _ ("--repeat needs passes, and --free-run has none."));
+  options->length = runs_free && length == 0 ? VLOOP_DEFAULT_LENGTH : length;
+  return !runs_free || options->writing.n_passes == 1 ||
+      vloop_fail_usage (
+          error, _ ("--repeat needs passes, and --free-run has none."));
+}
 
-  return vloop_render (options,
-      runs_free && length == 0 ? VLOOP_DEFAULT_LENGTH : length, json_fields,
-      choose_summary (options->session), report, error);
+static gboolean
+run_loop (const VloopOptions *options, VloopReport *report, GError **error)
+{
+  return vloop_render (
+      options, json_fields, choose_summary (options->session), report, error);
 }
 
 const VloopCommand vloop_loop_command = {
@@ -88,6 +92,8 @@ const VloopCommand vloop_loop_command = {
       "apng, y4m, jpg (a Motion Photo), or numbered images such as %04d.png.\n"
       "\n"
       "Other commands, each with its own --help:\n"
+      "  vloop edit IN         See the loop in a browser, paint on it, export "
+      "it\n"
       "  vloop texture IN OUT  Write any length of video that does not repeat\n"
       "  vloop views IN... OUT Move between clips from several viewpoints\n"
       "  vloop panorama IN OUT Write a wide loop from one pan of the camera\n"
@@ -110,5 +116,6 @@ const VloopCommand vloop_loop_command = {
       "\n"
       "Exit status: 0 for success, 1 for failure, 2 for wrong usage."),
   .add_options = vloop_regions_add_options,
+  .prepare = prepare_loop,
   .run = run_loop,
 };

@@ -56,7 +56,7 @@ run_pack (const VloopOptions *options, VloopReport *report, GError **error)
     return vloop_fail_usage (
         error, _ ("A loop cannot both run free and have a --length."));
   g_object_set (options->session, "free-run", options->runs_free, NULL);
-  return vloop_render (options, 0, json_fields, print_summary, report, error);
+  return vloop_render (options, json_fields, print_summary, report, error);
 }
 
 const VloopCommand vloop_pack_command = {

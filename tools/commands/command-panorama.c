@@ -40,7 +40,7 @@ print_still_summary (const gchar *name, const GstStructure *stats,
 }
 
 static gboolean
-run_panorama (const VloopOptions *options, VloopReport *report, GError **error)
+prepare_panorama (VloopOptions *options, GError **error)
 {
   const VloopOutputOptions *writing = &options->writing;
   const gboolean is_still = options->is_still;
@@ -57,9 +57,6 @@ run_panorama (const VloopOptions *options, VloopReport *report, GError **error)
     return vloop_fail_usage (error,
         _ ("A .png file holds a still, so leave out --tour and --repeat."));
 
-  if (!vloop_timing_apply (options, report, error))
-    return FALSE;
-
   if (is_still)
     g_object_set (
         options->session, "view", GST_VLOOP_PANORAMA_VIEW_STILL, NULL);
@@ -67,8 +64,14 @@ run_panorama (const VloopOptions *options, VloopReport *report, GError **error)
   if (tours && writing->box_width > 0 && writing->box_height > 0)
     g_object_set (options->session, "width", writing->box_width, "height",
         writing->box_height, NULL);
-  return vloop_render (options, 0, json_fields,
-      is_still ? print_still_summary : print_summary, report, error);
+  return vloop_timing_apply (options, error);
+}
+
+static gboolean
+run_panorama (const VloopOptions *options, VloopReport *report, GError **error)
+{
+  return vloop_render (options, json_fields,
+      options->is_still ? print_still_summary : print_summary, report, error);
 }
 
 const VloopCommand vloop_panorama_command = {
@@ -86,5 +89,6 @@ const VloopCommand vloop_panorama_command = {
       "  vloop panorama falls.mp4 wide.mp4\n"
       "  vloop panorama falls.mp4 sign.mp4 --tour --size 1920x1080\n"
       "  vloop panorama falls.mp4 still.png"),
+  .prepare = prepare_panorama,
   .run = run_panorama,
 };

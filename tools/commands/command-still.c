@@ -32,7 +32,7 @@ run_still (const VloopOptions *options, VloopReport *report, GError **error)
       !vloop_settings_has (options->settings, "mask") &&
       !vloop_settings_has (options->settings, "plan"))
     g_object_set (options->session, "subjects", GST_VLOOP_SUBJECTS_OFF, NULL);
-  return vloop_render (options, 0, json_fields, print_summary, report, error);
+  return vloop_render (options, json_fields, print_summary, report, error);
 }
 
 const VloopCommand vloop_still_command = {

@@ -53,7 +53,7 @@ print_steered_summary (const gchar *name, const GstStructure *stats,
 }
 
 static gboolean
-run_texture (const VloopOptions *options, VloopReport *report, GError **error)
+prepare_texture (VloopOptions *options, GError **error)
 {
   const gboolean has_duration = vloop_settings_has (
       options->settings, "duration");
@@ -76,10 +76,19 @@ run_texture (const VloopOptions *options, VloopReport *report, GError **error)
 
   if (is_loop)
     g_object_set (options->session, "loop-duration", length, NULL);
-  return vloop_timing_apply (options, report, error) &&
-      vloop_render (options, is_loop ? 0 : length, json_fields,
-          focus >= 0 || dilation > 0 ? print_steered_summary : print_summary,
-          report, error);
+  options->length = is_loop ? 0 : length;
+  return vloop_timing_apply (options, error);
+}
+
+static gboolean
+run_texture (const VloopOptions *options, VloopReport *report, GError **error)
+{
+  gdouble focus, dilation;
+
+  g_object_get (options->session, "focus", &focus, "dilation", &dilation, NULL);
+  return vloop_render (options, json_fields,
+      focus >= 0 || dilation > 0 ? print_steered_summary : print_summary,
+      report, error);
 }
 
 const VloopCommand vloop_texture_command = {
@@ -96,5 +105,6 @@ const VloopCommand vloop_texture_command = {
       "  vloop texture flag.mp4 loop.webm --length 8s --loop\n"
       "  vloop texture flower.mp4 slow.mp4 --length 30s --dilation 3"),
   .add_options = add_options,
+  .prepare = prepare_texture,
   .run = run_texture,
 };

@@ -36,11 +36,11 @@ print_summary (const gchar *name, const GstStructure *stats, gdouble duration,
 }
 
 static gboolean
-run_views (const VloopOptions *options, VloopReport *report, GError **error)
+prepare_views (VloopOptions *options, GError **error)
 {
   GstClockTime length = vloop_settings_get_length (options->settings), sweep;
 
-  if (!vloop_timing_apply (options, report, error))
+  if (!vloop_timing_apply (options, error))
     return FALSE;
 
   g_object_get (options->session, "sweep-duration", &sweep, NULL);
@@ -49,8 +49,14 @@ run_views (const VloopOptions *options, VloopReport *report, GError **error)
   if (sweep == 0 && !vloop_settings_has (options->settings, "position"))
     sweep = length;
   g_object_set (options->session, "sweep-duration", sweep, NULL);
-  return vloop_render (
-      options, length, json_fields, print_summary, report, error);
+  options->length = length;
+  return TRUE;
+}
+
+static gboolean
+run_views (const VloopOptions *options, VloopReport *report, GError **error)
+{
+  return vloop_render (options, json_fields, print_summary, report, error);
 }
 
 static const gchar *const omitted[] = { "repeat", "audio", "no-audio",
@@ -71,5 +77,6 @@ const VloopCommand vloop_views_command = {
       "  vloop views left.mp4 middle.mp4 right.mp4 sweep.mp4\n"
       "  vloop views take*.mp4 between.mp4 --position 0.4 --length 30s\n"
       "  vloop views stop-and-go.mp4 round.mp4 --sweep 6s --length 1min"),
+  .prepare = prepare_views,
   .run = run_views,
 };

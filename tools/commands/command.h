@@ -25,6 +25,9 @@ struct _VloopCommand
 
   /* For those that are not the session's. May be %NULL. */
   void (*add_options) (VloopOptions *options, GOptionContext *context);
+  /* Checks what its options mean together, and sets what follows from them. May
+   * be %NULL. */
+  gboolean (*prepare) (VloopOptions *options, GError **error);
   gboolean (*run) (
       const VloopOptions *options, VloopReport *report, GError **error);
   /* In place of all the above but the names and the help, for a command that
@@ -35,6 +38,7 @@ struct _VloopCommand
 extern const VloopCommand vloop_loop_command;
 extern const VloopCommand vloop_analyze_command;
 extern const VloopCommand vloop_check_command;
+extern const VloopCommand vloop_edit_command;
 extern const VloopCommand vloop_pack_command;
 extern const VloopCommand vloop_panorama_command;
 extern const VloopCommand vloop_play_command;

@@ -5,6 +5,7 @@
 
 #include "../cli/settings.h"
 #include "../encode/output-options.h"
+#include "../project/project.h"
 
 typedef struct _VloopCommand VloopCommand;
 
@@ -25,12 +26,15 @@ typedef struct
   gchar *preset;
   VloopOutputOptions writing; /* Without a format. */
   GPtrArray *outputs; /* VloopOutput; %NULL if there is no @output. */
+  GstClockTime length; /* To write, if not whole passes; else 0. */
+  VloopProject *project; /* May be %NULL. */
   gboolean is_still; /* They hold one picture each. */
   gchar *sheet; /* Where analyze draws its report, or %NULL. */
   gdouble threshold; /* The highest score that check lets pass. */
   gboolean is_loop; /* texture writes a loop, not random play. */
   gboolean runs_free; /* What pack writes has no common length. */
   gboolean force;
+  gboolean estimates, prints_progress;
   gboolean json;
   gboolean quiet;
   gboolean version; /* If set, the files are not. */

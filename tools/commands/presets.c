@@ -91,3 +91,18 @@ vloop_presets_apply (VloopOptions *options, GError **error)
       _ ("Choose from: %s."), names->str);
   return vloop_refuse_option ("preset", options->preset, expected, error);
 }
+
+JsonArray *
+vloop_presets_list (void)
+{
+  JsonArray *list = json_array_new ();
+
+  for (guint i = 0; i < G_N_ELEMENTS (presets); i++) {
+    JsonObject *entry = json_object_new ();
+
+    json_object_set_string_member (entry, "name", presets[i].name);
+    json_object_set_string_member (entry, "options", presets[i].words);
+    json_array_add_object_element (list, entry);
+  }
+  return list;
+}

@@ -11,3 +11,6 @@ gchar *vloop_presets_describe (void);
 /* After parsing: fills in the options of the preset that was named, if any, but
  * for those that were given and those that the command lacks. */
 gboolean vloop_presets_apply (VloopOptions *options, GError **error);
+
+/* Each has a "name" and its "options". */
+JsonArray *vloop_presets_list (void);

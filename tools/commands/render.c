@@ -148,8 +148,7 @@ open_plan (const VloopOptions *options, VloopOutfile **plan, GError **error)
 
 /* Returns the session's result as it is for the first. */
 static GstStructure *
-write_outputs (const VloopOptions *options, GstClockTime length,
-    VloopReport *report, GError **error)
+write_outputs (const VloopOptions *options, VloopReport *report, GError **error)
 {
   Run run = { options, report, 0 };
   const VloopOutputListener listener = { show_warning, note_change,
@@ -160,7 +159,7 @@ write_outputs (const VloopOptions *options, GstClockTime length,
   for (; result != NULL && run.n_written < options->outputs->len;
        run.n_written++) {
     if (!vloop_output_write (options->outputs->pdata[run.n_written],
-            options->session, length, &listener, error))
+            options->session, options->length, &listener, error))
       return NULL;
     if (stats == NULL)
       stats = gst_structure_copy (result);
@@ -194,24 +193,22 @@ print_output (const VloopOutput *output, gboolean is_named, VloopReport *report)
 }
 
 gboolean
-vloop_render (const VloopOptions *options, GstClockTime length,
-    const gchar *const *json_fields, VloopSummaryFunc print_summary,
-    VloopReport *report, GError **error)
+vloop_render (const VloopOptions *options, const gchar *const *json_fields,
+    VloopSummaryFunc print_summary, VloopReport *report, GError **error)
 {
   GPtrArray *outputs = options->outputs;
   g_auto (GStrv) inputs = list_inputs (options);
   g_autoptr (VloopOutfile) plan = NULL;
 
   if (!check_plan_name (options, inputs, error) ||
-      !vloop_outputs_open (
-          outputs, (const gchar *const *) inputs, options->force, error) ||
+      !vloop_outputs_open (outputs, (const gchar *const *) inputs,
+          options->force || options->estimates, error) ||
       !open_plan (options, &plan, error))
     return FALSE;
 
-  g_autoptr (GstStructure)
-      stats = write_outputs (options, length, report, error);
+  g_autoptr (GstStructure) stats = write_outputs (options, report, error);
   if (stats == NULL || (plan != NULL && !write_plan (plan, stats, error)) ||
-      !vloop_outputs_commit (outputs, plan, error))
+      (!options->estimates && !vloop_outputs_commit (outputs, plan, error)))
     return FALSE;
   vloop_report_progress (report, 1, NULL);
 

@@ -14,9 +14,9 @@
 typedef void (*VloopSummaryFunc) (const gchar *name, const GstStructure *stats,
     gdouble duration, gdouble seconds);
 
-/* Solves, and writes @length of the picture to OUT; with 0, the passes that
- * --repeat asks for. The report gets the usual fields, and the mode's own
+/* Solves, and writes the outputs. The report gets the usual fields, and the
+ * mode's own
  * @json_fields. */
-gboolean vloop_render (const VloopOptions *options, GstClockTime length,
+gboolean vloop_render (const VloopOptions *options,
     const gchar *const *json_fields, VloopSummaryFunc print_summary,
     VloopReport *report, GError **error);

@@ -7,11 +7,11 @@
 
 #include <errno.h>
 #include <gst/vloop/base/i18n.h>
-#include <json-glib/json-glib.h>
 #include <stdio.h>
 #include <stdlib.h>
 
 #include "../cli/failure.h"
+#include "../cli/json.h"
 #include "../cli/progress.h"
 
 #define EXIT_USAGE 2
@@ -32,6 +32,7 @@ struct _VloopReport
   GPtrArray *warnings;
   GArray *changes;
   VloopProgress progress;
+  gint percent; /* The last that was printed. */
 };
 
 static void
@@ -76,12 +77,28 @@ vloop_report_get_seconds (const VloopReport *self)
   return (gdouble) (g_get_monotonic_time () - self->began) / G_USEC_PER_SEC;
 }
 
+static void
+print_progress (VloopReport *self, gdouble done, const gchar *stage)
+{
+  const gint percent = (gint) (100 * CLAMP (done, 0, 1));
+  g_autoptr (JsonObject) line = json_object_new ();
+
+  if (stage == NULL || percent <= self->percent)
+    return;
+  self->percent = percent;
+  json_object_set_double_member (line, "done", percent / 100.0);
+  vloop_json_set_text (line, "text", stage);
+  vloop_json_print (line);
+}
+
 void
 vloop_report_progress (VloopReport *self, gdouble done, const gchar *stage)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
 
-  if (stage != NULL && !self->options->quiet)
+  if (self->options->prints_progress)
+    print_progress (self, done, stage);
+  else if (stage != NULL && !self->options->quiet)
     vloop_progress_show (&self->progress, stage, done);
   else
     vloop_progress_hide (&self->progress);
@@ -129,68 +146,11 @@ vloop_report_print_changes (VloopReport *self, const gchar *path)
   }
 }
 
-static void copy_fields (JsonObject *object, const GstStructure *structure,
-    const gchar *const *fields);
-
-static JsonNode *
-to_json (const GValue *value, const gchar *const *fields)
-{
-  JsonNode *node = json_node_alloc ();
-
-  if (GST_VALUE_HOLDS_ARRAY (value)) {
-    g_autoptr (JsonArray) array = json_array_new ();
-
-    for (guint i = 0; i < gst_value_array_get_size (value); i++)
-      json_array_add_element (
-          array, to_json (gst_value_array_get_value (value, i), fields));
-    return json_node_init_array (node, array);
-  }
-  if (GST_VALUE_HOLDS_STRUCTURE (value)) {
-    g_autoptr (JsonObject) object = json_object_new ();
-
-    copy_fields (object, gst_value_get_structure (value), fields);
-    return json_node_init_object (node, object);
-  }
-  if (GST_VALUE_HOLDS_FRACTION (value)) {
-    g_autoptr (JsonObject) object = json_object_new ();
-
-    json_object_set_int_member (
-        object, "numerator", gst_value_get_fraction_numerator (value));
-    json_object_set_int_member (
-        object, "denominator", gst_value_get_fraction_denominator (value));
-    return json_node_init_object (node, object);
-  }
-
-  switch (G_VALUE_TYPE (value)) {
-    case G_TYPE_UINT64:
-      return json_node_init_double (
-          node, (gdouble) g_value_get_uint64 (value) / GST_SECOND);
-    case G_TYPE_UINT:
-      return json_node_init_int (node, g_value_get_uint (value));
-    default:
-      json_node_set_value (json_node_init (node, JSON_NODE_VALUE), value);
-      return node;
-  }
-}
-
-static void
-copy_fields (JsonObject *object, const GstStructure *structure,
-    const gchar *const *fields)
-{
-  for (guint i = 0; fields[i] != NULL; i++) {
-    const GValue *value = gst_structure_get_value (structure, fields[i]);
-    g_autofree gchar *name = g_strdelimit (g_strdup (fields[i]), "-", '_');
-
-    if (value != NULL)
-      json_object_set_member (object, name, to_json (value, fields));
-  }
-}
-
 void
 vloop_report_add_fields (VloopReport *self, const GstStructure *structure,
     const gchar *const *fields)
 {
-  copy_fields (self->json, structure, fields);
+  vloop_json_copy_fields (self->json, structure, fields);
 }
 
 static void
@@ -253,19 +213,7 @@ print_json (VloopReport *self, const gchar *error, const gchar *error_file)
   if (error_file != NULL)
     set_file_name (self->json, "error_file", error_file);
 
-  g_autoptr (JsonNode)
-      root = json_node_init_object (json_node_alloc (), self->json);
-  g_autofree gchar *text = json_to_string (root, FALSE);
-
-  /* Not g_print(): JSON is UTF-8 whatever the locale. json-glib 1.6 leaves
-   * U+001F unescaped, which is not valid. */
-  for (const gchar *c = text; *c != '\0'; c++) {
-    if ((guchar) *c < ' ')
-      printf ("\\u%04x", *c);
-    else
-      putchar (*c);
-  }
-  putchar ('\n');
+  vloop_json_print (self->json);
 }
 
 void

@@ -12,6 +12,8 @@
 #include "../cli/failure.h"
 #include "../cli/messages.h"
 #include "../encode/output.h"
+#include "../project/apply.h"
+#include "command.h"
 
 /* The sound's priming often puts a file's first frame this late. */
 #define MAX_LEAD_IN (30 * GST_MSECOND)
@@ -61,6 +63,19 @@ explain (const Run *run, const GError *problem, GError **error)
     g_set_error_literal (error, VLOOP_FAILURE, 0, cause);
 }
 
+/* While a source is read, only --fps gives such a warning. */
+static void
+point_to_rate (const Run *run, const GError *warning)
+{
+  g_autofree gchar *source = NULL;
+
+  g_object_get (run->options->session, "current-source", &source, NULL);
+  if (source != NULL && run->options->command->prepare != NULL &&
+      g_error_matches (warning, GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS))
+    vloop_report_warn (run->report,
+        _ ("To set the frame rate of OUT, use --rate, not --fps."));
+}
+
 static void
 on_warning (Run *run, const GError *warning)
 {
@@ -72,6 +87,7 @@ on_warning (Run *run, const GError *warning)
     g_propagate_error (&run->unsaved_plan, g_steal_pointer (&named));
   else
     vloop_report_warn (run->report, named->message);
+  point_to_rate (run, warning);
 }
 
 static void
@@ -112,6 +128,18 @@ count_encoder (const GstVideoInfo *info, gconstpointer data)
   return most;
 }
 
+static gboolean
+solve (const VloopOptions *options, GError **error)
+{
+  g_auto (VloopApplied) applied = { 0 };
+
+  if (options->project == NULL || options->command == &vloop_still_command)
+    return gst_vloop_session_solve (options->session, NULL, error);
+  vloop_applied_init (&applied);
+  return vloop_apply_and_solve (
+      &applied, options->project->edits, options->session, NULL, error);
+}
+
 GstStructure *
 vloop_solve (const VloopOptions *options, VloopReport *report, GError **error)
 {
@@ -127,7 +155,7 @@ vloop_solve (const VloopOptions *options, VloopReport *report, GError **error)
       run, "swapped-signal::progress", on_progress, run,
       "swapped-signal::report", on_report, run, NULL);
 
-  if (!gst_vloop_session_solve (options->session, NULL, &problem))
+  if (!solve (options, &problem))
     explain (run, problem, error);
   else if (run->unsaved_plan != NULL)
     g_propagate_error (error, g_steal_pointer (&run->unsaved_plan));

@@ -11,20 +11,6 @@
 
 #include "../cli/failure.h"
 
-/* While a source is read, only --fps gives such a warning. */
-static void
-point_to_rate (
-    GstVloopSession *session, const GError *warning, VloopReport *report)
-{
-  g_autofree gchar *source = NULL;
-
-  g_object_get (session, "current-source", &source, NULL);
-  if (source != NULL &&
-      g_error_matches (warning, GST_LIBRARY_ERROR, GST_LIBRARY_ERROR_SETTINGS))
-    vloop_report_warn (
-        report, _ ("To set the frame rate of OUT, use --rate, not --fps."));
-}
-
 /* Frames that were filmed are better than any that are made in their place. */
 static void
 keep_needed_frames (GstVloopSession *session)
@@ -43,8 +29,7 @@ keep_needed_frames (GstVloopSession *session)
 }
 
 gboolean
-vloop_timing_apply (
-    const VloopOptions *options, VloopReport *report, GError **error)
+vloop_timing_apply (const VloopOptions *options, GError **error)
 {
   g_autoptr (GError) refusal = NULL;
 
@@ -54,8 +39,6 @@ vloop_timing_apply (
         _ ("--duration and --repeat both say how long OUT is. Give only one."));
   if (!gst_vloop_session_check (options->session, &refusal))
     return vloop_fail_usage (error, "%s", refusal->message);
-  g_signal_connect_after (
-      options->session, "warning", G_CALLBACK (point_to_rate), report);
   keep_needed_frames (options->session);
   return TRUE;
 }

@@ -4,9 +4,7 @@
 #pragma once
 
 #include "options.h"
-#include "report.h"
 
 /* Before solving, once the command has set all else on the session. Options
  * that contradict each other are a usage error. */
-gboolean vloop_timing_apply (
-    const VloopOptions *options, VloopReport *report, GError **error);
+gboolean vloop_timing_apply (const VloopOptions *options, GError **error);

@@ -107,7 +107,9 @@ init_scaler (VloopConverter *self, Step *step, const VloopPicture *from)
   describe_side (step->scaler, from, names[0]);
   describe_side (step->scaler, to, names[1]);
   av_opt_set_int (step->scaler, "sws_flags",
-      EXACT | (scales ? SWS_LANCZOS : SWS_BICUBIC), 0);
+      self->conversion.is_quick ? SWS_BILINEAR
+                                : EXACT | (scales ? SWS_LANCZOS : SWS_BICUBIC),
+      0);
   av_opt_set_int (step->scaler, "threads",
       self->conversion.n_threads ? self->conversion.n_threads
                                  : g_get_num_processors (),

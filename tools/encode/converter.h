@@ -26,6 +26,7 @@ typedef struct
   gdouble peak; /* In cd/m²; 0 if it is not known. */
   gboolean flatten;
   guint32 background;
+  gboolean is_quick; /* Softer, and not the same on every CPU. */
   guint n_threads;
 } VloopConversion;
 

@@ -35,6 +35,7 @@ typedef struct
   guint32 background; /* 0xRRGGBB */
   gboolean no_audio;
   gboolean keeps_location;
+  gboolean estimates; /* The size alone is wanted. */
   gboolean keeps_matrix; /* Even in a format that cannot name it. */
   gboolean is_exact; /* Every frame, its colours and its alpha must be kept. */
 } VloopOutputOptions;

@@ -22,6 +22,8 @@
 
 /* The share of a limited file that lossy sound may take. */
 #define AUDIO_SHARE 0.2
+/* More than the ramps at both ends. */
+#define SAMPLE_FRAMES G_GUINT64_CONSTANT (8)
 
 VloopOutput *
 vloop_output_new (
@@ -245,6 +247,51 @@ vloop_output_encode (
   return is_ok;
 }
 
+/* Two short files begin and end alike, so they differ by what frames in the
+ * middle take. */
+static gboolean
+estimate (VloopOutput *self, GError **error)
+{
+  VloopEncoding *encoding = &self->encoding;
+  const guint64 n_frames = encoding->n_frames,
+                n_source_frames = encoding->n_source_frames;
+  const guint64 n_sampled = 2 * SAMPLE_FRAMES;
+  gdouble sizes[2];
+
+  encoding->max_bytes = 0;
+  if (n_frames <= 2 * n_sampled || encoding->series != NULL)
+    return vloop_output_encode (self, self->options.quality, 1, error);
+  for (guint i = 0; i < G_N_ELEMENTS (sizes); i++) {
+    encoding->n_frames = (i + 1) * SAMPLE_FRAMES;
+    encoding->n_source_frames = encoding->n_frames * n_source_frames / n_frames;
+    if (!vloop_output_encode (self, self->options.quality, 1, error))
+      return FALSE;
+    sizes[i] = (gdouble) self->n_bytes;
+  }
+  encoding->n_frames = n_frames;
+  encoding->n_source_frames = n_source_frames;
+  self->n_bytes += (guint64) (MAX (sizes[1] - sizes[0], 0) *
+      (gdouble) (n_frames - n_sampled) / SAMPLE_FRAMES);
+  return TRUE;
+}
+
+static gboolean
+encode_to_fit (VloopOutput *self, GError **error)
+{
+  const guint64 limit = self->options.max_bytes;
+
+  if (self->options.estimates
+          ? !estimate (self, error)
+          : !vloop_output_encode (self, self->options.quality, 1, error))
+    return FALSE;
+  if (limit == 0 || self->n_bytes <= limit)
+    return TRUE;
+  if (!self->options.estimates)
+    return vloop_output_fit (self, error);
+  self->n_bytes = limit;
+  return TRUE;
+}
+
 static void
 warn_of_others (const VloopOutput *self)
 {
@@ -273,10 +320,7 @@ vloop_output_write (VloopOutput *self, GstVloopSession *session,
   self->encoding.progress_data = listener->data;
   if ((options->length_is_free && self->video == NULL &&
           !vloop_restore_length (session, &cause)) ||
-      !prepare (self, &cause) ||
-      !vloop_output_encode (self, options->quality, 1, &cause) ||
-      (options->max_bytes > 0 && self->n_bytes > options->max_bytes &&
-          !vloop_output_fit (self, &cause)))
+      !prepare (self, &cause) || !encode_to_fit (self, &cause))
     return vloop_fail (error, self->path, "%s", cause->message);
   if (self->encoding.series != NULL)
     warn_of_others (self);

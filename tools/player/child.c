@@ -32,37 +32,69 @@ struct _VloopChild
   gint64 cpu_time;
 };
 
-static void
-set_up_child (gpointer in_background)
+typedef struct
 {
+  gboolean in_background;
+  gint last_signal; /* What it gets when this process has gone. */
+} Manner;
+
+static void
+set_up_child (gpointer data)
+{
+  const Manner *manner = data;
+
 #ifdef __linux__
-  prctl (PR_SET_PDEATHSIG, SIGKILL);
+  prctl (PR_SET_PDEATHSIG, manner->last_signal);
 #endif
-  if (in_background)
+  /* This process may have been told to ignore it. */
+  signal (SIGTERM, SIG_DFL);
+  if (manner->in_background)
     setpriority (
         PRIO_PROCESS, 0, getpriority (PRIO_PROCESS, 0) + BACKGROUND_NICENESS);
+}
+
+static GSubprocessLauncher *
+new_launcher (void)
+{
+  return g_subprocess_launcher_new (
+      G_SUBPROCESS_FLAGS_STDOUT_PIPE | G_SUBPROCESS_FLAGS_STDERR_SILENCE);
+}
+
+static GSubprocess *
+spawn (GSubprocessLauncher *launcher, const gchar *const *args, Manner manner,
+    GError **error)
+{
+  g_autoptr (GStrvBuilder) builder = g_strv_builder_new ();
+
+  g_strv_builder_add (builder,
+      g_file_test (OWN_EXECUTABLE, G_FILE_TEST_EXISTS) ? OWN_EXECUTABLE
+                                                       : "vloop");
+  g_strv_builder_addv (builder, (const gchar **) args);
+  g_subprocess_launcher_set_child_setup (launcher, set_up_child, &manner, NULL);
+
+  g_auto (GStrv) argv = g_strv_builder_end (builder);
+  return g_subprocess_launcher_spawnv (
+      launcher, (const gchar *const *) argv, error);
 }
 
 GSubprocess *
 vloop_child_spawn (const gchar *const *args, gboolean in_background,
     guint memory_percent, GError **error)
 {
-  g_autoptr (GSubprocessLauncher) launcher = g_subprocess_launcher_new (
-      G_SUBPROCESS_FLAGS_STDOUT_PIPE | G_SUBPROCESS_FLAGS_STDERR_SILENCE);
-  g_autoptr (GStrvBuilder) builder = g_strv_builder_new ();
+  g_autoptr (GSubprocessLauncher) launcher = new_launcher ();
   g_autofree gchar *share = g_strdup_printf ("%u", memory_percent);
 
   g_subprocess_launcher_setenv (launcher, "VLOOP_MEMORY_SHARE", share, TRUE);
-  g_strv_builder_add (builder,
-      g_file_test (OWN_EXECUTABLE, G_FILE_TEST_EXISTS) ? OWN_EXECUTABLE
-                                                       : "vloop");
-  g_strv_builder_addv (builder, (const gchar **) args);
-  g_subprocess_launcher_set_child_setup (
-      launcher, set_up_child, GINT_TO_POINTER (in_background), NULL);
+  return spawn (launcher, args, (Manner){ in_background, SIGKILL }, error);
+}
 
-  g_auto (GStrv) argv = g_strv_builder_end (builder);
-  return g_subprocess_launcher_spawnv (
-      launcher, (const gchar *const *) argv, error);
+GSubprocess *
+vloop_child_spawn_reading (const gchar *const *args, gint input, GError **error)
+{
+  g_autoptr (GSubprocessLauncher) launcher = new_launcher ();
+
+  g_subprocess_launcher_take_stdin_fd (launcher, input);
+  return spawn (launcher, args, (Manner){ TRUE, SIGTERM }, error);
 }
 
 static void

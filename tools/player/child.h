@@ -11,6 +11,11 @@
 GSubprocess *vloop_child_spawn (const gchar *const *args,
     gboolean in_background, guint memory_percent, GError **error);
 
+/* The same in the background, with the descriptor @input, which it takes, as
+ * its standard input. It is given time to remove its hidden files. */
+GSubprocess *vloop_child_spawn_reading (
+    const gchar *const *args, gint input, GError **error);
+
 /* Such a child, which is killed if it hangs or takes too long. */
 typedef struct _VloopChild VloopChild;
 

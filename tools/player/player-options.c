@@ -52,27 +52,6 @@ vloop_parse_pair (
   return TRUE;
 }
 
-gboolean
-vloop_parse_listener (const gchar *option, const gchar *text, gchar **address,
-    guint16 *port, GError **error)
-{
-  const gchar *colon = strrchr (text, ':');
-  g_autofree gchar *host = colon ? g_strndup (text, colon - text)
-                                 : g_strdup ("127.0.0.1");
-  guint64 number;
-
-  g_strstrip (g_strdelimit (host, "[]", ' '));
-  if (!g_hostname_is_ip_address (host) ||
-      !g_ascii_string_to_unsigned (
-          colon ? colon + 1 : text, 10, 0, G_MAXUINT16, &number, NULL))
-    return vloop_refuse_option (option, text,
-        _ ("Give a port, or an address and a port such as 0.0.0.0:8554."),
-        error);
-  *address = g_steal_pointer (&host);
-  *port = number;
-  return TRUE;
-}
-
 /* It is needed before the rest, since it decides which options there are. */
 static gboolean
 find_mode (gchar **args, VloopMode *mode, GError **error)

@@ -54,7 +54,3 @@ G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (
 /* Reads two whole numbers from 1 to @max with @separator between them. */
 gboolean vloop_parse_pair (
     const gchar *text, const gchar *separator, gint max, gint *a, gint *b);
-
-/* Reads [ADDRESS:]PORT. The address is numeric, and 127.0.0.1 if left out. */
-gboolean vloop_parse_listener (const gchar *option, const gchar *text,
-    gchar **address, guint16 *port, GError **error);

@@ -29,6 +29,7 @@ vloop_sources = files(
   'frame/populator.c',
   'frame/proxy.c',
   'frame/rgb.c',
+  'frame/strokes.c',
   'model/audio.c',
   'model/clip-crop.c',
   'model/clip-edit.c',

@@ -9,6 +9,7 @@
 #include <gst/vloop/base/i18n.h>
 
 #include "../../cli/failure.h"
+#include "../../http/listener.h"
 #include "../log.h"
 #include "../player-options.h"
 #include "net-clock.h"

@@ -4,7 +4,7 @@
 #pragma once
 
 #include "../outlet.h"
-#include "listener.h"
+#include "../../http/listener.h"
 
 /* Two groups of pictures last this long, to the nearest frame. */
 #define VLOOP_SEGMENT_SECONDS 2

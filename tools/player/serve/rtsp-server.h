@@ -5,7 +5,7 @@
 
 #include <gst/rtsp-server/rtsp-server.h>
 
-#include "listener.h"
+#include "../../http/listener.h"
 
 /* Listens at once. @listener is the caller's to free, before the server. */
 GstRTSPServer *vloop_rtsp_server_new (const gchar *address, guint16 port,

@@ -52,24 +52,24 @@ scene_list_sources (GstVloopScene *scene, guint64 n, GArray *sources)
 }
 
 static GstVloopPlan *
-make_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
+plan_clip (const GstVloopClip *clip)
 {
   static const GstVloopPlanClass klass = { 0 };
-  GstVloopPlan *plan = gst_vloop_plan_alloc (
-      &klass, sizeof *plan, gst_vloop_session_get_clip (session));
+  GstVloopPlan *plan = gst_vloop_plan_alloc (&klass, sizeof *plan, clip);
 
   plan->length = plan->clip_frames;
   return plan;
 }
 
-static GstVloopScene *
-make_scene (GstVloopSession *session, GstVloopJob *job, GError **error)
+GstVloopScene *
+gst_vloop_plain_scene_new (
+    const GstVloopClip *clip, GstVloopJob *job, GError **error)
 {
   static const GstVloopSceneClass klass = { .clear = scene_clear,
     .list_sources = scene_list_sources };
-  const GstVloopClip *clip = gst_vloop_session_get_clip (session);
-  g_autoptr (GstVloopScene) scene = gst_vloop_scene_alloc (
-      &klass, sizeof *scene, session->plan, clip, job);
+  g_autoptr (GstVloopPlan) plan = plan_clip (clip);
+  g_autoptr (GstVloopScene)
+      scene = gst_vloop_scene_alloc (&klass, sizeof *scene, plan, clip, job);
 
   if (clip->audio != NULL) {
     Track *track = g_new (Track, 1);
@@ -84,6 +84,19 @@ make_scene (GstVloopSession *session, GstVloopJob *job, GError **error)
   return gst_vloop_scene_take_sources (scene, clip, job, error)
       ? g_steal_pointer (&scene)
       : NULL;
+}
+
+static GstVloopPlan *
+make_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
+{
+  return plan_clip (gst_vloop_session_get_clip (session));
+}
+
+static GstVloopScene *
+make_scene (GstVloopSession *session, GstVloopJob *job, GError **error)
+{
+  return gst_vloop_plain_scene_new (
+      gst_vloop_session_get_clip (session), job, error);
 }
 
 static void

@@ -129,3 +129,43 @@ gst_vloop_subjects_move (const GstVloopSubjects *self)
   }
   return FALSE;
 }
+
+static const GstVloopShape *
+find_nearest_shape (
+    const GstVloopSubjects *self, const GstVloopSubject *subject, gint t)
+{
+  const GstVloopShape *shape = NULL;
+
+  if (gst_vloop_subject_stays (subject))
+    return subject->zone;
+  for (gint i = 0; shape == NULL && i <= 2 * self->second; i++)
+    shape = gst_vloop_tube_get_shape (
+        subject->tube, t + (i % 2 != 0 ? -(i + 1) : i) / 2);
+  return shape;
+}
+
+guint
+gst_vloop_subjects_find_at (
+    const GstVloopSubjects *self, gdouble x, gdouble y, gint t)
+{
+  gdouble nearest = G_MAXDOUBLE;
+  guint id = 0;
+
+  x /= 1 << self->size.shift;
+  y /= 1 << self->size.shift;
+  GST_VLOOP_FOREACH_SUBJECT (subject, self) {
+    const GstVloopShape *shape = find_nearest_shape (self, subject, t);
+
+    if (shape == NULL || x < shape->box.left || x > shape->box.right ||
+        y < shape->box.top || y > shape->box.bottom)
+      continue;
+
+    const gdouble distance = (x - shape->x) * (x - shape->x) +
+        (y - shape->y) * (y - shape->y);
+    if (distance < nearest) {
+      nearest = distance;
+      id = gst_vloop_subjects_get_index (self, subject) + 1;
+    }
+  }
+  return id;
+}

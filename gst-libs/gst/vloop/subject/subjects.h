@@ -137,6 +137,12 @@ gst_vloop_subjects_get_cell_feather (
 guint8 *gst_vloop_subjects_draw_paths (
     const GstVloopSubjects *subjects, guint8 moving, guint8 resting);
 
+/* The number of the subject whose centre is nearest to the clip's pixel (@x,
+ * @y) in frame @t, of those whose box has it; or 0. Out of its time, a subject
+ * is taken to wait for a second at its first and its last place. */
+guint gst_vloop_subjects_find_at (
+    const GstVloopSubjects *subjects, gdouble x, gdouble y, gint t);
+
 /* Sets to @value the cells of @grid that come within @margin of @shape. */
 void gst_vloop_subjects_mark_cells (const GstVloopSubjects *subjects,
     const GstVloopShape *shape, gint margin, const GstVloopGrid *grid,

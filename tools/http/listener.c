@@ -8,8 +8,10 @@
 #include <errno.h>
 #include <gio/gnetworking.h>
 #include <gst/vloop/base/i18n.h>
+#include <string.h>
 
-#include "../log.h"
+#include "../cli/failure.h"
+#include "../player/log.h"
 
 #define TICK_MS 250
 /* In ticks, so that nobody times out while the main loop is held up. The short
@@ -277,4 +279,25 @@ vloop_listener_keep_open (GSocket *socket, gpointer owner)
   g_atomic_int_set (&connection->idle_ticks, 0);
   if (owner != NULL)
     g_weak_ref_set (&connection->owner, owner);
+}
+
+gboolean
+vloop_parse_listener (const gchar *option, const gchar *text, gchar **address,
+    guint16 *port, GError **error)
+{
+  const gchar *colon = strrchr (text, ':');
+  g_autofree gchar *host = colon ? g_strndup (text, colon - text)
+                                 : g_strdup ("127.0.0.1");
+  guint64 number;
+
+  g_strstrip (g_strdelimit (host, "[]", ' '));
+  if (!g_hostname_is_ip_address (host) ||
+      !g_ascii_string_to_unsigned (
+          colon ? colon + 1 : text, 10, 0, G_MAXUINT16, &number, NULL))
+    return vloop_refuse_option (option, text,
+        _ ("Give a port, or an address and a port such as 0.0.0.0:8554."),
+        error);
+  *address = g_steal_pointer (&host);
+  *port = number;
+  return TRUE;
 }

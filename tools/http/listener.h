@@ -29,3 +29,7 @@ gboolean vloop_listener_is_working (const VloopListener *self);
 /* Starts the timeout of an accepted @socket anew. If there is an @owner, there
  * is none for as long as that object lives. May be called from any thread. */
 void vloop_listener_keep_open (GSocket *socket, gpointer owner);
+
+/* Reads [ADDRESS:]PORT. The address is numeric, and 127.0.0.1 if left out. */
+gboolean vloop_parse_listener (const gchar *option, const gchar *text,
+    gchar **address, guint16 *port, GError **error);
