@@ -23,6 +23,7 @@ check_tests = [
   'libs/survey',
   'libs/texture',
   'libs/timemap',
+  'libs/strokes',
   'libs/tonemap',
   'base/collector',
   'base/lifecycle',

@@ -8,7 +8,10 @@ fuzz_targets = {
   'values': [],
 }
 if have_tools
-  fuzz_targets += {'playlist': m3u_source}
+  fuzz_targets += {
+    'playlist': m3u_source,
+    'request': guard_source + project_sources,
+  }
 endif
 
 fuzz_lib = static_library('fuzz', 'fuzz.c',
@@ -21,7 +24,7 @@ foreach name, sources : fuzz_targets
     has_asan ? '../check/sanitizer.c' : [],
     link_with: fuzz_lib,
     link_args: get_option('fuzzers') ? '-fsanitize=fuzzer' : [],
-    dependencies: [plugin_deps, pixbuf_dep, libav_deps])
+    dependencies: [plugin_deps, pixbuf_dep, libav_deps, json_dep])
   if not get_option('fuzzers')
     test('replay-' + name, program,
       args: meson.current_source_dir() / 'inputs' / name,

@@ -82,6 +82,8 @@ set_source (VloopProject *project, const gchar *clip, GError **error)
            "--project."),
         name);
   }
+  project->has_moved = project->source != NULL &&
+      !g_file_test (project->source, G_FILE_TEST_EXISTS);
   g_free (project->source);
   project->source = g_canonicalize_filename (clip, NULL);
   return TRUE;
@@ -162,10 +164,14 @@ run_edit (gchar **args, GError **error)
       !open_project (&self, &project, error))
     return FALSE;
 
+  const gboolean has_moved = project != NULL && project->has_moved;
   g_autoptr (VloopEditor)
       editor = vloop_editor_new (project, address, port, error);
   if (editor == NULL)
     return FALSE;
+
+  if (has_moved)
+    vloop_editor_save (editor);
 
   g_autofree gchar *url = vloop_server_get_url (editor->server);
   const guint signals[] = { g_unix_signal_add (SIGINT, quit, loop),

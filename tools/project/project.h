@@ -13,6 +13,7 @@ typedef struct
   gchar *path; /* As it was named. */
   gchar *folder; /* Absolute, without links. */
   gchar *source; /* Absolute; %NULL in a new project. */
+  gboolean has_moved; /* The source, since the file was saved. */
   VloopEdits *edits;
 
   /*< private >*/
