@@ -77,16 +77,16 @@ class Preview(Editing):
     def test_a_choice_of_subject_outlasts_a_crop_and_a_trim(self):
         editor = self.edit(scene("in.y4m", "scene=passer-by", 120, (320, 180)))
         subject, = editor.review(editor.solve())["subjects"]
-        self.assertNotEqual(subject["treatment"], "remove")
-        edits = {"subjects": [subject["place"] | {"treatment": "remove"}]}
+        self.assertNotEqual(subject["treatment"], "freeze")
+        edits = {"subjects": [subject["place"] | {"treatment": "freeze"}]}
         for options in {}, {"crop": "300x170+20+10", "start": "0.2"}:
             edits["options"] = options
             chosen, = editor.review(editor.solve(edits))["subjects"]
             self.assertEqual((chosen["choice"], chosen["treatment"],
                               chosen["place"]),
-                             ("remove", "remove", subject["place"]))
+                             ("freeze", "freeze", subject["place"]))
             result = editor.export("out.y4m", replace=True)["result"]
-            self.assertEqual(result["subjects"][0]["treatment"], "remove")
+            self.assertEqual(result["subjects"][0]["treatment"], "freeze")
 
     def test_a_region_is_frozen_by_its_place(self):
         editor = self.edit(scene("in.y4m", "scene=two-periods"))
@@ -100,12 +100,16 @@ class Preview(Editing):
         self.vloop("in.y4m", "same.y4m", "--freeze", str(region["id"]))
         self.assertEqual(frames("out.y4m"), frames("same.y4m"))
 
-    def test_markers_lead_to_a_jump(self):
+    def test_a_marker_is_where_the_check_finds_a_fault(self):
         editor = self.edit(scene("in.y4m", "scene=passer-by", 40, (320, 180)))
         loop = editor.solve({"options": {"method": "cut", "subjects": "off",
                                          "length": "1s"}}, frame=11)
-        self.assertIn({"kind": "jump", "frame": 0},
-                      editor.review(loop)["markers"])
+        marker = editor.review(loop)["markers"][0]
+        editor.export("out.y4m")
+        fault = self.json("check", "out.y4m", status=3)["faults"][0]
+        self.assertEqual(marker["kind"], fault["kind"])
+        self.assertAlmostEqual(marker["frame"], fault["frame"], delta=3)
+        self.assertAlmostEqual(320 * marker["x"], fault["x"], delta=16)
 
     def test_the_source_is_shown(self):
         editor = self.edit(pattern("in.y4m", "-vf setsar=2", frames=40))
