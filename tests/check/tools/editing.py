@@ -78,7 +78,8 @@ class Client:
         """Yields each one's number and JPEG."""
         count = 0
         while True:
-            status, data = self.ask("GET", f"frames?track={track}&skip={count}")
+            status, data = self.ask("GET",
+                                    f"frames?track={track}&skip={count}")
             assert status in (200, 204), data
             if status == 200 and not data:
                 return

@@ -19,7 +19,12 @@ LEFT_FROZEN = {"width": 160, "height": 96, "strokes": [
 def moving_columns(path, width=160):
     video = frames(path, LUMA)
     return {at % width for frame in video[1::5]
-            for at, (a, b) in enumerate(zip(video[0], frame)) if abs(a - b) > 8}
+            for at, (a, b) in enumerate(zip(video[0],
+                                            frame)) if abs(a - b) > 8}
+
+
+def load(path):
+    return json.loads(Path(path).read_text())
 
 
 def count(area):
@@ -45,7 +50,8 @@ class Preview(Editing):
                 for n in 7, 0:
                     Path("shown.jpg").write_bytes(shown[n])
                     self.assertLess(difference(written[n], frames(
-                        "shown.jpg", f"scale=out_range=tv,format=yuv420p,{LUMA}"
+                        "shown.jpg",
+                        f"scale=out_range=tv,format=yuv420p,{LUMA}"
                     )[0]), 2.5)
 
     def test_a_mask_freezes_what_is_painted(self):
@@ -56,7 +62,8 @@ class Preview(Editing):
                 loop = editor.solve({"mode": mode, "mask": LEFT_FROZEN,
                                      "options": {"length": "1s"}})
                 self.assertAlmostEqual(
-                    count(editor.review(loop)["moving"]) / whole, 0.5, delta=0.15)
+                    count(editor.review(loop)["moving"]) / whole, 0.5,
+                    delta=0.15)
                 editor.export("out.y4m", replace=True)
                 self.assertAlmostEqual(min(moving_columns("out.y4m")), 80,
                                        delta=0 if mode == "loop" else 16)
@@ -159,7 +166,8 @@ class Exports(Editing):
                              Path("out.y4m").read_bytes())
             command = editor.json("GET", "command?name=a%27%3B.y4m")["command"]
             self.assertEqual("--project" in command, "mask" in edits)
-            subprocess.run(["sh", "-c", command], check=True, capture_output=True,
+            subprocess.run(["sh", "-c", command], check=True,
+                           capture_output=True,
                            env=environment(PATH=f"{Path(VLOOP).parent}:/bin"))
             self.assertEqual(frames("a';.y4m"), frames("out.y4m"))
             os.remove("a';.y4m")
@@ -179,7 +187,8 @@ class Exports(Editing):
         editor.solve({"options": {"repeat": "10000"}})
         editor.json("POST", "export", {"name": "out.webm"})
         editor.wait_for(lambda status: status["export"]["done"] > 0.5)
-        self.assertEqual(editor.ask("POST", "export", {"name": "b.mp4"})[0], 423)
+        self.assertEqual(editor.ask("POST", "export", {"name": "b.mp4"})[0],
+                         423)
         editor.ask("DELETE", "export")
         self.assertEqual(editor.finish("export")["state"], "cancelled")
         self.assertCountEqual(os.listdir(), ["in.y4m", "in.vloop.json"])
@@ -193,7 +202,8 @@ class Exports(Editing):
         for name in ("../a.mp4", "/tmp/a.mp4", ".a.mp4", "in.y4m", "same.y4m",
                      "link.mp4", "%d.png", "a.sh", "", "a\n.mp4", 7):
             self.assertEqual(editor.ask(
-                "POST", "export", {"name": name, "replace": True})[0], 400, name)
+                "POST", "export", {"name": name, "replace": True})[0], 400,
+                             name)
         self.assertEqual(
             editor.ask("POST", "export", {"name": "old.mp4"})[0], 409)
         self.assertEqual(editor.settle()["export"], None)
@@ -209,7 +219,8 @@ class Exports(Editing):
         editor.solve(edits)
         editor.export("still.png", is_still=True)
         ffmpeg("-i still.png -vf drawbox=0:0:40:96:white:fill new.png")
-        self.assertEqual(editor.ask("PUT", "still?name=a.png", b"text")[0], 415)
+        self.assertEqual(editor.ask("PUT", "still?name=a.png", b"text")[0],
+                         415)
         edits |= editor.json("PUT", "still?name=still.png",
                              Path("new.png").read_bytes())
         self.assertEqual(edits["still"], "still-2.png")
@@ -229,8 +240,7 @@ class Projects(Editing):
         editor.export("out.y4m")
         editor.process.kill()
         os.rename("work", "moved")
-        self.assertEqual(json.loads(Path("moved/p.json").read_text())["source"],
-                         "clips/100%25.y4m")
+        self.assertEqual(load("moved/p.json")["source"], "clips/100%25.y4m")
         self.assertEqual(
             self.edit("moved/p.json").json("GET", "edits")["edits"], edits)
         self.vloop("--project", "moved/p.json", "again.y4m")
@@ -244,7 +254,8 @@ class Projects(Editing):
         scene("lake.y4m", "scene=lake")
         Path("p.json").write_bytes((Path(__file__).parents[2] / "fuzz/inputs"
                                     / "request/project").read_bytes())
-        self.assertEqual(self.json("--project", "p.json", "out.y4m")["n_frames"],
+        self.assertEqual(self.json("--project", "p.json",
+                                   "out.y4m")["n_frames"],
                          30)
         self.assertEqual(min(moving_columns("out.y4m")), 80)
 
@@ -253,8 +264,10 @@ class Projects(Editing):
         editor = self.edit()
         self.assertIsNone(editor.settle()["source"])
         self.assertEqual(editor.edit({})[0], 409)
-        self.assertEqual(editor.ask("PUT", "source?name=b.mp4", b"text")[0], 415)
-        self.assertEqual(editor.ask("PUT", "source?name=../b.y4m", clip)[0], 400)
+        self.assertEqual(editor.ask("PUT", "source?name=b.mp4", b"text")[0],
+                         415)
+        self.assertEqual(editor.ask("PUT", "source?name=../b.y4m", clip)[0],
+                         400)
         self.assertEqual(editor.ask("PUT", "source?name=a.y4m", clip)[0], 204)
         self.assertGreater(editor.solve()["n_frames"], 1)
         self.assertEqual(editor.ask("PUT", "source?name=c.y4m", clip)[0], 409)
@@ -303,7 +316,7 @@ class Projects(Editing):
                                    {"revision": 1, "edits": {}})[0], 409)
         second.solve({"output": "second.mp4"})
         self.assertIn("Another program", second.settle()["save_error"])
-        self.assertEqual(json.loads(Path("in.vloop.json").read_text())["edits"],
+        self.assertEqual(load("in.vloop.json")["edits"],
                          {"output": "first.mp4"})
 
     def test_what_cannot_be_opened(self):

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""The editor's server answers its own page, and nothing else changes a thing."""
+"""The editor's server answers only its own page."""
 
 import os
 import socket
@@ -28,7 +28,8 @@ class Guards(Editing):
     def send(self, text):
         link = socket.create_connection(("127.0.0.1", self.editor.port))
         self.addCleanup(link.close)
-        link.sendall(text.replace("\n", "\r\nHost: localhost\r\nAuthorization: "
+        link.sendall(text.replace("\n",
+                                  "\r\nHost: localhost\r\nAuthorization: "
                                   f"Bearer {self.editor.token}\n", 1)
                      .replace("\r\n", "\n").replace("\n", "\r\n").encode())
         return link
@@ -54,17 +55,21 @@ class Guards(Editing):
                                          Origin="http://localhost:9")[0], 200)
 
     def test_only_the_page_is_served(self):
-        for path in ("/in.y4m", "/../in.y4m", "/%2e%2e/in.y4m", "/api/v2/status",
+        for path in ("/in.y4m", "/../in.y4m", "/%2e%2e/in.y4m",
+                     "/api/v2/status",
                      f"/{Path.cwd()}/in.y4m", "/api/v1/", "/api/v1/export"):
             self.assertIn(self.editor.ask("GET", path)[0], (400, 404), path)
         self.assertEqual(self.editor.ask("POST", "status")[0], 405)
-        self.assertIn(b"<html", self.editor.ask("GET", "/", Authorization=None)[1])
+        self.assertIn(b"<html", self.editor.ask("GET", "/",
+                                                Authorization=None)[1])
 
     def test_malformed_requests(self):
-        for body in (b"", b"[]", b"{", b"\xff", b"[" * 100000, b'{"a":"\\u0000"}',
+        for body in (b"", b"[]", b"{", b"\xff", b"[" * 100000,
+                     b'{"a":"\\u0000"}',
                      b"{'revision':1}", {"edits": {}}, {"revision": 1},
                      {"revision": "1", "edits": {}}):
-            self.assertEqual(self.editor.ask("PUT", "edits", body)[0], 400, body)
+            self.assertEqual(self.editor.ask("PUT", "edits", body)[0], 400,
+                             body)
         for query in "", "track=x&skip=0", "track=1&skip=-1":
             self.assertEqual(self.editor.ask("GET", f"frames?{query}")[0], 400)
 
@@ -87,13 +92,16 @@ class Guards(Editing):
     def test_limits_of_size(self):
         self.assertEqual(
             self.editor.ask("PUT", "edits", bytes((8 << 20) + 1))[0], 413)
-        self.assertEqual(self.editor.ask("PUT", "edits", iter([b"{}"]))[0], 411)
-        link = self.send("PUT /api/v1/still?name=a.png HTTP/1.1\nContent-Length: "
+        self.assertEqual(self.editor.ask("PUT", "edits", iter([b"{}"]))[0],
+                         411)
+        link = self.send("PUT /api/v1/still?name=a.png "
+                         "HTTP/1.1\nContent-Length: "
                          f"{1 << 30}\nExpect: 100-continue\n\n")
         self.assertIn(b" 413 ", link.recv(100))
 
     def test_an_upload_that_breaks_off(self):
-        link = self.send("PUT /api/v1/still?name=a.png HTTP/1.1\nContent-Length: "
+        link = self.send("PUT /api/v1/still?name=a.png "
+                         "HTTP/1.1\nContent-Length: "
                          "1000\nExpect: 100-continue\n\n")
         self.assertIn(b" 100 ", link.recv(100))
         link.sendall(b"a part")
@@ -103,7 +111,8 @@ class Guards(Editing):
         links = [self.send(f"GET /api/v1/status?after={self.before['tag']} "
                            "HTTP/1.1\n\n") for _ in range(40)]
         answers = [link.recv(12)[9:] for link in links]
-        self.assertEqual((answers.count(b"200"), answers.count(b"429")), (32, 8))
+        self.assertEqual((answers.count(b"200"), answers.count(b"429")), (32,
+                                                                          8))
 
     def test_connections_are_let_go(self):
         for _ in range(300):

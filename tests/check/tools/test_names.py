@@ -87,7 +87,7 @@ class Names(Case):
     def test_flags(self):
         self.require(os.environ["VLOOP_IS_COMPLETE"] == "true", "all features")
         self.compare("flag", (
-            f"{command} {flag}" for command in (*RUNS, "play", "serve")
+            f"{command} {flag}" for command in (*RUNS, "edit", "play", "serve")
             for flags in re.findall(
                 r"^  (-[-\w, ]*?)(?:=|  |$)",
                 self.vloop(*{command} - {"loop"}, "--help-all")[0], re.M)
