@@ -18,9 +18,13 @@ static gboolean
 is_plain (const gchar *data, gsize size)
 {
   gboolean is_quoted = FALSE;
-  gint depth = 0;
+  gint depth = 0, n_values = 0;
 
   for (gsize i = 0; i < size && depth >= 0 && depth <= MAX_DEPTH; i++) {
+    /* It would also take more after the end, and leak it. */
+    if (depth == 0 && !g_ascii_isspace (data[i]) &&
+        (data[i] != '{' || n_values++ > 0))
+      return FALSE;
     if (data[i] == '"') {
       is_quoted = !is_quoted;
     } else if (is_quoted && data[i] == '\\') {

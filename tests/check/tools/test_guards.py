@@ -64,7 +64,7 @@ class Guards(Editing):
                                                 Authorization=None)[1])
 
     def test_malformed_requests(self):
-        for body in (b"", b"[]", b"{", b"\xff", b"[" * 100000,
+        for body in (b"", b"[]", b"{", b"{}{}", b"\xff", b"[" * 100000,
                      b'{"a":"\\u0000"}',
                      b"{'revision':1}", {"edits": {}}, {"revision": 1},
                      {"revision": "1", "edits": {}}):
