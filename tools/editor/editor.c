@@ -179,6 +179,7 @@ describe_source (const VloopEditor *self)
   if (source != NULL) {
     json_object_set_int_member (object, "width", source->width);
     json_object_set_int_member (object, "height", source->height);
+    json_object_set_int_member (object, "stored_width", source->stored_width);
     json_object_set_double_member (
         object, "duration", (gdouble) source->duration / GST_SECOND);
     json_object_set_int_member (

@@ -122,7 +122,8 @@ vloop_source_new (const gchar *path, VloopTrackPool *pool, GError **error)
   *file = (File){ g_strdup (path),
     GST_CLOCK_TIME_IS_VALID (duration) ? duration : 0 };
   *self = (VloopSource){ vloop_get_shown_width (info.width, &info), info.height,
-    file->duration, vloop_track_new (pool, make_poster, first, sample_free),
+    info.width, file->duration,
+    vloop_track_new (pool, make_poster, first, sample_free),
     vloop_track_new (pool, make_thumbnails, file, file_free) };
   return self;
 }

@@ -8,6 +8,7 @@
 typedef struct
 {
   gint width, height; /* Upright, in square pixels. */
+  gint stored_width; /* Upright, in the pixels that a crop's box counts. */
   GstClockTime duration; /* 0 if it is not known. */
   VloopTrack *poster, *thumbnails;
 } VloopSource;
