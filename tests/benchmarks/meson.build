@@ -30,4 +30,6 @@ if have_tools
     env: plugin_env, depends: plugin, verbose: true, timeout: 3600)
   benchmark('browser', find_program('browser.py'), args: vloop_tool,
     env: plugin_env, depends: plugin, verbose: true, timeout: 600)
+  benchmark('editor', find_program('editor.py'), args: vloop_tool,
+    env: plugin_env, depends: plugin, verbose: true, timeout: 1800)
 endif

@@ -53,6 +53,7 @@ tool_tests = [
   'outputs',
   'package',
   'names',
+  'page',
   'panorama',
   'phones',
   'plans',

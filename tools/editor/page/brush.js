@@ -146,7 +146,7 @@ overlays.push(pen => {
   if (state.tool === "brush" && mask) drawPaint(pen, mask);
 }, pen => {
   if (state.tool !== "brush") return;
-  if (field("show-moving").checked && state.review) shade(pen, state.review.moving, "#5fe0b066");
+  if (field("show-moving").checked && state.review) shade(pen, [state.review.moving], "#5fe0b066");
   if (!cursor) return;
   const { x, y } = onStage({ ...WHOLE, ...cursor });
   pen.beginPath();

@@ -45,11 +45,11 @@ function showAdvice() {
   const advice = state.loop?.advice ?? [];
   const slots = all("[data-advice]");
   const codes = slots.flatMap(slot => slot.dataset.advice?.split(" "));
-  /* Warnings have no code. Those of a texture or a panorama are about that. */
+  /* Warnings have no code, so they are placed by their words and the mode. */
   const warnings = (state.loop?.warnings ?? [])
     .filter(text => !advice.some(each => text.includes(each.text)))
     .map(text => ({ text, code: /\bmask/i.test(text) ? "mask-cuts-motion"
-      : /\bsubject/i.test(text) ? "subject-fades" : mode() === "loop" ? "other" : "mode" }));
+      : mode() !== "loop" ? "mode" : /\bsubject/i.test(text) ? "subject-fades" : "other" }));
 
   for (const slot of slots) {
     const texts = [...advice, ...warnings].filter(({ code }) =>

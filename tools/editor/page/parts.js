@@ -92,7 +92,7 @@ function showRows(list, shown) {
     const row = list.children[i];
     if ("treatment" in part) {
       row.children[1].textContent =
-        `${part.start.toFixed(1)} to ${seconds(part.stop)}, ${TREATED[part.treatment]}`;
+        `${part.start.toFixed(2)} to ${seconds(part.stop)}, ${TREATED[part.treatment]}`;
     }
     for (const button of row.querySelectorAll("button"))
       button.setAttribute("aria-pressed", String(button.value === choiceOf(part)));
@@ -118,10 +118,10 @@ tools.parts = {
 
 overlays.push(pen => {
   if (state.tool !== "parts") return;
-  for (const { area } of field("show-paths").checked ? state.review?.subjects ?? [] : [])
-    shade(pen, area, "#ffc46640");
+  if (field("show-paths").checked)
+    shade(pen, (state.review?.subjects ?? []).map(({ area }) => area), "#ffc46630");
   const part = named(picked || hovered);
-  if (part) shade(pen, part.area, "treatment" in part ? "#ffc46673" : "#5fe0b059");
+  if (part) shade(pen, [part.area], "treatment" in part ? "#ffc46673" : "#5fe0b059");
 });
 $("show-paths").oninput = redraw;
 

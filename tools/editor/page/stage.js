@@ -44,17 +44,24 @@ export const onStage = box => ({
 export const drawIn = (pen, image, box) =>
   pen.drawImage(image, box.x, box.y, box.width, box.height);
 
-/** @param {Pen} pen @param {Area} area @param {string} colour */
-export function shade(pen, { width, height, runs }, colour) {
+/** In one fill, so that overlaps are no darker.
+ * @param {Pen} pen @param {Area[]} areas @param {string} colour */
+export function shade(pen, areas, colour) {
   pen.save();
   pen.beginPath();
   pen.rect(view.x, view.y, view.width, view.height);
   pen.clip();
-  pen.translate(view.x, view.y);
-  pen.scale(view.width / width, view.height / height);
+  pen.translate(view.x, Math.round(view.y));
   pen.beginPath();
-  for (let i = 0; i < runs.length; i += 3)
-    pen.rect(runs[i + 1], runs[i], runs[i + 2] - runs[i + 1], 1);
+  for (const { width, height, runs } of areas) {
+    /* Rows meet on whole pixels, or else seams would show between them. */
+    const top = (/** @type {number} */ row) => Math.round(row * view.height / height);
+    const cell = view.width / width;
+    for (let i = 0; i < runs.length; i += 3) {
+      const [row, first, end] = runs.slice(i, i + 3);
+      pen.rect(first * cell, top(row), (end - first) * cell, top(row + 1) - top(row));
+    }
+  }
   pen.fillStyle = colour;
   pen.fill();
   pen.restore();

@@ -133,14 +133,14 @@ overlays.push(pen => {
   if (!marked || state.tool === "crop") return;
   const { x, y, width, height } = onStage({ ...WHOLE, ...marked });
   const text = FAULTS[marked.kind];
-  const top = Math.max(0, y - 26);
+  const [left, top] = [Math.max(0, x - 5), Math.max(0, y - 26)];
 
   Object.assign(pen, { strokeStyle: "#ffc466", fillStyle: "#ffc466", lineWidth: 2 });
   pen.font = "600 12px system-ui, sans-serif";
   pen.strokeRect(x - 4, y - 4, width + 8, height + 8);
-  pen.fillRect(x - 5, top, pen.measureText(text).width + 14, 22);
+  pen.fillRect(left, top, pen.measureText(text).width + 14, 22);
   pen.fillStyle = "#1b1405";
-  pen.fillText(text, x + 2, top + 15);
+  pen.fillText(text, left + 7, top + 15);
 });
 
 export function drawPlayhead() {
