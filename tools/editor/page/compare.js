@@ -56,6 +56,7 @@ export function drawComparison() {
   const over = tail.turnTo(isFading ? i : 0);
 
   show(1, whole.turnTo(n));
-  if (!isFading) show(2, head.turnTo(i));
+  /* The tail comes last, and until then the pane would be blank. */
+  if (!isFading || !over) show(2, head.turnTo(i));
   else if (head.turnTo(i) && tail.get(i)) show(2, head.shown, over, 1 - i / tail.length);
 }

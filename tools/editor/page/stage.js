@@ -28,6 +28,7 @@ let isPanning = false;
 let isStale = true;
 /** @type {ImageBitmap | undefined} */
 let drawn;
+let drawnLayout = "";
 
 export function redraw() {
   isStale = true;
@@ -134,17 +135,20 @@ export function drawStage() {
       overlayPen.restore();
     }
   }
-  if (picture && (isStale || picture !== drawn)) {
-    const isCropping = state.tool === "crop";
+  isStale = false;
+
+  /* A move of the brush changes only the overlay. */
+  const isCropping = state.tool === "crop";
+  const layout = [...Object.values(view), devicePixelRatio, isCropping, Boolean(poster)].join();
+  if (picture && (picture !== drawn || layout !== drawnLayout)) {
     clear(picturePen);
     if (isCropping && poster) drawIn(picturePen, poster, view);
     drawIn(picturePen, picture, isCropping && state.loop ? onStage(state.loop.crop) : view);
-    drawn = picture;
+    [drawn, drawnLayout] = [picture, layout];
     /* For whoever times the page; see tests/benchmarks/editor.py. */
     stage.dispatchEvent(new CustomEvent("shown",
       { detail: { frame: state.frame, revision: state.loop?.revision ?? 0 } }));
   }
-  isStale = false;
 }
 
 stage.addEventListener("pointerdown", event => {

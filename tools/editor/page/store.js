@@ -54,7 +54,8 @@ export const mode = () => edits().mode ?? "loop";
 export const source = () =>
   (state.status?.source?.is_missing === false ? state.status.source : null);
 export const isSaved = () => accepted.edits === edits();
-export const isCurrent = () => isSaved() && (state.loop?.revision ?? -1) >= state.revision;
+export const isCurrent = () =>
+  isSaved() && state.revision > 0 && (state.loop?.revision ?? 0) >= state.revision;
 
 /** @param {string} name */
 export const option = name => String(edits().options?.[name] ?? "");
