@@ -7,9 +7,12 @@
 
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/message.h>
+#include <math.h>
 #include <stdio.h>
 
 #define MAX_DEPTH 16
+#define LEAST_NUMBER 1e-4
+#define GREATEST_NUMBER 1e15
 
 /* json-glib's parser recurses without a limit. It also takes comments and
  * single quotes, behind which brackets could hide, and warns of some escapes.
@@ -41,6 +44,29 @@ is_plain (const gchar *data, gsize size)
   return depth == 0 && !is_quoted;
 }
 
+/* json-glib 1.6 writes numbers that need an exponent wrongly, as in 1e-07.0. So
+ * the tiny ones become zero, and the huge ones are refused. */
+static gboolean
+limit_numbers (JsonNode *node)
+{
+  g_autoptr (GList) children = NULL;
+
+  if (JSON_NODE_HOLDS_OBJECT (node)) {
+    children = json_object_get_values (json_node_get_object (node));
+  } else if (JSON_NODE_HOLDS_ARRAY (node)) {
+    children = json_array_get_elements (json_node_get_array (node));
+  } else if (json_node_get_value_type (node) == G_TYPE_DOUBLE) {
+    if (fabs (json_node_get_double (node)) < LEAST_NUMBER)
+      json_node_set_double (node, 0);
+    return fabs (json_node_get_double (node)) < GREATEST_NUMBER;
+  }
+
+  const GList *l = children;
+  while (l != NULL && limit_numbers (l->data))
+    l = l->next;
+  return l == NULL;
+}
+
 JsonObject *
 vloop_json_parse (const gchar *data, gsize size, GError **error)
 {
@@ -51,7 +77,7 @@ vloop_json_parse (const gchar *data, gsize size, GError **error)
       ? json_parser_get_root (parser)
       : NULL;
 
-  if (root != NULL && JSON_NODE_HOLDS_OBJECT (root))
+  if (root != NULL && JSON_NODE_HOLDS_OBJECT (root) && limit_numbers (root))
     return json_node_dup_object (root);
   gst_vloop_fail_in (error, G_IO_ERROR, G_IO_ERROR_INVALID_DATA,
       _ ("This is not a JSON object."));
