@@ -189,7 +189,11 @@ add_source (VloopBranch *self, const gchar *uri, GError **error)
     return FALSE;
   g_object_set (self->source, "audio", setup->wants_audio, "fill-silence",
       setup->fills_silence, "dissolve-duration", setup->options->dissolve,
-      "action-uri", setup->options->action, NULL);
+      "action-uri",
+      setup->options->actions->len > 0
+          ? g_array_index (setup->options->actions, VloopAction, 0).path
+          : NULL,
+      NULL);
   vloop_branch_set_uri (self, uri);
   set_phase (self, self->source);
   g_signal_connect_swapped (

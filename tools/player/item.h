@@ -19,6 +19,9 @@ typedef struct
   gchar *source; /* An absolute path, or a URI. */
   gchar *name; /* For messages: UTF-8, and without a password. */
   gchar *stamp; /* From vloop_stamp(). */
+  /* The command's, or its own: then the mode, model, solver, solver_args and
+   * dissolve may differ. They live as long as the item. */
+  const struct _VloopPlayerOptions *options;
   VloopItemKind kind;
   gchar *path; /* The local file behind it; %NULL if it is remote. */
   gboolean cannot_be_cached;

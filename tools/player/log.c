@@ -12,6 +12,22 @@
 #define N_REMEMBERED 64
 
 static gboolean quiet;
+static VloopEventFunc listener;
+static gpointer listener_data;
+
+void
+vloop_log_set_listener (VloopEventFunc func, gpointer data)
+{
+  listener = func;
+  listener_data = data;
+}
+
+void
+vloop_log_event (const gchar *kind, const gchar *name)
+{
+  if (listener != NULL)
+    listener (kind, name, listener_data);
+}
 
 void
 vloop_log_set_quiet (gboolean is_quiet)
@@ -59,6 +75,7 @@ vloop_log_warning (const gchar *format, ...)
   if (g_queue_find_custom (&recent, line, (GCompareFunc) strcmp) != NULL)
     return;
   g_printerr (_ ("vloop: warning: %s\n"), line);
+  vloop_log_event ("warning", line);
   g_queue_push_tail (&recent, g_steal_pointer (&line));
   if (recent.length > N_REMEMBERED)
     g_free (g_queue_pop_head (&recent));

@@ -10,5 +10,15 @@ void vloop_log_set_quiet (gboolean is_quiet);
 /* One line on standard output, and the status that systemd shows. */
 void vloop_log_status (const gchar *format, ...) G_GNUC_PRINTF (1, 2);
 
+/* Tells whoever listens that something happened, such as "action-started", to
+ * the item, action or file with this @name. From the main loop. */
+void vloop_log_event (const gchar *kind, const gchar *name);
+
+typedef void (*VloopEventFunc) (
+    const gchar *kind, const gchar *name, gpointer data);
+
+/* There is one at most. It gets each warning too, as the kind "warning". */
+void vloop_log_set_listener (VloopEventFunc func, gpointer data);
+
 /* One line on standard error, unless it was among the last few. */
 void vloop_log_warning (const gchar *format, ...) G_GNUC_PRINTF (1, 2);

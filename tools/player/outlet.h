@@ -31,6 +31,15 @@ struct _VloopOutlet
 
   /* How many frames have really gone out. */
   guint64 (*count_frames) (VloopOutlet *outlet);
+
+  /* From the main loop. While it is blank, only black goes out, with no logo or
+   * text, and goes on doing so even if it is given no frames. */
+  void (*set_blank) (VloopOutlet *outlet, gboolean is_blank);
+  /* Replaces the line of text; "" removes it. From the main loop. */
+  void (*set_text) (VloopOutlet *outlet, const gchar *text);
+  /* The latest picture as it went out: fitted, turned, with all that is drawn
+   * over it. %NULL before the first. It never holds up a frame. */
+  GstSample *(*get_picture) (VloopOutlet *outlet);
 };
 
 /* The name of an application message from the pipeline: a frame with these

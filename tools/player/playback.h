@@ -57,6 +57,44 @@ gboolean vloop_playback_load (VloopPlayback *self, VloopItem *item,
     const VloopScript *script, GstSample *poster, GError **error);
 void vloop_playback_cancel (VloopPlayback *self);
 
+/* Has the change to what is loading begin with the first frame at or after
+ * @time on the player's clock, or once it is ready if that is later. With
+ * %GST_CLOCK_TIME_NONE, which each load starts with, it is not held back. */
+void vloop_playback_set_change_time (VloopPlayback *self, GstClockTime time);
+
+/* For a plain item, which plays again and again until it is replaced: when on
+ * the player's clock a change must begin in order to end with the pass that is
+ * playing. Else, and while its length is unknown, %GST_CLOCK_TIME_NONE. */
+GstClockTime vloop_playback_get_end_time (VloopPlayback *self);
+
+/* How far a plain item is into its pass, and how long that is. */
+gboolean vloop_playback_get_position (
+    VloopPlayback *self, GstClockTime *position, GstClockTime *duration);
+
+/* Stops what is playing and what is loading. No event follows. */
+void vloop_playback_unload (VloopPlayback *self);
+
+/* Holds the frame on show, in silence. It lasts across changes of item, which
+ * then show their first frame. The watchdog is still fed. */
+void vloop_playback_set_paused (VloopPlayback *self, gboolean is_paused);
+
+/* From 0 to 1. It lasts across changes of item. */
+void vloop_playback_set_volume (VloopPlayback *self, gdouble volume);
+
+/* Plays the action with this @name, or with %NULL the first. The error is a
+ * sentence for the user. */
+gboolean vloop_playback_trigger (
+    VloopPlayback *self, const gchar *name, GError **error);
+
+/* Begins to write one pass of the camera's loop that is playing to @path, which
+ * must not exist, without holding up a frame. The event "saved" follows, or a
+ * warning. */
+gboolean vloop_playback_save_capture (
+    VloopPlayback *self, const gchar *path, GError **error);
+
+/* Since the start: frames that left more than a frame's time late, or never. */
+guint64 vloop_playback_count_late_frames (VloopPlayback *self);
+
 /* Whether what is loading may only be waiting until its first frame is due. */
 gboolean vloop_playback_awaits_slow_frame (VloopPlayback *self);
 

@@ -28,6 +28,8 @@ static const struct
   [VLOOP_MODE_PANORAMA] = { "panorama", "panostitch",
       GST_VLOOP_SESSION_PANORAMA },
   [VLOOP_MODE_VIEWS] = { "views", "viewinterp", GST_VLOOP_SESSION_VIEWS },
+  /* Of its model, only the settings for reading count. */
+  [VLOOP_MODE_PLAIN] = { "plain", NULL, GST_VLOOP_SESSION_LOOP },
 };
 
 static const gchar *const omitted[] = { "crop", "length", "plan", "view",
@@ -70,7 +72,7 @@ find_mode (gchar **args, VloopMode *mode, GError **error)
   }
 
   g_autofree gchar *expected = g_strdup_printf (
-      _ ("Choose from: %s."), "loop, texture, panorama, views");
+      _ ("Choose from: %s."), "loop, texture, panorama, views, plain");
   return vloop_refuse_option ("mode", name, expected, error);
 }
 
@@ -107,6 +109,49 @@ read_values (VloopPlayerOptions *self, const gchar *dissolve, const gchar *size,
   return TRUE;
 }
 
+static void
+clear_action (gpointer data)
+{
+  VloopAction *action = data;
+
+  g_free (action->name);
+  g_free (action->path);
+}
+
+/* Each is NAME=FILE, or a FILE that is called by its name without the ending.
+ */
+static gboolean
+read_actions (VloopPlayerOptions *self, GStrv given, GError **error)
+{
+  for (; given != NULL && *given != NULL; given++) {
+    const gsize length = strspn (
+        *given, G_CSET_a_2_z G_CSET_A_2_Z G_CSET_DIGITS "-_");
+    const gboolean is_named = length > 0 && (*given)[length] == '=' &&
+        !g_file_test (*given, G_FILE_TEST_EXISTS);
+    const gchar *path = is_named ? *given + length + 1 : *given;
+    g_autofree gchar *base = g_filename_display_basename (path);
+    g_autofree gchar *name = is_named
+        ? g_strndup (*given, length)
+        : g_strndup (base, strcspn (base, ". \t"));
+    g_autoptr (GError) cause = NULL;
+
+    for (guint i = 0; i < self->actions->len; i++) {
+      if (g_str_equal (
+              g_array_index (self->actions, VloopAction, i).name, name))
+        return vloop_fail_usage (error,
+            _ ("Two actions are called \"%s\". Name them, as in --action "
+               "wave=FILE."),
+            name);
+    }
+    if (vloop_check_file (path, &cause))
+      g_array_append_vals (self->actions,
+          &(VloopAction){ g_steal_pointer (&name), g_strdup (path) }, 1);
+    else
+      vloop_log_warning ("%s", cause->message);
+  }
+  return TRUE;
+}
+
 static gboolean
 finish (VloopPlayerOptions *self, VloopSettings *settings, GError **error)
 {
@@ -126,11 +171,6 @@ finish (VloopPlayerOptions *self, VloopSettings *settings, GError **error)
   }
   vloop_log_set_quiet (self->is_quiet);
 
-  g_autoptr (GError) cause = NULL;
-  if (self->action != NULL && !vloop_check_file (self->action, &cause)) {
-    vloop_log_warning ("%s", cause->message);
-    g_clear_pointer (&self->action, g_free);
-  }
   return TRUE;
 }
 
@@ -141,6 +181,7 @@ vloop_player_options_parse (VloopPlayerOptions *self,
 {
   g_autofree gchar *mode = NULL, *time = NULL, *dissolve = NULL, *size = NULL,
                    *cache_size = NULL, *refresh = NULL, *cover = NULL;
+  g_auto (GStrv) actions = NULL;
   const GOptionEntry shared[] = {
     { "mode", 0, 0, G_OPTION_ARG_STRING, &mode,
         _ ("loop (the default), texture, panorama or views; each has its own "
@@ -150,8 +191,9 @@ vloop_player_options_parse (VloopPlayerOptions *self,
         _ ("How long to show each item (default: 60s)"), "T" },
     { "dissolve", 0, 0, G_OPTION_ARG_STRING, &dissolve,
         _ ("How long a change takes; 0 is a cut (default: 1s)"), "T" },
-    { "action", 0, 0, G_OPTION_ARG_FILENAME, &self->action,
-        _ ("A clip to play once at each trigger"), "FILE" },
+    { "action", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &actions,
+        _ ("A clip to play once at each trigger; may be repeated"),
+        "[NAME=]FILE" },
     { "manual", 0, 0, G_OPTION_ARG_NONE, &self->is_manual,
         _ ("Show a camera live until told to capture"), NULL },
     { "refresh", 0, 0, G_OPTION_ARG_STRING, &refresh,
@@ -173,6 +215,8 @@ vloop_player_options_parse (VloopPlayerOptions *self,
     G_OPTION_ENTRY_NULL,
   };
 
+  self->actions = g_array_new (FALSE, FALSE, sizeof (VloopAction));
+  g_array_set_clear_func (self->actions, clear_action);
   self->item_time = 60 * GST_SECOND;
   self->dissolve = GST_SECOND;
   self->cache_size = G_GUINT64_CONSTANT (2) << 30;
@@ -198,7 +242,7 @@ vloop_player_options_parse (VloopPlayerOptions *self,
       read_values (self, dissolve, size, error) &&
       read_amount ("cache-size", cache_size, GST_VLOOP_VALUE_SIZE,
           &self->cache_size, error) &&
-      finish (self, settings, error);
+      finish (self, settings, error) && read_actions (self, actions, error);
 }
 
 /* Lowers the model's @property, and the option of that name, to @side. */
@@ -264,5 +308,5 @@ vloop_player_options_clear (VloopPlayerOptions *self)
   g_strfreev (self->solver_args);
   g_strfreev (self->sources);
   g_strfreev (self->views);
-  g_free (self->action);
+  g_clear_pointer (&self->actions, g_array_unref);
 }

@@ -13,9 +13,15 @@ typedef enum
   VLOOP_MODE_TEXTURE,
   VLOOP_MODE_PANORAMA,
   VLOOP_MODE_VIEWS,
+  VLOOP_MODE_PLAIN, /* The file as it is. */
 } VloopMode;
 
 typedef struct
+{
+  gchar *name, *path;
+} VloopAction;
+
+typedef struct _VloopPlayerOptions
 {
   GstVloopSession *model; /* Never solved: elements take over its settings. */
   gboolean is_quiet;
@@ -29,7 +35,7 @@ typedef struct
   GstClockTime item_time, dissolve;
   GstClockTime refresh, cover; /* For cameras; 0 is never. */
   gboolean is_manual;
-  gchar *action;
+  GArray *actions; /* VloopAction */
   gint width, height; /* 0 for each item's own. */
   gboolean no_audio, no_cache;
   guint64 cache_size;

@@ -99,7 +99,9 @@ add_item (VloopPlaylist *self, GHashTable *before, const gchar *location,
     g_hash_table_insert (self->items, item->source, item);
   }
 
-  const VloopSlot slot = { item, time > 0 ? time : self->time };
+  item->options = self->options;
+
+  const VloopSlot slot = { item, time > 0 ? time : self->options->item_time };
   g_array_append_val (self->slots, slot);
 }
 
@@ -219,8 +221,9 @@ clear_source (gpointer data)
 }
 
 VloopPlaylist *
-vloop_playlist_new (gchar **sources, GstClockTime time, GError **error)
+vloop_playlist_new (const VloopPlayerOptions *options, GError **error)
 {
+  gchar **sources = options->sources;
   VloopPlaylist *self = g_new (VloopPlaylist, 1);
 
   *self =
@@ -228,7 +231,7 @@ vloop_playlist_new (gchar **sources, GstClockTime time, GError **error)
         .slots = g_array_new (FALSE, FALSE, sizeof (VloopSlot)),
         .items = new_item_table (),
         .has_many = g_strv_length (sources) > 1,
-        .time = time };
+        .options = options };
   g_array_set_clear_func (self->sources, clear_source);
   g_array_set_size (self->sources, g_strv_length (sources));
   for (guint i = 0; sources[i] != NULL; i++) {

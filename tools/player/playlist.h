@@ -4,6 +4,7 @@
 #pragma once
 
 #include "item.h"
+#include "player-options.h"
 
 typedef struct
 {
@@ -22,13 +23,13 @@ typedef struct
   /*< private >*/
   GArray *sources;
   GHashTable *items; /* By their sources. */
-  GstClockTime time;
+  const VloopPlayerOptions *options;
 } VloopPlaylist;
 
 /* @sources are files, folders, playlists, cameras and URIs, as typed. @time is
  * for the slots that have none of their own. */
 VloopPlaylist *vloop_playlist_new (
-    gchar **sources, GstClockTime time, GError **error);
+    const VloopPlayerOptions *options, GError **error);
 void vloop_playlist_free (VloopPlaylist *self);
 
 /* Looks at the disk again. Slots are valid until the next call. */

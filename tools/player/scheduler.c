@@ -365,7 +365,8 @@ vloop_scheduler_run (VloopScheduler *self, VloopOutlet *outlet,
     .outlet = outlet,
     .clock = shared_clock ? shared_clock : own_clock,
     .is_clock_shared = shared_clock != NULL,
-    .fills_silence = self->playlist->has_many || self->options->action };
+    .fills_silence = self->playlist->has_many ||
+        self->options->actions->len > 0 };
   const guint ticker = g_timeout_add (
       1000 / VLOOP_TICKS_A_SECOND, on_tick, self);
 
@@ -416,8 +417,7 @@ vloop_scheduler_get_branch (VloopScheduler *self)
 VloopScheduler *
 vloop_scheduler_new (const VloopPlayerOptions *options, GError **error)
 {
-  VloopPlaylist *playlist = vloop_playlist_new (
-      options->sources, options->item_time, error);
+  VloopPlaylist *playlist = vloop_playlist_new (options, error);
 
   if (playlist == NULL)
     return NULL;

@@ -110,7 +110,8 @@ vloop_script_set_compact (VloopScript *script,
       uri, "max-memory=%" G_GUINT64_FORMAT "&", options->budget.player);
   /* A trigger searches the whole loop while it plays, which needs its frames.
    */
-  if (!vloop_budget_holds (&options->budget, &item) && options->action == NULL)
+  if (!vloop_budget_holds (&options->budget, &item) &&
+      options->actions->len == 0)
     vloop_uri_append (uri, "video-location", video);
   script->uri = g_string_free (uri, FALSE);
   return TRUE;

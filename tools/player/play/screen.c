@@ -440,7 +440,7 @@ vloop_screen_new (const VloopScreenSetup *setup, GError **error)
   *self = (Screen){ .setup = *setup,
     .outlet = { gst_object_ref_sink (gst_pipeline_new (NULL)), DEFAULT_WIDTH,
         DEFAULT_HEIGHT, FALSE, HELD_FRAMES, show, stand_by, make_audio_sink,
-        count_frames } };
+        count_frames, NULL, NULL, NULL } };
   g_mutex_init (&self->lock);
   if (!build (self, error)) {
     vloop_screen_free (&self->outlet);
