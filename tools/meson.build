@@ -15,14 +15,15 @@ if not have_tools
 endif
 
 # Named, because their tests are built with them.
-m3u_source = files('player/m3u.c')
+list_sources = files('player/list/hours.c', 'player/list/list.c',
+  'player/list/m3u.c', 'player/list/pls.c', 'player/list/xspf.c')
 rtsp_media_source = files('player/serve/rtsp-media.c')
 
 guard_source = files('http/guard.c')
 project_sources = files('cli/failure.c', 'cli/json.c', 'cli/outfile.c',
   'cli/scratch.c', 'project/edits.c', 'project/project.c')
 
-tool_sources = m3u_source + project_sources + files(
+tool_sources = list_sources + project_sources + files(
   'cli/elements.c',
   'cli/messages.c',
   'cli/outseries.c',
@@ -75,10 +76,13 @@ tool_sources = m3u_source + project_sources + files(
   'player/camera.c',
   'player/child.c',
   'player/commands.c',
+  'player/item-settings.c',
   'player/item.c',
   'player/locate.c',
   'player/log.c',
   'player/models.c',
+  'player/opening.c',
+  'player/place.c',
   'player/play/clock.c',
   'player/play/command-play.c',
   'player/play/keys.c',
@@ -94,7 +98,9 @@ tool_sources = m3u_source + project_sources + files(
   'player/serve/broadcast.c',
   'player/serve/command-serve.c',
   'player/service.c',
+  'player/steer.c',
   'player/store.c',
+  'player/watched.c',
   'project/apply.c',
   'report/subjects.c',
 )
@@ -102,11 +108,12 @@ tool_sources = m3u_source + project_sources + files(
 # Each feature's sources, and the libraries that it needs.
 extras = {
   'av1': [['encode/encoder-aom.c'], ['aom']],
-  'editor': [['editor/editor.c', 'editor/export.c', 'editor/jpeg.c',
+  'control': [['player/control/control.c', 'player/control/screenshot.c',
+    'player/control/status.c'], ['libsoup-3.0']],
+  'editor': [['editor/editor.c', 'editor/export.c',
     'editor/preview.c', 'editor/review.c', 'editor/routes.c',
     'editor/solution.c', 'editor/solver.c', 'editor/source.c',
-    'editor/track.c', 'editor/upload.c', 'http/guard.c', 'http/server.c'],
-    ['libsoup-3.0']],
+    'editor/track.c', 'editor/upload.c'], ['libsoup-3.0']],
   'gif': [['encode/write-gif.c'], ['cgif', 'imagequant']],
   'hls': [['player/serve/hls.c'], ['libsoup-3.0']],
   'kms': [['player/play/kms.c'], ['libdrm']],
@@ -140,6 +147,14 @@ endforeach
 
 if 'editor' in tool_features
   subdir('editor')
+endif
+if 'control' in tool_features
+  subdir('player/control')
+else
+  tool_sources += files('player/control/no-control.c')
+endif
+if 'editor' in tool_features or 'control' in tool_features
+  tool_sources += guard_source + files('encode/jpeg.c', 'http/server.c')
 endif
 
 # The way from bindir to the plugin is relative, so that an installed tree can

@@ -9,7 +9,7 @@ fuzz_targets = {
 }
 if have_tools
   fuzz_targets += {
-    'playlist': m3u_source,
+    'playlist': list_sources,
     'request': guard_source + project_sources,
   }
 endif

@@ -307,6 +307,20 @@ get_value (const VloopSettings *self, guint row)
 }
 
 void
+vloop_settings_inherit (VloopSettings *self, const VloopSettings *other)
+{
+  for (guint i = 0; i < G_N_ELEMENTS (table); i++) {
+    g_autofree gchar *value = get_value (other, i);
+
+    if (value != NULL)
+      vloop_settings_fill (self, table[i].option, value);
+  }
+  for (guint i = 0; i < G_N_ELEMENTS (switches); i++)
+    self->is_given[i] |= other->is_given[i] &&
+        find_property (self, switches[i].property) != NULL;
+}
+
+void
 vloop_settings_repeat_options (
     const VloopSettings *self, const gchar *const *omitted, GStrvBuilder *args)
 {

@@ -29,6 +29,9 @@ void vloop_settings_add_input_options (
 void vloop_settings_fill (
     VloopSettings *self, const gchar *option, const gchar *value);
 
+/* The same for all that @other was given. */
+void vloop_settings_inherit (VloopSettings *self, const VloopSettings *other);
+
 /* Sets the parsed values on the session. Malformed or contradictory ones are a
  * usage error. */
 gboolean vloop_settings_apply (VloopSettings *self, GError **error);

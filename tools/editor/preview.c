@@ -8,7 +8,7 @@
 #include <gst/vloop/base/timing.h>
 #include <gst/vloop/session/session-private.h>
 
-#include "jpeg.h"
+#include "../encode/jpeg.h"
 #include "review.h"
 
 typedef struct

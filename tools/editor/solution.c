@@ -7,7 +7,7 @@
 
 #include <gst/vloop/session/loop-session.h>
 
-#include "jpeg.h"
+#include "../encode/jpeg.h"
 
 VloopSolution *
 vloop_solution_new (GstVloopSession *session, VloopEdits *edits,

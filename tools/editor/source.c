@@ -10,7 +10,7 @@
 #include <gst/vloop/decode/decoder.h>
 
 #include "../cli/failure.h"
-#include "jpeg.h"
+#include "../encode/jpeg.h"
 
 #define N_THUMBNAILS 32
 /* They also stand in for the picture while a handle is dragged. */

@@ -13,6 +13,8 @@
 #define API "/api/v1/"
 #define MAX_CONNECTIONS 64
 #define MAX_WAITING 32
+#define MAX_STREAMS 16
+#define MAX_UNSENT (64 << 10)
 #define WAIT_SECONDS 10
 #define TOO_MANY_REQUESTS 429
 #define REQUEST_KEY "vloop-request"
@@ -28,7 +30,7 @@ struct _VloopServer
   gchar *address;
   SoupServer *soup;
   VloopListener *listener;
-  GQueue waiting; /* VloopRequest */
+  GQueue waiting, streams; /* VloopRequest */
   GSource *waker;
 };
 
@@ -100,15 +102,78 @@ vloop_request_get_count (VloopRequest *self, const gchar *name, guint *count)
   return FALSE;
 }
 
+static GSocket *
+get_socket (SoupServerMessage *message)
+{
+  GSocketAddress *peer = soup_server_message_get_remote_address (message);
+
+  return peer ? g_object_get_data (G_OBJECT (peer), SOCKET_KEY) : NULL;
+}
+
 /* A transfer that is under way is not idle. */
 static void
 keep_open (SoupServerMessage *message)
 {
-  GSocketAddress *peer = soup_server_message_get_remote_address (message);
+  if (get_socket (message) != NULL)
+    vloop_listener_keep_open (get_socket (message), NULL);
+}
 
-  if (peer != NULL)
-    vloop_listener_keep_open (
-        g_object_get_data (G_OBJECT (peer), SOCKET_KEY), NULL);
+static void
+on_sent (SoupServerMessage *message, guint size)
+{
+  VloopRequest *request = g_object_get_data (G_OBJECT (message), REQUEST_KEY);
+
+  keep_open (message);
+  if (request != NULL)
+    request->n_unsent -= MIN (size, request->n_unsent);
+}
+
+static void
+add_to_stream (VloopRequest *self, const gchar *text)
+{
+  self->n_unsent += strlen (text);
+  soup_message_body_append (
+      soup_server_message_get_response_body (self->message), SOUP_MEMORY_COPY,
+      text, strlen (text));
+}
+
+void
+vloop_request_send_stream (
+    VloopRequest *self, const gchar *type, const gchar *text)
+{
+  SoupMessageHeaders *headers = soup_server_message_get_response_headers (
+      self->message);
+
+  if (self->server->streams.length >= MAX_STREAMS) {
+    vloop_request_refuse (
+        self, TOO_MANY_REQUESTS, _ ("Too many requests are waiting."));
+    return;
+  }
+  soup_message_headers_replace (headers, "Content-Type", type);
+  soup_message_headers_set_encoding (headers,
+      soup_server_message_get_http_version (self->message) == SOUP_HTTP_1_0
+          ? SOUP_ENCODING_EOF
+          : SOUP_ENCODING_CHUNKED);
+  soup_message_body_set_accumulate (
+      soup_server_message_get_response_body (self->message), FALSE);
+  soup_server_message_set_status (self->message, SOUP_STATUS_OK, NULL);
+  g_queue_push_tail (&self->server->streams, self);
+  add_to_stream (self, text);
+}
+
+void
+vloop_server_broadcast (VloopServer *self, const gchar *text)
+{
+  for (const GList *l = self->streams.head; l != NULL; l = l->next) {
+    VloopRequest *request = l->data;
+
+    if (request->n_unsent <= MAX_UNSENT) {
+      add_to_stream (request, text);
+      soup_server_message_unpause (request->message);
+    } else if (get_socket (request->message) != NULL) {
+      g_socket_shutdown (get_socket (request->message), TRUE, TRUE, NULL);
+    }
+  }
 }
 
 static void
@@ -125,6 +190,7 @@ request_free (gpointer data)
   VloopRequest *self = data;
 
   stop_waiting (self);
+  g_queue_remove (&self->server->streams, self);
   if (self->free_state != NULL)
     self->free_state (self->state);
   g_clear_pointer (&self->json, json_object_unref);
@@ -335,8 +401,8 @@ on_headers (SoupServer *soup, SoupServerMessage *message, const char *path,
   g_object_set_data_full (
       G_OBJECT (message), REQUEST_KEY, request, request_free);
   g_object_connect (message, "signal::got-chunk", on_piece, request,
-      "signal::wrote-body-data", keep_open, NULL, "signal::finished",
-      on_finished, NULL, NULL);
+      "signal::wrote-body-data", on_sent, NULL, "signal::finished", on_finished,
+      NULL, NULL);
   for (guint i = 0; i < G_N_ELEMENTS (fixed); i++)
     soup_message_headers_replace (
         soup_server_message_get_response_headers (message), fixed[i][0],
@@ -408,8 +474,9 @@ vloop_server_new (const VloopServerParams *params, GError **error)
 void
 vloop_server_stop (VloopServer *self)
 {
-  while (self->waiting.head != NULL) {
-    const VloopRequest *request = self->waiting.head->data;
+  while (self->waiting.head != NULL || self->streams.head != NULL) {
+    const VloopRequest *request =
+        (self->waiting.head ? self->waiting.head : self->streams.head)->data;
 
     on_finished (G_OBJECT (request->message));
   }

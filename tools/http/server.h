@@ -24,6 +24,7 @@ typedef struct
   SoupServerMessage *message;
   GHashTable *query;
   guint timeout;
+  gsize n_unsent; /* Of a stream. */
 } VloopRequest;
 
 /* It answers, or else is called again after each vloop_server_wake(). */
@@ -61,6 +62,9 @@ gchar *vloop_server_get_url (const VloopServer *self);
 /* Says that what requests wait for may have come. From any thread. */
 void vloop_server_wake (VloopServer *self);
 
+/* Sends @text to all streams. One whose reader is far behind is ended. */
+void vloop_server_broadcast (VloopServer *self, const gchar *text);
+
 /* A parameter of the query, or %NULL. */
 const gchar *vloop_request_get (const VloopRequest *self, const gchar *name);
 /* The same for a whole number. If there is none, it answers and fails. */
@@ -72,5 +76,8 @@ void vloop_request_send_json (VloopRequest *self, JsonObject *object);
 void vloop_request_send_bytes (
     VloopRequest *self, const gchar *type, GBytes *bytes);
 void vloop_request_send_nothing (VloopRequest *self);
+/* The answer has no end: it is @text, and then whatever is broadcast. */
+void vloop_request_send_stream (
+    VloopRequest *self, const gchar *type, const gchar *text);
 void vloop_request_refuse (
     VloopRequest *self, guint status, const gchar *sentence);

@@ -9,112 +9,149 @@
 #include <glib-unix.h>
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/values.h>
+#include <math.h>
 #include <signal.h>
 
 #include "../cli/failure.h"
 #include "log.h"
+#include "steer.h"
 
-#define MAX_LINE 256
+#define MAX_LINE 1000
 
-static const gchar *const numbers[] = { "dynamism", "focus", "pan", "position",
-  "tilt", "zoom", NULL };
-static const gchar *const others[] = { "capture", "region", "release",
-  "trigger", "view", NULL };
+/* @text is what follows the word, and may be empty. */
+typedef gboolean (*CommandFunc) (VloopScheduler *scheduler, const gchar *word,
+    const gchar *text, GError **error);
 
-static GParamSpec *
-find_property (GstElement *solver, const gchar *name)
-{
-  return g_object_class_find_property (G_OBJECT_GET_CLASS (solver), name);
-}
-
-/* With a sign, @text is a step. */
 static gboolean
-set_number (GstElement *solver, const gchar *name, const gchar *text)
+quit (VloopScheduler *scheduler, const gchar *word, const gchar *text,
+    GError **error)
 {
-  GParamSpec *spec = find_property (solver, name);
-  gdouble number, now;
-
-  if (spec == NULL || text == NULL || !gst_vloop_parse_number (text, &number))
-    return FALSE;
-  g_object_get (solver, name, &now, NULL);
-  /* Below zero is "off", from where a step starts in the middle. */
-  if (*text == '+' || *text == '-')
-    number += now < 0 ? 0.5 : now;
-
-  const GParamSpecDouble *range = G_PARAM_SPEC_DOUBLE (spec);
-  g_object_set (solver, name,
-      CLAMP (number, MAX (range->minimum, 0), range->maximum), NULL);
+  vloop_scheduler_quit (scheduler);
   return TRUE;
 }
 
 static gboolean
-is_frozen (GstElement *solver, guint64 region)
+skip (VloopScheduler *scheduler, const gchar *word, const gchar *text,
+    GError **error)
 {
-  g_autofree gchar *levels = NULL;
-  g_autofree gchar *frozen = g_strdup_printf ("%u=0", (guint) region);
-
-  g_object_get (solver, "region-levels", &levels, NULL);
-
-  g_auto (GStrv) parts = g_strsplit (levels ? levels : "", ",", -1);
-  return g_strv_contains ((const gchar *const *) parts, frozen);
+  return vloop_scheduler_skip (
+      scheduler, g_str_equal (word, "next") ? 1 : -1, error);
 }
 
 static gboolean
-set_region (GstElement *solver, gchar **words)
+go_to (VloopScheduler *scheduler, const gchar *word, const gchar *text,
+    GError **error)
 {
-  guint64 region;
-  gdouble level;
+  if (*text == '\0')
+    return vloop_fail_usage (
+        error, _ ("\"goto\" takes an item's number or name."));
+  return vloop_scheduler_go_to (scheduler, text, error);
+}
 
-  if (find_property (solver, "region-levels") == NULL || words[0] == NULL)
-    return FALSE;
-  if (g_str_equal (words[0], "all")) {
-    g_object_set (solver, "region-levels", NULL, NULL);
-    return words[1] == NULL;
-  }
-  if (!g_ascii_string_to_unsigned (words[0], 10, 1, G_MAXUINT16, &region, NULL))
-    return FALSE;
-  if (words[1] == NULL)
-    level = is_frozen (solver, region) ? -1 : 0;
-  else if (!gst_vloop_parse_number (words[1], &level) || level < 0 || level > 1)
-    return FALSE;
-  g_signal_emit_by_name (solver, "set-region-level", (guint) region, level);
+static gboolean
+reload (VloopScheduler *scheduler, const gchar *word, const gchar *text,
+    GError **error)
+{
+  vloop_scheduler_reload (scheduler);
   return TRUE;
 }
 
 static gboolean
-toggle_view (GstElement *solver)
+flip (VloopScheduler *scheduler, const gchar *word, const gchar *text,
+    GError **error)
 {
-  gint view;
+  VloopRemote remote = vloop_scheduler_get_remote (scheduler);
 
-  if (find_property (solver, "region-levels") == NULL)
-    return FALSE;
-  g_object_get (solver, "view", &view, NULL);
-  gst_util_set_object_arg (
-      G_OBJECT (solver), "view", view == 0 ? "regions" : "output");
+  if (g_str_has_suffix (word, "blank"))
+    remote.is_blank = g_str_equal (word, "blank");
+  else if (g_str_has_suffix (word, "mute"))
+    remote.is_muted = g_str_equal (word, "mute");
+  else
+    remote.is_paused = g_str_equal (word, "pause");
+  return vloop_scheduler_set_remote (scheduler, &remote, error);
+}
+
+static gboolean
+set_volume (VloopScheduler *scheduler, const gchar *word, const gchar *text,
+    GError **error)
+{
+  VloopRemote remote = vloop_scheduler_get_remote (scheduler);
+  const gboolean is_step = *text == '+' || *text == '-';
+  gdouble number;
+
+  if (!gst_vloop_parse_number (text, &number) || (!is_step && number > 1))
+    return vloop_fail_usage (error,
+        _ ("\"%s\" takes a number from %.0f to %.0f, with a point, or a step "
+           "such as +0.1."),
+        word, 0.0, 1.0);
+  number += is_step ? remote.volume : 0;
+  /* Steps then add up to round numbers. */
+  remote.volume = round (1000 * CLAMP (number, 0, 1)) / 1000;
+  return vloop_scheduler_set_remote (scheduler, &remote, error);
+}
+
+static gboolean
+set_text (VloopScheduler *scheduler, const gchar *word, const gchar *text,
+    GError **error)
+{
+  VloopOutlet *outlet = vloop_scheduler_get_playback (scheduler)->setup.outlet;
+
+  outlet->set_text (outlet, text);
   return TRUE;
 }
 
 static gboolean
-control (VloopBranch *branch, gchar **words)
+trigger (VloopScheduler *scheduler, const gchar *word, const gchar *text,
+    GError **error)
 {
-  g_autoptr (GstElement) solver = vloop_branch_get_solver (branch);
-  gboolean is_taken = FALSE;
-
-  if (g_strv_contains (numbers, words[0]))
-    return set_number (solver, words[0], words[1]);
-  if (g_str_equal (words[0], "region"))
-    return set_region (solver, words + 1);
-  if (g_str_equal (words[0], "view"))
-    return toggle_view (solver);
-  if (g_str_equal (words[0], "trigger")) {
-    if (branch->source != NULL)
-      g_signal_emit_by_name (branch->source, "trigger", &is_taken);
-    return is_taken;
-  }
-  if (branch->camera != NULL)
-    g_signal_emit_by_name (solver, words[0]);
-  return branch->camera != NULL;
+  return vloop_playback_trigger (
+      vloop_scheduler_get_playback (scheduler), *text ? text : NULL, error);
 }
+
+/* Whoever gives commands can write to one folder only. */
+static gboolean
+save (VloopScheduler *scheduler, const gchar *word, const gchar *text,
+    GError **error)
+{
+  VloopPlayback *playback = vloop_scheduler_get_playback (scheduler);
+  const gchar *folder = playback->setup.options->save_folder;
+  g_autoptr (GDateTime) now = g_date_time_new_now_local ();
+  g_autofree gchar *name = *text
+      ? g_strdup (text)
+      : g_date_time_format (now, "capture-%Y%m%d-%H%M%S.mp4");
+
+  if (folder == NULL)
+    return vloop_fail_usage (error, _ ("\"save\" needs --save-folder."));
+  if (*name == '.' || strchr (name, '/') != NULL)
+    return vloop_fail_usage (
+        error, _ ("\"save\" takes a file's name, without a folder."));
+
+  g_autofree gchar *path = g_build_filename (folder, name, NULL);
+  return vloop_playback_save_capture (playback, path, error);
+}
+
+static const struct
+{
+  const gchar *word;
+  CommandFunc run;
+  gboolean takes_text;
+} commands[] = {
+  { "blank", flip, FALSE },
+  { "goto", go_to, TRUE },
+  { "mute", flip, FALSE },
+  { "next", skip, FALSE },
+  { "pause", flip, FALSE },
+  { "previous", skip, FALSE },
+  { "quit", quit, FALSE },
+  { "reload", reload, FALSE },
+  { "resume", flip, FALSE },
+  { "save", save, TRUE },
+  { "text", set_text, TRUE },
+  { "trigger", trigger, TRUE },
+  { "unblank", flip, FALSE },
+  { "unmute", flip, FALSE },
+  { "volume", set_volume, TRUE },
+};
 
 gboolean
 vloop_handle_command (
@@ -122,21 +159,24 @@ vloop_handle_command (
 {
   g_autofree gchar *text = g_strstrip (g_utf8_make_valid (line, -1));
   g_auto (GStrv) words = g_regex_split_simple ("\\s+", text, 0, 0);
-  VloopBranch *branch = vloop_scheduler_get_branch (scheduler);
 
+  if (strlen (line) > MAX_LINE || strchr (text, '\n') != NULL)
+    return vloop_fail_usage (
+        error, _ ("A command is one line of at most %u bytes."), MAX_LINE);
   if (words[0] == NULL)
     return TRUE;
-  if (g_str_equal (text, "quit"))
-    vloop_scheduler_quit (scheduler);
-  else if (g_str_equal (text, "next") || g_str_equal (text, "previous"))
-    vloop_scheduler_skip (scheduler, *text == 'n' ? 1 : -1);
-  else if (!g_strv_contains (numbers, words[0]) &&
-      !g_strv_contains (others, words[0]))
-    return vloop_fail_usage (error, _ ("There is no command \"%s\"."), text);
-  else if (branch == NULL || !control (branch, words))
-    return vloop_fail_usage (
-        error, _ ("\"%s\" does not apply to the current item."), text);
-  return TRUE;
+  if (vloop_steer_knows (words[0]))
+    return vloop_steer (
+        vloop_scheduler_get_playback (scheduler)->branch, words, error);
+  for (guint i = 0; i < G_N_ELEMENTS (commands); i++) {
+    if (!g_str_equal (words[0], commands[i].word))
+      continue;
+    if (words[1] != NULL && !commands[i].takes_text)
+      return vloop_fail_usage (error, _ ("\"%s\" has too many words."), text);
+    return commands[i].run (
+        scheduler, words[0], g_strchug (text + strlen (words[0])), error);
+  }
+  return vloop_fail_usage (error, _ ("There is no command \"%s\"."), text);
 }
 
 static void
@@ -145,14 +185,14 @@ handle_or_warn (VloopScheduler *scheduler, const gchar *line)
   g_autoptr (GError) error = NULL;
 
   if (!vloop_handle_command (scheduler, line, &error))
-    vloop_log_warning ("%s", error->message);
+    vloop_log_refusal (error->message);
 }
 
 /* The end of the input does not stop the player: a service has no input. */
 static gboolean
 on_input (gint fd, GIOCondition condition, gpointer scheduler)
 {
-  static gchar line[MAX_LINE];
+  static gchar line[MAX_LINE + 2];
   static gsize length;
   gchar bytes[MAX_LINE];
   const gssize n = read (fd, bytes, sizeof bytes);
@@ -162,7 +202,7 @@ on_input (gint fd, GIOCondition condition, gpointer scheduler)
   for (gssize i = 0; i < n + !is_open; i++) {
     if (is_open && bytes[i] != '\n') {
       line[length] = bytes[i];
-      length = MIN (length + 1, MAX_LINE - 1);
+      length = MIN (length + 1, MAX_LINE + 1);
       continue;
     }
     line[length] = '\0';

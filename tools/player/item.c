@@ -8,6 +8,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <gst/vloop/methods/loop/compact.h>
+#include <gst/vloop/session/scan.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -19,6 +20,8 @@
 #define FILE_RETRY (10 * G_TIME_SPAN_MINUTE)
 #define REMOTE_RETRY (2 * G_TIME_SPAN_SECOND)
 #define MAX_DOUBLINGS 5
+/* A picture lasts one frame. */
+#define MIN_DURATION (GST_SECOND / 10)
 
 static const gchar *const live_schemes[] = { "rtmp", "rtmps", "rtp", "rtsp",
   "rtsps", "rtspt", "rtspu", "srt", "udp", "v4l2", NULL };
@@ -117,6 +120,9 @@ clear (gpointer data)
   g_free (self->name);
   g_free (self->stamp);
   g_free (self->path);
+  g_free (self->failure);
+  g_clear_pointer (&self->hours, vloop_hours_free);
+  g_clear_pointer (&self->own_options, vloop_player_options_free_derived);
 }
 
 void
@@ -165,10 +171,37 @@ vloop_item_is_usable (VloopItem *item)
 }
 
 void
-vloop_item_fail (VloopItem *item)
+vloop_item_fail (VloopItem *item, const gchar *cause)
 {
+  g_free (item->failure);
+  item->failure = g_strdup (cause);
   item->retry_at = g_get_monotonic_time () +
       ((item->path ? FILE_RETRY : REMOTE_RETRY)
           << MIN (item->n_failures, MAX_DOUBLINGS));
   item->n_failures++;
+}
+
+void
+vloop_item_forgive (VloopItem *item)
+{
+  item->retry_at = 0;
+  item->n_failures = 0;
+  g_clear_pointer (&item->failure, g_free);
+}
+
+GstClockTime
+vloop_item_get_duration (VloopItem *item)
+{
+  GstVloopDecoderParams params = GST_VLOOP_DECODER_PARAMS_INIT;
+  GstVideoInfo info;
+
+  if (item->kind != VLOOP_ITEM_FILE || !item->is_complete)
+    return GST_CLOCK_TIME_NONE;
+  params.location = item->path;
+  if (item->duration == 0 &&
+      (!vloop_check_file (item->path, NULL) ||
+          !gst_vloop_scan_peek (&params, FALSE, NULL, &info, &item->duration) ||
+          item->duration < MIN_DURATION))
+    item->duration = GST_CLOCK_TIME_NONE;
+  return item->duration;
 }

@@ -3,7 +3,11 @@
 
 #pragma once
 
-#include <gst/gst.h>
+#include "list/hours.h"
+#include "player-options.h"
+
+/* After a file's name, that of the file with its settings. */
+#define VLOOP_SETTINGS_SUFFIX ".ini"
 
 typedef enum
 {
@@ -21,14 +25,20 @@ typedef struct
   gchar *stamp; /* From vloop_stamp(). */
   /* The command's, or its own: then the mode, model, solver, solver_args and
    * dissolve may differ. They live as long as the item. */
-  const struct _VloopPlayerOptions *options;
+  const VloopPlayerOptions *options;
   VloopItemKind kind;
   gchar *path; /* The local file behind it; %NULL if it is remote. */
+  GstClockTime time; /* From its settings; 0 if they give none. */
+  VloopHours *hours; /* Likewise; or %NULL. */
+
   gboolean cannot_be_cached;
   gboolean is_complete; /* Nobody is writing the file any more. */
   guint n_failures; /* Since it last played. */
+  gchar *failure; /* Why it last failed since then; or %NULL. */
 
   /*< private >*/
+  VloopPlayerOptions *own_options;
+  GstClockTime duration; /* 0 until it has been looked for. */
   gint64 seen_at, changed_at, retry_at;
 } VloopItem;
 
@@ -48,4 +58,20 @@ gboolean vloop_item_has_changed (const VloopItem *item);
 gboolean vloop_item_is_usable (VloopItem *item);
 
 /* Makes it unusable for a while, which grows with each failure. */
-void vloop_item_fail (VloopItem *item);
+void vloop_item_fail (VloopItem *item, const gchar *cause);
+
+/* Has it tried again at once. */
+void vloop_item_forgive (VloopItem *item);
+
+/* Of a local file, which is opened the first time; %GST_CLOCK_TIME_NONE for a
+ * picture, and if that does not tell. */
+GstClockTime vloop_item_get_duration (VloopItem *item);
+
+/* item-settings.c */
+
+/* Gives it @options, changed by the file beside it and then by @settings, which
+ * are lines of "name=value" or %NULL. Those came from the line @line of the
+ * list at the path @list. Each that is wrong gets a warning, and is left out.
+ */
+void vloop_item_configure (VloopItem *item, const VloopPlayerOptions *options,
+    const gchar *settings, const gchar *list, guint line);

@@ -6,6 +6,7 @@
 #include "locate.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <limits.h>
 #include <string.h>
 #include <sys/stat.h>
 
@@ -47,10 +48,49 @@ vloop_check_file (const gchar *source, GError **error)
 }
 
 static gchar *
-try_path (const gchar *name, const gchar *folder)
+fold (const gchar *name)
+{
+  g_autofree gchar *valid = g_utf8_make_valid (name, -1);
+  g_autofree gchar *folded = g_utf8_casefold (valid, -1);
+
+  return g_utf8_normalize (folded, -1, G_NORMALIZE_NFD);
+}
+
+/* The file that has this absolute @path to Windows and macOS, which ignore the
+ * letters' case. Of several it is the first by its bytes. */
+static gchar *
+find_in_any_case (const gchar *path)
+{
+  if (g_file_test (path, G_FILE_TEST_EXISTS))
+    return g_strdup (path);
+
+  g_autofree gchar *parent = g_path_get_dirname (path),
+                   *name = g_path_get_basename (path);
+  g_autofree gchar *folder = strlen (path) < PATH_MAX &&
+          !g_str_equal (parent, path)
+      ? find_in_any_case (parent)
+      : NULL;
+  g_autoptr (GDir) dir = folder ? g_dir_open (folder, 0, NULL) : NULL;
+  g_autofree gchar *wanted = fold (name), *found = NULL;
+  for (const gchar *other; dir != NULL && (other = g_dir_read_name (dir));) {
+    g_autofree gchar *folded = fold (other);
+
+    if (g_str_equal (folded, wanted) &&
+        (found == NULL || strcmp (other, found) < 0)) {
+      g_free (found);
+      found = g_strdup (other);
+    }
+  }
+  return found ? g_build_filename (folder, found, NULL) : NULL;
+}
+
+static gchar *
+try_path (const gchar *name, const gchar *folder, gboolean ignores_case)
 {
   g_autofree gchar *path = g_canonicalize_filename (name, folder);
 
+  if (ignores_case)
+    return find_in_any_case (path);
   return g_file_test (path, G_FILE_TEST_EXISTS) ? g_steal_pointer (&path)
                                                 : NULL;
 }
@@ -58,19 +98,19 @@ try_path (const gchar *name, const gchar *folder)
 /* A drive or a share does not exist here, but what was on it may have been
  * copied with the playlist. */
 static gchar *
-try_windows_path (const gchar *name, const gchar *folder)
+try_windows_path (const gchar *name, const gchar *folder, gboolean ignores_case)
 {
   g_autofree gchar *turned = g_strdelimit (g_strdup (name), "\\", '/');
   const gchar *drive = turned + (*turned == '/');
   const gboolean is_foreign = *name == '\\' ||
       (g_ascii_isalpha (drive[0]) && drive[1] == ':');
-  gchar *path = is_foreign ? NULL : try_path (turned, folder);
+  gchar *path = is_foreign ? NULL : try_path (turned, folder, ignores_case);
 
   for (const gchar *tail = strchr (turned, '/');
        is_foreign && path == NULL && tail != NULL;
        tail = strchr (tail + 1, '/')) {
     if (tail[1] != '/' && tail[1] != '\0')
-      path = try_path (tail + 1, folder);
+      path = try_path (tail + 1, folder, ignores_case);
   }
   return path;
 }
@@ -97,11 +137,16 @@ vloop_locate (const gchar *location, const gchar *folder)
   const gchar *const readings[] = { name, unescaped, western, composed,
     decomposed };
 
-  for (guint i = 0; i < G_N_ELEMENTS (readings); i++) {
-    gchar *path = readings[i] ? try_path (readings[i], folder) : NULL;
+  for (guint i = 0; i < 2 * G_N_ELEMENTS (readings); i++) {
+    const gchar *reading = readings[i % G_N_ELEMENTS (readings)];
+    const gboolean ignores_case = i >= G_N_ELEMENTS (readings);
 
-    if (path == NULL && readings[i] != NULL)
-      path = try_windows_path (readings[i], folder);
+    if (reading == NULL || (reading != name && g_str_equal (reading, name)))
+      continue;
+
+    gchar *path = try_path (reading, folder, ignores_case);
+    if (path == NULL)
+      path = try_windows_path (reading, folder, ignores_case);
     if (path != NULL)
       return path;
   }

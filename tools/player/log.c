@@ -7,11 +7,11 @@
 
 #include <gst/vloop/base/i18n.h>
 
-#include "service.h"
+#include "../cli/json.h"
 
 #define N_REMEMBERED 64
 
-static gboolean quiet;
+static gboolean quiet, prints_json;
 static VloopEventFunc listener;
 static gpointer listener_data;
 
@@ -30,15 +30,16 @@ vloop_log_event (const gchar *kind, const gchar *name)
 }
 
 void
-vloop_log_set_quiet (gboolean is_quiet)
+vloop_log_set_style (gboolean is_quiet, gboolean json)
 {
+  prints_json = json;
   quiet = is_quiet;
 }
 
 /* A file's name must not start a line of its own, or steer the terminal. */
-static G_GNUC_PRINTF (1, 0) gchar *make_line (const gchar *format, va_list args)
+static gchar *
+make_printable (const gchar *text)
 {
-  g_autofree gchar *text = g_strdup_vprintf (format, args);
   gchar *line = g_utf8_make_valid (text, -1);
 
   for (gchar *c = line; *c != '\0'; c++) {
@@ -46,6 +47,21 @@ static G_GNUC_PRINTF (1, 0) gchar *make_line (const gchar *format, va_list args)
       *c = ' ';
   }
   return line;
+}
+
+static G_GNUC_PRINTF (1, 0) gchar *make_line (const gchar *format, va_list args)
+{
+  g_autofree gchar *text = g_strdup_vprintf (format, args);
+
+  return make_printable (text);
+}
+
+void
+vloop_log_refusal (const gchar *text)
+{
+  g_autofree gchar *line = make_printable (text);
+
+  g_printerr (_ ("vloop: warning: %s\n"), line);
 }
 
 void
@@ -57,9 +73,14 @@ vloop_log_status (const gchar *format, ...)
   g_autofree gchar *line = make_line (format, args);
   va_end (args);
 
-  vloop_service_set_status (line);
-  if (!quiet)
+  if (!quiet && prints_json) {
+    g_autoptr (JsonObject) object = json_object_new ();
+
+    json_object_set_string_member (object, "status", line);
+    vloop_json_print (object);
+  } else if (!quiet) {
     g_print ("%s\n", line);
+  }
 }
 
 void

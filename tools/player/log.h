@@ -5,9 +5,10 @@
 
 #include <glib.h>
 
-void vloop_log_set_quiet (gboolean is_quiet);
+/* With @json, each line on standard output is an object with a "status". */
+void vloop_log_set_style (gboolean is_quiet, gboolean json);
 
-/* One line on standard output, and the status that systemd shows. */
+/* One line on standard output. */
 void vloop_log_status (const gchar *format, ...) G_GNUC_PRINTF (1, 2);
 
 /* Tells whoever listens that something happened, such as "action-started", to
@@ -22,3 +23,6 @@ void vloop_log_set_listener (VloopEventFunc func, gpointer data);
 
 /* One line on standard error, unless it was among the last few. */
 void vloop_log_warning (const gchar *format, ...) G_GNUC_PRINTF (1, 2);
+
+/* The same in answer to a command, however often that is given. */
+void vloop_log_refusal (const gchar *text);

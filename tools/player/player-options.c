@@ -58,7 +58,7 @@ vloop_parse_pair (
 static gboolean
 find_mode (gchar **args, VloopMode *mode, GError **error)
 {
-  const gchar *name = modes[VLOOP_MODE_LOOP].name;
+  const gchar *name = modes[*mode].name;
 
   for (; *args != NULL && !g_str_equal (*args, "--"); args++) {
     if (g_str_has_prefix (*args, "--mode="))
@@ -152,26 +152,55 @@ read_actions (VloopPlayerOptions *self, GStrv given, GError **error)
   return TRUE;
 }
 
+/* No shell runs it. */
 static gboolean
-finish (VloopPlayerOptions *self, VloopSettings *settings, GError **error)
+read_command (
+    const gchar *option, const gchar *text, GStrv *words, GError **error)
+{
+  return text == NULL || g_shell_parse_argv (text, NULL, words, NULL) ||
+      vloop_refuse_option (option, text,
+          _ ("Give a program and its arguments, with quotes round any that has "
+             "a space."),
+          error);
+}
+
+/* For the mode that @args name. */
+static gboolean
+begin_settings (VloopPlayerOptions *self, gchar **args, GError **error)
+{
+  if (!find_mode (args, &self->mode, error))
+    return FALSE;
+  self->solver = modes[self->mode].element;
+  self->model = gst_vloop_session_new_with_mode (modes[self->mode].session);
+  self->settings = vloop_settings_new (self->model);
+  return TRUE;
+}
+
+static gboolean
+apply_settings (VloopPlayerOptions *self, GError **error)
 {
   g_autoptr (GStrvBuilder) args = g_strv_builder_new ();
 
+  vloop_settings_repeat_options (self->settings, not_for_solver, args);
+  self->solver_args = g_strv_builder_end (args);
+  return vloop_settings_apply (self->settings, error);
+}
+
+static gboolean
+finish (VloopPlayerOptions *self, GError **error)
+{
   if (self->sources == NULL || *self->sources[0] == '\0')
     return vloop_fail_usage (error, _ ("No input file is named."));
-  if (!vloop_settings_apply (settings, error))
-    return FALSE;
+  if (self->control == NULL && self->token_file != NULL)
+    return vloop_fail_usage (error, _ ("--token-file needs --control."));
 
-  vloop_settings_repeat_options (settings, not_for_solver, args);
-  self->solver_args = g_strv_builder_end (args);
   if (self->mode == VLOOP_MODE_VIEWS && self->sources[1] != NULL) {
     self->views = self->sources;
     self->sources = g_new0 (gchar *, 2);
     self->sources[0] = g_strdup (self->views[0]);
   }
-  vloop_log_set_quiet (self->is_quiet);
-
-  return TRUE;
+  vloop_log_set_style (self->is_quiet, self->json);
+  return apply_settings (self, error);
 }
 
 gboolean
@@ -181,14 +210,38 @@ vloop_player_options_parse (VloopPlayerOptions *self,
 {
   g_autofree gchar *mode = NULL, *time = NULL, *dissolve = NULL, *size = NULL,
                    *cache_size = NULL, *refresh = NULL, *cover = NULL;
+  g_autofree gchar *on_command = NULL, *off_command = NULL;
   g_auto (GStrv) actions = NULL;
   const GOptionEntry shared[] = {
     { "mode", 0, 0, G_OPTION_ARG_STRING, &mode,
-        _ ("loop (the default), texture, panorama or views; each has its own "
+        _ ("loop (the default), texture, panorama, views or plain; each has "
+           "its own "
            "--help"),
         "M" },
     { "time", 't', 0, G_OPTION_ARG_STRING, &time,
         _ ("How long to show each item (default: 60s)"), "T" },
+    { "shuffle", 0, 0, G_OPTION_ARG_NONE, &self->shuffles,
+        _ ("Show the items in a new order in each round"), NULL },
+    { "fallback", 0, 0, G_OPTION_ARG_FILENAME, &self->fallback,
+        _ ("Show this while nothing is due (default: black)"), "FILE" },
+    { "hours", 0, 0, G_OPTION_ARG_STRING_ARRAY, &self->hours,
+        _ ("When the screen is on, such as \"mon-fri 8:00-18:00\"; may be "
+           "repeated"),
+        "RULES" },
+    { "hours-file", 0, 0, G_OPTION_ARG_FILENAME, &self->hours_file,
+        _ ("The same from a file, which may change"), "FILE" },
+    { "on-command", 0, 0, G_OPTION_ARG_FILENAME, &on_command,
+        _ ("Run this when the screen goes on"), "COMMAND" },
+    { "off-command", 0, 0, G_OPTION_ARG_FILENAME, &off_command,
+        _ ("Run this when it goes off"), "COMMAND" },
+    { "control", 0, 0, G_OPTION_ARG_STRING, &self->control,
+        _ ("Serve a page and an API for remote control here"),
+        "[ADDRESS:]PORT" },
+    { "token-file", 0, 0, G_OPTION_ARG_FILENAME, &self->token_file,
+        _ ("Take their token from this file (default: a new one)"), "FILE" },
+    { "save-folder", 0, 0, G_OPTION_ARG_FILENAME, &self->save_folder,
+        _ ("Where the command \"save\" writes a camera's loop (default: here)"),
+        "FOLDER" },
     { "dissolve", 0, 0, G_OPTION_ARG_STRING, &dissolve,
         _ ("How long a change takes; 0 is a cut (default: 1s)"), "T" },
     { "action", 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &actions,
@@ -208,6 +261,8 @@ vloop_player_options_parse (VloopPlayerOptions *self,
         _ ("Disk space for solved loops (default: 2G)"), "SIZE" },
     { "no-cache", 0, 0, G_OPTION_ARG_NONE, &self->no_cache,
         _ ("Solve each item whenever it is shown"), NULL },
+    { "json", 0, 0, G_OPTION_ARG_NONE, &self->json,
+        _ ("Print lines of JSON in place of the words"), NULL },
     { "quiet", 'q', 0, G_OPTION_ARG_NONE, &self->is_quiet,
         _ ("Do not say what is being shown"), NULL },
     { G_OPTION_REMAINING, 0, 0, G_OPTION_ARG_FILENAME_ARRAY, &self->sources,
@@ -220,29 +275,30 @@ vloop_player_options_parse (VloopPlayerOptions *self,
   self->item_time = 60 * GST_SECOND;
   self->dissolve = GST_SECOND;
   self->cache_size = G_GUINT64_CONSTANT (2) << 30;
-  if (!find_mode (args, &self->mode, error))
+  if (!begin_settings (self, args, error))
     return FALSE;
-  self->solver = modes[self->mode].element;
-  self->model = gst_vloop_session_new_with_mode (modes[self->mode].session);
 
-  g_autoptr (VloopSettings) settings = vloop_settings_new (self->model);
   g_autoptr (GOptionContext)
       context = g_option_context_new (command->arguments);
   g_option_context_set_summary (context, _ (command->summary));
   g_option_context_set_description (context, _ (command->description));
   g_option_context_add_main_entries (context, entries, NULL);
   g_option_context_add_main_entries (context, shared, NULL);
-  vloop_settings_add_options (settings, omitted, context);
+  vloop_settings_add_options (self->settings, omitted, context);
 
   g_auto (GStrv) copy = g_strdupv (args);
-  return g_option_context_parse_strv (context, &copy, error) &&
-      read_amount ("time", time, 0, &self->item_time, error) &&
+  if (!g_option_context_parse_strv (context, &copy, error))
+    return FALSE;
+  self->has_item_time = time != NULL;
+  return read_amount ("time", time, 0, &self->item_time, error) &&
+      read_command ("on-command", on_command, &self->on_command, error) &&
+      read_command ("off-command", off_command, &self->off_command, error) &&
       read_amount ("refresh", refresh, 0, &self->refresh, error) &&
       read_amount ("cover", cover, 0, &self->cover, error) &&
       read_values (self, dissolve, size, error) &&
       read_amount ("cache-size", cache_size, GST_VLOOP_VALUE_SIZE,
           &self->cache_size, error) &&
-      finish (self, settings, error) && read_actions (self, actions, error);
+      finish (self, error) && read_actions (self, actions, error);
 }
 
 /* Lowers the model's @property, and the option of that name, to @side. */
@@ -275,6 +331,16 @@ can_scale (const VloopPlayerOptions *self)
   return self->mode != VLOOP_MODE_PANORAMA && still == NULL;
 }
 
+static void
+fit_model (VloopPlayerOptions *self)
+{
+  if (can_scale (self)) {
+    limit_side (self, "max-width", self->max_width);
+    limit_side (self, "max-height", self->max_height);
+  }
+  g_object_set (self->model, "max-memory", self->budget.player, NULL);
+}
+
 gboolean
 vloop_player_options_fit (VloopPlayerOptions *self, const VloopOutlet *outlet,
     gboolean is_clock_shared, GError **error)
@@ -284,29 +350,101 @@ vloop_player_options_fit (VloopPlayerOptions *self, const VloopOutlet *outlet,
       !is_clock_shared;
   guint64 max_bytes;
 
-  if (can_scale (self)) {
-    limit_side (self, "max-width", takes_display ? outlet->width : self->width);
-    limit_side (
-        self, "max-height", takes_display ? outlet->height : self->height);
-  }
-
+  self->max_width = takes_display ? outlet->width : self->width;
+  self->max_height = takes_display ? outlet->height : self->height;
   g_object_get (self->model, "max-memory", &max_bytes, NULL);
+  /* Among plain items there may be some with a mode of their own. */
   self->budget = vloop_budget_divide (max_bytes,
-      !self->no_cache && self->mode <= VLOOP_MODE_TEXTURE,
+      !self->no_cache &&
+          (self->mode <= VLOOP_MODE_TEXTURE || self->mode == VLOOP_MODE_PLAIN),
       outlet->n_held_frames);
-  g_object_set (self->model, "max-memory", self->budget.player, NULL);
+  fit_model (self);
   if (!vloop_budget_check (&self->budget, self->width, self->height, error))
     return FALSE;
   vloop_budget_enforce (&self->budget);
   return TRUE;
 }
 
+static void
+clear_settings (VloopPlayerOptions *self)
+{
+  g_clear_pointer (&self->settings, vloop_settings_free);
+  gst_clear_object (&self->model);
+  g_clear_pointer (&self->solver_args, g_strfreev);
+}
+
+static gboolean
+parse_derived (VloopPlayerOptions *self, const VloopPlayerOptions *parent,
+    gchar **args, GError **error)
+{
+  g_autofree gchar *mode = NULL, *dissolve = NULL;
+  const GOptionEntry entries[] = {
+    { "mode", 0, 0, G_OPTION_ARG_STRING, &mode, NULL, NULL },
+    { "dissolve", 0, 0, G_OPTION_ARG_STRING, &dissolve, NULL, NULL },
+    G_OPTION_ENTRY_NULL,
+  };
+  g_autoptr (GOptionContext) context = g_option_context_new (NULL);
+  g_autoptr (GStrvBuilder) builder = g_strv_builder_new ();
+
+  if (!begin_settings (self, args, error))
+    return FALSE;
+  if (self->mode == VLOOP_MODE_VIEWS && parent->mode != VLOOP_MODE_VIEWS)
+    return vloop_fail_usage (error, _ ("One item cannot be views."));
+  g_option_context_set_help_enabled (context, FALSE);
+  g_option_context_add_main_entries (context, entries, NULL);
+  vloop_settings_add_options (self->settings, omitted, context);
+  g_strv_builder_add (builder, "item");
+  g_strv_builder_addv (builder, (const gchar **) args);
+
+  g_auto (GStrv) copy = g_strv_builder_end (builder);
+  if (!g_option_context_parse_strv (context, &copy, error))
+    return FALSE;
+  vloop_settings_inherit (self->settings, parent->settings);
+  return read_values (self, dissolve, NULL, error) &&
+      apply_settings (self, error);
+}
+
+VloopPlayerOptions *
+vloop_player_options_derive (
+    const VloopPlayerOptions *parent, gchar **args, GError **error)
+{
+  VloopPlayerOptions *self = g_memdup2 (parent, sizeof *parent);
+
+  self->model = NULL;
+  self->settings = NULL;
+  self->solver_args = NULL;
+  if (!parse_derived (self, parent, args, error)) {
+    vloop_player_options_free_derived (self);
+    return NULL;
+  }
+  if (self->mode != VLOOP_MODE_VIEWS)
+    self->views = NULL;
+  /* No memory has been set aside for a child. */
+  self->no_cache |= self->budget.child == 0 && self->mode <= VLOOP_MODE_TEXTURE;
+  fit_model (self);
+  return self;
+}
+
+void
+vloop_player_options_free_derived (VloopPlayerOptions *self)
+{
+  clear_settings (self);
+  g_free (self);
+}
+
 void
 vloop_player_options_clear (VloopPlayerOptions *self)
 {
-  gst_clear_object (&self->model);
-  g_strfreev (self->solver_args);
+  clear_settings (self);
   g_strfreev (self->sources);
   g_strfreev (self->views);
   g_clear_pointer (&self->actions, g_array_unref);
+  g_free (self->fallback);
+  g_strfreev (self->hours);
+  g_strfreev (self->on_command);
+  g_strfreev (self->off_command);
+  g_free (self->hours_file);
+  g_free (self->control);
+  g_free (self->token_file);
+  g_free (self->save_folder);
 }

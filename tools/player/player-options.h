@@ -21,7 +21,7 @@ typedef struct
   gchar *name, *path;
 } VloopAction;
 
-typedef struct _VloopPlayerOptions
+typedef struct
 {
   GstVloopSession *model; /* Never solved: elements take over its settings. */
   gboolean is_quiet;
@@ -40,6 +40,18 @@ typedef struct _VloopPlayerOptions
   gboolean no_audio, no_cache;
   guint64 cache_size;
   VloopBudget budget;
+
+  gboolean has_item_time; /* It was given. */
+  gboolean shuffles;
+  gchar *fallback;
+  GStrv hours, on_command, off_command;
+  gchar *hours_file;
+  gchar *control, *token_file, *save_folder;
+  gboolean json;
+
+  /*< private >*/
+  VloopSettings *settings;
+  gint max_width, max_height; /* At which clips are read; 0 is any. */
 } VloopPlayerOptions;
 
 /* @entries are the command's own. Prints the help and exits if asked to. */
@@ -51,6 +63,12 @@ gboolean vloop_player_options_parse (VloopPlayerOptions *self,
  * if there is too little. */
 gboolean vloop_player_options_fit (VloopPlayerOptions *self,
     const VloopOutlet *outlet, gboolean is_clock_shared, GError **error);
+
+/* Those of an item with the settings @args, each as --name=value. The rest is
+ * borrowed from @parent, which has been fitted. */
+VloopPlayerOptions *vloop_player_options_derive (
+    const VloopPlayerOptions *parent, gchar **args, GError **error);
+void vloop_player_options_free_derived (VloopPlayerOptions *self);
 
 void vloop_player_options_clear (VloopPlayerOptions *self);
 

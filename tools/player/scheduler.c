@@ -10,110 +10,87 @@
 #include "../cli/failure.h"
 #include "locate.h"
 #include "log.h"
-#include "playback.h"
-#include "playlist.h"
+#include "opening.h"
+#include "place.h"
 #include "service.h"
 
-#define NO_SLOT (-1)
-
-/* A slot, found again after each scan. */
-typedef struct
-{
-  VloopItem *item; /* A reference, or %NULL before the first. */
-  gint index;
-} Place;
+/* How long before a change that is due at a known time its item is loaded; and
+ * from how near that time the change is left to happen. */
+#define LEAD (10 * GST_SECOND)
+#define LAST_MOMENT (GST_SECOND / 2)
 
 struct _VloopScheduler
 {
   const VloopPlayerOptions *options;
   VloopPlaylist *playlist;
+  VloopOpening *opening;
   VloopStore *store;
   VloopPlayback playback;
   GMainLoop *loop;
   GError *error;
   guint n_ticks;
 
-  Place shown; /* It is kept when playback fails. */
-  gboolean is_shown_gone, needs_poster, has_said_waiting;
+  VloopPlace shown; /* It is kept when playback fails. */
+  VloopItem *on_screen; /* The same, but kept when it leaves the playlist. */
+  gboolean needs_poster, has_said_waiting;
   gint64 shown_at; /* 0 until something has played. */
   gint n_skips;
+  VloopPlace asked; /* By goto. */
 
   /* Of the item that is loading. */
-  Place next;
+  VloopPlace next;
   gboolean is_next_cached;
   gint n_asked_steps; /* From the item shown; 0 if its time was up. */
+  GstClockTime change_time; /* Or %GST_CLOCK_TIME_NONE. */
+
+  VloopRemote remote;
+  gint64 paused_at;
+  gboolean is_on;
+  gboolean
+      is_dark; /* It has had nothing to show, and nothing has come since. */
+  guint64 n_changes, n_failures;
 };
 
 static void update (VloopScheduler *self);
 
-/* @index may be %NO_SLOT. */
+static GstClockTime
+get_now (const VloopScheduler *self)
+{
+  return gst_clock_get_time (self->playback.setup.clock);
+}
+
+static GstClockTime
+get_time_shown (const VloopScheduler *self)
+{
+  const gint64 now = self->remote.is_paused ? self->paused_at
+                                            : g_get_monotonic_time ();
+
+  return MAX (now - self->shown_at, 0) * GST_USECOND;
+}
+
 static void
-set_place (Place *place, const VloopPlaylist *playlist, gint index)
+find_places (VloopScheduler *self)
 {
-  g_autoptr (VloopItem) before = place->item;
-  VloopItem *item = vloop_playlist_get_item (playlist, index);
-
-  *place = (Place){ item ? vloop_item_ref (item) : NULL, index };
+  vloop_place_find (&self->shown, self->playlist);
+  vloop_place_find (&self->next, self->playlist);
+  vloop_place_find (&self->asked, self->playlist);
 }
 
-/* Returns %FALSE if the item is gone. The index is then that of the slot before
- * where it was, so that the next one is its successor. */
-static gboolean
-find_place (Place *place, const VloopPlaylist *playlist)
+static void
+restart_turn (VloopScheduler *self)
 {
-  if (place->item == NULL)
-    return FALSE;
-  if (vloop_playlist_get_item (playlist, place->index) == place->item)
-    return TRUE;
-  for (gint i = 0; vloop_playlist_get_item (playlist, i) != NULL; i++) {
-    if (vloop_playlist_get_item (playlist, i) == place->item) {
-      place->index = i;
-      return TRUE;
-    }
-  }
-  g_clear_pointer (&place->item, vloop_item_unref);
-  place->index--;
-  return FALSE;
+  self->shown_at = self->paused_at = g_get_monotonic_time ();
 }
 
-/* The usable slot that is @n_steps after the one at @index, going round. */
-static gint
-step_from (const VloopPlaylist *playlist, gint index, gint n_steps)
+static void
+apply_blank (VloopScheduler *self)
 {
-  const gint n = (gint) playlist->slots->len;
-  const gint step = n_steps < 0 ? n - 1 : 1;
-  gint n_left = ABS (n_steps), n_passed = 0;
+  VloopOutlet *outlet = self->playback.setup.outlet;
+  const VloopRemote *remote = &self->remote;
 
-  index = MIN (index, n - 1);
-  while (n_left > 0 && n_passed++ < n) {
-    index = (index + step + n) % n;
-    if (vloop_item_is_usable (vloop_playlist_get_item (playlist, index))) {
-      n_left--;
-      n_passed = 0;
-    }
-  }
-  return n_left > 0 ? NO_SLOT : index;
-}
-
-/* The usable slot at @time, if the playlist has been looping since time 0. */
-static gint
-find_slot_at (const VloopPlaylist *playlist, GstClockTime time)
-{
-  const guint n = playlist->slots->len;
-  GstClockTime round = 0;
-
-  /* An unusable slot keeps its time and is filled by the next, so that a screen
-   * that lacks one file is in step for the others. */
-  for (guint i = 0; i < n; i++)
-    round += MIN (
-        vloop_playlist_get_slot (playlist, i)->time, G_MAXUINT64 - round);
-  time %= MAX (round, 1);
-  for (guint i = 0; i < n; i++) {
-    if (time < vloop_playlist_get_slot (playlist, i)->time)
-      return step_from (playlist, (gint) i - 1, 1);
-    time -= vloop_playlist_get_slot (playlist, i)->time;
-  }
-  return NO_SLOT;
+  outlet->set_blank (outlet, remote->is_blank || self->is_dark);
+  vloop_playback_set_volume (&self->playback,
+      remote->is_blank || remote->is_muted ? 0 : remote->volume);
 }
 
 /* Whether nothing has played, and nothing ever can. */
@@ -138,7 +115,9 @@ fail (VloopScheduler *self, const gchar *cause)
 static void
 fail_item (VloopScheduler *self, VloopItem *item, const gchar *cause)
 {
-  vloop_item_fail (item);
+  vloop_item_fail (item, cause);
+  vloop_log_event ("failed", item->name);
+  self->n_failures++;
   if (has_all_failed (self))
     fail (self, cause);
   else if (item->n_failures == 1)
@@ -171,11 +150,27 @@ set_shown (VloopScheduler *self, VloopItem *item)
   g_clear_pointer (&self->shown.item, vloop_item_unref);
   self->shown = self->next;
   self->next.item = NULL;
-  self->is_shown_gone = self->shown.item == NULL;
-  self->shown_at = g_get_monotonic_time ();
+  g_clear_pointer (&self->on_screen, vloop_item_unref);
+  self->on_screen = vloop_item_ref (item);
+  restart_turn (self);
   self->has_said_waiting = FALSE;
-  item->n_failures = 0;
+  self->n_changes++;
+  vloop_item_forgive (item);
+  if (self->is_dark) {
+    self->is_dark = FALSE;
+    apply_blank (self);
+  }
+  /* The next round begins with this item, which so never comes twice running.
+   */
+  if (!self->playback.setup.is_clock_shared && self->shown.item != NULL &&
+      vloop_place_step (self->playlist, self->shown.index, 1) <
+          self->shown.index) {
+    vloop_playlist_shuffle (self->playlist, g_random_int (), self->shown.index);
+    find_places (self);
+  }
+
   vloop_log_status (_ ("Showing %s"), item->name);
+  vloop_log_event ("item", item->name);
   if (self->playlist->has_many && vloop_budget_is_paging ())
     vloop_log_warning ("%s",
         _ ("Memory is short, so items are written to the disk each time they "
@@ -231,13 +226,15 @@ on_prepared (VloopItem *item, const gchar *cause, gpointer data)
 }
 
 static void
-load (VloopScheduler *self, gint index)
+load (VloopScheduler *self, gint index, GstClockTime change_time)
 {
   VloopItem *item = vloop_playlist_get_item (self->playlist, index);
   g_auto (VloopScript) script = { 0 };
   g_autoptr (GError) error = NULL;
 
-  set_place (&self->next, self->playlist, index);
+  vloop_place_set (&self->next, self->playlist, index);
+  vloop_place_set (&self->asked, self->playlist, VLOOP_NO_SLOT);
+  self->change_time = change_time;
   self->n_asked_steps = self->n_skips;
   self->n_skips = 0;
   if (item->kind == VLOOP_ITEM_CAMERA ||
@@ -245,8 +242,9 @@ load (VloopScheduler *self, gint index)
     g_autoptr (GstSample) poster =
         self->shown_at == 0 ? vloop_store_get_poster (self->store, item) : NULL;
 
-    if (vloop_store_open (self->store, item, &script, &error))
-      vloop_playback_load (&self->playback, item, &script, poster, &error);
+    if (vloop_store_open (self->store, item, &script, &error) &&
+        vloop_playback_load (&self->playback, item, &script, poster, &error))
+      vloop_playback_set_change_time (&self->playback, change_time);
   }
   self->is_next_cached = script.is_cached;
   if (error != NULL)
@@ -258,7 +256,7 @@ load (VloopScheduler *self, gint index)
 static gint
 find_first (VloopScheduler *self)
 {
-  const gint first = step_from (self->playlist, NO_SLOT, 1);
+  const gint first = vloop_place_step (self->playlist, VLOOP_NO_SLOT, 1);
 
   for (gint i = 0; i < (gint) self->playlist->slots->len; i++) {
     VloopItem *item = vloop_playlist_get_item (self->playlist, i);
@@ -271,24 +269,105 @@ find_first (VloopScheduler *self)
   return first;
 }
 
-/* The slot that should be playing. */
 static gint
-choose (VloopScheduler *self)
+choose_by_clock (VloopScheduler *self, GstClockTime *change_time)
 {
-  const Place *shown = &self->shown;
+  const GstClockTime now = get_now (self);
+  GstClockTime end, later;
+  gint index = vloop_place_at_time (self->playlist, now, &end);
 
+  /* A change may be reported just before its time. */
+  if (self->playback.loading == NULL && self->playback.branch != NULL &&
+      end == self->change_time && end - now < LAST_MOMENT)
+    index = vloop_place_at_time (self->playlist, end, &end);
+  if (self->playback.branch != NULL && index != VLOOP_NO_SLOT &&
+      end - now <= LEAD &&
+      vloop_playlist_get_item (self->playlist, index) == self->shown.item) {
+    *change_time = end;
+    index = vloop_place_at_time (self->playlist, end, &later);
+  }
+  find_places (self);
+  return index;
+}
+
+/* The slot that should be playing, from now or else from @change_time. */
+static gint
+choose (VloopScheduler *self, GstClockTime *change_time)
+{
+  const VloopPlace *shown = &self->shown;
+
+  *change_time = GST_CLOCK_TIME_NONE;
   if (self->playback.setup.is_clock_shared)
-    return find_slot_at (
-        self->playlist, gst_clock_get_time (self->playback.setup.clock));
+    return choose_by_clock (self, change_time);
+  if (self->asked.item != NULL && vloop_item_is_usable (self->asked.item))
+    return self->asked.index;
   if (self->shown_at == 0)
     return find_first (self);
   if (self->n_skips != 0)
-    return step_from (self->playlist, shown->index, self->n_skips);
-  if (self->is_shown_gone || !vloop_item_is_usable (shown->item) ||
-      (GstClockTime) (g_get_monotonic_time () - self->shown_at) * GST_USECOND >=
-          vloop_playlist_get_slot (self->playlist, shown->index)->time)
-    return step_from (self->playlist, shown->index, 1);
-  return shown->index;
+    return vloop_place_step (self->playlist, shown->index, self->n_skips);
+
+  const gint next = vloop_place_step (self->playlist, shown->index, 1);
+  if (shown->item == NULL || !vloop_item_is_usable (shown->item))
+    return next;
+  if (self->remote.is_paused)
+    return shown->index;
+
+  const GstClockTime end = vloop_playlist_plays_once (
+                               self->playlist, shown->index)
+      ? vloop_playback_get_end_time (&self->playback)
+      : GST_CLOCK_TIME_NONE;
+  if (!GST_CLOCK_TIME_IS_VALID (end))
+    return get_time_shown (self) >=
+            vloop_playlist_get_time (self->playlist, shown->index)
+        ? next
+        : shown->index;
+  if (end > get_now (self) + LEAD)
+    return shown->index;
+  *change_time = end;
+  return next;
+}
+
+/* Whether what is loading is meant for later. */
+static gboolean
+is_held (const VloopScheduler *self)
+{
+  return self->playback.loading != NULL &&
+      GST_CLOCK_TIME_IS_VALID (self->change_time) &&
+      get_now (self) + LAST_MOMENT < self->change_time;
+}
+
+/* Much can happen before it is due. */
+static void
+review_held (VloopScheduler *self)
+{
+  GstClockTime change_time;
+  const gint index = choose (self, &change_time);
+
+  if (index == VLOOP_NO_SLOT ||
+      vloop_playlist_get_item (self->playlist, index) != self->next.item) {
+    vloop_playback_cancel (&self->playback);
+    self->change_time = GST_CLOCK_TIME_NONE;
+    return;
+  }
+  vloop_place_set (&self->asked, self->playlist, VLOOP_NO_SLOT);
+  self->n_skips = 0;
+  self->change_time = change_time;
+  vloop_playback_set_change_time (&self->playback, change_time);
+}
+
+static void
+go_dark (VloopScheduler *self)
+{
+  if (!self->is_dark) {
+    self->is_dark = TRUE;
+    apply_blank (self);
+  }
+  if (self->on_screen != NULL || self->playback.loading != NULL)
+    vloop_playback_unload (&self->playback);
+  g_clear_pointer (&self->on_screen, vloop_item_unref);
+  vloop_place_set (&self->shown, self->playlist, VLOOP_NO_SLOT);
+  vloop_place_set (&self->asked, self->playlist, VLOOP_NO_SLOT);
+  self->n_skips = 0;
 }
 
 /* Only one item ahead is solved: more might not fit the cache, and push each
@@ -296,11 +375,17 @@ choose (VloopScheduler *self)
 static void
 update (VloopScheduler *self)
 {
+  GstClockTime change_time;
+
+  if (!self->is_on || self->playlist->is_empty)
+    go_dark (self);
+  if (is_held (self))
+    review_held (self);
   if (self->playback.loading != NULL || self->error != NULL)
     return;
 
-  gint index = choose (self);
-  if (index == NO_SLOT) {
+  gint index = choose (self, &change_time);
+  if (index == VLOOP_NO_SLOT) {
     if (self->playback.branch == NULL && !self->has_said_waiting)
       vloop_log_status ("%s", _ ("Waiting for something to show"));
     self->has_said_waiting = self->playback.branch == NULL;
@@ -311,13 +396,15 @@ update (VloopScheduler *self)
   if (self->playback.branch != NULL &&
       vloop_playlist_get_item (self->playlist, index) == self->shown.item) {
     if (index != self->shown.index || self->n_skips != 0)
-      self->shown_at = g_get_monotonic_time ();
+      restart_turn (self);
     self->shown.index = index;
     self->n_skips = 0;
-    index = step_from (self->playlist, index, 1);
-  } else if (vloop_store_is_ready (self->store,
-                 vloop_playlist_get_item (self->playlist, index))) {
-    load (self, index);
+    vloop_place_set (&self->asked, self->playlist, VLOOP_NO_SLOT);
+    index = vloop_place_step (self->playlist, index, 1);
+  } else if (self->is_on &&
+      vloop_store_is_ready (
+          self->store, vloop_playlist_get_item (self->playlist, index))) {
+    load (self, index, change_time);
   }
 
   /* The clock may pass items faster than they are solved, and a dead camera
@@ -327,8 +414,37 @@ update (VloopScheduler *self)
   if ((item != self->shown.item || self->playback.branch == NULL) &&
       !vloop_store_is_ready (self->store, item) &&
       !(self->playback.setup.is_clock_shared &&
-          vloop_store_is_busy (self->store)))
+          vloop_store_get_solving (self->store) != NULL))
     vloop_store_prepare (self->store, item);
+}
+
+static void
+scan (VloopScheduler *self, gboolean rereads)
+{
+  self->is_on = vloop_opening_update (self->opening, rereads);
+  if (rereads)
+    vloop_playlist_reload (self->playlist);
+  vloop_playlist_scan (self->playlist, self->on_screen);
+  find_places (self);
+}
+
+static void
+tell_service (VloopScheduler *self)
+{
+  VloopOutlet *outlet = self->playback.setup.outlet;
+  const VloopItem *solving = vloop_store_get_solving (self->store);
+  g_autofree gchar *line = NULL;
+
+  if (!self->is_on)
+    line = g_strdup (_ ("The screen is off"));
+  else if (self->on_screen != NULL)
+    line = g_strdup_printf (_ ("Showing %s"), self->on_screen->name);
+  else if (solving != NULL)
+    line = g_strdup_printf (_ ("Solving %s"), solving->name);
+  else
+    line = g_strdup (_ ("Waiting for something to show"));
+  vloop_service_set_status (g_strdelimit (line, "\r\n", ' '));
+  vloop_service_count_frames (outlet->count_frames (outlet));
 }
 
 static gboolean
@@ -336,23 +452,23 @@ on_tick (gpointer data)
 {
   VloopScheduler *self = data;
   VloopPlayback *playback = &self->playback;
-  VloopOutlet *outlet = playback->setup.outlet;
+  GstClockTime change_time;
 
-  if (++self->n_ticks % VLOOP_TICKS_A_SECOND == 0) {
-    vloop_playlist_scan (self->playlist);
-    self->is_shown_gone = !find_place (&self->shown, self->playlist);
-    find_place (&self->next, self->playlist);
-  }
+  if (++self->n_ticks % VLOOP_TICKS_A_SECOND == 0)
+    scan (self, FALSE);
   vloop_playback_tick (playback);
   /* Its turn has passed before a frame was due. */
   if (playback->setup.is_clock_shared &&
-      vloop_playback_awaits_slow_frame (playback) &&
-      choose (self) != self->next.index)
-    vloop_playback_cancel (playback);
+      vloop_playback_awaits_slow_frame (playback)) {
+    const gint index = choose (self, &change_time);
+
+    if (vloop_playlist_get_item (self->playlist, index) != self->next.item)
+      vloop_playback_cancel (playback);
+  }
   update (self);
   if (self->needs_poster)
     save_poster (self);
-  vloop_service_count_frames (outlet->count_frames (outlet));
+  tell_service (self);
   return G_SOURCE_CONTINUE;
 }
 
@@ -371,6 +487,7 @@ vloop_scheduler_run (VloopScheduler *self, VloopOutlet *outlet,
       1000 / VLOOP_TICKS_A_SECOND, on_tick, self);
 
   vloop_playback_start (&self->playback, &setup, on_playback, self);
+  scan (self, FALSE);
   update (self);
   if (self->error == NULL)
     g_main_loop_run (self->loop);
@@ -390,51 +507,169 @@ vloop_scheduler_quit (VloopScheduler *self)
   g_main_loop_quit (self->loop);
 }
 
-void
-vloop_scheduler_skip (VloopScheduler *self, gint n_steps)
+static gboolean
+check_own_clock (const VloopScheduler *self, GError **error)
 {
-  if (self->playback.setup.is_clock_shared) {
-    vloop_log_warning (
-        "%s", _ ("Items cannot be skipped while a shared clock is in use."));
-    return;
-  }
-  /* A camera or a server that is silent would delay the command for long. */
-  if (self->playback.loading != NULL && self->playback.loading->path == NULL &&
-      self->shown_at != 0) {
+  return !self->playback.setup.is_clock_shared ||
+      vloop_fail_usage (error,
+          _ ("Items cannot be skipped or paused while a shared clock is in "
+             "use."));
+}
+
+static gboolean
+check_can_change (const VloopScheduler *self, GError **error)
+{
+  return check_own_clock (self, error) &&
+      (self->is_on ||
+          vloop_fail_usage (error, _ ("The screen is off at this time.")));
+}
+
+/* A camera or a server that is silent would delay a command for long. */
+static gboolean
+cancel_slow_load (VloopScheduler *self)
+{
+  if (self->playback.loading == NULL || self->playback.loading->path != NULL ||
+      self->shown_at == 0 || is_held (self))
+    return FALSE;
+  vloop_playback_cancel (&self->playback);
+  return TRUE;
+}
+
+gboolean
+vloop_scheduler_skip (VloopScheduler *self, gint n_steps, GError **error)
+{
+  if (!check_can_change (self, error))
+    return FALSE;
+  if (cancel_slow_load (self))
     self->n_skips += self->n_asked_steps != 0 ? self->n_asked_steps : 1;
-    vloop_playback_cancel (&self->playback);
-  }
+  vloop_place_set (&self->asked, self->playlist, VLOOP_NO_SLOT);
   self->n_skips += n_steps;
+  update (self);
+  return TRUE;
+}
+
+gboolean
+vloop_scheduler_go_to (VloopScheduler *self, const gchar *name, GError **error)
+{
+  const gint index = vloop_place_by_name (self->playlist, name);
+  VloopItem *item = vloop_playlist_get_item (self->playlist, index);
+
+  if (!check_can_change (self, error))
+    return FALSE;
+  if (item == NULL)
+    return vloop_fail_usage (error, _ ("No item \"%s\" is due."), name);
+  if (!vloop_item_is_usable (item))
+    return item->failure ? vloop_fail_usage (error, "%s", item->failure)
+                         : vloop_fail_usage (error,
+                               _ ("%s is still being written."), item->name);
+  cancel_slow_load (self);
+  vloop_place_set (&self->asked, self->playlist, index);
+  self->n_skips = 0;
+  update (self);
+  return TRUE;
+}
+
+void
+vloop_scheduler_reload (VloopScheduler *self)
+{
+  scan (self, TRUE);
   update (self);
 }
 
-VloopBranch *
-vloop_scheduler_get_branch (VloopScheduler *self)
+VloopRemote
+vloop_scheduler_get_remote (const VloopScheduler *self)
 {
-  return self->playback.branch;
+  return self->remote;
+}
+
+gboolean
+vloop_scheduler_set_remote (
+    VloopScheduler *self, const VloopRemote *remote, GError **error)
+{
+  const gint64 now = g_get_monotonic_time ();
+
+  if (remote->is_paused && !check_own_clock (self, error))
+    return FALSE;
+  if (remote->is_paused != self->remote.is_paused) {
+    if (!remote->is_paused && self->shown_at != 0)
+      self->shown_at += now - self->paused_at;
+    self->paused_at = now;
+    vloop_playback_set_paused (&self->playback, remote->is_paused);
+    vloop_log_event (remote->is_paused ? "paused" : "resumed", "");
+  }
+  if (remote->is_blank != self->remote.is_blank)
+    vloop_log_event (remote->is_blank ? "blanked" : "unblanked", "");
+  self->remote = *remote;
+  apply_blank (self);
+  update (self);
+  return TRUE;
+}
+
+VloopPlayback *
+vloop_scheduler_get_playback (VloopScheduler *self)
+{
+  return &self->playback;
+}
+
+VloopStatus
+vloop_scheduler_get_status (VloopScheduler *self)
+{
+  const VloopPlace *shown = &self->shown;
+  VloopStatus status = { .playlist = self->playlist,
+    .item = self->on_screen,
+    .index = shown->item ? shown->index : VLOOP_NO_SLOT,
+    .next = self->playback.loading,
+    .solving = vloop_store_get_solving (self->store),
+    .position = GST_CLOCK_TIME_NONE,
+    .duration = GST_CLOCK_TIME_NONE,
+    .is_on = self->is_on,
+    .n_changes = self->n_changes,
+    .n_failures = self->n_failures };
+
+  if (status.next == NULL)
+    status.next = vloop_playlist_get_item (
+        self->playlist, vloop_place_step (self->playlist, shown->index, 1));
+  if (shown->item == NULL ||
+      (vloop_playlist_plays_once (self->playlist, shown->index) &&
+          vloop_playback_get_position (
+              &self->playback, &status.position, &status.duration)))
+    return status;
+  status.position = get_time_shown (self);
+  if (status.next != shown->item)
+    status.duration = vloop_playlist_get_time (self->playlist, shown->index);
+  return status;
 }
 
 VloopScheduler *
 vloop_scheduler_new (const VloopPlayerOptions *options, GError **error)
 {
   VloopPlaylist *playlist = vloop_playlist_new (options, error);
+  VloopOpening *opening = playlist ? vloop_opening_new (options, error) : NULL;
 
-  if (playlist == NULL)
+  if (opening == NULL) {
+    g_clear_pointer (&playlist, vloop_playlist_free);
     return NULL;
+  }
 
   VloopScheduler *self = g_new (VloopScheduler, 1);
   *self = (VloopScheduler){ .options = options,
     .playlist = playlist,
+    .opening = opening,
     .store = vloop_store_new (options, on_prepared, self),
-    .loop = g_main_loop_new (NULL, FALSE) };
+    .loop = g_main_loop_new (NULL, FALSE),
+    .change_time = GST_CLOCK_TIME_NONE,
+    .remote.volume = 1 };
   return self;
 }
 
 void
 vloop_scheduler_free (VloopScheduler *self)
 {
-  set_place (&self->shown, self->playlist, NO_SLOT);
-  set_place (&self->next, self->playlist, NO_SLOT);
+  vloop_place_set (&self->shown, self->playlist, VLOOP_NO_SLOT);
+  vloop_place_set (&self->next, self->playlist, VLOOP_NO_SLOT);
+  vloop_place_set (&self->asked, self->playlist, VLOOP_NO_SLOT);
+  g_clear_pointer (&self->on_screen, vloop_item_unref);
+  vloop_opening_free (self->opening);
   vloop_store_free (self->store);
   vloop_playlist_free (self->playlist);
   g_main_loop_unref (self->loop);

@@ -15,9 +15,14 @@
 void
 vloop_service_set_status (const gchar *line)
 {
-  g_autofree gchar *state = g_strconcat ("STATUS=", line, NULL);
+  static gchar *last;
+  gchar *state = g_strdelimit (
+      g_strconcat ("STATUS=", line, NULL), "\r\n", ' ');
 
-  sd_notify (FALSE, state);
+  if (g_strcmp0 (state, last) != 0)
+    sd_notify (FALSE, state);
+  g_free (last);
+  last = state;
 }
 
 void

@@ -260,10 +260,10 @@ vloop_store_prepare (VloopStore *self, VloopItem *item)
   stop_solving (self);
 }
 
-gboolean
-vloop_store_is_busy (const VloopStore *self)
+const VloopItem *
+vloop_store_get_solving (const VloopStore *self)
 {
-  return self->child != NULL;
+  return self->item;
 }
 
 /* The JSON that the child printed. */

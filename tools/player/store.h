@@ -21,7 +21,8 @@ gboolean vloop_store_is_ready (VloopStore *self, const VloopItem *item);
 /* Starts solving @item in another process, unless that is under way. Work on
  * any other item is given up, and with %NULL all of it. */
 void vloop_store_prepare (VloopStore *self, VloopItem *item);
-gboolean vloop_store_is_busy (const VloopStore *self);
+/* %NULL if none. */
+const VloopItem *vloop_store_get_solving (const VloopStore *self);
 
 /* For an item that is ready. From now on the cache keeps it, until another is
  * opened. Fails if there is too little memory to play it. */

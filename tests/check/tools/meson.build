@@ -2,8 +2,8 @@ if not have_tools
   subdir_done()
 endif
 
-test('vloop-m3u', tap,
-  args: executable('m3u', 'm3u.c', m3u_source,
+test('vloop-list-formats', tap,
+  args: executable('list-formats', 'list-formats.c', list_sources,
     dependencies: [vloop_dep, gst_check_dep]),
   suite: 'tools', env: test_env, protocol: 'tap')
 

@@ -7,6 +7,7 @@
 
 #include "../../cli/failure.h"
 #include "../commands.h"
+#include "../control/control.h"
 #include "clock.h"
 #include "keys.h"
 #include "net-clock.h"
@@ -67,6 +68,7 @@ play (VloopPlayerOptions *options, VloopScreenSetup *setup,
     const gchar *followed, const gchar *provided, GError **error)
 {
   g_autoptr (VloopScheduler) scheduler = vloop_scheduler_new (options, error);
+  g_autoptr (VloopControl) control = NULL;
   g_autoptr (GstObject) provider = NULL;
   g_autoptr (GstClock) clock = NULL;
 
@@ -90,6 +92,7 @@ play (VloopPlayerOptions *options, VloopScreenSetup *setup,
   vloop_listen_for_commands (scheduler);
   const gboolean is_ok = vloop_player_options_fit (
                              options, screen, clock != NULL, error) &&
+      vloop_control_start (&control, options, scheduler, error) &&
       vloop_scheduler_run (scheduler, screen, clock, error);
   vloop_screen_free (screen);
   return is_ok;
@@ -149,7 +152,7 @@ const VloopCommand vloop_play_command = {
   .arguments = "SOURCE...",
   .summary = N_ ("Shows loops until it is stopped. A SOURCE is a file, a "
                  "folder to watch,\n"
-                 "an M3U playlist, a camera or a URI."),
+                 "a playlist (M3U, PLS or XSPF), a camera or a URI."),
   .description = N_ (
       "Keys: n next, p previous, t trigger, c capture, r release, q quit; up "
       "and\n"

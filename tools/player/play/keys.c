@@ -80,7 +80,7 @@ steers_itself (VloopBranch *branch)
 void
 vloop_keys_handle (GstEvent *event, gpointer scheduler)
 {
-  VloopBranch *branch = vloop_scheduler_get_branch (scheduler);
+  VloopBranch *branch = vloop_scheduler_get_playback (scheduler)->branch;
   g_autofree gchar *command = find_command (event);
 
   /* Viewpoints have a focus too, but move with the same keys. */

@@ -8,6 +8,7 @@
 
 #include "../../cli/failure.h"
 #include "../commands.h"
+#include "../control/control.h"
 #include "../log.h"
 #include "broadcast.h"
 
@@ -90,11 +91,13 @@ static gboolean
 serve (VloopPlayerOptions *options, VloopScheduler *scheduler,
     const VloopBroadcastSetup *setup, GError **error)
 {
+  g_autoptr (VloopControl) control = NULL;
   VloopOutlet *broadcast = vloop_broadcast_new (setup, error);
 
   if (broadcast == NULL)
     return FALSE;
-  if (!vloop_player_options_fit (options, broadcast, FALSE, error)) {
+  if (!vloop_player_options_fit (options, broadcast, FALSE, error) ||
+      !vloop_control_start (&control, options, scheduler, error)) {
     vloop_broadcast_free (broadcast);
     return FALSE;
   }

@@ -1,4 +1,4 @@
-/* Makes frames into JPEGs for the page.
+/* Makes frames into JPEGs for a page.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -9,8 +9,8 @@
 #include <math.h>
 #include <turbojpeg.h>
 
-#include "../encode/formats.h"
-#include "../encode/target.h"
+#include "formats.h"
+#include "target.h"
 
 #define QUALITY 88
 /* What shows through a transparent clip. */

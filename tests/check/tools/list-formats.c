@@ -1,7 +1,7 @@
 /* Tests of the playlist parser.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
-#include "../../../tools/player/m3u.h"
+#include "../../../tools/player/list/list.h"
 
 #include <gst/check/gstcheck.h>
 
@@ -32,9 +32,11 @@ encode (gint n, gsize *size)
 }
 
 static void
-check_entry (GArray *entries, guint n, const gchar *location, GstClockTime time)
+check_entry (
+    const VloopList *list, guint n, const gchar *location, GstClockTime time)
 {
-  const VloopM3uEntry *entry = &g_array_index (entries, VloopM3uEntry, n);
+  const VloopListEntry *entry = &g_array_index (
+      list->entries, VloopListEntry, n);
 
   fail_unless_equals_string (entry->location, location);
   fail_unless_equals_uint64 (entry->time, time);
@@ -44,17 +46,17 @@ GST_START_TEST (test_encodings)
 {
   gsize size;
   g_autofree guint8 *data = encode (__i__, &size);
-  g_autoptr (GArray) entries = vloop_m3u_parse (data, size, NULL);
+  g_autoptr (VloopList) list = vloop_list_parse (data, size, NULL);
 
-  fail_unless (entries != NULL && entries->len == 3);
-  check_entry (entries, 0, "clips\\grün 湖.mp4", 12500 * GST_MSECOND);
-  check_entry (entries, 1, "C:\\My Videos\\b.mp4", 0);
-  check_entry (entries, 2, "vloop:///c.mp4?start=1s", 0);
+  fail_unless (list != NULL && list->entries->len == 3);
+  check_entry (list, 0, "clips\\grün 湖.mp4", 12500 * GST_MSECOND);
+  check_entry (list, 1, "C:\\My Videos\\b.mp4", 0);
+  check_entry (list, 2, "vloop:///c.mp4?start=1s", 0);
 
   for (gsize n = 0; n < size; n++) {
     g_autofree guint8 *start = g_memdup2 (data, n);
     g_autoptr (GError) error = NULL;
-    g_autoptr (GArray) some = vloop_m3u_parse (start, n, &error);
+    g_autoptr (VloopList) some = vloop_list_parse (start, n, &error);
 
     fail_unless ((some == NULL) == (error != NULL));
   }
@@ -64,11 +66,11 @@ GST_END_TEST;
 GST_START_TEST (test_code_page_and_wild_times)
 {
   static const guint8 text[] = "#EXTINF:nan\ngr\xfcn\n#extinf:1e300\nb\n\x1a";
-  g_autoptr (GArray) entries = vloop_m3u_parse (text, sizeof text - 1, NULL);
+  g_autoptr (VloopList) list = vloop_list_parse (text, sizeof text - 1, NULL);
 
-  fail_unless_equals_int (entries->len, 2);
-  check_entry (entries, 0, "gr\xfcn", 0);
-  check_entry (entries, 1, "b", GST_SECOND * GST_SECOND);
+  fail_unless_equals_int (list->entries->len, 2);
+  check_entry (list, 0, "gr\xfcn", 0);
+  check_entry (list, 1, "b", GST_SECOND * GST_SECOND);
 }
 GST_END_TEST;
 
@@ -76,11 +78,11 @@ GST_START_TEST (test_refusals)
 {
   static const guint8 hls[] = "#EXTM3U\n#EXT-X-TARGETDURATION:2\na.ts\n";
   static const guint8 binary[] = "some video\0with a zero";
-  g_autofree gchar *huge = g_strnfill (VLOOP_M3U_MAX_BYTES + 1, '\n');
+  g_autofree gchar *huge = g_strnfill (VLOOP_LIST_MAX_BYTES + 1, '\n');
 
-  fail_if (vloop_m3u_parse (hls, sizeof hls - 1, NULL));
-  fail_if (vloop_m3u_parse (binary, sizeof binary - 1, NULL));
-  fail_if (vloop_m3u_parse ((guint8 *) huge, strlen (huge), NULL));
+  fail_if (vloop_list_parse (hls, sizeof hls - 1, NULL));
+  fail_if (vloop_list_parse (binary, sizeof binary - 1, NULL));
+  fail_if (vloop_list_parse ((guint8 *) huge, strlen (huge), NULL));
 }
 GST_END_TEST;
 

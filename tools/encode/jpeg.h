@@ -1,9 +1,9 @@
-/* Makes frames into JPEGs for the page.
+/* Makes frames into JPEGs for a page.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once
 
-#include "../encode/converter.h"
+#include "converter.h"
 
 typedef struct _VloopJpeg VloopJpeg;
 
