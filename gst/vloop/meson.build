@@ -22,6 +22,7 @@ parts_source = files(
 
 plugin_sources = parts_source + files(
   'base/gstvloopbase-drive.c',
+  'base/gstvloopbase-file.c',
   'base/gstvloopbase-pads.c',
   'base/gstvloopbase.c',
   'clipsrc/gstvloopclipsrc.c',

@@ -6,6 +6,7 @@
 #include "branch.h"
 
 #include <gst/app/app.h>
+#include <gst/vloop/base/timing.h>
 
 #include "../cli/elements.h"
 #include "../cli/messages.h"
@@ -17,6 +18,8 @@
 #define SHARED_LATENCY (300 * GST_MSECOND)
 #define MAX_LATENESS (40 * GST_MSECOND)
 #define MAX_LATE_FRAMES 30
+/* A time that was rounded still means its frame. */
+#define TOLERANCE GST_MSECOND
 
 GstClockTime
 vloop_get_due_time (GstElement *sink, GstSample *sample)
@@ -27,13 +30,27 @@ vloop_get_due_time (GstElement *sink, GstSample *sample)
           GST_FORMAT_TIME, GST_BUFFER_PTS (gst_sample_get_buffer (sample)));
 }
 
+static gboolean
+is_active (const VloopBranch *self)
+{
+  return g_atomic_pointer_get (&self->setup.shared->active) == self;
+}
+
 /* Needs the lock. */
 static void
-show (VloopBranch *self, GstSample *frame, GstClockTime time)
+show (VloopBranch *self, GstClockTime time)
 {
-  if (g_atomic_int_get (&self->is_active))
-    self->setup.outlet->show (
-        self->setup.outlet, frame, time, g_atomic_int_get (&self->has_audio));
+  if (self->frame != NULL && is_active (self))
+    self->setup.outlet->show (self->setup.outlet, self->frame, time,
+        g_atomic_int_get (&self->has_audio) &&
+            !g_atomic_int_get (&self->is_paused));
+}
+
+/* On the clock, without the latency. */
+static GstClockTime
+get_time (const VloopBranch *self, const GstBuffer *buffer)
+{
+  return gst_element_get_base_time (self->sink) + buffer->pts + TOLERANCE;
 }
 
 /* A loop that is decoded as it plays takes a while to reach the frame that a
@@ -48,6 +65,20 @@ is_catching_up (VloopBranch *self, GstSample *frame)
       self->n_late_frames++ < MAX_LATE_FRAMES;
 }
 
+/* Needs the lock. */
+static void
+count_late (VloopBranch *self, const GstBuffer *frame, GstClockTime due)
+{
+  const GstBuffer *before =
+      self->frame ? gst_sample_get_buffer (self->frame) : frame;
+
+  if (gst_clock_get_time (self->setup.clock) > due + frame->duration)
+    self->setup.shared->n_late_frames++;
+  /* A live source skips frames to catch up. */
+  if (GST_BUFFER_IS_DISCONT (frame) && frame->offset > before->offset)
+    self->setup.shared->n_late_frames += frame->offset - before->offset - 1;
+}
+
 static GstFlowReturn
 on_frame (GstAppSink *sink, gpointer data)
 {
@@ -56,14 +87,62 @@ on_frame (GstAppSink *sink, gpointer data)
 
   if (frame == NULL || is_catching_up (self, frame))
     return GST_FLOW_OK;
-  if (g_atomic_int_add (&self->n_frames, 1) == 0)
+
+  const GstBuffer *buffer = gst_sample_get_buffer (frame);
+  const GstClockTime due = vloop_get_due_time (self->sink, frame);
+  const GstClockTime time = get_time (self, buffer);
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+  g_atomic_int_set (&self->is_ready, TRUE);
+  if (self->is_closed || (self->frame == NULL && time < self->start_time))
+    return GST_FLOW_OK;
+  if (g_atomic_int_add (&self->n_frames, 1) == 0) {
+    g_atomic_pointer_set (&self->setup.shared->active, self);
     gst_element_post_message (self->sink,
         gst_message_new_application (
             GST_OBJECT (sink), gst_structure_new_empty (VLOOP_BRANCH_STARTED)));
-  g_mutex_lock (&self->lock);
-  show (self, frame, vloop_get_due_time (self->sink, frame));
-  g_mutex_unlock (&self->lock);
+  } else if (time >= self->stop_time || g_atomic_int_get (&self->is_paused)) {
+    return GST_FLOW_OK;
+  }
+  count_late (self, buffer, due);
+  gst_mini_object_replace (
+      (GstMiniObject **) &self->frame, GST_MINI_OBJECT (frame));
+  show (self, due);
   return GST_FLOW_OK;
+}
+
+/* The source's samples are always floats. */
+static GstBuffer *
+amplify (GstBuffer *buffer, gfloat volume)
+{
+  GstMapInfo map;
+
+  buffer = gst_buffer_make_writable (buffer);
+  if (gst_buffer_map (buffer, &map, GST_MAP_READWRITE)) {
+    for (gsize i = 0; i < map.size / sizeof (gfloat); i++)
+      ((gfloat *) map.data)[i] *= volume;
+    gst_buffer_unmap (buffer, &map);
+  }
+  return buffer;
+}
+
+static GstPadProbeReturn
+on_audio (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
+{
+  VloopBranch *self = data;
+  const GstBuffer *buffer = probe->data;
+  const GstClockTime time = get_time (self, buffer);
+  const gfloat volume = self->volume;
+
+  if (time + buffer->duration <= self->start_time || time >= self->stop_time ||
+      (g_atomic_int_get (&self->is_live) &&
+          g_atomic_int_get (&self->is_paused))) {
+    gst_pad_push_event (pad, gst_event_new_gap (buffer->pts, buffer->duration));
+    return GST_PAD_PROBE_DROP;
+  }
+  if (volume != 1)
+    probe->data = amplify (probe->data, volume);
+  return GST_PAD_PROBE_OK;
 }
 
 static void
@@ -95,6 +174,7 @@ on_source_pad (GstElement *source, GstPad *pad, gpointer data)
   gst_object_set_name (GST_OBJECT (sink), VLOOP_BRANCH_AUDIO_SINK);
   gst_bin_add (GST_BIN (self->pipeline), sink);
   gst_element_sync_state_with_parent (sink);
+  gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, on_audio, self, NULL);
   link_to (pad, sink);
   g_atomic_int_set (&self->has_audio, TRUE);
 }
@@ -170,31 +250,74 @@ set_phase (const VloopBranch *self, GstElement *element)
 
 /* A URI of another scheme says nothing of the mode. */
 void
-vloop_branch_set_uri (VloopBranch *self, const gchar *uri)
+vloop_branch_set_uri (
+    VloopBranch *self, const gchar *uri, const VloopPlayerOptions *options)
 {
   g_object_freeze_notify (G_OBJECT (self->source));
   gst_util_set_object_arg (G_OBJECT (self->source), "mode",
-      self->setup.options->mode == VLOOP_MODE_TEXTURE ? "texture" : "loop");
-  g_object_set (self->source, "uri", uri, NULL);
+      options->mode == VLOOP_MODE_TEXTURE ? "texture"
+          : options->mode == VLOOP_MODE_PLAIN ? "plain" : "loop");
+  g_object_set (
+      self->source, "dissolve-duration", options->dissolve, "uri", uri, NULL);
   g_object_thaw_notify (G_OBJECT (self->source));
 }
 
+/* The time on the clock that is the source's stream time 0. */
+static GstClockTime
+get_origin (const VloopBranch *self)
+{
+  return self->setup.is_clock_shared
+      ? 0
+      : gst_element_get_base_time (self->pipeline);
+}
+
+void
+vloop_branch_set_change_time (VloopBranch *self, GstClockTime time)
+{
+  if (GST_CLOCK_TIME_IS_VALID (time))
+    time -= MIN (time, get_origin (self));
+  g_object_set (self->source, "change-time", time, NULL);
+}
+
+gboolean
+vloop_branch_get_pass (VloopBranch *self, VloopPass *pass)
+{
+  g_autoptr (GstSample) frame = vloop_branch_get_frame (self);
+  GstClockTime start, duration = 0;
+  GstVideoInfo info;
+
+  if (self->source != NULL)
+    g_object_get (
+        self->source, "pass-start", &start, "pass-duration", &duration, NULL);
+  if (duration == 0 || frame == NULL || !vloop_branch_get_info (self, &info))
+    return FALSE;
+
+  /* The source is a few frames ahead, and may alone have reached the file. */
+  const GstClockTime now = gst_vloop_frame_to_time (
+      &info, gst_sample_get_buffer (frame)->offset);
+  const GstClockTime played = now - MIN (now, start);
+  const GstClockTime passed = (played + TOLERANCE) / duration * duration;
+  *pass = (VloopPass){ played - MIN (played, passed), duration,
+    get_origin (self) + start + passed + duration };
+  return TRUE;
+}
+
 static gboolean
-add_source (VloopBranch *self, const gchar *uri, GError **error)
+add_source (
+    VloopBranch *self, const VloopItem *item, const gchar *uri, GError **error)
 {
   const VloopBranchSetup *setup = &self->setup;
+  const GArray *actions = setup->options->actions;
+  g_autofree const gchar **paths = g_new0 (const gchar *, actions->len + 1);
 
   self->source = add (self, "videotexturesrc", error);
   if (self->source == NULL)
     return FALSE;
+  for (guint i = 0; i < actions->len; i++)
+    paths[i] = g_array_index (actions, VloopAction, i).path;
   g_object_set (self->source, "audio", setup->wants_audio, "fill-silence",
-      setup->fills_silence, "dissolve-duration", setup->options->dissolve,
-      "action-uri",
-      setup->options->actions->len > 0
-          ? g_array_index (setup->options->actions, VloopAction, 0).path
-          : NULL,
-      NULL);
-  vloop_branch_set_uri (self, uri);
+      setup->fills_silence, "action-uris", paths, NULL);
+  vloop_branch_set_uri (self, uri, item->options);
   set_phase (self, self->source);
   g_signal_connect_swapped (
       self->source, "picture-setup", G_CALLBACK (watch_loading), self);
@@ -204,11 +327,11 @@ add_source (VloopBranch *self, const gchar *uri, GError **error)
 }
 
 static gboolean
-add_solver (VloopBranch *self, GError **error)
+add_solver (VloopBranch *self, const VloopPlayerOptions *options, GError **error)
 {
-  const VloopPlayerOptions *options = self->setup.options;
-
-  self->solver = add (self, options->solver, error);
+  /* A plain camera is shown live, and can still be captured. */
+  self->solver = add (
+      self, options->solver ? options->solver : "vloopsolve", error);
   if (self->solver == NULL)
     return FALSE;
   vloop_model_copy (options->model, self->solver);
@@ -216,11 +339,10 @@ add_solver (VloopBranch *self, GError **error)
 }
 
 static gboolean
-add_clips (VloopBranch *self, const VloopScript *script, GError **error)
+add_clips (VloopBranch *self, const VloopPlayerOptions *options,
+    const VloopScript *script, GError **error)
 {
-  const VloopPlayerOptions *options = self->setup.options;
-
-  if (!add_solver (self, error))
+  if (!add_solver (self, options, error))
     return FALSE;
   g_object_set (self->solver, "plan-location", script->plan, NULL);
   set_phase (self, self->solver);
@@ -245,9 +367,9 @@ add_clips (VloopBranch *self, const VloopScript *script, GError **error)
 static gboolean
 add_camera (VloopBranch *self, const VloopItem *item, GError **error)
 {
-  if (add_solver (self, error))
+  if (add_solver (self, item->options, error))
     self->camera = vloop_camera_new (
-        item->source, self->setup.options, self->solver, error);
+        item->source, item->options, self->solver, error);
   return self->camera != NULL;
 }
 
@@ -268,7 +390,7 @@ static gboolean
 build (VloopBranch *self, const VloopItem *item, const VloopScript *script,
     GError **error)
 {
-  const VloopPlayerOptions *options = self->setup.options;
+  const VloopPlayerOptions *options = item->options;
   GstAppSinkCallbacks callbacks = { .new_sample = on_frame };
 
   self->queue = add (self, "queue", error);
@@ -294,8 +416,8 @@ build (VloopBranch *self, const VloopItem *item, const VloopScript *script,
   else if (script->uri == NULL && options->mode == VLOOP_MODE_PANORAMA)
     set_size (
         self, script, self->setup.outlet->width, self->setup.outlet->height);
-  return script->uri ? add_source (self, script->uri, error)
-                     : add_clips (self, script, error);
+  return script->uri ? add_source (self, item, script->uri, error)
+                     : add_clips (self, options, script, error);
 }
 
 static void
@@ -304,6 +426,7 @@ destroy (VloopBranch *self)
   gst_element_set_state (self->pipeline, GST_STATE_NULL);
   g_clear_pointer (&self->camera, vloop_camera_free);
   gst_object_unref (self->pipeline);
+  g_clear_pointer (&self->frame, gst_sample_unref);
   g_weak_ref_clear (&self->loading_solver);
   g_mutex_clear (&self->lock);
   g_free (self->name);
@@ -321,10 +444,25 @@ on_started (gpointer data)
   return G_SOURCE_REMOVE;
 }
 
+/* A failure comes as a message. */
+static void
+start (VloopBranch *self)
+{
+  const GstStateChangeReturn result = gst_element_set_state (
+      self->pipeline, GST_STATE_PAUSED);
+
+  if (result == GST_STATE_CHANGE_NO_PREROLL) {
+    g_atomic_int_set (&self->is_live, TRUE);
+    g_atomic_int_set (&self->is_held, FALSE);
+  }
+  if (result != GST_STATE_CHANGE_FAILURE && !g_atomic_int_get (&self->is_held))
+    gst_element_set_state (self->pipeline, GST_STATE_PLAYING);
+}
+
 static void
 start_async (GstElement *pipeline, gpointer self)
 {
-  gst_element_set_state (pipeline, GST_STATE_PLAYING);
+  start (self);
   g_idle_add_full (G_PRIORITY_HIGH, on_started, self, NULL);
 }
 
@@ -336,6 +474,9 @@ vloop_branch_new (const VloopBranchSetup *setup, const VloopItem *item,
 
   *self = (VloopBranch){ .setup = *setup,
     .name = g_strdup (item->name),
+    .stop_time = GST_CLOCK_TIME_NONE,
+    .volume = 1,
+    .is_live = setup->is_clock_shared || item->kind == VLOOP_ITEM_CAMERA,
     .pipeline = gst_object_ref_sink (gst_pipeline_new (NULL)) };
   g_mutex_init (&self->lock);
   self->watch = gst_bus_add_watch (
@@ -347,23 +488,59 @@ vloop_branch_new (const VloopBranchSetup *setup, const VloopItem *item,
     vloop_branch_free (self);
     return NULL;
   }
-  /* A failure comes as a message. Some sources connect while their state is
-   * set, which can take minutes. */
+  return self;
+}
+
+void
+vloop_branch_start (VloopBranch *self, const VloopItem *item, GstClockTime time)
+{
+  if (GST_CLOCK_TIME_IS_VALID (time)) {
+    /* A bare solver's remote clip may be live, and then never prerolls. */
+    self->is_held = !self->is_live && (self->source || item->path);
+    self->start_time = self->is_held ? 0 : time;
+  }
+  if (self->source != NULL && self->setup.is_clock_shared)
+    vloop_branch_set_change_time (self, time);
+
+  /* Some sources connect while their state is set, which can take minutes. */
   self->is_starting = item->path == NULL;
   if (self->is_starting)
     gst_element_call_async (self->pipeline, start_async, self, NULL);
   else
-    gst_element_set_state (self->pipeline, GST_STATE_PLAYING);
-  return self;
+    start (self);
+}
+
+void
+vloop_branch_release (VloopBranch *self, GstClockTime time)
+{
+  const GstClockTime now = gst_clock_get_time (self->setup.clock);
+
+  if (!g_atomic_int_compare_and_exchange (&self->is_held, TRUE, FALSE))
+    return;
+  gst_pipeline_set_delay (GST_PIPELINE (self->pipeline), time - MIN (time, now));
+  gst_element_set_state (self->pipeline, GST_STATE_PLAYING);
+}
+
+void
+vloop_branch_set_paused (VloopBranch *self, gboolean is_paused)
+{
+  g_atomic_int_set (&self->is_paused, is_paused);
+  if (g_atomic_int_get (&self->is_live) ||
+      g_atomic_int_get (&self->n_frames) == 0)
+    return;
+  gst_pipeline_set_delay (GST_PIPELINE (self->pipeline), 0);
+  gst_element_set_state (
+      self->pipeline, is_paused ? GST_STATE_PAUSED : GST_STATE_PLAYING);
 }
 
 void
 vloop_branch_free (VloopBranch *self)
 {
   g_source_remove (self->watch);
-  g_atomic_int_set (&self->is_active, FALSE);
   g_mutex_lock (&self->lock);
   self->is_closed = TRUE;
+  g_atomic_pointer_compare_and_exchange (
+      &self->setup.shared->active, self, NULL);
   g_mutex_unlock (&self->lock);
   if (!self->is_starting)
     destroy (self);
@@ -382,16 +559,16 @@ void
 vloop_branch_repeat_frame (VloopBranch *self)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
-  g_autoptr (GstSample) frame = vloop_branch_get_frame (self);
 
-  if (frame != NULL)
-    show (self, frame, gst_clock_get_time (self->setup.clock));
+  show (self, gst_clock_get_time (self->setup.clock));
 }
 
 GstSample *
 vloop_branch_get_frame (VloopBranch *self)
 {
-  return gst_base_sink_get_last_sample (GST_BASE_SINK (self->sink));
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+  return self->frame ? gst_sample_ref (self->frame) : NULL;
 }
 
 GstElement *

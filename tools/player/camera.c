@@ -109,7 +109,7 @@ vloop_camera_new (const gchar *source, const VloopPlayerOptions *options,
 
   g_object_set (solver, "refresh", options->refresh, "cover-timeout",
       options->cover, "dissolve-duration", options->dissolve, NULL);
-  if (options->is_manual)
+  if (options->is_manual || options->mode == VLOOP_MODE_PLAIN)
     gst_util_set_object_arg (G_OBJECT (solver), "live-mode", "manual");
   gst_bin_add_many (pipeline, self->decoder, converter, NULL);
 

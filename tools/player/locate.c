@@ -25,7 +25,7 @@ gchar *
 vloop_get_local_path (const gchar *source)
 {
   static const gchar *const schemes[] = { "file", "videotexture", "vloop",
-    NULL };
+    "vloop-plain", NULL };
 
   if (!vloop_is_uri (source))
     return g_strdup (source);

@@ -4,8 +4,13 @@
 #pragma once
 
 #include "branch.h"
+#include "capture.h"
 
 #define VLOOP_TICKS_A_SECOND 5
+
+/* A GstClock never goes back. One that ought to gets another as its data under
+ * this key, which playback then goes over to. */
+#define VLOOP_CLOCK_SUCCESSOR "vloop-successor"
 
 typedef enum
 {
@@ -33,7 +38,16 @@ typedef struct
   gpointer data;
   guint watch;
   VloopBranch *incoming; /* If what is loading needs a new branch. */
+  VloopBranchShared shared;
+  VloopItem *item; /* The last that was shown. */
   gchar *uri, *loading_uri;
+  GstClockTime change_time;
+  guint starter; /* Loading begins once the caller has had its say on that. */
+  guint releaser; /* Lets the incoming branch take over. */
+  gboolean is_paused;
+  gdouble volume;
+  const gchar *triggered, *action; /* Names: the last asked for; under way. */
+  VloopCapture *capture;
   GstSample *poster;
   gint64 dissolve_end; /* In monotonic time. */
   GstClockTimeDiff clock_lead; /* Over this machine's own, at the last tick. */
@@ -59,12 +73,18 @@ void vloop_playback_cancel (VloopPlayback *self);
 
 /* Has the change to what is loading begin with the first frame at or after
  * @time on the player's clock, or once it is ready if that is later. With
- * %GST_CLOCK_TIME_NONE, which each load starts with, it is not held back. */
+ * %GST_CLOCK_TIME_NONE, which each load starts with, it is not held back.
+ *
+ * With a shared clock, a plain item's first frame belongs to @time even if that
+ * has passed, so a screen that joins late is in step. For that, call this
+ * before returning to the main loop from the load. */
 void vloop_playback_set_change_time (VloopPlayback *self, GstClockTime time);
 
 /* For a plain item, which plays again and again until it is replaced: when on
  * the player's clock a change must begin in order to end with the pass that is
- * playing. Else, and while its length is unknown, %GST_CLOCK_TIME_NONE. */
+ * playing. Else, and while its length is unknown, %GST_CLOCK_TIME_NONE; also
+ * for a single picture, and while paused. Ask after loading the next item, whose
+ * dissolve counts, and again after a pause. */
 GstClockTime vloop_playback_get_end_time (VloopPlayback *self);
 
 /* How far a plain item is into its pass, and how long that is. */

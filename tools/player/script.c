@@ -5,14 +5,20 @@
 
 #include "script.h"
 
+#include <gst/vloop/decode/plain-file.h>
 #include <gst/vloop/methods/loop/compact.h>
 #include <math.h>
 
 #include "models.h"
+#include "probe.h"
 
 /* What still counts for a compact video. */
 static const gchar *const playing_properties[] = { "dynamism", "n-threads",
   NULL };
+
+/* And for a plain file. */
+static const gchar *const reading_properties[] = { "auto-rotate", "framerate",
+  "max-height", "max-width", "n-threads", "start", "stop", "video-track", NULL };
 
 void
 vloop_script_clear (VloopScript *script)
@@ -46,11 +52,26 @@ read_format (VloopScript *script, JsonObject *result)
 static GString *
 begin_uri (const VloopPlayerOptions *options, const gchar *video)
 {
-  GString *uri = g_string_new (
-      options->mode == VLOOP_MODE_LOOP ? "vloop://" : "videotexture://");
+  GString *uri = g_string_new (options->mode == VLOOP_MODE_LOOP ? "vloop://"
+          : options->mode == VLOOP_MODE_PLAIN ? "vloop-plain://" : "videotexture://");
 
   g_string_append_uri_escaped (uri, video, "/", FALSE);
   return g_string_append_c (uri, '?');
+}
+
+void
+vloop_script_set_plain (
+    VloopScript *script, const VloopPlayerOptions *options, const gchar *video)
+{
+  const VloopProbe probe = vloop_probe (video, options->model);
+  GString *uri = begin_uri (options, video);
+
+  vloop_model_append (options->model, reading_properties, uri);
+  script->uri = g_string_free (uri, FALSE);
+  script->width = probe.width;
+  script->height = probe.height;
+  script->rate = probe.rate >= GST_VLOOP_PLAIN_MIN_RATE &&
+          probe.rate <= GST_VLOOP_PLAIN_MAX_RATE ? probe.rate : 0;
 }
 
 void

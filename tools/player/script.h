@@ -22,6 +22,10 @@ void vloop_script_clear (VloopScript *script);
 
 G_DEFINE_AUTO_CLEANUP_CLEAR_FUNC (VloopScript, vloop_script_clear)
 
+/* For the local file @video, as it is. */
+void vloop_script_set_plain (
+    VloopScript *script, const VloopPlayerOptions *options, const gchar *video);
+
 /* Below, @result is what the child printed when it solved the item, or %NULL.
  */
 

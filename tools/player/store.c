@@ -13,6 +13,7 @@
 #include "locate.h"
 #include "log.h"
 #include "poster.h"
+#include "probe.h"
 
 /* The files of an entry. A loop is kept in its compact form. */
 #define RESULT "result.json"
@@ -64,13 +65,13 @@ add_image (GChecksum *sum, GstVloopSession *element, const gchar *property)
 }
 
 static gchar *
-make_key (const VloopStore *self, const VloopItem *item)
+make_key (const VloopItem *item)
 {
-  const VloopPlayerOptions *options = self->options;
+  const VloopPlayerOptions *options = item->options;
   g_autoptr (GChecksum) sum = g_checksum_new (G_CHECKSUM_SHA256);
 
   add_text (sum, VERSION);
-  add_text (sum, options->solver);
+  add_text (sum, options->solver ? options->solver : "");
   add_text (sum, item->source);
   add_text (sum, item->stamp);
   for (gchar **arg = options->solver_args; *arg != NULL; arg++)
@@ -82,22 +83,26 @@ make_key (const VloopStore *self, const VloopItem *item)
   return g_strdup (g_checksum_get_string (sum));
 }
 
-/* %NULL with --no-cache. */
+static gboolean
+uses_cache (const VloopItem *item)
+{
+  return !item->options->no_cache && item->options->mode != VLOOP_MODE_PLAIN;
+}
+
+/* %NULL if the item does not use the cache. */
 static gchar *
 get_path (const VloopStore *self, const VloopItem *item, const gchar *name)
 {
-  g_autofree gchar *key = make_key (self, item);
+  g_autofree gchar *key = make_key (item);
 
-  return self->options->no_cache
-      ? NULL
-      : vloop_cache_get_path (&self->cache, key, name);
+  return uses_cache (item) ? vloop_cache_get_path (&self->cache, key, name) : NULL;
 }
 
 static gboolean
-is_solved_by_child (const VloopStore *self, const VloopItem *item)
+is_solved_by_child (const VloopItem *item)
 {
-  return !self->options->no_cache && item->kind == VLOOP_ITEM_FILE &&
-      !item->cannot_be_cached && self->options->mode <= VLOOP_MODE_TEXTURE &&
+  return uses_cache (item) && item->kind == VLOOP_ITEM_FILE &&
+      !item->cannot_be_cached && item->options->mode <= VLOOP_MODE_TEXTURE &&
       vloop_check_file (item->source, NULL);
 }
 
@@ -105,7 +110,7 @@ gboolean
 vloop_store_is_ready (VloopStore *self, const VloopItem *item)
 {
   g_autofree gchar *path =
-      is_solved_by_child (self, item) ? get_path (self, item, RESULT) : NULL;
+      is_solved_by_child (item) ? get_path (self, item, RESULT) : NULL;
 
   return path == NULL || g_file_test (path, G_FILE_TEST_EXISTS);
 }
@@ -174,6 +179,44 @@ log_warning (JsonArray *array, guint index, JsonNode *node, gpointer unused)
   vloop_log_warning ("%s", json_node_get_string (node));
 }
 
+static gboolean
+has_advice (JsonObject *result, const gchar *code)
+{
+  JsonArray *list = json_object_has_member (result, "advice")
+      ? json_object_get_array_member (result, "advice")
+      : NULL;
+
+  for (guint i = 0; list != NULL && i < json_array_get_length (list); i++) {
+    if (g_strcmp0 (get_string (json_array_get_object_element (list, i), "code"),
+            code) == 0)
+      return TRUE;
+  }
+  return FALSE;
+}
+
+/* An advert or a film is seldom meant to become a loop. */
+static void
+suggest_plain (const VloopItem *item, JsonObject *result)
+{
+  const gdouble used = json_object_get_double_member_with_default (
+      result, "clip_duration", 0);
+  const gdouble whole = json_object_has_member (result, "window_stop")
+      ? (gdouble) vloop_probe (item->source, item->options->model).duration /
+          GST_SECOND
+      : 0;
+
+  if (has_advice (result, "scene-cut"))
+    vloop_log_warning (
+        _ ("%s has cuts, and only one shot of it is looped. To play it as it "
+           "is, use the mode \"plain\"."),
+        item->name);
+  else if (used < whole / 2)
+    vloop_log_warning (
+        _ ("%s lasts %.0f s, and only %.0f s of it are looped. To play it as it "
+           "is, use the mode \"plain\"."),
+        item->name, whole, used);
+}
+
 static void
 on_solved (const gchar *output, gpointer data)
 {
@@ -194,6 +237,7 @@ on_solved (const gchar *output, gpointer data)
   if (cause == NULL && json_object_has_member (json, "warnings")) {
     json_array_foreach_element (
         json_object_get_array_member (json, "warnings"), log_warning, NULL);
+    suggest_plain (item, json);
     if (!commit (self, output, &error))
       bypass_cache (item, error->message);
   } else if (cause == NULL) {
@@ -221,14 +265,14 @@ make_args (const VloopStore *self)
       "--threads=%u", self->options->budget.n_child_threads);
 
   /* A texture has no end, so only its plan can be kept. */
-  if (self->options->mode == VLOOP_MODE_TEXTURE)
+  if (self->item->options->mode == VLOOP_MODE_TEXTURE)
     g_strv_builder_add_many (
         args, "texture", "--length=1ms", "--no-audio", "--plan", plan, NULL);
   else
     g_strv_builder_add (args, "pack");
   /* The user's own number of threads comes later, and counts. */
   g_strv_builder_add_many (args, limit, threads, NULL);
-  g_strv_builder_addv (args, (const gchar **) self->options->solver_args);
+  g_strv_builder_addv (args, (const gchar **) self->item->options->solver_args);
   g_strv_builder_add_many (args, self->item->source, loop, "--json", NULL);
   return g_strv_builder_end (args);
 }
@@ -245,7 +289,7 @@ vloop_store_prepare (VloopStore *self, VloopItem *item)
     return;
 
   self->item = vloop_item_ref (item);
-  self->key = make_key (self, item);
+  self->key = make_key (item);
   if (vloop_cache_begin (&self->cache, &self->draft, &error)) {
     g_auto (GStrv) args = make_args (self);
 
@@ -280,9 +324,9 @@ static gboolean
 open_file (VloopStore *self, const VloopItem *item, VloopScript *script,
     GError **error)
 {
-  const VloopPlayerOptions *options = self->options;
+  const VloopPlayerOptions *options = item->options;
   const gboolean is_loop = options->mode == VLOOP_MODE_LOOP;
-  const gboolean is_cached = is_solved_by_child (self, item);
+  const gboolean is_cached = is_solved_by_child (item);
   g_autoptr (JsonObject) result = is_cached ? read_result (self, item) : NULL;
   g_autofree gchar *kept =
       is_cached ? get_path (self, item, is_loop ? LOOP : PLAN) : NULL;
@@ -301,19 +345,23 @@ gboolean
 vloop_store_open (
     VloopStore *self, VloopItem *item, VloopScript *script, GError **error)
 {
-  const VloopPlayerOptions *options = self->options;
+  const VloopPlayerOptions *options = item->options;
   const gboolean is_ours = g_str_has_prefix (item->source, "vloop:") ||
+      g_str_has_prefix (item->source, "vloop-plain:") ||
       g_str_has_prefix (item->source, "videotexture:");
 
   *script = (VloopScript){ 0 };
   g_free (self->open_key);
-  self->open_key = make_key (self, item);
+  self->open_key = make_key (item);
   if (item->kind == VLOOP_ITEM_CAMERA)
     return TRUE;
-  if (!self->options->no_cache)
+  if (uses_cache (item))
     vloop_cache_touch (&self->cache, self->open_key);
 
-  if (options->mode > VLOOP_MODE_TEXTURE && !is_ours) {
+  if (options->mode == VLOOP_MODE_PLAIN && item->kind != VLOOP_ITEM_URI) {
+    vloop_script_set_plain (script, options, item->source);
+  } else if (!is_ours && (options->mode == VLOOP_MODE_PANORAMA ||
+      options->mode == VLOOP_MODE_VIEWS)) {
     gchar *one[] = { item->source, NULL };
 
     script->clips = g_strdupv (options->views ? options->views : one);
@@ -334,7 +382,7 @@ vloop_store_discard (VloopStore *self, VloopItem *item)
 {
   g_autofree gchar *before = self->discarded_key;
 
-  self->discarded_key = make_key (self, item);
+  self->discarded_key = make_key (item);
   vloop_cache_remove (&self->cache, self->discarded_key);
   item->cannot_be_cached = g_strcmp0 (before, self->discarded_key) == 0;
 }
@@ -358,7 +406,7 @@ vloop_store_set_poster (
     return;
   vloop_poster_save (path, frame);
   /* Otherwise that has been done, and the next item is not to be lost. */
-  if (!is_solved_by_child (self, item))
+  if (!is_solved_by_child (item))
     trim (self, self->key);
 }
 

@@ -10,6 +10,11 @@ G_BEGIN_DECLS
 /* From then on nothing leaves @solver's source pads; they only ask for caps. */
 void gst_vloop_base_drive (GstVloopBase *solver, GstVloopSolvedFunc func);
 
+/* Has a driven @solver, which is running but gets no input, play a file as it
+ * is. @video and @audio are what may leave it; @audio may be %NULL. */
+gboolean gst_vloop_base_play_file (GstVloopBase *solver,
+    const GstVloopDecoderParams *params, GstCaps *video, GstCaps *audio);
+
 /* These return a reference, or %NULL. */
 GstVloopScene *gst_vloop_base_get_scene (GstVloopBase *base);
 GstCaps *gst_vloop_base_get_audio_caps (GstVloopBase *base);

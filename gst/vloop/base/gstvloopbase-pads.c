@@ -18,8 +18,8 @@ typedef struct
 } Work;
 
 /* The messages come first, so that an application has them before preroll. */
-static void
-publish (GstVloopBasePrivate *self, GstVloopScene *scene, GstCaps *audio_caps)
+void
+gst_vloop_base_publish (GstVloopBasePrivate *self, GstVloopScene *scene, GstCaps *audio_caps)
 {
   GstVloopOwner *owner = &self->owner;
 
@@ -47,7 +47,7 @@ solve (gpointer data, GCancellable *cancellable)
       input->clips, input->collect_time, FALSE, cancellable, &error);
 
   if (scene != NULL)
-    publish (self, scene, audio_caps);
+    gst_vloop_base_publish (self, scene, audio_caps);
   else if (!g_error_matches (error, G_IO_ERROR, G_IO_ERROR_CANCELLED))
     gst_vloop_owner_fail (&self->owner, error);
 }

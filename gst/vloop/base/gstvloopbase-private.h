@@ -25,5 +25,8 @@ GstVloopBasePrivate *gst_vloop_base_get_private (gpointer base);
 
 void gst_vloop_base_install_audio_pads (GstElementClass *klass);
 void gst_vloop_base_add_static_pads (GstVloopBase *base);
+/* From the solver's thread, once it has a @scene. */
+void gst_vloop_base_publish (
+    GstVloopBasePrivate *self, GstVloopScene *scene, GstCaps *audio_caps);
 
 G_END_DECLS

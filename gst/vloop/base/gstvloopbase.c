@@ -3,6 +3,7 @@
 
 #include "config.h"
 
+#include <gst/vloop/session/item-session.h>
 #include <gst/vloop/session/plain-session.h>
 
 #include "gstvloopbase-private.h"
@@ -105,6 +106,17 @@ release (GstVloopBase *base)
   gst_vloop_live_controller_request (
       &gst_vloop_base_get_private (base)->controller,
       GST_VLOOP_REQUEST_RELEASE);
+}
+
+static GstVloopSession *
+get_capture (GstVloopBase *base)
+{
+  g_autoptr (GstVloopItem) loop = gst_vloop_live_controller_get_loop (
+      &gst_vloop_base_get_private (base)->controller);
+
+  return loop != NULL && loop->length > 0
+      ? gst_vloop_item_session_new (loop, GST_OBJECT (base), NULL)
+      : NULL;
 }
 
 /* The pads are inactive. */
@@ -271,6 +283,19 @@ gst_vloop_base_class_init (GstVloopBaseClass *klass)
   g_signal_new_class_handler ("release", G_TYPE_FROM_CLASS (klass),
       G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION, G_CALLBACK (release), NULL, NULL,
       NULL, G_TYPE_NONE, 0);
+
+  /**
+   * GstVloopBase::get-capture:
+   * @base: the element
+   *
+   * Gives the frames of the latest loop of a live source, which plays on.
+   *
+   * Returns: (transfer full) (nullable): a solved #GstVloopSession; %NULL if
+   * there is no loop yet, or it never repeats
+   */
+  g_signal_new_class_handler ("get-capture", G_TYPE_FROM_CLASS (klass),
+      G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION, G_CALLBACK (get_capture), NULL, NULL,
+      NULL, GST_TYPE_VLOOP_SESSION, 0);
 
   gst_type_mark_as_plugin_api (GST_TYPE_VLOOP_BASE, 0);
 }

@@ -87,8 +87,11 @@ collect (GstVloopLive *self)
   if (self->excerpt != NULL) {
     g_clear_error (&failure);
   } else if (solution != NULL) {
-    g_clear_pointer (&self->loop, gst_vloop_item_unref);
+    g_autoptr (GstVloopItem) previous = self->loop;
+
+    GST_OBJECT_LOCK (self->owner->element);
     self->loop = g_steal_pointer (&solution);
+    GST_OBJECT_UNLOCK (self->owner->element);
     self->awaits_capture = FALSE;
   }
   return failure;

@@ -43,7 +43,7 @@ typedef struct
   GstBuffer *frame; /* The source's latest, */
   GstClockTime frame_time; /* and when it was taken. */
 
-  GstVloopItem *loop; /* The latest. */
+  GstVloopItem *loop; /* The latest. Set under the element's object lock. */
   GstVloopItem *cued; /* What is playing, or is about to. */
   gboolean wants_loop; /* As opposed to only covering with one. */
   gboolean needs_capture; /* Even a loop that is being solved is too old. */

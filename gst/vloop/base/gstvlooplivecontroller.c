@@ -242,3 +242,16 @@ gst_vloop_live_controller_prepare_frame (GstVloopLiveController *self)
   g_mutex_unlock (&self->lock);
   return gst_vloop_live_prepare_frame (self->live, now, request, has_ended);
 }
+
+GstVloopItem *
+gst_vloop_live_controller_get_loop (GstVloopLiveController *self)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+  GST_OBJECT_LOCK (self->owner->element);
+  GstVloopItem *loop = self->live != NULL && self->live->loop != NULL
+      ? gst_vloop_item_ref (self->live->loop)
+      : NULL;
+  GST_OBJECT_UNLOCK (self->owner->element);
+  return loop;
+}

@@ -33,6 +33,10 @@ void gst_vloop_live_controller_reset (GstVloopLiveController *controller);
 GstVloopLive *gst_vloop_live_controller_get_live (
     GstVloopLiveController *controller);
 
+/* The latest loop of the source, or %NULL. From any thread. */
+GstVloopItem *gst_vloop_live_controller_get_loop (
+    GstVloopLiveController *controller);
+
 /* Whether @input has a live source that is to be passed through. */
 gboolean gst_vloop_live_controller_takes (
     GstVloopLiveController *controller, GstPad *input);

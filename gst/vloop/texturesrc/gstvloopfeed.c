@@ -9,7 +9,9 @@
 
 #include "../compat/gstvloopcompat.h"
 
-/* An action's solver, which leaves its clip as it is. */
+#define PLAIN_SOLVER "plain"
+
+/* The solver of an action or a plain file, which leaves its clip as it is. */
 typedef GstVloopBase GstVloopPlain;
 typedef GstVloopBaseClass GstVloopPlainClass;
 
@@ -124,10 +126,14 @@ build (const gchar *name)
 {
   GstVloopFeed *self = gst_object_ref_sink (
       g_object_new (gst_vloop_feed_get_type (), NULL));
-  GstElement *solver = name
+
+  self->is_plain = g_strcmp0 (name, PLAIN_SOLVER) == 0;
+
+  GstElement *solver = name != NULL && !self->is_plain
       ? gst_element_factory_make_full (
             name, "name", "solver", "drop-repeats", TRUE, NULL)
-      : g_object_new (gst_vloop_plain_get_type (), "name", "action", NULL);
+      : g_object_new (gst_vloop_plain_get_type (), "name",
+            name ? "solver" : "action", NULL);
 
   self->solver_name = name;
   self->is_action = name == NULL;
@@ -206,7 +212,9 @@ gst_vloop_feed_new (
   else
     path = uri ? g_filename_from_uri (uri, NULL, NULL)
                : g_strdup (source->location);
-  if (!source->is_action) {
+  if (source->mode == GST_VLOOP_MODE_PLAIN) {
+    solver = PLAIN_SOLVER;
+  } else if (!source->is_action) {
     plan = find_compact_plan (source, path);
     solver = source->mode == GST_VLOOP_MODE_LOOP ? "vloopsolve"
                                                  : "videotexture";
@@ -263,6 +271,29 @@ set_audio (GstVloopFeed *self, gboolean wants_audio)
   }
 }
 
+static gboolean
+play_file (GstVloopFeed *self, gboolean wants_audio)
+{
+  GstVloopDecoderParams params = GST_VLOOP_DECODER_PARAMS_INIT;
+  g_autofree gchar *location = NULL, *uri = NULL;
+  g_auto (GValue) rate = G_VALUE_INIT;
+  g_autoptr (GstCaps) video = self->callbacks->get_caps (self, FALSE);
+  g_autoptr (GstCaps)
+      audio = wants_audio ? self->callbacks->get_caps (self, TRUE) : NULL;
+
+  g_object_get (self->clip, "location", &location, "uri", &uri, "video-track",
+      &params.video_track, "start", &params.start, "stop", &params.stop,
+      "max-width", &params.max_width, "max-height", &params.max_height,
+      "auto-rotate", &params.auto_rotate, NULL);
+  g_object_get_property (G_OBJECT (self->clip), "framerate", &rate);
+  params.fps_n = gst_value_get_fraction_numerator (&rate);
+  params.fps_d = gst_value_get_fraction_denominator (&rate);
+  params.location = location;
+  params.uri = location ? NULL : uri;
+  return (location != NULL || uri != NULL) &&
+      gst_vloop_base_play_file (self->solver, &params, video, audio);
+}
+
 gboolean
 gst_vloop_feed_start (GstVloopFeed *self, GstObject *parent,
     gboolean wants_audio, const GstVloopFeedCallbacks *callbacks)
@@ -277,9 +308,12 @@ gst_vloop_feed_start (GstVloopFeed *self, GstObject *parent,
     return FALSE;
   }
 
-  set_audio (self, wants_audio && self->allows_audio);
+  wants_audio &= self->allows_audio;
+  set_audio (self, wants_audio && !self->is_plain);
+  gst_element_set_locked_state (self->clip, self->is_plain);
   return gst_element_set_state (GST_ELEMENT (self), GST_STATE_PLAYING) !=
-      GST_STATE_CHANGE_FAILURE;
+      GST_STATE_CHANGE_FAILURE &&
+      (!self->is_plain || play_file (self, wants_audio));
 }
 
 void

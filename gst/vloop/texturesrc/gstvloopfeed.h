@@ -30,6 +30,7 @@ struct _GstVloopFeed
   GstElement *clip;
   GstVloopBase *solver;
   gboolean is_action;
+  gboolean is_plain; /* The solver reads the file, by the clip's settings. */
   gint is_in_use; /* Atomic: an item renders its scene. */
 
   /* These change only while it is stopped. */

@@ -29,19 +29,26 @@ queue_update (GstVloopTextureSrc *self, GstVloopFeed *feed)
     g_thread_pool_push (self->worker, gst_object_ref (feed), NULL);
 }
 
-/* Returns whether @feed was pending. The worker then stops it, unless it is in
- * use by that time. */
+/* Needs the object lock. Returns whether @feed was pending. The worker then
+ * stops it, unless it is in use by that time. */
+static gboolean
+remove_pending (GstVloopTextureSrc *self, GstVloopFeed *feed)
+{
+  if (g_list_find (self->pending, feed) == NULL)
+    return FALSE;
+  queue_update (self, feed);
+  self->pending = g_list_remove (self->pending, feed);
+  gst_object_unref (feed);
+  return TRUE;
+}
+
 static gboolean
 clear_pending (GstVloopTextureSrc *self, GstVloopFeed *feed)
 {
   GST_OBJECT_LOCK (self);
-  const gboolean is_pending = feed == self->pending[feed->is_action];
-  if (is_pending) {
-    queue_update (self, feed);
-    gst_clear_object (&self->pending[feed->is_action]);
-  }
+  const gboolean was_pending = remove_pending (self, feed);
   GST_OBJECT_UNLOCK (self);
-  return is_pending;
+  return was_pending;
 }
 
 /* Has the worker update @feed. Returns %FALSE if there is no worker. */
@@ -74,13 +81,21 @@ release_feed (gpointer data)
     gst_vloop_feed_stop (feed);
 }
 
-static void
-set_action (GstVloopTextureSrc *self, GstVloopItem *item)
+GstVloopItem *
+gst_vloop_texture_src_get_action (GstVloopTextureSrc *self, const gchar *source)
 {
+  g_autofree gchar *valid = g_utf8_make_valid (source ? source : "", -1);
+  GstVloopItem *found = NULL;
+
   GST_OBJECT_LOCK (self);
-  g_autoptr (GstVloopItem) previous = self->action;
-  self->action = item ? gst_vloop_item_ref (item) : NULL;
+  for (const GList *l = self->actions; l != NULL && found == NULL; l = l->next) {
+    const GstVloopFeed *feed = ((GstVloopItem *) l->data)->data;
+
+    if (g_str_equal (feed->source, valid))
+      found = gst_vloop_item_ref (l->data);
+  }
   GST_OBJECT_UNLOCK (self);
+  return found;
 }
 
 static void
@@ -94,8 +109,11 @@ hand_over (GstVloopTextureSrc *self, GstVloopFeed *feed)
   g_autoptr (GstVloopItem) item = gst_vloop_item_new_for_scene (
       scene, render_item, gst_object_ref (feed), release_feed);
   g_atomic_int_set (&feed->is_in_use, TRUE);
+  item->is_sequential = feed->is_plain;
   if (feed->is_action) {
-    set_action (self, item);
+    GST_OBJECT_LOCK (self);
+    self->actions = g_list_prepend (self->actions, gst_vloop_item_ref (item));
+    GST_OBJECT_UNLOCK (self);
     gst_vloop_texture_src_report (
         self, feed, "ready", GST_CLOCK_TIME_NONE, NULL);
   } else {
@@ -103,9 +121,10 @@ hand_over (GstVloopTextureSrc *self, GstVloopFeed *feed)
   }
   gst_vloop_feed_close_clip (feed);
 
-  /* It may have waited for the sequencer. */
+  /* Actions may have waited for the sequencer. */
   GST_OBJECT_LOCK (self);
-  queue_update (self, self->pending[TRUE]);
+  for (const GList *l = self->pending; l != NULL; l = l->next)
+    queue_update (self, l->data);
   GST_OBJECT_UNLOCK (self);
 }
 
@@ -181,7 +200,7 @@ update_feed (gpointer data, gpointer element)
   g_autoptr (GstVloopFeed) feed = data;
 
   GST_OBJECT_LOCK (self);
-  const gboolean is_pending = feed == self->pending[feed->is_action];
+  const gboolean is_pending = g_list_find (self->pending, feed) != NULL;
   GST_OBJECT_UNLOCK (self);
 
   if (!is_pending) {
@@ -195,22 +214,37 @@ update_feed (gpointer data, gpointer element)
   }
 }
 
-void
-gst_vloop_texture_src_load (
-    GstVloopTextureSrc *self, GstVloopFeed *feed, gboolean is_action)
+gboolean
+gst_vloop_texture_src_unload (GstVloopTextureSrc *self, gboolean is_action)
 {
-  g_autoptr (GstVloopFeed) previous = NULL;
+  g_autoptr (GstVloopScene) sequencer = gst_vloop_base_get_scene (self->output);
+  g_autolist (GstVloopItem) actions = NULL;
+  gboolean had_any = FALSE;
 
   GST_OBJECT_LOCK (self);
+  for (GList *l = self->pending, *next; l != NULL; l = next) {
+    next = l->next;
+    if (((GstVloopFeed *) l->data)->is_action == is_action)
+      had_any = remove_pending (self, l->data);
+  }
+  if (is_action)
+    actions = g_steal_pointer (&self->actions);
+  GST_OBJECT_UNLOCK (self);
+
+  if (!is_action && sequencer != NULL)
+    had_any |= gst_vloop_sequencer_unschedule (sequencer);
+  return had_any || actions != NULL;
+}
+
+void
+gst_vloop_texture_src_load (GstVloopTextureSrc *self, GstVloopFeed *feed)
+{
+  GST_OBJECT_LOCK (self);
   if (self->worker != NULL) {
-    previous = self->pending[is_action];
-    self->pending[is_action] = feed ? gst_object_ref (feed) : NULL;
-    queue_update (self, previous);
+    self->pending = g_list_append (self->pending, gst_object_ref (feed));
     queue_update (self, feed);
   }
   GST_OBJECT_UNLOCK (self);
-  if (feed == NULL)
-    set_action (self, NULL);
 }
 
 gboolean
@@ -219,7 +253,7 @@ gst_vloop_texture_src_start_loading (GstVloopTextureSrc *self)
   g_autoptr (GstVloopFeed) feed = gst_vloop_texture_src_get_feed (self);
 
   GST_OBJECT_LOCK (self);
-  self->pending[FALSE] = gst_object_ref (feed);
+  self->pending = g_list_append (self->pending, gst_object_ref (feed));
   self->worker = g_thread_pool_new (update_feed, self, 1, FALSE, NULL);
   GST_OBJECT_UNLOCK (self);
   return start_feed (self, feed);
@@ -229,14 +263,12 @@ void
 gst_vloop_texture_src_stop_loading (GstVloopTextureSrc *self)
 {
   GST_OBJECT_LOCK (self);
-  for (guint i = 0; i < G_N_ELEMENTS (self->pending); i++) {
-    queue_update (self, self->pending[i]);
-    gst_clear_object (&self->pending[i]);
-  }
+  while (self->pending != NULL)
+    remove_pending (self, self->pending->data);
   GThreadPool *worker = g_steal_pointer (&self->worker);
   GST_OBJECT_UNLOCK (self);
 
   if (worker != NULL)
     g_thread_pool_free (worker, FALSE, TRUE);
-  set_action (self, NULL);
+  gst_vloop_texture_src_unload (self, TRUE);
 }

@@ -4,9 +4,13 @@
 #include "config.h"
 
 #include <gst/audio/audio.h>
+#include <gst/vloop/base/timing.h>
 
 #include "../compat/gstvloopcompat.h"
 #include "gstvlooptexturesrc-private.h"
+
+/* A change-time that was rounded still means its frame. */
+#define TOLERANCE GST_MSECOND
 
 #define SILENCE_CAPS \
   "audio/x-raw, format=" GST_AUDIO_NE ( \
@@ -200,6 +204,41 @@ on_switch (GstVloopItem *previous, GstVloopItem *item, GstClockTime time)
   }
 }
 
+/* The first frame of @info that is not before change-time; 0 without one. */
+static gint64
+get_change_frame (GstVloopTextureSrc *self, const GstVideoInfo *info)
+{
+  GST_OBJECT_LOCK (self);
+  const GstClockTime time = self->change_time;
+  GST_OBJECT_UNLOCK (self);
+
+  return GST_CLOCK_TIME_IS_VALID (time) && time > TOLERANCE
+      ? (gint64) gst_vloop_time_to_frame (info, time - TOLERANCE) + 1
+      : 0;
+}
+
+void
+gst_vloop_texture_src_apply_change_time (GstVloopTextureSrc *self)
+{
+  g_autoptr (GstVloopScene) sequencer = gst_vloop_base_get_scene (self->output);
+
+  if (sequencer != NULL)
+    gst_vloop_sequencer_set_change_frame (
+        sequencer, get_change_frame (self, &sequencer->info));
+}
+
+GstClockTime
+gst_vloop_texture_src_get_pass (GstVloopTextureSrc *self, GstClockTime *start)
+{
+  g_autoptr (GstVloopScene) sequencer = gst_vloop_base_get_scene (self->output);
+  gint64 origin = 0;
+  const guint64 length =
+      sequencer ? gst_vloop_sequencer_get_pass (sequencer, &origin) : 0;
+
+  *start = length > 1 ? gst_vloop_frame_to_time (&sequencer->info, origin) : 0;
+  return length > 1 ? gst_vloop_frame_to_time (&sequencer->info, length) : 0;
+}
+
 /* The first item fixes the formats. */
 static void
 start_sequencer (GstVloopTextureSrc *self, GstVloopItem *item)
@@ -220,8 +259,12 @@ start_sequencer (GstVloopTextureSrc *self, GstVloopItem *item)
   if (audio_caps != NULL)
     gst_audio_info_from_caps (&audio, audio_caps);
 
+  const gint64 origin =
+      item->is_sequential && gst_vloop_texture_src_follows_clock (self)
+      ? get_change_frame (self, &info)
+      : 0;
   g_autoptr (GstVloopScene) sequencer = gst_vloop_sequencer_new (
-      &info, audio.rate, audio.channels, item, 0, &error);
+      &info, audio.rate, audio.channels, item, origin, &error);
   if (sequencer == NULL) {
     gst_vloop_post_error (GST_ELEMENT (self), error);
     return;
@@ -230,6 +273,7 @@ start_sequencer (GstVloopTextureSrc *self, GstVloopItem *item)
   gst_vloop_texture_src_set_feed (self, feed);
   gst_vloop_texture_src_finish_pads (self, audio_caps != NULL);
   gst_vloop_base_play (self->output, sequencer, audio_caps, feed->solver);
+  gst_vloop_texture_src_apply_change_time (self);
 }
 
 void
@@ -239,14 +283,11 @@ gst_vloop_texture_src_play (GstVloopTextureSrc *self, GstVloopItem *item)
   GstClockTime dissolve;
 
   g_object_get (self, "dissolve-duration", &dissolve, NULL);
-  if (sequencer == NULL) {
+  if (sequencer == NULL)
     start_sequencer (self, item);
-  } else if (gst_vloop_texture_src_follows_clock (self)) {
-    gst_vloop_sequencer_catch_up (sequencer, item);
-    gst_vloop_sequencer_cue (sequencer, item, GST_VLOOP_IN_STEP, dissolve);
-  } else {
-    gst_vloop_sequencer_cue (sequencer, item, 0, dissolve);
-  }
+  else
+    gst_vloop_sequencer_schedule (
+        sequencer, item, gst_vloop_texture_src_follows_clock (self), dissolve);
 }
 
 /* The child that plays the sequencer. It takes its length from the solver of

@@ -30,12 +30,13 @@ struct _GstVloopTextureSrc
   /* The object lock guards all below. No item may be freed under it. */
   GstVloopSource source;
   gchar *action_uri;
+  gchar **action_uris;
   gboolean wants_audio, fills_silence;
-  GstClockTime dissolve, action_wait;
+  GstClockTime dissolve, action_wait, change_time;
 
   GstVloopFeed *feed; /* The one that is playing, or the one to start with. */
-  GstVloopFeed *pending[2]; /* Being loaded; indexed by is_action. */
-  GstVloopItem *action;
+  GList *pending; /* The feeds being loaded; at most one is a picture. */
+  GList *actions; /* The items of those that are ready. */
   gboolean has_all_pads;
   /* Starting and stopping a feed may take long, and must not be done on its own
    * threads, so one worker does both. %NULL while stopped. */
@@ -48,10 +49,15 @@ struct _GstVloopTextureSrc
 gboolean gst_vloop_texture_src_start_loading (GstVloopTextureSrc *self);
 void gst_vloop_texture_src_stop_loading (GstVloopTextureSrc *self);
 
-/* Returns at once. @feed replaces the one of its kind that is being loaded.
- * %NULL, with @is_action, removes the action. */
-void gst_vloop_texture_src_load (
-    GstVloopTextureSrc *self, GstVloopFeed *feed, gboolean is_action);
+/* These return at once. The first gives up the actions, or else the picture
+ * that has not begun, and returns whether there was any. */
+gboolean gst_vloop_texture_src_unload (
+    GstVloopTextureSrc *self, gboolean is_action);
+void gst_vloop_texture_src_load (GstVloopTextureSrc *self, GstVloopFeed *feed);
+
+/* The action of that @source, if it is ready. */
+GstVloopItem *gst_vloop_texture_src_get_action (
+    GstVloopTextureSrc *self, const gchar *source);
 
 /* gstvlooptexturesrc-output.c */
 
@@ -74,6 +80,13 @@ GstCaps *gst_vloop_texture_src_get_clip_caps (
 
 /* Hands @item, whose data is its feed, to the sequencer. */
 void gst_vloop_texture_src_play (GstVloopTextureSrc *self, GstVloopItem *item);
+
+/* Tells the sequencer of change-time, if there is one. */
+void gst_vloop_texture_src_apply_change_time (GstVloopTextureSrc *self);
+
+/* The value of pass-duration, and in @start that of pass-start. */
+GstClockTime gst_vloop_texture_src_get_pass (
+    GstVloopTextureSrc *self, GstClockTime *start);
 
 /* Posts the @status of @feed. @time and @error are optional. */
 void gst_vloop_texture_src_report (GstVloopTextureSrc *self, GstVloopFeed *feed,

@@ -10,6 +10,9 @@
  * player that is built on playbin can use it. The children `clip` and `solver`
  * are reached through #GstChildProxy.
  *
+ * With `mode=plain`, or from `vloop-plain:///path`, it repeats a whole file as
+ * it is, and keeps only a few of its frames.
+ *
  * A source that is set while playing is read and solved in the background, and
  * then takes over; if it is bad, there is a warning and the old one plays on.
  *
@@ -137,9 +140,11 @@ GST_ELEMENT_REGISTER_DEFINE (videotexturesrc, "videotexturesrc", GST_RANK_NONE,
 
 GST_VLOOP_DEFINE_ENUM (GstVloopMode, gst_vloop_mode,
     { GST_VLOOP_MODE_TEXTURE, "A video texture, by videotexture", "texture" },
-    { GST_VLOOP_MODE_LOOP, "A per-pixel loop, by vloopsolve", "loop" });
+    { GST_VLOOP_MODE_LOOP, "A per-pixel loop, by vloopsolve", "loop" },
+    { GST_VLOOP_MODE_PLAIN, "The whole file as it is, decoded as it plays",
+ "plain" });
 
-/* The next two need the config lock. */
+/* The next three need the config lock. */
 
 static void
 configure_picture (GstVloopTextureSrc *self)
@@ -157,22 +162,31 @@ configure_picture (GstVloopTextureSrc *self)
   }
   gst_vloop_feed_follow_controls (feed, current);
   g_signal_emit (self, picture_setup_signal, 0, feed->clip, feed->solver);
-  gst_vloop_texture_src_load (self, feed, FALSE);
+  gst_vloop_texture_src_unload (self, FALSE);
+  gst_vloop_texture_src_load (self, feed);
 }
 
 static void
-configure_action (GstVloopTextureSrc *self)
+load_action (GstVloopTextureSrc *self, gchar *given)
 {
   GstVloopSource source = { .is_action = TRUE };
-  g_autoptr (GstVloopFeed) feed = NULL;
-  gchar *given = self->action_uri;
 
+  if (given == NULL || *given == '\0')
+    return;
+  *(gst_uri_is_valid (given) ? &source.uri : &source.location) = given;
+
+  g_autoptr (GstVloopFeed) feed = gst_vloop_feed_new (&source, NULL, FALSE);
+  gst_vloop_texture_src_load (self, feed);
+}
+
+static void
+configure_actions (GstVloopTextureSrc *self)
+{
   self->is_action_stale = FALSE;
-  if (given != NULL && *given != '\0') {
-    *(gst_uri_is_valid (given) ? &source.uri : &source.location) = given;
-    feed = gst_vloop_feed_new (&source, NULL, FALSE);
-  }
-  gst_vloop_texture_src_load (self, feed, TRUE);
+  gst_vloop_texture_src_unload (self, TRUE);
+  load_action (self, self->action_uri);
+  for (gchar **uri = self->action_uris; uri != NULL && *uri != NULL; uri++)
+    load_action (self, *uri);
 }
 
 /* Makes feeds for what has been set. It is done as early as can be, so that
@@ -186,7 +200,7 @@ configure (GstVloopTextureSrc *self)
   if (self->is_stale)
     configure_picture (self);
   if (self->is_action_stale && self->is_started)
-    configure_action (self);
+    configure_actions (self);
 }
 
 /* Before the output goes to PAUSED. */
@@ -215,7 +229,7 @@ start (GstVloopTextureSrc *self)
   self->is_started = TRUE;
   if (!gst_vloop_texture_src_start_loading (self))
     return FALSE;
-  configure_action (self);
+  configure_actions (self);
   return TRUE;
 }
 
@@ -279,19 +293,35 @@ send_event (GstElement *element, GstEvent *event)
 }
 
 static gboolean
-trigger (GstVloopTextureSrc *self)
+trigger_action (GstVloopTextureSrc *self, const gchar *uri)
 {
+  g_autoptr (GstVloopItem) action = gst_vloop_texture_src_get_action (self, uri);
   g_autoptr (GstVloopScene) sequencer = gst_vloop_base_get_scene (self->output);
 
   GST_OBJECT_LOCK (self);
   const GstClockTime max_wait = self->action_wait, dissolve = self->dissolve;
-  g_autoptr (GstVloopItem)
-      action = self->action ? gst_vloop_item_ref (self->action) : NULL;
   GST_OBJECT_UNLOCK (self);
 
   return sequencer != NULL && action != NULL &&
       gst_vloop_sequencer_play_action (sequencer, action, max_wait, dissolve,
           gst_vloop_texture_src_follows_clock (self));
+}
+
+static gboolean
+trigger (GstVloopTextureSrc *self)
+{
+  g_autofree gchar *uri = NULL;
+
+  g_object_get (self, "action-uri", &uri, NULL);
+  return trigger_action (self, uri);
+}
+
+static gboolean
+cancel_change (GstVloopTextureSrc *self)
+{
+  g_autoptr (GstVloopScene) sequencer = gst_vloop_base_get_scene (self->output);
+
+  return sequencer != NULL && gst_vloop_texture_src_unload (self, FALSE);
 }
 
 static void
@@ -319,8 +349,11 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
   } else if (g_str_equal (spec->name, "mode") ||
       g_str_equal (spec->name, "compact-location")) {
     self->is_stale |= is_new;
-  } else if (g_str_equal (spec->name, "action-uri")) {
+  } else if (g_str_equal (spec->name, "action-uri") ||
+      g_str_equal (spec->name, "action-uris")) {
     self->is_action_stale = TRUE;
+  } else if (g_str_equal (spec->name, "change-time")) {
+    gst_vloop_texture_src_apply_change_time (self);
   }
   if (!self->is_started)
     configure (self);
@@ -338,11 +371,19 @@ dispatch_properties_changed (GObject *object, guint n_specs, GParamSpec **specs)
 static void
 get_property (GObject *object, guint id, GValue *value, GParamSpec *spec)
 {
-  if (g_str_equal (spec->name, "phase"))
+  if (g_str_equal (spec->name, "phase")) {
     gst_child_proxy_get_property (
         GST_CHILD_PROXY (object), "solver::phase", value);
-  else
+  } else if (g_str_has_prefix (spec->name, "pass-")) {
+    GstClockTime start;
+    const GstClockTime duration = gst_vloop_texture_src_get_pass (
+        GST_VLOOP_TEXTURE_SRC (object), &start);
+
+    g_value_set_uint64 (
+        value, g_str_equal (spec->name, "pass-start") ? start : duration);
+  } else {
     gst_vloop_property_get (object, id, value, spec);
+  }
 }
 
 static void
@@ -394,14 +435,40 @@ gst_vloop_texture_src_class_init (GstVloopTextureSrcClass *klass)
       G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION, G_CALLBACK (trigger), NULL, NULL,
       NULL, G_TYPE_BOOLEAN, 0);
 
+  /**
+   * GstVloopTextureSrc::trigger-action:
+   * @source: the element
+   * @uri: one of #GstVloopTextureSrc:action-uris
+   *
+   * Plays that clip once.
+   *
+   * Returns: %FALSE if it is not ready, or an action is under way already
+   */
+  g_signal_new_class_handler ("trigger-action", G_TYPE_FROM_CLASS (klass),
+      G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION, G_CALLBACK (trigger_action), NULL,
+      NULL, NULL, G_TYPE_BOOLEAN, 1, G_TYPE_STRING);
+
+  /**
+   * GstVloopTextureSrc::cancel-change:
+   * @source: the element
+   *
+   * Gives up the picture that is being loaded, or waits for
+   * #GstVloopTextureSrc:change-time. The properties keep their values.
+   *
+   * Returns: %FALSE if there is none, or it is too late
+   */
+  g_signal_new_class_handler ("cancel-change", G_TYPE_FROM_CLASS (klass),
+      G_SIGNAL_RUN_LAST | G_SIGNAL_ACTION, G_CALLBACK (cancel_change), NULL,
+      NULL, NULL, G_TYPE_BOOLEAN, 0);
+
   gst_vloop_property_install (object_class, FIELD (source.location),
       g_param_spec_string ("location", "Location",
           "A file, or numbered images such as frame%04d.png; unsets uri", NULL,
           GST_VLOOP_PARAM_FLAGS_PLAYING));
   gst_vloop_property_install (object_class, FIELD (source.uri),
       g_param_spec_string ("uri", "URI",
-          "Any URI to read; videotexture:// and vloop:// also set the mode and "
-          "their parameters; unsets location",
+          "Any URI to read; videotexture://, vloop:// and vloop-plain:// also "
+          "set the mode and their parameters; unsets location",
           NULL, GST_VLOOP_PARAM_FLAGS_PLAYING));
   gst_vloop_property_install (object_class, FIELD (source.mode),
       g_param_spec_enum ("mode", "Mode",
@@ -432,6 +499,24 @@ gst_vloop_texture_src_class_init (GstVloopTextureSrcClass *klass)
       g_param_spec_string ("action-uri", "Action URI",
           "URI or file name of the clip that the signal trigger plays once",
           NULL, GST_VLOOP_PARAM_FLAGS_PLAYING));
+  gst_vloop_property_install (object_class, FIELD (action_uris),
+      g_param_spec_boxed ("action-uris", "Action URIs",
+          "URIs or file names of the clips that the signal trigger-action plays",
+          G_TYPE_STRV, GST_VLOOP_PARAM_FLAGS_PLAYING));
+  gst_vloop_property_install (object_class, FIELD (change_time),
+      g_param_spec_uint64 ("change-time", "Change time",
+          "The stream time before which a new picture does not begin; with "
+          "phase=clock also that of a plain file's first frame (-1 = none)",
+          0, G_MAXUINT64, GST_CLOCK_TIME_NONE, GST_VLOOP_PARAM_FLAGS_PLAYING));
+  gst_vloop_property_install (object_class, 0,
+      g_param_spec_uint64 ("pass-start", "Pass start",
+          "The stream time from which the passes of a plain file count", 0,
+          G_MAXUINT64, 0, GST_VLOOP_PARAM_READABLE));
+  gst_vloop_property_install (object_class, 0,
+      g_param_spec_uint64 ("pass-duration", "Pass duration",
+          "How long the plain file that is playing lasts, in nanoseconds (0 = "
+          "there is none, or it is a single picture)",
+          0, G_MAXUINT64, 0, GST_VLOOP_PARAM_READABLE));
   gst_vloop_property_install (object_class, FIELD (action_wait),
       g_param_spec_uint64 ("action-wait", "Action wait",
           "How long an action may wait for the frame that suits it best, in "

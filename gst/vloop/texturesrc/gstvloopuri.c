@@ -11,6 +11,7 @@
 const gchar *const gst_vloop_uri_schemes[] = {
   [GST_VLOOP_MODE_TEXTURE] = "videotexture",
   [GST_VLOOP_MODE_LOOP] = "vloop",
+  [GST_VLOOP_MODE_PLAIN] = "vloop-plain",
   NULL,
 };
 

@@ -11,6 +11,7 @@ typedef enum
 {
   GST_VLOOP_MODE_TEXTURE,
   GST_VLOOP_MODE_LOOP,
+  GST_VLOOP_MODE_PLAIN,
 } GstVloopMode;
 
 /* By #GstVloopMode, and ended by %NULL. */

@@ -20,13 +20,6 @@
 #define SYNC_TIMEOUT (2 * GST_SECOND)
 
 static GstClock *
-new_system_clock (GstClockType type)
-{
-  return gst_object_ref_sink (
-      g_object_new (GST_TYPE_SYSTEM_CLOCK, "clock-type", type, NULL));
-}
-
-static GstClock *
 make_follower (const gchar *source, GError **error)
 {
   g_autofree gchar *scheme = NULL, *host = NULL;
@@ -34,7 +27,7 @@ make_follower (const gchar *source, GError **error)
   gint port = -1;
 
   if (g_str_equal (source, "system"))
-    return new_system_clock (GST_CLOCK_TYPE_REALTIME);
+    return vloop_system_clock_new ();
   if (g_str_equal (source, "ptp") ||
       (g_str_has_prefix (source, "ptp://") &&
           g_ascii_string_to_unsigned (source + strlen ("ptp://"), 10, 0,
@@ -83,7 +76,7 @@ vloop_clock_provide (const gchar *where, GstObject **provider, GError **error)
 
   /* It starts at the time of day, so that a restart does not set the other
    * screens back; and it is never stepped, as the time of day may be. */
-  g_autoptr (GstClock) clock = new_system_clock (GST_CLOCK_TYPE_MONOTONIC);
+  g_autoptr (GstClock) clock = gst_object_ref_sink (g_object_new (GST_TYPE_SYSTEM_CLOCK, NULL));
   gst_clock_set_calibration (clock, gst_clock_get_internal_time (clock),
       g_get_real_time () * GST_USECOND, 1, 1);
 

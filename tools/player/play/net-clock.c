@@ -7,10 +7,12 @@
 
 #include <gst/net/net.h>
 #include <gst/vloop/base/i18n.h>
+#include <math.h>
 #include <unistd.h>
 
 #include "../child.h"
 #include "../log.h"
+#include "../playback.h"
 
 /* After a power cut a screen is often up before its network, and GStreamer's
  * clocks do not recover from that. So the player gets a system clock, and a
@@ -23,6 +25,10 @@
 #define MAX_SILENCE (60 * G_TIME_SPAN_SECOND)
 #define PTP_RETRY (10 * G_TIME_SPAN_SECOND)
 #define LOOKUP_RETRY (2 * G_TIME_SPAN_SECOND)
+/* A clock that is set back by less only stands still for that long. */
+#define MAX_STANDSTILL (250 * GST_MSECOND)
+/* For a while after a step, GStreamer fits a line through both sides of it. */
+#define MAX_RATE_ERROR 0.02
 
 typedef struct
 {
@@ -95,12 +101,41 @@ vloop_ptp_run_child (const gchar *domain)
   _exit (ptp != NULL ? EXIT_SUCCESS : EXIT_FAILURE);
 }
 
-static void
-calibrate (GstClock *clock, Calibration to)
+static GstClock *
+new_clock (Calibration from)
 {
+  GstClock *clock = gst_object_ref_sink (
+      g_object_new (GST_TYPE_SYSTEM_CLOCK, NULL));
+
+  GST_OBJECT_FLAG_SET (clock, GST_CLOCK_FLAG_NEEDS_STARTUP_SYNC);
   gst_clock_set_calibration (
-      clock, to.internal, to.external, to.rate_n, to.rate_d);
-  gst_clock_set_synced (clock, TRUE);
+      clock, from.internal, from.external, from.rate_n, from.rate_d);
+  return clock;
+}
+
+static void
+calibrate (Follower *self, Calibration to)
+{
+  if (fabs ((gdouble) to.rate_n / (gdouble) to.rate_d - 1) > MAX_RATE_ERROR) {
+    if (gst_clock_is_synced (self->clock))
+      return;
+    to.rate_n = to.rate_d = 1;
+  }
+
+  const GstClockTime time = gst_clock_adjust_with_calibration (NULL,
+      gst_clock_get_internal_time (self->clock), to.internal, to.external,
+      to.rate_n, to.rate_d);
+  if (time + MAX_STANDSTILL < gst_clock_get_time (self->clock)) {
+    GstClock *successor = new_clock (to);
+
+    gst_clock_set_synced (self->clock, TRUE);
+    g_object_set_data_full (G_OBJECT (self->clock), VLOOP_CLOCK_SUCCESSOR,
+        successor, gst_object_unref);
+    self->clock = successor;
+  }
+  gst_clock_set_calibration (
+      self->clock, to.internal, to.external, to.rate_n, to.rate_d);
+  gst_clock_set_synced (self->clock, TRUE);
 }
 
 static gboolean
@@ -112,7 +147,7 @@ warn_of_helper (gpointer unused)
 
 /* Returns when the child has ended: %FALSE if it could not listen. */
 static gboolean
-follow_child (const Follower *self)
+follow_child (Follower *self)
 {
   g_autofree gchar *domain = g_strdup_printf ("%u", self->domain);
   const gchar *const args[] = { "play", VLOOP_PTP_CHILD_OPTION, domain, NULL };
@@ -125,7 +160,7 @@ follow_child (const Follower *self)
   while (g_input_stream_read_all (g_subprocess_get_stdout_pipe (child), &now,
              sizeof now, &size, NULL, NULL) &&
       size == sizeof now)
-    calibrate (self->clock, now);
+    calibrate (self, now);
   return g_subprocess_wait_check (child, NULL, NULL);
 }
 
@@ -160,7 +195,7 @@ look_up (const gchar *host)
 static gpointer
 follow_host (gpointer data)
 {
-  const Follower *self = data;
+  Follower *self = data;
   g_autofree gchar *address = NULL;
 
   while ((address = look_up (self->host)) == NULL)
@@ -169,7 +204,24 @@ follow_host (gpointer data)
   g_autoptr (GstClock) remote = self->make (NULL, address, self->port, 0);
   gst_clock_wait_for_sync (remote, GST_CLOCK_TIME_NONE);
   for (;;) {
-    calibrate (self->clock, get_calibration (remote));
+    calibrate (self, get_calibration (remote));
+    g_usleep (POLL_INTERVAL);
+  }
+  return NULL;
+}
+
+static gpointer
+follow_system (gpointer data)
+{
+  Follower *self = data;
+
+  for (;;) {
+    const GstClockTime before = gst_clock_get_internal_time (self->clock);
+    const GstClockTime time = g_get_real_time () * GST_USECOND;
+
+    /* Else the thread was held up between the two. */
+    if (gst_clock_get_internal_time (self->clock) - before < GST_MSECOND)
+      calibrate (self, (Calibration){ before, time, 1, 1 });
     g_usleep (POLL_INTERVAL);
   }
   return NULL;
@@ -178,12 +230,9 @@ follow_host (gpointer data)
 static GstClock *
 start_following (GThreadFunc follow, Follower follower)
 {
-  GstClock *clock = gst_object_ref_sink (
-      g_object_new (GST_TYPE_SYSTEM_CLOCK, NULL));
+  GstClock *clock = new_clock (
+      (Calibration){ g_get_monotonic_time () * GST_USECOND, 0, 1, 1 });
 
-  GST_OBJECT_FLAG_SET (clock, GST_CLOCK_FLAG_NEEDS_STARTUP_SYNC);
-  gst_clock_set_calibration (
-      clock, gst_clock_get_internal_time (clock), 0, 1, 1);
   follower.clock = gst_object_ref (clock);
   /* It ends with the command. */
   g_thread_unref (g_thread_new (
@@ -202,4 +251,10 @@ GstClock *
 vloop_ptp_clock_new (guint domain)
 {
   return start_following (follow_ptp, (Follower){ .domain = domain });
+}
+
+GstClock *
+vloop_system_clock_new (void)
+{
+  return start_following (follow_system, (Follower){ 0 });
 }

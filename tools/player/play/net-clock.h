@@ -18,3 +18,6 @@ GstClock *vloop_ptp_clock_new (guint domain);
  * and runs this. */
 #define VLOOP_PTP_CHILD_OPTION "--internal-ptp"
 G_GNUC_NORETURN void vloop_ptp_run_child (const gchar *domain);
+
+/* The time of day, which may be set back too. */
+GstClock *vloop_system_clock_new (void);

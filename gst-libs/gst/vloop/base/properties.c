@@ -49,6 +49,8 @@ read_field (gconstpointer field, GValue *value)
     g_value_set_double (value, *(const gdouble *) field);
   else if (G_VALUE_HOLDS_STRING (value))
     g_value_set_string (value, *(gchar *const *) field);
+  else if (G_VALUE_HOLDS (value, G_TYPE_STRV))
+    g_value_set_boxed (value, *(gchar **const *) field);
   else
     gst_value_set_fraction (value, integers[0], MAX (integers[1], 1));
 }
@@ -73,6 +75,9 @@ write_field (gpointer field, const GValue *value)
   } else if (G_VALUE_HOLDS_STRING (value)) {
     g_free (*(gchar **) field);
     *(gchar **) field = g_value_dup_string (value);
+  } else if (G_VALUE_HOLDS (value, G_TYPE_STRV)) {
+    g_strfreev (*(gchar ***) field);
+    *(gchar ***) field = g_value_dup_boxed (value);
   } else {
     integers[0] = gst_value_get_fraction_numerator (value);
     integers[1] = gst_value_get_fraction_denominator (value);

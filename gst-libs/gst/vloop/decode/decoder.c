@@ -6,6 +6,7 @@
 #include "decoder.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/message.h>
 #include <gst/vloop/model/clip-private.h>
 
@@ -22,6 +23,8 @@
 /* Less than this is decoded sooner than sought over. A file that begins later
  * than this has kept the times of a longer one. */
 #define MIN_SEEK GST_SECOND
+/* How much of a file's end is read to measure it. */
+#define TAIL (5 * GST_SECOND)
 
 struct _GstVloopDecoder
 {
@@ -434,6 +437,59 @@ GstClockTime
 gst_vloop_decoder_get_duration (GstVloopDecoder *self)
 {
   return self->duration;
+}
+
+/* Moves @end past @packet. Without a time, that follows the one before. */
+static void
+extend (const GstVloopStreamDecoder *decoder, const AVPacket *packet,
+    GstClockTime *end)
+{
+  const AVStream *stream = decoder->stream;
+
+  if (stream == NULL || packet->stream_index != stream->index ||
+      (packet->flags & AV_PKT_FLAG_DISCARD))
+    return;
+
+  const gint64 ticks = packet->pts != AV_NOPTS_VALUE ? packet->pts : packet->dts;
+  const GstClockTimeDiff time = ticks != AV_NOPTS_VALUE
+      ? to_nanoseconds (ticks, stream->time_base) - decoder->origin
+      : (GstClockTimeDiff) *end;
+  const GstClockTimeDiff duration = packet->duration > 0
+      ? to_nanoseconds (packet->duration, stream->time_base)
+      : (GstClockTimeDiff) decoder->usual_duration;
+
+  *end = CLAMP (time + duration, (GstClockTimeDiff) *end, G_MAXINT64 / 4);
+}
+
+gboolean
+gst_vloop_decoder_measure (
+    GstVloopDecoder *self, GstVloopExtent *extent, GError **error)
+{
+  GstVloopPacketSource *source = self->source;
+  g_autoptr (AVPacket) packet = av_packet_alloc ();
+
+  if (!gst_vloop_memory_check (packet != NULL, error) ||
+      !ensure_open (self, error))
+    return FALSE;
+
+  AVStream *video = self->video.stream;
+  const AVRational rate = av_guess_frame_rate (source->format, video, NULL);
+  *extent = (GstVloopExtent){ .fps_n = rate.num, .fps_d = rate.den };
+  if (GST_CLOCK_TIME_IS_VALID (self->duration) && self->duration > TAIL)
+    source->seek (source, video,
+        av_rescale_q (self->video.origin + (gint64) (self->duration - TAIL),
+            GST_VLOOP_NANOSECONDS, video->time_base));
+
+  /* A failure is met again, and reported, when the frames are read. */
+  while (!g_cancellable_is_cancelled (self->cancellable) &&
+      source->read (source, packet, NULL)) {
+    extend (&self->video, packet, &extent->video_end);
+    extend (&self->audio, packet, &extent->audio_end);
+    av_packet_unref (packet);
+  }
+  if (extent->video_end == 0 && GST_CLOCK_TIME_IS_VALID (self->duration))
+    extent->video_end = self->duration;
+  return !g_cancellable_set_error_if_cancelled (self->cancellable, error);
 }
 
 guint64

@@ -65,6 +65,17 @@ void gst_vloop_decoder_close (GstVloopDecoder *decoder, GstStreamType type);
 /* Where the video ends; %GST_CLOCK_TIME_NONE while that is unknown. */
 GstClockTime gst_vloop_decoder_get_duration (GstVloopDecoder *decoder);
 
+typedef struct
+{
+  GstClockTime video_end, audio_end; /* 0 without such a stream. */
+  gint fps_n, fps_d; /* A rate that has a place for every frame; or 0. */
+} GstVloopExtent;
+
+/* Finds where the streams really end, from their last packets, none of which is
+ * decoded. In place of the first read: the decoder is of no use afterwards. */
+gboolean gst_vloop_decoder_measure (
+    GstVloopDecoder *decoder, GstVloopExtent *extent, GError **error);
+
 /* It grows while a download is under way, even if that gives no frames yet. */
 guint64 gst_vloop_decoder_get_n_bytes_read (GstVloopDecoder *decoder);
 

@@ -21,6 +21,8 @@ struct _GstVloopItem
   guint64 length; /* Of a pass, in frames; 0 if it never repeats. */
   const GstVloopAudioTrack *track; /* May be %NULL. */
   GstVloopScene *scene; /* May be %NULL. */
+  /* It has a beginning and an end, and jumping about in it takes long. */
+  gboolean is_sequential;
   gpointer data;
 
   /*< private >*/

@@ -52,6 +52,7 @@ find_cues (GstVloopSequencer *self, gint64 first, gint64 n)
   if ((guint64) first < self->next_sample)
     gst_vloop_sequencer_rewind (self, to_frames (self, first));
   gst_vloop_sequencer_wait_for (self, to_frames (self, first + n));
+  gst_vloop_sequencer_advance (self, to_frames (self, first + n) + 1);
   self->next_sample = first + n;
 
   for (guint i = 0; i < self->cues->len; i++) {

@@ -104,8 +104,10 @@ search_main (gpointer data)
   const GstVideoInfo *info = &search->sequencer->parent.info;
   const gint64 length = gst_vloop_item_get_length (action->item, info);
   const guint gap = MIN (MAX (action->fade, 1), length - 1);
-  const gint64 left_at = match (
-      search, MAX (action->start + idle->offset, 0), search->n_starts, 0, gap);
+  const gint64 earliest = MAX (action->start + idle->offset, 0);
+  const gint64 left_at = idle->item->is_sequential
+      ? earliest
+      : match (search, earliest, search->n_starts, 0, gap);
 
   action->start = left_at - idle->offset;
   action->offset = -action->start;
@@ -116,7 +118,9 @@ search_main (gpointer data)
   const GstVloopCue copy = gst_vloop_cue_copy (action);
   decide (search->sequencer, &copy, idle->start);
 
-  if (!search->keeps_step) {
+  if (!search->keeps_step && idle->item->is_sequential) {
+    idle->offset = left_at + action->fade - idle->start;
+  } else if (!search->keeps_step) {
     const guint64 pass = gst_vloop_item_get_length (idle->item, info);
     const guint64 limit = gst_vloop_duration_to_frames (
         info, pass > 0 ? MAX_PASS : ENDLESS_SPAN);

@@ -35,6 +35,9 @@ typedef struct
   GMutex lock; /* Guards all below. */
   GCond decided;
   GArray *cues; /* GstVloopCue; never empty. Their fades do not overlap. */
+  GstVloopCue scheduled; /* Only its item, which may be %NULL, and its fade. */
+  gboolean is_scheduled_in_step;
+  gint64 change_frame;
   gint64 item_start;
   gint64 next_frame;
   guint64 next_sample;
@@ -60,6 +63,8 @@ GArray *gst_vloop_cues_new (void);
 /* The first frame at which a further cue can start. */
 gint64 gst_vloop_sequencer_get_next_start (const GstVloopSequencer *sequencer);
 void gst_vloop_sequencer_wait_for (GstVloopSequencer *sequencer, gint64 frame);
+/* Cues the scheduled item, if it is due by @frame. */
+void gst_vloop_sequencer_advance (GstVloopSequencer *sequencer, gint64 frame);
 /* Leaves only the last cue, after a seek back to @frame. */
 void gst_vloop_sequencer_rewind (GstVloopSequencer *sequencer, gint64 frame);
 

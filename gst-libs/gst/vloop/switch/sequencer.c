@@ -72,6 +72,45 @@ gst_vloop_sequencer_rewind (GstVloopSequencer *self, gint64 frame)
   cue->fade = 0;
 }
 
+/* Needs the lock. Takes @item, and leaves the offset to the caller. */
+static GstVloopCue *
+add_cue (GstVloopSequencer *self, GstVloopItem *item, gint64 fade)
+{
+  const guint last = self->cues->len - 1;
+  GstVloopCue cue = { .item = item,
+    .start = gst_vloop_sequencer_get_cue (self, last)->start,
+    .fade = fade };
+
+  if (last > 0 && cue.start >= get_first_unrendered (self))
+    g_array_remove_index (self->cues, last);
+  else
+    cue.start = gst_vloop_sequencer_get_next_start (self);
+  g_array_append_val (self->cues, cue);
+  return gst_vloop_sequencer_get_cue (self, self->cues->len - 1);
+}
+
+/* Needs the lock. */
+static gint64
+get_offset_in_step (const GstVloopSequencer *self, const GstVloopItem *item)
+{
+  return item->is_sequential ? -self->change_frame : 0;
+}
+
+void
+gst_vloop_sequencer_advance (GstVloopSequencer *self, gint64 frame)
+{
+  if (self->scheduled.item == NULL || frame < self->change_frame ||
+      self->undecided != GST_VLOOP_ALL_DECIDED)
+    return;
+
+  GstVloopCue *cue = add_cue (
+      self, g_steal_pointer (&self->scheduled.item), self->scheduled.fade);
+  cue->start = MAX (cue->start, self->change_frame);
+  cue->offset = self->is_scheduled_in_step
+      ? get_offset_in_step (self, cue->item)
+      : -cue->start;
+}
+
 /* Needs the lock. */
 static void
 drop_past_cues (GstVloopSequencer *self, gint64 n)
@@ -103,6 +142,7 @@ find_cues (
     self->next_sample = 0;
   }
   gst_vloop_sequencer_wait_for (self, n);
+  gst_vloop_sequencer_advance (self, n);
   self->next_frame = n + 1;
   drop_past_cues (self, n);
 
@@ -199,6 +239,7 @@ sequencer_clear (GstVloopScene *scene)
   g_clear_pointer (&self->search, g_thread_join);
   g_object_unref (self->cancellable);
   g_array_unref (self->cues);
+  cue_clear (&self->scheduled);
   g_clear_pointer (&self->current, gst_vloop_item_unref);
   gst_clear_buffer (&self->history[0]);
   gst_clear_buffer (&self->history[1]);
@@ -260,34 +301,84 @@ gst_vloop_sequencer_cue (GstVloopScene *scene, GstVloopItem *item,
 
   gst_vloop_sequencer_wait_for (self, GST_VLOOP_ALL_DECIDED - 1);
 
-  const guint last = self->cues->len - 1;
-  GstVloopCue cue = { .item = gst_vloop_item_ref (item),
-    .start = gst_vloop_sequencer_get_cue (self, last)->start,
-    .fade = gst_vloop_duration_to_frames (&scene->info, dissolve) };
-  if (last > 0 && cue.start >= get_first_unrendered (self))
-    g_array_remove_index (self->cues, last);
-  else
-    cue.start = gst_vloop_sequencer_get_next_start (self);
-  cue.offset = position == GST_VLOOP_IN_STEP ? 0 : position - cue.start;
-  g_array_append_val (self->cues, cue);
+  GstVloopCue *cue = add_cue (self, gst_vloop_item_ref (item),
+      gst_vloop_duration_to_frames (&scene->info, dissolve));
+  cue->offset = position == GST_VLOOP_IN_STEP ? 0 : position - cue->start;
 }
 
-void
-gst_vloop_sequencer_catch_up (GstVloopScene *scene, GstVloopItem *item)
+static void
+catch_up (GstVloopSequencer *self, GstVloopItem *item)
 {
-  GstVloopSequencer *self = (GstVloopSequencer *) scene;
   gint64 drawn = -2;
 
   for (guint i = 0; i < MAX_CATCH_UP_TRIES; i++) {
     g_mutex_lock (&self->lock);
-    const gint64 due = self->next_frame;
+    const gint64 due = MAX (self->next_frame, self->change_frame) +
+        get_offset_in_step (self, item);
     g_mutex_unlock (&self->lock);
 
     if (due <= drawn + 1)
       break;
-    g_free (gst_vloop_item_preview (item, &scene->info, due, 1, NULL));
+    g_free (gst_vloop_item_preview (item, &self->parent.info, due, 1, NULL));
     drawn = due;
   }
+}
+
+void
+gst_vloop_sequencer_schedule (GstVloopScene *scene, GstVloopItem *item,
+    gboolean is_in_step, GstClockTime dissolve)
+{
+  GstVloopSequencer *self = (GstVloopSequencer *) scene;
+
+  if (is_in_step)
+    catch_up (self, item);
+
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+  cue_clear (&self->scheduled);
+  self->scheduled = (GstVloopCue){ .item = gst_vloop_item_ref (item),
+    .fade = gst_vloop_duration_to_frames (&scene->info, dissolve) };
+  self->is_scheduled_in_step = is_in_step;
+  gst_vloop_sequencer_advance (self, get_first_unrendered (self));
+}
+
+void
+gst_vloop_sequencer_set_change_frame (GstVloopScene *scene, gint64 frame)
+{
+  GstVloopSequencer *self = (GstVloopSequencer *) scene;
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+  self->change_frame = frame;
+}
+
+gboolean
+gst_vloop_sequencer_unschedule (GstVloopScene *scene)
+{
+  GstVloopSequencer *self = (GstVloopSequencer *) scene;
+
+  g_mutex_lock (&self->lock);
+  g_autoptr (GstVloopItem) item = g_steal_pointer (&self->scheduled.item);
+  g_mutex_unlock (&self->lock);
+  return item != NULL;
+}
+
+guint64
+gst_vloop_sequencer_get_pass (GstVloopScene *scene, gint64 *origin)
+{
+  GstVloopSequencer *self = (GstVloopSequencer *) scene;
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+  for (guint i = self->cues->len; i-- > 0;) {
+    const GstVloopCue *cue = gst_vloop_sequencer_get_cue (self, i);
+
+    if (!cue->is_action &&
+        (i == 0 || cue->is_resumed || cue->start < self->next_frame)) {
+      *origin = -cue->offset;
+      return cue->item->is_sequential
+          ? gst_vloop_item_get_length (cue->item, &scene->info)
+          : 0;
+    }
+  }
+  return 0;
 }
 
 gint64

@@ -33,10 +33,18 @@ void gst_vloop_sequencer_keep_history (GstVloopScene *sequencer);
 void gst_vloop_sequencer_cue (GstVloopScene *sequencer, GstVloopItem *item,
     gint64 position, GstClockTime dissolve);
 
-/* Before @item is cued in step: has it draw the frames that are due, until it
- * keeps up. The first may take long, and playback would wait for it. */
-void gst_vloop_sequencer_catch_up (
-    GstVloopScene *sequencer, GstVloopItem *item);
+/* The same from the item's start, or @is_in_step, but not before the change
+ * frame. Until then it waits aside, and does not hold up an action. It replaces
+ * one that is waiting. In step, a sequential item starts at the change frame
+ * even if that has passed; and this first has the item draw the frames that are
+ * due, since that may take long, and playback would wait for it. */
+void gst_vloop_sequencer_schedule (GstVloopScene *sequencer, GstVloopItem *item,
+    gboolean is_in_step, GstClockTime dissolve);
+/* It is 0 at first. */
+void gst_vloop_sequencer_set_change_frame (
+    GstVloopScene *sequencer, gint64 frame);
+/* Returns %FALSE if no item was waiting. */
+gboolean gst_vloop_sequencer_unschedule (GstVloopScene *sequencer);
 
 /* Cues @item if it matches the output now. The thread that renders calls this
  * before each frame until it returns %TRUE. The tolerance grows with each call;
@@ -51,6 +59,7 @@ gboolean gst_vloop_sequencer_try_cue (GstVloopScene *sequencer,
 /* Plays one pass of @action. It leaves the last item at the frame most like the
  * action's beginning within @max_wait, and returns to the one most like its
  * end; or, with @keeps_step, to where that item would have been by then.
+ * A sequential item is left at once, and goes on from where it was left.
  * Returns %FALSE if an action is under way already. */
 gboolean gst_vloop_sequencer_play_action (GstVloopScene *sequencer,
     GstVloopItem *action, GstClockTime max_wait, GstClockTime dissolve,
@@ -58,6 +67,10 @@ gboolean gst_vloop_sequencer_play_action (GstVloopScene *sequencer,
 
 /* The frame at which the current item began. Actions do not count. */
 gint64 gst_vloop_sequencer_get_item_start (GstVloopScene *sequencer);
+
+/* The length of the current item if that is sequential, else 0; and the frame
+ * that is its position 0. */
+guint64 gst_vloop_sequencer_get_pass (GstVloopScene *sequencer, gint64 *origin);
 
 /* Whether an item waits for its turn or is dissolving in. */
 gboolean gst_vloop_sequencer_is_changing (GstVloopScene *sequencer);
