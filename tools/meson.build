@@ -24,6 +24,7 @@ project_sources = files('cli/failure.c', 'cli/json.c', 'cli/outfile.c',
   'cli/scratch.c', 'project/edits.c', 'project/project.c')
 
 tool_sources = list_sources + project_sources + files(
+  'cli/color.c',
   'cli/elements.c',
   'cli/messages.c',
   'cli/outseries.c',
@@ -70,6 +71,7 @@ tool_sources = list_sources + project_sources + files(
   'encode/write-y4m.c',
   'http/listener.c',
   'main.c',
+  'player/bindings.c',
   'player/branch.c',
   'player/budget.c',
   'player/cache.c',
@@ -84,10 +86,15 @@ tool_sources = list_sources + project_sources + files(
   'player/models.c',
   'player/opening.c',
   'player/place.c',
+  'player/painter.c',
+  'player/picture-options.c',
+  'player/picture.c',
+  'player/placement.c',
   'player/play/clock.c',
   'player/play/command-play.c',
   'player/play/keys.c',
   'player/play/net-clock.c',
+  'player/play/recording.c',
   'player/play/screen.c',
   'player/play/sinks.c',
   'player/playback.c',
@@ -116,9 +123,11 @@ extras = {
     'editor/preview.c', 'editor/review.c', 'editor/routes.c',
     'editor/solution.c', 'editor/solver.c', 'editor/source.c',
     'editor/track.c', 'editor/upload.c'], ['libsoup-3.0']],
+  'evdev': [['player/evdev.c'], ['libevdev']],
   'gif': [['encode/write-gif.c'], ['cgif', 'imagequant']],
   'hls': [['player/serve/hls.c'], ['libsoup-3.0']],
   'kms': [['player/play/kms.c'], ['libdrm']],
+  'overlay': [['player/overlay.c'], ['pangocairo']],
   'report': [['report/sheet.c', 'report/sheet-draw.c'], ['cairo', 'cairo-png']],
   'rtsp': [['player/serve/rtsp.c', 'player/serve/rtsp-media.c',
     'player/serve/rtsp-server.c'],
@@ -129,7 +138,7 @@ extras = {
 }
 tool_features = []
 extra_deps = [gst_app_dep, gst_base_dep, gst_net_dep, gst_tag_dep,
-  swresample_dep, turbojpeg_dep]
+  pixbuf_dep, swresample_dep, turbojpeg_dep]
 extra_args = []
 foreach feature, parts : extras
   deps = []

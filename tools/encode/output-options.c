@@ -9,6 +9,7 @@
 #include <gst/vloop/base/values.h>
 #include <string.h>
 
+#include "../cli/color.h"
 #include "../cli/failure.h"
 #include "codecs.h"
 #include "converter.h"
@@ -132,19 +133,8 @@ parse_hdr (VloopOutputOptions *self, const gchar *text)
 static gchar *
 parse_background (VloopOutputOptions *self, const gchar *text)
 {
-  const gchar *digits = text + (*text == '#');
-  guint64 color = 0;
-
-  if (g_str_equal (text, "white"))
-    color = 0xffffff;
-  else if (!g_str_equal (text, "black") &&
-      (strlen (digits) != 6 ||
-          !g_ascii_string_to_unsigned (digits, 16, 0, 0xffffff, &color, NULL)))
-    return g_strdup (
-        _ ("Give black, white or six hexadecimal digits, such as 336699."));
-  self->background = color;
   self->flatten = TRUE;
-  return NULL;
+  return vloop_parse_color (text, &self->background);
 }
 
 static const struct

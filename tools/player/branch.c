@@ -317,6 +317,8 @@ add_source (
     paths[i] = g_array_index (actions, VloopAction, i).path;
   g_object_set (self->source, "audio", setup->wants_audio, "fill-silence",
       setup->fills_silence, "action-uris", paths, NULL);
+  g_object_set (self->source, "crop-to-fill", setup->outlet->crops,
+      "background", setup->outlet->background, NULL);
   vloop_branch_set_uri (self, uri, item->options);
   set_phase (self, self->source);
   g_signal_connect_swapped (

@@ -17,6 +17,10 @@ struct _VloopOutlet
   gboolean fills_display; /* That is the size at which everything is shown. */
   /* It takes as much memory as so many of the frames that it is given. */
   guint n_held_frames;
+  /* How a source that scales items itself is to fit them. */
+  gboolean crops;
+  guint32 background;
+  struct _VloopPicture *picture; /* The outlet's own. */
 
   /* Called from any thread, at the @time on the player's clock at which @frame
    * is due. */
@@ -33,7 +37,8 @@ struct _VloopOutlet
   guint64 (*count_frames) (VloopOutlet *outlet);
 
   /* From the main loop. While it is blank, only black goes out, with no logo or
-   * text, and goes on doing so even if it is given no frames. */
+   * text, and goes on doing so even if it is given no frames. A stand_by()
+   * meanwhile has it forget its last frame. */
   void (*set_blank) (VloopOutlet *outlet, gboolean is_blank);
   /* Replaces the line of text; "" removes it. From the main loop. */
   void (*set_text) (VloopOutlet *outlet, const gchar *text);

@@ -21,6 +21,7 @@ vloop_sources = files(
   'math/poisson.c',
   'math/regions.c',
   'frame/crop.c',
+  'frame/flatten.c',
   'frame/frame-pool.c',
   'frame/frame-rate.c',
   'frame/frame-store.c',

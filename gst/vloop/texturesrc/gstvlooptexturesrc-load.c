@@ -108,6 +108,8 @@ hand_over (GstVloopTextureSrc *self, GstVloopFeed *feed)
 
   g_autoptr (GstVloopItem) item = gst_vloop_item_new_for_scene (
       scene, render_item, gst_object_ref (feed), release_feed);
+  g_object_get (self, "crop-to-fill", &item->packer.crops, "background",
+      &item->packer.background, NULL);
   g_atomic_int_set (&feed->is_in_use, TRUE);
   item->is_sequential = feed->is_plain;
   if (feed->is_action) {

@@ -329,12 +329,19 @@ navigate (GstVloopBase *output, GstEvent *event)
 
   g_autoptr (GstEvent) own = gst_event_copy (event);
   if (gst_navigation_event_get_coordinates (own, &x, &y)) {
-    const GstVideoRectangle box = gst_vloop_find_fit (
-        &scene->info, &sequencer->info);
+    const GstVideoInfo *in = &scene->info, *out = &sequencer->info;
+    GstVideoRectangle from = { 0, 0, in->width, in->height };
+    GstVideoRectangle to = { 0, 0, out->width, out->height };
+    gboolean crops;
 
+    g_object_get (GST_OBJECT_PARENT (output), "crop-to-fill", &crops, NULL);
+    if (crops)
+      from = gst_vloop_find_fit (out, in);
+    else
+      to = gst_vloop_find_fit (in, out);
     gst_navigation_event_set_coordinates (own,
-        (x - box.x) * scene->info.width / box.w,
-        (y - box.y) * scene->info.height / box.h);
+        from.x + (x - to.x) * from.w / to.w,
+        from.y + (y - to.y) * from.h / to.h);
   }
   return klass->navigate (feed->solver, own);
 }

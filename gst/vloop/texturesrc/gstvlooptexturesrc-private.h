@@ -32,6 +32,8 @@ struct _GstVloopTextureSrc
   gchar *action_uri;
   gchar **action_uris;
   gboolean wants_audio, fills_silence;
+  gboolean crops;
+  guint background;
   GstClockTime dissolve, action_wait, change_time;
 
   GstVloopFeed *feed; /* The one that is playing, or the one to start with. */

@@ -490,6 +490,15 @@ gst_vloop_texture_src_class_init (GstVloopTextureSrcClass *klass)
           "Have audio_src even if the first clip has no sound, so that later "
           "ones can be heard",
           FALSE, GST_VLOOP_PARAM_FLAGS));
+  gst_vloop_property_install (object_class, FIELD (crops),
+      g_param_spec_boolean ("crop-to-fill", "Crop to fill",
+          "Crop a clip whose shape is not the stream's, and add no borders",
+          FALSE, GST_VLOOP_PARAM_FLAGS));
+  gst_vloop_property_install (object_class, FIELD (background),
+      g_param_spec_uint ("background", "Background",
+          "Color of borders, and under a transparent clip in an opaque "
+          "stream, as 0xRRGGBB",
+          0, 0xffffff, 0, GST_VLOOP_PARAM_FLAGS));
   gst_vloop_property_install (object_class, FIELD (dissolve),
       g_param_spec_uint64 ("dissolve-duration", "Dissolve duration",
           "How long a new picture takes to replace the old, in nanoseconds "

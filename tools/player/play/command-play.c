@@ -14,46 +14,6 @@
 #include "screen.h"
 #include "sinks.h"
 
-#define MAX_TILES 64
-
-static gboolean
-read_wall (VloopScreenSetup *setup, const gchar *wall, const gchar *tile,
-    GError **error)
-{
-  setup->n_columns = setup->n_rows = 1;
-  if (wall == NULL && tile == NULL)
-    return TRUE;
-  if (wall == NULL || tile == NULL)
-    return vloop_fail_usage (
-        error, _ ("--wall and --tile must be given together."));
-  if (!vloop_parse_pair (
-          wall, "x", MAX_TILES, &setup->n_columns, &setup->n_rows))
-    return vloop_refuse_option (
-        "wall", wall, _ ("Give columns and rows, such as 3x2."), error);
-  if (!vloop_parse_pair (tile, ",", MAX_TILES, &setup->column, &setup->row) ||
-      --setup->column >= setup->n_columns || --setup->row >= setup->n_rows)
-    return vloop_refuse_option ("tile", tile,
-        _ ("Give a column and a row of the wall; 1,1 is the top left."), error);
-  return TRUE;
-}
-
-static gboolean
-read_rotation (VloopScreenSetup *setup, const gchar *text, GError **error)
-{
-  guint64 degrees = 0;
-
-  if (text == NULL ||
-      (g_ascii_string_to_unsigned (text, 10, 0, 270, &degrees, NULL) &&
-          degrees % 90 == 0)) {
-    setup->rotation = (gint) degrees;
-    return TRUE;
-  }
-
-  g_autofree gchar *expected = g_strdup_printf (
-      _ ("Choose from: %s."), "0, 90, 180, 270");
-  return vloop_refuse_option ("rotate", text, expected, error);
-}
-
 static gboolean
 check_audio_sink (const gchar *description, GError **error)
 {
@@ -65,7 +25,8 @@ check_audio_sink (const gchar *description, GError **error)
 
 static gboolean
 play (VloopPlayerOptions *options, VloopScreenSetup *setup,
-    const gchar *followed, const gchar *provided, GError **error)
+    VloopBindings *bindings, const gchar *followed, const gchar *provided,
+    GError **error)
 {
   g_autoptr (VloopScheduler) scheduler = vloop_scheduler_new (options, error);
   g_autoptr (VloopControl) control = NULL;
@@ -84,11 +45,13 @@ play (VloopPlayerOptions *options, VloopScreenSetup *setup,
   setup->width = options->width;
   setup->height = options->height;
   setup->navigate = vloop_keys_handle;
-  setup->data = scheduler;
+  setup->data = bindings;
+  setup->stays_open = bindings->is_locked;
   VloopOutlet *screen = vloop_screen_new (setup, error);
   if (screen == NULL)
     return FALSE;
 
+  vloop_bindings_start (bindings, scheduler);
   vloop_listen_for_commands (scheduler);
   const gboolean is_ok = vloop_player_options_fit (
                              options, screen, clock != NULL, error) &&
@@ -102,16 +65,15 @@ static gboolean
 run_play (gchar **args, GError **error)
 {
   g_auto (VloopPlayerOptions) options = { 0 };
-  VloopScreenSetup setup = { 0 };
-  g_autofree gchar *followed = NULL, *provided = NULL, *wall = NULL,
-                   *tile = NULL, *rotation = NULL, *video_sink = NULL,
+  g_auto (VloopPictureOptions) picture = { 0 };
+  g_auto (VloopBindings) bindings = { 0 };
+  VloopScreenSetup setup = { .picture = &picture };
+  g_autofree gchar *followed = NULL, *provided = NULL, *video_sink = NULL,
                    *audio_sink = NULL;
-  const GOptionEntry entries[] = {
+  g_autoptr (GArray) entries = g_array_new (TRUE, TRUE, sizeof (GOptionEntry));
+  const GOptionEntry own[] = {
     { "fullscreen", 'F', 0, G_OPTION_ARG_NONE, &setup.is_fullscreen,
         _ ("Fill the screen"), NULL },
-    { "rotate", 0, 0, G_OPTION_ARG_STRING, &rotation,
-        _ ("Turn the picture clockwise: 0, 90, 180, 270 (default: 0)"),
-        "DEGREES" },
     { "video-sink", 0, 0, G_OPTION_ARG_STRING, &video_sink,
         _ ("Show the picture with these elements (default: Wayland, X11 or "
            "KMS)"),
@@ -123,20 +85,19 @@ run_play (gchar **args, GError **error)
     { "clock", 0, 0, G_OPTION_ARG_STRING, &followed,
         _ ("Synchronize with net://HOST:PORT, ntp://HOST, ptp or system"),
         "CLOCK" },
-    { "wall", 0, 0, G_OPTION_ARG_STRING, &wall,
-        _ ("Divide the picture into columns and rows"), "CxR" },
-    { "tile", 0, 0, G_OPTION_ARG_STRING, &tile,
-        _ ("Show this column and row of the wall, from 1,1"), "C,R" },
-    G_OPTION_ENTRY_NULL,
   };
 
   if (g_strv_length (args) == 3 &&
       g_str_equal (args[1], VLOOP_PTP_CHILD_OPTION))
     vloop_ptp_run_child (args[2]);
-  if (!vloop_player_options_parse (
-          &options, &vloop_play_command, entries, args, error) ||
-      !read_wall (&setup, wall, tile, error) ||
-      !read_rotation (&setup, rotation, error) ||
+  g_array_append_vals (entries, own, G_N_ELEMENTS (own));
+  vloop_picture_options_add_wall_entries (&picture, entries);
+  vloop_picture_options_add_entries (&picture, entries);
+  vloop_bindings_add_entries (&bindings, TRUE, entries);
+  if (!vloop_player_options_parse (&options, &vloop_play_command,
+          (GOptionEntry *) entries->data, args, error) ||
+      !vloop_picture_options_read (&picture, error) ||
+      !vloop_bindings_read (&bindings, error) ||
       !check_audio_sink (audio_sink, error))
     return FALSE;
   if (followed != NULL && provided != NULL)
@@ -144,7 +105,7 @@ run_play (gchar **args, GError **error)
         error, _ ("A screen cannot both follow a clock and provide one."));
   setup.video_sink = video_sink;
   setup.audio_sink = audio_sink;
-  return play (&options, &setup, followed, provided, error);
+  return play (&options, &setup, &bindings, followed, provided, error);
 }
 
 const VloopCommand vloop_play_command = {

@@ -9,6 +9,7 @@
 
 #include "../commands.h"
 
+#define LEFT_BUTTON 1
 #define WHEEL_UP 4
 #define WHEEL_DOWN 5
 
@@ -77,9 +78,36 @@ steers_itself (VloopBranch *branch)
              G_OBJECT_GET_CLASS (solver), "interactive") != NULL;
 }
 
-void
-vloop_keys_handle (GstEvent *event, gpointer scheduler)
+static gboolean
+run_binding (VloopBindings *bindings, GstEvent *event, gdouble x, gdouble y)
 {
+  const gchar *key;
+  gint button;
+
+  switch (gst_navigation_event_get_type (event)) {
+    case GST_NAVIGATION_EVENT_KEY_PRESS:
+      return gst_navigation_event_parse_key_event (event, &key) &&
+          vloop_bindings_press (bindings, key);
+    case GST_NAVIGATION_EVENT_MOUSE_BUTTON_PRESS:
+      return gst_navigation_event_parse_mouse_button_event (
+                 event, &button, NULL, NULL) &&
+          button == LEFT_BUTTON && vloop_bindings_touch (bindings, x, y);
+    case GST_NAVIGATION_EVENT_TOUCH_DOWN:
+      return vloop_bindings_touch (bindings, x, y);
+    default:
+      return FALSE;
+  }
+}
+
+void
+vloop_keys_handle (GstEvent *event, gdouble x, gdouble y, gpointer data)
+{
+  VloopBindings *bindings = data;
+  VloopScheduler *scheduler = bindings->scheduler;
+
+  if (run_binding (bindings, event, x, y) || bindings->is_locked)
+    return;
+
   VloopBranch *branch = vloop_scheduler_get_playback (scheduler)->branch;
   g_autofree gchar *command = find_command (event);
 

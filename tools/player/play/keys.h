@@ -3,7 +3,9 @@
 
 #pragma once
 
-#include "../scheduler.h"
+#include "../bindings.h"
 
-/* Runs the command for @event, or else passes it on to the current item. */
-void vloop_keys_handle (GstEvent *event, gpointer scheduler);
+/* Runs what @bindings have for @event. Else, unless they are locked, it runs
+ * the usual command or passes @event on to the current item. */
+void vloop_keys_handle (
+    GstEvent *event, gdouble x, gdouble y, gpointer bindings);

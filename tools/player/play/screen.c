@@ -10,6 +10,7 @@
 #include <math.h>
 
 #include "../../cli/elements.h"
+#include "recording.h"
 #include "sinks.h"
 #ifdef HAVE_KMS
 #include "kms.h"
@@ -26,6 +27,10 @@
 #define HELD_FRAMES 10
 /* A picture that does not change is drawn this often, for the watchdog. */
 #define REDRAW_INTERVAL G_TIME_SPAN_SECOND
+/* For a frame that has no rate. */
+#define DEFAULT_DURATION (GST_SECOND / 5)
+/* A clock that gains or loses more from one frame to the next was set. */
+#define MAX_CLOCK_STEP ((GstClockTimeDiff) GST_SECOND)
 /* Limits to a pixel aspect ratio, and to its two terms. */
 #define MAX_STRETCH 16.0
 #define MAX_PAR_TERM 1000
@@ -34,105 +39,31 @@ typedef struct
 {
   VloopOutlet outlet;
   VloopScreenSetup setup;
-  GstElement *source, *crop, *scaler, *sink; /* They belong to the pipeline. */
+  GstElement *source, *sink; /* They belong to the pipeline. */
   gpointer window;
-  GstSample *black;
+  GstSample *empty;
+  gboolean is_recording;
+  gint is_reopening; /* Atomic. */
+  guint64 n_reported; /* The main thread's. */
   gboolean wants_fullscreen; /* And the sink has yet to be told. */
 
   GMutex lock; /* Guards all below. */
   gboolean has_played;
+  gboolean is_repeating; /* The last frame was drawn only for a new overlay. */
   GstCaps *taken_caps; /* The latest that the sink was found to take. */
   gboolean keeps_picture; /* Unlike a pipe, which needs every frame. */
   GstSample *drawn;
   gint64 drawn_at;
+  GstClockTime time, pts; /* Of that frame: on the clock, and in the stream. */
+  GstClockTime origin; /* The time on the clock at which the stream began. */
 } Screen;
 
 typedef struct
 {
   Screen *screen;
   GstEvent *event;
-} Input;
-
-/* Tiles meet exactly, and at even places, so that no colour sample is split. */
-static gint
-find_edge (gint side, gint n, gint n_tiles)
-{
-  return n == n_tiles ? side : (side * n / n_tiles) & ~1;
-}
-
-static GstVideoRectangle
-find_tile (const VloopScreenSetup *setup, const GstVideoInfo *info)
-{
-  const gint x = find_edge (info->width, setup->column, setup->n_columns);
-  const gint y = find_edge (info->height, setup->row, setup->n_rows);
-  const GstVideoRectangle tile = { x, y,
-    find_edge (info->width, setup->column + 1, setup->n_columns) - x,
-    find_edge (info->height, setup->row + 1, setup->n_rows) - y };
-
-  return tile.w > 0 && tile.h > 0
-      ? tile
-      : (GstVideoRectangle){ 0, 0, info->width, info->height };
-}
-
-static GstPadProbeReturn
-on_caps (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
-{
-  const Screen *self = data;
-  GstVideoInfo info;
-  GstCaps *caps;
-
-  if (GST_EVENT_TYPE (probe->data) != GST_EVENT_CAPS)
-    return GST_PAD_PROBE_OK;
-  gst_event_parse_caps (probe->data, &caps);
-  gst_video_info_from_caps (&info, caps);
-
-  const GstVideoRectangle tile = find_tile (&self->setup, &info);
-  g_object_set (self->crop, "left", tile.x, "top", tile.y, "right",
-      info.width - tile.x - tile.w, "bottom", info.height - tile.y - tile.h,
-      NULL);
-  return GST_PAD_PROBE_OK;
-}
-
-static gboolean
-get_output_info (GstElement *element, GstVideoInfo *info)
-{
-  g_autoptr (GstCaps) caps = gst_pad_get_current_caps (element->srcpads->data);
-
-  return caps != NULL && gst_video_info_from_caps (info, caps);
-}
-
-/* videoscale would pass the coordinates on as if it had added no borders. */
-static void
-move_to_frame (Screen *self, const GstVideoInfo *shown, GstEvent *event)
-{
-  GstVideoInfo info;
   gdouble x, y;
-
-  if (!get_output_info (self->source, &info) ||
-      !gst_navigation_event_get_coordinates (event, &x, &y))
-    return;
-
-  /* From the centre, in square pixels, and turned back. */
-  gdouble width = (gdouble) shown->width * shown->par_n / shown->par_d;
-  gdouble height = shown->height;
-  x = (x / shown->width - 0.5) * width;
-  y -= height / 2;
-  for (gint angle = 0; angle < self->setup.rotation; angle += 90) {
-    const gdouble old_x = x, old_width = width;
-
-    x = y;
-    y = -old_x;
-    width = height;
-    height = old_width;
-  }
-
-  const GstVideoRectangle tile = find_tile (&self->setup, &info);
-  const gdouble stretch = (gdouble) info.par_n / info.par_d;
-  const gdouble scale = MIN (width / (tile.w * stretch), height / tile.h);
-  gst_navigation_event_set_coordinates (event,
-      tile.x + tile.w / 2.0 + x / (scale * stretch),
-      tile.y + tile.h / 2.0 + y / scale);
-}
+} Input;
 
 static gboolean
 deliver (gpointer data)
@@ -146,7 +77,7 @@ deliver (gpointer data)
           GST_NAVIGATION_EVENT_MOUSE_MOVE)
     vloop_x11_window_wake_pointer (self->window);
 #endif
-  self->setup.navigate (input->event, self->setup.data);
+  self->setup.navigate (input->event, input->x, input->y, self->setup.data);
   return G_SOURCE_REMOVE;
 }
 
@@ -160,15 +91,15 @@ input_free (gpointer input)
 static GstPadProbeReturn
 on_input (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
 {
-  GstVideoInfo shown;
+  Screen *self = data;
 
-  if (GST_EVENT_TYPE (probe->data) != GST_EVENT_NAVIGATION ||
-      !get_output_info (GST_PAD_PARENT (pad), &shown))
+  if (GST_EVENT_TYPE (probe->data) != GST_EVENT_NAVIGATION)
     return GST_PAD_PROBE_OK;
 
   Input *input = g_new (Input, 1);
-  *input = (Input){ data, gst_event_copy (probe->data) };
-  move_to_frame (data, &shown, input->event);
+  *input = (Input){ .screen = self, .event = gst_event_copy (probe->data) };
+  vloop_picture_locate (
+      self->outlet.picture, input->event, &input->x, &input->y);
   g_idle_add_full (G_PRIORITY_DEFAULT, deliver, input, input_free);
   return GST_PAD_PROBE_DROP;
 }
@@ -184,10 +115,7 @@ can_show (Screen *self, GstSample *frame)
   g_mutex_unlock (&self->lock);
   if (is_known)
     return TRUE;
-
-  g_autoptr (GstCaps)
-      common = gst_pad_query_caps (self->scaler->sinkpads->data, caps);
-  if (gst_caps_is_empty (common))
+  if (!vloop_picture_accepts (self->outlet.picture, caps))
     return FALSE;
   g_mutex_lock (&self->lock);
   gst_caps_replace (&self->taken_caps, caps);
@@ -239,38 +167,89 @@ is_same_picture (GstSample *a, GstSample *b)
   return is_same;
 }
 
+/* Needs the lock. The pipeline has no clock, so no sink waits for these times.
+ * They rise evenly even if the player's clock is set. */
+static void
+stamp (Screen *self, GstBuffer *buffer, const GstCaps *caps, GstClockTime time,
+    gint64 now)
+{
+  const GstClockTimeDiff passed = (now - self->drawn_at) * GST_USECOND;
+  const GstClockTimeDiff step = GST_CLOCK_DIFF (self->time, time);
+  gint fps_n = 0, fps_d;
+
+  if (self->drawn == NULL) {
+    self->origin = time;
+  } else {
+    if (step < -MAX_CLOCK_STEP || step > passed + MAX_CLOCK_STEP)
+      self->origin += step - passed;
+    self->pts = MAX (GST_CLOCK_DIFF (self->origin, time),
+        (GstClockTimeDiff) (self->pts + GST_MSECOND));
+  }
+  self->time = time;
+  self->drawn_at = now;
+
+  gst_structure_get_fraction (
+      gst_caps_get_structure (caps, 0), "framerate", &fps_n, &fps_d);
+  GST_BUFFER_PTS (buffer) = self->pts;
+  GST_BUFFER_DTS (buffer) = GST_CLOCK_TIME_NONE;
+  GST_BUFFER_DURATION (buffer) = fps_n > 0
+      ? gst_util_uint64_scale_int (GST_SECOND, fps_d, fps_n)
+      : DEFAULT_DURATION;
+  GST_BUFFER_OFFSET (buffer) = GST_BUFFER_OFFSET_END (buffer) =
+      GST_BUFFER_OFFSET_NONE;
+  GST_BUFFER_FLAG_UNSET (buffer, GST_BUFFER_FLAG_DISCONT);
+}
+
 /* Needs the lock. */
 static void
-draw (Screen *self, GstSample *sample)
+draw (Screen *self, GstSample *frame, GstClockTime time)
 {
+  VloopPicture *picture = self->outlet.picture;
   const gint64 now = g_get_monotonic_time ();
+  g_autoptr (GstBuffer)
+      buffer = gst_buffer_copy (gst_sample_get_buffer (frame));
+  g_autoptr (GstCaps) caps = limit_par (gst_sample_get_caps (frame));
   const gboolean is_needed = !self->keeps_picture || self->drawn == NULL ||
       now - self->drawn_at >= REDRAW_INTERVAL ||
-      !is_same_picture (sample, self->drawn);
+      vloop_picture_is_stale (picture) ||
+      !(vloop_picture_is_blank (picture) ||
+          is_same_picture (frame, self->drawn));
 
-  g_clear_pointer (&self->drawn, gst_sample_unref);
-  self->drawn = gst_sample_ref (sample);
   if (is_needed) {
-    self->drawn_at = now;
+    stamp (self, buffer, caps, time, now);
+
+    g_autoptr (GstSample) sample = gst_sample_new (buffer, caps, NULL, NULL);
     gst_app_src_push_sample (GST_APP_SRC (self->source), sample);
+  }
+
+  g_autoptr (GstSample) previous = self->drawn;
+  self->drawn = gst_sample_ref (frame);
+}
+
+static void
+push (Screen *self, GstSample *frame, GstClockTime time, gboolean is_played)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+  const gboolean is_blank = vloop_picture_is_blank (self->outlet.picture);
+
+  self->has_played = is_played || (self->has_played && !is_blank);
+  /* A recording takes its format from the first frame, so that is an item's. */
+  if (is_played || is_blank ||
+      (!self->has_played && (!self->is_recording || self->drawn != NULL))) {
+    self->is_repeating = FALSE;
+    vloop_picture_note_frame (self->outlet.picture, time);
+    draw (self, frame, time);
   }
 }
 
 static void
-push (Screen *self, GstSample *frame, gboolean is_played)
+repeat (VloopOutlet *outlet, GstClockTime time)
 {
-  g_autoptr (GstBuffer)
-      buffer = gst_buffer_copy (gst_sample_get_buffer (frame));
-
-  /* It is due now, and the branches' times have nothing in common. */
-  GST_BUFFER_PTS (buffer) = GST_BUFFER_DTS (buffer) = GST_CLOCK_TIME_NONE;
-  g_autoptr (GstCaps) caps = limit_par (gst_sample_get_caps (frame));
-  g_autoptr (GstSample) sample = gst_sample_new (buffer, caps, NULL, NULL);
+  Screen *self = (Screen *) outlet;
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
 
-  self->has_played |= is_played;
-  if (is_played || !self->has_played)
-    draw (self, sample);
+  self->is_repeating = !vloop_picture_is_blank (outlet->picture);
+  draw (self, self->drawn, time);
 }
 
 static void
@@ -280,7 +259,7 @@ show (VloopOutlet *outlet, GstSample *frame, GstClockTime time,
   Screen *self = (Screen *) outlet;
 
   if (can_show (self, frame))
-    push (self, frame, TRUE);
+    push (self, frame, time, TRUE);
   else
     gst_element_post_message (self->source,
         gst_message_new_application (GST_OBJECT (self->source),
@@ -295,7 +274,8 @@ stand_by (VloopOutlet *outlet, GstSample *poster, GstClockTime time)
 {
   Screen *self = (Screen *) outlet;
 
-  push (self, poster && can_show (self, poster) ? poster : self->black, FALSE);
+  push (self, poster && can_show (self, poster) ? poster : self->empty, time,
+      FALSE);
 }
 
 static GstElement *
@@ -317,9 +297,13 @@ count_frames (VloopOutlet *outlet)
 
     gst_structure_get_uint64 (stats, "rendered", &n_frames);
   }
-  /* A bin may have had no sink before. */
+  /* A bin may have had no sink before. What comes before one may draw too. */
   g_mutex_lock (&self->lock);
-  self->keeps_picture = GST_IS_VIDEO_SINK (sink);
+  self->keeps_picture = GST_IS_VIDEO_SINK (sink) &&
+      (sink == self->sink || GST_BIN_NUMCHILDREN (self->sink) == 1);
+  /* A ticking clock must not hide a failure from the watchdog. */
+  if (!self->is_repeating)
+    self->n_reported = n_frames;
   g_mutex_unlock (&self->lock);
   /* waylandsink takes this only once it has a window. */
   if (self->wants_fullscreen && n_frames > 0) {
@@ -327,20 +311,39 @@ count_frames (VloopOutlet *outlet)
     if (g_object_class_find_property (G_OBJECT_GET_CLASS (sink), "fullscreen"))
       g_object_set (sink, "fullscreen", TRUE, NULL);
   }
-  return n_frames;
+  return self->n_reported;
 }
 
-static GstSample *
-make_black (gint width, gint height)
+static gboolean
+reopen (gpointer data)
 {
-  GstVideoInfo info;
+  Screen *self = data;
 
-  gst_video_info_set_format (&info, GST_VIDEO_FORMAT_BGRx, width, height);
+  gst_element_set_state (self->outlet.pipeline, GST_STATE_READY);
+  g_atomic_int_set (&self->is_reopening, FALSE);
+  gst_element_set_state (self->outlet.pipeline, GST_STATE_PLAYING);
+  return G_SOURCE_REMOVE;
+}
 
-  g_autoptr (GstCaps) caps = gst_video_info_to_caps (&info);
-  g_autoptr (GstBuffer)
-      buffer = gst_buffer_new_wrapped (g_malloc0 (info.size), info.size);
-  return gst_sample_new (buffer, caps, NULL, NULL);
+/* A sink whose window is closed says so with an error, and others follow. */
+static GstBusSyncReply
+keep_open (GstBus *bus, GstMessage *message, gpointer data)
+{
+  Screen *self = data;
+  g_autoptr (GError) error = NULL;
+
+  if (GST_MESSAGE_TYPE (message) != GST_MESSAGE_ERROR)
+    return GST_BUS_PASS;
+  gst_message_parse_error (message, &error, NULL);
+  if (GST_IS_VIDEO_SINK (message->src) &&
+      g_error_matches (
+          error, GST_RESOURCE_ERROR, GST_RESOURCE_ERROR_NOT_FOUND) &&
+      g_atomic_int_compare_and_exchange (&self->is_reopening, FALSE, TRUE))
+    g_idle_add (reopen, self);
+  if (!g_atomic_int_get (&self->is_reopening))
+    return GST_BUS_PASS;
+  gst_message_unref (message);
+  return GST_BUS_DROP;
 }
 
 /* Where the picture fills a display, this gives the outlet its size. */
@@ -366,93 +369,96 @@ open_display (Screen *self, GError **error)
       (g_str_equal (kind, "GstXImageSink") ||
           g_str_equal (kind, "GstXvImageSink"))) {
     self->outlet.fills_display = TRUE;
-    self->window = vloop_x11_window_new (
-        sink, &self->outlet.width, &self->outlet.height, error);
+    self->window = vloop_x11_window_new (sink, self->setup.stays_open,
+        &self->outlet.width, &self->outlet.height, error);
     return self->window != NULL;
   }
 #endif
   return TRUE;
 }
 
+/* Turns the outlet's size from that of the display into that of the wall. */
+static gboolean
+add_picture (Screen *self, GError **error)
+{
+  VloopOutlet *outlet = &self->outlet;
+  const VloopPictureOptions *options = self->setup.picture;
+  const VloopSize upright = options->rotation % 180 != 0
+      ? (VloopSize){ outlet->height, outlet->width }
+      : (VloopSize){ outlet->width, outlet->height };
+  const VloopPictureSetup setup = { options,
+    outlet->fills_display ? upright : (VloopSize){ 0, 0 },
+    { self->setup.width, self->setup.height }, repeat };
+
+  outlet->width = upright.width * options->wall.n_columns;
+  outlet->height = upright.height * options->wall.n_rows;
+  self->empty = vloop_make_plain_frame (setup.wall.width > 0
+          ? setup.wall
+          : (VloopSize){ DEFAULT_WIDTH, DEFAULT_HEIGHT },
+      options->background);
+  return vloop_picture_install (outlet, &setup, error);
+}
+
 static gboolean
 build (Screen *self, GError **error)
 {
-  const gboolean is_tiled = self->setup.n_columns * self->setup.n_rows > 1;
-  const gboolean is_rotated = self->setup.rotation != 0;
-  /* videocrop and videoflip do not take every format. */
-  const gchar *const factories[] = { "appsrc",
-    is_tiled || is_rotated ? "videoconvert" : NULL,
-    is_tiled ? "videocrop" : NULL, is_rotated ? "videoflip" : NULL,
-    "videoconvertscale" };
-  GstBin *bin = GST_BIN (self->outlet.pipeline);
-  GstElement *last = NULL;
+  GstElement *pipeline = self->outlet.pipeline;
+  g_autoptr (GstElement) source = vloop_make_element ("appsrc", error);
 
-  for (guint i = 0; i < G_N_ELEMENTS (factories); i++) {
-    if (factories[i] == NULL)
-      continue;
-
-    g_autoptr (GstElement) element = vloop_make_element (factories[i], error);
-    if (element == NULL)
-      return FALSE;
-    /* Its first directions are the quarter turns, in order. */
-    if (g_str_equal (factories[i], "videoflip"))
-      g_object_set (
-          element, "video-direction", self->setup.rotation / 90, NULL);
-    if (g_str_equal (factories[i], "videocrop"))
-      self->crop = element;
-    gst_bin_add (bin, element);
-    if (last != NULL)
-      gst_element_link (last, element);
-    else
-      self->source = element;
-    last = element;
-  }
-  g_object_set (self->source, "format", GST_FORMAT_TIME, "max-bytes",
-      (guint64) 0, "max-buffers", (guint64) QUEUED_FRAMES, "leaky-type",
+  gst_bin_add (GST_BIN (pipeline), self->sink);
+  if (source == NULL || !open_display (self, error) ||
+      !add_picture (self, error))
+    return FALSE;
+  gst_bin_add (GST_BIN (pipeline), self->source = source);
+  g_object_set (source, "format", GST_FORMAT_TIME, "max-bytes", (guint64) 0,
+      "max-buffers", (guint64) QUEUED_FRAMES, "leaky-type",
       GST_APP_LEAKY_TYPE_DOWNSTREAM, NULL);
-  if (is_tiled)
-    gst_pad_add_probe (self->source->srcpads->data,
-        GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, on_caps, self, NULL);
-  self->scaler = last;
-  g_object_set (last, "n-threads", 0, NULL);
-  gst_pad_add_probe (last->srcpads->data, GST_PAD_PROBE_TYPE_EVENT_UPSTREAM,
-      on_input, self, NULL);
 
-  g_autoptr (GstElement) sink = self->setup.video_sink
-      ? vloop_parse_sink ("video-sink", self->setup.video_sink, error)
-      : vloop_find_video_sink (error);
-  if (sink == NULL)
+  GstElement *next = self->is_recording
+      ? vloop_recording_keep_format (self->sink, error)
+      : self->sink;
+  if (next == NULL)
     return FALSE;
-  gst_bin_add (bin, self->sink = sink);
-  if (!open_display (self, error))
-    return FALSE;
-  gst_element_link_pads_full (
-      last, "src", sink, "sink", GST_PAD_LINK_CHECK_NOTHING);
-  gst_pipeline_use_clock (GST_PIPELINE (bin), NULL);
+  vloop_picture_link (self->outlet.picture, source, next);
+  gst_pad_add_probe (GST_PAD_PEER (next->sinkpads->data),
+      GST_PAD_PROBE_TYPE_EVENT_UPSTREAM, on_input, self, NULL);
+  if (self->setup.stays_open)
+    gst_bus_set_sync_handler (
+        GST_ELEMENT_BUS (pipeline), keep_open, self, NULL);
+  gst_pipeline_use_clock (GST_PIPELINE (pipeline), NULL);
   return TRUE;
 }
 
 VloopOutlet *
 vloop_screen_new (const VloopScreenSetup *setup, GError **error)
 {
-  Screen *self = g_new (Screen, 1);
+  g_autoptr (GstElement) sink = setup->video_sink
+      ? vloop_parse_sink ("video-sink", setup->video_sink, error)
+      : vloop_find_video_sink (error);
 
+  if (sink == NULL)
+    return NULL;
+
+  const gboolean is_recording = vloop_is_recording (sink);
+  Screen *self = g_new (Screen, 1);
   *self = (Screen){ .setup = *setup,
-    .outlet = { gst_object_ref_sink (gst_pipeline_new (NULL)), DEFAULT_WIDTH,
-        DEFAULT_HEIGHT, FALSE, HELD_FRAMES, show, stand_by, make_audio_sink,
-        count_frames, NULL, NULL, NULL } };
+    .sink = sink,
+    .is_recording = is_recording,
+    .outlet = { .pipeline = gst_object_ref_sink (is_recording
+                        ? vloop_recording_new_pipeline ()
+                        : gst_pipeline_new (NULL)),
+        .width = DEFAULT_WIDTH,
+        .height = DEFAULT_HEIGHT,
+        .n_held_frames = HELD_FRAMES,
+        .show = show,
+        .stand_by = stand_by,
+        .make_audio_sink = make_audio_sink,
+        .count_frames = count_frames } };
   g_mutex_init (&self->lock);
   if (!build (self, error)) {
     vloop_screen_free (&self->outlet);
     return NULL;
   }
-
-  const gint width = self->outlet.width, height = self->outlet.height;
-  const gboolean is_on_side = setup->rotation % 180 != 0;
-  self->outlet.width = (is_on_side ? height : width) * setup->n_columns;
-  self->outlet.height = (is_on_side ? width : height) * setup->n_rows;
-  self->black = setup->width > 0 ? make_black (setup->width, setup->height)
-                                 : make_black (DEFAULT_WIDTH, DEFAULT_HEIGHT);
   /* A failure comes as a message. */
   gst_element_set_state (self->outlet.pipeline, GST_STATE_PLAYING);
   return &self->outlet;
@@ -465,13 +471,14 @@ vloop_screen_free (VloopOutlet *outlet)
 
   gst_element_set_state (outlet->pipeline, GST_STATE_NULL);
   /* It may have been opened before the pipeline was. */
-  if (self->sink != NULL)
-    gst_element_set_state (self->sink, GST_STATE_NULL);
+  gst_element_set_state (self->sink, GST_STATE_NULL);
+  g_idle_remove_by_data (self);
+  g_clear_pointer (&outlet->picture, vloop_picture_free);
   gst_object_unref (outlet->pipeline);
 #ifdef HAVE_X11
   g_clear_pointer (&self->window, vloop_x11_window_free);
 #endif
-  g_clear_pointer (&self->black, gst_sample_unref);
+  g_clear_pointer (&self->empty, gst_sample_unref);
   g_clear_pointer (&self->drawn, gst_sample_unref);
   gst_clear_caps (&self->taken_caps);
   g_mutex_clear (&self->lock);

@@ -3,19 +3,20 @@
 
 #pragma once
 
-#include "../outlet.h"
+#include "../picture.h"
 
 typedef struct
 {
   gboolean is_fullscreen;
   gint width, height; /* Of the window before there is a picture, or 0. */
-  gint n_columns, n_rows, column, row; /* Of a wall; places count from 0. */
-  gint rotation; /* Clockwise: 0, 90, 180 or 270 degrees. */
+  gboolean stays_open; /* A window that is closed comes back. */
+  const VloopPictureOptions *picture;
   const gchar *video_sink, *audio_sink; /* Descriptions, or %NULL. */
 
   /* Gets keys and the mouse in the main loop. Coordinates are those of the
-   * frames that the outlet is given. */
-  void (*navigate) (GstEvent *event, gpointer data);
+   * frames that the outlet is given; @x and @y are the same place on the
+   * upright screen, from 0 to 1. */
+  void (*navigate) (GstEvent *event, gdouble x, gdouble y, gpointer data);
   gpointer data;
 } VloopScreenSetup;
 

@@ -71,8 +71,8 @@ make_empty_cursor (Display *display, Window window)
 }
 
 VloopX11Window *
-vloop_x11_window_new (
-    GstElement *sink, gint *width, gint *height, GError **error)
+vloop_x11_window_new (GstElement *sink, gboolean stays_open, gint *width,
+    gint *height, GError **error)
 {
   Display *display = XOpenDisplay (NULL);
 
@@ -95,6 +95,10 @@ vloop_x11_window_new (
       XInternAtom (display, "_NET_WM_STATE", False), XA_ATOM, 32,
       PropModeReplace, (const guchar *) &state, 1);
   XStoreName (display, window, "vloop");
+  /* A window manager that cannot ask cuts the connection instead. */
+  Atom request = XInternAtom (display, "WM_DELETE_WINDOW", False);
+  if (stays_open)
+    XSetWMProtocols (display, window, &request, 1);
 
   VloopX11Window *self = g_new (VloopX11Window, 1);
   *self = (VloopX11Window){ sink, display, window,

@@ -9,9 +9,10 @@
  * While it exists, the screen does not blank. */
 typedef struct _VloopX11Window VloopX11Window;
 
-/* Has @sink, which must outlive the result, draw into the window. */
-VloopX11Window *vloop_x11_window_new (
-    GstElement *sink, gint *width, gint *height, GError **error);
+/* Has @sink, which must outlive the result, draw into the window. If it
+ * @stays_open, requests to close it are ignored. */
+VloopX11Window *vloop_x11_window_new (GstElement *sink, gboolean stays_open,
+    gint *width, gint *height, GError **error);
 void vloop_x11_window_free (VloopX11Window *self);
 
 /* Shows the pointer for a few seconds. */

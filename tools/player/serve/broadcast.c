@@ -33,9 +33,10 @@
 #define AUDIO_SLACK (AUDIO_RATE / 1000)
 #define MAX_AUDIO_LAG (2 * AUDIO_RATE)
 
+/* The picture's elements go between the first two. */
 #define VIDEO_CHAIN \
-  "appsrc name=frames format=time block=true max-bytes=0 ! " \
-  "videoconvertscale n-threads=0 ! videorate ! capsfilter name=format ! " \
+  "appsrc name=frames format=time block=true max-bytes=0 " \
+  "videorate name=rate ! capsfilter name=format ! " \
   "x264enc name=encoder speed-preset=veryfast tune=zerolatency " \
   "vbv-buf-capacity=2000 option-string=scenecut=0 ! " \
   "video/x-h264, profile=high, stream-format=byte-stream ! " \
@@ -55,6 +56,7 @@ typedef struct
   GMutex frame_lock; /* Taken first. */
   GstAppSrc *frames; /* %NULL until the first; it belongs to the pipeline. */
   GstSample *last;
+  gboolean is_empty; /* That is only the background. */
   GstClockTime last_time;
 
   GMutex audio_lock;
@@ -135,11 +137,13 @@ choose_format (Broadcast *self, const GstVideoInfo *first)
   const gint fps_n = has_rate ? first->fps_n : DEFAULT_RATE;
   const gint fps_d = has_rate ? first->fps_d : 1;
   const gdouble rate = (gdouble) fps_n / fps_d;
+  const gboolean is_on_side = setup->picture->rotation % 180 != 0;
   g_autoptr (GstCaps) caps = gst_caps_new_simple ("video/x-raw", "format",
-      G_TYPE_STRING, "I420", "width", G_TYPE_INT, width, "height", G_TYPE_INT,
-      height, "pixel-aspect-ratio", GST_TYPE_FRACTION, 1, 1, "framerate",
-      GST_TYPE_FRACTION, fps_n, fps_d, "colorimetry", G_TYPE_STRING, "bt709",
-      "chroma-site", G_TYPE_STRING, "mpeg2", NULL);
+      G_TYPE_STRING, "I420", "width", G_TYPE_INT, is_on_side ? height : width,
+      "height", G_TYPE_INT, is_on_side ? width : height, "pixel-aspect-ratio",
+      GST_TYPE_FRACTION, 1, 1, "framerate", GST_TYPE_FRACTION, fps_n, fps_d,
+      "colorimetry", G_TYPE_STRING, "bt709", "chroma-site", G_TYPE_STRING,
+      "mpeg2", NULL);
   const guint usual = (guint) MAX (
       BITS_A_PIXEL * width * height * rate / 1000, MIN_BITRATE);
 
@@ -167,6 +171,8 @@ start (Broadcast *self, GstSample *frame, GstClockTime time, gboolean has_audio)
   gst_video_info_from_caps (&info, gst_sample_get_caps (frame));
   choose_format (self, &info);
   self->frames = get_element (self, "frames");
+  vloop_picture_link (self->outlet.picture, GST_ELEMENT (self->frames),
+      get_element (self, "rate"));
   gst_app_src_set_max_buffers (self->frames, QUEUED_FRAMES);
 
   GstElement *video = get_element (self, "video");
@@ -296,7 +302,19 @@ show (VloopOutlet *outlet, GstSample *frame, GstClockTime time,
     start (self, frame, time, has_audio);
   g_clear_pointer (&self->last, gst_sample_unref);
   self->last = gst_sample_ref (frame);
+  self->is_empty = FALSE;
+  vloop_picture_note_frame (outlet->picture, time);
   push_frame (self, time, has_audio);
+}
+
+static void
+repeat (VloopOutlet *outlet, GstClockTime time)
+{
+  Broadcast *self = (Broadcast *) outlet;
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->frame_lock);
+
+  if (self->last != NULL)
+    push_frame (self, time, FALSE);
 }
 
 /* Viewers hang up on a stream that pauses. */
@@ -304,10 +322,21 @@ static void
 stand_by (VloopOutlet *outlet, GstSample *poster, GstClockTime time)
 {
   Broadcast *self = (Broadcast *) outlet;
+  const VloopBroadcastSetup *setup = &self->setup;
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->frame_lock);
 
-  if (self->last != NULL)
+  if (vloop_picture_is_blank (outlet->picture) && !self->is_empty) {
+    g_clear_pointer (&self->last, gst_sample_unref);
+    self->last = vloop_make_plain_frame (
+        (VloopSize){ DEFAULT_WIDTH, DEFAULT_HEIGHT }, outlet->background);
+    self->is_empty = TRUE;
+    if (self->frames == NULL)
+      start (self, self->last, time, setup->may_have_audio);
+  }
+  if (self->last != NULL) {
+    vloop_picture_note_frame (outlet->picture, time);
     push_frame (self, time, FALSE);
+  }
 }
 
 /* Frames that nobody can ask for do not count, so a watchdog notices. */
@@ -338,13 +367,24 @@ vloop_broadcast_new (const VloopBroadcastSetup *setup, GError **error)
 
   Broadcast *self = g_new (Broadcast, 1);
   *self = (Broadcast){ .setup = *setup,
-    .outlet = { gst_object_ref_sink (gst_pipeline_new (NULL)), DEFAULT_WIDTH,
-        DEFAULT_HEIGHT, FALSE, HELD_FRAMES, show, stand_by, make_audio_sink,
-        count_frames } };
+    .outlet = { .pipeline = gst_object_ref_sink (gst_pipeline_new (NULL)),
+        .width = DEFAULT_WIDTH,
+        .height = DEFAULT_HEIGHT,
+        .n_held_frames = HELD_FRAMES,
+        .show = show,
+        .stand_by = stand_by,
+        .make_audio_sink = make_audio_sink,
+        .count_frames = count_frames } };
   g_mutex_init (&self->frame_lock);
   g_mutex_init (&self->audio_lock);
   /* The branches keep the pace. */
   gst_pipeline_use_clock (GST_PIPELINE (self->outlet.pipeline), NULL);
+  if (!vloop_picture_install (&self->outlet,
+          &(VloopPictureSetup){ .options = setup->picture, .repeat = repeat },
+          error)) {
+    vloop_broadcast_free (&self->outlet);
+    return NULL;
+  }
   return &self->outlet;
 }
 
@@ -354,6 +394,7 @@ vloop_broadcast_free (VloopOutlet *outlet)
   Broadcast *self = (Broadcast *) outlet;
 
   gst_element_set_state (outlet->pipeline, GST_STATE_NULL);
+  g_clear_pointer (&outlet->picture, vloop_picture_free);
   gst_object_unref (outlet->pipeline);
   g_clear_pointer (&self->last, gst_sample_unref);
   g_mutex_clear (&self->frame_lock);

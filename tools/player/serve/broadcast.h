@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "../outlet.h"
+#include "../picture.h"
 #include "../../http/listener.h"
 
 /* Two groups of pictures last this long, to the nearest frame. */
@@ -35,9 +35,11 @@ VloopChannel *vloop_hls_new (
 
 typedef struct
 {
-  gint width, height; /* 0 for those of the first frame. */
+  gint width, height; /* Before it is turned; 0 for the first frame's. */
   guint bitrate; /* In kbit/s; 0 for what suits the size. */
   GPtrArray *channels; /* They must outlive the outlet. */
+  const VloopPictureOptions *picture; /* Likewise. */
+  gboolean may_have_audio; /* For a stream that begins blank. */
 } VloopBroadcastSetup;
 
 /* The first frame fixes the size and rate, and whether there is sound. */

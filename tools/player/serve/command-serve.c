@@ -7,6 +7,7 @@
 #include <sys/resource.h>
 
 #include "../../cli/failure.h"
+#include "../bindings.h"
 #include "../commands.h"
 #include "../control/control.h"
 #include "../log.h"
@@ -89,7 +90,7 @@ add_channel (GPtrArray *channels, const gchar *option, const gchar *where,
 
 static gboolean
 serve (VloopPlayerOptions *options, VloopScheduler *scheduler,
-    const VloopBroadcastSetup *setup, GError **error)
+    VloopBindings *bindings, const VloopBroadcastSetup *setup, GError **error)
 {
   g_autoptr (VloopControl) control = NULL;
   VloopOutlet *broadcast = vloop_broadcast_new (setup, error);
@@ -101,6 +102,7 @@ serve (VloopPlayerOptions *options, VloopScheduler *scheduler,
     vloop_broadcast_free (broadcast);
     return FALSE;
   }
+  vloop_bindings_start (bindings, scheduler);
   vloop_listen_for_commands (scheduler);
   for (guint i = 0; i < setup->channels->len; i++)
     vloop_log_status (
@@ -116,10 +118,13 @@ static gboolean
 run_serve (gchar **args, GError **error)
 {
   g_auto (VloopPlayerOptions) options = { 0 };
+  g_auto (VloopPictureOptions) picture = { 0 };
+  g_auto (VloopBindings) bindings = { 0 };
   g_autofree gchar *rtsp = NULL, *hls = NULL, *bitrate = NULL;
   guint64 n_kilobits = 0;
   guint share;
-  const GOptionEntry entries[] = {
+  g_autoptr (GArray) entries = g_array_new (TRUE, TRUE, sizeof (GOptionEntry));
+  const GOptionEntry own[] = {
     { "rtsp", 0, 0, G_OPTION_ARG_STRING, &rtsp,
         _ ("Serve RTSP here (default: 127.0.0.1:8554, unless there is --hls)"),
         "[ADDRESS:]PORT" },
@@ -127,11 +132,15 @@ run_serve (gchar **args, GError **error)
         "[ADDRESS:]PORT" },
     { "bitrate", 0, 0, G_OPTION_ARG_STRING, &bitrate,
         _ ("Video bit rate in kbit/s (default: chosen from the size)"), "N" },
-    G_OPTION_ENTRY_NULL,
   };
 
-  if (!vloop_player_options_parse (
-          &options, &vloop_serve_command, entries, args, error))
+  g_array_append_vals (entries, own, G_N_ELEMENTS (own));
+  vloop_picture_options_add_entries (&picture, entries);
+  vloop_bindings_add_entries (&bindings, FALSE, entries);
+  if (!vloop_player_options_parse (&options, &vloop_serve_command,
+          (GOptionEntry *) entries->data, args, error) ||
+      !vloop_picture_options_read (&picture, error) ||
+      !vloop_bindings_read (&bindings, error))
     return FALSE;
   if (bitrate != NULL &&
       !g_ascii_string_to_unsigned (
@@ -146,13 +155,13 @@ run_serve (gchar **args, GError **error)
   g_autoptr (GPtrArray)
       channels = g_ptr_array_new_with_free_func (channel_free);
   const VloopBroadcastSetup setup = { options.width, options.height,
-    (guint) n_kilobits, channels };
+    (guint) n_kilobits, channels, &picture, !options.no_audio };
   return scheduler != NULL &&
       share_descriptors (rtsp && hls ? 2 : 1, &share, error) &&
       add_channel (channels, "rtsp", rtsp || hls ? rtsp : "8554",
           vloop_rtsp_new, share, error) &&
       add_channel (channels, "hls", hls, vloop_hls_new, share, error) &&
-      serve (&options, scheduler, &setup, error);
+      serve (&options, scheduler, &bindings, &setup, error);
 }
 
 const VloopCommand vloop_serve_command = {

@@ -212,6 +212,8 @@ convert (GstVloopPacker *self, const GstVideoFrame *frame, GstVideoFrame *dest)
           GST_TYPE_VIDEO_RESAMPLER_METHOD, GST_VIDEO_RESAMPLER_METHOD_NEAREST,
           NULL);
     keep_shape (config, &source.info, &dest->info, self->crops);
+    gst_structure_set (config, GST_VIDEO_CONVERTER_OPT_BORDER_ARGB, G_TYPE_UINT,
+        0xff000000 | self->background, NULL);
     gst_vloop_packer_clear (self);
     self->from = source.info;
     self->converter = gst_video_converter_new (

@@ -60,6 +60,7 @@ typedef struct
   GstVideoConverter *converter;
   GstVideoInfo from;
   gboolean crops; /* A picture of another shape; else it gets borders. */
+  guint32 background; /* Their colour, as 0xRRGGBB. */
 } GstVloopPacker;
 
 void gst_vloop_packer_clear (GstVloopPacker *packer);

@@ -47,6 +47,7 @@ item_clear (gpointer data)
   GstVloopItem *self = data;
 
   gst_vloop_packer_clear (&self->packer);
+  gst_vloop_flattener_clear (&self->flattener);
   gst_clear_buffer (&self->unfitted);
   gst_clear_buffer (&self->fitted);
   g_mutex_clear (&self->lock);
@@ -130,7 +131,12 @@ fit (GstVloopItem *self, const GstVideoFrame *frame, const GstVideoInfo *out,
   if (!gst_vloop_surface_open (&dest, out, is_repeat ? NULL : peer_pool,
           GST_VLOOP_STRIDES_ANY, store, error))
     return NULL;
-  gst_vloop_packer_fit (&self->packer, frame, &dest.info, dest.data);
+
+  const GstVideoFrame source = GST_VIDEO_INFO_HAS_ALPHA (&frame->info) &&
+          !GST_VIDEO_INFO_HAS_ALPHA (out)
+      ? gst_vloop_flatten (&self->flattener, frame, self->packer.background)
+      : *frame;
+  gst_vloop_packer_fit (&self->packer, &source, &dest.info, dest.data);
 
   GstBuffer *fitted = gst_vloop_surface_close (&dest);
   if (is_repeat)

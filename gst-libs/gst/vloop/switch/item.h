@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include <gst/vloop/frame/flatten.h>
 #include <gst/vloop/model/scene-private.h>
 
 #include "thumbnail.h"
@@ -24,12 +25,15 @@ struct _GstVloopItem
   /* It has a beginning and an end, and jumping about in it takes long. */
   gboolean is_sequential;
   gpointer data;
+  /* For the sequencer that it is in. Its crops and background may be set before
+   * the item is shared. */
+  GstVloopPacker packer;
 
   /*< private >*/
   GstVloopItemFunc render;
   GDestroyNotify free_data;
   GMutex lock;
-  GstVloopPacker packer; /* For the sequencer that it is in. */
+  GstVloopFlattener flattener;
   /* The frame that was last fitted; and what came of it, once it has repeated.
    */
   GstBuffer *unfitted, *fitted;
