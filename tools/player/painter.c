@@ -38,6 +38,11 @@ struct _VloopPainter
   GstVideoOverlayComposition *overlay;
 };
 
+static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE (
+    "sink", GST_PAD_SINK, GST_PAD_ALWAYS, GST_STATIC_CAPS ("video/x-raw"));
+static GstStaticPadTemplate src_template = GST_STATIC_PAD_TEMPLATE (
+    "src", GST_PAD_SRC, GST_PAD_ALWAYS, GST_STATIC_CAPS ("video/x-raw"));
+
 G_DEFINE_TYPE (VloopPainter, vloop_painter, GST_TYPE_ELEMENT)
 
 GstSample *
@@ -171,17 +176,14 @@ configure (VloopPainter *self)
   g_autofree gchar *time = g_strdup (self->settings.time);
   g_autofree gchar *text = g_strdup (self->settings.text);
   const Settings settings = { self->settings.is_blank, time, text };
-  const gboolean is_whole = placement.from.w == self->in.width &&
-      placement.from.h == self->in.height;
-  const gboolean has_borders = placement.to.w < placement.screen.width ||
-      placement.to.h < placement.screen.height;
+  const gboolean has_other_shape = ABS (placement.x) + ABS (placement.y) > 0.25;
 
   self->is_stale = FALSE;
   self->placement = placement;
   self->is_painting = settings.is_blank || *time != '\0' || *text != '\0' ||
       options->logo != NULL || GST_VIDEO_INFO_HAS_ALPHA (&self->in) ||
-      options->wall.n_columns * options->wall.n_rows > 1 || !is_whole ||
-      (has_borders && options->background != 0);
+      options->wall.n_columns * options->wall.n_rows > 1 ||
+      (has_other_shape && (options->crops || options->background != 0));
   GST_OBJECT_UNLOCK (self);
 
   self->out = choose_format (&self->in, placement.screen);
@@ -347,12 +349,12 @@ vloop_painter_class_init (VloopPainterClass *klass)
 static void
 vloop_painter_init (VloopPainter *self)
 {
-  GstPad *sink = gst_pad_new ("sink", GST_PAD_SINK);
+  GstPad *sink = gst_pad_new_from_static_template (&sink_template, "sink");
 
   gst_pad_set_chain_function (sink, chain);
   gst_pad_set_event_function (sink, sink_event);
   gst_element_add_pad (GST_ELEMENT (self), sink);
-  self->src = gst_pad_new ("src", GST_PAD_SRC);
+  self->src = gst_pad_new_from_static_template (&src_template, "src");
   gst_element_add_pad (GST_ELEMENT (self), self->src);
   self->settings = (Settings){ FALSE, g_strdup (""), g_strdup ("") };
 }

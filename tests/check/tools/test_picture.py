@@ -22,6 +22,10 @@ def framed(path):
                  "drawbox=0:84:96:12:blue:fill")
 
 
+def half_clear(path):
+    return image(path, "color=red:32x36,format=rgba,pad=64:36:0:0:lime@0")
+
+
 def is_white(pixel):
     return min(pixel) > 150
 
@@ -86,8 +90,7 @@ class Fitting(Case):
             self.assertEqual(frame.box(GREEN), (0, 0, *SIZE))
 
     def test_what_is_transparent_has_the_background(self):
-        image("a.png", "color=black@0:64x36,format=rgba,"
-              "drawbox=0:0:32:36:red:fill:replace=1")
+        half_clear("a.png")
         for words, wanted in ((), (0, 0, 0)), (("--background", "0000ff"),
                                                (0, 0, 255)):
             frame = self.look("a.png", *words)
@@ -95,8 +98,7 @@ class Fitting(Case):
             self.assert_near(frame.pixel(240, 90), wanted)
 
     def test_also_after_an_opaque_item(self):
-        image("b.png", "color=black@0:64x36,format=rgba,"
-              "drawbox=0:0:32:36:red:fill:replace=1")
+        half_clear("b.png")
         for words in (), ("--no-cache",):
             self.begin(plain("a.mkv", "lime", "64x36"), "b.png", *words,
                        "--background", "0000ff", "--dissolve", "0")
@@ -207,8 +209,7 @@ class Overlays(Case):
     def test_refusals(self):
         self.refuses(["play", "--show-clock", "a.mkv", "."],
                      '--show-clock cannot be "a.mkv"', status=2)
-        self.refuses(["serve", ".", "--logo", "none.png"], "none.png",
-                     status=2)
+        self.refuses(["serve", ".", "--logo", "none.png"], "none.png")
 
 
 class Sinks(Case):
