@@ -69,8 +69,8 @@ is_catching_up (VloopBranch *self, GstSample *frame)
 static void
 count_late (VloopBranch *self, const GstBuffer *frame, GstClockTime due)
 {
-  const GstBuffer *before =
-      self->frame ? gst_sample_get_buffer (self->frame) : frame;
+  const GstBuffer *before = self->frame ? gst_sample_get_buffer (self->frame)
+                                        : frame;
 
   if (gst_clock_get_time (self->setup.clock) > due + frame->duration)
     self->setup.shared->n_late_frames++;
@@ -255,8 +255,9 @@ vloop_branch_set_uri (
 {
   g_object_freeze_notify (G_OBJECT (self->source));
   gst_util_set_object_arg (G_OBJECT (self->source), "mode",
-      options->mode == VLOOP_MODE_TEXTURE ? "texture"
-          : options->mode == VLOOP_MODE_PLAIN ? "plain" : "loop");
+      options->mode == VLOOP_MODE_TEXTURE     ? "texture"
+          : options->mode == VLOOP_MODE_PLAIN ? "plain"
+                                              : "loop");
   g_object_set (
       self->source, "dissolve-duration", options->dissolve, "uri", uri, NULL);
   g_object_thaw_notify (G_OBJECT (self->source));
@@ -329,7 +330,8 @@ add_source (
 }
 
 static gboolean
-add_solver (VloopBranch *self, const VloopPlayerOptions *options, GError **error)
+add_solver (
+    VloopBranch *self, const VloopPlayerOptions *options, GError **error)
 {
   /* A plain camera is shown live, and can still be captured. */
   self->solver = add (
@@ -519,7 +521,8 @@ vloop_branch_release (VloopBranch *self, GstClockTime time)
 
   if (!g_atomic_int_compare_and_exchange (&self->is_held, TRUE, FALSE))
     return;
-  gst_pipeline_set_delay (GST_PIPELINE (self->pipeline), time - MIN (time, now));
+  gst_pipeline_set_delay (
+      GST_PIPELINE (self->pipeline), time - MIN (time, now));
   gst_element_set_state (self->pipeline, GST_STATE_PLAYING);
 }
 

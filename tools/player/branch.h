@@ -74,8 +74,8 @@ VloopBranch *vloop_branch_new (const VloopBranchSetup *setup,
     GError **error);
 void vloop_branch_free (VloopBranch *self);
 
-/* Nothing is shown before @time, which may be %GST_CLOCK_TIME_NONE. With a time,
- * a branch that can wait for it does so until it is released. */
+/* Nothing is shown before @time, which may be %GST_CLOCK_TIME_NONE. With a
+ * time, a branch that can wait for it does so until it is released. */
 void vloop_branch_start (
     VloopBranch *self, const VloopItem *item, GstClockTime time);
 /* For one that is ready: its first frame is due at @time, or else at once. */

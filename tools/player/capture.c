@@ -67,7 +67,8 @@ write_file (gpointer data)
 VloopCapture *
 vloop_capture_save (GstVloopSession *loop, const gchar *path, GError **error)
 {
-  VloopOutputOptions options = { .format = vloop_format_find (path, FALSE, error) };
+  VloopOutputOptions options = { .format = vloop_format_find (
+                                     path, FALSE, error) };
   VloopCapture *self = g_new0 (VloopCapture, 1);
 
   self->loop = gst_object_ref (loop);

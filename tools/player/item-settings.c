@@ -45,11 +45,12 @@ set_time (VloopItem *item, const gchar *text, GError **error)
 static gboolean
 add_hours (VloopItem *item, const gchar *text, GError **error)
 {
-  if (item->hours == NULL) {
+  if (item->hours == NULL)
     item->hours = vloop_hours_new ();
-    vloop_hours_add (item->hours, "..1970-01-01", NULL);
-  }
-  return vloop_hours_add (item->hours, text, error);
+  if (vloop_hours_add (item->hours, text, error))
+    return TRUE;
+  vloop_hours_add (item->hours, "..1970-01-01", NULL);
+  return FALSE;
 }
 
 static void

@@ -8,11 +8,11 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <gst/vloop/methods/loop/compact.h>
-#include <gst/vloop/session/scan.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
 #include "locate.h"
+#include "probe.h"
 
 /* A file must have been left alone this long. */
 #define SETTLING_TIME (3 * G_TIME_SPAN_SECOND / 2)
@@ -20,8 +20,6 @@
 #define FILE_RETRY (10 * G_TIME_SPAN_MINUTE)
 #define REMOTE_RETRY (2 * G_TIME_SPAN_SECOND)
 #define MAX_DOUBLINGS 5
-/* A picture lasts one frame. */
-#define MIN_DURATION (GST_SECOND / 10)
 
 static const gchar *const live_schemes[] = { "rtmp", "rtmps", "rtp", "rtsp",
   "rtsps", "rtspt", "rtspu", "srt", "udp", "v4l2", NULL };
@@ -192,16 +190,11 @@ vloop_item_forgive (VloopItem *item)
 GstClockTime
 vloop_item_get_duration (VloopItem *item)
 {
-  GstVloopDecoderParams params = GST_VLOOP_DECODER_PARAMS_INIT;
-  GstVideoInfo info;
-
   if (item->kind != VLOOP_ITEM_FILE || !item->is_complete)
     return GST_CLOCK_TIME_NONE;
-  params.location = item->path;
-  if (item->duration == 0 &&
-      (!vloop_check_file (item->path, NULL) ||
-          !gst_vloop_scan_peek (&params, FALSE, NULL, &info, &item->duration) ||
-          item->duration < MIN_DURATION))
+  if (item->duration == 0)
+    item->duration = vloop_probe (item->path, item->options->model).duration;
+  if (item->duration == 0)
     item->duration = GST_CLOCK_TIME_NONE;
   return item->duration;
 }

@@ -49,8 +49,8 @@ vloop_place_step (const VloopPlaylist *playlist, gint index, gint n_steps)
 }
 
 gint
-vloop_place_at_time (
-    VloopPlaylist *playlist, GstClockTime time, GstClockTime *end)
+vloop_place_at_time (VloopPlaylist *playlist, GstClockTime time,
+    GstClockTime *start, GstClockTime *end)
 {
   const gint n = (gint) playlist->slots->len;
   GstClockTime round = 0;
@@ -62,8 +62,9 @@ vloop_place_at_time (
   round = MAX (round, 1);
   vloop_playlist_shuffle (playlist, (guint32) (time / round), VLOOP_NO_SLOT);
 
-  *end = time - time % round;
+  *start = *end = time - time % round;
   for (gint i = 0; i < n; i++) {
+    *start = *end;
     *end += MIN (vloop_playlist_get_time (playlist, i), G_MAXINT64 - *end);
     if (time < *end)
       return vloop_place_step (playlist, i - 1, 1);

@@ -26,9 +26,10 @@ void vloop_place_find (VloopPlace *self, const VloopPlaylist *playlist);
 gint vloop_place_step (const VloopPlaylist *playlist, gint index, gint n_steps);
 
 /* The usable slot at @time, if the playlist has been looping since time 0, and
- * when its turn ends. A shuffled playlist gets the order of that round. */
-gint vloop_place_at_time (
-    VloopPlaylist *playlist, GstClockTime time, GstClockTime *end);
+ * when its turn starts and ends. A shuffled playlist gets the order of that
+ * round. */
+gint vloop_place_at_time (VloopPlaylist *playlist, GstClockTime time,
+    GstClockTime *start, GstClockTime *end);
 
 /* The slot with this number, from 1; or the first whose item has this name,
  * with or without its folder. */

@@ -211,7 +211,8 @@ schedule_release (VloopPlayback *self)
 
   g_clear_handle_id (&self->releaser, g_source_remove);
   self->releaser = g_timeout_add_full (G_PRIORITY_HIGH,
-      MIN (GST_TIME_AS_MSECONDS (wait), G_MAXINT), release_incoming, self, NULL);
+      MIN (GST_TIME_AS_MSECONDS (wait), G_MAXINT), release_incoming, self,
+      NULL);
 }
 
 static void
@@ -335,8 +336,8 @@ fits_branch (VloopPlayback *self, const VloopScript *script)
 {
   GstVideoInfo info;
 
-  if (self->is_paused || self->branch == NULL || self->uri == NULL || script->uri == NULL ||
-      !vloop_branch_get_info (self->branch, &info) ||
+  if (self->is_paused || self->branch == NULL || self->uri == NULL ||
+      script->uri == NULL || !vloop_branch_get_info (self->branch, &info) ||
       !opens_at_once (script->uri) || !opens_at_once (self->uri))
     return FALSE;
   /* A change waits for the next frame, and all items get one rate. */
@@ -370,7 +371,8 @@ start_loading (gpointer data)
     schedule_release (self);
   } else {
     vloop_branch_set_change_time (self->branch, self->change_time);
-    vloop_branch_set_uri (self->branch, self->loading_uri, self->loading->options);
+    vloop_branch_set_uri (
+        self->branch, self->loading_uri, self->loading->options);
   }
   return G_SOURCE_REMOVE;
 }
@@ -379,7 +381,8 @@ static void
 start_soon (VloopPlayback *self)
 {
   if (self->starter == 0)
-    self->starter = g_idle_add_full (G_PRIORITY_HIGH, start_loading, self, NULL);
+    self->starter = g_idle_add_full (
+        G_PRIORITY_HIGH, start_loading, self, NULL);
 }
 
 static gboolean
@@ -480,8 +483,8 @@ vloop_playback_set_paused (VloopPlayback *self, gboolean is_paused)
   if (is_paused && self->loading != NULL && self->incoming == NULL) {
     if (is_loading_in_branch (self))
       cancel_in_branch (self);
-    if (make_incoming (
-            self, self->loading, &(VloopScript){ .uri = self->loading_uri }, NULL))
+    if (make_incoming (self, self->loading,
+            &(VloopScript){ .uri = self->loading_uri }, NULL))
       start_soon (self);
     else
       vloop_playback_cancel (self);
@@ -513,7 +516,8 @@ vloop_playback_trigger (VloopPlayback *self, const gchar *name, GError **error)
 
     if (name != NULL && !g_str_equal (name, action->name))
       continue;
-    if (!self->is_paused && self->branch != NULL && self->branch->source != NULL)
+    if (!self->is_paused && self->branch != NULL &&
+        self->branch->source != NULL)
       g_signal_emit_by_name (
           self->branch->source, "trigger-action", action->path, &is_taken);
     if (!is_taken)
@@ -534,11 +538,13 @@ vloop_playback_save_capture (
   g_autoptr (GstVloopSession) loop = NULL;
 
   if (self->capture != NULL && !vloop_capture_is_done (self->capture))
-    return vloop_fail_usage (error, _ ("The last capture is still being saved."));
+    return vloop_fail_usage (
+        error, _ ("The last capture is still being saved."));
   if (self->branch != NULL && self->branch->camera != NULL)
     g_signal_emit_by_name (self->branch->solver, "get-capture", &loop);
   if (loop == NULL)
-    return vloop_fail_usage (error, _ ("There is no loop of a camera to save."));
+    return vloop_fail_usage (
+        error, _ ("There is no loop of a camera to save."));
 
   g_clear_pointer (&self->capture, vloop_capture_free);
   self->capture = vloop_capture_save (loop, path, error);

@@ -83,8 +83,8 @@ void vloop_playback_set_change_time (VloopPlayback *self, GstClockTime time);
 /* For a plain item, which plays again and again until it is replaced: when on
  * the player's clock a change must begin in order to end with the pass that is
  * playing. Else, and while its length is unknown, %GST_CLOCK_TIME_NONE; also
- * for a single picture, and while paused. Ask after loading the next item, whose
- * dissolve counts, and again after a pause. */
+ * for a single picture, and while paused. Ask after loading the next item,
+ * whose dissolve counts, and again after a pause. */
 GstClockTime vloop_playback_get_end_time (VloopPlayback *self);
 
 /* How far a plain item is into its pass, and how long that is. */

@@ -273,19 +273,17 @@ static gint
 choose_by_clock (VloopScheduler *self, GstClockTime *change_time)
 {
   const GstClockTime now = get_now (self);
-  GstClockTime end, later;
-  gint index = vloop_place_at_time (self->playlist, now, &end);
+  GstClockTime end;
+  gint index = vloop_place_at_time (self->playlist, now, change_time, &end);
 
   /* A change may be reported just before its time. */
   if (self->playback.loading == NULL && self->playback.branch != NULL &&
       end == self->change_time && end - now < LAST_MOMENT)
-    index = vloop_place_at_time (self->playlist, end, &end);
+    index = vloop_place_at_time (self->playlist, end, change_time, &end);
   if (self->playback.branch != NULL && index != VLOOP_NO_SLOT &&
       end - now <= LEAD &&
-      vloop_playlist_get_item (self->playlist, index) == self->shown.item) {
-    *change_time = end;
-    index = vloop_place_at_time (self->playlist, end, &later);
-  }
+      vloop_playlist_get_item (self->playlist, index) == self->shown.item)
+    index = vloop_place_at_time (self->playlist, end, change_time, &end);
   find_places (self);
   return index;
 }

@@ -18,7 +18,8 @@ static const gchar *const playing_properties[] = { "dynamism", "n-threads",
 
 /* And for a plain file. */
 static const gchar *const reading_properties[] = { "auto-rotate", "framerate",
-  "max-height", "max-width", "n-threads", "start", "stop", "video-track", NULL };
+  "max-height", "max-width", "n-threads", "start", "stop", "video-track",
+  NULL };
 
 void
 vloop_script_clear (VloopScript *script)
@@ -53,7 +54,8 @@ static GString *
 begin_uri (const VloopPlayerOptions *options, const gchar *video)
 {
   GString *uri = g_string_new (options->mode == VLOOP_MODE_LOOP ? "vloop://"
-          : options->mode == VLOOP_MODE_PLAIN ? "vloop-plain://" : "videotexture://");
+          : options->mode == VLOOP_MODE_PLAIN ? "vloop-plain://"
+                                              : "videotexture://");
 
   g_string_append_uri_escaped (uri, video, "/", FALSE);
   return g_string_append_c (uri, '?');
@@ -71,7 +73,9 @@ vloop_script_set_plain (
   script->width = probe.width;
   script->height = probe.height;
   script->rate = probe.rate >= GST_VLOOP_PLAIN_MIN_RATE &&
-          probe.rate <= GST_VLOOP_PLAIN_MAX_RATE ? probe.rate : 0;
+          probe.rate <= GST_VLOOP_PLAIN_MAX_RATE
+      ? probe.rate
+      : 0;
 }
 
 void

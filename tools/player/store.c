@@ -95,7 +95,8 @@ get_path (const VloopStore *self, const VloopItem *item, const gchar *name)
 {
   g_autofree gchar *key = make_key (item);
 
-  return uses_cache (item) ? vloop_cache_get_path (&self->cache, key, name) : NULL;
+  return uses_cache (item) ? vloop_cache_get_path (&self->cache, key, name)
+                           : NULL;
 }
 
 static gboolean
@@ -211,9 +212,9 @@ suggest_plain (const VloopItem *item, JsonObject *result)
            "is, use the mode \"plain\"."),
         item->name);
   else if (used < whole / 2)
-    vloop_log_warning (
-        _ ("%s lasts %.0f s, and only %.0f s of it are looped. To play it as it "
-           "is, use the mode \"plain\"."),
+    vloop_log_warning (_ ("%s lasts %.0f s, and only %.0f s of it are looped. "
+                          "To play it as it "
+                          "is, use the mode \"plain\"."),
         item->name, whole, used);
 }
 
@@ -360,8 +361,9 @@ vloop_store_open (
 
   if (options->mode == VLOOP_MODE_PLAIN && item->kind != VLOOP_ITEM_URI) {
     vloop_script_set_plain (script, options, item->source);
-  } else if (!is_ours && (options->mode == VLOOP_MODE_PANORAMA ||
-      options->mode == VLOOP_MODE_VIEWS)) {
+  } else if (!is_ours &&
+      (options->mode == VLOOP_MODE_PANORAMA ||
+          options->mode == VLOOP_MODE_VIEWS)) {
     gchar *one[] = { item->source, NULL };
 
     script->clips = g_strdupv (options->views ? options->views : one);

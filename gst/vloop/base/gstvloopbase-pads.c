@@ -19,7 +19,8 @@ typedef struct
 
 /* The messages come first, so that an application has them before preroll. */
 void
-gst_vloop_base_publish (GstVloopBasePrivate *self, GstVloopScene *scene, GstCaps *audio_caps)
+gst_vloop_base_publish (
+    GstVloopBasePrivate *self, GstVloopScene *scene, GstCaps *audio_caps)
 {
   GstVloopOwner *owner = &self->owner;
 

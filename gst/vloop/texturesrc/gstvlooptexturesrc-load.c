@@ -88,7 +88,8 @@ gst_vloop_texture_src_get_action (GstVloopTextureSrc *self, const gchar *source)
   GstVloopItem *found = NULL;
 
   GST_OBJECT_LOCK (self);
-  for (const GList *l = self->actions; l != NULL && found == NULL; l = l->next) {
+  for (const GList *l = self->actions; l != NULL && found == NULL;
+       l = l->next) {
     const GstVloopFeed *feed = ((GstVloopItem *) l->data)->data;
 
     if (g_str_equal (feed->source, valid))

@@ -259,8 +259,8 @@ start_sequencer (GstVloopTextureSrc *self, GstVloopItem *item)
   if (audio_caps != NULL)
     gst_audio_info_from_caps (&audio, audio_caps);
 
-  const gint64 origin =
-      item->is_sequential && gst_vloop_texture_src_follows_clock (self)
+  const gint64 origin = item->is_sequential &&
+          gst_vloop_texture_src_follows_clock (self)
       ? get_change_frame (self, &info)
       : 0;
   g_autoptr (GstVloopScene) sequencer = gst_vloop_sequencer_new (

@@ -142,7 +142,7 @@ GST_VLOOP_DEFINE_ENUM (GstVloopMode, gst_vloop_mode,
     { GST_VLOOP_MODE_TEXTURE, "A video texture, by videotexture", "texture" },
     { GST_VLOOP_MODE_LOOP, "A per-pixel loop, by vloopsolve", "loop" },
     { GST_VLOOP_MODE_PLAIN, "The whole file as it is, decoded as it plays",
- "plain" });
+        "plain" });
 
 /* The next three need the config lock. */
 
@@ -295,7 +295,8 @@ send_event (GstElement *element, GstEvent *event)
 static gboolean
 trigger_action (GstVloopTextureSrc *self, const gchar *uri)
 {
-  g_autoptr (GstVloopItem) action = gst_vloop_texture_src_get_action (self, uri);
+  g_autoptr (GstVloopItem)
+      action = gst_vloop_texture_src_get_action (self, uri);
   g_autoptr (GstVloopScene) sequencer = gst_vloop_base_get_scene (self->output);
 
   GST_OBJECT_LOCK (self);
@@ -510,7 +511,8 @@ gst_vloop_texture_src_class_init (GstVloopTextureSrcClass *klass)
           NULL, GST_VLOOP_PARAM_FLAGS_PLAYING));
   gst_vloop_property_install (object_class, FIELD (action_uris),
       g_param_spec_boxed ("action-uris", "Action URIs",
-          "URIs or file names of the clips that the signal trigger-action plays",
+          "URIs or file names of the clips that the signal trigger-action "
+          "plays",
           G_TYPE_STRV, GST_VLOOP_PARAM_FLAGS_PLAYING));
   gst_vloop_property_install (object_class, FIELD (change_time),
       g_param_spec_uint64 ("change-time", "Change time",

@@ -15,13 +15,9 @@ def stroke(tool, *points, radius=10, softness=0):
             "points": [n for x, y in points for n in (x, y, radius)]}
 
 
-class Client:
-    def __init__(self, process):
-        """The process has been started with --json."""
-        self.process = process
-        line = process.stdout.readline()
-        assert b'"url"' in line, process.stderr and process.stderr.read()
-        self.url = json.loads(line)["url"]
+class Api:
+    def __init__(self, url):
+        self.url = url
         parts = urlsplit(self.url)
         self.port = parts.port
         self.token = parse_qs(parts.fragment)["token"][0]
@@ -47,6 +43,15 @@ class Client:
             status, data = self.ask(method, path, body)
         assert status == 200, (status, data)
         return json.loads(data)
+
+
+class Client(Api):
+    def __init__(self, process):
+        """The process has been started with --json."""
+        self.process = process
+        line = process.stdout.readline()
+        assert b'"url"' in line, process.stderr and process.stderr.read()
+        super().__init__(json.loads(line)["url"])
 
     def wait_for(self, check):
         """The first status that passes."""

@@ -74,6 +74,45 @@ GST_START_TEST (test_code_page_and_wild_times)
 }
 GST_END_TEST;
 
+/* Each has two entries, and one fault in its third line. */
+static const gchar *const formats[] = {
+  "#EXTM3U\n#EXTINF:1.5,\n#EXTVLOOP mode=plain\na & b.mp4\nc.mp4",
+  "[playlist]\nFile2=c.mp4\nnonsense\nfile1 = a & "
+  "b.mp4\nLength1=1.5\nLength2=-1",
+  "<?xml version='1.0'?><playlist><trackList>\n"
+  "<track><duration>1500</duration><location>a &amp; b.mp4</location></track>\n"
+  "<track><title>x</title></track>  \n"
+  "<track><location>\nc.mp4\n</location></track></trackList></playlist>",
+};
+
+GST_START_TEST (test_formats)
+{
+  const gchar *text = formats[__i__];
+  g_autoptr (VloopList)
+      list = vloop_list_parse ((const guint8 *) text, strlen (text), NULL);
+
+  fail_unless_equals_int (list->entries->len, 2);
+  check_entry (list, 0, "a & b.mp4", 1500 * GST_MSECOND);
+  check_entry (list, 1, "c.mp4", 0);
+  fail_unless_equals_int (list->problems->len, 1);
+  fail_unless (g_str_has_prefix (list->problems->pdata[0], "Line 3"));
+}
+GST_END_TEST;
+
+GST_START_TEST (test_settings)
+{
+  static const guint8 text[] =
+      "#EXTVLOOP:hours=mon,tue 8:00-9:00,mode=plain\n#extvloop:time=5\na\nb";
+  g_autoptr (VloopList) list = vloop_list_parse (text, sizeof text - 1, NULL);
+
+  fail_unless_equals_string (
+      g_array_index (list->entries, VloopListEntry, 0).settings,
+      "hours=mon,tue 8:00-9:00\nmode=plain\ntime=5\n");
+  fail_unless (
+      g_array_index (list->entries, VloopListEntry, 1).settings == NULL);
+}
+GST_END_TEST;
+
 GST_START_TEST (test_refusals)
 {
   static const guint8 hls[] = "#EXTM3U\n#EXT-X-TARGETDURATION:2\na.ts\n";
@@ -95,6 +134,8 @@ playlist_suite (void)
   suite_add_tcase (suite, tests);
   tcase_add_loop_test (tests, test_encodings, 0, G_N_ELEMENTS (encodings));
   tcase_add_test (tests, test_code_page_and_wild_times);
+  tcase_add_loop_test (tests, test_formats, 0, G_N_ELEMENTS (formats));
+  tcase_add_test (tests, test_settings);
   tcase_add_test (tests, test_refusals);
   return suite;
 }

@@ -2,10 +2,12 @@ if not have_tools
   subdir_done()
 endif
 
-test('vloop-list-formats', tap,
-  args: executable('list-formats', 'list-formats.c', list_sources,
-    dependencies: [vloop_dep, gst_check_dep]),
-  suite: 'tools', env: test_env, protocol: 'tap')
+foreach name : ['hours', 'list-formats']
+  test('vloop-' + name, tap,
+    args: executable(name, name + '.c', list_sources,
+      dependencies: [vloop_dep, gst_check_dep]),
+    suite: 'tools', env: test_env, protocol: 'tap')
+endforeach
 
 if 'rtsp' in tool_features
   test('vloop-rtsp-media', tap,
@@ -31,6 +33,7 @@ tool_tests = [
   'colours',
   'compact',
   'connections',
+  'control',
   'crop',
   'crossed',
   'docs',
@@ -48,7 +51,9 @@ tool_tests = [
   'input',
   'inputs',
   'install',
+  'kiosk',
   'limits',
+  'lists',
   'masters',
   'memory',
   'outputs',
@@ -70,6 +75,7 @@ tool_tests = [
   'serve',
   'sign',
   'sizes',
+  'soak',
   'soundtrack',
   'sources',
   'stalls',

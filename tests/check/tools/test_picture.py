@@ -230,7 +230,8 @@ class Sinks(Case):
     def test_a_recording_is_whole_and_of_one_format(self):
         for muxer, path in ("mp4mux", "out.mp4"), ("matroskamux", "out.mkv"):
             show = self.run_show(
-                "play", clip("a.y4m"), plain("b.mkv", "lime", "128x72", rate=50),
+                "play", clip("a.y4m"), plain("b.mkv", "lime", "128x72",
+                                             rate=50),
                 *QUICK, "--time", "0.5", "--video-sink",
                 f"x264enc speed-preset=ultrafast ! {muxer} ! "
                 f"filesink location={path}")
@@ -244,7 +245,8 @@ class Sinks(Case):
             self.assertGreater(len(times), 10)
             for a, b in zip(times, times[1:]):
                 self.assertAlmostEqual(b - a, 1 / 30, delta=0.002)
-            pixels = harness.ffmpeg("-i", path, *"-vf crop=2:2:32:30,scale=1:1 "
+            pixels = harness.ffmpeg("-i", path,
+                                    *"-vf crop=2:2:32:30,scale=1:1 "
                                     "-pix_fmt rgb24 -f rawvideo -".split())
             self.assertEqual({colour_of(pixels[i:i + 3])
                               for i in range(0, len(pixels), 3)}, {RED, GREEN})

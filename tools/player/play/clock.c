@@ -76,7 +76,8 @@ vloop_clock_provide (const gchar *where, GstObject **provider, GError **error)
 
   /* It starts at the time of day, so that a restart does not set the other
    * screens back; and it is never stepped, as the time of day may be. */
-  g_autoptr (GstClock) clock = gst_object_ref_sink (g_object_new (GST_TYPE_SYSTEM_CLOCK, NULL));
+  g_autoptr (GstClock)
+      clock = gst_object_ref_sink (g_object_new (GST_TYPE_SYSTEM_CLOCK, NULL));
   gst_clock_set_calibration (clock, gst_clock_get_internal_time (clock),
       g_get_real_time () * GST_USECOND, 1, 1);
 

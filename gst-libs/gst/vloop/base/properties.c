@@ -50,7 +50,7 @@ read_field (gconstpointer field, GValue *value)
   else if (G_VALUE_HOLDS_STRING (value))
     g_value_set_string (value, *(gchar *const *) field);
   else if (G_VALUE_HOLDS (value, G_TYPE_STRV))
-    g_value_set_boxed (value, *(gchar **const *) field);
+    g_value_set_boxed (value, *(gchar * *const *) field);
   else
     gst_value_set_fraction (value, integers[0], MAX (integers[1], 1));
 }

@@ -450,7 +450,8 @@ extend (const GstVloopStreamDecoder *decoder, const AVPacket *packet,
       (packet->flags & AV_PKT_FLAG_DISCARD))
     return;
 
-  const gint64 ticks = packet->pts != AV_NOPTS_VALUE ? packet->pts : packet->dts;
+  const gint64 ticks = packet->pts != AV_NOPTS_VALUE ? packet->pts
+                                                     : packet->dts;
   const GstClockTimeDiff time = ticks != AV_NOPTS_VALUE
       ? to_nanoseconds (ticks, stream->time_base) - decoder->origin
       : (GstClockTimeDiff) *end;

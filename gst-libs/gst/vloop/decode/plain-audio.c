@@ -74,7 +74,8 @@ read_chunk (Track *self)
       GST_CLOCK_DIFF (
           self->file->begin, GST_BUFFER_PTS (gst_sample_get_buffer (sample))),
       rate, GST_SECOND);
-  self->chunk_start = follows && ABS (stated - self->chunk_end) < rate / MAX_DRIFT
+  self->chunk_start = follows &&
+          ABS (stated - self->chunk_end) < rate / MAX_DRIFT
       ? self->chunk_end
       : stated;
   self->chunk_end = self->chunk_start + (gint64) size / self->format.bpf;
@@ -104,7 +105,8 @@ render_in_pass (Track *self, gint64 first, gint64 n, gfloat *samples)
 {
   const gint rate = self->format.rate, n_channels = self->format.channels;
 
-  if (first < self->position || first > self->position + MIN_SEEK * (gint64) rate)
+  if (first < self->position ||
+      first > self->position + MIN_SEEK * (gint64) rate)
     open_at (self, gst_util_uint64_scale_int (first, GST_SECOND, rate), FALSE);
   self->position = first + n;
 
@@ -129,7 +131,8 @@ get_pass_start (const Track *self, guint64 pass)
 }
 
 static void
-render (const GstVloopAudioTrack *track, guint64 first, gsize n, gfloat *samples)
+render (
+    const GstVloopAudioTrack *track, guint64 first, gsize n, gfloat *samples)
 {
   Track *self = (Track *) track;
 

@@ -65,7 +65,8 @@ gst_vloop_plain_file_open (const GstVloopPlainFile *self, GstStreamType type,
   if (!warns)
     params.warn = NULL;
 
-  GstVloopDecoder *decoder = gst_vloop_decoder_new (&params, cancellable, error);
+  GstVloopDecoder *decoder = gst_vloop_decoder_new (
+      &params, cancellable, error);
   if (decoder != NULL && params.wants_audio)
     gst_vloop_decoder_close (decoder, GST_STREAM_TYPE_VIDEO);
   return decoder;
@@ -75,11 +76,12 @@ static void
 choose_rate (GstVideoInfo *info, const GstVloopExtent *extent)
 {
   const gdouble rate = (gdouble) extent->fps_n / MAX (extent->fps_d, 1);
-  const gboolean is_usable = rate >= GST_VLOOP_PLAIN_MIN_RATE && rate <= GST_VLOOP_PLAIN_MAX_RATE;
+  const gboolean is_usable = rate >= GST_VLOOP_PLAIN_MIN_RATE &&
+      rate <= GST_VLOOP_PLAIN_MAX_RATE;
 
-  info->fps_n = is_usable ? extent->fps_n
-      : rate > GST_VLOOP_PLAIN_MAX_RATE   ? FAST_RATE
-                          : DEFAULT_RATE;
+  info->fps_n = is_usable               ? extent->fps_n
+      : rate > GST_VLOOP_PLAIN_MAX_RATE ? FAST_RATE
+                                        : DEFAULT_RATE;
   info->fps_d = is_usable ? extent->fps_d : 1;
 }
 

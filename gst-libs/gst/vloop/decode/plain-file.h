@@ -28,8 +28,9 @@ typedef struct
 
 /* What is not a regular file is first copied to a temporary one. The file is
  * kept open, and may be deleted or replaced. */
-GstVloopPlainFile *gst_vloop_plain_file_new (const GstVloopDecoderParams *params,
-    GCancellable *cancellable, GError **error);
+GstVloopPlainFile *gst_vloop_plain_file_new (
+    const GstVloopDecoderParams *params, GCancellable *cancellable,
+    GError **error);
 void gst_vloop_plain_file_free (GstVloopPlainFile *file);
 
 /* A decoder for one @type of stream, from @start after the beginning. From any

@@ -94,15 +94,16 @@ read_next (GstVloopPlainFrames *self, GError **error)
 
   if (sample == NULL) {
     self->has_read_pass = TRUE;
-    return *error ? (Entry){ 0 } : read_first (self, pass + self->length, error);
+    return *error ? (Entry){ 0 }
+                  : read_first (self, pass + self->length, error);
   }
 
   const GstClockTimeDiff time = GST_CLOCK_DIFF (
       self->file->begin + get_slack (self),
       GST_BUFFER_PTS (gst_sample_get_buffer (sample)));
   const guint64 n = gst_vloop_time_to_frame (&self->info, MAX (time, 0)) + 1;
-  return (Entry){ sample,
-    MAX (pass + MIN (n, self->length - 1), self->opened_at) };
+  return (
+      Entry){ sample, MAX (pass + MIN (n, self->length - 1), self->opened_at) };
 }
 
 static gpointer
@@ -190,7 +191,8 @@ has_wanted (GstVloopPlainFrames *self)
 }
 
 GstSample *
-gst_vloop_plain_frames_get (GstVloopPlainFrames *self, guint64 n, GError **error)
+gst_vloop_plain_frames_get (
+    GstVloopPlainFrames *self, guint64 n, GError **error)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
   const guint64 reach = gst_vloop_duration_to_frames (&self->info, MIN_SEEK);

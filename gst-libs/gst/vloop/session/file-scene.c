@@ -84,8 +84,8 @@ file_scene_get_frame (GstVloopScene *scene, guint64 n, GError **error)
 static GstVideoInfo
 agree_on_format (const GstVideoInfo *own, const GstCaps *wanted)
 {
-  g_autoptr (GstCaps) caps = gst_caps_from_string (
-      GST_VIDEO_CAPS_MAKE (GST_VLOOP_FORMATS));
+  g_autoptr (GstCaps)
+      caps = gst_caps_from_string (GST_VIDEO_CAPS_MAKE (GST_VLOOP_FORMATS));
   g_autoptr (GstCaps) same = gst_caps_new_simple (
       "video/x-raw", "format", G_TYPE_STRING, GST_VIDEO_INFO_NAME (own), NULL);
   GstVideoInfo info = *own;
@@ -147,7 +147,8 @@ gst_vloop_file_scene_new (const GstVloopDecoderParams *params,
       plan = gst_vloop_plan_alloc (&plan_class, sizeof *plan, clip);
   plan->length = file->is_still ? 1 : CLAMP (length, 2, G_MAXINT);
 
-  FileScene *self = gst_vloop_scene_alloc (&klass, sizeof *self, plan, clip, job);
+  FileScene *self = gst_vloop_scene_alloc (
+      &klass, sizeof *self, plan, clip, job);
   g_autoptr (GstVloopScene) scene = &self->parent;
   self->file = g_steal_pointer (&file);
   self->frames = gst_vloop_plain_frames_new (

@@ -32,7 +32,8 @@ item_scene_get_frame (GstVloopScene *scene, guint64 n, GError **error)
 }
 
 GstVloopSession *
-gst_vloop_item_session_new (GstVloopItem *item, GstObject *owner, GError **error)
+gst_vloop_item_session_new (
+    GstVloopItem *item, GstObject *owner, GError **error)
 {
   static const GstVloopPlanClass plan_class = { 0 };
   static const GstVloopSceneClass klass = { .clear = item_scene_clear,
@@ -47,7 +48,8 @@ gst_vloop_item_session_new (GstVloopItem *item, GstObject *owner, GError **error
       plan = gst_vloop_plan_alloc (&plan_class, sizeof *plan, clip);
   plan->length = item->length;
 
-  ItemScene *scene = gst_vloop_scene_alloc (&klass, sizeof *scene, plan, clip, job);
+  ItemScene *scene = gst_vloop_scene_alloc (
+      &klass, sizeof *scene, plan, clip, job);
   scene->item = gst_vloop_item_ref (item);
   scene->owner = gst_object_ref (owner);
 

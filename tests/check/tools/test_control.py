@@ -1,0 +1,192 @@
+# SPDX-License-Identifier: LGPL-2.1-or-later
+"""A sign's commands, its API and its page."""
+
+import json
+import os
+import re
+from pathlib import Path
+
+import browsing
+import harness
+import remotes
+from shows import BLUE, GREEN, QUICK, RED, clip, colour_of, wait_for
+
+TOKEN = "a+token/of=some&length"
+ODD = "<img src=x> &amp;.y4m"
+
+
+def three():
+    return (clip("a.y4m", RED), clip("b.y4m", GREEN), clip(ODD, BLUE),
+            "--dissolve", "0", *QUICK)
+
+
+class Commands(remotes.Case):
+    def test_goto_takes_a_number_or_a_name(self):
+        show, remote = self.control(*three())
+        self.assertRegex(remote.see("a.y4m")["next"], "b.y4m$")
+        remote.order("goto 3")
+        self.assertEqual(remote.see(ODD)["number"], 3)
+        show.see(BLUE)
+        show.order("goto b.y4m")
+        show.see(GREEN)
+        remote.order("quit")
+        show.end()
+
+    def test_a_pause_holds_the_frame_and_the_turn(self):
+        show, remote = self.control(*three(), "-t", "2")
+        show.hear("Showing")
+        paused = remote.order("pause")
+        show.until(lambda: len(set(show.next_frames(3))) == 1)
+        wait_for(lambda: remote.status()["uptime"] > paused["uptime"] + 3)
+        for name in "item", "position":
+            self.assertEqual(remote.status()[name], paused[name])
+        self.assertEqual(remote.ask("GET", "health")[0], 200)
+        remote.order("resume")
+        wait_for(lambda: remote.status()["item"] != paused["item"])
+        show.stop()
+
+    def test_the_screenshot_is_what_is_shown(self):
+        show, remote = self.control(*three(), "--rotate", "90", size=(48, 64))
+
+        def shoot():
+            Path("shot.jpg").write_bytes(remote.ask("GET", "screenshot")[1])
+            return harness.as_rgb("shot.jpg")
+
+        show.see(RED)
+        self.assertEqual(colour_of(shoot()), RED)
+        self.assertEqual(harness.probe("shot.jpg")["height"], 64)
+        remote.order("blank")
+        show.until(lambda: max(show.frames[-1]) < 5)
+        self.assertLess(max(shoot()), 5)
+        remote.order("unblank")
+        show.see(RED)
+        show.stop()
+
+    def test_wrong_commands_get_a_true_answer_and_change_nothing(self):
+        show, remote = self.control(*three())
+        before = remote.see("a.y4m")
+        for command, answer in {
+                "dynamism 0,5": "from 0 to 1, with a point",
+                "dynamism 7": "from 0 to 1", "dynamism": "from 0 to 1",
+                "dynamism 0 0": "too many words",
+                "region 99": "no region 99", "region 1 2": "level from 0",
+                "volume 50": "from 0 to 1", "volume nan": "from 0 to 1",
+                "goto 4": "No item", "goto": "number or name",
+                "next 2": "too many words", "zoom 2": "does not apply",
+                "save": "--save-folder", "dance": "no command",
+                "text a\nquit": "one line", "x" * 1001: "1000 bytes"}.items():
+            status, body = remote.ask("POST", "command", {"command": command})
+            self.assertEqual(status, 400, command)
+            self.assertIn(answer, json.loads(body)["error"])
+        for body in {}, {"command": 1}, "next":
+            self.assertEqual(remote.ask("POST", "command", body)[0], 400)
+        for count in 1, 2:
+            show.order("dynamism 7")
+            show.hear("from 0 to 1", count)
+        self.assertGreater(len(set(show.next_frames(15))), 10)
+        for name in "item", "volume", "changes":
+            self.assertEqual(remote.status()[name], before[name])
+        show.stop()
+
+
+class Watching(remotes.Case):
+    def test_health_and_metrics_follow_the_folder(self):
+        os.mkdir("in")
+        Path("in/bad.mp4").write_text("no video")
+        show, remote = self.control("in", *QUICK)
+        wait_for(lambda: remote.status()["failures"])
+        self.assertIn("bad.mp4", remote.status()["items"][0]["failure"])
+        self.assertEqual(remote.ask("GET", "health")[0], 503)
+        clip("in/good.y4m")
+        remote.see("good.y4m")
+        show.next_frames(3)
+        self.assertEqual(remote.json("GET", "health"), {"healthy": True})
+        metrics = dict(re.findall(r"^vloop_(\w+) (\d+)$",
+                                  remote.ask("GET", "metrics")[1].decode(), re.M))
+        for name in "healthy", "screen_on", "changes_total", "failures_total":
+            self.assertEqual(metrics[name], "1", name)
+        self.assertGreater(int(metrics["memory_bytes"]), 1 << 20)
+        show.stop()
+
+    def test_events_are_streamed_and_readers_that_left_make_room(self):
+        show, remote = self.control(*three())
+        remote.see("a.y4m")
+
+        def listen():
+            link = remote.send("events")
+            self.addCleanup(link.close)
+            lines = link.makefile("rb")
+            self.addCleanup(lines.close)
+            return link, lines, int(lines.readline().split()[1])
+
+        readers = [listen() for _ in range(17)]
+        self.assertEqual([status for *_, status in readers], [200] * 16 + [429])
+        for command in "pause", "resume", "next":
+            remote.order(command)
+        events = (json.loads(line[5:]) for line in readers[0][1]
+                  if line.startswith(b"data:"))
+        self.assertEqual([next(events) for _ in range(3)], [
+            {"event": "paused", "name": ""}, {"event": "resumed", "name": ""},
+            {"event": "item", "name": remote.see("b.y4m")["item"]}])
+        for link, lines, _ in readers:
+            lines.close()
+            link.close()
+
+        def has_room():
+            with remote.send("events") as link:
+                return b" 200 " in link.recv(20)
+
+        wait_for(has_room)
+        listen()
+        show.stop()
+
+    def test_the_token_comes_from_a_file_and_stays_out_of_the_log(self):
+        self.require_features("control")
+        Path("token").write_text(f"\ufeff{TOKEN}\r\n")
+        show = self.play(clip("a.y4m"), "--control", "0", "--token-file",
+                         "token", *QUICK)
+        url = show.hear("Control it at (.*)")
+        self.assertRegex(url, r"^http://127.0.0.1:\d+/$")
+        remote = remotes.Remote(url + "#token=wrong")
+        self.assertEqual(remote.ask("GET", "status")[0], 401)
+        remote.token = TOKEN
+        remote.see("a.y4m")
+        self.assertEqual(remote.ask("POST", "command", {"command": "quit"},
+                                    Origin="http://example.org")[0], 403)
+        show.stop()
+        Path("token").write_text("short")
+        self.refuses(["play", "a.y4m", "--control", "0", "--token-file",
+                      "token", "--video-sink", "fakesink"], "16 to 256")
+
+
+class Page(remotes.Case):
+    def test_a_phone_sees_and_steers_the_sign(self):
+        self.require(browsing.BROWSER and browsing.DRIVER, "Chromium")
+        Path("token").write_text(TOKEN)
+        show, remote = self.control(*three(), "--token-file", "token")
+        page = browsing.Browser(360, 700)
+        self.addCleanup(page.close)
+        page.open(remote.url.split("#")[0])
+        page.wait_to_see("#token")
+        page.type("#token", TOKEN + browsing.ENTER)
+        page.wait("$('#screen').naturalWidth == 64")
+        page.click("#items li:last-child button")
+        show.see(BLUE)
+        page.wait("$('#items li:last-child [aria-current=true]')")
+        self.assertEqual(page.text("#item"), ODD)
+        for button, name in ("#pause", "paused"), ("#mute", "muted"), ("#blank", "blank"):
+            for is_on in True, False:
+                page.click(button)
+                page.wait(f"$('{button}').matches('.on') == {json.dumps(is_on)}")
+                self.assertEqual(remote.status()[name], is_on)
+        page.slide("#volume", 1)
+        wait_for(lambda: remote.status()["volume"] == 0.5)
+        self.assertEqual(
+            page.run("return document.documentElement.scrollWidth"), 360)
+        self.assertEqual([e for e in page.errors() if "503" not in e], [])
+        show.stop()
+        page.wait("$('#notice').innerText.includes('does not answer')")
+
+
+if __name__ == "__main__":
+    harness.main(jobs=2)
