@@ -101,6 +101,21 @@ remove_size (GstCaps *caps)
   return caps;
 }
 
+/* The format with alpha that is most like @format. */
+static const gchar *
+add_alpha (const GstVideoFormatInfo *format)
+{
+  const gboolean is_deep = format->depth[0] > 8;
+
+  if (GST_VIDEO_FORMAT_INFO_IS_RGB (format))
+    return is_deep ? "GBRA_10LE" : "RGBA";
+  if (format->h_sub[1] > 0)
+    return is_deep ? "A420_10LE" : "A420";
+  if (!is_deep)
+    return "AYUV";
+  return format->w_sub[1] > 0 ? "A422_10LE" : "A444_10LE";
+}
+
 /* Clips keep their size, and are scaled as they play: so a clip's plan is the
  * same whatever came before it. */
 GstCaps *
@@ -116,9 +131,17 @@ gst_vloop_texture_src_get_clip_caps (GstVloopFeed *feed, gboolean is_audio)
   }
   if (sequencer == NULL)
     return remove_size (query_downstream (self));
-  return gst_caps_new_simple ("video/x-raw", "format", G_TYPE_STRING,
-      GST_VIDEO_INFO_NAME (&sequencer->info), "framerate", GST_TYPE_FRACTION,
-      sequencer->info.fps_n, sequencer->info.fps_d, NULL);
+
+  /* A converter prefers the second only for a transparent clip, which is then
+   * laid on the background as it plays. */
+  const GstVideoInfo *info = &sequencer->info;
+  g_autofree gchar *caps = g_strdup_printf (
+      "video/x-raw, format={ %s, %s }, framerate=%d/%d",
+      GST_VIDEO_INFO_NAME (info),
+      GST_VIDEO_INFO_HAS_ALPHA (info) ? GST_VIDEO_INFO_NAME (info)
+                                      : add_alpha (info->finfo),
+      info->fps_n, info->fps_d);
+  return gst_caps_from_string (caps);
 }
 
 static gint
