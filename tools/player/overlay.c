@@ -79,21 +79,38 @@ end_box (Overlay *self, cairo_t *cr, const GstVideoRectangle *part)
   cairo_destroy (cr);
 }
 
-static void
-draw_logo (Overlay *self, VloopCorner corner, const GdkPixbuf *logo)
+/* A large image would hold up a frame at each tick of the clock. */
+static const GdkPixbuf *
+shrink (const GdkPixbuf *image, VloopSize size, GdkPixbuf **kept)
 {
-  const gint width = gdk_pixbuf_get_width (logo);
-  const gint height = gdk_pixbuf_get_height (logo);
-  const gdouble scale = self->side *
-      MIN (LOGO_HEIGHT / height, MAX_LOGO_WIDTH / width);
+  if (size.width >= gdk_pixbuf_get_width (image))
+    return image;
+  if (*kept == NULL || gdk_pixbuf_get_width (*kept) != size.width) {
+    g_clear_object (kept);
+    *kept = gdk_pixbuf_scale_simple (
+        image, size.width, size.height, GDK_INTERP_BILINEAR);
+  }
+  return *kept ? *kept : image;
+}
+
+static void
+draw_logo (Overlay *self, VloopCorner corner, const GdkPixbuf *logo,
+    GdkPixbuf **scaled)
+{
+  const gdouble shape = (gdouble) gdk_pixbuf_get_width (logo) /
+      gdk_pixbuf_get_height (logo);
+  const gdouble tall = self->side * MIN (LOGO_HEIGHT, MAX_LOGO_WIDTH / shape);
+  const VloopSize size = { (gint) lround (tall * shape), (gint) lround (tall) };
   GstVideoRectangle part;
-  cairo_t *cr = begin_box (self, corner, (gint) lround (width * scale),
-      (gint) lround (height * scale), &part);
+  cairo_t *cr = begin_box (self, corner, size.width, size.height, &part);
 
   if (cr == NULL)
     return;
+  logo = shrink (logo, size, scaled);
 
   /* Cairo's colours are multiplied by alpha, and a pixbuf's are not. */
+  const gint width = gdk_pixbuf_get_width (logo);
+  const gint height = gdk_pixbuf_get_height (logo);
   const gint n_channels = gdk_pixbuf_get_n_channels (logo);
   cairo_surface_t *image = cairo_image_surface_create (
       CAIRO_FORMAT_ARGB32, width, height);
@@ -110,7 +127,8 @@ draw_logo (Overlay *self, VloopCorner corner, const GdkPixbuf *logo)
     }
   }
   cairo_surface_mark_dirty (image);
-  cairo_scale (cr, scale, scale);
+  cairo_scale (
+      cr, (gdouble) size.width / width, (gdouble) size.height / height);
   cairo_set_source_surface (cr, image, 0, 0);
   cairo_pattern_set_extend (cairo_get_source (cr), CAIRO_EXTEND_PAD);
   cairo_paint (cr);
@@ -155,7 +173,8 @@ draw_text (Overlay *self, VloopCorner corner, const gchar *text)
 
 GstVideoOverlayComposition *
 vloop_overlay_draw (const VloopPictureOptions *options,
-    const VloopPlacement *placement, const gchar *time, const gchar *text)
+    const VloopPlacement *placement, const gchar *time, const gchar *text,
+    GdkPixbuf **scaled_logo)
 {
   const gint side = MIN (placement->wall.w, placement->wall.h);
   Overlay self = {
@@ -163,7 +182,8 @@ vloop_overlay_draw (const VloopPictureOptions *options,
   };
 
   if (options->logo != NULL)
-    draw_logo (&self, options->corners[VLOOP_OVERLAY_LOGO], options->logo);
+    draw_logo (&self, options->corners[VLOOP_OVERLAY_LOGO], options->logo,
+        scaled_logo);
   if (*time != '\0')
     draw_text (&self, options->corners[VLOOP_OVERLAY_CLOCK], time);
   if (*text != '\0')

@@ -36,6 +36,7 @@ struct _VloopPainter
   GstVideoConverter *converter;
   GstBuffer *plain; /* The whole picture, if nothing of the frames is in it. */
   GstVideoOverlayComposition *overlay;
+  GdkPixbuf *scaled_logo;
 };
 
 static GstStaticPadTemplate sink_template = GST_STATIC_PAD_TEMPLATE (
@@ -153,8 +154,8 @@ prepare (VloopPainter *self, const Settings *settings, GstCaps *caps)
   }
 #ifdef HAVE_OVERLAY
   if (!settings->is_blank)
-    self->overlay = vloop_overlay_draw (
-        self->options, &self->placement, settings->time, settings->text);
+    self->overlay = vloop_overlay_draw (self->options, &self->placement,
+        settings->time, settings->text, &self->scaled_logo);
 #endif
   if (self->plain != NULL && self->overlay != NULL) {
     GstVideoFrame frame;
@@ -334,6 +335,7 @@ finalize (GObject *object)
   VloopPainter *self = VLOOP_PAINTER (object);
 
   clear_state (self);
+  g_clear_object (&self->scaled_logo);
   gst_clear_caps (&self->caps);
   g_free (self->settings.time);
   g_free (self->settings.text);

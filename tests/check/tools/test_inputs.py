@@ -43,7 +43,8 @@ class Devices(shows.Case):
         show.hear("Waiting for an input device")
         show.see(RED)
         with self.plug(path) as device:
-            self.send(device, (EV_KEY, KEY_2, RELEASE), (EV_KEY, KEY_2,
+            self.send(device,
+                      (EV_KEY, KEY_2, RELEASE), (EV_KEY, KEY_2,
                                                          REPEAT),
                       (EV_REL, KEY_2, PRESS), (EV_KEY, KEY_1, PRESS),
                       (EV_SYN, 0, 0), (EV_KEY, BTN_0, PRESS))

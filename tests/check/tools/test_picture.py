@@ -142,7 +142,7 @@ class Overlays(Case):
         super().setUp()
         self.require_features("overlay")
         plain("a.mkv", "red", "64x36")
-        image("logo.png", "color=blue:40x20")
+        image("logo.png", "color=blue:80x40")
 
     def test_each_is_in_its_corner(self):
         frame = self.look("a.mkv", "--logo", "logo.png", "--text", "Hello")
@@ -230,8 +230,8 @@ class Sinks(Case):
     def test_a_recording_is_whole_and_of_one_format(self):
         for muxer, path in ("mp4mux", "out.mp4"), ("matroskamux", "out.mkv"):
             show = self.run_show(
-                "play", clip("a.y4m"), plain("b.mkv", "lime", "128x72",
-                                             rate=50),
+                "play", clip("a.y4m"),
+                plain("b.mkv", "lime", "128x72", rate=50),
                 *QUICK, "--time", "0.5", "--video-sink",
                 f"x264enc speed-preset=ultrafast ! {muxer} ! "
                 f"filesink location={path}")
@@ -245,9 +245,8 @@ class Sinks(Case):
             self.assertGreater(len(times), 10)
             for a, b in zip(times, times[1:]):
                 self.assertAlmostEqual(b - a, 1 / 30, delta=0.002)
-            pixels = harness.ffmpeg("-i", path,
-                                    *"-vf crop=2:2:32:30,scale=1:1 "
-                                    "-pix_fmt rgb24 -f rawvideo -".split())
+            pixels = harness.ffmpeg(f"-i {path} -vf crop=2:2:32:30,scale=1:1 "
+                                    "-pix_fmt rgb24 -f rawvideo -")
             self.assertEqual({colour_of(pixels[i:i + 3])
                               for i in range(0, len(pixels), 3)}, {RED, GREEN})
 
