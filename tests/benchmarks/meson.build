@@ -22,6 +22,8 @@ if have_tools
     env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
   benchmark('compact', find_program('compact.py'), args: vloop_tool,
     env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
+  benchmark('plain', find_program('plain.py'), args: vloop_tool,
+    env: plugin_env, depends: plugin, verbose: true, timeout: 600)
   benchmark('quality', find_program('quality.py'), args: vloop_tool,
     env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
   benchmark('timing', find_program('timing.py'), args: vloop_tool,

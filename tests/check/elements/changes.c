@@ -202,6 +202,48 @@ GST_START_TEST (test_new_picture_cuts_or_dissolves_in)
 }
 GST_END_TEST;
 
+GST_START_TEST (test_plain_file_dissolves_to_a_loop_and_back)
+{
+  GstClockTime pass_start, pass_duration;
+  gboolean is_cancelled;
+
+  write_ramp ("a.y4m", 64, FPS, 100, 0, 10);
+  write_ramp ("b.y4m", 64, FPS, 200, 1, 30);
+  start ("location=a.y4m ! " SINK "name=video");
+  fail_unless_equals_int (pull_frame (NULL), 100);
+
+  g_object_set (source, "change-time", 3600 * GST_SECOND, "location", "b.y4m",
+      "dissolve-duration", (GstClockTime) 0, NULL);
+  g_signal_emit_by_name (source, "cancel-change", &is_cancelled);
+  fail_unless (is_cancelled);
+
+  g_object_set (source, "change-time", 50 * STEP, "mode", 2, NULL);
+  fail_unless_equals_int (pull_past (100), 200);
+
+  const guint64 first = n_pulled - 1;
+  fail_unless (first >= 50);
+  for (gint n = 1; n < 70; n++)
+    fail_unless_equals_int (pull_frame (NULL), 200 + n % 30);
+  g_object_get (
+      source, "pass-start", &pass_start, "pass-duration", &pass_duration, NULL);
+  fail_unless_equals_uint64 (pass_start, first * STEP);
+  fail_unless_equals_uint64 (pass_duration, 30 * STEP);
+
+  /* It is kept open. */
+  g_unlink ("b.y4m");
+  for (gint n = 70; n < 140; n++)
+    fail_unless_equals_int (pull_frame (NULL), 200 + n % 30);
+
+  g_object_set (source, "mode", 1, "location", "a.y4m", "dissolve-duration",
+      4 * STEP, NULL);
+  gint n_mixed = 0;
+  for (gint luma; (luma = pull_frame (NULL)) != 100; g_usleep (200))
+    n_mixed += luma < 200;
+  fail_unless (n_mixed == 3 || n_mixed == 4);
+  stop ();
+}
+GST_END_TEST;
+
 static void
 link_video (GstElement *element, GstPad *pad, gpointer data)
 {
@@ -472,6 +514,7 @@ changes_suite (void)
   suite_add_tcase (suite, tests);
   tcase_add_checked_fixture (tests, set_up, tear_down);
   tcase_add_loop_test (tests, test_new_picture_cuts_or_dissolves_in, 0, 2);
+  tcase_add_test (tests, test_plain_file_dissolves_to_a_loop_and_back);
   tcase_add_test (tests, test_bad_file_is_a_warning);
   tcase_add_test (tests, test_audio_goes_on_through_silent_files);
   tcase_add_test (tests, test_action_leaves_and_rejoins_where_it_matches);

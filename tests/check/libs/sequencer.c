@@ -129,6 +129,49 @@ GST_START_TEST (test_cue_waits_for_the_audio_and_outlasts_a_seek)
 }
 GST_END_TEST;
 
+GST_START_TEST (test_scheduled_item_begins_on_its_frame)
+{
+  g_autoptr (GstVloopItem) first = make_item (0), dropped = make_item (100),
+                           next = make_item (200);
+  g_autoptr (GstVloopScene) sequencer = gst_vloop_sequencer_new (
+      &first->info, RATE, 1, first, 0, NULL);
+  gfloat samples[RATE / 25];
+  gint64 origin;
+
+  next->is_sequential = TRUE;
+  gst_vloop_sequencer_set_change_frame (sequencer, 5);
+  gst_vloop_sequencer_schedule (sequencer, dropped, FALSE, 0);
+  fail_unless (gst_vloop_sequencer_unschedule (sequencer));
+  gst_vloop_sequencer_schedule (sequencer, next, __i__ & 1, 0);
+  gst_vloop_sequencer_set_change_frame (sequencer, 12);
+
+  for (guint n = 0; n < 20; n++) {
+    if (__i__ & 2)
+      sequencer->track->render (sequencer->track,
+          (n + 4) * G_N_ELEMENTS (samples), G_N_ELEMENTS (samples), samples);
+    fail_unless_equals_int (get_value (sequencer, n), n < 12 ? n : 200 + n - 12);
+    fail_unless_equals_int (
+        gst_vloop_sequencer_get_pass (sequencer, &origin), n < 12 ? 0 : 50);
+  }
+  fail_unless_equals_int (origin, 12);
+  fail_if (gst_vloop_sequencer_unschedule (sequencer));
+}
+GST_END_TEST;
+
+GST_START_TEST (test_late_item_in_step_skips_its_beginning)
+{
+  g_autoptr (GstVloopItem) first = make_item (0), next = make_item (200);
+  g_autoptr (GstVloopScene)
+      sequencer = gst_vloop_sequencer_new (&first->info, 0, 0, first, 0, NULL);
+
+  next->is_sequential = TRUE;
+  fail_unless_equals_int (get_value (sequencer, 9), 9);
+  gst_vloop_sequencer_set_change_frame (sequencer, 4);
+  gst_vloop_sequencer_schedule (sequencer, next, __i__, 0);
+  fail_unless_equals_int (get_value (sequencer, 10), __i__ ? 206 : 200);
+}
+GST_END_TEST;
+
 static GstBuffer *
 render_noise (GstVloopItem *item, guint64 n, GstClockTime time, GError **error)
 {
@@ -317,6 +360,8 @@ sequencer_suite (void)
   tcase_add_test (tests, test_switches_are_reported_and_actions_keep_the_start);
   tcase_add_loop_test (
       tests, test_loop_is_entered_where_it_matches_or_after_a_second, 0, 2);
+  tcase_add_loop_test (tests, test_scheduled_item_begins_on_its_frame, 0, 4);
+  tcase_add_loop_test (tests, test_late_item_in_step_skips_its_beginning, 0, 2);
   tcase_add_test (tests, test_live_audio_keeps_its_times);
   return suite;
 }
