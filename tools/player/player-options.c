@@ -349,8 +349,11 @@ vloop_player_options_fit (VloopPlayerOptions *self, const VloopOutlet *outlet,
       !is_clock_shared;
   guint64 max_bytes;
 
-  self->max_width = takes_display ? outlet->width : self->width;
-  self->max_height = takes_display ? outlet->height : self->height;
+  /* What is cropped to fill the picture needs more pixels than fit in it. */
+  if (!outlet->crops) {
+    self->max_width = takes_display ? outlet->width : self->width;
+    self->max_height = takes_display ? outlet->height : self->height;
+  }
   g_object_get (self->model, "max-memory", &max_bytes, NULL);
   /* Among plain items there may be some with a mode of their own. */
   self->budget = vloop_budget_divide (max_bytes,
