@@ -47,7 +47,8 @@ def main(vloop):
         }
         rounds = [list(map(measure, players.values())) for _ in range(ROUNDS)]
 
-    medians = [list(map(statistics.median, zip(*runs))) for runs in zip(*rounds)]
+    medians = [list(map(statistics.median, zip(*runs)))
+               for runs in zip(*rounds)]
     print(f"{'':12}{'CPU s':>8}{'ratio':>7}{'MiB':>7}{'ratio':>7}")
     for name, (cpu, memory) in zip(players, medians):
         print(f"{name:12}{cpu:8.2f}{cpu / medians[0][0]:7.2f}"

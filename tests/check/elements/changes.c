@@ -220,13 +220,13 @@ GST_START_TEST (test_plain_file_dissolves_to_a_loop_and_back)
   g_object_set (source, "change-time", 50 * STEP, "mode", 2, NULL);
   fail_unless_equals_int (pull_past (100), 200);
 
-  const guint64 first = n_pulled - 1;
-  fail_unless (first >= 50);
+  const guint64 begun = n_pulled - 1;
+  fail_unless (begun >= 50);
   for (gint n = 1; n < 70; n++)
     fail_unless_equals_int (pull_frame (NULL), 200 + n % 30);
   g_object_get (
       source, "pass-start", &pass_start, "pass-duration", &pass_duration, NULL);
-  fail_unless_equals_uint64 (pass_start, first * STEP);
+  fail_unless_equals_uint64 (pass_start, begun * STEP);
   fail_unless_equals_uint64 (pass_duration, 30 * STEP);
 
   /* It is kept open. */

@@ -149,7 +149,8 @@ GST_START_TEST (test_scheduled_item_begins_on_its_frame)
     if (__i__ & 2)
       sequencer->track->render (sequencer->track,
           (n + 4) * G_N_ELEMENTS (samples), G_N_ELEMENTS (samples), samples);
-    fail_unless_equals_int (get_value (sequencer, n), n < 12 ? n : 200 + n - 12);
+    fail_unless_equals_int (
+        get_value (sequencer, n), n < 12 ? n : 200 + n - 12);
     fail_unless_equals_int (
         gst_vloop_sequencer_get_pass (sequencer, &origin), n < 12 ? 0 : 50);
   }

@@ -18,10 +18,11 @@ from shows import BLUE, GREEN, QUICK, RED
 def advert(path, colour, frames=45, size=(64, 48)):
     """Each frame is brighter than the last."""
     n = size[0] * size[1]
+    chroma = b"".join(bytes([value]) * (n // 4) for value in colour)
     Path(path).write_bytes(
         b"YUV4MPEG2 W%d H%d F30:1 Ip A1:1 C420\n" % size + b"".join(
-            b"FRAME\n" + bytes([40 + 2 * i]) * n + bytes([colour[0]]) * (n // 4)
-            + bytes([colour[1]]) * (n // 4) for i in range(frames)))
+            b"FRAME\n" + bytes([40 + 2 * i]) * n + chroma
+            for i in range(frames)))
     return path
 
 
@@ -65,7 +66,8 @@ class Plain(shows.Case):
         shows.clip("loop.y4m", GREEN)
         advert("advert.y4m", RED)
         Path("list.m3u").write_text(
-            "#EXTM3U\n#EXTINF:1,\nloop.y4m\n#EXTVLOOP:mode=plain\nadvert.y4m\n")
+            "#EXTM3U\n#EXTINF:1,\nloop.y4m\n"
+            "#EXTVLOOP:mode=plain\nadvert.y4m\n")
         show = self.play("list.m3u", "--dissolve", "0", *QUICK)
         self.assert_whole(show, RED)
         show.see(GREEN)
@@ -101,19 +103,25 @@ class Plain(shows.Case):
         levels = runs(show.frames)[-1][1]
         self.assertEqual(levels[0], min(levels))
 
-    def test_volume(self):
-        harness.ffmpeg("-f lavfi -i color=s=64x48:d=1 -f lavfi "
-                       "-i aevalsrc=0.5:d=1 -c:a pcm_f32le", "a.mov")
+    def test_volume_lasts_into_sound_of_another_format(self):
+        for name, sound in (("a.mov", "0.5|0.5:s=48000"),
+                            ("b.mov", "-0.2:s=22050")):
+            harness.ffmpeg("-f lavfi -i color=s=64x48:d=2 -f lavfi "
+                           f"-i aevalsrc=exprs={sound}:d=2 -c:a pcm_f32le",
+                           name)
         show = self.play(
-            "--mode", "plain", "a.mov", "--audio-sink",
+            "--mode", "plain", "--dissolve", "0", "a.mov", "b.mov",
+            "--audio-sink",
             "filesink location=sound buffer-mode=unbuffered sync=true")
 
         def hear(level):
-            show.until(lambda: Path("sound").exists() and array.array(
-                "f", Path("sound").read_bytes()[-4:]).tolist() == [level])
+            show.until(lambda: Path("sound").exists() and [level] * 200 == [
+                round(sample, 2) for sample in array.array(
+                    "f", Path("sound").read_bytes()[-800:])], level)
 
         hear(0.5)
         show.order("volume 0.5")
+        hear(-0.1)
         hear(0.25)
         show.stop()
 
