@@ -11,7 +11,7 @@
 #include <string.h>
 
 #include "../cli/failure.h"
-#include "../player/log.h"
+#include "../cli/log.h"
 
 #define TICK_MS 250
 /* In ticks, so that nobody times out while the main loop is held up. The short

@@ -10,7 +10,7 @@
 #include "../cli/failure.h"
 #include "commands.h"
 #include "evdev.h"
-#include "log.h"
+#include "../cli/log.h"
 
 typedef struct
 {

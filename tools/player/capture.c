@@ -7,7 +7,7 @@
 
 #include "../encode/formats.h"
 #include "../encode/output.h"
-#include "log.h"
+#include "../cli/log.h"
 
 struct _VloopCapture
 {

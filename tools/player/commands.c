@@ -13,7 +13,7 @@
 #include <signal.h>
 
 #include "../cli/failure.h"
-#include "log.h"
+#include "../cli/log.h"
 #include "steer.h"
 
 #define MAX_LINE 1000

@@ -14,7 +14,7 @@
 #include <sys/stat.h>
 
 #include "../cli/failure.h"
-#include "log.h"
+#include "../cli/log.h"
 
 #define RETRY_MS 500
 /* An event's value; 0 is a release, and 2 a repeat. */

@@ -10,7 +10,7 @@
 #include "item.h"
 #include "list/list.h"
 #include "locate.h"
-#include "log.h"
+#include "../cli/log.h"
 #include "watched.h"
 
 #define MAX_SETTINGS 64

@@ -11,7 +11,7 @@
 #include "../cli/failure.h"
 #include "list/hours.h"
 #include "list/list.h"
-#include "log.h"
+#include "../cli/log.h"
 #include "watched.h"
 
 #define UNKNOWN (-1)

@@ -8,7 +8,7 @@
 #include <gst/vloop/base/i18n.h>
 
 #include "../cli/elements.h"
-#include "log.h"
+#include "../cli/log.h"
 
 /* It divides a second, so that a clock ticks evenly. */
 #define TICK (200 * G_TIME_SPAN_MILLISECOND)

@@ -13,7 +13,7 @@
 #include "../cli/messages.h"
 #include "../cli/settings.h"
 #include "locate.h"
-#include "log.h"
+#include "../cli/log.h"
 
 #define MAX_STALL_TICKS (20 * VLOOP_TICKS_A_SECOND)
 #define MAX_NO_INPUT_TICKS (30 * VLOOP_TICKS_A_SECOND)

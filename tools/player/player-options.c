@@ -12,7 +12,7 @@
 #include "../cli/failure.h"
 #include "../cli/settings.h"
 #include "locate.h"
-#include "log.h"
+#include "../cli/log.h"
 
 #define MAX_SIDE 8192
 #define MAX_DISSOLVE (60 * GST_SECOND)

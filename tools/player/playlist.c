@@ -13,7 +13,7 @@
 #include "../cli/failure.h"
 #include "list/list.h"
 #include "locate.h"
-#include "log.h"
+#include "../cli/log.h"
 #include "watched.h"
 
 /* Folders are polled, not watched: no event comes for a change on a network

@@ -9,7 +9,7 @@
 
 #include "../cli/failure.h"
 #include "locate.h"
-#include "log.h"
+#include "../cli/log.h"
 #include "opening.h"
 #include "place.h"
 #include "service.h"
@@ -284,6 +284,9 @@ choose_by_clock (VloopScheduler *self, GstClockTime *change_time)
       end - now <= LEAD &&
       vloop_playlist_get_item (self->playlist, index) == self->shown.item)
     index = vloop_place_at_time (self->playlist, end, change_time, &end);
+  /* An item that is alone is never loaded again, and so counts from time 0. */
+  if (self->playlist->slots->len == 1)
+    *change_time = GST_CLOCK_TIME_NONE;
   find_places (self);
   return index;
 }

@@ -11,7 +11,7 @@
 #include "cache.h"
 #include "child.h"
 #include "locate.h"
-#include "log.h"
+#include "../cli/log.h"
 #include "poster.h"
 #include "probe.h"
 

@@ -22,7 +22,8 @@ ORDER = [
     *(f"gst/vloop/{folder}" for folder in
       "compat base elements clipsrc texturesrc testsrc .".split()),
     *(f"tools/{folder}" for folder in """
-      cli encode report commands player player/play player/serve .""".split()),
+      cli http project encode report commands player/list player
+      player/control player/play player/serve editor .""".split()),
 ]
 
 

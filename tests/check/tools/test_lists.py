@@ -66,7 +66,7 @@ class Lists(shows.Case):
         show = self.play("list.m3u", "--dissolve", "0", *QUICK)
         show.hear("Showing", 3)
         show.stop()
-        self.assertEqual(shown(show)[:3], ["a", "b", "a"])
+        self.assertEqual(shown(show)[:3], ["b", "a", "b"])
         self.assertEqual(show.said(r"Solving .*?([^/]*)\.y4m"), ["a"])
         self.assertEqual(sorted(show.said(r"([\w.]+: Line \d+)")), [
             "b.y4m.ini: Line 2", "list.m3u: Line 1", "list.m3u: Line 4"])

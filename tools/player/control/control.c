@@ -11,7 +11,7 @@
 #include "../../http/listener.h"
 #include "../commands.h"
 #include "../list/list.h"
-#include "../log.h"
+#include "../../cli/log.h"
 #include "../watched.h"
 #include "screenshot.h"
 #include "status.h"
@@ -170,7 +170,7 @@ read_token (const gchar *path, GError **error)
   if (text == NULL)
     return NULL;
 
-  const gchar *token = g_strstrip (text);
+  const gchar *token = vloop_list_trim (g_strstrip (text));
   gsize length = 0;
   while (g_ascii_isgraph (token[length]))
     length++;

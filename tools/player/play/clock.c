@@ -10,7 +10,7 @@
 
 #include "../../cli/failure.h"
 #include "../../http/listener.h"
-#include "../log.h"
+#include "../../cli/log.h"
 #include "../player-options.h"
 #include "net-clock.h"
 

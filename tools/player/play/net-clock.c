@@ -11,7 +11,7 @@
 #include <unistd.h>
 
 #include "../child.h"
-#include "../log.h"
+#include "../../cli/log.h"
 #include "../playback.h"
 
 /* After a power cut a screen is often up before its network, and GStreamer's

@@ -10,7 +10,7 @@
 #include "../bindings.h"
 #include "../commands.h"
 #include "../control/control.h"
-#include "../log.h"
+#include "../../cli/log.h"
 #include "broadcast.h"
 
 #define MAX_BITRATE 1000000

@@ -7,7 +7,7 @@
 
 #include <gst/vloop/base/i18n.h>
 
-#include "../log.h"
+#include "../../cli/log.h"
 
 #define MAX_VIEWERS 200
 #define MAX_REQUEST_BODY 65536

@@ -30,11 +30,13 @@ function notify(text) {
 
 /** @param {string} path @param {string} [command] @returns {Promise<Response>} */
 function ask(path, command) {
+  const aborter = new AbortController();
+  setTimeout(() => aborter.abort(), TIMEOUT_MS);
   return fetch(`api/v1/${path}`, {
     method: command ? "POST" : "GET",
     headers: { Authorization: `Bearer ${token}` },
     body: command && JSON.stringify({ command }),
-    signal: AbortSignal.timeout(TIMEOUT_MS),
+    signal: aborter.signal,
   });
 }
 

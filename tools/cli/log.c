@@ -7,7 +7,7 @@
 
 #include <gst/vloop/base/i18n.h>
 
-#include "../cli/json.h"
+#include "json.h"
 
 #define N_REMEMBERED 64
 

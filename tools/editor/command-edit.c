@@ -9,11 +9,11 @@
 #include <gst/vloop/model/plan-file.h>
 
 #include "../cli/failure.h"
-#include "command.h"
+#include "../commands/command.h"
 
 #ifdef HAVE_EDITOR
 
-#include "../editor/editor.h"
+#include "editor.h"
 #include "../http/listener.h"
 
 typedef struct
