@@ -234,16 +234,19 @@ post_export (VloopRequest *request, gpointer editor)
     return;
 
   g_autofree gchar *path = g_build_filename (self->project->folder, name, NULL);
+  g_autofree gchar *still = vloop_project_resolve_path (
+      self->project, self->project->edits->still);
   if (self->export != NULL && vloop_export_is_running (self->export))
     vloop_request_refuse (
         request, SOUP_STATUS_LOCKED, _ ("Another export is running."));
   /* A link could lead out of the folder. */
   else if (g_file_test (path, G_FILE_TEST_IS_SYMLINK) ||
       gst_vloop_plan_file_is_same (path, self->project->source) ||
-      gst_vloop_plan_file_is_same (path, self->project->path))
+      gst_vloop_plan_file_is_same (path, self->project->path) ||
+      (still != NULL && gst_vloop_plan_file_is_same (path, still)))
     vloop_request_refuse (request, SOUP_STATUS_BAD_REQUEST,
-        _ ("That name belongs to the clip, the project or a link. Choose "
-           "another."));
+        _ ("That name belongs to the clip, its still, the project or a link. "
+           "Choose another."));
   else if (!replaces && g_file_test (path, G_FILE_TEST_EXISTS))
     vloop_request_refuse (
         request, SOUP_STATUS_CONFLICT, _ ("A file of that name exists."));

@@ -228,6 +228,8 @@ class Exports(Editing):
         editor.export("out.y4m")
         self.assertEqual(set(frames("out.y4m", LUMA)[9][:38]), {235})
         self.assertEqual(editor.edit({"still": "new.png"})[0], 400)
+        self.assertEqual(editor.ask("POST", "export", {
+            "name": "still-2.png", "is_still": True, "replace": True})[0], 400)
 
 
 class Projects(Editing):

@@ -32,7 +32,12 @@ const stem = () => (source()?.name ?? "").replace(/\.[^.]*$/, "")
   .replace(/^\.+|\p{Cc}/gu, "").slice(0, 45) || "clip";
 const fileName = () => edits().output ?? `${stem()}-loop.${state.status?.formats[0] ?? "mp4"}`;
 const format = () => fileName().match(/\.([^.]+)$/)?.[1].toLowerCase() ?? "";
-const stillName = () => `${stem()}-still.png`;
+
+/** Never that of the retouched one. */
+function stillName() {
+  const name = `${stem()}-still.png`;
+  return name.replaceAll("%", "%25") === edits().still ? `${stem()}-new-still.png` : name;
+}
 
 /** @param {string} extension */
 const renamed = extension => (state.status?.formats.includes(extension)
