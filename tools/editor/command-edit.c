@@ -178,10 +178,13 @@ run_edit (gchar **args, GError **error)
     g_unix_signal_add (SIGTERM, quit, loop) };
   announce (&self, url);
   g_main_loop_run (loop);
+
+  const gboolean is_saved = editor->save_error == NULL ||
+      vloop_project_save (editor->project, error);
   g_clear_pointer (&editor, vloop_editor_free);
   for (guint i = 0; i < G_N_ELEMENTS (signals); i++)
     g_source_remove (signals[i]);
-  return TRUE;
+  return is_saved;
 }
 
 #else

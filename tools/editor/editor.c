@@ -14,6 +14,7 @@
 
 #define PAGE "/org/freedesktop/gstreamer/vloop/editor"
 #define MAX_NAME_LENGTH 200
+#define SAVE_RETRY_MS 2000
 
 gchar *
 vloop_name_project (const gchar *clip)
@@ -112,6 +113,7 @@ vloop_editor_new (
 void
 vloop_editor_free (VloopEditor *self)
 {
+  g_clear_handle_id (&self->save_timer, g_source_remove);
   if (self->server != NULL)
     vloop_server_stop (self->server);
   g_clear_pointer (&self->export, vloop_export_free);
@@ -126,15 +128,29 @@ vloop_editor_free (VloopEditor *self)
   g_free (self);
 }
 
+static gboolean
+save_again (gpointer data)
+{
+  VloopEditor *self = data;
+
+  self->save_timer = 0;
+  vloop_editor_save (self);
+  vloop_server_wake (self->server);
+  return G_SOURCE_REMOVE;
+}
+
 void
 vloop_editor_save (VloopEditor *self)
 {
   g_autoptr (GError) error = NULL;
 
+  g_clear_handle_id (&self->save_timer, g_source_remove);
   g_free (self->save_error);
   self->save_error = vloop_project_save (self->project, &error)
       ? NULL
       : g_strdup (error->message);
+  if (error != NULL)
+    self->save_timer = g_timeout_add (SAVE_RETRY_MS, save_again, self);
 }
 
 gboolean

@@ -18,6 +18,7 @@ typedef struct
   VloopSource *source; /* %NULL while the clip is absent or missing. */
   guint revision;
   gchar *save_error;
+  guint save_timer; /* Tries again while there is a save_error. */
   GHashTable *stills; /* Those that the edits may name. */
   guint n_uploads;
   VloopExport *export, *estimate;

@@ -292,6 +292,12 @@ get_command (VloopRequest *request, gpointer editor)
 
   if (!check_output_name (request, name, FALSE) || !check_open (request, self))
     return;
+  /* It would read older edits. */
+  if (self->save_error != NULL &&
+      vloop_edits_need_project (self->project->edits)) {
+    vloop_request_refuse (request, SOUP_STATUS_CONFLICT, self->save_error);
+    return;
+  }
 
   g_autofree gchar *command = vloop_export_get_command (self->project, name);
   JsonObject *answer = json_object_new ();

@@ -321,6 +321,21 @@ class Projects(Editing):
         self.assertEqual(load("in.vloop.json")["edits"],
                          {"output": "first.mp4"})
 
+    def test_a_failed_save_is_made_up_for(self):
+        editor = self.edit(scene("in.y4m", "scene=lake"))
+        os.mkdir("in.vloop.json")
+        editor.solve({"mask": LEFT_FROZEN})
+        self.assertEqual(editor.ask("GET", "command?name=a.mp4")[0], 409)
+        os.rmdir("in.vloop.json")
+        editor.wait_for(lambda status: not status["save_error"])
+        self.assertEqual(load("in.vloop.json")["edits"], {"mask": LEFT_FROZEN})
+
+        Path("in.vloop.json").write_text("other work")
+        editor.solve({})
+        editor.process.terminate()
+        self.assertEqual(editor.process.wait(), 1)
+        self.assertIn(b"no longer saved", editor.process.stderr.read())
+
     def test_what_cannot_be_opened(self):
         Path("notes.mp4").write_text("not a video\n")
         self.refuses(["edit", "notes.mp4"], "notes.mp4", "not a video")
