@@ -23,6 +23,13 @@ typedef struct
   GCancellable *cancellable;
 } Request;
 
+/* It holds until its stage is done again. */
+typedef struct
+{
+  GstVloopSessionStage stage;
+  gchar *text;
+} Warning;
+
 struct _VloopSolver
 {
   VloopServer *server;
@@ -42,7 +49,7 @@ struct _VloopSolver
   gboolean is_ending;
   gdouble done;
   gchar *stage, *error;
-  GPtrArray *warnings;
+  GArray *warnings;
 
   guint revision;
   VloopSolution *solution;
@@ -98,11 +105,46 @@ on_warning (VloopSolver *self, const GError *warning)
 {
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
   g_autofree gchar *cause = vloop_explain_error (warning, NULL);
-  g_autofree gchar *text = g_utf8_make_valid (cause, -1);
+  const Warning entry = { self->session->clips == NULL ? GST_VLOOP_STAGE_CLIP
+          : self->session->plan == NULL ? GST_VLOOP_STAGE_PLAN
+                                        : GST_VLOOP_STAGE_SCENE,
+    g_utf8_make_valid (cause, -1) };
 
-  if (!g_ptr_array_find_with_equal_func (
-          self->warnings, text, g_str_equal, NULL))
-    g_ptr_array_add (self->warnings, g_steal_pointer (&text));
+  g_array_append_val (self->warnings, entry);
+}
+
+static void
+clear_warning (gpointer warning)
+{
+  g_free (((Warning *) warning)->text);
+}
+
+static void
+drop_stale_warnings (gpointer data)
+{
+  VloopSolver *self = data;
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+  for (guint i = self->warnings->len; i-- > 0;) {
+    if (g_array_index (self->warnings, Warning, i).stage >= self->session->stale)
+      g_array_remove_index (self->warnings, i);
+  }
+}
+
+/* Needs the lock. */
+static GStrv
+list_warnings (const VloopSolver *self)
+{
+  GPtrArray *texts = g_ptr_array_new ();
+
+  for (guint i = 0; i < self->warnings->len; i++) {
+    const gchar *text = g_array_index (self->warnings, Warning, i).text;
+
+    if (!g_ptr_array_find_with_equal_func (texts, text, g_str_equal, NULL))
+      g_ptr_array_add (texts, g_strdup (text));
+  }
+  g_ptr_array_add (texts, NULL);
+  return (GStrv) g_ptr_array_free (texts, FALSE);
 }
 
 static void
@@ -154,6 +196,8 @@ adopt_settings (VloopSolver *self, GstVloopSession *settings)
   }
   drop_session (self);
   vloop_applied_init (&self->applied);
+  self->applied.before_solving = drop_stale_warnings;
+  self->applied.data = self;
   self->session = gst_object_ref (settings);
   g_object_connect (settings, "swapped-signal::progress", on_progress, self,
       "swapped-signal::warning", on_warning, self, "swapped-signal::notify",
@@ -197,7 +241,6 @@ are_same (const GArray *a, const GArray *b)
 static void
 publish (VloopSolver *self, const Request *request)
 {
-  g_autoptr (GStrvBuilder) warnings = g_strv_builder_new ();
   VloopTrack *clip_track = track_clip (self);
   VloopSolution *before = self->solution;
 
@@ -210,10 +253,8 @@ publish (VloopSolver *self, const Request *request)
     g_mutex_unlock (&self->lock);
     return;
   }
-  for (guint i = 0; i < self->warnings->len; i++)
-    g_strv_builder_add (warnings, self->warnings->pdata[i]);
   self->solution = vloop_solution_new (self->session, request->edits,
-      &self->applied, g_strv_builder_end (warnings));
+      &self->applied, list_warnings (self));
   self->has_changed = FALSE;
 
   VloopTrack *old[] = { self->loop_track,
@@ -238,19 +279,10 @@ static void
 solve (VloopSolver *self, const Request *request)
 {
   g_autoptr (GError) error = NULL;
-  const guint n_warnings = self->warnings->len;
-  const GstVloopScene *scene = self->session ? self->session->scene : NULL;
 
   adopt_settings (self, request->settings);
-
-  const gboolean is_solved = vloop_apply_and_solve (&self->applied,
-      request->edits, self->session, request->cancellable, &error);
-  /* Those of a solution hold for as long as it does. */
-  g_mutex_lock (&self->lock);
-  if (is_solved && self->session->scene != scene && n_warnings > 0)
-    g_ptr_array_remove_range (self->warnings, 0, n_warnings);
-  g_mutex_unlock (&self->lock);
-  if (is_solved)
+  if (vloop_apply_and_solve (&self->applied, request->edits, self->session,
+          request->cancellable, &error))
     publish (self, request);
 
   g_mutex_lock (&self->lock);
@@ -288,7 +320,8 @@ vloop_solver_new (VloopServer *server, VloopTrackPool *pool)
 
   self->server = server;
   self->pool = pool;
-  self->warnings = g_ptr_array_new_with_free_func (g_free);
+  self->warnings = g_array_new (FALSE, FALSE, sizeof (Warning));
+  g_array_set_clear_func (self->warnings, clear_warning);
   g_mutex_init (&self->lock);
   g_cond_init (&self->cond);
   self->thread = g_thread_new ("vloop-solver", run, self);
@@ -323,7 +356,7 @@ vloop_solver_free (VloopSolver *self)
   g_clear_pointer (&self->clip_track, vloop_track_drop);
   g_clear_pointer (&self->solution, vloop_solution_unref);
   g_clear_pointer (&self->clip, gst_vloop_clip_unref);
-  g_ptr_array_unref (self->warnings);
+  g_array_unref (self->warnings);
   g_free (self->stage);
   g_mutex_clear (&self->lock);
   g_cond_clear (&self->cond);

@@ -128,6 +128,18 @@ find_ids (GstVloopSession *session, const GArray *choices,
   }
 }
 
+static gboolean
+solve (VloopApplied *self, const VloopEdits *edits, GstVloopSession *session,
+    GCancellable *cancellable, GError **error)
+{
+  if (self->before_solving != NULL)
+    self->before_solving (self->data);
+  /* A new solution has other regions. One that stays may still be drawn. */
+  if (edits->mode == VLOOP_EDITS_LOOP && session->stale != GST_VLOOP_STAGE_NONE)
+    g_object_set (session, "region-levels", NULL, NULL);
+  return gst_vloop_session_solve (session, cancellable, error);
+}
+
 gboolean
 vloop_apply_and_solve (VloopApplied *self, const VloopEdits *edits,
     GstVloopSession *session, GCancellable *cancellable, GError **error)
@@ -135,7 +147,7 @@ vloop_apply_and_solve (VloopApplied *self, const VloopEdits *edits,
   if (!set_mask (self, edits, session, cancellable, error))
     return FALSE;
   if (edits->mode != VLOOP_EDITS_LOOP)
-    return gst_vloop_session_solve (session, cancellable, error);
+    return solve (self, edits, session, cancellable, error);
 
   /* Only a solution tells the numbers. The subjects' stay for as long as the
    * clip does, so that as a rule one is enough. */
@@ -146,16 +158,15 @@ vloop_apply_and_solve (VloopApplied *self, const VloopEdits *edits,
   else if (session->plan != NULL)
     find_ids (session, edits->subjects, TRUE, self->subject_ids);
   set_choices (session, "subject-modes", edits->subjects, self->subject_ids);
-  g_object_set (session, "region-levels", NULL, NULL);
   if (edits->subjects->len + edits->regions->len > 0)
     g_object_set (session, "keep-clip", TRUE, NULL);
-  if (!gst_vloop_session_solve (session, cancellable, error))
+  if (!solve (self, edits, session, cancellable, error))
     return FALSE;
 
   find_ids (session, edits->subjects, TRUE, self->subject_ids);
   if (set_choices (
           session, "subject-modes", edits->subjects, self->subject_ids) &&
-      !gst_vloop_session_solve (session, cancellable, error))
+      !solve (self, edits, session, cancellable, error))
     return FALSE;
   find_ids (session, edits->regions, FALSE, self->region_ids);
   set_choices (session, "region-levels", edits->regions, self->region_ids);

@@ -14,6 +14,9 @@ typedef struct
   GBytes *mask;
   /* For each choice, the number of what is at its place, or 0. */
   GArray *subject_ids, *region_ids; /* guint */
+  /* May be set. One set of edits can take two solutions. */
+  void (*before_solving) (gpointer data);
+  gpointer data;
 } VloopApplied;
 
 void vloop_applied_init (VloopApplied *self);

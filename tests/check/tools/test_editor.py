@@ -141,6 +141,16 @@ class Preview(Editing):
         self.assertEqual(
             editor.ask("GET", f"frames?track={track}&skip=0")[0], 410)
 
+    def test_a_warning_lasts_as_long_as_its_cause(self):
+        editor = self.edit(scene("in.y4m", "scene=lake"))
+        for options in {}, {"start": "0.1"}, {"start": "0.1", "speed": "2"}:
+            loop = editor.solve({"mode": "panorama", "options": options})
+            self.assertEqual(
+                sum("does not pan" in text for text in loop["warnings"]), 1)
+        frozen = {"width": 16, "height": 9, "background": "freeze"}
+        self.assertTrue(editor.solve({"mask": frozen})["warnings"])
+        self.assertEqual(editor.solve({})["warnings"], [])
+
     def test_only_the_latest_edits_count(self):
         editor = self.edit(scene("in.y4m", "scene=lake"))
         for n in range(20, 40):
