@@ -57,13 +57,17 @@ set_mask (VloopApplied *self, const VloopEdits *edits, GstVloopSession *session,
     for (guint i = 0; i < painting->strokes->len; i++)
       is_soft |= ((GstVloopStroke *) painting->strokes->pdata[i])->softness > 0;
   }
+  /* A soft stroke counts even if it changes no pixel, as it does in an export. */
+  guint feather = is_soft;
+  if (edits->mode == VLOOP_EDITS_LOOP && mask != NULL)
+    g_object_get (session, "mask-feather", &feather, NULL);
+  if (feather != (guint) is_soft)
+    g_object_set (session, "mask-feather", (guint) is_soft, NULL);
   if (mask == self->mask ||
       (mask && self->mask && g_bytes_equal (mask, self->mask)))
     return TRUE;
 
   gst_vloop_session_set_mask (session, mask, painting->width, painting->height);
-  if (edits->mode == VLOOP_EDITS_LOOP)
-    g_object_set (session, "mask-feather", (guint) is_soft, NULL);
   g_clear_pointer (&self->mask, g_bytes_unref);
   self->mask = g_steal_pointer (&mask);
   return TRUE;
