@@ -115,6 +115,13 @@ class Page(Case):
         self.assertEqual(self.edits()["mask"], mask)
         self.assert_no_errors()
 
+    def test_a_tool_key_leaves_a_focused_list_alone(self):
+        self.edit()
+        self.page.run("$('[data-option=method]').focus()")
+        self.page.press("b")
+        self.assertEqual(self.edits(), {})
+        self.page.wait_to_see("#panel-brush")
+
     def test_trimming(self):
         """The clip's second half is dark, and only that is kept."""
         ffmpeg("-i", self.film("lit.y4m", length=90), "-vf",

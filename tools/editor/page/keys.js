@@ -25,8 +25,11 @@ function findAction({ key, code, ctrlKey, metaKey, shiftKey, altKey, target }) {
   if (!source() || isIn("input[type=text], dialog")) return undefined;
   if ((ctrlKey || metaKey) && !altKey)
     return name === "y" || (name === "z" && shiftKey) ? redo : name === "z" ? undo : undefined;
-  if (isIn("select") || (name === "space" && isIn("button, [type=checkbox]")) ||
-      (name.startsWith("arrow") && isIn("input"))) return undefined;
+  /* Those are the browser's. On some keyboards, signs need Alt. */
+  if (altKey && /^([a-z]|arrow.*)$/.test(name)) return undefined;
+  /* A list keeps the focus after a choice, and would take B for Bounce. */
+  if ((name === "space" && isIn("button, select, [type=checkbox]")) ||
+      (name.startsWith("arrow") && isIn("input, select"))) return undefined;
 
   const control = all("[data-key]").find(each => each.dataset.key?.split(" ").includes(name));
   return control && !control.hidden ? () => control.click() : ACTIONS[name];
