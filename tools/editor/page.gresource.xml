@@ -21,5 +21,6 @@
     <file>style.css</file>
     <file>timeline.js</file>
     <file>track.js</file>
+    <file>words.js</file>
   </gresource>
 </gresources>

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
 """The page of vloop edit, used in a real browser."""
 
+import re
 import shlex
 from pathlib import Path
 
@@ -121,6 +122,20 @@ class Page(Case):
         self.page.press("b")
         self.assertEqual(self.edits(), {})
         self.page.wait_to_see("#panel-brush")
+
+    def test_advice_and_refusals_name_the_controls(self):
+        self.edit()
+        self.page.type("#length", "soon" + ENTER)
+        self.page.wait("$('#message').innerText.includes('“Length”')")
+        root = Path(__file__).resolve().parents[3] / "gst-libs/gst/vloop"
+        for name in "methods/loop/advice.c", "subject/subjects-describe.c":
+            source = re.sub(r'"\s+"', "", (root / name).read_text())
+            texts = re.findall(r'"(.* --.*)"', source.replace("%u", "1"))
+            self.assertTrue(texts)
+            for text in self.page.run(
+                    "return args.map((await import('/words.js')).reword)",
+                    *texts):
+                self.assertNotIn("--", text)
 
     def test_trimming(self):
         """The clip's second half is dark, and only that is kept."""

@@ -7,6 +7,7 @@ import {
   complain, edit, edits, isCurrent, isSaved, mergeOptions, option, source, state, update, watch,
   withOptions,
 } from "./store.js";
+import { reword } from "./words.js";
 
 /** A title, a note, and the format that suits it.
  * @type {Record<string, string[]>} */
@@ -121,7 +122,8 @@ function showEstimate({ estimate, export: job }) {
       update();
     }), ESTIMATE_DELAY_MS);
   }
-  setText($("estimate"), estimated.text || (state.status?.error ? "" : "Estimating the size…"));
+  setText($("estimate"),
+    reword(estimated.text) || (state.status?.error ? "" : "Estimating the size…"));
 }
 
 /** @param {Status} status */
@@ -143,10 +145,11 @@ function showJob({ export: job, folder }) {
     running: `Writing ${job.name}`, done: `Saved ${job.name}`, failed: "The export failed",
   }[job.state] ?? "The export was cancelled");
 
-  const notes = !result ? [job.error ?? ""] : [
+  const notes = !result ? [reword(job.error ?? "")] : [
     [result.n_bytes && bytes(result.n_bytes), `${result.width} × ${result.height}`,
       result.duration && seconds(result.duration)].filter(Boolean).join(" · "),
-    `In ${folder}`, ...(result.changes ?? []).map(({ text }) => text), ...result.warnings];
+    `In ${folder}`,
+    ...[...(result.changes ?? []).map(({ text }) => text), ...result.warnings].map(reword)];
   fill($("job-notes"), notes, () => [...new Set(notes)].map(text => make("p", {}, text)));
   if (job.name === awaitedStill && !isRunning) {
     awaitedStill = "";

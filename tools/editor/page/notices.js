@@ -4,6 +4,7 @@
 import { upload } from "./api.js";
 import { $, field, setText } from "./dom.js";
 import { complain, isCurrent, isSaved, source, state, undo, update, watch } from "./store.js";
+import { reword } from "./words.js";
 
 const MESSAGE_MS = 8000;
 let opening = "";
@@ -51,7 +52,8 @@ function describe() {
 }
 
 watch(() => {
-  const { status, link, message } = state;
+  const { status, link } = state;
+  const message = reword(state.message);
   const name = status?.source?.name;
   const isBusy = link === "up" && Boolean(source()) && !isCurrent() && !status?.error;
 
@@ -81,7 +83,7 @@ watch(() => {
     refused: "This address has the wrong token. Open the one that vloop edit printed.",
   }[link]);
   notify("unsaved", status?.save_error && `The project is not saved. ${status.save_error}`);
-  notify("error", status?.error);
+  notify("error", reword(status?.error ?? ""));
   $("error-undo").hidden = state.steps.past.length === 0;
   if (message !== $("message-text").textContent) {
     clearTimeout(timer);

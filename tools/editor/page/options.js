@@ -3,6 +3,7 @@
 
 import { $, all, field, fill, make, onChoice, press } from "./dom.js";
 import { edit, mode, option, state, update, watch, withOptions } from "./store.js";
+import { reword } from "./words.js";
 
 const controls = /** @type {HTMLInputElement[]} */ (all("[data-option]"));
 /** @type {HTMLElement | undefined} */
@@ -54,7 +55,8 @@ function showAdvice() {
   for (const slot of slots) {
     const texts = [...advice, ...warnings].filter(({ code }) =>
       slot.dataset.advice?.split(" ").includes(codes.includes(code) ? code : "other"));
-    fill(slot, texts, () => texts.map(({ text }) => make("p", { className: "advice" }, text)));
+    fill(slot, texts,
+      () => texts.map(({ text }) => make("p", { className: "advice" }, reword(text))));
   }
   for (const button of all("button[data-tool]")) {
     button.classList.toggle("advised",
