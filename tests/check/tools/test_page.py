@@ -223,6 +223,10 @@ class Page(Case):
         page = self.page
         self.edit()
         page.click("[data-mode=texture]")
+        page.settle()
+        loop = self.client.solve()
+        self.assertEqual(page.run("return $('#length').placeholder"),
+                         f"{loop['n_frames'] / loop['rate']:.0f} s")
         page.type("#length", "2" + ENTER)
         page.click("[data-tool=crop]")
         page.click("[data-shape=free]")
@@ -267,6 +271,8 @@ class Page(Case):
         page.settle()
         self.assertEqual(page.text("#clip-name"), name)
         self.assertEqual(which_move(self.export()), [True] * 3)
+        page.type("#name", SELECT_ALL + "take 1.2" + ENTER)
+        self.assertEqual(self.edits()["output"], "take 1.2.y4m")
         page.click("#copy")
         page.wait_to_see("#command")
         words = shlex.split(page.text("#command"))

@@ -194,7 +194,9 @@ watch(() => {
 $("format").onchange = () => edit({ output: renamed(field("format").value) });
 $("name").onchange = () => {
   const name = field("name").value.trim();
-  edit({ output: !name ? undefined : name.includes(".") ? name : `${name}.${format()}` });
+  /* A dot may also be part of a date or a version. */
+  const hasFormat = /\.[a-z][a-z\d]{2,3}$/i.test(name);
+  edit({ output: !name ? undefined : hasFormat ? name : `${name}.${format() || "mp4"}` });
 };
 $("name").onblur = () => update();
 $("sound").onchange = () => withOptions(field("sound").checked

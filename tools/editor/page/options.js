@@ -69,6 +69,6 @@ watch(() => {
   press("mode", mode());
   for (const element of all("[data-modes]"))
     element.hidden = !element.dataset.modes?.split(" ").includes(mode());
-  field("length").placeholder = mode() === "texture" ? "60 s" : "Auto";
+  field("length").placeholder = mode() === "texture" ? "10 s" : "Auto";
   showAdvice();
 });
