@@ -127,6 +127,9 @@ class Page(Case):
         self.edit()
         self.page.type("#length", "soon" + ENTER)
         self.page.wait("$('#message').innerText.includes('“Length”')")
+        self.client.edit({"mask": {
+            "width": 9, "height": 99, "background": "freeze"}})
+        self.page.wait("$('#error').innerText.includes('Clear them')")
         root = Path(__file__).resolve().parents[3] / "gst-libs/gst/vloop"
         for name in "methods/loop/advice.c", "subject/subjects-describe.c":
             source = re.sub(r'"\s+"', "", (root / name).read_text())
