@@ -7,6 +7,7 @@
 #include <glib-unix.h>
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/model/plan-file.h>
+#include <unistd.h>
 
 #include "../cli/failure.h"
 #include "../commands/command.h"
@@ -170,7 +171,9 @@ run_edit (gchar **args, GError **error)
   if (editor == NULL)
     return FALSE;
 
-  if (has_moved)
+  /* A read-only folder is told of before any work is done. */
+  if (has_moved ||
+      (editor->source != NULL && access (project->folder, W_OK) != 0))
     vloop_editor_save (editor);
 
   g_autofree gchar *url = vloop_server_get_url (editor->server);
@@ -180,6 +183,7 @@ run_edit (gchar **args, GError **error)
   g_main_loop_run (loop);
 
   const gboolean is_saved = editor->save_error == NULL ||
+      editor->revision <= 1 ||
       vloop_project_save (editor->project, error);
   g_clear_pointer (&editor, vloop_editor_free);
   for (guint i = 0; i < G_N_ELEMENTS (signals); i++)

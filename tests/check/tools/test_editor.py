@@ -346,6 +346,18 @@ class Projects(Editing):
         self.assertEqual(editor.process.wait(), 1)
         self.assertIn(b"no longer saved", editor.process.stderr.read())
 
+    def test_a_read_only_folder_is_told_of_at_once(self):
+        if os.geteuid() == 0:
+            self.skipTest("root may write anywhere")
+        os.mkdir("locked")
+        clip = pattern("locked/in.y4m")
+        os.chmod("locked", 0o555)
+        editor = self.edit(clip)
+        error = editor.settle()["save_error"]
+        os.chmod("locked", 0o755)
+        self.assertIn("Cannot write", error)
+        self.stop(editor)
+
     def test_what_cannot_be_opened(self):
         Path("notes.mp4").write_text("not a video\n")
         self.refuses(["edit", "notes.mp4"], "notes.mp4", "not a video")
