@@ -183,8 +183,7 @@ run_edit (gchar **args, GError **error)
   g_main_loop_run (loop);
 
   const gboolean is_saved = editor->save_error == NULL ||
-      editor->revision <= 1 ||
-      vloop_project_save (editor->project, error);
+      editor->revision <= 1 || vloop_project_save (editor->project, error);
   g_clear_pointer (&editor, vloop_editor_free);
   for (guint i = 0; i < G_N_ELEMENTS (signals); i++)
     g_source_remove (signals[i]);

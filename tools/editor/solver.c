@@ -106,8 +106,8 @@ on_warning (VloopSolver *self, const GError *warning)
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
   g_autofree gchar *cause = vloop_explain_error (warning, NULL);
   const Warning entry = { self->session->clips == NULL ? GST_VLOOP_STAGE_CLIP
-          : self->session->plan == NULL ? GST_VLOOP_STAGE_PLAN
-                                        : GST_VLOOP_STAGE_SCENE,
+        : self->session->plan == NULL                  ? GST_VLOOP_STAGE_PLAN
+                                                       : GST_VLOOP_STAGE_SCENE,
     g_utf8_make_valid (cause, -1) };
 
   g_array_append_val (self->warnings, entry);
@@ -126,7 +126,8 @@ drop_stale_warnings (gpointer data)
   g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
 
   for (guint i = self->warnings->len; i-- > 0;) {
-    if (g_array_index (self->warnings, Warning, i).stage >= self->session->stale)
+    if (g_array_index (self->warnings, Warning, i).stage >=
+        self->session->stale)
       g_array_remove_index (self->warnings, i);
   }
 }
@@ -253,8 +254,8 @@ publish (VloopSolver *self, const Request *request)
     g_mutex_unlock (&self->lock);
     return;
   }
-  self->solution = vloop_solution_new (self->session, request->edits,
-      &self->applied, list_warnings (self));
+  self->solution = vloop_solution_new (
+      self->session, request->edits, &self->applied, list_warnings (self));
   self->has_changed = FALSE;
 
   VloopTrack *old[] = { self->loop_track,

@@ -57,7 +57,8 @@ set_mask (VloopApplied *self, const VloopEdits *edits, GstVloopSession *session,
     for (guint i = 0; i < painting->strokes->len; i++)
       is_soft |= ((GstVloopStroke *) painting->strokes->pdata[i])->softness > 0;
   }
-  /* A soft stroke counts even if it changes no pixel, as it does in an export. */
+  /* A soft stroke counts even if it changes no pixel, as it does in an export.
+   */
   guint feather = is_soft;
   if (edits->mode == VLOOP_EDITS_LOOP && mask != NULL)
     g_object_get (session, "mask-feather", &feather, NULL);
