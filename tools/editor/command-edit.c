@@ -173,7 +173,8 @@ run_edit (gchar **args, GError **error)
 
   /* A read-only folder is told of before any work is done. */
   if (has_moved ||
-      (editor->source != NULL && access (project->folder, W_OK) != 0))
+      (project != NULL && editor->source != NULL &&
+          access (project->folder, W_OK) != 0))
     vloop_editor_save (editor);
 
   g_autofree gchar *url = vloop_server_get_url (editor->server);

@@ -80,7 +80,10 @@ get_choice (JsonObject *object, const gchar *name, const gchar *const *choices,
       return TRUE;
     }
   }
-  return (text == NULL && *index >= 0) || vloop_json_refuse (name, error);
+  if (text == NULL && *index >= 0)
+    return TRUE;
+  vloop_json_refuse (name, error);
+  return FALSE;
 }
 
 static gint
