@@ -196,13 +196,12 @@ class Overlays(Case):
         self.until(lambda frame: frame.data == before.data)
         self.show.stop()
 
-    def test_blank_needs_no_item(self):
+    def test_an_empty_folder_is_black(self):
         os.mkdir("in")
         self.size = SIZE
         self.show = self.play("in", "--background", "white", size=SIZE)
-        self.until(lambda frame: min(frame.data) > 250)
-        self.show.order("blank")
-        self.until(lambda frame: max(frame.data) < 4)
+        self.show.hear("Waiting")
+        self.show.order("unblank")
         self.assertLess(max(self.show.next_frames(3)[-1]), 4)
         self.show.stop()
 

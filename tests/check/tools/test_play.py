@@ -150,7 +150,7 @@ class Playing(shows.Case):
                 ([], "No input file", 2),
                 (["none.mp4"], "none.mp4: Cannot read", 1),
                 (["bad.mp4"], "bad.mp4: This is not a video", 1),
-                (["bad.m3u"], "bad.m3u: This is not a playlist", 1),
+                (["bad.m3u"], "bad.m3u: This is not a text file", 1),
                 ([".", "--mode", "x"], "--mode cannot be", 2),
                 ([".", "--time", "0"], "--time cannot be", 2),
                 ([".", "--wall", "2x1", "--tile", "3,1"], "--tile cannot", 2),

@@ -166,14 +166,17 @@ class Plain(shows.Case):
 
     def test_a_capture_is_saved_but_never_over_a_file(self):
         camera = rtmp.Camera(shows.clip("a.y4m"))
-        show = self.play(camera.url, "--manual", "--max-period", "1s", *QUICK)
+        show = self.play(camera.url, "--manual", "--max-period", "1s",
+                         "--save-folder", ".", *QUICK)
         show.see(RED)
+        show.order("save ../loop.mp4")
+        show.hear("without a folder")
         show.order("save loop.mp4")
         show.hear("no loop of a camera")
         show.order("capture")
         show.hear("Showing a loop")
         show.order("save a.y4m")
-        show.hear("warning: a.y4m")
+        show.hear("warning: .*a.y4m")
         show.order("save loop.mp4")
         show.until(Path("loop.mp4").exists)
         show.stop()

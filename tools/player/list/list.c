@@ -54,7 +54,7 @@ vloop_list_decode (const guint8 *data, gsize size, GError **error)
             (const gchar *) data, size, "UTF-8", encoding, NULL, &size, NULL)
       : g_strndup (size > 0 ? (const gchar *) data : "", size);
   if (text == NULL || strlen (text) != size)
-    return refuse (error, _ ("This is not a list: it is not text."));
+    return refuse (error, _ ("This is not a text file."));
   return g_steal_pointer (&text);
 }
 
