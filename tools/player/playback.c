@@ -22,6 +22,8 @@
 /* From videotexturesrc's message until the frame has surely reached the sink.
  */
 #define SINK_DELAY (500 * GST_MSECOND)
+/* From there until it is on the screen. */
+#define OUTLET_DELAY (20 * GST_MSECOND)
 /* A new branch is started this long before its first frame is due. */
 #define HEAD_START (100 * GST_MSECOND)
 #define MAX_CLOCK_STEP (10 * GST_SECOND)
@@ -66,6 +68,7 @@ vloop_playback_cancel (VloopPlayback *self)
     cancel_in_branch (self);
   g_clear_handle_id (&self->starter, g_source_remove);
   g_clear_handle_id (&self->releaser, g_source_remove);
+  g_clear_handle_id (&self->finisher, g_source_remove);
   g_clear_pointer (&self->incoming, vloop_branch_free);
   g_atomic_pointer_set (&self->shared.active, self->branch);
   if (self->branch != NULL)
@@ -154,6 +157,38 @@ finish_change (VloopPlayback *self)
       self, VLOOP_PLAYBACK_SHOWN, g_steal_pointer (&self->loading), NULL);
 }
 
+static gboolean
+on_change_out (gpointer data)
+{
+  VloopPlayback *self = data;
+
+  self->finisher = 0;
+  finish_change (self);
+  return G_SOURCE_REMOVE;
+}
+
+/* The source tells of a change as it makes the first frame, which then waits
+ * for its time. The item is not on show before that. */
+static void
+await_change (VloopPlayback *self, const GstStructure *fields)
+{
+  g_autoptr (GstSample) last = vloop_branch_get_frame (self->branch);
+  GstClockTimeDiff wait = 0;
+  GstClockTime time;
+
+  if (last != NULL && gst_structure_get_uint64 (fields, "stream-time", &time))
+    wait = GST_CLOCK_DIFF (gst_clock_get_time (self->setup.clock),
+               vloop_get_due_time (self->branch->sink, last)) +
+        GST_CLOCK_DIFF (
+            gst_segment_to_stream_time (gst_sample_get_segment (last),
+                GST_FORMAT_TIME, gst_sample_get_buffer (last)->pts),
+            time);
+  g_clear_handle_id (&self->finisher, g_source_remove);
+  self->finisher = g_timeout_add (
+      GST_TIME_AS_MSECONDS (CLAMP (wait, 0, SINK_DELAY) + OUTLET_DELAY),
+      on_change_out, self);
+}
+
 static void
 handle_picture (VloopPlayback *self, const GstStructure *fields)
 {
@@ -163,7 +198,7 @@ handle_picture (VloopPlayback *self, const GstStructure *fields)
   if (g_strcmp0 (gst_structure_get_string (fields, "source"), wanted) != 0)
     return;
   if (!gst_structure_get (fields, "error", G_TYPE_ERROR, &error, NULL)) {
-    finish_change (self);
+    await_change (self, fields);
     return;
   }
 

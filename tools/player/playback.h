@@ -44,6 +44,7 @@ typedef struct
   GstClockTime change_time;
   guint starter; /* Loading begins once the caller has had its say on that. */
   guint releaser; /* Lets the incoming branch take over. */
+  guint finisher; /* Reports a change within the branch. */
   gboolean is_paused;
   gdouble volume;
   const gchar *triggered, *action; /* Names: the last asked for; under way. */

@@ -32,6 +32,19 @@ class Commands(remotes.Case):
         remote.order("quit")
         show.end()
 
+    def test_an_item_is_not_named_before_it_is_on_the_screen(self):
+        show, remote = self.control(*three(), "--mode", "plain", "-t", "60")
+        remote.see("a.y4m")
+        n_right = 0
+        for name, colour in (("b.y4m", GREEN), ("a.y4m", RED)) * 4:
+            remote.order(f"goto {name}")
+            remote.see(name)
+            Path("shot.jpg").write_bytes(remote.ask("GET", "screenshot")[1])
+            n_right += colour_of(harness.as_rgb("shot.jpg")) == colour
+        # Load may delay a frame.
+        self.assertGreater(n_right, 4)
+        show.stop()
+
     def test_a_pause_holds_the_frame_and_the_turn(self):
         show, remote = self.control(*three(), "-t", "2")
         show.hear("Showing")
