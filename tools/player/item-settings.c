@@ -95,6 +95,10 @@ read_lines (VloopItem *item, gchar *text, const gchar *file, guint line,
   gchar *setting;
 
   for (guint n = 1; (setting = vloop_list_take_line (&text)) != NULL; n++) {
+    gchar *comment = strstr (setting, " #");
+
+    if (comment != NULL)
+      *comment = '\0';
     if (strchr ("#;[", *setting) == NULL)
       read_setting (item, setting, file, line > 0 ? line : n, settings);
   }

@@ -58,7 +58,8 @@ class Lists(shows.Case):
     def test_a_bad_line_is_named_and_the_rest_plays(self):
         clip("a.y4m", RED)
         clip("b.y4m", GREEN, frames=9)
-        Path("b.y4m.ini").write_text("mode = plain\ndissolve = never\n")
+        Path("b.y4m.ini").write_text(
+            "mode = Plain  # an advert\ndissolve = never\n")
         Path("list.m3u").write_text(
             "#EXTVLOOP:time=0.5s,dynamism=7\na.y4m\nb.y4m\n"
             "#EXTVLOOP:hours=always\nc.y4m\n")
