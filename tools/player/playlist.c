@@ -182,17 +182,28 @@ add_named (Scan *scan, const gchar *location, const VloopListEntry *entry)
       NULL;
 }
 
-/* An item that is shown stays while its file is being replaced, or fails. */
+/* And not just out of reach, with its whole folder. */
 static gboolean
-has_anything (const Scan *scan)
+is_deleted (const VloopItem *item)
 {
-  gboolean has_any = scan->is_doubtful;
+  if (item->path == NULL || access (item->path, F_OK) == 0 || errno != ENOENT)
+    return FALSE;
+
+  g_autofree gchar *folder = g_path_get_dirname (item->path);
+  return access (folder, R_OK) == 0;
+}
+
+/* @shown stays while its file is being replaced, or fails. */
+static gboolean
+has_anything (const Scan *scan, const VloopItem *shown)
+{
+  gboolean has_any = scan->is_doubtful && shown != NULL;
 
   for (gint i = 0; !has_any && i < (gint) scan->playlist->slots->len; i++) {
     VloopItem *item = vloop_playlist_get_item (scan->playlist, i);
 
     has_any = vloop_item_is_usable (item) ||
-        (scan->shown != NULL ? g_str_equal (item->source, scan->shown->source)
+        (shown != NULL ? g_str_equal (item->source, shown->source) && !is_deleted (item)
                              : item->n_failures == 0);
   }
   return has_any;
@@ -245,7 +256,7 @@ vloop_playlist_shuffle (VloopPlaylist *self, guint32 seed, gint first)
 }
 
 void
-vloop_playlist_scan (VloopPlaylist *self, const VloopItem *shown)
+vloop_playlist_scan (VloopPlaylist *self, const VloopItem *shown, gboolean is_playing)
 {
   g_autoptr (GHashTable) before = self->items;
   g_autoptr (GDateTime) now = g_date_time_new_now_local ();
@@ -266,9 +277,9 @@ vloop_playlist_scan (VloopPlaylist *self, const VloopItem *shown)
       add_named (&scan, source->location, NULL);
   }
   sort_slots (self);
-  if (self->options->fallback != NULL && !has_anything (&scan))
+  if (self->options->fallback != NULL && !has_anything (&scan, is_playing ? shown : NULL))
     add_fallback (&scan);
-  self->is_empty = !has_anything (&scan);
+  self->is_empty = !has_anything (&scan, shown);
 }
 
 static void

@@ -425,7 +425,7 @@ scan (VloopScheduler *self, gboolean rereads)
   self->is_on = vloop_opening_update (self->opening, rereads);
   if (rereads)
     vloop_playlist_reload (self->playlist);
-  vloop_playlist_scan (self->playlist, self->on_screen);
+  vloop_playlist_scan (self->playlist, self->on_screen, self->playback.branch != NULL);
   find_places (self);
 }
 

@@ -88,6 +88,26 @@ class Lists(shows.Case):
             show.see(RED)
             show.stop()
 
+    def test_a_deleted_file_leaves_the_screen_though_it_is_listed(self):
+        Path("list.m3u").write_text(clip("a.y4m", RED))
+        show = self.play("list.m3u", *PLAIN)
+        show.see(RED)
+        os.remove("a.y4m")
+        see_black(show)
+        clip("a.y4m", GREEN)
+        show.see(GREEN)
+        show.stop()
+
+    def test_a_file_that_breaks_as_it_plays_gives_way_to_the_fallback(self):
+        show = self.play(clip("a.y4m", RED), *PLAIN,
+                         "--fallback", clip("b.y4m", BLUE))
+        show.see(RED)
+        Path("a.y4m").write_text("no video")
+        show.see(BLUE)
+        clip("a.y4m", GREEN)
+        show.see(GREEN)
+        show.stop()
+
 
 class Hours(shows.Case):
     def test_items_take_over_at_their_time(self):
