@@ -36,6 +36,7 @@ typedef struct
   VloopPlaylist *playlist;
   GHashTable *before; /* The items of the last scan; %NULL in the first. */
   GDateTime *now;
+  GHashTable *repeats; /* How often a plain item has come again so far. */
   const VloopItem *shown;
   gboolean is_doubtful; /* What is shown may only be out of reach. */
 } Scan;
@@ -96,6 +97,16 @@ add_item (Scan *scan, const gchar *location, const VloopListEntry *entry,
   g_autofree gchar *key = g_strjoin ("\n", location, stamp, settings, NULL);
   VloopItem *item = g_hash_table_lookup (self->items, key);
 
+  /* A change to the item on show is none, so its second turn would be lost. */
+  if (item != NULL && item->kind != VLOOP_ITEM_CAMERA &&
+      item->options->mode == VLOOP_MODE_PLAIN) {
+    g_autofree gchar *first_key = key;
+    const guint n = GPOINTER_TO_UINT (g_hash_table_lookup (scan->repeats, item)) + 1;
+
+    g_hash_table_insert (scan->repeats, item, GUINT_TO_POINTER (n));
+    key = g_strdup_printf ("%u\n%s", n, first_key);
+    item = NULL;
+  }
   if (item == NULL) {
     item = scan->before ? g_hash_table_lookup (scan->before, key) : NULL;
     if (item != NULL && !vloop_item_has_changed (item)) {
@@ -260,7 +271,8 @@ vloop_playlist_scan (VloopPlaylist *self, const VloopItem *shown, gboolean is_pl
 {
   g_autoptr (GHashTable) before = self->items;
   g_autoptr (GDateTime) now = g_date_time_new_now_local ();
-  Scan scan = { self, before, now, shown, FALSE };
+  g_autoptr (GHashTable) repeats = g_hash_table_new (NULL, NULL);
+  Scan scan = { self, before, now, repeats, shown, FALSE };
 
   self->items = g_hash_table_new_full (
       g_str_hash, g_str_equal, g_free, (GDestroyNotify) vloop_item_unref);

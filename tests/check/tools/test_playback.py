@@ -51,6 +51,13 @@ class Plain(shows.Case):
         show.stop()
         self.assertEqual(shows.cache_entries(), [])
 
+    def test_one_that_is_listed_twice_running_plays_twice(self):
+        show = self.play("--mode", "plain", "--dissolve", "0",
+                         advert("a.y4m", RED), "a.y4m", advert("b.y4m", BLUE))
+        show.see(BLUE)
+        show.stop()
+        self.assertGreater(len(runs(show.frames)[0][1]), 75)
+
     def test_a_larger_one_follows_on_the_frame(self):
         def is_on_time():
             show = self.play("--mode", "plain", advert("a.y4m", RED, 75),
