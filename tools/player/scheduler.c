@@ -101,7 +101,7 @@ has_all_failed (const VloopScheduler *self)
     if (vloop_playlist_get_item (self->playlist, i)->n_failures == 0)
       return FALSE;
   }
-  return !self->playlist->can_grow && self->shown_at == 0;
+  return !self->playlist->can_grow && self->playlist->resting->len == 0 && self->shown_at == 0;
 }
 
 static void

@@ -122,6 +122,15 @@ class Hours(shows.Case):
         show.stop()
         self.assertEqual(shown(show), ["a", "b"])
 
+    def test_a_bad_file_does_not_end_the_wait_for_a_good_one(self):
+        Path("bad.mp4").write_text("no video")
+        Path("a.y4m.ini").write_text("hours=2020-01-01")
+        show = self.play("bad.mp4", clip("a.y4m", RED), *PLAIN)
+        show.hear("warning: .*bad.mp4")
+        os.remove("a.y4m.ini")
+        show.see(RED)
+        show.stop()
+
     def test_the_screen_goes_off_and_on_with_its_commands(self):
         Path("note.py").write_text(
             "import sys; print(*sys.argv[1:], sep='|', file=open('log', 'a'))")
