@@ -3,6 +3,7 @@
 
 import json
 import socket
+import time
 
 import harness
 import shows
@@ -31,6 +32,22 @@ class Remote(Api):
         link.sendall(f"GET /api/v1/{path} HTTP/1.1\r\nHost: localhost\r\n"
                      f"Authorization: Bearer {self.token}\r\n\r\n".encode())
         return link
+
+    def listen(self, case):
+        """The events from now on, as pairs of kind and name."""
+        link = case.enterContext(self.send("events"))
+        lines = case.enterContext(link.makefile("rb"))
+        case.assertIn(b" 200 ", lines.readline())
+        deadline = time.monotonic() + harness.TIMEOUT
+
+        def read():
+            for line in lines:
+                assert time.monotonic() < deadline, "the event never came"
+                if line.startswith(b"data:"):
+                    event = json.loads(line[5:])
+                    yield event["event"], event["name"]
+
+        return read()
 
 
 class Case(shows.Case):

@@ -9,6 +9,7 @@ from pathlib import Path
 import browsing
 import harness
 import remotes
+import rtmp
 from shows import BLUE, GREEN, QUICK, RED, clip, colour_of, wait_for
 
 TOKEN = "a+token/of=some&length"
@@ -153,6 +154,36 @@ class Watching(remotes.Case):
         listen()
         show.stop()
 
+    def test_each_action_tells_of_its_start_and_end(self):
+        show, remote = self.control(
+            clip("a.y4m"), *QUICK,
+            "--action", "one=" + clip("b.y4m", GREEN, frames=12),
+            "--action", clip("two.y4m", BLUE, frames=12))
+        self.assertEqual(remote.see("a.y4m")["actions"], ["one", "two"])
+        events = remote.listen(self)
+        for name in "two", "one":
+            wait_for(lambda: remote.ask(
+                "POST", "command", {"command": "trigger " + name})[0] == 200)
+            self.assertEqual([next(events), next(events)], [
+                ("action-started", name), ("action-ended", name)])
+        show.stop()
+
+    def test_a_saved_capture_is_told_of_once_it_is_whole(self):
+        os.mkdir("out")
+        camera = rtmp.Camera(clip("a.y4m"))
+        show, remote = self.control(camera.url, "--manual", "--max-period",
+                                    "1s", "--save-folder", "out", *QUICK)
+        show.see(RED)
+        show.next_frames(45)
+        remote.order("capture")
+        show.hear("Showing a loop")
+        events = remote.listen(self)
+        remote.order("save loop.mp4")
+        path = next(name for kind, name in events if kind == "saved")
+        self.assertTrue(os.path.samefile(path, "out/loop.mp4"))
+        self.assertGreater(len(harness.frames(path)), 1)
+        show.stop()
+
     def test_the_token_comes_from_a_file_and_stays_out_of_the_log(self):
         self.require_features("control")
         Path("token").write_text(f"\ufeff{TOKEN}\r\n")
@@ -170,6 +201,44 @@ class Watching(remotes.Case):
         Path("token").write_text("short")
         self.refuses(["play", "a.y4m", "--control", "0", "--token-file",
                       "token", "--video-sink", "fakesink"], "16 to 256")
+
+
+class Serving(remotes.Case):
+    def test_a_stream_has_plain_items_hours_and_commands(self):
+        self.require_features("control", "hls")
+        Path("hours").write_text("2020-01-01")
+        show = self.run_show(
+            "serve", clip("a.y4m", RED), clip("b.y4m", BLUE), "--mode", "plain",
+            "--size", "64x48", "--hours-file", "hours", "--hls", "0",
+            "--control", "0", "--json")
+        remote = remotes.Remote(
+            json.loads(show.hear('^{"url".*#token.*'))["url"])
+
+        def see(colour):
+            def check():
+                status, body = remote.ask("GET", "screenshot")
+                Path("shot.jpg").write_bytes(body)
+                return status == 200 and colour == colour_of(
+                    harness.as_rgb("shot.jpg"))
+
+            show.until(check, colour)
+
+        see(None)
+        self.assertFalse(remote.status()["on"])
+        Path("hours").write_text("0:00-24:00")
+        see(BLUE)
+        remote.order("pause")
+        remote.order("goto 1")
+        see(RED)
+        count = remote.status()["frames"]
+        wait_for(lambda: remote.status()["frames"] > count + 15)
+        remote.order("blank")
+        see(None)
+        remote.order("unblank")
+        remote.order("resume")
+        see(BLUE)
+        show.stop()
+        self.assertEqual(show.said("Solving"), [])
 
 
 class Page(remotes.Case):
