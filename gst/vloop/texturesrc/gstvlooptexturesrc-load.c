@@ -65,8 +65,13 @@ request_update (GstVloopTextureSrc *self, GstVloopFeed *feed)
 static GstBuffer *
 render_item (GstVloopItem *item, guint64 n, GstClockTime time, GError **error)
 {
-  return gst_vloop_base_render (
-      ((GstVloopFeed *) item->data)->solver, item->scene, n, time, error);
+  const GstVloopFeed *feed = item->data;
+  GstBuffer *frame = gst_vloop_base_render (
+      feed->solver, item->scene, n, time, error);
+
+  if (frame == NULL && feed->is_plain)
+    g_prefix_error (error, "%s: ", feed->display_name);
+  return frame;
 }
 
 /* The solver still has the scene, so it is the worker that frees the frames. */

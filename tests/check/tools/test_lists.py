@@ -104,6 +104,7 @@ class Lists(shows.Case):
         show.see(RED)
         Path("a.y4m").write_text("no video")
         show.see(BLUE)
+        self.assertEqual(show.said("warning"), show.said("(warning).*a.y4m: "))
         clip("a.y4m", GREEN)
         show.see(GREEN)
         show.stop()
