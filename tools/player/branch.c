@@ -132,7 +132,6 @@ on_audio (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
   VloopBranch *self = data;
   const GstBuffer *buffer = probe->data;
   const GstClockTime time = get_time (self, buffer);
-  const gfloat volume = self->volume;
 
   if (time + buffer->duration <= self->start_time || time >= self->stop_time ||
       (g_atomic_int_get (&self->is_live) &&
@@ -140,9 +139,27 @@ on_audio (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
     gst_pad_push_event (pad, gst_event_new_gap (buffer->pts, buffer->duration));
     return GST_PAD_PROBE_DROP;
   }
+  return GST_PAD_PROBE_OK;
+}
+
+static GstPadProbeReturn
+apply_volume (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
+{
+  const gfloat volume = ((VloopBranch *) data)->volume;
+
   if (volume != 1)
     probe->data = amplify (probe->data, volume);
   return GST_PAD_PROBE_OK;
+}
+
+/* An outlet's sink begins with a queue, which holds a second of sound. */
+static void
+add_volume (VloopBranch *self, GstElement *sink)
+{
+  g_autoptr (GstPad) pad = gst_ghost_pad_get_target (sink->sinkpads->data);
+
+  gst_pad_add_probe (GST_PAD_PARENT (pad)->srcpads->data,
+      GST_PAD_PROBE_TYPE_BUFFER, apply_volume, self, NULL);
 }
 
 static void
@@ -172,6 +189,7 @@ on_source_pad (GstElement *source, GstPad *pad, gpointer data)
   if (sink == NULL)
     return;
   gst_object_set_name (GST_OBJECT (sink), VLOOP_BRANCH_AUDIO_SINK);
+  add_volume (self, sink);
   gst_bin_add (GST_BIN (self->pipeline), sink);
   gst_element_sync_state_with_parent (sink);
   gst_pad_add_probe (pad, GST_PAD_PROBE_TYPE_BUFFER, on_audio, self, NULL);

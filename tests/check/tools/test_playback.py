@@ -132,6 +132,25 @@ class Plain(shows.Case):
         hear(0.25)
         show.stop()
 
+    def test_muting_does_not_wait_for_the_sound_that_is_queued(self):
+        harness.ffmpeg("-f lavfi -i color=s=64x48:d=2 -f lavfi -i "
+                       "aevalsrc=exprs=0.5:s=8000:d=2 -c:a pcm_f32le", "a.mov")
+        sound = Path("sound")
+        show = self.play(
+            "--mode", "plain", "a.mov", "--audio-sink",
+            "filesink location=sound buffer-mode=unbuffered sync=true")
+
+        def is_prompt():
+            show.order("unmute")
+            show.until(lambda: sound.exists() and any(sound.read_bytes()[-800:]))
+            start = sound.stat().st_size
+            show.order("mute")
+            show.until(lambda: not any(sound.read_bytes()[-800:]))
+            return len(sound.read_bytes().rstrip(b"\0")) - start < 4 * 8000 / 2
+
+        self.assertTrue(any(is_prompt() for _ in range(5)))
+        show.stop()
+
     def test_each_action_has_a_name(self):
         show = self.play(
             "--mode", "plain", "--dissolve", "0", advert("a.y4m", RED, 90),
