@@ -20,6 +20,7 @@ struct _VloopOutlet
   /* How a source that scales items itself is to fit them. */
   gboolean crops;
   guint32 background;
+  gint rotation; /* Clockwise, in degrees. */
   struct _VloopPicture *picture; /* The outlet's own. */
 
   /* Called from any thread, at the @time on the player's clock at which @frame

@@ -250,6 +250,7 @@ vloop_picture_install (
   outlet->picture = self;
   outlet->crops = options->crops;
   outlet->background = options->background;
+  outlet->rotation = options->rotation;
   outlet->set_blank = set_blank;
   outlet->set_text = set_text;
   outlet->get_picture = get_picture;

@@ -269,6 +269,18 @@ class Page(remotes.Case):
         show.stop()
         page.wait("$('#notice').innerText.includes('does not answer')")
 
+    def test_a_portrait_sign_is_seen_upright(self):
+        self.require(browsing.BROWSER and browsing.DRIVER, "Chromium")
+        show, remote = self.control(*three(), "--rotate", "90")
+        page = browsing.Browser(360, 700)
+        self.addCleanup(page.close)
+        page.open(remote.url)
+        page.wait("$('#screen').naturalWidth == 64")
+        self.assertEqual(
+            page.run("return getComputedStyle($('#screen')).transform"),
+            "matrix(0, -1, 1, 0, 0, 0)")
+        show.stop()
+
 
 if __name__ == "__main__":
     harness.main(jobs=2)

@@ -135,6 +135,8 @@ vloop_status_describe (VloopScheduler *scheduler, gint64 uptime)
   json_object_set_boolean_member (object, "muted", remote.is_muted);
   json_object_set_double_member (object, "volume", remote.volume);
   json_object_set_int_member (
+      object, "rotation", outlet->rotation);
+  json_object_set_int_member (
       object, "frames", (gint64) outlet->count_frames (outlet));
   json_object_set_int_member (object, "late_frames",
       (gint64) vloop_playback_count_late_frames (playback));

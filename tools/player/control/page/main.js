@@ -5,7 +5,7 @@
  * @typedef {{name: string, mode: string, due: boolean, failure: ?string}} Item
  * @typedef {{item: ?string, number: number, position: ?number, duration: ?number,
  *   next: ?string, solving: ?string, on: boolean, paused: boolean, blank: boolean,
- *   muted: boolean, volume: number, late_frames: number, failures: number,
+ *   muted: boolean, volume: number, rotation: number, late_frames: number, failures: number,
  *   memory: number, clock: {local_time: string}, actions: string[], items: Item[]}} Status
  */
 
@@ -78,6 +78,8 @@ function showSwitch(command, opposite, isOn) {
 /** @param {Status} status */
 function show(status) {
   const { item, position, duration, next, solving } = status;
+  picture.style.transform = `rotate(${-status.rotation}deg)`;
+  picture.classList.toggle("on-side", status.rotation % 180 !== 0);
   $("#item").textContent =
     item ? shorten(item) : status.on ? "Nothing is on show" : "The screen is off";
   $("#position").setAttribute("value", String(duration ? (position || 0) / duration : 0));
