@@ -158,8 +158,10 @@ add_volume (VloopBranch *self, GstElement *sink)
 {
   g_autoptr (GstPad) pad = gst_ghost_pad_get_target (sink->sinkpads->data);
 
-  gst_pad_add_probe (GST_PAD_PARENT (pad)->srcpads->data,
-      GST_PAD_PROBE_TYPE_BUFFER, apply_volume, self, NULL);
+  /* --audio-sink may have left another pad unlinked. */
+  const GList *ends = GST_PAD_PARENT (pad)->srcpads;
+  gst_pad_add_probe (ends ? ends->data : pad, GST_PAD_PROBE_TYPE_BUFFER,
+      apply_volume, self, NULL);
 }
 
 static void

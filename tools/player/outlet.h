@@ -20,7 +20,8 @@ struct _VloopOutlet
   /* How a source that scales items itself is to fit them. */
   gboolean crops;
   guint32 background;
-  gint rotation; /* Clockwise, in degrees. */
+
+  gint rotation; /* Of the picture: clockwise, in degrees. */
   struct _VloopPicture *picture; /* The outlet's own. */
 
   /* Called from any thread, at the @time on the player's clock at which @frame
@@ -31,7 +32,8 @@ struct _VloopOutlet
   /* Called again and again while no frames come. @poster may be %NULL. */
   void (*stand_by) (VloopOutlet *outlet, GstSample *poster, GstClockTime time);
 
-  /* A floating element for one source's audio. Called from any thread. */
+  /* A floating bin for one source's audio, which begins with a queue. Called
+   * from any thread. */
   GstElement *(*make_audio_sink) (VloopOutlet *outlet);
 
   /* How many frames have really gone out. */

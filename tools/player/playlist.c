@@ -101,7 +101,8 @@ add_item (Scan *scan, const gchar *location, const VloopListEntry *entry,
   if (item != NULL && item->kind != VLOOP_ITEM_CAMERA &&
       item->options->mode == VLOOP_MODE_PLAIN) {
     g_autofree gchar *first_key = key;
-    const guint n = GPOINTER_TO_UINT (g_hash_table_lookup (scan->repeats, item)) + 1;
+    const guint n =
+        GPOINTER_TO_UINT (g_hash_table_lookup (scan->repeats, item)) + 1;
 
     g_hash_table_insert (scan->repeats, item, GUINT_TO_POINTER (n));
     key = g_strdup_printf ("%u\n%s", n, first_key);
@@ -214,8 +215,9 @@ has_anything (const Scan *scan, const VloopItem *shown)
     VloopItem *item = vloop_playlist_get_item (scan->playlist, i);
 
     has_any = vloop_item_is_usable (item) ||
-        (shown != NULL ? g_str_equal (item->source, shown->source) && !is_deleted (item)
-                             : item->n_failures == 0);
+        (shown != NULL ? g_str_equal (item->source, shown->source) &&
+                    !is_deleted (item)
+                       : item->n_failures == 0);
   }
   return has_any;
 }
@@ -267,7 +269,8 @@ vloop_playlist_shuffle (VloopPlaylist *self, guint32 seed, gint first)
 }
 
 void
-vloop_playlist_scan (VloopPlaylist *self, const VloopItem *shown, gboolean is_playing)
+vloop_playlist_scan (
+    VloopPlaylist *self, const VloopItem *shown, gboolean is_playing)
 {
   g_autoptr (GHashTable) before = self->items;
   g_autoptr (GDateTime) now = g_date_time_new_now_local ();
@@ -289,7 +292,8 @@ vloop_playlist_scan (VloopPlaylist *self, const VloopItem *shown, gboolean is_pl
       add_named (&scan, source->location, NULL);
   }
   sort_slots (self);
-  if (self->options->fallback != NULL && !has_anything (&scan, is_playing ? shown : NULL))
+  if (self->options->fallback != NULL &&
+      !has_anything (&scan, is_playing ? shown : NULL))
     add_fallback (&scan);
   self->is_empty = !has_anything (&scan, shown);
 }

@@ -39,7 +39,8 @@ void vloop_playlist_free (VloopPlaylist *self);
 
 /* Looks at the disk and the time again. Slots are valid until the next call.
  * The item that is @shown may be %NULL. */
-void vloop_playlist_scan (VloopPlaylist *self, const VloopItem *shown, gboolean is_playing);
+void vloop_playlist_scan (
+    VloopPlaylist *self, const VloopItem *shown, gboolean is_playing);
 
 /* Has the next scan read all lists, and try again what has failed. */
 void vloop_playlist_reload (VloopPlaylist *self);

@@ -101,7 +101,8 @@ has_all_failed (const VloopScheduler *self)
     if (vloop_playlist_get_item (self->playlist, i)->n_failures == 0)
       return FALSE;
   }
-  return !self->playlist->can_grow && self->playlist->resting->len == 0 && self->shown_at == 0;
+  return !self->playlist->can_grow && self->playlist->resting->len == 0 &&
+      self->shown_at == 0;
 }
 
 static void
@@ -425,7 +426,8 @@ scan (VloopScheduler *self, gboolean rereads)
   self->is_on = vloop_opening_update (self->opening, rereads);
   if (rereads)
     vloop_playlist_reload (self->playlist);
-  vloop_playlist_scan (self->playlist, self->on_screen, self->playback.branch != NULL);
+  vloop_playlist_scan (
+      self->playlist, self->on_screen, self->playback.branch != NULL);
   find_places (self);
 }
 

@@ -134,8 +134,7 @@ vloop_status_describe (VloopScheduler *scheduler, gint64 uptime)
   json_object_set_boolean_member (object, "blank", remote.is_blank);
   json_object_set_boolean_member (object, "muted", remote.is_muted);
   json_object_set_double_member (object, "volume", remote.volume);
-  json_object_set_int_member (
-      object, "rotation", outlet->rotation);
+  json_object_set_int_member (object, "rotation", outlet->rotation);
   json_object_set_int_member (
       object, "frames", (gint64) outlet->count_frames (outlet));
   json_object_set_int_member (object, "late_frames",
