@@ -115,8 +115,9 @@ class Watching(remotes.Case):
         remote.see("good.y4m")
         show.next_frames(3)
         self.assertEqual(remote.json("GET", "health"), {"healthy": True})
-        metrics = dict(re.findall(r"^vloop_(\w+) (\d+)$",
-                                  remote.ask("GET", "metrics")[1].decode(), re.M))
+        metrics = dict(re.findall(
+            r"(?m)^vloop_(\w+) (\d+)$",
+            remote.ask("GET", "metrics")[1].decode()))
         for name in "healthy", "screen_on", "changes_total", "failures_total":
             self.assertEqual(metrics[name], "1", name)
         self.assertGreater(int(metrics["memory_bytes"]), 1 << 20)
@@ -134,7 +135,8 @@ class Watching(remotes.Case):
             return link, lines, int(lines.readline().split()[1])
 
         readers = [listen() for _ in range(17)]
-        self.assertEqual([status for *_, status in readers], [200] * 16 + [429])
+        self.assertEqual([status for *_, status in readers],
+                         [200] * 16 + [429])
         for command in "pause", "resume", "next":
             remote.order(command)
         events = (json.loads(line[5:]) for line in readers[0][1]
@@ -208,8 +210,8 @@ class Serving(remotes.Case):
         self.require_features("control", "hls")
         Path("hours").write_text("2020-01-01")
         show = self.run_show(
-            "serve", clip("a.y4m", RED), clip("b.y4m", BLUE), "--mode", "plain",
-            "--size", "64x48", "--hours-file", "hours", "--hls", "0",
+            "serve", clip("a.y4m", RED), clip("b.y4m", BLUE), "--hls", "0",
+            "--mode", "plain", "--size", "64x48", "--hours-file", "hours",
             "--control", "0", "--json")
         remote = remotes.Remote(
             json.loads(show.hear('^{"url".*#token.*'))["url"])
@@ -256,10 +258,12 @@ class Page(remotes.Case):
         show.see(BLUE)
         page.wait("$('#items li:last-child [aria-current=true]')")
         self.assertEqual(page.text("#item"), ODD)
-        for button, name in ("#pause", "paused"), ("#mute", "muted"), ("#blank", "blank"):
+        for button, name in (("#pause", "paused"), ("#mute", "muted"),
+                             ("#blank", "blank")):
             for is_on in True, False:
                 page.click(button)
-                page.wait(f"$('{button}').matches('.on') == {json.dumps(is_on)}")
+                page.wait(
+                    f"$('{button}').matches('.on') == {json.dumps(is_on)}")
                 self.assertEqual(remote.status()[name], is_on)
         page.slide("#volume", 1)
         wait_for(lambda: remote.status()["volume"] == 0.5)

@@ -34,7 +34,8 @@ class Lists(shows.Case):
         clip("Clips/grün.y4m", GREEN, frames=9)
         for name, text in {
                 "a.M3U.txt": "clips\\RED.Y4M\r\nC:\\x\\CLIPS\\GRÜN.y4m\r\n",
-                "b.pls": "[playlist]\nFile2=clips/grün.y4m\nFile1=clips/red.y4m",
+                "b.pls": "[playlist]\nFile2=clips/grün.y4m\n"
+                "File1=clips/red.y4m",
                 "c.xspf": "<playlist><trackList><track><location>Clips/Red.y4m"
                 "</location></track><track><location>Clips/gr%C3%BCn.y4m"
                 "</location></track></trackList></playlist>"}.items():

@@ -142,7 +142,8 @@ class Plain(shows.Case):
 
         def is_prompt():
             show.order("unmute")
-            show.until(lambda: sound.exists() and any(sound.read_bytes()[-800:]))
+            show.until(lambda: sound.exists()
+                       and any(sound.read_bytes()[-800:]))
             start = sound.stat().st_size
             show.order("mute")
             show.until(lambda: not any(sound.read_bytes()[-800:]))
