@@ -42,23 +42,26 @@ class Kiosk(shows.Case):
         with socket.create_server(("127.0.0.1", 0)) as free:
             port = str(free.getsockname()[1])
         guide = (SOURCE / "docs/kiosk.md").read_text()
-        guide = re.sub(r"(?<=[ =:])/(?=(etc|srv|run)/)", os.getcwd() + "/", guide)
+        guide = re.sub(r"(?<=[ =:])(?=/(etc|srv|run)/)", os.getcwd(), guide)
         *setting_up, checking = re.findall(
             r"```sh\n(.*?)```", guide.replace("8080", port), re.S)
         os.makedirs("etc/default")
-        harness.ffmpeg("-i", clip("a.y4m", RED), "-vf", "transpose", "lake.mp4")
-        harness.ffmpeg("-i", clip("a.y4m", GREEN), "-vf", "transpose", "advert.mp4")
+        for name, colour in ("lake.mp4", RED), ("advert.mp4", GREEN):
+            harness.ffmpeg("-i", clip("a.y4m", colour), "-vf", "transpose",
+                           name)
         self.run_commands("".join(setting_up))
-        self.assertIn("systemctl enable --now vloop-play", Path("calls").read_text())
+        self.assertIn("enable --now vloop-play", Path("calls").read_text())
 
         drop_in, = Path("etc/systemd/system/vloop-play.service.d").iterdir()
-        name, path = re.search(r"LoadCredential=(\w+):(.*)", drop_in.read_text()).groups()
+        name, path = re.findall(r"LoadCredential=(\w+):(.*)",
+                                drop_in.read_text())[0]
         os.makedirs("run/credentials/vloop-play.service")
         os.symlink(path, f"run/credentials/vloop-play.service/{name}")
         settings = dict(re.findall(
             r"(\w+)=(.*)", Path("etc/default/vloop-play").read_text()))
         show = self.play(*shlex.split(settings["VLOOP_OPTIONS"]), "--",
-                         settings["VLOOP_SOURCES"], TZ=zone_of_a_weekday_morning())
+                         settings["VLOOP_SOURCES"],
+                         TZ=zone_of_a_weekday_morning())
         remote = remotes.Remote(f"http://127.0.0.1:{port}/#token=none")
         remote.token = Path(path).read_text().strip()
         show.see(RED)

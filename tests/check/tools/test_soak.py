@@ -43,11 +43,12 @@ class Soak(remotes.Case):
         show.stop()
 
         quarter = len(samples) // 4
-        early, late = ([statistics.median(column) for column in zip(*part)]
-                       for part in (samples[quarter:2 * quarter], samples[-quarter:]))
+        early, late = (
+            [statistics.median(column) for column in zip(*part)]
+            for part in (samples[quarter:2 * quarter], samples[-quarter:]))
         gap = max(b - a for a, b in zip(times, times[1:]))
-        print(f"# MiB, threads, descriptors: {early}, then {late}; longest gap "
-              f"{1000 * gap:.0f} ms; {status['late_frames']} late frames")
+        print(f"# MiB, threads, descriptors: {early}, then {late}; "
+              f"gap {1000 * gap:.0f} ms; {status['late_frames']} late frames")
         self.assertGreater(min(max(frame[-3:]) for frame in frames), 60)
         # A sanitizer holds on to what is freed.
         if b"__asan_init" not in Path(harness.VLOOP).read_bytes():
