@@ -32,6 +32,8 @@ GST_START_TEST (test_properties_start_at_their_defaults_and_keep_values)
     g_value_init (&set, specs[i]->value_type);
     if (g_str_equal (specs[i]->name, "region-levels"))
       g_value_set_static_string (&set, "2=0.5");
+    else if (specs[i]->value_type == G_TYPE_STRV)
+      g_value_take_boxed (&set, g_strsplit ("a b", " ", -1));
     else if (G_IS_PARAM_SPEC_ENUM (specs[i]))
       g_value_set_enum (&set, 1);
     else
@@ -40,8 +42,10 @@ GST_START_TEST (test_properties_start_at_their_defaults_and_keep_values)
     g_param_value_validate (specs[i], &set);
     g_object_set_property (G_OBJECT (element), specs[i]->name, &set);
     g_object_get_property (G_OBJECT (element), specs[i]->name, &got);
-    fail_unless (
-        g_param_values_cmp (specs[i], &set, &got) == 0, "%s", specs[i]->name);
+    fail_unless (specs[i]->value_type == G_TYPE_STRV
+            ? g_strv_equal (g_value_get_boxed (&set), g_value_get_boxed (&got))
+            : g_param_values_cmp (specs[i], &set, &got) == 0,
+        "%s", specs[i]->name);
   }
 }
 GST_END_TEST;

@@ -211,7 +211,7 @@ pick_source (const gchar *name, GRand *rand)
   const gchar *clip = CHANCE_PICK (rand, clips);
   const gchar *scheme = CHANCE_PICK (rand, schemes);
 
-  if (g_str_equal (name, "location") || g_str_equal (name, "action-uri"))
+  if (g_str_equal (name, "location") || g_str_has_prefix (name, "action-uri"))
     return g_strdup (clip);
   if (!g_str_equal (name, "uri"))
     return NULL;
@@ -231,7 +231,10 @@ change_setting (Trial *self, GRand *rand)
       G_IS_PARAM_SPEC_INT (spec) || g_str_equal (spec->name, "duration") ||
       g_str_equal (spec->name, "loop-count");
 
-  if (source != NULL)
+  if (spec->value_type == G_TYPE_STRV)
+    g_object_set (
+        self->it, spec->name, (gchar *[]){ source, source, NULL }, NULL);
+  else if (source != NULL)
     g_object_set (self->it, spec->name, source, NULL);
   else if (value != NULL && chance_one_in (rand, is_rare ? 8 : 2))
     gst_util_set_object_arg (G_OBJECT (self->it), spec->name, value);

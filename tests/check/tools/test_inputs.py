@@ -44,8 +44,7 @@ class Devices(shows.Case):
         show.see(RED)
         with self.plug(path) as device:
             self.send(device,
-                      (EV_KEY, KEY_2, RELEASE), (EV_KEY, KEY_2,
-                                                 REPEAT),
+                      (EV_KEY, KEY_2, RELEASE), (EV_KEY, KEY_2, REPEAT),
                       (EV_REL, KEY_2, PRESS), (EV_KEY, KEY_1, PRESS),
                       (EV_SYN, 0, 0), (EV_KEY, BTN_0, PRESS))
             show.see(GREEN)
