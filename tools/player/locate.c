@@ -141,7 +141,7 @@ vloop_locate (const gchar *location, const gchar *folder)
     const gchar *reading = readings[i % G_N_ELEMENTS (readings)];
     const gboolean ignores_case = i >= G_N_ELEMENTS (readings);
 
-    if (reading == NULL || (reading != name && g_str_equal (reading, name)))
+    if (reading == NULL || (reading != name && g_strcmp0 (reading, name) == 0))
       continue;
 
     gchar *path = try_path (reading, folder, ignores_case);
