@@ -152,7 +152,8 @@ apply_volume (GstPad *pad, GstPadProbeInfo *probe, gpointer data)
   return GST_PAD_PROBE_OK;
 }
 
-/* An outlet's sink begins with a queue, which holds a second of sound. */
+/* An outlet's sink begins with a queue, which would delay a change of volume.
+ */
 static void
 add_volume (VloopBranch *self, GstElement *sink)
 {

@@ -108,9 +108,10 @@ vloop_get_inner_sink (GstElement *sink)
 GstElement *
 vloop_make_audio_sink (const gchar *description)
 {
-  /* Without a device, autoaudiosink warns and drops the sound. */
+  /* A change waits for the sound that is queued, and a shared clock needs 0.3 s
+   * of it. Without a device, autoaudiosink warns and drops the sound. */
   g_autofree gchar *whole = g_strconcat (
-      "queue ! audioconvert ! audioresample ! ",
+      "queue max-size-time=400000000 ! audioconvert ! audioresample ! ",
       description ? description : "autoaudiosink", NULL);
 
   return gst_parse_bin_from_description_full (
