@@ -127,7 +127,7 @@ class Install(Case):
         self.assertEqual(complete("--effort", "b"), ["balanced", "best"])
         self.assertEqual(complete("--method", "=", "p"), ["pixel"])
         self.assertEqual(complete("play", "--mode", ""),
-                         ["loop", "texture", "panorama", "views"])
+                         ["loop", "texture", "panorama", "views", "plain"])
         self.assertEqual(complete("play", "--mode", "=", "t"), ["texture"])
         self.assertEqual(complete("play", "--mode", "texture", "--sig"),
                          ["--sigma"])
