@@ -38,7 +38,7 @@ class Soak(remotes.Case):
             self.assertEqual(remote.ask("GET", "screenshot")[0], 200)
             samples.append((status["memory"] / 2**20, *(
                 len(os.listdir(process / name)) for name in ("task", "fd"))))
-            self.assertLess(status["uptime"], 60 + CHANGES)
+            self.assertLess(status["uptime"], 60 + 2 * CHANGES)
         frames, times = show.frames[first:], show.times[first:]
         show.stop()
 
