@@ -248,5 +248,7 @@ vloop_listen_for_commands (VloopScheduler *scheduler)
   g_unix_signal_add (SIGTERM, on_signal_to_quit, scheduler);
   g_unix_signal_add (SIGUSR1, on_sigusr1, scheduler);
   g_unix_signal_add (SIGUSR2, on_sigusr2, scheduler);
-  g_unix_fd_add (STDIN_FILENO, G_IO_IN | G_IO_HUP, on_input, scheduler);
+  /* After the pipelines' messages, so that a command meets what is on show. */
+  g_unix_fd_add_full (G_PRIORITY_DEFAULT + 1, STDIN_FILENO, G_IO_IN | G_IO_HUP,
+      on_input, scheduler, NULL);
 }
