@@ -56,7 +56,7 @@ class Soak(remotes.Case):
         self.assertLess(late[1] - early[1], 5)
         self.assertLess(late[2] - early[2], 5)
         if ASKED:
-            self.assertLess(gap, 3 / 30)
+            self.assertLess(gap, 2 / 30)
 
 
 if __name__ == "__main__":
