@@ -168,6 +168,23 @@ class Case(harness.Case):
         return show
 
 
+class OnXvfb(Case):
+    """Has an X server of its own, with a screen of 320x96."""
+
+    def setUp(self):
+        super().setUp()
+        self.require_features("x11")
+        self.require_programs("Xvfb", "xdotool")
+        server = self.start(*"-displayfd 1 -nolisten tcp -noreset -fbdir . "
+                            "-screen 0 320x96x24".split(), program="Xvfb")
+        self.addCleanup(server.wait)
+        self.addCleanup(server.terminate)
+        self.display = ":" + server.stdout.readline().decode().strip()
+
+    def screen(self):
+        return Path("Xvfb_screen0").read_bytes()[-320 * 96 * 4:]
+
+
 class InStep(Case):
     """For screens that share a clock."""
 

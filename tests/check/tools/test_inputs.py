@@ -81,20 +81,7 @@ class Devices(shows.Case):
                          f'--bind cannot be "{text}"', status=2)
 
 
-class OnX11(shows.Case):
-    def setUp(self):
-        super().setUp()
-        self.require_features("x11")
-        self.require_programs("Xvfb", "xdotool")
-        server = self.start(*"-displayfd 1 -nolisten tcp -noreset -fbdir . "
-                            "-screen 0 320x96x24".split(), program="Xvfb")
-        self.addCleanup(server.wait)
-        self.addCleanup(server.terminate)
-        self.display = ":" + server.stdout.readline().decode().strip()
-
-    def screen(self):
-        return Path("Xvfb_screen0").read_bytes()[-320 * 96 * 4:]
-
+class OnX11(shows.OnXvfb):
     def colour(self):
         return colour_of(self.screen()[4 * (320 * 48 + 160):][2::-1])
 

@@ -18,21 +18,8 @@ DRAG = ("mousemove 180 48 mousedown 1 mousemove 160 48 mousemove 140 48 "
         "mouseup 1")
 
 
-class OnX11(shows.Case):
+class OnX11(shows.OnXvfb):
     """The screen is wider than the picture, which fills x from 96 to 224."""
-
-    def setUp(self):
-        super().setUp()
-        self.require_features("x11")
-        self.require_programs("Xvfb", "xdotool")
-        server = self.start(*"-displayfd 1 -nolisten tcp -noreset -fbdir . "
-                            "-screen 0 320x96x24".split(), program="Xvfb")
-        self.addCleanup(server.wait)
-        self.addCleanup(server.terminate)
-        self.display = ":" + server.stdout.readline().decode().strip()
-
-    def screen(self):
-        return Path("Xvfb_screen0").read_bytes()[-320 * 96 * 4:]
 
     def colour(self, x=160, y=80):
         return colour_of(self.screen()[4 * (320 * y + x):][2::-1])
