@@ -38,6 +38,12 @@ static const gchar *const omitted[] = { "crop", "length", "plan", "view",
 static const gchar *const not_for_solver[] = { "dynamism", "max-memory",
   "position", "sweep", "tilt", "tour", "zoom", NULL };
 
+const gchar *
+vloop_mode_get_name (VloopMode mode)
+{
+  return modes[mode].name;
+}
+
 gboolean
 vloop_parse_pair (
     const gchar *text, const gchar *separator, gint max, gint *a, gint *b)

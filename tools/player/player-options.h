@@ -16,6 +16,9 @@ typedef enum
   VLOOP_MODE_PLAIN, /* The file as it is. */
 } VloopMode;
 
+/* As --mode takes it. */
+const gchar *vloop_mode_get_name (VloopMode mode);
+
 typedef struct
 {
   gchar *name, *path;

@@ -8,14 +8,6 @@
 #include <gst/vloop/base/memory.h>
 #include <unistd.h>
 
-static const gchar *const modes[] = {
-  [VLOOP_MODE_LOOP] = "loop",
-  [VLOOP_MODE_TEXTURE] = "texture",
-  [VLOOP_MODE_PANORAMA] = "panorama",
-  [VLOOP_MODE_VIEWS] = "views",
-  [VLOOP_MODE_PLAIN] = "plain",
-};
-
 static const struct
 {
   const gchar *member, *name, *help;
@@ -67,7 +59,8 @@ add_item (JsonArray *items, const VloopItem *item, gboolean is_due)
   JsonObject *object = json_object_new ();
 
   set_name (object, "name", item);
-  json_object_set_string_member (object, "mode", modes[item->options->mode]);
+  json_object_set_string_member (
+      object, "mode", vloop_mode_get_name (item->options->mode));
   json_object_set_boolean_member (object, "due", is_due);
   vloop_json_set_text (object, "failure", item->failure);
   json_array_add_object_element (items, object);
