@@ -24,6 +24,7 @@ static const VloopCommand *const named_commands[] = {
   &vloop_panorama_command,
   &vloop_play_command,
   &vloop_serve_command,
+  &vloop_sprite_command,
   &vloop_still_command,
   &vloop_texture_command,
   &vloop_views_command,

@@ -38,6 +38,7 @@ tool_sources = list_sources + project_sources + files(
   'commands/command-loop.c',
   'commands/command-pack.c',
   'commands/command-panorama.c',
+  'commands/command-sprite.c',
   'commands/command-still.c',
   'commands/command-texture.c',
   'commands/command-views.c',

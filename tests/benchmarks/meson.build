@@ -8,6 +8,8 @@ benchmark('play', find_program('play.py'),
   env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
 benchmark('texture', find_program('texture.py'),
   env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
+benchmark('sprite', find_program('sprite.py'),
+  env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
 benchmark('views', find_program('views.py'),
   env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
 benchmark('panorama', find_program('panorama.py'),

@@ -163,8 +163,10 @@ steer (Kind kind, GstVloopScene *scene, guint way)
           &(GstVloopSpriteControls){ .has_target = way % 2,
               .target = { 0.9, 0.1 },
               .turn_rate = way < 2 ? 0 : 90 });
-      return gst_vloop_sprite_scene_set_stage (
-          scene, GST_VIDEO_FORMAT_RGBA, 96, 64, NULL);
+      return gst_vloop_sprite_scene_set_stage (scene,
+          &(GstVloopStageParams){ GST_VIDEO_FORMAT_RGBA, 96, 64, 1 + way / 3,
+              way == 1 ? 0.5f : 1, NULL, way == 2 },
+          NULL);
     case KIND_VIEWS:
       gst_vloop_views_scene_steer (scene, way / 3.0, &steering);
       return TRUE;

@@ -3,6 +3,7 @@
 
 #include <gst/vloop/base/values.h>
 #include <gst/vloop/frame/crop.h>
+#include <gst/vloop/methods/sprite/sprite-plan.h>
 #include <gst/vloop/methods/sprite/sprite-walk.h>
 
 #include "fuzz.h"
@@ -43,6 +44,19 @@ try_size (const gchar *text)
 
   g_autofree gchar *printed = g_strdup_printf ("%" G_GUINT64_FORMAT, size);
   g_assert_true (gst_vloop_parse_size (printed, &again) && again == size);
+}
+
+static void
+try_subjects (const gchar *text)
+{
+  g_autoptr (GError) error = NULL;
+  GstVloopSpriteParams params;
+  const gboolean is_read = gst_vloop_sprite_parse_subjects (
+      text, &params, &error);
+
+  fuzz_check_outcome (is_read, error);
+  for (guint i = 0; i < params.n_subjects; i++)
+    g_assert_cmpuint (params.subjects[i], >, 0);
 }
 
 static void
@@ -104,5 +118,6 @@ fuzz_try (const guint8 *data, gsize size)
   try_size (text);
   try_crop (text);
   try_path (text);
+  try_subjects (text);
   try_levels (text);
 }

@@ -8,12 +8,14 @@
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/values.h>
 #include <gst/vloop/session/panorama-session.h>
+#include <gst/vloop/session/sprite-session.h>
 #include <gst/vloop/session/texture-session.h>
 #include <gst/vloop/session/views-session.h>
 
 #include "failure.h"
 
 #define TEXTURE gst_vloop_texture_session_get_type
+#define SPRITE gst_vloop_sprite_session_get_type
 #define PANORAMA gst_vloop_panorama_session_get_type
 #define VIEWS gst_vloop_views_session_get_type
 
@@ -56,6 +58,8 @@ static const Setting table[] = {
       TEXTURE },
   { "length", NULL, TIME, "T",
       N_ ("Length of the output (default: one sweep, or 10s)"), VIEWS },
+  { "length", NULL, TIME, "T", N_ ("Length of the output (default: 60s)"),
+      SPRITE },
   { "length", "tour-duration", TIME, "T",
       N_ ("Length of the tour (default: a slow one)"), NULL },
   { "length", "loop-duration", TIME, "T",
@@ -73,6 +77,21 @@ static const Setting table[] = {
       TEXTURE },
   { "seed", "seed", 0, "N", N_ ("Picks the order of play (default: 0)"),
       VIEWS },
+  { "seed", "seed", 0, "N", N_ ("Picks the order of play (default: 0)"),
+      SPRITE },
+  { "path", "path", GST_VLOOP_VALUE_TEXT, "POINTS",
+      N_ ("Points to pass through, from 0,0 (top left) to 1,1 (default: "
+          "wander)"),
+      SPRITE },
+  { "turn-rate", "turn-rate", 0, "DEG",
+      N_ ("Degrees a second that a subject filmed from above may be rotated"),
+      SPRITE },
+  { "copies", "n-copies", 0, "N", N_ ("How many of each sprite (default: 1)"),
+      SPRITE },
+  { "scale", "scale", 0, "X", N_ ("The size of the sprites (default: 1)"),
+      SPRITE },
+  { "matte", "matte", 0, "M",
+      N_ ("How to tell the subject from the background"), SPRITE },
   { "position", "position", 0, "P",
       N_ ("Stand between the first view (0) and the last (1) (default: sweep)"),
       VIEWS },
@@ -95,6 +114,10 @@ static const Setting table[] = {
   { "subject", "subject-modes", GST_VLOOP_VALUE_LIST, "N=T,...",
       N_ ("Keep, freeze, bounce or remove these; \"vloop analyze\" lists them"),
       NULL },
+  { "subject", "subject-numbers", GST_VLOOP_VALUE_LIST, "N,...",
+      N_ ("The subjects to use, as \"vloop analyze\" lists them (default: the "
+          "largest)"),
+      SPRITE },
   { "mask", "mask-location", 0, "IMAGE",
       N_ ("What may move: white may, and black is still"), NULL },
   { "mask-feather", "mask-feather", 0, "PX",
@@ -125,6 +148,8 @@ static const Setting table[] = {
   { "stabilize", "stabilize", 0, "S", N_ ("How to steady a shaky clip"), NULL },
   { "capture-duration", "capture-duration", TIME | GST_VLOOP_VALUE_OR_ALL, "T",
       N_ ("How much of IN to use, or \"all\" (default: 60s)"), TEXTURE },
+  { "capture-duration", "capture-duration", TIME | GST_VLOOP_VALUE_OR_ALL, "T",
+      N_ ("How much of IN to use, or \"all\" (default: 60s)"), SPRITE },
   { "capture-duration", "capture-duration", TIME | GST_VLOOP_VALUE_OR_ALL, "T",
       N_ ("How much of each IN to use, or \"all\" (default: 2min)"), VIEWS },
   { "capture-duration", "capture-duration", TIME | GST_VLOOP_VALUE_OR_ALL, "T",
@@ -158,6 +183,9 @@ static const struct
   { "long-exposure", "long-exposure",
       N_ ("Average the frames, so that water turns silky; a mask's black stays "
           "sharp") },
+  { "no-repeat-path", "repeat-path", N_ ("Stay at the path's last point") },
+  { "keep-background", "keep-background",
+      N_ ("Show a still of the clip's own background") },
   { "synchronized", "synchronized", N_ ("The clips were filmed together") },
   { "no-split", "split",
       N_ ("Take one IN as one view, even if the camera moves") },

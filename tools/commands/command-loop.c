@@ -95,6 +95,7 @@ const VloopCommand vloop_loop_command = {
       "  vloop edit IN         See the loop in a browser, paint on it, export "
       "it\n"
       "  vloop texture IN OUT  Write any length of video that does not repeat\n"
+      "  vloop sprite IN OUT   Cut out a subject, and send it along a path\n"
       "  vloop views IN... OUT Move between clips from several viewpoints\n"
       "  vloop panorama IN OUT Write a wide loop from one pan of the camera\n"
       "  vloop still IN OUT    Write a clean still, to paint a mask on\n"

@@ -43,6 +43,7 @@ extern const VloopCommand vloop_pack_command;
 extern const VloopCommand vloop_panorama_command;
 extern const VloopCommand vloop_play_command;
 extern const VloopCommand vloop_serve_command;
+extern const VloopCommand vloop_sprite_command;
 extern const VloopCommand vloop_still_command;
 extern const VloopCommand vloop_texture_command;
 extern const VloopCommand vloop_views_command;

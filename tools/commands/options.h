@@ -29,6 +29,7 @@ typedef struct
   GstClockTime length; /* To write, if not whole passes; else 0. */
   VloopProject *project; /* May be %NULL. */
   gboolean is_still; /* They hold one picture each. */
+  gchar *background; /* What sprite shows behind it, or %NULL. */
   gchar *sheet; /* Where analyze draws its report, or %NULL. */
   gdouble threshold; /* The highest score that check lets pass. */
   gboolean is_loop; /* texture writes a loop, not random play. */

@@ -140,6 +140,10 @@ static const gchar *const failures[][2] = {
   { "videotestsrc pattern=ball num-buffers=8 ! " SMALL_CAPS " ! videosprite",
       "long enough" },
   { WAVY " ! videosprite matte=alpha", "GRAY8" },
+  { WAVY " ! videosprite subject-numbers=1,x", "1,x" },
+  { WAVY " ! videosprite subject-numbers=90", "no subject 90" },
+  { WAVY " ! videosprite background-location=missing.png", "missing.png" },
+  { WAVY " ! videosprite scale=8", "must hold the subject" },
   { WAVY " ! videosprite path=0.5,north", "0.5,north" },
   { WAVY " ! videosprite ! video/x-raw,width=16,height=16", "16x16" },
 };

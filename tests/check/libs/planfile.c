@@ -76,7 +76,7 @@ init_plan_key (GstVloopPlanKey *plan_key, guint kind)
     gst_vloop_texture_plan_key_init (plan_key, get_clips (), &texture_params);
   else if (kind == 2)
     gst_vloop_sprite_plan_key_init (
-        plan_key, get_clips (), GST_VLOOP_MATTE_AUTO);
+        plan_key, get_clips (), &(GstVloopSpriteParams){ 0 });
   else
     gst_vloop_views_plan_key_init (
         plan_key, views, &(GstVloopViewsParams){ .max_parts = 1 });

@@ -2,7 +2,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include <gst/vloop/methods/sprite/sprite-scene.h>
-#include <gst/vloop/methods/sprite/sprite-plan.h>
+#include <gst/vloop/methods/sprite/sprite-plan-file.h>
 
 #include "../common.h"
 
@@ -80,18 +80,57 @@ paint_bust (gdouble x, gdouble y, gint t)
       (220 - ground) * cover (x - 50 - 2 * sin (t * 0.3), MIN (y - 50, 0), 15);
 }
 
+/* It passes along the top, and a larger, paler one below. */
+static gdouble
+paint_passers (gdouble x, gdouble y, gint t)
+{
+  const gdouble ground = get_floor (x, y);
+
+  return ground +
+      (FUR - ground) * cover (x + 12 - 2 * (t - 10), y - 25, RADIUS) +
+      (100 - ground) * cover (x - 150 + 2 * (t - 15), y - 66, 13);
+}
+
+/* It sways in front of a pattern, which no key can take out. */
+static gdouble
+paint_sitter (gdouble x, gdouble y, gint t)
+{
+  const gdouble ground = 170 + 40 * sin (x / 5) * cos (y / 7);
+  const gdouble across = x - 60 - 7 * sin (t * 0.045);
+
+  return ground +
+      (50 + 20 * sin (across / 2) * sin (y / 3) - ground) *
+      cover (across, y - 50, 24);
+}
+
 static GstVloopScene *
-make_scene (Painter painter, gint n_frames, guint n_threads)
+make_scene_of (
+    const gchar *subjects, Painter painter, gint n_frames, guint n_threads)
 {
   g_autoptr (Video) video = video_paint (painter, WIDTH, HEIGHT, n_frames);
   g_autoptr (GstVloopClip) clip = video_to_clip (video, 0);
   g_autoptr (GstVloopJob) job = gst_vloop_job_new (n_threads, NULL);
   g_autoptr (GError) error = NULL;
-  g_autoptr (GstVloopPlan) plan = gst_vloop_sprite_plan_new (
-      clip, GST_VLOOP_MATTE_AUTO, job, &error);
+  GstVloopSpriteParams params = { .matte = GST_VLOOP_MATTE_AUTO };
 
+  fail_unless (gst_vloop_sprite_parse_subjects (subjects, &params, NULL));
+  g_autoptr (GstVloopPlan)
+      plan = gst_vloop_sprite_plan_new (clip, &params, job, &error);
   fail_unless (plan != NULL, "%s", error ? error->message : "");
-  return gst_vloop_scene_new_in_job (clip, plan, job, NULL);
+
+  /* As it would be loaded. */
+  g_autoptr (GVariant)
+      data = g_variant_ref_sink (gst_vloop_plan_to_data (plan));
+  g_autoptr (GstVloopPlan) loaded = gst_vloop_plan_from_data (
+      &gst_vloop_sprite_plan_class, data, (const GstVloopClip **) &clip, 1);
+  fail_unless (loaded != NULL);
+  return gst_vloop_scene_new_in_job (clip, loaded, job, NULL);
+}
+
+static GstVloopScene *
+make_scene (Painter painter, gint n_frames, guint n_threads)
+{
+  return make_scene_of (NULL, painter, n_frames, n_threads);
 }
 
 static const GstVloopSpritePlan *
@@ -156,7 +195,7 @@ GST_START_TEST (test_matte_is_the_subject)
   for (gint n = 0; n < 600; n += 7)
     assert_is_the_disc (look (scene, n));
   for (gint t = 0; t < 200; t++)
-    fail_unless_equals_int (get_plan (scene)->poses[t].is_whole,
+    fail_unless_equals_int (get_plan (scene)->sprites->poses[t].is_whole,
         painters[__i__] != paint_truant || t < 60 || t >= 100);
 }
 GST_END_TEST;
@@ -240,7 +279,7 @@ GST_START_TEST (test_follows_a_path)
   gdouble mean = 0;
 
   gst_vloop_sprite_scene_set_stage (
-      scene, GST_VIDEO_FORMAT_BGRA, 300, 300, NULL);
+      scene, &GST_VLOOP_STAGE_PARAMS (300, 300), NULL);
   gst_vloop_sprite_scene_steer (
       scene, &(GstVloopSpriteControls){ .path = path, .repeats_path = __i__ });
   for (gint n = 0; n < 3000; n++) {
@@ -249,16 +288,15 @@ GST_START_TEST (test_follows_a_path)
     const GstVloopOffset at = gst_vloop_sprite_scene_get_position (scene);
     const GstVloopOffset next = g_array_index (
         path, GstVloopOffset, n_passed % 4);
-    const gdouble off = n_passed == 0
-        ? 0
-        : 300 * fabs (MAX (fabs (at.x - 0.5), fabs (at.y - 0.5)) - 0.3);
+    const gdouble off = 300 *
+        fabs (MAX (fabs (at.x - 0.5), fabs (at.y - 0.5)) - 0.3);
 
     /* It takes corners at a run, and so a little wide. */
-    fail_unless (off < 5 * RADIUS, "%g off", off);
+    fail_unless (off < 4 * RADIUS, "%g off", off);
     mean += off / 3000;
     n_passed += 300 * hypotf (at.x - next.x, at.y - next.y) < 3 * RADIUS + 1;
   }
-  fail_unless (mean < RADIUS, "%g off on average", mean);
+  fail_unless (mean < 0.7 * RADIUS, "%g off on average", mean);
   fail_unless (__i__ ? n_passed > 8 : n_passed == 4, "%u corners", n_passed);
 }
 GST_END_TEST;
@@ -324,6 +362,73 @@ GST_START_TEST (test_seeking_equals_playing)
 }
 GST_END_TEST;
 
+/* They wander, share a path, and crowd round a target. If two discs overlapped,
+ * the alpha would add up to less. */
+GST_START_TEST (test_copies_avoid_each_other)
+{
+  g_autoptr (GstVloopScene) scene = make_scene (paint_runner, 300, 0);
+  g_autoptr (GArray)
+      path = gst_vloop_sprite_parse_path ("0.2,0.5 0.8,0.5", NULL);
+  GstVloopStageParams stage = GST_VLOOP_STAGE_PARAMS (WIDTH, HEIGHT);
+  GstVloopOffset before = { 0.25f, 0.25f };
+  gdouble travelled = 0;
+
+  stage.n_copies = 4;
+  fail_unless (gst_vloop_sprite_scene_set_stage (scene, &stage, NULL));
+  for (gint n = 0; n < 1200; n++) {
+    gst_vloop_sprite_scene_steer (scene,
+        &(GstVloopSpriteControls){ .path = n >= 400 ? path : NULL,
+            .repeats_path = TRUE,
+            .has_target = n >= 800,
+            .target = { 0.5f, 0.5f } });
+
+    const gdouble n_discs = look (scene, n)->area / (G_PI * RADIUS * RADIUS);
+    const GstVloopOffset at = gst_vloop_sprite_scene_get_position (scene);
+    fail_unless (n_discs > 3.88, "%g discs in frame %d", n_discs, n);
+    travelled += hypotf (WIDTH * (at.x - before.x), HEIGHT * (at.y - before.y));
+    before = at;
+  }
+  fail_unless (travelled > 4 * WIDTH, "only %g", travelled);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_scale)
+{
+  g_autoptr (GstVloopScene) scene = make_scene (paint_runner, 100, 0);
+  GstVloopStageParams stage = GST_VLOOP_STAGE_PARAMS (WIDTH, HEIGHT);
+
+  stage.scale = __i__ ? 3 : 0.3f;
+  fail_unless (gst_vloop_sprite_scene_set_stage (scene, &stage, NULL));
+
+  const Frame *frame = look (scene, 0);
+  const gdouble radius = sqrt (frame->area / G_PI) / stage.scale;
+  fail_unless (fabs (radius - RADIUS) < 0.15, "radius %g", radius);
+  fail_unless (hypot (frame->x - 64, frame->y - 48) < 1.5);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_listed_subjects)
+{
+  static const struct
+  {
+    const gchar *subjects;
+    Painter painter;
+    gdouble square; /* The sum of those of the radii. */
+  } cases[] = { { "1", paint_passers, 13 * 13 },
+    { "2", paint_passers, RADIUS * RADIUS },
+    { "2,1", paint_passers, 13 * 13 + RADIUS * RADIUS },
+    { "1", paint_sitter, 24 * 24 } };
+  g_autoptr (GstVloopScene) scene = make_scene_of (
+      cases[__i__].subjects, cases[__i__].painter, 120, 0);
+
+  for (gint n = 0; n < 200; n += 9) {
+    const gdouble share = look (scene, n)->area / (G_PI * cases[__i__].square);
+
+    fail_unless (fabs (share - 1) < 0.08, "%g of it in frame %d", share, n);
+  }
+}
+GST_END_TEST;
+
 static gdouble
 paint_swarm (gdouble x, gdouble y, gint t)
 {
@@ -340,7 +445,8 @@ GST_START_TEST (test_swarm_is_no_subject)
   g_autoptr (GstVloopJob) job = gst_vloop_job_new (0, NULL);
   g_autoptr (GError) error = NULL;
 
-  fail_if (gst_vloop_sprite_plan_new (clip, GST_VLOOP_MATTE_AUTO, job, &error));
+  fail_if (gst_vloop_sprite_plan_new (
+      clip, &(GstVloopSpriteParams){ 0 }, job, &error));
   fail_unless (
       strstr (error->message, "no subject") != NULL, "%s", error->message);
 }
@@ -376,6 +482,9 @@ sprite_suite (void)
   tcase_add_loop_test (tests, test_follows_a_path, 0, 2);
   tcase_add_loop_test (tests, test_stays_inside_and_never_leaps, 0, 2);
   tcase_add_test (tests, test_seeking_equals_playing);
+  tcase_add_test (tests, test_copies_avoid_each_other);
+  tcase_add_loop_test (tests, test_scale, 0, 2);
+  tcase_add_loop_test (tests, test_listed_subjects, 0, 4);
   tcase_add_test (tests, test_swarm_is_no_subject);
   tcase_add_test (tests, test_bad_paths_are_refused);
   return suite;

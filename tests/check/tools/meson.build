@@ -78,6 +78,7 @@ tool_tests = [
   'soak',
   'soundtrack',
   'sources',
+  'sprite',
   'stalls',
   'subjects',
   'tags',

@@ -56,6 +56,7 @@ struct _GstVloopSession
 
   /* Under the object lock, as are the settings of the modes. */
   GstVloopCaptureSettings capture;
+  GstVloopWindowKind window_kind; /* As a rule, that of the class. */
   GstVloopDecoderParams reading; /* Without a location. */
   GPtrArray *sources;
   GPtrArray *names; /* Of the clips, for messages. */

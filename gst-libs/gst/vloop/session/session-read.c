@@ -291,11 +291,12 @@ gst_vloop_session_choose_window (GstVloopSession *self,
 {
   GST_OBJECT_LOCK (self);
   GstVloopCaptureSettings settings = self->capture;
+  const GstVloopWindowKind kind = self->window_kind;
   GST_OBJECT_UNLOCK (self);
 
   g_autofree gchar *plan_location = NULL;
   GstVloopWindowRequest request = {
-    .kind = GST_VLOOP_SESSION_GET_CLASS (self)->window,
+    .kind = kind,
     .cancellable = cancellable,
     .progress = report_scan,
     .data = self,

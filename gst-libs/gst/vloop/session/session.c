@@ -184,6 +184,7 @@ constructed (GObject *object)
   G_OBJECT_CLASS (gst_vloop_session_parent_class)->constructed (object);
   gst_vloop_properties_reset (self);
   self->capture.file_duration = klass->file_duration;
+  self->window_kind = klass->window;
   self->capture.is_verbatim = klass->is_verbatim;
 }
 

@@ -6,14 +6,22 @@
 #include "sprite-session.h"
 
 #include <gst/video/navigation.h>
+#include <gst/vloop/base/i18n.h>
+#include <gst/vloop/decode/source-reader.h>
 #include <gst/vloop/methods/sprite/sprite-plan-file.h>
 #include <gst/vloop/methods/sprite/sprite-scene.h>
+
+#include "file-scene.h"
 
 struct _GstVloopSpriteSession
 {
   GstVloopSession parent;
 
   GstVloopMatte matte;
+  gchar *subject_numbers, *background_location;
+  gboolean keeps_background;
+  guint n_copies;
+  gdouble scale;
   gdouble target_x, target_y, turn_rate;
   gchar *path_text;
   GArray *path;
@@ -38,45 +46,88 @@ GST_VLOOP_DEFINE_ENUM (GstVloopMatte, gst_vloop_matte,
         "What differs from the plain colour round the picture's edge", "key" })
 
 static gboolean
+get_params (
+    GstVloopSession *session, GstVloopSpriteParams *params, GError **error)
+{
+  g_autofree gchar *numbers = NULL;
+
+  g_object_get (
+      session, "matte", &params->matte, "subject-numbers", &numbers, NULL);
+  return gst_vloop_sprite_parse_subjects (numbers, params, error);
+}
+
+static gboolean
 check (GstVloopSession *session, GError **error)
 {
   g_autofree gchar *text = NULL;
   g_autoptr (GError) problem = NULL;
+  GstVloopSpriteParams params;
 
   g_object_get (session, "path", &text, NULL);
   GArray *path = gst_vloop_sprite_parse_path (text, &problem);
   g_clear_pointer (&path, g_array_unref);
   if (problem == NULL)
-    return TRUE;
+    return get_params (session, &params, error);
   g_propagate_error (error, g_steal_pointer (&problem));
   return FALSE;
 }
 
-/* The receiver chooses the format and the size; the clip's size comes first. */
+/* Leaves @background alone if there is none. */
 static gboolean
-agree_on_stage (
-    GstVloopSpriteSession *self, GstVloopScene *scene, GError **error)
+open_background (GstVloopSession *session, GstVloopJob *job,
+    GstVloopScene **background, GError **error)
 {
-  gint width = scene->info.width, height = scene->info.height;
-  g_autoptr (GstStructure)
-      first = gst_vloop_session_agree_on_size (&self->parent,
-          GST_VIDEO_CAPS_MAKE (GST_VLOOP_SPRITE_FORMATS), &width, &height);
+  g_autoptr (GstCaps)
+      caps = gst_caps_from_string (GST_VIDEO_CAPS_MAKE (GST_VLOOP_FORMATS));
+  GstVloopDecoderParams params = GST_VLOOP_DECODER_PARAMS_INIT;
+  g_autofree gchar *location = NULL;
+
+  g_object_get (session, "background-location", &location, NULL);
+  if (location == NULL)
+    return TRUE;
+
+  g_autofree gchar *name = g_filename_display_name (location);
+  gst_vloop_decoder_params_locate (&params, location);
+  params.wants_audio = FALSE;
+  *background = gst_vloop_file_scene_new (
+      &params, caps, NULL, gst_vloop_job_get_cancellable (job), error);
+  if (*background == NULL)
+    g_prefix_error (error, _ ("The background \"%s\" cannot be used: "), name);
+  return *background != NULL;
+}
+
+/* The receiver chooses the format and the size. That of the background comes
+ * first, or else the clip's. */
+static gboolean
+agree_on_stage (GstVloopSpriteSession *self, GstVloopScene *scene,
+    GstVloopScene *background, GError **error)
+{
+  const GstVideoInfo *info = background ? &background->info : &scene->info;
+  GstVloopStageParams params = {
+    .width = info->width, .height = info->height, .background = background
+  };
+  g_autoptr (GstStructure) first = gst_vloop_session_agree_on_size (
+      &self->parent, GST_VIDEO_CAPS_MAKE (GST_VLOOP_SPRITE_FORMATS),
+      &params.width, &params.height);
 
   gst_structure_fixate_field_string (first, "format", "BGRA");
+  params.format = gst_video_format_from_string (
+      gst_structure_get_string (first, "format"));
 
   GST_OBJECT_LOCK (self);
-  self->width = width;
-  self->height = height;
+  self->width = params.width;
+  self->height = params.height;
+  params.n_copies = self->n_copies;
+  params.scale = self->scale;
+  params.shows_plate = self->keeps_background;
   GST_OBJECT_UNLOCK (self);
-  return gst_vloop_sprite_scene_set_stage (scene,
-      gst_video_format_from_string (gst_structure_get_string (first, "format")),
-      width, height, error);
+  return gst_vloop_sprite_scene_set_stage (scene, &params, error);
 }
 
 typedef struct
 {
   const GstVloopClip *clip;
-  GstVloopMatte matte;
+  GstVloopSpriteParams params;
 } Request;
 
 static GstVloopPlan *
@@ -84,32 +135,34 @@ solve (gpointer data, gboolean will_be_saved, GstVloopJob *job, GError **error)
 {
   const Request *request = data;
 
-  return gst_vloop_sprite_plan_new (request->clip, request->matte, job, error);
+  return gst_vloop_sprite_plan_new (
+      request->clip, &request->params, job, error);
 }
 
 static GstVloopPlan *
 make_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
 {
-  const GstVloopClip *clip = gst_vloop_session_get_clip (session);
-
-  GST_OBJECT_LOCK (session);
-  Request request = { clip, GST_VLOOP_SPRITE_SESSION (session)->matte };
-  GST_OBJECT_UNLOCK (session);
-
+  Request request = { .clip = gst_vloop_session_get_clip (session) };
   const GstVloopPlanner planner = { solve, NULL, &request };
+
+  if (!get_params (session, &request.params, error))
+    return NULL;
+
   g_auto (GstVloopPlanKey) plan_key = { 0 };
-  gst_vloop_sprite_plan_key_init (&plan_key, &clip, request.matte);
+  gst_vloop_sprite_plan_key_init (&plan_key, &request.clip, &request.params);
   return gst_vloop_session_get_plan (session, &plan_key, &planner, job, error);
 }
 
 static GstVloopScene *
 make_scene (GstVloopSession *session, GstVloopJob *job, GError **error)
 {
+  g_autoptr (GstVloopScene) background = NULL;
   g_autoptr (GstVloopScene) scene = gst_vloop_scene_new_in_job (
       gst_vloop_session_get_clip (session), session->plan, job, error);
 
-  return scene != NULL &&
-          agree_on_stage (GST_VLOOP_SPRITE_SESSION (session), scene, error)
+  return scene != NULL && open_background (session, job, &background, error) &&
+          agree_on_stage (
+              GST_VLOOP_SPRITE_SESSION (session), scene, background, error)
       ? g_steal_pointer (&scene)
       : NULL;
 }
@@ -203,6 +256,21 @@ set_path (GstVloopSpriteSession *self, const gchar *text)
     GST_VLOOP_WARN (self, LIBRARY, SETTINGS, "%s", error->message);
 }
 
+/* Subjects are numbered in the part of the source that an analysis takes. */
+static void
+choose_part (GstVloopSpriteSession *self)
+{
+  const GstVloopSessionClass *own = GST_VLOOP_SESSION_GET_CLASS (self);
+  const GstVloopSessionClass *usual = gst_vloop_sprite_session_parent_class;
+
+  GST_OBJECT_LOCK (self);
+  const gboolean is_listed = self->subject_numbers != NULL &&
+      *self->subject_numbers != '\0';
+  self->parent.window_kind = is_listed ? GST_VLOOP_WINDOW_SHORT : own->window;
+  self->parent.capture.file_duration = (is_listed ? usual : own)->file_duration;
+  GST_OBJECT_UNLOCK (self);
+}
+
 static void
 set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
 {
@@ -210,6 +278,8 @@ set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
     set_path (GST_VLOOP_SPRITE_SESSION (object), g_value_get_string (value));
   else
     gst_vloop_session_set_property (object, id, value, spec);
+  if (g_str_equal (spec->name, "subject-numbers"))
+    choose_part (GST_VLOOP_SPRITE_SESSION (object));
 }
 
 static void
@@ -230,6 +300,30 @@ install_properties (GObjectClass *klass)
           "How to tell the subject from the background",
           gst_vloop_matte_get_type (), GST_VLOOP_MATTE_AUTO,
           GST_VLOOP_PARAM_FLAGS));
+  gst_vloop_session_install (klass, GST_VLOOP_STAGE_CLIP,
+      FIELD (subject_numbers),
+      g_param_spec_string ("subject-numbers", "Subject numbers",
+          "Which of the subjects that vloopanalyze lists become sprites, such "
+          "as \"2\" or \"1,3\"; with none, the largest thing that moves",
+          NULL, GST_VLOOP_PARAM_FLAGS));
+  gst_vloop_session_install (klass, GST_VLOOP_STAGE_SCENE, FIELD (n_copies),
+      g_param_spec_uint ("n-copies", "Copies",
+          "How many of each sprite there are; they avoid each other", 1,
+          GST_VLOOP_MAX_SPRITES, 1, GST_VLOOP_PARAM_FLAGS));
+  gst_vloop_session_install (klass, GST_VLOOP_STAGE_SCENE, FIELD (scale),
+      g_param_spec_double ("scale", "Scale",
+          "The size of a sprite, as a multiple of the subject's", 0.05, 8, 1,
+          GST_VLOOP_PARAM_FLAGS));
+  gst_vloop_session_install (klass, GST_VLOOP_STAGE_SCENE,
+      FIELD (background_location),
+      g_param_spec_string ("background-location", "Background location",
+          "An image or a video that fills the picture behind the sprites", NULL,
+          GST_VLOOP_PARAM_FLAGS));
+  gst_vloop_session_install (klass, GST_VLOOP_STAGE_SCENE,
+      FIELD (keeps_background),
+      g_param_spec_boolean ("keep-background", "Keep background",
+          "Show a still of the clip's own background, unless another is named",
+          FALSE, GST_VLOOP_PARAM_FLAGS));
   gst_vloop_session_install (klass, GST_VLOOP_STAGE_NONE, FIELD (target_x),
       g_param_spec_double ("target-x", "Target X",
           "Where the sprite is to go, from 0 (left) to 1 (right); negative = "

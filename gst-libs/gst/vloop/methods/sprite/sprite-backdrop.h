@@ -27,7 +27,6 @@ typedef struct
   GstVloopMatte matte; /* The one in use, so never "auto". */
   GstVloopColour *plate; /* The picture with no subject; %NULL for "alpha". */
   gfloat noise; /* The background strays no further than this from the plate. */
-  gfloat contrast; /* The subject's usual distance from it; 0 until known. */
 } GstVloopBackdrop;
 
 static inline guint8

@@ -7,6 +7,10 @@
 
 #include <gst/vloop/math/filters.h>
 #include <gst/vloop/math/regions.h>
+#include <string.h>
+
+/* A listed subject may be in pieces, of this share of the largest or more. */
+#define MIN_PART 0.15
 
 /* What a pixel is. Each is also all those before it, but for the first. */
 enum
@@ -96,9 +100,9 @@ may_be_shadow (GstVloopColour seen, GstVloopColour behind, gfloat distance)
 }
 
 static void
-classify (GstVloopCutout *self, const GstVloopBackdrop *backdrop, gfloat floor)
+classify (GstVloopCutout *self, gfloat contrast, gfloat floor)
 {
-  const gfloat solid = MAX (2 * floor, 0.3f * backdrop->contrast);
+  const gfloat solid = MAX (2 * floor, 0.3f * contrast);
 
   for (gint i = 0; i < self->width * self->height; i++) {
     const gfloat distance = gst_vloop_colour_compare (
@@ -107,15 +111,16 @@ classify (GstVloopCutout *self, const GstVloopBackdrop *backdrop, gfloat floor)
     self->distances[i] = distance;
     self->kinds[i] = distance > floor ? FAINT : BACKGROUND;
     if (distance > solid &&
-        (distance > 0.7f * backdrop->contrast ||
+        (distance > 0.7f * contrast ||
             !may_be_shadow (self->pixels[i], self->behind[i], distance)))
       self->kinds[i] = SOLID;
   }
 }
 
-/* Faint pixels count if they hang on to the subject, as a tail does. */
+/* Faint pixels count if they hang on to the subject, as a tail does. Other
+ * parts count if they have more than @least of the largest one's mass. */
 static void
-keep_largest (GstVloopCutout *self)
+keep_largest (GstVloopCutout *self, gdouble least)
 {
   const gint size = self->width * self->height;
   const guint n = gst_vloop_find_regions (
@@ -133,18 +138,20 @@ keep_largest (GstVloopCutout *self)
     total += masses[k];
   }
   for (gint i = 0; i < size; i++) {
-    if (self->regions[i] != best)
+    if (self->regions[i] != best &&
+        masses[self->regions[i]] <= least * masses[best])
       self->kinds[i] = BACKGROUND;
-    else if (self->kinds[i] == SOLID)
+    else if (self->regions[i] == best && self->kinds[i] == SOLID)
       square += self->distances[i] * self->distances[i];
   }
   self->share = best > 0 ? masses[best] / total : 0;
   self->contrast = best > 0 ? square / masses[best] : 0;
 }
 
-/* A faint patch with the subject all round it is a marking, and no hole. */
+/* A faint patch with the subject all round it is a marking, and no hole. A
+ * faint pixel has @weight votes for that, and a clear one two against. */
 static void
-fill_markings (GstVloopCutout *self)
+fill_markings (GstVloopCutout *self, gint weight)
 {
   const gint size = self->width * self->height;
 
@@ -155,7 +162,7 @@ fill_markings (GstVloopCutout *self)
       self->mask, self->width, self->height, self->regions);
   g_autofree gint *clear = g_new0 (gint, n + 1);
   for (gint i = 0; i < size; i++)
-    clear[self->regions[i]] += self->kinds[i] == BACKGROUND ? 2 : -1;
+    clear[self->regions[i]] += self->kinds[i] == BACKGROUND ? 2 : -weight;
   for (gint i = 0; i < size; i++) {
     if (clear[self->regions[i]] < 0 && self->regions[i] != self->regions[0])
       self->kinds[i] = SOLID;
@@ -251,19 +258,60 @@ unmix (
   return colour;
 }
 
+/* Sets the mask to @value at the pixels that @shape covers. */
 static void
-subtract (GstVloopCutout *self, const GstVloopBackdrop *backdrop, gint rim)
+paint_shape (
+    GstVloopCutout *self, const GstVloopShape *shape, gint shift, guint8 value)
 {
-  const gfloat floor = MAX (backdrop->noise, 0.06f * backdrop->contrast);
+  const gint step = self->step;
+  const gint left = self->window.left - step + 1;
+  const gint top = self->window.top - step + 1;
+
+  GST_VLOOP_FOREACH_RUN (run, shape) {
+    const gint from = MAX ((run->left << shift) - left, 0) / step;
+    const gint to = MIN (((run->right << shift) - left) / step, self->width);
+    const gint end = MIN ((((run->y + 1) << shift) - top) / step, self->height);
+
+    for (gint y = MAX ((run->y << shift) - top, 0) / step; y < end && from < to;
+         y++)
+      memset (self->mask + (gsize) y * self->width + from, value, to - from);
+  }
+}
+
+/* The mask gets the most that each pixel can be: a listed subject has nothing
+ * beyond its matte, and its core is all its own. */
+static void
+paint_subject (GstVloopCutout *self, const GstVloopMatteParams *params, gint t)
+{
+  g_autofree GstVloopShape *matte = gst_vloop_subject_get_matte (
+      params->subject, t, FALSE);
+  g_autofree GstVloopShape *wide = gst_vloop_shape_move (
+      matte, 0, 0, 1, &params->map);
+
+  memset (self->mask, BACKGROUND, (gsize) self->width * self->height);
+  paint_shape (self, wide, params->map.shift, SOLID);
+  paint_shape (self, params->subject->core, params->map.shift, INSIDE);
+}
+
+static void
+subtract (GstVloopCutout *self, const GstVloopMatteParams *params, gint rim)
+{
+  const gfloat floor = MAX (params->backdrop->noise, 0.06f * params->contrast);
+  /* Within a listed subject's matte, less evidence will do. */
+  const gint leniency = params->subject != NULL ? 3 : 1;
 
   follow_light (self);
-  classify (self, backdrop, floor);
-  keep_largest (self);
-  fill_markings (self);
+  classify (self, params->contrast / leniency, floor);
+  for (gint i = 0; params->subject != NULL && i < self->width * self->height;
+       i++)
+    self->kinds[i] =
+        self->mask[i] == INSIDE ? SOLID : MIN (self->kinds[i], self->mask[i]);
+  keep_largest (self, params->subject != NULL ? MIN_PART : 1);
+  fill_markings (self, leniency);
   find_inside (self, rim);
 
-  const gfloat contrast = backdrop->contrast > 0 ? backdrop->contrast
-                                                 : MAX (self->contrast, 1);
+  const gfloat contrast = params->contrast > 0 ? params->contrast
+                                               : MAX (self->contrast, 1);
   for (gint i = 0; i < self->width * self->height; i++) {
     if (self->kinds[i] == BACKGROUND || self->kinds[i] == INSIDE)
       self->pixels[i].c[3] = self->kinds[i] == INSIDE ? 255 : 0;
@@ -273,9 +321,11 @@ subtract (GstVloopCutout *self, const GstVloopBackdrop *backdrop, gint rim)
 }
 
 gboolean
-gst_vloop_cutout_cut (GstVloopCutout *self, const GstVloopBackdrop *backdrop,
-    const GstVideoInfo *layout, guint8 *frame, GstVloopBox window, gint step)
+gst_vloop_cutout_cut (GstVloopCutout *self, const GstVloopMatteParams *params,
+    const GstVideoInfo *layout, guint8 *frame, gint t, GstVloopBox window,
+    gint step)
 {
+  const GstVloopBackdrop *backdrop = params->backdrop;
   const gint width = (window.right - window.left + step - 1) / step;
   const gint height = (window.bottom - window.top + step - 1) / step;
 
@@ -295,7 +345,13 @@ gst_vloop_cutout_cut (GstVloopCutout *self, const GstVloopBackdrop *backdrop,
       self->behind[y * width + x] =
           backdrop->plate[row * layout->width + window.left + x * step];
   }
+  if (params->subject != NULL)
+    paint_subject (self, params, t);
   if (backdrop->plate != NULL)
-    subtract (self, backdrop, step > 1 ? 1 : 2);
+    subtract (self, params, step > 1 ? 1 : 2);
+  else if (params->subject != NULL) {
+    for (gint i = 0; i < width * height; i++)
+      self->pixels[i].c[3] *= self->mask[i] != BACKGROUND;
+  }
   return TRUE;
 }

@@ -3,9 +3,18 @@
 
 #pragma once
 
-#include <gst/vloop/math/grid.h>
+#include <gst/vloop/subject/subjects.h>
 
 #include "sprite-backdrop.h"
+
+typedef struct
+{
+  const GstVloopBackdrop *backdrop;
+  gfloat contrast; /* The subject's usual distance from it; 0 until known. */
+  /* What to cut out, as shapes on @map; %NULL for the largest thing. */
+  const GstVloopSubject *subject;
+  GstVloopGrid map;
+} GstVloopMatteParams;
 
 /* Every @step-th pixel of a window on a frame. Starts zeroed, and keeps its
  * memory from one cut to the next. */
@@ -25,11 +34,11 @@ typedef struct
   guint8 *kinds, *mask;
 } GstVloopCutout;
 
-/* Finds the largest thing in @window that is not background, and its alpha. Its
+/* Finds the subject in @window of the clip's frame @t, and its alpha. Its
  * colours are freed of the background's. %FALSE if there is no memory. */
 gboolean gst_vloop_cutout_cut (GstVloopCutout *cutout,
-    const GstVloopBackdrop *backdrop, const GstVideoInfo *layout, guint8 *frame,
-    GstVloopBox window, gint step);
+    const GstVloopMatteParams *params, const GstVideoInfo *layout,
+    guint8 *frame, gint t, GstVloopBox window, gint step);
 
 /* After this, cuts of up to @size pixels cannot fail. */
 gboolean gst_vloop_cutout_reserve (GstVloopCutout *cutout, gsize size);

@@ -9,6 +9,9 @@
 
 #include "sprite-matte.h"
 
+/* The most on one stage. */
+#define GST_VLOOP_MAX_SPRITES 16
+
 /* What a second without progress costs: w3 of eq. (11). */
 #define GST_VLOOP_IDLE_COST 30.0f
 
@@ -39,13 +42,17 @@ typedef enum
   GST_VLOOP_ANCHOR_END,
 } GstVloopAnchor;
 
+/* One subject, and the moves that it can make. */
 typedef struct
 {
-  GstVloopPlan parent;
-  GstVloopBackdrop backdrop;
-  GstVloopSpritePose *poses; /* For each frame of the clip. */
+  gint n_frames; /* The clip's. */
+  gfloat rate; /* Frames a second. */
+  GstVloopMatteParams matte;
+  GstVloopSpritePose *poses; /* For each frame. */
   GstVloopAnchor anchors[2]; /* Across and down. */
   gfloat radius; /* Of a disc with the subject's usual area. */
+  gfloat length; /* Its usual one, along its longest axis. */
+  GstVloopOffset reach; /* From its centre to its sides, in most frames. */
   gfloat speed; /* A brisk one, a frame; 0 if the subject moves in place. */
 
   /* Costs are in the unit of the futures. */
@@ -54,6 +61,18 @@ typedef struct
   gfloat *futures;
   gfloat discount; /* The alpha of eq. (6). */
   guint first_frame;
+} GstVloopSprite;
+
+typedef struct
+{
+  GstVloopPlan parent;
+  GstVloopBackdrop backdrop;
+  /* One for each sprite; %NULL if the only one is the largest thing. */
+  GstVloopSubjects *subjects;
+  GstVloopSprite sprites[GST_VLOOP_MAX_SPRITES];
+  guint n_sprites;
+  /* Version 0.1 did not, and its plans play as they did. */
+  gboolean looks_ahead;
 } GstVloopSpritePlan;
 
 #define GST_VLOOP_DIAGONAL 0.70710678f
@@ -70,8 +89,38 @@ gst_vloop_offset_get_length (GstVloopOffset offset)
   return sqrtf (offset.x * offset.x + offset.y * offset.y);
 }
 
+/* w3 E (y - x, v) of eq. (11): what a step of @velocity costs if the goal lies
+ * in the direction @way, or with %NULL if it is to rest. E runs from 0 at best
+ * to 1 for no progress. It measures progress and not the angle, or creeping
+ * would be as good as walking. */
 static inline gfloat
-gst_vloop_sprite_plan_get_rate (const GstVloopSpritePlan *plan)
+gst_vloop_sprite_get_aim_cost (const GstVloopSprite *sprite,
+    GstVloopOffset velocity, const GstVloopOffset *way)
 {
-  return (gfloat) plan->parent.clip_info.fps_n / plan->parent.clip_info.fps_d;
+  if (sprite->speed == 0)
+    return 0;
+
+  const GstVloopOffset v = { velocity.x / sprite->speed,
+    velocity.y / sprite->speed };
+  const gfloat pace = gst_vloop_offset_get_length (v);
+  return GST_VLOOP_IDLE_COST / sprite->rate *
+      (way == NULL ? pace : 1 - (v.x * way->x + v.y * way->y) / MAX (pace, 1));
+}
+
+/* Gives sprite @index what it has from the rest of @plan. */
+static inline GstVloopSprite *
+gst_vloop_sprite_plan_init_sprite (GstVloopSpritePlan *plan, guint index)
+{
+  GstVloopSprite *sprite = &plan->sprites[index];
+
+  sprite->n_frames = plan->parent.clip_frames;
+  sprite->rate = (gfloat) plan->parent.clip_info.fps_n /
+      plan->parent.clip_info.fps_d;
+  sprite->matte.backdrop = &plan->backdrop;
+  if (plan->subjects != NULL && index < plan->subjects->list->len) {
+    sprite->matte.subject = &g_array_index (
+        plan->subjects->list, GstVloopSubject, index);
+    sprite->matte.map = plan->subjects->size;
+  }
+  return sprite;
 }

@@ -9,4 +9,4 @@
 
 /* For what gst_vloop_sprite_plan_new() makes. */
 void gst_vloop_sprite_plan_key_init (GstVloopPlanKey *plan_key,
-    const GstVloopClip *const *clip, GstVloopMatte matte);
+    const GstVloopClip *const *clip, const GstVloopSpriteParams *params);

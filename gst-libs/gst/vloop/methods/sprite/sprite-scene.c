@@ -1,4 +1,4 @@
-/* Drawing a sprite on a transparent stage.
+/* Plays sprites on a stage.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -8,59 +8,72 @@
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/message.h>
+#include <gst/vloop/base/timing.h>
 #include <string.h>
+
+#include "sprite-painter.h"
 
 /* A seek walks there from the nearest frame whose state is known. */
 #define CHECKPOINT_STEP 1024
 /* But no further than this: 19 hours at 30 frames a second. */
 #define MAX_REPLAY (1 << 21)
-#define BAND 32
-
-/* A cutout as a frame's layout holds it: planes, with alpha applied. */
-typedef struct
-{
-  GstVloopCutout cutout;
-  guint8 *data;
-  GstVloopComponent components[4];
-} Cel;
+/* The same for all the sprites of a stage that looks ahead. */
+#define MAX_SLOW_REPLAY (1 << 18)
 
 typedef struct
 {
   GstVloopScene parent;
-  const GstVloopKernels *kernels;
   const GstVideoInfo *canvas_layout;
   GstVloopStage stage;
-  GstVloopWalk walk;
-  gboolean is_pure; /* It has had the present controls from frame 0 on. */
-  GArray *checkpoints; /* GstVloopWalk; of a pure walk. */
-  Cel cels[GST_VLOOP_MAX_LAYERS];
+  gfloat scale;
+  GstVloopWalk walks[GST_VLOOP_MAX_SPRITES];
+  gboolean is_pure; /* They have had the present controls from frame 0 on. */
+  GArray *checkpoints; /* GstVloopWalk; all of a stage, while they are pure. */
+  GstVloopSpritePainter *painter;
 
-  /* Of the frame being drawn. */
-  GstVloopPicture canvas;
-  GstVloopBox area;
+  GstVloopScene *background;
+  guint8 *plate; /* Opaque, to show. */
+  GstVloopPacker packer;
+  GstVideoFrame behind; /* While a frame is drawn; or always, the plate. */
 } SpriteScene;
+
+static void
+begin_walks (SpriteScene *self, guint64 n)
+{
+  for (guint i = 0; i < self->stage.n_walks; i++)
+    self->walks[i] = gst_vloop_walk_begin (&self->stage, i, n);
+}
 
 static void
 walk_to (SpriteScene *self, guint64 n)
 {
-  const guint known = MIN (n / CHECKPOINT_STEP + 1, self->checkpoints->len);
-  const GstVloopWalk start = known > 0
-      ? g_array_index (self->checkpoints, GstVloopWalk, known - 1)
-      : gst_vloop_walk_begin (&self->stage, 0);
+  GstVloopWalk *walks = self->walks;
+  const guint n_walks = self->stage.n_walks;
+  const guint most = gst_vloop_stage_looks_ahead (&self->stage)
+      ? MAX_SLOW_REPLAY / n_walks
+      : MAX_REPLAY;
+  const guint64 known = MIN (
+      n / CHECKPOINT_STEP + 1, self->checkpoints->len / n_walks);
 
-  if (n < self->walk.n || self->walk.n <= start.n) {
-    self->walk = start;
+  if (n < walks->n || walks->n <= (MAX (known, 1) - 1) * CHECKPOINT_STEP) {
+    if (known > 0)
+      memcpy (walks,
+          &g_array_index (
+              self->checkpoints, GstVloopWalk, (known - 1) * n_walks),
+          n_walks * sizeof *walks);
+    else
+      begin_walks (self, 0);
     self->is_pure = TRUE;
   }
-  if (n - self->walk.n > MAX_REPLAY) {
-    self->walk = gst_vloop_walk_begin (
-        &self->stage, (n / CHECKPOINT_STEP - 1) * CHECKPOINT_STEP);
+  if (n - walks->n > most) {
+    begin_walks (self, (n / CHECKPOINT_STEP - 1) * CHECKPOINT_STEP);
     self->is_pure = FALSE;
   }
-  for (; self->walk.n < n; gst_vloop_walk_advance (&self->walk, &self->stage)) {
-    if (self->is_pure && self->walk.n < MAX_REPLAY &&
-        self->walk.n == (guint64) self->checkpoints->len * CHECKPOINT_STEP)
-      g_array_append_val (self->checkpoints, self->walk);
+  for (; walks->n < n; gst_vloop_stage_advance (&self->stage, walks)) {
+    if (self->is_pure && walks->n < most &&
+        walks->n ==
+            (guint64) self->checkpoints->len / n_walks * CHECKPOINT_STEP)
+      g_array_append_vals (self->checkpoints, walks, n_walks);
   }
 }
 
@@ -70,134 +83,67 @@ sprite_scene_list_sources (GstVloopScene *scene, guint64 n, GArray *sources)
   SpriteScene *self = (SpriteScene *) scene;
 
   walk_to (self, n);
-  for (gint k = 0; k < self->walk.n_layers; k++)
-    gst_vloop_sources_add (sources, self->walk.layers[k].frame);
+  for (guint i = 0; i < self->stage.n_walks; i++) {
+    for (gint k = 0; k < self->walks[i].n_layers; k++)
+      gst_vloop_sources_add (sources, self->walks[i].layers[k].frame);
+  }
   return FALSE;
 }
 
-static inline guint8
-get_blank (gint component)
+static gfloat
+get_foot (const GstVloopWalk *walk)
 {
-  return component < GST_VIDEO_COMP_A ? 128 : 0;
+  return walk->place.y + walk->sprite->reach.y;
 }
 
-/* With a transparent rim, since the resampler repeats edges. */
-static void
-cut_layer (guint k, guint worker, gpointer data)
+static gint
+compare_depths (gconstpointer a, gconstpointer b, gpointer data)
 {
-  SpriteScene *self = data;
-  const GstVloopSpritePlan *plan = self->stage.plan;
-  const gint frame = self->walk.layers[k].frame;
-  g_autoptr (GstVloopFrame)
-      source = gst_vloop_frame_store_acquire (self->parent.sources, frame);
-  Cel *cel = &self->cels[k];
-
-  /* It cannot fail: the memory for the largest box is there. */
-  gst_vloop_cutout_cut (&cel->cutout, &plan->backdrop, &self->parent.layout,
-      source->data, plan->poses[frame].box, 1);
-
-  const gint width = cel->cutout.width + 2, height = cel->cutout.height + 2;
-  for (gint c = 0; c < 4; c++) {
-    guint8 *plane = cel->data + (gsize) c * width * height;
-    const GstVloopColour *in = cel->cutout.pixels;
-
-    cel->components[c] = (GstVloopComponent){ .data = plane,
-      .width = width,
-      .height = height,
-      .stride = width,
-      .step = 1,
-      .depth = 8 };
-    memset (plane, get_blank (c), (gsize) width * height);
-    for (gint y = 1; y < height - 1; y++) {
-      for (gint x = 1; x < width - 1; x++, in++)
-        plane[y * width + x] = c == GST_VIDEO_COMP_A
-            ? in->c[3]
-            : (in->c[c] * in->c[3] + 128 * (255 - in->c[3]) + 127) / 255;
-    }
-  }
-}
-
-/* Where in its cel each of a row's pixels lies. */
-static void
-map_row (const SpriteScene *self, gint k, gint y, gint32 *xs, gint32 *ys)
-{
-  const GstVloopWalk *walk = &self->walk;
-  const GstVloopSpritePose *pose =
-      &self->stage.plan->poses[walk->layers[k].frame];
-  const GstVloopOffset back = { walk->turn.x, -walk->turn.y };
-  const GstVloopOffset first = gst_vloop_offset_rotate (
-      (GstVloopOffset){ self->area.left - walk->place.x, y - walk->place.y },
-      back);
-  const gint32 left = (first.x + pose->centre.x - pose->box.left + 1) *
-      GST_VLOOP_PLACE_ONE;
-  const gint32 top = (first.y + pose->centre.y - pose->box.top + 1) *
-      GST_VLOOP_PLACE_ONE;
-  const gint32 across = back.x * GST_VLOOP_PLACE_ONE;
-  const gint32 down = back.y * GST_VLOOP_PLACE_ONE;
-
-  for (gint i = 0; i < self->area.right - self->area.left; i++) {
-    xs[i] = left + i * across;
-    ys[i] = top + i * down;
-  }
-}
-
-static void
-draw_band (guint band, guint worker, gpointer data)
-{
-  const SpriteScene *self = data;
-  const gint n = self->area.right - self->area.left;
-  const gint top = self->area.top + band * BAND;
-  g_autofree gint32 *places = g_new (gint32, 2 * (gsize) n);
-  g_autofree gfloat *sums = g_new (gfloat, 4 * (gsize) n);
-  g_autofree guint8 *samples = g_malloc (n);
-
-  for (gint y = top; y < MIN (top + BAND, self->area.bottom); y++) {
-    memset (sums, 0, 4 * sizeof *sums * n);
-    for (gint k = 0; k < self->walk.n_layers; k++) {
-      map_row (self, k, y, places, places + n);
-      for (gint c = 0; c < 4; c++) {
-        self->kernels->resample (
-            samples, &self->cels[k].components[c], places, places + n, n);
-        for (gint i = 0; i < n; i++)
-          sums[c * n + i] += self->walk.layers[k].weight * samples[i];
-      }
-    }
-    for (gint c = 0; c < 4; c++) {
-      guint8 *row = gst_vloop_component_get_row (
-          &self->canvas.components[c], y);
-
-      for (gint i = 0; i < n; i++)
-        row[self->area.left + i] = gst_vloop_level_round (sums[c * n + i]);
-    }
-  }
+  return (get_foot (a) > get_foot (b)) - (get_foot (a) < get_foot (b));
 }
 
 static void
 sprite_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
 {
   SpriteScene *self = (SpriteScene *) scene;
-  const GstVloopWalk *walk = &self->walk;
-  GstVloopOffset low, high;
+  const GstVloopPicture canvas = gst_vloop_picture_wrap (
+      self->canvas_layout, pixels);
+  g_autoptr (GArray) walks = g_array_new (FALSE, FALSE, sizeof (GstVloopWalk));
 
+  if (self->behind.data[0] != NULL)
+    gst_vloop_packer_store (
+        &self->packer, &self->behind, self->canvas_layout, pixels);
+  else
+    gst_vloop_sprite_painter_clear_canvas (&canvas);
+
+  /* One that stands lower is nearer. */
   walk_to (self, n);
-  self->canvas = gst_vloop_picture_wrap (self->canvas_layout, pixels);
-  for (gint c = 0; c < 4; c++) {
-    const GstVloopComponent *plane = &self->canvas.components[c];
+  g_array_append_vals (walks, self->walks, self->stage.n_walks);
+  g_array_sort_with_data (walks, compare_depths, NULL);
+  for (guint i = 0; i < walks->len; i++)
+    gst_vloop_sprite_painter_draw (self->painter,
+        &g_array_index (walks, GstVloopWalk, i), self->scale, &canvas);
+}
 
-    memset (plane->data, get_blank (c), (gsize) plane->stride * plane->height);
-  }
+static GstBuffer *
+sprite_scene_get_frame (GstVloopScene *scene, guint64 n, GError **error)
+{
+  SpriteScene *self = (SpriteScene *) scene;
+  const GstVideoInfo *info = &self->background->info;
+  const GstClockTime middle = gst_vloop_frame_to_time (&scene->layout, n) +
+      gst_vloop_frame_to_time (&scene->layout, 1) / 2;
+  g_autoptr (GstBuffer) behind = gst_vloop_scene_get_frame (
+      self->background, gst_vloop_time_to_frame (info, middle), error);
 
-  gst_vloop_walk_get_extent (walk, self->stage.plan, &low, &high);
-  self->area = (GstVloopBox){ MAX (walk->place.x + low.x, 0),
-    MAX (walk->place.y + low.y, 0),
-    MIN (walk->place.x + high.x + 1, self->stage.width),
-    MIN (walk->place.y + high.y + 1, self->stage.height) };
-  if (self->area.left >= self->area.right ||
-      self->area.top >= self->area.bottom)
-    return;
-  gst_vloop_workers_run (scene->workers, walk->n_layers, cut_layer, self);
-  gst_vloop_workers_run (scene->workers,
-      (self->area.bottom - self->area.top + BAND - 1) / BAND, draw_band, self);
+  if (behind == NULL ||
+      !gst_vloop_memory_check (
+          gst_video_frame_map (&self->behind, info, behind, GST_MAP_READ),
+          error))
+    return NULL;
+
+  GstBuffer *frame = gst_vloop_scene_draw (scene, n, error);
+  gst_video_frame_unmap (&self->behind);
+  return frame;
 }
 
 static void
@@ -205,13 +151,21 @@ sprite_scene_clear (GstVloopScene *scene)
 {
   SpriteScene *self = (SpriteScene *) scene;
 
-  for (gint k = 0; k < GST_VLOOP_MAX_LAYERS; k++) {
-    gst_vloop_cutout_clear (&self->cels[k].cutout);
-    g_free (self->cels[k].data);
-  }
+  g_clear_pointer (&self->painter, gst_vloop_sprite_painter_free);
+  g_clear_pointer (&self->background, gst_vloop_scene_unref);
+  g_free (self->plate);
+  gst_vloop_packer_clear (&self->packer);
   g_clear_pointer (&self->stage.controls.path, g_array_unref);
   g_array_unref (self->checkpoints);
 }
+
+static const GstVloopSceneClass plain_class = { .clear = sprite_scene_clear,
+  .list_sources = sprite_scene_list_sources,
+  .render = sprite_scene_render };
+static const GstVloopSceneClass background_class = { .clear =
+                                                         sprite_scene_clear,
+  .render = sprite_scene_render,
+  .get_frame = sprite_scene_get_frame };
 
 /* The greatest width and height of the frames that show. */
 static GstVloopBox
@@ -219,74 +173,119 @@ get_largest_box (const GstVloopSpritePlan *plan)
 {
   GstVloopBox largest = { 0, 0, 0, 0 };
 
-  for (guint t = 0; t < plan->parent.clip_frames; t++) {
-    const GstVloopBox box = plan->poses[t].box;
+  for (guint k = 0; k < plan->n_sprites; k++) {
+    for (guint t = 0; t < plan->parent.clip_frames; t++) {
+      const GstVloopSpritePose *pose = &plan->sprites[k].poses[t];
 
-    if (plan->poses[t].is_whole) {
-      largest.right = MAX (largest.right, box.right - box.left);
-      largest.bottom = MAX (largest.bottom, box.bottom - box.top);
+      if (pose->is_whole) {
+        largest.right = MAX (largest.right, pose->box.right - pose->box.left);
+        largest.bottom = MAX (largest.bottom, pose->box.bottom - pose->box.top);
+      }
     }
   }
   return largest;
 }
 
-gboolean
-gst_vloop_sprite_scene_set_stage (GstVloopScene *scene, GstVideoFormat format,
-    gint width, gint height, GError **error)
+static gboolean
+check_stage (const GstVloopSpritePlan *plan, const GstVloopStageParams *params,
+    GError **error)
 {
-  SpriteScene *self = (SpriteScene *) scene;
-  const GstVloopBox box = get_largest_box (self->stage.plan);
-  GstVideoInfo info;
+  const GstVloopBox box = get_largest_box (plan);
+  const gint width = box.right * params->scale;
+  const gint height = box.bottom * params->scale;
 
-  if (width < box.right || height < box.bottom ||
-      MAX (width, height) > GST_VLOOP_MAX_SIDE)
+  if (params->width < width || params->height < height ||
+      MAX (params->width, params->height) > GST_VLOOP_MAX_SIDE)
     return gst_vloop_fail (error, GST_VLOOP_ERROR_FORMAT,
         _ ("The output cannot be %dx%d: it must hold the subject, which takes "
            "%dx%d, and be at most %d pixels on a side."),
-        width, height, box.right, box.bottom, GST_VLOOP_MAX_SIDE);
+        params->width, params->height, width, height, GST_VLOOP_MAX_SIDE);
+  return params->n_copies * plan->n_sprites <= GST_VLOOP_MAX_SPRITES ||
+      gst_vloop_fail (error, GST_VLOOP_ERROR_SETTINGS,
+          _ ("That would be %u sprites; the limit is %d."),
+          params->n_copies * plan->n_sprites, GST_VLOOP_MAX_SPRITES);
+}
 
-  gst_video_info_set_format (&info, format, width, height);
-  info.par_n = scene->layout.par_n;
-  info.par_d = scene->layout.par_d;
-  if (GST_VIDEO_INFO_IS_RGB (&scene->layout) ||
-      scene->layout.colorimetry.primaries == GST_VIDEO_COLOR_PRIMARIES_BT2020) {
-    info.colorimetry.primaries = scene->layout.colorimetry.primaries;
-    info.colorimetry.transfer = scene->layout.colorimetry.transfer;
+static void
+set_output (SpriteScene *self, const GstVloopStageParams *params)
+{
+  const GstVideoInfo *clip = &self->parent.layout;
+  GstVideoInfo info;
+
+  gst_video_info_set_format (
+      &info, params->format, params->width, params->height);
+  info.par_n = clip->par_n;
+  info.par_d = clip->par_d;
+  if (GST_VIDEO_INFO_IS_RGB (clip) ||
+      clip->colorimetry.primaries == GST_VIDEO_COLOR_PRIMARIES_BT2020) {
+    info.colorimetry.primaries = clip->colorimetry.primaries;
+    info.colorimetry.transfer = clip->colorimetry.transfer;
   }
-  self->canvas_layout = gst_vloop_scene_set_output (scene, &info);
-  self->stage.width = width;
-  self->stage.height = height;
-  self->walk = gst_vloop_walk_begin (&self->stage, 0);
+  self->canvas_layout = gst_vloop_scene_set_output (&self->parent, &info);
+}
+
+static gboolean
+set_background (
+    SpriteScene *self, const GstVloopStageParams *params, GError **error)
+{
+  const GstVloopColour *plate = self->stage.plan->backdrop.plate;
+  const GstVideoInfo *clip = &self->parent.layout;
+  GstVideoInfo info;
+
+  self->packer.crops = TRUE;
+  if (params->background != NULL) {
+    self->background = gst_vloop_scene_ref (params->background);
+    self->parent.klass = &background_class;
+  }
+  if (params->background != NULL || !params->shows_plate || plate == NULL)
+    return TRUE;
+
+  gst_video_info_set_format (
+      &info, GST_VIDEO_FORMAT_RGBA, clip->width, clip->height);
+  info.par_n = clip->par_n;
+  info.par_d = clip->par_d;
+  self->plate = g_try_malloc (info.size);
+  if (!gst_vloop_memory_check (self->plate != NULL, error))
+    return FALSE;
+  for (gsize i = 0; i < info.size; i++)
+    self->plate[i] = i % 4 < 3 ? plate[i / 4].c[i % 4] : 255;
+  self->behind = gst_vloop_frame_wrap (&info, self->plate);
   return TRUE;
+}
+
+gboolean
+gst_vloop_sprite_scene_set_stage (
+    GstVloopScene *scene, const GstVloopStageParams *params, GError **error)
+{
+  SpriteScene *self = (SpriteScene *) scene;
+
+  if (!check_stage (self->stage.plan, params, error))
+    return FALSE;
+  set_output (self, params);
+  self->scale = params->scale;
+  self->stage.width = params->width / params->scale;
+  self->stage.height = params->height / params->scale;
+  self->stage.n_walks = params->n_copies * self->stage.plan->n_sprites;
+  begin_walks (self, 0);
+  return set_background (self, params, error);
 }
 
 GstVloopScene *
 gst_vloop_sprite_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
     GstVloopJob *job, GError **error)
 {
-  static const GstVloopSceneClass klass = { .clear = sprite_scene_clear,
-    .list_sources = sprite_scene_list_sources,
-    .render = sprite_scene_render };
   SpriteScene *self = gst_vloop_scene_alloc (
-      &klass, sizeof *self, plan, clip, job);
+      &plain_class, sizeof *self, plan, clip, job);
   g_autoptr (GstVloopScene) scene = &self->parent;
 
-  self->kernels = gst_vloop_kernels_get ();
   self->stage.plan = (const GstVloopSpritePlan *) plan;
   self->checkpoints = g_array_new (FALSE, FALSE, sizeof (GstVloopWalk));
-
-  const GstVloopBox box = get_largest_box (self->stage.plan);
-  const gsize size = (gsize) (box.right + 2) * (box.bottom + 2);
-  for (gint k = 0; k < GST_VLOOP_MAX_LAYERS; k++) {
-    self->cels[k].data = g_try_malloc_n (size, 4);
-    if (self->cels[k].data == NULL ||
-        !gst_vloop_cutout_reserve (&self->cels[k].cutout, size)) {
-      gst_vloop_memory_set_error (error);
-      return NULL;
-    }
-  }
-  return gst_vloop_sprite_scene_set_stage (scene, GST_VIDEO_FORMAT_BGRA,
-             clip->info.width, clip->info.height, error)
+  self->painter = gst_vloop_sprite_painter_new (
+      scene, get_largest_box (self->stage.plan), error);
+  return self->painter != NULL &&
+          gst_vloop_sprite_scene_set_stage (scene,
+              &GST_VLOOP_STAGE_PARAMS (clip->info.width, clip->info.height),
+              error)
       ? g_steal_pointer (&scene)
       : NULL;
 }
@@ -307,9 +306,10 @@ gst_vloop_sprite_scene_steer (
   GstVloopSpriteControls *own = &self->stage.controls;
   GArray *old_path = own->path;
 
-  if (!is_same_path (own->path, controls->path))
-    self->walk.path_index = 0;
-  else if (own->seed == controls->seed &&
+  if (!is_same_path (own->path, controls->path)) {
+    for (guint i = 0; i < self->stage.n_walks; i++)
+      self->walks[i].path_index = 0;
+  } else if (own->seed == controls->seed &&
       own->has_target == controls->has_target &&
       own->target.x == controls->target.x &&
       own->target.y == controls->target.y &&
@@ -330,6 +330,6 @@ gst_vloop_sprite_scene_get_position (const GstVloopScene *scene)
 {
   const SpriteScene *self = (const SpriteScene *) scene;
 
-  return (GstVloopOffset){ self->walk.place.x / self->stage.width,
-    self->walk.place.y / self->stage.height };
+  return (GstVloopOffset){ self->walks->place.x / self->stage.width,
+    self->walks->place.y / self->stage.height };
 }

@@ -30,13 +30,16 @@ enum
 typedef struct
 {
   gfloat area;
+  GstVloopOffset
+      reach; /* Half the sides of the ellipse that is most like it, */
+  gfloat length; /* and that one's length. */
   gfloat haze; /* 1 if it is all opaque; more, the more of it is faint. */
   guint edges; /* A bit for each one of the picture's that it touches. */
 } Sighting;
 
 typedef struct
 {
-  GstVloopSpritePlan *plan;
+  GstVloopSprite *sprite;
   const GstVloopClip *clip;
   GstVloopJob *job;
   gint n_frames;
@@ -54,21 +57,53 @@ cut (const Tracker *self, guint t, guint worker, GstVloopBox window, gint side)
   g_autoptr (GstVloopFrame)
       frame = gst_vloop_frame_store_acquire (self->clip->frames, t);
 
-  if (gst_vloop_cutout_cut (&self->cutouts[worker], &self->plan->backdrop,
-          &self->clip->info, frame->data, window,
+  if (gst_vloop_cutout_cut (&self->cutouts[worker], &self->sprite->matte,
+          &self->clip->info, frame->data, t, window,
           gst_vloop_box_get_step (window, side)))
     return &self->cutouts[worker];
   gst_vloop_job_fail_for_memory (self->job);
   return NULL;
 }
 
+static GstVloopBox
+widen (const Tracker *self, GstVloopBox box, gint by)
+{
+  return gst_vloop_box_grow (&box, by,
+      &(GstVloopGrid){ self->picture.right, self->picture.bottom, 0 });
+}
+
+/* Cuts out the part of frame @t in which the subject can be, if there is one.
+ */
+static const GstVloopCutout *
+search (const Tracker *self, guint t, guint worker, gint side)
+{
+  const GstVloopMatteParams *params = &self->sprite->matte;
+
+  if (params->subject == NULL)
+    return cut (self, t, worker, self->picture, side);
+
+  g_autofree GstVloopShape *matte = gst_vloop_subject_get_matte (
+      params->subject, t, FALSE);
+  const gint entry = 1 << params->map.shift;
+  const GstVloopBox window = widen (self,
+      (GstVloopBox){ matte->box.left * entry, matte->box.top * entry,
+          matte->box.right * entry, matte->box.bottom * entry },
+      4 * entry);
+  return matte->area > 0 && window.left < window.right &&
+          window.top < window.bottom
+      ? cut (self, t, worker, window, side)
+      : NULL;
+}
+
 static void
 probe_contrast (guint k, guint worker, gpointer data)
 {
   Tracker *self = data;
-  const GstVloopCutout *cutout = cut (self,
-      (2 * k + 1) * self->n_frames / (2 * N_PROBES), worker, self->picture,
-      2 * SEARCH_SIDE);
+  const GstVloopSubject *subject = self->sprite->matte.subject;
+  const gint first = subject ? subject->tube->first : 0;
+  const gint n = subject ? (gint) subject->tube->shapes->len : self->n_frames;
+  const GstVloopCutout *cutout = search (
+      self, first + (2 * k + 1) * n / (2 * N_PROBES), worker, 2 * SEARCH_SIDE);
 
   self->contrasts[k] = cutout ? cutout->contrast : 0;
   self->shares[k] = cutout ? cutout->share : 0;
@@ -81,7 +116,7 @@ measure (const GstVloopCutout *cutout, GstVloopSpritePose *pose)
   const GstVloopBox window = cutout->window;
   const gint step = cutout->step;
   GstVloopBox box = { cutout->width, cutout->height, 0, 0 };
-  gint64 cover = 0, mass = 0, sum_x = 0, sum_y = 0;
+  gint64 cover = 0, mass = 0, sum_x = 0, sum_y = 0, xx = 0, xy = 0, yy = 0;
 
   for (gint y = 0; y < cutout->height; y++) {
     for (gint x = 0; x < cutout->width; x++) {
@@ -96,36 +131,39 @@ measure (const GstVloopCutout *cutout, GstVloopSpritePose *pose)
       mass += alpha * alpha;
       sum_x += alpha * alpha * x;
       sum_y += alpha * alpha * y;
+      xx += alpha * alpha * x * x;
+      xy += alpha * alpha * x * y;
+      yy += alpha * alpha * y * y;
     }
   }
   if (mass == 0)
-    return (Sighting){ 0, 0, 0 };
+    return (Sighting){ .area = 0 };
+
+  const gdouble x = (gdouble) sum_x / mass, y = (gdouble) sum_y / mass;
+  const gdouble across = MAX ((gdouble) xx / mass - x * x, 0);
+  const gdouble down = MAX ((gdouble) yy / mass - y * y, 0);
+  const gdouble skew = (gdouble) xy / mass - x * y, gap = (across - down) / 2;
 
   pose->box = (GstVloopBox){ window.left + box.left * step,
     window.top + box.top * step, window.left + box.right * step,
     window.top + box.bottom * step };
   pose->centre = (GstVloopOffset){ window.left + (gdouble) sum_x * step / mass,
     window.top + (gdouble) sum_y * step / mass };
-  return (Sighting){ mass / (255.0 * 255) * step * step, 255.0 * cover / mass,
+  return (Sighting){ mass / (255.0 * 255) * step * step,
+    { 2 * step * sqrt (across), 2 * step * sqrt (down) },
+    4 * step * sqrt ((across + down) / 2 + sqrt (gap * gap + skew * skew)),
+    255.0 * cover / mass,
     (box.left == 0) << LEFT | (box.top == 0) << TOP |
         (box.right == cutout->width) << RIGHT |
         (box.bottom == cutout->height) << BOTTOM };
-}
-
-static GstVloopBox
-widen (const Tracker *self, GstVloopBox box, gint by)
-{
-  return gst_vloop_box_grow (&box, by,
-      &(GstVloopGrid){ self->picture.right, self->picture.bottom, 0 });
 }
 
 static void
 find_subject (guint t, guint worker, gpointer data)
 {
   const Tracker *self = data;
-  GstVloopSpritePose *pose = &self->plan->poses[t];
-  const GstVloopCutout *cutout = cut (
-      self, t, worker, self->picture, SEARCH_SIDE);
+  GstVloopSpritePose *pose = &self->sprite->poses[t];
+  const GstVloopCutout *cutout = search (self, t, worker, SEARCH_SIDE);
 
   if (cutout == NULL || measure (cutout, pose).area == 0)
     return;
@@ -162,8 +200,8 @@ find_anchors (const Tracker *self)
     }
     if (n_touching > 0.9 * n_seen) {
       anchored |= 1 << edge;
-      self->plan->anchors[edge % 2] = edge < RIGHT ? GST_VLOOP_ANCHOR_START
-                                                   : GST_VLOOP_ANCHOR_END;
+      self->sprite->anchors[edge % 2] = edge < RIGHT ? GST_VLOOP_ANCHOR_START
+                                                     : GST_VLOOP_ANCHOR_END;
     }
   }
   return anchored;
@@ -176,7 +214,7 @@ judge_poses (const Tracker *self)
   const guint anchored = find_anchors (self);
   g_autofree gfloat *areas = g_new0 (gfloat, self->n_frames);
   g_autofree gfloat *hazes = g_new0 (gfloat, self->n_frames);
-  GstVloopSpritePose *poses = self->plan->poses;
+  GstVloopSpritePose *poses = self->sprite->poses;
   gint n = 0;
 
   for (gint t = 0; t < self->n_frames; t++) {
@@ -192,7 +230,7 @@ judge_poses (const Tracker *self)
   const gfloat usual = gst_vloop_median (areas, n);
   /* Much more is a stray shadow that has joined the subject's. */
   const gfloat most_haze = 1.2f * gst_vloop_median (hazes, n);
-  self->plan->radius = sqrtf (usual / (gfloat) G_PI);
+  self->sprite->radius = sqrtf (usual / (gfloat) G_PI);
   n = 0;
   for (gint t = 0; t < self->n_frames; t++) {
     const Sighting *seen = &self->sightings[t];
@@ -204,11 +242,46 @@ judge_poses (const Tracker *self)
         gst_vloop_offset_get_length (
             (GstVloopOffset){ poses[t].centre.x - poses[t - 1].centre.x,
                 poses[t].centre.y - poses[t - 1].centre.y }) >
-            3 * self->plan->radius)
+            3 * self->sprite->radius)
       poses[t].is_whole = FALSE;
     n += poses[t].is_whole;
   }
   return n;
+}
+
+/* A listed subject that is never all in the picture is used as far as it is. */
+static gboolean
+take_largest (const Tracker *self)
+{
+  gint best = 0;
+
+  for (gint t = 1; t + 1 < self->n_frames; t++)
+    best = self->sightings[t].area > self->sightings[best].area ? t : best;
+  if (self->sprite->matte.subject == NULL || self->sightings[best].area == 0)
+    return FALSE;
+  self->sprite->poses[best].is_whole = TRUE;
+  self->sprite->radius = sqrtf (self->sightings[best].area / (gfloat) G_PI);
+  return TRUE;
+}
+
+static void
+measure_body (const Tracker *self)
+{
+  g_autofree gfloat *lengths = g_new (gfloat, 3 * (gsize) self->n_frames);
+  gfloat *across = lengths + self->n_frames, *down = across + self->n_frames;
+  gint n = 0;
+
+  for (gint t = 0; t < self->n_frames; t++) {
+    if (self->sprite->poses[t].is_whole) {
+      across[n] = self->sightings[t].reach.x;
+      down[n] = self->sightings[t].reach.y;
+      lengths[n++] = self->sightings[t].length;
+    }
+  }
+  self->sprite->length = MAX (gst_vloop_median (lengths, n), 1);
+  self->sprite->reach =
+      (GstVloopOffset){ MAX (gst_vloop_quantile (across, n, 0.9f), 1),
+        MAX (gst_vloop_quantile (down, n, 0.9f), 1) };
 }
 
 /* Along an axis on which the subject does not travel, frames are best left as
@@ -216,25 +289,25 @@ judge_poses (const Tracker *self)
 static void
 pin_centres (const Tracker *self)
 {
-  GstVloopSpritePlan *plan = self->plan;
+  GstVloopSprite *sprite = self->sprite;
   GstVloopOffset low = { G_MAXFLOAT, G_MAXFLOAT }, high = { 0, 0 };
 
   for (gint t = 0; t < self->n_frames; t++) {
-    const GstVloopOffset at = plan->poses[t].centre;
+    const GstVloopOffset at = sprite->poses[t].centre;
 
-    if (plan->poses[t].is_whole) {
+    if (sprite->poses[t].is_whole) {
       low = (GstVloopOffset){ MIN (low.x, at.x), MIN (low.y, at.y) };
       high = (GstVloopOffset){ MAX (high.x, at.x), MAX (high.y, at.y) };
     }
   }
 
   const gboolean stays = MAX (high.x - low.x, high.y - low.y) <
-      0.75f * plan->radius;
+      0.75f * sprite->radius;
   for (gint t = 0; t < self->n_frames; t++) {
-    if (stays || plan->anchors[0] != GST_VLOOP_ANCHOR_NONE)
-      plan->poses[t].centre.x = floorf ((low.x + high.x) / 2);
-    if (stays || plan->anchors[1] != GST_VLOOP_ANCHOR_NONE)
-      plan->poses[t].centre.y = floorf ((low.y + high.y) / 2);
+    if (stays || sprite->anchors[0] != GST_VLOOP_ANCHOR_NONE)
+      sprite->poses[t].centre.x = floorf ((low.x + high.x) / 2);
+    if (stays || sprite->anchors[1] != GST_VLOOP_ANCHOR_NONE)
+      sprite->poses[t].centre.y = floorf ((low.y + high.y) / 2);
   }
 }
 
@@ -244,8 +317,8 @@ static void
 find_velocities (const Tracker *self)
 {
   const gint n = self->n_frames;
-  const gint reach = gst_vloop_sprite_plan_get_rate (self->plan) / 15;
-  GstVloopSpritePose *poses = self->plan->poses;
+  const gint reach = self->sprite->rate / 15;
+  GstVloopSpritePose *poses = self->sprite->poses;
   g_autofree GstVloopSpritePose *raw = g_memdup2 (poses, n * sizeof *poses);
   gdouble sum = 0, square = 0;
 
@@ -277,7 +350,7 @@ find_velocities (const Tracker *self)
     square += speed * speed;
   }
   /* The mean over the distance covered, which rests do not lower. */
-  self->plan->speed = sum > 0 ? square / sum : 0;
+  self->sprite->speed = sum > 0 ? square / sum : 0;
 }
 
 static GstVloopOffset
@@ -287,7 +360,7 @@ find_reach (const Tracker *self)
   gint n = 0;
 
   for (gint t = 0; t < self->n_frames; t++) {
-    const GstVloopSpritePose *pose = &self->plan->poses[t];
+    const GstVloopSpritePose *pose = &self->sprite->poses[t];
 
     if (pose->is_whole) {
       sum.x += MAX (
@@ -307,7 +380,7 @@ static void
 sign_frame (guint t, guint worker, gpointer data)
 {
   const Tracker *self = data;
-  const GstVloopSpritePose *pose = &self->plan->poses[t];
+  const GstVloopSpritePose *pose = &self->sprite->poses[t];
   const GstVloopCutout *cutout = pose->is_whole
       ? cut (self, t, worker, pose->box, 4 * SIGNATURE_SIDE)
       : NULL;
@@ -367,21 +440,23 @@ track (Tracker *self, GError **error)
       self->contrasts[n_found++] = self->contrasts[k];
     }
   }
-  self->plan->backdrop.contrast = gst_vloop_median (
+  self->sprite->matte.contrast = gst_vloop_median (
       self->contrasts, MAX (n_found, 1));
 
   /* In water or leaves, the largest speck is no subject. */
   const gboolean stands_out = n_found == 0 ||
+      self->sprite->matte.subject != NULL ||
       gst_vloop_median (self->shares, n_found) > MIN_SHARE;
 
   if (stands_out &&
       !gst_vloop_job_run (job, self->n_frames, find_subject, self, error))
     return FALSE;
-  if (judge_poses (self) == 0)
+  if (judge_poses (self) == 0 && !take_largest (self))
     return gst_vloop_fail (error, GST_VLOOP_ERROR_TOO_SHORT,
         _ ("The clip has no subject. A sprite needs one thing that moves, "
            "inside the picture, against a still, plain or transparent "
            "background."));
+  measure_body (self);
   pin_centres (self);
   find_velocities (self);
 
@@ -394,14 +469,14 @@ track (Tracker *self, GError **error)
 }
 
 GstVloopSignatures *
-gst_vloop_sprite_plan_track (GstVloopSpritePlan *plan, const GstVloopClip *clip,
+gst_vloop_sprite_track (GstVloopSprite *sprite, const GstVloopClip *clip,
     GstVloopJob *job, GError **error)
 {
   const guint n_workers = gst_vloop_job_get_n_workers (job);
-  const gint n = plan->parent.clip_frames;
+  const gint n = sprite->n_frames;
   g_autofree GstVloopCutout *cutouts = g_new0 (GstVloopCutout, n_workers);
   g_autofree Sighting *sightings = g_new0 (Sighting, n);
-  Tracker self = { .plan = plan,
+  Tracker self = { .sprite = sprite,
     .clip = clip,
     .job = job,
     .n_frames = n,
@@ -409,7 +484,7 @@ gst_vloop_sprite_plan_track (GstVloopSpritePlan *plan, const GstVloopClip *clip,
     .cutouts = cutouts,
     .sightings = sightings };
 
-  plan->poses = g_new0 (GstVloopSpritePose, n);
+  sprite->poses = g_new0 (GstVloopSpritePose, n);
   if (!track (&self, error))
     g_clear_pointer (&self.signatures, gst_vloop_table_free);
   for (guint i = 0; i < n_workers; i++)

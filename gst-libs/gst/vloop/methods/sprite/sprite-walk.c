@@ -31,25 +31,8 @@ enum
   DICE_X,
   DICE_Y,
   DICE_PAUSE,
+  N_DICE
 };
-
-static GstVloopOffset
-subtract (GstVloopOffset a, GstVloopOffset b)
-{
-  return (GstVloopOffset){ a.x - b.x, a.y - b.y };
-}
-
-static GstVloopOffset
-add_scaled (GstVloopOffset a, GstVloopOffset b, gfloat scale)
-{
-  return (GstVloopOffset){ a.x + scale * b.x, a.y + scale * b.y };
-}
-
-static gfloat
-dot (GstVloopOffset a, GstVloopOffset b)
-{
-  return a.x * b.x + a.y * b.y;
-}
 
 static GstVloopOffset
 normalise (GstVloopOffset a)
@@ -63,19 +46,23 @@ static gdouble
 roll (const GstVloopWalk *self, const GstVloopStage *stage, gint dice)
 {
   return gst_vloop_random (
-      gst_vloop_hash (stage->controls.seed, dice), self->n);
+      gst_vloop_hash (stage->controls.seed, dice + N_DICE * self->index),
+      self->n);
 }
 
 void
-gst_vloop_walk_get_extent (const GstVloopWalk *self,
-    const GstVloopSpritePlan *plan, GstVloopOffset *low, GstVloopOffset *high)
+gst_vloop_walk_get_extent (
+    const GstVloopWalk *self, GstVloopOffset *low, GstVloopOffset *high)
 {
+  const GstVloopSprite *sprite = self->sprite;
+
   *low = *high = (GstVloopOffset){ 0, 0 };
   for (gint k = 0; k < 4 * self->n_layers; k++) {
-    const GstVloopSpritePose *pose = &plan->poses[self->layers[k / 4].frame];
+    const GstVloopSpritePose *pose = &sprite->poses[self->layers[k / 4].frame];
     const GstVloopOffset corner = gst_vloop_offset_rotate (
-        subtract ((GstVloopOffset){ k & 1 ? pose->box.right : pose->box.left,
-                      k & 2 ? pose->box.bottom : pose->box.top },
+        gst_vloop_offset_subtract (
+            (GstVloopOffset){ k & 1 ? pose->box.right : pose->box.left,
+                k & 2 ? pose->box.bottom : pose->box.top },
             pose->centre),
         self->turn);
 
@@ -87,7 +74,7 @@ gst_vloop_walk_get_extent (const GstVloopWalk *self,
 
 static gfloat
 confine_axis (gfloat place, gfloat least, gfloat most, GstVloopAnchor anchor,
-    gfloat centre, gint spare)
+    gfloat centre, gfloat spare)
 {
   if (anchor != GST_VLOOP_ANCHOR_NONE)
     return centre + (anchor == GST_VLOOP_ANCHOR_END ? spare : 0);
@@ -99,16 +86,17 @@ static GstVloopOffset
 confine (
     const GstVloopWalk *self, const GstVloopStage *stage, GstVloopOffset place)
 {
-  const GstVloopSpritePlan *plan = stage->plan;
-  const GstVloopOffset centre = plan->poses[self->layers[0].frame].centre;
+  const GstVloopSprite *sprite = self->sprite;
+  const GstVloopOffset centre = sprite->poses[self->layers[0].frame].centre;
   GstVloopOffset low, high;
 
-  gst_vloop_walk_get_extent (self, plan, &low, &high);
-  return (GstVloopOffset){ confine_axis (place.x, -low.x, stage->width - high.x,
-                               plan->anchors[0], centre.x,
-                               stage->width - plan->parent.clip_info.width),
-    confine_axis (place.y, -low.y, stage->height - high.y, plan->anchors[1],
-        centre.y, stage->height - plan->parent.clip_info.height) };
+  gst_vloop_walk_get_extent (self, &low, &high);
+  return (GstVloopOffset){
+    confine_axis (place.x, -low.x, stage->width - high.x, sprite->anchors[0],
+        centre.x, stage->width - stage->plan->parent.clip_info.width),
+    confine_axis (place.y, -low.y, stage->height - high.y, sprite->anchors[1],
+        centre.y, stage->height - stage->plan->parent.clip_info.height)
+  };
 }
 
 static GstVloopOffset
@@ -133,24 +121,26 @@ follow_path (GstVloopWalk *self, const GstVloopStage *stage)
       ? self->place
       : locate (self, stage,
             g_array_index (path, GstVloopOffset, (index - 1) % path->len));
-  const GstVloopOffset way = normalise (subtract (to, from));
-  const GstVloopOffset rest = subtract (to, self->place);
-  const gfloat radius = stage->plan->radius, ahead = dot (rest, way);
+  const GstVloopOffset way = normalise (gst_vloop_offset_subtract (to, from));
+  const GstVloopOffset rest = gst_vloop_offset_subtract (to, self->place);
+  const gfloat radius = self->sprite->radius,
+               ahead = gst_vloop_offset_dot (rest, way);
 
   /* Having passed a point closely, it does not turn back for it. */
   if (gst_vloop_offset_get_length (rest) <
       (ahead < radius ? NEAR_MISS : PASSED) * radius)
     self->path_index = index + 1;
-  return add_scaled (to, way, -MAX (ahead - LOOKAHEAD * radius, 0));
+  return gst_vloop_offset_add_scaled (
+      to, way, -MAX (ahead - LOOKAHEAD * radius, 0));
 }
 
 /* From one random place to the next, with a pause at each. */
 static GstVloopOffset
 wander (GstVloopWalk *self, const GstVloopStage *stage)
 {
-  const GstVloopSpritePlan *plan = stage->plan;
+  const GstVloopSprite *sprite = self->sprite;
 
-  if (plan->speed == 0)
+  if (sprite->speed == 0)
     return self->place;
 
   if (self->n >= self->wander_ends) {
@@ -158,13 +148,12 @@ wander (GstVloopWalk *self, const GstVloopStage *stage)
       0.15 + 0.7 * roll (self, stage, DICE_Y) };
 
     const gdouble distance = gst_vloop_offset_get_length (
-        subtract (locate (self, stage, self->wander), self->place));
-    const gdouble seconds = MIN (1.5 * distance / plan->speed /
-                                    gst_vloop_sprite_plan_get_rate (plan),
-                                20) +
+        gst_vloop_offset_subtract (
+            locate (self, stage, self->wander), self->place));
+    const gdouble seconds =
+        MIN (1.5 * distance / sprite->speed / sprite->rate, 20) +
         2 * roll (self, stage, DICE_PAUSE);
-    self->wander_ends = self->n +
-        (guint64) (seconds * gst_vloop_sprite_plan_get_rate (plan));
+    self->wander_ends = self->n + (guint64) (seconds * sprite->rate);
   }
   return locate (self, stage, self->wander);
 }
@@ -179,11 +168,11 @@ find_goal (GstVloopWalk *self, const GstVloopStage *stage)
 }
 
 static gboolean
-can_turn (const GstVloopStage *stage)
+can_turn (const GstVloopWalk *self, const GstVloopStage *stage)
 {
-  return stage->controls.turn_rate > 0 && stage->plan->speed > 0 &&
-      stage->plan->anchors[0] == GST_VLOOP_ANCHOR_NONE &&
-      stage->plan->anchors[1] == GST_VLOOP_ANCHOR_NONE;
+  return stage->controls.turn_rate > 0 && self->sprite->speed > 0 &&
+      self->sprite->anchors[0] == GST_VLOOP_ANCHOR_NONE &&
+      self->sprite->anchors[1] == GST_VLOOP_ANCHOR_NONE;
 }
 
 /* The direction nearest to @way. A sprite that can be turned may do better with
@@ -192,22 +181,20 @@ static GstVloopAim
 choose_aim (
     const GstVloopWalk *self, const GstVloopStage *stage, GstVloopOffset way)
 {
-  const GstVloopSpritePlan *plan = stage->plan;
+  const GstVloopSprite *sprite = self->sprite;
   gfloat least = INFINITY;
   gint best = 0;
 
-  if (self->has_arrived)
-    return GST_VLOOP_AIM_REST;
-
   for (gint k = 0; k < GST_VLOOP_N_DIRECTIONS; k++) {
-    const gfloat chord = gst_vloop_offset_get_length (subtract (
-        way, gst_vloop_offset_rotate (gst_vloop_directions[k], self->turn)));
+    const gfloat chord = gst_vloop_offset_get_length (
+        gst_vloop_offset_subtract (way,
+            gst_vloop_offset_rotate (gst_vloop_directions[k], self->turn)));
     /* The angle in degrees, near enough. */
     gfloat cost = chord * (57 + 8 * chord * chord);
 
-    if (can_turn (stage))
+    if (can_turn (self, stage))
       cost = cost / MAX (stage->controls.turn_rate, 1) * GST_VLOOP_IDLE_COST +
-          plan->futures[k * plan->parent.clip_frames + self->layers[0].frame];
+          sprite->futures[k * sprite->n_frames + self->layers[0].frame];
     if (cost < least) {
       least = cost;
       best = k;
@@ -218,22 +205,22 @@ choose_aim (
 
 /* Eq. (5). The frames that play all have a way on. */
 static gint
-choose_frame (
-    const GstVloopWalk *self, const GstVloopStage *stage, GstVloopAim aim)
+choose_frame (const GstVloopWalk *self, const GstVloopStage *stage,
+    GstVloopAim aim, gfloat *jump_cost)
 {
-  const GstVloopSpritePlan *plan = stage->plan;
-  const GstVloopTransitions *table = plan->transitions;
-  const gfloat *futures = plan->futures + (gsize) aim * table->n_frames;
+  const GstVloopSprite *sprite = self->sprite;
+  const GstVloopTransitions *table = sprite->transitions;
+  const gfloat *futures = sprite->futures + (gsize) aim * table->n_frames;
   const gint next = self->layers[0].frame + 1;
   const gfloat earliness = self->n_layers > 1 ? EARLY_JUMP_COST : 0;
-  const gfloat onward = plan->discount * futures[next];
+  const gfloat onward = sprite->discount * futures[next];
   gfloat least = onward;
   gint choice = next;
 
   for (guint k = table->first[next]; k < table->first[next + 1]; k++)
     least = MIN (least,
         earliness + table->links[k].cost +
-            plan->discount * futures[table->links[k].to]);
+            sprite->discount * futures[table->links[k].to]);
 
   /* Each option in turn takes over with its share of the weight so far, and
    * what is left of the random number serves for the next. */
@@ -242,7 +229,7 @@ choose_frame (
   for (guint k = table->first[next]; k < table->first[next + 1]; k++) {
     const GstVloopLink *link = &table->links[k];
     const gfloat cost = earliness + link->cost +
-        plan->discount * futures[link->to];
+        sprite->discount * futures[link->to];
 
     if (cost > least + 12 * SIGMA)
       continue;
@@ -251,6 +238,7 @@ choose_frame (
     const gdouble share = weight / (total += weight);
     if (dice < share || share == 1) {
       choice = link->to;
+      *jump_cost = earliness + link->cost;
       dice /= share;
     } else {
       dice = (dice - share) / (1 - share);
@@ -261,10 +249,10 @@ choose_frame (
 
 /* Plays @frame, and fades out what played before a jump (eq. 9). */
 static void
-show_frame (GstVloopWalk *self, const GstVloopSpritePlan *plan, gint frame)
+show_frame (GstVloopWalk *self, gint frame)
 {
-  const gfloat fade = 1 /
-      (FADE_SECONDS * gst_vloop_sprite_plan_get_rate (plan));
+  const GstVloopSprite *sprite = self->sprite;
+  const gfloat fade = 1 / (FADE_SECONDS * sprite->rate);
   const GstVloopWalk before = *self;
 
   self->layers[0] = (GstVloopSpriteLayer){ frame, 1 };
@@ -274,8 +262,8 @@ show_frame (GstVloopWalk *self, const GstVloopSpritePlan *plan, gint frame)
     GstVloopSpriteLayer layer = before.layers[k];
 
     layer.weight -= fade;
-    if ((guint) layer.frame + 1 < plan->parent.clip_frames &&
-        plan->poses[layer.frame + 1].is_whole)
+    if (layer.frame + 1 < sprite->n_frames &&
+        sprite->poses[layer.frame + 1].is_whole)
       layer.frame++;
     if (layer.weight > fade / 2) {
       self->layers[self->n_layers++] = layer;
@@ -289,20 +277,21 @@ static void
 turn_towards (GstVloopWalk *self, const GstVloopStage *stage, GstVloopAim aim,
     gfloat speed, GstVloopOffset way)
 {
-  const GstVloopSpritePlan *plan = stage->plan;
+  const GstVloopSprite *sprite = self->sprite;
   const GstVloopOffset before = self->turn;
   const GstVloopOffset course = gst_vloop_offset_rotate (
       gst_vloop_directions[aim], before);
   const gfloat side = course.x * way.y - course.y * way.x;
   const gfloat most = stage->controls.turn_rate * (gfloat) (G_PI / 180) /
-      gst_vloop_sprite_plan_get_rate (plan) *
-      MIN (0.25f + speed / plan->speed, 1);
-  const gfloat wanted = dot (course, way) > 0 ? side / 4 : side < 0 ? -1 : 1;
+      sprite->rate * MIN (0.25f + speed / sprite->speed, 1);
+  const gfloat wanted = gst_vloop_offset_dot (course, way) > 0 ? side / 4
+      : side < 0                                               ? -1
+                                                               : 1;
   GstVloopOffset low, high;
 
   self->turn = normalise (gst_vloop_offset_rotate (
       self->turn, (GstVloopOffset){ 1, CLAMP (wanted, -most, most) }));
-  gst_vloop_walk_get_extent (self, plan, &low, &high);
+  gst_vloop_walk_get_extent (self, &low, &high);
   if (high.x - low.x > stage->width || high.y - low.y > stage->height)
     self->turn = before;
 }
@@ -316,29 +305,30 @@ move (GstVloopWalk *self, const GstVloopStage *stage, GstVloopAim aim,
   GstVloopOffset velocity = { 0, 0 };
 
   for (gint k = 0; k < self->n_layers; k++)
-    velocity = add_scaled (velocity,
-        stage->plan->poses[self->layers[k].frame].velocity,
+    velocity = gst_vloop_offset_add_scaled (velocity,
+        self->sprite->poses[self->layers[k].frame].velocity,
         self->layers[k].weight);
   velocity = gst_vloop_offset_rotate (velocity, self->turn);
 
   const gfloat speed = gst_vloop_offset_get_length (velocity);
-  if (can_turn (stage) && aim != GST_VLOOP_AIM_REST)
+  if (can_turn (self, stage) && aim != GST_VLOOP_AIM_REST)
     turn_towards (self, stage, aim, speed, way);
 
-  self->place = add_scaled (self->place, velocity, 1);
+  self->place = gst_vloop_offset_add_scaled (self->place, velocity, 1);
 
   /* Fidgeting must not add up to a journey. */
   if (aim == GST_VLOOP_AIM_REST) {
     const gfloat most = MIN (
-        1.5f * speed, PULL * (speed + stage->plan->speed / 2));
+        1.5f * speed, PULL * (speed + self->sprite->speed / 2));
 
-    self->place = add_scaled (
+    self->place = gst_vloop_offset_add_scaled (
         self->place, way, MIN (most, gst_vloop_offset_get_length (rest) / 16));
     return;
   }
 
-  const GstVloopOffset error = subtract (way, normalise (velocity));
-  self->place = add_scaled (self->place, normalise (error),
+  const GstVloopOffset error = gst_vloop_offset_subtract (
+      way, normalise (velocity));
+  self->place = gst_vloop_offset_add_scaled (self->place, normalise (error),
       MIN (gst_vloop_offset_get_length (error), PULL) * speed);
 }
 
@@ -347,15 +337,15 @@ move (GstVloopWalk *self, const GstVloopStage *stage, GstVloopAim aim,
 static void
 glide (GstVloopWalk *self, const GstVloopStage *stage, GstVloopOffset rest)
 {
-  const gfloat rate = MAX (gst_vloop_sprite_plan_get_rate (stage->plan), 8);
+  const gfloat rate = MAX (self->sprite->rate, 8);
   const gfloat speed = MIN (2 * gst_vloop_offset_get_length (rest),
       MAX (stage->width, stage->height) / 3.0f);
-  const GstVloopOffset wanted = add_scaled (
+  const GstVloopOffset wanted = gst_vloop_offset_add_scaled (
       (GstVloopOffset){ 0, 0 }, normalise (rest), speed / rate);
 
-  self->glide = add_scaled (
-      self->glide, subtract (wanted, self->glide), 8 / rate);
-  self->place = add_scaled (self->place, self->glide, 1);
+  self->glide = gst_vloop_offset_add_scaled (
+      self->glide, gst_vloop_offset_subtract (wanted, self->glide), 8 / rate);
+  self->place = gst_vloop_offset_add_scaled (self->place, self->glide, 1);
 }
 
 /* Whether it is time to stop, given that stopping takes some way. */
@@ -364,10 +354,10 @@ is_arriving (
     const GstVloopWalk *self, const GstVloopStage *stage, GstVloopOffset rest)
 {
   const GstVloopSpriteControls *controls = &stage->controls;
-  const GstVloopSpritePlan *plan = stage->plan;
-  const GstVloopOffset miss = subtract (rest,
+  const GstVloopSprite *sprite = self->sprite;
+  const GstVloopOffset miss = gst_vloop_offset_subtract (rest,
       gst_vloop_offset_rotate (
-          plan->poses[self->layers[0].frame].overrun, self->turn));
+          sprite->poses[self->layers[0].frame].overrun, self->turn));
   const gfloat now = gst_vloop_offset_get_length (rest);
   const gfloat then = gst_vloop_offset_get_length (miss);
 
@@ -375,40 +365,94 @@ is_arriving (
       controls->path->len > 1 &&
       (controls->repeats_path || self->path_index + 1 < controls->path->len))
     return FALSE;
-  if (self->has_arrived)
-    return MIN (now, then) < STRAYED * plan->radius || then < now / 2;
-  return then < ARRIVED * plan->radius ||
-      (then < now / 2 && dot (miss, rest) < 0);
+  if (self->aim == GST_VLOOP_AIM_REST)
+    return MIN (now, then) < STRAYED * sprite->radius || then < now / 2;
+  return then < ARRIVED * sprite->radius ||
+      (then < now / 2 && gst_vloop_offset_dot (miss, rest) < 0);
+}
+
+/* One stands in the middle, and several in rows. */
+static GstVloopOffset
+get_first_place (const GstVloopStage *stage, guint index)
+{
+  guint n_columns = 1;
+
+  while (n_columns * n_columns < stage->n_walks)
+    n_columns++;
+
+  const guint n_rows = (stage->n_walks + n_columns - 1) / n_columns;
+  const guint column = index % n_columns, row = index / n_columns;
+  return (GstVloopOffset){ floorf ((column + 0.5f) * stage->width / n_columns),
+    floorf ((row + 0.5f) * stage->height / n_rows) };
 }
 
 GstVloopWalk
-gst_vloop_walk_begin (const GstVloopStage *stage, guint64 n)
+gst_vloop_walk_begin (const GstVloopStage *stage, guint index, guint64 n)
 {
   const GstVloopSpritePlan *plan = stage->plan;
-  GstVloopWalk self = { .n = n,
-    .layers = { { plan->first_frame, 1 } },
-    .n_layers = 1,
-    .turn = { 1, 0 } };
+  const GstVloopSprite *sprite = &plan->sprites[index % plan->n_sprites];
+  gint frame = (sprite->first_frame +
+                   index * (guint64) sprite->n_frames / stage->n_walks) %
+      sprite->n_frames;
 
-  self.place = confine (
-      &self, stage, (GstVloopOffset){ stage->width >> 1, stage->height >> 1 });
+  /* Copies begin in different frames, or they would move in step. */
+  while (isinf (sprite->futures[frame]))
+    frame = (frame + 1) % sprite->n_frames;
+
+  GstVloopWalk self = { .sprite = sprite,
+    .index = index,
+    .n = n,
+    .layers = { { frame, 1 } },
+    .n_layers = 1,
+    .place = get_first_place (stage, index),
+    .turn = { 1, 0 } };
+  if (plan->looks_ahead && stage->controls.path != NULL &&
+      !stage->controls.has_target)
+    gst_vloop_walk_join_path (&self, stage);
+  self.place = confine (&self, stage, self.place);
   return self;
 }
 
-void
+gfloat
 gst_vloop_walk_advance (GstVloopWalk *self, const GstVloopStage *stage)
 {
-  const GstVloopSpritePlan *plan = stage->plan;
-  const GstVloopOffset rest = subtract (find_goal (self, stage), self->place);
+  const GstVloopSprite *sprite = self->sprite;
+  const GstVloopOffset before = self->place;
+  const GstVloopOffset rest = gst_vloop_offset_subtract (
+      find_goal (self, stage), before);
+  const GstVloopOffset way = normalise (rest);
+  gfloat cost = 0;
 
-  self->has_arrived = is_arriving (self, stage, rest);
-
-  const GstVloopAim aim = choose_aim (self, stage, normalise (rest));
-  show_frame (self, plan, choose_frame (self, stage, aim));
-  if (plan->speed > 0)
-    move (self, stage, aim, rest);
+  self->aim = is_arriving (self, stage, rest) ? GST_VLOOP_AIM_REST
+                                              : choose_aim (self, stage, way);
+  show_frame (self,
+      choose_frame (self, stage,
+          self->n < self->detour_ends ? self->detour : self->aim, &cost));
+  if (sprite->speed > 0)
+    move (self, stage, self->aim, rest);
   else
     glide (self, stage, rest);
   self->place = confine (self, stage, self->place);
   self->n++;
+
+  const GstVloopOffset step = gst_vloop_offset_subtract (self->place, before);
+  self->progress = gst_vloop_offset_dot (step, way);
+  return cost +
+      gst_vloop_sprite_get_aim_cost (
+          sprite, step, self->aim == GST_VLOOP_AIM_REST ? NULL : &way);
+}
+
+gfloat
+gst_vloop_walk_get_future (const GstVloopWalk *self)
+{
+  return self->sprite
+      ->futures[self->aim * self->sprite->n_frames + self->layers[0].frame];
+}
+
+void
+gst_vloop_walk_shift (
+    GstVloopWalk *self, const GstVloopStage *stage, GstVloopOffset shift)
+{
+  self->place = confine (
+      self, stage, gst_vloop_offset_add_scaled (self->place, shift, 1));
 }
