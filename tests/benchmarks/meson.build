@@ -28,6 +28,9 @@ if have_tools
     env: plugin_env, depends: plugin, verbose: true, timeout: 600)
   benchmark('quality', find_program('quality.py'), args: vloop_tool,
     env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
+  benchmark('panorama-quality', find_program('panorama_quality.py'),
+    args: vloop_tool,
+    env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
   benchmark('timing', find_program('timing.py'), args: vloop_tool,
     env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
   benchmark('delivery', find_program('delivery.py'), args: vloop_tool,

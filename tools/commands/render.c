@@ -48,7 +48,8 @@ print_advice (const GstStructure *stats)
 static GStrv
 list_inputs (const VloopOptions *options)
 {
-  static const gchar *const images[] = { "mask-location", "still-location",
+  static const gchar *const images[] = { "mask-location",
+    "registration-mask-location", "still-location",
     "background-location" };
   g_autoptr (GStrvBuilder) inputs = g_strv_builder_new ();
 

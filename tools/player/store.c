@@ -80,6 +80,7 @@ make_key (const VloopItem *item)
     add_file (sum, *view);
   add_image (sum, options->model, "mask-location");
   add_image (sum, options->model, "still-location");
+  add_image (sum, options->model, "registration-mask-location");
   return g_strdup (g_checksum_get_string (sum));
 }
 

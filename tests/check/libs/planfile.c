@@ -403,7 +403,7 @@ GST_START_TEST (test_a_wrong_panorama_is_refused_or_plays)
   g_autoptr (GstVloopMask) mask = gst_vloop_mask_new (2, 1);
   g_autoptr (GstVloopJob) job = gst_vloop_job_new (1, NULL);
   const GstVloopPanoramaParams params = { GST_SECOND / 15, GST_SECOND / 15,
-    mask };
+    mask, NULL };
 
   tear_down ();
   clip = video_to_clip (video, 16 << 20);

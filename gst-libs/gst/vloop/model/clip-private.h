@@ -47,6 +47,7 @@ struct _GstVloopClip
   gboolean is_interlaced; /* As the stream says. */
   gboolean is_verbatim; /* Each frame has a meaning, so none may be changed. */
   gboolean may_pan; /* If it does, it is neither trimmed nor stabilized. */
+  gboolean does_pan; /* That is known, and need not be found out. */
   GstClockTimeDiff stream_offset; /* From timestamps to times in the file. */
   GstVloopAudio *audio; /* %NULL if there is none. */
   GstVloopFindings findings;

@@ -41,6 +41,13 @@ gst_vloop_plan_key_add_number (
 void
 gst_vloop_plan_key_add_mask (GstVloopPlanKey *self, const GstVloopMask *mask)
 {
+  gst_vloop_plan_key_add_named_mask (self, "mask", mask);
+}
+
+void
+gst_vloop_plan_key_add_named_mask (
+    GstVloopPlanKey *self, const gchar *name, const GstVloopMask *mask)
+{
   if (mask == NULL)
     return;
 
@@ -48,7 +55,7 @@ gst_vloop_plan_key_add_mask (GstVloopPlanKey *self, const GstVloopMask *mask)
       G_CHECKSUM_SHA256, mask->data, (gsize) mask->width * mask->height);
   g_autofree gchar *text = g_strdup_printf (
       "%dx%d:%s", mask->width, mask->height, sum);
-  g_variant_dict_insert (&self->settings, "mask", "s", text);
+  g_variant_dict_insert (&self->settings, name, "s", text);
 }
 
 /* A GVariantDict can only be read by ending it, so it is begun again. */

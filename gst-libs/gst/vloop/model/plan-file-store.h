@@ -29,6 +29,8 @@ void gst_vloop_plan_key_add_number (
     GstVloopPlanKey *plan_key, const gchar *name, gint64 value, gint64 usual);
 void gst_vloop_plan_key_add_mask (
     GstVloopPlanKey *plan_key, const GstVloopMask *mask);
+void gst_vloop_plan_key_add_named_mask (
+    GstVloopPlanKey *plan_key, const gchar *name, const GstVloopMask *mask);
 
 gboolean gst_vloop_plan_key_save (GstVloopPlanKey *plan_key,
     const GstVloopPlan *plan, const gchar *path, GError **error);

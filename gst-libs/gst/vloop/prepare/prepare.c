@@ -152,9 +152,10 @@ gst_vloop_clip_prepare_in_job (GstVloopClip *clip,
           params->stabilize != GST_VLOOP_STABILIZE_OFF
       ? survey_clip (clip)
       : NULL;
-  clip->findings.is_pan = clip->may_pan &&
-      gst_vloop_survey_get_travel (survey) > PANORAMA_TRAVEL &&
-      !camera_rests (clip->proxy, job);
+  clip->findings.is_pan = clip->does_pan ||
+      (clip->may_pan &&
+          gst_vloop_survey_get_travel (survey) > PANORAMA_TRAVEL &&
+          !camera_rests (clip->proxy, job));
   if (clip->findings.is_pan)
     return TRUE;
   if (params->trim)

@@ -20,7 +20,7 @@ typedef struct
   gint first, last; /* Columns of cells. */
   gboolean is_shifted;
   GstVloopFrame *loan; /* May be %NULL. */
-  guint8 *source; /* %NULL if it is fetched. */
+  guint8 *source;
 } Run;
 
 typedef struct
@@ -53,8 +53,6 @@ struct _GstVloopCompositor
   gint depth;
   Scratch *scratch;
   guint n_scratch;
-  GstVloopFetchFunc fetch;
-  gconstpointer fetch_data;
   guint8 *const *pictures;
   guint first_picture;
 
@@ -207,19 +205,19 @@ spread (const Plane *plane, gint16 *edge, const gint16 *cells, gint first,
     interpolate (out, cells + first, n_gaps, plane->shift_x, step);
 }
 
-/* One component's correction for a row of cells. */
-static void
-get_correction (
-    const GstVloopCompositor *self, gint component, gint row, gint16 *values)
+void
+gst_vloop_correction_get_row (const gint16 *correction,
+    const GstVloopGrid *grid, gboolean is_rgb, gint component, gint row,
+    gint16 *values)
 {
   /* Of U and V in R, G and B, in 256ths. */
   static const gint shares[3][2] = { { 0, 359 }, { -88, -183 }, { 454, 0 } };
-  const gint width = self->grid.width, size = width * self->grid.height;
-  const gint16 *yuv = self->correction + row * width;
+  const gint width = grid->width, size = width * grid->height;
+  const gint16 *yuv = correction + row * width;
 
   if (component == GST_VIDEO_COMP_A) {
     memset (values, 0, width * sizeof *values);
-  } else if (GST_VIDEO_INFO_IS_RGB (&self->info)) {
+  } else if (is_rgb) {
     for (gint x = 0; x < width; x++) {
       const gint value = yuv[x] +
           (shares[component][0] * yuv[size + x] +
@@ -241,7 +239,9 @@ spread_correction (const GstVloopCompositor *self, const Plane *plane,
   const gint width = self->grid.width;
 
   for (gint i = 0; i < plane->n_components; i++) {
-    get_correction (self, plane->components[i], row, scratch->cells + 1);
+    gst_vloop_correction_get_row (self->correction, &self->grid,
+        GST_VIDEO_INFO_IS_RGB (&self->info), plane->components[i], row,
+        scratch->cells + 1);
     scratch->cells[0] = scratch->cells[1];
     scratch->cells[width + 1] = scratch->cells[width];
     spread (plane, edge + i, scratch->cells, 0, width - 1);
@@ -324,18 +324,11 @@ get_row (const GstVloopCompositor *self, gint p, Scratch *scratch,
     const Run *run, gint x, gint y, gint n, gint at)
 {
   const Plane *plane = &self->planes[p];
-  const gint step = plane->n_components;
 
   if (run->is_shifted)
     return shift_row (self, plane, scratch, run->source, x, y, n, at);
-  if (self->fetch == NULL)
-    return run->source + self->info.offset[p] + y * self->info.stride[p] +
-        (x << (self->depth > 8));
-
-  for (gint i = 0; i < step; i++)
-    self->fetch (self->fetch_data, run->frame, plane->components[i], x / step,
-        y, n / step, scratch->shifted + i);
-  return scratch->shifted;
+  return run->source + self->info.offset[p] + y * self->info.stride[p] +
+      (x << (self->depth > 8));
 }
 
 /* As the kernels add_layer and pack, for samples of more than 8 bits. */
@@ -388,8 +381,6 @@ prefetch_run (
   const gint is_deep = self->depth > 8, stride = self->info.stride[p];
   gint x, n;
 
-  if (run->source == NULL)
-    return;
   locate_run (&self->planes[p], run, &x, &n);
   if (n <= 0)
     return;
@@ -488,7 +479,7 @@ draw_band (guint task, guint worker, gpointer data)
   for (Run *run = scratch->runs; run < scratch->runs + scratch->n_runs; run++) {
     if (self->pictures != NULL && run->frame >= self->first_picture) {
       run->source = self->pictures[run->frame - self->first_picture];
-    } else if (self->fetch == NULL) {
+    } else {
       run->loan = gst_vloop_frame_store_acquire (self->sources, run->frame);
       run->source = run->loan->data;
     }
@@ -505,14 +496,6 @@ gst_vloop_compositor_set_pictures (
 {
   self->first_picture = first;
   self->pictures = pictures;
-}
-
-void
-gst_vloop_compositor_set_fetch (
-    GstVloopCompositor *self, GstVloopFetchFunc func, gconstpointer data)
-{
-  self->fetch = func;
-  self->fetch_data = data;
 }
 
 void

@@ -57,15 +57,10 @@ void gst_vloop_compositor_draw (GstVloopCompositor *compositor,
 void gst_vloop_compositor_set_pictures (
     GstVloopCompositor *compositor, guint first, guint8 *const *pictures);
 
-/* For sources that are not pictures of the compositor's own size: writes @n
- * samples of one component of @frame, from (@x, @y) on, with the layout's step.
- * It is called from several threads. */
-typedef void (*GstVloopFetchFunc) (gconstpointer data, guint frame,
-    gint component, gint x, gint y, gint n, guint8 *samples);
-
-/* From then on, gst_vloop_compositor_draw() takes no sources and no shifts. */
-void gst_vloop_compositor_set_fetch (
-    GstVloopCompositor *compositor, GstVloopFetchFunc func, gconstpointer data);
+/* Writes what @correction adds to one @component in a @row of cells. */
+void gst_vloop_correction_get_row (const gint16 *correction,
+    const GstVloopGrid *grid, gboolean is_rgb, gint component, gint row,
+    gint16 *values);
 
 /* Gives @frame @weight more, and returns its place in @taps. There must be
  * room. */

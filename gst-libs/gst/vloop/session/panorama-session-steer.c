@@ -63,6 +63,8 @@ gst_vloop_panorama_session_steer (
   self->window.viewport = self->window.tours ? follow_tour (self, scene, n)
                                              : self->viewport;
   self->window.was_moved = FALSE;
+  if (self->window.tours)
+    gst_vloop_panorama_scene_set_tour_frame (scene, n);
   gst_vloop_panorama_scene_set_viewport (scene, &self->window.viewport,
       self->view == GST_VLOOP_PANORAMA_VIEW_STILL);
   GST_OBJECT_UNLOCK (self);

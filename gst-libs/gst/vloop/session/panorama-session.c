@@ -6,6 +6,7 @@
 #include "panorama-session.h"
 
 #include <gst/vloop/base/i18n.h>
+#include <gst/vloop/base/message.h>
 #include <gst/vloop/decode/mask-file.h>
 #include <gst/vloop/methods/loop/loop-plan.h>
 #include <gst/vloop/methods/panorama/panorama-plan-file.h>
@@ -233,20 +234,60 @@ get_max_period (const GstVloopPanoramaSession *self)
                                  : self->max_period;
 }
 
+static gboolean
+load_registration_mask (GstVloopPanoramaSession *self, const GstVloopClip *clip,
+    GstVloopJob *job, GstVloopMask **mask, GError **error)
+{
+  GST_OBJECT_LOCK (self);
+  g_autofree gchar *location = g_strdup (self->registration_mask_location);
+  GST_OBJECT_UNLOCK (self);
+
+  if (location == NULL)
+    return TRUE;
+  *mask = gst_vloop_mask_load (
+      location, &clip->info, gst_vloop_job_get_cancellable (job), error);
+  if (*mask == NULL)
+    return FALSE;
+  for (gsize i = 0; i < (gsize) (*mask)->width * (*mask)->height; i++) {
+    if ((*mask)->data[i] >= GST_VLOOP_MASK_MID_GREY)
+      return TRUE;
+  }
+
+  g_autofree gchar *name = g_filename_display_name (location);
+  return gst_vloop_fail (error, GST_VLOOP_ERROR_SETTINGS,
+      _ ("The registration mask \"%s\" is all black. Paint white where the "
+         "scenery is."),
+      name);
+}
+
+/* Whoever masks a subject out knows better than the survey, which sees it. */
+static gboolean
+expects_pan (GstVloopSession *session)
+{
+  GST_OBJECT_LOCK (session);
+  const gboolean has_mask =
+      GST_VLOOP_PANORAMA_SESSION (session)->registration_mask_location != NULL;
+  GST_OBJECT_UNLOCK (session);
+  return has_mask;
+}
+
 static GstVloopPlan *
 make_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
 {
   GstVloopPanoramaSession *self = GST_VLOOP_PANORAMA_SESSION (session);
   const GstVloopClip *clip = gst_vloop_session_get_clip (session);
   g_autoptr (GstVloopMask) mask = NULL;
+  g_autoptr (GstVloopMask) registration_mask = NULL;
   g_autofree gchar *location = NULL;
 
   if (!gst_vloop_session_load_mask (
-          session, NULL, job, &mask, &location, error))
+          session, NULL, job, &mask, &location, error) ||
+      !load_registration_mask (self, clip, job, &registration_mask, error))
     return NULL;
 
   GST_OBJECT_LOCK (self);
-  Request request = { clip, { self->min_period, get_max_period (self), mask },
+  Request request = { clip,
+    { self->min_period, get_max_period (self), mask, registration_mask },
     location };
   GST_OBJECT_UNLOCK (self);
 
@@ -305,6 +346,13 @@ install_properties (GObjectClass *klass)
   gst_vloop_session_install_mask (klass,
       "Image of the panorama's shape in which white loops and black is still "
       "(default: what moves, loops)");
+  gst_vloop_session_install (klass, GST_VLOOP_STAGE_CLIP,
+      FIELD (registration_mask_location),
+      g_param_spec_string ("registration-mask-location",
+          "Registration mask location",
+          "Image of the clip's shape in which black is not used to follow the "
+          "camera (default: all is)",
+          NULL, GST_VLOOP_PARAM_FLAGS));
   gst_vloop_session_install (klass, GST_VLOOP_STAGE_PLAN, FIELD (min_period),
       g_param_spec_uint64 ("min-period", "Minimum period",
           "Shortest loop of a region, in nanoseconds (0 = 1 s, or down to 0.5 "
@@ -332,6 +380,7 @@ gst_vloop_panorama_session_class_init (GstVloopPanoramaSessionClass *klass)
   session_class->file_duration = 120 * GST_SECOND;
   session_class->window = GST_VLOOP_WINDOW_ALL;
   session_class->takes_pans = TRUE;
+  session_class->expects_pan = expects_pan;
   session_class->check = check;
   session_class->make_plan = make_plan;
   session_class->make_scene = make_scene;

@@ -40,6 +40,7 @@ struct _GstVloopPanoramaSession
   GstVloopSession parent;
 
   GstClockTime min_period, max_period, tour_duration;
+  gchar *registration_mask_location;
   GstVloopPanoramaView view;
   GstVloopViewport viewport;
   gboolean tours, is_interactive;

@@ -111,6 +111,8 @@ struct _GstVloopSessionClass
   GstVloopWindowKind window;
   guint max_sources;
   gboolean takes_pans; /* A pan is neither trimmed nor stabilized. */
+  /* May be %NULL. Whether the clip is a pan, whatever it looks like. */
+  gboolean (*expects_pan) (GstVloopSession *session);
   gboolean is_verbatim; /* All of the input is kept, and is not prepared. */
 
   /* The mode's own, which its element has too. */

@@ -79,6 +79,8 @@ prepare_clip (GstVloopSession *self, GstVloopClip **clip, GstVloopJob *job,
       gst_vloop_session_get_capture (self).prepare;
 
   (*clip)->may_pan = GST_VLOOP_SESSION_GET_CLASS (self)->takes_pans;
+  (*clip)->does_pan = GST_VLOOP_SESSION_GET_CLASS (self)->expects_pan != NULL &&
+      GST_VLOOP_SESSION_GET_CLASS (self)->expects_pan (self);
   if (!gst_vloop_clip_prepare_in_job (*clip, &params, job, error))
     return FALSE;
   if (!gst_vloop_clip_needs_whole_frames (*clip))

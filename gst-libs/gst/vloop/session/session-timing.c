@@ -191,19 +191,28 @@ choose_rate (const GstVloopTiming *timing, const GstVideoInfo *stream)
   return info;
 }
 
-gboolean
-gst_vloop_session_map_time (
-    GstVloopSession *self, guint length, GstVloopTimeMap *map, GError **error)
+/* For a scene whose frames would go out as @stream. */
+static gboolean
+map_time (GstVloopSession *self, const GstVideoInfo *stream, guint length,
+    GstVloopTimeMap *map, GError **error)
 {
   const GstVloopTiming timing = gst_vloop_session_get_timing (self);
   const GstVloopClip *clip = gst_vloop_session_get_clip (self);
-  const GstVideoInfo info = choose_rate (&timing, &clip->stream);
+  const GstVideoInfo info = choose_rate (&timing, stream);
 
   return gst_vloop_time_map_init (map, &timing, &clip->info, length,
              get_time (self, "loop-duration"), &info) ||
       gst_vloop_fail (error, GST_VLOOP_ERROR_TOO_LONG,
           _ ("At this speed the loop would last more than the limit of %g s."),
           (gdouble) GST_VLOOP_MAX_DURATION / GST_SECOND);
+}
+
+gboolean
+gst_vloop_session_map_time (
+    GstVloopSession *self, guint length, GstVloopTimeMap *map, GError **error)
+{
+  return map_time (
+      self, &gst_vloop_session_get_clip (self)->stream, length, map, error);
 }
 
 /* The frame to pause on: if there is one, one in which nothing is fading. */
@@ -301,8 +310,8 @@ gst_vloop_session_retime (GstVloopSession *self, GstVloopScene *source,
   if (timing.speed == 1 && timing.fps_n == 0 && timing.duration == 0 &&
       timing.pause == 0)
     return gst_vloop_scene_ref (source);
-  if (!gst_vloop_session_map_time (
-          self, source->n_turns * source->plan->length, &map, error))
+  if (!map_time (self, &source->info, source->n_turns * source->plan->length,
+          &map, error))
     return NULL;
   if (timing.fps_n == 0)
     report_rate (self, &timing, &source->info, &map);

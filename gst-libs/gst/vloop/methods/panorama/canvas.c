@@ -14,18 +14,6 @@
 #define UPRIGHT 0.003
 /* In proxy pixels: an edge this close outside a cell does not cost the cell. */
 #define SLACK 0.4
-#define CHUNK 256
-
-struct _GstVloopProjector
-{
-  const GstVloopPan *pan;
-  const GstVloopKernels *kernels;
-  gdouble focal; /* In the clip's pixels, as is the centre. */
-  gdouble centre_x, centre_y;
-  /* A direction is the sum of its column's part and its row's. */
-  gfloat *columns[3];
-  GstVloopVec3 *rows;
-};
 
 static gboolean
 is_vertical (const GstVloopPan *pan, const GstVloopProxy *proxy)
@@ -107,7 +95,7 @@ find_extent (const GstVloopPan *pan, const GstVloopProxy *proxy,
       /* The centre comes first. */
       const gint column = (k + 1) % 3 - 1, row = (k / 3 + 1) % 3 - 1;
       const GstVloopPoint p = gst_vloop_canvas_find (&bare,
-          gst_vloop_look (&pan->rotations[t], pan->focal,
+          gst_vloop_pan_look (pan, t,
               (GstVloopPoint){ column * proxy->inner_width / 2.0f,
                   row * proxy->inner_height / 2.0f }));
       gdouble place[] = { vertical ? p.y : p.x, vertical ? p.x : p.y };
@@ -202,86 +190,4 @@ gst_vloop_canvas_find (const GstVloopCanvas *self, GstVloopVec3 d)
   return (GstVloopPoint){ (self->is_vertical ? height : angle) * self->radius -
         self->left,
     (self->is_vertical ? angle : height) * self->radius - self->top };
-}
-
-GstVloopProjector *
-gst_vloop_projector_new (const GstVloopCanvas *canvas, const GstVloopPan *pan,
-    const GstVloopProxy *proxy, const GstVloopComponent *shape)
-{
-  const gdouble scale = 1 << proxy->shift;
-  const GstVloopVec3 corner = gst_vloop_canvas_look (canvas, 0, 0);
-  GstVloopProjector *self = g_new (GstVloopProjector, 1);
-
-  *self = (GstVloopProjector){ pan, gst_vloop_kernels_get (),
-    pan->focal * scale, proxy->inner_width * scale / 2,
-    proxy->inner_height * scale / 2, { NULL }, NULL };
-  for (gint i = 0; i < 3; i++)
-    self->columns[i] = g_new (gfloat, shape->width);
-  self->rows = g_new (GstVloopVec3, shape->height);
-
-  for (gint x = 0; x < shape->width; x++) {
-    const GstVloopVec3 part = gst_vloop_add (
-        gst_vloop_canvas_look (
-            canvas, (x + 0.5) * (1 << shape->shift_x) / scale, 0),
-        -1, corner);
-
-    self->columns[0][x] = part.x;
-    self->columns[1][x] = part.y;
-    self->columns[2][x] = part.z;
-  }
-  for (gint y = 0; y < shape->height; y++)
-    self->rows[y] = gst_vloop_canvas_look (
-        canvas, 0, (y + 0.5) * (1 << shape->shift_y) / scale);
-  return self;
-}
-
-void
-gst_vloop_projector_free (GstVloopProjector *self)
-{
-  for (gint i = 0; i < 3; i++)
-    g_free (self->columns[i]);
-  g_free (self->rows);
-  g_free (self);
-}
-
-void
-gst_vloop_projector_sample (const GstVloopProjector *self, gint t,
-    const GstVloopComponent *source, gint x, gint y, gint n, guint8 *samples)
-{
-  const GstVloopRotation *r = &self->pan->rotations[t];
-  const GstVloopVec3 row = gst_vloop_to_camera (r, self->rows[y]);
-  const gfloat m[3][4] = { { r->x.x, r->x.y, r->x.z, row.x },
-    { r->y.x, r->y.y, r->y.z, row.y }, { r->z.x, r->z.y, r->z.z, row.z } };
-  const gfloat unit_x = GST_VLOOP_PLACE_ONE >> source->shift_x,
-               unit_y = GST_VLOOP_PLACE_ONE >> source->shift_y;
-  const gfloat focal_x = self->focal * unit_x, focal_y = self->focal * unit_y;
-  const gfloat centre_x = self->centre_x * unit_x - GST_VLOOP_PLACE_ONE / 2.0;
-  const gfloat centre_y = self->centre_y * unit_y - GST_VLOOP_PLACE_ONE / 2.0;
-  const gint size = source->step << (source->depth > 8);
-  gint32 xs[CHUNK], ys[CHUNK];
-
-  for (gint done = 0; done < n; done += CHUNK) {
-    const gfloat *a = self->columns[0] + x + done,
-                 *b = self->columns[1] + x + done,
-                 *c = self->columns[2] + x + done;
-    const gint count = MIN (CHUNK, n - done);
-
-    for (gint i = 0; i < count; i++) {
-      const gfloat z = m[2][0] * a[i] + m[2][1] * b[i] + m[2][2] * c[i] +
-          m[2][3];
-      const gfloat scale = 1 / (z > 0.05f ? z : 0.05f);
-      const gfloat u =
-          (m[0][0] * a[i] + m[0][1] * b[i] + m[0][2] * c[i] + m[0][3]) * scale *
-              focal_x +
-          centre_x;
-      const gfloat v =
-          (m[1][0] * a[i] + m[1][1] * b[i] + m[1][2] * c[i] + m[1][3]) * scale *
-              focal_y +
-          centre_y;
-
-      xs[i] = CLAMP (u, -1e9f, 1e9f);
-      ys[i] = CLAMP (v, -1e9f, 1e9f);
-    }
-    self->kernels->resample (samples + done * size, source, xs, ys, count);
-  }
 }

@@ -6,7 +6,7 @@
 #include <gst/vloop/dsp/picture.h>
 #include <gst/vloop/render/composite.h>
 
-#include "motion.h"
+#include "pan.h"
 
 /* A cell is this many proxy pixels on a side. */
 #define GST_VLOOP_CANVAS_CELL 8
@@ -43,21 +43,6 @@ GstVloopVec3 gst_vloop_canvas_look (
 /* Its inverse; along the pan, within half a turn of straight ahead. */
 GstVloopPoint gst_vloop_canvas_find (
     const GstVloopCanvas *canvas, GstVloopVec3 direction);
-
-/* Samples of frames, at the places of one component of a picture of the canvas.
- */
-typedef struct _GstVloopProjector GstVloopProjector;
-
-/* @shape gives that component's size and subsampling. */
-GstVloopProjector *gst_vloop_projector_new (const GstVloopCanvas *canvas,
-    const GstVloopPan *pan, const GstVloopProxy *proxy,
-    const GstVloopComponent *shape);
-void gst_vloop_projector_free (GstVloopProjector *projector);
-
-/* Writes @n samples from (@x, @y) on, with the step of @source, which is the
- * same component of frame @t of the pan, or of its proxy. */
-void gst_vloop_projector_sample (const GstVloopProjector *projector, gint t,
-    const GstVloopComponent *source, gint x, gint y, gint n, guint8 *samples);
 
 /* crop.c */
 

@@ -24,6 +24,12 @@
 #define MAX_JITTER 0.5f
 #define ANCHOR_REACH 20
 #define MIN_ANCHORS 10
+/* Their noise is allowed for as well, up to this mean square, in a cell whose
+ * lasting pattern has a greater variance. That of ripples has not. */
+#define MAX_NOISE 25.0f
+/* What is rigid has at least this variance, and changes by this share of it. */
+#define MIN_PATTERN 200.0f
+#define RIGID 0.04f
 
 typedef struct
 {
@@ -56,7 +62,7 @@ measure_cell (const Task *self, gint cell, gint *seen)
   gint n = 0, stay = 0, n_pairs = 0;
 
   for (gint t = 0; t < volume->n_frames; t++) {
-    if (gst_vloop_volume_get (volume, cell, t) == NULL)
+    if (gst_vloop_volume_get_scenery (volume, cell, t) == NULL)
       continue;
     stay = n > 0 && seen[n - 1] == t - 1 ? stay + 1 : 1;
     self->stats->stay[cell] = MAX (self->stats->stay[cell], stay);
@@ -68,7 +74,7 @@ measure_cell (const Task *self, gint cell, gint *seen)
   const gint lag = CLAMP (self->stats->stay[cell] / 2, 1, self->lag);
   for (gint k = 0; k < N_SAMPLES; k++) {
     const gint t = seen[k * MAX (n - lag, 0) / N_SAMPLES];
-    const guint8 *later = gst_vloop_volume_get (volume, cell, t + lag);
+    const guint8 *later = gst_vloop_volume_get_scenery (volume, cell, t + lag);
 
     blocks[k] = gst_vloop_volume_get (
         volume, cell, seen[(2 * k + 1) * n / (2 * N_SAMPLES)]);
@@ -109,7 +115,7 @@ gst_vloop_cell_stats_new (const GstVloopVolume *volume, gdouble rate,
 typedef struct
 {
   gint place; /* Along the pan, in cells. */
-  gfloat jitter;
+  gfloat change, jitter;
 } Anchor;
 
 static GArray *
@@ -128,7 +134,7 @@ measure_anchors (const GstVloopCellStats *self, const GstVloopCanvas *canvas,
       continue;
 
     const gsize cell = (gint) y * canvas->grid.width + (gint) x;
-    const Anchor anchor = { canvas->is_vertical ? y : x,
+    const Anchor anchor = { canvas->is_vertical ? y : x, self->change[cell],
       (self->change[cell] - NOISE) /
           (gst_vloop_block_get_slope (self->medians + cell * GST_VLOOP_BLOCK) +
               1) };
@@ -145,6 +151,8 @@ gst_vloop_cell_stats_rate_motion (const GstVloopCellStats *self,
              width = canvas->grid.width;
   g_autoptr (GArray) anchors = measure_anchors (self, canvas, directions);
   g_autofree gfloat *values = g_new (gfloat, anchors->len + 1);
+  g_autofree gfloat *changes = g_new (gfloat, anchors->len + 1);
+  g_autofree gfloat *noises = g_new0 (gfloat, length);
   g_autofree gfloat *jitters = g_new0 (gfloat, length);
 
   for (gint place = 0; place < length; place++) {
@@ -152,19 +160,37 @@ gst_vloop_cell_stats_rate_motion (const GstVloopCellStats *self,
 
     for (guint i = 0; i < anchors->len; i++) {
       values[n] = g_array_index (anchors, Anchor, i).jitter;
+      changes[n] = g_array_index (anchors, Anchor, i).change;
       n += ABS (g_array_index (anchors, Anchor, i).place - place) <=
           ANCHOR_REACH;
     }
     jitters[place] = n >= MIN_ANCHORS
         ? CLAMP (ROUGHNESS * gst_vloop_median (values, n), JITTER, MAX_JITTER)
         : JITTER;
+    noises[place] = n >= MIN_ANCHORS
+        ? MIN (ROUGHNESS * gst_vloop_median (changes, n), MAX_NOISE)
+        : 0;
   }
-  for (gint i = 0; i < gst_vloop_grid_get_size (&canvas->grid); i++)
-    motion[i] = self->change[i] /
-        (NOISE +
-            jitters[canvas->is_vertical ? i / width : i % width] *
-                gst_vloop_block_get_slope (
-                    self->medians + (gsize) i * GST_VLOOP_BLOCK));
+  for (gint i = 0; i < gst_vloop_grid_get_size (&canvas->grid); i++) {
+    const gint place = canvas->is_vertical ? i / width : i % width;
+    const guint8 *median = self->medians + (gsize) i * GST_VLOOP_BLOCK;
+    const gfloat jitter = NOISE +
+        jitters[place] * gst_vloop_block_get_slope (median);
+    const gfloat noise = MIN (
+        noises[place], gst_vloop_blocks_get_covariance (median, median));
+
+    motion[i] = self->change[i] / MAX (jitter, noise);
+  }
+}
+
+gboolean
+gst_vloop_cell_stats_is_rigid (const GstVloopCellStats *self, gint cell)
+{
+  const guint8 *median = self->medians + (gsize) cell * GST_VLOOP_BLOCK;
+  const gfloat variance = gst_vloop_blocks_get_covariance (median, median);
+
+  return variance > MIN_PATTERN &&
+      self->change[cell] < NOISE + RIGID * variance;
 }
 
 void

@@ -9,7 +9,7 @@
 typedef struct
 {
   gfloat *change; /* Its usual mean square over a short time. */
-  guint16 *stay; /* The most frames in a row that see it. */
+  guint16 *stay; /* The most frames in a row that see its scenery. */
   guint8 *medians; /* A block for each. */
 } GstVloopCellStats;
 
@@ -20,6 +20,12 @@ GstVloopCellStats *gst_vloop_cell_stats_new (const GstVloopVolume *volume,
  * is the limit. @anchors are those of a #GstVloopPan. */
 void gst_vloop_cell_stats_rate_motion (const GstVloopCellStats *stats,
     const GstVloopCanvas *canvas, const GArray *anchors, gfloat *motion);
+
+/* Whether @cell has a clear pattern that hardly changes, as where a rock stands
+ * out against water. Any jitter would show there, so it must not loop along
+ * with its neighbours. */
+gboolean gst_vloop_cell_stats_is_rigid (
+    const GstVloopCellStats *stats, gint cell);
 
 void gst_vloop_cell_stats_free (GstVloopCellStats *stats);
 

@@ -56,8 +56,8 @@ gst_vloop_rate_lengths (const GstVloopVolume *volume, const gint *cells,
 
     for (gint t = 0; t < volume->n_frames; t++) {
       starts[n] = t;
-      n += gst_vloop_volume_get (volume, cells[i], t) &&
-          gst_vloop_volume_get (volume, cells[i], t + longest);
+      n += gst_vloop_volume_get_scenery (volume, cells[i], t) &&
+          gst_vloop_volume_get_scenery (volume, cells[i], t + longest);
     }
     for (gint k = 0; k < N_PAIRS && n > 0; k++) {
       for (gint length = shortest, t = starts[k * n / N_PAIRS];
@@ -93,7 +93,8 @@ static void
 count_stays (const GstVloopVolume *volume, gint cell, gint *stays)
 {
   for (gint t = volume->n_frames - 1, stay = 0; t >= 0; t--)
-    stays[t] = stay = gst_vloop_volume_get (volume, cell, t) ? stay + 1 : 0;
+    stays[t] = stay = gst_vloop_volume_get_scenery (volume, cell, t) ? stay + 1
+                                                                     : 0;
 }
 
 static void
@@ -309,7 +310,7 @@ gst_vloop_panorama_loop_solve (GstVloopPanoramaLoop *loop,
 
   g_autoptr (GArray) labels = list_labels (loop, volume->n_frames);
   const GstVloopSeams seams = { volume, loop->length, loop->cells,
-    loop->n_cells, loop->offsets, get_border_cost, &self };
+    loop->n_cells, loop->offsets, get_border_cost, &self, FALSE };
   for (gint shift = COARSEST; shift >= 0; shift--) {
     if (!gst_vloop_seams_expand (&seams, (const gint32 *) labels->data,
             labels->len, shift, shift < COARSEST ? BAND : 0, job, error))

@@ -20,16 +20,18 @@ find_well_seen (const GstVloopCanvas *canvas, const GstVloopPan *pan,
   const gint width = canvas->grid.width,
              n_cells = gst_vloop_grid_get_size (&canvas->grid);
   g_autofree gint *most = g_new0 (gint, MAX (width, canvas->grid.height));
+  g_autoptr (GstVloopProjector)
+      projector = gst_vloop_projector_new (canvas, pan, proxy);
   gint *counts = g_new0 (gint, n_cells);
 
   for (gint t = 0; t < pan->n_frames; t++) {
     const GstVloopFootprint frame = gst_vloop_footprint_find (
-        canvas, pan, proxy, t);
+        canvas, pan, proxy, projector, t);
 
     for (gint i = 0; i < frame.width * frame.height; i++)
       counts[gst_vloop_footprint_get_cell (&frame, &canvas->grid, i)] +=
-          frame.is_seen[i];
-    g_free (frame.is_seen);
+          frame.states[i] != GST_VLOOP_CELL_UNSEEN;
+    g_free (frame.states);
   }
   for (gint pass = 0; pass < 2; pass++) {
     for (gint i = 0; i < n_cells; i++) {

@@ -22,6 +22,7 @@ struct _GstVloopExposureLut
 {
   const gint16 *gains;
   gboolean is_vertical, is_deep;
+  gboolean has_levels; /* Any is not 0. */
   gint step, n_values;
   gint16 *levels; /* For each sample along the pan. */
   guint16 *curves; /* [gain][value] */
@@ -77,7 +78,8 @@ match_frames (const GstVloopVolume *volume, gint black, gfloat *gains)
                 black) /
             (get_white (black) - black);
 
-        means[i] = frame->is_seen[i] && share > DARK && share < BRIGHT
+        means[i] = frame->states[i] == GST_VLOOP_CELL_SCENERY && share > DARK &&
+                share < BRIGHT
             ? unroll (share)
             : 0;
         if (means[i] > 0 && sum[1] > 0)
@@ -199,7 +201,7 @@ gst_vloop_exposure_lut_new (const GstVloopExposure *exposure,
   GstVloopExposureLut *self = g_new (GstVloopExposureLut, 1);
 
   *self = (GstVloopExposureLut){ exposure->gains, canvas->is_vertical,
-    shape->depth > 8, shape->step, 1 << shape->depth,
+    shape->depth > 8, FALSE, shape->step, 1 << shape->depth,
     g_new (gint16, (gsize) n * size), NULL };
   for (gint i = 0; i < n * size; i++) {
     const gint at = MAX (i - size / 2, 0);
@@ -207,6 +209,7 @@ gst_vloop_exposure_lut_new (const GstVloopExposure *exposure,
                after = exposure->levels[MIN (at / size + 1, n - 1)];
 
     self->levels[i] = before + (after - before) * (at % size) / size;
+    self->has_levels |= before != 0;
   }
   fill_curves (self, shape->depth, is_chroma, black);
   return self;
@@ -231,6 +234,8 @@ gst_vloop_exposure_lut_apply (const GstVloopExposureLut *self, gint t, gint x,
   const gboolean is_deep = self->is_deep;
   const guint16 *curves = self->curves;
 
+  if (self->gains[t] == 0 && !self->has_levels)
+    return;
   for (gint i = 0; i < n * step; i += step, level += stride) {
     const gint value = gst_vloop_sample_get (samples, i, is_deep);
 

@@ -12,6 +12,10 @@
 #define BLUR_WEIGHT 0.3f
 /* The cost of a cell that is 25 grey levels off its median. */
 #define STRANGE 1200.0f
+/* A subject is left out where that can be done, and else shown sharp. */
+#define COVERED 50000.0f
+#define BESIDE 4000.0f
+#define COVERED_SLOPE_WEIGHT 15
 #define MAX_EXTRA_STILLS 32
 
 typedef struct
@@ -26,18 +30,58 @@ get_still_cost (gint cell, gint t, gconstpointer data)
   const Task *self = data;
   const guint8 *median = self->stats->medians + (gsize) cell * GST_VLOOP_BLOCK;
   const guint8 *block = gst_vloop_volume_get (self->volume, cell, t);
-  guint32 sum;
 
   if (block == NULL)
     return 1e6f;
-  self->volume->kernels->sum_ssd (&sum, block, median, GST_VLOOP_BLOCK);
-  return MEDIAN_WEIGHT * gst_vloop_get_seam_cost (sum / 64.0f) -
+
+  const gint state = gst_vloop_volume_get_state (self->volume, cell, t);
+  if (state == GST_VLOOP_CELL_BESIDE)
+    return BESIDE;
+  if (state == GST_VLOOP_CELL_COVERED)
+    return COVERED -
+        MIN (COVERED_SLOPE_WEIGHT * gst_vloop_block_get_slope (block),
+            COVERED / 2);
+  return MEDIAN_WEIGHT *
+      gst_vloop_get_seam_cost (
+          gst_vloop_blocks_compare (self->volume, block, median)) -
       BLUR_WEIGHT *
       MIN (gst_vloop_block_get_slope (block),
           2 * gst_vloop_block_get_slope (median));
 }
 
-/* Gives each cell a frame that sees it, from as few as will do. */
+static const guint8 *
+get_uncovered (const GstVloopVolume *volume, gint cell, gint t)
+{
+  return gst_vloop_volume_get_state (volume, cell, t) != GST_VLOOP_CELL_COVERED
+      ? gst_vloop_volume_get (volume, cell, t)
+      : NULL;
+}
+
+/* The first of @labels that has @cell; or else the middle of the first frames
+ * in a row that do, which is added to them; or -1. */
+static gint32
+find_label (const GstVloopVolume *volume, gint cell, GArray *labels,
+    const guint8 *(*get) (const GstVloopVolume *, gint, gint))
+{
+  gint32 t = 0, n = 0;
+
+  for (guint k = 0; k < labels->len; k++) {
+    if (get (volume, cell, g_array_index (labels, gint32, k)))
+      return g_array_index (labels, gint32, k);
+  }
+  while (t < volume->n_frames && !get (volume, cell, t))
+    t++;
+  while (get (volume, cell, t + n))
+    n++;
+  if (n == 0)
+    return -1;
+  t += n / 2;
+  g_array_append_val (labels, t);
+  return t;
+}
+
+/* Gives each cell a frame that sees it, if possible with no subject there, from
+ * as few as will do. */
 static GArray *
 choose_labels (const GstVloopVolume *volume, gint32 *frames)
 {
@@ -59,18 +103,12 @@ choose_labels (const GstVloopVolume *volume, gint32 *frames)
   }
 
   for (gint cell = 0; cell < n_cells; cell++) {
-    frames[cell] = -1;
-    for (guint k = 0; k < labels->len && frames[cell] < 0; k++) {
-      if (gst_vloop_volume_get (
-              volume, cell, g_array_index (labels, gint32, k)))
-        frames[cell] = g_array_index (labels, gint32, k);
-    }
-    for (gint32 t = 0; t < volume->n_frames && frames[cell] < 0; t++) {
-      if (gst_vloop_volume_get (volume, cell, t)) {
-        frames[cell] = t;
-        g_array_append_val (labels, t);
-      }
-    }
+    frames[cell] = find_label (
+        volume, cell, labels, gst_vloop_volume_get_scenery);
+    if (frames[cell] < 0)
+      frames[cell] = find_label (volume, cell, labels, get_uncovered);
+    if (frames[cell] < 0)
+      frames[cell] = find_label (volume, cell, labels, gst_vloop_volume_get);
     frames[cell] = MAX (frames[cell], 0);
   }
   return labels;
@@ -110,16 +148,16 @@ choose_extra_stills (const Task *task, const gint32 *frames)
 
 gboolean
 gst_vloop_mosaic_solve (const GstVloopVolume *volume,
-    const GstVloopCellStats *stats, guint16 *frames, GstVloopJob *job,
-    GError **error)
+    const GstVloopCellStats *stats, gboolean has_subjects, guint16 *frames,
+    GstVloopJob *job, GError **error)
 {
   const gint n_cells = gst_vloop_grid_get_size (&volume->grid);
   const Task task = { volume, stats };
   g_autofree gint *cells = g_new (gint, n_cells);
   g_autofree gint32 *offsets = g_new (gint32, n_cells);
   g_autoptr (GArray) labels = choose_labels (volume, offsets);
-  const GstVloopSeams seams = { volume, 1, cells, n_cells, offsets,
-    get_still_cost, &task };
+  GstVloopSeams seams = { volume, 1, cells, n_cells, offsets, get_still_cost,
+    &task, FALSE };
 
   for (gint i = 0; i < n_cells; i++)
     cells[i] = i;
@@ -133,6 +171,15 @@ gst_vloop_mosaic_solve (const GstVloopVolume *volume,
   if (!gst_vloop_seams_expand (&seams, (const gint32 *) extra_stills->data,
           extra_stills->len, 0, 0, job, error))
     return FALSE;
+
+  /* To leave a subject out takes many frames at once, which no expansion could
+   * do once it is there. So only now is what remains of one made whole. */
+  seams.keeps_subjects_whole = TRUE;
+  for (gint band = 0; band <= 4 && has_subjects; band += 4) {
+    if (!gst_vloop_seams_expand (&seams, (const gint32 *) labels->data,
+            labels->len, 0, band, job, error))
+      return FALSE;
+  }
   for (gint i = 0; i < n_cells; i++)
     frames[i] = offsets[i];
   return TRUE;

@@ -10,5 +10,5 @@
  * median, which leaves out passers-by, sharp, and with seams that do not show.
  */
 gboolean gst_vloop_mosaic_solve (const GstVloopVolume *volume,
-    const GstVloopCellStats *stats, guint16 *frames, GstVloopJob *job,
-    GError **error);
+    const GstVloopCellStats *stats, gboolean has_subjects, guint16 *frames,
+    GstVloopJob *job, GError **error);

@@ -3,39 +3,7 @@
 
 #pragma once
 
-#include <gst/vloop/base/job.h>
-#include <gst/vloop/frame/proxy.h>
-#include <gst/vloop/motion/registration.h>
-
-#include "rotation.h"
-
-/* tracks.c */
-
-typedef struct
-{
-  guint track;
-  GstVloopPoint place; /* In proxy pixels. */
-} GstVloopSpot;
-
-typedef struct
-{
-  /* The longest stretch of the clip in which tracking was never lost. */
-  gint first, n_frames;
-  /* For each of its frames an array of #GstVloopSpot, by rising track. */
-  GPtrArray *spots;
-  GArray *lengths; /* guint: each track's frames. Water does not last. */
-} GstVloopTracks;
-
-GstVloopTracks *gst_vloop_tracks_new (
-    const GstVloopProxy *proxy, GstVloopJob *job, GError **error);
-void gst_vloop_tracks_free (GstVloopTracks *tracks);
-
-/* How much a track is to be believed, from 0 to 1. */
-gfloat gst_vloop_tracks_get_weight (const GstVloopTracks *tracks, guint track);
-
-/* The #GstVloopMatch of each track that frames @a and @b of the stretch share.
- */
-GArray *gst_vloop_tracks_match (const GstVloopTracks *tracks, gint a, gint b);
+#include "motion.h"
 
 /* bundle.c */
 
@@ -46,18 +14,30 @@ typedef struct
   GArray *matches; /* GstVloopMatch, from @a to @b. */
 } GstVloopKeyPair;
 
-/* Improves the @n_keys @rotations, but for the first, and @focal unless that is
- * to be held. There are no unknown points, so the normal equations are small,
- * and banded but for the pairs that close a loop. Returns %FALSE if the job was
- * cancelled. */
-gboolean gst_vloop_bundle_adjust (GstVloopRotation *rotations, gint n_keys,
-    gdouble *focal, gboolean holds_focal, const GArray *pairs,
-    GstVloopJob *job);
+/* What is to be found, besides the rotations. */
+typedef enum
+{
+  GST_VLOOP_BUNDLE_FOCAL = 1 << 0,
+  GST_VLOOP_BUNDLE_DISTORTION = 1 << 1,
+  GST_VLOOP_BUNDLE_READOUT = 1 << 2,
+  GST_VLOOP_BUNDLE_ZOOMS = 1 << 3,
+  GST_VLOOP_BUNDLE_IS_NEAR = 1 << 4, /* No match is far out to begin with. */
+} GstVloopBundleFlags;
 
-/* The rotation of @pair's second frame that suits @first, improved from what it
- * is. Returns its cost, as gst_vloop_fit_rotation() does. */
+/* Improves the @n_keys @poses, but for the first, and @lens. @size is the
+ * picture's. There are no unknown points, so the normal equations are small,
+ * and banded but for the pairs that close a loop. Returns the mean of a cost
+ * that is the miss squared, up to a tolerance. The job says whether it was
+ * cancelled. */
+gdouble gst_vloop_bundle_adjust (GstVloopPose *poses, gint n_keys,
+    GstVloopLens *lens, gdouble size, GstVloopBundleFlags flags,
+    const GArray *pairs, GstVloopJob *job);
+
+/* Improves the rotation of @pair's @second frame to suit @first, and with
+ * @zooms its zoom. Returns the cost, as gst_vloop_fit_rotation() does. */
 gdouble gst_vloop_key_pair_fit (const GstVloopKeyPair *pair,
-    const GstVloopRotation *first, gdouble focal, GstVloopRotation *second);
+    const GstVloopLens *lens, gboolean zooms, const GstVloopPose *first,
+    GstVloopPose *second);
 
 /* rematch.c */
 
@@ -66,7 +46,14 @@ gdouble gst_vloop_key_pair_fit (const GstVloopKeyPair *pair,
  * warped to the other's view, and the corners are found there. @frames has each
  * key's frame in @proxy. */
 gboolean gst_vloop_pairs_rematch (GArray *pairs, const GstVloopProxy *proxy,
-    const gint *frames, const GstVloopRotation *rotations, gdouble focal,
+    const gint *frames, const GstVloopPose *poses, const GstVloopLens *lens,
     GstVloopJob *job, GError **error);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopTracks, gst_vloop_tracks_free)
+/* align.c */
+
+/* Makes @pan's mesh, so that the scenery's @tracks stand still. @poses has one
+ * for each frame, and @directions each track's sum of them, or 0. */
+gboolean gst_vloop_pan_align (GstVloopPan *pan, const GstVloopProxy *proxy,
+    const GstVloopTracks *tracks, const GstVloopLens *lens,
+    const GstVloopPose *poses, const GstVloopVec3 *directions, GstVloopJob *job,
+    GError **error);

@@ -5,8 +5,10 @@
 
 #include "motion.h"
 
+#include <gst/vloop/math/filters.h>
 #include <gst/vloop/motion/features.h>
 #include <math.h>
+#include <string.h>
 
 #include "motion-private.h"
 
@@ -23,6 +25,12 @@
 #define LONGEST 8
 #define FOCAL_STEP 1.15
 #define BETTER_THAN_FLAT 0.95
+/* Below this cost, in square pixels, the first guess is not put in doubt. A
+ * zoom or a wide lens must leave only this share of it. */
+#define GOOD_FIT 0.04
+#define BETTER_WITH_ZOOM 0.6
+#define BETTER_WITH_LENS 0.9
+#define WIDE_BARREL 0.1
 
 /* A place that is seen again is looked for this many steps of so many pixels
  * round where it should be, since a whole turn may be a few per cent out. */
@@ -34,12 +42,14 @@
 typedef struct
 {
   const GstVloopProxy *proxy;
-  GstVloopTracks *tracks;
+  const GstVloopTracks *tracks;
   GstVloopPan *pan;
   gfloat size;
   GArray *keys; /* gint: frames of the stretch. */
   GArray *pairs;
-  GstVloopRotation *poses; /* Of the keys. */
+  GstVloopPose *poses; /* Of the keys. */
+  GstVloopLens lens;
+  GstVloopBundleFlags flags; /* What is not taken as known. */
 } Solver;
 
 static gint
@@ -101,52 +111,99 @@ pair_keys (Solver *self)
   }
 }
 
+/* Of the whole picture, about frame @t. */
+static GstVloopPoint
+find_velocity (const Solver *self, gint t)
+{
+  const gint before = MAX (t - 1, 0),
+             after = MIN (t + 1, self->tracks->n_frames - 1);
+  g_autoptr (GArray)
+      matches = gst_vloop_tracks_match (self->tracks, before, after);
+  GstVloopPoint sum = { 0, 0 };
+  gdouble weight = 1e-9;
+
+  for (guint i = 0; i < matches->len; i++) {
+    const GstVloopMatch *match = &g_array_index (matches, GstVloopMatch, i);
+
+    sum.x += match->weight * (match->to.x - match->from.x);
+    sum.y += match->weight * (match->to.y - match->from.y);
+    weight += match->weight;
+  }
+  return gst_vloop_point_scale (sum, 1 / (weight * MAX (after - before, 1)));
+}
+
 /* Over a sample of the pairs. Those that lie far apart show perspective best.
  */
 static gdouble
-try_focal (const Solver *self, gdouble focal)
+try_lens (const Solver *self, const GstVloopLens *lens, gboolean zooms)
 {
-  gdouble cost = 0;
+  gdouble cost = 0, n = 1e-9;
 
   for (gint k = self->pairs->len - 1; k >= 0; k -= self->pairs->len / 40 + 1) {
     const GstVloopKeyPair *pair = &g_array_index (
         self->pairs, GstVloopKeyPair, k);
-    const GstVloopRotation first = GST_VLOOP_UNTURNED;
-    GstVloopRotation second = first;
+    const GstVloopPose first = { GST_VLOOP_UNTURNED, 1, { 0, 0 } };
+    GstVloopPose second = first;
 
     cost += pair->matches->len *
-        gst_vloop_key_pair_fit (pair, &first, focal, &second);
+        gst_vloop_key_pair_fit (pair, lens, zooms, &first, &second);
+    n += pair->matches->len;
   }
-  return cost;
+  return cost / n;
+}
+
+/* Gives @lens the best focal length, and returns its cost. */
+static gdouble
+guess_focal (const Solver *self, GstVloopLens *lens, gboolean zooms)
+{
+  GstVloopLens other = *lens;
+
+  lens->focal = GST_VLOOP_FLAT_FOCAL * self->size;
+  other.focal = SHORTEST * self->size;
+
+  gdouble lowest = BETTER_THAN_FLAT * try_lens (self, lens, zooms);
+  while (other.focal < LONGEST * self->size) {
+    const gdouble cost = try_lens (self, &other, zooms);
+
+    if (cost < lowest) {
+      lowest = cost;
+      *lens = other;
+    }
+    other.focal *= FOCAL_STEP;
+  }
+  return lowest;
 }
 
 static void
 guess_poses (Solver *self)
 {
-  GstVloopPan *pan = self->pan;
+  gdouble cost = guess_focal (self, &self->lens, FALSE);
+  const gboolean zooms = cost > GOOD_FIT &&
+      try_lens (self, &self->lens, TRUE) < BETTER_WITH_ZOOM * cost;
+  GstVloopLens wide = { .distortion = -4 * WIDE_BARREL /
+        (self->size * self->size) };
 
-  pan->focal = GST_VLOOP_FLAT_FOCAL * self->size;
-  pan->is_flat = TRUE;
-
-  gdouble lowest = BETTER_THAN_FLAT * try_focal (self, pan->focal),
-          focal = SHORTEST * self->size;
-  while (focal < LONGEST * self->size) {
-    const gdouble cost = try_focal (self, focal);
-
-    if (cost < lowest) {
-      lowest = cost;
-      pan->focal = focal;
-      pan->is_flat = FALSE;
-    }
-    focal *= FOCAL_STEP;
+  if (zooms) {
+    self->flags |= GST_VLOOP_BUNDLE_ZOOMS;
+    cost = guess_focal (self, &self->lens, TRUE);
   }
+  /* A barrel undoes the look of perspective, and would pass for a slide. */
+  if (cost > GOOD_FIT &&
+      guess_focal (self, &wide, zooms) < BETTER_WITH_LENS * cost) {
+    self->flags |= GST_VLOOP_BUNDLE_DISTORTION;
+    self->lens = wide;
+  }
+  self->pan->is_flat = self->lens.focal > LONGEST * self->size;
+  self->flags |= self->pan->is_flat ? 0 : GST_VLOOP_BUNDLE_FOCAL;
 
-  self->poses[0] = GST_VLOOP_UNTURNED;
+  self->poses[0] =
+      (GstVloopPose){ GST_VLOOP_UNTURNED, 1, find_velocity (self, 0) };
   for (guint k = 1; k < self->keys->len; k++) {
     self->poses[k] = self->poses[k - 1];
+    self->poses[k].velocity = find_velocity (self, get_key (self, k));
     gst_vloop_key_pair_fit (
-        &g_array_index (self->pairs, GstVloopKeyPair, k - 1),
-        &self->poses[k - 1], pan->focal, &self->poses[k]);
+        &g_array_index (self->pairs, GstVloopKeyPair, k - 1), &self->lens,
+        zooms, &self->poses[k - 1], &self->poses[k]);
   }
 }
 
@@ -172,9 +229,8 @@ find_again (const Solver *self, gint a, gint b, const GArray *features,
         features, GstVloopFeature, i);
     GstVloopMatch match = { feature->place, feature->place, 1 };
 
-    if (!gst_vloop_project (&self->poses[b], self->pan->focal,
-            gst_vloop_look (&self->poses[a], self->pan->focal, match.from),
-            &match.to))
+    if (!gst_vloop_lens_carry (
+            &self->lens, &self->poses[a], &self->poses[b], &match.to))
       continue;
     match.to = (GstVloopPoint){ match.to.x + offset.x, match.to.y + offset.y };
     if (gst_vloop_feature_track (feature, pyramid, 3, &match.to) > 0.85f)
@@ -226,14 +282,14 @@ find_earlier (const Solver *self, gint b)
 {
   const gdouble near = 0.7 *
       MIN (self->proxy->inner_width, self->proxy->inner_height) /
-      self->pan->focal;
+      self->lens.focal;
   gboolean was_away = FALSE;
   gdouble nearest = near;
   gint best = -1;
 
   for (gint a = b - 1; a >= 0; a--) {
     const GstVloopVec3 apart = gst_vloop_add (
-        self->poses[a].z, -1, self->poses[b].z);
+        self->poses[a].rotation.z, -1, self->poses[b].rotation.z);
     const gdouble angle = sqrt (gst_vloop_dot (apart, apart));
 
     was_away |= angle > near;
@@ -273,108 +329,170 @@ close_loops (Solver *self, GstVloopJob *job)
 
 /* Adds what frame @t says of each track's direction. */
 static void
-sight_tracks (const Solver *self, gint t, GstVloopVec3 *directions)
+sight_tracks (const Solver *self, gint t, const GstVloopPose *pose,
+    GstVloopVec3 *directions)
 {
   const GArray *spots = g_ptr_array_index (self->tracks->spots, t);
 
   for (guint i = 0; i < spots->len; i++) {
     const GstVloopSpot *spot = &g_array_index (spots, GstVloopSpot, i);
 
-    directions[spot->track] = gst_vloop_add (directions[spot->track], 1,
-        gst_vloop_look (
-            &self->pan->rotations[t], self->pan->focal, spot->place));
+    if (!spot->is_stray)
+      directions[spot->track] = gst_vloop_add (directions[spot->track], 1,
+          gst_vloop_look (&pose->rotation, self->lens.focal,
+              gst_vloop_lens_correct (&self->lens, pose, spot->place)));
   }
 }
 
 static void
-place_frame (const Solver *self, gint t, const GstVloopVec3 *directions)
+place_frame (const Solver *self, gint t, const GstVloopVec3 *directions,
+    GstVloopPose *pose)
 {
   const GArray *spots = g_ptr_array_index (self->tracks->spots, t);
   g_autofree GstVloopObservation *observations = g_new (
       GstVloopObservation, spots->len + 1);
+  gdouble zoom = 1;
   guint n = 0;
 
   for (guint i = 0; i < spots->len; i++) {
     const GstVloopSpot *spot = &g_array_index (spots, GstVloopSpot, i);
     const GstVloopVec3 direction = directions[spot->track];
 
-    if (gst_vloop_dot (direction, direction) > 0)
-      observations[n++] = (GstVloopObservation){ spot->place,
+    if (!spot->is_stray && gst_vloop_dot (direction, direction) > 0)
+      observations[n++] = (GstVloopObservation){
+        gst_vloop_lens_correct (&self->lens, pose, spot->place),
         gst_vloop_normalize (direction),
-        gst_vloop_tracks_get_weight (self->tracks, spot->track) };
+        gst_vloop_tracks_get_weight (self->tracks, spot->track)
+      };
   }
-  gst_vloop_fit_rotation (
-      &self->pan->rotations[t], self->pan->focal, observations, n, 0.5);
+  gst_vloop_fit_rotation (&pose->rotation,
+      self->flags & GST_VLOOP_BUNDLE_ZOOMS ? &zoom : NULL, self->lens.focal,
+      observations, n, 0.5);
+  pose->zoom *= zoom;
 }
 
 /* All frames, keys too, are fitted to the tracks' mean directions, so none
  * jolts. */
 static void
-place_frames (const Solver *self)
+place_frames (const Solver *self, GstVloopPose *poses, GstVloopVec3 *directions)
 {
+  const gint n_frames = self->pan->n_frames;
+
+  for (guint k = 0; k < self->keys->len; k++)
+    sight_tracks (self, get_key (self, k), &self->poses[k], directions);
+  for (gint t = 0, k = 0; t < n_frames; t++) {
+    k += k + 1 < (gint) self->keys->len && get_key (self, k + 1) == t;
+    poses[t] = self->poses[k];
+    poses[t].velocity = find_velocity (self, t);
+    place_frame (self, t, directions, &poses[t]);
+  }
+  for (gint t = 0; t < n_frames; t++)
+    sight_tracks (self, t, &poses[t], directions);
+  for (gint t = 0; t < n_frames; t++)
+    place_frame (self, t, directions, &poses[t]);
+}
+
+/* The panorama gets the scale of the median frame. */
+static void
+keep_zooms (GstVloopPan *pan, const GstVloopPose *poses)
+{
+  pan->zooms = g_new (gfloat, pan->n_frames);
+  for (gint t = 0; t < pan->n_frames; t++)
+    pan->zooms[t] = poses[t].zoom;
+
+  const gdouble usual = gst_vloop_median (pan->zooms, pan->n_frames);
+  pan->focal *= usual;
+  for (gint t = 0; t < pan->n_frames; t++)
+    pan->zooms[t] = CLAMP (poses[t].zoom / usual, 1 / GST_VLOOP_MAX_PAN_ZOOM,
+        GST_VLOOP_MAX_PAN_ZOOM);
+}
+
+static gboolean
+finish (const Solver *self, GstVloopJob *job, GError **error)
+{
+  GstVloopPan *pan = self->pan;
+  g_autofree GstVloopPose *poses = g_new0 (GstVloopPose, pan->n_frames);
   g_autofree GstVloopVec3 *directions = g_new0 (
       GstVloopVec3, self->tracks->lengths->len + 1);
 
-  for (guint k = 0; k < self->keys->len; k++) {
-    self->pan->rotations[get_key (self, k)] = self->poses[k];
-    sight_tracks (self, get_key (self, k), directions);
-  }
-  for (gint t = 0, k = 0; t < self->pan->n_frames; t++) {
-    k += k + 1 < (gint) self->keys->len && get_key (self, k + 1) == t;
-    self->pan->rotations[t] = self->poses[k];
-    place_frame (self, t, directions);
-  }
-  for (gint t = 0; t < self->pan->n_frames; t++)
-    sight_tracks (self, t, directions);
-  for (gint t = 0; t < self->pan->n_frames; t++)
-    place_frame (self, t, directions);
+  place_frames (self, poses, directions);
+  pan->focal = self->lens.focal;
+  pan->distortion = self->lens.distortion;
+  pan->rotations = g_new0 (GstVloopRotation, pan->n_frames);
+  for (gint t = 0; t < pan->n_frames; t++)
+    pan->rotations[t] = poses[t].rotation;
+  if (self->flags & GST_VLOOP_BUNDLE_ZOOMS)
+    keep_zooms (pan, poses);
 
-  self->pan->anchors = g_array_new (FALSE, FALSE, sizeof (GstVloopVec3));
+  pan->anchors = g_array_new (FALSE, FALSE, sizeof (GstVloopVec3));
   for (guint i = 0; i < self->tracks->lengths->len; i++) {
     if (gst_vloop_tracks_get_weight (self->tracks, i) >= 1 &&
         gst_vloop_dot (directions[i], directions[i]) > 0)
-      g_array_append_val (self->pan->anchors, directions[i]);
+      g_array_append_val (pan->anchors, directions[i]);
   }
+  return gst_vloop_pan_align (pan, self->proxy, self->tracks, &self->lens,
+      poses, directions, job, error);
+}
+
+static gdouble
+adjust_with (Solver *self, GstVloopBundleFlags flags, GstVloopJob *job)
+{
+  return gst_vloop_bundle_adjust (self->poses, self->keys->len, &self->lens,
+      self->size, self->flags | flags, self->pairs, job);
+}
+
+/* A short pan can trade distortion against the focal length, so the lens's
+ * faults are believed only if they explain much. */
+static void
+try_faults (Solver *self, gdouble cost, GstVloopJob *job)
+{
+  const gsize size = self->keys->len * sizeof *self->poses;
+  g_autofree GstVloopPose *poses = g_memdup2 (self->poses, size);
+  const GstVloopLens lens = self->lens;
+
+  if (adjust_with (self,
+          GST_VLOOP_BUNDLE_DISTORTION | GST_VLOOP_BUNDLE_READOUT |
+              GST_VLOOP_BUNDLE_IS_NEAR,
+          job) < BETTER_WITH_LENS * cost)
+    return;
+  memcpy (self->poses, poses, size);
+  self->lens = lens;
 }
 
 /* The job says whether this was cancelled. */
 static void
 adjust (Solver *self, GstVloopJob *job)
 {
-  GstVloopPan *pan = self->pan;
   const gint n_keys = self->keys->len;
   g_autofree gint *frames = g_new (gint, n_keys);
+  gdouble cost = adjust_with (self, 0, job);
 
   for (gint k = 0; k < n_keys; k++)
-    frames[k] = pan->first + get_key (self, k);
-  gst_vloop_bundle_adjust (
-      self->poses, n_keys, &pan->focal, pan->is_flat, self->pairs, job);
+    frames[k] = self->pan->first + get_key (self, k);
   if (close_loops (self, job))
-    gst_vloop_bundle_adjust (
-        self->poses, n_keys, &pan->focal, pan->is_flat, self->pairs, job);
-  if (!pan->is_flat &&
-      gst_vloop_pairs_rematch (
-          self->pairs, self->proxy, frames, self->poses, pan->focal, job, NULL))
-    gst_vloop_bundle_adjust (
-        self->poses, n_keys, &pan->focal, FALSE, self->pairs, job);
+    cost = adjust_with (self, 0, job);
+  if (!self->pan->is_flat &&
+      gst_vloop_pairs_rematch (self->pairs, self->proxy, frames, self->poses,
+          &self->lens, job, NULL))
+    cost = adjust_with (self, GST_VLOOP_BUNDLE_IS_NEAR, job);
+  try_faults (self, cost, job);
 }
 
 GstVloopPan *
-gst_vloop_pan_new (const GstVloopProxy *proxy, GstVloopJob *job, GError **error)
+gst_vloop_pan_new (const GstVloopProxy *proxy, const GstVloopTracks *tracks,
+    GstVloopJob *job, GError **error)
 {
-  gst_vloop_job_begin_stage (job, "track", 0.25);
-  g_autoptr (GstVloopTracks) tracks = gst_vloop_tracks_new (proxy, job, error);
-  if (tracks == NULL)
-    return NULL;
-
   g_autoptr (GstVloopPan) pan = g_new0 (GstVloopPan, 1);
   g_autoptr (GArray) keys = g_array_new (FALSE, FALSE, sizeof (gint));
   g_autoptr (GArray)
       pairs = g_array_new (FALSE, FALSE, sizeof (GstVloopKeyPair));
-  Solver self = { proxy, tracks, pan,
-    MAX (proxy->inner_width, proxy->inner_height), keys, pairs, NULL };
+  Solver self = { .proxy = proxy,
+    .tracks = tracks,
+    .pan = pan,
+    .size = MAX (proxy->inner_width, proxy->inner_height),
+    .keys = keys,
+    .pairs = pairs };
 
-  gst_vloop_job_begin_stage (job, "adjust", 0.3);
   g_array_set_clear_func (pairs, pair_clear);
   choose_keys (&self, KEY_STEP);
   if (keys->len > MAX_KEYS)
@@ -384,23 +502,19 @@ gst_vloop_pan_new (const GstVloopProxy *proxy, GstVloopJob *job, GError **error)
   pan->bars = gst_vloop_bars_find (proxy);
   pan->first = tracks->first;
   pan->n_frames = get_key (&self, keys->len - 1) + 1;
-  pan->rotations = g_new0 (GstVloopRotation, pan->n_frames);
 
-  g_autofree GstVloopRotation *poses = g_new0 (GstVloopRotation, keys->len);
+  g_autofree GstVloopPose *poses = g_new0 (GstVloopPose, keys->len);
   self.poses = poses;
   pair_keys (&self);
   guess_poses (&self);
   adjust (&self, job);
-  place_frames (&self);
-  GST_DEBUG ("pan of %d frames from %d: %u keys, %u pairs, focal length %g",
-      pan->n_frames, pan->first, keys->len, pairs->len, pan->focal);
-  return gst_vloop_job_check (job, error) ? g_steal_pointer (&pan) : NULL;
-}
-
-void
-gst_vloop_pan_free (GstVloopPan *self)
-{
-  g_clear_pointer (&self->anchors, g_array_unref);
-  g_free (self->rotations);
-  g_free (self);
+  GST_DEBUG ("pan of %d frames from %d: %u keys, %u pairs, focal length %g, "
+             "distortion %g, readout %g and %g, zoom %g",
+      pan->n_frames, pan->first, keys->len, pairs->len, self.lens.focal,
+      self.lens.distortion * self.size * self.size / 4,
+      self.lens.readout[0] * proxy->inner_width,
+      self.lens.readout[1] * proxy->inner_height, poses[keys->len - 1].zoom);
+  return gst_vloop_job_check (job, error) && finish (&self, job, error)
+      ? g_steal_pointer (&pan)
+      : NULL;
 }

@@ -68,7 +68,8 @@ get_taps (const GstVloopPanoramaBlend *self, const GstVloopPanoramaLoop *loop,
       k++;
     if (k < GST_VLOOP_MAX_TAPS &&
         (i == 0 || taps.weights[k] > 0 ||
-            gst_vloop_volume_get (self->volume, loop->cells[index], frame))) {
+            gst_vloop_volume_get_scenery (
+                self->volume, loop->cells[index], frame))) {
       taps.frames[k] = frame;
       taps.weights[k]++;
       total++;
@@ -106,7 +107,7 @@ look (const System *self, const GstVloopTaps *taps, gint cell, gint later)
   gfloat sum = 0;
 
   for (gint k = 0; k < GST_VLOOP_MAX_TAPS && taps->weights[k] > 0; k++) {
-    const guint8 *block = gst_vloop_volume_get (
+    const guint8 *block = gst_vloop_volume_get_scenery (
         self->blend->volume, cell, taps->frames[k] + later);
 
     sum += block
@@ -294,6 +295,8 @@ gst_vloop_panorama_blend_new (const GstVloopPanoramaPlan *plan,
       return NULL;
     gst_vloop_exposure_apply_to_volume (&plan->exposure, self->volume,
         &plan->canvas, gst_vloop_get_black (&clip->info));
+    if (plan->covered != NULL)
+      gst_vloop_volume_set_covered (self->volume, plan->covered);
   }
 
   self->still = solve (self, NULL, job, error);
@@ -315,10 +318,17 @@ gst_vloop_panorama_blend_free (GstVloopPanoramaBlend *self)
   g_free (self);
 }
 
+const GstVloopVolume *
+gst_vloop_panorama_blend_get_volume (const GstVloopPanoramaBlend *self)
+{
+  return self->volume;
+}
+
 void
 gst_vloop_panorama_blend_get (const GstVloopPanoramaBlend *self, gint n,
-    GstVloopTaps *taps, gint16 *correction)
+    GstVloopTaps *taps, gint16 *correction, guint8 *is_looping)
 {
+  memset (is_looping, FALSE, self->n_cells);
   memcpy (correction, self->still, sizeof *correction * 3 * self->n_cells);
   for (gint cell = 0; cell < self->n_cells; cell++)
     taps[cell] = (GstVloopTaps){ { self->plan->stills[cell] },
@@ -328,6 +338,7 @@ gst_vloop_panorama_blend_get (const GstVloopPanoramaBlend *self, gint n,
     const GstVloopPanoramaLoop *loop = &self->plan->loops[l];
 
     for (gint i = 0; i < loop->n_cells && n < loop->length; i++) {
+      is_looping[loop->cells[i]] = TRUE;
       taps[loop->cells[i]] = get_taps (self, loop, i, n);
       for (gsize c = 0; c < 3; c++)
         correction[c * self->n_cells + loop->cells[i]] =

@@ -15,10 +15,13 @@ GstVloopPanoramaBlend *gst_vloop_panorama_blend_new (
     const GstVloopClip *clip, GstVloopJob *job, GError **error);
 void gst_vloop_panorama_blend_free (GstVloopPanoramaBlend *blend);
 
+const GstVloopVolume *gst_vloop_panorama_blend_get_volume (
+    const GstVloopPanoramaBlend *blend);
+
 /* Time @n of each loop that is that long, and elsewhere the still; -1 is the
- * still alone. */
+ * still alone. @is_looping says which cells are of those loops. */
 void gst_vloop_panorama_blend_get (const GstVloopPanoramaBlend *blend, gint n,
-    GstVloopTaps *taps, gint16 *correction);
+    GstVloopTaps *taps, gint16 *correction, guint8 *is_looping);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (
     GstVloopPanoramaBlend, gst_vloop_panorama_blend_free)

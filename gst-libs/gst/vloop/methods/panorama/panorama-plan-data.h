@@ -22,6 +22,11 @@ typedef struct
   GstVloopPanoramaLoop
       loops[GST_VLOOP_MAX_PANORAMA_LOOPS]; /* None touches another. */
   guint n_loops;
+  /* Where subjects hide the scenery, as gst_vloop_volume_get_covered() has it;
+   * or %NULL. */
+  GArray *covered;
+  /* Else seams are feathered over a cell, as in the plans of version 0.1. */
+  gboolean has_pixel_seams;
 
   /* Of what moves, the share that passed too quickly to loop. */
   gdouble hurried_share;

@@ -5,6 +5,7 @@
 
 #include "panorama-plan-file.h"
 
+#include <gst/vloop/base/table.h>
 #include <gst/vloop/methods/loop/loop-plan-file.h>
 #include <math.h>
 
@@ -22,6 +23,8 @@ gst_vloop_panorama_plan_key_init (GstVloopPlanKey *plan_key,
   gst_vloop_plan_key_add_number (plan_key, "min-period", params->min_period, 0);
   gst_vloop_plan_key_add_number (plan_key, "max-period", params->max_period, 0);
   gst_vloop_plan_key_add_mask (plan_key, params->mask);
+  gst_vloop_plan_key_add_named_mask (
+      plan_key, "registration-mask", params->registration_mask);
 }
 
 static gboolean
@@ -34,6 +37,24 @@ is_rotation (const GstVloopRotation *r)
       fabs (gst_vloop_dot (r->y, r->y) - 1) +
       fabs (gst_vloop_dot (r->x, r->y)) + gst_vloop_dot (miss, miss) <
       1e-3;
+}
+
+static void
+archive_mesh (GstVloopPanMesh *mesh, gint n_frames, GstVloopArchive *archive)
+{
+  GST_VLOOP_ARCHIVE_INT (
+      archive, "mesh-columns", mesh->width, 2, GST_VLOOP_MAX_PAN_MESH_SIDE);
+  GST_VLOOP_ARCHIVE_INT (
+      archive, "mesh-rows", mesh->height, 2, GST_VLOOP_MAX_PAN_MESH_SIDE);
+  GST_VLOOP_ARCHIVE_INT (
+      archive, "mesh-spacing", mesh->spacing, 1, GST_VLOOP_PROXY_MAX_SIDE);
+
+  const gsize n = n_frames * gst_vloop_pan_mesh_get_size (mesh);
+  if (archive->is_loading)
+    mesh->offsets = gst_vloop_table_new (gint16, n);
+  /* These are signed, and any of their bits will do. */
+  if (gst_vloop_archive_require (archive, mesh->offsets != NULL))
+    GST_VLOOP_ARCHIVE_ARRAY (archive, "mesh", mesh->offsets, n, 0, G_MAXUINT16);
 }
 
 static void
@@ -54,6 +75,13 @@ archive_pan (GstVloopPan *pan, gint clip_frames, GstVloopArchive *archive)
       pan->n_frames, x.x, 9, -1.001f, 1.001f);
   for (gint t = 0; t < pan->n_frames; t++)
     gst_vloop_archive_require (archive, is_rotation (&pan->rotations[t]));
+  if (gst_vloop_archive_has (archive, "distortion", pan->distortion != 0))
+    GST_VLOOP_ARCHIVE_DOUBLE (archive, "distortion", pan->distortion, -1, 1);
+  if (gst_vloop_archive_has (archive, "zooms", pan->zooms != NULL))
+    GST_VLOOP_ARCHIVE_ARRAY (archive, "zooms", pan->zooms, pan->n_frames,
+        1 / GST_VLOOP_MAX_PAN_ZOOM, GST_VLOOP_MAX_PAN_ZOOM);
+  if (gst_vloop_archive_has (archive, "mesh", pan->mesh.offsets != NULL))
+    archive_mesh (&pan->mesh, pan->n_frames, archive);
 }
 
 static void
@@ -119,6 +147,30 @@ archive_loop (GstVloopArchive *archive, guint index, gpointer data)
   }
 }
 
+static void
+archive_covered (GstVloopPanoramaPlan *self, GstVloopArchive *archive)
+{
+  const GstVloopGrid *grid = &self->canvas.grid;
+  const gsize n = gst_vloop_archive_count (archive, "covered",
+                      archive->is_loading ? 0 : 4 * self->covered->len,
+                      G_MAXINT) /
+      4;
+
+  if (!gst_vloop_archive_require (archive, n > 0))
+    return;
+  if (archive->is_loading)
+    self->covered = g_array_set_size (
+        g_array_new (FALSE, TRUE, sizeof (GstVloopCoveredRun)), n);
+
+  GstVloopCoveredRun *runs = (GstVloopCoveredRun *) self->covered->data;
+  GST_VLOOP_ARCHIVE_MEMBERS (
+      archive, "covered", runs, n, frame, 4, 0, G_MAXUINT16);
+  for (gsize i = 0; i < n; i++)
+    gst_vloop_archive_require (archive,
+        runs[i].frame < self->pan->n_frames && runs[i].row < grid->height &&
+            runs[i].right <= grid->width);
+}
+
 void
 gst_vloop_panorama_plan_archive (GstVloopPlan *plan, GstVloopArchive *archive)
 {
@@ -138,6 +190,9 @@ gst_vloop_panorama_plan_archive (GstVloopPlan *plan, GstVloopArchive *archive)
 
   GST_VLOOP_ARCHIVE_DOUBLE (
       archive, "hurried-share", self->hurried_share, 0, 1);
+  if (gst_vloop_archive_has (archive, "has-pixel-seams", self->has_pixel_seams))
+    GST_VLOOP_ARCHIVE_BOOLEAN (
+        archive, "has-pixel-seams", self->has_pixel_seams);
   /* These are signed, and any of their bits will do. */
   GST_VLOOP_ARCHIVE_ARRAY (archive, "gains", self->exposure.gains,
       self->pan->n_frames, 0, G_MAXUINT16);
@@ -145,6 +200,8 @@ gst_vloop_panorama_plan_archive (GstVloopPlan *plan, GstVloopArchive *archive)
       gst_vloop_canvas_get_length (&self->canvas), 0, G_MAXUINT16);
   GST_VLOOP_ARCHIVE_ARRAY (
       archive, "stills", self->stills, n_cells, 0, self->pan->n_frames - 1);
+  if (gst_vloop_archive_has (archive, "covered", self->covered != NULL))
+    archive_covered (self, archive);
   GST_VLOOP_ARCHIVE_LIST (archive, "loops", self->n_loops,
       GST_VLOOP_MAX_PANORAMA_LOOPS, archive_loop, self);
 }

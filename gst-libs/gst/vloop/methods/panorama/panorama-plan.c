@@ -16,12 +16,15 @@
 #include <string.h>
 
 #include "canvas.h"
+#include "cover.h"
 #include "mosaic.h"
+#include "motion.h"
 #include "panorama-scene.h"
 
 /* A panorama is this many times as long as a frame, or it is no panorama. */
 #define MIN_GROWTH 1.12
 #define MIN_CELLS 16
+#define BROAD 4 /* Cells each way. */
 
 /* A loop is no longer than what all but this share of its region was seen for.
  * The rest repeats sooner, down to half a second, and below that is still. */
@@ -52,6 +55,7 @@ panorama_plan_clear (GstVloopPlan *plan)
   g_free (self->exposure.gains);
   g_free (self->exposure.levels);
   g_clear_pointer (&self->volume, gst_vloop_volume_free);
+  g_clear_pointer (&self->covered, g_array_unref);
   g_free (self->stills);
 }
 
@@ -149,9 +153,55 @@ find_moving (const GstVloopPanoramaPlan *self, const GstVloopMask *mask,
     for (gint i = 0; i < n_cells; i++)
       votes[i] = CLAMP (votes[i] - 0.5f, 0, 2);
     gst_vloop_blur (votes, grid->width, grid->height, 1);
+    for (gint i = 0; i < n_cells; i++)
+      votes[i] *= !gst_vloop_cell_stats_is_rigid (stats, i);
   }
   for (gint i = 0; i < n_cells; i++)
     is_moving[i] = votes[i] > (mask != NULL ? 0 : 0.4f);
+}
+
+/* Not all of a subject is found, and the rest would pass for a strip of scenery
+ * that moves. So where one has been, only broad areas loop. One that cannot be
+ * left out is frozen. */
+static void
+avoid_subjects (const GstVloopPanoramaPlan *self,
+    const GstVloopCellStats *stats, guint8 *is_moving)
+{
+  const GstVloopVolume *volume = self->volume;
+  const gint n_cells = gst_vloop_grid_get_size (&volume->grid),
+             side = 2 * BROAD + 1;
+  const gint shortest = gst_vloop_duration_to_frames (
+      &self->parent.clip_info, SHORTEST * GST_SECOND);
+  g_autofree guint8 *is_passed = g_new0 (guint8, n_cells);
+  g_autofree guint8 *is_broad = g_new0 (guint8, n_cells);
+
+  for (gint i = 0; i < n_cells; i++) {
+    gboolean is_inside = TRUE;
+
+    for (gint pass = 0; pass < 2; pass++) {
+      for (gint k = 0; k < side * side && is_inside; k++) {
+        const gint other = gst_vloop_volume_step (
+            volume, i, k % side - BROAD, k / side - BROAD);
+
+        if (other >= 0 && pass == 0)
+          is_inside = is_moving[other];
+        else if (other >= 0)
+          is_broad[other] = TRUE;
+      }
+    }
+  }
+  for (guint k = 0; k < self->covered->len; k++) {
+    const GstVloopCoveredRun *run = &g_array_index (
+        self->covered, GstVloopCoveredRun, k);
+
+    memset (is_passed + run->row * volume->grid.width + run->left, TRUE,
+        run->right - run->left);
+  }
+  for (gint i = 0; i < n_cells; i++)
+    is_moving[i] &= !is_passed[i] ||
+        (is_broad[i] && stats->stay[i] >= shortest &&
+            gst_vloop_volume_get_state (volume, i, self->stills[i]) !=
+                GST_VLOOP_CELL_COVERED);
 }
 
 static gint
@@ -309,7 +359,8 @@ add_loops (GstVloopPanoramaPlan *self, const GstVloopPanoramaParams *params,
 
 static gboolean
 solve (GstVloopPanoramaPlan *self, const GstVloopClip *clip,
-    const GstVloopPanoramaParams *params, GstVloopJob *job, GError **error)
+    const GstVloopTracks *tracks, const GstVloopPanoramaParams *params,
+    GstVloopJob *job, GError **error)
 {
   const gint n_cells = gst_vloop_grid_get_size (&self->canvas.grid);
   g_autofree guint8 *is_moving = g_new0 (guint8, n_cells);
@@ -325,16 +376,24 @@ solve (GstVloopPanoramaPlan *self, const GstVloopClip *clip,
       gst_vloop_get_black (&clip->info));
 
   gst_vloop_job_begin_stage (job, "mosaic", 0.5);
+  if (!gst_vloop_cover_find (
+          volume, &self->canvas, self->pan, tracks, job, error))
+    return FALSE;
+  self->covered = gst_vloop_volume_get_covered (volume);
   self->stills = g_new0 (guint16, n_cells);
   g_autoptr (GstVloopCellStats) stats = gst_vloop_cell_stats_new (
       volume, 1 / gst_vloop_frames_to_seconds (&clip->info, 1), job, error);
   if (stats == NULL ||
-      !gst_vloop_mosaic_solve (volume, stats, self->stills, job, error))
+      !gst_vloop_mosaic_solve (
+          volume, stats, self->covered != NULL, self->stills, job, error))
     return FALSE;
 
   gst_vloop_job_begin_stage (job, "seams", 0.75);
   self->parent.length = 1;
+  self->has_pixel_seams = TRUE;
   find_moving (self, params->mask, stats, is_moving);
+  if (self->covered != NULL)
+    avoid_subjects (self, stats, is_moving);
   add_loops (self, params, volume, stats, is_moving);
   for (guint i = 0; i < self->n_loops; i++) {
     if (!gst_vloop_panorama_loop_solve (&self->loops[i], volume,
@@ -355,7 +414,14 @@ gst_vloop_panorama_plan_new (const GstVloopClip *clip,
   const GstVloopProxy *proxy = clip->proxy;
   GstVloopCanvas *canvas = &self->canvas;
 
-  self->pan = gst_vloop_pan_new (proxy, job, error);
+  gst_vloop_job_begin_stage (job, "track", 0.25);
+  g_autoptr (GstVloopTracks) tracks = gst_vloop_tracks_new (
+      proxy, params->registration_mask, job, error);
+  if (tracks == NULL)
+    return NULL;
+
+  gst_vloop_job_begin_stage (job, "adjust", 0.3);
+  self->pan = gst_vloop_pan_new (proxy, tracks, job, error);
   if (self->pan == NULL)
     return NULL;
 
@@ -370,6 +436,7 @@ gst_vloop_panorama_plan_new (const GstVloopClip *clip,
           MIN_GROWTH * frame)
     return NULL;
 
-  return solve (self, clip, params, job, error) ? g_steal_pointer (&plan)
-                                                : NULL;
+  return solve (self, clip, tracks, params, job, error)
+      ? g_steal_pointer (&plan)
+      : NULL;
 }

@@ -16,6 +16,8 @@ typedef struct
 
   const GstVloopMask
       *mask; /* What moves, over the whole panorama; may be %NULL. */
+  /* What tells how the camera moves, over each frame; may be %NULL. */
+  const GstVloopMask *registration_mask;
 } GstVloopPanoramaParams;
 
 /* Returns %NULL with no error set if the camera does not pan, or cannot be

@@ -9,10 +9,17 @@
 #include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/table.h>
 #include <gst/vloop/base/timing.h>
+#include <gst/vloop/model/time-map.h>
 #include <string.h>
 
 #include "panorama-blend.h"
+#include "stitch.h"
 #include "tour.h"
+
+#define STEPS GST_VLOOP_TIME_STEPS
+/* A tour of a clip with fewer frames a second than a film gets this many. */
+#define SLOWEST_TOUR_RATE 23.9
+#define TOUR_RATE 30
 
 /* Cells side by side in one row. */
 typedef struct
@@ -40,16 +47,11 @@ typedef struct
 
   GstVloopViewport viewport;
   gboolean is_still;
+  guint64
+      instant; /* Of a tour's frame, in %GST_VLOOP_TIME_STEPS of the loops'. */
+  gboolean has_own_rate; /* Then @instant counts, and not a frame's number. */
   guint8 *current, *scratch; /* %NULL without a window. */
 } PanoramaScene;
-
-typedef struct
-{
-  const GstVloopPanoramaPlan *plan;
-  const GstVloopClip *clip;
-  GstVloopProjector *projectors[GST_VIDEO_MAX_COMPONENTS];
-  GstVloopExposureLut *luts[GST_VIDEO_MAX_COMPONENTS];
-} Source;
 
 static void
 panorama_scene_clear (GstVloopScene *scene)
@@ -100,6 +102,20 @@ copy_spans (const PanoramaScene *self, const Patch *patch, guint8 *picture,
   return size;
 }
 
+/* Mixes @size bytes of @a with @share steps of @b. */
+static void
+crossfade (guint8 *restrict out, const guint8 *a, const guint8 *b, gsize size,
+    gboolean is_deep, gint share)
+{
+  for (gsize i = 0; i < size && !is_deep; i++)
+    out[i] = (guint16) (a[i] * (STEPS - share) + b[i] * share + STEPS / 2) /
+        STEPS;
+  for (gsize i = 0; i < size / 2 && is_deep; i++)
+    ((guint16 *) out)[i] = (((const guint16 *) a)[i] * (STEPS - share) +
+                               ((const guint16 *) b)[i] * share + STEPS / 2) /
+        STEPS;
+}
+
 static void
 panorama_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
 {
@@ -110,10 +126,19 @@ panorama_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
     memcpy (picture, self->still, self->whole.size);
   for (guint i = 0; i < self->plan->n_loops && !self->is_still; i++) {
     const Patch *patch = &self->patches[i];
+    const guint64 instant = self->has_own_rate ? self->instant : n * STEPS,
+                  length = self->plan->loops[i].length;
+    guint8 *frame = patch->frames +
+        instant / STEPS % length * patch->frame_size;
 
-    copy_spans (self, patch, picture,
-        patch->frames + n % self->plan->loops[i].length * patch->frame_size,
-        TRUE);
+    if (instant % STEPS != 0) {
+      crossfade (self->scratch, frame,
+          patch->frames + (instant / STEPS + 1) % length * patch->frame_size,
+          patch->frame_size, GST_VIDEO_INFO_COMP_DEPTH (&self->whole, 0) > 8,
+          instant % STEPS);
+      frame = self->scratch;
+    }
+    copy_spans (self, patch, picture, frame, TRUE);
   }
   if (self->current == NULL)
     return;
@@ -174,51 +199,55 @@ make_room (PanoramaScene *self, GError **error)
   return gst_vloop_memory_check (has_memory, error);
 }
 
-static void
-fetch (gconstpointer data, guint frame, gint c, gint x, gint y, gint n,
-    guint8 *samples)
-{
-  const Source *self = data;
-  g_autoptr (GstVloopFrame) stored = gst_vloop_frame_store_acquire (
-      self->clip->frames, self->plan->pan->first + frame);
-  const GstVloopPicture picture = gst_vloop_picture_wrap (
-      &self->clip->info, stored->data);
-  const GstVloopComponent *source = &picture.components[c];
-
-  gst_vloop_projector_sample (
-      self->projectors[c], frame, source, x, y, n, samples);
-  if (c != GST_VIDEO_COMP_A)
-    gst_vloop_exposure_lut_apply (self->luts[c], frame, x, y, n, samples);
-}
-
+/* Draws the still; or with @of_loops, each loop's frames. */
 static gboolean
-draw_all (PanoramaScene *self, const GstVloopPanoramaBlend *blend,
-    GstVloopCompositor *compositor, GstVloopJob *job, GError **error)
+draw_part (PanoramaScene *self, const GstVloopPanoramaSource *source,
+    const GstVloopPanoramaBlend *blend, gboolean of_loops, GstVloopJob *job,
+    GError **error)
 {
-  const gint n_cells = gst_vloop_grid_get_size (&self->plan->canvas.grid);
+  const GstVloopPanoramaPlan *plan = self->plan;
+  const gint n_cells = gst_vloop_grid_get_size (&plan->canvas.grid);
   g_autofree GstVloopTaps *taps = g_new (GstVloopTaps, n_cells);
   g_autofree gint16 *correction = g_new (gint16, 3 * n_cells);
-  gint longest = 0;
+  g_autofree guint8 *is_looping = g_new (guint8, n_cells);
+  gst_vloop_autotable guint8 *copy =
+      of_loops ? gst_vloop_table_alloc (1, self->whole.size) : NULL;
+  guint8 *pixels = of_loops ? copy : self->still;
+  g_autoptr (GstVloopSeamPaths) paths = NULL;
+  gint n_frames = 1;
 
-  for (guint i = 0; i < self->plan->n_loops; i++)
-    longest = MAX (longest, self->plan->loops[i].length);
-  /* The still comes last, and is drawn where it is to stay. */
-  for (gint n = longest - 1; n >= -1 && gst_vloop_job_check (job, error); n--) {
-    gst_vloop_panorama_blend_get (blend, n, taps, correction);
-    gst_vloop_compositor_draw (
-        compositor, NULL, taps, NULL, correction, self->still);
-    for (guint i = 0; i < self->plan->n_loops && n >= 0; i++) {
+  if (!gst_vloop_memory_check (pixels != NULL, error))
+    return FALSE;
+  if (plan->has_pixel_seams) {
+    paths = gst_vloop_seam_paths_new (source,
+        gst_vloop_panorama_blend_get_volume (blend), of_loops, job, error);
+    if (paths == NULL)
+      return FALSE;
+  }
+  if (of_loops)
+    memcpy (pixels, self->still, self->whole.size);
+  for (guint i = 0; i < plan->n_loops && of_loops; i++)
+    n_frames = MAX (n_frames, plan->loops[i].length);
+
+  const GstVloopStitch stitch = { source, paths, taps, correction,
+    of_loops ? is_looping : NULL,
+    gst_vloop_picture_wrap (&self->whole, pixels) };
+  for (gint n = 0; n < n_frames; n++) {
+    if (!gst_vloop_job_check (job, error))
+      return FALSE;
+    gst_vloop_panorama_blend_get (
+        blend, of_loops ? n : -1, taps, correction, is_looping);
+    gst_vloop_stitch_draw (&stitch, self->parent.workers);
+    for (guint i = 0; i < plan->n_loops && of_loops; i++) {
       const Patch *patch = &self->patches[i];
 
-      if (n < self->plan->loops[i].length)
-        copy_spans (self, patch, self->still,
-            patch->frames + n * patch->frame_size, FALSE);
+      if (n < plan->loops[i].length)
+        copy_spans (
+            self, patch, pixels, patch->frames + n * patch->frame_size, FALSE);
     }
-    gst_vloop_job_report (job, (longest - n) / (longest + 1.0));
-    if (n < 0)
-      return TRUE;
+    gst_vloop_job_report (job, of_loops * (n + 1.0) / n_frames);
   }
-  return FALSE;
+  return TRUE;
 }
 
 static gboolean
@@ -227,36 +256,21 @@ draw (PanoramaScene *self, const GstVloopClip *clip, GstVloopJob *job,
 {
   const GstVloopPicture whole = gst_vloop_picture_wrap (
       &self->whole, self->still);
-  Source source = { self->plan, clip, { NULL }, { NULL } };
 
   gst_vloop_job_begin_stage (job, "blend", 0.85);
   g_autoptr (GstVloopPanoramaBlend) blend = gst_vloop_panorama_blend_new (
       self->plan,
       g_steal_pointer (&((GstVloopPanoramaPlan *) self->parent.plan)->volume),
       clip, job, error);
-  g_autoptr (GstVloopCompositor) compositor = blend != NULL
-      ? gst_vloop_compositor_new (
-            &self->whole, &self->plan->canvas.grid, self->parent.workers, error)
-      : NULL;
-  if (compositor == NULL)
+  if (blend == NULL)
     return FALSE;
 
   gst_vloop_job_begin_stage (job, "draw", 1);
-  for (gint c = 0; c < whole.n_components; c++) {
-    source.projectors[c] = gst_vloop_projector_new (&self->plan->canvas,
-        self->plan->pan, clip->proxy, &whole.components[c]);
-    source.luts[c] = gst_vloop_exposure_lut_new (&self->plan->exposure,
-        &self->plan->canvas, &whole.components[c], c > 0 && !whole.is_rgb,
-        gst_vloop_get_black (&clip->info));
-  }
-  gst_vloop_compositor_set_fetch (compositor, fetch, &source);
-
-  const gboolean is_drawn = draw_all (self, blend, compositor, job, error);
-  for (gint c = 0; c < whole.n_components; c++) {
-    gst_vloop_projector_free (source.projectors[c]);
-    gst_vloop_exposure_lut_free (source.luts[c]);
-  }
-  return is_drawn;
+  g_autoptr (GstVloopPanoramaSource)
+      source = gst_vloop_panorama_source_new (self->plan, clip, &whole);
+  return draw_part (self, source, blend, FALSE, job, error) &&
+      (self->plan->n_loops == 0 ||
+          draw_part (self, source, blend, TRUE, job, error));
 }
 
 GstVloopScene *
@@ -320,7 +334,22 @@ gst_vloop_panorama_scene_plan_tour (GstVloopScene *scene,
 
   scene->n_turns = CLAMP (
       seconds / turn + 0.5, 1, G_MAXINT / 1024 / scene->plan->length);
+  if (scene->info.fps_n < SLOWEST_TOUR_RATE * scene->info.fps_d) {
+    scene->info.fps_n = TOUR_RATE;
+    scene->info.fps_d = 1;
+  }
   return gst_vloop_scene_count_frames (scene, 1);
+}
+
+void
+gst_vloop_panorama_scene_set_tour_frame (GstVloopScene *scene, guint64 n)
+{
+  PanoramaScene *self = (PanoramaScene *) scene;
+  const guint64 length = gst_vloop_scene_count_frames (scene, 1);
+
+  self->has_own_rate = self->current != NULL;
+  self->instant = gst_util_uint64_scale (n % length,
+      (guint64) scene->n_turns * scene->plan->length * STEPS, length);
 }
 
 const GstVloopCanvas *

@@ -19,9 +19,14 @@ gboolean gst_vloop_panorama_scene_set_window (
 
 /* Before the first frame, and after the window: makes a pass as long as a tour
  * of about
- * @duration; 0 is a slow one. Returns its frames. */
+ * @duration; 0 is a slow one. Returns its frames, which come
+ * at a smooth rate even if the clip's did not. */
 guint gst_vloop_panorama_scene_plan_tour (GstVloopScene *scene,
     const GstVloopViewport *viewport, GstClockTime duration);
+
+/* Before frame @n of a tour is drawn. The loops are then faded to its instant,
+ * which may lie between two of their frames. */
+void gst_vloop_panorama_scene_set_tour_frame (GstVloopScene *scene, guint64 n);
 
 const GstVloopCanvas *gst_vloop_panorama_scene_get_canvas (
     const GstVloopScene *scene);

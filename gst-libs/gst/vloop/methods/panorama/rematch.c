@@ -18,16 +18,16 @@ typedef struct
   GArray *pairs;
   const GstVloopProxy *proxy;
   const gint *frames;
-  const GstVloopRotation *rotations;
-  gdouble focal;
+  const GstVloopPose *poses;
+  const GstVloopLens *lens;
 } Task;
 
 /* Where the second key of @pair has what the first has at @p. */
 static GstVloopPoint
 carry (const Task *self, const GstVloopKeyPair *pair, GstVloopPoint p)
 {
-  gst_vloop_project (&self->rotations[pair->b], self->focal,
-      gst_vloop_look (&self->rotations[pair->a], self->focal, p), &p);
+  gst_vloop_lens_carry (
+      self->lens, &self->poses[pair->a], &self->poses[pair->b], &p);
   return p;
 }
 
@@ -101,10 +101,10 @@ rematch (guint index, guint worker, gpointer data)
 
 gboolean
 gst_vloop_pairs_rematch (GArray *pairs, const GstVloopProxy *proxy,
-    const gint *frames, const GstVloopRotation *rotations, gdouble focal,
+    const gint *frames, const GstVloopPose *poses, const GstVloopLens *lens,
     GstVloopJob *job, GError **error)
 {
-  Task task = { pairs, proxy, frames, rotations, focal };
+  Task task = { pairs, proxy, frames, poses, lens };
 
   return gst_vloop_job_run (job, pairs->len, rematch, &task, error);
 }

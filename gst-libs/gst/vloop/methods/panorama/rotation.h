@@ -78,8 +78,10 @@ typedef struct
   gdouble weight;
 } GstVloopObservation;
 
-/* Improves @r, taking little notice of observations that miss by more than
+/* Improves @r, and @zoom unless that is %NULL, taking little notice of
+ * observations that miss by more than
  * @tolerance pixels. Returns the mean of a cost that is the miss squared, up to
  * that. */
-gdouble gst_vloop_fit_rotation (GstVloopRotation *r, gdouble focal,
-    const GstVloopObservation *observations, guint n, gdouble tolerance);
+gdouble gst_vloop_fit_rotation (GstVloopRotation *r, gdouble *zoom,
+    gdouble focal, const GstVloopObservation *observations, guint n,
+    gdouble tolerance);

@@ -16,6 +16,14 @@
 /* A wrap is faded, and a seam in space only feathered. */
 #define TIME_WEIGHT 2.0f
 
+/* A still may have to show a subject, but not a part of one. To sever it costs
+ * more by the mean square by which the two cells then differ, and to cut
+ * along its side a share of that. */
+#define SEVERING 1e5f
+#define SEVERING_STEP 1500
+#define MAX_SEVERING 8e6f
+#define GRAZING 0.02f
+
 #define IDLE (-1)
 #define ABLE (-2)
 
@@ -58,6 +66,39 @@ get_block (const Solver *self, gint node)
       (node % length >> self->shift << self->shift);
 }
 
+/* What it costs that frame @t ends between @cell and @other, which shows the
+ * frame @next, if it has a subject there. */
+static gfloat
+get_severing_cost (
+    const GstVloopVolume *volume, gint cell, gint other, gint t, gint next)
+{
+  const guint8 *beyond = gst_vloop_volume_get (volume, other, next);
+
+  if (beyond == NULL ||
+      gst_vloop_volume_get_state (volume, cell, t) != GST_VLOOP_CELL_COVERED)
+    return 0;
+
+  const gfloat step = gst_vloop_blocks_compare (
+      volume, gst_vloop_volume_get (volume, cell, t), beyond);
+  return MIN (SEVERING + SEVERING_STEP * step, MAX_SEVERING) *
+      (gst_vloop_volume_get_state (volume, other, t) == GST_VLOOP_CELL_BESIDE
+              ? GRAZING
+              : 1);
+}
+
+/* How frame @other differs from the one that is @shown at @cell. A subject that
+ * hides the scenery in it says no more of the seam than if it were not seen. */
+static inline gfloat
+weigh (const GstVloopVolume *volume, gint cell, gint shown, gint other)
+{
+  const gint i = gst_vloop_volume_find (volume, cell, other);
+
+  return gst_vloop_get_seam_cost (
+      i < 0 || volume->frames[other].states[i] > GST_VLOOP_CELL_SCENERY
+          ? -1
+          : gst_vloop_volume_compare (volume, cell, shown, other));
+}
+
 /* C_v, between @node and its neighbour @other with the offsets @a and @b. For a
  * step in time, @other comes next. */
 static gint32
@@ -73,16 +114,16 @@ get_seam (const Solver *self, gint node, gint other, gint32 a, gint32 b)
     return 0;
   if (here == there)
     cost = TIME_WEIGHT *
-        (gst_vloop_get_seam_cost (
-             gst_vloop_volume_compare (seams->volume, here, own, next - 1)) +
-            gst_vloop_get_seam_cost (
-                gst_vloop_volume_compare (seams->volume, here, own + 1, next)));
+        (weigh (seams->volume, here, own, next - 1) +
+            weigh (seams->volume, here, next, own + 1));
   else
-    cost = gst_vloop_get_seam_cost (
-               gst_vloop_volume_compare (seams->volume, here, own, next)) +
-        gst_vloop_get_seam_cost (
-            gst_vloop_volume_compare (seams->volume, there, own, next));
-  return MIN (cost + 1, MAX_COST);
+    cost = weigh (seams->volume, here, own, next) +
+        weigh (seams->volume, there, next, own);
+  cost = MIN (cost + 1, MAX_COST);
+  if (seams->keeps_subjects_whole)
+    cost += get_severing_cost (seams->volume, here, there, own, next) +
+        get_severing_cost (seams->volume, there, here, next, own);
+  return cost;
 }
 
 /* The first three come before @node, and the others after it; -1 where there is
@@ -112,9 +153,15 @@ find_able (Solver *self, GArray *nodes)
 
   memset (self->vertices, 0xff, n_nodes * sizeof *self->vertices);
   for (gint node = 0; node < n_nodes; node++) {
-    if (seams->offsets[node] != self->label &&
-        gst_vloop_volume_get (seams->volume, seams->cells[node / seams->length],
-            node % seams->length + self->label)) {
+    const gint cell = seams->cells[node / seams->length],
+               t = node % seams->length + self->label;
+
+    if (seams->offsets[node] == self->label)
+      continue;
+
+    const gint state = gst_vloop_volume_get_state (seams->volume, cell, t);
+    if (seams->length > 1 ? state == GST_VLOOP_CELL_SCENERY
+                          : state != GST_VLOOP_CELL_UNSEEN) {
       self->vertices[node] = ABLE;
       g_array_append_val (nodes, node);
     }

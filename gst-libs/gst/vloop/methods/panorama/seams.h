@@ -18,11 +18,13 @@ typedef struct
   /* May be %NULL. What it costs to show frame @t, seams aside. */
   gfloat (*get_cost) (gint cell, gint t, gconstpointer data);
   gconstpointer data;
+  gboolean keeps_subjects_whole; /* For a still. */
 } GstVloopSeams;
 
 /* Offers each of the @n_labels offsets to blocks of 2^@shift cells and frames
  * on a side. With a @band, only blocks at most so many from one that has the
- * offset take part. Offsets must be possible to begin with, and stay so. */
+ * offset take part. Offsets must be possible to begin with, and stay so. A loop
+ * shows no cell that a subject covers. */
 gboolean gst_vloop_seams_expand (const GstVloopSeams *seams,
     const gint32 *labels, gint n_labels, gint shift, gint band,
     GstVloopJob *job, GError **error);
@@ -30,17 +32,3 @@ gboolean gst_vloop_seams_expand (const GstVloopSeams *seams,
 /* The paper raises differences to the eighth power, so that no one seam stands
  * out. Cells have averaged theirs already, and the third is enough. */
 gfloat gst_vloop_get_seam_cost (gfloat mean_square);
-
-/* The cell @dx to the right and @dy down, round a closed canvas; or -1. */
-static inline gint
-gst_vloop_volume_step (
-    const GstVloopVolume *volume, gint cell, gint dx, gint dy)
-{
-  const gint width = volume->grid.width, y = cell / width + dy;
-  const gint x = volume->is_closed ? (cell % width + dx + width) % width
-                                   : cell % width + dx;
-
-  return x < 0 || y < 0 || x >= width || y >= volume->grid.height
-      ? -1
-      : y * width + x;
-}

@@ -21,12 +21,12 @@ typedef struct
   const GstVloopPan *pan;
   const GstVloopProxy *proxy;
   GstVloopVolume *volume;
-  GstVloopProjector *projectors[2];
+  const GstVloopProjector *projector;
 } Builder;
 
 GstVloopFootprint
 gst_vloop_footprint_find (const GstVloopCanvas *canvas, const GstVloopPan *pan,
-    const GstVloopProxy *proxy, gint t)
+    const GstVloopProxy *proxy, const GstVloopProjector *projector, gint t)
 {
   const GstVloopRotation *r = &pan->rotations[t];
   const GstVloopPoint centre = gst_vloop_canvas_find (canvas, r->z);
@@ -38,8 +38,8 @@ gst_vloop_footprint_find (const GstVloopCanvas *canvas, const GstVloopPan *pan,
   for (gint k = 0; k < 9; k++) {
     const gint column = k % 3 - 1, row = k / 3 - 1;
     const GstVloopPoint p = gst_vloop_canvas_find (canvas,
-        gst_vloop_look (r, pan->focal,
-            (GstVloopPoint){ column * half_width, row * half_height }));
+        gst_vloop_pan_look (
+            pan, t, (GstVloopPoint){ column * half_width, row * half_height }));
     const gdouble x = p.x +
         (canvas->is_vertical ? 0
                              : turn * floor ((centre.x - p.x) / turn + 0.5));
@@ -58,33 +58,24 @@ gst_vloop_footprint_find (const GstVloopCanvas *canvas, const GstVloopPan *pan,
   self.width = CLAMP (
       right / CELL + 1 - first, 0, canvas->is_closed ? width : width - first);
   self.height = CLAMP (bottom / CELL + 1 - self.top, 0, height - self.top);
-  self.is_seen = memset (
-      g_malloc (self.width * self.height + 1), TRUE, self.width * self.height);
+  self.states = memset (g_malloc (self.width * self.height + 1),
+      GST_VLOOP_CELL_SCENERY, self.width * self.height);
 
-  /* A direction is the sum of its column's part and its row's. */
-  const GstVloopVec3 corner = gst_vloop_canvas_look (canvas, 0, 0);
-  g_autofree GstVloopVec3 *columns = g_new0 (GstVloopVec3, self.width + 1);
-  for (gint x = 0; x <= self.width; x++)
-    columns[x] = gst_vloop_add (
-        gst_vloop_canvas_look (canvas, (first + x) * CELL, 0), -1, corner);
-
-  for (gint y = 0; y <= self.height; y++) {
-    const GstVloopVec3 row = gst_vloop_canvas_look (
-        canvas, 0, (self.top + y) * CELL);
-
+  g_autofree GstVloopPoint *places = g_new (GstVloopPoint, self.width + 1);
+  for (gint y = 0; y <= self.height && self.width > 0; y++) {
+    gst_vloop_projector_locate (projector, t, 2 * self.left, 2 * (self.top + y),
+        self.width + 1, places);
     for (gint x = 0; x <= self.width; x++) {
-      GstVloopPoint p;
+      const GstVloopPoint p = places[x];
 
-      if (gst_vloop_project (
-              r, pan->focal, gst_vloop_add (row, 1, columns[x]), &p) &&
-          p.x >= pan->bars.left - half_width - OVERHANG &&
+      if (p.x >= pan->bars.left - half_width - OVERHANG &&
           p.x <= half_width - pan->bars.right + OVERHANG &&
           p.y >= pan->bars.top - half_height - OVERHANG &&
           p.y <= half_height - pan->bars.bottom + OVERHANG)
         continue;
       for (gint j = MAX (y - 1, 0); j < MIN (y + 1, self.height); j++) {
         for (gint i = MAX (x - 1, 0); i < MIN (x + 1, self.width); i++)
-          self.is_seen[j * self.width + i] = FALSE;
+          self.states[j * self.width + i] = GST_VLOOP_CELL_UNSEEN;
       }
     }
   }
@@ -97,7 +88,7 @@ find_footprint (guint t, guint worker, gpointer data)
   const Builder *self = data;
 
   self->volume->frames[t] = gst_vloop_footprint_find (
-      self->canvas, self->pan, self->proxy, t);
+      self->canvas, self->pan, self->proxy, self->projector, t);
 }
 
 static gsize
@@ -130,28 +121,30 @@ project_frame (guint t, guint worker, gpointer data)
       proxy, gst_vloop_frame_store_peek (proxy->frames, self->pan->first + t));
   const GstVloopFootprint *frame = &self->volume->frames[t];
 
-  g_autofree guint8 *row = g_malloc ((gsize) frame->width * CELL + 1);
-  const gint n_first = MIN (
-      frame->width, self->canvas->grid.width - frame->left);
-  for (gint c = 0; c < 3; c++) {
-    const gint size = c == 0 ? CELL : CELL / 2,
-               step = source.components[c].step;
-    const gint offset = c == 0 ? 0 : CELL * CELL + (c - 1) * size * size;
+  const gint n = frame->width;
+  const gsize stride = (gsize) n * CELL + 1;
+  g_autofree guint8 *rows = g_malloc (stride * CELL);
+  g_autofree GstVloopPoint *places = g_new (GstVloopPoint, 2 * (n + 1));
 
-    for (gint y = 0; y < frame->height * size; y++) {
-      guint8 *out = frame->blocks +
-          (gsize) y / size * frame->width * GST_VLOOP_BLOCK + offset +
-          y % size * size;
+  for (gint y = 0; y <= frame->height && n > 0; y++) {
+    GstVloopPoint *above = places + (y + 1) % 2 * (n + 1),
+                  *below = places + y % 2 * (n + 1);
 
-      gst_vloop_projector_sample (self->projectors[c > 0], t,
-          &source.components[c], frame->left * size, frame->top * size + y,
-          n_first * size, row);
-      gst_vloop_projector_sample (self->projectors[c > 0], t,
-          &source.components[c], 0, frame->top * size + y,
-          (frame->width - n_first) * size, row + n_first * CELL);
-      for (gint x = 0; x < frame->width; x++, out += GST_VLOOP_BLOCK) {
-        for (gint i = 0; i < size; i++)
-          out[i] = row[x * CELL + i * step];
+    gst_vloop_projector_locate (self->projector, t, 2 * frame->left,
+        2 * (frame->top + y), n + 1, below);
+    for (gint c = 0; c < 3 && y > 0; c++) {
+      guint8 *out = frame->blocks + (gsize) (y - 1) * n * GST_VLOOP_BLOCK +
+          (c == 0 ? 0 : 48 + 16 * c);
+      GstVloopComponent plane = source.components[c];
+
+      plane.shift_x = plane.shift_y = proxy->shift + (c > 0);
+      gst_vloop_projector_sample (
+          self->projector, &plane, above, below, n, rows, stride);
+      for (gint x = 0; x < n; x++, out += GST_VLOOP_BLOCK) {
+        for (gint j = 0; j < CELL && c == 0; j++)
+          memcpy (out + j * CELL, rows + j * stride + x * CELL, CELL);
+        for (gint i = 0; i < 16 && c > 0; i++)
+          out[i] = rows[i / 4 * stride + x * CELL + i % 4 * 2];
       }
     }
   }
@@ -162,40 +155,69 @@ gst_vloop_volume_new (const GstVloopCanvas *canvas, const GstVloopPan *pan,
     const GstVloopProxy *proxy, GstVloopJob *job, GError **error)
 {
   g_autoptr (GstVloopVolume) self = g_new (GstVloopVolume, 1);
-  Builder builder = { canvas, pan, proxy, self, { NULL, NULL } };
+  g_autoptr (GstVloopProjector)
+      projector = gst_vloop_projector_new (canvas, pan, proxy);
+  Builder builder = { canvas, pan, proxy, self, projector };
 
   *self = (GstVloopVolume){ canvas->grid, canvas->is_closed, pan->n_frames,
     g_new0 (GstVloopFootprint, pan->n_frames), NULL, proxy->kernels };
   if (!gst_vloop_job_run (
           job, pan->n_frames, find_footprint, &builder, error) ||
-      !alloc_blocks (self, error))
+      !alloc_blocks (self, error) ||
+      !gst_vloop_job_run (job, pan->n_frames, project_frame, &builder, error))
     return NULL;
-
-  for (gint i = 0; i < 2; i++) {
-    const GstVloopComponent shape = { .width = canvas->grid.width * CELL >> i,
-      .height = canvas->grid.height * CELL >> i,
-      .shift_x = proxy->shift + i,
-      .shift_y = proxy->shift + i };
-
-    builder.projectors[i] = gst_vloop_projector_new (
-        canvas, pan, proxy, &shape);
-  }
-
-  const gboolean is_done = gst_vloop_job_run (
-      job, pan->n_frames, project_frame, &builder, error);
-  gst_vloop_projector_free (builder.projectors[0]);
-  gst_vloop_projector_free (builder.projectors[1]);
-  return is_done ? g_steal_pointer (&self) : NULL;
+  return g_steal_pointer (&self);
 }
 
 void
 gst_vloop_volume_free (GstVloopVolume *self)
 {
   for (gint t = 0; t < self->n_frames; t++)
-    g_free (self->frames[t].is_seen);
+    g_free (self->frames[t].states);
   gst_vloop_table_free (self->blocks);
   g_free (self->frames);
   g_free (self);
+}
+
+GArray *
+gst_vloop_volume_get_covered (const GstVloopVolume *self)
+{
+  g_autoptr (GArray)
+      runs = g_array_new (FALSE, FALSE, sizeof (GstVloopCoveredRun));
+
+  for (gint t = 0; t < self->n_frames; t++) {
+    const GstVloopFootprint *frame = &self->frames[t];
+
+    for (gint i = 0; i < frame->width * frame->height; i++) {
+      if (frame->states[i] <= GST_VLOOP_CELL_SCENERY)
+        continue;
+
+      const gint x = (frame->left + i % frame->width) % self->grid.width;
+      const GstVloopCoveredRun run = { t, frame->top + i / frame->width, x, x };
+      if (x == 0 || i % frame->width == 0 ||
+          frame->states[i - 1] <= GST_VLOOP_CELL_SCENERY)
+        g_array_append_val (runs, run);
+      g_array_index (runs, GstVloopCoveredRun, runs->len - 1).right++;
+    }
+  }
+  return runs->len > 0 ? g_steal_pointer (&runs) : NULL;
+}
+
+void
+gst_vloop_volume_set_covered (GstVloopVolume *self, const GArray *runs)
+{
+  for (guint k = 0; k < runs->len; k++) {
+    const GstVloopCoveredRun *run = &g_array_index (
+        runs, GstVloopCoveredRun, k);
+
+    for (gint x = run->left; x < run->right; x++) {
+      const gint i = gst_vloop_volume_find (
+          self, run->row * self->grid.width + x, run->frame);
+
+      if (i >= 0)
+        self->frames[run->frame].states[i] = GST_VLOOP_CELL_COVERED;
+    }
+  }
 }
 
 gfloat
@@ -208,6 +230,19 @@ gst_vloop_block_get_mean (const guint8 *block, gint component)
   for (gint i = 0; i < n; i++)
     sum += samples[i];
   return (gfloat) sum / n;
+}
+
+gfloat
+gst_vloop_blocks_get_covariance (const guint8 *a, const guint8 *b)
+{
+  gint sum_a = 0, sum_b = 0, products = 0;
+
+  for (gint i = 0; i < 64; i++) {
+    sum_a += a[i];
+    sum_b += b[i];
+    products += a[i] * b[i];
+  }
+  return (64 * products - sum_a * sum_b) / 4096.0f;
 }
 
 gfloat
