@@ -13,6 +13,8 @@
 #define FOCAL 210.0
 #define DEGREE (G_PI / 180)
 #define PERIOD 36
+#define VAN_HEIGHT 40
+#define VAN_LEVEL 225 /* Nothing else is near it. */
 
 /* The world is a cylinder of radius FOCAL, with a waterfall between these
  * angles. */
@@ -30,6 +32,10 @@ static struct
   Pose (*move) (gint t);
   gboolean is_sideways; /* The whole world is turned on its side. */
   gboolean has_passer_by, has_bar;
+  gdouble barrel, readout; /* At the side; and in frames. */
+  gdouble zoom; /* Its growth in a frame. */
+  gdouble parallax; /* Of the lower half, as a share of the turn. */
+  gint van; /* The width of one that the camera follows. */
 } shot;
 
 #define ROCK_WIDTH 1340
@@ -89,20 +95,34 @@ film (gdouble x, gdouble y, gint t)
   static Pose pose;
   static GstVloopRotation r;
 
-  if (x == 0 && y == 0) {
+  if (x == 0 && (y == 0 || shot.readout > 0)) {
+    const Pose next = shot.move (t + 1), before = shot.move (t - 1);
+    const gdouble delay = shot.readout * (y / HEIGHT - 0.5);
+
     pose = shot.move (t);
+    pose.yaw += delay * (next.yaw - before.yaw) / 2;
+    pose.pitch += delay * (next.pitch - before.pitch) / 2;
     r = get_rotation (pose);
   }
 
   if (shot.has_bar && x >= WIDTH - 5)
     return 16;
 
+  const gdouble u = (shot.is_sideways ? y : x) + 0.5 - WIDTH / 2.0,
+                v = (shot.is_sideways ? x : y) + 0.5 - HEIGHT / 2.0;
+  if (fabs (u) < shot.van / 2.0 && fabs (v) < VAN_HEIGHT / 2.0)
+    return VAN_LEVEL + 20 * get_texture (x, y, 5, 4);
+
   const GstVloopVec3 d = gst_vloop_to_world (&r,
-      (GstVloopVec3){ (shot.is_sideways ? y : x) + 0.5 - WIDTH / 2.0,
-          (shot.is_sideways ? x : y) + 0.5 - HEIGHT / 2.0, FOCAL });
+      (GstVloopVec3){ u, v,
+          FOCAL * (1 + shot.zoom * t) *
+              (1 - shot.barrel * (u * u + v * v) * 4 / (WIDTH * WIDTH)) });
+  const gdouble height = d.y / sqrt (d.x * d.x + d.z * d.z);
   return 16 +
       pose.gain *
-      (get_world (atan2 (d.x, d.z), d.y / sqrt (d.x * d.x + d.z * d.z), t) -
+      (get_world (atan2 (d.x, d.z) +
+               shot.parallax * pose.yaw * CLAMP (4 * height, 0, 1),
+           height, t) -
           16);
 }
 
@@ -417,6 +437,113 @@ GST_START_TEST (test_a_tilt_or_a_spoilt_view_gives_it)
 }
 GST_END_TEST;
 
+static Pose
+pan_past_rock (gint t)
+{
+  return (Pose){ (-60 + 0.7 * t + 1.2 * sin (t * 0.5)) * DEGREE,
+    0.5 * DEGREE * sin (t * 0.4), 0, 1 };
+}
+
+/* The root mean square of the pixels by which the frames of a loop lie off its
+ * first, across, in its worst square. */
+static gdouble
+get_wobble (const Video *video)
+{
+  gdouble worst = 0;
+
+  for (gint top = 8; top + 32 <= video->info.height; top += 24) {
+    for (gint left = 48; left + 72 <= video->info.width; left += 24) {
+      gdouble sum = 0;
+
+      for (guint n = 1; n < video->frames->len; n += 4) {
+        gdouble product = 0, square = 0;
+
+        for (gint i = 0; i < 24 * 24; i += 2) {
+          const gint x = left + i % 24, y = top + i / 24;
+          const gdouble slope = (video_get_luma (video, 0, x + 1, y) -
+                                    video_get_luma (video, 0, x - 1, y)) /
+              2.0;
+
+          product += slope *
+              (video_get_luma (video, n, x, y) -
+                  video_get_luma (video, 0, x, y));
+          square += slope * slope;
+        }
+        sum += 4 * product * product / (square * square);
+      }
+      worst = MAX (worst, sqrt (sum / video->frames->len));
+    }
+  }
+  return worst;
+}
+
+/* The mask makes the rock loop, so only alignment can keep it still. */
+GST_START_TEST (test_rock_stands_still_through_any_lens)
+{
+  shot.barrel = __i__ == 0 ? 0.06 : 0;
+  shot.readout = __i__ == 0 ? 0.8 : 0;
+  shot.parallax = __i__ == 1 ? 0.03 : 0;
+  shot.zoom = __i__ == 2 ? 0.003 : 0;
+
+  g_autoptr (GstVloopClip) clip = shoot (pan_past_rock, 60);
+  g_autoptr (GstVloopMask) mask = gst_vloop_mask_new (16, 4);
+  gst_vloop_mask_invert (mask);
+
+  g_autoptr (GstVloopPlan) plan = solve (clip, mask, 0);
+  g_autoptr (Video) video = render (clip, plan, 0);
+  const GstVloopPan *pan = as_panorama (plan)->pan;
+  const gdouble wobble = get_wobble (video),
+                barrel = -pan->distortion * WIDTH * WIDTH / 4,
+                zoom = gst_vloop_pan_get_focal (pan, 59) /
+      gst_vloop_pan_get_focal (pan, 0);
+
+  fail_unless (plan->length >= 15);
+  fail_unless (wobble < 0.3, "it wobbles by %g", wobble);
+  fail_unless (shot.parallax > 0 || fabs (barrel - shot.barrel) < 0.01,
+      "barrel %g", barrel);
+  fail_unless (fabs (zoom - 1 - 59 * shot.zoom) < 0.01, "zoom %g", zoom);
+}
+GST_END_TEST;
+
+/* In its own areas. */
+static gdouble
+count_vans (const Video *video, guint n)
+{
+  gint area = 0;
+
+  for (gint y = 0; y < video->info.height; y++) {
+    for (gint x = 0; x < video->info.width; x++)
+      area += video_get_luma (video, n, x, y) > VAN_LEVEL - 30;
+  }
+  return (gdouble) area / (shot.van * VAN_HEIGHT);
+}
+
+static Pose
+follow_briefly (gint t)
+{
+  return (Pose){ (0.7 * t - 40) * DEGREE, 0, 0, 1 };
+}
+
+/* In a short pan it hides some of the rock all the time. */
+GST_START_TEST (test_a_followed_van_is_left_out_or_whole)
+{
+  const gboolean is_short = __i__ == 1;
+
+  shot.van = is_short ? 110 : 60;
+
+  g_autoptr (GstVloopClip) clip = is_short ? shoot (follow_briefly, 30)
+                                           : shoot (pan_right, 130);
+  g_autoptr (GstVloopPlan) plan = solve (clip, NULL, 0);
+  g_autoptr (Video) video = render (clip, plan, 0);
+
+  fail_unless (is_short || plan->length > 1);
+  for (guint n = 0; n < plan->length; n += 5)
+    fail_unless (
+        fabs (count_vans (video, n) - is_short) < (is_short ? 0.06 : 0.002),
+        "%g vans in frame %u", count_vans (video, n), n);
+}
+GST_END_TEST;
+
 GST_START_TEST (test_a_full_turn_closes)
 {
   g_autoptr (GstVloopClip) clip = shoot (turn_round, 150);
@@ -515,6 +642,8 @@ panorama_suite (void)
   tcase_add_test (tests, test_a_pan_by_hand_gives_it_with_any_threads);
   tcase_add_loop_test (tests, test_an_uneven_pan_gives_it, 0, 2);
   tcase_add_loop_test (tests, test_a_tilt_or_a_spoilt_view_gives_it, 0, 2);
+  tcase_add_loop_test (tests, test_rock_stands_still_through_any_lens, 0, 3);
+  tcase_add_loop_test (tests, test_a_followed_van_is_left_out_or_whole, 0, 2);
   tcase_add_test (tests, test_a_full_turn_closes);
   tcase_add_test (tests, test_a_quick_pan_is_still_and_says_so);
   tcase_add_test (tests, test_the_longest_stretch_is_used);

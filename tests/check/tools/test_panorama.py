@@ -27,6 +27,40 @@ class Panorama(Case):
         self.assertEqual((result["width"], result["height"]), (160, 64))
         self.assertEqual(len(frames("out.y4m")), 120)
 
+    def test_a_tour_of_a_slow_clip_is_smooth(self):
+        ffmpeg(f"-r 12 -i {pan()} {LOSSLESS} slow.mp4")
+        for words in (["--length", "5s"], ["--duration", "5s"]):
+            result = self.json("panorama", "slow.mp4", "out.y4m", "--tour",
+                               "--force", *words)
+            self.assertEqual(result["framerate"],
+                             {"numerator": 30, "denominator": 1})
+            made = frames("out.y4m")
+            self.assertEqual(len(made), 150)
+            self.assertEqual(len(set(made[10:65])), 55)
+
+    def test_a_mask_keeps_a_part_out_of_the_registration(self):
+        """Most of the picture is a pattern that goes with the camera."""
+        ffmpeg("-f lavfi -i nullsrc=s=100x48,geq=random(1)*255:128:128 "
+               "-frames:v 1 -vf scale=400:192 wall.y4m")
+        ffmpeg("-stream_loop -1 -i wall.y4m -filter_complex "
+               "split[a][b];[a]crop=200:192:n*4:0[c];[b]crop=200:128,hflip[d];"
+               "[c][d]overlay=0:64 -frames:v 51 in.y4m")
+        ffmpeg("-f lavfi -i color=white:s=200x64,pad=200:192 -frames:v 1 "
+               "mask.png")
+        self.assertNotIn("panorama_width",
+                         self.json("panorama", "in.y4m", "loop.y4m"))
+        words = ["panorama", "in.y4m", "out.y4m", "--force", "--plan", "plan",
+                 "--registration-mask"]
+        self.assertEqual(self.json(*words, "mask.png")["panorama_width"], 400)
+        made = frames("out.y4m")
+        self.assertTrue(self.json(*words, "mask.png")["is_plan_loaded"])
+        self.assertEqual(frames("out.y4m"), made)
+
+        ffmpeg("-f lavfi -i color=black:s=200x192 -frames:v 1 black.png")
+        self.refuses([*words, "black.png"], "black.png", "all black")
+        ffmpeg("-i mask.png -vf scale=200:50 wide.png")
+        self.refuses([*words, "wide.png"], "wide.png", "200x192")
+
     def test_a_still_serves_for_a_mask(self):
         self.vloop("panorama", pan(), "still.png")
         self.assertEqual(probe("still.png")["width"], 320)

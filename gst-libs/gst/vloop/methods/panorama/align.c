@@ -7,6 +7,7 @@
 
 #include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/table.h>
+#include <gst/vloop/math/filters.h>
 #include <gst/vloop/math/linear.h>
 
 /* Each frame gets an affine warp, for what the shutter did beyond the model,
@@ -24,6 +25,7 @@
  * smooth in time, and in proportion to how far the camera turns. */
 #define MIN_FRAMES 8
 #define MAX_WOBBLE 0.4f
+#define WOBBLE_RANGE 4
 #define MAX_DRIFT 1.0f
 #define MAX_PARALLAX 0.08f
 /* A track fades in and out over so many frames beyond its ends, or the mesh
@@ -46,6 +48,7 @@ typedef struct
   Sample *samples;
   GstVloopVec3 direction;
   gfloat weight;
+  gfloat wobble; /* The mean square of what is not smooth in its straying. */
 } Track;
 
 typedef struct
@@ -131,9 +134,9 @@ fit_affine (guint frame, guint worker, gpointer data)
   }
 }
 
-/* Whether @track strays as parallax would make it. */
+/* Whether @track strays as parallax would make it. Measures its wobble. */
 static gboolean
-is_rigid (const Track *track)
+is_rigid (Track *track)
 {
   const gint n = track->n_frames;
   const Sample *first = track->samples, *last = first + n - 1;
@@ -164,7 +167,9 @@ is_rigid (const Track *track)
   const gfloat drift = sqrtf (
       gst_vloop_point_get_square_distance (first->rest, last->rest));
   const gfloat most = MAX_WOBBLE + drift / 10;
-  return wobble < n * most * most && drift < MAX_DRIFT + MAX_PARALLAX * travel;
+  track->wobble = MAX (wobble, 0) / n;
+  return track->wobble < most * most &&
+      drift < MAX_DRIFT + MAX_PARALLAX * travel;
 }
 
 /* Gaussian elimination of a symmetric matrix, of which @rows have the @band
@@ -317,12 +322,16 @@ gather (Aligner *self, const GstVloopTracks *tracks, Sample *samples)
 static gdouble
 keep_rigid (const Aligner *self)
 {
+  g_autofree gfloat *wobbles = g_new0 (gfloat, self->n_tracks + 1);
   gdouble sum = 0, n = 1e-9;
+  gint n_rigid = 0;
 
   for (Track *track = self->tracks; track < self->tracks + self->n_tracks;
        track++) {
     if (track->weight > 0 && !is_rigid (track))
       track->weight = 0;
+    if (track->weight > 0)
+      wobbles[n_rigid++] = track->wobble;
     for (gint i = 0; i < track->n_frames; i++) {
       GstVloopPoint p;
 
@@ -332,6 +341,13 @@ keep_rigid (const Aligner *self)
       }
     }
   }
+
+  /* A corner with water in its patch is less sure. */
+  const gfloat usual =
+      WOBBLE_RANGE * gst_vloop_median (wobbles, MAX (n_rigid, 1)) + 1e-4f;
+  for (Track *track = self->tracks; track < self->tracks + self->n_tracks;
+       track++)
+    track->weight /= 1 + track->wobble * track->wobble / (usual * usual);
   return sum / n;
 }
 

@@ -18,8 +18,9 @@ typedef struct
 typedef struct
 {
   GstVloopPoint start;
-  gint first, n_frames, n_busy;
-  gboolean has_left, has_slid;
+  gint first, n_frames;
+  gint n_busy, n_inside; /* Frames in a busy cell, and in a subject. */
+  gboolean has_left, has_slid, is_in_flow;
 } Journey;
 
 typedef struct

@@ -17,6 +17,7 @@
 #define MIN_FRAMES 6
 #define MIN_TRAVEL 16.0f /* Proxy pixels. */
 #define MIN_BUSY_SHARE 0.4f
+#define MIN_INSIDE_SHARE 0.3f
 /* A track can also slide along an edge that stays. Then the places where it was
  * and where it is correlate with themselves by more than this. */
 #define MAX_LIKENESS 0.6f
@@ -51,6 +52,8 @@
  * this share of the time, in so many steps along the pan. */
 #define FOLLOWED_SHARE 0.6f
 #define N_STEPS 32
+#define FOLLOWED_FRAMES 15 /* Each way from one in which it was found there. \
+                            */
 
 #define FAR G_MAXUINT8
 
@@ -97,6 +100,44 @@ keeps_its_look (const Finder *self, GstVloopPoint p, gint before, gint after)
               gst_vloop_blocks_get_covariance (b, b));
 }
 
+/* The mean change from frame @t to the next of the 3 by 3 cells round @cell; or
+ * -1 if few of them are seen. */
+static gfloat
+get_area_change (const GstVloopVolume *volume, gint cell, gint t)
+{
+  gfloat sum = 0;
+  gint n = 0;
+
+  if (gst_vloop_volume_find (volume, cell, t) < 0)
+    return -1;
+  for (gint k = 0; k < 9; k++) {
+    const gfloat change = gst_vloop_volume_compare (volume,
+        gst_vloop_grid_get_neighbour (&volume->grid, cell, k), t, t + 1);
+
+    sum += MAX (change, 0);
+    n += change >= 0;
+  }
+  return n >= 6 ? sum / n : -1;
+}
+
+/* Whether the area round @p is never much calmer than in frame @t. One cell
+ * would be, whenever a plain part of the water flows through it. */
+static gboolean
+is_always_busy (const Finder *self, GstVloopPoint p, gint t)
+{
+  const gint cell = locate (self, p);
+  const gfloat own = cell >= 0 ? get_area_change (self->volume, cell, t) : -1;
+  gint n = 0, n_calmer = 0;
+
+  for (gint other = 0; other < self->volume->n_frames && own >= 0; other += 2) {
+    const gfloat change = get_area_change (self->volume, cell, other);
+
+    n += change >= 0;
+    n_calmer += change >= 0 && BUSY * change < own;
+  }
+  return own >= 0 && n_calmer <= CALM_SHARE * n;
+}
+
 static gboolean
 travels (const Journey *journey)
 {
@@ -104,11 +145,15 @@ travels (const Journey *journey)
       !journey->has_slid;
 }
 
+/* Where a subject is all the time, nothing is ever calmer. Its corners there
+ * are known by having been in the rest of it. */
 static gboolean
 is_subject (const Journey *journey)
 {
   return travels (journey) &&
-      journey->n_busy >= MIN_BUSY_SHARE * journey->n_frames;
+      ((!journey->is_in_flow &&
+           journey->n_busy >= MIN_BUSY_SHARE * journey->n_frames) ||
+          journey->n_inside >= MIN_INSIDE_SHARE * journey->n_frames);
 }
 
 /* Returns whether any track travels. */
@@ -142,8 +187,11 @@ measure_journeys (const Finder *self)
         journey->has_slid = keeps_its_look (
                                 self, journey->start, journey->first, t) ||
             keeps_its_look (self, p, journey->first, t);
+        journey->is_in_flow = journey->has_slid ||
+            is_always_busy (self, p, t) ||
+            is_always_busy (self, journey->start, journey->first);
       }
-      if (!travels (journey))
+      if (!travels (journey) || journey->is_in_flow)
         continue;
 
       const gint row = CLAMP (p.y / GST_VLOOP_CANVAS_CELL, 0, height - 1),
@@ -203,9 +251,10 @@ mark_busy (guint row, guint worker, gpointer data)
   }
 }
 
-/* Returns whether any track is a subject's. */
+/* Counts the tracks' frames in busy cells, or with @has_cores in subjects.
+ * Returns whether any is a subject's. */
 static gboolean
-count_busy (const Finder *self)
+count_frames (const Finder *self, gboolean has_cores)
 {
   gboolean has_any = FALSE;
 
@@ -219,7 +268,10 @@ count_busy (const Finder *self)
           ? find_cell (self, t, place_spot (self, t, spot))
           : -1;
 
-      journey->n_busy += i >= 0 && get_marks (self, t)[i].is_busy;
+      if (i >= 0 && has_cores)
+        journey->n_inside += get_marks (self, t)[i].distance == 0;
+      else if (i >= 0)
+        journey->n_busy += get_marks (self, t)[i].is_busy;
       has_any |= is_subject (journey);
     }
   }
@@ -393,6 +445,7 @@ complete_followed (const Finder *self)
   const gsize n_places = (gsize) MAX (volume->grid.width, volume->grid.height) *
       N_STEPS;
   g_autofree gfloat *surplus = g_new0 (gfloat, n_places);
+  g_autofree guint8 *is_in_place = g_new0 (guint8, volume->n_frames);
 
   for (gint t = 0; t < volume->n_frames; t++) {
     const GstVloopFootprint *frame = &volume->frames[t];
@@ -404,7 +457,7 @@ complete_followed (const Finder *self)
   }
   for (gint t = 0; t < volume->n_frames; t++) {
     const GstVloopFootprint *frame = &volume->frames[t];
-    Mark *marks = get_marks (self, t);
+    const Mark *marks = get_marks (self, t);
     gint n_usual = 0, n_found = 0, n_both = 0;
 
     for (gint i = 0; i < frame->width * frame->height; i++) {
@@ -414,9 +467,15 @@ complete_followed (const Finder *self)
       n_found += marks[i].distance == 0;
       n_both += is_usual && marks[i].distance == 0;
     }
-    if (4 * n_both <= n_usual || 2 * n_both <= n_found)
-      continue;
-    for (gint i = 0; i < frame->width * frame->height; i++) {
+    for (gint other = MAX (t - FOLLOWED_FRAMES, 0);
+         other < MIN (t + FOLLOWED_FRAMES + 1, volume->n_frames); other++)
+      is_in_place[other] |= 4 * n_both > n_usual && 2 * n_both > n_found;
+  }
+  for (gint t = 0; t < volume->n_frames; t++) {
+    const GstVloopFootprint *frame = &volume->frames[t];
+    Mark *marks = get_marks (self, t);
+
+    for (gint i = 0; i < frame->width * frame->height && is_in_place[t]; i++) {
       if (surplus[get_place (self, frame, i)] > 0 && !marks[i].is_fixed)
         marks[i].distance = 0;
     }
@@ -485,8 +544,11 @@ gst_vloop_cover_find (GstVloopVolume *volume, const GstVloopCanvas *canvas,
   self.marks = marks;
   if (!gst_vloop_job_run (job, grid->height, mark_busy, &self, error))
     return FALSE;
-  if (!count_busy (&self))
+  if (!count_frames (&self, FALSE))
     return TRUE;
+  if (!gst_vloop_job_run (job, volume->n_frames, mark_cores, &self, error))
+    return FALSE;
+  count_frames (&self, TRUE);
   if (!gst_vloop_job_run (job, volume->n_frames, mark_cores, &self, error) ||
       !gst_vloop_job_run (job, grid->height, mark_strange, &self, error) ||
       !gst_vloop_job_run (job, volume->n_frames, grow_strange, &self, error))

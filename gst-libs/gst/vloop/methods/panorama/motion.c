@@ -178,14 +178,17 @@ static void
 guess_poses (Solver *self)
 {
   gdouble cost = guess_focal (self, &self->lens, FALSE);
-  const gboolean zooms = cost > GOOD_FIT &&
-      try_lens (self, &self->lens, TRUE) < BETTER_WITH_ZOOM * cost;
+  GstVloopLens zooming = { 0 };
+  const gdouble zooming_cost =
+      cost > GOOD_FIT ? guess_focal (self, &zooming, TRUE) : cost;
+  const gboolean zooms = zooming_cost < BETTER_WITH_ZOOM * cost;
   GstVloopLens wide = { .distortion = -4 * WIDE_BARREL /
         (self->size * self->size) };
 
   if (zooms) {
     self->flags |= GST_VLOOP_BUNDLE_ZOOMS;
-    cost = guess_focal (self, &self->lens, TRUE);
+    self->lens = zooming;
+    cost = zooming_cost;
   }
   /* A barrel undoes the look of perspective, and would pass for a slide. */
   if (cost > GOOD_FIT &&
