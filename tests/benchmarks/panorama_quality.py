@@ -149,6 +149,7 @@ def score(path):
             "water moving": moves[inner].mean(),
             "rock moving": moves[shrink(rock, 32) > 0].mean(),
             "flow error": np.sqrt(np.mean(np.square(errors))),
+            "in the worst frame": np.sqrt(np.square(errors).mean(1).max()),
             "least detail": low / usual,
             "most detail": high / usual,
             "vehicles": vehicles.max()}

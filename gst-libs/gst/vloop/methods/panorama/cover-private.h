@@ -17,10 +17,10 @@ typedef struct
 
 typedef struct
 {
-  GstVloopPoint start;
+  GstVloopPoint start, start_in_frame;
   gint first, n_frames;
   gint n_busy, n_inside; /* Frames in a busy cell, and in a subject. */
-  gboolean has_left, has_slid, is_in_flow;
+  gboolean has_left, has_slid, is_in_flow, is_followed;
 } Journey;
 
 typedef struct

@@ -9,6 +9,7 @@
  * for this share of the cells, so many each way.
  */
 #define EDGE_SHARE 0.25
+#define EDGE_BALANCE 0.8
 #define MOMENT 10 /* Frames. */
 #define EDGE_REACH 32
 
@@ -74,20 +75,29 @@ review_cell (const Finder *self, gint cell, const gint *frames,
 {
   const gboolean is_free[] = { is_edge_free (self, cell, 0),
     is_edge_free (self, cell, 1) };
-  gboolean has_scenery = FALSE;
+  gboolean has_scenery = FALSE, is_ever_inside = FALSE;
 
   for (gint first = 0, end = 0; first < n; first = ++end) {
-    gboolean is_proven = first == 0 && is_free[0];
+    gboolean is_proven = first == 0 && is_free[0], is_clear = FALSE;
 
     for (; end < n &&
          *get_state (self, cell, frames[end]) != GST_VLOOP_CELL_COVERED;
-         end++)
-      is_proven |= marks[end]->distance >= CLEAR || marks[end]->is_fixed ||
-          (end == n - 1 && is_free[1]);
+         end++) {
+      is_proven |= marks[end]->is_fixed || (end == n - 1 && is_free[1]);
+      is_clear |= marks[end]->distance >= CLEAR;
+    }
+    is_proven |= is_clear &&
+        (end - first > MOMENT || end - first == n || frames[first] == 0 ||
+            frames[end - 1] == self->volume->n_frames - 1);
     for (gint k = first; k < end && !is_proven; k++)
       *get_state (self, cell, frames[k]) = GST_VLOOP_CELL_COVERED;
     has_scenery |= is_proven && end > first;
   }
+  for (gint k = 0; k < n; k++)
+    is_ever_inside |= marks[k]->distance == 0;
+  /* One that a subject only ever passes by is no reason to show that. */
+  for (gint k = 0; k < n && !has_scenery && !is_ever_inside; k++)
+    *get_state (self, cell, frames[k]) = GST_VLOOP_CELL_BESIDE;
   for (gint end = 0; end < 2 && !has_scenery; end++) {
     if (is_free[end])
       *get_state (self, cell, frames[end * (n - 1)]) = GST_VLOOP_CELL_BESIDE;
@@ -111,6 +121,21 @@ review_row (guint row, guint worker, gpointer data)
   }
 }
 
+/* Where a subject runs out of the frame, the last of it is easily missed. So an
+ * edge counts only if it is about as often free as the other. */
+static void
+compare_edges (const Finder *self)
+{
+  const gint n_cells = gst_vloop_grid_get_size (&self->volume->grid);
+  gint n_free[] = { 0, 0 };
+
+  for (gint i = 0; i < 2 * n_cells; i++)
+    n_free[i % 2] += self->votes[i / 2][i % 2] > 0;
+  for (gint i = 0; i < 2 * n_cells; i++)
+    self->votes[i / 2][i % 2] *= n_free[i % 2] >=
+        EDGE_BALANCE * n_free[1 - i % 2];
+}
+
 gboolean
 gst_vloop_cover_review (Finder *self, GstVloopJob *job, GError **error)
 {
@@ -120,8 +145,10 @@ gst_vloop_cover_review (Finder *self, GstVloopJob *job, GError **error)
 
   self->votes = (gint8 (*)[2]) votes;
 
-  const gboolean is_done = gst_vloop_job_run (
-                               job, grid->height, vote_on_edges, self, error) &&
+  gboolean is_done = gst_vloop_job_run (
+      job, grid->height, vote_on_edges, self, error);
+  compare_edges (self);
+  is_done = is_done &&
       gst_vloop_job_run (job, grid->height, review_row, self, error);
   self->votes = NULL;
   return is_done;

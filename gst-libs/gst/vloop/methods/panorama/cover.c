@@ -21,6 +21,13 @@
 /* A track can also slide along an edge that stays. Then the places where it was
  * and where it is correlate with themselves by more than this. */
 #define MAX_LIKENESS 0.6f
+/* A puff of spray travels too, but does not keep its look for so many frames.
+ */
+#define MIN_SOLID_FRAMES 24
+/* One that the camera follows needs no calm, of which there may be just a
+ * moment. It travels this far, and by this share of that in the frame. */
+#define FOLLOWED_TRAVEL 48.0f
+#define FOLLOWED_DRIFT 0.3f
 /* Tracks begin late at the picture's edge, so those of frames up to so many
  * steps away count too. */
 #define N_NEAR_STEPS 3
@@ -50,10 +57,11 @@
 #define OUTLINE 500.0f
 /* A subject that the camera follows has its place in the frame: where it is for
  * this share of the time, in so many steps along the pan. */
-#define FOLLOWED_SHARE 0.6f
+#define FOLLOWED_SHARE 0.5f
 #define N_STEPS 32
-#define FOLLOWED_FRAMES 15 /* Each way from one in which it was found there. \
-                            */
+#define FOLLOWED_FRAMES \
+  30 /* Each way from one in which it was found there. \
+      */
 
 #define FAR G_MAXUINT8
 
@@ -100,8 +108,8 @@ keeps_its_look (const Finder *self, GstVloopPoint p, gint before, gint after)
               gst_vloop_blocks_get_covariance (b, b));
 }
 
-/* The mean change from frame @t to the next of the 3 by 3 cells round @cell; or
- * -1 if few of them are seen. */
+/* The mean change of the 3 by 3 cells round @cell, over two frames from @t on,
+ * as one may be a repeat; or -1 if few of them are seen. */
 static gfloat
 get_area_change (const GstVloopVolume *volume, gint cell, gint t)
 {
@@ -112,7 +120,7 @@ get_area_change (const GstVloopVolume *volume, gint cell, gint t)
     return -1;
   for (gint k = 0; k < 9; k++) {
     const gfloat change = gst_vloop_volume_compare (volume,
-        gst_vloop_grid_get_neighbour (&volume->grid, cell, k), t, t + 1);
+        gst_vloop_grid_get_neighbour (&volume->grid, cell, k), t, t + 2);
 
     sum += MAX (change, 0);
     n += change >= 0;
@@ -151,8 +159,9 @@ static gboolean
 is_subject (const Journey *journey)
 {
   return travels (journey) &&
-      ((!journey->is_in_flow &&
-           journey->n_busy >= MIN_BUSY_SHARE * journey->n_frames) ||
+      (journey->is_followed ||
+          (!journey->is_in_flow && journey->n_frames >= MIN_SOLID_FRAMES &&
+              journey->n_busy >= MIN_BUSY_SHARE * journey->n_frames) ||
           journey->n_inside >= MIN_INSIDE_SHARE * journey->n_frames);
 }
 
@@ -175,6 +184,7 @@ measure_journeys (const Finder *self)
 
       if (journey->n_frames++ == 0) {
         journey->start = p;
+        journey->start_in_frame = spot->place;
         journey->first = t;
       }
 
@@ -191,7 +201,12 @@ measure_journeys (const Finder *self)
             is_always_busy (self, p, t) ||
             is_always_busy (self, journey->start, journey->first);
       }
-      if (!travels (journey) || journey->is_in_flow)
+      journey->is_followed |= dx * dx + dy * dy >=
+              FOLLOWED_TRAVEL * FOLLOWED_TRAVEL &&
+          gst_vloop_point_get_square_distance (
+              spot->place, journey->start_in_frame) <
+              FOLLOWED_DRIFT * FOLLOWED_DRIFT * (dx * dx + dy * dy);
+      if (!travels (journey) || (journey->is_in_flow && !journey->is_followed))
         continue;
 
       const gint row = CLAMP (p.y / GST_VLOOP_CANVAS_CELL, 0, height - 1),
@@ -240,9 +255,12 @@ mark_busy (guint row, guint worker, gpointer data)
     for (gint k = 0; k < n; k++) {
       const gint first = MIN (k, n - 2);
 
-      sorted[k] = changes[k] = gst_vloop_volume_compare (
+      changes[k] = gst_vloop_volume_compare (
           volume, cell, frames[first], frames[first + 1]);
     }
+    /* A repeated frame is no calm. */
+    for (gint k = 0; k < n; k++)
+      sorted[k] = MAX (changes[k], changes[k > 0 ? k - 1 : 1]);
     self->calms[cell] = gst_vloop_quantile (sorted, n, CALM_SHARE);
     for (gint k = 0; k < n; k++)
       judge_change (gst_vloop_volume_get (volume, cell, frames[k]),
@@ -307,8 +325,9 @@ spread (
 
       if (marks[i].distance == FAR &&
           (through == THROUGH_ALL ||
-              (through == THROUGH_BUSY ? marks[i].is_busy
-                                       : marks[i].is_strange))) {
+              (through == THROUGH_BUSY
+                      ? marks[i].is_busy
+                      : marks[i].is_busy || marks[i].is_strange))) {
         marks[i].distance = marks[queue[done]].distance + 1;
         queue[n++] = i;
       }

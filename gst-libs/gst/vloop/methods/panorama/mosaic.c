@@ -14,6 +14,9 @@
 #define STRANGE 1200.0f
 /* A subject is left out where that can be done, and else shown sharp. */
 #define COVERED 50000.0f
+/* If so many cells show one already, it is that much worse to show it again. */
+#define MIN_SHOWN 50
+#define AGAIN 4
 #define BESIDE 4000.0f
 #define COVERED_SLOPE_WEIGHT 15
 #define MAX_EXTRA_STILLS 32
@@ -22,6 +25,7 @@ typedef struct
 {
   const GstVloopVolume *volume;
   const GstVloopCellStats *stats;
+  gfloat covered_cost;
 } Task;
 
 static gfloat
@@ -38,7 +42,7 @@ get_still_cost (gint cell, gint t, gconstpointer data)
   if (state == GST_VLOOP_CELL_BESIDE)
     return BESIDE;
   if (state == GST_VLOOP_CELL_COVERED)
-    return COVERED -
+    return self->covered_cost -
         MIN (COVERED_SLOPE_WEIGHT * gst_vloop_block_get_slope (block),
             COVERED / 2);
   return MEDIAN_WEIGHT *
@@ -152,7 +156,7 @@ gst_vloop_mosaic_solve (const GstVloopVolume *volume,
     GstVloopJob *job, GError **error)
 {
   const gint n_cells = gst_vloop_grid_get_size (&volume->grid);
-  const Task task = { volume, stats };
+  Task task = { volume, stats, COVERED };
   g_autofree gint *cells = g_new (gint, n_cells);
   g_autofree gint32 *offsets = g_new (gint32, n_cells);
   g_autoptr (GArray) labels = choose_labels (volume, offsets);
@@ -175,6 +179,11 @@ gst_vloop_mosaic_solve (const GstVloopVolume *volume,
   /* To leave a subject out takes many frames at once, which no expansion could
    * do once it is there. So only now is what remains of one made whole. */
   seams.keeps_subjects_whole = TRUE;
+  for (gint i = 0, n_shown = 0; i < n_cells; i++) {
+    n_shown += gst_vloop_volume_get_state (volume, i, offsets[i]) ==
+        GST_VLOOP_CELL_COVERED;
+    task.covered_cost = n_shown >= MIN_SHOWN ? AGAIN * COVERED : COVERED;
+  }
   for (gint band = 0; band <= 4 && has_subjects; band += 4) {
     if (!gst_vloop_seams_expand (&seams, (const gint32 *) labels->data,
             labels->len, 0, band, job, error))

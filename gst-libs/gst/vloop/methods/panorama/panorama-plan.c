@@ -161,8 +161,8 @@ find_moving (const GstVloopPanoramaPlan *self, const GstVloopMask *mask,
 }
 
 /* Not all of a subject is found, and the rest would pass for a strip of scenery
- * that moves. So where one has been, only broad areas loop. One that cannot be
- * left out is frozen. */
+ * that moves. So where one has been for long, only broad areas loop. One that
+ * cannot be left out is frozen. */
 static void
 avoid_subjects (const GstVloopPanoramaPlan *self,
     const GstVloopCellStats *stats, guint8 *is_moving)
@@ -172,7 +172,7 @@ avoid_subjects (const GstVloopPanoramaPlan *self,
              side = 2 * BROAD + 1;
   const gint shortest = gst_vloop_duration_to_frames (
       &self->parent.clip_info, SHORTEST * GST_SECOND);
-  g_autofree guint8 *is_passed = g_new0 (guint8, n_cells);
+  g_autofree gint *n_hidden = g_new0 (gint, n_cells);
   g_autofree guint8 *is_broad = g_new0 (guint8, n_cells);
 
   for (gint i = 0; i < n_cells; i++) {
@@ -194,12 +194,13 @@ avoid_subjects (const GstVloopPanoramaPlan *self,
     const GstVloopCoveredRun *run = &g_array_index (
         self->covered, GstVloopCoveredRun, k);
 
-    memset (is_passed + run->row * volume->grid.width + run->left, TRUE,
-        run->right - run->left);
+    for (gint x = run->left; x < run->right; x++)
+      n_hidden[run->row * volume->grid.width + x]++;
   }
   for (gint i = 0; i < n_cells; i++)
-    is_moving[i] &= !is_passed[i] ||
-        (is_broad[i] && stats->stay[i] >= shortest &&
+    is_moving[i] &= n_hidden[i] == 0 ||
+        ((is_broad[i] || 2 * n_hidden[i] < stats->stay[i]) &&
+            stats->stay[i] >= shortest &&
             gst_vloop_volume_get_state (volume, i, self->stills[i]) !=
                 GST_VLOOP_CELL_COVERED);
 }
