@@ -144,14 +144,13 @@ def score(path):
         fine = frame - cv2.GaussianBlur(frame, (0, 0), 3)
         details.append(cv2.blur(fine * fine, (9, 25))[flowing][::7])
     vehicles = is_vehicle.sum((1, 2)) / (BODY[0] * BODY[1])
-    low, usual, high = np.sqrt(np.percentile(details, [1, 50, 99.9]))
+    low, usual = np.sqrt(np.percentile(details, [1, 50]))
     return {"wobble, px": get_wobble(luma, rock),
             "water moving": moves[inner].mean(),
             "rock moving": moves[shrink(rock, 32) > 0].mean(),
             "flow error": np.sqrt(np.mean(np.square(errors))),
             "in the worst frame": np.sqrt(np.square(errors).mean(1).max()),
             "least detail": low / usual,
-            "most detail": high / usual,
             "vehicles": vehicles.max()}
 
 

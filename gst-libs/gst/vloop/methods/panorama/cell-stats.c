@@ -27,9 +27,11 @@
 /* Their noise is allowed for as well, up to this mean square, in a cell whose
  * lasting pattern has a greater variance. That of ripples has not. */
 #define MAX_NOISE 25.0f
-/* What is rigid has at least this variance, and changes by this share of it. */
+/* What is rigid has at least this variance, and changes by at most this share
+ * of it, and by this many times the noise. */
 #define MIN_PATTERN 200.0f
 #define RIGID 0.04f
+#define EDGE_NOISE 6
 
 typedef struct
 {
@@ -145,7 +147,8 @@ measure_anchors (const GstVloopCellStats *self, const GstVloopCanvas *canvas,
 
 void
 gst_vloop_cell_stats_rate_motion (const GstVloopCellStats *self,
-    const GstVloopCanvas *canvas, const GArray *directions, gfloat *motion)
+    const GstVloopCanvas *canvas, const GArray *directions, gfloat *motion,
+    guint8 *is_rigid)
 {
   const gint length = gst_vloop_canvas_get_length (canvas),
              width = canvas->grid.width;
@@ -155,6 +158,12 @@ gst_vloop_cell_stats_rate_motion (const GstVloopCellStats *self,
   g_autofree gfloat *noises = g_new0 (gfloat, length);
   g_autofree gfloat *jitters = g_new0 (gfloat, length);
 
+  for (guint i = 0; i < anchors->len; i++)
+    changes[i] = g_array_index (anchors, Anchor, i).change;
+
+  const gfloat usual = anchors->len >= MIN_ANCHORS
+      ? gst_vloop_median (changes, anchors->len)
+      : 0;
   for (gint place = 0; place < length; place++) {
     gint n = 0;
 
@@ -167,30 +176,23 @@ gst_vloop_cell_stats_rate_motion (const GstVloopCellStats *self,
     jitters[place] = n >= MIN_ANCHORS
         ? CLAMP (ROUGHNESS * gst_vloop_median (values, n), JITTER, MAX_JITTER)
         : JITTER;
-    noises[place] = n >= MIN_ANCHORS
-        ? MIN (ROUGHNESS * gst_vloop_median (changes, n), MAX_NOISE)
-        : 0;
+    noises[place] = MIN (ROUGHNESS *
+            (n >= MIN_ANCHORS ? MAX (gst_vloop_median (changes, n), usual)
+                              : usual),
+        MAX_NOISE);
   }
   for (gint i = 0; i < gst_vloop_grid_get_size (&canvas->grid); i++) {
     const gint place = canvas->is_vertical ? i / width : i % width;
     const guint8 *median = self->medians + (gsize) i * GST_VLOOP_BLOCK;
     const gfloat jitter = NOISE +
         jitters[place] * gst_vloop_block_get_slope (median);
-    const gfloat noise = MIN (
-        noises[place], gst_vloop_blocks_get_covariance (median, median));
+    const gfloat variance = gst_vloop_blocks_get_covariance (median, median);
 
-    motion[i] = self->change[i] / MAX (jitter, noise);
+    motion[i] = self->change[i] / MAX (jitter, MIN (noises[place], variance));
+    is_rigid[i] = variance > MIN_PATTERN &&
+        self->change[i] <
+            NOISE + MIN (RIGID * variance, EDGE_NOISE * noises[place]);
   }
-}
-
-gboolean
-gst_vloop_cell_stats_is_rigid (const GstVloopCellStats *self, gint cell)
-{
-  const guint8 *median = self->medians + (gsize) cell * GST_VLOOP_BLOCK;
-  const gfloat variance = gst_vloop_blocks_get_covariance (median, median);
-
-  return variance > MIN_PATTERN &&
-      self->change[cell] < NOISE + RIGID * variance;
 }
 
 void

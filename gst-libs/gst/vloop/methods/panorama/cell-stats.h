@@ -17,15 +17,13 @@ GstVloopCellStats *gst_vloop_cell_stats_new (const GstVloopVolume *volume,
     gdouble rate, GstVloopJob *job, GError **error);
 
 /* Fills @motion with each cell's change, over what noise and jitter explain; 1
- * is the limit. @anchors are those of a #GstVloopPan. */
+ * is the limit. @anchors are those of a #GstVloopPan. @is_rigid says which have
+ * a clear pattern that hardly changes, as where a rock stands out against
+ * water. Any jitter would show there, so they must not loop along with their
+ * neighbours. */
 void gst_vloop_cell_stats_rate_motion (const GstVloopCellStats *stats,
-    const GstVloopCanvas *canvas, const GArray *anchors, gfloat *motion);
-
-/* Whether @cell has a clear pattern that hardly changes, as where a rock stands
- * out against water. Any jitter would show there, so it must not loop along
- * with its neighbours. */
-gboolean gst_vloop_cell_stats_is_rigid (
-    const GstVloopCellStats *stats, gint cell);
+    const GstVloopCanvas *canvas, const GArray *anchors, gfloat *motion,
+    guint8 *is_rigid);
 
 void gst_vloop_cell_stats_free (GstVloopCellStats *stats);
 

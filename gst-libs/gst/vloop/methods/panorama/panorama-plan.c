@@ -147,14 +147,16 @@ find_moving (const GstVloopPanoramaPlan *self, const GstVloopMask *mask,
   g_autofree gfloat *votes = gst_vloop_cells_read_mask (grid, mask, &info);
 
   if (votes == NULL) {
+    g_autofree guint8 *is_rigid = g_new0 (guint8, n_cells);
+
     votes = g_new (gfloat, n_cells);
     gst_vloop_cell_stats_rate_motion (
-        stats, &self->canvas, self->pan->anchors, votes);
+        stats, &self->canvas, self->pan->anchors, votes, is_rigid);
     for (gint i = 0; i < n_cells; i++)
       votes[i] = CLAMP (votes[i] - 0.5f, 0, 2);
     gst_vloop_blur (votes, grid->width, grid->height, 1);
     for (gint i = 0; i < n_cells; i++)
-      votes[i] *= !gst_vloop_cell_stats_is_rigid (stats, i);
+      votes[i] *= !is_rigid[i];
   }
   for (gint i = 0; i < n_cells; i++)
     is_moving[i] = votes[i] > (mask != NULL ? 0 : 0.4f);
