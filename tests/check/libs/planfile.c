@@ -2,6 +2,7 @@
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include <glib/gstdio.h>
+#include <gst/vloop/base/table.h>
 #include <gst/vloop/methods/loop/dynamism.h>
 #include <gst/vloop/methods/loop/loop-plan-file.h>
 #include <gst/vloop/methods/loop/view.h>
@@ -412,6 +413,21 @@ GST_START_TEST (test_a_wrong_panorama_is_refused_or_plays)
   g_autoptr (GstVloopPlan)
       plan = gst_vloop_panorama_plan_new (clip, &params, job, NULL);
   fail_unless (plan != NULL && plan->length == 2);
+
+  /* With all that is optional. */
+  GstVloopPanoramaPlan *own = (GstVloopPanoramaPlan *) plan;
+  GstVloopPan *pan = own->pan;
+  const GstVloopCoveredRun run = { 3, 2, 1, 6 };
+  pan->distortion = -1e-6;
+  pan->zooms = g_renew (gfloat, pan->zooms, pan->n_frames);
+  for (gint t = 0; t < pan->n_frames; t++)
+    pan->zooms[t] = 1;
+  if (pan->mesh.offsets == NULL)
+    pan->mesh.offsets = gst_vloop_table_new (
+        gint16, pan->n_frames * gst_vloop_pan_mesh_get_size (&pan->mesh));
+  if (own->covered == NULL)
+    own->covered = g_array_new (FALSE, FALSE, sizeof run);
+  g_array_append_val (own->covered, run);
 
   g_autoptr (GVariant)
       data = g_variant_take_ref (gst_vloop_plan_to_data (plan));

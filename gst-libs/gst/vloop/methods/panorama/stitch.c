@@ -291,7 +291,7 @@ draw_component (const Band *self, gint c)
     draw_tile (self, (Shape){ 4, 1, FALSE, height, c });
   else if (plain_width == 8)
     draw_tile (self, (Shape){ 8, 1, FALSE, height, c });
-  else if (plain_width > 0)
+  else if (plain_width >= 16)
     draw_tile (self, (Shape){ width & ~15, 1, FALSE, height, c });
   else if (out->depth > 8)
     draw_tile (self, (Shape){ width, 1, TRUE, height, c });
