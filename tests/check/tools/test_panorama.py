@@ -35,7 +35,9 @@ class Panorama(Case):
             self.assertEqual(result["framerate"],
                              {"numerator": 30, "denominator": 1})
             made = frames("out.y4m")
-            self.assertEqual(len(made), 150)
+            # --length is rounded to whole loops.
+            self.assertAlmostEqual(len(made), 150,
+                                   delta=30 if "--length" in words else 0)
             self.assertEqual(len(set(made[10:65])), 55)
 
     def test_a_mask_keeps_a_part_out_of_the_registration(self):

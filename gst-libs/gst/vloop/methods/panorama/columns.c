@@ -295,6 +295,42 @@ start_by_columns (
   return TRUE;
 }
 
+/* A player may stumble where the file begins again, so that is put where the
+ * loop changes least, and away from its fades. */
+static void
+begin_calmly (GstVloopPanoramaLoop *loop, const GstVloopVolume *volume)
+{
+  const gint length = loop->length;
+  g_autofree gdouble *steps = g_new0 (gdouble, length);
+  g_autofree gint32 *frames = g_new0 (gint32, length);
+  gint first = 0;
+
+  for (gint i = 0; i < loop->n_cells; i += loop->n_cells / N_RATED + 1) {
+    const gint32 *offsets = loop->offsets + (gsize) i * length;
+
+    for (gint n = 0; n < length; n++) {
+      const gint last = (n + length - 1) % length;
+      const gint before = last + offsets[last], now = n + offsets[n];
+      const gint reach = now == before + 1 ? 0 : MIN (FADE, length / 4);
+      const gfloat error = gst_vloop_volume_compare (
+          volume, loop->cells[i], before, now);
+
+      for (gint k = -reach; k <= reach; k++)
+        steps[(n + k + length) % length] += sqrtf (MAX (error, 0));
+    }
+  }
+  for (gint n = 0; n < length; n++)
+    first = steps[n] < steps[first] ? n : first;
+  for (gint i = 0; i < loop->n_cells; i++) {
+    gint32 *offsets = loop->offsets + (gsize) i * length;
+
+    for (gint n = 0; n < length; n++)
+      frames[n] = n + offsets[n];
+    for (gint n = 0; n < length; n++)
+      offsets[n] = frames[(n + first) % length] - n;
+  }
+}
+
 gboolean
 gst_vloop_panorama_loop_solve (GstVloopPanoramaLoop *loop,
     const GstVloopVolume *volume, gboolean is_vertical, const guint16 *stills,
@@ -316,5 +352,6 @@ gst_vloop_panorama_loop_solve (GstVloopPanoramaLoop *loop,
             labels->len, shift, shift < COARSEST ? BAND : 0, job, error))
       return FALSE;
   }
+  begin_calmly (loop, volume);
   return TRUE;
 }

@@ -152,13 +152,13 @@ archive_covered (GstVloopPanoramaPlan *self, GstVloopArchive *archive)
 {
   const GstVloopGrid *grid = &self->canvas.grid;
   const gsize n = gst_vloop_archive_count (archive, "covered",
-                      archive->is_loading ? 0 : 4 * self->covered->len,
+                      self->covered != NULL ? 4 * self->covered->len : 0,
                       G_MAXINT) /
       4;
 
   if (!gst_vloop_archive_require (archive, n > 0))
     return;
-  if (archive->is_loading)
+  if (self->covered == NULL)
     self->covered = g_array_set_size (
         g_array_new (FALSE, TRUE, sizeof (GstVloopCoveredRun)), n);
 
