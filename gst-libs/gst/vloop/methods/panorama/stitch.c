@@ -224,12 +224,13 @@ store (const Band *self, Shape shape, const gfloat *restrict tile)
   const gint16 most = (1 << out->depth) - 1;
   gfloat corners[4];
 
-  for (gint k = 0; k < 4; k++)
-    corners[k] =
-        (gfloat) self
-            ->corrections[(2 * shape.component + k / 2) * self->grid->width +
-                get_column (self, self->tile, k)] *
+  for (gint k = 0; k < 4; k++) {
+    const gint16 *row = self->corrections +
+        (2 * shape.component + k / 2) * self->grid->width;
+
+    corners[k] = (gfloat) row[get_column (self, self->tile, k)] *
         (1 << (out->depth - 8)) / (1 << GST_VLOOP_MIX_BITS);
+  }
   for (gint y = MAX (-top, 0); y < MIN (shape.height, out->height - top); y++) {
     const gfloat at = (y + 0.5f) / shape.height;
     const gfloat start = corners[0] + at * (corners[2] - corners[0]);
