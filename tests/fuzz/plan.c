@@ -168,7 +168,8 @@ steer (Kind kind, GstVloopScene *scene, guint way)
               way == 1 ? 0.5f : 1, NULL, way == 2 },
           NULL);
     case KIND_VIEWS:
-      gst_vloop_views_scene_steer (scene, way / 3.0, &steering);
+      gst_vloop_views_scene_steer (
+          scene, &(GstVloopCourse){ .position = way / 3.0 }, &steering);
       return TRUE;
     case KIND_PANORAMA:
       return steer_panorama (scene, way);

@@ -59,8 +59,7 @@ run_views (const VloopOptions *options, VloopReport *report, GError **error)
   return vloop_render (options, json_fields, print_summary, report, error);
 }
 
-static const gchar *const omitted[] = { "repeat", "audio", "no-audio",
-  "duration", "pause", NULL };
+static const gchar *const omitted[] = { "repeat", "duration", "pause", NULL };
 
 const VloopCommand vloop_views_command = {
   .name = "views",

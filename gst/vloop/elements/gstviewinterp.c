@@ -16,7 +16,8 @@
  *     vloopclipsrc location=left.mp4 ! views.sink_0 \
  *     vloopclipsrc location=right.mp4 ! views.sink_1
  * ]|
- * Drag in the window, or press the arrow keys.
+ * Drag in the window, or press the arrow keys. Sound on `audio_sink` is that of
+ * the first input.
  *
  * Since: 0.1
  */
@@ -59,6 +60,12 @@ compare_names (gconstpointer a, gconstpointer b)
   return gst_vloop_compare_pad_names (*(gchar *const *) a, *(gchar *const *) b);
 }
 
+static gboolean
+is_input (const GstPad *pad)
+{
+  return g_str_has_prefix (GST_PAD_NAME (pad), PREFIX);
+}
+
 /* Their names, in order. */
 static GPtrArray *
 list_inputs (GstViewInterp *self)
@@ -67,8 +74,10 @@ list_inputs (GstViewInterp *self)
 
   GST_OBJECT_LOCK (self);
   for (GList *item = GST_ELEMENT (self)->sinkpads; item != NULL;
-       item = item->next)
-    g_ptr_array_add (names, g_strdup (GST_PAD_NAME (item->data)));
+       item = item->next) {
+    if (is_input (item->data))
+      g_ptr_array_add (names, g_strdup (GST_PAD_NAME (item->data)));
+  }
   GST_OBJECT_UNLOCK (self);
   g_ptr_array_sort (names, compare_names);
   return names;
@@ -106,7 +115,7 @@ has_starting_sibling (GstElement *element)
 static gboolean
 find_unlinked (GstElement *element, GstPad *pad, gpointer name)
 {
-  if (gst_pad_is_linked (pad))
+  if (!is_input (pad) || gst_pad_is_linked (pad))
     return TRUE;
   /* Its source may be gone because it has done its work. */
   if (GST_PAD_IS_EOS (pad))
@@ -198,18 +207,26 @@ request_input (GstElement *element, GstPadTemplate *templ, const gchar *wanted,
 }
 
 static void
-release_input (GstElement *element, GstPad *pad)
+release_pad (GstElement *element, GstPad *pad)
 {
   g_autoptr (GRecMutexLocker) locker = g_rec_mutex_locker_new (
       &((GstViewInterp *) element)->request_lock);
 
-  gst_vloop_base_remove_input (GST_VLOOP_BASE (element), pad);
+  if (is_input (pad))
+    gst_vloop_base_remove_input (GST_VLOOP_BASE (element), pad);
+  else
+    GST_ELEMENT_CLASS (gst_view_interp_parent_class)
+        ->release_pad (element, pad);
 }
 
-static gboolean
-is_for_audio (const GstPadTemplate *templ)
+static GstPad *
+request_pad (GstElement *element, GstPadTemplate *templ, const gchar *wanted,
+    const GstCaps *caps)
 {
-  return g_str_has_prefix (templ->name_template, "audio_");
+  return g_str_has_prefix (templ->name_template, PREFIX)
+      ? request_input (element, templ, wanted, caps)
+      : GST_ELEMENT_CLASS (gst_view_interp_parent_class)
+            ->request_new_pad (element, templ, wanted, caps);
 }
 
 static void
@@ -220,20 +237,10 @@ set_up_pads (GstElementClass *klass)
   static GstStaticPadTemplate src = GST_STATIC_PAD_TEMPLATE (
       "src", GST_PAD_SRC, GST_PAD_ALWAYS, CAPS);
 
-  /* Takes filmed at different times have no one sound. The list is this class's
-   * own copy of the one that it inherits. */
-  for (GList *item = klass->padtemplates, *next; item != NULL; item = next) {
-    next = item->next;
-    if (is_for_audio (item->data)) {
-      gst_object_unref (item->data);
-      klass->padtemplates = g_list_delete_link (klass->padtemplates, item);
-      klass->numpadtemplates--;
-    }
-  }
   gst_element_class_add_static_pad_template (klass, &sink);
   gst_element_class_add_static_pad_template (klass, &src);
-  klass->request_new_pad = GST_DEBUG_FUNCPTR (request_input);
-  klass->release_pad = GST_DEBUG_FUNCPTR (release_input);
+  klass->request_new_pad = GST_DEBUG_FUNCPTR (request_pad);
+  klass->release_pad = GST_DEBUG_FUNCPTR (release_pad);
 }
 
 static void

@@ -47,7 +47,7 @@ static const struct
   { .description = CLIP_AUDIO SCENE ("") "videosprite name=it" },
   { .description = CLIP_AUDIO PAN
       "panostitch name=it ! video/x-raw,width=48,height=32" },
-  { .description = SCENE ("scene=depth") "it. " SCENE (
+  { .description = CLIP_AUDIO SCENE ("scene=depth") "it. " SCENE (
         "scene=depth viewpoint-x=0.3") "viewinterp name=it" },
   { .description = "videotexturesrc name=it location=a.y4m audio=false" },
   { .description = "fakesink name=speaker async=false "

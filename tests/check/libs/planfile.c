@@ -157,7 +157,8 @@ play (GstVloopPlan *plan)
     gst_buffer_unmap (frame, &map);
     gst_buffer_replace (&before, frame);
     if (has_views)
-      gst_vloop_views_scene_steer (scene, n % 5 == 3 ? 0.7 : n % 2,
+      gst_vloop_views_scene_steer (scene,
+          &(GstVloopCourse){ .position = n % 5 == 3 ? 0.7 : n % 2 },
           &(GstVloopSteering){ .focus = n / 4 == 2 ? 1 : -1 });
     else if (gst_vloop_scene_is_panorama (scene))
       gst_vloop_panorama_scene_set_viewport (

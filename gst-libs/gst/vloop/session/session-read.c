@@ -261,7 +261,10 @@ read_source (GstVloopSession *session, const GstVloopDecoderParams *params,
 
   g_autoptr (GstVloopClip) clip = self.clip;
   g_autoptr (GstVloopAudio) audio = self.audio;
-  gst_caps_take (&session->source_audio_caps, self.audio_caps);
+  /* Of several sources, the first with audio gives the format. */
+  if (session->source_audio_caps == NULL)
+    gst_caps_replace (&session->source_audio_caps, self.audio_caps);
+  gst_clear_caps (&self.audio_caps);
   g_cond_clear (&self.changed);
   g_mutex_clear (&self.lock);
   if (!is_read || g_cancellable_set_error_if_cancelled (cancellable, error))
@@ -392,8 +395,6 @@ get_sources (
   }
   GST_OBJECT_UNLOCK (self);
 
-  /* Takes that were filmed at different times have no one sound. */
-  reading->wants_audio &= GST_VLOOP_SESSION_GET_CLASS (self)->max_sources == 1;
   reading->warn = pass_on_warning;
   reading->data = self;
   return check_sources (self, sources, reading, error)
@@ -412,6 +413,7 @@ gst_vloop_session_read (
 
   set_current_source (self, NULL);
   gst_clear_caps (&self->source_caps);
+  gst_clear_caps (&self->source_audio_caps);
   self->collected = (GstVloopCollected){ 0 };
 
   g_autoptr (GPtrArray) sources = get_sources (self, &reading, error);

@@ -4,24 +4,12 @@
 #include "config.h"
 
 #include <gst/vloop/base/timing.h>
-#include <gst/vloop/math/ease.h>
 #include <math.h>
 
 #include "views-session.h"
 
 #define KEY_STEP 0.02
 #define FOCUS_STEP 0.05
-/* The share of each way in which a sweep gathers speed, and loses it. */
-#define RAMP 0.125
-
-/* Where a sweep from @start is when it has @done that share of its time. */
-static gdouble
-go_there_and_back (gdouble start, gdouble done)
-{
-  const gdouble time = gst_vloop_ease_invert (start, RAMP) + 2 * done;
-
-  return gst_vloop_ease (1 - fabs (1 - fmod (time, 2)), RAMP);
-}
 
 void
 gst_vloop_views_session_steer (
@@ -32,21 +20,15 @@ gst_vloop_views_session_steer (
 
   GST_OBJECT_LOCK (self);
   const GstVloopSteering steering = self->steering;
-  const gboolean is_sweeping = self->sweep_duration > 0;
-  gdouble position = self->position;
-  if (is_sweeping) {
-    const GstClockTime sweep = gst_vloop_timing_to_clip_time (
-        &session->timing, self->sweep_duration);
-    const gdouble done = (gdouble) (time % sweep) / sweep;
-
-    position = self->state.is_ring ? fmod (position + done, 1)
-                                   : go_there_and_back (position, done);
-  }
-  self->state.shown = position;
+  const GstVloopCourse course = { self->position,
+    self->sweep_duration > 0
+        ? gst_vloop_timing_to_clip_time (&session->timing, self->sweep_duration)
+        : 0,
+    self->state.is_ring };
+  self->state.shown = gst_vloop_course_get_position (&course, time);
   GST_OBJECT_UNLOCK (self);
 
-  gst_vloop_views_scene_set_sweeping (scene, is_sweeping);
-  gst_vloop_views_scene_steer (scene, position, &steering);
+  gst_vloop_views_scene_steer (scene, &course, &steering);
 }
 
 /* These need the object lock, and return the property that they changed. */

@@ -14,8 +14,10 @@ G_DEFINE_TYPE (
 
 GST_VLOOP_DEFINE_ENUM (GstVloopMetric, gst_vloop_metric,
     { GST_VLOOP_METRIC_L2, "The difference of their pixels", "l2" },
-    { GST_VLOOP_METRIC_FLOW, "The mean optical flow between them; slower",
-        "flow" })
+    { GST_VLOOP_METRIC_FLOW,
+        "The mean optical flow between them, near l2's best; slower", "flow" },
+    { GST_VLOOP_METRIC_FULL_FLOW,
+        "The mean optical flow of every pair of frames; slowest", "full-flow" })
 
 GST_VLOOP_DEFINE_ENUM (GstVloopPathShape, gst_vloop_path_shape,
     { GST_VLOOP_PATH_AUTO, "A ring if the last view is next to the first",
@@ -125,8 +127,13 @@ make_scene (GstVloopSession *session, GstVloopJob *job, GError **error)
   self->state.width = gst_vloop_session_get_clip (session)->info.width;
   self->state.is_ring = plan->n_gaps == plan->n_views;
   GST_OBJECT_UNLOCK (self);
-  return gst_vloop_views_scene_new (
+
+  GstVloopScene *scene = gst_vloop_views_scene_new (
       session->plan, session->clips, &random, job, error);
+  /* The audio may be asked for before any frame is. */
+  if (scene != NULL)
+    gst_vloop_views_session_steer (session, scene, 0);
+  return scene;
 }
 
 static void

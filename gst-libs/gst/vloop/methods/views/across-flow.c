@@ -4,15 +4,17 @@
 #include "config.h"
 
 #include <gst/vloop/base/memory.h>
+#include <gst/vloop/base/table.h>
 #include <gst/vloop/math/filters.h>
 #include <gst/vloop/motion/flow.h>
 #include <math.h>
 
 #include "across.h"
 
-/* Flow for all pairs of frames is what took the paper hours. Here it is worked
- * out within so many frames of the best links by L2, and only of those that are
- * near the best, since flow can overlook what has moved very far. */
+/* Flow for all pairs of frames is what took the paper hours. Unless all
+ * are asked for, it is worked out within so many frames of the best links by
+ * L2, and only of those that are near the best, since flow can overlook what
+ * has moved very far. */
 #define REACH 2
 #define NEAR_BEST 1.5f
 #define N_STEPS 9
@@ -66,7 +68,7 @@ rate_rows (guint task, guint worker, gpointer data)
     gfloat *row = self->flows + (gsize) i * b->n_frames;
 
     for (gint j = 0; j < b->n_frames; j++) {
-      if (row[j] == WANTED)
+      if (row[j] == WANTED && !gst_vloop_job_should_stop (self->job))
         row[j] = get_mean_flow (self, flow, gst_vloop_signatures_get (a, i),
             gst_vloop_signatures_get (b, j));
     }
@@ -159,6 +161,62 @@ gst_vloop_across_rate_by_flow (GstVloopSignatures *const images[2], gint width,
     g_autoptr (GstVloopTransitions) old = tables[side];
 
     tables[side] = rate_links (&self, side, old, FALSE);
+    steps[side] = get_step (&self, flow, images[side]);
+  }
+  return TRUE;
+}
+
+static gfloat
+look_up (gint from, gint to, gconstpointer data)
+{
+  const Rater *self = data;
+
+  return self->flows[(gsize) from * self->images[1]->n_frames + to];
+}
+
+/* The table from the first of the rater's clips. */
+static GstVloopTransitions *
+match_all (Rater *self, GstVloopTransitionSpec spec, GError **error)
+{
+  const gint n_from = self->images[0]->n_frames,
+             n_to = self->images[1]->n_frames;
+  /* These add nothing to the flow. */
+  g_autoptr (GstVloopSignatures)
+      from = gst_vloop_signatures_alloc (n_from, 1, error);
+  g_autoptr (GstVloopSignatures)
+      to = from ? gst_vloop_signatures_alloc (n_to, 1, error) : NULL;
+
+  for (gsize i = 0; i < (gsize) n_from * n_to; i++)
+    self->flows[i] = WANTED;
+  if (to == NULL ||
+      !gst_vloop_job_run (
+          self->job, (n_from + ROWS - 1) / ROWS, rate_rows, self, error))
+    return NULL;
+  spec.extra_cost = look_up;
+  spec.data = self;
+  return gst_vloop_transitions_new (from, to, &spec, self->job, error);
+}
+
+gboolean
+gst_vloop_across_match_by_flow (GstVloopSignatures *const images[2], gint width,
+    const GstVloopTransitionSpec *spec, GstVloopTransitions *tables[2],
+    gfloat steps[2], GstVloopJob *job, GError **error)
+{
+  const gint height = images[0]->size / width;
+  gst_vloop_autotable gfloat *flows = gst_vloop_table_new (
+      gfloat, (gsize) images[0]->n_frames * images[1]->n_frames);
+  g_autoptr (GstVloopFlow)
+      flow = gst_vloop_flow_new (width, height, GST_VLOOP_FLOW_FAST, NULL);
+
+  if (!gst_vloop_memory_check (flows != NULL && flow != NULL, error))
+    return FALSE;
+  for (gint side = 0; side < 2; side++) {
+    GstVloopSignatures *const pair[] = { images[side], images[!side] };
+    Rater self = { pair, width, height, spec->spread, job, flows };
+
+    tables[side] = match_all (&self, *spec, error);
+    if (tables[side] == NULL)
+      return FALSE;
     steps[side] = get_step (&self, flow, images[side]);
   }
   return TRUE;

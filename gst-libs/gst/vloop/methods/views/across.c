@@ -219,6 +219,21 @@ count_in_frames (GstVloopTransitions *table, gfloat step)
   }
 }
 
+static gboolean
+match_by_l2 (GstVloopSignatures *const both[2],
+    const GstVloopTransitionSpec *spec, GstVloopTransitions *tables[2],
+    gfloat steps[2], GstVloopJob *job, GError **error)
+{
+  for (gint side = 0; side < 2; side++) {
+    steps[side] = gst_vloop_signatures_get_step (both[side]);
+    tables[side] = gst_vloop_transitions_new (
+        both[side], both[!side], spec, job, error);
+    if (tables[side] == NULL)
+      return FALSE;
+  }
+  return TRUE;
+}
+
 gboolean
 gst_vloop_view_thumbs_match (const GstVloopViewThumbs *a,
     const GstVloopViewThumbs *b, guint part, GstVloopMetric metric,
@@ -226,10 +241,10 @@ gst_vloop_view_thumbs_match (const GstVloopViewThumbs *a,
     GError **error)
 {
   const GstVloopGrid *grid = &a->parts->grid;
-  const gboolean is_flow = metric == GST_VLOOP_METRIC_FLOW;
+  const gboolean is_flow = metric != GST_VLOOP_METRIC_L2;
   const GstVloopTransitionSpec spec = { .spread = CLAMP (
                                             lround (rate * SPREAD), 1, 8),
-    .max_links = is_flow ? MAX_FLOW_LINKS : MAX_LINKS };
+    .max_links = metric == GST_VLOOP_METRIC_FLOW ? MAX_FLOW_LINKS : MAX_LINKS };
   g_autofree guint8 *motion_a = picture_motion (a, part);
   g_autofree guint8 *motion_b = picture_motion (b, part);
   gint width = 0;
@@ -256,16 +271,13 @@ gst_vloop_view_thumbs_match (const GstVloopViewThumbs *a,
                                                 : NULL;
   GstVloopSignatures *const both[] = { first, second };
   gfloat steps[2];
-  if (second == NULL)
+  if (second == NULL ||
+      !(metric == GST_VLOOP_METRIC_FULL_FLOW
+              ? gst_vloop_across_match_by_flow (
+                    both, width, &spec, tables, steps, job, error)
+              : match_by_l2 (both, &spec, tables, steps, job, error)))
     return FALSE;
-  for (gint side = 0; side < 2; side++) {
-    steps[side] = gst_vloop_signatures_get_step (both[side]);
-    tables[side] = gst_vloop_transitions_new (
-        both[side], both[!side], &spec, job, error);
-    if (tables[side] == NULL)
-      return FALSE;
-  }
-  if (is_flow &&
+  if (metric == GST_VLOOP_METRIC_FLOW &&
       !gst_vloop_across_rate_by_flow (
           both, width, spec.spread, tables, steps, job, error))
     return FALSE;

@@ -11,6 +11,7 @@ typedef enum
 {
   GST_VLOOP_METRIC_L2,
   GST_VLOOP_METRIC_FLOW,
+  GST_VLOOP_METRIC_FULL_FLOW,
 } GstVloopMetric;
 
 /* A clip's luma, cell by cell. */
@@ -44,5 +45,12 @@ gboolean gst_vloop_view_thumbs_match (const GstVloopViewThumbs *a,
 gboolean gst_vloop_across_rate_by_flow (GstVloopSignatures *const images[2],
     gint width, gint spread, GstVloopTransitions *tables[2], gfloat steps[2],
     GstVloopJob *job, GError **error);
+
+/* Makes both @tables from the mean flow of every pair of frames, each way. The
+ * rest is as above. */
+gboolean gst_vloop_across_match_by_flow (GstVloopSignatures *const images[2],
+    gint width, const GstVloopTransitionSpec *spec,
+    GstVloopTransitions *tables[2], gfloat steps[2], GstVloopJob *job,
+    GError **error);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopViewThumbs, gst_vloop_view_thumbs_free)

@@ -3,6 +3,7 @@
 
 #include "config.h"
 
+#include <gst/audio/audio.h>
 #include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/timing.h>
 #include <math.h>
@@ -86,7 +87,7 @@ reader_read (Reader *self, gdouble time)
     gst_vloop_parallax_find (
         self->finder, &lumas[0], &lumas[1], 1, self->map, self->workers);
   gst_vloop_interpolator_draw (
-      self->interpolator, ends, self->map, share, self->stored);
+      self->interpolator, ends, self->map, share, share, self->stored);
   gst_vloop_frame_release (frames[0]);
   gst_vloop_frame_release (frames[1]);
   gst_vloop_packer_restore (
@@ -118,9 +119,63 @@ convert (const GstVloopClip *clip, const GstVloopClip *model, gdouble step,
   return g_steal_pointer (&copy);
 }
 
+static GstAudioInfo
+get_audio_info (const GstVloopAudio *audio)
+{
+  GstAudioInfo info;
+
+  gst_audio_info_set_format (
+      &info, GST_AUDIO_FORMAT_F32, audio->rate, audio->n_channels, NULL);
+  return info;
+}
+
+/* Appends @audio to @copy, at the rate and with the channels of that. */
+static gboolean
+convert_audio (const GstVloopAudio *audio, GstVloopAudio *copy)
+{
+  GstAudioInfo from = get_audio_info (audio), to = get_audio_info (copy);
+  GstAudioConverter *converter = gst_audio_converter_new (0, &from, &to, NULL);
+  gboolean is_done = TRUE;
+
+  /* Channels that cannot be mixed leave it empty. */
+  for (gsize i = 0; converter != NULL && is_done && i < audio->n_samples;
+       i += audio->rate) {
+    g_autofree gpointer samples = NULL;
+    gsize size = 0;
+
+    gst_audio_converter_convert (converter, 0,
+        audio->samples + i * audio->n_channels,
+        MIN (audio->n_samples - i, (gsize) audio->rate) * from.bpf, &samples,
+        &size);
+    is_done = gst_vloop_audio_append (copy, samples, size / to.bpf);
+  }
+  g_clear_pointer (&converter, gst_audio_converter_free);
+  return is_done;
+}
+
+/* Gives @self the @audio that has its first frame at @start, in the format of
+ * @model. */
+static gboolean
+add_audio (GstVloopClip *self, GstVloopAudio *audio, GstClockTime start,
+    const GstVloopAudio *model, GError **error)
+{
+  const GstClockTimeDiff delay = GST_CLOCK_DIFF (
+      start, gst_vloop_clip_get_start (self));
+
+  if (delay == 0 && audio->rate == model->rate &&
+      audio->n_channels == model->n_channels) {
+    self->audio = gst_vloop_audio_ref (audio);
+    return TRUE;
+  }
+  self->audio = gst_vloop_audio_new (model->rate, model->n_channels);
+  self->audio->start = audio->start + delay;
+  return gst_vloop_memory_check (convert_audio (audio, self->audio), error);
+}
+
+/* @heard is the audio of the first clip that has any. */
 static GstVloopClip *
-conform (const GstVloopClip *clip, const GstVloopClip *model, guint first,
-    GstVloopJob *job, GError **error)
+conform (const GstVloopClip *clip, const GstVloopClip *model,
+    const GstVloopAudio *heard, guint first, GstVloopJob *job, GError **error)
 {
   const guint n = gst_vloop_clip_get_n_frames (clip) - first;
   const gdouble ratio = gst_vloop_frames_to_seconds (&model->info, 1) /
@@ -128,17 +183,20 @@ conform (const GstVloopClip *clip, const GstVloopClip *model, guint first,
   const gdouble step = n == 1 || fabs (ratio - 1) < RATE_SLACK ? 1 : ratio;
   g_autoptr (GstVloopClip) part = gst_vloop_clip_new_part (clip, first, n);
   const GstVideoInfo *a = &clip->stream, *b = &model->stream;
-  GstVloopClip *self = step == 1 && a->finfo == b->finfo &&
+  const GstClockTime start = gst_vloop_clip_get_start (part);
+  g_autoptr (GstVloopClip) self = step == 1 && a->finfo == b->finfo &&
           a->width == b->width && a->height == b->height &&
           gst_video_colorimetry_is_equal (&a->colorimetry, &b->colorimetry)
       ? g_steal_pointer (&part)
       : convert (part, model, step, job, error);
 
-  if (self != NULL) {
-    self->info = model->info;
-    self->stream = model->stream;
-  }
-  return self;
+  if (self == NULL ||
+      (clip->audio != NULL &&
+          !add_audio (self, clip->audio, start, heard, error)))
+    return NULL;
+  self->info = model->info;
+  self->stream = model->stream;
+  return g_steal_pointer (&self);
 }
 
 /* Preparing may have cut each clip's start differently. Clips that have no time
@@ -176,6 +234,7 @@ gst_vloop_views_conform (const GPtrArray *clips, gboolean synchronize,
       (GDestroyNotify) gst_vloop_clip_unref);
   g_autofree guint *firsts = g_new0 (guint, clips->len);
   const GstVloopClip *model = clips->pdata[0];
+  const GstVloopAudio *heard = NULL;
   guint shortest = G_MAXUINT;
 
   gst_vloop_job_begin_stage (job, "conform", 0.1);
@@ -188,8 +247,11 @@ gst_vloop_views_conform (const GPtrArray *clips, gboolean synchronize,
     find_common_start (clips, firsts);
 
   for (guint i = 0; i < clips->len; i++) {
+    if (heard == NULL)
+      heard = ((const GstVloopClip *) clips->pdata[i])->audio;
+
     GstVloopClip *clip = conform (
-        clips->pdata[i], model, firsts[i], job, error);
+        clips->pdata[i], model, heard, firsts[i], job, error);
 
     if (clip == NULL)
       return NULL;

@@ -20,6 +20,7 @@ typedef struct
 {
   gint32 planes[GST_VLOOP_SPLAT_PLANES][ROW];
   guint16 samples[2][ROW];
+  guint16 unsoftened[2][2 * ROW];
 } Scratch;
 
 /* sample * gain + bias, in 2^-GAIN_BITS. */
@@ -39,7 +40,7 @@ struct _GstVloopInterpolator
   /* Of the frame being drawn. */
   GstVloopPicture sources[2], dest;
   Curve curves[GST_VIDEO_MAX_COMPONENTS][2];
-  gboolean is_morph;
+  gboolean is_morph, has_depth;
   gint share;
 };
 
@@ -147,20 +148,48 @@ read_plane (const GstVloopSplat *splat, gint plane,
     out[x] = (nodes[x << -up] + nodes[MIN (((x + 1) << -up) - 1, width)]) / 2;
 }
 
+/* Between two surfaces there is no place to read from, so the rows take the
+ * nearest node's there. */
+static void
+part_surfaces (const GstVloopSplat *splat, const GstVloopComponent *like,
+    gint y, Scratch *scratch)
+{
+  const gint row = splat->width *
+      MIN (y << like->shift_y >> splat->shift, splat->height - 1);
+  const guint8 *outlines = splat->outlines + row;
+
+  for (const guint8 *at = outlines;
+       (at = memchr (at, TRUE, outlines + splat->width - at)) != NULL; at++) {
+    const gint node = at - outlines;
+    const gint end = GST_VIDEO_SUB_SCALE (
+        like->shift_x, (node + 1) << splat->shift);
+
+    for (gint plane = 0; plane < GST_VLOOP_SPLAT_SHARE; plane++) {
+      for (gint x = GST_VIDEO_SUB_SCALE (like->shift_x, node << splat->shift);
+           x < end; x++)
+        scratch->planes[plane][x] = 256 * splat->planes[plane][row + node];
+    }
+  }
+}
+
 /* Turns the planes' rows into places in @like, and shares. */
 static void
-find_places (const GstVloopSplat *splat, const GstVloopComponent *like, gint y,
-    Scratch *scratch)
+find_places (const GstVloopInterpolator *self, const GstVloopComponent *like,
+    gint y, Scratch *scratch)
 {
+  const GstVloopSplat *splat = self->splat;
   const gint width = like->width;
 
+  for (gint plane = 0; plane < GST_VLOOP_SPLAT_PLANES; plane++)
+    read_plane (splat, plane, like, y, scratch->planes[plane]);
+  if (self->has_depth)
+    part_surfaces (splat, like, y, scratch);
   for (gint plane = 0; plane < GST_VLOOP_SPLAT_PLANES; plane++) {
     gint32 *restrict row = scratch->planes[plane];
     const gboolean is_y = plane % 2 == GST_VLOOP_SPLAT_Y;
     const gint shift = 8 - GST_VLOOP_VECTOR_BITS + splat->shift -
         (is_y ? like->shift_y : like->shift_x);
 
-    read_plane (splat, plane, like, y, row);
     if (plane == GST_VLOOP_SPLAT_SHARE) {
       for (gint x = 0; x < width; x++)
         row[x] = (row[x] + 128) >> 8;
@@ -172,9 +201,11 @@ find_places (const GstVloopSplat *splat, const GstVloopComponent *like, gint y,
   }
 }
 
+/* With @to_even, halves do not all round up, which would brighten the mix. */
 static inline void
 mix_row (guint8 *restrict out, const guint8 *a, const guint8 *b,
-    const gint32 *shares, const Curve curves[2], gint n, gint step, gint depth)
+    const gint32 *shares, const Curve curves[2], gint n, gint step, gint depth,
+    gboolean to_even)
 {
   const gint shift = GAIN_BITS + GST_VLOOP_SHARE_BITS, most = (1 << depth) - 1;
   const Curve first = curves[0], second = curves[1];
@@ -185,8 +216,8 @@ mix_row (guint8 *restrict out, const guint8 *a, const guint8 *b,
     const gint to = gst_vloop_sample_get (b, x * step, depth > 8) *
             second.gain +
         second.bias;
-    const gint value = (from * (SHARE_ONE - shares[x]) + to * shares[x] +
-                           (1 << (shift - 1))) >>
+    const gint sum = from * (SHARE_ONE - shares[x]) + to * shares[x];
+    const gint value = (sum + (1 << (shift - 1)) - (~sum >> shift & to_even)) >>
         shift;
 
     gst_vloop_sample_set (out, x * step, depth > 8, CLAMP (value, 0, most));
@@ -213,10 +244,51 @@ draw_row (const GstVloopInterpolator *self, gint c, gint y, Scratch *scratch)
           scratch->planes[2 * side + GST_VLOOP_SPLAT_Y], dest->width);
   }
   if (dest->step == 1 && dest->depth == 8)
-    mix_row (out, rows[0], rows[1], shares, self->curves[c], dest->width, 1, 8);
+    mix_row (out, rows[0], rows[1], shares, self->curves[c], dest->width, 1, 8,
+        self->has_depth);
   else
     mix_row (out, rows[0], rows[1], shares, self->curves[c], dest->width,
-        dest->step, dest->depth);
+        dest->step, dest->depth, self->has_depth);
+}
+
+/* One surface ends and the next begins at a whole pixel, which a camera would
+ * have blurred. This does so from row @top to before @end. */
+static void
+soften_outlines (const GstVloopInterpolator *self,
+    const GstVloopComponent *dest, gint top, gint end, Scratch *scratch)
+{
+  const GstVloopSplat *splat = self->splat;
+  const gboolean is_deep = dest->depth > 8;
+  const gint step = dest->step, last = dest->width - 1;
+  const gsize size = (gsize) (last * step + 1) << is_deep;
+
+  for (gint y = top; y < end; y++) {
+    const guint8 *outlines = splat->outlines +
+        MIN (y >> splat->shift, splat->height - 1) * splat->width;
+    guint8 *out = gst_vloop_component_get_row (dest, y);
+    const guint8 *own = memcpy (scratch->unsoftened[y % 2], out, size);
+    const guint8 *above = y > top ? (guint8 *) scratch->unsoftened[!(y % 2)]
+                                  : own;
+    const guint8 *below = y + 1 < end ? out + dest->stride : own;
+
+    for (const guint8 *at = outlines;
+         (at = memchr (at, TRUE, outlines + splat->width - at)) != NULL; at++) {
+      const gint first = (at - outlines) << splat->shift;
+
+      for (gint x = first; x < first + (1 << splat->shift) && x <= last; x++) {
+        const gint around = gst_vloop_sample_get (
+                                own, MAX (x - 1, 0) * step, is_deep) +
+            gst_vloop_sample_get (own, MIN (x + 1, last) * step, is_deep) +
+            gst_vloop_sample_get (above, x * step, is_deep) +
+            gst_vloop_sample_get (below, x * step, is_deep);
+
+        gst_vloop_sample_set (out, x * step, is_deep,
+            (3 * around + 4 * gst_vloop_sample_get (own, x * step, is_deep) +
+                8) /
+                16);
+      }
+    }
+  }
 }
 
 /* Components of one size are drawn together, as they have the same places. */
@@ -238,17 +310,20 @@ draw_band (guint band, guint worker, gpointer data)
       end++;
     for (gint y = top; y < MIN (top + n_rows, like->height); y++) {
       if (self->is_morph)
-        find_places (self->splat, like, y, scratch);
+        find_places (self, like, y, scratch);
       for (gint c = first; c < end; c++)
         draw_row (self, c, y, scratch);
     }
+    for (gint c = first; self->has_depth && like->shift_x == 0 && c < end; c++)
+      soften_outlines (
+          self, &components[c], top, MIN (top + n_rows, like->height), scratch);
   }
 }
 
 void
 gst_vloop_interpolator_draw (GstVloopInterpolator *self,
     const GstVloopEnd ends[2], const GstVloopParallax *map, gfloat share,
-    guint8 *pixels)
+    gfloat lead, guint8 *pixels)
 {
   const GstVloopTone tone = ends[0].tone;
 
@@ -259,6 +334,7 @@ gst_vloop_interpolator_draw (GstVloopInterpolator *self,
 
   self->dest = gst_vloop_picture_wrap (&self->layout, pixels);
   self->is_morph = map != NULL && share > 0;
+  self->has_depth = self->is_morph && map->has_depth;
   self->share = lrintf (share * SHARE_ONE);
   for (gint side = 0; side < 2; side++) {
     const GstVloopEnd *end = &ends[share > 0 ? side : 0];
@@ -272,7 +348,7 @@ gst_vloop_interpolator_draw (GstVloopInterpolator *self,
   if (self->layout.width % 16 != 0 || self->layout.height % 2 != 0)
     memset (pixels, 0, self->layout.size);
   if (self->is_morph)
-    gst_vloop_splat_run (self->splat, map, share, self->workers);
+    gst_vloop_splat_run (self->splat, map, share, lead, self->workers);
   gst_vloop_workers_run (
       self->workers, (self->layout.height + BAND - 1) / BAND, draw_band, self);
 }

@@ -32,7 +32,8 @@ GstVloopInterpolator *gst_vloop_interpolator_new (const GstVideoInfo *layout,
 void gst_vloop_interpolator_free (GstVloopInterpolator *interpolator);
 
 /* The morph at @share of the way from the first of @ends to the second, or
- * without a @map their dissolve. At 0, the second is not read. */
+ * without a @map their dissolve. At 0, the second is not read. @lead is as for
+ * a splat. */
 void gst_vloop_interpolator_draw (GstVloopInterpolator *interpolator,
     const GstVloopEnd ends[2], const GstVloopParallax *map, gfloat share,
-    guint8 *pixels);
+    gfloat lead, guint8 *pixels);

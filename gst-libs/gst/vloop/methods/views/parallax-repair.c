@@ -65,7 +65,7 @@ get_bar (const GstVloopImage *a, const GstVloopImage *b, gint x, gint y,
 {
   const GstVloopVector aside = { 2 * x < a->width ? GST_VLOOP_VECTOR_ONE
                                                   : -GST_VLOOP_VECTOR_ONE,
-    2 * y < a->height ? GST_VLOOP_VECTOR_ONE : -GST_VLOOP_VECTOR_ONE, 0 };
+    2 * y < a->height ? GST_VLOOP_VECTOR_ONE : -GST_VLOOP_VECTOR_ONE, 0, 0 };
   gint error = try_vector (a, b, x, y, vector);
 
   if (error < 0)
@@ -122,8 +122,10 @@ gst_vloop_vectors_repair (
 }
 
 void
-gst_vloop_vectors_calm (GstVloopVector *vectors, gint width, gint height)
+gst_vloop_vectors_calm (const GstVloopParallax *map, gint side)
 {
+  GstVloopVector *vectors = map->vectors[side];
+  const gint width = map->width, height = map->height;
   const gint columns = GST_VIDEO_SUB_SCALE (CELL_SHIFT, width),
              rows = GST_VIDEO_SUB_SCALE (CELL_SHIFT, height),
              n = columns * rows;
@@ -165,12 +167,16 @@ gst_vloop_vectors_calm (GstVloopVector *vectors, gint width, gint height)
     for (gint x = 0; x < width; x++, vectors++) {
       gfloat u, v, share;
 
+      if (map->marks_unlike)
+        vectors->doubt &= GST_VLOOP_HIDDEN;
       if (losses[(y >> CELL_SHIFT) * columns + (x >> CELL_SHIFT)] == 0)
         continue;
       gst_vloop_flow_field_sample (&smooth, x, y, &u, &v);
       gst_vloop_flow_field_sample (&shares, x, y, &share, &share);
       vectors->x += (gint) (share * (u - vectors->x));
       vectors->y += (gint) (share * (v - vectors->y));
+      if (map->marks_unlike)
+        vectors->doubt += (gint) (share * GST_VLOOP_UNLIKE);
     }
   }
 }

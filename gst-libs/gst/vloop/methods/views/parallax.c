@@ -48,8 +48,9 @@ struct _GstVloopParallaxFinder
 static GstVloopParallax
 get_shape (const GstVloopProxy *proxy, gint max_pixels)
 {
-  GstVloopParallax shape = { proxy->inner_width, proxy->inner_height,
-    proxy->shift, { NULL, NULL } };
+  GstVloopParallax shape = { .width = proxy->inner_width,
+    .height = proxy->inner_height,
+    .shift = proxy->shift };
 
   while (shape.width * shape.height > max_pixels) {
     shape.width = (shape.width + 1) / 2;
@@ -146,15 +147,6 @@ level (GstVloopParallaxFinder *self, gfloat gain)
     pixels[i] = (pixels[i] * factor + BLACK * (256 - factor) + 128) >> 8;
 }
 
-static inline gint16
-to_vector (gfloat pixels)
-{
-  const gfloat units = CLAMP (pixels * GST_VLOOP_VECTOR_ONE,
-      -GST_VLOOP_MAX_VECTOR, GST_VLOOP_MAX_VECTOR);
-
-  return (gint) (units + (GST_VLOOP_MAX_VECTOR + 0.5f)) - GST_VLOOP_MAX_VECTOR;
-}
-
 /* Bilinear, at a place in a vector's units that is inside the picture. */
 static inline gint
 sample (
@@ -183,7 +175,8 @@ run_flow (guint task, guint worker, gpointer data)
 
   for (gint i = 0; i < self->width * self->height; i++)
     self->map->vectors[task][i] =
-        (GstVloopVector){ to_vector (field->u[i]), to_vector (field->v[i]), 0 };
+        (GstVloopVector){ .x = gst_vloop_vector_from_pixels (field->u[i]),
+          .y = gst_vloop_vector_from_pixels (field->v[i]) };
   if (self->is_fine)
     gst_vloop_vectors_repair (self->map->vectors[task], &own, &other);
 }
@@ -293,8 +286,7 @@ finish_side (guint task, guint worker, gpointer data)
   add_errors (self, task);
   fill_hidden (self, task);
   if (!self->is_fine)
-    gst_vloop_vectors_calm (
-        self->map->vectors[task], self->width, self->height);
+    gst_vloop_vectors_calm (self->map, task);
 }
 
 void
@@ -314,14 +306,21 @@ gst_vloop_parallax_find (GstVloopParallaxFinder *self, const GstVloopImage *a,
   gst_vloop_workers_run (workers, 2, finish_side, self);
 }
 
-static gint
-get_steepness (const GstVloopParallaxFinder *self, gint index, gint i)
+gint
+gst_vloop_parallax_get_steepness (
+    const GstVloopParallaxFinder *self, gint index, gint i)
 {
   const guint8 *pixel = self->sides[index].pixels + i;
   const gint sum = ABS (pixel[1] - pixel[-1]) +
       ABS (pixel[self->width] - pixel[-self->width]);
 
   return CLAMP (sum - FLAT, 0, STEEP);
+}
+
+gboolean
+gst_vloop_vector_fits (GstVloopVector vector, gint steepness)
+{
+  return vector.doubt <= GOOD_FIT + steepness / 3;
 }
 
 GstVloopMotionFigures
@@ -338,7 +337,7 @@ gst_vloop_parallax_sum_up (const GstVloopParallaxFinder *self,
         continue;
 
       const GstVloopVector vector = map->vectors[index][i];
-      const gint steepness = get_steepness (self, index, i);
+      const gint steepness = gst_vloop_parallax_get_steepness (self, index, i);
       const gfloat length = sqrtf (vector.x * vector.x + vector.y * vector.y) /
           GST_VLOOP_VECTOR_ONE;
       all += steepness;
@@ -348,8 +347,7 @@ gst_vloop_parallax_sum_up (const GstVloopParallaxFinder *self,
 
       const gfloat weight = steepness *
           (unwanted != NULL && unwanted[index][i] ? UNWANTED_WEIGHT : 1);
-      /* Any two pictures have flow; it must also make them alike. */
-      shared += vector.doubt <= GOOD_FIT + steepness / 3 ? steepness : 0;
+      shared += gst_vloop_vector_fits (vector, steepness) ? steepness : 0;
       counted += weight;
       motion += weight * length;
     }

@@ -3,33 +3,17 @@
 
 #include "config.h"
 
-#include "splat.h"
-
 #include <gst/vloop/base/memory.h>
 #include <string.h>
 
+#include "splat-private.h"
+
 /* The paper moves a mesh over each picture and dissolves the two, which doubles
  * whatever only one of them shows. Here each pixel is carried along its vector.
- * Where several land, the one that both pictures agree on is in front; where
- * few do, that picture has no say. */
+ * In a map without depth, where several land, the one that both pictures agree
+ * on is in front; where few do, that picture has no say. */
 
-#define WAY_BITS 12
 #define BAND 16
-#define RANK_SHIFT 19 /* A proxy has fewer than 2^this pixels. */
-#define ONE GST_VLOOP_VECTOR_ONE
-/* What one pixel brings, in all. */
-#define FULL_COVER 256
-/* A picture keeps this much say where it covers nothing, out of FULL_COVER. */
-#define LEAST_SAY 12
-
-/* What has reached one pixel. The grid has a margin of one all round. */
-typedef struct _GstVloopLanding
-{
-  /* The one in front: its rank above RANK_SHIFT, and its pixel's index below; 0
-   * if there is none. As one number, it is kept without a branch. */
-  guint32 front;
-  guint32 cover;
-} Landing;
 
 GstVloopSplat *
 gst_vloop_splat_new (const GstVloopParallax *like, GError **error)
@@ -49,6 +33,7 @@ gst_vloop_splat_new (const GstVloopParallax *like, GError **error)
   self->planes[0] = g_steal_pointer (&planes);
   for (gint i = 1; i < GST_VLOOP_SPLAT_PLANES; i++)
     self->planes[i] = self->planes[0] + i * n;
+  self->outlines = g_malloc (n);
   self->landings[0] = g_steal_pointer (&landings);
   self->landings[1] = self->landings[0] + n_landings;
   return self;
@@ -58,14 +43,9 @@ void
 gst_vloop_splat_free (GstVloopSplat *self)
 {
   g_free (self->planes[0]);
+  g_free (self->outlines);
   g_free (self->landings[0]);
   g_free (self);
-}
-
-static inline gint
-scale (gint length, gint share)
-{
-  return (length * share + (1 << (WAY_BITS - 1))) >> WAY_BITS;
 }
 
 /* @claim is the pixel's index, and its rank but for how near it lands. */
@@ -80,9 +60,8 @@ land (Landing *landing, guint32 claim, guint32 cover)
 }
 
 static void
-carry (guint side, guint worker, gpointer data)
+carry_by_doubt (const GstVloopSplat *self, gint side)
 {
-  const GstVloopSplat *self = data;
   const gint width = self->width, height = self->height, stride = width + 2;
   const gint share = self->shares[side];
   const GstVloopVector *vectors = self->map->vectors[side];
@@ -111,17 +90,9 @@ carry (guint side, guint worker, gpointer data)
   }
 }
 
-static inline gint
-get_say (const Landing *landing)
-{
-  const guint cover = MIN (landing->cover, FULL_COVER);
-
-  return cover * cover / FULL_COVER + LEAST_SAY;
-}
-
 /* Where neither picture lands, the row's last vectors carry on. */
 static void
-settle_row (const GstVloopSplat *self, gint y)
+settle_by_doubt (const GstVloopSplat *self, gint y)
 {
   const gint first = (y + 1) * (self->width + 2) + 1;
   const Landing *a = self->landings[0] + first, *b = self->landings[1] + first;
@@ -147,23 +118,36 @@ settle_row (const GstVloopSplat *self, gint y)
     planes[1][x] = -scale (ay, share);
     planes[2][x] = -scale (bx, rest);
     planes[3][x] = -scale (by, rest);
-
-    const gint say_a = rest * get_say (a);
-    const gint say_b = share * get_say (b);
-    const gint twice = (gint) ((gfloat) (2 * say_b << GST_VLOOP_SHARE_BITS) /
-        (gfloat) (say_a + say_b));
-    planes[GST_VLOOP_SPLAT_SHARE][x] = (twice + 1) / 2;
+    planes[GST_VLOOP_SPLAT_SHARE][x] = weigh (
+        rest * get_say (a), share * get_say (b));
   }
 }
 
 static void
-settle (guint band, guint worker, gpointer data)
+carry (guint side, guint worker, gpointer data)
 {
   const GstVloopSplat *self = data;
 
-  for (gint y = band * BAND; y < MIN ((gint) (band + 1) * BAND, self->height);
-       y++)
-    settle_row (self, y);
+  if (self->map->has_depth)
+    gst_vloop_splat_carry_by_depth (self, side);
+  else
+    carry_by_doubt (self, side);
+}
+
+typedef struct
+{
+  const GstVloopSplat *splat;
+  void (*func) (const GstVloopSplat *splat, gint y);
+} Rows;
+
+static void
+do_band (guint band, guint worker, gpointer data)
+{
+  const Rows *rows = data;
+
+  for (gint y = band * BAND;
+       y < MIN ((gint) (band + 1) * BAND, rows->splat->height); y++)
+    rows->func (rows->splat, y);
 }
 
 static inline gint16
@@ -210,13 +194,20 @@ soften (guint plane, guint worker, gpointer data)
 
 void
 gst_vloop_splat_run (GstVloopSplat *self, const GstVloopParallax *map,
-    gfloat share, GstVloopWorkers *workers)
+    gfloat share, gfloat lead, GstVloopWorkers *workers)
 {
+  const guint n_bands = (self->height + BAND - 1) / BAND;
+
   self->map = map;
   self->shares[0] = (gint) (share * (1 << WAY_BITS) + 0.5f);
   self->shares[1] = (1 << WAY_BITS) - self->shares[0];
+  self->lead = (gint) (lead * (1 << WAY_BITS) + 0.5f);
   gst_vloop_workers_run (workers, 2, carry, self);
-  gst_vloop_workers_run (
-      workers, (self->height + BAND - 1) / BAND, settle, self);
+  gst_vloop_workers_run (workers, n_bands, do_band,
+      &(Rows){ self,
+          map->has_depth ? gst_vloop_splat_settle_by_depth : settle_by_doubt });
   gst_vloop_workers_run (workers, GST_VLOOP_SPLAT_PLANES, soften, self);
+  if (map->has_depth)
+    gst_vloop_workers_run (workers, n_bands, do_band,
+        &(Rows){ self, gst_vloop_splat_find_outlines });
 }

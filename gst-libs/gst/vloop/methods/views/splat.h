@@ -19,17 +19,19 @@ typedef struct
 {
   gint width, height, shift; /* As in the map. */
   gint16 *planes[GST_VLOOP_SPLAT_PLANES];
+  guint8 *outlines; /* For a map with depth: set where two surfaces meet. */
 
   /*< private >*/
   struct _GstVloopLanding *landings[2];
   const GstVloopParallax *map;
-  gint shares[2];
+  gint shares[2], lead;
 } GstVloopSplat;
 
 GstVloopSplat *gst_vloop_splat_new (
     const GstVloopParallax *like, GError **error);
 void gst_vloop_splat_free (GstVloopSplat *splat);
 
-/* Fills the planes for @share of the way from the first picture. */
+/* Fills the planes for @share of the way from the first picture. Where a map
+ * with depth marks them unlike, the second has the share @lead. */
 void gst_vloop_splat_run (GstVloopSplat *splat, const GstVloopParallax *map,
-    gfloat share, GstVloopWorkers *workers);
+    gfloat share, gfloat lead, GstVloopWorkers *workers);

@@ -9,12 +9,11 @@
 #include <gst/vloop/math/filters.h>
 
 #include "parallax.h"
-#include "views-clips.h"
+#include "stops.h"
 
 /* The camera moves when nearly all of the picture does. That is measured
  * between frames two strides apart, in shares of the picture's longer side. */
 #define STRIDE (GST_SECOND / 8)
-#define MAP_PIXELS (176 * 144)
 /* A rest has at most so many times the motion of the calmest stretches, within
  * bounds that suit a tripod and a hand. */
 #define CALM_TIMES 4
@@ -27,11 +26,10 @@
 #define MIN_MOVE 0.01f
 
 /* A travelling camera gets further in a longer time, and its frames agree as
- * those of water do not. Its stills are this far apart. */
+ * those of water do not. */
 #define LONGER 4
 #define FURTHER 2.5f
 #define RIGID 0.6f
-#define STILL_SPACING 0.03f
 
 typedef struct
 {
@@ -47,11 +45,6 @@ typedef struct
   guint n_samples;
 } Batch;
 
-typedef struct
-{
-  gint first, last;
-} Rest;
-
 #define BATCH 16
 
 static void
@@ -60,9 +53,9 @@ measure_some (guint task, guint worker, gpointer data)
   const Batch *self = data;
   const GstVloopProxy *proxy = self->clip->proxy;
   g_autoptr (GstVloopParallax)
-      map = gst_vloop_parallax_new (proxy, MAP_PIXELS, NULL);
+      map = gst_vloop_parallax_new (proxy, GST_VLOOP_SPLIT_PIXELS, NULL);
   g_autoptr (GstVloopParallaxFinder) finder = gst_vloop_parallax_finder_new (
-      proxy, MAP_PIXELS, GST_VLOOP_FLOW_MEDIUM, NULL);
+      proxy, GST_VLOOP_SPLIT_PIXELS, GST_VLOOP_FLOW_MEDIUM, NULL);
 
   if (!gst_vloop_job_check_memory (self->job, map != NULL && finder != NULL))
     return;
@@ -101,7 +94,7 @@ find_calm (const Sample *samples, gint n)
 static GArray *
 find_rests (const Sample *samples, gint n, gfloat calm)
 {
-  GArray *rests = g_array_new (FALSE, FALSE, sizeof (Rest));
+  GArray *rests = g_array_new (FALSE, FALSE, sizeof (GstVloopRest));
 
   for (gint i = 0, run = 0; i <= n; i++) {
     if (i < n && samples[i].motion.least <= calm) {
@@ -109,7 +102,7 @@ find_rests (const Sample *samples, gint n, gfloat calm)
       continue;
     }
     if (run >= MIN_REST) {
-      const Rest rest = { samples[i - run].from, samples[i - 1].to };
+      const GstVloopRest rest = { samples[i - run].from, samples[i - 1].to };
 
       g_array_append_val (rests, rest);
     }
@@ -126,8 +119,8 @@ join_rests (const GstVloopClip *clip, GArray *rests, gfloat calm,
   g_autofree Sample *gaps = g_new0 (Sample, n);
 
   for (guint i = 0; i < n; i++) {
-    gaps[i].from = g_array_index (rests, Rest, i).last;
-    gaps[i].to = g_array_index (rests, Rest, i + 1).first;
+    gaps[i].from = g_array_index (rests, GstVloopRest, i).last;
+    gaps[i].to = g_array_index (rests, GstVloopRest, i + 1).first;
   }
   if (!measure (clip, gaps, n, job, error))
     return FALSE;
@@ -136,8 +129,8 @@ join_rests (const GstVloopClip *clip, GArray *rests, gfloat calm,
 
     if (move->least <= SAME_PLACE * calm ||
         (move->agreement > RIGID && move->mean < MIN_MOVE)) {
-      g_array_index (rests, Rest, i).last =
-          g_array_index (rests, Rest, i + 1).last;
+      g_array_index (rests, GstVloopRest, i).last =
+          g_array_index (rests, GstVloopRest, i + 1).last;
       g_array_remove_index (rests, i + 1);
     }
   }
@@ -172,15 +165,17 @@ add_stills (const GstVloopClip *clip, const Sample *samples, gint n,
   for (gint i = 0; i < n; i++)
     way += samples[i].motion.mean / 2;
 
-  const gfloat spacing = MAX (STILL_SPACING, way / (GST_VLOOP_MAX_VIEWS - 2));
+  const gfloat spacing = MAX (
+      GST_VLOOP_STILL_SPACING, way / (GST_VLOOP_MAX_VIEWS - 2));
   for (gint i = 0; i < n && rests->len + 1 < GST_VLOOP_MAX_VIEWS; i++) {
     if (due <= 0) {
-      g_array_append_val (rests, ((Rest){ samples[i].from, samples[i].from }));
+      g_array_append_val (
+          rests, ((GstVloopRest){ samples[i].from, samples[i].from }));
       due += spacing;
     }
     due -= samples[i].motion.mean / 2;
   }
-  g_array_append_val (rests, ((Rest){ last, last }));
+  g_array_append_val (rests, ((GstVloopRest){ last, last }));
   return TRUE;
 }
 
@@ -210,6 +205,11 @@ gst_vloop_views_split (GPtrArray *clips, GstVloopJob *job, GError **error)
   if (rests->len > 0 ? !join_rests (clip, rests, calm, job, error)
                      : !add_stills (clip, samples, n, rests, job, error))
     return FALSE;
+  if (rests->len < 2) {
+    g_array_set_size (rests, 0);
+    if (!gst_vloop_views_find_turn (clip, 2 * stride, rests, job, error))
+      return FALSE;
+  }
   if (rests->len > GST_VLOOP_MAX_VIEWS)
     return gst_vloop_fail (error, GST_VLOOP_ERROR_TOO_LONG,
         _ ("The camera stops %u times; the limit is %d."), rests->len,
@@ -219,12 +219,14 @@ gst_vloop_views_split (GPtrArray *clips, GstVloopJob *job, GError **error)
 
   g_ptr_array_set_size (clips, 0);
   for (guint i = 0; i < rests->len; i++) {
-    const Rest *rest = &g_array_index (rests, Rest, i);
+    const GstVloopRest *rest = &g_array_index (rests, GstVloopRest, i);
+    GstVloopClip *part = gst_vloop_clip_new_part (
+        clip, rest->first, rest->last - rest->first + 1);
 
     GST_DEBUG ("the camera rests from frame %d to %d", rest->first, rest->last);
-    g_ptr_array_add (clips,
-        gst_vloop_clip_new_part (
-            clip, rest->first, rest->last - rest->first + 1));
+    if (clip->audio != NULL && rest->last > rest->first)
+      part->audio = gst_vloop_audio_ref (clip->audio);
+    g_ptr_array_add (clips, part);
   }
   return TRUE;
 }

@@ -7,7 +7,7 @@
 
 #include <gst/vloop/methods/texture/path.h>
 
-#define HISTORY 1024
+#define HISTORY 4096
 /* A view that leads has a path, in which any time can be found. A follower
  * depends on its past, so after every so many steps it goes to the frame that
  * best matches its lead, wherever it was. A seek replays from the last such. */
@@ -42,11 +42,14 @@ typedef struct
 
 struct _GstVloopViewSync
 {
-  const GstVloopViewsPlan *plan;
+  GstVloopViewsPlan *plan;
   guint n_parts;
+
+  GMutex lock; /* Guards all below. */
   Player *players; /* [view][part] */
   guint16 *history; /* [step % HISTORY][view][part] */
   gint64 begun, next; /* The walk's first step, and the one to come. */
+  GstVloopCourse course;
   GstVloopSteering steering;
 };
 
@@ -65,11 +68,13 @@ typedef struct
 
 GstVloopViewSync *
 gst_vloop_view_sync_new (
-    const GstVloopViewsPlan *plan, const GstVloopRandomParams *random)
+    GstVloopViewsPlan *plan, const GstVloopRandomParams *random)
 {
-  GstVloopViewSync *self = g_new0 (GstVloopViewSync, 1);
+  GstVloopViewSync *self = g_atomic_rc_box_new0 (GstVloopViewSync);
 
-  self->plan = plan;
+  self->plan = (GstVloopViewsPlan *) gst_vloop_plan_ref (&plan->parent);
+  g_mutex_init (&self->lock);
+  self->steering = (GstVloopSteering) GST_VLOOP_STEERING_INIT;
   self->n_parts = plan->views[0].textures->parts->n_parts;
   self->players = g_new0 (Player, plan->n_views * self->n_parts);
   self->history = g_new0 (guint16, HISTORY * plan->n_views * self->n_parts);
@@ -85,14 +90,29 @@ gst_vloop_view_sync_new (
   return self;
 }
 
-void
-gst_vloop_view_sync_free (GstVloopViewSync *self)
+GstVloopViewSync *
+gst_vloop_view_sync_ref (GstVloopViewSync *self)
 {
+  return g_atomic_rc_box_acquire (self);
+}
+
+static void
+sync_clear (gpointer data)
+{
+  GstVloopViewSync *self = data;
+
   for (guint i = 0; i < self->plan->n_views * self->n_parts; i++)
     gst_vloop_path_free (self->players[i].path);
   g_free (self->players);
   g_free (self->history);
-  g_free (self);
+  g_mutex_clear (&self->lock);
+  gst_vloop_plan_unref (&self->plan->parent);
+}
+
+void
+gst_vloop_view_sync_unref (GstVloopViewSync *self)
+{
+  g_atomic_rc_box_release_full (self, sync_clear);
 }
 
 static gboolean
@@ -309,32 +329,65 @@ step_part (GstVloopViewSync *self, guint part, guint leader)
   }
 }
 
-void
-gst_vloop_view_sync_settle (GstVloopViewSync *self, gint64 first, gint64 last,
-    guint leader, const GstVloopSteering *steering)
+/* If a sweep handed the lead on, a seek would have to replay all of it. */
+static guint
+get_leader (const GstVloopViewSync *self)
+{
+  gfloat share;
+  const guint view = gst_vloop_views_plan_locate (
+      self->plan, self->course.position, &share);
+
+  return self->course.sweep > 0 ? self->plan->n_views / 2
+                                : (view + (share > 0.5f)) % self->plan->n_views;
+}
+
+/* Returns the frames of all players at @step. */
+static const guint16 *
+settle (GstVloopViewSync *self, gint64 step)
 {
   const guint n_players = self->plan->n_views * self->n_parts;
 
-  self->steering = *steering;
-  if (first < MAX (self->begun, self->next - HISTORY) ||
-      first - self->next > ROUND)
-    self->begun = self->next = first - first % ROUND;
+  if (step < MAX (self->begun, self->next - HISTORY) ||
+      step - self->next > ROUND)
+    self->begun = self->next = step - step % ROUND;
 
-  for (; self->next <= last; self->next++) {
+  for (; self->next <= step; self->next++) {
     guint16 *frames = self->history + self->next % HISTORY * n_players;
+    const guint leader = get_leader (self);
 
     for (guint part = 0; part < self->n_parts; part++)
       step_part (self, part, leader);
     for (guint i = 0; i < n_players; i++)
       frames[i] = self->players[i].frame;
   }
+  return self->history + step % HISTORY * n_players;
 }
 
-gint
-gst_vloop_view_sync_get (
-    const GstVloopViewSync *self, guint view, guint part, gint64 step)
+void
+gst_vloop_view_sync_steer (GstVloopViewSync *self, const GstVloopCourse *course,
+    const GstVloopSteering *steering)
 {
-  return self
-      ->history[(step % HISTORY * self->plan->n_views + view) * self->n_parts +
-          part];
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+  self->course = *course;
+  self->steering = *steering;
+}
+
+GstVloopCourse
+gst_vloop_view_sync_get_course (GstVloopViewSync *self)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+  return self->course;
+}
+
+void
+gst_vloop_view_sync_read (GstVloopViewSync *self, guint view, guint part,
+    gint64 first, gint n, gint *frames)
+{
+  g_autoptr (GMutexLocker) locker = g_mutex_locker_new (&self->lock);
+
+  for (gint i = 0; i < n; i++)
+    frames[i] = settle (self, MAX (first + i, 0))[view * self->n_parts + part] +
+        MIN (first + i, 0);
 }

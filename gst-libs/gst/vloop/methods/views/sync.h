@@ -4,6 +4,7 @@
 
 #pragma once
 
+#include "course.h"
 #include "views-plan.h"
 
 /* The view nearest the viewer plays its texture, and each of the others follows
@@ -11,19 +12,21 @@
  * to any of them without a jump. */
 typedef struct _GstVloopViewSync GstVloopViewSync;
 
-/* @plan must outlive it. */
+/* It is thread-safe, so that the picture and the audio can share one. */
 GstVloopViewSync *gst_vloop_view_sync_new (
-    const GstVloopViewsPlan *plan, const GstVloopRandomParams *random);
-void gst_vloop_view_sync_free (GstVloopViewSync *sync);
+    GstVloopViewsPlan *plan, const GstVloopRandomParams *random);
+GstVloopViewSync *gst_vloop_view_sync_ref (GstVloopViewSync *sync);
+void gst_vloop_view_sync_unref (GstVloopViewSync *sync);
 
-/* Settles the steps from @first to @last, which are at most a few hundred
- * apart. @leader and @steering count for those that are not settled yet.
- * While they stay the same, a step's frames depend on its number alone. */
-void gst_vloop_view_sync_settle (GstVloopViewSync *sync, gint64 first,
-    gint64 last, guint leader, const GstVloopSteering *steering);
+/* These count for the steps that are not settled yet. While they stay the same,
+ * a step's frames depend on its number alone. */
+void gst_vloop_view_sync_steer (GstVloopViewSync *sync,
+    const GstVloopCourse *course, const GstVloopSteering *steering);
+GstVloopCourse gst_vloop_view_sync_get_course (GstVloopViewSync *sync);
 
-/* The frame at a @step that was just settled. */
-gint gst_vloop_view_sync_get (
-    const GstVloopViewSync *sync, guint view, guint part, gint64 step);
+/* Settles the @n steps from @first on, and sets @frames to one view's. Before
+ * step 0 there are no jumps, and so it may name frames that the clip lacks. */
+void gst_vloop_view_sync_read (GstVloopViewSync *sync, guint view, guint part,
+    gint64 first, gint n, gint *frames);
 
-G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopViewSync, gst_vloop_view_sync_free)
+G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopViewSync, gst_vloop_view_sync_unref)

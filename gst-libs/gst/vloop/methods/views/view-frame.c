@@ -51,7 +51,7 @@ gst_vloop_view_frame_free (GstVloopViewFrame *self)
 
 /* Returns the frame that the picture is, or -1 if it is a mix. */
 static gint
-prepare_frame (GstVloopViewFrame *self, const GstVloopViewSync *sync, gint64 n)
+prepare_frame (GstVloopViewFrame *self, GstVloopViewSync *sync, gint64 n)
 {
   const GstVloopClip *clip = self->clips->pdata[self->view];
   const GstVloopParts *parts = self->plan->views[self->view].textures->parts;
@@ -59,8 +59,7 @@ prepare_frame (GstVloopViewFrame *self, const GstVloopViewSync *sync, gint64 n)
   g_autofree gint *frames = g_new0 (gint, last + 1);
 
   for (guint part = 0; part < parts->n_parts; part++) {
-    for (gint i = 0; i <= last; i++)
-      frames[i] = gst_vloop_view_sync_get (sync, self->view, part, n + i);
+    gst_vloop_view_sync_read (sync, self->view, part, n, last + 1, frames);
     gst_vloop_mixer_follow (self->mixer, part, frames);
     gst_vloop_frame_store_prefetch (clip->frames, frames[last]);
   }
@@ -69,7 +68,7 @@ prepare_frame (GstVloopViewFrame *self, const GstVloopViewSync *sync, gint64 n)
 
 GstVloopFrame *
 gst_vloop_view_frame_draw (
-    GstVloopViewFrame *self, const GstVloopViewSync *sync, guint view, gint64 n)
+    GstVloopViewFrame *self, GstVloopViewSync *sync, guint view, gint64 n)
 {
   const GstVloopClip *clip = self->clips->pdata[view];
 

@@ -31,6 +31,6 @@ void gst_vloop_view_frame_free (GstVloopViewFrame *view_frame);
  * same as last time. Lends the clip's frame if the picture is one, and else
  * returns %NULL. */
 GstVloopFrame *gst_vloop_view_frame_draw (GstVloopViewFrame *view_frame,
-    const GstVloopViewSync *sync, guint view, gint64 n);
+    GstVloopViewSync *sync, guint view, gint64 n);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (GstVloopViewFrame, gst_vloop_view_frame_free)

@@ -10,7 +10,8 @@
 
 /* If the one clip in @clips is of a camera that stops, moves and stops again,
  * replaces it with a clip for each stop. A camera that travels and never stops
- * gives stills. Comes before the clips are prepared. */
+ * gives stills. So does a subject that turns. Comes before the clips are
+ * prepared. */
 gboolean gst_vloop_views_split (
     GPtrArray *clips, GstVloopJob *job, GError **error);
 

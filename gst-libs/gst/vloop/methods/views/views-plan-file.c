@@ -91,6 +91,8 @@ gst_vloop_views_plan_archive (GstVloopPlan *plan, GstVloopArchive *archive)
   const guint n = archive->n_clips;
 
   GST_VLOOP_ARCHIVE_INT (archive, "master", self->master, -1, (gint) n - 1);
+  if (gst_vloop_archive_has (archive, "has-depth", self->has_depth))
+    GST_VLOOP_ARCHIVE_BOOLEAN (archive, "has-depth", self->has_depth);
   GST_VLOOP_ARCHIVE_LIST (archive, "views", self->n_views,
       MIN (n, GST_VLOOP_MAX_VIEWS), archive_view, self);
   gst_vloop_archive_require (archive, plan->length == 0 && self->n_views == n);

@@ -257,6 +257,7 @@ gst_vloop_views_plan_new (const GPtrArray *clips,
   g_autoptr (GstVloopViewThumbs) thumbs = NULL;
 
   self->master = -1;
+  self->has_depth = TRUE;
   gst_vloop_job_begin_stage (job, "regions", 0.2);
   for (guint i = 0; i < clips->len; i++) {
     if (!add_view (self, clips->pdata[i], params, job, error))

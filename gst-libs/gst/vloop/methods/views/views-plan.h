@@ -51,6 +51,7 @@ typedef struct
 
   guint n_views, n_gaps; /* They are equal in a ring. */
   gint master; /* The view that all others keep time with, or -1. */
+  gboolean has_depth; /* Else it is drawn by flow alone, as in version 0.1. */
   GstVloopViewpoint views[GST_VLOOP_MAX_VIEWS];
   GstVloopGap gaps[GST_VLOOP_MAX_VIEWS];
 } GstVloopViewsPlan;
@@ -68,6 +69,14 @@ gdouble gst_vloop_views_plan_get_position (
 /* The view at or before @position, and how far on it is towards the next. */
 guint gst_vloop_views_plan_locate (
     const GstVloopViewsPlan *plan, gdouble position, gfloat *share);
+
+/* How much more the second view of @gap is exposed than the first. */
+static inline gfloat
+gst_vloop_views_plan_get_gain (const GstVloopViewsPlan *plan, guint gap)
+{
+  return plan->views[gap].tone.gain /
+      plan->views[(gap + 1) % plan->n_views].tone.gain;
+}
 
 /* rig.c */
 
