@@ -19,9 +19,10 @@
 #define TOLERANCE 0.6
 /* This share of the matches may lie outside the disparities at each end. */
 #define STRAYS 0.004f
-/* Focal lengths, in the picture's longer side, and an angle in radians. */
+/* Focal lengths, in the picture's longer side (25 and 85 mm on film), and an
+ * angle in radians. */
 #define WIDEST 0.7
-#define LONGEST 2.5
+#define LONGEST 2.35
 #define MAX_ARC 0.4
 /* The far side of a subject is not seen. */
 #define DEEPER 1.5

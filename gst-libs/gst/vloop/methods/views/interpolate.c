@@ -12,6 +12,9 @@
 
 #define BAND 32
 #define GAIN_BITS 10
+/* In 16ths, what an outline takes from each neighbour. Most paths are level. */
+#define ACROSS 5
+#define UPRIGHT 2
 #define SHARE_ONE (1 << GST_VLOOP_SHARE_BITS)
 /* Rows are stretched in whole nodes of the map, and so past their end. */
 #define ROW (GST_VLOOP_MAX_SIDE + 256)
@@ -276,16 +279,18 @@ soften_outlines (const GstVloopInterpolator *self,
       const gint first = (at - outlines) << splat->shift;
 
       for (gint x = first; x < first + (1 << splat->shift) && x <= last; x++) {
-        const gint around = gst_vloop_sample_get (
+        const gint across = gst_vloop_sample_get (
                                 own, MAX (x - 1, 0) * step, is_deep) +
-            gst_vloop_sample_get (own, MIN (x + 1, last) * step, is_deep) +
-            gst_vloop_sample_get (above, x * step, is_deep) +
+            gst_vloop_sample_get (own, MIN (x + 1, last) * step, is_deep);
+        const gint upright = gst_vloop_sample_get (above, x * step, is_deep) +
             gst_vloop_sample_get (below, x * step, is_deep);
+        const gint middle = gst_vloop_sample_get (own, x * step, is_deep);
 
         gst_vloop_sample_set (out, x * step, is_deep,
-            (3 * around + 4 * gst_vloop_sample_get (own, x * step, is_deep) +
-                8) /
-                16);
+            middle +
+                ((ACROSS * (across - 2 * middle) +
+                     UPRIGHT * (upright - 2 * middle) + 8) >>
+                    4));
       }
     }
   }

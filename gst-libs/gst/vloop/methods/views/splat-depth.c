@@ -17,7 +17,7 @@
 #define MAX_HOLE 24
 #define INSET 2 /* Pixels past a hole's edge, from where it is filled. */
 /* A step between the places that two pixels apart are read from. */
-#define OUTLINE (3 * ONE / 2)
+#define OUTLINE (2 * ONE)
 
 /* Straight vectors take a chord of the camera's arc, on which the subject
  * shrinks. Sets @bulge to what makes up for that, to the second order, at a

@@ -1,4 +1,4 @@
-/* Semi-global matching along epipolar lines (Hirschmüller 2008).
+/* Semi-global matching along epipolar lines.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
@@ -25,9 +25,9 @@
  * of a change by one label and by more. A pixel's and JUMP fit a byte. */
 #define MAX_COLOR 30
 #define OUTSIDE 30
-#define AWAY 3
-#define STEP 14
-#define JUMP 90
+#define AWAY 1
+#define STEP 8
+#define JUMP 75
 /* A difference in colour that halves JUMP. */
 #define EDGE 45
 #define WALL 200
@@ -57,7 +57,7 @@ typedef struct
   gint n_labels;
   gfloat low, step; /* A label's disparity. */
 
-  guint8 *costs, *upward; /* [y][x][label] */
+  guint8 *costs, *upward; /* [y][x][label]; the second is half a sum. */
   guint16 *sums; /* [x][label] */
   Path *columns;
   gfloat *u, *v;
@@ -163,6 +163,12 @@ find_costs (const Matcher *self, gint x, gint y, guint8 *restrict costs)
     costs[k] += (guint16) (k - near + 1) > 2 ? price : 0;
 }
 
+static gint
+count_columns (const GstVloopStereoView *view)
+{
+  return 3 * view->width + 2 * view->height;
+}
+
 static void
 path_begin (Path *path, gint n)
 {
@@ -194,21 +200,50 @@ path_extend (const Matcher *self, Path *path, gint from, gint i)
   return before;
 }
 
+/* Begins the paths that run down the picture, or up it. */
+static void
+begin_columns (const Matcher *self)
+{
+  for (gint i = 0; i < count_columns (self->own); i++)
+    path_begin (&self->columns[i], self->n_labels);
+}
+
+/* Sets @sums to the costs of the three of those that reach (@x, @y), going @dy.
+ */
+static inline void
+extend_columns (
+    const Matcher *self, gint x, gint y, gint dy, guint16 *restrict sums)
+{
+  const gint width = self->own->width, height = self->own->height;
+  const gint n = self->n_labels & -LANES, i = y * width + x;
+  const gint done = dy > 0 ? y : height - 1 - y;
+  const gint above = done > 0 ? i - dy * width : i;
+  const guint8 *straight = path_extend (self, &self->columns[x], above, i);
+  const guint8 *left = path_extend (
+      self, &self->columns[width + x + done], above + (x + 1 < width), i);
+  const guint8 *right = path_extend (self,
+      &self->columns[2 * width + 2 * height + x - done], above - (x > 0), i);
+
+  for (gint k = 0; k < n; k++)
+    sums[k] = straight[k] + left[k] + right[k];
+}
+
 static void
 go_up (Matcher *self)
 {
-  const gint width = self->own->width, height = self->own->height;
-  const gsize n = self->n_labels;
+  const gint width = self->own->width, n = self->n_labels & -LANES;
+  guint16 sums[MAX_LABELS];
 
-  for (gint x = 0; x < width; x++)
-    path_begin (&self->columns[x], n);
-  for (gint y = height - 1; y >= 0; y--) {
-    for (gint x = 0, i = y * width; x < width; x++, i++) {
-      find_costs (self, x, y, self->costs + i * n);
-      memcpy (self->upward + i * n,
-          path_extend (
-              self, &self->columns[x], y + 1 < height ? i + width : i, i),
-          n);
+  begin_columns (self);
+  for (gint y = self->own->height - 1; y >= 0; y--) {
+    for (gint x = 0; x < width; x++) {
+      const gsize first = (gsize) (y * width + x) * n;
+      guint8 *restrict upward = self->upward + first;
+
+      find_costs (self, x, y, self->costs + first);
+      extend_columns (self, x, y, -1, sums);
+      for (gint k = 0; k < n; k++)
+        upward[k] = sums[k] / 2;
     }
   }
 }
@@ -232,26 +267,24 @@ choose (const Matcher *self, const guint16 *sums)
       self->step * (best + 0.5f * (before - after) / (before + after + 1));
 }
 
-/* Adds the other three paths. */
+/* Adds the other five paths. */
 static void
 go_down (Matcher *self)
 {
   const gint width = self->own->width, n = self->n_labels & -LANES;
   Path row;
 
-  for (gint x = 0; x < width; x++)
-    path_begin (&self->columns[x], n);
+  begin_columns (self);
   for (gint y = 0; y < self->own->height; y++) {
     path_begin (&row, n);
     for (gint x = 0, i = y * width; x < width; x++, i++) {
       const guint8 *up = self->upward + (gsize) i * n;
-      const guint8 *down = path_extend (
-          self, &self->columns[x], y > 0 ? i - width : i, i);
       const guint8 *right = path_extend (self, &row, i - (x > 0), i);
       guint16 *restrict sums = self->sums + x * n;
 
+      extend_columns (self, x, y, 1, sums);
       for (gint k = 0; k < n; k++)
-        sums[k] = up[k] + down[k] + right[k];
+        sums[k] += 2 * up[k] + right[k];
     }
     path_begin (&row, n);
     for (gint x = width - 1, i = y * width + x; x >= 0; x--, i--) {
@@ -346,7 +379,7 @@ gst_vloop_stereo_match (GstVloopStereoView *own,
       guint8, 2 * n * n_labels);
   g_autofree gfloat *planes = g_try_new (gfloat, 3 * n);
   g_autofree guint16 *sums = g_new (guint16, own->width * n_labels);
-  g_autofree Path *columns = g_new (Path, own->width);
+  g_autofree Path *columns = g_new (Path, count_columns (own));
 
   if (costs == NULL || planes == NULL)
     return FALSE;

@@ -10,8 +10,6 @@
 
 /* Pixels by which the way there and back may miss. */
 #define SLACK 1.5f
-/* Grey levels by which its ends may differ. */
-#define MAX_MISMATCH 50
 /* Fewer pixels than this have matched by chance. */
 #define MIN_SURFACE 10
 /* A step in disparity that parts two surfaces. */
@@ -34,25 +32,6 @@
 #define INDEX_BITS 19
 #define N_BINS 128
 
-/* How far pixel @i's luma is from all that the other has round pixel @to. */
-static inline gint
-get_mismatch (const GstVloopStereoView *own, const GstVloopStereoView *other,
-    gint i, gint to)
-{
-  const gint width = own->width, last = width * own->height - 1;
-  const gint around[] = { MAX (to - 1, 0), MIN (to + 1, last),
-    MAX (to - width, 0), MIN (to + width, last) };
-  gint low = other->luma[to], high = low;
-
-  for (gint k = 0; k < 4; k++) {
-    const gint between = (other->luma[to] + other->luma[around[k]]) / 2;
-
-    low = MIN (low, between);
-    high = MAX (high, between);
-  }
-  return MAX (low - own->luma[i], own->luma[i] - high);
-}
-
 void
 gst_vloop_stereo_find_hidden (GstVloopStereoView views[2])
 {
@@ -67,8 +46,7 @@ gst_vloop_stereo_find_hidden (GstVloopStereoView views[2])
         own->is_hidden[i] = to < 0 ||
             fabsf (own->u[i] + other->u[to]) +
                     fabsf (own->v[i] + other->v[to]) >
-                SLACK ||
-            get_mismatch (own, other, i, to) > MAX_MISMATCH;
+                SLACK;
       }
     }
   }
@@ -135,7 +113,7 @@ find_ends (const GstVloopStereoView *view, const GstVloopEpipolar *geometry,
     const gfloat du = end ? line.du : -line.du, dv = end ? line.dv : -line.dv;
     gint at = i;
 
-    for (gint k = 1; at >= 0 && view->is_hidden[at]; k += 1 + k / 8)
+    for (gint k = 1; at >= 0 && view->is_hidden[at]; k += 1 + k / 32)
       at = k < MAX_RUN ? gst_vloop_stereo_locate (view, x + k * du, y + k * dv)
                        : -1;
     ends[end] = at;
@@ -303,7 +281,7 @@ static gboolean
 is_near_edge (
     const GstVloopStereoView *view, const gfloat *nearness, gint x, gint y)
 {
-  const gint width = view->width, reach = 2;
+  const gint width = view->width, reach = 3;
   const gfloat *row = nearness + y * width;
 
   return fabsf (row[MAX (x - reach, 0)] - row[MIN (x + reach, width - 1)]) >

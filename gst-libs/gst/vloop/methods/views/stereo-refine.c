@@ -8,15 +8,15 @@
 
 #include "stereo.h"
 
-#define N_WARPS 3
-#define N_SWEEPS 14
-#define SMOOTHNESS 8.0f
+#define N_WARPS 2
+#define N_SWEEPS 20
+#define SMOOTHNESS 12.0f
 /* Errors in grey levels, and steps in pixels, up to which they count squared.
  */
 #define NOISE 2.0f
-#define SLOPE 0.4f
+#define SLOPE 0.8f
 /* Neighbours whose vectors differ by this are of two surfaces. */
-#define EDGE 3.0f
+#define EDGE 6.0f
 /* Keeps a vector near where the picture was linearised. */
 #define DAMPING 2.0f
 
