@@ -14,9 +14,9 @@ pendulum  Clips of the first scene that start at different times: the mean PSNR
 cloth     Clips of cloth whose pattern is never the same in both: the share of
           its contrast that is kept. Two that are mixed keep 0.71.
 
-The times are of the analysis beside decoding, and of the frames. The footage is
-15 clips of 10 s of the first scene, at 8 Mbit/s. FOLDER keeps them for the next
-run. The interpreter is the system's, since its packages bring NumPy.
+The times are of the analysis beside decoding, and of the frames. The footage
+is 15 clips of 10 s of the first scene, at 8 Mbit/s. FOLDER keeps them for the
+next run. The interpreter is the system's, since its packages bring NumPy.
 """
 import os
 import re

@@ -179,16 +179,21 @@ gst_vloop_gap_map_merge (const GstVloopGapMap *self,
   const GstVloopParallax *fine = self->fine;
   const gint shift = coarse->shift - fine->shift;
   const gint width = coarse->width, height = coarse->height;
+  const gboolean has_depth = fine->has_depth;
   const guint8 *moving = self->moving[side];
   GstVloopVector *out = merged->vectors[side];
 
   memcpy (out, fine->vectors[side], sizeof *out * fine->width * fine->height);
-  for (gint y = 0, i = 0; y < fine->height; y++) {
+  for (gint y = 0; y < fine->height; y++) {
     const GstVloopVector *row = coarse->vectors[side] + (y >> shift) * width;
     const GstVloopVector *next = coarse->vectors[side] +
         CLAMP ((y + (y % 2 ? 1 : -1)) >> shift, 0, height - 1) * width;
+    const guint8 *first = memchr (moving + y * fine->width, TRUE, fine->width);
 
-    for (gint x = 0; x < fine->width; x++, i++) {
+    for (gint i = first != NULL ? first - moving : G_MAXINT;
+         i < (y + 1) * fine->width; i++) {
+      const gint x = i - y * fine->width;
+
       if (!moving[i])
         continue;
 
@@ -203,7 +208,7 @@ gst_vloop_gap_map_merge (const GstVloopGapMap *self,
                                           GST_VLOOP_MAX_VECTOR),
         CLAMP (v, -GST_VLOOP_MAX_VECTOR, GST_VLOOP_MAX_VECTOR), own.doubt, 0 };
 
-      out[i] = fine->has_depth ? add_depth (out[i], vector) : vector;
+      out[i] = has_depth ? add_depth (out[i], vector) : vector;
     }
   }
 }

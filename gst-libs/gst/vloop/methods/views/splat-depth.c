@@ -143,8 +143,6 @@ find_filling (const GstVloopSplat *self, gint x, gint y, gint way[2])
 static inline gint
 get_trust (const Landing *landing, GstVloopVector vector)
 {
-  if (landing->front == 0)
-    return 0;
   return vector.doubt >= GST_VLOOP_HIDDEN ? get_say (landing) / GUESS
                                           : get_say (landing);
 }
@@ -155,17 +153,19 @@ static inline gint
 get_share (const GstVloopSplat *self, const Landing *const landings[2],
     const GstVloopVector vectors[2])
 {
-  const gint leader = 2 * self->lead > 1 << WAY_BITS;
-  const gint unlike = vectors[leader].doubt & GST_VLOOP_UNLIKE;
-  const gint share = self->shares[0] +
-      (self->lead - self->shares[0]) * unlike / GST_VLOOP_UNLIKE;
-
   if (landings[0]->front == 0 || landings[1]->front == 0)
     return landings[1]->front > 0 ? 1 << GST_VLOOP_SHARE_BITS
         : landings[0]->front > 0  ? 0
                                   : weigh (self->shares[1], self->shares[0]);
-  return weigh (((1 << WAY_BITS) - share) * get_trust (landings[0], vectors[0]),
-      share * get_trust (landings[1], vectors[1]));
+
+  const gint unlike =
+      (2 * self->lead > 1 << WAY_BITS ? vectors[1].doubt : vectors[0].doubt) &
+      GST_VLOOP_UNLIKE;
+  const gint share = self->shares[0] +
+      (self->lead - self->shares[0]) * unlike / GST_VLOOP_UNLIKE;
+  const gint trust_a = get_trust (landings[0], vectors[0]),
+             trust_b = get_trust (landings[1], vectors[1]);
+  return weigh (((1 << WAY_BITS) - share) * trust_a, share * trust_b);
 }
 
 void

@@ -217,7 +217,7 @@ gst_vloop_stereo_fill_hidden (
     GstVloopStereoView *view, const GstVloopEpipolar *geometry)
 {
   gfloat *nearness = view->nearness;
-  g_autofree gint32 *distances = g_new (gint32, view->width * view->height);
+  g_autofree gint32 *distances = g_new0 (gint32, view->width * view->height);
 
   for (gint i = 0; i < view->width * view->height; i++) {
     gint ends[2] = { -1, -1 };
