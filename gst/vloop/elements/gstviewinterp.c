@@ -239,6 +239,9 @@ set_up_pads (GstElementClass *klass)
 
   gst_element_class_add_static_pad_template (klass, &sink);
   gst_element_class_add_static_pad_template (klass, &src);
+  /* A source that could give anything is linked by the first template, which
+   * must not be the sound's. The list is this class's own copy. */
+  klass->padtemplates = g_list_reverse (klass->padtemplates);
   klass->request_new_pad = GST_DEBUG_FUNCPTR (request_pad);
   klass->release_pad = GST_DEBUG_FUNCPTR (release_pad);
 }
