@@ -31,6 +31,8 @@ if have_tools
   benchmark('panorama-quality', find_program('panorama_quality.py'),
     args: vloop_tool,
     env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
+  benchmark('texture-quality', find_program('texture_quality.py'),
+    args: vloop_tool, verbose: true, timeout: 600)
   benchmark('timing', find_program('timing.py'), args: vloop_tool,
     env: plugin_env, depends: plugin, verbose: true, timeout: 1200)
   benchmark('delivery', find_program('delivery.py'), args: vloop_tool,

@@ -20,5 +20,6 @@ vloop_options_clear (VloopOptions *self)
   g_clear_pointer (&self->outputs, g_ptr_array_unref);
   g_clear_pointer (&self->sheet, g_free);
   g_clear_pointer (&self->background, g_free);
+  g_clear_pointer (&self->shuffle, g_free);
   g_clear_pointer (&self->project, vloop_project_free);
 }

@@ -33,6 +33,7 @@ typedef struct
   gchar *sheet; /* Where analyze draws its report, or %NULL. */
   gdouble threshold; /* The highest score that check lets pass. */
   gboolean is_loop; /* texture writes a loop, not random play. */
+  gchar *shuffle; /* As typed: the length of a loop that texture shuffles. */
   gboolean runs_free; /* What pack writes has no common length. */
   gboolean force;
   gboolean estimates, prints_progress;

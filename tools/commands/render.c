@@ -49,8 +49,8 @@ static GStrv
 list_inputs (const VloopOptions *options)
 {
   static const gchar *const images[] = { "mask-location",
-    "registration-mask-location", "still-location",
-    "background-location" };
+    "registration-mask-location", "still-location", "background-location",
+    "depth-location", "second-view-location", "plate-location" };
   g_autoptr (GStrvBuilder) inputs = g_strv_builder_new ();
 
   if (options->inputs != NULL)

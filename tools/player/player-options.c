@@ -36,7 +36,8 @@ static const gchar *const omitted[] = { "crop", "length", "plan", "view",
   VLOOP_TIMING_OPTIONS, NULL };
 /* These have no bearing on what is solved. */
 static const gchar *const not_for_solver[] = { "dynamism", "max-memory",
-  "position", "sweep", "tilt", "tour", "zoom", NULL };
+  "parallax", "position", "sway", "sweep", "tilt", "tour", "viewpoint-x",
+  "viewpoint-y", "zoom", NULL };
 
 const gchar *
 vloop_mode_get_name (VloopMode mode)
@@ -324,8 +325,8 @@ limit_side (VloopPlayerOptions *self, const gchar *property, gint side)
   self->solver_args = g_strv_builder_end (args);
 }
 
-/* A panorama's window shows only a part of it, and a retouched still has the
- * size of its clip. */
+/* A panorama's window shows only a part of it, and a retouched still or a plate
+ * has the size of its clip. */
 static gboolean
 can_scale (const VloopPlayerOptions *self)
 {
@@ -333,6 +334,8 @@ can_scale (const VloopPlayerOptions *self)
 
   if (self->mode == VLOOP_MODE_LOOP)
     g_object_get (self->model, "still-location", &still, NULL);
+  else if (self->mode == VLOOP_MODE_TEXTURE)
+    g_object_get (self->model, "plate-location", &still, NULL);
   return self->mode != VLOOP_MODE_PANORAMA && still == NULL;
 }
 

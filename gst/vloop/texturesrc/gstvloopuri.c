@@ -19,15 +19,17 @@ const gchar *const gst_vloop_uri_schemes[] = {
  * listed here. None may ever name a file to write, so plan-location brings
  * plan-read-only with it. */
 static const gchar *const allowed[] = { "audio", "auto-rotate", "best-part",
-  "capture-duration", "dilation", "drop-repeats", "duration", "dynamism",
-  "effort", "equalize", "focus", "focus-width", "framerate", "free-run",
-  "is-live", "loop-count", "loop-duration", "mask-feather", "mask-invert",
-  "mask-location", "max-framerate", "max-height", "max-memory", "max-period",
-  "max-regions", "max-width", "method", "method-fallback", "min-period",
-  "n-threads", "num-buffers", "phase", "plan-location", "region-levels", "seed",
-  "sigma", "stabilize", "start", "still-location", "still-time", "stop",
-  "subject-modes", "subjects", "transition", "trim", "variety",
-  "video-location", "video-track", "view", NULL };
+  "capture-duration", "depth-invert", "depth-location", "dilation",
+  "drop-repeats", "duration", "dynamism", "effort", "equalize", "focus",
+  "focus-width", "framerate", "free-run", "is-live", "loop-count",
+  "loop-duration", "mask-feather", "mask-invert", "mask-location",
+  "max-framerate", "max-height", "max-memory", "max-period", "max-regions",
+  "max-width", "method", "method-fallback", "min-period", "n-threads",
+  "num-buffers", "parallax", "phase", "plan-location", "plate-location",
+  "region-levels", "seed", "shuffle", "sigma", "stabilize", "start",
+  "still-location", "still-time", "stop", "subject-modes", "subjects",
+  "sway-duration", "transition", "trim", "variety", "video-location",
+  "video-track", "view", "viewpoint-x", "viewpoint-y", NULL };
 
 typedef struct
 {

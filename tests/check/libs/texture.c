@@ -346,10 +346,11 @@ GST_START_TEST (test_a_loop_of_any_length_is_possible)
 {
   g_autoptr (GstVloopSignatures) signatures = sign (hand_enters, 175);
   g_autoptr (GstVloopTexture) texture = analyse (hand_enters, 175);
+  const GstVloopTransitionSpec spec = gst_vloop_texture_get_spec (RATE);
 
   for (gint length = 2; length < 500; length += length < 45 ? 1 : 37) {
     g_autofree guint16 *frames = gst_vloop_compound_new (
-        texture, signatures, length);
+        texture, signatures, &spec, length);
     gint n_off_beat = 0;
 
     for (gint n = 0; n < length; n++) {

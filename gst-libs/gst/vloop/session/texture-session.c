@@ -10,12 +10,15 @@
 #include <gst/vloop/methods/loop/loop-plan.h>
 #include <gst/vloop/methods/texture/texture-plan-file.h>
 
+#include "texture-session-depth.h"
+
 struct _GstVloopTextureSession
 {
   GstVloopSession parent;
 
   GstVloopTextureParams params;
   GstVloopTexturePlay play;
+  GstVloopDepthSettings depth;
 };
 
 #define FIELD(member) G_STRUCT_OFFSET (GstVloopTextureSession, member)
@@ -31,14 +34,18 @@ GST_VLOOP_DEFINE_ENUM (GstVloopTransition, gst_vloop_transition,
     { GST_VLOOP_TRANSITION_MORPH, "Dissolve, and move shapes onto each other",
         "morph" },
     { GST_VLOOP_TRANSITION_SEAMS,
-        "Each part of the picture dissolves at its own moment", "seams" })
+        "Each part of the picture dissolves at its own moment", "seams" },
+    { GST_VLOOP_TRANSITION_MULTIWAY,
+        "Four stretches dissolve into each other all the time, as suits a "
+        "waterfall",
+        "multiway" })
 
 typedef struct
 {
   const GstVloopClip *clip;
   const GstVloopTextureParams *params;
   GstVloopMask *mask;
-  gboolean is_steered; /* Then it needs no good jumps. */
+  gboolean takes_any; /* It needs no good jumps. */
 } Request;
 
 static gboolean
@@ -55,7 +62,7 @@ solve (gpointer data, gboolean will_be_saved, GstVloopJob *job, GError **error)
   g_autoptr (GstVloopPlan) plan = gst_vloop_texture_plan_new (
       request->clip, request->params, job, error);
 
-  if (plan == NULL || request->is_steered ||
+  if (plan == NULL || request->takes_any ||
       gst_vloop_texture_plan_is_good (plan))
     return g_steal_pointer (&plan);
 
@@ -64,20 +71,20 @@ solve (gpointer data, gboolean will_be_saved, GstVloopJob *job, GError **error)
   params.loop_duration = request->params->loop_duration;
   /* Any shade but black is a region. */
   if (request->mask != NULL)
-    gst_vloop_mask_harden (request->mask, 16);
+    gst_vloop_mask_harden (request->mask, GST_VLOOP_DARKEST_SHADE);
   return gst_vloop_loop_plan_new (request->clip, &params, &extras, job, error);
 }
 
-/* Steering matters only to a clip without good jumps. */
+/* These matter only to a clip without good jumps. */
 static const gchar *
 find_conflict (const GstVloopPlan *plan, gpointer data)
 {
   const Request *request = data;
   const gboolean suits = is_texture (plan)
-      ? request->is_steered || gst_vloop_texture_plan_is_good (plan)
-      : !request->is_steered;
+      ? request->takes_any || gst_vloop_texture_plan_is_good (plan)
+      : !request->takes_any;
 
-  return suits ? NULL : "focus/dilation";
+  return suits ? NULL : "focus/dilation/transition";
 }
 
 static gboolean
@@ -85,6 +92,15 @@ is_steered (GstVloopTextureSession *self)
 {
   GST_OBJECT_LOCK (self);
   const gboolean is_on = gst_vloop_steering_is_on (&self->play.steering);
+  GST_OBJECT_UNLOCK (self);
+  return is_on;
+}
+
+static gboolean
+is_multiway (GstVloopTextureSession *self)
+{
+  GST_OBJECT_LOCK (self);
+  const gboolean is_on = self->play.transition == GST_VLOOP_TRANSITION_MULTIWAY;
   GST_OBJECT_UNLOCK (self);
   return is_on;
 }
@@ -124,13 +140,14 @@ make_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
     return NULL;
   params.mask = mask;
   params.loop_duration = get_loop_duration (session, params.loop_duration);
-  if (params.loop_duration == 0 &&
+  params.shuffles &= params.loop_duration > 0;
+  if ((params.loop_duration == 0 || params.shuffles) &&
       !gst_vloop_session_refuse_passes (
           session, _ ("Random play has no passes."), error))
     return NULL;
 
   Request request = { clip, &params, mask,
-    params.loop_duration == 0 && is_steered (self) };
+    (params.loop_duration == 0 && is_steered (self)) || is_multiway (self) };
   const GstVloopPlanner planner = { solve, find_conflict, &request };
   g_auto (GstVloopPlanKey) plan_key = { 0 };
   gst_vloop_texture_plan_key_init (&plan_key, &clip, &params);
@@ -138,7 +155,7 @@ make_plan (GstVloopSession *session, GstVloopJob *job, GError **error)
 }
 
 static GstVloopScene *
-make_scene (GstVloopSession *session, GstVloopJob *job, GError **error)
+make_flat_scene (GstVloopSession *session, GstVloopJob *job, GError **error)
 {
   const GstVloopClip *clip = gst_vloop_session_get_clip (session);
 
@@ -156,6 +173,31 @@ make_scene (GstVloopSession *session, GstVloopJob *job, GError **error)
   return gst_vloop_scene_new_in_job (clip, session->plan, job, error);
 }
 
+static GstVloopScene *
+make_scene (GstVloopSession *session, GstVloopJob *job, GError **error)
+{
+  g_autoptr (GstVloopScene) flat = make_flat_scene (session, job, error);
+
+  return flat != NULL ? gst_vloop_depth_settings_apply (
+                            &GST_VLOOP_TEXTURE_SESSION (session)->depth,
+                            session, flat, job, error)
+                      : NULL;
+}
+
+static gboolean
+check (GstVloopSession *session, GError **error)
+{
+  return gst_vloop_depth_settings_check (
+      &GST_VLOOP_TEXTURE_SESSION (session)->depth, session, error);
+}
+
+static gboolean
+navigate (GstVloopSession *session, GstEvent *event)
+{
+  return gst_vloop_depth_settings_navigate (
+      &GST_VLOOP_TEXTURE_SESSION (session)->depth, session, event);
+}
+
 static void
 steer (GstVloopSession *session, GstVloopScene *scene, guint64 n)
 {
@@ -164,18 +206,22 @@ steer (GstVloopSession *session, GstVloopScene *scene, guint64 n)
       GST_VLOOP_TEXTURE_SESSION (session)->play.steering;
   GST_OBJECT_UNLOCK (session);
 
-  gst_vloop_texture_scene_steer (scene, &steering);
+  gst_vloop_texture_scene_steer (
+      gst_vloop_depth_settings_steer (
+          &GST_VLOOP_TEXTURE_SESSION (session)->depth, session, scene, n),
+      &steering);
 }
 
-/* Whether there is any steering bears on the plan. */
+/* Whether there is any steering bears on the plan, as does a multi-way fade. */
 static void
 set_property (GObject *object, guint id, const GValue *value, GParamSpec *spec)
 {
   GstVloopTextureSession *self = GST_VLOOP_TEXTURE_SESSION (object);
-  const gboolean was_steered = is_steered (self);
+  const gboolean was_steered = is_steered (self),
+                 was_multiway = is_multiway (self);
 
   gst_vloop_session_set_property (object, id, value, spec);
-  if (is_steered (self) != was_steered)
+  if (is_steered (self) != was_steered || is_multiway (self) != was_multiway)
     gst_vloop_session_make_stale (&self->parent, GST_VLOOP_STAGE_PLAN);
 }
 
@@ -209,6 +255,12 @@ install_properties (GObjectClass *klass)
           "random)",
           0, G_MAXINT64, 0, GST_VLOOP_PARAM_FLAGS));
   gst_vloop_session_install (klass, GST_VLOOP_STAGE_PLAN,
+      FIELD (params.shuffles),
+      g_param_spec_boolean ("shuffle", "Shuffle",
+          "With loop-duration: play for ever, with that loop's jumps in a new "
+          "order each time round",
+          FALSE, GST_VLOOP_PARAM_FLAGS));
+  gst_vloop_session_install (klass, GST_VLOOP_STAGE_PLAN,
       FIELD (params.max_parts),
       g_param_spec_uint ("max-regions", "Maximum regions",
           "Parts of the picture that may jump independently (1 = the whole "
@@ -236,6 +288,7 @@ install_properties (GObjectClass *klass)
           "motion at "
           "its own speed, and then stay at its end (0 = off)",
           0, 1000, defaults.steering.dilation, GST_VLOOP_PARAM_FLAGS_CONTROL));
+  gst_vloop_depth_settings_install (klass, FIELD (depth));
 }
 
 static void
@@ -253,6 +306,8 @@ gst_vloop_texture_session_class_init (GstVloopTextureSessionClass *klass)
   session_class->window = GST_VLOOP_WINDOW_LONG;
   session_class->make_plan = make_plan;
   session_class->make_scene = make_scene;
+  session_class->check = check;
+  session_class->navigate = navigate;
   session_class->steer = steer;
   session_class->install_properties = install_properties;
   install_properties (G_OBJECT_CLASS (klass));

@@ -8,11 +8,17 @@
 #include <math.h>
 #include <string.h>
 
+#include "shuffle.h"
+
 #define N_BEST 20
 /* The best so many get companions that make up the length. */
 #define N_COMPLETED 4
 /* Primitives whose ends are this close are the same one. */
 #define SAME 2
+
+/* A loop that repeats itself is tried with so many shares of it, in turn, given
+ * to all the good primitives alike. */
+#define N_SHARES 8
 
 /* How a cell of the table was reached, if not from another column. */
 #define KEPT 0xff
@@ -180,16 +186,15 @@ add_best (GArray *chosen, const GstVloopTexture *texture, gint length)
 /* Adds the cheapest primitive of exactly @size frames that overlaps @other. */
 static void
 add_of_size (GArray *chosen, const GstVloopTexture *texture,
-    const GstVloopSignatures *signatures, gint size, GstVloopLink other)
+    const GstVloopSignatures *signatures, const GstVloopTransitionSpec *spec,
+    gint size, GstVloopLink other)
 {
-  const GstVloopTransitionSpec spec = gst_vloop_texture_get_spec (
-      texture->rate);
   GstVloopLink best = { 0, 0, INFINITY };
 
   for (gint to = MAX (texture->first, other.to - size + 1);
        size > 0 && to < other.from && to + size <= texture->last + 1; to++) {
     const gfloat cost = gst_vloop_transition_get_cost (
-        signatures, to + size, signatures, to, &spec);
+        signatures, to + size, signatures, to, spec);
 
     if (cost < best.cost)
       best = (GstVloopLink){ to + size, to, cost };
@@ -200,35 +205,122 @@ add_of_size (GArray *chosen, const GstVloopTexture *texture,
     g_array_append_val (chosen, best);
 }
 
+static gboolean
+is_playable (const GstVloopLink *primitives, guint n, const guint *counts)
+{
+  guint n_starts = 0;
+
+  /* Just one range may begin where no other one runs. */
+  for (guint k = 0; k < n; k++) {
+    gboolean is_start = counts[k] > 0;
+
+    for (guint i = 0; i < n; i++)
+      is_start &= counts[i] == 0 || primitives[i].from <= primitives[k].to ||
+          primitives[i].to > primitives[k].to ||
+          (primitives[i].to == primitives[k].to && i >= k);
+    n_starts += is_start;
+  }
+  return n_starts == 1;
+}
+
+/* Takes the first @n_good primitives by turns, but for those that look like a
+ * better one, for up to @length frames. Returns how many that makes. */
+static guint
+share_out (
+    const GstVloopLink *primitives, guint n_good, guint length, guint *counts)
+{
+  guint used = 0;
+
+  for (guint before = G_MAXUINT; used != before;) {
+    before = used;
+    for (guint k = 0; k < n_good; k++) {
+      gboolean is_taken = used + get_length (&primitives[k]) <= length;
+
+      for (guint i = 0; i < k; i++)
+        is_taken &= !gst_vloop_links_are_alike (&primitives[i], &primitives[k]);
+      counts[k] += is_taken;
+      if (is_taken && is_playable (primitives, n_good, counts))
+        used += get_length (&primitives[k]);
+      else
+        counts[k] -= is_taken;
+    }
+  }
+  return used;
+}
+
+/* The cheapest loop is mostly the cheapest primitive, over and over. This makes
+ * ever more of it from the others, until nothing comes three times in a row. It
+ * never takes more of the poor links that only make up the length. */
+static void
+schedule_with_variety (const GstVloopLink *primitives, guint n, guint n_good,
+    guint length, guint16 *frames)
+{
+  g_autofree guint16 *tried = g_new0 (guint16, length);
+  g_autofree guint16 *shuffled = g_new (guint16, length);
+  guint most_poor = G_MAXUINT, n_tried = G_MAXUINT;
+  gfloat least = INFINITY;
+
+  for (guint share = 0; share < N_SHARES && least > 0; share++) {
+    guint shared[GST_VLOOP_MAX_PRIMITIVES] = { 0 },
+          counts[GST_VLOOP_MAX_PRIMITIVES];
+    /* What is left over halves with each second share. */
+    const guint left = (share % 2 ? 3 * length / 4 : length) >> share / 2;
+    const guint used = share_out (
+        primitives, n_good, length - MAX (left, 1), shared);
+    guint n_poor = 0;
+
+    if (used == n_tried ||
+        isinf (
+            gst_vloop_compound_select (primitives, n, length - used, counts)))
+      continue;
+    n_tried = used;
+    for (guint k = 0; k < n; k++) {
+      counts[k] += shared[k];
+      n_poor += k < n_good ? 0 : counts[k];
+    }
+    if (n_poor > most_poor || !is_playable (primitives, n, counts))
+      continue;
+    if (share == 0)
+      most_poor = n_poor;
+
+    gst_vloop_compound_schedule (primitives, n, counts, tried);
+    const gfloat repeated = gst_vloop_shuffle_loop (tried, length, 0, shuffled);
+    if (repeated < least || share == 0) {
+      least = repeated;
+      memcpy (frames, shuffled, length * sizeof *frames);
+    }
+  }
+}
+
 guint16 *
 gst_vloop_compound_new (const GstVloopTexture *texture,
-    const GstVloopSignatures *signatures, guint length)
+    const GstVloopSignatures *signatures, const GstVloopTransitionSpec *spec,
+    guint length)
 {
   g_autoptr (GArray) chosen = g_array_new (FALSE, FALSE, sizeof (GstVloopLink));
   const GstVloopLink whole = { texture->last + 1, texture->first, 0 };
   guint16 *frames = g_new0 (guint16, length);
-  guint counts[GST_VLOOP_MAX_PRIMITIVES];
 
   /* The paper's primitives alone seldom add up to a given length. */
   add_best (chosen, texture, length);
+  const guint n_good = chosen->len;
   for (guint k = 0, n = MIN (chosen->len, N_COMPLETED); k < n; k++) {
     const GstVloopLink link = g_array_index (chosen, GstVloopLink, k);
     const gint size = get_length (&link), rest = length % size;
     const gint sizes[] = { rest, rest + size, size - 1, size + 1 };
 
     for (guint i = 0; i < G_N_ELEMENTS (sizes); i++)
-      add_of_size (chosen, texture, signatures, sizes[i], link);
+      add_of_size (chosen, texture, signatures, spec, sizes[i], link);
   }
-  add_of_size (chosen, texture, signatures, length, whole);
+  add_of_size (chosen, texture, signatures, spec, length, whole);
   if (chosen->len == 0) {
     /* Longer than all that is in range, and yet shorter than any link. */
     g_array_append_val (chosen, whole);
     add_of_size (
-        chosen, texture, signatures, length % get_length (&whole), whole);
+        chosen, texture, signatures, spec, length % get_length (&whole), whole);
   }
 
-  const GstVloopLink *primitives = (const GstVloopLink *) chosen->data;
-  gst_vloop_compound_select (primitives, chosen->len, length, counts);
-  gst_vloop_compound_schedule (primitives, chosen->len, counts, frames);
+  schedule_with_variety (
+      (const GstVloopLink *) chosen->data, chosen->len, n_good, length, frames);
   return frames;
 }

@@ -19,6 +19,9 @@ void gst_vloop_compound_schedule (const GstVloopLink *primitives, guint n,
     const guint *counts, guint16 *frames);
 
 /* Both, on the texture's best primitives and such others as it takes to reach
- * @length. Returns the frames. The texture must be good. */
+ * @length. Returns the frames; dearer ones than the
+ * cheapest, if a stretch would else come three times in a row. The texture must
+ * be good. */
 guint16 *gst_vloop_compound_new (const GstVloopTexture *texture,
-    const GstVloopSignatures *signatures, guint length);
+    const GstVloopSignatures *signatures, const GstVloopTransitionSpec *spec,
+    guint length);

@@ -28,17 +28,20 @@
 #define N_TIMES 5
 #define SEAM_WEIGHT 0.5f
 #define MAX_KEPT 128
+#define MAX_KEPT_BYTES (32 << 20)
 
 struct _GstVloopJumpCache
 {
   GstVloopProxy *proxy;
+  const GstVloopParts *parts;
   GstVloopGrid grid;
   gint n_cells;
   GstVloopTransition transition;
   gint fade, reach;
   GstVloopJob *job;
-  GstVloopMorpher *morpher;
+  GstVloopMorpher *morpher; /* %NULL if morphs are splices. */
   GHashTable *jumps;
+  gsize n_bytes; /* Of their splices. */
 
   /* For the jump being worked out. Sums of the squared differences between its
    * two sides: [time + reach + 1][cell] holds those up to that time. */
@@ -55,16 +58,20 @@ jump_free (gpointer data)
 
   g_free (jump->times);
   g_free (jump->motions);
+  g_clear_pointer (&jump->splice, gst_vloop_splice_free);
   g_free (jump);
 }
 
 GstVloopJumpCache *
-gst_vloop_jump_cache_new (const GstVloopProxy *proxy, const GstVloopGrid *grid,
-    gdouble rate, GstVloopTransition transition, GError **error)
+gst_vloop_jump_cache_new (const GstVloopProxy *proxy,
+    const GstVloopParts *parts, gdouble rate, GstVloopTransition transition,
+    gboolean splices, GError **error)
 {
+  const GstVloopGrid *grid = &parts->grid;
   g_autoptr (GstVloopJumpCache) self = g_new0 (GstVloopJumpCache, 1);
 
   self->proxy = gst_vloop_proxy_share (proxy);
+  self->parts = parts;
   self->grid = *grid;
   self->n_cells = gst_vloop_grid_get_size (grid);
   self->transition = transition;
@@ -77,6 +84,8 @@ gst_vloop_jump_cache_new (const GstVloopProxy *proxy, const GstVloopGrid *grid,
       g_int64_hash, g_int64_equal, g_free, jump_free);
   self->sums = g_new0 (gfloat, (gsize) (2 * self->reach + 1) * self->n_cells);
   self->is_other = g_new0 (guint8, self->n_cells);
+  if (splices)
+    return g_steal_pointer (&self);
   self->morpher = gst_vloop_morpher_new (
       self->proxy, grid, TRUE, self->job, error);
   return self->morpher != NULL ? g_steal_pointer (&self) : NULL;
@@ -227,7 +236,8 @@ find_morph (GstVloopJumpCache *self, gint from, gint to, GstVloopJump *jump)
 }
 
 static void
-hide (GstVloopJumpCache *self, gint from, gint to, GstVloopJump *jump)
+hide (
+    GstVloopJumpCache *self, guint part, gint from, gint to, GstVloopJump *jump)
 {
   const gboolean is_auto = self->transition == GST_VLOOP_TRANSITION_AUTO;
   gint first, end;
@@ -237,8 +247,19 @@ hide (GstVloopJumpCache *self, gint from, gint to, GstVloopJump *jump)
   if (difference == 0)
     jump->fade = 0;
 
-  if (self->transition == GST_VLOOP_TRANSITION_MORPH ||
-      (is_auto && difference > DOUBLED)) {
+  const gboolean is_morph = self->transition == GST_VLOOP_TRANSITION_MORPH;
+  if (self->morpher == NULL && (is_auto || is_morph)) {
+    const GstVloopSpliceSpec spec = { from, to, self->reach, jump->fade,
+      is_morph };
+
+    if (difference > 0 && !isinf (difference)) {
+      jump->splice = gst_vloop_splice_new (
+          self->proxy, self->parts, part, &spec, self->job);
+      self->n_bytes += gst_vloop_splice_get_size (jump->splice);
+    }
+    return;
+  }
+  if (is_morph || (is_auto && difference > DOUBLED)) {
     if (find_morph (self, from, to, jump) < MORPH_LEAVES || !is_auto)
       return;
     g_clear_pointer (&jump->motions, g_free);
@@ -251,16 +272,20 @@ hide (GstVloopJumpCache *self, gint from, gint to, GstVloopJump *jump)
 }
 
 const GstVloopJump *
-gst_vloop_jump_cache_get (GstVloopJumpCache *self, const guint8 *owners,
-    guint part, gint from, gint to)
+gst_vloop_jump_cache_get (
+    GstVloopJumpCache *self, guint part, gint from, gint to)
 {
+  const guint8 *owners = self->parts->owners;
   const gint64 key = (gint64) part << 40 | (gint64) from << 20 | to;
   GstVloopJump *jump = g_hash_table_lookup (self->jumps, &key);
 
-  if (jump != NULL)
+  if (jump != NULL) {
+    jump->is_in_use = TRUE;
     return jump;
+  }
 
   jump = g_new0 (GstVloopJump, 1);
+  jump->is_in_use = TRUE;
   g_hash_table_insert (self->jumps, g_memdup2 (&key, sizeof key), jump);
   self->n_own = 0;
   for (gint i = 0; i < self->n_cells; i++) {
@@ -268,15 +293,28 @@ gst_vloop_jump_cache_get (GstVloopJumpCache *self, const guint8 *owners,
     self->n_own += owners[i] == part;
   }
   if (self->reach > 0)
-    hide (self, from, to, jump);
+    hide (self, part, from, to, jump);
   GST_LOG ("jump from %d to %d: fade %d%s%s", from, to, jump->fade,
-      jump->times ? ", seams" : "", jump->motions ? ", morph" : "");
+      jump->times ? ", seams" : "",
+      jump->motions || jump->splice ? ", morph" : "");
   return jump;
 }
 
 void
 gst_vloop_jump_cache_forget (GstVloopJumpCache *self)
 {
-  if (g_hash_table_size (self->jumps) > MAX_KEPT)
-    g_hash_table_remove_all (self->jumps);
+  GHashTableIter iter;
+  GstVloopJump *jump;
+
+  g_hash_table_iter_init (&iter, self->jumps);
+  while (g_hash_table_iter_next (&iter, NULL, (gpointer *) &jump)) {
+    if (jump->is_in_use) {
+      jump->is_in_use = FALSE;
+    } else if (g_hash_table_size (self->jumps) > MAX_KEPT ||
+        self->n_bytes > MAX_KEPT_BYTES) {
+      if (jump->splice != NULL)
+        self->n_bytes -= gst_vloop_splice_get_size (jump->splice);
+      g_hash_table_iter_remove (&iter);
+    }
+  }
 }

@@ -9,7 +9,6 @@
 #include <gst/vloop/base/timing.h>
 #include <gst/vloop/clip.h>
 #include <gst/vloop/math/filters.h>
-#include <gst/vloop/math/portable.h>
 #include <string.h>
 
 #define MAX_JUMPS 8 /* Under way at once, in one part. */
@@ -23,7 +22,12 @@ typedef struct
   const GstVloopJump *jumps[MAX_JUMPS];
   gint n_jumps;
   gint times[MAX_JUMPS];
+  gfloat shares[MAX_JUMPS]; /* How far each has morphed. */
   gint frames[MAX_JUMPS + 1];
+  /* In place of jumps, there may be a strand for each tap, with a weight. */
+  gboolean is_blend;
+  gfloat weights[GST_VLOOP_MAX_TAPS];
+  const GstVloopSpliceCell *cells[MAX_JUMPS]; /* Of each jump's splice, now. */
 } Strands;
 
 typedef struct
@@ -42,6 +46,11 @@ struct _GstVloopMixer
   GstVloopCompositor *compositor;
   GstVloopTaps *taps;
   GstVloopShifts *shifts;
+
+  gboolean splices;
+  GPtrArray *cells; /* Room for those of the splices that are under way. */
+  gint16 *correction;
+  gboolean is_corrected;
 };
 
 GstVloopMixer *
@@ -58,7 +67,16 @@ gst_vloop_mixer_new (const GstVideoInfo *layout, const GstVloopGrid *grid,
   self->compositor = compositor;
   self->taps = g_new0 (GstVloopTaps, gst_vloop_grid_get_size (grid));
   self->shifts = g_new0 (GstVloopShifts, gst_vloop_grid_get_size (grid));
+  self->cells = g_ptr_array_new_with_free_func (g_free);
+  self->correction = g_new0 (
+      gint16, 3 * (gsize) gst_vloop_grid_get_size (grid));
   return self;
+}
+
+void
+gst_vloop_mixer_use_splices (GstVloopMixer *self)
+{
+  self->splices = TRUE;
 }
 
 void
@@ -68,6 +86,8 @@ gst_vloop_mixer_free (GstVloopMixer *self)
   gst_vloop_compositor_free (self->compositor);
   g_free (self->taps);
   g_free (self->shifts);
+  g_ptr_array_unref (self->cells);
+  g_free (self->correction);
   g_free (self->feathers);
   g_free (self);
 }
@@ -112,8 +132,9 @@ gst_vloop_mixer_set_clip (GstVloopMixer *self, const GstVloopClip *clip,
     self->strands[part] = (Strands){ .frames = { still } };
 
   g_clear_pointer (&self->jump_cache, gst_vloop_jump_cache_free);
-  self->jump_cache = gst_vloop_jump_cache_new (clip->proxy, &parts->grid,
-      1 / gst_vloop_frames_to_seconds (&clip->info, 1), transition, error);
+  self->jump_cache = gst_vloop_jump_cache_new (clip->proxy, parts,
+      1 / gst_vloop_frames_to_seconds (&clip->info, 1), transition,
+      self->splices, error);
   if (self->jump_cache != NULL)
     self->reach = gst_vloop_jump_cache_get_reach (self->jump_cache);
   return self->jump_cache != NULL;
@@ -128,7 +149,7 @@ gst_vloop_mixer_get_reach (const GstVloopMixer *self)
 static gboolean
 is_over (const GstVloopJump *jump, gint time)
 {
-  return jump->times == NULL && jump->motions == NULL &&
+  return jump->times == NULL && jump->motions == NULL && jump->splice == NULL &&
       (time < -jump->fade || time >= jump->fade);
 }
 
@@ -146,8 +167,8 @@ gst_vloop_mixer_follow (GstVloopMixer *self, guint part, const gint *frames)
 
     const GstVloopJump *jump = self->jump_cache == NULL
         ? NULL
-        : gst_vloop_jump_cache_get (self->jump_cache, self->parts->owners, part,
-              frames[i - 1] + 1, frames[i]);
+        : gst_vloop_jump_cache_get (
+              self->jump_cache, part, frames[i - 1] + 1, frames[i]);
     const gboolean is_cut = jump == NULL || is_over (jump, time) ||
         strands.n_jumps == MAX_JUMPS;
     if (is_cut && time < 0)
@@ -156,6 +177,8 @@ gst_vloop_mixer_follow (GstVloopMixer *self, guint part, const gint *frames)
       strands.n_jumps = 0;
     } else {
       strands.jumps[strands.n_jumps] = jump;
+      strands.shares[strands.n_jumps] = gst_vloop_splice_get_share (
+          time, reach);
       strands.times[strands.n_jumps++] = time;
     }
     strands.frames[strands.n_jumps] = frames[i] + time;
@@ -163,6 +186,18 @@ gst_vloop_mixer_follow (GstVloopMixer *self, guint part, const gint *frames)
   for (gint q = 0; q <= strands.n_jumps; q++)
     strands.frames[q] = CLAMP (strands.frames[q], 0, self->n_frames - 1);
   self->strands[part] = strands;
+}
+
+void
+gst_vloop_mixer_blend (GstVloopMixer *self, guint part,
+    const gint frames[GST_VLOOP_MAX_TAPS],
+    const gfloat weights[GST_VLOOP_MAX_TAPS])
+{
+  Strands *strands = &self->strands[part];
+
+  *strands = (Strands){ .is_blend = TRUE };
+  memcpy (strands->frames, frames, GST_VLOOP_MAX_TAPS * sizeof *frames);
+  memcpy (strands->weights, weights, sizeof strands->weights);
 }
 
 static void
@@ -180,35 +215,55 @@ add_layer (Layer *layers, gint *n, Layer layer)
     layers[(*n)++] = layer;
 }
 
+/* Of jump @q, in sixteenths of a pixel. */
+static inline GstVloopOffset
+get_motion (const Strands *strands, gint q, gint cell)
+{
+  const GstVloopMotion *motions = strands->jumps[q]->motions;
+  const GstVloopSpliceCell *cells = strands->cells[q];
+
+  if (cells != NULL)
+    return (
+        GstVloopOffset){ 16 * cells[cell].motion.x, 16 * cells[cell].motion.y };
+  return motions != NULL ? (GstVloopOffset){ motions[cell].x, motions[cell].y }
+                         : (GstVloopOffset){ 0, 0 };
+}
+
 /* The multi-way crossfade of eq. (9). Each morph moves all strands, those
  * before it one way and those after it the other, which is the paper's
  * consensus. */
 static void
-add_strands (const Strands *strands, gint cell, gint reach, gfloat weight,
-    Layer *layers, gint *n)
+add_strands (const Strands *strands, gint cell, gfloat weight, Layer *layers,
+    gint *n, gfloat correction[3])
 {
   gfloat x = 0, y = 0;
 
-  for (gint q = 0; q < strands->n_jumps; q++) {
-    const GstVloopMotion *motions = strands->jumps[q]->motions;
-    const gfloat at = 0.5f + (strands->times[q] + 0.5f) / (2 * reach);
-
-    if (motions != NULL) {
-      x += (1 - GST_VLOOP_SMOOTHSTEP (at)) * motions[cell].x;
-      y += (1 - GST_VLOOP_SMOOTHSTEP (at)) * motions[cell].y;
-    }
+  if (strands->is_blend) {
+    for (gint q = 0; q < GST_VLOOP_MAX_TAPS; q++)
+      add_layer (layers, n,
+          (Layer){ strands->frames[q], weight * strands->weights[q], 0, 0 });
+    return;
   }
-  for (gint q = strands->n_jumps; q > 0; q--) {
-    const GstVloopJump *jump = strands->jumps[q - 1];
-    const gfloat own = weight *
-        gst_vloop_jump_get_fade (jump, cell, strands->times[q - 1]);
 
-    add_layer (layers, n, (Layer){ strands->frames[q], own, x, y });
+  for (gint q = 0; q < strands->n_jumps; q++) {
+    const GstVloopOffset motion = get_motion (strands, q, cell);
+
+    x += (1 - strands->shares[q]) * motion.x;
+    y += (1 - strands->shares[q]) * motion.y;
+    for (gint c = 0; c < 3 && strands->cells[q] != NULL; c++)
+      correction[c] += weight * strands->cells[q][cell].correction[c];
+  }
+  for (gint q = strands->n_jumps - 1; q >= 0; q--) {
+    const GstVloopOffset motion = get_motion (strands, q, cell);
+    const gfloat own = weight *
+        (strands->cells[q] != NULL ? strands->cells[q][cell].fade
+                                   : gst_vloop_jump_get_fade (strands->jumps[q],
+                                         cell, strands->times[q]));
+
+    add_layer (layers, n, (Layer){ strands->frames[q + 1], own, x, y });
     weight -= own;
-    if (jump->motions != NULL) {
-      x -= jump->motions[cell].x;
-      y -= jump->motions[cell].y;
-    }
+    x -= motion.x;
+    y -= motion.y;
   }
   add_layer (layers, n, (Layer){ strands->frames[0], weight, x, y });
 }
@@ -244,18 +299,45 @@ set_taps (Layer *layers, gint n, GstVloopTaps *taps, GstVloopShifts *shifts)
   }
 }
 
+/* Returns whether any is under way. */
+static gboolean
+sample_splices (GstVloopMixer *self)
+{
+  const GstVloopGrid *grid = &self->parts->grid;
+  guint n = 0;
+
+  for (guint part = 0; part < self->parts->n_parts; part++) {
+    Strands *strands = &self->strands[part];
+
+    for (gint q = 0; q < strands->n_jumps; q++) {
+      if (strands->jumps[q]->splice == NULL)
+        continue;
+      if (n == self->cells->len)
+        g_ptr_array_add (self->cells,
+            g_new (GstVloopSpliceCell, gst_vloop_grid_get_size (grid)));
+      gst_vloop_splice_get_cells (strands->jumps[q]->splice, grid,
+          strands->times[q], self->cells->pdata[n]);
+      strands->cells[q] = self->cells->pdata[n++];
+    }
+  }
+  return n > 0;
+}
+
 static gint
-mix (const GstVloopMixer *self)
+mix (GstVloopMixer *self)
 {
   const gint n_parts = self->parts->n_parts;
   const gsize n_cells = gst_vloop_grid_get_size (&self->parts->grid);
 
-  if (self->feathers == NULL && self->strands->n_jumps == 0)
+  if (self->feathers == NULL && self->strands->n_jumps == 0 &&
+      !self->strands->is_blend)
     return self->strands->frames[0];
 
+  self->is_corrected = sample_splices (self);
   for (gsize cell = 0; cell < n_cells; cell++) {
     Layer layers[MAX_LAYERS];
     gint n_layers = 0;
+    gfloat correction[3] = { 0 };
 
     for (gint part = 0; part <= n_parts; part++) {
       const gfloat weight = self->feathers
@@ -264,9 +346,12 @@ mix (const GstVloopMixer *self)
 
       if (weight > 0)
         add_strands (
-            &self->strands[part], cell, self->reach, weight, layers, &n_layers);
+            &self->strands[part], cell, weight, layers, &n_layers, correction);
     }
     set_taps (layers, n_layers, &self->taps[cell], &self->shifts[cell]);
+    for (gint c = 0; c < 3 && self->is_corrected; c++)
+      self->correction[c * n_cells + cell] = correction[c] *
+          (1 << GST_VLOOP_MIX_BITS);
   }
   return -1;
 }
@@ -291,6 +376,6 @@ void
 gst_vloop_mixer_draw (const GstVloopMixer *self,
     const GstVloopFrameStore *sources, guint8 *pixels)
 {
-  gst_vloop_compositor_draw (
-      self->compositor, sources, self->taps, self->shifts, NULL, pixels);
+  gst_vloop_compositor_draw (self->compositor, sources, self->taps,
+      self->shifts, self->is_corrected ? self->correction : NULL, pixels);
 }

@@ -14,6 +14,10 @@ GstVloopMixer *gst_vloop_mixer_new (const GstVideoInfo *layout,
     const GstVloopGrid *grid, GstVloopWorkers *workers, GError **error);
 void gst_vloop_mixer_free (GstVloopMixer *mixer);
 
+/* Morphs follow the flow of each frame, in the clips that are set from now on.
+ * Plans whose jumps were not judged that way are drawn with one flow. */
+void gst_vloop_mixer_use_splices (GstVloopMixer *mixer);
+
 /* Begins on @parts of @clip; they must outlive their use. The cells of no part
  * show frame @still, as does a part until it follows a path. If this fails, the
  * mixer still works, but its jumps are cuts. */
@@ -27,6 +31,12 @@ gint gst_vloop_mixer_get_reach (const GstVloopMixer *mixer);
 /* @frames are @part's path, from the reach before now to the reach after. */
 void gst_vloop_mixer_follow (
     GstVloopMixer *mixer, guint part, const gint *frames);
+
+/* In place of that: @part shows a mix of @frames, whose @weights add up to 1.
+ */
+void gst_vloop_mixer_blend (GstVloopMixer *mixer, guint part,
+    const gint frames[GST_VLOOP_MAX_TAPS],
+    const gfloat weights[GST_VLOOP_MAX_TAPS]);
 
 /* Returns the frame that the picture is, if it is just one, and else -1. The
  * other two are for that case. */

@@ -276,3 +276,38 @@ gst_vloop_parts_sign (const GstVloopParts *self, const GstVloopProxy *proxy,
         self->owners[i] == part && (self->is_moving[i] || !moves);
   return gst_vloop_signatures_new (proxy, mask, job, error);
 }
+
+GstVloopBox
+gst_vloop_parts_get_box (
+    const GstVloopParts *self, guint part, gboolean is_moving)
+{
+  const gint shift = GST_VLOOP_PARTS_CELL_SHIFT;
+  GstVloopBox box = { 0 };
+
+  for (gint i = 0; i < gst_vloop_grid_get_size (&self->grid); i++) {
+    if (self->owners[i] == part && (self->is_moving[i] || !is_moving))
+      gst_vloop_box_add_cell (&box, &self->grid, i);
+  }
+  if (box.right == 0)
+    box = (GstVloopBox){ 0, 0, self->grid.width, self->grid.height };
+  return (GstVloopBox){ box.left << shift, box.top << shift, box.right << shift,
+    box.bottom << shift };
+}
+
+guint8 *
+gst_vloop_parts_find_others (const GstVloopParts *self, guint part,
+    const GstVloopGrid *grid, gint left, gint top)
+{
+  const GstVloopGrid *own = &self->grid;
+  guint8 *is_other = g_new (guint8, gst_vloop_grid_get_size (grid));
+
+  for (gint i = 0; i < gst_vloop_grid_get_size (grid); i++) {
+    const gint x = left + ((2 * (i % grid->width) + 1) << grid->shift) / 2;
+    const gint y = top + ((2 * (i / grid->width) + 1) << grid->shift) / 2;
+
+    is_other[i] =
+        self->owners[MIN (y >> own->shift, own->height - 1) * own->width +
+            MIN (x >> own->shift, own->width - 1)] != part;
+  }
+  return is_other;
+}

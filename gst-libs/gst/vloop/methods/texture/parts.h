@@ -13,6 +13,8 @@
 
 #define GST_VLOOP_MAX_PARTS 32
 #define GST_VLOOP_NO_PART 0xff
+/* What is darker in a mask is black. */
+#define GST_VLOOP_DARKEST_SHADE 16
 /* Parts are made of cells of 2^this proxy pixels. */
 #define GST_VLOOP_PARTS_CELL_SHIFT 2
 
@@ -36,3 +38,13 @@ void gst_vloop_parts_free (GstVloopParts *parts);
 /* The signatures of the moving cells of @part. */
 GstVloopSignatures *gst_vloop_parts_sign (const GstVloopParts *parts,
     const GstVloopProxy *proxy, guint part, GstVloopJob *job, GError **error);
+
+/* The proxy's pixels that hold @part, or with @is_moving what moves in it. All
+ * of them if there are none. */
+GstVloopBox gst_vloop_parts_get_box (
+    const GstVloopParts *parts, guint part, gboolean is_moving);
+
+/* For each cell of @grid, which begins at the clip's pixel (@left, @top),
+ * whether its centre is outside @part. */
+guint8 *gst_vloop_parts_find_others (const GstVloopParts *parts, guint part,
+    const GstVloopGrid *grid, gint left, gint top);

@@ -8,6 +8,8 @@
 #include <gst/vloop/math/portable.h>
 #include <string.h>
 
+#include "shuffle.h"
+
 /* A walk depends on its past, yet a seek cannot replay months. So free play is
  * made of tours that start and end at the texture's home, each with a past of
  * its own. An epoch plays all of them, in an order of its own. All epochs are
@@ -22,6 +24,8 @@
 #define MAX_OVERTIME 16
 /* After this many seconds more, getting home matters more than how. */
 #define RETURN_TIME 10
+/* And after this many, it matters more than a repeat on the way to the next. */
+#define JOIN_TIME 30
 
 #define HISTORY 8192
 /* Other steered play has no tours, and a seek replays it from at most this far
@@ -32,6 +36,11 @@ struct _GstVloopPath
 {
   const guint16 *loop;
   guint length;
+  guint64 seed;
+  gboolean varies;
+  /* %NULL unless the loop is shuffled: the latest even pass, and odd one. */
+  guint16 *orders;
+  gint64 passes[2];
 
   GMutex lock;
   GstVloopWalker walker;
@@ -69,9 +78,23 @@ gst_vloop_path_new_loop (const guint16 *frames, guint length)
   return self;
 }
 
+GstVloopPath *
+gst_vloop_path_new_shuffled (
+    const guint16 *frames, guint length, guint64 seed, gboolean varies)
+{
+  GstVloopPath *self = gst_vloop_path_new_loop (frames, length);
+
+  self->seed = seed;
+  self->varies = varies;
+  self->orders = g_new (guint16, 2 * (gsize) length);
+  self->passes[0] = self->passes[1] = G_MININT64;
+  return self;
+}
+
 void
 gst_vloop_path_free (GstVloopPath *self)
 {
+  g_free (self->orders);
   gst_vloop_walker_clear (&self->walker);
   g_mutex_clear (&self->lock);
   g_free (self);
@@ -165,8 +188,11 @@ tour_on (GstVloopPath *self, gint64 age)
     gst_vloop_walker_steer (walker, &self->steering);
   else
     gst_vloop_walker_step (walker, late * (1 + urgency * urgency * urgency));
-  return overtime < 0 ||
-      (walker->frame != get_home (self) && overtime < MAX_OVERTIME * least);
+
+  const gboolean is_home = walker->frame == get_home (self) &&
+      (self->steering.focus >= 0 || late > JOIN_TIME ||
+          gst_vloop_walker_can_join (walker));
+  return overtime < 0 || (!is_home && overtime < MAX_OVERTIME * least);
 }
 
 static gint64
@@ -302,13 +328,32 @@ gst_vloop_path_forget (GstVloopPath *self)
   g_mutex_unlock (&self->lock);
 }
 
+static gint
+get_loop_frame (GstVloopPath *self, gint64 time)
+{
+  const gint64 at = (time % self->length + self->length) % self->length;
+  const gint64 pass = self->varies ? (time - at) / self->length : 0;
+
+  if (self->orders == NULL)
+    return self->loop[at];
+
+  guint16 *order = self->orders + (pass & 1) * self->length;
+  if (self->passes[pass & 1] != pass) {
+    self->passes[pass & 1] = pass;
+    gst_vloop_shuffle_loop (
+        self->loop, self->length, gst_vloop_hash (self->seed, pass), order);
+  }
+  return order[at];
+}
+
 void
 gst_vloop_path_get (GstVloopPath *self, gint64 first, gint n, gint *frames)
 {
   if (self->loop != NULL) {
+    g_mutex_lock (&self->lock);
     for (gint i = 0; i < n; i++)
-      frames[i] = self->loop[((first + i) % self->length + self->length) %
-          self->length];
+      frames[i] = get_loop_frame (self, first + i);
+    g_mutex_unlock (&self->lock);
     return;
   }
 

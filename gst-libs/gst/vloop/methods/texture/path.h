@@ -13,6 +13,10 @@ GstVloopPath *gst_vloop_path_new_random (
     const GstVloopTexture *texture, const GstVloopRandomParams *random);
 /* So must @frames. */
 GstVloopPath *gst_vloop_path_new_loop (const guint16 *frames, guint length);
+/* The same jumps in an order that @seed picks: one order, or a new one for each
+ * pass if @varies. */
+GstVloopPath *gst_vloop_path_new_shuffled (
+    const guint16 *frames, guint length, guint64 seed, gboolean varies);
 void gst_vloop_path_free (GstVloopPath *path);
 
 /* Holds for the frames that nobody has asked for yet. */

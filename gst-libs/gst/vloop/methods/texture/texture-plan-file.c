@@ -24,6 +24,7 @@ gst_vloop_texture_plan_key_init (GstVloopPlanKey *plan_key,
   gst_vloop_plan_key_add_number (
       plan_key, "loop-duration", params->loop_duration, 0);
   gst_vloop_plan_key_add_number (plan_key, "max-regions", params->max_parts, 0);
+  gst_vloop_plan_key_add_number (plan_key, "shuffle", params->shuffles, 0);
   gst_vloop_plan_key_add_mask (plan_key, params->mask);
 }
 
@@ -73,14 +74,16 @@ archive_part (GstVloopArchive *archive, guint part, gpointer data)
   GST_VLOOP_ARCHIVE_DOUBLE (archive, "sigma", texture->sigma, LEAST, MOST);
   GST_VLOOP_ARCHIVE_DOUBLE (
       archive, "steered-sigma", texture->steered_sigma, LEAST, MOST);
+  if (gst_vloop_archive_has (archive, "is-judged", texture->is_judged))
+    GST_VLOOP_ARCHIVE_BOOLEAN (archive, "is-judged", texture->is_judged);
   GST_VLOOP_ARCHIVE_ARRAY (
       archive, "futures", texture->futures, n, 0, INFINITY);
   gst_vloop_archive_transitions (archive, "links", &texture->links, n);
   gst_vloop_archive_transitions (archive, "all-links", &texture->all_links, n);
   if (gst_vloop_archive_has (archive, "loop", self->loops[part] != NULL) &&
-      gst_vloop_archive_require (archive, self->parent.length > 0))
+      gst_vloop_archive_require (archive, self->loop_length > 0))
     GST_VLOOP_ARCHIVE_ARRAY (
-        archive, "loop", self->loops[part], self->parent.length, 0, n - 1);
+        archive, "loop", self->loops[part], self->loop_length, 0, n - 1);
 }
 
 void
@@ -88,14 +91,32 @@ gst_vloop_texture_plan_archive (GstVloopPlan *plan, GstVloopArchive *archive)
 {
   GstVloopTexturePlan *self = (GstVloopTexturePlan *) plan;
 
-  if (archive->is_loading)
+  if (archive->is_loading) {
     self->parts = g_new0 (GstVloopParts, 1);
+    self->loop_length = plan->length;
+  }
+  if (gst_vloop_archive_has (
+          archive, "shuffled-length", self->loop_length > plan->length) &&
+      gst_vloop_archive_require (archive, plan->length == 0))
+    GST_VLOOP_ARCHIVE_INT (
+        archive, "shuffled-length", self->loop_length, 1, GST_VLOOP_MAX_FRAMES);
 
   GstVloopParts *parts = self->parts;
   gst_vloop_archive_grid (archive, "cell-shift", &parts->grid);
   GST_VLOOP_ARCHIVE_LIST (archive, "parts", parts->n_parts, GST_VLOOP_MAX_PARTS,
       archive_part, self);
   gst_vloop_archive_require (archive, parts->n_parts > 0);
+
+  if (gst_vloop_archive_has (archive, "mask", self->mask != NULL)) {
+    const GstVideoInfo *info = &plan->clip_info;
+
+    if (archive->is_loading)
+      self->mask = gst_vloop_mask_new (info->width, info->height);
+    if (gst_vloop_archive_require (archive, self->mask != NULL) &&
+        self->mask != NULL)
+      GST_VLOOP_ARCHIVE_ARRAY (archive, "mask", self->mask->data,
+          (gsize) info->width * info->height, 0, 255);
+  }
 
   const gsize n_cells = gst_vloop_grid_get_size (&parts->grid);
   GST_VLOOP_ARCHIVE_ARRAY (

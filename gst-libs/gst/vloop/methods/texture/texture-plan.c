@@ -5,9 +5,12 @@
 
 #include "texture-plan.h"
 
+#include <gst/vloop/base/memory.h>
 #include <gst/vloop/base/timing.h>
+#include <string.h>
 
 #include "compound.h"
+#include "passers.h"
 
 static void
 texture_plan_clear (GstVloopPlan *plan)
@@ -18,6 +21,7 @@ texture_plan_clear (GstVloopPlan *plan)
     g_clear_pointer (&self->textures[i], gst_vloop_texture_free);
     g_free (self->loops[i]);
   }
+  g_clear_pointer (&self->mask, gst_vloop_mask_unref);
   g_clear_pointer (&self->parts, gst_vloop_parts_free);
 }
 
@@ -54,21 +58,46 @@ const GstVloopPlanClass gst_vloop_texture_plan_class = {
 };
 
 static gboolean
-add_texture (GstVloopTexturePlan *self, const GstVloopProxy *proxy, guint part,
-    gdouble rate, GstVloopJob *job, GError **error)
+add_texture (GstVloopTexturePlan *self, const GstVloopProxy *proxy,
+    const GstVloopSubjects *subjects, guint part, gdouble rate,
+    GstVloopJob *job, GError **error)
 {
   g_autoptr (GstVloopSignatures)
       signatures = gst_vloop_parts_sign (self->parts, proxy, part, job, error);
 
   if (signatures == NULL)
     return FALSE;
-  self->textures[part] = gst_vloop_texture_new (signatures, rate, job, error);
+
+  const GstVloopJudgeInput input = { proxy, self->parts, part, signatures };
+  GstVloopTransitionSpec spec = gst_vloop_texture_get_spec (rate);
+  g_autoptr (GstVloopPassers) passers = gst_vloop_passers_new (
+      subjects, self->parts, part, gst_vloop_signatures_get_step (signatures));
+  if (passers != NULL) {
+    spec.extra_cost = gst_vloop_passers_get_cost;
+    spec.data = passers;
+  }
+  self->textures[part] = gst_vloop_texture_new_judged (
+      &input, &spec, rate, job, error);
   if (self->textures[part] == NULL)
     return FALSE;
-  if (self->parent.length > 0 &&
-      gst_vloop_texture_is_good (self->textures[part]))
+  if (self->loop_length > 0 && gst_vloop_texture_is_good (self->textures[part]))
     self->loops[part] = gst_vloop_compound_new (
-        self->textures[part], signatures, self->parent.length);
+        self->textures[part], signatures, &spec, self->loop_length);
+  return TRUE;
+}
+
+/* The parts follow a mask only to the nearest cell. */
+static gboolean
+keep_mask (GstVloopTexturePlan *self, const GstVloopMask *mask,
+    const GstVideoInfo *info, GError **error)
+{
+  /* A feather of one pixel keeps the shades, and blurs nothing. */
+  self->mask = gst_vloop_mask_fit (mask, info->width, info->height, 1);
+  if (!gst_vloop_memory_check (self->mask != NULL, error))
+    return FALSE;
+  gst_vloop_mask_harden (self->mask, GST_VLOOP_DARKEST_SHADE);
+  if (!memchr (self->mask->data, 0, (gsize) info->width * info->height))
+    g_clear_pointer (&self->mask, gst_vloop_mask_unref);
   return TRUE;
 }
 
@@ -82,18 +111,31 @@ gst_vloop_texture_plan_new (const GstVloopClip *clip,
   const gdouble rate = 1 / gst_vloop_frames_to_seconds (&clip->info, 1);
 
   if (!gst_vloop_plan_get_loop_length (
-          &clip->info, params->loop_duration, &plan->length, error))
+          &clip->info, params->loop_duration, &self->loop_length, error))
+    return NULL;
+  plan->length = params->shuffles ? 0 : self->loop_length;
+
+  gst_vloop_job_begin_stage (job, "subjects", 0.2);
+  g_autoptr (GstVloopSubjects)
+      subjects = gst_vloop_passers_find (clip, job, error);
+  if (subjects == NULL)
     return NULL;
 
-  gst_vloop_job_begin_stage (job, "regions", 0.1);
+  gst_vloop_job_begin_stage (job, "regions", 0.25);
   self->parts = gst_vloop_parts_new (
       clip, params->mask, params->max_parts, job, error);
   if (self->parts == NULL)
     return NULL;
 
+  /* Painted regions are as the user wants them. */
+  if (params->mask == NULL)
+    gst_vloop_passers_join_parts (subjects, self->parts);
+  else if (!keep_mask (self, params->mask, &clip->info, error))
+    return NULL;
+
   gst_vloop_job_begin_stage (job, "transitions", 0.95);
   for (guint part = 0; part < self->parts->n_parts; part++) {
-    if (!add_texture (self, clip->proxy, part, rate, job, error))
+    if (!add_texture (self, clip->proxy, subjects, part, rate, job, error))
       return NULL;
     gst_vloop_job_report (job, (part + 1.0) / self->parts->n_parts);
   }

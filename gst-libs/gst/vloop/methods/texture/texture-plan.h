@@ -13,6 +13,8 @@
 typedef struct
 {
   GstClockTime loop_duration; /* 0 for random play. */
+  gboolean
+      shuffles; /* That loop is played for ever, each time in a new order. */
   guint max_parts;
   const GstVloopMask *mask; /* May be %NULL. */
 } GstVloopTextureParams;
@@ -22,8 +24,12 @@ typedef struct
   GstVloopPlan parent;
 
   GstVloopParts *parts;
+  /* May be %NULL. Of the clip's size, and black where each pixel is still. */
+  GstVloopMask *mask;
   GstVloopTexture *textures[GST_VLOOP_MAX_PARTS];
-  guint16 *loops[GST_VLOOP_MAX_PARTS]; /* If the plan has a length. */
+  guint16 *loops[GST_VLOOP_MAX_PARTS];
+  guint loop_length; /* Of those: the plan's, unless they are shuffled. 0 if
+                        there are none. */
 } GstVloopTexturePlan;
 
 GstVloopPlan *gst_vloop_texture_plan_new (const GstVloopClip *clip,

@@ -6,8 +6,11 @@
 #include <gst/vloop/audio/follow.h>
 #include <gst/vloop/audio/repeat.h>
 #include <gst/vloop/base/timing.h>
+#include <gst/vloop/render/stencil.h>
+#include <string.h>
 
 #include "mixer.h"
+#include "multiway.h"
 #include "path.h"
 #include "texture-plan.h"
 
@@ -26,7 +29,11 @@ typedef struct
   const GstVloopParts *parts;
   Paths *paths;
   GstVloopMixer *mixer;
+  GstVloopStencil *stencil; /* May be %NULL. */
+  gint still; /* The frame that shows under it. */
   gint lookahead;
+  gboolean is_multiway; /* It then has no paths. */
+  GstVloopMultiway multiways[GST_VLOOP_MAX_PARTS];
 
   /* The frame that was last worked out. */
   gint64 n;
@@ -56,6 +63,7 @@ texture_scene_clear (GstVloopScene *scene)
 
   g_clear_pointer (&self->paths, paths_unref);
   g_clear_pointer (&self->mixer, gst_vloop_mixer_free);
+  g_free (self->stencil);
 }
 
 static void
@@ -72,10 +80,17 @@ prepare_frame (TextureScene *self, gint64 n)
 
   g_autofree gint *frames = g_new (gint, n_frames);
   for (guint part = 0; part < self->parts->n_parts; part++) {
-    if (self->paths->paths[part] == NULL)
-      continue;
-    gst_vloop_path_get (self->paths->paths[part], n - reach, n_frames, frames);
-    gst_vloop_mixer_follow (self->mixer, part, frames);
+    if (self->is_multiway) {
+      gint mixed[GST_VLOOP_MAX_TAPS];
+      gfloat weights[GST_VLOOP_MAX_TAPS];
+
+      gst_vloop_multiway_get (&self->multiways[part], n, mixed, weights);
+      gst_vloop_mixer_blend (self->mixer, part, mixed, weights);
+    } else if (self->paths->paths[part] != NULL) {
+      gst_vloop_path_get (
+          self->paths->paths[part], n - reach, n_frames, frames);
+      gst_vloop_mixer_follow (self->mixer, part, frames);
+    }
   }
   self->plain = gst_vloop_mixer_mix (self->mixer);
 }
@@ -90,7 +105,9 @@ texture_scene_list_sources (GstVloopScene *scene, guint64 n, GArray *sources)
     g_array_append_val (sources, self->plain);
   else
     gst_vloop_mixer_list_frames (self->mixer, sources);
-  return self->plain >= 0;
+  if (self->stencil != NULL)
+    gst_vloop_sources_add (sources, self->still);
+  return self->plain >= 0 && self->stencil == NULL;
 }
 
 static void
@@ -99,7 +116,21 @@ texture_scene_render (GstVloopScene *scene, guint64 n, guint8 *pixels)
   TextureScene *self = (TextureScene *) scene;
 
   prepare_frame (self, n);
-  gst_vloop_mixer_draw (self->mixer, scene->sources, pixels);
+  if (self->plain >= 0) {
+    g_autoptr (GstVloopFrame)
+        frame = gst_vloop_frame_store_acquire (scene->sources, self->plain);
+
+    memcpy (pixels, frame->data, scene->layout.size);
+  } else {
+    gst_vloop_mixer_draw (self->mixer, scene->sources, pixels);
+  }
+  if (self->stencil != NULL) {
+    g_autoptr (GstVloopFrame)
+        still = gst_vloop_frame_store_acquire (scene->sources, self->still);
+
+    gst_vloop_stencil_apply (
+        self->stencil, still->data, pixels, scene->workers);
+  }
 }
 
 static const GstVloopSceneClass texture_scene_class = {
@@ -115,14 +146,19 @@ make_paths (GstVloopPlan *plan, const GstVloopTexturePlay *play)
   Paths *self = g_atomic_rc_box_new0 (Paths);
 
   self->plan = gst_vloop_plan_ref (plan);
+  if (play->transition == GST_VLOOP_TRANSITION_MULTIWAY)
+    return self;
   for (guint i = 0; i < textures->parts->n_parts; i++) {
     GstVloopRandomParams random = play->random;
 
     random.seed += (guint64) i << 32;
-    if (textures->loops[i] != NULL) {
+    if (textures->loops[i] != NULL && textures->textures[i]->is_judged) {
+      self->paths[i] = gst_vloop_path_new_shuffled (textures->loops[i],
+          textures->loop_length, random.seed, plan->length == 0);
+    } else if (textures->loops[i] != NULL) {
       self->paths[i] = gst_vloop_path_new_loop (
-          textures->loops[i], plan->length);
-    } else if (plan->length == 0 &&
+          textures->loops[i], textures->loop_length);
+    } else if (textures->loop_length == 0 &&
         (gst_vloop_texture_is_good (textures->textures[i]) ||
             gst_vloop_steering_is_on (&play->steering))) {
       self->paths[i] = gst_vloop_path_new_random (
@@ -163,12 +199,26 @@ gst_vloop_texture_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
 
   self->parts = textures->parts;
   self->n = -1;
+  self->still = textures->textures[0]->home;
+  if (textures->mask != NULL) {
+    self->stencil = gst_vloop_stencil_new (
+        textures->mask, &scene->layout, &scene->info, FALSE, error);
+    if (self->stencil == NULL)
+      return NULL;
+  }
   self->paths = make_paths (plan, play);
+  self->is_multiway = play->transition == GST_VLOOP_TRANSITION_MULTIWAY;
+  for (guint part = 0; part < self->parts->n_parts; part++)
+    self->multiways[part] = gst_vloop_multiway_make (textures->textures[part],
+        play->random.seed + ((guint64) part << 32), plan->length);
   self->mixer = gst_vloop_mixer_new (
       &scene->layout, &self->parts->grid, scene->workers, error);
-  if (self->mixer == NULL ||
-      !gst_vloop_mixer_set_clip (self->mixer, clip, self->parts,
-          textures->textures[0]->home, play->transition, error))
+  if (self->mixer == NULL)
+    return NULL;
+  if (textures->textures[0]->is_judged)
+    gst_vloop_mixer_use_splices (self->mixer);
+  if (!gst_vloop_mixer_set_clip (
+          self->mixer, clip, self->parts, self->still, play->transition, error))
     return NULL;
 
   self->lookahead = gst_vloop_mixer_get_reach (self->mixer);

@@ -25,6 +25,13 @@
  * clip; or that much, if they then get round three or four fifths. */
 #define SLACK 1.3f
 #define MOST_SLACK 1.8f
+/* Judged costs say what will show, so less is allowed there, and the fourth
+ * fifth is worth little more. */
+#define JUDGED_SLACK 1.1f
+#define JUDGED_FOURTH_SLACK 1.25f
+/* So many ways back are worth the most slack too, or play would have to repeat
+ * itself. */
+#define MIN_WAYS 3
 /* One of this many usual steps is always good enough. */
 #define UNSEEN 0.6f
 /* A worse link than this many grey levels and steps cannot be hidden. */
@@ -99,23 +106,65 @@ find_bottleneck (const GstVloopTransitions *table, gint fifths)
   return high;
 }
 
+static gboolean
+is_within (const GstVloopLink *link, const Range *range)
+{
+  return link->from > range->first && link->from <= range->last + 1 &&
+      link->to >= range->first && link->to <= range->last;
+}
+
+/* Whether the links up to @limit have enough ways back that do not look the
+ * same. */
+static gboolean
+has_enough_ways (const GstVloopTransitions *table, gfloat limit)
+{
+  const Range range = find_range (table, limit);
+  const GstVloopLink *ways[MIN_WAYS];
+  gint n = 0;
+
+  for (guint k = 0; k < gst_vloop_transitions_count (table) && n < MIN_WAYS;
+       k++) {
+    const GstVloopLink *link = &table->links[k];
+    gboolean is_new = link->cost <= limit && link->to < link->from &&
+        is_within (link, &range);
+
+    for (gint i = 0; i < n; i++)
+      is_new &= !gst_vloop_links_are_alike (link, ways[i]);
+    if (is_new)
+      ways[n++] = link;
+  }
+  return n == MIN_WAYS;
+}
+
+/* The highest cost that a link may have. */
+static gfloat
+choose_limit (const GstVloopTexture *self, const GstVloopTransitions *table)
+{
+  const gfloat worst = find_bottleneck (table, 2);
+  gfloat limit = MAX (
+      (self->is_judged ? JUDGED_SLACK : SLACK) * worst, UNSEEN * self->step);
+
+  for (gint fifths = 3; fifths <= 4; fifths++) {
+    const gfloat wider = find_bottleneck (table, fifths);
+
+    if (wider <
+        (self->is_judged && fifths == 4 ? JUDGED_FOURTH_SLACK : MOST_SLACK) *
+            worst)
+      limit = MAX (limit, wider);
+  }
+  while (self->is_judged && limit < MOST_SLACK * worst &&
+      !has_enough_ways (table, limit))
+    limit += worst / 32;
+  return limit;
+}
+
 /* Section 3.3's second strategy. It also removes dead ends permanently, where
  * the future costs alone would only make them unlikely. */
 static void
 prune (GstVloopTexture *self, const GstVloopTransitions *minima)
 {
   g_autoptr (GArray) kept = g_array_new (FALSE, FALSE, sizeof (GstVloopLink));
-
-  self->worst = find_bottleneck (minima, 2);
-
-  gfloat limit = MAX (SLACK * self->worst, UNSEEN * self->step);
-  for (gint fifths = 3; fifths <= 4; fifths++) {
-    const gfloat wider = find_bottleneck (minima, fifths);
-
-    if (wider < MOST_SLACK * self->worst)
-      limit = MAX (limit, wider);
-  }
-
+  const gfloat limit = choose_limit (self, minima);
   const Range range = find_range (minima, limit);
   self->first = range.first;
   self->last = range.last;
@@ -123,9 +172,7 @@ prune (GstVloopTexture *self, const GstVloopTransitions *minima)
   for (guint k = 0; k < gst_vloop_transitions_count (minima); k++) {
     const GstVloopLink *link = &minima->links[k];
 
-    if (link->cost <= limit && link->from > range.first &&
-        link->from <= range.last + 1 && link->to >= range.first &&
-        link->to <= range.last &&
+    if (link->cost <= limit && is_within (link, &range) &&
         (link->to < link->from ||
             link->to + MIN_RUN * self->rate <= range.last))
       g_array_append_val (kept, *link);
@@ -193,26 +240,54 @@ add_ladder (GstVloopTexture *self, const GstVloopTransitions *minima,
       STEERED_ODDS;
 }
 
-GstVloopTexture *
-gst_vloop_texture_new (const GstVloopSignatures *signatures, gdouble rate,
-    GstVloopJob *job, GError **error)
+/* Extra costs say which links are better, and not whether a clip makes a
+ * texture at all. */
+static gfloat
+find_worst (
+    const GstVloopTransitions *minima, const GstVloopTransitionSpec *spec)
 {
-  const GstVloopTransitionSpec spec = gst_vloop_texture_get_spec (rate);
-  g_autoptr (GstVloopTransitions) minima = gst_vloop_transitions_new (
-      signatures, signatures, &spec, job, error);
+  if (spec->extra_cost == NULL)
+    return find_bottleneck (minima, 2);
 
-  if (minima == NULL)
-    return NULL;
+  const guint n = gst_vloop_transitions_count (minima);
+  g_autoptr (GstVloopTransitions) plain = gst_vloop_transitions_new_from_links (
+      minima->n_frames, minima->links, n);
+  for (guint k = 0; k < n; k++) {
+    GstVloopLink *link = &plain->links[k];
 
+    for (gint tap = -2; tap < 2; tap++)
+      link->cost -= gst_vloop_filter_taps[tap + 2] *
+          spec->extra_cost (link->from + tap * spec->spread,
+              link->to + tap * spec->spread, spec->data);
+  }
+  return find_bottleneck (plain, 2);
+}
+
+static void
+add_price (GstVloopTransitions *table, gfloat price)
+{
+  for (guint k = 0; k < gst_vloop_transitions_count (table); k++)
+    table->links[k].cost += price;
+}
+
+/* Free play takes its links from @judged, unless that is %NULL. */
+static GstVloopTexture *
+make_texture (const GstVloopSignatures *signatures, gdouble rate,
+    const GstVloopTransitionSpec *spec, GstVloopTransitions *minima,
+    GstVloopTransitions *judged)
+{
   GstVloopTexture *self = g_new0 (GstVloopTexture, 1);
   self->n_frames = signatures->n_frames;
   self->rate = rate;
   self->step = gst_vloop_signatures_get_step (signatures);
+  self->is_judged = judged != NULL;
 
   const gfloat price = PRICE + PRICE_IN_STEPS * self->step;
-  for (guint k = 0; k < gst_vloop_transitions_count (minima); k++)
-    minima->links[k].cost += price;
-  prune (self, minima);
+  add_price (minima, price);
+  if (judged != NULL)
+    add_price (judged, price);
+  self->worst = find_worst (minima, spec);
+  prune (self, judged != NULL ? judged : minima);
   add_ladder (self, minima, signatures, price);
   self->futures = g_new (gfloat, self->n_frames);
   gst_vloop_transitions_anticipate (
@@ -225,6 +300,34 @@ gst_vloop_texture_new (const GstVloopSignatures *signatures, gdouble rate,
       gst_vloop_transitions_count (self->links), self->worst, self->step,
       self->sigma);
   return self;
+}
+
+GstVloopTexture *
+gst_vloop_texture_new (const GstVloopSignatures *signatures, gdouble rate,
+    GstVloopJob *job, GError **error)
+{
+  const GstVloopTransitionSpec spec = gst_vloop_texture_get_spec (rate);
+  g_autoptr (GstVloopTransitions) minima = gst_vloop_transitions_new (
+      signatures, signatures, &spec, job, error);
+
+  return minima != NULL ? make_texture (signatures, rate, &spec, minima, NULL)
+                        : NULL;
+}
+
+GstVloopTexture *
+gst_vloop_texture_new_judged (const GstVloopJudgeInput *input,
+    const GstVloopTransitionSpec *spec, gdouble rate, GstVloopJob *job,
+    GError **error)
+{
+  const GstVloopSignatures *signatures = input->signatures;
+  g_autoptr (GstVloopTransitions) minima = gst_vloop_transitions_new (
+      signatures, signatures, spec, job, error);
+  g_autoptr (GstVloopTransitions) judged = minima != NULL
+      ? gst_vloop_judge_links (input, minima, spec, job, error)
+      : NULL;
+
+  return judged != NULL ? make_texture (signatures, rate, spec, minima, judged)
+                        : NULL;
 }
 
 void

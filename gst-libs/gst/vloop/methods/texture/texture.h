@@ -3,7 +3,7 @@
 
 #pragma once
 
-#include "transitions.h"
+#include "judge.h"
 
 /* Eq. (4): how much each frame of the future counts against the one before. */
 #define GST_VLOOP_TEXTURE_ALPHA 0.995f
@@ -28,6 +28,10 @@ typedef struct
    * jumps forwards and backwards from every frame. */
   GstVloopTransitions *all_links;
   gfloat steered_sigma;
+
+  /* The costs of @links are of jumps as they are drawn. Play then keeps from
+   * repeating itself, too. The plans of version 0.1 have neither. */
+  gboolean is_judged;
 } GstVloopTexture;
 
 /* The filter and the pruning for a clip of @rate frames a second. */
@@ -35,6 +39,11 @@ GstVloopTransitionSpec gst_vloop_texture_get_spec (gdouble rate);
 
 GstVloopTexture *gst_vloop_texture_new (const GstVloopSignatures *signatures,
     gdouble rate, GstVloopJob *job, GError **error);
+/* The same, with the links of free play chosen as they will be drawn. @spec is
+ * gst_vloop_texture_get_spec(), with any extra costs. */
+GstVloopTexture *gst_vloop_texture_new_judged (const GstVloopJudgeInput *input,
+    const GstVloopTransitionSpec *spec, gdouble rate, GstVloopJob *job,
+    GError **error);
 void gst_vloop_texture_free (GstVloopTexture *texture);
 
 /* Whether free play is possible with jumps that can be hidden. */

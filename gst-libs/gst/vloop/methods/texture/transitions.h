@@ -21,6 +21,16 @@ typedef struct
   gfloat cost; /* D' of eq. (3). */
 } GstVloopLink;
 
+/* Whether a viewer would take the two for one: they go the same way, and three
+ * quarters of what they repeat or skip is the same. */
+static inline gboolean
+gst_vloop_links_are_alike (const GstVloopLink *a, const GstVloopLink *b)
+{
+  const gint span = MAX (ABS (a->from - a->to), ABS (b->from - b->to));
+
+  return 4 * (ABS (a->from - b->from) + ABS (a->to - b->to)) <= span;
+}
+
 typedef struct
 {
   /* The diagonal filter has four taps, this many frames apart. */

@@ -19,6 +19,8 @@
 #define TAKEN_PENALTY 1.5
 #define EARLY_JUMP_PENALTY 8.0
 #define JUMP_SPACING 1.0
+/* For showing a stretch a third time in a row: more than any cost. */
+#define REPEAT_PENALTY 2000.0
 /* Steered play has no end to its walks, so it forgets by halves. */
 #define MEMORY 20.0
 
@@ -69,6 +71,27 @@ measure_distances (const GstVloopTexture *texture)
   return ways;
 }
 
+static gboolean
+avoids_repeats (const GstVloopWalker *self)
+{
+  return self->texture->is_judged && self->random.variety > 0;
+}
+
+static const GstVloopLink *
+find_home_link (const GstVloopTexture *texture)
+{
+  const GstVloopLink *best = NULL;
+
+  for (guint k = 0; k < gst_vloop_transitions_count (texture->links); k++) {
+    const GstVloopLink *link = &texture->links->links[k];
+
+    if (link->to <= texture->home && link->from > texture->home &&
+        (best == NULL || link->from - link->to < best->from - best->to))
+      best = link;
+  }
+  return best;
+}
+
 void
 gst_vloop_walker_init (GstVloopWalker *self, const GstVloopTexture *texture,
     const GstVloopRandomParams *random)
@@ -79,6 +102,8 @@ gst_vloop_walker_init (GstVloopWalker *self, const GstVloopTexture *texture,
     .seen = g_new0 (gfloat, texture->n_frames / BLOCK + 1),
     .taken = g_new0 (
         gfloat, gst_vloop_transitions_count (texture->links) + 1) };
+  if (avoids_repeats (self))
+    self->home_link = find_home_link (texture);
 }
 
 void
@@ -98,9 +123,60 @@ gst_vloop_walker_start (GstVloopWalker *self, guint64 index, gint frame)
   self->n_steps = self->run = 0;
   self->frame = frame;
   self->is_steered = FALSE;
+  self->repeats.n = 0;
+  if (self->home_link != NULL)
+    gst_vloop_repeats_add (&self->repeats, self->home_link);
   memset (self->seen, 0, (texture->n_frames / BLOCK + 1) * sizeof (gfloat));
   memset (self->taken, 0,
       gst_vloop_transitions_count (texture->links) * sizeof (gfloat));
+}
+
+/* Each walk begins as if it had come by the home link, and knows no more. */
+gboolean
+gst_vloop_walker_can_join (const GstVloopWalker *self)
+{
+  const GstVloopRepeats *repeats = &self->repeats;
+
+  return self->home_link == NULL ||
+      (gst_vloop_links_are_alike (repeats->links, self->home_link) &&
+          (repeats->n < 3 ||
+              !gst_vloop_links_are_alike (
+                  repeats->links + 2, self->home_link)));
+}
+
+/* Of the best among the links from number @first on, one of which play has to
+ * take. */
+static gfloat
+rate_repeats_ahead (const GstVloopRepeats *repeats,
+    const GstVloopTransitions *table, guint first)
+{
+  gfloat least = 1;
+
+  for (guint k = first; k < gst_vloop_transitions_count (table) && least > 0;
+       k++) {
+    const gfloat own = gst_vloop_repeats_rate (repeats, &table->links[k]);
+
+    least = MIN (least, own);
+  }
+  return least;
+}
+
+/* Of taking @link, or with %NULL of going on to frame @to. That includes a
+ * repeat which could then no longer be avoided. */
+static gfloat
+rate_repeats (const GstVloopWalker *self, const GstVloopLink *link, gint to)
+{
+  const GstVloopTransitions *table = self->texture->links;
+  GstVloopRepeats repeats = self->repeats;
+  gfloat own = 0;
+
+  if (link != NULL) {
+    own = gst_vloop_repeats_rate (&repeats, link);
+    gst_vloop_repeats_add (&repeats, link);
+  }
+  return own +
+      rate_repeats_ahead (&repeats, table, table->first[to + 1]) *
+      (link ? 0.5f : 1);
 }
 
 static gdouble
@@ -181,8 +257,11 @@ gst_vloop_walker_step (GstVloopWalker *self, gdouble home_weight)
 
     if (to <= texture->last)
       add_choice (&choices, to,
-          gst_vloop_texture_anticipate (
-              texture, jumps ? table->links[k].cost : 0, to) /
+          (avoids_repeats (self) && first < end ? REPEAT_PENALTY *
+                      rate_repeats (self, jumps ? &table->links[k] : NULL, to)
+                                                : 0) +
+              gst_vloop_texture_anticipate (
+                  texture, jumps ? table->links[k].cost : 0, to) /
                   sigma +
               home_weight * way / texture->rate +
               variety * SEEN_PENALTY * get_staleness (self, to, texture->last) +
@@ -191,8 +270,10 @@ gst_vloop_walker_step (GstVloopWalker *self, gdouble home_weight)
   }
 
   const guint taken = first + choose (self, &choices);
-  if (taken < end)
+  if (taken < end) {
     self->taken[taken]++;
+    gst_vloop_repeats_add (&self->repeats, &table->links[taken]);
+  }
 }
 
 /* The frames that cost nothing to show: from the cursor to where it is bound.

@@ -3,6 +3,7 @@
 
 #pragma once
 
+#include "repeats.h"
 #include "texture.h"
 
 typedef struct
@@ -45,6 +46,9 @@ typedef struct
   gint *ways; /* How far each frame is from home. */
   gfloat *seen; /* How often each block of frames was shown. */
   gfloat *taken; /* How often each link was. */
+  GstVloopRepeats repeats;
+  const GstVloopLink
+      *home_link; /* The shortest way back over home; may be %NULL. */
 } GstVloopWalker;
 
 void gst_vloop_walker_init (GstVloopWalker *walker,
@@ -57,6 +61,10 @@ void gst_vloop_walker_start (GstVloopWalker *walker, guint64 index, gint frame);
 /* Moves on by one frame of free play. @home_weight, from 0 up, pulls it
  * towards the texture's home. */
 void gst_vloop_walker_step (GstVloopWalker *walker, gdouble home_weight);
+
+/* Whether a walk that starts at the texture's home can follow this one, with no
+ * stretch coming too often across the join. */
+gboolean gst_vloop_walker_can_join (const GstVloopWalker *walker);
 
 /* Moves on by one frame, towards where @steering says. */
 void gst_vloop_walker_steer (
