@@ -201,6 +201,8 @@ static const struct
   { "mask-invert", "mask-invert", N_ ("Swap black and white in the mask") },
   { "depth-invert", "depth-invert",
       N_ ("Black is near, or the second view is from the left") },
+  { "small-subjects", "small-subjects",
+      N_ ("Keep small or thin subjects whole too, which takes longer") },
   { "no-trim", "trim",
       N_ ("Keep black frames, fades, cuts and jolts in the clip") },
   { "no-equalize", "equalize", N_ ("Leave changes of exposure as they are") },

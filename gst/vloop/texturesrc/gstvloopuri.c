@@ -26,8 +26,8 @@ static const gchar *const allowed[] = { "audio", "auto-rotate", "best-part",
   "max-framerate", "max-height", "max-memory", "max-period", "max-regions",
   "max-width", "method", "method-fallback", "min-period", "n-threads",
   "num-buffers", "parallax", "phase", "plan-location", "plate-location",
-  "region-levels", "seed", "shuffle", "sigma", "stabilize", "start",
-  "still-location", "still-time", "stop", "subject-modes", "subjects",
+  "region-levels", "seed", "shuffle", "sigma", "small-subjects", "stabilize",
+  "start", "still-location", "still-time", "stop", "subject-modes", "subjects",
   "sway-duration", "transition", "trim", "variety", "video-location",
   "video-track", "view", "viewpoint-x", "viewpoint-y", NULL };
 

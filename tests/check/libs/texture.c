@@ -4,7 +4,9 @@
 #include <gst/check/check.h>
 #include <gst/vloop/math/portable.h>
 #include <gst/vloop/methods/texture/compound.h>
+#include <gst/vloop/methods/texture/multiway.h>
 #include <gst/vloop/methods/texture/path.h>
+#include <gst/vloop/methods/texture/shuffle.h>
 
 #define RATE 30
 #define PERIOD 20
@@ -362,6 +364,149 @@ GST_START_TEST (test_a_loop_of_any_length_is_possible)
 }
 GST_END_TEST;
 
+/* The most times in a row that any stretch comes. */
+static gint
+count_repeats (const gint *frames, gint n)
+{
+  gint most = 1;
+
+  for (gint period = 1; period < 300; period++) {
+    for (gint t = period, run = 0; t < n; t++) {
+      run = frames[t] == frames[t - period] ? run + 1 : 0;
+      most = MAX (most, run / period + 1);
+    }
+  }
+  return most;
+}
+
+/* The last link is by far the cheapest, and once play is past the others it is
+ * the only way on. This is several tours long. */
+GST_START_TEST (test_no_stretch_comes_three_times)
+{
+  static const GstVloopLink links[] = { { 55, 0, 3 }, { 70, 25, 3 },
+    { 85, 10, 3 }, { 100, 75, 0.1 } };
+  gfloat futures[101];
+  g_autoptr (GstVloopTransitions) table = gst_vloop_transitions_new_from_links (
+      101, links, G_N_ELEMENTS (links));
+  GstVloopTexture texture = { .n_frames = 101,
+    .rate = RATE,
+    .last = 99,
+    .home = 30,
+    .links = table,
+    .futures = futures,
+    .sigma = 0.2 };
+  const GstVloopRandomParams chance = { __i__, 1, 1 };
+
+  gst_vloop_transitions_anticipate (
+      table, NULL, GST_VLOOP_TEXTURE_ALPHA, futures);
+  g_autofree gint *released = play (&texture, chance, NULL, 20000);
+  texture.is_judged = TRUE;
+  g_autofree gint *frames = play (&texture, chance, NULL, 20000);
+  g_autoptr (GstVloopPath) path = gst_vloop_path_new_random (&texture, &chance);
+  gint sought;
+
+  fail_unless (count_repeats (released, 20000) > 2);
+  fail_unless_equals_int (count_repeats (frames, 20000), 2);
+  gst_vloop_path_get (path, 19999, 1, &sought);
+  fail_unless_equals_int (sought, frames[19999]);
+}
+GST_END_TEST;
+
+GST_START_TEST (test_a_long_loop_repeats_no_stretch_three_times)
+{
+  g_autoptr (GstVloopSignatures) signatures = sign (pendulum, 150);
+  g_autoptr (GstVloopTexture) texture = analyse (pendulum, 150);
+  const GstVloopTransitionSpec spec = gst_vloop_texture_get_spec (RATE);
+  g_autofree guint16 *loop = gst_vloop_compound_new (
+      texture, signatures, &spec, 1200);
+  gint frames[1200];
+
+  for (gint t = 0; t < 1200; t++)
+    frames[t] = loop[t];
+  fail_unless (count_repeats (frames, 1200) <= 2);
+}
+GST_END_TEST;
+
+/* Four loops of 18 frames in all, twice each. */
+GST_START_TEST (test_shuffled_passes_have_the_same_jumps_in_other_orders)
+{
+  static const GstVloopLink links[] = { { 12, 7, 0 }, { 11, 10, 0 },
+    { 8, 5, 0 }, { 9, 0, 0 } };
+  static const guint counts[] = { 2, 2, 2, 2 };
+  guint16 loop[36];
+  gint frames[37], first[37], n_new = 0;
+
+  gst_vloop_compound_schedule (links, 4, counts, loop);
+  g_autoptr (GstVloopPath)
+      path = gst_vloop_path_new_shuffled (loop, 36, 1, TRUE);
+  gst_vloop_path_get (path, 0, 37, first);
+  for (gint pass = -2; pass < 50; pass++) {
+    guint taken[4] = { 0 }, n_jumps = 0;
+
+    gst_vloop_path_get (path, 36 * (gint64) pass, 37, frames);
+    for (gint t = 1; t < 37; t++) {
+      n_jumps += frames[t] != frames[t - 1] + 1;
+      for (gint k = 0; k < 4; k++)
+        taken[k] += frames[t - 1] + 1 == links[k].from &&
+            frames[t] == links[k].to;
+    }
+    fail_unless_equals_int (n_jumps, 8);
+    fail_unless (memcmp (taken, counts, sizeof counts) == 0);
+    n_new += memcmp (frames, first, sizeof frames) != 0;
+  }
+  fail_unless (n_new > 25, "%d", n_new);
+}
+GST_END_TEST;
+
+/* A saved plan may hold any frames. */
+GST_START_TEST (test_any_frames_can_be_shuffled)
+{
+  for (guint64 key = 0; key < 3000; key++) {
+    const guint length = 1 + key % 9;
+    g_autofree guint16 *frames = g_new (guint16, length),
+                       *shuffled = g_new (guint16, length);
+    gint sum = 0;
+
+    for (guint i = 0; i < length; i++)
+      frames[i] = i > 0 && gst_vloop_hash (~key, i) % 3
+          ? frames[i - 1] + 1u
+          : gst_vloop_hash (key, i) % 4;
+    gst_vloop_shuffle_loop (frames, length, key, shuffled);
+    for (guint i = 0; i < length; i++)
+      sum += frames[i] * frames[i] - shuffled[i] * shuffled[i];
+    fail_unless_equals_int (sum, 0);
+  }
+}
+GST_END_TEST;
+
+GST_START_TEST (test_a_multiway_fade_keeps_its_blur_and_never_cuts)
+{
+  const GstVloopTexture texture = { .n_frames = 200, .rate = RATE, .last = -1 };
+  const guint length = ((guint[]){ 0, 101 })[__i__];
+  const GstVloopMultiway multiway = gst_vloop_multiway_make (
+      &texture, 1, length);
+  gfloat before[201] = { 0 };
+
+  for (gint t = 0; t < 1000; t++) {
+    gint frames[GST_VLOOP_MAX_TAPS];
+    gfloat weights[GST_VLOOP_MAX_TAPS], now[201] = { 0 }, sum = 0, squares = 0;
+
+    gst_vloop_multiway_get (
+        &multiway, length > 0 ? t % length : (guint) t, frames, weights);
+    for (gint k = 0; k < GST_VLOOP_MAX_TAPS; k++) {
+      fail_unless (frames[k] >= 0 && frames[k] < 200);
+      now[frames[k] + 1] += weights[k];
+      sum += weights[k];
+      squares += weights[k] * weights[k];
+    }
+    fail_unless (fabsf (sum - 1) < 1e-4 && fabsf (squares - 0.375f) < 1e-4);
+    for (gint i = 0; i < 200 && t > 0; i++)
+      fail_unless (fabsf (now[i + 1] - before[i]) < 0.07);
+    memcpy (before, now, sizeof now);
+  }
+}
+GST_END_TEST;
+
 static Suite *
 texture_suite (void)
 {
@@ -382,6 +527,13 @@ texture_suite (void)
   tcase_add_loop_test (tests, test_dilation_keeps_the_speed_of_motion, 0, 3);
   tcase_add_loop_test (tests, test_steering_stays_within_a_tiny_clip, 0, 4);
   tcase_add_test (tests, test_a_loop_of_any_length_is_possible);
+  tcase_add_loop_test (tests, test_no_stretch_comes_three_times, 0, 3);
+  tcase_add_test (tests, test_a_long_loop_repeats_no_stretch_three_times);
+  tcase_add_test (
+      tests, test_shuffled_passes_have_the_same_jumps_in_other_orders);
+  tcase_add_test (tests, test_any_frames_can_be_shuffled);
+  tcase_add_loop_test (
+      tests, test_a_multiway_fade_keeps_its_blur_and_never_cuts, 0, 2);
   return suite;
 }
 

@@ -55,6 +55,8 @@ COMMANDS = {
     "pack": "pack periods",
     "texture": "texture pendulum --length 6s --seed 3",
     "texture-loop": "texture pendulum --loop --length 5s",
+    "texture-shuffle": "texture lake --shuffle 3s --length 6s",
+    "texture-multiway": "texture lake --length 2s --transition multiway",
     "texture-regions": "texture periods --length 6s --max-regions 4",
     **{f"texture-{kind}": f"texture lake --length 6s --transition {kind}"
        for kind in ("cut", "crossfade", "morph", "seams")},

@@ -267,6 +267,12 @@ install_properties (GObjectClass *klass)
           "picture "
           "as one)",
           1, GST_VLOOP_MAX_PARTS, 8, GST_VLOOP_PARAM_FLAGS));
+  gst_vloop_session_install (klass, GST_VLOOP_STAGE_PLAN,
+      FIELD (params.finds_small_subjects),
+      g_param_spec_boolean ("small-subjects", "Small subjects",
+          "Look for subjects in as much detail as a loop does, which takes "
+          "longer",
+          FALSE, GST_VLOOP_PARAM_FLAGS));
   gst_vloop_session_install_mask (klass,
       "Image that gives the regions: each patch of one shade is one, and black "
       "is still");

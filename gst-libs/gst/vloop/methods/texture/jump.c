@@ -249,8 +249,8 @@ hide (
 
   const gboolean is_morph = self->transition == GST_VLOOP_TRANSITION_MORPH;
   if (self->morpher == NULL && (is_auto || is_morph)) {
-    const GstVloopSpliceSpec spec = { from, to, self->reach, jump->fade,
-      is_morph };
+    const GstVloopSpliceSpec spec = { from, to, self->reach, first, end,
+      jump->fade, is_morph };
 
     if (difference > 0 && !isinf (difference)) {
       jump->splice = gst_vloop_splice_new (

@@ -256,6 +256,7 @@ gst_vloop_parts_free (GstVloopParts *self)
 {
   g_free (self->owners);
   g_free (self->is_moving);
+  g_free (self->has_subject);
   g_free (self);
 }
 
@@ -294,20 +295,27 @@ gst_vloop_parts_get_box (
     box.bottom << shift };
 }
 
+gint
+gst_vloop_parts_find_cell (const GstVloopParts *self, const GstVloopGrid *grid,
+    gint left, gint top, gint cell)
+{
+  const GstVloopGrid *own = &self->grid;
+  const gint x = left + ((2 * (cell % grid->width) + 1) << grid->shift) / 2;
+  const gint y = top + ((2 * (cell / grid->width) + 1) << grid->shift) / 2;
+
+  return MIN (y >> own->shift, own->height - 1) * own->width +
+      MIN (x >> own->shift, own->width - 1);
+}
+
 guint8 *
 gst_vloop_parts_find_others (const GstVloopParts *self, guint part,
     const GstVloopGrid *grid, gint left, gint top)
 {
-  const GstVloopGrid *own = &self->grid;
   guint8 *is_other = g_new (guint8, gst_vloop_grid_get_size (grid));
 
-  for (gint i = 0; i < gst_vloop_grid_get_size (grid); i++) {
-    const gint x = left + ((2 * (i % grid->width) + 1) << grid->shift) / 2;
-    const gint y = top + ((2 * (i / grid->width) + 1) << grid->shift) / 2;
-
+  for (gint i = 0; i < gst_vloop_grid_get_size (grid); i++)
     is_other[i] =
-        self->owners[MIN (y >> own->shift, own->height - 1) * own->width +
-            MIN (x >> own->shift, own->width - 1)] != part;
-  }
+        self->owners[gst_vloop_parts_find_cell (self, grid, left, top, i)] !=
+        part;
   return is_other;
 }

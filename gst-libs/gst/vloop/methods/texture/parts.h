@@ -26,6 +26,7 @@ typedef struct
   guint8 *
       owners; /* Each cell's part, or GST_VLOOP_NO_PART if it is to be still. */
   guint8 *is_moving;
+  guint8 *has_subject; /* At any time. May be %NULL. */
 } GstVloopParts;
 
 /* Without a @mask it finds the parts. In one, each patch of one shade is a
@@ -43,6 +44,11 @@ GstVloopSignatures *gst_vloop_parts_sign (const GstVloopParts *parts,
  * of them if there are none. */
 GstVloopBox gst_vloop_parts_get_box (
     const GstVloopParts *parts, guint part, gboolean is_moving);
+
+/* The cell at the centre of @cell of @grid, which begins at the clip's pixel
+ * (@left, @top). */
+gint gst_vloop_parts_find_cell (const GstVloopParts *parts,
+    const GstVloopGrid *grid, gint left, gint top, gint cell);
 
 /* For each cell of @grid, which begins at the clip's pixel (@left, @top),
  * whether its centre is outside @part. */

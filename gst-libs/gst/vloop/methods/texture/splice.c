@@ -26,13 +26,16 @@
 #define NOISE 2.0f
 #define DOUBLED 40.0f
 
-/* A change of up to so many of the clip's own steps is seen less than a fade's
- * double edges, so many nodes round where those are taken. */
+/* Where there are shapes, a change of up to so many of the clip's own steps is
+ * seen less than their double edges. Water has no edges to double. */
 #define MAX_STEPS 3.0f
+/* Nodes. What moves hides a change as far away as this. */
 #define STEP_RADIUS 8
 
 #define N_TIMES 5
+/* A seam would tear a shape. Water is better changed patch by patch. */
 #define SEAM_WEIGHT 2.0f
+#define WATER_SEAM_WEIGHT 0.1f
 
 /* Grey levels. A larger difference is a thing, and not light: evening it out
  * would give it a halo. */
@@ -66,7 +69,7 @@ typedef struct
 
   /* The times at which anything may fade. */
   gint first, end;
-  /* [time - first][node]: mean squared differences between the two sides, as
+  /* [time + reach][node]: mean squared differences between the two sides, as
    * they stand and as they are warped. */
   gfloat *plain, *errors;
   gint times[N_TIMES];
@@ -85,7 +88,7 @@ get_nodes (const GstVloopSplice *self, gint time)
 static gfloat *
 get_row (const Builder *self, gfloat *table, gint time)
 {
-  return table + (gsize) (time - self->first) * self->n_nodes;
+  return table + (gsize) (time + self->spec->reach) * self->n_nodes;
 }
 
 static gint16
@@ -166,7 +169,7 @@ follow (Builder *self, gint n_frames, gint time, gint known)
     gst_vloop_mesh_flow_compare (self->flow, share);
   memcpy (get_row (self, self->errors, time), self->flow->errors,
       self->n_nodes * sizeof (gfloat));
-  if (!spec->is_plain)
+  if (!spec->is_plain && time >= -spec->fade && time <= spec->fade)
     keep_changes (self, nodes);
 }
 
@@ -176,6 +179,12 @@ find_flows (Builder *self, gint n_frames)
   const gint reach = self->spec->reach;
 
   follow (self, n_frames, 0, 0);
+  /* With no flows to find, there is time to spread the change over more frames.
+   */
+  if (!self->morphs) {
+    self->first = MAX (self->spec->first, 2 * self->first);
+    self->end = CLAMP (self->spec->end, self->end, 2 * self->end);
+  }
   for (gint time = 1; time < reach; time++)
     follow (self, n_frames, time, time - 1);
   if (self->morphs)
@@ -213,15 +222,16 @@ get_seam (gint node, gboolean down, guint label, guint other_label,
   const gint end = self->times[MAX (label, other_label)];
   const gint other = node + (down ? self->flow->grid.width : 1);
 
-  return to_cost (SEAM_WEIGHT *
+  return to_cost ((self->morphs ? SEAM_WEIGHT : WATER_SEAM_WEIGHT) *
       (sum_errors (self, node, first, end) +
           sum_errors (self, other, first, end)));
 }
 
-/* Lets each node change sides when they are most alike. @half is the frames
- * that a fade takes on either side. */
+/* Lets each node change sides when they are most alike, but a subject as one.
+ * @half is the frames that a fade takes on either side. */
 static void
-find_seams (Builder *self, gint half, GstVloopJob *job)
+find_seams (
+    Builder *self, const GstVloopParts *parts, gint half, GstVloopJob *job)
 {
   const gint n = self->n_nodes;
   g_autofree gint32 *costs = g_new (gint32, (gsize) N_TIMES * n);
@@ -242,6 +252,9 @@ find_seams (Builder *self, gint half, GstVloopJob *job)
   for (gint i = 0; i < n; i++) {
     labels[i] = N_TIMES / 2;
     fixed[i] = self->is_other[i] ||
+        (!self->morphs && parts->has_subject != NULL &&
+            parts->has_subject[gst_vloop_parts_find_cell (parts,
+                &self->flow->grid, self->flow->left, self->flow->top, i)]) ||
         sum_errors (self, i, self->first, self->end) <
             NOISE * (self->end - self->first);
   }
@@ -269,7 +282,7 @@ choose_lengths (const Builder *self, gfloat longest)
     const gfloat error = MAX (errors[i], 0);
     const gfloat harmless = longest * DOUBLED / (DOUBLED + error);
     const gfloat needed = sqrtf (error / (MAX (steps[i], 0) + NOISE)) /
-        MAX_STEPS;
+        (self->morphs ? MAX_STEPS : 1);
 
     splice->lengths[i] = CLAMP (MAX (harmless, needed), 1, longest);
   }
@@ -358,8 +371,8 @@ gst_vloop_splice_new (const GstVloopProxy *proxy, const GstVloopParts *parts,
   const gint end = MAX (spec->fade, 1);
   g_autofree guint8 *is_other = gst_vloop_parts_find_others (
       parts, part, &flow->grid, flow->left, flow->top);
-  g_autofree gfloat *plain = g_new0 (gfloat, (gsize) (end - first) * n);
-  g_autofree gfloat *errors = g_new0 (gfloat, (gsize) (end - first) * n);
+  g_autofree gfloat *plain = g_new0 (gfloat, (gsize) 2 * spec->reach * n);
+  g_autofree gfloat *errors = g_new0 (gfloat, (gsize) 2 * spec->reach * n);
   g_autofree gfloat *scratch = g_new (gfloat, n), *steps = g_new (gfloat, n);
   Builder builder = { self, spec, flow, n, is_other, first, end, plain, errors,
     .scratch = scratch, .steps = steps };
@@ -371,7 +384,7 @@ gst_vloop_splice_new (const GstVloopProxy *proxy, const GstVloopParts *parts,
     for (gint i = 0; i < n; i++)
       self->lengths[i] = 2 * spec->fade + 1;
   } else {
-    find_seams (&builder, lrintf (ceilf ((longest - 1) / 2)), job);
+    find_seams (&builder, parts, lrintf (ceilf ((longest - 1) / 2)), job);
     choose_lengths (&builder, longest);
     limit_ghosting (&builder);
   }

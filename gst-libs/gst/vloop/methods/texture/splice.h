@@ -18,6 +18,7 @@ typedef struct
 {
   gint from, to;
   gint reach;
+  gint first, end; /* The times at which both sides may be shown. */
   gint fade; /* A plain crossfade would go from minus this time up to it. */
   gboolean is_plain; /* It has that fade, and no seams or evening out. */
 } GstVloopSpliceSpec;

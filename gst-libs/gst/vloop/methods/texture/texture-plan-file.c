@@ -25,6 +25,8 @@ gst_vloop_texture_plan_key_init (GstVloopPlanKey *plan_key,
       plan_key, "loop-duration", params->loop_duration, 0);
   gst_vloop_plan_key_add_number (plan_key, "max-regions", params->max_parts, 0);
   gst_vloop_plan_key_add_number (plan_key, "shuffle", params->shuffles, 0);
+  gst_vloop_plan_key_add_number (
+      plan_key, "small-subjects", params->finds_small_subjects, 0);
   gst_vloop_plan_key_add_mask (plan_key, params->mask);
 }
 
@@ -121,6 +123,10 @@ gst_vloop_texture_plan_archive (GstVloopPlan *plan, GstVloopArchive *archive)
   const gsize n_cells = gst_vloop_grid_get_size (&parts->grid);
   GST_VLOOP_ARCHIVE_ARRAY (
       archive, "is-moving", parts->is_moving, n_cells, 0, 1);
+  if (gst_vloop_archive_has (
+          archive, "has-subject", parts->has_subject != NULL))
+    GST_VLOOP_ARCHIVE_ARRAY (
+        archive, "has-subject", parts->has_subject, n_cells, 0, 1);
   GST_VLOOP_ARCHIVE_ARRAY (
       archive, "owners", parts->owners, n_cells, 0, GST_VLOOP_NO_PART);
   for (gsize i = 0; i < n_cells; i++)

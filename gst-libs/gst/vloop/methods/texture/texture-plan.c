@@ -10,7 +10,7 @@
 #include <string.h>
 
 #include "compound.h"
-#include "passers.h"
+#include "texture-subjects.h"
 
 static void
 texture_plan_clear (GstVloopPlan *plan)
@@ -70,12 +70,12 @@ add_texture (GstVloopTexturePlan *self, const GstVloopProxy *proxy,
 
   const GstVloopJudgeInput input = { proxy, self->parts, part, signatures };
   GstVloopTransitionSpec spec = gst_vloop_texture_get_spec (rate);
-  g_autoptr (GstVloopPassers) passers = gst_vloop_passers_new (
-      subjects, self->parts, part, gst_vloop_signatures_get_step (signatures));
-  if (passers != NULL) {
-    spec.extra_cost = gst_vloop_passers_get_cost;
-    spec.data = passers;
-  }
+  g_autoptr (GstVloopTextureSubjects)
+      own = gst_vloop_texture_subjects_new (subjects, proxy, self->parts, part,
+          gst_vloop_signatures_get_step (signatures), job, error);
+  if (own == NULL)
+    return FALSE;
+  gst_vloop_texture_subjects_add_cost (own, &spec);
   self->textures[part] = gst_vloop_texture_new_judged (
       &input, &spec, rate, job, error);
   if (self->textures[part] == NULL)
@@ -116,8 +116,9 @@ gst_vloop_texture_plan_new (const GstVloopClip *clip,
   plan->length = params->shuffles ? 0 : self->loop_length;
 
   gst_vloop_job_begin_stage (job, "subjects", 0.2);
-  g_autoptr (GstVloopSubjects)
-      subjects = gst_vloop_passers_find (clip, job, error);
+  g_autoptr (GstVloopSubjects) subjects = params->finds_small_subjects
+      ? gst_vloop_subjects_find (clip, job, error)
+      : gst_vloop_texture_subjects_find (clip, job, error);
   if (subjects == NULL)
     return NULL;
 
@@ -127,9 +128,10 @@ gst_vloop_texture_plan_new (const GstVloopClip *clip,
   if (self->parts == NULL)
     return NULL;
 
+  gst_vloop_texture_subjects_mark (subjects, self->parts);
   /* Painted regions are as the user wants them. */
   if (params->mask == NULL)
-    gst_vloop_passers_join_parts (subjects, self->parts);
+    gst_vloop_texture_subjects_join_parts (subjects, self->parts);
   else if (!keep_mask (self, params->mask, &clip->info, error))
     return NULL;
 

@@ -16,6 +16,7 @@ typedef struct
   gboolean
       shuffles; /* That loop is played for ever, each time in a new order. */
   guint max_parts;
+  gboolean finds_small_subjects; /* As a loop does, which takes longer. */
   const GstVloopMask *mask; /* May be %NULL. */
 } GstVloopTextureParams;
 
