@@ -185,13 +185,14 @@ def score_blur(vloop):
     clip = [water[3 * t:3 * t + HEIGHT] for t in range(180, 0, -1)]
     write("in.y4m", clip)
     print("Contrast of a frame of flowing noise, least and most")
-    for transition in ("multiway", "crossfade"):
+    for transition in ("multiway", "crossfade --sigma 100 --variety 0",
+                       "crossfade"):
         played = texture(vloop, f"--length 20s --transition {transition}")
         if played is None:
-            print(f"  {transition:10} -")
+            print(f"  {transition:34} -")
             continue
         contrast = played.std((1, 2)) / np.std(clip)
-        print(f"  {transition:10} {contrast.min():.2f} {contrast.max():.2f}")
+        print(f"  {transition:34} {contrast.min():.2f} {contrast.max():.2f}")
 
 
 def stage(t, viewpoint, has_card=True):

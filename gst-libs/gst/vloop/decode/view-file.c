@@ -45,7 +45,7 @@ gst_vloop_view_load (
     const gchar *location, GCancellable *cancellable, GError **error)
 {
   GstVloopDecoderParams params = GST_VLOOP_DECODER_PARAMS_INIT;
-  GError *failure = NULL;
+  g_autoptr (GError) failure = NULL;
 
   params.location = location;
   params.wants_rgba = TRUE;
@@ -56,15 +56,12 @@ gst_vloop_view_load (
   g_autoptr (GstSample) sample = decoder != NULL
       ? gst_vloop_decoder_read (decoder, GST_STREAM_TYPE_VIDEO, &failure)
       : NULL;
-  if (failure != NULL) {
-    g_propagate_error (error, failure);
-    return NULL;
-  }
   if (sample == NULL) {
     g_autofree gchar *name = g_filename_display_name (location);
 
-    gst_vloop_fail (error, GST_VLOOP_ERROR_SETTINGS,
-        _ ("The second view \"%s\" has no picture."), name);
+    if (!g_cancellable_set_error_if_cancelled (cancellable, error))
+      gst_vloop_fail (error, GST_VLOOP_ERROR_SETTINGS, _ ("The second view \"%s\" cannot be used. %s"), name,
+          failure != NULL ? failure->message : _ ("It has no picture."));
     return NULL;
   }
 
