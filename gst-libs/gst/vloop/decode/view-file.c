@@ -60,7 +60,8 @@ gst_vloop_view_load (
     g_autofree gchar *name = g_filename_display_name (location);
 
     if (!g_cancellable_set_error_if_cancelled (cancellable, error))
-      gst_vloop_fail (error, GST_VLOOP_ERROR_SETTINGS, _ ("The second view \"%s\" cannot be used. %s"), name,
+      gst_vloop_fail (error, GST_VLOOP_ERROR_SETTINGS,
+          _ ("The second view \"%s\" cannot be used. %s"), name,
           failure != NULL ? failure->message : _ ("It has no picture."));
     return NULL;
   }

@@ -29,8 +29,8 @@ typedef struct
   GstVloopTransitions *all_links;
   gfloat steered_sigma;
 
-  /* The costs of @links are of jumps as they are drawn. The plans of version 0.1
-   * lack this, and are played by that version's rules. */
+  /* The costs of @links are of jumps as they are drawn. The plans of version
+   * 0.1 lack this, and are played by that version's rules. */
   gboolean is_judged;
 } GstVloopTexture;
 

@@ -24,8 +24,8 @@
 /* Steered play has no end to its walks, so it forgets by halves. */
 #define MEMORY 20.0
 
-/* The w of eq. (10), for each so many seconds. The plans of version 0.1 have the
- * square of the distance in those. */
+/* The w of eq. (10), for each so many seconds. The plans of version 0.1 have
+ * the square of the distance in those. */
 #define LAG_PENALTY 6.0
 #define LAG_UNIT 0.2
 /* The cursor moves to a new focus at this many times the clip's speed.
@@ -314,7 +314,7 @@ gst_vloop_walker_steer (GstVloopWalker *self, const GstVloopSteering *steering)
   const gint last = texture->n_frames - 2 -
       gst_vloop_texture_get_spec (texture->rate).spread;
   const gdouble sigma = texture->steered_sigma * self->random.sigma;
-  
+
   Choices choices = { 0 };
   gdouble low, high;
 
