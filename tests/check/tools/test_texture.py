@@ -108,8 +108,9 @@ class Jumps(harness.Case):
 
     def test_multiway_needs_no_good_jump(self):
         write("in.y4m", (bytes([40 + 2 * t]) * AREA for t in range(90)))
-        _, err = self.vloop("texture", "in.y4m", "out.y4m", *PLAIN, "--no-trim",
-                            "--transition", "multiway", "--length", "5s")
+        _, err = self.vloop("texture", "in.y4m", "out.y4m", *PLAIN,
+                            "--no-trim", "--transition", "multiway",
+                            "--length", "5s")
         greys = [luma[0] for luma in read("out.y4m")]
         self.assertNotIn("plays as a loop", err)
         self.assertGreater(len(set(greys)), 10)

@@ -8,8 +8,6 @@
 #include <math.h>
 #include <string.h>
 
-#include "shuffle.h"
-
 #define N_BEST 20
 /* The best so many get companions that make up the length. */
 #define N_COMPLETED 4
@@ -49,7 +47,7 @@ gst_vloop_compound_select (
   g_return_val_if_fail (n <= GST_VLOOP_MAX_PRIMITIVES, INFINITY);
 
   const gsize n_rows = length + 1;
-  g_autofree gfloat *costs = g_new (gfloat, n * n_rows);
+  g_autofree gfloat *costs = g_new0 (gfloat, n * n_rows);
   /* [step][column][row]: the column before one copy of that step was added. */
   g_autofree guint8 *trail = g_malloc (n_rows * n * (n + 1) / 2);
   guint order[GST_VLOOP_MAX_PRIMITIVES];

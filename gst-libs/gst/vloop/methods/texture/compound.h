@@ -3,9 +3,8 @@
 
 #pragma once
 
+#include "shuffle.h"
 #include "texture.h"
-
-#define GST_VLOOP_MAX_PRIMITIVES 40
 
 /* A primitive loop is a backward link: it plays frames @to up to @from - 1. */
 

@@ -30,9 +30,10 @@
  * seen sooner than detail that does not. */
 #define BROAD_WEIGHT 6.0f
 
-/* If none of so many pairs is worth morphing, no more are
- * tried. */
+/* So many pairs tell whether a part has shapes: in a third of them a morph must
+ * leave less than this share of the difference. */
 #define N_PROBES 6
+#define SHAPES_LEAVE 0.33f
 
 typedef enum
 {
@@ -52,7 +53,7 @@ typedef struct
   Morphing morphing;
   GPtrArray *flows; /* One for each worker. */
   guint8 *is_other;
-  gint n_morphed; /* Atomic. */
+  gint n_shaped; /* Atomic. */
 } Judge;
 
 static gint
@@ -193,11 +194,13 @@ judge_pair (guint task, guint worker, gpointer data)
     gst_vloop_mesh_flow_find (flow, 0.5f);
     gst_vloop_mesh_flow_compare (flow, 0.5f);
   }
-  if (errors != NULL ? gst_vloop_mesh_flow_pays (
+  if (errors != NULL &&
+      gst_vloop_mesh_flow_get_rest (flow, errors, self->is_other) <
+          SHAPES_LEAVE)
+    g_atomic_int_inc (&self->n_shaped);
+  if (errors != NULL ? !gst_vloop_mesh_flow_pays (
                            flow, errors, errors + n_nodes, self->is_other)
-                     : self->morphing == MORPH_ALWAYS) {
-    g_atomic_int_inc (&self->n_morphed);
-  } else {
+                     : self->morphing == MORPH_NEVER) {
     gst_vloop_mesh_flow_drop (flow);
     gst_vloop_mesh_flow_compare (flow, 0.5f);
   }
@@ -230,7 +233,7 @@ judge_pairs (Judge *self, GArray *pairs, Morphing morphing, GError **error)
     is_other, 0 };
   const gboolean is_done = gst_vloop_job_run (
       self->job, pairs->len, judge_pair, &round, error);
-  self->n_morphed = round.n_morphed;
+  self->n_shaped = round.n_shaped;
   return is_done;
 }
 
@@ -249,7 +252,9 @@ find_best_pairs (Judge *self, const GstVloopTransitions *links, GError **error)
     g_array_append_val (probes, g_array_index (many, GstVloopLink, k));
   if (!judge_pairs (self, probes, MORPH_IF_IT_PAYS, error))
     return NULL;
-  if (self->n_morphed == 0)
+  self->input->parts->has_shapes[self->input->part] = 3 * self->n_shaped >=
+      MAX ((gint) probes->len, 1);
+  if (!self->input->parts->has_shapes[self->input->part])
     return judge_pairs (self, many, MORPH_NEVER, error)
         ? g_steal_pointer (&many)
         : NULL;

@@ -9,7 +9,7 @@
 typedef struct
 {
   const GstVloopProxy *proxy;
-  const GstVloopParts *parts;
+  GstVloopParts *parts; /* Judging notes there whether the part has shapes. */
   guint part;
   const GstVloopSignatures *signatures; /* Of that part. */
 } GstVloopJudgeInput;

@@ -34,9 +34,9 @@
 /* Squared grey levels, which keep a flat node from seeming to. */
 #define GRAIN 0.5f
 /* Of the squared difference, at most, for a morph to be worth while. */
-#define MORPH_LEAVES 0.35f
+#define MORPH_LEAVES 0.6f
 /* And it must be this many times that of a step. */
-#define MIN_STEPS 1.5f
+#define MIN_STEPS 2.5f
 
 /* The normal equations of one node: (@xx, @xy; @xy, @yy) v = (@x, @y). */
 typedef struct
@@ -382,18 +382,32 @@ gst_vloop_mesh_flow_compare (GstVloopMeshFlow *flow, gfloat share)
       level, !self->is_dropped, flow->errors, flow->changes);
 }
 
+static gdouble
+sum_own (
+    const GstVloopMeshFlow *flow, const gfloat *values, const guint8 *is_other)
+{
+  gdouble sum = 1e-9;
+
+  for (gint i = 0; i < gst_vloop_grid_get_size (&flow->grid); i++)
+    sum += is_other[i] ? 0 : values[i];
+  return sum;
+}
+
+gfloat
+gst_vloop_mesh_flow_get_rest (
+    const GstVloopMeshFlow *flow, const gfloat *plain, const guint8 *is_other)
+{
+  return sum_own (flow, flow->errors, is_other) /
+      sum_own (flow, plain, is_other);
+}
+
 gboolean
 gst_vloop_mesh_flow_pays (const GstVloopMeshFlow *flow, const gfloat *plain,
     const gfloat *steps, const guint8 *is_other)
 {
-  gdouble before = 0, after = 0, step = 0;
-
-  for (gint i = 0; i < gst_vloop_grid_get_size (&flow->grid); i++) {
-    before += is_other[i] ? 0 : plain[i];
-    step += is_other[i] ? 0 : steps[i];
-    after += is_other[i] ? 0 : flow->errors[i];
-  }
-  return after < MORPH_LEAVES * before && before > MIN_STEPS * step;
+  return gst_vloop_mesh_flow_get_rest (flow, plain, is_other) < MORPH_LEAVES &&
+      sum_own (flow, plain, is_other) >
+      MIN_STEPS * sum_own (flow, steps, is_other);
 }
 
 gfloat

@@ -57,11 +57,13 @@ void gst_vloop_mesh_flow_rewind (GstVloopMeshFlow *flow);
 /* Fills the errors and the changes. */
 void gst_vloop_mesh_flow_compare (GstVloopMeshFlow *flow, gfloat share);
 
-/* Whether the last comparison leaves so much less than the @plain errors, at
- * the nodes that are not @is_other, that the frames show the same shapes.
- * Warping water onto other water would only make it swim. Nor is there anything
- * to hide if the clip's own @steps from frame to frame are as large, as in a
- * fire. */
+/* The share of the @plain errors that the last comparison leaves, at the nodes
+ * that are not @is_other. */
+gfloat gst_vloop_mesh_flow_get_rest (
+    const GstVloopMeshFlow *flow, const gfloat *plain, const guint8 *is_other);
+
+/* Whether that makes a morph worth while. There is nothing to hide if the
+ * clip's own @steps from frame to frame are about as large, as in a fire. */
 gboolean gst_vloop_mesh_flow_pays (const GstVloopMeshFlow *flow,
     const gfloat *plain, const gfloat *steps, const guint8 *is_other);
 

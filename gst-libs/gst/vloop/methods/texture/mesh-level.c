@@ -170,6 +170,8 @@ spread_motions (const GstVloopMeshLevel *level, gint y, gint side, gfloat share,
       MIN (row, level->height - 1) * width;
   gint16 nodes[2][MAX_NODES + 2];
 
+  g_assert (width > 0);
+
   for (gint x = 0; x < width; x++) {
     nodes[0][x + 1] = (gint) (upper[x].x * (scale - low) + lower[x].x * low);
     nodes[1][x + 1] = (gint) (upper[x].y * (scale - low) + lower[x].y * low);

@@ -149,8 +149,12 @@ gst_vloop_mixer_get_reach (const GstVloopMixer *self)
 static gboolean
 is_over (const GstVloopJump *jump, gint time)
 {
-  return jump->times == NULL && jump->motions == NULL && jump->splice == NULL &&
-      (time < -jump->fade || time >= jump->fade);
+  const gint span = jump->splice != NULL
+      ? gst_vloop_splice_get_span (jump->splice)
+      : jump->fade;
+
+  return jump->times == NULL && jump->motions == NULL &&
+      (time < -span || time >= span);
 }
 
 void

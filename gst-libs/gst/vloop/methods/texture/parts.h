@@ -27,6 +27,9 @@ typedef struct
       owners; /* Each cell's part, or GST_VLOOP_NO_PART if it is to be still. */
   guint8 *is_moving;
   guint8 *has_subject; /* At any time. May be %NULL. */
+  /* Those that can be morphed. Warping water onto other water would only make
+   * it swim. */
+  gboolean has_shapes[GST_VLOOP_MAX_PARTS];
 } GstVloopParts;
 
 /* Without a @mask it finds the parts. In one, each patch of one shade is a

@@ -53,7 +53,7 @@ sample_depth (const GstVloopMask *mask, gfloat x, gfloat y)
 
   if (most - least > MAX_SLOPE)
     return 2 * mean >= least + most ? most : least;
-  return mean + 0.5f;
+  return lrintf (mean);
 }
 
 /* The pixels on a thing's outline have some of its colour, and would stay

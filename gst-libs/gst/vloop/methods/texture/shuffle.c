@@ -8,7 +8,6 @@
 #include <gst/vloop/math/portable.h>
 #include <string.h>
 
-#include "compound.h"
 #include "repeats.h"
 
 #define N_TRIES 12

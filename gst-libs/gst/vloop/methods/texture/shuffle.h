@@ -5,6 +5,9 @@
 
 #include <glib.h>
 
+/* The different jumps that a loop can have. */
+#define GST_VLOOP_MAX_PRIMITIVES 40
+
 /* Writes to @shuffled the @length @frames of a loop, with the same jumps in an
  * order that @key picks. All orders begin with the same frame, so that any can
  * follow any other. Returns 0 if no stretch comes more than twice in a row, and

@@ -57,6 +57,7 @@ struct _GstVloopSplice
   /* Of each node: the middle of its fade, and its length; 1 is a cut. */
   gint8 *times;
   gfloat *lengths;
+  gint span;
 };
 
 typedef struct
@@ -76,7 +77,7 @@ typedef struct
   gfloat *scratch;
   gfloat *steps; /* Mean squared differences from one frame of the clip to the
                     next. */
-  gboolean morphs;
+  gboolean has_shapes, morphs;
 } Builder;
 
 static Node *
@@ -150,18 +151,19 @@ follow (Builder *self, gint n_frames, gint time, gint known)
 
   gst_vloop_mesh_flow_set_frames (self->flow, spec->from + time,
       spec->to + time, may_fade ? get_row (self, self->plain, time) : NULL);
-  if (time == known) {
+  if (time == known && self->morphs) {
     gst_vloop_mesh_flow_find (self->flow, share);
     gst_vloop_mesh_flow_compare (self->flow, share);
     self->morphs = spec->is_plain ||
         gst_vloop_mesh_flow_pays (self->flow, get_row (self, self->plain, time),
             self->steps, self->is_other);
-    if (!self->morphs)
-      gst_vloop_mesh_flow_drop (self->flow);
   } else if (self->morphs) {
     gst_vloop_mesh_flow_track (self->flow, share, may_fade ? 0 : N_SKIPPED);
   }
-  keep_motions (self, nodes);
+  if (self->morphs)
+    keep_motions (self, nodes);
+  else
+    gst_vloop_mesh_flow_drop (self->flow);
   if (!may_fade)
     return;
 
@@ -222,7 +224,7 @@ get_seam (gint node, gboolean down, guint label, guint other_label,
   const gint end = self->times[MAX (label, other_label)];
   const gint other = node + (down ? self->flow->grid.width : 1);
 
-  return to_cost ((self->morphs ? SEAM_WEIGHT : WATER_SEAM_WEIGHT) *
+  return to_cost ((self->has_shapes ? SEAM_WEIGHT : WATER_SEAM_WEIGHT) *
       (sum_errors (self, node, first, end) +
           sum_errors (self, other, first, end)));
 }
@@ -282,7 +284,7 @@ choose_lengths (const Builder *self, gfloat longest)
     const gfloat error = MAX (errors[i], 0);
     const gfloat harmless = longest * DOUBLED / (DOUBLED + error);
     const gfloat needed = sqrtf (error / (MAX (steps[i], 0) + NOISE)) /
-        (self->morphs ? MAX_STEPS : 1);
+        (self->has_shapes ? MAX_STEPS : 1);
 
     splice->lengths[i] = CLAMP (MAX (harmless, needed), 1, longest);
   }
@@ -365,7 +367,7 @@ gst_vloop_splice_new (const GstVloopProxy *proxy, const GstVloopParts *parts,
 
   *self = (GstVloopSplice){ flow->grid, flow->left, flow->top, n, spec->reach,
     g_new0 (Node, (gsize) 2 * spec->reach * n), g_new0 (gint8, n),
-    g_new (gfloat, n) };
+    g_new (gfloat, n), spec->reach };
 
   const gint first = -spec->fade;
   const gint end = MAX (spec->fade, 1);
@@ -375,11 +377,14 @@ gst_vloop_splice_new (const GstVloopProxy *proxy, const GstVloopParts *parts,
   g_autofree gfloat *errors = g_new0 (gfloat, (gsize) 2 * spec->reach * n);
   g_autofree gfloat *scratch = g_new (gfloat, n), *steps = g_new (gfloat, n);
   Builder builder = { self, spec, flow, n, is_other, first, end, plain, errors,
-    .scratch = scratch, .steps = steps };
+    .scratch = scratch, .steps = steps, .has_shapes = parts->has_shapes[part],
+    .morphs = spec->is_plain || parts->has_shapes[part] };
   const gfloat longest = MAX (MAX_GHOSTING * (2 * spec->fade + 1), 1);
 
   gst_vloop_mesh_flow_measure_step (flow, spec->to, steps);
   find_flows (&builder, gst_vloop_proxy_get_n_frames (proxy));
+  if (!builder.morphs)
+    self->span = MAX (-builder.first, builder.end);
   if (spec->is_plain) {
     for (gint i = 0; i < n; i++)
       self->lengths[i] = 2 * spec->fade + 1;
@@ -404,6 +409,12 @@ gsize
 gst_vloop_splice_get_size (const GstVloopSplice *self)
 {
   return sizeof (Node) * 2 * self->reach * self->n_nodes;
+}
+
+gint
+gst_vloop_splice_get_span (const GstVloopSplice *self)
+{
+  return self->span;
 }
 
 static inline GstVloopSpliceCell
@@ -435,11 +446,11 @@ gst_vloop_splice_get_cells (const GstVloopSplice *self,
     const GstVloopGrid *grid, gint time, GstVloopSpliceCell *cells)
 {
   const gint width = self->grid.width;
-  const gfloat share = gst_vloop_splice_get_share (time, self->reach);
+  const gfloat share = gst_vloop_splice_get_share (time, self->span);
   const Node *nodes = get_nodes (self, time);
   g_autofree GstVloopSpliceCell *own = g_new (
       GstVloopSpliceCell, self->n_nodes);
-  g_autofree GstVloopSpliceCell *row = g_new (GstVloopSpliceCell, width);
+  g_autofree GstVloopSpliceCell *row = g_new0 (GstVloopSpliceCell, width);
 
   for (gint i = 0; i < self->n_nodes; i++) {
     own[i].fade = get_node_fade (self, i, time);

@@ -39,7 +39,10 @@ void gst_vloop_splice_free (GstVloopSplice *splice);
 
 gsize gst_vloop_splice_get_size (const GstVloopSplice *splice);
 
-/* Fills an entry for each cell of @grid. @time is within the reach. */
+/* It has no effect before minus this time, nor from it on. */
+gint gst_vloop_splice_get_span (const GstVloopSplice *splice);
+
+/* Fills an entry for each cell of @grid. @time is within the span. */
 void gst_vloop_splice_get_cells (const GstVloopSplice *splice,
     const GstVloopGrid *grid, gint time, GstVloopSpliceCell *cells);
 

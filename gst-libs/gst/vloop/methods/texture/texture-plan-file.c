@@ -78,6 +78,10 @@ archive_part (GstVloopArchive *archive, guint part, gpointer data)
       archive, "steered-sigma", texture->steered_sigma, LEAST, MOST);
   if (gst_vloop_archive_has (archive, "is-judged", texture->is_judged))
     GST_VLOOP_ARCHIVE_BOOLEAN (archive, "is-judged", texture->is_judged);
+  if (gst_vloop_archive_has (
+          archive, "has-shapes", self->parts->has_shapes[part]))
+    GST_VLOOP_ARCHIVE_BOOLEAN (
+        archive, "has-shapes", self->parts->has_shapes[part]);
   GST_VLOOP_ARCHIVE_ARRAY (
       archive, "futures", texture->futures, n, 0, INFINITY);
   gst_vloop_archive_transitions (archive, "links", &texture->links, n);
