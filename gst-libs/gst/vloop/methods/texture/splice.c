@@ -448,7 +448,7 @@ gst_vloop_splice_get_cells (const GstVloopSplice *self,
   const gint width = self->grid.width;
   const gfloat share = gst_vloop_splice_get_share (time, self->span);
   const Node *nodes = get_nodes (self, time);
-  g_autofree GstVloopSpliceCell *own = g_new (
+  g_autofree GstVloopSpliceCell *own = g_new0 (
       GstVloopSpliceCell, self->n_nodes);
   g_autofree GstVloopSpliceCell *row = g_new0 (GstVloopSpliceCell, width);
 
