@@ -136,13 +136,8 @@ gst_vloop_walker_start (GstVloopWalker *self, guint64 index, gint frame)
 gboolean
 gst_vloop_walker_can_join (const GstVloopWalker *self)
 {
-  const GstVloopRepeats *repeats = &self->repeats;
-
   return self->home_link == NULL ||
-      (gst_vloop_links_are_alike (repeats->links, self->home_link) &&
-          (repeats->n < 3 ||
-              !gst_vloop_links_are_alike (
-                  repeats->links + 2, self->home_link)));
+      gst_vloop_links_are_alike (self->repeats.links, self->home_link);
 }
 
 /* Of the best among the links from number @first on, one of which play has to
