@@ -25,7 +25,7 @@
 /* After this many seconds more, getting home matters more than how. */
 #define RETURN_TIME 10
 /* And after this many, it matters more than a repeat on the way to the next. */
-#define JOIN_TIME 10
+#define JOIN_TIME 14
 
 #define HISTORY 8192
 /* Other steered play has no tours, and a seek replays it from at most this far

@@ -6,7 +6,7 @@
 #include "transitions.h"
 
 /* Stretches of up to this many jumps are noticed. */
-#define GST_VLOOP_MAX_CYCLE 6
+#define GST_VLOOP_MAX_CYCLE 12
 
 /* The latest jumps. Starts zeroed. */
 typedef struct
