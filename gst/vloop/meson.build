@@ -25,6 +25,7 @@ plugin_sources = parts_source + files(
   'base/gstvloopbase-file.c',
   'base/gstvloopbase-pads.c',
   'base/gstvloopbase.c',
+  'base/gstvloopteewatch.c',
   'clipsrc/gstvloopclipsrc.c',
   'clipsrc/gstvlooptracksrc.c',
   'compat/gstvloopcompat-players.c',

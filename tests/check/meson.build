@@ -41,6 +41,7 @@ check_tests = [
   'elements/plans',
   'elements/soak',
   'elements/soundpads',
+  'elements/tee',
   'elements/videosprite',
   'elements/videotexture',
   'elements/videotexturesrc',

@@ -102,6 +102,7 @@ input_chain (GstPad *pad, GstObject *parent, GstBuffer *buffer)
   GstFlowReturn flow = gst_vloop_collector_get_flow (&self->collector, input);
 
   if (flow == GST_FLOW_OK) {
+    gst_vloop_tee_watch_note_input (&self->tee_watch);
     flow = input->capture.clip == NULL &&
             gst_vloop_live_controller_takes (&self->controller, pad)
         ? gst_vloop_live_controller_add_frame (
@@ -192,6 +193,7 @@ input_event (GstPad *pad, GstObject *parent, GstEvent *event)
         restart_input (self, input, gst_event_ref (event));
       break;
     case GST_EVENT_CAPS:
+      gst_vloop_tee_watch_start (&self->tee_watch, pad);
       gst_event_parse_caps (event, &caps);
       handled = gst_vloop_capture_set_caps (&input->capture, caps);
       if (!handled)

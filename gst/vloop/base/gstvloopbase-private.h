@@ -5,6 +5,7 @@
 
 #include "gstvloopbase.h"
 #include "gstvloopplayer.h"
+#include "gstvloopteewatch.h"
 
 G_BEGIN_DECLS
 
@@ -17,6 +18,7 @@ typedef struct
   GstVloopTimeline timeline;
   GstVloopLiveController controller;
   GstVloopPlayer player;
+  GstVloopTeeWatch tee_watch;
 } GstVloopBasePrivate;
 
 GstVloopBasePrivate *gst_vloop_base_get_private (gpointer base);

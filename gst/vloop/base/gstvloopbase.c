@@ -123,6 +123,7 @@ get_capture (GstVloopBase *base)
 static void
 stop (GstVloopBasePrivate *self)
 {
+  gst_vloop_tee_watch_stop (&self->tee_watch);
   gst_vloop_solve_task_reset (&self->task);
   gst_vloop_timeline_reset (&self->timeline);
   gst_vloop_live_controller_reset (&self->controller);
@@ -198,6 +199,7 @@ gst_vloop_base_finalize (GObject *object)
 {
   GstVloopBasePrivate *self = gst_vloop_base_get_private (object);
 
+  gst_vloop_tee_watch_clear (&self->tee_watch);
   gst_vloop_player_clear (&self->player);
   gst_vloop_live_controller_clear (&self->controller);
   gst_vloop_timeline_clear (&self->timeline);
@@ -225,6 +227,7 @@ gst_vloop_base_init (GstVloopBase *base)
       &self->controller, &self->audio, &self->task, &self->timeline);
   gst_vloop_player_init (
       &self->player, &self->collector, &self->controller, &self->timeline);
+  gst_vloop_tee_watch_init (&self->tee_watch, owner);
 
   /* A bin sends EOS only to its sources, and the real one has long finished. */
   GST_OBJECT_FLAG_SET (base, GST_ELEMENT_FLAG_SOURCE);
