@@ -138,7 +138,7 @@ extras = {
   'x11': [['player/play/x11-window.c'], ['x11']],
 }
 tool_features = []
-extra_deps = [gst_app_dep, gst_base_dep, gst_net_dep, gst_tag_dep,
+tool_deps = [gst_app_dep, gst_base_dep, gst_net_dep, gst_tag_dep,
   pixbuf_dep, swresample_dep, turbojpeg_dep]
 extra_args = []
 foreach feature, parts : extras
@@ -152,7 +152,7 @@ foreach feature, parts : extras
   if is_found
     tool_features += feature
     tool_sources += files(parts[0])
-    extra_deps += deps
+    tool_deps += deps
     extra_args += '-DHAVE_' + feature.to_upper()
   endif
 endforeach
@@ -191,6 +191,6 @@ vloop_tool = executable('vloop', tool_sources,
     '-DPLUGIN_DIR_BUILT="../gst/vloop"',
     '-DPLUGIN_DIR_INSTALLED="@0@"'.format(way_to_plugin),
   ],
-  dependencies: [vloop_dep, gst_audio_dep, json_dep] + libav_deps + extra_deps,
+  dependencies: [vloop_dep, gst_audio_dep, json_dep] + libav_deps + tool_deps,
   install_rpath: needs_rpath ? '$ORIGIN' / way_to_plugin / '..' : '',
   install: true)

@@ -4,6 +4,7 @@
 #include "fuzz.h"
 
 #include <sys/mman.h>
+#include <time.h>
 #include <unistd.h>
 
 GST_PLUGIN_STATIC_DECLARE (vloop);
@@ -24,6 +25,25 @@ LLVMFuzzerTestOneInput (const guint8 *data, size_t size)
 {
   fuzz_try (data, size);
   return 0;
+}
+
+void
+fuzz_ration (void (*func) (gpointer data), gpointer data)
+{
+#ifdef HAVE_LIBFUZZER
+  static clock_t next;
+  static guint n_calls;
+  const clock_t start = clock ();
+
+  if (start < next)
+    return;
+  func (data);
+  next = 2 * clock () - start;
+  if (++n_calls % 100 == 0)
+    g_printerr ("stat::rationed_calls: %u\n", n_calls);
+#else
+  func (data);
+#endif
 }
 
 gchar *
@@ -55,6 +75,17 @@ fuzz_check_outcome (gboolean has_result, const GError *error)
   g_assert_true (has_result == (error == NULL));
   g_assert_true (has_result ||
       (*error->message != '\0' && g_utf8_validate (error->message, -1, NULL)));
+}
+
+static void
+print_nothing (const gchar *text)
+{
+}
+
+void
+fuzz_hide_warnings (void)
+{
+  g_set_printerr_handler (print_nothing);
 }
 
 GObject *

@@ -2,29 +2,39 @@
 fuzz_targets = {
   'container': [],
   'mask': [],
-  'plan': files('plan-edit.c'),
+  'movie': [],
+  'plan': files('plan-edit.c', 'plan-samples.c'),
   'tags': [],
   'uri': [],
   'values': [],
 }
+fuzz_libs = [static_library('fuzz', 'fuzz.c',
+  c_args: get_option('fuzzers') ? '-DHAVE_LIBFUZZER' : [],
+  objects: plugin.extract_all_objects(recursive: false),
+  dependencies: plugin_deps)]
+fuzz_deps = [plugin_deps, pixbuf_dep, libav_deps]
+
 if have_tools
   fuzz_targets += {
-    'playlist': list_sources,
-    'request': guard_source + project_sources,
+    'command': [],
+    'item': [],
+    'options': [],
+    'playlist': [],
+    'request': guard_source,
   }
+  # A target takes from an archive only what it needs, and has not mocked.
+  fuzz_libs += static_library('tool',
+    objects: vloop_tool.extract_all_objects(recursive: false))
+  fuzz_deps += [json_dep, tool_deps]
 endif
-
-fuzz_lib = static_library('fuzz', 'fuzz.c',
-  objects: plugin.extract_all_objects(recursive: false),
-  dependencies: plugin_deps)
 
 foreach name, sources : fuzz_targets
   program = executable(name, name + '.c', sources,
     get_option('fuzzers') ? [] : 'replay.c',
     has_asan ? '../check/sanitizer.c' : [],
-    link_with: fuzz_lib,
+    link_with: fuzz_libs,
     link_args: get_option('fuzzers') ? '-fsanitize=fuzzer' : [],
-    dependencies: [plugin_deps, pixbuf_dep, libav_deps, json_dep])
+    dependencies: fuzz_deps)
   if not get_option('fuzzers')
     test('replay-' + name, program,
       args: meson.current_source_dir() / 'inputs' / name,

@@ -18,6 +18,7 @@ typedef enum
   ACTION_COPY,
   ACTION_RESIZE,
   ACTION_RETYPE,
+  ACTION_REMOVE,
   N_ACTIONS,
 } Action;
 
@@ -85,6 +86,20 @@ change_number (const PlanEdit *edit, gdouble old)
   }
 }
 
+/* A memcpy() of an unknown size is a slow call into the sanitizer. */
+static void
+copy_number (gpointer to, gconstpointer from, gsize size)
+{
+  if (size == 1)
+    memcpy (to, from, 1);
+  else if (size == 2)
+    memcpy (to, from, 2);
+  else if (size == 4)
+    memcpy (to, from, 4);
+  else
+    memcpy (to, from, 8);
+}
+
 static GVariant *
 change_numbers (const PlanEdit *edit, GVariant *value)
 {
@@ -92,7 +107,7 @@ change_numbers (const PlanEdit *edit, GVariant *value)
   const gchar element = type[strlen (type) - 1];
   const gsize n = *type == 'a' ? g_variant_n_children (value) : 1;
 
-  if (n == 0 || element == 's')
+  if (n == 0 || strchr ("bdiquy", element) == NULL)
     return g_variant_new_string ("");
 
   const Action action = edit->action % N_ACTIONS;
@@ -103,19 +118,27 @@ change_numbers (const PlanEdit *edit, GVariant *value)
   const guint8 *old = g_variant_get_data (value);
   guint8 *data = g_malloc (length * step);
 
-  for (gsize i = 0; i < length; i++) {
-    const gboolean is_hit = i >= at && i <= at + more;
-    const gsize shift = is_hit && action == ACTION_COPY ? edit->value[0] : 0;
+  for (gsize i = 0; i < length; i += n)
+    memcpy (data + i * step, old, MIN (n, length - i) * step);
+  for (gsize i = at; i <= at + more && i < length && action <= ACTION_COPY;
+       i++) {
+    const gsize shift = action == ACTION_COPY ? edit->value[0] : 0;
     Number number = { 0 };
 
-    memcpy (&number, old + (i + shift) % n * step, step);
-    if (is_hit && action < ACTION_COPY)
+    copy_number (&number, old + (i + shift) % n * step, step);
+    if (action != ACTION_COPY)
       number = write_number (
           change_number (edit, read_number (number, element)), element);
-    memcpy (data + i * step, &number, step);
+    copy_number (data + i * step, &number, step);
   }
   return g_variant_new_from_data (
       G_VARIANT_TYPE (type), data, length * step, FALSE, g_free, data);
+}
+
+static gboolean
+is_list (GVariant *value)
+{
+  return g_variant_is_of_type (value, G_VARIANT_TYPE ("aa{sv}"));
 }
 
 static GVariant *change_entry (
@@ -146,8 +169,7 @@ change_list (const PlanEdit *edit, GVariant *list, guint depth)
 static GVariant *
 change_value (const PlanEdit *edit, GVariant *value, guint depth)
 {
-  if (g_variant_is_of_type (value, G_VARIANT_TYPE ("aa{sv}")) &&
-      depth < sizeof edit->path)
+  if (is_list (value) && depth < sizeof edit->path)
     return change_list (edit, value, depth);
   return edit->action % N_ACTIONS == ACTION_RETYPE
       ? g_variant_new_string ("")
@@ -158,23 +180,52 @@ static GVariant *
 change_entry (const PlanEdit *edit, GVariant *data, guint depth)
 {
   const gsize n = g_variant_n_children (data);
-  GVariantBuilder changed;
+  g_autoptr (GPtrArray)
+      entries = g_ptr_array_new_full (n, (GDestroyNotify) g_variant_unref);
 
-  g_variant_builder_init (&changed, G_VARIANT_TYPE_VARDICT);
-  for (gsize i = 0; i < n; i++) {
-    g_autoptr (GVariant) value = NULL;
-    g_autofree gchar *key = NULL;
+  if (n == 0)
+    return g_variant_new ("a{sv}", NULL);
+  for (gsize i = 0; i < n; i++)
+    g_ptr_array_add (entries, g_variant_get_child_value (data, i));
 
-    g_variant_get_child (data, i, "{sv}", &key, &value);
-    g_variant_builder_add (&changed, "{sv}", key,
-        i == edit->path[depth] % n ? change_value (edit, value, depth + 1)
-                                   : value);
-  }
-  return g_variant_builder_end (&changed);
+  const guint index = edit->path[depth] % n;
+  g_autoptr (GVariant) old = g_ptr_array_steal_index (entries, index);
+  g_autoptr (GVariant) key = g_variant_get_child_value (old, 0),
+                       box = g_variant_get_child_value (old, 1),
+                       value = g_variant_get_variant (box);
+
+  if (edit->action % N_ACTIONS != ACTION_REMOVE ||
+      (is_list (value) && depth + 1 < sizeof edit->path))
+    g_ptr_array_insert (entries, (gint) index,
+        g_variant_ref_sink (g_variant_new_dict_entry (key,
+            g_variant_new_variant (change_value (edit, value, depth + 1)))));
+  return g_variant_new_array (
+      G_VARIANT_TYPE ("{sv}"), (GVariant **) entries->pdata, entries->len);
 }
 
 GVariant *
 plan_edit_apply (const PlanEdit *edit, GVariant *data)
 {
   return change_entry (edit, data, 0);
+}
+
+GVariant *
+plan_edit_prepare (GVariant *data)
+{
+  GVariantBuilder copy;
+
+  if (!g_variant_is_container (data) ||
+      (g_variant_is_of_type (data, G_VARIANT_TYPE_ARRAY) &&
+          g_variant_type_is_basic (
+              g_variant_type_element (g_variant_get_type (data)))))
+    return g_variant_ref (data);
+
+  g_variant_builder_init (&copy, g_variant_get_type (data));
+  for (gsize i = 0; i < g_variant_n_children (data); i++) {
+    g_autoptr (GVariant) child = g_variant_get_child_value (data, i),
+                         prepared = plan_edit_prepare (child);
+
+    g_variant_builder_add_value (&copy, prepared);
+  }
+  return g_variant_ref_sink (g_variant_builder_end (&copy));
 }

@@ -19,3 +19,7 @@ typedef struct
 
 /* @data is an a{sv} in normal form. Returns a floating one. */
 GVariant *plan_edit_apply (const PlanEdit *edit, GVariant *data);
+
+/* A full reference to the same value, in the form that is quickest to edit and
+ * to look things up in. */
+GVariant *plan_edit_prepare (GVariant *data);

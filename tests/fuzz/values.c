@@ -1,10 +1,12 @@
-/* Fuzzes times, sizes, crops, sprites' paths and regions' levels.
+/* Fuzzes the values of properties: times, sizes, crops, lists and patterns.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
+#include <gst/vloop/base/numbering.h>
 #include <gst/vloop/base/values.h>
 #include <gst/vloop/frame/crop.h>
 #include <gst/vloop/methods/sprite/sprite-plan.h>
 #include <gst/vloop/methods/sprite/sprite-walk.h>
+#include <gst/vloop/subject/requests.h>
 
 #include "fuzz.h"
 
@@ -76,6 +78,53 @@ try_path (const gchar *text)
 }
 
 static void
+try_requests (const gchar *text)
+{
+  g_autoptr (GArray) list = gst_vloop_subject_requests_parse (text);
+
+  if (list == NULL)
+    return;
+
+  g_autofree gchar *printed = gst_vloop_subject_requests_format (list);
+  g_autoptr (GArray) again = gst_vloop_subject_requests_parse (printed);
+  g_assert_cmpmem (again->data, again->len * sizeof (GstVloopSubjectRequest),
+      list->data, list->len * sizeof (GstVloopSubjectRequest));
+}
+
+/* A name that a pattern gives must give its number back. */
+static void
+try_numbering (const gchar *text)
+{
+  g_autoptr (GstVloopNumbering) numbering = gst_vloop_numbering_new (text);
+
+  if (numbering == NULL)
+    return;
+
+  g_autofree gchar *path = gst_vloop_numbering_get_path (numbering, 12);
+  const gchar *slash = strrchr (path, '/');
+  g_assert_cmpint (
+      gst_vloop_numbering_match (numbering, slash ? slash + 1 : path), ==, 12);
+}
+
+/* What is taken for a property must be within its range. */
+static void
+try_properties (const gchar *text)
+{
+  static const gchar *const names[] = { "max-framerate", "dynamism", "seed",
+    "num-buffers", "effort", "trim", "max-period" };
+
+  for (guint i = 0; i < 2 * G_N_ELEMENTS (names); i++) {
+    GParamSpec *spec = g_object_class_find_property (
+        G_OBJECT_GET_CLASS (solver), names[i / 2]);
+    g_auto (GValue) value = G_VALUE_INIT;
+    g_autofree gchar *expected = gst_vloop_value_parse (
+        spec, text, i % 2 ? GST_VLOOP_VALUE_SERIALIZED : 0, &value);
+
+    g_assert_true (expected != NULL || !g_param_value_validate (spec, &value));
+  }
+}
+
+static void
 try_crop (const gchar *text)
 {
   g_autoptr (GError) error = NULL;
@@ -116,6 +165,9 @@ fuzz_try (const guint8 *data, gsize size)
 
   try_time (text);
   try_size (text);
+  try_properties (text);
+  try_requests (text);
+  try_numbering (text);
   try_crop (text);
   try_path (text);
   try_subjects (text);
