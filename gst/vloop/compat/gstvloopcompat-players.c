@@ -7,7 +7,6 @@
 
 #define SEEKABLE_AHEAD (120 * GST_SECOND)
 #define COLLECTION_KEY "vloop-collection"
-#define ENDED_KEY "vloop-ended"
 
 /* Any time can be sought, but gst-play-1.0 seeks only where the range has an
  * end, and by a share of it. So the range ends a little after the position.
@@ -39,23 +38,11 @@ is_uri_source_bin (GstObject *bin)
       g_str_equal (G_OBJECT_TYPE_NAME (bin), "GstURISourceBin");
 }
 
-/* Returns whether all of the element's streams have now ended. */
-static gboolean
-mark_ended (GstElement *element, GstPad *pad)
-{
-  gboolean is_last = TRUE;
-
-  GST_OBJECT_LOCK (element);
-  g_object_set_data (G_OBJECT (pad), ENDED_KEY, pad);
-  for (GList *item = element->srcpads; item != NULL; item = item->next)
-    is_last &= g_object_get_data (item->data, ENDED_KEY) != NULL;
-  GST_OBJECT_UNLOCK (element);
-  return is_last;
-}
-
 /* playbin3 needs "about-to-finish" for gapless playback, but urisourcebin emits
  * it only for streams that it has demuxed or parsed, which raw ones never are.
- * A second emission is harmless: playbin3 forwards only the first for each URI.
+ * It must come before the first stream's end, which would otherwise reach the
+ * sinks and in 1.28 wait there for the others' for ever. A second emission is
+ * harmless: playbin3 forwards only the first for each URI.
  * Fixed in: no known release. */
 static void
 emit_about_to_finish (GstPad *pad)
@@ -63,7 +50,7 @@ emit_about_to_finish (GstPad *pad)
   g_autoptr (GstElement) element = gst_pad_get_parent_element (pad);
   g_autoptr (GstObject) bin = element ? gst_element_get_parent (element) : NULL;
 
-  if (is_uri_source_bin (bin) && mark_ended (element, pad))
+  if (is_uri_source_bin (bin))
     g_signal_emit_by_name (bin, "about-to-finish");
 }
 
@@ -75,8 +62,6 @@ pass_event (GstPad *internal, GstObject *parent, GstEvent *event)
       G_OBJECT (pad), COLLECTION_KEY);
   guint group_id;
 
-  if (GST_EVENT_TYPE (event) == GST_EVENT_SEGMENT)
-    g_object_set_data (G_OBJECT (pad), ENDED_KEY, NULL);
   if (GST_EVENT_TYPE (event) == GST_EVENT_EOS)
     emit_about_to_finish (pad);
   if (GST_EVENT_TYPE (event) != GST_EVENT_STREAM_START || collection == NULL)
@@ -117,6 +102,46 @@ add_stream (GstStreamCollection *collection, GstPad *pad, GstStreamType type)
       gst_object_ref (collection), gst_object_unref);
 }
 
+static GstPadProbeReturn
+send_collection_first (GstPad *pad, GstPadProbeInfo *info, gpointer collection)
+{
+  if (GST_EVENT_TYPE (info->data) != GST_EVENT_STREAM_START)
+    return GST_PAD_PROBE_OK;
+  gst_pad_send_event (pad, gst_event_ref (collection));
+  return GST_PAD_PROBE_REMOVE;
+}
+
+/* When playbin3 goes on to the next URI, decodebin3 passes the stream's start
+ * to another thread before it has had the collection, and that thread aborts if
+ * it is quicker. It is idle, and so often is, if the URI had to be solved
+ * first. Seen in: 1.28. Fixed in: no known release. */
+static void
+on_linked (GstPad *pad, GstPad *peer, gpointer data)
+{
+  GstEvent *collection = GST_PAD_IS_EOS (peer)
+      ? gst_pad_get_sticky_event (pad, GST_EVENT_STREAM_COLLECTION, 0)
+      : NULL;
+
+  if (collection != NULL)
+    gst_pad_add_probe (peer, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM,
+        send_collection_first, collection, (GDestroyNotify) gst_event_unref);
+}
+
+static void
+on_pad_added (GstElement *bin, GstPad *pad, gpointer data)
+{
+  g_signal_connect (pad, "linked", G_CALLBACK (on_linked), NULL);
+}
+
+static gboolean
+is_after_1_22 (void)
+{
+  guint major, minor, micro, nano;
+
+  gst_version (&major, &minor, &micro, &nano);
+  return major > 1 || minor > 22;
+}
+
 /* Without a collection, playbin3 starts with whichever stream reaches it first.
  * Fixed in: no known release. */
 void
@@ -135,5 +160,8 @@ gst_vloop_compat_announce_streams (GstPad *video, GstPad *audio)
   if (!is_uri_source_bin (bin))
     gst_element_post_message (element,
         gst_message_new_stream_collection (GST_OBJECT (element), collection));
+  else if (is_after_1_22 ())
+    g_signal_connect_object (
+        bin, "pad-added", G_CALLBACK (on_pad_added), element, 0);
   gst_object_unref (collection);
 }

@@ -1,4 +1,4 @@
-/* Workarounds for GStreamer 1.22. Each names the release that fixes the
+/* Workarounds for GStreamer. Each names the release that fixes the
  * problem. SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once

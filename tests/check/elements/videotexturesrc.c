@@ -379,6 +379,33 @@ count_frame (GstElement *sink, GstBuffer *frame, GstPad *pad, gint *n_frames)
   g_atomic_int_inc (n_frames);
 }
 
+static GstPadProbeReturn
+delay_segment (GstPad *pad, GstPadProbeInfo *info, gpointer data)
+{
+  if (GST_EVENT_TYPE (info->data) != GST_EVENT_SEGMENT ||
+      !gst_pad_is_linked (pad))
+    return GST_PAD_PROBE_OK;
+  g_usleep (G_USEC_PER_SEC);
+  return GST_PAD_PROBE_REMOVE;
+}
+
+static void
+slow_down_pad (GstElement *bin, GstPad *pad, gpointer data)
+{
+  gst_pad_add_probe (
+      pad, GST_PAD_PROBE_TYPE_EVENT_DOWNSTREAM, delay_segment, NULL, NULL);
+}
+
+/* Its streams then start well before the rest of their events follow. */
+static void
+delay_second_source (GstElement *player, GstElement *source, gint *n_signals)
+{
+  g_autoptr (GstObject) bin = gst_element_get_parent (source);
+
+  if (g_atomic_int_get (n_signals) > 0)
+    g_signal_connect (bin, "pad-added", G_CALLBACK (slow_down_pad), NULL);
+}
+
 GST_START_TEST (test_playbin3_goes_on_to_the_next_uri)
 {
   g_autoptr (GstElement) player = make_paced_player (__i__ | 1, "?duration=2s");
@@ -390,6 +417,9 @@ GST_START_TEST (test_playbin3_goes_on_to_the_next_uri)
   g_signal_connect (sink, "handoff", G_CALLBACK (count_frame), &n_frames);
   g_signal_connect (
       player, "about-to-finish", G_CALLBACK (play_once_more), &n_signals);
+  if (__i__ & 4)
+    g_signal_connect (
+        player, "source-setup", G_CALLBACK (delay_second_source), &n_signals);
   fail_if (play (player));
   fail_unless_equals_int (n_signals, 2);
   fail_unless_equals_int (n_frames, 4 * FPS);
@@ -413,7 +443,7 @@ videotexturesrc_suite (void)
   tcase_add_loop_test (tests, test_downstream_picks_the_format, 0, 2);
   tcase_add_loop_test (tests, test_end_from_the_application, 0, 2);
   tcase_add_loop_test (tests, test_player_plays_backwards_with_audio, 0, 2);
-  tcase_add_loop_test (tests, test_playbin3_goes_on_to_the_next_uri, 0, 4);
+  tcase_add_loop_test (tests, test_playbin3_goes_on_to_the_next_uri, 0, 6);
   return suite;
 }
 
