@@ -31,6 +31,11 @@ if get_option('fuzzers')
 endif
 
 gio_dep = dependency('gio-2.0', version: '>= 2.72', include_type: 'system')
+# What replaces the functions that it deprecates is missing in older ones.
+if gio_dep.version().version_compare('>= 2.82')
+  add_project_arguments('-DGLIB_VERSION_MIN_REQUIRED=GLIB_VERSION_2_72',
+    language: 'c')
+endif
 gst_dep = dependency('gstreamer-1.0', version: gst_req, include_type: 'system')
 gst_base_dep = dependency('gstreamer-base-1.0', version: gst_req,
   include_type: 'system')

@@ -202,6 +202,20 @@ make_padded_pool (const GstVideoInfo *info)
   return pool;
 }
 
+/* Between equal strides, GStreamer 1.28 copies what follows each row too. */
+static void
+copy_without_padding (GstVideoFrame *to, const GstVideoFrame *from)
+{
+  const GstVideoInfo wide = make_info (
+      GST_VIDEO_FRAME_FORMAT (to), 4 * to->info.width, to->info.height);
+  g_autofree guint8 *data = g_malloc0 (wide.size);
+  GstVideoFrame between = gst_vloop_frame_wrap (&wide, data);
+
+  between.info.width = to->info.width;
+  gst_video_frame_copy (&between, from);
+  gst_video_frame_copy (to, &between);
+}
+
 /* The middle of a dissolve, with the default strides. */
 static GBytes *
 dissolve_noise (
@@ -224,7 +238,7 @@ dissolve_noise (
   g_autoptr (GstBuffer) mixed = gst_vloop_scene_get_frame (sequencer, 2, NULL);
   fail_unless (mixed->pool == (keeps_history ? NULL : peer->pool));
   fail_unless (gst_video_frame_map (&frame, info, mixed, GST_MAP_READ));
-  gst_video_frame_copy (&copy, &frame);
+  copy_without_padding (&copy, &frame);
   gst_video_frame_unmap (&frame);
   return g_bytes_new_take (data, info->size);
 }
