@@ -108,7 +108,10 @@ def try_sign():
 
 
 def try_python(n_frames):
-    run(sys.executable, EXAMPLES / "session.py", "in.y4m", "out.raw")
+    # Only here: the command and the plugin must find the library themselves.
+    paths = [] if PREFIX == Path("/usr") else [f"LD_LIBRARY_PATH={PREFIX}/lib"]
+    run("env", *paths, sys.executable, EXAMPLES / "session.py", "in.y4m",
+        "out.raw")
     assert Path("out.raw").stat().st_size == n_frames * WIDTH * HEIGHT * 3 // 2
     run(sys.executable, EXAMPLES / "frames.py", "in.y4m", "3")
     assert len(list(Path().glob("frame*.png"))) == 3
