@@ -108,9 +108,13 @@ fuzz_set_up (void)
 static void
 try_binding (const gchar *text)
 {
-  g_auto (VloopBindings) bindings = { .has_screen = TRUE,
-    .given = g_strdupv ((gchar *[]){ (gchar *) text, NULL }) };
+  g_auto (VloopBindings)
+      bindings = { .has_screen = TRUE, .given = g_new0 (gchar *, 2) };
   g_autoptr (GError) error = NULL;
+
+  /* GLib refuses any other option. */
+  bindings.given[0] = g_utf8_make_valid (text, -1);
+
   const gboolean is_read = vloop_bindings_read (&bindings, &error);
 
   fuzz_check_outcome (is_read, error);

@@ -3,6 +3,7 @@
 
 #include <gst/vloop/model/plan-file.h>
 #include <gst/vloop/plan.h>
+#include <libavutil/adler32.h>
 
 #include "fuzz.h"
 
@@ -48,23 +49,21 @@ try_sealed (GByteArray *file)
   try_file (file->data, file->len);
 }
 
+/* One stored block of zlib, since a compressor takes long to set up: RFC 1950,
+ * 2.2, and RFC 1951, 3.2.4. */
 static void
-try_contents (const guint8 *data, gsize size)
+try_contents (const guint8 *data, guint16 size)
 {
-  g_autoptr (GZlibCompressor)
-      zlib = g_zlib_compressor_new (G_ZLIB_COMPRESSOR_FORMAT_ZLIB, 0);
+  const guint8 low = size & 0xff, high = size >> 8;
+  const guint8 start[] = { low, high, 0, 0, 0x78, 0x01, 0x01, low, high,
+    0xff - low, 0xff - high };
+  const guint32 sum = GUINT32_TO_BE (av_adler32_update (1, data, size));
   g_autoptr (GByteArray) file = g_byte_array_new ();
-  const gsize start = sizeof HEADER - 1 + sizeof (guint32);
-  gsize n_read, n_written;
 
-  g_byte_array_set_size (file, start + 2 * size + 64);
-  memcpy (file->data, HEADER, sizeof HEADER - 1);
-  GST_WRITE_UINT32_LE (file->data + sizeof HEADER - 1, size);
-  g_assert_true (
-      g_converter_convert (G_CONVERTER (zlib), data, size, file->data + start,
-          file->len - start, G_CONVERTER_INPUT_AT_END, &n_read, &n_written,
-          NULL) == G_CONVERTER_FINISHED);
-  try_sealed (g_byte_array_set_size (file, start + n_written));
+  g_byte_array_append (file, (const guint8 *) HEADER, sizeof HEADER - 1);
+  g_byte_array_append (file, start, sizeof start);
+  g_byte_array_append (file, data, size);
+  try_sealed (g_byte_array_append (file, (const guint8 *) &sum, sizeof sum));
 }
 
 /* The input is a file, a file but for its checksum, or a file's contents. */
@@ -76,6 +75,6 @@ fuzz_try (const guint8 *data, gsize size)
   try_file (data, size);
   if (gst_vloop_plan_file_has_magic (data, size))
     try_sealed (g_byte_array_append (file, data, size));
-  else if (size > 0)
+  else if (size > 0 && size <= G_MAXUINT16)
     try_contents (data, size);
 }

@@ -21,7 +21,7 @@ fuzz_set_up (void)
 static void
 try_location (const gchar *text)
 {
-  g_autofree gchar *source = vloop_locate (text, "/nonexistent");
+  g_autofree gchar *source = vloop_locate (text, g_getenv ("VLOOP_TEST_FILES"));
 
   g_assert_true (*source == '/' || vloop_is_uri (source));
   if (*source == '/')

@@ -54,11 +54,15 @@ gst_vloop_numbering_match (const GstVloopNumbering *self, const gchar *name)
 {
   const gsize skipped = get_folder_length (self);
   const gchar *stem = self->prefix + skipped;
+  const gsize n_fixed = strlen (stem) + strlen (self->suffix);
 
-  if (!g_str_has_prefix (name, stem))
+  if (!g_str_has_prefix (name, stem) || strlen (name) <= n_fixed)
     return -1;
 
-  const guint64 number = g_ascii_strtoull (name + strlen (stem), NULL, 10);
+  /* The suffix may begin with a digit. */
+  g_autofree gchar *digits = g_strndup (
+      name + strlen (stem), strlen (name) - n_fixed);
+  const guint64 number = g_ascii_strtoull (digits, NULL, 10);
   if (number >= G_MAXINT)
     return -1;
 

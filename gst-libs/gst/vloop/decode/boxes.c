@@ -5,6 +5,8 @@
 
 #include "container.h"
 
+#include <libavutil/intreadwrite.h>
+
 #define MAX_FTYP_SIZE 256
 #define BLOCK_SIZE (256 * 1024)
 
@@ -22,10 +24,10 @@ is_one_of (const guint8 *fourcc, const gchar *list)
 guint64
 gst_vloop_measure_box (const guint8 *header, guint64 n_left)
 {
-  guint64 size = GST_READ_UINT32_BE (header);
+  guint64 size = AV_RB32 (header);
 
   if (size <= 1)
-    size = size == 0 ? n_left : GST_READ_UINT64_BE (header + 8);
+    size = size == 0 ? n_left : AV_RB64 (header + 8);
   return size >= 8 &&
           is_one_of (header + 4,
               "ftypmoovmdatmoofmfrasidxstypwidefreeskipuuidmetaudtapnotemsg")
@@ -82,12 +84,13 @@ gboolean
 gst_vloop_find_movie_in_photo (
     const GstVloopByteSource *source, gint64 *offset, gint64 *size)
 {
-  g_autofree guint8 *block = g_malloc (BLOCK_SIZE);
+  const gsize room = CLAMP (source->size, 0, BLOCK_SIZE);
+  g_autofree guint8 *block = g_malloc (room);
 
   for (gint64 at = 8; at < MIN (source->size, GST_VLOOP_MAX_STILL_SIZE);
        at += BLOCK_SIZE - 3) {
     const guint8 *end = block +
-        gst_vloop_byte_source_peek (source, at, block, BLOCK_SIZE);
+        gst_vloop_byte_source_peek (source, at, block, room);
 
     for (const guint8 *type = block;
          (type = memmem (type, end - type, "ftyp", 4)) != NULL; type++) {

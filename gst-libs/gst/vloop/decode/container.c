@@ -8,6 +8,7 @@
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/memory.h>
 #include <gst/vloop/model/clip-private.h>
+#include <libavutil/intreadwrite.h>
 
 #include "animation.h"
 #include "tags.h"
@@ -110,8 +111,8 @@ check_size_in_head (const GstVloopByteSource *source, GError **error)
     size[0] = g_ascii_strtoll (width + 2, NULL, 10);
     size[1] = g_ascii_strtoll (height + 2, NULL, 10);
   } else if (g_str_has_prefix (head, "\x89PNG")) {
-    size[0] = GST_READ_UINT32_BE (head + 16);
-    size[1] = GST_READ_UINT32_BE (head + 20);
+    size[0] = AV_RB32 (head + 16);
+    size[1] = AV_RB32 (head + 20);
   }
   return gst_vloop_clip_check_size (
       CLAMP (size[0], 1, G_MAXINT), CLAMP (size[1], 1, G_MAXINT), error);

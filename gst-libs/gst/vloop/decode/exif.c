@@ -64,7 +64,8 @@ find_values (
   static const guint8 sizes[] = {
     [TYPE_BYTE] = 1, [TYPE_ASCII] = 1, [TYPE_LONG] = 4, [TYPE_RATIONAL] = 8
   };
-  const guint n_entries = directory > 0 ? read_number (self, directory, 2) : 0;
+  const guint n_stated = directory > 0 ? read_number (self, directory, 2) : 0;
+  const guint n_entries = MIN (n_stated, self->size / ENTRY_SIZE);
 
   for (guint64 i = 0; i < n_entries; i++) {
     const guint64 entry = directory + 2 + i * ENTRY_SIZE;
@@ -183,17 +184,18 @@ gst_vloop_tags_add_exif (GstTagList *tags, const guint8 *data, gsize size)
 GBytes *
 gst_vloop_find_exif (const GstVloopByteSource *source, gint64 size)
 {
-  g_autofree guint8 *block = g_malloc (BLOCK_SIZE);
+  const gsize room = CLAMP (source->size, 0, BLOCK_SIZE);
+  g_autofree guint8 *block = g_malloc (room);
 
   for (gint64 at = 0; at < size; at += BLOCK_SIZE - (SIGNATURE_SIZE - 1)) {
     const gsize n = gst_vloop_byte_source_peek (
-        source, at, block, MIN (size - at, BLOCK_SIZE));
+        source, at, block, MIN ((gsize) (size - at), room));
 
     for (gsize i = 0; i + SIGNATURE_SIZE <= n; i++) {
       if (has_signature (block + i))
         return g_bytes_new (block,
             gst_vloop_byte_source_peek (
-                source, at + (gint64) i, block, MAX_SIZE));
+                source, at + (gint64) i, block, MIN (MAX_SIZE, room)));
     }
   }
   return NULL;

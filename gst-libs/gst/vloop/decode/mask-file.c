@@ -92,6 +92,18 @@ fill (GstVloopMask *mask, const GdkPixbuf *pixbuf, gint noise)
   }
 }
 
+GstVloopMask *
+gst_vloop_mask_from_pixbuf (
+    const GdkPixbuf *pixbuf, gboolean is_jpeg, GError **error)
+{
+  GstVloopMask *mask = gst_vloop_mask_new (
+      gdk_pixbuf_get_width (pixbuf), gdk_pixbuf_get_height (pixbuf));
+
+  if (gst_vloop_memory_check (mask != NULL, error))
+    fill (mask, pixbuf, is_jpeg ? JPEG_NOISE : 0);
+  return mask;
+}
+
 gboolean
 gst_vloop_mask_check_shape (const GstVloopMask *mask, const gchar *location,
     const GstVideoInfo *clip, GError **error)
@@ -124,14 +136,10 @@ gst_vloop_mask_load (const gchar *location, const GstVideoInfo *clip,
   if (pixbuf == NULL)
     return NULL;
 
-  g_autoptr (GstVloopMask) mask = gst_vloop_mask_new (
-      gdk_pixbuf_get_width (pixbuf), gdk_pixbuf_get_height (pixbuf));
-  if (mask == NULL) {
-    gst_vloop_memory_set_error (error);
+  g_autoptr (GstVloopMask)
+      mask = gst_vloop_mask_from_pixbuf (pixbuf, is_jpeg, error);
+  if (mask != NULL && clip != NULL &&
+      !gst_vloop_mask_check_shape (mask, location, clip, error))
     return NULL;
-  }
-  if (clip != NULL && !gst_vloop_mask_check_shape (mask, location, clip, error))
-    return NULL;
-  fill (mask, pixbuf, is_jpeg ? JPEG_NOISE : 0);
   return g_steal_pointer (&mask);
 }

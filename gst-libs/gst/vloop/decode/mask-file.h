@@ -14,5 +14,10 @@
 GstVloopMask *gst_vloop_mask_load (const gchar *location,
     const GstVideoInfo *clip, GCancellable *cancellable, GError **error);
 
+/* The part of that which follows decoding. */
+struct _GdkPixbuf;
+GstVloopMask *gst_vloop_mask_from_pixbuf (
+    const struct _GdkPixbuf *pixbuf, gboolean is_jpeg, GError **error);
+
 gboolean gst_vloop_mask_check_shape (const GstVloopMask *mask,
     const gchar *location, const GstVideoInfo *clip, GError **error);

@@ -5,6 +5,8 @@
 
 #include "container.h"
 
+#include <libavutil/intreadwrite.h>
+
 #define EBML_HEADER 0x1A45DFA3
 #define EBML_SEGMENT 0x18538067
 #define EBML_CLUSTER 0x1F43B675
@@ -18,7 +20,7 @@ typedef guint64 (*MeasureFunc) (const guint8 *data, guint64 n_left);
 static guint64
 measure_ebml (const guint8 *data, guint64 n_left)
 {
-  const guint32 id = GST_READ_UINT32_BE (data);
+  const guint32 id = AV_RB32 (data);
   const guint id_length = 9 - g_bit_storage (data[0]);
 
   if (id_length > 4 || data[id_length] == 0)
@@ -26,8 +28,8 @@ measure_ebml (const guint8 *data, guint64 n_left)
 
   const guint length = 9 - g_bit_storage (data[id_length]);
   const guint64 unknown = (G_GUINT64_CONSTANT (1) << 7 * length) - 1;
-  const guint64 size =
-      (GST_READ_UINT64_BE (data + id_length) >> 8 * (8 - length)) & unknown;
+  const guint64 size = (AV_RB64 (data + id_length) >> 8 * (8 - length)) &
+      unknown;
   const guint header = id_length + length;
 
   /* A streamed segment has no size, but its clusters may: step inside. */
@@ -42,7 +44,7 @@ measure_ebml (const guint8 *data, guint64 n_left)
 static guint64
 measure_riff (const guint8 *data, guint64 n_left)
 {
-  const guint64 size = GST_READ_UINT32_LE (data + 4);
+  const guint64 size = AV_RL32 (data + 4);
 
   /* A muxer that cannot seek back leaves the largest size. */
   if (memcmp (data, "RIFF", 4) != 0 || memcmp (data + 8, "AVI", 3) != 0 ||
@@ -56,7 +58,7 @@ static guint64
 follow_chunks (
     const GstVloopByteSource *source, guint8 last[GST_VLOOP_BOX_HEADER_SIZE])
 {
-  const MeasureFunc measure = GST_READ_UINT32_BE (source->head) == EBML_HEADER
+  const MeasureFunc measure = AV_RB32 (source->head) == EBML_HEADER
       ? measure_ebml
       : memcmp (source->head, "RIFF", 4) == 0 ? measure_riff
                                               : gst_vloop_measure_box;

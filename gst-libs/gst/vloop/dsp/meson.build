@@ -18,7 +18,7 @@ endif
 if have_avx2
   vector_libs += static_library('gstvloop-avx2', 'kernels-avx2.c', 'resample-avx2.c',
     'flow-kernels-avx2.c',
-    c_args: '-mavx2',
+    c_args: vloop_args + '-mavx2',
     include_directories: vloop_inc,
     dependencies: public_deps,
     pic: true)

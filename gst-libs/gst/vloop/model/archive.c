@@ -25,8 +25,11 @@ gboolean
 gst_vloop_archive_has (
     const GstVloopArchive *self, const gchar *key, gboolean is_there)
 {
-  return self->is_loading ? g_variant_lookup (self->data, key, "*", NULL)
-                          : is_there;
+  /* g_variant_lookup() would serialize all of the data first. */
+  g_autoptr (GVariant) value =
+      self->is_loading ? g_variant_lookup_value (self->data, key, NULL) : NULL;
+
+  return self->is_loading ? value != NULL : is_there;
 }
 
 gsize
