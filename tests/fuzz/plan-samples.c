@@ -52,22 +52,22 @@ static const struct
 static const struct
 {
   GstVloopSessionMode mode;
-  const gchar *settings;
   gint width, height, n_frames;
+  const gchar *settings;
   const gchar *scenes[MAX_CLIPS]; /* Properties of vlooptestsrc. */
 } solved[] = {
-  { GST_VLOOP_SESSION_LOOP, "", 64, 48, 60, { "scene=lake" } },
-  { GST_VLOOP_SESSION_LOOP, "subject-modes=1=keep", 96, 64, 130,
+  { GST_VLOOP_SESSION_LOOP, 64, 48, 60, "", { "scene=lake" } },
+  { GST_VLOOP_SESSION_LOOP, 96, 64, 130, "subject-modes=1=keep",
       { "scene=still subjects=crosses" } },
-  { GST_VLOOP_SESSION_TEXTURE, "", 64, 48, 60,
+  { GST_VLOOP_SESSION_TEXTURE, 64, 48, 60, "",
       { "scene=two-periods period=500000000 second-period=700000000" } },
-  { GST_VLOOP_SESSION_TEXTURE, "loop-duration=1000000000", 64, 48, 60,
+  { GST_VLOOP_SESSION_TEXTURE, 64, 48, 60, "loop-duration=1000000000",
       { "scene=pendulum period=500000000 noise=2" } },
-  { GST_VLOOP_SESSION_SPRITE, "", 64, 48, 40,
+  { GST_VLOOP_SESSION_SPRITE, 64, 48, 40, "",
       { "scene=pendulum period=500000000" } },
-  { GST_VLOOP_SESSION_PANORAMA, "", 128, 96, 80,
+  { GST_VLOOP_SESSION_PANORAMA, 128, 96, 80, "",
       { "scene=lake pan-distance=64 pan-duration=2700000000" } },
-  { GST_VLOOP_SESSION_VIEWS, "", 64, 48, 40,
+  { GST_VLOOP_SESSION_VIEWS, 64, 48, 40, "",
       { "scene=depth period=500000000",
           "scene=depth period=500000000 viewpoint-x=0.3" } },
 };
