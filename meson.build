@@ -86,6 +86,6 @@ subdir('data')
 if have_nls
   subdir('po')
 endif
-subdir('docs/plugins')
+subdir('docs/reference/elements')
 subdir('examples')
 subdir('tests')

@@ -7,4 +7,5 @@ install_data('vloop.bash', rename: 'vloop',
   install_dir: get_option('datadir') / 'bash-completion' / 'completions')
 
 make_man = find_program('../../scripts/make-man')
-run_target('man-page', command: [make_man, vloop_tool, files('vloop.1')])
+run_target('man-page', command: [make_man, vloop_tool,
+  files('vloop.1', '../../docs/reference/options.md')])

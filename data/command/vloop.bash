@@ -1,4 +1,4 @@
-# Completion for vloop. Its commands, options and choices are read from --help.
+# Completion for vloop. Its commands, options and choices are read from --help-all.
 # shellcheck shell=bash
 
 _vloop_offer() {
@@ -16,7 +16,7 @@ _vloop() {
     before=${COMP_WORDS[COMP_CWORD - 2]}
   fi
 
-  help=$(LC_ALL=C "$program" --help 2>/dev/null)
+  help=$(LC_ALL=C "$program" --help-all 2>/dev/null)
   commands=$(sed -nE 's/^  vloop ([a-z]+) [A-Z].*/\1/p' <<<"$help")
   if ((COMP_CWORD > 1)) && grep -qxF -- "${COMP_WORDS[1]}" <<<"$commands"; then
     command=("${COMP_WORDS[1]}")
@@ -26,7 +26,7 @@ _vloop() {
       [[ ${COMP_WORDS[i + 1]} == = ]] && ((i++))
       ((i + 1 < COMP_CWORD)) && command=("${command[0]}" --mode "${COMP_WORDS[i + 1]}")
     done
-    help=$(LC_ALL=C "$program" "${command[@]}" --help 2>/dev/null)
+    help=$(LC_ALL=C "$program" "${command[@]}" --help-all 2>/dev/null)
   fi
 
   COMPREPLY=()

@@ -9,6 +9,7 @@
 #include <gst/vloop/session/session-private.h>
 
 #include "../cli/failure.h"
+#include "../cli/help.h"
 #include "../encode/formats.h"
 #include "../encode/outputs.h"
 #include "command.h"
@@ -204,6 +205,8 @@ vloop_options_parse (VloopOptions *self, const VloopCommand *command,
   if (command->add_options != NULL)
     command->add_options (self, context);
   g_option_context_add_main_entries (context, common, NULL);
+
+  vloop_help_show_common (context, command->common, args);
 
   g_auto (GStrv) copy = g_strdupv (args);
   if (!g_option_context_parse_strv (context, &copy, error))

@@ -81,9 +81,12 @@ run_loop (const VloopOptions *options, VloopReport *report, GError **error)
       options, json_fields, choose_summary (options->session), report, error);
 }
 
+static const gchar *const common[] = { "preset", "length", "crop", "size", "max-file-size", "dynamism", "mask", "subjects", "no-audio", "force", NULL };
+
 const VloopCommand vloop_loop_command = {
   .mode = gst_vloop_loop_session_get_type,
   .writes_file = TRUE,
+  .common = common,
   .arguments = "IN OUT",
   .summary = N_ (
       "Turns a few seconds of video into one pass of a seamless loop.\n"

@@ -59,12 +59,15 @@ run_pack (const VloopOptions *options, VloopReport *report, GError **error)
   return vloop_render (options, json_fields, print_summary, report, error);
 }
 
+static const gchar *const common[] = { "effort", "free-run", "max-period", "mask", "subjects", "crop", "max-width", "no-audio", "force", NULL };
+
 const VloopCommand vloop_pack_command = {
   .name = "pack",
   .mode = gst_vloop_pack_session_get_type,
   .writes_file = TRUE,
   .plan_suffix = GST_VLOOP_COMPACT_SUFFIX,
   .omitted = omitted,
+  .common = common,
   .arguments = "IN OUT",
   .summary = N_ (
       "Writes a loop as a short video, OUT, and a plan, OUT.vloop. The pair\n"

@@ -74,12 +74,15 @@ run_panorama (const VloopOptions *options, VloopReport *report, GError **error)
       options->is_still ? print_still_summary : print_summary, report, error);
 }
 
+static const gchar *const common[] = { "tour", "length", "zoom", "tilt", "size", "mask", "start", "stop", "no-audio", "force", NULL };
+
 const VloopCommand vloop_panorama_command = {
   .name = "panorama",
   .mode = gst_vloop_panorama_session_get_type,
   .writes_file = TRUE,
   .writes_stills = TRUE,
   .omitted = omitted,
+  .common = common,
   .arguments = "IN OUT",
   .summary = N_ (
       "Turns one pan of the camera into a wide loop in which all parts "

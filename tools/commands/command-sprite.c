@@ -97,11 +97,14 @@ run_sprite (const VloopOptions *options, VloopReport *report, GError **error)
   return vloop_render (options, json_fields, print_summary, report, error);
 }
 
+static const gchar *const common[] = { "background", "keep-background", "path", "subject", "copies", "scale", "turn-rate", "length", "size", "force", NULL };
+
 const VloopCommand vloop_sprite_command = {
   .name = "sprite",
   .mode = gst_vloop_sprite_session_get_type,
   .writes_file = TRUE,
   .omitted = omitted,
+  .common = common,
   .arguments = "IN OUT",
   .summary = N_ (
       "Cuts a subject out of a clip, and has it wander or follow a path on\n"

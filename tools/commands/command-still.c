@@ -35,12 +35,15 @@ run_still (const VloopOptions *options, VloopReport *report, GError **error)
   return vloop_render (options, json_fields, print_summary, report, error);
 }
 
+static const gchar *const common[] = { "still-time", "long-exposure", "view", "subjects", "crop", "size", "start", "stop", "force", NULL };
+
 const VloopCommand vloop_still_command = {
   .name = "still",
   .mode = gst_vloop_still_session_get_type,
   .writes_file = TRUE,
   .writes_only_stills = TRUE,
   .omitted = omitted,
+  .common = common,
   .arguments = "IN OUT.png",
   .summary = N_ (
       "Writes a clean still of the clip, framed as its loop is. Paint a mask\n"

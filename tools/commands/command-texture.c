@@ -151,10 +151,13 @@ run_texture (const VloopOptions *options, VloopReport *report, GError **error)
       report, error);
 }
 
+static const gchar *const common[] = { "length", "loop", "seed", "variety", "transition", "focus", "mask", "size", "no-audio", "force", NULL };
+
 const VloopCommand vloop_texture_command = {
   .name = "texture",
   .mode = gst_vloop_texture_session_get_type,
   .writes_file = TRUE,
+  .common = common,
   .arguments = "IN OUT",
   .summary = N_ (
       "Plays a clip in an order that does not repeat, by jumping between\n"

@@ -61,11 +61,14 @@ run_views (const VloopOptions *options, VloopReport *report, GError **error)
 
 static const gchar *const omitted[] = { "repeat", "duration", "pause", NULL };
 
+static const gchar *const common[] = { "position", "sweep", "length", "synchronized", "path-shape", "size", "start", "stop", "force", NULL };
+
 const VloopCommand vloop_views_command = {
   .name = "views",
   .mode = gst_vloop_views_session_get_type,
   .writes_file = TRUE,
   .omitted = omitted,
+  .common = common,
   .arguments = "IN... OUT",
   .summary = N_ ("Joins clips or stills from neighbouring viewpoints, given in "
                  "order, into\n"

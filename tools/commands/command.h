@@ -19,6 +19,7 @@ struct _VloopCommand
   const gchar *const *omitted; /* Options that it has no use for, or %NULL. */
 
   /* For --help. The last two are translated when shown. */
+  const gchar *const *common; /* The options that it lists; %NULL for all. */
   const gchar *arguments;
   const gchar *summary;
   const gchar *description;

@@ -5,7 +5,7 @@
 
 #include "options.h"
 
-/* See docs/messages.md. */
+/* See docs/reference/messages.md. */
 #define VLOOP_REGIONS_FIELDS \
   "regions", "id", "x", "y", "width", "height", "share", "n-frames", \
       "duration", "wake-threshold"

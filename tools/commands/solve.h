@@ -6,7 +6,7 @@
 #include "options.h"
 #include "report.h"
 
-/* What preparing the clip found and did; see docs/messages.md. */
+/* What preparing the clip found and did; see docs/reference/messages.md. */
 #define VLOOP_FINDINGS_FIELDS \
   "window-start", "window-stop", "clip-start", "clip-duration", \
       "is-deinterlaced", "n-repeated-frames", "is-already-loop", "shake", \

@@ -19,5 +19,5 @@ G_DEFINE_AUTOPTR_CLEANUP_FUNC (VloopReview, vloop_review_free)
 gboolean vloop_review_add (
     VloopReview *self, const AVFrame *picture, GError **error);
 
-/* As docs/http.md has it. */
+/* As docs/reference/http.md has it. */
 JsonObject *vloop_review_finish (VloopReview *self);

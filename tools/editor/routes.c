@@ -1,4 +1,4 @@
-/* Answers the editor's requests, as docs/http.md has them.
+/* Answers the editor's requests, as docs/reference/http.md has them.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"

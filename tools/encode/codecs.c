@@ -11,7 +11,7 @@
 #include "encoding.h"
 
 /* Quantisers at the lowest, the usual and the highest quality; then by how much
- * they are finer on each step of the ramp. docs/encoding.md has the
+ * they are finer on each step of the ramp. docs/inside/methods.md has the
  * measurements.
  */
 #define H264_QUANTIZERS 50, 20, 8

@@ -10,6 +10,7 @@
 #include <gst/vloop/base/values.h>
 
 #include "../cli/failure.h"
+#include "../cli/help.h"
 #include "../cli/settings.h"
 #include "locate.h"
 #include "../cli/log.h"
@@ -291,6 +292,8 @@ vloop_player_options_parse (VloopPlayerOptions *self,
   g_option_context_add_main_entries (context, entries, NULL);
   g_option_context_add_main_entries (context, shared, NULL);
   vloop_settings_add_options (self->settings, omitted, context);
+
+  vloop_help_show_common (context, command->common, args);
 
   g_auto (GStrv) copy = g_strdupv (args);
   if (!g_option_context_parse_strv (context, &copy, error))

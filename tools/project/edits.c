@@ -1,4 +1,4 @@
-/* What the user has done in the editor. docs/editor.md has the format.
+/* What the user has done in the editor. docs/reference/files.md has the format.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"

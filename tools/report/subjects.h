@@ -5,7 +5,7 @@
 
 #include <gst/gst.h>
 
-/* See docs/messages.md. */
+/* See docs/reference/messages.md. */
 #define VLOOP_SUBJECTS_FIELDS \
   "subjects", "id", "x", "y", "width", "height", "time", "start", "stop", \
       "stays", "treatment", "fade-time", "fade-x", "fade-y"

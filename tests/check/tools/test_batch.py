@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""The recipes of docs/batches.md."""
+"""The recipes of docs/guides/batches.md."""
 
 import json
 import os

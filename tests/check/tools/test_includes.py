@@ -56,10 +56,10 @@ def get_module(path):
 class Includes(unittest.TestCase):
     def test_the_guide_names_files_that_exist(self):
         named = set(re.findall(r"[`/]([a-z][a-z0-9-]*\.c)`",
-                               (ROOT / "docs/development.md").read_text()))
+                               (ROOT / "docs/inside/architecture.md").read_text()))
         there = {path.name for folder in (LIBRARY, "gst", "tools")
                  for path in (ROOT / folder).rglob("*.c")}
-        self.assertGreater(len(named), 100)
+        self.assertGreater(len(named), 20)
         self.assertEqual(named - there, set())
 
     def test_folders_keep_their_order(self):

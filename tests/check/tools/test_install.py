@@ -109,7 +109,10 @@ class Install(Case):
     @unittest.skipUnless(os.environ["VLOOP_IS_COMPLETE"] == "true",
                          "the command is built without some features")
     def test_the_man_page_is_up_to_date(self):
-        tool(SOURCE / "scripts/make-man", VLOOP, "fresh.1")
+        tool(SOURCE / "scripts/make-man", VLOOP, "fresh.1", "fresh.md")
+        self.assertEqual(Path("fresh.md").read_text(),
+                         (SOURCE / "docs/reference/options.md").read_text(),
+                         "run: meson compile -C build man-page")
         self.assertEqual(Path("fresh.1").read_text(),
                          installed("vloop.1").read_text(),
                          "run: meson compile -C build man-page")

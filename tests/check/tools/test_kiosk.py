@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Follows docs/kiosk.md in a folder, with stand-ins for apt and systemd."""
+"""Follows docs/guides/sign.md in a folder, with stand-ins for apt and systemd."""
 
 import os
 import re
@@ -41,7 +41,8 @@ class Kiosk(shows.Case):
         self.require_programs("curl")
         with socket.create_server(("127.0.0.1", 0)) as free:
             port = str(free.getsockname()[1])
-        guide = (SOURCE / "docs/kiosk.md").read_text()
+        guide = (SOURCE / "docs/guides/sign.md").read_text()
+        guide = guide[guide.index("## From power-on"):]
         guide = re.sub(r"(?<=[ =:])(?=/(etc|srv|run)/)", os.getcwd(), guide)
         *setting_up, checking = re.findall(
             r"```sh\n(.*?)```", guide.replace("8080", port), re.S)

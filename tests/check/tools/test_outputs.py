@@ -81,7 +81,7 @@ class Presets(Case):
     def test_each_is_the_options_that_help_shows(self):
         self.require_features("gif")
         presets = dict(re.findall(r"^  (\w+) +(--.*)$",
-                                  self.vloop("--help")[0], re.MULTILINE))
+                                  self.vloop("--help-all")[0], re.MULTILINE))
         self.assertCountEqual(
             presets, "web story square email master wallpaper".split())
         pattern("in.y4m", size="96x64", rate="2", frames=4)

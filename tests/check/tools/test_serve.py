@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""vloop serve, and the pipelines of docs/serve.md, with ffmpeg as viewer."""
+"""vloop serve, and the pipelines of docs/guides/stream.md, with ffmpeg as viewer."""
 
 import array
 import json
@@ -18,7 +18,7 @@ from viewers import RtspViewer, connect, fetch, status_of
 PERIOD = 1 / 3
 BLINKING = *QUICK, "--min-period", "0.3", "--max-period", "0.35"
 RTP_FRAME = 90000 // 30
-MANUAL = Path(__file__).resolve().parents[3] / "docs/serve.md"
+MANUAL = Path(__file__).resolve().parents[3] / "docs/guides/stream.md"
 
 
 def blinker(path):

@@ -4,6 +4,7 @@
 import contextlib
 import os
 import pty
+import re
 import shutil
 from pathlib import Path
 
@@ -13,13 +14,24 @@ from harness import (VLOOP, Case, environment, frames, main, pattern, probe,
 
 class Options(Case):
     def test_help_lists_the_elements_choices(self):
-        out, _ = self.vloop("--help")
+        out, _ = self.vloop("--help-all")
         for phrase in ("pixel, cut, crossfade, bounce", "fast, balanced, best",
                        "Examples:", "vloop analyze IN"):
             self.assertIn(phrase, out)
         out, _ = self.vloop("analyze", "--help")
         self.assertIn("--capture-duration", out)
         self.assertNotIn("--method", out)
+
+    def test_help_leads_with_ten_options(self):
+        out, _ = self.vloop("--help")
+        self.assertEqual(len(re.findall(r"^  -", out, re.MULTILINE)), 10)
+        for phrase in ("--preset", "--help-all", "Examples:", "vloop edit IN"):
+            self.assertIn(phrase, out)
+
+    def test_a_signs_help_has_no_in_or_out(self):
+        for mode in "loop", "texture", "panorama", "views", "plain":
+            out, _ = self.vloop("play", "--mode", mode, "--help-all")
+            self.assertNotRegex(out, r"\b(IN|OUT)\b")
 
     def test_version(self):
         self.assertRegex(self.vloop("--version")[0], r"^vloop \d+\.\d+\.\d+ ")

@@ -1,4 +1,4 @@
-/* What docs/http.md and docs/editor.md describe, for the type checker.
+/* What docs/reference/http.md and docs/reference/files.md describe, for the type checker.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 type Point = { x: number, y: number };

@@ -108,8 +108,11 @@ run_play (gchar **args, GError **error)
   return play (&options, &setup, &bindings, followed, provided, error);
 }
 
+static const gchar *const common[] = { "fullscreen", "time", "mode", "shuffle", "size", "rotate", "fit", "hours", "control", "max-memory", NULL };
+
 const VloopCommand vloop_play_command = {
   .name = "play",
+  .common = common,
   .arguments = "SOURCE...",
   .summary = N_ ("Shows loops until it is stopped. A SOURCE is a file, a "
                  "folder to watch,\n"

@@ -164,8 +164,11 @@ run_serve (gchar **args, GError **error)
       serve (&options, scheduler, &bindings, &setup, error);
 }
 
+static const gchar *const common[] = { "rtsp", "hls", "bitrate", "size", "time", "mode", "hours", "control", "no-audio", "max-memory", NULL };
+
 const VloopCommand vloop_serve_command = {
   .name = "serve",
+  .common = common,
   .arguments = "SOURCE...",
   .summary = N_ (
       "Serves loops as one endless live stream, encoded once for all viewers.\n"

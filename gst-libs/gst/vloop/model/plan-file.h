@@ -1,4 +1,4 @@
-/* The file that any kind of plan is saved in. docs/plans.md has its layout.
+/* The file that any kind of plan is saved in. docs/reference/files.md has its layout.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #pragma once

@@ -5,5 +5,5 @@
 
 #include "analysis.h"
 
-/* The "vloop-analysis" structure that docs/messages.md describes. */
+/* The "vloop-analysis" structure that docs/reference/messages.md describes. */
 GstStructure *gst_vloop_analysis_report (const GstVloopAnalysis *analysis);
