@@ -131,7 +131,8 @@ static const Setting table[] = {
   { "dynamism", "dynamism", 0, "D",
       N_ ("From a still (0) to all the motion (1, the default)"), NULL },
   { "still-time", "still-time", 0, "T",
-      N_ ("The frame of the input that still parts show (default: a clean mix)"),
+      N_ ("The frame of the input that still parts show (default: a clean "
+          "mix)"),
       NULL },
   { "focus", "focus", 0, "X",
       N_ ("Stay near this place in the clip, from 0 to 1"), NULL },
@@ -175,7 +176,8 @@ static const Setting table[] = {
   { "capture-duration", "capture-duration", TIME | GST_VLOOP_VALUE_OR_ALL, "T",
       N_ ("How much of each input to use, or \"all\" (default: 2min)"), VIEWS },
   { "capture-duration", "capture-duration", TIME | GST_VLOOP_VALUE_OR_ALL, "T",
-      N_ ("How much of the input to use, or \"all\" (default: 2min)"), PANORAMA },
+      N_ ("How much of the input to use, or \"all\" (default: 2min)"),
+      PANORAMA },
   { "capture-duration", "capture-duration", TIME | GST_VLOOP_VALUE_OR_ALL, "T",
       N_ ("How much of the input to use, or \"all\" (default: 10s)"), NULL },
   { "plan", "plan-location", 0, "FILE",
@@ -218,9 +220,11 @@ static const struct
   { "no-regions", "regions",
       N_ ("List no regions, which saves time and memory") },
   { "tour", "tour",
-      N_ ("Take a slow look along the panorama and back, in a window of --size") },
+      N_ ("Take a slow look along the panorama and back, in a window of "
+          "--size") },
   { "free-run", "free-run",
-      N_ ("Let each part keep its own period, so that the whole never repeats") },
+      N_ ("Let each part keep its own period, so that the whole never "
+          "repeats") },
 };
 
 struct _VloopSettings

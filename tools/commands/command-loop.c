@@ -81,7 +81,8 @@ run_loop (const VloopOptions *options, VloopReport *report, GError **error)
       options, json_fields, choose_summary (options->session), report, error);
 }
 
-static const gchar *const common[] = { "preset", "length", "crop", "size", "max-file-size", "dynamism", "mask", "subjects", "no-audio", "force", NULL };
+static const gchar *const common[] = { "preset", "length", "crop", "size",
+  "max-file-size", "dynamism", "mask", "subjects", "no-audio", "force", NULL };
 
 const VloopCommand vloop_loop_command = {
   .mode = gst_vloop_loop_session_get_type,

@@ -59,7 +59,8 @@ run_pack (const VloopOptions *options, VloopReport *report, GError **error)
   return vloop_render (options, json_fields, print_summary, report, error);
 }
 
-static const gchar *const common[] = { "effort", "free-run", "max-period", "mask", "subjects", "crop", "max-width", "no-audio", "force", NULL };
+static const gchar *const common[] = { "effort", "free-run", "max-period",
+  "mask", "subjects", "crop", "max-width", "no-audio", "force", NULL };
 
 const VloopCommand vloop_pack_command = {
   .name = "pack",

@@ -74,7 +74,8 @@ run_panorama (const VloopOptions *options, VloopReport *report, GError **error)
       options->is_still ? print_still_summary : print_summary, report, error);
 }
 
-static const gchar *const common[] = { "tour", "length", "zoom", "tilt", "size", "mask", "start", "stop", "no-audio", "force", NULL };
+static const gchar *const common[] = { "tour", "length", "zoom", "tilt", "size",
+  "mask", "start", "stop", "no-audio", "force", NULL };
 
 const VloopCommand vloop_panorama_command = {
   .name = "panorama",

@@ -97,7 +97,8 @@ run_sprite (const VloopOptions *options, VloopReport *report, GError **error)
   return vloop_render (options, json_fields, print_summary, report, error);
 }
 
-static const gchar *const common[] = { "background", "keep-background", "path", "subject", "copies", "scale", "turn-rate", "length", "size", "force", NULL };
+static const gchar *const common[] = { "background", "keep-background", "path",
+  "subject", "copies", "scale", "turn-rate", "length", "size", "force", NULL };
 
 const VloopCommand vloop_sprite_command = {
   .name = "sprite",

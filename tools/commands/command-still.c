@@ -35,7 +35,8 @@ run_still (const VloopOptions *options, VloopReport *report, GError **error)
   return vloop_render (options, json_fields, print_summary, report, error);
 }
 
-static const gchar *const common[] = { "still-time", "long-exposure", "view", "subjects", "crop", "size", "start", "stop", "force", NULL };
+static const gchar *const common[] = { "still-time", "long-exposure", "view",
+  "subjects", "crop", "size", "start", "stop", "force", NULL };
 
 const VloopCommand vloop_still_command = {
   .name = "still",

@@ -151,7 +151,8 @@ run_texture (const VloopOptions *options, VloopReport *report, GError **error)
       report, error);
 }
 
-static const gchar *const common[] = { "length", "loop", "seed", "variety", "transition", "focus", "mask", "size", "no-audio", "force", NULL };
+static const gchar *const common[] = { "length", "loop", "seed", "variety",
+  "transition", "focus", "mask", "size", "no-audio", "force", NULL };
 
 const VloopCommand vloop_texture_command = {
   .name = "texture",

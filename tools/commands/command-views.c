@@ -61,7 +61,8 @@ run_views (const VloopOptions *options, VloopReport *report, GError **error)
 
 static const gchar *const omitted[] = { "repeat", "duration", "pause", NULL };
 
-static const gchar *const common[] = { "position", "sweep", "length", "synchronized", "path-shape", "size", "start", "stop", "force", NULL };
+static const gchar *const common[] = { "position", "sweep", "length",
+  "synchronized", "path-shape", "size", "start", "stop", "force", NULL };
 
 const VloopCommand vloop_views_command = {
   .name = "views",

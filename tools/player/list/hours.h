@@ -13,7 +13,8 @@ void vloop_hours_free (VloopHours *self);
 
 G_DEFINE_AUTOPTR_CLEANUP_FUNC (VloopHours, vloop_hours_free)
 
-/* Adds the rules in @text, as docs/reference/play.md has them: all, or on failure none.
+/* Adds the rules in @text, as docs/reference/play.md has them: all, or on
+ * failure none.
  */
 gboolean vloop_hours_add (VloopHours *self, const gchar *text, GError **error);
 

@@ -108,7 +108,8 @@ run_play (gchar **args, GError **error)
   return play (&options, &setup, &bindings, followed, provided, error);
 }
 
-static const gchar *const common[] = { "fullscreen", "time", "mode", "shuffle", "size", "rotate", "fit", "hours", "control", "max-memory", NULL };
+static const gchar *const common[] = { "fullscreen", "time", "mode", "shuffle",
+  "size", "rotate", "fit", "hours", "control", "max-memory", NULL };
 
 const VloopCommand vloop_play_command = {
   .name = "play",

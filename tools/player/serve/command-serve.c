@@ -164,7 +164,8 @@ run_serve (gchar **args, GError **error)
       serve (&options, scheduler, &bindings, &setup, error);
 }
 
-static const gchar *const common[] = { "rtsp", "hls", "bitrate", "size", "time", "mode", "hours", "control", "no-audio", "max-memory", NULL };
+static const gchar *const common[] = { "rtsp", "hls", "bitrate", "size", "time",
+  "mode", "hours", "control", "no-audio", "max-memory", NULL };
 
 const VloopCommand vloop_serve_command = {
   .name = "serve",

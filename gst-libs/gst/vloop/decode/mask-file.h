@@ -9,8 +9,8 @@
 
 /* The image must have the shape of @clip, as shown or as stored, unless that is
  * %NULL. Errors are %GST_VLOOP_ERROR_SETTINGS and name the file, or
- * %G_IO_ERROR_CANCELLED. docs/reference/loops.md says how colour and transparency become
- * grey. */
+ * %G_IO_ERROR_CANCELLED. docs/reference/loops.md says how colour and
+ * transparency become grey. */
 GstVloopMask *gst_vloop_mask_load (const gchar *location,
     const GstVideoInfo *clip, GCancellable *cancellable, GError **error);
 

@@ -1,5 +1,5 @@
-/* The file that any kind of plan is saved in. docs/reference/files.md has its layout.
- * SPDX-License-Identifier: LGPL-2.1-or-later */
+/* The file that any kind of plan is saved in. docs/reference/files.md has its
+ * layout. SPDX-License-Identifier: LGPL-2.1-or-later */
 
 #include "config.h"
 

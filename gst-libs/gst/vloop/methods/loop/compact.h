@@ -1,6 +1,7 @@
 /* The compact form: a loop repacked as a short video and a plan, which play
- * with their dynamism intact (Liao et al. 2013, section 8). docs/reference/files.md has
- * the layout of both. SPDX-License-Identifier: LGPL-2.1-or-later */
+ * with their dynamism intact (Liao et al. 2013, section 8).
+ * docs/reference/files.md has the layout of both. SPDX-License-Identifier:
+ * LGPL-2.1-or-later */
 
 #pragma once
 

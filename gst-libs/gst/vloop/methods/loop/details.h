@@ -7,7 +7,8 @@
 
 typedef enum
 {
-  GST_VLOOP_REPORT_DETAILS = 1 << 0, /* As docs/reference/messages.md lists them. */
+  GST_VLOOP_REPORT_DETAILS = 1
+      << 0, /* As docs/reference/messages.md lists them. */
   GST_VLOOP_REPORT_REGIONS = 1 << 1,
 } GstVloopReportFlags;
 
