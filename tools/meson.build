@@ -24,9 +24,9 @@ project_sources = files('cli/failure.c', 'cli/json.c', 'cli/outfile.c',
   'cli/scratch.c', 'project/edits.c', 'project/project.c')
 
 tool_sources = list_sources + project_sources + files(
-  'cli/help.c',
   'cli/color.c',
   'cli/elements.c',
+  'cli/help.c',
   'cli/log.c',
   'cli/messages.c',
   'cli/outseries.c',

@@ -21,9 +21,10 @@ static const gchar *const ways[][PLAN_N_WAYS] = {
       "dynamism=0.6 view=regions", "dynamism=1 view=starts" },
   [GST_VLOOP_SESSION_TEXTURE] = { "focus=-1 transition=auto",
       "focus=0.8 transition=morph", "focus=-1 transition=seams" },
-  [GST_VLOOP_SESSION_SPRITE] = { "target-x=-1 target-y=-1 turn-rate=0",
-      "target-x=0.9 target-y=0.1 turn-rate=0",
-      "target-x=0.1 target-y=0.9 turn-rate=90" },
+  [GST_VLOOP_SESSION_SPRITE] = { "target-x=-1 path= n-copies=1 scale=1 "
+                                 "turn-rate=0",
+      "target-x=0.9 target-y=0.1 n-copies=1 scale=0.5 turn-rate=90",
+      "target-x=-1 path=0.1,0.1;0.9,0.8 n-copies=2 scale=1 turn-rate=0" },
   [GST_VLOOP_SESSION_PANORAMA] = { "view=whole tour=false pan=0.5 zoom=1",
       "view=window tour=false pan=0.9 zoom=2",
       "view=window tour=true pan=0.5 zoom=1" },
@@ -70,6 +71,16 @@ static const struct
   { GST_VLOOP_SESSION_VIEWS, 64, 48, 40, "",
       { "scene=depth period=500000000",
           "scene=depth period=500000000 viewpoint-x=0.3" } },
+  { GST_VLOOP_SESSION_SPRITE, 96, 64, 130, "subject-numbers=1,1",
+      { "scene=still subjects=crosses" } },
+  { GST_VLOOP_SESSION_TEXTURE, 64, 48, 60,
+      "loop-duration=1000000000 shuffle=true",
+      { "scene=pendulum period=500000000 noise=2" } },
+  { GST_VLOOP_SESSION_TEXTURE, 96, 64, 150, "",
+      { "scene=pendulum period=500000000 subjects=crosses" } },
+  { GST_VLOOP_SESSION_PANORAMA, 128, 96, 130, "",
+      { "scene=lake pan-distance=64 pan-duration=4400000000 "
+        "subjects=crosses shake-distance=1" } },
 };
 
 void
