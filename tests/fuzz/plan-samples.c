@@ -58,8 +58,8 @@ static const struct
   const gchar *scenes[MAX_CLIPS]; /* Properties of vlooptestsrc. */
 } solved[] = {
   { GST_VLOOP_SESSION_LOOP, 64, 48, 60, "", { "scene=lake" } },
-  { GST_VLOOP_SESSION_LOOP, 96, 64, 130, "subject-modes=1=keep",
-      { "scene=still subjects=crosses" } },
+  { GST_VLOOP_SESSION_LOOP, 96, 64, 150, "subject-modes=1=keep",
+      { "scene=lake subjects=crosses" } },
   { GST_VLOOP_SESSION_TEXTURE, 64, 48, 60, "",
       { "scene=two-periods period=500000000 second-period=700000000" } },
   { GST_VLOOP_SESSION_TEXTURE, 64, 48, 60, "loop-duration=1000000000",
@@ -71,8 +71,8 @@ static const struct
   { GST_VLOOP_SESSION_VIEWS, 64, 48, 40, "",
       { "scene=depth period=500000000",
           "scene=depth period=500000000 viewpoint-x=0.3" } },
-  { GST_VLOOP_SESSION_SPRITE, 96, 64, 130, "subject-numbers=1,1",
-      { "scene=still subjects=crosses" } },
+  { GST_VLOOP_SESSION_SPRITE, 96, 64, 150, "subject-numbers=1,1",
+      { "scene=lake subjects=crosses" } },
   { GST_VLOOP_SESSION_TEXTURE, 64, 48, 60,
       "loop-duration=1000000000 shuffle=true",
       { "scene=pendulum period=500000000 noise=2" } },

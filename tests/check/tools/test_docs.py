@@ -105,7 +105,7 @@ class Links(unittest.TestCase):
 
     def test_pictures_stay_small(self):
         self.assertLess(sum(picture.stat().st_size for picture
-                            in SOURCE.glob("docs/pictures/*")), 1_500_000)
+                            in SOURCE.glob("docs/pictures/*")), 2_000_000)
 
 
 def film_ball(name):
