@@ -37,7 +37,7 @@ _vloop() {
       tr -d ,)" "$word"
   elif [[ $before == --* ]]; then
     _vloop_offer "$(grep -F -- "  $before=" <<<"$help" |
-      sed -nE 's/.*: ([a-z0-9]+(, [a-z0-9]+)+) \(default.*/\1/p' | tr -d ,)" "$word"
+      sed -nE 's/.*: ([a-z0-9-]+(, [a-z0-9-]+)+) \(default.*/\1/p' | tr -d ,)" "$word"
   elif ((COMP_CWORD == 1)); then
     _vloop_offer "$commands" "$word"
     mapfile -t -O "${#COMPREPLY[@]}" COMPREPLY < <(compgen -f -- "$word")
