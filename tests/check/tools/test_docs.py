@@ -92,7 +92,8 @@ class Links(unittest.TestCase):
 
     def test_named_scripts_exist(self):
         named = {name for page in PAGES for name in re.findall(
-            r"\b(?:scripts|examples|tests)/[\w/-]+(?:\.\w+)?", page.read_text())}
+            r"\b(?:scripts|examples|tests)/[\w/-]+(?:\.\w+)?",
+            page.read_text())}
         self.assertIn("scripts/demo", named)
         self.assertEqual(
             [name for name in named if not (SOURCE / name).exists()], [])
@@ -132,7 +133,8 @@ def film_folder(name):
 
 
 def paint_image(name):
-    ffmpeg("-f lavfi -i color=white:480x135,pad=iw:270:0:135 -frames:v 1", name)
+    ffmpeg("-f lavfi -i color=white:480x135,pad=iw:270:0:135 -frames:v 1",
+           name)
 
 
 FOOTAGE = {
@@ -213,8 +215,10 @@ class Examples(Case):
         said = ""
 
         watchdog.start()
-        while not re.search(ready, said) and (line := server.stdout.readline()):
+        for line in server.stdout:
             said += line
+            if re.search(ready, line):
+                break
         watchdog.cancel()
         self.assertRegex(said, ready)
         self.addCleanup(lambda: self.assertEqual(server.wait(TIMEOUT), 0))

@@ -55,8 +55,8 @@ def get_module(path):
 
 class Includes(unittest.TestCase):
     def test_the_guide_names_files_that_exist(self):
-        named = set(re.findall(r"[`/]([a-z][a-z0-9-]*\.c)`",
-                               (ROOT / "docs/inside/architecture.md").read_text()))
+        guide = (ROOT / "docs/inside/architecture.md").read_text()
+        named = set(re.findall(r"[`/]([a-z][a-z0-9-]*\.c)`", guide))
         there = {path.name for folder in (LIBRARY, "gst", "tools")
                  for path in (ROOT / folder).rglob("*.c")}
         self.assertGreater(len(named), 20)

@@ -136,7 +136,7 @@ class Install(Case):
                          ["--sigma"])
         self.assertEqual(
             complete("play", "--mode", "=", "views", "--metric", "f"),
-            ["flow"])
+            ["flow", "full-flow"])
 
 
 if __name__ == "__main__":

@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""Follows docs/guides/sign.md in a folder, with stand-ins for apt and systemd."""
+"""Follows docs/guides/sign.md with stand-ins for apt and systemd."""
 
 import os
 import re

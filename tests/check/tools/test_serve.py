@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: LGPL-2.1-or-later
-"""vloop serve, and the pipelines of docs/guides/stream.md, with ffmpeg as viewer."""
+"""vloop serve, and the pipelines of docs/guides/stream.md, seen by ffmpeg."""
 
 import array
 import json
