@@ -32,7 +32,7 @@ print_period (const GstStructure *period)
 static void
 print_cut (const GstStructure *cut)
 {
-  g_print (_ ("  %.2f s starting at %.2f s, mismatch %.1f\n"),
+  g_print (_ ("  %.2f s starting at %.2f s, ends %.1f of 255 levels apart\n"),
       gst_vloop_structure_get_number (cut, "duration"),
       gst_vloop_structure_get_number (cut, "start"),
       gst_vloop_structure_get_number (cut, "cost"));

@@ -113,11 +113,10 @@ const VloopCommand vloop_loop_command = {
       "\n"
       "Examples:\n"
       "  vloop waterfall.mp4 loop.mp4\n"
-      "  vloop flag.mov loop.webm --length 4s --effort best\n"
+      "  vloop flag.mov loop.webm --length 4s\n"
       "  vloop lake.mp4 loop.gif --size 480 --max-file-size 5M\n"
-      "  vloop lake.mp4 hero.mp4 --preset web --also hero.webm --poster "
-      "hero.jpg\n"
-      "  vloop candle.mp4 map.mp4 --view periods\n"
+      "  vloop lake.mp4 hero.mp4 --preset web\n"
+      "  vloop cafe.mp4 calm.mp4 --mask steam.png\n"
       "\n"
       "Exit status: 0 for success, 1 for failure, 2 for wrong usage."),
   .add_options = vloop_regions_add_options,

@@ -111,7 +111,7 @@ print_region (const GstStructure *region)
       &height, "share", G_TYPE_DOUBLE, &share, "duration", G_TYPE_UINT64,
       &period, "wake-threshold", G_TYPE_DOUBLE, &threshold, NULL);
   g_print (_ ("  %u: %.1f%% of the picture, %dx%d at %d,%d, repeats after "
-              "%.2f s, wakes near %.2f\n"),
+              "%.2f s, wakes near dynamism %.2f\n"),
       id, 100 * share, width, height, x, y, (gdouble) period / GST_SECOND,
       threshold);
 }
