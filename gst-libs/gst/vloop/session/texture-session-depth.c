@@ -13,7 +13,7 @@
 #include <gst/vloop/decode/view-file.h>
 #include <gst/vloop/math/portable.h>
 #include <gst/vloop/methods/texture/depth-scene.h>
-#include <gst/vloop/methods/texture/stereo.h>
+#include <gst/vloop/methods/texture/second-view.h>
 
 /* How far a sway goes up and down, against sideways. */
 #define SWAY_HEIGHT 0.3
@@ -113,7 +113,7 @@ load_depth (GstVloopSession *session, const gchar *location, gboolean is_view,
   else if (refusal != NULL)
     g_propagate_error (error, g_steal_pointer (&refusal));
   return image != NULL && is_view
-      ? gst_vloop_stereo_find_depth (clip, image, name, job, error)
+      ? gst_vloop_second_view_find_depth (clip, image, name, job, error)
       : g_steal_pointer (&image);
 }
 

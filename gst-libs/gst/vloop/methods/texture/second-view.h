@@ -11,6 +11,6 @@
  * and black the farthest. @view is the grey picture of a camera to its right or
  * above it, and @name is for messages. Fails with %GST_VLOOP_ERROR_SETTINGS if
  * that shows another scene, or shows it from the same place. */
-GstVloopMask *gst_vloop_stereo_find_depth (const GstVloopClip *clip,
+GstVloopMask *gst_vloop_second_view_find_depth (const GstVloopClip *clip,
     const GstVloopMask *view, const gchar *name, GstVloopJob *job,
     GError **error);

@@ -3,7 +3,7 @@
 
 #include "config.h"
 
-#include "stereo.h"
+#include "second-view.h"
 
 #include <gst/vloop/base/i18n.h>
 #include <gst/vloop/base/memory.h>
@@ -239,8 +239,9 @@ smooth_row (guint y, guint worker, gpointer data)
 }
 
 GstVloopMask *
-gst_vloop_stereo_find_depth (const GstVloopClip *clip, const GstVloopMask *view,
-    const gchar *name, GstVloopJob *job, GError **error)
+gst_vloop_second_view_find_depth (const GstVloopClip *clip,
+    const GstVloopMask *view, const gchar *name, GstVloopJob *job,
+    GError **error)
 {
   const GstVloopImage own = gst_vloop_proxy_get_luma (clip->proxy, 0);
   const gint width = own.width, height = own.height, size = width * height;
