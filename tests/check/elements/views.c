@@ -1,6 +1,7 @@
 /* What views/ finds in vlooptestsrc's scenes, whose truth is known.
  * SPDX-License-Identifier: LGPL-2.1-or-later */
 
+#include <glib/gstdio.h>
 #include <gst/vloop/methods/views/sync.h>
 #include <gst/vloop/methods/views/views-scene.h>
 #include <math.h>
@@ -521,7 +522,7 @@ split (const Video *video)
       (GDestroyNotify) gst_vloop_clip_unref);
 
   g_ptr_array_add (clips, video_to_clip (video, 0));
-  fail_unless (gst_vloop_views_split (clips, job, NULL));
+  fail_unless (gst_vloop_views_split (clips, TRUE, job, NULL));
   return clips;
 }
 
@@ -582,6 +583,93 @@ GST_START_TEST (test_a_recording_is_split_where_the_subject_turns)
 }
 GST_END_TEST;
 
+/* As with a plan of version 0.1, which fits only the whole clip. */
+GST_START_TEST (test_an_old_plan_keeps_a_turning_subject_whole)
+{
+  g_autoptr (Video) video = video_paint (paint_turning_in_steps, 160, 120, 130);
+  g_autoptr (GstVloopJob) job = gst_vloop_job_new (0, NULL);
+  g_autoptr (GPtrArray) clips = g_ptr_array_new_with_free_func (
+      (GDestroyNotify) gst_vloop_clip_unref);
+  g_autofree gchar *folder = g_dir_make_tmp ("vloop-XXXXXX", NULL);
+  g_autofree gchar *path = g_build_filename (folder, "old.vloop", NULL);
+  g_auto (GstVloopPlanKey) plan_key = { 0 };
+  const GstVloopViewsParams params = { .max_parts = 1 };
+
+  g_ptr_array_add (clips, video_to_clip (video, 0));
+  fail_unless (gst_vloop_views_split (clips, FALSE, job, NULL));
+  fail_unless_equals_int (clips->len, 1);
+  fail_if (gst_vloop_views_plan_ignores_turns (path));
+
+  g_autoptr (GstVloopPlan)
+      plan = gst_vloop_views_plan_new (clips, &params, job, NULL);
+  gst_vloop_views_plan_key_init (&plan_key, clips, &params);
+  for (gint is_old = 0; is_old < 2; is_old++) {
+    ((GstVloopViewsPlan *) plan)->has_depth = !is_old;
+    fail_unless (gst_vloop_plan_key_save (&plan_key, plan, path, NULL));
+    fail_unless_equals_int (gst_vloop_views_plan_ignores_turns (path), is_old);
+  }
+  g_remove (path);
+  g_rmdir (folder);
+}
+GST_END_TEST;
+
+/* A pattern that flows, and changes so that it never comes back. */
+static gdouble
+paint_changing (gdouble x, gdouble y, gint t)
+{
+  const gdouble angle = 0.2 * t;
+
+  return 128 +
+      40 *
+      (cos (angle) * get_texture (x + 0.3 * t, y, 4, 1) +
+          sin (angle) * get_texture (x + 300, y + 0.3 * t, 4, 1));
+}
+
+static gdouble
+get_contrast (const Video *video, guint t)
+{
+  GstMapInfo map;
+  gdouble sum = 0;
+
+  fail_unless (gst_buffer_map (video->frames->pdata[t], &map, GST_MAP_READ));
+  for (gint i = 0; i < 128 * 96; i++)
+    sum += (map.data[i] - 128) * (map.data[i] - 128);
+  gst_buffer_unmap (video->frames->pdata[t], &map);
+  return sqrt (sum / (128 * 96));
+}
+
+/* Doubling costs contrast. A plan of version 0.1 has it at every jump. */
+GST_START_TEST (test_the_jumps_within_a_view_are_not_doubled)
+{
+  g_autoptr (Video) video = video_paint (paint_changing, 128, 96, 70);
+  g_autoptr (GstVloopJob) job = gst_vloop_job_new (0, NULL);
+  g_autoptr (GPtrArray) clips = g_ptr_array_new_with_free_func (
+      (GDestroyNotify) gst_vloop_clip_unref);
+  gint n_faint[2] = { 0 };
+
+  g_ptr_array_add (clips, video_to_clip (video, 0));
+
+  g_autoptr (GstVloopPlan) plan = gst_vloop_views_plan_new (
+      clips, &(GstVloopViewsParams){ .max_parts = 1 }, job, NULL);
+  for (gint is_old = 0; is_old < 2; is_old++) {
+    if (is_old)
+      ((GstVloopViewsPlan *) plan)->views->textures->textures[0]->is_judged =
+          FALSE;
+
+    g_autoptr (GstVloopScene)
+        scene = gst_vloop_views_scene_new (plan, clips, &chance, job, NULL);
+    g_autoptr (Video) made = video_paint (paint_changing, 128, 96, 1);
+    for (guint t = 1; t < 200; t++) {
+      g_ptr_array_add (
+          made->frames, gst_vloop_scene_get_frame (scene, t, NULL));
+      n_faint[is_old] += get_contrast (made, t) < 0.88 * get_contrast (made, 0);
+    }
+  }
+  fail_unless (2 * n_faint[0] < n_faint[1], "%d faint frames, against %d",
+      n_faint[0], n_faint[1]);
+}
+GST_END_TEST;
+
 static Suite *
 views_suite (void)
 {
@@ -599,8 +687,10 @@ views_suite (void)
   tcase_add_test (tests, test_a_recording_is_split_where_the_camera_moves);
   tcase_add_loop_test (
       tests, test_a_recording_is_split_where_the_subject_turns, 0, 5);
+  tcase_add_test (tests, test_an_old_plan_keeps_a_turning_subject_whole);
   tcase_add_loop_test (tests, test_what_is_near_hides_what_is_far, 0, 2);
   tcase_add_test (tests, test_what_never_comes_into_step_is_not_doubled);
+  tcase_add_test (tests, test_the_jumps_within_a_view_are_not_doubled);
   return suite;
 }
 

@@ -36,11 +36,14 @@ static gboolean
 arrange (GstVloopSession *session, GPtrArray *clips, GstVloopJob *job,
     GError **error)
 {
-  GST_OBJECT_LOCK (session);
-  const gboolean splits = GST_VLOOP_VIEWS_SESSION (session)->splits;
-  GST_OBJECT_UNLOCK (session);
+  g_autofree gchar *plan_location = NULL;
+  gboolean splits;
 
-  return !splits || clips->len > 1 || gst_vloop_views_split (clips, job, error);
+  g_object_get (
+      session, "split", &splits, "plan-location", &plan_location, NULL);
+  return !splits || clips->len > 1 ||
+      gst_vloop_views_split (clips,
+          !gst_vloop_views_plan_ignores_turns (plan_location), job, error);
 }
 
 typedef struct

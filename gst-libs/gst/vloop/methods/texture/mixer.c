@@ -74,9 +74,9 @@ gst_vloop_mixer_new (const GstVideoInfo *layout, const GstVloopGrid *grid,
 }
 
 void
-gst_vloop_mixer_use_splices (GstVloopMixer *self)
+gst_vloop_mixer_use_splices (GstVloopMixer *self, gboolean splices)
 {
-  self->splices = TRUE;
+  self->splices = splices;
 }
 
 void

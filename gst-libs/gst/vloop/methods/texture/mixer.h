@@ -14,9 +14,10 @@ GstVloopMixer *gst_vloop_mixer_new (const GstVideoInfo *layout,
     const GstVloopGrid *grid, GstVloopWorkers *workers, GError **error);
 void gst_vloop_mixer_free (GstVloopMixer *mixer);
 
-/* Morphs follow the flow of each frame, in the clips that are set from now on.
- * Plans whose jumps were not judged that way are drawn with one flow. */
-void gst_vloop_mixer_use_splices (GstVloopMixer *mixer);
+/* Whether morphs follow the flow of each frame, in the clips that are set from
+ * now on. Plans whose jumps were not judged that way are drawn with one flow.
+ */
+void gst_vloop_mixer_use_splices (GstVloopMixer *mixer, gboolean splices);
 
 /* Begins on @parts of @clip; they must outlive their use. The cells of no part
  * show frame @still, as does a part until it follows a path. If this fails, the

@@ -215,8 +215,7 @@ gst_vloop_texture_scene_new (GstVloopPlan *plan, const GstVloopClip *clip,
       &scene->layout, &self->parts->grid, scene->workers, error);
   if (self->mixer == NULL)
     return NULL;
-  if (textures->textures[0]->is_judged)
-    gst_vloop_mixer_use_splices (self->mixer);
+  gst_vloop_mixer_use_splices (self->mixer, textures->textures[0]->is_judged);
   if (!gst_vloop_mixer_set_clip (
           self->mixer, clip, self->parts, self->still, play->transition, error))
     return NULL;

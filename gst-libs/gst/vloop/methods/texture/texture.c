@@ -314,6 +314,19 @@ gst_vloop_texture_new (const GstVloopSignatures *signatures, gdouble rate,
                         : NULL;
 }
 
+static GstVloopTexture *
+make_judged (const GstVloopJudgeInput *input,
+    const GstVloopTransitionSpec *spec, gdouble rate,
+    GstVloopTransitions *minima, GstVloopJob *job, GError **error)
+{
+  g_autoptr (GstVloopTransitions)
+      judged = gst_vloop_judge_links (input, minima, spec, job, error);
+
+  return judged != NULL
+      ? make_texture (input->signatures, rate, spec, minima, judged)
+      : NULL;
+}
+
 GstVloopTexture *
 gst_vloop_texture_new_judged (const GstVloopJudgeInput *input,
     const GstVloopTransitionSpec *spec, gdouble rate, GstVloopJob *job,
@@ -322,12 +335,26 @@ gst_vloop_texture_new_judged (const GstVloopJudgeInput *input,
   const GstVloopSignatures *signatures = input->signatures;
   g_autoptr (GstVloopTransitions) minima = gst_vloop_transitions_new (
       signatures, signatures, spec, job, error);
-  g_autoptr (GstVloopTransitions) judged = minima != NULL
-      ? gst_vloop_judge_links (input, minima, spec, job, error)
-      : NULL;
 
-  return judged != NULL ? make_texture (signatures, rate, spec, minima, judged)
+  return minima != NULL ? make_judged (input, spec, rate, minima, job, error)
                         : NULL;
+}
+
+GstVloopTexture *
+gst_vloop_texture_new_in_phase (const GstVloopJudgeInput *input, gdouble rate,
+    GstVloopJob *job, GError **error)
+{
+  const GstVloopSignatures *signatures = input->signatures;
+  const GstVloopTransitionSpec spec = gst_vloop_texture_get_spec (rate);
+  g_autoptr (GstVloopTransitions) minima = gst_vloop_transitions_new (
+      signatures, signatures, &spec, job, error);
+
+  if (minima == NULL)
+    return NULL;
+  return find_bottleneck (minima, 2) <=
+          gst_vloop_signatures_get_step (signatures) + PRICE
+      ? make_texture (signatures, rate, &spec, minima, NULL)
+      : make_judged (input, &spec, rate, minima, job, error);
 }
 
 void

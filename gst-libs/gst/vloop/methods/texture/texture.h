@@ -44,6 +44,12 @@ GstVloopTexture *gst_vloop_texture_new (const GstVloopSignatures *signatures,
 GstVloopTexture *gst_vloop_texture_new_judged (const GstVloopJudgeInput *input,
     const GstVloopTransitionSpec *spec, gdouble rate, GstVloopJob *job,
     GError **error);
+/* A morph also hides a jump to a slightly different phase, after which other
+ * views would be out of step. So this judges only a clip that does not repeat
+ * closely by itself. */
+GstVloopTexture *gst_vloop_texture_new_in_phase (
+    const GstVloopJudgeInput *input, gdouble rate, GstVloopJob *job,
+    GError **error);
 void gst_vloop_texture_free (GstVloopTexture *texture);
 
 /* Whether free play is possible with jumps that can be hidden. */

@@ -180,7 +180,8 @@ add_stills (const GstVloopClip *clip, const Sample *samples, gint n,
 }
 
 gboolean
-gst_vloop_views_split (GPtrArray *clips, GstVloopJob *job, GError **error)
+gst_vloop_views_split (
+    GPtrArray *clips, gboolean finds_turns, GstVloopJob *job, GError **error)
 {
   g_autoptr (GstVloopClip) clip = gst_vloop_clip_ref (clips->pdata[0]);
   const gint n_frames = gst_vloop_clip_get_n_frames (clip);
@@ -205,7 +206,7 @@ gst_vloop_views_split (GPtrArray *clips, GstVloopJob *job, GError **error)
   if (rests->len > 0 ? !join_rests (clip, rests, calm, job, error)
                      : !add_stills (clip, samples, n, rests, job, error))
     return FALSE;
-  if (rests->len < 2) {
+  if (rests->len < 2 && finds_turns) {
     g_array_set_size (rests, 0);
     if (!gst_vloop_views_find_turn (clip, 2 * stride, rests, job, error))
       return FALSE;

@@ -11,10 +11,14 @@ static gboolean
 set_view (GstVloopViewFrame *self, guint view, GError **error)
 {
   const GstVloopClip *clip = self->clips->pdata[view];
+  const GstVloopTexturePlan *plan = self->plan->views[view].textures;
+  gboolean is_judged = FALSE;
 
+  for (guint part = 0; part < plan->parts->n_parts; part++)
+    is_judged |= plan->textures[part]->is_judged;
   self->view = view;
-  return gst_vloop_mixer_set_clip (self->mixer, clip,
-      self->plan->views[view].textures->parts,
+  gst_vloop_mixer_use_splices (self->mixer, is_judged);
+  return gst_vloop_mixer_set_clip (self->mixer, clip, plan->parts,
       gst_vloop_clip_get_n_frames (clip) / 2, GST_VLOOP_TRANSITION_AUTO, error);
 }
 

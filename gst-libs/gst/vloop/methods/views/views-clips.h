@@ -10,10 +10,10 @@
 
 /* If the one clip in @clips is of a camera that stops, moves and stops again,
  * replaces it with a clip for each stop. A camera that travels and never stops
- * gives stills. So does a subject that turns. Comes before the clips are
- * prepared. */
+ * gives stills. So does a subject that turns, with @finds_turns. Comes before
+ * the clips are prepared. */
 gboolean gst_vloop_views_split (
-    GPtrArray *clips, GstVloopJob *job, GError **error);
+    GPtrArray *clips, gboolean finds_turns, GstVloopJob *job, GError **error);
 
 /* Returns @clips in the size, format and rate of the first that is no still.
  * Those that need no change are shared. With @synchronize, they are cut to the

@@ -5,6 +5,8 @@
 
 #include "views-plan.h"
 
+#include <gst/vloop/model/plan-file.h>
+
 #define LEAST_DISTANCE 1e-12
 #define MOST_DISTANCE 1e6
 
@@ -23,6 +25,17 @@ gst_vloop_views_plan_key_init (GstVloopPlanKey *plan_key,
       plan_key, "synchronized", params->is_synchronized, FALSE);
   gst_vloop_plan_key_add_number (plan_key, "max-regions", params->max_parts, 1);
   gst_vloop_plan_key_add_mask (plan_key, params->mask);
+}
+
+gboolean
+gst_vloop_views_plan_ignores_turns (const gchar *path)
+{
+  g_autoptr (GstVloopPlanFile)
+      file = path ? gst_vloop_plan_file_read (path, NULL) : NULL;
+
+  return file != NULL && g_str_equal (file->kind, "views") &&
+      g_variant_n_children (file->clips) == 1 &&
+      !g_variant_lookup (file->data, "has-depth", "*", NULL);
 }
 
 /* It is a texture's plan with a few more keys. */

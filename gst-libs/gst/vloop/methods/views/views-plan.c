@@ -168,22 +168,29 @@ sign_rig (const GstVloopViewsPlan *self, const GPtrArray *clips, guint part,
   return g_steal_pointer (&all);
 }
 
-/* Section 3.2.1. */
+/* Section 3.2.1. A rig's jumps are not judged by morphing, which would ask only
+ * one of its cameras. */
 static gboolean
 add_textures (GstVloopViewsPlan *self, const GPtrArray *clips, gint index,
     gdouble rate, GstVloopJob *job, GError **error)
 {
   GstVloopTexturePlan *plan = self->views[index].textures;
+  const GstVloopClip *clip = clips->pdata[index];
+  const gboolean may_judge = self->master < 0 && !self->views[index].is_still;
 
   for (guint part = 0; part < plan->parts->n_parts; part++) {
     g_autoptr (GstVloopSignatures) signatures = index == self->master
         ? sign_rig (self, clips, part, job, error)
-        : sign_part (
-              &self->views[index], clips->pdata[index], part, job, error);
+        : sign_part (&self->views[index], clip, part, job, error);
 
     if (signatures == NULL)
       return FALSE;
-    plan->textures[part] = gst_vloop_texture_new (signatures, rate, job, error);
+
+    const GstVloopJudgeInput input = { clip->proxy, plan->parts, part,
+      signatures };
+    plan->textures[part] = may_judge
+        ? gst_vloop_texture_new_in_phase (&input, rate, job, error)
+        : gst_vloop_texture_new (signatures, rate, job, error);
     if (plan->textures[part] == NULL)
       return FALSE;
   }

@@ -94,5 +94,9 @@ guint8 *gst_vloop_viewpoint_get_moving (
 
 void gst_vloop_views_plan_key_init (GstVloopPlanKey *plan_key,
     const GPtrArray *clips, const GstVloopViewsParams *params);
+/* Whether @path, which may be %NULL, has a plan of one view by version 0.1.
+ * That did not split the clip of a subject that turns, so it fits only the
+ * whole. */
+gboolean gst_vloop_views_plan_ignores_turns (const gchar *path);
 void gst_vloop_views_plan_archive (
     GstVloopPlan *plan, GstVloopArchive *archive);
