@@ -71,8 +71,9 @@ read_setting (VloopItem *item, gchar *text, const gchar *file, guint line,
     add_hours (item, value ? value : "", &error);
   } else if (settings->len < MAX_SETTINGS) {
     const gboolean is_image = value != NULL &&
-        g_strv_contains ((const gchar *const[]){ "mask", "still", "depth-map",
-                             "second-view", "plate", NULL },
+        g_strv_contains (
+            (const gchar *const[]){ "mask", "registration-mask", "still",
+                "depth-map", "second-view", "plate", NULL },
             name);
     g_autofree gchar *own = is_image ? vloop_locate (value, folder) : NULL;
     g_autofree gchar *lower = value ? g_ascii_strdown (value, -1) : NULL;

@@ -73,6 +73,16 @@ class Lists(shows.Case):
         self.assertEqual(sorted(show.said(r"([\w.]+: Line \d+)")), [
             "b.y4m.ini: Line 2", "list.m3u: Line 1", "list.m3u: Line 4"])
 
+    def test_a_registration_mask_is_found_beside_its_list(self):
+        os.mkdir("sign")
+        clip("sign/a.y4m", RED)
+        Path("sign/black.pgm").write_bytes(b"P5 8 6 255\n" + bytes(8 * 6))
+        Path("sign/list.m3u").write_text(
+            "#EXTVLOOP:mode=panorama,registration-mask=black.pgm\na.y4m\n")
+        show = self.play("sign/list.m3u")
+        show.hear("is all black")
+        show.stop()
+
     def test_a_withdrawn_item_gives_way_to_black_or_the_fallback(self):
         clip("a.y4m", RED)
         for more in (), ("--fallback", clip("b.y4m", BLUE)):
