@@ -41,7 +41,10 @@ print_summary (const gchar *name, const GstStructure *stats, gdouble duration,
 {
   gdouble share = 0;
 
-  if (gst_structure_get_double (stats, "used-share", &share))
+  if (gst_structure_get_double (stats, "used-share", &share) && share == 0)
+    g_print (_ ("%s: a texture of %.2f s, made in %.1f s\n"), name, duration,
+        seconds);
+  else if (share > 0)
     g_print (_ ("%s: a texture of %.2f s from %.0f%% of the clip, made in "
                 "%.1f s\n"),
         name, duration, 100 * share, seconds);

@@ -119,6 +119,7 @@ const VloopCommand vloop_play_command = {
                  "folder to watch,\n"
                  "a playlist (M3U, PLS or XSPF), a camera or a URI."),
   .description = N_ (
+      "There is no --length here: --time says how long each item is shown.\n\n"
       "Keys: n next, p previous, t trigger, c capture, r release, q quit; up "
       "and\n"
       "down for dynamism; a click or 1 to 9 to freeze a region; a drag to "

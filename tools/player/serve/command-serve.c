@@ -177,6 +177,7 @@ const VloopCommand vloop_serve_command = {
       "watch,\n"
       "unless an ADDRESS such as 0.0.0.0 is given."),
   .description = N_ (
+      "There is no --length here: --time says how long each item is shown.\n\n"
       "Examples:\n"
       "  vloop serve lake.mp4\n"
       "  vloop serve --hls 0.0.0.0:8080 --size 1280x720 /srv/signs"),
