@@ -93,6 +93,7 @@ gst_vloop_walk_join_path (GstVloopWalk *walk, const GstVloopStage *stage)
       !stage->controls.repeats_path;
   gfloat rest = 0;
 
+  g_assert (stage->controls.path->len > 0);
   for (guint i = 1; i <= n_legs; i++)
     rest += gst_vloop_offset_get_length (get_leg (stage, i));
   rest *= (gfloat) walk->index / stage->n_walks;
