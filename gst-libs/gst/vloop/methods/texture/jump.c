@@ -160,12 +160,6 @@ compare_sides (
   return own;
 }
 
-static gint32
-to_cost (gfloat error)
-{
-  return CLAMP (error * 16, 0, GST_VLOOP_MAX_COST);
-}
-
 /* Two cells disagree from the one's time to the other's (Liao et al.
  * 2013, 3.2). */
 static gint32
@@ -176,7 +170,7 @@ get_seam (gint cell, gboolean down, guint label, guint other_label,
   const gint first = self->times[MIN (label, other_label)];
   const gint end = self->times[MAX (label, other_label)];
 
-  return to_cost (SEAM_WEIGHT *
+  return gst_vloop_error_to_cost (SEAM_WEIGHT *
       (get_sum (self, cell, first, end) +
           get_sum (self, cell + (down ? self->grid.width : 1), first, end)));
 }
@@ -200,7 +194,7 @@ find_seams (GstVloopJumpCache *self, gint first, gint end, GstVloopJump *jump)
     self->times[l] = side * (side < 0 ? -first - fade : end - fade) /
         (N_TIMES / 2);
     for (gint i = 0; i < n_cells; i++)
-      costs[l * n_cells + i] = to_cost (
+      costs[l * n_cells + i] = gst_vloop_error_to_cost (
           get_sum (self, i, self->times[l] - fade, self->times[l] + fade));
   }
   for (gint i = 0; i < n_cells; i++) {

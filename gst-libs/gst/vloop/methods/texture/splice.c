@@ -207,12 +207,6 @@ sum_errors (const Builder *self, gint node, gint first, gint end)
   return sum;
 }
 
-static gint32
-to_cost (gfloat error)
-{
-  return CLAMP (error * 16, 0, GST_VLOOP_MAX_COST);
-}
-
 /* Two nodes disagree from the one's time to the other's (Liao et al. 2013,
  * 3.2). */
 static gint32
@@ -224,7 +218,8 @@ get_seam (gint node, gboolean down, guint label, guint other_label,
   const gint end = self->times[MAX (label, other_label)];
   const gint other = node + (down ? self->flow->grid.width : 1);
 
-  return to_cost ((self->has_shapes ? SEAM_WEIGHT : WATER_SEAM_WEIGHT) *
+  return gst_vloop_error_to_cost (
+      (self->has_shapes ? SEAM_WEIGHT : WATER_SEAM_WEIGHT) *
       (sum_errors (self, node, first, end) +
           sum_errors (self, other, first, end)));
 }
@@ -248,7 +243,7 @@ find_seams (
 
     self->times[l] = side * MAX (room, 0) / (N_TIMES / 2);
     for (gint i = 0; i < n; i++)
-      costs[l * n + i] = to_cost (
+      costs[l * n + i] = gst_vloop_error_to_cost (
           sum_errors (self, i, self->times[l] - 1, self->times[l] + 1));
   }
   for (gint i = 0; i < n; i++) {

@@ -4,6 +4,7 @@
 
 #pragma once
 
+#include <gst/vloop/math/expansion.h>
 #include "mesh-flow.h"
 #include "parts.h"
 
@@ -53,4 +54,11 @@ gst_vloop_splice_get_share (gint time, gint reach)
   const gfloat at = 0.5f + (time + 0.5f) / (2 * reach);
 
   return at * at * (3 - 2 * at);
+}
+
+/* A mean squared difference, as a cost for the search for seams. */
+static inline gint32
+gst_vloop_error_to_cost (gfloat error)
+{
+  return CLAMP (error * 16, 0, GST_VLOOP_MAX_COST);
 }
