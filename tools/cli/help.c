@@ -8,13 +8,11 @@
 #include <gst/vloop/base/i18n.h>
 #include <stdlib.h>
 
-static gboolean
-asks_for_help (gchar **args)
+gboolean
+vloop_args_have (gchar **args, const gchar *option)
 {
-  static const gchar *const words[] = { "--help", "-h", "-?", NULL };
-
   for (; *args != NULL && !g_str_equal (*args, "--"); args++) {
-    if (g_strv_contains (words, *args))
+    if (g_str_equal (*args, option))
       return TRUE;
   }
   return FALSE;
@@ -39,7 +37,9 @@ void
 vloop_help_show_common (
     GOptionContext *context, const gchar *const *common, gchar **args)
 {
-  if (common == NULL || !asks_for_help (args))
+  if (common == NULL ||
+      !(vloop_args_have (args, "--help") || vloop_args_have (args, "-h") ||
+          vloop_args_have (args, "-?")))
     return;
 
   g_autofree gchar *help = g_option_context_get_help (context, TRUE, NULL);

@@ -18,11 +18,7 @@
 gboolean
 vloop_options_ask_for_json (gchar **args)
 {
-  for (; *args != NULL && !g_str_equal (*args, "--"); args++) {
-    if (g_str_equal (*args, "--json"))
-      return TRUE;
-  }
-  return FALSE;
+  return vloop_args_have (args, "--json");
 }
 
 /* As a path, a file: URI can be told from the output. */
